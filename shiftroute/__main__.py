@@ -1,0 +1,3 @@
+from shiftroute.cli.main import main
+
+main()

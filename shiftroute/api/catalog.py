@@ -1,0 +1,107 @@
+"""The one table of what each problem has. Entries are dotted names, imported only when they are used."""
+
+import pkgutil
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from shiftroute.errors import InputError, unknown
+
+SIZES = ("tiny", "small", "paper", "huge")
+
+
+@dataclass(frozen=True)
+class Method:
+    summary: str
+    function: str
+    """(instance, parameters, run) -> None. It leaves its plans and bounds on the run's scoreboard."""
+    parameters: str
+
+
+@dataclass(frozen=True)
+class Problem:
+    sense: Literal["min", "max"]
+    instance: str
+    plan: str
+    checker: str
+    generator: str
+    generator_options: str
+    model: str
+    summary: str
+    instance_formats: dict[str, str]
+    """Modules with `recognises(document)` and `read(document)`."""
+    plan_format: str
+    """A module with `recognises(document)`, `read(document, instance)` and `write(instance, plan)`."""
+    methods: dict[str, Method]
+    bounding_method: str
+
+
+PROBLEMS = {
+    "homecare": Problem(
+        sense="min",
+        instance="problems.homecare:Instance",
+        plan="problems.homecare:Plan",
+        checker="problems.homecare.checker:check",
+        generator="generators.homecare:generate",
+        generator_options="generators.homecare:Options",
+        model="models.homecare.formulation:build_model",
+        summary="reports.homecare:plan_lines",
+        instance_formats={
+            "hhcrsp-json": "formats.homecare.hhcrsp_json",
+            "hhcrsp-text": "formats.homecare.hhcrsp_text",
+        },
+        plan_format="formats.homecare.hhcrsp_solution",
+        methods={
+            "auto": Method(
+                "The best mix of the others for the instance's size, on all cores, with a bound.",
+                "matheuristics.homecare.auto:auto",
+                "matheuristics.homecare.parameters:LnsParameters",
+            ),
+            "exact": Method(
+                "The compact MIP from a warm start: proves the optimum, or reports its gap.",
+                "matheuristics.homecare.exact:exact",
+                "matheuristics.homecare.parameters:StartParameters",
+            ),
+            "heuristic": Method(
+                "Compiled ruin and recreate under annealing. No LP or MIP, and so no bound.",
+                "heuristics.homecare.workbench:heuristic",
+                "heuristics.homecare.parameters:RuinParameters",
+            ),
+            "lns-mip": Method(
+                "Adaptive large neighbourhood search, with the MIP as its repair.",
+                "matheuristics.homecare.mip_search:lns_mip",
+                "matheuristics.homecare.parameters:LnsParameters",
+            ),
+            "vns-mip": Method(
+                "Variable neighbourhood search: ever stronger shakes, each followed by a descent of MIP repairs.",
+                "matheuristics.homecare.mip_search:vns_mip",
+                "matheuristics.homecare.parameters:RepairParameters",
+            ),
+        },
+        bounding_method="exact",
+    ),
+}
+
+
+def load(dotted_name: str) -> Any:
+    return pkgutil.resolve_name(f"shiftroute.{dotted_name}")
+
+
+def find_problem(name: str) -> Problem:
+    if name not in PROBLEMS:
+        raise InputError(unknown("problem", name, PROBLEMS))
+    return PROBLEMS[name]
+
+
+def problem_of(instance: object) -> Problem:
+    name = getattr(instance, "problem", None)
+    if name not in PROBLEMS or not isinstance(instance, load(PROBLEMS[name].instance)):
+        raise InputError(
+            f"a {type(instance).__name__} is not an instance; get one from shiftroute.read(path)"
+        )
+    return PROBLEMS[name]
+
+
+def find_method(problem: Problem, name: str) -> Method:
+    if name not in problem.methods:
+        raise InputError(unknown("method", name, problem.methods))
+    return problem.methods[name]

@@ -1,0 +1,95 @@
+"""Instances, plans and results, from and to files."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, cast
+
+from shiftroute.api.catalog import PROBLEMS, find_problem, load, problem_of
+from shiftroute.errors import InputError, quote, unknown
+from shiftroute.formats import native
+from shiftroute.formats.document import Document
+from shiftroute.formats.jsontext import dump_json
+from shiftroute.formats.text import naming, replacing, write_text
+from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.validation import validate
+from shiftroute.search.result import Result
+
+FilePath = str | PathLike[str]
+
+_OWN_FORMAT = "json"
+_PUBLIC_FORMATS = {
+    name: module for problem in PROBLEMS.values() for name, module in problem.instance_formats.items()
+}
+_SUFFIXES = (".json", ".lp", ".mps")
+
+
+def read(path: FilePath, *, format: str | None = None) -> BaseInstance:
+    """Reads an instance. Its problem and format are recognised from the content, unless `format` is given."""
+    if format is not None and format not in (_OWN_FORMAT, *_PUBLIC_FORMATS):
+        raise InputError(unknown("format", format, (_OWN_FORMAT, *_PUBLIC_FORMATS)))
+    with naming(Path(path)):
+        document = Document.open(Path(path))
+        format = format or _recognise(document)
+        if format != _OWN_FORMAT:
+            return cast(BaseInstance, load(_PUBLIC_FORMATS[format]).read(document))
+        problem = PROBLEMS[native.problem_named(document.fields, PROBLEMS)]
+        return native.read_instance(document.fields, load(problem.instance))
+
+
+def _recognise(document: Document) -> str:
+    for name, module in _PUBLIC_FORMATS.items():
+        if "problem" not in document.fields and load(module).recognises(document):
+            return name
+    if "routes" in document.fields and "format" not in document.fields:
+        raise InputError("is a plan, not an instance; give the instance file first")
+    if document.fields:
+        return _OWN_FORMAT
+    raise InputError(
+        f"starts with {quote(document.text.lstrip()[:30])}, which is no known instance format; "
+        f"use shiftroute's JSON, or one of: {', '.join(_PUBLIC_FORMATS)}"
+    )
+
+
+def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
+    """Reads a plan for the instance: from a result file, a bare plan object, or a public solution file."""
+    problem = problem_of(instance)
+    with naming(Path(path)):
+        document = Document.open(Path(path))
+        if not document.fields:
+            raise InputError("is not a plan; give a result file or a solution file")
+        if "format" in document.fields:
+            plan = validate(load(problem.plan), native.plan_in_result(document.fields, instance.problem))
+        elif load(problem.plan_format).recognises(document):
+            plan = load(problem.plan_format).read(document, instance)
+        else:
+            plan = validate(load(problem.plan), document.fields)
+        load(problem.checker)(instance, plan)  # finds unknown ids while the file's name is at hand
+    return cast(BasePlan, plan)
+
+
+def write(content: BaseInstance | Result, path: FilePath) -> None:
+    """Writes a result as JSON, or an instance as the extension says: .json, or its model as .lp or .mps."""
+    path = Path(path)
+    if isinstance(content, Result):
+        write_text(path, dump_json(content.to_dict()) + "\n")
+    elif (kind := instance_file_kind(path)) == "json":
+        write_text(path, native.instance_text(content))
+    else:
+        with replacing(path) as draft:
+            load("models.export:write_model")(load(problem_of(content).model)(content).model, draft, kind)
+
+
+def instance_file_kind(path: Path) -> str:
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(
+            f"{path}: cannot write an instance as {quote(path.suffix)}; use {', '.join(_SUFFIXES)}"
+        )
+    return path.suffix.lower().removeprefix(".")
+
+
+def export_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
+    write_text(path, load(problem_of(instance).plan_format).write(instance, plan))
+
+
+def schema(problem: str) -> dict[str, Any]:
+    return native.instance_schema(load(find_problem(problem).instance))

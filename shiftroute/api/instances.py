@@ -1,0 +1,53 @@
+"""What can be done with an instance without searching: generate it, check a plan for it, model it."""
+
+from collections.abc import Mapping
+from os import PathLike
+from typing import TYPE_CHECKING, Any, cast
+
+from shiftroute.api.catalog import SIZES, find_problem, load, problem_of
+from shiftroute.api.files import FilePath, read_plan
+from shiftroute.errors import InputError, quote, unknown
+from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.validation import validate
+from shiftroute.problems.verdict import Verdict
+from shiftroute.search.result import Result
+
+if TYPE_CHECKING:
+    from shiftroute.models.job import Formulation
+
+AnyPlan = BasePlan | Result | Mapping[str, Any] | FilePath
+
+
+def generate(
+    problem: str, size: str = "small", *, seed: int = 0, options: Mapping[str, Any] | None = None
+) -> BaseInstance:
+    """A seeded instance of size tiny, small, paper or huge. `options` are the problem's own."""
+    entry = find_problem(problem)
+    if size not in SIZES:
+        raise InputError(unknown("size", size, SIZES))
+    if not isinstance(seed, int) or seed < 0:
+        raise InputError(f"seed: {quote(seed)} is not allowed; use a whole number from 0")
+    return cast(
+        BaseInstance,
+        load(entry.generator)(size, seed, validate(load(entry.generator_options), dict(options or {}))),
+    )
+
+
+def check(instance: BaseInstance, plan: AnyPlan) -> Verdict:
+    """The plan's cost rule by rule, and every rule that it breaks."""
+    return cast(Verdict, load(problem_of(instance).checker)(instance, as_plan(instance, plan)))
+
+
+def build_model(instance: BaseInstance) -> "Formulation[BasePlan]":
+    """The exact Pyomo model as `.model`. Once it is solved, `.read_plan()` gives its plan."""
+    return cast("Formulation[BasePlan]", load(problem_of(instance).model)(instance))
+
+
+def as_plan(instance: BaseInstance, plan: AnyPlan) -> BasePlan:
+    if isinstance(plan, str | PathLike):
+        return read_plan(plan, instance)
+    if isinstance(plan, Result):
+        if plan.plan is None:
+            raise InputError("this result holds no plan; solve again, for longer")
+        return plan.plan
+    return cast(BasePlan, validate(load(problem_of(instance).plan), plan))

@@ -1,0 +1,29 @@
+from pathlib import Path
+from typing import Annotated, NoReturn
+
+from typer import Argument, Exit
+
+import shiftroute
+from shiftroute.cli import options, output
+
+
+def check(
+    file: options.File,
+    plan: Annotated[
+        Path, Argument(metavar="PLAN", help="A result file, or a public format's solution file.")
+    ],
+    format: options.Format = None,
+    as_json: options.Json = False,
+) -> None:
+    """Cost a plan rule by rule, and list every rule that it breaks."""
+    report(shiftroute.check(shiftroute.read(file, format=format), plan), as_json)
+
+
+def report(verdict: "shiftroute.Verdict", as_json: bool) -> NoReturn:
+    from shiftroute.reports.terminal import verdict_lines
+
+    if as_json:
+        output.show_json(verdict.to_dict())
+    else:
+        output.show(verdict_lines(verdict))
+    raise Exit(0 if verdict.feasible else 1)

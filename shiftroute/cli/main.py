@@ -1,0 +1,69 @@
+"""The program: its commands, and the exit status of each kind of failure."""
+
+import functools
+import os
+import signal
+import sys
+from collections.abc import Callable
+from typing import Annotated, Any
+
+import typer
+
+from shiftroute.cli import bench, bound, check, convert, fetch, generate, methods, output, schema, solve
+from shiftroute.errors import DownloadError, InputError, SolverError
+from shiftroute.version import __version__
+
+app = typer.Typer(
+    add_completion=False, no_args_is_help=True, rich_markup_mode=None, pretty_exceptions_enable=False
+)
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        output.show([f"shiftroute {__version__}"])
+        raise typer.Exit
+
+
+@app.callback()
+def shiftroute(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Schedule, roster and route a workforce, with checked plans and proven gaps."""
+
+
+def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
+    @functools.wraps(command)
+    def run(**arguments: Any) -> None:
+        try:
+            command(**arguments)
+        except (InputError, DownloadError, SolverError) as error:
+            output.warn(f"error: {line}" for line in str(error).splitlines())
+            raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        except KeyboardInterrupt:
+            output.warn(["interrupted"])
+            sys.stdout.flush()
+            os._exit(130)  # a normal exit could wait for, or crash in, a thread that is still compiling
+
+    return run
+
+
+for _command in (
+    solve.solve,
+    bound.bound,
+    check.check,
+    generate.generate,
+    convert.convert,
+    methods.methods,
+    schema.schema,
+    fetch.fetch,
+    bench.bench,
+):
+    app.command()(_with_exit_status(_command))
+
+
+def main() -> None:
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    output.set_up()
+    app(prog_name="shiftroute")

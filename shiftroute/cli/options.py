@@ -1,0 +1,44 @@
+"""The arguments and options that several commands share."""
+
+import time
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+from shiftroute.errors import InputError, quote
+
+# The time limit covers the whole command, so it runs from here.
+STARTED = time.monotonic()
+
+File = Annotated[Path, Argument(metavar="FILE", help="The instance.")]
+Format = Annotated[
+    str | None, Option(help="The instance's format, if it should not be recognised from content.")
+]
+Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
+Method = Annotated[str, Option(help="See: shiftroute methods.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Wall time. [default: 30]")]
+Iterations = Annotated[
+    int | None, Option(help="Stop by count, with no default time limit. Repeats with --threads 1.")
+]
+Seed = Annotated[int, Option(help="The seed of all random choices.")]
+Threads = Annotated[int | None, Option(help="[default: the cores available]")]
+Solver = Annotated[str, Option(help="The MIP solver: highs, scip, or any that Pyomo knows.")]
+Assignments = Annotated[
+    list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter. May be repeated.")
+]
+SetName = Annotated[str, Argument(metavar="SET", help="A public benchmark: mankowska.")]
+Only = Annotated[str | None, Option(metavar="NAMES", help="Instances, groups or globs, as in A,C1,D[1-3].")]
+Mirror = Annotated[
+    str | None, Option(metavar="URL", help="Download from this folder instead of the set's own.")
+]
+
+
+def parse_assignments(assignments: list[str] | None) -> dict[str, str]:
+    values = {}
+    for assignment in assignments or ():
+        key, equals, value = assignment.partition("=")
+        if not equals:
+            raise InputError(f"--set: {quote(assignment)} has no value; write KEY=VALUE")
+        values[key.strip().replace("-", "_")] = value.strip()
+    return values

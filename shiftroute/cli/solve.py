@@ -1,0 +1,58 @@
+from pathlib import Path
+from typing import Annotated
+
+from typer import Exit, Option
+
+from shiftroute.cli import options, output
+
+
+def solve(
+    file: options.File,
+    method: options.Method = "auto",
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    gap: Annotated[float, Option(help="Stop once the proven gap is down to this fraction.")] = 0.0,
+    solver: options.Solver = "highs",
+    start: Annotated[
+        Path | None, Option(metavar="PLAN", help="A result or solution file to start from.")
+    ] = None,
+    assignments: options.Assignments = None,
+    out: Annotated[Path | None, Option(metavar="RESULT.json", help="Write the result file.")] = None,
+    export: Annotated[
+        Path | None, Option(metavar="FILE", help="Write the plan in the public format.")
+    ] = None,
+    format: options.Format = None,
+    as_json: options.Json = False,
+) -> None:
+    """Find a plan, check it, and report its proven gap."""
+    from shiftroute.api import files
+    from shiftroute.api.settings import Settings
+    from shiftroute.api.solving import Request, run_method
+    from shiftroute.formats.text import check_output
+    from shiftroute.problems.validation import validate
+    from shiftroute.reports.progress import ProgressDisplay
+    from shiftroute.reports.terminal import result_lines
+
+    limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
+    settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
+    parameters = options.parse_assignments(assignments)
+    if out:
+        check_output(out, file)
+    if export:
+        check_output(export, file, *([out] if out else []))
+    instance = files.read(file, format=format)
+    with ProgressDisplay() as progress:
+        result = run_method(instance, Request(settings, method, parameters, start, progress, options.STARTED))
+    try:
+        if out:
+            files.write(result, out)
+        if export and result.plan:
+            files.export_plan(instance, result.plan, export)
+    finally:  # a full disk should not lose the plan
+        if as_json:
+            output.show_json(result.to_dict())
+        else:
+            output.show(result_lines(instance, result))
+    raise Exit(130 if result.stop_reason == "interrupted" else 0 if result.plan else 1)

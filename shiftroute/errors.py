@@ -1,0 +1,48 @@
+"""The errors that shiftroute raises on purpose, and helpers to word them."""
+
+import difflib
+import json
+from collections.abc import Iterable, Sequence
+
+
+class InputError(ValueError):
+    """A file, instance or option is malformed. The message names the place, the value and a remedy."""
+
+
+class SolverError(RuntimeError):
+    """The MIP solver failed, or its process died."""
+
+
+class DownloadError(RuntimeError):
+    """A benchmark file could not be fetched intact."""
+
+
+class InternalError(RuntimeError):
+    """Two parts of shiftroute contradict each other: a bug, never the user's fault."""
+
+
+def quote(value: object, width: int = 60) -> str:
+    """A user's value as JSON spells it, cut to fit in a message."""
+    text = json.dumps(value, ensure_ascii=False, default=str)
+    return text if len(text) <= width else text[: width - 3] + "..."
+
+
+def some(names: Sequence[str], most: int = 12) -> str:
+    """A list of names for a message, cut after the first few."""
+    rest = f" and {len(names) - most} more" if len(names) > most else ""
+    return ", ".join(names[:most]) + rest
+
+
+def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    matches = difflib.get_close_matches(name.casefold()[:200], by_folded, n=1, cutoff=likeness)
+    return by_folded[matches[0]] if matches else None
+
+
+def unknown(kind: str, name: str, known: Iterable[str]) -> str:
+    """The message for a name that is not among the known ones, with the likeliest remedy."""
+    choices = list(known)
+    if match := nearest(name, choices):
+        return f"unknown {kind} {quote(name)}; did you mean {quote(match)}?"
+    remedy = f"use one of: {some(choices)}" if choices else "none is defined, so remove it or define it"
+    return f"unknown {kind} {quote(name)}; {remedy}"

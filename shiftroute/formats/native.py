@@ -1,0 +1,84 @@
+"""Our own JSON files, instances and results, for every problem."""
+
+from collections.abc import Collection
+from typing import Any
+
+from shiftroute.errors import InputError, quote, unknown
+from shiftroute.formats.jsontext import dump_json
+from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.validation import validate
+from shiftroute.search.result import RESULT_FORMAT, RESULT_VERSION
+
+INSTANCE_FORMAT = "shiftroute-instance"
+INSTANCE_VERSION = 1
+
+_HEADER = ("$schema", "format", "version", "problem")
+
+
+def problem_named(fields: dict[str, Any], problems: Collection[str]) -> str:
+    """Checks an instance's header, and returns the problem that it names."""
+    if fields.get("format") == RESULT_FORMAT:
+        raise InputError("is a result, not an instance; give the instance file first")
+    _check_header(fields, INSTANCE_FORMAT, INSTANCE_VERSION)
+    name = str(fields["problem"]).strip().lower()
+    if name not in problems:
+        raise InputError(f"problem: {unknown('problem', name, problems)}")
+    return name
+
+
+def read_instance(fields: dict[str, Any], model: type[BaseInstance]) -> BaseInstance:
+    return validate(model, {key: value for key, value in fields.items() if key not in _HEADER})
+
+
+def instance_text(instance: BaseInstance) -> str:
+    header = {"format": INSTANCE_FORMAT, "version": INSTANCE_VERSION, "problem": instance.problem}
+    return dump_json(header | _whole_numbers(instance.model_dump(exclude_defaults=True))) + "\n"
+
+
+def instance_schema(model: type[BaseInstance]) -> dict[str, Any]:
+    schema = model.model_json_schema()
+    header = {"format": INSTANCE_FORMAT, "version": INSTANCE_VERSION, "problem": model.problem}
+    constants = {key: {"const": value} for key, value in header.items()}
+    return {
+        "$schema": "https://json-schema.org/draft/2020-12/schema",
+        **schema,
+        "properties": {"$schema": {"type": "string"}, **constants, **schema["properties"]},
+        "required": [*header, *schema["required"]],
+    }
+
+
+def plan_in_result(fields: dict[str, Any], problem: str) -> Any:
+    if fields.get("format") == INSTANCE_FORMAT:
+        raise InputError("is an instance, not a plan; give a result or a solution file")
+    _check_header(fields, RESULT_FORMAT, RESULT_VERSION)
+    if fields["problem"] != problem:
+        raise InputError(
+            f"problem: is {quote(fields['problem'])}, not {quote(problem)}; give the matching result"
+        )
+    if fields.get("plan") is None:
+        raise InputError("plan: this result holds none; solve again, for longer")
+    return fields["plan"]
+
+
+def _check_header(fields: dict[str, Any], name: str, newest: int) -> None:
+    for key, example in (("format", name), ("version", newest), ("problem", "homecare")):
+        if key not in fields:
+            raise InputError(f"{key}: is missing; add it, as in {quote(key)}: {quote(example)}")
+    if str(fields["format"]).strip().lower() != name:
+        raise InputError(f"format: {quote(fields['format'])} is not known here; write {quote(name)}")
+    version = fields["version"]
+    if isinstance(version, bool) or not isinstance(version, int | float) or version < 1 or version % 1:
+        raise InputError(f"version: {quote(version)} is not a version; write {newest}")
+    if version > newest:
+        raise InputError(
+            f"version: {name} version {version} is newer than this program reads; upgrade shiftroute"
+        )
+
+
+def _whole_numbers(value: Any) -> Any:
+    """510 reads better than 510.0."""
+    if isinstance(value, dict):
+        return {key: _whole_numbers(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_whole_numbers(item) for item in value]
+    return int(value) if isinstance(value, float) and value.is_integer() else value

@@ -1,0 +1,116 @@
+"""The one place where files become text, and text becomes files."""
+
+import codecs
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from shiftroute.errors import InputError
+
+MAX_FILE_BYTES = 256 * 2**20
+
+# UTF-32 goes first: its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Puts the file's name before every line of an input error, and words system errors as input errors."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
+    except OSError as error:
+        raise InputError(f"{path}: {(error.strerror or str(error)).lower()}; check the path") from None
+
+
+def read_text(path: Path) -> str:
+    with path.open("rb") as file:
+        too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
+        raw = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
+    if too_large or len(raw) > MAX_FILE_BYTES:
+        raise InputError(
+            f"is over the limit of {MAX_FILE_BYTES >> 20} MB; give coordinates in place of a matrix"
+        )
+    # Some DOS tools end a file with Ctrl-Z.
+    text = _decode(raw).lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise InputError("is empty; check that it was saved")
+    return text
+
+
+def _decode(raw: bytes) -> str:
+    encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None) or _unmarked_encoding(raw)
+    try:
+        return raw.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
+        raise InputError(
+            f"line {line}: byte 0x{raw[error.start]:02X} is not {encoding.upper()}, and a guess at the "
+            "encoding could change a name; save the file as UTF-8 text"
+        ) from None
+
+
+def _unmarked_encoding(raw: bytes) -> str:
+    """Every format starts with an ASCII character, which UTF-16 pads with a zero byte."""
+    if raw[:2].count(0) == 1:
+        return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    return "utf-8"
+
+
+def check_output(path: Path, *protected: Path) -> None:
+    """Refuses, before any work is done, a path that cannot be written or that would destroy another file."""
+    with naming(path):
+        for other in protected:
+            if path.resolve() == other.resolve() or (
+                path.exists() and other.exists() and path.samefile(other)
+            ):
+                raise InputError(f"would overwrite {other}; choose another name")
+        if path.is_dir():
+            raise InputError("is a folder; name a file")
+        if not path.resolve().parent.is_dir():
+            raise InputError(f"there is no folder {path.parent}; create it first")
+        if not _is_stream(path):
+            probe = _draft_for(path.resolve())
+            probe.touch(exist_ok=False)
+            probe.unlink()
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yields a draft to write, which then takes the file's place in one step."""
+    with naming(path):
+        if _is_stream(path):
+            yield path
+            return
+        target = path.resolve()
+        draft = _draft_for(target)
+        try:
+            yield draft
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with replacing(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="")
+
+
+def _is_stream(path: Path) -> bool:
+    """A device or a pipe is written to, never replaced."""
+    return path.exists() and not path.is_file() and not path.is_dir()
+
+
+def _draft_for(target: Path) -> Path:
+    return target.with_name(f".shiftroute-{secrets.token_hex(6)}{target.suffix[:10]}")

@@ -1,0 +1,1 @@
+"""Search without a MIP: compiled kernels and the code that drives them."""

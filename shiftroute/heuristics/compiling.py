@@ -1,0 +1,96 @@
+"""How kernels are compiled and cached: the project's only use of Numba's decorators."""
+
+import hashlib
+import logging
+import tempfile
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import Future, wait
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from numba.core import event
+
+from shiftroute.folders import cache_folder
+from shiftroute.search.budget import Budget
+from shiftroute.version import __version__
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+# A NumPy structured array. Compiled code reads its fields as attributes, which type checkers cannot follow.
+Records = Any
+
+log = logging.getLogger("shiftroute")
+
+
+def helper(function: Function) -> Function:
+    """For code that only compiled code calls. It may not allocate, so passing arrays to it is free."""
+    options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    return cast(Function, numba.njit(**options)(function))
+
+
+def entry(function: Function) -> Function:
+    """For code that Python calls. It is cached on disk, may not allocate, and lets other threads run."""
+    compiled = numba.njit(_nrt=False, nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+    if folder := _kernel_folder():
+        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            compiled.enable_caching()
+        finally:
+            numba.config.CACHE_DIR = theirs
+    return cast(Function, compiled)
+
+
+@cache
+def _kernel_folder() -> Path | None:
+    """A writable folder named after all kernel sources, as Numba misses a change in a callee's file."""
+    package = Path(__file__).parent
+    sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
+    kernels = b"".join(source for source in sources if b"@helper" in source or b"NamedTuple" in source)
+    name = f"kernels-{__version__}-{hashlib.sha256(kernels).hexdigest()[:16]}"
+    for parent in (lambda: package / "__pycache__", cache_folder):
+        try:
+            folder = parent() / name
+            folder.mkdir(parents=True, exist_ok=True)
+            tempfile.TemporaryFile(dir=folder).close()
+        except (OSError, RuntimeError):  # read-only, or no home folder
+            continue
+        return folder
+    return None
+
+
+def compile_first(exercise: Callable[[], None], budget: Budget) -> None:
+    """Loads or compiles the kernels that `exercise` calls. Compiling is announced, and is off the clock.
+
+    It happens in a thread of its own, because Numba cannot be interrupted safely.
+    """
+    announcer, done, began = _Announcer(), Future[None](), time.monotonic()
+
+    def work() -> None:
+        try:
+            with event.install_listener("numba:compile", announcer):
+                done.set_result(exercise())
+        except BaseException as error:
+            done.set_exception(error)
+
+    threading.Thread(target=work, daemon=True).start()
+    while not wait([done], timeout=0.05).done:
+        if budget.halt.reason:
+            raise KeyboardInterrupt
+    done.result()
+    if announcer.compiling:
+        budget.started += time.monotonic() - began
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    compiling = False
+
+    def on_start(self, _: object) -> None:
+        if not self.compiling:
+            self.compiling = True
+            log.info("Compiling the search kernels for first use. This is not counted in the time limit.")
+
+    def on_end(self, _: object) -> None:
+        pass

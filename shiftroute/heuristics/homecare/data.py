@@ -1,0 +1,162 @@
+"""The arrays that the home-care kernel works on.
+
+Nodes 0 to roles - 1 are the roles. Node roles + w is worker w's home, which closes that worker's route into
+a ring: it is left from the start place at time 0, and reached at the end place.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.heuristics.chance import Dice, new_dice
+from shiftroute.heuristics.compiling import Records
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.homecare.tables import Tables
+
+NOBODY = -1
+_NEIGHBOURS = 100
+# Past this, computing a distance is quicker than fetching it from memory.
+_MOST_PLACES_TABULATED = 1500
+
+
+def _record(ints: str = "", floats: str = "") -> np.dtype:
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in ints.split()]
+    return np.dtype(fields, align=True)
+
+
+NODE = _record(
+    ints="place origin first_role end_role able_count", floats="duration opens due deadline min_lag max_lag"
+)
+WORKER = _record(ints="first_interval end_interval restricted", floats="cap")
+SETTING = _record(
+    ints="roles hard_hours",
+    floats="per_distance per_minute_late per_worst_minute per_hours_breach per_unassigned pace radius",
+)
+# `patient` stops wait for their worker's hours. `leg` is the distance to the next node.
+STOP = _record(ints="before after worker patient", floats="start leg worked")
+# `cost` leaves out the worst lateness and the unassigned visits.
+TOTALS = _record(ints="unassigned logged jumped", floats="cost worst")
+LOG_ENTRY = _record(ints="role", floats="start")
+OPTION = _record(ints="before patient", floats="estimate")
+SLOT = _record(ints="role found ranked before patient best_before best_patient")
+
+
+class Day(NamedTuple):
+    """The instance. Never changed, so threads share it."""
+
+    setting: Records
+    nodes: Records
+    workers: Records
+    hours: Floats
+    price: Floats
+    able: Ints
+    """For each role, the workers who may take it, cheapest first."""
+    distances: Floats
+    minutes: Floats
+    points: Floats
+
+
+class Tour(NamedTuple):
+    """A plan under search, with every role at its earliest start."""
+
+    stops: Records
+    totals: Records
+    log: Records
+    """Each delay's role and former start: the queue of delays to pass on, and the way to undo them."""
+
+
+class Desk(NamedTuple):
+    """Scratch space of one search."""
+
+    dice: Dice
+    pending: Ints
+    """The first roles of the visits that wait to be inserted."""
+    keys: Floats
+    marked: Ints
+    flags: Ints
+    slots: Records
+    """The roles of the visit being inserted."""
+    options: Records
+    """For each slot, the positions that it could take."""
+    neighbours: Ints
+    """For each role, the most related ones. A row is filled when it is first needed."""
+
+
+def new_day(tables: Tables) -> Day:
+    roads, every_place = tables.roads, np.arange(len(tables.instance.places))
+    distances, minutes = roads.distance_matrix, roads.minutes_matrix
+    if distances is None and len(every_place) <= _MOST_PLACES_TABULATED:
+        distances = roads.distances(every_place, every_place)
+    hours = [interval for intervals in tables.hours for interval in intervals or ()]
+    return Day(
+        setting=_setting(tables),
+        nodes=_nodes(tables),
+        workers=_workers(tables),
+        hours=np.array(hours, dtype=float).reshape(-1, 2),
+        price=tables.price,
+        able=np.argsort(tables.price, axis=1, kind="stable"),
+        distances=np.zeros((0, 0)) if distances is None else distances,
+        minutes=np.zeros((0, 0)) if minutes is None else minutes,
+        points=roads.points,
+    )
+
+
+def new_tour(day: Day) -> Tour:
+    nodes = len(day.nodes)
+    return Tour(np.zeros(nodes, STOP), np.zeros(1, TOTALS), np.zeros(40 * nodes + 1000, LOG_ENTRY))
+
+
+def new_desk(day: Day, rng: np.random.Generator) -> Desk:
+    nodes, roles = len(day.nodes), len(day.price)
+    largest_visit = max(1, (day.nodes["end_role"] - day.nodes["first_role"]).max())
+    return Desk(
+        dice=new_dice(rng),
+        pending=np.zeros(nodes, np.int64),
+        keys=np.zeros(nodes + _NEIGHBOURS),
+        marked=np.zeros(nodes, np.int64),
+        flags=np.zeros(nodes, np.int64),
+        slots=np.zeros(largest_visit, SLOT),
+        options=np.zeros((largest_visit, 2 * nodes), OPTION),
+        neighbours=np.full((roles, min(roles, _NEIGHBOURS)), NOBODY),
+    )
+
+
+def _setting(tables: Tables) -> Records:
+    weight, setting = tables.weight, np.zeros(1, SETTING)
+    setting["roles"] = tables.roles
+    setting["hard_hours"] = tables.hard_availability
+    setting["per_distance"] = weight.operating
+    setting["per_minute_late"] = weight.total_lateness
+    setting["per_worst_minute"] = weight.worst_lateness
+    setting["per_hours_breach"] = 0 if tables.hard_availability else weight.availability
+    setting["per_unassigned"] = tables.prohibitive if tables.must_serve else weight.unassigned
+    setting["pace"] = tables.roads.pace
+    setting["radius"] = tables.roads.radius
+    return setting
+
+
+def _nodes(tables: Tables) -> Records:
+    nodes = np.zeros(tables.roles + tables.workers, NODE)
+    nodes["place"] = np.concatenate([tables.place, tables.end_place])
+    nodes["origin"] = np.concatenate([tables.place, tables.start_place])
+    roles = nodes[: tables.roles]
+    roles["first_role"] = tables.first_role[tables.visit]
+    roles["end_role"] = (tables.first_role + tables.visit_size)[tables.visit]
+    roles["able_count"] = np.isfinite(tables.price).sum(axis=1)
+    roles["duration"] = tables.duration
+    roles["opens"] = tables.earliest
+    roles["due"] = tables.due
+    roles["deadline"] = tables.latest
+    roles["min_lag"] = tables.min_lag
+    roles["max_lag"] = tables.max_lag
+    return nodes
+
+
+def _workers(tables: Tables) -> Records:
+    workers = np.zeros(tables.workers, WORKER)
+    counts = [len(intervals or ()) for intervals in tables.hours]
+    workers["end_interval"] = np.cumsum(counts)
+    workers["first_interval"] = workers["end_interval"] - counts
+    workers["restricted"] = [intervals is not None for intervals in tables.hours]
+    workers["cap"] = tables.staff.caps
+    return workers

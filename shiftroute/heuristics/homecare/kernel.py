@@ -1,0 +1,128 @@
+"""The compiled entry points: load a plan, insert visits into it, and anneal it by ruin and recreate."""
+
+import math
+
+from shiftroute.heuristics.chance import below, uniform
+from shiftroute.heuristics.compiling import entry, helper
+from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Tour
+from shiftroute.heuristics.homecare.insertion import insert_visit, is_served, remove_visit
+from shiftroute.heuristics.homecare.routes import copy_tour, home_of, link, objective
+from shiftroute.heuristics.homecare.ruin import choose_victims
+from shiftroute.heuristics.homecare.timing import first_fit, mark, retime, timing_cost
+from shiftroute.problems.arrays import Floats, Ints
+
+# How far outside its worker's hours a given start may lie, and still be taken as meant to be inside.
+_NEARLY = 1e-6
+
+
+@entry
+def load(day: Day, tour: Tour, desk: Desk, roles: Ints, workers: Ints, starts: Floats) -> bool:
+    """Sets the tour to the given routes, at their earliest starts. False if no starts are feasible.
+
+    `roles` is in route order. `starts` only tells which of them are meant to keep to their worker's hours.
+    """
+    clear(day, tour)
+    totals, marked = tour.totals[0], 0
+    for index in range(len(roles)):
+        role, worker, start = roles[index], workers[index], starts[index]
+        link(day, tour, role, tour.stops[home_of(day, worker)].before)
+        fits = first_fit(day, role, worker, start - _NEARLY) <= start + _NEARLY
+        tour.stops[role].start, tour.stops[role].patient = start, fits or day.setting[0].hard_hours
+        totals.cost += timing_cost(day, role, worker, start)
+        totals.unassigned -= role == day.nodes[role].first_role
+        marked = mark(desk, marked, role)
+    return retime(day, tour, desk, marked)
+
+
+@helper
+def clear(day: Day, tour: Tour) -> None:
+    totals, roles = tour.totals[0], day.setting[0].roles
+    totals.cost, totals.worst, totals.unassigned = 0.0, 0.0, 0
+    for node in range(len(tour.stops)):
+        stop = tour.stops[node]
+        stop.before, stop.after, stop.start, stop.leg, stop.worked = node, node, 0.0, 0.0, 0.0
+        stop.worker = NOBODY if node < roles else node - roles
+        totals.unassigned += node < roles and node == day.nodes[node].first_role
+
+
+@entry
+def insert_greedily(day: Day, tour: Tour, desk: Desk, first_roles: Ints) -> None:
+    """Gives each of these unassigned visits, in turn, its cheapest position."""
+    for first_role in first_roles:
+        if insert_visit(day, tour, desk, first_role, day.setting[0].per_unassigned, 0.0):
+            tour.totals[0].unassigned -= 1
+
+
+@entry
+def anneal(
+    day: Day,
+    current: Tour,
+    trial: Tour,
+    best: Tour,
+    desk: Desk,
+    iterations: int,
+    temperature: float,
+    smallest: int,
+    largest: int,
+    blink: float,
+) -> None:
+    """Ruins and recreates `smallest` to `largest` roles at a time, under the Metropolis rule."""
+    copy_tour(current, trial)
+    for _ in range(iterations):
+        ceiling = objective(day, current) - temperature * math.log(1.0 - uniform(desk.dice))
+        count = choose_victims(day, trial, desk, smallest + below(desk.dice, largest - smallest + 1))
+        if remove_pending(day, trial, desk, count) and recreate(day, trial, desk, count, ceiling, blink):
+            copy_tour(trial, current)
+            if objective(day, current) < objective(day, best):
+                copy_tour(current, best)
+        else:
+            copy_tour(current, trial)
+
+
+@helper
+def remove_pending(day: Day, tour: Tour, desk: Desk, count: int) -> bool:
+    """While a visit is pending, it costs nothing. Without the triangle inequality, removal can fail."""
+    marked = 0
+    for index in range(count):
+        if is_served(tour, desk.pending[index]):
+            marked = remove_visit(day, tour, desk, desk.pending[index], marked)
+        else:
+            tour.totals[0].unassigned -= 1
+    return retime(day, tour, desk, marked)
+
+
+@helper
+def recreate(day: Day, tour: Tour, desk: Desk, count: int, ceiling: float, blink: float) -> bool:
+    """Reinserts the pending visits, and gives up as soon as the cost passes `ceiling`."""
+    order_pending(day, desk, count)
+    penalty = day.setting[0].per_unassigned
+    # Now and then, serve visits at a loss: two remote ones may pay together where neither pays alone.
+    worth = math.inf if uniform(desk.dice) < 0.05 else penalty
+    for index in range(count):
+        room = ceiling - objective(day, tour)
+        if not insert_visit(day, tour, desk, desk.pending[index], min(room, worth), blink):
+            if penalty >= room:
+                return False
+            tour.totals[0].unassigned += 1
+    return objective(day, tour) <= ceiling
+
+
+@helper
+def order_pending(day: Day, desk: Desk, count: int) -> None:
+    """Sorts by one of several rules: at random, most roles first, fewest able workers first, or by time."""
+    rule = below(desk.dice, 8)
+    for index in range(count):
+        role = desk.pending[index]
+        node, key = day.nodes[role], uniform(desk.dice)
+        if rule < 3:
+            key -= node.end_role - role
+        elif rule == 3:
+            key += node.able_count
+        elif rule == 4:
+            key += node.opens
+        elif rule == 5:
+            key -= node.opens
+        while index > 0 and desk.keys[index - 1] > key:
+            desk.keys[index], desk.pending[index] = desk.keys[index - 1], desk.pending[index - 1]
+            index -= 1
+        desk.keys[index], desk.pending[index] = key, role

@@ -1,0 +1,28 @@
+"""The settings of ruin and recreate."""
+
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from shiftroute.problems.fields import Parameters
+
+
+class RuinParameters(Parameters):
+    min_removed: Annotated[int, Field(ge=1, le=100)] = 3
+    """The fewest roles that an iteration removes, before their mates are added."""
+    max_removed: Annotated[int, Field(ge=1, le=100)] = 18
+    """The most roles that an iteration removes, before their mates are added."""
+    blink: Annotated[float, Field(ge=0, le=0.5)] = 0.02
+    """The share of positions that insertion overlooks."""
+    first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 1.0
+    """The starting temperature, in units of the mean avoidable cost of a role."""
+    last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.04
+    """The final temperature, in units of the mean cost of a leg."""
+
+    @model_validator(mode="after")
+    def _sizes_in_order(self) -> Self:
+        if self.min_removed > self.max_removed:
+            raise ValueError(
+                f"min_removed ({self.min_removed}) is above max_removed ({self.max_removed}); lower it"
+            )
+        return self

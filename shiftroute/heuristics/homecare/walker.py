@@ -1,0 +1,97 @@
+"""The kernel as Python sees it: one search's arrays, and schedules in and out."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+
+from shiftroute.heuristics.homecare import kernel
+from shiftroute.heuristics.homecare.data import NOBODY, Day, Tour, new_day, new_desk, new_tour
+from shiftroute.heuristics.homecare.parameters import RuinParameters
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.homecare import Instance, Place, Visit, Worker
+from shiftroute.problems.homecare.schedule import Routes, Schedule
+from shiftroute.problems.homecare.tables import Tables
+
+
+class Walker:
+    """Holds a current and a best plan. Each thread needs its own."""
+
+    def __init__(self, tables: Tables, day: Day, ruin: RuinParameters, rng: np.random.Generator) -> None:
+        self._tables, self._day, self._ruin = tables, day, ruin
+        self._current, self._trial, self._best = new_tour(day), new_tour(day), new_tour(day)
+        self._desk = new_desk(day, rng)
+        self.load({}, {})
+
+    def load(self, routes: Routes, starts: Mapping[int, float]) -> bool:
+        """Moves to these routes at their earliest starts, unless no starts are feasible for them."""
+        roles = np.array([role for route in routes.values() for role in route], dtype=np.int64)
+        workers = np.array([worker for worker, route in routes.items() for _ in route], dtype=np.int64)
+        times = np.array([starts[role] for role in roles.tolist()], dtype=float)
+        if not kernel.load(self._day, self._trial, self._desk, roles, workers, times):
+            return False
+        _copy(self._trial, self._current)
+        _copy(self._trial, self._best)
+        return True
+
+    def restart(self, solution: Schedule) -> None:
+        self.load(solution.routes, dict(enumerate(solution.starts.tolist())))
+
+    def insert(self, visits: Ints) -> None:
+        """Adds those of these visits that are unassigned, greedily and in this order."""
+        first_roles = self._tables.first_role[visits]
+        waiting = first_roles[self._current.stops["worker"][first_roles] == NOBODY]
+        kernel.insert_greedily(self._day, self._current, self._desk, waiting)
+        _copy(self._current, self._best)
+
+    def advance(self, iterations: int, temperature: float) -> None:
+        ruin, tours = self._ruin, (self._current, self._trial, self._best)
+        if self._tables.roles:
+            sizes = (min(ruin.min_removed, max(1, self._tables.roles // 4)), ruin.max_removed)
+            kernel.anneal(self._day, *tours, self._desk, iterations, float(temperature), *sizes, ruin.blink)
+
+    def best_cost(self) -> float:
+        return self._cost(self._best)
+
+    def current_cost(self) -> float:
+        return self._cost(self._current)
+
+    def best(self) -> Schedule:
+        return self._schedule(self._best)
+
+    def current(self) -> Schedule:
+        return self._schedule(self._current)
+
+    def _cost(self, tour: Tour) -> float:
+        setting, totals = self._day.setting[0], tour.totals[0]
+        worst, unassigned = totals["worst"], totals["unassigned"]
+        return float(
+            totals["cost"] + setting["per_worst_minute"] * worst + setting["per_unassigned"] * unassigned
+        )
+
+    def _schedule(self, tour: Tour) -> Schedule:
+        roles, after = self._tables.roles, tour.stops["after"].tolist()
+        routes: Routes = {}
+        for worker, role in enumerate(after[roles:]):
+            while role < roles:
+                routes.setdefault(worker, []).append(role)
+                role = after[role]
+        return Schedule(self._tables, routes, tour.stops["start"][:roles].copy(), self._cost(tour))
+
+
+def _copy(source: Tour, target: Tour) -> None:
+    target.stops[:], target.totals[:] = source.stops, source.totals
+
+
+@cache
+def exercise_kernels() -> None:
+    """Calls every entry point once, so that all of them compile together."""
+    instance = Instance(
+        places=(Place(id="here", x=0, y=0),),
+        workers=(Worker(id="worker", start="here"),),
+        visits=(Visit(id="visit", place="here", duration=1),),
+    )
+    tables = Tables(instance)
+    walker = Walker(tables, new_day(tables), RuinParameters(), np.random.default_rng(0))
+    walker.insert(np.arange(1))
+    walker.advance(1, 1.0)

@@ -1,0 +1,1 @@
+"""LNS and VNS with exact repair, and each problem's default method."""

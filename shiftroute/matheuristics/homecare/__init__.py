@@ -1,0 +1,1 @@
+"""The home-care methods that use a MIP."""

@@ -1,0 +1,1 @@
+"""Pyomo formulations, bounds, and the one door to MIP solvers."""

@@ -1,0 +1,150 @@
+"""The one door to MIP solvers.
+
+Models are built and solved in a child process. A solver can overrun its limit, ignore Ctrl-C, hold the
+interpreter or take over the terminal; a process can always be ended, and two can solve at once.
+"""
+
+import atexit
+import contextlib
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import IO, Any, cast
+
+from shiftroute.errors import SolverError
+from shiftroute.models.job import Answer, Job, Outcome
+from shiftroute.search.budget import Budget
+
+# How long a solver gets to hand over its best plan, once it is asked to stop.
+_GRACE_SECONDS = 0.7
+_POLL_SECONDS = 0.05
+
+_idle: list["_SolverProcess"] = []
+
+
+def solve_mip(
+    job: Job[Answer], budget: Budget, on_news: Callable[[Outcome[Answer]], None] = lambda _: None
+) -> Outcome[Answer]:
+    """Solves within the budget's time. `on_news` gets every outcome, the last one included."""
+    if budget.out_of_time():
+        return Outcome("stopped")
+    process = _take_process()
+    try:
+        outcome = process.solve(replace(job, seconds=budget.seconds_left()), budget, on_news)
+    except BaseException:
+        process.kill()
+        raise
+    if process.reusable:
+        _idle.append(process)
+    else:
+        process.kill()
+    return outcome
+
+
+def prestart(count: int) -> None:
+    """Starts processes now, so that they import Pyomo while the caller does something else."""
+    _idle.extend([_SolverProcess() for _ in range(count - len(_idle))])
+
+
+def _take_process() -> "_SolverProcess":
+    while True:
+        try:
+            process = _idle.pop()
+        except IndexError:
+            return _SolverProcess()
+        if process.reusable:
+            return process
+        process.kill()
+
+
+@atexit.register
+def _close_idle() -> None:
+    while _idle:
+        _idle.pop().kill()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)  # they answer to the parent alone
+
+
+class _SolverProcess:
+    def __init__(self) -> None:
+        # Its own session keeps the terminal's Ctrl-C from it; -P keeps the working folder off its path.
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", "shiftroute.models.worker"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=os.environ
+            | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "PYTHONHASHSEED": "0"},
+            start_new_session=True,
+        )
+        self._news = queue.SimpleQueue[Any]()
+        self._asked_to_stop = False
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    @property
+    def reusable(self) -> bool:
+        return not self._asked_to_stop and self._process.poll() is None
+
+    def solve(
+        self, job: Job[Answer], budget: Budget, on_news: Callable[[Outcome[Answer]], None]
+    ) -> Outcome[Answer]:
+        self._send(job)
+        give_up_at = None
+        while budget.halt.reason in (None, "interrupted"):
+            if give_up_at is None and budget.out_of_time():
+                give_up_at = time.monotonic() + _GRACE_SECONDS
+            if budget.halt.reason:
+                self._interrupt()
+            if give_up_at is not None and time.monotonic() > give_up_at:
+                break
+            try:
+                news = self._news.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if isinstance(news, SolverError):
+                if self._asked_to_stop:
+                    break
+                raise news
+            on_news(news)
+            if news.status != "running":
+                return cast(Outcome[Answer], news)
+        self._asked_to_stop = True
+        return Outcome("stopped")
+
+    def kill(self) -> None:
+        if self._process.poll() is None:
+            if sys.platform == "win32":
+                self._process.kill()
+            else:
+                os.killpg(self._process.pid, signal.SIGKILL)  # the group includes a solver's own executable
+        self._process.wait()
+        with contextlib.suppress(OSError):
+            cast(IO[bytes], self._process.stdin).close()
+
+    def _interrupt(self) -> None:
+        if not self._asked_to_stop and sys.platform != "win32":
+            self._process.send_signal(signal.SIGINT)
+        self._asked_to_stop = True
+
+    def _send(self, job: Job[Any]) -> None:
+        stream = cast(IO[bytes], self._process.stdin)
+        with contextlib.suppress(BrokenPipeError):  # the listener reports a dead process
+            pickle.dump(job, stream)
+            stream.flush()
+
+    def _listen(self) -> None:
+        with cast(IO[bytes], self._process.stdout) as stream:
+            try:
+                while True:
+                    self._news.put(pickle.load(stream))
+            except (EOFError, pickle.UnpicklingError):
+                self._news.put(SolverError("the solver's process died, perhaps for want of memory"))

@@ -1,0 +1,1 @@
+"""The home-care formulation and its relaxation."""

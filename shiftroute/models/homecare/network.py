@@ -1,0 +1,138 @@
+"""The data of one home-care MIP, over the whole day or a part of it: roles, offers and pruned legs."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.homecare.schedule import Routes
+from shiftroute.problems.homecare.tables import EPSILON, Span, Tables
+from shiftroute.problems.homecare.weights import Tiers
+
+HOME = -1
+
+
+class Draft(NamedTuple):
+    """Routes as a solver sees them: maybe for some workers only, and with starts within its tolerance."""
+
+    routes: Routes
+    starts: dict[int, float]
+
+
+class Call(NamedTuple):
+    visit: int
+    earliest: float
+    latest: float
+    due: float
+    duration: float
+
+
+class Offer(NamedTuple):
+    """What it takes for one worker to do one role."""
+
+    price: float
+    spans: list[Span] | None
+    """The ranges of starts that keep to the worker's hours. None if the start makes no difference."""
+
+
+class Leg(NamedTuple):
+    distance: float
+    gap: float
+    """The least time from the tail's start, or from minute 0 at home, to the head's start."""
+
+
+@dataclass
+class Network:
+    weight: Tiers
+    hard_hours: bool
+    worst_elsewhere: float = 0.0
+    """The worst lateness among roles outside the network."""
+    calls: dict[int, Call] = field(default_factory=dict)
+    optional: list[int] = field(default_factory=list)
+    """Visits that may be left out, at `weight.unassigned` each."""
+    lags: list[tuple[int, int, float]] = field(default_factory=list)
+    """(role, mate, least time from the role's start to the mate's)"""
+    offers: dict[tuple[int, int], Offer] = field(default_factory=dict)
+    """By (role, worker)."""
+    legs: dict[tuple[int, int, int], Leg] = field(default_factory=dict)
+    """By (worker, tail, head), where tail or head may be HOME."""
+    caps: dict[int, float] = field(default_factory=dict)
+
+
+class NetworkBuilder:
+    """Adds roles and workers to a network, leaving out whatever the given ranges of starts rule out."""
+
+    def __init__(self, tables: Tables, earliest: Floats, latest: Floats) -> None:
+        self._tables, self._earliest = tables, earliest
+        self._possible = earliest <= latest + EPSILON
+        # An impossible role gets no offers, so its start is idle; it only needs a range that is not empty.
+        self._latest = np.maximum(latest, earliest)
+        self.network = Network(tables.weight, tables.hard_availability)
+
+    def add_roles(self, roles: Iterable[int]) -> None:
+        tables, calls = self._tables, self.network.calls
+        for role in roles:
+            times = (self._earliest[role], self._latest[role], tables.due[role], tables.duration[role])
+            calls[role] = Call(int(tables.visit[role]), *map(float, times))
+        self.network.lags = [
+            (role, mate, tables.least_lag(role, mate))
+            for role in calls
+            for mate in tables.mates(role)
+            if mate in calls
+        ]
+
+    def add_worker(self, worker: int, roles: Ints, allowed: Flags | None = None) -> None:
+        """Offers the roles to the worker. `allowed` limits the legs, by tail and head, with HOME last."""
+        tables = self._tables
+        offered = np.array([self._add_offer(role, worker) for role in roles.tolist()] + [True])
+        origins = np.append(tables.place[roles], tables.start_place[worker])
+        destinations = np.append(tables.place[roles], tables.end_place[worker])
+        distances = tables.roads.distances(origins, destinations)
+        gaps = np.append(tables.duration[roles], 0)[:, None] + tables.roads.minutes(origins, destinations)
+        usable = self._in_time(roles, gaps) & offered & offered[:, None]
+        np.fill_diagonal(usable, False)
+        tails, heads = np.nonzero(usable if allowed is None else usable & allowed)
+        nodes = np.append(roles, HOME)
+        keys = (
+            (worker, tail, head)
+            for tail, head in zip(nodes[tails].tolist(), nodes[heads].tolist(), strict=True)
+        )
+        legs = map(Leg, distances[tails, heads].tolist(), gaps[tails, heads].tolist())
+        self.network.legs.update(zip(keys, legs, strict=True))
+        if tables.duration[roles].sum() > tables.staff.caps[worker]:
+            self.network.caps[worker] = float(tables.staff.caps[worker])
+
+    def _in_time(self, roles: Ints, gaps: Floats) -> Flags:
+        tables = self._tables
+        arrival = np.append(self._earliest[roles], 0)[:, None] + gaps
+        in_time = arrival <= np.append(self._latest[roles], np.inf) + EPSILON
+        mates = tables.visit[roles][:, None] == tables.visit[roles]
+        longest_lag = tables.max_lag[roles] - tables.min_lag[roles][:, None]
+        in_time[:-1, :-1] &= ~mates | (gaps[:-1, :-1] <= longest_lag + EPSILON)
+        return np.asarray(in_time)
+
+    def _add_offer(self, role: int, worker: int) -> bool:
+        tables, call = self._tables, self.network.calls[role]
+        price, spans = float(tables.price[role, worker]), _spans(call, tables.hours[worker])
+        if spans == []:
+            price, spans = price + (np.inf if tables.hard_availability else tables.weight.availability), None
+        if price == np.inf or not self._possible[role]:
+            return False
+        self.network.offers[role, worker] = Offer(price, spans)
+        return True
+
+
+def _spans(call: Call, hours: list[Span] | None) -> list[Span] | None:
+    if hours is None:
+        return None
+    ranges = (
+        (max(opens, call.earliest), min(closes - call.duration, call.latest)) for opens, closes in hours
+    )
+    spans = [
+        (min(first, call.latest), max(min(first, call.latest), last))
+        for first, last in ranges
+        if first <= last + EPSILON
+    ]
+    return None if (call.earliest, call.latest) in spans else spans

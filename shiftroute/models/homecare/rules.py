@@ -1,0 +1,223 @@
+"""The home-care rules and cost in Pyomo, over whichever variables choose the legs.
+
+Each rule's constraints go under the name that the checker reports.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import Any, NamedTuple
+
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
+
+from shiftroute.models.homecare.network import HOME, Draft, Network
+from shiftroute.problems.homecare.schedule import Routes
+from shiftroute.problems.homecare.tables import EPSILON
+
+# Start times order the stops of a route only if each leg takes longer than a solver's tolerance hides.
+_INSTANT = 0.05
+
+
+class Move(NamedTuple):
+    """When `chosen` is 1, the worker goes from tail to head, and cannot start there before `arrival`."""
+
+    chosen: Any
+    worker: int
+    tail: int
+    head: int
+    arrival: float
+
+
+class Moves:
+    """The moves of a model, indexed in the ways that the rules need."""
+
+    def __init__(self, moves: Iterable[Move]) -> None:
+        self.all = list(moves)
+        self.into: dict[int, list[Move]] = defaultdict(list)
+        self.taking: dict[tuple[int, int], list[Move]] = defaultdict(list)
+        self.between: dict[tuple[int, int], list[Move]] = {}
+        for move in self.all:
+            if move.head != HOME:
+                self.into[move.head].append(move)
+                self.taking[move.head, move.worker].append(move)
+                if move.tail != HOME:
+                    self.between.setdefault((move.tail, move.head), []).append(move)
+
+
+def linear(terms: Iterable[tuple[float, Any]]) -> Any:
+    """Builds a sum several times faster than Pyomo's operators do."""
+    return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]])
+
+
+def count(moves: Iterable[Move]) -> Any:
+    return LinearExpression([move.chosen for move in moves])
+
+
+def add_rows(model: Any, name: str, rows: Iterable[Any]) -> None:
+    model.add_component(name, constraints := pyo.ConstraintList())
+    for row in rows:
+        constraints.add(row)
+
+
+def add_rules_and_cost(model: Any, network: Network, moves: Moves) -> None:
+    _add_variables(model, network, moves)
+    for rule in (whole_visit, working_minutes, travel, lag, lateness, time_availability, no_instant_cycle):
+        add_rows(model, rule.__name__, rule(model, network, moves))
+    model.cost = pyo.Objective(expr=_cost(model, network, moves))
+
+
+def _add_variables(model: Any, network: Network, moves: Moves) -> None:
+    calls, optional = network.calls, set(network.optional)
+    visits = list(dict.fromkeys(call.visit for call in calls.values()))
+    overrun = {role: call.latest - call.due for role, call in calls.items() if call.latest > call.due}
+    spans = [(*pair, k) for pair, offer in network.offers.items() for k in range(len(offer.spans or ()))]
+    model.start = pyo.Var(list(calls), bounds=lambda _, role: (calls[role].earliest, calls[role].latest))
+    model.left_out = pyo.Var(visits, within=pyo.Binary, bounds=lambda _, visit: (0, int(visit in optional)))
+    model.late = pyo.Var(list(overrun), bounds=lambda _, role: (0, overrun[role]))
+    model.worst = pyo.Var(bounds=(network.worst_elsewhere, max([network.worst_elsewhere, *overrun.values()])))
+    model.in_hours = pyo.Var(spans, within=pyo.Binary)
+    instant = sorted({role for pair in _instant_pairs(network, moves) for role in pair})
+    model.rank = pyo.Var(instant, bounds=(0, len(instant)))
+
+
+def whole_visit(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    for role, call in network.calls.items():
+        yield count(moves.into[role]) + model.left_out[call.visit] == 1
+
+
+def working_minutes(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    terms = defaultdict(list)
+    for (role, worker), taking in moves.taking.items():
+        if worker in network.caps and (duration := network.calls[role].duration):
+            terms[worker] += [(duration, move.chosen) for move in taking]
+    for worker, worked in terms.items():
+        if worked:
+            yield linear(worked) <= network.caps[worker]
+
+
+def travel(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    calls = network.calls
+    for (tail, head), using in moves.between.items():
+        gap = network.legs[using[0].worker, tail, head].gap
+        big_m = calls[tail].latest + gap - calls[head].earliest
+        if big_m > EPSILON:
+            chosen = [(-big_m, move.chosen) for move in using]
+            yield linear([(1, model.start[head]), (-1, model.start[tail]), *chosen]) >= gap - big_m
+    # Covers the leg from home; for the other legs it adds nothing but strength to the relaxation.
+    for role, call in calls.items():
+        waits = [
+            (call.earliest - move.arrival, move.chosen)
+            for move in moves.into[role]
+            if move.arrival > call.earliest + EPSILON
+        ]
+        if waits:
+            yield linear([(1, model.start[role]), *waits]) >= call.earliest
+
+
+def lag(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    for role, mate, least in network.lags:
+        shortfall = least - (network.calls[mate].earliest - network.calls[role].latest)
+        if shortfall > EPSILON:
+            waived = shortfall * model.left_out[network.calls[role].visit]
+            yield model.start[mate] - model.start[role] + waived >= least
+
+
+def lateness(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    for role, late in model.late.items():
+        call = network.calls[role]
+        waived = max(0.0, call.earliest - call.due) * model.left_out[call.visit]
+        yield late + waived >= model.start[role] - call.due
+        yield model.worst >= late
+        forced = [
+            (move.arrival - call.due, move.chosen)
+            for move in moves.into[role]
+            if move.arrival > call.due + EPSILON
+        ]
+        if forced:
+            yield late >= linear(forced)
+
+
+def time_availability(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    choices = defaultdict(list)
+    for (role, worker), offer in network.offers.items():
+        if offer.spans is not None:
+            inside = [model.in_hours[role, worker, k] for k in range(len(offer.spans))]
+            choices[role] += zip(offer.spans, inside, strict=True)
+            breach = count(moves.taking[role, worker]) - LinearExpression(inside)
+            yield breach == 0 if network.hard_hours else breach >= 0
+    for role, options in choices.items():
+        call, start = network.calls[role], model.start[role]
+        yield start >= call.earliest + linear(
+            (first - call.earliest, inside) for (first, _), inside in options
+        )
+        yield start <= call.latest - linear((call.latest - last, inside) for (_, last), inside in options)
+
+
+def no_instant_cycle(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    """Stops that take no time could form a ring that no worker visits. Ranks forbid it."""
+    size = len(model.rank) + 1
+    for tail, head in _instant_pairs(network, moves):
+        yield model.rank[head] - model.rank[tail] >= 1 - size + size * count(moves.between[tail, head])
+    # Implied for whole numbers, but two-stop rings are the relaxation's favourite way to cheat.
+    for (tail, head), using in moves.between.items():
+        if tail < head and (head, tail) in moves.between:
+            yield count(using + moves.between[head, tail]) <= 1
+
+
+def _instant_pairs(network: Network, moves: Moves) -> list[tuple[int, int]]:
+    return [
+        pair for pair, using in moves.between.items() if network.legs[using[0].worker, *pair].gap < _INSTANT
+    ]
+
+
+def _cost(model: Any, network: Network, moves: Moves) -> Any:
+    """A role whose start decides about hours pays the breach with its leg, and gets it back if in hours."""
+    weight = network.weight
+    breach = 0.0 if network.hard_hours else weight.availability
+
+    def cost_of(move: Move) -> float:
+        cost = weight.operating * network.legs[move.worker, move.tail, move.head].distance
+        if move.head == HOME:
+            return cost
+        offer = network.offers[move.head, move.worker]
+        return cost + offer.price + (0 if offer.spans is None else breach)
+
+    return linear(
+        [
+            *((cost_of(move), move.chosen) for move in moves.all),
+            *((-breach, inside) for inside in model.in_hours.values()),
+            *((weight.unassigned, model.left_out[visit]) for visit in network.optional),
+            *((weight.total_lateness, late) for late in model.late.values()),
+            (weight.worst_lateness, model.worst),
+        ]
+    )
+
+
+def set_start(model: Any, network: Network, draft: Draft) -> None:
+    """Gives the rules' whole-number variables the draft's values. The solver works out the rest."""
+    worker_of = {role: worker for worker, route in draft.routes.items() for role in route}
+    for role, call in network.calls.items():
+        model.left_out[call.visit].set_value(int(role not in worker_of), skip_validation=True)
+    for (role, worker, k), inside in model.in_hours.items():
+        first, last = (network.offers[role, worker].spans or [])[k]
+        inside.value = int(
+            worker_of.get(role) == worker and first - EPSILON <= draft.starts[role] <= last + EPSILON
+        )
+
+
+def read_draft(model: Any, network: Network, routes: Routes) -> Draft:
+    """Starts are pulled inside their ranges, which the solver keeps only to its tolerance."""
+    ranges = {role: (call.earliest, call.latest) for role, call in network.calls.items()}
+    for (role, worker, k), inside in model.in_hours.items():
+        if is_set(inside):
+            ranges[role] = (network.offers[role, worker].spans or [])[k]
+    starts = {
+        role: min(max(model.start[role].value or 0.0, ranges[role][0]), ranges[role][1])
+        for route in routes.values()
+        for role in route
+    }
+    return Draft(routes, starts)
+
+
+def is_set(variable: Any) -> bool:
+    return bool((variable.value or 0) > 0.5)

@@ -1,0 +1,39 @@
+"""What crosses the door to a MIP solver, in each direction."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Generic, Literal, TypeVar
+
+Answer = TypeVar("Answer")
+
+
+@dataclass(frozen=True)
+class Formulation(Generic[Answer]):
+    """A Pyomo model, and the way to read a plan from its variables once it is solved."""
+
+    model: Any
+    read_plan: Callable[[], Answer]
+
+
+@dataclass(frozen=True)
+class Job(Generic[Answer]):
+    build: Callable[[], Formulation[Answer]]
+    """Called in the solver's process, so it must pickle. Values left in the variables are the warm start."""
+    solver: str
+    nodes: int | None = None
+    seed: int = 0
+    brief: bool = False
+    """One of many small repairs: skip the work that pays only in a long solve."""
+    seconds: float = math.inf
+    report_bounds: bool = False
+
+
+@dataclass(frozen=True)
+class Outcome(Generic[Answer]):
+    """News of a solve. It is `running` until the last one."""
+
+    status: Literal["running", "optimal", "infeasible", "stopped"]
+    answer: Answer | None = None
+    bound: float | None = None
+    nodes: int = 0

@@ -1,0 +1,46 @@
+"""The solver's process: reads pickled jobs from standard input, and writes outcomes to standard output."""
+
+import os
+import pickle
+import queue
+import signal
+import threading
+from typing import Any
+
+from shiftroute.errors import SolverError
+from shiftroute.models.job import Job
+from shiftroute.models.solvers import run_job
+
+
+def serve() -> None:
+    # Solvers print, so the channel gets a descriptor of its own.
+    channel = os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    jobs, stop = queue.SimpleQueue[Job[Any]](), threading.Event()
+    signal.signal(signal.SIGINT, lambda *_: stop.set())
+    threading.Thread(target=_receive, args=(jobs,), daemon=True).start()
+
+    def send(message: object) -> None:
+        pickle.dump(message, channel)
+        channel.flush()
+
+    while True:
+        job = jobs.get()
+        try:
+            send(run_job(job, send, stop.is_set))
+        except Exception as error:
+            send(SolverError(f"{job.solver} failed: {type(error).__name__}: {error}"))
+
+
+def _receive(jobs: queue.SimpleQueue[Job[Any]]) -> None:
+    """Ends the process, even in mid-solve, as soon as its parent is gone."""
+    try:
+        with os.fdopen(os.dup(0), "rb") as stream:
+            while True:
+                jobs.put(pickle.load(stream))
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    serve()

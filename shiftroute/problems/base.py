@@ -1,0 +1,22 @@
+"""What the instances and plans of all problems have in common."""
+
+import hashlib
+from typing import ClassVar
+
+from shiftroute.problems.fields import Name, Record
+
+
+class BaseInstance(Record):
+    problem: ClassVar[str]
+
+    name: Name | None = None
+    """A label for people. No method reads it."""
+
+    def fingerprint(self) -> str:
+        """A SHA-256 of the content, whatever file or name it came under."""
+        content = self.model_dump_json(exclude={"name"}, exclude_defaults=True)
+        return hashlib.sha256(content.encode()).hexdigest()
+
+
+class BasePlan(Record):
+    pass

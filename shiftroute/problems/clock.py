@@ -1,0 +1,36 @@
+"""Times of day: minutes from the first midnight, to and from the way people write them."""
+
+import re
+
+from shiftroute.errors import quote
+
+DAY = 24 * 60
+
+_CLOCK = re.compile(
+    r"(?P<hours>\d{1,3})(?:[:.h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d))?)?"
+    r"\s*(?:(?P<half>[ap])\.?m\.?)?\s*(?:\+(?P<days>\d{1,2}))?",
+    re.IGNORECASE,
+)
+
+
+def parse_clock(text: str) -> float:
+    """Minutes for "08:30", "8.30", "8:30 PM", "25:30" or "01:30+1"; bare digits are minutes already."""
+    text = text.strip()
+    if text.isdecimal():
+        return float(text)
+    match = _CLOCK.fullmatch(text)
+    if not match or not (match["minutes"] or match["half"]):
+        raise ValueError(f'{quote(text)} is not a time; write minutes (510) or a clock time ("08:30")')
+    hours = int(match["hours"])
+    if match["half"]:
+        if not 1 <= hours <= 12:
+            raise ValueError(f"{quote(text)} mixes the 24-hour clock with AM or PM; use one of them")
+        hours = hours % 12 + (12 if match["half"].lower() == "p" else 0)
+    seconds = int(match["seconds"] or 0)
+    return int(match["days"] or 0) * DAY + hours * 60 + int(match["minutes"] or 0) + seconds / 60
+
+
+def format_clock(minutes: float) -> str:
+    """The nearest minute as "08:30", or "01:30+1" on a later day."""
+    days, rest = divmod(round(minutes), DAY)
+    return f"{rest // 60:02}:{rest % 60:02}" + (f"{days:+}" if days else "")

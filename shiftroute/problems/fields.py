@@ -1,0 +1,161 @@
+"""The validated building blocks of every instance, plan and set of parameters."""
+
+import unicodedata
+from collections.abc import Collection, Iterable, Sequence
+from typing import Annotated, Any, ClassVar
+
+from pydantic import (
+    AfterValidator,
+    BaseModel,
+    BeforeValidator,
+    ConfigDict,
+    Field,
+    WithJsonSchema,
+    model_validator,
+)
+
+from shiftroute.errors import quote, unknown
+from shiftroute.problems.clock import format_clock, parse_clock
+
+Location = tuple[str | int, ...]
+
+MAX_MINUTES = 1_000_000
+MAX_AMOUNT = 1_000_000_000
+
+
+class FieldError(ValueError):
+    """A fault found by looking at a whole record, with the path to the field that should change."""
+
+    def __init__(self, location: Location, reason: str) -> None:
+        super().__init__(f"{'.'.join(map(str, location))}: {reason}")
+        self.location = location
+        self.reason = reason
+
+
+class Record(BaseModel):
+    """An immutable record that answers an unknown key with the nearest known one."""
+
+    model_config = ConfigDict(
+        frozen=True, extra="forbid", allow_inf_nan=False, use_attribute_docstrings=True, defer_build=True
+    )
+    key_noun: ClassVar[str] = "key"
+
+    @model_validator(mode="before")
+    @classmethod
+    def _screen_keys(cls, data: Any) -> Any:
+        if isinstance(data, dict):
+            for key in data:
+                if key not in cls.__pydantic_fields__:
+                    cls.on_unknown_key(str(key))
+        return data
+
+    @classmethod
+    def on_unknown_key(cls, key: str) -> None:
+        raise ValueError(unknown(cls.key_noun, key, cls.model_fields))
+
+
+class Parameters(Record):
+    """The settings of a method."""
+
+    key_noun: ClassVar[str] = "parameter"
+
+
+def _tidy_name(value: Any) -> Any:
+    if isinstance(value, int) and not isinstance(value, bool):
+        return str(value)
+    # Editors disagree on whether "é" is one character or two.
+    return unicodedata.normalize("NFC", value.strip()) if isinstance(value, str) else value
+
+
+def _no_boolean(value: Any) -> Any:
+    if isinstance(value, bool):
+        raise ValueError(f"{quote(value)} is not a number; write one")
+    return value
+
+
+def _minutes(value: Any) -> Any:
+    return parse_clock(value) if isinstance(value, str) else _no_boolean(value)
+
+
+def _pair(value: Any) -> Any:
+    if not isinstance(value, list | tuple) or len(value) != 2:
+        raise ValueError(f"{quote(value)} is not a pair; write [from, to]")
+    return value
+
+
+def _in_order(pair: tuple[float, float]) -> tuple[float, float]:
+    if pair[0] > pair[1]:
+        raise ValueError(f"[{pair[0]:g}, {pair[1]:g}] is reversed; put the smaller value first")
+    return pair
+
+
+def _times_in_order(pair: tuple[float, float]) -> tuple[float, float]:
+    first, last = pair
+    if first > last:
+        raise ValueError(
+            f"[{first:g}, {last:g}] ({format_clock(first)} to {format_clock(last)}) ends before it starts; "
+            f'swap the two, or write "{format_clock(last)}+1" for the next day'
+        )
+    return pair
+
+
+def _fold(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+AnyCase = BeforeValidator(_fold)
+Name = Annotated[
+    str,
+    Field(min_length=1, max_length=200),
+    BeforeValidator(_tidy_name),
+    WithJsonSchema({"type": ["string", "integer"], "minLength": 1, "maxLength": 200}),
+]
+Number = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]
+Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]
+Weight = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_no_boolean)]
+Score = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_boolean)]
+Minutes = Annotated[
+    float,
+    Field(ge=0, le=MAX_MINUTES),
+    BeforeValidator(_minutes),
+    WithJsonSchema({"type": ["number", "string"], "minimum": 0, "examples": [510, "08:30"]}),
+]
+# Unlike an instance, a plan may hold any time: the checker says which rule a wild one breaks.
+Time = Annotated[float, Field(ge=-1e15, le=1e15), BeforeValidator(_minutes)]
+Interval = Annotated[tuple[Minutes, Minutes], BeforeValidator(_pair), AfterValidator(_times_in_order)]
+_Offset = Annotated[float, Field(ge=-MAX_MINUTES, le=MAX_MINUTES), BeforeValidator(_no_boolean)]
+Lag = Annotated[tuple[_Offset, _Offset], BeforeValidator(_pair), AfterValidator(_in_order)]
+# No Python validator runs for each cell: a matrix may have millions.
+_Cell = Annotated[float, Field(ge=0, le=MAX_AMOUNT, strict=True)]
+Matrix = Annotated[list[Annotated[list[_Cell], Field(fail_fast=True)]], Field(fail_fast=True)]
+
+
+def require_unique(ids: Iterable[str], *location: str | int) -> None:
+    first_seen: dict[str, int] = {}
+    for index, name in enumerate(ids):
+        if first_seen.setdefault(name, index) != index:
+            reason = f"the id {quote(name)} is repeated from item {first_seen[name]}; give each its own"
+            raise FieldError((*location, index), reason)
+
+
+def require_known(kind: str, name: str | None, known: Collection[str], *location: str | int) -> None:
+    if name is not None and name not in known:
+        raise FieldError(location, unknown(kind, name, known))
+
+
+def require_square(matrix: Sequence[Sequence[float]], size: int, order: str, *location: str) -> None:
+    if len(matrix) != size:
+        raise FieldError(location, f"has {len(matrix)} rows but needs {size}: {order}")
+    for index, row in enumerate(matrix):
+        if len(row) != size:
+            raise FieldError((*location, index), f"has {len(row)} values but needs {size}: {order}")
+
+
+def require_one_spelling(kind: str, uses: Iterable[tuple[str, Location]]) -> None:
+    """Free labels need no declaration, so "Nursing" beside "nursing" would silently match nobody."""
+    spelling: dict[str, str] = {}
+    for label, location in uses:
+        first = spelling.setdefault(label.casefold(), label)
+        if first != label:
+            reason = f"the {kind} {quote(label)} is also written {quote(first)}; use one spelling"
+            raise FieldError(location, reason)

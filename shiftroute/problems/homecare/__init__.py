@@ -1,0 +1,20 @@
+"""Home-care routing and scheduling: the classes to build an instance or a plan in code."""
+
+from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.homecare.parts import Contract, Place, Role, Rules, Travel, Visit, Weights, Worker
+from shiftroute.problems.homecare.plan import Plan, Route, Stop
+
+__all__ = [
+    "Contract",
+    "Instance",
+    "Place",
+    "Plan",
+    "Role",
+    "Route",
+    "Rules",
+    "Stop",
+    "Travel",
+    "Visit",
+    "Weights",
+    "Worker",
+]

@@ -1,0 +1,81 @@
+"""Proofs that a visit cannot be served in any plan, in the user's words."""
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations
+
+import numpy as np
+
+from shiftroute.errors import quote, some
+from shiftroute.problems.arrays import Flags
+from shiftroute.problems.homecare.tables import EPSILON, Tables
+
+
+def impossible_visits(tables: Tables, visits: Iterable[int]) -> dict[int, str]:
+    reasons = ((visit, why_impossible(tables, visit)) for visit in visits)
+    names = tables.instance.visits
+    return {visit: f"visit {quote(names[visit].id)} cannot be served: {why}" for visit, why in reasons if why}
+
+
+def left_out_remarks(tables: Tables, left_out: list[int]) -> list[str]:
+    """What is known about the visits that a search has not placed."""
+    impossible = impossible_visits(tables, left_out)
+    crowded_out = [quote(tables.instance.visits[visit].id) for visit in left_out if visit not in impossible]
+    remarks = list(impossible.values())
+    if tables.must_serve and crowded_out:
+        remarks.append(
+            f"the best attempt left out {some(crowded_out)}: no able worker had time free for that"
+        )
+    return remarks
+
+
+def why_impossible(tables: Tables, visit: int) -> str | None:
+    """None means only that no simple proof exists: other visits may still crowd this one out."""
+    candidates = {}
+    for role in tables.roles_of(visit):
+        if tables.earliest[role] > tables.latest[role] + EPSILON:
+            return "the lag between its roles does not fit their windows, and lateness is hard"
+        able = np.ones(tables.workers, dtype=bool)
+        for passing, reason in _conditions(tables, role):
+            able &= passing
+            if not able.any():
+                return f"for role {quote(tables.jobs[role].id)}, {reason}"
+        candidates[role] = able
+    return _too_few_workers(tables, candidates)
+
+
+def _conditions(tables: Tables, role: int) -> Iterator[tuple[Flags, str]]:
+    staff, job, visit = tables.staff, tables.jobs[role], tables.instance.visits[tables.visit[role]]
+    yield staff.skilled(job), f"no worker has {' and '.join(map(quote, sorted(job.skills)))}"
+    yield np.isfinite(staff.fees(visit)), "no skilled worker's contract allows it"
+    yield job.duration <= staff.caps, f"its {job.duration:g} minutes exceed every able worker's cap"
+    if tables.hard_availability:
+        yield ~staff.outside_area(visit.area), f"no able worker is available in {quote(visit.area)}"
+        yield tables.can_fit_hours[role], "no able worker is available at that time"
+    if tables.hard_lateness:
+        yield _in_reach(tables, role), f"no able worker can get there by minute {tables.latest[role]:g}"
+
+
+def _in_reach(tables: Tables, role: int) -> Flags:
+    place, latest = tables.place[[role]], tables.latest[role] + EPSILON
+    direct: Flags = tables.roads.minutes(tables.start_place, place)[:, 0] <= latest
+    if direct.all() or tables.roads.distance_matrix is None:
+        return direct
+    # A matrix need not obey the triangle inequality: the way through another visit may be quicker.
+    arrivals = tables.earliest + tables.duration + tables.roads.minutes(tables.place, place)[:, 0]
+    return direct | (np.delete(arrivals, role) <= latest).any()
+
+
+def _too_few_workers(tables: Tables, candidates: dict[int, Flags]) -> str | None:
+    """Hall's condition, over small groups of roles that must overlap in time and over all of them."""
+
+    def may_follow(first: int, second: int) -> bool:
+        return bool(tables.duration[first] <= -tables.least_lag(second, first) + EPSILON)
+
+    for size in sorted({2, 3, len(candidates)} - {1}):
+        for group in combinations(candidates, size):
+            overlap = not any(may_follow(a, b) or may_follow(b, a) for a, b in combinations(group, 2))
+            able = np.flatnonzero(np.any([candidates[role] for role in group], axis=0))
+            if overlap and len(able) < size:
+                names = some([quote(tables.instance.workers[worker].id) for worker in able])
+                return f"it needs {size} workers at once, and only {names} can take those roles"
+    return None

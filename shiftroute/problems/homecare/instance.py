@@ -1,0 +1,98 @@
+"""A day of home care, and the checks that its parts fit together."""
+
+from collections.abc import Iterator
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.fields import (
+    FieldError,
+    Location,
+    require_known,
+    require_one_spelling,
+    require_square,
+    require_unique,
+)
+from shiftroute.problems.homecare.parts import Contract, Place, Rules, Travel, Visit, Weights, Worker
+
+MAX_ROLES = 25_000
+MAX_WORKERS = 5_000
+MAX_PLACES = 40_000
+
+
+class Instance(BaseInstance):
+    """Workers, the visits that they should make, and what a plan costs."""
+
+    problem: ClassVar[str] = "homecare"
+
+    places: Annotated[tuple[Place, ...], Field(min_length=1, max_length=MAX_PLACES)]
+    workers: Annotated[tuple[Worker, ...], Field(min_length=1, max_length=MAX_WORKERS)]
+    visits: Annotated[tuple[Visit, ...], Field(max_length=MAX_ROLES)]
+    contracts: Annotated[tuple[Contract, ...], Field(max_length=MAX_WORKERS)] = ()
+    travel: Travel = Travel()
+    rules: Rules = Rules()
+    weights: Weights = Weights()
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        roles = sum(len(visit.jobs) for visit in self.visits)
+        if roles > MAX_ROLES:
+            raise FieldError(("visits",), f"has {roles:,} roles, and the limit is {MAX_ROLES:,}; split it up")
+        for key in ("places", "workers", "visits", "contracts"):
+            require_unique((item.id for item in getattr(self, key)), key)
+        _check_travel(self)
+        _check_references(self)
+        require_one_spelling("skill", _skill_uses(self))
+        require_one_spelling("area", _area_uses(self))
+        require_one_spelling("kind", ((v.kind, ("visits", i)) for i, v in enumerate(self.visits) if v.kind))
+        return self
+
+
+def _check_travel(instance: Instance) -> None:
+    travel, places = instance.travel, instance.places
+    for key, matrix in (("distances", travel.distances), ("minutes", travel.minutes)):
+        if matrix is not None:
+            require_square(matrix, len(places), "one for each place, in order", "travel", key)
+    if travel.distances is not None or travel.minutes is not None:
+        return
+    for index, place in enumerate(places):
+        if place.x is None and place.lat is None:
+            raise FieldError(("places", index), "has no coordinates; add them, or give a travel matrix")
+        if (place.x is None) != (places[0].x is None):
+            raise FieldError(("places", index), "mixes x and y with lat and lon; use one kind for all places")
+
+
+def _check_references(instance: Instance) -> None:
+    places = dict.fromkeys(place.id for place in instance.places)
+    workers = dict.fromkeys(worker.id for worker in instance.workers)
+    contracts = dict.fromkeys(contract.id for contract in instance.contracts)
+    labels = dict.fromkeys(label for visit in instance.visits for label in (visit.id, visit.kind) if label)
+    for index, worker in enumerate(instance.workers):
+        require_known("place", worker.start, places, "workers", index, "start")
+        require_known("place", worker.end, places, "workers", index, "end")
+        require_known("contract", worker.contract, contracts, "workers", index, "contract")
+    for index, visit in enumerate(instance.visits):
+        require_known("place", visit.place, places, "visits", index, "place")
+        for name in visit.preferred_workers:
+            require_known("worker", name, workers, "visits", index, "preferred_workers")
+    for index, contract in enumerate(instance.contracts):
+        for key, names in (("allows", contract.allows or ()), ("fees", contract.fees)):
+            for name in names:
+                require_known("visit or kind", name, labels, "contracts", index, key)
+
+
+def _skill_uses(instance: Instance) -> Iterator[tuple[str, Location]]:
+    for index, worker in enumerate(instance.workers):
+        yield from ((skill, ("workers", index, "skills")) for skill in worker.skills)
+    for index, visit in enumerate(instance.visits):
+        required = [skill for job in visit.jobs for skill in sorted(job.skills)]
+        yield from ((skill, ("visits", index)) for skill in (*required, *visit.preferred_skills))
+
+
+def _area_uses(instance: Instance) -> Iterator[tuple[str, Location]]:
+    for index, worker in enumerate(instance.workers):
+        yield from ((area, ("workers", index)) for area in (*(worker.areas or ()), *worker.preferred_areas))
+    for index, visit in enumerate(instance.visits):
+        if visit.area:
+            yield visit.area, ("visits", index, "area")

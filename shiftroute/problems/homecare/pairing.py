@@ -1,0 +1,90 @@
+"""Who may take which role and at what price, as arrays with a row a role and a column a worker."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from functools import cache
+
+import numpy as np
+
+from shiftroute.problems.arrays import Flags, Floats
+from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.homecare.parts import Contract, Job, Visit, Worker
+from shiftroute.problems.homecare.weights import Tiers
+
+_NO_CONTRACT = Contract(id="none")
+
+
+class Staff:
+    """Answers a question about one role for all workers at once."""
+
+    def __init__(self, instance: Instance) -> None:
+        self._workers = workers = instance.workers
+        self._column = {worker.id: column for column, worker in enumerate(workers)}
+        self._holders: dict[str, Flags] = defaultdict(lambda: np.zeros(len(workers), dtype=bool))
+        for column, worker in enumerate(workers):
+            for skill in worker.skills:
+                self._holders[skill][column] = True
+        self._contracts = (_NO_CONTRACT, *instance.contracts)
+        position = {contract.id: index for index, contract in enumerate(instance.contracts, start=1)}
+        self._contract_of = np.array([position.get(worker.contract or "", 0) for worker in workers])
+        self._named = {name for c in instance.contracts for name in (*(c.allows or ()), *c.fees)}
+        self._rates = np.array([contract.hourly_rate for contract in self._contracts])[self._contract_of]
+        self.caps = self._each(lambda worker: np.inf if worker.max_minutes is None else worker.max_minutes)
+        # Many visits share an area or a kind.
+        self.outside_area = cache(self._outside_area)
+        self._area_scores = cache(self._score_area)
+        self._fees = cache(self._look_up_fees)
+
+    def skilled(self, job: Job) -> Flags:
+        able = np.ones(len(self._workers), dtype=bool)
+        for skill in job.skills:
+            able &= self._holders[skill]
+        return able
+
+    def fees(self, visit: Visit) -> Floats:
+        """Infinite where the contract does not allow the visit."""
+        return self._fees(visit.id if visit.id in self._named else None, visit.kind)
+
+    def wages(self, job: Job) -> Floats:
+        return np.asarray(self._rates * job.duration / 60)
+
+    def missed_preferences(self, visit: Visit) -> Floats:
+        skill = np.full(len(self._workers), 0.0 if visit.preferred_skills else 1.0)
+        for name, score in visit.preferred_skills.items():
+            skill = np.maximum(skill, score * self._holders[name])
+        person = np.full(len(self._workers), 0.0 if visit.preferred_workers else 1.0)
+        for name, score in visit.preferred_workers.items():
+            person[self._column[name]] = score
+        return (1 - skill) + (1 - person) + (1 - self._area_scores(visit.area))
+
+    def _each(self, value: Callable[[Worker], float]) -> Floats:
+        return np.array([value(worker) for worker in self._workers], dtype=float)
+
+    def _outside_area(self, area: str | None) -> Flags:
+        return self._each(lambda w: area is not None and w.areas is not None and area not in w.areas) > 0
+
+    def _score_area(self, area: str | None) -> Floats:
+        return self._each(lambda w: w.preferred_areas.get(area, 0) if area and w.preferred_areas else 1)
+
+    def _look_up_fees(self, visit_id: str | None, kind: str | None) -> Floats:
+        def fee(contract: Contract) -> float:
+            if contract.allows is not None and {visit_id, kind}.isdisjoint(contract.allows):
+                return np.inf
+            listed = (contract.fees[key] for key in (visit_id, kind) if key and key in contract.fees)
+            return next(listed, contract.fee)
+
+        return np.asarray(np.array([fee(contract) for contract in self._contracts])[self._contract_of])
+
+
+def price_rows(instance: Instance, staff: Staff, weight: Tiers) -> Iterator[Floats]:
+    """For each role, the part of its cost that depends on the worker alone: infinite where forbidden."""
+    area_penalty = np.inf if instance.rules.availability == "hard" else weight.availability
+    for visit in instance.visits:
+        fees = staff.fees(visit)
+        allowed = np.isfinite(fees)
+        shared = weight.operating * np.where(allowed, fees, 0)
+        shared += weight.preference * staff.missed_preferences(visit)
+        shared[staff.outside_area(visit.area)] += area_penalty
+        for job in visit.jobs:
+            able = allowed & staff.skilled(job) & (job.duration <= staff.caps)
+            yield np.where(able, shared + weight.operating * staff.wages(job), np.inf)

@@ -1,0 +1,64 @@
+"""Travel between places by index, a block at a time, so that coordinates never need a full matrix."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.homecare.weights import EARTH_RADIUS_KM
+
+
+@dataclass(frozen=True)
+class Roads:
+    distance_matrix: Floats | None
+    minutes_matrix: Floats | None
+    points: Floats
+    """Three coordinates a place: on a plane, or on the unit sphere if `radius` is positive."""
+    radius: float
+    pace: float
+    """Minutes for a unit of distance, where there is no matrix of minutes."""
+
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        travel, places = instance.travel, instance.places
+        minutes = None if travel.minutes is None else np.array(travel.minutes)
+        distances = minutes if travel.distances is None else np.array(travel.distances)
+        pace = 60 / travel.speed
+        if distances is not None:
+            return cls(distances, minutes, np.zeros((0, 3)), 0.0, pace)
+        if places[0].x is not None:
+            return cls(None, None, np.array([(place.x, place.y, 0.0) for place in places]), 0.0, pace)
+        lat, lon = np.radians(np.array([(place.lat, place.lon) for place in places])).T
+        points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+        return cls(None, None, points, EARTH_RADIUS_KM, pace)
+
+    @cached_property
+    def longest(self) -> float:
+        """No leg is longer than this."""
+        if self.distance_matrix is not None:
+            return float(self.distance_matrix.max())
+        chord = float(np.linalg.norm(np.ptp(self.points, axis=0)))
+        return float(2 * self.radius * np.arcsin(min(chord / 2, 1))) if self.radius else chord
+
+    @cached_property
+    def slowest(self) -> float:
+        """No leg takes more minutes than this."""
+        return self.longest * self.pace if self.minutes_matrix is None else float(self.minutes_matrix.max())
+
+    def distances(self, origins: Ints, destinations: Ints) -> Floats:
+        """A row for each origin, a column for each destination."""
+        if self.distance_matrix is not None:
+            return self.distance_matrix[np.ix_(origins, destinations)]
+        squares = np.zeros((len(origins), len(destinations)))
+        for axis in self.points.T[: 3 if self.radius else 2]:
+            squares += np.subtract.outer(axis[origins], axis[destinations]) ** 2
+        chords: Floats = np.sqrt(squares)
+        return 2 * self.radius * np.arcsin(np.minimum(chords / 2, 1)) if self.radius else chords
+
+    def minutes(self, origins: Ints, destinations: Ints) -> Floats:
+        if self.minutes_matrix is not None:
+            return self.minutes_matrix[np.ix_(origins, destinations)]
+        return self.distances(origins, destinations) * self.pace

@@ -1,0 +1,73 @@
+"""A plan by index: what methods pass between them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from shiftroute.problems.arrays import Flags, Floats
+from shiftroute.problems.homecare.diagnosis import left_out_remarks
+from shiftroute.problems.homecare.plan import Plan, Route, Stop
+from shiftroute.problems.homecare.tables import Tables
+
+Routes = dict[int, list[int]]
+
+
+@dataclass(frozen=True, eq=False)
+class Schedule:
+    tables: Tables = field(repr=False)
+    routes: Routes
+    """Each busy worker's roles, in order."""
+    starts: Floats
+    """By role. Meaningless for a role on no route."""
+    cost: float
+    """Includes a large penalty for each visit left out where all must be served."""
+
+    @property
+    def feasible(self) -> bool:
+        return not self.tables.must_serve or sum(map(len, self.routes.values())) == self.tables.roles
+
+    def worker_of(self) -> dict[int, int]:
+        return {role: worker for worker, route in self.routes.items() for role in route}
+
+    def served(self) -> Flags:
+        served = np.zeros(self.tables.roles, dtype=bool)
+        served[list(self.worker_of())] = True
+        return served
+
+    def left_out(self) -> list[int]:
+        return list(map(int, np.flatnonzero(~self.served()[self.tables.first_role])))
+
+    def plan(self) -> Plan:
+        return named_plan(self.tables, self.routes, dict(enumerate(self.starts.tolist())))
+
+    def remarks(self) -> list[str]:
+        return left_out_remarks(self.tables, self.left_out())
+
+
+def named_plan(tables: Tables, routes: Routes, starts: Mapping[int, float]) -> Plan:
+    instance = tables.instance
+
+    def stop(role: int) -> Stop:
+        return Stop(
+            visit=instance.visits[tables.visit[role]].id, role=tables.jobs[role].id, start=starts[role]
+        )
+
+    served = {tables.visit[role] for route in routes.values() for role in route}
+    return Plan(
+        routes=tuple(
+            Route(worker=worker.id, stops=tuple(map(stop, routes.get(index, ()))))
+            for index, worker in enumerate(instance.workers)
+        ),
+        unassigned=tuple(visit.id for index, visit in enumerate(instance.visits) if index not in served),
+    )
+
+
+def indexed_plan(tables: Tables, plan: Plan) -> tuple[Routes, dict[int, float]]:
+    """The routes and starts of a plan that the checker has accepted."""
+    instance = tables.instance
+    workers = {worker.id: index for index, worker in enumerate(instance.workers)}
+    roles = {(instance.visits[tables.visit[role]].id, job.id): role for role, job in enumerate(tables.jobs)}
+    busy = [route for route in plan.routes if route.stops]
+    routes = {workers[route.worker]: [roles[stop.visit, stop.role] for stop in route.stops] for route in busy}
+    return routes, {roles[stop.visit, stop.role]: stop.start for route in busy for stop in route.stops}

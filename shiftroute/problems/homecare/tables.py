@@ -1,0 +1,132 @@
+"""An instance as arrays, for the models and the kernel. The checker does not use it.
+
+Roles are numbered from 0 across all visits, so the roles of one visit are neighbours.
+"""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.homecare.pairing import Staff, price_rows
+from shiftroute.problems.homecare.roads import Roads
+from shiftroute.problems.homecare.weights import tiers
+
+# Slack for floating-point noise when times are compared.
+EPSILON = 1e-7
+
+Span = tuple[float, float]
+
+
+class Tables:
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.roads = Roads.of(instance)
+        self.staff = Staff(instance)
+        self.hard_lateness = instance.rules.lateness == "hard"
+        self.hard_availability = instance.rules.availability == "hard"
+        self.must_serve = instance.rules.unassigned == "hard"
+        self.weight = tiers(instance)
+        if self.hard_lateness:
+            self.weight = self.weight._replace(total_lateness=0.0, worst_lateness=0.0)
+
+        place_index = {place.id: index for index, place in enumerate(instance.places)}
+        workers = instance.workers
+        self.workers = len(workers)
+        self.start_place = _ints(place_index[worker.start] for worker in workers)
+        self.end_place = _ints(place_index[worker.end or worker.start] for worker in workers)
+        self.hours = [None if worker.available is None else _merged(worker.available) for worker in workers]
+
+        jobs_by_visit = [visit.jobs for visit in instance.visits]
+        self.jobs = [job for jobs in jobs_by_visit for job in jobs]
+        self.visits, self.roles = len(jobs_by_visit), len(self.jobs)
+        self.visit_size = _ints(map(len, jobs_by_visit))
+        self.first_role = np.cumsum(self.visit_size) - self.visit_size
+        self.visit = np.repeat(np.arange(self.visits), self.visit_size)
+        self.place = _ints(place_index[visit.place] for visit in instance.visits)[self.visit]
+        self.duration = np.array([job.duration for job in self.jobs], dtype=float)
+        self.opens, self.due = np.array([job.window for job in self.jobs], dtype=float).reshape(-1, 2).T
+        self.min_lag, self.max_lag = np.array([job.lag for job in self.jobs], dtype=float).reshape(-1, 2).T
+        rows = price_rows(instance, self.staff, self.weight)
+        self.price: Floats = np.fromiter(rows, np.dtype((float, (self.workers,))), self.roles)
+
+    def roles_of(self, visit: int) -> range:
+        return range(self.first_role[visit], self.first_role[visit] + self.visit_size[visit])
+
+    def mates(self, role: int) -> list[int]:
+        return [mate for mate in self.roles_of(self.visit[role]) if mate != role]
+
+    def least_lag(self, role: int, mate: int) -> float:
+        """The least time from one role's start to its mate's. Negative where the mate may go first."""
+        return float(self.min_lag[mate] - self.max_lag[role])
+
+    @cached_property
+    def earliest(self) -> Floats:
+        """The first start that a role's window and its mates' windows allow."""
+        anchor = np.full(self.visits, -np.inf)
+        np.maximum.at(anchor, self.visit, self.opens - self.max_lag)
+        return np.maximum(self.opens, anchor[self.visit] + self.min_lag)
+
+    @cached_property
+    def latest(self) -> Floats:
+        """The last start that hard windows allow, mates included; infinite where lateness is soft."""
+        return self.tighten(self.due if self.hard_lateness else np.full(self.roles, np.inf))
+
+    def tighten(self, latest: Floats) -> Floats:
+        """Latest starts, lowered to what the lags allow."""
+        anchor = np.full(self.visits, np.inf)
+        np.minimum.at(anchor, self.visit, latest - self.min_lag)
+        return np.minimum(latest, anchor[self.visit] + self.max_lag)
+
+    @cached_property
+    def horizon(self) -> float:
+        """No role starts later than this when all start as early as they can.
+
+        Such a start ends a chain of waits that begins at a release and passes each role at most once.
+        """
+        hours_open = max((opens for hours in self.hours for opens, _ in hours or ()), default=0.0)
+        release = max(self.earliest.max(initial=0), hours_open, self.roads.slowest)
+        longest_lag = self.min_lag.max(initial=0) - self.max_lag.min(initial=0)
+        return float(release + np.maximum(self.duration + self.roads.slowest, longest_lag).sum())
+
+    @cached_property
+    def prohibitive(self) -> float:
+        """More than any whole plan costs: what search charges for leaving out a visit that must be served."""
+        weight = self.weight
+        dearest = self.price.max(initial=0, where=np.isfinite(self.price)) + weight.availability
+        lateness = (weight.total_lateness + weight.worst_lateness) * self.horizon
+        return float(self.roles * (dearest + lateness + 2 * weight.operating * self.roads.longest) + 1)
+
+    @cached_property
+    def can_fit_hours(self) -> Flags:
+        """By role and worker: whether some allowed start keeps the role inside the worker's hours."""
+        fits = np.ones((self.workers, self.roles), dtype=bool)
+        for worker, hours in enumerate(self.hours):
+            if hours is not None:
+                fits[worker] = False
+                for opens, closes in hours:
+                    last = np.minimum(self.latest, closes - self.duration)
+                    fits[worker] |= np.maximum(self.earliest, opens) <= last + EPSILON
+        return fits.T
+
+    @cached_property
+    def least_price(self) -> Floats:
+        """`price`, plus the penalty for hours where no start can avoid it."""
+        penalty = np.inf if self.hard_availability else self.weight.availability
+        return np.where(self.can_fit_hours, self.price, self.price + penalty)
+
+
+def _ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, dtype=np.int64)
+
+
+def _merged(intervals: Iterable[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for opens, closes in sorted(intervals):
+        if merged and opens <= merged[-1][1] + EPSILON:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], closes))
+        else:
+            merged.append((opens, closes))
+    return merged

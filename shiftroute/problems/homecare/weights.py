@@ -1,0 +1,63 @@
+"""The weight of each cost term, with the defaults that keep the paper's tiers apart."""
+
+import math
+from typing import NamedTuple
+
+from shiftroute.problems.homecare.instance import Instance
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+class Tiers(NamedTuple):
+    operating: float
+    preference: float
+    availability: float
+    unassigned: float
+    total_lateness: float
+    worst_lateness: float
+
+
+def tiers(instance: Instance) -> Tiers:
+    """One unit of a tier outweighs the most that one visit, with all its roles, can change below it."""
+    given = instance.weights
+    roles = max((len(visit.jobs) for visit in instance.visits), default=1)
+    # Moving a role adds at most three legs: two at its new position, and one that closes the old.
+    below = given.operating * roles * (3 * _longest_leg(instance) + _dearest_role(instance))
+    preference = _or(given.preference, math.floor(below) + 1)
+    below += preference * 3 * roles
+    availability = _or(given.availability, math.floor(below) + 1)
+    below += availability * 2 * roles
+    unassigned = _or(given.unassigned, math.floor(below) + 1)
+    a_minute_late = max(availability / 60, given.operating)
+    return Tiers(
+        given.operating,
+        preference,
+        availability,
+        unassigned,
+        _or(given.total_lateness, a_minute_late),
+        _or(given.worst_lateness, a_minute_late),
+    )
+
+
+def _or(given: float | None, default: float) -> float:
+    return float(default) if given is None else given
+
+
+def _longest_leg(instance: Instance) -> float:
+    """Exact for a matrix; for coordinates, a cheap ceiling from the box around all places."""
+    if matrix := instance.travel.distances or instance.travel.minutes:
+        return max(map(max, matrix))
+
+    def spread(key: str) -> float:
+        values: list[float] = [getattr(place, key) for place in instance.places]
+        return max(values) - min(values)
+
+    if instance.places[0].x is not None:
+        return math.hypot(spread("x"), spread("y"))
+    return EARTH_RADIUS_KM * min(math.pi, math.radians(math.hypot(spread("lat"), spread("lon"))))
+
+
+def _dearest_role(instance: Instance) -> float:
+    hours = max((job.duration for visit in instance.visits for job in visit.jobs), default=0) / 60
+    costs = (max([c.fee, *c.fees.values()]) + c.hourly_rate * hours for c in instance.contracts)
+    return max(costs, default=0)

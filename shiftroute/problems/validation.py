@@ -1,0 +1,79 @@
+"""Turns a failed validation into a message that names the place, the value and a remedy."""
+
+from typing import Any, TypeVar
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from shiftroute.errors import InputError, quote
+from shiftroute.problems.fields import FieldError, Location
+
+Model = TypeVar("Model", bound=BaseModel)
+
+_MOST_FAULTS_SHOWN = 10
+_REMEDIES = {
+    "finite_number": "is not a finite number; write one",
+    "float_parsing": "is not a number; write one, with a point for decimals",
+    "float_type": "is not a number; write one, without quotes",
+    "int_parsing": "is not a whole number; write one",
+    "int_from_float": "is not a whole number; write one",
+    "string_type": "is not a name; write text in quotes",
+    "string_too_short": "is empty; write a name",
+    "string_too_long": "is too long; use at most {max_length} characters",
+    "tuple_type": "is not a list; put it in [ ]",
+    "list_type": "is not a list; put it in [ ]",
+    "dict_type": 'is not an object; write {{"name": value}}',
+    "model_type": 'is not an object; write {{"key": value}}',
+    "greater_than": "is too small; use more than {gt:g}",
+    "greater_than_equal": "is too small; use {ge:g} or more",
+    "less_than_equal": "is too large; use {le:g} or less",
+    "too_short": "is too short; give at least {min_length}",
+    "too_long": "has too many items; the limit is {max_length:,}",
+    "literal_error": "is not allowed; use {expected}",
+}
+
+
+def validate(model: type[Model], data: Any) -> Model:
+    try:
+        return model.model_validate(data)
+    except ValidationError as error:
+        faults = _root_causes(error.errors(include_url=False))
+        lines = [_describe(fault, data) for fault in faults[:_MOST_FAULTS_SHOWN]]
+        if len(faults) > _MOST_FAULTS_SHOWN:
+            lines.append(f"and {len(faults) - _MOST_FAULTS_SHOWN} more faults")
+        raise InputError("\n".join(lines)) from None
+
+
+def _root_causes(faults: list[ErrorDetails]) -> list[ErrorDetails]:
+    """Pydantic also calls a list too short when its items are faulty; that would mislead."""
+    return [fault for fault in faults if fault["type"] != "too_short" or not fault["input"]] or faults
+
+
+def _describe(fault: ErrorDetails, data: Any) -> str:
+    location, context = fault["loc"], fault.get("ctx", {})
+    cause = context.get("error")
+    if isinstance(cause, FieldError):
+        location, reason = location + cause.location, cause.reason
+    elif isinstance(cause, ValueError):
+        reason = str(cause)
+    elif fault["type"] == "missing":
+        reason = "is missing; add it"
+    elif fault["type"] in _REMEDIES:
+        reason = f"{quote(fault['input'])} {_REMEDIES[fault['type']].format(**context)}"
+    else:
+        reason = f"{quote(fault['input'])} is not valid: {fault['msg'].lower()}"
+    return f"{_path(location, data)}: {reason}" if location else reason
+
+
+def _path(location: Location, data: Any) -> str:
+    """As in `visits[3] ("Mrs Patel").window`: an id is easier to find than an index."""
+    text = ""
+    for step in location:
+        text += f"[{step}]" if isinstance(step, int) else f".{step}"
+        try:
+            data = data[step]
+        except (KeyError, IndexError, TypeError):
+            data = None
+        if isinstance(step, int) and isinstance(data, dict) and "id" in data:
+            text += f" ({quote(data['id'])})"
+    return text.removeprefix(".")

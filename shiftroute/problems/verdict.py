@@ -1,0 +1,38 @@
+"""What a checker says about a plan."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+
+@dataclass(frozen=True)
+class Violation:
+    """One broken hard rule."""
+
+    rule: str
+    message: str
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """A plan's cost rule by rule (`terms`), the unweighted `amounts` behind it, and every broken rule."""
+
+    terms: dict[str, float]
+    amounts: dict[str, float]
+    violations: tuple[Violation, ...]
+
+    @property
+    def feasible(self) -> bool:
+        return not self.violations
+
+    @property
+    def objective(self) -> float:
+        return sum(self.terms.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "feasible": self.feasible,
+            "objective": self.objective,
+            "terms": self.terms,
+            "amounts": self.amounts,
+            "violations": [asdict(violation) for violation in self.violations],
+        }

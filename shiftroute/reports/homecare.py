@@ -1,0 +1,35 @@
+"""A home-care plan as each worker's round."""
+
+from collections.abc import Iterator
+
+from shiftroute.errors import some
+from shiftroute.problems.clock import format_clock
+from shiftroute.problems.homecare import Instance, Plan
+from shiftroute.problems.homecare.checker import outside_areas, outside_hours
+from shiftroute.problems.homecare.rounds import Call, rounds_of
+from shiftroute.reports.layout import table
+
+
+def plan_lines(instance: Instance, plan: Plan) -> Iterator[str]:
+    rounds = rounds_of(instance, plan)
+    for round_ in rounds:
+        if round_.calls:
+            stops, worked = len(round_.calls), sum(call.job.duration for call in round_.calls)
+            totals = (
+                f"{stops} stop{'s' * (stops > 1)}, {worked:g} minutes of care, distance {round_.distance:.1f}"
+            )
+            yield f"{round_.worker.id}: {totals}"
+            yield from table([_row(call) for call in round_.calls], "<<<<", indent="  ")
+            yield ""
+    idle = [round_.worker.id for round_ in rounds if not round_.calls]
+    for label, names in (("Idle", idle), ("Unassigned", plan.unassigned)):
+        if names:
+            yield f"{label}: {some(names, most=50)}"
+            yield ""
+
+
+def _row(call: Call) -> tuple[str, str, str, str]:
+    remarks = [f"{call.lateness:.1f} min late"] if call.lateness >= 0.05 else []
+    remarks += ["outside hours"] * outside_hours(call) + ["outside areas"] * outside_areas(call)
+    role = call.job.id if call.visit.roles else ""
+    return f"{format_clock(call.start)}-{format_clock(call.end)}", call.visit.id, role, ", ".join(remarks)

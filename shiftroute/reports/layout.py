@@ -1,0 +1,39 @@
+"""Numbers, tables and users' text on a terminal."""
+
+import unicodedata
+from collections.abc import Sequence
+
+from rich.cells import cell_len
+
+_REORDERING = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
+
+
+def harmless(line: str) -> str:
+    """Spells out control characters, so that a name cannot move the cursor or forge a line."""
+    if line.isprintable():
+        return line
+    return "".join(ascii(character)[1:-1] if _is_control(character) else character for character in line)
+
+
+def _is_control(character: str) -> bool:
+    return character in _REORDERING or unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp")
+
+
+def number(value: float | None) -> str:
+    return "-" if value is None else f"{value:z,.3f}"
+
+
+def percent(fraction: float | None, sign: str = "") -> str:
+    return "-" if fraction is None else f"{fraction:{sign}z.2%}"
+
+
+def table(rows: Sequence[Sequence[str]], alignment: str, indent: str = "") -> list[str]:
+    """`alignment` has a < or a > for each column."""
+    cells = [[harmless(cell) for cell in row] for row in rows]
+    widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
+
+    def pad(cell: str, width: int, side: str) -> str:
+        space = " " * (width - cell_len(cell))
+        return cell + space if side == "<" else space + cell
+
+    return [(indent + "  ".join(map(pad, row, widths, alignment))).rstrip() for row in cells]

@@ -1,0 +1,39 @@
+"""A problem's methods and parameters, read from their declarations."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from shiftroute.api.catalog import find_problem, load
+from shiftroute.reports.layout import table
+
+
+def method_lines(name: str) -> Iterator[str]:
+    problem = find_problem(name)
+    yield f"{name} methods:"
+    yield from table(
+        [(method, entry.summary) for method, entry in problem.methods.items()], "<<", indent="  "
+    )
+    declared = {method: _properties(entry.parameters) for method, entry in problem.methods.items()}
+    yield ""
+    yield f"{name} parameters, for solve --set KEY=VALUE:"
+    for key, details in {key: each for keys in declared.values() for key, each in keys.items()}.items():
+        users = [method for method, keys in declared.items() if key in keys]
+        yield from _parameter_lines(
+            key, details, "all methods" if len(users) == len(declared) else ", ".join(users)
+        )
+    yield ""
+    yield f"{name} options, for generate --set KEY=VALUE:"
+    for key, details in _properties(problem.generator_options).items():
+        yield from _parameter_lines(key, details, "all sizes")
+
+
+def _properties(dotted_name: str) -> dict[str, dict[str, Any]]:
+    return dict(load(dotted_name).model_json_schema()["properties"])
+
+
+def _parameter_lines(key: str, details: dict[str, Any], users: str) -> Iterator[str]:
+    allowed = (
+        " | ".join(details["enum"]) if "enum" in details else f"{details['minimum']} to {details['maximum']}"
+    )
+    yield f"  {key} = {details['default']}  ({allowed}; {users})"
+    yield f"      {details['description']}"

@@ -1,0 +1,61 @@
+"""Results and verdicts as plain lines of text."""
+
+from collections.abc import Iterator, Sequence
+
+from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.instances import check
+from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.verdict import Verdict
+from shiftroute.reports.layout import number, percent, table
+from shiftroute.search.result import Bound, Result
+
+_MOST_NOTES = 20
+
+
+def result_lines(instance: BaseInstance, result: Result) -> Iterator[str]:
+    if result.plan is not None:
+        yield from load(problem_of(instance).summary)(instance, result.plan)
+        yield from _cost_lines(check(instance, result.plan))
+        yield ""
+    how = f"{result.method}, {result.seconds:.1f} s, stopped by: {result.stop_reason.replace('_', ' ')}"
+    yield f"Status  {result.status} ({how})"
+    if result.objective is not None:
+        yield f"Cost    {number(result.objective)}"
+    yield from _proof_lines(result)
+
+
+def bound_lines(proof: Bound) -> Iterator[str]:
+    if proof.infeasible:
+        yield "Status  infeasible"
+    if proof.objective is not None:
+        yield f"Cost    {number(proof.objective)} (the given plan)"
+    yield from _proof_lines(proof)
+
+
+def verdict_lines(verdict: Verdict) -> Iterator[str]:
+    yield from _cost_lines(verdict)
+    yield ""
+    if verdict.feasible:
+        yield "The plan is valid."
+    else:
+        yield "The plan is not valid. Broken rules:"
+        yield from (f"  {violation.rule}: {violation.message}" for violation in verdict.violations)
+
+
+def _cost_lines(verdict: Verdict) -> list[str]:
+    rows = [(rule, number(verdict.amounts[rule]), number(cost)) for rule, cost in verdict.terms.items()]
+    return table([("Rule", "Amount", "Cost"), *rows, ("total", "", number(verdict.objective))], "<>>")
+
+
+def _proof_lines(proof: Result | Bound) -> Iterator[str]:
+    if proof.bound is not None:
+        yield f"Bound   {number(proof.bound)} ({proof.bound_source})"
+    if proof.gap is not None:
+        yield f"Gap     {percent(proof.gap)}"
+    yield from _note_lines(proof.notes)
+
+
+def _note_lines(notes: Sequence[str]) -> Iterator[str]:
+    yield from (f"Note    {note}" for note in notes[:_MOST_NOTES])
+    if len(notes) > _MOST_NOTES:
+        yield f"Note    and {len(notes) - _MOST_NOTES} more, which --json lists"

@@ -1,0 +1,1 @@
+"""What every method shares. All of it minimises, and none of it knows a problem."""

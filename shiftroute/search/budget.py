@@ -1,0 +1,68 @@
+"""How long a search may go on, by the clock or by a count of iterations."""
+
+import math
+import time
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+
+@dataclass
+class Halt:
+    """A request to end the whole run. A signal handler may make it, so it takes no lock."""
+
+    reason: str | None = None
+
+    def request(self, reason: str) -> None:
+        if self.reason is None or reason == "interrupted":
+            self.reason = reason
+
+
+@dataclass
+class Budget:
+    """With `iterations`, the count alone paces the search, and the clock can only cut it short."""
+
+    seconds: float = math.inf
+    iterations: int | None = None
+    started: float = field(default_factory=time.monotonic)
+    halt: Halt = field(default_factory=Halt)
+    spent: int = 0
+
+    @property
+    def counted(self) -> bool:
+        return self.iterations is not None
+
+    def elapsed(self) -> float:
+        return time.monotonic() - self.started
+
+    def seconds_left(self) -> float:
+        return max(0.0, self.seconds - self.elapsed())
+
+    def out_of_time(self) -> bool:
+        return self.halt.reason is not None or self.elapsed() >= self.seconds
+
+    def exhausted(self) -> bool:
+        return self.out_of_time() or (self.iterations is not None and self.spent >= self.iterations)
+
+    def progress(self) -> float:
+        """From 0 at the start to 1 at the end."""
+        used, total = (
+            (self.elapsed(), self.seconds) if self.iterations is None else (self.spent, self.iterations)
+        )
+        return min(1.0, used / total) if total > 0 else 1.0
+
+    def effort(self) -> float:
+        """A meter to time operators with, which never reads the clock in a counted run."""
+        return self.spent if self.counted else self.elapsed()
+
+    def phase(self, share: float = 1.0, *, at_most: float = math.inf, iterations: int | None = None) -> Self:
+        """A budget that starts now, for a share of what is left, and `at_most` seconds.
+
+        In a counted run, `iterations` stands in for both, or else the share applies to the count.
+        """
+        if self.iterations is None:
+            seconds, iterations = min(self.seconds_left() * share, at_most), None
+        else:
+            seconds = self.seconds_left()
+            if iterations is None:
+                iterations = math.ceil(max(0, self.iterations - self.spent) * share)
+        return replace(self, seconds=seconds, iterations=iterations, started=time.monotonic(), spent=0)

@@ -1,0 +1,38 @@
+"""The one large neighbourhood search loop."""
+
+from collections.abc import Sequence
+
+from numpy.random import Generator
+
+from shiftroute.search.acceptance import Acceptance, no_worse
+from shiftroute.search.budget import Budget
+from shiftroute.search.operators import AdaptiveChoice, Operator
+from shiftroute.search.scoreboard import S, Scoreboard
+
+
+def lns(
+    operators: Sequence[Operator[S]],
+    board: Scoreboard[S],
+    budget: Budget,
+    rng: Generator,
+    accept: Acceptance = no_worse,
+) -> None:
+    """Improves the board's best solution. Each operator destroys and repairs; one call is one iteration.
+
+    Loops that share a board cooperate: each moves to a new best solution as soon as any finds one.
+    """
+    current = leader = board.best
+    assert current is not None, "offer a first solution before searching"
+    choice = AdaptiveChoice(len(operators))
+    while not budget.exhausted():
+        if board.best is not leader and board.best is not None:
+            current = leader = board.best
+        index, began = choice.pick(rng), budget.effort()
+        candidate = operators[index].apply(current, rng)
+        budget.spent += 1
+        gain = 0.0 if candidate is None else current.cost - candidate.cost
+        choice.reward(index, gain, budget.effort() - began)
+        if candidate is not None:
+            board.offer(candidate, operators[index].name)
+            if candidate.cost <= accept(current.cost, budget.progress(), rng):
+                current = candidate

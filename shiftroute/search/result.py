@@ -1,0 +1,94 @@
+"""What a run returns."""
+
+from dataclasses import asdict, dataclass, field, fields
+from typing import Any, Literal
+
+from shiftroute.problems.base import BasePlan
+
+OPTIMAL_GAP = 1e-6
+RESULT_FORMAT = "shiftroute-result"
+RESULT_VERSION = 1
+
+Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+
+
+def relative_gap(objective: float | None, bound: float | None) -> float | None:
+    if objective is None or bound is None:
+        return None
+    if abs(objective - bound) <= 1e-9:
+        return 0.0
+    return abs(objective - bound) / abs(objective) if objective else None
+
+
+@dataclass(frozen=True)
+class Event:
+    """The state of a run just after a better plan or a better bound, and the operator that found it."""
+
+    time: float
+    objective: float | None
+    bound: float | None
+    operator: str
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+@dataclass(frozen=True)
+class Result:
+    """A checked plan, if one was found, with what was proven about it. Fields match the result file."""
+
+    problem: str
+    method: str
+    seed: int
+    seconds: float
+    sense: Literal["min", "max"]
+    status: Status
+    stop_reason: str
+    objective: float | None
+    bound: float | None
+    bound_source: str | None
+    gap: float | None
+    terms: dict[str, float]
+    notes: list[str]
+    settings: dict[str, Any] = field(repr=False)
+    parameters: dict[str, Any] = field(repr=False)
+    versions: dict[str, str] = field(repr=False)
+    instance_hash: str = field(repr=False)
+    trace: list[Event] = field(repr=False)
+    plan: BasePlan | None = field(repr=False)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "format": RESULT_FORMAT,
+            "version": RESULT_VERSION,
+            **{each.name: getattr(self, each.name) for each in fields(self)},
+            "trace": [asdict(event) for event in self.trace],
+            "plan": self.plan and self.plan.model_dump(mode="json"),
+        }
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A proven bound. `objective` and `gap` are those of the plan that was given, if any."""
+
+    problem: str
+    sense: Literal["min", "max"]
+    seconds: float
+    infeasible: bool
+    bound: float | None
+    bound_source: str | None
+    objective: float | None
+    gap: float | None
+    notes: list[str]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C or SIGTERM ended a run. `result` holds what it had found by then."""
+
+    def __init__(self, result: Result | Bound) -> None:
+        super().__init__("interrupted")
+        self.result = result

@@ -1,0 +1,38 @@
+"""Everything that a method is handed besides its instance and parameters."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from typing import Generic
+
+import numpy as np
+
+from shiftroute.problems.base import BasePlan
+from shiftroute.search.budget import Budget
+from shiftroute.search.scoreboard import S, Scoreboard
+
+
+@dataclass(frozen=True)
+class Run(Generic[S]):
+    budget: Budget
+    board: Scoreboard[S]
+    rng: np.random.Generator
+    threads: int = 1
+    solver: str = "highs"
+    start: BasePlan | None = None
+
+    def side_by_side(self, tasks: Sequence[Callable[[], object]]) -> None:
+        """Runs each task in a thread. Compiled kernels and MIP solves leave the interpreter free."""
+
+        def guarded(task: Callable[[], object]) -> None:
+            try:
+                task()
+            except BaseException:
+                self.budget.halt.request("error")
+                raise
+
+        with ThreadPoolExecutor(max(1, len(tasks) - 1)) as pool:
+            others = [pool.submit(guarded, task) for task in tasks[1:]]
+            guarded(tasks[0])
+            for other in others:
+                other.result()

@@ -1,0 +1,105 @@
+"""The best plan and the best bound of a run, shared by all its threads."""
+
+import threading
+from collections.abc import Callable
+from typing import Generic, Protocol, TypeVar
+
+from shiftroute.errors import InternalError
+from shiftroute.problems.base import BasePlan
+from shiftroute.search.budget import Budget
+from shiftroute.search.result import OPTIMAL_GAP, Event, relative_gap
+
+# How far a solver's own tolerances can lift a bound above the optimum, as a share of it.
+_SOLVER_TOLERANCE = 1e-5
+
+
+class Solution(Protocol):
+    """A method's own form of a plan. Search may pass through infeasible ones, at a penalty."""
+
+    @property
+    def cost(self) -> float: ...
+
+    @property
+    def feasible(self) -> bool: ...
+
+    def plan(self) -> BasePlan: ...
+
+    def remarks(self) -> list[str]:
+        """What a user should know about it, such as why something is left out."""
+
+
+S = TypeVar("S", bound=Solution)
+
+
+def improves(cost: float, on: float) -> bool:
+    """Better by more than floating-point noise."""
+    return cost < on - 1e-9 - 1e-12 * abs(cost)
+
+
+def reconciled(bound: float, cost: float) -> float:
+    """The bound to report beside a plan of this cost. One that passes the cost is a bug."""
+    if bound > cost + _SOLVER_TOLERANCE * max(1.0, abs(cost)):
+        raise InternalError(f"the bound {bound!r} passes the cost {cost!r} of a valid plan")
+    return min(bound, cost)
+
+
+class Scoreboard(Generic[S]):
+    """Keeps the trace, and halts the run once the gap is down to its target."""
+
+    def __init__(
+        self, budget: Budget, target_gap: float = 0.0, listener: Callable[[Event], None] | None = None
+    ) -> None:
+        self.best: S | None = None
+        self.bound: float | None = None
+        self.bound_source: str | None = None
+        self.proven_infeasible = False
+        self.trace: list[Event] = []
+        self.notes: list[str] = []
+        self._budget = budget
+        self._target_gap = max(target_gap, OPTIMAL_GAP)
+        self._listener = listener
+        self._lock = threading.Lock()
+
+    @property
+    def objective(self) -> float | None:
+        return self.best.cost if self.best is not None and self.best.feasible else None
+
+    def would_improve(self, cost: float) -> bool:
+        return self.best is None or improves(cost, self.best.cost)
+
+    def offer(self, solution: S, operator: str) -> bool:
+        """Keeps the solution if it is the best so far. A feasible one beats any infeasible one."""
+        with self._lock:
+            same_kind = self.best is None or self.best.feasible == solution.feasible
+            if not (self.would_improve(solution.cost) if same_kind else solution.feasible):
+                return False
+            self.best = solution
+            if solution.feasible:
+                self._record(operator)
+            return True
+
+    def prove(self, bound: float, source: str) -> None:
+        """Takes a lower bound on the cost of every plan of the whole instance."""
+        with self._lock:
+            if self.bound is None or improves(self.bound, bound):
+                self.bound, self.bound_source = bound, source
+                self._record(source)
+
+    def prove_infeasible(self, reason: str) -> None:
+        if self.objective is not None:
+            raise InternalError(f"a plan exists, yet the instance was called infeasible: {reason}")
+        self.proven_infeasible = True
+        self.notes.append(reason)
+        self._budget.halt.request("infeasible")
+
+    def _record(self, operator: str) -> None:
+        objective = self.objective
+        if objective is not None and self.bound is not None:
+            self.bound = reconciled(self.bound, objective)
+        event = Event(round(self._budget.elapsed(), 4), objective, self.bound, operator)
+        self.trace.append(event)
+        if self._listener:
+            self._listener(event)
+        gap = relative_gap(objective, self.bound)
+        if gap is not None and gap <= self._target_gap:
+            self._budget.halt.request("optimal" if gap <= OPTIMAL_GAP else "gap")

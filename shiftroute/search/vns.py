@@ -1,0 +1,59 @@
+"""The one variable neighbourhood search loop."""
+
+from collections.abc import Sequence
+
+from numpy.random import Generator
+
+from shiftroute.search.acceptance import Acceptance, no_worse
+from shiftroute.search.budget import Budget
+from shiftroute.search.operators import Operator
+from shiftroute.search.scoreboard import S, Scoreboard, improves
+
+
+def vns(
+    shakes: Sequence[Operator[S]],
+    descents: Sequence[Operator[S]],
+    board: Scoreboard[S],
+    budget: Budget,
+    rng: Generator,
+    accept: Acceptance = no_worse,
+) -> None:
+    """Improves the board's best solution: shake, descend, and after a failure take the next shake.
+
+    Each call of an operator is one iteration.
+    """
+    assert board.best is not None, "offer a first solution before searching"
+    current = descend(board.best, descents, board, budget, rng)
+    leader, strength = board.best, 0
+    while not budget.exhausted():
+        if board.best is not leader:
+            current = leader = board.best
+        shaken = _step(shakes[strength], current, board, budget, rng) or current
+        candidate = descend(shaken, descents, board, budget, rng)
+        strength = 0 if improves(candidate.cost, current.cost) else (strength + 1) % len(shakes)
+        if candidate.cost <= accept(current.cost, budget.progress(), rng):
+            current = candidate
+
+
+def descend(
+    solution: S, descents: Sequence[Operator[S]], board: Scoreboard[S], budget: Budget, rng: Generator
+) -> S:
+    """Variable neighbourhood descent: back to the first neighbourhood after each gain, until all fail."""
+    level = 0
+    while level < len(descents) and not budget.exhausted():
+        candidate = _step(descents[level], solution, board, budget, rng)
+        if candidate is not None and improves(candidate.cost, solution.cost):
+            solution, level = candidate, 0
+        else:
+            level += 1
+    return solution
+
+
+def _step(
+    operator: Operator[S], solution: S, board: Scoreboard[S], budget: Budget, rng: Generator
+) -> S | None:
+    candidate = operator.apply(solution, rng)
+    budget.spent += 1
+    if candidate is not None:
+        board.offer(candidate, operator.name)
+    return candidate

@@ -1,0 +1,1 @@
+"""Known optima, and benchmark runs against them."""

@@ -1,0 +1,65 @@
+"""The table of known optima. It is for scoring only: no method can import it."""
+
+import csv
+import tomllib
+from dataclasses import dataclass
+from fnmatch import fnmatchcase
+from importlib import resources
+
+from shiftroute.errors import InputError, unknown
+
+
+@dataclass(frozen=True)
+class Known:
+    """`best_known` is the best value in the credited sources, and an optimum only if `proven`."""
+
+    name: str
+    group: str
+    best_known: float
+    proven: bool
+    file: str
+    sha256: str
+
+
+@dataclass(frozen=True)
+class BenchmarkSet:
+    name: str
+    url: str
+    credit: str
+    instances: tuple[Known, ...]
+
+    def select(self, patterns: str | None) -> list[Known]:
+        """The instances that match any of the comma-separated names, groups or globs."""
+        chosen: dict[Known, None] = {}
+        for pattern in (patterns or "*").replace(" ", "").upper().split(","):
+            matches = [
+                k
+                for k in self.instances
+                if fnmatchcase(k.name.upper(), pattern) or k.group.upper() == pattern
+            ]
+            if not matches:
+                raise InputError(
+                    unknown(f"{self.name} instance", pattern, (known.name for known in self.instances))
+                )
+            chosen |= dict.fromkeys(matches)
+        return list(chosen)
+
+
+def benchmark_set(name: str) -> BenchmarkSet:
+    folder = resources.files("shiftroute.studies") / "known"
+    sets = tomllib.loads((folder / "sets.toml").read_text(encoding="utf-8"))
+    if name not in sets:
+        raise InputError(unknown("benchmark set", name, sets))
+    rows = csv.DictReader((folder / f"{name}.csv").read_text(encoding="utf-8").splitlines())
+    instances = tuple(
+        Known(
+            row["name"],
+            row["group"],
+            float(row["best_known"]),
+            row["proven"] == "true",
+            row["file"],
+            row["sha256"],
+        )
+        for row in rows
+    )
+    return BenchmarkSet(name, sets[name]["url"], sets[name]["credit"], instances)

@@ -1,0 +1,65 @@
+"""The optimum of a tiny home-care instance by enumeration, judged by the checker alone."""
+
+from functools import cache
+from itertools import permutations, product
+
+from shiftroute.problems.homecare import Plan, Route, Stop
+from shiftroute.problems.homecare.checker import check
+from shiftroute.problems.homecare.rounds import _Roads
+from tests.support.random_days import random_day
+
+
+@cache
+def day_and_optimum(seed):
+    """The optimum is None if no plan is feasible."""
+    instance = random_day(seed)
+    verdicts = (check(instance, plan) for plan in candidate_plans(instance))
+    return instance, min((verdict.objective for verdict in verdicts if verdict.feasible), default=None)
+
+
+def candidate_plans(instance):
+    """Every routing, at the earliest starts for every choice of an opening of hours for each role to wait for."""
+    roads = _Roads(instance)
+    for routes in _routings(instance):
+        calls = [(worker, visit, job) for worker, route in routes for visit, job in route]
+        releases = [
+            {job.window[0], *(max(job.window[0], opens) for opens, _ in worker.available or ())}
+            for worker, _, job in calls
+        ]
+        keys = [(visit.id, job.id) for _, visit, job in calls]
+        for release in product(*releases):
+            starts = _earliest_starts(roads, routes, dict(zip(keys, release, strict=True)))
+            if starts is not None:
+                yield Plan(routes=[_route(worker, route, starts) for worker, route in routes])
+
+
+def _route(worker, route, starts):
+    stops = [Stop(visit=visit.id, role=job.id, start=starts[visit.id, job.id]) for visit, job in route]
+    return Route(worker=worker.id, stops=stops)
+
+
+def _routings(instance):
+    for served in product([True, False], repeat=len(instance.visits)):
+        jobs = [(visit, job) for visit, kept in zip(instance.visits, served, strict=True) if kept for job in visit.jobs]
+        for owners in product(instance.workers, repeat=len(jobs)):
+            shares = [
+                [job for job, owner in zip(jobs, owners, strict=True) if owner is worker] for worker in instance.workers
+            ]
+            for orders in product(*map(permutations, shares)):
+                yield list(zip(instance.workers, orders, strict=True))
+
+
+def _earliest_starts(roads, routes, starts):
+    for _ in range(2 * len(starts) + 2):
+        before = dict(starts)
+        for worker, route in routes:
+            here, time = worker.start, 0
+            for visit, job in route:
+                own, first = (visit.id, job.id), (visit.id, visit.jobs[0].id)
+                arrival = time + roads.minutes(here, visit.place)
+                starts[own] = max(starts[own], arrival, starts[first] + job.lag[0])
+                starts[first] = max(starts[first], starts[own] - job.lag[1])
+                here, time = visit.place, starts[own] + job.duration
+        if all(abs(starts[key] - before[key]) < 1e-9 for key in starts):
+            return starts
+    return None

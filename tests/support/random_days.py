@@ -1,0 +1,106 @@
+"""Tiny random home-care instances that switch every rule on and off."""
+
+import random
+
+from shiftroute.problems.homecare import Instance
+
+SKILLS = ["a", "b"]
+AREAS = ["north", "south"]
+
+
+def random_day(seed, roles=4, workers=2):
+    rng = random.Random(seed)
+    places = [f"place-{index}" for index in range(rng.randint(2, 5))]
+    staff = [_worker(rng, f"worker-{index}", places) for index in range(workers)]
+    visits = []
+    while roles:
+        size = min(roles, rng.choice([1, 1, 1, 2, 2, 3]))
+        visits.append(_visit(rng, f"visit-{len(visits)}", size, places, staff))
+        roles -= size
+    allows = [visit["id"] for visit in visits if rng.random() < 0.7] + ["routine"]
+    visits[0]["kind"] = "routine"
+    weights = ["operating", "preference", "availability", "unassigned", "total_lateness", "worst_lateness"]
+    return Instance.model_validate(
+        {
+            **_geography(rng, places),
+            "workers": staff,
+            "visits": visits,
+            "contracts": [
+                {"id": "open", "hourly_rate": rng.choice([0, 12]), "fee": 2, "fees": {"routine": 7}},
+                {"id": "narrow", "allows": allows, "fees": {"routine": 1, visits[-1]["id"]: 9}},
+            ],
+            "rules": {
+                rule: "hard" if rng.random() < 0.35 else "soft" for rule in ("lateness", "availability", "unassigned")
+            },
+            "weights": {name: rng.choice([0, 1, 3, 40, 150]) for name in weights if rng.random() < 0.5},
+        }
+    )
+
+
+def _geography(rng, names):
+    """Matrices are asymmetric, break the triangle inequality, and hold zeros."""
+
+    def matrix():
+        return [[0 if a == b and rng.random() < 0.8 else rng.choice([0, 3, 5, 10, 20, 70]) for b in names] for a in names]
+
+    kind = rng.choice(["plane", "globe", "minutes", "distances", "both"])
+    if kind == "plane":
+        return {"places": [{"id": name, "x": rng.uniform(0, 9), "y": rng.uniform(0, 9)} for name in names]}
+    if kind == "globe":
+        places = [{"id": name, "lat": rng.uniform(53, 53.1), "lon": rng.uniform(-0.1, 0.1)} for name in names]
+        return {"places": places, "travel": {"speed": 45}}
+    keys = ["minutes", "distances"] if kind == "both" else [kind]
+    return {"places": [{"id": name} for name in names], "travel": {"speed": 80} | {key: matrix() for key in keys}}
+
+
+def _interval(rng, widths):
+    opens = rng.randrange(0, 130, 10)
+    return opens, opens + rng.choice(widths)
+
+
+def _some(rng, chance, **fields):
+    return {key: value for key, value in fields.items() if rng.random() < chance}
+
+
+def _worker(rng, name, places):
+    return {
+        "id": name,
+        "start": rng.choice(places),
+        "skills": [skill for skill in SKILLS if rng.random() < 0.75],
+        **_some(rng, 0.5, available=[_interval(rng, [20, 50, 150]) for _ in range(rng.choice([0, 1, 1, 2, 2, 2]))]),
+        **_some(
+            rng,
+            0.3,
+            end=rng.choice(places),
+            areas=[rng.choice(AREAS)],
+            preferred_areas={rng.choice(AREAS): rng.choice([0.5, 1])},
+            contract=rng.choice(["open", "narrow"]),
+            max_minutes=rng.choice([20, 40, 60]),
+        ),
+    }
+
+
+def _visit(rng, name, size, places, staff):
+    roles = [
+        {
+            "duration": rng.choice([0, 10, 20, 30]),
+            **_some(rng, 0.3, skills=[rng.choice(SKILLS)]),
+            **_some(rng, 0.1, window=_interval(rng, [0, 60])),
+            **_some(rng, 0.6 * bool(index), lag=rng.choice([(10, 20), (30, 60), (-40, 40), (-30, -20)])),
+        }
+        for index in range(size)
+    ]
+    return {
+        "id": name,
+        "place": rng.choice(places),
+        "window": _interval(rng, [0, 20, 60, 120]),
+        "roles": roles,
+        **_some(
+            rng,
+            0.4,
+            area=rng.choice(AREAS),
+            kind="routine",
+            preferred_skills={skill: rng.choice([0.25, 1]) for skill in rng.sample(SKILLS, rng.randint(1, 2))},
+            preferred_workers={rng.choice(staff)["id"]: rng.choice([0.5, 1])},
+        ),
+    }
