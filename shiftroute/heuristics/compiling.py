@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core import event, types
 
 from shiftroute.folders import cache_folder
 from shiftroute.search.budget import Budget
@@ -26,15 +26,25 @@ log = logging.getLogger("shiftroute")
 
 
 def helper(function: Function) -> Function:
-    """For code that only compiled code calls. It may not allocate, so passing arrays to it is free."""
+    """For code that only compiled code calls. It is inlined and may not allocate, so a call is free."""
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    return cast(Function, numba.njit(**options)(function))
+    compiled = numba.njit(forceinline=True, **options)(function)
+    if not numba.config.DISABLE_JIT:
+        # Numba would compile a copy for each literal argument and each width of integer: twice the wait.
+        resolve = compiled.get_call_template
+        compiled.get_call_template = lambda arguments, keywords: resolve(tuple(map(_widest, arguments)), keywords)
+    return cast(Function, compiled)
+
+
+def _widest(kind: Any) -> Any:
+    kind = types.unliteral(kind)
+    return types.int64 if isinstance(kind, types.Integer) and kind.signed else kind
 
 
 def entry(function: Function) -> Function:
     """For code that Python calls. It is cached on disk, may not allocate, and lets other threads run."""
     compiled = numba.njit(_nrt=False, nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
-    if folder := _kernel_folder():
+    if not numba.config.DISABLE_JIT and (folder := _kernel_folder()):
         theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             compiled.enable_caching()

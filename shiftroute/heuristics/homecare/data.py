@@ -103,7 +103,7 @@ def new_day(tables: Tables) -> Day:
 
 def new_tour(day: Day) -> Tour:
     nodes = len(day.nodes)
-    return Tour(np.zeros(nodes, STOP), np.zeros(1, TOTALS), np.zeros(40 * nodes + 1000, LOG_ENTRY))
+    return Tour(np.zeros(nodes, STOP), np.zeros(1, TOTALS)[0], np.zeros(40 * nodes + 1000, LOG_ENTRY))
 
 
 def new_desk(day: Day, rng: np.random.Generator) -> Desk:
@@ -122,7 +122,7 @@ def new_desk(day: Day, rng: np.random.Generator) -> Desk:
 
 
 def _setting(tables: Tables) -> Records:
-    weight, setting = tables.weight, np.zeros(1, SETTING)
+    weight, setting = tables.weight, np.zeros(1, SETTING)[0]
     setting["roles"] = tables.roles
     setting["hard_hours"] = tables.hard_availability
     setting["per_distance"] = weight.operating

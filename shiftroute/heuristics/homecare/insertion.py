@@ -25,14 +25,14 @@ _MOST_LEADS = 30
 
 @helper
 def running_cost(day: Day, tour: Tour) -> float:
-    return float(tour.totals[0].cost + day.setting[0].per_worst_minute * tour.totals[0].worst)
+    return float(tour.totals.cost + day.setting.per_worst_minute * tour.totals.worst)
 
 
 @helper
 def place(day: Day, tour: Tour, role: int, before: int, patient: int, ceiling: float) -> bool:
     """Links a role and delays what it must. Even when this returns False, the role is left linked."""
     link(day, tour, role, before)
-    stop, totals = tour.stops[role], tour.totals[0]
+    stop, totals = tour.stops[role], tour.totals
     start = settle(day, role, stop.worker, patient, ready(day, tour, role))
     if start == math.inf or totals.logged + 1 >= len(tour.log):
         return False
@@ -48,7 +48,7 @@ def try_position(
     day: Day, tour: Tour, desk: Desk, slot: int, before: int, patient: int, best: float
 ) -> float:
     """Notes the position in the slot if the plan would then cost less than `best`. Returns the lower cost."""
-    state, totals = desk.slots[slot], tour.totals[0]
+    state, totals = desk.slots[slot], tour.totals
     if not has_room(day, tour, state.role, tour.stops[before].worker):
         return best
     cost, worst, logged = totals.cost, totals.worst, totals.logged
@@ -83,7 +83,7 @@ def place_follower(day: Day, tour: Tour, desk: Desk, slot: int, ceiling: float) 
 @helper
 def try_lead(day: Day, tour: Tour, desk: Desk, size: int, rank: int, rest: float, best: float) -> float:
     """Tries the leading role's option at `rank`, with the other roles placed greedily after it."""
-    totals, lead, option = tour.totals[0], desk.slots[0], desk.options[0, rank]
+    totals, lead, option = tour.totals, desk.slots[0], desk.options[0, rank]
     cost, worst = totals.cost, totals.worst
     lead.before, lead.patient = option.before, option.patient
     fits, placed = place(day, tour, lead.role, lead.before, lead.patient, best - rest), 1
@@ -136,7 +136,7 @@ def insert_visit(day: Day, tour: Tour, desk: Desk, first_role: int, limit: float
         gather_options(day, tour, desk, slot, limit, blink)
     base, rest = running_cost(day, tour), least_for_followers(day, desk, size)
     best, rank = base + limit, 0
-    tour.totals[0].logged = 0
+    tour.totals.logged = 0
     while base + ranked_estimate(desk, 0, rank) + rest < best and (size == 1 or rank < _MOST_LEADS):
         best = try_lead(day, tour, desk, size, rank, rest, best)
         rank += 1
@@ -167,7 +167,7 @@ def remove_visit(day: Day, tour: Tour, desk: Desk, first_role: int, marked: int)
         stop = tour.stops[role]
         if is_role(day, stop.after):
             marked = mark(desk, marked, stop.after)
-        tour.totals[0].cost -= timing_cost(day, role, stop.worker, stop.start)
+        tour.totals.cost -= timing_cost(day, role, stop.worker, stop.start)
         unlink(day, tour, role)
     return marked
 

@@ -22,12 +22,12 @@ def load(day: Day, tour: Tour, desk: Desk, roles: Ints, workers: Ints, starts: F
     `roles` is in route order. `starts` only tells which of them are meant to keep to their worker's hours.
     """
     clear(day, tour)
-    totals, marked = tour.totals[0], 0
+    totals, marked = tour.totals, 0
     for index in range(len(roles)):
         role, worker, start = roles[index], workers[index], starts[index]
         link(day, tour, role, tour.stops[home_of(day, worker)].before)
         fits = first_fit(day, role, worker, start - _NEARLY) <= start + _NEARLY
-        tour.stops[role].start, tour.stops[role].patient = start, fits or day.setting[0].hard_hours
+        tour.stops[role].start, tour.stops[role].patient = start, fits or day.setting.hard_hours
         totals.cost += timing_cost(day, role, worker, start)
         totals.unassigned -= role == day.nodes[role].first_role
         marked = mark(desk, marked, role)
@@ -36,7 +36,7 @@ def load(day: Day, tour: Tour, desk: Desk, roles: Ints, workers: Ints, starts: F
 
 @helper
 def clear(day: Day, tour: Tour) -> None:
-    totals, roles = tour.totals[0], day.setting[0].roles
+    totals, roles = tour.totals, day.setting.roles
     totals.cost, totals.worst, totals.unassigned = 0.0, 0.0, 0
     for node in range(len(tour.stops)):
         stop = tour.stops[node]
@@ -49,8 +49,8 @@ def clear(day: Day, tour: Tour) -> None:
 def insert_greedily(day: Day, tour: Tour, desk: Desk, first_roles: Ints) -> None:
     """Gives each of these unassigned visits, in turn, its cheapest position."""
     for first_role in first_roles:
-        if insert_visit(day, tour, desk, first_role, day.setting[0].per_unassigned, 0.0):
-            tour.totals[0].unassigned -= 1
+        if insert_visit(day, tour, desk, first_role, day.setting.per_unassigned, 0.0):
+            tour.totals.unassigned -= 1
 
 
 @entry
@@ -87,7 +87,7 @@ def remove_pending(day: Day, tour: Tour, desk: Desk, count: int) -> bool:
         if is_served(tour, desk.pending[index]):
             marked = remove_visit(day, tour, desk, desk.pending[index], marked)
         else:
-            tour.totals[0].unassigned -= 1
+            tour.totals.unassigned -= 1
     return retime(day, tour, desk, marked)
 
 
@@ -95,7 +95,7 @@ def remove_pending(day: Day, tour: Tour, desk: Desk, count: int) -> bool:
 def recreate(day: Day, tour: Tour, desk: Desk, count: int, ceiling: float, blink: float) -> bool:
     """Reinserts the pending visits, and gives up as soon as the cost passes `ceiling`."""
     order_pending(day, desk, count)
-    penalty = day.setting[0].per_unassigned
+    penalty = day.setting.per_unassigned
     # Now and then, serve visits at a loss: two remote ones may pay together where neither pays alone.
     worth = math.inf if uniform(desk.dice) < 0.05 else penalty
     for index in range(count):
@@ -103,7 +103,7 @@ def recreate(day: Day, tour: Tour, desk: Desk, count: int, ceiling: float, blink
         if not insert_visit(day, tour, desk, desk.pending[index], min(room, worth), blink):
             if penalty >= room:
                 return False
-            tour.totals[0].unassigned += 1
+            tour.totals.unassigned += 1
     return objective(day, tour) <= ceiling
 
 

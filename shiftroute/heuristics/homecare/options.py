@@ -35,7 +35,7 @@ def gather_options(day: Day, tour: Tour, desk: Desk, slot: int, limit: float, bl
 def may_ignore_hours(day: Day, role: int, worker: int) -> bool:
     """Whether the role could ever be made to wait for the worker's hours, and may decline to."""
     staff, node = day.workers[worker], day.nodes[role]
-    if day.setting[0].hard_hours:
+    if day.setting.hard_hours:
         return False
     for interval in range(staff.first_interval, staff.end_interval):  # noqa: SIM110 (Numba has no any())
         if node.opens < day.hours[interval, 0] <= node.deadline + EPSILON:
@@ -48,7 +48,7 @@ def scan_route(
     day: Day, tour: Tour, desk: Desk, slot: int, worker: int, patient: bool, limit: float, blink: float
 ) -> float:
     """Returns the limit, lowered if a lone role has found a position whose cost is certain."""
-    role, setting = desk.slots[slot].role, day.setting[0]
+    role, setting = desk.slots[slot].role, day.setting
     node, price = day.nodes[role], day.price[role, worker]
     alone = node.end_role - node.first_role == 1
     before = home_of(day, worker)
@@ -82,11 +82,11 @@ def scan_route(
 
 @helper
 def lateness_added(day: Day, tour: Tour, role: int, old_start: float, new_start: float) -> float:
-    setting, due = day.setting[0], day.nodes[role].due
+    setting, due = day.setting, day.nodes[role].due
     if new_start <= due:
         return 0.0
     total = setting.per_minute_late * (new_start - max(due, old_start))
-    return float(total + setting.per_worst_minute * max(0.0, new_start - due - tour.totals[0].worst))
+    return float(total + setting.per_worst_minute * max(0.0, new_start - due - tour.totals.worst))
 
 
 @helper
@@ -96,7 +96,7 @@ def timing_estimate(
     """The cost of the role's own start, and of the next stop's delay unless `delayed` is the role itself."""
     if start == math.inf:
         return math.inf
-    setting = day.setting[0]
+    setting = day.setting
     cost, worst = timing_cost(day, role, worker, start), start - day.nodes[role].due
     if delayed != role:
         node = day.nodes[delayed]
@@ -104,7 +104,7 @@ def timing_estimate(
             return math.inf
         cost += setting.per_minute_late * max(0.0, arrival - max(node.due, tour.stops[delayed].start))
         worst = max(worst, arrival - node.due)
-    return float(cost + setting.per_worst_minute * max(0.0, worst - tour.totals[0].worst))
+    return float(cost + setting.per_worst_minute * max(0.0, worst - tour.totals.worst))
 
 
 @helper

@@ -8,12 +8,12 @@ from shiftroute.heuristics.homecare.data import NOBODY, Day, Tour
 
 @helper
 def is_role(day: Day, node: int) -> bool:
-    return bool(node < day.setting[0].roles)
+    return bool(node < day.setting.roles)
 
 
 @helper
 def home_of(day: Day, worker: int) -> int:
-    return int(day.setting[0].roles + worker)
+    return int(day.setting.roles + worker)
 
 
 @helper
@@ -21,7 +21,7 @@ def distance(day: Day, tail: int, head: int) -> float:
     a, b = day.nodes[tail].origin, day.nodes[head].place
     if len(day.distances):
         return float(day.distances[a, b])
-    points, radius = day.points, day.setting[0].radius
+    points, radius = day.points, day.setting.radius
     east, north, up = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1], points[a, 2] - points[b, 2]
     chord = math.sqrt(east * east + north * north + up * up)
     return float(2 * radius * math.asin(min(chord / 2, 1.0))) if radius else chord
@@ -32,7 +32,7 @@ def drive(day: Day, tail: int, head: int, length: float) -> float:
     """The minutes for a leg whose distance is already known."""
     if len(day.minutes):
         return float(day.minutes[day.nodes[tail].origin, day.nodes[head].place])
-    return float(length * day.setting[0].pace)
+    return float(length * day.setting.pace)
 
 
 @helper
@@ -44,7 +44,7 @@ def next_arrival(day: Day, tour: Tour, node: int) -> float:
 
 @helper
 def objective(day: Day, tour: Tour) -> float:
-    setting, totals = day.setting[0], tour.totals[0]
+    setting, totals = day.setting, tour.totals
     return float(
         totals.cost + setting.per_worst_minute * totals.worst + setting.per_unassigned * totals.unassigned
     )
@@ -54,7 +54,7 @@ def objective(day: Day, tour: Tour) -> float:
 def join(day: Day, tour: Tour, tail: int, head: int) -> None:
     stop = tour.stops[tail]
     leg = 0.0 if tail == head else distance(day, tail, head)  # an idle worker goes nowhere
-    tour.totals[0].cost += day.setting[0].per_distance * (leg - stop.leg)
+    tour.totals.cost += day.setting.per_distance * (leg - stop.leg)
     stop.after, stop.leg = head, leg
     tour.stops[head].before = tail
 
@@ -67,7 +67,7 @@ def link(day: Day, tour: Tour, role: int, before: int) -> None:
     join(day, tour, role, tour.stops[before].after)
     join(day, tour, before, role)
     tour.stops[home_of(day, worker)].worked += day.nodes[role].duration
-    tour.totals[0].cost += day.price[role, worker]
+    tour.totals.cost += day.price[role, worker]
 
 
 @helper
@@ -75,7 +75,7 @@ def unlink(day: Day, tour: Tour, role: int) -> None:
     stop = tour.stops[role]
     join(day, tour, stop.before, stop.after)
     tour.stops[home_of(day, stop.worker)].worked -= day.nodes[role].duration
-    tour.totals[0].cost -= day.price[role, stop.worker] + day.setting[0].per_distance * stop.leg
+    tour.totals.cost -= day.price[role, stop.worker] + day.setting.per_distance * stop.leg
     stop.worker = NOBODY
 
 
@@ -83,4 +83,5 @@ def unlink(day: Day, tour: Tour, role: int) -> None:
 def copy_tour(source: Tour, target: Tour) -> None:
     for node in range(len(source.stops)):
         target.stops[node] = source.stops[node]
-    target.totals[0] = source.totals[0]
+    old, new = source.totals, target.totals
+    new.cost, new.worst, new.unassigned = old.cost, old.worst, old.unassigned

@@ -31,9 +31,9 @@ def choose_victims(day: Day, tour: Tour, desk: Desk, size: int) -> int:
 
 @helper
 def pick_seed(day: Day, tour: Tour, desk: Desk) -> int:
-    roles = day.setting[0].roles
+    roles = day.setting.roles
     seed = below(desk.dice, roles)
-    if tour.totals[0].unassigned and uniform(desk.dice) < 0.2:
+    if tour.totals.unassigned and uniform(desk.dice) < 0.2:
         while is_served(tour, seed):
             seed = (seed + 1) % roles
     return seed
@@ -43,7 +43,7 @@ def pick_seed(day: Day, tour: Tour, desk: Desk) -> int:
 def find_neighbours(day: Day, desk: Desk, seed: int) -> None:
     """Fills the seed's row with the roles nearest in space and time, by insertion into a short list."""
     row, keys, filled = desk.neighbours[seed], desk.keys, 0
-    for role in range(day.setting[0].roles):
+    for role in range(day.setting.roles):
         apart = abs(day.nodes[role].opens - day.nodes[seed].opens)
         key = (
             -1.0

@@ -32,16 +32,16 @@ def settle(day: Day, role: int, worker: int, patient: int, time: float) -> float
         fit = first_fit(day, role, worker, time)
         if fit <= deadline and fit < math.inf:
             return fit
-        if day.setting[0].hard_hours:
+        if day.setting.hard_hours:
             return math.inf
     return time if time <= deadline else math.inf
 
 
 @helper
 def timing_cost(day: Day, role: int, worker: int, start: float) -> float:
-    cost = day.setting[0].per_minute_late * max(0.0, start - day.nodes[role].due)
+    cost = day.setting.per_minute_late * max(0.0, start - day.nodes[role].due)
     if first_fit(day, role, worker, start) > start + EPSILON:
-        cost += day.setting[0].per_hours_breach
+        cost += day.setting.per_hours_breach
     return float(cost)
 
 
@@ -63,7 +63,7 @@ def ready(day: Day, tour: Tour, role: int) -> float:
 
 @helper
 def move_start(day: Day, tour: Tour, role: int, start: float) -> None:
-    stop, totals = tour.stops[role], tour.totals[0]
+    stop, totals = tour.stops[role], tour.totals
     totals.cost += timing_cost(day, role, stop.worker, start) - timing_cost(
         day, role, stop.worker, stop.start
     )
@@ -73,7 +73,7 @@ def move_start(day: Day, tour: Tour, role: int, start: float) -> None:
 
 @helper
 def log_start(tour: Tour, role: int) -> None:
-    totals = tour.totals[0]
+    totals = tour.totals
     tour.log[totals.logged].role, tour.log[totals.logged].start = role, tour.stops[role].start
     totals.logged += 1
 
@@ -81,7 +81,7 @@ def log_start(tour: Tour, role: int) -> None:
 @helper
 def delay(day: Day, tour: Tour, role: int, time: float, origin: int) -> bool:
     """Holds a role back until `time`. False if that breaks a hard rule, or shows a cycle."""
-    stop, totals = tour.stops[role], tour.totals[0]
+    stop, totals = tour.stops[role], tour.totals
     if time <= stop.start + EPSILON:
         return True
     if role == origin:
@@ -101,10 +101,10 @@ def delay(day: Day, tour: Tour, role: int, time: float, origin: int) -> bool:
 @helper
 def propagate(day: Day, tour: Tour, entry: int, origin: int, ceiling: float) -> bool:
     """Passes on the delays logged from `entry`, along routes and to mates, while cost is under `ceiling`."""
-    totals = tour.totals[0]
+    totals = tour.totals
     totals.jumped = False
     while entry < totals.logged:
-        if totals.cost + day.setting[0].per_worst_minute * totals.worst >= ceiling:
+        if totals.cost + day.setting.per_worst_minute * totals.worst >= ceiling:
             return False
         role = tour.log[entry].role
         stop, node = tour.stops[role], day.nodes[role]
@@ -124,7 +124,7 @@ def propagate(day: Day, tour: Tour, entry: int, origin: int, ceiling: float) -> 
 @helper
 def undo_delays(tour: Tour, entry: int) -> None:
     """Restores the starts logged from `entry` on. The caller restores the totals."""
-    totals = tour.totals[0]
+    totals = tour.totals
     while totals.logged > entry:
         totals.logged -= 1
         tour.stops[tour.log[totals.logged].role].start = tour.log[totals.logged].start
@@ -183,7 +183,7 @@ def retime(day: Day, tour: Tour, desk: Desk, count: int) -> bool:
             start = settle(day, role, stop.worker, stop.patient, day.nodes[role].opens)
             feasible &= start < math.inf
             move_start(day, tour, role, start if feasible else stop.start)
-    totals = tour.totals[0]
+    totals = tour.totals
     totals.logged = 0
     for index in range(count):
         role = desk.marked[index]
@@ -198,7 +198,7 @@ def retime(day: Day, tour: Tour, desk: Desk, count: int) -> bool:
 @helper
 def worst_lateness(day: Day, tour: Tour) -> float:
     worst = 0.0
-    for role in range(day.setting[0].roles):
+    for role in range(day.setting.roles):
         if tour.stops[role].worker != NOBODY:
             worst = max(worst, tour.stops[role].start - day.nodes[role].due)
     return worst

@@ -63,7 +63,7 @@ class Walker:
         return self._schedule(self._current)
 
     def _cost(self, tour: Tour) -> float:
-        setting, totals = self._day.setting[0], tour.totals[0]
+        setting, totals = self._day.setting, tour.totals
         worst, unassigned = totals["worst"], totals["unassigned"]
         return float(
             totals["cost"] + setting["per_worst_minute"] * worst + setting["per_unassigned"] * unassigned
@@ -80,7 +80,9 @@ class Walker:
 
 
 def _copy(source: Tour, target: Tour) -> None:
-    target.stops[:], target.totals[:] = source.stops, source.totals
+    target.stops[:] = source.stops
+    for name in source.totals.dtype.names:
+        target.totals[name] = source.totals[name]
 
 
 @cache
