@@ -32,7 +32,9 @@ def helper(function: Function) -> Function:
     if not numba.config.DISABLE_JIT:
         # Numba would compile a copy for each literal argument and each width of integer: twice the wait.
         resolve = compiled.get_call_template
-        compiled.get_call_template = lambda arguments, keywords: resolve(tuple(map(_widest, arguments)), keywords)
+        compiled.get_call_template = lambda arguments, keywords: resolve(
+            tuple(map(_widest, arguments)), keywords
+        )
     return cast(Function, compiled)
 
 

@@ -4,6 +4,7 @@ import time
 from collections.abc import Callable
 from typing import Protocol, TypeVar
 
+from shiftroute.search.acceptance import Annealing
 from shiftroute.search.budget import Budget
 from shiftroute.search.scoreboard import S, Scoreboard, Solution
 
@@ -14,30 +15,51 @@ _COUNTED_BATCH = 100
 
 
 class Kernel(Protocol[S_co]):
+    name: str
+
     def advance(self, iterations: int, temperature: float) -> None: ...
+
+    def reheat(self, temperature: float) -> None:
+        """Moves off at this temperature, and forgets the best solution, so that the next round has its own."""
 
     def best_cost(self) -> float: ...
 
     def best(self) -> S_co: ...
 
 
-def anneal(
+def anneal_in_rounds(
     kernel: Kernel[S],
-    temperature: Callable[[float], float],
+    cooling: Annealing,
+    round_length: int,
     board: Scoreboard[S],
     budget: Budget,
-    operator: str,
-    after_batch: Callable[[], None] = lambda: None,
+    after_round: Callable[[S], None],
 ) -> None:
-    """`temperature` maps the budget's progress, from 0 to 1, to a temperature."""
+    """Cools as often as the budget allows. Several short rounds escape a poor basin; one long one cannot."""
+    pilot = budget.phase(0.02, at_most=0.1, iterations=0)
+    anneal(kernel, Annealing(cooling.first, cooling.first), board, pilot)
+    affordable = budget.iterations or pilot.spent / max(pilot.elapsed(), 1e-9) * budget.seconds_left()
+    # Of any extra budget, part goes into more rounds and part into longer ones.
+    for rounds_left in range(max(1, int((affordable / round_length) ** 0.8)), 0, -1):
+        if budget.exhausted():
+            return
+        this_round = budget.phase(1 / rounds_left)
+        anneal(kernel, cooling, board, this_round)
+        budget.spent += this_round.spent
+        after_round(kernel.best())
+        if rounds_left > 1:
+            kernel.reheat(cooling.first)
+
+
+def anneal(kernel: Kernel[S], cooling: Annealing, board: Scoreboard[S], budget: Budget) -> None:
+    """Cools once over the whole budget."""
     batch = 10
     while not budget.exhausted():
         if budget.iterations is not None:
             batch = min(_COUNTED_BATCH, budget.iterations - budget.spent)
         began = time.monotonic()
-        kernel.advance(batch, temperature(budget.progress()))
+        kernel.advance(batch, cooling.temperature(budget.progress()))
         budget.spent += batch
         batch = batch * 2 if time.monotonic() - began < _BATCH_SECONDS / 2 else batch * 3 // 4 + 1
         if board.would_improve(kernel.best_cost()):
-            board.offer(kernel.best(), operator)
-        after_batch()
+            board.offer(kernel.best(), kernel.name)

@@ -40,10 +40,16 @@ def _route(worker, route, starts):
 
 def _routings(instance):
     for served in product([True, False], repeat=len(instance.visits)):
-        jobs = [(visit, job) for visit, kept in zip(instance.visits, served, strict=True) if kept for job in visit.jobs]
+        jobs = [
+            (visit, job)
+            for visit, kept in zip(instance.visits, served, strict=True)
+            if kept
+            for job in visit.jobs
+        ]
         for owners in product(instance.workers, repeat=len(jobs)):
             shares = [
-                [job for job, owner in zip(jobs, owners, strict=True) if owner is worker] for worker in instance.workers
+                [job for job, owner in zip(jobs, owners, strict=True) if owner is worker]
+                for worker in instance.workers
             ]
             for orders in product(*map(permutations, shares)):
                 yield list(zip(instance.workers, orders, strict=True))

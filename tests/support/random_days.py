@@ -30,7 +30,8 @@ def random_day(seed, roles=4, workers=2):
                 {"id": "narrow", "allows": allows, "fees": {"routine": 1, visits[-1]["id"]: 9}},
             ],
             "rules": {
-                rule: "hard" if rng.random() < 0.35 else "soft" for rule in ("lateness", "availability", "unassigned")
+                rule: "hard" if rng.random() < 0.35 else "soft"
+                for rule in ("lateness", "availability", "unassigned")
             },
             "weights": {name: rng.choice([0, 1, 3, 40, 150]) for name in weights if rng.random() < 0.5},
         }
@@ -41,7 +42,10 @@ def _geography(rng, names):
     """Matrices are asymmetric, break the triangle inequality, and hold zeros."""
 
     def matrix():
-        return [[0 if a == b and rng.random() < 0.8 else rng.choice([0, 3, 5, 10, 20, 70]) for b in names] for a in names]
+        return [
+            [0 if a == b and rng.random() < 0.8 else rng.choice([0, 3, 5, 10, 20, 70]) for b in names]
+            for a in names
+        ]
 
     kind = rng.choice(["plane", "globe", "minutes", "distances", "both"])
     if kind == "plane":
@@ -50,7 +54,10 @@ def _geography(rng, names):
         places = [{"id": name, "lat": rng.uniform(53, 53.1), "lon": rng.uniform(-0.1, 0.1)} for name in names]
         return {"places": places, "travel": {"speed": 45}}
     keys = ["minutes", "distances"] if kind == "both" else [kind]
-    return {"places": [{"id": name} for name in names], "travel": {"speed": 80} | {key: matrix() for key in keys}}
+    return {
+        "places": [{"id": name} for name in names],
+        "travel": {"speed": 80} | {key: matrix() for key in keys},
+    }
 
 
 def _interval(rng, widths):
@@ -67,7 +74,9 @@ def _worker(rng, name, places):
         "id": name,
         "start": rng.choice(places),
         "skills": [skill for skill in SKILLS if rng.random() < 0.75],
-        **_some(rng, 0.5, available=[_interval(rng, [20, 50, 150]) for _ in range(rng.choice([0, 1, 1, 2, 2, 2]))]),
+        **_some(
+            rng, 0.5, available=[_interval(rng, [20, 50, 150]) for _ in range(rng.choice([0, 1, 1, 2, 2, 2]))]
+        ),
         **_some(
             rng,
             0.3,
@@ -100,7 +109,9 @@ def _visit(rng, name, size, places, staff):
             0.4,
             area=rng.choice(AREAS),
             kind="routine",
-            preferred_skills={skill: rng.choice([0.25, 1]) for skill in rng.sample(SKILLS, rng.randint(1, 2))},
+            preferred_skills={
+                skill: rng.choice([0.25, 1]) for skill in rng.sample(SKILLS, rng.randint(1, 2))
+            },
             preferred_workers={rng.choice(staff)["id"]: rng.choice([0.5, 1])},
         ),
     }

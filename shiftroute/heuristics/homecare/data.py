@@ -71,15 +71,29 @@ class Desk(NamedTuple):
     dice: Dice
     pending: Ints
     """The first roles of the visits that wait to be inserted."""
+    taken: Ints
+    """By first role: whether the visit is pending."""
     keys: Floats
     marked: Ints
+    """The roles whose starts need recomputing."""
+    moving: Ints
     flags: Ints
+    """By node: whether it is in `marked`."""
     slots: Records
     """The roles of the visit being inserted."""
     options: Records
     """For each slot, the positions that it could take."""
     neighbours: Ints
     """For each role, the most related ones. A row is filled when it is first needed."""
+
+
+class Mix(NamedTuple):
+    """How an iteration ruins and recreates: see `RuinParameters`."""
+
+    smallest: int
+    largest: int
+    tail_swaps: float
+    blink: float
 
 
 def new_day(tables: Tables) -> Day:
@@ -112,8 +126,10 @@ def new_desk(day: Day, rng: np.random.Generator) -> Desk:
     return Desk(
         dice=new_dice(rng),
         pending=np.zeros(nodes, np.int64),
+        taken=np.zeros(nodes, np.int64),
         keys=np.zeros(nodes + _NEIGHBOURS),
         marked=np.zeros(nodes, np.int64),
+        moving=np.zeros(nodes, np.int64),
         flags=np.zeros(nodes, np.int64),
         slots=np.zeros(largest_visit, SLOT),
         options=np.zeros((largest_visit, 2 * nodes), OPTION),

@@ -20,6 +20,7 @@ from shiftroute.heuristics.homecare.timing import (
 from shiftroute.problems.homecare.tables import EPSILON
 
 # For a visit with several roles: how many positions of the leading role are combined with the others'.
+_USUAL_LEADS = 4
 _MOST_LEADS = 30
 
 
@@ -137,9 +138,12 @@ def insert_visit(day: Day, tour: Tour, desk: Desk, first_role: int, limit: float
     base, rest = running_cost(day, tour), least_for_followers(day, desk, size)
     best, rank = base + limit, 0
     tour.totals.logged = 0
-    while base + ranked_estimate(desk, 0, rank) + rest < best and (size == 1 or rank < _MOST_LEADS):
+    while base + ranked_estimate(desk, 0, rank) + rest < best:
         best = try_lead(day, tour, desk, size, rank, rest, best)
         rank += 1
+        would_leave_out = best >= base + day.setting.per_unassigned
+        if size > 1 and rank >= (_MOST_LEADS if would_leave_out else _USUAL_LEADS):
+            break
     if best >= base + limit:
         return False
     commit(day, tour, desk, size)

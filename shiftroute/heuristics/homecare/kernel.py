@@ -4,10 +4,11 @@ import math
 
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import entry, helper
-from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Tour
+from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Mix, Tour
 from shiftroute.heuristics.homecare.insertion import insert_visit, is_served, remove_visit
 from shiftroute.heuristics.homecare.routes import copy_tour, home_of, link, objective
-from shiftroute.heuristics.homecare.ruin import choose_victims
+from shiftroute.heuristics.homecare.ruin import pick_seed, take_around
+from shiftroute.heuristics.homecare.exchange import choose_partner, swap_tails, take_misfits, within_cap
 from shiftroute.heuristics.homecare.timing import first_fit, mark, retime, timing_cost
 from shiftroute.problems.arrays import Floats, Ints
 
@@ -60,18 +61,17 @@ def anneal(
     trial: Tour,
     best: Tour,
     desk: Desk,
+    mix: Mix,
     iterations: int,
     temperature: float,
-    smallest: int,
-    largest: int,
-    blink: float,
 ) -> None:
-    """Ruins and recreates `smallest` to `largest` roles at a time, under the Metropolis rule."""
+    """Ruins and recreates, again and again, under the Metropolis rule."""
     copy_tour(current, trial)
     for _ in range(iterations):
         ceiling = objective(day, current) - temperature * math.log(1.0 - uniform(desk.dice))
-        count = choose_victims(day, trial, desk, smallest + below(desk.dice, largest - smallest + 1))
-        if remove_pending(day, trial, desk, count) and recreate(day, trial, desk, count, ceiling, blink):
+        size = mix.smallest + below(desk.dice, mix.largest - mix.smallest + 1)
+        count = ruin(day, trial, desk, size, mix.tail_swaps)
+        if count and recreate(day, trial, desk, count, ceiling, mix.blink):
             copy_tour(trial, current)
             if objective(day, current) < objective(day, best):
                 copy_tour(current, best)
@@ -80,15 +80,41 @@ def anneal(
 
 
 @helper
-def remove_pending(day: Day, tour: Tour, desk: Desk, count: int) -> bool:
-    """While a visit is pending, it costs nothing. Without the triangle inequality, removal can fail."""
+def ruin(day: Day, tour: Tour, desk: Desk, size: int, tail_swaps: float) -> int:
+    """Takes visits out, and now and then swaps two tails around the gap. Returns how many are pending.
+
+    Returns 0 if what is left breaks a rule, as even a removal can without the triangle inequality.
+    """
+    seed = pick_seed(day, tour, desk)
+    one, cut = tour.stops[seed].worker, tour.stops[seed].start
+    other = choose_partner(day, tour, desk, seed) if uniform(desk.dice) < tail_swaps else NOBODY
+    if other == NOBODY:
+        count = take_around(day, tour, desk, seed, size)
+    else:
+        count = take_around(day, tour, desk, seed, 1 + size // 2)
+        count = take_misfits(day, tour, desk, count, one, other, cut)
+        count = take_misfits(day, tour, desk, count, other, one, cut)
+    marked = remove_pending(day, tour, desk, count)
+    if other != NOBODY:
+        marked = swap_tails(day, tour, desk, marked, one, other, cut)
+    feasible = retime(day, tour, desk, marked)
+    if other != NOBODY:
+        feasible = feasible and within_cap(day, tour, one) and within_cap(day, tour, other)
+    return count if feasible else 0
+
+
+@helper
+def remove_pending(day: Day, tour: Tour, desk: Desk, count: int) -> int:
+    """While a visit is pending, it costs nothing. Returns the count of marks."""
     marked = 0
     for index in range(count):
-        if is_served(tour, desk.pending[index]):
-            marked = remove_visit(day, tour, desk, desk.pending[index], marked)
+        first_role = desk.pending[index]
+        desk.taken[first_role] = False
+        if is_served(tour, first_role):
+            marked = remove_visit(day, tour, desk, first_role, marked)
         else:
             tour.totals.unassigned -= 1
-    return retime(day, tour, desk, marked)
+    return marked
 
 
 @helper

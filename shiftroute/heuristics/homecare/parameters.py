@@ -12,12 +12,16 @@ class RuinParameters(Parameters):
     """The fewest roles that an iteration removes, before their mates are added."""
     max_removed: Annotated[int, Field(ge=1, le=100)] = 18
     """The most roles that an iteration removes, before their mates are added."""
+    tail_swaps: Annotated[float, Field(ge=0, le=1)] = 0.6
+    """The share of iterations in which two workers also swap the rest of their day."""
     blink: Annotated[float, Field(ge=0, le=0.5)] = 0.02
     """The share of positions that insertion overlooks."""
-    first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 1.0
+    first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 1.5
     """The starting temperature, in units of the mean avoidable cost of a role."""
-    last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.04
+    last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.08
     """The final temperature, in units of the mean cost of a leg."""
+    round_length: Annotated[int, Field(ge=1, le=10**9)] = 1000
+    """Iterations for each role in one round of cooling. A longer budget makes more rounds, and longer ones."""
 
     @model_validator(mode="after")
     def _sizes_in_order(self) -> Self:

@@ -9,24 +9,18 @@ from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Tour
 from shiftroute.heuristics.homecare.insertion import is_served
 from shiftroute.heuristics.homecare.routes import distance, drive, home_of, is_role
 
+_SHARE_OF_STRINGS = 0.4
 _LONGEST_STRING = 10
 # A minute between two windows parts two visits this much as a minute of travel does.
 _WEIGHT_OF_TIME = 0.3
 
 
 @helper
-def choose_victims(day: Day, tour: Tour, desk: Desk, size: int) -> int:
+def take_around(day: Day, tour: Tour, desk: Desk, seed: int, size: int) -> int:
     """About `size` related roles, with their mates. An unassigned visit among them gets a new chance."""
-    seed = pick_seed(day, tour, desk)
-    if desk.neighbours[seed, 0] == NOBODY:
-        find_neighbours(day, desk, seed)
-    if uniform(desk.dice) < 0.5:
-        count = related_strings(day, tour, desk, seed, size)
-    else:
-        count = related_roles(day, desk, seed, size)
-    for index in range(count):
-        desk.flags[desk.pending[index]] = False
-    return count
+    if uniform(desk.dice) < _SHARE_OF_STRINGS:
+        return related_strings(day, tour, desk, seed, size)
+    return related_roles(day, desk, seed, size)
 
 
 @helper
@@ -36,6 +30,8 @@ def pick_seed(day: Day, tour: Tour, desk: Desk) -> int:
     if tour.totals.unassigned and uniform(desk.dice) < 0.2:
         while is_served(tour, seed):
             seed = (seed + 1) % roles
+    if desk.neighbours[seed, 0] == NOBODY:
+        find_neighbours(day, desk, seed)
     return seed
 
 
@@ -64,9 +60,9 @@ def find_neighbours(day: Day, desk: Desk, seed: int) -> None:
 @helper
 def take(day: Day, desk: Desk, count: int, role: int) -> int:
     first = day.nodes[role].first_role
-    if desk.flags[first]:
+    if desk.taken[first]:
         return count
-    desk.flags[first], desk.pending[count] = True, first
+    desk.taken[first], desk.pending[count] = True, first
     return count + 1
 
 

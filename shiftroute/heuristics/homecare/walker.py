@@ -6,7 +6,7 @@ from functools import cache
 import numpy as np
 
 from shiftroute.heuristics.homecare import kernel
-from shiftroute.heuristics.homecare.data import NOBODY, Day, Tour, new_day, new_desk, new_tour
+from shiftroute.heuristics.homecare.data import NOBODY, Day, Mix, Tour, new_day, new_desk, new_tour
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.homecare import Instance, Place, Visit, Worker
@@ -14,11 +14,18 @@ from shiftroute.problems.homecare.schedule import Routes, Schedule
 from shiftroute.problems.homecare.tables import Tables
 
 
+_STEPS_TO_REHEAT = 100
+
+
 class Walker:
     """Holds a current and a best plan. Each thread needs its own."""
 
+    name = "ruin-and-recreate"
+
     def __init__(self, tables: Tables, day: Day, ruin: RuinParameters, rng: np.random.Generator) -> None:
-        self._tables, self._day, self._ruin = tables, day, ruin
+        self._tables, self._day = tables, day
+        smallest = min(ruin.min_removed, max(1, tables.roles // 4))
+        self._mix = Mix(smallest, ruin.max_removed, ruin.tail_swaps, ruin.blink)
         self._current, self._trial, self._best = new_tour(day), new_tour(day), new_tour(day)
         self._desk = new_desk(day, rng)
         self.load({}, {})
@@ -45,10 +52,12 @@ class Walker:
         _copy(self._current, self._best)
 
     def advance(self, iterations: int, temperature: float) -> None:
-        ruin, tours = self._ruin, (self._current, self._trial, self._best)
-        if self._tables.roles:
-            sizes = (min(ruin.min_removed, max(1, self._tables.roles // 4)), ruin.max_removed)
-            kernel.anneal(self._day, *tours, self._desk, iterations, float(temperature), *sizes, ruin.blink)
+        tours = (self._current, self._trial, self._best)
+        kernel.anneal(self._day, *tours, self._desk, self._mix, iterations, float(temperature))
+
+    def reheat(self, temperature: float) -> None:
+        self.advance(_STEPS_TO_REHEAT, temperature)
+        _copy(self._current, self._best)
 
     def best_cost(self) -> float:
         return self._cost(self._best)

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Self
 
@@ -13,10 +14,11 @@ from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.homecare.walker import Walker, exercise_kernels
 from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.diagnosis import impossible_visits
+from shiftroute.heuristics.homecare.pool import RoutePool
 from shiftroute.problems.homecare.schedule import Schedule, indexed_plan
 from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.acceptance import Annealing
-from shiftroute.search.annealing import anneal
+from shiftroute.search.annealing import anneal, anneal_in_rounds
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
@@ -25,11 +27,12 @@ log = logging.getLogger("shiftroute")
 # A first plan is worth a little of the time limit's tolerance.
 _CONSTRUCTION_GRACE_SECONDS = 0.7
 _VISITS_BETWEEN_CLOCK_CHECKS = 100
+_SHARE_TO_POLISH = 0.08
 
 
 def heuristic(instance: Instance, parameters: RuinParameters, run: Run[Schedule]) -> None:
     if bench := Workbench.open(instance, parameters, run):
-        bench.anneal(run.budget, run.threads)
+        bench.search(run.budget)
 
 
 class Workbench:
@@ -38,6 +41,7 @@ class Workbench:
     def __init__(self, tables: Tables, ruin: RuinParameters, run: Run[Schedule]) -> None:
         self.tables, self.run, self._ruin = tables, run, ruin
         self._day = new_day(tables)
+        self.pool = RoutePool(tables)
         self._construct()
         self.cooling = _cooling(self.best, ruin)
 
@@ -64,22 +68,33 @@ class Workbench:
     def walker(self) -> Walker:
         return Walker(self.tables, self._day, self._ruin, self.run.rng)
 
-    def anneal(self, budget: Budget, threads: int) -> None:
-        self.run.side_by_side(self.annealers(budget, threads))
+    def search(self, budget: Budget) -> None:
+        """Ruin and recreate on every thread."""
+        self.run.side_by_side(self.annealers(budget.phase(1 - _SHARE_TO_POLISH), self.run.threads))
+        self.polish(budget.phase(_SHARE_TO_POLISH if budget.counted else 1))
 
     def annealers(self, budget: Budget, count: int) -> list[Callable[[], None]]:
         """Independent searches from the best plan, each to be run in a thread of its own."""
-        return [partial(self._anneal, self.walker(), budget.phase()) for _ in range(count)]
+        return [partial(self._anneal, self.walker(), replace(budget)) for _ in range(count)]
+
+    def polish(self, budget: Budget) -> None:
+        """Cools the best plan further, from a temperature too low to undo it."""
+        cooling, tasks = Annealing(1.5 * self.cooling.last, 0.2 * self.cooling.last), []
+        for _ in range(self.run.threads):
+            walker = self.walker()
+            walker.restart(self.best)
+            tasks.append(partial(anneal, walker, cooling, self.run.board, budget.phase()))
+        self.run.side_by_side(tasks)
 
     def warm_up(self, share: float) -> None:
         """A short search, to give a MIP a good plan to start from."""
         roles = self.tables.roles
-        budget = self.run.budget.phase(share, at_most=0.02 * roles, iterations=200 * min(roles, 200))
-        self.anneal(budget, self.run.threads)
+        self.search(self.run.budget.phase(share, at_most=0.02 * roles, iterations=200 * min(roles, 200)))
 
     def _anneal(self, walker: Walker, budget: Budget) -> None:
         walker.restart(self.best)
-        anneal(walker, self.cooling.temperature, self.run.board, budget, "ruin-and-recreate")
+        length = self._ruin.round_length * self.tables.roles
+        anneal_in_rounds(walker, self.cooling, length, self.run.board, budget, self.pool.add)
 
     def _construct(self) -> None:
         tables, budget, walker = self.tables, self.run.budget, self.walker()

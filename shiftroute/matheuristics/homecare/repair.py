@@ -13,7 +13,7 @@ from shiftroute.models.door import solve_mip
 from shiftroute.models.homecare.formulation import formulate
 from shiftroute.models.homecare.network import Draft
 from shiftroute.models.homecare.part import draft_of, part_network
-from shiftroute.models.homecare.partitioning import Column, formulate_partitioning, pool_network
+from shiftroute.models.homecare.partitioning import formulate_partitioning, pool_network
 from shiftroute.models.job import Formulation, Job
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget
@@ -21,6 +21,7 @@ from shiftroute.search.operators import AdaptiveSize, Operator
 
 # A repair that needs less than this share of its limit could have been larger.
 _QUICKLY = 0.3
+_NEW_PLANS_TO_RECOMBINE = 20
 
 
 def adopt(
@@ -42,19 +43,22 @@ class Repairer:
     def __init__(self, bench: Workbench, parameters: RepairParameters, budget: Budget) -> None:
         self._bench, self._parameters, self._budget = bench, parameters, budget
         self._walker = bench.walker()
+        self._new_plans = 0
 
     def operators(self) -> list[Operator[Schedule]]:
-        roles = self._bench.tables.roles
-        return [
-            Operator(name, partial(self._repair, choose, AdaptiveSize(self._parameters.free_roles, 2, roles)))
+        """The repairs, which feed the pool of routes, and set partitioning, which waits until they have."""
+        first_size, roles = self._parameters.free_roles, self._bench.tables.roles
+        repairs = [
+            Operator(name, partial(self._repair, choose, AdaptiveSize(first_size, 2, roles)))
             for name, choose in NEIGHBOURHOODS.items()
         ]
+        return [*repairs, Operator("set-partitioning", self._recombine_when_due)]
 
-    def recombine(self, schedule: Schedule, pool: Iterable[Column], seconds: float) -> Schedule | None:
+    def recombine(self, schedule: Schedule, seconds: float) -> Schedule | None:
         """The best plan that can be put together from the pool's routes and the schedule's own."""
         if not schedule.feasible:
             return None
-        network, columns = pool_network(schedule, pool)
+        network, columns = pool_network(schedule, self._bench.pool.columns())
         build = partial(formulate_partitioning, network, columns, draft_of(schedule, schedule.routes))
         draft, _ = self._solve(build, seconds)
         return adopt(self._walker, schedule, schedule.routes, draft)
@@ -70,7 +74,17 @@ class Repairer:
             size.grow()
         elif used >= 1:
             size.shrink()
-        return adopt(self._walker, schedule, start.routes, draft)
+        repaired = adopt(self._walker, schedule, start.routes, draft)
+        if repaired is not None and repaired.routes != schedule.routes:
+            self._bench.pool.add(repaired)
+            self._new_plans += 1
+        return repaired
+
+    def _recombine_when_due(self, schedule: Schedule, _: Generator) -> Schedule | None:
+        if self._new_plans < _NEW_PLANS_TO_RECOMBINE:
+            return None
+        self._new_plans = 0
+        return self.recombine(schedule, self._parameters.repair_seconds)
 
     def _solve(self, build: Callable[[], Formulation[Draft]], seconds: float) -> tuple[Draft | None, float]:
         """Also returns the share of its limit that the solve took."""

@@ -21,10 +21,7 @@ from shiftroute.models.homecare.rules import (
     set_start,
 )
 from shiftroute.models.job import Formulation
-from shiftroute.problems.homecare.schedule import Schedule
-
-Column = tuple[int, tuple[int, ...]]
-"""A worker, and their roles in order."""
+from shiftroute.problems.homecare.schedule import Column, Schedule
 
 
 def pool_network(schedule: Schedule, pool: Iterable[Column]) -> tuple[Network, list[Column]]:

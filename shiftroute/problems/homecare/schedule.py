@@ -11,6 +11,8 @@ from shiftroute.problems.homecare.plan import Plan, Route, Stop
 from shiftroute.problems.homecare.tables import Tables
 
 Routes = dict[int, list[int]]
+Column = tuple[int, tuple[int, ...]]
+"""A worker, and their roles in order."""
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,18 +4,18 @@ import threading
 
 import numpy as np
 
-from shiftroute.models.homecare.partitioning import Column
-from shiftroute.problems.homecare.schedule import Schedule
+from shiftroute.problems.homecare.schedule import Column, Schedule
 from shiftroute.problems.homecare.tables import Tables
 
+_CAPACITY = 600
 _MOST_STAND_INS = 3
 
 
 class RoutePool:
     """Remembers each route with the cost of the best plan that it was seen in."""
 
-    def __init__(self, tables: Tables, capacity: int) -> None:
-        self._tables, self._capacity = tables, capacity
+    def __init__(self, tables: Tables) -> None:
+        self._tables = tables
         self._merit: dict[Column, float] = {}
         self._lock = threading.Lock()
 
@@ -24,7 +24,7 @@ class RoutePool:
             for worker, route in schedule.routes.items():
                 column = (worker, tuple(route))
                 self._merit[column] = min(schedule.cost, self._merit.get(column, np.inf))
-            if len(self._merit) > 2 * self._capacity:
+            if len(self._merit) > 2 * _CAPACITY:
                 self._merit = {column: self._merit[column] for column in self._best()}
 
     def columns(self) -> list[Column]:
@@ -34,10 +34,10 @@ class RoutePool:
         columns = dict.fromkeys(
             (worker, route) for owner, route in best for worker in self._stand_ins(owner, route)
         )
-        return list(columns)[: self._capacity]
+        return list(columns)[:_CAPACITY]
 
     def _best(self) -> list[Column]:
-        return sorted(self._merit, key=self._merit.__getitem__)[: self._capacity]
+        return sorted(self._merit, key=self._merit.__getitem__)[:_CAPACITY]
 
     def _stand_ins(self, owner: int, route: tuple[int, ...]) -> list[int]:
         tables = self._tables

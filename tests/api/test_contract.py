@@ -1,0 +1,126 @@
+"""What every method of every problem promises."""
+
+import json
+import signal
+
+import pytest
+
+import shiftroute
+from shiftroute.api.catalog import PROBLEMS
+from shiftroute.errors import InternalError
+from shiftroute.problems.homecare.schedule import Schedule
+from tests.support.days import STREET_ROUNDS, plan_of, street
+from tests.support.random_days import random_day
+
+every_method = pytest.mark.parametrize(
+    ("problem", "method"),
+    [(name, method) for name, problem in PROBLEMS.items() for method in problem.methods],
+)
+
+
+def without_times(result):
+    content = result.to_dict()
+    return content | {"seconds": 0, "trace": [event | {"time": 0} for event in content["trace"]]}
+
+
+@every_method
+def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
+    instance = shiftroute.generate(problem, "small", seed=3)
+    result, again = (shiftroute.solve(instance, method, seed=5, iterations=12, threads=1) for _ in range(2))
+    verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict()))["plan"])
+    assert verdict.feasible
+    assert (result.objective, result.terms) == (verdict.objective, verdict.terms)
+    costs = [event.objective for event in result.trace]
+    assert costs == sorted(costs, reverse=True)
+    assert costs[-1] == pytest.approx(result.objective)
+    if method == "heuristic":
+        assert (result.bound, result.gap, result.status) == (None, None, "feasible")
+    else:
+        assert result.gap == pytest.approx((result.objective - result.bound) / result.objective, abs=1e-9)
+        assert (result.status == "optimal") == (result.gap <= 1e-6)
+    assert without_times(result) == without_times(again)
+
+
+@every_method
+def test_on_two_threads_no_result_is_worse_than_its_start_or_its_bound_above_the_optimum(problem, method):
+    instance = shiftroute.generate(problem, "tiny", seed=1)
+    optimum = shiftroute.solve(instance, "exact")
+    result = shiftroute.solve(instance, method, time_limit=0.5, threads=2, start=optimum)
+    assert result.trace[0].operator == "start"
+    assert result.objective == pytest.approx(optimum.objective)
+    assert (result.bound or 0) <= optimum.objective * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("method", PROBLEMS["homecare"].methods)
+def test_every_method_copes_with_every_rule(method):
+    for seed in range(25):
+        instance = random_day(seed, roles=7, workers=3)
+        result = shiftroute.solve(instance, method, iterations=15, threads=1)
+        assert result.plan is not None or instance.rules.unassigned == "hard"
+
+
+@pytest.mark.parametrize("method", PROBLEMS["homecare"].methods)
+def test_a_day_without_visits_costs_nothing(method):
+    result = shiftroute.solve(street({"visits": []}), method)
+    assert (result.status, result.objective, result.gap) == ("optimal", 0, 0)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_auto_meets_the_proven_optimum_of_tiny_instances(seed):
+    instance = shiftroute.generate("homecare", "tiny", seed=seed, options={"window": 60 * (seed % 2)})
+    exact, auto = (shiftroute.solve(instance, method, time_limit=100) for method in ("exact", "auto"))
+    assert exact.status == auto.status == "optimal"
+    assert auto.objective == pytest.approx(exact.objective)
+
+
+def test_exact_proves_a_published_optimum(mankowska):
+    result = shiftroute.solve(shiftroute.read(mankowska["A1"]["path"]), "exact", time_limit=100)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(218.199, abs=0.001))
+
+
+def test_bound_gives_the_gap_of_the_plan_it_is_given_not_of_a_better_one():
+    detour = plan_of({"nurse": [("lift", "1", 100)], "aide": [("lift", "2", 100), ("wash", "1", 150)]})
+    proof = shiftroute.bound(street(), plan=detour)
+    assert proof.bound == pytest.approx(120)
+    assert proof.objective == shiftroute.check(street(), detour).objective > 120
+    assert proof.gap == pytest.approx(1 - 120 / proof.objective)
+
+
+def test_a_starting_plan_that_breaks_a_rule_is_set_aside_with_a_warning(caplog):
+    result = shiftroute.solve(street(), start=plan_of(STREET_ROUNDS | {"aide": []}))
+    assert result.objective == 120
+    assert "Not using the starting plan" in caplog.text
+
+
+def test_a_plan_that_the_checker_rejects_is_never_returned(monkeypatch):
+    monkeypatch.setattr(Schedule, "plan", lambda _: plan_of(STREET_ROUNDS | {"aide": []}))
+    with pytest.raises(InternalError, match="checker rejects"):
+        shiftroute.solve(street())
+
+
+def test_ctrl_c_raises_with_the_best_result_and_restores_the_handler():
+    handler = signal.getsignal(signal.SIGINT)
+    with pytest.raises(shiftroute.Interrupted) as raised:
+        shiftroute.solve(street(), "heuristic", 1000, progress=lambda _: signal.raise_signal(signal.SIGINT))
+    assert raised.value.result.objective == 120
+    assert signal.getsignal(signal.SIGINT) is handler
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({"method": "lns"}, 'did you mean "lns-mip"'),
+        ({"time_limit": -1}, "time_limit: -1 is too small"),
+        ({"time_limit": float("nan")}, "time_limit: NaN"),
+        ({"threads": 0}, "threads: 0 is too small"),
+        ({"parameters": {"blnk": 0}}, 'unknown parameter "blnk"; did you mean "blink"'),
+        ({"parameters": {"min_removed": 50}}, "above max_removed"),
+    ],
+)
+def test_a_bad_argument_is_an_input_error(arguments, message):
+    with pytest.raises(shiftroute.InputError, match=message):
+        shiftroute.solve(street(), **arguments)
+
+
+def test_every_exported_name_exists():
+    assert all(hasattr(shiftroute, name) for name in shiftroute.__all__)

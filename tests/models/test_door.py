@@ -1,0 +1,56 @@
+import os
+import time
+from functools import partial
+
+
+import pytest
+from pyomo.common import Executable
+
+import shiftroute
+from shiftroute.models.door import solve_mip
+from shiftroute.models.job import Job
+from shiftroute.search.budget import Budget
+from tests.support.brute_force import day_and_optimum
+from tests.support.days import street
+
+
+@pytest.mark.parametrize("solver", ["scip", "appsi_highs"], ids=["scip", "older interface"])
+@pytest.mark.parametrize("seed", range(25))
+def test_other_solvers_prove_the_same_optima(solver, seed):
+    instance, optimum = day_and_optimum(seed)
+    result = shiftroute.solve(instance, "exact", solver=solver, parameters={"initial": "construction"})
+    assert result.status == ("infeasible" if optimum is None else "optimal")
+    assert result.objective == pytest.approx(optimum)
+
+
+def test_scip_also_repairs_inside_lns():
+    instance = shiftroute.generate("homecare", "small")
+    result = shiftroute.solve(
+        instance, "lns-mip", solver="scip", iterations=8, threads=1, parameters={"initial": "construction"}
+    )
+    assert result.objective < result.trace[0].objective
+
+
+def test_a_missing_solver_says_how_to_install_it(monkeypatch):
+    monkeypatch.setenv("PATH", "")
+    Executable("glpsol").rehash()
+    with pytest.raises(shiftroute.InputError, match=r'"glpk" is not installed.*apt install glpk-utils'):
+        shiftroute.solve(street(), solver="glpk")
+
+
+def test_a_misspelt_solver_gets_a_suggestion():
+    with pytest.raises(shiftroute.InputError, match='did you mean "highs"'):
+        shiftroute.solve(street(), solver="higs")
+
+
+def test_a_job_that_ignores_its_limit_is_ended_and_the_door_still_works():
+    assert solve_mip(Job(partial(time.sleep, 3600), "highs"), Budget(seconds=0.2)).status == "stopped"
+    assert shiftroute.solve(street(), "exact").status == "optimal"
+
+
+@pytest.mark.parametrize(
+    ("build", "message"), [(partial(os._exit, 1), "died"), (partial(int, "x"), "ValueError")]
+)
+def test_a_failure_in_the_solver_s_process_is_raised(build, message):
+    with pytest.raises(shiftroute.SolverError, match=message):
+        solve_mip(Job(build, "highs"), Budget())

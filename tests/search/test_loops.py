@@ -1,0 +1,98 @@
+"""The loops know no problem, so they are tested on a walk along the integers."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+import pytest
+
+from shiftroute.errors import InternalError
+from shiftroute.search.acceptance import Annealing, Threshold, no_worse
+from shiftroute.search.budget import Budget
+from shiftroute.search.lns import lns
+from shiftroute.search.operators import AdaptiveChoice, AdaptiveSize, Operator
+from shiftroute.search.scoreboard import Scoreboard
+from shiftroute.search.vns import vns
+
+# A local minimum at 2, a ridge, and the global minimum at 7.
+LANDSCAPE = [9, 7, 5, 6, 7, 8, 4, 1, 3]
+
+
+@dataclass(frozen=True)
+class Point:
+    at: int
+    feasible: bool = True
+
+    @property
+    def cost(self):
+        return LANDSCAPE[self.at]
+
+
+def step(by):
+    return Operator(
+        f"{by:+}", lambda point, _: Point(point.at + by) if 0 <= point.at + by < len(LANDSCAPE) else None
+    )
+
+
+def started(iterations, **options):
+    budget = Budget(iterations=iterations)
+    board = Scoreboard(budget, **options)
+    board.offer(Point(0), "start")
+    return board, budget, np.random.default_rng(0)
+
+
+@pytest.mark.parametrize(("accept", "best"), [(no_worse, 2), (Annealing(5, 0.1), 7), (Threshold(3), 7)])
+def test_lns_crosses_a_ridge_only_if_its_acceptance_rule_lets_it(accept, best):
+    board, budget, rng = started(500)
+    lns([step(-1), step(1)], board, budget, rng, accept)
+    assert (board.best.at, budget.spent) == (best, 500)
+
+
+def test_vns_takes_stronger_shakes_until_one_escapes_and_the_trace_credits_each_gain():
+    board, budget, rng = started(100)
+    vns([step(1), step(2), step(4)], [step(-1), step(1)], board, budget, rng)
+    credits = [(event.objective, event.operator) for event in board.trace]
+    assert credits == [(9, "start"), (7, "+1"), (5, "+1"), (4, "+4"), (1, "+1")]
+
+
+@pytest.mark.parametrize(("bound", "target", "reason"), [(5, 0, "optimal"), (4, 0.25, "gap"), (4, 0.1, None)])
+def test_a_run_halts_once_its_gap_is_down_to_the_target(bound, target, reason):
+    board, budget, rng = started(50, target_gap=target)
+    board.prove(bound, "test")
+    lns([step(1)], board, budget, rng)
+    assert (budget.halt.reason, budget.spent) == (reason, 2 if reason else 50)
+
+
+def test_a_bound_above_a_plan_s_cost_is_raised_not_clamped():
+    board, _, _ = started(0)
+    with pytest.raises(InternalError):
+        board.prove(9.01, "test")
+
+
+def test_an_infeasible_solution_never_displaces_a_feasible_one():
+    board, _, _ = started(0)
+    assert not board.offer(Point(7, feasible=False), "test")
+    assert board.objective == 9
+
+
+def test_operators_are_chosen_by_gain_for_effort():
+    choice, rng = AdaptiveChoice(2), np.random.default_rng(0)
+    choice.reward(0, gain=10, effort=100)
+    choice.reward(1, gain=1, effort=0.1)
+    picks = Counter(choice.pick(rng) for _ in range(1000))
+    assert 50 < picks[0] < 250
+
+
+def test_a_neighbourhood_s_size_stays_within_its_limits():
+    size = AdaptiveSize(10, 2, 20)
+    for change, limit in ((size.grow, 20), (size.shrink, 2)):
+        for _ in range(50):
+            change()
+        assert int(size) == limit
+
+
+def test_a_phase_shares_time_or_in_a_counted_run_iterations():
+    assert Budget(seconds=1000).phase(0.25, iterations=7).seconds == pytest.approx(250, rel=0.01)
+    assert Budget(seconds=1000).phase(0.25, at_most=3).seconds == 3
+    assert Budget(iterations=100).phase(0.25, at_most=0).iterations == 25
+    assert not Budget(iterations=100).phase(0.25, at_most=0, iterations=7).exhausted()
