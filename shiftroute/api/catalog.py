@@ -43,7 +43,7 @@ PROBLEMS = {
         checker="problems.homecare.checker:check",
         generator="generators.homecare:generate",
         generator_options="generators.homecare:Options",
-        model="models.homecare.formulation:build_model",
+        model="models.homecare.user_model:build_model",
         summary="reports.homecare:plan_lines",
         instance_formats={
             "hhcrsp-json": "formats.homecare.hhcrsp_json",
@@ -54,7 +54,7 @@ PROBLEMS = {
             "auto": Method(
                 "The best mix of the others for the instance's size, on all cores, with a bound.",
                 "matheuristics.homecare.auto:auto",
-                "matheuristics.homecare.parameters:LnsParameters",
+                "matheuristics.homecare.parameters:RepairParameters",
             ),
             "exact": Method(
                 "The compact MIP from a warm start: proves the optimum, or reports its gap.",

@@ -1,6 +1,7 @@
 """The program: its commands, and the exit status of each kind of failure."""
 
 import functools
+import gc
 import os
 import signal
 import sys
@@ -45,6 +46,8 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
             output.warn(["interrupted"])
             sys.stdout.flush()
             os._exit(130)  # a normal exit could wait for, or crash in, a thread that is still compiling
+        finally:
+            gc.freeze()  # spares the exit a last collection over everything
 
     return run
 
@@ -65,5 +68,6 @@ for _command in (
 
 def main() -> None:
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    gc.set_threshold(100_000)  # by default, collecting takes a third of the time to read a large instance
     output.set_up()
     app(prog_name="shiftroute")

@@ -1,8 +1,10 @@
 """What crosses the door to a MIP solver, in each direction."""
 
 import math
+import pkgutil
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, Literal, TypeVar
 
 Answer = TypeVar("Answer")
@@ -14,6 +16,15 @@ class Formulation(Generic[Answer]):
 
     model: Any
     read_plan: Callable[[], Answer]
+
+
+def deferred(builder: str, *arguments: object) -> Callable[[], Formulation[Any]]:
+    """A call of the builder with this dotted name, which spares the caller a second of importing Pyomo."""
+    return partial(_build, builder, *arguments)
+
+
+def _build(builder: str, *arguments: object) -> Any:
+    return pkgutil.resolve_name(f"shiftroute.models.{builder}")(*arguments)
 
 
 @dataclass(frozen=True)

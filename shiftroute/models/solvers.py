@@ -40,7 +40,10 @@ _OLDER_TIME_AND_GAP = {
     "cplex": ("timelimit", "mip_tolerances_mipgap"),
 }
 _HIGHS_BRIEF = {
+    "mip_allow_cut_separation_at_nodes": False,
     "mip_allow_restart": False,
+    "mip_find_analytic_centre": False,
+    "mip_pool_soft_limit": 1,
     "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,

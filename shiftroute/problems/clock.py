@@ -16,7 +16,7 @@ _CLOCK = re.compile(
 def parse_clock(text: str) -> float:
     """Minutes for "08:30", "8.30", "8:30 PM", "25:30" or "01:30+1"; bare digits are minutes already."""
     text = text.strip()
-    if text.isdecimal():
+    if re.fullmatch(r"0|[1-9]\d*", text):  # "0830" is more likely a clock time than 830 minutes
         return float(text)
     match = _CLOCK.fullmatch(text)
     if not match or not (match["minutes"] or match["half"]):

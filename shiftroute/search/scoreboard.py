@@ -33,7 +33,7 @@ S = TypeVar("S", bound=Solution)
 
 def improves(cost: float, on: float) -> bool:
     """Better by more than floating-point noise."""
-    return cost < on - 1e-9 - 1e-12 * abs(cost)
+    return cost < on - 1e-9 - 1e-11 * abs(cost)
 
 
 def reconciled(bound: float, cost: float) -> float:

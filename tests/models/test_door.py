@@ -2,7 +2,6 @@ import os
 import time
 from functools import partial
 
-
 import pytest
 from pyomo.common import Executable
 

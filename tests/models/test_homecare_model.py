@@ -14,7 +14,8 @@ from shiftroute.models.door import solve_mip
 from shiftroute.models.homecare import relaxation
 from shiftroute.models.homecare.formulation import formulate
 from shiftroute.models.homecare.part import draft_of, part_network
-from shiftroute.models.homecare.partitioning import formulate_partitioning, pool_network
+from shiftroute.models.homecare.partitioning import formulate_partitioning
+from shiftroute.models.homecare.pooled import pool_network
 from shiftroute.models.job import Job
 from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.budget import Budget
@@ -103,7 +104,7 @@ def test_a_repair_is_never_worse_moves_only_freed_roles_and_often_helps(name):
         assert all(
             after.worker_of()[role] == worker
             for role, worker in before.worker_of().items()
-            if role not in part.free
+            if role not in part.free and worker not in part.swappers
         )
         improved += after.cost < before.cost - 1e-4
     assert improved >= 5

@@ -108,7 +108,7 @@ def new_day(tables: Tables) -> Day:
         workers=_workers(tables),
         hours=np.array(hours, dtype=float).reshape(-1, 2),
         price=tables.price,
-        able=np.argsort(tables.price, axis=1, kind="stable"),
+        able=np.argsort(tables.price, axis=1),
         distances=np.zeros((0, 0)) if distances is None else distances,
         minutes=np.zeros((0, 0)) if minutes is None else minutes,
         points=roads.points,

@@ -5,10 +5,10 @@ import math
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import entry, helper
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Mix, Tour
-from shiftroute.heuristics.homecare.insertion import insert_visit, is_served, remove_visit
-from shiftroute.heuristics.homecare.routes import copy_tour, home_of, link, objective
-from shiftroute.heuristics.homecare.ruin import pick_seed, take_around
 from shiftroute.heuristics.homecare.exchange import choose_partner, swap_tails, take_misfits, within_cap
+from shiftroute.heuristics.homecare.insertion import insert_visit, is_served, remove_visit
+from shiftroute.heuristics.homecare.routes import copy_tour, home_of, is_role, link, objective
+from shiftroute.heuristics.homecare.ruin import pick_seed, take_around
 from shiftroute.heuristics.homecare.timing import first_fit, mark, retime, timing_cost
 from shiftroute.problems.arrays import Floats, Ints
 
@@ -66,6 +66,7 @@ def anneal(
     temperature: float,
 ) -> None:
     """Ruins and recreates, again and again, under the Metropolis rule."""
+    recount(day, current)
     copy_tour(current, trial)
     for _ in range(iterations):
         ceiling = objective(day, current) - temperature * math.log(1.0 - uniform(desk.dice))
@@ -77,6 +78,19 @@ def anneal(
                 copy_tour(current, best)
         else:
             copy_tour(current, trial)
+
+
+@helper
+def recount(day: Day, tour: Tour) -> None:
+    """Adds the cost up afresh, before rounding errors grow enough to pass for an improvement."""
+    cost = 0.0
+    for node in range(len(tour.stops)):
+        stop = tour.stops[node]
+        if stop.worker != NOBODY:
+            cost += day.setting.per_distance * stop.leg
+            if is_role(day, node):
+                cost += day.price[node, stop.worker] + timing_cost(day, node, stop.worker, stop.start)
+    tour.totals.cost = cost
 
 
 @helper

@@ -13,7 +13,6 @@ from shiftroute.problems.homecare import Instance, Place, Visit, Worker
 from shiftroute.problems.homecare.schedule import Routes, Schedule
 from shiftroute.problems.homecare.tables import Tables
 
-
 _STEPS_TO_REHEAT = 100
 
 

@@ -3,7 +3,7 @@
 import logging
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -11,10 +11,10 @@ import numpy as np
 from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.homecare.data import new_day
 from shiftroute.heuristics.homecare.parameters import RuinParameters
+from shiftroute.heuristics.homecare.pool import RoutePool
 from shiftroute.heuristics.homecare.walker import Walker, exercise_kernels
 from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.diagnosis import impossible_visits
-from shiftroute.heuristics.homecare.pool import RoutePool
 from shiftroute.problems.homecare.schedule import Schedule, indexed_plan
 from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.acceptance import Annealing
@@ -24,15 +24,15 @@ from shiftroute.search.run import Run
 
 log = logging.getLogger("shiftroute")
 
-# A first plan is worth a little of the time limit's tolerance.
-_CONSTRUCTION_GRACE_SECONDS = 0.7
+# Construction gets this long even when the time is up: a run should not end with no plan.
+_LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _VISITS_BETWEEN_CLOCK_CHECKS = 100
 _SHARE_TO_POLISH = 0.08
 
 
 def heuristic(instance: Instance, parameters: RuinParameters, run: Run[Schedule]) -> None:
     if bench := Workbench.open(instance, parameters, run):
-        bench.search(run.budget)
+        bench.search(run.budget, run.threads)
 
 
 class Workbench:
@@ -43,7 +43,7 @@ class Workbench:
         self._day = new_day(tables)
         self.pool = RoutePool(tables)
         self._construct()
-        self.cooling = _cooling(self.best, ruin)
+        self._first = self.best
 
     @classmethod
     def open(cls, instance: Instance, ruin: RuinParameters, run: Run[Schedule]) -> Self | None:
@@ -65,48 +65,64 @@ class Workbench:
         assert self.run.board.best is not None
         return self.run.board.best
 
+    @cached_property
+    def cooling(self) -> Annealing:
+        return _cooling(self._first, self._ruin)
+
     def walker(self) -> Walker:
         return Walker(self.tables, self._day, self._ruin, self.run.rng)
 
-    def search(self, budget: Budget) -> None:
-        """Ruin and recreate on every thread."""
-        self.run.side_by_side(self.annealers(budget.phase(1 - _SHARE_TO_POLISH), self.run.threads))
-        self.polish(budget.phase(_SHARE_TO_POLISH if budget.counted else 1))
+    def search(self, budget: Budget, threads: int) -> None:
+        """Ruin and recreate, from the best plan."""
+        exploring = budget.phase(1 - _SHARE_TO_POLISH)
+        self.explore(exploring, threads)
+        budget.spent += exploring.iterations or 0
+        self.polish(budget.phase(), threads)
 
-    def annealers(self, budget: Budget, count: int) -> list[Callable[[], None]]:
-        """Independent searches from the best plan, each to be run in a thread of its own."""
-        return [partial(self._anneal, self.walker(), replace(budget)) for _ in range(count)]
+    def explore(self, budget: Budget, threads: int) -> None:
+        """Independent rounds of annealing. The best plan of each goes into the pool."""
+        if budget.exhausted():
+            return
+        length = self._ruin.round_length * self.tables.roles
+        cool = partial(anneal_in_rounds, cooling=self.cooling, round_length=length, after_round=self.pool.add)
+        self._from_best(cool, budget, threads)
 
-    def polish(self, budget: Budget) -> None:
+    def polish(self, budget: Budget, threads: int) -> None:
         """Cools the best plan further, from a temperature too low to undo it."""
-        cooling, tasks = Annealing(1.5 * self.cooling.last, 0.2 * self.cooling.last), []
-        for _ in range(self.run.threads):
-            walker = self.walker()
-            walker.restart(self.best)
-            tasks.append(partial(anneal, walker, cooling, self.run.board, budget.phase()))
-        self.run.side_by_side(tasks)
+        if budget.exhausted():
+            return
+        cooling = Annealing(1.5 * self.cooling.last, 0.2 * self.cooling.last)
+        self._from_best(partial(anneal, cooling=cooling), budget, threads)
 
-    def warm_up(self, share: float) -> None:
+    def warm_up(self) -> None:
         """A short search, to give a MIP a good plan to start from."""
         roles = self.tables.roles
-        self.search(self.run.budget.phase(share, at_most=0.02 * roles, iterations=200 * min(roles, 200)))
+        budget = self.run.budget.phase(0.2, at_most=0.02 * roles, iterations=200 * min(roles, 200))
+        self.search(budget, self.run.threads)
 
-    def _anneal(self, walker: Walker, budget: Budget) -> None:
-        walker.restart(self.best)
-        length = self._ruin.round_length * self.tables.roles
-        anneal_in_rounds(walker, self.cooling, length, self.run.board, budget, self.pool.add)
+    def _from_best(self, cool: Callable[..., None], budget: Budget, threads: int) -> None:
+        walkers = [self.walker() for _ in range(threads)]
+        for walker in walkers:
+            walker.restart(self.best)
+        self.run.side_by_side(
+            [partial(cool, each, board=self.run.board, budget=replace(budget)) for each in walkers]
+        )
 
     def _construct(self) -> None:
-        tables, budget, walker = self.tables, self.run.budget, self.walker()
+        tables, walker = self.tables, self.walker()
+        budget = Budget(
+            max(self.run.budget.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=self.run.budget.halt
+        )
         if isinstance(self.run.start, Plan):
             if walker.load(*indexed_plan(tables, self.run.start)):
                 self.run.board.offer(walker.best(), "start")
             else:
                 log.warning("The starting plan is feasible only by rounding, so the search starts afresh.")
-        in_time_order = np.argsort(tables.earliest[tables.first_role], kind="stable")
+        able_workers = np.minimum.reduceat(np.isfinite(tables.price).sum(axis=1), tables.first_role)
+        hardest_first = np.lexsort((tables.earliest[tables.first_role], able_workers, -tables.visit_size))
         for first in range(0, tables.visits, _VISITS_BETWEEN_CLOCK_CHECKS):
-            walker.insert(in_time_order[first : first + _VISITS_BETWEEN_CLOCK_CHECKS])
-            if budget.halt.reason or budget.elapsed() > budget.seconds + _CONSTRUCTION_GRACE_SECONDS:
+            walker.insert(hardest_first[first : first + _VISITS_BETWEEN_CLOCK_CHECKS])
+            if budget.out_of_time():
                 break
         self.run.board.offer(walker.best(), "construction")
 
@@ -117,7 +133,7 @@ def _cooling(schedule: Schedule, ruin: RuinParameters) -> Annealing:
     for worker, route in schedule.routes.items():
         places = np.concatenate([tables.start_place[[worker]], tables.place[route]])
         legs += tables.roads.distances(places[:-1], places[1:]).diagonal().tolist()
-        regrets += (tables.least_price[route, worker] - tables.least_price[route].min(axis=1)).tolist()
+        regrets += (tables.least_price[route, worker] - tables.cheapest[route]).tolist()
     leg = tables.weight.operating * sum(legs) / max(1, len(legs))
     avoidable = leg + sum(regrets) / max(1, len(regrets))
     # Where travel is free, the next cheapest thing sets the scale.

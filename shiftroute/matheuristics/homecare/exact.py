@@ -1,18 +1,16 @@
 """Proofs about a whole instance: the relaxation, the method `exact`, and the command `bound`."""
 
 import math
-from functools import partial
 
 from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.matheuristics.homecare.parameters import StartParameters
 from shiftroute.matheuristics.homecare.repair import adopt
 from shiftroute.models.door import prestart, solve_mip
-from shiftroute.models.homecare.formulation import formulate
 from shiftroute.models.homecare.network import Draft
 from shiftroute.models.homecare.part import draft_of
 from shiftroute.models.homecare.relaxation import relaxation_bound
 from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
-from shiftroute.models.job import Job, Outcome
+from shiftroute.models.job import Job, Outcome, deferred
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget
@@ -28,7 +26,7 @@ def exact(instance: Instance, parameters: StartParameters, run: Run[Schedule]) -
     fits = legs_before_pruning(bench.tables) <= MAX_LEGS
     prestart(int(fits))
     if parameters.initial == "heuristic":
-        bench.warm_up(share=0.2)
+        bench.warm_up()
     if fits:
         solve_whole(bench, run.budget.phase())
     else:
@@ -65,7 +63,7 @@ def solve_whole(bench: Workbench, budget: Budget) -> None:
             run.board.prove_infeasible(_NO_PLAN)
 
     if network is not None:
-        build = partial(formulate, network, start)
+        build = deferred("homecare.formulation:formulate", network, start)
         solve_mip(
             Job(build, run.solver, budget.iterations, report_bounds=not budget.counted), budget, on_news
         )

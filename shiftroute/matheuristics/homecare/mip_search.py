@@ -64,7 +64,7 @@ def _start(instance: Instance, parameters: RepairParameters, run: Run[Schedule])
     if bench is not None:
         prestart(run.threads)
         if parameters.initial == "heuristic":
-            bench.warm_up(share=0.2)
+            bench.warm_up()
     return bench
 
 

@@ -14,11 +14,11 @@ class StartParameters(RuinParameters):
 
 
 class RepairParameters(StartParameters):
-    free_roles: Annotated[int, Field(ge=2, le=200)] = 10
+    free_roles: Annotated[int, Field(ge=2, le=200)] = 8
     """How many roles a repair frees at first. Each neighbourhood then adapts its own size."""
-    repair_seconds: Annotated[float, Field(ge=0.05, le=3600)] = 1.0
+    repair_seconds: Annotated[float, Field(ge=0.05, le=3600)] = 0.4
     """The time limit of one repair."""
-    repair_nodes: Annotated[int, Field(ge=1, le=10**9)] = 200
+    repair_nodes: Annotated[int, Field(ge=1, le=10**9)] = 300
     """The node limit of one repair, which stands in for its time limit under --iterations."""
 
 

@@ -10,11 +10,10 @@ from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
 from shiftroute.matheuristics.homecare.parameters import RepairParameters
 from shiftroute.models.door import solve_mip
-from shiftroute.models.homecare.formulation import formulate
 from shiftroute.models.homecare.network import Draft
 from shiftroute.models.homecare.part import draft_of, part_network
-from shiftroute.models.homecare.partitioning import formulate_partitioning, pool_network
-from shiftroute.models.job import Formulation, Job
+from shiftroute.models.homecare.pooled import pool_network
+from shiftroute.models.job import Formulation, Job, deferred
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
@@ -59,7 +58,12 @@ class Repairer:
         if not schedule.feasible:
             return None
         network, columns = pool_network(schedule, self._bench.pool.columns())
-        build = partial(formulate_partitioning, network, columns, draft_of(schedule, schedule.routes))
+        build = deferred(
+            "homecare.partitioning:formulate_partitioning",
+            network,
+            columns,
+            draft_of(schedule, schedule.routes),
+        )
         draft, _ = self._solve(build, seconds)
         return adopt(self._walker, schedule, schedule.routes, draft)
 
@@ -69,7 +73,9 @@ class Repairer:
         network, start = part_network(schedule, choose(schedule, int(size), rng))
         if not network.legs:
             return None
-        draft, used = self._solve(partial(formulate, network, start), self._parameters.repair_seconds)
+        draft, used = self._solve(
+            deferred("homecare.formulation:formulate", network, start), self._parameters.repair_seconds
+        )
         if used < _QUICKLY:
             size.grow()
         elif used >= 1:

@@ -2,13 +2,11 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import pairwise
 from typing import Any
 
 import pyomo.environ as pyo
 
-from shiftroute.errors import InputError
-from shiftroute.models.homecare.network import HOME, Draft, Network
+from shiftroute.models.homecare.network import HOME, Draft, Network, legs_of
 from shiftroute.models.homecare.rules import (
     Move,
     Moves,
@@ -19,31 +17,8 @@ from shiftroute.models.homecare.rules import (
     read_draft,
     set_start,
 )
-from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
 from shiftroute.models.job import Formulation
-from shiftroute.problems.homecare import Instance, Plan
-from shiftroute.problems.homecare.schedule import Routes, named_plan
-from shiftroute.problems.homecare.tables import Tables
-from shiftroute.search.budget import Budget
-
-
-def build_model(instance: Instance) -> Formulation[Plan]:
-    """The model of a whole instance, for a user to inspect, extend or export."""
-    tables = Tables(instance)
-    if (legs := legs_before_pruning(tables)) > MAX_LEGS:
-        raise InputError(
-            f"its model would have up to {legs:,} legs, and the limit is {MAX_LEGS:,}; split it up"
-        )
-    network = whole_network(tables, None, Budget())
-    assert network is not None, "an unlimited budget cannot run out"
-    formulation = formulate(network)
-
-    def read_plan() -> Plan:
-        if any(variable.value is None for variable in formulation.model.left_out.values()):
-            raise InputError("the model holds no solution; solve it first")
-        return named_plan(tables, *formulation.read_plan())
-
-    return Formulation(formulation.model, read_plan)
+from shiftroute.problems.homecare.schedule import Routes
 
 
 def formulate(network: Network, start: Draft | None = None) -> Formulation[Draft]:
@@ -56,9 +31,7 @@ def formulate(network: Network, start: Draft | None = None) -> Formulation[Draft
     add_rows(model, "one_route", one_route(moves))
     add_rules_and_cost(model, network, moves)
     if start is not None:
-        used = {
-            (worker, *leg) for worker, route in start.routes.items() for leg in pairwise([HOME, *route, HOME])
-        }
+        used = {(worker, *leg) for worker, route in start.routes.items() for leg in legs_of(route)}
         for key, chosen in model.leg.items():
             chosen.value = int(key in used)
         set_start(model, network, start)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -12,6 +13,10 @@ from shiftroute.problems.homecare.tables import EPSILON, Span, Tables
 from shiftroute.problems.homecare.weights import Tiers
 
 HOME = -1
+
+
+def legs_of(route: Iterable[int]) -> Iterable[tuple[int, int]]:
+    return pairwise((HOME, *route, HOME))
 
 
 class Draft(NamedTuple):

@@ -1,47 +1,68 @@
 """The network of a freed part of a plan. It always contains that plan; its optimum bounds nothing."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.models.homecare.network import Draft, Network, NetworkBuilder
-from shiftroute.problems.arrays import Flags, Floats
+from shiftroute.models.homecare.network import HOME, Draft, Network, NetworkBuilder, legs_of
+from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.schedule import Routes, Schedule
 
 
 @dataclass(frozen=True)
 class Part:
-    """`free` roles may go anywhere on the routes of the `hosts`, among whom are their present workers."""
+    """The legs next to `free` roles are cut, and so are `cuts`. The pieces between may then be rejoined."""
 
     free: frozenset[int]
-    hosts: frozenset[int]
+    """May go to any worker whose route is cut."""
+    cuts: frozenset[tuple[int, int]]
+    """More legs to cut, as (worker, head)."""
+    swappers: frozenset[int] = frozenset()
+    """Workers who may trade whole pieces. Other pieces stay with their worker."""
+
+
+class Piece(NamedTuple):
+    """Stops joined by kept legs. HOME is first or last in it if that leg is kept too."""
+
+    stops: list[int]
+    workers: set[int]
+
+    @property
+    def roles(self) -> list[int]:
+        return [stop for stop in self.stops if stop != HOME]
 
 
 def part_network(schedule: Schedule, part: Part) -> tuple[Network, Draft]:
-    """Other roles keep their worker and order. They may shift in time if they are on a route in play."""
-    tables, routes = schedule.tables, _routes_in_play(schedule, part)
-    kept = {worker: [role for role in route if role not in part.free] for worker, route in routes.items()}
-    roles = sorted(part.free.union(*routes.values()))
-    builder = NetworkBuilder(tables, *start_ranges(schedule, roles, kept))
-    builder.add_roles(roles)
-    for worker, own in kept.items():
-        guests = [
-            role for role in sorted(part.free) if tables.price[role, worker] < np.inf and worker in part.hosts
-        ]
-        builder.add_worker(
-            worker, np.array(own + guests, dtype=np.int64), _keeping_order(len(own), len(guests))
-        )
+    tables, worker_of = schedule.tables, schedule.worker_of()
+    hosts = {worker for worker, _ in part.cuts} | {worker_of[role] for role in part.free if role in worker_of}
+    # A route that shares a visit with a cut one stays as it is, but may shift in time.
+    tied = {
+        worker_of[mate]
+        for host in hosts
+        for role in schedule.routes.get(host, ())
+        for mate in tables.mates(role)
+    }
+    routes = {worker: schedule.routes.get(worker, []) for worker in sorted(hosts | tied)}
+    pieces = [piece for worker, route in routes.items() for piece in _pieces(worker, route, part)]
+    pieces += [Piece([role], hosts) for role in sorted(part.free)]
 
-    network, served = builder.network, schedule.worker_of()
-    outside = [role for role in served if role not in network.calls]
+    roles = sorted(role for piece in pieces for role in piece.roles)
+    builder = NetworkBuilder(tables, *start_ranges(schedule, roles, [piece.roles for piece in pieces]))
+    builder.add_roles(roles)
+    for worker in routes:
+        own = [p for p in pieces if worker in p.workers and np.isfinite(tables.price[p.roles, worker]).all()]
+        builder.add_worker(worker, *_ways_to_join(own))
+
+    network = builder.network
+    outside = [role for role in worker_of if role not in network.calls]
     network.worst_elsewhere = float((schedule.starts - tables.due)[outside].max(initial=0))
-    wholly_free = sorted(
+    network.optional = sorted(
         {int(tables.visit[role]) for role in part.free if part.free.issuperset(tables.mates(role))}
     )
     if tables.must_serve:
-        wholly_free = [visit for visit in wholly_free if tables.first_role[visit] not in served]
+        network.optional = [visit for visit in network.optional if tables.first_role[visit] not in worker_of]
         network.weight = network.weight._replace(unassigned=tables.prohibitive)
-    network.optional = wholly_free
     return network, draft_of(schedule, routes)
 
 
@@ -49,46 +70,54 @@ def draft_of(schedule: Schedule, routes: Routes) -> Draft:
     return Draft(routes, {role: float(schedule.starts[role]) for route in routes.values() for role in route})
 
 
-def _routes_in_play(schedule: Schedule, part: Part) -> Routes:
-    """The hosts' routes, and those tied to them by a visit with several roles."""
-    worker_of, tables = schedule.worker_of(), schedule.tables
-    hosted = [role for worker in part.hosts for role in schedule.routes.get(worker, ())]
-    tied = {worker_of[mate] for role in hosted for mate in tables.mates(role)}
-    return {worker: schedule.routes.get(worker, []) for worker in sorted(part.hosts | tied)}
+def _pieces(worker: int, route: list[int], part: Part) -> list[Piece]:
+    runs = [[HOME]]
+    for tail, head in legs_of(route):
+        if tail in part.free or head in part.free or (worker, head) in part.cuts:
+            runs.append([])
+        if head not in part.free:
+            runs[-1].append(head)
+    takers = set(part.swappers) if worker in part.swappers else {worker}
+    pieces = [Piece(run, takers if index else {worker}) for index, run in enumerate(runs)]
+    return [piece for piece in pieces if piece.roles]
 
 
-def _keeping_order(kept: int, guests: int) -> Flags:
-    """Among kept roles and HOME, only the legs of the present order."""
-    allowed = np.ones((kept + guests + 1,) * 2, dtype=bool)
-    ring = np.append(np.arange(kept), kept + guests)
-    allowed[np.ix_(ring, ring)] = False
-    allowed[ring, np.roll(ring, -1)] = True
-    return allowed
+def _ways_to_join(pieces: list[Piece]) -> tuple[Ints, Flags]:
+    """The pieces' roles, and the legs allowed among them and HOME: kept ones, and from any end to any start."""
+    roles = [role for piece in pieces for role in piece.roles]
+    index = {role: position for position, role in enumerate([*roles, HOME])}
+    ends = [index[piece.stops[-1]] for piece in pieces if piece.stops[-1] != HOME]
+    starts = [index[piece.stops[0]] for piece in pieces if piece.stops[0] != HOME]
+    leaves_home = any(piece.stops[0] == HOME for piece in pieces)
+    allowed = np.zeros((len(index),) * 2, dtype=bool)
+    allowed[np.ix_(ends + [index[HOME]] * (not leaves_home), [*starts, index[HOME]])] = True
+    for piece in pieces:
+        allowed[[index[stop] for stop in piece.stops[:-1]], [index[stop] for stop in piece.stops[1:]]] = True
+    return np.array(roles, dtype=np.int64), allowed
 
 
-def start_ranges(schedule: Schedule, roles: list[int], kept: Routes) -> tuple[Floats, Floats]:
-    """Narrow ranges make small big-Ms and few legs: no role may be much later than the latest is now."""
-    tables, starts = schedule.tables, schedule.starts
-    served = schedule.served()
-    worst = (starts - tables.due)[served].max(initial=0)
+def start_ranges(schedule: Schedule, roles: list[int], runs: list[list[int]]) -> tuple[Floats, Floats]:
+    """Narrow ranges make small big-Ms and few legs: no role may get more than a mean duration later."""
+    tables, starts, served = schedule.tables, schedule.starts, schedule.served()
     earliest = tables.earliest.copy()
-    latest = np.minimum(tables.latest, np.maximum(tables.due + worst, earliest) + tables.duration.mean())
+    latest = np.maximum(tables.due, np.where(served, starts, earliest)) + tables.duration.mean()
+    latest = np.minimum(latest, tables.latest)
     inside = set(roles)
     for role in roles:
         for mate in set(tables.mates(role)) - inside:
             earliest[role] = max(earliest[role], starts[mate] + tables.least_lag(mate, role))
             latest[role] = min(latest[role], starts[mate] - tables.least_lag(role, mate))
-    for worker, route in kept.items():
-        places = np.concatenate([tables.start_place[[worker]], tables.place[route]])
+    for run in runs:
+        tails, heads = run[:-1], run[1:]
         gaps = (
-            np.append(0, tables.duration[route])[:-1]
-            + tables.roads.minutes(places[:-1], places[1:]).diagonal()
+            tables.duration[tails] + tables.roads.minutes(tables.place[tails], tables.place[heads]).diagonal()
         )
-        for index, role in enumerate(route):
-            earliest[role] = max(earliest[role], (earliest[route[index - 1]] if index else 0) + gaps[index])
-        for index in range(len(route) - 1, 0, -1):
-            latest[route[index - 1]] = min(latest[route[index - 1]], latest[route[index]] - gaps[index])
-    # The steps above assume the triangle inequality. Whatever they did, the present starts stay possible.
+        legs = list(zip(tails, heads, gaps.tolist(), strict=True))
+        for tail, head, gap in legs:
+            earliest[head] = max(earliest[head], earliest[tail] + gap)
+        for tail, head, gap in reversed(legs):
+            latest[tail] = min(latest[tail], latest[head] - gap)
+    # Rounding must not cut off the present starts.
     return np.where(served, np.minimum(earliest, starts), earliest), np.where(
         served, np.maximum(latest, starts), latest
     )

@@ -5,7 +5,6 @@ route. Every plan is a solution of it at no higher cost, with or without the tri
 """
 
 import numpy as np
-from scipy.optimize import linear_sum_assignment
 
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.tables import EPSILON, Tables
@@ -25,6 +24,8 @@ def relaxation_bound(tables: Tables, budget: Budget) -> tuple[float, str]:
 
 def assignment_bound(tables: Tables, *, with_lateness: bool) -> float:
     """Matches tails (roles, then starts) to heads (roles, then ends). A role left out follows itself."""
+    from scipy.optimize import linear_sum_assignment  # a third of a second that the largest days can save
+
     roles, homes = np.arange(tables.roles), tables.roles + np.arange(tables.workers)
     able = np.isfinite(tables.least_price)
     cost = np.full((len(roles) + len(homes),) * 2, np.inf)
@@ -43,7 +44,7 @@ def assignment_bound(tables: Tables, *, with_lateness: bool) -> float:
 
 def _cheapest_entries(tables: Tables, budget: Budget) -> float:
     """Roles that the budget does not reach pay only for their cheapest worker."""
-    least = tables.least_price.min(axis=1)
+    least = tables.cheapest.copy()
     block = max(1, _CELLS_A_BLOCK // (tables.roles + tables.workers))
     for first in range(0, tables.roles, block):
         if budget.out_of_time():
@@ -59,7 +60,10 @@ def _entry_costs(tables: Tables, heads: Ints, with_lateness: bool) -> Floats:
     free_at = np.concatenate([tables.earliest + tables.duration, np.zeros(tables.workers)])
     arrival = free_at[:, None] + tables.roads.minutes(origins, tables.place[heads])
     price = tables.least_price[heads]
-    cost = tables.weight.operating * tables.roads.distances(origins, tables.place[heads]) + price.min(axis=1)
+    cost = (
+        tables.weight.operating * tables.roads.distances(origins, tables.place[heads])
+        + tables.cheapest[heads]
+    )
     if with_lateness and tables.weight.total_lateness:
         lateness = np.maximum(arrival, tables.earliest[heads]) - tables.due[heads]
         cost += tables.weight.total_lateness * np.maximum(0, lateness)

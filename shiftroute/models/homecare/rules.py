@@ -96,10 +96,12 @@ def working_minutes(model: Any, network: Network, moves: Moves) -> Iterator[Any]
 
 
 def travel(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
-    calls = network.calls
+    calls, hurrying = network.calls, defaultdict(list)
     for (tail, head), using in moves.between.items():
         gap = network.legs[using[0].worker, tail, head].gap
         big_m = calls[tail].latest + gap - calls[head].earliest
+        if (hurry := calls[tail].latest + gap - calls[head].latest) > EPSILON:
+            hurrying[tail] += [(hurry, move.chosen) for move in using]
         if big_m > EPSILON:
             chosen = [(-big_m, move.chosen) for move in using]
             yield linear([(1, model.start[head]), (-1, model.start[tail]), *chosen]) >= gap - big_m
@@ -112,6 +114,8 @@ def travel(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
         ]
         if waits:
             yield linear([(1, model.start[role]), *waits]) >= call.earliest
+    for role, hurries in hurrying.items():
+        yield linear([(1, model.start[role]), *hurries]) <= calls[role].latest
 
 
 def lag(model: Any, network: Network, moves: Moves) -> Iterator[Any]:

@@ -33,7 +33,7 @@ def whole_network(tables: Tables, known_cost: float | None, budget: Budget) -> N
     builder.add_roles(range(tables.roles))
     builder.network.optional = [] if tables.must_serve else list(range(tables.visits))
     price = tables.least_price
-    affordable = np.isfinite(price) & (price <= price.min(axis=1, keepdims=True) + slack)
+    affordable = np.isfinite(price) & (price <= tables.cheapest[:, None] + slack)
     for worker in range(tables.workers):
         if budget.out_of_time():
             return None

@@ -23,7 +23,7 @@ def left_out_remarks(tables: Tables, left_out: list[int]) -> list[str]:
     remarks = list(impossible.values())
     if tables.must_serve and crowded_out:
         remarks.append(
-            f"the best attempt left out {some(crowded_out)}: no able worker had time free for that"
+            f"the best attempt left out {some(crowded_out)}, having found no room in any able worker's day"
         )
     return remarks
 

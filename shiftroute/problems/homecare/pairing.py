@@ -1,14 +1,14 @@
 """Who may take which role and at what price, as arrays with a row a role and a column a worker."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cache
 
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.homecare.parts import Contract, Job, Visit, Worker
+from shiftroute.problems.homecare.parts import Contract, Job, Visit
 from shiftroute.problems.homecare.weights import Tiers
 
 _NO_CONTRACT = Contract(id="none")
@@ -20,26 +20,27 @@ class Staff:
     def __init__(self, instance: Instance) -> None:
         self._workers = workers = instance.workers
         self._column = {worker.id: column for column, worker in enumerate(workers)}
-        self._holders: dict[str, Flags] = defaultdict(lambda: np.zeros(len(workers), dtype=bool))
-        for column, worker in enumerate(workers):
-            for skill in worker.skills:
-                self._holders[skill][column] = True
+        self._holders = _by_label([dict.fromkeys(worker.skills, 1) for worker in workers])
+        self._areas = _by_label([None if w.areas is None else dict.fromkeys(w.areas, 1) for w in workers])
+        self._area_scores = _by_label([worker.preferred_areas or None for worker in workers])
         self._contracts = (_NO_CONTRACT, *instance.contracts)
         position = {contract.id: index for index, contract in enumerate(instance.contracts, start=1)}
         self._contract_of = np.array([position.get(worker.contract or "", 0) for worker in workers])
         self._named = {name for c in instance.contracts for name in (*(c.allows or ()), *c.fees)}
         self._rates = np.array([contract.hourly_rate for contract in self._contracts])[self._contract_of]
-        self.caps = self._each(lambda worker: np.inf if worker.max_minutes is None else worker.max_minutes)
-        # Many visits share an area or a kind.
-        self.outside_area = cache(self._outside_area)
-        self._area_scores = cache(self._score_area)
-        self._fees = cache(self._look_up_fees)
+        self.caps = np.array(
+            [np.inf if worker.max_minutes is None else worker.max_minutes for worker in workers]
+        )
+        self._fees = cache(self._look_up_fees)  # many visits share a kind
 
     def skilled(self, job: Job) -> Flags:
         able = np.ones(len(self._workers), dtype=bool)
         for skill in job.skills:
-            able &= self._holders[skill]
+            able &= self._holders[skill] > 0
         return able
+
+    def outside_area(self, area: str | None) -> Flags:
+        return self._areas[area] == 0 if area else np.zeros(len(self._workers), dtype=bool)
 
     def fees(self, visit: Visit) -> Floats:
         """Infinite where the contract does not allow the visit."""
@@ -55,16 +56,7 @@ class Staff:
         person = np.full(len(self._workers), 0.0 if visit.preferred_workers else 1.0)
         for name, score in visit.preferred_workers.items():
             person[self._column[name]] = score
-        return (1 - skill) + (1 - person) + (1 - self._area_scores(visit.area))
-
-    def _each(self, value: Callable[[Worker], float]) -> Floats:
-        return np.array([value(worker) for worker in self._workers], dtype=float)
-
-    def _outside_area(self, area: str | None) -> Flags:
-        return self._each(lambda w: area is not None and w.areas is not None and area not in w.areas) > 0
-
-    def _score_area(self, area: str | None) -> Floats:
-        return self._each(lambda w: w.preferred_areas.get(area, 0) if area and w.preferred_areas else 1)
+        return (1 - skill) + (1 - person) + (1 - self._area_scores[visit.area] if visit.area else 0)
 
     def _look_up_fees(self, visit_id: str | None, kind: str | None) -> Floats:
         def fee(contract: Contract) -> float:
@@ -74,6 +66,16 @@ class Staff:
             return next(listed, contract.fee)
 
         return np.asarray(np.array([fee(contract) for contract in self._contracts])[self._contract_of])
+
+
+def _by_label(lists: Sequence[Mapping[str, float] | None]) -> dict[str, Floats]:
+    """Each label's value for each worker: 0 where their list lacks it, and 1 where they have no list."""
+    unlisted = np.array([listed is None for listed in lists], dtype=float)
+    values: dict[str, Floats] = defaultdict(unlisted.copy)
+    for column, listed in enumerate(lists):
+        for label, value in (listed or {}).items():
+            values[label][column] = value
+    return values
 
 
 def price_rows(instance: Instance, staff: Staff, weight: Tiers) -> Iterator[Floats]:

@@ -109,13 +109,18 @@ class Tables:
                 for opens, closes in hours:
                     last = np.minimum(self.latest, closes - self.duration)
                     fits[worker] |= np.maximum(self.earliest, opens) <= last + EPSILON
-        return fits.T
+        return np.ascontiguousarray(fits.T)
 
     @cached_property
     def least_price(self) -> Floats:
         """`price`, plus the penalty for hours where no start can avoid it."""
         penalty = np.inf if self.hard_availability else self.weight.availability
-        return np.where(self.can_fit_hours, self.price, self.price + penalty)
+        return np.add(self.price, penalty, out=self.price.copy(), where=~self.can_fit_hours)
+
+    @cached_property
+    def cheapest(self) -> Floats:
+        """By role: the least that any worker costs for it."""
+        return np.asarray(self.least_price.min(axis=1))
 
 
 def _ints(values: Iterable[int]) -> Ints:

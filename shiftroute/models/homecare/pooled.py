@@ -1,0 +1,35 @@
+"""The network of a pool of routes."""
+
+from collections import defaultdict
+from collections.abc import Iterable
+
+import numpy as np
+
+from shiftroute.models.homecare.network import HOME, Network, NetworkBuilder, legs_of
+from shiftroute.models.homecare.part import start_ranges
+from shiftroute.problems.homecare.schedule import Column, Schedule
+
+
+def pool_network(schedule: Schedule, pool: Iterable[Column]) -> tuple[Network, list[Column]]:
+    """The network of the pool's legs, and the columns that fit it, the schedule's own among them."""
+    tables = schedule.tables
+    columns = list(
+        dict.fromkeys([*((worker, tuple(route)) for worker, route in schedule.routes.items()), *pool])
+    )
+    builder = NetworkBuilder(tables, *start_ranges(schedule, list(range(tables.roles)), []))
+    builder.add_roles(range(tables.roles))
+    legs_by_worker = defaultdict(set)
+    for worker, route in columns:
+        legs_by_worker[worker].update(legs_of(route))
+    for worker, legs in legs_by_worker.items():
+        roles = sorted({head for _, head in legs} - {HOME})
+        position = {role: index for index, role in enumerate([*roles, HOME])}
+        allowed = np.zeros((len(position),) * 2, dtype=bool)
+        for tail, head in legs:
+            allowed[position[tail], position[head]] = True
+        builder.add_worker(worker, np.array(roles), allowed)
+    network = builder.network
+    network.optional = [] if tables.must_serve else list(range(tables.visits))
+    return network, [
+        (w, route) for w, route in columns if all((w, *leg) in network.legs for leg in legs_of(route))
+    ]

@@ -1,0 +1,28 @@
+"""The model of a whole instance, in the form that users get it."""
+
+from shiftroute.errors import InputError
+from shiftroute.models.homecare.formulation import formulate
+from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
+from shiftroute.models.job import Formulation
+from shiftroute.problems.homecare import Instance, Plan
+from shiftroute.problems.homecare.schedule import named_plan
+from shiftroute.problems.homecare.tables import Tables
+from shiftroute.search.budget import Budget
+
+
+def build_model(instance: Instance) -> Formulation[Plan]:
+    tables = Tables(instance)
+    if (legs := legs_before_pruning(tables)) > MAX_LEGS:
+        raise InputError(
+            f"its model would have up to {legs:,} legs, and the limit is {MAX_LEGS:,}; split it up"
+        )
+    network = whole_network(tables, None, Budget())
+    assert network is not None, "an unlimited budget cannot run out"
+    formulation = formulate(network)
+
+    def read_plan() -> Plan:
+        if any(variable.value is None for variable in formulation.model.left_out.values()):
+            raise InputError("the model holds no solution; solve it first")
+        return named_plan(tables, *formulation.read_plan())
+
+    return Formulation(formulation.model, read_plan)
