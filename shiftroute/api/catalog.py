@@ -52,9 +52,9 @@ PROBLEMS = {
         plan_format="formats.homecare.hhcrsp_solution",
         methods={
             "auto": Method(
-                "The best mix of the others for the instance's size, on all cores, with a bound.",
+                "Ruin and recreate on all cores, with a bound: from the MIP where it is small enough.",
                 "matheuristics.homecare.auto:auto",
-                "matheuristics.homecare.parameters:RepairParameters",
+                "heuristics.homecare.parameters:RuinParameters",
             ),
             "exact": Method(
                 "The compact MIP from a warm start: proves the optimum, or reports its gap.",
@@ -72,7 +72,7 @@ PROBLEMS = {
                 "matheuristics.homecare.parameters:LnsParameters",
             ),
             "vns-mip": Method(
-                "Variable neighbourhood search: ever stronger shakes, each followed by a descent of MIP repairs.",
+                "Variable neighbourhood search: growing shakes, each followed by a descent of MIP repairs.",
                 "matheuristics.homecare.mip_search:vns_mip",
                 "matheuristics.homecare.parameters:RepairParameters",
             ),

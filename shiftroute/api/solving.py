@@ -19,7 +19,7 @@ from shiftroute.errors import InputError, InternalError
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Verdict
-from shiftroute.search.budget import Budget
+from shiftroute.search.budget import Budget, Halt
 from shiftroute.search.result import OPTIMAL_GAP, Bound, Event, Interrupted, Result, Status, relative_gap
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard, reconciled
@@ -41,6 +41,7 @@ class Request:
     progress: Progress | None = None
     started: float = field(default_factory=time.monotonic)
     """When the time limit began to run, on the monotonic clock."""
+    halt: Halt = field(default_factory=Halt)
 
 
 def solve(
@@ -57,7 +58,7 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Searches for `time_limit` seconds (30, unless `iterations` is given), or until the gap is down to `gap`.
+    """Searches for `time_limit` seconds (30, unless `iterations` is given), or until `gap` is reached.
 
     Ctrl-C and SIGTERM raise `Interrupted`, which carries the best result so far.
     """
@@ -110,7 +111,7 @@ def run_method(instance: BaseInstance, request: Request) -> Result:
     parameters = validate(load(method.parameters), dict(request.parameters))
     if settings.solver != "highs":
         load("models.solvers:require_solver")(settings.solver)
-    budget = Budget(settings.seconds, settings.iterations, request.started)
+    budget = Budget(settings.seconds, settings.iterations, request.started, request.halt)
     board: Scoreboard[Any] = Scoreboard(budget, settings.gap, request.progress)
     rng = np.random.default_rng(settings.seed)
     run = Run(budget, board, rng, settings.cores, settings.solver, _valid_start(instance, request.start))
@@ -186,7 +187,7 @@ def _stop_reason(budget: Budget) -> str:
     if budget.halt.reason:
         return budget.halt.reason
     # A solver keeps its own clock, and may stop a moment before ours does.
-    if budget.elapsed() >= 0.98 * budget.seconds:
+    if budget.elapsed() >= 0.9 * budget.seconds:
         return "time_limit"
     return "iterations" if budget.counted else "finished"
 

@@ -29,6 +29,7 @@ def solve(
     """Find a plan, check it, and report its proven gap."""
     from shiftroute.api import files
     from shiftroute.api.settings import Settings
+    from shiftroute.api.signals import halting_on_signals
     from shiftroute.api.solving import Request, run_method
     from shiftroute.formats.text import check_output
     from shiftroute.problems.validation import validate
@@ -43,16 +44,19 @@ def solve(
     if export:
         check_output(export, file, *([out] if out else []))
     instance = files.read(file, format=format)
-    with ProgressDisplay() as progress:
-        result = run_method(instance, Request(settings, method, parameters, start, progress, options.STARTED))
-    try:
-        if out:
-            files.write(result, out)
-        if export and result.plan:
-            files.export_plan(instance, result.plan, export)
-    finally:  # a full disk should not lose the plan
-        if as_json:
-            output.show_json(result.to_dict())
-        else:
-            output.show(result_lines(instance, result))
+    progress = ProgressDisplay()
+    request = Request(settings, method, parameters, start, progress, options.STARTED)
+    with halting_on_signals(request.halt):  # also while writing: a second Ctrl-C must not lose the plan
+        with progress:
+            result = run_method(instance, request)
+        try:
+            if out:
+                files.write(result, out)
+            if export and result.plan:
+                files.export_plan(instance, result.plan, export)
+        finally:  # nor may a full disk
+            if as_json:
+                output.show_json(result.to_dict())
+            else:
+                output.show(result_lines(instance, result))
     raise Exit(130 if result.stop_reason == "interrupted" else 0 if result.plan else 1)

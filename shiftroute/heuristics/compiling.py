@@ -62,9 +62,9 @@ def _kernel_folder() -> Path | None:
     sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
     kernels = b"".join(source for source in sources if b"@helper" in source or b"NamedTuple" in source)
     name = f"kernels-{__version__}-{hashlib.sha256(kernels).hexdigest()[:16]}"
-    for parent in (lambda: package / "__pycache__", cache_folder):
+    for in_package in (True, False):
         try:
-            folder = parent() / name
+            folder = (package / "__pycache__" if in_package else cache_folder()) / name
             folder.mkdir(parents=True, exist_ok=True)
             tempfile.TemporaryFile(dir=folder).close()
         except (OSError, RuntimeError):  # read-only, or no home folder
@@ -78,12 +78,14 @@ def compile_first(exercise: Callable[[], None], budget: Budget) -> None:
 
     It happens in a thread of its own, because Numba cannot be interrupted safely.
     """
-    announcer, done, began = _Announcer(), Future[None](), time.monotonic()
+    done: Future[None] = Future()
+    announcer, began = _Announcer(), time.monotonic()
 
     def work() -> None:
         try:
             with event.install_listener("numba:compile", announcer):
-                done.set_result(exercise())
+                exercise()
+            done.set_result(None)
         except BaseException as error:
             done.set_exception(error)
 

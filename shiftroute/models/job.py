@@ -34,8 +34,8 @@ class Job(Generic[Answer]):
     solver: str
     nodes: int | None = None
     seed: int = 0
-    brief: bool = False
-    """One of many small repairs: skip the work that pays only in a long solve."""
+    purpose: Literal["solve", "prove", "repair"] = "solve"
+    """To `prove` starts from a plan that is hard to beat. A `repair` is one of many small solves."""
     seconds: float = math.inf
     report_bounds: bool = False
 

@@ -39,17 +39,25 @@ _OLDER_TIME_AND_GAP = {
     "glpk": ("tmlim", "mipgap"),
     "cplex": ("timelimit", "mip_tolerances_mipgap"),
 }
-_HIGHS_BRIEF = {
-    "mip_allow_cut_separation_at_nodes": False,
-    "mip_allow_restart": False,
+_HIGHS_WITHOUT_HEURISTICS = {
     "mip_find_analytic_centre": False,
-    "mip_pool_soft_limit": 1,
-    "mip_detect_symmetry": False,
     "mip_heuristic_run_feasibility_jump": False,
     "mip_heuristic_run_rens": False,
     "mip_heuristic_run_rins": False,
     "mip_heuristic_run_root_reduced_cost": False,
-    "mip_pscost_minreliable": 0,
+}
+_HIGHS_BY_PURPOSE: dict[str, dict[str, Any]] = {
+    "solve": {},
+    "prove": _HIGHS_WITHOUT_HEURISTICS | {"mip_heuristic_effort": 0.0},
+    # On small models, cuts and strong branching cost more time than the nodes that they save.
+    "repair": _HIGHS_WITHOUT_HEURISTICS
+    | {
+        "mip_allow_cut_separation_at_nodes": False,
+        "mip_allow_restart": False,
+        "mip_detect_symmetry": False,
+        "mip_pool_soft_limit": 1,
+        "mip_pscost_minreliable": 0,
+    },
 }
 _SECONDS_BETWEEN_BOUNDS = 0.5
 
@@ -99,7 +107,7 @@ def _family(name: str) -> str:
 
 def _options(job: Job[Any]) -> dict[str, Any]:
     family = _family(job.solver)
-    options: dict[str, Any] = dict(_HIGHS_BRIEF) if job.brief and family == "highs" else {}
+    options: dict[str, Any] = dict(_HIGHS_BY_PURPOSE[job.purpose]) if family == "highs" else {}
     if job.nodes is not None and family in _NODE_LIMIT:
         options[_NODE_LIMIT[family]] = min(job.nodes, 2**31 - 1)
     if family in _SEED:
@@ -118,7 +126,7 @@ def _solve(
         "rel_gap": 0,
         "abs_gap": 0,
         "threads": 1,
-        "warmstart_discrete_vars": True,
+        "warmstart_discrete_vars": _has_a_start(formulation.model),
         "time_limit": _time_left(deadline),
     }
     results = solver.solve(
@@ -141,6 +149,10 @@ def _solve(
     solved = ending == TerminationCondition.convergenceCriteriaSatisfied
     nodes = getattr(results.extra_info, "mip_node_count", 0)
     return Outcome("optimal" if solved else "stopped", answer, _finite(results.objective_bound), nodes)
+
+
+def _has_a_start(model: Any) -> bool:
+    return all(each.value is not None for each in model.component_data_objects(pyo.Var) if each.is_integer())
 
 
 def _listen_to_highs(
@@ -169,7 +181,7 @@ def _listen_to_highs(
             report(Outcome("running", bound=_finite(event.data_out.mip_dual_bound)))
 
     highs.cbMipInterrupt.subscribe(on_poll)
-    if not job.brief:
+    if job.purpose != "repair":
         highs.cbMipImprovingSolution.subscribe(on_plan)
 
 

@@ -22,6 +22,8 @@ def parse_clock(text: str) -> float:
     if not match or not (match["minutes"] or match["half"]):
         raise ValueError(f'{quote(text)} is not a time; write minutes (510) or a clock time ("08:30")')
     hours = int(match["hours"])
+    if "." in text[:4] and hours > 24:
+        raise ValueError(f"{quote(text)} could be minutes or hours; drop the quotes, or use a colon")
     if match["half"]:
         if not 1 <= hours <= 12:
             raise ValueError(f"{quote(text)} mixes the 24-hour clock with AM or PM; use one of them")

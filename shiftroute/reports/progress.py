@@ -55,4 +55,5 @@ class ProgressDisplay:
             return "starting"
         event, received = self._latest
         seconds = event.time + time.monotonic() - received
-        return f"{seconds:6.1f} s  best {number(event.objective)}  bound {number(event.bound)}  gap {percent(event.gap)}"
+        proof = f"bound {number(event.bound)}  gap {percent(event.gap)}"
+        return f"{seconds:6.1f} s  best {number(event.objective)}  {proof}"

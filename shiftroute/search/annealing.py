@@ -20,7 +20,7 @@ class Kernel(Protocol[S_co]):
     def advance(self, iterations: int, temperature: float) -> None: ...
 
     def reheat(self, temperature: float) -> None:
-        """Moves off at this temperature, and forgets the best solution, so that the next round has its own."""
+        """Moves off at this temperature and forgets its best, so that the next round has its own."""
 
     def best_cost(self) -> float: ...
 

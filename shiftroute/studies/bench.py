@@ -12,6 +12,7 @@ from statistics import fmean
 from shiftroute.api.files import read, write
 from shiftroute.api.solving import Request, run_method
 from shiftroute.formats.text import write_text
+from shiftroute.search.budget import Halt
 from shiftroute.search.result import Interrupted
 from shiftroute.studies.optima import Known
 
@@ -57,7 +58,7 @@ class GroupScore:
 
 def run_one(known: Known, path: Path, request: Request, out: Path) -> Row:
     """The time limit includes reading the file. The whole result is kept in `out`."""
-    request = replace(request, started=time.monotonic())
+    request = replace(request, started=time.monotonic(), halt=Halt())
     result = run_method(read(path), request)
     if result.stop_reason == "interrupted":
         raise Interrupted(result)

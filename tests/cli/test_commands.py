@@ -1,4 +1,5 @@
 import json
+import os
 import subprocess
 import sys
 
@@ -132,8 +133,9 @@ def test_a_broken_rule_and_an_unsatisfiable_day_exit_with_1(tmp_path):
         (["solve", "street.json", "--out", "a.json", "--export", "a.json"], "would overwrite"),
         (["solve", "street.json", "--out", "nowhere/result.json"], "there is no folder"),
         (["solve", "street.json", "--set", "blink"], "write KEY=VALUE"),
-        (["solve", "street.json", "--time-limit", "soon"], "soon"),
+        (["solve", "street.json", "--time-limit", "soon"], "--time-limit"),
         (["solve", "street.json", "--format", "hhcrsp-text"], "nbNodes is missing"),
+        (["solve", "street.json", "--solver", "glpk"], "to install it: conda install -c conda-forge glpk"),
         (["check", "street.json", "street.json"], "is an instance, not a plan"),
         (["convert", "street.json", "street.pdf"], "use .json, .lp, .mps"),
         (["generate", "homecare", "--size", "large", "--out", "a.json"], 'unknown size "large"'),
@@ -144,7 +146,7 @@ def test_a_broken_rule_and_an_unsatisfiable_day_exit_with_1(tmp_path):
 def test_bad_usage_exits_with_2_and_changes_no_file(tmp_path, arguments, message):
     (tmp_path / "link.json").symlink_to(street_file(tmp_path))
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    done = run(*arguments, cwd=tmp_path)
+    done = run(*arguments, cwd=tmp_path, env=os.environ | {"PATH": ""})
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr

@@ -1,4 +1,5 @@
 import tempfile
+from pathlib import Path
 
 import pytest
 
@@ -12,7 +13,7 @@ def read_only_install(monkeypatch, tmp_path):
     probe = tempfile.TemporaryFile
 
     def refusing(dir):
-        if not dir.is_relative_to(tmp_path / "writable"):
+        if not Path(dir).is_relative_to(tmp_path / "writable"):
             raise PermissionError
         return probe(dir=dir)
 

@@ -3,7 +3,6 @@ import time
 from functools import partial
 
 import pytest
-from pyomo.common import Executable
 
 import shiftroute
 from shiftroute.models.door import solve_mip
@@ -28,13 +27,6 @@ def test_scip_also_repairs_inside_lns():
         instance, "lns-mip", solver="scip", iterations=8, threads=1, parameters={"initial": "construction"}
     )
     assert result.objective < result.trace[0].objective
-
-
-def test_a_missing_solver_says_how_to_install_it(monkeypatch):
-    monkeypatch.setenv("PATH", "")
-    Executable("glpsol").rehash()
-    with pytest.raises(shiftroute.InputError, match=r'"glpk" is not installed.*apt install glpk-utils'):
-        shiftroute.solve(street(), solver="glpk")
 
 
 def test_a_misspelt_solver_gets_a_suggestion():

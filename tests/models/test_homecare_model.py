@@ -46,8 +46,10 @@ def constructed(instance):
 def test_the_model_the_checker_and_brute_force_agree(seed):
     instance, optimum = day_and_optimum(seed)
     formulation = shiftroute.build_model(instance)
-    assert solve_directly(formulation.model) == pytest.approx(optimum, rel=1e-6, abs=1e-3)
+    found = solve_directly(formulation.model)
+    assert (found is None) == (optimum is None)
     if optimum is not None:
+        assert found == pytest.approx(optimum, rel=1e-6, abs=1e-3)
         verdict = shiftroute.check(instance, formulation.read_plan())
         assert verdict.feasible
         assert verdict.objective == pytest.approx(optimum, rel=1e-6, abs=1e-3)
@@ -98,7 +100,7 @@ def test_a_repair_is_never_worse_moves_only_freed_roles_and_often_helps(name):
         before = bench.best
         part = NEIGHBOURHOODS[name](before, 4, np.random.default_rng(seed))
         network, start = part_network(before, part)
-        outcome = solve_mip(Job(partial(formulate, network, start), "highs", brief=True), Budget())
+        outcome = solve_mip(Job(partial(formulate, network, start), "highs", purpose="repair"), Budget())
         after = adopt(bench.walker(), before, start.routes, outcome.answer)
         assert after.cost <= before.cost + 1e-4
         assert all(

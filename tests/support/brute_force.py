@@ -18,7 +18,7 @@ def day_and_optimum(seed):
 
 
 def candidate_plans(instance):
-    """Every routing, at the earliest starts for every choice of an opening of hours for each role to wait for."""
+    """Every routing at its earliest starts, for every choice of hours that each role might wait for."""
     roads = _Roads(instance)
     for routes in _routings(instance):
         calls = [(worker, visit, job) for worker, route in routes for visit, job in route]

@@ -69,8 +69,8 @@ def _need(node: int, service: int, durations: Rows, abilities: list[list[int]]) 
     of_the_able = {row[service] for row, able in zip(durations, abilities, strict=True) if service in able}
     if len(of_the_able) > 1:
         raise InputError(
-            f"section p: patient {node}'s service {service + 1} takes {min(of_the_able):g} minutes for one carer "
-            f"and {max(of_the_able):g} for another; give it one duration"
+            f"section p: patient {node}'s service {service + 1} takes {min(of_the_able):g} minutes "
+            f"for one carer and {max(of_the_able):g} for another; give it one duration"
         )
     return {"service": f"s{service + 1}", "duration": min(of_the_able, default=durations[0][service])}
 
@@ -79,7 +79,9 @@ class _File:
     def __init__(self, text: str) -> None:
         self._sections: dict[str, _Section] = {}
         first = _FIRST_LABEL.search(text)
-        title_lines = text.count("\n", 0, first.start()) if first else 0
+        if first is None:
+            raise InputError("the section nbNodes is missing; it starts an HHCRSP text file")
+        title_lines = text.count("\n", 0, first.start())
         section = _Section(0)
         for number, line in enumerate(text.split("\n")[title_lines:], start=title_lines + 1):
             for word in line.partition("#")[0].replace(";", " ").split():

@@ -63,7 +63,7 @@ def try_position(
 
 @helper
 def place_follower(day: Day, tour: Tour, desk: Desk, slot: int, ceiling: float) -> bool:
-    """Places a later role of a visit at its best position, given the earlier ones. Links it only on success."""
+    """Places a later role of a visit where it is best, given the earlier ones. Links it only on success."""
     state, base, best, rank = desk.slots[slot], running_cost(day, tour), ceiling, 0
     while base + ranked_estimate(desk, slot, rank) < best:
         option = desk.options[slot, rank]
@@ -121,7 +121,7 @@ def least_for_followers(day: Day, desk: Desk, size: int) -> float:
 
 @helper
 def shares_a_worker(day: Day, role: int, other: int) -> bool:
-    for rank in range(day.nodes[role].able_count):  # noqa: SIM110 (Numba has no any())
+    for rank in range(day.nodes[role].able_count):
         if day.price[other, day.able[role, rank]] < math.inf:
             return True
     return False

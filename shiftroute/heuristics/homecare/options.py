@@ -37,7 +37,7 @@ def may_ignore_hours(day: Day, role: int, worker: int) -> bool:
     staff, node = day.workers[worker], day.nodes[role]
     if day.setting.hard_hours:
         return False
-    for interval in range(staff.first_interval, staff.end_interval):  # noqa: SIM110 (Numba has no any())
+    for interval in range(staff.first_interval, staff.end_interval):
         if node.opens < day.hours[interval, 0] <= node.deadline + EPSILON:
             return True
     return False

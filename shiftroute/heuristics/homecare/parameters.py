@@ -21,7 +21,7 @@ class RuinParameters(Parameters):
     last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.08
     """The final temperature, in units of the mean cost of a leg."""
     round_length: Annotated[int, Field(ge=1, le=10**9)] = 1000
-    """Iterations for each role in one round of cooling. A longer budget makes more rounds, and longer ones."""
+    """Iterations for each role in a round of cooling. A larger budget makes rounds more and longer."""
 
     @model_validator(mode="after")
     def _sizes_in_order(self) -> Self:

@@ -168,23 +168,30 @@ def mark_dependants(day: Day, tour: Tour, desk: Desk, count: int) -> int:
 
 
 @helper
+def reset_start(day: Day, tour: Tour, role: int) -> bool:
+    stop = tour.stops[role]
+    if stop.worker == NOBODY:
+        return True
+    start = settle(day, role, stop.worker, stop.patient, day.nodes[role].opens)
+    if start == math.inf:
+        return False
+    if start > stop.start:  # a new worker's hours may make this a delay, which others must hear of
+        log_start(tour, role)
+    move_start(day, tour, role, start)
+    return True
+
+
+@helper
 def retime(day: Day, tour: Tour, desk: Desk, count: int) -> bool:
     """Recomputes the marked roles' starts, and all that depend on them. False if no starts are feasible.
 
     Mates hold each other up, so starts cannot simply be lowered: they are reset, and raised again.
     """
-    count = mark_dependants(day, tour, desk, count)
-    feasible = True
-    for index in range(count):
-        role = desk.marked[index]
-        stop = tour.stops[role]
-        desk.flags[role] = False
-        if stop.worker != NOBODY:
-            start = settle(day, role, stop.worker, stop.patient, day.nodes[role].opens)
-            feasible &= start < math.inf
-            move_start(day, tour, role, start if feasible else stop.start)
-    totals = tour.totals
+    count, totals, feasible = mark_dependants(day, tour, desk, count), tour.totals, True
     totals.logged = 0
+    for index in range(count):
+        desk.flags[desk.marked[index]] = False
+        feasible &= reset_start(day, tour, desk.marked[index])
     for index in range(count):
         role = desk.marked[index]
         if feasible and tour.stops[role].worker != NOBODY:

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.matheuristics.homecare.exact import open_with_bound, solve_whole
 from shiftroute.matheuristics.homecare.parameters import RepairParameters
@@ -13,8 +14,8 @@ from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
-# HiGHS needs about a second for this many legs before its bound passes the relaxation's.
-_LEGS_A_SECOND = 1700
+# The MIP gets a core if the time limit has a second for this many legs: enough to reach a bound.
+_LEGS_A_SECOND = 2800
 _LEGS_ALWAYS_TRIED = 2_000
 _LEGS_IN_A_COUNTED_RUN = 15_000
 _MOST_LEGS = 200_000
@@ -23,11 +24,11 @@ _ITERATIONS_A_NODE = 100
 _MOST_ROLES_RECOMBINED = 200
 
 
-def auto(instance: Instance, parameters: RepairParameters, run: Run[Schedule]) -> None:
+def auto(instance: Instance, parameters: RuinParameters, run: Run[Schedule]) -> None:
     bench = open_with_bound(instance, parameters, run)
     if bench is None:
         return
-    budget, search = run.budget, partial(_search, bench, parameters)
+    budget, search = run.budget, partial(_search, bench)
     if not _mip_pays(bench):
         search(budget, run.threads)
         return
@@ -48,16 +49,19 @@ def _mip_pays(bench: Workbench) -> bool:
 
 def _prove(bench: Workbench, share: float) -> None:
     budget = bench.run.budget
-    solve_whole(bench, budget.phase(share, iterations=1 + (budget.iterations or 0) // _ITERATIONS_A_NODE))
+    nodes = 1 + (budget.iterations or 0) // _ITERATIONS_A_NODE
+    solve_whole(bench, budget.phase(share, iterations=nodes), warmed_up=True)
 
 
-def _search(bench: Workbench, parameters: RepairParameters, budget: Budget, threads: int) -> None:
+def _search(bench: Workbench, budget: Budget, threads: int) -> None:
     if bench.tables.roles > _MOST_ROLES_RECOMBINED:
         bench.search(budget.phase(), threads)
         return
     prestart(1)
     bench.explore(budget.phase(0.88), threads)
     recombining = budget.phase(0.7)
-    if recombined := Repairer(bench, parameters, recombining).recombine(bench.best, recombining.seconds):
+    if recombined := Repairer(bench, RepairParameters(), recombining).recombine(
+        bench.best, recombining.seconds
+    ):
         bench.run.board.offer(recombined, "set-partitioning")
     bench.polish(budget.phase(0.12 if budget.counted else 1), threads)

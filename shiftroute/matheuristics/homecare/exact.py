@@ -1,7 +1,9 @@
 """Proofs about a whole instance: the relaxation, the method `exact`, and the command `bound`."""
 
 import math
+from dataclasses import replace
 
+from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.matheuristics.homecare.parameters import StartParameters
 from shiftroute.matheuristics.homecare.repair import adopt
@@ -28,12 +30,12 @@ def exact(instance: Instance, parameters: StartParameters, run: Run[Schedule]) -
     if parameters.initial == "heuristic":
         bench.warm_up()
     if fits:
-        solve_whole(bench, run.budget.phase())
+        solve_whole(bench, run.budget.phase(), warmed_up=parameters.initial == "heuristic")
     else:
         run.board.notes.append(f"the model would pass the limit of {MAX_LEGS:,} legs, so no MIP was solved")
 
 
-def open_with_bound(instance: Instance, parameters: StartParameters, run: Run[Schedule]) -> Workbench | None:
+def open_with_bound(instance: Instance, parameters: RuinParameters, run: Run[Schedule]) -> Workbench | None:
     """A workbench whose scoreboard has a first plan and a first bound; None if no plan can exist."""
     bench = Workbench.open(instance, parameters, run)
     if bench is None:
@@ -46,7 +48,7 @@ def open_with_bound(instance: Instance, parameters: StartParameters, run: Run[Sc
     return bench
 
 
-def solve_whole(bench: Workbench, budget: Budget) -> None:
+def solve_whole(bench: Workbench, budget: Budget, *, warmed_up: bool) -> None:
     """Solves the compact model from the best plan, and passes its plans and bounds to the scoreboard."""
     if budget.out_of_time():
         return
@@ -64,6 +66,5 @@ def solve_whole(bench: Workbench, budget: Budget) -> None:
 
     if network is not None:
         build = deferred("homecare.formulation:formulate", network, start)
-        solve_mip(
-            Job(build, run.solver, budget.iterations, report_bounds=not budget.counted), budget, on_news
-        )
+        job = Job(build, run.solver, budget.iterations, report_bounds=not budget.counted)
+        solve_mip(replace(job, purpose="prove") if warmed_up and best.feasible else job, budget, on_news)

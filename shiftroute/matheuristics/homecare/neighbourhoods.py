@@ -43,7 +43,7 @@ def time_slice(schedule: Schedule, size: int, rng: Generator) -> Part:
     """The roles nearest to one moment, among those that compete for the same workers."""
     tables, times = schedule.tables, _times(schedule)
     seed = int(rng.integers(tables.roles))
-    rivals = np.isfinite(tables.price[:, np.isfinite(tables.price[seed])]).any(axis=1)
+    rivals = np.isfinite(tables.price[:, np.isfinite(tables.price[seed])]).sum(axis=1) > 0
     # A slice through a whole region would hold roles that have nothing to do with each other.
     nearby = np.lexsort((_minutes_from(tables, seed), ~rivals))[: 8 * size]
     nearby = nearby[rivals[nearby]]
@@ -77,7 +77,7 @@ def _times(schedule: Schedule) -> Floats:
 
 
 def _minutes_from(tables: Tables, seed: int) -> Floats:
-    return np.asarray(tables.roads.minutes(tables.place[[seed]], tables.place)[0])
+    return tables.roads.minutes(tables.place[[seed]], tables.place)[0]
 
 
 def _around(tables: Tables, seed: int, rng: Generator) -> list[int]:

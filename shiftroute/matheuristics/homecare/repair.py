@@ -26,7 +26,7 @@ _NEW_PLANS_TO_RECOMBINE = 20
 def adopt(
     walker: Walker, schedule: Schedule, replaced: Iterable[int], draft: Draft | None
 ) -> Schedule | None:
-    """The schedule with some workers' routes replaced by a solver's, timed and costed afresh by the kernel."""
+    """The schedule with some routes replaced by a solver's, timed and costed afresh by the kernel."""
     if draft is None:
         return None
     routes = {
@@ -95,7 +95,7 @@ class Repairer:
     def _solve(self, build: Callable[[], Formulation[Draft]], seconds: float) -> tuple[Draft | None, float]:
         """Also returns the share of its limit that the solve took."""
         budget, nodes = self._budget.phase(at_most=seconds), self._parameters.repair_nodes
-        job = Job(build, self._bench.run.solver, nodes if budget.counted else None, brief=True)
+        job = Job(build, self._bench.run.solver, nodes if budget.counted else None, purpose="repair")
         outcome = solve_mip(job, budget)
         if outcome.status != "optimal":
             return outcome.answer, 1.0

@@ -116,7 +116,7 @@ class NetworkBuilder:
         mates = tables.visit[roles][:, None] == tables.visit[roles]
         longest_lag = tables.max_lag[roles] - tables.min_lag[roles][:, None]
         in_time[:-1, :-1] &= ~mates | (gaps[:-1, :-1] <= longest_lag + EPSILON)
-        return np.asarray(in_time)
+        return in_time
 
     def _add_offer(self, role: int, worker: int) -> bool:
         tables, call = self._tables, self.network.calls[role]

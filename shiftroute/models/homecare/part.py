@@ -83,7 +83,7 @@ def _pieces(worker: int, route: list[int], part: Part) -> list[Piece]:
 
 
 def _ways_to_join(pieces: list[Piece]) -> tuple[Ints, Flags]:
-    """The pieces' roles, and the legs allowed among them and HOME: kept ones, and from any end to any start."""
+    """The pieces' roles, and the legs allowed among them and HOME: kept ones, and any end to any start."""
     roles = [role for piece in pieces for role in piece.roles]
     index = {role: position for position, role in enumerate([*roles, HOME])}
     ends = [index[piece.stops[-1]] for piece in pieces if piece.stops[-1] != HOME]

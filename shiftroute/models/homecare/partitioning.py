@@ -1,4 +1,4 @@
-"""Set partitioning over a pool of routes. Starts stay variables, so mates on different routes stay in step."""
+"""Set partitioning over a pool of routes. Starts stay variables, so that mates stay in step."""
 
 from collections import defaultdict
 from collections.abc import Iterator

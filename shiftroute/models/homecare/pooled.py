@@ -18,7 +18,7 @@ def pool_network(schedule: Schedule, pool: Iterable[Column]) -> tuple[Network, l
     )
     builder = NetworkBuilder(tables, *start_ranges(schedule, list(range(tables.roles)), []))
     builder.add_roles(range(tables.roles))
-    legs_by_worker = defaultdict(set)
+    legs_by_worker: dict[int, set[tuple[int, int]]] = defaultdict(set)
     for worker, route in columns:
         legs_by_worker[worker].update(legs_of(route))
     for worker, legs in legs_by_worker.items():

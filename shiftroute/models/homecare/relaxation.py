@@ -70,7 +70,7 @@ def _entry_costs(tables: Tables, heads: Ints, with_lateness: bool) -> Floats:
     cost[arrival > tables.latest[heads] + EPSILON] = np.inf
     cost[tables.roles :][np.isinf(price.T)] = np.inf
     cost[heads, np.arange(len(heads))] = np.inf
-    return np.asarray(cost)
+    return cost
 
 
 def _cost_of_leaving_out(tables: Tables) -> Floats:

@@ -12,10 +12,13 @@ from pyomo.core.expr import LinearExpression, MonomialTermExpression
 
 from shiftroute.models.homecare.network import HOME, Draft, Network
 from shiftroute.problems.homecare.schedule import Routes
-from shiftroute.problems.homecare.tables import EPSILON
+from shiftroute.problems.homecare.tables import EPSILON, Span
 
 # Start times order the stops of a route only if each leg takes longer than a solver's tolerance hides.
 _INSTANT = 0.05
+
+
+Term = tuple[float, Any]
 
 
 class Move(NamedTuple):
@@ -44,7 +47,7 @@ class Moves:
                     self.between.setdefault((move.tail, move.head), []).append(move)
 
 
-def linear(terms: Iterable[tuple[float, Any]]) -> Any:
+def linear(terms: Iterable[Term]) -> Any:
     """Builds a sum several times faster than Pyomo's operators do."""
     return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]])
 
@@ -86,7 +89,7 @@ def whole_visit(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
 
 
 def working_minutes(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
-    terms = defaultdict(list)
+    terms: dict[int, list[Term]] = defaultdict(list)
     for (role, worker), taking in moves.taking.items():
         if worker in network.caps and (duration := network.calls[role].duration):
             terms[worker] += [(duration, move.chosen) for move in taking]
@@ -96,7 +99,8 @@ def working_minutes(model: Any, network: Network, moves: Moves) -> Iterator[Any]
 
 
 def travel(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
-    calls, hurrying = network.calls, defaultdict(list)
+    calls = network.calls
+    hurrying: dict[int, list[Term]] = defaultdict(list)
     for (tail, head), using in moves.between.items():
         gap = network.legs[using[0].worker, tail, head].gap
         big_m = calls[tail].latest + gap - calls[head].earliest
@@ -142,7 +146,7 @@ def lateness(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
 
 
 def time_availability(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
-    choices = defaultdict(list)
+    choices: dict[int, list[tuple[Span, Any]]] = defaultdict(list)
     for (role, worker), offer in network.offers.items():
         if offer.spans is not None:
             inside = [model.in_hours[role, worker, k] for k in range(len(offer.spans))]

@@ -47,7 +47,7 @@ class Staff:
         return self._fees(visit.id if visit.id in self._named else None, visit.kind)
 
     def wages(self, job: Job) -> Floats:
-        return np.asarray(self._rates * job.duration / 60)
+        return self._rates * job.duration / 60
 
     def missed_preferences(self, visit: Visit) -> Floats:
         skill = np.full(len(self._workers), 0.0 if visit.preferred_skills else 1.0)
@@ -65,7 +65,7 @@ class Staff:
             listed = (contract.fees[key] for key in (visit_id, kind) if key and key in contract.fees)
             return next(listed, contract.fee)
 
-        return np.asarray(np.array([fee(contract) for contract in self._contracts])[self._contract_of])
+        return np.array([fee(contract) for contract in self._contracts])[self._contract_of]
 
 
 def _by_label(lists: Sequence[Mapping[str, float] | None]) -> dict[str, Floats]:

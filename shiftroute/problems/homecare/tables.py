@@ -120,7 +120,7 @@ class Tables:
     @cached_property
     def cheapest(self) -> Floats:
         """By role: the least that any worker costs for it."""
-        return np.asarray(self.least_price.min(axis=1))
+        return self.least_price.min(axis=1)
 
 
 def _ints(values: Iterable[int]) -> Ints:
