@@ -19,8 +19,7 @@ def problem_named(fields: dict[str, Any], problems: Collection[str]) -> str:
     """Checks an instance's header, and returns the problem that it names."""
     if fields.get("format") == RESULT_FORMAT:
         raise InputError("is a result, not an instance; give the instance file first")
-    _check_header(fields, INSTANCE_FORMAT, INSTANCE_VERSION)
-    name = str(fields["problem"]).strip().lower()
+    name = _problem_in_header(fields, INSTANCE_FORMAT, INSTANCE_VERSION)
     if name not in problems:
         raise InputError(f"problem: {unknown('problem', name, problems)}")
     return name
@@ -50,8 +49,7 @@ def instance_schema(model: type[BaseInstance]) -> dict[str, Any]:
 def plan_in_result(fields: dict[str, Any], problem: str) -> Any:
     if fields.get("format") == INSTANCE_FORMAT:
         raise InputError("is an instance, not a plan; give a result or a solution file")
-    _check_header(fields, RESULT_FORMAT, RESULT_VERSION)
-    if fields["problem"] != problem:
+    if _problem_in_header(fields, RESULT_FORMAT, RESULT_VERSION) != problem:
         raise InputError(
             f"problem: is {quote(fields['problem'])}, not {quote(problem)}; give the matching result"
         )
@@ -60,7 +58,7 @@ def plan_in_result(fields: dict[str, Any], problem: str) -> Any:
     return fields["plan"]
 
 
-def _check_header(fields: dict[str, Any], name: str, newest: int) -> None:
+def _problem_in_header(fields: dict[str, Any], name: str, newest: int) -> str:
     for key, example in (("format", name), ("version", newest), ("problem", "homecare")):
         if key not in fields:
             raise InputError(f"{key}: is missing; add it, as in {quote(key)}: {quote(example)}")
@@ -68,11 +66,12 @@ def _check_header(fields: dict[str, Any], name: str, newest: int) -> None:
         raise InputError(f"format: {quote(fields['format'])} is not known here; write {quote(name)}")
     version = fields["version"]
     if isinstance(version, bool) or not isinstance(version, int | float) or version < 1 or version % 1:
-        raise InputError(f"version: {quote(version)} is not a version; write {newest}")
+        raise InputError(f"version: {quote(version)} is not a version; write {newest}, without quotes")
     if version > newest:
         raise InputError(
             f"version: {name} version {version} is newer than this program reads; upgrade shiftroute"
         )
+    return str(fields["problem"]).strip().lower()
 
 
 def _whole_numbers(value: Any) -> Any:

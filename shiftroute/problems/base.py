@@ -1,6 +1,7 @@
 """What the instances and plans of all problems have in common."""
 
 import hashlib
+import json
 from typing import ClassVar
 
 from shiftroute.problems.fields import Name, Record
@@ -14,8 +15,8 @@ class BaseInstance(Record):
 
     def fingerprint(self) -> str:
         """A SHA-256 of the content, whatever file or name it came under."""
-        content = self.model_dump_json(exclude={"name"}, exclude_defaults=True)
-        return hashlib.sha256(content.encode()).hexdigest()
+        content = self.model_dump(exclude={"name"}, exclude_defaults=True)
+        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
 
 
 class BasePlan(Record):

@@ -1,5 +1,6 @@
 """The validated building blocks of every instance, plan and set of parameters."""
 
+import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
 from typing import Annotated, Any, ClassVar
@@ -151,11 +152,15 @@ def require_square(matrix: Sequence[Sequence[float]], size: int, order: str, *lo
             raise FieldError((*location, index), f"has {len(row)} values but needs {size}: {order}")
 
 
+def _loosely(label: str) -> str:
+    return re.sub(r"(?<=\w)[\s_-]+(?=\w)", " ", unicodedata.normalize("NFKC", label).casefold()).rstrip(".")
+
+
 def require_one_spelling(kind: str, uses: Iterable[tuple[str, Location]]) -> None:
     """Free labels need no declaration, so "Nursing" beside "nursing" would silently match nobody."""
     spelling: dict[str, str] = {}
     for label, location in uses:
-        first = spelling.setdefault(label.casefold(), label)
+        first = spelling.setdefault(_loosely(label), label)
         if first != label:
             reason = f"the {kind} {quote(label)} is also written {quote(first)}; use one spelling"
             raise FieldError(location, reason)

@@ -132,7 +132,7 @@ def _cooling(schedule: Schedule, ruin: RuinParameters) -> Annealing:
     tables, legs, regrets = schedule.tables, [], []
     for worker, route in schedule.routes.items():
         places = np.concatenate([tables.start_place[[worker]], tables.place[route]])
-        legs += tables.roads.distances(places[:-1], places[1:]).diagonal().tolist()
+        legs += tables.roads.leg_distances(places[:-1], places[1:]).tolist()
         regrets += (tables.least_price[route, worker] - tables.cheapest[route]).tolist()
     leg = tables.weight.operating * sum(legs) / max(1, len(legs))
     avoidable = leg + sum(regrets) / max(1, len(regrets))

@@ -109,9 +109,7 @@ def start_ranges(schedule: Schedule, roles: list[int], runs: list[list[int]]) ->
             latest[role] = min(latest[role], starts[mate] - tables.least_lag(role, mate))
     for run in runs:
         tails, heads = run[:-1], run[1:]
-        gaps = (
-            tables.duration[tails] + tables.roads.minutes(tables.place[tails], tables.place[heads]).diagonal()
-        )
+        gaps = tables.duration[tails] + tables.roads.leg_minutes(tables.place[tails], tables.place[heads])
         legs = list(zip(tails, heads, gaps.tolist(), strict=True))
         for tail, head, gap in legs:
             earliest[head] = max(earliest[head], earliest[tail] + gap)

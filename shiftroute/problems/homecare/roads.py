@@ -50,15 +50,20 @@ class Roads:
 
     def distances(self, origins: Ints, destinations: Ints) -> Floats:
         """A row for each origin, a column for each destination."""
-        if self.distance_matrix is not None:
-            return self.distance_matrix[np.ix_(origins, destinations)]
-        squares = np.zeros((len(origins), len(destinations)))
-        for axis in self.points.T[: 3 if self.radius else 2]:
-            squares += np.subtract.outer(axis[origins], axis[destinations]) ** 2
-        chords: Floats = np.sqrt(squares)
-        return 2 * self.radius * np.arcsin(np.minimum(chords / 2, 1)) if self.radius else chords
+        return self.leg_distances(origins[:, None], destinations)
 
     def minutes(self, origins: Ints, destinations: Ints) -> Floats:
+        return self.leg_minutes(origins[:, None], destinations)
+
+    def leg_distances(self, origins: Ints, destinations: Ints) -> Floats:
+        """From each origin to its own destination."""
+        if self.distance_matrix is not None:
+            return self.distance_matrix[origins, destinations]
+        axes = self.points.T[: 3 if self.radius else 2]
+        chords = np.sqrt(sum((axis[origins] - axis[destinations]) ** 2 for axis in axes))
+        return 2 * self.radius * np.arcsin(np.minimum(chords / 2, 1)) if self.radius else chords
+
+    def leg_minutes(self, origins: Ints, destinations: Ints) -> Floats:
         if self.minutes_matrix is not None:
-            return self.minutes_matrix[np.ix_(origins, destinations)]
-        return self.distances(origins, destinations) * self.pace
+            return self.minutes_matrix[origins, destinations]
+        return self.leg_distances(origins, destinations) * self.pace
