@@ -35,7 +35,7 @@ def some(names: Sequence[str], most: int = 12) -> str:
 
 def nearest(name: str, known: Iterable[str], likeness: float = 0.6) -> str | None:
     by_folded = {candidate.casefold(): candidate for candidate in known}
-    matches = difflib.get_close_matches(name.casefold()[:200], by_folded, n=1, cutoff=likeness)
+    matches = difflib.get_close_matches(str(name).casefold()[:200], by_folded, n=1, cutoff=likeness)
     return by_folded[matches[0]] if matches else None
 
 

@@ -69,6 +69,10 @@ def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
 
 def write(content: BaseInstance | Result, path: FilePath) -> None:
     """Writes a result as JSON, or an instance as the extension says: .json, or its model as .lp or .mps."""
+    if not isinstance(content, BaseInstance | Result):
+        raise InputError(
+            f"cannot write a {type(content).__name__}; give an instance or a result, then a path"
+        )
     path = Path(path)
     if isinstance(content, Result):
         write_text(path, dump_json(content.to_dict()) + "\n")

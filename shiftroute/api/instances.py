@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, cast
 from shiftroute.api.catalog import SIZES, find_problem, load, problem_of
 from shiftroute.api.files import FilePath, read_plan
 from shiftroute.errors import InputError, quote, unknown
+from shiftroute.formats.native import plan_in_result
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Verdict
@@ -50,4 +51,6 @@ def as_plan(instance: BaseInstance, plan: AnyPlan) -> BasePlan:
         if plan.plan is None:
             raise InputError("this result holds no plan; solve again, for longer")
         return plan.plan
+    if isinstance(plan, Mapping) and "format" in plan:
+        plan = plan_in_result(dict(plan), instance.problem)
     return cast(BasePlan, validate(load(problem_of(instance).plan), plan))

@@ -15,7 +15,7 @@ from shiftroute.api.catalog import find_method, load, problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
-from shiftroute.errors import InputError, InternalError
+from shiftroute.errors import InputError, InternalError, SolverError
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Verdict
@@ -90,20 +90,34 @@ def run_bound(instance: BaseInstance, request: Request) -> Bound:
         raise InputError(f"the plan has no gap, as it breaks a rule: {verdict.violations[0].message}")
     result = run_method(instance, replace(request, method=problem_of(instance).bounding_method))
     objective = None if verdict is None else verdict.objective
+    proven = _beside_given_plan(result, objective)
     proof = Bound(
         problem=result.problem,
         sense=result.sense,
         seconds=result.seconds,
         infeasible=result.status == "infeasible",
-        bound=result.bound,
+        bound=proven,
         bound_source=result.bound_source,
         objective=objective,
-        gap=relative_gap(objective, result.bound),
+        gap=relative_gap(objective, proven),
         notes=result.notes,
     )
     if result.stop_reason == "interrupted":
         raise Interrupted(proof)
     return proof
+
+
+def _beside_given_plan(result: Result, objective: float | None) -> float | None:
+    """A plan that keeps every limit exactly has met the bound on the scoreboard already."""
+    if objective is None:
+        return result.bound
+    try:
+        return reconciled(math.inf if result.bound is None else result.bound, objective)
+    except InternalError:
+        raise InputError(
+            "the plan beats the proven bound by passing a hard limit within the checker's allowance for "
+            "rounding; correct its times, or loosen that limit"
+        ) from None
 
 
 def run_method(instance: BaseInstance, request: Request) -> Result:
@@ -116,7 +130,13 @@ def run_method(instance: BaseInstance, request: Request) -> Result:
     rng = np.random.default_rng(settings.seed)
     run = Run(budget, board, rng, settings.cores, settings.solver, _valid_start(instance, request.start))
     with halting_on_signals(budget.halt):
-        load(method.function)(instance, parameters, run)
+        try:
+            load(method.function)(instance, parameters, run)
+        except SolverError as error:
+            if board.objective is None:
+                raise
+            budget.halt.request("error")
+            board.notes.append(str(error))
         return _result(instance, request, parameters.model_dump(), run)
 
 

@@ -16,7 +16,13 @@ def check(
     as_json: options.Json = False,
 ) -> None:
     """Cost a plan rule by rule, and list every rule that it breaks."""
-    report(shiftroute.check(shiftroute.read(file, format=format), plan), as_json)
+    from shiftroute.reports.terminal import plan_lines
+
+    instance = shiftroute.read(file, format=format)
+    given = shiftroute.read_plan(plan, instance)
+    if not as_json:
+        output.show(plan_lines(instance, given))
+    report(shiftroute.check(instance, given), as_json)
 
 
 def report(verdict: "shiftroute.Verdict", as_json: bool) -> NoReturn:

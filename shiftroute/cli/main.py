@@ -3,7 +3,6 @@
 import functools
 import gc
 import os
-import signal
 import sys
 from collections.abc import Callable
 from typing import Annotated, Any
@@ -36,7 +35,7 @@ def shiftroute(
 
 def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
-    def run(**arguments: Any) -> None:
+    def guarded(**arguments: Any) -> None:
         try:
             command(**arguments)
         except (InputError, DownloadError, SolverError) as error:
@@ -49,7 +48,7 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
         finally:
             gc.freeze()  # spares the exit a last collection over everything
 
-    return run
+    return guarded
 
 
 for _command in (
@@ -66,8 +65,7 @@ for _command in (
     app.command()(_with_exit_status(_command))
 
 
-def main() -> None:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+def run() -> None:
     gc.set_threshold(100_000)  # by default, collecting takes a third of the time to read a large instance
     output.set_up()
     app(prog_name="shiftroute")

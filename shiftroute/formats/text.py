@@ -113,4 +113,4 @@ def _is_stream(path: Path) -> bool:
 
 
 def _draft_for(target: Path) -> Path:
-    return target.with_name(f".shiftroute-{secrets.token_hex(6)}{target.suffix[:10]}")
+    return target.with_name(f".shiftroute-{secrets.token_hex(6)}{target.suffix[:10].lower()}")

@@ -6,6 +6,7 @@ interpreter or take over the terminal; a process can always be ended, and two ca
 
 import atexit
 import contextlib
+import math
 import os
 import pickle
 import queue
@@ -37,7 +38,7 @@ def solve_mip(
         return Outcome("stopped")
     process = _take_process()
     try:
-        outcome = process.solve(replace(job, seconds=budget.seconds_left()), budget, on_news)
+        outcome = process.solve(replace(job, deadline=budget.started + budget.seconds), budget, on_news)
     except BaseException:
         process.kill()
         raise
@@ -87,38 +88,42 @@ class _SolverProcess:
             start_new_session=True,
         )
         self._news = queue.SimpleQueue[Any]()
-        self._asked_to_stop = False
+        self._asked_to_stop_at = math.inf
         threading.Thread(target=self._listen, daemon=True).start()
 
     @property
     def reusable(self) -> bool:
-        return not self._asked_to_stop and self._process.poll() is None
+        return self._asked_to_stop_at == math.inf and self._process.poll() is None
 
     def solve(
         self, job: Job[Answer], budget: Budget, on_news: Callable[[Outcome[Answer]], None]
     ) -> Outcome[Answer]:
-        self._send(job)
-        give_up_at = None
-        while budget.halt.reason in (None, "interrupted"):
-            if give_up_at is None and budget.out_of_time():
-                give_up_at = time.monotonic() + _GRACE_SECONDS
-            if budget.halt.reason:
-                self._interrupt()
-            if give_up_at is not None and time.monotonic() > give_up_at:
-                break
+        # A large job takes seconds to send, and this thread must keep watch.
+        threading.Thread(target=self._send, args=(job,), daemon=True).start()
+        give_up_at = math.inf
+        while self._may_wait(budget, give_up_at):
             try:
                 news = self._news.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
             if isinstance(news, SolverError):
-                if self._asked_to_stop:
+                if self._asked_to_stop_at < math.inf:
                     break
                 raise news
             on_news(news)
             if news.status != "running":
                 return cast(Outcome[Answer], news)
-        self._asked_to_stop = True
+            give_up_at = min(give_up_at, time.monotonic() + job.seconds + _GRACE_SECONDS)
+        self._asked_to_stop_at = time.monotonic()
         return Outcome("stopped")
+
+    def _may_wait(self, budget: Budget, give_up_at: float) -> bool:
+        if budget.halt.reason == "interrupted":
+            self._interrupt()
+        elif budget.halt.reason:
+            return False
+        over_at = min(budget.started + budget.seconds, self._asked_to_stop_at)
+        return time.monotonic() < min(give_up_at, over_at + _GRACE_SECONDS)
 
     def kill(self) -> None:
         if self._process.poll() is None:
@@ -131,13 +136,14 @@ class _SolverProcess:
             cast(IO[bytes], self._process.stdin).close()
 
     def _interrupt(self) -> None:
-        if not self._asked_to_stop and sys.platform != "win32":
-            self._process.send_signal(signal.SIGINT)
-        self._asked_to_stop = True
+        if self._asked_to_stop_at == math.inf:
+            self._asked_to_stop_at = time.monotonic()
+            if sys.platform != "win32":
+                self._process.send_signal(signal.SIGINT)
 
     def _send(self, job: Job[Any]) -> None:
         stream = cast(IO[bytes], self._process.stdin)
-        with contextlib.suppress(BrokenPipeError):  # the listener reports a dead process
+        with contextlib.suppress(OSError, ValueError):  # the process was ended, or the listener reports it
             pickle.dump(job, stream)
             stream.flush()
 

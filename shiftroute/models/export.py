@@ -3,6 +3,10 @@
 from pathlib import Path
 from typing import Any
 
+from pyomo.opt import ProblemFormat
+
+_FORMATS = {"lp": ProblemFormat.cpxlp, "mps": ProblemFormat.mps}
+
 
 def write_model(model: Any, path: Path, kind: str) -> None:
-    model.write(str(path), format=kind, io_options={"symbolic_solver_labels": True})
+    model.write(str(path), format=_FORMATS[kind], io_options={"symbolic_solver_labels": True})

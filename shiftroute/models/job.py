@@ -37,6 +37,9 @@ class Job(Generic[Answer]):
     purpose: Literal["solve", "prove", "repair"] = "solve"
     """To `prove` starts from a plan that is hard to beat. A `repair` is one of many small solves."""
     seconds: float = math.inf
+    """Counted from when the solver's process, which may first have to start, takes up the job."""
+    deadline: float = math.inf
+    """On the monotonic clock, which processes share. The door sets it from the budget."""
     report_bounds: bool = False
 
 
@@ -48,3 +51,4 @@ class Outcome(Generic[Answer]):
     answer: Answer | None = None
     bound: float | None = None
     nodes: int = 0
+    seconds: float = 0.0

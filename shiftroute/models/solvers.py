@@ -85,7 +85,7 @@ def require_solver(name: str) -> None:
 
 
 def run_job(job: Job[Answer], report: Report, should_stop: Callable[[], bool]) -> Outcome[Answer]:
-    deadline = time.monotonic() + job.seconds
+    deadline = min(time.monotonic() + job.seconds, job.deadline)
     formulation = job.build()
     name = _ALIASES.get(job.solver, job.solver)
     if name not in SolverFactory:

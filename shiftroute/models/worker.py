@@ -5,10 +5,14 @@ import pickle
 import queue
 import signal
 import threading
+import time
+from dataclasses import replace
 from typing import Any
 
+import highspy  # noqa: F401 (loaded now, so that no job pays for it)
+
 from shiftroute.errors import SolverError
-from shiftroute.models.job import Job
+from shiftroute.models.job import Job, Outcome
 from shiftroute.models.solvers import run_job
 
 
@@ -25,9 +29,10 @@ def serve() -> None:
         channel.flush()
 
     while True:
-        job = jobs.get()
+        job, began = jobs.get(), time.monotonic()
+        send(Outcome("running"))
         try:
-            send(run_job(job, send, stop.is_set))
+            send(replace(run_job(job, send, stop.is_set), seconds=time.monotonic() - began))
         except Exception as error:
             send(SolverError(f"{job.solver} failed: {type(error).__name__}: {error}"))
 

@@ -13,6 +13,10 @@ class BaseInstance(Record):
     name: Name | None = None
     """A label for people. No method reads it."""
 
+    def doubts(self) -> list[str]:
+        """Warnings about values that are valid, but probably not what their author meant."""
+        return []
+
     def fingerprint(self) -> str:
         """A SHA-256 of the content, whatever file or name it came under."""
         content = self.model_dump(exclude={"name"}, exclude_defaults=True)

@@ -16,11 +16,14 @@ _CLOCK = re.compile(
 def parse_clock(text: str) -> float:
     """Minutes for "08:30", "8.30", "8:30 PM", "25:30" or "01:30+1"; bare digits are minutes already."""
     text = text.strip()
-    if re.fullmatch(r"0|[1-9]\d*", text):  # "0830" is more likely a clock time than 830 minutes
+    # Quoted "9" or "0830" may well mean a time of day.
+    if text == "0" or (re.fullmatch(r"[1-9]\d*", text) and float(text) > 24):
         return float(text)
     match = _CLOCK.fullmatch(text)
     if not match or not (match["minutes"] or match["half"]):
-        raise ValueError(f'{quote(text)} is not a time; write minutes (510) or a clock time ("08:30")')
+        raise ValueError(
+            f'{quote(text)} is not a time; write minutes as a number (510), or a clock time ("08:30")'
+        )
     hours = int(match["hours"])
     if "." in text[:4] and hours > 24:
         raise ValueError(f"{quote(text)} could be minutes or hours; drop the quotes, or use a colon")

@@ -95,7 +95,7 @@ def _times_in_order(pair: tuple[float, float]) -> tuple[float, float]:
     if first > last:
         raise ValueError(
             f"[{first:g}, {last:g}] ({format_clock(first)} to {format_clock(last)}) ends before it starts; "
-            f'swap the two, or write "{format_clock(last)}+1" for the next day'
+            f'if it runs past midnight, write "{format_clock(last)}+1", and otherwise swap the two'
         )
     return pair
 

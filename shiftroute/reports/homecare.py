@@ -22,7 +22,9 @@ def plan_lines(instance: Instance, plan: Plan) -> Iterator[str]:
             yield from table([_row(call) for call in round_.calls], "<<<<", indent="  ")
             yield ""
     idle = [round_.worker.id for round_ in rounds if not round_.calls]
-    for label, names in (("Idle", idle), ("Unassigned", plan.unassigned)):
+    served = {call.visit.id for round_ in rounds for call in round_.calls}
+    unassigned = [visit.id for visit in instance.visits if visit.id not in served]
+    for label, names in (("Idle", idle), ("Unassigned", unassigned)):
         if names:
             yield f"{label}: {some(names, most=50)}"
             yield ""

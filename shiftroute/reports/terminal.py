@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import check
-from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.verdict import Verdict
 from shiftroute.reports.layout import number, percent, table
 from shiftroute.search.result import Bound, Result
@@ -12,9 +12,13 @@ from shiftroute.search.result import Bound, Result
 _MOST_NOTES = 20
 
 
+def plan_lines(instance: BaseInstance, plan: BasePlan) -> Iterator[str]:
+    return load(problem_of(instance).summary)(instance, plan)
+
+
 def result_lines(instance: BaseInstance, result: Result) -> Iterator[str]:
     if result.plan is not None:
-        yield from load(problem_of(instance).summary)(instance, result.plan)
+        yield from plan_lines(instance, result.plan)
         yield from _cost_lines(check(instance, result.plan))
         yield ""
     how = f"{result.method}, {result.seconds:.1f} s, stopped by: {result.stop_reason.replace('_', ' ')}"

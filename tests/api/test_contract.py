@@ -27,7 +27,7 @@ def without_times(result):
 def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
     instance = shiftroute.generate(problem, "small", seed=3)
     result, again = (shiftroute.solve(instance, method, seed=5, iterations=12, threads=1) for _ in range(2))
-    verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict()))["plan"])
+    verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict())))
     assert verdict.feasible
     assert (result.objective, result.terms) == (verdict.objective, verdict.terms)
     costs = [event.objective for event in result.trace]
@@ -86,6 +86,21 @@ def test_bound_gives_the_gap_of_the_plan_it_is_given_not_of_a_better_one():
     assert proof.gap == pytest.approx(1 - 120 / proof.objective)
 
 
+def test_a_plan_that_beats_the_bound_only_by_rounding_gets_no_gap():
+    instance = street({"visits.1": ..., "visits.0.window": [0, 9.9995], "rules.lateness": "hard"})
+    with pytest.raises(shiftroute.InputError, match="allowance for rounding"):
+        shiftroute.bound(instance, plan=plan_of({"aide": [("wash", "1", 10)]}))
+
+
+@pytest.mark.parametrize("method", ["lns-mip", "vns-mip"])
+def test_repairs_on_two_threads_improve_a_plain_construction(method):
+    instance = shiftroute.generate("homecare", "paper")
+    result = shiftroute.solve(
+        instance, method, iterations=5, threads=2, parameters={"initial": "construction"}
+    )
+    assert {event.operator for event in result.trace} & {"related-routes", "time-slice", "worst-violation"}
+
+
 def test_a_starting_plan_that_breaks_a_rule_is_set_aside_with_a_warning(caplog):
     result = shiftroute.solve(street(), start=plan_of(STREET_ROUNDS | {"aide": []}))
     assert result.objective == 120
@@ -112,6 +127,7 @@ def test_ctrl_c_raises_with_the_best_result_and_restores_the_handler():
         ({"method": "lns"}, 'did you mean "lns-mip"'),
         ({"time_limit": -1}, "time_limit: -1 is too small"),
         ({"time_limit": float("nan")}, "time_limit: NaN"),
+        ({"method": 2}, "unknown method 2"),
         ({"threads": 0}, "threads: 0 is too small"),
         ({"parameters": {"blnk": 0}}, 'unknown parameter "blnk"; did you mean "blink"'),
         ({"parameters": {"min_removed": 50}}, "above max_removed"),

@@ -87,10 +87,8 @@ def test_a_converted_model_has_the_optimum_and_none_of_the_user_s_text(tmp_path,
     import highspy
 
     model = tmp_path / f"day.{suffix}"
-    assert (
-        run("convert", street_file(tmp_path, {"visits.0.id": "x\nend", "name": "secret"}), model).returncode
-        == 0
-    )
+    done = run("convert", street_file(tmp_path, {"visits.0.id": "secret\nend", "name": "secret"}), model)
+    assert (done.returncode, done.stdout, done.stderr) == (0, "", "")
     highs = highspy.Highs()
     highs.silent()
     highs.setOptionValue("threads", 1)
@@ -146,11 +144,17 @@ def test_a_broken_rule_and_an_unsatisfiable_day_exit_with_1(tmp_path):
 def test_bad_usage_exits_with_2_and_changes_no_file(tmp_path, arguments, message):
     (tmp_path / "link.json").symlink_to(street_file(tmp_path))
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
-    done = run(*arguments, cwd=tmp_path, env=os.environ | {"PATH": ""})
+    done = run(*arguments, cwd=tmp_path, env=os.environ | {"PATH": str(tmp_path)})
     assert (done.returncode, done.stdout) == (2, "")
     assert message in done.stderr
     assert "Traceback" not in done.stderr
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+def test_check_names_the_late_and_the_missing_visits_of_a_valid_plan(tmp_path):
+    (tmp_path / "plan.json").write_text(plan_of({"aide": [("wash", "1", 95)]}).model_dump_json())
+    report = run("check", street_file(tmp_path), tmp_path / "plan.json").stdout
+    assert all(part in report for part in ("5.0 min late", "Unassigned: lift", "The plan is valid."))
 
 
 def test_a_name_cannot_drive_the_terminal(tmp_path):

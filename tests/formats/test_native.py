@@ -38,6 +38,7 @@ def error_reading(path):
         ({"visits.0.preferred_workers": {"nobody": 1}}, 'unknown worker "nobody"'),
         ({"visits.0.preferred_skills": {"nursing": 2}}, "2 is too large; use 1 or less"),
         ({"visits.0.skills": ["Nursing"]}, 'the skill "Nursing" is also written "nursing"'),
+        ({"visits.0.skills": ["nursing."]}, 'the skill "nursing." is also written "nursing"'),
         ({"visits.1.roles.0.lag": [5, 9]}, "put it on a later one"),
         ({"visits.1.roles.1.lag": [9, 5]}, "lag: [9, 5] is reversed"),
         ({"visits.1.roles": [{}] * 13}, "the limit is 12"),
@@ -132,6 +133,26 @@ def test_the_shipped_schema_is_current_and_judges_files():
         {"places.0.x": 1e12},
     ):
         assert not validator.is_valid(changed(HEADER | STREET, fault))
+
+
+def test_the_hash_ignores_the_name_and_the_order_of_keys():
+    one = street({"name": "Monday", "visits.0.preferred_workers": {"nurse": 1, "aide": 0.5}})
+    other = street({"visits.0.preferred_workers": {"aide": 0.5, "nurse": 1}})
+    assert one.fingerprint() == other.fingerprint() != street().fingerprint()
+
+
+@pytest.mark.parametrize(
+    ("changes", "warning"),
+    [
+        ({"visits.0.window": [9.3, 10]}, 'visit "wash"'),
+        ({"workers.1.available": [[7, 15]]}, 'worker "aide"'),
+        ({}, ""),
+    ],
+)
+def test_times_that_look_like_hours_get_a_warning(tmp_path, caplog, changes, warning):
+    shiftroute.read(street_file(tmp_path, changes))
+    assert bool(caplog.text) == bool(warning)
+    assert warning in caplog.text
 
 
 def test_files_of_format_version_1_still_open():

@@ -5,8 +5,12 @@ from functools import partial
 import pytest
 
 import shiftroute
+from shiftroute.matheuristics.homecare import exact
+from shiftroute.models import door
 from shiftroute.models.door import solve_mip
-from shiftroute.models.job import Job
+from shiftroute.models.homecare.whole import whole_network
+from shiftroute.models.job import Job, deferred
+from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import street
@@ -45,3 +49,19 @@ def test_a_job_that_ignores_its_limit_is_ended_and_the_door_still_works():
 def test_a_failure_in_the_solver_s_process_is_raised(build, message):
     with pytest.raises(shiftroute.SolverError, match=message):
         solve_mip(Job(build, "highs"), Budget())
+
+
+def test_a_job_s_own_limit_does_not_run_while_its_process_starts():
+    door._close_idle()
+    network = whole_network(Tables(street()), None, Budget())
+    job = Job(deferred("homecare.formulation:formulate", network), "highs", seconds=0.01)
+    assert solve_mip(job, Budget()).seconds > 0
+    assert len(door._idle) == 1
+
+
+@pytest.mark.parametrize(("method", "stop_reason"), [("auto", "iterations"), ("exact", "error")])
+def test_a_plan_outlives_the_death_of_the_solver(monkeypatch, method, stop_reason):
+    monkeypatch.setattr(exact, "deferred", lambda *_: partial(os._exit, 1))
+    result = shiftroute.solve(shiftroute.generate("homecare", "tiny"), method, iterations=100, threads=1)
+    assert (result.status, result.stop_reason) == ("feasible", stop_reason)
+    assert "died" in result.notes[0]

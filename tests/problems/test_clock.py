@@ -27,7 +27,7 @@ def test_times_read_as_people_type_them(text, minutes):
 
 
 @pytest.mark.parametrize(
-    "text", ["", "8:60", "8.5", "8:3", "noon", "14:00 PM", "-5", "8+1", "0830", "120.50"]
+    "text", ["", "8:60", "8.5", "8:3", "noon", "14:00 PM", "-5", "8+1", "0830", "9", "120.50"]
 )
 def test_what_could_mean_two_things_is_refused(text):
     with pytest.raises(ValueError, match=r"write|use"):

@@ -61,9 +61,6 @@ class Walker:
     def best_cost(self) -> float:
         return self._cost(self._best)
 
-    def current_cost(self) -> float:
-        return self._cost(self._current)
-
     def best(self) -> Schedule:
         return self._schedule(self._best)
 

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from shiftroute.errors import SolverError
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.matheuristics.homecare.exact import open_with_bound, solve_whole
@@ -50,7 +51,10 @@ def _mip_pays(bench: Workbench) -> bool:
 def _prove(bench: Workbench, share: float) -> None:
     budget = bench.run.budget
     nodes = 1 + (budget.iterations or 0) // _ITERATIONS_A_NODE
-    solve_whole(bench, budget.phase(share, iterations=nodes), warmed_up=True)
+    try:
+        solve_whole(bench, budget.phase(share, iterations=nodes), warmed_up=True)
+    except SolverError as error:  # the search does not need it
+        bench.run.board.notes.append(str(error))
 
 
 def _search(bench: Workbench, budget: Budget, threads: int) -> None:
@@ -60,8 +64,7 @@ def _search(bench: Workbench, budget: Budget, threads: int) -> None:
     prestart(1)
     bench.explore(budget.phase(0.88), threads)
     recombining = budget.phase(0.7)
-    if recombined := Repairer(bench, RepairParameters(), recombining).recombine(
-        bench.best, recombining.seconds
-    ):
+    repairer = Repairer(bench, RepairParameters(), recombining)
+    if recombined := repairer.recombine(bench.best, recombining.seconds):
         bench.run.board.offer(recombined, "set-partitioning")
     bench.polish(budget.phase(0.12 if budget.counted else 1), threads)

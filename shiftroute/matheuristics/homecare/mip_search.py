@@ -14,7 +14,6 @@ from shiftroute.models.door import prestart
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.acceptance import Acceptance, Threshold, no_worse
-from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
 from shiftroute.search.operators import Operator
 from shiftroute.search.run import Run
@@ -33,19 +32,13 @@ def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Schedule]) -
             "annealing": cooling,
             "threshold": Threshold(cooling.first),
         }
-        repair_repeatedly(bench, parameters, run.budget, rules[parameters.acceptance])
-
-
-def repair_repeatedly(
-    bench: Workbench, parameters: RepairParameters, budget: Budget, accept: Acceptance = no_worse
-) -> None:
-    run, searches = bench.run, []
-    for rng in run.rng.spawn(run.threads):
-        own = budget.phase()
-        searches.append(
-            partial(lns, Repairer(bench, parameters, own).operators(), run.board, own, rng, accept)
-        )
-    run.side_by_side(searches)
+        accept, searches = rules[parameters.acceptance], []
+        for rng in run.rng.spawn(run.threads):
+            own = run.budget.phase()
+            searches.append(
+                partial(lns, Repairer(bench, parameters, own).operators(), run.board, own, rng, accept)
+            )
+        run.side_by_side(searches)
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Schedule]) -> None:

@@ -1,6 +1,7 @@
 """Operators that rebuild part of a plan with a MIP."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from functools import partial
 
 from numpy.random import Generator
@@ -94,9 +95,12 @@ class Repairer:
 
     def _solve(self, build: Callable[[], Formulation[Draft]], seconds: float) -> tuple[Draft | None, float]:
         """Also returns the share of its limit that the solve took."""
-        budget, nodes = self._budget.phase(at_most=seconds), self._parameters.repair_nodes
-        job = Job(build, self._bench.run.solver, nodes if budget.counted else None, purpose="repair")
-        outcome = solve_mip(job, budget)
+        solver, nodes = self._bench.run.solver, self._parameters.repair_nodes
+        job = Job(build, solver, purpose="repair")
+        counted = self._budget.counted
+        outcome = solve_mip(
+            replace(job, nodes=nodes) if counted else replace(job, seconds=seconds), self._budget
+        )
         if outcome.status != "optimal":
             return outcome.answer, 1.0
-        return outcome.answer, outcome.nodes / nodes if budget.counted else budget.elapsed() / seconds
+        return outcome.answer, outcome.nodes / nodes if counted else outcome.seconds / seconds

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from shiftroute.errors import quote
+from shiftroute.problems.clock import format_clock
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit
 from shiftroute.problems.homecare.plan import Plan
@@ -116,6 +117,10 @@ def _who(call: Call) -> str:
     return f"{quote(call.worker.id)} at visit {quote(call.visit.id)} (role {quote(call.job.id)})"
 
 
+def _when(time: float) -> str:
+    return f"{format_clock(time)} (minute {time:g})"
+
+
 # The hard rules. Each is reported under its function's name.
 
 
@@ -159,13 +164,13 @@ def working_minutes(case: Case) -> Iterator[str]:
 def travel(case: Case) -> Iterator[str]:
     for call in case.calls:
         if call.start < call.ready - ROUNDING:
-            yield f"{_who(call)} starts at minute {call.start:g}, but cannot be there before {call.ready:g}"
+            yield f"{_who(call)} starts at {_when(call.start)}, but cannot arrive before {_when(call.ready)}"
 
 
 def window_opens(case: Case) -> Iterator[str]:
     for call in case.calls:
         if call.start < (opens := call.job.window[0]) - ROUNDING:
-            yield f"{_who(call)} starts at minute {call.start:g}, before the window opens at {opens:g}"
+            yield f"{_who(call)} starts at {_when(call.start)}, before the window opens at {_when(opens)}"
 
 
 def lag(case: Case) -> Iterator[str]:
@@ -193,7 +198,7 @@ def area_availability(case: Case) -> Iterator[str]:
 
 def time_availability(case: Case) -> Iterator[str]:
     for call in filter(outside_hours, case.calls):
-        yield f"{_who(call)} is not available from minute {call.start:g} to {call.end:g}"
+        yield f"{_who(call)} is not available from {_when(call.start)} to {_when(call.end)}"
 
 
 def unassigned(case: Case) -> Iterator[str]:

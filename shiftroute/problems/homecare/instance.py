@@ -1,10 +1,11 @@
 """A day of home care, and the checks that its parts fit together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from shiftroute.errors import quote, some
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.fields import (
     FieldError,
@@ -47,6 +48,15 @@ class Instance(BaseInstance):
         require_one_spelling("area", _area_uses(self))
         require_one_spelling("kind", ((v.kind, ("visits", i)) for i, v in enumerate(self.visits) if v.kind))
         return self
+
+    def doubts(self) -> list[str]:
+        def like_hours(intervals: Iterable[tuple[float, float]]) -> bool:
+            return any(0 < end <= 24 for _, end in intervals)
+
+        owners = [f"worker {quote(w.id)}" for w in self.workers if like_hours(w.available or ())]
+        owners += [f"visit {quote(v.id)}" for v in self.visits if like_hours(job.window for job in v.jobs)]
+        remedy = 'Numbers are minutes from midnight: for half past nine, write "09:30".'
+        return [f"The times of {some(owners, most=3)} end by 00:24. {remedy}"] if owners else []
 
 
 def _check_travel(instance: Instance) -> None:
