@@ -18,7 +18,7 @@ class RuinParameters(Parameters):
     """The share of positions that insertion overlooks."""
     first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 1.5
     """The starting temperature, in units of the mean avoidable cost of a role."""
-    last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.08
+    last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.1
     """The final temperature, in units of the mean cost of a leg."""
     round_length: Annotated[int, Field(ge=1, le=10**9)] = 1000
     """Iterations for each role in a round of cooling. A larger budget makes rounds more and longer."""

@@ -135,7 +135,9 @@ def _cooling(schedule: Schedule, ruin: RuinParameters) -> Annealing:
         legs += tables.roads.leg_distances(places[:-1], places[1:]).tolist()
         regrets += (tables.least_price[route, worker] - tables.cheapest[route]).tolist()
     leg = tables.weight.operating * sum(legs) / max(1, len(legs))
-    avoidable = leg + sum(regrets) / max(1, len(regrets))
+    # On an overloaded day a move costs lateness, about one duration of it however late the day runs.
+    late = np.clip(schedule.starts - tables.due, 0, tables.duration)[schedule.served()].sum()
+    avoidable = leg + (sum(regrets) + tables.weight.total_lateness * late) / max(1, len(regrets))
     # Where travel is free, the next cheapest thing sets the scale.
     finest = leg or avoidable or min((weight for weight in tables.weight if weight), default=1.0)
     last = ruin.last_temperature * finest
