@@ -27,8 +27,17 @@ log = logging.getLogger("shiftroute")
 
 def helper(function: Function) -> Function:
     """For code that only compiled code calls. It is inlined and may not allocate, so a call is free."""
+    return _internal(function, inline=True)
+
+
+def routine(function: Function) -> Function:
+    """A helper too large to inline: each caller would compile it again, to save one call."""
+    return _internal(function, inline=False)
+
+
+def _internal(function: Function, inline: bool) -> Function:
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    compiled = numba.njit(forceinline=True, **options)(function)
+    compiled = numba.njit(forceinline=inline, **options)(function)
     if not numba.config.DISABLE_JIT:
         # Numba would compile a copy for each literal argument and each width of integer: twice the wait.
         resolve = compiled.get_call_template

@@ -3,7 +3,7 @@
 import math
 
 from shiftroute.heuristics.chance import below
-from shiftroute.heuristics.compiling import helper
+from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Tour
 from shiftroute.heuristics.homecare.options import gather_options, has_room, ranked_estimate
 from shiftroute.heuristics.homecare.routes import is_role, link, next_arrival, unlink
@@ -127,7 +127,7 @@ def shares_a_worker(day: Day, role: int, other: int) -> bool:
     return False
 
 
-@helper
+@routine
 def insert_visit(day: Day, tour: Tour, desk: Desk, first_role: int, limit: float, blink: float) -> bool:
     """Inserts a visit if some way of doing so adds less than `limit`."""
     size = day.nodes[first_role].end_role - first_role
@@ -150,7 +150,7 @@ def insert_visit(day: Day, tour: Tour, desk: Desk, first_role: int, limit: float
     return True
 
 
-@helper
+@routine
 def commit(day: Day, tour: Tour, desk: Desk, size: int) -> None:
     marked = 0
     for slot in range(size):

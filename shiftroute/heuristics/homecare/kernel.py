@@ -3,7 +3,7 @@
 import math
 
 from shiftroute.heuristics.chance import below, uniform
-from shiftroute.heuristics.compiling import entry, helper
+from shiftroute.heuristics.compiling import entry, helper, routine
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Mix, Tour
 from shiftroute.heuristics.homecare.exchange import choose_partner, swap_tails, take_misfits, within_cap
 from shiftroute.heuristics.homecare.insertion import insert_visit, is_served, remove_visit
@@ -93,7 +93,7 @@ def recount(day: Day, tour: Tour) -> None:
     tour.totals.cost = cost
 
 
-@helper
+@routine
 def ruin(day: Day, tour: Tour, desk: Desk, size: int, tail_swaps: float) -> int:
     """Takes visits out, and now and then swaps two tails around the gap. Returns how many are pending.
 
@@ -131,7 +131,7 @@ def remove_pending(day: Day, tour: Tour, desk: Desk, count: int) -> int:
     return marked
 
 
-@helper
+@routine
 def recreate(day: Day, tour: Tour, desk: Desk, count: int, ceiling: float, blink: float) -> bool:
     """Reinserts the pending visits, and gives up as soon as the cost passes `ceiling`."""
     order_pending(day, desk, count)

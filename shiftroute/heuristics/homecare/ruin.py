@@ -4,7 +4,7 @@ String removal follows Christiaens and Vanden Berghe (2020), with relatedness in
 """
 
 from shiftroute.heuristics.chance import below, uniform
-from shiftroute.heuristics.compiling import helper
+from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Tour
 from shiftroute.heuristics.homecare.insertion import is_served
 from shiftroute.heuristics.homecare.routes import distance, drive, home_of, is_role
@@ -35,7 +35,7 @@ def pick_seed(day: Day, tour: Tour, desk: Desk) -> int:
     return seed
 
 
-@helper
+@routine
 def find_neighbours(day: Day, desk: Desk, seed: int) -> None:
     """Fills the seed's row with the roles nearest in space and time, by insertion into a short list."""
     row, keys, filled = desk.neighbours[seed], desk.keys, 0

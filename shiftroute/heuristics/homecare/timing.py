@@ -6,7 +6,7 @@ hours that it fits, or it is not, and pays. With that choice made, earliest star
 
 import math
 
-from shiftroute.heuristics.compiling import helper
+from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Tour
 from shiftroute.heuristics.homecare.routes import is_role, next_arrival
 from shiftroute.problems.homecare.tables import EPSILON
@@ -181,7 +181,7 @@ def reset_start(day: Day, tour: Tour, role: int) -> bool:
     return True
 
 
-@helper
+@routine
 def retime(day: Day, tour: Tour, desk: Desk, count: int) -> bool:
     """Recomputes the marked roles' starts, and all that depend on them. False if no starts are feasible.
 
