@@ -79,6 +79,56 @@ PROBLEMS = {
         },
         bounding_method="exact",
     ),
+    "roster": Problem(
+        sense="min",
+        instance="problems.roster:Instance",
+        plan="problems.roster:Plan",
+        checker="problems.roster.checker:check",
+        generator="generators.roster:generate",
+        generator_options="generators.roster:Options",
+        model="models.roster.user_model:build_model",
+        summary="reports.roster:plan_lines",
+        instance_formats={"curtois-text": "formats.roster.curtois_text"},
+        plan_format="formats.roster.roster_xml",
+        methods={
+            "auto": Method(
+                "Compiled search, then column generation for the bound, and dives in it as repairs.",
+                "matheuristics.roster.auto:auto",
+                "heuristics.roster.parameters:SearchParameters",
+            ),
+            "exact": Method(
+                "Column generation, then the compact MIP from a warm start: proves the optimum, or a gap.",
+                "matheuristics.roster.exact:exact",
+                "matheuristics.roster.parameters:StartParameters",
+            ),
+            "heuristic": Method(
+                "Compiled search: lines rebuilt under prices, and annealing. No LP or MIP, and so no bound.",
+                "heuristics.roster.workbench:heuristic",
+                "heuristics.roster.parameters:SearchParameters",
+            ),
+            "lns-mip": Method(
+                "Adaptive large neighbourhood search, with the MIP or a dive as its repair.",
+                "matheuristics.roster.mip_search:lns_mip",
+                "matheuristics.roster.parameters:LnsParameters",
+            ),
+            "vns-mip": Method(
+                "Variable neighbourhood search: growing shakes, each followed by a descent of MIP repairs.",
+                "matheuristics.roster.mip_search:vns_mip",
+                "matheuristics.roster.parameters:RepairParameters",
+            ),
+            "greedy": Method(
+                "The greedy construction of Reid et al. (2016). No bound.",
+                "heuristics.roster.reid:greedy",
+                "problems.fields:Parameters",
+            ),
+            "vns": Method(
+                "The three-phase VNS of Reid et al. (2016), from their greedy roster. No bound.",
+                "heuristics.roster.reid:vns",
+                "heuristics.roster.parameters:VnsParameters",
+            ),
+        },
+        bounding_method="exact",
+    ),
 }
 
 

@@ -4,7 +4,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
-from shiftroute.api.catalog import PROBLEMS, find_problem, load, problem_of
+from shiftroute.api.catalog import PROBLEMS, Problem, find_problem, load, problem_of
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats import native
 from shiftroute.formats.document import Document
@@ -40,7 +40,7 @@ def _recognise(document: Document) -> str:
     for name, module in _PUBLIC_FORMATS.items():
         if "problem" not in document.fields and load(module).recognises(document):
             return name
-    if "routes" in document.fields and "format" not in document.fields:
+    if "format" not in document.fields and any(_is_plan(document, each) for each in PROBLEMS.values()):
         raise InputError("is a plan, not an instance; give the instance file first")
     if document.fields:
         return _OWN_FORMAT
@@ -50,19 +50,24 @@ def _recognise(document: Document) -> str:
     )
 
 
+def _is_plan(document: Document, problem: Problem) -> bool:
+    own_keys = document.fields.keys() & load(problem.plan).model_fields.keys()
+    return bool(own_keys or load(problem.plan_format).recognises(document))
+
+
 def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
     """Reads a plan for the instance: from a result file, a bare plan object, or a public solution file."""
     problem = problem_of(instance)
     with naming(Path(path)):
         document = Document.open(Path(path))
-        if not document.fields:
-            raise InputError("is not a plan; give a result file or a solution file")
         if "format" in document.fields:
             plan = validate(load(problem.plan), native.plan_in_result(document.fields, instance.problem))
         elif load(problem.plan_format).recognises(document):
             plan = load(problem.plan_format).read(document, instance)
-        else:
+        elif document.fields:
             plan = validate(load(problem.plan), document.fields)
+        else:
+            raise InputError("is not a plan; give a result file or a solution file")
         load(problem.checker)(instance, plan)  # finds unknown ids while the file's name is at hand
     return cast(BasePlan, plan)
 

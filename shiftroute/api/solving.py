@@ -174,6 +174,7 @@ def _result(instance: BaseInstance, request: Request, parameters: dict[str, Any]
         bound_source=None if proven is None else board.bound_source,
         gap=gap,
         terms=verdict.terms if verdict else {},
+        fitness=verdict.fitness if verdict else {},
         notes=board.notes + (board.best.remarks() if board.best else []),
         settings=settings.model_dump(exclude={"seed"}) | limits,
         parameters=parameters,

@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event, types
 
 from shiftroute.folders import cache_folder
@@ -23,6 +24,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Records = Any
 
 log = logging.getLogger("shiftroute")
+
+
+def record(ints: str = "", floats: str = "") -> np.dtype:
+    """The type of a structured array with these space-separated fields."""
+    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in ints.split()]
+    return np.dtype(fields, align=True)
 
 
 def helper(function: Function) -> Function:
@@ -69,7 +76,8 @@ def _kernel_folder() -> Path | None:
     """A writable folder named after all kernel sources, as Numba misses a change in a callee's file."""
     package = Path(__file__).parent
     sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
-    kernels = b"".join(source for source in sources if b"@helper" in source or b"NamedTuple" in source)
+    marks = (b"@helper", b"@routine", b"@entry", b"NamedTuple")
+    kernels = b"".join(source for source in sources if any(mark in source for mark in marks))
     name = f"kernels-{__version__}-{hashlib.sha256(kernels).hexdigest()[:16]}"
     for in_package in (True, False):
         try:

@@ -112,6 +112,7 @@ Name = Annotated[
     WithJsonSchema({"type": ["string", "integer"], "minLength": 1, "maxLength": 200}),
 ]
 Number = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]
+Whole = Annotated[int, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]
 Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]
 Weight = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_no_boolean)]
 Score = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_boolean)]

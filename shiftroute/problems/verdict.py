@@ -1,6 +1,6 @@
 """What a checker says about a plan."""
 
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 
@@ -19,6 +19,8 @@ class Verdict:
     terms: dict[str, float]
     amounts: dict[str, float]
     violations: tuple[Violation, ...]
+    fitness: dict[str, float] = field(default_factory=dict)
+    """Each soft rule's score from 0 to 1, for the problems that define one."""
 
     @property
     def feasible(self) -> bool:
@@ -34,5 +36,6 @@ class Verdict:
             "objective": self.objective,
             "terms": self.terms,
             "amounts": self.amounts,
+            "fitness": self.fitness,
             "violations": [asdict(violation) for violation in self.violations],
         }

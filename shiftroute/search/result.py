@@ -57,6 +57,7 @@ class Result:
     instance_hash: str = field(repr=False)
     trace: list[Event] = field(repr=False)
     plan: BasePlan | None = field(repr=False)
+    fitness: dict[str, float] = field(repr=False, default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.chance import Dice, new_dice
-from shiftroute.heuristics.compiling import Records
+from shiftroute.heuristics.compiling import Records, record
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.tables import Tables
 
@@ -19,26 +19,21 @@ _NEIGHBOURS = 100
 _MOST_PLACES_TABULATED = 1500
 
 
-def _record(ints: str = "", floats: str = "") -> np.dtype:
-    fields = [(name, "f8") for name in floats.split()] + [(name, "i4") for name in ints.split()]
-    return np.dtype(fields, align=True)
-
-
-NODE = _record(
+NODE = record(
     ints="place origin first_role end_role able_count", floats="duration opens due deadline min_lag max_lag"
 )
-WORKER = _record(ints="first_interval end_interval restricted", floats="cap")
-SETTING = _record(
+WORKER = record(ints="first_interval end_interval restricted", floats="cap")
+SETTING = record(
     ints="roles hard_hours",
     floats="per_distance per_minute_late per_worst_minute per_hours_breach per_unassigned pace radius",
 )
 # `patient` stops wait for their worker's hours. `leg` is the distance to the next node.
-STOP = _record(ints="before after worker patient", floats="start leg worked")
+STOP = record(ints="before after worker patient", floats="start leg worked")
 # `cost` leaves out the worst lateness and the unassigned visits.
-TOTALS = _record(ints="unassigned logged jumped", floats="cost worst")
-LOG_ENTRY = _record(ints="role", floats="start")
-OPTION = _record(ints="before patient", floats="estimate")
-SLOT = _record(ints="role found ranked before patient best_before best_patient")
+TOTALS = record(ints="unassigned logged jumped", floats="cost worst")
+LOG_ENTRY = record(ints="role", floats="start")
+OPTION = record(ints="before patient", floats="estimate")
+SLOT = record(ints="role found ranked before patient best_before best_patient")
 
 
 class Day(NamedTuple):

@@ -1,0 +1,1 @@
+"""The files of Curtois and Qu's shift scheduling benchmark."""

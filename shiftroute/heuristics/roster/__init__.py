@@ -1,0 +1,1 @@
+"""Compiled search for rosters, and the paper's greedy algorithm and VNS."""

@@ -1,0 +1,129 @@
+"""Finds whole lines: for the search, which needs valid ones, and for column generation."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.heuristics.compiling import entry, helper, routine
+from shiftroute.heuristics.roster.corridor import limit_minutes, limit_weekends
+from shiftroute.heuristics.roster.data import NO_CAP, Desk, SmallInts, Ward
+from shiftroute.heuristics.roster.graphs import Graphs
+from shiftroute.heuristics.roster.limited_paths import TOO_LARGE, limited_path
+from shiftroute.heuristics.roster.paths import fill_costs, fill_groups, shortest_path
+from shiftroute.heuristics.roster.tallies import survey, tallies_of_shift
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.roster.roster import Grid
+
+
+class Scope(NamedTuple):
+    """The days that may change, and the corridor's reach in shifts and weekends. Without one, 0."""
+
+    first: int
+    end: int
+    reach: int
+    weekend_reach: int
+
+
+class Found(NamedTuple):
+    """A line for each employee who was priced."""
+
+    shifts: Grid
+    skills: Grid
+    floor: Floats
+    """The shortest path's cost; infinite if there is no line."""
+    cost: Floats
+    """The line's own, with its skills."""
+    breaches: Ints
+    tallies: SmallInts
+
+
+@routine
+def cheapest_line(
+    ward: Ward, graphs: Graphs, desk: Desk, employee: int, guide: Grid, scope: Scope, weekend_toll: float
+) -> float:
+    """Keeps to minutes and weekends if the scope has a reach, and the table has room."""
+    own, has_weekends = ward.employees[employee], ward.limits[employee, ward.setting.weekends_tally].most < NO_CAP
+    fill_groups(graphs, desk, own.graph)
+    if scope.reach and (own.unit or has_weekends or 3 * (scope.end - scope.first) < ward.setting.days):
+        if not limit_minutes(ward, graphs, desk, employee, guide, scope.reach):
+            return np.inf
+        counts = limit_weekends(ward, desk, employee, guide, scope.weekend_reach)
+        cost = limited_path(graphs, desk, own.graph, counts, has_weekends)
+        if cost != TOO_LARGE:
+            return cost
+    return shortest_path(graphs, desk, own.graph, weekend_toll)
+
+
+@routine
+def enforce_caps(ward: Ward, desk: Desk, employee: int) -> bool:
+    """For each count that `desk.line` has too many of, rules out all days but the line's cheapest.
+
+    False if there is no such count.
+    """
+    enforced, setting = False, ward.setting
+    for tally in range(setting.weekends_tally):
+        most = ward.limits[employee, tally].most
+        if tally != setting.minutes_tally and desk.tallies[tally] > most:
+            enforced = True
+            for day in range(setting.days):
+                for shift in range(1, setting.choices):
+                    if shift != desk.line[day] and tally in tallies_of_shift(ward, day, shift):
+                        desk.cost[day, shift] = np.inf
+            for _ in range(desk.tallies[tally] - most):
+                _rule_out_least_useful(ward, desk, tally, most)
+    return enforced
+
+
+@helper
+def _rule_out_least_useful(ward: Ward, desk: Desk, tally: int, most: int) -> None:
+    worst, least_gain, still_open = 0, np.inf, 0
+    for day, shift in enumerate(desk.line):
+        if shift and desk.cost[day, shift] < np.inf and tally in tallies_of_shift(ward, day, shift):
+            gain, still_open = desk.cost[day, 0] - desk.cost[day, shift], still_open + 1
+            if gain < least_gain:
+                worst, least_gain = day, gain
+    if still_open > most and least_gain < np.inf:
+        desk.cost[worst, desk.line[worst]] = np.inf
+
+
+@entry
+def price_lines(
+    ward: Ward,
+    graphs: Graphs,
+    desk: Desk,
+    employees: Ints,
+    guides: Grid,
+    closed: Flags,
+    value: Floats,
+    tolls: Floats,
+    scope: Scope,
+    within_caps: bool,
+    found: Found,
+) -> None:
+    """Each employee's cheapest line. `closed`, if not empty, rules out choices by employee, day and shift."""
+    for index, employee in enumerate(employees):
+        fill_costs(ward, desk, employee, value, tolls[index], guides[index], scope.first, scope.end)
+        if len(closed):
+            for day in range(scope.first, scope.end):
+                for shift in range(ward.setting.choices):
+                    if closed[index, day - scope.first, shift]:
+                        desk.cost[day, shift] = np.inf
+        toll = tolls[index, ward.setting.weekends_tally]
+        floor = found.floor[index] = cheapest_line(ward, graphs, desk, employee, guides[index], scope, toll)
+        while floor < np.inf:
+            _report(ward, desk, employee, found, index)
+            if not (within_caps and found.breaches[index] and enforce_caps(ward, desk, employee)):
+                break
+            floor = cheapest_line(ward, graphs, desk, employee, guides[index], scope, toll)
+
+
+@helper
+def _report(ward: Ward, desk: Desk, employee: int, found: Found, index: int) -> None:
+    cost, found.breaches[index] = survey(ward, employee, desk.line, desk.tallies)
+    for day, shift in enumerate(desk.line):
+        skill = ward.skills[employee, desk.skill[day, shift]]
+        found.shifts[index, day], found.skills[index, day] = shift, skill.number if shift else 0
+        cost += skill.cost if shift else 0.0
+    for tally, total in enumerate(desk.tallies):
+        found.tallies[index, tally] = total
+    found.cost[index] = cost

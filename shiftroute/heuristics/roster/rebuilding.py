@@ -1,0 +1,120 @@
+"""Replaces lines, one at a time, by the best answer to everybody else's."""
+
+import numpy as np
+
+from shiftroute.heuristics.chance import uniform
+from shiftroute.heuristics.compiling import entry, helper, routine
+from shiftroute.heuristics.roster.cover import steered_saving, unevenness
+from shiftroute.heuristics.roster.data import Desk, Pad, Sheet, Ward
+from shiftroute.heuristics.roster.edits import attempt, note
+from shiftroute.heuristics.roster.graphs import Graphs
+from shiftroute.heuristics.roster.lines import Scope, cheapest_line, enforce_caps
+from shiftroute.heuristics.roster.paths import fill_costs
+from shiftroute.heuristics.roster.tallies import survey
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.roster.roster import Grid
+
+_MOST_PATHS_A_LINE = 4
+
+
+@entry
+def rebuild_lines(
+    ward: Ward,
+    graphs: Graphs,
+    sheet: Sheet,
+    desk: Desk,
+    pad: Pad,
+    employees: Ints,
+    scope: Scope,
+    tolls: Floats,
+    toll_step: float,
+    noise: float,
+) -> None:
+    """A toll on a tally rises while paths pass its limits, and fades while they do not."""
+    for employee in employees:
+        line, own_tolls = sheet.shifts[employee], tolls[employee]
+        _fill_values(ward, sheet, desk, pad, employee, scope, noise)
+        fill_costs(ward, desk, employee, desk.value, own_tolls, line, scope.first, scope.end)
+        for tried in range(_MOST_PATHS_A_LINE):
+            toll = own_tolls[ward.setting.weekends_tally]
+            if cheapest_line(ward, graphs, desk, employee, line, scope, toll) == np.inf:
+                break
+            _, breaches = survey(ward, employee, desk.line, desk.tallies)
+            if tried == 0:
+                _adjust_tolls(ward, desk, employee, own_tolls, toll_step)
+            if breaches == 0 or tried == _MOST_PATHS_A_LINE - 1 or not enforce_caps(ward, desk, employee):
+                _adopt(ward, sheet, desk, pad, employee, scope)
+                break
+
+
+@routine
+def _fill_values(ward: Ward, sheet: Sheet, desk: Desk, pad: Pad, employee: int, scope: Scope, noise: float) -> None:
+    skills = ward.skills[employee, : ward.employees[employee].skills]
+    for day in range(scope.first, scope.end):
+        for_headcount = _value_of_a_head(ward, sheet, employee, day, pad.judge.softness)
+        for shift in ward.shifts[employee, : ward.employees[employee].shifts]:
+            for rank, skill in enumerate(skills):
+                cell = (day, shift, skill.number)
+                is_there = sheet.shifts[employee, day] == shift and sheet.skills[employee, day] == rank
+                others = sheet.supply[cell] - is_there
+                value = steered_saving(ward.needs[cell], others, sheet.worth[cell], pad.judge.stiffness)
+                desk.value[cell] = value + for_headcount + noise * (uniform(pad.dice) - 0.5)
+
+
+@helper
+def _value_of_a_head(ward: Ward, sheet: Sheet, employee: int, day: int, softness: float) -> float:
+    setting, heads = ward.setting, sheet.heads[day]
+    if not setting.per_uneven_day:
+        return 0.0
+    sheet.heads[day] -= sheet.shifts[employee, day] > 0
+    without = unevenness(sheet.heads, day % 7, setting.tolerance, softness)
+    sheet.heads[day] += 1
+    saved = without - unevenness(sheet.heads, day % 7, setting.tolerance, softness)
+    sheet.heads[day] = heads
+    return saved * setting.per_uneven_day
+
+
+@helper
+def _adjust_tolls(ward: Ward, desk: Desk, employee: int, tolls: Floats, step: float) -> None:
+    for tally, total in enumerate(desk.tallies):
+        limit = ward.limits[employee, tally]
+        rate = step / limit.step
+        above, below = (total - limit.most) / limit.step, (total - limit.least) / limit.step
+        raised, lowered = tolls[tally] + rate * min(2, max(-2, above)), tolls[tally] + rate * min(2, max(-2, below))
+        tolls[tally] = raised if raised > 0 else min(0.0, lowered)
+
+
+@helper
+def _adopt(ward: Ward, sheet: Sheet, desk: Desk, pad: Pad, employee: int, scope: Scope) -> None:
+    count = 0
+    for day in range(scope.first, scope.end):
+        count = note(sheet, pad, count, employee, day, desk.line[day], desk.skill[day, desk.line[day]])
+    attempt(ward, sheet, pad, count)
+
+
+@entry
+def clear(ward: Ward, sheet: Sheet) -> None:
+    """Works out the states, tallies and own costs of a sheet on which nobody works."""
+    for employee in range(ward.setting.staff):
+        cost, breaches = survey(ward, employee, sheet.shifts[employee], sheet.tallies[employee])
+        sheet.breaches[employee] = breaches
+        sheet.totals.cost += cost
+        sheet.totals.breaches += breaches
+        for slot in range(ward.employees[employee].trackers):
+            tracker, states = ward.trackers[employee, slot], sheet.states[employee, slot]
+            for day in range(ward.setting.days):
+                states[day + 1] = ward.moves[ward.first_move[tracker, day] + states[day] + ward.symbol[tracker, 0]].after
+
+
+@entry
+def overwrite(ward: Ward, sheet: Sheet, pad: Pad, shifts: Grid, skills: Grid) -> None:
+    """Moves to this roster, whatever it costs or breaks."""
+    pad.judge.breaches, pad.judge.worsening = 2**30, np.inf
+    for employee in range(ward.setting.staff):
+        count = 0
+        for day in range(ward.setting.days):
+            rank = 0
+            while shifts[employee, day] and ward.skills[employee, rank].number != skills[employee, day]:
+                rank += 1
+            count = note(sheet, pad, count, employee, day, shifts[employee, day], rank)
+        attempt(ward, sheet, pad, count)

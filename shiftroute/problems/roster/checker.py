@@ -1,0 +1,131 @@
+"""The definition of a roster's cost. It is written to be obvious, and shares no logic with any solver."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+from shiftroute.problems.roster.hard_rules import HardRules
+from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.lines import Line, lines_of
+from shiftroute.problems.roster.plan import Plan
+from shiftroute.problems.roster.terms import Need, Needs, Terms, spread_shift, spread_weekdays, terms_of
+from shiftroute.problems.verdict import Verdict
+
+# A headcount exactly at its tolerance is inside it, however the mean rounds.
+_HAIR = 1e-9
+
+
+class Cover(NamedTuple):
+    day: int
+    shift: str
+    skill: str | None
+    need: Need
+    supply: int
+
+    @property
+    def short(self) -> int:
+        return max(0, self.need.people - self.supply)
+
+    @property
+    def spare(self) -> int:
+        return max(0, self.supply - self.need.people)
+
+
+def check(instance: Instance, plan: Plan) -> Verdict:
+    lines, hard_rules = lines_of(instance, plan), HardRules(instance)
+    staff = list(zip(lines, terms_of(instance), strict=True))
+    cover, chances = cover_of(instance, lines), penalties_by_chance(instance, staff)
+    charges = _cover_charges(instance, cover, lines) | _request_charges(instance, lines)
+    for rule, penalties in chances.items():
+        charges[rule] = sum(penalties), sum(penalties) * getattr(instance.weights, rule)
+    terms = {rule: float(cost) for rule, (_, cost) in charges.items()}
+    empty_roster = sum(cell.need.people * cell.need.under for cell in cover)
+    return Verdict(
+        terms=terms,
+        amounts={rule: float(amount) for rule, (amount, _) in charges.items()},
+        violations=tuple(fault for line, own in staff for fault in hard_rules.broken_by(line, own)),
+        fitness={
+            "cover": _fitness(terms["under_cover"] + terms["over_cover"] + terms["skill_rank"], empty_roster),
+            **{rule: _fitness(sum(penalties), len(penalties)) for rule, penalties in chances.items()},
+        },
+    )
+
+
+def cover_of(instance: Instance, lines: Sequence[Line]) -> list[Cover]:
+    """Every day, shift and skill that has a demand or a supply."""
+    needs = Needs(instance)
+    supply = Counter((each.day, each.shift, line.skill(each)) for line in lines for each in line.assignments)
+    unasked = {cell: needs.otherwise(cell[2]) for cell in supply if cell not in needs.given}
+    return [Cover(*cell, need, supply[cell]) for cell, need in (needs.given | unasked).items()]
+
+
+def penalties_by_chance(instance: Instance, staff: Sequence[tuple[Line, Terms]]) -> dict[str, list[int]]:
+    """SC2 to SC5: the penalty of each week, window or day. Their number is the rule's scale."""
+    return {
+        "split_rest": [penalty for line, _ in staff for penalty in _split_rest(instance, line)],
+        "shift_spread": [penalty for each in staff for penalty in _shift_spread(instance, *each)],
+        "weekday_spread": [penalty for each in staff for penalty in _weekday_spread(instance, *each)],
+        "headcount": list(_headcount(instance, [line for line, _ in staff])),
+    }
+
+
+def _fitness(penalty: float, scale: float) -> float:
+    return max(0.0, 1 - penalty / scale) if scale else float(not penalty)
+
+
+def _cover_charges(
+    instance: Instance, cover: Sequence[Cover], lines: Sequence[Line]
+) -> dict[str, tuple[float, float]]:
+    ranks = sum(
+        line.employee.skills.index(each.skill)
+        for line in lines
+        for each in line.assignments
+        if each.skill in line.employee.skills
+    )
+    return {
+        "under_cover": (sum(c.short for c in cover), sum(c.short * c.need.under for c in cover)),
+        "over_cover": (sum(c.spare for c in cover), sum(c.spare * c.need.over for c in cover)),
+        "skill_rank": (ranks, ranks * instance.weights.skill_rank),
+    }
+
+
+def _request_charges(instance: Instance, lines: Sequence[Line]) -> dict[str, tuple[float, float]]:
+    shifts_of = {line.employee.id: line.shifts for line in lines}
+    unmet: dict[str, list[float]] = {"on": [], "off": []}
+    for request in instance.requests:
+        for day in instance.horizon.resolve(request.day):
+            shift = shifts_of[request.employee][day]
+            works_it = shift is not None and request.shift in (None, shift)
+            if works_it != (request.wants == "on"):
+                unmet[request.wants].append(request.weight)
+    return {f"{wants}_requests": (len(weights), sum(weights)) for wants, weights in unmet.items()}
+
+
+def _split_rest(instance: Instance, line: Line) -> Iterator[int]:
+    for week in instance.horizon.weeks:
+        if len(week) == 7:
+            yield int(all(line.shifts[day] or line.shifts[after] for day, after in pairwise(week)))
+
+
+def _shift_spread(instance: Instance, line: Line, terms: Terms) -> Iterator[int]:
+    if rule := spread_shift(terms, instance):
+        rarest, window = rule
+        yield from _bunching([shift == rarest for shift in line.shifts], window)
+
+
+def _weekday_spread(instance: Instance, line: Line, terms: Terms) -> Iterator[int]:
+    for weekday, window in spread_weekdays(terms, instance.horizon):
+        yield from _bunching([bool(line.shifts[day]) for day in instance.horizon.every(weekday)], window)
+
+
+def _bunching(marks: Sequence[bool], window: int) -> Iterator[int]:
+    for first in range(len(marks) - window + 1):
+        yield max(0, sum(marks[first : first + window]) - 1)
+
+
+def _headcount(instance: Instance, lines: Sequence[Line]) -> Iterator[int]:
+    for weekday in range(7):
+        heads = [sum(bool(line.shifts[day]) for line in lines) for day in instance.horizon.every(weekday)]
+        for count in heads:
+            yield int(abs(count - sum(heads) / len(heads)) > instance.headcount_tolerance + _HAIR)

@@ -1,0 +1,83 @@
+"""Rules that contradict each other, found by counting, before any search."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from shiftroute.errors import quote
+from shiftroute.problems.arrays import Flags
+from shiftroute.problems.roster.tables import Tables
+from shiftroute.problems.roster.terms import Count, Range, Terms
+
+
+def contradictions(tables: Tables) -> list[str]:
+    """Each one proves that no valid roster exists."""
+    found = []
+    for terms, price in zip(tables.terms, tables.price, strict=True):
+        open_to = np.isfinite(price[:, 1:])
+        faults = list(_reversed_limits(terms)) or [
+            *_too_few_days(tables, terms, open_to),
+            *_totals_apart(tables, terms, open_to),
+        ]
+        found += [f"employee {quote(terms.id)}: {fault}" for fault in faults]
+    return found
+
+
+def _reversed_limits(terms: Terms) -> Iterator[str]:
+    limits = [(count.rule, f" for {count}", each) for count, each in terms.counts.items()]
+    limits += [("minutes", "", terms.minutes), ("work_run", "", terms.work_run), ("rest_run", "", terms.rest_run)]
+    for rule, what, (least, most) in limits:
+        # Runs at the horizon's ends have no minimum, so reversed run limits need not rule out every line.
+        if least > most and not rule.endswith("_run"):
+            yield f"min_{rule} ({least}) is above max_{rule} ({most}){what}"
+
+
+def _too_few_days(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]:
+    for count, (least, _) in terms.counts.items():
+        if least:
+            days = open_to.any(axis=1) if count.shift is None else open_to[:, tables.shift_number[count.shift] - 1]
+            available = days.sum() if count.weekday is None else days[tables.weekday == count.weekday].sum()
+            if least > available:
+                yield f"min_{count.rule} asks for {least} {count}, but {_available(available)}"
+    open_days = open_to.any(axis=1).tolist()
+    for week, (least, _) in zip(tables.horizon.weeks, terms.weekly_shifts, strict=True):
+        if least > (available := sum(open_days[week.start : week.stop])):
+            when = tables.horizon.label(week[0])
+            yield f"shifts_a_week asks for {least} shifts in the week of {when}, but {_available(available)}"
+            return
+
+
+def _available(days: int) -> str:
+    return f"days off and caps of 0 leave {days} such day{'s' * (days != 1)}"
+
+
+def _totals_apart(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]:
+    """Several rules each bound the number of shifts in all."""
+    totals = _totals(tables, terms, open_to)
+    needing = max(totals, key=lambda rules: totals[rules].least)
+    allowing = min(totals, key=lambda rules: totals[rules].most)
+    least, most = totals[needing].least, totals[allowing].most
+    if least > most:
+        yield f"{needing[0]} needs at least {least} shifts, but {allowing[1]} allows at most {most:g}"
+
+
+def _totals(tables: Tables, terms: Terms, open_to: Flags) -> dict[tuple[str, str], Range]:
+    def summed(ranges: list[Range]) -> Range:
+        return Range(sum(each.least for each in ranges), sum(each.most for each in ranges))
+
+    by_weekday = [terms.counts.get(Count(weekday, None), Range()) for weekday in range(7)]
+    by_shift = [terms.counts.get(Count(None, shift), Range()) for shift in tables.shift_number]
+    open_days = np.bincount(tables.weekday, open_to.any(axis=1), minlength=7)
+    capped_days = sum(min(days, limits.most) for days, limits in zip(open_days, by_weekday, strict=True))
+    lengths = tables.minutes[1:][open_to.any(axis=0)].tolist() or [0]
+    by_minutes = Range(
+        -(-terms.minutes.least // max(1, *lengths)),
+        np.floor(terms.minutes.most / min(lengths)) if min(lengths) else np.inf,
+    )
+    return {
+        ("", "days_off, with any caps of 0,"): Range(0, open_days.sum()),
+        ("min_weekdays", "max_weekdays"): Range(summed(by_weekday).least, capped_days),
+        ("min_shifts", "max_shifts"): summed(by_shift),
+        ("shifts_a_week", "shifts_a_week"): summed(list(terms.weekly_shifts)),
+        ("min_minutes", "max_minutes"): by_minutes,
+    }

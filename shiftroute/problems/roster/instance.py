@@ -1,0 +1,165 @@
+"""A rostering instance, and the checks that its parts fit together."""
+
+from collections.abc import Collection
+from datetime import date
+from functools import cached_property
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from shiftroute.errors import quote, some
+from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.clock import DAY
+from shiftroute.problems.dates import WEEKDAYS
+from shiftroute.problems.fields import (
+    Amount,
+    FieldError,
+    Minutes,
+    Whole,
+    require_known,
+    require_unique,
+)
+from shiftroute.problems.roster.horizon import Horizon
+from shiftroute.problems.roster.parts import Contract, Date, Demand, Employee, Request, Shift, Skill, Weights
+
+MAX_DAYS = 1_100
+MAX_EMPLOYEES = 5_000
+MAX_SHIFTS = 100
+MAX_SKILLS = 100
+MAX_ROWS = 1_000_000
+# Employees, or skills, times days times shift types.
+MAX_CELLS = 20_000_000
+
+
+class Instance(BaseInstance):
+    """Employees, the shifts that they should cover, and what a roster costs."""
+
+    problem: ClassVar[str] = "roster"
+
+    start: Date | None = None
+    """The date of day 0. Without it, day 0 is a Monday, and days go by number or weekday."""
+    days: Annotated[Whole, Field(ge=1, le=MAX_DAYS)]
+    shifts: Annotated[tuple[Shift, ...], Field(min_length=1, max_length=MAX_SHIFTS)]
+    min_rest: Minutes = 0
+    """The least time from the end of a shift to the start of the next, for shifts with clock times."""
+    skills: Annotated[tuple[Skill, ...], Field(max_length=MAX_SKILLS)] = ()
+    contracts: Annotated[tuple[Contract, ...], Field(max_length=MAX_EMPLOYEES)] = ()
+    employees: Annotated[tuple[Employee, ...], Field(min_length=1, max_length=MAX_EMPLOYEES)]
+    demand: Annotated[tuple[Demand, ...], Field(max_length=MAX_ROWS)]
+    requests: Annotated[tuple[Request, ...], Field(max_length=MAX_ROWS)] = ()
+    weights: Weights = Weights()
+    headcount_tolerance: Amount = 1
+    """How many people a day's headcount may be from its weekday's mean, free of charge."""
+
+    @cached_property
+    def horizon(self) -> Horizon:
+        return Horizon(self.days, date.fromisoformat(self.start) if self.start else None)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _check_size(self)
+        for key in ("shifts", "skills", "contracts", "employees"):
+            require_unique((item.id for item in getattr(self, key)), key)
+        _check_shifts(self)
+        _check_employees(self)
+        _check_demand(self)
+        _check_requests(self)
+        return self
+
+    def doubts(self) -> list[str]:
+        like_hours = [f"shift {quote(s.id)}" for s in self.shifts if 0 < s.length <= 24]
+        like_hours += ["min_rest"] * (0 < self.min_rest <= 48)
+        shortest = min(shift.length for shift in self.shifts)
+        like_hours += [
+            f"{key} of {quote(owner.id)}"
+            for owner in (*self.contracts, *self.employees)
+            for key in ("max_minutes", "max_minutes_a_week")
+            if 0 < (getattr(owner, key) or 0) < shortest
+        ]
+        remedy = 'Numbers are minutes: for eight hours write 480, and for nine o\'clock "09:00".'
+        return [f"These look like hours: {some(like_hours, most=3)}. {remedy}"] if like_hours else []
+
+
+def _check_size(instance: Instance) -> None:
+    cells = len(instance.employees) * instance.days * len(instance.shifts)
+    if cells > MAX_CELLS:
+        reason = f"employees x days x shifts is {cells:,}, and the limit is {MAX_CELLS:,}; split it up"
+        raise FieldError(("employees",), reason)
+    if instance.start and instance.start > "9000":
+        raise FieldError(("start",), f"{quote(instance.start)} is too far ahead; check the year")
+
+
+def _check_shifts(instance: Instance) -> None:
+    shifts = _ids(instance.shifts)
+    for index, shift in enumerate(instance.shifts):
+        for name in shift.not_followed_by:
+            require_known("shift", name, shifts, "shifts", index, "not_followed_by")
+        if instance.min_rest and shift.span is None:
+            raise FieldError(("shifts", index), "has no clock times, which min_rest needs; add start and end")
+    if spans := [shift.span for shift in instance.shifts if shift.span]:
+        most = 2 * DAY + min(start for start, _ in spans) - max(end for _, end in spans)
+        if instance.min_rest > most:
+            reason = f"{instance.min_rest:g} minutes can outlast a whole day off; use at most {most:g}"
+            raise FieldError(("min_rest",), f"{reason}, and min_rest_run for longer rests")
+
+
+def _check_employees(instance: Instance) -> None:
+    shifts, skills, contracts = _ids(instance.shifts), _ids(instance.skills), _ids(instance.contracts)
+    for key in ("contracts", "employees"):
+        for index, owner in enumerate(getattr(instance, key)):
+            _check_shift_limits(owner, shifts, key, index)
+    for index, employee in enumerate(instance.employees):
+        require_known("contract", employee.contract, contracts, "employees", index, "contract")
+        require_unique(employee.skills, "employees", index, "skills")
+        if skills and not employee.skills:
+            raise FieldError(("employees", index, "skills"), f"is empty; list some of: {some(list(skills))}")
+        for name in employee.skills:
+            require_known("skill", name, skills, "employees", index, "skills")
+        for days in employee.days_off:
+            _check_days(instance, days, "employees", index, "days_off")
+
+
+def _check_shift_limits(owner: Contract, shifts: Collection[str], *location: str | int) -> None:
+    for side in ("min", "max"):
+        for name in getattr(owner, f"{side}_shifts"):
+            require_known("shift", name, shifts, *location, f"{side}_shifts")
+        for weekday, limits in getattr(owner, f"{side}_weekday_shifts").items():
+            for name in limits:
+                require_known("shift", name, shifts, *location, f"{side}_weekday_shifts", weekday)
+
+
+def _check_demand(instance: Instance) -> None:
+    shifts, skills = _ids(instance.shifts), _ids(instance.skills)
+    first_seen: dict[object, int] = {}
+    for index, row in enumerate(instance.demand):
+        require_known("shift", row.shift, shifts, "demand", index, "shift")
+        require_known("skill", row.skill, skills, "demand", index, "skill")
+        if skills and row.skill is None:
+            raise FieldError(("demand", index, "skill"), f"is missing; use one of: {some(list(skills))}")
+        _check_days(instance, row.day, "demand", index, "day")
+        days = row.day if row.day in (None, *WEEKDAYS) else instance.horizon.resolve(row.day)[0]
+        if (first := first_seen.setdefault((days, row.shift, row.skill), index)) != index:
+            raise FieldError(("demand", index), f"repeats the day, shift and skill of item {first}; keep one")
+
+
+def _check_requests(instance: Instance) -> None:
+    shifts, employees = _ids(instance.shifts), _ids(instance.employees)
+    for index, request in enumerate(instance.requests):
+        require_known("employee", request.employee, employees, "requests", index, "employee")
+        require_known("shift", request.shift, shifts, "requests", index, "shift")
+        _check_days(instance, request.day, "requests", index, "day")
+
+
+def _check_days(instance: Instance, days: int | str | None, *location: str | int) -> None:
+    if days is None or days in WEEKDAYS:
+        return
+    if isinstance(days, str) and instance.start is None:
+        raise FieldError(location, f"{quote(days)} is a date, but the roster has none; add start")
+    horizon = instance.horizon
+    if not 0 <= horizon.resolve(days)[0] < instance.days:
+        inside = f"{horizon.label(0)} to {horizon.label(instance.days - 1)}"
+        raise FieldError(location, f"{quote(days)} is outside the roster; use {inside}")
+
+
+def _ids(items: Collection[Shift | Skill | Contract]) -> dict[str, None]:
+    return dict.fromkeys(item.id for item in items)

@@ -1,0 +1,177 @@
+"""The parts of a rostering instance."""
+
+from datetime import date
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
+
+from shiftroute.errors import quote, unknown
+from shiftroute.problems.clock import DAY
+from shiftroute.problems.dates import WEEKDAYS, parse_date, parse_weekday
+from shiftroute.problems.fields import AnyCase, Amount, FieldError, Minutes, Name, Record, Whole
+
+NO_LIMIT = -1
+MAX_PEOPLE = 100_000
+
+
+def _iso_date(value: Any) -> str:
+    if not isinstance(value, date | str):
+        raise ValueError(f'{quote(value)} is not a date; write one in quotes, as in "2027-01-04"')
+    return parse_date(str(value)).isoformat()
+
+
+def _days(value: Any) -> int | str:
+    if isinstance(value, str) and not value.strip().isdecimal():
+        return parse_weekday(value) or _iso_date(value)
+    if isinstance(value, date):
+        return _iso_date(value)
+    if isinstance(value, bool) or not isinstance(value, int | float | str) or float(value) % 1:
+        raise ValueError(f'{quote(value)} is not a day; write a number from 0, a date, or a weekday ("mon")')
+    return int(value)
+
+
+def _by_weekday(value: Any) -> Any:
+    if not isinstance(value, dict):
+        return value
+    tidy: dict[str, Any] = {}
+    for key, item in value.items():
+        weekday = parse_weekday(str(key))
+        if weekday is None:
+            raise ValueError(unknown("weekday", key, WEEKDAYS))
+        if weekday in tidy:
+            raise ValueError(f"{quote(key)} names a weekday that is there already; keep one")
+        tidy[weekday] = item
+    return tidy
+
+
+def _as_list(value: Any) -> Any:
+    return value if value is None or isinstance(value, list | tuple) else [value]
+
+
+Date = Annotated[str, BeforeValidator(_iso_date), WithJsonSchema({"type": "string"})]
+# A day's number from 0, its date, or a weekday, which stands for all such days.
+Days = Annotated[int | str, BeforeValidator(_days)]
+Limit = Annotated[Whole, Field(ge=NO_LIMIT)]
+ByShift = dict[Name, Limit]
+ByWeekday = Annotated[dict[str, Limit], BeforeValidator(_by_weekday)]
+ByWeekdayAndShift = Annotated[dict[str, ByShift], BeforeValidator(_by_weekday)]
+_Cycle = Annotated[
+    tuple[Annotated[Limit, Field(le=7)], ...],
+    Field(min_length=1, max_length=160),
+    BeforeValidator(_as_list),
+    WithJsonSchema({"type": ["integer", "array"], "items": {"type": "integer"}, "examples": [5, [4, 5]]}),
+]
+
+
+class Shift(Record):
+    id: Name
+    start: Annotated[Minutes, Field(lt=DAY)] | None = None
+    end: Annotated[Minutes, Field(le=2 * DAY)] | None = None
+    """An end at or before the start is on the next day."""
+    minutes: Annotated[Whole, Field(ge=0, le=2 * DAY)] | None = None
+    """The minutes that count as worked. By default, from start to end."""
+    not_followed_by: tuple[Name, ...] = ()
+    """Shifts that nobody may work on the day after this one."""
+
+    @model_validator(mode="after")
+    def _has_a_length(self) -> Self:
+        if (self.start is None) != (self.end is None):
+            raise FieldError(("start" if self.start is None else "end",), "is missing; give both times")
+        if self.start is None and self.minutes is None:
+            raise ValueError("has no length; give start and end, or minutes")
+        return self
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """Start and end, in minutes from the midnight before the start."""
+        if self.start is None or self.end is None:
+            return None
+        return self.start, self.end + DAY * (self.end <= self.start)
+
+    @property
+    def length(self) -> int:
+        start, end = self.span or (0, 0)
+        return round(end - start) if self.minutes is None else self.minutes
+
+
+class Skill(Record):
+    id: Name
+    priority: Amount = 1
+    """Multiplies the cost of under- and over-cover of this skill."""
+
+
+class Contract(Record):
+    """The hard rules of one person's roster. -1 means no limit."""
+
+    id: Name
+    min_weekdays: ByWeekday = Field(default_factory=dict)
+    """The fewest Mondays, Tuesdays and so on to work."""
+    max_weekdays: ByWeekday = Field(default_factory=dict)
+    min_shifts: ByShift = Field(default_factory=dict)
+    """The fewest shifts of each type to work."""
+    max_shifts: ByShift = Field(default_factory=dict)
+    min_weekday_shifts: ByWeekdayAndShift = Field(default_factory=dict)
+    """The fewest shifts of each type to work on a weekday, as in {"sat": {"late": 1}}."""
+    max_weekday_shifts: ByWeekdayAndShift = Field(default_factory=dict)
+    shifts_a_week: _Cycle | None = None
+    """Exactly so many in each Monday-to-Sunday week. A list repeats from the first week: [4, 5] alternates."""
+    min_minutes: Limit | None = None
+    """Over the whole horizon."""
+    max_minutes: Limit | None = None
+    max_minutes_a_week: Limit | None = None
+    min_work_run: Limit | None = None
+    """The fewest working days in a row. A run at either end of the horizon may be shorter."""
+    max_work_run: Limit | None = None
+    min_rest_run: Limit | None = None
+    """The fewest rest days in a row. A run at either end of the horizon may be shorter."""
+    max_rest_run: Limit | None = None
+    max_weekends: Limit | None = None
+    """A weekend is worked if its Saturday or its Sunday is."""
+
+
+class Employee(Contract):
+    """A person. Any rule given here takes the place of the contract's."""
+
+    contract: Name | None = None
+    skills: tuple[Name, ...] = ()
+    """Most preferred first."""
+    days_off: tuple[Days, ...] = ()
+
+
+class Demand(Record):
+    day: Days | None = None
+    """Without it, every day. A row for one day overrides a weekday's, and that overrides every day's."""
+    shift: Name
+    skill: Name | None = None
+    people: Annotated[Whole, Field(ge=0, le=MAX_PEOPLE)]
+    under: Amount | None = None
+    """The cost of each person too few, in place of weights.under_cover."""
+    over: Amount | None = None
+    """The cost of each person too many, in place of weights.over_cover."""
+
+
+class Request(Record):
+    employee: Name
+    day: Days
+    shift: Name | None = None
+    """Without it, any shift."""
+    wants: Annotated[Literal["on", "off"], AnyCase]
+    weight: Amount = 1
+    """The cost of not granting it."""
+
+
+class Weights(Record):
+    """The cost of one unit of each soft rule. 0 switches a rule off."""
+
+    under_cover: Amount = 1
+    over_cover: Amount = 1
+    skill_rank: Amount = 1
+    """For each shift, times the rank of its skill in the employee's list, counted from 0."""
+    split_rest: Amount = 1
+    """For each employee's week without two rest days in a row."""
+    shift_spread: Amount = 1
+    """For bunching an employee's rarest shift type."""
+    weekday_spread: Amount = 1
+    """For bunching the work on a weekday that is capped."""
+    headcount: Amount = 1
+    """For each day whose headcount is further than headcount_tolerance from its weekday's mean."""

@@ -1,0 +1,74 @@
+"""An instance as arrays. The models and the kernels read these; the checker does not.
+
+Shift types are numbered from 1, and 0 is a rest day. An instance without skills has one, which all share.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from shiftroute.problems.arrays import Floats
+from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.terms import Needs, forbidden_successions, terms_of
+
+REST = 0
+
+
+class Tables:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.horizon, self.weights = instance, instance.horizon, instance.weights
+        self.staff, self.days = len(instance.employees), instance.days
+        self.terms = terms_of(instance)
+        self.shift_number = {shift.id: number for number, shift in enumerate(instance.shifts, 1)}
+        self.skill_ids: list[str | None] = [skill.id for skill in instance.skills] or [None]
+        self.skill_number = {skill: number for number, skill in enumerate(self.skill_ids)}
+        self.choices = len(instance.shifts) + 1
+        self.weekday = np.array([self.horizon.weekday(day) for day in range(self.days)])
+        self.minutes = np.array([0, *(shift.length for shift in instance.shifts)])
+        self.forbidden = np.zeros((self.choices, self.choices), dtype=bool)
+        for first, second in forbidden_successions(instance):
+            self.forbidden[self.shift_number[first], self.shift_number[second]] = True
+        self.demand, self.under, self.over = self._cover()
+        """By day, shift and skill."""
+        self.skill_cost = self._skill_costs()
+        """By employee and skill; infinite for a skill that they lack."""
+        self.price = self._prices()
+        """By employee, day and shift: the requests left unmet; infinite where the choice is ruled out."""
+
+    @cached_property
+    def whole_costs(self) -> bool:
+        """Whether every roster costs a whole number, so that a bound may be rounded up."""
+        costs = (self.under, self.over, self.price, np.array(list(self.weights.model_dump().values())))
+        return all(np.array_equal(each, np.rint(each)) for each in costs)
+
+    def _cover(self) -> tuple[Floats, Floats, Floats]:
+        needs = Needs(self.instance)
+        cells = np.zeros((self.days, self.choices, len(self.skill_ids), 3))
+        cells[:, 1:] = [needs.otherwise(skill) for skill in self.skill_ids]
+        for (day, shift, skill), need in needs.given.items():
+            cells[day, self.shift_number[shift], self.skill_number[skill]] = need
+        return cells[..., 0].copy(), cells[..., 1].copy(), cells[..., 2].copy()
+
+    def _skill_costs(self) -> Floats:
+        costs = np.full((self.staff, len(self.skill_ids)), np.inf)
+        for own, employee in zip(costs, self.instance.employees, strict=True):
+            for rank, skill in enumerate(employee.skills or [None]):
+                own[self.skill_number[skill]] = rank * self.weights.skill_rank
+        return costs
+
+    def _prices(self) -> Floats:
+        price = np.zeros((self.staff, self.days, self.choices))
+        rows = {terms.id: own for terms, own in zip(self.terms, price, strict=True)}
+        for request in self.instance.requests:
+            named = np.arange(self.choices) > REST
+            if request.shift is not None:
+                named = np.arange(self.choices) == self.shift_number[request.shift]
+            days = self.horizon.resolve(request.day)
+            unmet = named if request.wants == "off" else ~named
+            rows[request.employee][days.start : days.stop : days.step] += request.weight * unmet
+        for terms, own in zip(self.terms, price, strict=True):
+            own[sorted(terms.days_off), 1:] = np.inf
+            for count in (count for count, limits in terms.counts.items() if limits.most == 0):
+                when = slice(None) if count.weekday is None else self.weekday == count.weekday
+                own[when, slice(1, None) if count.shift is None else self.shift_number[count.shift]] = np.inf
+        return price

@@ -1,0 +1,151 @@
+"""What an instance's shorthands mean: each person's rules, each cell's demand, and forbidden successions."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from shiftroute.errors import quote
+from shiftroute.problems.clock import DAY
+from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS
+from shiftroute.problems.roster.horizon import Horizon
+from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.parts import NO_LIMIT, Contract, Employee
+
+
+class Range(NamedTuple):
+    least: int = 0
+    most: float = math.inf
+
+
+class Count(NamedTuple):
+    """Which shifts a limit counts. None stands for any weekday, or any shift type."""
+
+    weekday: int | None
+    shift: str | None
+
+    @property
+    def rule(self) -> str:
+        return "shifts" if self.weekday is None else "weekdays" if self.shift is None else "weekday_shifts"
+
+    def __str__(self) -> str:
+        on = "" if self.weekday is None else f" on {WEEKDAY_NAMES[self.weekday]}s"
+        return f"shifts{on}" if self.shift is None else f"{quote(self.shift)} shifts{on}"
+
+
+@dataclass(frozen=True)
+class Terms:
+    """One person's hard rules: their contract's, with their own laid over them."""
+
+    id: str
+    days_off: frozenset[int]
+    counts: dict[Count, Range]
+    weekly_shifts: tuple[Range, ...]
+    """For each of the horizon's weeks."""
+    minutes: Range
+    weekly_minutes: float
+    work_run: Range
+    rest_run: Range
+    weekends: float
+
+    def cap(self, weekday: int | None, shift: str | None) -> float:
+        return self.counts.get(Count(weekday, shift), Range()).most
+
+
+class Need(NamedTuple):
+    """The demand of one day, shift and skill, and the cost of each person too few or too many."""
+
+    people: int
+    under: float
+    over: float
+
+
+def terms_of(instance: Instance) -> list[Terms]:
+    contracts = {contract.id: contract for contract in instance.contracts}
+    return [_terms(each, contracts.get(each.contract or "", each), instance.horizon) for each in instance.employees]
+
+
+def _terms(employee: Employee, contract: Contract, horizon: Horizon) -> Terms:
+    def given(key: str) -> Any:
+        return getattr(contract if getattr(employee, key) is None else employee, key)
+
+    def between(key: str) -> Range:
+        return _range(given(f"min_{key}"), given(f"max_{key}"))
+
+    least, most = (dict((*_counts(contract, side), *_counts(employee, side))) for side in ("min", "max"))
+    return Terms(
+        id=employee.id,
+        days_off=frozenset(day for days in employee.days_off for day in horizon.resolve(days)),
+        counts={count: _range(least.get(count), most.get(count)) for count in least | most},
+        weekly_shifts=_weekly_shifts(given("shifts_a_week") or (NO_LIMIT,), horizon),
+        minutes=between("minutes"),
+        weekly_minutes=_range(None, given("max_minutes_a_week")).most,
+        work_run=between("work_run"),
+        rest_run=between("rest_run"),
+        weekends=_range(None, given("max_weekends")).most,
+    )
+
+
+def _range(least: int | None, most: int | None) -> Range:
+    return Range(max(0, least or 0), math.inf if most is None or most == NO_LIMIT else most)
+
+
+def _counts(owner: Contract, side: str) -> Iterator[tuple[Count, int]]:
+    for weekday, limit in getattr(owner, f"{side}_weekdays").items():
+        yield Count(WEEKDAYS.index(weekday), None), limit
+    for shift, limit in getattr(owner, f"{side}_shifts").items():
+        yield Count(None, shift), limit
+    for weekday, limits in getattr(owner, f"{side}_weekday_shifts").items():
+        yield from ((Count(WEEKDAYS.index(weekday), shift), limit) for shift, limit in limits.items())
+
+
+def _weekly_shifts(cycle: tuple[int, ...], horizon: Horizon) -> tuple[Range, ...]:
+    """Where the horizon cuts a week short, the days outside it may hold some of that week's shifts."""
+    wanted = (cycle[index % len(cycle)] for index in range(len(horizon.weeks)))
+    return tuple(_range(n - (7 - len(week)), n) for n, week in zip(wanted, horizon.weeks, strict=True))
+
+
+class Needs:
+    """The demand of every day, shift and skill. Where no row gives any, it is nobody."""
+
+    def __init__(self, instance: Instance) -> None:
+        weights = instance.weights
+        self._priority: Mapping[str | None, float] = {s.id: s.priority for s in instance.skills} or {None: 1}
+        self._over = weights.over_cover
+        self.given: dict[tuple[int, str, str | None], Need] = {}
+        for row in sorted(instance.demand, key=lambda row: (row.day is not None, row.day not in WEEKDAYS)):
+            under = weights.under_cover if row.under is None else row.under
+            over = weights.over_cover if row.over is None else row.over
+            need = Need(row.people, under * self._priority[row.skill], over * self._priority[row.skill])
+            self.given |= {(day, row.shift, row.skill): need for day in instance.horizon.resolve(row.day)}
+
+    def otherwise(self, skill: str | None) -> Need:
+        return Need(0, 0.0, self._over * self._priority[skill])
+
+
+def forbidden_successions(instance: Instance) -> set[tuple[str, str]]:
+    """Pairs of shifts that nobody may work on consecutive days: the listed ones, and those too close."""
+    listed = {(shift.id, name) for shift in instance.shifts for name in shift.not_followed_by}
+    timed = [(shift.id, shift.span) for shift in instance.shifts if shift.span]
+    return listed | {
+        (first, second)
+        for first, (_, end) in timed
+        for second, (start, _) in timed
+        if DAY + start - end < instance.min_rest
+    }
+
+
+def spread_shift(terms: Terms, instance: Instance) -> tuple[str, int] | None:
+    """SC3: the shift type with the smallest positive cap, and the days in a window that should hold one."""
+    capped = [shift.id for shift in instance.shifts if 0 < terms.cap(None, shift.id) < math.inf]
+    if not capped:
+        return None
+    rarest = min(capped, key=lambda shift: terms.cap(None, shift))
+    window = int(instance.days // terms.cap(None, rarest))
+    return (rarest, window) if window >= 2 else None
+
+
+def spread_weekdays(terms: Terms, horizon: Horizon) -> list[tuple[int, int]]:
+    """SC4: the capped weekdays, each with the weeks in a window that should hold one."""
+    caps = [(weekday, len(horizon.every(weekday)), terms.cap(weekday, None)) for weekday in range(7)]
+    return [(weekday, int(weeks // cap)) for weekday, weeks, cap in caps if 1 < cap <= weeks / 2]
