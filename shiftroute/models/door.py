@@ -20,7 +20,7 @@ from dataclasses import replace
 from typing import IO, Any, cast
 
 from shiftroute.errors import SolverError
-from shiftroute.models.job import Answer, Job, Outcome
+from shiftroute.models.job import Answer, Formulation, Job, Outcome
 from shiftroute.search.budget import Budget
 
 # How long a solver gets to hand over its best plan, once it is asked to stop.
@@ -47,6 +47,19 @@ def solve_mip(
     else:
         process.kill()
     return outcome
+
+
+def solve_repair(
+    build: Callable[[], Formulation[Answer]], solver: str, seconds: float, nodes: int, budget: Budget
+) -> tuple[Answer | None, float]:
+    """One of many small solves, limited by nodes in a counted run. Also returns the share of its limit used."""
+    job = Job(build, solver, purpose="repair")
+    outcome = solve_mip(
+        replace(job, nodes=nodes) if budget.counted else replace(job, seconds=seconds), budget
+    )
+    if outcome.status != "optimal":
+        return outcome.answer, 1.0
+    return outcome.answer, outcome.nodes / nodes if budget.counted else outcome.seconds / seconds
 
 
 def prestart(count: int) -> None:

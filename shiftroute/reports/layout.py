@@ -27,7 +27,7 @@ def percent(fraction: float | None, sign: str = "") -> str:
     return "-" if fraction is None else f"{fraction:{sign}z.2%}"
 
 
-def table(rows: Sequence[Sequence[str]], alignment: str, indent: str = "") -> list[str]:
+def table(rows: Sequence[Sequence[str]], alignment: str, indent: str = "", gap: str = "  ") -> list[str]:
     """`alignment` has a < or a > for each column."""
     cells = [[harmless(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
@@ -36,4 +36,4 @@ def table(rows: Sequence[Sequence[str]], alignment: str, indent: str = "") -> li
         space = " " * (width - cell_len(cell))
         return cell + space if side == "<" else space + cell
 
-    return [(indent + "  ".join(map(pad, row, widths, alignment))).rstrip() for row in cells]
+    return [(indent + gap.join(map(pad, row, widths, alignment))).rstrip() for row in cells]

@@ -1,6 +1,7 @@
 """Results and verdicts as plain lines of text."""
 
 from collections.abc import Iterator, Sequence
+from statistics import fmean
 
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import check
@@ -48,7 +49,14 @@ def verdict_lines(verdict: Verdict) -> Iterator[str]:
 
 def _cost_lines(verdict: Verdict) -> list[str]:
     rows = [(rule, number(verdict.amounts[rule]), number(cost)) for rule, cost in verdict.terms.items()]
-    return table([("Rule", "Amount", "Cost"), *rows, ("total", "", number(verdict.objective))], "<>>")
+    lines = table([("Rule", "Amount", "Cost"), *rows, ("total", "", number(verdict.objective))], "<>>")
+    if verdict.fitness:
+        scores = {**verdict.fitness, "mean": fmean(verdict.fitness.values())}
+        lines += [
+            "",
+            *table([("Rule", "Fitness"), *((rule, f"{s:.4f}") for rule, s in scores.items())], "<>"),
+        ]
+    return lines
 
 
 def _proof_lines(proof: Result | Bound) -> Iterator[str]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Protocol
 
 from numpy.random import Generator
 
@@ -12,6 +13,10 @@ Acceptance = Callable[[float, float, Generator], float]
 def no_worse(current: float, progress: float, rng: Generator) -> float:
     """Hill climbing that also drifts across plateaus."""
     return current + 1e-9
+
+
+class Cooling(Protocol):
+    def temperature(self, progress: float) -> float: ...
 
 
 @dataclass(frozen=True)
@@ -36,3 +41,12 @@ class Threshold:
 
     def __call__(self, current: float, progress: float, rng: Generator) -> float:
         return current + self.margin * (1 - progress)
+
+
+def acceptance_named(name: str, cooling: Annealing) -> Acceptance:
+    rules: dict[str, Acceptance] = {
+        "no-worse": no_worse,
+        "annealing": cooling,
+        "threshold": Threshold(cooling.first),
+    }
+    return rules[name]

@@ -1,10 +1,11 @@
 """Drives a compiled annealing kernel: short batches, so that the clock and Ctrl-C are heard."""
 
+import math
 import time
 from collections.abc import Callable
 from typing import Protocol, TypeVar
 
-from shiftroute.search.acceptance import Annealing
+from shiftroute.search.acceptance import Annealing, Cooling
 from shiftroute.search.budget import Budget
 from shiftroute.search.scoreboard import S, Scoreboard, Solution
 
@@ -12,6 +13,7 @@ S_co = TypeVar("S_co", bound=Solution, covariant=True)
 
 _BATCH_SECONDS = 0.02
 _COUNTED_BATCH = 100
+_LEAST_BATCHES = 50
 
 
 class Kernel(Protocol[S_co]):
@@ -19,16 +21,18 @@ class Kernel(Protocol[S_co]):
 
     def advance(self, iterations: int, temperature: float) -> None: ...
 
-    def reheat(self, temperature: float) -> None:
-        """Moves off at this temperature and forgets its best, so that the next round has its own."""
-
     def best_cost(self) -> float: ...
 
     def best(self) -> S_co: ...
 
 
+class Reheatable(Kernel[S_co], Protocol):
+    def reheat(self, temperature: float) -> None:
+        """Moves off at this temperature and forgets its best, so that the next round has its own."""
+
+
 def anneal_in_rounds(
-    kernel: Kernel[S],
+    kernel: Reheatable[S],
     cooling: Annealing,
     round_length: int,
     board: Scoreboard[S],
@@ -51,12 +55,14 @@ def anneal_in_rounds(
             kernel.reheat(cooling.first)
 
 
-def anneal(kernel: Kernel[S], cooling: Annealing, board: Scoreboard[S], budget: Budget) -> None:
+def anneal(kernel: Kernel[S], cooling: Cooling, board: Scoreboard[S], budget: Budget) -> None:
     """Cools once over the whole budget."""
     batch = 10
     while not budget.exhausted():
         if budget.iterations is not None:
             batch = min(_COUNTED_BATCH, budget.iterations - budget.spent)
+        else:
+            batch = math.ceil(min(batch, budget.most / _LEAST_BATCHES))
         began = time.monotonic()
         kernel.advance(batch, cooling.temperature(budget.progress()))
         budget.spent += batch

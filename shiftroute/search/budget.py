@@ -26,6 +26,8 @@ class Budget:
     started: float = field(default_factory=time.monotonic)
     halt: Halt = field(default_factory=Halt)
     spent: int = 0
+    most: float = math.inf
+    """Iterations after which even a timed budget ends. Whichever is nearer, clock or count, paces it."""
 
     @property
     def counted(self) -> bool:
@@ -41,14 +43,14 @@ class Budget:
         return self.halt.reason is not None or self.elapsed() >= self.seconds
 
     def exhausted(self) -> bool:
-        return self.out_of_time() or (self.iterations is not None and self.spent >= self.iterations)
+        return self.out_of_time() or self.spent >= (self.most if self.iterations is None else self.iterations)
 
     def progress(self) -> float:
         """From 0 at the start to 1 at the end."""
         used, total = (
             (self.elapsed(), self.seconds) if self.iterations is None else (self.spent, self.iterations)
         )
-        return min(1.0, used / total) if total > 0 else 1.0
+        return min(1.0, max(used / total, self.spent / self.most)) if total > 0 else 1.0
 
     def effort(self) -> float:
         """A meter to time operators with, which never reads the clock in a counted run."""
@@ -65,4 +67,12 @@ class Budget:
             seconds = self.seconds_left()
             if iterations is None:
                 iterations = math.ceil(max(0, self.iterations - self.spent) * share)
-        return replace(self, seconds=seconds, iterations=iterations, started=time.monotonic(), spent=0)
+        return replace(
+            self, seconds=seconds, iterations=iterations, started=time.monotonic(), spent=0, most=math.inf
+        )
+
+    def capped(self, iterations: int) -> Self:
+        """The same budget, but for at most so many iterations."""
+        if self.iterations is None:
+            return replace(self, most=iterations)
+        return replace(self, iterations=min(self.iterations, iterations))

@@ -9,6 +9,9 @@ from numpy.random import Generator
 
 from shiftroute.search.scoreboard import S
 
+# A repair that needs less than this share of its limit could have been larger.
+_QUICKLY = 0.3
+
 
 @dataclass(frozen=True)
 class Operator(Generic[S]):
@@ -50,6 +53,13 @@ class AdaptiveSize:
 
     def __int__(self) -> int:
         return round(min(max(self.value, self.smallest), self.largest))
+
+    def adapt(self, used: float) -> None:
+        """`used` is the share of its limit that the last repair took."""
+        if used < _QUICKLY:
+            self.grow()
+        elif used >= 1:
+            self.shrink()
 
     def grow(self) -> None:
         self.value = min(self.value * 1.1, self.largest)

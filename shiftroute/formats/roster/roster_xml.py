@@ -52,7 +52,9 @@ class _Reader:
         try:
             parser.Parse(body, True)
         except expat.ExpatError as error:
-            self._refuse(f"this is not well-formed XML ({expat.ErrorString(error.code)}); check that it is whole")
+            self._refuse(
+                f"this is not well-formed XML ({expat.ErrorString(error.code)}); check that it is whole"
+            )
         return self._assignments
 
     def _open(self, tag: str, attributes: dict[str, str]) -> None:

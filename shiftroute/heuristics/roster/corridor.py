@@ -36,7 +36,11 @@ def limit_minutes(ward: Ward, graphs: Graphs, desk: Desk, employee: int, line: G
         here = ranges[day]
         opened, previous_high = opened + (here.high > previous_high), here.high
         # A line that is outside its limits is no guide, so the corridor then follows an even pace.
-        middle = so_far if total == target else (least + min(most, least + 2 * longest)) * opened // max(1, 2 * open_days)
+        middle = (
+            so_far
+            if total == target
+            else (least + min(most, least + 2 * longest)) * opened // max(1, 2 * open_days)
+        )
         can_add = min(highest - here.high, longest * _most_workdays(own, days - day))
         high = min(here.high, longest * _most_workdays(own, day), most - (lowest - here.low))
         here.low = max(here.low, least - can_add, middle - reach * longest)

@@ -2,7 +2,6 @@
 
 from shiftroute.heuristics.compiling import Records, helper, routine
 from shiftroute.heuristics.roster.data import Sheet, Ward
-from shiftroute.problems.arrays import Ints
 
 
 @helper
@@ -26,22 +25,45 @@ def best_skill(ward: Ward, sheet: Sheet, employee: int, day: int, shift: int, st
         for rank in range(ward.employees[employee].skills):
             skill = ward.skills[employee, rank]
             cell = (day, shift, skill.number)
-            cost = skill.cost - steered_saving(ward.needs[cell], sheet.supply[cell], sheet.worth[cell], stiffness)
+            cost = skill.cost - steered_saving(
+                ward.needs[cell], sheet.supply[cell], sheet.worth[cell], stiffness
+            )
             if cost < least:
                 best, least = rank, cost
     return best
 
 
 @routine
-def unevenness(heads: Ints, first_day: int, tolerance: float, softness: float) -> float:
-    """The days of a weekday whose headcount is too far from their mean.
-
-    A day counts in part until it is `softness` people too far, which gives the search a slope.
-    """
-    total, days, uneven = 0, 0, 0.0
-    for day in range(first_day, len(heads), 7):
-        total, days = total + heads[day], days + 1
-    mean, slope = total / days, 1 / max(softness, 1e-30)
-    for day in range(first_day, len(heads), 7):
-        uneven += min(1.0, max(0.0, abs(heads[day] - mean) - tolerance) * slope)
+def uneven_days(ward: Ward, sheet: Sheet, day: int) -> int:
+    """How many days of this day's weekday have a headcount too far from their mean."""
+    days, uneven = range(day % 7, ward.setting.days, 7), 0
+    mean = sheet.heads[ward.setting.days + day % 7] / len(days)
+    for each in days:
+        uneven += abs(sheet.heads[each] - mean) > ward.setting.tolerance
     return uneven
+
+
+@helper
+def add_heads(ward: Ward, sheet: Sheet, day: int, count: int) -> None:
+    sheet.heads[day] += count
+    sheet.heads[ward.setting.days + day % 7] += count
+
+
+@routine
+def head_saving(ward: Ward, sheet: Sheet, day: int, aiming: bool) -> float:
+    """What one more person on this day saves: in SC5 itself or, when aiming, in the pull of the aims."""
+    if aiming:
+        total = ward.setting.days + day % 7
+        return _pull(sheet.aims[day], sheet.heads[day]) + _pull(sheet.aims[total], sheet.heads[total])
+    before = uneven_days(ward, sheet, day)
+    add_heads(ward, sheet, day, 1)
+    after = uneven_days(ward, sheet, day)
+    add_heads(ward, sheet, day, -1)
+    return (before - after) * ward.setting.per_uneven_day
+
+
+@helper
+def _pull(aim: Records, others: int) -> float:
+    upwards = aim.price + aim.stiffness * (aim.least - others - 0.5)
+    downwards = aim.price + aim.stiffness * (aim.most - others - 0.5)
+    return min(aim.limit, upwards) if upwards > 0 else max(-aim.limit, min(0.0, downwards))

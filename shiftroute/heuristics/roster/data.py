@@ -30,14 +30,16 @@ _MOST_LEVELS_A_SHIFT = 32
 SETTING = record(ints="staff days choices minutes_tally weekends_tally", floats="per_uneven_day tolerance")
 # The path search counts minutes in levels of `unit`, or not at all if that is 0.
 # A line works at most `longest_run` days of any `run_cycle`.
-EMPLOYEE = record(ints="graph trackers skills shifts unit longest_run run_cycle")
+EMPLOYEE = record(ints="graph trackers skills shifts unit rounds_minutes longest_run run_cycle")
 SKILL = record(ints="number", floats="cost")
 NEED = record(floats="people under over")
 LIMIT = record(ints="least most step")
 TOTALS = record(ints="breaches changed", floats="cost best_cost")
 EDIT = record(ints="employee day shift skill old_shift old_skill")
 # How strictly a move is judged; see `edits.attempt`.
-JUDGE = record(ints="breaches", floats="worsening stiffness softness")
+JUDGE = record(ints="breaches aiming", floats="worsening stiffness")
+# A range for a headcount, with a price and a pull of at most `limit` a person; see `aims.py`.
+AIM = record(floats="least most price stiffness limit")
 DAY_RANGE = record(ints="low high weekends first_live", floats="cheapest")
 
 
@@ -75,6 +77,8 @@ class Sheet(NamedTuple):
     breaches: Ints
     supply: SmallInts
     heads: Ints
+    """By day, and then seven totals: of day 0 and its weekday, of day 1 and its weekday, and so on."""
+    aims: Records
     uneven_days: Ints
     """By weekday."""
     worth: Floats
@@ -118,16 +122,23 @@ class Pad(NamedTuple):
 def new_ward(tables: Tables) -> tuple[Ward, Graphs]:
     own_trackers = trackers_of(tables)
     graphs, graph_of = build_graphs(tables, own_trackers)
-    numbers = {each: index for index, each in enumerate(dict.fromkeys(t for own in own_trackers for t in own))}
+    numbers = {
+        each: index for index, each in enumerate(dict.fromkeys(t for own in own_trackers for t in own))
+    }
     trackers = np.zeros((tables.staff, max(map(len, own_trackers))), dtype=np.int64)
     for row, own in zip(trackers, own_trackers, strict=True):
         row[: len(own)] = [numbers[tracker] for tracker in own]
     may_work = np.isfinite(tables.price[:, :, 1:]).any(axis=1)
     employees = np.zeros(tables.staff, EMPLOYEE)
     employees["graph"], employees["trackers"] = graph_of, list(map(len, own_trackers))
-    employees["skills"], employees["shifts"] = np.isfinite(tables.skill_cost).sum(axis=1), may_work.sum(axis=1)
+    employees["skills"], employees["shifts"] = (
+        np.isfinite(tables.skill_cost).sum(axis=1),
+        may_work.sum(axis=1),
+    )
     for row, terms, allowed in zip(employees, tables.terms, may_work, strict=True):
-        row["unit"] = _unit(tables, terms, tables.minutes[1:][allowed].tolist())
+        lengths = tables.minutes[1:][allowed].tolist()
+        row["unit"] = _unit(tables, terms, lengths)
+        row["rounds_minutes"] = row["unit"] not in (0, math.gcd(*lengths))
         row["longest_run"] = min(terms.work_run.most, tables.days)
         row["run_cycle"] = row["longest_run"] + min(max(1, terms.rest_run.least), tables.days)
     needs = np.zeros(tables.demand.shape, NEED)
@@ -182,7 +193,10 @@ def _flattened(tables: Tables, trackers: list[Tracker]) -> tuple[Ints, Ints, Rec
     moves, first = np.zeros(sum(each.moves.size for each in trackers), MOVE), 0
     for index, tracker in enumerate(trackers):
         _, states, symbols = tracker.moves.shape
-        first_move[index], symbol[index] = first + tracker.kind_of_day * states * symbols, tracker.symbol_of_shift
+        first_move[index], symbol[index] = (
+            first + tracker.kind_of_day * states * symbols,
+            tracker.symbol_of_shift,
+        )
         own = moves[first : first + tracker.moves.size]
         own[:] = tracker.moves.ravel()
         own["after"] *= symbols
@@ -200,7 +214,8 @@ def new_sheet(ward: Ward) -> Sheet:
         tallies=np.zeros(ward.limits.shape, dtype=np.int32),
         breaches=np.zeros(staff, dtype=np.int64),
         supply=np.zeros(ward.needs.shape, dtype=np.int32),
-        heads=np.zeros(days, dtype=np.int64),
+        heads=np.zeros(days + 7, dtype=np.int64),
+        aims=np.zeros(days + 7, AIM),
         uneven_days=np.zeros(7, dtype=np.int64),
         worth=np.zeros(ward.needs.shape),
         best=np.zeros((2, staff, days), dtype=np.int8),

@@ -6,7 +6,14 @@ Edits are grouped by employee, and in order of day. An edit's skill is a rank in
 import numpy as np
 
 from shiftroute.heuristics.compiling import Records, helper, routine
-from shiftroute.heuristics.roster.cover import best_skill, saving, steered_saving, unevenness
+from shiftroute.heuristics.roster.cover import (
+    add_heads,
+    best_skill,
+    head_saving,
+    saving,
+    steered_saving,
+    uneven_days,
+)
 from shiftroute.heuristics.roster.data import Pad, Sheet, Ward
 from shiftroute.heuristics.roster.tallies import add, count_shift
 
@@ -37,7 +44,7 @@ def attempt(ward: Ward, sheet: Sheet, pad: Pad, count: int) -> bool:
             return False
         own_cost, breaches, first = own_cost + cost, breaches + added, end
     cost, steered = _move_people(ward, sheet, edits, judge.stiffness)
-    steered += _move_heads(ward, sheet, edits, judge.softness)
+    steered += _move_heads(ward, sheet, edits, judge.aiming > 0)
     if count == 0 or (breaches == 0 and own_cost + steered > judge.worsening):
         _undo(ward, sheet, edits)
         return False
@@ -118,7 +125,10 @@ def _move_people(ward: Ward, sheet: Sheet, edits: Records, stiffness: float) -> 
             cell = (edit.day, edit.old_shift, skill.number)
             sheet.supply[cell] -= 1
             cost += saving(ward.needs[cell], sheet.supply[cell]) - skill.cost
-            steered += steered_saving(ward.needs[cell], sheet.supply[cell], sheet.worth[cell], stiffness) - skill.cost
+            steered += (
+                steered_saving(ward.needs[cell], sheet.supply[cell], sheet.worth[cell], stiffness)
+                - skill.cost
+            )
     for edit in edits:
         if edit.shift:
             if edit.skill == BEST_SKILL:
@@ -126,7 +136,9 @@ def _move_people(ward: Ward, sheet: Sheet, edits: Records, stiffness: float) -> 
             skill = ward.skills[edit.employee, edit.skill]
             cell = (edit.day, edit.shift, skill.number)
             cost += skill.cost - saving(ward.needs[cell], sheet.supply[cell])
-            steered += skill.cost - steered_saving(ward.needs[cell], sheet.supply[cell], sheet.worth[cell], stiffness)
+            steered += skill.cost - steered_saving(
+                ward.needs[cell], sheet.supply[cell], sheet.worth[cell], stiffness
+            )
             sheet.supply[cell] += 1
     return cost, steered
 
@@ -137,15 +149,15 @@ def _heads_added(edit: Records) -> int:
 
 
 @helper
-def _move_heads(ward: Ward, sheet: Sheet, edits: Records, softness: float) -> float:
-    setting, change = ward.setting, 0.0
-    if setting.per_uneven_day:
+def _move_heads(ward: Ward, sheet: Sheet, edits: Records, aiming: bool) -> float:
+    change = 0.0
+    if ward.setting.per_uneven_day:
         for edit in edits:
             if _heads_added(edit):
-                change -= unevenness(sheet.heads, edit.day % 7, setting.tolerance, softness)
-                sheet.heads[edit.day] += _heads_added(edit)
-                change += unevenness(sheet.heads, edit.day % 7, setting.tolerance, softness)
-    return change * setting.per_uneven_day
+                add_heads(ward, sheet, edit.day, min(0, _heads_added(edit)))
+                change -= _heads_added(edit) * head_saving(ward, sheet, edit.day, aiming)
+                add_heads(ward, sheet, edit.day, max(0, _heads_added(edit)))
+    return change
 
 
 @helper
@@ -156,7 +168,7 @@ def _undo(ward: Ward, sheet: Sheet, edits: Records) -> None:
         if edit.shift:
             sheet.supply[edit.day, edit.shift, ward.skills[edit.employee, edit.skill].number] -= 1
         if ward.setting.per_uneven_day:
-            sheet.heads[edit.day] -= _heads_added(edit)
+            add_heads(ward, sheet, edit.day, -_heads_added(edit))
 
 
 @routine
@@ -168,7 +180,7 @@ def _commit(ward: Ward, sheet: Sheet, edits: Records) -> None:
         first = end
     for edit in edits:
         if setting.per_uneven_day and _heads_added(edit):
-            uneven = round(unevenness(sheet.heads, edit.day % 7, setting.tolerance, 0.0))
+            uneven = uneven_days(ward, sheet, edit.day)
             sheet.totals.cost += (uneven - sheet.uneven_days[edit.day % 7]) * setting.per_uneven_day
             sheet.uneven_days[edit.day % 7] = uneven
     if sheet.totals.breaches == 0 and sheet.totals.cost < sheet.totals.best_cost:

@@ -42,7 +42,10 @@ def cheapest_line(
     ward: Ward, graphs: Graphs, desk: Desk, employee: int, guide: Grid, scope: Scope, weekend_toll: float
 ) -> float:
     """Keeps to minutes and weekends if the scope has a reach, and the table has room."""
-    own, has_weekends = ward.employees[employee], ward.limits[employee, ward.setting.weekends_tally].most < NO_CAP
+    own, has_weekends = (
+        ward.employees[employee],
+        ward.limits[employee, ward.setting.weekends_tally].most < NO_CAP,
+    )
     fill_groups(graphs, desk, own.graph)
     if scope.reach and (own.unit or has_weekends or 3 * (scope.end - scope.first) < ward.setting.days):
         if not limit_minutes(ward, graphs, desk, employee, guide, scope.reach):
@@ -94,27 +97,22 @@ def price_lines(
     employees: Ints,
     guides: Grid,
     closed: Flags,
-    value: Floats,
     tolls: Floats,
+    value: Floats,
     scope: Scope,
-    within_caps: bool,
     found: Found,
 ) -> None:
-    """Each employee's cheapest line. `closed`, if not empty, rules out choices by employee, day and shift."""
+    """Each employee's cheapest line. `closed` rules out choices by employee, day of the scope and shift."""
     for index, employee in enumerate(employees):
         fill_costs(ward, desk, employee, value, tolls[index], guides[index], scope.first, scope.end)
-        if len(closed):
-            for day in range(scope.first, scope.end):
-                for shift in range(ward.setting.choices):
-                    if closed[index, day - scope.first, shift]:
-                        desk.cost[day, shift] = np.inf
+        for day in range(scope.first, scope.end):
+            for shift in range(ward.setting.choices):
+                if closed[index, day - scope.first, shift]:
+                    desk.cost[day, shift] = np.inf
         toll = tolls[index, ward.setting.weekends_tally]
-        floor = found.floor[index] = cheapest_line(ward, graphs, desk, employee, guides[index], scope, toll)
-        while floor < np.inf:
+        found.floor[index] = cheapest_line(ward, graphs, desk, employee, guides[index], scope, toll)
+        if found.floor[index] < np.inf:
             _report(ward, desk, employee, found, index)
-            if not (within_caps and found.breaches[index] and enforce_caps(ward, desk, employee)):
-                break
-            floor = cheapest_line(ward, graphs, desk, employee, guides[index], scope, toll)
 
 
 @helper

@@ -95,5 +95,7 @@ def _copy_block(
     sheet: Sheet, pad: Pad, count: int, taker: int, to_day: int, giver: int, from_day: int, length: int
 ) -> int:
     for step in range(length):
-        count = note(sheet, pad, count, taker, to_day + step, sheet.shifts[giver, from_day + step], BEST_SKILL)
+        count = note(
+            sheet, pad, count, taker, to_day + step, sheet.shifts[giver, from_day + step], BEST_SKILL
+        )
     return count

@@ -4,7 +4,7 @@ import numpy as np
 
 from shiftroute.heuristics.chance import uniform
 from shiftroute.heuristics.compiling import entry, helper, routine
-from shiftroute.heuristics.roster.cover import steered_saving, unevenness
+from shiftroute.heuristics.roster.cover import add_heads, head_saving, steered_saving
 from shiftroute.heuristics.roster.data import Desk, Pad, Sheet, Ward
 from shiftroute.heuristics.roster.edits import attempt, note
 from shiftroute.heuristics.roster.graphs import Graphs
@@ -48,10 +48,12 @@ def rebuild_lines(
 
 
 @routine
-def _fill_values(ward: Ward, sheet: Sheet, desk: Desk, pad: Pad, employee: int, scope: Scope, noise: float) -> None:
+def _fill_values(
+    ward: Ward, sheet: Sheet, desk: Desk, pad: Pad, employee: int, scope: Scope, noise: float
+) -> None:
     skills = ward.skills[employee, : ward.employees[employee].skills]
     for day in range(scope.first, scope.end):
-        for_headcount = _value_of_a_head(ward, sheet, employee, day, pad.judge.softness)
+        for_headcount = _value_of_a_head(ward, sheet, employee, day, pad.judge.aiming > 0)
         for shift in ward.shifts[employee, : ward.employees[employee].shifts]:
             for rank, skill in enumerate(skills):
                 cell = (day, shift, skill.number)
@@ -62,16 +64,14 @@ def _fill_values(ward: Ward, sheet: Sheet, desk: Desk, pad: Pad, employee: int, 
 
 
 @helper
-def _value_of_a_head(ward: Ward, sheet: Sheet, employee: int, day: int, softness: float) -> float:
-    setting, heads = ward.setting, sheet.heads[day]
-    if not setting.per_uneven_day:
+def _value_of_a_head(ward: Ward, sheet: Sheet, employee: int, day: int, aiming: bool) -> float:
+    if not ward.setting.per_uneven_day:
         return 0.0
-    sheet.heads[day] -= sheet.shifts[employee, day] > 0
-    without = unevenness(sheet.heads, day % 7, setting.tolerance, softness)
-    sheet.heads[day] += 1
-    saved = without - unevenness(sheet.heads, day % 7, setting.tolerance, softness)
-    sheet.heads[day] = heads
-    return saved * setting.per_uneven_day
+    own = np.int64(sheet.shifts[employee, day] > 0)
+    add_heads(ward, sheet, day, -own)
+    saved = head_saving(ward, sheet, day, aiming)
+    add_heads(ward, sheet, day, own)
+    return saved
 
 
 @helper
@@ -80,7 +80,10 @@ def _adjust_tolls(ward: Ward, desk: Desk, employee: int, tolls: Floats, step: fl
         limit = ward.limits[employee, tally]
         rate = step / limit.step
         above, below = (total - limit.most) / limit.step, (total - limit.least) / limit.step
-        raised, lowered = tolls[tally] + rate * min(2, max(-2, above)), tolls[tally] + rate * min(2, max(-2, below))
+        raised, lowered = (
+            tolls[tally] + rate * min(2, max(-2, above)),
+            tolls[tally] + rate * min(2, max(-2, below)),
+        )
         tolls[tally] = raised if raised > 0 else min(0.0, lowered)
 
 
@@ -103,7 +106,9 @@ def clear(ward: Ward, sheet: Sheet) -> None:
         for slot in range(ward.employees[employee].trackers):
             tracker, states = ward.trackers[employee, slot], sheet.states[employee, slot]
             for day in range(ward.setting.days):
-                states[day + 1] = ward.moves[ward.first_move[tracker, day] + states[day] + ward.symbol[tracker, 0]].after
+                states[day + 1] = ward.moves[
+                    ward.first_move[tracker, day] + states[day] + ward.symbol[tracker, 0]
+                ].after
 
 
 @entry

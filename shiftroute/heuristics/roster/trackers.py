@@ -5,10 +5,11 @@ programming searches. A breach does not stop an automaton, so a search can count
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from typing import Any
+from itertools import zip_longest
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,6 +20,14 @@ from shiftroute.problems.roster.tables import Tables
 from shiftroute.problems.roster.terms import Range, Terms, spread_shift, spread_weekdays
 
 MOVE = np.dtype([("cost", "f8"), ("after", "i4"), ("breach", "i2"), ("weekend", "i2")], align=True)
+
+
+class Cap(NamedTuple):
+    """At most so many of a shift on a weekday. None stands for any."""
+
+    weekday: int | None
+    shift: int | None
+    most: int
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +41,9 @@ class Tracker:
     """By kind of day, state and symbol."""
 
 
-def _tabulate(rule: str, facts: Any, symbols: Any, states: int, step: Callable[..., dict[str, Any]]) -> Tracker:
+def _tabulate(
+    rule: str, facts: Any, symbols: Any, states: int, step: Callable[..., dict[str, Any]]
+) -> Tracker:
     """`step(state, symbol, *facts of the day)` gives a move's fields, for all of them at once."""
     kinds, kind_of_day = np.unique(np.column_stack(facts), axis=0, return_inverse=True)
     values, symbol_of_shift = np.unique(symbols, return_inverse=True)
@@ -42,10 +53,13 @@ def _tabulate(rule: str, facts: Any, symbols: Any, states: int, step: Callable[.
     return Tracker(rule, kind_of_day.ravel(), symbol_of_shift, moves)
 
 
-def trackers_of(tables: Tables) -> list[tuple[Tracker, ...]]:
-    """Each employee's trackers, hard rules first. Employees with the same rule share its tracker."""
+def trackers_of(tables: Tables, caps: Sequence[Sequence[Cap]] = ()) -> list[tuple[Tracker, ...]]:
+    """Each employee's trackers: hard rules, soft rules, then their `caps`. The same rule is the same tracker."""
     made = cache(lambda maker, *arguments: maker(tables, *arguments))
-    return [tuple(made(*recipe) for recipe in _recipes(tables, terms)) for terms in tables.terms]
+    return [
+        (*(made(*recipe) for recipe in _recipes(tables, terms)), *(made(_capped, cap) for cap in own))
+        for terms, own in zip_longest(tables.terms, caps, fillvalue=())
+    ]
 
 
 def _recipes(tables: Tables, terms: Terms) -> Iterator[tuple[Any, ...]]:
@@ -75,7 +89,10 @@ def _weekends(tables: Tables) -> Tracker:
     """The state says whether yesterday was a Saturday at work. The cap itself is a tally."""
 
     def step(counted: Any, works: Any, weekday: Any) -> dict[str, Any]:
-        return {"after": works * (weekday == SATURDAY), "weekend": works * (weekday >= SATURDAY) * (1 - counted)}
+        return {
+            "after": works * (weekday == SATURDAY),
+            "weekend": works * (weekday >= SATURDAY) * (1 - counted),
+        }
 
     return _tabulate("max_weekends", [np.maximum(tables.weekday, SATURDAY - 1)], _works(tables), 2, step)
 
@@ -104,7 +121,9 @@ def _runs(tables: Tables, work: Range, rest: Range) -> Tracker:
         length = np.where(goes_on, abs(run) + 1, 1)
         too_long = length > np.where(works, work.most, rest.most)
         began_inside = abs(run) < day
-        missing = np.maximum(0, np.where(at_work, work.least, rest.least) - abs(run)) * (began_inside & ~goes_on)
+        missing = np.maximum(0, np.where(at_work, work.least, rest.least) - abs(run)) * (
+            began_inside & ~goes_on
+        )
         after = np.where(works, np.minimum(length, longest[0]), -np.minimum(length, longest[1]))
         return {"after": after % len(runs), "breach": too_long + np.minimum(missing, tables.days)}
 
@@ -132,7 +151,23 @@ def _weekly_minutes(tables: Tables, most: int) -> Tracker:
         total = worked + length
         return {"after": np.minimum(total, most // unit) * ~is_sunday, "breach": total > most // unit}
 
-    return _tabulate("max_minutes_a_week", [tables.weekday == SUNDAY], tables.minutes // unit, most // unit + 1, step)
+    return _tabulate(
+        "max_minutes_a_week", [tables.weekday == SUNDAY], tables.minutes // unit, most // unit + 1, step
+    )
+
+
+def _capped(tables: Tables, cap: Cap) -> Tracker:
+    """The state is the count so far. Caps are tallies; only the bound asks for one as a tracker."""
+
+    def step(count: Any, marked: Any, counts: Any) -> dict[str, Any]:
+        return {
+            "after": np.minimum(count + marked * counts, cap.most),
+            "breach": count + marked * counts > cap.most,
+        }
+
+    days = np.full(tables.days, True) if cap.weekday is None else tables.weekday == cap.weekday
+    marks = _works(tables) if cap.shift is None else (np.arange(tables.choices) == cap.shift).astype(int)
+    return _tabulate("cap", [days], marks, cap.most + 1, step)
 
 
 def _split_rest(tables: Tables) -> Tracker:

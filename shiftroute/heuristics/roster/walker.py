@@ -1,12 +1,17 @@
 """The kernels as Python sees them: one search's arrays, and rosters in and out."""
 
+from collections.abc import Sequence
+from copy import copy
+from typing import Self
+
 import numpy as np
 
 from shiftroute.heuristics.roster import moves, rebuilding
-from shiftroute.heuristics.roster.data import Ward, new_desk, new_pad, new_sheet
-from shiftroute.heuristics.roster.graphs import Graphs
-from shiftroute.heuristics.roster.lines import Scope
-from shiftroute.problems.arrays import Ints
+from shiftroute.heuristics.roster.data import ANY_SHIFT, ANY_WEEKDAY, Ward, new_desk, new_pad, new_sheet
+from shiftroute.heuristics.roster.graphs import Graphs, build_graphs
+from shiftroute.heuristics.roster.lines import Found, Scope, price_lines
+from shiftroute.heuristics.roster.trackers import Cap, trackers_of
+from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.roster.roster import Grid, Roster
 from shiftroute.problems.roster.tables import Tables
 
@@ -21,18 +26,40 @@ class Walker:
         self.tables, self.ward, self.graphs = tables, ward, graphs
         self.sheet, self.desk, self.pad = new_sheet(ward), new_desk(ward, graphs), new_pad(ward, rng)
         self.tolls = np.zeros(ward.limits.shape)
-        self.steer(RIGID, 0.0)
+        self.steer(RIGID, aiming=False)
         self.sheet.totals["cost"] = (tables.demand * tables.under).sum()
         rebuilding.clear(ward, self.sheet)
-        self._forget_best()
+        self.forget_best()
 
-    def steer(self, stiffness: float, softness: float) -> None:
-        self.pad.judge["stiffness"], self.pad.judge["softness"] = stiffness, softness
+    def relaxed(self, counted: Sequence[Sequence[int]] = ()) -> Self:
+        """The same walker for proofs: its path search never rounds minutes, and keeps the `counted` caps."""
+        twin, employees = copy(self), self.ward.employees.copy()
+        employees["unit"] *= 1 - employees["rounds_minutes"]
+        if counted:
+            twin.graphs, employees["graph"] = build_graphs(
+                self.tables, trackers_of(self.tables, self._caps(counted))
+            )
+            twin.desk = new_desk(self.ward, twin.graphs)
+        twin.ward = self.ward._replace(employees=employees)
+        return twin
+
+    def _caps(self, counted: Sequence[Sequence[int]]) -> list[list[Cap]]:
+        def cap(employee: int, tally: int) -> Cap:
+            weekday, shift = divmod(tally, self.tables.choices)
+            most = int(self.ward.limits[employee, tally]["most"])
+            return Cap(
+                None if weekday == ANY_WEEKDAY else weekday, None if shift == ANY_SHIFT else shift, most
+            )
+
+        return [[cap(employee, tally) for tally in own] for employee, own in enumerate(counted)]
+
+    def steer(self, stiffness: float, *, aiming: bool) -> None:
+        self.pad.judge["stiffness"], self.pad.judge["aiming"] = stiffness, aiming
 
     def load(self, shifts: Grid, skills: Grid) -> Roster:
         """Moves to this roster, and returns it with its cost."""
         rebuilding.overwrite(self.ward, self.sheet, self.pad, shifts, skills)
-        self._forget_best()
+        self.forget_best()
         return Roster(self.tables, shifts, skills, float(self.sheet.totals["cost"]), self.in_breach())
 
     def restart(self, roster: Roster) -> None:
@@ -47,6 +74,47 @@ class Walker:
         self.pad.judge["breaches"], self.pad.judge["worsening"] = 0, worsening
         arrays = (self.ward, self.graphs, self.sheet, self.desk, self.pad)
         rebuilding.rebuild_lines(*arrays, employees, scope, self.tolls, float(toll_step), float(noise))
+
+    def price(
+        self,
+        employees: Ints,
+        guides: Grid,
+        closed: Flags,
+        tolls: Floats,
+        worth: Floats,
+        scope: Scope,
+        found: Found,
+    ) -> None:
+        own = (
+            employees,
+            np.ascontiguousarray(guides),
+            np.ascontiguousarray(closed),
+            np.ascontiguousarray(tolls),
+        )
+        price_lines(self.ward, self.graphs, self.desk, *own, worth, scope, found)
+
+    def blank_lines(self, count: int) -> Found:
+        shifts, skills = np.zeros((2, count, self.tables.days), dtype=np.int8)
+        tallies = np.zeros((count, self.ward.limits.shape[1]), dtype=np.int32)
+        return Found(
+            shifts, skills, np.zeros(count), np.zeros(count), np.zeros(count, dtype=np.int64), tallies
+        )
+
+    def tally_ranges(self, employees: Ints, guides: Grid, scope: Scope) -> tuple[Ints, Ints]:
+        """Bounds on each tally of these employees, if only the days of the scope may change."""
+        tables, setting = self.tables, self.ward.setting
+        days = np.arange(tables.days)
+        inside = ((scope.first <= days) & (days < scope.end))[:, None]
+        fixed = (guides[:, :, None] == np.arange(tables.choices)) & ~inside
+        ranges = []
+        for worked in (fixed, fixed | (np.isfinite(tables.price[employees]) & inside)):
+            minutes = (worked * tables.minutes.astype(np.int16)).max(axis=2).sum(axis=1)
+            worked[:, :, 0] = worked[:, :, 1:].any(axis=2)
+            by_weekday = [worked[:, tables.weekday == weekday].sum(axis=1) for weekday in range(7)]
+            weekends = sum((worked[:, each, 0].any(axis=1) for each in tables.horizon.weekends), 0 * minutes)
+            ranges.append(np.column_stack([*by_weekday, sum(by_weekday), weekends]))
+            ranges[-1][:, setting["minutes_tally"]] = minutes
+        return ranges[0], ranges[1]
 
     def in_breach(self) -> tuple[int, ...]:
         return tuple(np.flatnonzero(self.sheet.breaches).tolist())
@@ -67,7 +135,10 @@ class Walker:
         skills = np.take_along_axis(self.ward.skills["number"].astype(np.int8), ranks, axis=1) * (shifts > 0)
         return Roster(self.tables, shifts.copy(), skills, float(cost), in_breach)
 
-    def _forget_best(self) -> None:
+    def forget_best(self, *, even_the_current: bool = False) -> None:
         sheet, totals = self.sheet, self.sheet.totals
         sheet.best[:], sheet.is_changed[:] = (sheet.shifts, sheet.skills), 0
-        totals["changed"], totals["best_cost"] = 0, np.inf if totals["breaches"] else totals["cost"]
+        totals["changed"], totals["best_cost"] = (
+            0,
+            np.inf if totals["breaches"] or even_the_current else totals["cost"],
+        )

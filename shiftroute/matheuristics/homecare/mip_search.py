@@ -13,7 +13,7 @@ from shiftroute.matheuristics.homecare.repair import Repairer
 from shiftroute.models.door import prestart
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.schedule import Schedule
-from shiftroute.search.acceptance import Acceptance, Threshold, no_worse
+from shiftroute.search.acceptance import acceptance_named
 from shiftroute.search.lns import lns
 from shiftroute.search.operators import Operator
 from shiftroute.search.run import Run
@@ -26,13 +26,7 @@ _DRAWS = 4
 
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Schedule]) -> None:
     if bench := _start(instance, parameters, run):
-        cooling = bench.cooling
-        rules: dict[str, Acceptance] = {
-            "no-worse": no_worse,
-            "annealing": cooling,
-            "threshold": Threshold(cooling.first),
-        }
-        accept, searches = rules[parameters.acceptance], []
+        accept, searches = acceptance_named(parameters.acceptance, bench.cooling), []
         for rng in run.rng.spawn(run.threads):
             own = run.budget.phase()
             searches.append(

@@ -1,7 +1,6 @@
 """Operators that rebuild part of a plan with a MIP."""
 
 from collections.abc import Callable, Iterable
-from dataclasses import replace
 from functools import partial
 
 from numpy.random import Generator
@@ -10,17 +9,15 @@ from shiftroute.heuristics.homecare.walker import Walker
 from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
 from shiftroute.matheuristics.homecare.parameters import RepairParameters
-from shiftroute.models.door import solve_mip
+from shiftroute.models.door import solve_repair
 from shiftroute.models.homecare.network import Draft
 from shiftroute.models.homecare.part import draft_of, part_network
 from shiftroute.models.homecare.pooled import pool_network
-from shiftroute.models.job import Formulation, Job, deferred
+from shiftroute.models.job import Formulation, deferred
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
 
-# A repair that needs less than this share of its limit could have been larger.
-_QUICKLY = 0.3
 _NEW_PLANS_TO_RECOMBINE = 20
 
 
@@ -77,10 +74,7 @@ class Repairer:
         draft, used = self._solve(
             deferred("homecare.formulation:formulate", network, start), self._parameters.repair_seconds
         )
-        if used < _QUICKLY:
-            size.grow()
-        elif used >= 1:
-            size.shrink()
+        size.adapt(used)
         repaired = adopt(self._walker, schedule, start.routes, draft)
         if repaired is not None and repaired.routes != schedule.routes:
             self._bench.pool.add(repaired)
@@ -94,13 +88,6 @@ class Repairer:
         return self.recombine(schedule, self._parameters.repair_seconds)
 
     def _solve(self, build: Callable[[], Formulation[Draft]], seconds: float) -> tuple[Draft | None, float]:
-        """Also returns the share of its limit that the solve took."""
-        solver, nodes = self._bench.run.solver, self._parameters.repair_nodes
-        job = Job(build, solver, purpose="repair")
-        counted = self._budget.counted
-        outcome = solve_mip(
-            replace(job, nodes=nodes) if counted else replace(job, seconds=seconds), self._budget
+        return solve_repair(
+            build, self._bench.run.solver, seconds, self._parameters.repair_nodes, self._budget
         )
-        if outcome.status != "optimal":
-            return outcome.answer, 1.0
-        return outcome.answer, outcome.nodes / nodes if counted else outcome.seconds / seconds

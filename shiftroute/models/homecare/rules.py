@@ -8,17 +8,15 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
-from pyomo.core.expr import LinearExpression, MonomialTermExpression
+from pyomo.core.expr import LinearExpression
 
 from shiftroute.models.homecare.network import HOME, Draft, Network
+from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.problems.homecare.schedule import Routes
 from shiftroute.problems.homecare.tables import EPSILON, Span
 
 # Start times order the stops of a route only if each leg takes longer than a solver's tolerance hides.
 _INSTANT = 0.05
-
-
-Term = tuple[float, Any]
 
 
 class Move(NamedTuple):
@@ -47,19 +45,8 @@ class Moves:
                     self.between.setdefault((move.tail, move.head), []).append(move)
 
 
-def linear(terms: Iterable[Term]) -> Any:
-    """Builds a sum several times faster than Pyomo's operators do."""
-    return LinearExpression([MonomialTermExpression(term) for term in terms if term[0]])
-
-
 def count(moves: Iterable[Move]) -> Any:
     return LinearExpression([move.chosen for move in moves])
-
-
-def add_rows(model: Any, name: str, rows: Iterable[Any]) -> None:
-    model.add_component(name, constraints := pyo.ConstraintList())
-    for row in rows:
-        constraints.add(row)
 
 
 def add_rules_and_cost(model: Any, network: Network, moves: Moves) -> None:

@@ -23,19 +23,32 @@ def contradictions(tables: Tables) -> list[str]:
     return found
 
 
+def reversed_runs(tables: Tables) -> list[str]:
+    """These prove nothing alone: a line may do without such runs, or have them at the horizon's ends."""
+    return [
+        f"employee {quote(terms.id)}: min_{kind}_run ({least}) is above max_{kind}_run ({most}), "
+        f"which rules out {kind} days except at the roster's ends"
+        for terms in tables.terms
+        for kind, (least, most) in (("work", terms.work_run), ("rest", terms.rest_run))
+        if least > most > 0
+    ]
+
+
 def _reversed_limits(terms: Terms) -> Iterator[str]:
     limits = [(count.rule, f" for {count}", each) for count, each in terms.counts.items()]
-    limits += [("minutes", "", terms.minutes), ("work_run", "", terms.work_run), ("rest_run", "", terms.rest_run)]
-    for rule, what, (least, most) in limits:
-        # Runs at the horizon's ends have no minimum, so reversed run limits need not rule out every line.
-        if least > most and not rule.endswith("_run"):
+    for rule, what, (least, most) in (*limits, ("minutes", "", terms.minutes)):
+        if least > most:
             yield f"min_{rule} ({least}) is above max_{rule} ({most}){what}"
 
 
 def _too_few_days(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]:
     for count, (least, _) in terms.counts.items():
         if least:
-            days = open_to.any(axis=1) if count.shift is None else open_to[:, tables.shift_number[count.shift] - 1]
+            days = (
+                open_to.any(axis=1)
+                if count.shift is None
+                else open_to[:, tables.shift_number[count.shift] - 1]
+            )
             available = days.sum() if count.weekday is None else days[tables.weekday == count.weekday].sum()
             if least > available:
                 yield f"min_{count.rule} asks for {least} {count}, but {_available(available)}"

@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 from shiftroute.errors import quote, unknown
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.dates import WEEKDAYS, parse_date, parse_weekday
-from shiftroute.problems.fields import AnyCase, Amount, FieldError, Minutes, Name, Record, Whole
+from shiftroute.problems.fields import Amount, AnyCase, FieldError, Minutes, Name, Record, Whole
 
 NO_LIMIT = -1
 MAX_PEOPLE = 100_000

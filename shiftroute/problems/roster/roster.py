@@ -1,11 +1,13 @@
 """A roster as the methods hold it: a grid of shift and skill numbers."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.errors import quote, some
+from shiftroute.problems.arrays import Flags
+from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.lines import lines_of
 from shiftroute.problems.roster.plan import Assignment, Plan
 from shiftroute.problems.roster.tables import Tables
@@ -31,14 +33,27 @@ class Roster:
         return named_plan(self.tables, self.shifts, self.skills)
 
     def remarks(self) -> list[str]:
-        names = [quote(self.tables.terms[employee].id) for employee in self.in_breach]
-        return [f"no valid line was found for {some(names)}; their rules may conflict"] if names else []
+        if self.feasible:
+            return []
+        lines, rules = lines_of(self.tables.instance, self.plan()), HardRules(self.tables.instance)
+        faults = (next(rules.broken_by(lines[each], self.tables.terms[each])) for each in self.in_breach)
+        return [f"the nearest to a valid line breaks {fault.rule}: {fault.message}" for fault in faults]
+
+    def without(self, cells: Flags) -> Self:
+        """With rest days in these cells. Only its grids mean anything."""
+        return replace(self, shifts=self.shifts * ~cells, skills=self.skills * ~cells)
 
     def supply(self) -> NDArray[np.int64]:
         """By day, shift and skill."""
-        supply = np.zeros(self.tables.demand.shape, dtype=np.int64)
-        np.add.at(supply, (np.arange(self.tables.days), self.shifts, self.skills), self.shifts > 0)
-        return supply
+        demand = self.tables.demand
+        cells = np.ravel_multi_index((np.arange(self.tables.days), self.shifts, self.skills), demand.shape)
+        return np.bincount(cells[self.shifts > 0], minlength=demand.size).reshape(demand.shape)
+
+
+def blank_roster(tables: Tables) -> Roster:
+    """A stand-in where there is no roster yet."""
+    shifts, skills = np.zeros((2, tables.staff, tables.days), dtype=np.int8)
+    return Roster(tables, shifts, skills, np.inf, tuple(range(tables.staff)))
 
 
 def named_plan(tables: Tables, shifts: Grid, skills: Grid) -> Plan:

@@ -41,6 +41,19 @@ class Tables:
         costs = (self.under, self.over, self.price, np.array(list(self.weights.model_dump().values())))
         return all(np.array_equal(each, np.rint(each)) for each in costs)
 
+    @cached_property
+    def unit(self) -> float:
+        """The typical cost of one person in the wrong place. Steps and temperatures are multiples of it."""
+        weights = np.array(list(self.weights.model_dump().values()))
+        for costs in (
+            (self.under + self.over)[self.demand > 0],
+            self.price[np.isfinite(self.price)],
+            weights,
+        ):
+            if costs.any():
+                return float(np.median(costs[costs > 0]))
+        return 1.0
+
     def _cover(self) -> tuple[Floats, Floats, Floats]:
         needs = Needs(self.instance)
         cells = np.zeros((self.days, self.choices, len(self.skill_ids), 3))

@@ -62,7 +62,10 @@ class Need(NamedTuple):
 
 def terms_of(instance: Instance) -> list[Terms]:
     contracts = {contract.id: contract for contract in instance.contracts}
-    return [_terms(each, contracts.get(each.contract or "", each), instance.horizon) for each in instance.employees]
+    return [
+        _terms(each, contracts.get(each.contract or "", each), instance.horizon)
+        for each in instance.employees
+    ]
 
 
 def _terms(employee: Employee, contract: Contract, horizon: Horizon) -> Terms:

@@ -1,0 +1,142 @@
+"""The methods `greedy` and `vns` of Reid et al. (2016). docs/roster.md lists the choices that it leaves open."""
+
+from dataclasses import dataclass
+from functools import cache
+from statistics import fmean
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.roster import reid_kernels
+from shiftroute.heuristics.roster.edits import BEST_SKILL
+from shiftroute.heuristics.roster.lines import Scope
+from shiftroute.heuristics.roster.parameters import SearchParameters, VnsParameters
+from shiftroute.heuristics.roster.walker import RIGID, Walker
+from shiftroute.heuristics.roster.workbench import Workbench, exercise_kernels, smallest_walker
+from shiftroute.problems.fields import Parameters
+from shiftroute.problems.roster import Instance
+from shiftroute.problems.roster.checker import check
+from shiftroute.problems.roster.roster import Roster
+from shiftroute.search.annealing import anneal
+from shiftroute.search.budget import Budget
+from shiftroute.search.run import Run
+
+# The checker computes fitness, and may have this share of the time.
+_SHARE_TO_CHECK_FITNESS = 0.1
+_ITERATIONS_BETWEEN_CHECKS = 10_000
+
+
+def greedy(instance: Instance, _: Parameters, run: Run[Roster]) -> None:
+    _greedy_roster(instance, run)
+
+
+def vns(instance: Instance, parameters: VnsParameters, run: Run[Roster]) -> None:
+    def search(budget: Budget, rng: Generator) -> None:
+        assert bench is not None
+        phases = _Phases(bench.walker(rng), bench.best, _Target(parameters.target_fitness, budget), rng)
+        anneal(phases, _Halving(parameters.disruption, parameters.decay), run.board, budget)
+
+    if bench := _greedy_roster(instance, run):
+        bench.on_all_threads(search, run.budget)
+
+
+def _greedy_roster(instance: Instance, run: Run[Roster]) -> Workbench | None:
+    bench = Workbench.open(instance, SearchParameters(), run, _assign_greedily, _exercise_kernels)
+    return bench if bench and bench.keep_mending() else None
+
+
+def _assign_greedily(walker: Walker, budget: Budget, rng: Generator) -> None:
+    """Demand in order of priority, each skill from those who rank it highest; then the shifts still owed."""
+    tables, arrays = walker.tables, (walker.ward, walker.sheet, walker.pad)
+    own_skills, counts = walker.ward.skills["number"], walker.ward.employees["skills"]
+    priorities = np.array([skill.priority for skill in tables.instance.skills] or [1])
+    for priority in np.unique(priorities)[::-1]:
+        for rank in range(counts.max()):
+            for employee in rng.permutation(np.flatnonzero(counts > rank)):
+                if priorities[skill := own_skills[employee, rank]] == priority and not budget.out_of_time():
+                    reid_kernels.assign_in_turn(*arrays, _offers(walker, employee, rank, [skill], rng), True)
+    for employee in rng.permutation(tables.staff):
+        if not budget.out_of_time():
+            offers = _offers(
+                walker, employee, BEST_SKILL, own_skills[employee, : counts[employee]].tolist(), rng
+            )
+            reid_kernels.assign_in_turn(*arrays, offers, False)
+
+
+def _offers(walker: Walker, employee: int, rank: int, skills: list[int], rng: Generator) -> np.ndarray:
+    """Every day and shift, those with the most people missing in these skills first."""
+    missing = (walker.tables.demand[:, 1:, skills] - walker.sheet.supply[:, 1:, skills]).max(axis=2)
+    days, shifts = np.unravel_index(np.argsort(rng.random(missing.shape) - missing, axis=None), missing.shape)
+    return np.column_stack([np.full_like(days, employee), days, shifts + 1, np.full_like(days, rank)])
+
+
+@dataclass(frozen=True)
+class _Halving:
+    """The paper's Metropolis-Hastings schedule. Its temperature is the chance of a more disruptive phase."""
+
+    first: float
+    decay: float
+
+    def temperature(self, progress: float) -> float:
+        return self.first * self.decay ** min(9, int(10 * progress))
+
+
+class _Target:
+    """Ends the run once the best roster's mean fitness is high enough."""
+
+    def __init__(self, fitness: float | None, budget: Budget) -> None:
+        self._fitness, self._budget = fitness, budget
+        self._checked_cost, self._due = np.inf, 0.0
+
+    def watch(self, walker: Walker) -> None:
+        budget, began = self._budget, self._budget.effort()
+        if self._fitness is None or began < self._due or walker.best_cost() >= self._checked_cost:
+            return
+        self._checked_cost = walker.best_cost()
+        if fmean(check(walker.tables.instance, walker.best().plan()).fitness.values()) >= self._fitness:
+            budget.halt.request("target")
+        pause = (budget.effort() - began) / _SHARE_TO_CHECK_FITNESS
+        self._due = began + (_ITERATIONS_BETWEEN_CHECKS if budget.counted else pause)
+
+
+class _Phases:
+    name = "vns"
+
+    def __init__(self, walker: Walker, start: Roster, target: _Target, rng: Generator) -> None:
+        self._walker, self._target, self._rng = walker, target, rng
+        walker.restart(start)
+        walker.steer(RIGID, aiming=False)
+
+    def advance(self, iterations: int, temperature: float) -> None:
+        """Draws how many iterations pass until one reaches phase 3, so that the kernel can run those at once."""
+        arrays, chance = (self._walker.ward, self._walker.sheet, self._walker.pad), float(temperature)
+        while iterations > 0:
+            until_rebuild = int(self._rng.geometric(max(chance**2, 1e-15)))
+            reid_kernels.swap_and_move(*arrays, min(iterations, until_rebuild - 1), chance / (1 + chance))
+            if until_rebuild <= iterations:
+                reid_kernels.swap_and_move(*arrays, 1, 1.0)
+                self._rebuild_a_week()
+            iterations -= until_rebuild
+        self._target.watch(self._walker)
+
+    def _rebuild_a_week(self) -> None:
+        """Noise makes the new week differ from the best one, and it stays whatever it costs."""
+        tables, rng = self._walker.tables, self._rng
+        week = tables.horizon.weeks[rng.integers(len(tables.horizon.weeks))]
+        scope = Scope(week.start, week.stop, 7, 1)
+        self._walker.rebuild(rng.integers(tables.staff, size=1), scope, worsening=np.inf, noise=tables.unit)
+
+    def best_cost(self) -> float:
+        return self._walker.best_cost()
+
+    def best(self) -> Roster:
+        return self._walker.best()
+
+
+@cache
+def _exercise_kernels() -> None:
+    exercise_kernels()
+    walker = smallest_walker()
+    arrays = walker.ward, walker.sheet, walker.pad
+    reid_kernels.assign_in_turn(*arrays, _offers(walker, 0, 0, [0], np.random.default_rng(0)), True)
+    reid_kernels.swap_and_move(*arrays, 1, 1.0)

@@ -1,0 +1,1 @@
+"""Rostering methods that use an LP or a MIP."""

@@ -1,0 +1,62 @@
+"""The default rostering method: priced lines for the roster, and beside them the bound and exact repairs."""
+
+from functools import partial
+
+from numpy.random import Generator
+
+from shiftroute.errors import SolverError
+from shiftroute.heuristics.roster.parameters import SearchParameters
+from shiftroute.heuristics.roster.workbench import Workbench
+from shiftroute.matheuristics.roster.exact import open_with_lines, solve_whole, tighten
+from shiftroute.matheuristics.roster.parameters import RepairParameters
+from shiftroute.matheuristics.roster.relaxation import Relaxation
+from shiftroute.matheuristics.roster.repair import Repairer
+from shiftroute.models.door import prestart
+from shiftroute.models.roster.part import variables_of
+from shiftroute.problems.roster import Instance
+from shiftroute.problems.roster.roster import Roster
+from shiftroute.search.budget import Budget
+from shiftroute.search.lns import lns
+from shiftroute.search.run import Run
+
+# The whole MIP is tried if the time limit has a second for this many variables.
+_VARIABLES_A_SECOND = 20
+_VARIABLES_ALWAYS_TRIED = 500
+_ITERATIONS_A_NODE = 100
+_ITERATIONS_A_REPAIR = 2_000
+_SHARE_TO_REPAIR = 0.2
+
+
+def auto(instance: Instance, parameters: SearchParameters, run: Run[Roster]) -> None:
+    if not (bench := open_with_lines(instance, parameters, run)):
+        return
+    relaxation, budget, (own_rng, *other_rngs) = Relaxation(bench), run.budget, run.rng.spawn(run.threads)
+    searching = budget.phase(1 if bench.tables.weights.headcount else 1 - _SHARE_TO_REPAIR)
+    others = [partial(bench.search, searching.phase(), rng) for rng in other_rngs]
+    run.side_by_side([partial(_prove_then_search, bench, relaxation, searching, own_rng), *others])
+    if not bench.tables.weights.headcount:
+        repairs = budget.phase(iterations=(budget.iterations or 0) // _ITERATIONS_A_REPAIR)
+        bench.on_all_threads(partial(_repair, bench, relaxation), repairs)
+
+
+def _prove_then_search(bench: Workbench, relaxation: Relaxation, budget: Budget, rng: Generator) -> None:
+    share = 0.7 if bench.run.threads > 1 else 0.35
+    affordable = 0 if budget.counted else _VARIABLES_A_SECOND * budget.seconds_left()
+    mip_pays = variables_of(bench.tables) <= max(_VARIABLES_ALWAYS_TRIED, min(affordable, 5_000))
+    prestart(int(mip_pays))
+    bench.warm_up(rng)
+    tighten(relaxation, bench, budget.phase(share))
+    if mip_pays:
+        try:
+            solve_whole(
+                bench, budget.phase(share, iterations=1 + (budget.iterations or 0) // _ITERATIONS_A_NODE)
+            )
+        except SolverError as error:  # the search does not need it
+            bench.run.board.notes.append(str(error))
+    bench.search(budget.phase(), rng)
+
+
+def _repair(bench: Workbench, relaxation: Relaxation, budget: Budget, rng: Generator) -> None:
+    if not budget.exhausted():
+        repairer = Repairer(bench, relaxation, RepairParameters(repair="dive", free_cells=300), budget, rng)
+        lns(repairer.operators(), bench.run.board, budget, rng)

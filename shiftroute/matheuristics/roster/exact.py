@@ -1,0 +1,87 @@
+"""Proofs about a whole instance: the method `exact`, which is also the command `bound`."""
+
+import numpy as np
+
+from shiftroute.heuristics.roster.parameters import SearchParameters
+from shiftroute.heuristics.roster.workbench import Workbench
+from shiftroute.matheuristics.roster.parameters import StartParameters
+from shiftroute.matheuristics.roster.relaxation import Relaxation, rounded_up
+from shiftroute.models.door import prestart, solve_mip
+from shiftroute.models.job import Job, Outcome, deferred
+from shiftroute.models.roster.part import MAX_VARIABLES, Draft, part_of, variables_of, whole
+from shiftroute.problems.roster import Instance
+from shiftroute.problems.roster.roster import Roster
+from shiftroute.search.budget import Budget
+from shiftroute.search.run import Run
+
+_MOST_CAPS_COUNTED = 3
+# Counting caps must close this share of the gap to be tried again.
+_WORTH_REPEATING = 0.1
+_SMALL_GAP = 0.002
+_NODES_FOR_A_LINE = 10_000
+
+
+def exact(instance: Instance, parameters: StartParameters, run: Run[Roster]) -> None:
+    if not (bench := open_with_lines(instance, parameters, run)):
+        return
+    fits = variables_of(bench.tables) <= MAX_VARIABLES
+    prestart(int(fits))
+    relaxation = Relaxation(bench)
+    if parameters.initial == "heuristic":
+        bench.warm_up(run.rng)
+    tighten(relaxation, bench, run.budget.phase(0.6 if fits else 1))
+    if fits:
+        solve_whole(bench, run.budget.phase())
+    else:
+        run.board.notes.append(f"the model would pass {MAX_VARIABLES:,} variables, so no MIP was solved")
+
+
+def open_with_lines(instance: Instance, parameters: SearchParameters, run: Run[Roster]) -> Workbench | None:
+    """A workbench with a valid roster. The MIP finds, or rules out, each line that construction could not."""
+    if not (bench := Workbench.open(instance, parameters, run)):
+        return None
+    roster = bench.best
+    for employee in roster.in_breach:
+        free = np.zeros(roster.shifts.shape, dtype=bool)
+        free[employee] = True
+        build = deferred("roster.formulation:formulate_line", part_of(roster, free))
+        outcome = solve_mip(
+            Job[Draft](build, run.solver, _NODES_FOR_A_LINE if run.budget.counted else None), run.budget
+        )
+        if outcome.status == "infeasible":
+            bench.prove_no_line([employee])
+        if outcome.answer is None:
+            return None
+        roster = bench.builder.load(*outcome.answer.laid_over(roster))
+    run.board.offer(roster, "mip")
+    return bench
+
+
+def tighten(relaxation: Relaxation, bench: Workbench, budget: Budget) -> None:
+    """The ascent; again with the dearest caps counted, while that pays; then the master LP."""
+    relaxation.ascend(budget.phase(0.6))
+    for _ in range(_MOST_CAPS_COUNTED):
+        before, gap = relaxation.bound, bench.best.cost - relaxation.bound
+        if budget.out_of_time() or gap < _SMALL_GAP * before or not relaxation.count_more_caps():
+            break
+        relaxation.ascend(budget.phase(0.4), steps=500)
+        if relaxation.bound - before < _WORTH_REPEATING * gap:
+            break
+    if not budget.out_of_time():
+        relaxation.solve_master(budget.phase())
+
+
+def solve_whole(bench: Workbench, budget: Budget) -> None:
+    """Solves the compact model from the best roster, and passes its rosters and bounds to the scoreboard."""
+    if budget.out_of_time():
+        return
+    run, best, walker = bench.run, bench.best, bench.walker()
+
+    def on_news(outcome: Outcome[Draft]) -> None:
+        if outcome.answer is not None:
+            run.board.offer(walker.load(*outcome.answer.laid_over(best)), "mip")
+        if outcome.bound is not None:
+            run.board.prove(rounded_up(bench.tables, outcome.bound), "mip")
+
+    build = deferred("roster.formulation:formulate", whole(best))
+    solve_mip(Job(build, run.solver, budget.iterations, report_bounds=not budget.counted), budget, on_news)

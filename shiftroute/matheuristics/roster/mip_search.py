@@ -1,0 +1,68 @@
+"""The methods `lns-mip` and `vns-mip`. Their threads share the best roster and the LP's advice."""
+
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.roster.walker import Walker
+from shiftroute.heuristics.roster.workbench import Workbench
+from shiftroute.matheuristics.roster.exact import open_with_lines
+from shiftroute.matheuristics.roster.parameters import LnsParameters, RepairParameters
+from shiftroute.matheuristics.roster.relaxation import Relaxation
+from shiftroute.matheuristics.roster.repair import Repairer
+from shiftroute.models.door import prestart
+from shiftroute.problems.roster import Instance
+from shiftroute.problems.roster.roster import Roster
+from shiftroute.search.acceptance import Annealing, acceptance_named
+from shiftroute.search.budget import Budget
+from shiftroute.search.lns import lns
+from shiftroute.search.operators import Operator
+from shiftroute.search.run import Run
+from shiftroute.search.vns import vns
+
+# Random moves tried for each cell of the roster.
+_SHAKES = (0.5, 2, 8, 32)
+# In units of cost: a shake passes the moves that cost a request or two, but seldom one that costs cover.
+_SHAKING_TEMPERATURE = 0.01
+
+
+def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Roster]) -> None:
+    def search(bench: Workbench, relaxation: Relaxation, budget: Budget, rng: Generator) -> None:
+        unit = bench.tables.unit
+        accept = acceptance_named(parameters.acceptance, Annealing(0.05 * unit, 0.002 * unit))
+        lns(Repairer(bench, relaxation, parameters, budget, rng).operators(), run.board, budget, rng, accept)
+
+    if started := _start(instance, parameters, run):
+        started[0].on_all_threads(partial(search, *started), run.budget.phase())
+
+
+def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Roster]) -> None:
+    def search(bench: Workbench, relaxation: Relaxation, budget: Budget, rng: Generator) -> None:
+        walker = bench.walker(rng)
+        shakes = [Operator(f"shake-{moves:g}", partial(_shake, walker, moves)) for moves in _SHAKES]
+        vns(shakes, Repairer(bench, relaxation, parameters, budget, rng).operators(), run.board, budget, rng)
+
+    if started := _start(instance, parameters, run):
+        started[0].on_all_threads(partial(search, *started), run.budget.phase())
+
+
+def _start(
+    instance: Instance, parameters: RepairParameters, run: Run[Roster]
+) -> tuple[Workbench, Relaxation] | None:
+    if not (bench := open_with_lines(instance, parameters, run)):
+        return None
+    prestart(run.threads * (parameters.repair != "dive"))
+    relaxation = Relaxation(bench)
+    if parameters.initial == "heuristic":
+        bench.warm_up(run.rng)
+    relaxation.ascend(run.budget.phase(0.2, iterations=300))
+    return bench, relaxation
+
+
+def _shake(walker: Walker, moves_a_cell: float, roster: Roster, _: Generator) -> Roster:
+    walker.restart(roster)
+    walker.anneal(
+        min(10**6, int(np.ceil(moves_a_cell * roster.shifts.size))), _SHAKING_TEMPERATURE * roster.tables.unit
+    )
+    return walker.current()

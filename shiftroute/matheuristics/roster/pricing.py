@@ -1,0 +1,140 @@
+"""Rostering as blocks and rows: a block for each employee, whose columns are their lines.
+
+The rows are the cover of each cell, and each limit on a tally that the path search does not keep.
+"""
+
+import math
+
+import numpy as np
+
+from shiftroute.heuristics.roster.data import NO_CAP
+from shiftroute.heuristics.roster.lines import Found, Scope
+from shiftroute.heuristics.roster.walker import Walker
+from shiftroute.models.columns.decomposition import Columns, Priced, Rows
+from shiftroute.models.roster.part import Draft
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.roster.roster import Roster
+from shiftroute.search.budget import Budget
+
+_NO_ROW = -1
+_LINES_BETWEEN_CLOCK_CHECKS = 100
+
+
+class LinePricing:
+    """Prices the free cells of a roster. With all of them free, and no corridor, its floor is a proof."""
+
+    def __init__(
+        self,
+        walker: Walker,
+        roster: Roster,
+        free: Flags,
+        reach: tuple[int, int],
+        hard_cost: float,
+        budget: Budget,
+        every_cell: bool = False,
+    ) -> None:
+        self._walker, self._roster, self._budget = walker, roster, budget
+        self.employees = np.flatnonzero(free.any(axis=1))
+        self.blocks, free_days = len(self.employees), np.flatnonzero(free.any(axis=0))
+        self.scope = Scope(int(free_days[0]), int(free_days[-1]) + 1, *reach)
+        self._days = np.arange(self.scope.first, self.scope.end)
+        self._guides = roster.shifts[self.employees]
+        others = np.arange(roster.tables.choices) != self._guides[:, self._days, None]
+        self.closed = others & ~free[self.employees][:, self._days, None]
+        """By block, day of the scope and shift."""
+        cover, tallies = self._cover_rows(every_cell), self._tally_rows(hard_cost)
+        self.rows = Rows(*map(np.concatenate, zip(cover, tallies, strict=True)))
+
+    def _cover_rows(self, every_cell: bool) -> Rows:
+        """A cell where nobody more is wanted needs no row: each person there just pays for over-cover."""
+        tables, in_scope = self._roster.tables, np.zeros(self._roster.shifts.shape, dtype=bool)
+        in_scope[np.ix_(self.employees, self._days)] = True
+        wanted = tables.demand - self._roster.without(in_scope).supply()
+        in_days = in_scope.any(axis=0)[:, None, None]
+        self.cells = ((wanted > 0) | every_cell) & in_days
+        self.cells[:, 0] = False
+        self._cell_row = np.where(self.cells, np.cumsum(self.cells).reshape(wanted.shape) - 1, _NO_ROW)
+        self._cell_cost = tables.over * (in_days & ~self.cells)
+        return Rows(wanted[self.cells], wanted[self.cells], tables.under[self.cells], tables.over[self.cells])
+
+    def _tally_rows(self, hard_cost: float) -> Rows:
+        ward = self._walker.ward
+        limits = ward.limits[self.employees]
+        lowest, highest = self._walker.tally_ranges(self.employees, self._guides, self.scope)
+        has_least, has_most = limits["least"] > lowest, limits["most"] < np.minimum(highest, NO_CAP)
+        self.tallies = has_least | has_most
+        if self.scope.reach:
+            self.tallies[:, ward.setting["weekends_tally"]] = False
+            self.tallies[:, ward.setting["minutes_tally"]] &= (
+                ward.employees["rounds_minutes"][self.employees] > 0
+            )
+        numbers = np.cumsum(self.tallies).reshape(self.tallies.shape) - 1 + self.cells.sum()
+        self._in_use = np.flatnonzero(self.tallies.any(axis=0))
+        self._tally_row = np.where(self.tallies, numbers, _NO_ROW)[:, self._in_use]
+        self._step = limits["step"]
+        least, most = (
+            np.minimum(limits[end], np.maximum(highest, limits["least"])) for end in ("least", "most")
+        )
+        columns = (least / self._step, most / self._step, hard_cost * has_least, hard_cost * has_most)
+        return Rows(*(each[self.tallies] for each in columns))
+
+    def duals_from(self, worth: Floats, tolls: Floats) -> Floats:
+        """The search's prices and tolls, as duals."""
+        return self.rows.admissible(
+            np.r_[worth[self.cells], -(tolls[self.employees] * self._step)[self.tallies]]
+        )
+
+    def prices_from(self, duals: Floats) -> tuple[Floats, Floats]:
+        worth, tolls, cells = -self._cell_cost, np.zeros(self.tallies.shape), np.count_nonzero(self.cells)
+        worth[self.cells] = duals[:cells]
+        tolls[self.tallies] = -duals[cells : cells + np.count_nonzero(self.tallies)]
+        return worth, tolls / self._step
+
+    def price(self, duals: Floats) -> Priced | None:
+        return self.price_lines(*self.prices_from(duals))
+
+    def price_lines(self, worth: Floats, tolls: Floats) -> Priced | None:
+        found = self._walker.blank_lines(self.blocks)
+        for first in range(0, self.blocks, _LINES_BETWEEN_CLOCK_CHECKS):
+            if self._budget.out_of_time():
+                return None
+            some = slice(first, first + _LINES_BETWEEN_CLOCK_CHECKS)
+            own = (self.employees[some], self._guides[some], self.closed[some], tolls[some])
+            self._walker.price(*own, worth, self.scope, Found(*(each[some] for each in found)))
+        return Priced(self._columns(found).take(found.floor < math.inf), float(found.floor.sum()))
+
+    def present_lines(self) -> Columns:
+        """The roster's own lines, with each employee's first skill outside the scope, as pricing has it."""
+        found, ward = self._walker.blank_lines(self.blocks), self._walker.ward
+        closed = np.arange(self.closed.shape[2]) != self._guides[:, self._days, None]
+        own = (self.employees, self._guides, closed, np.zeros(self.tallies.shape), np.zeros(ward.needs.shape))
+        self._walker.price(*own, self.scope._replace(reach=0), found)
+        skills = self._roster.skills[self.employees][:, self._days]
+        found.skills[:, self._days] = skills
+        ranks = np.take_along_axis(self._roster.tables.skill_cost[self.employees], skills, axis=1)
+        found.cost[:] += np.where(self._guides[:, self._days] > 0, ranks, 0).sum(axis=1)
+        return self._columns(found)
+
+    def _columns(self, found: Found) -> Columns:
+        shifts, skills = found.shifts[:, self._days], found.skills[:, self._days]
+        rows = np.hstack([self._cell_row[self._days, shifts, skills], self._tally_row])
+        amounts = np.hstack([np.ones(shifts.shape), (found.tallies / self._step)[:, self._in_use]])
+        cost = found.cost + self._cell_cost[self._days, shifts, skills].sum(axis=1)
+        used = rows != _NO_ROW
+        return Columns(
+            np.arange(self.blocks), cost, rows * used, amounts * used, np.stack([shifts, skills], 1)
+        )
+
+    def draft(self, columns: Columns) -> Draft:
+        employees = self.employees[columns.block]
+        shifts, skills = self._roster.shifts[employees], self._roster.skills[employees]
+        shifts[:, self._days], skills[:, self._days] = columns.content[:, 0], columns.content[:, 1]
+        return Draft(employees.tolist(), shifts, skills)
+
+    def shares(self, columns: Columns, weights: Floats) -> Floats:
+        """By block, day of the scope and shift: the weight of the columns that make that choice."""
+        used = np.flatnonzero((weights > 0) & (columns.block < len(self.employees)))
+        cells: Ints = columns.block[used, None] * len(self._days) + np.arange(len(self._days))
+        choices = cells * self.closed.shape[2] + columns.content[used, 0]
+        shares = np.bincount(choices.ravel(), np.repeat(weights[used], len(self._days)), self.closed.size)
+        return shares.reshape(self.closed.shape)

@@ -1,0 +1,102 @@
+"""What a problem must supply: rows that link its blocks, and a way to price columns.
+
+A plan takes exactly one column from each block. A block that may stay idle offers an empty column.
+"""
+
+from typing import Any, NamedTuple, Protocol, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftroute.problems.arrays import Flags, Floats, Ints
+
+
+class Rows(NamedTuple):
+    """Each unit below `least` costs `under`, and each above `most` costs `over`. All are finite.
+
+    A hard row gets a high cost. That only relaxes it, so bounds stay valid and the master is never infeasible.
+    """
+
+    least: Floats
+    most: Floats
+    under: Floats
+    over: Floats
+
+    def admissible(self, duals: Floats) -> Floats:
+        return np.clip(duals, -self.over, self.under)
+
+    def penalty(self, activity: Floats) -> float:
+        return float(
+            self.under @ np.maximum(0, self.least - activity)
+            + self.over @ np.maximum(0, activity - self.most)
+        )
+
+    def value(self, duals: Floats) -> float:
+        """The rows' part of the Lagrangian, at admissible duals."""
+        return float((duals * np.where(duals > 0, self.least, self.most)).sum())
+
+    def slope(self, duals: Floats, activity: Floats) -> Floats:
+        """A supergradient of the Lagrangian, without the parts that lead out of the admissible duals."""
+        nearest = np.clip(activity, self.least, self.most)
+        slope = np.where(duals > 0, self.least, np.where(duals < 0, self.most, nearest)) - activity
+        return slope * np.where(slope > 0, duals < self.under, duals > -self.over)
+
+
+class Columns(NamedTuple):
+    """A column in each row of these arrays. Its entries are padded with amounts of 0."""
+
+    block: Ints
+    cost: Floats
+    rows: Ints
+    amounts: Floats
+    content: NDArray[Any]
+    """What the column stands for. Only the pricing reads it."""
+
+    def take(self, chosen: Ints | Flags) -> Self:
+        return type(self)(*(each[chosen] for each in self))
+
+    def joined(self, *others: Self) -> Self:
+        width = max(each.rows.shape[1] for each in (self, *others))
+        padded = (each._widened(width) for each in (self, *others))
+        return type(self)(*map(np.concatenate, zip(*padded, strict=True)))
+
+    def _widened(self, width: int) -> Self:
+        if self.rows.shape[1] == width:
+            return self
+        padding = np.zeros((len(self.rows), width - self.rows.shape[1]), dtype=np.int64)
+        return self._replace(rows=np.hstack([self.rows, padding]), amounts=np.hstack([self.amounts, padding]))
+
+    def activity(self, rows: int) -> Floats:
+        return np.bincount(self.rows.ravel(), self.amounts.ravel(), rows)[:rows]
+
+    def priced(self, duals: Floats) -> Floats:
+        """Reduced costs, apart from each block's own dual."""
+        return self.cost - (np.append(duals, 0)[self.rows] * self.amounts).sum(axis=1)
+
+
+class Priced(NamedTuple):
+    columns: Columns
+    floor: float
+    """At most the sum, over the blocks, of each one's least `Columns.priced`; infinite if one has no column."""
+
+
+class Pricing(Protocol):
+    rows: Rows
+    blocks: int
+
+    def price(self, duals: Floats) -> Priced | None:
+        """At least the best column found for each block. None if the time ran out first."""
+
+
+class Duals(NamedTuple):
+    """Admissible duals, and the Lagrangian bound that they give. It holds however they were found."""
+
+    values: Floats
+    bound: float
+
+
+def evaluate(pricing: Pricing, duals: Floats) -> tuple[Duals, Columns] | None:
+    admissible = pricing.rows.admissible(duals)
+    if (priced := pricing.price(admissible)) is None:
+        return None
+    return Duals(admissible, pricing.rows.value(admissible) + priced.floor), priced.columns

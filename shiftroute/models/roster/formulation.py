@@ -1,0 +1,101 @@
+"""The integer program over the free cells of a roster: variables, rules, cost, and the way back to lines."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from shiftroute.models.job import Formulation
+from shiftroute.models.linear import Term, add_rows, linear
+from shiftroute.models.roster.cells import Cells
+from shiftroute.models.roster.hard_rules import HARD_RULES
+from shiftroute.models.roster.part import Draft, Part, Person
+from shiftroute.models.roster.soft_rules import WEIGHTED_RULES, cover
+
+# Rules make these as they need them. Their values follow from the assignments, so none has to be integer.
+_SHARES = ("weekend", "rest_pair", "no_rest_pair")
+_AMOUNTS = ("short", "spare", "bunched_shifts", "bunched_weekdays", "heads")
+
+Options = dict[int, list[tuple[int, int]]]
+
+
+def formulate(part: Part) -> Formulation[Draft]:
+    """With every cell free, the objective is the roster's cost. Otherwise it differs by a constant."""
+    model, lines = _hard_model(part)
+    cost = _requests_and_ranks(model, part)
+    for soft in (cover, *(rule for rule in WEIGHTED_RULES if getattr(part.weights, rule.__name__))):
+        add_rows(model, soft.__name__, soft(model, part, lines, cost))
+    model.cost = pyo.Objective(expr=linear([*cost, (1, model.nothing)]))
+    if part.warm:
+        _start_from_present_lines(model, part)
+    return Formulation(model, partial(_read_draft, model, part))
+
+
+def formulate_line(part: Part) -> Formulation[Draft]:
+    """The hard rules alone: any valid line will do."""
+    model, _ = _hard_model(part)
+    model.cost = pyo.Objective(expr=linear([(1, model.nothing)]))
+    return Formulation(model, partial(_read_draft, model, part))
+
+
+def _hard_model(part: Part) -> tuple[Any, list[Cells]]:
+    model, options = pyo.ConcreteModel("roster"), [_options(person) for person in part.people]
+    _add_variables(model, part, options)
+    lines = [Cells(model, person, own) for person, own in zip(part.people, options, strict=True)]
+    for rule in HARD_RULES:
+        add_rows(model, rule.__name__, (row for line in lines for row in rule(model, part, line)))
+    return model, lines
+
+
+def _options(person: Person) -> Options:
+    """For each free day, the shifts and skills that are open."""
+    skills = np.flatnonzero(np.isfinite(person.skill_cost)).tolist()
+    is_open = np.isfinite(person.price).tolist()
+    return {
+        day: [
+            (shift, skill) for shift in range(1, len(is_open[day])) if is_open[day][shift] for skill in skills
+        ]
+        for day in np.flatnonzero(person.free).tolist()
+    }
+
+
+def _add_variables(model: Any, part: Part, options: list[Options]) -> None:
+    days = [(p.number, day, own[day]) for p, own in zip(part.people, options, strict=True) for day in own]
+    model.assign = pyo.Var([(e, day, *option) for e, day, own in days for option in own], within=pyo.Binary)
+    model.works = pyo.Var([(employee, day) for employee, day, _ in days], within=pyo.Binary)
+    model.uneven = pyo.Var(pyo.Any, dense=False, within=pyo.Binary)
+    for name in _SHARES + _AMOUNTS:
+        model.add_component(name, pyo.Var(pyo.Any, dense=False, bounds=(0, 1 if name in _SHARES else None)))
+    # Constants as variables: file formats and solvers disagree about a row or a cost without any.
+    model.nothing, model.one = pyo.Var(bounds=(0, 0)), pyo.Var(bounds=(1, 1))
+
+
+def _requests_and_ranks(model: Any, part: Part) -> list[Term]:
+    people = {person.number: person for person in part.people}
+    cost = [(sum(float(person.price[person.free, 0].sum()) for person in part.people), model.one)]
+    for (employee, day, shift, skill), chosen in model.assign.items():
+        price, skill_cost = people[employee].price, people[employee].skill_cost
+        cost.append((float(price[day, shift] - price[day, 0] + skill_cost[skill]), chosen))
+    return cost
+
+
+def _start_from_present_lines(model: Any, part: Part) -> None:
+    lines = {p.number: list(zip(p.shifts.tolist(), p.skills.tolist(), strict=True)) for p in part.people}
+    heads = part.fixed_heads + sum((person.shifts > 0) & person.free for person in part.people)
+    for (employee, day, shift, skill), chosen in model.assign.items():
+        chosen.set_value(int(lines[employee][day] == (shift, skill)), skip_validation=True)
+    for (employee, day), works in model.works.items():
+        works.set_value(int(lines[employee][day][0] > 0), skip_validation=True)
+    for day, uneven in model.uneven.items():
+        uneven.set_value(int(abs(heads[day] - heads[day % 7 :: 7].mean()) > part.tolerance + 1e-9))
+
+
+def _read_draft(model: Any, part: Part) -> Draft:
+    row = {person.number: index for index, person in enumerate(part.people)}
+    shifts = np.array([person.shifts * ~person.free for person in part.people])
+    skills = np.array([person.skills * ~person.free for person in part.people])
+    for (employee, day, shift, skill), chosen in model.assign.items():
+        if (chosen.value or 0) > 0.5:
+            shifts[row[employee], day], skills[row[employee], day] = shift, skill
+    return Draft(list(row), shifts, skills)
