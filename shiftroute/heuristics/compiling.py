@@ -16,6 +16,7 @@ import numpy as np
 from numba.core import event, types
 
 from shiftroute.folders import cache_folder
+from shiftroute.heuristics.linking import LinkOnly
 from shiftroute.search.budget import Budget
 from shiftroute.version import __version__
 
@@ -44,7 +45,7 @@ def routine(function: Function) -> Function:
 
 def _internal(function: Function, inline: bool) -> Function:
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    compiled = numba.njit(forceinline=inline, **options)(function)
+    compiled = numba.njit(forceinline=inline, pipeline_class=LinkOnly, **options)(function)
     if not numba.config.DISABLE_JIT:
         # Numba would compile a copy for each literal argument and each width of integer: twice the wait.
         resolve = compiled.get_call_template

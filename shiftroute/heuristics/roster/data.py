@@ -13,7 +13,7 @@ from shiftroute.heuristics.chance import Dice, new_dice
 from shiftroute.heuristics.compiling import Records, record
 from shiftroute.heuristics.roster.graphs import Graphs, build_graphs
 from shiftroute.heuristics.roster.trackers import MOVE, Tracker, trackers_of
-from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.roster.roster import Grid
 from shiftroute.problems.roster.tables import Tables
 from shiftroute.problems.roster.terms import Terms
@@ -144,7 +144,13 @@ def new_ward(tables: Tables) -> tuple[Ward, Graphs]:
     needs = np.zeros(tables.demand.shape, NEED)
     needs["people"], needs["under"], needs["over"] = tables.demand, tables.under, tables.over
     shifts = np.argsort(~may_work, axis=1, kind="stable") + 1
-    rules = (_limits(tables), tables.minutes, tables.weekday, trackers, *_flattened(tables, list(numbers)))
+    rules = (
+        _limits(tables, may_work),
+        tables.minutes,
+        tables.weekday,
+        trackers,
+        *_flattened(tables, list(numbers)),
+    )
     return Ward(_setting(tables), employees, _skills(tables), shifts, tables.price, needs, *rules), graphs
 
 
@@ -171,17 +177,20 @@ def _unit(tables: Tables, terms: Terms, lengths: list[int]) -> int:
     return divisor if longest <= divisor * _MOST_LEVELS_A_SHIFT else longest // (_MOST_LEVELS_A_SHIFT // 2)
 
 
-def _limits(tables: Tables) -> Records:
+def _limits(tables: Tables, may_work: Flags) -> Records:
     setting = _setting(tables)
     limits = np.zeros((tables.staff, setting["weekends_tally"] + 1), LIMIT)
     limits["most"], limits["step"] = NO_CAP, 1
     minute_step = max(1, tables.minutes[1:].min())
-    for own, terms in zip(limits, tables.terms, strict=True):
+    for own, terms, allowed in zip(limits, tables.terms, may_work, strict=True):
         for (weekday, shift), (least, most) in terms.counts.items():
             row = ANY_WEEKDAY if weekday is None else weekday
             column = ANY_SHIFT if shift is None else tables.shift_number[shift]
             own[row * tables.choices + column] = least, min(most, NO_CAP), 1
-        own[setting["minutes_tally"]] = terms.minutes.least, min(terms.minutes.most, NO_CAP), minute_step
+        # Rounding inwards, to totals that shifts can add up to, tightens the bound.
+        unit, (least, most) = math.gcd(*tables.minutes[1:][allowed].tolist()) or 1, terms.minutes
+        most = NO_CAP if most == math.inf else most - most % unit
+        own[setting["minutes_tally"]] = least + -least % unit, most, minute_step
         if terms.weekends < len(tables.horizon.weekends):
             own[setting["weekends_tally"]] = 0, terms.weekends, 1
     return limits

@@ -14,10 +14,10 @@ from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
-_MOST_CAPS_COUNTED = 3
-# Counting caps must close this share of the gap to be tried again.
-_WORTH_REPEATING = 0.1
-_SMALL_GAP = 0.002
+# Counting minutes and weekends exactly takes time in proportion to the cube of the days.
+_LONGEST_KEPT_EXACTLY = 120
+_MOST_ROUNDS = 6
+_SMALL_GAP = 0.001
 _NODES_FOR_A_LINE = 10_000
 
 
@@ -58,17 +58,17 @@ def open_with_lines(instance: Instance, parameters: SearchParameters, run: Run[R
 
 
 def tighten(relaxation: Relaxation, bench: Workbench, budget: Budget) -> None:
-    """The ascent; again with the dearest caps counted, while that pays; then the master LP."""
+    """The quick ascent, then rounds with minutes, weekends and ever more caps kept in the path search."""
+    tables, board = bench.tables, bench.run.board
     relaxation.ascend(budget.phase(0.6))
-    for _ in range(_MOST_CAPS_COUNTED):
-        before, gap = relaxation.bound, bench.best.cost - relaxation.bound
-        if budget.out_of_time() or gap < _SMALL_GAP * before or not relaxation.count_more_caps():
-            break
-        relaxation.ascend(budget.phase(0.4), steps=500)
-        if relaxation.bound - before < _WORTH_REPEATING * gap:
-            break
-    if not budget.out_of_time():
-        relaxation.solve_master(budget.phase())
+    if tables.weights.headcount or tables.days > _LONGEST_KEPT_EXACTLY:
+        return
+    for _ in range(_MOST_ROUNDS):
+        if not relaxation.solve_master(budget.phase(0.7)):
+            relaxation.ascend(budget.phase(0.4), exactly=True)
+        closed = (board.bound or 0) > (1 - _SMALL_GAP) * bench.best.cost
+        if closed or budget.out_of_time() or not relaxation.count_more_caps():
+            return
 
 
 def solve_whole(bench: Workbench, budget: Budget) -> None:

@@ -2,24 +2,23 @@
 
 import numpy as np
 
-from shiftroute.matheuristics.roster.pricing import LinePricing
+from shiftroute.matheuristics.roster.pricing import LinePricing, hard_cost
 from shiftroute.models.columns.decomposition import Columns, Priced, Rows
 from shiftroute.models.roster.headcount import HeadcountBlocks, Intake
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.roster.roster import Roster
+from shiftroute.problems.roster.tables import Tables
 
 
 class HeadcountPricing:
     """After the lines' rows come one for each day's headcount, and one for each weekday's mean."""
 
-    def __init__(self, lines: LinePricing, roster: Roster, hard_cost: float) -> None:
-        tables = roster.tables
+    def __init__(self, lines: LinePricing, tables: Tables) -> None:
         self._lines, self._weekdays, self._days = lines, HeadcountBlocks(tables), tables.days
         self._cells, self._first_head = np.count_nonzero(lines.cells), len(lines.rows.least)
         self.blocks = lines.blocks + self._weekdays.count
         added = np.zeros(self._days + self._weekdays.count)
         least, most = (np.r_[np.zeros(self._cells), each[self._cells :], added] for each in lines.rows[:2])
-        self.rows = Rows(least, most, *(np.r_[each, added + hard_cost] for each in lines.rows[2:]))
+        self.rows = Rows(least, most, *(np.r_[each, added + hard_cost(tables)] for each in lines.rows[2:]))
 
     def price(self, duals: Floats) -> Priced | None:
         worth, tolls = self._lines.prices_from(duals)

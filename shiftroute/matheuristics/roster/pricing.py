@@ -14,10 +14,18 @@ from shiftroute.models.columns.decomposition import Columns, Priced, Rows
 from shiftroute.models.roster.part import Draft
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.roster.roster import Roster
+from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.budget import Budget
 
 _NO_ROW = -1
 _LINES_BETWEEN_CLOCK_CHECKS = 100
+
+
+def hard_cost(tables: Tables) -> float:
+    """What missing a hard row by one costs in a master: far more than any one shift can gain."""
+    return 20 * float(
+        max((tables.under + tables.over).max(), tables.unit, *tables.weights.model_dump().values())
+    )
 
 
 class LinePricing:
@@ -29,8 +37,8 @@ class LinePricing:
         roster: Roster,
         free: Flags,
         reach: tuple[int, int],
-        hard_cost: float,
         budget: Budget,
+        *,
         every_cell: bool = False,
     ) -> None:
         self._walker, self._roster, self._budget = walker, roster, budget
@@ -42,7 +50,7 @@ class LinePricing:
         others = np.arange(roster.tables.choices) != self._guides[:, self._days, None]
         self.closed = others & ~free[self.employees][:, self._days, None]
         """By block, day of the scope and shift."""
-        cover, tallies = self._cover_rows(every_cell), self._tally_rows(hard_cost)
+        cover, tallies = self._cover_rows(every_cell), self._tally_rows(hard_cost(roster.tables))
         self.rows = Rows(*map(np.concatenate, zip(cover, tallies, strict=True)))
 
     def _cover_rows(self, every_cell: bool) -> Rows:
@@ -57,7 +65,7 @@ class LinePricing:
         self._cell_cost = tables.over * (in_days & ~self.cells)
         return Rows(wanted[self.cells], wanted[self.cells], tables.under[self.cells], tables.over[self.cells])
 
-    def _tally_rows(self, hard_cost: float) -> Rows:
+    def _tally_rows(self, penalty: float) -> Rows:
         ward = self._walker.ward
         limits = ward.limits[self.employees]
         lowest, highest = self._walker.tally_ranges(self.employees, self._guides, self.scope)
@@ -75,7 +83,7 @@ class LinePricing:
         least, most = (
             np.minimum(limits[end], np.maximum(highest, limits["least"])) for end in ("least", "most")
         )
-        columns = (least / self._step, most / self._step, hard_cost * has_least, hard_cost * has_most)
+        columns = (least / self._step, most / self._step, penalty * has_least, penalty * has_most)
         return Rows(*(each[self.tallies] for each in columns))
 
     def duals_from(self, worth: Floats, tolls: Floats) -> Floats:
@@ -130,6 +138,17 @@ class LinePricing:
         shifts, skills = self._roster.shifts[employees], self._roster.skills[employees]
         shifts[:, self._days], skills[:, self._days] = columns.content[:, 0], columns.content[:, 1]
         return Draft(employees.tolist(), shifts, skills)
+
+    def overruns(self, columns: Columns, weights: Floats) -> Floats:
+        """By block and tally: the weight of the columns that pass its cap."""
+        used, rows = (weights > 0) & (columns.block < self.blocks), len(self.rows.most)
+        entries, amounts = (each[used, len(self._days) :][:, : len(self._in_use)] for each in columns[2:4])
+        passing = (amounts > self.rows.most[entries]) * weights[used, None]
+        overruns = np.zeros(self.tallies.shape)
+        overruns[self.tallies] = np.bincount(entries.ravel(), passing.ravel(), rows)[
+            np.count_nonzero(self.cells) :
+        ]
+        return overruns
 
     def shares(self, columns: Columns, weights: Floats) -> Floats:
         """By block, day of the scope and shift: the weight of the columns that make that choice."""

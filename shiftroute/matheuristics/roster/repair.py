@@ -10,7 +10,7 @@ from shiftroute.heuristics.roster.workbench import Workbench
 from shiftroute.matheuristics.roster.branching import LineBranching
 from shiftroute.matheuristics.roster.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
 from shiftroute.matheuristics.roster.parameters import RepairParameters
-from shiftroute.matheuristics.roster.relaxation import Relaxation, hard_cost
+from shiftroute.matheuristics.roster.relaxation import Relaxation
 from shiftroute.models.columns.diving import dive
 from shiftroute.models.columns.master import Master
 from shiftroute.models.door import solve_repair
@@ -73,7 +73,7 @@ class Repairer:
         budget = self._budget.phase(at_most=parameters.repair_seconds, iterations=parameters.repair_nodes)
         # Past its limit a dive is too large, but worth finishing.
         allowed = self._budget.phase(at_most=3 * parameters.repair_seconds, iterations=0)
-        lines = LineBranching(self._walker, roster, free, _CORRIDOR, hard_cost(tables), allowed)
+        lines = LineBranching(self._walker, roster, free, _CORRIDOR, allowed)
         present = lines.present_lines()
         value = present.cost.sum() + lines.rows.penalty(present.activity(len(lines.rows.least)))
         columns = dive(
