@@ -5,7 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from shiftroute.heuristics.homecare.walker import exercise_kernels
+from shiftroute.heuristics.homecare import walker
+from shiftroute.heuristics.roster import reid
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -14,7 +15,8 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
     """Compiles once, so that the programs that tests start find the cache filled."""
-    exercise_kernels()
+    walker.exercise_kernels()
+    reid.exercise_all_kernels()
 
 
 @pytest.fixture(scope="session")

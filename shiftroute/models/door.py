@@ -52,7 +52,7 @@ def solve_mip(
 def solve_repair(
     build: Callable[[], Formulation[Answer]], solver: str, seconds: float, nodes: int, budget: Budget
 ) -> tuple[Answer | None, float]:
-    """One of many small solves, limited by nodes in a counted run. Also returns the share of its limit used."""
+    """One of many small solves, limited by nodes in a counted run. Also returns its share of the limit."""
     job = Job(build, solver, purpose="repair")
     outcome = solve_mip(
         replace(job, nodes=nodes) if budget.counted else replace(job, seconds=seconds), budget

@@ -2,6 +2,7 @@
 
 import json
 import signal
+from functools import cache
 
 import pytest
 
@@ -18,6 +19,12 @@ every_method = pytest.mark.parametrize(
 )
 
 
+@cache
+def tiny_and_optimum(problem):
+    instance = shiftroute.generate(problem, "tiny", seed=1)
+    return instance, shiftroute.solve(instance, "exact", time_limit=200)
+
+
 def without_times(result):
     content = result.to_dict()
     return content | {"seconds": 0, "trace": [event | {"time": 0} for event in content["trace"]]}
@@ -25,7 +32,10 @@ def without_times(result):
 
 @every_method
 def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
-    instance = shiftroute.generate(problem, "small", seed=3)
+    # The root node of a small roster's MIP alone takes a minute.
+    instance = shiftroute.generate(
+        problem, "tiny" if (problem, method) == ("roster", "exact") else "small", seed=3
+    )
     result, again = (shiftroute.solve(instance, method, seed=5, iterations=12, threads=1) for _ in range(2))
     verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict())))
     assert verdict.feasible
@@ -33,7 +43,7 @@ def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
     costs = [event.objective for event in result.trace]
     assert costs == sorted(costs, reverse=True)
     assert costs[-1] == pytest.approx(result.objective)
-    if method == "heuristic":
+    if method in ("heuristic", "greedy", "vns"):
         assert (result.bound, result.gap, result.status) == (None, None, "feasible")
     else:
         assert result.gap == pytest.approx((result.objective - result.bound) / result.objective, abs=1e-9)
@@ -43,8 +53,7 @@ def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
 
 @every_method
 def test_on_two_threads_no_result_is_worse_than_its_start_or_its_bound_above_the_optimum(problem, method):
-    instance = shiftroute.generate(problem, "tiny", seed=1)
-    optimum = shiftroute.solve(instance, "exact")
+    instance, optimum = tiny_and_optimum(problem)
     result = shiftroute.solve(instance, method, time_limit=0.5, threads=2, start=optimum)
     assert result.trace[0].operator == "start"
     assert result.objective == pytest.approx(optimum.objective)

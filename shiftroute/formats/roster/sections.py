@@ -61,9 +61,8 @@ def split_sections(text: str, names: Collection[str]) -> dict[str, list[Row]]:
             if current in sections:
                 raise InputError(f"line {number}, {current}: the section is there already; join the two")
             sections[current] = []
-        elif cells := _cells(line):
-            if current:
-                sections[current].append(Row(current, number, cells))
+        elif current and (cells := _cells(line)):
+            sections[current].append(Row(current, number, cells))
     return sections
 
 

@@ -29,18 +29,14 @@ def limit_minutes(ward: Ward, graphs: Graphs, desk: Desk, employee: int, line: G
     for shift, group in enumerate(graphs.group[own.graph]):
         desk.level[group] = _level(ward, employee, shift)
     longest, open_days = _reachable_levels(desk, graphs.graphs[own.graph].groups)
-    least, most, total = _final_levels(ward, employee, line, reach)
-    target = min(max(total, least), most)
+    least, most, total = _final_levels(ward, employee, line)
+    # A line that is outside its limits is no guide, so the corridor then follows an even pace.
+    is_guide, pace = least <= total <= most, min((least + most) / 2, least + longest) / max(1, open_days)
     lowest, highest, so_far, opened, previous_high = ranges[days].low, ranges[days].high, 0, 0, 0
     for day in range(days + 1):
         here = ranges[day]
         opened, previous_high = opened + (here.high > previous_high), here.high
-        # A line that is outside its limits is no guide, so the corridor then follows an even pace.
-        middle = (
-            so_far
-            if total == target
-            else (least + min(most, least + 2 * longest)) * opened // max(1, 2 * open_days)
-        )
+        middle = so_far if is_guide else int(pace * opened)
         can_add = min(highest - here.high, longest * _most_workdays(own, days - day))
         high = min(here.high, longest * _most_workdays(own, day), most - (lowest - here.low))
         here.low = max(here.low, least - can_add, middle - reach * longest)
@@ -73,8 +69,8 @@ def _reachable_levels(desk: Desk, groups: int) -> tuple[int, int]:
 
 
 @helper
-def _final_levels(ward: Ward, employee: int, line: Grid, reach: int) -> tuple[int, int, int]:
-    """The least and most in all, and the line's. Where levels are rounded, the line's own error is allowed for."""
+def _final_levels(ward: Ward, employee: int, line: Grid) -> tuple[int, int, int]:
+    """The least and most in all, and the line's. Rounded levels allow for the line's own error."""
     unit, limit = ward.employees[employee].unit, ward.limits[employee, ward.setting.minutes_tally]
     if unit == 0:
         return 0, 0, 0

@@ -128,7 +128,7 @@ def new_ward(tables: Tables) -> tuple[Ward, Graphs]:
     trackers = np.zeros((tables.staff, max(map(len, own_trackers))), dtype=np.int64)
     for row, own in zip(trackers, own_trackers, strict=True):
         row[: len(own)] = [numbers[tracker] for tracker in own]
-    may_work = np.isfinite(tables.price[:, :, 1:]).any(axis=1)
+    may_work = np.isfinite(tables.price[:, :, 1:].min(axis=1))
     employees = np.zeros(tables.staff, EMPLOYEE)
     employees["graph"], employees["trackers"] = graph_of, list(map(len, own_trackers))
     employees["skills"], employees["shifts"] = (

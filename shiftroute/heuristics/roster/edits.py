@@ -145,7 +145,7 @@ def _move_people(ward: Ward, sheet: Sheet, edits: Records, stiffness: float) -> 
 
 @helper
 def _heads_added(edit: Records) -> int:
-    return np.int64(edit.shift > 0) - np.int64(edit.old_shift > 0)
+    return int(edit.shift > 0) - int(edit.old_shift > 0)
 
 
 @helper

@@ -10,7 +10,7 @@ from shiftroute.heuristics.roster.data import NO_CAP, Desk, SmallInts, Ward
 from shiftroute.heuristics.roster.graphs import Graphs
 from shiftroute.heuristics.roster.limited_paths import TOO_LARGE, limited_path
 from shiftroute.heuristics.roster.paths import fill_costs, fill_groups, shortest_path
-from shiftroute.heuristics.roster.tallies import survey, tallies_of_shift
+from shiftroute.heuristics.roster.tallies import survey
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.roster.roster import Grid
 
@@ -55,38 +55,6 @@ def cheapest_line(
         if cost != TOO_LARGE:
             return cost
     return shortest_path(graphs, desk, own.graph, weekend_toll)
-
-
-@routine
-def enforce_caps(ward: Ward, desk: Desk, employee: int) -> bool:
-    """For each count that `desk.line` has too many of, rules out all days but the line's cheapest.
-
-    False if there is no such count.
-    """
-    enforced, setting = False, ward.setting
-    for tally in range(setting.weekends_tally):
-        most = ward.limits[employee, tally].most
-        if tally != setting.minutes_tally and desk.tallies[tally] > most:
-            enforced = True
-            for day in range(setting.days):
-                for shift in range(1, setting.choices):
-                    if shift != desk.line[day] and tally in tallies_of_shift(ward, day, shift):
-                        desk.cost[day, shift] = np.inf
-            for _ in range(desk.tallies[tally] - most):
-                _rule_out_least_useful(ward, desk, tally, most)
-    return enforced
-
-
-@helper
-def _rule_out_least_useful(ward: Ward, desk: Desk, tally: int, most: int) -> None:
-    worst, least_gain, still_open = 0, np.inf, 0
-    for day, shift in enumerate(desk.line):
-        if shift and desk.cost[day, shift] < np.inf and tally in tallies_of_shift(ward, day, shift):
-            gain, still_open = desk.cost[day, 0] - desk.cost[day, shift], still_open + 1
-            if gain < least_gain:
-                worst, least_gain = day, gain
-    if still_open > most and least_gain < np.inf:
-        desk.cost[worst, desk.line[worst]] = np.inf
 
 
 @entry

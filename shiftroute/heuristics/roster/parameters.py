@@ -9,7 +9,7 @@ from shiftroute.problems.fields import Parameters
 
 class SearchParameters(Parameters):
     first_stiffness: Annotated[float, Field(ge=1e-5, le=2)] = 0.003
-    """How hard a cell pulls at the start of a round, for each person missing, as a share of its two weights."""
+    """A cell's pull for each person missing at the start of a round, as a share of its two weights."""
     last_stiffness: Annotated[float, Field(ge=1e-5, le=2)] = 0.15
     """The same at the end of a round."""
     price_rate: Annotated[float, Field(ge=0, le=2)] = 0.4

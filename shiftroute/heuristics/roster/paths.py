@@ -76,5 +76,5 @@ def _best_arc(graphs: Graphs, desk: Desk, graph: int, day: int, node: int, toll:
         cost = arc.cost + toll * arc.weekend + desk.group_cost[day, np.uint16(arc.group)]
         cost += desk.to_go[np.uint32(arc.head)]
         if cost < least:
-            least, best = cost, np.int64(index)
+            least, best = cost, int(np.int64(index))
     return least, best

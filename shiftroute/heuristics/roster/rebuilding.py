@@ -4,15 +4,15 @@ import numpy as np
 
 from shiftroute.heuristics.chance import uniform
 from shiftroute.heuristics.compiling import entry, helper, routine
+from shiftroute.heuristics.roster.caps import adjust_tolls, enforce_caps
 from shiftroute.heuristics.roster.cover import add_heads, head_saving, steered_saving
 from shiftroute.heuristics.roster.data import Desk, Pad, Sheet, Ward
 from shiftroute.heuristics.roster.edits import attempt, note
 from shiftroute.heuristics.roster.graphs import Graphs
-from shiftroute.heuristics.roster.lines import Scope, cheapest_line, enforce_caps
+from shiftroute.heuristics.roster.lines import Scope, cheapest_line
 from shiftroute.heuristics.roster.paths import fill_costs
 from shiftroute.heuristics.roster.tallies import survey
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.roster.roster import Grid
 
 _MOST_PATHS_A_LINE = 4
 
@@ -30,7 +30,7 @@ def rebuild_lines(
     toll_step: float,
     noise: float,
 ) -> None:
-    """A toll on a tally rises while paths pass its limits, and fades while they do not."""
+    """A path that passes a cap is sought again under bans. The judge then keeps it or not."""
     for employee in employees:
         line, own_tolls = sheet.shifts[employee], tolls[employee]
         _fill_values(ward, sheet, desk, pad, employee, scope, noise)
@@ -41,7 +41,7 @@ def rebuild_lines(
                 break
             _, breaches = survey(ward, employee, desk.line, desk.tallies)
             if tried == 0:
-                _adjust_tolls(ward, desk, employee, own_tolls, toll_step)
+                adjust_tolls(ward, desk, employee, own_tolls, toll_step)
             if breaches == 0 or tried == _MOST_PATHS_A_LINE - 1 or not enforce_caps(ward, desk, employee):
                 _adopt(ward, sheet, desk, pad, employee, scope)
                 break
@@ -67,24 +67,11 @@ def _fill_values(
 def _value_of_a_head(ward: Ward, sheet: Sheet, employee: int, day: int, aiming: bool) -> float:
     if not ward.setting.per_uneven_day:
         return 0.0
-    own = np.int64(sheet.shifts[employee, day] > 0)
+    own = int(sheet.shifts[employee, day] > 0)
     add_heads(ward, sheet, day, -own)
     saved = head_saving(ward, sheet, day, aiming)
     add_heads(ward, sheet, day, own)
     return saved
-
-
-@helper
-def _adjust_tolls(ward: Ward, desk: Desk, employee: int, tolls: Floats, step: float) -> None:
-    for tally, total in enumerate(desk.tallies):
-        limit = ward.limits[employee, tally]
-        rate = step / limit.step
-        above, below = (total - limit.most) / limit.step, (total - limit.least) / limit.step
-        raised, lowered = (
-            tolls[tally] + rate * min(2, max(-2, above)),
-            tolls[tally] + rate * min(2, max(-2, below)),
-        )
-        tolls[tally] = raised if raised > 0 else min(0.0, lowered)
 
 
 @helper
@@ -93,33 +80,3 @@ def _adopt(ward: Ward, sheet: Sheet, desk: Desk, pad: Pad, employee: int, scope:
     for day in range(scope.first, scope.end):
         count = note(sheet, pad, count, employee, day, desk.line[day], desk.skill[day, desk.line[day]])
     attempt(ward, sheet, pad, count)
-
-
-@entry
-def clear(ward: Ward, sheet: Sheet) -> None:
-    """Works out the states, tallies and own costs of a sheet on which nobody works."""
-    for employee in range(ward.setting.staff):
-        cost, breaches = survey(ward, employee, sheet.shifts[employee], sheet.tallies[employee])
-        sheet.breaches[employee] = breaches
-        sheet.totals.cost += cost
-        sheet.totals.breaches += breaches
-        for slot in range(ward.employees[employee].trackers):
-            tracker, states = ward.trackers[employee, slot], sheet.states[employee, slot]
-            for day in range(ward.setting.days):
-                states[day + 1] = ward.moves[
-                    ward.first_move[tracker, day] + states[day] + ward.symbol[tracker, 0]
-                ].after
-
-
-@entry
-def overwrite(ward: Ward, sheet: Sheet, pad: Pad, shifts: Grid, skills: Grid) -> None:
-    """Moves to this roster, whatever it costs or breaks."""
-    pad.judge.breaches, pad.judge.worsening = 2**30, np.inf
-    for employee in range(ward.setting.staff):
-        count = 0
-        for day in range(ward.setting.days):
-            rank = 0
-            while shifts[employee, day] and ward.skills[employee, rank].number != skills[employee, day]:
-                rank += 1
-            count = note(sheet, pad, count, employee, day, shifts[employee, day], rank)
-        attempt(ward, sheet, pad, count)

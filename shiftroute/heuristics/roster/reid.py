@@ -1,4 +1,4 @@
-"""The methods `greedy` and `vns` of Reid et al. (2016). docs/roster.md lists the choices that it leaves open."""
+"""The methods `greedy` and `vns` of Reid et al. (2016). docs/roster.md lists our choices in them."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -41,7 +41,7 @@ def vns(instance: Instance, parameters: VnsParameters, run: Run[Roster]) -> None
 
 
 def _greedy_roster(instance: Instance, run: Run[Roster]) -> Workbench | None:
-    bench = Workbench.open(instance, SearchParameters(), run, _assign_greedily, _exercise_kernels)
+    bench = Workbench.open(instance, SearchParameters(), run, _assign_greedily, exercise_all_kernels)
     return bench if bench and bench.keep_mending() else None
 
 
@@ -108,7 +108,7 @@ class _Phases:
         walker.steer(RIGID, aiming=False)
 
     def advance(self, iterations: int, temperature: float) -> None:
-        """Draws how many iterations pass until one reaches phase 3, so that the kernel can run those at once."""
+        """Draws the iterations until one reaches phase 3, so that the kernel can run them all at once."""
         arrays, chance = (self._walker.ward, self._walker.sheet, self._walker.pad), float(temperature)
         while iterations > 0:
             until_rebuild = int(self._rng.geometric(max(chance**2, 1e-15)))
@@ -134,7 +134,7 @@ class _Phases:
 
 
 @cache
-def _exercise_kernels() -> None:
+def exercise_all_kernels() -> None:
     exercise_kernels()
     walker = smallest_walker()
     arrays = walker.ward, walker.sheet, walker.pad

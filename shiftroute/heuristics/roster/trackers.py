@@ -8,7 +8,6 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import zip_longest
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -54,11 +53,11 @@ def _tabulate(
 
 
 def trackers_of(tables: Tables, caps: Sequence[Sequence[Cap]] = ()) -> list[tuple[Tracker, ...]]:
-    """Each employee's trackers: hard rules, soft rules, then their `caps`. The same rule is the same tracker."""
+    """Each employee's trackers: hard rules, soft rules, then `caps`. One rule is one shared tracker."""
     made = cache(lambda maker, *arguments: maker(tables, *arguments))
     return [
         (*(made(*recipe) for recipe in _recipes(tables, terms)), *(made(_capped, cap) for cap in own))
-        for terms, own in zip_longest(tables.terms, caps, fillvalue=())
+        for terms, own in zip(tables.terms, caps or [()] * tables.staff, strict=True)
     ]
 
 

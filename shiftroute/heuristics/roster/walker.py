@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from shiftroute.heuristics.roster import moves, rebuilding
+from shiftroute.heuristics.roster import loading, moves, rebuilding
 from shiftroute.heuristics.roster.data import ANY_SHIFT, ANY_WEEKDAY, Ward, new_desk, new_pad, new_sheet
 from shiftroute.heuristics.roster.graphs import Graphs, build_graphs
 from shiftroute.heuristics.roster.lines import Found, Scope, price_lines
@@ -28,7 +28,7 @@ class Walker:
         self.tolls = np.zeros(ward.limits.shape)
         self.steer(RIGID, aiming=False)
         self.sheet.totals["cost"] = (tables.demand * tables.under).sum()
-        rebuilding.clear(ward, self.sheet)
+        loading.clear(ward, self.sheet)
         self.forget_best()
 
     def relaxed(self, counted: Sequence[Sequence[int]] = ()) -> Self:
@@ -58,7 +58,7 @@ class Walker:
 
     def load(self, shifts: Grid, skills: Grid) -> Roster:
         """Moves to this roster, and returns it with its cost."""
-        rebuilding.overwrite(self.ward, self.sheet, self.pad, shifts, skills)
+        loading.overwrite(self.ward, self.sheet, self.pad, shifts, skills)
         self.forget_best()
         return Roster(self.tables, shifts, skills, float(self.sheet.totals["cost"]), self.in_breach())
 
@@ -100,22 +100,6 @@ class Walker:
             shifts, skills, np.zeros(count), np.zeros(count), np.zeros(count, dtype=np.int64), tallies
         )
 
-    def tally_ranges(self, employees: Ints, guides: Grid, scope: Scope) -> tuple[Ints, Ints]:
-        """Bounds on each tally of these employees, if only the days of the scope may change."""
-        tables, setting = self.tables, self.ward.setting
-        days = np.arange(tables.days)
-        inside = ((scope.first <= days) & (days < scope.end))[:, None]
-        fixed = (guides[:, :, None] == np.arange(tables.choices)) & ~inside
-        ranges = []
-        for worked in (fixed, fixed | (np.isfinite(tables.price[employees]) & inside)):
-            minutes = (worked * tables.minutes.astype(np.int16)).max(axis=2).sum(axis=1)
-            worked[:, :, 0] = worked[:, :, 1:].any(axis=2)
-            by_weekday = [worked[:, tables.weekday == weekday].sum(axis=1) for weekday in range(7)]
-            weekends = sum((worked[:, each, 0].any(axis=1) for each in tables.horizon.weekends), 0 * minutes)
-            ranges.append(np.column_stack([*by_weekday, sum(by_weekday), weekends]))
-            ranges[-1][:, setting["minutes_tally"]] = minutes
-        return ranges[0], ranges[1]
-
     def in_breach(self) -> tuple[int, ...]:
         return tuple(np.flatnonzero(self.sheet.breaches).tolist())
 
@@ -126,7 +110,7 @@ class Walker:
         """The current roster, if none has been valid."""
         if self.best_cost() == np.inf:
             return self.current()
-        return self._roster(*self.sheet.best, self.best_cost(), ())
+        return self._roster(self.sheet.best[0], self.sheet.best[1], self.best_cost(), ())
 
     def current(self) -> Roster:
         return self._roster(self.sheet.shifts, self.sheet.skills, self.sheet.totals["cost"], self.in_breach())

@@ -1,5 +1,7 @@
 """Proofs about a whole instance: the method `exact`, which is also the command `bound`."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from shiftroute.heuristics.roster.parameters import SearchParameters
@@ -31,7 +33,7 @@ def exact(instance: Instance, parameters: StartParameters, run: Run[Roster]) -> 
         bench.warm_up(run.rng)
     tighten(relaxation, bench, run.budget.phase(0.6 if fits else 1))
     if fits:
-        solve_whole(bench, run.budget.phase())
+        solve_whole(bench, run.budget.phase(), warmed_up=parameters.initial == "heuristic")
     else:
         run.board.notes.append(f"the model would pass {MAX_VARIABLES:,} variables, so no MIP was solved")
 
@@ -71,7 +73,7 @@ def tighten(relaxation: Relaxation, bench: Workbench, budget: Budget) -> None:
             return
 
 
-def solve_whole(bench: Workbench, budget: Budget) -> None:
+def solve_whole(bench: Workbench, budget: Budget, *, warmed_up: bool = True) -> None:
     """Solves the compact model from the best roster, and passes its rosters and bounds to the scoreboard."""
     if budget.out_of_time():
         return
@@ -84,4 +86,5 @@ def solve_whole(bench: Workbench, budget: Budget) -> None:
             run.board.prove(rounded_up(bench.tables, outcome.bound), "mip")
 
     build = deferred("roster.formulation:formulate", whole(best))
-    solve_mip(Job(build, run.solver, budget.iterations, report_bounds=not budget.counted), budget, on_news)
+    job = Job(build, run.solver, budget.iterations, report_bounds=not budget.counted)
+    solve_mip(replace(job, purpose="prove") if warmed_up else job, budget, on_news)

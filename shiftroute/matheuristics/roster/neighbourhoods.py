@@ -42,7 +42,7 @@ def uncovered_shift(roster: Roster, disagreement: Floats, size: int, rng: Genera
 
 
 def against_the_lp(roster: Roster, disagreement: Floats, size: int, rng: Generator) -> Flags:
-    """Within a stretch of days, the cells where the LP disagrees most, each with its neighbours in the line."""
+    """Within a stretch of days, the cells where the LP disagrees most, each with the days beside it."""
     days = _window(roster, max(_SHORTEST_WINDOW, round(2 * size**0.5)), rng)
     padded = np.pad(disagreement[:, days], ((0, 0), (1, 1)))
     scores = padded[:, :-2] + padded[:, 1:-1] + padded[:, 2:] + 0.01 * rng.random((len(padded), len(days)))

@@ -9,10 +9,11 @@ import numpy as np
 
 from shiftroute.heuristics.roster.data import NO_CAP
 from shiftroute.heuristics.roster.lines import Found, Scope
+from shiftroute.heuristics.roster.tally_ranges import tally_ranges
 from shiftroute.heuristics.roster.walker import Walker
 from shiftroute.models.columns.decomposition import Columns, Priced, Rows
 from shiftroute.models.roster.part import Draft
-from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.arrays import Flags, Floats, Ints, totals
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.budget import Budget
@@ -58,7 +59,7 @@ class LinePricing:
         tables, in_scope = self._roster.tables, np.zeros(self._roster.shifts.shape, dtype=bool)
         in_scope[np.ix_(self.employees, self._days)] = True
         wanted = tables.demand - self._roster.without(in_scope).supply()
-        in_days = in_scope.any(axis=0)[:, None, None]
+        in_days = np.isin(np.arange(tables.days), self._days)[:, None, None]
         self.cells = ((wanted > 0) | every_cell) & in_days
         self.cells[:, 0] = False
         self._cell_row = np.where(self.cells, np.cumsum(self.cells).reshape(wanted.shape) - 1, _NO_ROW)
@@ -68,7 +69,7 @@ class LinePricing:
     def _tally_rows(self, penalty: float) -> Rows:
         ward = self._walker.ward
         limits = ward.limits[self.employees]
-        lowest, highest = self._walker.tally_ranges(self.employees, self._guides, self.scope)
+        lowest, highest = tally_ranges(self._roster.tables, self.employees, self._guides, self._days)
         has_least, has_most = limits["least"] > lowest, limits["most"] < np.minimum(highest, NO_CAP)
         self.tallies = has_least | has_most
         if self.scope.reach:
@@ -108,7 +109,7 @@ class LinePricing:
                 return None
             some = slice(first, first + _LINES_BETWEEN_CLOCK_CHECKS)
             own = (self.employees[some], self._guides[some], self.closed[some], tolls[some])
-            self._walker.price(*own, worth, self.scope, Found(*(each[some] for each in found)))
+            self._walker.price(*own, worth, self.scope, Found._make(each[some] for each in found))
         return Priced(self._columns(found).take(found.floor < math.inf), float(found.floor.sum()))
 
     def present_lines(self) -> Columns:
@@ -141,19 +142,18 @@ class LinePricing:
 
     def overruns(self, columns: Columns, weights: Floats) -> Floats:
         """By block and tally: the weight of the columns that pass its cap."""
-        used, rows = (weights > 0) & (columns.block < self.blocks), len(self.rows.most)
-        entries, amounts = (each[used, len(self._days) :][:, : len(self._in_use)] for each in columns[2:4])
-        passing = (amounts > self.rows.most[entries]) * weights[used, None]
+        used, first = (weights > 0) & (columns.block < self.blocks), len(self._days)
+        own = slice(first, first + len(self._in_use))
+        rows, amounts = columns.rows[used, own], columns.amounts[used, own]
+        by_row = totals(rows, (amounts > self.rows.most[rows]) * weights[used, None], len(self.rows.most))
         overruns = np.zeros(self.tallies.shape)
-        overruns[self.tallies] = np.bincount(entries.ravel(), passing.ravel(), rows)[
-            np.count_nonzero(self.cells) :
-        ]
+        overruns[self.tallies] = by_row[np.count_nonzero(self.cells) :]
         return overruns
 
     def shares(self, columns: Columns, weights: Floats) -> Floats:
         """By block, day of the scope and shift: the weight of the columns that make that choice."""
-        used = np.flatnonzero((weights > 0) & (columns.block < len(self.employees)))
+        used = np.flatnonzero(weights > 0)
         cells: Ints = columns.block[used, None] * len(self._days) + np.arange(len(self._days))
         choices = cells * self.closed.shape[2] + columns.content[used, 0]
-        shares = np.bincount(choices.ravel(), np.repeat(weights[used], len(self._days)), self.closed.size)
+        shares = totals(choices, np.repeat(weights[used], len(self._days)), self.closed.size)
         return shares.reshape(self.closed.shape)

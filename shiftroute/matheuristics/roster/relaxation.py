@@ -57,7 +57,7 @@ class Relaxation:
         return 1 - np.take_along_axis(self.shares, roster.shifts[:, :, None], axis=2)[:, :, 0].astype(float)
 
     def ascend(self, budget: Budget, *, exactly: bool = False) -> None:
-        """Minutes and weekends are priced, so that each step is quick, unless they are to be kept `exactly`."""
+        """Minutes and weekends are priced, so that each step is quick, unless they are kept `exactly`."""
         tables, lines = self._tables, self._lines(UNLIMITED * exactly, budget)
         pricing = HeadcountPricing(lines, tables) if self._has_heads else lines
         start, (first, last) = np.zeros(len(pricing.rows.least)), _COLD
@@ -95,7 +95,7 @@ class Relaxation:
         return True
 
     def count_more_caps(self) -> bool:
-        """Has the path search keep, for each employee, the cap that the LP's lines pass most. False if none."""
+        """Adds to each employee's path search the cap that the LP's lines pass most. False if none."""
         setting = self._walker.ward.setting
         urgency = (self._overruns > _SELDOM) * self._overruns / (1.0 + self._walker.ward.limits["most"])
         urgency[:, [setting["minutes_tally"], setting["weekends_tally"]]] = 0
@@ -118,7 +118,7 @@ class Relaxation:
     def _note_step(self, lines: LinePricing, duals: Duals, columns: Columns) -> None:
         """Recent steps' lines, averaged, approach the LP's optimum."""
         self._prove(duals.bound, "lagrangian")
-        staff, days, _ = self.shares.shape
+        staff, days = self._tables.staff, self._tables.days
         self.shares *= _MEMORY
         self.shares[np.arange(staff)[:, None], np.arange(days), columns.content[:staff, 0]] += 1 - _MEMORY
         self._overruns += (1 - _MEMORY) * (

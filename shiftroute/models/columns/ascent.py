@@ -29,7 +29,7 @@ def ascend(
 ) -> Duals:
     """Each dual moves by its recent mean slope over its root mean square, so rows need no common scale.
 
-    The step falls geometrically between the two `lengths`, over so many `steps` or, if it is shorter, the time.
+    The step falls geometrically between the two `lengths`, over the `steps` or, if shorter, the time.
     """
     best, duals, average = Duals(start, -math.inf), start, start
     mean, square, weight = np.zeros_like(start), np.zeros_like(start), 0.0
@@ -58,6 +58,6 @@ def ascend(
 
 
 def _stopping_at_zero(duals: Floats, change: Floats, rows: Rows) -> Floats:
-    """The Lagrangian has a kink where the dual of a range changes sign, and a slack range's dual rests there."""
+    """The Lagrangian has a kink where a range's dual changes sign, and a slack range's dual rests there."""
     moved = duals + change
     return np.where((duals * moved < 0) & (rows.least < rows.most), 0.0, moved)

@@ -3,18 +3,19 @@
 A plan takes exactly one column from each block. A block that may stay idle offers an empty column.
 """
 
+from operator import itemgetter
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.arrays import Flags, Floats, Ints, totals
 
 
 class Rows(NamedTuple):
     """Each unit below `least` costs `under`, and each above `most` costs `over`. All are finite.
 
-    A hard row gets a high cost. That only relaxes it, so bounds stay valid and the master is never infeasible.
+    A hard row gets a high cost. That only relaxes it: bounds stay valid, and the master feasible.
     """
 
     least: Floats
@@ -53,7 +54,7 @@ class Columns(NamedTuple):
     """What the column stands for. Only the pricing reads it."""
 
     def take(self, chosen: Ints | Flags) -> Self:
-        return type(self)(*(each[chosen] for each in self))
+        return type(self)(*map(itemgetter(chosen), self))
 
     def joined(self, *others: Self) -> Self:
         width = max(each.rows.shape[1] for each in (self, *others))
@@ -67,7 +68,7 @@ class Columns(NamedTuple):
         return self._replace(rows=np.hstack([self.rows, padding]), amounts=np.hstack([self.amounts, padding]))
 
     def activity(self, rows: int) -> Floats:
-        return np.bincount(self.rows.ravel(), self.amounts.ravel(), rows)[:rows]
+        return totals(self.rows, self.amounts, rows)
 
     def priced(self, duals: Floats) -> Floats:
         """Reduced costs, apart from each block's own dual."""
@@ -77,7 +78,7 @@ class Columns(NamedTuple):
 class Priced(NamedTuple):
     columns: Columns
     floor: float
-    """At most the sum, over the blocks, of each one's least `Columns.priced`; infinite if one has no column."""
+    """At most the sum, over the blocks, of their least `Columns.priced`; infinite if one has no column."""
 
 
 class Pricing(Protocol):

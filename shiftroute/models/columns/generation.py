@@ -5,13 +5,15 @@ from collections.abc import Callable
 
 import numpy as np
 
-from shiftroute.models.columns.decomposition import Columns, Duals, Pricing, evaluate
+from shiftroute.models.columns.decomposition import Columns, Duals, Pricing, Rows, evaluate
 from shiftroute.models.columns.master import Master, Optimum
+from shiftroute.problems.arrays import Floats
 from shiftroute.search.budget import Budget
 
 # Pricing looks this share of the way back from the master's duals to the best so far (Wentges smoothing).
 _SMOOTHING = (0.7, 0.35, 0.0)
 _TOLERANCE = 1e-6
+_NEARLY_SOLVED = 1e-4
 _COLUMNS_A_ROW = 3
 
 
@@ -35,7 +37,7 @@ def generate_columns(
     master.confine(centre - box, centre + box)
     while latest := master.solve(budget):
         optimum = _without_idle_columns(master, latest)
-        confined = _presses_on_box(master, optimum, centre, box)
+        confined = _presses_on_box(master.rows, optimum.duals, centre, box)
         if budget.exhausted() or (not confined and close_enough(best.bound, optimum.value)):
             break
         budget.spent += 1
@@ -46,21 +48,18 @@ def generate_columns(
             optimum = optimum._replace(weights=np.r_[optimum.weights, np.zeros(len(helpful.cost))])
         elif not confined:
             break
-        if confined and (helpful is None or optimum.value - best.bound < 1e-4 * abs(optimum.value)):
+        if confined and (helpful is None or optimum.value - best.bound < _NEARLY_SOLVED * abs(optimum.value)):
             centre, box = best.values, 2 * box
             master.confine(centre - box, centre + box)
     return optimum, best
 
 
-def _presses_on_box(master: Master, optimum: Optimum, centre: np.ndarray, box: float) -> bool:
-    duals, rows = optimum.duals, master.rows
-    inside_own_limits = (
-        (duals < rows.under - _TOLERANCE) | (duals < centre),
-        (duals > _TOLERANCE - rows.over) | (duals > centre),
-    )
-    return bool(
-        np.any((abs(duals - centre) > box * (1 - 1e-6)) & inside_own_limits[0] & inside_own_limits[1])
-    )
+def _presses_on_box(rows: Rows, duals: Floats, centre: Floats, box: float) -> bool:
+    """Whether some dual is held by the box, rather than by its row's own costs."""
+    edge = box * (1 - 1e-6)
+    held_down = (duals - centre > edge) & (duals < rows.under - _TOLERANCE)
+    held_up = (centre - duals > edge) & (duals > _TOLERANCE - rows.over)
+    return bool((held_down | held_up).any())
 
 
 def _price(pricing: Pricing, optimum: Optimum, best: Duals) -> tuple[Columns | None, Duals]:

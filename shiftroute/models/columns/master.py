@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 
 from shiftroute.models.columns.decomposition import Columns, Rows
-from shiftroute.problems.arrays import Flags, Floats
+from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.search.budget import Budget
 
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
@@ -71,7 +71,7 @@ class Master:
         weights, duals = np.array(solution.col_value[self._slacks :]), np.array(solution.row_dual)
         return Optimum(highs.getObjectiveValue(), weights, duals[:count], duals[count:])
 
-    def _add(self, costs: Floats, rows: np.ndarray, amounts: Floats) -> None:
+    def _add(self, costs: Floats, rows: Ints, amounts: Floats) -> None:
         used, count = amounts != 0, len(costs)
         starts = np.r_[0, np.cumsum(used.sum(axis=1))]
         bounds = np.zeros(count), np.full(count, math.inf)

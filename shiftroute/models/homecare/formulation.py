@@ -10,7 +10,6 @@ from shiftroute.models.homecare.network import HOME, Draft, Network, legs_of
 from shiftroute.models.homecare.rules import (
     Move,
     Moves,
-    add_rows,
     add_rules_and_cost,
     count,
     is_set,
@@ -18,6 +17,7 @@ from shiftroute.models.homecare.rules import (
     set_start,
 )
 from shiftroute.models.job import Formulation
+from shiftroute.models.linear import add_rows
 from shiftroute.problems.homecare.schedule import Routes
 
 

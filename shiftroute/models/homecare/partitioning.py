@@ -10,14 +10,13 @@ from shiftroute.models.homecare.network import HOME, Draft, Network, legs_of
 from shiftroute.models.homecare.rules import (
     Move,
     Moves,
-    add_rows,
     add_rules_and_cost,
     is_set,
-    linear,
     read_draft,
     set_start,
 )
 from shiftroute.models.job import Formulation
+from shiftroute.models.linear import add_rows, linear
 from shiftroute.problems.homecare.schedule import Column
 
 

@@ -49,7 +49,9 @@ def within(model: Any, least: float, terms: Iterable[Term], most: float) -> Iter
             lowest, highest = lowest + min(0, weight), highest + max(0, weight)
     lower = least - fixed if fixed + lowest < least else None
     upper = most - fixed if fixed + highest > most else None
-    if lower is not None or upper is not None:
+    if least > most:  # Pyomo refuses such a row, but an instance's model should say "infeasible" itself
+        yield 1, linear([(1, model.nothing)]), None
+    elif lower is not None or upper is not None:
         yield lower, linear(variables if lowest < highest else [(1, model.nothing)]), upper
 
 

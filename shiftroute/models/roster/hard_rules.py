@@ -17,7 +17,7 @@ def one_shift_a_day(model: Any, part: Part, line: Cells) -> Iterator[Any]:
 
 
 def successions(model: Any, part: Part, line: Cells) -> Iterator[Any]:
-    """A clique for each set of shifts that some shift rules out, with every shift that rules out all of it."""
+    """A clique for each set of shifts that some shift rules out, with all shifts that rule it out."""
     for ruled_out in np.unique(part.forbidden[part.forbidden.any(axis=1)], axis=0):
         before = set(np.flatnonzero(part.forbidden[:, ruled_out].all(axis=1)).tolist())
         after = set(np.flatnonzero(ruled_out).tolist())
@@ -31,9 +31,8 @@ def counts(model: Any, part: Part, line: Cells) -> Iterator[Any]:
     for (weekday, shift), (least, most) in line.terms.counts.items():
         days = range(part.horizon.days) if weekday is None else part.horizon.every(weekday)
         if least > 0 or most < len(days):
-            yield from within(
-                model, least, line.on(days, (shift and [part.shift_number[shift]]) or None), most
-            )
+            shifts = None if shift is None else [part.shift_number[shift]]
+            yield from within(model, least, line.on(days, shifts), most)
 
 
 def shifts_a_week(model: Any, part: Part, line: Cells) -> Iterator[Any]:

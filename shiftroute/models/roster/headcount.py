@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.arrays import Floats, Ints, totals
 from shiftroute.problems.roster.tables import Tables
 
 
@@ -49,27 +49,26 @@ class HeadcountBlocks:
         order = np.argsort(slopes, axis=1)
         slopes, lengths = (np.take_along_axis(each, order, axis=1) for each in (slopes, self._lengths))
         ends = np.cumsum(lengths, axis=1)
-        heads, paying, totals = np.zeros(days), np.zeros(days), np.zeros(self.count, dtype=np.int64)
+        heads, paying, sums = np.zeros(days), np.zeros(days), np.zeros(self.count, dtype=np.int64)
         for block, dual in enumerate(mean_duals):
             own = slice(block, None, 7)
-            heads[own], paying[own], totals[block] = self._headcounts(
+            heads[own], paying[own], sums[block] = self._headcounts(
                 slopes[own], lengths[own], ends[own], dual
             )
         taken = np.empty_like(lengths)
         np.put_along_axis(taken, order, np.clip(heads[:, None] - (ends - lengths), 0, lengths), axis=1)
-        people = sum(np.hsplit(taken, 2))
+        people = np.add(*np.hsplit(taken, 2))
         cover = np.maximum((self._demand - people) * self._under, (people - self._demand) * self._over)
-        return Intake(
-            people, np.bincount(np.arange(days) % 7, cover.sum(axis=1) + self._weight * paying), totals
-        )
+        costs = totals(np.arange(days) % 7, cover.sum(axis=1) + self._weight * paying, self.count)
+        return Intake(people, costs, sums)
 
     def _bands_for(self, weeks: int) -> Ints:
         """Rows of the lowest and highest free headcount, and the least and greatest total that give them."""
-        totals = np.arange(weeks * self._staff + 1)
-        low, high = np.ceil(totals / weeks - self._tolerance), np.floor(totals / weeks + self._tolerance)
+        sums = np.arange(weeks * self._staff + 1)
+        low, high = np.ceil(sums / weeks - self._tolerance), np.floor(sums / weeks + self._tolerance)
         limits = np.clip(np.stack([low, high]), 0, self._staff).astype(np.int64)
         first = np.flatnonzero(np.diff(limits, prepend=-1).any(axis=0))
-        return np.stack([*limits[:, first], first, np.r_[first[1:] - 1, totals[-1]]])
+        return np.stack([*limits[:, first], first, np.r_[first[1:] - 1, sums[-1]]])
 
     def _headcounts(
         self, slopes: Floats, lengths: Floats, ends: Floats, dual: float
@@ -87,7 +86,7 @@ class HeadcountBlocks:
         nearest = np.clip(favourite, low, high)  # the curves are convex
         inside = np.where(low <= high, np.take_along_axis(curves, nearest, axis=1), np.inf)
         outside = curves.min(axis=1, keepdims=True) + self._weight
-        totals = most_total if dual > 0 else least_total
-        band = int((np.minimum(inside, outside).sum(axis=0) - dual * totals).argmin())
+        sums = most_total if dual > 0 else least_total
+        band = int((np.minimum(inside, outside).sum(axis=0) - dual * sums).argmin())
         paying = outside[:, 0] < inside[:, band]
-        return np.where(paying, favourite[:, 0], nearest[:, band]), paying, int(totals[band])
+        return np.where(paying, favourite[:, 0], nearest[:, band]), paying, int(sums[band])

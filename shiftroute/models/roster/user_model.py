@@ -13,7 +13,7 @@ def build_model(instance: Instance) -> Formulation[Plan]:
     tables = Tables(instance)
     if (count := variables_of(tables)) > MAX_VARIABLES:
         raise InputError(
-            f"its model would have {count:,} assignment variables, and the limit is {MAX_VARIABLES:,}; split it up"
+            f"its model would have {count:,} variables, and the limit is {MAX_VARIABLES:,}; split it up"
         )
     formulation = formulate(whole(blank_roster(tables)))
 

@@ -44,15 +44,11 @@ def _reversed_limits(terms: Terms) -> Iterator[str]:
 def _too_few_days(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]:
     for count, (least, _) in terms.counts.items():
         if least:
-            days = (
-                open_to.any(axis=1)
-                if count.shift is None
-                else open_to[:, tables.shift_number[count.shift] - 1]
-            )
-            available = days.sum() if count.weekday is None else days[tables.weekday == count.weekday].sum()
-            if least > available:
+            days = slice(None) if count.weekday is None else tables.weekday == count.weekday
+            shifts = slice(None) if count.shift is None else [tables.shift_number[count.shift] - 1]
+            if least > (available := int(open_to[days][:, shifts].any(axis=1).sum())):
                 yield f"min_{count.rule} asks for {least} {count}, but {_available(available)}"
-    open_days = open_to.any(axis=1).tolist()
+    open_days = np.minimum(1, open_to.sum(axis=1)).tolist()
     for week, (least, _) in zip(tables.horizon.weeks, terms.weekly_shifts, strict=True):
         if least > (available := sum(open_days[week.start : week.stop])):
             when = tables.horizon.label(week[0])

@@ -31,9 +31,8 @@ def lines_of(instance: Instance, plan: Plan) -> list[Line]:
             if (name := getattr(assignment, kind)) is not None and name not in names:
                 raise InputError(f"assignments[{index}].{kind}: {unknown(kind, name, names)}")
         if not 0 <= assignment.day < instance.days:
-            raise InputError(
-                f"assignments[{index}].day: {assignment.day} is outside the roster; use 0 to {instance.days - 1}"
-            )
+            remedy = f"use 0 to {instance.days - 1}"
+            raise InputError(f"assignments[{index}].day: {assignment.day} is outside the roster; {remedy}")
         lines[assignment.employee].shifts[assignment.day] = assignment.shift
         lines[assignment.employee].assignments.append(assignment)
     return list(lines.values())

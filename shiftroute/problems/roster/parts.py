@@ -114,7 +114,7 @@ class Contract(Record):
     """The fewest shifts of each type to work on a weekday, as in {"sat": {"late": 1}}."""
     max_weekday_shifts: ByWeekdayAndShift = Field(default_factory=dict)
     shifts_a_week: _Cycle | None = None
-    """Exactly so many in each Monday-to-Sunday week. A list repeats from the first week: [4, 5] alternates."""
+    """Exactly so many in each Monday-to-Sunday week. A list repeats: [4, 5] alternates, from 4."""
     min_minutes: Limit | None = None
     """Over the whole horizon."""
     max_minutes: Limit | None = None

@@ -58,7 +58,7 @@ def blank_roster(tables: Tables) -> Roster:
 
 def named_plan(tables: Tables, shifts: Grid, skills: Grid) -> Plan:
     worked, names = np.nonzero(shifts), [None, *tables.shift_number]
-    cells = zip(*(each.tolist() for each in (*worked, shifts[worked], skills[worked])), strict=True)
+    cells = np.column_stack([*worked, shifts[worked], skills[worked]]).tolist()
     return Plan.model_construct(
         assignments=tuple(
             Assignment.model_construct(

@@ -1,0 +1,136 @@
+"""The kernel's incremental costs and its path search, against the checker and brute force."""
+
+import numpy as np
+import pytest
+
+import shiftroute
+from shiftroute.heuristics.roster import graphs
+from shiftroute.heuristics.roster.corridor import UNLIMITED
+from shiftroute.heuristics.roster.data import new_ward
+from shiftroute.heuristics.roster.lines import Scope
+from shiftroute.heuristics.roster.walker import Walker
+from shiftroute.problems.roster import Plan
+from shiftroute.problems.roster.roster import grids_of
+from shiftroute.problems.roster.tables import Tables
+from tests.support.wards import grid, random_plan, random_ward, valid_lines, ward
+
+
+def walker_for(instance):
+    tables = Tables(instance)
+    return Walker(tables, *new_ward(tables), np.random.default_rng(0))
+
+
+def assert_agrees(instance, roster):
+    verdict = shiftroute.check(instance, roster.plan())
+    assert roster.cost == pytest.approx(verdict.objective, abs=1e-6)
+    assert {f'"E{each}"' for each in roster.in_breach} == {
+        each.message.split()[1] for each in verdict.violations
+    }
+
+
+@pytest.mark.parametrize("seed", range(150))
+def test_cost_and_breaches_agree_with_the_checker_through_every_kind_of_change(seed):
+    instance = random_ward(seed, staff=4)
+    walker, days = walker_for(instance), instance.days
+    for share in (0.1, 0.5, 0.9):
+        assert_agrees(instance, walker.load(*grids_of(walker.tables, random_plan(instance, seed, share))))
+    walker.anneal(300, 3.0, only=0)
+    walker.rebuild(np.arange(4), Scope(0, days, 3, 1), worsening=0, toll_step=1, noise=1)
+    assert_agrees(instance, walker.current())
+    walker.steer(0.1, aiming=True)
+    walker.anneal(2000, 3.0)
+    walker.rebuild(np.arange(4), Scope(days // 2, days // 2 + 1 + days // 5, 1, 1), worsening=np.inf, noise=9)
+    assert_agrees(instance, walker.current())
+    assert_agrees(instance, walker.best())
+
+
+def priced_alone(instance, value):
+    walker, scope = walker_for(instance).relaxed(), Scope(0, instance.days, UNLIMITED, UNLIMITED)
+    found, tables = walker.blank_lines(1), walker.tables
+    walker.price(np.arange(1), walker.sheet.shifts, np.isinf(tables.price), walker.tolls, value, scope, found)
+    return found
+
+
+def least_priced_cost(instance, value):
+    """Over the valid lines of an instance without demand or headcount costs."""
+    tables = Tables(instance)
+    plans = [Plan(assignments=line) for line in valid_lines(instance, 0)]
+    worth = [value[np.arange(instance.days), *grids_of(tables, plan)].sum() for plan in plans]
+    costs = [shiftroute.check(instance, plan).objective for plan in plans]
+    return min(np.subtract(costs, worth), default=np.inf)
+
+
+def lone_employee(seed):
+    instance = random_ward(seed, staff=1, open_days=[4 if random_ward(seed, 1, None, [1]).skills else 6])
+    weights = instance.weights.model_copy(update={"over_cover": 0, "headcount": 0})
+    instance = instance.model_copy(update={"demand": (), "weights": weights})
+    value = np.random.default_rng(seed).normal(3, 6, Tables(instance).demand.shape)
+    value[:, 0] = 0
+    return instance, value
+
+
+@pytest.mark.parametrize("seed", range(80))
+def test_the_shortest_path_is_a_floor_and_is_the_cheapest_line_whenever_it_is_valid(seed):
+    instance, value = lone_employee(seed)
+    found, least = priced_alone(instance, value), least_priced_cost(instance, value)
+    assert found.floor[0] <= least + 1e-9
+    if found.floor[0] < np.inf and not found.breaches[0]:
+        assert found.floor[0] == pytest.approx(least, abs=1e-4)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_a_graph_that_leaves_rules_out_still_gives_a_floor(seed, monkeypatch):
+    monkeypatch.setattr(graphs, "_MOST_ARCS_A_DAY", 2 + seed % 6)
+    instance, value = lone_employee(seed)
+    assert priced_alone(instance, value).floor[0] <= least_priced_cost(instance, value) + 1e-9
+
+
+def test_the_path_search_keeps_minutes_and_weekends_itself():
+    instance = ward(employees=[{"id": "E0", "max_minutes": 1500, "max_weekends": 1}])
+    value = np.zeros((14, 3, 1))
+    value[[5, 6, 12, 13], 2, 0], value[0, 1:, 0] = (10, 10, 15, 6), (2, 3)
+    found = priced_alone(instance, value)
+    assert (found.floor[0], found.breaches[0]) == (pytest.approx(-15 - 6, abs=1e-4), 0)
+
+
+def test_the_greedy_algorithm_serves_high_priorities_first_and_then_fills_contracts():
+    instance = ward(
+        employees=[{"id": "ann", "skills": ["gas", "water"], "shifts_a_week": 2}],
+        skills=[{"id": "gas"}, {"id": "water", "priority": 2}],
+        demand=[
+            {"day": day, "shift": "day", "skill": "water" if day > 4 else "gas", "people": 1}
+            for day in range(7)
+        ],
+    )
+    assignments = shiftroute.solve(instance, "greedy").plan.assignments
+    assert [(each.day, each.skill) for each in assignments[:2]] == [(5, "water"), (6, "water")]
+    assert len(assignments) == 4
+
+
+def test_the_greedy_algorithm_gives_a_skill_to_whoever_ranks_it_highest():
+    employees = [{"id": name, "skills": ["gas", "water"]} for name in "abc"] + [
+        {"id": "d", "skills": ["water"]}
+    ]
+    demand = [{"shift": "day", "skill": "water", "people": 1}]
+    instance = ward(employees=employees, skills=[{"id": "gas"}, {"id": "water"}], demand=demand)
+    assert {each.employee for each in shiftroute.solve(instance, "greedy").plan.assignments} == {"d"}
+
+
+@pytest.mark.parametrize(("disruption", "cost"), [(0, 5), (0.3, 0)])
+def test_without_disruption_the_vns_only_swaps_shifts_within_a_day(disruption, cost):
+    requests = [
+        {"employee": "ann", "day": 0, "shift": "late", "wants": "on", "weight": 20},
+        {"employee": "bob", "day": 1, "wants": "off", "weight": 5},
+    ]
+    instance = ward(requests=requests, weights=dict.fromkeys(ward().weights.model_dump(), 0))
+    start, parameters = grid(ann="D", bob="LD"), {"disruption": disruption}
+    result = shiftroute.solve(instance, "vns", iterations=2000, threads=1, start=start, parameters=parameters)
+    assert result.objective == cost
+
+
+def test_the_vns_stops_at_its_target_fitness():
+    instance = shiftroute.generate("roster", "small")
+    target = np.mean(list(shiftroute.solve(instance, "greedy").fitness.values())) + 0.01
+    result = shiftroute.solve(instance, "vns", 100, parameters={"target_fitness": target})
+    assert result.stop_reason == "target"
+    assert np.mean(list(result.fitness.values())) >= target
