@@ -2,16 +2,20 @@
 
 import codecs
 import os
+import re
 import secrets
 import shutil
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from shiftroute.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
 
+_XML_DECLARATION = re.compile(
+    rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']((?:iso|windows|cp|latin)[\w-]{1,12})""", re.I
+)
 # UTF-32 goes first: its little-endian mark begins with UTF-16's.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -60,10 +64,18 @@ def _decode(raw: bytes) -> str:
 
 
 def _unmarked_encoding(raw: bytes) -> str:
-    """Every format starts with an ASCII character, which UTF-16 pads with a zero byte."""
+    """Every format starts in ASCII, which UTF-16 pads with zero bytes. XML may declare a code page."""
     if raw[:2].count(0) == 1:
         return "utf-16-be" if raw[0] == 0 else "utf-16-le"
+    if declared := _XML_DECLARATION.match(raw):
+        with suppress(LookupError):
+            return "utf-8" if _is_utf8(raw) else codecs.lookup(declared[1].decode()).name
     return "utf-8"
+
+
+def _is_utf8(raw: bytes) -> bool:
+    """An editor may save a file as UTF-8 and leave its old declaration in place."""
+    return len(raw.decode("utf-8", "ignore").encode()) == len(raw)
 
 
 def check_output(path: Path, *protected: Path) -> None:

@@ -120,3 +120,10 @@ def test_an_export_keeps_skills_and_awkward_names(tmp_path):
     plan = Plan(assignments=[Assignment(employee=name, day=3, shift="day", skill=name)])
     export_plan(instance, plan, tmp_path / "out.roster")
     assert shiftroute.read_plan(tmp_path / "out.roster", instance) == plan
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+def test_a_roster_may_declare_a_code_page_even_if_it_was_saved_again_as_utf_8(encoding, tmp_path):
+    text = '<?xml version="1.0" encoding="windows-1252"?>' + ROSTER.replace("ann", "Zoë")
+    plan = shiftroute.read_plan(saved(tmp_path, text, encoding), ward(employees=[{"id": "Zoë"}]))
+    assert plan.assignments[0].employee == "Zoë"

@@ -6,11 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shiftroute
+from shiftroute.api.catalog import PROBLEMS
 from shiftroute.api.files import schema
 from shiftroute.formats import text
 from shiftroute.formats.jsontext import dump_json, parse_json
 from tests.support.days import DEMO, HEADER, ROOT, SAMPLES, STREET, changed, street, street_file
 from tests.support.random_days import random_day
+from tests.support.wards import random_ward
 
 
 def error_reading(path):
@@ -115,10 +117,17 @@ def test_hand_typed_spellings_give_the_same_instance(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_a_written_instance_reads_back_whole_and_fits_the_schema(tmp_path, seed):
-    shiftroute.write(random_day(seed), tmp_path / "day.json")
-    assert shiftroute.read(tmp_path / "day.json") == random_day(seed)
-    jsonschema.validate(json.loads((tmp_path / "day.json").read_text()), schema("homecare"))
+@pytest.mark.parametrize("make", [random_day, random_ward])
+def test_a_written_instance_reads_back_whole_and_fits_the_schema(tmp_path, make, seed):
+    shiftroute.write(make(seed), tmp_path / "day.json")
+    assert shiftroute.read(tmp_path / "day.json") == make(seed)
+    jsonschema.validate(json.loads((tmp_path / "day.json").read_text()), schema(make(seed).problem))
+
+
+def test_the_roster_schema_is_current_and_takes_the_example():
+    shipped = json.loads((ROOT / "data" / "roster.schema.json").read_text())
+    assert shipped == json.loads(json.dumps(schema("roster")))
+    jsonschema.validate(json.loads((ROOT / "data" / "roster-month.json").read_text()), shipped)
 
 
 def test_the_shipped_schema_is_current_and_judges_files():
@@ -155,10 +164,11 @@ def test_times_that_look_like_hours_get_a_warning(tmp_path, caplog, changes, war
     assert warning in caplog.text
 
 
-def test_files_of_format_version_1_still_open():
-    instance = shiftroute.read(SAMPLES / "homecare-instance-v1.json")
-    stored = json.loads((SAMPLES / "homecare-result-v1.json").read_text())
-    verdict = shiftroute.check(instance, SAMPLES / "homecare-result-v1.json")
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_files_of_format_version_1_still_open(problem):
+    instance = shiftroute.read(SAMPLES / f"{problem}-instance-v1.json")
+    stored = json.loads((SAMPLES / f"{problem}-result-v1.json").read_text())
+    verdict = shiftroute.check(instance, SAMPLES / f"{problem}-result-v1.json")
     assert verdict.feasible
     assert verdict.terms == pytest.approx(stored["terms"])
     assert instance.fingerprint() == stored["instance_hash"]

@@ -96,3 +96,12 @@ def test_a_phase_shares_time_or_in_a_counted_run_iterations():
     assert Budget(seconds=1000).phase(0.25, at_most=3).seconds == 3
     assert Budget(iterations=100).phase(0.25, at_most=0).iterations == 25
     assert not Budget(iterations=100).phase(0.25, at_most=0, iterations=7).exhausted()
+
+
+def test_a_capped_budget_ends_at_its_count_and_is_paced_by_it():
+    budget = Budget(seconds=1000).capped(10)
+    budget.spent = 5
+    assert (budget.progress(), budget.exhausted(), budget.counted) == (0.5, False, False)
+    budget.spent = 10
+    assert budget.exhausted()
+    assert Budget(iterations=4).capped(10).iterations == 4

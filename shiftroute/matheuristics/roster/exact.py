@@ -63,7 +63,7 @@ def tighten(relaxation: Relaxation, bench: Workbench, budget: Budget) -> None:
     """The quick ascent, then rounds with minutes, weekends and ever more caps kept in the path search."""
     tables, board = bench.tables, bench.run.board
     relaxation.ascend(budget.phase(0.6))
-    if tables.weights.headcount or tables.days > _LONGEST_KEPT_EXACTLY:
+    if tables.days > _LONGEST_KEPT_EXACTLY:
         return
     for _ in range(_MOST_ROUNDS):
         if not relaxation.solve_master(budget.phase(0.7)):

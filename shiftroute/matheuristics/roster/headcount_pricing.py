@@ -28,9 +28,11 @@ class HeadcountPricing:
             return None
         intake = self._weekdays.cheapest(worth[:, 1:].reshape(self._days, -1), mean_duals)
         buyers = self._buyers(intake, lines.columns)
-        return Priced(self.with_heads(lines.columns).joined(buyers), lines.floor + buyers.priced(duals).sum())
+        return Priced(
+            self._with_heads(lines.columns).joined(buyers), lines.floor + buyers.priced(duals).sum()
+        )
 
-    def with_heads(self, lines: Columns) -> Columns:
+    def _with_heads(self, lines: Columns) -> Columns:
         rows = np.broadcast_to(self._first_head + np.arange(self._days), lines.content[:, 0].shape)
         return lines._replace(
             rows=np.hstack([lines.rows, rows]), amounts=np.hstack([lines.amounts, lines.content[:, 0] > 0])

@@ -152,7 +152,7 @@ class LinePricing:
 
     def shares(self, columns: Columns, weights: Floats) -> Floats:
         """By block, day of the scope and shift: the weight of the columns that make that choice."""
-        used = np.flatnonzero(weights > 0)
+        used = np.flatnonzero((weights > 0) & (columns.block < self.blocks))
         cells: Ints = columns.block[used, None] * len(self._days) + np.arange(len(self._days))
         choices = cells * self.closed.shape[2] + columns.content[used, 0]
         shares = totals(choices, np.repeat(weights[used], len(self._days)), self.closed.size)

@@ -12,7 +12,7 @@ from shiftroute.heuristics.roster.workbench import Workbench
 from shiftroute.matheuristics.roster.headcount_pricing import HeadcountPricing
 from shiftroute.matheuristics.roster.pricing import LinePricing
 from shiftroute.models.columns.ascent import ascend
-from shiftroute.models.columns.decomposition import Columns, Duals
+from shiftroute.models.columns.decomposition import Columns, Duals, Pricing
 from shiftroute.models.columns.generation import generate_columns
 from shiftroute.models.columns.master import Master
 from shiftroute.problems.arrays import Floats
@@ -25,6 +25,7 @@ _LEAST_STEPS, _MOST_STEPS = 100, 1000
 _COLD, _WARM, _NEARBY = (0.5, 2e-4), (0.2, 2e-4), (2e-3, 2e-4)
 _STEPS_NEARBY, _STEPS_KEPT = 30, 8
 _BOX = 0.003
+_CLOSE = 1e-7
 _MOST_MASTER_ROWS = 700
 _MEMORY = 0.97
 _SELDOM = 0.01
@@ -44,7 +45,7 @@ class Relaxation:
 
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._tables, self._board = bench, bench.tables, bench.run.board
-        self._walker, self._has_heads = bench.walker().relaxed(), bench.tables.weights.headcount > 0
+        self._walker, self._head_duals = bench.walker().relaxed(), np.zeros(0)
         self._counted: list[list[int]] = [[] for _ in range(self._tables.staff)]
         self._overruns = np.zeros(self._walker.tolls.shape)
         self.prices = Prices(np.zeros(self._tables.demand.shape), np.zeros(self._walker.tolls.shape))
@@ -58,11 +59,8 @@ class Relaxation:
 
     def ascend(self, budget: Budget, *, exactly: bool = False) -> None:
         """Minutes and weekends are priced, so that each step is quick, unless they are kept `exactly`."""
-        tables, lines = self._tables, self._lines(UNLIMITED * exactly, budget)
-        pricing = HeadcountPricing(lines, tables) if self._has_heads else lines
-        start, (first, last) = np.zeros(len(pricing.rows.least)), _COLD
-        if self.bound > -math.inf and not self._has_heads:
-            start, (first, last) = lines.duals_from(*self.prices), _WARM
+        tables, (lines, pricing, start) = self._tables, self._pricing(UNLIMITED * exactly, budget)
+        first, last = _COLD if self.bound == -math.inf else _WARM
         steps = min(max(_LEAST_STEPS, 2 * tables.staff * tables.days), _MOST_STEPS)
         steps = min(steps, budget.iterations or 0) if budget.counted else steps
         lengths = first * tables.unit, last * tables.unit
@@ -70,22 +68,23 @@ class Relaxation:
 
     def solve_master(self, budget: Budget) -> bool:
         """With minutes and weekends kept. False if the LP is too large to solve again and again."""
-        lines, unit = self._lines(UNLIMITED, budget), self._tables.unit
-        if self._has_heads or len(lines.rows.least) > _MOST_MASTER_ROWS:
+        (lines, pricing, start), unit = self._pricing(UNLIMITED, budget), self._tables.unit
+        if len(start) > _MOST_MASTER_ROWS:
             return False
         # A few short steps around the best prices give the master columns on every side of them.
         recent, lengths = deque[Columns](maxlen=_STEPS_KEPT), (_NEARBY[0] * unit, _NEARBY[1] * unit)
-        start = lines.duals_from(*self.prices)
-        best = ascend(lines, start, _STEPS_NEARBY, lengths, budget, lambda _, each: recent.append(each))
+        best = ascend(pricing, start, _STEPS_NEARBY, lengths, budget, lambda _, each: recent.append(each))
         self._prove(best.bound, "lagrangian")
-        master = Master(lines.rows, lines.blocks, lines.present_lines().joined(*recent))
+        if not recent:
+            return True
+        master = Master(pricing.rows, pricing.blocks, Columns.joined(*recent))
         optimum, best = generate_columns(
             master,
-            lines,
+            pricing,
             best,
             budget,
             box=_BOX * unit,
-            close_enough=lambda bound, value: rounded_up(self._tables, bound) >= value - 1e-6,
+            close_enough=lambda bound, value: rounded_up(self._tables, bound) >= value - _CLOSE * abs(value),
             on_bound=lambda bound: self._prove(bound, "column generation"),
         )
         self._keep(lines, best)
@@ -106,14 +105,19 @@ class Relaxation:
             self._walker = self._walker.relaxed(self._counted)
         return bool(urgency.any())
 
-    def _lines(self, reach: int, budget: Budget) -> LinePricing:
-        roster = self._bench.best
+    def _pricing(self, reach: int, budget: Budget) -> tuple[LinePricing, Pricing, Floats]:
+        """The lines' pricing, the whole problem's, and the best duals so far in its terms."""
+        roster, has_heads = self._bench.best, self._tables.weights.headcount > 0
         free = np.ones(roster.shifts.shape, dtype=bool)
-        return LinePricing(self._walker, roster, free, (reach, reach), budget, every_cell=self._has_heads)
+        lines = LinePricing(self._walker, roster, free, (reach, reach), budget, every_cell=has_heads)
+        pricing = HeadcountPricing(lines, self._tables) if has_heads else lines
+        start = np.r_[lines.duals_from(*self.prices), self._head_duals]
+        return lines, pricing, np.pad(start, (0, len(pricing.rows.least) - len(start)))
 
     def _keep(self, lines: LinePricing, duals: Duals) -> None:
         if duals.bound > self.bound:
             self.bound, self.prices = duals.bound, Prices(*lines.prices_from(duals.values))
+            self._head_duals = duals.values[len(lines.rows.least) :]
 
     def _note_step(self, lines: LinePricing, duals: Duals, columns: Columns) -> None:
         """Recent steps' lines, averaged, approach the LP's optimum."""
