@@ -11,6 +11,8 @@ MAX_DEPTH = 32
 _STRING_OR_BRACKET = re.compile(r'"(?:[^"\\\n]|\\.)*+"?|[][{}]')
 _LINE_WIDTH = 110
 
+_encode = json.JSONEncoder(ensure_ascii=False, allow_nan=False).encode
+
 
 def parse_json(text: str) -> Any:
     """NaN passes here, so that validation can name the field that holds it."""
@@ -62,7 +64,7 @@ def _explain(error: json.JSONDecodeError) -> str:
 
 def dump_json(value: Any, indent: str = "") -> str:
     """Whatever fits on a line, and any list of plain values, stays on one."""
-    flat = json.dumps(value, ensure_ascii=False, allow_nan=False)
+    flat = _encode(value)
     if len(indent) + len(flat) <= _LINE_WIDTH:
         return flat
     inner = indent + "  "

@@ -65,9 +65,11 @@ def plan_in_result(fields: dict[str, Any], problem: str) -> Any:
 
 
 def _problem_in_header(fields: dict[str, Any], name: str, newest: int) -> str:
-    for key, example in (("format", name), ("version", newest), ("problem", "homecare")):
+    for key, example in (("format", name), ("version", newest)):
         if key not in fields:
             raise InputError(f"{key}: is missing; add it, as in {quote(key)}: {quote(example)}")
+    if "problem" not in fields:
+        raise InputError('problem: is missing; add it, with a name that "shiftroute methods" lists')
     if str(fields["format"]).strip().lower() != name:
         raise InputError(f"format: {quote(fields['format'])} is not known here; write {quote(name)}")
     version = fields["version"]

@@ -16,7 +16,7 @@ import numpy as np
 from numba.core import event, types
 
 from shiftroute.folders import cache_folder
-from shiftroute.heuristics.linking import LinkOnly
+from shiftroute.heuristics.linking import internal_pipeline
 from shiftroute.search.budget import Budget
 from shiftroute.version import __version__
 
@@ -45,7 +45,7 @@ def routine(function: Function) -> Function:
 
 def _internal(function: Function, inline: bool) -> Function:
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    compiled = numba.njit(forceinline=inline, pipeline_class=LinkOnly, **options)(function)
+    compiled = numba.njit(forceinline=inline, pipeline_class=internal_pipeline(), **options)(function)
     if not numba.config.DISABLE_JIT:
         # Numba would compile a copy for each literal argument and each width of integer: twice the wait.
         resolve = compiled.get_call_template
@@ -80,6 +80,7 @@ def _kernel_folder() -> Path | None:
     marks = (b"@helper", b"@routine", b"@entry", b"NamedTuple")
     kernels = b"".join(source for source in sources if any(mark in source for mark in marks))
     name = f"kernels-{__version__}-{hashlib.sha256(kernels).hexdigest()[:16]}"
+    name += "-checked" * bool(numba.config.BOUNDSCHECK)
     for in_package in (True, False):
         try:
             folder = (package / "__pycache__" if in_package else cache_folder()) / name

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Collection, Iterable, Sequence
+from datetime import time
 from typing import Annotated, Any, ClassVar
 
 from pydantic import (
@@ -75,6 +76,8 @@ def _no_boolean(value: Any) -> Any:
 
 
 def _minutes(value: Any) -> Any:
+    if isinstance(value, time):
+        return 60 * value.hour + value.minute + value.second / 60
     return parse_clock(value) if isinstance(value, str) else _no_boolean(value)
 
 

@@ -32,8 +32,9 @@ def _properties(dotted_name: str) -> dict[str, dict[str, Any]]:
 
 
 def _parameter_lines(key: str, details: dict[str, Any], users: str) -> Iterator[str]:
+    values = details.get("anyOf", [details])[0]  # an optional parameter is its type, or null
     allowed = (
-        " | ".join(details["enum"]) if "enum" in details else f"{details['minimum']} to {details['maximum']}"
+        " | ".join(values["enum"]) if "enum" in values else f"{values['minimum']} to {values['maximum']}"
     )
-    yield f"  {key} = {details['default']}  ({allowed}; {users})"
+    yield f"  {key} = {'unset' if details['default'] is None else details['default']}  ({allowed}; {users})"
     yield f"      {details['description']}"

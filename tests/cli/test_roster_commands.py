@@ -38,3 +38,9 @@ def test_contradictory_rules_exit_with_1_and_malformed_text_with_2(tmp_path):
     done = run("solve", tmp_path / "ward.txt")
     assert done.returncode == 2
     assert "ward.txt: line 8, SECTION_SHIFTS" in done.stderr
+
+
+def test_methods_lists_every_problem_with_its_optional_parameters():
+    done = run("methods")
+    assert done.returncode == 0
+    assert all(words in done.stdout for words in ("homecare methods", "greedy", "target_fitness = unset"))

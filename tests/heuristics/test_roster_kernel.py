@@ -1,5 +1,7 @@
 """The kernel's incremental costs and its path search, against the checker and brute force."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -12,7 +14,7 @@ from shiftroute.heuristics.roster.walker import Walker
 from shiftroute.problems.roster import Plan
 from shiftroute.problems.roster.roster import grids_of
 from shiftroute.problems.roster.tables import Tables
-from tests.support.wards import grid, random_plan, random_ward, valid_lines, ward
+from tests.support.wards import NO_PATTERN_COSTS, grid, random_plan, random_ward, valid_lines, ward
 
 
 def walker_for(instance):
@@ -28,6 +30,11 @@ def assert_agrees(instance, roster):
     }
 
 
+def assert_running_total_agrees(instance, walker):
+    running_total = float(walker.sheet.totals["cost"])
+    assert_agrees(instance, replace(walker.current(), cost=running_total))
+
+
 @pytest.mark.parametrize("seed", range(150))
 def test_cost_and_breaches_agree_with_the_checker_through_every_kind_of_change(seed):
     instance = random_ward(seed, staff=4)
@@ -36,12 +43,27 @@ def test_cost_and_breaches_agree_with_the_checker_through_every_kind_of_change(s
         assert_agrees(instance, walker.load(*grids_of(walker.tables, random_plan(instance, seed, share))))
     walker.anneal(300, 3.0, only=0)
     walker.rebuild(np.arange(4), Scope(0, days, 3, 1), worsening=0, toll_step=1, noise=1)
-    assert_agrees(instance, walker.current())
+    assert_running_total_agrees(instance, walker)
     walker.steer(0.1, aiming=True)
     walker.anneal(2000, 3.0)
     walker.rebuild(np.arange(4), Scope(days // 2, days // 2 + 1 + days // 5, 1, 1), worsening=np.inf, noise=9)
-    assert_agrees(instance, walker.current())
+    assert_running_total_agrees(instance, walker)
+    best_cost = walker.best_cost()
     assert_agrees(instance, walker.best())
+    assert best_cost == pytest.approx(walker.best_cost(), abs=1e-6)
+
+
+def test_small_costs_survive_beside_huge_ones():
+    instance = ward(
+        days=91,
+        employees=[{"id": f"E{n}", "shifts_a_week": 5} for n in range(21)],
+        demand=[{"shift": "day", "people": 15}],
+        requests=[{"employee": f"E{n}", "day": 3, "wants": "off", "weight": 0.01} for n in range(21)],
+        weights=NO_PATTERN_COSTS | {"under_cover": 1e7 + 0.1, "over_cover": 0.1},
+    )
+    result = shiftroute.solve(instance, iterations=3000, threads=1)
+    assert result.objective == pytest.approx(0.15, abs=1e-9)
+    assert result.trace[-1].objective == pytest.approx(0.15, abs=1e-9)
 
 
 def priced_alone(instance, value):

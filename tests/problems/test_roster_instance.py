@@ -1,7 +1,7 @@
 """What a rostering instance accepts, and how it refuses the rest."""
 
 import re
-from datetime import date
+from datetime import date, time
 
 import pytest
 
@@ -25,6 +25,13 @@ def test_python_dates_serve_in_code():
     assert (instance.start, instance.employees[0].days_off) == ("2027-01-04", ("2027-01-05",))
 
 
+def test_lengths_may_be_hours_and_minutes_and_times_may_be_pythons():
+    shifts = [{"id": "day", "start": time(8), "end": time(16, 30), "minutes": "7:37"}]
+    instance = ward({"max_minutes_a_week": "37:30"}, shifts=shifts)
+    assert (instance.shifts[0].span, instance.shifts[0].length) == ((480, 990), 457)
+    assert instance.employees[0].max_minutes_a_week == 2250
+
+
 ROW = {"shift": "day", "people": 1}
 
 
@@ -42,6 +49,11 @@ ROW = {"shift": "day", "people": 1}
         (ward_fields({"max_shifts": {"late": -2}}), "use -1 or more"),
         (ward_fields({"max_weekdays": {"samedi": 1}}), 'unknown weekday "samedi"'),
         (ward_fields({"max_weekdays": {"sat": 1, "Saturday": 2}}), "there already"),
+        (ward_fields({"days_off": ["weekend"]}), "is not one day; list each"),
+        (ward_fields({"max_shifts": 20}), "20 names no shift"),
+        (ward_fields({"max_minutes": "48 h"}), 'write minutes (2250), or hours as "37:30"'),
+        (ward_fields(shifts=[{"id": "day", "minutes": -1}]), "use 0 or more"),
+        (ward_fields(weights={"cover": 1}), "use one of: under_cover, over_cover"),
         (ward_fields({"shifts_a_week": 8}), "use 7 or less"),
         (ward_fields({"contract": "full"}), 'unknown contract "full"'),
         (ward_fields(skills=[{"id": "gas"}]), "skills: is empty; list some of: gas"),

@@ -86,7 +86,9 @@ class _Reader:
         self._path.pop()
 
     def _assignment(self, fields: dict[str, str]) -> Assignment:
-        day = fields.get("day", "").strip()
+        if "day" not in fields:
+            self._refuse("an Assign has no Day; add one")
+        day = fields["day"].strip()
         if not re.fullmatch(r"\d{1,6}", day) or int(day) >= self._days:
             self._refuse(f"an Assign's Day is {quote(day)}; write a number from 0 to {self._days - 1}")
         shift = self._known("shift", fields.get("shift"), self._shifts)

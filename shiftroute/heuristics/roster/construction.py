@@ -1,5 +1,7 @@
 """Gives every employee a valid line. Hard rules never tie two employees, so each is mended alone."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from shiftroute.heuristics.roster.corridor import UNLIMITED
@@ -8,27 +10,44 @@ from shiftroute.heuristics.roster.walker import Walker
 from shiftroute.search.budget import Budget
 
 # For each try: the corridor's reach, and the tolls' step in units of cost. Few lines need a second one.
-_TRIES = ((3, 0.1), (3, 0.2), (10, 0.4), (10, 0.8), (UNLIMITED, 1.6))
-_LINES_BETWEEN_CLOCK_CHECKS = 20
+_FIRST_TRIES = ((2, 0.1), (4, 0.2))
+_LATER_TRIES = ((10, 0.4), (10, 0.8), (UNLIMITED, 1.6))
+_LINES_BETWEEN_CLOCK_CHECKS = 10
 _MOVES_A_DAY_TO_MEND = 2_000
 
 
+def first_lines(walker: Walker, budget: Budget, rng: np.random.Generator, *, everybody: bool) -> None:
+    """Gives those in breach, or everybody, their cheapest line in turn."""
+    for reach, step in _FIRST_TRIES:
+        waiting = range(walker.tables.staff) if everybody else walker.in_breach()
+        _try_paths(walker, waiting, reach, step, budget, rng)
+        everybody = False
+
+
 def mend_lines(walker: Walker, budget: Budget, rng: np.random.Generator) -> None:
-    """By path search first, and by a random walk for the lines that it leaves in breach."""
-    unit, days = walker.tables.unit, walker.tables.days
-    for reach, step in _TRIES:
-        waiting = rng.permutation(np.array(walker.in_breach(), dtype=np.int64))
-        for first in range(0, len(waiting), _LINES_BETWEEN_CLOCK_CHECKS):
-            if budget.out_of_time():
-                return
-            some = waiting[first : first + _LINES_BETWEEN_CLOCK_CHECKS]
-            walker.rebuild(
-                some, Scope(0, days, reach, reach), worsening=0, toll_step=step * unit, noise=0.01 * unit
-            )
+    """By wider path searches, and by a random walk for the lines that they leave in breach."""
+    for reach, step in _LATER_TRIES:
+        _try_paths(walker, walker.in_breach(), reach, step, budget, rng)
     for employee in walker.in_breach():
         if not budget.out_of_time():
-            walker.anneal(min(_MOVES_A_DAY_TO_MEND * days, 500_000), np.inf, only=employee)
+            walker.anneal(min(_MOVES_A_DAY_TO_MEND * walker.tables.days, 500_000), np.inf, only=employee)
     walker.tolls[:] = 0
+
+
+def _try_paths(
+    walker: Walker,
+    employees: Sequence[int],
+    reach: int,
+    step: float,
+    budget: Budget,
+    rng: np.random.Generator,
+) -> None:
+    unit, scope = walker.tables.unit, Scope(0, walker.tables.days, reach, (reach + 1) // 2)
+    waiting = rng.permutation(np.array(employees, dtype=np.int64))
+    for first in range(0, len(waiting), _LINES_BETWEEN_CLOCK_CHECKS):
+        if not budget.out_of_time():
+            some = waiting[first : first + _LINES_BETWEEN_CLOCK_CHECKS]
+            walker.rebuild(some, scope, worsening=0, toll_step=step * unit, noise=walker.tables.grain)
 
 
 def without_a_path(walker: Walker, budget: Budget) -> list[int]:
@@ -39,5 +58,6 @@ def without_a_path(walker: Walker, budget: Budget) -> list[int]:
         if not budget.out_of_time():
             own = np.array([employee]), walker.sheet.shifts[[employee]], np.isinf(tables.price[[employee]])
             exact.price(*own, np.zeros_like(walker.tolls[:1]), np.zeros(tables.demand.shape), scope, found)
-            hopeless += [employee] * int(found.floor[0] == np.inf)
+            if found.floor[0] == np.inf:
+                hopeless.append(employee)
     return hopeless

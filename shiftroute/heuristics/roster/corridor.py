@@ -82,13 +82,31 @@ def _final_levels(ward: Ward, employee: int, line: Grid) -> tuple[int, int, int]
 
 @routine
 def limit_weekends(ward: Ward, desk: Desk, employee: int, line: Grid, reach: int) -> int:
-    """Sets each day's fewest weekends, and returns how many counts from there a path may have."""
+    """Sets each day's fewest weekends, and returns how many counts from there a path may have.
+
+    An empty line is no guide, so the corridor then spends the allowance evenly, on weekends that are open.
+    """
     most, days = ward.limits[employee, ward.setting.weekends_tally].most, ward.setting.days
     width = 1 if most == NO_CAP else min(most + 1, 2 * reach + 1)
-    worked = 0
+    worked, shifts = 0, 0
+    for shift in line:
+        shifts += shift > 0
     desk.ranges[0].weekends = 0
     for day in range(days):
-        counted = day > 0 and ward.weekday[day] > SATURDAY and line[day - 1] > 0
-        worked += most != NO_CAP and line[day] > 0 and ward.weekday[day] >= SATURDAY and not counted
+        if most != NO_CAP and ward.weekday[day] >= SATURDAY:
+            if shifts:
+                worked += line[day] > 0 and not (
+                    ward.weekday[day] > SATURDAY and day > 0 and line[day - 1] > 0
+                )
+            elif ward.weekday[day] == SATURDAY and _is_open(desk, day):
+                worked += worked * days < most * day
         desk.ranges[day + 1].weekends = max(0, min(worked - reach, most + 1 - width))
     return width
+
+
+@helper
+def _is_open(desk: Desk, day: int) -> bool:
+    open_shifts = 0
+    for cost in desk.cost[day, 1:]:
+        open_shifts += cost < np.inf
+    return open_shifts > 0

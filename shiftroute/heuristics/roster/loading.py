@@ -1,9 +1,9 @@
-"""Sets a sheet to a given roster."""
+"""Sets a sheet to a given roster, and costs lines afresh."""
 
 import numpy as np
 
 from shiftroute.heuristics.compiling import entry
-from shiftroute.heuristics.roster.data import Pad, Sheet, Ward
+from shiftroute.heuristics.roster.data import Pad, Sheet, SmallInts, Ward
 from shiftroute.heuristics.roster.edits import attempt, note
 from shiftroute.heuristics.roster.tallies import survey
 from shiftroute.problems.roster.roster import Grid
@@ -11,18 +11,24 @@ from shiftroute.problems.roster.roster import Grid
 
 @entry
 def clear(ward: Ward, sheet: Sheet) -> None:
-    """Works out the states, tallies and own costs of a sheet on which nobody works."""
+    """Works out the states, tallies and breaches of a sheet on which nobody works."""
     for employee in range(ward.setting.staff):
-        cost, breaches = survey(ward, employee, sheet.shifts[employee], sheet.tallies[employee])
-        sheet.breaches[employee] = breaches
-        sheet.totals.cost += cost
-        sheet.totals.breaches += breaches
+        _, sheet.breaches[employee] = survey(ward, employee, sheet.shifts[employee], sheet.tallies[employee])
+        sheet.totals.breaches += sheet.breaches[employee]
         for slot in range(ward.employees[employee].trackers):
             tracker, states = ward.trackers[employee, slot], sheet.states[employee, slot]
             for day in range(ward.setting.days):
-                states[day + 1] = ward.moves[
-                    ward.first_move[tracker, day] + states[day] + ward.symbol[tracker, 0]
-                ].after
+                move = ward.first_move[tracker, day] + states[day] + ward.symbol[tracker, 0]
+                states[day + 1] = ward.moves[move].after
+
+
+@entry
+def own_costs(ward: Ward, shifts: Grid, tallies: SmallInts) -> float:
+    """What the lines cost apart from cover, skills and headcounts."""
+    total = 0.0
+    for employee in range(ward.setting.staff):
+        total += survey(ward, employee, shifts[employee], tallies)[0]
+    return total
 
 
 @entry

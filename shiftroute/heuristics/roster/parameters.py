@@ -29,7 +29,9 @@ class SearchParameters(Parameters):
 
 class VnsParameters(Parameters):
     disruption: Annotated[float, Field(ge=0, le=1)] = 0.1
-    """The chance, at the start, that an iteration goes on from one phase to the next."""
+    """The chance, at the start, that an iteration goes on from phase 1 to phase 2."""
+    rebuild_share: Annotated[float, Field(ge=0, le=1)] = 0.5
+    """The share of those iterations that go on to phase 3."""
     decay: Annotated[float, Field(ge=0, le=1)] = 0.5
     """What that chance is multiplied by after each tenth of the run."""
     target_fitness: Annotated[float, Field(ge=0, le=1)] | None = None

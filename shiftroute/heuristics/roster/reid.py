@@ -20,6 +20,7 @@ from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.annealing import anneal
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
+from shiftroute.search.scoreboard import Scoreboard
 
 # The checker computes fitness, and may have this share of the time.
 _SHARE_TO_CHECK_FITNESS = 0.1
@@ -33,7 +34,8 @@ def greedy(instance: Instance, _: Parameters, run: Run[Roster]) -> None:
 def vns(instance: Instance, parameters: VnsParameters, run: Run[Roster]) -> None:
     def search(budget: Budget, rng: Generator) -> None:
         assert bench is not None
-        phases = _Phases(bench.walker(rng), bench.best, _Target(parameters.target_fitness, budget), rng)
+        target = _Target(parameters.target_fitness, run.board, budget)
+        phases = _Phases(bench.walker(rng), bench.best, parameters.rebuild_share, target, rng)
         anneal(phases, _Halving(parameters.disruption, parameters.decay), run.board, budget)
 
     if bench := _greedy_roster(instance, run):
@@ -84,16 +86,17 @@ class _Halving:
 class _Target:
     """Ends the run once the best roster's mean fitness is high enough."""
 
-    def __init__(self, fitness: float | None, budget: Budget) -> None:
-        self._fitness, self._budget = fitness, budget
-        self._checked_cost, self._due = np.inf, 0.0
+    def __init__(self, fitness: float | None, board: Scoreboard[Roster], budget: Budget) -> None:
+        self._fitness, self._board, self._budget = fitness, board, budget
+        self._checked: Roster | None = None
+        self._due = 0.0
 
-    def watch(self, walker: Walker) -> None:
-        budget, began = self._budget, self._budget.effort()
-        if self._fitness is None or began < self._due or walker.best_cost() >= self._checked_cost:
+    def watch(self) -> None:
+        best, budget, began = self._board.best, self._budget, self._budget.effort()
+        if self._fitness is None or began < self._due or best is None or best is self._checked:
             return
-        self._checked_cost = walker.best_cost()
-        if fmean(check(walker.tables.instance, walker.best().plan()).fitness.values()) >= self._fitness:
+        self._checked = best
+        if fmean(check(best.tables.instance, best.plan()).fitness.values()) >= self._fitness:
             budget.halt.request("target")
         pause = (budget.effort() - began) / _SHARE_TO_CHECK_FITNESS
         self._due = began + (_ITERATIONS_BETWEEN_CHECKS if budget.counted else pause)
@@ -102,22 +105,26 @@ class _Target:
 class _Phases:
     name = "vns"
 
-    def __init__(self, walker: Walker, start: Roster, target: _Target, rng: Generator) -> None:
-        self._walker, self._target, self._rng = walker, target, rng
+    def __init__(
+        self, walker: Walker, start: Roster, rebuild_share: float, target: _Target, rng: Generator
+    ) -> None:
+        self._walker, self._share, self._target, self._rng = walker, rebuild_share, target, rng
         walker.restart(start)
         walker.steer(RIGID, aiming=False)
 
     def advance(self, iterations: int, temperature: float) -> None:
         """Draws the iterations until one reaches phase 3, so that the kernel can run them all at once."""
         arrays, chance = (self._walker.ward, self._walker.sheet, self._walker.pad), float(temperature)
+        of_both = chance * self._share
+        of_moving_only = (chance - of_both) / max(1 - of_both, 1e-15)
         while iterations > 0:
-            until_rebuild = int(self._rng.geometric(max(chance**2, 1e-15)))
-            reid_kernels.swap_and_move(*arrays, min(iterations, until_rebuild - 1), chance / (1 + chance))
+            until_rebuild = int(self._rng.geometric(max(of_both, 1e-15)))
+            reid_kernels.swap_and_move(*arrays, min(iterations, until_rebuild - 1), of_moving_only)
             if until_rebuild <= iterations:
                 reid_kernels.swap_and_move(*arrays, 1, 1.0)
                 self._rebuild_a_week()
             iterations -= until_rebuild
-        self._target.watch(self._walker)
+        self._target.watch()
 
     def _rebuild_a_week(self) -> None:
         """Noise makes the new week differ from the best one, and it stays whatever it costs."""

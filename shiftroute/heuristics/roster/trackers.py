@@ -12,12 +12,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from shiftroute.errors import InputError
 from shiftroute.heuristics.compiling import Records
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.dates import SATURDAY, SUNDAY
 from shiftroute.problems.roster.tables import Tables
 from shiftroute.problems.roster.terms import Range, Terms, spread_shift, spread_weekdays
 
+MAX_MOVES = 16_000_000
 MOVE = np.dtype([("cost", "f8"), ("after", "i4"), ("breach", "i2"), ("weekend", "i2")], align=True)
 
 
@@ -54,7 +56,19 @@ def _tabulate(
 
 def trackers_of(tables: Tables, caps: Sequence[Sequence[Cap]] = ()) -> list[tuple[Tracker, ...]]:
     """Each employee's trackers: hard rules, soft rules, then `caps`. One rule is one shared tracker."""
-    made = cache(lambda maker, *arguments: maker(tables, *arguments))
+    moves = 0
+
+    @cache
+    def made(maker: Callable[..., Tracker], *arguments: object) -> Tracker:
+        nonlocal moves
+        tracker = maker(tables, *arguments)
+        if (moves := moves + tracker.moves.size) > MAX_MOVES:
+            raise InputError(
+                f"the rules need tables of over {MAX_MOVES:,} entries, the last of them for {tracker.rule}; "
+                "let more employees share each limit, or round shift lengths to 5 minutes"
+            )
+        return tracker
+
     return [
         (*(made(*recipe) for recipe in _recipes(tables, terms)), *(made(_capped, cap) for cap in own))
         for terms, own in zip(tables.terms, caps or [()] * tables.staff, strict=True)

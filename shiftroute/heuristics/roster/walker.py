@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from copy import copy
+from dataclasses import replace
 from typing import Self
 
 import numpy as np
@@ -27,8 +28,8 @@ class Walker:
         self.sheet, self.desk, self.pad = new_sheet(ward), new_desk(ward, graphs), new_pad(ward, rng)
         self.tolls = np.zeros(ward.limits.shape)
         self.steer(RIGID, aiming=False)
-        self.sheet.totals["cost"] = (tables.demand * tables.under).sum()
         loading.clear(ward, self.sheet)
+        self.current()
         self.forget_best()
 
     def relaxed(self, counted: Sequence[Sequence[int]] = ()) -> Self:
@@ -59,8 +60,9 @@ class Walker:
     def load(self, shifts: Grid, skills: Grid) -> Roster:
         """Moves to this roster, and returns it with its cost."""
         loading.overwrite(self.ward, self.sheet, self.pad, shifts, skills)
+        roster = self.current()
         self.forget_best()
-        return Roster(self.tables, shifts, skills, float(self.sheet.totals["cost"]), self.in_breach())
+        return roster
 
     def restart(self, roster: Roster) -> None:
         self.load(roster.shifts, roster.skills)
@@ -110,14 +112,30 @@ class Walker:
         """The current roster, if none has been valid."""
         if self.best_cost() == np.inf:
             return self.current()
-        return self._roster(self.sheet.best[0], self.sheet.best[1], self.best_cost(), ())
+        roster = self._roster(self.sheet.best[0], self.sheet.best[1], ())
+        self.sheet.totals["cost"] += roster.cost - self.best_cost()
+        self.sheet.totals["best_cost"] = roster.cost
+        return roster
 
     def current(self) -> Roster:
-        return self._roster(self.sheet.shifts, self.sheet.skills, self.sheet.totals["cost"], self.in_breach())
+        roster = self._roster(self.sheet.shifts, self.sheet.skills, self.in_breach())
+        self.sheet.totals["cost"] = roster.cost
+        return roster
 
-    def _roster(self, shifts: Grid, ranks: Grid, cost: float, in_breach: tuple[int, ...]) -> Roster:
-        skills = np.take_along_axis(self.ward.skills["number"].astype(np.int8), ranks, axis=1) * (shifts > 0)
-        return Roster(self.tables, shifts.copy(), skills, float(cost), in_breach)
+    def _roster(self, shifts: Grid, ranks: Grid, in_breach: tuple[int, ...]) -> Roster:
+        """Costed afresh: a running total loses small costs to rounding once it has held large ones."""
+        tables, works = self.tables, shifts > 0
+        skills = np.take_along_axis(self.ward.skills["number"].astype(np.int8), ranks, axis=1) * works
+        roster = Roster(tables, shifts.copy(), skills, 0.0, in_breach)
+        spare, heads = roster.supply() - tables.demand, works.sum(axis=0)
+        means = np.array([heads[day::7].mean() for day in range(min(7, tables.days))])[
+            np.arange(tables.days) % 7
+        ]
+        cost = loading.own_costs(self.ward, roster.shifts, self.desk.tallies)
+        cost += np.maximum(spare * tables.over, -spare * tables.under).sum()
+        cost += ranks.sum(dtype=int) * tables.weights.skill_rank
+        cost += (abs(heads - means) > self.ward.setting["tolerance"]).sum() * tables.weights.headcount
+        return replace(roster, cost=float(cost))
 
     def forget_best(self, *, even_the_current: bool = False) -> None:
         sheet, totals = self.sheet, self.sheet.totals

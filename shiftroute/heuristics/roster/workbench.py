@@ -11,10 +11,10 @@ from numpy.random import Generator
 
 from shiftroute.errors import quote, some
 from shiftroute.heuristics.compiling import compile_first
-from shiftroute.heuristics.roster.construction import mend_lines, without_a_path
+from shiftroute.heuristics.roster.construction import first_lines, mend_lines, without_a_path
 from shiftroute.heuristics.roster.data import new_ward
 from shiftroute.heuristics.roster.lines import Scope
-from shiftroute.heuristics.roster.market import Annealer, Market
+from shiftroute.heuristics.roster.market import Annealer, Market, stiffening
 from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.heuristics.roster.walker import RIGID, Walker
 from shiftroute.problems.roster import Employee, Instance, Plan, Shift
@@ -28,8 +28,10 @@ from shiftroute.search.run import Run
 
 log = logging.getLogger("shiftroute")
 
-# Construction gets this long even when the time is up: a run should not end with no plan.
-_LEAST_SECONDS_TO_CONSTRUCT = 1.0
+_NO_LINE_YET = "not every line was valid when the run ended; give it longer, or let `auto` test the rules"
+_LEAST_SECONDS_TO_MEND = 1.0
+# Naming, checking and writing a large roster takes seconds, which are kept back from the search.
+_SECONDS_A_CELL_TO_FINISH = 2e-5
 # Prices start far from their level, which a stiff pull finds in few sweeps.
 _SETTLING_STIFFNESS = 0.3
 _SWEEPS_TO_SETTLE = 100
@@ -48,7 +50,7 @@ class Workbench:
     def __init__(self, tables: Tables, parameters: SearchParameters, run: Run[Roster]) -> None:
         self.tables, self.run, self._parameters = tables, run, parameters
         self._ward, self._graphs = new_ward(tables)
-        self._stiffening = Annealing(parameters.first_stiffness, parameters.last_stiffness)
+        self._stiffening = stiffening(tables, parameters)
         self.builder = self.walker()
 
     @classmethod
@@ -73,6 +75,9 @@ class Workbench:
             run.board.prove_infeasible(reasons[-1])
             return None
         compile_first(exercise or exercise_kernels, run.budget)
+        run.budget.seconds -= min(
+            run.budget.seconds / 2, _SECONDS_A_CELL_TO_FINISH * tables.staff * tables.days
+        )
         bench = cls(tables, parameters, run)
         return bench if bench._construct(draft) else None
 
@@ -91,6 +96,8 @@ class Workbench:
             mend_lines(self.builder, budget, self.run.rng)
             budget.spent += self.tables.staff
             self.run.board.offer(self.builder.best(), "construction")
+        if not self.best.feasible:
+            self.run.board.notes.append(_NO_LINE_YET)
         return self.best.feasible
 
     def on_all_threads(self, work: Callable[[Budget, Generator], object], budget: Budget) -> None:
@@ -129,13 +136,8 @@ class Workbench:
 
     def _polish(self, walker: Walker, budget: Budget, roster: Roster) -> None:
         walker.restart(roster)
-        unit = self.tables.unit
-        anneal(
-            Annealer(walker),
-            Annealing(0.003 * unit, 0.001 * unit),
-            self.run.board,
-            self._sweeps(budget, 1, _SWEEPS_TO_POLISH),
-        )
+        cooling = Annealing(0.3 * self.tables.grain, 0.1 * self.tables.grain)
+        anneal(Annealer(walker), cooling, self.run.board, self._sweeps(budget, 1, _SWEEPS_TO_POLISH))
 
     def _sweeps(self, budget: Budget, share: float, sweeps: int) -> Budget:
         """So many sweeps over the staff, or a share of the budget if that ends first."""
@@ -145,13 +147,16 @@ class Workbench:
         run, builder = self.run, self.builder
         if isinstance(run.start, Plan):
             return run.board.offer(builder.load(*grids_of(self.tables, run.start)), "start")
-        budget = Budget(max(run.budget.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=run.budget.halt)
-        builder.steer(RIGID, aiming=True)  # with no aims set, half-built headcounts are ignored
+        # A run should not end with no plan, so only Ctrl-C cuts the first tries short.
+        unhurried = Budget(halt=run.budget.halt)
+        # Cells that lack more people pull harder. No aims are set, so half-built headcounts are ignored.
+        builder.steer(1 / max(1, self.tables.demand.max()), aiming=True)
         if draft:
-            draft(builder, budget, run.rng)
-        elif not builder.in_breach():
-            builder.rebuild(np.arange(self.tables.staff), Scope(0, self.tables.days, 3, 3), worsening=0)
+            draft(builder, run.budget, run.rng)
+        first_lines(builder, unhurried, run.rng, everybody=draft is None)
+        budget = Budget(max(run.budget.seconds_left(), _LEAST_SECONDS_TO_MEND), halt=run.budget.halt)
         mend_lines(builder, budget, run.rng)
+        builder.steer(RIGID, aiming=False)
         run.board.offer(builder.best(), "construction")
         if hopeless := without_a_path(builder, budget):
             self.prove_no_line(hopeless)

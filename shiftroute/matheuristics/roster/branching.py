@@ -19,7 +19,7 @@ class LineBranching(LinePricing):
     def price(self, duals: Floats) -> Priced | None:
         priced = super().price(duals)
         if priced and self._only_skills_left:
-            return Priced(priced.columns.take(priced.columns.block < 0), -math.inf)
+            return Priced(priced.columns.none(), -math.inf)
         return priced
 
     def decide(self, columns: Columns, weights: Floats) -> Flags:

@@ -52,6 +52,8 @@ def open_with_lines(instance: Instance, parameters: SearchParameters, run: Run[R
         )
         if outcome.status == "infeasible":
             bench.prove_no_line([employee])
+        elif outcome.answer is None:
+            run.board.notes.append("not every line was valid when the run ended; give it longer")
         if outcome.answer is None:
             return None
         roster = bench.builder.load(*outcome.answer.laid_over(roster))

@@ -23,14 +23,12 @@ from shiftroute.search.vns import vns
 
 # Random moves tried for each cell of the roster.
 _SHAKES = (0.5, 2, 8, 32)
-# In units of cost: a shake passes the moves that cost a request or two, but seldom one that costs cover.
-_SHAKING_TEMPERATURE = 0.01
 
 
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Roster]) -> None:
     def search(bench: Workbench, relaxation: Relaxation, budget: Budget, rng: Generator) -> None:
-        unit = bench.tables.unit
-        accept = acceptance_named(parameters.acceptance, Annealing(0.05 * unit, 0.002 * unit))
+        grain = bench.tables.grain
+        accept = acceptance_named(parameters.acceptance, Annealing(5 * grain, 0.2 * grain))
         lns(Repairer(bench, relaxation, parameters, budget, rng).operators(), run.board, budget, rng, accept)
 
     if started := _start(instance, parameters, run):
@@ -61,8 +59,7 @@ def _start(
 
 
 def _shake(walker: Walker, moves_a_cell: float, roster: Roster, _: Generator) -> Roster:
+    """Random moves, at a temperature that passes a request or two but seldom a loss of cover."""
     walker.restart(roster)
-    walker.anneal(
-        min(10**6, int(np.ceil(moves_a_cell * roster.shifts.size))), _SHAKING_TEMPERATURE * roster.tables.unit
-    )
+    walker.anneal(min(10**6, int(np.ceil(moves_a_cell * roster.shifts.size))), roster.tables.grain)
     return walker.current()

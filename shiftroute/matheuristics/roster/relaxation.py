@@ -21,10 +21,11 @@ from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.budget import Budget
 
 _LEAST_STEPS, _MOST_STEPS = 100, 1000
-# In units of cost: an ascent's first and last step, from nothing, from a former ascent, and before a master.
-_COLD, _WARM, _NEARBY = (0.5, 2e-4), (0.2, 2e-4), (2e-3, 2e-4)
+# An ascent's first step, in units of cost: from nothing, and from former prices.
+_COLD, _WARM = 0.5, 0.2
+# In grains: the first step before a master, every ascent's last step, and the master's first box.
+_NEARBY, _LAST_STEP, _BOX = 0.2, 0.02, 0.3
 _STEPS_NEARBY, _STEPS_KEPT = 30, 8
-_BOX = 0.003
 _CLOSE = 1e-7
 _MOST_MASTER_ROWS = 700
 _MEMORY = 0.97
@@ -59,20 +60,24 @@ class Relaxation:
 
     def ascend(self, budget: Budget, *, exactly: bool = False) -> None:
         """Minutes and weekends are priced, so that each step is quick, unless they are kept `exactly`."""
+        if budget.out_of_time():
+            return
         tables, (lines, pricing, start) = self._tables, self._pricing(UNLIMITED * exactly, budget)
-        first, last = _COLD if self.bound == -math.inf else _WARM
+        first = _COLD if self.bound == -math.inf else _WARM
         steps = min(max(_LEAST_STEPS, 2 * tables.staff * tables.days), _MOST_STEPS)
         steps = min(steps, budget.iterations or 0) if budget.counted else steps
-        lengths = first * tables.unit, last * tables.unit
+        lengths = first * tables.unit, _LAST_STEP * tables.grain
         self._keep(lines, ascend(pricing, start, steps, lengths, budget, partial(self._note_step, lines)))
 
     def solve_master(self, budget: Budget) -> bool:
         """With minutes and weekends kept. False if the LP is too large to solve again and again."""
-        (lines, pricing, start), unit = self._pricing(UNLIMITED, budget), self._tables.unit
+        if budget.out_of_time():
+            return True
+        (lines, pricing, start), grain = self._pricing(UNLIMITED, budget), self._tables.grain
         if len(start) > _MOST_MASTER_ROWS:
             return False
         # A few short steps around the best prices give the master columns on every side of them.
-        recent, lengths = deque[Columns](maxlen=_STEPS_KEPT), (_NEARBY[0] * unit, _NEARBY[1] * unit)
+        recent, lengths = deque[Columns](maxlen=_STEPS_KEPT), (_NEARBY * grain, _LAST_STEP * grain)
         best = ascend(pricing, start, _STEPS_NEARBY, lengths, budget, lambda _, each: recent.append(each))
         self._prove(best.bound, "lagrangian")
         if not recent:
@@ -83,7 +88,7 @@ class Relaxation:
             pricing,
             best,
             budget,
-            box=_BOX * unit,
+            box=_BOX * grain,
             close_enough=lambda bound, value: rounded_up(self._tables, bound) >= value - _CLOSE * abs(value),
             on_bound=lambda bound: self._prove(bound, "column generation"),
         )
@@ -100,7 +105,8 @@ class Relaxation:
         urgency[:, [setting["minutes_tally"], setting["weekends_tally"]]] = 0
         for own, counted in zip(urgency, self._counted, strict=True):
             own[counted] = 0
-            counted += [int(own.argmax())] * bool(own.any())
+            if own.any():
+                counted.append(int(own.argmax()))
         if urgency.any():
             self._walker = self._walker.relaxed(self._counted)
         return bool(urgency.any())

@@ -82,7 +82,7 @@ class Repairer:
             lines.duals_from(*self._relaxation.prices),
             allowed,
             rounds=(_FIRST_ROUNDS, _ROUNDS_A_DECISION),
-            cutoff=value - (1 - 1e-3 if tables.whole_costs else 1e-6 * tables.unit),
+            cutoff=value - (1 - 1e-3 if tables.whole_costs else 1e-4 * tables.grain),
         )
         budget.spent = allowed.spent
         return columns and lines.draft(columns), budget.progress()

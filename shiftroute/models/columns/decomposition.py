@@ -56,6 +56,9 @@ class Columns(NamedTuple):
     def take(self, chosen: Ints | Flags) -> Self:
         return type(self)(*map(itemgetter(chosen), self))
 
+    def none(self) -> Self:
+        return self.take(np.zeros(0, dtype=np.int64))
+
     def joined(self, *others: Self) -> Self:
         width = max(each.rows.shape[1] for each in (self, *others))
         padded = (each._widened(width) for each in (self, *others))

@@ -26,7 +26,7 @@ class Optimum(NamedTuple):
 class Master:
     def __init__(self, rows: Rows, blocks: int, columns: Columns) -> None:
         """`columns` must have one for each block."""
-        self.rows, self.blocks, self.columns = rows, blocks, columns.take(columns.block < 0)
+        self.rows, self.blocks, self.columns = rows, blocks, columns.none()
         self._highs = highspy.Highs()
         for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
             self._highs.setOptionValue(option, value)

@@ -6,6 +6,7 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags
+from shiftroute.problems.dates import SATURDAY, SUNDAY
 from shiftroute.problems.roster.tables import Tables
 from shiftroute.problems.roster.terms import Count, Range, Terms
 
@@ -15,7 +16,7 @@ def contradictions(tables: Tables) -> list[str]:
     found = []
     for terms, price in zip(tables.terms, tables.price, strict=True):
         open_to = np.isfinite(price[:, 1:])
-        faults = list(_reversed_limits(terms)) or [
+        faults = [*_reversed_limits(terms), *_nested_limits(tables, terms)] or [
             *_too_few_days(tables, terms, open_to),
             *_totals_apart(tables, terms, open_to),
         ]
@@ -41,6 +42,24 @@ def _reversed_limits(terms: Terms) -> Iterator[str]:
             yield f"min_{rule} ({least}) is above max_{rule} ({most}){what}"
 
 
+def _nested_limits(tables: Tables, terms: Terms) -> Iterator[str]:
+    """Late shifts on Fridays count among the late shifts, and among the shifts on Fridays."""
+    needed = {count: least for count, (least, _) in terms.counts.items() if least}
+    parts = {count: least for count, least in needed.items() if None not in count}
+    for whole in dict.fromkeys(each for w, s in parts for each in (Count(w, None), Count(None, s))):
+        least = sum(
+            n for part, n in parts.items() if whole.weekday == part.weekday or whole.shift == part.shift
+        )
+        if least > (most := terms.cap(*whole)):
+            yield f"min_weekday_shifts asks for {least} {whole}, but max_{whole.rule} allows {most}"
+    for count, least in needed.items():
+        if count.weekday in (SATURDAY, SUNDAY) and least > terms.weekends:
+            yield f"min_{count.rule} asks for {least} {count}, but max_weekends is {terms.weekends}"
+    if terms.minutes.least > terms.weekly_minutes * (weeks := len(tables.horizon.weeks)):
+        most = terms.weekly_minutes
+        yield f"min_minutes ({terms.minutes.least}) is above {weeks} weeks of max_minutes_a_week ({most})"
+
+
 def _too_few_days(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]:
     for count, (least, _) in terms.counts.items():
         if least:
@@ -52,7 +71,10 @@ def _too_few_days(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]
     for week, (least, _) in zip(tables.horizon.weeks, terms.weekly_shifts, strict=True):
         if least > (available := sum(open_days[week.start : week.stop])):
             when = tables.horizon.label(week[0])
-            yield f"shifts_a_week asks for {least} shifts in the week of {when}, but {_available(available)}"
+            fault = (
+                f"shifts_a_week asks for {least} shifts in the week of {when}, but {_available(available)}"
+            )
+            yield f"{fault}; for leave, give shifts_a_week a list with a number for each week"
             return
 
 
@@ -81,7 +103,7 @@ def _totals(tables: Tables, terms: Terms, open_to: Flags) -> dict[tuple[str, str
     lengths = tables.minutes[1:][open_to.any(axis=0)].tolist() or [0]
     by_minutes = Range(
         -(-terms.minutes.least // max(1, *lengths)),
-        np.floor(terms.minutes.most / min(lengths)) if min(lengths) else np.inf,
+        _fitting(terms.minutes.most, lengths),
     )
     return {
         ("", "days_off, with any caps of 0,"): Range(0, open_days.sum()),
@@ -89,4 +111,11 @@ def _totals(tables: Tables, terms: Terms, open_to: Flags) -> dict[tuple[str, str
         ("min_shifts", "max_shifts"): summed(by_shift),
         ("shifts_a_week", "shifts_a_week"): summed(list(terms.weekly_shifts)),
         ("min_minutes", "max_minutes"): by_minutes,
+        ("", "max_minutes_a_week"): Range(
+            0, _fitting(terms.weekly_minutes, lengths) * len(tables.horizon.weeks)
+        ),
     }
+
+
+def _fitting(minutes: float, lengths: list[int]) -> float:
+    return np.floor(minutes / min(lengths)) if min(lengths) else np.inf

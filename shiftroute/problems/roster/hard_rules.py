@@ -7,7 +7,7 @@ from itertools import groupby, pairwise
 from shiftroute.errors import quote
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.lines import Line
-from shiftroute.problems.roster.terms import Count, Range, Terms, forbidden_successions
+from shiftroute.problems.roster.terms import Range, Terms, forbidden_successions
 from shiftroute.problems.verdict import Violation
 
 Faults = Iterator[tuple[str, str]]
@@ -15,7 +15,9 @@ Faults = Iterator[tuple[str, str]]
 
 class HardRules:
     def __init__(self, instance: Instance) -> None:
-        self._horizon = instance.horizon
+        self._horizon = horizon = instance.horizon
+        self._weekday = [horizon.weekday(day) for day in range(instance.days)]
+        self._weeks_named = [(week, f"in the week of {horizon.label(week[0])}") for week in horizon.weeks]
         self._length = {shift.id: shift.length for shift in instance.shifts}
         self._forbidden = forbidden_successions(instance)
 
@@ -42,17 +44,18 @@ class HardRules:
                 yield "successions", f"works {quote(second)} on {when}, the day after {quote(first)}"
 
     def _counts(self, line: Line, terms: Terms) -> Faults:
-        worked = Counter[Count]()
-        for each in line.assignments:
-            weekday = self._horizon.weekday(each.day)
-            worked.update((Count(weekday, None), Count(None, each.shift), Count(weekday, each.shift)))
+        worked = Counter((self._weekday[each.day], each.shift) for each in line.assignments)
         for count, limits in terms.counts.items():
-            yield from _outside(count.rule, worked[count], limits, str(count))
+            total = sum(
+                times
+                for (weekday, shift), times in worked.items()
+                if count.weekday in (None, weekday) and count.shift in (None, shift)
+            )
+            yield from _outside(count.rule, total, limits, count)
 
     def _weeks(self, line: Line, terms: Terms) -> Faults:
-        for week, limits in zip(self._horizon.weeks, terms.weekly_shifts, strict=True):
+        for (week, when), limits in zip(self._weeks_named, terms.weekly_shifts, strict=True):
             shifts = [shift for day in week if (shift := line.shifts[day])]
-            when = f"in the week of {self._horizon.label(week[0])}"
             for _, fault in _outside("", len(shifts), limits, f"shifts {when}"):
                 yield "shifts_a_week", fault
             minutes = sum(self._length[shift] for shift in shifts)
@@ -77,8 +80,8 @@ class HardRules:
             first += length
 
 
-def _outside(rule: str, value: int, limits: Range, what: str) -> Faults:
+def _outside(rule: str, value: int, limits: Range, what: object) -> Faults:
     if value < limits.least:
-        yield f"min_{rule}", f"has {value} {what}, and the minimum is {limits.least}"
+        yield f"min_{rule}", f"has too few {what}: {value}, and the minimum is {limits.least}"
     if value > limits.most:
-        yield f"max_{rule}", f"has {value} {what}, and the maximum is {limits.most}"
+        yield f"max_{rule}", f"has too many {what}: {value}, and the maximum is {limits.most}"

@@ -27,8 +27,8 @@ MAX_EMPLOYEES = 5_000
 MAX_SHIFTS = 100
 MAX_SKILLS = 100
 MAX_ROWS = 1_000_000
-# Employees, or skills, times days times shift types.
-MAX_CELLS = 20_000_000
+# The most employees, and skills, times days times shifts.
+MAX_CELLS = {"employees": 20_000_000, "skills": 500_000}
 
 
 class Instance(BaseInstance):
@@ -77,14 +77,20 @@ class Instance(BaseInstance):
             if 0 < (getattr(owner, key) or 0) < shortest
         ]
         remedy = 'Numbers are minutes: for eight hours write 480, and for nine o\'clock "09:00".'
-        return [f"These look like hours: {some(like_hours, most=3)}. {remedy}"] if like_hours else []
+        doubts = [f"These look like hours: {some(like_hours, most=3)}. {remedy}"] if like_hours else []
+        return doubts + [
+            f"The shift {quote(shift.id)} counts {shift.length} minutes, more than from its start to its end."
+            for shift in self.shifts
+            if shift.span and shift.length > round(shift.span[1] - shift.span[0])
+        ]
 
 
 def _check_size(instance: Instance) -> None:
-    cells = len(instance.employees) * instance.days * len(instance.shifts)
-    if cells > MAX_CELLS:
-        reason = f"employees x days x shifts is {cells:,}, and the limit is {MAX_CELLS:,}; split it up"
-        raise FieldError(("employees",), reason)
+    for key, most in MAX_CELLS.items():
+        if (cells := len(getattr(instance, key)) * instance.days * len(instance.shifts)) > most:
+            raise FieldError(
+                (key,), f"{key} x days x shifts is {cells:,}, and the limit is {most:,}; split it up"
+            )
     if instance.start and instance.start > "9000":
         raise FieldError(("start",), f"{quote(instance.start)} is too far ahead; check the year")
 

@@ -1,11 +1,12 @@
 """The parts of a rostering instance."""
 
+import re
 from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
-from shiftroute.errors import quote, unknown
+from shiftroute.errors import quote, some, unknown
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.dates import WEEKDAYS, parse_date, parse_weekday
 from shiftroute.problems.fields import Amount, AnyCase, FieldError, Minutes, Name, Record, Whole
@@ -22,6 +23,10 @@ def _iso_date(value: Any) -> str:
 
 def _days(value: Any) -> int | str:
     if isinstance(value, str) and not value.strip().isdecimal():
+        if not parse_weekday(value) and re.search(r"^\D*$|\.\.| to ", value):
+            raise ValueError(
+                f'{quote(value)} is not one day; list each date, number or weekday ("sat") alone'
+            )
         return parse_weekday(value) or _iso_date(value)
     if isinstance(value, date):
         return _iso_date(value)
@@ -44,6 +49,20 @@ def _by_weekday(value: Any) -> Any:
     return tidy
 
 
+def _by_shift(value: Any) -> Any:
+    if not isinstance(value, dict):
+        raise ValueError(f'{quote(value)} names no shift; give a limit for each, as in {{"late": 10}}')
+    return value
+
+
+def _hours_and_minutes(value: Any) -> Any:
+    if isinstance(value, str) and not re.fullmatch(r"\s*-?\d+\s*", value):
+        if not (match := re.fullmatch(r"\s*(\d{1,6}):([0-5]\d)\s*", value)):
+            raise ValueError(f'{quote(value)} is not a length; write minutes (2250), or hours as "37:30"')
+        return 60 * int(match[1]) + int(match[2])
+    return value
+
+
 def _as_list(value: Any) -> Any:
     return value if value is None or isinstance(value, list | tuple) else [value]
 
@@ -52,7 +71,10 @@ Date = Annotated[str, BeforeValidator(_iso_date), WithJsonSchema({"type": "strin
 # A day's number from 0, its date, or a weekday, which stands for all such days.
 Days = Annotated[int | str, BeforeValidator(_days)]
 Limit = Annotated[Whole, Field(ge=NO_LIMIT)]
-ByShift = dict[Name, Limit]
+MinutesLimit = Annotated[
+    Limit, BeforeValidator(_hours_and_minutes), WithJsonSchema({"type": ["integer", "string"], "minimum": -1})
+]
+ByShift = Annotated[dict[Name, Limit], BeforeValidator(_by_shift)]
 ByWeekday = Annotated[dict[str, Limit], BeforeValidator(_by_weekday)]
 ByWeekdayAndShift = Annotated[dict[str, ByShift], BeforeValidator(_by_weekday)]
 _Cycle = Annotated[
@@ -68,7 +90,7 @@ class Shift(Record):
     start: Annotated[Minutes, Field(lt=DAY)] | None = None
     end: Annotated[Minutes, Field(le=2 * DAY)] | None = None
     """An end at or before the start is on the next day."""
-    minutes: Annotated[Whole, Field(ge=0, le=2 * DAY)] | None = None
+    minutes: Annotated[MinutesLimit, Field(ge=0, le=2 * DAY)] | None = None
     """The minutes that count as worked. By default, from start to end."""
     not_followed_by: tuple[Name, ...] = ()
     """Shifts that nobody may work on the day after this one."""
@@ -115,10 +137,10 @@ class Contract(Record):
     max_weekday_shifts: ByWeekdayAndShift = Field(default_factory=dict)
     shifts_a_week: _Cycle | None = None
     """Exactly so many in each Monday-to-Sunday week. A list repeats: [4, 5] alternates, from 4."""
-    min_minutes: Limit | None = None
+    min_minutes: MinutesLimit | None = None
     """Over the whole horizon."""
-    max_minutes: Limit | None = None
-    max_minutes_a_week: Limit | None = None
+    max_minutes: MinutesLimit | None = None
+    max_minutes_a_week: MinutesLimit | None = None
     min_work_run: Limit | None = None
     """The fewest working days in a row. A run at either end of the horizon may be shorter."""
     max_work_run: Limit | None = None
@@ -175,3 +197,8 @@ class Weights(Record):
     """For bunching the work on a weekday that is capped."""
     headcount: Amount = 1
     """For each day whose headcount is further than headcount_tolerance from its weekday's mean."""
+
+    @classmethod
+    def on_unknown_key(cls, key: str) -> None:
+        """Several names are alike, so the nearest one may well be the wrong one."""
+        raise ValueError(f"unknown weight {quote(key)}; use one of: {some(list(cls.model_fields))}")

@@ -36,8 +36,11 @@ class Roster:
         if self.feasible:
             return []
         lines, rules = lines_of(self.tables.instance, self.plan()), HardRules(self.tables.instance)
-        faults = (next(rules.broken_by(lines[each], self.tables.terms[each])) for each in self.in_breach)
-        return [f"the nearest to a valid line breaks {fault.rule}: {fault.message}" for fault in faults]
+        return [
+            f"the nearest line found breaks {fault.rule}: {fault.message}"
+            for each in self.in_breach
+            for fault in {f.rule: f for f in rules.broken_by(lines[each], self.tables.terms[each])}.values()
+        ]
 
     def without(self, cells: Flags) -> Self:
         """With rest days in these cells. Only its grids mean anything."""

@@ -44,7 +44,7 @@ class Tables:
     @cached_property
     def unit(self) -> float:
         """The typical cost of one person in the wrong place. Steps and temperatures are multiples of it."""
-        weights = np.array(list(self.weights.model_dump().values()))
+        weights = self._pattern_weights()
         for costs in (
             (self.under + self.over)[self.demand > 0],
             self.price[np.isfinite(self.price)],
@@ -53,6 +53,17 @@ class Tables:
             if costs.any():
                 return float(np.median(costs[costs > 0]))
         return 1.0
+
+    @cached_property
+    def grain(self) -> float:
+        """The least cost that a search should mind: a hundredth of the unit, or a smaller typical cost."""
+        kinds = (self.under, self.over, self.price, self.skill_cost, self._pattern_weights())
+        positive = (costs[(costs > 0) & np.isfinite(costs)] for costs in kinds)
+        return min([self.unit / 100, *(float(np.quantile(costs, 0.25)) for costs in positive if costs.size)])
+
+    def _pattern_weights(self) -> Floats:
+        weights = self.weights
+        return np.array([weights.split_rest, weights.shift_spread, weights.weekday_spread, weights.headcount])
 
     def _cover(self) -> tuple[Floats, Floats, Floats]:
         needs = Needs(self.instance)

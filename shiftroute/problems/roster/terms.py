@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 from shiftroute.errors import quote
@@ -102,6 +103,7 @@ def _counts(owner: Contract, side: str) -> Iterator[tuple[Count, int]]:
         yield from ((Count(WEEKDAYS.index(weekday), shift), limit) for shift, limit in limits.items())
 
 
+@lru_cache(maxsize=256)
 def _weekly_shifts(cycle: tuple[int, ...], horizon: Horizon) -> tuple[Range, ...]:
     """Where the horizon cuts a week short, the days outside it may hold some of that week's shifts."""
     wanted = (cycle[index % len(cycle)] for index in range(len(horizon.weeks)))
