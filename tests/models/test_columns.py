@@ -1,8 +1,10 @@
 """Column generation on a problem of its own: each block picks one of a few listed columns."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 
+import highspy
 import numpy as np
 import pytest
 from scipy.optimize import linprog
@@ -93,3 +95,16 @@ def test_a_dive_ends_with_a_column_for_each_block_unless_the_cutoff_is_out_of_re
     columns = dive(menu.master(), menu, np.zeros(ROWS), Budget(), rounds=(50, 5))
     assert sorted(columns.block) == [0, 1, 2]
     assert menu.cost(columns) <= np.quantile(costs, 0.05)
+
+
+def test_the_master_neither_minds_nor_sets_the_thread_count_of_its_callers_highs():
+    def own_solve(threads):
+        highs = highspy.Highs()
+        highs.setOptionValue("threads", threads)
+        return highs.run() == highspy.HighsStatus.kOk
+
+    def around_a_master():
+        return Menu(0).master().solve(Budget()), own_solve(2), Menu(0).master().solve(Budget())
+
+    with ThreadPoolExecutor(1) as fresh_thread:
+        assert all(fresh_thread.submit(around_a_master).result())

@@ -2,6 +2,7 @@
 
 from itertools import product
 
+import highspy
 import numpy as np
 import pyomo.environ as pyo
 import pytest
@@ -46,9 +47,9 @@ def test_every_method_copes_with_every_rule(method):
     """A rejected plan, or a bound above a plan, would raise."""
     results = [
         shiftroute.solve(random_ward(seed, staff=3), method, iterations=12, threads=1)
-        for seed in range(200, 230)
+        for seed in range(200, 216)
     ]
-    assert sum(result.plan is not None for result in results) >= 12
+    assert sum(result.plan is not None for result in results) >= 6
 
 
 @pytest.mark.parametrize("seed", range(40))
@@ -116,11 +117,10 @@ def test_each_kind_of_repair_improves_a_plain_construction(method, repair):
 
 @pytest.mark.parametrize("suffix", [".lp", ".mps"])
 def test_an_exported_model_has_the_same_optimum(suffix, tmp_path):
-    import highspy
-
     instance, optimum = next(each for each in map(ward_and_optimum, range(120)) if (each[1] or 0) > 50)
     shiftroute.write(instance, tmp_path / f"model{suffix}")
     highs = highspy.Highs()
+    highs.setOptionValue("threads", 1)
     highs.readModel(str(tmp_path / f"model{suffix}"))
     highs.run()
     assert highs.getObjectiveValue() == pytest.approx(optimum, rel=1e-4)

@@ -18,6 +18,8 @@ from shiftroute.search.run import Run
 
 # Counting minutes and weekends exactly takes time in proportion to the cube of the days.
 _LONGEST_KEPT_EXACTLY = 120
+# On a small instance, time beyond this is better left to the MIP.
+_VARIABLES_A_SECOND = 200
 _MOST_ROUNDS = 6
 _SMALL_GAP = 0.001
 _NODES_FOR_A_LINE = 10_000
@@ -64,6 +66,7 @@ def open_with_lines(instance: Instance, parameters: SearchParameters, run: Run[R
 def tighten(relaxation: Relaxation, bench: Workbench, budget: Budget) -> None:
     """The quick ascent, then rounds with minutes, weekends and ever more caps kept in the path search."""
     tables, board = bench.tables, bench.run.board
+    budget = budget.phase(at_most=variables_of(tables) / _VARIABLES_A_SECOND)
     relaxation.ascend(budget.phase(0.6))
     if tables.days > _LONGEST_KEPT_EXACTLY:
         return

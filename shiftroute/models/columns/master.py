@@ -1,6 +1,7 @@
 """The restricted master LP. It is solved hundreds of times, so it talks to HiGHS directly."""
 
 import math
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import highspy
@@ -11,8 +12,13 @@ from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.search.budget import Budget
 
 _PRIMAL_SIMPLEX, _DUAL_SIMPLEX = 4, 1
-# HiGHS cannot hear a halt, so a long solve is taken in pieces.
-_PIVOTS_BETWEEN_CLOCK_CHECKS = 500
+_OPTIONS = {
+    "output_flag": False,
+    "presolve": "off",
+    "solver": "simplex",
+    "threads": 1,
+    "simplex_iteration_limit": 500,  # HiGHS cannot hear a halt, so a long solve is taken in pieces
+}
 
 
 class Optimum(NamedTuple):
@@ -27,10 +33,10 @@ class Master:
     def __init__(self, rows: Rows, blocks: int, columns: Columns) -> None:
         """`columns` must have one for each block."""
         self.rows, self.blocks, self.columns = rows, blocks, columns.none()
-        self._highs = highspy.Highs()
-        for option, value in (("output_flag", False), ("presolve", "off"), ("solver", "simplex")):
+        # HiGHS fixes its thread count for good in each thread that calls it, and the caller's is not ours.
+        self._highs, self._thread = highspy.Highs(), ThreadPoolExecutor(1)
+        for option, value in _OPTIONS.items():
             self._highs.setOptionValue(option, value)
-        self._highs.setOptionValue("simplex_iteration_limit", _PIVOTS_BETWEEN_CLOCK_CHECKS)
         count, ones, none = len(rows.least), np.ones(blocks), np.zeros(0)
         self._highs.addRows(
             count + blocks, np.r_[rows.least, ones], np.r_[rows.most, ones], 0, none, none, none
@@ -63,7 +69,7 @@ class Master:
         self._strategy = _PRIMAL_SIMPLEX  # new columns leave the basis feasible
         status = statuses.kIterationLimit
         while status == statuses.kIterationLimit and not budget.out_of_time():
-            highs.run()
+            self._thread.submit(highs.run).result()
             status = highs.getModelStatus()
         if status != statuses.kOptimal:
             return None
