@@ -92,7 +92,7 @@ PROBLEMS = {
         plan_format="formats.roster.roster_xml",
         methods={
             "auto": Method(
-                "Compiled search, then column generation for the bound, and dives in it as repairs.",
+                "Compiled search on all cores, with a bound from column generation, and dives as repairs.",
                 "matheuristics.roster.auto:auto",
                 "heuristics.roster.parameters:SearchParameters",
             ),
@@ -103,7 +103,7 @@ PROBLEMS = {
             ),
             "heuristic": Method(
                 "Compiled search: lines rebuilt under prices, and annealing. No LP or MIP, and so no bound.",
-                "heuristics.roster.workbench:heuristic",
+                "heuristics.roster.rounds:heuristic",
                 "heuristics.roster.parameters:SearchParameters",
             ),
             "lns-mip": Method(

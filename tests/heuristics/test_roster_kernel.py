@@ -6,14 +6,15 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.roster import graphs
-from shiftroute.heuristics.roster.corridor import UNLIMITED
-from shiftroute.heuristics.roster.data import new_ward
+from shiftroute.heuristics.roster import graphs, trackers
+from shiftroute.heuristics.roster.building import new_ward
 from shiftroute.heuristics.roster.lines import Scope
+from shiftroute.heuristics.roster.pricer import Pricer
 from shiftroute.heuristics.roster.walker import Walker
 from shiftroute.problems.roster import Plan
 from shiftroute.problems.roster.roster import grids_of
 from shiftroute.problems.roster.tables import Tables
+from shiftroute.search.budget import Budget
 from tests.support.wards import NO_PATTERN_COSTS, grid, random_plan, random_ward, valid_lines, ward
 
 
@@ -67,10 +68,14 @@ def test_small_costs_survive_beside_huge_ones():
 
 
 def priced_alone(instance, value):
-    walker, scope = walker_for(instance).relaxed(), Scope(0, instance.days, UNLIMITED, UNLIMITED)
-    found, tables = walker.blank_lines(1), walker.tables
-    walker.price(np.arange(1), walker.sheet.shifts, np.isinf(tables.price), walker.tolls, value, scope, found)
-    return found
+    """The floor of the first employee's path search, and whether the line that it finds is valid."""
+    walker = walker_for(instance)
+    found = (
+        Pricer(walker.tables, walker.ward, walker.graphs)
+        .for_proofs()
+        .unrestricted(np.arange(1), value, Budget())
+    )
+    return found.floor[0], found.floor[0] < np.inf and walker.load(found.shifts, found.skills).feasible
 
 
 def least_priced_cost(instance, value):
@@ -94,25 +99,24 @@ def lone_employee(seed):
 @pytest.mark.parametrize("seed", range(80))
 def test_the_shortest_path_is_a_floor_and_is_the_cheapest_line_whenever_it_is_valid(seed):
     instance, value = lone_employee(seed)
-    found, least = priced_alone(instance, value), least_priced_cost(instance, value)
-    assert found.floor[0] <= least + 1e-9
-    if found.floor[0] < np.inf and not found.breaches[0]:
-        assert found.floor[0] == pytest.approx(least, abs=1e-4)
+    (floor, is_valid), least = priced_alone(instance, value), least_priced_cost(instance, value)
+    assert floor <= least + 1e-9
+    if is_valid:
+        assert floor == pytest.approx(least, abs=1e-4)
 
 
 @pytest.mark.parametrize("seed", range(25))
 def test_a_graph_that_leaves_rules_out_still_gives_a_floor(seed, monkeypatch):
     monkeypatch.setattr(graphs, "_MOST_ARCS_A_DAY", 2 + seed % 6)
     instance, value = lone_employee(seed)
-    assert priced_alone(instance, value).floor[0] <= least_priced_cost(instance, value) + 1e-9
+    assert priced_alone(instance, value)[0] <= least_priced_cost(instance, value) + 1e-9
 
 
 def test_the_path_search_keeps_minutes_and_weekends_itself():
     instance = ward(employees=[{"id": "E0", "max_minutes": 1500, "max_weekends": 1}])
     value = np.zeros((14, 3, 1))
     value[[5, 6, 12, 13], 2, 0], value[0, 1:, 0] = (10, 10, 15, 6), (2, 3)
-    found = priced_alone(instance, value)
-    assert (found.floor[0], found.breaches[0]) == (pytest.approx(-15 - 6, abs=1e-4), 0)
+    assert priced_alone(instance, value) == (pytest.approx(-15 - 6, abs=1e-4), True)
 
 
 def test_the_greedy_algorithm_serves_high_priorities_first_and_then_fills_contracts():
@@ -156,3 +160,15 @@ def test_the_vns_stops_at_its_target_fitness():
     result = shiftroute.solve(instance, "vns", 100, parameters={"target_fitness": target})
     assert result.stop_reason == "target"
     assert np.mean(list(result.fitness.values())) >= target
+
+
+def test_rules_that_need_too_large_tables_are_refused(monkeypatch):
+    monkeypatch.setattr(trackers, "MAX_MOVES", 50)
+    with pytest.raises(shiftroute.InputError, match="max_minutes_a_week; let more employees share"):
+        walker_for(ward({"max_minutes_a_week": 2400}))
+
+
+def test_a_first_line_on_a_long_horizon_uses_the_weekends_that_it_may():
+    employees, demand = [{"id": "ann", "max_weekends": 20}], [{"day": "sat", "shift": "day", "people": 1}]
+    result = shiftroute.solve(ward(days=280, employees=employees, demand=demand), "heuristic", iterations=0)
+    assert result.objective == 40 - 20

@@ -6,6 +6,7 @@ import numpy as np
 
 from shiftroute.heuristics.roster.corridor import UNLIMITED
 from shiftroute.heuristics.roster.lines import Scope
+from shiftroute.heuristics.roster.pricer import Pricer
 from shiftroute.heuristics.roster.walker import Walker
 from shiftroute.search.budget import Budget
 
@@ -50,14 +51,11 @@ def _try_paths(
             walker.rebuild(some, scope, worsening=0, toll_step=step * unit, noise=walker.tables.grain)
 
 
-def without_a_path(walker: Walker, budget: Budget) -> list[int]:
-    """Employees in breach who provably have no valid line, as not even the relaxed path search finds one."""
-    tables, exact, hopeless = walker.tables, walker.relaxed(), []
-    scope, found = Scope(0, tables.days, UNLIMITED, UNLIMITED), walker.blank_lines(1)
-    for employee in walker.in_breach():
-        if not budget.out_of_time():
-            own = np.array([employee]), walker.sheet.shifts[[employee]], np.isinf(tables.price[[employee]])
-            exact.price(*own, np.zeros_like(walker.tolls[:1]), np.zeros(tables.demand.shape), scope, found)
-            if found.floor[0] == np.inf:
-                hopeless.append(employee)
+def without_a_path(pricer: Pricer, employees: Sequence[int], budget: Budget) -> list[int]:
+    """Those who provably have no valid line, as not even a relaxed path search finds one."""
+    exact, worth, hopeless = pricer.for_proofs(), np.zeros(pricer.tables.demand.shape), []
+    for employee in employees:
+        found = exact.unrestricted(np.array([employee]), worth, budget)
+        if found and found.floor[0] == np.inf:
+            hopeless.append(employee)
     return hopeless

@@ -33,7 +33,6 @@ class Found(NamedTuple):
     """The shortest path's cost; infinite if there is no line."""
     cost: Floats
     """The line's own, with its skills."""
-    breaches: Ints
     tallies: SmallInts
 
 
@@ -85,7 +84,7 @@ def price_lines(
 
 @helper
 def _report(ward: Ward, desk: Desk, employee: int, found: Found, index: int) -> None:
-    cost, found.breaches[index] = survey(ward, employee, desk.line, desk.tallies)
+    cost, _ = survey(ward, employee, desk.line, desk.tallies)
     for day, shift in enumerate(desk.line):
         skill = ward.skills[employee, desk.skill[day, shift]]
         found.shifts[index, day], found.skills[index, day] = shift, skill.number if shift else 0

@@ -14,18 +14,12 @@ from shiftroute.heuristics.roster.lines import Scope
 from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.heuristics.roster.walker import RIGID, Walker
 from shiftroute.problems.roster.roster import Roster
-from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.acceptance import Annealing
 
 _TOLL_RATE = 0.2
 _TIE_BREAKING = 0.01
 # How far into a round the headcounts' ranges are fixed.
 _FIX_AIMS_AT = 0.55
-
-
-def stiffening(tables: Tables, parameters: SearchParameters) -> Annealing:
-    """Where some costs are far below cover's, a round starts softly enough for them to count."""
-    return Annealing(parameters.first_stiffness * 100 * tables.grain / tables.unit, parameters.last_stiffness)
 
 
 class Market:
@@ -38,24 +32,20 @@ class Market:
         self._tables = tables = walker.tables
         self._scope = Scope(0, tables.days, parameters.corridor, math.ceil(parameters.corridor / 2))
         self._aims = Aims(tables, walker.sheet) if tables.weights.headcount else None
-        self._fixing_stiffness = stiffening(tables, parameters).temperature(_FIX_AIMS_AT)
+        # Where some costs are far below cover's, a round starts softly enough for them to count.
+        softening = 100 * tables.grain / tables.unit
+        self.stiffening = Annealing(parameters.first_stiffness * softening, parameters.last_stiffness)
+        self._fixing_stiffness = self.stiffening.temperature(_FIX_AIMS_AT)
         self._waiting = np.zeros(0, dtype=np.int64)
 
     def advance(self, iterations: int, temperature: float) -> None:
-        unit = self._tables.unit
+        toll_step, noise = _TOLL_RATE * temperature * self._tables.unit, _TIE_BREAKING * self._tables.grain
         self.walker.steer(temperature, aiming=True)
         while iterations > 0:
             if not len(self._waiting):
                 self._start_sweep(temperature)
             turn, self._waiting = self._waiting[:iterations], self._waiting[iterations:]
-            toll_step = _TOLL_RATE * temperature * unit
-            self.walker.rebuild(
-                turn,
-                self._scope,
-                worsening=1e-9,
-                toll_step=toll_step,
-                noise=_TIE_BREAKING * self._tables.grain,
-            )
+            self.walker.rebuild(turn, self._scope, worsening=1e-9, toll_step=toll_step, noise=noise)
             iterations -= len(turn)
 
     def _start_sweep(self, stiffness: float) -> None:

@@ -10,7 +10,7 @@ from numpy.random import Generator
 from shiftroute.heuristics.roster import reid_kernels
 from shiftroute.heuristics.roster.edits import BEST_SKILL
 from shiftroute.heuristics.roster.lines import Scope
-from shiftroute.heuristics.roster.parameters import SearchParameters, VnsParameters
+from shiftroute.heuristics.roster.parameters import VnsParameters
 from shiftroute.heuristics.roster.walker import RIGID, Walker
 from shiftroute.heuristics.roster.workbench import Workbench, exercise_kernels, smallest_walker
 from shiftroute.problems.fields import Parameters
@@ -43,7 +43,7 @@ def vns(instance: Instance, parameters: VnsParameters, run: Run[Roster]) -> None
 
 
 def _greedy_roster(instance: Instance, run: Run[Roster]) -> Workbench | None:
-    bench = Workbench.open(instance, SearchParameters(), run, _assign_greedily, exercise_all_kernels)
+    bench = Workbench.open(instance, run, _assign_greedily, exercise_all_kernels)
     return bench if bench and bench.keep_mending() else None
 
 

@@ -6,6 +6,7 @@ from numpy.random import Generator
 
 from shiftroute.errors import SolverError
 from shiftroute.heuristics.roster.parameters import SearchParameters
+from shiftroute.heuristics.roster.rounds import search, warm_up
 from shiftroute.heuristics.roster.workbench import Workbench
 from shiftroute.matheuristics.roster.exact import open_with_lines, solve_whole, tighten
 from shiftroute.matheuristics.roster.parameters import RepairParameters
@@ -21,39 +22,45 @@ from shiftroute.search.run import Run
 
 # The whole MIP is tried if the time limit has a second for this many variables.
 _VARIABLES_A_SECOND = 20
-_VARIABLES_ALWAYS_TRIED = 500
+_VARIABLES_ALWAYS_TRIED, _MOST_VARIABLES = 500, 5_000
 _ITERATIONS_A_NODE = 100
 _ITERATIONS_A_REPAIR = 2_000
 _SHARE_TO_REPAIR = 0.2
 
 
 def auto(instance: Instance, parameters: SearchParameters, run: Run[Roster]) -> None:
-    if not (bench := open_with_lines(instance, parameters, run)):
+    if not (bench := open_with_lines(instance, run)):
         return
     relaxation, budget, (own_rng, *other_rngs) = Relaxation(bench), run.budget, run.rng.spawn(run.threads)
-    searching = budget.phase(1 if bench.tables.weights.headcount else 1 - _SHARE_TO_REPAIR)
-    others = [partial(bench.search, searching.phase(), rng) for rng in other_rngs]
-    run.side_by_side([partial(_prove_then_search, bench, relaxation, searching, own_rng), *others])
-    if not bench.tables.weights.headcount:
+    dives_help = not bench.tables.weights.headcount
+    searching = budget.phase(1 - _SHARE_TO_REPAIR if dives_help else 1)
+
+    def prove_then_search() -> None:
+        _prove(bench, parameters, relaxation, searching, own_rng)
+        search(bench, parameters, searching.phase(), own_rng)
+
+    others = [partial(search, bench, parameters, searching.phase(), rng) for rng in other_rngs]
+    run.side_by_side([prove_then_search, *others])
+    if dives_help:
         repairs = budget.phase(iterations=(budget.iterations or 0) // _ITERATIONS_A_REPAIR)
         bench.on_all_threads(partial(_repair, bench, relaxation), repairs)
 
 
-def _prove_then_search(bench: Workbench, relaxation: Relaxation, budget: Budget, rng: Generator) -> None:
+def _prove(
+    bench: Workbench, parameters: SearchParameters, relaxation: Relaxation, budget: Budget, rng: Generator
+) -> None:
     share = 0.7 if bench.run.threads > 1 else 0.35
-    affordable = 0 if budget.counted else _VARIABLES_A_SECOND * budget.seconds_left()
-    mip_pays = variables_of(bench.tables) <= max(_VARIABLES_ALWAYS_TRIED, min(affordable, 5_000))
+    affordable = 0 if budget.counted else min(_VARIABLES_A_SECOND * budget.seconds_left(), _MOST_VARIABLES)
+    mip_pays = variables_of(bench.tables) <= max(_VARIABLES_ALWAYS_TRIED, affordable)
     prestart(int(mip_pays))
-    bench.warm_up(rng)
+    warm_up(bench, parameters, rng)
     tighten(relaxation, bench, budget.phase(share))
     if mip_pays:
+        nodes = 1 + (budget.iterations or 0) // _ITERATIONS_A_NODE
         try:
-            solve_whole(
-                bench, budget.phase(share, iterations=1 + (budget.iterations or 0) // _ITERATIONS_A_NODE)
-            )
+            solve_whole(bench, budget.phase(share, iterations=nodes))
         except SolverError as error:  # the search does not need it
             bench.run.board.notes.append(str(error))
-    bench.search(budget.phase(), rng)
 
 
 def _repair(bench: Workbench, relaxation: Relaxation, budget: Budget, rng: Generator) -> None:

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from shiftroute.heuristics.roster.parameters import SearchParameters
+from shiftroute.heuristics.roster.rounds import warm_up
 from shiftroute.heuristics.roster.workbench import Workbench
 from shiftroute.matheuristics.roster.parameters import StartParameters
 from shiftroute.matheuristics.roster.relaxation import Relaxation, rounded_up
@@ -26,13 +26,13 @@ _NODES_FOR_A_LINE = 10_000
 
 
 def exact(instance: Instance, parameters: StartParameters, run: Run[Roster]) -> None:
-    if not (bench := open_with_lines(instance, parameters, run)):
+    if not (bench := open_with_lines(instance, run)):
         return
     fits = variables_of(bench.tables) <= MAX_VARIABLES
     prestart(int(fits))
     relaxation = Relaxation(bench)
     if parameters.initial == "heuristic":
-        bench.warm_up(run.rng)
+        warm_up(bench, parameters, run.rng)
     tighten(relaxation, bench, run.budget.phase(0.6 if fits else 1))
     if fits:
         solve_whole(bench, run.budget.phase(), warmed_up=parameters.initial == "heuristic")
@@ -40,18 +40,17 @@ def exact(instance: Instance, parameters: StartParameters, run: Run[Roster]) -> 
         run.board.notes.append(f"the model would pass {MAX_VARIABLES:,} variables, so no MIP was solved")
 
 
-def open_with_lines(instance: Instance, parameters: SearchParameters, run: Run[Roster]) -> Workbench | None:
+def open_with_lines(instance: Instance, run: Run[Roster]) -> Workbench | None:
     """A workbench with a valid roster. The MIP finds, or rules out, each line that construction could not."""
-    if not (bench := Workbench.open(instance, parameters, run)):
+    if not (bench := Workbench.open(instance, run)):
         return None
     roster = bench.best
     for employee in roster.in_breach:
         free = np.zeros(roster.shifts.shape, dtype=bool)
         free[employee] = True
         build = deferred("roster.formulation:formulate_line", part_of(roster, free))
-        outcome = solve_mip(
-            Job[Draft](build, run.solver, _NODES_FOR_A_LINE if run.budget.counted else None), run.budget
-        )
+        nodes = _NODES_FOR_A_LINE if run.budget.counted else None
+        outcome = solve_mip(Job[Draft](build, run.solver, nodes), run.budget)
         if outcome.status == "infeasible":
             bench.prove_no_line([employee])
         elif outcome.answer is None:

@@ -5,6 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.heuristics.roster.rounds import warm_up
 from shiftroute.heuristics.roster.walker import Walker
 from shiftroute.heuristics.roster.workbench import Workbench
 from shiftroute.matheuristics.roster.exact import open_with_lines
@@ -48,12 +49,12 @@ def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Roster]) 
 def _start(
     instance: Instance, parameters: RepairParameters, run: Run[Roster]
 ) -> tuple[Workbench, Relaxation] | None:
-    if not (bench := open_with_lines(instance, parameters, run)):
+    if not (bench := open_with_lines(instance, run)):
         return None
     prestart(run.threads * (parameters.repair != "dive"))
     relaxation = Relaxation(bench)
     if parameters.initial == "heuristic":
-        bench.warm_up(run.rng)
+        warm_up(bench, parameters, run.rng)
     relaxation.ascend(run.budget.phase(0.2, iterations=300))
     return bench, relaxation
 

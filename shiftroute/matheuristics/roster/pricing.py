@@ -9,8 +9,8 @@ import numpy as np
 
 from shiftroute.heuristics.roster.data import NO_CAP
 from shiftroute.heuristics.roster.lines import Found, Scope
+from shiftroute.heuristics.roster.pricer import Pricer, Wanted
 from shiftroute.heuristics.roster.tally_ranges import tally_ranges
-from shiftroute.heuristics.roster.walker import Walker
 from shiftroute.models.columns.decomposition import Columns, Priced, Rows
 from shiftroute.models.roster.part import Draft
 from shiftroute.problems.arrays import Flags, Floats, Ints, totals
@@ -19,14 +19,12 @@ from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.budget import Budget
 
 _NO_ROW = -1
-_LINES_BETWEEN_CLOCK_CHECKS = 100
 
 
 def hard_cost(tables: Tables) -> float:
     """What missing a hard row by one costs in a master: far more than any one shift can gain."""
-    return 20 * float(
-        max((tables.under + tables.over).max(), tables.unit, *tables.weights.model_dump().values())
-    )
+    costs = (tables.under + tables.over).max(), tables.unit, *tables.weights.model_dump().values()
+    return 20 * float(max(costs))
 
 
 class LinePricing:
@@ -34,7 +32,7 @@ class LinePricing:
 
     def __init__(
         self,
-        walker: Walker,
+        pricer: Pricer,
         roster: Roster,
         free: Flags,
         reach: tuple[int, int],
@@ -42,7 +40,7 @@ class LinePricing:
         *,
         every_cell: bool = False,
     ) -> None:
-        self._walker, self._roster, self._budget = walker, roster, budget
+        self._pricer, self._roster, self._budget = pricer, roster, budget
         self.employees = np.flatnonzero(free.any(axis=1))
         self.blocks, free_days = len(self.employees), np.flatnonzero(free.any(axis=0))
         self.scope = Scope(int(free_days[0]), int(free_days[-1]) + 1, *reach)
@@ -67,7 +65,7 @@ class LinePricing:
         return Rows(wanted[self.cells], wanted[self.cells], tables.under[self.cells], tables.over[self.cells])
 
     def _tally_rows(self, penalty: float) -> Rows:
-        ward = self._walker.ward
+        ward = self._pricer.ward
         limits = ward.limits[self.employees]
         lowest, highest = tally_ranges(self._roster.tables, self.employees, self._guides, self._days)
         has_least, has_most = limits["least"] > lowest, limits["most"] < np.minimum(highest, NO_CAP)
@@ -103,21 +101,19 @@ class LinePricing:
         return self.price_lines(*self.prices_from(duals))
 
     def price_lines(self, worth: Floats, tolls: Floats) -> Priced | None:
-        found = self._walker.blank_lines(self.blocks)
-        for first in range(0, self.blocks, _LINES_BETWEEN_CLOCK_CHECKS):
-            if self._budget.out_of_time():
-                return None
-            some = slice(first, first + _LINES_BETWEEN_CLOCK_CHECKS)
-            own = (self.employees[some], self._guides[some], self.closed[some], tolls[some])
-            self._walker.price(*own, worth, self.scope, Found._make(each[some] for each in found))
+        wanted = Wanted(self.employees, self._guides, self.closed, tolls)
+        if (found := self._pricer.cheapest(wanted, worth, self.scope, self._budget)) is None:
+            return None
         return Priced(self._columns(found).take(found.floor < math.inf), float(found.floor.sum()))
 
     def present_lines(self) -> Columns:
         """The roster's own lines, with each employee's first skill outside the scope, as pricing has it."""
-        found, ward = self._walker.blank_lines(self.blocks), self._walker.ward
         closed = np.arange(self.closed.shape[2]) != self._guides[:, self._days, None]
-        own = (self.employees, self._guides, closed, np.zeros(self.tallies.shape), np.zeros(ward.needs.shape))
-        self._walker.price(*own, self.scope._replace(reach=0), found)
+        wanted = Wanted(self.employees, self._guides, closed, np.zeros(self.tallies.shape))
+        found = self._pricer.cheapest(
+            wanted, np.zeros(self.cells.shape), self.scope._replace(reach=0), Budget()
+        )
+        assert found is not None, "an unlimited budget cannot run out"
         skills = self._roster.skills[self.employees][:, self._days]
         found.skills[:, self._days] = skills
         ranks = np.take_along_axis(self._roster.tables.skill_cost[self.employees], skills, axis=1)

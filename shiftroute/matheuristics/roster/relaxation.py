@@ -46,10 +46,10 @@ class Relaxation:
 
     def __init__(self, bench: Workbench) -> None:
         self._bench, self._tables, self._board = bench, bench.tables, bench.run.board
-        self._walker, self._head_duals = bench.walker().relaxed(), np.zeros(0)
+        self._pricer, self._head_duals = bench.pricer().for_proofs(), np.zeros(0)
         self._counted: list[list[int]] = [[] for _ in range(self._tables.staff)]
-        self._overruns = np.zeros(self._walker.tolls.shape)
-        self.prices = Prices(np.zeros(self._tables.demand.shape), np.zeros(self._walker.tolls.shape))
+        self._overruns = np.zeros(self._pricer.ward.limits.shape)
+        self.prices = Prices(np.zeros(self._tables.demand.shape), np.zeros(self._pricer.ward.limits.shape))
         self.shares = np.zeros(self._tables.price.shape, dtype=np.float32)
         """By employee, day and shift: the weight that the LP puts on that choice."""
         self.bound = -math.inf
@@ -100,22 +100,22 @@ class Relaxation:
 
     def count_more_caps(self) -> bool:
         """Adds to each employee's path search the cap that the LP's lines pass most. False if none."""
-        setting = self._walker.ward.setting
-        urgency = (self._overruns > _SELDOM) * self._overruns / (1.0 + self._walker.ward.limits["most"])
+        setting = self._pricer.ward.setting
+        urgency = (self._overruns > _SELDOM) * self._overruns / (1.0 + self._pricer.ward.limits["most"])
         urgency[:, [setting["minutes_tally"], setting["weekends_tally"]]] = 0
         for own, counted in zip(urgency, self._counted, strict=True):
             own[counted] = 0
             if own.any():
                 counted.append(int(own.argmax()))
         if urgency.any():
-            self._walker = self._walker.relaxed(self._counted)
+            self._pricer = self._pricer.for_proofs(self._counted)
         return bool(urgency.any())
 
     def _pricing(self, reach: int, budget: Budget) -> tuple[LinePricing, Pricing, Floats]:
         """The lines' pricing, the whole problem's, and the best duals so far in its terms."""
         roster, has_heads = self._bench.best, self._tables.weights.headcount > 0
         free = np.ones(roster.shifts.shape, dtype=bool)
-        lines = LinePricing(self._walker, roster, free, (reach, reach), budget, every_cell=has_heads)
+        lines = LinePricing(self._pricer, roster, free, (reach, reach), budget, every_cell=has_heads)
         pricing = HeadcountPricing(lines, self._tables) if has_heads else lines
         start = np.r_[lines.duals_from(*self.prices), self._head_duals]
         return lines, pricing, np.pad(start, (0, len(pricing.rows.least) - len(start)))
@@ -131,9 +131,8 @@ class Relaxation:
         staff, days = self._tables.staff, self._tables.days
         self.shares *= _MEMORY
         self.shares[np.arange(staff)[:, None], np.arange(days), columns.content[:staff, 0]] += 1 - _MEMORY
-        self._overruns += (1 - _MEMORY) * (
-            lines.overruns(columns, np.ones(len(columns.cost))) - self._overruns
-        )
+        overruns = lines.overruns(columns, np.ones(len(columns.cost)))
+        self._overruns += (1 - _MEMORY) * (overruns - self._overruns)
 
     def _prove(self, bound: float, source: str) -> None:
         if math.isfinite(bound):

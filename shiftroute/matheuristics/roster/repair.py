@@ -41,7 +41,7 @@ class Repairer:
         rng: Generator,
     ) -> None:
         self._bench, self._relaxation, self._parameters, self._budget = bench, relaxation, parameters, budget
-        self._walker = bench.walker(rng)
+        self._walker, self._pricer = bench.walker(rng), bench.pricer()
 
     def operators(self) -> list[Operator[Roster]]:
         tables, kind = self._bench.tables, self._parameters.repair
@@ -73,7 +73,7 @@ class Repairer:
         budget = self._budget.phase(at_most=parameters.repair_seconds, iterations=parameters.repair_nodes)
         # Past its limit a dive is too large, but worth finishing.
         allowed = self._budget.phase(at_most=3 * parameters.repair_seconds, iterations=0)
-        lines = LineBranching(self._walker, roster, free, _CORRIDOR, allowed)
+        lines = LineBranching(self._pricer, roster, free, _CORRIDOR, allowed)
         present = lines.present_lines()
         value = present.cost.sum() + lines.rows.penalty(present.activity(len(lines.rows.least)))
         columns = dive(
