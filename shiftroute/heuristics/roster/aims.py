@@ -21,7 +21,7 @@ _UPDATES_BETWEEN_GIVING_UP = 3
 class Aims:
     def __init__(self, tables: Tables, sheet: Sheet) -> None:
         self._aims, self._heads, self._days = sheet.aims, sheet.heads, tables.days
-        self._weight, self._tolerance = tables.weights.headcount, tables.instance.headcount_tolerance + 1e-9
+        self._weight, self._tolerance = tables.weights.headcount, tables.tolerance
         self._block = np.arange(tables.days) % 7
         self._weeks = np.maximum(1, np.bincount(self._block, minlength=7))
         demand = tables.demand.sum(axis=(1, 2))

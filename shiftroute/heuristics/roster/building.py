@@ -63,7 +63,7 @@ def _employees(tables: Tables, may_work: Flags) -> Records:
 
 def _setting(tables: Tables) -> Records:
     tallies = (ANY_WEEKDAY * tables.choices + ANY_SHIFT, (ANY_WEEKDAY + 1) * tables.choices)
-    costs = (tables.weights.headcount, tables.instance.headcount_tolerance + 1e-9)
+    costs = (tables.weights.headcount, tables.tolerance)
     return np.array([(*costs, tables.staff, tables.days, tables.choices, *tallies)], data.SETTING)[0]
 
 

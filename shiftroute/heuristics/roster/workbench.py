@@ -109,7 +109,8 @@ class Workbench:
         mend_lines(builder, budget, run.rng)
         builder.steer(RIGID, aiming=False)
         run.board.offer(builder.best(), "construction")
-        if hopeless := without_a_path(self.pricer(), builder.in_breach(), budget):
+        in_breach = builder.in_breach()
+        if hopeless := without_a_path(self.pricer(), in_breach, budget) if in_breach else []:
             self.prove_no_line(hopeless)
         return not hopeless
 

@@ -14,13 +14,11 @@ _SHARE_TO_FIX = 0.15
 
 
 class LineBranching(LinePricing):
-    _only_skills_left = False
+    _nothing_more: Priced | None = None
+    """The answer to all pricing once only skills are split, as new lines would split them again."""
 
     def price(self, duals: Floats) -> Priced | None:
-        priced = super().price(duals)
-        if priced and self._only_skills_left:
-            return Priced(priced.columns.none(), -math.inf)
-        return priced
+        return self._nothing_more or super().price(duals)
 
     def decide(self, columns: Columns, weights: Floats) -> Flags:
         """Cells are fixed as each block's heaviest column has them, so that this column always stays."""
@@ -29,7 +27,7 @@ class LineBranching(LinePricing):
         support = np.take_along_axis(self.shares(columns, weights), choices[:, :, None], axis=2)[:, :, 0]
         split = np.sort(support[support < _SURE])
         if not len(split):
-            self._only_skills_left = True
+            self._nothing_more = Priced(columns.none(), -math.inf)
             return ~np.isin(np.arange(len(weights)), leaders)
         fixed = (support >= split[-math.ceil(_SHARE_TO_FIX * len(split))]) & (support < _SURE)
         self.closed |= fixed[:, :, None] & (np.arange(self.closed.shape[2]) != choices[:, :, None])

@@ -70,7 +70,7 @@ def _price(pricing: Pricing, optimum: Optimum, best: Duals) -> tuple[Columns | N
             break
         here, columns = found
         best = max(best, here, key=lambda duals: duals.bound)
-        helpful = columns.priced(optimum.duals) - optimum.block_duals[columns.block] < -_TOLERANCE
+        helpful = optimum.reduced_costs(columns) < -_TOLERANCE
         if helpful.any():
             return columns.take(helpful), best
     return None, best
@@ -81,7 +81,7 @@ def _without_idle_columns(master: Master, optimum: Optimum) -> Optimum:
     columns = master.columns
     if len(columns.cost) <= _COLUMNS_A_ROW * (len(master.rows.least) + master.blocks):
         return optimum
-    reduced = columns.priced(optimum.duals) - optimum.block_duals[columns.block]
+    reduced = optimum.reduced_costs(columns)
     idle = reduced > max(float(np.median(reduced)), 10 * _TOLERANCE)
     master.drop(idle)
     return optimum._replace(weights=optimum.weights[~idle])

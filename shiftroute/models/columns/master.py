@@ -28,6 +28,9 @@ class Optimum(NamedTuple):
     duals: Floats
     block_duals: Floats
 
+    def reduced_costs(self, columns: Columns) -> Floats:
+        return columns.priced(self.duals) - self.block_duals[columns.block]
+
 
 class Master:
     def __init__(self, rows: Rows, blocks: int, columns: Columns) -> None:

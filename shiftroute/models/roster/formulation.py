@@ -88,7 +88,7 @@ def _start_from_present_lines(model: Any, part: Part) -> None:
     for (employee, day), works in model.works.items():
         works.set_value(int(lines[employee][day][0] > 0), skip_validation=True)
     for day, uneven in model.uneven.items():
-        uneven.set_value(int(abs(heads[day] - heads[day % 7 :: 7].mean()) > part.tolerance + 1e-9))
+        uneven.set_value(int(abs(heads[day] - heads[day % 7 :: 7].mean()) > part.tolerance))
 
 
 def _read_draft(model: Any, part: Part) -> Draft:

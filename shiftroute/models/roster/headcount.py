@@ -27,7 +27,7 @@ class HeadcountBlocks:
 
     def __init__(self, tables: Tables) -> None:
         self.count, self._staff, self._weight = min(7, tables.days), tables.staff, tables.weights.headcount
-        self._tolerance = tables.instance.headcount_tolerance + 1e-9
+        self._tolerance = tables.tolerance
         self._demand, self._under, self._over = (
             each[:, 1:].reshape(tables.days, -1) for each in (tables.demand, tables.under, tables.over)
         )

@@ -69,7 +69,7 @@ def part_of(roster: Roster, free: Flags) -> Part:
         minutes=tables.minutes,
         forbidden=tables.forbidden,
         weights=tables.weights,
-        tolerance=tables.instance.headcount_tolerance,
+        tolerance=tables.tolerance,
         wanted=tables.demand - fixed.supply(),
         under=tables.under,
         over=tables.over,

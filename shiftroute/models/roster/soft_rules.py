@@ -80,7 +80,7 @@ def headcount(model: Any, part: Part, lines: Sequence[Cells], cost: list[Term]) 
         for day in days:
             model.heads[day].bounds = int(part.fixed_heads[day]), int(part.fixed_heads[day]) + len(free[day])
             yield linear([(1, model.heads[day]), *((-1, each) for each in free[day])]) == model.heads[day].lb
-        allowed = int(len(days) * (part.tolerance + 1e-9))
+        allowed = int(len(days) * part.tolerance)
         for day in days:
             cost.append((part.weights.headcount, model.uneven[day]))
             for sign in (1, -1):

@@ -19,6 +19,8 @@ class Tables:
         self.instance, self.horizon, self.weights = instance, instance.horizon, instance.weights
         self.staff, self.days = len(instance.employees), instance.days
         self.terms = terms_of(instance)
+        self.tolerance = instance.headcount_tolerance + 1e-9
+        """SC5's, widened so that a headcount exactly at it is inside, however the mean rounds."""
         self.shift_number = {shift.id: number for number, shift in enumerate(instance.shifts, 1)}
         self.skill_ids: list[str | None] = [skill.id for skill in instance.skills] or [None]
         self.skill_number = {skill: number for number, skill in enumerate(self.skill_ids)}
