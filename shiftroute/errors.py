@@ -2,7 +2,10 @@
 
 import difflib
 import json
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
+
+Item = TypeVar("Item")
 
 
 class InputError(ValueError):
@@ -46,3 +49,9 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
         return f"unknown {kind} {quote(name)}; did you mean {quote(match)}?"
     remedy = f"use one of: {some(choices)}" if choices else "none is defined, so remove it or define it"
     return f"unknown {kind} {quote(name)}; {remedy}"
+
+
+def find(kind: str, name: str, known: Mapping[str, Item], where: str) -> Item:
+    if name not in known:
+        raise InputError(f"{where}: {unknown(kind, name, known)}")
+    return known[name]

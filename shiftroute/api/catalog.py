@@ -129,6 +129,56 @@ PROBLEMS = {
         },
         bounding_method="exact",
     ),
+    "darp": Problem(
+        sense="min",
+        instance="problems.darp:Instance",
+        plan="problems.darp:Plan",
+        checker="problems.darp.checker:check",
+        generator="generators.darp:generate",
+        generator_options="generators.darp:Options",
+        model="models.darp.user_model:build_model",
+        summary="reports.darp:plan_lines",
+        instance_formats={"cordeau-text": "formats.darp.cordeau_text"},
+        plan_format="formats.darp.cordeau_solution",
+        methods={
+            "auto": Method(
+                "OR-Tools, ruin and recreate, and set partitioning, with the fragment model for the bound.",
+                "matheuristics.darp.auto:auto",
+                "heuristics.darp.parameters:RuinParameters",
+            ),
+            "exact": Method(
+                "The MIP over fragments, or the compact one if they are too many: the optimum, or a gap.",
+                "matheuristics.darp.exact:exact",
+                "matheuristics.darp.parameters:ExactParameters",
+            ),
+            "heuristic": Method(
+                "Compiled ruin and recreate under annealing. No LP or MIP, and so no bound.",
+                "heuristics.darp.workbench:heuristic",
+                "heuristics.darp.parameters:RuinParameters",
+            ),
+            "lns-mip": Method(
+                "Adaptive large neighbourhood search, with the fragment MIP as its repair.",
+                "matheuristics.darp.mip_search:lns_mip",
+                "matheuristics.darp.parameters:LnsParameters",
+            ),
+            "vns-mip": Method(
+                "Variable neighbourhood search: growing shakes, each followed by a descent of MIP repairs.",
+                "matheuristics.darp.mip_search:vns_mip",
+                "matheuristics.darp.parameters:RepairParameters",
+            ),
+            "ortools": Method(
+                "The OR-Tools routing solver alone. No bound.",
+                "matheuristics.darp.routing:ortools",
+                "heuristics.darp.parameters:RoutingParameters",
+            ),
+            "vnd": Method(
+                "The shuttle thesis's descent with move, swap and 2-opt*, under a threshold. No bound.",
+                "heuristics.darp.vnd:vnd",
+                "heuristics.darp.parameters:DescentParameters",
+            ),
+        },
+        bounding_method="exact",
+    ),
 }
 
 

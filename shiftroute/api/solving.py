@@ -214,5 +214,5 @@ def _stop_reason(budget: Budget) -> str:
 
 
 def _versions() -> dict[str, str]:
-    libraries = {name: metadata.version(name) for name in ("numpy", "numba", "pyomo", "highspy")}
+    libraries = {name: metadata.version(name) for name in ("numpy", "numba", "pyomo", "highspy", "ortools")}
     return {"shiftroute": __version__, "python": platform.python_version(), **libraries}

@@ -27,7 +27,7 @@ Solver = Annotated[str, Option(help="The MIP solver: highs, scip, or any that Py
 Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter. May be repeated.")
 ]
-SetName = Annotated[str, Argument(metavar="SET", help="A public benchmark: mankowska or curtois.")]
+SetName = Annotated[str, Argument(metavar="SET", help="mankowska, curtois, cordeau or cordeau-laporte.")]
 Only = Annotated[str | None, Option(metavar="NAMES", help="Instances, groups or globs, as in A,C1,D[1-3].")]
 Mirror = Annotated[
     str | None, Option(metavar="URL", help="Download from this folder instead of the set's own.")

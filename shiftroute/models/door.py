@@ -1,4 +1,4 @@
-"""The one door to MIP solvers.
+"""The one door to solvers.
 
 Models are built and solved in a child process. A solver can overrun its limit, ignore Ctrl-C, hold the
 interpreter or take over the terminal; a process can always be ended, and two can solve at once.
@@ -20,7 +20,7 @@ from dataclasses import replace
 from typing import IO, Any, cast
 
 from shiftroute.errors import SolverError
-from shiftroute.models.job import Answer, Formulation, Job, Outcome
+from shiftroute.models.job import Answer, Errand, Formulation, Job, Outcome
 from shiftroute.search.budget import Budget
 
 # How long a solver gets to hand over its best plan, once it is asked to stop.
@@ -34,6 +34,16 @@ def solve_mip(
     job: Job[Answer], budget: Budget, on_news: Callable[[Outcome[Answer]], None] = lambda _: None
 ) -> Outcome[Answer]:
     """Solves within the budget's time. `on_news` gets every outcome, the last one included."""
+    return _submit(job, budget, on_news)
+
+
+def run_errand(errand: Errand, budget: Budget, on_answer: Callable[[Any], None]) -> None:
+    _submit(errand, budget, lambda news: None if news.answer is None else on_answer(news.answer))
+
+
+def _submit(
+    job: Job[Answer] | Errand, budget: Budget, on_news: Callable[[Outcome[Answer]], None]
+) -> Outcome[Answer]:
     if budget.out_of_time():
         return Outcome("stopped")
     process = _take_process()
@@ -109,7 +119,7 @@ class _SolverProcess:
         return self._asked_to_stop_at == math.inf and self._process.poll() is None
 
     def solve(
-        self, job: Job[Answer], budget: Budget, on_news: Callable[[Outcome[Answer]], None]
+        self, job: Job[Answer] | Errand, budget: Budget, on_news: Callable[[Outcome[Answer]], None]
     ) -> Outcome[Answer]:
         # A large job takes seconds to send, and this thread must keep watch.
         threading.Thread(target=self._send, args=(job,), daemon=True).start()
@@ -154,7 +164,7 @@ class _SolverProcess:
             if sys.platform != "win32":
                 self._process.send_signal(signal.SIGINT)
 
-    def _send(self, job: Job[Any]) -> None:
+    def _send(self, job: Job[Any] | Errand) -> None:
         stream = cast(IO[bytes], self._process.stdin)
         with contextlib.suppress(OSError, ValueError):  # the process was ended, or the listener reports it
             pickle.dump(job, stream)

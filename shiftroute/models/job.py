@@ -1,4 +1,4 @@
-"""What crosses the door to a MIP solver, in each direction."""
+"""What crosses the door to a solver, in each direction."""
 
 import math
 import pkgutil
@@ -41,6 +41,18 @@ class Job(Generic[Answer]):
     deadline: float = math.inf
     """On the monotonic clock, which processes share. The door sets it from the budget."""
     report_bounds: bool = False
+
+
+@dataclass(frozen=True)
+class Errand:
+    """A job for a solver that takes no Pyomo model, such as OR-Tools."""
+
+    function: str
+    """A dotted name. It is called with the arguments, the deadline, `report` and `should_stop`."""
+    arguments: tuple[object, ...]
+    solver: str
+    seconds: float = math.inf
+    deadline: float = math.inf
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,9 @@
 """Times of day: minutes from the first midnight, to and from the way people write them."""
 
 import re
+from collections.abc import Iterable, Sequence
 
-from shiftroute.errors import quote
+from shiftroute.errors import quote, some
 
 DAY = 24 * 60
 
@@ -39,3 +40,12 @@ def format_clock(minutes: float) -> str:
     """The nearest minute as "08:30", or "01:30+1" on a later day."""
     days, rest = divmod(round(minutes), DAY)
     return f"{rest // 60:02}:{rest % 60:02}" + (f"{days:+}" if days else "")
+
+
+def like_hours(intervals: Iterable[tuple[float, float]]) -> bool:
+    return any(0 < end <= 24 for _, end in intervals)
+
+
+def doubts_about_hours(owners: Sequence[str]) -> list[str]:
+    remedy = 'Numbers are minutes from midnight: for half past nine, write "09:30".'
+    return [f"The times of {some(owners, most=3)} end by 00:24. {remedy}"] if owners else []

@@ -148,6 +148,12 @@ def require_known(kind: str, name: str | None, known: Collection[str], *location
         raise FieldError(location, unknown(kind, name, known))
 
 
+def require_at_most(record: Record, lower: str, upper: str) -> None:
+    low, high = getattr(record, lower), getattr(record, upper)
+    if low > high:
+        raise ValueError(f"{lower} ({low}) is above {upper} ({high}); lower it")
+
+
 def require_square(matrix: Sequence[Sequence[float]], size: int, order: str, *location: str) -> None:
     if len(matrix) != size:
         raise FieldError(location, f"has {len(matrix)} rows but needs {size}: {order}")

@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import Generic
 
 import numpy as np
@@ -20,6 +21,10 @@ class Run(Generic[S]):
     threads: int = 1
     solver: str = "highs"
     start: BasePlan | None = None
+
+    def on_all_threads(self, work: Callable[[Budget, np.random.Generator], object], budget: Budget) -> None:
+        """Each thread gets its own copy of the budget, and its own random numbers."""
+        self.side_by_side([partial(work, replace(budget), rng) for rng in self.rng.spawn(self.threads)])
 
     def side_by_side(self, tasks: Sequence[Callable[[], object]]) -> None:
         """Runs each task in a thread. Compiled kernels and MIP solves leave the interpreter free."""

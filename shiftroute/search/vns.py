@@ -1,6 +1,6 @@
 """The one variable neighbourhood search loop."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from numpy.random import Generator
 
@@ -36,13 +36,18 @@ def vns(
 
 
 def descend(
-    solution: S, descents: Sequence[Operator[S]], board: Scoreboard[S], budget: Budget, rng: Generator
+    solution: S,
+    descents: Sequence[Operator[S]],
+    board: Scoreboard[S],
+    budget: Budget,
+    rng: Generator,
+    moves_to: Callable[[float, float], bool] = improves,
 ) -> S:
-    """Variable neighbourhood descent: back to the first neighbourhood after each gain, until all fail."""
+    """Variable neighbourhood descent: back to the first neighbourhood after each move, until all fail."""
     level = 0
     while level < len(descents) and not budget.exhausted():
         candidate = _step(descents[level], solution, board, budget, rng)
-        if candidate is not None and improves(candidate.cost, solution.cost):
+        if candidate is not None and moves_to(candidate.cost, solution.cost):
             solution, level = candidate, 0
         else:
             level += 1

@@ -31,7 +31,8 @@ def fetch_file(benchmark: BenchmarkSet, known: Known, mirror: str | None = None)
     cached = cache_folder() / "benchmarks" / relative
     if not (cached.exists() and _is_intact(cached, known)):
         log.info("Downloading %s", known.file)
-        content = _download(f"{(mirror or benchmark.url).rstrip('/')}/{known.file}", known.sha256)
+        folder = mirror or known.folder or benchmark.url
+        content = _download(f"{folder.rstrip('/')}/{known.file}", known.sha256)
         with naming(cached.parent):
             cached.parent.mkdir(parents=True, exist_ok=True)
         with replacing(cached) as draft:

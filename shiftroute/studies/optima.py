@@ -19,6 +19,8 @@ class Known:
     proven: bool
     file: str
     sha256: str
+    folder: str = ""
+    """The web address of its folder, where that is not the set's own."""
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,7 @@ def benchmark_set(name: str) -> BenchmarkSet:
             row["proven"] == "true",
             row["file"],
             row["sha256"],
+            row.get("folder", ""),
         )
         for row in rows
     )

@@ -5,7 +5,7 @@ from itertools import permutations, product
 
 from shiftroute.problems.homecare import Plan, Route, Stop
 from shiftroute.problems.homecare.checker import check
-from shiftroute.problems.homecare.rounds import _Roads
+from shiftroute.problems.places import Atlas
 from tests.support.random_days import random_day
 
 
@@ -19,7 +19,7 @@ def day_and_optimum(seed):
 
 def candidate_plans(instance):
     """Every routing at its earliest starts, for every choice of hours that each role might wait for."""
-    roads = _Roads(instance)
+    roads = Atlas(instance.places, instance.travel)
     for routes in _routings(instance):
         calls = [(worker, visit, job) for worker, route in routes for visit, job in route]
         releases = [

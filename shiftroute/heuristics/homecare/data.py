@@ -10,13 +10,12 @@ import numpy as np
 
 from shiftroute.heuristics.chance import Dice, new_dice
 from shiftroute.heuristics.compiling import Records, record
+from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.tables import Tables
 
 NOBODY = -1
 _NEIGHBOURS = 100
-# Past this, computing a distance is quicker than fetching it from memory.
-_MOST_PLACES_TABULATED = 1500
 
 
 NODE = record(
@@ -92,10 +91,7 @@ class Mix(NamedTuple):
 
 
 def new_day(tables: Tables) -> Day:
-    roads, every_place = tables.roads, np.arange(len(tables.instance.places))
-    distances, minutes = roads.distance_matrix, roads.minutes_matrix
-    if distances is None and len(every_place) <= _MOST_PLACES_TABULATED:
-        distances = roads.distances(every_place, every_place)
+    distances, minutes = matrices(tables.roads)
     hours = [interval for intervals in tables.hours for interval in intervals or ()]
     return Day(
         setting=_setting(tables),
@@ -104,9 +100,9 @@ def new_day(tables: Tables) -> Day:
         hours=np.array(hours, dtype=float).reshape(-1, 2),
         price=tables.price,
         able=np.argsort(tables.price, axis=1),
-        distances=np.zeros((0, 0)) if distances is None else distances,
-        minutes=np.zeros((0, 0)) if minutes is None else minutes,
-        points=roads.points,
+        distances=distances,
+        minutes=minutes,
+        points=tables.roads.points,
     )
 
 

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.fields import Parameters
+from shiftroute.problems.fields import Parameters, require_at_most
 
 
 class RuinParameters(Parameters):
@@ -25,8 +25,5 @@ class RuinParameters(Parameters):
 
     @model_validator(mode="after")
     def _sizes_in_order(self) -> Self:
-        if self.min_removed > self.max_removed:
-            raise ValueError(
-                f"min_removed ({self.min_removed}) is above max_removed ({self.max_removed}); lower it"
-            )
+        require_at_most(self, "min_removed", "max_removed")
         return self

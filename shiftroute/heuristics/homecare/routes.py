@@ -1,9 +1,8 @@
 """Travel between nodes, and routes as rings of linked stops."""
 
-import math
-
 from shiftroute.heuristics.compiling import helper
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Tour
+from shiftroute.heuristics.travel import straight_line
 
 
 @helper
@@ -21,10 +20,7 @@ def distance(day: Day, tail: int, head: int) -> float:
     a, b = day.nodes[tail].origin, day.nodes[head].place
     if len(day.distances):
         return float(day.distances[a, b])
-    points, radius = day.points, day.setting.radius
-    east, north, up = points[a, 0] - points[b, 0], points[a, 1] - points[b, 1], points[a, 2] - points[b, 2]
-    chord = math.sqrt(east * east + north * north + up * up)
-    return float(2 * radius * math.asin(min(chord / 2, 1.0))) if radius else chord
+    return straight_line(day.points, day.setting.radius, a, b)
 
 
 @helper

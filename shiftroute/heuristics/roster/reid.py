@@ -39,7 +39,7 @@ def vns(instance: Instance, parameters: VnsParameters, run: Run[Roster]) -> None
         anneal(phases, _Halving(parameters.disruption, parameters.decay), run.board, budget)
 
     if bench := _greedy_roster(instance, run):
-        bench.on_all_threads(search, run.budget)
+        run.on_all_threads(search, run.budget)
 
 
 def _greedy_roster(instance: Instance, run: Run[Roster]) -> Workbench | None:

@@ -24,7 +24,7 @@ _SWEEPS_TO_POLISH = 100
 
 def heuristic(instance: Instance, parameters: SearchParameters, run: Run[Roster]) -> None:
     if (bench := Workbench.open(instance, run)) and bench.keep_mending():
-        bench.on_all_threads(partial(search, bench, parameters), run.budget)
+        run.on_all_threads(partial(search, bench, parameters), run.budget)
 
 
 def search(bench: Workbench, parameters: SearchParameters, budget: Budget, rng: Generator) -> None:

@@ -2,8 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from dataclasses import replace
-from functools import cache, partial
+from functools import cache
 from typing import Self
 
 import numpy as np
@@ -88,11 +87,6 @@ class Workbench:
         if not self.best.feasible:
             self.run.board.notes.append(_NO_LINE_YET)
         return self.best.feasible
-
-    def on_all_threads(self, work: Callable[[Budget, Generator], object], budget: Budget) -> None:
-        self.run.side_by_side(
-            [partial(work, replace(budget), rng) for rng in self.run.rng.spawn(self.run.threads)]
-        )
 
     def _construct(self, draft: Drafter | None) -> bool:
         run, builder = self.run, self.builder

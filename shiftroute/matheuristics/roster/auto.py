@@ -43,7 +43,7 @@ def auto(instance: Instance, parameters: SearchParameters, run: Run[Roster]) -> 
     run.side_by_side([prove_then_search, *others])
     if dives_help:
         repairs = budget.phase(iterations=(budget.iterations or 0) // _ITERATIONS_A_REPAIR)
-        bench.on_all_threads(partial(_repair, bench, relaxation), repairs)
+        run.on_all_threads(partial(_repair, bench, relaxation), repairs)
 
 
 def _prove(

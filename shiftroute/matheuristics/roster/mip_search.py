@@ -33,7 +33,7 @@ def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Roster]) -> 
         lns(Repairer(bench, relaxation, parameters, budget, rng).operators(), run.board, budget, rng, accept)
 
     if started := _start(instance, parameters, run):
-        started[0].on_all_threads(partial(search, *started), run.budget.phase())
+        run.on_all_threads(partial(search, *started), run.budget.phase())
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Roster]) -> None:
@@ -43,7 +43,7 @@ def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Roster]) 
         vns(shakes, Repairer(bench, relaxation, parameters, budget, rng).operators(), run.board, budget, rng)
 
     if started := _start(instance, parameters, run):
-        started[0].on_all_threads(partial(search, *started), run.budget.phase())
+        run.on_all_threads(partial(search, *started), run.budget.phase())
 
 
 def _start(

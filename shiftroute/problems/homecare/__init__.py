@@ -1,8 +1,9 @@
 """Home-care routing and scheduling: the classes to build an instance or a plan in code."""
 
 from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.homecare.parts import Contract, Place, Role, Rules, Travel, Visit, Weights, Worker
+from shiftroute.problems.homecare.parts import Contract, Role, Rules, Visit, Weights, Worker
 from shiftroute.problems.homecare.plan import Plan, Route, Stop
+from shiftroute.problems.places import Place, Travel
 
 __all__ = [
     "Contract",

@@ -1,21 +1,22 @@
 """A day of home care, and the checks that its parts fit together."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.errors import quote, some
+from shiftroute.errors import quote
 from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.clock import doubts_about_hours, like_hours
 from shiftroute.problems.fields import (
     FieldError,
     Location,
     require_known,
     require_one_spelling,
-    require_square,
     require_unique,
 )
-from shiftroute.problems.homecare.parts import Contract, Place, Rules, Travel, Visit, Weights, Worker
+from shiftroute.problems.homecare.parts import Contract, Rules, Visit, Weights, Worker
+from shiftroute.problems.places import Place, Travel, require_travel
 
 MAX_ROLES = 25_000
 MAX_WORKERS = 5_000
@@ -42,7 +43,7 @@ class Instance(BaseInstance):
             raise FieldError(("visits",), f"has {roles:,} roles, and the limit is {MAX_ROLES:,}; split it up")
         for key in ("places", "workers", "visits", "contracts"):
             require_unique((item.id for item in getattr(self, key)), key)
-        _check_travel(self)
+        require_travel(self.places, self.travel)
         _check_references(self)
         require_one_spelling("skill", _skill_uses(self))
         require_one_spelling("area", _area_uses(self))
@@ -50,27 +51,9 @@ class Instance(BaseInstance):
         return self
 
     def doubts(self) -> list[str]:
-        def like_hours(intervals: Iterable[tuple[float, float]]) -> bool:
-            return any(0 < end <= 24 for _, end in intervals)
-
         owners = [f"worker {quote(w.id)}" for w in self.workers if like_hours(w.available or ())]
         owners += [f"visit {quote(v.id)}" for v in self.visits if like_hours(job.window for job in v.jobs)]
-        remedy = 'Numbers are minutes from midnight: for half past nine, write "09:30".'
-        return [f"The times of {some(owners, most=3)} end by 00:24. {remedy}"] if owners else []
-
-
-def _check_travel(instance: Instance) -> None:
-    travel, places = instance.travel, instance.places
-    for key, matrix in (("distances", travel.distances), ("minutes", travel.minutes)):
-        if matrix is not None:
-            require_square(matrix, len(places), "one for each place, in order", "travel", key)
-    if travel.distances is not None or travel.minutes is not None:
-        return
-    for index, place in enumerate(places):
-        if place.x is None and place.lat is None:
-            raise FieldError(("places", index), "has no coordinates; add them, or give a travel matrix")
-        if (place.x is None) != (places[0].x is None):
-            raise FieldError(("places", index), "mixes x and y with lat and lon; use one kind for all places")
+        return doubts_about_hours(owners)
 
 
 def _check_references(instance: Instance) -> None:

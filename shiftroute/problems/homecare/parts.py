@@ -11,10 +11,8 @@ from shiftroute.problems.fields import (
     FieldError,
     Interval,
     Lag,
-    Matrix,
     Minutes,
     Name,
-    Number,
     Record,
     Score,
     Weight,
@@ -25,35 +23,6 @@ MAX_ROLES_A_VISIT = 12
 MAX_INTERVALS = 100
 
 Strictness = Annotated[Literal["soft", "hard"], AnyCase]
-
-
-class Place(Record):
-    """An address. It needs coordinates unless travel is given as a matrix."""
-
-    id: Name
-    x: Number | None = None
-    """Kilometres east, on a plane."""
-    y: Number | None = None
-    """Kilometres north, on a plane."""
-    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
-    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
-
-    @model_validator(mode="after")
-    def _one_pair_of_coordinates(self) -> Self:
-        given = [key for key in ("x", "y", "lat", "lon") if getattr(self, key) is not None]
-        if given not in ([], ["x", "y"], ["lat", "lon"]):
-            raise ValueError(f"has {' and '.join(given)}; give either x and y, or lat and lon")
-        return self
-
-
-class Travel(Record):
-    """Matrices have a row (from) and a column (to) for each place, in the order of `places`."""
-
-    speed: Annotated[Amount, Field(ge=0.001)] = 30.0
-    """Units of distance an hour. Used where `minutes` is not given."""
-    distances: Matrix | None = None
-    """Default: `minutes` if given, otherwise straight lines between coordinates."""
-    minutes: Matrix | None = None
 
 
 class Contract(Record):

@@ -11,8 +11,8 @@ import numpy as np
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.pairing import Staff, price_rows
-from shiftroute.problems.homecare.roads import Roads
 from shiftroute.problems.homecare.weights import tiers
+from shiftroute.problems.roads import Roads
 
 # Slack for floating-point noise when times are compared.
 EPSILON = 1e-7
@@ -23,7 +23,7 @@ Span = tuple[float, float]
 class Tables:
     def __init__(self, instance: Instance) -> None:
         self.instance = instance
-        self.roads = Roads.of(instance)
+        self.roads = Roads.of(instance.places, instance.travel)
         self.staff = Staff(instance)
         self.hard_lateness = instance.rules.lateness == "hard"
         self.hard_availability = instance.rules.availability == "hard"

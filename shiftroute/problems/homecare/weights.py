@@ -4,8 +4,7 @@ import math
 from typing import NamedTuple
 
 from shiftroute.problems.homecare.instance import Instance
-
-EARTH_RADIUS_KM = 6371.0088
+from shiftroute.problems.places import EARTH_RADIUS_KM
 
 
 class Tiers(NamedTuple):

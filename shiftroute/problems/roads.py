@@ -1,14 +1,17 @@
 """Travel between places by index, a block at a time, so that coordinates never need a full matrix."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.homecare.weights import EARTH_RADIUS_KM
+from shiftroute.problems.places import EARTH_RADIUS_KM, Place, Travel
+
+# Past this, finding every shortest path takes seconds.
+_MOST_PLACES_FOR_PATHS = 600
 
 
 @dataclass(frozen=True)
@@ -22,8 +25,7 @@ class Roads:
     """Minutes for a unit of distance, where there is no matrix of minutes."""
 
     @classmethod
-    def of(cls, instance: Instance) -> Self:
-        travel, places = instance.travel, instance.places
+    def of(cls, places: Sequence[Place], travel: Travel) -> Self:
         minutes = None if travel.minutes is None else np.array(travel.minutes)
         distances = minutes if travel.distances is None else np.array(travel.distances)
         pace = 60 / travel.speed
@@ -34,6 +36,29 @@ class Roads:
         lat, lon = np.radians(np.array([(place.lat, place.lon) for place in places])).T
         points = np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
         return cls(None, None, points, EARTH_RADIUS_KM, pace)
+
+    def among(self, places: Ints) -> Self:
+        """The roads between these places alone, which are numbered afresh in this order."""
+        if self.distance_matrix is None:
+            return replace(self, points=self.points[places])
+        block = np.ix_(places, places)
+        minutes = None if self.minutes_matrix is None else self.minutes_matrix[block]
+        return replace(self, distance_matrix=self.distance_matrix[block], minutes_matrix=minutes)
+
+    def with_shortcuts(self) -> Self:
+        """Minutes that no way through other places can beat: a matrix may break the triangle inequality."""
+        if self.distance_matrix is None:
+            return self
+        everywhere = np.arange(len(self.distance_matrix))
+        minutes = self.minutes(everywhere, everywhere)
+        if len(minutes) <= _MOST_PLACES_FOR_PATHS:
+            for via in everywhere:
+                np.minimum(minutes, minutes[:, via, None] + minutes[via], out=minutes)
+        else:
+            elsewhere = everywhere[:, None] != everywhere
+            into, out_of = (minutes.min(axis, where=elsewhere, initial=np.inf) for axis in (0, 1))
+            np.minimum(minutes, out_of[:, None] + into, out=minutes)
+        return replace(self, minutes_matrix=minutes)
 
     @cached_property
     def longest(self) -> float:

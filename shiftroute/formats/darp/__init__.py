@@ -1,0 +1,1 @@
+"""The public dial-a-ride formats."""

@@ -1,0 +1,122 @@
+"""The arrays that the dial-a-ride kernels work on.
+
+Pickups and deliveries are numbered as in `Tables`. After them, each route has a start and an end of its own.
+These two are mates like a pickup and its delivery, and their ride-time limit is the route's duration.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.heuristics.chance import Dice, new_dice
+from shiftroute.heuristics.compiling import Records, record
+from shiftroute.heuristics.travel import matrices
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.darp.arcs import possible_arcs
+from shiftroute.problems.darp.tables import Tables
+
+NOBODY = -1
+
+# `row` is the node's number in `Tables`.
+NODE = record(ints="place row mate boarding", floats="service earliest latest lead price free_at")
+SETTING = record(
+    ints="requests vehicles waits", floats="seats driving fixed_cost per_distance per_left_out pace radius"
+)
+# `early` and `late` are exact. `leg` and `gap` are the distance and the least time to the next stop, and
+# `spare` is how much longer that may take before some ride or the route is too long.
+STOP = record(ints="before after route on_board", floats="early late leg gap spare")
+ROUTE = record(ints="size", floats="cost waiting")
+# Routes from `used` on are empty. `cost` is the sum over the routes.
+TOTALS = record(ints="used banked", floats="cost")
+# A position in an order of stops that is being timed: see `timing` and `waiting`.
+SLOT = record(ints="node mate via via_mate", floats="leg offset slack early late time pull press hold reach")
+CHOICE = record(ints="route pickup_after delivery_after", floats="cost blink")
+TALLY = record(ints="pending touched")
+
+
+class Day(NamedTuple):
+    """The instance. Never changed, so threads share it."""
+
+    setting: Records
+    nodes: Records
+    arcs: Flags
+    distances: Floats
+    minutes: Floats
+    points: Floats
+
+
+class Tour(NamedTuple):
+    """A plan under search. Each route is a linked list of stops."""
+
+    stops: Records
+    routes: Records
+    totals: Records
+    bank: Ints
+    """The requests that are left out."""
+
+
+class Line(NamedTuple):
+    """An order of stops, and the scratch space to time it."""
+
+    slots: Records
+    position: Ints
+    """By node: its slot."""
+    reached: Ints
+
+
+class Desk(NamedTuple):
+    """What one step of a search has in hand."""
+
+    dice: Dice
+    choice: Records
+    """The best insertion so far."""
+    tally: Records
+    pending: Ints
+    """The requests that were taken out."""
+    touched: Ints
+    """The routes that have changed."""
+
+
+def new_day(tables: Tables) -> Day:
+    roads, limits = tables.roads, tables.limits
+    setting = np.zeros(1, SETTING)[0]
+    setting["requests"], setting["vehicles"] = tables.requests, limits.vehicles
+    setting["seats"], setting["driving"] = limits.seats, limits.driving
+    setting["fixed_cost"], setting["per_distance"] = tables.fixed_cost, tables.per_distance
+    setting["waits"], setting["per_left_out"] = tables.price.any(), _cost_of_leaving_out(tables)
+    setting["pace"], setting["radius"] = roads.pace, roads.radius
+    return Day(setting, _nodes(tables), possible_arcs(tables), *matrices(roads), roads.points)
+
+
+def _cost_of_leaving_out(tables: Tables) -> float:
+    """More than serving a request adds, in a new vehicle or by keeping everybody waiting."""
+    waiting = np.abs(tables.price) @ np.maximum(0, tables.latest - tables.earliest)
+    return float(1 + 2 * (tables.fixed_cost + 4 * tables.per_distance * tables.roads.longest) + waiting)
+
+
+def _nodes(tables: Tables) -> Records:
+    count = tables.requests
+    row = np.r_[np.arange(2 * count), np.tile([tables.start, tables.end], count)]
+    nodes = np.zeros(len(row), NODE)
+    for name in ("place", "boarding", "service", "earliest", "latest", "price", "free_at"):
+        nodes[name] = getattr(tables, name)[row]
+    nodes["row"] = row
+    nodes["mate"] = np.r_[np.arange(count, 2 * count), np.arange(count), np.arange(2 * count, 4 * count) ^ 1]
+    nodes["lead"] = np.r_[tables.lead, tables.lead, np.full(2 * count, tables.limits.duration)]
+    return nodes
+
+
+def new_tour(day: Day) -> Tour:
+    count = int(day.setting["requests"])
+    totals, bank = np.zeros(1, TOTALS)[0], np.zeros(count, np.int64)
+    return Tour(np.zeros(4 * count, STOP), np.zeros(count, ROUTE), totals, bank)
+
+
+def new_line(day: Day) -> Line:
+    size = len(day.nodes)
+    return Line(np.zeros(size, SLOT), np.zeros(size, np.int64), np.zeros(size, np.int64))
+
+
+def new_desk(day: Day, rng: np.random.Generator) -> Desk:
+    pending, touched = (np.zeros(day.setting["requests"], np.int64) for _ in range(2))
+    return Desk(new_dice(rng), np.zeros(1, CHOICE)[0], np.zeros(1, TALLY)[0], pending, touched)

@@ -1,0 +1,154 @@
+"""The cheapest place for a request. Most positions are rejected in constant time, from what the stops hold.
+
+Only a position that passes those tests, and would be the best so far, is timed exactly.
+"""
+
+from shiftroute.heuristics.chance import uniform
+from shiftroute.heuristics.compiling import helper, routine
+from shiftroute.heuristics.darp.data import NOBODY, Day, Desk, Line, Tour
+from shiftroute.heuristics.darp.routes import put_after, refresh, start_of, touch
+from shiftroute.heuristics.darp.timing import can_be_timed, distance, gap
+from shiftroute.heuristics.darp.waiting import least_waiting
+from shiftroute.problems.darp.tables import EPSILON
+
+# The way to a delivery so far: the last stop, its earliest start, the minutes since the pickup started, the
+# distance added, and how many more minutes the leg that is being split can bear.
+Approach = tuple[int, float, float, float, float]
+
+
+@routine
+def find_place(day: Day, tour: Tour, line: Line, desk: Desk, request: int, first: int, end: int) -> bool:
+    """Sets `desk.choice` if a place in the routes from `first` to `end` - 1 costs less than it holds."""
+    desk.choice.route, idle = NOBODY, NOBODY
+    for route in range(first, end):
+        if tour.routes[route].size:
+            _scan_route(day, tour, line, desk, request, route)
+        elif idle == NOBODY:
+            idle = route
+    if idle != NOBODY:
+        depot, delivery = start_of(day, idle), request + day.setting.requests
+        length = distance(day, depot, request) + distance(day, request, delivery)
+        cost = day.setting.fixed_cost + day.setting.per_distance * (
+            length + distance(day, delivery, depot + 1)
+        )
+        if cost < desk.choice.cost:
+            _time_exactly(day, tour, line, desk, request, idle, depot, request, cost)
+    return bool(desk.choice.route != NOBODY)
+
+
+@helper
+def insert_as_chosen(day: Day, tour: Tour, line: Line, desk: Desk, request: int) -> None:
+    choice = desk.choice
+    put_after(tour, request, choice.pickup_after)
+    put_after(tour, request + day.setting.requests, choice.delivery_after)
+    touch(desk, choice.route)
+    refresh(day, tour, line, choice.route)
+
+
+@helper
+def _scan_route(day: Day, tour: Tour, line: Line, desk: Desk, request: int, route: int) -> None:
+    stops, pickup, tail = tour.stops, day.nodes[request], start_of(day, route)
+    seats_left = day.setting.seats - pickup.boarding
+    while stops[tail].after != NOBODY and stops[tail].early <= pickup.latest + EPSILON:
+        stop = stops[tail]
+        in_time = stops[stop.after].late >= pickup.earliest + pickup.service - EPSILON
+        if in_time and stop.on_board <= seats_left and day.arcs[day.nodes[tail].row, request]:
+            _try_pickup(day, tour, line, desk, request, route, tail)
+        tail = stop.after
+
+
+@helper
+def _try_pickup(day: Day, tour: Tour, line: Line, desk: Desk, request: int, route: int, tail: int) -> None:
+    stops, pickup, stop = tour.stops, day.nodes[request], tour.stops[tail]
+    leg_in, head = distance(day, tail, request), stop.after
+    gap_in = gap(day, tail, request, leg_in)
+    early, added, spare = max(pickup.earliest, stop.early + gap_in), leg_in - stop.leg, stop.spare + stop.gap
+    if early > pickup.latest + EPSILON:
+        return
+    waiting = pickup.price * (early - pickup.free_at)
+    straight_on = (request, early, 0.0, added, spare - gap_in)
+    _try_delivery(day, tour, line, desk, request, route, tail, straight_on, head, pickup.latest, waiting)
+    if not day.arcs[request, day.nodes[head].row]:
+        return
+    leg_out = distance(day, request, head)
+    ridden, added = gap(day, request, head, leg_out), added + leg_out
+    late = min(pickup.latest, stops[head].late - ridden)
+    if early > late + EPSILON or gap_in + ridden > spare + EPSILON:
+        return
+    deliver_by = min(day.nodes[pickup.mate].latest, late + pickup.lead) + EPSILON
+    early, seats_left = max(stops[head].early, early + ridden), day.setting.seats - pickup.boarding
+    while day.setting.per_distance * added + waiting < desk.choice.cost:
+        stop = stops[head]
+        if stop.after == NOBODY or stop.on_board > seats_left or early > deliver_by or ridden > pickup.lead:
+            return
+        approach = (head, early, ridden, added - stop.leg, stop.spare + stop.gap)
+        _try_delivery(day, tour, line, desk, request, route, tail, approach, stop.after, late, waiting)
+        head, early, ridden = stop.after, max(stops[stop.after].early, early + stop.gap), ridden + stop.gap
+
+
+@helper
+def _try_delivery(
+    day: Day,
+    tour: Tour,
+    line: Line,
+    desk: Desk,
+    request: int,
+    route: int,
+    pickup_after: int,
+    approach: Approach,
+    head: int,
+    pickup_by: float,
+    waiting: float,
+) -> None:
+    """`waiting` is the least that waiting for the pickup costs."""
+    tail, early, ridden, added, spare = approach
+    node = request + day.setting.requests
+    if not day.arcs[node, day.nodes[head].row]:
+        return
+    delivery, leg_in, leg_out = day.nodes[node], distance(day, tail, node), distance(day, node, head)
+    detour = day.setting.per_distance * (added + leg_in + leg_out)
+    if detour + waiting >= desk.choice.cost:
+        return
+    gap_in, gap_out = gap(day, tail, node, leg_in), gap(day, node, head, leg_out)
+    late = min(delivery.latest, tour.stops[head].late - gap_out, pickup_by + delivery.lead)
+    if (
+        max(delivery.earliest, early + gap_in) <= late + EPSILON
+        and ridden + gap_in <= delivery.lead + EPSILON
+        and gap_in + gap_out <= spare + EPSILON
+        and detour + waiting + delivery.price * (late - delivery.free_at) < desk.choice.cost
+        and uniform(desk.dice) >= desk.choice.blink
+    ):
+        _time_exactly(day, tour, line, desk, request, route, pickup_after, tail, detour)
+
+
+@routine
+def _time_exactly(
+    day: Day,
+    tour: Tour,
+    line: Line,
+    desk: Desk,
+    request: int,
+    route: int,
+    pickup_after: int,
+    delivery_after: int,
+    cost: float,
+) -> None:
+    node, count, delivery = start_of(day, route), 0, request + day.setting.requests
+    while node != NOBODY:
+        line.slots[count].node = node
+        count += 1
+        if node == pickup_after:
+            line.slots[count].node = request
+            count += 1
+        if node == (pickup_after if delivery_after == request else delivery_after):
+            line.slots[count].node = delivery
+            count += 1
+        node = tour.stops[node].after
+    if not can_be_timed(day, line, count):
+        return
+    if day.setting.waits:
+        cost += least_waiting(day, line, count) - tour.routes[route].waiting
+    choice = desk.choice
+    if cost < choice.cost:
+        choice.cost, choice.route = cost, route
+        choice.pickup_after, choice.delivery_after = pickup_after, delivery_after

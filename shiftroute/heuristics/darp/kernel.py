@@ -1,0 +1,114 @@
+"""What Python calls: loading and timing routes, greedy insertion, and ruin and recreate under annealing."""
+
+import math
+
+from shiftroute.heuristics.chance import below, uniform
+from shiftroute.heuristics.compiling import entry, helper, routine
+from shiftroute.heuristics.darp.data import Day, Desk, Line, Tour
+from shiftroute.heuristics.darp.insertion import find_place, insert_as_chosen
+from shiftroute.heuristics.darp.routes import copy_changes, copy_totals, objective, refresh, refresh_touched
+from shiftroute.heuristics.darp.ruin import Mix, ruin
+from shiftroute.heuristics.darp.timing import can_be_timed
+from shiftroute.heuristics.darp.waiting import least_waiting, shorten_rides
+from shiftroute.problems.arrays import Floats, Ints
+
+_ORDERS = 6
+
+
+@entry
+def refresh_routes(day: Day, tour: Tour, line: Line, count: int) -> int:
+    """Times and costs the first routes, whose links are set. Returns how many passed before one failed."""
+    for route in range(count):
+        if not refresh(day, tour, line, route):
+            return route
+    return count
+
+
+@entry
+def time_stops(day: Day, line: Line, nodes: Ints, times: Floats) -> float:
+    """The least waiting cost of these stops in this order, or infinity. Sets their times, if asked to."""
+    for index in range(len(nodes)):
+        line.slots[index].node = nodes[index]
+    if not can_be_timed(day, line, len(nodes)):
+        return math.inf
+    cost = least_waiting(day, line, len(nodes))
+    if len(times):
+        shorten_rides(day, line, len(nodes))
+        for index in range(len(nodes)):
+            times[nodes[index]] = line.slots[index].offset + line.slots[index].time
+    return cost
+
+
+@entry
+def search(
+    day: Day,
+    current: Tour,
+    trial: Tour,
+    best: Tour,
+    line: Line,
+    desk: Desk,
+    mix: Mix,
+    iterations: int,
+    temperature: float,
+) -> None:
+    """`trial` equals `current` before and after. A step knows its ceiling at once, and gives up past it."""
+    for _ in range(iterations):
+        ceiling = objective(day, current) - temperature * math.log(1 - uniform(desk.dice))
+        ruin(day, trial, desk, mix)
+        _order_pending(day, desk)
+        if refresh_touched(day, trial, line, desk) and _recreate(day, trial, line, desk, ceiling):
+            copy_changes(day, trial, current, desk)
+            if objective(day, current) < objective(day, best):
+                _keep_links(day, current, best)
+        else:
+            copy_changes(day, current, trial, desk)
+
+
+@entry
+def insert_pending(day: Day, tour: Tour, line: Line, desk: Desk) -> None:
+    _recreate(day, tour, line, desk, math.inf)
+    desk.tally.touched = desk.tally.pending = 0
+
+
+@routine
+def _recreate(day: Day, tour: Tour, line: Line, desk: Desk, ceiling: float) -> bool:
+    for rank in range(desk.tally.pending):
+        request, routes = desk.pending[rank], min(tour.totals.used + 1, day.setting.vehicles)
+        desk.choice.cost = ceiling - objective(day, tour)
+        if find_place(day, tour, line, desk, request, 0, routes):
+            insert_as_chosen(day, tour, line, desk, request)
+        else:
+            tour.bank[tour.totals.banked] = request
+            tour.totals.banked += 1
+            if objective(day, tour) > ceiling:
+                return False
+    return objective(day, tour) <= ceiling
+
+
+@helper
+def _order_pending(day: Day, desk: Desk) -> None:
+    """At random, or by time in either direction, or the longest rides first."""
+    pending, order = desk.pending, below(desk.dice, _ORDERS)
+    for rank in range(1, desk.tally.pending):
+        other = below(desk.dice, rank + 1)
+        pending[rank], pending[other] = pending[other], pending[rank]
+    for rank in range(1, desk.tally.pending):
+        while rank and _key(day, pending[rank], order) < _key(day, pending[rank - 1], order):
+            pending[rank], pending[rank - 1] = pending[rank - 1], pending[rank]
+            rank -= 1
+
+
+@helper
+def _key(day: Day, request: int, order: int) -> float:
+    pickup, delivery = day.nodes[request], day.nodes[request + day.setting.requests]
+    if order < 2:
+        return float((1 - 2 * order) * (pickup.earliest + delivery.latest))
+    return float(pickup.earliest - delivery.earliest) if order == 2 else 0.0
+
+
+@helper
+def _keep_links(day: Day, source: Tour, target: Tour) -> None:
+    """All that is needed to read the routes."""
+    for node in range(2 * (day.setting.requests + source.totals.used)):
+        target.stops[node].after = source.stops[node].after
+    copy_totals(source, target)

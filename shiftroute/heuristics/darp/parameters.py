@@ -1,0 +1,57 @@
+"""The settings of ruin and recreate, of the thesis's descent, and of OR-Tools."""
+
+from typing import Annotated, Literal, Self
+
+from pydantic import Field, model_validator
+
+from shiftroute.problems.fields import AnyCase, Parameters, require_at_most
+
+
+class RuinParameters(Parameters):
+    min_removed: Annotated[int, Field(ge=1, le=100)] = 3
+    """The fewest requests that an iteration removes."""
+    max_removed: Annotated[int, Field(ge=1, le=100)] = 16
+    """The most requests that an iteration sets out to remove."""
+    string: Annotated[int, Field(ge=1, le=100)] = 8
+    """The most stops in a row that are removed at once, with their mates."""
+    tail_swaps: Annotated[float, Field(ge=0, le=1)] = 0.3
+    """The share of iterations in which two vehicles also swap the rest of their day."""
+    blink: Annotated[float, Field(ge=0, le=0.5)] = 0.02
+    """The share of positions that insertion overlooks."""
+    first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 1.0
+    """The starting temperature, in units of the mean cost of a leg."""
+    last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.05
+    """The final temperature, in the same units."""
+    round_length: Annotated[int, Field(ge=1, le=10**9)] = 1000
+    """Iterations for each request in a round of cooling. A larger budget makes rounds more and longer."""
+
+    @model_validator(mode="after")
+    def _sizes_in_order(self) -> Self:
+        require_at_most(self, "min_removed", "max_removed")
+        return self
+
+
+class DescentParameters(Parameters):
+    give_up_after: Annotated[int, Field(ge=1, le=10**9)] = 7500
+    """Failed moves in a row after which a neighbourhood is left."""
+    worsen_after: Annotated[int, Field(ge=0, le=10**9)] = 2500
+    """Failed moves in a row after which a neighbourhood may accept one worse plan."""
+    threshold: Annotated[float, Field(ge=0, le=10)] = 0.15
+    """How far above the best cost that plan may be, as a share of it. It is halved each round."""
+
+    @model_validator(mode="after")
+    def _counts_in_order(self) -> Self:
+        require_at_most(self, "worsen_after", "give_up_after")
+        return self
+
+
+class RoutingParameters(Parameters):
+    first_solution: Annotated[
+        Literal["parallel-cheapest-insertion", "local-cheapest-insertion", "sequential-cheapest-insertion"],
+        AnyCase,
+    ] = "parallel-cheapest-insertion"
+    """How OR-Tools builds routes when it is given none."""
+    metaheuristic: Annotated[
+        Literal["guided-local-search", "tabu-search", "simulated-annealing", "greedy-descent"], AnyCase
+    ] = "guided-local-search"
+    """How it goes on from a local optimum. `greedy-descent` stops there."""

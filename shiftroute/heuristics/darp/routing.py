@@ -1,0 +1,187 @@
+"""The OR-Tools routing model, with every rule and every cost.
+
+OR-Tools holds the interpreter while it searches, so this runs behind the solver door. It counts in whole
+numbers: travel is rounded up and limits down, so that what it finds is feasible, and the caller re-costs it.
+"""
+
+import math
+import time
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from ortools.constraint_solver import pywrapcp, routing_enums_pb2
+
+from shiftroute.heuristics.darp.parameters import RoutingParameters
+from shiftroute.problems.arrays import Floats
+from shiftroute.problems.darp.arcs import possible_arcs
+from shiftroute.problems.darp.tables import Route, Tables
+
+_TICKS_A_MINUTE = 10_000
+# The whole number that stands for `Tables.ceiling`, which leaves room to add up every penalty.
+_COST_RANGE = 1e13
+_NOISE = 1e-6
+
+
+def route(
+    tables: Tables,
+    start: Sequence[Route],
+    parameters: RoutingParameters,
+    solutions: int | None,
+    deadline: float,
+    report: Callable[[list[Route]], None],
+    should_stop: Callable[[], bool],
+) -> None:
+    """Improves the `start` routes, or builds some. Reports each best plan, which may leave requests out.
+
+    A limit on the number of `solutions`, unlike the clock, repeats exactly.
+    """
+    model = RoutingModel(tables)
+    routing, best = model.routing, math.inf
+    settings = _settings(parameters, solutions, deadline - time.monotonic())
+
+    def on_solution() -> None:
+        nonlocal best
+        if (cost := routing.CostVar().Min()) < best:
+            best = cost
+            report(model.routes())
+        if should_stop():
+            routing.CancelSearch()
+
+    routing.AddAtSolutionCallback(on_solution)
+    routing.CloseModelWithParameters(settings)
+    # Rounding can make given routes infeasible; OR-Tools then builds afresh.
+    if start and (given := model.assignment_of(start)):
+        routing.SolveFromAssignmentWithParameters(given, settings)
+    else:
+        routing.SolveWithParameters(settings)
+
+
+def _settings(parameters: RoutingParameters, solutions: int | None, seconds: float) -> Any:
+    def named(choices: Any, name: str) -> Any:
+        return getattr(choices, name.upper().replace("-", "_"))
+
+    settings = pywrapcp.DefaultRoutingSearchParameters()
+    settings.first_solution_strategy = named(
+        routing_enums_pb2.FirstSolutionStrategy, parameters.first_solution
+    )
+    settings.local_search_metaheuristic = named(
+        routing_enums_pb2.LocalSearchMetaheuristic, parameters.metaheuristic
+    )
+    if solutions is not None:
+        settings.solution_limit = max(1, solutions)
+    if math.isfinite(seconds):
+        settings.time_limit.FromMilliseconds(max(1, int(1000 * min(seconds, 1e8))))
+    return settings
+
+
+class RoutingModel:
+    """OR-Tools' nodes are those of `Tables`, and its indices of pickups and deliveries are the same."""
+
+    def __init__(self, tables: Tables) -> None:
+        self._tables, vehicles = tables, tables.limits.vehicles
+        manager = pywrapcp.RoutingIndexManager(
+            tables.nodes, vehicles, [tables.start] * vehicles, [tables.end] * vehicles
+        )
+        self._manager, self.routing = manager, pywrapcp.RoutingModel(manager)
+        self._everywhere, self._per_cost = np.arange(tables.nodes), _COST_RANGE / tables.ceiling
+        self._add_costs()
+        self._clock = self._add_clock()
+        for rule in (self._pairing, self._seats, self._driving, self._ride_time, self._waiting, self._prune):
+            rule()
+
+    def routes(self) -> list[Route]:
+        """Of the solution that the search has just found."""
+        routing, routes = self.routing, []
+        for vehicle in range(routing.vehicles()):
+            index, stops = routing.NextVar(routing.Start(vehicle)).Value(), []
+            while not routing.IsEnd(index):
+                stops.append(index)
+                index = routing.NextVar(index).Value()
+            routes += [tuple(stops)] * bool(stops)
+        return routes
+
+    def assignment_of(self, routes: Sequence[Route]) -> Any:
+        return self.routing.ReadAssignmentFromRoutes([list(each) for each in routes], True)
+
+    def _add_costs(self) -> None:
+        tables, routing = self._tables, self.routing
+        distances = tables.roads.distances(tables.place, tables.place)
+        costs = np.rint(self._per_cost * tables.per_distance * distances).astype(np.int64)
+        routing.SetArcCostEvaluatorOfAllVehicles(routing.RegisterTransitMatrix(costs.tolist()))
+        routing.SetFixedCostOfAllVehicles(round(self._per_cost * tables.fixed_cost))
+
+    def _add_clock(self) -> Any:
+        tables, routing = self._tables, self.routing
+        opens, closes = _ticks_up(tables.earliest), _ticks_down(tables.latest)
+        horizon = int(max(opens.max(), closes.max()))
+        routing.AddDimension(self._register(tables.gap), horizon, horizon, False, "clock")
+        clock = routing.GetDimensionOrDie("clock")
+        nodes = {node: node for node in range(tables.start)}
+        for vehicle in range(routing.vehicles()):
+            nodes |= {routing.Start(vehicle): tables.start, routing.End(vehicle): tables.end}
+            if tables.limits.duration < horizon / _TICKS_A_MINUTE:
+                clock.SetSpanUpperBoundForVehicle(int(_ticks_down(tables.limits.duration)), vehicle)
+        for index, node in nodes.items():
+            # A window narrower than a tick is rounded shut.
+            clock.CumulVar(index).SetRange(int(min(opens[node], closes[node])), int(closes[node]))
+        return clock
+
+    def _pairing(self) -> None:
+        """A request may be dropped at a prohibitive cost, or a tight fleet would get no first solution."""
+        routing, solver = self.routing, self.routing.solver()
+        for pickup, delivery in self._pairs():
+            routing.AddPickupAndDelivery(pickup, delivery)
+            solver.Add(routing.VehicleVar(pickup) == routing.VehicleVar(delivery))
+            for index in (pickup, delivery):
+                routing.AddDisjunction([index], int(_COST_RANGE))
+
+    def _seats(self) -> None:
+        if math.isfinite(seats := self._tables.limits.seats):
+            self.routing.AddVectorDimension(self._tables.boarding.tolist(), int(seats), True, "seats")
+
+    def _driving(self) -> None:
+        if math.isfinite(limit := self._tables.limits.driving):
+            self.routing.AddDimension(
+                self._register(self._tables.drive), 0, int(_ticks_down(limit)), True, "driving"
+            )
+
+    def _ride_time(self) -> None:
+        """As a precedence with a negative offset, which OR-Tools' own filters and scheduler understand."""
+        tables = self._tables
+        for pickup, delivery in self._pairs():
+            if tables.lead[pickup] < tables.latest[delivery] - tables.earliest[pickup]:
+                self._clock.AddNodePrecedence(delivery, pickup, -int(_ticks_down(tables.lead[pickup])))
+
+    def _waiting(self) -> None:
+        tables, free_at = self._tables, self._tables.free_at
+        for node in np.flatnonzero(tables.price).tolist():
+            rate = round(self._per_cost * abs(tables.price[node]) / _TICKS_A_MINUTE)
+            pay = (
+                self._clock.SetCumulVarSoftUpperBound
+                if node < tables.requests
+                else self._clock.SetCumulVarSoftLowerBound
+            )
+            pay(node, round(free_at[node] * _TICKS_A_MINUTE), rate)
+
+    def _prune(self) -> None:
+        stops = self._tables.start
+        impossible = ~(possible_arcs(self._tables)[:stops, :stops] | np.eye(stops, dtype=bool))
+        for tail in range(stops):
+            self.routing.NextVar(tail).RemoveValues(np.flatnonzero(impossible[tail]).tolist())
+
+    def _pairs(self) -> list[tuple[int, int]]:
+        return [(pickup, self._tables.requests + pickup) for pickup in range(self._tables.requests)]
+
+    def _register(self, minutes: Callable[..., Floats]) -> Any:
+        ticks = _ticks_up(minutes(self._everywhere[:, None], self._everywhere))
+        ticks[self._tables.start, self._tables.end] = 0  # an idle vehicle goes nowhere
+        return self.routing.RegisterTransitMatrix(ticks.tolist())
+
+
+def _ticks_up(minutes: Floats) -> Any:
+    return np.ceil(minutes * _TICKS_A_MINUTE - _NOISE).astype(np.int64)
+
+
+def _ticks_down(minutes: Floats | float) -> Any:
+    return np.floor(minutes * _TICKS_A_MINUTE + _NOISE).astype(np.int64)

@@ -1,0 +1,131 @@
+"""The method `vnd`: the thesis's variable neighbourhood descent under threshold acceptance."""
+
+import math
+from functools import cache, partial
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.darp.kernel import time_stops
+from shiftroute.heuristics.darp.parameters import DescentParameters
+from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.heuristics.darp.vnd_kernels import MOVE, SWAP, TWO_OPT_STAR, draw_moves
+from shiftroute.heuristics.darp.workbench import Workbench, smallest_bench
+from shiftroute.problems.darp import Instance
+from shiftroute.problems.darp.tables import Route
+from shiftroute.search.budget import Budget
+from shiftroute.search.operators import Operator
+from shiftroute.search.run import Run
+from shiftroute.search.vns import descend
+
+_NEIGHBOURHOODS = {"move": MOVE, "swap": SWAP, "2-opt*": TWO_OPT_STAR}
+# One iteration: enough moves that handing the plan over costs little, and few enough to hear the clock.
+_DRAWS_AN_ITERATION = 20_000
+
+
+def vnd(instance: Instance, parameters: DescentParameters, run: Run[Solution]) -> None:
+    """Each thread descends again and again while time remains, and the best plan is kept."""
+    if not (bench := Workbench.open(instance, run, exercise=exercise_descent)):
+        return
+    start = run.board.best.routes if run.board.best else None
+
+    def descend_repeatedly(budget: Budget, rng: Generator) -> None:
+        while Descent(bench, parameters, start, budget, rng).run() and not budget.exhausted():
+            pass
+
+    run.on_all_threads(descend_repeatedly, run.budget.phase())
+
+
+@cache
+def exercise_descent() -> None:
+    bench = smallest_bench()
+    Descent(bench, DescentParameters(), None, Budget(iterations=1), bench.run.rng).run()
+    bench.best.plan()
+
+
+class Descent:
+    """One descent. In each round, each neighbourhood may accept one worse plan."""
+
+    def __init__(
+        self,
+        bench: Workbench,
+        parameters: DescentParameters,
+        start: tuple[Route, ...] | None,
+        budget: Budget,
+        rng: Generator,
+    ) -> None:
+        self._board, self._parameters, self._budget, self._rng = bench.run.board, parameters, budget, rng
+        self._garage = garage = bench.garage(rng)
+        garage.load(start or self._direct_tours())
+        # Without the triangle inequality, a request may need company.
+        garage.insert(garage.tour.bank[: garage.tour.totals["banked"]].copy())
+        self._best_cost, self._threshold = math.inf, parameters.threshold
+        self._failures, self._may_worsen = 0, set(_NEIGHBOURHOODS.values())
+
+    def run(self) -> bool:
+        """False if there is no tour to change."""
+        first = self._garage.current()
+        self._board.offer(first, "direct tours")
+        if not self._garage.tour.totals["used"]:
+            return False
+        operators = [Operator(name, partial(self._search, kind)) for name, kind in _NEIGHBOURHOODS.items()]
+        descend(first, operators, self._board, self._budget, self._rng, moves_to=lambda *_: True)
+        return True
+
+    def _direct_tours(self) -> list[Route]:
+        garage, tables = self._garage, self._garage.tables
+        tours = [
+            (request, tables.requests + request)
+            for request in self._rng.permutation(tables.requests).tolist()
+        ]
+
+        def is_possible(tour: Route) -> bool:
+            nodes = np.array([tables.start, *tour, tables.end])
+            return time_stops(garage.day, garage.line, nodes, np.zeros(0)) < math.inf
+
+        return list(filter(is_possible, tours))
+
+    def _search(self, kind: int, solution: Solution, _: Generator) -> Solution | None:
+        """The plan after this neighbourhood's accepted moves, or None once it has given up."""
+        parameters = self._parameters
+        self._best_cost = min(self._best_cost, solution.cost)
+        if self._improve(kind, parameters.worsen_after) or self._worsen(kind):
+            moved = True
+        elif not (moved := self._improve(kind, parameters.give_up_after)):
+            self._failures = 0
+        if kind == TWO_OPT_STAR:
+            self._threshold, self._may_worsen = self._threshold / 2, set(_NEIGHBOURHOODS.values())
+        return self._garage.current() if moved else None
+
+    def _improve(self, kind: int, patience: int) -> bool:
+        """The first neighbourhood goes on after a gain. The others hand back to it."""
+        improved, draws = False, 0
+        while self._failures < patience and not (improved and (kind != MOVE or draws > _DRAWS_AN_ITERATION)):
+            allowed = min(patience - self._failures, _DRAWS_AN_ITERATION)
+            failed = self._draw(kind, allowed, self._garage.cost_of(self._garage.tour))
+            improved, draws = improved or failed < allowed, draws + failed + 1
+            if self._budget.out_of_time():
+                break
+        return improved
+
+    def _worsen(self, kind: int) -> bool:
+        """Takes the first move within the threshold, and so any that is better."""
+        if kind not in self._may_worsen:
+            return False
+        garage = self._garage
+        before = garage.cost_of(garage.tour)
+        routes = garage.tour.routes[: garage.tables.limits.vehicles]
+        ceiling = max(before, self._best_cost + self._threshold * min(self._best_cost, routes["cost"].sum()))
+        while self._failures < self._parameters.give_up_after and not self._budget.out_of_time():
+            allowed = min(self._parameters.give_up_after - self._failures, _DRAWS_AN_ITERATION)
+            if self._draw(kind, allowed, ceiling) < allowed:
+                self._may_worsen -= {kind} if garage.cost_of(garage.tour) > before else set()
+                return True
+        return False
+
+    def _draw(self, kind: int, draws: int, ceiling: float) -> int:
+        garage = self._garage
+        tours = (garage.tour, garage.trial)
+        failed = draw_moves(garage.day, *tours, garage.line, garage.desk, kind, draws, float(ceiling))
+        self._failures = self._failures + failed if failed == draws else 0
+        return failed

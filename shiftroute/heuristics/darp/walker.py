@@ -1,0 +1,116 @@
+"""The kernel as Python sees it: one search's arrays, and solutions in and out."""
+
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+
+from shiftroute.heuristics.darp import kernel
+from shiftroute.heuristics.darp.data import NOBODY, Day, Tour, new_desk, new_line, new_tour
+from shiftroute.heuristics.darp.ruin import Mix
+from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.darp.tables import Route, Tables
+
+_STEPS_TO_REHEAT = 100
+
+
+class Garage:
+    """Holds a current plan, and a copy to try changes on. Each thread needs its own."""
+
+    def __init__(self, tables: Tables, day: Day, rng: np.random.Generator) -> None:
+        self.tables, self.day = tables, day
+        self.tour, self.trial = new_tour(day), new_tour(day)
+        self.line, self.desk = new_line(day), new_desk(day, rng)
+        self.load([])
+
+    def load(self, routes: Sequence[Route]) -> bool:
+        """Moves to these routes, unless one of them breaks a rule."""
+        _link(self.trial, self.tables.requests, routes)
+        fine = kernel.refresh_routes(self.day, self.trial, self.line, len(routes)) == len(routes)
+        copy_tour(*((self.trial, self.tour) if fine else (self.tour, self.trial)))
+        return fine
+
+    def adopt(self, routes: Iterable[Route] | None) -> Solution | None:
+        """Anybody's routes, timed and costed afresh. None if they break a rule."""
+        if (
+            routes is None
+            or len(routes := [route for route in routes if route]) > self.tables.limits.vehicles
+        ):
+            return None
+        return self.current() if self.load(routes) else None
+
+    def insert(self, requests: Ints) -> None:
+        """Adds those of these requests that are left out, greedily and in this order."""
+        tour, tally = self.tour, self.desk.tally
+        pending = requests[tour.stops["route"][requests] == NOBODY]
+        others = np.setdiff1d(tour.bank[: tour.totals["banked"]], pending)
+        tour.bank[: len(others)], tour.totals["banked"] = others, len(others)
+        self.desk.pending[: len(pending)], tally["pending"] = pending, len(pending)
+        kernel.insert_pending(self.day, tour, self.line, self.desk)
+        copy_tour(tour, self.trial)
+
+    def current(self) -> Solution:
+        return self._solution(self.tour)
+
+    def cost_of(self, tour: Tour) -> float:
+        return float(tour.totals["cost"] + self.day.setting["per_left_out"] * tour.totals["banked"])
+
+    def _solution(self, tour: Tour) -> Solution:
+        after, depots, routes = tour.stops["after"].tolist(), self.tables.start, []
+        for vehicle in range(min(tour.totals["used"], self.tables.limits.vehicles)):
+            node, route = after[depots + 2 * vehicle], []
+            while node < depots:
+                route.append(node)
+                node = after[node]
+            routes += [tuple(route)] * bool(route)
+        return Solution(self.tables, self.day, tuple(routes), self.cost_of(tour))
+
+
+class Walker(Garage):
+    """Ruin and recreate, which also remembers the best plan that it has met."""
+
+    name = "ruin-and-recreate"
+
+    def __init__(self, start: Solution, mix: Mix, blink: float, rng: np.random.Generator) -> None:
+        super().__init__(start.tables, start.day, rng)
+        self._mix, self._best = mix, new_tour(self.day)
+        self.desk.choice["blink"] = blink
+        self.restart(start)
+
+    def restart(self, solution: Solution) -> None:
+        self.load(solution.routes)
+        copy_tour(self.tour, self._best)
+
+    def advance(self, iterations: int, temperature: float) -> None:
+        tours = (self.tour, self.trial, self._best)
+        kernel.search(self.day, *tours, self.line, self.desk, self._mix, iterations, float(temperature))
+        # A running sum drifts.
+        self.tour.totals["cost"] = self.trial.totals["cost"] = self.tour.routes["cost"].sum()
+
+    def reheat(self, temperature: float) -> None:
+        self.advance(_STEPS_TO_REHEAT, temperature)
+        copy_tour(self.tour, self._best)
+
+    def best_cost(self) -> float:
+        return self.cost_of(self._best)
+
+    def best(self) -> Solution:
+        return self._solution(self._best)
+
+
+def copy_tour(source: Tour, target: Tour) -> None:
+    target.stops[:], target.routes[:], target.bank[:] = source.stops, source.routes, source.bank
+    for name in source.totals.dtype.names:
+        target.totals[name] = source.totals[name]
+
+
+def _link(tour: Tour, requests: int, routes: Sequence[Route]) -> None:
+    stops, starts = tour.stops, np.arange(2 * requests, 4 * requests, 2)
+    stops["route"], stops["after"], tour.routes[:] = NOBODY, NOBODY, 0
+    stops["after"][starts], stops["before"][starts + 1] = starts + 1, starts
+    for start, route in zip(starts.tolist(), routes, strict=False):
+        nodes = np.array([start, *route, start + 1])
+        stops["after"][nodes[:-1]], stops["before"][nodes[1:]] = nodes[1:], nodes[:-1]
+    left_out = np.flatnonzero(stops["after"][:requests] == NOBODY)
+    tour.bank[: len(left_out)] = left_out
+    tour.totals["used"], tour.totals["banked"], tour.totals["cost"] = 0, len(left_out), 0.0

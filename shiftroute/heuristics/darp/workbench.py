@@ -1,0 +1,151 @@
+"""What every dial-a-ride method starts with, and the method `heuristic`."""
+
+import logging
+from collections.abc import Callable
+from functools import cache, cached_property
+from typing import Self
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.compiling import compile_first
+from shiftroute.heuristics.darp.data import new_day
+from shiftroute.heuristics.darp.parameters import RuinParameters
+from shiftroute.heuristics.darp.pool import RoutePool
+from shiftroute.heuristics.darp.ruin import Mix, related_requests
+from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.heuristics.darp.walker import Garage, Walker
+from shiftroute.problems.darp import Call, Fleet, Instance, Place, Plan, Request
+from shiftroute.problems.darp.diagnosis import impossible_requests
+from shiftroute.problems.darp.naming import indexed_routes
+from shiftroute.problems.darp.tables import Tables
+from shiftroute.search.acceptance import Annealing
+from shiftroute.search.annealing import anneal, anneal_in_rounds
+from shiftroute.search.budget import Budget
+from shiftroute.search.run import Run
+from shiftroute.search.scoreboard import Scoreboard
+
+log = logging.getLogger("shiftroute")
+
+_SHARE_TO_POLISH = 0.06
+
+
+def heuristic(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> None:
+    if bench := Workbench.open(instance, run, parameters):
+        bench.construct()
+        run.on_all_threads(bench.search, run.budget.phase())
+
+
+@cache
+def exercise_kernels() -> None:
+    """Calls every entry point of the search once, so that all of them compile together."""
+    bench = smallest_bench()
+    bench.construct()
+    bench.walker(bench.run.rng).advance(1, 1.0)
+    bench.best.plan()
+
+
+class Workbench:
+    """An instance made ready for search. The run's starting plan, if any, is on the scoreboard."""
+
+    def __init__(self, tables: Tables, run: Run[Solution], ruin: RuinParameters) -> None:
+        self.tables, self.run, self._ruin = tables, run, ruin
+        self.day = new_day(tables)
+        self.pool = RoutePool()
+        if isinstance(run.start, Plan):
+            if start := self.garage(run.rng).adopt(indexed_routes(tables, run.start)):
+                run.board.offer(start, "start")
+            else:
+                log.warning("The starting plan is feasible only by rounding, so the search starts afresh.")
+
+    @classmethod
+    def open(
+        cls,
+        instance: Instance,
+        run: Run[Solution],
+        ruin: RuinParameters | None = None,
+        exercise: Callable[[], None] = exercise_kernels,
+    ) -> Self | None:
+        """None if there is nothing to search: no requests, or one that cannot be served."""
+        compile_first(exercise, run.budget)
+        tables = Tables.of(instance)
+        if not tables.requests:
+            run.board.offer(Solution(tables, new_day(tables), (), 0.0), "construction")
+            run.board.prove(0.0, "no requests")
+            return None
+        if reasons := impossible_requests(tables):
+            for reason in reasons:
+                run.board.prove_infeasible(reason)
+            return None
+        return cls(tables, run, ruin or RuinParameters())
+
+    @property
+    def best(self) -> Solution:
+        assert self.run.board.best is not None
+        return self.run.board.best
+
+    def garage(self, rng: Generator) -> Garage:
+        return Garage(self.tables, self.day, rng)
+
+    def walker(self, rng: Generator) -> Walker:
+        return Walker(self.best, self.mix, self._ruin.blink, rng)
+
+    def construct(self) -> None:
+        """Cheapest insertion, in order of time."""
+        garage, count = self.garage(self.run.rng), self.tables.requests
+        garage.insert(np.argsort((self.tables.earliest + self.tables.latest)[:count], kind="stable"))
+        self.run.board.offer(garage.current(), "construction")
+
+    def search(self, budget: Budget, rng: Generator) -> None:
+        exploring = budget.phase(1 - _SHARE_TO_POLISH)
+        self.explore(exploring, rng)
+        budget.spent += exploring.iterations or 0
+        self.polish(budget.phase(), rng)
+
+    def explore(self, budget: Budget, rng: Generator) -> None:
+        """Rounds of annealing from the best plan. The best of each goes into the pool."""
+        if not budget.exhausted():
+            length = self._ruin.round_length * self.tables.requests
+            anneal_in_rounds(self.walker(rng), self.cooling, length, self.run.board, budget, self.pool.add)
+
+    def polish(self, budget: Budget, rng: Generator) -> None:
+        """Cools the best plan further, from a temperature too low to undo it."""
+        if not budget.exhausted():
+            cooling = Annealing(1.5 * self.cooling.last, 0.2 * self.cooling.last)
+            anneal(self.walker(rng), cooling, self.run.board, budget)
+
+    def warm_up(self) -> None:
+        """A short search, to give a MIP a good plan to start from."""
+        count = self.tables.requests
+        budget = self.run.budget.phase(0.2, at_most=0.0003 * count**2, iterations=200 * min(count, 100))
+        self.run.on_all_threads(self.search, budget)
+
+    @cached_property
+    def mix(self) -> Mix:
+        ruin = self._ruin
+        smallest = min(ruin.min_removed, max(1, self.tables.requests // 4))
+        return Mix(related_requests(self.tables), smallest, ruin.max_removed, ruin.string, ruin.tail_swaps)
+
+    @cached_property
+    def cooling(self) -> Annealing:
+        """Temperatures from a first plan's own costs, so that no unit or scale of cost needs tuning for."""
+        first, tables = self.best, self.tables
+        serving = first.cost - self.day.setting["per_left_out"] * len(first.left_out)
+        legs = max(1, sum(len(route) + 1 for route in first.routes))
+        on_the_road = serving - tables.fixed_cost * len(first.routes)
+        # Where travel and waiting are free, the vehicles set the scale.
+        leg = (on_the_road if on_the_road > 1e-6 * serving else serving) / legs
+        leg = leg if leg > 1e-12 else 1.0
+        return Annealing(self._ruin.first_temperature * leg, self._ruin.last_temperature * leg)
+
+
+def smallest_bench() -> Workbench:
+    """One ride, to exercise kernels on."""
+    call, budget = Call(place="here"), Budget()
+    instance = Instance(
+        places=(Place(id="here", x=0, y=0),),
+        fleet=Fleet(depot="here"),
+        requests=(Request(id="ride", pickup=call, delivery=call),),
+    )
+    run: Run[Solution] = Run(budget, Scoreboard(budget), np.random.default_rng(0))
+    return Workbench(Tables.of(instance), run, RuinParameters())

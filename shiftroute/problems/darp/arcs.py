@@ -1,0 +1,68 @@
+"""Which node may come straight after which. An arc is pruned only if no plan can use it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from shiftroute.problems.arrays import Flags, Ints
+from shiftroute.problems.darp.tables import EPSILON, Tables
+
+_CELLS_A_BLOCK = 250_000
+# Pruning must forgive whatever a method does, and a method's errors add up along a route.
+_SLACK = 10 * EPSILON
+
+
+def possible_arcs(tables: Tables) -> Flags:
+    """A row for each tail, and a column for each head."""
+    count, arcs = tables.requests, np.zeros((tables.nodes, tables.nodes), dtype=bool)
+    pickups, deliveries = np.arange(count), np.arange(count, 2 * count)
+    for block in _blocks(count):
+        arcs[count + block, :count] = _in_time(tables, count + block[:, None], pickups)
+        _allow_shared_rides(tables, block, arcs)
+    arcs[deliveries, pickups] = False
+    arcs[pickups, deliveries] = _fits(tables, [pickups, deliveries], [(0, 1)], straight=0)
+    arcs[tables.start, pickups] = _in_time(tables, np.full(count, tables.start), pickups)
+    arcs[deliveries, tables.end] = _in_time(tables, deliveries, np.full(count, tables.end))
+    return arcs
+
+
+def _blocks(count: int) -> Iterator[Ints]:
+    rows = max(1, _CELLS_A_BLOCK // max(1, count))
+    return (np.arange(first, min(first + rows, count)) for first in range(0, count, rows))
+
+
+def _in_time(tables: Tables, tails: Ints, heads: Ints) -> Flags:
+    return tables.earliest[tails] + tables.gap(tails, heads) <= tables.latest[heads] + _SLACK
+
+
+def _allow_shared_rides(tables: Tables, block: Ints, arcs: Flags) -> None:
+    """Any other arc has two requests on board, whose four stops have two possible orders."""
+    count, earliest, latest = tables.requests, tables.earliest, tables.latest + _SLACK
+    overlap = (earliest[block, None] <= latest[:count]) & (earliest[:count] <= latest[count + block, None])
+    seated = tables.boarding[block, None] + tables.boarding[:count] <= tables.limits.seats
+    rows, second = np.nonzero(overlap & seated & (block[:, None] != np.arange(count)))
+    first = block[rows]
+    crossed = [first, second, count + first, count + second], [(0, 2), (1, 3)]
+    nested = [first, second, count + second, count + first], [(0, 3), (1, 2)]
+    for stops, rides in (crossed, nested):
+        fitting = _fits(tables, stops, rides)
+        stops = [nodes[fitting] for nodes in stops]
+        for leg in range(3):
+            # With no triangle inequality, the order may fit only with other stops in between.
+            usable = tables.quickest is tables.roads or _fits(tables, stops, rides, straight=leg)
+            arcs[stops[leg], stops[leg + 1]] |= usable
+
+
+def _fits(tables: Tables, stops: list[Ints], rides: list[tuple[int, int]], straight: int = -1) -> Flags:
+    """Whether times exist for these stops in this order, with no detour on the leg numbered `straight`."""
+    legs = range(len(stops) - 1)
+    gaps = [(tables.gap if leg == straight else tables.least_gap)(stops[leg], stops[leg + 1]) for leg in legs]
+    times = [tables.earliest[nodes] for nodes in stops]
+    for _ in range(len(rides) + 1):
+        for leg in legs:
+            times[leg + 1] = np.maximum(times[leg + 1], times[leg] + gaps[leg])
+        for on, off in rides:
+            times[on] = np.maximum(times[on], times[off] - tables.lead[stops[on]])
+    in_windows = [time <= tables.latest[nodes] + _SLACK for time, nodes in zip(times, stops, strict=True)]
+    short_rides = [sum(gaps[on:off]) <= tables.lead[stops[on]] + _SLACK for on, off in rides]
+    return np.all(in_windows + short_rides, axis=0)

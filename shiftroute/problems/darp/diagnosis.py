@@ -1,0 +1,38 @@
+"""Proofs that a request cannot be served in any plan, in the user's words."""
+
+from collections.abc import Iterator
+
+from shiftroute.errors import quote
+from shiftroute.problems.darp.tables import EPSILON, Tables
+
+
+def impossible_requests(tables: Tables) -> list[str]:
+    """Travel is taken at its quickest, so no company on the way could help either."""
+    gaps = zip(*(each.tolist() for each in tables.least_gaps_alone()), strict=True)
+    reasons = (next(_obstacles(tables, request, *own), None) for request, own in enumerate(gaps))
+    return [
+        f"request {quote(name)} cannot be served, even alone: {reason}"
+        for name, reason in zip(tables.ids, reasons, strict=True)
+        if reason
+    ]
+
+
+def _obstacles(tables: Tables, pickup: int, out: float, ride: float, home: float) -> Iterator[str]:
+    delivery, limits, opens, closes = tables.requests + pickup, tables.limits, tables.opens, tables.closes
+    boarding, lead = tables.service[pickup], tables.lead[pickup]
+    if tables.boarding[pickup] > limits.seats:
+        yield f"it needs {tables.boarding[pickup]} seats, and a vehicle has {limits.seats:g}"
+    if ride > lead + EPSILON:
+        yield f"the quickest ride takes {ride - boarding:g} minutes, and its limit is {lead - boarding:g}"
+    if (there := opens[tables.start] + out) > closes[pickup] + EPSILON:
+        yield f"no vehicle reaches the pickup before minute {there:g}, and it closes at {closes[pickup]:g}"
+    if (apart := opens[delivery] - closes[pickup]) > lead + EPSILON:
+        yield f"its windows force a ride of {apart - boarding:g} minutes, and its limit is {lead - boarding:g}"
+    if (there := tables.earliest[delivery]) > closes[delivery] + EPSILON:
+        yield f"it cannot be delivered before minute {there:g}, and the window closes at {closes[delivery]:g}"
+    if (back := there + home) > closes[tables.end] + EPSILON:
+        yield f"the vehicle is back at minute {back:g}, after the fleet's hours end at {closes[tables.end]:g}"
+    if (lasts := out + max(ride, apart) + home) > limits.duration + EPSILON:
+        yield f"its route lasts {lasts:g} minutes, and the limit is {limits.duration:g}"
+    if (drives := out + ride + home - boarding - tables.service[delivery]) > limits.driving + EPSILON:
+        yield f"its route drives for {drives:g} minutes, and the limit is {limits.driving:g}"

@@ -1,0 +1,83 @@
+"""The exact scheduling test: whether any times fit an order of stops, and the cheapest that do.
+
+Starting everything as early as the windows allow is not such a test. A pickup may have to be put off, so
+that its passenger does not sit in a vehicle that is waiting for a later window.
+"""
+
+import math
+from itertools import accumulate
+from typing import NamedTuple
+
+from shiftroute.errors import InternalError
+
+NOISE = 1e-6
+
+
+class Slot(NamedTuple):
+    window: tuple[float, float] | None
+    price: float = 0.0
+    """The cost of starting a minute later."""
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.window or (0.0, math.inf)
+
+
+class Lead(NamedTuple):
+    """The slot `last` starts at most `minutes` after the slot `first`."""
+
+    first: int
+    last: int
+    minutes: float
+
+
+def cheapest_times(slots: list[Slot], gaps: list[float], leads: list[Lead]) -> tuple[list[float], bool]:
+    """The times, and whether they fit. `gaps` are the least minutes from each slot to the next.
+
+    If no times fit, those returned break a window or a lead that no choice of times could have kept.
+    """
+    non_stop = list(accumulate(gaps, initial=0.0))
+    possible = [lead for lead in leads if non_stop[lead.last] - non_stop[lead.first] <= lead.minutes + NOISE]
+    times = _earliest(slots, gaps, possible)
+    fit = len(possible) == len(leads) and all(
+        time <= slot.limits[1] + NOISE for slot, time in zip(slots, times, strict=True)
+    )
+    if fit and any(slot.price < 0 for slot in slots):
+        return _by_linear_program(slots, gaps, leads, times), True
+    return times, fit
+
+
+def _earliest(slots: list[Slot], gaps: list[float], leads: list[Lead]) -> list[float]:
+    """Puts off only what must be. A lead reaches back, so the one that ends last goes first."""
+    times = [slot.limits[0] for slot in slots]
+
+    def pass_on(first: int, last: int) -> None:
+        for index in range(first, last):
+            times[index + 1] = max(times[index + 1], times[index] + gaps[index])
+
+    pass_on(0, len(gaps))
+    for first, last, minutes in sorted(leads, key=lambda lead: -lead.last):
+        if times[first] < times[last] - minutes:
+            times[first] = times[last] - minutes
+            pass_on(first, last)
+    return times
+
+
+def _by_linear_program(
+    slots: list[Slot], gaps: list[float], leads: list[Lead], earliest: list[float]
+) -> list[float]:
+    """Each limit gives way to the earliest times, which may pass it by a rounding error."""
+    from scipy.optimize import linprog  # a third of a second that a plan with times never needs
+    from scipy.sparse import eye_array
+
+    rules = [*(Lead(index + 1, index, -gap) for index, gap in enumerate(gaps)), *leads]
+    unit = eye_array(len(slots), format="csr")
+    solved = linprog(
+        [slot.price for slot in slots],
+        A_ub=unit[[rule.last for rule in rules]] - unit[[rule.first for rule in rules]],
+        b_ub=[max(minutes, earliest[last] - earliest[first]) for first, last, minutes in rules],
+        bounds=[(time, max(time, slot.limits[1])) for slot, time in zip(slots, earliest, strict=True)],
+    )
+    if not solved.success:
+        raise InternalError(f"a route that has times could not be timed: {solved.message}")
+    return solved.x.tolist()

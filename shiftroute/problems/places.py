@@ -1,0 +1,82 @@
+"""Places and the travel between them, as every routing problem's instance gives them."""
+
+import math
+from collections.abc import Sequence
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from shiftroute.problems.fields import Amount, FieldError, Matrix, Name, Number, Record, require_square
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+class Place(Record):
+    """An address. It needs coordinates unless travel is given as a matrix."""
+
+    id: Name
+    x: Number | None = None
+    """Kilometres east, on a plane."""
+    y: Number | None = None
+    """Kilometres north, on a plane."""
+    lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
+    lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+
+    @model_validator(mode="after")
+    def _one_pair_of_coordinates(self) -> Self:
+        given = [key for key in ("x", "y", "lat", "lon") if getattr(self, key) is not None]
+        if given not in ([], ["x", "y"], ["lat", "lon"]):
+            raise ValueError(f"has {' and '.join(given)}; give either x and y, or lat and lon")
+        return self
+
+
+class Travel(Record):
+    """Matrices have a row (from) and a column (to) for each place, in the order of `places`."""
+
+    speed: Annotated[Amount, Field(ge=0.001)] = 30.0
+    """Units of distance an hour. Used where `minutes` is not given."""
+    distances: Matrix | None = None
+    """Default: `minutes` if given, otherwise straight lines between coordinates."""
+    minutes: Matrix | None = None
+
+
+def require_travel(places: Sequence[Place], travel: Travel) -> None:
+    for key, matrix in (("distances", travel.distances), ("minutes", travel.minutes)):
+        if matrix is not None:
+            require_square(matrix, len(places), "one for each place, in order", "travel", key)
+    if travel.distances is not None or travel.minutes is not None:
+        return
+    for index, place in enumerate(places):
+        if place.x is None and place.lat is None:
+            raise FieldError(("places", index), "has no coordinates; add them, or give a travel matrix")
+        if (place.x is None) != (places[0].x is None):
+            raise FieldError(("places", index), "mixes x and y with lat and lon; use one kind for all places")
+
+
+class Atlas:
+    """Travel between places by name, one leg at a time. Checkers use it, and no method does."""
+
+    def __init__(self, places: Sequence[Place], travel: Travel) -> None:
+        self._travel = travel
+        self._places = places
+        self._row = {place.id: row for row, place in enumerate(places)}
+
+    def distance(self, origin: str, destination: str) -> float:
+        row, column = self._row[origin], self._row[destination]
+        if matrix := self._travel.distances or self._travel.minutes:
+            return matrix[row][column]
+        return _straight_line(self._places[row], self._places[column])
+
+    def minutes(self, origin: str, destination: str) -> float:
+        if self._travel.minutes:
+            return self._travel.minutes[self._row[origin]][self._row[destination]]
+        return self.distance(origin, destination) / self._travel.speed * 60
+
+
+def _straight_line(a: Place, b: Place) -> float:
+    if a.x is not None:
+        return math.dist((a.x, a.y or 0), (b.x or 0, b.y or 0))
+    lat_a, lon_a, lat_b, lon_b = (math.radians(angle or 0) for angle in (a.lat, a.lon, b.lat, b.lon))
+    across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+    haversine = math.sin((lat_b - lat_a) / 2) ** 2 + across
+    return 2 * EARTH_RADIUS_KM * math.asin(min(1.0, math.sqrt(haversine)))
