@@ -34,7 +34,11 @@ def serve() -> None:
         job, began = jobs.get(), time.monotonic()
         send(Outcome("running"))
         try:
-            outcome = _run_errand(job, send, stop.is_set) if isinstance(job, Errand) else run_job(job, send, stop.is_set)
+            outcome = (
+                _run_errand(job, send, stop.is_set)
+                if isinstance(job, Errand)
+                else run_job(job, send, stop.is_set)
+            )
             send(replace(outcome, seconds=time.monotonic() - began))
         except Exception as error:
             send(SolverError(f"{job.solver} failed: {type(error).__name__}: {error}"))

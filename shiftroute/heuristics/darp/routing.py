@@ -147,11 +147,12 @@ class RoutingModel:
             )
 
     def _ride_time(self) -> None:
-        """As a precedence with a negative offset, which OR-Tools' own filters and scheduler understand."""
+        """OR-Tools' own scheduler knows this form. With a plain constraint, it cannot time the waiting."""
         tables = self._tables
         for pickup, delivery in self._pairs():
             if tables.lead[pickup] < tables.latest[delivery] - tables.earliest[pickup]:
-                self._clock.AddNodePrecedence(delivery, pickup, -int(_ticks_down(tables.lead[pickup])))
+                limit = int(_ticks_down(tables.lead[pickup]))
+                self._clock.SetPickupToDeliveryLimitFunctionForPair(lambda *_, ticks=limit: ticks, pickup)
 
     def _waiting(self) -> None:
         tables, free_at = self._tables, self._tables.free_at

@@ -43,7 +43,9 @@ def ortools(instance: Instance, parameters: RoutingParameters, run: Run[Solution
 class Router:
     """One thread's use of OR-Tools. In a counted run, each of its solutions is an iteration."""
 
-    def __init__(self, bench: Workbench, parameters: RoutingParameters, budget: Budget, rng: Generator) -> None:
+    def __init__(
+        self, bench: Workbench, parameters: RoutingParameters, budget: Budget, rng: Generator
+    ) -> None:
         self._bench, self._parameters, self._budget, self._rng = bench, parameters, budget, rng
         self._garage = bench.garage(rng)
 
