@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from shiftroute.heuristics.darp import enumeration, vnd
 from shiftroute.heuristics.homecare import walker
 from shiftroute.heuristics.roster import reid
 
@@ -17,6 +18,8 @@ def compiled_kernels():
     """Compiles once, so that the programs that tests start find the cache filled."""
     walker.exercise_kernels()
     reid.exercise_all_kernels()
+    enumeration.exercise_all_kernels()
+    vnd.exercise_descent()
 
 
 @pytest.fixture(scope="session")

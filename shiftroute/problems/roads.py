@@ -58,7 +58,8 @@ class Roads:
             elsewhere = everywhere[:, None] != everywhere
             into, out_of = (minutes.min(axis, where=elsewhere, initial=np.inf) for axis in (0, 1))
             np.minimum(minutes, out_of[:, None] + into, out=minutes)
-        return replace(self, minutes_matrix=minutes)
+        unchanged = np.array_equal(minutes, self.minutes(everywhere, everywhere))
+        return self if unchanged else replace(self, minutes_matrix=minutes)
 
     @cached_property
     def longest(self) -> float:

@@ -43,7 +43,7 @@ def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
     costs = [event.objective for event in result.trace]
     assert costs == sorted(costs, reverse=True)
     assert costs[-1] == pytest.approx(result.objective)
-    if method in ("heuristic", "greedy", "vns"):
+    if method in ("heuristic", "greedy", "vns", "ortools", "vnd"):
         assert (result.bound, result.gap, result.status) == (None, None, "feasible")
     else:
         assert result.gap == pytest.approx((result.objective - result.bound) / result.objective, abs=1e-9)

@@ -12,6 +12,7 @@ from shiftroute.formats import text
 from shiftroute.formats.jsontext import dump_json, parse_json
 from tests.support.days import DEMO, HEADER, ROOT, SAMPLES, STREET, changed, street, street_file
 from tests.support.random_days import random_day
+from tests.support.rides import random_rides
 from tests.support.wards import random_ward
 
 
@@ -117,17 +118,18 @@ def test_hand_typed_spellings_give_the_same_instance(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(25))
-@pytest.mark.parametrize("make", [random_day, random_ward])
+@pytest.mark.parametrize("make", [random_day, random_ward, random_rides])
 def test_a_written_instance_reads_back_whole_and_fits_the_schema(tmp_path, make, seed):
     shiftroute.write(make(seed), tmp_path / "day.json")
     assert shiftroute.read(tmp_path / "day.json") == make(seed)
     jsonschema.validate(json.loads((tmp_path / "day.json").read_text()), schema(make(seed).problem))
 
 
-def test_the_roster_schema_is_current_and_takes_the_example():
-    shipped = json.loads((ROOT / "data" / "roster.schema.json").read_text())
-    assert shipped == json.loads(json.dumps(schema("roster")))
-    jsonschema.validate(json.loads((ROOT / "data" / "roster-month.json").read_text()), shipped)
+@pytest.mark.parametrize(("problem", "example"), [("roster", "roster-month"), ("darp", "darp-morning")])
+def test_a_schema_is_current_and_takes_its_example(problem, example):
+    shipped = json.loads((ROOT / "data" / f"{problem}.schema.json").read_text())
+    assert shipped == json.loads(json.dumps(schema(problem)))
+    jsonschema.validate(json.loads((ROOT / "data" / f"{example}.json").read_text()), shipped)
 
 
 def test_the_shipped_schema_is_current_and_judges_files():

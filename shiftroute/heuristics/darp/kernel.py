@@ -1,6 +1,9 @@
 """What Python calls: loading and timing routes, greedy insertion, and ruin and recreate under annealing."""
 
 import math
+from collections.abc import Sequence
+
+import numpy as np
 
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import entry, helper, routine
@@ -37,6 +40,11 @@ def time_stops(day: Day, line: Line, nodes: Ints, times: Floats) -> float:
         for index in range(len(nodes)):
             times[nodes[index]] = line.slots[index].offset + line.slots[index].time
     return cost
+
+
+def waiting_cost(day: Day, line: Line, nodes: Sequence[int] | Ints) -> float:
+    """Infinite if these stops, in this order, break a rule."""
+    return time_stops(day, line, np.asarray(nodes, dtype=np.int64), np.zeros(0))
 
 
 @entry

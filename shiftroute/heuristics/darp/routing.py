@@ -84,7 +84,7 @@ class RoutingModel:
             tables.nodes, vehicles, [tables.start] * vehicles, [tables.end] * vehicles
         )
         self._manager, self.routing = manager, pywrapcp.RoutingModel(manager)
-        self._everywhere, self._per_cost = np.arange(tables.nodes), _COST_RANGE / tables.ceiling
+        self._everywhere, self.per_cost = np.arange(tables.nodes), _COST_RANGE / tables.ceiling
         self._add_costs()
         self._clock = self._add_clock()
         for rule in (self._pairing, self._seats, self._driving, self._ride_time, self._waiting, self._prune):
@@ -107,9 +107,9 @@ class RoutingModel:
     def _add_costs(self) -> None:
         tables, routing = self._tables, self.routing
         distances = tables.roads.distances(tables.place, tables.place)
-        costs = np.rint(self._per_cost * tables.per_distance * distances).astype(np.int64)
+        costs = np.rint(self.per_cost * tables.per_distance * distances).astype(np.int64)
         routing.SetArcCostEvaluatorOfAllVehicles(routing.RegisterTransitMatrix(costs.tolist()))
-        routing.SetFixedCostOfAllVehicles(round(self._per_cost * tables.fixed_cost))
+        routing.SetFixedCostOfAllVehicles(round(self.per_cost * tables.fixed_cost))
 
     def _add_clock(self) -> Any:
         tables, routing = self._tables, self.routing
@@ -157,7 +157,7 @@ class RoutingModel:
     def _waiting(self) -> None:
         tables, free_at = self._tables, self._tables.free_at
         for node in np.flatnonzero(tables.price).tolist():
-            rate = round(self._per_cost * abs(tables.price[node]) / _TICKS_A_MINUTE)
+            rate = round(self.per_cost * abs(tables.price[node]) / _TICKS_A_MINUTE)
             pay = (
                 self._clock.SetCumulVarSoftUpperBound
                 if node < tables.requests

@@ -3,10 +3,9 @@
 import math
 from functools import cache, partial
 
-import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.darp.kernel import time_stops
+from shiftroute.heuristics.darp.kernel import waiting_cost
 from shiftroute.heuristics.darp.parameters import DescentParameters
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.vnd_kernels import MOVE, SWAP, TWO_OPT_STAR, draw_moves
@@ -80,8 +79,7 @@ class Descent:
         ]
 
         def is_possible(tour: Route) -> bool:
-            nodes = np.array([tables.start, *tour, tables.end])
-            return time_stops(garage.day, garage.line, nodes, np.zeros(0)) < math.inf
+            return waiting_cost(garage.day, garage.line, [tables.start, *tour, tables.end]) < math.inf
 
         return list(filter(is_possible, tours))
 

@@ -116,9 +116,11 @@ class Workbench:
 
     def warm_up(self) -> None:
         """A short search, to give a MIP a good plan to start from."""
+        self.run.on_all_threads(self.search, self.short_budget())
+
+    def short_budget(self) -> Budget:
         count = self.tables.requests
-        budget = self.run.budget.phase(0.2, at_most=0.0003 * count**2, iterations=200 * min(count, 100))
-        self.run.on_all_threads(self.search, budget)
+        return self.run.budget.phase(0.2, at_most=0.05 + 0.0003 * count**2, iterations=100 * min(count, 100))
 
     @cached_property
     def mix(self) -> Mix:

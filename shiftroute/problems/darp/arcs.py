@@ -5,11 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Ints
-from shiftroute.problems.darp.tables import EPSILON, Tables
+from shiftroute.problems.darp.tables import SLACK, Tables
 
 _CELLS_A_BLOCK = 250_000
-# Pruning must forgive whatever a method does, and a method's errors add up along a route.
-_SLACK = 10 * EPSILON
 
 
 def possible_arcs(tables: Tables) -> Flags:
@@ -32,12 +30,12 @@ def _blocks(count: int) -> Iterator[Ints]:
 
 
 def _in_time(tables: Tables, tails: Ints, heads: Ints) -> Flags:
-    return tables.earliest[tails] + tables.gap(tails, heads) <= tables.latest[heads] + _SLACK
+    return tables.earliest[tails] + tables.gap(tails, heads) <= tables.latest[heads] + SLACK
 
 
 def _allow_shared_rides(tables: Tables, block: Ints, arcs: Flags) -> None:
     """Any other arc has two requests on board, whose four stops have two possible orders."""
-    count, earliest, latest = tables.requests, tables.earliest, tables.latest + _SLACK
+    count, earliest, latest = tables.requests, tables.earliest, tables.latest + SLACK
     overlap = (earliest[block, None] <= latest[:count]) & (earliest[:count] <= latest[count + block, None])
     seated = tables.boarding[block, None] + tables.boarding[:count] <= tables.limits.seats
     rows, second = np.nonzero(overlap & seated & (block[:, None] != np.arange(count)))
@@ -49,7 +47,7 @@ def _allow_shared_rides(tables: Tables, block: Ints, arcs: Flags) -> None:
         stops = [nodes[fitting] for nodes in stops]
         for leg in range(3):
             # With no triangle inequality, the order may fit only with other stops in between.
-            usable = tables.quickest is tables.roads or _fits(tables, stops, rides, straight=leg)
+            usable = tables.direct_is_quickest or _fits(tables, stops, rides, straight=leg)
             arcs[stops[leg], stops[leg + 1]] |= usable
 
 
@@ -63,6 +61,6 @@ def _fits(tables: Tables, stops: list[Ints], rides: list[tuple[int, int]], strai
             times[leg + 1] = np.maximum(times[leg + 1], times[leg] + gaps[leg])
         for on, off in rides:
             times[on] = np.maximum(times[on], times[off] - tables.lead[stops[on]])
-    in_windows = [time <= tables.latest[nodes] + _SLACK for time, nodes in zip(times, stops, strict=True)]
-    short_rides = [sum(gaps[on:off]) <= tables.lead[stops[on]] + _SLACK for on, off in rides]
+    in_windows = [time <= tables.latest[nodes] + SLACK for time, nodes in zip(times, stops, strict=True)]
+    short_rides = [sum(gaps[on:off]) <= tables.lead[stops[on]] + SLACK for on, off in rides]
     return np.all(in_windows + short_rides, axis=0)

@@ -6,6 +6,7 @@ start, and 2n + 1 where they end.
 
 import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -16,6 +17,8 @@ from shiftroute.problems.roads import Roads
 
 # What a method lets a time pass its limit by: above floating-point noise, and below the checker's allowance.
 EPSILON = 1e-7
+# What pruning forgives: more than any method does, so that no plan of theirs is ruled out.
+SLACK = 1e-6
 
 Route = tuple[int, ...]
 """Nodes, without the depots."""
@@ -89,13 +92,14 @@ class Tables:
         """The instance of these requests alone, numbered afresh in this order."""
         nodes = self.nodes_of(requests)
         used, place = np.unique(self.place[nodes], return_inverse=True)
+        roads = self.roads.among(used)
         by_node = ("service", "boarding", "opens", "closes", "price", "earliest", "latest")
         return replace(
             self,
             ids=tuple(self.ids[request] for request in requests.tolist()),
             limits=self.limits._replace(vehicles=min(vehicles, len(requests))),
-            roads=self.roads.among(used),
-            quickest=self.quickest.among(used),
+            roads=roads,
+            quickest=roads if self.direct_is_quickest else self.quickest.among(used),
             place=place,
             lead=self.lead[requests],
             **{name: getattr(self, name)[nodes] for name in by_node},
@@ -126,6 +130,21 @@ class Tables:
         return np.where(self.price > 0, self.opens, self.closes)
 
     @property
+    def direct_is_quickest(self) -> bool:
+        return self.quickest is self.roads
+
+    @cached_property
+    def duration_matters(self) -> bool:
+        """Whether a route could last too long, as far as the windows tell."""
+        if not self.requests or self.limits.duration == math.inf:
+            return False
+        pickups, deliveries = np.split(np.arange(self.start), 2)
+        leaves = self.earliest[pickups] - self.gap(np.full_like(pickups, self.start), pickups)
+        returns = self.latest[deliveries] + self.gap(deliveries, np.full_like(pickups, self.end))
+        first, last = max(leaves.min(), self.opens[self.start]), min(returns.max(), self.closes[self.end])
+        return bool(last - first > self.limits.duration)
+
+    @cached_property
     def ceiling(self) -> float:
         """More than any plan costs."""
         legs = 3 * self.requests * self.per_distance * self.roads.longest

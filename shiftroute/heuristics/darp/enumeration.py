@@ -1,0 +1,71 @@
+"""All the fragments of an instance that are worth having, or those of given routes."""
+
+from collections.abc import Sequence
+from functools import cache
+
+import numpy as np
+
+from shiftroute.heuristics.darp.data import NOBODY, Day, new_line
+from shiftroute.heuristics.darp.fragment_kernels import PROGRESS, Store, Walk, measure, walk_on
+from shiftroute.heuristics.darp.workbench import exercise_kernels, smallest_bench
+from shiftroute.problems.arrays import Flags
+from shiftroute.problems.darp.fragments import FACTS, Fragments
+from shiftroute.problems.darp.tables import Route, Tables
+from shiftroute.search.budget import Budget
+
+_STEPS_A_BATCH = 50_000
+_STOPS_A_FRAGMENT = 20
+# Steps that find nothing new must end too.
+_STEPS_A_FRAGMENT = 100
+
+
+def all_fragments(tables: Tables, day: Day, arcs: Flags, most: int, budget: Budget) -> Fragments | None:
+    """Those that use only these arcs. None if they are more than `most`, or the time runs out."""
+    walk, line = _new_walk(tables, arcs), new_line(day)
+    store = Store(
+        np.zeros(most, FACTS),
+        np.zeros(most * _STOPS_A_FRAGMENT, np.int32),
+        np.full(2 * most + 1, NOBODY),
+        np.zeros(most, np.int64),
+    )
+    for _ in range(1 + most * _STEPS_A_FRAGMENT // _STEPS_A_BATCH):
+        if walk_on(day, line, walk, store, _STEPS_A_BATCH):
+            found = Fragments(store.facts[: walk.progress["kept"]], store.stops)
+            return None if walk.progress["full"] else found.take(found.facts["size"] > 0)
+        if budget.out_of_time():
+            break
+    return None
+
+
+def measured(day: Day, stretches: Sequence[Route]) -> Fragments:
+    facts = np.zeros(len(stretches), FACTS)
+    facts["size"] = [len(stretch) for stretch in stretches]
+    facts["begin"] = np.cumsum(facts["size"]) - facts["size"]
+    stops = np.array([node for stretch in stretches for node in stretch], dtype=np.int32)
+    measure(day, new_line(day), stops, facts)
+    return Fragments(facts, stops)
+
+
+@cache
+def exercise_all_kernels() -> None:
+    exercise_kernels()
+    bench = smallest_bench()
+    all_fragments(bench.tables, bench.day, bench.day.arcs, 2, Budget())
+    measured(bench.day, [(0, 1)])
+
+
+def _new_walk(tables: Tables, arcs: Flags) -> Walk:
+    following = arcs[: tables.end, : tables.start].copy()
+    following[tables.start, : tables.requests] = True
+    first_successor = np.r_[0, np.cumsum(following.sum(axis=1))]
+    cursor = np.zeros(tables.nodes, np.int64)
+    cursor[0] = first_successor[tables.start]
+    quickest = None if tables.direct_is_quickest else tables.quickest.minutes_matrix
+    return Walk(
+        np.zeros(1, PROGRESS)[0],
+        np.nonzero(following)[1].copy(),
+        first_successor,
+        np.zeros((0, 0)) if quickest is None else quickest,
+        cursor,
+        np.zeros(tables.requests, np.int64),
+    )

@@ -1,0 +1,185 @@
+"""A depth-first walk over every fragment, which keeps those that no other is as good as."""
+
+import math
+from typing import NamedTuple
+
+from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
+from shiftroute.heuristics.darp.data import NOBODY, Day, Line
+from shiftroute.heuristics.darp.routes import request_of
+from shiftroute.heuristics.darp.timing import can_be_timed, distance, gap
+from shiftroute.heuristics.darp.waiting import least_waiting
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.darp.tables import EPSILON
+
+PROGRESS = record(ints="depth riding kept stored full")
+WAITING, RIDING, DELIVERED = range(3)
+
+
+class Walk(NamedTuple):
+    """Level 0 of the walk is the depot, from which any pickup follows. Level k is the line's slot k - 1."""
+
+    progress: Records
+    successors: Ints
+    first_successor: Ints
+    quickest: Floats
+    """Minutes by place that no detour can beat. Empty if the direct ones are such."""
+    cursor: Ints
+    """By level: the successor to try next."""
+    status: Ints
+    """By request."""
+
+
+class Store(NamedTuple):
+    """Fragments in a hash table, by their requests and ends. One that has been outdone has the size 0."""
+
+    facts: Records
+    stops: Records
+    buckets: Ints
+    next_in_bucket: Ints
+
+
+@entry
+def walk_on(day: Day, line: Line, walk: Walk, store: Store, steps: int) -> bool:
+    """True once the walk is over, or the store is full."""
+    progress, slots, requests = walk.progress, line.slots, day.setting.requests
+    while steps and not progress.full:
+        depth = progress.depth
+        tail = slots[depth - 1].node if depth else 2 * requests
+        if walk.cursor[depth] == walk.first_successor[tail + 1]:
+            if not depth:
+                return True
+            _visit(day, walk, tail, -1)
+            continue
+        head = walk.successors[walk.cursor[depth]]
+        walk.cursor[depth] += 1
+        if walk.status[request_of(day, head)] != (WAITING if head < requests else RIDING):
+            continue
+        slots[depth].node, steps = head, steps - 1
+        if can_be_timed(day, line, depth + 1) and _can_finish(day, line, walk, depth + 1):
+            _visit(day, walk, head, 1)
+            walk.cursor[depth + 1] = walk.first_successor[head]
+            if not progress.riding:
+                _keep(day, line, walk, store, depth + 1)
+                _visit(day, walk, head, -1)
+    return bool(progress.full)
+
+
+@entry
+def measure(day: Day, line: Line, stops: Records, facts: Records) -> None:
+    """Fills in the facts of feasible fragments whose `begin` and `size` are set."""
+    for fragment in facts:
+        for index in range(fragment.size):
+            line.slots[index].node = stops[fragment.begin + index]
+        can_be_timed(day, line, fragment.size)
+        _describe(day, line, fragment.size, fragment)
+
+
+@helper
+def _visit(day: Day, walk: Walk, node: int, way: int) -> None:
+    walk.status[request_of(day, node)] += way
+    walk.progress.riding += way if node < day.setting.requests else -way
+    walk.progress.depth += way
+
+
+@helper
+def _can_finish(day: Day, line: Line, walk: Walk, count: int) -> bool:
+    """Whether each passenger on board could be delivered next, and the route is not too long already."""
+    slots, last = line.slots, line.slots[count - 1]
+    if (
+        last.offset + max(0.0, last.early - slots[0].late)
+        > day.nodes[2 * day.setting.requests].lead + EPSILON
+    ):
+        return False
+    for index in range(count):
+        slot = slots[index]
+        if slot.mate == NOBODY:
+            node = day.nodes[slot.node].mate
+            delivery, offset = day.nodes[node], last.offset + _least_gap(day, walk, last.node, node)
+            deliver_by = min(delivery.latest, slot.offset + slot.late + delivery.lead)
+            if offset - slot.offset > delivery.lead + EPSILON or offset + last.early > deliver_by + EPSILON:
+                return False
+            if delivery.earliest > deliver_by + EPSILON:
+                return False
+    return True
+
+
+@helper
+def _least_gap(day: Day, walk: Walk, tail: int, head: int) -> float:
+    if len(walk.quickest):
+        return float(day.nodes[tail].service + walk.quickest[day.nodes[tail].place, day.nodes[head].place])
+    return gap(day, tail, head, distance(day, tail, head))
+
+
+@routine
+def _describe(day: Day, line: Line, count: int, fragment: Records) -> None:
+    first, last, length, served = line.slots[0], line.slots[count - 1], 0.0, 0.0
+    for index in range(count - 1):
+        length += line.slots[index].leg
+        served += day.nodes[line.slots[index].node].service
+    fragment.waiting = least_waiting(day, line, count) if day.setting.waits else 0.0
+    fragment.cost = day.setting.per_distance * length + fragment.waiting
+    fragment.start_by, fragment.done_at = first.late, last.offset + last.early
+    fragment.busy, fragment.driving = last.offset, last.offset - served
+    fragment.first, fragment.last, fragment.size = first.node, last.node, count
+
+
+@routine
+def _keep(day: Day, line: Line, walk: Walk, store: Store, count: int) -> None:
+    """Where a passenger's waiting costs, the three times do not tell which of two fragments is better."""
+    progress = walk.progress
+    if progress.kept == len(store.facts) or progress.stored + count > len(store.stops):
+        progress.full = True
+        return
+    new, bucket, comparable = store.facts[progress.kept], _bucket(day, line, store, count), True
+    _describe(day, line, count, new)
+    for index in range(count):
+        comparable = comparable and not day.nodes[line.slots[index].node].price
+    vacancy, other = NOBODY, store.buckets[bucket] if comparable else NOBODY
+    while other != NOBODY:
+        old = store.facts[other]
+        if _same_work(day, walk, store, old, new):
+            if _as_good(day, old, new):
+                return
+            if _as_good(day, new, old):
+                old.size, vacancy = 0, other
+        other = store.next_in_bucket[other]
+    if vacancy == NOBODY:
+        vacancy, new.begin = progress.kept, progress.stored
+        store.next_in_bucket[vacancy], store.buckets[bucket] = store.buckets[bucket], vacancy
+        progress.kept, progress.stored = vacancy + 1, new.begin + count
+    else:
+        new.begin = store.facts[vacancy].begin
+        store.facts[vacancy] = new
+    for index in range(count):
+        store.stops[new.begin + index] = line.slots[index].node
+
+
+@helper
+def _bucket(day: Day, line: Line, store: Store, count: int) -> int:
+    key = 1_000_003 * line.slots[0].node + 7_919 * line.slots[count - 1].node
+    for index in range(count):
+        node = line.slots[index].node
+        key += (node + 1) * (node + 31) * (node + 977) * 2_654_435_761 % 2_147_483_647
+    return int(key % len(store.buckets))
+
+
+@helper
+def _same_work(day: Day, walk: Walk, store: Store, old: Records, new: Records) -> bool:
+    if old.size != new.size or old.first != new.first or old.last != new.last:
+        return False
+    same = True
+    for index in range(old.size):
+        same = same and walk.status[request_of(day, store.stops[old.begin + index])] == DELIVERED
+    return same
+
+
+@helper
+def _as_good(day: Day, one: Records, other: Records) -> bool:
+    """Whether `one` could take the place of `other` in any route, at no higher cost."""
+    return bool(
+        one.cost <= other.cost
+        and one.start_by >= other.start_by
+        and one.done_at <= other.done_at
+        and (one.busy <= other.busy or other.start_by + one.busy <= other.done_at)
+        and (one.driving <= other.driving or day.setting.driving == math.inf)
+    )

@@ -1,0 +1,104 @@
+"""The default dial-a-ride method.
+
+One thread lets OR-Tools build routes, and takes them on by ruin and recreate, set partitioning and OR-Tools
+again. Another works on the proof, and joins the search when it can do no more.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+
+from numpy.random import Generator
+
+from shiftroute.errors import SolverError
+from shiftroute.heuristics.darp.parameters import RoutingParameters, RuinParameters
+from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.matheuristics.darp.exact import open_with_bound
+from shiftroute.matheuristics.darp.parameters import MOST_FRAGMENTS
+from shiftroute.matheuristics.darp.proof import Prover
+from shiftroute.matheuristics.darp.recombining import recombine
+from shiftroute.matheuristics.darp.routing import MOST_REQUESTS_ROUTED, Router
+from shiftroute.problems.darp import Instance
+from shiftroute.search.budget import Budget
+from shiftroute.search.lns import lns
+from shiftroute.search.run import Run
+
+_TO_A_LOCAL_OPTIMUM = RoutingParameters(metaheuristic="greedy-descent")
+_COUNTED_FRAGMENTS = 50_000
+_ITERATIONS_A_ROUND = 1000
+_ARCS_FOR_THE_COMPACT_MODEL = 600
+_MOST_SECONDS_TO_RECOMBINE = 6.0
+
+
+def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> None:
+    if not (opened := open_with_bound(instance, parameters, run, processes=min(2, run.threads))):
+        return
+    bench, prover = opened
+    if run.threads == 1:
+        _build(bench, run.rng)
+        _prove(bench, prover, 0.5, run.rng)
+        _improve(bench, run.rng)
+        return
+
+    def lead(rng: Generator) -> None:
+        _build(bench, rng)
+        _improve(bench, rng)
+
+    def prove(rng: Generator) -> None:
+        _prove(bench, prover, 0.95, rng)
+        follow(rng)
+
+    def follow(rng: Generator) -> None:
+        bench.search(run.budget.phase(), rng)
+
+    roles: list[Callable[[Generator], None]] = [lead, prove, *[follow] * (run.threads - 2)]
+    run.side_by_side([partial(*each) for each in zip(roles, run.rng.spawn(run.threads), strict=True)])
+
+
+def _build(bench: Workbench, rng: Generator) -> None:
+    """OR-Tools starts from the user's plan if there is one, and otherwise from nothing."""
+    budget = bench.run.budget.phase(0.1, at_most=3.0, iterations=3)
+    if bench.tables.requests > MOST_REQUESTS_ROUTED:
+        _route_groups(bench, budget, rng)
+        return
+    with _optional(bench):
+        Router(bench, _TO_A_LOCAL_OPTIMUM, budget, rng).route_all(
+            bench.best.routes if bench.run.start else ()
+        )
+
+
+def _improve(bench: Workbench, rng: Generator) -> None:
+    run, budget = bench.run, bench.run.budget
+    bench.explore(budget.phase(0.85), rng)
+    if bench.tables.requests <= MOST_REQUESTS_ROUTED and not budget.out_of_time():
+        seconds = min(0.55 * budget.seconds_left(), _MOST_SECONDS_TO_RECOMBINE)
+        with _optional(bench):
+            if found := recombine(bench.garage(rng), bench.pool, bench.best, run.solver, seconds, budget):
+                run.board.offer(found, "set-partitioning")
+    _route_groups(bench, budget.phase(0.25, at_most=2.0, iterations=1), rng)
+    bench.polish(budget.phase(0.15 if budget.counted else 1), rng)
+
+
+def _route_groups(bench: Workbench, budget: Budget, rng: Generator) -> None:
+    with _optional(bench):
+        lns([Router(bench, _TO_A_LOCAL_OPTIMUM, budget, rng).operator()], bench.run.board, budget, rng)
+
+
+def _prove(bench: Workbench, prover: Prover, share: float, rng: Generator) -> None:
+    whole = bench.run.budget
+    budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_ROUND)
+    prover.relax_fragments(_COUNTED_FRAGMENTS if budget.counted else MOST_FRAGMENTS, budget.phase(0.5))
+    if prover.has_fragments or bench.day.arcs.sum() <= _ARCS_FOR_THE_COMPACT_MODEL:
+        bench.search(bench.short_budget(), rng)
+        with _optional(bench):
+            (prover.solve_fragments if prover.has_fragments else prover.solve_compact)(budget)
+
+
+@contextmanager
+def _optional(bench: Workbench) -> Iterator[None]:
+    """The compiled search goes on if a solver fails."""
+    try:
+        yield
+    except SolverError as error:
+        bench.run.board.notes.append(str(error))

@@ -1,0 +1,63 @@
+"""The methods `lns-mip` and `vns-mip`. Their threads share the best plan and the pool of routes."""
+
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.heuristics.darp.walker import Walker
+from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.matheuristics.darp.exact import open_with_bound
+from shiftroute.matheuristics.darp.parameters import LnsParameters, RepairParameters
+from shiftroute.matheuristics.darp.repair import Repairer
+from shiftroute.problems.darp import Instance
+from shiftroute.search.acceptance import acceptance_named
+from shiftroute.search.budget import Budget
+from shiftroute.search.lns import lns
+from shiftroute.search.operators import Operator
+from shiftroute.search.run import Run
+from shiftroute.search.vns import vns
+
+_SHAKES = (1, 2, 4, 8)
+# Neighbourhoods are drawn at random, so one failure says little: a descent gives each this many.
+_DRAWS = 4
+# These methods are for the plan, so the fragment LP bounds it only where that is quick.
+_FRAGMENTS_FOR_A_BOUND = 50_000
+
+
+def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Solution]) -> None:
+    def search(bench: Workbench, budget: Budget, rng: Generator) -> None:
+        accept = acceptance_named(parameters.acceptance, bench.cooling)
+        lns(Repairer(bench, parameters, budget, rng).operators(), run.board, budget, rng, accept)
+
+    if bench := _start(instance, parameters, run):
+        run.on_all_threads(partial(search, bench), run.budget.phase())
+
+
+def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> None:
+    def search(bench: Workbench, budget: Budget, rng: Generator) -> None:
+        walker = bench.walker(rng)
+        shakes = [Operator(f"shake-{steps}", partial(_shake, walker, steps)) for steps in _SHAKES]
+        vns(shakes, Repairer(bench, parameters, budget, rng).operators() * _DRAWS, run.board, budget, rng)
+
+    if bench := _start(instance, parameters, run):
+        run.on_all_threads(partial(search, bench), run.budget.phase())
+
+
+def _start(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> Workbench | None:
+    if not (opened := open_with_bound(instance, parameters, run, processes=run.threads)):
+        return None
+    bench, prover = opened
+    prover.relax_fragments(_FRAGMENTS_FOR_A_BOUND, run.budget.phase(0.15))
+    if parameters.initial == "heuristic":
+        bench.warm_up()
+    return bench
+
+
+def _shake(walker: Walker, steps: int, solution: Solution, _: Generator) -> Solution:
+    """A few steps of ruin and recreate, accepted whatever they cost, short of leaving a request out."""
+    walker.restart(solution)
+    walker.advance(steps, np.inf)
+    shaken = walker.current()
+    return shaken if len(shaken.left_out) <= len(solution.left_out) else solution

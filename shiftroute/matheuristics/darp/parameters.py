@@ -1,0 +1,34 @@
+"""The settings of the dial-a-ride methods that use a MIP."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from shiftroute.heuristics.darp.parameters import RuinParameters
+from shiftroute.problems.fields import AnyCase
+
+MOST_FRAGMENTS = 1_000_000
+
+
+class StartParameters(RuinParameters):
+    initial: Annotated[Literal["heuristic", "construction"], AnyCase] = "heuristic"
+    """Where the MIP work starts from: a short `heuristic` run, or plain greedy insertion."""
+
+
+class ExactParameters(StartParameters):
+    max_fragments: Annotated[int, Field(ge=0, le=20_000_000)] = MOST_FRAGMENTS
+    """With more fragments than this, the compact model is solved instead."""
+
+
+class RepairParameters(StartParameters):
+    free_requests: Annotated[int, Field(ge=2, le=200)] = 8
+    """How many requests a repair frees at first. Each neighbourhood then adapts its own size."""
+    repair_seconds: Annotated[float, Field(ge=0.05, le=3600)] = 1.0
+    """The time limit of one repair."""
+    repair_nodes: Annotated[int, Field(ge=1, le=10**9)] = 100
+    """The node limit of one repair, which stands in for its time limit under --iterations."""
+
+
+class LnsParameters(RepairParameters):
+    acceptance: Annotated[Literal["no-worse", "annealing", "threshold"], AnyCase] = "no-worse"
+    """Which repaired plans the search moves to."""

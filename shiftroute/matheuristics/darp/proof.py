@@ -1,0 +1,122 @@
+"""Proofs about a whole instance: by fragments where they are few enough, and else by the compact model."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Literal
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.darp.enumeration import all_fragments
+from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.matheuristics.darp.fragment_model import FragmentModel
+from shiftroute.models.darp.network import Network
+from shiftroute.models.darp.network_lp import Relaxed, relax
+from shiftroute.models.darp.relaxation import relaxation_bound
+from shiftroute.models.door import solve_mip
+from shiftroute.models.job import Answer, Formulation, Job, Outcome, deferred
+from shiftroute.problems.darp.tables import Route
+from shiftroute.search.budget import Budget
+
+MOST_ARCS_SOLVED = 60_000
+# Links grow with the square of this, and the LP's rows with it.
+_MOST_REQUESTS_IN_A_NETWORK = 400
+_LEVELS = 4
+_COUNTED_PRICINGS = 300
+_FIRST_MOVES_A_REQUEST = 30
+_MOST_MOVES = 150_000
+
+
+class Prover:
+    """One thread's work on the bound. In a counted run, a round of a MIP is an iteration."""
+
+    def __init__(self, bench: Workbench, rng: Generator) -> None:
+        self._bench, self._board, self._garage = bench, bench.run.board, bench.garage(rng)
+        self._relaxed: tuple[Network, Relaxed] | None = None
+
+    @property
+    def has_fragments(self) -> bool:
+        return self._relaxed is not None
+
+    def bound_quickly(self) -> None:
+        bench = self._bench
+        self._prove(*relaxation_bound(bench.tables, bench.day.arcs, bench.run.budget.phase(0.2)))
+
+    def relax_fragments(self, most: int, budget: Budget) -> None:
+        """Finds all fragments, unless they are more than `most`, and bounds the cost by their LP."""
+        tables, day = self._bench.tables, self._bench.day
+        if not most or tables.requests > _MOST_REQUESTS_IN_A_NETWORK:
+            return
+        fragments = all_fragments(tables, day, day.arcs, most, budget.phase(0.6))
+        if fragments is not None:
+            network, prove = (
+                Network.of(tables, fragments, day.arcs, _LEVELS),
+                partial(self._prove, source="fragment LP"),
+            )
+            self._relaxed = network, relax(network, budget.phase(iterations=_COUNTED_PRICINGS), prove)
+
+    def solve_fragments(self, budget: Budget) -> None:
+        """The MIP takes the moves of least regret, and more of them while the rest could still matter."""
+        assert self._relaxed is not None, "relax the fragments first"
+        network, (floor, regret) = self._relaxed
+        model, ranked = FragmentModel(self._bench.tables, self._bench.day), np.argsort(regret, kind="stable")
+        wanted, admitted = _FIRST_MOVES_A_REQUEST * network.tables.requests, -1
+        while not budget.exhausted():
+            ceiling = network.tables.ceiling if self._board.objective is None else self._board.objective
+            useful = int(np.searchsorted(regret[ranked], ceiling - floor + 1e-6 * ceiling, "right"))
+            if (count := min(wanted, useful, _MOST_MOVES)) <= admitted:
+                return
+            model.allow(*network.parts(ranked[:count]))
+            beyond = floor + regret[ranked[count]] if count < len(ranked) else math.inf
+            self._settle(model, beyond, budget)
+            wanted, admitted = 3 * wanted, count
+
+    def solve_compact(self, budget: Budget) -> None:
+        def on_news(outcome: Outcome[list[Route]]) -> None:
+            self._offer(outcome.answer, "compact MIP")
+            if outcome.status == "infeasible" or outcome.bound is not None:
+                self._prove(math.inf if outcome.bound is None else outcome.bound, "compact MIP")
+
+        build = deferred("darp.compact:formulate", self._bench.tables, self._bench.day.arcs, self._start())
+        solve_mip(self._job(build, budget), budget, on_news)
+
+    def _settle(self, model: FragmentModel, beyond: float, budget: Budget) -> None:
+        """`beyond` is the least that a plan costs if it uses a move that the model lacks."""
+        reached = -math.inf
+
+        def on_bound(bound: float) -> None:
+            nonlocal reached
+            reached = max(reached, bound)
+            self._prove(min(bound, beyond), "fragment MIP")
+
+        job, on_routes = partial(self._job, budget=budget), partial(self._offer, source="fragment MIP")
+        while not budget.exhausted() and reached < beyond:
+            budget.spent += 1
+            outcome, settled = model.solve(job, self._start(), budget, on_routes, on_bound)
+            if settled or outcome.status != "optimal":
+                return
+
+    def _job(self, build: Callable[[], Formulation[Answer]], budget: Budget) -> Job[Answer]:
+        purpose: Literal["prove", "solve"] = "prove" if self._start() else "solve"
+        solver = self._bench.run.solver
+        return Job(build, solver, budget.iterations, purpose=purpose, report_bounds=not budget.counted)
+
+    def _start(self) -> tuple[Route, ...]:
+        best = self._board.best
+        return best.routes if best and best.feasible else ()
+
+    def _offer(self, routes: list[Route] | None, source: str) -> None:
+        if solution := self._garage.adopt(routes):
+            self._bench.pool.add(solution)
+            self._board.offer(solution, source)
+
+    def _prove(self, bound: float, source: str) -> None:
+        if bound < self._bench.tables.ceiling:
+            self._board.prove(bound, source)
+        elif not self._board.proven_infeasible:
+            vehicles = self._bench.tables.limits.vehicles
+            self._board.prove_infeasible(
+                f"no plan serves every request with {vehicles} vehicle{'s' * (vehicles > 1)}, as the {source} "
+                "proves; add vehicles, or loosen the windows or limits"
+            )

@@ -1,0 +1,138 @@
+"""Operators that free some requests, and rebuild the routes around them with the fragment model."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.darp.data import new_day
+from shiftroute.heuristics.darp.enumeration import all_fragments
+from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.matheuristics.darp.fragment_model import FragmentModel
+from shiftroute.matheuristics.darp.groups import Group
+from shiftroute.matheuristics.darp.parameters import RepairParameters
+from shiftroute.matheuristics.darp.recombining import recombine
+from shiftroute.models.job import Job
+from shiftroute.problems.arrays import Flags, Ints
+from shiftroute.problems.darp.tables import Route
+from shiftroute.search.budget import Budget
+from shiftroute.search.operators import AdaptiveSize, Operator
+
+# (bench, solution, a request to start from, random numbers) -> requests, those to be freed first
+Neighbourhood = Callable[[Workbench, Solution, int, Generator], list[int]]
+
+_GROUP_SIZE = 40
+_MOST_FRAGMENTS = 4000
+_MOST_ROUNDS = 8
+_NEW_PLANS_TO_RECOMBINE = 20
+
+
+def related_requests(bench: Workbench, solution: Solution, seed: int, rng: Generator) -> list[int]:
+    return bench.mix.neighbours[seed].tolist()
+
+
+def time_slice(bench: Workbench, solution: Solution, seed: int, rng: Generator) -> list[int]:
+    middle, near = bench.tables.earliest + bench.tables.latest, bench.mix.neighbours[seed]
+    return near[np.argsort(np.abs(middle[near] - middle[seed]), kind="stable")].tolist()
+
+
+def one_route(bench: Workbench, solution: Solution, seed: int, rng: Generator) -> list[int]:
+    """The seed's fellow passengers, for the routes nearby to take over."""
+    route = next((route for route in solution.routes if seed in route), (seed,))
+    own = sorted(
+        (node for node in route if node < bench.tables.requests),
+        key=lambda node: abs(route.index(node) - route.index(seed)),
+    )
+    return list(dict.fromkeys(own + related_requests(bench, solution, seed, rng)))
+
+
+NEIGHBOURHOODS: dict[str, Neighbourhood] = {
+    "related-requests": related_requests,
+    "time-slice": time_slice,
+    "one-route": one_route,
+}
+
+
+class Repairer:
+    """One thread's MIP operators."""
+
+    def __init__(
+        self, bench: Workbench, parameters: RepairParameters, budget: Budget, rng: Generator
+    ) -> None:
+        self._bench, self._parameters, self._budget = bench, parameters, budget
+        self._garage = bench.garage(rng)
+        self._new_plans = 0
+
+    def operators(self) -> list[Operator[Solution]]:
+        """The repairs, which feed the pool of routes, and set partitioning, which waits until they have."""
+        first_size, count = self._parameters.free_requests, max(2, self._bench.tables.requests)
+        repairs = [
+            Operator(name, partial(self._repair, choose, AdaptiveSize(first_size, 2, count)))
+            for name, choose in NEIGHBOURHOODS.items()
+        ]
+        return [*repairs, Operator("set-partitioning", self._recombine_when_due)]
+
+    def _repair(
+        self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator
+    ) -> Solution | None:
+        seed = rng.integers(solution.tables.requests) if solution.feasible else rng.choice(solution.left_out)
+        related = choose(self._bench, solution, int(seed), rng)
+        group = Group.around(solution, related, _GROUP_SIZE)
+        day = new_day(group.tables)
+        arcs = day.arcs & _arcs_around(group, np.array(related[: int(size)]))
+        if (fragments := all_fragments(group.tables, day, arcs, _MOST_FRAGMENTS, self._budget)) is None:
+            size.shrink()
+            return None
+        model = FragmentModel(group.tables, day)
+        model.allow(fragments, day.arcs)
+        repaired, used = self._solve(model, group)
+        size.adapt(used)
+        if repaired is not None and set(repaired.routes) != set(solution.routes):
+            self._bench.pool.add(repaired)
+            self._new_plans += 1
+        return repaired
+
+    def _solve(self, model: FragmentModel, group: Group) -> tuple[Solution | None, float]:
+        """The best whole plan of a few rounds, and the share of their limit that they took."""
+        parameters, counted, used = self._parameters, self._budget.counted, 0.0
+        start = group.routes if sum(map(len, group.routes)) == group.tables.start else []
+        found: list[Solution] = []
+
+        def on_routes(routes: list[Route]) -> None:
+            if plan := self._garage.adopt(group.whole_plan(routes)):
+                found.append(plan)
+
+        job = partial(Job, solver=self._bench.run.solver, purpose="repair")
+        for _ in range(_MOST_ROUNDS):
+            seconds = parameters.repair_seconds * (1 - used)
+            limited = (
+                partial(job, nodes=parameters.repair_nodes) if counted else partial(job, seconds=seconds)
+            )
+            outcome, settled = model.solve(limited, start, self._budget, on_routes, lambda _: None)
+            used += 1 / _MOST_ROUNDS if counted else outcome.seconds / parameters.repair_seconds
+            if settled or outcome.status != "optimal" or used >= 1:
+                break
+        return min(found, key=lambda plan: plan.cost, default=None), used if settled else 1.0
+
+    def _recombine_when_due(self, solution: Solution, _: Generator) -> Solution | None:
+        if self._new_plans < _NEW_PLANS_TO_RECOMBINE:
+            return None
+        self._new_plans, bench = 0, self._bench
+        seconds = self._parameters.repair_seconds
+        return recombine(self._garage, bench.pool, solution, bench.run.solver, seconds, self._budget)
+
+
+def _arcs_around(group: Group, freed_requests: Ints) -> Flags:
+    """Within a fragment, the stops that stay keep their order, and a freed one may go anywhere."""
+    tables = group.tables
+    freed = np.ones(tables.nodes, dtype=bool)
+    for route in group.routes:
+        freed[list(route)] = np.isin(group.nodes[np.array(route) % tables.requests], freed_requests)
+    arcs = freed[:, None] | freed
+    for route in group.routes:
+        for tail, head in pairwise(node for node in route if not freed[node]):
+            arcs[tail, head] = True
+    return arcs

@@ -1,0 +1,96 @@
+"""The fragment model's LP, solved by the shared column generation: it may have a million columns.
+
+A plan has at most one move that starts at each pickup, at most one from each delivery, and at most one from
+the depot to each pickup. Those are the blocks, and each also has an empty column.
+"""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import vstack
+
+from shiftroute.models.columns.decomposition import Columns, Priced, Rows, evaluate
+from shiftroute.models.columns.generation import generate_columns
+from shiftroute.models.columns.master import Master
+from shiftroute.models.darp.network import DEPOT, Network
+from shiftroute.models.darp.network_rules import rules_of
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.darp.fragments import spans
+from shiftroute.search.budget import Budget
+
+_FIRST_COLUMNS_A_BLOCK = 10
+
+
+class Relaxed(NamedTuple):
+    bound: float
+    regret: Floats
+    """By move: every plan that uses it costs at least this much more than the bound."""
+
+
+def relax(network: Network, budget: Budget, on_bound: Callable[[float], None]) -> Relaxed:
+    pricing = MovePricing(network)
+    first = evaluate(pricing, np.zeros(len(pricing.rows.least)))
+    assert first is not None, "this pricing never runs out of time"
+    master = Master(pricing.rows, pricing.blocks, pricing.first_columns())
+    _, duals = generate_columns(master, pricing, first[0], budget, on_bound=on_bound)
+    return Relaxed(duals.bound, pricing.regrets(duals.values))
+
+
+class MovePricing:
+    def __init__(self, network: Network) -> None:
+        rules, moves, tables = rules_of(network).values(), network.moves, network.tables
+        least, most = (
+            np.concatenate([rule.least for rule in rules]),
+            np.concatenate([rule.most for rule in rules]),
+        )
+        bounded = np.isfinite(most)
+        self.rows = Rows(
+            least,
+            np.where(bounded, most, tables.requests),
+            np.full(len(most), tables.ceiling),
+            bounded * tables.ceiling,
+        )
+        self.blocks = 3 * tables.requests
+        self._by_move = vstack([rule.matrix for rule in rules]).T.tocsr()
+        self._cost = moves["cost"].copy()
+        self._block = np.where(moves["leaves"] == DEPOT, tables.start + moves["head"], moves["tail"])
+
+    def price(self, duals: Floats) -> Priced:
+        priced, least = self._priced(duals)
+        best = np.flatnonzero((priced == least[self._block]) & (priced < 0))
+        best = best[np.unique(self._block[best], return_index=True)[1]]
+        idle = np.flatnonzero(least == 0)
+        return Priced(self._columns(best).joined(self._empty(idle)), float(least.sum()))
+
+    def regrets(self, duals: Floats) -> Floats:
+        priced, least = self._priced(duals)
+        return priced - least[self._block]
+
+    def first_columns(self) -> Columns:
+        """Each block's empty column, and its cheapest few."""
+        order = np.lexsort((self._cost, self._block))
+        rank = np.arange(len(order)) - np.searchsorted(self._block[order], self._block[order])
+        return self._empty(np.arange(self.blocks)).joined(self._columns(order[rank < _FIRST_COLUMNS_A_BLOCK]))
+
+    def _priced(self, duals: Floats) -> tuple[Floats, Floats]:
+        """Each move's reduced cost, and each block's least."""
+        priced, least = self._cost - self._by_move @ duals, np.zeros(self.blocks)
+        negative = np.flatnonzero(priced < 0)
+        np.minimum.at(least, self._block[negative], priced[negative])
+        return priced, least
+
+    def _columns(self, moves: Ints) -> Columns:
+        entries = self._by_move[moves]
+        sizes = np.diff(entries.indptr)
+        shape = (len(moves), sizes.max(initial=0))
+        rows, amounts = np.zeros(shape, dtype=np.int64), np.zeros(shape)
+        places = np.repeat(np.arange(len(moves)), sizes), spans(np.zeros_like(sizes), sizes)
+        rows[places], amounts[places] = entries.indices, entries.data
+        return Columns(self._block[moves], self._cost[moves], rows, amounts, moves)
+
+    def _empty(self, blocks: Ints) -> Columns:
+        nothing = np.zeros((len(blocks), 0), dtype=np.int64)
+        return Columns(
+            blocks, np.zeros(len(blocks)), nothing, nothing.astype(float), np.full(len(blocks), -1)
+        )

@@ -1,0 +1,101 @@
+"""The fragment model in Pyomo: a binary for each fragment and each link."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from shiftroute.models.darp.chains import Chain, Cut
+from shiftroute.models.darp.network import Network
+from shiftroute.models.darp.network_rules import Rule, rules_of
+from shiftroute.models.job import Formulation
+from shiftroute.models.linear import add_rows, linear
+
+Links = dict[tuple[int, int], list[int]]
+
+
+def formulate(network: Network, cuts: Sequence[Cut], start: Sequence[Chain]) -> Formulation[list[Chain]]:
+    """A relaxation, until the cuts cover every chain that it would choose."""
+    model, links = pyo.ConcreteModel(name="darp_fragments"), _links_by_ends(network)
+    model.move = pyo.Var(range(len(network.moves)), within=pyo.Binary)
+    # What the passengers of the fragment that starts at a pickup wait, beyond the least that they could.
+    waiting = sorted(
+        {_first_pickup(network, group) for cut in cuts if cut.excess < math.inf for group in cut.groups}
+    )
+    model.waiting = pyo.Var(waiting, bounds=(0, network.tables.ceiling))
+    moves = list(model.move.values())
+    for name, rule in rules_of(network).items():
+        add_rows(model, name, _rows(model, rule, moves))
+    add_rows(model, "chains", (_cut_row(model, network, links, cut) for cut in cuts))
+    costs = [
+        *zip(network.moves["cost"].tolist(), moves, strict=True),
+        *((1, each) for each in model.waiting.values()),
+    ]
+    model.cost = pyo.Objective(expr=linear(costs))
+    if start:
+        used = {move for chain in start for move in _moves_of(network, links, chain)}
+        for index, variable in enumerate(moves):
+            variable.value = int(index in used)
+    return Formulation(
+        model, lambda: _chains(network, [index for index, x in enumerate(moves) if (x.value or 0) > 0.5])
+    )
+
+
+def _links_by_ends(network: Network) -> Links:
+    links, ends = defaultdict(list), network.moves[["tail", "head"]].tolist()
+    for index in range(len(network.fragments.facts), len(ends)):
+        links[ends[index]].append(index)
+    return links
+
+
+def _rows(model: Any, rule: Rule, moves: list[Any]) -> Iterator[Any]:
+    amounts, columns = rule.matrix.data.tolist(), rule.matrix.indices.tolist()
+    for (begin, end), least, most in zip(pairwise(rule.matrix.indptr), rule.least, rule.most, strict=True):
+        if end > begin:
+            total = linear((amounts[entry], moves[columns[entry]]) for entry in range(begin, end))
+            yield least, total, None if most == math.inf else most
+
+
+def _first_pickup(network: Network, group: list[int]) -> int:
+    return int(network.moves["tail"][group[0]])
+
+
+def _cut_row(model: Any, network: Network, links: Links, cut: Cut) -> Any:
+    """Share a route's extra waiting among its fragments as it falls: no run of them gets less than its own."""
+    members = [move for group in (*cut.groups, *(links[ends] for ends in cut.links)) for move in group]
+    terms = [(1.0, model.move[move]) for move in members]
+    if cut.excess < math.inf:
+        terms = [(cut.excess, variable) for _, variable in terms]
+        terms += [(-1.0, model.waiting[_first_pickup(network, group)]) for group in cut.groups]
+    return linear(terms) <= terms[0][0] * (len(cut.groups) + len(cut.links) - 1)
+
+
+def _moves_of(network: Network, links: Links, chain: Chain) -> Iterator[int]:
+    """Between two fragments, the link that leaves soonest after the one and comes latest before the other."""
+    tables, moves = network.tables, network.moves
+    fragments = moves[list(chain.fragments)]
+    ends = zip([tables.start, *fragments["head"]], [*fragments["tail"], tables.end], strict=True)
+    levels = zip([-1, *fragments["reaches"]], [*fragments["leaves"], -1], strict=True)
+    for pair, (ready, due) in zip(ends, levels, strict=True):
+        copies = np.array(links[pair], dtype=np.int64)
+        copies = copies[(moves["leaves"][copies] >= ready) & (moves["reaches"][copies] <= due)]
+        yield from copies[np.argsort(moves["leaves"][copies] - moves["reaches"][copies])[:1]].tolist()
+    yield from chain.fragments
+
+
+def _chains(network: Network, chosen: list[int]) -> list[Chain]:
+    moves, count = network.moves, len(network.fragments.facts)
+    fragment_at = {int(moves["tail"][move]): move for move in chosen if move < count}
+    links = moves[[move for move in chosen if move >= count]][["tail", "head"]].tolist()
+    following, chains = dict(links), []
+    for first in [head for tail, head in links if tail == network.tables.start] + list(fragment_at):
+        pickup, fragments = first, []
+        while pickup in fragment_at:
+            fragments.append(fragment_at.pop(pickup))
+            pickup = following[moves["head"][fragments[-1]]]
+        chains += [Chain(tuple(fragments), pickup == first)] * bool(fragments)
+    return chains

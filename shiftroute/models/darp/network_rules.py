@@ -1,0 +1,93 @@
+"""The rules of the fragment model, as rows over the network's moves. Its LP and its MIP both read them.
+
+Seats, pairs and ride times need no rows: every fragment keeps them.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from shiftroute.models.darp.network import DEPOT, Network
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.darp.fragments import spans
+from shiftroute.problems.darp.tables import SLACK
+
+_MOMENTS = 24
+
+
+class Rule(NamedTuple):
+    matrix: Any
+    least: Floats
+    most: Floats
+
+
+def rules_of(network: Network) -> dict[str, Rule]:
+    return {rule.__name__: rule(network) for rule in (served, flow, fleet_size, duration, driving)}
+
+
+def served(network: Network) -> Rule:
+    count, (facts, stops) = network.tables.requests, network.fragments
+    nodes, owners = (
+        stops[spans(facts["begin"], facts["size"])],
+        np.repeat(np.arange(len(facts)), facts["size"]),
+    )
+    pickups = nodes < count
+    return Rule(_matrix(network, count, nodes[pickups], owners[pickups]), np.ones(count), np.ones(count))
+
+
+def flow(network: Network) -> Rule:
+    """By each level of a stop, no more vehicles have left than have come. By its last, just as many."""
+    level_end = network.first_level[network.level_node + 1]
+    count = len(level_end)
+
+    def from_level_on(key: str) -> Any:
+        moves = np.flatnonzero(network.moves[key] != DEPOT)
+        levels = network.moves[key][moves]
+        sizes = level_end[levels] - levels
+        return _matrix(network, count, spans(levels, sizes), np.repeat(moves, sizes))
+
+    most = np.where(level_end == np.arange(count) + 1, 0.0, math.inf)
+    return Rule(from_level_on("reaches") - from_level_on("leaves"), np.zeros(count), most)
+
+
+def fleet_size(network: Network) -> Rule:
+    leaving = csr_array([network.moves["leaves"] == DEPOT], dtype=float)
+    return Rule(leaving, np.ones(1), np.array([float(network.tables.limits.vehicles)]))
+
+
+def duration(network: Network) -> Rule:
+    """As many vehicles as must have left by some moment must be able to be back in time after it."""
+    tables, moves = network.tables, network.moves
+    out, home = (np.flatnonzero(moves[key] == DEPOT) for key in ("leaves", "reaches"))
+    leave_by = network.level_time[moves["reaches"][out]] - moves["driving"][out]
+    back_at = network.level_time[moves["leaves"][home]] + tables.gap(moves["tail"][home], moves["head"][home])
+    moments = np.unique(leave_by[leave_by + tables.limits.duration < back_at.max(initial=0)])
+    moments = (
+        moments[:: -max(1, math.ceil(len(moments) / _MOMENTS))][:, None]
+        if tables.duration_matters
+        else np.zeros((0, 1))
+    )
+
+    def counting(links: Ints, counted: Any) -> Any:
+        rows, columns = np.nonzero(counted)
+        return _matrix(network, len(moments), rows, links[columns])
+
+    back = counting(home, back_at <= moments + tables.limits.duration + SLACK)
+    return Rule(
+        back - counting(out, leave_by <= moments), np.zeros(len(moments)), np.full(len(moments), math.inf)
+    )
+
+
+def driving(network: Network) -> Rule:
+    """The vehicles together drive no more than each of them may."""
+    limit, moves = network.tables.limits.driving + SLACK, network.moves
+    if limit == math.inf:
+        return Rule(csr_array((0, len(moves))), np.zeros(0), np.zeros(0))
+    unused = (limit * (moves["leaves"] == DEPOT) - moves["driving"]) / max(limit, 1.0)
+    return Rule(csr_array([unused]), np.zeros(1), np.full(1, math.inf))
+
+
+def _matrix(network: Network, height: int, rows: Ints, columns: Ints) -> Any:
+    return csr_array((np.ones(len(rows)), (rows, columns)), shape=(height, len(network.moves)))

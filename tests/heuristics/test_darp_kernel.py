@@ -1,0 +1,189 @@
+"""The dial-a-ride kernels, the thesis's descent and the OR-Tools model, against the checker."""
+
+import math
+import subprocess
+import sys
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+import shiftroute
+from shiftroute.heuristics.darp import routing
+from shiftroute.heuristics.darp.data import new_day
+from shiftroute.heuristics.darp.enumeration import all_fragments, measured
+from shiftroute.heuristics.darp.kernel import waiting_cost
+from shiftroute.heuristics.darp.parameters import DescentParameters, RoutingParameters
+from shiftroute.heuristics.darp.vnd import Descent
+from shiftroute.heuristics.darp.walker import Garage
+from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.problems.darp.fragments import split_route
+from shiftroute.problems.darp.naming import indexed_routes, named_plan
+from shiftroute.problems.darp.tables import Tables
+from shiftroute.search.budget import Budget
+from shiftroute.search.run import Run
+from shiftroute.search.scoreboard import Scoreboard
+from tests.support.rides import (
+    SHARED_RIDE,
+    lane,
+    orders,
+    random_rides,
+    rides_and_optimum,
+    rides_plan,
+    route_cost,
+)
+
+
+def garage_for(instance):
+    tables = Tables.of(instance)
+    return Garage(tables, new_day(tables), np.random.default_rng(0))
+
+
+def bench_for(instance, **limits):
+    budget = Budget(**limits)
+    return Workbench.open(instance, Run(budget, Scoreboard(budget), np.random.default_rng(0)))
+
+
+def cost_of_routes(garage):
+    return float(garage.tour.routes["cost"].sum())
+
+
+def assert_checks_out(instance, solution):
+    """With its own times, and with the checker's cheapest. Requests may be left out."""
+    penalty = solution.day.setting["per_left_out"] * len(solution.left_out)
+    for plan in (solution.plan(), named_plan(solution.tables, solution.routes, None)):
+        verdict = shiftroute.check(instance, plan)
+        assert [violation.rule for violation in verdict.violations] == ["served"] * len(solution.left_out)
+        assert verdict.objective + penalty == pytest.approx(solution.cost, abs=1e-5)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_every_order_of_stops_is_judged_and_costed_as_by_the_checker_and_keeps_its_arcs(seed):
+    instance = random_rides(seed)
+    garage = garage_for(instance)
+    for order in (*orders(["r0", "r1", "r2"]), *orders(["r0", "r1"]), *orders(["r2"])):
+        (route,) = indexed_routes(garage.tables, rides_plan(" ".join(order)))
+        cost = cost_of_routes(garage) if garage.load([route]) else math.inf
+        assert cost == pytest.approx(route_cost(instance, order), abs=1e-6)
+        legs = pairwise([garage.tables.start, *route, garage.tables.end])
+        assert cost == math.inf or all(garage.day.arcs[leg] for leg in legs)
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_the_search_keeps_its_costs_right_on_long_routes(seed):
+    instance = random_rides(seed, requests=9)
+    if bench := bench_for(instance):
+        bench.construct()
+        walker = bench.walker(np.random.default_rng(seed))
+        for temperature in (1e9, 30, 3):
+            walker.advance(25, temperature)
+            assert_checks_out(instance, walker.current())
+        assert_checks_out(instance, walker.best())
+        assert walker.best_cost() <= walker.current().cost + 1e-6
+    else:
+        assert shiftroute.solve(instance, "exact").status == "infeasible"
+
+
+@pytest.mark.parametrize("seed", range(0, 80, 2))
+def test_the_quick_tests_of_insertion_reject_no_feasible_place(seed):
+    instance = random_rides(seed, requests=7)
+    garage, tables = garage_for(instance), Tables.of(instance)
+    for request in range(tables.requests):
+        routes = list(garage.current().routes)
+        hosts = [*routes, ()][: tables.limits.vehicles]
+        trial, best = garage_for(instance), math.inf
+        for index, route in enumerate(hosts):
+            for first in range(len(route) + 1):
+                for last in range(first, len(route) + 1):
+                    longer = (*route[:first], request, *route[first:last], request + 7, *route[last:])
+                    if trial.load([*routes[:index], longer, *routes[index + 1 :]]):
+                        best = min(best, cost_of_routes(trial))
+        garage.insert(np.array([request]))
+        assert (
+            math.inf if request in garage.current().left_out else cost_of_routes(garage)
+        ) == pytest.approx(best)
+
+
+def test_of_equally_cheap_times_a_plan_has_those_with_the_shortest_rides():
+    stops = shiftroute.solve(lane(), "heuristic", iterations=20).plan.routes[0].stops
+    assert [stop.time for stop in stops] == pytest.approx([78, 90, 100, 100])
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_every_fragment_is_found_or_outdone_by_one_that_is(seed):
+    garage = garage_for(random_rides(seed, requests=4))
+    tables, day = garage.tables, garage.day
+    found = all_fragments(tables, day, day.arcs, 10_000, Budget())
+    routes = [indexed_routes(tables, rides_plan(" ".join(order)))[0] for order in orders(tables.ids)]
+    feasible = (
+        r for r in routes if waiting_cost(day, garage.line, [tables.start, *r, tables.end]) < math.inf
+    )
+    stretches = sorted({stretch for route in feasible for stretch in split_route(route, 4)})
+    kept = [found.route(index) for index in range(len(found.facts))]
+    assert len(set(kept)) == len(kept)
+    for stretch, own in zip(stretches, measured(day, stretches).facts, strict=True):
+        alike = [(set(k), k[0], k[-1]) == (set(stretch), stretch[0], stretch[-1]) for k in kept]
+        rivals = found.facts[alike]
+        finish = np.maximum(rivals["done_at"], own["start_by"] + rivals["busy"])
+        in_time = finish <= max(own["done_at"], own["start_by"] + own["busy"])
+        assert (in_time & (rivals["cost"] <= own["cost"]) & (rivals["start_by"] >= own["start_by"])).any()
+
+
+def test_enumeration_gives_up_past_its_limit():
+    garage = garage_for(lane())
+    assert len(all_fragments(garage.tables, garage.day, garage.day.arcs, 10, Budget()).facts) == 6
+    assert all_fragments(garage.tables, garage.day, garage.day.arcs, 5, Budget()) is None
+
+
+def test_the_descent_starts_from_a_tour_for_each_request_and_gains_by_each_neighbourhood():
+    instance = shiftroute.generate("darp", "paper", options={"fleet": False})
+    result = shiftroute.solve(instance, "vnd", iterations=400, threads=1)
+    alone = rides_plan(*(f"+{request.id} -{request.id}" for request in instance.requests))
+    assert result.trace[0].objective == pytest.approx(shiftroute.check(instance, alone).objective)
+    assert {event.operator for event in result.trace} == {"direct tours", "move", "swap", "2-opt*"}
+
+
+@pytest.mark.parametrize("threshold", [0, 0.15])
+def test_a_descent_ends_by_itself_and_worsens_only_within_its_threshold(monkeypatch, threshold):
+    bench, costs = (
+        bench_for(shiftroute.generate("darp", "small", options={"fleet": False}), iterations=10**5),
+        [],
+    )
+    monkeypatch.setattr(bench.run.board, "offer", lambda solution, _: costs.append(solution.cost))
+    Descent(bench, DescentParameters(threshold=threshold), None, bench.run.budget, bench.run.rng).run()
+    excess = np.array(costs) / np.minimum.accumulate(costs) - 1
+    assert not bench.run.budget.exhausted()
+    assert (excess.max() > 0, excess.max() <= threshold) == (threshold > 0, True)
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_the_or_tools_model_takes_exactly_the_valid_routes_and_costs_them_rightly(seed):
+    instance, _ = rides_and_optimum(seed)
+    tables = Tables.of(instance)
+    if (tables.earliest > tables.latest).any():
+        assert shiftroute.solve(instance, "ortools").status == "infeasible"
+        return
+    model = routing.RoutingModel(tables)
+    model.routing.CloseModel()
+    for order in list(orders(tables.ids))[seed % 3 :: 3]:
+        given = model.assignment_of(indexed_routes(tables, rides_plan(" ".join(order))))
+        cost = math.inf if given is None else given.ObjectiveValue() / model.per_cost
+        assert cost == pytest.approx(route_cost(instance, order), abs=0.02)
+
+
+def test_or_tools_goes_on_from_the_routes_that_it_is_given():
+    tables, found = Tables.of(lane()), []
+    apart = indexed_routes(tables, rides_plan("+ann -ann", "+bob -bob"))
+    routing.route(tables, apart, RoutingParameters(), 5, math.inf, found.append, lambda: False)
+    assert found[0] == apart
+    assert [route[:2] for route in found[-1]] == [indexed_routes(tables, rides_plan(SHARED_RIDE))[0][:2]]
+
+
+@pytest.mark.parametrize(
+    "modules", ["highspy, ortools.constraint_solver.pywrapcp", "ortools.constraint_solver.pywrapcp, highspy"]
+)
+def test_highs_and_or_tools_load_in_either_order(modules):
+    done = subprocess.run(
+        [sys.executable, "-c", f"import {modules}; highspy.Highs().run()"], capture_output=True
+    )
+    assert done.returncode == 0, done.stderr
