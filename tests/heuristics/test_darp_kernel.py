@@ -131,8 +131,8 @@ def test_every_fragment_is_found_or_outdone_by_one_that_is(seed):
 
 def test_enumeration_gives_up_past_its_limit():
     garage = garage_for(lane())
-    assert len(all_fragments(garage.tables, garage.day, garage.day.arcs, 10, Budget()).facts) == 6
-    assert all_fragments(garage.tables, garage.day, garage.day.arcs, 5, Budget()) is None
+    assert len(all_fragments(garage.tables, garage.day, garage.day.arcs, 10, Budget()).facts) == 4
+    assert all_fragments(garage.tables, garage.day, garage.day.arcs, 3, Budget()) is None
 
 
 def test_the_descent_starts_from_a_tour_for_each_request_and_gains_by_each_neighbourhood():

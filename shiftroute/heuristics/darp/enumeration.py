@@ -6,6 +6,7 @@ from functools import cache
 import numpy as np
 
 from shiftroute.heuristics.darp.data import NOBODY, Day, new_line
+from shiftroute.heuristics.darp.dominance import new_memory
 from shiftroute.heuristics.darp.fragment_kernels import PROGRESS, Store, Walk, measure, walk_on
 from shiftroute.heuristics.darp.workbench import exercise_kernels, smallest_bench
 from shiftroute.problems.arrays import Flags
@@ -13,6 +14,7 @@ from shiftroute.problems.darp.fragments import FACTS, Fragments
 from shiftroute.problems.darp.tables import Route, Tables
 from shiftroute.search.budget import Budget
 
+_MOST_KEYS = 65_521
 _STEPS_A_BATCH = 50_000
 _STOPS_A_FRAGMENT = 20
 # Steps that find nothing new must end too.
@@ -21,7 +23,11 @@ _STEPS_A_FRAGMENT = 100
 
 def all_fragments(tables: Tables, day: Day, arcs: Flags, most: int, budget: Budget) -> Fragments | None:
     """Those that use only these arcs. None if they are more than `most`, or the time runs out."""
-    walk, line = _new_walk(tables, arcs), new_line(day)
+    walk, line, memory = (
+        _new_walk(tables, arcs),
+        new_line(day),
+        new_memory(tables.requests, min(most, _MOST_KEYS)),
+    )
     store = Store(
         np.zeros(most, FACTS),
         np.zeros(most * _STOPS_A_FRAGMENT, np.int32),
@@ -29,7 +35,7 @@ def all_fragments(tables: Tables, day: Day, arcs: Flags, most: int, budget: Budg
         np.zeros(most, np.int64),
     )
     for _ in range(1 + most * _STEPS_A_FRAGMENT // _STEPS_A_BATCH):
-        if walk_on(day, line, walk, store, _STEPS_A_BATCH):
+        if walk_on(day, line, walk, store, memory, _STEPS_A_BATCH):
             found = Fragments(store.facts[: walk.progress["kept"]], store.stops)
             return None if walk.progress["full"] else found.take(found.facts["size"] > 0)
         if budget.out_of_time():
@@ -58,12 +64,15 @@ def _new_walk(tables: Tables, arcs: Flags) -> Walk:
     following = arcs[: tables.end, : tables.start].copy()
     following[tables.start, : tables.requests] = True
     first_successor = np.r_[0, np.cumsum(following.sum(axis=1))]
+    # Quick orders are met first, and then make most of the others needless.
+    tails, heads = np.nonzero(following)
+    successors = heads[np.lexsort((tables.cost(tails, heads), tails))]
     cursor = np.zeros(tables.nodes, np.int64)
     cursor[0] = first_successor[tables.start]
     quickest = None if tables.direct_is_quickest else tables.quickest.minutes_matrix
     return Walk(
         np.zeros(1, PROGRESS)[0],
-        np.nonzero(following)[1].copy(),
+        successors,
         first_successor,
         np.zeros((0, 0)) if quickest is None else quickest,
         cursor,

@@ -1,10 +1,10 @@
 """A depth-first walk over every fragment, which keeps those that no other is as good as."""
 
-import math
 from typing import NamedTuple
 
 from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
 from shiftroute.heuristics.darp.data import NOBODY, Day, Line
+from shiftroute.heuristics.darp.dominance import Memory, alike, as_good, is_outdone, key_of
 from shiftroute.heuristics.darp.routes import request_of
 from shiftroute.heuristics.darp.timing import can_be_timed, distance, gap
 from shiftroute.heuristics.darp.waiting import least_waiting
@@ -39,7 +39,7 @@ class Store(NamedTuple):
 
 
 @entry
-def walk_on(day: Day, line: Line, walk: Walk, store: Store, steps: int) -> bool:
+def walk_on(day: Day, line: Line, walk: Walk, store: Store, memory: Memory, steps: int) -> bool:
     """True once the walk is over, or the store is full."""
     progress, slots, requests = walk.progress, line.slots, day.setting.requests
     while steps and not progress.full:
@@ -60,6 +60,7 @@ def walk_on(day: Day, line: Line, walk: Walk, store: Store, steps: int) -> bool:
             walk.cursor[depth + 1] = walk.first_successor[head]
             if not progress.riding:
                 _keep(day, line, walk, store, depth + 1)
+            if not progress.riding or _is_needless(day, line, depth + 1, memory, steps):
                 _visit(day, walk, head, -1)
     return bool(progress.full)
 
@@ -79,6 +80,14 @@ def _visit(day: Day, walk: Walk, node: int, way: int) -> None:
     walk.status[request_of(day, node)] += way
     walk.progress.riding += way if node < day.setting.requests else -way
     walk.progress.depth += way
+
+
+@helper
+def _is_needless(day: Day, line: Line, count: int, memory: Memory, turn: int) -> bool:
+    if day.setting.waits:
+        return False
+    _describe(day, line, count, memory.facts[0])
+    return is_outdone(day, line, count, memory, turn)
 
 
 @helper
@@ -130,7 +139,7 @@ def _keep(day: Day, line: Line, walk: Walk, store: Store, count: int) -> None:
     if progress.kept == len(store.facts) or progress.stored + count > len(store.stops):
         progress.full = True
         return
-    new, bucket, comparable = store.facts[progress.kept], _bucket(day, line, store, count), True
+    new, bucket, comparable = store.facts[progress.kept], key_of(line, count) % len(store.buckets), True
     _describe(day, line, count, new)
     for index in range(count):
         comparable = comparable and not day.nodes[line.slots[index].node].price
@@ -138,9 +147,9 @@ def _keep(day: Day, line: Line, walk: Walk, store: Store, count: int) -> None:
     while other != NOBODY:
         old = store.facts[other]
         if _same_work(day, walk, store, old, new):
-            if _as_good(day, old, new):
+            if as_good(day, old, new):
                 return
-            if _as_good(day, new, old):
+            if as_good(day, new, old):
                 old.size, vacancy = 0, other
         other = store.next_in_bucket[other]
     if vacancy == NOBODY:
@@ -155,31 +164,10 @@ def _keep(day: Day, line: Line, walk: Walk, store: Store, count: int) -> None:
 
 
 @helper
-def _bucket(day: Day, line: Line, store: Store, count: int) -> int:
-    key = 1_000_003 * line.slots[0].node + 7_919 * line.slots[count - 1].node
-    for index in range(count):
-        node = line.slots[index].node
-        key += (node + 1) * (node + 31) * (node + 977) * 2_654_435_761 % 2_147_483_647
-    return int(key % len(store.buckets))
-
-
-@helper
 def _same_work(day: Day, walk: Walk, store: Store, old: Records, new: Records) -> bool:
-    if old.size != new.size or old.first != new.first or old.last != new.last:
+    if not alike(old, new):
         return False
     same = True
     for index in range(old.size):
         same = same and walk.status[request_of(day, store.stops[old.begin + index])] == DELIVERED
     return same
-
-
-@helper
-def _as_good(day: Day, one: Records, other: Records) -> bool:
-    """Whether `one` could take the place of `other` in any route, at no higher cost."""
-    return bool(
-        one.cost <= other.cost
-        and one.start_by >= other.start_by
-        and one.done_at <= other.done_at
-        and (one.busy <= other.busy or other.start_by + one.busy <= other.done_at)
-        and (one.driving <= other.driving or day.setting.driving == math.inf)
-    )

@@ -147,12 +147,13 @@ class RoutingModel:
             )
 
     def _ride_time(self) -> None:
-        """OR-Tools' own scheduler knows this form. With a plain constraint, it cannot time the waiting."""
+        """A precedence with a negative offset. OR-Tools' scheduler is blind to a plain constraint, and its
+        pickup-to-delivery limit binds nothing but that scheduler."""
         tables = self._tables
         for pickup, delivery in self._pairs():
             if tables.lead[pickup] < tables.latest[delivery] - tables.earliest[pickup]:
                 limit = int(_ticks_down(tables.lead[pickup]))
-                self._clock.SetPickupToDeliveryLimitFunctionForPair(lambda *_, ticks=limit: ticks, pickup)
+                self._clock.AddNodePrecedence(delivery, pickup, -limit)
 
     def _waiting(self) -> None:
         tables, free_at = self._tables, self._tables.free_at
