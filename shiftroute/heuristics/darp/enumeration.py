@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 
@@ -9,38 +11,51 @@ from shiftroute.heuristics.darp.data import NOBODY, Day, new_line
 from shiftroute.heuristics.darp.dominance import new_memory
 from shiftroute.heuristics.darp.fragment_kernels import PROGRESS, Store, Walk, measure, walk_on
 from shiftroute.heuristics.darp.workbench import exercise_kernels, smallest_bench
-from shiftroute.problems.arrays import Flags
+from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.darp.fragments import FACTS, Fragments
 from shiftroute.problems.darp.tables import Route, Tables
 from shiftroute.search.budget import Budget
 
 _MOST_KEYS = 65_521
+_WAYS = 4
 _STEPS_A_BATCH = 50_000
 _STOPS_A_FRAGMENT = 20
-# Steps that find nothing new must end too.
-_STEPS_A_FRAGMENT = 100
+# Steps that find nothing new must end too, and soon if the walk is far behind with its first pickups.
+_STEPS_A_FRAGMENT = 60
+_HEAD_START = 0.15
 
 
-def all_fragments(tables: Tables, day: Day, arcs: Flags, most: int, budget: Budget) -> Fragments | None:
+class Prizes(NamedTuple):
+    """Asks only for the fragments that are within a margin of the best with the same first pickup.
+
+    Each is judged by its cost less its requests' prizes, whatever its times are worth to the LP.
+    """
+
+    by_request: Floats
+    margin: float
+
+
+def all_fragments(
+    tables: Tables, day: Day, arcs: Flags, most: int, budget: Budget, prizes: Prizes | None = None
+) -> Fragments | None:
     """Those that use only these arcs. None if they are more than `most`, or the time runs out."""
-    walk, line, memory = (
-        _new_walk(tables, arcs),
-        new_line(day),
-        new_memory(tables.requests, min(most, _MOST_KEYS)),
-    )
+    walk, line, keys = _new_walk(tables, arcs), new_line(day), min(most, _MOST_KEYS)
+    unpriced = new_memory(tables.requests, keys, _WAYS, np.zeros(0), 0.0)
+    priced = new_memory(tables.requests, 1 + keys // 8, 4 * _WAYS, *prizes) if prizes else unpriced
     store = Store(
         np.zeros(most, FACTS),
         np.zeros(most * _STOPS_A_FRAGMENT, np.int32),
         np.full(2 * most + 1, NOBODY),
         np.zeros(most, np.int64),
     )
-    for _ in range(1 + most * _STEPS_A_FRAGMENT // _STEPS_A_BATCH):
-        if walk_on(day, line, walk, store, memory, _STEPS_A_BATCH):
-            found = Fragments(store.facts[: walk.progress["kept"]], store.stops)
-            return None if walk.progress["full"] else found.take(found.facts["size"] > 0)
-        if budget.out_of_time():
+    for steps in count(_STEPS_A_BATCH, _STEPS_A_BATCH):
+        if walk_on(day, line, walk, store, (unpriced, priced), _STEPS_A_BATCH):
             break
-    return None
+        share_done = (walk.cursor[0] - walk.first_successor[tables.start]) / tables.requests
+        if budget.out_of_time() or steps > most * _STEPS_A_FRAGMENT * min(1, _HEAD_START + share_done):
+            return None
+    found = Fragments(store.facts[: walk.progress["kept"]], store.stops)
+    return None if walk.progress["full"] else found.take(found.facts["size"] > 0)
 
 
 def measured(day: Day, stretches: Sequence[Route]) -> Fragments:

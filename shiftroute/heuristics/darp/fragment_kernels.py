@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
 from shiftroute.heuristics.darp.data import NOBODY, Day, Line
-from shiftroute.heuristics.darp.dominance import Memory, alike, as_good, is_outdone, key_of
+from shiftroute.heuristics.darp.dominance import Memory, as_good, is_outdone, key_of
 from shiftroute.heuristics.darp.routes import request_of
 from shiftroute.heuristics.darp.timing import can_be_timed, distance, gap
 from shiftroute.heuristics.darp.waiting import least_waiting
@@ -12,6 +12,8 @@ from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp.tables import EPSILON
 
 PROGRESS = record(ints="depth riding kept stored full")
+Memories = tuple[Memory, Memory]
+"""One without prizes, and one that is consulted if it has some."""
 WAITING, RIDING, DELIVERED = range(3)
 
 
@@ -39,7 +41,7 @@ class Store(NamedTuple):
 
 
 @entry
-def walk_on(day: Day, line: Line, walk: Walk, store: Store, memory: Memory, steps: int) -> bool:
+def walk_on(day: Day, line: Line, walk: Walk, store: Store, memories: Memories, steps: int) -> bool:
     """True once the walk is over, or the store is full."""
     progress, slots, requests = walk.progress, line.slots, day.setting.requests
     while steps and not progress.full:
@@ -60,7 +62,7 @@ def walk_on(day: Day, line: Line, walk: Walk, store: Store, memory: Memory, step
             walk.cursor[depth + 1] = walk.first_successor[head]
             if not progress.riding:
                 _keep(day, line, walk, store, depth + 1)
-            if not progress.riding or _is_needless(day, line, depth + 1, memory, steps):
+            if not progress.riding or _is_needless(day, line, depth + 1, memories, steps):
                 _visit(day, walk, head, -1)
     return bool(progress.full)
 
@@ -83,11 +85,15 @@ def _visit(day: Day, walk: Walk, node: int, way: int) -> None:
 
 
 @helper
-def _is_needless(day: Day, line: Line, count: int, memory: Memory, turn: int) -> bool:
+def _is_needless(day: Day, line: Line, count: int, memories: Memories, turn: int) -> bool:
+    plain, priced = memories
     if day.setting.waits:
         return False
-    _describe(day, line, count, memory.facts[0])
-    return is_outdone(day, line, count, memory, turn)
+    _describe(day, line, count, plain.facts[0])
+    priced.facts[0] = plain.facts[0]
+    return (len(priced.prizes) > 0 and is_outdone(day, line, count, priced, turn)) or is_outdone(
+        day, line, count, plain, turn
+    )
 
 
 @helper
@@ -139,7 +145,11 @@ def _keep(day: Day, line: Line, walk: Walk, store: Store, count: int) -> None:
     if progress.kept == len(store.facts) or progress.stored + count > len(store.stops):
         progress.full = True
         return
-    new, bucket, comparable = store.facts[progress.kept], key_of(line, count) % len(store.buckets), True
+    new, bucket, comparable = (
+        store.facts[progress.kept],
+        key_of(line, count, False) % len(store.buckets),
+        True,
+    )
     _describe(day, line, count, new)
     for index in range(count):
         comparable = comparable and not day.nodes[line.slots[index].node].price
@@ -165,7 +175,7 @@ def _keep(day: Day, line: Line, walk: Walk, store: Store, count: int) -> None:
 
 @helper
 def _same_work(day: Day, walk: Walk, store: Store, old: Records, new: Records) -> bool:
-    if not alike(old, new):
+    if old.size != new.size or old.first != new.first or old.last != new.last:
         return False
     same = True
     for index in range(old.size):

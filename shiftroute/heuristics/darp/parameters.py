@@ -8,21 +8,21 @@ from shiftroute.problems.fields import AnyCase, Parameters, require_at_most
 
 
 class RuinParameters(Parameters):
-    min_removed: Annotated[int, Field(ge=1, le=100)] = 3
+    min_removed: Annotated[int, Field(ge=1, le=100)] = 2
     """The fewest requests that an iteration removes."""
-    max_removed: Annotated[int, Field(ge=1, le=100)] = 16
+    max_removed: Annotated[int, Field(ge=1, le=100)] = 12
     """The most requests that an iteration sets out to remove."""
-    string: Annotated[int, Field(ge=1, le=100)] = 8
+    string: Annotated[int, Field(ge=1, le=100)] = 4
     """The most stops in a row that are removed at once, with their mates."""
     tail_swaps: Annotated[float, Field(ge=0, le=1)] = 0.3
     """The share of iterations in which two vehicles also swap the rest of their day."""
     blink: Annotated[float, Field(ge=0, le=0.5)] = 0.02
     """The share of positions that insertion overlooks."""
-    first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 1.0
+    first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 1.2
     """The starting temperature, in units of the mean cost of a leg."""
-    last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.05
+    last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.12
     """The final temperature, in the same units."""
-    round_length: Annotated[int, Field(ge=1, le=10**9)] = 1000
+    round_length: Annotated[int, Field(ge=1, le=10**9)] = 2000
     """Iterations for each request in a round of cooling. A larger budget makes rounds more and longer."""
 
     @model_validator(mode="after")

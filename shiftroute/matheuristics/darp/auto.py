@@ -88,9 +88,9 @@ def _route_groups(bench: Workbench, budget: Budget, rng: Generator) -> None:
 def _prove(bench: Workbench, prover: Prover, share: float, rng: Generator) -> None:
     whole = bench.run.budget
     budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_ROUND)
+    bench.search(bench.short_budget(), rng)
     prover.relax_fragments(_COUNTED_FRAGMENTS if budget.counted else MOST_FRAGMENTS, budget.phase(0.5))
     if prover.has_fragments or bench.day.arcs.sum() <= _ARCS_FOR_THE_COMPACT_MODEL:
-        bench.search(bench.short_budget(), rng)
         with _optional(bench):
             (prover.solve_fragments if prover.has_fragments else prover.solve_compact)(budget)
 

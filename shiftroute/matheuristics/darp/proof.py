@@ -8,11 +8,9 @@ from typing import Literal
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.darp.enumeration import all_fragments
 from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.matheuristics.darp.fragment_bound import FragmentBound
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
-from shiftroute.models.darp.network import Network
-from shiftroute.models.darp.network_lp import Relaxed, relax
 from shiftroute.models.darp.relaxation import relaxation_bound
 from shiftroute.models.door import solve_mip
 from shiftroute.models.job import Answer, Formulation, Job, Outcome, deferred
@@ -22,8 +20,6 @@ from shiftroute.search.budget import Budget
 MOST_ARCS_SOLVED = 60_000
 # Links grow with the square of this, and the LP's rows with it.
 _MOST_REQUESTS_IN_A_NETWORK = 400
-_LEVELS = 4
-_COUNTED_PRICINGS = 300
 _FIRST_MOVES_A_REQUEST = 30
 _MOST_MOVES = 150_000
 
@@ -33,44 +29,48 @@ class Prover:
 
     def __init__(self, bench: Workbench, rng: Generator) -> None:
         self._bench, self._board, self._garage = bench, bench.run.board, bench.garage(rng)
-        self._relaxed: tuple[Network, Relaxed] | None = None
+        self._fragments: FragmentBound | None = None
 
     @property
     def has_fragments(self) -> bool:
-        return self._relaxed is not None
+        return self._fragments is not None and self._fragments.relaxed is not None
 
     def bound_quickly(self) -> None:
         bench = self._bench
         self._prove(*relaxation_bound(bench.tables, bench.day.arcs, bench.run.budget.phase(0.2)))
 
     def relax_fragments(self, most: int, budget: Budget) -> None:
-        """Finds all fragments, unless they are more than `most`, and bounds the cost by their LP."""
-        tables, day = self._bench.tables, self._bench.day
-        if not most or tables.requests > _MOST_REQUESTS_IN_A_NETWORK:
-            return
-        fragments = all_fragments(tables, day, day.arcs, most, budget.phase(0.6))
-        if fragments is not None:
-            network, prove = (
-                Network.of(tables, fragments, day.arcs, _LEVELS),
-                partial(self._prove, source="fragment LP"),
-            )
-            self._relaxed = network, relax(network, budget.phase(iterations=_COUNTED_PRICINGS), prove)
+        """Bounds the cost by the fragment LP, unless that needs more than `most` fragments at once."""
+        if most and self._bench.tables.requests <= _MOST_REQUESTS_IN_A_NETWORK:
+            self._fragments = FragmentBound(self._bench, most, partial(self._prove, source="fragment LP"))
+            self._fragments.solve(budget)
 
     def solve_fragments(self, budget: Budget) -> None:
         """The MIP takes the moves of least regret, and more of them while the rest could still matter."""
-        assert self._relaxed is not None, "relax the fragments first"
-        network, (floor, regret) = self._relaxed
-        model, ranked = FragmentModel(self._bench.tables, self._bench.day), np.argsort(regret, kind="stable")
-        wanted, admitted = _FIRST_MOVES_A_REQUEST * network.tables.requests, -1
-        while not budget.exhausted():
-            ceiling = network.tables.ceiling if self._board.objective is None else self._board.objective
-            useful = int(np.searchsorted(regret[ranked], ceiling - floor + 1e-6 * ceiling, "right"))
-            if (count := min(wanted, useful, _MOST_MOVES)) <= admitted:
+        assert self._fragments and self._fragments.relaxed, "relax the fragments first"
+        floor, tables = self._fragments.relaxed.bound, self._bench.tables
+        model, wanted, covered = (
+            FragmentModel(tables, self._bench.day),
+            _FIRST_MOVES_A_REQUEST * tables.requests,
+            -1.0,
+        )
+        while not budget.exhausted() and covered < self._room_above(floor):
+            relaxed, margin = self._fragments.within(self._room_above(floor), budget)
+            ranked = np.argsort(relaxed.regret, kind="stable")
+            regrets = np.minimum(np.r_[relaxed.regret[ranked], math.inf], margin)
+            count = min(
+                wanted, _MOST_MOVES, int(np.searchsorted(regrets[:-1], self._room_above(floor), "right"))
+            )
+            if regrets[count] <= covered and count < wanted:
                 return
-            model.allow(*network.parts(ranked[:count]))
-            beyond = floor + regret[ranked[count]] if count < len(ranked) else math.inf
-            self._settle(model, beyond, budget)
-            wanted, admitted = 3 * wanted, count
+            wanted, covered = 3 * wanted, float(regrets[count])
+            model.allow(*relaxed.network.parts(ranked[:count]))
+            self._settle(model, floor + covered, budget)
+
+    def _room_above(self, floor: float) -> float:
+        """A move with more regret than this is in no plan as good as the best."""
+        ceiling = self._bench.tables.ceiling if self._board.objective is None else self._board.objective
+        return ceiling - floor + 1e-6 * ceiling
 
     def solve_compact(self, budget: Budget) -> None:
         def on_news(outcome: Outcome[list[Route]]) -> None:
@@ -113,7 +113,7 @@ class Prover:
 
     def _prove(self, bound: float, source: str) -> None:
         if bound < self._bench.tables.ceiling:
-            self._board.prove(bound, source)
+            self._board.prove(float(bound), source)
         elif not self._board.proven_infeasible:
             vehicles = self._bench.tables.limits.vehicles
             self._board.prove_infeasible(

@@ -6,7 +6,7 @@ joins two levels if the time between them is enough, and a vehicle may wait for 
 lost, and most pairs of fragments that cannot follow each other cannot do so here.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Self
 
@@ -39,23 +39,46 @@ class Network:
     @classmethod
     def of(cls, tables: Tables, fragments: Fragments, arcs: Flags, levels: int) -> Self:
         """`arcs` says which links are allowed, and `levels` how many a stop may have."""
-        facts = fragments.facts
-        start_times, leaves = _levels(facts["first"], facts["start_by"], tables.requests, levels, up=True)
-        end_times, reaches = _levels(
-            facts["last"] - tables.requests, facts["done_at"], tables.requests, levels, up=False
-        )
-        times = start_times + end_times
+        times = _level_times(tables, fragments, levels)
         first_level = np.r_[0, np.cumsum([len(each) for each in times], dtype=np.int64)]
-        moves = np.zeros(len(facts), MOVE)
-        moves["tail"], moves["leaves"] = facts["first"], first_level[facts["first"]] + leaves
-        moves["head"], moves["reaches"] = facts["last"], first_level[facts["last"]] + reaches
-        moves["cost"], moves["driving"] = facts["cost"], facts["driving"]
-        bare = cls(tables, fragments, moves, np.concatenate(times), first_level)
+        bare = cls(
+            tables,
+            fragments.take(np.zeros(0, dtype=np.int64)),
+            np.zeros(0, MOVE),
+            np.concatenate(times),
+            first_level,
+        )
         links = [
             *bare._depot_links(arcs),
             *(bare._links_to(pickup, arcs) for pickup in range(tables.requests)),
         ]
-        return cls(tables, fragments, np.concatenate([moves, *links]), bare.level_time, first_level)
+        return replace(bare, moves=np.concatenate(links)).with_fragments(fragments)
+
+    def with_fragments(self, fragments: Fragments) -> Self:
+        """The same levels and links, with these fragments in place of its own."""
+        facts, moves = fragments.facts, np.zeros(len(fragments.facts), MOVE)
+        moves["tail"], moves["leaves"] = (
+            facts["first"],
+            self._level_at(facts["first"], facts["start_by"], up=True),
+        )
+        moves["head"], moves["reaches"] = (
+            facts["last"],
+            self._level_at(facts["last"], facts["done_at"], up=False),
+        )
+        moves["cost"], moves["driving"] = facts["cost"], facts["driving"]
+        return replace(
+            self, fragments=fragments, moves=np.concatenate([moves, self.moves[len(self.fragments.facts) :]])
+        )
+
+    def _level_at(self, stops: Ints, times: Floats, *, up: bool) -> Ints:
+        """A time is rounded up or down to a level, but floating-point noise cannot take it past the last."""
+        level, last = self.first_level[stops], self.first_level[stops + 1] - 1
+        for _ in range(np.diff(self.first_level).max() - 1):
+            higher = np.minimum(level + 1, last)
+            level = np.where(
+                self.level_time[level] < times if up else self.level_time[higher] <= times, higher, level
+            )
+        return level
 
     def parts(self, moves: Ints) -> tuple[Fragments, Flags]:
         """The fragments among these moves, and the arcs of the links among them."""
@@ -105,17 +128,18 @@ class Network:
         return _links(tables, tails[wanted], heads[wanted], levels[wanted], reaches[wanted])
 
 
-def _levels(owners: Ints, times: Floats, count: int, most: int, *, up: bool) -> tuple[list[Floats], Ints]:
-    """For each owner, its levels' times; and for each time, its level among its owner's."""
-    order, level, levels = np.argsort(owners, kind="stable"), np.zeros_like(owners), []
-    for own in np.split(order, np.searchsorted(owners[order], np.arange(1, count))):
-        distinct = np.unique(times[own])
-        if len(distinct) > most:
-            ranks = np.arange(most) * len(distinct) // most
-            distinct = distinct[::-1][ranks][::-1] if up else distinct[ranks]
-        level[own] = np.searchsorted(distinct, times[own], "left" if up else "right") - (not up)
-        levels.append(distinct)
-    return levels, level
+def _level_times(tables: Tables, fragments: Fragments, most: int) -> list[Floats]:
+    """By stop: its window's edge, which any fragment can be rounded to, and a spread of the fragments' times."""
+    facts, count = fragments.facts, tables.requests
+    stops = np.r_[np.arange(tables.start), facts["first"], facts["last"]]
+    times = np.r_[
+        tables.latest[:count], tables.earliest[count : 2 * count], facts["start_by"], facts["done_at"]
+    ]
+    order, levels = np.argsort(stops, kind="stable"), []
+    for stop, own in enumerate(np.split(order, np.searchsorted(stops[order], np.arange(1, tables.start)))):
+        from_edge = np.unique(times[own])[:: -1 if stop < count else 1]
+        levels.append(np.unique(from_edge[np.arange(most) * len(from_edge) // most]))
+    return levels
 
 
 def _links(tables: Tables, tails: Ints, heads: Ints, leaves: Ints | int, reaches: Ints | int) -> NDArray[Any]:

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import vstack
 
-from shiftroute.models.columns.decomposition import Columns, Priced, Rows, evaluate
+from shiftroute.models.columns.decomposition import Columns, Duals, Priced, Rows
 from shiftroute.models.columns.generation import generate_columns
 from shiftroute.models.columns.master import Master
 from shiftroute.models.darp.network import DEPOT, Network
@@ -23,18 +23,25 @@ _FIRST_COLUMNS_A_BLOCK = 10
 
 
 class Relaxed(NamedTuple):
+    """What some duals prove about the plans that a network holds."""
+
+    network: Network
+    duals: Floats
+    """Those of the requests come first."""
     bound: float
     regret: Floats
     """By move: every plan that uses it costs at least this much more than the bound."""
 
+    def on(self, network: Network) -> "Relaxed":
+        """The same duals, for the same levels and links with other fragments."""
+        return MovePricing(network).relaxed(self.duals)
 
-def relax(network: Network, budget: Budget, on_bound: Callable[[float], None]) -> Relaxed:
+
+def relax(network: Network, budget: Budget, on_bound: Callable[[float], None] = lambda _: None) -> Relaxed:
     pricing = MovePricing(network)
-    first = evaluate(pricing, np.zeros(len(pricing.rows.least)))
-    assert first is not None, "this pricing never runs out of time"
     master = Master(pricing.rows, pricing.blocks, pricing.first_columns())
-    _, duals = generate_columns(master, pricing, first[0], budget, on_bound=on_bound)
-    return Relaxed(duals.bound, pricing.regrets(duals.values))
+    unpriced = Duals(np.zeros(len(pricing.rows.least)), 0.0)
+    return pricing.relaxed(generate_columns(master, pricing, unpriced, budget, on_bound=on_bound)[1].values)
 
 
 class MovePricing:
@@ -51,7 +58,7 @@ class MovePricing:
             np.full(len(most), tables.ceiling),
             bounded * tables.ceiling,
         )
-        self.blocks = 3 * tables.requests
+        self._network, self.blocks = network, 3 * tables.requests
         self._by_move = vstack([rule.matrix for rule in rules]).T.tocsr()
         self._cost = moves["cost"].copy()
         self._block = np.where(moves["leaves"] == DEPOT, tables.start + moves["head"], moves["tail"])
@@ -63,9 +70,10 @@ class MovePricing:
         idle = np.flatnonzero(least == 0)
         return Priced(self._columns(best).joined(self._empty(idle)), float(least.sum()))
 
-    def regrets(self, duals: Floats) -> Floats:
+    def relaxed(self, duals: Floats) -> Relaxed:
         priced, least = self._priced(duals)
-        return priced - least[self._block]
+        bound = self.rows.value(duals) + float(least.sum())
+        return Relaxed(self._network, duals, bound, priced - least[self._block])
 
     def first_columns(self) -> Columns:
         """Each block's empty column, and its cheapest few."""

@@ -1,0 +1,93 @@
+"""The fragment LP of a whole instance: over all fragments or, if they are too many, by pricing them."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from shiftroute.heuristics.darp.enumeration import Prizes, all_fragments, measured
+from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.models.darp.network import Network
+from shiftroute.models.darp.network_lp import Relaxed, relax
+from shiftroute.problems.darp.fragments import Fragments, split_route
+from shiftroute.search.budget import Budget
+
+_LEVELS = 4
+_COUNTED_PRICINGS = 300
+# Past this, pricing is quicker. It needs beginnings to compare, which waiting costs rule out.
+_MOST_WITHOUT_PRICING = 100_000
+_FRAGMENTS_A_REQUEST = 60
+_MOST_WALKS = 30
+# As shares of the bound.
+_CLOSE_ENOUGH = 1e-4
+_WIDEST_MARGIN = 0.05
+
+
+class FragmentBound:
+    """`relaxed` holds for the whole instance. It is None until a walk over the fragments has ended."""
+
+    def __init__(self, bench: Workbench, most: int, on_bound: Callable[[float], None]) -> None:
+        self._bench, self._most, self._on_bound = bench, most, on_bound
+        self.relaxed: Relaxed | None = None
+        self._margin = math.inf
+        """Its network holds every move with less regret than this."""
+        self._widest = _WIDEST_MARGIN
+
+    def solve(self, budget: Budget) -> None:
+        can_price = not self._bench.tables.price.any()
+        most = min(self._most, _MOST_WITHOUT_PRICING) if can_price else self._most
+        if (fragments := self._walk(most, budget.phase(0.6))) is not None:
+            self.relaxed = self._relax(fragments, budget, self._on_bound)
+        elif can_price:
+            self._margin = 0.0
+            self._price(budget)
+
+    def within(self, margin: float, budget: Budget) -> tuple[Relaxed, float]:
+        """A network with every move whose regret is below the margin returned: this one, if they fit."""
+        assert self.relaxed is not None, "solve the LP first"
+        margin = min(margin, self._widest * self.relaxed.bound)
+        while margin > self._margin and self._widest > _CLOSE_ENOUGH and not budget.out_of_time():
+            if whole := self._completed(self.relaxed, margin, budget):
+                self.relaxed, self._margin = whole, margin
+            else:
+                margin /= 3
+                self._widest = margin / self.relaxed.bound
+        return self.relaxed, self._margin
+
+    def _price(self, budget: Budget) -> None:
+        """Solves the LP over some fragments, and walks for those that its duals favour, until none helps."""
+        bench, count = self._bench, self._bench.tables.requests
+        routes = [*bench.best.routes, *bench.pool.best(10 * count)]
+        stretches = dict.fromkeys(stretch for route in routes for stretch in split_route(route, count))
+        fragments = measured(bench.day, list(stretches))
+        for _ in range(_MOST_WALKS):
+            restricted = self._relax(fragments, budget, lambda _: None)
+            if not (whole := self._completed(restricted, 0.0, budget)):
+                return
+            if self.relaxed is None or whole.bound > self.relaxed.bound:
+                self.relaxed = whole
+                self._on_bound(whole.bound)
+            if (
+                restricted.bound - self.relaxed.bound <= _CLOSE_ENOUGH * restricted.bound
+                or budget.out_of_time()
+            ):
+                return
+            fragments = fragments.joined(_favourites(whole, _FRAGMENTS_A_REQUEST * count))
+
+    def _completed(self, relaxed: Relaxed, margin: float, budget: Budget) -> Relaxed | None:
+        prizes = Prizes(relaxed.duals[: self._bench.tables.requests], float(margin))
+        fragments = self._walk(self._most, budget, prizes)
+        return None if fragments is None else relaxed.on(relaxed.network.with_fragments(fragments))
+
+    def _walk(self, most: int, budget: Budget, prizes: Prizes | None = None) -> Fragments | None:
+        bench = self._bench
+        return all_fragments(bench.tables, bench.day, bench.day.arcs, most, budget, prizes)
+
+    def _relax(self, fragments: Fragments, budget: Budget, on_bound: Callable[[float], None]) -> Relaxed:
+        network = Network.of(self._bench.tables, fragments, self._bench.day.arcs, _LEVELS)
+        return relax(network, budget.phase(iterations=_COUNTED_PRICINGS), on_bound)
+
+
+def _favourites(relaxed: Relaxed, count: int) -> Fragments:
+    fragments = relaxed.network.fragments
+    return fragments.take(np.argsort(relaxed.regret[: len(fragments.facts)], kind="stable")[:count])
