@@ -26,6 +26,7 @@ from shiftroute.search.budget import Budget
 # How long a solver gets to hand over its best plan, once it is asked to stop.
 _GRACE_SECONDS = 0.7
 _POLL_SECONDS = 0.05
+_LINGER_SECONDS = 0.1
 
 _idle: list["_SolverProcess"] = []
 
@@ -137,8 +138,20 @@ class _SolverProcess:
             if news.status != "running":
                 return cast(Outcome[Answer], news)
             give_up_at = min(give_up_at, time.monotonic() + job.seconds + _GRACE_SECONDS)
-        self._asked_to_stop_at = time.monotonic()
+        if not self._finishes_at_once():
+            self._asked_to_stop_at = time.monotonic()
         return Outcome("stopped")
+
+    def _finishes_at_once(self) -> bool:
+        """A solver whose news closed the gap is about to finish, and a new process takes a second."""
+        ends_at = time.monotonic() + _LINGER_SECONDS
+        with contextlib.suppress(queue.Empty):
+            while (left := ends_at - time.monotonic()) > 0:
+                if isinstance(news := self._news.get(timeout=left), SolverError):
+                    break
+                if news.status != "running":
+                    return True
+        return False
 
     def _may_wait(self, budget: Budget, give_up_at: float) -> bool:
         if budget.halt.reason == "interrupted":

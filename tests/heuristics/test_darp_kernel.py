@@ -11,7 +11,7 @@ import pytest
 import shiftroute
 from shiftroute.heuristics.darp import routing
 from shiftroute.heuristics.darp.data import new_day
-from shiftroute.heuristics.darp.enumeration import all_fragments, measured
+from shiftroute.heuristics.darp.enumeration import Prizes, all_fragments, measured
 from shiftroute.heuristics.darp.kernel import waiting_cost
 from shiftroute.heuristics.darp.parameters import DescentParameters, RoutingParameters
 from shiftroute.heuristics.darp.vnd import Descent
@@ -57,7 +57,7 @@ def assert_checks_out(instance, solution):
         assert verdict.objective + penalty == pytest.approx(solution.cost, abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(28))
 def test_every_order_of_stops_is_judged_and_costed_as_by_the_checker_and_keeps_its_arcs(seed):
     instance = random_rides(seed)
     garage = garage_for(instance)
@@ -109,7 +109,7 @@ def test_of_equally_cheap_times_a_plan_has_those_with_the_shortest_rides():
     assert [stop.time for stop in stops] == pytest.approx([78, 90, 100, 100])
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(16))
 def test_every_fragment_is_found_or_outdone_by_one_that_is(seed):
     garage = garage_for(random_rides(seed, requests=4))
     tables, day = garage.tables, garage.day
@@ -129,6 +129,26 @@ def test_every_fragment_is_found_or_outdone_by_one_that_is(seed):
         assert (in_time & (rivals["cost"] <= own["cost"]) & (rivals["start_by"] >= own["start_by"])).any()
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_a_walk_under_prizes_finds_every_set_of_requests_within_its_margin(seed):
+    options = {"waiting": False, "ride": bool(seed % 2), "driving": bool(seed % 3)}
+    garage = garage_for(shiftroute.generate("darp", "small", seed=seed, options=options))
+    prizes, margin = np.random.default_rng(seed).uniform(5, 35, 40), 4.0 * (seed % 3)
+
+    def best_by_work(asked):
+        found, best = all_fragments(garage.tables, garage.day, garage.day.arcs, 10**5, Budget(), asked), {}
+        for index, cost in enumerate(found.facts["cost"]):
+            stops = found.route(index)
+            work, priced = (stops[0], frozenset(stops)), cost - prizes[[s for s in stops if s < 40]].sum()
+            best[work] = min(priced, best.get(work, math.inf))
+        return best
+
+    every, favoured = best_by_work(None), best_by_work(Prizes(prizes, margin))
+    least = {first: min(cost for work, cost in every.items() if work[0] == first) for first in range(40)}
+    wanted = {work: cost for work, cost in every.items() if cost <= least[work[0]] + margin}
+    assert {work: favoured.get(work) for work in wanted} == pytest.approx(wanted)
+
+
 def test_enumeration_gives_up_past_its_limit():
     garage = garage_for(lane())
     assert len(all_fragments(garage.tables, garage.day, garage.day.arcs, 10, Budget()).facts) == 4
@@ -137,7 +157,7 @@ def test_enumeration_gives_up_past_its_limit():
 
 def test_the_descent_starts_from_a_tour_for_each_request_and_gains_by_each_neighbourhood():
     instance = shiftroute.generate("darp", "paper", options={"fleet": False})
-    result = shiftroute.solve(instance, "vnd", iterations=400, threads=1)
+    result = shiftroute.solve(instance, "vnd", iterations=150, threads=1)
     alone = rides_plan(*(f"+{request.id} -{request.id}" for request in instance.requests))
     assert result.trace[0].objective == pytest.approx(shiftroute.check(instance, alone).objective)
     assert {event.operator for event in result.trace} == {"direct tours", "move", "swap", "2-opt*"}

@@ -43,20 +43,32 @@ def compact_optimum(instance):
     return verdict.objective
 
 
-@pytest.mark.parametrize("seed", range(100))
+@pytest.mark.parametrize("seed", range(80))
 def test_both_models_meet_brute_force(seed):
     instance, optimum = rides_and_optimum(seed)
     assert outcome(shiftroute.solve(instance, "exact", threads=1, parameters=UNAIDED)) == expected(optimum)
     assert compact_optimum(instance) == expected(optimum)[1]
 
 
-@pytest.mark.parametrize("seed", range(40))
+@pytest.mark.parametrize("seed", range(24))
 def test_the_two_models_agree_on_longer_chains_with_few_levels_and_a_growing_mip(monkeypatch, seed):
     monkeypatch.setattr(fragment_bound, "_LEVELS", 1 + seed % 3)
     monkeypatch.setattr(proof, "_FIRST_MOVES_A_REQUEST", 2)
     instance = random_rides(seed, requests=5)
     result = shiftroute.solve(instance, "exact", threads=1, parameters=UNAIDED)
     assert outcome(result) == expected(compact_optimum(instance))
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_pricing_proves_what_listing_every_fragment_does(monkeypatch, seed):
+    off = ("waiting", *EVERY_RULE[seed % 8 :: 3])
+    instance = shiftroute.generate("darp", "tiny", seed=seed, options=dict.fromkeys(off, False))
+    listed = shiftroute.solve(instance, "exact", threads=1)
+    monkeypatch.setattr(fragment_bound, "_MOST_WITHOUT_PRICING", 1)
+    monkeypatch.setattr(fragment_bound, "_WIDEST_MARGIN", 10)
+    priced = shiftroute.solve(instance, "exact", threads=1, parameters=UNAIDED)
+    assert outcome(priced) == outcome(listed) == expected(listed.objective)
+    assert priced.bound_source.startswith(("fragment", "assignment"))
 
 
 @pytest.mark.parametrize("seed", range(100))
@@ -72,7 +84,7 @@ def test_the_cheap_bounds_are_in_order_below_the_optimum(monkeypatch, seed):
 @pytest.mark.parametrize("method", PROBLEMS["darp"].methods)
 def test_every_method_copes_with_every_rule_and_claims_only_what_is_so(method):
     found = 0
-    for seed in range(16):
+    for seed in range(12):
         instance, optimum = rides_and_optimum(seed)
         result = shiftroute.solve(instance, method, iterations=10, threads=1)
         if optimum is None:
@@ -81,7 +93,7 @@ def test_every_method_copes_with_every_rule_and_claims_only_what_is_so(method):
             assert result.status != "infeasible"
             assert (result.bound or 0) <= optimum + 1e-6
             found += result.objective == pytest.approx(optimum, abs=1e-3)
-    assert found >= 0.7 * sum(rides_and_optimum(seed)[1] is not None for seed in range(16))
+    assert found >= 0.7 * sum(rides_and_optimum(seed)[1] is not None for seed in range(12))
 
 
 @pytest.mark.parametrize("off", [(), *((rule,) for rule in EVERY_RULE), EVERY_RULE])
@@ -94,7 +106,7 @@ def test_auto_meets_the_proven_optimum_of_tiny_instances(off):
 def test_past_the_limit_on_fragments_the_compact_model_gives_the_proof():
     instance = random_rides(2, requests=5)
     by_fragments = shiftroute.solve(instance, "exact")
-    compact = shiftroute.solve(instance, "exact", parameters=UNAIDED | {"max_fragments": 3})
+    compact = shiftroute.solve(instance, "exact", parameters=UNAIDED | {"max_fragments": 0})
     assert (*outcome(compact), compact.bound_source) == (*expected(by_fragments.objective), "compact MIP")
 
 

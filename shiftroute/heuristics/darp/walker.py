@@ -1,6 +1,6 @@
 """The kernel as Python sees it: one search's arrays, and solutions in and out."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -30,12 +30,9 @@ class Garage:
         copy_tour(*((self.trial, self.tour) if fine else (self.tour, self.trial)))
         return fine
 
-    def adopt(self, routes: Iterable[Route] | None) -> Solution | None:
+    def adopt(self, routes: Sequence[Route] | None) -> Solution | None:
         """Anybody's routes, timed and costed afresh. None if they break a rule."""
-        if (
-            routes is None
-            or len(routes := [route for route in routes if route]) > self.tables.limits.vehicles
-        ):
+        if routes is None or len(routes) > self.tables.limits.vehicles:
             return None
         return self.current() if self.load(routes) else None
 
@@ -76,6 +73,8 @@ class Walker(Garage):
         self._mix, self._best = mix, new_tour(self.day)
         self.desk.choice["blink"] = blink
         self.restart(start)
+        self.on_batch: Callable[[Solution], None] | None = None
+        """Is shown the current plan after each batch of iterations."""
 
     def restart(self, solution: Solution) -> None:
         self.load(solution.routes)
@@ -86,6 +85,8 @@ class Walker(Garage):
         kernel.search(self.day, *tours, self.line, self.desk, self._mix, iterations, float(temperature))
         # A running sum drifts.
         self.tour.totals["cost"] = self.trial.totals["cost"] = self.tour.routes["cost"].sum()
+        if self.on_batch:
+            self.on_batch(self.current())
 
     def reheat(self, temperature: float) -> None:
         self.advance(_STEPS_TO_REHEAT, temperature)

@@ -51,7 +51,7 @@ class Workbench:
     def __init__(self, tables: Tables, run: Run[Solution], ruin: RuinParameters) -> None:
         self.tables, self.run, self._ruin = tables, run, ruin
         self.day = new_day(tables)
-        self.pool = RoutePool()
+        self.pool, self.pools_every_batch = RoutePool(), False
         if isinstance(run.start, Plan):
             if start := self.garage(run.rng).adopt(indexed_routes(tables, run.start)):
                 run.board.offer(start, "start")
@@ -88,7 +88,9 @@ class Workbench:
         return Garage(self.tables, self.day, rng)
 
     def walker(self, rng: Generator) -> Walker:
-        return Walker(self.best, self.mix, self._ruin.blink, rng)
+        walker = Walker(self.best, self.mix, self._ruin.blink, rng)
+        walker.on_batch = self.pool.add if self.pools_every_batch else None
+        return walker
 
     def construct(self) -> None:
         """Cheapest insertion, in order of time."""

@@ -35,6 +35,7 @@ def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> 
     if not (opened := open_with_bound(instance, parameters, run, processes=min(2, run.threads))):
         return
     bench, prover = opened
+    bench.pools_every_batch = bench.tables.requests <= MOST_REQUESTS_ROUTED
     if run.threads == 1:
         _build(bench, run.rng)
         _prove(bench, prover, 0.5, run.rng)
@@ -53,7 +54,9 @@ def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> 
         bench.search(run.budget.phase(), rng)
 
     roles: list[Callable[[Generator], None]] = [lead, prove, *[follow] * (run.threads - 2)]
-    run.side_by_side([partial(*each) for each in zip(roles, run.rng.spawn(run.threads), strict=True)])
+    run.side_by_side(
+        [partial(role, rng) for role, rng in zip(roles, run.rng.spawn(run.threads), strict=True)]
+    )
 
 
 def _build(bench: Workbench, rng: Generator) -> None:
@@ -71,7 +74,7 @@ def _build(bench: Workbench, rng: Generator) -> None:
 def _improve(bench: Workbench, rng: Generator) -> None:
     run, budget = bench.run, bench.run.budget
     bench.explore(budget.phase(0.85), rng)
-    if bench.tables.requests <= MOST_REQUESTS_ROUTED and not budget.out_of_time():
+    if bench.pools_every_batch and not budget.out_of_time():
         seconds = min(0.55 * budget.seconds_left(), _MOST_SECONDS_TO_RECOMBINE)
         with _optional(bench):
             if found := recombine(bench.garage(rng), bench.pool, bench.best, run.solver, seconds, budget):
@@ -89,7 +92,7 @@ def _prove(bench: Workbench, prover: Prover, share: float, rng: Generator) -> No
     whole = bench.run.budget
     budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_ROUND)
     bench.search(bench.short_budget(), rng)
-    prover.relax_fragments(_COUNTED_FRAGMENTS if budget.counted else MOST_FRAGMENTS, budget.phase(0.5))
+    prover.relax_fragments(_COUNTED_FRAGMENTS if budget.counted else MOST_FRAGMENTS, budget.phase(0.8))
     if prover.has_fragments or bench.day.arcs.sum() <= _ARCS_FOR_THE_COMPACT_MODEL:
         with _optional(bench):
             (prover.solve_fragments if prover.has_fragments else prover.solve_compact)(budget)

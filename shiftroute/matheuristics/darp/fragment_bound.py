@@ -60,6 +60,11 @@ class FragmentBound:
         routes = [*bench.best.routes, *bench.pool.best(10 * count)]
         stretches = dict.fromkeys(stretch for route in routes for stretch in split_route(route, count))
         fragments = measured(bench.day, list(stretches))
+        # With these few alone the duals would be wild, and the walks long. So start with an even prize.
+        even = Prizes(np.full(count, bench.best.cost / count if bench.best.feasible else 0.0), 0.0)
+        if (favoured := self._walk(self._most, budget, even)) is None:
+            return
+        fragments = fragments.joined(favoured)
         for _ in range(_MOST_WALKS):
             restricted = self._relax(fragments, budget, lambda _: None)
             if not (whole := self._completed(restricted, 0.0, budget)):

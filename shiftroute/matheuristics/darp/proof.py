@@ -117,6 +117,6 @@ class Prover:
         elif not self._board.proven_infeasible:
             vehicles = self._bench.tables.limits.vehicles
             self._board.prove_infeasible(
-                f"no plan serves every request with {vehicles} vehicle{'s' * (vehicles > 1)}, as the {source} "
-                "proves; add vehicles, or loosen the windows or limits"
+                f"no plan serves every request with {vehicles} vehicle{'s' * (vehicles > 1)}, "
+                f"as the {source} proves; add vehicles, or loosen the windows or limits"
             )

@@ -129,7 +129,7 @@ class Network:
 
 
 def _level_times(tables: Tables, fragments: Fragments, most: int) -> list[Floats]:
-    """By stop: its window's edge, which any fragment can be rounded to, and a spread of the fragments' times."""
+    """By stop: its window's edge, which any fragment can be rounded to, and some fragments' times."""
     facts, count = fragments.facts, tables.requests
     stops = np.r_[np.arange(tables.start), facts["first"], facts["last"]]
     times = np.r_[

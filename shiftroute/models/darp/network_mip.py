@@ -65,7 +65,7 @@ def _first_pickup(network: Network, group: list[int]) -> int:
 
 
 def _cut_row(model: Any, network: Network, links: Links, cut: Cut) -> Any:
-    """Share a route's extra waiting among its fragments as it falls: no run of them gets less than its own."""
+    """If a route's extra waiting is booked to the fragments that it falls in, each run gets its excess."""
     members = [move for group in (*cut.groups, *(links[ends] for ends in cut.links)) for move in group]
     terms = [(1.0, model.move[move]) for move in members]
     if cut.excess < math.inf:

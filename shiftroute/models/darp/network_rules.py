@@ -34,7 +34,11 @@ def served(network: Network) -> Rule:
         np.repeat(np.arange(len(facts)), facts["size"]),
     )
     pickups = nodes < count
-    return Rule(_matrix(network, count, nodes[pickups], owners[pickups]), np.ones(count), np.ones(count))
+    return Rule(
+        _matrix(network, count, nodes[pickups].astype(np.int64), owners[pickups]),
+        np.ones(count),
+        np.ones(count),
+    )
 
 
 def flow(network: Network) -> Rule:

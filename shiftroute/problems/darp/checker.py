@@ -55,7 +55,7 @@ def served(instance: Instance, trips: list[Trip]) -> Iterator[str]:
         if pickups == deliveries == 0:
             yield f"request {quote(request.id)} is on no route"
         elif (pickups, deliveries) != (1, 1):
-            yield f"request {quote(request.id)} has {pickups} pickups and {deliveries} deliveries, not one each"
+            yield f"request {quote(request.id)} has {pickups} pickups and {deliveries} deliveries"
 
 
 def fleet_size(instance: Instance, trips: list[Trip]) -> Iterator[str]:

@@ -20,14 +20,15 @@ def impossible_requests(tables: Tables) -> list[str]:
 def _obstacles(tables: Tables, pickup: int, out: float, ride: float, home: float) -> Iterator[str]:
     delivery, limits, opens, closes = tables.requests + pickup, tables.limits, tables.opens, tables.closes
     boarding, lead = tables.service[pickup], tables.lead[pickup]
+    max_ride = lead - boarding
     if tables.boarding[pickup] > limits.seats:
         yield f"it needs {tables.boarding[pickup]} seats, and a vehicle has {limits.seats:g}"
     if ride > lead + EPSILON:
-        yield f"the quickest ride takes {ride - boarding:g} minutes, and its limit is {lead - boarding:g}"
+        yield f"the quickest ride takes {ride - boarding:g} minutes, and its limit is {max_ride:g}"
     if (there := opens[tables.start] + out) > closes[pickup] + EPSILON:
         yield f"no vehicle reaches the pickup before minute {there:g}, and it closes at {closes[pickup]:g}"
     if (apart := opens[delivery] - closes[pickup]) > lead + EPSILON:
-        yield f"its windows force a ride of {apart - boarding:g} minutes, and its limit is {lead - boarding:g}"
+        yield f"its windows force a ride of {apart - boarding:g} minutes, and its limit is {max_ride:g}"
     if (there := tables.earliest[delivery]) > closes[delivery] + EPSILON:
         yield f"it cannot be delivered before minute {there:g}, and the window closes at {closes[delivery]:g}"
     if (back := there + home) > closes[tables.end] + EPSILON:
