@@ -31,12 +31,19 @@ class Options(Parameters):
     """Each optional rule can be switched off."""
 
     seats: bool = True
+    """Four seats a vehicle."""
     ride: bool = True
+    """A limit on each ride: 10 minutes more than 1.3 times the direct drive."""
     duration: bool = True
+    """Routes of at most 480 minutes."""
     driving: bool = True
+    """At most 300 minutes of driving a route, or 150 at the size tiny."""
     fleet: bool = True
+    """Only as many vehicles as a simple plan without shared rides needs."""
     fixed_cost: bool = True
+    """A cost of 100 a vehicle."""
     waiting: bool = True
+    """A cost of 1 for each passenger's minute of waiting at a workplace."""
 
 
 def generate(size: str, seed: int, options: Options) -> Instance:

@@ -42,6 +42,11 @@ def format_clock(minutes: float) -> str:
     return f"{rest // 60:02}:{rest % 60:02}" + (f"{days:+}" if days else "")
 
 
+def moment(minutes: float) -> str:
+    """For messages, in both spellings, since a file may use either."""
+    return f"minute {minutes:.10g} ({format_clock(minutes)})"
+
+
 def like_hours(intervals: Iterable[tuple[float, float]]) -> bool:
     return any(0 < end <= 24 for _, end in intervals)
 

@@ -17,6 +17,7 @@ _REMEDIES = {
     "float_type": "is not a number; write one, without quotes",
     "int_parsing": "is not a whole number; write one",
     "int_from_float": "is not a whole number; write one",
+    "bool_parsing": "is not a switch; write true or false",
     "string_type": "is not a name; write text in quotes",
     "string_too_short": "is empty; write a name",
     "string_too_long": "is too long; use at most {max_length} characters",

@@ -32,9 +32,13 @@ def _properties(dotted_name: str) -> dict[str, dict[str, Any]]:
 
 
 def _parameter_lines(key: str, details: dict[str, Any], users: str) -> Iterator[str]:
-    values = details.get("anyOf", [details])[0]  # an optional parameter is its type, or null
-    allowed = (
-        " | ".join(values["enum"]) if "enum" in values else f"{values['minimum']} to {values['maximum']}"
-    )
-    yield f"  {key} = {'unset' if details['default'] is None else details['default']}  ({allowed}; {users})"
+    default = "unset" if details["default"] is None else str(details["default"]).lower()
+    yield f"  {key} = {default}  ({_allowed(details)}; {users})"
     yield f"      {details['description']}"
+
+
+def _allowed(details: dict[str, Any]) -> str:
+    values = details.get("anyOf", [details])[0]  # an optional parameter is its type, or null
+    if values.get("type") == "boolean":
+        return "true | false"
+    return " | ".join(values["enum"]) if "enum" in values else f"{values['minimum']} to {values['maximum']}"

@@ -57,7 +57,7 @@ def anneal_in_rounds(
 
 def anneal(kernel: Kernel[S], cooling: Cooling, board: Scoreboard[S], budget: Budget) -> None:
     """Cools once over the whole budget."""
-    batch = 10
+    batch = 1
     while not budget.exhausted():
         if budget.iterations is not None:
             batch = min(_COUNTED_BATCH, budget.iterations - budget.spent)

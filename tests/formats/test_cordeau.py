@@ -62,6 +62,7 @@ def test_the_end_depot_s_line_is_optional(tmp_path, count):
         ("-2.0 6.5", "-2.0 six", 'line 4: y is "six"'),
         ("-2.0 6.5", "nan 6.5", 'line 4: x is "nan"'),
         ("-2.0 6.5", "-2.0", "line 4: .* has 6 values"),
+        ("40 55", "40 1,440", 'line 4: latest is "1,440", whose comma could mean'),
         ("40 55", "55 40", "line 4: the window from 55 to 40"),
         ("3 8.0", "9 8.0", "line 5: node 9 stands where node 3 should"),
         ("3 -2 0", "3 -1 0", "line 7: load is -1, but its pickup, node 2, has 2"),

@@ -184,9 +184,11 @@ def test_the_or_tools_model_takes_exactly_the_valid_routes_and_costs_them_rightl
         assert shiftroute.solve(instance, "ortools").status == "infeasible"
         return
     model = routing.RoutingModel(tables)
-    model.routing.CloseModel()
+    first_only = routing._settings(RoutingParameters(), 1, math.inf)
+    model.routing.CloseModelWithParameters(first_only)
     for order in list(orders(tables.ids))[seed % 3 :: 3]:
         given = model.assignment_of(indexed_routes(tables, rides_plan(" ".join(order))))
+        given = model.routing.SolveFromAssignmentWithParameters(given, first_only)
         cost = math.inf if given is None else given.ObjectiveValue() / model.per_cost
         assert cost == pytest.approx(route_cost(instance, order), abs=0.02)
 
@@ -207,3 +209,21 @@ def test_highs_and_or_tools_load_in_either_order(modules):
         [sys.executable, "-c", f"import {modules}; highspy.Highs().run()"], capture_output=True
     )
     assert done.returncode == 0, done.stderr
+
+
+def test_or_tools_keeps_a_ride_whose_limit_is_just_its_direct_drive():
+    instance = lane({"travel.speed": 360, "requests.0.max_ride": 10 / 3, "requests.1": ...})
+    assert shiftroute.solve(instance, "ortools", iterations=1).objective == 60
+
+
+def test_at_one_place_and_time_passengers_get_out_before_others_get_in():
+    garage = garage_for(lane({"requests.1.pickup": {"place": "town", "window": [100, 100]}}))
+    solution = garage.adopt(indexed_routes(garage.tables, rides_plan("+ann +bob -bob -ann")))
+    assert solution.plan() == rides_plan("+ann@78 -ann@100 +bob@100 -bob@100")
+
+
+def test_a_construction_that_is_cut_short_gives_the_other_requests_a_vehicle_each():
+    bench = bench_for(shiftroute.generate("darp", "small", options={"fleet": False}))
+    bench.run.budget.halt.request("interrupted")
+    bench.construct()
+    assert (bench.best.feasible, len(bench.best.routes)) == (True, 40)

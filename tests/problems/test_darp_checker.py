@@ -131,6 +131,7 @@ def test_a_request_that_needs_a_shortcut_through_another_s_stop_is_not_called_im
     [
         ({"requests.1.id": "ann"}, 'the id "ann" is repeated'),
         ({"requests.0.pickup.place": "farn"}, r'requests\[0\] \("ann"\).pickup.place: unknown place "farn"'),
+        ({"weights": {"distance": 1e-8}}, "weights.distance: 1e-08 is lost in a solver"),
         ({"fleet.end": "home"}, "fleet.end: unknown place"),
         ({"fleet.vehicles": 0}, "fleet.vehicles: 0 is too small"),
         ({"requests.0.pickup.waiting_cost": 1}, "needs a window"),

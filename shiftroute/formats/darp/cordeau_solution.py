@@ -18,7 +18,7 @@ class _File(Record):
 def recognises(document: Document) -> bool:
     routes = document.fields.get("routes")
     return isinstance(routes, list) and (
-        "obj" in document.fields or any(isinstance(route, list) for route in routes)
+        "obj" in document.fields or any(isinstance(route, list | int) for route in routes)
     )
 
 

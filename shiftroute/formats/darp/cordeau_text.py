@@ -17,7 +17,8 @@ from shiftroute.problems.validation import validate
 
 _HEADER = ("vehicles", "count", "duration", "seats", "ride")
 _NODE = ("id", "x", "y", "service", "load", "earliest", "latest")
-_NUMBER = re.compile(r"[+-]?(\d{1,20}(\.\d{0,30})?|\.\d{1,30})(e[+-]?\d{1,3})?", re.IGNORECASE)
+_NUMBER = re.compile(r"[+-]?(\d{1,20}([.,]\d{0,30})?|\.\d{1,30})(e[+-]?\d{1,3})?", re.IGNORECASE)
+_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _MOST_TITLE_LINES = 50
 _LONGEST_LINE = 2_000
 _MOST_COUNT = 100_000
@@ -48,9 +49,11 @@ class _Line:
 
     def real(self, column: str, least: float = 0, most: float = MAX_MINUTES) -> float:
         cell = self._cell(column)
-        if not _NUMBER.fullmatch(cell) or not least <= float(cell) <= most:
+        if column not in ("x", "y") and _THOUSANDS.fullmatch(cell):
+            self.refuse(f"{column} is {quote(cell)}, whose comma could mean thousands or decimals; drop it")
+        if not _NUMBER.fullmatch(cell) or not least <= float(cell.replace(",", ".")) <= most:
             self.refuse(f"{column} is {quote(cell)}; write a number from {least:,.0f} to {most:,.0f}")
-        return float(cell)
+        return float(cell.replace(",", "."))
 
     def whole(self, column: str, least: int = 1) -> int:
         if not (value := self.real(column, least, _MOST_COUNT)).is_integer():
@@ -107,7 +110,7 @@ def _cells(content: str) -> list[str]:
     """A spreadsheet may have changed the separator. Beside another one, a comma is a decimal point."""
     words = re.split(r"[\s;]+", content.strip(",; \t"))
     if len(words) >= len(_HEADER) and not any(word.endswith(",") or word.startswith(",") for word in words):
-        return [word.replace(",", ".") for word in words]
+        return words
     return [cell for word in words for cell in word.split(",") if cell]
 
 
@@ -161,7 +164,8 @@ def _request(nodes: list[_Line], pickup: int, delivery: int) -> dict[str, Any]:
     load = nodes[pickup].whole("load")
     if (alighting := nodes[delivery].whole("load", -_MOST_COUNT)) != -load:
         nodes[delivery].refuse(
-            f"load is {alighting}, but its pickup, node {pickup}, has {load}; write {-load}"
+            f"load is {alighting}, but its pickup, node {pickup}, has {load}; "
+            f"write {-load}, or check that the file was not cut off"
         )
     calls = {
         key: {"place": str(index), "window": nodes[index].window(), "service": nodes[index].real("service")}

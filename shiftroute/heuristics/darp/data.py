@@ -30,7 +30,7 @@ ROUTE = record(ints="size", floats="cost waiting")
 TOTALS = record(ints="used banked", floats="cost")
 # A position in an order of stops that is being timed: see `timing` and `waiting`.
 SLOT = record(ints="node mate via via_mate", floats="leg offset slack early late time pull press hold reach")
-CHOICE = record(ints="route pickup_after delivery_after", floats="cost blink")
+CHOICE = record(ints="route pickup_after delivery_after", floats="cost blink effort")
 TALLY = record(ints="pending touched")
 
 

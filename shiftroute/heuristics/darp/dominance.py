@@ -134,10 +134,8 @@ def _stands_in(day: Day, memory: Memory, one: int, other: int, riders: int) -> b
     """
     if not as_good(day, memory.facts[one], memory.facts[other]):
         return False
-    fine, now = (
-        len(memory.prizes) > 0 or memory.facts[one].size == memory.facts[other].size,
-        memory.facts[other].done_at,
-    )
+    fine = len(memory.prizes) > 0 or memory.facts[one].size == memory.facts[other].size
+    now = memory.facts[other].done_at
     for rank in range(min(riders + 1, _MOST_RIDERS)):
         fine = fine and memory.riders[one, rank].pickup == memory.riders[other, rank].pickup
     for rank in range(riders):

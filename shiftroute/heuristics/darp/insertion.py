@@ -11,6 +11,10 @@ from shiftroute.heuristics.darp.timing import can_be_timed, distance, gap
 from shiftroute.heuristics.darp.waiting import least_waiting
 from shiftroute.problems.darp.tables import EPSILON
 
+# Without windows or seats a route can have thousands of stops. These keep an insertion quick there.
+_MOST_STOPS_RIDDEN = 100
+_MOST_EFFORT = 1e6
+
 # The way to a delivery so far: the last stop, its earliest start, the minutes since the pickup started, the
 # distance added, and how many more minutes the leg that is being split can bear.
 Approach = tuple[int, float, float, float, float]
@@ -19,7 +23,7 @@ Approach = tuple[int, float, float, float, float]
 @routine
 def find_place(day: Day, tour: Tour, line: Line, desk: Desk, request: int, first: int, end: int) -> bool:
     """Sets `desk.choice` if a place in the routes from `first` to `end` - 1 costs less than it holds."""
-    desk.choice.route, idle = NOBODY, NOBODY
+    desk.choice.route, desk.choice.effort, idle = NOBODY, 0.0, NOBODY
     for route in range(first, end):
         if tour.routes[route].size:
             _scan_route(day, tour, line, desk, request, route)
@@ -77,8 +81,10 @@ def _try_pickup(day: Day, tour: Tour, line: Line, desk: Desk, request: int, rout
         return
     deliver_by = min(day.nodes[pickup.mate].latest, late + pickup.lead) + EPSILON
     early, seats_left = max(stops[head].early, early + ridden), day.setting.seats - pickup.boarding
-    while day.setting.per_distance * added + waiting < desk.choice.cost:
+    for _ in range(_MOST_STOPS_RIDDEN):
         stop = stops[head]
+        if day.setting.per_distance * added + waiting >= desk.choice.cost:
+            return
         if stop.after == NOBODY or stop.on_board > seats_left or early > deliver_by or ridden > pickup.lead:
             return
         approach = (head, early, ridden, added - stop.leg, stop.spare + stop.gap)
@@ -116,6 +122,7 @@ def _try_delivery(
         and ridden + gap_in <= delivery.lead + EPSILON
         and gap_in + gap_out <= spare + EPSILON
         and detour + waiting + delivery.price * (late - delivery.free_at) < desk.choice.cost
+        and desk.choice.effort < _MOST_EFFORT
         and uniform(desk.dice) >= desk.choice.blink
     ):
         _time_exactly(day, tour, line, desk, request, route, pickup_after, tail, detour)
@@ -144,6 +151,7 @@ def _time_exactly(
             line.slots[count].node = delivery
             count += 1
         node = tour.stops[node].after
+    desk.choice.effort += count * count if day.setting.waits else count
     if not can_be_timed(day, line, count):
         return
     if day.setting.waits:

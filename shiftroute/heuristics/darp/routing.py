@@ -15,7 +15,7 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from shiftroute.heuristics.darp.parameters import RoutingParameters
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.darp.arcs import possible_arcs
-from shiftroute.problems.darp.tables import Route, Tables
+from shiftroute.problems.darp.tables import EPSILON, Route, Tables
 
 _TICKS_A_MINUTE = 10_000
 # The whole number that stands for `Tables.ceiling`, which leaves room to add up every penalty.
@@ -51,9 +51,7 @@ def route(
     routing.AddAtSolutionCallback(on_solution)
     routing.CloseModelWithParameters(settings)
     # Rounding can make given routes infeasible; OR-Tools then builds afresh.
-    if start and (given := model.assignment_of(start)):
-        routing.SolveFromAssignmentWithParameters(given, settings)
-    else:
+    if not (start and routing.SolveFromAssignmentWithParameters(model.assignment_of(start), settings)):
         routing.SolveWithParameters(settings)
 
 
@@ -98,11 +96,14 @@ class RoutingModel:
             while not routing.IsEnd(index):
                 stops.append(index)
                 index = routing.NextVar(index).Value()
-            routes += [tuple(stops)] * bool(stops)
-        return routes
+            routes.append(tuple(stops))
+        return [route for route in routes if route]
 
     def assignment_of(self, routes: Sequence[Route]) -> Any:
-        return self.routing.ReadAssignmentFromRoutes([list(each) for each in routes], True)
+        """`ReadAssignmentFromRoutes` would try every time of day for each stop whose waiting costs."""
+        assignment = self.routing.solver().Assignment()
+        self.routing.RoutesToAssignment([list(each) for each in routes], True, True, assignment)
+        return assignment
 
     def _add_costs(self) -> None:
         tables, routing = self._tables, self.routing
@@ -150,9 +151,12 @@ class RoutingModel:
         """A precedence with a negative offset. OR-Tools' scheduler is blind to a plain constraint, and its
         pickup-to-delivery limit binds nothing but that scheduler."""
         tables = self._tables
+        direct = tables.least_gaps_alone()[1]
+        direct[direct > tables.lead + EPSILON] = 0
         for pickup, delivery in self._pairs():
             if tables.lead[pickup] < tables.latest[delivery] - tables.earliest[pickup]:
-                limit = int(_ticks_down(tables.lead[pickup]))
+                # A limit of just the direct drive must survive rounding.
+                limit = int(max(_ticks_down(tables.lead[pickup]), _ticks_up(direct[pickup])))
                 self._clock.AddNodePrecedence(delivery, pickup, -limit)
 
     def _waiting(self) -> None:

@@ -9,11 +9,10 @@ from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.darp.data import NOBODY, Day, Desk, Tour
 from shiftroute.heuristics.darp.routes import request_of, start_of, swap_tails, take_out, touch
-from shiftroute.problems.arrays import Ints
+from shiftroute.problems.arrays import Ints, row_blocks
 from shiftroute.problems.darp.tables import Tables
 
 _NEIGHBOURS = 100
-_CELLS_A_BLOCK = 250_000
 # A minute between two requests' times counts as this much of a minute between their places.
 _TIME_APART = 0.5
 _WHOLE_ROUTES = 0.02
@@ -30,11 +29,11 @@ class Mix(NamedTuple):
     tail_swaps: float
 
 
-def related_requests(tables: Tables) -> Ints:
+def nearest_requests(tables: Tables) -> Ints:
     """For each request, those nearest in place and time, nearest first."""
     count, rows = tables.requests, []
     everyone, middle = np.arange(count), (tables.earliest + tables.latest) / 2
-    for block in np.array_split(everyone[:, None], 1 + count * count // _CELLS_A_BLOCK):
+    for block in (each[:, None] for each in row_blocks(count)):
         apart = sum(
             tables.drive(end + block, end + everyone)
             + _TIME_APART * np.abs(middle[end + block] - middle[end + everyone])

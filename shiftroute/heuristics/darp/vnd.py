@@ -5,7 +5,6 @@ from functools import cache, partial
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.darp.kernel import waiting_cost
 from shiftroute.heuristics.darp.parameters import DescentParameters
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.vnd_kernels import MOVE, SWAP, TWO_OPT_STAR, draw_moves
@@ -18,8 +17,9 @@ from shiftroute.search.run import Run
 from shiftroute.search.vns import descend
 
 _NEIGHBOURHOODS = {"move": MOVE, "swap": SWAP, "2-opt*": TWO_OPT_STAR}
-# One iteration: enough moves that handing the plan over costs little, and few enough to hear the clock.
+# An iteration has enough moves that handing the plan over costs little, and a batch few enough for the clock.
 _DRAWS_AN_ITERATION = 20_000
+_DRAWS_A_BATCH = 500
 
 
 def vnd(instance: Instance, parameters: DescentParameters, run: Run[Solution]) -> None:
@@ -55,7 +55,7 @@ class Descent:
     ) -> None:
         self._board, self._parameters, self._budget, self._rng = bench.run.board, parameters, budget, rng
         self._garage = garage = bench.garage(rng)
-        garage.load(start or self._direct_tours())
+        garage.load(start or garage.direct_tours(rng.permutation(bench.tables.requests)))
         # Without the triangle inequality, a request may need company.
         garage.insert(garage.tour.bank[: garage.tour.totals["banked"]].copy())
         self._best_cost, self._threshold = math.inf, parameters.threshold
@@ -71,35 +71,23 @@ class Descent:
         descend(first, operators, self._board, self._budget, self._rng, moves_to=lambda *_: True)
         return True
 
-    def _direct_tours(self) -> list[Route]:
-        garage, tables = self._garage, self._garage.tables
-        tours = [
-            (request, tables.requests + request)
-            for request in self._rng.permutation(tables.requests).tolist()
-        ]
-
-        def is_possible(tour: Route) -> bool:
-            return waiting_cost(garage.day, garage.line, [tables.start, *tour, tables.end]) < math.inf
-
-        return list(filter(is_possible, tours))
-
     def _search(self, kind: int, solution: Solution, _: Generator) -> Solution | None:
         """The plan after this neighbourhood's accepted moves, or None once it has given up."""
         parameters = self._parameters
         self._best_cost = min(self._best_cost, solution.cost)
+        if kind == TWO_OPT_STAR:
+            self._threshold, self._may_worsen = self._threshold / 2, set(_NEIGHBOURHOODS.values())
         if self._improve(kind, parameters.worsen_after) or self._worsen(kind):
             moved = True
         elif not (moved := self._improve(kind, parameters.give_up_after)):
             self._failures = 0
-        if kind == TWO_OPT_STAR:
-            self._threshold, self._may_worsen = self._threshold / 2, set(_NEIGHBOURHOODS.values())
         return self._garage.current() if moved else None
 
     def _improve(self, kind: int, patience: int) -> bool:
         """The first neighbourhood goes on after a gain. The others hand back to it."""
         improved, draws = False, 0
         while self._failures < patience and not (improved and (kind != MOVE or draws > _DRAWS_AN_ITERATION)):
-            allowed = min(patience - self._failures, _DRAWS_AN_ITERATION)
+            allowed = min(patience - self._failures, _DRAWS_A_BATCH)
             failed = self._draw(kind, allowed, self._garage.cost_of(self._garage.tour))
             improved, draws = improved or failed < allowed, draws + failed + 1
             if self._budget.out_of_time():
@@ -115,7 +103,7 @@ class Descent:
         routes = garage.tour.routes[: garage.tables.limits.vehicles]
         ceiling = max(before, self._best_cost + self._threshold * min(self._best_cost, routes["cost"].sum()))
         while self._failures < self._parameters.give_up_after and not self._budget.out_of_time():
-            allowed = min(self._parameters.give_up_after - self._failures, _DRAWS_AN_ITERATION)
+            allowed = min(self._parameters.give_up_after - self._failures, _DRAWS_A_BATCH)
             if self._draw(kind, allowed, ceiling) < allowed:
                 self._may_worsen -= {kind} if garage.cost_of(garage.tour) > before else set()
                 return True

@@ -17,6 +17,8 @@ from shiftroute.heuristics.darp.routes import (
 )
 
 MOVE, SWAP, TWO_OPT_STAR = range(3)
+# There may be no other.
+_DRAWS_FOR_ANOTHER_TOUR = 12
 
 
 @entry
@@ -26,7 +28,10 @@ def draw_moves(
     """Makes the first move that costs less than the ceiling. Returns how many failed before it."""
     for failed in range(draws):
         one = _random_tour(day, tour, desk, False)
-        other = _random_tour(day, tour, desk, one >= day.setting.vehicles)
+        other = one
+        for _ in range(_DRAWS_FOR_ANOTHER_TOUR):
+            if other == one:
+                other = _random_tour(day, tour, desk, one >= day.setting.vehicles)
         if one == other:
             continue
         if kind == MOVE:

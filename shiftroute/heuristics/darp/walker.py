@@ -46,6 +46,15 @@ class Garage:
         kernel.insert_pending(self.day, tour, self.line, self.desk)
         copy_tour(tour, self.trial)
 
+    def direct_tours(self, requests: Ints) -> list[Route]:
+        """A route of its own for each of these requests, unless it needs company on the way."""
+        tables = self.tables
+        tours = [(request, tables.requests + request) for request in requests.tolist()]
+        costs = (
+            kernel.waiting_cost(self.day, self.line, [tables.start, *tour, tables.end]) for tour in tours
+        )
+        return [tour for tour, cost in zip(tours, costs, strict=True) if cost < np.inf]
+
     def current(self) -> Solution:
         return self._solution(self.tour)
 
@@ -59,8 +68,8 @@ class Garage:
             while node < depots:
                 route.append(node)
                 node = after[node]
-            routes += [tuple(route)] * bool(route)
-        return Solution(self.tables, self.day, tuple(routes), self.cost_of(tour))
+            routes.append(tuple(route))
+        return Solution(self.tables, self.day, tuple(filter(None, routes)), self.cost_of(tour))
 
 
 class Walker(Garage):

@@ -12,7 +12,7 @@ from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.darp.data import new_day
 from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.darp.pool import RoutePool
-from shiftroute.heuristics.darp.ruin import Mix, related_requests
+from shiftroute.heuristics.darp.ruin import Mix, nearest_requests
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.walker import Garage, Walker
 from shiftroute.problems.darp import Call, Fleet, Instance, Place, Plan, Request
@@ -27,6 +27,9 @@ from shiftroute.search.scoreboard import Scoreboard
 
 log = logging.getLogger("shiftroute")
 
+# A run should not end with no plan, so construction gets this long even when the time is up.
+_LEAST_SECONDS_TO_CONSTRUCT = 1.0
+_REQUESTS_A_BATCH = 20
 _SHARE_TO_POLISH = 0.06
 
 
@@ -93,9 +96,14 @@ class Workbench:
         return walker
 
     def construct(self) -> None:
-        """Cheapest insertion, in order of time."""
-        garage, count = self.garage(self.run.rng), self.tables.requests
-        garage.insert(np.argsort((self.tables.earliest + self.tables.latest)[:count], kind="stable"))
+        """Cheapest insertion, in order of time. If time runs out, idle vehicles take the rest, one each."""
+        garage, tables, whole = self.garage(self.run.rng), self.tables, self.run.budget
+        budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
+        waiting = np.argsort((tables.earliest + tables.latest)[: tables.requests], kind="stable")
+        while len(waiting) and not budget.out_of_time():
+            garage.insert(waiting[:_REQUESTS_A_BATCH])
+            waiting = waiting[_REQUESTS_A_BATCH:]
+        garage.load([*garage.current().routes, *garage.direct_tours(waiting)][: tables.limits.vehicles])
         self.run.board.offer(garage.current(), "construction")
 
     def search(self, budget: Budget, rng: Generator) -> None:
@@ -128,7 +136,7 @@ class Workbench:
     def mix(self) -> Mix:
         ruin = self._ruin
         smallest = min(ruin.min_removed, max(1, self.tables.requests // 4))
-        return Mix(related_requests(self.tables), smallest, ruin.max_removed, ruin.string, ruin.tail_swaps)
+        return Mix(nearest_requests(self.tables), smallest, ruin.max_removed, ruin.string, ruin.tail_swaps)
 
     @cached_property
     def cooling(self) -> Annealing:

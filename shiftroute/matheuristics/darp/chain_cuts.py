@@ -13,6 +13,8 @@ from shiftroute.problems.darp.fragments import Fragments
 from shiftroute.problems.darp.tables import Tables
 
 _NOISE = 1e-7
+# These lead the keys of cuts that are not about a plain run of fragments.
+_CIRCLE, _WHOLE_ROUTE = -1, -2
 
 
 class ChainJudge:
@@ -28,7 +30,7 @@ class ChainJudge:
         run, tables = chain.fragments, self._tables
         if chain.circular:
             groups = [self._alike(each, in_time=False) for each in run]
-            yield (-1, *run), Cut(groups, self._links((*run, run[0])), math.inf)
+            yield (_CIRCLE, *run), Cut(groups, self._links((*run, run[0])), math.inf)
             return
         shorter = [0.0] * (len(run) + 1)
         for size in range(1, len(run) + 1):
@@ -46,7 +48,7 @@ class ChainJudge:
                 (tables.start, int(facts["first"][run[0]])),
                 (int(facts["last"][run[-1]]), tables.end),
             ]
-            yield (-2, *run), self._cut(run, excess, self._links(run) + depot_links)
+            yield (_WHOLE_ROUTE, *run), self._cut(run, excess, self._links(run) + depot_links)
 
     def _excess(self, run: tuple[int, ...], with_depots: bool) -> float:
         nodes = [node for each in run for node in self._fragments.route(each)]

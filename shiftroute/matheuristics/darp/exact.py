@@ -20,11 +20,13 @@ def exact(instance: Instance, parameters: ExactParameters, run: Run[Solution]) -
     prover.relax_fragments(parameters.max_fragments, run.budget.phase(0.8))
     if prover.has_fragments:
         prover.solve_fragments(run.budget.phase())
-    elif bench.day.arcs.sum() <= MOST_ARCS_SOLVED:
+    if run.budget.out_of_time() or (run.budget.counted and prover.has_fragments):
+        return
+    if bench.day.arcs.sum() <= MOST_ARCS_SOLVED:
         prover.solve_compact(run.budget.phase())
     else:
         run.board.notes.append(
-            f"there are too many fragments, and more than {MOST_ARCS_SOLVED:,} arcs, so no MIP was solved"
+            f"a proof needs too many fragments, and the compact model passes its {MOST_ARCS_SOLVED:,} arcs"
         )
 
 

@@ -18,6 +18,7 @@ from shiftroute.problems.darp.fragments import Fragments, split_route
 from shiftroute.problems.darp.tables import Route, Tables
 from shiftroute.search.budget import Budget
 
+# More than the LP has: the MIP has few fragments, and each level can save it a round of cuts.
 _LEVELS = 8
 
 

@@ -17,7 +17,7 @@ class StartParameters(RuinParameters):
 
 class ExactParameters(StartParameters):
     max_fragments: Annotated[int, Field(ge=0, le=20_000_000)] = MOST_FRAGMENTS
-    """With more fragments than this, the compact model is solved instead."""
+    """The most fragments to hold at once. If the fragment model needs more, the compact one is solved."""
 
 
 class RepairParameters(StartParameters):

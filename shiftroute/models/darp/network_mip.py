@@ -97,5 +97,6 @@ def _chains(network: Network, chosen: list[int]) -> list[Chain]:
         while pickup in fragment_at:
             fragments.append(fragment_at.pop(pickup))
             pickup = following[moves["head"][fragments[-1]]]
-        chains += [Chain(tuple(fragments), pickup == first)] * bool(fragments)
+        if fragments:
+            chains.append(Chain(tuple(fragments), circular=pickup == first))
     return chains

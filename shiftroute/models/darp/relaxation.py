@@ -5,13 +5,12 @@ Pairs, seats and time count only through the arcs that they prune, and through t
 
 import numpy as np
 
-from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.darp.tables import Tables
 from shiftroute.search.budget import Budget
 
 # Past this many stops and vehicles, the assignment problem takes seconds.
 _MOST_MATCHED = 1500
-_CELLS_A_BLOCK = 250_000
 
 
 def relaxation_bound(tables: Tables, arcs: Flags, budget: Budget) -> tuple[float, str]:
@@ -40,7 +39,7 @@ def _cheapest_arcs(tables: Tables, arcs: Flags, budget: Budget) -> float:
     stops, everywhere = np.arange(tables.start), np.arange(tables.nodes)
     into = _arc_costs(tables, arcs, np.array([tables.start]), stops)[0] - tables.fixed_cost
     total = tables.fixed_cost
-    for block in np.array_split(stops, 1 + tables.start**2 // _CELLS_A_BLOCK):
+    for block in row_blocks(tables.start):
         if budget.out_of_time():
             return total
         cost = _arc_costs(tables, arcs, block, everywhere)

@@ -1,20 +1,16 @@
 """Which node may come straight after which. An arc is pruned only if no plan can use it."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from shiftroute.problems.arrays import Flags, Ints
+from shiftroute.problems.arrays import Flags, Ints, row_blocks
 from shiftroute.problems.darp.tables import SLACK, Tables
-
-_CELLS_A_BLOCK = 250_000
 
 
 def possible_arcs(tables: Tables) -> Flags:
     """A row for each tail, and a column for each head."""
     count, arcs = tables.requests, np.zeros((tables.nodes, tables.nodes), dtype=bool)
     pickups, deliveries = np.arange(count), np.arange(count, 2 * count)
-    for block in _blocks(count):
+    for block in row_blocks(count):
         arcs[count + block, :count] = _in_time(tables, count + block[:, None], pickups)
         _allow_shared_rides(tables, block, arcs)
     arcs[deliveries, pickups] = False
@@ -22,11 +18,6 @@ def possible_arcs(tables: Tables) -> Flags:
     arcs[tables.start, pickups] = _in_time(tables, np.full(count, tables.start), pickups)
     arcs[deliveries, tables.end] = _in_time(tables, deliveries, np.full(count, tables.end))
     return arcs
-
-
-def _blocks(count: int) -> Iterator[Ints]:
-    rows = max(1, _CELLS_A_BLOCK // max(1, count))
-    return (np.arange(first, min(first + rows, count)) for first in range(0, count, rows))
 
 
 def _in_time(tables: Tables, tails: Ints, heads: Ints) -> Flags:

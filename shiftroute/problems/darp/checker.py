@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
 from shiftroute.errors import quote
+from shiftroute.problems.clock import moment
 from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.darp.plan import Plan
 from shiftroute.problems.darp.timing import NOISE
@@ -55,7 +56,7 @@ def served(instance: Instance, trips: list[Trip]) -> Iterator[str]:
         if pickups == deliveries == 0:
             yield f"request {quote(request.id)} is on no route"
         elif (pickups, deliveries) != (1, 1):
-            yield f"request {quote(request.id)} has {pickups} pickups and {deliveries} deliveries"
+            yield f"request {quote(request.id)} has pickups: {pickups}, deliveries: {deliveries}"
 
 
 def fleet_size(instance: Instance, trips: list[Trip]) -> Iterator[str]:
@@ -87,14 +88,14 @@ def travel(instance: Instance, trip: Trip, allowance: float) -> Iterator[str]:
     for (before, halt), drive in zip(pairwise(trip.halts), trip.drives[1:-1], strict=True):
         arrival = before.time + before.call.service + drive
         if halt.time < arrival - allowance:
-            yield f"{halt} is at minute {halt.time:.10g}, before the vehicle can be there at {arrival:.10g}"
+            yield f"{halt} is at {moment(halt.time)}, before the vehicle can be there at {arrival:.10g}"
 
 
 def window(instance: Instance, trip: Trip, allowance: float) -> Iterator[str]:
     for halt in trip.halts:
         opens, closes = halt.call.window or (halt.time, halt.time)
         if not opens - allowance <= halt.time <= closes + allowance:
-            yield f"{halt} is at minute {halt.time:.10g}, outside its window [{opens:g}, {closes:g}]"
+            yield f"{halt} is at {moment(halt.time)}, and its window is {moment(opens)} to {moment(closes)}"
 
 
 def ride_time(instance: Instance, trip: Trip, allowance: float) -> Iterator[str]:
@@ -108,9 +109,9 @@ def ride_time(instance: Instance, trip: Trip, allowance: float) -> Iterator[str]
 def hours(instance: Instance, trip: Trip, allowance: float) -> Iterator[str]:
     opens, closes = instance.fleet.hours or (0, trip.returns)
     if trip.leaves < opens - allowance:
-        yield f"it must leave at minute {trip.leaves:.10g}, before the fleet's hours begin at {opens:g}"
+        yield f"it must leave at {moment(trip.leaves)}, before the hours begin at {moment(opens)}"
     if trip.returns > closes + allowance:
-        yield f"it is back at minute {trip.returns:.10g}, after the fleet's hours end at {closes:g}"
+        yield f"it is back at {moment(trip.returns)}, after the hours end at {moment(closes)}"
 
 
 def duration(instance: Instance, trip: Trip, allowance: float) -> Iterator[str]:

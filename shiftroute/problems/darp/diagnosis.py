@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from shiftroute.errors import quote
+from shiftroute.problems.clock import DAY, format_clock, moment
 from shiftroute.problems.darp.tables import EPSILON, Tables
 
 
@@ -26,14 +27,21 @@ def _obstacles(tables: Tables, pickup: int, out: float, ride: float, home: float
     if ride > lead + EPSILON:
         yield f"the quickest ride takes {ride - boarding:g} minutes, and its limit is {max_ride:g}"
     if (there := opens[tables.start] + out) > closes[pickup] + EPSILON:
-        yield f"no vehicle reaches the pickup before minute {there:g}, and it closes at {closes[pickup]:g}"
+        yield f"no vehicle reaches the pickup before {moment(there)}, {_closing(there, closes[pickup])}"
     if (apart := opens[delivery] - closes[pickup]) > lead + EPSILON:
         yield f"its windows force a ride of {apart - boarding:g} minutes, and its limit is {max_ride:g}"
     if (there := tables.earliest[delivery]) > closes[delivery] + EPSILON:
-        yield f"it cannot be delivered before minute {there:g}, and the window closes at {closes[delivery]:g}"
+        yield f"it cannot be delivered before {moment(there)}, {_closing(there, closes[delivery])}"
     if (back := there + home) > closes[tables.end] + EPSILON:
-        yield f"the vehicle is back at minute {back:g}, after the fleet's hours end at {closes[tables.end]:g}"
+        yield f"the vehicle is back at {moment(back)}, and the hours end at {moment(closes[tables.end])}"
     if (lasts := out + max(ride, apart) + home) > limits.duration + EPSILON:
         yield f"its route lasts {lasts:g} minutes, and the limit is {limits.duration:g}"
     if (drives := out + ride + home - boarding - tables.service[delivery]) > limits.driving + EPSILON:
         yield f"its route drives for {drives:g} minutes, and the limit is {limits.driving:g}"
+
+
+def _closing(arrival: float, closes: float) -> str:
+    hint = f'; if that is after midnight, write "{format_clock(closes + DAY)}"' * bool(
+        arrival - closes > DAY / 2
+    )
+    return f"and the window closes at {moment(closes)}{hint}"

@@ -2,7 +2,7 @@
 
 from typing import Annotated, ClassVar, Self
 
-from pydantic import Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
 from shiftroute.errors import quote
 from shiftroute.problems.base import BaseInstance
@@ -22,8 +22,20 @@ from shiftroute.problems.places import Place, Travel, require_travel
 
 MAX_REQUESTS = 5_000
 MAX_PLACES = 20_000
+LEAST_COST = 1e-4
 
 Count = Annotated[Whole, Field(ge=1, le=100_000)]
+
+
+def _not_too_faint(cost: float) -> float:
+    if 0 < cost < LEAST_COST:
+        raise ValueError(
+            f"{cost:g} is lost in a solver's tolerances; use 0, or scale costs to {LEAST_COST:g} or more"
+        )
+    return cost
+
+
+Cost = Annotated[Amount, AfterValidator(_not_too_faint)]
 
 
 class Call(Record):
@@ -34,7 +46,7 @@ class Call(Record):
     """When service should start, both ends included. Default: at any time."""
     service: Minutes = 0.0
     """How long it takes to get in or out."""
-    waiting_cost: Amount | None = None
+    waiting_cost: Cost | None = None
     """Replaces `weights.waiting` here."""
 
     @model_validator(mode="after")
@@ -68,14 +80,14 @@ class Fleet(Record):
     """From leaving the depot to being back."""
     max_driving: Minutes | None = None
     """A route's minutes on the road, without service and standing."""
-    fixed_cost: Amount = 0.0
+    fixed_cost: Cost = 0.0
     """Paid for each vehicle that is used."""
 
 
 class Weights(Record):
-    distance: Amount = 1.0
+    distance: Cost = 1.0
     """For each unit of distance."""
-    waiting: Amount = 0.0
+    waiting: Cost = 0.0
     """For each passenger and minute from a window's opening to a pickup, or from a delivery to its close."""
 
 
