@@ -157,7 +157,7 @@ PROBLEMS = {
                 "heuristics.darp.parameters:RuinParameters",
             ),
             "lns-mip": Method(
-                "Adaptive large neighbourhood search, with the fragment MIP as its repair.",
+                "Adaptive large neighbourhood search, with a MIP over fragments or routes as its repair.",
                 "matheuristics.darp.mip_search:lns_mip",
                 "matheuristics.darp.parameters:LnsParameters",
             ),

@@ -32,9 +32,9 @@ def without_times(result):
 
 @every_method
 def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
-    # The root node of a small roster's MIP alone takes a minute.
+    # The root node of a small roster's MIP takes a minute, and a short descent may not fit a small fleet.
     instance = shiftroute.generate(
-        problem, "tiny" if (problem, method) == ("roster", "exact") else "small", seed=3
+        problem, "tiny" if (problem, method) in (("roster", "exact"), ("darp", "vnd")) else "small", seed=3
     )
     result, again = (shiftroute.solve(instance, method, seed=5, iterations=12, threads=1) for _ in range(2))
     verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict())))

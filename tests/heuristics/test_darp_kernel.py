@@ -187,9 +187,11 @@ def test_the_or_tools_model_takes_exactly_the_valid_routes_and_costs_them_rightl
     first_only = routing._settings(RoutingParameters(), 1, math.inf)
     model.routing.CloseModelWithParameters(first_only)
     for order in list(orders(tables.ids))[seed % 3 :: 3]:
-        given = model.assignment_of(indexed_routes(tables, rides_plan(" ".join(order))))
-        given = model.routing.SolveFromAssignmentWithParameters(given, first_only)
-        cost = math.inf if given is None else given.ObjectiveValue() / model.per_cost
+        (route,) = indexed_routes(tables, rides_plan(" ".join(order)))
+        found = model.routing.SolveFromAssignmentWithParameters(model.assignment_of([route]), first_only)
+        legs = pairwise([model.routing.Start(0), *route, model.routing.End(0)])
+        taken = found and all(found.Value(model.routing.NextVar(tail)) == head for tail, head in legs)
+        cost = found.ObjectiveValue() / model.per_cost if taken else math.inf
         assert cost == pytest.approx(route_cost(instance, order), abs=0.02)
 
 

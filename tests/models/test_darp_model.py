@@ -67,7 +67,7 @@ def test_pricing_proves_what_listing_every_fragment_does(monkeypatch, seed):
     monkeypatch.setattr(fragment_bound, "_MOST_WITHOUT_PRICING", 1)
     monkeypatch.setattr(fragment_bound, "_WIDEST_MARGIN", 10)
     priced = shiftroute.solve(instance, "exact", threads=1, parameters=UNAIDED)
-    assert outcome(priced) == outcome(listed) == expected(listed.objective)
+    assert [outcome(priced), outcome(listed)] == [expected(listed.objective)] * 2
     assert priced.bound_source.startswith(("fragment", "assignment"))
 
 
@@ -100,11 +100,11 @@ def test_every_method_copes_with_every_rule_and_claims_only_what_is_so(method):
 def test_auto_meets_the_proven_optimum_of_tiny_instances(off):
     instance = shiftroute.generate("darp", "tiny", seed=len("".join(off)), options=dict.fromkeys(off, False))
     exact, auto = (shiftroute.solve(instance, method, time_limit=100) for method in ("exact", "auto"))
-    assert outcome(exact) == outcome(auto) == expected(exact.objective)
+    assert [outcome(exact), outcome(auto)] == [expected(exact.objective)] * 2
 
 
 def test_past_the_limit_on_fragments_the_compact_model_gives_the_proof():
-    instance = random_rides(2, requests=5)
+    instance = shiftroute.generate("darp", "tiny", seed=1, options={"duration": False})
     by_fragments = shiftroute.solve(instance, "exact")
     compact = shiftroute.solve(instance, "exact", parameters=UNAIDED | {"max_fragments": 0})
     assert (*outcome(compact), compact.bound_source) == (*expected(by_fragments.objective), "compact MIP")
@@ -123,10 +123,10 @@ def test_a_day_without_requests_costs_nothing(method):
     assert outcome(shiftroute.solve(lane({"requests": []}), method)) == ("optimal", 0)
 
 
-@pytest.mark.parametrize("method", ["lns-mip", "vns-mip"])
-def test_repairs_improve_a_plain_construction(method):
-    instance = shiftroute.generate("darp", "small")
-    result = shiftroute.solve(instance, method, iterations=3, threads=1, parameters=UNAIDED)
+@pytest.mark.parametrize(("method", "waiting"), [("lns-mip", True), ("lns-mip", False), ("vns-mip", False)])
+def test_repairs_improve_a_plain_construction(method, waiting):
+    instance = shiftroute.generate("darp", "small", options={"waiting": waiting})
+    result = shiftroute.solve(instance, method, iterations=4, threads=1, parameters=UNAIDED)
     assert {event.operator for event in result.trace} & {"related-requests", "time-slice", "one-route"}
 
 

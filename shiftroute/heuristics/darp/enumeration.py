@@ -73,6 +73,7 @@ def exercise_all_kernels() -> None:
     bench = smallest_bench()
     all_fragments(bench.tables, bench.day, bench.day.arcs, 2, Budget())
     measured(bench.day, [(0, 1)])
+    list(bench.garage(bench.run.rng).extensions((), [0]))
 
 
 def _new_walk(tables: Tables, arcs: Flags) -> Walk:

@@ -73,6 +73,13 @@ def search(
 
 
 @entry
+def place_in_first_route(day: Day, tour: Tour, line: Line, desk: Desk, request: int) -> bool:
+    """Whether the request fits there. If so, `desk.choice` says where it costs least."""
+    desk.choice.cost = math.inf
+    return find_place(day, tour, line, desk, request, 0, 1)
+
+
+@entry
 def insert_pending(day: Day, tour: Tour, line: Line, desk: Desk) -> None:
     _recreate(day, tour, line, desk, math.inf)
     desk.tally.touched = desk.tally.pending = 0

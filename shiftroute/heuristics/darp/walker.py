@@ -1,6 +1,6 @@
 """The kernel as Python sees it: one search's arrays, and solutions in and out."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
@@ -45,6 +45,18 @@ class Garage:
         self.desk.pending[: len(pending)], tally["pending"] = pending, len(pending)
         kernel.insert_pending(self.day, tour, self.line, self.desk)
         copy_tour(tour, self.trial)
+
+    def extensions(self, route: Route, requests: Sequence[int]) -> Iterator[tuple[float, Route]]:
+        """For each request that fits: the route with it at its best place, and what that costs."""
+        if not self.load([route]):
+            return
+        choice, depot, before = self.desk.choice, self.tables.start, float(self.tour.totals["cost"])
+        for request in requests:
+            if kernel.place_in_first_route(self.day, self.tour, self.line, self.desk, request):
+                nodes = [depot, *route]
+                nodes.insert(nodes.index(choice["pickup_after"]) + 1, request)
+                nodes.insert(nodes.index(choice["delivery_after"]) + 1, self.tables.requests + request)
+                yield before + float(choice["cost"]), tuple(nodes[1:])
 
     def direct_tours(self, requests: Ints) -> list[Route]:
         """A route of its own for each of these requests, unless it needs company on the way."""

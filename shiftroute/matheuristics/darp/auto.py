@@ -61,7 +61,7 @@ def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> 
 
 def _build(bench: Workbench, rng: Generator) -> None:
     """OR-Tools starts from the user's plan if there is one, and otherwise from nothing."""
-    budget = bench.run.budget.phase(0.1, at_most=3.0, iterations=3)
+    budget = bench.run.budget.phase(0.1, at_most=3.0, iterations=30)
     if bench.tables.requests > MOST_REQUESTS_ROUTED:
         _route_groups(bench, budget, rng)
         return

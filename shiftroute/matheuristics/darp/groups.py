@@ -50,6 +50,17 @@ class Group:
         others = [route for route in solution.routes if route not in chosen]
         return replace(cls.of(tables, requests, max(1, len(chosen) + idle), chosen), others=others)
 
+    @property
+    def start(self) -> list[Route]:
+        """Its routes as a warm start: none, unless they serve all its requests."""
+        return self.routes if sum(map(len, self.routes)) == self.tables.start else []
+
+    def among(self, requests: Sequence[int]) -> list[int]:
+        """The own numbers of its requests that are among these, or that are left out."""
+        wanted, routed = set(requests), {node for route in self.routes for node in route}
+        numbers = enumerate(self.nodes[: self.tables.requests].tolist())
+        return [own for own, request in numbers if request in wanted or own not in routed]
+
     def whole_plan(self, routes: Iterable[Route]) -> list[Route]:
         """The plan, with these in place of the group's routes."""
         return self.others + [tuple(self.nodes[list(route)].tolist()) for route in routes]

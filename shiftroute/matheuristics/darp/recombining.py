@@ -1,4 +1,7 @@
-"""The best plan that can be put together from the pool's routes."""
+"""The best plan that can be put together from given routes, by set partitioning."""
+
+import math
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 
@@ -19,17 +22,31 @@ _COUNTED_NODES = 100
 def recombine(
     garage: Garage, pool: RoutePool, solution: Solution, solver: str, seconds: float, budget: Budget
 ) -> Solution | None:
-    tables, count = garage.tables, _COUNTED_ROUTES if budget.counted else int(_ROUTES_A_SECOND * seconds)
-    cheapest: dict[frozenset[int], tuple[float, Route]] = {}
-    for route in (*solution.routes, *pool.best(count)):
-        priced, stops = (_cost(garage, route), route), frozenset(route)
-        cheapest[stops] = min(priced, cheapest.get(stops, priced))
+    """From the solution's own routes, and as many of the pool's best as there is time for."""
+    count = _COUNTED_ROUTES if budget.counted else int(_ROUTES_A_SECOND * seconds)
+    routes, start = [*solution.routes, *pool.best(count)], solution.routes if solution.feasible else ()
+    return garage.adopt(partition(garage, routes, start, solver, (seconds, _COUNTED_NODES), budget)[0])
+
+
+def partition(
+    garage: Garage,
+    routes: Iterable[Route],
+    start: Sequence[Route],
+    solver: str,
+    seconds_and_nodes: tuple[float, int],
+    budget: Budget,
+) -> tuple[list[Route] | None, float]:
+    """The routes chosen, if they can serve everyone, and the share of its limit that the MIP took."""
+    tables, cheapest = garage.tables, dict[frozenset[int], tuple[float, Route]]()
+    for route in (*start, *routes):
+        if (cost := _cost(garage, route)) < cheapest.get(stops := frozenset(route), (math.inf,))[0]:
+            cheapest[stops] = cost, route
     if len(frozenset().union(*cheapest)) < tables.start:
-        return None
-    start = [cheapest[frozenset(route)][1] for route in solution.routes if solution.feasible]
+        return None, 0.0
     costs = {route: cost for cost, route in cheapest.values()}
+    start = [cheapest[frozenset(route)][1] for route in start]
     build = deferred("darp.partitioning:formulate", costs, tables.requests, tables.limits.vehicles, start)
-    return garage.adopt(solve_repair(build, solver, seconds, _COUNTED_NODES, budget)[0])
+    return solve_repair(build, solver, *seconds_and_nodes, budget)
 
 
 def _cost(garage: Garage, route: Route) -> float:

@@ -1,4 +1,4 @@
-"""Operators that free some requests, and rebuild the routes around them with the fragment model."""
+"""Operators that free some requests, and rebuild the routes around them with a MIP."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,13 +10,15 @@ from numpy.random import Generator
 from shiftroute.heuristics.darp.data import new_day
 from shiftroute.heuristics.darp.enumeration import all_fragments
 from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.heuristics.darp.variants import route_variants
+from shiftroute.heuristics.darp.walker import Garage
 from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
 from shiftroute.matheuristics.darp.groups import Group
 from shiftroute.matheuristics.darp.parameters import RepairParameters
-from shiftroute.matheuristics.darp.recombining import recombine
+from shiftroute.matheuristics.darp.recombining import partition, recombine
 from shiftroute.models.job import Job
-from shiftroute.problems.arrays import Flags, Ints
+from shiftroute.problems.arrays import Flags
 from shiftroute.problems.darp.tables import Route
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
@@ -24,8 +26,10 @@ from shiftroute.search.operators import AdaptiveSize, Operator
 # (bench, solution, a request to start from, random numbers) -> requests, those to be freed first
 Neighbourhood = Callable[[Workbench, Solution, int, Generator], list[int]]
 
-_GROUP_SIZE = 40
-_MOST_FRAGMENTS = 4000
+# For each request that is freed, so many more are in the routes that may change.
+_GROUPED_A_FREED = 5
+_MOST_FRAGMENTS = 1500
+_MOST_FREED = 20
 _MOST_ROUNDS = 8
 _NEW_PLANS_TO_RECOMBINE = 20
 
@@ -70,7 +74,14 @@ class Repairer:
         """The repairs, which feed the pool of routes, and set partitioning, which waits until they have."""
         first_size, count = self._parameters.free_requests, max(2, self._bench.tables.requests)
         repairs = [
-            Operator(name, partial(self._repair, choose, AdaptiveSize(first_size, 2, count)))
+            Operator(
+                name,
+                partial(
+                    self._repair,
+                    choose,
+                    AdaptiveSize(first_size, 2, min(count, max(first_size, _MOST_FREED))),
+                ),
+            )
             for name, choose in NEIGHBOURHOODS.items()
         ]
         return [*repairs, Operator("set-partitioning", self._recombine_when_due)]
@@ -80,25 +91,36 @@ class Repairer:
     ) -> Solution | None:
         seed = rng.integers(solution.tables.requests) if solution.feasible else rng.choice(solution.left_out)
         related = choose(self._bench, solution, int(seed), rng)
-        group = Group.around(solution, related, _GROUP_SIZE)
+        group = Group.around(solution, related, _GROUPED_A_FREED * int(size))
         day = new_day(group.tables)
-        arcs = day.arcs & _arcs_around(group, np.array(related[: int(size)]))
-        if (fragments := all_fragments(group.tables, day, arcs, _MOST_FRAGMENTS, self._budget)) is None:
-            size.shrink()
-            return None
-        model = FragmentModel(group.tables, day)
-        model.allow(fragments, day.arcs)
-        repaired, used = self._solve(model, group)
+        freed = group.among(related[: int(size)])
+        arcs = day.arcs & _arcs_around(group, freed)
+        # The fragment model learns of waiting only by cuts, which takes more rounds than a repair has.
+        waiting_is_free = not group.tables.price.any()
+        if waiting_is_free and (
+            fragments := all_fragments(group.tables, day, arcs, _MOST_FRAGMENTS, self._budget)
+        ):
+            model = FragmentModel(group.tables, day)
+            model.allow(fragments, arcs)
+            repaired, used = self._solve_fragments(model, group)
+        else:
+            repaired, used = self._share_out(Garage(group.tables, day, rng), group, freed)
         size.adapt(used)
         if repaired is not None and set(repaired.routes) != set(solution.routes):
             self._bench.pool.add(repaired)
             self._new_plans += 1
         return repaired
 
-    def _solve(self, model: FragmentModel, group: Group) -> tuple[Solution | None, float]:
+    def _share_out(self, garage: Garage, group: Group, freed: list[int]) -> tuple[Solution | None, float]:
+        """Set partitioning over what the routes could become, each of which is costed exactly."""
+        routes = [*group.routes, *sorted(route_variants(garage, group.routes, freed))]
+        limits = self._parameters.repair_seconds, self._parameters.repair_nodes
+        chosen, used = partition(garage, routes, group.start, self._bench.run.solver, limits, self._budget)
+        return self._garage.adopt(chosen and group.whole_plan(chosen)), used
+
+    def _solve_fragments(self, model: FragmentModel, group: Group) -> tuple[Solution | None, float]:
         """The best whole plan of a few rounds, and the share of their limit that they took."""
         parameters, counted, used = self._parameters, self._budget.counted, 0.0
-        start = group.routes if sum(map(len, group.routes)) == group.tables.start else []
         found: list[Solution] = []
 
         def on_routes(routes: list[Route]) -> None:
@@ -111,7 +133,7 @@ class Repairer:
             limited = (
                 partial(job, nodes=parameters.repair_nodes) if counted else partial(job, seconds=seconds)
             )
-            outcome, settled = model.solve(limited, start, self._budget, on_routes, lambda _: None)
+            outcome, settled = model.solve(limited, group.start, self._budget, on_routes, lambda _: None)
             used += 1 / _MOST_ROUNDS if counted else outcome.seconds / parameters.repair_seconds
             if settled or outcome.status != "optimal" or used >= 1:
                 break
@@ -125,12 +147,10 @@ class Repairer:
         return recombine(self._garage, bench.pool, solution, bench.run.solver, seconds, self._budget)
 
 
-def _arcs_around(group: Group, freed_requests: Ints) -> Flags:
-    """Within a fragment, the stops that stay keep their order, and a freed one may go anywhere."""
-    tables = group.tables
-    freed = np.ones(tables.nodes, dtype=bool)
-    for route in group.routes:
-        freed[list(route)] = np.isin(group.nodes[np.array(route) % tables.requests], freed_requests)
+def _arcs_around(group: Group, freed_requests: list[int]) -> Flags:
+    """The stops that stay keep their order, and a freed one may go anywhere. The depots count as freed."""
+    freed = np.zeros(group.tables.nodes, dtype=bool)
+    freed[group.tables.nodes_of(np.array(freed_requests, dtype=np.int64))] = True
     arcs = freed[:, None] | freed
     for route in group.routes:
         for tail, head in pairwise(node for node in route if not freed[node]):

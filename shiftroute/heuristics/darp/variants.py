@@ -1,0 +1,33 @@
+"""What routes could become if they shared out some requests afresh."""
+
+import math
+from collections.abc import Sequence
+
+from shiftroute.heuristics.darp.walker import Garage
+from shiftroute.problems.darp.tables import Route
+
+# For each number of requests added, a route keeps so many variants, and builds on the cheapest few.
+_KEPT = 40
+_EXTENDED = 12
+
+
+def route_variants(garage: Garage, routes: Sequence[Route], freed: Sequence[int]) -> set[Route]:
+    """Each route, and an idle vehicle, without the freed requests and with sets of them inserted."""
+    count, gone = garage.tables.requests, set(freed)
+    bases = {tuple(node for node in route if node % count not in gone) for route in (*routes, ())}
+    return {variant for base in sorted(bases) for variant in _variants(garage, base, freed) if variant}
+
+
+def _variants(garage: Garage, base: Route, freed: Sequence[int]) -> list[Route]:
+    found, layer = [], [base]
+    while layer:
+        cheapest: dict[frozenset[int], tuple[float, Route]] = {}
+        for route in layer[:_EXTENDED]:
+            for cost, longer in garage.extensions(
+                route, [request for request in freed if request not in route]
+            ):
+                stops = frozenset(longer)
+                cheapest[stops] = min((cost, longer), cheapest.get(stops, (math.inf, ())))
+        found += layer
+        layer = [route for _, route in sorted(cheapest.values())[:_KEPT]]
+    return found
