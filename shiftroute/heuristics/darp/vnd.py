@@ -105,7 +105,8 @@ class Descent:
         while self._failures < self._parameters.give_up_after and not self._budget.out_of_time():
             allowed = min(self._parameters.give_up_after - self._failures, _DRAWS_A_BATCH)
             if self._draw(kind, allowed, ceiling) < allowed:
-                self._may_worsen -= {kind} if garage.cost_of(garage.tour) > before else set()
+                if garage.cost_of(garage.tour) > before:
+                    self._may_worsen.remove(kind)
                 return True
         return False
 

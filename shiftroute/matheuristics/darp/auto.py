@@ -65,10 +65,9 @@ def _build(bench: Workbench, rng: Generator) -> None:
     if bench.tables.requests > MOST_REQUESTS_ROUTED:
         _route_groups(bench, budget, rng)
         return
+    start = bench.best.routes if bench.run.start else ()
     with _optional(bench):
-        Router(bench, _TO_A_LOCAL_OPTIMUM, budget, rng).route_all(
-            bench.best.routes if bench.run.start else ()
-        )
+        Router(bench, _TO_A_LOCAL_OPTIMUM, budget, rng).route_all(start)
 
 
 def _improve(bench: Workbench, rng: Generator) -> None:

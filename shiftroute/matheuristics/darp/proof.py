@@ -49,18 +49,15 @@ class Prover:
         """The MIP takes the moves of least regret, and more of them while the rest could still matter."""
         assert self._fragments and self._fragments.relaxed, "relax the fragments first"
         floor, tables = self._fragments.relaxed.bound, self._bench.tables
-        model, wanted, covered = (
-            FragmentModel(tables, self._bench.day),
-            _FIRST_MOVES_A_REQUEST * tables.requests,
-            -1.0,
-        )
+        model = FragmentModel(tables, self._bench.day)
+        wanted, covered = _FIRST_MOVES_A_REQUEST * tables.requests, -1.0
         while not budget.exhausted() and covered < self._room_above(floor):
             relaxed, margin = self._fragments.within(self._room_above(floor), budget)
             ranked = np.argsort(relaxed.regret, kind="stable")
+            # With the first k moves in the model, every plan that it lacks has at least the k-th regret.
             regrets = np.minimum(np.r_[relaxed.regret[ranked], math.inf], margin)
-            count = min(
-                wanted, _MOST_MOVES, int(np.searchsorted(regrets[:-1], self._room_above(floor), "right"))
-            )
+            useful = int(np.searchsorted(regrets[:-1], self._room_above(floor), "right"))
+            count = min(wanted, useful, _MOST_MOVES)
             if regrets[count] <= covered and count < wanted:
                 return
             wanted, covered = 3 * wanted, float(regrets[count])

@@ -1,6 +1,5 @@
 """Operators that free some requests, and rebuild the routes around them with a MIP."""
 
-from collections.abc import Callable
 from functools import partial
 from itertools import pairwise
 
@@ -15,6 +14,7 @@ from shiftroute.heuristics.darp.walker import Garage
 from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
 from shiftroute.matheuristics.darp.groups import Group
+from shiftroute.matheuristics.darp.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
 from shiftroute.matheuristics.darp.parameters import RepairParameters
 from shiftroute.matheuristics.darp.recombining import partition, recombine
 from shiftroute.models.job import Job
@@ -23,41 +23,12 @@ from shiftroute.problems.darp.tables import Route
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
 
-# (bench, solution, a request to start from, random numbers) -> requests, those to be freed first
-Neighbourhood = Callable[[Workbench, Solution, int, Generator], list[int]]
-
 # For each request that is freed, so many more are in the routes that may change.
 _GROUPED_A_FREED = 5
 _MOST_FRAGMENTS = 1500
 _MOST_FREED = 20
 _MOST_ROUNDS = 8
 _NEW_PLANS_TO_RECOMBINE = 20
-
-
-def related_requests(bench: Workbench, solution: Solution, seed: int, rng: Generator) -> list[int]:
-    return bench.mix.neighbours[seed].tolist()
-
-
-def time_slice(bench: Workbench, solution: Solution, seed: int, rng: Generator) -> list[int]:
-    middle, near = bench.tables.earliest + bench.tables.latest, bench.mix.neighbours[seed]
-    return near[np.argsort(np.abs(middle[near] - middle[seed]), kind="stable")].tolist()
-
-
-def one_route(bench: Workbench, solution: Solution, seed: int, rng: Generator) -> list[int]:
-    """The seed's fellow passengers, for the routes nearby to take over."""
-    route = next((route for route in solution.routes if seed in route), (seed,))
-    own = sorted(
-        (node for node in route if node < bench.tables.requests),
-        key=lambda node: abs(route.index(node) - route.index(seed)),
-    )
-    return list(dict.fromkeys(own + related_requests(bench, solution, seed, rng)))
-
-
-NEIGHBOURHOODS: dict[str, Neighbourhood] = {
-    "related-requests": related_requests,
-    "time-slice": time_slice,
-    "one-route": one_route,
-}
 
 
 class Repairer:
@@ -72,16 +43,10 @@ class Repairer:
 
     def operators(self) -> list[Operator[Solution]]:
         """The repairs, which feed the pool of routes, and set partitioning, which waits until they have."""
-        first_size, count = self._parameters.free_requests, max(2, self._bench.tables.requests)
+        first = self._parameters.free_requests
+        largest = max(2, min(self._bench.tables.requests, max(first, _MOST_FREED)))
         repairs = [
-            Operator(
-                name,
-                partial(
-                    self._repair,
-                    choose,
-                    AdaptiveSize(first_size, 2, min(count, max(first_size, _MOST_FREED))),
-                ),
-            )
+            Operator(name, partial(self._repair, choose, AdaptiveSize(first, 2, largest)))
             for name, choose in NEIGHBOURHOODS.items()
         ]
         return [*repairs, Operator("set-partitioning", self._recombine_when_due)]
@@ -90,16 +55,14 @@ class Repairer:
         self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator
     ) -> Solution | None:
         seed = rng.integers(solution.tables.requests) if solution.feasible else rng.choice(solution.left_out)
-        related = choose(self._bench, solution, int(seed), rng)
+        related = choose(self._bench, solution, int(seed))
         group = Group.around(solution, related, _GROUPED_A_FREED * int(size))
         day = new_day(group.tables)
         freed = group.among(related[: int(size)])
         arcs = day.arcs & _arcs_around(group, freed)
         # The fragment model learns of waiting only by cuts, which takes more rounds than a repair has.
-        waiting_is_free = not group.tables.price.any()
-        if waiting_is_free and (
-            fragments := all_fragments(group.tables, day, arcs, _MOST_FRAGMENTS, self._budget)
-        ):
+        most = 0 if group.tables.price.any() else _MOST_FRAGMENTS
+        if most and (fragments := all_fragments(group.tables, day, arcs, most, self._budget)):
             model = FragmentModel(group.tables, day)
             model.allow(fragments, arcs)
             repaired, used = self._solve_fragments(model, group)

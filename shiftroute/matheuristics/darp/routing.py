@@ -17,7 +17,7 @@ from shiftroute.search.lns import lns
 from shiftroute.search.operators import Operator
 from shiftroute.search.run import Run
 
-# Past this, OR-Tools needs most of a minute for a first plan, and its matrices take gigabytes.
+# OR-Tools' first plan takes seconds at half this size, and its matrices grow with the square of it.
 MOST_REQUESTS_ROUTED = 400
 _GROUP_SIZE = 30
 _GROUP_SECONDS = 0.5
@@ -49,20 +49,17 @@ class Router:
         self._bench, self._parameters, self._budget, self._rng = bench, parameters, budget, rng
         self._garage = bench.garage(rng)
 
-    def route_all(self, start: Sequence[Route]) -> Solution | None:
+    def route_all(self, start: Sequence[Route]) -> None:
         """Offers each plan as it appears. OR-Tools has no seed, so the requests are shuffled instead."""
-        tables, best = self._bench.tables, None
+        tables = self._bench.tables
         shuffled = Group.of(tables, self._rng.permutation(tables.requests), tables.limits.vehicles, start)
 
         def on_routes(routes: list[Route]) -> None:
-            nonlocal best
             if solution := self._garage.adopt(shuffled.whole_plan(routes)):
-                best = solution
                 self._bench.pool.add(solution)
                 self._bench.run.board.offer(solution, "ortools")
 
         self._route(shuffled.tables, shuffled.routes, self._budget, on_routes)
-        return best
 
     def operator(self) -> Operator[Solution]:
         return Operator("ortools-groups", self._route_group)

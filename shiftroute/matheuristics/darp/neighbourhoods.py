@@ -1,0 +1,35 @@
+"""Which requests a repair frees."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.heuristics.darp.workbench import Workbench
+
+# (bench, solution, a request to start from) -> requests, those to be freed first
+Neighbourhood = Callable[[Workbench, Solution, int], list[int]]
+
+
+def related_requests(bench: Workbench, solution: Solution, seed: int) -> list[int]:
+    return bench.mix.neighbours[seed].tolist()
+
+
+def time_slice(bench: Workbench, solution: Solution, seed: int) -> list[int]:
+    middle, near = bench.tables.earliest + bench.tables.latest, bench.mix.neighbours[seed]
+    return near[np.argsort(np.abs(middle[near] - middle[seed]), kind="stable")].tolist()
+
+
+def one_route(bench: Workbench, solution: Solution, seed: int) -> list[int]:
+    """The seed's fellow passengers, for the routes nearby to take over."""
+    route = next((route for route in solution.routes if seed in route), (seed,))
+    apart = {node: abs(position - route.index(seed)) for position, node in enumerate(route)}
+    own = sorted((node for node in route if node < bench.tables.requests), key=apart.__getitem__)
+    return list(dict.fromkeys(own + related_requests(bench, solution, seed)))
+
+
+NEIGHBOURHOODS: dict[str, Neighbourhood] = {
+    "related-requests": related_requests,
+    "time-slice": time_slice,
+    "one-route": one_route,
+}
