@@ -40,7 +40,7 @@ def test_every_step_of_a_random_walk_is_valid_costed_right_and_as_early_as_can_b
 
 @pytest.mark.parametrize("seed", range(20))
 def test_distances_computed_on_the_fly_agree_with_the_checker(monkeypatch, seed):
-    monkeypatch.setattr(data, "_MOST_PLACES_TABULATED", 0)
+    monkeypatch.setattr("shiftroute.heuristics.travel._MOST_PLACES_TABULATED", 0)
     walker = new_walker(Tables(random_day(seed, roles=8, workers=3)))
     walker.advance(200, 10.0)
     assert_checker_agrees(walker.best())

@@ -1,6 +1,6 @@
 """The default dial-a-ride method.
 
-One thread lets OR-Tools build routes, and takes them on by ruin and recreate, set partitioning and OR-Tools
+OR-Tools builds routes. One thread takes them on by ruin and recreate, set partitioning and OR-Tools
 again. Another works on the proof, and joins the search when it can do no more.
 """
 
@@ -36,15 +36,11 @@ def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> 
         return
     bench, prover = opened
     bench.pools_every_batch = bench.tables.requests <= MOST_REQUESTS_ROUTED
+    _build(bench, run.rng)
     if run.threads == 1:
-        _build(bench, run.rng)
         _prove(bench, prover, 0.5, run.rng)
         _improve(bench, run.rng)
         return
-
-    def lead(rng: Generator) -> None:
-        _build(bench, rng)
-        _improve(bench, rng)
 
     def prove(rng: Generator) -> None:
         _prove(bench, prover, 0.95, rng)
@@ -53,7 +49,11 @@ def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> 
     def follow(rng: Generator) -> None:
         bench.search(run.budget.phase(), rng)
 
-    roles: list[Callable[[Generator], None]] = [lead, prove, *[follow] * (run.threads - 2)]
+    roles: list[Callable[[Generator], None]] = [
+        partial(_improve, bench),
+        prove,
+        *[follow] * (run.threads - 2),
+    ]
     run.side_by_side(
         [partial(role, rng) for role, rng in zip(roles, run.rng.spawn(run.threads), strict=True)]
     )
