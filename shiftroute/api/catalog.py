@@ -29,7 +29,7 @@ class Problem:
     summary: str
     instance_formats: dict[str, str]
     """Modules with `recognises(document)` and `read(document)`."""
-    plan_format: str
+    plan_format: str | None
     """A module with `recognises(document)`, `read(document, instance)` and `write(instance, plan)`."""
     methods: dict[str, Method]
     bounding_method: str
@@ -175,6 +175,51 @@ PROBLEMS = {
                 "The shuttle thesis's descent with move, swap and 2-opt*, under a threshold. No bound.",
                 "heuristics.darp.vnd:vnd",
                 "heuristics.darp.parameters:DescentParameters",
+            ),
+        },
+        bounding_method="exact",
+    ),
+    "shuttle": Problem(
+        sense="min",
+        instance="problems.shuttle:Instance",
+        plan="problems.shuttle:Plan",
+        checker="problems.shuttle.checker:check",
+        generator="generators.shuttle:generate",
+        generator_options="generators.shuttle:Options",
+        model="models.shuttle.user_model:build_model",
+        summary="reports.shuttle:plan_lines",
+        instance_formats={},
+        plan_format=None,
+        methods={
+            "auto": Method(
+                "A bound, ruin and recreate over duties and tours, then MIP repairs and OR-Tools.",
+                "matheuristics.shuttle.auto:auto",
+                "heuristics.shuttle.parameters:SearchParameters",
+            ),
+            "exact": Method(
+                "One MIP of schedule and tours, if it is small enough: proves the optimum, or reports a gap.",
+                "matheuristics.shuttle.exact:exact",
+                "matheuristics.shuttle.parameters:StartParameters",
+            ),
+            "heuristic": Method(
+                "Compiled ruin and recreate over duties and tours. No LP or MIP, and so no bound.",
+                "heuristics.shuttle.workbench:heuristic",
+                "heuristics.shuttle.parameters:SearchParameters",
+            ),
+            "lns-mip": Method(
+                "Adaptive large neighbourhood search: a MIP repairs the schedule, at the tours' prices.",
+                "matheuristics.shuttle.mip_search:lns_mip",
+                "matheuristics.shuttle.parameters:LnsParameters",
+            ),
+            "vns-mip": Method(
+                "Variable neighbourhood search: growing shakes, each followed by a descent of MIP repairs.",
+                "matheuristics.shuttle.mip_search:vns_mip",
+                "matheuristics.shuttle.parameters:RepairParameters",
+            ),
+            "lns-vnd": Method(
+                "The thesis's method: LNS for the schedule, and its descent for the tours. No bound.",
+                "heuristics.shuttle.thesis.method:lns_vnd",
+                "heuristics.shuttle.parameters:ThesisParameters",
             ),
         },
         bounding_method="exact",

@@ -52,7 +52,11 @@ def _recognise(document: Document) -> str:
 
 def _is_plan(document: Document, problem: Problem) -> bool:
     own_keys = document.fields.keys() & load(problem.plan).model_fields.keys()
-    return bool(own_keys or load(problem.plan_format).recognises(document))
+    return bool(own_keys) or _is_public_plan(document, problem)
+
+
+def _is_public_plan(document: Document, problem: Problem) -> bool:
+    return problem.plan_format is not None and bool(load(problem.plan_format).recognises(document))
 
 
 def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
@@ -62,8 +66,8 @@ def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
         document = Document.open(Path(path))
         if "format" in document.fields:
             plan = validate(load(problem.plan), native.plan_in_result(document.fields, instance.problem))
-        elif load(problem.plan_format).recognises(document):
-            plan = load(problem.plan_format).read(document, instance)
+        elif _is_public_plan(document, problem):
+            plan = public_plan_format(instance).read(document, instance)
         elif document.fields:
             plan = validate(load(problem.plan), document.fields)
         else:
@@ -97,7 +101,13 @@ def instance_file_kind(path: Path) -> str:
 
 
 def export_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
-    write_text(path, load(problem_of(instance).plan_format).write(instance, plan))
+    write_text(path, public_plan_format(instance).write(instance, plan))
+
+
+def public_plan_format(instance: BaseInstance) -> Any:
+    if (module := problem_of(instance).plan_format) is None:
+        raise InputError(f"--export: {instance.problem} plans have no public format; use --out")
+    return load(module)
 
 
 def schema(problem: str) -> dict[str, Any]:

@@ -175,6 +175,7 @@ def _result(instance: BaseInstance, request: Request, parameters: dict[str, Any]
         gap=gap,
         terms=verdict.terms if verdict else {},
         fitness=verdict.fitness if verdict else {},
+        worst=verdict.worst if verdict else None,
         notes=board.notes + (board.best.remarks() if board.best else []),
         settings=settings.model_dump(exclude={"seed"}) | limits,
         parameters=parameters,

@@ -44,6 +44,8 @@ def solve(
     if export:
         check_output(export, file, *([out] if out else []))
     instance = files.read(file, format=format)
+    if export:
+        files.public_plan_format(instance)
     progress = ProgressDisplay()
     request = Request(settings, method, parameters, start, progress, options.STARTED)
     with halting_on_signals(request.halt):  # also while writing: a second Ctrl-C must not lose the plan

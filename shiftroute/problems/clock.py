@@ -5,7 +5,9 @@ from collections.abc import Iterable, Sequence
 
 from shiftroute.errors import quote, some
 
-DAY = 24 * 60
+HOUR = 60
+HOURS_A_DAY = 24
+DAY = HOURS_A_DAY * HOUR
 
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,3})(?:[:.h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d))?)?"

@@ -23,6 +23,7 @@ Location = tuple[str | int, ...]
 
 MAX_MINUTES = 1_000_000
 MAX_AMOUNT = 1_000_000_000
+LEAST_COST = 1e-4
 
 
 class FieldError(ValueError):
@@ -103,6 +104,14 @@ def _times_in_order(pair: tuple[float, float]) -> tuple[float, float]:
     return pair
 
 
+def _not_too_faint(cost: float) -> float:
+    if 0 < cost < LEAST_COST:
+        raise ValueError(
+            f"{cost:g} is lost in a solver's tolerances; use 0, or scale costs to {LEAST_COST:g} or more"
+        )
+    return cost
+
+
 def _fold(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
@@ -117,6 +126,7 @@ Name = Annotated[
 Number = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]
 Whole = Annotated[int, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]
 Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]
+Cost = Annotated[Amount, AfterValidator(_not_too_faint)]
 Weight = Annotated[float, Field(ge=0, le=1e12), BeforeValidator(_no_boolean)]
 Score = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_boolean)]
 Minutes = Annotated[
@@ -150,7 +160,7 @@ def require_known(kind: str, name: str | None, known: Collection[str], *location
 
 def require_at_most(record: Record, lower: str, upper: str) -> None:
     low, high = getattr(record, lower), getattr(record, upper)
-    if low > high:
+    if high is not None and low > high:
         raise ValueError(f"{lower} ({low}) is above {upper} ({high}); lower it")
 
 

@@ -21,6 +21,8 @@ class Verdict:
     violations: tuple[Violation, ...]
     fitness: dict[str, float] = field(default_factory=dict)
     """Each soft rule's score from 0 to 1, for the problems that define one."""
+    worst: float | None = None
+    """The cost of the worst plan, for the problems that have such a yardstick."""
 
     @property
     def feasible(self) -> bool:
@@ -37,5 +39,6 @@ class Verdict:
             "terms": self.terms,
             "amounts": self.amounts,
             "fitness": self.fitness,
+            "worst": self.worst,
             "violations": [asdict(violation) for violation in self.violations],
         }

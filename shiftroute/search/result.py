@@ -58,6 +58,7 @@ class Result:
     trace: list[Event] = field(repr=False)
     plan: BasePlan | None = field(repr=False)
     fitness: dict[str, float] = field(repr=False, default_factory=dict)
+    worst: float | None = field(repr=False, default=None)
 
     def to_dict(self) -> dict[str, Any]:
         return {

@@ -1,16 +1,18 @@
 """Everything that a method is handed besides its instance and parameters."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Generic
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from shiftroute.problems.base import BasePlan
 from shiftroute.search.budget import Budget
 from shiftroute.search.scoreboard import S, Scoreboard
+
+Answer = TypeVar("Answer")
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,19 @@ class Run(Generic[S]):
     def on_all_threads(self, work: Callable[[Budget, np.random.Generator], object], budget: Budget) -> None:
         """Each thread gets its own copy of the budget, and its own random numbers."""
         self.side_by_side([partial(work, replace(budget), rng) for rng in self.rng.spawn(self.threads)])
+
+    def for_each(self, work: Callable[..., Answer], *arguments: Iterable[Any]) -> list[Answer]:
+        """Like `map`, on all threads."""
+        tasks = list(zip(*arguments, strict=True))
+        untaken = iter(range(len(tasks)))  # taking from it is atomic
+        answers: dict[int, Answer] = {}
+
+        def take_tasks() -> None:
+            for index in untaken:
+                answers[index] = work(*tasks[index])
+
+        self.side_by_side([take_tasks] * max(1, min(self.threads, len(tasks))))
+        return [answers[index] for index in range(len(answers))]
 
     def side_by_side(self, tasks: Sequence[Callable[[], object]]) -> None:
         """Runs each task in a thread. Compiled kernels and MIP solves leave the interpreter free."""

@@ -62,7 +62,7 @@ def test_every_order_of_stops_is_judged_and_costed_as_by_the_checker_and_keeps_i
     instance = random_rides(seed)
     garage = garage_for(instance)
     for order in (*orders(["r0", "r1", "r2"]), *orders(["r0", "r1"]), *orders(["r2"])):
-        (route,) = indexed_routes(garage.tables, rides_plan(" ".join(order)))
+        (route,) = indexed_routes(garage.tables.ids, rides_plan(" ".join(order)))
         cost = cost_of_routes(garage) if garage.load([route]) else math.inf
         assert cost == pytest.approx(route_cost(instance, order), abs=1e-6)
         legs = pairwise([garage.tables.start, *route, garage.tables.end])
@@ -114,7 +114,7 @@ def test_every_fragment_is_found_or_outdone_by_one_that_is(seed):
     garage = garage_for(random_rides(seed, requests=4))
     tables, day = garage.tables, garage.day
     found = all_fragments(tables, day, day.arcs, 10_000, Budget())
-    routes = [indexed_routes(tables, rides_plan(" ".join(order)))[0] for order in orders(tables.ids)]
+    routes = [indexed_routes(tables.ids, rides_plan(" ".join(order)))[0] for order in orders(tables.ids)]
     feasible = (
         r for r in routes if waiting_cost(day, garage.line, [tables.start, *r, tables.end]) < math.inf
     )
@@ -187,7 +187,7 @@ def test_the_or_tools_model_takes_exactly_the_valid_routes_and_costs_them_rightl
     first_only = routing._settings(RoutingParameters(), 1, math.inf)
     model.routing.CloseModelWithParameters(first_only)
     for order in list(orders(tables.ids))[seed % 3 :: 3]:
-        (route,) = indexed_routes(tables, rides_plan(" ".join(order)))
+        (route,) = indexed_routes(tables.ids, rides_plan(" ".join(order)))
         found = model.routing.SolveFromAssignmentWithParameters(model.assignment_of([route]), first_only)
         legs = pairwise([model.routing.Start(0), *route, model.routing.End(0)])
         taken = found and all(found.Value(model.routing.NextVar(tail)) == head for tail, head in legs)
@@ -197,10 +197,10 @@ def test_the_or_tools_model_takes_exactly_the_valid_routes_and_costs_them_rightl
 
 def test_or_tools_goes_on_from_the_routes_that_it_is_given():
     tables, found = Tables.of(lane()), []
-    apart = indexed_routes(tables, rides_plan("+ann -ann", "+bob -bob"))
+    apart = indexed_routes(tables.ids, rides_plan("+ann -ann", "+bob -bob"))
     routing.route(tables, apart, RoutingParameters(), 5, math.inf, found.append, lambda: False)
     assert found[0] == apart
-    assert [route[:2] for route in found[-1]] == [indexed_routes(tables, rides_plan(SHARED_RIDE))[0][:2]]
+    assert [route[:2] for route in found[-1]] == [indexed_routes(tables.ids, rides_plan(SHARED_RIDE))[0][:2]]
 
 
 @pytest.mark.parametrize(
@@ -220,7 +220,7 @@ def test_or_tools_keeps_a_ride_whose_limit_is_just_its_direct_drive():
 
 def test_at_one_place_and_time_passengers_get_out_before_others_get_in():
     garage = garage_for(lane({"requests.1.pickup": {"place": "town", "window": [100, 100]}}))
-    solution = garage.adopt(indexed_routes(garage.tables, rides_plan("+ann +bob -bob -ann")))
+    solution = garage.adopt(indexed_routes(garage.tables.ids, rides_plan("+ann +bob -bob -ann")))
     assert solution.plan() == rides_plan("+ann@78 -ann@100 +bob@100 -bob@100")
 
 

@@ -40,6 +40,7 @@ class Day(NamedTuple):
     setting: Records
     nodes: Records
     arcs: Flags
+    """Empty if none is ruled out beforehand."""
     distances: Floats
     minutes: Floats
     points: Floats
@@ -77,7 +78,7 @@ class Desk(NamedTuple):
     """The routes that have changed."""
 
 
-def new_day(tables: Tables) -> Day:
+def new_day(tables: Tables, *, prune: bool = True) -> Day:
     roads, limits = tables.roads, tables.limits
     setting = np.zeros(1, SETTING)[0]
     setting["requests"], setting["vehicles"] = tables.requests, limits.vehicles
@@ -85,7 +86,8 @@ def new_day(tables: Tables) -> Day:
     setting["fixed_cost"], setting["per_distance"] = tables.fixed_cost, tables.per_distance
     setting["waits"], setting["per_left_out"] = tables.price.any(), _cost_of_leaving_out(tables)
     setting["pace"], setting["radius"] = roads.pace, roads.radius
-    return Day(setting, _nodes(tables), possible_arcs(tables), *matrices(roads), roads.points)
+    arcs = possible_arcs(tables) if prune else np.zeros((0, 0), dtype=bool)
+    return Day(setting, _nodes(tables), arcs, *matrices(roads), roads.points)
 
 
 def _cost_of_leaving_out(tables: Tables) -> float:

@@ -50,13 +50,18 @@ def insert_as_chosen(day: Day, tour: Tour, line: Line, desk: Desk, request: int)
 
 
 @helper
+def _may_follow(day: Day, tail: int, head: int) -> bool:
+    return bool(not len(day.arcs) or day.arcs[day.nodes[tail].row, day.nodes[head].row])
+
+
+@helper
 def _scan_route(day: Day, tour: Tour, line: Line, desk: Desk, request: int, route: int) -> None:
     stops, pickup, tail = tour.stops, day.nodes[request], start_of(day, route)
     seats_left = day.setting.seats - pickup.boarding
     while stops[tail].after != NOBODY and stops[tail].early <= pickup.latest + EPSILON:
         stop = stops[tail]
         in_time = stops[stop.after].late >= pickup.earliest + pickup.service - EPSILON
-        if in_time and stop.on_board <= seats_left and day.arcs[day.nodes[tail].row, request]:
+        if in_time and stop.on_board <= seats_left and _may_follow(day, tail, request):
             _try_pickup(day, tour, line, desk, request, route, tail)
         tail = stop.after
 
@@ -72,7 +77,7 @@ def _try_pickup(day: Day, tour: Tour, line: Line, desk: Desk, request: int, rout
     waiting = pickup.price * (early - pickup.free_at)
     straight_on = (request, early, 0.0, added, spare - gap_in)
     _try_delivery(day, tour, line, desk, request, route, tail, straight_on, head, pickup.latest, waiting)
-    if not day.arcs[request, day.nodes[head].row]:
+    if not _may_follow(day, request, head):
         return
     leg_out = distance(day, request, head)
     ridden, added = gap(day, request, head, leg_out), added + leg_out
@@ -109,7 +114,7 @@ def _try_delivery(
     """`waiting` is the least that waiting for the pickup costs."""
     tail, early, ridden, added, spare = approach
     node = request + day.setting.requests
-    if not day.arcs[node, day.nodes[head].row]:
+    if not _may_follow(day, node, head):
         return
     delivery, leg_in, leg_out = day.nodes[node], distance(day, tail, node), distance(day, node, head)
     detour = day.setting.per_distance * (added + leg_in + leg_out)

@@ -34,11 +34,14 @@ class Solution:
         return np.setdiff1d(np.arange(self.tables.requests), served)
 
     def plan(self) -> Plan:
-        """Of the cheapest times, those with the shortest rides."""
+        return named_plan(self.tables, *self.timed())
+
+    def timed(self) -> tuple[list[Route], Floats]:
+        """The routes, and each node's time: of the cheapest times, those with the shortest rides."""
         tables, line, times = self.tables, new_line(self.day), np.zeros(self.tables.nodes)
         for route in self.routes:
             time_stops(self.day, line, np.array([tables.start, *route, tables.end]), times)
-        return named_plan(tables, [_out_before_in(tables, route, times) for route in self.routes], times)
+        return [_out_before_in(tables, route, times) for route in self.routes], times
 
     def remarks(self) -> list[str]:
         if self.feasible:

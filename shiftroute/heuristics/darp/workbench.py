@@ -56,7 +56,7 @@ class Workbench:
         self.day = new_day(tables)
         self.pool, self.pools_every_batch = RoutePool(), False
         if isinstance(run.start, Plan):
-            if start := self.garage(run.rng).adopt(indexed_routes(tables, run.start)):
+            if start := self.garage(run.rng).adopt(indexed_routes(tables.ids, run.start)):
                 run.board.offer(start, "start")
             else:
                 log.warning("The starting plan is feasible only by rounding, so the search starts afresh.")

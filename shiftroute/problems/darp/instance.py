@@ -2,13 +2,13 @@
 
 from typing import Annotated, ClassVar, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
 from shiftroute.errors import quote
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.clock import doubts_about_hours, like_hours
 from shiftroute.problems.fields import (
-    Amount,
+    Cost,
     FieldError,
     Interval,
     Minutes,
@@ -22,20 +22,8 @@ from shiftroute.problems.places import Place, Travel, require_travel
 
 MAX_REQUESTS = 5_000
 MAX_PLACES = 20_000
-LEAST_COST = 1e-4
 
 Count = Annotated[Whole, Field(ge=1, le=100_000)]
-
-
-def _not_too_faint(cost: float) -> float:
-    if 0 < cost < LEAST_COST:
-        raise ValueError(
-            f"{cost:g} is lost in a solver's tolerances; use 0, or scale costs to {LEAST_COST:g} or more"
-        )
-    return cost
-
-
-Cost = Annotated[Amount, AfterValidator(_not_too_faint)]
 
 
 class Call(Record):

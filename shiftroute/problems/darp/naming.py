@@ -1,6 +1,6 @@
 """Routes of nodes, to and from plans in the user's names."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.darp import plan
@@ -21,10 +21,10 @@ def named_plan(tables: Tables, routes: Iterable[Route], times: Floats | None) ->
     return plan.Plan(routes=tuple(plan.Route(stops=tuple(map(stop, route))) for route in in_order))
 
 
-def indexed_routes(tables: Tables, named: plan.Plan) -> list[Route]:
-    pickup = {name: node for node, name in enumerate(tables.ids)}
+def indexed_routes(ids: Sequence[str], named: plan.Plan) -> list[Route]:
+    pickup = {name: node for node, name in enumerate(ids)}
     return [
-        tuple(pickup[stop.request] + tables.requests * (stop.action == "delivery") for stop in route.stops)
+        tuple(pickup[stop.request] + len(ids) * (stop.action == "delivery") for stop in route.stops)
         for route in named.routes
         if route.stops
     ]

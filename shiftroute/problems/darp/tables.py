@@ -68,8 +68,8 @@ class Tables:
         loads = np.array([request.load for request in requests], dtype=np.int64)
         boarding = np.r_[loads, -loads, 0, 0]
         opens, closes = _windows(calls + depots, float((service + roads.slowest).sum()))
-        rides = np.array([_or_infinite(instance.ride_limit(request)) for request in requests])
-        limits = map(_or_infinite, (fleet.seats, fleet.max_duration, fleet.max_driving))
+        rides = np.array([or_infinite(instance.ride_limit(request)) for request in requests])
+        limits = map(or_infinite, (fleet.seats, fleet.max_duration, fleet.max_driving))
         return cls(
             ids=tuple(request.id for request in requests),
             limits=Limits(min(fleet.vehicles or len(requests), len(requests)), *limits),
@@ -86,7 +86,7 @@ class Tables:
             lead=service[: len(requests)] + rides,
             earliest=opens,
             latest=closes,
-        )._tightened()
+        ).tightened()
 
     def part(self, requests: Ints, vehicles: int) -> Self:
         """The instance of these requests alone, numbered afresh in this order."""
@@ -174,7 +174,7 @@ class Tables:
         out, home = self.least_gap(start, pickups), self.least_gap(deliveries, start + 1)
         return out, self.least_gap(pickups, deliveries), home
 
-    def _tightened(self) -> Self:
+    def tightened(self) -> Self:
         count, earliest, latest = self.requests, self.opens.copy(), self.closes.copy()
         pickup, delivery = slice(count), slice(count, 2 * count)
         out, ride, home = self.least_gaps_alone()
@@ -185,7 +185,7 @@ class Tables:
         return replace(self, earliest=earliest, latest=latest)
 
 
-def _or_infinite(limit: float | None) -> float:
+def or_infinite(limit: float | None) -> float:
     return math.inf if limit is None else float(limit)
 
 

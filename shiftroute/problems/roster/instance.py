@@ -1,7 +1,6 @@
 """A rostering instance, and the checks that its parts fit together."""
 
 from collections.abc import Collection
-from datetime import date
 from functools import cached_property
 from typing import Annotated, ClassVar, Self
 
@@ -19,8 +18,8 @@ from shiftroute.problems.fields import (
     require_known,
     require_unique,
 )
-from shiftroute.problems.roster.horizon import Horizon
-from shiftroute.problems.roster.parts import Contract, Date, Demand, Employee, Request, Shift, Skill, Weights
+from shiftroute.problems.horizon import Date, Horizon, horizon_from
+from shiftroute.problems.roster.parts import Contract, Demand, Employee, Request, Shift, Skill, Weights
 
 MAX_DAYS = 1_100
 MAX_EMPLOYEES = 5_000
@@ -53,7 +52,7 @@ class Instance(BaseInstance):
 
     @cached_property
     def horizon(self) -> Horizon:
-        return Horizon(self.days, date.fromisoformat(self.start) if self.start else None)
+        return horizon_from(self.start, self.days)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
@@ -87,12 +86,10 @@ class Instance(BaseInstance):
 
 def _check_size(instance: Instance) -> None:
     for key, most in MAX_CELLS.items():
-        if (cells := len(getattr(instance, key)) * instance.days * len(instance.shifts)) > most:
+        if (cells := len(getattr(instance, key)) * instance.horizon.days * len(instance.shifts)) > most:
             raise FieldError(
                 (key,), f"{key} x days x shifts is {cells:,}, and the limit is {most:,}; split it up"
             )
-    if instance.start and instance.start > "9000":
-        raise FieldError(("start",), f"{quote(instance.start)} is too far ahead; check the year")
 
 
 def _check_shifts(instance: Instance) -> None:
@@ -122,7 +119,7 @@ def _check_employees(instance: Instance) -> None:
         for name in employee.skills:
             require_known("skill", name, skills, "employees", index, "skills")
         for days in employee.days_off:
-            _check_days(instance, days, "employees", index, "days_off")
+            instance.horizon.require_inside(days, "employees", index, "days_off")
 
 
 def _check_shift_limits(owner: Contract, shifts: Collection[str], *location: str | int) -> None:
@@ -142,7 +139,7 @@ def _check_demand(instance: Instance) -> None:
         require_known("skill", row.skill, skills, "demand", index, "skill")
         if skills and row.skill is None:
             raise FieldError(("demand", index, "skill"), f"is missing; use one of: {some(list(skills))}")
-        _check_days(instance, row.day, "demand", index, "day")
+        instance.horizon.require_inside(row.day, "demand", index, "day")
         days = row.day if row.day in (None, *WEEKDAYS) else instance.horizon.resolve(row.day)[0]
         if (first := first_seen.setdefault((days, row.shift, row.skill), index)) != index:
             raise FieldError(("demand", index), f"repeats the day, shift and skill of item {first}; keep one")
@@ -153,18 +150,7 @@ def _check_requests(instance: Instance) -> None:
     for index, request in enumerate(instance.requests):
         require_known("employee", request.employee, employees, "requests", index, "employee")
         require_known("shift", request.shift, shifts, "requests", index, "shift")
-        _check_days(instance, request.day, "requests", index, "day")
-
-
-def _check_days(instance: Instance, days: int | str | None, *location: str | int) -> None:
-    if days is None or days in WEEKDAYS:
-        return
-    if isinstance(days, str) and instance.start is None:
-        raise FieldError(location, f"{quote(days)} is a date, but the roster has none; add start")
-    horizon = instance.horizon
-    if not 0 <= horizon.resolve(days)[0] < instance.days:
-        inside = f"{horizon.label(0)} to {horizon.label(instance.days - 1)}"
-        raise FieldError(location, f"{quote(days)} is outside the roster; use {inside}")
+        instance.horizon.require_inside(request.day, "requests", index, "day")
 
 
 def _ids(items: Collection[Shift | Skill | Contract]) -> dict[str, None]:

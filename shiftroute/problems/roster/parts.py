@@ -1,38 +1,18 @@
 """The parts of a rostering instance."""
 
 import re
-from datetime import date
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from shiftroute.errors import quote, some, unknown
 from shiftroute.problems.clock import DAY
-from shiftroute.problems.dates import WEEKDAYS, parse_date, parse_weekday
+from shiftroute.problems.dates import WEEKDAYS, parse_weekday
 from shiftroute.problems.fields import Amount, AnyCase, FieldError, Minutes, Name, Record, Whole
+from shiftroute.problems.horizon import Days
 
 NO_LIMIT = -1
 MAX_PEOPLE = 100_000
-
-
-def _iso_date(value: Any) -> str:
-    if not isinstance(value, date | str):
-        raise ValueError(f'{quote(value)} is not a date; write one in quotes, as in "2027-01-04"')
-    return parse_date(str(value)).isoformat()
-
-
-def _days(value: Any) -> int | str:
-    if isinstance(value, str) and not value.strip().isdecimal():
-        if not parse_weekday(value) and re.search(r"^\D*$|\.\.| to ", value):
-            raise ValueError(
-                f'{quote(value)} is not one day; list each date, number or weekday ("sat") alone'
-            )
-        return parse_weekday(value) or _iso_date(value)
-    if isinstance(value, date):
-        return _iso_date(value)
-    if isinstance(value, bool) or not isinstance(value, int | float | str) or float(value) % 1:
-        raise ValueError(f'{quote(value)} is not a day; write a number from 0, a date, or a weekday ("mon")')
-    return int(value)
 
 
 def _by_weekday(value: Any) -> Any:
@@ -67,9 +47,6 @@ def _as_list(value: Any) -> Any:
     return value if value is None or isinstance(value, list | tuple) else [value]
 
 
-Date = Annotated[str, BeforeValidator(_iso_date), WithJsonSchema({"type": "string"})]
-# A day's number from 0, its date, or a weekday, which stands for all such days.
-Days = Annotated[int | str, BeforeValidator(_days)]
 Limit = Annotated[Whole, Field(ge=NO_LIMIT)]
 MinutesLimit = Annotated[
     Limit, BeforeValidator(_hours_and_minutes), WithJsonSchema({"type": ["integer", "string"], "minimum": -1})

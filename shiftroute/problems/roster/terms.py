@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from shiftroute.errors import quote
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS
-from shiftroute.problems.roster.horizon import Horizon
+from shiftroute.problems.horizon import Horizon
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.parts import NO_LIMIT, Contract, Employee
 

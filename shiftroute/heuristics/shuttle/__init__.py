@@ -1,0 +1,1 @@
+"""Compiled search for flexible shifts with staff transport."""

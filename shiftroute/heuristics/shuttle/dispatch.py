@@ -1,0 +1,59 @@
+"""A day's tours while its rides come and go. The dial-a-ride kernels do the work.
+
+Those kernels have a fixed set of requests, so a day keeps spare ones, and a new ride is written over a spare.
+"""
+
+import math
+from typing import NamedTuple
+
+from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
+from shiftroute.heuristics.darp.data import Day, Desk, Line, Tour
+from shiftroute.heuristics.darp.insertion import find_place
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.clock import HOUR
+from shiftroute.problems.shuttle.rides import LEAD_IN, Rides
+
+OFFICE = record(ints="spare workplaces", floats="waiting")
+
+
+class Dispatch(NamedTuple):
+    day: Day
+    current: Tour
+    trial: Tour
+    """Equal to `current` between steps."""
+    line: Line
+    desk: Desk
+    office: Records
+    spares: Ints
+    """The first `office.spare` of these requests are free."""
+    requests: Ints
+    """By worker and hour of travel: the request of that ride."""
+
+
+@routine
+def quote(dispatch: Dispatch, hour: int, origin: int, destination: int) -> float:
+    """What the ride adds to the trial tours at its best place, which `desk.choice` then holds.
+
+    The ride is written over the last spare request.
+    """
+    day, desk, request = dispatch.day, dispatch.desk, dispatch.spares[dispatch.office.spare - 1]
+    opens, ride = float(LEAD_IN + HOUR * hour), day.distances[origin, destination]
+    _describe(dispatch, request, origin, opens, opens + max(0.0, HOUR - ride), opens)
+    _describe(dispatch, request + day.setting.requests, destination, opens + min(ride, HOUR), opens + HOUR, opens + HOUR)
+    desk.choice.cost = math.inf
+    routes = min(dispatch.trial.totals.used + 1, day.setting.vehicles)
+    find_place(day, dispatch.trial, dispatch.line, desk, request, 0, routes)
+    return float(desk.choice.cost)
+
+
+@helper
+def _describe(dispatch: Dispatch, index: int, place: int, earliest: float, latest: float, free_at: float) -> None:
+    node = dispatch.day.nodes[index]
+    node.place, node.earliest, node.latest, node.free_at = place, earliest, latest, free_at
+    node.price = dispatch.office.waiting * node.boarding * (place < dispatch.office.workplaces)
+
+
+@entry
+def quote_rides(dispatch: Dispatch, rides: Rides, prices: Floats) -> None:
+    for index in range(len(prices)):
+        prices[index] = quote(dispatch, rides.hour[index], rides.origin[index], rides.destination[index])

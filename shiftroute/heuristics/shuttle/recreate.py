@@ -1,0 +1,121 @@
+"""A new duty for one worker, given everybody else's, with its rides priced by the tours.
+
+Quoting every possible ride would cost far more than the path search. So the search starts from old quotes and
+guesses, only the rides that it picks are quoted afresh, and it is repeated if they turn out dearer.
+"""
+
+import math
+from typing import NamedTuple
+
+from shiftroute.heuristics.chance import Dice, uniform
+from shiftroute.heuristics.compiling import Records, helper, record, routine
+from shiftroute.heuristics.shuttle.booking import place_at
+from shiftroute.heuristics.shuttle.data import Region, Week, hours_on_other_days, hours_penalty, offers_of
+from shiftroute.heuristics.shuttle.dispatch import Dispatch, quote
+from shiftroute.heuristics.shuttle.duties import duty_cost, label, trace
+from shiftroute.heuristics.shuttle.fares import Fares, fare, note_quote, quoted_now
+from shiftroute.heuristics.shuttle.states import AN_HOUR, Paths, Prices, lay_out
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.clock import HOURS_A_DAY
+from shiftroute.problems.shuttle.tables import HOME, TRAVEL
+
+# See `SearchParameters`.
+MIX = record(ints="tries", floats="breaks noise blink surprise")
+# A path search takes time with the square of its shifts. Past this many, it draws a sample.
+_MOST_OFFERS = 40
+_LONGEST_BREAK = 2
+
+
+class Planner(NamedTuple):
+    mix: Records
+    prices: Prices
+    paths: Paths
+    fares: Fares
+
+
+@routine
+def choose_duty(
+    region: Region,
+    week: Week,
+    dispatch: Dispatch,
+    planner: Planner,
+    worker: int,
+    day: int,
+    ceiling: float,
+    temperature: float,
+) -> bool:
+    """Writes it into the grid. False, with the worker at home, if none is found that adds under the ceiling."""
+    mix, prices, paths, fares, grid = planner.mix, planner.prices, planner.paths, planner.fares, week.grids[day]
+    fares.clock.now += 1
+    _price_work(region, week, planner, worker, day, mix.noise * temperature * (ceiling == math.inf), dispatch.desk.dice)
+    longest_break = _LONGEST_BREAK * (uniform(dispatch.desk.dice) < mix.breaks)
+    for tries_left in range(mix.tries + 1, -1, -1):
+        lay_out(region, prices, paths, 0, worker, day, longest_break)
+        label(region, prices, fares, paths, 0, worker, day)
+        hours, cost = _best_hours(region, week, paths, worker, day)
+        if cost > ceiling:
+            break
+        trace(region, prices, fares, paths, 0, worker, day, hours, grid)
+        if not _closes_second_spells(region, prices, grid, worker) and (
+            tries_left <= 2 or _surprise(region, dispatch, fares, grid, worker) <= mix.surprise
+        ):
+            return True
+    for hour in range(HOURS_A_DAY):
+        grid[worker, hour] = HOME
+    return False
+
+
+@helper
+def _price_work(region: Region, week: Week, planner: Planner, worker: int, day: int, noise: float, dice: Dice) -> None:
+    prices, (first, end) = planner.prices, offers_of(region, worker, day)
+    heeded = min(1 - planner.mix.blink, _MOST_OFFERS / (end - first))
+    for offer in range(first, end):
+        code = region.offers.items[offer]
+        shift, terms = region.shifts[code], prices.shifts[code]
+        terms.short = max(0, shift.min_hours - week.staffed[code])
+        terms.room = (shift.max_hours - week.staffed[code]) * (uniform(dice) < heeded)
+        reluctance = noise * uniform(dice)
+        for cell in range(shift.cell + shift.start, shift.cell + shift.end):
+            gain = region.setting.persons_short * (week.persons[cell] < shift.min_persons)
+            vacant = terms.room and week.persons[cell] < shift.max_persons
+            prices.cells[AN_HOUR, cell] = reluctance - gain if vacant else math.inf
+
+
+@helper
+def _best_hours(region: Region, week: Week, paths: Paths, worker: int, day: int) -> tuple[int, float]:
+    others, best, least = hours_on_other_days(week, worker, day), 0, math.inf
+    for hours in range(region.setting.daily_hours + 1):
+        cost = duty_cost(paths, 0, hours) + hours_penalty(region, worker, others + hours)
+        if cost < least:
+            best, least = hours, cost
+    return best, least - hours_penalty(region, worker, others)
+
+
+@helper
+def _closes_second_spells(region: Region, prices: Prices, grid: Ints, worker: int) -> bool:
+    """A path costs each spell as if it were alone in its shift. Hours that count on that are withdrawn."""
+    closed = False
+    for hour in range(HOURS_A_DAY):
+        code, earlier, in_a_row = grid[worker, hour], 0, 0
+        if code >= 0:
+            for before in range(hour):
+                same = grid[worker, before] == code
+                earlier, in_a_row = earlier + same, (in_a_row + 1) * same
+            terms = prices.shifts[code]
+            if earlier >= terms.room or in_a_row < terms.short <= earlier:
+                prices.cells[AN_HOUR, region.shifts[code].cell + hour], closed = math.inf, True
+    return closed
+
+
+@helper
+def _surprise(region: Region, dispatch: Dispatch, fares: Fares, grid: Ints, worker: int) -> float:
+    """Quotes the duty's rides, and returns how much dearer they are than was thought."""
+    surprise = 0.0
+    for hour in range(HOURS_A_DAY):
+        if grid[worker, hour] == TRAVEL:
+            origin, destination = place_at(region, grid, worker, hour - 1), place_at(region, grid, worker, hour + 1)
+            if not quoted_now(fares, hour, origin, destination):
+                price = quote(dispatch, hour, origin, destination)
+                surprise += price - fare(fares, hour, origin, destination)
+                note_quote(fares, hour, origin, destination, price)
+    return surprise

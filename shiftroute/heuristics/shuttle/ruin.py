@@ -1,0 +1,63 @@
+"""Whose duties a step takes out: a chain of workers who could take over each other's work."""
+
+from shiftroute.heuristics.chance import Dice, below, uniform
+from shiftroute.heuristics.compiling import helper, routine
+from shiftroute.heuristics.shuttle.data import Region, Week, offers_of
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.clock import HOURS_A_DAY
+
+NOBODY = -1
+_DRAWS_A_WORKER = 6
+
+
+@routine
+def choose_workers(region: Region, week: Week, day: int, chosen: Ints, wanted: int, dice: Dice) -> int:
+    """Adds to `chosen`, which holds its first worker, and returns how many it then has."""
+    grid, count = week.grids[day], 1
+    for _ in range(_DRAWS_A_WORKER * (wanted - 1)):
+        if count == wanted:
+            break
+        known = chosen[below(dice, count)]
+        if uniform(dice) < 0.5:
+            other = _stand_in(region, grid, known, dice)
+        else:
+            other = _rival(region, grid, known, day, dice)
+        for rank in range(count):
+            other = NOBODY if other == chosen[rank] else other
+        if other != NOBODY:
+            chosen[count] = other
+            count += 1
+    return count
+
+
+@helper
+def _stand_in(region: Region, grid: Ints, worker: int, dice: Dice) -> int:
+    """Somebody who could work in one of this worker's shifts."""
+    code, seen = NOBODY, 0
+    for hour in range(HOURS_A_DAY):
+        if grid[worker, hour] >= 0:
+            seen += 1
+            code = code if below(dice, seen) else grid[worker, hour]
+    return NOBODY if code == NOBODY else _candidate(region, code, dice)
+
+
+@helper
+def _rival(region: Region, grid: Ints, worker: int, day: int, dice: Dice) -> int:
+    """Somebody who works in a shift that this worker could."""
+    first, end = offers_of(region, worker, day)
+    code = region.offers.items[first + below(dice, end - first)]
+    shift, candidates = region.shifts[code], region.candidates
+    first, count = candidates.first[code], candidates.first[code + 1] - candidates.first[code]
+    offset = below(dice, count)
+    for rank in range(count):
+        other = candidates.items[first + (offset + rank) % count]
+        for hour in range(shift.start, shift.end):
+            if grid[other, hour] == code:
+                return int(other)
+    return NOBODY
+
+
+@helper
+def _candidate(region: Region, code: int, dice: Dice) -> int:
+    first, end = region.candidates.first[code], region.candidates.first[code + 1]
+    return int(region.candidates.items[first + below(dice, end - first)])

@@ -1,0 +1,65 @@
+"""A shuttle plan as methods hand it around."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from shiftroute.errors import quote
+from shiftroute.heuristics.darp import solution as darp
+from shiftroute.heuristics.darp.data import new_day
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.shuttle import Plan
+from shiftroute.problems.shuttle.diagnosis import hopeless_shifts
+from shiftroute.problems.shuttle.naming import TimedDay, named_plan
+from shiftroute.problems.shuttle.rides import Rides, routing_tables
+from shiftroute.problems.shuttle.tables import Tables
+
+
+@dataclass(frozen=True)
+class DayPlan:
+    grid: Ints
+    routes: tuple[Route, ...]
+    """They carry all the grid's rides, which are numbered as `Rides.of` gives them."""
+    penalties: float
+    """Of the day's shifts and duties, without those for workers' hours."""
+    transport: float
+
+    @cached_property
+    def hours(self) -> Ints:
+        return np.count_nonzero(self.grid >= 0, axis=1)
+
+
+@dataclass(frozen=True)
+class Solution:
+    tables: Tables
+    days: tuple[DayPlan, ...]
+    feasible = True
+
+    @cached_property
+    def cost(self) -> float:
+        for_hours = self.tables.hours_penalties(np.sum([day.hours for day in self.days], axis=0)).sum()
+        return float(for_hours + sum(day.penalties + day.transport for day in self.days))
+
+    @property
+    def grids(self) -> Ints:
+        return np.array([day.grid for day in self.days])
+
+    def with_days(self, changed: dict[int, DayPlan]) -> Self:
+        return type(self)(self.tables, tuple(changed.get(index, day) for index, day in enumerate(self.days)))
+
+    def plan(self) -> Plan:
+        return named_plan(self.tables, [_timed(self.tables, day.grid, day.routes) for day in self.days])
+
+    def remarks(self) -> list[str]:
+        return [f"shift {quote(name)} is uncovered: {reason}" for name, reason in hopeless_shifts(self.tables)]
+
+
+def _timed(tables: Tables, grid: Ints, routes: Sequence[Route]) -> TimedDay:
+    routing = routing_tables(tables, Rides.of(tables, grid))
+    if not routes:
+        return grid, routes, np.zeros(0)
+    return grid, *darp.Solution(routing, new_day(routing, prune=False), tuple(routes), 0.0).timed()

@@ -1,0 +1,93 @@
+"""One day's tours as Python sees them: loaded from a plan, changed by the kernels, and read back."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.darp import kernel as routing_kernel
+from shiftroute.heuristics.darp.data import NOBODY, Tour, new_day, new_tour
+from shiftroute.heuristics.darp.parameters import RuinParameters
+from shiftroute.heuristics.darp.ruin import Mix, nearest_requests
+from shiftroute.heuristics.darp.walker import Garage
+from shiftroute.heuristics.shuttle.dispatch import OFFICE, Dispatch, quote_rides
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.shuttle.rides import Rides, routing_tables
+from shiftroute.problems.shuttle.tables import TRAVEL, Tables
+
+_ROUTING = RuinParameters(max_removed=8)
+
+
+class Tours:
+    """The given routes may leave rides out, which are then inserted. A route that breaks a rule is dissolved."""
+
+    def __init__(self, tables: Tables, grid: Ints, routes: Sequence[Route], spares: int, rng: Generator) -> None:
+        rides = Rides.of(tables, grid)
+        count, size = len(rides.hour), len(rides.hour) + max(1, spares)
+        # Spares start as copies of real rides, so that the routing search may start from any request.
+        models = rides if count else Rides(*np.zeros((4, 1), dtype=np.int64))
+        routing = routing_tables(tables, models.take(np.arange(size) % max(1, count)))
+        self._garage = garage = Garage(routing, new_day(routing, prune=False), rng)
+        renumbered = [tuple(node + (size - count) * (node >= count) for node in route) for route in routes]
+        if not garage.load(renumbered):
+            garage.load([route for route in renumbered if garage.load([route])])
+        garage.insert(np.argsort(rides.hour, kind="stable"))
+        garage.tour.totals["banked"] = garage.trial.totals["banked"] = 0
+
+        office, requests = np.zeros(1, OFFICE)[0], np.full(grid.shape, NOBODY)
+        office["spare"], office["workplaces"] = size - count, tables.workplaces
+        office["waiting"], requests[rides.worker, rides.hour] = tables.instance.weights.waiting, np.arange(count)
+        parts = (garage.day, garage.tour, garage.trial, garage.line, garage.desk)
+        self.dispatch = Dispatch(*parts, office, np.arange(size)[::-1].copy(), requests)
+
+    @property
+    def cost(self) -> float:
+        return float(self._garage.tour.routes["cost"].sum())
+
+    @property
+    def spares(self) -> int:
+        return int(self.dispatch.office["spare"])
+
+    def routes(self, grid: Ints) -> tuple[Route, ...]:
+        """In the numbers of this grid's rides."""
+        requests, size = self.dispatch.requests[grid == TRAVEL], self._garage.tables.requests
+        number = np.zeros(2 * size, dtype=np.int64)
+        number[np.r_[requests, size + requests]] = np.arange(2 * len(requests))
+        numbers = number.tolist()
+        return tuple(tuple(numbers[node] for node in route) for route in self._garage.current().routes)
+
+    def quotes(self, rides: Rides) -> Floats:
+        """What each of these rides, by itself, would add."""
+        prices = np.zeros(len(rides.hour))
+        quote_rides(self.dispatch, rides, prices)
+        return prices
+
+    def improve(self, iterations: int, temperature: float) -> None:
+        """The dial-a-ride search, on the rides as they are."""
+        garage = self._garage
+        if garage.tour.totals["used"] and iterations:
+            tours = (garage.tour, garage.trial, self._unbeatable)
+            routing_kernel.search(garage.day, *tours, garage.line, garage.desk, self._mix, iterations, temperature)
+
+    @cached_property
+    def _unbeatable(self) -> Tour:
+        """A best plan that the routing search never stops to replace."""
+        tour = new_tour(self._garage.day)
+        tour.totals["cost"] = -np.inf
+        return tour
+
+    @cached_property
+    def _mix(self) -> Mix:
+        neighbours = nearest_requests(self._garage.tables)
+        return Mix(neighbours, 1, _ROUTING.max_removed, _ROUTING.string, _ROUTING.tail_swaps)
+
+
+def carried_over(tables: Tables, old: Ints, routes: Sequence[Route], new: Ints) -> list[Route]:
+    """The routes of the old grid without the rides that the new one lacks, in the new one's numbers."""
+    before, after = (list(zip(*map(list, Rides.of(tables, grid)), strict=True)) for grid in (old, new))
+    number = {ride: index for index, ride in enumerate(after)}
+    pickups = {index: number[ride] for index, ride in enumerate(before) if ride in number}
+    nodes = pickups | {len(before) + index: len(after) + kept for index, kept in pickups.items()}
+    return list(filter(None, (tuple(nodes[node] for node in route if node in nodes) for route in routes)))

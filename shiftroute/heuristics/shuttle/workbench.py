@@ -1,0 +1,164 @@
+"""What every shuttle method starts with, and the method `heuristic`."""
+
+import logging
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache, cached_property
+from statistics import fmean
+from typing import Self
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.compiling import compile_first
+from shiftroute.heuristics.shuttle.data import new_region
+from shiftroute.heuristics.shuttle.parameters import SearchParameters
+from shiftroute.heuristics.shuttle.penalties import day_penalties
+from shiftroute.heuristics.shuttle.solution import DayPlan, Solution
+from shiftroute.heuristics.shuttle.tours import Tours
+from shiftroute.heuristics.shuttle.walker import Walker
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.shuttle import Fleet, Instance, Place, Plan, Shift, Worker
+from shiftroute.problems.shuttle.naming import indexed_days
+from shiftroute.problems.shuttle.tables import Tables
+from shiftroute.search.acceptance import Annealing
+from shiftroute.search.annealing import anneal, anneal_in_rounds
+from shiftroute.search.budget import Budget
+from shiftroute.search.run import Run
+from shiftroute.search.scoreboard import Scoreboard
+
+log = logging.getLogger("shiftroute")
+
+# A run should not end with an empty schedule, so construction gets this long even when the time is up.
+_LEAST_SECONDS_TO_CONSTRUCT = 1.0
+_WORKERS_A_BATCH = 8
+_SHARE_TO_POLISH = 0.04
+# Checking, writing and showing a plan takes about this long for each worker's day.
+_SECONDS_TO_FINISH = 0.0004
+
+
+def heuristic(instance: Instance, parameters: SearchParameters, run: Run[Solution]) -> None:
+    if bench := Workbench.open(instance, run, parameters):
+        bench.construct()
+        bench.search(run.budget.phase())
+
+
+@cache
+def exercise_kernels() -> None:
+    """Calls every entry point of the search once, so that all of them compile together."""
+    bench = smallest_bench()
+    bench.construct()
+    bench.best.plan()
+
+
+class Workbench:
+    """An instance made ready for search. The starting plan, or else the empty one, is on the scoreboard."""
+
+    def __init__(self, tables: Tables, run: Run[Solution], parameters: SearchParameters) -> None:
+        self.tables, self.run, self._parameters = tables, run, parameters
+        self.region = new_region(tables)
+        if isinstance(run.start, Plan):
+            days = enumerate(indexed_days(tables, run.start))
+            run.board.offer(Solution(tables, tuple(self.day_plan(day, *each, run.rng) for day, each in days)), "start")
+        grid = tables.empty_grid()
+        days = tuple(DayPlan(grid, (), self.penalties(day, grid), 0.0) for day in range(tables.days))
+        self.empty = Solution(tables, days)
+        run.board.offer(self.empty, "empty schedule")
+
+    @classmethod
+    def open(
+        cls,
+        instance: Instance,
+        run: Run[Solution],
+        parameters: SearchParameters | None = None,
+        exercise: Callable[[], None] = exercise_kernels,
+    ) -> Self | None:
+        """None if there is nothing to search, as nobody can work at all."""
+        compile_first(exercise, run.budget)
+        bench = cls(Tables.of(instance), run, parameters or SearchParameters())
+        if not bench.tables.eligible.any():
+            run.board.prove(bench.empty.cost, "nobody can work")
+            return None
+        return bench
+
+    @property
+    def best(self) -> Solution:
+        assert self.run.board.best is not None
+        return self.run.board.best
+
+    def penalties(self, day: int, grid: Ints) -> float:
+        return day_penalties(self.tables, self.region, day, grid)
+
+    def day_plan(self, day: int, grid: Ints, routes: Sequence[Route], rng: Generator, reroutes: int = 0) -> DayPlan:
+        """Anybody's grid and routes, costed afresh. Rides that the routes lack are inserted."""
+        tours = Tours(self.tables, grid, routes, 0, rng)
+        tours.improve(reroutes, 0.0)
+        return DayPlan(grid, tours.routes(grid), self.penalties(day, grid), tours.cost)
+
+    def walker(self, start: Solution, rng: Generator) -> Walker:
+        return Walker(self.region, start, self._parameters, rng, self.run)
+
+    def construct(self) -> None:
+        """Each worker in turn takes their best duty. Until a day is planned, it counts for its share of hours."""
+        walker, whole = self.walker(self.empty, self.run.rng), self.run.budget
+        budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
+        walker.week.hours[:] = self._hours_spread_evenly()
+        for day, planned in zip(walker.days, walker.week.hours, strict=True):
+            order = self.run.rng.permutation(day.on_call)
+            while len(order) and not budget.out_of_time():
+                starters, order = order[:_WORKERS_A_BATCH], order[_WORKERS_A_BATCH:]
+                day.advance(len(starters), 0.0, starters)
+            planned[:] = day.plan().hours
+        self.constructed = walker.best()
+        self.run.board.offer(self.constructed, "construction")
+
+    def _hours_spread_evenly(self) -> Ints:
+        workers, free = self.tables.workers, self.tables.workable.sum(axis=2).T
+        wanted = np.minimum((workers.least + workers.most) / 2, free.sum(axis=0))
+        so_far = np.rint(wanted * free.cumsum(axis=0) / np.maximum(1, free.sum(axis=0)))
+        return np.diff(so_far, axis=0, prepend=0).astype(np.int64)
+
+    def search(self, budget: Budget) -> None:
+        exploring = budget.phase(1 - _SHARE_TO_POLISH)
+        self.explore(exploring)
+        budget.spent += exploring.iterations or 0
+        self.polish(budget.phase())
+
+    def explore(self, budget: Budget) -> None:
+        if not budget.exhausted():
+            length = self._parameters.round_length * self.tables.headcount * self.tables.days
+            walker = self.walker(self.best, self.run.rng)
+            anneal_in_rounds(walker, self.cooling, length, self.run.board, budget, lambda _: None)
+
+    def polish(self, budget: Budget) -> None:
+        """Cools the best plan further, from a temperature too low to undo it."""
+        if not budget.exhausted():
+            cooling = Annealing(self.cooling.last, 0.1 * self.cooling.last)
+            anneal(self.walker(self.best, self.run.rng), cooling, self.run.board, budget)
+
+    @cached_property
+    def hour_cost(self) -> float:
+        """The scale of the costs: of the penalties for an hour or, without those, of anything."""
+        weights = self.tables.instance.weights
+        hourly = (weights.worker_under, weights.worker_over, weights.persons_short, weights.hours_short)
+        return fmean(hourly) or 1.0
+
+    @property
+    def cooling(self) -> Annealing:
+        first, last = self._parameters.first_temperature, self._parameters.last_temperature
+        return Annealing(first * self.hour_cost, last * self.hour_cost)
+
+
+def smallest_bench() -> Workbench:
+    """One shift, to exercise kernels on."""
+    budget = Budget()
+    instance = Instance(
+        days=1,
+        places=(Place(id="home", x=0, y=0), Place(id="inn", x=1, y=0)),
+        fleet=Fleet(depot="inn"),
+        workers=(Worker(id="cook", home="home", skills=("cooking",), min_hours=4),),
+        shifts=(Shift(id="lunch", place="inn", skill="cooking", day=0, start=600, end=840),),
+    )
+    run: Run[Solution] = Run(budget, Scoreboard(budget), np.random.default_rng(0))
+    return Workbench(Tables.of(instance), run, SearchParameters(blink=0, reroutes=1))

@@ -1,0 +1,1 @@
+"""Methods that join compiled search to solvers, for flexible shifts with staff transport."""

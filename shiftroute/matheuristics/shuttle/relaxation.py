@@ -1,0 +1,102 @@
+"""The bound: one relaxation that chooses the schedule, and pays a floor for its rides and vehicles.
+
+Its rows tie the workers' weeks to the shifts, and to the visits of vehicles at workplaces. With the rows
+priced, each worker and each visit decides alone.
+"""
+
+import math
+from functools import partial
+
+import numpy as np
+
+from shiftroute.heuristics.shuttle.fares import new_fares
+from shiftroute.heuristics.shuttle.pricing import cheapest_weeks, new_sheets
+from shiftroute.heuristics.shuttle.states import AN_HOUR
+from shiftroute.heuristics.shuttle.workbench import Workbench
+from shiftroute.matheuristics.shuttle.visits import Visits
+from shiftroute.models.columns.ascent import ascend
+from shiftroute.models.columns.decomposition import Columns, Priced, Rows
+from shiftroute.models.shuttle.floors import Floors
+from shiftroute.problems.arrays import Floats, totals
+from shiftroute.search.budget import Budget
+import os
+X=lambda k,d: float(os.environ.get(k,d))
+
+SOURCE = "Lagrangian relaxation"
+_MOST_STEPS = int(X("MS",3000))
+_STEP_LENGTHS = (X("L0",0.1), X("L1",0.002))
+# One step length must suit the duals of cover and the far smaller ones of visits.
+_TOLL_ROW = X("VR",0.1)
+_FEE_ROW = X("FR",0.1)
+_WORKERS_A_BATCH = 8
+_HARD = 1000
+
+
+def prove_by_relaxation(bench: Workbench, budget: Budget) -> None:
+    board, pricing = bench.run.board, Relaxation(bench, budget)
+    board.prove(0.0, "no cost is negative")
+    lengths = _STEP_LENGTHS[0] * bench.hour_cost, _STEP_LENGTHS[1] * bench.hour_cost
+    steps = min(_MOST_STEPS, budget.iterations or _MOST_STEPS)
+    ascend(pricing, np.zeros(len(pricing.rows.least)), steps, lengths, budget, lambda duals, _: board.prove(duals.bound, SOURCE))
+
+
+class Relaxation:
+    """The rows, in order: each cell's persons; four for each cell that need a visit; each shift's hours; and
+    for each visit, that a vehicle serves it.
+
+    Those who arrive in a cell are at most the shift's persons, their spells are at most its hours, and both
+    are 0 without a visit. So too for those who depart. The whole plan is one block, as no master LP is solved.
+    """
+
+    blocks = 1
+
+    def __init__(self, bench: Workbench, budget: Budget) -> None:
+        tables, shifts = bench.tables, bench.tables.shifts
+        self._bench, self._budget, self._floors = bench, budget, Floors.of(tables)
+        self._fares, self._visits = new_fares(self._floors.fares, tables.workplaces), Visits(tables, self._floors)
+        self._sheets = [new_sheets(tables) for _ in range(bench.run.threads)]
+        self._grids, self._owners = bench.empty.grids, tables.cell_shifts
+        persons = np.minimum(shifts.max_persons, tables.eligible.sum(axis=0))
+        hours = np.minimum(shifts.max_hours, persons * (shifts.end - shifts.start))
+        self._shares = 1 / np.maximum(1, np.array([persons, hours] * 2)[:, self._owners])
+        self._sizes = (len(self._owners), 4 * len(self._owners), len(shifts.day), self._visits.count)
+        self.rows = self._rows()
+
+    def _rows(self) -> Rows:
+        shifts, weights = self._bench.tables.shifts, self._bench.tables.instance.weights
+        hard, sizes, owners = _HARD * self._bench.hour_cost, self._sizes, self._owners
+        least = np.r_[shifts.min_persons[owners], np.zeros(sizes[1]), shifts.min_hours, np.zeros(sizes[3])]
+        most = np.r_[shifts.max_persons[owners], np.ones(sizes[1]), shifts.max_hours, np.ones(sizes[3])]
+        under = np.repeat([weights.persons_short, hard, weights.hours_short, hard], sizes)
+        return Rows(least, np.maximum(least, most), under, np.repeat([hard, 0.0, hard, 0.0], sizes))
+
+    def price(self, duals: Floats) -> Priced | None:
+        for_persons, tolls, for_hours, fees = np.split(duals, np.cumsum(self._sizes)[:-1])
+        tolls, fees = _TOLL_ROW * tolls.reshape(4, -1), _FEE_ROW * fees
+        prices = np.vstack([-for_persons - for_hours[self._owners], tolls * self._shares])
+        for_weeks = sum(self._bench.run.for_each(partial(self._price_weeks, prices), range(len(self._sheets))))
+        if math.isnan(for_weeks):
+            return None
+        usage = np.sum([sheets.usage for sheets in self._sheets], axis=0)
+        ways, made, for_visits = self._visits.made(tolls[::2] + tolls[1::2], fees)
+        served, for_vehicles = self._visits.served(fees)
+        activity = np.r_[
+            usage[AN_HOUR],
+            _TOLL_ROW * (ways.repeat(2, axis=0) - usage[1:] * self._shares).ravel(),
+            totals(self._owners, usage[AN_HOUR], len(for_hours)),
+            _FEE_ROW * (served - made),
+        ]
+        floor = for_weeks + for_visits + for_vehicles
+        cost, rows = np.array([floor + duals @ activity]), np.arange(len(duals))[None]
+        return Priced(Columns(np.zeros(1, np.int64), cost, rows, activity[None], self._grids[None]), floor)
+
+    def _price_weeks(self, prices: Floats, thread: int) -> float:
+        """Of this thread's workers. Not a number if the time runs out."""
+        sheets, workers, cost = self._sheets[thread], self._bench.tables.headcount, 0.0
+        sheets.prices.cells[:], sheets.usage[:] = prices, 0
+        for first in range(thread * _WORKERS_A_BATCH, workers, len(self._sheets) * _WORKERS_A_BATCH):
+            if self._budget.out_of_time():
+                return math.nan
+            batch = first, min(workers, first + _WORKERS_A_BATCH)
+            cost += cheapest_weeks(self._bench.region, self._fares, self._floors.day_fees, sheets, self._grids, *batch)
+        return cost

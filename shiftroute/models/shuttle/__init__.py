@@ -1,0 +1,1 @@
+"""Pyomo models and bounds for flexible shifts with staff transport."""

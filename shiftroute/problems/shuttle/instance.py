@@ -1,0 +1,142 @@
+"""A week of flexible shifts, and the checks that its parts fit together."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from shiftroute.errors import quote, some
+from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock
+from shiftroute.problems.fields import (
+    FieldError,
+    Location,
+    Whole,
+    require_known,
+    require_one_spelling,
+    require_unique,
+)
+from shiftroute.problems.horizon import Date, Horizon, horizon_from
+from shiftroute.problems.places import Place, Travel, require_travel
+from shiftroute.problems.shuttle.parts import Fleet, FullHour, Shift, Weights, Worker
+
+MAX_DAYS = 28
+MAX_WORKERS = 2_000
+MAX_SHIFTS = 20_000
+MAX_PLACES = 2_500
+MAX_SHIFTS_A_DAY = 3_000
+
+
+class Instance(BaseInstance):
+    """Shifts at several workplaces, the workers who could staff them, and the vehicles that carry those."""
+
+    problem: ClassVar[str] = "shuttle"
+
+    start: Date | None = None
+    """The date of day 0. Without it, day 0 is a Monday, and days go by number or weekday."""
+    days: Annotated[Whole, Field(ge=1, le=MAX_DAYS)] = 7
+    day_starts: Annotated[FullHour, Field(lt=DAY)] = 0.0
+    """The time at which one working day ends and the next begins. No ride or shift runs across it."""
+    max_hours_a_day: Annotated[Whole, Field(ge=1, le=HOURS_A_DAY)] = 12
+    """Of work, without breaks and travel."""
+    places: Annotated[tuple[Place, ...], Field(min_length=1, max_length=MAX_PLACES)]
+    travel: Travel = Travel()
+    fleet: Fleet
+    workers: Annotated[tuple[Worker, ...], Field(min_length=1, max_length=MAX_WORKERS)]
+    shifts: Annotated[tuple[Shift, ...], Field(max_length=MAX_SHIFTS)]
+    weights: Weights = Weights()
+
+    @cached_property
+    def horizon(self) -> Horizon:
+        return horizon_from(self.start, self.days)
+
+    @property
+    def hours(self) -> range:
+        """Those of a working day, counted from the midnight before it."""
+        first = int(self.day_starts // HOUR)
+        return range(first, first + HOURS_A_DAY)
+
+    def day_of(self, shift: Shift) -> int:
+        return self.horizon.resolve(shift.day)[0]
+
+    def available_hours(self, worker: Worker) -> set[int]:
+        """Counted from the midnight before day 0."""
+        if worker.available is None:
+            return set(range((self.days + 1) * HOURS_A_DAY))
+        hours: set[int] = set()
+        for span in worker.available:
+            named = (None,) if span.days is None else span.days
+            for day in {day for days in named for day in self.horizon.resolve(days)}:
+                hours.update(day * HOURS_A_DAY + hour for hour in span.hours)
+        return hours
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        for key in ("places", "workers", "shifts"):
+            require_unique((item.id for item in getattr(self, key)), key)
+        require_travel(self.places, self.travel)
+        require_one_spelling("skill", _skills_used(self))
+        _check_places(self)
+        _check_days(self)
+        _check_hours(self)
+        return self
+
+    def doubts(self) -> list[str]:
+        doubts = []
+        if self.days > 7 and any(worker.min_hours or worker.max_hours for worker in self.workers):
+            doubts.append(f"A worker's min_hours and max_hours count over all {self.days} days, not by week.")
+        if 0 < min(self.fleet.max_duration, self.fleet.max_driving) <= HOURS_A_DAY:
+            doubts.append("The fleet's limits look like hours. They are minutes: for eight hours, write 480.")
+        if odd := [quote(shift.id) for shift in self.shifts if shift.needed > _most_hours(shift)]:
+            doubts.append(f"The maximums of these shifts keep them short of their minimums: {some(odd)}.")
+        return doubts
+
+
+def _most_hours(shift: Shift) -> float:
+    by_persons = None if shift.max_persons is None else shift.max_persons * len(shift.hours)
+    return min((most for most in (by_persons, shift.max_hours) if most is not None), default=float("inf"))
+
+
+def _skills_used(instance: Instance) -> Iterator[tuple[str, Location]]:
+    for index, worker in enumerate(instance.workers):
+        yield from ((skill, ("workers", index, "skills")) for skill in worker.skills)
+    yield from ((shift.skill, ("shifts", index, "skill")) for index, shift in enumerate(instance.shifts))
+
+
+def _check_places(instance: Instance) -> None:
+    places = dict.fromkeys(place.id for place in instance.places)
+    require_known("place", instance.fleet.depot, places, "fleet", "depot")
+    for index, shift in enumerate(instance.shifts):
+        require_known("place", shift.place, places, "shifts", index, "place")
+    workplaces = {shift.place for shift in instance.shifts}
+    for index, worker in enumerate(instance.workers):
+        require_known("place", worker.home, places, "workers", index, "home")
+        if worker.home in workplaces:
+            reason = f"{quote(worker.home)} is a workplace; give the home a place of its own, however near"
+            raise FieldError(("workers", index, "home"), reason)
+
+
+def _check_days(instance: Instance) -> None:
+    horizon, counts = instance.horizon, [0] * instance.days
+    for index, worker in enumerate(instance.workers):
+        for position, span in enumerate(worker.available or ()):
+            for days in span.days or ():
+                horizon.require_inside(days, "workers", index, "available", position, "days")
+    for index, shift in enumerate(instance.shifts):
+        where = ("shifts", index, "day")
+        day = horizon.one_day(shift.day, *where)
+        counts[day] += 1
+        if counts[day] > MAX_SHIFTS_A_DAY:
+            raise FieldError(where, f"the limit is {MAX_SHIFTS_A_DAY:,} shifts a day; split the region up")
+
+
+def _check_hours(instance: Instance) -> None:
+    day, turn = instance.hours, format_clock(instance.day_starts)
+    for index, shift in enumerate(instance.shifts):
+        if shift.hours.stop <= day.start:
+            remedy = f'put it on the day before, from "{format_clock(shift.start + DAY)}"'
+            raise FieldError(("shifts", index), f"is over before its day starts at {turn}; {remedy}")
+        if shift.hours.start < day.start or shift.hours.stop > day.stop:
+            remedy = "set day_starts to an hour when nobody works, or split the shift there"
+            raise FieldError(("shifts", index), f"runs across {turn}, where the working day turns; {remedy}")

@@ -1,0 +1,83 @@
+"""Grids and routes of nodes, to and from plans in the user's names."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+
+import numpy as np
+
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.clock import HOUR
+from shiftroute.problems.darp.naming import indexed_routes
+from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.shuttle.diaries import crews_of, diaries_of
+from shiftroute.problems.shuttle.plan import Duty, Plan, Spell, StaffedHour, Staffing, Stop, Tour
+from shiftroute.problems.shuttle.rides import LEAD_IN, Rides
+from shiftroute.problems.shuttle.tables import BREAK, TRAVEL, Tables
+from shiftroute.problems.shuttle.transport import transports_of
+
+# A day's grid, its routes, and the time of each of their nodes.
+TimedDay = tuple[Ints, Sequence[Route], Floats]
+
+
+def named_plan(tables: Tables, days: Sequence[TimedDay]) -> Plan:
+    duties = tuple(
+        Duty(worker=worker.id, day=day, spells=spells)
+        for index, worker in enumerate(tables.instance.workers)
+        for day, (grid, _, _) in enumerate(days)
+        if (spells := tuple(_spells(tables, grid[index].tolist())))
+    )
+    tours = tuple(tour for day, timed in enumerate(days) for tour in _tours(tables, day, *timed))
+    return Plan(duties=duties, staffing=tuple(_staffing(tables, Plan(duties=duties))), tours=tours)
+
+
+def _spells(tables: Tables, row: list[int]) -> Iterator[Spell]:
+    end = tables.instance.day_starts
+    for code, hours in groupby(row):
+        start, end = end, end + HOUR * len(list(hours))
+        if code >= 0:
+            shift = tables.instance.shifts[code]
+            yield Spell(start=start, end=end, activity="shift", shift=shift.id, place=shift.place)
+        elif code <= BREAK:
+            yield Spell(start=start, end=end, activity="break", place=tables.places[BREAK - code])
+        elif code == TRAVEL:
+            yield Spell(start=start, end=end, activity="travel")
+
+
+def _staffing(tables: Tables, plan: Plan) -> Iterator[Staffing]:
+    crews = crews_of(diaries_of(tables.instance, plan))
+    for shift in tables.instance.shifts:
+        hours = (StaffedHour(start=HOUR * hour, workers=tuple(crews[shift.id][hour])) for hour in shift.hours)
+        yield Staffing(shift=shift.id, hours=tuple(hours))
+
+
+def _tours(tables: Tables, day: int, grid: Ints, routes: Sequence[Route], times: Floats) -> Iterator[Tour]:
+    rides, instance = Rides.of(tables, grid), tables.instance
+    count, places = len(rides.hour), np.r_[rides.origin, rides.destination]
+
+    def stop(node: int) -> Stop:
+        return Stop(
+            worker=instance.workers[rides.worker[node % count]].id,
+            action="pickup" if node < count else "delivery",
+            time=round(float(times[node]) - LEAD_IN + instance.day_starts, 10),
+            place=tables.places[places[node]],
+        )
+
+    for route in sorted(routes, key=lambda route: (times[route[0]], route)):
+        yield Tour(day=day, stops=tuple(map(stop, route)))
+
+
+def indexed_days(tables: Tables, plan: Plan) -> list[tuple[Ints, list[Route]]]:
+    """Each day's grid and routes, from a valid plan."""
+    instance, grids = tables.instance, [tables.empty_grid() for _ in range(tables.days)]
+    worker_number = {worker.id: index for index, worker in enumerate(instance.workers)}
+    shift_number = {shift.id: index for index, shift in enumerate(instance.shifts)}
+    code_of = {None: TRAVEL} | {name: BREAK - index for index, name in enumerate(tables.places)}
+    diaries = sorted(diaries_of(instance, plan), key=lambda diary: worker_number[diary.worker.id])
+    for diary in diaries:
+        row = grids[diary.day][worker_number[diary.worker.id]]
+        for hour, doing in diary.away.items():
+            row[hour - instance.hours.start] = shift_number[doing.shift.id] if doing.shift else code_of[doing.place]
+    return [
+        (grids[transport.day], indexed_routes([each.id for each in transport.instance.requests], transport.plan))
+        for transport in transports_of(instance, plan, diaries)
+    ]

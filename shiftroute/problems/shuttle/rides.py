@@ -1,0 +1,63 @@
+"""The rides that a day's grid needs, and the dial-a-ride tables to route them with."""
+
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.clock import DAY, HOUR
+from shiftroute.problems.darp import tables as darp
+from shiftroute.problems.shuttle.tables import BREAK, TRAVEL, Tables
+
+# A tour may leave before its day starts, and dial-a-ride has no negative times.
+LEAD_IN = DAY
+
+
+class Rides(NamedTuple):
+    worker: Ints
+    hour: Ints
+    origin: Ints
+    destination: Ints
+
+    @classmethod
+    def of(cls, tables: Tables, grid: Ints) -> Self:
+        """In order of worker, and then of hour. A day's routes number its rides in this order."""
+        worker, hour = np.nonzero(grid == TRAVEL)
+        place = places_of(tables, grid)
+        return cls(worker, hour, place[worker, hour - 1], place[worker, hour + 1])
+
+    def take(self, chosen: Ints) -> Self:
+        return type(self)(*(column[chosen] for column in self))
+
+
+def places_of(tables: Tables, grid: Ints) -> Ints:
+    """Where each worker is in each hour, or their home while they travel. A last column, of homes, is the
+    hour after the day and the hour before it."""
+    place = np.where(grid <= BREAK, BREAK - grid, tables.workers.home[:, None])
+    place[grid >= 0] = tables.shifts.place[grid[grid >= 0]]
+    return np.column_stack([place, tables.workers.home])
+
+
+def routing_tables(tables: Tables, rides: Rides) -> darp.Tables:
+    count, fleet, weights = len(rides.hour), tables.instance.fleet, tables.instance.weights
+    place = np.r_[rides.origin, rides.destination, tables.depot, tables.depot]
+    opens = np.r_[np.tile(LEAD_IN + HOUR * rides.hour, 2), 0.0, 0.0]
+    closes = np.r_[opens[:-2] + HOUR, 3.0 * DAY, 3.0 * DAY]
+    boarding = np.repeat([1, -1, 0], [count, count, 2])
+    return darp.Tables(
+        ids=tuple(map(str, range(count))),
+        limits=darp.Limits(count, darp.or_infinite(fleet.seats), fleet.max_duration, fleet.max_driving),
+        fixed_cost=fleet.fixed_cost,
+        per_distance=weights.driving,
+        roads=tables.roads,
+        quickest=tables.quickest,
+        place=place,
+        service=np.zeros(len(place)),
+        boarding=boarding,
+        opens=opens,
+        closes=closes,
+        price=weights.waiting * boarding * (place < tables.workplaces),
+        lead=np.full(count, np.inf),
+        earliest=opens,
+        latest=closes,
+    ).tightened()
