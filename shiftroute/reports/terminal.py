@@ -26,7 +26,7 @@ def result_lines(instance: BaseInstance, result: Result) -> Iterator[str]:
     yield f"Status  {result.status} ({how})"
     if result.objective is not None:
         yield f"Cost    {number(result.objective)}"
-    yield from _proof_lines(result)
+    yield from _proof_lines(result, _worst_lines(result.worst, result.objective))
 
 
 def bound_lines(proof: Bound) -> Iterator[str]:
@@ -39,6 +39,7 @@ def bound_lines(proof: Bound) -> Iterator[str]:
 
 def verdict_lines(verdict: Verdict) -> Iterator[str]:
     yield from _cost_lines(verdict)
+    yield from _worst_lines(verdict.worst, verdict.objective)
     yield ""
     if verdict.feasible:
         yield "The plan is valid."
@@ -59,11 +60,19 @@ def _cost_lines(verdict: Verdict) -> list[str]:
     return lines
 
 
-def _proof_lines(proof: Result | Bound) -> Iterator[str]:
+def _worst_lines(worst: float | None, cost: float | None) -> list[str]:
+    if worst is None or cost is None:
+        return []
+    share = f"; this plan costs {percent(cost / worst)} of that" if worst else ""
+    return [f"Worst   {number(worst)} (an empty schedule, and a vehicle for each ride{share})"]
+
+
+def _proof_lines(proof: Result | Bound, beside_gap: Sequence[str] = ()) -> Iterator[str]:
     if proof.bound is not None:
         yield f"Bound   {number(proof.bound)} ({proof.bound_source})"
     if proof.gap is not None:
         yield f"Gap     {percent(proof.gap)}"
+    yield from beside_gap
     yield from _note_lines(proof.notes)
 
 

@@ -15,6 +15,10 @@ def no_worse(current: float, progress: float, rng: Generator) -> float:
     return current + 1e-9
 
 
+def better(current: float, progress: float, rng: Generator) -> float:
+    return current - 1e-9
+
+
 class Cooling(Protocol):
     def temperature(self, progress: float) -> float: ...
 

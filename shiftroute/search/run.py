@@ -1,13 +1,15 @@
 """Everything that a method is handed besides its instance and parameters."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from shiftroute.errors import SolverError
 from shiftroute.problems.base import BasePlan
 from shiftroute.search.budget import Budget
 from shiftroute.search.scoreboard import S, Scoreboard
@@ -27,6 +29,14 @@ class Run(Generic[S]):
     def on_all_threads(self, work: Callable[[Budget, np.random.Generator], object], budget: Budget) -> None:
         """Each thread gets its own copy of the budget, and its own random numbers."""
         self.side_by_side([partial(work, replace(budget), rng) for rng in self.rng.spawn(self.threads)])
+
+    @contextmanager
+    def despite_solver_errors(self) -> Iterator[None]:
+        """A solver that fails leaves a note, and the compiled search goes on."""
+        try:
+            yield
+        except SolverError as error:
+            self.board.notes.append(str(error))
 
     def for_each(self, work: Callable[..., Answer], *arguments: Iterable[Any]) -> list[Answer]:
         """Like `map`, on all threads."""

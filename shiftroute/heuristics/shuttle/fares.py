@@ -6,11 +6,9 @@ import numpy as np
 
 from shiftroute.heuristics.compiling import Records, helper, record
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.clock import HOURS_A_DAY
 
 QUOTE = record(ints="ride", floats="price made")
-RUSH = record(floats="excess made")
-CLOCK = record(floats="now life trust rush_life")
+CLOCK = record(floats="now life")
 
 
 class Fares(NamedTuple):
@@ -18,16 +16,14 @@ class Fares(NamedTuple):
     """By origin and destination. Infinite where there can be no ride."""
     quotes: Records
     """A hash table, whose length is a power of two. A newer quote pushes an older one out."""
-    rush: Records
-    """By hour, for a departure and an arrival, and by workplace: how far recent quotes passed their guesses."""
     clock: Records
     """A quote holds for `life` ticks."""
 
 
-def new_fares(guesses: Floats, workplaces: int, quotes: int = 1, life: float = 0.0) -> Fares:
+def new_fares(guesses: Floats, quotes: int = 1, life: float = 0.0) -> Fares:
     table, clock = np.zeros(1 << (quotes - 1).bit_length(), QUOTE), np.zeros(1, CLOCK)[0]
     table["ride"], clock["life"] = -1, life
-    return Fares(guesses, table, np.zeros((HOURS_A_DAY, 2, workplaces + 1), RUSH), clock)
+    return Fares(guesses, table, clock)
 
 
 @helper
@@ -36,19 +32,7 @@ def fare(fares: Fares, hour: int, origin: int, destination: int) -> float:
     quote = fares.quotes[_slot(fares, ride)]
     if quote.ride == ride and fares.clock.now - quote.made <= fares.clock.life:
         return float(quote.price)
-    excess = _excess(fares, _rush(fares, hour, 0, origin)) + _excess(fares, _rush(fares, hour, 1, destination))
-    return float(fares.guesses[origin, destination] + fares.clock.trust * excess)
-
-
-@helper
-def _rush(fares: Fares, hour: int, way: int, place: int) -> Records:
-    """All homes share the last."""
-    return fares.rush[hour, way, min(place, fares.rush.shape[2] - 1)]
-
-
-@helper
-def _excess(fares: Fares, rush: Records) -> float:
-    return float(rush.excess * (fares.clock.now - rush.made <= fares.clock.rush_life))
+    return float(fares.guesses[origin, destination])
 
 
 @helper
@@ -63,12 +47,6 @@ def note_quote(fares: Fares, hour: int, origin: int, destination: int, price: fl
     ride = _number(fares, hour, origin, destination)
     quote = fares.quotes[_slot(fares, ride)]
     quote.ride, quote.price, quote.made = ride, price, fares.clock.now
-    if price < np.inf:
-        leaving, arriving = _rush(fares, hour, 0, origin), _rush(fares, hour, 1, destination)
-        error = price - fares.guesses[origin, destination] - _excess(fares, leaving) - _excess(fares, arriving)
-        for place, rush in ((origin, leaving), (destination, arriving)):
-            rate = 0.5 if place < fares.rush.shape[2] - 1 else 0.1
-            rush.excess, rush.made = _excess(fares, rush) + rate * error, fares.clock.now
 
 
 @helper

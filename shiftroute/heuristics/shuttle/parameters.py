@@ -19,7 +19,7 @@ class SearchParameters(Parameters):
     """The most that an hour of a shift is made dearer at random, in units of the temperature."""
     blink: Annotated[float, Field(ge=0, le=0.5)] = 0.02
     """The share of shifts that a worker overlooks."""
-    reroutes: Annotated[float, Field(ge=0, le=100)] = 1.0
+    reroutes: Annotated[float, Field(ge=0, le=100)] = 0.5
     """Steps of the dial-a-ride search for each iteration."""
     first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.5
     """The starting temperature, in units of the mean of the four penalties for an hour."""

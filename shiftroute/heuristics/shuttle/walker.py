@@ -47,8 +47,7 @@ class DayWalker:
         rows = (np.zeros((parameters.max_workers, HOURS_A_DAY), np.int64) for _ in range(2))
         self._step = kernel.Step(ledger, self.on_call, np.zeros(parameters.max_workers, np.int64), *rows)
         workers = len(self.on_call)
-        fares = new_fares(week.guesses, tables.workplaces, _QUOTES_A_WORKER * workers, _QUOTE_LIFE_A_WORKER * workers)
-        fares.clock["trust"], fares.clock["rush_life"] = X("TR",0), X("RL",10)*workers
+        fares = new_fares(week.guesses, _QUOTES_A_WORKER * workers, _QUOTE_LIFE_A_WORKER * workers)
         self._planner = Planner(mix, new_prices(tables), new_paths(tables, 1, planes=1), fares)
         self._reload()
 
@@ -89,17 +88,17 @@ class Walker:
         self.tables, self.region, self.parameters, self._run = start.tables, region, parameters, run
         self.week, self.guesses = new_week(start.tables, start.grids), estimated_fares(start.tables, _GUESSED_SHARE)
         self.days = [DayWalker(self, *each, own) for each, own in zip(enumerate(start.days), rng.spawn(len(start.days)), strict=True)]
-        self._turns = deque(day for day in self.days if len(day.on_call))
+        self.busy_days = deque(day for day in self.days if len(day.on_call))
 
     def advance(self, iterations: int, temperature: float) -> None:
         """Each thread takes the next day, and a share of the iterations."""
-        days = list(islice(self._turns, min(self._run.threads, iterations)))
-        self._turns.rotate(-len(days))
+        days = list(islice(self.busy_days, min(self._run.threads, iterations)))
+        self.busy_days.rotate(-len(days))
         shares = [len(range(rank, iterations, len(days))) for rank in range(len(days))]
         self._run.for_each(lambda day, share: day.advance(share, float(temperature)), days, shares)
 
     def reheat(self, temperature: float) -> None:
-        for day in self._turns:
+        for day in self.busy_days:
             day.advance(min(len(day.on_call), _STEPS_TO_REHEAT), 10 * temperature)
 
     def best_cost(self) -> float:

@@ -5,12 +5,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, cached_property
 from statistics import fmean
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.compiling import compile_first
+from shiftroute.heuristics.darp import workbench as darp
+from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.shuttle.data import new_region
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.heuristics.shuttle.penalties import day_penalties
@@ -21,6 +23,7 @@ from shiftroute.problems.arrays import Ints
 from shiftroute.problems.darp.tables import Route
 from shiftroute.problems.shuttle import Fleet, Instance, Place, Plan, Shift, Worker
 from shiftroute.problems.shuttle.naming import indexed_days
+from shiftroute.problems.shuttle.rides import Rides, routing_tables
 from shiftroute.problems.shuttle.tables import Tables
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds
@@ -96,6 +99,12 @@ class Workbench:
         tours.improve(reroutes, 0.0)
         return DayPlan(grid, tours.routes(grid), self.penalties(day, grid), tours.cost)
 
+    def routing_bench(self, grid: Ints, rng: Generator) -> darp.Workbench:
+        """The day's rides as a dial-a-ride problem, with a scoreboard of its own."""
+        budget = self.run.budget
+        run: Run[Any] = Run(budget, Scoreboard(budget), rng)
+        return darp.Workbench(routing_tables(self.tables, Rides.of(self.tables, grid)), run, RuinParameters())
+
     def walker(self, start: Solution, rng: Generator) -> Walker:
         return Walker(self.region, start, self._parameters, rng, self.run)
 
@@ -110,8 +119,7 @@ class Workbench:
                 starters, order = order[:_WORKERS_A_BATCH], order[_WORKERS_A_BATCH:]
                 day.advance(len(starters), 0.0, starters)
             planned[:] = day.plan().hours
-        self.constructed = walker.best()
-        self.run.board.offer(self.constructed, "construction")
+        self.run.board.offer(walker.best(), "construction")
 
     def _hours_spread_evenly(self) -> Ints:
         workers, free = self.tables.workers, self.tables.workable.sum(axis=2).T
@@ -136,6 +144,11 @@ class Workbench:
         if not budget.exhausted():
             cooling = Annealing(self.cooling.last, 0.1 * self.cooling.last)
             anneal(self.walker(self.best, self.run.rng), cooling, self.run.board, budget)
+
+    def warm_up(self) -> None:
+        """A short search, to give a MIP a good plan to start from."""
+        offers = int(self.tables.eligible.sum())
+        self.search(self.run.budget.phase(0.2, at_most=0.02 * offers, iterations=min(200 * offers, 2000)))
 
     @cached_property
     def hour_cost(self) -> float:

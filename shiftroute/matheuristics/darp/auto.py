@@ -4,13 +4,11 @@ OR-Tools builds routes. One thread takes them on by ruin and recreate, set parti
 again. Another works on the proof, and joins the search when it can do no more.
 """
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from functools import partial
 
 from numpy.random import Generator
 
-from shiftroute.errors import SolverError
 from shiftroute.heuristics.darp.parameters import RoutingParameters, RuinParameters
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.workbench import Workbench
@@ -66,7 +64,7 @@ def _build(bench: Workbench, rng: Generator) -> None:
         _route_groups(bench, budget, rng)
         return
     start = bench.best.routes if bench.run.start else ()
-    with _optional(bench):
+    with bench.run.despite_solver_errors():
         Router(bench, _TO_A_LOCAL_OPTIMUM, budget, rng).route_all(start)
 
 
@@ -75,7 +73,7 @@ def _improve(bench: Workbench, rng: Generator) -> None:
     bench.explore(budget.phase(0.85), rng)
     if bench.pools_every_batch and not budget.out_of_time():
         seconds = min(0.55 * budget.seconds_left(), _MOST_SECONDS_TO_RECOMBINE)
-        with _optional(bench):
+        with bench.run.despite_solver_errors():
             if found := recombine(bench.garage(rng), bench.pool, bench.best, run.solver, seconds, budget):
                 run.board.offer(found, "set-partitioning")
     _route_groups(bench, budget.phase(0.25, at_most=2.0, iterations=1), rng)
@@ -83,7 +81,7 @@ def _improve(bench: Workbench, rng: Generator) -> None:
 
 
 def _route_groups(bench: Workbench, budget: Budget, rng: Generator) -> None:
-    with _optional(bench):
+    with bench.run.despite_solver_errors():
         lns([Router(bench, _TO_A_LOCAL_OPTIMUM, budget, rng).operator()], bench.run.board, budget, rng)
 
 
@@ -93,14 +91,5 @@ def _prove(bench: Workbench, prover: Prover, share: float, rng: Generator) -> No
     bench.search(bench.short_budget(), rng)
     prover.relax_fragments(_COUNTED_FRAGMENTS if budget.counted else MOST_FRAGMENTS, budget.phase(0.8))
     if prover.has_fragments or bench.day.arcs.sum() <= _ARCS_FOR_THE_COMPACT_MODEL:
-        with _optional(bench):
+        with bench.run.despite_solver_errors():
             (prover.solve_fragments if prover.has_fragments else prover.solve_compact)(budget)
-
-
-@contextmanager
-def _optional(bench: Workbench) -> Iterator[None]:
-    """The compiled search goes on if a solver fails."""
-    try:
-        yield
-    except SolverError as error:
-        bench.run.board.notes.append(str(error))

@@ -53,7 +53,7 @@ class Relaxation:
     def __init__(self, bench: Workbench, budget: Budget) -> None:
         tables, shifts = bench.tables, bench.tables.shifts
         self._bench, self._budget, self._floors = bench, budget, Floors.of(tables)
-        self._fares, self._visits = new_fares(self._floors.fares, tables.workplaces), Visits(tables, self._floors)
+        self._fares, self._visits = new_fares(self._floors.fares), Visits(tables, self._floors)
         self._sheets = [new_sheets(tables) for _ in range(bench.run.threads)]
         self._grids, self._owners = bench.empty.grids, tables.cell_shifts
         persons = np.minimum(shifts.max_persons, tables.eligible.sum(axis=0))

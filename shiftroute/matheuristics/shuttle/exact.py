@@ -1,0 +1,72 @@
+"""The method `exact`, which is also the command `bound`."""
+
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from shiftroute.heuristics.shuttle.parameters import SearchParameters
+from shiftroute.heuristics.shuttle.solution import Solution
+from shiftroute.heuristics.shuttle.tours import Tours
+from shiftroute.heuristics.shuttle.workbench import Workbench, exercise_kernels, smallest_bench
+from shiftroute.matheuristics.shuttle.parameters import StartParameters
+from shiftroute.matheuristics.shuttle.relaxation import prove_by_relaxation
+from shiftroute.models.door import prestart, solve_mip
+from shiftroute.models.job import Job, Outcome, deferred
+from shiftroute.models.shuttle.whole import MAX_ORDERS, NoJointModel, Whole, require_few_offers
+from shiftroute.problems.shuttle import Instance
+from shiftroute.problems.shuttle.rides import Rides
+from shiftroute.search.budget import Budget
+from shiftroute.search.run import Run
+
+SOURCE = "joint MIP"
+
+
+def exact(instance: Instance, parameters: StartParameters, run: Run[Solution]) -> None:
+    if not (bench := open_with_bound(instance, parameters, run, 0.1)):
+        return
+    if parameters.initial == "heuristic":
+        bench.warm_up()
+    try:
+        solve_jointly(bench, run.budget.phase(), MAX_ORDERS)
+    except NoJointModel as reason:
+        run.board.notes.append(f"{reason}. The bound is a relaxation's")
+        prove_by_relaxation(bench, run.budget.phase(0.8))
+        bench.search(run.budget.phase())
+
+
+def open_with_bound(instance: Instance, parameters: SearchParameters, run: Run[Solution], share: float) -> Workbench | None:
+    """A workbench whose scoreboard has a first plan and a bound; None if there is no more to do."""
+    if bench := Workbench.open(instance, run, parameters, exercise_all_kernels):
+        bench.construct()
+        prove_by_relaxation(bench, run.budget.phase(share, at_most=bench.tables.eligible.sum() / 50))
+    return None if run.budget.out_of_time() else bench
+
+
+@cache
+def exercise_all_kernels() -> None:
+    exercise_kernels()
+    bench = smallest_bench()
+    prove_by_relaxation(bench, Budget(iterations=1))
+    Tours(bench.tables, bench.tables.empty_grid(), (), 0, bench.run.rng).quotes(Rides(*np.zeros((4, 0), np.int64)))
+
+
+def solve_jointly(bench: Workbench, budget: Budget, most_orders: int) -> None:
+    """From the best plan so far. Raises NoJointModel where there is none."""
+    run, tables, start = bench.run, bench.tables, bench.best
+    if budget.out_of_time():
+        return
+    require_few_offers(tables)
+    prestart(1)
+    whole = Whole.of(tables, start.grids, most_orders, budget.out_of_time)
+    build = deferred("shuttle.joint:formulate", tables, whole, start.grids, [day.routes for day in start.days])
+    rng = run.rng.spawn(1)[0]
+
+    def on_news(news: Outcome[Any]) -> None:
+        if news.answer is not None:
+            days = enumerate(zip(*news.answer, strict=True))
+            run.board.offer(Solution(tables, tuple(bench.day_plan(day, *each, rng) for day, each in days)), SOURCE)
+        if news.bound is not None:
+            run.board.prove(news.bound, SOURCE)
+
+    solve_mip(Job(build, run.solver, budget.iterations, purpose="prove", report_bounds=not budget.counted), budget, on_news)

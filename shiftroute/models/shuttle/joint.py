@@ -1,0 +1,63 @@
+"""One model of schedule and tours together, and the form in which users get it."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyomo.environ as pyo
+
+from shiftroute.errors import InputError
+from shiftroute.models.job import Formulation
+from shiftroute.models.shuttle.schedule_rules import add_schedule, arcs_taken
+from shiftroute.models.shuttle.tour_rules import TourModel
+from shiftroute.models.shuttle.whole import Whole
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.darp.timing import Lead, Slot, cheapest_times
+from shiftroute.problems.shuttle import Instance, Plan
+from shiftroute.problems.shuttle.naming import named_plan
+from shiftroute.problems.shuttle.rides import Rides, routing_tables
+from shiftroute.problems.shuttle.tables import Tables
+
+# The grids, and each day's routes.
+Answer = tuple[Ints, list[list[Route]]]
+
+
+def formulate(tables: Tables, whole: Whole, grids: Ints, routes: Sequence[Sequence[Route]]) -> Formulation[Answer]:
+    """The grids and routes are the warm start."""
+    model = pyo.ConcreteModel(name="shuttle")
+    for_schedule, tours = add_schedule(model, whole.part), TourModel(model, tables, whole)
+    model.cost = pyo.Objective(expr=for_schedule + tours.cost())
+    tours.start_from(whole.tours(tables, grids, routes))
+
+    def read() -> Answer:
+        chosen = whole.part.network.written(grids, arcs_taken(model))
+        return chosen, whole.routes(tables, chosen, tours.tours())
+
+    return Formulation(model, read)
+
+
+def build_model(instance: Instance) -> Formulation[Plan]:
+    tables = Tables.of(instance)
+    empty = np.array([tables.empty_grid()] * tables.days)
+    formulation = formulate(tables, Whole.of(tables, empty), empty, [[]] * tables.days)
+    for variable in formulation.model.component_data_objects(pyo.Var):
+        variable.value = None
+
+    def read_plan() -> Plan:
+        if any(variable.value is None for variable in formulation.model.step.values()):
+            raise InputError("the model holds no solution; solve it first")
+        days = zip(*formulation.read_plan(), strict=True)
+        return named_plan(tables, [(grid, routes, _times(tables, grid, routes)) for grid, routes in days])
+
+    return Formulation(formulation.model, read_plan)
+
+
+def _times(tables: Tables, grid: Ints, routes: Sequence[Route]) -> Floats:
+    routing = routing_tables(tables, Rides.of(tables, grid))
+    times = np.zeros(routing.nodes)
+    for route in routes:
+        nodes = np.array([routing.start, *route, routing.end])
+        slots = [Slot((routing.opens[node], routing.closes[node]), routing.price[node]) for node in nodes]
+        whole_tour = Lead(0, len(nodes) - 1, routing.limits.duration)
+        times[nodes] = cheapest_times(slots, routing.gap(nodes[:-1], nodes[1:]).tolist(), [whole_tour])[0]
+    return times

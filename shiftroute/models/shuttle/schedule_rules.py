@@ -1,0 +1,85 @@
+"""The schedule in Pyomo: a binary for each arc of the duties' networks, and a function for each rule."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+
+from shiftroute.models.job import Formulation
+from shiftroute.models.linear import Term, add_rows, linear
+from shiftroute.models.shuttle.part import Part, Ranges
+from shiftroute.problems.arrays import Flags, Ints
+from shiftroute.problems.clock import HOURS_A_DAY
+
+
+def formulate(part: Part) -> Formulation[Flags]:
+    """The schedule alone, with each ride at its fare. The answer says which arcs are taken."""
+    model = pyo.ConcreteModel(name="shuttle")
+    model.cost = pyo.Objective(expr=add_schedule(model, part))
+    return Formulation(model, lambda: arcs_taken(model))
+
+
+def add_schedule(model: Any, part: Part) -> Any:
+    """Returns the cost: of the part's duties, and of what all shifts and workers lack."""
+    network, weights = part.network, part.weights
+    model.step = pyo.Var(range(len(network.costs)), within=pyo.Binary, initialize=dict(enumerate(network.taken.astype(int).tolist())))
+    for rule in (one_place, daily_hours, max_persons, max_hours):
+        add_rows(model, rule.__name__, rule(model, part))
+    terms = list(zip((network.costs + part.fares).tolist(), model.step.values(), strict=True))
+    constant = 0.0
+    for name, ranges in (("persons_short", part.cells), ("hours_short", part.shifts), ("worker_under", part.workers)):
+        terms += _penalise(model, name, getattr(weights, name), _counts(model, part, ranges.of_arc), ranges.least, 1)
+        constant += getattr(weights, name) * ranges.shortfall_elsewhere()
+    hours = _counts(model, part, part.workers.of_arc)
+    return linear(terms + _penalise(model, "worker_over", weights.worker_over, hours, part.workers.most, -1)) + constant
+
+
+def arcs_taken(model: Any) -> Flags:
+    return np.array([(variable.value or 0) > 0.5 for variable in model.step.values()])
+
+
+def one_place(model: Any, part: Part) -> Iterator[Any]:
+    """Each duty is one path. The networks hold the other rules of a duty."""
+    network, flow = part.network, defaultdict(list)
+    for tail, head, step in zip(network.tails.tolist(), network.heads.tolist(), model.step.values(), strict=True):
+        flow[tail].append((1, step))
+        flow[head].append((-1, step))
+    hours = network.nodes.hour.tolist()
+    return (linear(terms) == int(hours[node] < 0) for node, terms in flow.items() if hours[node] < HOURS_A_DAY)
+
+
+def daily_hours(model: Any, part: Part) -> Iterator[Any]:
+    duty = part.network.nodes.duty[part.network.heads[part.working]]
+    return (linear(terms) <= part.daily_hours for terms in _counts(model, part, duty).values())
+
+
+def max_persons(model: Any, part: Part) -> Iterator[Any]:
+    return _at_most(model, part, part.cells)
+
+
+def max_hours(model: Any, part: Part) -> Iterator[Any]:
+    return _at_most(model, part, part.shifts)
+
+
+def _at_most(model: Any, part: Part, ranges: Ranges) -> Iterator[Any]:
+    counts = _counts(model, part, ranges.of_arc)
+    return (linear(terms) <= int(ranges.most[index]) for index, terms in counts.items())
+
+
+def _counts(model: Any, part: Part, of_arc: Ints) -> dict[int, list[Term]]:
+    counts = defaultdict(list)
+    for index, arc in zip(of_arc.tolist(), part.working.tolist(), strict=True):
+        counts[index].append((1.0, model.step[arc]))
+    return counts
+
+
+def _penalise(model: Any, name: str, weight: float, counts: dict[int, list[Term]], limits: Ints, sign: int) -> list[Term]:
+    """A variable for how far each count is below (1) or above (-1) its limit."""
+    most = {index: int(limits[index] if sign > 0 else len(terms) - limits[index]) for index, terms in counts.items()}
+    missed = pyo.Var([index for index in counts if most[index] > 0], bounds=lambda _, index: (0, most[index]))
+    model.add_component(name, missed)
+    rows = (sign * linear(counts[index]) + missed[index] >= sign * int(limits[index]) for index in missed)
+    add_rows(model, f"counting_{name}", rows)
+    return [(weight, variable) for variable in missed.values()]
