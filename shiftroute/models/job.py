@@ -41,6 +41,7 @@ class Job(Generic[Answer]):
     deadline: float = math.inf
     """On the monotonic clock, which processes share. The door sets it from the budget."""
     report_bounds: bool = False
+    presolve: bool = True
 
 
 @dataclass(frozen=True)

@@ -95,7 +95,7 @@ def run_job(job: Job[Answer], report: Report, should_stop: Callable[[], bool]) -
         solver.set_instance(formulation.model)
         _listen_to_highs(solver, formulation, job, report, should_stop)
     outcome = _solve(solver, formulation, options, deadline)
-    if outcome.status == "infeasible" and name == "highs":
+    if outcome.status == "infeasible" and name == "highs" and job.presolve:
         # Presolve is known to call some feasible models infeasible.
         return _solve(solver, formulation, options | {"presolve": "off"}, deadline)
     return outcome
@@ -108,6 +108,8 @@ def _family(name: str) -> str:
 def _options(job: Job[Any]) -> dict[str, Any]:
     family = _family(job.solver)
     options: dict[str, Any] = dict(_HIGHS_BY_PURPOSE[job.purpose]) if family == "highs" else {}
+    if family == "highs" and not job.presolve:
+        options["presolve"] = "off"
     if job.nodes is not None and family in _NODE_LIMIT:
         options[_NODE_LIMIT[family]] = min(job.nodes, 2**31 - 1)
     if family in _SEED:

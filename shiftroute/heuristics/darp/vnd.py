@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from shiftroute.heuristics.darp.parameters import DescentParameters
 from shiftroute.heuristics.darp.solution import Solution
-from shiftroute.heuristics.darp.vnd_kernels import MOVE, SWAP, TWO_OPT_STAR, draw_moves
+from shiftroute.heuristics.darp.vnd_kernels import MOVE, SWAP, TWO_OPT_STAR, draw_moves, new_memory
 from shiftroute.heuristics.darp.workbench import Workbench, smallest_bench
 from shiftroute.problems.darp import Instance
 from shiftroute.problems.darp.tables import Route
@@ -19,7 +19,7 @@ from shiftroute.search.vns import descend
 _NEIGHBOURHOODS = {"move": MOVE, "swap": SWAP, "2-opt*": TWO_OPT_STAR}
 # An iteration has enough moves that handing the plan over costs little, and a batch few enough for the clock.
 _DRAWS_AN_ITERATION = 20_000
-_DRAWS_A_BATCH = 500
+_DRAWS_A_BATCH = 2500
 
 
 def vnd(instance: Instance, parameters: DescentParameters, run: Run[Solution]) -> None:
@@ -58,6 +58,7 @@ class Descent:
         garage.load(start or garage.direct_tours(rng.permutation(bench.tables.requests)))
         # Without the triangle inequality, a request may need company.
         garage.insert(garage.tour.bank[: garage.tour.totals["banked"]].copy())
+        self._memory = new_memory(bench.day)
         self._best_cost, self._threshold = math.inf, parameters.threshold
         self._failures, self._may_worsen = 0, set(_NEIGHBOURHOODS.values())
 
@@ -113,6 +114,6 @@ class Descent:
     def _draw(self, kind: int, draws: int, ceiling: float) -> int:
         garage = self._garage
         tours = (garage.tour, garage.trial)
-        failed = draw_moves(garage.day, *tours, garage.line, garage.desk, kind, draws, float(ceiling))
+        failed = draw_moves(garage.day, *tours, garage.line, garage.desk, self._memory, kind, draws, float(ceiling))
         self._failures = self._failures + failed if failed == draws else 0
         return failed

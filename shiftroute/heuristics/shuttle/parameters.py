@@ -44,6 +44,8 @@ class ThesisParameters(DescentParameters):
     """The least share of all workers' days that an iteration destroys."""
     max_destroyed: Annotated[float, Field(ge=0, le=1)] = 0.4
     """The greatest such share."""
+    tours: Annotated[Literal["kept", "direct"], AnyCase] = "kept"
+    """What the descent starts from: the tours of the rides that remain, or a direct tour for every ride."""
     fill_to: Annotated[Literal["min", "max"], AnyCase] = "min"
     """Which end of a worker's range of hours the fill-up steps aim for."""
 

@@ -69,4 +69,6 @@ def solve_jointly(bench: Workbench, budget: Budget, most_orders: int) -> None:
         if news.bound is not None:
             run.board.prove(news.bound, SOURCE)
 
-    solve_mip(Job(build, run.solver, budget.iterations, purpose="prove", report_bounds=not budget.counted), budget, on_news)
+    # Presolve would spend several times longer probing the rounds than the whole solve takes.
+    job = Job(build, run.solver, budget.iterations, purpose="prove", report_bounds=not budget.counted, presolve=False)
+    solve_mip(job, budget, on_news)

@@ -4,13 +4,15 @@ A round fills the slot of its hour and its first passenger. Slots tell apart the
 """
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
 from shiftroute.models.linear import Term, add_rows, linear
+from shiftroute.models.shuttle.rounds import Round
 from shiftroute.models.shuttle.whole import Whole
 from shiftroute.problems.clock import HOUR
 from shiftroute.problems.darp.tables import EPSILON
@@ -62,9 +64,12 @@ class TourModel:
             self._timings[timing].append(index)
         self._links = list(self._possible_links())
         model.round = pyo.Var(range(len(whole.rounds)), within=pyo.Binary)
-        model.link = pyo.Var(range(len(self._links)), within=pyo.Binary)
+        model.link = pyo.Var(range(len(self._links)), bounds=(0, 1))
+        self._by_slots = self._links_by_slots()
+        model.follows = pyo.Var(range(len(self._by_slots)), within=pyo.Binary)
+        model.vehicles = pyo.Var(range(tables.days), within=pyo.Integers, bounds=(0, len(whole.days)))
         model.late, model.early = (pyo.Var(range(len(self._timings)), bounds=(0, HOUR)) for _ in range(2))
-        for rule in (self.served, self.pairing, self.window, self.travel, self.duration, self.driving):
+        for rule in (self.served, self.pairing, self.counting, self.window, self.travel, self.duration, self.driving):
             add_rows(model, rule.__name__, list(rule()))
 
     def cost(self) -> Any:
@@ -78,14 +83,15 @@ class TourModel:
         return linear(terms)
 
     def start_from(self, tours: Sequence[Sequence[int]]) -> None:
-        rounds, links = {index for tour in tours for index in tour}, set()
-        for tour in tours:
-            ends = [None, *(end for index in tour for end in self._timing_of[index][:2]), None]
-            links |= set(list(pairwise(ends))[::2])
+        rounds = {index for tour in tours for index in tour}
+        slots = ([None, *(self._timing_of[index].start.slot for index in tour), None] for tour in tours)
+        pairs = {pair for tour in slots for pair in pairwise(tour)}
         for index, variable in self._model.round.items():
             variable.value = int(index in rounds)
-        for index, variable in self._model.link.items():
-            variable.value = int(self._links[index][:2] in links)
+        for pair, variable in zip(self._by_slots, self._model.follows.values(), strict=True):
+            variable.value = int(pair in pairs)
+        for day, variable in self._model.vehicles.items():
+            variable.value = sum(self._timing_of[tour[0]].start.slot.day == day for tour in tours)
 
     def tours(self) -> list[list[int]]:
         """Of the solution, as lists of rounds."""
@@ -119,6 +125,15 @@ class TourModel:
                 flows[side, end].append((-1, self._model.link[index]))
         return (linear(terms) == 0 for (_, end), terms in flows.items() if end)
 
+    def counting(self) -> Iterator[Any]:
+        """Whole rounds and whole pairs of slots make the links whole, and are far better to branch on."""
+        model, leaving = self._model, defaultdict(list)
+        for follows, ((tail, head), links) in zip(model.follows.values(), self._by_slots.items(), strict=True):
+            yield linear([(-1, follows), *((1, link) for _, link in links)]) == 0
+            if head and not tail:
+                leaving[head.day].append((1, follows))
+        yield from (linear([(-1, count), *leaving[day]]) == 0 for day, count in model.vehicles.items())
+
     def window(self) -> Iterator[Any]:
         model = self._model
         for index, rounds in enumerate(self._timings.values()):
@@ -141,37 +156,41 @@ class TourModel:
         yield from (linear(terms) <= 0 for terms in needs.values())
 
     def duration(self) -> Iterator[Any]:
-        """Each slot carries the minutes that its tour has lasted when its hour begins."""
-        model, limit = self._model, self._tables.instance.fleet.max_duration
-        late, early = defaultdict(list), defaultdict(list)
+        """A tour is charged its hours in full, less the late start of its first and the early end of its last."""
+        model, unused = self._model, defaultdict(list)
         for index, timing in enumerate(self._timings):
-            late[timing.start.slot].append((-1.0, model.late[index]))
-            early[timing.start.slot].append((-1.0, model.early[index]))
-        lasted = self._quantity("lasted", -HOUR, limit)
-        for (tail, head), links in self._links_by_slots().items():
-            used, drive = [(1.0, link) for _, link in links], links
+            unused[None, timing.start.slot].append((1, model.late[index]))
+            unused[timing.start.slot, None].append((1, model.early[index]))
+        pairs = list(self._by_slots)
+        model.unused = pyo.Var([index for index, pair in enumerate(pairs) if None in pair], bounds=(0, HOUR))
+        on_the_way = {}
+        for index, (tail, head) in enumerate(pairs):
             if tail and head:
-                yield _if_used(used, [(1, lasted[tail]), (-1, lasted[head])], -HOUR * (head.hour - tail.hour), limit + HOUR)
-            elif head:
-                yield _if_used(used, [*drive, *late[head], (-1, lasted[head])], 0, HOUR)
-            elif tail:
-                yield _if_used(used, [*drive, *early[tail], (1, lasted[tail])], limit - HOUR, limit)
+                on_the_way[index] = [(HOUR * (head.hour - tail.hour - 1.0), model.follows[index])]
+            else:
+                on_the_way[index] = [*self._by_slots[tail, head], (-1.0, model.unused[index])]
+                yield linear([(-1, model.unused[index]), *unused[tail, head]]) >= 0
+                yield model.unused[index] <= HOUR * model.follows[index]
+        limit = self._tables.instance.fleet.max_duration
+        yield from self._carried("lasted", limit, list(on_the_way.values()), lambda _: HOUR)
 
     def driving(self) -> Iterator[Any]:
-        """Each slot carries the minutes that its tour has driven when its round is over."""
         fleet = self._tables.instance.fleet
-        if (limit := fleet.max_driving) >= fleet.max_duration:
-            return
-        own, driven = defaultdict(list), self._quantity("driven", 0, limit)
-        for index, timing in enumerate(self._timing_of):
-            own[timing.start.slot].append((self._whole.rounds[index].minutes, self._model.round[index]))
-        for (tail, head), links in self._links_by_slots().items():
-            terms = [*links, *([(1.0, driven[tail])] if tail else []), *([*own[head], (-1.0, driven[head])] if head else [])]
-            yield _if_used([(1.0, link) for _, link in links], terms, 0 if head else limit, limit + HOUR)
+        if fleet.max_driving < fleet.max_duration:
+            yield from self._carried("driven", fleet.max_driving, list(self._by_slots.values()), attrgetter("minutes"))
 
-    def _quantity(self, name: str, least: float, most: float) -> Any:
-        self._model.add_component(name, pyo.Var(list(dict.fromkeys(each.start.slot for each in self._timings)), bounds=(least, most)))
-        return getattr(self._model, name)
+    def _carried(self, name: str, limit: float, on_the_way: list[list[Term]], of_round: Callable[[Round], float]) -> Iterator[Any]:
+        """Minutes that flow along each tour, and grow with its links and rounds. A flow needs no big M."""
+        model, balance = self._model, defaultdict(list)
+        model.add_component(name, so_far := pyo.Var(range(len(on_the_way)), bounds=(0, limit + HOUR)))
+        for index, (tail, head) in enumerate(self._by_slots):
+            arriving = [(1.0, so_far[index]), *on_the_way[index]]
+            balance[head] += arriving
+            balance[tail].append((-1.0, so_far[index]))
+            yield linear([*arriving, (-limit, model.follows[index])]) <= 0
+        for index, timing in enumerate(self._timing_of):
+            balance[timing.start.slot].append((of_round(self._whole.rounds[index]), model.round[index]))
+        yield from (linear(terms) == 0 for slot, terms in balance.items() if slot)
 
     def _links_by_slots(self) -> dict[tuple[Slot | None, Slot | None], list[Term]]:
         """With their minutes."""
@@ -201,11 +220,6 @@ class TourModel:
                     link = Link(tail, head, float(minutes[tail.place, head.place]))
                     if link.overlap <= spare + starts[head] + EPSILON:
                         yield link
-
-
-def _if_used(used: list[Term], terms: list[Term], most: float, otherwise: float) -> Any:
-    """If one of these links is used, the terms add up to at most so much. They never pass `otherwise`."""
-    return linear([*terms, *((otherwise - most, link) for _, link in used)]) <= otherwise
 
 
 def _chosen(variables: Any) -> list[int]:

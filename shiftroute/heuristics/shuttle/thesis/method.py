@@ -7,13 +7,16 @@ from functools import cache, partial
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.heuristics.darp import workbench as darp
 from shiftroute.heuristics.darp.vnd import Descent, exercise_descent
 from shiftroute.heuristics.shuttle.parameters import ThesisParameters
 from shiftroute.heuristics.shuttle.solution import DayPlan, Solution
 from shiftroute.heuristics.shuttle.thesis.destroy import DESTROYS
 from shiftroute.heuristics.shuttle.thesis.scheduler import CONSTRUCTIONS, REPAIRS, Scheduler
+from shiftroute.heuristics.shuttle.tours import carried_over
 from shiftroute.heuristics.shuttle.workbench import Workbench, smallest_bench
 from shiftroute.problems.arrays import Ints
+from shiftroute.problems.darp.tables import Route
 from shiftroute.problems.shuttle import Instance
 from shiftroute.problems.shuttle.tables import HOME, TRAVEL
 from shiftroute.search.acceptance import better
@@ -82,16 +85,24 @@ class Search:
         """A day that is as it was keeps its tours."""
         days = [day for day, grid in enumerate(grids) if not np.array_equal(grid, before.days[day].grid)]
         days.sort(key=lambda day: -np.count_nonzero(grids[day] == TRAVEL))
-        plans = self._run.for_each(partial(self._descend, budget), days, grids[days], self._run.rng.spawn(len(days)))
+        plans = self._run.for_each(partial(self._descend, before, budget), days, grids[days], self._run.rng.spawn(len(days)))
         return before.with_days(dict(zip(days, plans, strict=True)))
 
-    def _descend(self, whole: Budget, day: int, grid: Ints, rng: Generator) -> DayPlan:
+    def _descend(self, before: Solution, whole: Budget, day: int, grid: Ints, rng: Generator) -> DayPlan:
         penalties = self._bench.penalties(day, grid)
         if not (grid == TRAVEL).any():
             return DayPlan(grid, (), penalties, 0.0)
         routing = self._bench.routing_bench(grid, rng)
-        Descent(routing, self._parameters, None, replace(whole, iterations=None, spent=0), rng).run()
+        start = self._first_tours(before.days[day], grid, routing) if self._parameters.tours == "kept" else None
+        Descent(routing, self._parameters, start, replace(whole, iterations=None, spent=0), rng).run()
         return DayPlan(grid, routing.best.routes, penalties, routing.best.cost)
+
+    def _first_tours(self, old: DayPlan, grid: Ints, routing: darp.Workbench) -> tuple[Route, ...] | None:
+        """The old tours with the rides that remain, and a direct tour for each new ride."""
+        kept, garage = carried_over(self._bench.tables, old.grid, old.routes, grid), routing.garage(routing.run.rng)
+        if not (remaining := garage.adopt(kept)):
+            return None
+        return (*kept, *((ride, routing.tables.requests + ride) for ride in remaining.left_out.tolist()))
 
 
 def _choices(chosen: str, every: tuple[str, ...]) -> tuple[str, ...]:
