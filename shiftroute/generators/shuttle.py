@@ -26,7 +26,7 @@ class Size(NamedTuple):
 
 
 _SIZES = {
-    "tiny": Size(2, 4, 4, 1, 3, 10.0, range(8, 15)),
+    "tiny": Size(2, 4, 4, 1, 3, 16.0, range(8, 15)),
     "small": Size(5, 50, 70, 7, 10, 12.0, range(6, 22)),
     "paper": Size(20, 76, 650, 7, 10, 12.0, range(6, 22)),
     "huge": Size(200, 760, 6500, 7, 10, 38.0, range(6, 22)),
@@ -35,7 +35,7 @@ _SKILLS = ("cleaning", "service", "kitchen", "reception", "lift", "rental", "sal
 # When people are available, as in the thesis's examples: early, by day, late, split, and at any time.
 _AVAILABILITY = (((5, 16),), ((7, 19),), ((11, 23),), ((6, 14), (16, 23)), ((0, 24),))
 # Each skill is wanted this much as often as the one before.
-_SKILL_DECAY = float(__import__("os").environ.get("SD",0.75))
+_SKILL_DECAY = 0.75
 _SKILLS_A_WORKPLACE = 3
 _LONGEST_SHIFT = 12
 
@@ -47,6 +47,8 @@ class Options(Parameters):
     """The hours that restrictive shifts ask for, over the middle of the hours that workers would like."""
     mismatch: Annotated[float, Field(ge=0, le=1)] = 1.0
     """At 0 workers have skills as often as shifts want them, and at 1 all skills are equally common."""
+    speed: Annotated[float, Field(ge=5, le=200)] = 50.0
+    """Of the vehicles, in kilometres an hour along straight lines."""
 
 
 def generate(size: str, seed: int, options: Options) -> Instance:
@@ -65,6 +67,7 @@ def generate(size: str, seed: int, options: Options) -> Instance:
         "name": f"shuttle-{size}-{options.twin}-{seed}",
         "days": shape.days,
         "places": [{"id": "depot", "x": 0, "y": 0}, *(_place(name, shape.radius_km, rng) for name in names)],
+        "travel": {"speed": options.speed},
         "fleet": {"depot": "depot"},
         "workers": workers,
         "shifts": shifts,

@@ -1,12 +1,14 @@
 """How kernels are compiled and cached: the project's only use of Numba's decorators."""
 
+import gc
 import hashlib
 import logging
 import tempfile
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
+from contextlib import contextmanager
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
@@ -102,7 +104,7 @@ def compile_first(exercise: Callable[[], None], budget: Budget) -> None:
 
     def work() -> None:
         try:
-            with event.install_listener("numba:compile", announcer):
+            with event.install_listener("numba:compile", announcer), _without_collecting():
                 exercise()
             done.set_result(None)
         except BaseException as error:
@@ -115,6 +117,18 @@ def compile_first(exercise: Callable[[], None], budget: Budget) -> None:
     done.result()
     if announcer.compiling:
         budget.started += time.monotonic() - began
+
+
+@contextmanager
+def _without_collecting() -> Iterator[None]:
+    """The garbage collector would take an eighth of the time, to save 0.2 GB for a moment."""
+    was_on = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_on:
+            gc.enable()
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

@@ -19,7 +19,7 @@ from shiftroute.search.vns import descend
 _NEIGHBOURHOODS = {"move": MOVE, "swap": SWAP, "2-opt*": TWO_OPT_STAR}
 # An iteration has enough moves that handing the plan over costs little, and a batch few enough for the clock.
 _DRAWS_AN_ITERATION = 20_000
-_DRAWS_A_BATCH = 2500
+_DRAWS_A_BATCH = 5000
 
 
 def vnd(instance: Instance, parameters: DescentParameters, run: Run[Solution]) -> None:

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
 from shiftroute.heuristics.darp.data import Day, Desk, Line, Tour
-from shiftroute.heuristics.darp.insertion import find_place
+from shiftroute.heuristics.darp.insertion import find_place, insert_as_chosen
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.clock import HOUR
 from shiftroute.problems.shuttle.rides import LEAD_IN, Rides
@@ -53,7 +53,18 @@ def _describe(dispatch: Dispatch, index: int, place: int, earliest: float, lates
     node.price = dispatch.office.waiting * node.boarding * (place < dispatch.office.workplaces)
 
 
+@helper
+def accept_quote(dispatch: Dispatch, worker: int, hour: int) -> int:
+    """Puts the ride that was just quoted into the trial tours, and returns its request."""
+    dispatch.office.spare -= 1
+    request = dispatch.requests[worker, hour] = dispatch.spares[dispatch.office.spare]
+    insert_as_chosen(dispatch.day, dispatch.trial, dispatch.line, dispatch.desk, request)
+    return int(request)
+
+
 @entry
-def quote_rides(dispatch: Dispatch, rides: Rides, prices: Floats) -> None:
+def quote_rides(dispatch: Dispatch, rides: Rides, prices: Floats, accept: bool) -> None:
     for index in range(len(prices)):
         prices[index] = quote(dispatch, rides.hour[index], rides.origin[index], rides.destination[index])
+        if accept:
+            accept_quote(dispatch, rides.worker[index], rides.hour[index])

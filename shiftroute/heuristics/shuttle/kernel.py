@@ -5,11 +5,10 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
-from shiftroute.heuristics.darp.insertion import insert_as_chosen
 from shiftroute.heuristics.darp.routes import copy_changes, refresh_touched, take_out
 from shiftroute.heuristics.shuttle.booking import book, hours_worked, place_at
 from shiftroute.heuristics.shuttle.data import Region, Week, hours_on_other_days, hours_penalty
-from shiftroute.heuristics.shuttle.dispatch import Dispatch, quote
+from shiftroute.heuristics.shuttle.dispatch import Dispatch, accept_quote, quote
 from shiftroute.heuristics.shuttle.recreate import Planner, choose_duty
 from shiftroute.heuristics.shuttle.ruin import choose_workers
 from shiftroute.problems.arrays import Ints
@@ -113,10 +112,8 @@ def _route_rides(region: Region, dispatch: Dispatch, grid: Ints, worker: int) ->
             origin, destination = place_at(region, grid, worker, hour - 1), place_at(region, grid, worker, hour + 1)
             if office.spare < 2 or quote(dispatch, hour, origin, destination) == math.inf:
                 return False
-            office.spare -= 1
-            request = dispatch.requests[worker, hour] = dispatch.spares[office.spare]
-            insert_as_chosen(dispatch.day, dispatch.trial, dispatch.line, desk, request)
-            desk.pending[desk.tally.pending] = request  # so that undoing takes it off its route
+            # Undoing a step takes whatever is pending off its route.
+            desk.pending[desk.tally.pending] = accept_quote(dispatch, worker, hour)
             desk.tally.pending += 1
     return True
 

@@ -46,6 +46,8 @@ class ThesisParameters(DescentParameters):
     """The greatest such share."""
     tours: Annotated[Literal["kept", "direct"], AnyCase] = "kept"
     """What the descent starts from: the tours of the rides that remain, or a direct tour for every ride."""
+    hopeless: Annotated[float, Field(ge=0, le=1)] = 0.05
+    """A schedule is not routed if, to win, its tours would have to be cheaper by this share. 1 routes all that could."""
     fill_to: Annotated[Literal["min", "max"], AnyCase] = "min"
     """Which end of a worker's range of hours the fill-up steps aim for."""
 

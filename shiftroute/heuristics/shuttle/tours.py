@@ -10,7 +10,7 @@ from shiftroute.heuristics.darp import kernel as routing_kernel
 from shiftroute.heuristics.darp.data import NOBODY, Tour, new_day, new_tour
 from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.darp.ruin import Mix, nearest_requests
-from shiftroute.heuristics.darp.walker import Garage
+from shiftroute.heuristics.darp.walker import Garage, copy_tour
 from shiftroute.heuristics.shuttle.dispatch import OFFICE, Dispatch, quote_rides
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp.tables import Route
@@ -33,14 +33,22 @@ class Tours:
         renumbered = [tuple(node + (size - count) * (node >= count) for node in route) for route in routes]
         if not garage.load(renumbered):
             garage.load([route for route in renumbered if garage.load([route])])
-        garage.insert(np.argsort(rides.hour, kind="stable"))
-        garage.tour.totals["banked"] = garage.trial.totals["banked"] = 0
-
         office, requests = np.zeros(1, OFFICE)[0], np.full(grid.shape, NOBODY)
-        office["spare"], office["workplaces"] = size - count, tables.workplaces
-        office["waiting"], requests[rides.worker, rides.hour] = tables.instance.weights.waiting, np.arange(count)
+        office["spare"], office["workplaces"], office["waiting"] = size, tables.workplaces, tables.instance.weights.waiting
+        requests[rides.worker, rides.hour] = np.arange(count)
         parts = (garage.day, garage.tour, garage.trial, garage.line, garage.desk)
-        self.dispatch = Dispatch(*parts, office, np.arange(size)[::-1].copy(), requests)
+        self.dispatch = Dispatch(*parts, office, np.zeros(size, np.int64), requests)
+        self._insert_the_rest(rides)
+
+    def _insert_the_rest(self, rides: Rides) -> None:
+        garage, dispatch = self._garage, self.dispatch
+        free = np.flatnonzero(garage.tour.stops["route"][: garage.tables.requests] == NOBODY)
+        dispatch.spares[: len(free)], dispatch.office["spare"] = free[::-1], len(free)
+        missing = free[free < len(rides.hour)]
+        missing = missing[np.argsort(rides.hour[missing], kind="stable")]
+        quote_rides(dispatch, rides.take(missing), np.zeros(len(missing)), True)
+        garage.trial.totals["banked"] = garage.desk.tally["touched"] = 0
+        copy_tour(garage.trial, garage.tour)
 
     @property
     def cost(self) -> float:
@@ -61,7 +69,7 @@ class Tours:
     def quotes(self, rides: Rides) -> Floats:
         """What each of these rides, by itself, would add."""
         prices = np.zeros(len(rides.hour))
-        quote_rides(self.dispatch, rides, prices)
+        quote_rides(self.dispatch, rides, prices, False)
         return prices
 
     def improve(self, iterations: int, temperature: float) -> None:

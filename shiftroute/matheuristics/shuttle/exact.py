@@ -3,11 +3,9 @@
 from functools import cache
 from typing import Any
 
-import numpy as np
 
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.heuristics.shuttle.solution import Solution
-from shiftroute.heuristics.shuttle.tours import Tours
 from shiftroute.heuristics.shuttle.workbench import Workbench, exercise_kernels, smallest_bench
 from shiftroute.matheuristics.shuttle.parameters import StartParameters
 from shiftroute.matheuristics.shuttle.relaxation import prove_by_relaxation
@@ -15,7 +13,6 @@ from shiftroute.models.door import prestart, solve_mip
 from shiftroute.models.job import Job, Outcome, deferred
 from shiftroute.models.shuttle.whole import MAX_ORDERS, NoJointModel, Whole, require_few_offers
 from shiftroute.problems.shuttle import Instance
-from shiftroute.problems.shuttle.rides import Rides
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
@@ -46,9 +43,7 @@ def open_with_bound(instance: Instance, parameters: SearchParameters, run: Run[S
 @cache
 def exercise_all_kernels() -> None:
     exercise_kernels()
-    bench = smallest_bench()
-    prove_by_relaxation(bench, Budget(iterations=1))
-    Tours(bench.tables, bench.tables.empty_grid(), (), 0, bench.run.rng).quotes(Rides(*np.zeros((4, 0), np.int64)))
+    prove_by_relaxation(smallest_bench(), Budget(iterations=1))
 
 
 def solve_jointly(bench: Workbench, budget: Budget, most_orders: int) -> None:

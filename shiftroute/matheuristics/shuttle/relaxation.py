@@ -24,7 +24,7 @@ X=lambda k,d: float(os.environ.get(k,d))
 
 SOURCE = "Lagrangian relaxation"
 _MOST_STEPS = int(X("MS",3000))
-_STEP_LENGTHS = (X("L0",0.1), X("L1",0.002))
+_STEP_LENGTHS = (X("L0",0.25), X("L1",0.006))
 # One step length must suit the duals of cover and the far smaller ones of visits.
 _TOLL_ROW = X("VR",0.1)
 _FEE_ROW = X("FR",0.1)
@@ -37,7 +37,7 @@ def prove_by_relaxation(bench: Workbench, budget: Budget) -> None:
     board.prove(0.0, "no cost is negative")
     lengths = _STEP_LENGTHS[0] * bench.hour_cost, _STEP_LENGTHS[1] * bench.hour_cost
     steps = min(_MOST_STEPS, budget.iterations or _MOST_STEPS)
-    ascend(pricing, np.zeros(len(pricing.rows.least)), steps, lengths, budget, lambda duals, _: board.prove(duals.bound, SOURCE))
+    ascend(pricing, pricing.first_duals(), steps, lengths, budget, lambda duals, _: board.prove(duals.bound, SOURCE), X("MO",0.5))
 
 
 class Relaxation:
@@ -69,6 +69,16 @@ class Relaxation:
         most = np.r_[shifts.max_persons[owners], np.ones(sizes[1]), shifts.max_hours, np.ones(sizes[3])]
         under = np.repeat([weights.persons_short, hard, weights.hours_short, hard], sizes)
         return Rows(least, np.maximum(least, most), under, np.repeat([hard, 0.0, hard, 0.0], sizes))
+
+    def first_duals(self) -> Floats:
+        """A guess from the best plan: what one more hour would save, or cost those who lack hours."""
+        tables, best = self._bench.tables, self._bench.best
+        shifts, weights, (persons, staffed) = tables.shifts, tables.instance.weights, tables.cover(best.grids)
+        lacking = (best.grids >= 0).sum(axis=(0, 2)) < tables.workers.least
+        sought = (lacking @ (1.0 * tables.eligible)) / np.maximum(1, tables.eligible.sum(axis=0))
+        for_hours = weights.hours_short * (staffed < shifts.min_hours) - weights.worker_under * sought * (staffed >= shifts.max_hours)
+        for_persons = weights.persons_short * (persons < shifts.min_persons[self._owners])
+        return X("FD",1)*np.r_[for_persons, np.zeros(self._sizes[1]), for_hours, np.zeros(self._sizes[3])]
 
     def price(self, duals: Floats) -> Priced | None:
         for_persons, tolls, for_hours, fees = np.split(duals, np.cumsum(self._sizes)[:-1])

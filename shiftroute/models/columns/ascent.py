@@ -26,6 +26,7 @@ def ascend(
     lengths: tuple[float, float],
     budget: Budget,
     on_step: Callable[[Duals, Columns], None],
+    momentum: float = _MOMENTUM,
 ) -> Duals:
     """Each dual moves by its recent mean slope over its root mean square, so rows need no common scale.
 
@@ -48,7 +49,7 @@ def ascend(
         average = average + (1 - _AVERAGE_MEMORY) * (duals - average)
         if step % _STEPS_BETWEEN_AVERAGES == 0:
             visit(average)
-        mean += (1 - _MOMENTUM) * (slope - mean)
+        mean += (1 - momentum) * (slope - mean)
         square += (1 - _SCALE_MEMORY) * (slope**2 - square)
         weight += (1 - _SCALE_MEMORY) * (1 - weight)
         progress = step / steps if budget.counted else max(step / steps, budget.progress())

@@ -44,7 +44,8 @@ def exercise_thesis() -> None:
     bench = smallest_bench()
     scheduler = Scheduler(bench.tables, bench.region, "min", bench.run.rng)
     for name in REPAIRS:
-        scheduler.repair(name, bench.empty.grids)
+        grids = scheduler.repair(name, bench.empty.grids)
+    bench.day_plan(0, grids[0], (), bench.run.rng)
 
 
 class Search:
@@ -77,7 +78,11 @@ class Search:
         repair = str(rng.choice(_choices(parameters.repair, REPAIRS)))
         count = math.ceil(rng.uniform(parameters.min_destroyed, parameters.max_destroyed) * grids[..., 0].size)
         marks = DESTROYS[destroy](bench.tables, bench.region, grids, count, rng)
-        candidate = self._routed(self._scheduler.repair(repair, np.where(marks, HOME, grids)), solution, budget)
+        grids = self._scheduler.repair(repair, np.where(marks, HOME, grids))
+        unrouted = Solution(bench.tables, tuple(DayPlan(grid, (), bench.penalties(day, grid), 0.0) for day, grid in enumerate(grids)))
+        if unrouted.cost + (1 - parameters.hopeless) * sum(day.transport for day in solution.days) > solution.cost:
+            return None
+        candidate = self._routed(grids, solution, budget)
         self._run.board.offer(candidate, f"{destroy} destroy, {repair} repair")
         return candidate
 
