@@ -24,10 +24,10 @@ X=lambda k,d: float(os.environ.get(k,d))
 
 SOURCE = "Lagrangian relaxation"
 _MOST_STEPS = int(X("MS",3000))
-_STEP_LENGTHS = (X("L0",0.25), X("L1",0.006))
+_STEP_LENGTHS = (X("L0",0.25), X("L1",0.003))
 # One step length must suit the duals of cover and the far smaller ones of visits.
-_TOLL_ROW = X("VR",0.1)
-_FEE_ROW = X("FR",0.1)
+_TOLL_ROW = X("VR",0.15)
+_FEE_ROW = X("FR",0.15)
 _WORKERS_A_BATCH = 8
 _HARD = 1000
 
@@ -37,7 +37,7 @@ def prove_by_relaxation(bench: Workbench, budget: Budget) -> None:
     board.prove(0.0, "no cost is negative")
     lengths = _STEP_LENGTHS[0] * bench.hour_cost, _STEP_LENGTHS[1] * bench.hour_cost
     steps = min(_MOST_STEPS, budget.iterations or _MOST_STEPS)
-    ascend(pricing, pricing.first_duals(), steps, lengths, budget, lambda duals, _: board.prove(duals.bound, SOURCE), X("MO",0.5))
+    ascend(pricing, pricing.first_duals(), steps, lengths, budget, lambda duals, _: board.prove(duals.bound, SOURCE), X("MO",0.75))
 
 
 class Relaxation:
