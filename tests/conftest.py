@@ -8,6 +8,8 @@ from hypothesis import settings
 from shiftroute.heuristics.darp import enumeration, vnd
 from shiftroute.heuristics.homecare import walker
 from shiftroute.heuristics.roster import reid
+from shiftroute.heuristics.shuttle.thesis.method import exercise_thesis
+from shiftroute.matheuristics.shuttle import exact
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -20,6 +22,8 @@ def compiled_kernels():
     reid.exercise_all_kernels()
     enumeration.exercise_all_kernels()
     vnd.exercise_descent()
+    exact.exercise_all_kernels()
+    exercise_thesis()
 
 
 @pytest.fixture(scope="session")

@@ -27,9 +27,9 @@ class Size(NamedTuple):
 
 _SIZES = {
     "tiny": Size(2, 4, 4, 1, 3, 16.0, range(8, 15)),
-    "small": Size(5, 50, 70, 7, 10, 12.0, range(6, 22)),
-    "paper": Size(20, 76, 650, 7, 10, 12.0, range(6, 22)),
-    "huge": Size(200, 760, 6500, 7, 10, 38.0, range(6, 22)),
+    "small": Size(5, 50, 70, 7, 10, 10.0, range(6, 22)),
+    "paper": Size(20, 76, 650, 7, 10, 10.0, range(6, 22)),
+    "huge": Size(200, 760, 6500, 7, 10, 32.0, range(6, 22)),
 }
 _SKILLS = ("cleaning", "service", "kitchen", "reception", "lift", "rental", "sales", "ski school", "office", "repairs")
 # When people are available, as in the thesis's examples: early, by day, late, split, and at any time.

@@ -33,9 +33,8 @@ def without_times(result):
 @every_method
 def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
     # The root node of a small roster's MIP takes a minute, and a short descent may not fit a small fleet.
-    instance = shiftroute.generate(
-        problem, "tiny" if (problem, method) in (("roster", "exact"), ("darp", "vnd")) else "small", seed=3
-    )
+    too_slow = (problem, method) in (("roster", "exact"), ("darp", "vnd"), ("shuttle", "lns-vnd"))
+    instance = shiftroute.generate(problem, "tiny" if too_slow else "small", seed=3)
     result, again = (shiftroute.solve(instance, method, seed=5, iterations=12, threads=1) for _ in range(2))
     verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict())))
     assert verdict.feasible
@@ -43,7 +42,7 @@ def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
     costs = [event.objective for event in result.trace]
     assert costs == sorted(costs, reverse=True)
     assert costs[-1] == pytest.approx(result.objective)
-    if method in ("heuristic", "greedy", "vns", "ortools", "vnd"):
+    if method in ("heuristic", "greedy", "vns", "ortools", "vnd", "lns-vnd"):
         assert (result.bound, result.gap, result.status) == (None, None, "feasible")
     else:
         assert result.gap == pytest.approx((result.objective - result.bound) / result.objective, abs=1e-9)

@@ -12,6 +12,7 @@ from shiftroute.formats import text
 from shiftroute.formats.jsontext import dump_json, parse_json
 from tests.support.days import DEMO, HEADER, ROOT, SAMPLES, STREET, changed, street, street_file
 from tests.support.random_days import random_day
+from tests.support.resorts import random_resort
 from tests.support.rides import random_rides
 from tests.support.wards import random_ward
 
@@ -118,14 +119,14 @@ def test_hand_typed_spellings_give_the_same_instance(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(25))
-@pytest.mark.parametrize("make", [random_day, random_ward, random_rides])
+@pytest.mark.parametrize("make", [random_day, random_ward, random_rides, random_resort])
 def test_a_written_instance_reads_back_whole_and_fits_the_schema(tmp_path, make, seed):
     shiftroute.write(make(seed), tmp_path / "day.json")
     assert shiftroute.read(tmp_path / "day.json") == make(seed)
     jsonschema.validate(json.loads((tmp_path / "day.json").read_text()), schema(make(seed).problem))
 
 
-@pytest.mark.parametrize(("problem", "example"), [("roster", "roster-month"), ("darp", "darp-morning")])
+@pytest.mark.parametrize(("problem", "example"), [("roster", "roster-month"), ("darp", "darp-morning"), ("shuttle", "shuttle-weekend")])
 def test_a_schema_is_current_and_takes_its_example(problem, example):
     shipped = json.loads((ROOT / "data" / f"{problem}.schema.json").read_text())
     assert shipped == json.loads(json.dumps(schema(problem)))

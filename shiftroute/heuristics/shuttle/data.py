@@ -79,11 +79,11 @@ def new_week(tables: Tables, grids: Ints) -> Week:
     return Week(grids.copy(), persons, staffed, (grids >= 0).sum(axis=2))
 
 
-def estimated_fares(tables: Tables, share: float) -> Floats:
+def estimated_fares(tables: Tables) -> Floats:
     """By origin and destination: a guess at what a ride adds to the tours. Infinite if it is impossible."""
     instance = tables.instance
     alone = instance.weights.driving * tables.minutes + instance.fleet.fixed_cost / _RIDES_A_TOUR
-    return np.where(tables.rideable, share * alone, np.inf)
+    return np.where(tables.rideable & ~np.eye(len(alone), dtype=bool), alone, np.inf)
 
 
 @helper

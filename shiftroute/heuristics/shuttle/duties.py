@@ -66,7 +66,8 @@ def _clear(paths: Paths, target: int, is_start: bool) -> None:
 @helper
 def _staying(region: Region, paths: Paths, source: int, target: int) -> float:
     before, after = paths.states[source], paths.states[target]
-    if before.place != after.place:
+    roams = (before.roams or after.roams) and before.kind != AT_HOME and after.kind != AT_HOME
+    if before.place != after.place and not roams:
         return math.inf
     if before.kind != WORKING and after.kind != WORKING:
         return 0.0 if before.kind == after.kind else math.inf
@@ -78,7 +79,7 @@ def _staying(region: Region, paths: Paths, source: int, target: int) -> float:
 @helper
 def _riding(region: Region, fares: Fares, paths: Paths, source: int, target: int, hour: int) -> float:
     before, after, setting = paths.states[source], paths.states[target], region.setting
-    if before.place == after.place or before.kind == EARLY_BREAK or after.kind == LATE_BREAK:
+    if before.kind == EARLY_BREAK or after.kind == LATE_BREAK:
         return math.inf
     cost = fare(fares, hour, before.place, after.place)
     if before.kind != AT_HOME and after.kind != AT_HOME:

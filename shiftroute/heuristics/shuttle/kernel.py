@@ -69,7 +69,7 @@ def _replan(
     temperature: float,
 ) -> None:
     day, desk, spare = step.ledger.day, dispatch.desk, dispatch.office.spare
-    grid, change = week.grids[day], _take_out(region, week, dispatch, step, count)
+    grid, change = week.grids[day], _take_out(region, week, dispatch, planner, step, count)
     freed, fine = desk.tally.pending, refresh_touched(dispatch.day, dispatch.trial, dispatch.line, desk)
     for rank in range(count):
         if fine:
@@ -88,9 +88,10 @@ def _replan(
 
 
 @helper
-def _take_out(region: Region, week: Week, dispatch: Dispatch, step: Step, count: int) -> float:
+def _take_out(region: Region, week: Week, dispatch: Dispatch, planner: Planner, step: Step, count: int) -> float:
     """Sends the chosen workers home, and shuffles them. Returns the change in the day's penalties."""
     grid, chosen, change = week.grids[step.ledger.day], step.chosen, 0.0
+    planner.mix.step_began = planner.fares.clock.now + 1
     for rank in range(count):
         other = rank + below(dispatch.desk.dice, count - rank)
         chosen[rank], chosen[other] = chosen[other], chosen[rank]
@@ -100,6 +101,8 @@ def _take_out(region: Region, week: Week, dispatch: Dispatch, step: Step, count:
             step.old_rows[rank, hour], step.old_requests[rank, hour] = grid[worker, hour], dispatch.requests[worker, hour]
             if grid[worker, hour] == TRAVEL:
                 take_out(dispatch.day, dispatch.trial, dispatch.desk, dispatch.requests[worker, hour])
+            elif grid[worker, hour] >= 0:
+                planner.prices.shifts[grid[worker, hour]].vacated = planner.mix.step_began
             grid[worker, hour] = HOME
     return change
 

@@ -47,7 +47,7 @@ def new_sheets(tables: Tables) -> Sheets:
 
 @entry
 def cheapest_weeks(
-    region: Region, fares: Fares, day_fees: Floats, sheets: Sheets, grids: Ints, first: int, end: int
+    region: Region, fares: Fares, day_fees: Floats, sheets: Sheets, longest_break: int, grids: Ints, first: int, end: int
 ) -> float:
     """For these workers: their rows of the grids, their usage, and the sum of their costs, which is exact.
 
@@ -57,7 +57,7 @@ def cheapest_weeks(
     for worker in range(first, end):
         sheets.weeks[0, 0] = 0.0
         for day in range(days):
-            lay_out(region, prices, paths, day, worker, day, HOURS_A_DAY)
+            lay_out(region, prices, paths, day, worker, day, longest_break)
             label(region, prices, fares, paths, day, worker, day)
             _add_day(region, sheets, day, day_fees[worker])
         hours, cost = _best_total(region, sheets, worker)

@@ -19,10 +19,10 @@ from shiftroute.problems.arrays import Ints
 from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.problems.shuttle.tables import HOME, TRAVEL
 
-# See `SearchParameters`.
-MIX = record(ints="tries", floats="breaks noise blink surprise")
-# A path search takes time with the square of its shifts. Past this many, it draws a sample.
-_MOST_OFFERS = 40
+# See `SearchParameters`. `step_began` is by the fares' clock.
+MIX = record(ints="tries", floats="breaks noise blink surprise step_began")
+# A path search takes time with the square of its shifts. Past this many it draws a sample, beside those just vacated.
+_MOST_OFFERS = 20
 _LONGEST_BREAK = 2
 
 
@@ -68,12 +68,15 @@ def choose_duty(
 @helper
 def _price_work(region: Region, week: Week, planner: Planner, worker: int, day: int, noise: float, dice: Dice) -> None:
     prices, (first, end) = planner.prices, offers_of(region, worker, day)
-    heeded = min(1 - planner.mix.blink, _MOST_OFFERS / (end - first))
+    with_room = 0
+    for offer in range(first, end):
+        with_room += week.staffed[region.offers.items[offer]] < region.shifts[region.offers.items[offer]].max_hours
     for offer in range(first, end):
         code = region.offers.items[offer]
         shift, terms = region.shifts[code], prices.shifts[code]
         terms.short = max(0, shift.min_hours - week.staffed[code])
-        terms.room = (shift.max_hours - week.staffed[code]) * (uniform(dice) < heeded)
+        drawn = terms.vacated >= planner.mix.step_began or uniform(dice) * with_room < _MOST_OFFERS
+        terms.room = (shift.max_hours - week.staffed[code]) * (drawn and uniform(dice) >= planner.mix.blink)
         reluctance = noise * uniform(dice)
         for cell in range(shift.cell + shift.start, shift.cell + shift.end):
             gain = region.setting.persons_short * (week.persons[cell] < shift.min_persons)

@@ -16,14 +16,17 @@ AT_HOME, WORKING, EARLY_BREAK, LATE_BREAK = range(4)
 # The rows of `Prices.cells`. The last four apply to a spell that begins or ends with a ride.
 AN_HOUR, ARRIVAL, ARRIVAL_HOUR, DEPARTURE, DEPARTURE_HOUR = range(5)
 NO_SKILL = NO_STATE = -1
+# In place of a longest break: one kind of break for all workplaces, which only a relaxation may have.
+ROAMING = -1
 # There is a layer at home before the day, and another after it.
 LAYERS = HOURS_A_DAY + 2
 
 # `code` is as in a grid. `before` is the state of the same shift an hour earlier. Labels are finite at most
 # from `fewest` to `most` hours.
-STATE = record(ints="kind code place skill before fewest most")
+STATE = record(ints="kind code place skill before roams fewest most")
 # `short` is how many hours earn `hours_short`, `room` how many are allowed, and `latest` the newest state.
-TERMS = record(ints="short room latest")
+# `vacated` is when a step last took somebody out of the shift, by the fares' clock.
+TERMS = record(ints="short room latest", floats="vacated")
 
 
 class Prices(NamedTuple):
@@ -117,6 +120,11 @@ def _add_work(region: Region, prices: Prices, paths: Paths, count: int, worker: 
 @helper
 def _add_breaks(paths: Paths, count: int, places: int, hour: int, longest: int) -> int:
     """Where rides cost the same at any hour, a second hour of break before work gains nothing."""
+    if longest == ROAMING:
+        for kind in range(EARLY_BREAK, LATE_BREAK + 1 if places else 0):
+            count = _add(paths, count, kind, BREAK - paths.places[0], paths.places[0], NO_SKILL)
+            paths.states[count - 1].roams = True
+        return count
     nearby = (1 << longest) - 1
     for rank in range(places):
         place = paths.places[rank]
@@ -131,4 +139,5 @@ def _add_breaks(paths: Paths, count: int, places: int, hour: int, longest: int) 
 def _add(paths: Paths, count: int, kind: int, code: int, place: int, skill: int) -> int:
     state = paths.states[count]
     state.kind, state.code, state.place, state.skill, state.before = kind, code, place, skill, NO_STATE
+    state.roams = False
     return count + 1

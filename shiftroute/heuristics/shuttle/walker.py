@@ -21,8 +21,6 @@ import os
 X=lambda k,d: float(os.environ.get(k,d))
 
 _NOBODY = np.zeros(0, dtype=np.int64)
-# Guesses are low, so that rides without a quote get tried.
-_GUESSED_SHARE = X("GS",1.0)
 _QUOTES_A_WORKER = 100
 _QUOTE_LIFE_A_WORKER = X("QL",30)
 _LEAST_SPARES = 30
@@ -86,7 +84,7 @@ class Walker:
         self, region: Region, start: Solution, parameters: SearchParameters, rng: Generator, run: Run[Solution]
     ) -> None:
         self.tables, self.region, self.parameters, self._run = start.tables, region, parameters, run
-        self.week, self.guesses = new_week(start.tables, start.grids), estimated_fares(start.tables, _GUESSED_SHARE)
+        self.week, self.guesses = new_week(start.tables, start.grids), estimated_fares(start.tables)
         self.days = [DayWalker(self, *each, own) for each, own in zip(enumerate(start.days), rng.spawn(len(start.days)), strict=True)]
         self.busy_days = deque(day for day in self.days if len(day.on_call))
 

@@ -10,7 +10,7 @@ from typing import Any, Self
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.compiling import compile_first
+from shiftroute.heuristics.compiling import compile_first, compiling_aside
 from shiftroute.heuristics.darp import workbench as darp
 from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.shuttle.data import new_region
@@ -24,7 +24,7 @@ from shiftroute.problems.darp.tables import Route
 from shiftroute.problems.shuttle import Fleet, Instance, Place, Plan, Shift, Worker
 from shiftroute.problems.shuttle.naming import indexed_days
 from shiftroute.problems.shuttle.rides import Rides, routing_tables
-from shiftroute.problems.shuttle.tables import Tables
+from shiftroute.problems.shuttle.tables import TRAVEL, Tables
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds
 from shiftroute.search.budget import Budget
@@ -50,9 +50,20 @@ def heuristic(instance: Instance, parameters: SearchParameters, run: Run[Solutio
 @cache
 def exercise_kernels() -> None:
     """Calls every entry point of the search once, so that all of them compile together."""
+    with compiling_aside(exercise_routing):
+        exercise_duties()
+    exercise_routing()
+
+
+def exercise_duties() -> None:
+    smallest_bench().construct()
+
+
+def exercise_routing() -> None:
     bench = smallest_bench()
-    bench.construct()
-    bench.best.plan()
+    grid = bench.tables.empty_grid()
+    grid[0, 9:12] = TRAVEL, 0, TRAVEL
+    Solution(bench.tables, (bench.day_plan(0, grid, (), bench.run.rng, reroutes=1),)).plan()
 
 
 class Workbench:
@@ -174,4 +185,4 @@ def smallest_bench() -> Workbench:
         shifts=(Shift(id="lunch", place="inn", skill="cooking", day=0, start=600, end=840),),
     )
     run: Run[Solution] = Run(budget, Scoreboard(budget), np.random.default_rng(0))
-    return Workbench(Tables.of(instance), run, SearchParameters(blink=0, reroutes=1))
+    return Workbench(Tables.of(instance), run, SearchParameters(reroutes=0))

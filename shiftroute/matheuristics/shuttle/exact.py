@@ -4,9 +4,10 @@ from functools import cache
 from typing import Any
 
 
+from shiftroute.heuristics.compiling import compiling_aside
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.heuristics.shuttle.solution import Solution
-from shiftroute.heuristics.shuttle.workbench import Workbench, exercise_kernels, smallest_bench
+from shiftroute.heuristics.shuttle.workbench import Workbench, exercise_duties, exercise_routing, smallest_bench
 from shiftroute.matheuristics.shuttle.parameters import StartParameters
 from shiftroute.matheuristics.shuttle.relaxation import prove_by_relaxation
 from shiftroute.models.door import prestart, solve_mip
@@ -42,7 +43,13 @@ def open_with_bound(instance: Instance, parameters: SearchParameters, run: Run[S
 
 @cache
 def exercise_all_kernels() -> None:
-    exercise_kernels()
+    with compiling_aside(exercise_routing_and_pricing):
+        exercise_duties()
+    exercise_routing_and_pricing()
+
+
+def exercise_routing_and_pricing() -> None:
+    exercise_routing()
     prove_by_relaxation(smallest_bench(), Budget(iterations=1))
 
 

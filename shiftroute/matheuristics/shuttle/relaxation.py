@@ -11,13 +11,14 @@ import numpy as np
 
 from shiftroute.heuristics.shuttle.fares import new_fares
 from shiftroute.heuristics.shuttle.pricing import cheapest_weeks, new_sheets
-from shiftroute.heuristics.shuttle.states import AN_HOUR
+from shiftroute.heuristics.shuttle.states import AN_HOUR, ROAMING
 from shiftroute.heuristics.shuttle.workbench import Workbench
 from shiftroute.matheuristics.shuttle.visits import Visits
 from shiftroute.models.columns.ascent import ascend
 from shiftroute.models.columns.decomposition import Columns, Priced, Rows
-from shiftroute.models.shuttle.floors import Floors
+from shiftroute.models.shuttle.floors import Floors, roaming
 from shiftroute.problems.arrays import Floats, totals
+from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.search.budget import Budget
 import os
 X=lambda k,d: float(os.environ.get(k,d))
@@ -29,6 +30,8 @@ _STEP_LENGTHS = (X("L0",0.25), X("L1",0.003))
 _TOLL_ROW = X("VR",0.15)
 _FEE_ROW = X("FR",0.15)
 _WORKERS_A_BATCH = 8
+# Past this, a break at each workplace would take most of the time.
+_OFFERS_A_DUTY_TO_ROAM = X("RO",25)
 _HARD = 1000
 
 
@@ -53,7 +56,9 @@ class Relaxation:
     def __init__(self, bench: Workbench, budget: Budget) -> None:
         tables, shifts = bench.tables, bench.tables.shifts
         self._bench, self._budget, self._floors = bench, budget, Floors.of(tables)
-        self._fares, self._visits = new_fares(self._floors.fares), Visits(tables, self._floors)
+        roams = tables.eligible.sum() > _OFFERS_A_DUTY_TO_ROAM * tables.headcount * tables.days
+        self._fares = new_fares(roaming(tables, self._floors.fares) if roams else self._floors.fares)
+        self._longest_break, self._visits = ROAMING if roams else HOURS_A_DAY, Visits(tables, self._floors)
         self._sheets = [new_sheets(tables) for _ in range(bench.run.threads)]
         self._grids, self._owners = bench.empty.grids, tables.cell_shifts
         persons = np.minimum(shifts.max_persons, tables.eligible.sum(axis=0))
@@ -108,5 +113,5 @@ class Relaxation:
             if self._budget.out_of_time():
                 return math.nan
             batch = first, min(workers, first + _WORKERS_A_BATCH)
-            cost += cheapest_weeks(self._bench.region, self._fares, self._floors.day_fees, sheets, self._grids, *batch)
+            cost += cheapest_weeks(self._bench.region, self._fares, self._floors.day_fees, sheets, self._longest_break, self._grids, *batch)
         return cost

@@ -33,8 +33,15 @@ class Floors(NamedTuple):
         # One call at a home can serve all who live there.
         residents = np.bincount(homes, minlength=len(into))
         share = np.divide(1, residents, out=np.zeros(len(into)), where=residents > 0)
-        fares = np.where(tables.rideable, (share * out_of)[:, None] + share * into, np.inf)
+        fares = np.where(tables.rideable & ~np.eye(len(into), dtype=bool), (share * out_of)[:, None] + share * into, np.inf)
         return cls(fares, (share * (into + out_of))[homes], into[workplaces], out_of[workplaces], *_visits(tables))
+
+
+def roaming(tables: Tables, fares: Floats) -> Floats:
+    """For breaks that are at no place in particular: any ride between workplaces is possible, and free."""
+    fares = fares.copy()
+    fares[: tables.workplaces, : tables.workplaces] = 0
+    return fares
 
 
 def _moats(tables: Tables) -> Floats:

@@ -1,0 +1,69 @@
+import numpy as np
+import pytest
+
+import shiftroute
+from shiftroute.heuristics.shuttle.data import estimated_fares
+from shiftroute.heuristics.shuttle.fares import new_fares
+from shiftroute.heuristics.shuttle.penalties import duty_penalties
+from shiftroute.heuristics.shuttle.pricing import cheapest_weeks, new_sheets
+from shiftroute.heuristics.shuttle.states import AN_HOUR, ARRIVAL, DEPARTURE_HOUR, ROAMING
+from shiftroute.models.shuttle.floors import roaming
+from shiftroute.problems.shuttle import Plan
+from shiftroute.problems.shuttle.naming import indexed_days
+from shiftroute.problems.shuttle.tables import TRAVEL
+from tests.support.resorts import bench_of, random_resort, resort_and_optimum, valid_duties
+
+
+def priced(bench, grid, prices):
+    """A duty's cost under the prices, spell by spell."""
+    tables, row, cost = bench.tables, grid[0], 0.0
+    for hour in np.flatnonzero(row >= 0):
+        first = last = hour
+        while row[first - 1] == row[hour]:
+            first -= 1
+        while row[last + 1] == row[hour]:
+            last += 1
+        cell, length = tables.first_cells[row[hour]], last - first + 1
+        cost += prices[AN_HOUR, cell + hour]
+        cost += (row[first - 1] == TRAVEL) * prices[ARRIVAL : ARRIVAL + 2, cell + first] @ [1 / length, 1]
+        cost += (row[last + 1] == TRAVEL) * prices[DEPARTURE_HOUR - 1 :, cell + last] @ [1 / length, 1]
+    return cost + tables.hours_penalties((row >= 0).sum())[0] + duty_penalties(bench.region, grid)[0]
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_pricing_finds_the_cheapest_of_all_duties(seed):
+    instance = random_resort(seed, workers=1, hours=6, shifts=4)
+    unlimited = tuple(shift.model_copy(update={"max_hours": None}) for shift in instance.shifts)
+    bench = bench_of(instance := instance.model_copy(update={"shifts": unlimited}))
+    tables, sheets, rng = bench.tables, new_sheets(bench.tables), np.random.default_rng(seed)
+    grids = [indexed_days(tables, Plan(duties=[each]))[0][0] for each in valid_duties(instance, instance.workers[0])]
+    fares, found = new_fares(np.where(estimated_fares(tables) < np.inf, 0.0, np.inf)), bench.empty.grids
+    roaming_fares = new_fares(roaming(tables, fares.guesses))
+    for _ in range(10):
+        prices = sheets.prices.cells
+        prices[:], sheets.usage[:] = rng.uniform(0, 25, prices.shape), 0
+        prices[AN_HOUR] = rng.uniform(-250, 100, prices.shape[1])
+        cost = cheapest_weeks(bench.region, fares, np.zeros(1), sheets, 24, found, 0, 1)
+        assert cost == pytest.approx(min(priced(bench, grid, prices) for grid in grids))
+        assert cost == pytest.approx(priced(bench, found[0], prices))
+        assert cost - (sheets.usage * prices).sum() == pytest.approx(priced(bench, found[0], 0 * prices))
+        assert cheapest_weeks(bench.region, roaming_fares, np.zeros(1), sheets, ROAMING, found, 0, 1) <= cost + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_a_hot_walk_keeps_every_rule_and_its_running_cost(seed):
+    instance = random_resort(seed, workers=8, hours=10, shifts=16, days=3)
+    bench = bench_of(instance, threads=1 + seed % 2)
+    walker = bench.walker(bench.empty, bench.run.rng)
+    for _ in range(4):
+        walker.advance(400, 40.0)
+        verdict = shiftroute.check(instance, walker.best().plan())
+        assert verdict.violations == ()
+        assert walker.best_cost() == pytest.approx(verdict.objective) == walker.best().cost
+
+
+def test_the_search_alone_meets_brute_force():
+    for seed in range(14):
+        instance, optimum = resort_and_optimum(seed)
+        result = shiftroute.solve(instance, "heuristic", iterations=5000, threads=1)
+        assert result.objective == pytest.approx(optimum), seed
