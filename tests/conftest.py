@@ -18,11 +18,11 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
     """Compiles once, so that the programs that tests start find the cache filled."""
+    exact.exercise_all_kernels()
     walker.exercise_kernels()
     reid.exercise_all_kernels()
     enumeration.exercise_all_kernels()
     vnd.exercise_descent()
-    exact.exercise_all_kernels()
     exercise_thesis()
 
 

@@ -5,7 +5,9 @@ from typer import Argument
 from shiftroute.cli import output
 
 
-def schema(problem: Annotated[str, Argument(metavar="PROBLEM", help="homecare, roster, darp or shuttle.")]) -> None:
+def schema(
+    problem: Annotated[str, Argument(metavar="PROBLEM", help="homecare, roster, darp or shuttle.")],
+) -> None:
     """Print the JSON Schema of a problem's instance files."""
     from shiftroute.api import files
     from shiftroute.formats.jsontext import dump_json

@@ -31,7 +31,18 @@ _SIZES = {
     "paper": Size(20, 76, 650, 7, 10, 10.0, range(6, 22)),
     "huge": Size(200, 760, 6500, 7, 10, 32.0, range(6, 22)),
 }
-_SKILLS = ("cleaning", "service", "kitchen", "reception", "lift", "rental", "sales", "ski school", "office", "repairs")
+_SKILLS = (
+    "cleaning",
+    "service",
+    "kitchen",
+    "reception",
+    "lift",
+    "rental",
+    "sales",
+    "ski school",
+    "office",
+    "repairs",
+)
 # When people are available, as in the thesis's examples: early, by day, late, split, and at any time.
 _AVAILABILITY = (((5, 16),), ((7, 19),), ((11, 23),), ((6, 14), (16, 23)), ((0, 24),))
 # Each skill is wanted this much as often as the one before.
@@ -60,7 +71,8 @@ def generate(size: str, seed: int, options: Options) -> Instance:
     hours = options.load * sum(each["min_hours"] + each["max_hours"] for each in workers) / 2 / shape.shifts
     trades = _in_proportion(popularity, _SKILLS_A_WORKPLACE * shape.workplaces, rng)
     shifts = [
-        _shift(number, shape, trades[number % len(trades)], hours, options, rng) for number in range(shape.shifts)
+        _shift(number, shape, trades[number % len(trades)], hours, options, rng)
+        for number in range(shape.shifts)
     ]
     names = [f"work-{number}" for number in range(1, shape.workplaces + 1)] + [w["home"] for w in workers]
     content = {

@@ -125,7 +125,7 @@ def compile_first(exercise: Callable[[], None], budget: Budget) -> None:
 
 @contextmanager
 def compiling_aside(exercise: Callable[[], None]) -> Iterator[None]:
-    """If anything compiles meanwhile, another process fills the cache with this module-level function's kernels."""
+    """If anything compiles meanwhile, another process compiles this module-level function's kernels."""
     aside = _Aside(f"from {exercise.__module__} import {exercise.__name__} as run; run()")
     with event.install_listener("numba:compile", aside):
         yield
@@ -143,7 +143,13 @@ class _Aside(event.Listener):  # type: ignore[misc]
         if not self.process and numba.config.NUMBA_DEFAULT_NUM_THREADS > 1 and _kernel_folder():
             path = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
             command = [sys.executable, "-P", "-c", f"import gc; gc.disable(); {self._code}"]
-            self.process = subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL, env=os.environ | path)
+            self.process = subprocess.Popen(
+                command,
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=os.environ | path,
+            )
             atexit.register(self.process.kill)
 
     def on_end(self, _: object) -> None:

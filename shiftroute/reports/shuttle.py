@@ -7,7 +7,16 @@ from typing import TypeVar
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.darp.trips import Trip, trips_of
 from shiftroute.problems.shuttle import Instance, Plan, Shift
-from shiftroute.problems.shuttle.diaries import Crews, Diary, Doing, at, crews_of, diaries_of, hours_staffed, persons_short
+from shiftroute.problems.shuttle.diaries import (
+    Crews,
+    Diary,
+    Doing,
+    at,
+    crews_of,
+    diaries_of,
+    hours_staffed,
+    persons_short,
+)
 from shiftroute.problems.shuttle.transport import transports_of
 from shiftroute.reports.layout import table
 
@@ -37,7 +46,9 @@ def _worker_lines(instance: Instance, diaries: list[Diary]) -> Iterator[str]:
 
 
 def _spells(diary: Diary) -> str:
-    runs = _runs({hour: diary[hour] for hour in range(min(diary.away, default=0), max(diary.away, default=0) + 1)})
+    runs = _runs(
+        {hour: diary[hour] for hour in range(min(diary.away, default=0), max(diary.away, default=0) + 1)}
+    )
     return ", ".join(f"{hours} {_doing(doing)}" for hours, doing in runs)
 
 
@@ -57,7 +68,13 @@ def _shift_row(shift: Shift, crews: Crews) -> tuple[str, ...]:
     short = max(shift.min_hours - hours, lacking)
     status = f"{hours} of {_range(shift.min_hours, shift.max_hours)} hours" + f", {short} short" * (short > 0)
     runs = _runs({hour: tuple(crews[shift.id][hour]) for hour in shift.hours})
-    return shift.id, shift.place, shift.skill, status, ", ".join(f"{when} {' + '.join(crew) or '-'}" for when, crew in runs)
+    return (
+        shift.id,
+        shift.place,
+        shift.skill,
+        status,
+        ", ".join(f"{when} {' + '.join(crew) or '-'}" for when, crew in runs),
+    )
 
 
 def _tour_lines(day: str, trip: Trip) -> Iterator[str]:
@@ -67,7 +84,9 @@ def _tour_lines(day: str, trip: Trip) -> Iterator[str]:
     for halt, on_board in zip(trip.halts, accumulate(halt.boarding for halt in trip.halts), strict=True):
         waits = f"waits {halt.waited:.1f} min" if halt.call.waiting_cost and halt.waited >= 0.05 else ""
         worker = halt.request.id.rpartition(" at ")[0]
-        rows.append((format_clock(halt.time), halt.action, worker, halt.call.place, f"{on_board} on board", waits))
+        rows.append(
+            (format_clock(halt.time), halt.action, worker, halt.call.place, f"{on_board} on board", waits)
+        )
     yield from table(rows, "<<<<><", "    ")
 
 

@@ -39,6 +39,10 @@ class Budget:
     def seconds_left(self) -> float:
         return max(0.0, self.seconds - self.elapsed())
 
+    def keep_back(self, seconds: float) -> None:
+        """For what follows the search, but never more than half."""
+        self.seconds -= min(self.seconds / 2, seconds)
+
     def out_of_time(self) -> bool:
         return self.halt.reason is not None or self.elapsed() >= self.seconds
 

@@ -7,12 +7,16 @@ EXAMPLE = ROOT / "data" / "shuttle-weekend.json"
 
 
 def valley_file(folder, changes):
-    (folder / "valley.json").write_text(json.dumps(HEADER | {"problem": "shuttle"} | changed(VALLEY, changes)))
+    (folder / "valley.json").write_text(
+        json.dumps(HEADER | {"problem": "shuttle"} | changed(VALLEY, changes))
+    )
     return folder / "valley.json"
 
 
 def test_the_summary_and_the_result_have_the_three_outputs_and_the_yardstick(tmp_path):
-    done = run("solve", EXAMPLE, "--method", "heuristic", "--iterations", 500, "--out", tmp_path / "result.json")
+    done = run(
+        "solve", EXAMPLE, "--method", "heuristic", "--iterations", 500, "--out", tmp_path / "result.json"
+    )
     assert done.returncode == 0
     for expected in ("Worker schedules", "Shift schedules", "Tours", "on board", "Worst   "):
         assert expected in done.stdout
@@ -23,7 +27,9 @@ def test_the_summary_and_the_result_have_the_three_outputs_and_the_yardstick(tmp
 
 
 def test_an_unreachable_shift_is_reported_and_the_rest_is_planned(tmp_path):
-    done = run("solve", valley_file(tmp_path, {"places.4.x": 80}), "--method", "heuristic", "--iterations", 50)
+    done = run(
+        "solve", valley_file(tmp_path, {"places.4.x": 80}), "--method", "heuristic", "--iterations", 50
+    )
     assert done.returncode == 0
     assert 'shift "chair" is uncovered: nobody with the skill "lift" can reach "lift"' in done.stdout
 

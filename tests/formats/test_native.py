@@ -126,7 +126,10 @@ def test_a_written_instance_reads_back_whole_and_fits_the_schema(tmp_path, make,
     jsonschema.validate(json.loads((tmp_path / "day.json").read_text()), schema(make(seed).problem))
 
 
-@pytest.mark.parametrize(("problem", "example"), [("roster", "roster-month"), ("darp", "darp-morning"), ("shuttle", "shuttle-weekend")])
+@pytest.mark.parametrize(
+    ("problem", "example"),
+    [("roster", "roster-month"), ("darp", "darp-morning"), ("shuttle", "shuttle-weekend")],
+)
 def test_a_schema_is_current_and_takes_its_example(problem, example):
     shipped = json.loads((ROOT / "data" / f"{problem}.schema.json").read_text())
     assert shipped == json.loads(json.dumps(schema(problem)))

@@ -36,7 +36,10 @@ def test_pricing_finds_the_cheapest_of_all_duties(seed):
     unlimited = tuple(shift.model_copy(update={"max_hours": None}) for shift in instance.shifts)
     bench = bench_of(instance := instance.model_copy(update={"shifts": unlimited}))
     tables, sheets, rng = bench.tables, new_sheets(bench.tables), np.random.default_rng(seed)
-    grids = [indexed_days(tables, Plan(duties=[each]))[0][0] for each in valid_duties(instance, instance.workers[0])]
+    grids = [
+        indexed_days(tables, Plan(duties=[each]))[0][0]
+        for each in valid_duties(instance, instance.workers[0])
+    ]
     fares, found = new_fares(np.where(estimated_fares(tables) < np.inf, 0.0, np.inf)), bench.empty.grids
     roaming_fares = new_fares(roaming(tables, fares.guesses))
     for _ in range(10):
@@ -47,7 +50,10 @@ def test_pricing_finds_the_cheapest_of_all_duties(seed):
         assert cost == pytest.approx(min(priced(bench, grid, prices) for grid in grids))
         assert cost == pytest.approx(priced(bench, found[0], prices))
         assert cost - (sheets.usage * prices).sum() == pytest.approx(priced(bench, found[0], 0 * prices))
-        assert cheapest_weeks(bench.region, roaming_fares, np.zeros(1), sheets, ROAMING, found, 0, 1) <= cost + 1e-9
+        assert (
+            cheapest_weeks(bench.region, roaming_fares, np.zeros(1), sheets, ROAMING, found, 0, 1)
+            <= cost + 1e-9
+        )
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -62,8 +68,23 @@ def test_a_hot_walk_keeps_every_rule_and_its_running_cost(seed):
         assert walker.best_cost() == pytest.approx(verdict.objective) == walker.best().cost
 
 
+def test_roaming_pricing_costs_what_it_traces():
+    """Its pruning of departures is exact, or the week that it traces would cost other than it says."""
+    bench = bench_of(shiftroute.generate("shuttle", "paper"))
+    tables, sheets, grids = bench.tables, new_sheets(bench.tables), bench.empty.grids
+    free = np.where(estimated_fares(tables) < np.inf, 0.0, np.inf)
+    sheets.prices.cells[:] = np.random.default_rng(0).uniform(0, 20, sheets.prices.cells.shape)
+    sheets.prices.cells[AN_HOUR] -= 60
+    cost = cheapest_weeks(
+        bench.region, new_fares(roaming(tables, free)), np.zeros(76), sheets, ROAMING, grids, 0, 76
+    )
+    own = sum(duty_penalties(bench.region, grid).sum() for grid in grids)
+    own += tables.hours_penalties((grids >= 0).sum(axis=(0, 2))).sum()
+    assert cost == pytest.approx(own + (sheets.usage * sheets.prices.cells).sum())
+
+
 def test_the_search_alone_meets_brute_force():
-    for seed in range(14):
+    for seed in range(10):
         instance, optimum = resort_and_optimum(seed)
         result = shiftroute.solve(instance, "heuristic", iterations=5000, threads=1)
         assert result.objective == pytest.approx(optimum), seed

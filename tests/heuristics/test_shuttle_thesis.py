@@ -44,7 +44,9 @@ def test_coverage_repair_takes_the_worker_who_can_stay_longest():
 
 @pytest.mark.parametrize(("fill_to", "hours"), [("min", 3), ("max", 6)])
 def test_workers_are_topped_up_around_the_work_that_they_have(fill_to, hours):
-    scheduler, grids = scheduler_of({"shifts.1": ..., "shifts.0.min_hours": 0, "workers.1": ...}, fill_to=fill_to)
+    scheduler, grids = scheduler_of(
+        {"shifts.1": ..., "shifts.0.min_hours": 0, "workers.1": ...}, fill_to=fill_to
+    )
     grids[0, ANN, 11] = STOVE
     row = scheduler.repair("initial", grids)[0, ANN]
     assert row[row != HOME].tolist() == [TRAVEL, *[STOVE] * hours, TRAVEL]
@@ -55,7 +57,14 @@ def test_a_gap_at_one_place_becomes_work_if_it_can_and_else_a_break(max_hours, b
     changes = {"shifts.1": ..., "workers.1": ..., "workers.0.min_hours": 0, "shifts.0.min_hours": 0}
     scheduler, grids = scheduler_of(changes | {"shifts.0.max_hours": max_hours})
     grids[0, ANN, [8, 11]] = STOVE
-    assert scheduler.repair("initial", grids)[0, ANN, 7:13].tolist() == [TRAVEL, STOVE, between, between, STOVE, TRAVEL]
+    assert scheduler.repair("initial", grids)[0, ANN, 7:13].tolist() == [
+        TRAVEL,
+        STOVE,
+        between,
+        between,
+        STOVE,
+        TRAVEL,
+    ]
 
 
 @pytest.mark.parametrize("name", DESTROYS)
@@ -77,12 +86,16 @@ def test_worker_penalty_mostly_takes_the_dearest_days():
 @pytest.mark.parametrize("repair", REPAIRS)
 def test_parameters_choose_the_operators_and_the_trace_credits_them(destroy, repair):
     chosen = {"construction": CONSTRUCTIONS[2], "destroy": destroy, "repair": repair, "searches": 1}
-    result = shiftroute.solve(shiftroute.generate("shuttle", "small"), "lns-vnd", iterations=3, parameters=QUICK | chosen)
+    result = shiftroute.solve(
+        shiftroute.generate("shuttle", "small"), "lns-vnd", iterations=3, parameters=QUICK | chosen
+    )
     credited = {event.operator for event in result.trace}
     assert credited == {"empty schedule", "random-shift", f"{destroy} destroy, {repair} repair"}
 
 
 def test_threads_do_not_change_a_counted_run():
     instance = shiftroute.generate("shuttle", "small")
-    one, two = (shiftroute.solve(instance, "lns-vnd", iterations=4, threads=n, parameters=QUICK) for n in (1, 2))
+    one, two = (
+        shiftroute.solve(instance, "lns-vnd", iterations=4, threads=n, parameters=QUICK) for n in (1, 2)
+    )
     assert one.plan == two.plan

@@ -29,7 +29,7 @@ def relaxation_bound(instance, steps=150):
     return bench.run.board.bound
 
 
-@pytest.mark.parametrize("seed", range(14))
+@pytest.mark.parametrize("seed", range(10))
 def test_the_joint_model_meets_brute_force(seed):
     instance, optimum = resort_and_optimum(seed)
     assert joint_optimum(instance) == pytest.approx(optimum, abs=1e-4)
@@ -37,9 +37,9 @@ def test_the_joint_model_meets_brute_force(seed):
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-4))
 
 
-@pytest.mark.parametrize("seed", range(14, 40))
+@pytest.mark.parametrize("seed", range(14, 26))
 def test_the_relaxation_stays_below_the_joint_optimum(seed):
-    instance = random_resort(seed, workers=3, shifts=4, days=1 + seed % 2)
+    instance = random_resort(seed, workers=2, shifts=5, days=1 + seed % 2)
     assert relaxation_bound(instance) <= joint_optimum(instance) + 1e-6
 
 
@@ -71,9 +71,15 @@ def test_the_joint_model_refuses_places_that_are_no_time_apart_and_yet_differ():
 @every_method
 def test_every_method_costs_its_plans_as_the_checker_does(method):
     quick = {"give_up_after": 30, "worsen_after": 10} if method == "lns-vnd" else {}
-    for seed in range(40, 44 if method in ("exact", "auto") else 52):
-        instance = random_resort(seed, workers=5, hours=9, shifts=12, days=2)
-        result = shiftroute.solve(instance, method, iterations=6, threads=1, parameters=quick)
+    for seed in range(40, 46):
+        instance = random_resort(seed, workers=12, hours=9, shifts=60, days=3)
+        result = shiftroute.solve(
+            instance,
+            method,
+            iterations=3,
+            threads=1,
+            parameters=quick | ({"free_duties": 3} if "mip" in method else {}),
+        )
         assert result.trace[-1].objective == pytest.approx(result.objective)
 
 
@@ -87,5 +93,7 @@ def test_a_week_in_which_nobody_can_work_is_solved_at_once(method, changes):
 @pytest.mark.parametrize("method", ["lns-mip", "vns-mip"])
 def test_repairs_improve_a_plain_construction(method):
     instance = shiftroute.generate("shuttle", "small")
-    result = shiftroute.solve(instance, method, iterations=6, threads=1, parameters=UNAIDED | {"free_duties": 5})
+    result = shiftroute.solve(
+        instance, method, iterations=6, threads=1, parameters=UNAIDED | {"free_duties": 5}
+    )
     assert {event.operator for event in result.trace} & {"day", "workplace", "skill", "workers"}

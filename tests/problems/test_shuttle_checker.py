@@ -10,13 +10,22 @@ RIDES = "+ann@460 -ann@480 +ann@660 -ann@670 +ann@840 -ann@870"
 
 
 def verdict(duties, tours=(), changes=None, **more):
-    return shiftroute.check(valley(changes), {"duties": duties, "tours": [tour(each) for each in tours], **more})
+    return shiftroute.check(
+        valley(changes), {"duties": duties, "tours": [tour(each) for each in tours], **more}
+    )
 
 
 def test_a_plan_is_costed_term_by_term_with_the_worst_plan_beside_it():
     checked = verdict([ANN], [RIDES])
     assert checked.feasible
-    costs = {"skill_changes": 10, "place_changes": 10, "hours_short": 30, "vehicles": 100, "driving": 80, "waiting": 50}
+    costs = {
+        "skill_changes": 10,
+        "place_changes": 10,
+        "hours_short": 30,
+        "vehicles": 100,
+        "driving": 80,
+        "waiting": 50,
+    }
     assert {name: cost for name, cost in checked.terms.items() if cost} == costs
     assert checked.worst == (300 + 200 + 120) + 3 * 100 + (60 + 80 + 80)
 
@@ -62,7 +71,9 @@ def test_hours_are_counted_against_both_ends_of_a_range():
     ],
 )
 def test_a_broken_rule_of_the_schedule_is_named(duties, changes, rule, message):
-    faults = [each for each in verdict(duties, changes=changes).violations if each.rule not in TRANSPORT_RULES]
+    faults = [
+        each for each in verdict(duties, changes=changes).violations if each.rule not in TRANSPORT_RULES
+    ]
     assert {each.rule for each in faults} == {rule}
     assert any(message in each.message for each in faults)
 
@@ -84,7 +95,10 @@ def test_a_broken_rule_of_the_tours_is_named(tours, changes, rule):
 def test_shift_schedules_must_agree_with_the_duties():
     def rules(workers):
         hours = [{"start": "12:00", "workers": ["ann"]}, {"start": "13:00", "workers": workers}]
-        return [each.rule for each in verdict([ANN], [RIDES], staffing=[{"shift": "chair", "hours": hours}]).violations]
+        return [
+            each.rule
+            for each in verdict([ANN], [RIDES], staffing=[{"shift": "chair", "hours": hours}]).violations
+        ]
 
     assert (rules(["ann"]), rules([])) == ([], ["staffing"])
 

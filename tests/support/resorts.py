@@ -6,16 +6,16 @@ from itertools import combinations, groupby, product
 
 import numpy as np
 
+from shiftroute.heuristics.shuttle.parameters import SearchParameters
+from shiftroute.heuristics.shuttle.workbench import Workbench
+from shiftroute.problems.darp import Plan as RidePlan
+from shiftroute.problems.darp.checker import check as check_rides
 from shiftroute.problems.shuttle import Instance, Plan
 from shiftroute.problems.shuttle.checker import check
 from shiftroute.problems.shuttle.diaries import diaries_of
-from shiftroute.problems.shuttle.transport import transports_of
-from shiftroute.problems.darp import Plan as RidePlan
-from shiftroute.problems.darp.checker import check as check_rides
-from shiftroute.problems.validation import validate
-from shiftroute.heuristics.shuttle.parameters import SearchParameters
-from shiftroute.heuristics.shuttle.workbench import Workbench
 from shiftroute.problems.shuttle.tables import Tables
+from shiftroute.problems.shuttle.transport import transports_of
+from shiftroute.problems.validation import validate
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
@@ -25,7 +25,9 @@ from tests.support.rides import orders
 # On a line: depot 0, farm 10, mill 20, inn 30, lift 40. A unit of distance takes a minute.
 VALLEY = {
     "days": 1,
-    "places": [{"id": name, "x": 10 * i, "y": 0} for i, name in enumerate(("depot", "farm", "mill", "inn", "lift"))],
+    "places": [
+        {"id": name, "x": 10 * i, "y": 0} for i, name in enumerate(("depot", "farm", "mill", "inn", "lift"))
+    ],
     "travel": {"speed": 60},
     "fleet": {"depot": "depot"},
     "workers": [
@@ -33,8 +35,24 @@ VALLEY = {
         {"id": "bob", "home": "mill", "skills": ["cook"], "available": [{"start": "07:00", "end": "15:00"}]},
     ],
     "shifts": [
-        {"id": "stove", "place": "inn", "skill": "cook", "day": 0, "start": "08:00", "end": "14:00", "min_hours": 4},
-        {"id": "chair", "place": "lift", "skill": "lift", "day": 0, "start": "12:00", "end": "14:00", "min_persons": 1},
+        {
+            "id": "stove",
+            "place": "inn",
+            "skill": "cook",
+            "day": 0,
+            "start": "08:00",
+            "end": "14:00",
+            "min_hours": 4,
+        },
+        {
+            "id": "chair",
+            "place": "lift",
+            "skill": "lift",
+            "day": 0,
+            "start": "12:00",
+            "end": "14:00",
+            "min_persons": 1,
+        },
     ],
 }
 TRANSPORT_RULES = {"served", "pairing"}
@@ -68,9 +86,12 @@ def tour(words, day=0):
 
 
 def random_resort(seed, workers=2, hours=5, shifts=3, days=1):
-    """Every limit binds on some. Some have no triangle inequality, shared homes, or a depot at a workplace."""
+    """Each limit binds on some. Some have no triangle inequality, shared homes, or a depot at work."""
     rng = np.random.default_rng(seed)
-    first, names = 21 if seed % 5 == 0 else 7, ["depot", "w0", "w1", *(f"h{index}" for index in range(workers))]
+    first, names = (
+        21 if seed % 5 == 0 else 7,
+        ["depot", "w0", "w1", *(f"h{index}" for index in range(workers))],
+    )
 
     def between(low, high):
         return int(rng.integers(low, high + 1))
@@ -160,7 +181,9 @@ def resort_and_optimum(seed):
     instance, route_costs = random_resort(seed), {}
     schedules = product(*(valid_duties(instance, worker) for worker in instance.workers))
     best = math.inf
-    for cost, duties in sorted(((unrouted_cost(instance, each), each) for each in schedules), key=lambda pair: pair[0]):
+    for cost, duties in sorted(
+        ((unrouted_cost(instance, each), each) for each in schedules), key=lambda pair: pair[0]
+    ):
         if cost < best:
             best = min(best, cost + cheapest_tours(instance, Plan(duties=duties), route_costs))
     return instance, best
@@ -170,7 +193,9 @@ def cheapest_tours(instance, plan, route_costs):
     (transport,) = transports_of(instance, plan, diaries_of(instance, plan))
 
     def order_cost(order):
-        stops = [{"request": word[1:], "action": "pickup" if word[0] == "+" else "delivery"} for word in order]
+        stops = [
+            {"request": word[1:], "action": "pickup" if word[0] == "+" else "delivery"} for word in order
+        ]
         verdict = check_rides(transport.instance, RidePlan(routes=[{"stops": stops}]))
         driving, waiting = instance.weights.driving * verdict.amounts["distance"], verdict.amounts["waiting"]
         fits = {each.rule for each in verdict.violations} <= {"served"}
@@ -180,13 +205,18 @@ def cheapest_tours(instance, plan, route_costs):
         key = tuple((each.id, each.pickup.place, each.delivery.place) for each in requests)
         if key not in route_costs:
             by_hour = [list(orders([each.id for each in own])) for _, own in groupby(requests, opening)]
-            route_costs[key] = min(order_cost([word for hour in hours for word in hour]) for hours in product(*by_hour))
+            route_costs[key] = min(
+                order_cost([word for hour in hours for word in hour]) for hours in product(*by_hour)
+            )
         return route_costs[key]
 
     def cheapest(requests):
         others = requests[1:]
         groups = (group for size in range(len(requests)) for group in combinations(others, size))
-        costs = (one_route((requests[0], *group)) + cheapest([r for r in others if r not in group]) for group in groups)
+        costs = (
+            one_route((requests[0], *group)) + cheapest([r for r in others if r not in group])
+            for group in groups
+        )
         return min(costs, default=0.0)
 
     def opening(request):

@@ -114,6 +114,8 @@ class Descent:
     def _draw(self, kind: int, draws: int, ceiling: float) -> int:
         garage = self._garage
         tours = (garage.tour, garage.trial)
-        failed = draw_moves(garage.day, *tours, garage.line, garage.desk, self._memory, kind, draws, float(ceiling))
+        failed = draw_moves(
+            garage.day, *tours, garage.line, garage.desk, self._memory, kind, draws, float(ceiling)
+        )
         self._failures = self._failures + failed if failed == draws else 0
         return failed

@@ -27,7 +27,7 @@ _MOST_BITS_REMEMBERED = 20
 
 
 class Memory(NamedTuple):
-    """What moves would add to the cost. Most draws repeat a move between tours that have not changed since."""
+    """What moves would add to the cost. Most draws repeat a move between tours that are as they were."""
 
     versions: Ints
     """By route: a number that no other route, and no earlier state of this one, has had."""
@@ -42,12 +42,25 @@ class Memory(NamedTuple):
 def new_memory(day: Day) -> Memory:
     requests = int(day.setting["requests"])
     size = 1 << min(_MOST_BITS_REMEMBERED, (requests**2).bit_length())
-    return Memory(np.arange(1, requests + 1), np.zeros(requests, np.int64), np.zeros(size, _KNOWN), np.zeros(requests, _KNOWN))
+    return Memory(
+        np.arange(1, requests + 1),
+        np.zeros(requests, np.int64),
+        np.zeros(size, _KNOWN),
+        np.zeros(requests, _KNOWN),
+    )
 
 
 @entry
 def draw_moves(
-    day: Day, tour: Tour, trial: Tour, line: Line, desk: Desk, memory: Memory, kind: int, draws: int, ceiling: float
+    day: Day,
+    tour: Tour,
+    trial: Tour,
+    line: Line,
+    desk: Desk,
+    memory: Memory,
+    kind: int,
+    draws: int,
+    ceiling: float,
 ) -> int:
     """Makes the first move that costs less than the ceiling. Returns how many failed before it."""
     before, ends = objective(day, tour), _list_tours(day, tour, memory.tours)
@@ -68,7 +81,10 @@ def draw_moves(
             made = _two_opt_star(day, trial, line, desk, one, first, other, second)
         change = objective(day, trial) - before if made else ceiling - before
         # Between equal plans the search could go round for ever.
-        known.move, known.least_change = move, math.inf if made and abs(change) <= 1e-9 * (1 + before) else change
+        known.move, known.least_change = (
+            move,
+            math.inf if made and abs(change) <= 1e-9 * (1 + before) else change,
+        )
         if known.least_change < ceiling - before:
             copy_changes(day, trial, tour, desk)
             memory.versions[one] += len(memory.versions)
@@ -110,7 +126,7 @@ def _list_tours(day: Day, tour: Tour, listed: Ints) -> tuple[int, int]:
 
 @helper
 def _two_tours(day: Day, listed: Ints, ends: tuple[int, int], desk: Desk) -> tuple[int, int]:
-    """A tour beyond the fleet may also draw a vehicle that has fallen idle. The same twice if there is no other."""
+    """A tour beyond the fleet may also draw a vehicle that has fallen idle. A lone tour comes twice."""
     rank = below(desk.dice, ends[0])
     count = ends[1] if listed[rank] >= day.setting.vehicles else ends[0]
     other = below(desk.dice, count - 1)
@@ -130,12 +146,24 @@ def _draw_move(day: Day, tour: Tour, desk: Desk, kind: int, one: int, other: int
 
 
 @helper
-def _move(day: Day, tour: Tour, trial: Tour, line: Line, desk: Desk, memory: Memory, request: int, other: int, ceiling: float) -> bool:
+def _move(
+    day: Day,
+    tour: Tour,
+    trial: Tour,
+    line: Line,
+    desk: Desk,
+    memory: Memory,
+    request: int,
+    other: int,
+    ceiling: float,
+) -> bool:
     """Knowing what removing the request saves, most places in the other tour need no timing."""
     one, before = tour.stops[request].route, objective(day, tour)
     removal = _hash(memory, _REMOVAL, one, one, request, request)
     known = memory.removals[request]
-    if known.move == removal and not _fits(day, trial, line, desk, request, other, ceiling - before - known.least_change):
+    if known.move == removal and not _fits(
+        day, trial, line, desk, request, other, ceiling - before - known.least_change
+    ):
         return False
     take_out(day, trial, desk, request)
     fine = refresh_touched(day, trial, line, desk)
@@ -164,7 +192,9 @@ def _insert(day: Day, tour: Tour, line: Line, desk: Desk, request: int, route: i
 
 
 @helper
-def _two_opt_star(day: Day, tour: Tour, line: Line, desk: Desk, one: int, one_cut: int, other: int, other_cut: int) -> bool:
+def _two_opt_star(
+    day: Day, tour: Tour, line: Line, desk: Desk, one: int, one_cut: int, other: int, other_cut: int
+) -> bool:
     touch(desk, one)
     touch(desk, other)
     swap_tails(day, tour, one, one_cut, other, other_cut)

@@ -61,8 +61,7 @@ class Workbench:
             run.board.prove_infeasible(reasons[-1])
             return None
         compile_first(exercise or exercise_kernels, run.budget)
-        finishing = _SECONDS_A_CELL_TO_FINISH * tables.staff * tables.days
-        run.budget.seconds -= min(run.budget.seconds / 2, finishing)
+        run.budget.keep_back(_SECONDS_A_CELL_TO_FINISH * tables.staff * tables.days)
         bench = cls(tables, run)
         return bench if bench._construct(draft) else None
 

@@ -39,7 +39,14 @@ def quote(dispatch: Dispatch, hour: int, origin: int, destination: int) -> float
     day, desk, request = dispatch.day, dispatch.desk, dispatch.spares[dispatch.office.spare - 1]
     opens, ride = float(LEAD_IN + HOUR * hour), day.distances[origin, destination]
     _describe(dispatch, request, origin, opens, opens + max(0.0, HOUR - ride), opens)
-    _describe(dispatch, request + day.setting.requests, destination, opens + min(ride, HOUR), opens + HOUR, opens + HOUR)
+    _describe(
+        dispatch,
+        request + day.setting.requests,
+        destination,
+        opens + min(ride, HOUR),
+        opens + HOUR,
+        opens + HOUR,
+    )
     desk.choice.cost = math.inf
     routes = min(dispatch.trial.totals.used + 1, day.setting.vehicles)
     find_place(day, dispatch.trial, dispatch.line, desk, request, 0, routes)
@@ -47,7 +54,9 @@ def quote(dispatch: Dispatch, hour: int, origin: int, destination: int) -> float
 
 
 @helper
-def _describe(dispatch: Dispatch, index: int, place: int, earliest: float, latest: float, free_at: float) -> None:
+def _describe(
+    dispatch: Dispatch, index: int, place: int, earliest: float, latest: float, free_at: float
+) -> None:
     node = dispatch.day.nodes[index]
     node.place, node.earliest, node.latest, node.free_at = place, earliest, latest, free_at
     node.price = dispatch.office.waiting * node.boarding * (place < dispatch.office.workplaces)

@@ -31,7 +31,9 @@ from shiftroute.problems.shuttle.tables import TRAVEL
 
 
 @routine
-def label(region: Region, prices: Prices, fares: Fares, paths: Paths, sheet: int, worker: int, day: int) -> None:
+def label(
+    region: Region, prices: Prices, fares: Fares, paths: Paths, sheet: int, worker: int, day: int
+) -> None:
     first, by_ride = paths.first, len(paths.entering) - 1
     for layer in range(LAYERS):
         may_ride = layer > 1 and region.available[worker, day, layer - 2]
@@ -41,10 +43,28 @@ def label(region: Region, prices: Prices, fares: Fares, paths: Paths, sheet: int
                 _pass_on(paths, 0, source, target, _staying(region, paths, source, target))
             if may_ride and paths.states[target].kind != LATE_BREAK:
                 for source in range(first[sheet, layer - 2], first[sheet, layer - 1]):
-                    if paths.states[source].fewest <= paths.states[source].most:
+                    if paths.states[source].departs:
                         cost = _riding(region, fares, paths, source, target, layer - 2)
                         _pass_on(paths, by_ride, source, target, cost)
             _end_spells(region, prices, paths, target, layer - 1)
+        _mark_departures(region, paths, first[sheet, layer], first[sheet, layer + 1])
+
+
+@helper
+def _mark_departures(region: Region, paths: Paths, first: int, end: int) -> None:
+    """Where breaks roam, a ride costs the same from any workplace, so few states are worth leaving by one."""
+    states, labels, roams = paths.states, paths.leaving[-1], paths.states[end - 1].roams
+    for source in range(first, end):
+        alive = states[source].fewest <= states[source].most and states[source].kind != EARLY_BREAK
+        states[source].departs = alive and (not roams or states[source].kind != WORKING)
+    for hours in range(labels.shape[1] if roams else 0):
+        best = end - 1
+        for source in range(first + 1, end - 2):
+            best = source if labels[source, hours] < labels[best, hours] else best
+        states[best].departs |= labels[best, hours] < math.inf
+        for source in range(first + 1, end - 2):
+            spares_a_change = labels[source, hours] < labels[best, hours] + region.setting.skill_changes
+            states[source].departs |= spares_a_change and states[source].skill != states[best].skill
 
 
 @helper
@@ -97,7 +117,13 @@ def _pass_on(paths: Paths, plane: int, source: int, target: int, cost: float) ->
 
 @helper
 def _lower(
-    labels: Floats, given: Floats, at: tuple[int, int], of: tuple[int, int], state: Records, gain: int, cost: float
+    labels: Floats,
+    given: Floats,
+    at: tuple[int, int],
+    of: tuple[int, int],
+    state: Records,
+    gain: int,
+    cost: float,
 ) -> None:
     """Takes the given labels where they are less, at this cost and with so many more hours."""
     for hours in range(state.fewest, min(state.most + 1, labels.shape[2] - gain)):
@@ -113,11 +139,22 @@ def _end_spells(region: Region, prices: Prices, paths: Paths, target: int, hour:
     longest = min(prices.shifts[state.code].room, region.setting.daily_hours) if working else 1
     work = 0.0
     while opening != NO_STATE and length <= longest:
-        opener, work = paths.states[opening], work + _hour_cost(region, prices, state, hour - length + 1, length)
+        opener, work = (
+            paths.states[opening],
+            work + _hour_cost(region, prices, state, hour - length + 1, length),
+        )
         for way_in in range(planes):
             for way_out in range(planes):
                 cost = work + _ride_charges(region, prices, state, hour, length, way_in, way_out)
-                _lower(paths.leaving, paths.entering, (way_out, target), (way_in, opening), opener, length * working, cost)
+                _lower(
+                    paths.leaving,
+                    paths.entering,
+                    (way_out, target),
+                    (way_in, opening),
+                    opener,
+                    length * working,
+                    cost,
+                )
         opening, length = opener.before, length + 1
     if working:
         earlier = paths.states[target if state.before == NO_STATE else state.before]
@@ -143,12 +180,22 @@ def _ride_charges(
         return 0.0
     cells, last = prices.cells, region.shifts[state.code].cell + hour
     arrival = cells[ARRIVAL, last - length + 1] + length * cells[ARRIVAL_HOUR, last - length + 1]
-    return float(arrives * arrival + departs * (cells[DEPARTURE, last] + length * cells[DEPARTURE_HOUR, last]))
+    return float(
+        arrives * arrival + departs * (cells[DEPARTURE, last] + length * cells[DEPARTURE_HOUR, last])
+    )
 
 
 @routine
 def trace(
-    region: Region, prices: Prices, fares: Fares, paths: Paths, sheet: int, worker: int, day: int, hours: int, grid: Ints
+    region: Region,
+    prices: Prices,
+    fares: Fares,
+    paths: Paths,
+    sheet: int,
+    worker: int,
+    day: int,
+    hours: int,
+    grid: Ints,
 ) -> None:
     """Writes the cheapest duty of so many hours into the worker's row, from the evening back."""
     layer, target, rides = LAYERS - 1, paths.first[sheet, LAYERS - 1], 0
@@ -161,7 +208,9 @@ def trace(
                 grid[worker, layer] = state.code
         hours -= length * (state.kind == WORKING)
         may_ride = layer > 0 and region.available[worker, day, layer - 1]
-        target, rides = _best_way_in(region, fares, paths, sheet, layer, target, hours, (plane == 0, may_ride and plane == by_ride))
+        target, rides = _best_way_in(
+            region, fares, paths, sheet, layer, target, hours, (plane == 0, may_ride and plane == by_ride)
+        )
         if rides:
             layer -= 1
             grid[worker, layer] = TRAVEL
@@ -187,7 +236,14 @@ def _best_spell(
 
 @helper
 def _best_way_in(
-    region: Region, fares: Fares, paths: Paths, sheet: int, layer: int, target: int, hours: int, ways: tuple[bool, bool]
+    region: Region,
+    fares: Fares,
+    paths: Paths,
+    sheet: int,
+    layer: int,
+    target: int,
+    hours: int,
+    ways: tuple[bool, bool],
 ) -> tuple[int, int]:
     """The state before the target, and 1 if a ride lies between. `layer` is the one before the target's, and
     `ways` says whether staying and riding are open."""
@@ -198,7 +254,9 @@ def _best_way_in(
             least, best = cost, (source, 0)
     if ways[1]:
         for source in range(paths.first[sheet, layer - 1], paths.first[sheet, layer]):
-            cost = paths.leaving[by_ride, source, hours] + _riding(region, fares, paths, source, target, layer - 1)
+            cost = paths.leaving[by_ride, source, hours] + _riding(
+                region, fares, paths, source, target, layer - 1
+            )
             if cost < least:
                 least, best = cost, (source, 1)
     return best

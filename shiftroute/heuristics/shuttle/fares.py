@@ -8,7 +8,7 @@ from shiftroute.heuristics.compiling import Records, helper, record
 from shiftroute.problems.arrays import Floats
 
 QUOTE = record(ints="ride", floats="price made")
-CLOCK = record(floats="now life")
+CLOCK = record(floats="now life markup")
 
 
 class Fares(NamedTuple):
@@ -17,12 +17,12 @@ class Fares(NamedTuple):
     quotes: Records
     """A hash table, whose length is a power of two. A newer quote pushes an older one out."""
     clock: Records
-    """A quote holds for `life` ticks."""
+    """A quote holds for `life` ticks, and guesses are multiplied by `markup`."""
 
 
 def new_fares(guesses: Floats, quotes: int = 1, life: float = 0.0) -> Fares:
     table, clock = np.zeros(1 << (quotes - 1).bit_length(), QUOTE), np.zeros(1, CLOCK)[0]
-    table["ride"], clock["life"] = -1, life
+    table["ride"], clock["life"], clock["markup"] = -1, life, 1.0
     return Fares(guesses, table, clock)
 
 
@@ -32,7 +32,7 @@ def fare(fares: Fares, hour: int, origin: int, destination: int) -> float:
     quote = fares.quotes[_slot(fares, ride)]
     if quote.ride == ride and fares.clock.now - quote.made <= fares.clock.life:
         return float(quote.price)
-    return float(fares.guesses[origin, destination])
+    return float(fares.clock.markup * fares.guesses[origin, destination])
 
 
 @helper

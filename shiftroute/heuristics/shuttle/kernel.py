@@ -52,7 +52,9 @@ def search(
             step.chosen[0] = starters[iteration]
         else:
             step.chosen[0] = step.on_call[below(dice, len(step.on_call))]
-            count = choose_workers(region, week, day, step.chosen, 1 + below(dice, step.ledger.most_workers), dice)
+            count = choose_workers(
+                region, week, day, step.chosen, 1 + below(dice, step.ledger.most_workers), dice
+            )
             allowance = -temperature * math.log(1 - uniform(dice))
         _replan(region, week, dispatch, planner, step, count, allowance, temperature)
 
@@ -88,7 +90,9 @@ def _replan(
 
 
 @helper
-def _take_out(region: Region, week: Week, dispatch: Dispatch, planner: Planner, step: Step, count: int) -> float:
+def _take_out(
+    region: Region, week: Week, dispatch: Dispatch, planner: Planner, step: Step, count: int
+) -> float:
     """Sends the chosen workers home, and shuffles them. Returns the change in the day's penalties."""
     grid, chosen, change = week.grids[step.ledger.day], step.chosen, 0.0
     planner.mix.step_began = planner.fares.clock.now + 1
@@ -98,7 +102,10 @@ def _take_out(region: Region, week: Week, dispatch: Dispatch, planner: Planner, 
         worker = chosen[rank]
         change += book(region, week, grid, worker, -1)
         for hour in range(HOURS_A_DAY):
-            step.old_rows[rank, hour], step.old_requests[rank, hour] = grid[worker, hour], dispatch.requests[worker, hour]
+            step.old_rows[rank, hour], step.old_requests[rank, hour] = (
+                grid[worker, hour],
+                dispatch.requests[worker, hour],
+            )
             if grid[worker, hour] == TRAVEL:
                 take_out(dispatch.day, dispatch.trial, dispatch.desk, dispatch.requests[worker, hour])
             elif grid[worker, hour] >= 0:
@@ -112,7 +119,10 @@ def _route_rides(region: Region, dispatch: Dispatch, grid: Ints, worker: int) ->
     desk, office = dispatch.desk, dispatch.office
     for hour in range(HOURS_A_DAY):
         if grid[worker, hour] == TRAVEL:
-            origin, destination = place_at(region, grid, worker, hour - 1), place_at(region, grid, worker, hour + 1)
+            origin, destination = (
+                place_at(region, grid, worker, hour - 1),
+                place_at(region, grid, worker, hour + 1),
+            )
             if office.spare < 2 or quote(dispatch, hour, origin, destination) == math.inf:
                 return False
             # Undoing a step takes whatever is pending off its route.
@@ -151,6 +161,9 @@ def _undo(region: Region, week: Week, dispatch: Dispatch, step: Step, count: int
         worker = step.chosen[rank]
         book(region, week, grid, worker, -1)
         for hour in range(HOURS_A_DAY):
-            grid[worker, hour], dispatch.requests[worker, hour] = step.old_rows[rank, hour], step.old_requests[rank, hour]
+            grid[worker, hour], dispatch.requests[worker, hour] = (
+                step.old_rows[rank, hour],
+                step.old_requests[rank, hour],
+            )
         book(region, week, grid, worker, 1)
     copy_changes(dispatch.day, dispatch.current, dispatch.trial, dispatch.desk)

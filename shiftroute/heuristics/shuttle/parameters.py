@@ -11,7 +11,7 @@ from shiftroute.problems.fields import AnyCase, Parameters, require_at_most
 class SearchParameters(Parameters):
     max_workers: Annotated[int, Field(ge=1, le=20)] = 4
     """The most workers whose day an iteration plans afresh."""
-    tries: Annotated[int, Field(ge=1, le=20)] = 5
+    tries: Annotated[int, Field(ge=1, le=20)] = 4
     """How often a duty is sought, while its rides turn out dearer than was thought."""
     breaks: Annotated[float, Field(ge=0, le=1)] = 0.2
     """The share of duties that may have breaks. Seeking one takes twice as long."""
@@ -21,12 +21,12 @@ class SearchParameters(Parameters):
     """The share of shifts that a worker overlooks."""
     reroutes: Annotated[float, Field(ge=0, le=100)] = 0.5
     """Steps of the dial-a-ride search for each iteration."""
-    first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.5
+    first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.35
     """The starting temperature, in units of the mean of the four penalties for an hour."""
-    last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.02
+    last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.025
     """The final temperature, in the same units."""
     round_length: Annotated[int, Field(ge=1, le=10**9)] = 5000
-    """Iterations for each worker's day in a round of cooling. A larger budget makes rounds more and longer."""
+    """Iterations for each worker's day in a round of cooling. More budget makes rounds more and longer."""
 
 
 class ThesisParameters(DescentParameters):
@@ -47,7 +47,7 @@ class ThesisParameters(DescentParameters):
     tours: Annotated[Literal["kept", "direct"], AnyCase] = "kept"
     """What the descent starts from: the tours of the rides that remain, or a direct tour for every ride."""
     hopeless: Annotated[float, Field(ge=0, le=1)] = 0.05
-    """A schedule is not routed if, to win, its tours would have to be cheaper by this share. 1 routes all that could."""
+    """A schedule is not routed if its tours would have to be cheaper by more than this share for it to win."""
     fill_to: Annotated[Literal["min", "max"], AnyCase] = "min"
     """Which end of a worker's range of hours the fill-up steps aim for."""
 

@@ -47,7 +47,14 @@ def new_sheets(tables: Tables) -> Sheets:
 
 @entry
 def cheapest_weeks(
-    region: Region, fares: Fares, day_fees: Floats, sheets: Sheets, longest_break: int, grids: Ints, first: int, end: int
+    region: Region,
+    fares: Fares,
+    day_fees: Floats,
+    sheets: Sheets,
+    longest_break: int,
+    grids: Ints,
+    first: int,
+    end: int,
 ) -> float:
     """For these workers: their rows of the grids, their usage, and the sum of their costs, which is exact.
 

@@ -20,10 +20,15 @@ from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.problems.shuttle.tables import HOME, TRAVEL
 
 # See `SearchParameters`. `step_began` is by the fares' clock.
-MIX = record(ints="tries", floats="breaks noise blink surprise step_began")
-# A path search takes time with the square of its shifts. Past this many it draws a sample, beside those just vacated.
+MIX = record(ints="tries", floats="breaks noise blink step_began")
+# A path search takes time with the square of its shifts. Past this many, it
+# draws a sample beside those just vacated.
 _MOST_OFFERS = 20
 _LONGEST_BREAK = 2
+# Guesses vary, or a ride that is in fact cheap might never be tried.
+_LEAST_MARKUP = 0.4
+# A duty is kept if its rides are dearer than was thought by no more than this share of the temperature.
+_SURPRISE = 0.5
 
 
 class Planner(NamedTuple):
@@ -44,10 +49,25 @@ def choose_duty(
     ceiling: float,
     temperature: float,
 ) -> bool:
-    """Writes it into the grid. False, with the worker at home, if none is found that adds under the ceiling."""
-    mix, prices, paths, fares, grid = planner.mix, planner.prices, planner.paths, planner.fares, week.grids[day]
+    """Writes it into the grid. False, with the worker at home, if none is found under the ceiling."""
+    mix, prices, paths, fares, grid = (
+        planner.mix,
+        planner.prices,
+        planner.paths,
+        planner.fares,
+        week.grids[day],
+    )
     fares.clock.now += 1
-    _price_work(region, week, planner, worker, day, mix.noise * temperature * (ceiling == math.inf), dispatch.desk.dice)
+    fares.clock.markup = _LEAST_MARKUP + uniform(dispatch.desk.dice)
+    _price_work(
+        region,
+        week,
+        planner,
+        worker,
+        day,
+        mix.noise * temperature * (ceiling == math.inf),
+        dispatch.desk.dice,
+    )
     longest_break = _LONGEST_BREAK * (uniform(dispatch.desk.dice) < mix.breaks)
     for tries_left in range(mix.tries + 1, -1, -1):
         lay_out(region, prices, paths, 0, worker, day, longest_break)
@@ -57,7 +77,7 @@ def choose_duty(
             break
         trace(region, prices, fares, paths, 0, worker, day, hours, grid)
         if not _closes_second_spells(region, prices, grid, worker) and (
-            tries_left <= 2 or _surprise(region, dispatch, fares, grid, worker) <= mix.surprise
+            tries_left <= 2 or _surprise(region, dispatch, fares, grid, worker) <= _SURPRISE * temperature
         ):
             return True
     for hour in range(HOURS_A_DAY):
@@ -66,11 +86,15 @@ def choose_duty(
 
 
 @helper
-def _price_work(region: Region, week: Week, planner: Planner, worker: int, day: int, noise: float, dice: Dice) -> None:
+def _price_work(
+    region: Region, week: Week, planner: Planner, worker: int, day: int, noise: float, dice: Dice
+) -> None:
     prices, (first, end) = planner.prices, offers_of(region, worker, day)
     with_room = 0
     for offer in range(first, end):
-        with_room += week.staffed[region.offers.items[offer]] < region.shifts[region.offers.items[offer]].max_hours
+        with_room += (
+            week.staffed[region.offers.items[offer]] < region.shifts[region.offers.items[offer]].max_hours
+        )
     for offer in range(first, end):
         code = region.offers.items[offer]
         shift, terms = region.shifts[code], prices.shifts[code]
@@ -116,7 +140,10 @@ def _surprise(region: Region, dispatch: Dispatch, fares: Fares, grid: Ints, work
     surprise = 0.0
     for hour in range(HOURS_A_DAY):
         if grid[worker, hour] == TRAVEL:
-            origin, destination = place_at(region, grid, worker, hour - 1), place_at(region, grid, worker, hour + 1)
+            origin, destination = (
+                place_at(region, grid, worker, hour - 1),
+                place_at(region, grid, worker, hour + 1),
+            )
             if not quoted_now(fares, hour, origin, destination):
                 price = quote(dispatch, hour, origin, destination)
                 surprise += price - fare(fares, hour, origin, destination)

@@ -55,7 +55,9 @@ class Solution:
         return named_plan(self.tables, [_timed(self.tables, day.grid, day.routes) for day in self.days])
 
     def remarks(self) -> list[str]:
-        return [f"shift {quote(name)} is uncovered: {reason}" for name, reason in hopeless_shifts(self.tables)]
+        return [
+            f"shift {quote(name)} is uncovered: {reason}" for name, reason in hopeless_shifts(self.tables)
+        ]
 
 
 def _timed(tables: Tables, grid: Ints, routes: Sequence[Route]) -> TimedDay:

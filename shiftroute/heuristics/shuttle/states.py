@@ -22,8 +22,8 @@ ROAMING = -1
 LAYERS = HOURS_A_DAY + 2
 
 # `code` is as in a grid. `before` is the state of the same shift an hour earlier. Labels are finite at most
-# from `fewest` to `most` hours.
-STATE = record(ints="kind code place skill before roams fewest most")
+# from `fewest` to `most` hours. `departs` is whether rides from it are worth trying.
+STATE = record(ints="kind code place skill before roams departs fewest most")
 # `short` is how many hours earn `hours_short`, `room` how many are allowed, and `latest` the newest state.
 # `vacated` is when a step last took somebody out of the shift, by the fares' clock.
 TERMS = record(ints="short room latest", floats="vacated")
@@ -65,16 +65,25 @@ def new_paths(tables: Tables, sheets: int, planes: int) -> Paths:
         breaks = 2 * HOURS_A_DAY * np.minimum(offers.sum(axis=1), tables.workplaces)
         most = max(most, int((offers @ lengths[tables.shifts.day == day] + breaks).max()))
     count = sheets * (most + LAYERS)
-    labels = (np.zeros((planes, count, tables.instance.max_hours_a_day + 1)) for _ in range(2))
-    by_place = (np.zeros(tables.workplaces, np.int64) for _ in range(2))
-    return Paths(np.zeros(count, STATE), np.zeros((sheets, LAYERS + 1), np.int64), *labels, *by_place)
+    entering, leaving = np.zeros((2, planes, count, tables.instance.max_hours_a_day + 1))
+    work_hours, places = np.zeros((2, tables.workplaces), np.int64)
+    return Paths(
+        np.zeros(count, STATE),
+        np.zeros((sheets, LAYERS + 1), np.int64),
+        entering,
+        leaving,
+        work_hours,
+        places,
+    )
 
 
 @routine
 def lay_out(
     region: Region, prices: Prices, paths: Paths, sheet: int, worker: int, day: int, longest_break: int
 ) -> None:
-    """Sheets are filled in order. A break is offered only this near to work at its place."""
+    """Sheets are filled in order, and a layer is home, work, and then breaks.
+
+    A break is offered only this near to work at its place."""
     places, count = _find_work(region, prices, paths, worker, day), 0
     if sheet:
         count = paths.first[sheet - 1, LAYERS]
@@ -104,7 +113,9 @@ def _find_work(region: Region, prices: Prices, paths: Paths, worker: int, day: i
 
 
 @helper
-def _add_work(region: Region, prices: Prices, paths: Paths, count: int, worker: int, day: int, hour: int) -> int:
+def _add_work(
+    region: Region, prices: Prices, paths: Paths, count: int, worker: int, day: int, hour: int
+) -> int:
     for offer in range(*offers_of(region, worker, day)):
         code = region.offers.items[offer]
         shift, terms = region.shifts[code], prices.shifts[code]

@@ -21,9 +21,11 @@ _ROUTING = RuinParameters(max_removed=8)
 
 
 class Tours:
-    """The given routes may leave rides out, which are then inserted. A route that breaks a rule is dissolved."""
+    """Rides that the given routes lack are inserted, and so are those of a route that breaks a rule."""
 
-    def __init__(self, tables: Tables, grid: Ints, routes: Sequence[Route], spares: int, rng: Generator) -> None:
+    def __init__(
+        self, tables: Tables, grid: Ints, routes: Sequence[Route], spares: int, rng: Generator
+    ) -> None:
         rides = Rides.of(tables, grid)
         count, size = len(rides.hour), len(rides.hour) + max(1, spares)
         # Spares start as copies of real rides, so that the routing search may start from any request.
@@ -34,7 +36,11 @@ class Tours:
         if not garage.load(renumbered):
             garage.load([route for route in renumbered if garage.load([route])])
         office, requests = np.zeros(1, OFFICE)[0], np.full(grid.shape, NOBODY)
-        office["spare"], office["workplaces"], office["waiting"] = size, tables.workplaces, tables.instance.weights.waiting
+        office["spare"], office["workplaces"], office["waiting"] = (
+            size,
+            tables.workplaces,
+            tables.instance.weights.waiting,
+        )
         requests[rides.worker, rides.hour] = np.arange(count)
         parts = (garage.day, garage.tour, garage.trial, garage.line, garage.desk)
         self.dispatch = Dispatch(*parts, office, np.zeros(size, np.int64), requests)
@@ -77,7 +83,9 @@ class Tours:
         garage = self._garage
         if garage.tour.totals["used"] and iterations:
             tours = (garage.tour, garage.trial, self._unbeatable)
-            routing_kernel.search(garage.day, *tours, garage.line, garage.desk, self._mix, iterations, temperature)
+            routing_kernel.search(
+                garage.day, *tours, garage.line, garage.desk, self._mix, iterations, temperature
+            )
 
     @cached_property
     def _unbeatable(self) -> Tour:

@@ -17,17 +17,15 @@ from shiftroute.heuristics.shuttle.tours import Tours
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.search.run import Run
-import os
-X=lambda k,d: float(os.environ.get(k,d))
 
 _NOBODY = np.zeros(0, dtype=np.int64)
 _QUOTES_A_WORKER = 100
-_QUOTE_LIFE_A_WORKER = X("QL",30)
+_QUOTE_LIFE_A_WORKER = 30
 _LEAST_SPARES = 30
 # The routing search's neighbours go stale as rides change, so a day's tours are loaded afresh now and then.
 _STEPS_A_WORKER_TO_RELOAD = 30
 _STEPS_TO_REHEAT = 10
-
+_ROUTING_TEMPERATURE = 0.5
 
 
 class DayWalker:
@@ -41,12 +39,12 @@ class DayWalker:
         ledger["day"], ledger["most_workers"], ledger["cost"] = day, parameters.max_workers, start.penalties
         for name in ("tries", "breaks", "noise", "blink"):
             mix[name] = getattr(parameters, name)
-        mix["surprise"] = X("SU",5)
         rows = (np.zeros((parameters.max_workers, HOURS_A_DAY), np.int64) for _ in range(2))
         self._step = kernel.Step(ledger, self.on_call, np.zeros(parameters.max_workers, np.int64), *rows)
         workers = len(self.on_call)
         fares = new_fares(week.guesses, _QUOTES_A_WORKER * workers, _QUOTE_LIFE_A_WORKER * workers)
         self._planner = Planner(mix, new_prices(tables), new_paths(tables, 1, planes=1), fares)
+        self._steps = 0
         self._reload()
 
     def advance(self, iterations: int, temperature: float, starters: Ints = _NOBODY) -> None:
@@ -56,7 +54,7 @@ class DayWalker:
         parts = (self._tours.dispatch, self._planner, self._step)
         kernel.search(week.region, week.week, *parts, iterations, temperature, starters)
         reroutes = int(iterations * week.parameters.reroutes + self._rng.random())
-        self._tours.improve(reroutes, temperature*X("RT",0.3))
+        self._tours.improve(reroutes, _ROUTING_TEMPERATURE * temperature)
         self._steps, self._changed = self._steps + iterations, True
 
     @property
@@ -81,11 +79,19 @@ class Walker:
     name = "ruin-and-recreate"
 
     def __init__(
-        self, region: Region, start: Solution, parameters: SearchParameters, rng: Generator, run: Run[Solution]
+        self,
+        region: Region,
+        start: Solution,
+        parameters: SearchParameters,
+        rng: Generator,
+        run: Run[Solution],
     ) -> None:
         self.tables, self.region, self.parameters, self._run = start.tables, region, parameters, run
         self.week, self.guesses = new_week(start.tables, start.grids), estimated_fares(start.tables)
-        self.days = [DayWalker(self, *each, own) for each, own in zip(enumerate(start.days), rng.spawn(len(start.days)), strict=True)]
+        self.days = [
+            DayWalker(self, *each, own)
+            for each, own in zip(enumerate(start.days), rng.spawn(len(start.days)), strict=True)
+        ]
         self.busy_days = deque(day for day in self.days if len(day.on_call))
 
     def advance(self, iterations: int, temperature: float) -> None:
@@ -100,7 +106,10 @@ class Walker:
             day.advance(min(len(day.on_call), _STEPS_TO_REHEAT), 10 * temperature)
 
     def best_cost(self) -> float:
-        return float(self.tables.hours_penalties(self.week.hours.sum(axis=0)).sum() + sum(day.cost for day in self.days))
+        return float(
+            self.tables.hours_penalties(self.week.hours.sum(axis=0)).sum()
+            + sum(day.cost for day in self.days)
+        )
 
     def best(self) -> Solution:
         return Solution(self.tables, tuple(day.plan() for day in self.days))

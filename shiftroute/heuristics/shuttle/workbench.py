@@ -2,7 +2,6 @@
 
 import logging
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache, cached_property
 from statistics import fmean
 from typing import Any, Self
@@ -38,7 +37,7 @@ _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _WORKERS_A_BATCH = 8
 _SHARE_TO_POLISH = 0.04
 # Checking, writing and showing a plan takes about this long for each worker's day.
-_SECONDS_TO_FINISH = 0.0004
+_SECONDS_TO_FINISH = 0.001
 
 
 def heuristic(instance: Instance, parameters: SearchParameters, run: Run[Solution]) -> None:
@@ -73,8 +72,10 @@ class Workbench:
         self.tables, self.run, self._parameters = tables, run, parameters
         self.region = new_region(tables)
         if isinstance(run.start, Plan):
-            days = enumerate(indexed_days(tables, run.start))
-            run.board.offer(Solution(tables, tuple(self.day_plan(day, *each, run.rng) for day, each in days)), "start")
+            given = enumerate(indexed_days(tables, run.start))
+            run.board.offer(
+                Solution(tables, tuple(self.day_plan(day, *each, run.rng) for day, each in given)), "start"
+            )
         grid = tables.empty_grid()
         days = tuple(DayPlan(grid, (), self.penalties(day, grid), 0.0) for day in range(tables.days))
         self.empty = Solution(tables, days)
@@ -90,6 +91,7 @@ class Workbench:
     ) -> Self | None:
         """None if there is nothing to search, as nobody can work at all."""
         compile_first(exercise, run.budget)
+        run.budget.keep_back(_SECONDS_TO_FINISH * len(instance.workers) * instance.days)
         bench = cls(Tables.of(instance), run, parameters or SearchParameters())
         if not bench.tables.eligible.any():
             run.board.prove(bench.empty.cost, "nobody can work")
@@ -104,7 +106,9 @@ class Workbench:
     def penalties(self, day: int, grid: Ints) -> float:
         return day_penalties(self.tables, self.region, day, grid)
 
-    def day_plan(self, day: int, grid: Ints, routes: Sequence[Route], rng: Generator, reroutes: int = 0) -> DayPlan:
+    def day_plan(
+        self, day: int, grid: Ints, routes: Sequence[Route], rng: Generator, reroutes: int = 0
+    ) -> DayPlan:
         """Anybody's grid and routes, costed afresh. Rides that the routes lack are inserted."""
         tours = Tours(self.tables, grid, routes, 0, rng)
         tours.improve(reroutes, 0.0)
@@ -120,7 +124,7 @@ class Workbench:
         return Walker(self.region, start, self._parameters, rng, self.run)
 
     def construct(self) -> None:
-        """Each worker in turn takes their best duty. Until a day is planned, it counts for its share of hours."""
+        """Each worker in turn takes their best duty. A day to come counts for its share of their hours."""
         walker, whole = self.walker(self.empty, self.run.rng), self.run.budget
         budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
         walker.week.hours[:] = self._hours_spread_evenly()

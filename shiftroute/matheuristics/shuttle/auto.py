@@ -1,6 +1,7 @@
-"""The default method for flexible shifts with transport: the bound, ruin and recreate, and then the solvers."""
+"""The default method for flexible shifts: the bound, ruin and recreate, and then the solvers."""
 
 from contextlib import suppress
+from functools import partial
 
 from numpy.random import Generator
 
@@ -11,32 +12,49 @@ from shiftroute.matheuristics.shuttle.exact import open_with_bound, solve_jointl
 from shiftroute.matheuristics.shuttle.parameters import RepairParameters
 from shiftroute.matheuristics.shuttle.repair import Repairer
 from shiftroute.models.door import prestart
-from shiftroute.models.shuttle.whole import NoJointModel
+from shiftroute.models.shuttle.whole import Limits, NoJointModel
 from shiftroute.problems.shuttle import Instance
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
 from shiftroute.search.run import Run
-import os
-X=lambda k,d: float(os.environ.get(k,d))
 
-_SHARE_FOR_THE_BOUND = X("SB",0.2)
-_SHARE_TO_EXPLORE = X("SE",0.88)
+_SHARE_FOR_THE_BOUND = 0.14
+_SHARE_TO_EXPLORE = 0.93
 _SHARE_TO_REPAIR = 0.6
-_MOST_OFFERS_TO_PROVE = 40
-_MOST_ORDERS = 100_000
+# A solver's process takes a second to start.
+_LEAST_SECONDS_TO_REPAIR = 2.0
 _ITERATIONS_A_REPAIR = 1000
+# Past these, the joint model seldom ends in the time that it would take from the search.
+_MOST_OFFERS = 40
+_JOINT_LIMITS = Limits(orders=200_000, links=20_000)
 
 
 def auto(instance: Instance, parameters: SearchParameters, run: Run[Solution]) -> None:
     if not (bench := open_with_bound(instance, parameters, run, _SHARE_FOR_THE_BOUND)):
         return
-    if bench.tables.eligible.sum() <= _MOST_OFFERS_TO_PROVE:
-        bench.warm_up()
-        with suppress(NoJointModel), run.despite_solver_errors():
-            solve_jointly(bench, run.budget.phase(0.7), _MOST_ORDERS)
-    bench.explore(run.budget.phase(_SHARE_TO_EXPLORE))
-    _repair(bench, run.budget.phase(_SHARE_TO_REPAIR, iterations=(run.budget.iterations or 0) // _ITERATIONS_A_REPAIR))
-    bench.polish(run.budget.phase(0.1 if run.budget.counted else 1))
+    if bench.tables.eligible.sum() > _MOST_OFFERS:
+        _improve(bench)
+        return
+    bench.warm_up()
+    if run.threads == 1:
+        _prove(bench, run.budget.phase(0.6))
+        _improve(bench)
+    else:
+        run.side_by_side([partial(_prove, bench, run.budget.phase()), partial(_improve, bench)])
+
+
+def _prove(bench: Workbench, budget: Budget) -> None:
+    with suppress(NoJointModel), bench.run.despite_solver_errors():
+        solve_jointly(bench, budget, _JOINT_LIMITS)
+
+
+def _improve(bench: Workbench) -> None:
+    budget = bench.run.budget
+    bench.explore(budget.phase(_SHARE_TO_EXPLORE))
+    _repair(
+        bench, budget.phase(_SHARE_TO_REPAIR, iterations=(budget.iterations or 0) // _ITERATIONS_A_REPAIR)
+    )
+    bench.polish(budget.phase(1 - _SHARE_TO_EXPLORE if budget.counted else 1))
 
 
 def _repair(bench: Workbench, whole: Budget) -> None:
@@ -46,6 +64,6 @@ def _repair(bench: Workbench, whole: Budget) -> None:
         with bench.run.despite_solver_errors():
             lns(Repairer(bench, RepairParameters(), budget).operators(), bench.run.board, budget, rng)
 
-    if not whole.exhausted() and whole.seconds > 2:
+    if not whole.exhausted() and whole.seconds > _LEAST_SECONDS_TO_REPAIR:
         prestart(bench.run.threads)
         bench.run.on_all_threads(search, whole)

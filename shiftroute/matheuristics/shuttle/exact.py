@@ -3,16 +3,22 @@
 from functools import cache
 from typing import Any
 
+import numpy as np
 
 from shiftroute.heuristics.compiling import compiling_aside
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.heuristics.shuttle.solution import Solution
-from shiftroute.heuristics.shuttle.workbench import Workbench, exercise_duties, exercise_routing, smallest_bench
+from shiftroute.heuristics.shuttle.workbench import (
+    Workbench,
+    exercise_duties,
+    exercise_routing,
+    smallest_bench,
+)
 from shiftroute.matheuristics.shuttle.parameters import StartParameters
 from shiftroute.matheuristics.shuttle.relaxation import prove_by_relaxation
 from shiftroute.models.door import prestart, solve_mip
 from shiftroute.models.job import Job, Outcome, deferred
-from shiftroute.models.shuttle.whole import MAX_ORDERS, NoJointModel, Whole, require_few_offers
+from shiftroute.models.shuttle.whole import Limits, NoJointModel, Whole, require_few_offers
 from shiftroute.problems.shuttle import Instance
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
@@ -26,14 +32,16 @@ def exact(instance: Instance, parameters: StartParameters, run: Run[Solution]) -
     if parameters.initial == "heuristic":
         bench.warm_up()
     try:
-        solve_jointly(bench, run.budget.phase(), MAX_ORDERS)
+        solve_jointly(bench, run.budget.phase(), Limits())
     except NoJointModel as reason:
         run.board.notes.append(f"{reason}. The bound is a relaxation's")
         prove_by_relaxation(bench, run.budget.phase(0.8))
         bench.search(run.budget.phase())
 
 
-def open_with_bound(instance: Instance, parameters: SearchParameters, run: Run[Solution], share: float) -> Workbench | None:
+def open_with_bound(
+    instance: Instance, parameters: SearchParameters, run: Run[Solution], share: float
+) -> Workbench | None:
     """A workbench whose scoreboard has a first plan and a bound; None if there is no more to do."""
     if bench := Workbench.open(instance, run, parameters, exercise_all_kernels):
         bench.construct()
@@ -53,24 +61,38 @@ def exercise_routing_and_pricing() -> None:
     prove_by_relaxation(smallest_bench(), Budget(iterations=1))
 
 
-def solve_jointly(bench: Workbench, budget: Budget, most_orders: int) -> None:
+def solve_jointly(bench: Workbench, budget: Budget, limits: Limits) -> None:
     """From the best plan so far. Raises NoJointModel where there is none."""
     run, tables, start = bench.run, bench.tables, bench.best
     if budget.out_of_time():
         return
     require_few_offers(tables)
     prestart(1)
-    whole = Whole.of(tables, start.grids, most_orders, budget.out_of_time)
-    build = deferred("shuttle.joint:formulate", tables, whole, start.grids, [day.routes for day in start.days])
-    rng = run.rng.spawn(1)[0]
+    whole = Whole.of(tables, start.grids, limits, budget.out_of_time)
+    build = deferred(
+        "shuttle.joint:formulate", tables, whole, start.grids, [day.routes for day in start.days]
+    )
+    rng = np.random.default_rng(0)  # nothing is drawn from it, as the routes are complete
 
     def on_news(news: Outcome[Any]) -> None:
         if news.answer is not None:
             days = enumerate(zip(*news.answer, strict=True))
-            run.board.offer(Solution(tables, tuple(bench.day_plan(day, *each, rng) for day, each in days)), SOURCE)
+            run.board.offer(
+                Solution(
+                    tables, tuple(bench.day_plan(day, grid, routes, rng) for day, (grid, routes) in days)
+                ),
+                SOURCE,
+            )
         if news.bound is not None:
             run.board.prove(news.bound, SOURCE)
 
     # Presolve would spend several times longer probing the rounds than the whole solve takes.
-    job = Job(build, run.solver, budget.iterations, purpose="prove", report_bounds=not budget.counted, presolve=False)
+    job = Job(
+        build,
+        run.solver,
+        budget.iterations,
+        purpose="prove",
+        report_bounds=not budget.counted,
+        presolve=False,
+    )
     solve_mip(job, budget, on_news)

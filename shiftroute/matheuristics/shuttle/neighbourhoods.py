@@ -49,12 +49,18 @@ def _on_some_days(tables: Tables, shift: int, count: int, rng: Generator) -> Fla
 
 def _ties(tables: Tables, grids: Ints, shifts: Flags) -> Floats:
     """By day and worker: whether they could work in these shifts, and more for each hour that they do."""
-    could = [tables.eligible[:, shifts & (tables.shifts.day == day)].any(axis=1) for day in range(tables.days)]
+    could = [
+        tables.eligible[:, shifts & (tables.shifts.day == day)].any(axis=1) for day in range(tables.days)
+    ]
     return np.array(could) * (1.0 + (shifts[np.maximum(grids, 0)] & (grids >= 0)).sum(axis=2) / 3)
 
 
 def _whole_workers(tables: Tables, ties: Floats, shift: int, count: int, rng: Generator) -> list[Duty]:
-    near = 1.0 * tables.eligible[:, shift] + tables.in_reach[:, tables.shifts.place[shift]] + rng.random(tables.headcount)
+    near = (
+        1.0 * tables.eligible[:, shift]
+        + tables.in_reach[:, tables.shifts.place[shift]]
+        + rng.random(tables.headcount)
+    )
     workers = np.argsort(-near, kind="stable")
     ranks, days = np.nonzero(ties[:, workers].T)
     return sorted(zip(workers[ranks[:count]].tolist(), days[:count].tolist(), strict=True))

@@ -20,18 +20,17 @@ from shiftroute.models.shuttle.floors import Floors, roaming
 from shiftroute.problems.arrays import Floats, totals
 from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.search.budget import Budget
-import os
-X=lambda k,d: float(os.environ.get(k,d))
 
 SOURCE = "Lagrangian relaxation"
-_MOST_STEPS = int(X("MS",3000))
-_STEP_LENGTHS = (X("L0",0.25), X("L1",0.003))
+_MOST_STEPS = 3000
+_STEP_LENGTHS = (0.25, 0.003)
 # One step length must suit the duals of cover and the far smaller ones of visits.
-_TOLL_ROW = X("VR",0.15)
-_FEE_ROW = X("FR",0.15)
+_TOLL_ROW = 0.15
+_FEE_ROW = 0.15
+_MOMENTUM = 0.75
 _WORKERS_A_BATCH = 8
 # Past this, a break at each workplace would take most of the time.
-_OFFERS_A_DUTY_TO_ROAM = X("RO",25)
+_OFFERS_A_DUTY_TO_ROAM = 25
 _HARD = 1000
 
 
@@ -40,7 +39,15 @@ def prove_by_relaxation(bench: Workbench, budget: Budget) -> None:
     board.prove(0.0, "no cost is negative")
     lengths = _STEP_LENGTHS[0] * bench.hour_cost, _STEP_LENGTHS[1] * bench.hour_cost
     steps = min(_MOST_STEPS, budget.iterations or _MOST_STEPS)
-    ascend(pricing, pricing.first_duals(), steps, lengths, budget, lambda duals, _: board.prove(duals.bound, SOURCE), X("MO",0.75))
+    ascend(
+        pricing,
+        pricing.first_duals(),
+        steps,
+        lengths,
+        budget,
+        lambda duals, _: board.prove(duals.bound, SOURCE),
+        _MOMENTUM,
+    )
 
 
 class Relaxation:
@@ -48,7 +55,7 @@ class Relaxation:
     for each visit, that a vehicle serves it.
 
     Those who arrive in a cell are at most the shift's persons, their spells are at most its hours, and both
-    are 0 without a visit. So too for those who depart. The whole plan is one block, as no master LP is solved.
+    are 0 without a visit. So too for those who depart. With no master LP, the whole plan is one block.
     """
 
     blocks = 1
@@ -81,15 +88,19 @@ class Relaxation:
         shifts, weights, (persons, staffed) = tables.shifts, tables.instance.weights, tables.cover(best.grids)
         lacking = (best.grids >= 0).sum(axis=(0, 2)) < tables.workers.least
         sought = (lacking @ (1.0 * tables.eligible)) / np.maximum(1, tables.eligible.sum(axis=0))
-        for_hours = weights.hours_short * (staffed < shifts.min_hours) - weights.worker_under * sought * (staffed >= shifts.max_hours)
+        for_hours = weights.hours_short * (staffed < shifts.min_hours) - weights.worker_under * sought * (
+            staffed >= shifts.max_hours
+        )
         for_persons = weights.persons_short * (persons < shifts.min_persons[self._owners])
-        return X("FD",1)*np.r_[for_persons, np.zeros(self._sizes[1]), for_hours, np.zeros(self._sizes[3])]
+        return np.r_[for_persons, np.zeros(self._sizes[1]), for_hours, np.zeros(self._sizes[3])]
 
     def price(self, duals: Floats) -> Priced | None:
         for_persons, tolls, for_hours, fees = np.split(duals, np.cumsum(self._sizes)[:-1])
         tolls, fees = _TOLL_ROW * tolls.reshape(4, -1), _FEE_ROW * fees
         prices = np.vstack([-for_persons - for_hours[self._owners], tolls * self._shares])
-        for_weeks = sum(self._bench.run.for_each(partial(self._price_weeks, prices), range(len(self._sheets))))
+        for_weeks = sum(
+            self._bench.run.for_each(partial(self._price_weeks, prices), range(len(self._sheets)))
+        )
         if math.isnan(for_weeks):
             return None
         usage = np.sum([sheets.usage for sheets in self._sheets], axis=0)
@@ -113,5 +124,13 @@ class Relaxation:
             if self._budget.out_of_time():
                 return math.nan
             batch = first, min(workers, first + _WORKERS_A_BATCH)
-            cost += cheapest_weeks(self._bench.region, self._fares, self._floors.day_fees, sheets, self._longest_break, self._grids, *batch)
+            cost += cheapest_weeks(
+                self._bench.region,
+                self._fares,
+                self._floors.day_fees,
+                sheets,
+                self._longest_break,
+                self._grids,
+                *batch,
+            )
         return cost

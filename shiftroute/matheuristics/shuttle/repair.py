@@ -19,13 +19,11 @@ from shiftroute.models.shuttle.part import Part, without
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
-import os
-X=lambda k,d: float(os.environ.get(k,d))
 
 _TO_A_LOCAL_OPTIMUM = RoutingParameters(metaheuristic="greedy-descent")
 # The more duties are freed, the less the remaining tours say about what their rides will cost.
-_MOST_FREED = int(X("MF",20))
-_REROUTES = int(X("RR",300))
+_MOST_FREED = 20
+_REROUTES = 300
 
 
 class Repairer:
@@ -43,7 +41,9 @@ class Repairer:
         ]
         return [*repairs, Operator("ortools", self._reroute)]
 
-    def _repair(self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator) -> Solution | None:
+    def _repair(
+        self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator
+    ) -> Solution | None:
         tables, parameters, grids = self._tables, self._parameters, solution.grids
         duties = choose(tables, grids, int(rng.choice(self._staffable)), int(size), rng)
         part = Part.of(tables, grids, duties, all_breaks=False)
@@ -54,7 +54,9 @@ class Repairer:
         if taken is None or np.array_equal(taken, part.network.taken):
             return None
         pairs = enumerate(zip(solution.days, part.network.written(grids, taken), strict=True))
-        return solution.with_days({day: self._routed(day, old, new, rng) for day, (old, new) in pairs if (old.grid != new).any()})
+        return solution.with_days(
+            {day: self._routed(day, old, new, rng) for day, (old, new) in pairs if (old.grid != new).any()}
+        )
 
     def _fares(self, part: Part, solution: Solution, others: Ints, rng: Generator) -> Floats:
         """By arc: what its ride would add to the tours of everybody else.
@@ -63,10 +65,19 @@ class Repairer:
         """
         network = part.network
         days, rides, ride_of_arc = network.rides()
-        prices, made = np.zeros(len(days)), np.isin(np.arange(len(days)), ride_of_arc[network.taken[network.is_ride]])
+        prices, made = (
+            np.zeros(len(days)),
+            np.isin(np.arange(len(days)), ride_of_arc[network.taken[network.is_ride]]),
+        )
         for day in np.unique(days).tolist():
             old, own = solution.days[day], np.flatnonzero(days == day)
-            tours = Tours(self._tables, others[day], carried_over(self._tables, old.grid, old.routes, others[day]), 0, rng)
+            tours = Tours(
+                self._tables,
+                others[day],
+                carried_over(self._tables, old.grid, old.routes, others[day]),
+                0,
+                rng,
+            )
             prices[own] = tours.quotes(rides.take(own))
             current, saved = own[made[own]], max(0.0, old.transport - tours.cost)
             if prices[current].sum() > saved:
@@ -76,7 +87,9 @@ class Repairer:
         return fares
 
     def _routed(self, day: int, old: DayPlan, grid: Ints, rng: Generator) -> DayPlan:
-        return self._bench.day_plan(day, grid, carried_over(self._tables, old.grid, old.routes, grid), rng, _REROUTES)
+        return self._bench.day_plan(
+            day, grid, carried_over(self._tables, old.grid, old.routes, grid), rng, _REROUTES
+        )
 
     def _reroute(self, solution: Solution, rng: Generator) -> Solution | None:
         if not (busy := [day for day, plan in enumerate(solution.days) if plan.routes]):

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.roster import Weights
 from shiftroute.problems.horizon import Horizon
+from shiftroute.problems.roster import Weights
 from shiftroute.problems.roster.roster import Grid, Roster
 from shiftroute.problems.roster.tables import Tables
 from shiftroute.problems.roster.terms import Terms, spread_shift, spread_weekdays

@@ -33,8 +33,12 @@ class Floors(NamedTuple):
         # One call at a home can serve all who live there.
         residents = np.bincount(homes, minlength=len(into))
         share = np.divide(1, residents, out=np.zeros(len(into)), where=residents > 0)
-        fares = np.where(tables.rideable & ~np.eye(len(into), dtype=bool), (share * out_of)[:, None] + share * into, np.inf)
-        return cls(fares, (share * (into + out_of))[homes], into[workplaces], out_of[workplaces], *_visits(tables))
+        fares = np.where(
+            tables.rideable & ~np.eye(len(into), dtype=bool), (share * out_of)[:, None] + share * into, np.inf
+        )
+        return cls(
+            fares, (share * (into + out_of))[homes], into[workplaces], out_of[workplaces], *_visits(tables)
+        )
 
 
 def roaming(tables: Tables, fares: Floats) -> Floats:
@@ -69,10 +73,18 @@ def _widen(legs: Floats, group: Ints, into: Floats, out_of: Floats) -> None:
 
 def _visits(tables: Tables) -> tuple[float, Floats]:
     """A tour spans only so many full hours, unless its first or last passengers wait."""
-    fleet, waiting, workplaces = tables.instance.fleet, tables.instance.weights.waiting, np.arange(tables.workplaces)
+    fleet, waiting, workplaces = (
+        tables.instance.fleet,
+        tables.instance.weights.waiting,
+        np.arange(tables.workplaces),
+    )
     apart = tables.quickest.minutes(workplaces, workplaces) * (1 - np.eye(len(workplaces)))
     depot = np.array([tables.depot])
-    to_and_fro = tables.quickest.minutes(depot, workplaces).min() + tables.quickest.minutes(workplaces, depot).min()
+    to_and_fro = (
+        tables.quickest.minutes(depot, workplaces).min() + tables.quickest.minutes(workplaces, depot).min()
+    )
     served = np.arange(1, HOURS_A_DAY + 2)
     overrun = np.maximum(0, HOUR * (served - 1) - max(0, fleet.max_duration - to_and_fro))
-    return float(((fleet.fixed_cost + waiting * overrun) / served).min()), waiting * np.minimum(apart, apart.T)
+    return float(((fleet.fixed_cost + waiting * overrun) / served).min()), waiting * np.minimum(
+        apart, apart.T
+    )

@@ -9,7 +9,7 @@ from shiftroute.errors import InputError
 from shiftroute.models.job import Formulation
 from shiftroute.models.shuttle.schedule_rules import add_schedule, arcs_taken
 from shiftroute.models.shuttle.tour_rules import TourModel
-from shiftroute.models.shuttle.whole import Whole
+from shiftroute.models.shuttle.whole import Limits, Whole
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp.tables import Route
 from shiftroute.problems.darp.timing import Lead, Slot, cheapest_times
@@ -22,7 +22,9 @@ from shiftroute.problems.shuttle.tables import Tables
 Answer = tuple[Ints, list[list[Route]]]
 
 
-def formulate(tables: Tables, whole: Whole, grids: Ints, routes: Sequence[Sequence[Route]]) -> Formulation[Answer]:
+def formulate(
+    tables: Tables, whole: Whole, grids: Ints, routes: Sequence[Sequence[Route]]
+) -> Formulation[Answer]:
     """The grids and routes are the warm start."""
     model = pyo.ConcreteModel(name="shuttle")
     for_schedule, tours = add_schedule(model, whole.part), TourModel(model, tables, whole)
@@ -39,7 +41,7 @@ def formulate(tables: Tables, whole: Whole, grids: Ints, routes: Sequence[Sequen
 def build_model(instance: Instance) -> Formulation[Plan]:
     tables = Tables.of(instance)
     empty = np.array([tables.empty_grid()] * tables.days)
-    formulation = formulate(tables, Whole.of(tables, empty), empty, [[]] * tables.days)
+    formulation = formulate(tables, Whole.of(tables, empty, Limits()), empty, [[]] * tables.days)
     for variable in formulation.model.component_data_objects(pyo.Var):
         variable.value = None
 
@@ -57,7 +59,10 @@ def _times(tables: Tables, grid: Ints, routes: Sequence[Route]) -> Floats:
     times = np.zeros(routing.nodes)
     for route in routes:
         nodes = np.array([routing.start, *route, routing.end])
-        slots = [Slot((routing.opens[node], routing.closes[node]), routing.price[node]) for node in nodes]
+        slots = [
+            Slot((routing.opens[node], routing.closes[node]), routing.price[node])
+            for node in (routing.start, *route, routing.end)
+        ]
         whole_tour = Lead(0, len(nodes) - 1, routing.limits.duration)
         times[nodes] = cheapest_times(slots, routing.gap(nodes[:-1], nodes[1:]).tolist(), [whole_tour])[0]
     return times

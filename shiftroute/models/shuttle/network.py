@@ -42,7 +42,7 @@ class Network(NamedTuple):
 
     @classmethod
     def of(cls, tables: Tables, grids: Ints, duties: Sequence[Duty], vacant: Flags, all_breaks: bool) -> Self:
-        """`vacant` is by cell. Short of `all_breaks`, it has those of the grids, and single ones amid work."""
+        """`vacant` is by cell. Short of `all_breaks`, it has the grids' own, and single ones amid work."""
         nodes, arcs, offset, places = [], [], 0, [places_of(tables, grid) for grid in grids]
         for index, (worker, day) in enumerate(duties):
             path = _path(tables, grids[day, worker], places[day][worker])
@@ -50,7 +50,9 @@ class Network(NamedTuple):
             own = Nodes(np.full(len(states), index), *np.array(states).T)
             tails, heads, costs = _arcs(tables, own, tables.workers.available[worker, day])
             on_path = np.array([state in path for state in states])
-            skipped = np.append(grids[day, worker], HOME)[np.minimum(own.hour[tails] + 1, HOURS_A_DAY)] == TRAVEL
+            skipped = (
+                np.append(grids[day, worker], HOME)[np.minimum(own.hour[tails] + 1, HOURS_A_DAY)] == TRAVEL
+            )
             taken = on_path[tails] & on_path[heads] & (skipped == (own.hour[heads] - own.hour[tails] == 2))
             nodes.append(own)
             arcs.append((offset + tails, offset + heads, costs, taken))
@@ -108,7 +110,11 @@ def _states(tables: Tables, worker: int, day: int, vacant: Flags, all_breaks: bo
         for hour in workable:
             if all_breaks and hour < max(hours):
                 yield hour, _EARLY_BREAK, BREAK - place, place, _NO_SKILL
-            if hour > min(hours) if all_breaks else hours & {hour - 1, hour, hour + 1} == {hour - 1, hour + 1}:
+            if (
+                hour > min(hours)
+                if all_breaks
+                else hours & {hour - 1, hour, hour + 1} == {hour - 1, hour + 1}
+            ):
                 yield hour, _LATE_BREAK, BREAK - place, place, _NO_SKILL
 
 
@@ -120,11 +126,15 @@ def _arcs(tables: Tables, nodes: Nodes, available: Flags) -> tuple[Ints, Ints, F
     in_order = ((before.kind != _EARLY_BREAK) | (after.kind != _LATE_BREAK)) & (
         (after.kind != _EARLY_BREAK) | (before.kind == _EARLY_BREAK)
     )
-    may_ride = tables.rideable[before.place, after.place] & available[np.minimum(before.hour + 1, HOURS_A_DAY - 1)]
+    may_ride = (
+        tables.rideable[before.place, after.place] & available[np.minimum(before.hour + 1, HOURS_A_DAY - 1)]
+    )
     may_ride &= (before.kind != _EARLY_BREAK) & (after.kind != _LATE_BREAK)
     possible = np.where(apart[tails, heads] == 1, ~moves & in_order, moves & may_ride)
     changes = weights.skill_changes * (before.skill != after.skill) + weights.place_changes * moves
-    costs = changes * ((before.kind != _AT_HOME) & (after.kind != _AT_HOME)) + weights.breaks * (after.code <= BREAK)
+    costs = changes * ((before.kind != _AT_HOME) & (after.kind != _AT_HOME)) + weights.breaks * (
+        after.code <= BREAK
+    )
     return tails[possible], heads[possible], costs[possible]
 
 

@@ -54,7 +54,9 @@ def costed(tables: Tables, stops: tuple[Stop, ...]) -> Round:
     rates = [weights.waiting * waiting for waiting in accumulate(changes, initial=to_fetch)]
     moving = sum(leg * (weights.driving + rate) for leg, rate in zip(legs, rates[1:-1], strict=True))
     least = min(rates)
-    return Round(stops, sum(legs), moving + least * max(0.0, HOUR - sum(legs)), rates[0] - least, rates[-1] - least)
+    return Round(
+        stops, sum(legs), moving + least * max(0.0, HOUR - sum(legs)), rates[0] - least, rates[-1] - least
+    )
 
 
 def undominated(found: Iterator[Round]) -> list[Round]:
@@ -74,9 +76,11 @@ def orders(tables: Tables, rides: Rides, possible: list[int]) -> Iterator[tuple[
     workers, seats = rides.worker.tolist(), tables.instance.fleet.seats or len(possible)
     pickups = [Stop(True, ride, int(rides.origin[ride])) for ride in possible]
     delivery = {ride: Stop(False, ride, int(rides.destination[ride])) for ride in possible}
-    minutes, quickest = tables.minutes, tables.quickest.leg_minutes
+    minutes, quickest = tables.minutes, tables.quickest_minutes
 
-    def extend(stops: tuple[Stop, ...], on_board: tuple[Stop, ...], driven: float) -> Iterator[tuple[Stop, ...] | None]:
+    def extend(
+        stops: tuple[Stop, ...], on_board: tuple[Stop, ...], driven: float
+    ) -> Iterator[tuple[Stop, ...] | None]:
         last = stops[-1]
         yield None if on_board else stops
         carried = {workers[stop.ride] for stop in stops}
@@ -85,8 +89,14 @@ def orders(tables: Tables, rides: Rides, possible: list[int]) -> Iterator[tuple[
             leg = minutes[last.place, stop.place]
             if stop.place == last.place and not leg and stop < last:
                 continue
-            riding = (*on_board, delivery[stop.ride]) if stop.is_pickup else tuple(each for each in on_board if each != stop)
-            ahead = max((quickest(stop.place, each.place) for each in riding if each.place != stop.place), default=0)
+            riding = (
+                (*on_board, delivery[stop.ride])
+                if stop.is_pickup
+                else tuple(each for each in on_board if each != stop)
+            )
+            ahead = max(
+                (quickest[stop.place, each.place] for each in riding if each.place != stop.place), default=0
+            )
             if driven + leg + ahead <= HOUR + EPSILON:
                 yield from extend((*stops, stop), riding, driven + leg)
 

@@ -24,16 +24,29 @@ def formulate(part: Part) -> Formulation[Flags]:
 def add_schedule(model: Any, part: Part) -> Any:
     """Returns the cost: of the part's duties, and of what all shifts and workers lack."""
     network, weights = part.network, part.weights
-    model.step = pyo.Var(range(len(network.costs)), within=pyo.Binary, initialize=dict(enumerate(network.taken.astype(int).tolist())))
+    model.step = pyo.Var(
+        range(len(network.costs)),
+        within=pyo.Binary,
+        initialize=dict(enumerate(network.taken.astype(int).tolist())),
+    )
     for rule in (one_place, daily_hours, max_persons, max_hours):
         add_rows(model, rule.__name__, rule(model, part))
     terms = list(zip((network.costs + part.fares).tolist(), model.step.values(), strict=True))
     constant = 0.0
-    for name, ranges in (("persons_short", part.cells), ("hours_short", part.shifts), ("worker_under", part.workers)):
-        terms += _penalise(model, name, getattr(weights, name), _counts(model, part, ranges.of_arc), ranges.least, 1)
+    for name, ranges in (
+        ("persons_short", part.cells),
+        ("hours_short", part.shifts),
+        ("worker_under", part.workers),
+    ):
+        terms += _penalise(
+            model, name, getattr(weights, name), _counts(model, part, ranges.of_arc), ranges.least, 1
+        )
         constant += getattr(weights, name) * ranges.shortfall_elsewhere()
     hours = _counts(model, part, part.workers.of_arc)
-    return linear(terms + _penalise(model, "worker_over", weights.worker_over, hours, part.workers.most, -1)) + constant
+    return (
+        linear(terms + _penalise(model, "worker_over", weights.worker_over, hours, part.workers.most, -1))
+        + constant
+    )
 
 
 def arcs_taken(model: Any) -> Flags:
@@ -43,11 +56,15 @@ def arcs_taken(model: Any) -> Flags:
 def one_place(model: Any, part: Part) -> Iterator[Any]:
     """Each duty is one path. The networks hold the other rules of a duty."""
     network, flow = part.network, defaultdict(list)
-    for tail, head, step in zip(network.tails.tolist(), network.heads.tolist(), model.step.values(), strict=True):
+    for tail, head, step in zip(
+        network.tails.tolist(), network.heads.tolist(), model.step.values(), strict=True
+    ):
         flow[tail].append((1, step))
         flow[head].append((-1, step))
     hours = network.nodes.hour.tolist()
-    return (linear(terms) == int(hours[node] < 0) for node, terms in flow.items() if hours[node] < HOURS_A_DAY)
+    return (
+        linear(terms) == int(hours[node] < 0) for node, terms in flow.items() if hours[node] < HOURS_A_DAY
+    )
 
 
 def daily_hours(model: Any, part: Part) -> Iterator[Any]:
@@ -75,9 +92,14 @@ def _counts(model: Any, part: Part, of_arc: Ints) -> dict[int, list[Term]]:
     return counts
 
 
-def _penalise(model: Any, name: str, weight: float, counts: dict[int, list[Term]], limits: Ints, sign: int) -> list[Term]:
+def _penalise(
+    model: Any, name: str, weight: float, counts: dict[int, list[Term]], limits: Ints, sign: int
+) -> list[Term]:
     """A variable for how far each count is below (1) or above (-1) its limit."""
-    most = {index: int(limits[index] if sign > 0 else len(terms) - limits[index]) for index, terms in counts.items()}
+    most = {
+        index: int(limits[index] if sign > 0 else len(terms) - limits[index])
+        for index, terms in counts.items()
+    }
     missed = pyo.Var([index for index in counts if most[index] > 0], bounds=lambda _, index: (0, most[index]))
     model.add_component(name, missed)
     rows = (sign * linear(counts[index]) + missed[index] >= sign * int(limits[index]) for index in missed)

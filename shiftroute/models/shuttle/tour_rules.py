@@ -25,6 +25,10 @@ class Slot(NamedTuple):
     worker: int
 
 
+# Two slots, of which the second follows the first in a tour. None is the depot.
+Pair = tuple[Slot | None, Slot | None]
+
+
 class End(NamedTuple):
     """Where a slot's round starts, or finishes."""
 
@@ -69,7 +73,15 @@ class TourModel:
         model.follows = pyo.Var(range(len(self._by_slots)), within=pyo.Binary)
         model.vehicles = pyo.Var(range(tables.days), within=pyo.Integers, bounds=(0, len(whole.days)))
         model.late, model.early = (pyo.Var(range(len(self._timings)), bounds=(0, HOUR)) for _ in range(2))
-        for rule in (self.served, self.pairing, self.counting, self.window, self.travel, self.duration, self.driving):
+        for rule in (
+            self.served,
+            self.pairing,
+            self.counting,
+            self.window,
+            self.travel,
+            self.duration,
+            self.driving,
+        ):
             add_rows(model, rule.__name__, list(rule()))
 
     def cost(self) -> Any:
@@ -107,7 +119,9 @@ class TourModel:
     def served(self) -> Iterator[Any]:
         """A ride is in a round exactly if a duty has it."""
         whole, terms = self._whole, defaultdict(list)
-        for arc, ride in zip(whole.part.network.is_ride.nonzero()[0].tolist(), whole.ride_of_arc.tolist(), strict=True):
+        for arc, ride in zip(
+            whole.part.network.is_ride.nonzero()[0].tolist(), whole.ride_of_arc.tolist(), strict=True
+        ):
             terms[ride].append((1, self._model.step[arc]))
         for index, each in enumerate(whole.rounds):
             for ride in each.job[0]:
@@ -116,19 +130,21 @@ class TourModel:
 
     def pairing(self) -> Iterator[Any]:
         """A link leads to each round, and one leads on from it."""
-        flows = defaultdict(list)
+        flows = defaultdict[tuple[int, End | None], list[Term]](list)
         for index, timing in enumerate(self._timing_of):
             for side, end in enumerate(timing[:2]):
                 flows[side, end].append((1, self._model.round[index]))
         for index, link in enumerate(self._links):
-            for side, end in enumerate((link.head, link.tail)):
-                flows[side, end].append((-1, self._model.link[index]))
+            flows[0, link.head].append((-1, self._model.link[index]))
+            flows[1, link.tail].append((-1, self._model.link[index]))
         return (linear(terms) == 0 for (_, end), terms in flows.items() if end)
 
     def counting(self) -> Iterator[Any]:
         """Whole rounds and whole pairs of slots make the links whole, and are far better to branch on."""
         model, leaving = self._model, defaultdict(list)
-        for follows, ((tail, head), links) in zip(model.follows.values(), self._by_slots.items(), strict=True):
+        for follows, ((tail, head), links) in zip(
+            model.follows.values(), self._by_slots.items(), strict=True
+        ):
             yield linear([(-1, follows), *((1, link) for _, link in links)]) == 0
             if head and not tail:
                 leaving[head.day].append((1, follows))
@@ -142,11 +158,17 @@ class TourModel:
 
     def travel(self) -> Iterator[Any]:
         """A link's overlap is split: the round before finishes so much early, and the next starts late."""
-        model, tight = self._model, {index: link for index, link in enumerate(self._links) if link.overlap > 0}
+        model, tight = (
+            self._model,
+            {index: link for index, link in enumerate(self._links) if link.overlap > 0},
+        )
         model.before_the_hour = pyo.Var(tight, bounds=(0, HOUR))
-        needs = defaultdict(list)
+        needs = defaultdict[object, list[Term]](list)
         for index, link in tight.items():
-            before, rest = (1, model.before_the_hour[index]), [(link.overlap, model.link[index]), (-1, model.before_the_hour[index])]
+            before, rest = (
+                (1, model.before_the_hour[index]),
+                [(link.overlap, model.link[index]), (-1, model.before_the_hour[index])],
+            )
             needs["early", link.tail].append(before)
             needs["late", link.head] += rest
             yield linear(rest) >= 0
@@ -156,8 +178,8 @@ class TourModel:
         yield from (linear(terms) <= 0 for terms in needs.values())
 
     def duration(self) -> Iterator[Any]:
-        """A tour is charged its hours in full, less the late start of its first and the early end of its last."""
-        model, unused = self._model, defaultdict(list)
+        """A tour is charged its hours in full, less the first's late start and the last's early end."""
+        model, unused = self._model, defaultdict[Pair, list[Term]](list)
         for index, timing in enumerate(self._timings):
             unused[None, timing.start.slot].append((1, model.late[index]))
             unused[timing.start.slot, None].append((1, model.early[index]))
@@ -177,11 +199,15 @@ class TourModel:
     def driving(self) -> Iterator[Any]:
         fleet = self._tables.instance.fleet
         if fleet.max_driving < fleet.max_duration:
-            yield from self._carried("driven", fleet.max_driving, list(self._by_slots.values()), attrgetter("minutes"))
+            yield from self._carried(
+                "driven", fleet.max_driving, list(self._by_slots.values()), attrgetter("minutes")
+            )
 
-    def _carried(self, name: str, limit: float, on_the_way: list[list[Term]], of_round: Callable[[Round], float]) -> Iterator[Any]:
+    def _carried(
+        self, name: str, limit: float, on_the_way: list[list[Term]], of_round: Callable[[Round], float]
+    ) -> Iterator[Any]:
         """Minutes that flow along each tour, and grow with its links and rounds. A flow needs no big M."""
-        model, balance = self._model, defaultdict(list)
+        model, balance = self._model, defaultdict[Slot | None, list[Term]](list)
         model.add_component(name, so_far := pyo.Var(range(len(on_the_way)), bounds=(0, limit + HOUR)))
         for index, (tail, head) in enumerate(self._by_slots):
             arriving = [(1.0, so_far[index]), *on_the_way[index]]
@@ -192,7 +218,7 @@ class TourModel:
             balance[timing.start.slot].append((of_round(self._whole.rounds[index]), model.round[index]))
         yield from (linear(terms) == 0 for slot, terms in balance.items() if slot)
 
-    def _links_by_slots(self) -> dict[tuple[Slot | None, Slot | None], list[Term]]:
+    def _links_by_slots(self) -> dict[Pair, list[Term]]:
         """With their minutes."""
         links = defaultdict(list)
         for index, (tail, head, minutes) in enumerate(self._links):
@@ -203,7 +229,9 @@ class TourModel:
         whole, each = self._whole, self._whole.rounds[index]
         first = each.stops[0]
         slot = Slot(int(whole.days[first.ride]), whole.hour_of(first), int(whole.rides.worker[first.ride]))
-        return Timing(End(slot, first.place), End(slot, each.stops[-1].place), each.late_rate, each.early_rate)
+        return Timing(
+            End(slot, first.place), End(slot, each.stops[-1].place), each.late_rate, each.early_rate
+        )
 
     def _possible_links(self) -> Iterator[Link]:
         minutes, depot = self._tables.minutes, self._tables.depot

@@ -16,8 +16,11 @@ from shiftroute.problems.shuttle.rides import Rides
 from shiftroute.problems.shuttle.tables import Tables
 
 MAX_OFFERS = 300
-MAX_ORDERS = 1_000_000
-MAX_LINKS = 300_000
+
+
+class Limits(NamedTuple):
+    orders: int = 1_000_000
+    links: int = 300_000
 
 
 class NoJointModel(InputError):
@@ -33,7 +36,7 @@ class Whole(NamedTuple):
     rounds: list[Round]
 
     @classmethod
-    def of(cls, tables: Tables, grids: Ints, most_orders: int = MAX_ORDERS, give_up: Callable[[], bool] = bool) -> Self:
+    def of(cls, tables: Tables, grids: Ints, limits: Limits, give_up: Callable[[], bool] = bool) -> Self:
         """The grids are the warm start."""
         require_few_offers(tables)
         _require_distinct_places(tables)
@@ -41,12 +44,12 @@ class Whole(NamedTuple):
         duties = sorted(set(zip(workers.tolist(), tables.shifts.day[shifts].tolist(), strict=True)))
         part = Part.of(tables, grids, duties or [(0, 0)], all_breaks=True)
         days, rides, ride_of_arc = part.network.rides()
-        _require_at_most(_links(days, rides), MAX_LINKS, "links between hours")
+        _require_at_most(_links(days, rides), limits.links, "links between hours")
         by_hour = defaultdict(list)
         for ride, hour in enumerate(zip(days.tolist(), rides.hour.tolist(), strict=True)):
             by_hour[hour].append(ride)
         walk = (order for possible in by_hour.values() for order in orders(tables, rides, possible))
-        found = (costed(tables, order) for order in _limited(walk, most_orders, give_up) if order)
+        found = (costed(tables, order) for order in _limited(walk, limits.orders, give_up) if order)
         return cls(part, days, rides, ride_of_arc, undominated(found))
 
     def routes(self, tables: Tables, grids: Ints, tours: Sequence[Sequence[int]]) -> list[list[Route]]:
@@ -89,14 +92,18 @@ class Whole(NamedTuple):
 
 
 def require_few_offers(tables: Tables) -> None:
-    _require_at_most(int(tables.eligible.sum()), MAX_OFFERS, "pairs of a worker and a shift that they could work")
+    _require_at_most(
+        int(tables.eligible.sum()), MAX_OFFERS, "pairs of a worker and a shift that they could work"
+    )
 
 
 def _require_distinct_places(tables: Tables) -> None:
     """Else a vehicle might gain by starting one hour's rides before it has ended those of the hour before."""
     minutes = tables.minutes
     for one, other in np.argwhere((minutes == 0) & ~np.eye(len(minutes), dtype=bool)).tolist():
-        if not (np.array_equal(minutes[one], minutes[other]) and np.array_equal(minutes.T[one], minutes.T[other])):
+        if not (
+            np.array_equal(minutes[one], minutes[other]) and np.array_equal(minutes.T[one], minutes.T[other])
+        ):
             raise NoJointModel(
                 f"the joint model cannot have {quote(tables.places[one])} 0 minutes from "
                 f"{quote(tables.places[other])} while their other drives differ; make that 0.1"
@@ -109,12 +116,16 @@ def _links(days: Ints, rides: Rides) -> int:
     for day in np.unique(days):
         worker, hour, origin, destination = rides.take(np.flatnonzero(days == day))
         starts = np.bincount(np.unique([hour, worker, origin], axis=1)[0])
-        ends = np.bincount(np.unique([hour, worker], axis=1)[0]) * np.bincount(np.unique([hour, destination], axis=1)[0])
+        ends = np.bincount(np.unique([hour, worker], axis=1)[0]) * np.bincount(
+            np.unique([hour, destination], axis=1)[0]
+        )
         count += int(ends[:-1].cumsum() @ starts[1:])
     return count
 
 
-def _limited(walk: Iterator[tuple[Stop, ...] | None], most: int, give_up: Callable[[], bool]) -> Iterator[tuple[Stop, ...] | None]:
+def _limited(
+    walk: Iterator[tuple[Stop, ...] | None], most: int, give_up: Callable[[], bool]
+) -> Iterator[tuple[Stop, ...] | None]:
     for count, order in enumerate(walk, 1):
         _require_at_most(count, most, "orders of stops")
         if count % 1000 == 0 and give_up():
@@ -124,4 +135,6 @@ def _limited(walk: Iterator[tuple[Stop, ...] | None], most: int, give_up: Callab
 
 def _require_at_most(count: int, most: int, what: str) -> None:
     if count > most:
-        raise NoJointModel(f"the joint model is limited to {most:,} {what}; it is meant for a few workers and days")
+        raise NoJointModel(
+            f"the joint model is limited to {most:,} {what}; it is meant for a few workers and days"
+        )

@@ -3,7 +3,7 @@
 from shiftroute.problems.places import Place, Travel
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.parts import Availability, Fleet, Shift, Weights, Worker
-from shiftroute.problems.shuttle.plan import Duty, Plan, Spell, Staffing, StaffedHour, Stop, Tour
+from shiftroute.problems.shuttle.plan import Duty, Plan, Spell, StaffedHour, Staffing, Stop, Tour
 
 __all__ = [
     "Availability",

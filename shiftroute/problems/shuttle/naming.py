@@ -76,8 +76,13 @@ def indexed_days(tables: Tables, plan: Plan) -> list[tuple[Ints, list[Route]]]:
     for diary in diaries:
         row = grids[diary.day][worker_number[diary.worker.id]]
         for hour, doing in diary.away.items():
-            row[hour - instance.hours.start] = shift_number[doing.shift.id] if doing.shift else code_of[doing.place]
+            row[hour - instance.hours.start] = (
+                shift_number[doing.shift.id] if doing.shift else code_of[doing.place]
+            )
     return [
-        (grids[transport.day], indexed_routes([each.id for each in transport.instance.requests], transport.plan))
+        (
+            grids[transport.day],
+            indexed_routes([each.id for each in transport.instance.requests], transport.plan),
+        )
         for transport in transports_of(instance, plan, diaries)
     ]

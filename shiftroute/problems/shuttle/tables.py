@@ -95,6 +95,11 @@ class Tables:
         travel = self.instance.travel
         return self.roads.with_shortcuts() if travel.minutes or travel.distances else self.roads
 
+    @property
+    def quickest_minutes(self) -> Floats:
+        shortcuts = self.quickest.minutes_matrix
+        return self.minutes if shortcuts is None else shortcuts
+
     @cached_property
     def rideable(self) -> Flags:
         """By origin and destination: whether a vehicle could make the ride within its hour, on its own."""
@@ -143,7 +148,9 @@ class Tables:
         working = np.nonzero(grids >= 0)
         cells = self.first_cells[grids[working]] + working[-1]
         shifts = len(self.shifts.day)
-        return np.bincount(cells, minlength=len(self.cell_shifts)), np.bincount(grids[working], minlength=shifts)
+        return np.bincount(cells, minlength=len(self.cell_shifts)), np.bincount(
+            grids[working], minlength=shifts
+        )
 
     def hours_penalties(self, hours: Ints) -> Floats:
         """By worker, for these hours over all the days."""

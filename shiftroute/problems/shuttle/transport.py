@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
 
 from shiftroute.errors import find, quote
 from shiftroute.problems import darp
@@ -57,9 +58,12 @@ def _nearest(stop: Stop, rides: list[Ride]) -> Ride | None:
 def _dial_a_ride(instance: Instance, rides: list[Ride]) -> darp.Instance:
     """Its parts are valid already, and a matrix is too large to validate for each day."""
 
+    @cache
+    def call_at(place: str, hour: int, waits: bool) -> darp.Call:
+        return darp.Call(place=place, window=(hour * HOUR, (hour + 1) * HOUR), waiting_cost=float(waits))
+
     def call(ride: Ride, place: str) -> darp.Call:
-        window = (ride.hour * HOUR, (ride.hour + 1) * HOUR)
-        return darp.Call(place=place, window=window, waiting_cost=float(place != ride.worker.home))
+        return call_at(place, ride.hour, place != ride.worker.home)
 
     requests = (
         darp.Request.model_construct(

@@ -31,7 +31,7 @@ def total_hours(draft: Draft, worker: int) -> int:
 
 @routine
 def can_work(region: Region, draft: Draft, worker: int, code: int, hour: int) -> bool:
-    """For a worker who is eligible for the shift. Nobody is given more than the hours that they would like."""
+    """For a worker who is eligible for the shift. Nobody is given more hours than they would like."""
     week, shift = draft.week, region.shifts[code]
     grid = week.grids[shift.day]
     if not (shift.start <= hour < shift.end and region.workable[worker, shift.day, hour]):
@@ -76,4 +76,8 @@ def idle_activity(region: Region, grid: Ints, worker: int, hour: int) -> int:
         next_to_work = (before != NOBODY and before == hour - 1) or after == hour + 1
         return TRAVEL if next_to_work else HOME
     place = region.shifts[grid[worker, before]].place
-    return TRAVEL if after == hour + 1 and region.shifts[grid[worker, after]].place != place else int(BREAK - place)
+    return (
+        TRAVEL
+        if after == hour + 1 and region.shifts[grid[worker, after]].place != place
+        else int(BREAK - place)
+    )

@@ -70,17 +70,31 @@ class Search:
         """Each search has a scoreboard of its own, or all would move to the best one's plan."""
         own: Scoreboard[Solution] = Scoreboard(budget)
         own.offer(start, "start")
-        lns([Operator("destroy and repair", partial(self._iterate, budget))], own, budget, self._run.rng, better)
+        lns(
+            [Operator("destroy and repair", partial(self._iterate, budget))],
+            own,
+            budget,
+            self._run.rng,
+            better,
+        )
 
     def _iterate(self, budget: Budget, solution: Solution, rng: Generator) -> Solution | None:
         bench, parameters, grids = self._bench, self._parameters, solution.grids
         destroy = str(rng.choice(_choices(parameters.destroy, tuple(DESTROYS))))
         repair = str(rng.choice(_choices(parameters.repair, REPAIRS)))
-        count = math.ceil(rng.uniform(parameters.min_destroyed, parameters.max_destroyed) * grids[..., 0].size)
+        count = math.ceil(
+            rng.uniform(parameters.min_destroyed, parameters.max_destroyed) * grids[..., 0].size
+        )
         marks = DESTROYS[destroy](bench.tables, bench.region, grids, count, rng)
         grids = self._scheduler.repair(repair, np.where(marks, HOME, grids))
-        unrouted = Solution(bench.tables, tuple(DayPlan(grid, (), bench.penalties(day, grid), 0.0) for day, grid in enumerate(grids)))
-        if unrouted.cost + (1 - parameters.hopeless) * sum(day.transport for day in solution.days) > solution.cost:
+        unrouted = Solution(
+            bench.tables,
+            tuple(DayPlan(grid, (), bench.penalties(day, grid), 0.0) for day, grid in enumerate(grids)),
+        )
+        if (
+            unrouted.cost + (1 - parameters.hopeless) * sum(day.transport for day in solution.days)
+            > solution.cost
+        ):
             return None
         candidate = self._routed(grids, solution, budget)
         self._run.board.offer(candidate, f"{destroy} destroy, {repair} repair")
@@ -90,7 +104,9 @@ class Search:
         """A day that is as it was keeps its tours."""
         days = [day for day, grid in enumerate(grids) if not np.array_equal(grid, before.days[day].grid)]
         days.sort(key=lambda day: -np.count_nonzero(grids[day] == TRAVEL))
-        plans = self._run.for_each(partial(self._descend, before, budget), days, grids[days], self._run.rng.spawn(len(days)))
+        plans = self._run.for_each(
+            partial(self._descend, before, budget), days, grids[days], self._run.rng.spawn(len(days))
+        )
         return before.with_days(dict(zip(days, plans, strict=True)))
 
     def _descend(self, before: Solution, whole: Budget, day: int, grid: Ints, rng: Generator) -> DayPlan:
@@ -98,13 +114,18 @@ class Search:
         if not (grid == TRAVEL).any():
             return DayPlan(grid, (), penalties, 0.0)
         routing = self._bench.routing_bench(grid, rng)
-        start = self._first_tours(before.days[day], grid, routing) if self._parameters.tours == "kept" else None
+        start = (
+            self._first_tours(before.days[day], grid, routing) if self._parameters.tours == "kept" else None
+        )
         Descent(routing, self._parameters, start, replace(whole, iterations=None, spent=0), rng).run()
         return DayPlan(grid, routing.best.routes, penalties, routing.best.cost)
 
     def _first_tours(self, old: DayPlan, grid: Ints, routing: darp.Workbench) -> tuple[Route, ...] | None:
         """The old tours with the rides that remain, and a direct tour for each new ride."""
-        kept, garage = carried_over(self._bench.tables, old.grid, old.routes, grid), routing.garage(routing.run.rng)
+        kept, garage = (
+            carried_over(self._bench.tables, old.grid, old.routes, grid),
+            routing.garage(routing.run.rng),
+        )
         if not (remaining := garage.adopt(kept)):
             return None
         return (*kept, *((ride, routing.tables.requests + ride) for ride in remaining.left_out.tolist()))

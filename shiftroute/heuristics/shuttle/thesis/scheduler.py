@@ -35,7 +35,9 @@ class Scheduler:
     def repair(self, name: str, grids: Ints) -> Ints:
         """Only the hours of work in the given grids count."""
         draft = self._draft(grids)
-        order = highest_first(shift_penalties(self._tables, draft.week.persons, draft.week.staffed), self._rng)
+        order = highest_first(
+            shift_penalties(self._tables, draft.week.persons, draft.week.staffed), self._rng
+        )
         if name == "initial":
             fill_hour_by_hour(self._region, draft, order, 0.5)
         else:
@@ -46,7 +48,9 @@ class Scheduler:
 
     def _draft(self, grids: Ints) -> Draft:
         tables = self._tables
-        return Draft(new_week(tables, np.maximum(grids, HOME)), tables.rideable, tables.minutes, new_dice(self._rng))
+        return Draft(
+            new_week(tables, np.maximum(grids, HOME)), tables.rideable, tables.minutes, new_dice(self._rng)
+        )
 
     def _priorities(self, name: str) -> Floats:
         tables, shifts = self._tables, self._tables.shifts

@@ -78,5 +78,5 @@ def _shift_for(region: Region, draft: Draft, worker: int, day: int, hour: int, s
 
 @helper
 def _suits(region: Region, draft: Draft, worker: int, code: int, hour: int, place: int) -> bool:
-    there = place == _ANYWHERE or place == region.shifts[code].place  # noqa: PLR1714, SIM109
+    there = place == _ANYWHERE or place == region.shifts[code].place
     return there and can_work(region, draft, worker, code, hour)
