@@ -13,15 +13,17 @@ from shiftroute.heuristics.shuttle.fares import new_fares
 from shiftroute.heuristics.shuttle.pricing import cheapest_weeks, new_sheets
 from shiftroute.heuristics.shuttle.states import AN_HOUR, ROAMING
 from shiftroute.heuristics.shuttle.workbench import Workbench
+from shiftroute.matheuristics.shuttle.market import Market, whole_plan
 from shiftroute.matheuristics.shuttle.visits import Visits
 from shiftroute.models.columns.ascent import ascend
-from shiftroute.models.columns.decomposition import Columns, Priced, Rows
+from shiftroute.models.columns.decomposition import Priced, Rows
 from shiftroute.models.shuttle.floors import Floors, roaming
 from shiftroute.problems.arrays import Floats, totals
 from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.search.budget import Budget
 
 SOURCE = "Lagrangian relaxation"
+_MARKET_STEPS = 300
 _MOST_STEPS = 3000
 _STEP_LENGTHS = (0.25, 0.003)
 # One step length must suit the duals of cover and the far smaller ones of visits.
@@ -35,19 +37,22 @@ _HARD = 1000
 
 
 def prove_by_relaxation(bench: Workbench, budget: Budget) -> None:
-    board, pricing = bench.run.board, Relaxation(bench, budget)
-    board.prove(0.0, "no cost is negative")
+    board, market = bench.run.board, Market(bench.tables, _HARD * bench.hour_cost)
     lengths = _STEP_LENGTHS[0] * bench.hour_cost, _STEP_LENGTHS[1] * bench.hour_cost
-    steps = min(_MOST_STEPS, budget.iterations or _MOST_STEPS)
-    ascend(
-        pricing,
-        pricing.first_duals(),
-        steps,
-        lengths,
-        budget,
-        lambda duals, _: board.prove(duals.bound, SOURCE),
-        _MOMENTUM,
-    )
+    start, counted = np.zeros(len(market.rows.least)), Budget(iterations=_MARKET_STEPS)
+    wages = ascend(market, start, _MARKET_STEPS, lengths, counted, lambda *_: None, _MOMENTUM)
+    board.prove(wages.bound, "hours by skill")
+    if not budget.out_of_time():
+        pricing, steps = Relaxation(bench, budget), min(_MOST_STEPS, budget.iterations or _MOST_STEPS)
+        ascend(
+            pricing,
+            pricing.first_duals(wages.values),
+            steps,
+            lengths,
+            budget,
+            lambda duals, _: board.prove(duals.bound, SOURCE),
+            _MOMENTUM,
+        )
 
 
 class Relaxation:
@@ -55,7 +60,7 @@ class Relaxation:
     for each visit, that a vehicle serves it.
 
     Those who arrive in a cell are at most the shift's persons, their spells are at most its hours, and both
-    are 0 without a visit. So too for those who depart. With no master LP, the whole plan is one block.
+    are 0 without a visit. So too for those who depart.
     """
 
     blocks = 1
@@ -82,17 +87,9 @@ class Relaxation:
         under = np.repeat([weights.persons_short, hard, weights.hours_short, hard], sizes)
         return Rows(least, np.maximum(least, most), under, np.repeat([hard, 0.0, hard, 0.0], sizes))
 
-    def first_duals(self) -> Floats:
-        """A guess from the best plan: what one more hour would save, or cost those who lack hours."""
-        tables, best = self._bench.tables, self._bench.best
-        shifts, weights, (persons, staffed) = tables.shifts, tables.instance.weights, tables.cover(best.grids)
-        lacking = (best.grids >= 0).sum(axis=(0, 2)) < tables.workers.least
-        sought = (lacking @ (1.0 * tables.eligible)) / np.maximum(1, tables.eligible.sum(axis=0))
-        for_hours = weights.hours_short * (staffed < shifts.min_hours) - weights.worker_under * sought * (
-            staffed >= shifts.max_hours
-        )
-        for_persons = weights.persons_short * (persons < shifts.min_persons[self._owners])
-        return np.r_[for_persons, np.zeros(self._sizes[1]), for_hours, np.zeros(self._sizes[3])]
+    def first_duals(self, by_skill: Floats) -> Floats:
+        for_persons, for_hours = by_skill.reshape(2, -1)[:, self._bench.tables.shifts.skill]
+        return np.r_[for_persons[self._owners], np.zeros(self._sizes[1]), for_hours, np.zeros(self._sizes[3])]
 
     def price(self, duals: Floats) -> Priced | None:
         for_persons, tolls, for_hours, fees = np.split(duals, np.cumsum(self._sizes)[:-1])
@@ -112,9 +109,7 @@ class Relaxation:
             totals(self._owners, usage[AN_HOUR], len(for_hours)),
             _FEE_ROW * (served - made),
         ]
-        floor = for_weeks + for_visits + for_vehicles
-        cost, rows = np.array([floor + duals @ activity]), np.arange(len(duals))[None]
-        return Priced(Columns(np.zeros(1, np.int64), cost, rows, activity[None], self._grids[None]), floor)
+        return whole_plan(activity, duals, for_weeks + for_visits + for_vehicles)
 
     def _price_weeks(self, prices: Floats, thread: int) -> float:
         """Of this thread's workers. Not a number if the time runs out."""
