@@ -89,8 +89,9 @@ class Horizon:
     def one_day(self, day: int | str, *location: str | int) -> int:
         self.require_inside(day, *location)
         if len(days := self.resolve(day)) != 1:
+            how = "several days" if days else "outside the roster"
             remedy = f"give a number or a date, from {self.extent}"
-            raise FieldError(location, f"{quote(day)} names {len(days)} of the days; {remedy}")
+            raise FieldError(location, f"{quote(day)} is {how}; {remedy}")
         return days[0]
 
     @property

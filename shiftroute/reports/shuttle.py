@@ -41,7 +41,7 @@ def _worker_lines(instance: Instance, diaries: list[Diary]) -> Iterator[str]:
     for worker in instance.workers:
         own = sorted(by_worker[worker.id], key=lambda diary: diary.day)
         hours = sum(len(diary.worked()) for diary in own)
-        yield f"  {worker.id}: {hours} hours (wanted: {_range(worker.min_hours, worker.max_hours)})"
+        yield f"  {worker.id}: {_hours(hours)} (wanted: {_range(worker.min_hours, worker.max_hours)})"
         yield from table([(instance.horizon.label(diary.day), _spells(diary)) for diary in own], "<<", "    ")
 
 
@@ -66,7 +66,7 @@ def _shift_lines(instance: Instance, crews: Crews) -> Iterator[str]:
 def _shift_row(shift: Shift, crews: Crews) -> tuple[str, ...]:
     hours, lacking = hours_staffed(shift, crews), persons_short(shift, crews)
     short = max(shift.min_hours - hours, lacking)
-    status = f"{hours} of {_range(shift.min_hours, shift.max_hours)} hours" + f", {short} short" * (short > 0)
+    status = f"{_hours(hours)}, {short} short" if short > 0 else _hours(hours)
     runs = _runs({hour: tuple(crews[shift.id][hour]) for hour in shift.hours})
     return (
         shift.id,
@@ -94,6 +94,10 @@ def _runs(by_hour: dict[int, Item]) -> Iterator[tuple[str, Item]]:
     for item, run in groupby(by_hour, by_hour.__getitem__):
         hours = list(run)
         yield f"{at(hours[0])}-{at(hours[-1] + 1)}", item
+
+
+def _hours(count: int) -> str:
+    return f"{count} hour{'s' * (count != 1)}"
 
 
 def _range(least: int, most: int | None) -> str:

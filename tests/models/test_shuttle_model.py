@@ -52,6 +52,15 @@ def test_the_bound_pays_for_rides_but_lets_them_share_a_vehicle():
     assert 40 < relaxation_bound(valley(both), steps=500) <= 160
 
 
+def test_a_user_can_add_a_rule_by_names():
+    formulation = shiftroute.build_model(
+        valley({"workers.0.available": [{"start": "11:00", "end": "15:00"}]})
+    )
+    formulation.model.own = pyo.Constraint(expr=formulation.model.works["bob", "stove", 13] == 1)
+    plan = run_job(Job(lambda: formulation, "highs", presolve=False), lambda _: None, lambda: False).answer
+    assert plan.staffing[0].hours[-1].workers == ("bob",)
+
+
 def test_a_week_too_large_for_the_joint_model_gets_the_relaxation_and_the_reason():
     instance = shiftroute.generate("shuttle", "small")
     result = shiftroute.solve(instance, "exact", iterations=60, threads=1)
@@ -72,7 +81,7 @@ def test_the_joint_model_refuses_places_that_are_no_time_apart_and_yet_differ():
 def test_every_method_costs_its_plans_as_the_checker_does(method):
     quick = {"give_up_after": 30, "worsen_after": 10} if method == "lns-vnd" else {}
     for seed in range(40, 46):
-        instance = random_resort(seed, workers=12, hours=9, shifts=60, days=3)
+        instance = random_resort(seed, workers=14, hours=9, shifts=80, days=3)
         result = shiftroute.solve(
             instance,
             method,

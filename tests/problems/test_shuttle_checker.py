@@ -128,6 +128,36 @@ def test_a_night_shift_is_planned_once_the_day_turns_at_another_hour():
     ]
 
 
+def test_a_time_after_midnight_without_its_day_is_called_that():
+    night = {"shifts.1.start": "23:00", "shifts.1.end": "24:00", "day_starts": "05:00"}
+    faults = verdict([duty("ann", 22, "> chair >")], ["+ann@1350 -ann@1380 +ann@0 -ann@30"], night).violations
+    assert "add +1 to the time" in faults[0].message
+
+
+@pytest.mark.parametrize(
+    ("changes", "doubt"),
+    [
+        ({"workers.0.skills": ["cook, lift"]}, "looks like several"),
+        ({"workers.1.available.0.days": ["sun"]}, 'available on none of the days: "bob"'),
+        ({"workers.1.min_hours": 480}, "above the 12 hours"),
+        ({"travel.minutes": [[0.5] * 5] * 5}, "looks like hours"),
+        ({"fleet.max_driving": 8}, "look like hours"),
+        ({"shifts.1.max_hours": 1}, 'short of their minimums: "chair"'),
+        ({"days": 14}, "over all 14 days"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(changes, doubt):
+    assert not valley().doubts()
+    (warning,) = valley(changes).doubts()
+    assert doubt in warning
+
+
+def test_being_available_all_day_every_day_covers_the_last_night():
+    night = {"shifts.1.start": "23:00", "shifts.1.end": "02:00", "day_starts": "05:00"}
+    always = {"workers.0.available": [{"start": "00:00", "end": "24:00"}]}
+    assert not list(hopeless_shifts(Tables.of(valley(night | always))))
+
+
 def test_a_tour_may_leave_before_midnight():
     early = {"shifts.1.start": "01:00", "shifts.1.end": "02:00", "places.0.x": -50}
     assert verdict([duty("ann", 0, "> chair >")], ["+ann@30 -ann@60 +ann@120 -ann@150"], early).feasible
@@ -138,9 +168,13 @@ def test_a_tour_may_leave_before_midnight():
     [
         ({"shifts.0.start": 8}, 'start: 8 counts as minutes; for an hour, write "08:00"'),
         ({"shifts.0.start": "08:30"}, 'use "08:00" or "09:00"'),
+        (
+            {"shifts.0.start": 1900},
+            'minute 1900 (07:40+1) is not on the hour, as every time must be; use "19:00"',
+        ),
         ({"shifts.0.end": "08:00"}, "ends as it starts"),
         ({"shifts.0.max_hours": 3}, "min_hours (4) is above max_hours (3)"),
-        ({"shifts.0.day": "tue"}, '"tue" names 0 of the days'),
+        ({"shifts.0.day": "tue"}, '"tue" is outside the roster'),
         ({"shifts.0.day": "2027-01-04"}, "add start"),
         ({"shifts.0.skill": "Cook"}, "use one spelling"),
         ({"shifts.0.place": "in"}, 'did you mean "inn"'),
@@ -162,6 +196,7 @@ def test_a_fault_in_an_instance_is_named(changes, message):
         ({"places.4.x": 80}, "the nearest lives 70.0 minutes away"),
         ({"fleet.max_duration": 70}, "within the fleet's limits"),
         ({"workers.0.available": [{"start": "07:00", "end": "13:00"}]}, "is available then"),
+        ({"shifts.1.end": "24:00"}, "set day_starts to another time"),
         ({"shifts.1.min_persons": 2}, "are available at 12:00, 13:00"),
         ({"shifts.1.min_hours": 3}, "can give it 2 of the 3 hours"),
     ],

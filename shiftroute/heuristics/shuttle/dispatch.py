@@ -37,16 +37,8 @@ def quote(dispatch: Dispatch, hour: int, origin: int, destination: int) -> float
     The ride is written over the last spare request.
     """
     day, desk, request = dispatch.day, dispatch.desk, dispatch.spares[dispatch.office.spare - 1]
-    opens, ride = float(LEAD_IN + HOUR * hour), day.distances[origin, destination]
-    _describe(dispatch, request, origin, opens, opens + max(0.0, HOUR - ride), opens)
-    _describe(
-        dispatch,
-        request + day.setting.requests,
-        destination,
-        opens + min(ride, HOUR),
-        opens + HOUR,
-        opens + HOUR,
-    )
+    _describe(day.nodes[request], dispatch.office, origin, hour)
+    _describe(day.nodes[request + day.setting.requests], dispatch.office, destination, hour)
     desk.choice.cost = math.inf
     routes = min(dispatch.trial.totals.used + 1, day.setting.vehicles)
     find_place(day, dispatch.trial, dispatch.line, desk, request, 0, routes)
@@ -54,12 +46,10 @@ def quote(dispatch: Dispatch, hour: int, origin: int, destination: int) -> float
 
 
 @helper
-def _describe(
-    dispatch: Dispatch, index: int, place: int, earliest: float, latest: float, free_at: float
-) -> None:
-    node = dispatch.day.nodes[index]
-    node.place, node.earliest, node.latest, node.free_at = place, earliest, latest, free_at
-    node.price = dispatch.office.waiting * node.boarding * (place < dispatch.office.workplaces)
+def _describe(node: Records, office: Records, place: int, hour: int) -> None:
+    node.place, node.earliest, node.latest = place, LEAD_IN + HOUR * hour, LEAD_IN + HOUR * (hour + 1)
+    node.free_at = node.earliest if node.boarding > 0 else node.latest
+    node.price = office.waiting * node.boarding * (place < office.workplaces)
 
 
 @helper

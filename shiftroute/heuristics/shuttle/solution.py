@@ -56,7 +56,8 @@ class Solution:
 
     def remarks(self) -> list[str]:
         return [
-            f"shift {quote(name)} is uncovered: {reason}" for name, reason in hopeless_shifts(self.tables)
+            f"shift {quote(name)} is uncovered, wholly or in part: {reason}"
+            for name, reason in hopeless_shifts(self.tables)
         ]
 
 

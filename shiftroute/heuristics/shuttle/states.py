@@ -58,13 +58,8 @@ def new_prices(tables: Tables) -> Prices:
 
 
 def new_paths(tables: Tables, sheets: int, planes: int) -> Paths:
-    lengths = tables.shifts.end - tables.shifts.start
-    most = 0
-    for day in range(tables.days):
-        offers = tables.eligible[:, tables.shifts.day == day]
-        breaks = 2 * HOURS_A_DAY * np.minimum(offers.sum(axis=1), tables.workplaces)
-        most = max(most, int((offers @ lengths[tables.shifts.day == day] + breaks).max()))
-    count = sheets * (most + LAYERS)
+    breaks = 2 * HOURS_A_DAY * min(tables.most_cells_a_duty, tables.workplaces)
+    count = sheets * (tables.most_cells_a_duty + breaks + LAYERS)
     entering, leaving = np.zeros((2, planes, count, tables.instance.max_hours_a_day + 1))
     work_hours, places = np.zeros((2, tables.workplaces), np.int64)
     return Paths(

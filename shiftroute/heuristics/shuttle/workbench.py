@@ -36,8 +36,9 @@ log = logging.getLogger("shiftroute")
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _WORKERS_A_BATCH = 8
 _SHARE_TO_POLISH = 0.04
-# Checking, writing and showing a plan takes about this long for each worker's day.
-_SECONDS_TO_FINISH = 0.001
+# Checking, writing and showing a large plan takes seconds, which are kept back from the search.
+_SECONDS_A_DUTY_TO_FINISH = 1e-3
+_SECONDS_A_CELL_TO_FINISH = 2e-5
 
 
 def heuristic(instance: Instance, parameters: SearchParameters, run: Run[Solution]) -> None:
@@ -91,7 +92,11 @@ class Workbench:
     ) -> Self | None:
         """None if there is nothing to search, as nobody can work at all."""
         compile_first(exercise, run.budget)
-        run.budget.keep_back(_SECONDS_TO_FINISH * len(instance.workers) * instance.days)
+        duties, cells = (
+            len(instance.workers) * instance.days,
+            sum(len(shift.hours) for shift in instance.shifts),
+        )
+        run.budget.keep_back(_SECONDS_A_DUTY_TO_FINISH * duties + _SECONDS_A_CELL_TO_FINISH * cells)
         bench = cls(Tables.of(instance), run, parameters or SearchParameters())
         if not bench.tables.eligible.any():
             run.board.prove(bench.empty.cost, "nobody can work")

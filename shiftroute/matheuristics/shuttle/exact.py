@@ -24,14 +24,19 @@ from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
 SOURCE = "joint MIP"
+_SECONDS_FOR_A_FIRST_BOUND = 0.3
+# For each pair of a worker and a shift, the relaxation gains nothing after this long.
+_SECONDS_AN_OFFER = 0.02
 
 
 def exact(instance: Instance, parameters: StartParameters, run: Run[Solution]) -> None:
-    if not (bench := open_with_bound(instance, parameters, run, 0.1)):
+    if not (bench := open_with_bound(instance, parameters, run, share=0)):
         return
-    if parameters.initial == "heuristic":
-        bench.warm_up()
     try:
+        require_few_offers(bench.tables)
+        prove_by_relaxation(bench, run.budget.phase(0.1, at_most=_SECONDS_FOR_A_FIRST_BOUND))
+        if parameters.initial == "heuristic":
+            bench.warm_up()
         solve_jointly(bench, run.budget.phase(), Limits())
     except NoJointModel as reason:
         run.board.notes.append(f"{reason}. The bound is a relaxation's")
@@ -45,7 +50,9 @@ def open_with_bound(
     """A workbench whose scoreboard has a first plan and a bound; None if there is no more to do."""
     if bench := Workbench.open(instance, run, parameters, exercise_all_kernels):
         bench.construct()
-        prove_by_relaxation(bench, run.budget.phase(share, at_most=bench.tables.eligible.sum() / 50))
+        prove_by_relaxation(
+            bench, run.budget.phase(share, at_most=_SECONDS_AN_OFFER * bench.tables.eligible.sum())
+        )
     return None if run.budget.out_of_time() else bench
 
 
@@ -66,7 +73,6 @@ def solve_jointly(bench: Workbench, budget: Budget, limits: Limits) -> None:
     run, tables, start = bench.run, bench.tables, bench.best
     if budget.out_of_time():
         return
-    require_few_offers(tables)
     prestart(1)
     whole = Whole.of(tables, start.grids, limits, budget.out_of_time)
     build = deferred(

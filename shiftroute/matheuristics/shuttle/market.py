@@ -19,7 +19,7 @@ class Market:
         shifts, workers, weights = tables.shifts, tables.workers, tables.instance.weights
         self._skills = skills = tables.skilled.shape[1]
         persons, hours, most = (
-            totals(shifts.skill, 1.0 * amounts, skills)
+            totals(shifts.skill, amounts.astype(float), skills)
             for amounts in (
                 shifts.min_persons * (shifts.end - shifts.start),
                 shifts.min_hours,

@@ -30,7 +30,9 @@ _STEP_LENGTHS = (0.25, 0.003)
 _TOLL_ROW = 0.15
 _FEE_ROW = 0.15
 _MOMENTUM = 0.75
-_WORKERS_A_BATCH = 8
+# The clock is read between workers, and one worker's week takes about a second at this size.
+_MOST_CELLS_A_DUTY = 20_000
+_CELLS_A_BATCH = 2_000
 # Past this, a break at each workplace would take most of the time.
 _OFFERS_A_DUTY_TO_ROAM = 25
 _HARD = 1000
@@ -42,7 +44,7 @@ def prove_by_relaxation(bench: Workbench, budget: Budget) -> None:
     start, counted = np.zeros(len(market.rows.least)), Budget(iterations=_MARKET_STEPS)
     wages = ascend(market, start, _MARKET_STEPS, lengths, counted, lambda *_: None, _MOMENTUM)
     board.prove(wages.bound, "hours by skill")
-    if not budget.out_of_time():
+    if not budget.exhausted() and bench.tables.most_cells_a_duty <= _MOST_CELLS_A_DUTY:
         pricing, steps = Relaxation(bench, budget), min(_MOST_STEPS, budget.iterations or _MOST_STEPS)
         ascend(
             pricing,
@@ -115,10 +117,11 @@ class Relaxation:
         """Of this thread's workers. Not a number if the time runs out."""
         sheets, workers, cost = self._sheets[thread], self._bench.tables.headcount, 0.0
         sheets.prices.cells[:], sheets.usage[:] = prices, 0
-        for first in range(thread * _WORKERS_A_BATCH, workers, len(self._sheets) * _WORKERS_A_BATCH):
+        size = max(1, min(8, _CELLS_A_BATCH // self._bench.tables.most_cells_a_duty))
+        for first in range(thread * size, workers, len(self._sheets) * size):
             if self._budget.out_of_time():
                 return math.nan
-            batch = first, min(workers, first + _WORKERS_A_BATCH)
+            batch = first, min(workers, first + size)
             cost += cheapest_weeks(
                 self._bench.region,
                 self._fares,

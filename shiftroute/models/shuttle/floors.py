@@ -1,7 +1,7 @@
 """What any tours must cost, split into parts that a schedule's own rides and visits can be charged with.
 
 The parts are disjoint: driving goes to the moats around places, and vehicles and waiting to the visits.
-docs/shuttle.md has the proofs.
+docs/shuttle.md gives the arguments.
 """
 
 from typing import NamedTuple, Self

@@ -1,12 +1,16 @@
 """One model of schedule and tours together, and the form in which users get it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from shiftroute.errors import InputError
 from shiftroute.models.job import Formulation
+from shiftroute.models.linear import linear
+from shiftroute.models.shuttle.part import Part
 from shiftroute.models.shuttle.schedule_rules import add_schedule, arcs_taken
 from shiftroute.models.shuttle.tour_rules import TourModel
 from shiftroute.models.shuttle.whole import Limits, Whole
@@ -41,7 +45,9 @@ def formulate(
 def build_model(instance: Instance) -> Formulation[Plan]:
     tables = Tables.of(instance)
     empty = np.array([tables.empty_grid()] * tables.days)
-    formulation = formulate(tables, Whole.of(tables, empty, Limits()), empty, [[]] * tables.days)
+    whole = Whole.of(tables, empty, Limits())
+    formulation = formulate(tables, whole, empty, [[]] * tables.days)
+    _name_the_work(formulation.model, tables, whole.part)
     for variable in formulation.model.component_data_objects(pyo.Var):
         variable.value = None
 
@@ -52,6 +58,16 @@ def build_model(instance: Instance) -> Formulation[Plan]:
         return named_plan(tables, [(grid, routes, _times(tables, grid, routes)) for grid, routes in days])
 
     return Formulation(formulation.model, read_plan)
+
+
+def _name_the_work(model: Any, tables: Tables, part: Part) -> None:
+    """For constraints of the user's own."""
+    instance, network, steps = tables.instance, part.network, defaultdict(list)
+    for arc in part.working.tolist():
+        duty, hour, _, code, _, _ = (int(field[network.heads[arc]]) for field in network.nodes)
+        worker = instance.workers[network.duties[duty, 0]]
+        steps[worker.id, instance.shifts[code].id, instance.hours[hour]].append((1.0, model.step[arc]))
+    model.works = pyo.Expression(list(steps), rule=lambda _, *key: linear(steps[key]))
 
 
 def _times(tables: Tables, grid: Ints, routes: Sequence[Route]) -> Floats:

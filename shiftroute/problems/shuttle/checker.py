@@ -97,7 +97,8 @@ def availability(instance: Instance, diary: Diary) -> Iterator[str]:
     available = instance.available_hours(diary.worker)
     for hour in sorted(diary.away):
         if hour not in instance.hours:
-            yield f"is away at {at(hour)}, outside the working day from {at(instance.hours.start)}"
+            hint = "; after midnight, add +1 to the time" * (hour < instance.hours.start)
+            yield f"is away at {at(hour)}, outside the working day from {at(instance.hours.start)}{hint}"
         elif diary.day * HOURS_A_DAY + hour not in available:
             yield f"is not available in the hour from {at(hour)}"
 

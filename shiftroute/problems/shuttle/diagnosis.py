@@ -17,6 +17,10 @@ def hopeless_shifts(tables: Tables) -> Iterator[tuple[str, str]]:
             yield shift.id, reason
 
 
+def _at_the_turn(tables: Tables, index: int) -> bool:
+    return bool(tables.open[index, [0, -1]].any())
+
+
 def _obstacle(tables: Tables, index: int) -> str | None:
     shift, shifts = tables.instance.shifts[index], tables.shifts
     skill, skilled = quote(shift.skill), tables.skilled[:, shifts.skill[index]]
@@ -26,6 +30,9 @@ def _obstacle(tables: Tables, index: int) -> str | None:
     if not near.any():
         return f"nobody with the skill {skill} can reach {quote(shift.place)}{_how_far(tables, index)}"
     free = tables.workable[near, shifts.day[index], shifts.start[index] : shifts.end[index]].sum(axis=0)
+    if _at_the_turn(tables, index) and (shift.min_persons or len(shift.hours) == 1):
+        turn = at(tables.instance.hours.start)
+        return f"nobody can work next to {turn}, where the day turns; set day_starts to another time"
     those = f"with the skill {skill} and within reach"
     if not free.any():
         return f"nobody {those} is available then, with an hour to travel before and after"

@@ -6,7 +6,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.errors import quote, some
+from shiftroute.errors import quote
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock
 from shiftroute.problems.fields import (
@@ -19,6 +19,7 @@ from shiftroute.problems.fields import (
 )
 from shiftroute.problems.horizon import Date, Horizon, horizon_from
 from shiftroute.problems.places import Place, Travel, require_travel
+from shiftroute.problems.shuttle.doubts import doubts_about
 from shiftroute.problems.shuttle.parts import Fleet, FullHour, Shift, Weights, Worker
 
 MAX_DAYS = 28
@@ -66,8 +67,9 @@ class Instance(BaseInstance):
             return set(range((self.days + 1) * HOURS_A_DAY))
         hours: set[int] = set()
         for span in worker.available:
-            named = (None,) if span.days is None else span.days
-            for day in {day for days in named for day in self.horizon.resolve(days)}:
+            named = {day for days in span.days or () for day in self.horizon.resolve(days)}
+            # The last working day may end on the next date, and a night before the first may reach into it.
+            for day in range(-1, self.days + 1) if span.days is None else named:
                 hours.update(day * HOURS_A_DAY + hour for hour in span.hours)
         return hours
 
@@ -83,19 +85,7 @@ class Instance(BaseInstance):
         return self
 
     def doubts(self) -> list[str]:
-        doubts = []
-        if self.days > 7 and any(worker.min_hours or worker.max_hours for worker in self.workers):
-            doubts.append(f"A worker's min_hours and max_hours count over all {self.days} days, not by week.")
-        if 0 < min(self.fleet.max_duration, self.fleet.max_driving) <= HOURS_A_DAY:
-            doubts.append("The fleet's limits look like hours. They are minutes: for eight hours, write 480.")
-        if odd := [quote(shift.id) for shift in self.shifts if shift.needed > _most_hours(shift)]:
-            doubts.append(f"The maximums of these shifts keep them short of their minimums: {some(odd)}.")
-        return doubts
-
-
-def _most_hours(shift: Shift) -> float:
-    by_persons = None if shift.max_persons is None else shift.max_persons * len(shift.hours)
-    return min((most for most in (by_persons, shift.max_hours) if most is not None), default=float("inf"))
+        return list(doubts_about(self))
 
 
 def _skills_used(instance: Instance) -> Iterator[tuple[str, Location]]:
@@ -138,5 +128,5 @@ def _check_hours(instance: Instance) -> None:
             remedy = f'put it on the day before, from "{format_clock(shift.start + DAY)}"'
             raise FieldError(("shifts", index), f"is over before its day starts at {turn}; {remedy}")
         if shift.hours.start < day.start or shift.hours.stop > day.stop:
-            remedy = "set day_starts to an hour when nobody works, or split the shift there"
+            remedy = "set day_starts to a time that is an hour or more from every shift"
             raise FieldError(("shifts", index), f"runs across {turn}, where the working day turns; {remedy}")

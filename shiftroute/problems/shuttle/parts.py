@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from shiftroute.problems.clock import DAY, HOUR, format_clock
+from shiftroute.problems.clock import DAY, HOUR, format_clock, moment
 from shiftroute.problems.fields import Cost, Minutes, Name, Record, Whole, require_at_most
 from shiftroute.problems.horizon import Days
 
@@ -18,8 +18,9 @@ def _on_the_hour(minutes: float) -> float:
         raise ValueError(f'{minutes:g} counts as minutes; for an hour, write "{int(minutes):02}:00"')
     if minutes % HOUR:
         earlier = minutes - minutes % HOUR
-        choices = " or ".join(f'"{format_clock(each)}"' for each in (earlier, earlier + HOUR))
-        raise ValueError(f"{format_clock(minutes)} is not on the hour, as every time must be; use {choices}")
+        meant = [minutes / 100 * HOUR] if minutes % 100 == 0 else [earlier, earlier + HOUR]
+        choices = " or ".join(f'"{format_clock(each)}"' for each in meant)
+        raise ValueError(f"{moment(minutes)} is not on the hour, as every time must be; use {choices}")
     return minutes
 
 

@@ -143,6 +143,15 @@ class Tables:
     def cell_shifts(self) -> Ints:
         return np.nonzero(self.open)[0]
 
+    @cached_property
+    def most_cells_a_duty(self) -> int:
+        """Of the shifts that one worker is eligible for on one day."""
+        lengths, days = (
+            self.shifts.end - self.shifts.start,
+            (self.shifts.day == day for day in range(self.days)),
+        )
+        return max(int((self.eligible[:, own] @ lengths[own]).max()) for own in days)
+
     def cover(self, grids: Ints) -> tuple[Ints, Ints]:
         """The persons in each cell, and the hours of work in each shift."""
         working = np.nonzero(grids >= 0)

@@ -33,16 +33,22 @@ def transports_of(instance: Instance, plan: Plan, diaries: list[Diary]) -> Itera
     for day in range(instance.days):
         rides = {diary.worker.id: list(diary.rides()) for diary in diaries if diary.day == day}
         strays: list[str] = []
-        routes = tuple(darp.Route(stops=tuple(_matched(tour, rides, strays))) for tour in tours[day])
+        routes = tuple(
+            darp.Route(stops=tuple(_matched(instance, tour, rides, strays))) for tour in tours[day]
+        )
         every_ride = [ride for own in rides.values() for ride in own]
         yield Transport(day, _dial_a_ride(instance, every_ride), darp.Plan(routes=routes), strays)
 
 
-def _matched(tour: Tour, rides: dict[str, list[Ride]], strays: list[str]) -> Iterator[darp.Stop]:
+def _matched(
+    instance: Instance, tour: Tour, rides: dict[str, list[Ride]], strays: list[str]
+) -> Iterator[darp.Stop]:
     """Each stop belongs to its worker's ride that is nearest in time."""
     for stop in tour.stops:
         what = f"the {stop.action} of {quote(stop.worker)} at {moment(stop.time)}"
-        if ride := _nearest(stop, rides.get(stop.worker, [])):
+        if instance.day_starts and stop.time < instance.day_starts - HOUR:
+            strays.append(f"{what} is before the working day; after midnight, add +1 to the time")
+        elif ride := _nearest(stop, rides.get(stop.worker, [])):
             place = ride.origin if stop.action == "pickup" else ride.destination
             if stop.place not in (None, place):
                 strays.append(f"{what} is at {quote(stop.place)}, and their duty has it at {quote(place)}")

@@ -26,6 +26,8 @@ from shiftroute.search.operators import Operator
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
 
+_RIDES_TO_GUESS_FROM = 300
+
 
 def lns_vnd(instance: Instance, parameters: ThesisParameters, run: Run[Solution]) -> None:
     if not (bench := Workbench.open(instance, run, exercise=exercise_thesis)):
@@ -87,18 +89,19 @@ class Search:
         )
         marks = DESTROYS[destroy](bench.tables, bench.region, grids, count, rng)
         grids = self._scheduler.repair(repair, np.where(marks, HOME, grids))
-        unrouted = Solution(
-            bench.tables,
-            tuple(DayPlan(grid, (), bench.penalties(day, grid), 0.0) for day, grid in enumerate(grids)),
-        )
-        if (
-            unrouted.cost + (1 - parameters.hopeless) * sum(day.transport for day in solution.days)
-            > solution.cost
-        ):
+        if self._is_hopeless(grids, solution):
             return None
         candidate = self._routed(grids, solution, budget)
         self._run.board.offer(candidate, f"{destroy} destroy, {repair} repair")
         return candidate
+
+    def _is_hopeless(self, grids: Ints, rival: Solution) -> bool:
+        """Its tours are taken to cost as much a ride as the rival's, less the share `hopeless`."""
+        days = (DayPlan(grid, (), self._bench.penalties(day, grid), 0.0) for day, grid in enumerate(grids))
+        rides, guess = np.count_nonzero(rival.grids == TRAVEL), 0.0
+        if rides >= _RIDES_TO_GUESS_FROM:
+            guess = sum(day.transport for day in rival.days) * np.count_nonzero(grids == TRAVEL) / rides
+        return Solution(rival.tables, tuple(days)).cost + (1 - self._parameters.hopeless) * guess > rival.cost
 
     def _routed(self, grids: Ints, before: Solution, budget: Budget) -> Solution:
         """A day that is as it was keeps its tours."""
