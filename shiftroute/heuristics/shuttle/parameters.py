@@ -17,16 +17,16 @@ class SearchParameters(Parameters):
     """The share of duties that may have breaks. Seeking one takes twice as long."""
     noise: Annotated[float, Field(ge=0, le=100)] = 1.0
     """The most that an hour of a shift is made dearer at random, in units of the temperature."""
-    blink: Annotated[float, Field(ge=0, le=0.5)] = 0.02
-    """The share of shifts that a worker overlooks."""
+    blink: Annotated[float, Field(ge=0, le=1)] = 0.2
+    """The chance that a worker overlooks one end of one of their shifts, or all of it."""
     reroutes: Annotated[float, Field(ge=0, le=100)] = 0.5
     """Steps of the dial-a-ride search for each iteration."""
     first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.35
     """The starting temperature, in units of the mean of the four penalties for an hour."""
     last_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 0.025
     """The final temperature, in the same units."""
-    round_length: Annotated[int, Field(ge=1, le=10**9)] = 5000
-    """Iterations for each worker's day in a round of cooling. More budget makes rounds more and longer."""
+    round_length: Annotated[int, Field(ge=1, le=10**9)] = 50
+    """Iterations in a round of cooling, over the square of the workers' days."""
 
 
 class ThesisParameters(DescentParameters):

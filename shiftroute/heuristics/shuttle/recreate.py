@@ -7,7 +7,7 @@ guesses, only the rides that it picks are quoted afresh, and it is repeated if t
 import math
 from typing import NamedTuple
 
-from shiftroute.heuristics.chance import Dice, uniform
+from shiftroute.heuristics.chance import Dice, below, uniform
 from shiftroute.heuristics.compiling import Records, helper, record, routine
 from shiftroute.heuristics.shuttle.booking import place_at
 from shiftroute.heuristics.shuttle.data import Region, Week, hours_on_other_days, hours_penalty, offers_of
@@ -100,12 +100,23 @@ def _price_work(
         shift, terms = region.shifts[code], prices.shifts[code]
         terms.short = max(0, shift.min_hours - week.staffed[code])
         drawn = terms.vacated >= planner.mix.step_began or uniform(dice) * with_room < _MOST_OFFERS
-        terms.room = (shift.max_hours - week.staffed[code]) * (drawn and uniform(dice) >= planner.mix.blink)
+        terms.room = (shift.max_hours - week.staffed[code]) * drawn
         reluctance = noise * uniform(dice)
-        for cell in range(shift.cell + shift.start, shift.cell + shift.end):
+        opens, closes = _heeded_hours(shift, planner.mix.blink / (end - first), dice)
+        for hour in range(shift.start, shift.end):
+            cell = shift.cell + hour
             gain = region.setting.persons_short * (week.persons[cell] < shift.min_persons)
-            vacant = terms.room and week.persons[cell] < shift.max_persons
+            vacant = terms.room and opens <= hour < closes and week.persons[cell] < shift.max_persons
             prices.cells[AN_HOUR, cell] = reluctance - gain if vacant else math.inf
+
+
+@helper
+def _heeded_hours(shift: Records, blink: float, dice: Dice) -> tuple[int, int]:
+    """A worker who overlooks one end of a shift leaves it to the next, so that hand-overs can move."""
+    draw, cut = uniform(dice), shift.start + below(dice, shift.end - shift.start)
+    return cut + 1 if draw < blink / 2 else int(shift.start), cut if blink / 2 <= draw < blink else int(
+        shift.end
+    )
 
 
 @helper

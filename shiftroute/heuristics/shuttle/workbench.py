@@ -155,7 +155,7 @@ class Workbench:
 
     def explore(self, budget: Budget) -> None:
         if not budget.exhausted():
-            length = self._parameters.round_length * self.tables.headcount * self.tables.days
+            length = self._parameters.round_length * (self.tables.headcount * self.tables.days) ** 2
             walker = self.walker(self.best, self.run.rng)
             anneal_in_rounds(walker, self.cooling, length, self.run.board, budget, lambda _: None)
 
