@@ -1,12 +1,8 @@
 """How kernels are compiled and cached: the project's only use of Numba's decorators."""
 
-import atexit
 import gc
 import hashlib
 import logging
-import os
-import subprocess
-import sys
 import tempfile
 import threading
 import time
@@ -78,6 +74,10 @@ def entry(function: Function) -> Function:
     return cast(Function, compiled)
 
 
+def can_cache() -> bool:
+    return _kernel_folder() is not None
+
+
 @cache
 def _kernel_folder() -> Path | None:
     """A writable folder named after all kernel sources, as Numba misses a change in a callee's file."""
@@ -121,39 +121,6 @@ def compile_first(exercise: Callable[[], None], budget: Budget) -> None:
     done.result()
     if announcer.compiling:
         budget.started += time.monotonic() - began
-
-
-@contextmanager
-def compiling_aside(exercise: Callable[[], None]) -> Iterator[None]:
-    """If anything compiles meanwhile, another process compiles this module-level function's kernels."""
-    aside = _Aside(f"from {exercise.__module__} import {exercise.__name__} as run; run()")
-    with event.install_listener("numba:compile", aside):
-        yield
-    if aside.process:
-        aside.process.wait()
-
-
-class _Aside(event.Listener):  # type: ignore[misc]
-    process: subprocess.Popen[bytes] | None = None
-
-    def __init__(self, code: str) -> None:
-        self._code = code
-
-    def on_start(self, _: object) -> None:
-        if not self.process and numba.config.NUMBA_DEFAULT_NUM_THREADS > 1 and _kernel_folder():
-            path = {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))}
-            command = [sys.executable, "-P", "-c", f"import gc; gc.disable(); {self._code}"]
-            self.process = subprocess.Popen(
-                command,
-                stdin=subprocess.DEVNULL,
-                stdout=subprocess.DEVNULL,
-                stderr=subprocess.DEVNULL,
-                env=os.environ | path,
-            )
-            atexit.register(self.process.kill)
-
-    def on_end(self, _: object) -> None:
-        pass
 
 
 @contextmanager

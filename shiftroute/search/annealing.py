@@ -31,6 +31,18 @@ class Reheatable(Kernel[S_co], Protocol):
         """Moves off at this temperature and forgets its best, so that the next round has its own."""
 
 
+def explore_then_polish(
+    explore: Callable[[Budget], None],
+    polish: Callable[[Budget], None],
+    share_to_polish: float,
+    budget: Budget,
+) -> None:
+    exploring = budget.phase(1 - share_to_polish)
+    explore(exploring)
+    budget.spent += exploring.iterations or 0
+    polish(budget.phase())
+
+
 def anneal_in_rounds(
     kernel: Reheatable[S],
     cooling: Annealing,

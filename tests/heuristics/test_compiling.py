@@ -1,3 +1,4 @@
+import gc
 import tempfile
 from pathlib import Path
 
@@ -29,6 +30,11 @@ def test_a_read_only_install_caches_in_the_user_s_folder(read_only_install, monk
     monkeypatch.setenv("SHIFTROUTE_CACHE", str(tmp_path / "writable"))
     assert compiling.entry(double)(4) == 8
     assert list((tmp_path / "writable").rglob("*.nbi"))
+
+
+def test_compiling_leaves_the_garbage_collector_on():
+    compiling.compile_first(lambda: None, Budget())
+    assert gc.isenabled()
 
 
 def test_with_nowhere_to_cache_compiling_is_announced_and_kept_off_the_clock(

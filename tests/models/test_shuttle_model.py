@@ -3,6 +3,7 @@ import pytest
 
 import shiftroute
 from shiftroute.api.catalog import PROBLEMS
+from shiftroute.matheuristics.shuttle import relaxation
 from shiftroute.matheuristics.shuttle.relaxation import SOURCE, prove_by_relaxation
 from shiftroute.models.job import Job
 from shiftroute.models.solvers import run_job
@@ -38,9 +39,12 @@ def test_the_joint_model_meets_brute_force(seed):
 
 
 @pytest.mark.parametrize("seed", range(14, 26))
-def test_the_relaxation_stays_below_the_joint_optimum(seed):
+def test_the_relaxation_stays_below_the_joint_optimum(seed, monkeypatch):
     instance = random_resort(seed, workers=2, shifts=5, days=1 + seed % 2)
-    assert relaxation_bound(instance) <= joint_optimum(instance) + 1e-6
+    optimum = joint_optimum(instance)
+    assert relaxation_bound(instance) <= optimum + 1e-6
+    monkeypatch.setattr(relaxation, "_OFFERS_A_DUTY_TO_ROAM", 0)
+    assert relaxation_bound(instance) <= optimum + 1e-6
 
 
 def test_the_bound_pays_for_rides_but_lets_them_share_a_vehicle():

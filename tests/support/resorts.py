@@ -88,10 +88,8 @@ def tour(words, day=0):
 def random_resort(seed, workers=2, hours=5, shifts=3, days=1):
     """Each limit binds on some. Some have no triangle inequality, shared homes, or a depot at work."""
     rng = np.random.default_rng(seed)
-    first, names = (
-        21 if seed % 5 == 0 else 7,
-        ["depot", "w0", "w1", *(f"h{index}" for index in range(workers))],
-    )
+    first = 21 if seed % 5 == 0 else 7
+    names = ["depot", "w0", "w1", *(f"h{index}" for index in range(workers))]
 
     def between(low, high):
         return int(rng.integers(low, high + 1))

@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from typing import Self
 
 import numpy as np
@@ -20,7 +20,7 @@ from shiftroute.problems.darp.diagnosis import impossible_requests
 from shiftroute.problems.darp.naming import indexed_routes
 from shiftroute.problems.darp.tables import Tables
 from shiftroute.search.acceptance import Annealing
-from shiftroute.search.annealing import anneal, anneal_in_rounds
+from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
@@ -107,10 +107,8 @@ class Workbench:
         self.run.board.offer(garage.current(), "construction")
 
     def search(self, budget: Budget, rng: Generator) -> None:
-        exploring = budget.phase(1 - _SHARE_TO_POLISH)
-        self.explore(exploring, rng)
-        budget.spent += exploring.iterations or 0
-        self.polish(budget.phase(), rng)
+        phases = partial(self.explore, rng=rng), partial(self.polish, rng=rng)
+        explore_then_polish(*phases, _SHARE_TO_POLISH, budget)
 
     def explore(self, budget: Budget, rng: Generator) -> None:
         """Rounds of annealing from the best plan. The best of each goes into the pool."""

@@ -18,7 +18,7 @@ from shiftroute.problems.homecare.diagnosis import impossible_visits
 from shiftroute.problems.homecare.schedule import Schedule, indexed_plan
 from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.acceptance import Annealing
-from shiftroute.search.annealing import anneal, anneal_in_rounds
+from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
@@ -74,10 +74,8 @@ class Workbench:
 
     def search(self, budget: Budget, threads: int) -> None:
         """Ruin and recreate, from the best plan."""
-        exploring = budget.phase(1 - _SHARE_TO_POLISH)
-        self.explore(exploring, threads)
-        budget.spent += exploring.iterations or 0
-        self.polish(budget.phase(), threads)
+        phases = partial(self.explore, threads=threads), partial(self.polish, threads=threads)
+        explore_then_polish(*phases, _SHARE_TO_POLISH, budget)
 
     def explore(self, budget: Budget, threads: int) -> None:
         """Independent rounds of annealing. The best plan of each goes into the pool."""

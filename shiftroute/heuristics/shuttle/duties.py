@@ -139,22 +139,13 @@ def _end_spells(region: Region, prices: Prices, paths: Paths, target: int, hour:
     longest = min(prices.shifts[state.code].room, region.setting.daily_hours) if working else 1
     work = 0.0
     while opening != NO_STATE and length <= longest:
-        opener, work = (
-            paths.states[opening],
-            work + _hour_cost(region, prices, state, hour - length + 1, length),
-        )
+        opener = paths.states[opening]
+        work = work + _hour_cost(region, prices, state, hour - length + 1, length)
         for way_in in range(planes):
             for way_out in range(planes):
                 cost = work + _ride_charges(region, prices, state, hour, length, way_in, way_out)
-                _lower(
-                    paths.leaving,
-                    paths.entering,
-                    (way_out, target),
-                    (way_in, opening),
-                    opener,
-                    length * working,
-                    cost,
-                )
+                ends = (way_out, target), (way_in, opening)
+                _lower(paths.leaving, paths.entering, ends[0], ends[1], opener, length * working, cost)
         opening, length = opener.before, length + 1
     if working:
         earlier = paths.states[target if state.before == NO_STATE else state.before]
@@ -254,9 +245,8 @@ def _best_way_in(
             least, best = cost, (source, 0)
     if ways[1]:
         for source in range(paths.first[sheet, layer - 1], paths.first[sheet, layer]):
-            cost = paths.leaving[by_ride, source, hours] + _riding(
-                region, fares, paths, source, target, layer - 1
-            )
+            cost = paths.leaving[by_ride, source, hours]
+            cost += _riding(region, fares, paths, source, target, layer - 1)
             if cost < least:
                 least, best = cost, (source, 1)
     return best

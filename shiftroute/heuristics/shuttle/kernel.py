@@ -102,10 +102,8 @@ def _take_out(
         worker = chosen[rank]
         change += book(region, week, grid, worker, -1)
         for hour in range(HOURS_A_DAY):
-            step.old_rows[rank, hour], step.old_requests[rank, hour] = (
-                grid[worker, hour],
-                dispatch.requests[worker, hour],
-            )
+            step.old_rows[rank, hour] = grid[worker, hour]
+            step.old_requests[rank, hour] = dispatch.requests[worker, hour]
             if grid[worker, hour] == TRAVEL:
                 take_out(dispatch.day, dispatch.trial, dispatch.desk, dispatch.requests[worker, hour])
             elif grid[worker, hour] >= 0:
@@ -119,10 +117,8 @@ def _route_rides(region: Region, dispatch: Dispatch, grid: Ints, worker: int) ->
     desk, office = dispatch.desk, dispatch.office
     for hour in range(HOURS_A_DAY):
         if grid[worker, hour] == TRAVEL:
-            origin, destination = (
-                place_at(region, grid, worker, hour - 1),
-                place_at(region, grid, worker, hour + 1),
-            )
+            origin = place_at(region, grid, worker, hour - 1)
+            destination = place_at(region, grid, worker, hour + 1)
             if office.spare < 2 or quote(dispatch, hour, origin, destination) == math.inf:
                 return False
             # Undoing a step takes whatever is pending off its route.
@@ -161,9 +157,7 @@ def _undo(region: Region, week: Week, dispatch: Dispatch, step: Step, count: int
         worker = step.chosen[rank]
         book(region, week, grid, worker, -1)
         for hour in range(HOURS_A_DAY):
-            grid[worker, hour], dispatch.requests[worker, hour] = (
-                step.old_rows[rank, hour],
-                step.old_requests[rank, hour],
-            )
+            grid[worker, hour] = step.old_rows[rank, hour]
+            dispatch.requests[worker, hour] = step.old_requests[rank, hour]
         book(region, week, grid, worker, 1)
     copy_changes(dispatch.day, dispatch.current, dispatch.trial, dispatch.desk)

@@ -21,8 +21,8 @@ from shiftroute.problems.shuttle.tables import HOME, TRAVEL
 
 # See `SearchParameters`. `step_began` is by the fares' clock.
 MIX = record(ints="tries", floats="breaks noise blink step_began")
-# A path search takes time with the square of its shifts. Past this many, it
-# draws a sample beside those just vacated.
+# A path search takes time with the square of its shifts. Past this many it draws a sample,
+# beside those just vacated.
 _MOST_OFFERS = 20
 _LONGEST_BREAK = 2
 # Guesses vary, or a ride that is in fact cheap might never be tried.
@@ -50,25 +50,14 @@ def choose_duty(
     temperature: float,
 ) -> bool:
     """Writes it into the grid. False, with the worker at home, if none is found under the ceiling."""
-    mix, prices, paths, fares, grid = (
-        planner.mix,
-        planner.prices,
-        planner.paths,
-        planner.fares,
-        week.grids[day],
-    )
+    mix, prices, paths, fares = planner
+    grid, dice = week.grids[day], dispatch.desk.dice
     fares.clock.now += 1
-    fares.clock.markup = _LEAST_MARKUP + uniform(dispatch.desk.dice)
-    _price_work(
-        region,
-        week,
-        planner,
-        worker,
-        day,
-        mix.noise * temperature * (ceiling == math.inf),
-        dispatch.desk.dice,
-    )
-    longest_break = _LONGEST_BREAK * (uniform(dispatch.desk.dice) < mix.breaks)
+    fares.clock.markup = _LEAST_MARKUP + uniform(dice)
+    # Noise leaves work to those who come later, so the last of a step has none.
+    _price_work(region, week, planner, worker, day, mix.noise * temperature * (ceiling == math.inf), dice)
+    longest_break = _LONGEST_BREAK * (uniform(dice) < mix.breaks)
+    # The last tries are kept for duties that must be sought again as they overfill a shift.
     for tries_left in range(mix.tries + 1, -1, -1):
         lay_out(region, prices, paths, 0, worker, day, longest_break)
         label(region, prices, fares, paths, 0, worker, day)
@@ -92,9 +81,8 @@ def _price_work(
     prices, (first, end) = planner.prices, offers_of(region, worker, day)
     with_room = 0
     for offer in range(first, end):
-        with_room += (
-            week.staffed[region.offers.items[offer]] < region.shifts[region.offers.items[offer]].max_hours
-        )
+        code = region.offers.items[offer]
+        with_room += week.staffed[code] < region.shifts[code].max_hours
     for offer in range(first, end):
         code = region.offers.items[offer]
         shift, terms = region.shifts[code], prices.shifts[code]
@@ -114,9 +102,9 @@ def _price_work(
 def _heeded_hours(shift: Records, blink: float, dice: Dice) -> tuple[int, int]:
     """A worker who overlooks one end of a shift leaves it to the next, so that hand-overs can move."""
     draw, cut = uniform(dice), shift.start + below(dice, shift.end - shift.start)
-    return cut + 1 if draw < blink / 2 else int(shift.start), cut if blink / 2 <= draw < blink else int(
-        shift.end
-    )
+    if draw >= blink:
+        return int(shift.start), int(shift.end)
+    return (cut + 1, int(shift.end)) if draw < blink / 2 else (int(shift.start), cut)
 
 
 @helper
@@ -151,10 +139,8 @@ def _surprise(region: Region, dispatch: Dispatch, fares: Fares, grid: Ints, work
     surprise = 0.0
     for hour in range(HOURS_A_DAY):
         if grid[worker, hour] == TRAVEL:
-            origin, destination = (
-                place_at(region, grid, worker, hour - 1),
-                place_at(region, grid, worker, hour + 1),
-            )
+            origin = place_at(region, grid, worker, hour - 1)
+            destination = place_at(region, grid, worker, hour + 1)
             if not quoted_now(fares, hour, origin, destination):
                 price = quote(dispatch, hour, origin, destination)
                 surprise += price - fare(fares, hour, origin, destination)

@@ -36,11 +36,9 @@ class Tours:
         if not garage.load(renumbered):
             garage.load([route for route in renumbered if garage.load([route])])
         office, requests = np.zeros(1, OFFICE)[0], np.full(grid.shape, NOBODY)
-        office["spare"], office["workplaces"], office["waiting"] = (
-            size,
-            tables.workplaces,
-            tables.instance.weights.waiting,
-        )
+        office["spare"] = size
+        office["workplaces"] = tables.workplaces
+        office["waiting"] = tables.instance.weights.waiting
         requests[rides.worker, rides.hour] = np.arange(count)
         parts = (garage.day, garage.tour, garage.trial, garage.line, garage.desk)
         self.dispatch = Dispatch(*parts, office, np.zeros(size, np.int64), requests)

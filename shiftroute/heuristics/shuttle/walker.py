@@ -31,9 +31,9 @@ _ROUTING_TEMPERATURE = 0.5
 class DayWalker:
     """One day of a week that other walkers share."""
 
-    def __init__(self, week: "Walker", day: int, start: DayPlan, rng: Generator) -> None:
-        tables, parameters = week.tables, week.parameters
-        self._week, self._day, self._rng, self._plan, self._changed = week, day, rng, start, False
+    def __init__(self, owner: "Walker", day: int, start: DayPlan, rng: Generator) -> None:
+        tables, parameters = owner.tables, owner.parameters
+        self._owner, self._day, self._rng, self._plan, self._changed = owner, day, rng, start, False
         self.on_call = np.flatnonzero(tables.eligible[:, tables.shifts.day == day].any(axis=1))
         ledger, mix = np.zeros(1, kernel.LEDGER)[0], np.zeros(1, MIX)[0]
         ledger["day"], ledger["most_workers"], ledger["cost"] = day, parameters.max_workers, start.penalties
@@ -42,18 +42,18 @@ class DayWalker:
         rows = (np.zeros((parameters.max_workers, HOURS_A_DAY), np.int64) for _ in range(2))
         self._step = kernel.Step(ledger, self.on_call, np.zeros(parameters.max_workers, np.int64), *rows)
         workers = len(self.on_call)
-        fares = new_fares(week.guesses, _QUOTES_A_WORKER * workers, _QUOTE_LIFE_A_WORKER * workers)
+        fares = new_fares(owner.guesses, _QUOTES_A_WORKER * workers, _QUOTE_LIFE_A_WORKER * workers)
         self._planner = Planner(mix, new_prices(tables), new_paths(tables, 1, planes=1), fares)
         self._steps = 0
         self._reload()
 
     def advance(self, iterations: int, temperature: float, starters: Ints = _NOBODY) -> None:
-        week = self._week
+        owner = self._owner
         if self._steps >= _STEPS_A_WORKER_TO_RELOAD * len(self.on_call) or self._tours.spares < _LEAST_SPARES:
             self._reload()
         parts = (self._tours.dispatch, self._planner, self._step)
-        kernel.search(week.region, week.week, *parts, iterations, temperature, starters)
-        reroutes = int(iterations * week.parameters.reroutes + self._rng.random())
+        kernel.search(owner.region, owner.week, *parts, iterations, temperature, starters)
+        reroutes = int(iterations * owner.parameters.reroutes + self._rng.random())
         self._tours.improve(reroutes, _ROUTING_TEMPERATURE * temperature)
         self._steps, self._changed = self._steps + iterations, True
 
@@ -63,14 +63,14 @@ class DayWalker:
 
     def plan(self) -> DayPlan:
         if self._changed:
-            grid, tours = self._week.week.grids[self._day].copy(), self._tours
+            grid, tours = self._owner.week.grids[self._day].copy(), self._tours
             self._plan = DayPlan(grid, tours.routes(grid), float(self._step.ledger["cost"]), tours.cost)
             self._changed = False
         return self._plan
 
     def _reload(self) -> None:
         plan, spares = self.plan(), 2 * _LEAST_SPARES + len(self.on_call) // 3
-        self._tours, self._steps = Tours(self._week.tables, plan.grid, plan.routes, spares, self._rng), 0
+        self._tours, self._steps = Tours(self._owner.tables, plan.grid, plan.routes, spares, self._rng), 0
 
 
 class Walker:

@@ -1,7 +1,6 @@
 """What every shuttle method starts with, and the method `heuristic`."""
 
-import logging
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property
 from statistics import fmean
 from typing import Any, Self
@@ -9,7 +8,8 @@ from typing import Any, Self
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.compiling import compile_first, compiling_aside
+from shiftroute.heuristics.aside import compiling_aside
+from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.darp import workbench as darp
 from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.shuttle.data import new_region
@@ -25,12 +25,10 @@ from shiftroute.problems.shuttle.naming import indexed_days
 from shiftroute.problems.shuttle.rides import Rides, routing_tables
 from shiftroute.problems.shuttle.tables import TRAVEL, Tables
 from shiftroute.search.acceptance import Annealing
-from shiftroute.search.annealing import anneal, anneal_in_rounds
+from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
-
-log = logging.getLogger("shiftroute")
 
 # A run should not end with an empty schedule, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
@@ -73,10 +71,7 @@ class Workbench:
         self.tables, self.run, self._parameters = tables, run, parameters
         self.region = new_region(tables)
         if isinstance(run.start, Plan):
-            given = enumerate(indexed_days(tables, run.start))
-            run.board.offer(
-                Solution(tables, tuple(self.day_plan(day, *each, run.rng) for day, each in given)), "start"
-            )
+            run.board.offer(self.adopt(indexed_days(tables, run.start)), "start")
         grid = tables.empty_grid()
         days = tuple(DayPlan(grid, (), self.penalties(day, grid), 0.0) for day in range(tables.days))
         self.empty = Solution(tables, days)
@@ -92,10 +87,8 @@ class Workbench:
     ) -> Self | None:
         """None if there is nothing to search, as nobody can work at all."""
         compile_first(exercise, run.budget)
-        duties, cells = (
-            len(instance.workers) * instance.days,
-            sum(len(shift.hours) for shift in instance.shifts),
-        )
+        duties = len(instance.workers) * instance.days
+        cells = sum(len(shift.hours) for shift in instance.shifts)
         run.budget.keep_back(_SECONDS_A_DUTY_TO_FINISH * duties + _SECONDS_A_CELL_TO_FINISH * cells)
         bench = cls(Tables.of(instance), run, parameters or SearchParameters())
         if not bench.tables.eligible.any():
@@ -118,6 +111,12 @@ class Workbench:
         tours = Tours(self.tables, grid, routes, 0, rng)
         tours.improve(reroutes, 0.0)
         return DayPlan(grid, tours.routes(grid), self.penalties(day, grid), tours.cost)
+
+    def adopt(self, days: Iterable[tuple[Ints, Sequence[Route]]]) -> Solution:
+        """From each day's grid and routes. It draws none of the run's random numbers, so any thread may."""
+        rng = np.random.default_rng(0)
+        plans = (self.day_plan(day, grid, routes, rng) for day, (grid, routes) in enumerate(days))
+        return Solution(self.tables, tuple(plans))
 
     def routing_bench(self, grid: Ints, rng: Generator) -> darp.Workbench:
         """The day's rides as a dial-a-ride problem, with a scoreboard of its own."""
@@ -148,10 +147,7 @@ class Workbench:
         return np.diff(so_far, axis=0, prepend=0).astype(np.int64)
 
     def search(self, budget: Budget) -> None:
-        exploring = budget.phase(1 - _SHARE_TO_POLISH)
-        self.explore(exploring)
-        budget.spent += exploring.iterations or 0
-        self.polish(budget.phase())
+        explore_then_polish(self.explore, self.polish, _SHARE_TO_POLISH, budget)
 
     def explore(self, budget: Budget) -> None:
         if not budget.exhausted():

@@ -3,9 +3,7 @@
 from functools import cache
 from typing import Any
 
-import numpy as np
-
-from shiftroute.heuristics.compiling import compiling_aside
+from shiftroute.heuristics.aside import compiling_aside
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.heuristics.shuttle.solution import Solution
 from shiftroute.heuristics.shuttle.workbench import (
@@ -78,17 +76,10 @@ def solve_jointly(bench: Workbench, budget: Budget, limits: Limits) -> None:
     build = deferred(
         "shuttle.joint:formulate", tables, whole, start.grids, [day.routes for day in start.days]
     )
-    rng = np.random.default_rng(0)  # nothing is drawn from it, as the routes are complete
 
     def on_news(news: Outcome[Any]) -> None:
         if news.answer is not None:
-            days = enumerate(zip(*news.answer, strict=True))
-            run.board.offer(
-                Solution(
-                    tables, tuple(bench.day_plan(day, grid, routes, rng) for day, (grid, routes) in days)
-                ),
-                SOURCE,
-            )
+            run.board.offer(bench.adopt(zip(*news.answer, strict=True)), SOURCE)
         if news.bound is not None:
             run.board.prove(news.bound, SOURCE)
 

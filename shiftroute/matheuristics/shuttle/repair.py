@@ -65,10 +65,8 @@ class Repairer:
         """
         network = part.network
         days, rides, ride_of_arc = network.rides()
-        prices, made = (
-            np.zeros(len(days)),
-            np.isin(np.arange(len(days)), ride_of_arc[network.taken[network.is_ride]]),
-        )
+        prices = np.zeros(len(days))
+        made = np.isin(np.arange(len(days)), ride_of_arc[network.taken[network.is_ride]])
         for day in np.unique(days).tolist():
             old, own = solution.days[day], np.flatnonzero(days == day)
             tours = Tours(

@@ -73,11 +73,9 @@ def _widen(legs: Floats, group: Ints, into: Floats, out_of: Floats) -> None:
 
 def _visits(tables: Tables) -> tuple[float, Floats]:
     """A tour spans only so many full hours, unless its first or last passengers wait."""
-    fleet, waiting, workplaces = (
-        tables.instance.fleet,
-        tables.instance.weights.waiting,
-        np.arange(tables.workplaces),
-    )
+    fleet = tables.instance.fleet
+    waiting = tables.instance.weights.waiting
+    workplaces = np.arange(tables.workplaces)
     apart = tables.quickest.minutes(workplaces, workplaces) * (1 - np.eye(len(workplaces)))
     depot = np.array([tables.depot])
     to_and_fro = (

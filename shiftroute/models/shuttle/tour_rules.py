@@ -158,17 +158,13 @@ class TourModel:
 
     def travel(self) -> Iterator[Any]:
         """A link's overlap is split: the round before finishes so much early, and the next starts late."""
-        model, tight = (
-            self._model,
-            {index: link for index, link in enumerate(self._links) if link.overlap > 0},
-        )
+        model = self._model
+        tight = {index: link for index, link in enumerate(self._links) if link.overlap > 0}
         model.before_the_hour = pyo.Var(tight, bounds=(0, HOUR))
         needs = defaultdict[object, list[Term]](list)
         for index, link in tight.items():
-            before, rest = (
-                (1, model.before_the_hour[index]),
-                [(link.overlap, model.link[index]), (-1, model.before_the_hour[index])],
-            )
+            before = (1, model.before_the_hour[index])
+            rest = [(link.overlap, model.link[index]), (-1, model.before_the_hour[index])]
             needs["early", link.tail].append(before)
             needs["late", link.head] += rest
             yield linear(rest) >= 0

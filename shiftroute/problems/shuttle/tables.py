@@ -146,10 +146,8 @@ class Tables:
     @cached_property
     def most_cells_a_duty(self) -> int:
         """Of the shifts that one worker is eligible for on one day."""
-        lengths, days = (
-            self.shifts.end - self.shifts.start,
-            (self.shifts.day == day for day in range(self.days)),
-        )
+        lengths = self.shifts.end - self.shifts.start
+        days = (self.shifts.day == day for day in range(self.days))
         return max(int((self.eligible[:, own] @ lengths[own]).max()) for own in days)
 
     def cover(self, grids: Ints) -> tuple[Ints, Ints]:

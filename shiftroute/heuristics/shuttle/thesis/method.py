@@ -125,10 +125,8 @@ class Search:
 
     def _first_tours(self, old: DayPlan, grid: Ints, routing: darp.Workbench) -> tuple[Route, ...] | None:
         """The old tours with the rides that remain, and a direct tour for each new ride."""
-        kept, garage = (
-            carried_over(self._bench.tables, old.grid, old.routes, grid),
-            routing.garage(routing.run.rng),
-        )
+        kept = carried_over(self._bench.tables, old.grid, old.routes, grid)
+        garage = routing.garage(routing.run.rng)
         if not (remaining := garage.adopt(kept)):
             return None
         return (*kept, *((ride, routing.tables.requests + ride) for ride in remaining.left_out.tolist()))
