@@ -52,9 +52,8 @@ def search(
             step.chosen[0] = starters[iteration]
         else:
             step.chosen[0] = step.on_call[below(dice, len(step.on_call))]
-            count = choose_workers(
-                region, week, day, step.chosen, 1 + below(dice, step.ledger.most_workers), dice
-            )
+            wanted = 1 + below(dice, step.ledger.most_workers)
+            count = choose_workers(region, week, planner.fares.guesses, day, step.chosen, wanted, dice)
             allowance = -temperature * math.log(1 - uniform(dice))
         _replan(region, week, dispatch, planner, step, count, allowance, temperature)
 

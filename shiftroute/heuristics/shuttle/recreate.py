@@ -15,14 +15,14 @@ from shiftroute.heuristics.shuttle.dispatch import Dispatch, quote
 from shiftroute.heuristics.shuttle.duties import duty_cost, label, trace
 from shiftroute.heuristics.shuttle.fares import Fares, fare, note_quote, quoted_now
 from shiftroute.heuristics.shuttle.states import AN_HOUR, Paths, Prices, lay_out
-from shiftroute.problems.arrays import Ints
+from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.problems.shuttle.tables import HOME, TRAVEL
 
 # See `SearchParameters`. `step_began` is by the fares' clock.
 MIX = record(ints="tries", floats="breaks noise blink step_began")
 # A path search takes time with the square of its shifts. Past this many it draws a sample,
-# beside those just vacated.
+# mostly near home, beside those just vacated.
 _MOST_OFFERS = 20
 _LONGEST_BREAK = 2
 # Guesses vary, or a ride that is in fact cheap might never be tried.
@@ -79,15 +79,15 @@ def _price_work(
     region: Region, week: Week, planner: Planner, worker: int, day: int, noise: float, dice: Dice
 ) -> None:
     prices, (first, end) = planner.prices, offers_of(region, worker, day)
-    with_room = 0
-    for offer in range(first, end):
-        code = region.offers.items[offer]
-        with_room += week.staffed[code] < region.shifts[code].max_hours
+    from_home = planner.fares.guesses[region.workers[worker].home]
+    keenness = _keenness(region, week, from_home, first, end)
     for offer in range(first, end):
         code = region.offers.items[offer]
         shift, terms = region.shifts[code], prices.shifts[code]
         terms.short = max(0, shift.min_hours - week.staffed[code])
-        drawn = terms.vacated >= planner.mix.step_began or uniform(dice) * with_room < _MOST_OFFERS
+        drawn = terms.vacated >= planner.mix.step_began or uniform(dice) < keenness * _appeal(
+            from_home[shift.place]
+        )
         terms.room = (shift.max_hours - week.staffed[code]) * drawn
         reluctance = noise * uniform(dice)
         opens, closes = _heeded_hours(shift, planner.mix.blink / (end - first), dice)
@@ -96,6 +96,22 @@ def _price_work(
             gain = region.setting.persons_short * (week.persons[cell] < shift.min_persons)
             vacant = terms.room and opens <= hour < closes and week.persons[cell] < shift.max_persons
             prices.cells[AN_HOUR, cell] = reluctance - gain if vacant else math.inf
+
+
+@helper
+def _keenness(region: Region, week: Week, from_home: Floats, first: int, end: int) -> float:
+    """Times a shift's appeal, this is the chance that it is drawn."""
+    with_room, appeal = 0, 0.0
+    for offer in range(first, end):
+        code = region.offers.items[offer]
+        if week.staffed[code] < region.shifts[code].max_hours:
+            with_room, appeal = with_room + 1, appeal + _appeal(from_home[region.shifts[code].place])
+    return math.inf if with_room <= _MOST_OFFERS else _MOST_OFFERS / appeal
+
+
+@helper
+def _appeal(guess: float) -> float:
+    return 1 / (guess * guess * guess + 1e-12)
 
 
 @helper
