@@ -35,7 +35,7 @@ _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _WORKERS_A_BATCH = 8
 _SHARE_TO_POLISH = 0.04
 # Checking, writing and showing a large plan takes seconds, which are kept back from the search.
-_SECONDS_A_DUTY_TO_FINISH = 1e-3
+_SECONDS_A_DUTY_TO_FINISH = 2.5e-3
 _SECONDS_A_CELL_TO_FINISH = 2e-5
 
 
