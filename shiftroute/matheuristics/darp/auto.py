@@ -9,20 +9,19 @@ from functools import partial
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.darp.parameters import RoutingParameters, RuinParameters
+from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.exact import open_with_bound
 from shiftroute.matheuristics.darp.parameters import MOST_FRAGMENTS
 from shiftroute.matheuristics.darp.proof import Prover
 from shiftroute.matheuristics.darp.recombining import recombine
-from shiftroute.matheuristics.darp.routing import MOST_REQUESTS_ROUTED, Router
+from shiftroute.matheuristics.darp.routing import MOST_REQUESTS_ROUTED, TO_A_LOCAL_OPTIMUM, Router
 from shiftroute.problems.darp import Instance
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
 from shiftroute.search.run import Run
 
-_TO_A_LOCAL_OPTIMUM = RoutingParameters(metaheuristic="greedy-descent")
 _COUNTED_FRAGMENTS = 50_000
 _ITERATIONS_A_ROUND = 1000
 _ARCS_FOR_THE_COMPACT_MODEL = 600
@@ -65,7 +64,7 @@ def _build(bench: Workbench, rng: Generator) -> None:
         return
     start = bench.best.routes if bench.run.start else ()
     with bench.run.despite_solver_errors():
-        Router(bench, _TO_A_LOCAL_OPTIMUM, budget, rng).route_all(start)
+        Router(bench, TO_A_LOCAL_OPTIMUM, budget, rng).route_all(start)
 
 
 def _improve(bench: Workbench, rng: Generator) -> None:
@@ -82,7 +81,7 @@ def _improve(bench: Workbench, rng: Generator) -> None:
 
 def _route_groups(bench: Workbench, budget: Budget, rng: Generator) -> None:
     with bench.run.despite_solver_errors():
-        lns([Router(bench, _TO_A_LOCAL_OPTIMUM, budget, rng).operator()], bench.run.board, budget, rng)
+        lns([Router(bench, TO_A_LOCAL_OPTIMUM, budget, rng).operator()], bench.run.board, budget, rng)
 
 
 def _prove(bench: Workbench, prover: Prover, share: float, rng: Generator) -> None:

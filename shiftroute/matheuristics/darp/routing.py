@@ -19,6 +19,7 @@ from shiftroute.search.run import Run
 
 # OR-Tools' first plan takes seconds at half this size, and its matrices grow with the square of it.
 MOST_REQUESTS_ROUTED = 400
+TO_A_LOCAL_OPTIMUM = RoutingParameters(metaheuristic="greedy-descent")
 _GROUP_SIZE = 30
 _GROUP_SECONDS = 0.5
 _GROUP_SOLUTIONS = 10

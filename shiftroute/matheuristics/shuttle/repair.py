@@ -6,11 +6,10 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.darp.parameters import RoutingParameters
 from shiftroute.heuristics.shuttle.solution import DayPlan, Solution
 from shiftroute.heuristics.shuttle.tours import Tours, carried_over
 from shiftroute.heuristics.shuttle.workbench import Workbench
-from shiftroute.matheuristics.darp.routing import Router
+from shiftroute.matheuristics.darp.routing import TO_A_LOCAL_OPTIMUM, Router
 from shiftroute.matheuristics.shuttle.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
 from shiftroute.matheuristics.shuttle.parameters import RepairParameters
 from shiftroute.models.door import solve_repair
@@ -20,7 +19,6 @@ from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
 
-_TO_A_LOCAL_OPTIMUM = RoutingParameters(metaheuristic="greedy-descent")
 # The more duties are freed, the less the remaining tours say about what their rides will cost.
 _MOST_FREED = 20
 _REROUTES = 300
@@ -95,7 +93,7 @@ class Repairer:
         old = solution.days[day := int(rng.choice(busy))]
         routing = self._bench.routing_bench(old.grid, rng)
         start = routing.garage(rng).adopt(old.routes)
-        found = start and Router(routing, _TO_A_LOCAL_OPTIMUM, self._budget, rng).operator().apply(start, rng)
+        found = start and Router(routing, TO_A_LOCAL_OPTIMUM, self._budget, rng).operator().apply(start, rng)
         if found is None or not found.feasible:
             return None
         return solution.with_days({day: replace(old, routes=found.routes, transport=found.cost)})

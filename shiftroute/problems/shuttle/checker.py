@@ -35,7 +35,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     violations += [Violation("staffing", message) for message in staffing(instance, plan, crews)]
     violations += [fault for transport in transports for fault in _transport_faults(instance, transport)]
     trips = [trip for transport in transports for trip in trips_of(transport.instance, transport.plan)]
-    amounts = _schedule_amounts(instance, diaries) | _transport_amounts(trips)
+    amounts = _schedule_amounts(instance, diaries, crews) | _transport_amounts(trips)
     terms = _weighted(instance, amounts)
     return Verdict(terms, amounts, tuple(violations), worst=_worst(instance, atlas, diaries))
 
@@ -45,8 +45,8 @@ def _weighted(instance: Instance, amounts: dict[str, float]) -> dict[str, float]
     return {name: weights[name] * amount for name, amount in amounts.items()}
 
 
-def _schedule_amounts(instance: Instance, diaries: list[Diary]) -> dict[str, float]:
-    crews, hours = crews_of(diaries), Counter(diary.worker.id for diary in diaries for _ in diary.worked())
+def _schedule_amounts(instance: Instance, diaries: list[Diary], crews: Crews) -> dict[str, float]:
+    hours = Counter(diary.worker.id for diary in diaries for _ in diary.worked())
     pairs = [pair for diary in diaries for pair in diary.successions()]
     capped = [(worker.id, worker.max_hours) for worker in instance.workers if worker.max_hours is not None]
     amounts = {
@@ -73,7 +73,7 @@ def _worst(instance: Instance, atlas: Atlas, diaries: list[Diary]) -> float:
     """The thesis's yardstick: an empty schedule's penalties, and a vehicle for each ride of this plan."""
     rides = [ride for diary in diaries for ride in diary.rides()]
     driving = sum(_tour_alone(instance, atlas, ride.origin, ride.destination) for ride in rides)
-    amounts = _schedule_amounts(instance, []) | {"vehicles": len(rides), "driving": driving}
+    amounts = _schedule_amounts(instance, [], crews_of([])) | {"vehicles": len(rides), "driving": driving}
     return sum(_weighted(instance, amounts).values())
 
 
