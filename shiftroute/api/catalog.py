@@ -28,9 +28,15 @@ class Problem:
     model: str
     summary: str
     instance_formats: dict[str, str]
-    """Modules with `recognises(document)` and `read(document)`."""
+    """Modules with `recognises(document)` and `read(document)`.
+
+    One that sets `TAKES_RESOURCES` also gets `--resources`.
+    """
     plan_format: str | None
-    """A module with `recognises(document)`, `read(document, instance)` and `write(instance, plan)`."""
+    """A module with `recognises(document)`, `read(document, instance)` and `write(instance, plan)`.
+
+    One that cannot hold the plans of every instance also has `require_fit(instance)`.
+    """
     methods: dict[str, Method]
     bounding_method: str
 
@@ -220,6 +226,71 @@ PROBLEMS = {
                 "The thesis's method: LNS for the schedule, and its descent for the tours. No bound.",
                 "heuristics.shuttle.thesis.method:lns_vnd",
                 "heuristics.shuttle.parameters:ThesisParameters",
+            ),
+        },
+        bounding_method="exact",
+    ),
+    "tasks": Problem(
+        sense="max",
+        instance="problems.tasks:Instance",
+        plan="problems.tasks:Plan",
+        checker="problems.tasks.checker:check",
+        generator="generators.tasks:generate",
+        generator_options="generators.tasks:Options",
+        model="models.tasks.user_model:build_model",
+        summary="reports.tasks:plan_lines",
+        instance_formats={"toptw-text": "formats.tasks.toptw_text"},
+        plan_format="formats.tasks.toptw_solution",
+        methods={
+            "auto": Method(
+                "Ruin and recreate on all cores, with a bound: from the MIP where it is small enough.",
+                "matheuristics.tasks.auto:auto",
+                "heuristics.tasks.parameters:RuinParameters",
+            ),
+            "exact": Method(
+                "The MIP of crews, durations and routes from a warm start: proves the optimum, or a gap.",
+                "matheuristics.tasks.exact:exact",
+                "matheuristics.tasks.parameters:StartParameters",
+            ),
+            "heuristic": Method(
+                "Compiled ruin and recreate under annealing. No LP or MIP, and so no bound.",
+                "heuristics.tasks.workbench:heuristic",
+                "heuristics.tasks.parameters:RuinParameters",
+            ),
+            "lns-mip": Method(
+                "Adaptive large neighbourhood search, with the MIP as its repair.",
+                "matheuristics.tasks.mip_search:lns_mip",
+                "matheuristics.tasks.parameters:LnsParameters",
+            ),
+            "vns-mip": Method(
+                "Variable neighbourhood search: growing shakes, each followed by a descent of MIP repairs.",
+                "matheuristics.tasks.mip_search:vns_mip",
+                "matheuristics.tasks.parameters:RepairParameters",
+            ),
+            "rvns": Method(
+                "The reduced VNS of Remde et al. (2007): one of 8 task orders and 16 chains. No bound.",
+                "heuristics.tasks.remde.methods:rvns",
+                "heuristics.tasks.remde.parameters:RvnsParameters",
+            ),
+            "hyper-random": Method(
+                "Their hyperheuristic that applies one of 72 low-level heuristics at random. No bound.",
+                "heuristics.tasks.remde.methods:hyper_random",
+                "heuristics.tasks.remde.parameters:RandomParameters",
+            ),
+            "hyper-greedy": Method(
+                "Their hyperheuristic that tries all 72 at each step, and applies the best. No bound.",
+                "heuristics.tasks.remde.methods:hyper_greedy",
+                "heuristics.tasks.remde.parameters:InsertionParameters",
+            ),
+            "hyper-learning": Method(
+                "Their future work: tries only the heuristics that pay at each stage. No bound.",
+                "heuristics.tasks.remde.methods:hyper_learning",
+                "heuristics.tasks.remde.parameters:LearningParameters",
+            ),
+            "genetic": Method(
+                "Their genetic algorithm over task orders, decoded by a serial scheduler. No bound.",
+                "heuristics.tasks.remde.genetic:genetic",
+                "heuristics.tasks.remde.parameters:GeneticParameters",
             ),
         },
         bounding_method="exact",

@@ -23,15 +23,23 @@ _PUBLIC_FORMATS = {
 _SUFFIXES = (".json", ".lp", ".mps")
 
 
-def read(path: FilePath, *, format: str | None = None) -> BaseInstance:
-    """Reads an instance. Its problem and format are recognised from the content, unless `format` is given."""
+def read(path: FilePath, *, format: str | None = None, resources: int | None = None) -> BaseInstance:
+    """Reads an instance. Its problem and format are recognised from the content, unless `format` is given.
+
+    A TOPTW file does not say how many resources there are, so it needs `resources`.
+    """
     if format is not None and format not in (_OWN_FORMAT, *_PUBLIC_FORMATS):
         raise InputError(unknown("format", format, (_OWN_FORMAT, *_PUBLIC_FORMATS)))
     with naming(Path(path)):
         document = Document.open(Path(path))
         format = format or _recognise(document)
-        if format != _OWN_FORMAT:
-            return cast(BaseInstance, load(_PUBLIC_FORMATS[format]).read(document))
+        reader = None if format == _OWN_FORMAT else load(_PUBLIC_FORMATS[format])
+        if getattr(reader, "TAKES_RESOURCES", False):
+            return cast(BaseInstance, cast(Any, reader).read(document, resources))
+        if resources is not None:
+            raise InputError(f"--resources is for TOPTW files, and this one is read as {format}; leave it out")
+        if reader is not None:
+            return cast(BaseInstance, reader.read(document))
         problem = PROBLEMS[native.problem_named(document.fields, PROBLEMS)]
         return native.read_instance(document.fields, load(problem.instance))
 
@@ -67,7 +75,7 @@ def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
         if "format" in document.fields:
             plan = validate(load(problem.plan), native.plan_in_result(document.fields, instance.problem))
         elif _is_public_plan(document, problem):
-            plan = public_plan_format(instance).read(document, instance)
+            plan = load(str(problem.plan_format)).read(document, instance)
         elif document.fields:
             plan = validate(load(problem.plan), document.fields)
         else:
@@ -107,7 +115,9 @@ def export_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
 def public_plan_format(instance: BaseInstance) -> Any:
     if (module := problem_of(instance).plan_format) is None:
         raise InputError(f"--export: {instance.problem} plans have no public format; use --out")
-    return load(module)
+    if hasattr(writer := load(module), "require_fit"):
+        writer.require_fit(instance)
+    return writer
 
 
 def schema(problem: str) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.budget import Budget, Halt
-from shiftroute.search.result import OPTIMAL_GAP, Bound, Event, Interrupted, Result, Status, relative_gap
+from shiftroute.search.result import OPTIMAL_GAP, Bound, Event, Interrupted, Result, Sense, Status, oriented, relative_gap
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard, reconciled
 from shiftroute.version import __version__
@@ -79,7 +79,7 @@ def bound(
     solver: str = "highs",
     progress: Progress | None = None,
 ) -> Bound:
-    """A proven bound on the cost of every plan and, given anyone's valid plan, that plan's gap."""
+    """A proven bound on the objective of every plan and, given anyone's valid plan, that plan's gap."""
     settings = validate(Settings, {"time_limit": time_limit, "threads": threads, "solver": solver})
     return run_bound(instance, Request(settings, start=plan, progress=progress))
 
@@ -112,12 +112,17 @@ def _beside_given_plan(result: Result, objective: float | None) -> float | None:
     if objective is None:
         return result.bound
     try:
-        return reconciled(math.inf if result.bound is None else result.bound, objective)
+        beyond_any = math.inf if result.sense == "min" else -math.inf
+        return _reconciled(beyond_any if result.bound is None else result.bound, objective, result.sense)
     except InternalError:
         raise InputError(
             "the plan beats the proven bound by passing a hard limit within the checker's allowance for "
             "rounding; correct its times, or loosen that limit"
         ) from None
+
+
+def _reconciled(proven: float, objective: float, sense: Sense) -> float:
+    return reconciled(proven, objective) if sense == "min" else 0.0 - reconciled(-proven, -objective)
 
 
 def run_method(instance: BaseInstance, request: Request) -> Result:
@@ -126,7 +131,7 @@ def run_method(instance: BaseInstance, request: Request) -> Result:
     if settings.solver != "highs":
         load("models.solvers:require_solver")(settings.solver)
     budget = Budget(settings.seconds, settings.iterations, request.started, request.halt)
-    board: Scoreboard[Any] = Scoreboard(budget, settings.gap, request.progress)
+    board: Scoreboard[Any] = Scoreboard(budget, settings.gap, request.progress, problem_of(instance).sense)
     rng = np.random.default_rng(settings.seed)
     run = Run(budget, board, rng, settings.cores, settings.solver, _valid_start(instance, request.start))
     with halting_on_signals(budget.halt):
@@ -154,9 +159,10 @@ def _result(instance: BaseInstance, request: Request, parameters: dict[str, Any]
     board, settings, stop_reason = run.board, request.settings, _stop_reason(run.budget)
     plan, verdict = _checked_best(instance, board)
     objective = None if verdict is None else verdict.objective
-    proven = None if board.proven_infeasible else board.bound
+    sense = problem_of(instance).sense
+    proven = None if board.proven_infeasible else oriented(board.bound, sense)
     if proven is not None and objective is not None:
-        proven = reconciled(proven, objective)
+        proven = _reconciled(proven, objective, sense)
     gap = relative_gap(objective, proven)
     limits = {
         "time_limit": settings.seconds if math.isfinite(settings.seconds) else None,
@@ -166,7 +172,7 @@ def _result(instance: BaseInstance, request: Request, parameters: dict[str, Any]
         problem=instance.problem,
         method=request.method,
         seed=settings.seed,
-        sense=problem_of(instance).sense,
+        sense=sense,
         status=_status(board, gap),
         stop_reason=stop_reason,
         objective=objective,
@@ -176,6 +182,7 @@ def _result(instance: BaseInstance, request: Request, parameters: dict[str, Any]
         terms=verdict.terms if verdict else {},
         fitness=verdict.fitness if verdict else {},
         worst=verdict.worst if verdict else None,
+        details=board.details,
         notes=board.notes + (board.best.remarks() if board.best else []),
         settings=settings.model_dump(exclude={"seed"}) | limits,
         parameters=parameters,

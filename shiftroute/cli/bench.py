@@ -51,7 +51,7 @@ def bench(
 
 def _run_line(row: "Row") -> str:
     scores = f"to listed {percent(row.gap_to_known, '+')}  proven gap {percent(row.gap)}"
-    return f"{row.instance}  {row.seconds:.1f} s  cost {number(row.objective)}  {scores}"
+    return f"{row.instance}  {row.seconds:.1f} s  objective {number(row.objective)}  {scores}"
 
 
 def _group_lines(scores: list["GroupScore"]) -> list[str]:

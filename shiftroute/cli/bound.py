@@ -17,6 +17,7 @@ def bound(
     threads: options.Threads = None,
     solver: options.Solver = "highs",
     format: options.Format = None,
+    resources: options.Resources = None,
     as_json: options.Json = False,
 ) -> None:
     """Prove a bound, and the gap of anyone's plan."""
@@ -27,10 +28,10 @@ def bound(
     from shiftroute.reports.terminal import bound_lines
 
     settings = validate(Settings, {"time_limit": time_limit, "threads": threads, "solver": solver})
-    instance = shiftroute.read(file, format=format)
+    instance = shiftroute.read(file, format=format, resources=resources)
     given = None if plan is None else shiftroute.read_plan(plan, instance)
     if given is not None and not (verdict := shiftroute.check(instance, given)).feasible:
-        report(verdict, as_json)
+        report(instance, verdict, as_json)
     try:
         with ProgressDisplay() as progress:
             proof = run_bound(

@@ -13,23 +13,25 @@ def check(
         Path, Argument(metavar="PLAN", help="A result file, or a public format's solution file.")
     ],
     format: options.Format = None,
+    resources: options.Resources = None,
     as_json: options.Json = False,
 ) -> None:
     """Cost a plan rule by rule, and list every rule that it breaks."""
     from shiftroute.reports.terminal import plan_lines
 
-    instance = shiftroute.read(file, format=format)
+    instance = shiftroute.read(file, format=format, resources=resources)
     given = shiftroute.read_plan(plan, instance)
     if not as_json:
         output.show(plan_lines(instance, given))
-    report(shiftroute.check(instance, given), as_json)
+    report(instance, shiftroute.check(instance, given), as_json)
 
 
-def report(verdict: "shiftroute.Verdict", as_json: bool) -> NoReturn:
+def report(instance: object, verdict: "shiftroute.Verdict", as_json: bool) -> NoReturn:
+    from shiftroute.api.catalog import problem_of
     from shiftroute.reports.terminal import verdict_lines
 
     if as_json:
         output.show_json(verdict.to_dict())
     else:
-        output.show(verdict_lines(verdict))
+        output.show(verdict_lines(verdict, problem_of(instance).sense))
     raise Exit(0 if verdict.feasible else 1)

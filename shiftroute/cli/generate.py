@@ -7,7 +7,7 @@ from shiftroute.cli import options
 
 
 def generate(
-    problem: Annotated[str, Argument(metavar="PROBLEM", help="homecare, roster, darp or shuttle.")],
+    problem: Annotated[str, Argument(metavar="PROBLEM", help="homecare, roster, darp, shuttle or tasks.")],
     out: Annotated[Path, Option(metavar="FILE", help="The instance file to write.")],
     size: Annotated[str, Option(help="tiny, small, paper or huge.")] = "small",
     seed: options.Seed = 0,

@@ -15,6 +15,7 @@ File = Annotated[Path, Argument(metavar="FILE", help="The instance.")]
 Format = Annotated[
     str | None, Option(help="The instance's format, if it should not be recognised from content.")
 ]
+Resources = Annotated[int | None, Option(metavar="N", help="How many resources a TOPTW file has.")]
 Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
 Method = Annotated[str, Option(help="See: shiftroute methods.")]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Wall time. [default: 30]")]
@@ -27,7 +28,7 @@ Solver = Annotated[str, Option(help="The MIP solver: highs, scip, or any that Py
 Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter. May be repeated.")
 ]
-SetName = Annotated[str, Argument(metavar="SET", help="mankowska, curtois, cordeau or cordeau-laporte.")]
+SetName = Annotated[str, Argument(metavar="SET", help="mankowska, curtois, cordeau, cordeau-laporte or toptw.")]
 Only = Annotated[str | None, Option(metavar="NAMES", help="Instances, groups or globs, as in A,C1,D[1-3].")]
 Mirror = Annotated[
     str | None, Option(metavar="URL", help="Download from this folder instead of the set's own.")

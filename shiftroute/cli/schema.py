@@ -6,7 +6,7 @@ from shiftroute.cli import output
 
 
 def schema(
-    problem: Annotated[str, Argument(metavar="PROBLEM", help="homecare, roster, darp or shuttle.")],
+    problem: Annotated[str, Argument(metavar="PROBLEM", help="homecare, roster, darp, shuttle or tasks.")],
 ) -> None:
     """Print the JSON Schema of a problem's instance files."""
     from shiftroute.api import files

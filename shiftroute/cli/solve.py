@@ -24,6 +24,7 @@ def solve(
         Path | None, Option(metavar="FILE", help="Write the plan in the public format.")
     ] = None,
     format: options.Format = None,
+    resources: options.Resources = None,
     as_json: options.Json = False,
 ) -> None:
     """Find a plan, check it, and report its proven gap."""
@@ -43,7 +44,7 @@ def solve(
         check_output(out, file)
     if export:
         check_output(export, file, *([out] if out else []))
-    instance = files.read(file, format=format)
+    instance = files.read(file, format=format, resources=resources)
     if export:
         files.public_plan_format(instance)
     progress = ProgressDisplay()

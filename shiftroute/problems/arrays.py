@@ -15,6 +15,6 @@ def totals(bins: Ints, amounts: Floats, count: int) -> Floats:
     return np.bincount(bins.ravel(), amounts.ravel(), count)[:count].astype(float, copy=False)
 
 
-def row_blocks(size: int) -> list[Ints]:
-    """The rows of a square matrix, in blocks small enough to work out at once."""
-    return np.array_split(np.arange(size), 1 + size * size // _CELLS_A_BLOCK)
+def row_blocks(size: int, columns: int | None = None) -> list[Ints]:
+    """The rows of a matrix, square by default, in blocks small enough to work out at once."""
+    return np.array_split(np.arange(size), 1 + size * (columns or size) // _CELLS_A_BLOCK)

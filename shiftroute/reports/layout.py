@@ -23,6 +23,10 @@ def number(value: float | None) -> str:
     return "-" if value is None else f"{value:z,.3f}"
 
 
+def objective_name(sense: str) -> str:
+    return "Cost" if sense == "min" else "Value"
+
+
 def percent(fraction: float | None, sign: str = "") -> str:
     return "-" if fraction is None else f"{fraction:{sign}z.2%}"
 

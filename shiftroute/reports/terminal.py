@@ -7,8 +7,8 @@ from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import check
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.verdict import Verdict
-from shiftroute.reports.layout import number, percent, table
-from shiftroute.search.result import Bound, Result
+from shiftroute.reports.layout import number, objective_name, percent, table
+from shiftroute.search.result import Bound, Result, Sense
 
 _MOST_NOTES = 20
 
@@ -20,12 +20,12 @@ def plan_lines(instance: BaseInstance, plan: BasePlan) -> Iterator[str]:
 def result_lines(instance: BaseInstance, result: Result) -> Iterator[str]:
     if result.plan is not None:
         yield from plan_lines(instance, result.plan)
-        yield from _cost_lines(check(instance, result.plan))
+        yield from _cost_lines(check(instance, result.plan), result.sense)
         yield ""
     how = f"{result.method}, {result.seconds:.1f} s, stopped by: {result.stop_reason.replace('_', ' ')}"
     yield f"Status  {result.status} ({how})"
     if result.objective is not None:
-        yield f"Cost    {number(result.objective)}"
+        yield f"{objective_name(result.sense):<8}{number(result.objective)}"
     yield from _proof_lines(result, _worst_lines(result.worst, result.objective))
 
 
@@ -33,12 +33,12 @@ def bound_lines(proof: Bound) -> Iterator[str]:
     if proof.infeasible:
         yield "Status  infeasible"
     if proof.objective is not None:
-        yield f"Cost    {number(proof.objective)} (the given plan)"
+        yield f"{objective_name(proof.sense):<8}{number(proof.objective)} (the given plan)"
     yield from _proof_lines(proof)
 
 
-def verdict_lines(verdict: Verdict) -> Iterator[str]:
-    yield from _cost_lines(verdict)
+def verdict_lines(verdict: Verdict, sense: Sense) -> Iterator[str]:
+    yield from _cost_lines(verdict, sense)
     yield from _worst_lines(verdict.worst, verdict.objective)
     yield ""
     if verdict.feasible:
@@ -48,9 +48,10 @@ def verdict_lines(verdict: Verdict) -> Iterator[str]:
         yield from (f"  {violation.rule}: {violation.message}" for violation in verdict.violations)
 
 
-def _cost_lines(verdict: Verdict) -> list[str]:
+def _cost_lines(verdict: Verdict, sense: Sense) -> list[str]:
     rows = [(rule, number(verdict.amounts[rule]), number(cost)) for rule, cost in verdict.terms.items()]
-    lines = table([("Rule", "Amount", "Cost"), *rows, ("total", "", number(verdict.objective))], "<>>")
+    header = ("Rule", "Amount", objective_name(sense))
+    lines = table([header, *rows, ("total", "", number(verdict.objective))], "<>>")
     if verdict.fitness:
         scores = {**verdict.fitness, "mean": fmean(verdict.fitness.values())}
         lines += [

@@ -10,6 +10,12 @@ RESULT_FORMAT = "shiftroute-result"
 RESULT_VERSION = 1
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
+Sense = Literal["min", "max"]
+
+
+def oriented(value: float | None, sense: Sense) -> float | None:
+    """Search minimises a cost. This turns that into the problem's own objective, and back."""
+    return value if value is None or sense == "min" else 0.0 - value
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:
@@ -42,7 +48,7 @@ class Result:
     method: str
     seed: int
     seconds: float
-    sense: Literal["min", "max"]
+    sense: Sense
     status: Status
     stop_reason: str
     objective: float | None
@@ -59,6 +65,7 @@ class Result:
     plan: BasePlan | None = field(repr=False)
     fitness: dict[str, float] = field(repr=False, default_factory=dict)
     worst: float | None = field(repr=False, default=None)
+    details: dict[str, Any] = field(repr=False, default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -75,7 +82,7 @@ class Bound:
     """A proven bound. `objective` and `gap` are those of the plan that was given, if any."""
 
     problem: str
-    sense: Literal["min", "max"]
+    sense: Sense
     seconds: float
     infeasible: bool
     bound: float | None

@@ -2,12 +2,12 @@
 
 import threading
 from collections.abc import Callable
-from typing import Generic, Protocol, TypeVar
+from typing import Any, Generic, Protocol, TypeVar
 
 from shiftroute.errors import InternalError
 from shiftroute.problems.base import BasePlan
 from shiftroute.search.budget import Budget
-from shiftroute.search.result import OPTIMAL_GAP, Event, relative_gap
+from shiftroute.search.result import OPTIMAL_GAP, Event, Sense, oriented, relative_gap
 
 # How far a solver's own tolerances can lift a bound above the optimum, as a share of it.
 _SOLVER_TOLERANCE = 1e-5
@@ -44,10 +44,17 @@ def reconciled(bound: float, cost: float) -> float:
 
 
 class Scoreboard(Generic[S]):
-    """Keeps the trace, and halts the run once the gap is down to its target."""
+    """Keeps the trace, and halts the run once the gap is down to its target.
+
+    It deals in costs, so a problem that maximises negates its objective. Only the trace is turned back.
+    """
 
     def __init__(
-        self, budget: Budget, target_gap: float = 0.0, listener: Callable[[Event], None] | None = None
+        self,
+        budget: Budget,
+        target_gap: float = 0.0,
+        listener: Callable[[Event], None] | None = None,
+        sense: Sense = "min",
     ) -> None:
         self.best: S | None = None
         self.bound: float | None = None
@@ -55,7 +62,8 @@ class Scoreboard(Generic[S]):
         self.proven_infeasible = False
         self.trace: list[Event] = []
         self.notes: list[str] = []
-        self._budget = budget
+        self.details: dict[str, Any] = {}
+        self._budget, self._sense = budget, sense
         self._target_gap = max(target_gap, OPTIMAL_GAP)
         self._listener = listener
         self._lock = threading.Lock()
@@ -96,7 +104,8 @@ class Scoreboard(Generic[S]):
         objective = self.objective
         if objective is not None and self.bound is not None:
             self.bound = reconciled(self.bound, objective)
-        event = Event(round(self._budget.elapsed(), 4), objective, self.bound, operator)
+        shown = oriented(objective, self._sense), oriented(self.bound, self._sense)
+        event = Event(round(self._budget.elapsed(), 4), *shown, operator)
         self.trace.append(event)
         if self._listener:
             self._listener(event)

@@ -13,7 +13,7 @@ from shiftroute.api.files import read, write
 from shiftroute.api.solving import Request, run_method
 from shiftroute.formats.text import write_text
 from shiftroute.search.budget import Halt
-from shiftroute.search.result import Interrupted
+from shiftroute.search.result import Interrupted, oriented
 from shiftroute.studies.optima import Known
 
 # Listed values are rounded, and come from rounded matrices.
@@ -39,7 +39,7 @@ class Row:
 
     @property
     def reached(self) -> bool:
-        return self.objective is not None and self.objective <= self.best_known + _SAME_COST
+        return self.gap_to_known is not None and self.gap_to_known * self.best_known <= _SAME_COST
 
 
 @dataclass(frozen=True)
@@ -59,11 +59,11 @@ class GroupScore:
 def run_one(known: Known, path: Path, request: Request, out: Path) -> Row:
     """The time limit includes reading the file. The whole result is kept in `out`."""
     request = replace(request, started=time.monotonic(), halt=Halt())
-    result = run_method(read(path), request)
+    result = run_method(read(path, resources=known.resources), request)
     if result.stop_reason == "interrupted":
         raise Interrupted(result)
     write(result, out / f"{known.name}.json")
-    to_known = None if result.objective is None else (result.objective - known.best_known) / known.best_known
+    excess = None if result.objective is None else (result.objective - known.best_known) / known.best_known
     measured = (result.status, result.seconds, result.objective, result.bound, result.gap)
     return Row(
         known.name,
@@ -73,7 +73,7 @@ def run_one(known: Known, path: Path, request: Request, out: Path) -> Row:
         *measured,
         known.best_known,
         known.proven,
-        to_known,
+        oriented(excess, result.sense),
     )
 
 

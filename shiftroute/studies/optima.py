@@ -21,6 +21,8 @@ class Known:
     sha256: str
     folder: str = ""
     """The web address of its folder, where that is not the set's own."""
+    resources: int | None = None
+    """How many, where the file does not say."""
 
 
 @dataclass(frozen=True)
@@ -62,6 +64,7 @@ def benchmark_set(name: str) -> BenchmarkSet:
             row["file"],
             row["sha256"],
             row.get("folder", ""),
+            int(row["resources"]) if "resources" in row else None,
         )
         for row in rows
     )

@@ -3,76 +3,21 @@
 Node 0 is the depot, 1 to n are the pickups, n + 1 to 2n their deliveries, and 2n + 1 may be the depot again.
 """
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from itertools import islice
-from typing import Any, NoReturn
+from typing import Any
 
-from shiftroute.errors import InputError, quote
+from shiftroute.errors import InputError
 from shiftroute.formats.document import Document
+from shiftroute.formats.number_rows import MOST_COUNT, Line, first_data, lines_of, require_numbered
 from shiftroute.problems.darp.instance import MAX_REQUESTS, Instance
-from shiftroute.problems.fields import MAX_AMOUNT, MAX_MINUTES
 from shiftroute.problems.validation import validate
 
 _HEADER = ("vehicles", "count", "duration", "seats", "ride")
 _NODE = ("id", "x", "y", "service", "load", "earliest", "latest")
-_NUMBER = re.compile(r"[+-]?(\d{1,20}([.,]\d{0,30})?|\.\d{1,30})(e[+-]?\d{1,3})?", re.IGNORECASE)
-_THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
-_MOST_TITLE_LINES = 50
-_LONGEST_LINE = 2_000
-_MOST_COUNT = 100_000
-
-
-@dataclass(frozen=True)
-class _Line:
-    number: int
-    cells: list[str]
-
-    @property
-    def numbers(self) -> int:
-        return sum(bool(_NUMBER.fullmatch(cell)) for cell in self.cells)
-
-    @property
-    def is_data(self) -> bool:
-        """A title or a row of column names is not. A row with a slip of the finger is."""
-        return self.numbers >= 3 and self.numbers >= len(self.cells) - 2
-
-    def refuse(self, reason: str) -> NoReturn:
-        raise InputError(f"line {self.number}: {reason}")
-
-    def expect(self, columns: tuple[str, ...]) -> None:
-        if len(self.cells) != len(columns):
-            self.refuse(
-                f"{quote(' '.join(self.cells))} has {len(self.cells)} values; write {' '.join(columns)}"
-            )
-
-    def real(self, column: str, least: float = 0, most: float = MAX_MINUTES) -> float:
-        cell = self._cell(column)
-        if column not in ("x", "y") and _THOUSANDS.fullmatch(cell):
-            self.refuse(f"{column} is {quote(cell)}, whose comma could mean thousands or decimals; drop it")
-        if not _NUMBER.fullmatch(cell) or not least <= float(cell.replace(",", ".")) <= most:
-            self.refuse(f"{column} is {quote(cell)}; write a number from {least:,.0f} to {most:,.0f}")
-        return float(cell.replace(",", "."))
-
-    def whole(self, column: str, least: int = 1) -> int:
-        if not (value := self.real(column, least, _MOST_COUNT)).is_integer():
-            self.refuse(f"{column} is {quote(self._cell(column))}; write a whole number")
-        return int(value)
-
-    def window(self) -> tuple[float, float]:
-        earliest, latest = self.real("earliest"), self.real("latest")
-        if earliest > latest:
-            self.refuse(f"the window from {earliest:g} to {latest:g} ends before it starts; swap the two")
-        return earliest, latest
-
-    def _cell(self, column: str) -> str:
-        return self.cells[(_HEADER if column in _HEADER else _NODE).index(column)]
 
 
 def recognises(document: Document) -> bool:
     """Either of the first two rows of numbers may be faulty: the reader then names its line."""
-    rows = [line for line in islice(_lines(document.text), _MOST_TITLE_LINES) if line.is_data][:2]
+    rows = first_data(document.text, 2)
     widths = [len(row.cells) for row in rows]
     starts_at_depot = any(len(row.cells) == len(_NODE) and row.cells[0] == "0" for row in rows)
     return not document.fields and (widths[:1] == [len(_HEADER)] or starts_at_depot)
@@ -91,7 +36,7 @@ def read(document: Document) -> Instance:
         "max_duration": header.real("duration"),
     }
     content = {
-        "places": [_place(index, node) for index, node in enumerate(nodes)],
+        "places": [{"id": str(index), **node.point()} for index, node in enumerate(nodes)],
         "fleet": fleet,
         "requests": [_request(nodes, pickup, count + pickup) for pickup in range(1, count + 1)],
         "max_ride": header.real("ride"),
@@ -100,41 +45,22 @@ def read(document: Document) -> Instance:
     return validate(Instance, content)
 
 
-def _lines(text: str) -> Iterator[_Line]:
-    for number, line in enumerate(re.finditer(r"^.*$", text, re.MULTILINE), 1):
-        if cells := _cells(line[0][:_LONGEST_LINE].partition("#")[0].replace('"', "").strip()):
-            yield _Line(number, cells)
-
-
-def _cells(content: str) -> list[str]:
-    """A spreadsheet may have changed the separator. Beside another one, a comma is a decimal point."""
-    words = re.split(r"[\s;]+", content.strip(",; \t"))
-    if len(words) >= len(_HEADER) and not any(word.endswith(",") or word.startswith(",") for word in words):
-        return words
-    return [cell for word in words for cell in word.split(",") if cell]
-
-
-def _header_and_nodes(text: str) -> tuple[_Line, list[_Line]]:
-    rows: list[_Line] = []
-    for line in _lines(text):
+def _header_and_nodes(text: str) -> tuple[Line, list[Line]]:
+    rows: list[Line] = []
+    for line in lines_of(text):
         if line.is_data or len(rows) > 1 or (rows and line.numbers):
-            line.expect(_NODE if rows else _HEADER)
-            rows.append(line)
+            rows.append(line.under(_NODE if rows else _HEADER))
         if len(rows) > 2 * MAX_REQUESTS + 3:
             line.refuse(f"there are more than {MAX_REQUESTS:,} requests, which is the limit; split them up")
     if len(rows) < 2:
         raise InputError(
             f"has no nodes; write a line of {' '.join(_HEADER)}, then lines of {' '.join(_NODE)}"
         )
-    for index, node in enumerate(rows[1:]):
-        if node.whole("id", 0) != index:
-            node.refuse(
-                f"node {node.cells[0]} stands where node {index} should; list the nodes in order from 0"
-            )
+    require_numbered(rows[1:])
     return rows[0], rows[1:]
 
 
-def _request_count(header: _Line, nodes: list[_Line]) -> int:
+def _request_count(header: Line, nodes: list[Line]) -> int:
     count, stated = (len(nodes) - 1) // 2, header.whole("count", 0)
     if stated not in (count, 2 * count):
         header.refuse(
@@ -144,9 +70,9 @@ def _request_count(header: _Line, nodes: list[_Line]) -> int:
     return count
 
 
-def _hours(depot: _Line, end: _Line) -> tuple[float, float]:
+def _hours(depot: Line, end: Line) -> tuple[float, float]:
     for line in (depot, end):
-        if line.real("service") or line.whole("load", -_MOST_COUNT):
+        if line.real("service") or line.whole("load", -MOST_COUNT):
             line.refuse("this is a depot, so its service and load must be 0; check for a missing line")
     (opens, leaves_by), (back_from, closes) = depot.window(), end.window()
     if leaves_by < closes or back_from > opens:
@@ -156,13 +82,9 @@ def _hours(depot: _Line, end: _Line) -> tuple[float, float]:
     return opens, closes
 
 
-def _place(index: int, node: _Line) -> dict[str, Any]:
-    return {"id": str(index)} | {axis: node.real(axis, -MAX_AMOUNT, MAX_AMOUNT) for axis in "xy"}
-
-
-def _request(nodes: list[_Line], pickup: int, delivery: int) -> dict[str, Any]:
+def _request(nodes: list[Line], pickup: int, delivery: int) -> dict[str, Any]:
     load = nodes[pickup].whole("load")
-    if (alighting := nodes[delivery].whole("load", -_MOST_COUNT)) != -load:
+    if (alighting := nodes[delivery].whole("load", -MOST_COUNT)) != -load:
         nodes[delivery].refuse(
             f"load is {alighting}, but its pickup, node {pickup}, has {load}; "
             f"write {-load}, or check that the file was not cut off"

@@ -1,0 +1,1 @@
+"""The public format of the team orienteering problem with time windows (TOPTW)."""

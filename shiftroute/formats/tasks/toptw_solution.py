@@ -1,0 +1,73 @@
+"""Solution files for TOPTW instances: each resource's tasks in order, without home or times."""
+
+from collections.abc import Iterator
+
+from shiftroute.errors import InputError, find
+from shiftroute.formats.document import Document
+from shiftroute.formats.jsontext import dump_json
+from shiftroute.problems.fields import Name, Record
+from shiftroute.problems.places import Atlas
+from shiftroute.problems.tasks import Assignment, Instance, Member, Plan, Resource, Task
+from shiftroute.problems.tasks.checker import check
+from shiftroute.problems.tasks.rounds import jobs_of, slowness
+from shiftroute.problems.validation import validate
+
+
+class _File(Record):
+    routes: tuple[tuple[Name, ...], ...]
+    profit: float | None = None
+    """The value that the file claims. The checker works out its own."""
+
+
+def recognises(document: Document) -> bool:
+    return isinstance(document.fields.get("routes"), list)
+
+
+def require_fit(instance: Instance) -> None:
+    """Routes settle a plan only where each task may as well start as early as it can."""
+    plain_tasks = all(
+        len(task.skills) == 1 and len(task.windows or ()) <= 1 and not task.predecessors
+        for task in instance.tasks
+    )
+    if not plain_tasks or any(len(resource.windows) > 1 for resource in instance.resources):
+        raise InputError(
+            "TOPTW routes cannot hold a plan with crews, predecessors or several windows; use a result file"
+        )
+
+
+def read(document: Document, instance: Instance) -> Plan:
+    require_fit(instance)
+    routes, assignments = validate(_File, document.fields).routes, list[Assignment]()
+    if any(routes[len(instance.resources) :]):
+        raise InputError(
+            f"routes: there are {len(routes)}, for {len(instance.resources)} resources; check --resources"
+        )
+    tasks, atlas = {task.id: task for task in instance.tasks}, Atlas(instance.places, instance.travel)
+    for index, (resource, route) in enumerate(zip(instance.resources, routes, strict=False)):
+        names = [
+            name
+            for position, name in enumerate(route)
+            if name in tasks or name != resource.home or 0 < position < len(route) - 1
+        ]
+        visited = [find("task", name, tasks, f"routes[{index}]") for name in names]
+        assignments += _as_early_as_possible(resource, visited, atlas, slowness(instance, resource))
+    return Plan(assignments=tuple(assignments))
+
+
+def write(instance: Instance, plan: Plan) -> str:
+    routes: dict[str, list[int | str]] = {resource.id: [] for resource in instance.resources}
+    for job in jobs_of(instance, plan):
+        name = job.task.id
+        routes[job.crew[0][0].id].append(int(name) if name.isdecimal() and name == str(int(name)) else name)
+    return dump_json({"profit": check(instance, plan).objective, "routes": list(routes.values())}) + "\n"
+
+
+def _as_early_as_possible(
+    resource: Resource, tasks: list[Task], atlas: Atlas, pace: float
+) -> Iterator[Assignment]:
+    place, free = resource.home, resource.windows[0].time[0]
+    for task in tasks:
+        [(skill, amount)] = task.skills.items()
+        start = max(free + pace * atlas.minutes(place, task.place), task.windows[0].time[0] if task.windows else 0)
+        yield Assignment(task=task.id, start=start, crew=(Member(resource=resource.id, skill=skill),))
+        place, free = task.place, start + amount / resource.skills.get(skill, 1.0)

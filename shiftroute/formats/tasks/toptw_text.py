@@ -1,0 +1,107 @@
+"""TOPTW text: two header lines, then a line for each node. Node 0 is every resource's home.
+
+It is the case of one skill, one window a task, and travel that takes time but costs nothing.
+"""
+
+from typing import Any
+
+import numpy as np
+
+from shiftroute.errors import InputError, quote
+from shiftroute.formats.document import Document
+from shiftroute.formats.number_rows import Line, first_data, lines_of, require_numbered
+from shiftroute.problems.fields import MAX_AMOUNT
+from shiftroute.problems.tasks.instance import MAX_RESOURCES, Instance
+from shiftroute.problems.validation import validate
+
+TAKES_RESOURCES = True
+SKILL = "service"
+# Rounded distances need a whole matrix.
+MAX_NODES = 2_000
+
+_HEADER = ("type", "vehicles", "count", "days")
+_BEFORE_LIST = ("id", "x", "y", "service", "profit", "frequency", "length")
+_WINDOW = ("earliest", "latest")
+_FEWEST_CELLS = len(_BEFORE_LIST) + len(_WINDOW)
+
+
+def recognises(document: Document) -> bool:
+    """Either the header or the first node may be faulty: the reader then names its line."""
+    rows = first_data(document.text, 2)
+    has_header = bool(rows) and len(rows[0].cells) == len(_HEADER)
+    starts_at_home = any(len(row.cells) == _FEWEST_CELLS and row.cells[0] == "0" for row in rows)
+    return not document.fields and (has_header or starts_at_home)
+
+
+def read(document: Document, resources: int | None) -> Instance:
+    home, *visits = nodes = _nodes(document.text)
+    if home.real("service") or home.real("profit"):
+        home.refuse("node 0 is home, so its service and profit must be 0; check for a missing line")
+    points = [node.point() for node in nodes]
+    resource = {"home": "0", "skills": {SKILL: 1}, "windows": [{"time": home.window()}]}
+    content = {
+        "skills": [SKILL],
+        "places": [{"id": str(index), **point} for index, point in enumerate(points)],
+        "tasks": [_task(index, node) for index, node in enumerate(visits, 1)],
+        "resources": [{"id": str(number + 1), **resource} for number in range(_count(resources))],
+        "travel": {"minutes": _rounded_down(points)},
+        "weights": {"travel": 0},
+    }
+    return validate(Instance, content)
+
+
+def _count(resources: int | None) -> int:
+    if resources is None:
+        raise InputError("a TOPTW file does not say how many resources there are; add --resources N")
+    if isinstance(resources, bool) or not isinstance(resources, int) or not 1 <= resources <= MAX_RESOURCES:
+        raise InputError(f"--resources: {quote(resources)} is not allowed; use 1 to {MAX_RESOURCES:,}")
+    return resources
+
+
+def _nodes(text: str) -> list[Line]:
+    header: Line | None = None
+    nodes: list[Line] = []
+    for line in lines_of(text):
+        if header is None:
+            header = line.under(_HEADER) if line.is_data else None
+        elif nodes or line.is_data:  # the header's second line has two numbers, which do not apply
+            nodes.append(_node(line))
+        if len(nodes) > MAX_NODES + 1:
+            line.refuse(f"there are more than {MAX_NODES:,} nodes, which is the limit; use shiftroute's JSON")
+    if header is None or not nodes:
+        raise InputError("has no nodes; write two header lines, then lines of id x y service profit ... open close")
+    require_numbered(nodes)
+    if (count := header.whole("count", 0)) != len(nodes) - 1:
+        header.refuse(
+            f"count is {count}, but the last node, on line {nodes[-1].number}, is {len(nodes) - 1}; "
+            "write that, or check that the file was not cut off"
+        )
+    return nodes
+
+
+def _node(line: Line) -> Line:
+    """A list of no use here stands before the window. Its stated length shows up a lost or split cell."""
+    listed = max(0, len(line.cells) - _FEWEST_CELLS)
+    node = line.under((*_BEFORE_LIST, *["item"] * listed, *_WINDOW))
+    if (length := node.whole("length", 0)) != listed:
+        node.refuse(
+            f"has {len(node.cells)} values, but the {length} in seventh place makes it need "
+            f"{_FEWEST_CELLS + length}: id x y service profit frequency length, that many items, open close"
+        )
+    return node
+
+
+def _task(index: int, node: Line) -> dict[str, Any]:
+    return {
+        "id": str(index),
+        "place": str(index),
+        "priority": node.real("profit", most=MAX_AMOUNT),
+        "skills": {SKILL: node.real("service")},
+        "windows": [{"time": node.window()}],
+    }
+
+
+def _rounded_down(points: list[dict[str, float]]) -> list[list[float]]:
+    """To one decimal. The slack keeps a distance of exactly 0.3 from falling to 0.2."""
+    x, y = (np.array([point[axis] for point in points]) for axis in "xy")
+    return (np.floor(10 * np.hypot(x - x[:, None], y - y[:, None]) + 1e-9) / 10).tolist()

@@ -1,0 +1,57 @@
+"""A field-service plan in the kernel's own form."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+from shiftroute.heuristics.compiling import Records
+from shiftroute.problems.arrays import Flags, Floats
+from shiftroute.problems.tasks import Plan
+from shiftroute.problems.tasks.naming import named_plan
+from shiftroute.problems.tasks.tables import NOBODY, Routes, Tables
+
+
+def cost_of(tables: Tables, stops: Records) -> float:
+    """The negative of the plan's value."""
+    return float(stops["cost"][len(tables.skill) :: 2].sum())
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    tables: Tables
+    stops: Records
+    """Its own copy, which nothing changes."""
+    feasible: bool = True
+
+    @cached_property
+    def cost(self) -> float:
+        return cost_of(self.tables, self.stops)
+
+    @cached_property
+    def scheduled(self) -> Flags:
+        return self.stops["resource"][self.tables.first_role] != NOBODY
+
+    @cached_property
+    def starts(self) -> Floats:
+        """By task, as is `ends`. They mean nothing for a task that is not scheduled."""
+        return self.stops["start"][self.tables.first_role]
+
+    @cached_property
+    def ends(self) -> Floats:
+        return self.stops["done"][self.tables.first_role]
+
+    @cached_property
+    def routes(self) -> Routes:
+        after, roles, routes = self.stops["after"].tolist(), len(self.tables.skill), []
+        for stop in after[roles::2]:
+            route = []
+            while stop < roles:
+                route.append(stop)
+                stop = after[stop]
+            routes.append(route)
+        return routes
+
+    def plan(self) -> Plan:
+        return named_plan(self.tables, self.routes, self.starts)
+
+    def remarks(self) -> list[str]:
+        return []

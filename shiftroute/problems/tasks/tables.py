@@ -1,0 +1,150 @@
+"""An instance by index, with the weights multiplied in, for models and kernels. The checker never reads it.
+
+A role is one skill of one task. A task's roles are numbered in a row.
+"""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import TopologicalSorter
+from itertools import accumulate, pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.clock import HOUR
+from shiftroute.problems.roads import Roads
+from shiftroute.problems.tasks.instance import Instance, Resource, Task
+
+NOBODY = -1
+
+# For each resource, its roles in order.
+Routes = list[list[int]]
+
+
+class Window(NamedTuple):
+    opens: float
+    closes: float
+    cost: float
+    """For a task, of starting in it. For a resource, of a minute."""
+
+
+@dataclass(frozen=True)
+class Tables:
+    instance: Instance
+    roads: Roads
+    per_minute: float
+    """What a minute of travel costs, besides its window."""
+    priority: Floats
+    place: Ints
+    roles: list[range]
+    start_windows: list[list[Window]]
+    predecessors: list[list[int]]
+    skill: Ints
+    """By role, as is `amount`."""
+    amount: Floats
+    home: Ints
+    slowness: Floats
+    """A resource's minutes for one of the roads' own."""
+    competency: Floats
+    """By resource and skill; 0 where it lacks the skill."""
+    working_windows: list[list[Window]]
+    """In order of time. A resource that never works has one that is empty."""
+
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        tasks, resources, weights = instance.tasks, instance.resources, instance.weights
+        places, skills = _index(place.id for place in instance.places), _index(instance.skills)
+        position, speed = _index(task.id for task in tasks), instance.travel.speed
+        needs = [sorted((skills[name], amount) for name, amount in task.skills.items()) for task in tasks]
+        working = [_working_windows(resource, weights.windows) for resource in resources]
+        day = min(own[0].opens for own in working), max(own[-1].closes for own in working)
+        competency = np.zeros((len(resources), len(skills)))
+        for row, resource, own in zip(competency, resources, working, strict=True):
+            if own[0].opens < own[0].closes:
+                row[[skills[name] for name in resource.skills]] = list(resource.skills.values())
+        return cls(
+            instance=instance,
+            roads=Roads.of(instance.places, instance.travel),
+            per_minute=weights.travel,
+            priority=np.array([weights.priority * task.priority for task in tasks]),
+            place=np.array([places[task.place] for task in tasks], dtype=np.int64),
+            roles=[range(*ends) for ends in pairwise(accumulate(map(len, needs), initial=0))],
+            start_windows=[_start_windows(task, weights.windows, day) for task in tasks],
+            predecessors=[sorted({position[name] for name in task.predecessors}) for task in tasks],
+            skill=np.array([skill for need in needs for skill, _ in need], dtype=np.int64),
+            amount=np.array([amount for need in needs for _, amount in need]),
+            home=np.array([places[resource.home] for resource in resources]),
+            slowness=np.array([speed / (resource.speed or speed) for resource in resources]),
+            competency=competency,
+            working_windows=working,
+        )
+
+    @property
+    def tasks(self) -> int:
+        return len(self.place)
+
+    @property
+    def resources(self) -> int:
+        return len(self.home)
+
+    @cached_property
+    def first_role(self) -> Ints:
+        return np.array([roles.start for roles in self.roles], dtype=np.int64)
+
+    @cached_property
+    def crew_size(self) -> Ints:
+        return np.array([len(roles) for roles in self.roles], dtype=np.int64)
+
+    @cached_property
+    def task_of(self) -> Ints:
+        return np.repeat(np.arange(self.tasks), self.crew_size)
+
+    @cached_property
+    def successors(self) -> list[list[int]]:
+        successors: list[list[int]] = [[] for _ in range(self.tasks)]
+        for task, predecessors in enumerate(self.predecessors):
+            for predecessor in predecessors:
+                successors[predecessor].append(task)
+        return successors
+
+    @cached_property
+    def in_order(self) -> list[int]:
+        """Every task, after its predecessors."""
+        return list(TopologicalSorter(dict(enumerate(self.predecessors))).static_order())
+
+    @cached_property
+    def opens(self) -> Floats:
+        return np.array([own[0].opens for own in self.start_windows])
+
+    @cached_property
+    def closes(self) -> Floats:
+        return np.array([max(window.closes for window in own) for own in self.start_windows])
+
+    @cached_property
+    def shortest(self) -> Floats:
+        """No crew does the task faster. Infinite if nobody has one of its skills."""
+        best = self.competency.max(axis=0)[self.skill]
+        minutes = np.divide(self.amount, best, out=np.full(len(best), np.inf), where=best > 0)
+        return np.maximum.reduceat(minutes, self.first_role)
+
+    @cached_property
+    def quick_roads(self) -> Roads:
+        """Roads that no way round by other places beats, as bounds need them."""
+        return self.roads.with_shortcuts()
+
+
+def _index(names: Iterable[str]) -> dict[str, int]:
+    return {name: index for index, name in enumerate(names)}
+
+
+def _start_windows(task: Task, weight: float, day: tuple[float, float]) -> list[Window]:
+    if task.windows is None:
+        return [Window(*day, 0.0)]
+    return sorted(Window(*window.time, weight * window.cost) for window in task.windows)
+
+
+def _working_windows(resource: Resource, weight: float) -> list[Window]:
+    windows = sorted(Window(*window.time, weight * window.hourly_cost / HOUR) for window in resource.windows)
+    return [window for window in windows if window.opens < window.closes] or windows[:1]
