@@ -9,7 +9,7 @@ from shiftroute.heuristics.chance import uniform
 from shiftroute.heuristics.compiling import Records, helper, routine
 from shiftroute.heuristics.tasks.data import SLACK, Day, Desk
 from shiftroute.heuristics.tasks.hours import arrival, charge, departure, drive, stretch_for
-from shiftroute.heuristics.tasks.routes import home_of, join, touch
+from shiftroute.heuristics.tasks.routes import copy_touched, home_of, join, recost, touch
 from shiftroute.heuristics.tasks.timing import enqueue, settle
 
 
@@ -236,3 +236,14 @@ def book(day: Day, stops: Records, desk: Desk, task: int) -> bool:
         touch(desk, stop.resource)
     enqueue(desk, task)
     return settle(day, stops, desk)
+
+
+@routine
+def book_safely(day: Day, stops: Records, spare: Records, desk: Desk, task: int) -> bool:
+    """Books and costs it, or else leaves the plan as it was. `spare` is a copy of the plan, and stays one."""
+    if not book(day, stops, desk, task):
+        copy_touched(day, spare, stops, desk)
+        return False
+    recost(day, stops, desk)
+    copy_touched(day, stops, spare, desk)
+    return True

@@ -5,7 +5,7 @@ import math
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import Records, entry
 from shiftroute.heuristics.tasks.data import Day, Desk
-from shiftroute.heuristics.tasks.insertion import book
+from shiftroute.heuristics.tasks.insertion import book_safely
 from shiftroute.heuristics.tasks.recreate import draw_shortlist, find_insertion, recreate
 from shiftroute.heuristics.tasks.reordering import reorder
 from shiftroute.heuristics.tasks.routes import copy_touched, forget_touched, home_of, join, recost, touch
@@ -56,15 +56,11 @@ def search(
 
 @entry
 def insert_in_order(day: Day, stops: Records, spare: Records, desk: Desk, tasks: Ints) -> None:
-    """Adds each task that gains, where it is cheapest. `spare` is a copy of the plan, and stays one."""
+    """Adds each task that gains, where it is cheapest."""
     for index in range(len(tasks)):
         task = tasks[index]
         if find_insertion(day, stops, desk, task) and day.tasks[task].worth > desk.choice.money:
-            if book(day, stops, desk, task):
-                recost(day, stops, desk)
-                copy_touched(day, stops, spare, desk)
-            else:
-                copy_touched(day, spare, stops, desk)
+            book_safely(day, stops, spare, desk, task)
 
 
 @entry

@@ -6,7 +6,7 @@ from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import Records, helper, routine
 from shiftroute.heuristics.tasks.data import Day, Desk
 from shiftroute.heuristics.tasks.insertion import book, choose_crew, offer_route, open_offers
-from shiftroute.heuristics.tasks.routes import is_ready, is_scheduled
+from shiftroute.heuristics.tasks.routes import is_open, is_scheduled
 from shiftroute.heuristics.tasks.ruin import Mix, add_pending
 
 _LEAST_MINUTES = 1e-3
@@ -16,7 +16,7 @@ _LEAST_MINUTES = 1e-3
 def find_insertion(day: Day, stops: Records, desk: Desk, task: int) -> bool:
     """Among the shortlisted resources."""
     own = day.tasks[task]
-    if own.shortest == math.inf or is_scheduled(day, stops, task) or not is_ready(day, stops, task):
+    if not is_open(day, stops, task):
         return False
     open_offers(day, stops, desk, task)
     for member in range(own.crew):

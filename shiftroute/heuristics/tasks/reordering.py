@@ -7,7 +7,7 @@ from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import Records, helper, routine
 from shiftroute.heuristics.tasks.data import Day, Desk
 from shiftroute.heuristics.tasks.insertion import book, choose_crew, offer_place, offer_route, open_offers
-from shiftroute.heuristics.tasks.routes import home_of, is_ready, is_role, is_scheduled
+from shiftroute.heuristics.tasks.routes import home_of, is_open, is_role, is_scheduled
 from shiftroute.heuristics.tasks.ruin import Mix, add_pending, take_out
 from shiftroute.heuristics.tasks.timing import settle
 
@@ -118,7 +118,7 @@ def _find_after(day: Day, stops: Records, desk: Desk, role: int, anchor: int) ->
     """The role goes right after the anchor, and the rest of its crew is as it was."""
     task = day.roles[role].task
     own, resource = day.tasks[task], stops[anchor].resource
-    if resource < 0 or is_scheduled(day, stops, task) or not is_ready(day, stops, task):
+    if resource < 0 or not is_open(day, stops, task):
         return False
     slowness = day.slowness[day.roles[role].skill, resource]
     if slowness == math.inf:

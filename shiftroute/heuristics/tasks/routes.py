@@ -25,12 +25,13 @@ def is_scheduled(day: Day, stops: Records, task: int) -> bool:
 
 
 @helper
-def is_ready(day: Day, stops: Records, task: int) -> bool:
-    """Whether all its predecessors are scheduled."""
-    own, ready = day.tasks[task], True
+def is_open(day: Day, stops: Records, task: int) -> bool:
+    """Whether it could be added now: it is possible, and its predecessors are scheduled."""
+    own = day.tasks[task]
+    ready = own.shortest < math.inf and not is_scheduled(day, stops, task)
     for link in range(own.first_predecessor, own.first_successor):
         ready &= is_scheduled(day, stops, day.links[link])
-    return ready
+    return bool(ready)
 
 
 @helper

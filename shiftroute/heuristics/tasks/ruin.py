@@ -4,18 +4,14 @@ slack induction by string removals (2020)."""
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import Records, helper, routine
 from shiftroute.heuristics.tasks.data import Day, Desk
 from shiftroute.heuristics.tasks.routes import is_role, is_scheduled, join, touch
 from shiftroute.heuristics.tasks.timing import enqueue, enqueue_stop
-from shiftroute.problems.arrays import Ints, row_blocks
-from shiftroute.problems.tasks.tables import NOBODY, Tables
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.tasks.tables import NOBODY
 
-_NEIGHBOURS = 150
-_NEARBY_HOMES = 12
 
 
 class Mix(NamedTuple):
@@ -30,26 +26,6 @@ class Mix(NamedTuple):
     shortlist: int
     reorders: float
     knobs: Records
-
-
-def nearest_tasks(tables: Tables) -> Ints:
-    """For each task, the nearest ones. It comes first itself."""
-    return _nearest(tables, tables.place, _NEIGHBOURS)
-
-
-def nearest_homes(tables: Tables) -> Ints:
-    return _nearest(tables, tables.home, _NEARBY_HOMES)
-
-
-def _nearest(tables: Tables, places: Ints, count: int) -> Ints:
-    rows, count = [], min(count, len(places))
-    for block in row_blocks(tables.tasks, len(places)):
-        apart = tables.roads.minutes(tables.place[block], places)
-        if places is tables.place:
-            apart[np.arange(len(block)), block] = -1
-        nearest = np.argpartition(apart, count - 1, axis=1)[:, :count]
-        rows.append(np.take_along_axis(nearest, np.take_along_axis(apart, nearest, 1).argsort(axis=1), 1))
-    return np.concatenate(rows)
 
 
 @helper

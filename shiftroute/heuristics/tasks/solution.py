@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from shiftroute.heuristics.compiling import Records
-from shiftroute.problems.arrays import Flags, Floats
+from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.tasks import Plan
 from shiftroute.problems.tasks.naming import named_plan
 from shiftroute.problems.tasks.tables import NOBODY, Routes, Tables
@@ -26,9 +26,14 @@ class Solution:
     def cost(self) -> float:
         return cost_of(self.tables, self.stops)
 
+    @property
+    def holders(self) -> Ints:
+        """By role: its resource, or NOBODY."""
+        return self.stops["resource"][: len(self.tables.skill)]
+
     @cached_property
     def scheduled(self) -> Flags:
-        return self.stops["resource"][self.tables.first_role] != NOBODY
+        return self.holders[self.tables.first_role] != NOBODY
 
     @cached_property
     def starts(self) -> Floats:

@@ -14,7 +14,7 @@ from shiftroute.heuristics.tasks import kernel
 from shiftroute.heuristics.tasks.adopting import adopt
 from shiftroute.heuristics.tasks.data import Desk, empty_plan, new_day, new_desk
 from shiftroute.heuristics.tasks.parameters import RuinParameters
-from shiftroute.heuristics.tasks.ruin import Mix, nearest_homes, nearest_tasks
+from shiftroute.heuristics.tasks.ruin import Mix
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.heuristics.tasks.walker import Walker
 from shiftroute.problems.arrays import Floats, Ints
@@ -48,10 +48,18 @@ def heuristic(instance: Instance, parameters: RuinParameters, run: Run[Solution]
 @cache
 def exercise_kernels() -> None:
     """Calls every entry point of the search once, so that all of them compile together."""
+    exercise_search()
+    exercise_adopting()
+
+
+def exercise_search() -> None:
     bench = smallest_bench()
     bench.construct()
     bench.walker(bench.run.rng).advance(1, 1.0)
-    bench.adopt(bench.best.routes, bench.best.starts)
+
+
+def exercise_adopting() -> None:
+    smallest_bench().adopt([[0]], np.zeros(1))
 
 
 class Workbench:
@@ -125,7 +133,7 @@ class Workbench:
     def mix(self) -> Mix:
         ruin = self._ruin
         sizes = ruin.min_removed, ruin.max_removed, ruin.string, ruin.candidates, _ALWAYS_SHORTLISTED
-        return Mix(nearest_tasks(self.tables), nearest_homes(self.tables), *sizes, ruin.reorders, np.array(list(KNOBS.values()), float))
+        return Mix(self.tables.nearest(self.tables.place, 150)[0], self.tables.nearest(self.tables.home, 12)[0], *sizes, ruin.reorders, np.array(list(KNOBS.values()), float))
 
     @cached_property
     def cooling(self) -> Annealing:

@@ -13,36 +13,26 @@ from shiftroute.matheuristics.darp.parameters import LnsParameters, RepairParame
 from shiftroute.matheuristics.darp.repair import Repairer
 from shiftroute.problems.darp import Instance
 from shiftroute.search.acceptance import acceptance_named
-from shiftroute.search.budget import Budget
-from shiftroute.search.lns import lns
-from shiftroute.search.operators import Operator
+from shiftroute.search.mip_search import lns_on_all_threads, shakes_by_steps, vns_on_all_threads
 from shiftroute.search.run import Run
-from shiftroute.search.vns import vns
 
-_SHAKES = (1, 2, 4, 8)
-# Neighbourhoods are drawn at random, so one failure says little: a descent gives each this many.
-_DRAWS = 4
 # These methods are for the plan, so the fragment LP bounds it only where that is quick.
 _FRAGMENTS_FOR_A_BOUND = 50_000
 
 
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Solution]) -> None:
-    def search(bench: Workbench, budget: Budget, rng: Generator) -> None:
-        accept = acceptance_named(parameters.acceptance, bench.cooling)
-        lns(Repairer(bench, parameters, budget, rng).operators(), run.board, budget, rng, accept)
-
     if bench := _start(instance, parameters, run):
-        run.on_all_threads(partial(search, bench), run.budget.phase())
+        accept = acceptance_named(parameters.acceptance, bench.cooling)
+        lns_on_all_threads(run, lambda budget, rng: Repairer(bench, parameters, budget, rng).operators(), accept)
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> None:
-    def search(bench: Workbench, budget: Budget, rng: Generator) -> None:
-        walker = bench.walker(rng)
-        shakes = [Operator(f"shake-{steps}", partial(_shake, walker, steps)) for steps in _SHAKES]
-        vns(shakes, Repairer(bench, parameters, budget, rng).operators() * _DRAWS, run.board, budget, rng)
-
     if bench := _start(instance, parameters, run):
-        run.on_all_threads(partial(search, bench), run.budget.phase())
+        vns_on_all_threads(
+            run,
+            lambda rng: shakes_by_steps(partial(_shake, bench.walker(rng))),
+            lambda budget, rng: Repairer(bench, parameters, budget, rng).operators(),
+        )
 
 
 def _start(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> Workbench | None:

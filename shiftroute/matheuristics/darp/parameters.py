@@ -6,6 +6,7 @@ from pydantic import Field
 
 from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.problems.fields import AnyCase
+from shiftroute.search.mip_search import AcceptanceName, RepairNodes, RepairSeconds
 
 MOST_FRAGMENTS = 1_000_000
 
@@ -23,12 +24,9 @@ class ExactParameters(StartParameters):
 class RepairParameters(StartParameters):
     free_requests: Annotated[int, Field(ge=2, le=200)] = 8
     """How many requests a repair frees at first. Each neighbourhood then adapts its own size."""
-    repair_seconds: Annotated[float, Field(ge=0.05, le=3600)] = 1.0
-    """The time limit of one repair."""
-    repair_nodes: Annotated[int, Field(ge=1, le=10**9)] = 100
-    """The node limit of one repair, which stands in for its time limit under --iterations."""
+    repair_seconds: RepairSeconds = 1.0
+    repair_nodes: RepairNodes = 100
 
 
 class LnsParameters(RepairParameters):
-    acceptance: Annotated[Literal["no-worse", "annealing", "threshold"], AnyCase] = "no-worse"
-    """Which repaired plans the search moves to."""
+    acceptance: AcceptanceName = "no-worse"

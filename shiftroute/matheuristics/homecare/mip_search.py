@@ -14,36 +14,24 @@ from shiftroute.models.door import prestart
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.acceptance import acceptance_named
-from shiftroute.search.lns import lns
-from shiftroute.search.operators import Operator
+from shiftroute.search.mip_search import lns_on_all_threads, shakes_by_steps, vns_on_all_threads
 from shiftroute.search.run import Run
-from shiftroute.search.vns import vns
 
-_SHAKES = (1, 2, 4, 8)
-# Neighbourhoods are drawn at random, so one failure says little: a descent gives each this many.
-_DRAWS = 4
 
 
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Schedule]) -> None:
     if bench := _start(instance, parameters, run):
-        accept, searches = acceptance_named(parameters.acceptance, bench.cooling), []
-        for rng in run.rng.spawn(run.threads):
-            own = run.budget.phase()
-            searches.append(
-                partial(lns, Repairer(bench, parameters, own).operators(), run.board, own, rng, accept)
-            )
-        run.side_by_side(searches)
+        accept = acceptance_named(parameters.acceptance, bench.cooling)
+        lns_on_all_threads(run, lambda budget, _: Repairer(bench, parameters, budget).operators(), accept)
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Schedule]) -> None:
     if bench := _start(instance, parameters, run):
-        searches = []
-        for rng in run.rng.spawn(run.threads):
-            own, walker = run.budget.phase(), bench.walker()
-            shakes = [Operator(f"shake-{steps}", partial(_shake, walker, steps)) for steps in _SHAKES]
-            descents = Repairer(bench, parameters, own).operators() * _DRAWS
-            searches.append(partial(vns, shakes, descents, run.board, own, rng))
-        run.side_by_side(searches)
+        vns_on_all_threads(
+            run,
+            lambda _: shakes_by_steps(partial(_shake, bench.walker())),
+            lambda budget, _: Repairer(bench, parameters, budget).operators(),
+        )
 
 
 def _start(instance: Instance, parameters: RepairParameters, run: Run[Schedule]) -> Workbench | None:

@@ -16,34 +16,28 @@ from shiftroute.models.door import prestart
 from shiftroute.problems.roster import Instance
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.acceptance import Annealing, acceptance_named
-from shiftroute.search.budget import Budget
-from shiftroute.search.lns import lns
-from shiftroute.search.operators import Operator
+from shiftroute.search.mip_search import lns_on_all_threads, shakes_by_steps, vns_on_all_threads
 from shiftroute.search.run import Run
-from shiftroute.search.vns import vns
 
 # Random moves tried for each cell of the roster.
 _SHAKES = (0.5, 2, 8, 32)
 
 
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Roster]) -> None:
-    def search(bench: Workbench, relaxation: Relaxation, budget: Budget, rng: Generator) -> None:
-        grain = bench.tables.grain
-        accept = acceptance_named(parameters.acceptance, Annealing(5 * grain, 0.2 * grain))
-        lns(Repairer(bench, relaxation, parameters, budget, rng).operators(), run.board, budget, rng, accept)
-
     if started := _start(instance, parameters, run):
-        run.on_all_threads(partial(search, *started), run.budget.phase())
+        grain = started[0].tables.grain
+        accept = acceptance_named(parameters.acceptance, Annealing(5 * grain, 0.2 * grain))
+        lns_on_all_threads(run, lambda budget, rng: Repairer(*started, parameters, budget, rng).operators(), accept)
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Roster]) -> None:
-    def search(bench: Workbench, relaxation: Relaxation, budget: Budget, rng: Generator) -> None:
-        walker = bench.walker(rng)
-        shakes = [Operator(f"shake-{moves:g}", partial(_shake, walker, moves)) for moves in _SHAKES]
-        vns(shakes, Repairer(bench, relaxation, parameters, budget, rng).operators(), run.board, budget, rng)
-
     if started := _start(instance, parameters, run):
-        run.on_all_threads(partial(search, *started), run.budget.phase())
+        vns_on_all_threads(
+            run,
+            lambda rng: shakes_by_steps(partial(_shake, started[0].walker(rng)), _SHAKES),
+            lambda budget, rng: Repairer(*started, parameters, budget, rng).operators(),
+            draws=1,
+        )
 
 
 def _start(

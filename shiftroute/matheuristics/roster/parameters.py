@@ -6,6 +6,7 @@ from pydantic import Field
 
 from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.problems.fields import AnyCase
+from shiftroute.search.mip_search import AcceptanceName, RepairSeconds
 
 
 class StartParameters(SearchParameters):
@@ -18,12 +19,10 @@ class RepairParameters(StartParameters):
     """The Pyomo model over the freed cells, or a dive in column generation. Dives overlook SC5."""
     free_cells: Annotated[int, Field(ge=2, le=100_000)] = 120
     """How many employee-days a repair frees at first. Each neighbourhood then adapts its own size."""
-    repair_seconds: Annotated[float, Field(ge=0.05, le=3600)] = 0.6
-    """The time limit of one repair."""
+    repair_seconds: RepairSeconds = 0.6
     repair_nodes: Annotated[int, Field(ge=1, le=10**9)] = 100
     """The limit on a repair's nodes or pricing rounds, which stands in for time under --iterations."""
 
 
 class LnsParameters(RepairParameters):
-    acceptance: Annotated[Literal["no-worse", "annealing", "threshold"], AnyCase] = "no-worse"
-    """Which repaired rosters the search moves to."""
+    acceptance: AcceptanceName = "no-worse"

@@ -12,34 +12,26 @@ from shiftroute.matheuristics.shuttle.repair import Repairer
 from shiftroute.models.door import prestart
 from shiftroute.problems.shuttle import Instance
 from shiftroute.search.acceptance import acceptance_named
-from shiftroute.search.budget import Budget
-from shiftroute.search.lns import lns
-from shiftroute.search.operators import Operator
+from shiftroute.search.mip_search import lns_on_all_threads, shakes_by_steps, vns_on_all_threads
 from shiftroute.search.run import Run
-from shiftroute.search.vns import vns
 
 _SHAKES = (2, 4, 8, 16)
-# Neighbourhoods are drawn at random, so one failure says little: a descent gives each this many.
-_DRAWS = 4
 _SHARE_FOR_THE_BOUND = 0.15
 
 
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Solution]) -> None:
-    def search(bench: Workbench, budget: Budget, rng: Generator) -> None:
-        accept = acceptance_named(parameters.acceptance, bench.cooling)
-        lns(Repairer(bench, parameters, budget).operators(), run.board, budget, rng, accept)
-
     if bench := _start(instance, parameters, run):
-        run.on_all_threads(partial(search, bench), run.budget.phase())
+        accept = acceptance_named(parameters.acceptance, bench.cooling)
+        lns_on_all_threads(run, lambda budget, _: Repairer(bench, parameters, budget).operators(), accept)
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> None:
-    def search(bench: Workbench, budget: Budget, rng: Generator) -> None:
-        shakes = [Operator(f"shake-{steps}", partial(_shake, bench, steps)) for steps in _SHAKES]
-        vns(shakes, Repairer(bench, parameters, budget).operators() * _DRAWS, run.board, budget, rng)
-
     if bench := _start(instance, parameters, run):
-        run.on_all_threads(partial(search, bench), run.budget.phase())
+        vns_on_all_threads(
+            run,
+            lambda _: shakes_by_steps(partial(_shake, bench), _SHAKES),
+            lambda budget, _: Repairer(bench, parameters, budget).operators(),
+        )
 
 
 def _start(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> Workbench | None:

@@ -3,6 +3,7 @@
 A role is one skill of one task. A task's roles are numbered in a row.
 """
 
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
@@ -12,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.arrays import Floats, Ints, row_blocks
 from shiftroute.problems.clock import HOUR
 from shiftroute.problems.roads import Roads
 from shiftroute.problems.tasks.instance import Instance, Resource, Task
@@ -133,6 +134,33 @@ class Tables:
     def quick_roads(self) -> Roads:
         """Roads that no way round by other places beats, as bounds need them."""
         return self.roads.with_shortcuts()
+
+    @cached_property
+    def ranking(self) -> Ints:
+        """For each skill, the resources by falling competency. Those without the skill come last."""
+        return np.ascontiguousarray(np.argsort(-self.competency.T, axis=1, kind="stable"))
+
+    @cached_property
+    def kinds(self) -> Counter[int]:
+        """One resource of each kind that differs only in name, and how many there are of it."""
+        first: dict[object, int] = {}
+        traits = zip(self.home, self.slowness, map(bytes, self.competency), map(tuple, self.working_windows), strict=True)
+        return Counter(first.setdefault(own, resource) for resource, own in enumerate(traits))
+
+    def nearest(self, places: Ints, count: int) -> tuple[Ints, Floats]:
+        """For each task, the nearest of these places, by their position, and the minutes to them.
+
+        Among the tasks' own places, a task comes first itself.
+        """
+        orders, times, count = [], [], min(count, len(places))
+        for block in row_blocks(self.tasks, len(places)):
+            minutes = self.roads.minutes(self.place[block], places)
+            if places is self.place:
+                minutes[np.arange(len(block)), block] = -1
+            few = np.argpartition(minutes, count - 1, axis=1)[:, :count]
+            orders.append(np.take_along_axis(few, np.take_along_axis(minutes, few, 1).argsort(axis=1), 1))
+            times.append(np.take_along_axis(minutes, orders[-1], 1))
+        return np.concatenate(orders), np.concatenate(times).clip(0)
 
 
 def _index(names: Iterable[str]) -> dict[str, int]:

@@ -1,0 +1,55 @@
+"""One pass of a paper's method: a schedule that starts empty, and only ever gains tasks."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.compiling import Records
+from shiftroute.heuristics.tasks.data import new_desk
+from shiftroute.heuristics.tasks.remde import kernels
+from shiftroute.heuristics.tasks.remde.components import Selector, rank_ranges, task_order
+from shiftroute.heuristics.tasks.solution import Solution
+from shiftroute.heuristics.tasks.workbench import Workbench
+from shiftroute.problems.arrays import Ints
+from shiftroute.search.budget import Budget
+
+_TASKS_A_BATCH = 100
+# Only crews of four or more among hundreds of resources come near this.
+_MOST_TRIES = 5_000_000
+
+
+class Builder:
+    def __init__(
+        self, bench: Workbench, orders: Sequence[str], selectors: Sequence[Selector], delay: bool, rng: Generator
+    ) -> None:
+        self._tables, self._stops = bench.tables, bench.empty.stops.copy()
+        desk = new_desk(bench.day, rng)
+        desk.choice["pins"], desk.choice["most_tries"] = not delay, _MOST_TRIES
+        tools = kernels.Toolbox(
+            bench.tables.ranking,
+            rank_ranges(bench.tables, selectors),
+            np.array([task_order(bench.tables, name, rng) for name in orders]),
+            np.zeros((len(selectors), bench.tables.tasks), dtype=bool),
+        )
+        self._desk, self._order = desk, tools.orders[0]
+        self._arguments = bench.day, self._stops, self._stops.copy(), desk, tools
+
+    def sweep(self, selector: int, budget: Budget) -> bool:
+        """Tries each unscheduled task once, in the first order. True if any went in."""
+        waiting = self._order[self._stops["resource"][self._tables.first_role[self._order]] < 0]
+        kernels.pick_from_top_two(self._desk, waiting)
+        inserted = 0
+        while len(waiting) and not budget.out_of_time():
+            inserted += kernels.try_tasks(*self._arguments, selector, waiting[:_TASKS_A_BATCH])
+            waiting = waiting[_TASKS_A_BATCH:]
+        return inserted > 0
+
+    def step(self, heuristics: Ints) -> tuple[Records, int]:
+        """The bids of these low-level heuristics, and the place of the one that was applied, or -1."""
+        bids = np.zeros(len(heuristics), kernels.BID)
+        bids["heuristic"] = heuristics
+        return bids, kernels.apply_best(*self._arguments, bids)
+
+    def solution(self) -> Solution:
+        return Solution(self._tables, self._stops.copy())

@@ -1,0 +1,1 @@
+"""Field-service methods that use a MIP or a relaxation."""

@@ -1,0 +1,70 @@
+"""Operators that free some tasks, and let the MIP choose among them and unscheduled ones nearby."""
+
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.tasks.solution import Solution
+from shiftroute.heuristics.tasks.workbench import Workbench
+from shiftroute.matheuristics.tasks.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, nearby
+from shiftroute.matheuristics.tasks.parameters import RepairParameters
+from shiftroute.models.door import solve_repair
+from shiftroute.models.job import deferred
+from shiftroute.models.tasks.part import MOST_LEGS, Part, TooLarge
+from shiftroute.problems.arrays import Ints
+from shiftroute.search.budget import Budget
+from shiftroute.search.operators import AdaptiveSize, Operator
+
+_MOST_FREED = 100
+_SHARE_UNSCHEDULED = 0.4
+
+
+class Repairer:
+    """One thread's operators."""
+
+    def __init__(self, bench: Workbench, parameters: RepairParameters, budget: Budget) -> None:
+        self._bench, self._tables, self._parameters, self._budget = bench, bench.tables, parameters, budget
+
+    def operators(self) -> list[Operator[Solution]]:
+        first, most = self._parameters.free_tasks, min(_MOST_FREED, self._tables.tasks)
+        return [
+            Operator(name, partial(self._repair, choose, AdaptiveSize(first, 2, max(2, most))))
+            for name, choose in NEIGHBOURHOODS.items()
+        ]
+
+    def _repair(
+        self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator
+    ) -> Solution | None:
+        parameters, times = self._parameters, (solution.starts, solution.ends)
+        tasks = self._tasks(choose, int(size), solution, rng)
+        try:
+            part = Part.of(self._tables, solution.routes, times, tasks.tolist(), self._resources(tasks, solution, rng), MOST_LEGS)
+        except TooLarge:
+            size.shrink()
+            return None
+        if not part.gaps:
+            return None
+        limits = (self._bench.run.solver, parameters.repair_seconds, parameters.repair_nodes, self._budget)
+        answer, used = solve_repair(deferred("tasks.formulation:formulate", part), *limits)
+        size.adapt(used)
+        return answer and self._bench.adopt(*part.merged(answer, solution.starts))
+
+    def _tasks(self, choose: Neighbourhood, size: int, solution: Solution, rng: Generator) -> Ints:
+        scheduled, tables = solution.scheduled, self._tables
+        done, waiting = np.flatnonzero(scheduled), np.flatnonzero(self._bench.possible & ~scheduled)
+        seed = int(rng.choice(done if len(done) else waiting))
+        # Of the unscheduled ones, a task of twice the priority may be twice as far.
+        promise = (1 + nearby(solution, seed, rng)) * rng.uniform(1, 3, tables.tasks) / (tables.priority + 1e-9)
+        new = waiting[np.argsort(promise[waiting])[: max(size - len(done), round(_SHARE_UNSCHEDULED * size))]]
+        return np.r_[done[np.argsort(choose(solution, seed, rng)[done])[: size - len(new)]], new]
+
+    def _resources(self, tasks: Ints, solution: Solution, rng: Generator) -> list[int]:
+        """The tasks' crews, and for each role of one task, another resource with its skill from nearby."""
+        tables, task = self._tables, int(rng.choice(tasks))
+        crews = set(solution.holders[np.isin(tables.task_of, tasks)].tolist())
+        away = (1 + tables.roads.minutes(tables.home, tables.place[[task]])[:, 0]) * rng.uniform(1, 4, tables.resources)
+        for role in tables.roles[task]:
+            able = [each for each in np.argsort(away).tolist() if tables.competency[each, tables.skill[role]]]
+            crews.update([each for each in able if each not in crews][:1])
+        return sorted(crews - {-1})

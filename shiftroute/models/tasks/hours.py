@@ -1,0 +1,119 @@
+"""How a resource's work and travel fall into its working windows.
+
+`upto[task, side, moment]` is the lesser of the moment and the task's start or end. The difference of two is
+then the part of a window that has gone by, which is all that these rules need.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import Any
+
+from shiftroute.models.linear import linear
+from shiftroute.models.tasks.part import EDGE, Gap, Job, Part
+from shiftroute.models.tasks.rules import visits
+from shiftroute.problems.tasks.tables import Window
+
+START, END = 0, 1
+
+
+class Clock:
+    """Numbers the moments at which some resource's window turns while a task may be starting or ending."""
+
+    def __init__(self, part: Part) -> None:
+        self._part, turns = part, defaultdict(set)
+        for gap in part.gaps:
+            for task in gap.tasks if len(gap.windows) > 1 else ():
+                turns[task].update(moment for own in gap.windows for moment in (own.opens, own.closes))
+        self.keys = {
+            (task, side, moment): (task, side, index)
+            for task, moments in turns.items()
+            for side in (START, END)
+            for index, moment in enumerate(sorted(moments))
+            if _range(part.jobs[task], side)[0] < moment < _range(part.jobs[task], side)[1]
+        }
+
+    def gone_by(self, model: Any, task: int, side: int, window: Window) -> Any:
+        """The window's minutes before the task starts, or ends."""
+        return self._upto(model, task, side, window.closes) - self._upto(model, task, side, window.opens)
+
+    def rules(self, model: Any) -> Iterator[Any]:
+        for (task, side, moment), key in self.keys.items():
+            (first, last), time = _range(self._part.jobs[task], side), (model.start, model.end)[side][task]
+            upto, passed = model.upto[key], model.passed[key]
+            upto.bounds = first, moment
+            yield upto <= time
+            yield upto >= time - (last - moment) * passed
+            yield upto >= first + (moment - first) * passed
+        for earlier, later in pairwise(self.keys.values()):
+            if earlier[:2] == later[:2]:
+                yield model.passed[later] <= model.passed[earlier]
+                yield model.upto[later] >= model.upto[earlier]
+
+    def _upto(self, model: Any, task: int, side: int, moment: float) -> Any:
+        if (task, side, moment) in self.keys:
+            return model.upto[self.keys[task, side, moment]]
+        return moment if moment <= _range(self._part.jobs[task], side)[0] else (model.start, model.end)[side][task]
+
+
+def working_windows(model: Any, part: Part, clock: Clock) -> Iterator[Any]:
+    """A member works from the task's start to its end, all of it inside its windows."""
+    for number, gap in enumerate(part.gaps):
+        for task in gap.tasks:
+            job, absent = part.jobs[task], 1 - visits(model, part, number, task)
+            work = [model.work[number, task, index] for index in range(len(gap.windows))]
+            duration, longest = model.end[task] - model.start[task], job.last_end - job.first_start
+            own = ((gap.durations[role], model.serves[number, role]) for role in job.roles if role in gap.durations)
+            yield sum(work) >= linear(own)
+            yield sum(work) >= duration - longest * absent
+            if len(gap.windows) > 1:
+                yield from _split_by_window(model, part, clock, number, task)
+
+
+def driving_windows(model: Any, part: Part, clock: Clock) -> Iterator[Any]:
+    """A leg's minutes come from the windows, as far as those lie between its two tasks."""
+    for number, gap in enumerate(part.gaps):
+        into, indices = defaultdict(list), range(len(gap.windows))
+        for (tail, head), minutes in gap.legs.items():
+            into[head].append((minutes, model.leg[number, tail, head]))
+        longest = {head: max(minutes for minutes, _ in legs) for head, legs in into.items()}
+        for (tail, head), minutes in gap.legs.items():
+            for index, own in enumerate(gap.windows if len(gap.windows) > 1 and minutes else ()):
+                length = own.closes - own.opens
+                until = length if head == EDGE else clock.gone_by(model, head, START, own)
+                since = 0 if tail == EDGE else clock.gone_by(model, tail, END, own)
+                slack = (length + min(length, longest[head])) * (1 - model.leg[number, tail, head])
+                yield model.drive[number, head, index] <= until - since + slack
+        for head in (*gap.tasks, EDGE):
+            yield sum(model.drive[number, head, index] for index in indices) == linear(into[head])
+
+
+def capacity(model: Any, part: Part) -> Iterator[Any]:
+    """Follows from the other rules for whole routes, and is what makes the LP count a resource's time."""
+    for number, gap in enumerate(part.gaps):
+        for index, own in enumerate(gap.windows):
+            work = [(1, model.work[number, task, index]) for task in gap.tasks]
+            drives = [(1, model.drive[number, head, index]) for head in (*gap.tasks, EDGE)]
+            yield linear(work + drives) <= own.closes - own.opens
+
+
+def _split_by_window(model: Any, part: Part, clock: Clock, number: int, task: int) -> Iterator[Any]:
+    job, windows, absent = part.jobs[task], part.gaps[number].windows, 1 - visits(model, part, number, task)
+    for index, own in enumerate(windows):
+        inside = clock.gone_by(model, task, END, own) - clock.gone_by(model, task, START, own)
+        yield model.work[number, task, index] >= inside - (own.closes - own.opens) * absent
+    for index, pause in breaks(part.gaps[number]):
+        afterwards, early, late = model.after_break[number, task, index], job.first_start, job.last_end
+        yield model.start[task] >= early + max(0, pause.closes - early) * afterwards
+        yield model.end[task] <= pause.opens + max(0, late - pause.opens) * (afterwards + absent)
+
+
+def breaks(gap: Gap) -> Iterator[tuple[int, Window]]:
+    """Each with the number of the window before it."""
+    for index, (earlier, later) in enumerate(pairwise(gap.windows)):
+        if earlier.closes < later.opens:
+            yield index, Window(earlier.closes, later.opens, 0.0)
+
+
+def _range(job: Job, side: int) -> tuple[float, float]:
+    return (job.first_start, job.last_start) if side == START else (job.first_end, job.last_end)
