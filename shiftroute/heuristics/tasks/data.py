@@ -22,7 +22,7 @@ SLACK = 1e-8
 _SETTING = record("tasks roles resources", "per_minute radius")
 # Windows and links run from a first index to an end. Predecessors end where successors begin.
 _TASK = record(
-    "place first_role crew first_window end_window first_predecessor first_successor end_successor",
+    "place first_role crew first_window end_window first_predecessor first_successor end_successor plain",
     "priority worth opens closes shortest least_fee",
 )
 _ROLE = record("task skill", "amount")
@@ -37,7 +37,7 @@ _STOP = record("after before resource place", "done late leg start duration floo
 # minute adds at least `rate`, and `refund` is what the leg that it replaces paid for its windows.
 _OFFER = record("stop resource", "arrives leaves duration leg_in leg_out detour refund rate least")
 # One role's offers, and what the crew chosen before it has in common. `rest` is the least of the later roles.
-_LEVEL = record("offers cursor picked best", "arrives leaves duration rate least rest")
+_LEVEL = record("offers sorted cursor picked best", "arrives leaves duration rate least rest bar")
 # How to choose an insertion, and then the one chosen. With `pins`, a task never moves once it is booked.
 _CHOICE = record(
     "earliest_wins pins most_tries", "blink per_wait score money minutes start floor ceiling duration"
@@ -69,6 +69,8 @@ class Desk(NamedTuple):
     offers: Records
     prices: Floats
     """By resource: what insertion takes one of its minutes to be worth to other tasks."""
+    room: Floats
+    """By resource: no longer task fits anywhere in its route."""
     queue: Ints
     seeds: Ints
     pending: Ints
@@ -79,6 +81,7 @@ class Desk(NamedTuple):
     keys: Floats
     luck: Floats
     moves: Records
+    held_by: Ints
     dice: Dice
 
 
@@ -111,6 +114,7 @@ def new_desk(day: Day, rng: np.random.Generator) -> Desk:
         levels=np.zeros(MAX_CREW + 1, _LEVEL),
         offers=np.zeros((day.tasks["crew"].max(), len(day.roles) + resources + 1), _OFFER),
         prices=np.zeros(resources),
+        room=np.full(resources, np.inf),
         queue=np.zeros(tasks + 1, np.int64),
         seeds=np.zeros(tasks, np.int64),
         pending=np.zeros(tasks, np.int64),
@@ -119,7 +123,8 @@ def new_desk(day: Day, rng: np.random.Generator) -> Desk:
         marks=np.zeros(max(tasks, resources), record("queue pending touched shortlist")),
         keys=np.zeros(tasks),
         luck=np.zeros(tasks),
-        moves=np.zeros(len(day.roles), record("role after held_by")),
+        moves=np.zeros(len(day.roles), record("role after")),
+        held_by=np.zeros(len(day.roles), np.int64),
         dice=new_dice(rng),
     )
 
@@ -143,6 +148,7 @@ def _tasks(tables: Tables) -> Records:
     tasks["crew"], tasks["worth"] = tables.crew_size, _worth(tables)
     tasks["least_fee"] = [min(window.cost for window in own) for own in tables.start_windows]
     before, after = (np.array([*map(len, lists)]) for lists in (tables.predecessors, tables.successors))
+    tasks["plain"] = [len(own) == 1 for own in tables.start_windows] & (tables.crew_size == 1) & (before == 0)
     tasks["end_successor"] = np.cumsum(before + after)
     tasks["first_successor"] = tasks["end_successor"] - after
     tasks["first_predecessor"] = tasks["first_successor"] - before

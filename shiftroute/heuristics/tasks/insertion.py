@@ -11,6 +11,7 @@ from shiftroute.heuristics.tasks.data import SLACK, Day, Desk
 from shiftroute.heuristics.tasks.hours import arrival, charge, departure, drive, stretch_for
 from shiftroute.heuristics.tasks.routes import copy_touched, home_of, join, recost, touch
 from shiftroute.heuristics.tasks.timing import enqueue, settle
+from shiftroute.problems.arrays import Ints
 
 
 @helper
@@ -21,48 +22,53 @@ def open_offers(day: Day, stops: Records, desk: Desk, task: int) -> None:
     for link in range(own.first_predecessor, own.first_successor):
         top.arrives = max(top.arrives, stops[day.tasks[day.links[link]].first_role].done)
     for level in range(own.crew):
-        desk.levels[level].offers = 0
+        desk.levels[level].offers, desk.levels[level].bar = 0, math.inf
 
 
 @routine
-def offer_route(day: Day, stops: Records, desk: Desk, role: int, resource: int) -> None:
-    """Offers the role every place in this route where it could fit."""
-    own, slowness = day.tasks[day.roles[role].task], day.slowness[day.roles[role].skill, resource]
-    if slowness == math.inf:
-        return
-    duration, ready = max(day.roles[role].amount * slowness, own.shortest), desk.levels[0].arrives
-    stop = home_of(day, resource)
-    back = stop + 1
-    while stop != back and stops[stop].done <= own.closes + SLACK:
-        before, following = stops[stop], stops[stops[stop].after]
-        if max(before.done, ready) + duration <= following.late + SLACK:
-            offer_place(day, stops, desk, role, stop, duration)
-        stop = before.after
+def offer_routes(day: Day, stops: Records, desk: Desk, role: int, resources: Ints) -> bool:
+    """Offers the role every place in these routes where it could fit. False if there is none."""
+    own, amount = day.tasks[day.roles[role].task], day.roles[role].amount
+    slowness, ready = day.slowness[day.roles[role].skill], desk.levels[0].arrives
+    for index in range(len(resources)):
+        resource = resources[index]
+        duration, stop = max(amount * slowness[resource], own.shortest), home_of(day, resource)
+        if not duration <= desk.room[resource] or slowness[resource] == math.inf:
+            continue
+        back = stop + 1
+        while stop != back and stops[stop].done <= own.closes + SLACK:
+            before = stops[stop]
+            if max(before.done, ready) + duration <= stops[before.after].late + SLACK:
+                offer_place(day, stops, desk, role, stop, duration)
+            stop = before.after
+    return bool(desk.levels[role - own.first_role].offers)
 
 
 @helper
 def offer_place(day: Day, stops: Records, desk: Desk, role: int, stop: int, duration: float) -> None:
     own, before, following = day.tasks[day.roles[role].task], stops[stop], stops[stops[stop].after]
-    resource = before.resource
+    resource, level = before.resource, desk.levels[role - own.first_role]
     leg_in, leg_out = drive(day, resource, before.place, own.place), drive(day, resource, own.place, following.place)
+    hours, price, detour = day.resources[resource], desk.prices[resource], leg_in + leg_out - before.leg
+    least = day.setting.per_minute * detour + (hours.least_rate + price) * (detour + duration)
+    if hours.flat and least >= level.bar:
+        return
     arrives = max(desk.levels[0].arrives, arrival(day, resource, before.done, leg_in))
     leaves = departure(day, resource, following.late, leg_out)
-    if arrives + duration > leaves + SLACK or arrives > own.closes + SLACK:
+    if (arrives + duration > leaves + SLACK) | (arrives > own.closes + SLACK):
         return
     if desk.choice.blink and uniform(desk.dice) < desk.choice.blink:
         return
-    level, hours = desk.levels[role - own.first_role], day.resources[resource]
     offer = desk.offers[role - own.first_role, level.offers]
     level.offers += 1
     offer.stop, offer.resource, offer.arrives, offer.leaves = stop, resource, arrives, leaves
-    offer.duration, offer.leg_in, offer.leg_out = duration, leg_in, leg_out
-    offer.detour = leg_in + leg_out - before.leg
-    offer.refund = hours.least_rate * before.leg
+    offer.duration, offer.leg_in, offer.leg_out, offer.detour = duration, leg_in, leg_out, detour
+    offer.least, offer.rate, offer.refund = least, hours.least_rate + price, hours.least_rate * before.leg
     if not hours.flat:
         offer.refund = charge(day.windows, hours, before.done, following.start, before.leg)
-    offer.rate = hours.least_rate + desk.prices[resource]
-    offer.least = (day.setting.per_minute + desk.prices[resource]) * offer.detour - offer.refund
-    offer.least += hours.least_rate * (leg_in + leg_out) + offer.rate * duration
+        offer.least -= offer.refund - hours.least_rate * before.leg
+    elif own.plain and not desk.choice.earliest_wins:  # its score is known already, so dearer offers need not be kept
+        level.bar = min(level.bar, least + price * desk.choice.per_wait * (arrives - before.done - leg_in))
 
 
 @routine
@@ -73,11 +79,14 @@ def choose_crew(day: Day, stops: Records, desk: Desk, task: int) -> bool:
     for depth in range(crew - 1, -1, -1):
         if not levels[depth].offers:
             return False
-        _sort_offers(desk.offers[depth], levels[depth].offers)
+        levels[depth].sorted = 0
+        _sort_one_more(desk.offers[depth], levels[depth])
         levels[depth].rest, rest = rest, rest + desk.offers[depth, 0].least
     depth, levels[0].cursor, levels[0].rate, tries = 0, 0, 0.0, 0
     while depth >= 0 and tries < choice.most_tries:
         level, tries = levels[depth], tries + 1
+        if level.cursor == level.sorted:
+            _sort_one_more(desk.offers[depth], level)
         offer = desk.offers[depth, level.cursor]
         if level.cursor == level.offers or _hopeless(choice, level.least + offer.least + level.rest):
             depth -= 1
@@ -99,18 +108,17 @@ def _hopeless(choice: Records, least: float) -> bool:
 
 
 @helper
-def _sort_offers(offers: Records, count: int) -> None:
-    """Shell sort. The slot past the last offer is spare."""
-    step = 1
-    while 9 * step < count:
-        step = 3 * step + 1
-    while step:
-        for moved in range(step, count):
-            offers[count], index = offers[moved], moved
-            while index >= step and offers[index - step].least > offers[count].least:
-                offers[index], index = offers[index - step], index - step
-            offers[index] = offers[count]
-        step //= 3
+def _sort_one_more(offers: Records, level: Records) -> None:
+    """Selection sort, only as far as it is needed: most offers are never reached. The last slot is spare."""
+    best, least = level.sorted, math.inf
+    for index in range(level.sorted, level.offers):
+        if offers[index].least < least:
+            best, least = index, offers[index].least
+    if best != level.sorted:
+        offers[level.offers] = offers[best]
+        offers[best] = offers[level.sorted]
+        offers[level.sorted] = offers[level.offers]
+    level.sorted += 1
 
 
 @helper

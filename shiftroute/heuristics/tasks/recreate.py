@@ -4,15 +4,15 @@ import math
 
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import Records, helper, routine
-from shiftroute.heuristics.tasks.data import Day, Desk
-from shiftroute.heuristics.tasks.insertion import book, choose_crew, offer_route, open_offers
-from shiftroute.heuristics.tasks.routes import is_open, is_scheduled
+from shiftroute.heuristics.tasks.data import SLACK, Day, Desk
+from shiftroute.heuristics.tasks.insertion import book, choose_crew, offer_routes, open_offers
+from shiftroute.heuristics.tasks.routes import home_of, is_open, is_scheduled
 from shiftroute.heuristics.tasks.ruin import Mix, add_pending
 
 _LEAST_MINUTES = 1e-3
 
 
-@routine
+@helper
 def find_insertion(day: Day, stops: Records, desk: Desk, task: int) -> bool:
     """Among the shortlisted resources."""
     own = day.tasks[task]
@@ -20,9 +20,7 @@ def find_insertion(day: Day, stops: Records, desk: Desk, task: int) -> bool:
         return False
     open_offers(day, stops, desk, task)
     for member in range(own.crew):
-        for index in range(desk.tally.shortlisted):
-            offer_route(day, stops, desk, own.first_role + member, desk.shortlist[index])
-        if not desk.levels[member].offers:
+        if not offer_routes(day, stops, desk, own.first_role + member, desk.shortlist[: desk.tally.shortlisted]):
             return False
     return choose_crew(day, stops, desk, task)
 
@@ -65,6 +63,8 @@ def recreate(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> bool:
     # A task may lose money that its neighbours, or the tasks after it, then win back.
     daring = uniform(dice) < 0.05
     removed = desk.tally.pending
+    for index in range(desk.tally.shortlisted):
+        _measure_room(day, stops, desk, desk.shortlist[index])
     _add_candidates(day, stops, desk, mix, seed)
     for index in range(desk.tally.pending):
         task = desk.pending[index]
@@ -92,7 +92,19 @@ def recreate(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> bool:
             continue
         fine = book(day, stops, desk, task)
         _add_successors(day, stops, desk, task)
+        for member in range(day.tasks[task].crew):
+            _measure_room(day, stops, desk, stops[day.tasks[task].first_role + member].resource)
+    for index in range(desk.tally.shortlisted):
+        desk.room[desk.shortlist[index]] = math.inf
     return fine
+
+
+@helper
+def _measure_room(day: Day, stops: Records, desk: Desk, resource: int) -> None:
+    stop, room = home_of(day, resource), 0.0
+    while stop != home_of(day, resource) + 1:
+        room, stop = max(room, stops[stops[stop].after].late - stops[stop].done), stops[stop].after
+    desk.room[resource] = room + SLACK
 
 
 @helper
@@ -107,7 +119,7 @@ def _add_candidates(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -
         task = mix.neighbours[seed, rank]
         if left and not is_scheduled(day, stops, task) and not desk.marks[task].pending:
             left -= 1
-            if uniform(desk.dice) >= mix.knobs[9] and find_insertion(day, stops, desk, task):
+            if uniform(desk.dice) * mix.knobs[9] * mix.knobs[15] <= day.tasks[task].worth and find_insertion(day, stops, desk, task):
                 desk.keys[task] = (day.tasks[task].worth - desk.choice.money) / max(desk.choice.minutes, _LEAST_MINUTES)
                 add_pending(desk, task)
 

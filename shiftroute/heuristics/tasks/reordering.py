@@ -6,7 +6,7 @@ import math
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import Records, helper, routine
 from shiftroute.heuristics.tasks.data import Day, Desk
-from shiftroute.heuristics.tasks.insertion import book, choose_crew, offer_place, offer_route, open_offers
+from shiftroute.heuristics.tasks.insertion import book, choose_crew, offer_place, offer_routes, open_offers
 from shiftroute.heuristics.tasks.routes import home_of, is_open, is_role, is_scheduled
 from shiftroute.heuristics.tasks.ruin import Mix, add_pending, take_out
 from shiftroute.heuristics.tasks.timing import settle
@@ -17,7 +17,7 @@ def reorder(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> bool:
     """Around the seed and a neighbour of it, which come to follow each other."""
     one = _scheduled_near(day, stops, desk, mix, seed, 0)
     other = _scheduled_near(day, stops, desk, mix, day.roles[one].task, 1 + below(desk.dice, int(mix.knobs[10]))) if one >= 0 else -1
-    if other < 0:
+    if other < 0 or day.tasks[day.roles[one].task].crew + day.tasks[day.roles[other].task].crew > 2:
         return True
     if stops[other].start < stops[one].start:
         one, other = other, one
@@ -69,7 +69,7 @@ def _scheduled_near(day: Day, stops: Records, desk: Desk, mix: Mix, task: int, s
 def _note_crew(day: Day, stops: Records, desk: Desk, task: int) -> None:
     own = day.tasks[task]
     for role in range(own.first_role, own.first_role + own.crew):
-        desk.moves[role].held_by = stops[role].resource
+        desk.held_by[role] = stops[role].resource
 
 
 @helper
@@ -128,5 +128,5 @@ def _find_after(day: Day, stops: Records, desk: Desk, role: int, anchor: int) ->
         if mate == role:
             offer_place(day, stops, desk, role, anchor, day.roles[role].amount * slowness)
         else:
-            offer_route(day, stops, desk, mate, desk.moves[mate].held_by)
+            offer_routes(day, stops, desk, mate, desk.held_by[mate : mate + 1])
     return choose_crew(day, stops, desk, task)

@@ -30,7 +30,7 @@ from shiftroute.search.scoreboard import Scoreboard
 
 log = logging.getLogger("shiftroute")
 
-KNOBS = dict(share=0.5, step=0.3, width=1.0, extra=6, noise=2.0, ratio=0.7, stay=0.0, seedfirst=0.2, lazy=0.5, skip=0.0, near=8, npow=1.0, wait=1.0, also=0.3, guide=0.3, uniform=0.0)
+KNOBS = dict(share=0.4, step=0.8, width=1.2, extra=8, noise=1.2, ratio=0.5, stay=-0.2, seedfirst=0.4, lazy=0.8, skip=1.8, near=5, npow=1.0, wait=0.7, also=0.2, guide=0.3, uniform=0.0, duals=0)
 # A run should not end with an empty plan, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _TASKS_A_BATCH = 50
@@ -72,6 +72,9 @@ class Workbench:
         self.day, self.empty = new_day(tables, list(impossible)), Solution(tables, empty_plan(tables))
         self.possible = np.isfinite(self.day.tasks["shortest"])
         self.prices = self._flat_prices()
+        if KNOBS['duals']:
+            from shiftroute.matheuristics.tasks.relaxation import Relaxer
+            flat=self.prices; r=Relaxer(self); r.by_capacity(Budget(1)); self.prices=(flat*r.prices/r.prices.mean()) if KNOBS['duals']==1 else flat*(r.prices/r.prices.mean())**3
         if isinstance(run.start, Plan):
             if start := self.adopt(*indexed_plan(tables, run.start)):
                 run.board.offer(start, "start")
@@ -133,7 +136,7 @@ class Workbench:
     def mix(self) -> Mix:
         ruin = self._ruin
         sizes = ruin.min_removed, ruin.max_removed, ruin.string, ruin.candidates, _ALWAYS_SHORTLISTED
-        return Mix(self.tables.nearest(self.tables.place, 150)[0], self.tables.nearest(self.tables.home, 12)[0], *sizes, ruin.reorders, np.array(list(KNOBS.values()), float))
+        return Mix(self.tables.nearest(self.tables.place, 150)[0], self.tables.nearest(self.tables.home, 12)[0], *sizes, ruin.reorders, np.array(list((KNOBS|dict(uniform=self.tables.priority.mean())).values()), float))
 
     @cached_property
     def cooling(self) -> Annealing:

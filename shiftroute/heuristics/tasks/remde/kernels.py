@@ -5,7 +5,7 @@ from typing import NamedTuple
 from shiftroute.heuristics.chance import below
 from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
 from shiftroute.heuristics.tasks.data import Day, Desk
-from shiftroute.heuristics.tasks.insertion import book_safely, choose_crew, offer_route, open_offers
+from shiftroute.heuristics.tasks.insertion import book_safely, choose_crew, offer_routes, open_offers
 from shiftroute.heuristics.tasks.routes import is_open
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.tasks.tables import NOBODY
@@ -33,10 +33,8 @@ def find_best(day: Day, stops: Records, desk: Desk, tools: Toolbox, selector: in
         role = own.first_role + member
         skill = day.roles[role].skill
         first, end = tools.ranges[selector, skill, 0], tools.ranges[selector, skill, 1]
-        for rank in range(first, end):
-            offer_route(day, stops, desk, role, tools.ranking[skill, rank])
         desk.tally.work += end - first
-        if not desk.levels[member].offers:
+        if not offer_routes(day, stops, desk, role, tools.ranking[skill][first:end]):
             return False
     return choose_crew(day, stops, desk, task)
 

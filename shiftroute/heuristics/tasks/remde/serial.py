@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.compiling import Records, entry, helper, routine
 from shiftroute.heuristics.tasks.data import Day, Desk
-from shiftroute.heuristics.tasks.insertion import book_safely, choose_crew, offer_route, open_offers
+from shiftroute.heuristics.tasks.insertion import book_safely, choose_crew, offer_routes, open_offers
 from shiftroute.heuristics.tasks.routes import home_of, is_open
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.tasks.tables import NOBODY
@@ -57,7 +57,7 @@ def _find_crew(day: Day, stops: Records, desk: Desk, slate: Slate, task: int) ->
             return False
         slate.crew[member] = chosen
         _, count = _free_within(day, stops, chosen, common, count, narrowed)
-        offer_route(day, stops, desk, own.first_role + member, chosen)
+        offer_routes(day, stops, desk, own.first_role + member, slate.crew[member : member + 1])
     return choose_crew(day, stops, desk, task)
 
 
