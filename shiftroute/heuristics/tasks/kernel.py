@@ -3,15 +3,22 @@
 import math
 
 from shiftroute.heuristics.chance import below, uniform
-from shiftroute.heuristics.compiling import Records, entry
+from shiftroute.heuristics.compiling import Records, entry, helper
 from shiftroute.heuristics.tasks.data import Day, Desk
 from shiftroute.heuristics.tasks.insertion import book_safely
 from shiftroute.heuristics.tasks.recreate import draw_shortlist, find_insertion, recreate
 from shiftroute.heuristics.tasks.reordering import reorder
 from shiftroute.heuristics.tasks.routes import copy_touched, forget_touched, home_of, join, recost, touch
-from shiftroute.heuristics.tasks.ruin import Mix, ruin
+from shiftroute.heuristics.tasks.ruin import Mix, drop_pending, ruin
 from shiftroute.heuristics.tasks.timing import enqueue, settle
 from shiftroute.problems.arrays import Ints
+
+# The share of the price of busy minutes that acceptance counts. Insertion counts all of it.
+_GUIDANCE = 0.15
+# A minute of waiting is priced as up to this share of a busy one.
+_MOST_PER_WAIT = 0.7
+# The share of reorderings that a ruin follows, though they left a task pending already.
+_RUIN_AS_WELL = 0.2
 
 
 @entry
@@ -30,28 +37,32 @@ def search(
     for resource in range(day.setting.resources):
         above_best += stops[home_of(day, resource)].cost - best[home_of(day, resource)].cost
     for _ in range(iterations):
-        seed = below(desk.dice, day.setting.tasks)
-        desk.choice.per_wait = mix.knobs[12] * uniform(desk.dice)
-        fine = uniform(desk.dice) >= mix.reorders or reorder(day, trial, desk, mix, seed)
-        if not desk.tally.pending or uniform(desk.dice) < mix.knobs[13]:
-            ruin(day, trial, desk, mix, seed)
-        draw_shortlist(day, trial, desk, mix, seed)
-        fine &= settle(day, trial, desk)
-        if not fine:
-            for index in range(desk.tally.pending):
-                desk.marks[desk.pending[index]].pending = 0
-            desk.tally.pending = 0
-        if fine and recreate(day, trial, desk, mix, seed):
+        if _step(day, trial, desk, mix):
             rise, priced = recost(day, trial, desk)
             if above_best + rise < -1e-7:
                 for stop in range(len(trial)):
                     best[stop] = trial[stop]
                 above_best = -rise
-            if rise + mix.knobs[14] * priced <= -temperature * math.log(1 - uniform(desk.dice)):
+            if rise + _GUIDANCE * priced <= -temperature * math.log(1 - uniform(desk.dice)):
                 above_best += rise
                 copy_touched(day, trial, stops, desk)
                 continue
         copy_touched(day, stops, trial, desk)
+
+
+@helper
+def _step(day: Day, stops: Records, desk: Desk, mix: Mix) -> bool:
+    """False if the plan is then infeasible."""
+    seed = below(desk.dice, day.setting.tasks)
+    desk.choice.per_wait = _MOST_PER_WAIT * uniform(desk.dice)
+    fine = uniform(desk.dice) >= mix.reorders or reorder(day, stops, desk, mix, seed)
+    if not desk.tally.pending or uniform(desk.dice) < _RUIN_AS_WELL:
+        ruin(day, stops, desk, mix, seed)
+    draw_shortlist(day, stops, desk, mix, seed)
+    if settle(day, stops, desk) and fine:
+        return recreate(day, stops, desk, mix, seed)
+    drop_pending(desk)
+    return False
 
 
 @entry

@@ -8,26 +8,35 @@ from shiftroute.heuristics.tasks.data import SLACK, Day, Desk
 from shiftroute.heuristics.tasks.insertion import book, choose_crew, offer_routes, open_offers
 from shiftroute.heuristics.tasks.routes import home_of, is_open, is_scheduled
 from shiftroute.heuristics.tasks.ruin import Mix, add_pending
+from shiftroute.problems.tasks.tables import NOBODY
 
 _LEAST_MINUTES = 1e-3
+_MORE_RESOURCES, _FROM_NEAR_HOMES = 8, 3
+# The shares of steps that go by gain a minute, that start with the seed, and that accept a task at a loss.
+_BY_THE_MINUTE, _SEED_FIRST, _DARING = 0.45, 0.4, 0.05
+# Of the steps that go by gain a minute, the share that look again at a task which has lost its lead.
+_RECONSIDERING = 0.8
+# A task's luck is up to e to this power. One that was unscheduled gets a little more, so that tasks get swapped.
+_MOST_NOISE, _NEWCOMERS_EDGE = 1.5, 0.2
+_FIRST_OF_ALL = 1e30
 
 
 @helper
 def find_insertion(day: Day, stops: Records, desk: Desk, task: int) -> bool:
     """Among the shortlisted resources."""
-    own = day.tasks[task]
+    own, resources = day.tasks[task], desk.shortlist[: desk.tally.shortlisted]
     if not is_open(day, stops, task):
         return False
     open_offers(day, stops, desk, task)
     for member in range(own.crew):
-        if not offer_routes(day, stops, desk, own.first_role + member, desk.shortlist[: desk.tally.shortlisted]):
+        if not offer_routes(day, stops, desk, own.first_role + member, resources):
             return False
     return choose_crew(day, stops, desk, task)
 
 
 @routine
 def draw_shortlist(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> None:
-    """The ruined routes, and others that pass or start near the seed. One from anywhere may have a rare skill."""
+    """The ruined routes, others that pass or start near the seed, and any one, for its rare skills."""
     if day.setting.resources <= mix.shortlist:
         return
     for index in range(desk.tally.shortlisted):
@@ -35,15 +44,15 @@ def draw_shortlist(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) ->
     desk.tally.shortlisted = 0
     for index in range(desk.tally.touched):
         _shortlist(desk, desk.touched[index])
-    wanted = desk.tally.shortlisted + int(mix.knobs[3])
+    wanted = desk.tally.shortlisted + _MORE_RESOURCES
     _shortlist(desk, below(desk.dice, day.setting.resources))
-    for _ in range(3):
+    for _ in range(_FROM_NEAR_HOMES):
         _shortlist(desk, mix.homes[seed, below(desk.dice, mix.homes.shape[1])])
     for rank in range(mix.neighbours.shape[1]):
         if desk.tally.shortlisted >= wanted:
             break
         own = day.tasks[mix.neighbours[seed, rank]]
-        if stops[own.first_role].resource >= 0:
+        if stops[own.first_role].resource != NOBODY:
             _shortlist(desk, stops[own.first_role + below(desk.dice, own.crew)].resource)
 
 
@@ -56,46 +65,65 @@ def _shortlist(desk: Desk, resource: int) -> None:
 
 @routine
 def recreate(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> bool:
-    """Takes the pending task that gains most for its minutes, give or take some noise, until none fits."""
-    dice = desk.dice
-    noise = mix.knobs[4] * uniform(dice) ** mix.knobs[11]
-    power = 1.0 if uniform(dice) < mix.knobs[5] else 0.0
-    # A task may lose money that its neighbours, or the tasks after it, then win back.
-    daring = uniform(dice) < 0.05
-    removed = desk.tally.pending
+    """False if the plan is then infeasible, and must be dropped."""
+    by_the_minute, noise = uniform(desk.dice) < _BY_THE_MINUTE, _MOST_NOISE * uniform(desk.dice)
     for index in range(desk.tally.shortlisted):
         _measure_room(day, stops, desk, desk.shortlist[index])
-    _add_candidates(day, stops, desk, mix, seed)
     for index in range(desk.tally.pending):
         task = desk.pending[index]
-        desk.luck[task] = math.exp(noise * (uniform(dice) - (mix.knobs[6] if index >= removed else 0.0)))
-        if index < removed:
-            own = day.tasks[task]
-            desk.keys[task] = _key(desk, task, own.worth, own.crew * own.shortest, power)
-        else:
-            desk.keys[task] = _key(desk, task, desk.keys[task], 1.0, power) if power else _key(desk, task, day.tasks[task].worth, 1.0, power)
-    if uniform(dice) < mix.knobs[7]:
-        desk.luck[seed] = desk.keys[seed] = 1e30
-    lazy = power > 0 and uniform(dice) < mix.knobs[8]
-    fine = True
+        own, desk.luck[task] = day.tasks[task], math.exp(noise * uniform(desk.dice))
+        desk.keys[task] = _key(desk, task, own.worth, own.crew * own.shortest, by_the_minute)
+    _add_newcomers(day, stops, desk, mix, seed, noise, by_the_minute)
+    if uniform(desk.dice) < _SEED_FIRST:
+        desk.luck[seed] = desk.keys[seed] = _FIRST_OF_ALL
+    fine = _insert_pending(day, stops, desk, by_the_minute)
+    for index in range(desk.tally.shortlisted):
+        desk.room[desk.shortlist[index]] = math.inf
+    return fine
+
+
+@helper
+def _add_newcomers(
+    day: Day, stops: Records, desk: Desk, mix: Mix, seed: int, noise: float, by_the_minute: bool
+) -> None:
+    """The nearest unscheduled tasks that fit. One of little worth is tried only now and then."""
+    left = mix.candidates
+    for rank in range(mix.neighbours.shape[1]):
+        task = mix.neighbours[seed, rank]
+        if not left:
+            break
+        if is_scheduled(day, stops, task) or desk.marks[task].pending:
+            continue
+        left, worth = left - 1, day.tasks[task].worth
+        if uniform(desk.dice) * mix.always_worth <= worth and find_insertion(day, stops, desk, task):
+            desk.luck[task] = math.exp(noise * (uniform(desk.dice) + _NEWCOMERS_EDGE))
+            gain = worth - desk.choice.money if by_the_minute else worth
+            desk.keys[task] = _key(desk, task, gain, desk.choice.minutes, by_the_minute)
+            add_pending(desk, task)
+
+
+@helper
+def _insert_pending(day: Day, stops: Records, desk: Desk, by_the_minute: bool) -> bool:
+    """The highest key first, until none is left."""
+    # A task may lose money that its neighbours, or the tasks after it, then win back.
+    daring, fine = uniform(desk.dice) < _DARING, True
+    reconsiders = by_the_minute and uniform(desk.dice) < _RECONSIDERING
     while desk.tally.pending:
         task, runner_up = _pop_best(desk)
         if not fine or not find_insertion(day, stops, desk, task):
             continue
-        gain = day.tasks[task].worth - desk.choice.money
-        key = _key(desk, task, gain, desk.choice.minutes, power)
-        if gain <= 0 and not daring:
+        own = day.tasks[task]
+        if own.worth <= desk.choice.money and not daring:
             continue
-        if lazy and key < runner_up and key < desk.keys[task]:
+        key = _key(desk, task, own.worth - desk.choice.money, desk.choice.minutes, by_the_minute)
+        if reconsiders and key < min(runner_up, desk.keys[task]):
             desk.keys[task] = key
             add_pending(desk, task)
             continue
         fine = book(day, stops, desk, task)
-        _add_successors(day, stops, desk, task)
-        for member in range(day.tasks[task].crew):
-            _measure_room(day, stops, desk, stops[day.tasks[task].first_role + member].resource)
-    for index in range(desk.tally.shortlisted):
-        desk.room[desk.shortlist[index]] = math.inf
+        _add_successors(day, desk, task)
+        for role in range(own.first_role, own.first_role + own.crew):
+            _measure_room(day, stops, desk, stops[role].resource)
     return fine
 
 
@@ -108,24 +136,12 @@ def _measure_room(day: Day, stops: Records, desk: Desk, resource: int) -> None:
 
 
 @helper
-def _key(desk: Desk, task: int, gain: float, minutes: float, power: float) -> float:
-    return float(desk.luck[task] * gain / (max(minutes, _LEAST_MINUTES) if power else 1.0))
+def _key(desk: Desk, task: int, gain: float, minutes: float, by_the_minute: bool) -> float:
+    return float(desk.luck[task] * gain / (max(minutes, _LEAST_MINUTES) if by_the_minute else 1.0))
 
 
 @helper
-def _add_candidates(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> None:
-    left = mix.candidates
-    for rank in range(mix.neighbours.shape[1]):
-        task = mix.neighbours[seed, rank]
-        if left and not is_scheduled(day, stops, task) and not desk.marks[task].pending:
-            left -= 1
-            if uniform(desk.dice) * mix.knobs[9] * mix.knobs[15] <= day.tasks[task].worth and find_insertion(day, stops, desk, task):
-                desk.keys[task] = (day.tasks[task].worth - desk.choice.money) / max(desk.choice.minutes, _LEAST_MINUTES)
-                add_pending(desk, task)
-
-
-@helper
-def _add_successors(day: Day, stops: Records, desk: Desk, task: int) -> None:
+def _add_successors(day: Day, desk: Desk, task: int) -> None:
     """One whose turn has passed gets another, at once."""
     for link in range(day.tasks[task].first_successor, day.tasks[task].end_successor):
         successor = day.links[link]

@@ -1,5 +1,8 @@
-"""Changes of order that reinserting tasks one by one would hardly find: a run of stops is reversed or
-moved, or two resources swap the rest of their day. A task that then does not fit stays pending."""
+"""Changes of order that reinserting tasks one by one would hardly find.
+
+A run of stops is reversed or moved, or two resources swap the rest of their day. A task that then does not
+fit stays pending.
+"""
 
 import math
 
@@ -10,14 +13,21 @@ from shiftroute.heuristics.tasks.insertion import book, choose_crew, offer_place
 from shiftroute.heuristics.tasks.routes import home_of, is_open, is_role, is_scheduled
 from shiftroute.heuristics.tasks.ruin import Mix, add_pending, take_out
 from shiftroute.heuristics.tasks.timing import settle
+from shiftroute.problems.tasks.tables import NOBODY
+
+_NEAREST = 5
+_LONGEST_RUN = 12
 
 
 @routine
 def reorder(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> bool:
-    """Around the seed and a neighbour of it, which come to follow each other."""
+    """Around two neighbours near the seed, which come to follow each other. False if the plan is infeasible."""
     one = _scheduled_near(day, stops, desk, mix, seed, 0)
-    other = _scheduled_near(day, stops, desk, mix, day.roles[one].task, 1 + below(desk.dice, int(mix.knobs[10]))) if one >= 0 else -1
-    if other < 0 or day.tasks[day.roles[one].task].crew + day.tasks[day.roles[other].task].crew > 2:
+    if one == NOBODY:
+        return True
+    other = _scheduled_near(day, stops, desk, mix, day.roles[one].task, 1 + below(desk.dice, _NEAREST))
+    # Around a crew, such moves hardly ever fit.
+    if other == NOBODY or day.tasks[day.roles[one].task].crew + day.tasks[day.roles[other].task].crew > 2:
         return True
     if stops[other].start < stops[one].start:
         one, other = other, one
@@ -25,27 +35,31 @@ def reorder(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> bool:
         count = _plan_within_route(day, stops, desk, one, other)
     else:
         count = _plan_tail_swap(day, stops, desk, one, other)
-    for index in range(count):
-        task = day.roles[desk.moves[index].role].task
-        if is_scheduled(day, stops, task):
-            _note_crew(day, stops, desk, task)
-    for index in range(count):
-        task = day.roles[desk.moves[index].role].task
-        if is_scheduled(day, stops, task):
-            take_out(day, stops, desk, task)
-    fine = settle(day, stops, desk)
-    anchor = -1
-    for index in range(count):
-        move = desk.moves[index]
-        anchor = anchor if move.after < 0 else move.after
-        if fine and _find_after(day, stops, desk, move.role, anchor):
-            fine, anchor = book(day, stops, desk, day.roles[move.role].task), move.role
-    keep_unscheduled(day, stops, desk)
+    fine = _carry_out(day, stops, desk, count)
+    _keep_unscheduled_pending(day, stops, desk)
     return fine
 
 
 @helper
-def keep_unscheduled(day: Day, stops: Records, desk: Desk) -> None:
+def _carry_out(day: Day, stops: Records, desk: Desk, count: int) -> bool:
+    """A move that names no stop to follow comes after the move before it."""
+    for index in range(count):
+        _note_crew(day, stops, desk, day.roles[desk.moves[index].role].task)
+    for index in range(count):
+        task = day.roles[desk.moves[index].role].task
+        if is_scheduled(day, stops, task):
+            take_out(day, stops, desk, task)
+    fine, anchor = settle(day, stops, desk), NOBODY
+    for index in range(count):
+        move = desk.moves[index]
+        anchor = anchor if move.after == NOBODY else move.after
+        if fine and _find_after(day, stops, desk, move.role, anchor):
+            fine, anchor = book(day, stops, desk, day.roles[move.role].task), move.role
+    return fine
+
+
+@helper
+def _keep_unscheduled_pending(day: Day, stops: Records, desk: Desk) -> None:
     count, desk.tally.pending = desk.tally.pending, 0
     for index in range(count):
         task = desk.pending[index]
@@ -58,11 +72,11 @@ def keep_unscheduled(day: Day, stops: Records, desk: Desk) -> None:
 def _scheduled_near(day: Day, stops: Records, desk: Desk, mix: Mix, task: int, skip: int) -> int:
     for rank in range(mix.neighbours.shape[1]):
         own = day.tasks[mix.neighbours[task, rank]]
-        if stops[own.first_role].resource >= 0:
+        if stops[own.first_role].resource != NOBODY:
             if not skip:
                 return int(own.first_role + below(desk.dice, own.crew))
             skip -= 1
-    return -1
+    return NOBODY
 
 
 @helper
@@ -77,12 +91,13 @@ def _plan_run(stops: Records, desk: Desk, count: int, first: int, end: int, afte
     """Adds the stops from `first` up to `end` to the moves, to follow `after`."""
     while first != end:
         desk.moves[count].role, desk.moves[count].after = first, after
-        first, count, after = stops[first].before if backwards else stops[first].after, count + 1, -1
+        first, count, after = stops[first].before if backwards else stops[first].after, count + 1, NOBODY
     return count
 
 
 @helper
 def _plan_within_route(day: Day, stops: Records, desk: Desk, one: int, other: int) -> int:
+    """One of two reversals, or a run that starts with `other` or ends with `one` moves beside the other."""
     dice = desk.dice
     kind = uniform(dice)
     if stops[one].start == stops[other].start:
@@ -92,7 +107,7 @@ def _plan_within_route(day: Day, stops: Records, desk: Desk, one: int, other: in
     if kind < 0.5:
         before = stops[one].before
         return _plan_run(stops, desk, 0, stops[other].before, before, before, True)
-    length = 1 + below(dice, 12)
+    length = 1 + below(dice, _LONGEST_RUN)
     if kind < 0.75:
         end = other
         while length and is_role(day, end):
@@ -118,7 +133,7 @@ def _find_after(day: Day, stops: Records, desk: Desk, role: int, anchor: int) ->
     """The role goes right after the anchor, and the rest of its crew is as it was."""
     task = day.roles[role].task
     own, resource = day.tasks[task], stops[anchor].resource
-    if resource < 0 or not is_open(day, stops, task):
+    if resource == NOBODY or not is_open(day, stops, task):
         return False
     slowness = day.slowness[day.roles[role].skill, resource]
     if slowness == math.inf:

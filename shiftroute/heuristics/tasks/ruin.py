@@ -1,5 +1,7 @@
-"""Which tasks a step takes out: strings of stops around related tasks, after Christiaens and Vanden Berghe's
-slack induction by string removals (2020)."""
+"""Which tasks a step takes out: strings of stops around related tasks.
+
+The strings follow Christiaens and Vanden Berghe's slack induction by string removals (2020).
+"""
 
 import math
 from typing import NamedTuple
@@ -12,20 +14,25 @@ from shiftroute.heuristics.tasks.timing import enqueue, enqueue_stop
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.tasks.tables import NOBODY
 
+_LEAST_SHARE = 0.5
+# Crews can only be dealt anew among members who are free at the same time. So this share of ruins takes only
+# tasks whose middle is within so many of their durations of one moment.
+_IN_STEP, _DURATIONS = 0.8, 1.2
 
 
 class Mix(NamedTuple):
-    """How a step ruins and recreates: see `RuinParameters`."""
+    """How a step ruins and recreates: see `RuinParameters` and `sizing`."""
 
     neighbours: Ints
     homes: Ints
     smallest: int
     largest: int
-    string: int
     candidates: int
     shortlist: int
+    """With no more resources than this, insertion looks at them all."""
     reorders: float
-    knobs: Records
+    always_worth: float
+    """An unscheduled task of half this worth is tried half of the time."""
 
 
 @helper
@@ -33,6 +40,13 @@ def add_pending(desk: Desk, task: int) -> None:
     if not desk.marks[task].pending:
         desk.marks[task].pending, desk.pending[desk.tally.pending] = 1, task
         desk.tally.pending += 1
+
+
+@helper
+def drop_pending(desk: Desk) -> None:
+    for index in range(desk.tally.pending):
+        desk.marks[desk.pending[index]].pending = 0
+    desk.tally.pending = 0
 
 
 @routine
@@ -60,9 +74,8 @@ def take_out(day: Day, stops: Records, desk: Desk, task: int) -> None:
 def ruin(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> None:
     dice = desk.dice
     wanted = desk.tally.pending + mix.smallest + below(dice, mix.largest - mix.smallest + 1)
-    longest, share = 1 + below(dice, mix.string), mix.knobs[0] + (1 - mix.knobs[0]) * uniform(dice)
-    # Crews can only be dealt anew among members who are free at the same time.
-    in_step, moment = uniform(dice) < mix.knobs[1], math.nan
+    longest, share = 1 + below(dice, mix.largest), _LEAST_SHARE + (1 - _LEAST_SHARE) * uniform(dice)
+    in_step, moment = uniform(dice) < _IN_STEP, math.nan
     for rank in range(mix.neighbours.shape[1]):
         if desk.tally.pending >= wanted:
             break
@@ -73,7 +86,7 @@ def ruin(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> None:
             continue
         if in_step and math.isnan(moment):
             moment = first.start + first.duration * uniform(dice)
-        if not abs(first.start + first.duration / 2 - moment) > mix.knobs[2] * first.duration:
+        if not in_step or abs(first.start + first.duration / 2 - moment) <= _DURATIONS * first.duration:
             length = 1 + below(dice, min(longest, wanted - desk.tally.pending))
             _take_string(day, stops, desk, own.first_role + below(dice, own.crew), length)
 

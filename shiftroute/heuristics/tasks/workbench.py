@@ -1,7 +1,6 @@
 """What every field-service method starts with, and the method `heuristic`."""
 
 import logging
-import os, json
 from collections.abc import Callable
 from functools import cache, cached_property, partial
 from typing import Self
@@ -15,6 +14,7 @@ from shiftroute.heuristics.tasks.adopting import adopt
 from shiftroute.heuristics.tasks.data import Desk, empty_plan, new_day, new_desk
 from shiftroute.heuristics.tasks.parameters import RuinParameters
 from shiftroute.heuristics.tasks.ruin import Mix
+from shiftroute.heuristics.tasks.sizing import cooling_for, mix_for
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.heuristics.tasks.walker import Walker
 from shiftroute.problems.arrays import Floats, Ints
@@ -30,13 +30,12 @@ from shiftroute.search.scoreboard import Scoreboard
 
 log = logging.getLogger("shiftroute")
 
-KNOBS = dict(share=0.4, step=0.8, width=1.2, extra=8, noise=1.2, ratio=0.5, stay=-0.2, seedfirst=0.4, lazy=0.8, skip=1.8, near=5, npow=1.0, wait=0.7, also=0.2, guide=0.3, uniform=0.0, duals=0)
 # A run should not end with an empty plan, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _TASKS_A_BATCH = 50
 _SHARE_TO_POLISH = 0.05
 _MOST_TRIES = 2_000
-_ALWAYS_SHORTLISTED = 24
+_NEIGHBOURS = 150
 
 
 def heuristic(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> None:
@@ -71,10 +70,8 @@ class Workbench:
         run.board.notes += impossible.values()
         self.day, self.empty = new_day(tables, list(impossible)), Solution(tables, empty_plan(tables))
         self.possible = np.isfinite(self.day.tasks["shortest"])
-        self.prices = self._flat_prices()
-        if KNOBS['duals']:
-            from shiftroute.matheuristics.tasks.relaxation import Relaxer
-            flat=self.prices; r=Relaxer(self); r.by_capacity(Budget(1)); self.prices=(flat*r.prices/r.prices.mean()) if KNOBS['duals']==1 else flat*(r.prices/r.prices.mean())**3
+        self.scarcity = np.ones(tables.resources)
+        """By resource: what its minutes are worth, against the average."""
         if isinstance(run.start, Plan):
             if start := self.adopt(*indexed_plan(tables, run.start)):
                 run.board.offer(start, "start")
@@ -134,19 +131,15 @@ class Workbench:
 
     @cached_property
     def mix(self) -> Mix:
-        ruin = self._ruin
-        sizes = ruin.min_removed, ruin.max_removed, ruin.string, ruin.candidates, _ALWAYS_SHORTLISTED
-        return Mix(self.tables.nearest(self.tables.place, 150)[0], self.tables.nearest(self.tables.home, 12)[0], *sizes, ruin.reorders, np.array(list((KNOBS|dict(uniform=self.tables.priority.mean())).values()), float))
+        return mix_for(self.best, self.tables.priority[self.possible], self._neighbours, self._ruin)
 
     @cached_property
     def cooling(self) -> Annealing:
-        priorities = self.tables.priority[self.possible]
-        unit = float(priorities[priorities > 0].mean())
-        return Annealing(self._ruin.first_temperature * unit, self._ruin.last_temperature * unit)
+        return cooling_for(self.best, self.tables.priority[self.possible], self._ruin)
 
     def _explore(self, budget: Budget, rng: Generator) -> None:
         if not budget.exhausted():
-            length = self._ruin.round_length * self.tables.tasks
+            length = self._ruin.round_length * self.tables.tasks * self.tables.resources
             anneal_in_rounds(self.walker(rng), self.cooling, length, self.run.board, budget, lambda _: None)
 
     def _polish(self, budget: Budget, rng: Generator) -> None:
@@ -157,26 +150,27 @@ class Workbench:
 
     def _desk(self, rng: Generator, blink: float) -> Desk:
         desk = new_desk(self.day, rng)
-        desk.prices[:], desk.choice["blink"], desk.choice["most_tries"] = self._ruin.time_price * self.prices, blink, _MOST_TRIES
+        desk.prices[:] = self._ruin.time_price * self.scarcity * self._earnings[self.possible].mean()
+        desk.choice["blink"], desk.choice["most_tries"] = blink, _MOST_TRIES
         desk.shortlist[:], desk.tally["shortlisted"] = np.arange(self.tables.resources), self.tables.resources
         return desk
 
     @cached_property
-    def _minutes(self) -> Floats:
-        """A guess at the minutes that each task takes from its crew, with travel."""
-        tables = self.tables
-        near = self.mix.neighbours[:, min(4, tables.tasks - 1)]
-        drives = tables.roads.leg_minutes(tables.place[near], tables.place) * tables.slowness.mean()
-        return tables.crew_size * (self.day.tasks["shortest"] + drives) + 1e-3
+    def _neighbours(self) -> Ints:
+        return self.tables.nearest(self.tables.place, _NEIGHBOURS)[0]
 
-    def _flat_prices(self) -> Floats:
-        """What a minute earns at the last task to fit, if tasks were poured into the working time."""
-        return np.full(self.tables.resources, (self.tables.priority / self._minutes).mean())
+    @cached_property
+    def _earnings(self) -> Floats:
+        """Each task's priority, over a guess at the minutes that it takes from its crew, with travel."""
+        tables = self.tables
+        near = self._neighbours[:, min(4, tables.tasks - 1)]
+        drives = tables.roads.leg_minutes(tables.place[near], tables.place) * tables.slowness.mean()
+        return tables.priority / (tables.crew_size * (self.day.tasks["shortest"] + drives) + 1)
 
     def _by_earnings(self) -> Ints:
         """A predecessor is as urgent as any task that waits for it, and comes before them."""
         tables = self.tables
-        earnings, in_order = tables.priority / self._minutes, np.array(tables.in_order)
+        earnings, in_order = self._earnings.copy(), np.array(tables.in_order)
         for task in reversed(tables.in_order):
             earnings[task] = earnings[[task, *tables.successors[task]]].max()
         return in_order[np.argsort(-earnings[in_order], kind="stable")]

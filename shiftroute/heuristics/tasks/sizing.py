@@ -1,0 +1,43 @@
+"""Fits ruin and recreate to an instance, by what its first plan looks like."""
+
+import math
+
+from shiftroute.heuristics.tasks.parameters import RuinParameters
+from shiftroute.heuristics.tasks.ruin import Mix
+from shiftroute.heuristics.tasks.solution import Solution
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.search.acceptance import Annealing
+
+_NEAREST_HOMES = 12
+_ALWAYS_SHORTLISTED = 24
+_LEAST_SIZE = 4
+# Times the root of the tasks a route.
+_REMOVED = 3.4
+# A task is tried every time if it is worth so many mean priorities, or so many times the loss a task.
+_PRIORITIES, _LOSSES = 1.8, 5.0
+
+
+def cooling_for(first: Solution, priorities: Floats, ruin: RuinParameters) -> Annealing:
+    """A few long routes have deep basins, and are quick to build again. Many short ones are neither."""
+    unit = _loss_a_task(first, priorities) / math.sqrt(first.tables.resources)
+    return Annealing(ruin.first_temperature * unit, ruin.last_temperature * unit)
+
+
+def mix_for(first: Solution, priorities: Floats, neighbours: Ints, ruin: RuinParameters) -> Mix:
+    tables, routes = first.tables, max(1, sum(map(bool, first.routes)))
+    largest = max(_LEAST_SIZE, ruin.min_removed, round(_REMOVED * math.sqrt(first.scheduled.sum() / routes)))
+    return Mix(
+        neighbours=neighbours,
+        homes=tables.nearest(tables.home, _NEAREST_HOMES)[0],
+        smallest=ruin.min_removed,
+        largest=ruin.max_removed or largest,
+        candidates=ruin.candidates or max(_LEAST_SIZE, round(tables.tasks / tables.resources)),
+        shortlist=_ALWAYS_SHORTLISTED,
+        reorders=float(ruin.reorders),
+        always_worth=min(_PRIORITIES * float(priorities.mean()), _LOSSES * _loss_a_task(first, priorities)),
+    )
+
+
+def _loss_a_task(first: Solution, priorities: Floats) -> float:
+    """What the plan lacks of all these priorities, by tasks undone and by costs: the scale of any gain."""
+    return max(float(priorities.sum()) + first.cost, 1e-6 * float(priorities.max())) / len(priorities)
