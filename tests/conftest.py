@@ -9,7 +9,9 @@ from shiftroute.heuristics.darp import enumeration, vnd
 from shiftroute.heuristics.homecare import walker
 from shiftroute.heuristics.roster import reid
 from shiftroute.heuristics.shuttle.thesis.method import exercise_thesis
+from shiftroute.heuristics.tasks.remde import genetic, methods
 from shiftroute.matheuristics.shuttle import exact
+from shiftroute.matheuristics.tasks.exact import exercise_all_kernels as exercise_tasks
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -24,6 +26,9 @@ def compiled_kernels():
     enumeration.exercise_all_kernels()
     vnd.exercise_descent()
     exercise_thesis()
+    exercise_tasks()
+    methods.exercise_passes()
+    genetic.exercise_decoding()
 
 
 @pytest.fixture(scope="session")

@@ -37,7 +37,9 @@ def read(path: FilePath, *, format: str | None = None, resources: int | None = N
         if getattr(reader, "TAKES_RESOURCES", False):
             return cast(BaseInstance, cast(Any, reader).read(document, resources))
         if resources is not None:
-            raise InputError(f"--resources is for TOPTW files, and this one is read as {format}; leave it out")
+            raise InputError(
+                f"--resources is for TOPTW files, and this one is read as {format}; leave it out"
+            )
         if reader is not None:
             return cast(BaseInstance, reader.read(document))
         problem = PROBLEMS[native.problem_named(document.fields, PROBLEMS)]

@@ -20,7 +20,17 @@ from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.budget import Budget, Halt
-from shiftroute.search.result import OPTIMAL_GAP, Bound, Event, Interrupted, Result, Sense, Status, oriented, relative_gap
+from shiftroute.search.result import (
+    OPTIMAL_GAP,
+    Bound,
+    Event,
+    Interrupted,
+    Result,
+    Sense,
+    Status,
+    oriented,
+    relative_gap,
+)
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard, reconciled
 from shiftroute.version import __version__

@@ -28,7 +28,9 @@ Solver = Annotated[str, Option(help="The MIP solver: highs, scip, or any that Py
 Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter. May be repeated.")
 ]
-SetName = Annotated[str, Argument(metavar="SET", help="mankowska, curtois, cordeau, cordeau-laporte or toptw.")]
+SetName = Annotated[
+    str, Argument(metavar="SET", help="mankowska, curtois, cordeau, cordeau-laporte or toptw.")
+]
 Only = Annotated[str | None, Option(metavar="NAMES", help="Instances, groups or globs, as in A,C1,D[1-3].")]
 Mirror = Annotated[
     str | None, Option(metavar="URL", help="Download from this folder instead of the set's own.")

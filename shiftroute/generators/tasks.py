@@ -113,7 +113,9 @@ class _Region:
         return [f"t{index + 1}" for index in sorted(self._rng.permutation(early)[: self._between(1, 2)])]
 
     def _some_skills(self, most: int) -> list[str]:
-        return [self.skills[index] for index in self._rng.permutation(len(self.skills))[: self._between(1, most)]]
+        return [
+            self.skills[index] for index in self._rng.permutation(len(self.skills))[: self._between(1, most)]
+        ]
 
     def _new_place(self, name: str) -> str:
         x, y = np.round(self._side * self._rng.random(2), 2).tolist()

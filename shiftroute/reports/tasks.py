@@ -14,7 +14,8 @@ def plan_lines(instance: Instance, plan: Plan) -> Iterator[str]:
     jobs = jobs_of(instance, plan)
     for day in rounds_of(instance, jobs):
         worked, driven = sum(job.end - job.start for job in day.jobs), sum(leg.minutes for leg in day.legs)
-        totals = f"{len(day.jobs)} task{'s' * (len(day.jobs) > 1)}, {worked:.0f} minutes of work, {driven:.0f} of travel"
+        count = f"{len(day.jobs)} task{'s' * (len(day.jobs) > 1)}"
+        totals = f"{count}, {worked:.0f} minutes of work, {driven:.0f} of travel"
         paid = day.window_cost()
         yield f"Resource {day.resource.id}: {totals}" + f", windows cost {paid:.2f}" * (paid >= 0.005)
         yield from table([_row(job, day.resource) for job in day.jobs], "<<<<<", indent="  ")

@@ -13,6 +13,8 @@ from shiftroute.problems.homecare.schedule import Schedule
 from tests.support.days import STREET_ROUNDS, plan_of, street
 from tests.support.random_days import random_day
 
+SIGNS = {"min": 1, "max": -1}
+
 every_method = pytest.mark.parametrize(
     ("problem", "method"),
     [(name, method) for name, problem in PROBLEMS.items() for method in problem.methods],
@@ -39,24 +41,28 @@ def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
     verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict())))
     assert verdict.feasible
     assert (result.objective, result.terms) == (verdict.objective, verdict.terms)
-    costs = [event.objective for event in result.trace]
+    sign = SIGNS[PROBLEMS[problem].sense]
+    costs = [sign * event.objective for event in result.trace]
     assert costs == sorted(costs, reverse=True)
-    assert costs[-1] == pytest.approx(result.objective)
-    if method in ("heuristic", "greedy", "vns", "ortools", "vnd", "lns-vnd"):
+    assert costs[-1] == pytest.approx(sign * result.objective)
+    if method not in ("auto", "exact", "lns-mip", "vns-mip"):
         assert (result.bound, result.gap, result.status) == (None, None, "feasible")
     else:
-        assert result.gap == pytest.approx((result.objective - result.bound) / result.objective, abs=1e-9)
+        assert result.gap == pytest.approx(
+            sign * (result.objective - result.bound) / result.objective, abs=1e-9
+        )
         assert (result.status == "optimal") == (result.gap <= 1e-6)
     assert without_times(result) == without_times(again)
 
 
 @every_method
-def test_on_two_threads_no_result_is_worse_than_its_start_or_its_bound_above_the_optimum(problem, method):
+def test_on_two_threads_no_result_is_worse_than_its_start_or_its_bound_past_the_optimum(problem, method):
     instance, optimum = tiny_and_optimum(problem)
     result = shiftroute.solve(instance, method, time_limit=0.5, threads=2, start=optimum)
     assert result.trace[0].operator == "start"
     assert result.objective == pytest.approx(optimum.objective)
-    assert (result.bound or 0) <= optimum.objective * (1 + 1e-9)
+    excess = SIGNS[PROBLEMS[problem].sense] * ((result.bound or optimum.objective) - optimum.objective)
+    assert excess <= 1e-9 * optimum.objective
 
 
 @pytest.mark.parametrize("method", PROBLEMS["homecare"].methods)

@@ -11,6 +11,7 @@ from shiftroute.api.files import schema
 from shiftroute.formats import text
 from shiftroute.formats.jsontext import dump_json, parse_json
 from tests.support.days import DEMO, HEADER, ROOT, SAMPLES, STREET, changed, street, street_file
+from tests.support.depots import random_depot
 from tests.support.random_days import random_day
 from tests.support.resorts import random_resort
 from tests.support.rides import random_rides
@@ -119,7 +120,7 @@ def test_hand_typed_spellings_give_the_same_instance(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(25))
-@pytest.mark.parametrize("make", [random_day, random_ward, random_rides, random_resort])
+@pytest.mark.parametrize("make", [random_day, random_ward, random_rides, random_resort, random_depot])
 def test_a_written_instance_reads_back_whole_and_fits_the_schema(tmp_path, make, seed):
     shiftroute.write(make(seed), tmp_path / "day.json")
     assert shiftroute.read(tmp_path / "day.json") == make(seed)
@@ -128,7 +129,12 @@ def test_a_written_instance_reads_back_whole_and_fits_the_schema(tmp_path, make,
 
 @pytest.mark.parametrize(
     ("problem", "example"),
-    [("roster", "roster-month"), ("darp", "darp-morning"), ("shuttle", "shuttle-weekend")],
+    [
+        ("roster", "roster-month"),
+        ("darp", "darp-morning"),
+        ("shuttle", "shuttle-weekend"),
+        ("tasks", "tasks-day"),
+    ],
 )
 def test_a_schema_is_current_and_takes_its_example(problem, example):
     shipped = json.loads((ROOT / "data" / f"{problem}.schema.json").read_text())

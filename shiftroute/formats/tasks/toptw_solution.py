@@ -68,6 +68,8 @@ def _as_early_as_possible(
     place, free = resource.home, resource.windows[0].time[0]
     for task in tasks:
         [(skill, amount)] = task.skills.items()
-        start = max(free + pace * atlas.minutes(place, task.place), task.windows[0].time[0] if task.windows else 0)
+        start = max(
+            free + pace * atlas.minutes(place, task.place), task.windows[0].time[0] if task.windows else 0
+        )
         yield Assignment(task=task.id, start=start, crew=(Member(resource=resource.id, skill=skill),))
         place, free = task.place, start + amount / resource.skills.get(skill, 1.0)

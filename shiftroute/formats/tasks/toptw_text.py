@@ -69,7 +69,9 @@ def _nodes(text: str) -> list[Line]:
         if len(nodes) > MAX_NODES + 1:
             line.refuse(f"there are more than {MAX_NODES:,} nodes, which is the limit; use shiftroute's JSON")
     if header is None or not nodes:
-        raise InputError("has no nodes; write two header lines, then lines of id x y service profit ... open close")
+        raise InputError(
+            "has no nodes; write two header lines, then lines of id x y service profit ... open close"
+        )
     require_numbered(nodes)
     if (count := header.whole("count", 0)) != len(nodes) - 1:
         header.refuse(

@@ -13,7 +13,7 @@ from shiftroute.search.scoreboard import improves
 
 
 def adopt(tables: Tables, day: Day, desk: Desk, routes: Routes, starts: Floats) -> Solution | None:
-    """The starts may be off by a rounding: they only pick the windows. None if the routes do not fit those."""
+    """The starts only pick the windows, so they may be rounded. None if the routes do not fit those."""
     stops = _linked(tables, routes)
     done = np.flatnonzero(stops["resource"][tables.first_role] >= 0)
     last_first = done[np.argsort(-starts[done], kind="stable")]
@@ -41,14 +41,19 @@ def _confine(tables: Tables, day: Day, stops: Records, task: int, start: float) 
     roles = slice(tables.roles[task].start, tables.roles[task].stop)
     crew = stops["resource"][roles]
     duration = (tables.amount[roles] * day.slowness[tables.skill[roles], crew]).max()
-    window = min(tables.start_windows[task], key=lambda own: (_outside(start, own.opens, own.closes), own.cost))
+    window = min(
+        tables.start_windows[task], key=lambda own: (_outside(start, own.opens, own.closes), own.cost)
+    )
     spans = [(window.opens, window.closes)]
     for member in day.resources[crew]:
         own = day.windows[member["first_window"] : member["end_window"]]
         stretches = zip(own["since"].tolist(), (own["until"] - duration).tolist(), strict=True)
         spans.append(min(stretches, key=lambda stretch: _outside(start, *stretch)))
     stops["duration"][roles] = duration
-    stops["floor"][roles], stops["ceiling"][roles] = max(span[0] for span in spans), min(span[1] for span in spans)
+    stops["floor"][roles], stops["ceiling"][roles] = (
+        max(span[0] for span in spans),
+        min(span[1] for span in spans),
+    )
 
 
 def _outside(start: float, first: float, last: float) -> float:

@@ -56,7 +56,10 @@ def _cheapest_crew(day: Day, market: Market, prices: Floats, task: int) -> None:
             if cheaper >= 0 and role.amount * day.slowness[role.skill, cheaper] < longer:
                 mover, longer = member, role.amount * day.slowness[role.skill, cheaper]
         if rate * (duration + market.approach[task]) < least:
-            least, market.minutes[task] = rate * (duration + market.approach[task]), duration + market.approach[task]
+            least, market.minutes[task] = (
+                rate * (duration + market.approach[task]),
+                duration + market.approach[task],
+            )
             for member in range(own.crew):
                 skill = day.roles[own.first_role + member].skill
                 market.crews[own.first_role + member] = market.frontier[skill, steps[member]]

@@ -26,12 +26,12 @@ _TASK = record(
     "priority worth opens closes shortest least_fee",
 )
 _ROLE = record("task skill", "amount")
-# `unbroken`: no break between its windows. `flat`: unbroken, and at one rate. `falls`: a rate follows a higher.
+# `unbroken`: no break between its windows. `flat`: unbroken, at one rate. `falls`: a rate follows a higher.
 _RESOURCE = record("first_window end_window unbroken flat falls", "pace least_rate")
 # Touching windows form a stretch, from `since` to `until`. Through `by_cost`, the cheapest comes first.
 _WINDOW = record("by_cost", "opens closes cost since until")
 # A task starts as early as it can from its `floor`, and could be put off until `late`, at most its `ceiling`.
-# `leg` is the minutes to the next stop. The stop that leaves home holds its route's `cost` and `busy` minutes.
+# `leg` is the minutes to the next stop. The stop that leaves home has its route's `cost` and `busy` minutes.
 _STOP = record("after before resource place", "done late leg start duration floor ceiling cost busy")
 # A place in a route for one role. `least` is a floor under its share of an insertion's score, each further
 # minute adds at least `rate`, and `refund` is what the leg that it replaces paid for its windows.
@@ -87,7 +87,11 @@ class Desk(NamedTuple):
 
 def new_day(tables: Tables, impossible: Sequence[int] = ()) -> Day:
     setting, (distances, minutes) = np.zeros(1, _SETTING)[0], matrices(tables.roads)
-    setting["tasks"], setting["roles"], setting["resources"] = tables.tasks, len(tables.skill), tables.resources
+    setting["tasks"], setting["roles"], setting["resources"] = (
+        tables.tasks,
+        len(tables.skill),
+        tables.resources,
+    )
     setting["per_minute"], setting["radius"] = tables.per_minute, tables.roads.radius
     roles = np.zeros(len(tables.skill), _ROLE)
     roles["task"], roles["skill"], roles["amount"] = tables.task_of, tables.skill, tables.amount
@@ -97,7 +101,9 @@ def new_day(tables: Tables, impossible: Sequence[int] = ()) -> Day:
     ends = np.cumsum([0, *map(len, lists)])
     tasks["first_window"], resources["first_window"] = np.split(ends[:-1], [tables.tasks])
     tasks["end_window"], resources["end_window"] = np.split(ends[1:], [tables.tasks])
-    windows = np.array([row for first, own in zip(ends, lists, strict=False) for row in _rows(own, first)], _WINDOW)
+    windows = np.array(
+        [row for first, own in zip(ends, lists, strict=False) for row in _rows(own, first)], _WINDOW
+    )
     pairs = zip(tables.predecessors, tables.successors, strict=True)
     links = np.array([task for before, after in pairs for task in (*before, *after)], dtype=np.int64)
     with np.errstate(divide="ignore"):

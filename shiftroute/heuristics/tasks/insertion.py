@@ -48,7 +48,10 @@ def offer_routes(day: Day, stops: Records, desk: Desk, role: int, resources: Int
 def offer_place(day: Day, stops: Records, desk: Desk, role: int, stop: int, duration: float) -> None:
     own, before, following = day.tasks[day.roles[role].task], stops[stop], stops[stops[stop].after]
     resource, level = before.resource, desk.levels[role - own.first_role]
-    leg_in, leg_out = drive(day, resource, before.place, own.place), drive(day, resource, own.place, following.place)
+    leg_in, leg_out = (
+        drive(day, resource, before.place, own.place),
+        drive(day, resource, own.place, following.place),
+    )
     hours, price, detour = day.resources[resource], desk.prices[resource], leg_in + leg_out - before.leg
     least = day.setting.per_minute * detour + (hours.least_rate + price) * (detour + duration)
     if hours.flat and least >= level.bar:
@@ -67,7 +70,9 @@ def offer_place(day: Day, stops: Records, desk: Desk, role: int, stop: int, dura
     if not hours.flat:
         offer.refund = charge(day.windows, hours, before.done, following.start, before.leg)
         offer.least -= offer.refund - hours.least_rate * before.leg
-    elif own.plain and not desk.choice.earliest_wins:  # its score is known already, so dearer offers need not be kept
+    elif (
+        own.plain and not desk.choice.earliest_wins
+    ):  # its score is known already, so dearer offers need not be kept
         level.bar = min(level.bar, least + price * desk.choice.per_wait * (arrives - before.done - leg_in))
 
 
@@ -207,7 +212,9 @@ def _cost_at(day: Day, stops: Records, desk: Desk, size: int, start: float) -> t
         if hours.flat:
             money += hours.least_rate * (offer.leg_in + duration + offer.leg_out)
         else:
-            due = max(stops[before.after].start, arrival(day, offer.resource, start + duration, offer.leg_out))
+            due = max(
+                stops[before.after].start, arrival(day, offer.resource, start + duration, offer.leg_out)
+            )
             money += charge(day.windows, hours, before.done, start, offer.leg_in)
             money += charge(day.windows, hours, start, start + duration, duration)
             money += charge(day.windows, hours, start + duration, due, offer.leg_out)
@@ -237,8 +244,15 @@ def book(day: Day, stops: Records, desk: Desk, task: int) -> bool:
     for member in range(own.crew):
         role, before = own.first_role + member, desk.levels[member].best
         stop, following = stops[role], stops[before].after
-        stop.resource, stop.duration, stop.start, stop.late = stops[before].resource, choice.duration, math.nan, math.nan
-        stop.floor, stop.ceiling = (choice.start, choice.start) if choice.pins else (choice.floor, choice.ceiling)
+        stop.resource, stop.duration, stop.start, stop.late = (
+            stops[before].resource,
+            choice.duration,
+            math.nan,
+            math.nan,
+        )
+        stop.floor, stop.ceiling = (
+            (choice.start, choice.start) if choice.pins else (choice.floor, choice.ceiling)
+        )
         join(day, stops, before, role)
         join(day, stops, role, following)
         touch(desk, stop.resource)

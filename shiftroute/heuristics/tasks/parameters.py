@@ -13,7 +13,7 @@ class RuinParameters(Parameters):
     max_removed: Annotated[int, Field(ge=1, le=100)] | None = None
     """The most tasks that an iteration sets out to remove. Default: more where routes are longer."""
     candidates: Annotated[int, Field(ge=1, le=150)] | None = None
-    """How many unscheduled tasks an iteration tries to add, the nearest first. Default: by tasks a resource."""
+    """How many unscheduled tasks an iteration tries, the nearest first. Default: the tasks a resource."""
     reorders: Annotated[float, Field(ge=0, le=1)] = 0.3
     """The share of iterations that reverse or move a run of stops, or swap the rest of two routes."""
     blink: Annotated[float, Field(ge=0, le=0.5)] = 0.01
@@ -25,7 +25,7 @@ class RuinParameters(Parameters):
     last_temperature: Annotated[float, Field(ge=0.0001, le=1000)] = 0.55
     """The final temperature, in the same unit."""
     round_length: Annotated[int, Field(ge=1, le=10**9)] = 80
-    """Iterations in a round of cooling, for each pair of task and resource. A larger budget makes it longer."""
+    """Iterations in a round of cooling, for each task and resource. A larger budget makes it longer."""
 
     @model_validator(mode="after")
     def _sizes_in_order(self) -> Self:

@@ -16,7 +16,7 @@ _MORE_RESOURCES, _FROM_NEAR_HOMES = 8, 3
 _BY_THE_MINUTE, _SEED_FIRST, _DARING = 0.45, 0.4, 0.05
 # Of the steps that go by gain a minute, the share that look again at a task which has lost its lead.
 _RECONSIDERING = 0.8
-# A task's luck is up to e to this power. One that was unscheduled gets a little more, so that tasks get swapped.
+# A task's luck is up to e to this power. An unscheduled one gets a little more, so that tasks get swapped.
 _MOST_NOISE, _NEWCOMERS_EDGE = 1.5, 0.2
 _FIRST_OF_ALL = 1e30
 

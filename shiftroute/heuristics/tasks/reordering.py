@@ -21,7 +21,7 @@ _LONGEST_RUN = 12
 
 @routine
 def reorder(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> bool:
-    """Around two neighbours near the seed, which come to follow each other. False if the plan is infeasible."""
+    """Two neighbours near the seed come to follow each other. False if the plan is infeasible."""
     one = _scheduled_near(day, stops, desk, mix, seed, 0)
     if one == NOBODY:
         return True
@@ -87,7 +87,9 @@ def _note_crew(day: Day, stops: Records, desk: Desk, task: int) -> None:
 
 
 @helper
-def _plan_run(stops: Records, desk: Desk, count: int, first: int, end: int, after: int, backwards: bool) -> int:
+def _plan_run(
+    stops: Records, desk: Desk, count: int, first: int, end: int, after: int, backwards: bool
+) -> int:
     """Adds the stops from `first` up to `end` to the moves, to follow `after`."""
     while first != end:
         desk.moves[count].role, desk.moves[count].after = first, after

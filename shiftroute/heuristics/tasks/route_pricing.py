@@ -1,7 +1,7 @@
 """The most that one resource could earn in its day, when each role pays a prize.
 
 It never falls short, because it relaxes a route in these ways. Mates are always the best, and always there.
-A task may come twice, though not twice in three stops. Arrivals in one slot of time all count as the earliest.
+A task may come twice, though not twice in three stops. Arrivals in one slot of time count as the earliest.
 Past a task's nearest neighbours, all others count as just beyond them. The roads must have no shortcuts.
 """
 
@@ -44,7 +44,9 @@ def best_route(day: Day, chart: Chart, prizes: Floats, usage: Floats, copies: fl
     for task in range(tasks):
         if chart.visits[task].pays:
             minutes = drive(day, search.resource, search.home, day.tasks[task].place)
-            _arrive(day, chart, task, 0, search.opens + minutes, -per_minute * minutes, NOBODY, NOBODY, NOBODY)
+            _arrive(
+                day, chart, task, 0, search.opens + minutes, -per_minute * minutes, NOBODY, NOBODY, NOBODY
+            )
     for slot in range(len(chart.labels) // (2 * tasks + 2)):
         _spread_from_elsewhere(day, chart, slot)
         for task in range(tasks):
@@ -84,7 +86,15 @@ def _state(day: Day, slot: int, task: int) -> int:
 
 @helper
 def _arrive(
-    day: Day, chart: Chart, task: int, least_slot: int, time: float, value: float, previous: int, role: int, source: int
+    day: Day,
+    chart: Chart,
+    task: int,
+    least_slot: int,
+    time: float,
+    value: float,
+    previous: int,
+    role: int,
+    source: int,
 ) -> None:
     search, last_start = chart.search, chart.search.closes
     if task < day.setting.tasks:
@@ -98,7 +108,12 @@ def _arrive(
     first.time = min(first.time, time)
     if value > first.value:
         if previous != first.previous:
-            second.value, second.previous, second.role, second.source = first.value, first.previous, first.role, first.source
+            second.value, second.previous, second.role, second.source = (
+                first.value,
+                first.previous,
+                first.role,
+                first.source,
+            )
         first.value, first.previous, first.role, first.source = value, previous, role, source
     elif value > second.value and previous != first.previous:
         second.value, second.previous, second.role, second.source = value, previous, role, source
@@ -126,7 +141,7 @@ def _spread_from_elsewhere(day: Day, chart: Chart, slot: int) -> None:
 def _go_on(day: Day, chart: Chart, prizes: Floats, slot: int, task: int) -> None:
     """An arrival no better than an earlier one is of use only to go where that one came from."""
     state, visit = _state(day, slot, task), chart.visits[task]
-    first, second = chart.labels[state], chart.labels[state + 1]
+    first = chart.labels[state]
     if first.value == -math.inf:
         return
     if first.value > visit.best:
@@ -155,19 +170,29 @@ def _serve(day: Day, chart: Chart, prizes: Floats, slot: int, task: int, source:
             start = max(arrives, window.opens)
             start = max(start, stretch_for(day, search.resource, start - _MARGIN, duration)[0])
             done = start + duration
-            if window.cost >= fee or start > window.closes + _MARGIN or done + homewards > search.closes + _MARGIN:
+            if (
+                window.cost >= fee
+                or start > window.closes + _MARGIN
+                or done + homewards > search.closes + _MARGIN
+            ):
                 continue
             fee = window.cost
             value = chart.labels[source].value + prizes[role] - fee / own.crew
             value -= charge(day.windows, hours, start, math.inf, duration)
-            at_home = value - day.setting.per_minute * homewards - charge(day.windows, hours, done, math.inf, homewards)
+            at_home = (
+                value
+                - day.setting.per_minute * homewards
+                - charge(day.windows, hours, done, math.inf, homewards)
+            )
             if at_home > search.best:
                 search.best, search.role, search.source = at_home, role, source
             _leave(day, chart, slot, done, value, role, source, only_to)
 
 
 @helper
-def _leave(day: Day, chart: Chart, slot: int, time: float, value: float, role: int, source: int, only_to: int) -> None:
+def _leave(
+    day: Day, chart: Chart, slot: int, time: float, value: float, role: int, source: int, only_to: int
+) -> None:
     task, resource = day.roles[role].task, chart.search.resource
     hours, count = day.resources[resource], chart.neighbours.shape[1]
     per_minute = day.setting.per_minute + _least_rate_from(day, hours, time)
@@ -178,7 +203,9 @@ def _leave(day: Day, chart: Chart, slot: int, time: float, value: float, role: i
         else:
             head, minutes = only_to, drive(day, resource, day.tasks[task].place, day.tasks[only_to].place)
         if chart.visits[head].pays and head != chart.labels[source].previous:
-            _arrive(day, chart, head, slot + 1, time + minutes, value - per_minute * minutes, task, role, source)
+            _arrive(
+                day, chart, head, slot + 1, time + minutes, value - per_minute * minutes, task, role, source
+            )
 
 
 @helper

@@ -85,7 +85,11 @@ def _route_cost(day: Day, stops: Records, resource: int) -> tuple[float, float]:
             cost += charge(day.windows, own, following.start, following.done, duration)
         stop = following
     driven += stop.leg
-    cost += own.least_rate * (driven + worked) if own.flat else charge(day.windows, own, stop.done, math.inf, stop.leg)
+    cost += (
+        own.least_rate * (driven + worked)
+        if own.flat
+        else charge(day.windows, own, stop.done, math.inf, stop.leg)
+    )
     return cost + day.setting.per_minute * driven, driven + worked
 
 

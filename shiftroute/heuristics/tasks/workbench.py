@@ -32,6 +32,7 @@ log = logging.getLogger("shiftroute")
 
 # A run should not end with an empty plan, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
+_SECONDS_A_TASK_TO_FINISH = 2e-4
 _TASKS_A_BATCH = 50
 _SHARE_TO_POLISH = 0.05
 _MOST_TRIES = 2_000
@@ -89,6 +90,7 @@ class Workbench:
     ) -> Self | None:
         """None if there is nothing to search: no task that can be done and is worth anything."""
         compile_first(exercise, run.budget)
+        run.budget.keep_back(_SECONDS_A_TASK_TO_FINISH * len(instance.tasks))
         tables = Tables.of(instance)
         bench = cls(tables, run, ruin or RuinParameters()) if tables.tasks else None
         if bench and tables.priority[bench.possible].any():

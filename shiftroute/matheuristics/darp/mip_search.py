@@ -23,7 +23,9 @@ _FRAGMENTS_FOR_A_BOUND = 50_000
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Solution]) -> None:
     if bench := _start(instance, parameters, run):
         accept = acceptance_named(parameters.acceptance, bench.cooling)
-        lns_on_all_threads(run, lambda budget, rng: Repairer(bench, parameters, budget, rng).operators(), accept)
+        lns_on_all_threads(
+            run, lambda budget, rng: Repairer(bench, parameters, budget, rng).operators(), accept
+        )
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> None:

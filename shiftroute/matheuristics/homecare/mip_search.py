@@ -18,7 +18,6 @@ from shiftroute.search.mip_search import lns_on_all_threads, shakes_by_steps, vn
 from shiftroute.search.run import Run
 
 
-
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Schedule]) -> None:
     if bench := _start(instance, parameters, run):
         accept = acceptance_named(parameters.acceptance, bench.cooling)

@@ -27,7 +27,9 @@ def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Roster]) -> 
     if started := _start(instance, parameters, run):
         grain = started[0].tables.grain
         accept = acceptance_named(parameters.acceptance, Annealing(5 * grain, 0.2 * grain))
-        lns_on_all_threads(run, lambda budget, rng: Repairer(*started, parameters, budget, rng).operators(), accept)
+        lns_on_all_threads(
+            run, lambda budget, rng: Repairer(*started, parameters, budget, rng).operators(), accept
+        )
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Roster]) -> None:

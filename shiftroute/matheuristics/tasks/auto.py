@@ -1,4 +1,4 @@
-"""The default method for field-service tasks: ruin and recreate on all cores, and on one of them the bound."""
+"""The default method for field-service tasks: ruin and recreate on all cores, and the bound on one."""
 
 from contextlib import suppress
 from functools import partial
@@ -32,7 +32,8 @@ def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> 
 
 def _prove_then_search(bench: Workbench, relaxer: Relaxer, small: bool, rng: Generator) -> None:
     budget, alone = bench.run.budget, bench.run.threads == 1
-    relaxer.by_routes(budget.phase(0.25 if alone else 0.5))
+    # A small instance's ascent soon ends. A large one's search has one long round, so a second adds little.
+    relaxer.by_routes(budget.phase(0.25 if alone else 0.9))
     if small:
         with suppress(TooLarge), bench.run.despite_solver_errors():
             solve_whole(bench, relaxer, budget.phase(0.7 if alone else 1), _MOST_LEGS)

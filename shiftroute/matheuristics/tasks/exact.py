@@ -1,11 +1,16 @@
 """The method `exact`, which is also the command `bound`."""
 
-from functools import cache, partial
+from functools import cache
 
 from shiftroute.heuristics.aside import compiling_aside
 from shiftroute.heuristics.tasks.parameters import RuinParameters
 from shiftroute.heuristics.tasks.solution import Solution
-from shiftroute.heuristics.tasks.workbench import Workbench, exercise_adopting, exercise_kernels, exercise_search, smallest_bench
+from shiftroute.heuristics.tasks.workbench import (
+    Workbench,
+    exercise_adopting,
+    exercise_search,
+    smallest_bench,
+)
 from shiftroute.matheuristics.tasks.parameters import StartParameters
 from shiftroute.matheuristics.tasks.relaxation import Relaxer
 from shiftroute.models.door import prestart, solve_mip

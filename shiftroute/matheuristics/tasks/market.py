@@ -18,6 +18,10 @@ from shiftroute.problems.tasks.instance import MAX_CREW
 from shiftroute.search.budget import Budget
 
 _NO_LIMIT = 1e15
+# How finely a route is priced: the slots of a resource's day, and the neighbours at their true distance.
+_SLOTS, _NEIGHBOURS = 160, 30
+# So many resources are timed before a pass that cannot end in time is given up.
+_SAMPLE = 10
 
 
 class _Relaxation:
@@ -42,7 +46,9 @@ class _Relaxation:
     def _priced(self, excess: Floats, done: Floats, gain: float, duals: Floats) -> Priced:
         activity = np.r_[excess, done[self._later] - done[self._earlier]]
         block, rows = np.zeros(1, dtype=np.int64), np.arange(len(activity))
-        return Priced(Columns(block, np.array([duals @ activity - gain]), rows[None], activity[None], block), -gain)
+        return Priced(
+            Columns(block, np.array([duals @ activity - gain]), rows[None], activity[None], block), -gain
+        )
 
 
 class Capacity(_Relaxation):
@@ -52,7 +58,7 @@ class Capacity(_Relaxation):
         super().__init__(bench, bench.tables.resources)
         tables, self._day = bench.tables, bench.day
         # Rows count in tasks' worth of minutes, so that all duals are about the size of a priority.
-        self.unit = max(1.0, float(tables.shortest[bench.possible].mean()))
+        self._unit = max(1.0, float(tables.shortest[bench.possible].mean()))
         self._market = Market(
             ranking=tables.ranking,
             approach=self._approach(),
@@ -61,27 +67,31 @@ class Capacity(_Relaxation):
             crews=np.zeros(len(tables.skill), dtype=np.int64),
             minutes=np.zeros(tables.tasks),
         )
-        self._fixed = bench.day.tasks["least_fee"] + tables.per_minute * tables.crew_size * self._market.approach
+        self._fixed = (
+            bench.day.tasks["least_fee"] + tables.per_minute * tables.crew_size * self._market.approach
+        )
         windows = [(number, *own) for number, hours in enumerate(tables.working_windows) for own in hours]
         owner, opens, closes, self._rates = np.array(windows).T
         self._owner, self._lengths = owner.astype(np.int64), closes - opens
 
     def price(self, duals: Floats) -> Priced:
-        tables, market, prices = self._tables, self._market, self.minute_prices(duals)
+        tables, market, prices = self._tables, self._market, self._minute_prices(duals)
         costs = self._fixed + np.add.reduceat(self._role_costs(prices), tables.first_role)
         done, gain = self._chosen(costs, duals)
         used = totals(market.crews, (done * market.minutes)[tables.task_of], tables.resources)
         margins = np.maximum(0, prices[self._owner] - self._rates)
         supplied = totals(self._owner, self._lengths * (margins > 0), tables.resources)
-        return self._priced((used - supplied) / self.unit, done, gain + float(margins @ self._lengths), duals)
+        return self._priced(
+            (used - supplied) / self._unit, done, gain + float(margins @ self._lengths), duals
+        )
 
-    def minute_prices(self, duals: Floats) -> Floats:
-        return -duals[: self._own_rows] / self.unit
+    def _minute_prices(self, duals: Floats) -> Floats:
+        return -duals[: self._own_rows] / self._unit
 
     def as_prizes(self, duals: Floats) -> Floats:
-        """Duals for `Routing`: each role is paid what its cheapest crew costs, but no more than the task earns."""
+        """Duals for `Routing`: a task's roles are paid what its cheapest crew costs, up to its priority."""
         tables, tasks = self._tables, self._tables.task_of
-        pay = self._role_costs(self.minute_prices(duals)) + (self._fixed / tables.crew_size)[tasks]
+        pay = self._role_costs(self._minute_prices(duals)) + (self._fixed / tables.crew_size)[tasks]
         affordable = tables.priority / np.maximum(np.add.reduceat(pay, tables.first_role), 1e-9)
         return np.r_[-pay * np.minimum(1, affordable)[tasks], duals[self._own_rows :]]
 
@@ -102,31 +112,38 @@ class Capacity(_Relaxation):
 class Routing(_Relaxation):
     """A row for each role. Each resource takes its best route, as if its mates were always there."""
 
-    def __init__(self, bench: Workbench, slots: int, neighbours: int, budget: Budget) -> None:
+    def __init__(self, bench: Workbench, budget: Budget) -> None:
         super().__init__(bench, len(bench.tables.skill))
-        self._slots, self._budget = slots, budget
+        self._budget = budget
         tables = replace(bench.tables, roads=bench.tables.quick_roads)
         self._day = new_day(tables, np.flatnonzero(~bench.possible).tolist())
-        labels = np.zeros(2 * (tables.tasks + 1) * (slots + 2), route_pricing.LABEL)
+        labels = np.zeros(2 * (tables.tasks + 1) * (_SLOTS + 2), route_pricing.LABEL)
         labels["value"], labels["time"] = -np.inf, np.inf
         visits = np.zeros(tables.tasks + 1, route_pricing.VISIT)
-        visits["pays"][-1] = neighbours < tables.tasks - 1
-        nearest, minutes = tables.nearest(tables.place, neighbours + 2)
-        minutes = np.c_[minutes[:, 1:], np.zeros(tables.tasks)][:, : min(neighbours, tables.tasks - 1) + 1]
-        search, others = np.zeros(1, route_pricing.SEARCH)[0], nearest[:, 1 : neighbours + 1].copy()
-        self._chart = route_pricing.Chart(others, minutes.copy(), labels, visits, np.zeros(self._own_rows), search)
+        visits["pays"][-1] = tables.tasks - 1 > _NEIGHBOURS
+        nearest, minutes = tables.nearest(tables.place, _NEIGHBOURS + 2)
+        minutes = np.c_[minutes[:, 1:], np.zeros(tables.tasks)][:, : min(_NEIGHBOURS, tables.tasks - 1) + 1]
+        search, others = np.zeros(1, route_pricing.SEARCH)[0], nearest[:, 1 : _NEIGHBOURS + 1].copy()
+        self._chart = route_pricing.Chart(
+            others, minutes.copy(), labels, visits, np.zeros(self._own_rows), search
+        )
 
     def price(self, duals: Floats) -> Priced | None:
         tables, prizes, search = self._tables, -duals[: self._own_rows], self._chart.search
         done, gain = self._chosen(np.add.reduceat(prizes, tables.first_role), duals)
-        usage = np.zeros(self._own_rows)
-        for resource, copies in tables.kinds.items():
-            if self._budget.out_of_time():
+        usage, began = np.zeros(self._own_rows), self._budget.elapsed()
+        for priced, (resource, copies) in enumerate(tables.kinds.items()):
+            if self._budget.out_of_time() or self._too_slow(priced, began):
                 return None
             hours = tables.working_windows[resource]
             search["resource"], search["home"] = resource, tables.home[resource]
             search["slowness"] = tables.slowness[resource]
             search["opens"], search["closes"] = hours[0].opens, hours[-1].closes
-            search["slot"] = max(1e-3, (hours[-1].closes - hours[0].opens) / self._slots)
+            search["slot"] = max(1e-3, (hours[-1].closes - hours[0].opens) / _SLOTS)
             gain += copies * route_pricing.best_route(self._day, self._chart, prizes, usage, float(copies))
         return self._priced(done[tables.task_of] - usage, done, gain, duals)
+
+    def _too_slow(self, priced: int, began: float) -> bool:
+        """Part of a pass proves nothing, so the search may as well have the time."""
+        budget, left = self._budget, len(self._tables.kinds) - priced
+        return priced >= _SAMPLE and (budget.elapsed() - began) * left / priced > 1.5 * budget.seconds_left()

@@ -1,7 +1,7 @@
 """The bounds that need no MIP: by resources' minutes at any size, and by their routes where time allows."""
 
 import math
-from functools import partial
+from collections.abc import Callable
 
 import numpy as np
 
@@ -12,7 +12,15 @@ from shiftroute.models.columns.decomposition import Columns, Duals
 from shiftroute.problems.tasks.tables import Tables
 from shiftroute.search.budget import Budget
 
-K = dict(cs=600, c0=0.03, c1=0.001, cm=0.9, slots=120, nb=20, rs=300, r0=0.03, r1=0.003, rm=0.7)
+# An ascent's first and last step, in units of a role's mean priority, and its momentum.
+_CAPACITY_LENGTHS, _CAPACITY_MOMENTUM = (0.02, 0.001), 0.9
+_ROUTE_LENGTHS, _ROUTE_MOMENTUM = (0.05, 0.005), 0.5
+_CAPACITY_STEPS = 600
+_LEAST_ROUTE_STEPS, _ROUTE_STEPS_A_SECOND = 80, 10
+# A counted run has no clock to stop it, so it prices no more pairs of a task and a resource than this.
+_MOST_PAIRS_COUNTED = 400_000
+# Keeps prices that are all but zero from ranking the resources by their noise.
+_LEAST_PRICE = 0.05
 
 
 class Relaxer:
@@ -30,27 +38,41 @@ class Relaxer:
         self._bench.run.board.prove(cost, source)
 
     def by_capacity(self, budget: Budget) -> None:
-        """The minutes' prices then guide the search."""
-        start = self._duals.copy()
-        start[: self._bench.tables.resources] = -0.5 * self._unit
-        lengths = K['c0'] * self._unit, K['c1'] * self._unit
-        steps = budget.iterations or int(K['cs'])
-        self._duals = ascend(self._capacity, start, steps, lengths, budget, partial(self._report, "capacity"), K['cm']).values
-        self.prices = self._capacity.minute_prices(self._duals)
+        """The minutes' prices then tell the search which resources to spare."""
+        start, resources = self._duals.copy(), self._bench.tables.resources
+        start[:resources] = -0.5 * self._unit
+        steps, report = min(_CAPACITY_STEPS, budget.iterations or _CAPACITY_STEPS), self._report("capacity")
+        lengths = self._scaled(_CAPACITY_LENGTHS)
+        self._duals = ascend(self._capacity, start, steps, lengths, budget, report, _CAPACITY_MOMENTUM).values
+        prices = _LEAST_PRICE * self._unit - self._duals[:resources]
+        self._bench.scarcity = prices / prices.mean()
 
     def by_routes(self, budget: Budget) -> None:
-        routing = Routing(self._bench, int(K['slots']), int(K['nb']), budget)
-        lengths = K['r0'] * self._unit, K['r1'] * self._unit
-        steps, start = budget.iterations or int(K['rs']), self._capacity.as_prizes(self._duals)
-        ascend(routing, start, steps, lengths, budget, partial(self._report, "routes"), K['rm'])
+        tables = self._bench.tables
+        if budget.iterations is None:
+            steps = max(_LEAST_ROUTE_STEPS, int(_ROUTE_STEPS_A_SECOND * min(budget.seconds, 600)))
+        else:
+            affordable = _MOST_PAIRS_COUNTED // (tables.tasks * len(tables.kinds))
+            steps = min(budget.iterations, _LEAST_ROUTE_STEPS, affordable)
+        if steps and not budget.out_of_time():
+            routing, start = Routing(self._bench, budget), self._capacity.as_prizes(self._duals)
+            lengths, report = self._scaled(_ROUTE_LENGTHS), self._report("routes")
+            ascend(routing, start, steps, lengths, budget, report, _ROUTE_MOMENTUM)
 
-    def _report(self, name: str, duals: Duals, _: Columns) -> None:
-        self.prove(duals.bound, f"Lagrangian relaxation by {name}")
+    def _scaled(self, lengths: tuple[float, float]) -> tuple[float, float]:
+        return lengths[0] * self._unit, lengths[1] * self._unit
+
+    def _report(self, name: str) -> Callable[[Duals, Columns], None]:
+        return lambda duals, _: self.prove(duals.bound, f"Lagrangian relaxation by {name}")
 
 
 def grain(tables: Tables) -> float:
     """The greatest common divisor of all priorities, if they are whole and nothing costs. Otherwise 0."""
     windows = (*tables.start_windows, *tables.working_windows)
-    if tables.per_minute or any(window.cost for own in windows for window in own) or (tables.priority % 1).any():
+    if (
+        tables.per_minute
+        or any(window.cost for own in windows for window in own)
+        or (tables.priority % 1).any()
+    ):
         return 0.0
     return float(np.gcd.reduce(tables.priority.astype(np.int64)))

@@ -39,7 +39,14 @@ class Repairer:
         parameters, times = self._parameters, (solution.starts, solution.ends)
         tasks = self._tasks(choose, int(size), solution, rng)
         try:
-            part = Part.of(self._tables, solution.routes, times, tasks.tolist(), self._resources(tasks, solution, rng), MOST_LEGS)
+            part = Part.of(
+                self._tables,
+                solution.routes,
+                times,
+                tasks.tolist(),
+                self._resources(tasks, solution, rng),
+                MOST_LEGS,
+            )
         except TooLarge:
             size.shrink()
             return None
@@ -55,7 +62,9 @@ class Repairer:
         done, waiting = np.flatnonzero(scheduled), np.flatnonzero(self._bench.possible & ~scheduled)
         seed = int(rng.choice(done if len(done) else waiting))
         # Of the unscheduled ones, a task of twice the priority may be twice as far.
-        promise = (1 + nearby(solution, seed, rng)) * rng.uniform(1, 3, tables.tasks) / (tables.priority + 1e-9)
+        promise = (
+            (1 + nearby(solution, seed, rng)) * rng.uniform(1, 3, tables.tasks) / (tables.priority + 1e-9)
+        )
         new = waiting[np.argsort(promise[waiting])[: max(size - len(done), round(_SHARE_UNSCHEDULED * size))]]
         return np.r_[done[np.argsort(choose(solution, seed, rng)[done])[: size - len(new)]], new]
 
@@ -63,7 +72,9 @@ class Repairer:
         """The tasks' crews, and for each role of one task, another resource with its skill from nearby."""
         tables, task = self._tables, int(rng.choice(tasks))
         crews = set(solution.holders[np.isin(tables.task_of, tasks)].tolist())
-        away = (1 + tables.roads.minutes(tables.home, tables.place[[task]])[:, 0]) * rng.uniform(1, 4, tables.resources)
+        away = (1 + tables.roads.minutes(tables.home, tables.place[[task]])[:, 0]) * rng.uniform(
+            1, 4, tables.resources
+        )
         for role in tables.roles[task]:
             able = [each for each in np.argsort(away).tolist() if tables.competency[each, tables.skill[role]]]
             crews.update([each for each in able if each not in crews][:1])

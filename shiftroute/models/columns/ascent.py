@@ -43,7 +43,7 @@ def ascend(
         return found
 
     for step in range(1, steps + 1):
-        if not (found := visit(duals)) or best.bound == math.inf:
+        if not (found := visit(duals)) or best.bound == math.inf or budget.out_of_time():
             break
         duals, slope = found[0].values, pricing.rows.slope(found[0].values, found[1].activity(len(duals)))
         average = average + (1 - _AVERAGE_MEMORY) * (duals - average)

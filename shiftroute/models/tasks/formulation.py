@@ -43,9 +43,13 @@ def _add_task_variables(model: Any, part: Part, clock: hours.Clock) -> None:
 
 def _add_gap_variables(model: Any, part: Part) -> None:
     gaps = list(enumerate(part.gaps))
-    model.serves = pyo.Var([(number, role) for number, gap in gaps for role in gap.durations], domain=pyo.Binary)
+    model.serves = pyo.Var(
+        [(number, role) for number, gap in gaps for role in gap.durations], domain=pyo.Binary
+    )
     model.leg = pyo.Var([(number, *leg) for number, gap in gaps for leg in gap.legs], domain=pyo.Binary)
-    pauses = [(number, task, index) for number, gap in gaps for index, _ in hours.breaks(gap) for task in gap.tasks]
+    pauses = [
+        (number, task, index) for number, gap in gaps for index, _ in hours.breaks(gap) for task in gap.tasks
+    ]
     model.after_break = pyo.Var(pauses, domain=pyo.Binary)
     lengths = {
         (number, task, index): (0, own.closes - own.opens)
@@ -59,9 +63,13 @@ def _add_gap_variables(model: Any, part: Part) -> None:
 
 def _cost(model: Any, part: Part) -> Any:
     terms = [(-job.priority, model.done[task]) for task, job in part.jobs.items()]
-    terms += [(part.jobs[task].windows[index].cost, taken) for (task, index), taken in model.in_window.items()]
+    terms += [
+        (part.jobs[task].windows[index].cost, taken) for (task, index), taken in model.in_window.items()
+    ]
     for minutes, besides in ((model.work, 0.0), (model.drive, part.per_minute)):
-        terms += [(besides + part.gaps[gap].windows[index].cost, each) for (gap, _, index), each in minutes.items()]
+        terms += [
+            (besides + part.gaps[gap].windows[index].cost, each) for (gap, _, index), each in minutes.items()
+        ]
     return linear(terms)
 
 
@@ -72,7 +80,9 @@ def _start_from_current(model: Any, part: Part, clock: hours.Clock) -> None:
         variables.set_values(dict.fromkeys(variables, 0), skip_validation=True)
     for task, start in starts.items():
         windows = enumerate(part.jobs[task].windows)
-        index, _ = min(windows, key=lambda own: (not own[1].opens - NOISE <= start <= own[1].closes + NOISE, own[1].cost))
+        index, _ = min(
+            windows, key=lambda own: (not own[1].opens - NOISE <= start <= own[1].closes + NOISE, own[1].cost)
+        )
         model.done[task].value = model.in_window[task, index].value = 1
     for (task, side, moment), key in clock.keys.items():
         model.passed[key].value = int((starts, part.ends)[side].get(task, moment) > moment)
@@ -82,7 +92,9 @@ def _start_from_current(model: Any, part: Part, clock: hours.Clock) -> None:
         for role in order:
             model.serves[number, role].value = 1
             for index, pause in hours.breaks(part.gaps[number]):
-                model.after_break[number, task_of[role], index].value = int(starts[task_of[role]] >= pause.closes - NOISE)
+                model.after_break[number, task_of[role], index].value = int(
+                    starts[task_of[role]] >= pause.closes - NOISE
+                )
 
 
 def _answer(model: Any, part: Part) -> Answer:

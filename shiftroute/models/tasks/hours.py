@@ -21,7 +21,7 @@ class Clock:
     """Numbers the moments at which some resource's window turns while a task may be starting or ending."""
 
     def __init__(self, part: Part) -> None:
-        self._part, turns = part, defaultdict(set)
+        self._part, turns = part, defaultdict[int, set[float]](set)
         for gap in part.gaps:
             for task in gap.tasks if len(gap.windows) > 1 else ():
                 turns[task].update(moment for own in gap.windows for moment in (own.opens, own.closes))
@@ -53,7 +53,8 @@ class Clock:
     def _upto(self, model: Any, task: int, side: int, moment: float) -> Any:
         if (task, side, moment) in self.keys:
             return model.upto[self.keys[task, side, moment]]
-        return moment if moment <= _range(self._part.jobs[task], side)[0] else (model.start, model.end)[side][task]
+        earliest, _ = _range(self._part.jobs[task], side)
+        return moment if moment <= earliest else (model.start, model.end)[side][task]
 
 
 def working_windows(model: Any, part: Part, clock: Clock) -> Iterator[Any]:
@@ -63,7 +64,11 @@ def working_windows(model: Any, part: Part, clock: Clock) -> Iterator[Any]:
             job, absent = part.jobs[task], 1 - visits(model, part, number, task)
             work = [model.work[number, task, index] for index in range(len(gap.windows))]
             duration, longest = model.end[task] - model.start[task], job.last_end - job.first_start
-            own = ((gap.durations[role], model.serves[number, role]) for role in job.roles if role in gap.durations)
+            own = (
+                (gap.durations[role], model.serves[number, role])
+                for role in job.roles
+                if role in gap.durations
+            )
             yield sum(work) >= linear(own)
             yield sum(work) >= duration - longest * absent
             if len(gap.windows) > 1:

@@ -46,7 +46,9 @@ class Job(NamedTuple):
 
     @property
     def last_start(self) -> float:
-        return max(self.first_start, min(self.last_end - self.shortest, max(own.closes for own in self.windows)))
+        return max(
+            self.first_start, min(self.last_end - self.shortest, max(own.closes for own in self.windows))
+        )
 
 
 class Gap(NamedTuple):
@@ -115,7 +117,9 @@ class Part:
 
 
 class _Cutter:
-    def __init__(self, tables: Tables, routes: Routes, times: tuple[Floats, Floats], free: set[int], most_legs: int) -> None:
+    def __init__(
+        self, tables: Tables, routes: Routes, times: tuple[Floats, Floats], free: set[int], most_legs: int
+    ) -> None:
         self._tables, self._routes, (self._starts, self._ends), self._free = tables, routes, times, free
         self._legs, self._most_legs = 0, most_legs
         task_of = tables.task_of.tolist()
@@ -135,8 +139,11 @@ class _Cutter:
             if (gap := self._gap(resource, route[first], route[last])).durations:
                 yield gap, route[first + 1 : last]
 
+    def _stays(self, task: int) -> bool:
+        return task in self.scheduled and task not in self._free
+
     def _job(self, task: int) -> Job | None:
-        tables, staying = self._tables, lambda other: other in self.scheduled and other not in self._free
+        tables, staying = self._tables, self._stays
         if not all(staying(other) or other in self.jobs for other in tables.predecessors[task]):
             return None
         free = [other for other in tables.predecessors[task] if other in self.jobs]
@@ -145,20 +152,27 @@ class _Cutter:
         first = max([tables.opens[task], *ready, *(self.jobs[other].first_end for other in free)])
         last, shortest = min([self._day_ends, *due]), float(tables.shortest[task])
         windows = [
-            own for own in tables.start_windows[task] if max(own.opens, first) <= min(own.closes, last - shortest) + NOISE
+            own
+            for own in tables.start_windows[task]
+            if max(own.opens, first) <= min(own.closes, last - shortest) + NOISE
         ]
         if not windows:
             return None
         first = float(max(first, windows[0].opens))
         last = float(max(last, first + shortest))
-        return Job(float(tables.priority[task]), tables.roles[task], windows, free, bool(due), shortest, first, last)
+        return Job(
+            float(tables.priority[task]), tables.roles[task], windows, free, bool(due), shortest, first, last
+        )
 
     def _gap(self, resource: int, after: int, before: int) -> Gap:
         tables, hours = self._tables, self._tables.working_windows[resource]
         begins = hours[0].opens if after == NOBODY else float(self._ends[tables.task_of[after]])
-        ends = hours[-1].closes if before == NOBODY else max(begins, float(self._starts[tables.task_of[before]]))
+        ends = (
+            hours[-1].closes if before == NOBODY else max(begins, float(self._starts[tables.task_of[before]]))
+        )
         origin, destination = (
-            tables.home[resource] if role == NOBODY else tables.place[tables.task_of[role]] for role in (after, before)
+            tables.home[resource] if role == NOBODY else tables.place[tables.task_of[role]]
+            for role in (after, before)
         )
         cut = [Window(max(own.opens, begins), min(own.closes, ends), own.cost) for own in hours]
         windows = [own for own in cut if own.opens < own.closes] or [Window(begins, begins, 0.0)]
@@ -166,7 +180,10 @@ class _Cutter:
         tasks = [*reach, EDGE]
         self._require_room(len(tasks) ** 2 // _PAIRS_A_LEG)
         places = tables.place[list(reach)]
-        minutes = tables.roads.minutes(np.r_[places, origin], np.r_[places, destination]) * tables.slowness[resource]
+        minutes = (
+            tables.roads.minutes(np.r_[places, origin], np.r_[places, destination])
+            * tables.slowness[resource]
+        )
         if after == before == NOBODY:
             minutes[-1, -1] = 0.0  # an idle resource goes nowhere
         free_at, due_at = np.array([*reach.values(), (windows[0].opens, windows[-1].closes)]).T
@@ -189,7 +206,11 @@ class _Cutter:
     ) -> tuple[dict[int, float], dict[int, tuple[float, float]]]:
         """The roles that may fit, with their durations, and their tasks' first end and last start here."""
         tables, places, durations = self._tables, self._tables.place[list(self.jobs)], {}
-        roads, slowness, reach = tables.quick_roads, tables.slowness[resource], dict[int, tuple[float, float]]()
+        roads, slowness, reach = (
+            tables.quick_roads,
+            tables.slowness[resource],
+            dict[int, tuple[float, float]](),
+        )
         arrivals = windows[0].opens + slowness * roads.minutes(np.array([origin]), places)[0]
         departures = windows[-1].closes - slowness * roads.minutes(places, np.array([destination]))[:, 0]
         for (task, job), arrives, leaves in zip(self.jobs.items(), arrivals, departures, strict=True):

@@ -27,7 +27,9 @@ def crew(model: Any, part: Part) -> Iterator[Any]:
         for role in job.roles:
             offers = [(number, gap) for number, gap in enumerate(part.gaps) if role in gap.durations]
             yield model.done[task] == linear((1, model.serves[number, role]) for number, _ in offers)
-            longer = ((gap.durations[role] - job.shortest, model.serves[number, role]) for number, gap in offers)
+            longer = (
+                (gap.durations[role] - job.shortest, model.serves[number, role]) for number, gap in offers
+            )
             yield model.end[task] >= model.start[task] + job.shortest + linear(longer)
             for number, gap in offers:
                 by_resource[gap.resource].append((1, model.serves[number, role]))
@@ -88,4 +90,5 @@ def instants(model: Any, part: Part) -> Iterator[Any]:
     for number, gap in enumerate(part.gaps):
         for (tail, head), minutes in gap.legs.items():
             if EDGE not in (tail, head) and part.jobs[tail].shortest + minutes < INSTANT:
-                yield model.rank[head] >= model.rank[tail] + 1 - len(part.jobs) * (1 - model.leg[number, tail, head])
+                unused = 1 - model.leg[number, tail, head]
+                yield model.rank[head] >= model.rank[tail] + 1 - len(part.jobs) * unused

@@ -88,13 +88,16 @@ def precedence(jobs: list[Job]) -> Iterator[str]:
             if name not in ends:
                 yield f"{job} needs {quote(name)}, which is not scheduled"
             elif job.start < ends[name] - ROUNDING:
-                yield f"{job} starts at {moment(job.start)}, before {quote(name)} ends at {moment(ends[name])}"
+                start, end = moment(job.start), moment(ends[name])
+                yield f"{job} starts at {start}, before {quote(name)} ends at {end}"
 
 
 def working_windows(day: Round) -> Iterator[str]:
     for job in day.jobs:
         inside = sum(part for _, part in day.working_minutes(job.start, job.end))
-        starts_inside = any(part for _, part in day.working_minutes(job.start - ROUNDING, job.start + ROUNDING))
+        starts_inside = any(
+            part for _, part in day.working_minutes(job.start - ROUNDING, job.start + ROUNDING)
+        )
         if inside < job.end - job.start - ROUNDING or not starts_inside:
             spans = some(["-".join(map(format_clock, each.time)) for each in day.resource.windows], most=4)
             yield f"{job} runs from {moment(job.start)} to {moment(job.end)}, and it works {spans}"

@@ -13,7 +13,9 @@ def impossible_tasks(tables: Tables) -> dict[int, str]:
     able, reasons = able_resources(tables), {}
     names = [quote(task.id) for task in tables.instance.tasks]
     for task in tables.in_order:
-        blocked = [f"it needs {names[each]}, which cannot" for each in tables.predecessors[task] if each in reasons]
+        blocked = [
+            f"it needs {names[each]}, which cannot" for each in tables.predecessors[task] if each in reasons
+        ]
         if reason := _without_a_crew(tables, task, able) or next(iter(blocked), None):
             reasons[task] = f"task {names[task]} cannot be done: {reason}"
     return reasons

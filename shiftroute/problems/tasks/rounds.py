@@ -55,7 +55,9 @@ class Round:
 
     def window_cost(self) -> float:
         """Work pays where it falls. A drive takes the cheapest working minutes between its two jobs."""
-        cost = sum(rate * part for job in self.jobs for rate, part in self.working_minutes(job.start, job.end))
+        cost = sum(
+            rate * part for job in self.jobs for rate, part in self.working_minutes(job.start, job.end)
+        )
         for leg in self.legs:
             left = leg.minutes
             for rate, part in self.working_minutes(*leg.span):
@@ -95,5 +97,7 @@ def rounds_of(instance: Instance, jobs: list[Job]) -> Iterator[Round]:
     for resource in instance.resources:
         if own := diaries[resource.id]:
             places = [resource.home, *(job.task.place for job in own), resource.home]
-            drives = (slowness(instance, resource) * minutes for minutes in map(atlas.minutes, places, places[1:]))
+            drives = (
+                slowness(instance, resource) * minutes for minutes in map(atlas.minutes, places, places[1:])
+            )
             yield Round(resource, own, list(map(Leg, [None, *own], [*own, None], drives)))

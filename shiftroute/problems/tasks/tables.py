@@ -144,7 +144,13 @@ class Tables:
     def kinds(self) -> Counter[int]:
         """One resource of each kind that differs only in name, and how many there are of it."""
         first: dict[object, int] = {}
-        traits = zip(self.home, self.slowness, map(bytes, self.competency), map(tuple, self.working_windows), strict=True)
+        traits = zip(
+            self.home,
+            self.slowness,
+            map(bytes, self.competency),
+            map(tuple, self.working_windows),
+            strict=True,
+        )
         return Counter(first.setdefault(own, resource) for resource, own in enumerate(traits))
 
     def nearest(self, places: Ints, count: int) -> tuple[Ints, Floats]:

@@ -9,19 +9,24 @@ from shiftroute.heuristics.compiling import Records
 from shiftroute.heuristics.tasks.data import new_desk
 from shiftroute.heuristics.tasks.remde import kernels
 from shiftroute.heuristics.tasks.remde.components import Selector, rank_ranges, task_order
+from shiftroute.heuristics.tasks.remde.hyper import BID, PROGRESS, Strategy, take_steps
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.heuristics.tasks.workbench import Workbench
-from shiftroute.problems.arrays import Ints
 from shiftroute.search.budget import Budget
 
-_TASKS_A_BATCH = 100
+_TASKS_A_BATCH, _BIDS_A_BATCH = 100, 300
 # Only crews of four or more among hundreds of resources come near this.
 _MOST_TRIES = 5_000_000
 
 
 class Builder:
     def __init__(
-        self, bench: Workbench, orders: Sequence[str], selectors: Sequence[Selector], delay: bool, rng: Generator
+        self,
+        bench: Workbench,
+        orders: Sequence[str],
+        selectors: Sequence[Selector],
+        delay: bool,
+        rng: Generator,
     ) -> None:
         self._tables, self._stops = bench.tables, bench.empty.stops.copy()
         desk = new_desk(bench.day, rng)
@@ -45,11 +50,13 @@ class Builder:
             waiting = waiting[_TASKS_A_BATCH:]
         return inserted > 0
 
-    def step(self, heuristics: Ints) -> tuple[Records, int]:
-        """The bids of these low-level heuristics, and the place of the one that was applied, or -1."""
-        bids = np.zeros(len(heuristics), kernels.BID)
-        bids["heuristic"] = heuristics
-        return bids, kernels.apply_best(*self._arguments, bids)
+    def follow(self, strategy: Strategy, budget: Budget) -> Records:
+        """A hyperheuristic's whole pass. Returns the bids that it applied."""
+        progress, applied = np.zeros(1, PROGRESS)[0], np.zeros(self._tables.tasks, BID)
+        steps = _BIDS_A_BATCH // strategy.tried
+        while progress["failures"] < strategy.patience and not budget.out_of_time():
+            take_steps(*self._arguments, strategy, progress, applied, steps)
+        return applied[: progress["applied"]]
 
     def solution(self) -> Solution:
         return Solution(self._tables, self._stops.copy())

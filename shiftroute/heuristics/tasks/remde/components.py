@@ -82,7 +82,9 @@ ORDERS: dict[str, Callable[[Tables], Floats]] = {
     "precedence-asc": _successors,
     "precedence-desc": lambda tables: -_successors(tables),
     "pri-over-req": lambda tables: _priority_over(tables, _total(tables)),
-    "pri-over-max-req": lambda tables: _priority_over(tables, np.maximum.reduceat(tables.amount, tables.first_role)),
+    "pri-over-max-req": lambda tables: _priority_over(
+        tables, np.maximum.reduceat(tables.amount, tables.first_role)
+    ),
     "pri-over-avg-req": lambda tables: _priority_over(tables, _total(tables) / tables.crew_size),
 }
 

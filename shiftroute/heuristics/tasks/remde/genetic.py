@@ -57,7 +57,7 @@ def _evolve(bench: Workbench, parameters: GeneticParameters, budget: Budget, rng
     while not budget.exhausted():
         if budget.spent % parameters.generations == 0:
             population = []
-        children = []
+        children = list[Individual]()
         while len(children) < size and not budget.out_of_time():
             order = _child(population, parameters, rng) if population else rng.permutation(bench.tables.tasks)
             solution = decoder.decode(order, budget)

@@ -1,17 +1,13 @@
-"""The paper's insertion, and the steps of its rVNS and hyperheuristics."""
+"""The paper's insertion, and the steps of its rVNS."""
 
 from typing import NamedTuple
 
 from shiftroute.heuristics.chance import below
-from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
+from shiftroute.heuristics.compiling import Records, entry, routine
 from shiftroute.heuristics.tasks.data import Day, Desk
 from shiftroute.heuristics.tasks.insertion import book_safely, choose_crew, offer_routes, open_offers
 from shiftroute.heuristics.tasks.routes import is_open
 from shiftroute.problems.arrays import Flags, Ints
-from shiftroute.problems.tasks.tables import NOBODY
-
-# What one low-level heuristic offers at one step, and how much searching that took.
-BID = record("heuristic task", "gain work")
 
 
 class Toolbox(NamedTuple):
@@ -59,39 +55,3 @@ def pick_from_top_two(desk: Desk, tasks: Ints) -> None:
         if below(desk.dice, 2):
             first, second = tasks[index], tasks[index + 1]
             tasks[index], tasks[index + 1] = second, first
-
-
-@entry
-def apply_best(day: Day, stops: Records, spare: Records, desk: Desk, tools: Toolbox, bids: Records) -> int:
-    """Evaluates these low-level heuristics, and applies the one that gains most. Returns its place, or -1."""
-    winner = NOBODY
-    for index in range(len(bids)):
-        _evaluate(day, stops, desk, tools, bids[index])
-        if bids[index].gain > (0.0 if winner == NOBODY else bids[winner].gain):
-            winner = index
-    if winner != NOBODY:
-        selector, task = bids[winner].heuristic % len(tools.ranges), bids[winner].task
-        tools.failed[selector, task] = True
-        find_best(day, stops, desk, tools, selector, task)
-        book_safely(day, stops, spare, desk, task)
-    return winner
-
-
-@helper
-def _evaluate(day: Day, stops: Records, desk: Desk, tools: Toolbox, bid: Records) -> None:
-    """Goes down its order, picking from the top two, until a task has an insertion that gains."""
-    order, selector = tools.orders[bid.heuristic // len(tools.ranges)], bid.heuristic % len(tools.ranges)
-    bid.gain, desk.tally.work, passed_over = 0.0, 0.0, NOBODY
-    for position in range(len(order) + 1):
-        task = order[position] if position < len(order) else NOBODY
-        if task != NOBODY and (tools.failed[selector, task] or not is_open(day, stops, task)):
-            continue
-        if task == NOBODY or passed_over == NOBODY or below(desk.dice, 2):
-            task, passed_over = passed_over, task
-        if task == NOBODY:
-            continue
-        if find_best(day, stops, desk, tools, selector, task) and day.tasks[task].priority > desk.choice.money:
-            bid.task, bid.gain = task, day.tasks[task].priority - desk.choice.money
-            break
-        tools.failed[selector, task] = True
-    bid.work = desk.tally.work

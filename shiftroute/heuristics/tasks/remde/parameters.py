@@ -36,7 +36,7 @@ class RandomParameters(InsertionParameters):
 
 
 class LearningParameters(InsertionParameters):
-    tried: Annotated[int, Field(ge=1, le=72)] = 5
+    tried: Annotated[int, Field(ge=1, le=72)] = 12
     """How many of the 72 low-level heuristics a step tries."""
     exploration: Annotated[float, Field(ge=0, le=1)] = 0.1
     """The share of them that are drawn evenly, whatever has been learnt."""

@@ -1,0 +1,104 @@
+"""The model, bounds and MIP methods of field-service tasks, against brute force and against each other."""
+
+import pyomo.environ as pyo
+import pytest
+
+import shiftroute
+from shiftroute.matheuristics.tasks import market
+from shiftroute.matheuristics.tasks.parameters import RepairParameters
+from shiftroute.matheuristics.tasks.relaxation import Relaxer
+from shiftroute.matheuristics.tasks.repair import Repairer
+from shiftroute.models.job import Job
+from shiftroute.models.solvers import run_job
+from shiftroute.search.budget import Budget
+from tests.support.depots import bench_for, depot_and_optimum, random_depot, yard
+
+SEEDS = range(30)
+
+
+def modelled_optimum(instance):
+    """By the model that users get. Its own objective must agree with the checker's."""
+    try:
+        formulation = shiftroute.build_model(instance)
+    except shiftroute.InputError:
+        return 0.0
+    verdict = shiftroute.check(
+        instance, run_job(Job(lambda: formulation, "highs"), lambda _: None, lambda: False).answer
+    )
+    assert verdict.feasible
+    assert pyo.value(formulation.model.objective) == pytest.approx(verdict.objective, abs=1e-3)
+    return verdict.objective
+
+
+def relaxed_bound(instance):
+    if not (bench := bench_for(instance)):
+        return 0.0
+    relaxer = Relaxer(bench)
+    relaxer.by_capacity(Budget(iterations=100))
+    relaxer.by_routes(Budget(iterations=60))
+    return -bench.run.board.bound
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_the_model_and_exact_meet_brute_force(seed):
+    instance, optimum = depot_and_optimum(seed)
+    result = shiftroute.solve(instance, "exact", iterations=1000, parameters={"initial": "construction"})
+    assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-4))
+    assert modelled_optimum(instance) == pytest.approx(optimum, abs=1e-3)
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_no_relaxation_falls_below_the_optimum(seed):
+    instance, optimum = depot_and_optimum(seed)
+    assert relaxed_bound(instance) >= optimum - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_coarse_slots_and_few_neighbours_still_give_a_bound(monkeypatch, seed):
+    monkeypatch.setattr(market, "_SLOTS", 5 + 5 * seed)
+    monkeypatch.setattr(market, "_NEIGHBOURS", 1 + seed % 4)
+    instance = random_depot(seed, tasks=12, resources=1 + seed % 3, horizon=25)
+    found = shiftroute.solve(instance, "heuristic", iterations=3000, threads=1)
+    assert relaxed_bound(instance) >= found.objective - 1e-6
+
+
+def test_each_relaxation_tightens_the_bound_of_an_overbooked_day():
+    instance = shiftroute.generate("tasks", "small")
+    bounds = {event.operator: event.bound for event in shiftroute.solve(instance, iterations=60).trace}
+    by_capacity, by_routes = (bounds[f"Lagrangian relaxation by {name}"] for name in ("capacity", "routes"))
+    assert by_routes < 0.95 * by_capacity < 0.9 * sum(task.priority for task in instance.tasks)
+
+
+def test_routes_alone_prove_a_published_optimum(benchmarks):
+    instance = shiftroute.read(benchmarks / "toptw" / "instances" / "r101.txt", resources=1)
+    result = shiftroute.solve(instance, iterations=5000, threads=1)
+    assert (result.status, result.objective) == ("optimal", 198)
+
+
+@pytest.mark.parametrize("seed", range(1, 7))
+def test_a_repair_never_loses_and_agrees_with_the_checker(seed):
+    instance = random_depot(seed, tasks=12, resources=3, horizon=25)
+    bench = bench_for(instance)
+    bench.construct()
+    solution = bench.best
+    for operator in Repairer(bench, RepairParameters(free_tasks=4), bench.run.budget).operators():
+        repaired = operator.apply(solution, bench.run.rng)
+        verdict = shiftroute.check(instance, repaired.plan())
+        assert verdict.feasible
+        assert verdict.objective == pytest.approx(-repaired.cost)
+        assert repaired.cost <= solution.cost + 1e-4
+        solution = repaired
+
+
+@pytest.mark.parametrize("method", ["lns-mip", "vns-mip"])
+def test_repairs_improve_a_plain_construction(method):
+    instance, parameters = shiftroute.generate("tasks", "small"), {"initial": "construction"}
+    result = shiftroute.solve(instance, method, iterations=4, threads=1, parameters=parameters)
+    assert {event.operator for event in result.trace} & {"nearby", "time-slice", "whole-routes"}
+
+
+def test_bound_gives_the_gap_of_the_plan_it_is_given_as_a_share_of_its_value():
+    first_only = shiftroute.solve(yard({"tasks.1": ...})).plan
+    proof = shiftroute.bound(yard(), plan=first_only)
+    assert (proof.objective, proof.bound) == (180, pytest.approx(308))
+    assert proof.gap == pytest.approx(128 / 180)
