@@ -33,20 +33,20 @@ def test_every_plan_on_a_hot_walk_is_feasible_and_costed_as_the_checker_does(mon
 
 
 def test_the_search_meets_brute_force_on_nearly_every_tiny_day():
-    """It can miss a plan that needs a shortcut through another task, or a wait for a cheaper rate."""
-    days = [depot_and_optimum(seed) for seed in range(30)]
+    """The last five need a dearer window or a late start. It can miss a shortcut through another task."""
+    days = [depot_and_optimum(seed) for seed in [*range(30), 60, 106, 274, 312, 498]]
     gaps = [
         best - shiftroute.solve(day, "heuristic", iterations=2000, threads=1).objective for day, best in days
     ]
     assert min(gaps) > -1e-6
-    assert sum(gap < 1e-6 for gap in gaps) >= 27
+    assert sum(gap < 1e-6 for gap in gaps) >= 34
 
 
 def test_a_task_at_a_loss_is_done_for_the_sake_of_its_successor():
     result = shiftroute.solve(
         yard({"tasks.0.priority": 0, "tasks.1.priority": 500}), "heuristic", iterations=50
     )
-    assert result.objective == pytest.approx(308)
+    assert result.objective == pytest.approx(316)
 
 
 @pytest.mark.parametrize("method", WITHOUT_A_MIP)

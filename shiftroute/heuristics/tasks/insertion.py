@@ -13,6 +13,8 @@ from shiftroute.heuristics.tasks.routes import copy_touched, home_of, join, reco
 from shiftroute.heuristics.tasks.timing import enqueue, settle
 from shiftroute.problems.arrays import Ints
 
+_WINDOW_BLINK = 0.15
+
 
 @helper
 def open_offers(day: Day, stops: Records, desk: Desk, task: int) -> None:
@@ -167,6 +169,8 @@ def _try_windows(day: Day, stops: Records, desk: Desk, task: int) -> None:
     crew = desk.levels[own.crew]
     for index in range(own.first_window, own.end_window):
         window = day.windows[index]
+        if _overlooks_window(desk, own):
+            continue
         floor, last = window.opens, min(window.closes, crew.leaves - crew.duration)
         while max(floor, crew.arrives) <= last + SLACK:
             start = max(floor, crew.arrives)
@@ -181,6 +185,15 @@ def _try_windows(day: Day, stops: Records, desk: Desk, task: int) -> None:
                 choice.floor, choice.ceiling = max(floor, since), min(window.closes, until)
                 _keep_crew(desk, own.crew)
             floor = _next_saving(day, desk, own.crew, start)
+            if start + SLACK < last < floor < math.inf:  # part of the saving may still be had
+                floor = last
+
+
+@helper
+def _overlooks_window(desk: Desk, task: Records) -> bool:
+    """The cheapest window may be too late for a successor, so a search has to try the others too."""
+    has_choice = task.end_window > task.first_window + 1 and task.end_successor > task.first_successor
+    return bool(has_choice and desk.choice.blink and uniform(desk.dice) < _WINDOW_BLINK)
 
 
 @helper

@@ -12,8 +12,10 @@ from shiftroute.problems.tasks.tables import NOBODY
 
 _LEAST_MINUTES = 1e-3
 _MORE_RESOURCES, _FROM_NEAR_HOMES = 8, 3
-# The shares of steps that go by gain a minute, that start with the seed, and that accept a task at a loss.
-_BY_THE_MINUTE, _SEED_FIRST, _DARING = 0.45, 0.4, 0.05
+# The shares of steps that go by gain a minute, and that start with the seed.
+_BY_THE_MINUTE, _SEED_FIRST = 0.45, 0.4
+# The shares that take a task at any loss, which its neighbours may win back, and at one that successors can.
+_DARING, _HOPEFUL = 0.05, 0.8
 # Of the steps that go by gain a minute, the share that look again at a task which has lost its lead.
 _RECONSIDERING = 0.8
 # A task's luck is up to e to this power. An unscheduled one gets a little more, so that tasks get swapped.
@@ -105,15 +107,14 @@ def _add_newcomers(
 @helper
 def _insert_pending(day: Day, stops: Records, desk: Desk, by_the_minute: bool) -> bool:
     """The highest key first, until none is left."""
-    # A task may lose money that its neighbours, or the tasks after it, then win back.
-    daring, fine = uniform(desk.dice) < _DARING, True
+    boldness, fine = uniform(desk.dice), True
     reconsiders = by_the_minute and uniform(desk.dice) < _RECONSIDERING
     while desk.tally.pending:
         task, runner_up = _pop_best(desk)
         if not fine or not find_insertion(day, stops, desk, task):
             continue
         own = day.tasks[task]
-        if own.worth <= desk.choice.money and not daring:
+        if (own.worth if boldness < _HOPEFUL else own.priority) <= desk.choice.money and boldness >= _DARING:
             continue
         key = _key(desk, task, own.worth - desk.choice.money, desk.choice.minutes, by_the_minute)
         if reconsiders and key < min(runner_up, desk.keys[task]):
