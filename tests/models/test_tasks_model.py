@@ -47,6 +47,22 @@ def test_the_model_and_exact_meet_brute_force(seed):
     assert modelled_optimum(instance) == pytest.approx(optimum, abs=1e-3)
 
 
+@pytest.mark.parametrize("seed", range(12))
+def test_sifting_keeps_the_optimum_of_the_whole_model(seed):
+    instance = random_depot(seed, tasks=6, resources=2 + seed % 2, horizon=18)
+    result = shiftroute.solve(instance, "exact", iterations=10_000, parameters={"initial": "construction"})
+    assert (result.status, result.objective) == (
+        "optimal",
+        pytest.approx(modelled_optimum(instance), abs=1e-3),
+    )
+
+
+@pytest.mark.parametrize("seed", [7, 24])
+def test_auto_proves_tiny_days_on_which_the_lp_is_weak(seed):
+    instance = shiftroute.generate("tasks", "tiny", seed=seed, options={"windows": seed != 7})
+    assert shiftroute.solve(instance, time_limit=100).status == "optimal"
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_no_relaxation_falls_below_the_optimum(seed):
     instance, optimum = depot_and_optimum(seed)

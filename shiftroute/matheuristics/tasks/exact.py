@@ -13,6 +13,7 @@ from shiftroute.heuristics.tasks.workbench import (
 )
 from shiftroute.matheuristics.tasks.parameters import StartParameters
 from shiftroute.matheuristics.tasks.relaxation import Relaxer
+from shiftroute.matheuristics.tasks.sieve import Sieve
 from shiftroute.models.door import prestart, solve_mip
 from shiftroute.models.job import Job, Outcome, deferred
 from shiftroute.models.tasks.part import MOST_LEGS, Answer, Part, TooLarge
@@ -21,7 +22,7 @@ from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
 SOURCE = "MIP"
-_SHARE_FOR_CAPACITY = 0.1
+_SHARE_FOR_CAPACITY, _SHARE_TO_SIFT = 0.1, 0.5
 
 
 def exact(instance: Instance, parameters: StartParameters, run: Run[Solution]) -> None:
@@ -60,17 +61,25 @@ def exercise_all_kernels() -> None:
 
 def exercise_pricing() -> None:
     exercise_adopting()
-    relaxer = Relaxer(smallest_bench())
+    Sieve(bench := smallest_bench()).sift(Budget(iterations=1))
+    relaxer = Relaxer(bench)
     relaxer.by_capacity(Budget(iterations=1))
     relaxer.by_routes(Budget(iterations=1))
 
 
 def solve_whole(bench: Workbench, relaxer: Relaxer, budget: Budget, most_legs: int) -> None:
     """From the best plan so far. Raises TooLarge past so many legs."""
+    sieve = Sieve(bench) if Sieve.suits(bench) else None
+    if sieve and not sieve.sift(budget.phase(_SHARE_TO_SIFT)):
+        sieve = None
+    if sieve:
+        relaxer.prove(-sieve.most(), "enumeration")
     run, start = bench.run, bench.best
     if budget.out_of_time():
         return
     part = Part.whole(bench.tables, start.routes, (start.starts, start.ends), most_legs)
+    if sieve:
+        part = sieve.narrowed(part, -start.cost)
 
     def on_news(news: Outcome[Answer]) -> None:
         if news.answer and (found := bench.adopt(*part.merged(news.answer, start.starts))):

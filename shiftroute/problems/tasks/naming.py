@@ -13,21 +13,25 @@ from shiftroute.problems.tasks.tables import Routes, Tables
 
 def named_plan(tables: Tables, routes: Routes, starts: Floats) -> Plan:
     """Tasks are listed by start. Those that take no time may tie, and then keep their routes' order."""
-    instance, task_of, order = tables.instance, tables.task_of.tolist(), TopologicalSorter[int]()
-    members = {}
+    instance, task_of = tables.instance, tables.task_of.tolist()
+    members, follows = {}, dict[int, list[int]]()
     for resource, route in zip(instance.resources, routes, strict=True):
         for role in route:
             members[role] = Member(resource=resource.id, skill=instance.skills[tables.skill[role]])
-            order.add(task_of[role])
+            follows.setdefault(task_of[role], [])
         for before, after in pairwise(route):
-            order.add(task_of[after], task_of[before])
+            follows[task_of[after]].append(task_of[before])
+    times: dict[int, float] = {}
+    for task in TopologicalSorter(follows).static_order():
+        # A solver's rounding must not turn such a tie round.
+        times[task] = max([float(starts[task]), *(times[other] for other in follows[task])])
     assignments = (
         Assignment(
             task=instance.tasks[task].id,
-            start=float(starts[task]),
+            start=times[task],
             crew=tuple(members[role] for role in tables.roles[task]),
         )
-        for task in sorted(order.static_order(), key=starts.__getitem__)
+        for task in sorted(times, key=times.__getitem__)
     )
     return Plan(assignments=tuple(assignments))
 
