@@ -9,4 +9,4 @@ def fetch(name: options.SetName, only: options.Only = None, mirror: options.Mirr
     benchmark = benchmark_set(name)
     paths = [fetch_file(benchmark, known, mirror) for known in benchmark.select(only)]
     folders = " and ".join(dict.fromkeys(str(path.parent) for path in paths))
-    output.show([f"{len(paths)} checked files in {folders}", benchmark.credit])
+    output.show([f"{len(set(paths))} checked files in {folders}", benchmark.credit])
