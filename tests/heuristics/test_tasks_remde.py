@@ -99,6 +99,25 @@ def test_an_insertion_is_the_cheapest_of_all_crews_and_starts(seed):
         before.append(next(each for each in greedy.plan.assignments if each.task == task.id))
 
 
+def test_a_crew_s_insertion_puts_off_a_task_that_started_before_the_one_it_follows():
+    tasks = [
+        {"id": "a", "priority": 300, "skills": {"fibre": 10}, "windows": [{"time": [100, 100]}]},
+        {"id": "b", "priority": 200, "skills": {"civils": 200}, "windows": [{"time": [0, 200]}]},
+        {
+            "id": "c",
+            "priority": 100,
+            "skills": {"fibre": 10, "civils": 10},
+            "windows": [{"time": [120, 130]}],
+        },
+    ]
+    resources = [
+        {"id": skill, "home": "yard", "skills": {skill: 1}, "windows": [{"time": [0, 400]}]}
+        for skill in ("fibre", "civils")
+    ]
+    instance = yard({"tasks": [task | {"place": "yard"} for task in tasks], "resources": resources})
+    assert one_pass(instance, "hyper-greedy").objective == 600
+
+
 def feasible_values(instance, assignments, task):
     crews = [
         [Member(resource=resource.id, skill=skill) for resource, skill in zip(crew, task.skills, strict=True)]

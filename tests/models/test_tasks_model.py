@@ -10,6 +10,7 @@ from shiftroute.matheuristics.tasks.relaxation import Relaxer
 from shiftroute.matheuristics.tasks.repair import Repairer
 from shiftroute.models.job import Job
 from shiftroute.models.solvers import run_job
+from shiftroute.problems.tasks import Instance
 from shiftroute.search.budget import Budget
 from tests.support.depots import bench_for, depot_and_optimum, random_depot, yard
 
@@ -54,6 +55,26 @@ def test_sifting_keeps_the_optimum_of_the_whole_model(seed):
     assert (result.status, result.objective) == (
         "optimal",
         pytest.approx(modelled_optimum(instance), abs=1e-3),
+    )
+
+
+def test_a_successor_that_takes_no_time_cannot_go_first_in_the_model_either():
+    changes = {"tasks.0.skills": {"fibre": 0}, "tasks.1.skills": {"fibre": 0}, "resources.1": ...}
+    instance = yard(changes | {"travel.minutes": [[0, 10, 10], [10, 0, 500], [500, 0, 0]]})
+    assert shiftroute.solve(instance, "exact").objective == pytest.approx(modelled_optimum(instance)) == 260
+
+
+@pytest.mark.parametrize("seed", [7, 8])
+def test_tiny_priorities_give_the_same_optimum(seed):
+    content = shiftroute.generate("tasks", "tiny", seed=seed).model_dump()
+    plain, tiny = (
+        Instance.model_validate(content | {"weights": {"priority": weight, "windows": 0, "travel": 0}})
+        for weight in (1, 1e-4)
+    )
+    found = shiftroute.solve(tiny, "exact", parameters={"initial": "construction"})
+    assert (found.status, 1e4 * found.objective) == (
+        "optimal",
+        pytest.approx(shiftroute.solve(plain).objective),
     )
 
 

@@ -32,6 +32,19 @@ def test_the_cheapest_of_overlapping_windows_applies():
     assert verdict_on(TRENCH, SPLICE, changes=overlapping).amounts["task_windows"] == 2
 
 
+def test_a_predecessor_that_takes_no_time_still_has_to_come_first():
+    instant = {"tasks.0.skills": {"fibre": 0}, "tasks.1.skills": {"fibre": 0}, "tasks.1.place": "mast"}
+    jobs = ["trench 500 ana:fibre", "splice 500 ana:fibre"]
+    assert verdict_on(*jobs, changes=instant).feasible
+    assert [each.rule for each in verdict_on(*jobs[::-1], changes=instant).violations] == ["precedence"]
+
+
+def test_a_day_whose_priorities_do_not_pay_for_travel_says_so():
+    result = shiftroute.solve(yard({"tasks.0.priority": 3, "tasks.1.priority": 2}))
+    assert (result.status, result.objective) == ("optimal", 0)
+    assert "travel, at 2 a minute" in result.notes[0]
+
+
 def test_the_empty_plan_is_feasible_and_worth_nothing():
     assert (verdict_on().feasible, verdict_on().objective) == (True, 0)
 
@@ -40,7 +53,7 @@ def test_the_empty_plan_is_feasible_and_worth_nothing():
     ("jobs", "rule", "words"),
     [
         ([TRENCH, "trench 620 digger:civils ana:fibre"], "once", "scheduled 2 times"),
-        (["trench 500 digger:civils"], "crew", 'has 0 for the skill "fibre"'),
+        (["trench 500 digger:civils"], "crew", 'has 0 of its crew for "fibre"'),
         (["trench 500 ana:civils digger:fibre"], "crew", "which it lacks"),
         (["trench 600 digger:civils digger:fibre"], "crew", "a resource of its own"),
         ([TRENCH, "splice 600 ana:fibre"], "window", "must start in"),
@@ -79,6 +92,7 @@ def test_an_unknown_name_in_a_plan_is_an_input_error(job):
         ({"tasks.1.skills": {"power": 5}}, 'tasks[1] ("splice").skills: unknown skill "power"'),
         ({"resources.0.windows.1.time": [590, 700]}, "before window 0 closes"),
         ({"tasks.1.windows": [[480, 575]]}, 'is not a window; write {"time"'),
+        ({"weights": {"priority": 1e-4}, "tasks.1.priority": 0.5}, "times weights.priority is 5e-05"),
         ({"tasks.1.id": "trench"}, 'the id "trench" is repeated'),
     ],
 )

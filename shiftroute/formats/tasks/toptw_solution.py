@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from shiftroute.errors import InputError, find
+from shiftroute.errors import InputError, find, quote
 from shiftroute.formats.document import Document
 from shiftroute.formats.jsontext import dump_json
 from shiftroute.problems.fields import Name, Record
@@ -25,14 +25,15 @@ def recognises(document: Document) -> bool:
 
 def require_fit(instance: Instance) -> None:
     """Routes settle a plan only where each task may as well start as early as it can."""
-    plain_tasks = all(
-        len(task.skills) == 1 and len(task.windows or ()) <= 1 and not task.predecessors
+    obstacles = [
+        f"task {quote(task.id)} has a crew, predecessors or several windows"
         for task in instance.tasks
-    )
-    if not plain_tasks or any(len(resource.windows) > 1 for resource in instance.resources):
-        raise InputError(
-            "TOPTW routes cannot hold a plan with crews, predecessors or several windows; use a result file"
-        )
+        if len(task.skills) > 1 or len(task.windows or ()) > 1 or task.predecessors
+    ] + [
+        f"resource {quote(own.id)} has several windows" for own in instance.resources if len(own.windows) > 1
+    ]
+    if obstacles:
+        raise InputError(f"TOPTW routes cannot hold this plan, as {obstacles[0]}; use a result file")
 
 
 def read(document: Document, instance: Instance) -> Plan:
@@ -40,7 +41,7 @@ def read(document: Document, instance: Instance) -> Plan:
     routes, assignments = validate(_File, document.fields).routes, list[Assignment]()
     if any(routes[len(instance.resources) :]):
         raise InputError(
-            f"routes: there are {len(routes)}, for {len(instance.resources)} resources; check --resources"
+            f"routes: there are {len(routes)}, and resources for {len(instance.resources)}; check --resources"
         )
     tasks, atlas = {task.id: task for task in instance.tasks}, Atlas(instance.places, instance.travel)
     for index, (resource, route) in enumerate(zip(instance.resources, routes, strict=False)):

@@ -1,5 +1,7 @@
 """Anybody's routes and starts, as a solution that the kernel can go on from."""
 
+from graphlib import CycleError, TopologicalSorter
+
 import numpy as np
 
 from shiftroute.heuristics.compiling import Records
@@ -8,12 +10,15 @@ from shiftroute.heuristics.tasks.data import Day, Desk, empty_plan
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.tasks.checker import ROUNDING
+from shiftroute.problems.tasks.naming import waits_for
 from shiftroute.problems.tasks.tables import Routes, Tables
 from shiftroute.search.scoreboard import improves
 
 
 def adopt(tables: Tables, day: Day, desk: Desk, routes: Routes, starts: Floats) -> Solution | None:
     """The starts only pick the windows, so they may be rounded. None if the routes do not fit those."""
+    if _has_a_loop(tables, routes):
+        return None
     stops = _linked(tables, routes)
     done = np.flatnonzero(stops["resource"][tables.first_role] >= 0)
     last_first = done[np.argsort(-starts[done], kind="stable")]
@@ -24,6 +29,15 @@ def adopt(tables: Tables, day: Day, desk: Desk, routes: Routes, starts: Floats) 
     earliest = Solution(tables, stops)
     held_back = _held_back(tables, day, desk, stops.copy(), starts, last_first)
     return held_back if held_back and improves(held_back.cost, earliest.cost) else earliest
+
+
+def _has_a_loop(tables: Tables, routes: Routes) -> bool:
+    """A repair can close one through tasks that stay, if none of them takes any time."""
+    try:
+        TopologicalSorter(waits_for(tables, routes)).prepare()
+    except CycleError:
+        return True
+    return False
 
 
 def _linked(tables: Tables, routes: Routes) -> Records:

@@ -42,7 +42,7 @@ _LEVEL = record("offers sorted cursor picked best", "arrives leaves duration rat
 _CHOICE = record(
     "earliest_wins pins most_tries", "blink per_wait score money minutes start floor ceiling duration"
 )
-_TALLY = record("touched queued pending shortlisted", "work")
+_TALLY = record("touched queued pending shortlisted reached", "work")
 
 
 class Day(NamedTuple):
@@ -76,6 +76,7 @@ class Desk(NamedTuple):
     pending: Ints
     touched: Ints
     shortlist: Ints
+    reached: Ints
     marks: Records
     """By task and by resource: whether it is in the list of that name."""
     keys: Floats
@@ -126,7 +127,8 @@ def new_desk(day: Day, rng: np.random.Generator) -> Desk:
         pending=np.zeros(tasks, np.int64),
         touched=np.zeros(resources, np.int64),
         shortlist=np.zeros(resources, np.int64),
-        marks=np.zeros(max(tasks, resources), record("queue pending touched shortlist")),
+        reached=np.zeros(tasks, np.int64),
+        marks=np.zeros(max(tasks, resources), record("queue pending touched shortlist reached")),
         keys=np.zeros(tasks),
         luck=np.zeros(tasks),
         moves=np.zeros(len(day.roles), record("role after")),

@@ -9,7 +9,8 @@ from shiftroute.heuristics.chance import uniform
 from shiftroute.heuristics.compiling import Records, helper, routine
 from shiftroute.heuristics.tasks.data import SLACK, Day, Desk
 from shiftroute.heuristics.tasks.hours import arrival, charge, departure, drive, stretch_for
-from shiftroute.heuristics.tasks.routes import copy_touched, home_of, join, recost, touch
+from shiftroute.heuristics.tasks.reach import forget_reached, reach_all_later, reach_stop
+from shiftroute.heuristics.tasks.routes import copy_touched, home_of, is_role, join, recost, touch
 from shiftroute.heuristics.tasks.timing import enqueue, settle
 from shiftroute.problems.arrays import Ints
 
@@ -149,7 +150,7 @@ def _picked(desk: Desk, member: int) -> Records:
 
 @helper
 def _keeps_order(day: Day, stops: Records, desk: Desk, task: int) -> bool:
-    """No task comes to wait for itself if all that the new one follows start before all that follow it."""
+    """That no task comes to wait for itself. Mostly the starts show it at once."""
     own = day.tasks[task]
     if own.crew == 1 and own.first_predecessor == own.first_successor:
         return True
@@ -159,7 +160,24 @@ def _keeps_order(day: Day, stops: Records, desk: Desk, task: int) -> bool:
     for member in range(own.crew):
         before = stops[_picked(desk, member).stop]
         last_before, first_after = max(last_before, before.start), min(first_after, stops[before.after].start)
-    return last_before < first_after
+    return last_before < first_after or not _closes_a_loop(day, stops, desk, task, last_before)
+
+
+@routine
+def _closes_a_loop(day: Day, stops: Records, desk: Desk, task: int, last_before: float) -> bool:
+    """Whether a task before the new one waits, by routes or precedence, for one that comes after it."""
+    own = day.tasks[task]
+    for member in range(own.crew):
+        reach_stop(day, stops, desk, stops[_picked(desk, member).stop].after, last_before)
+    reach_all_later(day, stops, desk, last_before)
+    found = False
+    for link in range(own.first_predecessor, own.first_successor):
+        found |= desk.marks[day.links[link]].reached != 0
+    for member in range(own.crew):
+        before = _picked(desk, member).stop
+        found |= is_role(day, before) and desk.marks[day.roles[before].task].reached != 0
+    forget_reached(desk)
+    return bool(found)
 
 
 @helper

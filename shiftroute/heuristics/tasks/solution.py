@@ -6,6 +6,7 @@ from functools import cached_property
 from shiftroute.heuristics.compiling import Records
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.tasks import Plan
+from shiftroute.problems.tasks.diagnosis import impossible_tasks
 from shiftroute.problems.tasks.naming import named_plan
 from shiftroute.problems.tasks.tables import NOBODY, Routes, Tables
 
@@ -59,4 +60,8 @@ class Solution:
         return named_plan(self.tables, self.routes, self.starts)
 
     def remarks(self) -> list[str]:
-        return []
+        tables = self.tables
+        if self.scheduled.any() or not tables.priority.any() or len(impossible_tasks(tables)) == tables.tasks:
+            return []
+        costs = f"its windows and for travel, at {tables.per_minute:g} a minute"
+        return [f"the plan is empty: a task's priority has to pay for {costs}; check the weights"]

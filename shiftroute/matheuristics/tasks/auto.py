@@ -16,7 +16,7 @@ from shiftroute.search.run import Run
 
 # Past these, the MIP seldom ends in the time that it would take from the search.
 _MOST_TASKS = 20
-_MOST_LEGS = 1_000
+_MOST_LEGS = 3_000
 
 
 def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> None:

@@ -85,7 +85,7 @@ def solve_whole(bench: Workbench, relaxer: Relaxer, budget: Budget, most_legs: i
         if news.answer and (found := bench.adopt(*part.merged(news.answer, start.starts))):
             run.board.offer(found, SOURCE)
         if news.bound is not None:
-            relaxer.prove(news.bound, SOURCE)
+            relaxer.prove(news.bound * part.unit, SOURCE)
 
     if not part.gaps:
         run.board.prove(0.0, "nothing to gain")

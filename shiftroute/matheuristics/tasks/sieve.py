@@ -103,7 +103,7 @@ class Sieve:
 
     def _to_beat(self) -> float:
         value = -self._bench.best.cost
-        return value + _TOLERANCE * max(1.0, value)
+        return value * (1 + _TOLERANCE)
 
     def _crews_for(self, task: int) -> list[tuple[int, ...]]:
         tables = self._bench.tables

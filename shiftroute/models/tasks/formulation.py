@@ -13,7 +13,7 @@ from shiftroute.problems.tasks.checker import NOISE
 
 
 def formulate(part: Part, warm: bool = True) -> Formulation[Answer]:
-    """It minimises the negative of the value, as all search does."""
+    """It minimises the negative of the value, in the part's unit."""
     model, clock = pyo.ConcreteModel(name="tasks"), hours.Clock(part)
     _add_task_variables(model, part, clock)
     _add_gap_variables(model, part)
@@ -23,7 +23,7 @@ def formulate(part: Part, warm: bool = True) -> Formulation[Answer]:
         add_rows(model, timed_rule.__name__, timed_rule(model, part, clock))
     add_rows(model, "clock", clock.rules(model))
     add_rows(model, "capacity", hours.capacity(model, part))
-    model.objective = pyo.Objective(expr=_cost(model, part))
+    model.objective = pyo.Objective(expr=_cost(model, part) / part.unit)
     if warm:
         _start_from_current(model, part, clock)
     return Formulation(model, lambda: _answer(model, part))

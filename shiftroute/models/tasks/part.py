@@ -16,8 +16,8 @@ from shiftroute.problems.tasks.tables import NOBODY, Routes, Tables, Window
 
 # Either end of a gap, in the place of a task.
 EDGE = -1
-# Past this, a model takes over ten seconds to build, and is hopeless to solve.
-MOST_LEGS = 100_000
+# Each counts once for each working window. Past this, a model takes many seconds to build, and is hopeless.
+MOST_LEGS = 200_000
 # Windows hardly ever rule out so many pairs of tasks that a matrix of more is worth a look.
 _PAIRS_A_LEG = 50
 
@@ -106,6 +106,11 @@ class Part:
     def whole(cls, tables: Tables, routes: Routes, times: tuple[Floats, Floats], most_legs: int) -> Self:
         return cls.of(tables, routes, times, range(tables.tasks), range(tables.resources), most_legs)
 
+    @property
+    def unit(self) -> float:
+        """Of the model's objective. A solver's absolute tolerances would swallow small priorities."""
+        return min(1.0, max((job.priority for job in self.jobs.values()), default=0.0) / 100) or 1.0
+
     def merged(self, answer: Answer, starts: Floats) -> tuple[Routes, Floats]:
         """The whole plan, with the part filled in as the answer says."""
         routes, starts = [list(route) for route in self.kept], starts.copy()
@@ -188,7 +193,7 @@ class _Cutter:
             minutes[-1, -1] = 0.0  # an idle resource goes nowhere
         free_at, due_at = np.array([*reach.values(), (windows[0].opens, windows[-1].closes)]).T
         possible = free_at[:, None] + minutes <= due_at + NOISE
-        self._require_room(count := int(possible.sum()))
+        self._require_room(count := int(possible.sum()) * len(windows))
         self._legs += count
         legs = {
             (tasks[row], tasks[column]): float(minutes[row, column])
@@ -199,7 +204,7 @@ class _Cutter:
 
     def _require_room(self, legs: int) -> None:
         if self._legs + legs > self._most_legs:
-            raise TooLarge(f"its model would have more than {self._most_legs:,} legs")
+            raise TooLarge(f"its model would have more than {self._most_legs:,} legs by window")
 
     def _candidates(
         self, resource: int, windows: list[Window], origin: int, destination: int

@@ -87,6 +87,10 @@ def travel(model: Any, part: Part) -> Iterator[Any]:
 
 def instants(model: Any, part: Part) -> Iterator[Any]:
     """Where time does not rule out a loop, a rank does."""
+    for task, job in part.jobs.items():
+        for other in job.predecessors:
+            if part.jobs[other].shortest < INSTANT:
+                yield model.rank[task] >= model.rank[other] + 1
     for number, gap in enumerate(part.gaps):
         for (tail, head), minutes in gap.legs.items():
             if EDGE not in (tail, head) and part.jobs[tail].shortest + minutes < INSTANT:

@@ -23,7 +23,7 @@ def build_model(instance: Instance) -> Formulation[Plan]:
         raise InputError("no resource can do any of its tasks, so there is no model; solve says why")
     formulation = formulate(part, warm=False)
     objective = formulation.model.objective
-    objective.expr, objective.sense = -objective.expr, pyo.maximize
+    objective.expr, objective.sense = -part.unit * objective.expr, pyo.maximize
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.leg.values()):

@@ -65,7 +65,7 @@ def crew(jobs: list[Job]) -> Iterator[str]:
         supplied = Counter(skill for _, skill in job.crew)
         for skill in dict.fromkeys([*job.task.skills, *supplied]):
             if supplied[skill] != (needed := int(skill in job.task.skills)):
-                yield f"{job} has {supplied[skill]} for the skill {quote(skill)}, and needs {needed}"
+                yield f"{job} has {supplied[skill]} of its crew for {quote(skill)}, and needs {needed}"
         for resource, skill in job.crew:
             if skill not in resource.skills:
                 yield f"{job} has {quote(resource.id)} for the skill {quote(skill)}, which it lacks"
@@ -83,6 +83,7 @@ def window(jobs: list[Job]) -> Iterator[str]:
 
 def precedence(jobs: list[Job]) -> Iterator[str]:
     ends = {job.task.id: job.end for job in jobs}
+    turns = {job.task.id: turn for turn, job in enumerate(jobs)}
     for job in jobs:
         for name in job.task.predecessors:
             if name not in ends:
@@ -90,6 +91,8 @@ def precedence(jobs: list[Job]) -> Iterator[str]:
             elif job.start < ends[name] - ROUNDING:
                 start, end = moment(job.start), moment(ends[name])
                 yield f"{job} starts at {start}, before {quote(name)} ends at {end}"
+            elif turns[name] > turns[job.task.id]:
+                yield f"{job} comes before {quote(name)}, which takes no time; list or start that one first"
 
 
 def working_windows(day: Round) -> Iterator[str]:

@@ -45,7 +45,8 @@ def _without_a_crew(tables: Tables, task: int, able: Flags) -> str | None:
     if not (held := tables.competency[:, tables.skill[roles]].any(axis=0)).all():
         return f"no resource works with the skill {skills[held.argmin()]}"
     if not counts.all():
-        return f"no resource with the skill {skills[counts.argmin()]} has time to come, do it and get home"
+        when = " start in its windows," * bool(tables.instance.tasks[task].windows)
+        return f"no resource with the skill {skills[counts.argmin()]} can come,{when} finish and get home"
     if own[linear_sum_assignment(own, maximize=True)].sum() < len(roles):
-        return f"it needs {len(roles)} different resources, and too few with its skills can come"
+        return f"it needs a different resource for each of {', '.join(skills)}, and too few can come in time"
     return None

@@ -10,6 +10,7 @@ from shiftroute.errors import quote, some
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.clock import doubts_about_hours, like_hours, moment
 from shiftroute.problems.fields import (
+    LEAST_COST,
     Amount,
     Cost,
     FieldError,
@@ -89,7 +90,9 @@ class Resource(Record):
         for (other, earlier), (index, later) in pairwise(in_order):
             if later.time[0] < earlier.time[1]:
                 reason = f"opens at {moment(later.time[0])}, before window {other} closes"
-                raise FieldError(("windows", index), f"{reason} at {moment(earlier.time[1])}; part them")
+                raise FieldError(
+                    ("windows", index), f"{reason} at {moment(earlier.time[1])}; end that one sooner"
+                )
         return self
 
 
@@ -127,6 +130,7 @@ class Instance(BaseInstance):
                 for skill in item.skills:
                     require_known("skill", skill, skills, key, index, "skills")
         self._require_an_order()
+        self._require_sizeable_priorities()
         return self
 
     def _require_an_order(self) -> None:
@@ -141,6 +145,12 @@ class Instance(BaseInstance):
             cycle = " after ".join(names) if len(names) <= 13 else f"{some(names[:-1])}, each after the next"
             location = ("tasks", position[error.args[1][-1]], "predecessors")
             raise FieldError(location, f"these form a cycle: {cycle}; remove one of its links") from None
+
+    def _require_sizeable_priorities(self) -> None:
+        for index, task in enumerate(self.tasks):
+            if 0 < (worth := task.priority * self.weights.priority) < LEAST_COST:
+                reason = f"times weights.priority is {worth:.3g}, too small to prove anything with"
+                raise FieldError(("tasks", index, "priority"), f"{reason}; make it {LEAST_COST:g} or more")
 
     def doubts(self) -> list[str]:
         owners = [

@@ -1,7 +1,7 @@
 """Routes of roles, to and from plans in the user's names."""
 
 from graphlib import TopologicalSorter
-from itertools import pairwise
+from itertools import chain, pairwise
 
 import numpy as np
 
@@ -11,20 +11,26 @@ from shiftroute.problems.tasks.rounds import jobs_of
 from shiftroute.problems.tasks.tables import Routes, Tables
 
 
+def waits_for(tables: Tables, routes: Routes) -> dict[int, list[int]]:
+    """For each scheduled task: its predecessors, and its crew's tasks just before it."""
+    task_of = tables.task_of.tolist()
+    earlier = {task_of[role]: list(tables.predecessors[task_of[role]]) for route in routes for role in route}
+    for before, after in chain.from_iterable(map(pairwise, routes)):
+        earlier[task_of[after]].append(task_of[before])
+    return earlier
+
+
 def named_plan(tables: Tables, routes: Routes, starts: Floats) -> Plan:
-    """Tasks are listed by start. Those that take no time may tie, and then keep their routes' order."""
-    instance, task_of = tables.instance, tables.task_of.tolist()
-    members, follows = {}, dict[int, list[int]]()
-    for resource, route in zip(instance.resources, routes, strict=True):
-        for role in route:
-            members[role] = Member(resource=resource.id, skill=instance.skills[tables.skill[role]])
-            follows.setdefault(task_of[role], [])
-        for before, after in pairwise(route):
-            follows[task_of[after]].append(task_of[before])
-    times: dict[int, float] = {}
-    for task in TopologicalSorter(follows).static_order():
+    """Tasks are listed by start. Those that take no time may tie, and then keep their order."""
+    instance, earlier, times = tables.instance, waits_for(tables, routes), dict[int, float]()
+    members = {
+        role: Member(resource=resource.id, skill=instance.skills[tables.skill[role]])
+        for resource, route in zip(instance.resources, routes, strict=True)
+        for role in route
+    }
+    for task in TopologicalSorter(earlier).static_order():
         # A solver's rounding must not turn such a tie round.
-        times[task] = max([float(starts[task]), *(times[other] for other in follows[task])])
+        times[task] = max([float(starts[task]), *(times[other] for other in earlier[task])])
     assignments = (
         Assignment(
             task=instance.tasks[task].id,

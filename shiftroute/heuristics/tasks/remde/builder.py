@@ -14,9 +14,9 @@ from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.heuristics.tasks.workbench import Workbench
 from shiftroute.search.budget import Budget
 
-_TASKS_A_BATCH, _BIDS_A_BATCH = 100, 300
-# Only crews of four or more among hundreds of resources come near this.
-_MOST_TRIES = 5_000_000
+_TASKS_A_BATCH, _BIDS_A_BATCH = 50, 150
+# Partial crews in one insertion. Without a cap, crews of five or six could hold a batch past the time limit.
+_MOST_TRIES = 200_000
 
 
 class Builder:

@@ -38,7 +38,7 @@ class Decoder:
         self._bench, self._desk, tasks = bench, new_desk(bench.day, rng), bench.tables.tasks
         for switch in ("pins", "earliest_wins"):
             self._desk.choice[switch] = True
-        self._desk.choice["most_tries"] = 10**6
+        self._desk.choice["most_tries"] = 10**5
         spans = np.zeros((2, (MAX_CREW + 1) * MAX_WINDOWS + tasks, 2))
         self._slate = Slate(bench.tables.ranking, spans, np.zeros(MAX_CREW, np.int64), np.zeros(tasks, bool))
 
