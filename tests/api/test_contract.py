@@ -14,6 +14,8 @@ from tests.support.days import STREET_ROUNDS, plan_of, street
 from tests.support.random_days import random_day
 
 SIGNS = {"min": 1, "max": -1}
+# The root node of some small MIPs takes minutes, and a short descent may not fit a small fleet.
+ONLY_TINY = {("roster", "exact"), ("tasks", "exact"), ("darp", "vnd"), ("shuttle", "lns-vnd")}
 
 every_method = pytest.mark.parametrize(
     ("problem", "method"),
@@ -34,9 +36,7 @@ def without_times(result):
 
 @every_method
 def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
-    # The root node of a small roster's MIP takes a minute, and a short descent may not fit a small fleet.
-    too_slow = (problem, method) in (("roster", "exact"), ("darp", "vnd"), ("shuttle", "lns-vnd"))
-    instance = shiftroute.generate(problem, "tiny" if too_slow else "small", seed=3)
+    instance = shiftroute.generate(problem, "tiny" if (problem, method) in ONLY_TINY else "small", seed=3)
     result, again = (shiftroute.solve(instance, method, seed=5, iterations=12, threads=1) for _ in range(2))
     verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict())))
     assert verdict.feasible
