@@ -7,9 +7,11 @@ from hypothesis import settings
 
 from shiftroute.heuristics.darp import enumeration, vnd
 from shiftroute.heuristics.homecare import walker
+from shiftroute.heuristics.patterns.reid.methods import exercise_passes as exercise_ersr
 from shiftroute.heuristics.roster import reid
 from shiftroute.heuristics.shuttle.thesis.method import exercise_thesis
 from shiftroute.heuristics.tasks.remde import genetic, methods
+from shiftroute.matheuristics.patterns.exact import exercise_all_kernels as exercise_patterns
 from shiftroute.matheuristics.shuttle import exact
 from shiftroute.matheuristics.tasks.exact import exercise_all_kernels as exercise_tasks
 
@@ -29,6 +31,8 @@ def compiled_kernels():
     exercise_tasks()
     methods.exercise_passes()
     genetic.exercise_decoding()
+    exercise_patterns()
+    exercise_ersr()
 
 
 @pytest.fixture(scope="session")

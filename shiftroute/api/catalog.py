@@ -295,6 +295,86 @@ PROBLEMS = {
         },
         bounding_method="exact",
     ),
+    "patterns": Problem(
+        sense="max",
+        instance="problems.patterns:Instance",
+        plan="problems.patterns:Plan",
+        checker="problems.patterns.checker:check",
+        generator="generators.patterns:generate",
+        generator_options="generators.patterns:Options",
+        model="models.patterns.user_model:build_model",
+        summary="reports.patterns:plan_lines",
+        instance_formats={},
+        plan_format=None,
+        methods={
+            "auto": Method(
+                "Compiled search on all cores, with the LP's bound, or the MIP's where it is small enough.",
+                "matheuristics.patterns.auto:auto",
+                "heuristics.patterns.parameters:SearchParameters",
+            ),
+            "exact": Method(
+                "The MIP from a warm start, with linear pieces added as needed: the optimum, or a gap.",
+                "matheuristics.patterns.exact:exact",
+                "matheuristics.patterns.parameters:StartParameters",
+            ),
+            "heuristic": Method(
+                "Compiled annealing over whole lines and skills. No LP or MIP, and so no bound.",
+                "heuristics.patterns.workbench:heuristic",
+                "heuristics.patterns.parameters:SearchParameters",
+            ),
+            "lns-mip": Method(
+                "Adaptive large neighbourhood search, with the MIP as its repair.",
+                "matheuristics.patterns.mip_search:lns_mip",
+                "matheuristics.patterns.parameters:LnsParameters",
+            ),
+            "vns-mip": Method(
+                "Variable neighbourhood search: growing shakes, each followed by a descent of MIP repairs.",
+                "matheuristics.patterns.mip_search:vns_mip",
+                "matheuristics.patterns.parameters:RepairParameters",
+            ),
+            "ersr-mip": Method(
+                "The future work of Reid et al. (2019): their ER&SR, with the MIP to recreate. No bound.",
+                "matheuristics.patterns.mip_search:ersr_mip",
+                "matheuristics.patterns.parameters:ErsrMipParameters",
+            ),
+            "ersr-vns": Method(
+                "Their configuration A: ER&SR with internal and sequential VNS. No bound.",
+                "heuristics.patterns.reid.methods:configured",
+                "heuristics.patterns.reid.parameters:HybridParameters",
+            ),
+            "ersr-internal": Method(
+                "Their B: ER&SR, with VNS after each accepted roster. No bound.",
+                "heuristics.patterns.reid.methods:configured",
+                "heuristics.patterns.reid.parameters:InternalParameters",
+            ),
+            "ersr-sequential": Method(
+                "Their C: ER&SR, and then VNS. No bound.",
+                "heuristics.patterns.reid.methods:configured",
+                "heuristics.patterns.reid.parameters:SequentialParameters",
+            ),
+            "ersr": Method(
+                "Their D: evolutionary ruin and stochastic recreate alone. No bound.",
+                "heuristics.patterns.reid.methods:configured",
+                "heuristics.patterns.reid.parameters:ErsrParameters",
+            ),
+            "vns": Method(
+                "Their E: VNS alone. No bound.",
+                "heuristics.patterns.reid.methods:configured",
+                "heuristics.patterns.reid.parameters:VnsParameters",
+            ),
+            "annealing": Method(
+                "Their F: simulated annealing. No bound.",
+                "heuristics.patterns.reid.methods:configured",
+                "heuristics.patterns.reid.parameters:AnnealingParameters",
+            ),
+            "current": Method(
+                "Their G: the current roster, with everybody on their first skill. No bound.",
+                "heuristics.patterns.reid.methods:current",
+                "problems.fields:Parameters",
+            ),
+        },
+        bounding_method="exact",
+    ),
 }
 
 

@@ -192,6 +192,7 @@ def _result(instance: BaseInstance, request: Request, parameters: dict[str, Any]
         terms=verdict.terms if verdict else {},
         fitness=verdict.fitness if verdict else {},
         worst=verdict.worst if verdict else None,
+        figures=verdict.figures if verdict else {},
         details=board.details,
         notes=board.notes + (board.best.remarks() if board.best else []),
         settings=settings.model_dump(exclude={"seed"}) | limits,

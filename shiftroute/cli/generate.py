@@ -7,7 +7,9 @@ from shiftroute.cli import options
 
 
 def generate(
-    problem: Annotated[str, Argument(metavar="PROBLEM", help="homecare, roster, darp, shuttle or tasks.")],
+    problem: Annotated[
+        str, Argument(metavar="PROBLEM", help="homecare, roster, darp, shuttle, tasks or patterns.")
+    ],
     out: Annotated[Path, Option(metavar="FILE", help="The instance file to write.")],
     size: Annotated[str, Option(help="tiny, small, paper or huge.")] = "small",
     seed: options.Seed = 0,

@@ -6,7 +6,9 @@ from shiftroute.cli import output
 
 
 def schema(
-    problem: Annotated[str, Argument(metavar="PROBLEM", help="homecare, roster, darp, shuttle or tasks.")],
+    problem: Annotated[
+        str, Argument(metavar="PROBLEM", help="homecare, roster, darp, shuttle, tasks or patterns.")
+    ],
 ) -> None:
     """Print the JSON Schema of a problem's instance files."""
     from shiftroute.api import files

@@ -23,6 +23,8 @@ class Verdict:
     """Each soft rule's score from 0 to 1, for the problems that define one."""
     worst: float | None = None
     """The cost of the worst plan, for the problems that have such a yardstick."""
+    figures: dict[str, float] = field(default_factory=dict)
+    """Measures of the plan that are not part of its objective, for the problems that report some."""
 
     @property
     def feasible(self) -> bool:
@@ -40,5 +42,6 @@ class Verdict:
             "amounts": self.amounts,
             "fitness": self.fitness,
             "worst": self.worst,
+            "figures": self.figures,
             "violations": [asdict(violation) for violation in self.violations],
         }

@@ -19,8 +19,11 @@ def _is_control(character: str) -> bool:
     return character in _REORDERING or unicodedata.category(character) in ("Cc", "Cs", "Zl", "Zp")
 
 
-def number(value: float | None) -> str:
-    return "-" if value is None else f"{value:z,.3f}"
+def number(value: float | None, beside: float | None = None) -> str:
+    """With three decimals, or six if it, or the number that it stands `beside`, is a fraction."""
+    if value is None:
+        return "-"
+    return f"{value:z,.{6 if 0 < abs(value if beside is None else beside) < 1 else 3}f}"
 
 
 def objective_name(sense: str) -> str:

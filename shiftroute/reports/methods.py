@@ -16,25 +16,35 @@ def method_lines(name: str) -> Iterator[str]:
     declared = {method: _properties(entry.parameters) for method, entry in problem.methods.items()}
     yield ""
     yield f"{name} parameters, for solve --set KEY=VALUE:"
-    for key, details in {key: each for keys in declared.values() for key, each in keys.items()}.items():
-        users = [method for method, keys in declared.items() if key in keys]
-        yield from _parameter_lines(
-            key, details, "all methods" if len(users) == len(declared) else ", ".join(users)
-        )
+    for key in dict.fromkeys(key for keys in declared.values() for key in keys):
+        yield from _shared_parameter_lines(key, declared)
     yield ""
     yield f"{name} options, for generate --set KEY=VALUE:"
     for key, details in _properties(problem.generator_options).items():
-        yield from _parameter_lines(key, details, "all sizes")
+        yield _default_line(key, details, "all sizes")
+        yield f"      {details['description']}"
 
 
 def _properties(dotted_name: str) -> dict[str, dict[str, Any]]:
     return dict(load(dotted_name).model_json_schema()["properties"])
 
 
-def _parameter_lines(key: str, details: dict[str, Any], users: str) -> Iterator[str]:
+def _shared_parameter_lines(key: str, declared: dict[str, dict[str, dict[str, Any]]]) -> Iterator[str]:
+    """Methods may share a parameter, but not its default."""
+    own = {method: keys[key] for method, keys in declared.items() if key in keys}
+    for description in dict.fromkeys(details["description"] for details in own.values()):
+        alike = [details for details in own.values() if details["description"] == description]
+        for details in {_default_line(key, each, ""): each for each in alike}.values():
+            users = [method for method, each in own.items() if each == details]
+            yield _default_line(
+                key, details, "all methods" if len(users) == len(declared) else ", ".join(users)
+            )
+        yield f"      {description}"
+
+
+def _default_line(key: str, details: dict[str, Any], users: str) -> str:
     default = "unset" if details["default"] is None else str(details["default"]).lower()
-    yield f"  {key} = {default}  ({_allowed(details)}; {users})"
-    yield f"      {details['description']}"
+    return f"  {key} = {default}  ({_allowed(details)}; {users})"
 
 
 def _allowed(details: dict[str, Any]) -> str:

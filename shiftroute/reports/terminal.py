@@ -49,11 +49,15 @@ def verdict_lines(verdict: Verdict, sense: Sense) -> Iterator[str]:
 
 
 def _cost_lines(verdict: Verdict, sense: Sense) -> list[str]:
-    rows = [(rule, number(verdict.amounts[rule]), number(cost)) for rule, cost in verdict.terms.items()]
+    rows = [
+        (rule, number(verdict.amounts[rule], beside=1), number(cost, beside=verdict.objective))
+        for rule, cost in verdict.terms.items()
+    ]
     header = ("Rule", "Amount", objective_name(sense))
     lines = table([header, *rows, ("total", "", number(verdict.objective))], "<>>")
     if verdict.fitness:
-        scores = {**verdict.fitness, "mean": fmean(verdict.fitness.values())}
+        # A value is their weighted mean already.
+        scores = verdict.fitness | ({"mean": fmean(verdict.fitness.values())} if sense == "min" else {})
         lines += [
             "",
             *table([("Rule", "Fitness"), *((rule, f"{s:.4f}") for rule, s in scores.items())], "<>"),

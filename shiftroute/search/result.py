@@ -66,6 +66,7 @@ class Result:
     fitness: dict[str, float] = field(repr=False, default_factory=dict)
     worst: float | None = field(repr=False, default=None)
     details: dict[str, Any] = field(repr=False, default_factory=dict)
+    figures: dict[str, float] = field(repr=False, default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         return {

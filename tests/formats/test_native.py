@@ -13,6 +13,7 @@ from shiftroute.formats.jsontext import dump_json, parse_json
 from tests.support.days import DEMO, HEADER, ROOT, SAMPLES, STREET, changed, street, street_file
 from tests.support.depots import random_depot
 from tests.support.random_days import random_day
+from tests.support.regions import random_region
 from tests.support.resorts import random_resort
 from tests.support.rides import random_rides
 from tests.support.wards import random_ward
@@ -120,7 +121,9 @@ def test_hand_typed_spellings_give_the_same_instance(tmp_path):
 
 
 @pytest.mark.parametrize("seed", range(25))
-@pytest.mark.parametrize("make", [random_day, random_ward, random_rides, random_resort, random_depot])
+@pytest.mark.parametrize(
+    "make", [random_day, random_ward, random_rides, random_resort, random_depot, random_region]
+)
 def test_a_written_instance_reads_back_whole_and_fits_the_schema(tmp_path, make, seed):
     shiftroute.write(make(seed), tmp_path / "day.json")
     assert shiftroute.read(tmp_path / "day.json") == make(seed)
@@ -134,6 +137,7 @@ def test_a_written_instance_reads_back_whole_and_fits_the_schema(tmp_path, make,
         ("darp", "darp-morning"),
         ("shuttle", "shuttle-weekend"),
         ("tasks", "tasks-day"),
+        ("patterns", "patterns-region"),
     ],
 )
 def test_a_schema_is_current_and_takes_its_example(problem, example):

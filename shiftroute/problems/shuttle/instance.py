@@ -18,9 +18,10 @@ from shiftroute.problems.fields import (
     require_unique,
 )
 from shiftroute.problems.horizon import Date, Horizon, horizon_from
+from shiftroute.problems.hours import FullHour
 from shiftroute.problems.places import Place, Travel, require_travel
 from shiftroute.problems.shuttle.doubts import doubts_about
-from shiftroute.problems.shuttle.parts import Fleet, FullHour, Shift, Weights, Worker
+from shiftroute.problems.shuttle.parts import Fleet, Shift, Weights, Worker
 
 MAX_DAYS = 28
 MAX_WORKERS = 2_000

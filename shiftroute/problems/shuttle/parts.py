@@ -2,48 +2,20 @@
 
 from typing import Annotated, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import Field, model_validator
 
-from shiftroute.problems.clock import DAY, HOUR, format_clock, moment
+from shiftroute.problems.clock import DAY
 from shiftroute.problems.fields import Cost, Minutes, Name, Record, Whole, require_at_most
 from shiftroute.problems.horizon import Days
+from shiftroute.problems.hours import Span
 
 MAX_COUNT = 100_000
 MAX_SKILLS = 1_000
 MAX_WEIGHT = 1_000_000
 
 
-def _on_the_hour(minutes: float) -> float:
-    if 0 < minutes <= 24:
-        raise ValueError(f'{minutes:g} counts as minutes; for an hour, write "{int(minutes):02}:00"')
-    if minutes % HOUR:
-        earlier = minutes - minutes % HOUR
-        meant = [minutes / 100 * HOUR] if minutes % 100 == 0 else [earlier, earlier + HOUR]
-        choices = " or ".join(f'"{format_clock(each)}"' for each in meant)
-        raise ValueError(f"{moment(minutes)} is not on the hour, as every time must be; use {choices}")
-    return minutes
-
-
-FullHour = Annotated[Minutes, Field(le=2 * DAY), AfterValidator(_on_the_hour)]
 Count = Annotated[Whole, Field(ge=0, le=MAX_COUNT)]
 Penalty = Annotated[Cost, Field(le=MAX_WEIGHT)]
-
-
-class Span(Record):
-    start: FullHour
-    end: FullHour
-    """An end before the start is on the next day."""
-
-    @model_validator(mode="after")
-    def _lasts(self) -> Self:
-        if not self.hours:
-            raise ValueError(f'ends as it starts, at {format_clock(self.start)}; for all day, end at "24:00"')
-        return self
-
-    @property
-    def hours(self) -> range:
-        """Counted from the midnight before the start."""
-        return range(int(self.start // HOUR), int((self.end + DAY * (self.end < self.start)) // HOUR))
 
 
 class Availability(Span):

@@ -7,7 +7,7 @@ from pydantic import model_validator
 from shiftroute.problems.base import BasePlan
 from shiftroute.problems.fields import AnyCase, FieldError, Name, Record, Time
 from shiftroute.problems.horizon import Days
-from shiftroute.problems.shuttle.parts import FullHour, Span
+from shiftroute.problems.hours import FullHour, Span
 
 
 class Spell(Span):

@@ -1,0 +1,44 @@
+"""The kernel as Python sees it: one search's sheet, and solutions in and out."""
+
+from numpy.random import Generator
+
+from shiftroute.heuristics.patterns import kernel
+from shiftroute.heuristics.patterns.data import Lines, Region, new_sheet
+from shiftroute.heuristics.patterns.edits import load
+from shiftroute.heuristics.patterns.kernel import Mix
+from shiftroute.heuristics.patterns.solution import Solution
+from shiftroute.problems.patterns.tables import Tables
+
+_STEPS_AN_EMPLOYEE_TO_REHEAT = 2
+
+
+class Walker:
+    """It remembers the best plan that it has met. Each thread needs its own."""
+
+    name = "redraw"
+
+    def __init__(self, tables: Tables, region: Region, mix: Mix, start: Lines, rng: Generator) -> None:
+        self.tables, self.region, self.mix, self.sheet = tables, region, mix, new_sheet(tables, rng)
+        self.restart(start)
+
+    def restart(self, lines: Lines) -> None:
+        load(self.region, self.sheet, lines)
+
+    def advance(self, iterations: int, temperature: float) -> None:
+        kernel.search(self.region, self.sheet, self.mix, iterations, float(temperature))
+
+    def respond(self, employee: int) -> None:
+        kernel.respond(self.region, self.sheet, int(employee), self.mix.most_options)
+
+    def reheat(self, temperature: float) -> None:
+        self.advance(_STEPS_AN_EMPLOYEE_TO_REHEAT * self.tables.staff, temperature)
+        self.restart(self.sheet.lines.copy())
+
+    def best_cost(self) -> float:
+        return -self.tables.fitness(float(self.sheet.tally["best"][0]))
+
+    def best(self) -> Solution:
+        return Solution(self.tables, self.sheet.best.copy(), float(self.sheet.tally["best"][0]))
+
+    def current(self) -> Solution:
+        return Solution(self.tables, self.sheet.lines.copy(), float(self.sheet.tally["points"][0]))

@@ -1,0 +1,1 @@
+"""Roster patterns: the bound, the exact method, and searches with MIP repairs."""

@@ -1,0 +1,38 @@
+"""The settings of the roster-pattern methods that use a MIP."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from shiftroute.heuristics.patterns.parameters import SearchParameters
+from shiftroute.heuristics.patterns.reid.parameters import Mutation, MutationShare, Selection
+from shiftroute.problems.fields import AnyCase, Parameters
+from shiftroute.search.mip_search import AcceptanceName, RepairNodes, RepairSeconds
+
+
+class StartParameters(SearchParameters):
+    initial: Annotated[Literal["heuristic", "construction"], AnyCase] = "heuristic"
+    """Where the MIP work starts from: a short `heuristic` run, or each employee's best line in turn."""
+
+
+class RecreateParameters(Parameters):
+    free_employees: Annotated[int, Field(ge=1, le=200)] = 3
+    """How many employees a repair frees at first. Each neighbourhood then adapts its own size."""
+    shortlist: Annotated[int, Field(ge=1, le=1000)] = 3
+    """How many options a freed employee may choose from, besides their last and their current one."""
+    repair_seconds: RepairSeconds = 2.0
+    repair_nodes: RepairNodes = 100
+
+
+class RepairParameters(StartParameters, RecreateParameters):
+    pass
+
+
+class LnsParameters(RepairParameters):
+    acceptance: AcceptanceName = "no-worse"
+
+
+class ErsrMipParameters(RecreateParameters):
+    selection: Selection = 0.707
+    mutation_share: MutationShare = 0.045
+    mutation: Mutation = 0.597

@@ -1,0 +1,201 @@
+"""What a MIP may decide, as plain data: some employees' options, and the skills of some of their shifts."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from shiftroute.models.patterns.pieces import Curve
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.patterns.tables import Tables
+
+UNLISTED = -1
+MOST_VARIABLES = 1_000_000
+
+
+class TooLarge(Exception):
+    pass
+
+
+class Choice(NamedTuple):
+    """One option of one employee."""
+
+    slots: list[int]
+    """Those that are open."""
+    changes: tuple[int, int]
+
+
+class Member(NamedTuple):
+    profile: int
+    """Employees who list the same skills in the same order are interchangeable within a slot."""
+    choices: dict[int, Choice]
+    option: int
+    """The one to start from, with `skills` for its open slots."""
+    skills: list[int]
+
+
+class Answer(NamedTuple):
+    options: dict[int, int]
+    skills: dict[int, dict[int, int]]
+    """By employee and open slot."""
+    supply: dict[tuple[int, int], int]
+
+
+@dataclass(frozen=True)
+class Part:
+    members: dict[int, Member]
+    losses: list[dict[int, float]]
+    """By profile: the loss on each listed skill, the favourite first, and on any `UNLISTED` one."""
+    roles: dict[tuple[int, int], list[int]]
+    """By profile and slot: the skills that could pay."""
+    pooled: dict[int, list[int]]
+    """By slot: the skills that could pay even if unlisted."""
+    spans: dict[int, range]
+    curves: dict[tuple[int, int], Curve]
+    """By segment and skill, on top of the supply that stays."""
+    room: tuple[int, int]
+    """The changes of pattern, and of starting week, that the others leave."""
+
+    @classmethod
+    def of(
+        cls,
+        tables: Tables,
+        plan: tuple[Ints, Ints],
+        menus: dict[int, Ints],
+        open_slots: Flags,
+        *,
+        most_variables: int = MOST_VARIABLES,
+        pruned: bool = True,
+    ) -> Self:
+        """The employees with a menu choose from it. If it has several options, every slot must be open."""
+        profiles = list(dict.fromkeys(tables.listed[employee] for employee in menus))
+        _require_small(tables, menus, most_variables)
+        number = {profile: index for index, profile in enumerate(profiles)}
+        members = {
+            employee: _member(tables, plan, employee, number[tables.listed[employee]], menu, open_slots)
+            for employee, menu in menus.items()
+        }
+        losses: list[dict[int, float]] = [{} for _ in profiles]
+        for employee, member in members.items():
+            listed = {skill: float(tables.loss[employee, skill]) for skill in tables.listed[employee]}
+            losses[member.profile] = listed | {UNLISTED: tables.unlisted_loss}
+        staying = _supply_that_stays(tables, plan, members)
+        # A skill cannot pay if, even at its best, it adds no more than it loses against the favourite.
+        ceiling = tables.cover.by_slot(tables.cover.margins(staying)) + (0 if pruned else np.inf)
+        roles, pooled = _roles(members, losses, ceiling, tables.unlisted_loss)
+        if (count := sum(map(len, roles.values()))) > most_variables:
+            raise TooLarge(_too_many(count, most_variables))
+        spans = {slot: range(*tables.cover.spans[slot]) for _, slot in roles}
+        others = np.setdiff1d(np.arange(tables.staff), list(menus))
+        room = tables.room(others, plan[0][others])
+        curves = _curves(tables, members, roles, pooled, staying)
+        return cls(members, losses, roles, pooled, spans, curves, (int(room[0]), int(room[1])))
+
+    @classmethod
+    def whole(cls, tables: Tables, plan: tuple[Ints, Ints], most_variables: int, pruned: bool = True) -> Self:
+        menus, every = dict(enumerate(tables.menus)), np.ones(len(tables.options.day), dtype=bool)
+        return cls.of(tables, plan, menus, every, most_variables=most_variables, pruned=pruned)
+
+    def with_pieces_near(self, supply: dict[tuple[int, int], int], reach: int) -> Self:
+        return replace(
+            self,
+            curves={cell: curve.covering(supply.get(cell, 0), reach) for cell, curve in self.curves.items()},
+        )
+
+    def is_exact_at(self, supply: dict[tuple[int, int], int]) -> bool:
+        return all(curve.is_exact_at(supply.get(cell, 0)) for cell, curve in self.curves.items())
+
+    def start_supply(self) -> dict[tuple[int, int], int]:
+        supply: dict[tuple[int, int], int] = defaultdict(int)
+        for member in self.members.values():
+            for slot, skill in zip(member.choices[member.option].slots, member.skills, strict=True):
+                for segment in self.spans[slot]:
+                    supply[segment, skill] += 1
+        return supply
+
+
+def merged(tables: Tables, plan: tuple[Ints, Ints], answer: Answer) -> tuple[Ints, Ints]:
+    chosen, skills = plan[0].copy(), plan[1].copy()
+    for employee, option in answer.options.items():
+        chosen[employee], own = option, answer.skills[employee]
+        for place, slot in enumerate(tables.options.slots_of(option).tolist()):
+            skills[employee, place] = own.get(slot, skills[employee, place])
+    return chosen, skills
+
+
+def _too_many(count: int, most: int) -> str:
+    return f"the model would have {count:,} variables or more, and the limit is {most:,}"
+
+
+def _require_small(tables: Tables, menus: dict[int, Ints], most: int) -> None:
+    """Before anything is built. A variable for an option counts once for every ten of its shifts."""
+    shifts = np.diff(tables.options.ends)
+    if (count := sum(len(menu) for menu in menus.values()) * max(1, int(shifts.mean()) // 10)) > most:
+        raise TooLarge(_too_many(count, most))
+
+
+def _member(
+    tables: Tables, plan: tuple[Ints, Ints], employee: int, profile: int, menu: Ints, open_slots: Flags
+) -> Member:
+    option, choices = int(plan[0][employee]), {}
+    for each, changes in zip(menu.tolist(), tables.changes(employee, menu).T.tolist(), strict=True):
+        slots = tables.options.slots_of(each)
+        choices[each] = Choice(slots[open_slots[slots]].tolist(), tuple(changes))
+    places = np.flatnonzero(open_slots[tables.options.slots_of(option)])
+    return Member(profile, choices, option, plan[1][employee, places].tolist())
+
+
+def _supply_that_stays(tables: Tables, plan: tuple[Ints, Ints], members: dict[int, Member]) -> Ints:
+    freed = [
+        pair
+        for member in members.values()
+        for pair in zip(member.choices[member.option].slots, member.skills, strict=True)
+    ]
+    return tables.supply(*plan) - tables.cover.supply_from(*np.array(freed, dtype=np.int64).reshape(-1, 2).T)
+
+
+def _slots_of(member: Member) -> list[int]:
+    return sorted({slot for choice in member.choices.values() for slot in choice.slots})
+
+
+def _roles(
+    members: dict[int, Member], losses: Sequence[dict[int, float]], ceiling: Floats, unlisted_loss: float
+) -> tuple[dict[tuple[int, int], list[int]], dict[int, list[int]]]:
+    keys = dict.fromkeys((member.profile, slot) for member in members.values() for slot in _slots_of(member))
+    slots = dict.fromkeys(slot for _, slot in keys)
+    pooled = {slot: np.flatnonzero(ceiling[slot] > unlisted_loss).tolist() for slot in slots}
+    roles = {}
+    for profile, slot in keys:
+        favourite, *others, _ = own = losses[profile]
+        roles[profile, slot] = [favourite, *(skill for skill in others if ceiling[slot, skill] > own[skill])]
+        roles[profile, slot] += [UNLISTED] * any(skill not in own for skill in pooled[slot])
+    needed = {slot for (_, slot), skills in roles.items() if UNLISTED in skills}
+    return roles, {slot: skills for slot, skills in pooled.items() if slot in needed}
+
+
+def _curves(
+    tables: Tables,
+    members: dict[int, Member],
+    roles: dict[tuple[int, int], list[int]],
+    pooled: dict[int, list[int]],
+    staying: Ints,
+) -> dict[tuple[int, int], Curve]:
+    """Each goes only as far as the members who could be there."""
+    cover, reach = tables.cover, np.zeros_like(staying)
+    for member in members.values():
+        pairs = [
+            (slot, skill)
+            for slot in _slots_of(member)
+            for role in roles[member.profile, slot]
+            for skill in (pooled[slot] if role == UNLISTED else [role])
+        ]
+        reach += cover.supply_from(*np.array(pairs, dtype=np.int64).reshape(-1, 2).T) > 0
+    first, count = cover.first + staying, np.minimum(reach, cover.levels - staying)
+    return {
+        (segment, skill): Curve(
+            cover.gains[(at := first[segment, skill]) : at + count[segment, skill]].tolist()
+        )
+        for segment, skill in np.argwhere(count > 0).tolist()
+    }

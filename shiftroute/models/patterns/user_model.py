@@ -1,0 +1,32 @@
+"""The model of a whole instance, in the form that users get it."""
+
+import numpy as np
+import pyomo.environ as pyo
+
+from shiftroute.errors import InputError
+from shiftroute.models.job import Formulation
+from shiftroute.models.patterns.formulation import formulate
+from shiftroute.models.patterns.part import MOST_VARIABLES, Part, TooLarge, merged
+from shiftroute.problems.patterns import Instance, Plan
+from shiftroute.problems.patterns.naming import named_plan
+from shiftroute.problems.patterns.tables import Tables
+
+
+def build_model(instance: Instance) -> Formulation[Plan]:
+    """It has every linear piece and every skill, so it stays exact under any row that a user adds."""
+    tables = Tables.of(instance)
+    start = tables.current, np.zeros((tables.staff, np.diff(tables.options.ends).max()), dtype=np.int64)
+    try:
+        formulation = formulate(Part.whole(tables, start, MOST_VARIABLES, pruned=False), warm=False)
+    except TooLarge as reason:
+        raise InputError(f"{reason}; split the region up, or give fewer patterns") from None
+    objective = formulation.model.objective
+    objective.expr, objective.sense = tables.fitness(0.0) - tables.cover.point * objective.expr, pyo.maximize
+
+    def read_plan() -> Plan:
+        if any(variable.value is None for variable in formulation.model.works.values()):
+            raise InputError("the model holds no solution; solve it first")
+        chosen, skills = merged(tables, start, formulation.read_plan())
+        return named_plan(tables, chosen, skills.tolist())
+
+    return Formulation(formulation.model, read_plan)

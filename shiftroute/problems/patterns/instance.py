@@ -1,0 +1,126 @@
+"""A region's patterns, employees and demand, and the checks that they fit together."""
+
+import math
+from collections.abc import Mapping
+from functools import cached_property
+from itertools import pairwise
+from typing import Annotated, ClassVar, Self
+
+from pydantic import Field, model_validator
+
+from shiftroute.errors import quote
+from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
+from shiftroute.problems.dates import WEEKDAY_NAMES
+from shiftroute.problems.fields import FieldError, Name, Whole, require_known, require_unique
+from shiftroute.problems.horizon import Date, Horizon, horizon_from
+from shiftroute.problems.patterns.demand import people_wanted
+from shiftroute.problems.patterns.parts import (
+    MAX_PATTERNS,
+    MAX_SKILLS,
+    Demand,
+    Employee,
+    Pattern,
+    Rules,
+    Shift,
+    Weights,
+)
+
+MAX_WEEKS = 53
+MAX_EMPLOYEES = 10_000
+MAX_SHIFTS = 600
+MAX_ROWS = 1_000_000
+MAX_DEMAND_HOURS = 10_000_000
+# Weeks times the shifts written in all patterns: the size of the table of every pattern from every start.
+MAX_UNROLLED = 20_000_000
+
+
+class Instance(BaseInstance):
+    """A pool of patterns, the employees who work them now, and the demand to come."""
+
+    problem: ClassVar[str] = "patterns"
+
+    start: Date | None = None
+    """The date of day 0, which is a Monday. Without it, days go by number or weekday."""
+    weeks: Annotated[Whole, Field(ge=1, le=MAX_WEEKS)]
+    skills: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_SKILLS)]
+    shifts: Annotated[tuple[Shift, ...], Field(min_length=1, max_length=MAX_SHIFTS)]
+    patterns: Annotated[tuple[Pattern, ...], Field(min_length=1, max_length=MAX_PATTERNS)]
+    employees: Annotated[tuple[Employee, ...], Field(min_length=1, max_length=MAX_EMPLOYEES)]
+    demand: Annotated[tuple[Demand, ...], Field(max_length=MAX_ROWS)]
+    rules: Rules = Rules()
+    weights: Weights = Weights()
+
+    @cached_property
+    def horizon(self) -> Horizon:
+        return horizon_from(self.start, 7 * self.weeks)
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        require_unique(self.skills, "skills")
+        for key in ("shifts", "patterns", "employees"):
+            require_unique((item.id for item in getattr(self, key)), key)
+        _check_start(self)
+        _check_patterns(self)
+        _check_employees(self)
+        _check_demand(self)
+        return self
+
+
+def _check_start(instance: Instance) -> None:
+    if weekday := instance.horizon.weekday(0):
+        reason = f"{quote(instance.start)} is a {WEEKDAY_NAMES[weekday]}, and patterns start on a Monday"
+        raise FieldError(("start",), f'{reason}; the next is "{instance.horizon.date_of(7 - weekday)}"')
+
+
+def _check_patterns(instance: Instance) -> None:
+    hours = {shift.id: shift.hours for shift in instance.shifts}
+    written = 0
+    for index, pattern in enumerate(instance.patterns):
+        worked = list(pattern.worked(0, len(pattern.weeks)))
+        for day, name in worked:
+            require_known("shift", name, hours, "patterns", index, "weeks", *divmod(day, 7))
+        _require_no_overlap(worked, 7 * len(pattern.weeks), hours, index)
+        written += len(worked)
+    if written * instance.weeks > MAX_UNROLLED:
+        reason = f"their {written:,} shifts times {instance.weeks} weeks pass the limit of {MAX_UNROLLED:,}"
+        raise FieldError(("patterns",), f"{reason}; remove those that nobody would work")
+
+
+def _require_no_overlap(
+    worked: list[tuple[int, str]], days: int, hours: Mapping[str, range], index: int
+) -> None:
+    """The last week is followed by the first."""
+    in_order = sorted(worked, key=lambda each: (each[0], hours[each[1]].start))
+    again = [(day + days, name) for day, name in in_order[:1]]
+    for (day, name), (next_day, next_name) in pairwise(in_order + again):
+        if (next_day - day) * HOURS_A_DAY + hours[next_name].start < hours[name].stop:
+            begins, ends = hours[next_name].start * HOUR, hours[name].stop % HOURS_A_DAY * HOUR
+            earlier = f"{quote(name)} of {WEEKDAY_NAMES[day % 7]} in week {day // 7}"
+            reason = f"{quote(next_name)} starts at {format_clock(begins)}, and overlaps {earlier}"
+            location = ("patterns", index, "weeks", *divmod(next_day % days, 7))
+            raise FieldError(location, f"{reason}, which ends at {format_clock(ends)}; change one of them")
+
+
+def _check_employees(instance: Instance) -> None:
+    patterns, skills = {each.id: each for each in instance.patterns}, dict.fromkeys(instance.skills)
+    for index, employee in enumerate(instance.employees):
+        require_known("pattern", employee.pattern, patterns, "employees", index, "pattern")
+        if fault := patterns[employee.pattern].fault_in(employee.start_week):
+            raise FieldError(("employees", index, "start_week"), fault)
+        for name in employee.preferred_patterns:
+            require_known("pattern", name, patterns, "employees", index, "preferred_patterns")
+        require_unique(employee.skills, "employees", index, "skills")
+        for name in employee.skills:
+            require_known("skill", name, skills, "employees", index, "skills")
+
+
+def _check_demand(instance: Instance) -> None:
+    skills = dict.fromkeys(instance.skills)
+    for index, row in enumerate(instance.demand):
+        require_known("skill", row.skill, skills, "demand", index, "skill")
+        instance.horizon.require_inside(row.day, "demand", index, "day")
+    total = sum(map(math.ceil, people_wanted(instance.demand, instance.horizon).values()))
+    if total > MAX_DEMAND_HOURS:
+        reason = f"adds up to {total:,} hours, and the limit is {MAX_DEMAND_HOURS:,}"
+        raise FieldError(("demand",), f"{reason}; split the region up")

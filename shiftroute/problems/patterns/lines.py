@@ -1,0 +1,54 @@
+"""A plan with its names looked up: what each employee works, shift by shift."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from shiftroute.errors import InputError, find
+from shiftroute.problems.patterns.instance import Instance
+from shiftroute.problems.patterns.parts import Employee
+from shiftroute.problems.patterns.plan import Assignment, Plan
+
+
+@dataclass(frozen=True)
+class Line:
+    employee: Employee
+    assignment: Assignment
+    skills: dict[tuple[int, str], str]
+    """By the day and the id of each shift that the pattern gives."""
+
+    @property
+    def changes_pattern(self) -> bool:
+        return self.assignment.pattern != self.employee.pattern
+
+    @property
+    def changes_week(self) -> bool:
+        return self.assignment.start_week != self.employee.start_week
+
+
+def current_plan(instance: Instance) -> Plan:
+    """Everybody stays as they are, and works their first skill."""
+    assignments = (
+        Assignment(employee=each.id, pattern=each.pattern, start_week=each.start_week)
+        for each in instance.employees
+    )
+    return Plan(assignments=tuple(assignments))
+
+
+def lines_of(instance: Instance, plan: Plan) -> Iterator[Line]:
+    """Raises InputError for a name or a starting week that the instance does not have."""
+    employees = {each.id: each for each in instance.employees}
+    patterns = {each.id: each for each in instance.patterns}
+    shifts, skills = dict.fromkeys(each.id for each in instance.shifts), dict.fromkeys(instance.skills)
+    for index, assignment in enumerate(plan.assignments):
+        where = f"assignments[{index}]"
+        employee = find("employee", assignment.employee, employees, f"{where}.employee")
+        pattern = find("pattern", assignment.pattern, patterns, f"{where}.pattern")
+        if fault := pattern.fault_in(assignment.start_week):
+            raise InputError(f"{where}.start_week: {fault}")
+        worked = dict.fromkeys(pattern.worked(assignment.start_week, instance.weeks), employee.skills[0])
+        for position, duty in enumerate(assignment.duties):
+            find("shift", duty.shift, shifts, f"{where}.duties[{position}].shift")
+            find("skill", duty.skill, skills, f"{where}.duties[{position}].skill")
+            if (duty.day, duty.shift) in worked:
+                worked[duty.day, duty.shift] = duty.skill
+        yield Line(employee, assignment, worked)
