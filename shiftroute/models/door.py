@@ -61,10 +61,15 @@ def _submit(
 
 
 def solve_repair(
-    build: Callable[[], Formulation[Answer]], solver: str, seconds: float, nodes: int, budget: Budget
+    build: Callable[[], Formulation[Answer]],
+    solver: str,
+    seconds: float,
+    nodes: int,
+    budget: Budget,
+    presolve: bool = True,
 ) -> tuple[Answer | None, float]:
     """One of many small solves, limited by nodes in a counted run. Also returns its share of the limit."""
-    job = Job(build, solver, purpose="repair")
+    job = Job(build, solver, purpose="repair", presolve=presolve)
     outcome = solve_mip(
         replace(job, nodes=nodes) if budget.counted else replace(job, seconds=seconds), budget
     )

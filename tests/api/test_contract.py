@@ -15,7 +15,13 @@ from tests.support.random_days import random_day
 
 SIGNS = {"min": 1, "max": -1}
 # The root node of some small MIPs takes minutes, and a short descent may not fit a small fleet.
-ONLY_TINY = {("roster", "exact"), ("tasks", "exact"), ("darp", "vnd"), ("shuttle", "lns-vnd")}
+ONLY_TINY = {
+    ("roster", "exact"),
+    ("tasks", "exact"),
+    ("patterns", "exact"),
+    ("darp", "vnd"),
+    ("shuttle", "lns-vnd"),
+}
 
 every_method = pytest.mark.parametrize(
     ("problem", "method"),

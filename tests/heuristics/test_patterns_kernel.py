@@ -2,7 +2,6 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.problems.patterns.tables import Tables
 from tests.support.regions import OFF, bench_of, optimum_of_random_region, random_region, valley
 
@@ -10,7 +9,7 @@ from tests.support.regions import OFF, bench_of, optimum_of_random_region, rando
 @pytest.mark.parametrize("seed", range(40))
 def test_a_hot_walk_keeps_every_rule_and_agrees_with_the_checker(seed):
     instance = random_region(seed, most_plans=10**6)
-    walker = bench_of(instance, SearchParameters(pair_share=0.5)).walker(np.random.default_rng(seed))
+    walker = bench_of(instance).walker(np.random.default_rng(seed))
     for _ in range(8):
         walker.advance(20, 50.0)
         verdict = shiftroute.check(instance, walker.current().plan())

@@ -3,10 +3,12 @@ import pyomo.environ as pyo
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.optimize import linprog
 
 import shiftroute
 from shiftroute.matheuristics.patterns import exact
-from shiftroute.matheuristics.patterns.neighbourhoods import shortlists
+from shiftroute.matheuristics.patterns.fees import under_caps
+from shiftroute.matheuristics.patterns.neighbourhoods import NEIGHBOURHOODS, shortlists
 from shiftroute.matheuristics.patterns.relaxation import prove_by_prices
 from shiftroute.matheuristics.patterns.repair import adopted, arrays_of
 from shiftroute.models.patterns.formulation import formulate
@@ -47,6 +49,14 @@ def test_the_bound_by_prices_is_that_of_the_lp_relaxation(seed):
     assert -1e-7 <= -bench.run.board.bound - solved(model) <= 2e-3
 
 
+@pytest.mark.parametrize("caps", [(0, 0), (0, 3), (3, 0), (3, 3), (2, 12), (12, 5), (12, 12)])
+def test_the_fees_are_the_best_for_the_caps(caps):
+    worths = np.random.default_rng(sum(caps)).normal([0, 50, 20, 60], 40, (12, 4))
+    uses, one_each = np.tile([[0, 1, 0, 1], [0, 0, 1, 1]], 12), np.kron(np.eye(12), np.ones(4))
+    best = -linprog(-worths.ravel(), uses, caps, one_each, np.ones(12)).fun
+    assert best - 1e-9 <= under_caps(worths, caps)[0] <= best + 1e-3
+
+
 @given(st.lists(st.integers(1, 9), min_size=1, max_size=8), st.integers(0, 10), st.integers(1, 3))
 def test_fewer_pieces_never_underrate_a_cell_and_are_exact_in_their_window(gains, supply, reach):
     curve = Curve(sorted(gains, reverse=True)).covering(supply, reach)
@@ -82,7 +92,7 @@ def test_mip_repairs_improve_a_plain_start_within_the_caps(method):
     )
     parameters = {} if method == "ersr-mip" else {"initial": "construction"}
     result = shiftroute.solve(instance, method, iterations=6, threads=1, parameters=parameters)
-    assert {event.operator for event in result.trace} & {"days", "employees", "ersr-mip"}
+    assert {event.operator for event in result.trace} & {"days", *NEIGHBOURHOODS, "ersr-mip"}
 
 
 def test_a_model_that_is_too_large_is_refused_but_still_gets_a_bound():

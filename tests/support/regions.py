@@ -156,8 +156,6 @@ def optimum_of_random_region(seed):
     return max(verdict.objective for verdict in verdicts if verdict.feasible)
 
 
-def bench_of(instance, parameters=None, start=None):
+def bench_of(instance, start=None):
     budget = Budget()
-    return Workbench.open(
-        instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), start=start), parameters
-    )
+    return Workbench.open(instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), start=start))

@@ -16,15 +16,14 @@ from shiftroute.heuristics.patterns.edits import (
 )
 from shiftroute.heuristics.patterns.worth import forget_slots, option_worth, sum_margins, write_line
 
-# A skill this many temperatures behind the best is never drawn.
+# What is this many temperatures behind the best is never drawn.
 _HOPELESS = 8.0
+_SHARE_IN_PAIRS = 0.8
 
 
 class Mix(NamedTuple):
     lines: float
     """The share of steps that draw a line. The others draw skills."""
-    pairs: float
-    """The share of those that draw two lines, so that two employees can trade places."""
     most_options: int
     line_heat: float
     """How much hotter the draw of a line is than that of a skill."""
@@ -53,7 +52,7 @@ def respond(region: Region, sheet: Sheet, employee: int, most_options: int) -> N
 def _redraw_lines(region: Region, sheet: Sheet, mix: Mix, employee: int, temperature: float) -> None:
     before = sheet.tally[0].points
     take_out(region, sheet, employee)
-    other = _partner(region, sheet, mix, employee)
+    other = _partner(region, sheet, employee)
     if other == NOTHING:
         _draw_line(region, sheet, employee, mix.most_options, temperature)
         return
@@ -66,23 +65,20 @@ def _redraw_lines(region: Region, sheet: Sheet, mix: Mix, employee: int, tempera
 
 
 @helper
-def _partner(region: Region, sheet: Sheet, mix: Mix, employee: int) -> int:
-    """Once a cap is reached, only somebody who holds one of its changes can make room."""
+def _partner(region: Region, sheet: Sheet, employee: int) -> int:
+    """Once a cap is reached, somebody who holds one of its changes mostly goes out too, to make room."""
     tally, count = sheet.tally[0], len(region.employees)
     no_pattern = tally.pattern_changes >= region.max_pattern_changes > 0
     no_week = tally.week_changes >= region.max_week_changes > 0
-    if uniform(sheet.dice) >= (0.8 if no_pattern or no_week else mix.pairs):
+    if not (no_pattern or no_week) or uniform(sheet.dice) >= _SHARE_IN_PAIRS:
         return NOTHING
-    for _ in range(4 * count):
+    while True:
         other = below(sheet.dice, count)
-        now, current = (
-            region.options[sheet.lines.option[other]],
-            region.options[region.employees[other].current],
-        )
+        now = region.options[sheet.lines.option[other]]
+        current = region.options[region.employees[other].current]
         holds = (no_pattern and now.pattern != current.pattern) or (no_week and now.week != current.week)
-        if other != employee and (holds or not (no_pattern or no_week)):
+        if holds and other != employee:
             return other
-    return NOTHING
 
 
 @routine
@@ -90,23 +86,31 @@ def _draw_line(region: Region, sheet: Sheet, employee: int, most_options: int, t
     """Among the current option, the last one, and a random stretch of the menu."""
     own, last = region.employees[employee], sheet.lines.option[employee]
     size = own.stop - own.first
-    offset, best, most = below(sheet.dice, size), own.current, -math.inf
     sum_margins(sheet)
     forget_slots(sheet)
-    for turn in range(-2, min(size, most_options)):
-        option = (
-            region.menus[own.first + (offset + turn) % size] if turn >= 0 else (last, own.current)[turn + 2]
-        )
-        repeated = (turn > -2 and option == last) or (turn > -1 and option == own.current)
-        if not repeated and within_caps(region, sheet, employee, option):
-            worth = option_worth(region, sheet, employee, option)
-            if worth + _HOPELESS * temperature > most:
-                # The best after Gumbel noise is a draw with odds exp(worth / temperature).
-                worth -= temperature * math.log(-math.log(uniform(sheet.dice) + 1e-300))
-                if worth > most:
-                    best, most = option, worth
+    best, most = own.current, _appeal(region, sheet, employee, own.current, -math.inf, temperature)
+    offset = below(sheet.dice, size)
+    for turn in range(-1, min(size, most_options)):
+        option = last if turn < 0 else region.menus[own.first + (offset + turn) % size]
+        if option != own.current and (turn < 0 or option != last):
+            appeal = _appeal(region, sheet, employee, option, most, temperature)
+            if appeal > most:
+                best, most = option, appeal
     write_line(region, sheet, employee, best)
     count_line(region, sheet, employee, 1)
+
+
+@helper
+def _appeal(
+    region: Region, sheet: Sheet, employee: int, option: int, rival: float, temperature: float
+) -> float:
+    """Its worth with Gumbel noise. Taking the highest is a draw with odds of exp(worth / temperature)."""
+    if not within_caps(region, sheet, employee, option):
+        return -math.inf
+    worth = option_worth(region, sheet, employee, option)
+    if worth + _HOPELESS * temperature <= rival:
+        return -math.inf
+    return worth - temperature * math.log(-math.log(uniform(sheet.dice) + 1e-300))
 
 
 @helper

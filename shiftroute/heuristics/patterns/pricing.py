@@ -2,46 +2,44 @@
 
 import math
 
-from shiftroute.heuristics.compiling import entry, helper
+from shiftroute.heuristics.compiling import Records, entry, record
 from shiftroute.heuristics.patterns.data import Region, Sheet
-from shiftroute.heuristics.patterns.worth import forget_slots, option_worth, sum_margins, write_line
+from shiftroute.heuristics.patterns.worth import best_skill, forget_slots, option_worth, sum_margins
 from shiftroute.problems.arrays import Floats, Ints
+
+OFFER = record(floats="worth", ints="option")
 
 
 @entry
-def sell(region: Region, sheet: Sheet, employees: Ints, alike: Ints, fees: Floats) -> float:
-    """Writes down each one's best line, where `sheet.margin` is the price, and a change costs its fee.
+def make_offers(region: Region, sheet: Sheet, employees: Ints, alike: Ints, offers: Records) -> None:
+    """Each one's best option for each kind of change, where `sheet.margin` is the price.
 
-    Returns what they earn. Those who are `alike` and in a row value every slot the same.
+    The kind is 1 for a change of pattern, plus 2 for one of starting week. Employees who are `alike` and in
+    a row value every slot the same.
     """
     sum_margins(sheet)
-    earned = 0.0
     for turn, employee in enumerate(employees):
         if turn == 0 or alike[employee] != alike[employees[turn - 1]]:
             forget_slots(sheet)
-        own, best, most = region.employees[employee], 0, -math.inf
+        own = region.employees[employee]
         current = region.options[own.current]
+        for kind in range(4):
+            offers[employee, kind].worth = -math.inf
         for number in region.menus[own.first : own.stop]:
-            option = region.options[number]
-            fee = fees[0] * (option.pattern != current.pattern) + fees[1] * (option.week != current.week)
-            worth = option_worth(region, sheet, employee, number) - fee
-            if worth > most:
-                best, most = number, worth
-        write_line(region, sheet, employee, best)
-        _mark_ends(region, sheet, employee)
-        earned += most
-    return earned
+            option, worth = region.options[number], option_worth(region, sheet, employee, number)
+            offer = offers[employee, (option.pattern != current.pattern) + 2 * (option.week != current.week)]
+            if worth > offer.worth:
+                offer.worth, offer.option = worth, number
 
 
-@helper
-def _mark_ends(region: Region, sheet: Sheet, employee: int) -> None:
-    """`sheet.supply` gets the rise from each segment to the next."""
-    option = region.options[sheet.lines.option[employee]]
-    for place in range(option.first, option.stop):
-        slot, skill = region.slots[place], sheet.lines.skills[employee, place - option.first]
-        sheet.supply[region.spans[slot, 0], skill] += 1
-        if region.spans[slot, 1] < len(sheet.supply):
-            sheet.supply[region.spans[slot, 1], skill] -= 1
+@entry
+def sell(region: Region, sheet: Sheet, chosen: Ints, sold: Ints) -> None:
+    """Adds to `sold`, by segment and skill, those who work these options with the skills that pay best."""
+    for employee, number in enumerate(chosen):
+        for slot in region.slots[region.options[number].first : region.options[number].stop]:
+            skill = best_skill(region, sheet, employee, slot)
+            for segment in range(region.spans[slot, 0], region.spans[slot, 1]):
+                sold[segment, skill] += 1
 
 
 @entry

@@ -25,6 +25,7 @@ from shiftroute.search.scoreboard import Scoreboard
 
 # Naming, checking and writing out a plan.
 _SECONDS_A_SHIFT_TO_FINISH = 2e-5
+_LEAST_SECONDS_TO_CONSTRUCT = 0.5
 _SHARE_TO_POLISH = 0.1
 
 
@@ -48,12 +49,7 @@ class Workbench:
     def __init__(self, tables: Tables, run: Run[Solution], parameters: SearchParameters) -> None:
         self.tables, self.run, self.region, self._parameters = tables, run, new_region(tables), parameters
         self.cooling = Annealing(parameters.first_temperature, parameters.last_temperature)
-        self._mix = Mix(
-            float(parameters.line_share),
-            float(parameters.pair_share),
-            parameters.most_options,
-            float(parameters.line_heat),
-        )
+        self._mix = Mix(float(parameters.line_share), parameters.most_options, float(parameters.line_heat))
         if isinstance(run.start, Plan):
             run.board.offer(self.adopt(*indexed_plan(tables, run.start)), "start")
         run.board.offer(self.valued(first_skills(tables, tables.current)), "current roster")
@@ -92,9 +88,10 @@ class Workbench:
 
     def construct(self) -> None:
         """One after another, the employees take their best line."""
-        walker = self.walker(self.run.rng)
+        walker, whole = self.walker(self.run.rng), self.run.budget
+        budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
         for employee in self.run.rng.permutation(self.tables.staff):
-            if not self.run.budget.out_of_time():
+            if not budget.out_of_time():
                 walker.respond(employee)
         self.run.board.offer(walker.best(), "construction")
 

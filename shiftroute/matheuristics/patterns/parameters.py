@@ -16,11 +16,11 @@ class StartParameters(SearchParameters):
 
 
 class RecreateParameters(Parameters):
-    free_employees: Annotated[int, Field(ge=1, le=200)] = 3
+    free_employees: Annotated[int, Field(ge=1, le=200)] = 6
     """How many employees a repair frees at first. Each neighbourhood then adapts its own size."""
-    shortlist: Annotated[int, Field(ge=1, le=1000)] = 3
+    shortlist: Annotated[int, Field(ge=1, le=1000)] = 2
     """How many options a freed employee may choose from, besides their last and their current one."""
-    repair_seconds: RepairSeconds = 2.0
+    repair_seconds: RepairSeconds = 3.0
     repair_nodes: RepairNodes = 100
 
 

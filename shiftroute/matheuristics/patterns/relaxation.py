@@ -7,19 +7,19 @@ other, and so do the cells. Every set of prices gives a bound, and the best one 
 import numpy as np
 
 from shiftroute.heuristics.patterns.data import new_sheet
-from shiftroute.heuristics.patterns.pricing import buy, sell
+from shiftroute.heuristics.patterns.pricing import OFFER, buy, make_offers, sell
+from shiftroute.heuristics.patterns.solution import Solution
 from shiftroute.heuristics.patterns.workbench import Workbench
+from shiftroute.matheuristics.patterns.fees import under_caps
 from shiftroute.models.columns.ascent import ascend
 from shiftroute.models.columns.decomposition import Columns, Priced, Rows
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.search.budget import Budget
 
 SOURCE = "LP relaxation"
-_STEPS, _LENGTHS, _MOMENTUM = 3000, (0.03, 0.0005), 0.8
+_STEPS, _LENGTHS, _MOMENTUM = 1000, (0.03, 0.0003), 0.8
 _SHIFTS_A_BATCH = 20_000_000
-_PROHIBITIVE = 1e15
-# A fee's unit, as a share of what an employee's line is worth.
-_FEE_UNIT = 0.2
+_ANY_SURPLUS = 1e15
 
 
 def prove_by_prices(bench: Workbench, budget: Budget) -> None:
@@ -27,7 +27,7 @@ def prove_by_prices(bench: Workbench, budget: Budget) -> None:
     steps = min(_STEPS, 25 * budget.iterations) if budget.iterations is not None else _STEPS
     ascend(
         market,
-        market.prices_in(bench),
+        market.prices_in(bench.best),
         steps,
         _LENGTHS,
         budget,
@@ -37,50 +37,41 @@ def prove_by_prices(bench: Workbench, budget: Budget) -> None:
 
 
 class Market:
-    """The `Pricing`. A cell's dual is its price over its first person's gain. The last two are fees."""
+    """The `Pricing`. A cell's dual is its price, as a share of its first person's gain."""
 
     blocks = 1
 
     def __init__(self, bench: Workbench, budget: Budget) -> None:
         self._tables = tables = bench.tables
         self._region, self._budget = bench.region, budget
-        self._sheet, cover = new_sheet(tables, np.random.default_rng(0)), tables.cover
-        self._wanted = cover.gains[cover.first] > 0
-        fee_unit = _FEE_UNIT * max(1.0, bench.best.points / tables.staff)
-        self._units = np.r_[cover.gains[cover.first][self._wanted], fee_unit, fee_unit]
-        cells, self._caps = np.ones(self._wanted.sum()), np.array(tables.caps)
-        self.rows = Rows(
-            least=np.r_[0 * cells, 0, 0],
-            most=np.r_[_PROHIBITIVE * cells, self._caps * fee_unit],
-            under=np.r_[cells, 0, 0],
-            over=np.r_[0 * cells, _PROHIBITIVE, _PROHIBITIVE],
-        )
+        self._sheet, first_gains = new_sheet(tables, np.random.default_rng(0)), tables.cover.margins(0)
+        self._wanted = first_gains > 0
+        self._units = first_gains[self._wanted]
+        ones = np.ones(len(self._units))
+        self.rows = Rows(least=0 * ones, most=_ANY_SURPLUS * ones, under=ones, over=0 * ones)
         profiles = {own: index for index, own in enumerate(dict.fromkeys(tables.listed))}
         self._alike = np.array([profiles[own] for own in tables.listed])
         self._batches = self._in_batches(np.argsort(self._alike, kind="stable"))
 
-    def prices_in(self, bench: Workbench) -> Floats:
-        """Midway between what the last person and the next add, in the best plan."""
-        supply, cover = bench.walker(np.random.default_rng(0)).sheet.supply.astype(int), self._tables.cover
-        midway = (cover.margins(supply) + cover.margins(np.maximum(0, supply - 1))) / 2
-        return np.r_[midway[self._wanted], 0, 0] / self._units
+    def prices_in(self, solution: Solution) -> Floats:
+        """Midway between what the last person and the next one add."""
+        supply = self._tables.supply(solution.lines.option.astype(int), solution.lines.skills)
+        both = self._tables.cover.margins(supply) + self._tables.cover.margins(np.maximum(0, supply - 1))
+        return both[self._wanted] / (2 * self._units)
 
     def price(self, duals: Floats) -> Priced | None:
-        sheet, prices = self._sheet, duals * self._units
-        sheet.margin[self._wanted], sheet.supply[:] = prices[:-2], 0
-        fees, bought = (
-            np.where(self._caps > 0, -prices[-2:], _PROHIBITIVE),
-            np.zeros(self._wanted.shape, np.int64),
-        )
-        gained = buy(self._region, sheet.margin, bought)
+        region, sheet, staff = self._region, self._sheet, self._tables.staff
+        sheet.margin[self._wanted] = duals * self._units
+        offers = np.zeros((staff, 4), dtype=OFFER)
         for batch in self._batches:
             if batch is not self._batches[0] and self._budget.out_of_time():
                 return None
-            gained += sell(self._region, sheet, batch, self._alike, fees)
-        changes = self._tables.changes(np.arange(self._tables.staff), sheet.lines.option.astype(int)).sum(
-            axis=1
-        )
-        activity = self._units * np.r_[(np.cumsum(sheet.supply, axis=0) - bought)[self._wanted], changes]
+            make_offers(region, sheet, batch, self._alike, offers)
+        earned, kinds = under_caps(offers["worth"], self._tables.caps)
+        sold, bought = np.zeros((2, *self._wanted.shape), dtype=np.int64)
+        sell(region, sheet, offers["option"][np.arange(staff), kinds].astype(np.int64), sold)
+        gained = earned + buy(region, sheet.margin, bought)
+        activity = self._units * (sold - bought)[self._wanted]
         none, cost = np.zeros(1, dtype=np.int64), np.array([(duals * activity).sum() - gained])
         return Priced(Columns(none, cost, np.arange(len(duals))[None], activity[None], none), -gained)
 

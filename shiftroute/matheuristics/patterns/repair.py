@@ -71,6 +71,8 @@ class Repairer:
             return None
         parameters, solver = self._parameters, self._bench.run.solver
         limits = (parameters.repair_seconds, parameters.repair_nodes, self._budget)
-        answer, used = solve_repair(deferred("patterns.formulation:formulate", part), solver, *limits)
+        build = deferred("patterns.formulation:formulate", part)
+        # The root node mostly settles these, in less time than presolve takes.
+        answer, used = solve_repair(build, solver, *limits, presolve=False)
         size.adapt(used)
         return answer and adopted(self._bench, solution, answer)

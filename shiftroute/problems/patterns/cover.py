@@ -59,7 +59,7 @@ class Cover:
             spans, np.diff(cuts), first[:-1].reshape(shape), levels.reshape(shape), gains, point, unmanned
         )
 
-    def margins(self, supply: Ints) -> Floats:
+    def margins(self, supply: Ints | int) -> Floats:
         """By segment and skill: what one more person would add."""
         return self.gains[self.first + np.minimum(supply, self.levels)]
 
