@@ -1,4 +1,4 @@
-"""What do the first few changes of pattern buy? Solves one file under each cap, and prints the curve."""
+"""What do the first few changes of pattern buy? Prints a file's value under each cap, and under none."""
 
 import argparse
 from typing import Any
@@ -6,12 +6,12 @@ from typing import Any
 import shiftroute
 from shiftroute.problems.patterns import Instance
 
-ROW = "{:>7}  {:>8}  {:>5}  {:>11}  {:>10}  {:>8}  {:>8}"
+ROW = "{:>7}  {:>12}  {:>9}  {:>11}  {:>10}  {:>8}  {:>8}"
 
 
 def sweep(instance: Instance, caps: list[int], seconds: float) -> None:
     """Each cap holds for changes of pattern, and apart from that for changes of starting week."""
-    print(ROW.format("cap", "patterns", "weeks", "unmet hours", "to current", "value", "bound"))
+    print(ROW.format("cap", "new patterns", "new weeks", "unmet hours", "vs current", "value", "bound"))
     result = shiftroute.solve(instance, "current")
     show("current", result)
     for cap in [*sorted(set(caps)), None]:
@@ -28,7 +28,7 @@ def show(cap: int | str, result: shiftroute.Result) -> None:
     unmet, before = figures["unmet_hours"], figures["current_unmet_hours"]
     changes = figures["pattern_changes"], figures["week_changes"]
     against, bound = f"{(unmet - before) / (before or 1):+.1%}", f"{result.bound:.5f}" if result.bound else ""
-    print(ROW.format(cap, *changes, f"{unmet:,.0f}", against, f"{result.objective:.5f}", bound), flush=True)
+    print(ROW.format(cap, *changes, f"{unmet:,.1f}", against, f"{result.objective:.5f}", bound), flush=True)
 
 
 def main() -> None:

@@ -149,7 +149,7 @@ def require_unique(ids: Iterable[str], *location: str | int) -> None:
     first_seen: dict[str, int] = {}
     for index, name in enumerate(ids):
         if first_seen.setdefault(name, index) != index:
-            reason = f"the id {quote(name)} is repeated from item {first_seen[name]}; give each its own"
+            reason = f"the id {quote(name)} is repeated from item {first_seen[name]}; rename or remove one"
             raise FieldError((*location, index), reason)
 
 

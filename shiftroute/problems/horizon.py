@@ -23,7 +23,7 @@ def _days(value: Any) -> int | str:
     if isinstance(value, str) and not value.strip().isdecimal():
         if not parse_weekday(value) and re.search(r"^\D*$|\.\.| to ", value):
             raise ValueError(
-                f'{quote(value)} is not one day; list each date, number or weekday ("sat") alone'
+                f'{quote(value)} is not one day; write one date, number or weekday ("sat") for each day'
             )
         return parse_weekday(value) or _iso_date(value)
     if isinstance(value, date):

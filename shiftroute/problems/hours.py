@@ -35,7 +35,8 @@ class Span(Record):
     @model_validator(mode="after")
     def _lasts(self) -> Self:
         if not self.hours:
-            raise ValueError(f'ends as it starts, at {format_clock(self.start)}; for all day, end at "24:00"')
+            remedy = f'for 24 hours, end at "{format_clock(self.start + DAY)}"'
+            raise ValueError(f"ends as it starts, at {format_clock(self.start)}; {remedy}")
         return self
 
     @property

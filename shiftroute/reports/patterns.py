@@ -8,8 +8,8 @@ from shiftroute.problems.patterns.lines import Line, lines_of
 from shiftroute.reports.layout import table
 
 _COMPARED = {
-    "met_hours": ("Demand hours met", ",.0f"),
-    "unmet_hours": ("Demand hours unmet", ",.0f"),
+    "met_hours": ("Demand hours met", ",.2f"),
+    "unmet_hours": ("Demand hours unmet", ",.2f"),
     "deviation": ("Standard deviation of the share met", ".4f"),
     "objective": ("Value", ".6f"),
 }
@@ -25,7 +25,7 @@ def plan_lines(instance: Instance, plan: Plan) -> Iterator[str]:
     counts = f"{figures['pattern_changes']:,} of pattern and {figures['week_changes']:,} of starting week"
     yield f"Changes: {counts}, among {len(instance.employees):,} employees."
     shifts = sum(len(line.skills) for line in lines)
-    yield f"Shifts not on the employee's first skill: {moved:,} of {shifts:,}. --out lists them all."
+    yield f"Shifts not on the employee's first skill: {moved:,} of {shifts:,}. The plan file lists them."
     yield ""
     yield from table([("", "Current", "This plan", "Change"), *_comparison(figures)], "<>>>")
     yield ""
@@ -40,6 +40,7 @@ def _change(line: Line) -> tuple[str, str, str]:
 def _comparison(figures: dict[str, float]) -> Iterator[tuple[str, ...]]:
     for name, (label, style) in _COMPARED.items():
         before, after = figures[f"current_{name}"], figures[name]
+        style = ",.0f" if name.endswith("hours") and before % 1 == after % 1 == 0 else style
         yield (
             label,
             format(before, style),

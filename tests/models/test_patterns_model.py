@@ -15,7 +15,7 @@ from shiftroute.models.patterns.formulation import formulate
 from shiftroute.models.patterns.part import Part
 from shiftroute.models.patterns.pieces import Curve
 from shiftroute.search.budget import Budget
-from tests.support.regions import bench_of, optimum_of_random_region, random_region
+from tests.support.regions import bench_of, optimum_of_random_region, random_region, valley
 
 
 def solved(model):
@@ -97,10 +97,26 @@ def test_mip_repairs_improve_a_plain_start_within_the_caps(method):
 
 def test_a_model_that_is_too_large_is_refused_but_still_gets_a_bound():
     instance = shiftroute.generate("patterns", "paper", options={"preferred_only": False})
-    with pytest.raises(shiftroute.InputError, match="the limit is 1,000,000"):
+    with pytest.raises(shiftroute.InputError, match="size limit of 1,000,000"):
         shiftroute.build_model(instance)
     result = shiftroute.solve(
         instance, "exact", iterations=1, threads=1, parameters={"initial": "construction"}
     )
     assert result.objective < result.bound < 1
     assert "so the bound is the relaxation's" in result.notes[0]
+
+
+def test_the_size_limit_counts_the_pieces_of_supply():
+    skills = [f"skill-{index}" for index in range(50)]
+    instance = valley(
+        {
+            "weeks": 53,
+            "skills": skills,
+            "employees": [
+                {"id": str(index), "pattern": "rota", "skills": skills[:1]} for index in range(200)
+            ],
+            "demand": [{"skill": skill, "start": "08:00", "end": "12:00", "people": 200} for skill in skills],
+        }
+    )
+    with pytest.raises(shiftroute.InputError, match="size limit"):
+        shiftroute.build_model(instance)

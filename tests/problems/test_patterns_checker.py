@@ -135,7 +135,8 @@ def test_a_rest_day_has_several_spellings(rest):
         ),
         ({"patterns.1.weeks.2.1": "lat"}, '("rota").weeks[2][1]: unknown shift "lat"'),
         ({"patterns.0.weeks": [["day"] * 5]}, "list seven days from Monday"),
-        ({"patterns.0.weeks": OFF}, "is not a week"),
+        ({"patterns.0.weeks": OFF}, "put it in another [ ]"),
+        ({"shifts.0.end": "08:00"}, 'for 24 hours, end at "08:00+1"'),
         ({"shifts.0.start": "08:30"}, "is not on the hour"),
         ({"shifts.0.start": 8}, 'write "08:00"'),
         ({"shifts.0.id": "Off"}, "means a rest day"),
@@ -158,3 +159,23 @@ def test_a_fault_in_an_instance_is_named_with_its_place(changes, message):
 def test_shifts_that_touch_do_not_overlap():
     instance = valley({"shifts.1.start": "12:00", "patterns.0.weeks.0.0": ["late", "day"]})
     assert most_shifts(instance) == 4 + 3
+
+
+@pytest.mark.parametrize(
+    ("changes", "doubt"),
+    [
+        ({"shifts.0.end": "5:00"}, 'over 16 hours: "day" (08:00 to 05:00)'),
+        ({"weights": {"listed_skills": 1e6}}, "over 1,000 times another"),
+        ({f"employees.{index}.preferred_patterns": [] for index in (0, 1)}, "no pattern can change"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(changes, doubt):
+    assert not valley().doubts()
+    (warning,) = valley(changes).doubts()
+    assert doubt in warning
+
+
+def test_too_many_preferred_options_are_refused(monkeypatch):
+    monkeypatch.setattr("shiftroute.problems.patterns.instance.MAX_PREFERRED_OPTIONS", 0)
+    with pytest.raises(shiftroute.InputError, match="list fewer"):
+        valley()

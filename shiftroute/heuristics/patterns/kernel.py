@@ -133,7 +133,8 @@ def _draw_skill(region: Region, sheet: Sheet, employee: int, slot: int, temperat
         odds[skill], most = worth, max(most, worth)
     for skill in range(len(odds)):
         behind = (most - odds[skill]) / temperature
-        total += 0.0 if behind > _HOPELESS else math.exp(-behind) if behind else 1.0
+        if behind <= _HOPELESS:
+            total += math.exp(-behind) if behind else 1.0
         odds[skill] = total
     drawn, skill = total * uniform(sheet.dice), 0
     while odds[skill] <= drawn and odds[skill] < total:

@@ -25,6 +25,7 @@ from shiftroute.search.scoreboard import Scoreboard
 
 # Naming, checking and writing out a plan.
 _SECONDS_A_SHIFT_TO_FINISH = 2e-5
+_SECONDS_A_DEMAND_TO_FINISH = 5e-6
 _LEAST_SECONDS_TO_CONSTRUCT = 0.5
 _SHARE_TO_POLISH = 0.1
 
@@ -64,8 +65,9 @@ class Workbench:
     ) -> Self:
         compile_first(exercise, run.budget)
         tables = Tables.of(instance)
+        shifts = int(np.diff(tables.options.ends)[tables.current].sum())
         run.budget.keep_back(
-            _SECONDS_A_SHIFT_TO_FINISH * int(np.diff(tables.options.ends)[tables.current].sum())
+            _SECONDS_A_SHIFT_TO_FINISH * shifts + _SECONDS_A_DEMAND_TO_FINISH * tables.cover.wanted
         )
         return cls(tables, run, parameters or SearchParameters())
 

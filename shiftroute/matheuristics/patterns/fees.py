@@ -25,8 +25,9 @@ def under_caps(worths: Floats, caps: tuple[int, int]) -> tuple[float, Ints]:
 def _with_week_fee(worths: Floats, caps: tuple[int, int], week_fee: float) -> tuple[float, Floats]:
     """The best fee on a new pattern lies between the gains of the last who gets one, and of the next."""
     net = worths - week_fee * _NEW_WEEK
-    gains = np.maximum(0, net[:, 1::2].max(axis=1) - net[:, ::2].max(axis=1))
-    falling = np.r_[1 + 2 * gains.max(), np.sort(gains)[::-1], 0]
+    gains = np.maximum(0, net[:, _NEW_PATTERN == 1].max(axis=1) - net[:, _NEW_PATTERN == 0].max(axis=1))
+    too_dear_for_all = 1 + 2 * gains.max()
+    falling = np.r_[too_dear_for_all, np.sort(gains)[::-1], 0]
     pattern_fee = falling[caps[0] : caps[0] + 2].mean()
     net -= pattern_fee * _NEW_PATTERN
     return float(net.max(axis=1).sum() + pattern_fee * caps[0] + week_fee * caps[1]), net

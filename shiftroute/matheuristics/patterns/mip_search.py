@@ -55,7 +55,10 @@ def ersr_mip(instance: Instance, parameters: ErsrMipParameters, run: Run[Solutio
     prestart(run.threads)
     bench = Workbench.open(instance, run, exercise=exercise_ruin)
     rates = Rates(float(parameters.selection), float(parameters.mutation_share), float(parameters.mutation))
+    first = bench.best
     lns_on_all_threads(run, operators, no_worse)
+    if bench.best is first:
+        run.board.notes.append("no repair improved the first plan; allow more time, or use the method auto")
 
 
 @cache

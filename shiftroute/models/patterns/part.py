@@ -13,10 +13,13 @@ from shiftroute.problems.patterns.tables import Tables
 
 UNLISTED = -1
 MOST_VARIABLES = 1_000_000
+# A pruned curve starts with about this many pieces.
+_FIRST_PIECES = 4
 
 
 class TooLarge(Exception):
-    pass
+    def __init__(self, most: int) -> None:
+        super().__init__(f"the model would pass its size limit of {most:,}")
 
 
 class Choice(NamedTuple):
@@ -71,7 +74,8 @@ class Part:
     ) -> Self:
         """The employees with a menu choose from it. If it has several options, every slot must be open."""
         profiles = list(dict.fromkeys(tables.listed[employee] for employee in menus))
-        _require_small(tables, menus, most_variables)
+        if (size := _size_of_options(tables, menus)) > most_variables:
+            raise TooLarge(most_variables)
         number = {profile: index for index, profile in enumerate(profiles)}
         members = {
             employee: _member(tables, plan, employee, number[tables.listed[employee]], menu, open_slots)
@@ -85,12 +89,15 @@ class Part:
         # A skill cannot pay if, even at its best, it adds no more than it loses against the favourite.
         ceiling = tables.cover.by_slot(tables.cover.margins(staying)) + (0 if pruned else np.inf)
         roles, pooled = _roles(members, losses, ceiling, tables.unlisted_loss)
-        if (count := sum(map(len, roles.values()))) > most_variables:
-            raise TooLarge(_too_many(count, most_variables))
+        if (size := size + _size_of_skills(roles, pooled)) > most_variables:
+            raise TooLarge(most_variables)
         spans = {slot: range(*tables.cover.spans[slot]) for _, slot in roles}
         others = np.setdiff1d(np.arange(tables.staff), list(menus))
         room = tables.room(others, plan[0][others])
         curves = _curves(tables, members, roles, pooled, staying)
+        most_pieces = _FIRST_PIECES if pruned else len(members)
+        if size + sum(min(len(curve.gains), most_pieces) for curve in curves.values()) > most_variables:
+            raise TooLarge(most_variables)
         return cls(members, losses, roles, pooled, spans, curves, (int(room[0]), int(room[1])))
 
     @classmethod
@@ -125,15 +132,14 @@ def merged(tables: Tables, plan: tuple[Ints, Ints], answer: Answer) -> tuple[Int
     return chosen, skills
 
 
-def _too_many(count: int, most: int) -> str:
-    return f"the model would have {count:,} variables or more, and the limit is {most:,}"
+def _size_of_options(tables: Tables, menus: dict[int, Ints]) -> int:
+    """A model's size counts its variables, but an option's once for every ten of its shifts."""
+    return sum(map(len, menus.values())) * max(1, int(np.diff(tables.options.ends).mean()) // 10)
 
 
-def _require_small(tables: Tables, menus: dict[int, Ints], most: int) -> None:
-    """Before anything is built. A variable for an option counts once for every ten of its shifts."""
-    shifts = np.diff(tables.options.ends)
-    if (count := sum(len(menu) for menu in menus.values()) * max(1, int(shifts.mean()) // 10)) > most:
-        raise TooLarge(_too_many(count, most))
+def _size_of_skills(roles: dict[tuple[int, int], list[int]], pooled: dict[int, list[int]]) -> int:
+    staffed = {(slot, skill) for (_, slot), skills in roles.items() for skill in skills}
+    return sum(map(len, roles.values())) + len(staffed) + 2 * sum(map(len, pooled.values()))
 
 
 def _member(

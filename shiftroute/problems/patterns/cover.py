@@ -31,6 +31,8 @@ class Cover:
     """The fitness that a point stands for: what an hour of demand is worth on average."""
     unmanned: float
     """The weighted SC1 and SC4 of no supply at all: 0, unless there is no demand either."""
+    wanted: int
+    """The number of hours and skills with demand."""
 
     @classmethod
     def of(cls, instance: Instance, options: Options) -> Self:
@@ -55,9 +57,8 @@ class Cover:
         point = (both or 1) / max(1.0, float(np.ceil(people).sum()))
         gains = totals(first[cell[owner]] + level, worth / point, first[-1])
         unmanned = 0.0 if len(people) else both
-        return cls(
-            spans, np.diff(cuts), first[:-1].reshape(shape), levels.reshape(shape), gains, point, unmanned
-        )
+        by_cell = first[:-1].reshape(shape), levels.reshape(shape)
+        return cls(spans, np.diff(cuts), *by_cell, gains, point, unmanned, len(people))
 
     def margins(self, supply: Ints | int) -> Floats:
         """By segment and skill: what one more person would add."""

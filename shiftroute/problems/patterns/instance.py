@@ -1,14 +1,14 @@
 """A region's patterns, employees and demand, and the checks that they fit together."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.errors import quote
+from shiftroute.errors import quote, some
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
 from shiftroute.problems.dates import WEEKDAY_NAMES
@@ -33,6 +33,10 @@ MAX_ROWS = 1_000_000
 MAX_DEMAND_HOURS = 10_000_000
 # Weeks times the shifts written in all patterns: the size of the table of every pattern from every start.
 MAX_UNROLLED = 20_000_000
+# The weeks of each employee's preferred patterns, added up.
+MAX_PREFERRED_OPTIONS = 20_000_000
+_LONGEST_LIKELY_SHIFT = 16
+_WIDEST_WEIGHT_RATIO = 1000
 
 
 class Instance(BaseInstance):
@@ -65,6 +69,39 @@ class Instance(BaseInstance):
         _check_employees(self)
         _check_demand(self)
         return self
+
+    def doubts(self) -> list[str]:
+        return [
+            *_doubts_about_shifts(self.shifts),
+            *_doubts_about_weights(self.weights),
+            *_doubts_about_choice(self),
+        ]
+
+
+def _doubts_about_shifts(shifts: tuple[Shift, ...]) -> Iterator[str]:
+    long = [
+        f"{quote(shift.id)} ({format_clock(shift.start)} to {format_clock(shift.end)})"
+        for shift in shifts
+        if _LONGEST_LIKELY_SHIFT < len(shift.hours) < HOURS_A_DAY
+    ]
+    if long:
+        remedy = 'Numbers are minutes from midnight, and five in the afternoon is "17:00".'
+        yield f"Shifts last over {_LONGEST_LIKELY_SHIFT} hours: {some(long, most=3)}. {remedy}"
+
+
+def _doubts_about_weights(weights: Weights) -> Iterator[str]:
+    used = [weight for weight in weights.shares().values() if weight]
+    if max(used) > _WIDEST_WEIGHT_RATIO * min(used):
+        yield (
+            f"One weight is over {_WIDEST_WEIGHT_RATIO:,} times another. A gap of a millionth counts as "
+            "optimal, so the search may stop before it improves the lighter terms. Bring them closer."
+        )
+
+
+def _doubts_about_choice(instance: Instance) -> Iterator[str]:
+    choice = any(employee.preferred_patterns for employee in instance.employees)
+    if instance.rules.preferred_only and len(instance.patterns) > 1 and not choice:
+        yield "Nobody has preferred_patterns, so no pattern can change unless rules.preferred_only is false."
 
 
 def _check_start(instance: Instance) -> None:
@@ -113,6 +150,14 @@ def _check_employees(instance: Instance) -> None:
         require_unique(employee.skills, "employees", index, "skills")
         for name in employee.skills:
             require_known("skill", name, skills, "employees", index, "skills")
+    options = sum(
+        len(patterns[name].weeks) for each in instance.employees for name in each.preferred_patterns
+    )
+    if options > MAX_PREFERRED_OPTIONS:
+        reason = (
+            f"their preferred patterns have {options:,} weeks, and the limit is {MAX_PREFERRED_OPTIONS:,}"
+        )
+        raise FieldError(("employees",), f"{reason}; list fewer, or none with rules.preferred_only false")
 
 
 def _check_demand(instance: Instance) -> None:

@@ -36,6 +36,16 @@ def _seven_days(value: Any) -> Any:
     return value
 
 
+def _list_of_weeks(value: Any) -> Any:
+    if (
+        isinstance(value, list | tuple)
+        and len(value) == 7
+        and all(day is None or isinstance(day, str) for day in value)
+    ):
+        raise ValueError(f"{quote(value)} is one week, not a list of weeks; put it in another [ ]")
+    return value
+
+
 def _as_list(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
@@ -79,7 +89,9 @@ class Pattern(Record):
     """Weeks of shifts that repeat. It is taken to keep every law and contract."""
 
     id: Name
-    weeks: Annotated[tuple[_Week, ...], Field(min_length=1, max_length=MAX_PATTERN_WEEKS)]
+    weeks: Annotated[
+        tuple[_Week, ...], Field(min_length=1, max_length=MAX_PATTERN_WEEKS), BeforeValidator(_list_of_weeks)
+    ]
     """Each has seven days from Monday. A day is a shift's id, a list of ids, or "off"."""
 
     def worked(self, start_week: int, weeks: int) -> Iterator[tuple[int, str]]:

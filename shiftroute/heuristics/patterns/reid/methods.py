@@ -80,8 +80,14 @@ def _one_pass(walker: Walker, parameters: Parameters) -> Iterator[str]:
 
 def _cooling(walker: Walker, settings: dict[str, float], lines_a_batch: int) -> Iterator[str]:
     rates = Rates(*(float(settings.get(name, 0)) for name in Rates._fields))
-    counts = (int(settings.get(name, 0)) for name in ("internal_vns", "tries", "moves"))
-    recipe, temperature = Recipe(settings["cooling_rate"], rates, *counts), float(settings["temperature"])
+    recipe = Recipe(
+        cooling_rate=settings["cooling_rate"],
+        rates=rates,
+        internal_vns=int(settings.get("internal_vns", 0)),
+        tries=int(settings.get("tries", 0)),
+        single_moves=int(settings.get("moves", 0)),
+    )
+    temperature = float(settings["temperature"])
     steps = math.ceil(
         math.log(settings["final_temperature"] / temperature) / math.log(1 - recipe.cooling_rate)
     )
