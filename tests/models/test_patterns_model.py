@@ -110,12 +110,15 @@ def test_the_size_limit_counts_the_pieces_of_supply():
     skills = [f"skill-{index}" for index in range(50)]
     instance = valley(
         {
-            "weeks": 53,
+            "weeks": 52,
             "skills": skills,
             "employees": [
-                {"id": str(index), "pattern": "rota", "skills": skills[:1]} for index in range(200)
+                {"id": str(index), "pattern": "rota", "skills": skills[:1]} for index in range(600)
             ],
-            "demand": [{"skill": skill, "start": "08:00", "end": "12:00", "people": 200} for skill in skills],
+            "demand": [
+                {"skill": skill, "day": "mon", "start": "08:00", "end": "12:00", "people": 600}
+                for skill in skills
+            ],
         }
     )
     with pytest.raises(shiftroute.InputError, match="size limit"):
