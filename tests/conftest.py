@@ -6,11 +6,12 @@ import pytest
 from hypothesis import settings
 
 from shiftroute.heuristics.darp import enumeration, vnd
-from shiftroute.heuristics.homecare import walker
+from shiftroute.heuristics.homecare.pinheiro.methods import exercise_vns
 from shiftroute.heuristics.patterns.reid.methods import exercise_passes as exercise_ersr
 from shiftroute.heuristics.roster import reid
 from shiftroute.heuristics.shuttle.thesis.method import exercise_thesis
 from shiftroute.heuristics.tasks.remde import genetic, methods
+from shiftroute.matheuristics.homecare.exact import exercise_all_kernels as exercise_homecare
 from shiftroute.matheuristics.patterns.exact import exercise_all_kernels as exercise_patterns
 from shiftroute.matheuristics.shuttle import exact
 from shiftroute.matheuristics.tasks.exact import exercise_all_kernels as exercise_tasks
@@ -23,7 +24,8 @@ settings.load_profile("seeded")
 def compiled_kernels():
     """Compiles once, so that the programs that tests start find the cache filled."""
     exact.exercise_all_kernels()
-    walker.exercise_kernels()
+    exercise_homecare()
+    exercise_vns()
     reid.exercise_all_kernels()
     enumeration.exercise_all_kernels()
     vnd.exercise_descent()

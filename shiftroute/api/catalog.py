@@ -58,14 +58,14 @@ PROBLEMS = {
         plan_format="formats.homecare.hhcrsp_solution",
         methods={
             "auto": Method(
-                "Ruin and recreate on all cores, with a bound: from the MIP where it is small enough.",
+                "Ruin and recreate, with a bound from branch and price beside it.",
                 "matheuristics.homecare.auto:auto",
                 "heuristics.homecare.parameters:RuinParameters",
             ),
             "exact": Method(
-                "The compact MIP from a warm start: proves the optimum, or reports its gap.",
+                "Branch and price, and the compact MIP: proves the optimum, or reports its gap.",
                 "matheuristics.homecare.exact:exact",
-                "matheuristics.homecare.parameters:StartParameters",
+                "matheuristics.homecare.parameters:ExactParameters",
             ),
             "heuristic": Method(
                 "Compiled ruin and recreate under annealing. No LP or MIP, and so no bound.",
@@ -81,6 +81,36 @@ PROBLEMS = {
                 "Variable neighbourhood search: growing shakes, each followed by a descent of MIP repairs.",
                 "matheuristics.homecare.mip_search:vns_mip",
                 "matheuristics.homecare.parameters:RepairParameters",
+            ),
+            "greedy": Method(
+                "The greedy construction of Pinheiro et al., for fixed start times. No bound.",
+                "heuristics.homecare.pinheiro.methods:greedy",
+                "problems.fields:Parameters",
+            ),
+            "flat-costs": Method(
+                "Their quicker construction, which ignores travel. No bound.",
+                "heuristics.homecare.pinheiro.methods:flat_costs",
+                "problems.fields:Parameters",
+            ),
+            "full-vns": Method(
+                "Their VNS: seven shakes, the priority-based search and the availability search. No bound.",
+                "heuristics.homecare.pinheiro.methods:full_vns",
+                "heuristics.homecare.pinheiro.parameters:VnsParameters",
+            ),
+            "pbs-vns": Method(
+                "Their VNS with the priority-based search alone. No bound.",
+                "heuristics.homecare.pinheiro.methods:pbs_vns",
+                "heuristics.homecare.pinheiro.parameters:VnsParameters",
+            ),
+            "avs-vns": Method(
+                "Their VNS with the availability-violations search alone. No bound.",
+                "heuristics.homecare.pinheiro.methods:avs_vns",
+                "heuristics.homecare.pinheiro.parameters:VnsParameters",
+            ),
+            "hc-vns": Method(
+                "Their VNS with six shakes and randomised hill climbing. No bound.",
+                "heuristics.homecare.pinheiro.methods:hc_vns",
+                "heuristics.homecare.pinheiro.parameters:VnsParameters",
             ),
         },
         bounding_method="exact",

@@ -4,6 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.heuristics.compiling import helper
+from shiftroute.problems.arrays import Ints
 
 Dice = NDArray[np.uint64]
 
@@ -25,3 +26,10 @@ def uniform(dice: Dice) -> float:
 @helper
 def below(dice: Dice, count: int) -> int:
     return int(uniform(dice) * count)
+
+
+@helper
+def shuffle(dice: Dice, items: Ints) -> None:
+    for last in range(len(items) - 1, 0, -1):
+        other = below(dice, last + 1)
+        items[last], items[other] = items[other], items[last]

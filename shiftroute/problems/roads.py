@@ -12,6 +12,7 @@ from shiftroute.problems.places import EARTH_RADIUS_KM, Place, Travel
 
 # Past this, finding every shortest path takes seconds.
 _MOST_PLACES_FOR_PATHS = 600
+_MOST_PLACES_FOR_SAVINGS = 1000
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,16 @@ class Roads:
         unchanged = np.array_equal(minutes, self.minutes(everywhere, everywhere))
         return self if unchanged else replace(self, minutes_matrix=minutes)
 
+    def savings_by(self, places: Ints) -> tuple[Floats, Floats]:
+        """The most distance, and the most minutes, that a leg saves by passing through each of the places."""
+        if self.distance_matrix is None:
+            return np.zeros(len(places)), np.zeros(len(places))
+        distance = _savings(self.distance_matrix)[places]
+        if self.minutes_matrix is None:
+            return distance, distance * self.pace
+        same = self.minutes_matrix is self.distance_matrix
+        return distance, distance if same else _savings(self.minutes_matrix)[places]
+
     @cached_property
     def longest(self) -> float:
         """No leg is longer than this."""
@@ -93,3 +104,10 @@ class Roads:
         if self.minutes_matrix is not None:
             return self.minutes_matrix[origins, destinations]
         return self.leg_distances(origins, destinations) * self.pace
+
+
+def _savings(matrix: Floats) -> Floats:
+    if len(matrix) > _MOST_PLACES_FOR_SAVINGS:
+        return np.full(len(matrix), matrix.max())
+    most = [((matrix - matrix[:, via, None]).max(axis=0) - matrix[via]).max() for via in range(len(matrix))]
+    return np.maximum(most, 0)

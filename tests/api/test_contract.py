@@ -11,7 +11,7 @@ from shiftroute.api.catalog import PROBLEMS
 from shiftroute.errors import InternalError
 from shiftroute.problems.homecare.schedule import Schedule
 from tests.support.days import STREET_ROUNDS, plan_of, street
-from tests.support.random_days import random_day
+from tests.support.random_days import random_day, with_fixed_starts
 
 SIGNS = {"min": 1, "max": -1}
 # The root node of some small MIPs takes minutes, and a short descent may not fit a small fleet.
@@ -75,6 +75,8 @@ def test_on_two_threads_no_result_is_worse_than_its_start_or_its_bound_past_the_
 def test_every_method_copes_with_every_rule(method):
     for seed in range(25):
         instance = random_day(seed, roles=7, workers=3)
+        if "pinheiro" in PROBLEMS["homecare"].methods[method].function:
+            instance = with_fixed_starts(instance)
         result = shiftroute.solve(instance, method, iterations=15, threads=1)
         assert result.plan is not None or instance.rules.unassigned == "hard"
 

@@ -6,8 +6,6 @@ import pyomo.environ as pyo
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.homecare.parameters import RuinParameters
-from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS
 from shiftroute.matheuristics.homecare.repair import adopt
 from shiftroute.models.door import solve_mip
@@ -19,10 +17,8 @@ from shiftroute.models.homecare.pooled import pool_network
 from shiftroute.models.job import Job
 from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.budget import Budget
-from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 from tests.support.brute_force import day_and_optimum
-from tests.support.days import street
+from tests.support.days import constructed, street
 from tests.support.random_days import random_day
 
 
@@ -33,13 +29,6 @@ def solve_directly(model):
         return None
     model.solutions.load_from(results)
     return pyo.value(model.cost)
-
-
-def constructed(instance):
-    budget = Budget()
-    return Workbench(
-        Tables(instance), RuinParameters(), Run(budget, Scoreboard(budget), np.random.default_rng(0))
-    )
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -56,9 +45,11 @@ def test_the_model_the_checker_and_brute_force_agree(seed):
 
 
 @pytest.mark.parametrize("seed", range(150))
-def test_exact_proves_the_optimum_despite_its_pruning(seed):
+@pytest.mark.parametrize("formulation", ["compact", "both"])
+def test_exact_proves_the_optimum_despite_its_pruning(seed, formulation):
     instance, optimum = day_and_optimum(seed)
-    result = shiftroute.solve(instance, "exact", threads=1, parameters={"initial": "construction"})
+    parameters = {"initial": "construction", "formulation": formulation}
+    result = shiftroute.solve(instance, "exact", threads=1, parameters=parameters)
     assert result.status == ("infeasible" if optimum is None else "optimal")
     assert result.objective == pytest.approx(optimum)
 

@@ -6,13 +6,13 @@ from itertools import permutations, product
 from shiftroute.problems.homecare import Plan, Route, Stop
 from shiftroute.problems.homecare.checker import check
 from shiftroute.problems.places import Atlas
-from tests.support.random_days import random_day
+from tests.support.random_days import random_day, with_fixed_starts
 
 
 @cache
-def day_and_optimum(seed):
+def day_and_optimum(seed, fixed=False):
     """The optimum is None if no plan is feasible."""
-    instance = random_day(seed)
+    instance = with_fixed_starts(random_day(seed)) if fixed else random_day(seed)
     verdicts = (check(instance, plan) for plan in candidate_plans(instance))
     return instance, min((verdict.objective for verdict in verdicts if verdict.feasible), default=None)
 

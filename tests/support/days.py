@@ -6,7 +6,15 @@ import subprocess
 import sys
 from pathlib import Path
 
+import numpy as np
+
+from shiftroute.heuristics.homecare.parameters import RuinParameters
+from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.problems.homecare import Instance, Plan
+from shiftroute.problems.homecare.tables import Tables
+from shiftroute.search.budget import Budget
+from shiftroute.search.run import Run
+from shiftroute.search.scoreboard import Scoreboard
 
 ROOT = Path(__file__).parents[2]
 DEMO = ROOT / "data" / "homecare-day.json"
@@ -77,4 +85,11 @@ def run(*arguments, **options):
     """The real command line."""
     return subprocess.run(
         [*PROGRAM, *map(str, arguments)], capture_output=True, text=True, timeout=200, **options
+    )
+
+
+def constructed(instance):
+    budget = Budget()
+    return Workbench(
+        Tables(instance), RuinParameters(), Run(budget, Scoreboard(budget), np.random.default_rng(0))
     )

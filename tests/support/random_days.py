@@ -38,6 +38,16 @@ def random_day(seed, roles=4, workers=2):
     )
 
 
+def with_fixed_starts(instance):
+    """Every window shrinks to its opening."""
+    content = instance.model_dump(exclude_none=True)
+    for visit in content["visits"]:
+        for holder in (visit, *visit.get("roles", ())):
+            if "window" in holder:
+                holder["window"] = (holder["window"][0],) * 2
+    return Instance.model_validate(content)
+
+
 def _geography(rng, names):
     """Matrices are asymmetric, break the triangle inequality, and hold zeros."""
 

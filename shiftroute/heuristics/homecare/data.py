@@ -12,6 +12,7 @@ from shiftroute.heuristics.chance import Dice, new_dice
 from shiftroute.heuristics.compiling import Records, record
 from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.homecare.schedule import Routes
 from shiftroute.problems.homecare.tables import Tables
 
 NOBODY = -1
@@ -24,7 +25,8 @@ NODE = record(
 WORKER = record(ints="first_interval end_interval restricted", floats="cap")
 SETTING = record(
     ints="roles hard_hours",
-    floats="per_distance per_minute_late per_worst_minute per_hours_breach per_unassigned pace radius",
+    floats="per_distance per_minute_late per_worst_minute per_hours_breach per_unassigned per_conflict "
+    "pace radius",
 )
 # `patient` stops wait for their worker's hours. `leg` is the distance to the next node.
 STOP = record(ints="before after worker patient", floats="start leg worked")
@@ -91,15 +93,20 @@ class Mix(NamedTuple):
 
 
 def new_day(tables: Tables) -> Day:
+    return unranked_day(tables, tables.price)._replace(able=np.argsort(tables.price, axis=1))
+
+
+def unranked_day(tables: Tables, price: Floats) -> Day:
+    """Without the lists of able workers, which take a large day a while to sort."""
     distances, minutes = matrices(tables.roads)
     hours = [interval for intervals in tables.hours for interval in intervals or ()]
     return Day(
         setting=_setting(tables),
-        nodes=_nodes(tables),
+        nodes=_nodes(tables, price),
         workers=_workers(tables),
         hours=np.array(hours, dtype=float).reshape(-1, 2),
-        price=tables.price,
-        able=np.argsort(tables.price, axis=1),
+        price=price,
+        able=np.zeros((0, 0), np.int64),
         distances=distances,
         minutes=minutes,
         points=tables.roads.points,
@@ -109,6 +116,16 @@ def new_day(tables: Tables) -> Day:
 def new_tour(day: Day) -> Tour:
     nodes = len(day.nodes)
     return Tour(np.zeros(nodes, STOP), np.zeros(1, TOTALS)[0], np.zeros(40 * nodes + 1000, LOG_ENTRY))
+
+
+def routes_of(tour: Tour, roles: int) -> Routes:
+    after = tour.stops["after"].tolist()
+    routes: Routes = {}
+    for worker, role in enumerate(after[roles:]):
+        while role < roles:
+            routes.setdefault(worker, []).append(role)
+            role = after[role]
+    return routes
 
 
 def new_desk(day: Day, rng: np.random.Generator) -> Desk:
@@ -137,19 +154,20 @@ def _setting(tables: Tables) -> Records:
     setting["per_worst_minute"] = weight.worst_lateness
     setting["per_hours_breach"] = 0 if tables.hard_availability else weight.availability
     setting["per_unassigned"] = tables.prohibitive if tables.must_serve else weight.unassigned
+    setting["per_conflict"] = setting["per_unassigned"] + tables.prohibitive
     setting["pace"] = tables.roads.pace
     setting["radius"] = tables.roads.radius
     return setting
 
 
-def _nodes(tables: Tables) -> Records:
+def _nodes(tables: Tables, price: Floats) -> Records:
     nodes = np.zeros(tables.roles + tables.workers, NODE)
     nodes["place"] = np.concatenate([tables.place, tables.end_place])
     nodes["origin"] = np.concatenate([tables.place, tables.start_place])
     roles = nodes[: tables.roles]
     roles["first_role"] = tables.first_role[tables.visit]
     roles["end_role"] = (tables.first_role + tables.visit_size)[tables.visit]
-    roles["able_count"] = np.isfinite(tables.price).sum(axis=1)
+    roles["able_count"] = np.isfinite(price).sum(axis=1)
     roles["duration"] = tables.duration
     roles["opens"] = tables.earliest
     roles["due"] = tables.due

@@ -7,7 +7,7 @@ from shiftroute.heuristics.compiling import entry, helper, routine
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Mix, Tour
 from shiftroute.heuristics.homecare.exchange import choose_partner, swap_tails, take_misfits, within_cap
 from shiftroute.heuristics.homecare.insertion import insert_visit, is_served, remove_visit
-from shiftroute.heuristics.homecare.routes import copy_tour, home_of, is_role, link, objective
+from shiftroute.heuristics.homecare.routes import clear, copy_tour, home_of, is_role, link, objective
 from shiftroute.heuristics.homecare.ruin import pick_seed, take_around
 from shiftroute.heuristics.homecare.timing import first_fit, mark, retime, timing_cost
 from shiftroute.problems.arrays import Floats, Ints
@@ -33,17 +33,6 @@ def load(day: Day, tour: Tour, desk: Desk, roles: Ints, workers: Ints, starts: F
         totals.unassigned -= role == day.nodes[role].first_role
         marked = mark(desk, marked, role)
     return retime(day, tour, desk, marked)
-
-
-@helper
-def clear(day: Day, tour: Tour) -> None:
-    totals, roles = tour.totals, day.setting.roles
-    totals.cost, totals.worst, totals.unassigned = 0.0, 0.0, 0
-    for node in range(len(tour.stops)):
-        stop = tour.stops[node]
-        stop.before, stop.after, stop.start, stop.leg, stop.worked = node, node, 0.0, 0.0, 0.0
-        stop.worker = NOBODY if node < roles else node - roles
-        totals.unassigned += node < roles and node == day.nodes[node].first_role
 
 
 @entry

@@ -76,6 +76,17 @@ def unlink(day: Day, tour: Tour, role: int) -> None:
 
 
 @helper
+def clear(day: Day, tour: Tour) -> None:
+    totals, roles = tour.totals, day.setting.roles
+    totals.cost, totals.worst, totals.unassigned = 0.0, 0.0, 0
+    for node in range(len(tour.stops)):
+        stop = tour.stops[node]
+        stop.before, stop.after, stop.start, stop.leg, stop.worked = node, node, 0.0, 0.0, 0.0
+        stop.worker = NOBODY if node < roles else node - roles
+        totals.unassigned += node < roles and node == day.nodes[node].first_role
+
+
+@helper
 def copy_tour(source: Tour, target: Tour) -> None:
     for node in range(len(source.stops)):
         target.stops[node] = source.stops[node]

@@ -6,12 +6,11 @@ from functools import cache
 import numpy as np
 
 from shiftroute.heuristics.homecare import kernel
-from shiftroute.heuristics.homecare.data import NOBODY, Day, Mix, Tour, new_day, new_desk, new_tour
+from shiftroute.heuristics.homecare.data import NOBODY, Day, Mix, Tour, new_day, new_desk, new_tour, routes_of
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.homecare import Instance, Place, Visit, Worker
 from shiftroute.problems.homecare.schedule import Routes, Schedule
-from shiftroute.problems.homecare.tables import Tables
+from shiftroute.problems.homecare.tables import Tables, smallest_tables
 
 _STEPS_TO_REHEAT = 100
 
@@ -75,13 +74,10 @@ class Walker:
         )
 
     def _schedule(self, tour: Tour) -> Schedule:
-        roles, after = self._tables.roles, tour.stops["after"].tolist()
-        routes: Routes = {}
-        for worker, role in enumerate(after[roles:]):
-            while role < roles:
-                routes.setdefault(worker, []).append(role)
-                role = after[role]
-        return Schedule(self._tables, routes, tour.stops["start"][:roles].copy(), self._cost(tour))
+        roles = self._tables.roles
+        return Schedule(
+            self._tables, routes_of(tour, roles), tour.stops["start"][:roles].copy(), self._cost(tour)
+        )
 
 
 def _copy(source: Tour, target: Tour) -> None:
@@ -93,12 +89,7 @@ def _copy(source: Tour, target: Tour) -> None:
 @cache
 def exercise_kernels() -> None:
     """Calls every entry point once, so that all of them compile together."""
-    instance = Instance(
-        places=(Place(id="here", x=0, y=0),),
-        workers=(Worker(id="worker", start="here"),),
-        visits=(Visit(id="visit", place="here", duration=1),),
-    )
-    tables = Tables(instance)
+    tables = smallest_tables()
     walker = Walker(tables, new_day(tables), RuinParameters(), np.random.default_rng(0))
     walker.insert(np.arange(1))
     walker.advance(1, 1.0)

@@ -40,15 +40,21 @@ class Workbench:
 
     def __init__(self, tables: Tables, ruin: RuinParameters, run: Run[Schedule]) -> None:
         self.tables, self.run, self._ruin = tables, run, ruin
-        self._day = new_day(tables)
+        self.day = new_day(tables)
         self.pool = RoutePool(tables)
         self._construct()
         self._first = self.best
 
     @classmethod
-    def open(cls, instance: Instance, ruin: RuinParameters, run: Run[Schedule]) -> Self | None:
+    def open(
+        cls,
+        instance: Instance,
+        ruin: RuinParameters,
+        run: Run[Schedule],
+        exercise: Callable[[], None] = exercise_kernels,
+    ) -> Self | None:
         """None if there is nothing to search: no visits, or one that must be served and cannot be."""
-        compile_first(exercise_kernels, run.budget)
+        compile_first(exercise, run.budget)
         tables = Tables(instance)
         if not tables.roles:
             run.board.offer(Schedule(tables, {}, np.zeros(0), 0.0), "construction")
@@ -70,7 +76,7 @@ class Workbench:
         return _cooling(self._first, self._ruin)
 
     def walker(self) -> Walker:
-        return Walker(self.tables, self._day, self._ruin, self.run.rng)
+        return Walker(self.tables, self.day, self._ruin, self.run.rng)
 
     def search(self, budget: Budget, threads: int) -> None:
         """Ruin and recreate, from the best plan."""
@@ -92,11 +98,11 @@ class Workbench:
         cooling = Annealing(1.5 * self.cooling.last, 0.2 * self.cooling.last)
         self._from_best(partial(anneal, cooling=cooling), budget, threads)
 
-    def warm_up(self) -> None:
-        """A short search, to give a MIP a good plan to start from."""
+    def warm_up(self, share: float = 0.2, threads: int | None = None) -> None:
+        """A short search, to give a proof or a MIP a good plan to start from."""
         roles = self.tables.roles
-        budget = self.run.budget.phase(0.2, at_most=0.02 * roles, iterations=200 * min(roles, 200))
-        self.search(budget, self.run.threads)
+        budget = self.run.budget.phase(share, at_most=0.02 * roles, iterations=200 * min(roles, 200))
+        self.search(budget, threads or self.run.threads)
 
     def _from_best(self, cool: Callable[..., None], budget: Budget, threads: int) -> None:
         walkers = [self.walker() for _ in range(threads)]

@@ -1,11 +1,11 @@
-"""The default home-care method: ruin and recreate for the plan, and a MIP beside it where that pays."""
+"""The default home-care method: ruin and recreate for the plan, and a proof beside it."""
 
 from functools import partial
 
-from shiftroute.errors import SolverError
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.homecare.workbench import Workbench
-from shiftroute.matheuristics.homecare.exact import open_with_bound, solve_whole
+from shiftroute.matheuristics.homecare.columns.proof import prove_by_rounds
+from shiftroute.matheuristics.homecare.exact import exercise_all_kernels, open_with_bound, solve_whole
 from shiftroute.matheuristics.homecare.parameters import RepairParameters
 from shiftroute.matheuristics.homecare.repair import Repairer
 from shiftroute.models.door import prestart
@@ -15,46 +15,43 @@ from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
-# The MIP gets a core if the time limit has a second for this many legs: enough to reach a bound.
+_ITERATIONS_A_PRICING = 100
+_SHARE_TO_WARM_UP, _SHARE_TO_PROVE_ALONE = 0.05, 0.3
+# The MIP is tried if the time left has a second for this many legs: enough to reach a bound.
 _LEGS_A_SECOND = 2800
 _LEGS_ALWAYS_TRIED = 2_000
 _LEGS_IN_A_COUNTED_RUN = 15_000
 _MOST_LEGS = 200_000
-_ITERATIONS_A_NODE = 100
 # Past this size there is one round of annealing a thread, and so nothing to recombine.
 _MOST_ROLES_RECOMBINED = 200
 
 
 def auto(instance: Instance, parameters: RuinParameters, run: Run[Schedule]) -> None:
-    bench = open_with_bound(instance, parameters, run)
+    bench = open_with_bound(instance, parameters, run, exercise_all_kernels)
     if bench is None:
         return
-    budget, search = run.budget, partial(_search, bench)
-    if not _mip_pays(bench):
-        search(budget, run.threads)
-        return
-    prestart(1)
-    bench.warm_up()
     if run.threads > 1:
-        run.side_by_side([partial(search, budget, run.threads - 1), partial(_prove, bench, 0.97)])
+        search = partial(_search, bench, run.budget, run.threads - 1)
+        run.side_by_side([search, partial(_prove, bench, 0.97)])
     else:
-        _prove(bench, 0.5)
-        search(budget, 1)
-
-
-def _mip_pays(bench: Workbench) -> bool:
-    budget, cores = bench.run.budget, 1 if bench.run.threads > 1 else 0.5
-    affordable = _LEGS_IN_A_COUNTED_RUN if budget.counted else _LEGS_A_SECOND * cores * budget.seconds_left()
-    return legs_before_pruning(bench.tables) <= min(max(affordable, _LEGS_ALWAYS_TRIED), _MOST_LEGS)
+        _prove(bench, _SHARE_TO_PROVE_ALONE)
+        _search(bench, run.budget, 1)
 
 
 def _prove(bench: Workbench, share: float) -> None:
-    budget = bench.run.budget
-    nodes = 1 + (budget.iterations or 0) // _ITERATIONS_A_NODE
-    try:
-        solve_whole(bench, budget.phase(share, iterations=nodes), warmed_up=True)
-    except SolverError as error:  # the search does not need it
-        bench.run.board.notes.append(str(error))
+    """The MIP takes over if there is no plan yet, or if the tree ends without a proof."""
+    bench.warm_up(_SHARE_TO_WARM_UP, threads=1)
+    whole = bench.run.budget
+    budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_PRICING)
+    prove_by_rounds(bench, budget)
+    if not budget.exhausted() and _mip_pays(bench, budget):
+        with bench.run.despite_solver_errors():
+            solve_whole(bench, budget.phase(), warmed_up=True)
+
+
+def _mip_pays(bench: Workbench, budget: Budget) -> bool:
+    affordable = _LEGS_IN_A_COUNTED_RUN if budget.counted else _LEGS_A_SECOND * budget.seconds_left()
+    return legs_before_pruning(bench.tables) <= min(max(affordable, _LEGS_ALWAYS_TRIED), _MOST_LEGS)
 
 
 def _search(bench: Workbench, budget: Budget, threads: int) -> None:

@@ -1,13 +1,18 @@
 """Proofs about a whole instance: the relaxation, the method `exact`, and the command `bound`."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
+from functools import cache, partial
 
+from shiftroute.heuristics.aside import compiling_aside
 from shiftroute.heuristics.homecare.parameters import RuinParameters
+from shiftroute.heuristics.homecare.walker import exercise_kernels
 from shiftroute.heuristics.homecare.workbench import Workbench
-from shiftroute.matheuristics.homecare.parameters import StartParameters
+from shiftroute.matheuristics.homecare.columns.proof import exercise_pricing, prove_by_rounds
+from shiftroute.matheuristics.homecare.parameters import ExactParameters
 from shiftroute.matheuristics.homecare.repair import adopt
-from shiftroute.models.door import prestart, solve_mip
+from shiftroute.models.door import solve_mip
 from shiftroute.models.homecare.network import Draft
 from shiftroute.models.homecare.part import draft_of
 from shiftroute.models.homecare.relaxation import relaxation_bound
@@ -18,26 +23,60 @@ from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
+# Past this, the compact MIP is tried only if the tree ends without a proof.
+_MOST_LEGS_RACED = 3_000
+_SHARE_FOR_ROUNDS = 0.8
 _NO_PLAN = "no plan serves every visit: together they need more than the able workers can do"
 
 
-def exact(instance: Instance, parameters: StartParameters, run: Run[Schedule]) -> None:
-    bench = open_with_bound(instance, parameters, run)
+def exact(instance: Instance, parameters: ExactParameters, run: Run[Schedule]) -> None:
+    bench = open_with_bound(instance, parameters, run, exercise_all_kernels)
     if bench is None:
         return
-    fits = legs_before_pruning(bench.tables) <= MAX_LEGS
-    prestart(int(fits))
     if parameters.initial == "heuristic":
         bench.warm_up()
-    if fits:
-        solve_whole(bench, run.budget.phase(), warmed_up=parameters.initial == "heuristic")
+    compact = partial(_solve_compact, bench, warmed_up=parameters.initial == "heuristic")
+    if parameters.formulation == "compact" or not bench.best.feasible:
+        compact()
+        return
+
+    def by_rounds(share: float, then_compact: bool) -> None:
+        prove_by_rounds(bench, run.budget.phase(share))
+        if then_compact and not run.budget.out_of_time():
+            compact()
+
+    both = parameters.formulation == "both"
+    racing = both and legs_before_pruning(bench.tables) <= _MOST_LEGS_RACED
+    if run.threads == 1:
+        by_rounds(_SHARE_FOR_ROUNDS if racing else 1, both)
+    else:
+        beside = compact if racing else partial(bench.search, run.budget.phase(), run.threads - 1)
+        run.side_by_side([partial(by_rounds, 1, both and not racing), beside])
+
+
+def _solve_compact(bench: Workbench, *, warmed_up: bool) -> None:
+    run = bench.run
+    if legs_before_pruning(bench.tables) <= MAX_LEGS:
+        solve_whole(bench, run.budget.phase(), warmed_up=warmed_up)
     else:
         run.board.notes.append(f"the model would pass the limit of {MAX_LEGS:,} legs, so no MIP was solved")
 
 
-def open_with_bound(instance: Instance, parameters: RuinParameters, run: Run[Schedule]) -> Workbench | None:
+@cache
+def exercise_all_kernels() -> None:
+    with compiling_aside(exercise_pricing):
+        exercise_kernels()
+    exercise_pricing()
+
+
+def open_with_bound(
+    instance: Instance,
+    parameters: RuinParameters,
+    run: Run[Schedule],
+    exercise: Callable[[], None] = exercise_kernels,
+) -> Workbench | None:
     """A workbench whose scoreboard has a first plan and a first bound; None if no plan can exist."""
-    bench = Workbench.open(instance, parameters, run)
+    bench = Workbench.open(instance, parameters, run, exercise)
     if bench is None:
         return None
     bound, source = relaxation_bound(bench.tables, run.budget.phase(0.2))

@@ -14,6 +14,11 @@ class StartParameters(RuinParameters):
     """Where the MIP work starts from: a short `heuristic` run, or plain greedy insertion."""
 
 
+class ExactParameters(StartParameters):
+    formulation: Annotated[Literal["both", "columns", "compact"], AnyCase] = "both"
+    """Branch and price over rounds, the compact MIP, or both where the MIP is small enough to help."""
+
+
 class RepairParameters(StartParameters):
     free_roles: Annotated[int, Field(ge=2, le=200)] = 8
     """How many roles a repair frees at first. Each neighbourhood then adapts its own size."""

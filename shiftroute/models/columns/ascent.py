@@ -27,10 +27,12 @@ def ascend(
     budget: Budget,
     on_step: Callable[[Duals, Columns], None],
     momentum: float = _MOMENTUM,
+    scale: Floats | float = 1.0,
 ) -> Duals:
     """Each dual moves by its recent mean slope over its root mean square, so rows need no common scale.
 
     The step falls geometrically between the two `lengths`, over the `steps` or, if shorter, the time.
+    Each row's step is multiplied by its `scale`.
     """
     best, duals, average = Duals(start, -math.inf), start, start
     mean, square, weight = np.zeros_like(start), np.zeros_like(start), 0.0
@@ -53,7 +55,7 @@ def ascend(
         square += (1 - _SCALE_MEMORY) * (slope**2 - square)
         weight += (1 - _SCALE_MEMORY) * (1 - weight)
         progress = step / steps if budget.counted else max(step / steps, budget.progress())
-        length = lengths[0] * (lengths[1] / lengths[0]) ** progress
+        length = scale * lengths[0] * (lengths[1] / lengths[0]) ** progress
         duals = _stopping_at_zero(duals, length * mean / np.sqrt(square / weight + 1e-12), pricing.rows)
     return best
 

@@ -60,15 +60,7 @@ class Columns(NamedTuple):
         return self.take(np.zeros(0, dtype=np.int64))
 
     def joined(self, *others: Self) -> Self:
-        width = max(each.rows.shape[1] for each in (self, *others))
-        padded = (each._widened(width) for each in (self, *others))
-        return type(self)(*map(np.concatenate, zip(*padded, strict=True)))
-
-    def _widened(self, width: int) -> Self:
-        if self.rows.shape[1] == width:
-            return self
-        padding = np.zeros((len(self.rows), width - self.rows.shape[1]), dtype=np.int64)
-        return self._replace(rows=np.hstack([self.rows, padding]), amounts=np.hstack([self.amounts, padding]))
+        return type(self)(*map(_stacked, zip(self, *others, strict=True)))
 
     def activity(self, rows: int) -> Floats:
         return totals(self.rows, self.amounts, rows)
@@ -76,6 +68,18 @@ class Columns(NamedTuple):
     def priced(self, duals: Floats) -> Floats:
         """Reduced costs, apart from each block's own dual."""
         return self.cost - (np.append(duals, 0)[self.rows] * self.amounts).sum(axis=1)
+
+
+def _stacked(arrays: tuple[NDArray[Any], ...]) -> NDArray[Any]:
+    """One under another, with zeros to the right of the narrower ones."""
+    stack = np.zeros(
+        (sum(map(len, arrays)), *max(array.shape[1:] for array in arrays)), np.result_type(*arrays)
+    )
+    top = 0
+    for array in arrays:
+        stack[(slice(top, top + len(array)), *map(slice, array.shape[1:]))] = array
+        top += len(array)
+    return stack
 
 
 class Priced(NamedTuple):

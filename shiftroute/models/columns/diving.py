@@ -30,6 +30,7 @@ def dive(
     budget: Budget,
     *,
     rounds: tuple[int, int],
+    box: float = math.inf,
     cutoff: float = math.inf,
 ) -> Columns | None:
     """A column for each block, with `rounds` of pricing before the first decision, and each later one.
@@ -39,7 +40,7 @@ def dive(
     for allowed in chain(rounds[:1], repeat(rounds[1])):
         step = Budget(budget.seconds_left(), allowed, halt=budget.halt)
         optimum, best = generate_columns(
-            master, pricing, Duals(duals, -math.inf), step, close_enough=lambda bound, _: bound > cutoff
+            master, pricing, Duals(duals, -math.inf), step, box=box, cutoff=cutoff
         )
         budget.spent += step.spent
         if optimum is None or best.bound > cutoff:

@@ -24,10 +24,11 @@ def generate_columns(
     budget: Budget,
     *,
     box: float = math.inf,
+    cutoff: float = math.inf,
     close_enough: Callable[[float, float], bool] = lambda bound, value: False,
     on_bound: Callable[[float], None] = lambda bound: None,
 ) -> tuple[Optimum | None, Duals]:
-    """Adds columns until none helps, or the bound is `close_enough` to the master's value.
+    """Adds columns until none helps, or the bound passes `cutoff` or is `close_enough` to the master's value.
 
     The duals stay within `box` of the best so far, and the box doubles whenever that alone holds them back.
     Every pricing gives a Lagrangian bound, so one is at hand wherever the budget ends the loop.
@@ -38,7 +39,11 @@ def generate_columns(
     while latest := master.solve(budget):
         optimum = _without_idle_columns(master, latest)
         confined = _presses_on_box(master.rows, optimum.duals, centre, box)
-        if budget.exhausted() or (not confined and close_enough(best.bound, optimum.value)):
+        if (
+            budget.exhausted()
+            or best.bound > cutoff
+            or (not confined and close_enough(best.bound, optimum.value))
+        ):
             break
         budget.spent += 1
         helpful, best = _price(pricing, optimum, best)

@@ -50,13 +50,18 @@ class Staff:
         return self._rates * job.duration / 60
 
     def missed_preferences(self, visit: Visit) -> Floats:
+        skill, person, area = self.scores(visit)
+        return (1 - skill) + (1 - person) + (1 - area)
+
+    def scores(self, visit: Visit) -> tuple[Floats, Floats, Floats]:
+        """For preferred skills, workers and areas."""
         skill = np.full(len(self._workers), 0.0 if visit.preferred_skills else 1.0)
         for name, score in visit.preferred_skills.items():
             skill = np.maximum(skill, score * self._holders[name])
         person = np.full(len(self._workers), 0.0 if visit.preferred_workers else 1.0)
         for name, score in visit.preferred_workers.items():
             person[self._column[name]] = score
-        return (1 - skill) + (1 - person) + (1 - self._area_scores[visit.area] if visit.area else 0)
+        return skill, person, self._area_scores[visit.area] if visit.area else np.ones(len(self._workers))
 
     def _look_up_fees(self, visit_id: str | None, kind: str | None) -> Floats:
         def fee(contract: Contract) -> float:

@@ -102,6 +102,8 @@ class Visit(Record):
     @property
     def jobs(self) -> tuple[Job, ...]:
         window = (self.start, self.start) if self.start is not None else self.window or (0, DAY)
+        if self.roles is None:  # most visits, and a large day asks tens of thousands of times
+            return (Job("1", self.duration or 0, frozenset(self.skills), (0.0, 0.0), window),)
         return tuple(
             Job(
                 id=role.id or str(position),
@@ -110,7 +112,7 @@ class Visit(Record):
                 lag=role.lag,
                 window=role.window or window,
             )
-            for position, role in enumerate(self.roles or (_SOLE_ROLE,), start=1)
+            for position, role in enumerate(self.roles, start=1)
         )
 
     @model_validator(mode="after")

@@ -11,7 +11,9 @@ import numpy as np
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.pairing import Staff, price_rows
+from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.weights import tiers
+from shiftroute.problems.places import Place
 from shiftroute.problems.roads import Roads
 
 # Slack for floating-point noise when times are compared.
@@ -65,14 +67,27 @@ class Tables:
     @cached_property
     def earliest(self) -> Floats:
         """The first start that a role's window and its mates' windows allow."""
+        return self.postpone(self.opens)
+
+    def postpone(self, earliest: Floats) -> Floats:
+        """Earliest starts, raised to what the lags allow."""
         anchor = np.full(self.visits, -np.inf)
-        np.maximum.at(anchor, self.visit, self.opens - self.max_lag)
-        return np.maximum(self.opens, anchor[self.visit] + self.min_lag)
+        np.maximum.at(anchor, self.visit, earliest - self.max_lag)
+        return np.maximum(earliest, anchor[self.visit] + self.min_lag)
 
     @cached_property
     def latest(self) -> Floats:
         """The last start that hard windows allow, mates included; infinite where lateness is soft."""
         return self.tighten(self.due if self.hard_lateness else np.full(self.roles, np.inf))
+
+    @cached_property
+    def movable(self) -> Flags:
+        """By role: whether it has more than one start at which neither it nor a mate is late."""
+        return self.tighten(self.due) > self.earliest + EPSILON
+
+    @property
+    def has_fixed_starts(self) -> bool:
+        return self.hard_lateness and not self.movable.any()
 
     def tighten(self, latest: Floats) -> Floats:
         """Latest starts, lowered to what the lags allow."""
@@ -101,26 +116,40 @@ class Tables:
 
     @cached_property
     def can_fit_hours(self) -> Flags:
-        """By role and worker: whether some allowed start keeps the role inside the worker's hours."""
+        return self.fit_hours_by(self.latest)
+
+    def fit_hours_by(self, latest: Floats) -> Flags:
+        """By role and worker: whether a start up to the latest keeps the role inside the worker's hours."""
         fits = np.ones((self.workers, self.roles), dtype=bool)
         for worker, hours in enumerate(self.hours):
             if hours is not None:
                 fits[worker] = False
                 for opens, closes in hours:
-                    last = np.minimum(self.latest, closes - self.duration)
+                    last = np.minimum(latest, closes - self.duration)
                     fits[worker] |= np.maximum(self.earliest, opens) <= last + EPSILON
         return np.ascontiguousarray(fits.T)
 
     @cached_property
     def least_price(self) -> Floats:
         """`price`, plus the penalty for hours where no start can avoid it."""
+        return self.price_given(self.can_fit_hours)
+
+    def price_given(self, in_hours: Flags) -> Floats:
         penalty = np.inf if self.hard_availability else self.weight.availability
-        return np.add(self.price, penalty, out=self.price.copy(), where=~self.can_fit_hours)
+        return self.price + np.where(in_hours, 0.0, penalty)
 
     @cached_property
     def cheapest(self) -> Floats:
         """By role: the least that any worker costs for it."""
         return self.least_price.min(axis=1)
+
+
+def smallest_tables() -> Tables:
+    """Something to call kernels with, so that they compile."""
+    here, worker = Place(id="here", x=0, y=0), Worker(id="worker", start="here")
+    return Tables(
+        Instance(places=(here,), workers=(worker,), visits=(Visit(id="a", place="here", duration=1),))
+    )
 
 
 def _ints(values: Iterable[int]) -> Ints:

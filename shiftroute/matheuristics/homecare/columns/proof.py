@@ -1,0 +1,52 @@
+"""The whole proof by column generation: ascent, the master, a dive where starts are fixed, and the tree."""
+
+import math
+from functools import cache, partial
+
+import numpy as np
+
+from shiftroute.heuristics.homecare.data import new_day
+from shiftroute.heuristics.homecare.labelling.pricer import Pricer
+from shiftroute.heuristics.homecare.workbench import Workbench
+from shiftroute.matheuristics.homecare.columns.cuts import CUT
+from shiftroute.matheuristics.homecare.columns.diving import dive_for_plan
+from shiftroute.matheuristics.homecare.columns.limits import Limits
+from shiftroute.matheuristics.homecare.columns.pricing import RoundPricing
+from shiftroute.matheuristics.homecare.columns.relaxation import Relaxation
+from shiftroute.matheuristics.homecare.columns.tree import SOURCE, branch_and_price
+from shiftroute.problems.homecare.tables import smallest_tables
+from shiftroute.search.budget import Budget
+
+_STEPS_A_ROLE, _MOST_STEPS = 5, 2000
+_SHARE_TO_ASCEND = 0.9
+
+
+def prove_by_rounds(bench: Workbench, budget: Budget) -> None:
+    """An iteration is a pricing of every team. The best plan sets the scale of costs, so it needs one."""
+    if budget.exhausted() or not bench.best.feasible:
+        return
+    relaxation, prove = Relaxation(bench), partial(_prove, bench)
+    steps = min(_STEPS_A_ROLE * bench.tables.roles, _MOST_STEPS)
+    steps = min(steps, (budget.iterations or 0) // 2) if budget.counted else steps
+    root = relaxation.ascend(
+        relaxation.root(), steps, budget.phase(_SHARE_TO_ASCEND), partial(prove, "lagrangian")
+    )
+    budget.spent += steps
+    if bench.tables.has_fixed_starts:
+        root, usage = relaxation.solve(root, budget, partial(prove, "column generation"))
+        if usage:
+            dive_for_plan(relaxation, root, budget)
+    branch_and_price(relaxation, root, budget, partial(prove, SOURCE))
+
+
+def _prove(bench: Workbench, source: str, bound: float) -> None:
+    if math.isfinite(bound):
+        bench.run.board.prove(bound, source)
+
+
+@cache
+def exercise_pricing() -> None:
+    tables = smallest_tables()
+    pricer = Pricer(tables, new_day(tables))
+    pricing = RoundPricing(pricer, Limits.none(pricer), np.zeros(0, CUT), 1.0, Budget())
+    pricing.price(np.zeros(len(pricing.rows.least)))

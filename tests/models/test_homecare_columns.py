@@ -1,0 +1,109 @@
+"""Home-care bounds by column generation, against brute force and the compact model."""
+
+import math
+
+import numpy as np
+import pytest
+
+import shiftroute
+from shiftroute.heuristics.homecare.labelling import pricer
+from shiftroute.matheuristics.homecare.columns.diving import dive_for_plan
+from shiftroute.matheuristics.homecare.columns.relaxation import Relaxation
+from shiftroute.matheuristics.homecare.columns.tree import branch_and_price
+from shiftroute.models.columns.decomposition import evaluate
+from shiftroute.search.budget import Budget
+from tests.support.brute_force import day_and_optimum
+from tests.support.days import constructed, street
+from tests.support.random_days import random_day
+
+
+def plannable(days):
+    benches = ((constructed(instance), optimum) for instance, optimum in days)
+    return [(bench, optimum) for bench, optimum in benches if bench.best.feasible]
+
+
+def tiny_days(fixed=False):
+    return plannable(day_and_optimum(seed, fixed) for seed in range(60 if fixed else 150))
+
+
+def tree_bound(bench):
+    """Takes no plan from the tree, so that no cutoff can hide a bound that is too high."""
+    relaxation, bounds = Relaxation(bench), [-math.inf]
+    relaxation.offer = lambda *_: None
+    root = relaxation.ascend(relaxation.root(), 10, Budget(), bounds.append)
+    branch_and_price(relaxation, root, Budget(iterations=3000), bounds.append)
+    return max(bounds)
+
+
+def at_most(bound, optimum):
+    return bound <= optimum + 1e-6 * max(1, optimum)
+
+
+@pytest.mark.parametrize("fixed", [False, True])
+def test_the_tree_never_passes_the_optimum_and_nearly_always_meets_it(fixed):
+    found = [(tree_bound(bench), optimum) for bench, optimum in tiny_days(fixed)]
+    assert all(at_most(bound, optimum) for bound, optimum in found)
+    assert np.mean([at_most(optimum, bound) for bound, optimum in found]) > 0.95
+
+
+@pytest.mark.parametrize(("limit", "value"), [("MEMORY", 1), ("MOST_LABELS", 5)])
+def test_a_short_memory_or_a_full_pad_only_weakens_the_bound(monkeypatch, limit, value):
+    monkeypatch.setattr(pricer, limit, value)
+    for bench, optimum in tiny_days()[:40]:
+        assert at_most(tree_bound(bench), optimum)
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_the_tree_never_passes_the_compact_models_optimum(seed):
+    instance = random_day(seed, roles=7, workers=3)
+    instance = instance.model_copy(update={"rules": instance.rules.model_copy(update={"unassigned": "soft"})})
+    exact = shiftroute.solve(instance, "exact", threads=1, parameters={"formulation": "compact"})
+    assert exact.status == "optimal"
+    assert at_most(tree_bound(constructed(instance)), exact.objective)
+
+
+def test_at_any_duals_the_floor_is_met_by_its_columns_and_is_a_bound():
+    rng = np.random.default_rng(0)
+    for bench, optimum in tiny_days():
+        relaxation = Relaxation(bench)
+        pricing = relaxation.pricing(relaxation.root(), Budget())
+        for scale in (0.1, 3):
+            duals, columns = evaluate(
+                pricing, rng.normal(0.5, 1, len(pricing.rows.least)) * scale * relaxation.unit
+            )
+            met = pricing.rows.value(duals.values) + columns.priced(duals.values).sum()
+            assert duals.bound == pytest.approx(met, abs=1e-6)
+            assert at_most(duals.bound, optimum)
+
+
+def test_a_crowd_of_visits_that_take_no_time_ends_with_a_valid_bound():
+    crowd = [{"id": str(index), "place": "near", "start": 60, "duration": 0} for index in range(12)]
+    instance = street({"visits": crowd, "rules.lateness": "hard"})
+    result = shiftroute.solve(
+        instance, "exact", iterations=6, threads=1, parameters={"formulation": "columns"}
+    )
+    assert result.bound <= result.objective == 20
+
+
+def test_identical_workers_are_priced_once():
+    twins = [{"id": name, "start": "office", "skills": ["nursing"]} for name in "abc"]
+    bench = constructed(street({"workers": [*twins, {"id": "aide", "start": "office"}]}))
+    assert Relaxation(bench).pricer.teams == [[0, 1, 2], [3]]
+    assert tree_bound(bench) == pytest.approx(120)
+
+
+def test_a_dive_improves_a_construction_to_near_the_bound():
+    bench = constructed(shiftroute.generate("homecare", "small", seed=2))
+    relaxation, first = Relaxation(bench), bench.best.cost
+    root, _ = relaxation.solve(relaxation.root(), Budget(), lambda _: None)
+    dive_for_plan(relaxation, root, Budget())
+    assert bench.best.cost < min(first, 1.02 * root.duals.bound)
+    assert shiftroute.check(bench.tables.instance, bench.best.plan()).objective == pytest.approx(
+        bench.best.cost
+    )
+
+
+def test_branch_and_price_alone_proves_a_published_optimum(mankowska):
+    instance = shiftroute.read(mankowska["B1"]["path"])
+    result = shiftroute.solve(instance, "exact", time_limit=200, parameters={"formulation": "columns"})
+    assert (result.status, result.objective) == ("optimal", pytest.approx(428.097, abs=0.001))
