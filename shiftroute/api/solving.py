@@ -101,6 +101,7 @@ def run_bound(instance: BaseInstance, request: Request) -> Bound:
     result = run_method(instance, replace(request, method=problem_of(instance).bounding_method))
     objective = None if verdict is None else verdict.objective
     proven = _beside_given_plan(result, objective)
+    interrupted = result.stop_reason == "interrupted"
     proof = Bound(
         problem=result.problem,
         sense=result.sense,
@@ -110,9 +111,9 @@ def run_bound(instance: BaseInstance, request: Request) -> Bound:
         bound_source=result.bound_source,
         objective=objective,
         gap=relative_gap(objective, proven),
-        notes=result.notes,
+        notes=result.notes + ["interrupted, so more time may give a better bound"] * interrupted,
     )
-    if result.stop_reason == "interrupted":
+    if interrupted:
         raise Interrupted(proof)
     return proof
 

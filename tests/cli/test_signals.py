@@ -7,6 +7,8 @@ import pytest
 import shiftroute
 from tests.support.days import PROGRAM
 
+COMPACT = ["--set", "formulation=compact"]
+
 
 @pytest.mark.parametrize(
     ("number", "options"),
@@ -14,9 +16,13 @@ from tests.support.days import PROGRAM
         (signal.SIGINT, ["--method", "heuristic"]),
         (signal.SIGTERM, ["--method", "lns-mip", "--set", "initial=construction"]),
         (signal.SIGINT, ["--method", "exact", "--set", "initial=construction"]),
-        (signal.SIGTERM, ["--method", "exact", "--set", "initial=construction", "--solver", "scip"]),
+        (
+            signal.SIGTERM,
+            ["--method", "exact", "--set", "initial=construction", *COMPACT, "--solver", "scip"],
+        ),
+        (signal.SIGINT, ["--method", "exact", "--set", "initial=construction", *COMPACT]),
     ],
-    ids=["heuristic", "lns-mip", "exact", "scip"],
+    ids=["heuristic", "lns-mip", "exact", "scip", "compact"],
 )
 def test_a_signal_ends_the_run_and_keeps_the_best_plan(tmp_path, number, options):
     """The limit is an hour, so a run that ends at all has heard the signal."""

@@ -7,11 +7,13 @@ import shiftroute
 from shiftroute.heuristics.homecare.pinheiro import flaws, kernels
 from shiftroute.heuristics.homecare.pinheiro.search import Assignments, Configuration, Search
 from shiftroute.problems.homecare.tables import Tables
+from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import run, street, street_file
 from tests.support.random_days import random_day, with_fixed_starts
 
 METHODS = ["greedy", "flat-costs", "full-vns", "pbs-vns", "avs-vns", "hc-vns"]
+NO_SEARCH = -1
 WASH = {"id": "wash", "place": "near", "start": 60, "duration": 20, "area": "north"}
 
 
@@ -23,11 +25,11 @@ def day_of(workers, visits=(WASH,)):
     )
 
 
-def after_one_iteration(instance, workers, shakes=(), searches=()):
+def after_one_iteration(instance, workers, shakes=(), searches=(NO_SEARCH,)):
     """Each role's worker after a shake and a local search, whatever that costs."""
-    configuration = Configuration("test", shakes, searches)
+    configuration = Configuration("test", shakes, searches, always_moves=True)
     search = Search(
-        Assignments(Tables(instance)), np.array(workers), configuration, True, np.random.default_rng(0)
+        Assignments(Tables(instance)), np.array(workers), configuration, Budget(), np.random.default_rng(0)
     )
     search.advance(1, 0.0)
     return search._tours.base.stops["worker"][: len(workers)].tolist()
@@ -103,3 +105,25 @@ def test_a_day_with_windows_is_refused_with_a_method_that_fits(tmp_path):
     done = run("solve", street_file(tmp_path), "--method", "full-vns")
     assert done.returncode == 2
     assert 'visit "wash" may start from minute 60 to 90; use the method "auto"' in done.stderr
+
+
+def test_a_descent_can_pause_and_go_on_as_if_it_had_not():
+    day = Assignments(Tables(shiftroute.generate("homecare", "paper")))
+    nobody, climbing = np.full(day.tables.roles, -1), Configuration("test", (0,), (kernels.HILL_CLIMBING,))
+    by_ones, at_once, probe = (
+        Search(day, nobody, climbing, Budget(), np.random.default_rng(0)) for _ in range(3)
+    )
+    assert kernels.vns(day.ranked, probe._tours, probe._recipe, 30) < 30
+    for _ in range(30):
+        by_ones.advance(1, 0.0)
+    at_once.advance(30, 0.0)
+    assert at_once.best().routes == by_ones.best().routes
+
+
+def test_a_result_says_when_it_is_only_the_start_or_may_have_missed_a_plan():
+    instance = day_of([{"start": "far"}, {"start": "near", "contract": "dear"}])
+    kept = shiftroute.solve(instance, "flat-costs", start=shiftroute.solve(instance, "greedy"))
+    assert "nothing better than the starting plan" in kept.notes[0]
+    crowded = day_of([{}], [WASH, WASH | {"id": "lift"}])
+    crowded = crowded.model_copy(update={"rules": crowded.rules.model_copy(update={"unassigned": "hard"})})
+    assert '"auto" may find one' in shiftroute.solve(crowded, "greedy").notes[0]

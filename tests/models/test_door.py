@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 import shiftroute
-from shiftroute.matheuristics.homecare import exact
+from shiftroute.matheuristics.homecare import auto, exact
 from shiftroute.models import door
 from shiftroute.models.door import solve_mip
 from shiftroute.models.homecare.whole import whole_network
@@ -15,12 +15,16 @@ from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import street
 
+COMPACT = {"formulation": "compact"}
+
 
 @pytest.mark.parametrize("solver", ["scip", "appsi_highs"], ids=["scip", "older interface"])
 @pytest.mark.parametrize("seed", range(25))
 def test_other_solvers_prove_the_same_optima(solver, seed):
     instance, optimum = day_and_optimum(seed)
-    result = shiftroute.solve(instance, "exact", solver=solver, parameters={"initial": "construction"})
+    result = shiftroute.solve(
+        instance, "exact", solver=solver, parameters=COMPACT | {"initial": "construction"}
+    )
     assert result.status == ("infeasible" if optimum is None else "optimal")
     assert result.objective == pytest.approx(optimum)
 
@@ -40,7 +44,7 @@ def test_a_misspelt_solver_gets_a_suggestion():
 
 def test_a_job_that_ignores_its_limit_is_ended_and_the_door_still_works():
     assert solve_mip(Job(partial(time.sleep, 3600), "highs"), Budget(seconds=0.2)).status == "stopped"
-    assert shiftroute.solve(street(), "exact").status == "optimal"
+    assert shiftroute.solve(street(), "exact", parameters=COMPACT).status == "optimal"
 
 
 @pytest.mark.parametrize(
@@ -62,6 +66,8 @@ def test_a_job_s_own_limit_does_not_run_while_its_process_starts():
 @pytest.mark.parametrize(("method", "stop_reason"), [("auto", "iterations"), ("exact", "error")])
 def test_a_plan_outlives_the_death_of_the_solver(monkeypatch, method, stop_reason):
     monkeypatch.setattr(exact, "deferred", lambda *_: partial(os._exit, 1))
+    for module in (exact, auto):  # or the tree would leave the MIP nothing to prove
+        monkeypatch.setattr(module, "prove_by_rounds", lambda *_: None)
     result = shiftroute.solve(shiftroute.generate("homecare", "tiny"), method, iterations=100, threads=1)
     assert (result.status, result.stop_reason) == ("feasible", stop_reason)
     assert "died" in result.notes[0]

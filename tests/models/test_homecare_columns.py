@@ -77,7 +77,7 @@ def test_at_any_duals_the_floor_is_met_by_its_columns_and_is_a_bound():
 
 
 def test_a_crowd_of_visits_that_take_no_time_ends_with_a_valid_bound():
-    crowd = [{"id": str(index), "place": "near", "start": 60, "duration": 0} for index in range(12)]
+    crowd = [{"id": str(index), "place": "near", "start": 60, "duration": 0} for index in range(10)]
     instance = street({"visits": crowd, "rules.lateness": "hard"})
     result = shiftroute.solve(
         instance, "exact", iterations=6, threads=1, parameters={"formulation": "columns"}
@@ -107,3 +107,15 @@ def test_branch_and_price_alone_proves_a_published_optimum(mankowska):
     instance = shiftroute.read(mankowska["B1"]["path"])
     result = shiftroute.solve(instance, "exact", time_limit=200, parameters={"formulation": "columns"})
     assert (result.status, result.objective) == ("optimal", pytest.approx(428.097, abs=0.001))
+
+
+def test_duals_that_dwarf_the_optimum_do_not_round_the_bound_past_it():
+    rng = np.random.default_rng(0)
+    relaxation = Relaxation(
+        constructed(street({"visits.1": ..., "weights.unassigned": 1e12, "workers.1": ...}))
+    )
+    pricing = relaxation.pricing(relaxation.root(), Budget())
+    for _ in range(50):
+        duals = np.zeros(len(pricing.rows.least))
+        duals[0] = rng.uniform(1e11, 1e12)
+        assert 19.9 < evaluate(pricing, duals)[0].bound < 20

@@ -32,10 +32,15 @@ def auto(instance: Instance, parameters: RuinParameters, run: Run[Schedule]) -> 
         return
     if run.threads > 1:
         search = partial(_search, bench, run.budget, run.threads - 1)
-        run.side_by_side([search, partial(_prove, bench, 0.97)])
+        run.side_by_side([search, partial(_prove_then_search, bench)])
     else:
         _prove(bench, _SHARE_TO_PROVE_ALONE)
         _search(bench, run.budget, 1)
+
+
+def _prove_then_search(bench: Workbench) -> None:
+    _prove(bench, 0.97)
+    bench.polish(bench.run.budget.phase(0.97), 1)
 
 
 def _prove(bench: Workbench, share: float) -> None:
@@ -43,7 +48,8 @@ def _prove(bench: Workbench, share: float) -> None:
     bench.warm_up(_SHARE_TO_WARM_UP, threads=1)
     whole = bench.run.budget
     budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_PRICING)
-    prove_by_rounds(bench, budget)
+    if bench.best.feasible or not _mip_pays(bench, budget):
+        prove_by_rounds(bench, budget)
     if not budget.exhausted() and _mip_pays(bench, budget):
         with bench.run.despite_solver_errors():
             solve_whole(bench, budget.phase(), warmed_up=True)

@@ -36,7 +36,8 @@ def exact(instance: Instance, parameters: ExactParameters, run: Run[Schedule]) -
     if parameters.initial == "heuristic":
         bench.warm_up()
     compact = partial(_solve_compact, bench, warmed_up=parameters.initial == "heuristic")
-    if parameters.formulation == "compact" or not bench.best.feasible:
+    both, legs = parameters.formulation == "both", legs_before_pruning(bench.tables)
+    if parameters.formulation == "compact" or (both and legs <= MAX_LEGS and not bench.best.feasible):
         compact()
         return
 
@@ -45,13 +46,14 @@ def exact(instance: Instance, parameters: ExactParameters, run: Run[Schedule]) -
         if then_compact and not run.budget.out_of_time():
             compact()
 
-    both = parameters.formulation == "both"
-    racing = both and legs_before_pruning(bench.tables) <= _MOST_LEGS_RACED
+    racing = both and legs <= _MOST_LEGS_RACED
     if run.threads == 1:
         by_rounds(_SHARE_FOR_ROUNDS if racing else 1, both)
-    else:
-        beside = compact if racing else partial(bench.search, run.budget.phase(), run.threads - 1)
-        run.side_by_side([partial(by_rounds, 1, both and not racing), beside])
+        return
+    tasks: list[Callable[[], None]] = [partial(by_rounds, 1, both and not racing), *[compact] * racing]
+    if idle := run.threads - len(tasks):
+        tasks.append(partial(bench.search, run.budget.phase(), idle))
+    run.side_by_side(tasks)
 
 
 def _solve_compact(bench: Workbench, *, warmed_up: bool) -> None:

@@ -15,6 +15,8 @@ from shiftroute.search.budget import Budget
 
 MEMORY = 16
 MOST_LABELS = 400_000
+# A bound is a difference of sums of duals, which can be far larger than it is.
+_ROUNDING = 1e-14
 
 
 class Rounds(NamedTuple):
@@ -30,13 +32,13 @@ class Rounds(NamedTuple):
 class Pricer:
     """One thread's. A team is some workers who differ in nothing that a round's cost or rules depend on."""
 
-    def __init__(self, tables: Tables, day: Day) -> None:
+    def __init__(self, tables: Tables, day: Day, budget: Budget) -> None:
         self.tables, self._day = tables, day
         # A dive decides worker by worker.
         self.teams = [[each] for each in range(tables.workers)] if tables.has_fixed_starts else _teams(tables)
         self.leaders = np.array([team[0] for team in self.teams])
         self.sizes = np.array([len(team) for team in self.teams], dtype=float)
-        self.neighbours, self.needless_from = _neighbours(tables), _needless_from(tables)
+        self.neighbours, self.needless_from = _neighbours(tables, budget), _needless_from(tables)
         self._pad, self._longest = new_pad(tables.roles, MOST_LABELS, self.neighbours.shape[1]), 1
 
     def price(self, terms: Terms, duals: Floats, each: int, budget: Budget) -> tuple[Rounds, float] | None:
@@ -54,9 +56,8 @@ class Pricer:
             return self.price(terms, duals, each, budget)
         kept = (lengths > 0) | (np.arange(each) == 0)
         stops = harvest.stops[:, :, : max(1, longest)][kept]
-        return Rounds(np.nonzero(kept)[0], harvest.rounds["paid"][kept], stops), float(
-            harvest.floors @ self.sizes
-        )
+        floor = float(harvest.floors @ self.sizes - _ROUNDING * abs(duals).sum())
+        return Rounds(np.nonzero(kept)[0], harvest.rounds["paid"][kept], stops), floor
 
     def entries(self, terms: Terms, stops: Records, row_count: int) -> tuple[Ints, Floats]:
         """The rows that each round touches, and its amounts in them."""
@@ -78,11 +79,15 @@ def _teams(tables: Tables) -> list[list[int]]:
     return list(teams.values())
 
 
-def _neighbours(tables: Tables) -> Ints:
+def _neighbours(tables: Tables, budget: Budget) -> Ints:
     """For each role, those that a round could most cheaply leave for it, and then serve again."""
     if tables.has_fixed_starts and tables.duration.min() > 2 * EPSILON:
         return np.zeros((tables.roles, 0), np.int64)
-    return np.vstack([_nearest_in_return(tables, roles) for roles in row_blocks(tables.roles)])
+    neighbours = np.full((tables.roles, min(MEMORY, tables.roles)), NONE)
+    for roles in row_blocks(tables.roles):
+        if not budget.out_of_time():
+            neighbours[roles] = _nearest_in_return(tables, roles)
+    return neighbours
 
 
 def _nearest_in_return(tables: Tables, roles: Ints) -> Ints:

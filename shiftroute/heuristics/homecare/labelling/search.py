@@ -108,9 +108,10 @@ def list_links(day: Day, terms: Terms, pad: Pad, tail: int) -> None:
         if head != tail and free_at <= deadline:
             link, length = pad.links[here.end_link], distance(day, tail, head)
             minutes = drive(day, tail, head, length)
-            link.head, link.toll = head, day.setting.per_distance * length
-            link.gap = max(here.duration + minutes, least_lag(day, tail, head))
-            here.end_link += free_at + minutes <= deadline
+            if free_at + minutes <= deadline:
+                link.head, link.toll = head, day.setting.per_distance * length
+                link.gap = max(here.duration + minutes, least_lag(day, tail, head))
+                here.end_link += 1
     counts.links = here.end_link
 
 

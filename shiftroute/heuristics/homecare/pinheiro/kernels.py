@@ -4,12 +4,12 @@ import math
 from typing import NamedTuple
 
 from shiftroute.heuristics.chance import Dice, below, shuffle
-from shiftroute.heuristics.compiling import entry, helper, routine
+from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Tour
 from shiftroute.heuristics.homecare.pinheiro.flaws import OUTSIDE_AREA, OUTSIDE_HOURS, Flaws
 from shiftroute.heuristics.homecare.pinheiro.moves import assign, joining, make_valid, penalised_cost
 from shiftroute.heuristics.homecare.pinheiro.searches import (
-    GAIN,
+    NOISE,
     availability_search,
     best_worker,
     hill_climbing,
@@ -20,6 +20,9 @@ from shiftroute.problems.arrays import Floats, Ints
 
 HILL_CLIMBING, PRIORITY_SEARCH, AVAILABILITY_SEARCH = range(3)
 BASE, BEST = range(2)
+# How far a descent has come. `cost` is f(S) before the searches' latest turns.
+PLACE = record(ints="descending turn position", floats="cost")
+_ROLES_A_STRETCH, _PAIRS_A_CALL = 200, 2_000_000
 
 
 class Recipe(NamedTuple):
@@ -33,6 +36,7 @@ class Recipe(NamedTuple):
     dice: Dice
     order: Ints
     scratch: Ints
+    place: Records
 
 
 class Tours(NamedTuple):
@@ -79,37 +83,63 @@ def cheapest_free(day: Day, tour: Tour, role: int) -> int:
 
 
 @entry
-def vns(day: Day, tours: Tours, recipe: Recipe, iterations: int) -> None:
-    trial = tours.trial
-    for _ in range(iterations):
-        copy_tour(tours.base, trial)
-        shake(day, trial, recipe)
-        before, cost = math.inf, penalised_cost(day, trial)
-        while cost - before < GAIN:
-            local_search(day, trial, recipe)
-            before, cost = cost, penalised_cost(day, trial)
-        if recipe.always_moves or cost < tours.costs[BASE] - GAIN:
-            copy_tour(trial, tours.base)
-            tours.costs[BASE] = cost
-        make_valid(day, trial)
-        cost = penalised_cost(day, trial)
-        if cost < tours.costs[BEST] + GAIN:
-            copy_tour(trial, tours.best)
-            tours.costs[BEST] = cost
+def vns(day: Day, tours: Tours, recipe: Recipe, iterations: int) -> int:
+    """Returns how many it finished. On a large day a descent takes seconds, so it may pause in one."""
+    place, finished = recipe.place, 0
+    for _ in range(max(1, _PAIRS_A_CALL // (_ROLES_A_STRETCH * len(day.workers)))):
+        if not place.descending:
+            copy_tour(tours.base, tours.trial)
+            shake(day, tours.trial, recipe)
+            place.descending, place.cost = True, penalised_cost(day, tours.trial)
+        if search_a_stretch(day, tours.trial, recipe):
+            before, place.cost = place.cost, penalised_cost(day, tours.trial)
+            if place.cost >= before - NOISE:
+                conclude(day, tours, recipe)
+                finished += 1
+        if finished == iterations:
+            break
+    return finished
+
+
+@entry
+def cut_short(day: Day, tours: Tours, recipe: Recipe) -> None:
+    """Keeps what a paused descent has gained."""
+    if recipe.place.descending:
+        conclude(day, tours, recipe)
+
+
+@routine
+def conclude(day: Day, tours: Tours, recipe: Recipe) -> None:
+    place, trial, cost = recipe.place, tours.trial, penalised_cost(day, tours.trial)
+    place.descending, place.turn, place.position = False, 0, 0
+    if recipe.always_moves or cost <= tours.costs[BASE] + NOISE:
+        copy_tour(trial, tours.base)
+        tours.costs[BASE] = cost
+    make_valid(day, trial)
+    cost = penalised_cost(day, trial)
+    if cost < tours.costs[BEST] - NOISE:
+        copy_tour(trial, tours.best)
+        tours.costs[BEST] = cost
 
 
 @helper
-def local_search(day: Day, tour: Tour, recipe: Recipe) -> None:
-    """Each of the configuration's searches once, in random order."""
-    shuffle(recipe.dice, recipe.searches)
-    for search in recipe.searches:
+def search_a_stretch(day: Day, tour: Tour, recipe: Recipe) -> bool:
+    """The searches take turns, in random order. Returns whether each has now been through all roles."""
+    place = recipe.place
+    if not place.position:
         shuffle(recipe.dice, recipe.order)
-        if search == HILL_CLIMBING:
-            hill_climbing(day, tour, recipe.order)
-        elif search == PRIORITY_SEARCH:
-            priority_search(day, tour, recipe.order)
-        else:
-            availability_search(day, tour, recipe.order, recipe.flaws, recipe.candidates, recipe.scratch)
+        shuffle(recipe.dice, recipe.searches[place.turn :])
+    search, roles = recipe.searches[place.turn], recipe.order[place.position :][:_ROLES_A_STRETCH]
+    if search == HILL_CLIMBING:
+        hill_climbing(day, tour, roles)
+    elif search == PRIORITY_SEARCH:
+        priority_search(day, tour, roles)
+    elif search == AVAILABILITY_SEARCH:
+        availability_search(day, tour, roles, recipe.flaws, recipe.candidates, recipe.scratch)
+    place.position = (place.position + len(roles)) % len(recipe.order)
+    if not place.position:
+        place.turn = (place.turn + 1) % len(recipe.searches)
+    return not place.position and not place.turn
 
 
 @routine
@@ -132,7 +162,8 @@ def flawed_role(day: Day, tour: Tour, recipe: Recipe, flaw: int) -> int:
     found = 0
     for role in range(day.setting.roles):
         worker = tour.stops[role].worker
-        if flaw & ~(OUTSIDE_AREA | OUTSIDE_HOURS) if worker == NOBODY else flaw & recipe.flaws[role, worker]:
+        flaws = ~(OUTSIDE_AREA | OUTSIDE_HOURS) if worker == NOBODY else recipe.flaws[role, worker]
+        if flaws & flaw:
             recipe.scratch[found] = role
             found += 1
     return int(recipe.scratch[below(recipe.dice, found)]) if found else NOBODY

@@ -31,7 +31,8 @@ _NO_TEMPERATURE = Annealing(1.0, 1.0)
 
 
 def _construction(name: str, instance: Instance, _: Parameters, run: Run[Schedule]) -> None:
-    _open(instance, name, exercise_constructions, run)
+    if _open(instance, name, exercise_constructions, run):
+        _explain(run)
 
 
 def _vns(
@@ -39,14 +40,26 @@ def _vns(
 ) -> None:
     def search(budget: Budget, rng: Generator) -> None:
         assert day is not None
-        kernel = Search(day, start, configuration, parameters.acceptance == "always", rng)
+        kernel = Search(day, start, configuration, budget, rng)
         anneal(kernel, _NO_TEMPERATURE, run.board, budget)
 
+    configuration = configuration._replace(always_moves=parameters.acceptance == "always")
     if day := _open(instance, parameters.initial, exercise_vns, run):
         assert run.board.best is not None
         owners = run.board.best.worker_of()
         start = np.array([owners.get(role, NOBODY) for role in range(day.tables.roles)])
         run.on_all_threads(search, run.budget)
+        _explain(run)
+
+
+def _explain(run: Run[Schedule]) -> None:
+    board = run.board
+    if board.objective is None:
+        board.notes.append(
+            'this method found no plan that serves every visit; the method "auto" may find one'
+        )
+    elif board.trace[-1].operator == "start":
+        board.notes.append("this method found nothing better than the starting plan, so that is the result")
 
 
 greedy, flat_costs = (partial(_construction, name) for name in ("greedy", "flat-costs"))
@@ -92,4 +105,4 @@ def exercise_constructions() -> None:
 def exercise_vns() -> None:
     exercise_constructions()
     day = Assignments(smallest_tables())
-    Search(day, np.zeros(1, np.int64), _FULL, False, np.random.default_rng(0)).advance(1, 0.0)
+    Search(day, np.zeros(1, np.int64), _FULL, Budget(), np.random.default_rng(0)).advance(1, 0.0)

@@ -13,12 +13,14 @@ from shiftroute.heuristics.homecare.pinheiro.flaws import OUTSIDE_AREA, OUTSIDE_
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.problems.homecare.tables import EPSILON, Tables
+from shiftroute.search.budget import Budget
 
 
 class Configuration(NamedTuple):
     name: str
     shakes: tuple[int, ...]
     searches: tuple[int, ...]
+    always_moves: bool = False
 
 
 class Assignments:
@@ -75,29 +77,28 @@ class Assignments:
 
 class Search:
     def __init__(
-        self,
-        day: Assignments,
-        workers: Ints,
-        configuration: Configuration,
-        always_moves: bool,
-        rng: Generator,
+        self, day: Assignments, workers: Ints, configuration: Configuration, budget: Budget, rng: Generator
     ) -> None:
-        self.name, self._day = configuration.name, day
+        self.name, self._day, self._budget = configuration.name, day, budget
         (base, cost), (trial, _), (best, _) = (day.tour_of(workers) for _ in range(3))
         self._tours = kernels.Tours(base, trial, best, np.full(2, cost))
         self._recipe = kernels.Recipe(
             shakes=np.array(configuration.shakes, np.int64),
             searches=np.array(configuration.searches, np.int64),
-            always_moves=always_moves,
+            always_moves=configuration.always_moves,
             flaws=day.flaws,
             candidates=day.candidates,
             dice=new_dice(rng),
             order=np.arange(len(workers)),
             scratch=np.zeros_like(workers),
+            place=np.zeros(1, kernels.PLACE)[0],
         )
 
     def advance(self, iterations: int, temperature: float) -> None:
-        kernels.vns(self._day.ranked, self._tours, self._recipe, iterations)
+        arrays = self._day.ranked, self._tours, self._recipe
+        while iterations and not self._budget.out_of_time():
+            iterations -= kernels.vns(*arrays, iterations)
+        kernels.cut_short(*arrays)
 
     def best_cost(self) -> float:
         return float(self._tours.costs[kernels.BEST])

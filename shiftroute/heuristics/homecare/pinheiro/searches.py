@@ -18,7 +18,8 @@ from shiftroute.heuristics.homecare.pinheiro.moves import (
 from shiftroute.heuristics.homecare.routes import is_role
 from shiftroute.problems.arrays import Ints
 
-GAIN = -1e-6
+# A change in f(S) must pass this to count.
+NOISE = 1e-6
 
 
 @routine
@@ -45,8 +46,8 @@ def hill_climbing(day: Day, tour: Tour, order: Ints) -> None:
 @helper
 def settle(day: Day, tour: Tour, role: int, worker: int, former: int, change: float) -> float:
     """Gives a role that was taken from `former` to `worker` if that is a gain, and otherwise back."""
-    assign(day, tour, role, worker if change < GAIN else former)
-    return change if change < GAIN else 0.0
+    assign(day, tour, role, worker if change < -NOISE else former)
+    return change if change < -NOISE else 0.0
 
 
 @helper
@@ -108,7 +109,7 @@ def try_candidate(day: Day, tour: Tour, role: int, worker: int, evicted: Ints) -
     for other in evicted[:count]:
         substitute, gain = first_free(day, tour, other, math.inf)
         change += settle(day, tour, other, substitute, NOBODY, gain)
-    if change >= GAIN:
+    if change >= -NOISE:
         for other in evicted[:count]:
             assign(day, tour, other, worker)
         assign(day, tour, role, former)

@@ -1,7 +1,6 @@
 """How a dive decides on a day of fixed starts: it fixes the rounds that the master is surest of."""
 
 import math
-from dataclasses import replace
 
 import numpy as np
 
@@ -23,8 +22,7 @@ _PRICINGS = (5, 8)
 
 class RoundBranching(RoundPricing):
     def __init__(self, relaxation: Relaxation, node: Node, budget: Budget) -> None:
-        limits = replace(node.limits, least_price=node.limits.least_price.copy())
-        super().__init__(relaxation.pricer, limits, node.cuts, relaxation.dear, budget, each=3)
+        super().__init__(relaxation.pricer, node.limits, node.cuts, relaxation.dear, budget, each=3)
         self._fixed = self._worst.none()
 
     def price(self, duals: Floats) -> Priced | None:

@@ -20,8 +20,10 @@ class Limits:
     deadline: Floats
     required: Flags
     """By role: whether it must be served."""
-    least_price: Floats
-    """By team and role. Infinite where the team may not take the role."""
+    team_price: Floats
+    """By team and role, before any decision. All nodes share it."""
+    bans: tuple[tuple[Flags, int], ...]
+    """Teams, and a role that they may not take."""
     worst: tuple[float, float]
     """The range of the worst lateness."""
 
@@ -34,14 +36,22 @@ class Limits:
             tables.earliest,
             deadline,
             required=np.full(tables.roles, tables.must_serve),
-            least_price=np.ascontiguousarray(tables.least_price.T[pricer.leaders]),
+            bans=(),
+            team_price=np.ascontiguousarray(tables.least_price.T[pricer.leaders]),
             worst=(0.0, float((deadline - tables.due).max(initial=0))),
         )
+
+    def least_price(self) -> Floats:
+        """By team and role, in a new array. Infinite where the team may not take the role."""
+        price = self.team_price.copy()
+        for teams, role in self.bans:
+            price[teams, role] = np.inf
+        return price
 
     def admits(self, teams: Ints, stops: Records) -> Flags:
         roles, starts, used = stops["role"], stops["start"], stops["used"] > 0
         fits = (starts >= self.opens[roles]) & (starts <= self.deadline[roles] + EPSILON)
-        return (~used | fits & np.isfinite(self.least_price[teams[:, None], roles])).all(axis=1)
+        return (~used | fits & np.isfinite(self.least_price()[teams[:, None], roles])).all(axis=1)
 
     def split_service(self, role: int) -> tuple[Self, Self]:
         visit = self.tables.visit == self.tables.visit[role]
@@ -61,7 +71,5 @@ class Limits:
         return below, replace(self, worst=(minutes, self.worst[1]))
 
     def split_team(self, team: int, role: int) -> tuple[Self, Self]:
-        without, only = self.least_price.copy(), self.least_price.copy()
-        without[team, role] = np.inf
-        only[np.arange(len(only)) != team, role] = np.inf
-        return replace(self, least_price=without), replace(self, least_price=only)
+        own = np.arange(len(self.team_price)) == team
+        return replace(self, bans=(*self.bans, (own, role))), replace(self, bans=(*self.bans, (~own, role)))

@@ -114,4 +114,4 @@ def _terms(pricer: Pricer, limits: Limits, cuts: Records) -> Terms:
     calls["late_row"] = late.start + roles if late.stop > late.start else NONE
     calls["opens"], calls["deadline"] = limits.opens, limits.deadline
     calls["needless_from"] = pricer.needless_from
-    return Terms(calls, steps, pricer.leaders, limits.least_price, pricer.neighbours)
+    return Terms(calls, steps, pricer.leaders, limits.least_price(), pricer.neighbours)

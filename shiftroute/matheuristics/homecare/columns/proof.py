@@ -19,13 +19,19 @@ from shiftroute.search.budget import Budget
 
 _STEPS_A_ROLE, _MOST_STEPS = 5, 2000
 _SHARE_TO_ASCEND = 0.9
+_TRIES_FOR_A_PLAN, _SHARE_A_TRY = 20, 0.1
 
 
 def prove_by_rounds(bench: Workbench, budget: Budget) -> None:
     """An iteration is a pricing of every team. The best plan sets the scale of costs, so it needs one."""
+    for _ in range(_TRIES_FOR_A_PLAN):
+        if not bench.best.feasible:
+            bench.warm_up(_SHARE_A_TRY, threads=1)
     if budget.exhausted() or not bench.best.feasible:
         return
     relaxation, prove = Relaxation(bench), partial(_prove, bench)
+    if budget.out_of_time():
+        return
     steps = min(_STEPS_A_ROLE * bench.tables.roles, _MOST_STEPS)
     steps = min(steps, (budget.iterations or 0) // 2) if budget.counted else steps
     root = relaxation.ascend(
@@ -41,12 +47,12 @@ def prove_by_rounds(bench: Workbench, budget: Budget) -> None:
 
 def _prove(bench: Workbench, source: str, bound: float) -> None:
     if math.isfinite(bound):
-        bench.run.board.prove(bound, source)
+        bench.run.board.prove(float(bound), source)
 
 
 @cache
 def exercise_pricing() -> None:
     tables = smallest_tables()
-    pricer = Pricer(tables, new_day(tables))
+    pricer = Pricer(tables, new_day(tables), Budget())
     pricing = RoundPricing(pricer, Limits.none(pricer), np.zeros(0, CUT), 1.0, Budget())
     pricing.price(np.zeros(len(pricing.rows.least)))

@@ -22,13 +22,11 @@ from shiftroute.models.columns.generation import generate_columns
 from shiftroute.models.columns.master import Master
 from shiftroute.models.homecare.network import Draft
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.budget import Budget
 from shiftroute.search.result import OPTIMAL_GAP
 
-# In units of what a role costs on average, beyond its cheapest worker:
-# the ascent's first and last step, and the master's first box.
+# In units: the ascent's first and last step, and the master's first box.
 _FIRST_STEP, _LAST_STEP, _BOX = 0.2, 0.005, 0.1
 _FIRST_GUESS = 0.5
 _CUT_STEP, _WORST_STEP = 0.2, 0.3
@@ -54,9 +52,21 @@ class Node(NamedTuple):
 
 class Relaxation:
     def __init__(self, bench: Workbench) -> None:
-        self.bench, self.tables, self.pricer = bench, bench.tables, Pricer(bench.tables, bench.day)
-        self.unit = max(_mean_excess(bench.best), 1e-9)
-        self.box = _BOX * self.unit
+        self.bench, self.tables, self.pricer = (
+            bench,
+            bench.tables,
+            Pricer(bench.tables, bench.day, bench.run.budget),
+        )
+
+    @property
+    def unit(self) -> float:
+        """What a role costs on average in the best plan, beyond its cheapest worker."""
+        excess = self.bench.best.cost - _least_costs(self.tables).sum()
+        return max(float(excess) / self.tables.roles, 1e-9)
+
+    @property
+    def box(self) -> float:
+        return _BOX * self.unit
 
     @property
     def cutoff(self) -> float:
@@ -155,7 +165,3 @@ def _least_costs(tables: Tables) -> Floats:
     """By role: its cheapest worker, or its share of leaving the visit out."""
     leaving_out = np.inf if tables.must_serve else tables.weight.unassigned / tables.visit_size[tables.visit]
     return np.minimum(tables.cheapest, leaving_out)
-
-
-def _mean_excess(plan: Schedule) -> float:
-    return float(plan.cost - _least_costs(plan.tables).sum()) / plan.tables.roles

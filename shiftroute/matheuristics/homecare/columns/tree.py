@@ -10,6 +10,8 @@ from shiftroute.matheuristics.homecare.columns.relaxation import Node, OnBound, 
 from shiftroute.search.budget import Budget
 
 SOURCE = "branch and price"
+# Each keeps its parent's columns, so this is about a gigabyte.
+_MOST_WAITING = 20_000
 
 
 def branch_and_price(relaxation: Relaxation, root: Node, budget: Budget, on_bound: OnBound) -> None:
@@ -23,7 +25,7 @@ def branch_and_price(relaxation: Relaxation, root: Node, budget: Budget, on_boun
 
     ages, closed = count(), math.inf
     waiting = [(root.duals.bound, next(ages), root)]
-    while waiting and not budget.exhausted():
+    while 0 < len(waiting) < _MOST_WAITING and not budget.exhausted():
         node, parts = _explore(relaxation, heapq.heappop(waiting)[2], budget, prove)
         for limits in parts:
             heapq.heappush(waiting, (node.duals.bound, next(ages), node._replace(limits=limits)))
