@@ -49,7 +49,7 @@ ROW = {"shift": "day", "people": 1}
         (ward_fields({"max_shifts": {"late": -2}}), "use -1 or more"),
         (ward_fields({"max_weekdays": {"samedi": 1}}), 'unknown weekday "samedi"'),
         (ward_fields({"max_weekdays": {"sat": 1, "Saturday": 2}}), "there already"),
-        (ward_fields({"days_off": ["weekend"]}), "is not one day; list each"),
+        (ward_fields({"days_off": ["weekend"]}), "is not one day; write one date"),
         (ward_fields({"max_shifts": 20}), "20 names no shift"),
         (ward_fields({"max_minutes": "48 h"}), 'write minutes (2250), or hours as "37:30"'),
         (ward_fields(shifts=[{"id": "day", "minutes": -1}]), "use 0 or more"),
