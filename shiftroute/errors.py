@@ -20,6 +20,10 @@ class DownloadError(RuntimeError):
     """A benchmark file could not be fetched intact."""
 
 
+class ClusterError(RuntimeError):
+    """A Dask scheduler cannot be reached, or cannot run a job."""
+
+
 class InternalError(RuntimeError):
     """Two parts of shiftroute contradict each other: a bug, never the user's fault."""
 
@@ -49,6 +53,12 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
         return f"unknown {kind} {quote(name)}; did you mean {quote(match)}?"
     remedy = f"use one of: {some(choices)}" if choices else "none is defined, so remove it or define it"
     return f"unknown {kind} {quote(name)}; {remedy}"
+
+
+def missing_extra(feature: str, extra: str) -> InputError:
+    return InputError(
+        f"{feature} needs an extra package; in shiftroute's folder, run: pip install '.[{extra}]'"
+    )
 
 
 def find(kind: str, name: str, known: Mapping[str, Item], where: str) -> Item:

@@ -60,7 +60,7 @@ PROBLEMS = {
             "auto": Method(
                 "Ruin and recreate, with a bound from branch and price beside it.",
                 "matheuristics.homecare.auto:auto",
-                "heuristics.homecare.parameters:RuinParameters",
+                "matheuristics.homecare.parameters:AutoParameters",
             ),
             "exact": Method(
                 "Branch and price, and the compact MIP: proves the optimum, or reports its gap.",
@@ -130,7 +130,7 @@ PROBLEMS = {
             "auto": Method(
                 "Compiled search on all cores, with a bound from column generation, and dives as repairs.",
                 "matheuristics.roster.auto:auto",
-                "heuristics.roster.parameters:SearchParameters",
+                "matheuristics.roster.parameters:AutoParameters",
             ),
             "exact": Method(
                 "Column generation, then the compact MIP from a warm start: proves the optimum, or a gap.",
@@ -180,7 +180,7 @@ PROBLEMS = {
             "auto": Method(
                 "OR-Tools, ruin and recreate, and set partitioning, with the fragment model for the bound.",
                 "matheuristics.darp.auto:auto",
-                "heuristics.darp.parameters:RuinParameters",
+                "matheuristics.darp.parameters:AutoParameters",
             ),
             "exact": Method(
                 "The MIP over fragments, or the compact one if they are too many: the optimum, or a gap.",
@@ -230,7 +230,7 @@ PROBLEMS = {
             "auto": Method(
                 "A bound, ruin and recreate over duties and tours, then MIP repairs and OR-Tools.",
                 "matheuristics.shuttle.auto:auto",
-                "heuristics.shuttle.parameters:SearchParameters",
+                "matheuristics.shuttle.parameters:AutoParameters",
             ),
             "exact": Method(
                 "One MIP of schedule and tours, if it is small enough: proves the optimum, or reports a gap.",

@@ -1,5 +1,6 @@
 """Instances, plans and results, from and to files."""
 
+import json
 from os import PathLike
 from pathlib import Path
 from typing import Any, cast
@@ -44,6 +45,12 @@ def read(path: FilePath, *, format: str | None = None, resources: int | None = N
             return cast(BaseInstance, reader.read(document))
         problem = PROBLEMS[native.problem_named(document.fields, PROBLEMS)]
         return native.read_instance(document.fields, load(problem.instance))
+
+
+def instance_from_text(text: str) -> BaseInstance:
+    """From JSON that we wrote ourselves, whose doubts were voiced when it was first read."""
+    fields = json.loads(text)
+    return native.quiet_instance(fields, load(PROBLEMS[native.problem_named(fields, PROBLEMS)].instance))
 
 
 def _recognise(document: Document) -> str:

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
 def bench(
     name: options.SetName,
     out: Annotated[Path, Option(metavar="DIR", help="The folder for runs.csv and each run's result.")],
-    method: options.Method = "auto",
+    method: options.Method = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
@@ -34,7 +34,7 @@ def bench(
 
     limits = {"time_limit": time_limit, "iterations": iterations}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
-    request = Request(settings, method, options.parse_assignments(assignments))
+    request = Request(settings, method or "auto", options.parse_assignments(assignments))
     benchmark = benchmark_set(name)
     paths = {known: fetch_file(benchmark, known, mirror) for known in benchmark.select(only)}
     with naming(out):

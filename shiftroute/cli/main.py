@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from shiftroute.cli import bench, bound, check, convert, fetch, generate, methods, output, schema, solve
-from shiftroute.errors import DownloadError, InputError, SolverError
+from shiftroute.errors import ClusterError, DownloadError, InputError, SolverError
 from shiftroute.version import __version__
 
 app = typer.Typer(
@@ -38,7 +38,7 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
     def guarded(**arguments: Any) -> None:
         try:
             command(**arguments)
-        except (InputError, DownloadError, SolverError) as error:
+        except (InputError, DownloadError, SolverError, ClusterError) as error:
             output.warn(f"error: {line}" for line in str(error).splitlines())
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
         except KeyboardInterrupt:

@@ -17,7 +17,12 @@ Format = Annotated[
 ]
 Resources = Annotated[int | None, Option(metavar="N", help="How many resources a TOPTW file has.")]
 Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
-Method = Annotated[str, Option(help="See: shiftroute methods.")]
+Method = Annotated[
+    str | None, Option(help="See: shiftroute methods. Or your own, as FILE.py:FUNCTION. [default: auto]")
+]
+ParameterFile = Annotated[
+    Path | None, Option("--parameters", metavar="FILE.toml", help="Parameters, as tune writes them.")
+]
 TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Wall time. [default: 30]")]
 Iterations = Annotated[
     int | None, Option(help="Stop by count, with no default time limit. Repeats with --threads 1.")

@@ -8,7 +8,7 @@ from shiftroute.cli import options, output
 
 def solve(
     file: options.File,
-    method: options.Method = "auto",
+    method: options.Method = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,
@@ -19,6 +19,14 @@ def solve(
         Path | None, Option(metavar="PLAN", help="A result or solution file to start from.")
     ] = None,
     assignments: options.Assignments = None,
+    parameter_file: options.ParameterFile = None,
+    destroy: Annotated[
+        list[str] | None,
+        Option(metavar="FILE.py:FUNCTION", help="A destroy operator of your own. May be repeated."),
+    ] = None,
+    accept: Annotated[
+        str | None, Option(metavar="FILE.py:FUNCTION", help="An acceptance rule of your own.")
+    ] = None,
     out: Annotated[Path | None, Option(metavar="RESULT.json", help="Write the result file.")] = None,
     export: Annotated[
         Path | None, Option(metavar="FILE", help="Write the plan in the public format.")
@@ -29,6 +37,7 @@ def solve(
 ) -> None:
     """Find a plan, check it, and report its proven gap."""
     from shiftroute.api import files
+    from shiftroute.api.methods import with_stored_parameters
     from shiftroute.api.settings import Settings
     from shiftroute.api.signals import halting_on_signals
     from shiftroute.api.solving import Request, run_method
@@ -47,8 +56,18 @@ def solve(
     instance = files.read(file, format=format, resources=resources)
     if export:
         files.public_plan_format(instance)
+    method, stored = with_stored_parameters(instance.problem, method, parameter_file)
     progress = ProgressDisplay()
-    request = Request(settings, method, parameters, start, progress, options.STARTED)
+    request = Request(
+        settings,
+        method,
+        {**stored, **parameters},
+        start,
+        progress,
+        options.STARTED,
+        destroy=destroy or (),
+        accept=accept,
+    )
     with halting_on_signals(request.halt):  # also while writing: a second Ctrl-C must not lose the plan
         with progress:
             result = run_method(instance, request)

@@ -29,10 +29,14 @@ def problem_named(fields: dict[str, Any], problems: Collection[str]) -> str:
 
 
 def read_instance(fields: dict[str, Any], model: type[BaseInstance]) -> BaseInstance:
-    instance = validate(model, {key: value for key, value in fields.items() if key not in _HEADER})
+    instance = quiet_instance(fields, model)
     for doubt in instance.doubts():
         log.warning(doubt)
     return instance
+
+
+def quiet_instance(fields: dict[str, Any], model: type[BaseInstance]) -> BaseInstance:
+    return validate(model, {key: value for key, value in fields.items() if key not in _HEADER})
 
 
 def instance_text(instance: BaseInstance) -> str:

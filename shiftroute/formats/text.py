@@ -26,7 +26,7 @@ _MARKS = (
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
+def naming(path: Path | str) -> Iterator[None]:
     """Puts the file's name before every line of an input error, and words system errors as input errors."""
     try:
         yield

@@ -46,8 +46,10 @@ Entry = dict[str, Any]
 
 
 class Options(Parameters):
-    """They change the rules, and nothing else."""
+    """But for `employees`, they change the rules and nothing else."""
 
+    employees: Annotated[int, Field(ge=3, le=10_000)] | None = None
+    """How many, in place of the size's own number. Demand follows."""
     max_pattern_changes: Annotated[int, Field(ge=0, le=10**9)] | None = None
     """HC2: the most employees whose pattern may change."""
     max_week_changes: Annotated[int, Field(ge=0, le=10**9)] | None = None
@@ -57,10 +59,11 @@ class Options(Parameters):
 
 
 def generate(size: str, seed: int, options: Options) -> Instance:
-    region = _Region(_SIZES[size], seed)
+    shape = _SIZES[size]
+    region = _Region(shape._replace(employees=options.employees or shape.employees), seed)
     content = {
         "name": f"patterns-{size}-{seed}",
-        "weeks": _SIZES[size].weeks,
+        "weeks": shape.weeks,
         "skills": region.skills,
         "patterns": region.patterns,
         "shifts": [
@@ -68,7 +71,7 @@ def generate(size: str, seed: int, options: Options) -> Instance:
         ],
         "employees": region.employees(),
         "demand": region.demand(),
-        "rules": options.model_dump(),
+        "rules": options.model_dump(exclude={"employees"}),
     }
     return Instance.model_validate(content)
 

@@ -1,9 +1,7 @@
 """Compiling on a second core. Numba compiles one function at a time, but processes share its cache."""
 
 import atexit
-import os
 import subprocess
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
@@ -11,6 +9,7 @@ import numba
 from numba.core import event
 
 from shiftroute.heuristics.compiling import can_cache
+from shiftroute.processes import python_command, python_environment
 
 
 @contextmanager
@@ -32,11 +31,11 @@ class _Aside(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if not self.process and numba.config.NUMBA_DEFAULT_NUM_THREADS > 1 and can_cache():
             self.process = subprocess.Popen(
-                [sys.executable, "-P", "-c", self._code],
+                python_command("-c", self._code),
                 stdin=subprocess.DEVNULL,
                 stdout=subprocess.DEVNULL,
                 stderr=subprocess.DEVNULL,
-                env=os.environ | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path))},
+                env=python_environment(),
             )
             atexit.register(self.process.kill)
 

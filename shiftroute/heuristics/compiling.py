@@ -141,7 +141,8 @@ class _Announcer(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         if not self.compiling:
             self.compiling = True
-            log.info("Compiling the search kernels for first use. This is not counted in the time limit.")
+            message = "Compiling the search kernels for first use. This is not counted in the time limit."
+            log.info(message, extra={"compiling": True})
 
     def on_end(self, _: object) -> None:
         pass

@@ -21,6 +21,7 @@ from typing import IO, Any, cast
 
 from shiftroute.errors import SolverError
 from shiftroute.models.job import Answer, Errand, Formulation, Job, Outcome
+from shiftroute.processes import python_command, python_environment
 from shiftroute.search.budget import Budget
 
 # How long a solver gets to hand over its best plan, once it is asked to stop.
@@ -106,14 +107,13 @@ if hasattr(os, "register_at_fork"):
 
 class _SolverProcess:
     def __init__(self) -> None:
-        # Its own session keeps the terminal's Ctrl-C from it; -P keeps the working folder off its path.
+        # Its own session keeps the terminal's Ctrl-C from it.
         self._process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "shiftroute.models.worker"],
+            python_command("-m", "shiftroute.models.worker"),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            env=os.environ
-            | {"PYTHONPATH": os.pathsep.join(map(os.path.abspath, sys.path)), "PYTHONHASHSEED": "0"},
+            env=python_environment(),
             start_new_session=True,
         )
         self._news = queue.SimpleQueue[Any]()

@@ -20,6 +20,8 @@ from shiftroute.errors import quote, unknown
 from shiftroute.problems.clock import format_clock, parse_clock
 
 Location = tuple[str | int, ...]
+# Holds if any of these parameters has one of its values. `counted` stands for a budget in iterations.
+Condition = dict[str, tuple[Any, ...]]
 
 MAX_MINUTES = 1_000_000
 MAX_AMOUNT = 1_000_000_000
@@ -61,6 +63,8 @@ class Parameters(Record):
     """The settings of a method."""
 
     key_noun: ClassVar[str] = "parameter"
+    conditions: ClassVar[dict[str, Condition]] = {}
+    """For tuning: the parameters that matter only under a condition."""
 
 
 def _tidy_name(value: Any) -> Any:

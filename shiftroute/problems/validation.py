@@ -25,6 +25,8 @@ _REMEDIES = {
     "list_type": "is not a list; put it in [ ]",
     "dict_type": 'is not an object; write {{"name": value}}',
     "model_type": 'is not an object; write {{"key": value}}',
+    "int_type": "is not a whole number; write one",
+    "bool_type": "is not a switch; write true or false",
     "greater_than": "is too small; use more than {gt:g}",
     "greater_than_equal": "is too small; use {ge:g} or more",
     "less_than_equal": "is too large; use {le:g} or less",

@@ -1,4 +1,4 @@
-"""Acceptance rules: given the current cost, the highest cost that a candidate may have."""
+"""Acceptance rules: whether a search moves to a candidate."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -6,17 +6,17 @@ from typing import Protocol
 
 from numpy.random import Generator
 
-# (current cost, progress from 0 to 1, random numbers) -> the ceiling
-Acceptance = Callable[[float, float, Generator], float]
+# (the candidate's cost, the current cost, progress from 0 to 1, random numbers)
+Acceptance = Callable[[float, float, float, Generator], bool]
 
 
-def no_worse(current: float, progress: float, rng: Generator) -> float:
+def no_worse(candidate: float, current: float, progress: float, rng: Generator) -> bool:
     """Hill climbing that also drifts across plateaus."""
-    return current + 1e-9
+    return candidate <= current + 1e-9
 
 
-def better(current: float, progress: float, rng: Generator) -> float:
-    return current - 1e-9
+def better(candidate: float, current: float, progress: float, rng: Generator) -> bool:
+    return candidate <= current - 1e-9
 
 
 class Cooling(Protocol):
@@ -33,8 +33,8 @@ class Annealing:
     def temperature(self, progress: float) -> float:
         return float(self.first * (self.last / self.first) ** progress)
 
-    def __call__(self, current: float, progress: float, rng: Generator) -> float:
-        return current + self.temperature(progress) * rng.exponential()
+    def __call__(self, candidate: float, current: float, progress: float, rng: Generator) -> bool:
+        return candidate <= current + self.temperature(progress) * rng.exponential()
 
 
 @dataclass(frozen=True)
@@ -43,8 +43,8 @@ class Threshold:
 
     margin: float
 
-    def __call__(self, current: float, progress: float, rng: Generator) -> float:
-        return current + self.margin * (1 - progress)
+    def __call__(self, candidate: float, current: float, progress: float, rng: Generator) -> bool:
+        return candidate <= current + self.margin * (1 - progress)
 
 
 def acceptance_named(name: str, cooling: Annealing) -> Acceptance:

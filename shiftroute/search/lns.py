@@ -34,5 +34,5 @@ def lns(
         choice.reward(index, gain, budget.effort() - began)
         if candidate is not None:
             board.offer(candidate, operators[index].name)
-            if candidate.cost <= accept(current.cost, budget.progress(), rng):
+            if accept(candidate.cost, current.cost, budget.progress(), rng):
                 current = candidate

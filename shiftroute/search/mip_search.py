@@ -7,11 +7,12 @@ from typing import Annotated, Any, Literal
 from numpy.random import Generator
 from pydantic import Field
 
-from shiftroute.problems.fields import AnyCase
-from shiftroute.search.acceptance import Acceptance
+from shiftroute.problems.fields import AnyCase, Condition
+from shiftroute.search.acceptance import Acceptance, no_worse
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
 from shiftroute.search.operators import Operator
+from shiftroute.search.plugins import Repairer, operators_of
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import S
 from shiftroute.search.vns import vns
@@ -31,8 +32,21 @@ AcceptanceName = Annotated[
     Field(description="Which repaired plans the search moves to."),
 ]
 
+# Without a `heuristic` start there is no annealing, and its temperatures serve only the acceptance rule.
+_WARM: Condition = {"initial": ("heuristic",)}
+REPAIR_CONDITIONS: dict[str, Condition] = {
+    "repair_seconds": {"counted": (False,)},
+    "repair_nodes": {"counted": (True,)},
+}
+VNS_CONDITIONS = REPAIR_CONDITIONS | dict.fromkeys(
+    ("round_length", "first_temperature", "last_temperature", "first_stiffness", "last_stiffness"), _WARM
+)
+LNS_CONDITIONS = VNS_CONDITIONS | dict.fromkeys(
+    ("first_temperature", "last_temperature"), _WARM | {"acceptance": ("annealing", "threshold")}
+)
+
 # Each thread makes its own operators, from its budget and its random numbers.
-Repairs = Callable[[Budget, Generator], Sequence[Operator[S]]]
+Repairs = Callable[[Budget, Generator], Repairer[S]]
 Shakes = Callable[[Generator], Sequence[Operator[S]]]
 
 # Neighbourhoods are drawn at random, so one failure says little: a descent gives each this many.
@@ -41,14 +55,16 @@ _DRAWS = 4
 
 def lns_on_all_threads(run: Run[S], repairs: Repairs[S], accept: Acceptance) -> None:
     def search(budget: Budget, rng: Generator) -> None:
-        lns(repairs(budget, rng), run.board, budget, rng, accept)
+        operators = operators_of(repairs(budget, rng), run.plugins)
+        lns(operators, run.board, budget, rng, run.plugins.accept or accept)
 
     run.on_all_threads(search, run.budget.phase())
 
 
 def vns_on_all_threads(run: Run[S], shakes: Shakes[S], repairs: Repairs[S], draws: int = _DRAWS) -> None:
     def search(budget: Budget, rng: Generator) -> None:
-        vns(shakes(rng), list(repairs(budget, rng)) * draws, run.board, budget, rng)
+        shaking, descents = shakes(rng), operators_of(repairs(budget, rng), run.plugins) * draws
+        vns(shaking, descents, run.board, budget, rng, run.plugins.accept or no_worse)
 
     run.on_all_threads(search, run.budget.phase())
 

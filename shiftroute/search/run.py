@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any, Generic, TypeVar
 
@@ -12,6 +12,7 @@ import numpy as np
 from shiftroute.errors import SolverError
 from shiftroute.problems.base import BasePlan
 from shiftroute.search.budget import Budget
+from shiftroute.search.plugins import Plugins
 from shiftroute.search.scoreboard import S, Scoreboard
 
 Answer = TypeVar("Answer")
@@ -25,6 +26,7 @@ class Run(Generic[S]):
     threads: int = 1
     solver: str = "highs"
     start: BasePlan | None = None
+    plugins: Plugins = field(default_factory=Plugins)
 
     def on_all_threads(self, work: Callable[[Budget, np.random.Generator], object], budget: Budget) -> None:
         """Each thread gets its own copy of the budget, and its own random numbers."""

@@ -31,7 +31,7 @@ def vns(
         shaken = _step(shakes[strength], current, board, budget, rng) or current
         candidate = descend(shaken, descents, board, budget, rng)
         strength = 0 if improves(candidate.cost, current.cost) else (strength + 1) % len(shakes)
-        if candidate.cost <= accept(current.cost, budget.progress(), rng):
+        if accept(candidate.cost, current.cost, budget.progress(), rng):
             current = candidate
 
 

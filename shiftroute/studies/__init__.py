@@ -1,1 +1,1 @@
-"""Known optima, and benchmark runs against them."""
+"""Studies: instances and methods run against each other, their statistics, and tuning."""

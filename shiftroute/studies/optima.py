@@ -31,6 +31,7 @@ class BenchmarkSet:
     url: str
     credit: str
     instances: tuple[Known, ...]
+    problem: str = ""
 
     def select(self, patterns: str | None) -> list[Known]:
         """The instances that match any of the comma-separated names, groups or globs."""
@@ -49,12 +50,18 @@ class BenchmarkSet:
         return list(chosen)
 
 
+_FOLDER = resources.files("shiftroute.studies") / "known"
+
+
+def benchmark_sets() -> dict[str, dict[str, str]]:
+    return tomllib.loads((_FOLDER / "sets.toml").read_text(encoding="utf-8"))
+
+
 def benchmark_set(name: str) -> BenchmarkSet:
-    folder = resources.files("shiftroute.studies") / "known"
-    sets = tomllib.loads((folder / "sets.toml").read_text(encoding="utf-8"))
+    sets = benchmark_sets()
     if name not in sets:
         raise InputError(unknown("benchmark set", name, sets))
-    rows = csv.DictReader((folder / f"{name}.csv").read_text(encoding="utf-8").splitlines())
+    rows = csv.DictReader((_FOLDER / f"{name}.csv").read_text(encoding="utf-8").splitlines())
     instances = tuple(
         Known(
             row["name"],
@@ -68,4 +75,4 @@ def benchmark_set(name: str) -> BenchmarkSet:
         )
         for row in rows
     )
-    return BenchmarkSet(name, sets[name]["url"], sets[name]["credit"], instances)
+    return BenchmarkSet(name, sets[name]["url"], sets[name]["credit"], instances, sets[name]["problem"])

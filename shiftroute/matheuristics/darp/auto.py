@@ -9,11 +9,10 @@ from functools import partial
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.exact import open_with_bound
-from shiftroute.matheuristics.darp.parameters import MOST_FRAGMENTS
+from shiftroute.matheuristics.darp.parameters import MOST_FRAGMENTS, AutoParameters
 from shiftroute.matheuristics.darp.proof import Prover
 from shiftroute.matheuristics.darp.recombining import recombine
 from shiftroute.matheuristics.darp.routing import MOST_REQUESTS_ROUTED, TO_A_LOCAL_OPTIMUM, Router
@@ -28,11 +27,11 @@ _ARCS_FOR_THE_COMPACT_MODEL = 600
 _MOST_SECONDS_TO_RECOMBINE = 6.0
 
 
-def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> None:
+def auto(instance: Instance, parameters: AutoParameters, run: Run[Solution]) -> None:
     if not (opened := open_with_bound(instance, parameters, run, processes=min(2, run.threads))):
         return
     bench, prover = opened
-    bench.pools_every_batch = bench.tables.requests <= MOST_REQUESTS_ROUTED
+    bench.pools_every_batch = parameters.repairs and bench.tables.requests <= MOST_REQUESTS_ROUTED
     _build(bench, run.rng)
     if run.threads == 1:
         _prove(bench, prover, 0.5, run.rng)

@@ -23,9 +23,7 @@ _FRAGMENTS_FOR_A_BOUND = 50_000
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Solution]) -> None:
     if bench := _start(instance, parameters, run):
         accept = acceptance_named(parameters.acceptance, bench.cooling)
-        lns_on_all_threads(
-            run, lambda budget, rng: Repairer(bench, parameters, budget, rng).operators(), accept
-        )
+        lns_on_all_threads(run, lambda budget, rng: Repairer(bench, parameters, budget, rng), accept)
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> None:
@@ -33,7 +31,7 @@ def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]
         vns_on_all_threads(
             run,
             lambda rng: shakes_by_steps(partial(_shake, bench.walker(rng))),
-            lambda budget, rng: Repairer(bench, parameters, budget, rng).operators(),
+            lambda budget, rng: Repairer(bench, parameters, budget, rng),
         )
 
 

@@ -6,9 +6,20 @@ from pydantic import Field
 
 from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.problems.fields import AnyCase
-from shiftroute.search.mip_search import AcceptanceName, RepairNodes, RepairSeconds
+from shiftroute.search.mip_search import (
+    LNS_CONDITIONS,
+    VNS_CONDITIONS,
+    AcceptanceName,
+    RepairNodes,
+    RepairSeconds,
+)
 
 MOST_FRAGMENTS = 1_000_000
+
+
+class AutoParameters(RuinParameters):
+    repairs: bool = True
+    """Whether set partitioning recombines the search's routes near the end."""
 
 
 class StartParameters(RuinParameters):
@@ -22,6 +33,8 @@ class ExactParameters(StartParameters):
 
 
 class RepairParameters(StartParameters):
+    conditions = VNS_CONDITIONS
+
     free_requests: Annotated[int, Field(ge=2, le=200)] = 8
     """How many requests a repair frees at first. Each neighbourhood then adapts its own size."""
     repair_seconds: RepairSeconds = 1.0
@@ -29,4 +42,6 @@ class RepairParameters(StartParameters):
 
 
 class LnsParameters(RepairParameters):
+    conditions = LNS_CONDITIONS
+
     acceptance: AcceptanceName = "no-worse"

@@ -22,6 +22,7 @@ from shiftroute.problems.arrays import Flags
 from shiftroute.problems.darp.tables import Route
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
+from shiftroute.search.plugins import Axes, Choice
 
 # For each request that is freed, so many more are in the routes that may change.
 _GROUPED_A_FREED = 5
@@ -43,13 +44,30 @@ class Repairer:
 
     def operators(self) -> list[Operator[Solution]]:
         """The repairs, which feed the pool of routes, and set partitioning, which waits until they have."""
-        first = self._parameters.free_requests
-        largest = max(2, min(self._bench.tables.requests, max(first, _MOST_FREED)))
         repairs = [
-            Operator(name, partial(self._repair, choose, AdaptiveSize(first, 2, largest)))
+            Operator(name, partial(self._repair, choose, self._first_size()))
             for name, choose in NEIGHBOURHOODS.items()
         ]
         return [*repairs, Operator("set-partitioning", self._recombine_when_due)]
+
+    def axes(self) -> Axes:
+        return {"request": self._bench.tables.ids}
+
+    def custom(self, name: str, choose: Choice[Solution]) -> Operator[Solution]:
+        def repair(solution: Solution, rng: Generator) -> Solution | None:
+            if not (requests := choose(solution, int(size), rng)[:, 0].tolist()):
+                return None
+            nearby = list(dict.fromkeys(requests + self._bench.mix.neighbours[requests[0]].tolist()))
+            theirs = sum(len(route) // 2 for route in solution.routes if not set(requests).isdisjoint(route))
+            group = Group.around(solution, nearby, max(theirs, _GROUPED_A_FREED * len(requests)))
+            return self._rebuild(solution, group, requests, size, rng)
+
+        size = self._first_size()
+        return Operator(name, repair)
+
+    def _first_size(self) -> AdaptiveSize:
+        first = self._parameters.free_requests
+        return AdaptiveSize(first, 2, max(2, min(self._bench.tables.requests, max(first, _MOST_FREED))))
 
     def _repair(
         self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator
@@ -57,8 +75,12 @@ class Repairer:
         seed = rng.integers(solution.tables.requests) if solution.feasible else rng.choice(solution.left_out)
         related = choose(self._bench, solution, int(seed))
         group = Group.around(solution, related, _GROUPED_A_FREED * int(size))
-        day = new_day(group.tables)
-        freed = group.among(related[: int(size)])
+        return self._rebuild(solution, group, related[: int(size)], size, rng)
+
+    def _rebuild(
+        self, solution: Solution, group: Group, requests: list[int], size: AdaptiveSize, rng: Generator
+    ) -> Solution | None:
+        day, freed = new_day(group.tables), group.among(requests)
         arcs = day.arcs & _arcs_around(group, freed)
         # The fragment model learns of waiting only by cuts, which takes more rounds than a repair has.
         most = 0 if group.tables.price.any() else _MOST_FRAGMENTS

@@ -2,11 +2,10 @@
 
 from functools import partial
 
-from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.matheuristics.homecare.columns.proof import prove_by_rounds
 from shiftroute.matheuristics.homecare.exact import exercise_all_kernels, open_with_bound, solve_whole
-from shiftroute.matheuristics.homecare.parameters import RepairParameters
+from shiftroute.matheuristics.homecare.parameters import AutoParameters, RepairParameters
 from shiftroute.matheuristics.homecare.repair import Repairer
 from shiftroute.models.door import prestart
 from shiftroute.models.homecare.whole import legs_before_pruning
@@ -26,16 +25,16 @@ _MOST_LEGS = 200_000
 _MOST_ROLES_RECOMBINED = 200
 
 
-def auto(instance: Instance, parameters: RuinParameters, run: Run[Schedule]) -> None:
+def auto(instance: Instance, parameters: AutoParameters, run: Run[Schedule]) -> None:
     bench = open_with_bound(instance, parameters, run, exercise_all_kernels)
     if bench is None:
         return
     if run.threads > 1:
-        search = partial(_search, bench, run.budget, run.threads - 1)
+        search = partial(_search, bench, run.threads - 1, parameters.repairs)
         run.side_by_side([search, partial(_prove_then_search, bench)])
     else:
         _prove(bench, _SHARE_TO_PROVE_ALONE)
-        _search(bench, run.budget, 1)
+        _search(bench, 1, parameters.repairs)
 
 
 def _prove_then_search(bench: Workbench) -> None:
@@ -60,8 +59,9 @@ def _mip_pays(bench: Workbench, budget: Budget) -> bool:
     return legs_before_pruning(bench.tables) <= min(max(affordable, _LEGS_ALWAYS_TRIED), _MOST_LEGS)
 
 
-def _search(bench: Workbench, budget: Budget, threads: int) -> None:
-    if bench.tables.roles > _MOST_ROLES_RECOMBINED:
+def _search(bench: Workbench, threads: int, repairs: bool) -> None:
+    budget = bench.run.budget
+    if not repairs or bench.tables.roles > _MOST_ROLES_RECOMBINED:
         bench.search(budget.phase(), threads)
         return
     prestart(1)

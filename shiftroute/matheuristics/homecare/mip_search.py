@@ -21,7 +21,7 @@ from shiftroute.search.run import Run
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Schedule]) -> None:
     if bench := _start(instance, parameters, run):
         accept = acceptance_named(parameters.acceptance, bench.cooling)
-        lns_on_all_threads(run, lambda budget, _: Repairer(bench, parameters, budget).operators(), accept)
+        lns_on_all_threads(run, lambda budget, _: Repairer(bench, parameters, budget), accept)
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Schedule]) -> None:
@@ -29,7 +29,7 @@ def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Schedule]
         vns_on_all_threads(
             run,
             lambda _: shakes_by_steps(partial(_shake, bench.walker())),
-            lambda budget, _: Repairer(bench, parameters, budget).operators(),
+            lambda budget, _: Repairer(bench, parameters, budget),
         )
 
 

@@ -72,6 +72,10 @@ NEIGHBOURHOODS: dict[str, Neighbourhood] = {
 }
 
 
+def around_visits(schedule: Schedule, visits: Iterable[int], rng: Generator) -> Part:
+    return _with_cuts(schedule, [role for visit in visits for role in schedule.tables.roles_of(visit)], rng)
+
+
 def _times(schedule: Schedule) -> Floats:
     return np.where(schedule.served(), schedule.starts, schedule.tables.earliest)
 

@@ -6,7 +6,18 @@ from pydantic import Field
 
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.problems.fields import AnyCase
-from shiftroute.search.mip_search import AcceptanceName, RepairNodes, RepairSeconds
+from shiftroute.search.mip_search import (
+    LNS_CONDITIONS,
+    VNS_CONDITIONS,
+    AcceptanceName,
+    RepairNodes,
+    RepairSeconds,
+)
+
+
+class AutoParameters(RuinParameters):
+    repairs: bool = True
+    """Whether set partitioning recombines the search's routes near the end."""
 
 
 class StartParameters(RuinParameters):
@@ -20,6 +31,8 @@ class ExactParameters(StartParameters):
 
 
 class RepairParameters(StartParameters):
+    conditions = VNS_CONDITIONS
+
     free_roles: Annotated[int, Field(ge=2, le=200)] = 8
     """How many roles a repair frees at first. Each neighbourhood then adapts its own size."""
     repair_seconds: RepairSeconds = 0.4
@@ -27,4 +40,6 @@ class RepairParameters(StartParameters):
 
 
 class LnsParameters(RepairParameters):
+    conditions = LNS_CONDITIONS
+
     acceptance: AcceptanceName = "no-worse"

@@ -7,16 +7,17 @@ from numpy.random import Generator
 
 from shiftroute.heuristics.homecare.walker import Walker
 from shiftroute.heuristics.homecare.workbench import Workbench
-from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
+from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, around_visits
 from shiftroute.matheuristics.homecare.parameters import RepairParameters
 from shiftroute.models.door import solve_repair
 from shiftroute.models.homecare.network import Draft
-from shiftroute.models.homecare.part import draft_of, part_network
+from shiftroute.models.homecare.part import Part, draft_of, part_network
 from shiftroute.models.homecare.pooled import pool_network
 from shiftroute.models.job import Formulation, deferred
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
+from shiftroute.search.plugins import Axes, Choice
 
 _NEW_PLANS_TO_RECOMBINE = 20
 
@@ -51,6 +52,17 @@ class Repairer:
         ]
         return [*repairs, Operator("set-partitioning", self._recombine_when_due)]
 
+    def axes(self) -> Axes:
+        return {"visit": [visit.id for visit in self._bench.tables.instance.visits]}
+
+    def custom(self, name: str, choose: Choice[Schedule]) -> Operator[Schedule]:
+        def repair(schedule: Schedule, rng: Generator) -> Schedule | None:
+            visits = choose(schedule, int(size), rng)[:, 0].tolist()
+            return self._rebuild(schedule, around_visits(schedule, visits, rng), size) if visits else None
+
+        size = AdaptiveSize(self._parameters.free_roles, 1, self._bench.tables.visits)
+        return Operator(name, repair)
+
     def recombine(self, schedule: Schedule, seconds: float) -> Schedule | None:
         """The best plan that can be put together from the pool's routes and the schedule's own."""
         if not schedule.feasible:
@@ -68,7 +80,10 @@ class Repairer:
     def _repair(
         self, choose: Neighbourhood, size: AdaptiveSize, schedule: Schedule, rng: Generator
     ) -> Schedule | None:
-        network, start = part_network(schedule, choose(schedule, int(size), rng))
+        return self._rebuild(schedule, choose(schedule, int(size), rng), size)
+
+    def _rebuild(self, schedule: Schedule, part: Part, size: AdaptiveSize) -> Schedule | None:
+        network, start = part_network(schedule, part)
         if not network.legs:
             return None
         draft, used = self._solve(

@@ -16,10 +16,10 @@ from shiftroute.matheuristics.patterns.repair import Repairer
 from shiftroute.models.door import prestart
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.patterns import Instance
-from shiftroute.search.acceptance import Annealing, acceptance_named, no_worse
+from shiftroute.search.acceptance import Annealing, acceptance_named
 from shiftroute.search.budget import Budget
+from shiftroute.search.lns import lns
 from shiftroute.search.mip_search import lns_on_all_threads, shakes_by_steps, vns_on_all_threads
-from shiftroute.search.operators import Operator
 from shiftroute.search.run import Run
 
 _SHARE_FOR_THE_BOUND = 0.15
@@ -33,7 +33,7 @@ def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Solution]) -
     accept = acceptance_named(
         parameters.acceptance, Annealing(point * bench.cooling.first, point * bench.cooling.last)
     )
-    lns_on_all_threads(run, lambda budget, _: Repairer(bench, parameters, budget).operators(), accept)
+    lns_on_all_threads(run, lambda budget, _: Repairer(bench, parameters, budget), accept)
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> None:
@@ -41,22 +41,22 @@ def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]
     vns_on_all_threads(
         run,
         lambda rng: shakes_by_steps(partial(_shake, bench.walker(rng))),
-        lambda budget, _: Repairer(bench, parameters, budget).operators(),
+        lambda budget, _: Repairer(bench, parameters, budget),
     )
 
 
 def ersr_mip(instance: Instance, parameters: ErsrMipParameters, run: Run[Solution]) -> None:
     """The MIP may keep every line, so it never does worse, and Monte Carlo acceptance always passes."""
 
-    def operators(budget: Budget, rng: Generator) -> list[Operator[Solution]]:
+    def search(budget: Budget, rng: Generator) -> None:
         choose = partial(_ruined, bench.walker(rng), rates)
-        return [Repairer(bench, parameters, budget).freeing("ersr-mip", choose)]
+        lns([Repairer(bench, parameters, budget).freeing("ersr-mip", choose)], run.board, budget, rng)
 
     prestart(run.threads)
     bench = Workbench.open(instance, run, exercise=exercise_ruin)
     rates = Rates(float(parameters.selection), float(parameters.mutation_share), float(parameters.mutation))
     first = bench.best
-    lns_on_all_threads(run, operators, no_worse)
+    run.on_all_threads(search, run.budget.phase())
     if bench.best is first:
         run.board.notes.append("no repair improved the first plan; allow more time, or use the method auto")
 

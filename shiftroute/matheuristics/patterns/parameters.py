@@ -7,7 +7,14 @@ from pydantic import Field
 from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.heuristics.patterns.reid.parameters import Mutation, MutationShare, Selection
 from shiftroute.problems.fields import AnyCase, Parameters
-from shiftroute.search.mip_search import AcceptanceName, RepairNodes, RepairSeconds
+from shiftroute.search.mip_search import (
+    LNS_CONDITIONS,
+    REPAIR_CONDITIONS,
+    VNS_CONDITIONS,
+    AcceptanceName,
+    RepairNodes,
+    RepairSeconds,
+)
 
 
 class StartParameters(SearchParameters):
@@ -16,6 +23,8 @@ class StartParameters(SearchParameters):
 
 
 class RecreateParameters(Parameters):
+    conditions = REPAIR_CONDITIONS
+
     free_employees: Annotated[int, Field(ge=1, le=200)] = 6
     """How many employees a repair frees at first. Each neighbourhood then adapts its own size."""
     shortlist: Annotated[int, Field(ge=1, le=1000)] = 2
@@ -25,10 +34,12 @@ class RecreateParameters(Parameters):
 
 
 class RepairParameters(StartParameters, RecreateParameters):
-    pass
+    conditions = VNS_CONDITIONS
 
 
 class LnsParameters(RepairParameters):
+    conditions = LNS_CONDITIONS
+
     acceptance: AcceptanceName = "no-worse"
 
 

@@ -16,6 +16,7 @@ from shiftroute.models.patterns.part import Answer, Part, TooLarge, merged
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
+from shiftroute.search.plugins import Axes, Choice
 
 _MOST_FREED = 200
 _MOST_VARIABLES = 100_000
@@ -42,6 +43,12 @@ class Repairer:
         return [Operator("days", partial(self._free_days, days)), *by_employees]
 
     def freeing(self, name: str, choose: Neighbourhood) -> Operator[Solution]:
+        return self.custom(name, lambda solution, size, rng: choose(solution, rng)[:size, None])
+
+    def axes(self) -> Axes:
+        return {"employee": [each.id for each in self._tables.instance.employees]}
+
+    def custom(self, name: str, choose: Choice[Solution]) -> Operator[Solution]:
         size = AdaptiveSize(self._parameters.free_employees, 1, min(_MOST_FREED, self._tables.staff))
         return Operator(name, partial(self._free_employees, choose, size))
 
@@ -52,9 +59,9 @@ class Repairer:
         return self._repair(solution, menus, np.isin(tables.options.day, days), size)
 
     def _free_employees(
-        self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator
+        self, choose: Choice[Solution], size: AdaptiveSize, solution: Solution, rng: Generator
     ) -> Solution | None:
-        if not len(employees := choose(solution, rng)[: int(size)]):
+        if not len(employees := choose(solution, int(size), rng)[:, 0]):
             return None
         menus = shortlists(solution, employees, self._parameters.shortlist)
         return self._repair(solution, menus, np.ones(len(self._tables.options.day), dtype=bool), size)

@@ -9,7 +9,7 @@ from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.heuristics.roster.rounds import search, warm_up
 from shiftroute.heuristics.roster.workbench import Workbench
 from shiftroute.matheuristics.roster.exact import open_with_lines, solve_whole, tighten
-from shiftroute.matheuristics.roster.parameters import RepairParameters
+from shiftroute.matheuristics.roster.parameters import AutoParameters, RepairParameters
 from shiftroute.matheuristics.roster.relaxation import Relaxation
 from shiftroute.matheuristics.roster.repair import Repairer
 from shiftroute.models.door import prestart
@@ -28,11 +28,11 @@ _ITERATIONS_A_REPAIR = 2_000
 _SHARE_TO_REPAIR = 0.2
 
 
-def auto(instance: Instance, parameters: SearchParameters, run: Run[Roster]) -> None:
+def auto(instance: Instance, parameters: AutoParameters, run: Run[Roster]) -> None:
     if not (bench := open_with_lines(instance, run)):
         return
     relaxation, budget, (own_rng, *other_rngs) = Relaxation(bench), run.budget, run.rng.spawn(run.threads)
-    dives_help = not bench.tables.weights.headcount
+    dives_help = parameters.repairs and not bench.tables.weights.headcount
     searching = budget.phase(1 - _SHARE_TO_REPAIR if dives_help else 1)
 
     def prove_then_search() -> None:

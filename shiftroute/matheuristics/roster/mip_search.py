@@ -27,9 +27,7 @@ def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Roster]) -> 
     if started := _start(instance, parameters, run):
         grain = started[0].tables.grain
         accept = acceptance_named(parameters.acceptance, Annealing(5 * grain, 0.2 * grain))
-        lns_on_all_threads(
-            run, lambda budget, rng: Repairer(*started, parameters, budget, rng).operators(), accept
-        )
+        lns_on_all_threads(run, lambda budget, rng: Repairer(*started, parameters, budget, rng), accept)
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Roster]) -> None:
@@ -37,7 +35,7 @@ def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Roster]) 
         vns_on_all_threads(
             run,
             lambda rng: shakes_by_steps(partial(_shake, started[0].walker(rng)), _SHAKES),
-            lambda budget, rng: Repairer(*started, parameters, budget, rng).operators(),
+            lambda budget, rng: Repairer(*started, parameters, budget, rng),
             draws=1,
         )
 

@@ -6,7 +6,12 @@ from pydantic import Field
 
 from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.problems.fields import AnyCase
-from shiftroute.search.mip_search import AcceptanceName, RepairSeconds
+from shiftroute.search.mip_search import LNS_CONDITIONS, VNS_CONDITIONS, AcceptanceName, RepairSeconds
+
+
+class AutoParameters(SearchParameters):
+    repairs: bool = True
+    """Whether the last fifth of the run goes to repairs by dives."""
 
 
 class StartParameters(SearchParameters):
@@ -15,6 +20,8 @@ class StartParameters(SearchParameters):
 
 
 class RepairParameters(StartParameters):
+    conditions = VNS_CONDITIONS
+
     repair: Annotated[Literal["both", "mip", "dive"], AnyCase] = "both"
     """The Pyomo model over the freed cells, or a dive in column generation. Dives overlook SC5."""
     free_cells: Annotated[int, Field(ge=2, le=100_000)] = 120
@@ -25,4 +32,6 @@ class RepairParameters(StartParameters):
 
 
 class LnsParameters(RepairParameters):
+    conditions = LNS_CONDITIONS
+
     acceptance: AcceptanceName = "no-worse"

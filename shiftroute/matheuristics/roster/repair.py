@@ -1,9 +1,9 @@
 """Operators that rebuild part of a roster exactly: with the MIP, or by a dive in column generation."""
 
 from collections.abc import Callable
-from dataclasses import replace
 from functools import partial
 
+import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.roster.workbench import Workbench
@@ -20,6 +20,7 @@ from shiftroute.problems.arrays import Flags
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
+from shiftroute.search.plugins import Axes, Choice
 
 # (roster, free cells) -> new lines if any were found, and the share of its limit that the repair took
 Repair = Callable[[Roster, Flags], tuple[Draft | None, float]]
@@ -48,17 +49,37 @@ class Repairer:
         repairs: dict[str, Repair] = {"mip": self._by_mip, "dive": self._by_dive}
         if kind != "both" or tables.weights.headcount:
             del repairs["mip" if kind == "dive" else "dive"]
-        size = AdaptiveSize(self._parameters.free_cells, 2, max(2, tables.staff * tables.days))
         return [
-            Operator(f"{how}-{name}", partial(self._repair, choose, repair, replace(size)))
+            Operator(f"{how}-{name}", partial(self._repair, choose, repair, self._first_size()))
             for how, repair in repairs.items()
             for name, choose in NEIGHBOURHOODS.items()
         ]
 
+    def axes(self) -> Axes:
+        tables = self._bench.tables
+        return {"employee": [each.id for each in tables.instance.employees], "day": range(tables.days)}
+
+    def custom(self, name: str, choose: Choice[Roster]) -> Operator[Roster]:
+        def cells(roster: Roster, _: object, size: int, rng: Generator) -> Flags:
+            free = np.zeros(roster.shifts.shape, dtype=bool)
+            free[tuple(choose(roster, size, rng).T)] = True
+            return free
+
+        dives = self._parameters.repair == "dive" and not self._bench.tables.weights.headcount
+        repair = self._by_dive if dives else self._by_mip
+        return Operator(name, partial(self._repair, cells, repair, self._first_size()))
+
+    def _first_size(self) -> AdaptiveSize:
+        tables = self._bench.tables
+        return AdaptiveSize(self._parameters.free_cells, 2, max(2, tables.staff * tables.days))
+
     def _repair(
         self, choose: Neighbourhood, repair: Repair, size: AdaptiveSize, roster: Roster, rng: Generator
     ) -> Roster | None:
-        draft, used = repair(roster, choose(roster, self._relaxation.disagreement(roster), int(size), rng))
+        free = choose(roster, self._relaxation.disagreement(roster), int(size), rng)
+        if not free.any():
+            return None
+        draft, used = repair(roster, free)
         size.adapt(used)
         repaired = draft and self._walker.load(*draft.laid_over(roster))
         return repaired if repaired and repaired.feasible else None

@@ -5,11 +5,10 @@ from functools import partial
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.heuristics.shuttle.solution import Solution
 from shiftroute.heuristics.shuttle.workbench import Workbench
 from shiftroute.matheuristics.shuttle.exact import open_with_bound, solve_jointly
-from shiftroute.matheuristics.shuttle.parameters import RepairParameters
+from shiftroute.matheuristics.shuttle.parameters import AutoParameters, RepairParameters
 from shiftroute.matheuristics.shuttle.repair import Repairer
 from shiftroute.models.door import prestart
 from shiftroute.models.shuttle.whole import Limits, NoJointModel
@@ -29,18 +28,20 @@ _MOST_OFFERS = 40
 _JOINT_LIMITS = Limits(orders=200_000, links=20_000)
 
 
-def auto(instance: Instance, parameters: SearchParameters, run: Run[Solution]) -> None:
+def auto(instance: Instance, parameters: AutoParameters, run: Run[Solution]) -> None:
     if not (bench := open_with_bound(instance, parameters, run, _SHARE_FOR_THE_BOUND)):
         return
     if bench.tables.eligible.sum() > _MOST_OFFERS:
-        _improve(bench)
+        _improve(bench, parameters.repairs)
         return
     bench.warm_up()
     if run.threads == 1:
         _prove(bench, run.budget.phase(0.6))
-        _improve(bench)
+        _improve(bench, parameters.repairs)
     else:
-        run.side_by_side([partial(_prove, bench, run.budget.phase()), partial(_improve, bench)])
+        run.side_by_side(
+            [partial(_prove, bench, run.budget.phase()), partial(_improve, bench, parameters.repairs)]
+        )
 
 
 def _prove(bench: Workbench, budget: Budget) -> None:
@@ -48,12 +49,12 @@ def _prove(bench: Workbench, budget: Budget) -> None:
         solve_jointly(bench, budget, _JOINT_LIMITS)
 
 
-def _improve(bench: Workbench) -> None:
+def _improve(bench: Workbench, repairs: bool) -> None:
     budget = bench.run.budget
     bench.explore(budget.phase(_SHARE_TO_EXPLORE))
-    _repair(
-        bench, budget.phase(_SHARE_TO_REPAIR, iterations=(budget.iterations or 0) // _ITERATIONS_A_REPAIR)
-    )
+    if repairs:
+        count = (budget.iterations or 0) // _ITERATIONS_A_REPAIR
+        _repair(bench, budget.phase(_SHARE_TO_REPAIR, iterations=count))
     bench.polish(budget.phase(1 - _SHARE_TO_EXPLORE if budget.counted else 1))
 
 

@@ -6,7 +6,18 @@ from pydantic import Field
 
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.problems.fields import AnyCase
-from shiftroute.search.mip_search import AcceptanceName, RepairNodes, RepairSeconds
+from shiftroute.search.mip_search import (
+    LNS_CONDITIONS,
+    VNS_CONDITIONS,
+    AcceptanceName,
+    RepairNodes,
+    RepairSeconds,
+)
+
+
+class AutoParameters(SearchParameters):
+    repairs: bool = True
+    """Whether the MIP and OR-Tools repair the plan near the end."""
 
 
 class StartParameters(SearchParameters):
@@ -15,6 +26,8 @@ class StartParameters(SearchParameters):
 
 
 class RepairParameters(StartParameters):
+    conditions = VNS_CONDITIONS
+
     free_duties: Annotated[int, Field(ge=1, le=1000)] = 10
     """How many workers' days a repair frees at first. Each neighbourhood then adapts its own size."""
     repair_seconds: RepairSeconds = 1.0
@@ -22,4 +35,6 @@ class RepairParameters(StartParameters):
 
 
 class LnsParameters(RepairParameters):
+    conditions = LNS_CONDITIONS
+
     acceptance: AcceptanceName = "no-worse"

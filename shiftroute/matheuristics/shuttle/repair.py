@@ -14,10 +14,12 @@ from shiftroute.matheuristics.shuttle.neighbourhoods import NEIGHBOURHOODS, Neig
 from shiftroute.matheuristics.shuttle.parameters import RepairParameters
 from shiftroute.models.door import solve_repair
 from shiftroute.models.job import deferred
+from shiftroute.models.shuttle.network import Duty
 from shiftroute.models.shuttle.part import Part, without
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
+from shiftroute.search.plugins import Axes, Choice
 
 # The more duties are freed, the less the remaining tours say about what their rides will cost.
 _MOST_FREED = 20
@@ -32,18 +34,40 @@ class Repairer:
         self._staffable = np.flatnonzero(bench.tables.eligible.any(axis=0))
 
     def operators(self) -> list[Operator[Solution]]:
-        first = self._parameters.free_duties
         repairs = [
-            Operator(name, partial(self._repair, choose, AdaptiveSize(first, 1, max(first, _MOST_FREED))))
+            Operator(name, partial(self._repair, choose, self._first_size()))
             for name, choose in NEIGHBOURHOODS.items()
         ]
         return [*repairs, Operator("ortools", self._reroute)]
 
+    def axes(self) -> Axes:
+        return {
+            "worker": [each.id for each in self._tables.instance.workers],
+            "day": range(self._tables.days),
+        }
+
+    def custom(self, name: str, choose: Choice[Solution]) -> Operator[Solution]:
+        def repair(solution: Solution, rng: Generator) -> Solution | None:
+            duties = sorted((worker, day) for worker, day in choose(solution, int(size), rng).tolist())
+            return self._rebuild(solution, duties, size, rng) if duties else None
+
+        size = self._first_size()
+        return Operator(name, repair)
+
+    def _first_size(self) -> AdaptiveSize:
+        first = self._parameters.free_duties
+        return AdaptiveSize(first, 1, max(first, _MOST_FREED))
+
     def _repair(
         self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator
     ) -> Solution | None:
+        duties = choose(self._tables, solution.grids, int(rng.choice(self._staffable)), int(size), rng)
+        return self._rebuild(solution, duties, size, rng)
+
+    def _rebuild(
+        self, solution: Solution, duties: list[Duty], size: AdaptiveSize, rng: Generator
+    ) -> Solution | None:
         tables, parameters, grids = self._tables, self._parameters, solution.grids
-        duties = choose(tables, grids, int(rng.choice(self._staffable)), int(size), rng)
         part = Part.of(tables, grids, duties, all_breaks=False)
         part = part._replace(fares=self._fares(part, solution, without(grids, duties), rng))
         limits = (self._bench.run.solver, parameters.repair_seconds, parameters.repair_nodes, self._budget)

@@ -23,7 +23,7 @@ _SHARE_FOR_THE_BOUND = 0.15
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Solution]) -> None:
     if bench := _start(instance, parameters, run):
         accept = acceptance_named(parameters.acceptance, bench.cooling)
-        lns_on_all_threads(run, lambda budget, _: Repairer(bench, parameters, budget).operators(), accept)
+        lns_on_all_threads(run, lambda budget, _: Repairer(bench, parameters, budget), accept)
 
 
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> None:
@@ -31,7 +31,7 @@ def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]
         vns_on_all_threads(
             run,
             lambda rng: shakes_by_steps(partial(_shake, bench.walker(rng))),
-            lambda budget, _: Repairer(bench, parameters, budget).operators(),
+            lambda budget, _: Repairer(bench, parameters, budget),
         )
 
 

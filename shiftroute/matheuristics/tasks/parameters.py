@@ -6,7 +6,13 @@ from pydantic import Field
 
 from shiftroute.heuristics.tasks.parameters import RuinParameters
 from shiftroute.problems.fields import AnyCase
-from shiftroute.search.mip_search import AcceptanceName, RepairNodes, RepairSeconds
+from shiftroute.search.mip_search import (
+    LNS_CONDITIONS,
+    VNS_CONDITIONS,
+    AcceptanceName,
+    RepairNodes,
+    RepairSeconds,
+)
 
 
 class StartParameters(RuinParameters):
@@ -15,6 +21,8 @@ class StartParameters(RuinParameters):
 
 
 class RepairParameters(StartParameters):
+    conditions = VNS_CONDITIONS
+
     free_tasks: Annotated[int, Field(ge=2, le=100)] = 6
     """How many tasks a repair frees at first. Each neighbourhood then adapts its own size."""
     repair_seconds: RepairSeconds = 0.6
@@ -22,4 +30,6 @@ class RepairParameters(StartParameters):
 
 
 class LnsParameters(RepairParameters):
+    conditions = LNS_CONDITIONS
+
     acceptance: AcceptanceName = "no-worse"

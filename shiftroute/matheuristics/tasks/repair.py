@@ -15,6 +15,7 @@ from shiftroute.models.tasks.part import MOST_LEGS, Part, TooLarge
 from shiftroute.problems.arrays import Ints
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
+from shiftroute.search.plugins import Axes, Choice
 
 _MOST_FREED = 100
 _SHARE_UNSCHEDULED = 0.4
@@ -27,17 +28,35 @@ class Repairer:
         self._bench, self._tables, self._parameters, self._budget = bench, bench.tables, parameters, budget
 
     def operators(self) -> list[Operator[Solution]]:
-        first, most = self._parameters.free_tasks, min(_MOST_FREED, self._tables.tasks)
         return [
-            Operator(name, partial(self._repair, choose, AdaptiveSize(first, 2, max(2, most))))
+            Operator(name, partial(self._repair, choose, self._first_size()))
             for name, choose in NEIGHBOURHOODS.items()
         ]
+
+    def axes(self) -> Axes:
+        return {"task": [task.id for task in self._tables.instance.tasks]}
+
+    def custom(self, name: str, choose: Choice[Solution]) -> Operator[Solution]:
+        def repair(solution: Solution, rng: Generator) -> Solution | None:
+            tasks = choose(solution, int(size), rng)[:, 0]
+            tasks = tasks[self._bench.possible[tasks]]
+            return self._rebuild(solution, tasks, size, rng) if len(tasks) else None
+
+        size = self._first_size()
+        return Operator(name, repair)
+
+    def _first_size(self) -> AdaptiveSize:
+        return AdaptiveSize(self._parameters.free_tasks, 2, max(2, min(_MOST_FREED, self._tables.tasks)))
 
     def _repair(
         self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator
     ) -> Solution | None:
+        return self._rebuild(solution, self._tasks(choose, int(size), solution, rng), size, rng)
+
+    def _rebuild(
+        self, solution: Solution, tasks: Ints, size: AdaptiveSize, rng: Generator
+    ) -> Solution | None:
         parameters, times = self._parameters, (solution.starts, solution.ends)
-        tasks = self._tasks(choose, int(size), solution, rng)
         try:
             part = Part.of(
                 self._tables,

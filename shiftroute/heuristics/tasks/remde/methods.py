@@ -103,6 +103,7 @@ def _described(instance: Instance, bid: Records) -> dict[str, Any]:
         "task": instance.tasks[bid["task"]].id,
         "order": order,
         "selector": selector,
+        "operator": f"{order} with {selector}",
         "gain": float(bid["gain"]),
     }
 
@@ -111,7 +112,7 @@ def _usage(steps: list[dict[str, Any]]) -> Iterator[str]:
     """As in the paper's figure 6."""
     for index, third in enumerate(("first", "middle", "last")):
         own = steps[index * len(steps) // 3 : (index + 1) * len(steps) // 3]
-        if uses := Counter(f"{step['order']} with {step['selector']}" for step in own):
+        if uses := Counter(step["operator"] for step in own):
             yield f"most used in the {third} third: " + ", ".join(
                 f"{name} ({n})" for name, n in uses.most_common(3)
             )

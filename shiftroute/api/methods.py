@@ -1,0 +1,73 @@
+"""From what a caller names, ours or their own, to a method that can run."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from shiftroute.api.catalog import PROBLEMS, Problem, find_method, load
+from shiftroute.api.own_method import run_own_method
+from shiftroute.api.user_code import Function, function_of, is_reference, name_of, parameters_of
+from shiftroute.errors import InputError
+from shiftroute.formats.parameter_file import Values, read_parameters
+from shiftroute.formats.text import naming
+from shiftroute.problems.fields import Parameters
+from shiftroute.problems.validation import validate
+from shiftroute.search.acceptance import Acceptance
+from shiftroute.search.plugins import Plugins
+
+AnyFunction = str | Function
+AnyDestroy = AnyFunction | Sequence[AnyFunction]
+
+BUILT_IN = "built-in"
+_TAKE_PLUGINS = ("lns-mip", "vns-mip")
+
+
+@dataclass(frozen=True)
+class Runnable:
+    name: str
+    parameters: type[Parameters]
+    load: Callable[[], Function]
+    """Imports the function of (instance, parameters, run)."""
+
+
+def runnable(problem: Problem, method: AnyFunction) -> Runnable:
+    if isinstance(method, str) and not is_reference(method):
+        entry = find_method(problem, method)
+        return Runnable(method, load(entry.parameters), partial(load, entry.function))
+    function = function_of(method, "method", "instance, run")
+    return Runnable(name_of(function), parameters_of(function, 2), lambda: partial(run_own_method, function))
+
+
+def plugins_for(instance: object, method: str, destroy: AnyDestroy, accept: AnyFunction | None) -> Plugins:
+    given = listed(destroy)
+    if (given or accept) and method not in _TAKE_PLUGINS:
+        raise InputError(f"{method} takes no destroy operator or acceptance rule; use lns-mip or vns-mip")
+    own = [function_of(each, "destroy", "instance, plan, size, rng") for each in given if each != BUILT_IN]
+    return Plugins(
+        destroy=[(name_of(each), partial(each, instance)) for each in own],
+        built_in=not own or BUILT_IN in given,
+        accept=acceptance_of(accept),
+    )
+
+
+def listed(destroy: AnyDestroy) -> list[AnyFunction]:
+    if isinstance(destroy, str) or not isinstance(destroy, Sequence):
+        return [destroy] if destroy else []
+    return list(destroy)
+
+
+def acceptance_of(accept: AnyFunction | None) -> Acceptance | None:
+    return None if accept is None else function_of(accept, "accept", "candidate, current, progress, rng")
+
+
+def with_stored_parameters(problem: str, method: str | None, path: Path | None) -> tuple[str, Values]:
+    """The method to run, which the file may choose, and the file's parameters for it."""
+    if path is None:
+        return method or "auto", {}
+    name, values = read_parameters(path, problem, method and runnable(PROBLEMS[problem], method).name)
+    with naming(path):
+        if method is None and name not in PROBLEMS[problem].methods:
+            raise InputError(f"is for a method of your own; add --method FILE.py:{name}")
+        validate(runnable(PROBLEMS[problem], method or name).parameters, values)
+    return method or name, values

@@ -1,0 +1,100 @@
+"""Runs a user's plain function as a method."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from numpy.random import Generator
+
+from shiftroute.api.catalog import problem_of
+from shiftroute.api.instances import AnyPlan, as_plan, check
+from shiftroute.api.user_code import Function, name_of
+from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.fields import Parameters
+from shiftroute.search.result import Interrupted, Result
+from shiftroute.search.run import Run
+
+
+@dataclass(frozen=True)
+class _Checked:
+    checked: BasePlan
+    cost: float
+    feasible: bool = True
+
+    def plan(self) -> BasePlan:
+        return self.checked
+
+    def remarks(self) -> list[str]:
+        return []
+
+
+class Context:
+    """What a method of your own is handed: its limits, its random numbers, and a place for its plans."""
+
+    def __init__(self, instance: BaseInstance, run: Run[_Checked], name: str) -> None:
+        self._instance, self._run, self._name = instance, run, name
+        self._sign = 1 if problem_of(instance).sense == "min" else -1
+        self._refused = False
+        self.rng: Generator = run.rng
+        self.seed: int = run.rng.bit_generator.seed_seq.entropy  # type: ignore[attr-defined]
+        self.threads: int = run.threads
+        self.iterations: int | None = run.budget.iterations
+
+    @property
+    def best(self) -> BasePlan | None:
+        """The best valid plan so far. At first that is the run's start, if it has one."""
+        best = self._run.board.best
+        return None if best is None else best.plan()
+
+    def seconds_left(self) -> float | None:
+        """None without a time limit. It can be passed on to `solve` as it is."""
+        left = self._run.budget.seconds_left()
+        return None if left == float("inf") else max(left, 1e-3)
+
+    def steps(self) -> Iterator[float]:
+        """Yields the progress, from 0 to 1, once an iteration, until the run should stop."""
+        while not self._run.budget.exhausted():
+            yield self._run.budget.progress()
+            self._run.budget.spent += 1
+
+    def offer(self, plan: AnyPlan, operator: str | None = None) -> bool:
+        """Checks the plan, and says whether it is valid and the best so far."""
+        if isinstance(plan, Result):
+            self._take_proof(plan)
+            if plan.plan is None:
+                return False
+        plan = as_plan(self._instance, plan)
+        verdict = check(self._instance, plan)
+        if verdict.feasible:
+            solution = _Checked(plan, self._sign * verdict.objective)
+            return self._run.board.offer(solution, operator or self._name)
+        if not self._refused:
+            self._refused = True
+            self._run.board.notes.append(f"a plan was refused: {verdict.violations[0].message}")
+        return False
+
+    def _take_proof(self, result: Result) -> None:
+        """A bound for a changed instance says nothing about this one."""
+        if result.bound is not None and result.instance_hash == self._fingerprint:
+            self._run.board.prove(self._sign * result.bound, str(result.bound_source))
+
+    @cached_property
+    def _fingerprint(self) -> str:
+        return self._instance.fingerprint()
+
+
+def run_own_method(
+    function: Function, instance: BaseInstance, parameters: Parameters, run: Run[_Checked]
+) -> None:
+    context = Context(instance, run, name_of(function))
+    if run.start is not None:
+        context.offer(run.start, "start")
+    try:
+        found = function(instance, context, **dict(parameters))
+    except Interrupted as stopped:  # in a solve of its own
+        run.budget.halt.request("interrupted")
+        found = stopped.result
+        if not isinstance(found, Result) or found.instance_hash != instance.fingerprint():
+            return
+    if found is not None:
+        context.offer(found)

@@ -1,0 +1,116 @@
+"""Turns a finished run into its result, and lets no plan out that the checker has not passed."""
+
+import math
+import platform
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import metadata
+from typing import Any
+
+from shiftroute.api.settings import Settings
+from shiftroute.api.user_code import name_of
+from shiftroute.errors import InternalError
+from shiftroute.problems.base import BasePlan
+from shiftroute.problems.verdict import Verdict
+from shiftroute.search.budget import Budget
+from shiftroute.search.plugins import Plugins
+from shiftroute.search.result import OPTIMAL_GAP, Result, Sense, Status, oriented, relative_gap
+from shiftroute.search.run import Run
+from shiftroute.search.scoreboard import Scoreboard, reconciled
+from shiftroute.version import __version__
+
+
+@dataclass(frozen=True)
+class Asked:
+    """What a result says of the question that it answers."""
+
+    problem: str
+    sense: Sense
+    fingerprint: Callable[[], str]
+    method: str
+    parameters: dict[str, Any]
+    settings: Settings
+
+
+def result_of(run: Run[Any], asked: Asked, judge: Callable[[Any], Verdict]) -> Result:
+    """`judge` is the checker, which shares no code with the search."""
+    board, settings, sense, stop_reason = run.board, asked.settings, asked.sense, _stop_reason(run.budget)
+    plan, verdict = _checked_best(board, judge)
+    objective = None if verdict is None else verdict.objective
+    proven = None if board.proven_infeasible else oriented(board.bound, sense)
+    if proven is not None and objective is not None:
+        proven = bound_beside(proven, objective, sense)
+    gap = relative_gap(objective, proven)
+    limits = {
+        "time_limit": settings.seconds if math.isfinite(settings.seconds) else None,
+        "threads": run.threads,
+    }
+    return Result(
+        problem=asked.problem,
+        method=asked.method,
+        seed=settings.seed,
+        sense=sense,
+        status=_status(board, gap),
+        stop_reason=stop_reason,
+        objective=objective,
+        bound=proven,
+        bound_source=None if proven is None else board.bound_source,
+        gap=gap,
+        terms=verdict.terms if verdict else {},
+        fitness=verdict.fitness if verdict else {},
+        worst=verdict.worst if verdict else None,
+        figures=verdict.figures if verdict else {},
+        details=board.details,
+        notes=board.notes + (board.best.remarks() if board.best else []),
+        settings=settings.model_dump(exclude={"seed"}) | limits | _names_of(run.plugins),
+        parameters=asked.parameters,
+        versions=versions(),
+        instance_hash=asked.fingerprint(),
+        trace=board.trace,
+        plan=plan,
+        seconds=round(run.budget.elapsed(), 3),
+    )
+
+
+def bound_beside(proven: float, objective: float, sense: Sense) -> float:
+    return reconciled(proven, objective) if sense == "min" else 0.0 - reconciled(-proven, -objective)
+
+
+def _checked_best(
+    board: Scoreboard[Any], judge: Callable[[Any], Verdict]
+) -> tuple[BasePlan | None, Verdict | None]:
+    if board.best is None or not board.best.feasible:
+        return None, None
+    plan = board.best.plan()
+    verdict = judge(plan)
+    if not verdict.feasible:
+        raise InternalError(
+            f"the search made a plan that the checker rejects: {verdict.violations[0].message}"
+        )
+    return plan, verdict
+
+
+def _names_of(plugins: Plugins) -> dict[str, Any]:
+    destroy = [name for name, _ in plugins.destroy] + ["built-in"] * plugins.built_in
+    names = {"destroy": plugins.destroy and destroy, "accept": plugins.accept and name_of(plugins.accept)}
+    return {key: name for key, name in names.items() if name}
+
+
+def _status(board: Scoreboard[Any], gap: float | None) -> Status:
+    if board.objective is None:
+        return "infeasible" if board.proven_infeasible else "unknown"
+    return "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible"
+
+
+def _stop_reason(budget: Budget) -> str:
+    if budget.halt.reason:
+        return budget.halt.reason
+    # A solver keeps its own clock, and may stop a moment before ours does.
+    if budget.elapsed() >= 0.9 * budget.seconds:
+        return "time_limit"
+    return "iterations" if budget.counted else "finished"
+
+
+def versions() -> dict[str, str]:
+    libraries = {name: metadata.version(name) for name in ("numpy", "numba", "pyomo", "highspy", "ortools")}
+    return {"shiftroute": __version__, "python": platform.python_version(), **libraries}

@@ -1,0 +1,77 @@
+"""A user's destroy operators and acceptance rule, made fit for the loops."""
+
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.errors import InputError, quote, unknown
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.base import BasePlan
+from shiftroute.search.acceptance import Acceptance
+from shiftroute.search.operators import Operator
+from shiftroute.search.scoreboard import S
+
+# (the plan, about how many parts to free, random numbers) -> their names
+Destroy = Callable[[BasePlan, int, Generator], Iterable[Any]]
+# The same for a repair: a row for each part, with its position on each axis.
+Choice = Callable[[S, int, Generator], Ints]
+Axes = Mapping[str, Sequence[Hashable]]
+
+
+@dataclass(frozen=True)
+class Plugins:
+    destroy: Sequence[tuple[str, Destroy]] = ()
+    built_in: bool = True
+    """Whether the method's own destroy operators take part too."""
+    accept: Acceptance | None = None
+
+
+class Repairer(Protocol[S]):
+    """One thread's operators."""
+
+    def operators(self) -> Sequence[Operator[S]]: ...
+
+    def axes(self) -> Axes:
+        """How users name a part of a plan: by a visit's id, say, or by an employee's and a day."""
+
+    def custom(self, name: str, choose: Choice[S]) -> Operator[S]:
+        """The repair of whatever `choose` frees."""
+
+
+def operators_of(repairer: Repairer[S], plugins: Plugins) -> list[Operator[S]]:
+    theirs = [
+        repairer.custom(name, _ByName(name, destroy, repairer.axes())) for name, destroy in plugins.destroy
+    ]
+    return [*theirs, *(repairer.operators() if plugins.built_in else ())]
+
+
+class _ByName:
+    def __init__(self, name: str, destroy: Destroy, axes: Axes) -> None:
+        self._name, self._destroy = name, destroy
+        self._positions = {kind: {label: at for at, label in enumerate(axis)} for kind, axis in axes.items()}
+
+    def __call__(self, solution: Any, size: int, rng: Generator) -> Ints:
+        parts = self._destroy(solution.plan(), size, rng)
+        if isinstance(parts, str) or not isinstance(parts, Iterable):
+            raise InputError(f"{self._name} returned {quote(parts)}; return a list of {self._wanted()}")
+        # A set's order changes from one process to the next, and a run must repeat.
+        rows = (sorted if isinstance(parts, set | frozenset) else list)(map(self._row, parts))
+        return np.array(list(dict.fromkeys(rows)), dtype=np.int64).reshape(-1, len(self._positions))
+
+    def _row(self, part: Any) -> tuple[int, ...]:
+        labels = tuple(part) if isinstance(part, tuple | list) else (part,)
+        if len(labels) != len(self._positions) or not all(
+            isinstance(label, str | int | np.integer) for label in labels
+        ):
+            raise InputError(f"{self._name} returned {quote(part)} in its list; return {self._wanted()}")
+        for label, (kind, known) in zip(labels, self._positions.items(), strict=True):
+            if label not in known:
+                raise InputError(f"{self._name}: {unknown(kind, label, map(str, known))}")
+        return tuple(known[label] for label, known in zip(labels, self._positions.values(), strict=True))
+
+    def _wanted(self) -> str:
+        kinds = ", ".join(self._positions)
+        return f"{kinds} ids" if len(self._positions) == 1 else f"({kinds}) pairs"

@@ -1,0 +1,1 @@
+"""Runs each trial in a process of its own, here or on a cluster."""

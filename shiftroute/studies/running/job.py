@@ -1,0 +1,30 @@
+"""All that a run needs, in a form that crosses to a machine without our files."""
+
+import math
+from dataclasses import dataclass
+
+from shiftroute.api.settings import Settings
+from shiftroute.studies.design import Configuration
+
+_LEAST_GRACE_SECONDS = 20.0
+
+
+@dataclass(frozen=True)
+class Guards:
+    memory_limit: float | None = None
+    """In GB."""
+    grace: float | None = None
+
+    def seconds_allowed(self, settings: Settings) -> float:
+        if not math.isfinite(settings.seconds):
+            return math.inf
+        return settings.seconds + (self.grace or max(_LEAST_GRACE_SECONDS, settings.seconds / 2))
+
+
+@dataclass(frozen=True)
+class Job:
+    instance: str
+    """As JSON."""
+    configuration: Configuration
+    settings: Settings
+    guards: Guards
