@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: install demo test lint install-check
+.PHONY: install demo test lint notebooks install-check
 
 install: $(VENV)/.installed
 
@@ -23,6 +23,9 @@ lint: install
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+notebooks: install
+	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter-execute --timeout 300 notebooks/*.ipynb
 
 install-check: install
 	bash .ci/install-check $(BIN)/python

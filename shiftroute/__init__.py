@@ -6,24 +6,33 @@ Names load on first use, so that importing the package costs nothing.
 import pkgutil
 from typing import TYPE_CHECKING, Any
 
-from shiftroute.errors import InputError, SolverError
+from shiftroute.errors import ClusterError, InputError, SolverError
 from shiftroute.version import __version__
 
 if TYPE_CHECKING:
     from shiftroute.api.files import read, read_plan, write
     from shiftroute.api.instances import build_model, check, generate
+    from shiftroute.api.own_method import Context
+    from shiftroute.api.own_model import solve_model
     from shiftroute.api.solving import bound, solve
     from shiftroute.problems.verdict import Verdict
     from shiftroute.search.result import Bound, Interrupted, Result
+    from shiftroute.studies.bench import bench
+    from shiftroute.studies.report.findings import Findings
+    from shiftroute.studies.tuning.tune import tune
 
 __all__ = [
     "Bound",
+    "ClusterError",
+    "Context",
+    "Findings",
     "InputError",
     "Interrupted",
     "Result",
     "SolverError",
     "Verdict",
     "__version__",
+    "bench",
     "bound",
     "build_model",
     "check",
@@ -31,15 +40,22 @@ __all__ = [
     "read",
     "read_plan",
     "solve",
+    "solve_model",
+    "tune",
     "write",
 ]
 
 _MODULES = {
     "api.files": ("read", "read_plan", "write"),
     "api.instances": ("build_model", "check", "generate"),
+    "api.own_method": ("Context",),
+    "api.own_model": ("solve_model",),
     "api.solving": ("bound", "solve"),
     "problems.verdict": ("Verdict",),
     "search.result": ("Bound", "Interrupted", "Result"),
+    "studies.bench": ("bench",),
+    "studies.report.findings": ("Findings",),
+    "studies.tuning.tune": ("tune",),
 }
 
 

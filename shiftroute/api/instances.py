@@ -39,9 +39,15 @@ def check(instance: BaseInstance, plan: AnyPlan) -> Verdict:
     return cast(Verdict, load(problem_of(instance).checker)(instance, as_plan(instance, plan)))
 
 
-def build_model(instance: BaseInstance) -> "Formulation[BasePlan]":
-    """The exact Pyomo model as `.model`. Once it is solved, `.read_plan()` gives its plan."""
-    return cast("Formulation[BasePlan]", load(problem_of(instance).model)(instance))
+def build_model(instance: BaseInstance, start: AnyPlan | None = None) -> "Formulation[BasePlan]":
+    """The exact Pyomo model as `.model`. Once it is solved, `.read_plan()` gives its plan.
+
+    With a valid plan as `start`, its variables hold that plan.
+    """
+    plan = None if start is None else as_plan(instance, start)
+    if plan is not None and (violations := check(instance, plan).violations):
+        raise InputError(f"start: the plan breaks a rule: {violations[0].message}; give a valid one")
+    return cast("Formulation[BasePlan]", load(problem_of(instance).model)(instance, plan))
 
 
 def as_plan(instance: BaseInstance, plan: AnyPlan) -> BasePlan:
@@ -50,6 +56,11 @@ def as_plan(instance: BaseInstance, plan: AnyPlan) -> BasePlan:
     if isinstance(plan, Result):
         if plan.plan is None:
             raise InputError("this result holds no plan; solve again, for longer")
+        if plan.problem != instance.problem:
+            remedy = (
+                "use read_plan() of its formulation" if plan.problem == "pyomo" else "give the matching one"
+            )
+            raise InputError(f"this is a {plan.problem} result, not a {instance.problem} one; {remedy}")
         return plan.plan
     if isinstance(plan, Mapping) and "format" in plan:
         plan = plan_in_result(dict(plan), instance.problem)

@@ -3,7 +3,8 @@
 import logging
 import math
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
@@ -20,11 +21,13 @@ from shiftroute.errors import InputError, InternalError, SolverError
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
 from shiftroute.search.budget import Budget, Halt
+from shiftroute.search.plugins import Plugins
 from shiftroute.search.result import (
     Bound,
     Event,
     Interrupted,
     Result,
+    Sense,
     relative_gap,
 )
 from shiftroute.search.run import Run
@@ -134,27 +137,42 @@ def _beside_given_plan(result: Result, objective: float | None) -> float | None:
 
 
 def run_method(instance: BaseInstance, request: Request) -> Result:
-    settings, problem = request.settings, problem_of(instance)
+    problem = problem_of(instance)
     method = runnable(problem, request.method)
     parameters = validate(method.parameters, dict(request.parameters))
     plugins = plugins_for(instance, method.name, request.destroy, request.accept)
+    run = new_run(request, problem.sense, _valid_start(instance, request.start), plugins)
+    values = parameters.model_dump()
+    asked = Asked(
+        instance.problem, problem.sense, instance.fingerprint, method.name, values, request.settings
+    )
+    with guarded(run, lambda: method.load()(instance, parameters, run)):
+        return result_of(run, asked, partial(check, instance))
+
+
+def new_run(request: Request, sense: Sense, start: BasePlan | None, plugins: Plugins) -> Run[Any]:
+    settings = request.settings
     if settings.solver != "highs":
         load("models.solvers:require_solver")(settings.solver)
     budget = Budget(settings.seconds, settings.iterations, request.started, request.halt)
-    board: Scoreboard[Any] = Scoreboard(budget, settings.gap, request.progress, problem.sense)
-    rng, start = np.random.default_rng(settings.seed), _valid_start(instance, request.start)
-    run = Run(budget, board, rng, settings.cores, settings.solver, start, plugins)
-    with halting_on_signals(budget.halt):
+    board: Scoreboard[Any] = Scoreboard(budget, settings.gap, request.progress, sense)
+    return Run(
+        budget, board, np.random.default_rng(settings.seed), settings.cores, settings.solver, start, plugins
+    )
+
+
+@contextmanager
+def guarded(run: Run[Any], search: Callable[[], None]) -> Iterator[None]:
+    """Searches, and then keeps signals off the block. A solver that fails loses no plan."""
+    with halting_on_signals(run.budget.halt):
         try:
-            method.load()(instance, parameters, run)
+            search()
         except SolverError as error:
-            if board.objective is None:
+            if run.board.objective is None:
                 raise
-            budget.halt.request("error")
-            board.notes.append(str(error))
-        values = parameters.model_dump()
-        asked = Asked(instance.problem, problem.sense, instance.fingerprint, method.name, values, settings)
-        return result_of(run, asked, partial(check, instance))
+            run.budget.halt.request("error")
+            run.board.notes.append(str(error))
+        yield
 
 
 def _valid_start(instance: BaseInstance, start: AnyPlan | None) -> BasePlan | None:

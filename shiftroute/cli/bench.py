@@ -1,68 +1,81 @@
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated, Any
 
-from typer import Exit, Option
+from typer import Argument, Exit, Option
 
 from shiftroute.cli import options, output
-from shiftroute.reports.layout import number, percent, table
-
-if TYPE_CHECKING:
-    from shiftroute.studies.bench import GroupScore, Row
+from shiftroute.errors import InputError
 
 
 def bench(
-    name: options.SetName,
-    out: Annotated[Path, Option(metavar="DIR", help="The folder for runs.csv and each run's result.")],
+    name: Annotated[
+        str,
+        Argument(
+            metavar="STUDY.toml|SET|FOLDER", help=f"A study file, a folder of instances, or {options.SETS}"
+        ),
+    ],
+    out: options.StudyFolder,
     method: options.Method = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
-    seed: options.Seed = 0,
-    threads: options.Threads = None,
-    solver: options.Solver = "highs",
+    seed: Annotated[int | None, Option(help="The one seed to run. [default: the study's, or 0]")] = None,
+    threads: Annotated[
+        int | None, Option(help="For each run. [default: the study's; 1 for a folder; all cores for a set]")
+    ] = None,
+    solver: Annotated[str | None, Option(help="The MIP solver. [default: the study's, or highs]")] = None,
     assignments: options.Assignments = None,
+    parameter_file: options.ParameterFile = None,
     only: options.Only = None,
+    resources: options.Resources = None,
     mirror: options.Mirror = None,
+    quick: options.Quick = False,
+    jobs: options.Jobs = None,
+    scheduler: options.Scheduler = None,
+    retry: options.Retry = False,
 ) -> None:
-    """Run a method on a public benchmark, and score it against the known values."""
+    """Run a study, or one method on a public set or a folder. The same command resumes."""
+    from shiftroute.cli.study_progress import showing_progress
+    from shiftroute.studies import batch
+    from shiftroute.studies.bench import run_study
+    from shiftroute.studies.report.findings import as_lines
+    from shiftroute.studies.report.tables import against_listed
+    from shiftroute.studies.session import Checked, Where
+
+    overrides = _overrides(
+        time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, solver=solver
+    )
+    if is_study := name.lower().endswith(".toml"):
+        _refuse(method=method, set=assignments, parameters=parameter_file, only=only, resources=resources)
+        checked = Checked(name, quick, overrides, mirror)
+    else:
+        if quick:
+            raise InputError("--quick is for a study file; use --time-limit here")
+        entry = batch.method_entry(method, options.parse_assignments(assignments), parameter_file)
+        checked = Checked(batch.short_study(name, only, resources, entry), False, overrides, mirror)
+        batch.protect_instances(checked.cases, out)
+    with showing_progress() as listener:
+        rows, findings = run_study(checked, out, Where(jobs, scheduler, retry), listener)
+    if not is_study:
+        batch.name_results(rows, out)
+    if not is_study and (credit := checked.cases[0].credit):
+        output.show([*as_lines(against_listed(rows)), "", credit])
+    else:
+        output.show(findings.summary.split("\n"))
+    output.warn([f"Wrote {out / 'report.html'}, and beside it runs.csv, tables.md and tables.tex."])
+    raise Exit(int(any(row.record.objective is None for row in rows)))
+
+
+def _overrides(**flags: Any) -> dict[str, Any]:
+    """The study's keys that flags replace."""
     from shiftroute.api.settings import Settings
-    from shiftroute.api.solving import Request
-    from shiftroute.formats.text import check_output, naming
     from shiftroute.problems.validation import validate
-    from shiftroute.studies.bench import run_one, score_groups, write_runs
-    from shiftroute.studies.fetch import fetch_file
-    from shiftroute.studies.optima import benchmark_set
 
-    limits = {"time_limit": time_limit, "iterations": iterations}
-    settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
-    request = Request(settings, method or "auto", options.parse_assignments(assignments))
-    benchmark = benchmark_set(name)
-    paths = {known: fetch_file(benchmark, known, mirror) for known in benchmark.select(only)}
-    with naming(out):
-        out.mkdir(parents=True, exist_ok=True)
-    check_output(out / "runs.csv")
-    rows = []
-    for known, path in paths.items():
-        rows.append(run_one(known, path, request, out))
-        write_runs(rows, out / "runs.csv")
-        output.warn([f"[{len(rows)}/{len(paths)}] {_run_line(rows[-1])}"])
-    output.show([*_group_lines(score_groups(rows)), "", benchmark.credit])
-    raise Exit(int(any(row.objective is None for row in rows)))
+    given = validate(Settings, {key: value for key, value in flags.items() if value is not None})
+    lists = {"time_limit": "time_limit", "iterations": "iterations", "seed": "seeds"}
+    values = given.model_dump(exclude_unset=True)
+    return {lists.get(key, key): (value,) if key in lists else value for key, value in values.items()}
 
 
-def _run_line(row: "Row") -> str:
-    scores = f"to listed {percent(row.gap_to_known, '+')}  proven gap {percent(row.gap)}"
-    return f"{row.instance}  {row.seconds:.1f} s  objective {number(row.objective)}  {scores}"
-
-
-def _group_lines(scores: list["GroupScore"]) -> list[str]:
-    header = ("Group", "Runs", "Listed met", "Proven", "Mean to listed", "Worst", "Mean proven gap", "Mean s")
-    rows = [
-        (
-            score.group,
-            *map(str, (score.runs, score.reached, score.optimal)),
-            *(percent(score.mean_to_known, "+"), percent(score.worst_to_known, "+"), percent(score.mean_gap)),
-            f"{score.mean_seconds:.1f}",
-        )
-        for score in scores
-    ]
-    return table([header, *rows], "<>>>>>>>")
+def _refuse(**flags: object) -> None:
+    for flag, value in flags.items():
+        if value:
+            raise InputError(f"--{flag} does not go with a study file; say it in the file")

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-from shiftroute.cli import bench, bound, check, convert, fetch, generate, methods, output, schema, solve
+from shiftroute.cli import bench, bound, check, convert, fetch, generate, methods, output, schema, solve, tune
 from shiftroute.errors import ClusterError, DownloadError, InputError, SolverError
 from shiftroute.version import __version__
 
@@ -61,6 +61,7 @@ for _command in (
     schema.schema,
     fetch.fetch,
     bench.bench,
+    tune.tune,
 ):
     app.command()(_with_exit_status(_command))
 

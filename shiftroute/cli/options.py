@@ -33,9 +33,15 @@ Solver = Annotated[str, Option(help="The MIP solver: highs, scip, or any that Py
 Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter. May be repeated.")
 ]
-SetName = Annotated[
-    str, Argument(metavar="SET", help="mankowska, curtois, cordeau, cordeau-laporte or toptw.")
+SETS = "mankowska, curtois, cordeau, cordeau-laporte or toptw."
+SetName = Annotated[str, Argument(metavar="SET", help=SETS)]
+StudyFolder = Annotated[Path, Option(metavar="DIR", help="The folder for results and the report.")]
+Quick = Annotated[bool, Option("--quick", help="Use the study's [quick] settings.")]
+Jobs = Annotated[
+    int | None, Option(metavar="N", help="At most so many runs at once. [default: what cores allow]")
 ]
+Scheduler = Annotated[str | None, Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")]
+Retry = Annotated[bool, Option("--retry", help="Repeat the runs that crashed or were ended.")]
 Only = Annotated[str | None, Option(metavar="NAMES", help="Instances, groups or globs, as in A,C1,D[1-3].")]
 Mirror = Annotated[
     str | None, Option(metavar="URL", help="Download from this folder instead of the set's own.")

@@ -32,6 +32,15 @@ def read_parameters(path: Path, problem: str, method: str | None) -> tuple[str, 
         return method, methods[method]
 
 
+def sole_method(path: Path) -> str:
+    with naming(path):
+        tables = check_header(read_toml(path), FORMAT, VERSION).values()
+        methods = list(dict.fromkeys(name for table in tables if isinstance(table, dict) for name in table))
+        if len(methods) != 1:
+            raise InputError(f"has parameters for {some(methods) or 'no method'}; choose one with --method")
+        return str(methods[0])
+
+
 def parameters_text(tables: Mapping[tuple[str, str], Values]) -> str:
     lines = [f'format = "{FORMAT}"', f"version = {VERSION}"]
     for (problem, method), values in tables.items():

@@ -60,7 +60,7 @@ class Errand:
 class Outcome(Generic[Answer]):
     """News of a solve. It is `running` until the last one."""
 
-    status: Literal["running", "optimal", "infeasible", "stopped"]
+    status: Literal["running", "optimal", "infeasible", "unbounded", "stopped"]
     answer: Answer | None = None
     bound: float | None = None
     nodes: int = 0

@@ -139,7 +139,9 @@ def _solve(
         **{key: value for key, value in wishes.items() if key in solver.config},
     )
     ending = results.termination_condition
-    # Every variable of our models is bounded, so "or unbounded" cannot be meant.
+    if ending == TerminationCondition.unbounded:
+        return Outcome("unbounded")
+    # Every variable of our models is bounded. For a user's model, the caller tells the two apart.
     if ending in (TerminationCondition.provenInfeasible, TerminationCondition.infeasibleOrUnbounded):
         return Outcome("infeasible")
     if ending == TerminationCondition.error:

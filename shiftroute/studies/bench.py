@@ -1,110 +1,64 @@
-"""Runs a method over benchmark instances, and scores it against the known values."""
+"""Runs a study to its end, and writes its report."""
 
-import csv
-import io
 import time
-from collections import defaultdict
-from collections.abc import Iterable, Sequence
-from dataclasses import asdict, dataclass, fields, replace
+from collections.abc import Sequence
+from os import PathLike
 from pathlib import Path
-from statistics import fmean
 
-from shiftroute.api.files import read, write
-from shiftroute.api.solving import Request, run_method
-from shiftroute.formats.text import write_text
-from shiftroute.search.budget import Halt
-from shiftroute.search.result import Interrupted, oriented
-from shiftroute.studies.optima import Known
+from shiftroute.studies.design import Trial, trials_of
+from shiftroute.studies.report.findings import Findings, write_findings
+from shiftroute.studies.report.runs import write_runs
+from shiftroute.studies.running.runner import Listener, Runner, Step
+from shiftroute.studies.scores import Row, score
+from shiftroute.studies.session import AnyStudy, Checked, Where
 
-# Listed values are rounded, and come from rounded matrices.
-_SAME_COST = 0.01
-
-
-@dataclass(frozen=True)
-class Row:
-    """One line of runs.csv. Gaps are fractions; `gap_to_known` is negative where ours is better."""
-
-    instance: str
-    group: str
-    method: str
-    seed: int
-    status: str
-    seconds: float
-    objective: float | None
-    bound: float | None
-    gap: float | None
-    best_known: float
-    proven: bool
-    gap_to_known: float | None
-
-    @property
-    def reached(self) -> bool:
-        return self.gap_to_known is not None and self.gap_to_known * self.best_known <= _SAME_COST
+# runs.csv follows a running study, but may take only this share of the time.
+_SHARE_TO_WRITE = 0.01
 
 
-@dataclass(frozen=True)
-class GroupScore:
-    """A mean is None unless every run of the group has that figure: a failed run must not flatter it."""
-
-    group: str
-    runs: int
-    reached: int
-    optimal: int
-    mean_to_known: float | None
-    worst_to_known: float | None
-    mean_gap: float | None
-    mean_seconds: float
-
-
-def run_one(known: Known, path: Path, request: Request, out: Path) -> Row:
-    """The time limit includes reading the file. The whole result is kept in `out`."""
-    request = replace(request, started=time.monotonic(), halt=Halt())
-    result = run_method(read(path, resources=known.resources), request)
-    if result.stop_reason == "interrupted":
-        raise Interrupted(result)
-    write(result, out / f"{known.name}.json")
-    excess = None if result.objective is None else (result.objective - known.best_known) / known.best_known
-    measured = (result.status, result.seconds, result.objective, result.bound, result.gap)
-    return Row(
-        known.name,
-        known.group,
-        result.method,
-        result.seed,
-        *measured,
-        known.best_known,
-        known.proven,
-        oriented(excess, result.sense),
-    )
+def bench(
+    study: AnyStudy,
+    out: str | PathLike[str],
+    *,
+    quick: bool = False,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+    retry: bool = False,
+) -> Findings:
+    """Runs whatever the folder `out` does not hold yet of a study: a TOML file, or its content as a dict."""
+    return run_study(Checked(study, quick), Path(out), Where(jobs, scheduler, retry))[1]
 
 
-def write_runs(rows: Iterable[Row], path: Path) -> None:
-    text = io.StringIO()
-    writer = csv.DictWriter(text, [each.name for each in fields(Row)], lineterminator="\n")
-    writer.writeheader()
-    for row in rows:
-        writer.writerow(
-            {key: round(v, 6) + 0.0 if isinstance(v, float) else v for key, v in asdict(row).items()}
-        )
-    write_text(path, text.getvalue())
+def run_study(
+    checked: Checked, out: Path, where: Where, listener: Listener = lambda _: None
+) -> tuple[list[Row], Findings]:
+    with checked.opened(out, where) as runner:
+        trials = trials_of(checked.study, checked.cases, checked.configurations)
+        rows = run_and_score(runner, trials, checked.study.target, listener)
+        return rows, write_findings(rows, out, checked.title, checked.preface)
 
 
-def score_groups(rows: Sequence[Row]) -> list[GroupScore]:
-    groups = defaultdict(list)
-    for row in rows:
-        groups[row.group].append(row)
-    return [_score(group, members) for group, members in (*groups.items(), ("all", rows)) if members]
+def run_and_score(runner: Runner, trials: Sequence[Trial], target: float, listener: Listener) -> list[Row]:
+    due = 0.0
 
+    def write_so_far() -> None:
+        nonlocal due
+        began = time.monotonic()
+        if rows := score(trials, runner.records, target):
+            write_runs(rows, runner.store.folder)
+        due = time.monotonic() + (time.monotonic() - began) / _SHARE_TO_WRITE
 
-def _score(group: str, rows: Sequence[Row]) -> GroupScore:
-    to_known = [row.gap_to_known for row in rows if row.gap_to_known is not None]
-    gaps = [row.gap for row in rows if row.gap is not None]
-    return GroupScore(
-        group=group,
-        runs=len(rows),
-        reached=sum(row.reached for row in rows),
-        optimal=sum(row.status == "optimal" for row in rows),
-        mean_to_known=fmean(to_known) if len(to_known) == len(rows) else None,
-        worst_to_known=max(to_known) if len(to_known) == len(rows) else None,
-        mean_gap=fmean(gaps) if len(gaps) == len(rows) else None,
-        mean_seconds=fmean(row.seconds for row in rows),
-    )
+    def on_step(step: Step) -> None:
+        if step.trial is None:  # a report of other runs must not pass for this study's
+            for name in ("report.html", "tables.md", "tables.tex"):
+                (runner.store.folder / name).unlink(missing_ok=True)
+        if time.monotonic() >= due:
+            write_so_far()
+        listener(step)
+
+    try:
+        runner.run(trials, on_step)
+    except BaseException:
+        write_so_far()
+        raise
+    return score(trials, runner.records, target)

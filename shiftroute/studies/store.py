@@ -33,6 +33,10 @@ _INDEX_VERSION = 1
 parsed_instance = lru_cache(maxsize=4)(instance_from_text)
 
 
+def instance_file(hash: str) -> str:
+    return f"{hash[:20]}.json"
+
+
 @contextmanager
 def opened_store(folder: Path) -> Iterator["Store"]:
     with naming(folder):
@@ -86,7 +90,7 @@ class Store:
         ]
 
     def instance_path(self, hash: str) -> Path:
-        return self.folder / "instances" / f"{hash[:20]}.json"
+        return self.folder / "instances" / instance_file(hash)
 
     def instance_text(self, case: Case) -> str:
         with naming(path := self.instance_path(case.hash)):

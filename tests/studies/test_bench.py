@@ -3,7 +3,6 @@ import csv
 import pytest
 
 import shiftroute
-from shiftroute.studies.bench import Row, score_groups
 from shiftroute.studies.optima import benchmark_set
 from tests.support.days import run
 
@@ -20,13 +19,6 @@ def test_bench_writes_a_row_and_a_valid_result_for_each_run(mankowska, tmp_path)
             shiftroute.read(source["path"]), tmp_path / "out" / f"{row['instance']}.json"
         ).objective
         assert float(row["gap_to_known"]) == pytest.approx(cost / float(source["best_known"]) - 1, abs=1e-6)
-
-
-def test_a_run_without_a_plan_cannot_flatter_its_group():
-    good = Row("X1", "X", "auto", 0, "feasible", 1, 99, 50, 0.5, 100, False, -0.01)
-    failed = Row("Y1", "Y", "auto", 0, "unknown", 1, None, 50, None, 100, False, None)
-    scores = [(score.group, score.reached, score.mean_to_known) for score in score_groups([good, failed])]
-    assert scores == [("X", 1, -0.01), ("Y", 0, None), ("all", 1, None)]
 
 
 def test_instances_are_selected_by_name_group_or_glob():

@@ -8,20 +8,20 @@ from shiftroute.models.job import Formulation
 from shiftroute.problems.darp import Instance, Plan
 from shiftroute.problems.darp.arcs import possible_arcs
 from shiftroute.problems.darp.diagnosis import impossible_requests
-from shiftroute.problems.darp.naming import named_plan
+from shiftroute.problems.darp.naming import indexed_routes, named_plan
 from shiftroute.problems.darp.tables import Tables
 
 MAX_ARCS = 200_000
 
 
-def build_model(instance: Instance) -> Formulation[Plan]:
+def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:
     tables = Tables.of(instance)
     if reasons := impossible_requests(tables):
         raise InputError(f"{reasons[0]}; correct it, or remove it")
     arcs = possible_arcs(tables)
     if (count := int(arcs.sum())) > MAX_ARCS:
         raise InputError(f"its model would have {count:,} arcs, and the limit is {MAX_ARCS:,}; split it up")
-    formulation = formulate(tables, arcs, [])
+    formulation = formulate(tables, arcs, [] if plan is None else indexed_routes(tables.ids, plan))
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.arc.values()):

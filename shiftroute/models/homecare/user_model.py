@@ -2,15 +2,16 @@
 
 from shiftroute.errors import InputError
 from shiftroute.models.homecare.formulation import formulate
+from shiftroute.models.homecare.network import Draft
 from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
 from shiftroute.models.job import Formulation
 from shiftroute.problems.homecare import Instance, Plan
-from shiftroute.problems.homecare.schedule import named_plan
+from shiftroute.problems.homecare.schedule import indexed_plan, named_plan
 from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.budget import Budget
 
 
-def build_model(instance: Instance) -> Formulation[Plan]:
+def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:
     tables = Tables(instance)
     if (legs := legs_before_pruning(tables)) > MAX_LEGS:
         raise InputError(
@@ -18,7 +19,7 @@ def build_model(instance: Instance) -> Formulation[Plan]:
         )
     network = whole_network(tables, None, Budget())
     assert network is not None, "an unlimited budget cannot run out"
-    formulation = formulate(network)
+    formulation = formulate(network, None if plan is None else Draft(*indexed_plan(tables, plan)))
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.left_out.values()):

@@ -8,16 +8,23 @@ from shiftroute.models.job import Formulation
 from shiftroute.models.patterns.formulation import formulate
 from shiftroute.models.patterns.part import MOST_VARIABLES, Part, TooLarge, merged
 from shiftroute.problems.patterns import Instance, Plan
-from shiftroute.problems.patterns.naming import named_plan
+from shiftroute.problems.patterns.naming import indexed_plan, named_plan
 from shiftroute.problems.patterns.tables import Tables
 
 
-def build_model(instance: Instance) -> Formulation[Plan]:
+def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:
     """It has every linear piece and every skill, so it stays exact under any row that a user adds."""
     tables = Tables.of(instance)
     start = tables.current, np.zeros((tables.staff, np.diff(tables.options.ends).max()), dtype=np.int64)
+    if plan is not None:
+        chosen, skills = indexed_plan(tables, plan)
+        for row, own in zip(start[1], skills, strict=True):
+            row[: len(own)] = own
+        start = chosen, start[1]
     try:
-        formulation = formulate(Part.whole(tables, start, MOST_VARIABLES, pruned=False), warm=False)
+        formulation = formulate(
+            Part.whole(tables, start, MOST_VARIABLES, pruned=False), warm=plan is not None
+        )
     except TooLarge as reason:
         raise InputError(f"{reason}; split the region up, or give fewer patterns") from None
     objective = formulation.model.objective

@@ -5,17 +5,18 @@ from shiftroute.models.job import Formulation
 from shiftroute.models.roster.formulation import formulate
 from shiftroute.models.roster.part import MAX_VARIABLES, variables_of, whole
 from shiftroute.problems.roster import Instance, Plan
-from shiftroute.problems.roster.roster import blank_roster, named_plan
+from shiftroute.problems.roster.roster import Roster, blank_roster, grids_of, named_plan
 from shiftroute.problems.roster.tables import Tables
 
 
-def build_model(instance: Instance) -> Formulation[Plan]:
+def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:
     tables = Tables(instance)
     if (count := variables_of(tables)) > MAX_VARIABLES:
         raise InputError(
             f"its model would have {count:,} variables, and the limit is {MAX_VARIABLES:,}; split it up"
         )
-    formulation = formulate(whole(blank_roster(tables)))
+    start = blank_roster(tables) if plan is None else Roster(tables, *grids_of(tables, plan), cost=0.0)
+    formulation = formulate(whole(start))
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.works.values()):

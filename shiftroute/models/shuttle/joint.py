@@ -18,7 +18,7 @@ from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp.tables import Route
 from shiftroute.problems.darp.timing import Lead, Slot, cheapest_times
 from shiftroute.problems.shuttle import Instance, Plan
-from shiftroute.problems.shuttle.naming import named_plan
+from shiftroute.problems.shuttle.naming import indexed_days, named_plan
 from shiftroute.problems.shuttle.rides import Rides, routing_tables
 from shiftroute.problems.shuttle.tables import Tables
 
@@ -42,14 +42,16 @@ def formulate(
     return Formulation(model, read)
 
 
-def build_model(instance: Instance) -> Formulation[Plan]:
+def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:
     tables = Tables.of(instance)
-    empty = np.array([tables.empty_grid()] * tables.days)
-    whole = Whole.of(tables, empty, Limits())
-    formulation = formulate(tables, whole, empty, [[]] * tables.days)
+    start = indexed_days(tables, plan or Plan(duties=()))
+    grids = np.array([grid for grid, _ in start])
+    whole = Whole.of(tables, grids, Limits())
+    formulation = formulate(tables, whole, grids, [routes for _, routes in start])
     _name_the_work(formulation.model, tables, whole.part)
-    for variable in formulation.model.component_data_objects(pyo.Var):
-        variable.value = None
+    if plan is None:
+        for variable in formulation.model.component_data_objects(pyo.Var):
+            variable.value = None
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.step.values()):

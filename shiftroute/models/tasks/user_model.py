@@ -8,20 +8,24 @@ from shiftroute.models.job import Formulation
 from shiftroute.models.tasks.formulation import formulate
 from shiftroute.models.tasks.part import MOST_LEGS, Part, TooLarge
 from shiftroute.problems.tasks import Instance, Plan
-from shiftroute.problems.tasks.naming import named_plan
+from shiftroute.problems.tasks.naming import indexed_plan, named_plan
+from shiftroute.problems.tasks.rounds import jobs_of
 from shiftroute.problems.tasks.tables import Tables
 
 
-def build_model(instance: Instance) -> Formulation[Plan]:
+def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:
     tables = Tables.of(instance)
     never = np.zeros(tables.tasks)
+    routes, starts = indexed_plan(tables, plan or Plan(assignments=()))
+    finish = {job.task.id: job.end for job in jobs_of(instance, plan)} if plan else {}
+    ends = np.array([finish.get(task.id, 0.0) for task in instance.tasks])
     try:
-        part = Part.whole(tables, [[] for _ in instance.resources], (never, never), MOST_LEGS)
+        part = Part.whole(tables, routes, (starts, ends), MOST_LEGS)
     except TooLarge as reason:
         raise InputError(f"{reason}; split it up") from None
     if not part.gaps:
         raise InputError("no resource can do any of its tasks, so there is no model; solve says why")
-    formulation = formulate(part, warm=False)
+    formulation = formulate(part, warm=plan is not None)
     objective = formulation.model.objective
     objective.expr, objective.sense = -part.unit * objective.expr, pyo.maximize
 

@@ -46,6 +46,9 @@ class Runner:
             done += 1
             listener(Step(done, len(distinct), pace.seconds_left(self._pool.slots()), trial, record))
 
+    def slots(self) -> int:
+        return self._pool.slots()
+
     def _is_done(self, trial: Trial) -> bool:
         if trial.key in self.records:
             return True

@@ -1,0 +1,126 @@
+"""LNS and VNS on a Pyomo model of the user's own."""
+
+import threading
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from typing import Any
+
+import pyomo.environ as pyo
+from numpy.random import Generator
+
+from shiftroute.api.methods import BUILT_IN, AnyDestroy, AnyFunction, acceptance_of, listed
+from shiftroute.api.results import Asked, result_of
+from shiftroute.api.settings import Settings
+from shiftroute.api.solving import Progress, Request, guarded, new_run
+from shiftroute.api.user_code import Function, function_of, name_of
+from shiftroute.errors import InputError, unknown
+from shiftroute.matheuristics.general.neighbourhoods import Neighbourhood, built_in, by_groups, by_user
+from shiftroute.matheuristics.general.parameters import ModelParameters
+from shiftroute.matheuristics.general.search import search_model
+from shiftroute.matheuristics.general.workbench import Point, Workbench
+from shiftroute.models.door import prestart
+from shiftroute.models.general.reading import ReadModel, is_one_variable
+from shiftroute.models.job import Formulation
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.validation import validate
+from shiftroute.search.plugins import Plugins
+from shiftroute.search.result import Interrupted, Result
+from shiftroute.search.run import Run
+
+_METHODS = ("lns", "vns")
+_BY_THE_GRAPH, _BY_THE_SOLVER = ("constraint-graph", "support"), ("rins", "local-branching")
+
+
+def solve_model(
+    model: Any,
+    method: str = "lns",
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    groups: Iterable[Any] | Mapping[Any, Any] | None = None,
+    destroy: AnyDestroy = (),
+    accept: AnyFunction | None = None,
+    iterations: int | None = None,
+    threads: int | None = None,
+    gap: float = 0.0,
+    solver: str = "highs",
+    parameters: Mapping[str, Any] | None = None,
+    progress: Progress | None = None,
+) -> Result:
+    """Searches a linear Pyomo model, or what `build_model` returns, from the values that it holds.
+
+    Its variables then hold the best values found. Nothing else of it changes.
+    """
+    limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
+    settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
+    request = Request(settings, progress=progress)
+    if (loop := str(method).lower().removesuffix("-mip")) not in _METHODS:
+        raise InputError(unknown("method", method, _METHODS))
+    values = validate(ModelParameters, dict(parameters or {}))
+    prestart(settings.cores)
+    read = ReadModel(model.model if isinstance(model, Formulation) else model)
+    neighbourhoods = _neighbourhoods(read, groups, listed(destroy), values)
+    run = new_run(request, read.sense, None, Plugins(accept=acceptance_of(accept)))
+    run.budget.keep_back(run.budget.elapsed())  # checking takes about as long as reading did
+    bench = Workbench(read.program, lambda column: read.variables[column].name, values, run)
+    named = values.model_dump() | {"neighbourhoods": [each.name for each in neighbourhoods]}
+    asked = Asked("pyomo", read.sense, read.program.fingerprint, loop, named, settings)
+    try:
+        with guarded(run, partial(search_model, bench, loop, neighbourhoods, read.first_values)):
+            result = result_of(run, asked, lambda _: read.verdict(_best_values(read, run)))
+    finally:
+        read.hold(_best_values(read, run))
+    if result.stop_reason == "interrupted":
+        raise Interrupted(result)
+    return result
+
+
+def _best_values(read: ReadModel, run: Run[Point]) -> Floats:
+    return read.first_values if run.board.best is None else run.board.best.x
+
+
+def _neighbourhoods(
+    read: ReadModel, groups: Any, destroy: list[AnyFunction], parameters: ModelParameters
+) -> list[Neighbourhood]:
+    functions = [function_of(each, "destroy", "model, size, rng") for each in destroy if each != BUILT_IN]
+    lock = threading.Lock()
+    own = [by_groups(name, family) for name, family in _families(read, groups)]
+    own += [by_user(name_of(each), partial(_chosen, read, lock, each), read.program) for each in functions]
+    names: Iterable[str] | None = parameters.neighbourhoods
+    if names is None:
+        names = _BY_THE_SOLVER if own and BUILT_IN not in destroy else _BY_THE_GRAPH + _BY_THE_SOLVER
+    if not (found := own + [built_in(name, read.program) for name in names]):
+        raise InputError("neighbourhoods: is empty; name one, or give groups or a destroy operator")
+    return found
+
+
+def _families(read: ReadModel, groups: Any) -> Iterator[tuple[str, list[Ints]]]:
+    """`groups` is a list of groups, or a dict of such lists. A dict of plain groups counts as their list."""
+    if groups is None:
+        return
+    named = (
+        {str(k): _items(v) for k, v in groups.items()}
+        if isinstance(groups, Mapping)
+        else {"groups": _items(groups)}
+    )
+    if isinstance(groups, Mapping) and all(is_one_variable(each) for own in named.values() for each in own):
+        named = {"groups": list(named.values())}
+    for name, family in named.items():
+        if not (columns := [each for group in family if len(each := read.columns_of(group, "groups"))]):
+            raise InputError(f"groups: {name} holds no integer variable that is free; name those that decide")
+        yield name, columns
+
+
+def _items(given: Any) -> list[Any]:
+    if is_one_variable(given) or isinstance(given, str) or not isinstance(given, Iterable):
+        return [given]
+    return list(given.values() if isinstance(given, Mapping | pyo.Var) else given)
+
+
+def _chosen(
+    read: ReadModel, lock: threading.Lock, destroy: Function, x: Floats, size: int, rng: Generator
+) -> Ints:
+    """The user's function sees the model with the current values in it, so threads take turns."""
+    with lock:
+        read.hold(x)
+        return read.columns_of(destroy(read.model, size, rng), name_of(destroy))

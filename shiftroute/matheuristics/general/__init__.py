@@ -1,0 +1,1 @@
+"""LNS and VNS for any linear Pyomo model."""

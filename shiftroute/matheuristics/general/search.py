@@ -1,0 +1,79 @@
+"""The search on a user's model: the shared loops, with the whole MIP beside them for the bound."""
+
+import threading
+from collections.abc import Sequence
+from functools import partial
+
+from numpy.random import Generator
+
+from shiftroute.matheuristics.general.neighbourhoods import Neighbourhood, shaken
+from shiftroute.matheuristics.general.proof import relax, solve_whole, take_start
+from shiftroute.matheuristics.general.workbench import Point, Workbench
+from shiftroute.problems.arrays import Floats
+from shiftroute.search.acceptance import no_worse
+from shiftroute.search.budget import Budget
+from shiftroute.search.lns import lns
+from shiftroute.search.mip_search import shakes_by_steps
+from shiftroute.search.operators import AdaptiveSize, Operator
+from shiftroute.search.vns import vns
+
+_SHARE_FOR_THE_START = 0.3
+_SHARE_FOR_THE_LP = 0.15
+_SHARE_TO_PROVE_ALONE = 0.2
+_POLL_SECONDS = 0.02
+_DRAWS = 2
+
+
+def search_model(
+    bench: Workbench, method: str, neighbourhoods: Sequence[Neighbourhood], start: Floats
+) -> None:
+    run, share, proof_over = bench.run, bench.parameters.proof_share, threading.Event()
+    take_start(bench, start, run.budget.phase(_SHARE_FOR_THE_START))
+
+    def search(rng: Generator, relaxes: bool) -> None:
+        if relaxes and bench.relaxed is None:
+            relax(bench, run.budget.phase(_SHARE_FOR_THE_LP))
+        while run.board.best is None and not run.budget.out_of_time() and not proof_over.wait(_POLL_SECONDS):
+            pass
+        if run.board.best is not None:
+            _improve(bench, method, neighbourhoods, run.budget.phase(), rng)
+
+    def prove_then_search(rng: Generator) -> None:
+        alone = run.threads == 1
+        solve_whole(bench, (_SHARE_TO_PROVE_ALONE if alone else 1.0) if share is None else share)
+        proof_over.set()
+        search(rng, alone)
+
+    own, *others = run.rng.spawn(run.threads)
+    searches = [partial(search, rng, index == 0) for index, rng in enumerate(others)]
+    run.side_by_side([partial(prove_then_search, own), *searches])
+
+
+def _improve(
+    bench: Workbench, method: str, neighbourhoods: Sequence[Neighbourhood], budget: Budget, rng: Generator
+) -> None:
+    board, accept = bench.run.board, bench.run.plugins.accept or no_worse
+    repairs = [
+        Operator(
+            each.name, partial(_repair, bench, budget, each, AdaptiveSize(each.first_size, 1, each.largest))
+        )
+        for each in neighbourhoods
+    ]
+    if method == "lns":
+        lns(repairs, board, budget, rng, accept)
+    else:
+        vns(shakes_by_steps(partial(_shake, bench, budget)), repairs * _DRAWS, board, budget, rng, accept)
+
+
+def _repair(
+    bench: Workbench, budget: Budget, around: Neighbourhood, size: AdaptiveSize, point: Point, rng: Generator
+) -> Point | None:
+    if (part := around.narrow(bench, point.x, int(size), rng)) is None:
+        return None
+    found, used = bench.repair(part, point.x, budget)
+    size.adapt(used)
+    return found
+
+
+def _shake(bench: Workbench, budget: Budget, size: int, point: Point, rng: Generator) -> Point | None:
+    return bench.repair(shaken(bench, point.x, size, rng), point.x, budget)[0]

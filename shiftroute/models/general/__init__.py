@@ -1,0 +1,1 @@
+"""Any linear Pyomo model, as arrays from which small models are built."""

@@ -1,0 +1,159 @@
+"""A user's Pyomo model, read once into a program. Nothing of it changes but its variables' values."""
+
+from collections.abc import Iterable, Iterator
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.block import BlockData
+from pyomo.core.base.component import ActiveComponent
+from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
+from pyomo.core.base.var import VarData
+from pyomo.repn import generate_standard_repn
+from scipy import sparse
+
+from shiftroute.errors import InputError, quote
+from shiftroute.models.general.program import TOLERANCE, Program
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.verdict import Verdict, Violation
+from shiftroute.search.result import Sense
+
+_UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
+
+
+class ReadModel:
+    def __init__(self, model: Any) -> None:
+        _require_plain(model)
+        self.model, self._objective = model, _sole_objective(model)
+        self.sense: Sense = "min" if self._objective.is_minimizing() else "max"
+        self.variables = [each for each in _distinct(model.component_data_objects(pyo.Var)) if not each.fixed]
+        self._column = {id(each): index for index, each in enumerate(self.variables)}
+        self._constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+        self.program = self._program()
+        self.first_values: Floats = np.array([each.value for each in self.variables], dtype=float)
+        """NaN for a variable without one."""
+        self._held = self.first_values
+
+    def hold(self, values: Floats) -> None:
+        """Puts the values into the model's variables."""
+        for index in np.flatnonzero(values != self._held).tolist():
+            self.variables[index].set_value(None if np.isnan(value := float(values[index])) else value, True)
+        self._held = values
+
+    def columns_of(self, given: Any, where: str) -> Ints:
+        """Of the integer variables among those given: single, indexed, sliced, or in any nesting of lists."""
+        found = [self._column_of(each, where) for each in _flattened(given, where)]
+        columns = np.unique([each for each in found if each is not None]).astype(np.int64)
+        return columns[self.program.whole[columns]]
+
+    def verdict(self, values: Floats) -> Verdict:
+        """By Pyomo's own evaluation of the model, which shares no code with the program."""
+        self.hold(values)
+        broken = []
+        for constraint, allowed in zip(self._constraints, 2 * self.program.allowance(values), strict=True):
+            if (slack := constraint.slack()) < -allowed:
+                broken.append(Violation(constraint.name, f"{constraint.name} is off by {-slack:g}"))
+        terms = {self._objective.name: float(pyo.value(self._objective))}
+        return Verdict(terms, terms, tuple(broken))
+
+    def _column_of(self, variable: Any, where: str) -> int | None:
+        if id(variable) not in self._column and variable.model() is not self.model.model():
+            raise InputError(f"{where}: {variable.name} belongs to another model; use this model's variables")
+        return self._column.get(id(variable))
+
+    def _program(self) -> Program:
+        starts, columns, weights, least, most = [0], [], [], [], []
+        for constraint in self._constraints:
+            own, coefficients, constant = self._linear(constraint, constraint.body)
+            columns += own
+            weights += coefficients
+            starts.append(len(columns))
+            least.append(_limit(constraint.lb, -np.inf) - constant)
+            most.append(_limit(constraint.ub, np.inf) - constant)
+        own, coefficients, constant = self._linear(self._objective, self._objective.expr)
+        sign, count = 1 if self.sense == "min" else -1, len(self.variables)
+        matrix = sparse.csr_array((weights, columns, starts), (len(least), count), dtype=float)
+        matrix.eliminate_zeros()
+        cost = sign * np.bincount(np.array(own, dtype=np.int64), coefficients, count).astype(float)
+        return Program(
+            matrix, np.array(least), np.array(most), *_domains(self.variables), cost, sign * constant
+        )
+
+    def _linear(self, owner: Any, expression: Any) -> tuple[list[int], list[float], float]:
+        try:
+            form = generate_standard_repn(expression, quadratic=False)
+            numbers = [float(each) for each in (*form.linear_coefs, form.constant)]
+        except (ValueError, TypeError, ArithmeticError) as error:
+            raise InputError(
+                f"{owner.name} cannot be evaluated ({str(error).strip()}); give each parameter a value"
+            ) from None
+        if not form.is_linear():
+            raise InputError(
+                f"{owner.name} is not linear; linearise it, or fix the variables that make it so"
+            )
+        if not np.isfinite(sum(numbers)):
+            raise InputError(f"{owner.name} holds an infinite number or NaN; correct it")
+        for variable in form.linear_vars:
+            if id(variable) not in self._column:  # it lies outside this block, or in a deactivated one
+                self._column[id(variable)] = len(self.variables)
+                self.variables.append(variable)
+        return [self._column[id(each)] for each in form.linear_vars], numbers[:-1], numbers[-1]
+
+
+def is_one_variable(given: Any) -> bool:
+    return isinstance(given, VarData)
+
+
+def _require_plain(model: Any) -> None:
+    if not isinstance(model, BlockData) or not model.is_constructed():
+        raise InputError(
+            f"a {type(model).__name__} cannot be searched; give a ConcreteModel, or call create_instance"
+        )
+    for each in model.component_objects(active=True):
+        has_rules = isinstance(each, ActiveComponent) or each.ctype.__name__ == "DerivativeVar"
+        if has_rules and each.ctype not in _UNDERSTOOD and len(each):
+            raise InputError(
+                f"{each.name} is a {each.ctype.__name__}; turn it into linear constraints first, "
+                "as with TransformationFactory('gdp.bigm') or Piecewise(pw_repn='INC')"
+            )
+
+
+def _sole_objective(model: Any) -> Any:
+    if len(objectives := list(model.component_data_objects(pyo.Objective, active=True))) != 1:
+        raise InputError(f"the model has {len(objectives)} active objectives; give it exactly one")
+    return objectives[0]
+
+
+def _distinct(variables: Iterable[Any]) -> list[Any]:
+    """A Reference lists a variable a second time."""
+    return list({id(each): each for each in variables}.values())
+
+
+def _domains(variables: list[Any]) -> tuple[Floats, Floats, Any]:
+    for each in variables:
+        if not each.is_integer() and not each.is_continuous():
+            raise InputError(f"{each.name} has the domain {each.domain.name}; use an integer or a real one")
+    whole = np.array([each.is_integer() for each in variables], dtype=bool)
+    lower = np.array([_limit(each.lb, -np.inf) for each in variables])
+    upper = np.array([_limit(each.ub, np.inf) for each in variables])
+    return (
+        np.where(whole, np.ceil(lower - TOLERANCE), lower),
+        np.where(whole, np.floor(upper + TOLERANCE), upper),
+        whole,
+    )
+
+
+def _limit(value: float | None, otherwise: float) -> float:
+    return otherwise if value is None else float(value)
+
+
+def _flattened(given: Any, where: str) -> Iterator[Any]:
+    if isinstance(given, VarData):
+        yield given
+    elif isinstance(given, pyo.Var | dict):
+        yield from _flattened(list(given.values()), where)
+    elif isinstance(given, Iterable | IndexedComponent_slice) and not isinstance(given, str):
+        for each in given:
+            yield from _flattened(each, where)
+    else:
+        raise InputError(f"{where}: {quote(given)} is not a variable; give the model's own, as in model.x[3]")

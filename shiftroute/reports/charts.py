@@ -1,0 +1,151 @@
+"""Charts as inline SVG. None relies on colour alone, and a label is never read as a formula."""
+
+import io
+import math
+import warnings
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
+from itertools import cycle
+from typing import Any, ParamSpec
+
+import matplotlib
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter
+
+from shiftroute.problems.arrays import Floats
+from shiftroute.reports.layout import harmless
+
+Arguments = ParamSpec("Arguments")
+Series = Mapping[str, tuple[Floats, Floats]]
+
+_WIDTH = 9.0
+_LONGEST_LABEL = 60
+_MOST_CELLS_LABELLED = 300
+# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
+_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
+_DASHES = ("-", "--", "-.", ":")
+_MARKERS = "os^vD<>PX*"
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "svg.hashsalt": "shiftroute",
+    "text.parse_math": False,
+    "text.usetex": False,
+    "font.size": 9,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+}
+_PERCENT = FuncFormatter(lambda value, _: f"{100 * value:z.4g}%")
+
+
+def _as_svg(draw: Callable[Arguments, Figure]) -> Callable[Arguments, str]:
+    @wraps(draw)
+    def drawn(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> str:
+        text = io.StringIO()
+        with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
+            warnings.simplefilter("ignore", UserWarning)  # of glyphs, though the browser draws the text
+            no_metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
+            draw(*arguments, **keywords).savefig(text, format="svg", metadata=no_metadata)
+        return "<svg" + text.getvalue().partition("<svg")[2]
+
+    return drawn
+
+
+@_as_svg
+def steps(series: Series, x: str, y: str, log_x: bool = False, log_y: bool = False) -> Figure:
+    """Each y is a fraction. A logarithmic axis holds fractions too, and is linear below 0.01%."""
+    figure = Figure((_WIDTH, 3.4), layout="constrained")
+    axes, lines = figure.subplots(), []
+    for (xs, ys), colour, dash, marker in zip(
+        series.values(), *map(cycle, (_COLOURS, _DASHES, _MARKERS)), strict=False
+    ):
+        look = {"color": colour, "linestyle": dash, "marker": marker, "markersize": 4, "markevery": 0.15}
+        lines += axes.plot(xs, ys, drawstyle="steps-post", **look)
+    if log_x:
+        axes.set_xscale("symlog", linthresh=1e-4)
+        axes.xaxis.set_major_formatter(_PERCENT)
+    if log_y:
+        axes.set_yscale("symlog", linthresh=1e-4)
+    axes.yaxis.set_major_formatter(_PERCENT)
+    axes.set(xlabel=x, ylabel=y)
+    axes.grid(alpha=0.3)
+    figure.legend(lines, [" " + _label(name) for name in series], loc="outside right upper", frameon=False)
+    return figure
+
+
+@_as_svg
+def boxes(samples: Mapping[str, Floats], x: str) -> Figure:
+    figure = Figure((_WIDTH, 0.8 + 0.27 * len(samples)), layout="constrained")
+    axes = figure.subplots()
+    distinct = [each if len(each) else [np.nan] for each in samples.values()]
+    axes.boxplot(distinct, orientation="horizontal", widths=0.6, flierprops={"markersize": 3})
+    axes.set_yticks(range(1, len(samples) + 1), map(_label, samples))
+    axes.invert_yaxis()
+    axes.xaxis.set_major_formatter(_PERCENT)
+    axes.set_xlabel(x)
+    axes.grid(axis="x", alpha=0.3)
+    return figure
+
+
+@_as_svg
+def quantile_plots(series: Series) -> Figure:
+    """Each has a normal distribution's quantiles against a sample's, and the line that would fit them."""
+    columns = min(4, len(series))
+    rows = math.ceil(len(series) / columns)
+    figure = Figure((_WIDTH * columns / 4, 2.1 * rows), layout="constrained")
+    for index, (name, (normal, sample)) in enumerate(series.items(), 1):
+        axes = figure.add_subplot(rows, columns, index)
+        axes.plot(normal, np.polyval(np.polyfit(normal, sample, 1), normal), color="#888888", linewidth=1)
+        axes.plot(normal, sample, "o", markersize=3, color=_COLOURS[0])
+        axes.set_title(_label(name, 32), fontsize=8)
+        axes.yaxis.set_major_formatter(_PERCENT)
+    return figure
+
+
+@_as_svg
+def heat_map(cells: Floats, rows: Sequence[str], columns: Sequence[str], y: str, x: str) -> Figure:
+    """Of fractions, each written in its cell as a percentage. An infinite one is left blank."""
+    figure = Figure(
+        (min(_WIDTH, 3.5 + 0.7 * len(columns)), min(9, 1.2 + 0.3 * len(rows))), layout="constrained"
+    )
+    axes = figure.subplots()
+    mesh = axes.pcolormesh(np.ma.masked_invalid(cells), cmap="cividis_r")
+    middle = np.dot(mesh.get_clim(), (0.55, 0.45))
+    if cells.size <= _MOST_CELLS_LABELLED:
+        for (row, column), value in np.ndenumerate(cells):
+            known = np.isfinite(value)
+            ink = "white" if known and value > middle else "black"
+            text = f"{100 * value:.{1 if value >= 0.01 else 2}f}" if known else "-"
+            axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=ink, fontsize=8)
+    for axis, names in ((axes.xaxis, columns), (axes.yaxis, rows)):
+        every = math.ceil(len(names) / 30)
+        axis.set_ticks(np.arange(0, len(names), every) + 0.5, map(_label, names[::every]))
+    axes.set(xlabel=_label(x), ylabel=_label(y))
+    axes.invert_yaxis()
+    figure.colorbar(mesh, format=_PERCENT).solids.set_rasterized(False)  # type: ignore[union-attr]
+    return figure
+
+
+@_as_svg
+def stacked_bars(charts: Mapping[str, Mapping[str, Sequence[float]]], parts: Sequence[str], x: str) -> Figure:
+    heights = [1.5 + len(bars) for bars in charts.values()]
+    figure = Figure((_WIDTH, 0.4 + 0.24 * sum(heights) + 0.3 * len(charts)), layout="constrained")
+    grid = figure.subplots(len(charts), squeeze=False, height_ratios=heights)[:, 0]
+    for axes, (title, bars) in zip(grid, charts.items(), strict=True):
+        lengths = np.array(list(bars.values()), dtype=float)
+        starts = lengths.cumsum(axis=1) - lengths
+        for index, hatch in zip(range(len(parts)), cycle(("", "///", "...")), strict=False):
+            look = {"color": _COLOURS[index], "hatch": hatch, "edgecolor": "white"}
+            axes.barh(range(len(bars)), lengths[:, index], left=starts[:, index], **look)
+        axes.set_yticks(range(len(bars)), map(_label, bars))
+        axes.invert_yaxis()
+        axes.set_title(_label(title), loc="left", fontsize=9, fontweight="bold")
+    grid[-1].set_xlabel(x)
+    figure.legend(grid[0].containers, parts, loc="outside right upper", frameon=False)
+    return figure
+
+
+def _label(name: str, most: int = _LONGEST_LABEL) -> str:
+    """A long one loses its middle, as a grid's labels differ at the end."""
+    name = harmless(name)
+    return name if len(name) <= most else f"{name[: most // 3]}...{name[-2 * most // 3 :]}"

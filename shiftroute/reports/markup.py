@@ -1,0 +1,91 @@
+"""A report as Markdown, LaTeX or HTML. Users' text stays text in each."""
+
+import re
+from collections.abc import Iterator, Sequence
+from functools import cache
+
+import jinja2
+
+from shiftroute.reports.document import Figure, Section, Table
+from shiftroute.reports.layout import harmless
+
+_MARKDOWN_MARKS = re.compile(r"[\\`*\[\]<>|&~#$]|(?<![^\W_])_|_(?![^\W_])")
+_LATEX_SPELLING = str.maketrans(
+    {mark: "\\" + mark for mark in "&%$#_{}"}
+    | {mark: "{" + mark + "}" for mark in "[*`"}
+    | {
+        "\\": r"\textbackslash{}",
+        "~": r"\textasciitilde{}",
+        "^": r"\textasciicircum{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+
+
+def markdown(title: str, sections: Sequence[Section]) -> str:
+    """Without the figures."""
+    parts = [f"# {_in_markdown(title)}"]
+    for section in sections:
+        if blocks := [block for block in section.blocks if not isinstance(block, Figure)]:
+            parts.append(f"{'#' * section.level} {_in_markdown(section.title)}")
+            parts += [
+                _in_markdown(each) if isinstance(each, str) else _markdown_table(each) for each in blocks
+            ]
+    return "\n\n".join(parts) + "\n"
+
+
+def latex(sections: Sequence[Section]) -> str:
+    """The tables alone, to be input into a paper."""
+    parts, topic = [r"% Needs \usepackage{booktabs,longtable}"], ""
+    for section in sections:
+        topic = section.title if section.level == 2 else topic
+        parts += ["\n".join(_latex_table(topic, each)) for each in section.blocks if isinstance(each, Table)]
+    return "\n\n".join(parts) + "\n"
+
+
+def html(title: str, sections: Sequence[Section], whole_page: bool = True) -> str:
+    """It loads nothing, and has no script."""
+    return (
+        _templates().get_template("page.html").render(title=title, sections=sections, whole_page=whole_page)
+    )
+
+
+@cache
+def _templates() -> jinja2.Environment:
+    loader = jinja2.PackageLoader("shiftroute.reports")
+    templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, lstrip_blocks=True)
+    templates.filters["text"] = harmless
+    return templates
+
+
+def _in_markdown(text: str) -> str:
+    return _MARKDOWN_MARKS.sub(r"\\\g<0>", harmless(text))
+
+
+def _markdown_table(table: Table) -> str:
+    header, *rows = ["| " + " | ".join(map(_in_markdown, row)) + " |" for row in (table.header, *table.rows)]
+    rule = "|" + "".join("---|" if side == "<" else "--:|" for side in table.alignment)
+    return "\n".join([_in_markdown(table.caption), "", header, rule, *rows])
+
+
+def _in_latex(text: str) -> str:
+    return re.sub(r"^-(?=\d)", "$-$", harmless(text).translate(_LATEX_SPELLING))
+
+
+def _latex_table(topic: str, table: Table) -> Iterator[str]:
+    header, *rows = [" & ".join(map(_in_latex, row)) + r" \\" for row in (table.header, *table.rows)]
+    yield r"\begin{longtable}{" + table.alignment.replace("<", "l").replace(">", "r") + "}"
+    yield r"\caption{" + _in_latex(f"{topic}. {table.caption}") + r"} \\"
+    yield from (
+        r"\toprule",
+        header,
+        r"\midrule",
+        r"\endfirsthead",
+        r"\toprule",
+        header,
+        r"\midrule",
+        r"\endhead",
+    )
+    yield from (*rows, r"\bottomrule", r"\end{longtable}")

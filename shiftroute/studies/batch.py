@@ -1,0 +1,59 @@
+"""The short forms of `bench`: one method on a public set, or on a folder of instances."""
+
+import shutil
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from shiftroute.api.settings import available_cores
+from shiftroute.errors import InputError, unknown
+from shiftroute.formats.parameter_file import sole_method
+from shiftroute.formats.text import check_output, naming, replacing
+from shiftroute.studies.cases import Case
+from shiftroute.studies.optima import benchmark_sets
+from shiftroute.studies.scores import Row
+
+
+def method_entry(method: str | None, values: Mapping[str, str], file: Path | None) -> dict[str, Any]:
+    """Without a method, a file of parameters names it."""
+    if file is None:
+        return {"method": method or "auto", "parameters": values}
+    return {"method": method or sole_method(file), "parameters": values, "parameter_file": str(file)}
+
+
+def short_study(
+    name: str, only: str | None, resources: int | None, method: Mapping[str, Any]
+) -> dict[str, Any]:
+    """A set's runs have all cores, as `solve` has. A folder's go side by side, which ends sooner."""
+    study = {"name": name[-200:], "methods": [method]}
+    extras = {
+        key: value for key, value in {"only": only, "resources": resources}.items() if value is not None
+    }
+    if name in benchmark_sets():
+        return study | {"instances": [{"set": name} | extras], "threads": min(available_cores(), 256)}
+    if Path(name).exists() or any(mark in name for mark in "/\\*?."):
+        return study | {"instances": [{"files": name} | extras]}
+    raise InputError(f"{unknown('benchmark set', name, benchmark_sets())} (or name a study file or a folder)")
+
+
+def protect_instances(cases: Sequence[Case], out: Path) -> None:
+    """Refuses a folder in which a named result would replace an instance."""
+    for case in cases:
+        if case.path and out.is_dir():
+            check_output(_named(case, out), case.path)
+
+
+def name_results(rows: Sequence[Row], out: Path) -> None:
+    """With one run for each instance, its result is also kept under the instance's name."""
+    for row in rows:
+        named = _named(row.trial.case, out)
+        if row.record.failed:
+            with naming(named):
+                named.unlink(missing_ok=True)
+        else:
+            with replacing(named) as draft:
+                shutil.copyfile(out / "results" / f"{row.trial.key}.json", draft)
+
+
+def _named(case: Case, out: Path) -> Path:
+    return out / f"{case.name.replace('/', '-')}.json"

@@ -1,0 +1,133 @@
+"""Puts a finished study's report together, and writes its files."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from shiftroute.formats.text import write_text
+from shiftroute.reports import layout, markup
+from shiftroute.reports.document import Block, Section, Table
+from shiftroute.studies.report import factors, tables
+from shiftroute.studies.report.figures import figures_of
+from shiftroute.studies.report.runs import hardware_of, versions_of, write_runs
+from shiftroute.studies.report.significance import tests_of
+from shiftroute.studies.scores import Panel, Row, panels_of
+
+_MOST_PANELS_DRAWN = 12
+_MOST_METHODS_PRINTED = 20
+
+
+@dataclass(frozen=True)
+class Findings:
+    """A finished study. A notebook shows it as its report."""
+
+    folder: Path
+    runs: list[dict[str, Any]] = field(repr=False)
+    """The lines of runs.csv."""
+    summary: str = field(repr=False)
+    """What the command prints."""
+    _html: str = field(repr=False)
+
+    def _repr_html_(self) -> str:
+        return self._html
+
+
+def write_findings(rows: Sequence[Row], folder: Path, title: str, preface: Sequence[Block]) -> Findings:
+    lines, panels = write_runs(rows, folder), panels_of(rows)
+    sections, printed = [Section("The study", [*preface, *_overview(rows)])], list(_troubles(rows))
+    for index, panel in enumerate(panels):
+        heading, summary, tests = (
+            f"{panel.problem}, {panel.budget}",
+            tables.summary(panel),
+            list(tests_of(panel)),
+        )
+        sections += [Section(heading, [summary]), *_details(panel, tests, index < _MOST_PANELS_DRAWN)]
+        printed += ["", heading, *as_lines(summary), *(each for each in tests if isinstance(each, str))]
+    sections.append(Section("Where it ran", list(_provenance(rows))))
+    write_text(folder / "tables.md", markup.markdown(title, sections))
+    write_text(folder / "tables.tex", markup.latex(sections))
+    write_text(folder / "report.html", markup.html(title, sections))
+    return Findings(
+        folder, lines, "\n".join(map(layout.harmless, printed)).strip(), markup.html(title, sections, False)
+    )
+
+
+def as_lines(table: Table, most: int = _MOST_METHODS_PRINTED) -> list[str]:
+    rest = [f"and {len(table.rows) - most} more"] * (len(table.rows) > most)
+    return layout.table([table.header, *table.rows[:most]], table.alignment) + rest
+
+
+def _details(panel: Panel, tests: list[Block], drawn: bool) -> list[Section]:
+    undrawn = f"Only the first {_MOST_PANELS_DRAWN} problems and budgets have figures."
+    parts: dict[str, list[Block]] = {
+        "Tests": tests,
+        "Twins": list(factors.variants(panel)),
+        "Parameters": list(factors.heat_maps(panel, drawn)),
+        "Quality and speed": [*figures_of(panel)] if drawn else [undrawn],
+        "Operators": list(factors.operator_use(panel, drawn)),
+        "Instances": [*tables.by_group(panel), tables.by_instance(panel)],
+    }
+    return [Section(title, blocks, 3) for title, blocks in parts.items() if blocks]
+
+
+def _overview(rows: Sequence[Row]) -> Iterator[Block]:
+    trials = [row.trial for row in rows]
+    counts = {
+        "Runs": len(rows),
+        "Instances": len({trial.case for trial in trials}),
+        "Methods": len({trial.configuration.label for trial in trials}),
+        "Seeds": len({trial.settings.seed for trial in trials}),
+        "Threads a run": trials[0].settings.cores,
+    }
+    yield " ".join(f"{name}: {count:,}." for name, count in counts.items())
+    yield (
+        "Every plan was checked again outside its run. The best value of an instance is the listed one, or "
+        f"the best that any run found if that is better. Figures show at most the {tables.MOST_COMPARED} "
+        "best-ranked methods."
+    )
+    yield from _troubles(rows)
+    lines = [
+        [
+            row.trial.case.name,
+            row.trial.configuration.label,
+            str(row.trial.settings.seed),
+            _ending(row),
+            row.record.message,
+        ]
+        for row in rows
+        if _ending(row) != "finished"
+    ]
+    if lines:
+        yield tables.cut(
+            Table("Runs in trouble.", ["Instance", "Method", "Seed", "Outcome", "Message"], lines, 5)
+        )
+
+
+def _troubles(rows: Sequence[Row]) -> Iterator[str]:
+    endings = Counter(map(_ending, rows))
+    late, _ = endings.pop("late", 0), endings.pop("finished", 0)
+    if endings:
+        kinds = ", ".join(f"{count} {name.replace('_', ' ')}" for name, count in endings.items())
+        yield (
+            f"{endings.total()} of {len(rows)} runs gave no valid plan ({kinds}). They rank last in every "
+            "test, and leave a dash in every mean of gaps."
+        )
+    if late:
+        yield f"{late} of {len(rows)} runs ended over 10% + 2 s past their time limit. Their plans count."
+    if len({text for row in rows if (text := (hardware_of(row), versions_of(row)))[1]}) > 1:
+        yield "The runs were made on different hardware or versions, so their times may not compare."
+
+
+def _ending(row: Row) -> str:
+    if row.record.failed or row.record.objective is not None:
+        return row.record.outcome
+    return "infeasible" if row.record.status == "infeasible" else "none_found"
+
+
+def _provenance(rows: Sequence[Row]) -> Iterator[Block]:
+    machines = Counter((hardware_of(row), versions_of(row)) for row in rows)
+    lines = [[*machine, str(count)] for machine, count in machines.items()]
+    yield tables.cut(Table("Hardware and versions.", ["Hardware", "Versions", "Runs"], lines, 2))
+    yield from dict.fromkeys(row.trial.case.credit for row in rows if row.trial.case.credit)

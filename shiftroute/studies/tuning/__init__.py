@@ -1,0 +1,1 @@
+"""Tuning: Optuna proposes candidates, and races decide between them."""
