@@ -9,6 +9,8 @@ import jinja2
 from shiftroute.reports.document import Figure, Section, Table
 from shiftroute.reports.layout import harmless
 
+# In characters.
+_LONG_TEXT, _WIDE_TABLE = 40, 55
 _MARKDOWN_MARKS = re.compile(r"[\\`*\[\]<>|&~#$]|(?<![^\W_])_|_(?![^\W_])")
 _LATEX_SPELLING = str.maketrans(
     {mark: "\\" + mark for mark in "&%$#_{}"}
@@ -76,7 +78,13 @@ def _in_latex(text: str) -> str:
 
 def _latex_table(topic: str, table: Table) -> Iterator[str]:
     header, *rows = [" & ".join(map(_in_latex, row)) + r" \\" for row in (table.header, *table.rows)]
-    yield r"\begin{longtable}{" + table.alignment.replace("<", "l").replace(">", "r") + "}"
+    widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
+    kinds = (
+        "r" if side == ">" else "l" if width <= _LONG_TEXT else "p{4.5cm}"
+        for side, width in zip(table.alignment, widths, strict=True)
+    )
+    yield "{" + (r"\scriptsize\setlength{\tabcolsep}{2pt}" if sum(widths) > _WIDE_TABLE else r"\small")
+    yield r"\begin{longtable}{" + "".join(kinds) + "}"
     yield r"\caption{" + _in_latex(f"{topic}. {table.caption}") + r"} \\"
     yield from (
         r"\toprule",
@@ -88,4 +96,4 @@ def _latex_table(topic: str, table: Table) -> Iterator[str]:
         r"\midrule",
         r"\endhead",
     )
-    yield from (*rows, r"\bottomrule", r"\end{longtable}")
+    yield from (*rows, r"\bottomrule", r"\end{longtable}}")

@@ -50,6 +50,8 @@ class AdaptiveSize:
     value: float
     smallest: int
     largest: int
+    pace: float = 1.0
+    """How many steps it takes at once: more where the first size is a mere guess."""
 
     def __int__(self) -> int:
         return round(min(max(self.value, self.smallest), self.largest))
@@ -62,7 +64,7 @@ class AdaptiveSize:
             self.shrink()
 
     def grow(self) -> None:
-        self.value = min(self.value * 1.1, self.largest)
+        self.value = min(self.value * 1.1**self.pace, self.largest)
 
     def shrink(self) -> None:
-        self.value = max(self.value * 0.85, self.smallest)
+        self.value = max(self.value * 0.85**self.pace, self.smallest)

@@ -16,4 +16,4 @@ class ModelParameters(Parameters):
     repair_seconds: RepairSeconds = 1.0
     repair_nodes: RepairNodes = 200
     proof_share: Annotated[float, Field(ge=0, le=1)] | None = None
-    """Of one thread's time, for the whole MIP. By default all of it, or a fifth if it is the only thread."""
+    """Of one thread's time, for the whole MIP. By default all of it, or 30% if it is the only thread."""

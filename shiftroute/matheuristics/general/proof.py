@@ -84,7 +84,7 @@ def _solve(bench: Workbench, budget: Budget, nodes: int | None) -> bool:
 def _explain_no_optimum(bench: Workbench) -> None:
     """A solver may say only "infeasible or unbounded"."""
     program, board = bench.program, bench.run.board
-    if program.may_be_unbounded():
+    if np.isinf(program.floor()):
         any_solution = replace(program, cost=np.zeros_like(program.cost))
         status = "optimal" if board.best else bench.solve(any_solution, None, bench.run.budget).status
         if status == "optimal":

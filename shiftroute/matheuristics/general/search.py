@@ -1,5 +1,6 @@
 """The search on a user's model: the shared loops, with the whole MIP beside them for the bound."""
 
+import math
 import threading
 from collections.abc import Sequence
 from functools import partial
@@ -18,10 +19,10 @@ from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.vns import vns
 
 _SHARE_FOR_THE_START = 0.3
-_SHARE_FOR_THE_LP = 0.15
-_SHARE_TO_PROVE_ALONE = 0.2
+_SHARE_FOR_THE_LP = _SHARE_TO_PROVE_ALONE = 0.3
 _POLL_SECONDS = 0.02
 _DRAWS = 2
+_PACE = 3
 
 
 def search_model(
@@ -29,9 +30,11 @@ def search_model(
 ) -> None:
     run, share, proof_over = bench.run, bench.parameters.proof_share, threading.Event()
     take_start(bench, start, run.budget.phase(_SHARE_FOR_THE_START))
+    if math.isfinite(floor := bench.program.floor()):
+        run.board.prove(floor, "variable bounds")
 
     def search(rng: Generator, relaxes: bool) -> None:
-        if relaxes and bench.relaxed is None:
+        if relaxes:
             relax(bench, run.budget.phase(_SHARE_FOR_THE_LP))
         while run.board.best is None and not run.budget.out_of_time() and not proof_over.wait(_POLL_SECONDS):
             pass
@@ -39,10 +42,11 @@ def search_model(
             _improve(bench, method, neighbourhoods, run.budget.phase(), rng)
 
     def prove_then_search(rng: Generator) -> None:
-        alone = run.threads == 1
+        if alone := run.threads == 1:
+            relax(bench, run.budget.phase(_SHARE_FOR_THE_LP))
         solve_whole(bench, (_SHARE_TO_PROVE_ALONE if alone else 1.0) if share is None else share)
         proof_over.set()
-        search(rng, alone)
+        search(rng, False)
 
     own, *others = run.rng.spawn(run.threads)
     searches = [partial(search, rng, index == 0) for index, rng in enumerate(others)]
@@ -55,7 +59,8 @@ def _improve(
     board, accept = bench.run.board, bench.run.plugins.accept or no_worse
     repairs = [
         Operator(
-            each.name, partial(_repair, bench, budget, each, AdaptiveSize(each.first_size, 1, each.largest))
+            each.name,
+            partial(_repair, bench, budget, each, AdaptiveSize(each.first_size, 1, each.largest, _PACE)),
         )
         for each in neighbourhoods
     ]

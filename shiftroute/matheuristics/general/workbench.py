@@ -61,7 +61,7 @@ class Workbench:
         """One of many small solves. Also returns the share of its limit that it took."""
         nodes, seconds = int(effort * self.parameters.repair_nodes), effort * self.parameters.repair_seconds
         limit: dict[str, Any] = {"nodes": nodes} if budget.counted else {"seconds": seconds}
-        outcome = self.solve(part, start, budget, purpose="solve" if start is None else "repair", **limit)
+        outcome = self.solve(part, start, budget, **limit)
         if outcome.status == "optimal" and outcome.bound is not None and self._is_whole(part):
             self.run.board.prove(outcome.bound, "mip")
         used = outcome.nodes / nodes if budget.counted else outcome.seconds / seconds

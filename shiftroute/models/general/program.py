@@ -49,10 +49,9 @@ class Program:
         matrix = sparse.vstack([self.matrix, sparse.csr_array(coefficients[None])], format="csr")
         return replace(self, matrix=matrix, least=np.r_[self.least, least], most=np.r_[self.most, most])
 
-    def may_be_unbounded(self) -> bool:
-        return bool(
-            (((self.cost > 0) & np.isinf(self.lower)) | ((self.cost < 0) & np.isinf(self.upper))).any()
-        )
+    def floor(self) -> float:
+        """The least cost that the variables' own bounds allow, which may be minus infinity."""
+        return self.value(np.where(self.cost > 0, self.lower, np.where(self.cost < 0, self.upper, 0.0)))
 
     def fingerprint(self) -> str:
         arrays = [self.matrix.indptr, self.matrix.indices, self.matrix.data, self.least, self.most]

@@ -96,7 +96,7 @@ def _parameter_line(each: Dimension) -> str:
         f"{name} %in% c({', '.join(json.dumps(value_text(value)) for value in values)})"
         for name, values in (each.when or {}).items()
     ]
-    return f'{each.name} "--{each.name}=" {kind} ({domain}){" | " * bool(clauses)}{" || ".join(clauses)}\n'
+    return f'{each.name} "--{each.name}=" {kind} ({domain}){" | " * bool(clauses)}{" | ".join(clauses)}\n'
 
 
 def _defaults(space: Sequence[Dimension]) -> str:
