@@ -2,10 +2,14 @@
 
 import difflib
 import json
+import traceback
 from collections.abc import Iterable, Mapping, Sequence
 from typing import TypeVar
 
 Item = TypeVar("Item")
+
+# The start of the module name under which a user's file runs.
+USER_MODULE = "_shiftroute_user_"
 
 
 class InputError(ValueError):
@@ -53,6 +57,14 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
         return f"unknown {kind} {quote(name)}; did you mean {quote(match)}?"
     remedy = f"use one of: {some(choices)}" if choices else "none is defined, so remove it or define it"
     return f"unknown {kind} {quote(name)}; {remedy}"
+
+
+def users_traceback(error: BaseException) -> str | None:
+    """From the first frame in a user's file. None if the error passed through none."""
+    trace = error.__traceback__
+    while trace and not trace.tb_frame.f_globals.get("__name__", "").startswith(USER_MODULE):
+        trace = trace.tb_next
+    return "".join(traceback.format_exception(type(error), error, trace)) if trace else None
 
 
 def missing_extra(feature: str, extra: str) -> InputError:

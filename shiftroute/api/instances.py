@@ -42,7 +42,7 @@ def check(instance: BaseInstance, plan: AnyPlan) -> Verdict:
 def build_model(instance: BaseInstance, start: AnyPlan | None = None) -> "Formulation[BasePlan]":
     """The exact Pyomo model as `.model`. Once it is solved, `.read_plan()` gives its plan.
 
-    With a valid plan as `start`, its variables hold that plan.
+    With a valid plan as `start`, its decisions hold that plan. A solver works out the other variables.
     """
     plan = None if start is None else as_plan(instance, start)
     if plan is not None and (violations := check(instance, plan).violations):

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from numpy.random import Generator
+
 from shiftroute.api.catalog import PROBLEMS, Problem, find_method, load
 from shiftroute.api.own_method import run_own_method
 from shiftroute.api.user_code import Function, function_of, is_reference, name_of, parameters_of
@@ -58,7 +60,17 @@ def listed(destroy: AnyDestroy) -> list[AnyFunction]:
 
 
 def acceptance_of(accept: AnyFunction | None) -> Acceptance | None:
-    return None if accept is None else function_of(accept, "accept", "candidate, current, progress, rng")
+    if accept is None:
+        return None
+    rule = function_of(accept, "accept", "candidate, current, progress, rng")
+
+    def accepts(candidate: float, current: float, progress: float, rng: Generator) -> bool:
+        if (answer := rule(candidate, current, progress, rng)) not in (True, False):
+            raise InputError(f"{name_of(rule)} returned {answer!r:.60}; return True or False")
+        return bool(answer)
+
+    accepts.__name__ = name_of(rule)
+    return accepts
 
 
 def with_stored_parameters(problem: str, method: str | None, path: Path | None) -> tuple[str, Values]:

@@ -1,14 +1,17 @@
 """Runs a user's plain function as a method."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
+from os import PathLike
 
 from numpy.random import Generator
 
 from shiftroute.api.catalog import problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.api.user_code import Function, name_of
+from shiftroute.errors import InputError
+from shiftroute.formats.text import naming
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.fields import Parameters
 from shiftroute.search.result import Interrupted, Result
@@ -63,8 +66,12 @@ class Context:
             self._take_proof(plan)
             if plan.plan is None:
                 return False
-        plan = as_plan(self._instance, plan)
-        verdict = check(self._instance, plan)
+        if not isinstance(plan, BasePlan | Result | Mapping | str | PathLike):
+            raise InputError(
+                f"{self._name} gave {plan!r:.60}, which is no plan; give a Plan, a dict or a Result"
+            )
+        with naming(f"the plan of {self._name}"):
+            verdict = check(self._instance, plan := as_plan(self._instance, plan))
         if verdict.feasible:
             solution = _Checked(plan, self._sign * verdict.objective)
             return self._run.board.offer(solution, operator or self._name)

@@ -7,6 +7,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 from numpy.random import Generator
+from pyomo.core.base.block import BlockData
 
 from shiftroute.api.methods import BUILT_IN, AnyDestroy, AnyFunction, acceptance_of, listed
 from shiftroute.api.results import Asked, result_of
@@ -112,9 +113,9 @@ def _families(read: ReadModel, groups: Any) -> Iterator[tuple[str, list[Ints]]]:
 
 
 def _items(given: Any) -> list[Any]:
-    if is_one_variable(given) or isinstance(given, str) or not isinstance(given, Iterable):
+    if is_one_variable(given) or isinstance(given, str | BlockData) or not isinstance(given, Iterable):
         return [given]
-    return list(given.values() if isinstance(given, Mapping | pyo.Var) else given)
+    return list(given.values() if isinstance(given, Mapping | pyo.Var | pyo.Block) else given)
 
 
 def _chosen(

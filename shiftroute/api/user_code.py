@@ -15,7 +15,7 @@ from typing import Any, Self
 
 from pydantic import PydanticUserError, create_model
 
-from shiftroute.errors import InputError, quote, unknown
+from shiftroute.errors import USER_MODULE, InputError, quote, unknown
 from shiftroute.formats.text import naming, read_text
 from shiftroute.problems.fields import Parameters
 
@@ -120,7 +120,7 @@ def _file_of(module: str) -> Path:
 
 @cache
 def _executed(path: str, text: str) -> ModuleType:
-    module = ModuleType(f"_shiftroute_user_{Path(path).stem}")
+    module = ModuleType(USER_MODULE + Path(path).stem)
     module.__file__, sys.modules[module.__name__] = path, module
     linecache.cache[path] = (len(text), None, text.splitlines(keepends=True), path)  # for tracebacks
     if (folder := str(Path(path).parent)) not in sys.path:

@@ -45,15 +45,17 @@ def bench(
     )
     if is_study := name.lower().endswith(".toml"):
         _refuse(method=method, set=assignments, parameters=parameter_file, only=only, resources=resources)
-        checked = Checked(name, quick, overrides, mirror)
+        checked = Checked(name, quick, overrides, mirror, out)
     else:
         if quick:
             raise InputError("--quick is for a study file; use --time-limit here")
         entry = batch.method_entry(method, options.parse_assignments(assignments), parameter_file)
-        checked = Checked(batch.short_study(name, only, resources, entry), False, overrides, mirror)
+        with batch.without_study_terms():
+            checked = Checked(batch.short_study(name, only, resources, entry), False, overrides, mirror, out)
         batch.protect_instances(checked.cases, out)
     with showing_progress() as listener:
-        rows, findings = run_study(checked, out, Where(jobs, scheduler, retry), listener)
+        listeners = listener if is_study else batch.naming_results(listener, out)
+        rows, findings = run_study(checked, out, Where(jobs, scheduler, retry), listeners)
     if not is_study:
         batch.name_results(rows, out)
     if not is_study and (credit := checked.cases[0].credit):

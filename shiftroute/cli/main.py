@@ -10,7 +10,7 @@ from typing import Annotated, Any
 import typer
 
 from shiftroute.cli import bench, bound, check, convert, fetch, generate, methods, output, schema, solve, tune
-from shiftroute.errors import ClusterError, DownloadError, InputError, SolverError
+from shiftroute.errors import ClusterError, DownloadError, InputError, SolverError, users_traceback
 from shiftroute.version import __version__
 
 app = typer.Typer(
@@ -41,6 +41,11 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
         except (InputError, DownloadError, SolverError, ClusterError) as error:
             output.warn(f"error: {line}" for line in str(error).splitlines())
             raise typer.Exit(2 if isinstance(error, InputError) else 1) from None
+        except Exception as error:
+            if (own := users_traceback(error)) is None:
+                raise
+            output.warn(own.splitlines())
+            raise typer.Exit(1) from None
         except KeyboardInterrupt:
             output.warn(["interrupted"])
             sys.stdout.flush()

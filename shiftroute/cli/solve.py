@@ -1,3 +1,5 @@
+import sys
+from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -69,7 +71,7 @@ def solve(
         accept=accept,
     )
     with halting_on_signals(request.halt):  # also while writing: a second Ctrl-C must not lose the plan
-        with progress:
+        with redirect_stdout(sys.stderr), progress:  # a user's method may print
             result = run_method(instance, request)
         try:
             if out:

@@ -1,7 +1,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, Exit, Option
 
 from shiftroute.cli import options, output
 
@@ -23,7 +23,7 @@ def tune(
     from shiftroute.studies.session import Checked, Where
     from shiftroute.studies.tuning.tune import export_for_irace, run_tuning
 
-    checked = Checked(study, quick, mirror=mirror)
+    checked = Checked(study, quick, mirror=mirror, out=out)
     if irace:
         output.show(f"Wrote {folder}. Run irace in that folder." for folder in export_for_irace(checked, out))
         return
@@ -33,3 +33,4 @@ def tune(
     output.warn(
         [f"Wrote {out / 'tuned.toml'}, for --parameters, and beside it report.html and candidates.csv."]
     )
+    raise Exit(int(any(run["objective"] is None for run in findings.runs)))

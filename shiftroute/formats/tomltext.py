@@ -71,6 +71,8 @@ def _explain(message: str, text: str) -> str:
 def _remedy(reason: str, line: str) -> str:
     if any(mark in line for mark in "\u201c\u201d\u2018\u2019"):
         return "use straight quotes"
+    if "\u00a0" in line:
+        return "type its no-break spaces again as plain ones"
     if "\\" in line:
         return "write a path with / or in 'single quotes'"
     if "twice" in reason or "overwrite" in reason:

@@ -84,6 +84,16 @@ def prestart(count: int) -> None:
     _idle.extend([_SolverProcess() for _ in range(count - len(_idle))])
 
 
+def await_solver(solver: str, budget: Budget) -> None:
+    """Waits for a process to start, the first second of it off the clock.
+
+    A very short run would otherwise end each process before it was ready, and so would the next.
+    """
+    began = time.monotonic()
+    run_errand(Errand("models.worker:nothing", (), solver), Budget(halt=budget.halt), lambda _: None)
+    budget.started += min(1.0, time.monotonic() - began)
+
+
 def _take_process() -> "_SolverProcess":
     while True:
         try:

@@ -52,6 +52,10 @@ def _run_errand(errand: Errand, report: Report, should_stop: Callable[[], bool])
     return Outcome("stopped")
 
 
+def nothing(*_: object) -> None:
+    """An errand that shows the process to be ready."""
+
+
 def _receive(jobs: queue.SimpleQueue[Job[Any] | Errand]) -> None:
     """Ends the process, even in mid-solve, as soon as its parent is gone."""
     try:

@@ -1,6 +1,7 @@
 """A report as Markdown, LaTeX or HTML. Users' text stays text in each."""
 
 import re
+import textwrap
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -10,7 +11,7 @@ from shiftroute.reports.document import Figure, Section, Table
 from shiftroute.reports.layout import harmless
 
 # In characters.
-_LONG_TEXT, _WIDE_TABLE = 40, 55
+_LONG_TEXT, _WIDE_TABLE, _HEADING_WIDTH = 28, 55, 7
 _MARKDOWN_MARKS = re.compile(r"[\\`*\[\]<>|&~#$]|(?<![^\W_])_|_(?![^\W_])")
 _LATEX_SPELLING = str.maketrans(
     {mark: "\\" + mark for mark in "&%$#_{}"}
@@ -39,11 +40,18 @@ def markdown(title: str, sections: Sequence[Section]) -> str:
 
 
 def latex(sections: Sequence[Section]) -> str:
-    """The tables alone, to be input into a paper."""
-    parts, topic = [r"% Needs \usepackage{booktabs,longtable}"], ""
+    """The tables, to be input into a paper. The sentences are comments."""
+    parts, topic = (
+        [r"% Needs \usepackage{booktabs,longtable}, and LuaLaTeX if a name has letters that are not Latin."],
+        "",
+    )
     for section in sections:
         topic = section.title if section.level == 2 else topic
-        parts += ["\n".join(_latex_table(topic, each)) for each in section.blocks if isinstance(each, Table)]
+        for block in section.blocks:
+            if isinstance(block, Table):
+                parts.append("\n".join(_latex_table(topic, block)))
+            elif isinstance(block, str):
+                parts.append(f"% {harmless(block)}")
     return "\n\n".join(parts) + "\n"
 
 
@@ -76,11 +84,19 @@ def _in_latex(text: str) -> str:
     return re.sub(r"^-(?=\d)", "$-$", harmless(text).translate(_LATEX_SPELLING))
 
 
+def _stacked(heading: str) -> str:
+    """A long heading, such as a grid's label, would set its column's width."""
+    lines = textwrap.wrap(heading.replace("=", "= "), _HEADING_WIDTH, break_long_words=False)
+    stack = r"\\".join(_in_latex(line.replace("= ", "=")) for line in lines)
+    return r"\shortstack{" + stack + "}" if len(lines) > 1 else stack
+
+
 def _latex_table(topic: str, table: Table) -> Iterator[str]:
-    header, *rows = [" & ".join(map(_in_latex, row)) + r" \\" for row in (table.header, *table.rows)]
+    header = " & ".join(map(_stacked, table.header)) + r" \\"
+    rows = [" & ".join(map(_in_latex, row)) + r" \\" for row in table.rows]
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
     kinds = (
-        "r" if side == ">" else "l" if width <= _LONG_TEXT else "p{4.5cm}"
+        "r" if side == ">" else "l" if width <= _LONG_TEXT else "p{3.2cm}"
         for side, width in zip(table.alignment, widths, strict=True)
     )
     yield "{" + (r"\scriptsize\setlength{\tabcolsep}{2pt}" if sum(widths) > _WIDE_TABLE else r"\small")

@@ -7,7 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.errors import InputError, quote, unknown
+from shiftroute.errors import InputError, unknown
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.base import BasePlan
 from shiftroute.search.acceptance import Acceptance
@@ -56,7 +56,7 @@ class _ByName:
     def __call__(self, solution: Any, size: int, rng: Generator) -> Ints:
         parts = self._destroy(solution.plan(), size, rng)
         if isinstance(parts, str) or not isinstance(parts, Iterable):
-            raise InputError(f"{self._name} returned {quote(parts)}; return a list of {self._wanted()}")
+            raise InputError(f"{self._name} returned {parts!r:.60}; return a list of {self._wanted()}")
         # A set's order changes from one process to the next, and a run must repeat.
         rows = (sorted if isinstance(parts, set | frozenset) else list)(map(self._row, parts))
         return np.array(list(dict.fromkeys(rows)), dtype=np.int64).reshape(-1, len(self._positions))
@@ -66,7 +66,7 @@ class _ByName:
         if len(labels) != len(self._positions) or not all(
             isinstance(label, str | int | np.integer) for label in labels
         ):
-            raise InputError(f"{self._name} returned {quote(part)} in its list; return {self._wanted()}")
+            raise InputError(f"{self._name} returned {part!r:.60} in its list; return {self._wanted()}")
         for label, (kind, known) in zip(labels, self._positions.items(), strict=True):
             if label not in known:
                 raise InputError(f"{self._name}: {unknown(kind, label, map(str, known))}")

@@ -1,7 +1,9 @@
 """The short forms of `bench`: one method on a public set, or on a folder of instances."""
 
+import re
 import shutil
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +12,10 @@ from shiftroute.errors import InputError, unknown
 from shiftroute.formats.parameter_file import sole_method
 from shiftroute.formats.text import check_output, naming, replacing
 from shiftroute.studies.cases import Case
+from shiftroute.studies.design import Trial
 from shiftroute.studies.optima import benchmark_sets
+from shiftroute.studies.records import Record
+from shiftroute.studies.running.runner import Listener, Step
 from shiftroute.studies.scores import Row
 
 
@@ -29,6 +34,8 @@ def short_study(
     extras = {
         key: value for key, value in {"only": only, "resources": resources}.items() if value is not None
     }
+    if stray := extras.keys() & {"resources" if name in benchmark_sets() else "only"}:
+        raise InputError(f"--{stray.pop()} does not go with {name}; leave it out")
     if name in benchmark_sets():
         return study | {"instances": [{"set": name} | extras], "threads": min(available_cores(), 256)}
     if Path(name).exists() or any(mark in name for mark in "/\\*?."):
@@ -46,14 +53,38 @@ def protect_instances(cases: Sequence[Case], out: Path) -> None:
 def name_results(rows: Sequence[Row], out: Path) -> None:
     """With one run for each instance, its result is also kept under the instance's name."""
     for row in rows:
-        named = _named(row.trial.case, out)
-        if row.record.failed:
-            with naming(named):
-                named.unlink(missing_ok=True)
-        else:
-            with replacing(named) as draft:
-                shutil.copyfile(out / "results" / f"{row.trial.key}.json", draft)
+        _name_result(row.trial, row.record, out)
+
+
+def naming_results(listener: Listener, out: Path) -> Listener:
+    """The same for each run as it ends."""
+
+    def on_step(step: Step) -> None:
+        if step.trial and step.record:
+            _name_result(step.trial, step.record, out)
+        listener(step)
+
+    return on_step
+
+
+@contextmanager
+def without_study_terms() -> Iterator[None]:
+    """The user gave flags, and knows of no entries."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(re.sub(r"(?m)^(instances|methods)\[0\]: (files: )?", "", str(error))) from None
+
+
+def _name_result(trial: Trial, record: Record, out: Path) -> None:
+    named = _named(trial.case, out)
+    if record.failed:  # another run's plan must not pass for this one's
+        with naming(named):
+            named.unlink(missing_ok=True)
+    else:
+        with replacing(named) as draft:
+            shutil.copyfile(out / "results" / f"{trial.key}.json", draft)
 
 
 def _named(case: Case, out: Path) -> Path:
-    return out / f"{case.name.replace('/', '-')}.json"
+    return out / f"{case.name.replace('/', '-').removesuffix('.json')}.json"

@@ -26,7 +26,7 @@ def bench(
     retry: bool = False,
 ) -> Findings:
     """Runs whatever the folder `out` does not hold yet of a study: a TOML file, or its content as a dict."""
-    return run_study(Checked(study, quick), Path(out), Where(jobs, scheduler, retry))[1]
+    return run_study(Checked(study, quick, out=Path(out)), Path(out), Where(jobs, scheduler, retry))[1]
 
 
 def run_study(

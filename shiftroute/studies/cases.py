@@ -44,9 +44,17 @@ class Case:
     twin: str = ""
     """Generated instances that differ only in their options, the `variant`, share this."""
     variant: str = ""
+    kin: str = ""
+
+    @property
+    def kinship(self) -> str:
+        """Shared by instances that are not independent: of one seed, public file or content."""
+        return self.known.sha256 if self.known else self.kin or self.hash
 
 
-def find_cases(entries: Sequence[Instances], folder: Path, mirror: str | None = None) -> list[Case]:
+def find_cases(
+    entries: Sequence[Instances], folder: Path, mirror: str | None = None, out: Path | None = None
+) -> list[Case]:
     """Paths are relative to `folder`. Only the first file of an entry is read, to learn its problem."""
     cases: list[Case] = []
     for index, entry in enumerate(entries):
@@ -54,7 +62,7 @@ def find_cases(entries: Sequence[Instances], folder: Path, mirror: str | None = 
             found = (
                 _of_set(entry, mirror)
                 if entry.set
-                else _of_files(entry, folder)
+                else _of_files(entry, folder, out)
                 if entry.files
                 else _generated(entry)
             )
@@ -90,8 +98,10 @@ def _of_set(entry: Instances, mirror: str | None) -> Iterator[Case]:
         )
 
 
-def _of_files(entry: Instances, folder: Path) -> Iterator[Case]:
-    paths = list(dict.fromkeys(path for pattern in entry.files or () for path in _matches(pattern, folder)))
+def _of_files(entry: Instances, folder: Path, out: Path | None) -> Iterator[Case]:
+    paths = list(
+        dict.fromkeys(path for pattern in entry.files or () for path in _matches(pattern, folder, out))
+    )
     _require_few(len(paths))
     for path in paths:
         reader = partial(read, path, format=entry.format, resources=entry.resources)
@@ -103,7 +113,7 @@ def _of_files(entry: Instances, folder: Path) -> Iterator[Case]:
         yield Case(path.stem, path.resolve().parent.name, problem, origin, reader, path=path)
 
 
-def _matches(pattern: str, folder: Path) -> list[Path]:
+def _matches(pattern: str, folder: Path, out: Path | None) -> list[Path]:
     exact = folder / Path(pattern).expanduser()
     with naming(exact):
         if exact.is_dir():
@@ -113,12 +123,22 @@ def _matches(pattern: str, folder: Path) -> list[Path]:
             found = [exact]
         else:
             names = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
-            found = [folder / name for name in names]
+            found = _outside(out, exact, [folder / name for name in names])
     if not (files := sorted(each for each in found if each.is_file())):
         raise InputError(
             f"files: {quote(pattern)} matches no instance file, from {folder.resolve()}; correct it"
         )
     return files
+
+
+def _outside(out: Path | None, pattern: Path, paths: list[Path]) -> list[Path]:
+    """A glob must not pick up what the study wrote, or it could not resume."""
+    if out is None:
+        return paths
+    root = next(each for each in pattern.parents if each.is_dir()).resolve()
+    ours = [each.resolve() for each in (out, out / "instances", out / "results")]
+    ours = [each for each in ours if not root.is_relative_to(each)]
+    return [path for path in paths if not any(map(path.resolve().is_relative_to, ours))]
 
 
 def _generated(entry: Instances) -> Iterator[Case]:
@@ -141,6 +161,7 @@ def _generated(entry: Instances) -> Iterator[Case]:
                 load=partial(generate, problem, size, seed=seed, options=options),
                 twin=f"{kind}-{seed} {fixed}",
                 variant=spelt(varied),
+                kin=f"{kind}-{seed}",
             )
 
 

@@ -11,7 +11,7 @@ from shiftroute.api.instances import check
 from shiftroute.errors import InputError
 from shiftroute.problems.base import BaseInstance
 
-Outcome = Literal["finished", "late", "crashed", "overrun", "out_of_memory", "invalid"]
+Outcome = Literal["finished", "late", "crashed", "overrun", "interrupted", "out_of_memory", "invalid"]
 Document = dict[str, Any]
 
 STAGES = 3
@@ -91,14 +91,15 @@ def _thinned(steps: list[Document]) -> list[Document]:
 
 
 def _operator_use(document: Document, steps: list[Document]) -> tuple[dict[str, list[int]], dict[str, float]]:
-    """Stages are thirds of the time, or of the steps where a method lists its own."""
+    """Stages are thirds of the time after the first plan, or of the steps where a method lists its own."""
     if own := document["details"].get("steps"):
         moves = [(each["operator"], at / len(own), each["gain"]) for at, each in enumerate(own)]
     else:
+        began = steps[0]["time"] if steps else 0.0
         moves = [
             (
                 each["operator"],
-                each["time"] / max(document["seconds"], 1e-9),
+                (each["time"] - began) / max(document["seconds"] - began, 1e-9),
                 each["objective"] - last["objective"],
             )
             for last, each in pairwise(steps)

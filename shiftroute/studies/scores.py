@@ -67,13 +67,15 @@ class Row:
             return None
         behind = sign_of(self.trial.case.problem) * (np.asarray(self.record.values) - self.best)
         within = np.flatnonzero(behind <= (self.target + 10**-_DECIMALS) * (abs(self.best) or 1.0))
-        return float(self.record.times[within[0]]) if len(within) else None
+        # A run's last improvement may be reported a moment after its limit.
+        in_time = len(within) and self.record.times[within[0]] <= 1.1 * self.horizon
+        return float(self.record.times[within[0]]) if in_time else None
 
     @property
-    def primal_integral(self) -> float:
+    def primal_integral(self) -> float | None:
         """Berthold's: the primal gap, summed over time."""
         edges = np.minimum(np.r_[0.0, self.record.times, self.horizon], self.horizon)
-        return float(self._primal_gaps() @ np.diff(edges))
+        return float(self._primal_gaps() @ np.diff(edges)) if self.horizon else None
 
     def primal_gap_at(self, times: Floats) -> Floats:
         return self._primal_gaps()[np.searchsorted(self.record.times, times, side="right")]
@@ -156,10 +158,8 @@ class Panel:
         return self._by_block(self.scores)
 
     def _by_block(self, scores: Floats) -> Floats:
-        """Twins and copies are not independent, so they count once."""
-        alike = grouped(
-            range(len(self.cases)), lambda index: self.cases[index].twin or self.cases[index].hash
-        )
+        """Related instances are not independent, so they count once."""
+        alike = grouped(range(len(self.cases)), lambda index: self.cases[index].kinship)
         return np.column_stack([scores[:, each].mean(axis=(1, 2)) for each in alike.values()]).round(
             _DECIMALS
         )

@@ -39,6 +39,7 @@ class Checked:
         quick: bool = False,
         overrides: Mapping[str, Any] | None = None,
         mirror: str | None = None,
+        out: Path | None = None,
     ) -> None:
         if not isinstance(study, str | PathLike | Mapping):
             raise InputError(
@@ -50,7 +51,7 @@ class Checked:
             content = study if isinstance(study, Mapping) else read_toml(Path(study))
             self.study: Study = study_of(content, quick).model_copy(update=overrides)
             self.budgets = budgets_of(self.study)
-            self.cases = find_cases(self.study.instances, self._folder, mirror)
+            self.cases = find_cases(self.study.instances, self._folder, mirror, out)
         self.title = self.study.name or (self._path.stem if self._path else "Study")
         self.preface = [
             " ".join(part.split()) for part in self.study.description.split("\n\n") if part.strip()

@@ -1,11 +1,12 @@
 """The study file."""
 
+import re
 from collections.abc import Callable, Mapping
 from typing import Annotated, Any, Self, TypeVar
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from shiftroute.errors import InputError, quote
+from shiftroute.errors import InputError, nearest, quote
 from shiftroute.formats.tomltext import check_header
 from shiftroute.problems.fields import AnyCase, Name, Record, require_at_most
 from shiftroute.problems.validation import validate
@@ -99,6 +100,11 @@ class Instances(Table):
     test: bool = False
     """For `tune`: these are held out."""
 
+    @model_validator(mode="before")
+    @classmethod
+    def _short_form(cls, data: Any) -> Any:
+        return {"files": data} if isinstance(data, str) else data
+
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
         kinds = {"set": {"only"}, "files": {"format", "resources"}, "generate": {"size", "seeds", "options"}}
@@ -129,6 +135,15 @@ class Methods(Table):
             return {**data, "parameters": {}, "parameter_file": data["parameters"]}
         return {"method": data} if isinstance(data, str) else data
 
+    @classmethod
+    def on_unknown_key(cls, key: str) -> None:
+        if nearest(key, cls.model_fields, 0.8):
+            super().on_unknown_key(key)
+        raise ValueError(
+            f"unknown key {quote(key)}; write a parameter as parameters.{key}, and a key of the whole study "
+            "at the top"
+        )
+
     @model_validator(mode="after")
     def _one_label_a_method(self) -> Self:
         if self.label and len(self.method) > 1:
@@ -153,7 +168,6 @@ class Range(Table):
 class Tuning(Table):
     runs: Annotated[int, Field(ge=20, le=MAX_RUNS)] = 500
     holdout: Annotated[float, Field(gt=0, lt=1)] = 0.3
-    candidates: Annotated[int, Field(ge=2, le=1000)] = 8
     first_test: Annotated[int, Field(ge=2, le=100)] = 5
     seed: Annotated[int, Field(ge=0, lt=2**31)] = 0
     only: OneOrMore[Name] | None = None
@@ -191,14 +205,23 @@ def study_of(content: Mapping[str, Any], quick: bool = False) -> Study:
     """The keys of `[quick]` replace the study's own. Both forms are checked, whichever is asked for."""
     full = check_header(dict(content), FORMAT, VERSION)
     overrides = full.pop("quick", None)
-    study = validate(Study, full)
+    study = _validated(full)
     if overrides is None:
         if quick:
             raise InputError("has no [quick] table; add one, or leave out --quick")
         return study
     try:
-        shortened = validate(Study, _tidied(full) | _tidied(overrides))
+        shortened = _validated(_tidied(full) | _tidied(overrides))
     except (ValueError, TypeError) as error:
         fault = str(error) if isinstance(error, ValueError) else "is not a table; write [quick]"
         raise InputError("\n".join(f"quick: {line}" for line in fault.splitlines())) from None
     return shortened if quick else study
+
+
+def _validated(content: Mapping[str, Any]) -> Study:
+    try:
+        return validate(Study, content)
+    except InputError as error:  # its remedies are spelt in JSON
+        raise InputError(
+            re.sub(r'an object; write {"(\w+)": value}', r"a table; write { \1 = value }", str(error))
+        ) from None

@@ -52,14 +52,14 @@ def signed_rank(first: Floats, second: Floats) -> Test:
         return _NO_DIFFERENCE
     signed = stats.rankdata(abs(lead[lead != 0])) * np.sign(lead[lead != 0])
     balance, total = float(signed.sum()), float(abs(signed).sum())
-    p = _exact_p(signed) if len(lead) <= _MOST_PAIRS_ENUMERATED else stats.wilcoxon(lead).pvalue
-    return Test((total - abs(balance)) / 2, float(p), balance / total)
+    return Test((total - abs(balance)) / 2, _signed_rank_p(signed), balance / total)
 
 
-def _exact_p(signed: Floats) -> float:
-    """What SciPy's `wilcoxon` gives. Given ties or zeros, it takes a second, as it ranks each resample."""
-    if len(np.unique(abs(signed))) == len(signed):
+def _signed_rank_p(signed: Floats) -> float:
+    """Tied pairs are left out first. SciPy would count them, and approximate on the few that differ."""
+    if len(signed) > _MOST_PAIRS_ENUMERATED or len(np.unique(abs(signed))) == len(signed):
         return float(stats.wilcoxon(signed).pvalue)
+    # `wilcoxon` gives the same, but takes a second, as it ranks each resample again.
     return float(stats.permutation_test((signed,), np.sum, permutation_type="samples").pvalue)
 
 

@@ -29,6 +29,7 @@ from shiftroute.studies.records import Record, record_of
 log = logging.getLogger("shiftroute")
 
 _INDEX_VERSION = 1
+_ORIGINS = "instances/origins.jsonl"
 
 parsed_instance = lru_cache(maxsize=4)(instance_from_text)
 
@@ -42,8 +43,11 @@ def opened_store(folder: Path) -> Iterator["Store"]:
     with naming(folder):
         if folder.is_file():
             raise InputError("is a file; name a folder")
+        if not (origins := folder / _ORIGINS).exists() and any(origins.parent.glob("*")):
+            raise InputError("has a folder named instances that no study made; choose another folder")
         for name in ("instances", "results"):
             (folder / name).mkdir(parents=True, exist_ok=True)
+        origins.touch()
     check_output(folder / "runs.csv")
     with naming(folder):
         lock = (folder / ".lock").open("w")
@@ -65,7 +69,7 @@ def opened_store(folder: Path) -> Iterator["Store"]:
 class Store:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self._origins_path, self._index_path = folder / "instances" / "origins.jsonl", folder / "index.jsonl"
+        self._origins_path, self._index_path = folder / _ORIGINS, folder / "index.jsonl"
         self._origins = {line["origin"]: line for line in _lines_of(self._origins_path, "origin")}
         self._index = {
             line["key"]: (line["stamp"], _compact(line["record"]))

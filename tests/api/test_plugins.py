@@ -80,6 +80,15 @@ def test_a_wrong_answer_from_a_destroy_operator_is_named(answer, message):
         )
 
 
+def test_a_rule_or_method_that_returns_the_wrong_thing_is_named():
+    with pytest.raises(shiftroute.InputError, match="returned None; return True or False"):
+        shiftroute.solve(
+            shiftroute.generate("homecare", "small"), "lns-mip", iterations=3, accept=lambda *_: None, **COLD
+        )
+    with pytest.raises(shiftroute.InputError, match="gave 42, which is no plan"):
+        shiftroute.solve(street(), lambda *_: 42)
+
+
 def test_a_method_gets_its_parameters_and_budget_and_only_valid_plans_count():
     offers = []
 
@@ -122,6 +131,9 @@ def test_the_command_line_takes_functions_from_a_file(tmp_path):
     ]
     settings = json.loads(run("solve", DEMO, *flags, "--json", cwd=tmp_path).stdout)["settings"]
     assert (settings["destroy"], settings["accept"]) == (["first"], "always")
+    (tmp_path / "own.py").write_text("def loud(instance, run):\n    print('hello')\n    1 / 0\n")
+    failed = run("solve", DEMO, "--method", "own.py:loud", "--json", cwd=tmp_path)
+    assert (failed.returncode, failed.stdout, failed.stderr.count("File ")) == (1, "", 1)
     (tmp_path / "ops.py").write_text("import math\nmath.sqrt(-1)\n")
     broken = run("solve", DEMO, *flags, cwd=tmp_path)
     assert (broken.returncode, "ops.py: line 2: ValueError" in broken.stderr) == (2, True)

@@ -164,6 +164,8 @@ def test_our_models_take_a_plan_as_their_start(problem):
     instance = shiftroute.generate(problem, "tiny", seed=2)
     start = shiftroute.solve(instance, "heuristic", iterations=5, threads=1)
     formulation = shiftroute.build_model(instance, start=start)
+    if problem != "shuttle":  # whose tours a solver has to link
+        assert shiftroute.check(instance, formulation.read_plan()).objective == pytest.approx(start.objective)
     result = shiftroute.solve_model(formulation, iterations=0, **ALONE)
     verdict = shiftroute.check(instance, formulation.read_plan())
     assert (result.trace[0].operator, result.sense, verdict.feasible) == ("start", start.sense, True)
@@ -182,21 +184,57 @@ def test_a_start_that_breaks_an_added_constraint_is_mended():
     assert shiftroute.check(instance, plan).feasible
 
 
+@pytest.mark.parametrize(
+    ("bounds", "scale", "optimum"),
+    [
+        ((-1e20, 1e20), 1, -5),
+        ((-1e17, 1e17), 1, -5),
+        ((None, None), 1e-8, -5),
+        ((3, 2), 1, None),
+        ((0.2, 0.8), 1, None),
+    ],
+)
+def test_extreme_bounds_and_costs_give_no_false_proof(bounds, scale, optimum):
+    model = pyo.ConcreteModel()
+    model.y = pyo.Var(domain=pyo.Integers, bounds=bounds)
+    model.y.set_value(2, skip_validation=True)
+    model.range, model.goal = pyo.Constraint(expr=(-5, model.y, 5)), pyo.Objective(expr=scale * model.y)
+    result = shiftroute.solve_model(model, threads=1)
+    assert (result.status, model.y.value) == (("optimal", optimum) if optimum else ("infeasible", 2))
+
+
+def test_a_block_is_a_group():
+    model = pyo.ConcreteModel()
+    model.part = pyo.Block(
+        range(3),
+        rule=lambda block, _: block.add_component("x", pyo.Var(range(2), domain=pyo.Binary, initialize=1)),
+    )
+    model.goal = pyo.Objective(expr=sum(model.component_data_objects(pyo.Var)))
+    own = {"proof_share": 0, "neighbourhoods": []}
+    assert (
+        shiftroute.solve_model(model, groups=model.part, iterations=1, threads=1, parameters=own).objective
+        == 2
+    )
+
+
 def test_a_linear_program_is_solved_outright():
     model = pyo.ConcreteModel()
     model.x, model.unused = pyo.Var(), pyo.Var(bounds=(2, 3))
+    model.noted = pyo.Var(initialize=7.5)
     model.cap, model.goal = (
         pyo.Constraint(expr=2 * model.x <= 3),
         pyo.Objective(expr=model.x, sense=pyo.maximize),
     )
     result = shiftroute.solve_model(model)
-    assert (result.status, result.plan.values) == ("optimal", {"x": 1.5, "unused": 2})
+    assert (result.status, result.plan.values) == ("optimal", {"x": 1.5})
+    assert (model.unused.value, model.noted.value) == (None, 7.5)
 
 
 @pytest.mark.parametrize(
     ("component", "message"),
     [
         (lambda m: pyo.Constraint(expr=m.x[0] * m.x[1] <= 1), "extra is not linear"),
+        (lambda m: pyo.Constraint(expr=m.x[0] <= 1e15 * m.x[1]), "extra has the coefficient"),
         (lambda m: pyo.Objective(expr=m.x[0]), "2 active objectives"),
         (lambda m: pyo.SOSConstraint(var=m.x, sos=1), "extra is a SOSConstraint"),
         (lambda m: pyo.Constraint(expr=m.x[0] <= m.x[1]), "can improve without end"),

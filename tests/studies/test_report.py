@@ -18,7 +18,7 @@ from tests.support.studies import runs_in
 
 
 def case(name, problem="homecare", listed=None, **facts):
-    known = listed and Known(name, name[0], listed, False, "", "")
+    known = listed and Known(name, name[0], listed, False, "", name)
     return Case(name, name[0], problem, name, None, hash=name, known=known, **facts)
 
 
@@ -94,11 +94,11 @@ def test_each_test_runs_only_where_its_design_fits(instances, methods, seeds, ex
 
 
 def test_twins_count_once_in_a_test_and_are_compared_with_their_bounds():
-    cases = [case(f"A{n}{kind}", twin=str(n + 1), variant=kind) for kind in "rf" for n in range(3)]
+    cases = [case(f"A{n}{kind}", twin=str(n), kin=str(n), variant=kind) for kind in "rf" for n in range(3)]
     panel = Panel(
         rows_of(cases, [method("a"), method("b")], lambda at, *_: {1: 100 if at < 3 else 60}, bound=None)
     )
-    assert "there are 3" in next(chosen_tests(panel))
+    assert "the study has 3" in next(chosen_tests(panel))
     proven = Panel(rows_of(cases, [method("a")], lambda at, *_: {1: 100 if at < 3 else 60}, bound=70))
     assert next(factors.variants(proven)).rows == [
         ["a", "r", "f", "100.000", "60.000", "-40.00%", "0/3", "3/3", "-"]
@@ -114,6 +114,18 @@ def test_a_heat_map_averages_over_any_third_parameter():
         ["x by y", "a", "b"],
         [["1", "0.50", "2.50"], ["2", "4.50", "6.50"]],
     )
+
+
+def test_a_grid_beside_a_baseline_and_with_holes_still_has_its_heat_map():
+    chosen = [method("grid"), method("a", x=1, y=1), method("b", x=2, y=2), method("c", z=1)]
+    (table,) = factors.heat_maps(Panel(rows_of([case("A1")], chosen, lambda *_: {1: 100})), drawn=False)
+    assert table.rows == [["1", "0.00", "-"], ["2", "-", "0.00"]]
+
+
+def test_the_report_says_when_no_pair_could_differ():
+    cases, chosen = [case(f"A{n}") for n in range(6)], [method(f"m{n}") for n in range(5)]
+    blocks = chosen_tests(Panel(rows_of(cases, chosen, lambda at, number, _: {1: 100 + at + number})))
+    assert any("5 methods need about 9 instances" in each for each in blocks if isinstance(each, str))
 
 
 class Page(HTMLParser):

@@ -119,6 +119,14 @@ def test_an_altered_result_is_caught_and_repeated_on_request(tmp_path):
         shiftroute.bench(study, out)
 
 
+def test_an_interrupted_run_is_repeated_and_a_glob_skips_the_output(tmp_path):
+    study = write_study(tmp_path, "methods = [{method = 'mine.py:fail', parameters.how = 'SIGTERM'}]")
+    study.write_text(study.read_text().replace("days/*", "**/*"))
+    (first,), (again,) = (shiftroute.bench(study, tmp_path / "out").runs for _ in range(2))
+    assert (first["outcome"], len(calls_in(tmp_path, "signalled"))) == ("interrupted", 2)
+    assert again["result"] == first["result"]
+
+
 def test_runs_that_need_all_cores_never_overlap(tmp_path):
     text = "seeds = 2\nmethods = [{method = 'mine.py:serve', parameters.pause = 0.5}]"
     text += f"\nthreads = {available_cores()}"

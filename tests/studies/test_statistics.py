@@ -33,7 +33,7 @@ def test_wilcoxon_on_worked_examples():
     [
         (statistics.friedman(TIED), stats.friedmanchisquare(*TIED)),
         (statistics.kruskal_wallis(TIED), stats.kruskal(*TIED)),
-        (statistics.signed_rank(TIED[0], TIED[2]), stats.wilcoxon(TIED[0], TIED[2])),
+        (statistics.signed_rank(TIED[0], TIED[2]), stats.wilcoxon((TIED[0] - TIED[2])[TIED[0] != TIED[2]])),
         (statistics.signed_rank(TIED[0, :8], TIED[2, :8]), stats.wilcoxon(TIED[0, :8], TIED[2, :8])),
         (statistics.signed_rank(np.r_[0, 0, 1, -2, 3, 4], np.zeros(6)), stats.wilcoxon([0, 0, 1, -2, 3, 4])),
         (statistics.rank_sum(TIED[0], TIED[2]), stats.mannwhitneyu(TIED[0], TIED[2])),
@@ -41,6 +41,11 @@ def test_wilcoxon_on_worked_examples():
 )
 def test_with_ties_each_matches_scipy(ours, theirs):
     assert (ours.statistic, ours.p) == pytest.approx(tuple(theirs))
+
+
+@pytest.mark.parametrize(("wins", "p"), [([1, 1, 1, 1], 2 / 16), ([1, 2, 3, 4, 5], 2 / 32), ([1], 1)])
+def test_ties_on_other_instances_make_no_win_more_significant(wins, p):
+    assert statistics.signed_rank(np.zeros(30), np.r_[wins, np.zeros(30 - len(wins))]).p == pytest.approx(p)
 
 
 def test_holm_steps_down_never_decreases_and_counts_untested_pairs():

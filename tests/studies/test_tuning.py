@@ -10,10 +10,12 @@ import pytest
 import shiftroute
 from shiftroute.api.catalog import PROBLEMS
 from shiftroute.studies.design import Configuration
+from shiftroute.studies.session import Checked
 from shiftroute.studies.spec import Tuning
 from shiftroute.studies.tuning.proposals import Proposer
 from shiftroute.studies.tuning.racing import Races
 from shiftroute.studies.tuning.space import space_of
+from shiftroute.studies.tuning.tune import export_for_irace
 from tests.support.days import SAMPLES, run
 from tests.support.studies import calls_in, optional_street, runs_in, write_study
 
@@ -138,6 +140,22 @@ def test_tune_tests_on_other_instances_resumes_and_feeds_solve_bench_and_irace(t
     ]
     printed = subprocess.run(command, cwd=folder, capture_output=True, text=True, check=True).stdout
     assert float(printed) == pytest.approx(float(tuned["objective"]))
+
+
+def test_tuning_stops_if_nothing_gives_a_plan(tmp_path):
+    text = "methods = ['mine.py:fail']\ntune = {runs = 20, first_test = 2, ranges.how.values = ['raise', 'exit']}"
+    with pytest.raises(shiftroute.SolverError, match="no luck"):
+        shiftroute.tune(write_study(tmp_path, text, 2), tmp_path / "out")
+    assert not (tmp_path / "out" / "tuned.toml").exists()
+
+
+def test_instances_of_one_seed_stay_on_one_side_of_the_split(tmp_path):
+    entries = [
+        {"generate": "darp", "size": "tiny", "seeds": 4, "options": {"seats": on}} for on in (True, False)
+    ]
+    (folder,) = export_for_irace(checked := Checked({"instances": entries}), tmp_path)
+    held_out = [case.kin for case in checked.cases if case.hash[:20] in (folder / "held-out.txt").read_text()]
+    assert held_out == held_out[:1] * 2
 
 
 def test_irace_gets_conditions_and_scales(tmp_path):

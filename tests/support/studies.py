@@ -34,6 +34,9 @@ def fail(instance, run, how="raise"):
         os._exit(3)
     if how in ("SIGKILL", "SIGSEGV"):
         os.kill(os.getpid(), getattr(signal, how))
+    if how == "SIGTERM":
+        _note(run, "signalled")
+        return signal.raise_signal(signal.SIGTERM)
     if how == "grow":
         hoard = b"x" * 600_000_000
     if how == "cheat":

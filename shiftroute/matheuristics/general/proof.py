@@ -13,29 +13,44 @@ from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.search.budget import Budget, Halt
 
 _EFFORT_TO_MEND = 3
+_SHARE_TO_MEND = 0.5
 _ITERATIONS_A_NODE = 10
 
 
-def take_start(bench: Workbench, given: Floats, budget: Budget) -> None:
+def take_start(bench: Workbench, given: Floats) -> None:
     """The values that the model holds. Gaps are filled, and what breaks a row is planned again."""
     program, known = bench.program, ~np.isnan(given)
     if start := bench.point(given):
         bench.run.board.offer(start, "start")
         return
     x = program.tidied(np.nan_to_num(given))
-    if not (support := support_of(program, x) & known).any():
+    if not (support_of(program, x) & known).any():
         return
-    found, _ = bench.repair(program.fixing(program.whole & known, x), None, budget, _EFFORT_TO_MEND)
+    rest = program.fixing(program.whole & known, x)
+    if known[program.whole].all():  # an LP is left, and no other way to a solution is quicker
+        found = bench.point(bench.solve(rest, None, bench.run.budget).answer)
+    else:
+        found, _ = bench.repair(rest, None, bench.run.budget.phase(_SHARE_TO_MEND), _EFFORT_TO_MEND)
+    if found:
+        bench.run.board.offer(found, "start")
+    else:
+        _mend(bench, x, known, bench.run.budget.phase(_SHARE_TO_MEND))
+
+
+def _mend(bench: Workbench, x: Floats, known: Flags, budget: Budget) -> None:
+    """Releases ever more decisions around the broken rows, until the rest can stay."""
+    program = bench.program
+    support = support_of(program, x) & known
     seeds = np.flatnonzero(
         bench.graph.in_rows(program.broken_rows(x) & ~_has_any(bench, ~known & ~program.whole))
     )
-    count, operator = 4, "mended start" if found is None else "start"
+    count, found = 4, None
     while found is None and count < 2 * support.sum() and not budget.out_of_time():
         released = bench.graph.nearest(seeds, support, count, bench.run.rng)
         found, _ = bench.repair(releasing(program, x, released), None, budget, _EFFORT_TO_MEND)
         count *= 2
     if found:
-        bench.run.board.offer(found, operator)
+        bench.run.board.offer(found, "mended start")
 
 
 def relax(bench: Workbench, budget: Budget) -> None:

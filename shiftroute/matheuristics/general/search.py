@@ -10,6 +10,7 @@ from numpy.random import Generator
 from shiftroute.matheuristics.general.neighbourhoods import Neighbourhood, shaken
 from shiftroute.matheuristics.general.proof import relax, solve_whole, take_start
 from shiftroute.matheuristics.general.workbench import Point, Workbench
+from shiftroute.models.door import await_solver
 from shiftroute.problems.arrays import Floats
 from shiftroute.search.acceptance import no_worse
 from shiftroute.search.budget import Budget
@@ -18,7 +19,6 @@ from shiftroute.search.mip_search import shakes_by_steps
 from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.vns import vns
 
-_SHARE_FOR_THE_START = 0.3
 _SHARE_FOR_THE_LP = _SHARE_TO_PROVE_ALONE = 0.3
 _POLL_SECONDS = 0.02
 _DRAWS = 2
@@ -29,7 +29,8 @@ def search_model(
     bench: Workbench, method: str, neighbourhoods: Sequence[Neighbourhood], start: Floats
 ) -> None:
     run, share, proof_over = bench.run, bench.parameters.proof_share, threading.Event()
-    take_start(bench, start, run.budget.phase(_SHARE_FOR_THE_START))
+    await_solver(run.solver, run.budget)
+    take_start(bench, start)
     if math.isfinite(floor := bench.program.floor()):
         run.board.prove(floor, "variable bounds")
 
@@ -51,6 +52,10 @@ def search_model(
     own, *others = run.rng.spawn(run.threads)
     searches = [partial(search, rng, index == 0) for index, rng in enumerate(others)]
     run.side_by_side([partial(prove_then_search, own), *searches])
+    if run.board.best is None and not run.board.proven_infeasible:
+        run.board.notes.append(
+            "no solution was found in time, so the model keeps its values; allow more time"
+        )
 
 
 def _improve(

@@ -10,7 +10,7 @@ import numpy as np
 from shiftroute.matheuristics.general.graph import ConstraintGraph
 from shiftroute.matheuristics.general.parameters import ModelParameters
 from shiftroute.models.door import solve_mip
-from shiftroute.models.general.program import Program, core_of
+from shiftroute.models.general.program import TOLERANCE, Program, core_of
 from shiftroute.models.job import Job, Outcome, deferred
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.base import BasePlan
@@ -51,7 +51,9 @@ class Workbench:
 
     def point(self, x: Floats | None) -> Point | None:
         """None unless the values keep every row, once they are rounded."""
-        if x is None or np.isnan(x).any() or self.program.broken_rows(x := self.program.tidied(x)).any():
+        if x is None or np.isnan(x).any() or (self.program.lower > self.program.upper + TOLERANCE).any():
+            return None
+        if self.program.broken_rows(x := self.program.tidied(x)).any():
             return None
         return Point(x, self.program.value(x), self._name_of)
 
@@ -89,17 +91,21 @@ class Workbench:
         if (core := core_of(program)) is None:
             return Outcome("infeasible")
 
+        # Small costs would be lost in the solver's tolerances.
+        unit = min(1.0, float(abs(core.program.cost).max(initial=0.0))) or 1.0
+
         def widened(news: Outcome[Floats]) -> Outcome[Floats]:
             answer = None if news.answer is None else core.merged(news.answer)
-            bound = None if news.bound is None else news.bound + core.program.offset
+            bound = None if news.bound is None else news.bound * unit + core.program.offset
             if not core.program.whole.any():  # an LP has no bound until it is solved
                 bound = program.value(answer) if news.status == "optimal" and answer is not None else None
             return replace(news, answer=answer, bound=bound)
 
         if not len(core.columns):
             return widened(Outcome("optimal", np.zeros(0)))
+        scaled = replace(core.program, cost=core.program.cost / unit)
         build = deferred(
-            "general.formulation:formulate", core.program, None if start is None else start[core.columns]
+            "general.formulation:formulate", scaled, None if start is None else start[core.columns]
         )
         return widened(
             solve_mip(Job(build, self.run.solver, **job), budget, lambda news: on_news(widened(news)))

@@ -23,10 +23,15 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
         raise InputError(f"its model would have {count:,} arcs, and the limit is {MAX_ARCS:,}; split it up")
     formulation = formulate(tables, arcs, [] if plan is None else indexed_routes(tables.ids, plan))
 
+    pickup = {name: node for node, name in enumerate(tables.ids)}
+    for stop in (stop for route in plan.routes for stop in route.stops) if plan else ():
+        node = pickup[stop.request] + tables.requests * (stop.action == "delivery")
+        formulation.model.time[node].set_value(stop.time, skip_validation=True)
+
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.arc.values()):
             raise InputError("the model holds no solution; solve it first")
-        times = np.array([variable.value for variable in formulation.model.time.values()])
-        return named_plan(tables, formulation.read_plan(), times)
+        times = np.array([variable.value for variable in formulation.model.time.values()], dtype=float)
+        return named_plan(tables, formulation.read_plan(), None if np.isnan(times).any() else times)
 
     return Formulation(formulation.model, read_plan)

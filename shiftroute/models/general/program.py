@@ -13,6 +13,8 @@ TOLERANCE = 1e-6
 
 _PASSES = 12
 _SAME = 1e-9
+# Beside a larger number, the others in a sum are lost to rounding.
+_LARGEST_TRUSTED = 1e9
 
 
 @dataclass(frozen=True)
@@ -103,9 +105,11 @@ def _without_columns(program: Program, fixed: Flags) -> Program:
 
 
 def _lowest(matrix: Any, program: Program) -> Floats:
-    """By row: the least that its activity can be."""
+    """By row: a floor under its activity."""
     ends = np.where(matrix.data > 0, program.lower[matrix.indices], program.upper[matrix.indices])
-    return np.bincount(_row_of_entry(matrix), matrix.data * ends, matrix.shape[0]).astype(float)
+    terms = matrix.data * ends
+    terms[np.maximum(abs(terms), abs(ends)) > _LARGEST_TRUSTED] = -np.inf
+    return np.bincount(_row_of_entry(matrix), terms, matrix.shape[0]).astype(float)
 
 
 def _row_of_entry(matrix: Any) -> Ints:

@@ -1,24 +1,27 @@
 """A user's Pyomo model, read once into a program. Nothing of it changes but its variables' values."""
 
 from collections.abc import Iterable, Iterator
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base.block import BlockData
-from pyomo.core.base.component import ActiveComponent
+from pyomo.core.base.component import ActiveComponent, ComponentBase
 from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 from pyomo.core.base.var import VarData
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from shiftroute.errors import InputError, quote
+from shiftroute.errors import InputError
 from shiftroute.models.general.program import TOLERANCE, Program
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.verdict import Verdict, Violation
 from shiftroute.search.result import Sense
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
+_GIVE_VALUES = "give each parameter and each fixed variable a value"
+_SMALLEST, _LARGEST, _INFINITE = 1e-9, 1e15, 1e20
 
 
 class ReadModel:
@@ -29,13 +32,16 @@ class ReadModel:
         self.variables = [each for each in _distinct(model.component_data_objects(pyo.Var)) if not each.fixed]
         self._column = {id(each): index for index, each in enumerate(self.variables)}
         self._constraints = list(model.component_data_objects(pyo.Constraint, active=True))
-        self.program = self._program()
+        program = self._program()
+        self._idle = (np.diff(program.matrix.tocsc().indptr) == 0) & (program.cost == 0)
+        self.program = program.fixing(self._idle, np.zeros(len(self.variables)))
         self.first_values: Floats = np.array([each.value for each in self.variables], dtype=float)
         """NaN for a variable without one."""
         self._held = self.first_values
 
-    def hold(self, values: Floats) -> None:
-        """Puts the values into the model's variables."""
+    def hold(self, values: Floats, for_unset: float = np.nan) -> None:
+        """Puts the values into the model. A variable that nothing depends on keeps its own, if it has one."""
+        values = np.where(self._idle, np.nan_to_num(self.first_values, nan=for_unset), values)
         for index in np.flatnonzero(values != self._held).tolist():
             self.variables[index].set_value(None if np.isnan(value := float(values[index])) else value, True)
         self._held = values
@@ -48,8 +54,11 @@ class ReadModel:
 
     def verdict(self, values: Floats) -> Verdict:
         """By Pyomo's own evaluation of the model, which shares no code with the program."""
-        self.hold(values)
-        broken = []
+        self.hold(values, for_unset=0.0)
+        used = compress(self.variables, ~self._idle)
+        broken = [
+            Violation(each.name, f"{each.name} is outside its domain") for each in used if _is_astray(each)
+        ]
         for constraint, allowed in zip(self._constraints, 2 * self.program.allowance(values), strict=True):
             if (slack := constraint.slack()) < -allowed:
                 broken.append(Violation(constraint.name, f"{constraint.name} is off by {-slack:g}"))
@@ -68,16 +77,27 @@ class ReadModel:
             columns += own
             weights += coefficients
             starts.append(len(columns))
-            least.append(_limit(constraint.lb, -np.inf) - constant)
-            most.append(_limit(constraint.ub, np.inf) - constant)
+            low, high = _limits_of(constraint)
+            least.append(low - constant)
+            most.append(high - constant)
         own, coefficients, constant = self._linear(self._objective, self._objective.expr)
         sign, count = 1 if self.sense == "min" else -1, len(self.variables)
         matrix = sparse.csr_array((weights, columns, starts), (len(least), count), dtype=float)
         matrix.eliminate_zeros()
+        self._require_solvable(matrix)
         cost = sign * np.bincount(np.array(own, dtype=np.int64), coefficients, count).astype(float)
         return Program(
             matrix, np.array(least), np.array(most), *_domains(self.variables), cost, sign * constant
         )
+
+    def _require_solvable(self, matrix: Any) -> None:
+        """A solver drops such a coefficient, or its row, without a word."""
+        for entry in np.flatnonzero((abs(matrix.data) <= _SMALLEST) | (abs(matrix.data) >= _LARGEST))[:1]:
+            name = self._constraints[np.searchsorted(matrix.indptr, entry, side="right") - 1].name
+            raise InputError(
+                f"{name} has the coefficient {matrix.data[entry]:g}; make it 0, or scale it to between "
+                f"{_SMALLEST:g} and {_LARGEST:g}"
+            )
 
     def _linear(self, owner: Any, expression: Any) -> tuple[list[int], list[float], float]:
         try:
@@ -85,7 +105,7 @@ class ReadModel:
             numbers = [float(each) for each in (*form.linear_coefs, form.constant)]
         except (ValueError, TypeError, ArithmeticError) as error:
             raise InputError(
-                f"{owner.name} cannot be evaluated ({str(error).strip()}); give each parameter a value"
+                f"{owner.name} cannot be evaluated ({str(error).strip()}); {_GIVE_VALUES}"
             ) from None
         if not form.is_linear():
             raise InputError(
@@ -107,7 +127,7 @@ def is_one_variable(given: Any) -> bool:
 def _require_plain(model: Any) -> None:
     if not isinstance(model, BlockData) or not model.is_constructed():
         raise InputError(
-            f"a {type(model).__name__} cannot be searched; give a ConcreteModel, or call create_instance"
+            f"this {type(model).__name__} cannot be searched; give a ConcreteModel, or call create_instance"
         )
     for each in model.component_objects(active=True):
         has_rules = isinstance(each, ActiveComponent) or each.ctype.__name__ == "DerivativeVar"
@@ -134,8 +154,7 @@ def _domains(variables: list[Any]) -> tuple[Floats, Floats, Any]:
         if not each.is_integer() and not each.is_continuous():
             raise InputError(f"{each.name} has the domain {each.domain.name}; use an integer or a real one")
     whole = np.array([each.is_integer() for each in variables], dtype=bool)
-    lower = np.array([_limit(each.lb, -np.inf) for each in variables])
-    upper = np.array([_limit(each.ub, np.inf) for each in variables])
+    lower, upper = np.reshape([_limits_of(each) for each in variables], (-1, 2)).T
     return (
         np.where(whole, np.ceil(lower - TOLERANCE), lower),
         np.where(whole, np.floor(upper + TOLERANCE), upper),
@@ -144,16 +163,33 @@ def _domains(variables: list[Any]) -> tuple[Floats, Floats, Any]:
 
 
 def _limit(value: float | None, otherwise: float) -> float:
-    return otherwise if value is None else float(value)
+    return otherwise if value is None or (value if otherwise > 0 else -value) >= _INFINITE else float(value)
+
+
+def _limits_of(owner: Any) -> tuple[float, float]:
+    """Of a constraint or a variable."""
+    try:
+        return _limit(owner.lb, -np.inf), _limit(owner.ub, np.inf)
+    except (ValueError, TypeError, ArithmeticError):
+        raise InputError(f"a limit of {owner.name} cannot be evaluated; {_GIVE_VALUES}") from None
+
+
+def _is_astray(variable: Any) -> bool:
+    (low, high), value = _limits_of(variable), variable.value
+    return not low - TOLERANCE <= value <= high + TOLERANCE or bool(variable.is_integer() and value % 1)
 
 
 def _flattened(given: Any, where: str) -> Iterator[Any]:
     if isinstance(given, VarData):
         yield given
-    elif isinstance(given, pyo.Var | dict):
+    elif isinstance(given, BlockData):
+        yield from given.component_data_objects(pyo.Var)
+    elif isinstance(given, ComponentBase) and not isinstance(given, pyo.Var | pyo.Block):
+        raise InputError(f"{where}: {given} is not a variable; give variables or blocks")
+    elif isinstance(given, pyo.Var | pyo.Block | dict):
         yield from _flattened(list(given.values()), where)
     elif isinstance(given, Iterable | IndexedComponent_slice) and not isinstance(given, str):
         for each in given:
             yield from _flattened(each, where)
     else:
-        raise InputError(f"{where}: {quote(given)} is not a variable; give the model's own, as in model.x[3]")
+        raise InputError(f"{where}: {given!r:.60} is not a variable; give the model's own, as in model.x[3]")

@@ -54,7 +54,8 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
             variable.value = None
 
     def read_plan() -> Plan:
-        if any(variable.value is None for variable in formulation.model.step.values()):
+        decisions = (*formulation.model.step.values(), *formulation.model.link.values())
+        if any(variable.value is None for variable in decisions):
             raise InputError("the model holds no solution; solve it first")
         days = zip(*formulation.read_plan(), strict=True)
         return named_plan(tables, [(grid, routes, _times(tables, grid, routes)) for grid, routes in days])

@@ -26,6 +26,8 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
     if not part.gaps:
         raise InputError("no resource can do any of its tasks, so there is no model; solve says why")
     formulation = formulate(part, warm=plan is not None)
+    for task, start in part.current[1].items():
+        formulation.model.start[task].set_value(float(start), skip_validation=True)
     objective = formulation.model.objective
     objective.expr, objective.sense = -part.unit * objective.expr, pyo.maximize
 

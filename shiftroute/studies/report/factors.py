@@ -24,13 +24,18 @@ _STAGE_NAMES = ("first third", "middle third", "last third")
 
 def heat_maps(panel: Panel, drawn: bool) -> Iterator[Block]:
     """One for each two parameters that a grid varies."""
-    families = grouped(panel.in_study_order, lambda each: each.family).values()
+    families = grouped(panel.in_study_order, lambda each: (each.family, *each.grid)).values()
     wanted = ((family, *pair) for family in families for pair in combinations(family[0].grid, 2))
     means = dict(zip(panel.runs, panel.scores.mean(axis=(1, 2)), strict=True))
     for family, down, across in islice(wanted, _MOST_HEAT_MAPS):
         cells = grouped(family, partial(_cell_of, down, across))
         rows, columns = (list(dict.fromkeys(names)) for names in zip(*cells, strict=True))
-        gaps = np.array([[np.mean([means[each] for each in cells[y, x]]) for x in columns] for y in rows])
+        gaps = np.array(
+            [
+                [np.mean([means[each] for each in cells.get((y, x), ())] or np.inf) for x in columns]
+                for y in rows
+            ]
+        )
         caption = f"{family[0].family}: mean gap to the best value, in percent, by {down} and {across}."
         if drawn and np.isfinite(gaps).any():
             yield Figure(caption, charts.heat_map(gaps, rows, columns, down, across))
@@ -83,7 +88,7 @@ def variants(panel: Panel) -> Iterator[Block]:
             "Second",
             "First's",
             "Second's",
-            "Change",
+            "Mean change",
             "First proven",
             "Second proven",
             "p",

@@ -36,7 +36,7 @@ def _convergence(shown: dict[str, list[Row]], times: Floats) -> Figure:
         name: (times, np.mean([r.primal_gap_at(times) for r in rows], axis=0)) for name, rows in shown.items()
     }
     return Figure(
-        "Convergence. A run without a plan counts as 100%. The area under a line is its primal integral.",
+        "Convergence. A run without a plan counts as 100%.",
         charts.steps(series, "seconds", "mean primal gap", log_y=True),
     )
 

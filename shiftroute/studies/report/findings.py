@@ -116,6 +116,9 @@ def _troubles(rows: Sequence[Row]) -> Iterator[str]:
         )
     if late:
         yield f"{late} of {len(rows)} runs ended over 10% + 2 s past their time limit. Their plans count."
+    timed = [row for row in rows if row.trial.settings.time_limit and len(row.record.times)]
+    if slow := sum(row.record.times[0] > row.horizon / 2 for row in timed):
+        yield f"{slow} of {len(rows)} runs took over half their time to load and make a first plan."
     if len({text for row in rows if (text := (hardware_of(row), versions_of(row)))[1]}) > 1:
         yield "The runs were made on different hardware or versions, so their times may not compare."
 
@@ -123,7 +126,7 @@ def _troubles(rows: Sequence[Row]) -> Iterator[str]:
 def _ending(row: Row) -> str:
     if row.record.failed or row.record.objective is not None:
         return row.record.outcome
-    return "infeasible" if row.record.status == "infeasible" else "none_found"
+    return f"finished as {row.record.status}"
 
 
 def _provenance(rows: Sequence[Row]) -> Iterator[Block]:

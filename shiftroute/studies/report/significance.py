@@ -4,6 +4,7 @@ Instances are blocks: every method meets the same ones, so runs across them are 
 instance are independent samples. No test pools the two.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import combinations
 
@@ -34,11 +35,11 @@ def tests_of(panel: Panel) -> Iterator[Block]:
         )
     else:
         yield (
-            f"No test runs across instances: that needs {LEAST_INSTANCES} independent ones, and there are "
-            f"{instances}."
+            f"No test runs across instances: that needs {LEAST_INSTANCES} independent ones, and the study "
+            f"has {instances}."
         )
     if seeds < LEAST_SEEDS:
-        yield f"No test runs within an instance: that needs {LEAST_SEEDS} seeds, and there are {seeds}."
+        yield f"No test runs within an instance: that needs {LEAST_SEEDS} seeds, and the study has {seeds}."
         return
     yield from _kruskal_wallis(panel)
     if instances < LEAST_INSTANCES:
@@ -95,8 +96,11 @@ def _pairwise(labels: Sequence[str], scores: Floats, run: PairTest, name: str, w
         for (a, b), test, p in zip(pairs, tests, adjusted, strict=True)
         if a == 0
     }
-    criterion = f"Wilcoxon's {name} test, Holm's p < {LEVEL}"
+    criterion = f"Wilcoxon's {name} test at the {LEVEL:.0%} level, with Holm's correction"
     yield f"{where[0].upper()}{where[1:]}, {_verdict(labels[0], beaten)} ({criterion})."
+    if (needed := _size_needed(family, run)) > scores.shape[1] and not any(adjusted < LEVEL):
+        unit = "instances" if run is statistics.signed_rank else "seeds"
+        yield f"Even a clean sweep could not reach that level: {count} methods need about {needed} {unit}."
     rows = [
         [
             labels[a],
@@ -114,6 +118,12 @@ def _pairwise(labels: Sequence[str], scores: Floats, run: PairTest, name: str, w
         "+1 if the first always wins."
     )
     yield Table(caption, ["First", "Second", "Won-tied-lost", "p", "Holm's p", "Effect"], rows, 2)
+
+
+def _size_needed(family: int, run: PairTest) -> int:
+    """For the smallest exact p-value to survive the correction."""
+    paired = run is statistics.signed_rank
+    return next(n for n in range(1, 100) if 2 * family / (2**n if paired else math.comb(2 * n, n)) < LEVEL)
 
 
 def _tally(first: Floats, second: Floats, run: PairTest) -> str:

@@ -41,7 +41,7 @@ def by_group(panel: Panel) -> Iterator[Table]:
         ]
         yield cut(
             Table(
-                "Mean gap to the best value, by group.",
+                f"By group, the mean gap to the best value{_of_which(panel)}.",
                 ["Group", "Instances", *panel.labels[:MOST_COMPARED]],
                 rows,
             )
@@ -60,7 +60,9 @@ def by_instance(panel: Panel) -> Table:
         gaps = [percent(mean_of(scores)) for scores in panel.scores[: len(compared), index]]
         rows.append([case.name, *listed, number(found), number(bound), *gaps])
     header = ["Instance", *["Listed"] * has_listed, "Best found", "Best bound", *compared]
-    caption = "By instance" + (", with the mean gap of each method to the best value." if compared else ".")
+    caption = "By instance" + (
+        f", with the mean gap to the best value{_of_which(panel)}." if compared else "."
+    )
     return cut(Table(caption, header, rows))
 
 
@@ -80,6 +82,10 @@ def cut(table: Table) -> Table:
 
 def decimals(value: float | None, places: int = 1) -> str:
     return "-" if value is None or not math.isfinite(value) else f"{value:,.{places}f}"
+
+
+def _of_which(panel: Panel) -> str:
+    return f" of the {MOST_COMPARED} best-ranked methods" * (len(panel.labels) > MOST_COMPARED)
 
 
 def _summary_cells(rows: Sequence[Row]) -> dict[str, str]:

@@ -5,6 +5,7 @@ import json
 import logging
 import os
 import pickle
+import signal
 import threading
 import traceback
 from collections.abc import Callable
@@ -22,6 +23,7 @@ Send = Callable[[str, Any], None]
 
 def serve() -> None:
     gc.set_threshold(100_000)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     # A user's method may print or read, so the two channels get descriptors of their own.
     orders, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -34,6 +36,8 @@ def serve() -> None:
     threading.Thread(target=_end_with_parent, args=(orders,), daemon=True).start()
     try:
         send("result", _run(job, send))
+    except KeyboardInterrupt:
+        send("interrupted", "a signal from outside stopped it")
     except MemoryError:
         send("out_of_memory", "it was refused more memory")
     except Exception as error:
@@ -53,7 +57,7 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
     request = Request(job.settings, loaded(chosen.method), chosen.parameters, destroy=destroy, accept=accept)
     result = run_method(instance_from_text(job.instance), request)
     if result.stop_reason == "interrupted":
-        raise InterruptedError("a signal from outside stopped it early")
+        raise KeyboardInterrupt
     return result.to_dict()
 
 

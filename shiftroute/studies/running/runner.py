@@ -54,7 +54,8 @@ class Runner:
             return True
         if (record := self.store.record(trial)) is None:
             return False
-        if record.failed and (self._retry or record.run["guards"] != asdict(self._guards)):
+        may_differ = record.outcome == "interrupted" or record.run["guards"] != asdict(self._guards)
+        if record.failed and (self._retry or may_differ):
             return False
         self.records[trial.key] = record
         return True

@@ -27,7 +27,7 @@ from shiftroute.studies.store import parsed_instance
 _POLL_SECONDS = 0.2
 _SECONDS_TO_START = _SECONDS_TO_COMPILE = 300.0
 _LOG_BYTES_KEPT = 4000
-_ENDINGS = ("result", "crashed", "out_of_memory")
+_ENDINGS = ("result", "crashed", "interrupted", "out_of_memory")
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
@@ -55,7 +55,7 @@ def execute(job: Job, abandoned: Callable[[], bool] = bool) -> tuple[str, Record
 
 def lost(job: Job, message: str) -> tuple[str, Record]:
     """For a run whose supervisor died with it."""
-    document = _document(job, "crashed", message, {}, None)
+    document = _document(job, "interrupted", message, {}, None)
     return dump_json(document) + "\n", record_of(document, parsed_instance(job.instance))
 
 
@@ -154,6 +154,8 @@ def _in_trouble(result: Document) -> bool:
 def _silent_ending(status: int) -> tuple[Outcome, str]:
     if status == -9:
         return "out_of_memory", "it was killed from outside, which is how the system answers a lack of memory"
+    if -status in (signal.SIGTERM, signal.SIGINT):
+        return "interrupted", "a signal from outside stopped it"
     if status < 0:
         return "crashed", f"it died of a signal: {signal.strsignal(-status)}"
     return "crashed", f"it ended with status {status}, and no result"

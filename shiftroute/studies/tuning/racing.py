@@ -59,19 +59,21 @@ class Races(Generic[Candidate]):
         """The survivors, best first. A fresh block comes first, so that old luck does not decide."""
         old = len(self.costs.get(self.default, ()))
         order, alive, met = [old, *reversed(range(old)), *range(old + 1, old + limit)], elites + newcomers, 0
+        beaten: list[Candidate] = []
         while len(alive) > (1 if met <= old or not newcomers else 2) or not met:
             blocks = order[: max(self.first_test, met + 1)]
             if not self._run(alive, blocks, limit if met else math.inf):
                 break
             met = len(blocks)
             kept = survivors(self._excess(alive, blocks))
+            beaten = [each for each, stays in zip(alive, kept, strict=True) if not stays]
             # An elite keeps its place until the others have met as many blocks as it has.
-            alive = [
-                each for each, stays in zip(alive, kept, strict=True) if stays or len(self.costs[each]) > met
-            ]
+            alive = [each for each in alive if each not in beaten or len(self.costs[each]) > met]
         excess = self._excess(alive, order[:met])
         ranking = np.lexsort((excess.mean(axis=1), ranks_in_blocks(excess).sum(axis=1)))
-        return [alive[index] for index in ranking]
+        # If the runs gave out first, only a test can take the lead from the one with more evidence.
+        holds = elites[0] in alive and elites[0] not in beaten and len(self.costs[elites[0]]) > met
+        return list(dict.fromkeys(elites[:holds] + [alive[index] for index in ranking]))
 
     def _run(self, candidates: list[Candidate], blocks: list[int], limit: float) -> bool:
         """The default meets every block, as the yardstick. False if the runs would pass the limit."""

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.api.settings import Settings
-from shiftroute.errors import InputError, quote
+from shiftroute.errors import InputError, SolverError, quote
 from shiftroute.formats.csvtext import csv_text
 from shiftroute.formats.parameter_file import parameters_text
 from shiftroute.formats.text import write_text
@@ -52,7 +52,7 @@ def tune(
     retry: bool = False,
 ) -> Findings:
     """Writes tuned.toml into `out`, and returns the findings on the held-out instances."""
-    return run_tuning(Checked(study, quick), Path(out), Where(jobs, scheduler, retry))
+    return run_tuning(Checked(study, quick, out=Path(out)), Path(out), Where(jobs, scheduler, retry))
 
 
 def run_tuning(checked: Checked, out: Path, where: Where, listener: Listener = lambda _: None) -> Findings:
@@ -130,9 +130,9 @@ def _subjects(checked: Checked) -> list[_Subject]:
 
 
 def _split(cases: Sequence[Case], tuning: Tuning) -> tuple[list[Case], list[Case]]:
-    """Twins and copies stay on one side. Each group of instances gives its share of the held-out ones."""
+    """Related instances stay on one side. Each group of instances gives its share of the held-out ones."""
     rng = np.random.default_rng(tuning.seed)
-    families = list(grouped(cases, lambda case: case.twin or case.hash).values())
+    families = list(grouped(cases, lambda case: case.kinship).values())
     families = [families[index] for index in rng.permutation(len(families))]
     tested = {index for index, family in enumerate(families) if any(case.test for case in family)}
     if not tested:
@@ -153,6 +153,7 @@ class _Track:
 
     def __init__(self, runner: Runner, cases: Sequence[Case], budget: Settings, listener: Listener) -> None:
         self._runner, self._cases, self._budget, self._listener = runner, cases, budget, listener
+        self._has_run = False
 
     def __call__(self, entries: Sequence[tuple[Configuration, int]]) -> list[float]:
         trials = [
@@ -164,7 +165,14 @@ class _Track:
             for each, block in entries
         ]
         self._runner.run(trials, self._listener)
-        objectives = (self._runner.records[trial.key].objective for trial in trials)
+        records = [self._runner.records[trial.key] for trial in trials]
+        objectives = [record.objective for record in records]
+        if not self._has_run and all(each is None for each in objectives):
+            raise SolverError(
+                f"none of the first {len(records)} runs of {entries[0][0].label} gave a plan "
+                f"({records[0].message or records[0].status}); mend the method, or give it more time"
+            )
+        self._has_run = True
         return [math.inf if each is None else sign_of(self._cases[0].problem) * each for each in objectives]
 
 
@@ -210,9 +218,13 @@ def _all_values(each: Configuration) -> dict[str, Any]:
 def _story(subject: _Subject, races: Races[Configuration], won: Configuration) -> str:
     before, after = _all_values(subject.default), _all_values(won)
     changes = spelt({name: value for name, value in after.items() if value != before[name]})
-    return (
-        f"{won.problem} {subject.default.label}: {len(races.costs)} candidates raced in {races.spent} runs "
-        f"on {len(subject.training)} instances. "
-        f"{f'The winner has {changes}' if changes else 'The defaults won'}. The figures below are from "
-        f"{len(subject.held_out)} other instances."
+    failures = sum(math.isinf(cost) for costs in races.costs.values() for cost in costs.values())
+    return " ".join(
+        [
+            f"{won.problem} {subject.default.label}: {len(races.costs)} candidates raced in {races.spent} "
+            "runs" + (f", of which {failures} gave no plan." if failures else "."),
+            f"The winner has {changes}." if changes else "The defaults won.",
+            f"Instances tuned on: {len(subject.training)}. Held out for the figures below: "
+            f"{len(subject.held_out)}.",
+        ]
     )
