@@ -92,12 +92,15 @@ def quantile_plots(series: Series) -> Figure:
     """Each has a normal distribution's quantiles against a sample's, and the line that would fit them."""
     columns = min(4, len(series))
     rows = math.ceil(len(series) / columns)
-    figure = Figure((_WIDTH * columns / 4, 2.1 * rows), layout="constrained")
+    # A layout engine takes longer over these many small plots than drawing does.
+    figure = Figure((_WIDTH * columns / 4, 2.1 * rows))
+    figure.subplots_adjust(0.3 / columns, 0.14 / rows, 0.98, 1 - 0.14 / rows, wspace=0.45, hspace=0.4)
     for index, (name, (normal, sample)) in enumerate(series.items(), 1):
         axes = figure.add_subplot(rows, columns, index)
         axes.plot(normal, np.polyval(np.polyfit(normal, sample, 1), normal), color="#888888", linewidth=1)
         axes.plot(normal, sample, "o", markersize=3, color=_COLOURS[0])
         axes.set_title(_label(name, 32), fontsize=8)
+        axes.locator_params(nbins=3)
         axes.yaxis.set_major_formatter(_PERCENT)
     return figure
 
@@ -139,6 +142,7 @@ def stacked_bars(charts: Mapping[str, Mapping[str, Sequence[float]]], parts: Seq
             axes.barh(range(len(bars)), lengths[:, index], left=starts[:, index], **look)
         axes.set_yticks(range(len(bars)), map(_label, bars))
         axes.invert_yaxis()
+        axes.locator_params(axis="x", nbins=4)
         axes.set_title(_label(title), loc="left", fontsize=9, fontweight="bold")
     grid[-1].set_xlabel(x)
     figure.legend(grid[0].containers, parts, loc="outside right upper", frameon=False)

@@ -143,7 +143,7 @@ def test_tune_tests_on_other_instances_resumes_and_feeds_solve_bench_and_irace(t
 
 
 def test_tuning_stops_if_nothing_gives_a_plan(tmp_path):
-    text = "methods = ['mine.py:fail']\ntune = {runs = 20, first_test = 2, ranges.how.values = ['raise', 'exit']}"
+    text = "methods = ['mine.py:fail']\n[tune]\nfirst_test = 2\nranges.how.values = ['raise', 'exit']"
     with pytest.raises(shiftroute.SolverError, match="no luck"):
         shiftroute.tune(write_study(tmp_path, text, 2), tmp_path / "out")
     assert not (tmp_path / "out" / "tuned.toml").exists()
