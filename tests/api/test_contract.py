@@ -162,3 +162,12 @@ def test_a_bad_argument_is_an_input_error(arguments, message):
 
 def test_every_exported_name_exists():
     assert all(hasattr(shiftroute, name) for name in shiftroute.__all__)
+
+
+@pytest.mark.parametrize("problem", ["homecare", "roster", "darp", "shuttle"])
+def test_auto_gives_a_sound_result_with_its_repairs_switched(problem):
+    instance, optimum = tiny_and_optimum(problem)
+    switched = {"repairs": problem == "shuttle"}
+    result = shiftroute.solve(instance, iterations=1000, threads=1, parameters=switched)
+    assert result.bound - 1e-6 <= optimum.objective <= result.objective + 1e-6
+    assert not any(event.operator.startswith(("set-partitioning", "dive-")) for event in result.trace)

@@ -1,4 +1,4 @@
-"""The default method for flexible shifts: the bound, ruin and recreate, and then the solvers."""
+"""The default method for flexible shifts: the bound, ruin and recreate, and repairs on request."""
 
 from contextlib import suppress
 from functools import partial

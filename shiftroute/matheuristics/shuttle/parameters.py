@@ -16,8 +16,8 @@ from shiftroute.search.mip_search import (
 
 
 class AutoParameters(SearchParameters):
-    repairs: bool = True
-    """Whether the MIP and OR-Tools repair the plan near the end."""
+    repairs: bool = False
+    """Whether the MIP and OR-Tools repair the plan near the end. That has gained nothing in our studies."""
 
 
 class StartParameters(SearchParameters):
