@@ -16,7 +16,7 @@ demo: install
 	$(BIN)/shiftroute solve data/homecare-day.json
 
 test: install
-	$(BIN)/python -m pytest --numprocesses 2
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
 lint: install
 	$(BIN)/ruff check .

@@ -23,18 +23,23 @@ settings.load_profile("seeded")
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
     """Compiles once, so that the programs that tests start find the cache filled."""
-    exact.exercise_all_kernels()
-    exercise_homecare()
-    exercise_vns()
-    reid.exercise_all_kernels()
-    enumeration.exercise_all_kernels()
-    vnd.exercise_descent()
-    exercise_thesis()
-    exercise_tasks()
-    methods.exercise_passes()
-    genetic.exercise_decoding()
-    exercise_patterns()
-    exercise_ersr()
+    exercises = [
+        exact.exercise_all_kernels,
+        exercise_homecare,
+        exercise_vns,
+        reid.exercise_all_kernels,
+        enumeration.exercise_all_kernels,
+        vnd.exercise_descent,
+        exercise_thesis,
+        exercise_tasks,
+        methods.exercise_passes,
+        genetic.exercise_decoding,
+        exercise_patterns,
+        exercise_ersr,
+    ]
+    # Two test processes start from opposite ends, so that each finds the other's half in the cache.
+    for exercise in exercises[:: -1 if os.environ.get("PYTEST_XDIST_WORKER") == "gw1" else 1]:
+        exercise()
 
 
 @pytest.fixture(scope="session")

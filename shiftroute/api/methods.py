@@ -34,7 +34,7 @@ class Runnable:
 
 
 def runnable(problem: Problem, method: AnyFunction) -> Runnable:
-    if isinstance(method, str) and not is_reference(method):
+    if not callable(method) and not is_reference(method):
         entry = find_method(problem, method)
         return Runnable(method, load(entry.parameters), partial(load, entry.function))
     function = function_of(method, "method", "instance, run")
