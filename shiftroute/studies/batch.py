@@ -17,6 +17,7 @@ from shiftroute.studies.optima import benchmark_sets
 from shiftroute.studies.records import Record
 from shiftroute.studies.running.runner import Listener, Step
 from shiftroute.studies.scores import Row
+from shiftroute.studies.store import result_file
 
 
 def method_entry(method: str | None, values: Mapping[str, str], file: Path | None) -> dict[str, Any]:
@@ -83,7 +84,7 @@ def _name_result(trial: Trial, record: Record, out: Path) -> None:
             named.unlink(missing_ok=True)
     else:
         with replacing(named) as draft:
-            shutil.copyfile(out / "results" / f"{trial.key}.json", draft)
+            shutil.copyfile(out / result_file(trial), draft)
 
 
 def _named(case: Case, out: Path) -> Path:

@@ -38,6 +38,10 @@ def instance_file(hash: str) -> str:
     return f"{hash[:20]}.json"
 
 
+def result_file(trial: Trial) -> str:
+    return f"results/{trial.key}.json"
+
+
 @contextmanager
 def opened_store(folder: Path) -> Iterator["Store"]:
     with naming(folder):
@@ -101,7 +105,7 @@ class Store:
             return path.read_text(encoding="utf-8")
 
     def result_path(self, trial: Trial) -> Path:
-        return self.folder / "results" / f"{trial.key}.json"
+        return self.folder / result_file(trial)
 
     def keep(self, trial: Trial, text: str, record: Record) -> Record:
         write_text(self.result_path(trial), text)

@@ -1,5 +1,7 @@
 """The model of a whole instance, in the form that users get it."""
 
+from itertools import chain
+
 import numpy as np
 
 from shiftroute.errors import InputError
@@ -21,11 +23,12 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
     arcs = possible_arcs(tables)
     if (count := int(arcs.sum())) > MAX_ARCS:
         raise InputError(f"its model would have {count:,} arcs, and the limit is {MAX_ARCS:,}; split it up")
-    formulation = formulate(tables, arcs, [] if plan is None else indexed_routes(tables.ids, plan))
+    start = plan or Plan(routes=())
+    routes = indexed_routes(tables.ids, start)
+    formulation = formulate(tables, arcs, routes)
 
-    pickup = {name: node for node, name in enumerate(tables.ids)}
-    for stop in (stop for route in plan.routes for stop in route.stops) if plan else ():
-        node = pickup[stop.request] + tables.requests * (stop.action == "delivery")
+    stops = (stop for route in start.routes for stop in route.stops)
+    for node, stop in zip(chain.from_iterable(routes), stops, strict=True):
         formulation.model.time[node].set_value(stop.time, skip_validation=True)
 
     def read_plan() -> Plan:

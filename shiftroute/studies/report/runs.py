@@ -7,12 +7,12 @@ from typing import Any
 from shiftroute.formats.csvtext import csv_text
 from shiftroute.formats.text import write_text
 from shiftroute.studies.scores import Row
+from shiftroute.studies.store import result_file
 
 
 def write_runs(rows: Sequence[Row], folder: Path) -> list[dict[str, Any]]:
     lines = [_line(row) for row in rows]
-    columns = list(dict.fromkeys(key for line in lines for key in line))
-    write_text(folder / "runs.csv", csv_text(columns, lines))
+    write_text(folder / "runs.csv", csv_text(lines))
     return lines
 
 
@@ -56,7 +56,7 @@ def _line(row: Row) -> dict[str, Any]:
         "hardware": hardware_of(row),
         "versions": versions_of(row),
         "instance_hash": case.hash,
-        "result": f"results/{trial.key}.json",
+        "result": result_file(trial),
         **{f"parameter.{name}": value for name, value in (chosen.given | chosen.parameters).items()},
         **{f"figure.{name}": value for name, value in record.figures.items()},
     }

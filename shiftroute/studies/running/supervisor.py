@@ -27,7 +27,7 @@ from shiftroute.studies.store import parsed_instance
 _POLL_SECONDS = 0.2
 _SECONDS_TO_START = _SECONDS_TO_COMPILE = 300.0
 _LOG_BYTES_KEPT = 4000
-_ENDINGS = ("result", "crashed", "interrupted", "out_of_memory")
+_FAILURES = ("crashed", "interrupted", "out_of_memory")
 _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "NUMBA_NUM_THREADS")
 
 
@@ -83,7 +83,7 @@ class _Child:
 
     def watch(self, abandoned: Callable[[], bool]) -> tuple[Outcome, str]:
         limit = self._job.guards.memory_limit
-        while not (answered := self._answered.wait(_POLL_SECONDS)) and self._process.poll() is None:
+        while not self._answered.wait(_POLL_SECONDS) and self._process.poll() is None:
             self._measure()
             if limit and self.peak > limit * 2**30:
                 return "out_of_memory", f"it passed the memory_limit of {limit:g} GB, and was ended"
@@ -92,8 +92,6 @@ class _Child:
                     "overrun",
                     f"it was still running after {time.monotonic() - self.began:.0f} s, and was ended",
                 )
-        if answered:
-            self._measure()
         return self._ending()
 
     def end(self) -> None:
@@ -115,7 +113,7 @@ class _Child:
                     f"it took {result['seconds']:.1f} s of the {self._job.settings.seconds:g} allowed",
                 )
             return "finished", result["notes"][0] if result["notes"] and _in_trouble(result) else ""
-        for kind in _ENDINGS:
+        for kind in _FAILURES:
             if kind in self.news:
                 return cast(Outcome, kind), self.news[kind]
         with suppress(subprocess.TimeoutExpired):

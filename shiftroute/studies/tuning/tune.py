@@ -197,9 +197,7 @@ def _write_winners(raced: Sequence[_Raced], out: Path) -> None:
     tables = {(won.problem, won.method_name): _all_values(won) for _, _, won in raced}
     write_text(out / "tuned.toml", parameters_text(tables))
     lines = [line for each in raced for line in _candidate_lines(*each)]
-    write_text(
-        out / "candidates.csv", csv_text(list(dict.fromkeys(key for line in lines for key in line)), lines)
-    )
+    write_text(out / "candidates.csv", csv_text(lines))
 
 
 def _candidate_lines(
