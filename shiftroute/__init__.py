@@ -10,10 +10,11 @@ from shiftroute.errors import ClusterError, InputError, SolverError
 from shiftroute.version import __version__
 
 if TYPE_CHECKING:
-    from shiftroute.api.files import read, read_plan, write
+    from shiftroute.api.files import read, write
     from shiftroute.api.instances import build_model, check, generate
     from shiftroute.api.own_method import Context
     from shiftroute.api.own_model import solve_model
+    from shiftroute.api.plan_files import read_plan
     from shiftroute.api.solving import bound, solve
     from shiftroute.problems.verdict import Verdict
     from shiftroute.search.result import Bound, Interrupted, Result
@@ -46,7 +47,8 @@ __all__ = [
 ]
 
 _MODULES = {
-    "api.files": ("read", "read_plan", "write"),
+    "api.files": ("read", "write"),
+    "api.plan_files": ("read_plan",),
     "api.instances": ("build_model", "check", "generate"),
     "api.own_method": ("Context",),
     "api.own_model": ("solve_model",),

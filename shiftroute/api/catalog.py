@@ -27,6 +27,12 @@ class Problem:
     generator_options: str
     model: str
     summary: str
+    bookings: str
+    """A module with `bookings(instance, plan)` and `known_part(instance, plan)`, for replanning."""
+    reasons: str
+    view: str
+    sheets: str
+    plan_sheets: str
     instance_formats: dict[str, str]
     """Modules with `recognises(document)` and `read(document)`.
 
@@ -51,6 +57,11 @@ PROBLEMS = {
         generator_options="generators.homecare:Options",
         model="models.homecare.user_model:build_model",
         summary="reports.homecare:plan_lines",
+        bookings="problems.homecare.bookings",
+        reasons="problems.homecare.reasons",
+        view="problems.homecare.view",
+        sheets="formats.homecare.sheets",
+        plan_sheets="formats.homecare.plan_sheets",
         instance_formats={
             "hhcrsp-json": "formats.homecare.hhcrsp_json",
             "hhcrsp-text": "formats.homecare.hhcrsp_text",
@@ -124,6 +135,11 @@ PROBLEMS = {
         generator_options="generators.roster:Options",
         model="models.roster.user_model:build_model",
         summary="reports.roster:plan_lines",
+        bookings="problems.roster.bookings",
+        reasons="problems.roster.reasons",
+        view="problems.roster.view",
+        sheets="formats.roster.sheets",
+        plan_sheets="formats.roster.plan_sheets",
         instance_formats={"curtois-text": "formats.roster.curtois_text"},
         plan_format="formats.roster.roster_xml",
         methods={
@@ -174,6 +190,11 @@ PROBLEMS = {
         generator_options="generators.darp:Options",
         model="models.darp.user_model:build_model",
         summary="reports.darp:plan_lines",
+        bookings="problems.darp.bookings",
+        reasons="problems.darp.reasons",
+        view="problems.darp.view",
+        sheets="formats.darp.sheets",
+        plan_sheets="formats.darp.plan_sheets",
         instance_formats={"cordeau-text": "formats.darp.cordeau_text"},
         plan_format="formats.darp.cordeau_solution",
         methods={
@@ -224,6 +245,11 @@ PROBLEMS = {
         generator_options="generators.shuttle:Options",
         model="models.shuttle.joint:build_model",
         summary="reports.shuttle:plan_lines",
+        bookings="problems.shuttle.bookings",
+        reasons="problems.shuttle.reasons",
+        view="problems.shuttle.view",
+        sheets="formats.shuttle.sheets",
+        plan_sheets="formats.shuttle.plan_sheets",
         instance_formats={},
         plan_format=None,
         methods={
@@ -269,6 +295,11 @@ PROBLEMS = {
         generator_options="generators.tasks:Options",
         model="models.tasks.user_model:build_model",
         summary="reports.tasks:plan_lines",
+        bookings="problems.tasks.bookings",
+        reasons="problems.tasks.reasons",
+        view="problems.tasks.view",
+        sheets="formats.tasks.sheets",
+        plan_sheets="formats.tasks.plan_sheets",
         instance_formats={"toptw-text": "formats.tasks.toptw_text"},
         plan_format="formats.tasks.toptw_solution",
         methods={
@@ -334,6 +365,11 @@ PROBLEMS = {
         generator_options="generators.patterns:Options",
         model="models.patterns.user_model:build_model",
         summary="reports.patterns:plan_lines",
+        bookings="problems.patterns.bookings",
+        reasons="problems.patterns.reasons",
+        view="problems.patterns.view",
+        sheets="formats.patterns.sheets",
+        plan_sheets="formats.patterns.plan_sheets",
         instance_formats={},
         plan_format=None,
         methods={

@@ -1,21 +1,18 @@
-"""Instances, plans and results, from and to files."""
+"""Instances and results, from and to files."""
 
 import json
-from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
 from shiftroute.api.catalog import PROBLEMS, Problem, find_problem, load, problem_of
+from shiftroute.api.plan_files import FilePath, is_public_plan
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats import native
 from shiftroute.formats.document import Document
 from shiftroute.formats.jsontext import dump_json
 from shiftroute.formats.text import naming, replacing, write_text
-from shiftroute.problems.base import BaseInstance, BasePlan
-from shiftroute.problems.validation import validate
+from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import Result
-
-FilePath = str | PathLike[str]
 
 _OWN_FORMAT = "json"
 _PUBLIC_FORMATS = {
@@ -69,28 +66,7 @@ def _recognise(document: Document) -> str:
 
 def _is_plan(document: Document, problem: Problem) -> bool:
     own_keys = document.fields.keys() & load(problem.plan).model_fields.keys()
-    return bool(own_keys) or _is_public_plan(document, problem)
-
-
-def _is_public_plan(document: Document, problem: Problem) -> bool:
-    return problem.plan_format is not None and bool(load(problem.plan_format).recognises(document))
-
-
-def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
-    """Reads a plan for the instance: from a result file, a bare plan object, or a public solution file."""
-    problem = problem_of(instance)
-    with naming(Path(path)):
-        document = Document.open(Path(path))
-        if "format" in document.fields:
-            plan = validate(load(problem.plan), native.plan_in_result(document.fields, instance.problem))
-        elif _is_public_plan(document, problem):
-            plan = load(str(problem.plan_format)).read(document, instance)
-        elif document.fields:
-            plan = validate(load(problem.plan), document.fields)
-        else:
-            raise InputError("is not a plan; give a result file or a solution file")
-        load(problem.checker)(instance, plan)  # finds unknown ids while the file's name is at hand
-    return cast(BasePlan, plan)
+    return bool(own_keys) or is_public_plan(document, problem)
 
 
 def write(content: BaseInstance | Result, path: FilePath) -> None:
@@ -115,18 +91,6 @@ def instance_file_kind(path: Path) -> str:
             f"{path}: cannot write an instance as {quote(path.suffix)}; use {', '.join(_SUFFIXES)}"
         )
     return path.suffix.lower().removeprefix(".")
-
-
-def export_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
-    write_text(path, public_plan_format(instance).write(instance, plan))
-
-
-def public_plan_format(instance: BaseInstance) -> Any:
-    if (module := problem_of(instance).plan_format) is None:
-        raise InputError(f"--export: {instance.problem} plans have no public format; use --out")
-    if hasattr(writer := load(module), "require_fit"):
-        writer.require_fit(instance)
-    return writer
 
 
 def schema(problem: str) -> dict[str, Any]:

@@ -5,7 +5,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, cast
 
 from shiftroute.api.catalog import SIZES, find_problem, load, problem_of
-from shiftroute.api.files import FilePath, read_plan
+from shiftroute.api.plan_files import FilePath, read_plan
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats.native import plan_in_result
 from shiftroute.problems.base import BaseInstance, BasePlan

@@ -1,19 +1,20 @@
 """Runs a method on an instance."""
 
-import logging
 import math
 import time
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
+from datetime import date
 from functools import partial
 from typing import Any
 
 import numpy as np
 
 from shiftroute.api.catalog import load, problem_of
-from shiftroute.api.instances import AnyPlan, as_plan, check
+from shiftroute.api.instances import AnyPlan, check
 from shiftroute.api.methods import AnyDestroy, AnyFunction, plugins_for, runnable
+from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge, valid_start
 from shiftroute.api.results import Asked, bound_beside, result_of
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
@@ -33,8 +34,6 @@ from shiftroute.search.result import (
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
 
-log = logging.getLogger("shiftroute")
-
 Progress = Callable[[Event], None]
 
 
@@ -52,6 +51,7 @@ class Request:
     halt: Halt = field(default_factory=Halt)
     destroy: AnyDestroy = ()
     accept: AnyFunction | None = None
+    ties: Ties = field(default_factory=Ties)
 
 
 def solve(
@@ -69,6 +69,9 @@ def solve(
     progress: Progress | None = None,
     destroy: AnyDestroy = (),
     accept: AnyFunction | None = None,
+    pin: str | Sequence[str] = (),
+    pin_before: float | str | date | None = None,
+    change_cost: float = 0.0,
 ) -> Result:
     """Searches for `time_limit` seconds (30, unless `iterations` is given), or until `gap` is reached.
 
@@ -77,7 +80,10 @@ def solve(
     """
     limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
-    request = Request(settings, method, parameters or {}, start, progress, destroy=destroy, accept=accept)
+    ties = validate(Ties, {"pin": pin, "pin_before": pin_before, "change_cost": change_cost})
+    request = Request(
+        settings, method, parameters or {}, start, progress, destroy=destroy, accept=accept, ties=ties
+    )
     result = run_method(instance, request)
     if result.stop_reason == "interrupted":
         raise Interrupted(result)
@@ -141,13 +147,17 @@ def run_method(instance: BaseInstance, request: Request) -> Result:
     method = runnable(problem, request.method)
     parameters = validate(method.parameters, dict(request.parameters))
     plugins = plugins_for(instance, method.name, request.destroy, request.accept)
-    run = new_run(request, problem.sense, _valid_start(instance, request.start), plugins)
+    anchor = anchor_of(instance, request.start, request.ties, method.name)
+    run = replace(new_run(request, problem.sense, valid_start(instance, anchor), plugins), anchor=anchor)
     values = parameters.model_dump()
     asked = Asked(
         instance.problem, problem.sense, instance.fingerprint, method.name, values, request.settings
     )
     with guarded(run, lambda: method.load()(instance, parameters, run)):
-        return result_of(run, asked, partial(check, instance))
+        result = result_of(run, asked, partial(judge, instance, anchor))
+        if anchor and result.plan:
+            result = replace(result, changes=anchor.changes(bookings_of(instance, result.plan)))
+        return result
 
 
 def new_run(request: Request, sense: Sense, start: BasePlan | None, plugins: Plugins) -> Run[Any]:
@@ -173,13 +183,3 @@ def guarded(run: Run[Any], search: Callable[[], None]) -> Iterator[None]:
             run.budget.halt.request("error")
             run.board.notes.append(str(error))
         yield
-
-
-def _valid_start(instance: BaseInstance, start: AnyPlan | None) -> BasePlan | None:
-    if start is None:
-        return None
-    plan = as_plan(instance, start)
-    if violations := check(instance, plan).violations:
-        log.warning("Not using the starting plan, as it breaks a rule: %s.", violations[0].message)
-        return None
-    return plan

@@ -33,6 +33,14 @@ Solver = Annotated[str, Option(help="The MIP solver: highs, scip, or any that Py
 Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter. May be repeated.")
 ]
+Pins = Annotated[
+    list[str] | None,
+    Option("--pin", metavar="NAME[@DAY]", help="Keep what --start has for this name. May be repeated."),
+]
+PinBefore = Annotated[
+    str | None, Option(metavar="WHEN", help="Keep all that --start has before this time, or this day.")
+]
+ChangeCost = Annotated[float, Option(metavar="COST", help="The cost of each change from --start.")]
 SETS = "mankowska, curtois, cordeau, cordeau-laporte or toptw."
 SetName = Annotated[str, Argument(metavar="SET", help=SETS)]
 StudyFolder = Annotated[Path, Option(metavar="DIR", help="The folder for results and the report.")]

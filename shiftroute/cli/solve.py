@@ -20,6 +20,9 @@ def solve(
     start: Annotated[
         Path | None, Option(metavar="PLAN", help="A result or solution file to start from.")
     ] = None,
+    pin: options.Pins = None,
+    pin_before: options.PinBefore = None,
+    change_cost: options.ChangeCost = 0.0,
     assignments: options.Assignments = None,
     parameter_file: options.ParameterFile = None,
     destroy: Annotated[
@@ -38,8 +41,9 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """Find a plan, check it, and report its proven gap."""
-    from shiftroute.api import files
+    from shiftroute.api import files, plan_files
     from shiftroute.api.methods import with_stored_parameters
+    from shiftroute.api.replanning import Ties
     from shiftroute.api.settings import Settings
     from shiftroute.api.signals import halting_on_signals
     from shiftroute.api.solving import Request, run_method
@@ -57,7 +61,7 @@ def solve(
         check_output(export, file, *([out] if out else []))
     instance = files.read(file, format=format, resources=resources)
     if export:
-        files.public_plan_format(instance)
+        plan_files.public_plan_format(instance)
     method, stored = with_stored_parameters(instance.problem, method, parameter_file)
     progress = ProgressDisplay()
     request = Request(
@@ -69,6 +73,7 @@ def solve(
         options.STARTED,
         destroy=destroy or (),
         accept=accept,
+        ties=validate(Ties, {"pin": pin or (), "pin_before": pin_before, "change_cost": change_cost}),
     )
     with halting_on_signals(request.halt):  # also while writing: a second Ctrl-C must not lose the plan
         with redirect_stdout(sys.stderr), progress:  # a user's method may print
@@ -77,7 +82,7 @@ def solve(
             if out:
                 files.write(result, out)
             if export and result.plan:
-                files.export_plan(instance, result.plan, export)
+                plan_files.export_plan(instance, result.plan, export)
         finally:  # nor may a full disk
             if as_json:
                 output.show_json(result.to_dict())

@@ -19,7 +19,7 @@ def _iso_date(value: Any) -> str:
     return parse_date(str(value)).isoformat()
 
 
-def _days(value: Any) -> int | str:
+def parse_day(value: Any) -> int | str:
     if isinstance(value, str) and not value.strip().isdecimal():
         if not parse_weekday(value) and re.search(r"^\D*$|\.\.| to ", value):
             raise ValueError(
@@ -35,7 +35,7 @@ def _days(value: Any) -> int | str:
 
 Date = Annotated[str, BeforeValidator(_iso_date), WithJsonSchema({"type": "string"})]
 # A day's number from 0, its date, or a weekday, which stands for all such days.
-Days = Annotated[int | str, BeforeValidator(_days)]
+Days = Annotated[int | str, BeforeValidator(parse_day)]
 
 
 def horizon_from(start: str | None, days: int) -> "Horizon":

@@ -4,10 +4,14 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal
 
 from shiftroute.problems.base import BasePlan
+from shiftroute.problems.reasons import Reason
+from shiftroute.problems.replanning import Change
+from shiftroute.problems.verdict import Violation
 
 OPTIMAL_GAP = 1e-6
 RESULT_FORMAT = "shiftroute-result"
 RESULT_VERSION = 1
+_LISTS_OF_RECORDS = ("trace", "changes", "reasons", "conflict")
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Sense = Literal["min", "max"]
@@ -67,13 +71,16 @@ class Result:
     worst: float | None = field(repr=False, default=None)
     details: dict[str, Any] = field(repr=False, default_factory=dict)
     figures: dict[str, float] = field(repr=False, default_factory=dict)
+    changes: list[Change] = field(repr=False, default_factory=list)
+    reasons: list[Reason] = field(repr=False, default_factory=list)
+    conflict: list[Violation] = field(repr=False, default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": RESULT_FORMAT,
             "version": RESULT_VERSION,
             **{each.name: getattr(self, each.name) for each in fields(self)},
-            "trace": [asdict(event) for event in self.trace],
+            **{key: [asdict(each) for each in getattr(self, key)] for key in _LISTS_OF_RECORDS},
             "plan": self.plan and self.plan.model_dump(mode="json"),
         }
 

@@ -11,6 +11,7 @@ import numpy as np
 
 from shiftroute.errors import SolverError
 from shiftroute.problems.base import BasePlan
+from shiftroute.problems.replanning import Anchor
 from shiftroute.search.budget import Budget
 from shiftroute.search.plugins import Plugins
 from shiftroute.search.scoreboard import S, Scoreboard
@@ -27,6 +28,8 @@ class Run(Generic[S]):
     solver: str = "highs"
     start: BasePlan | None = None
     plugins: Plugins = field(default_factory=Plugins)
+    anchor: Anchor[Any] | None = None
+    """The plan that the user gave. It is `start` too, if it keeps every rule and pin."""
 
     def on_all_threads(self, work: Callable[[Budget, np.random.Generator], object], budget: Budget) -> None:
         """Each thread gets its own copy of the budget, and its own random numbers."""

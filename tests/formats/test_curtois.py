@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 import shiftroute
-from shiftroute.api.files import export_plan
+from shiftroute.api.plan_files import export_plan
 from shiftroute.problems.roster import Assignment, Plan
 from tests.support.wards import grid, ward
 

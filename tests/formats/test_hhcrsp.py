@@ -3,7 +3,7 @@ import json
 import pytest
 
 import shiftroute
-from shiftroute.api.files import export_plan
+from shiftroute.api.plan_files import export_plan
 from tests.support.days import SAMPLES, changed
 
 JSON_FORM = json.loads((SAMPLES / "hhcrsp.json").read_text())

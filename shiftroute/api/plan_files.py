@@ -1,0 +1,55 @@
+"""Plans, from and to files."""
+
+from os import PathLike
+from pathlib import Path
+from typing import Any, cast
+
+from shiftroute.api.catalog import Problem, load, problem_of
+from shiftroute.errors import InputError
+from shiftroute.formats import native
+from shiftroute.formats.document import Document
+from shiftroute.formats.text import naming, write_text
+from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.validation import validate
+
+FilePath = str | PathLike[str]
+
+
+def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
+    """Reads a plan for the instance: from a result file, a bare plan object, or a public solution file."""
+    plan = read_earlier_plan(path, instance)
+    with naming(Path(path)):
+        load(problem_of(instance).checker)(instance, plan)  # finds unknown ids while the name is at hand
+    return plan
+
+
+def read_earlier_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
+    """It may name what the instance no longer has."""
+    problem = problem_of(instance)
+    with naming(Path(path)):
+        document = Document.open(Path(path))
+        if "format" in document.fields:
+            plan = validate(load(problem.plan), native.plan_in_result(document.fields, instance.problem))
+        elif is_public_plan(document, problem):
+            plan = load(str(problem.plan_format)).read(document, instance)
+        elif document.fields:
+            plan = validate(load(problem.plan), document.fields)
+        else:
+            raise InputError("is not a plan; give a result file or a solution file")
+    return cast(BasePlan, plan)
+
+
+def is_public_plan(document: Document, problem: Problem) -> bool:
+    return problem.plan_format is not None and bool(load(problem.plan_format).recognises(document))
+
+
+def export_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
+    write_text(path, public_plan_format(instance).write(instance, plan))
+
+
+def public_plan_format(instance: BaseInstance) -> Any:
+    if (module := problem_of(instance).plan_format) is None:
+        raise InputError(f"--export: {instance.problem} plans have no public format; use --out")
+    if hasattr(writer := load(module), "require_fit"):
+        writer.require_fit(instance)
+    return writer
