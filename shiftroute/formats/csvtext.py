@@ -2,10 +2,24 @@
 
 import csv
 import io
+import re
 from collections.abc import Mapping, Sequence
 from typing import Any
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r", "\n")
+ERROR_CODE = re.compile(
+    r"#(N/A|NV|DIV/0!|(REF|VALUE|NUM|NULL|SPILL|CALC|WERT|BEZUG)!|NAME\?|#{2,})|Err:\d{3}"
+)
+_NOT_PLAIN_TEXT = re.compile(rf"'*+(?: *+[-=+@\t\r\n]|(?:{ERROR_CODE.pattern})\Z)")
+
+
+def defuse(text: str) -> str:
+    """Puts an apostrophe before what a spreadsheet would take for a formula or an error."""
+    return "'" + text if _NOT_PLAIN_TEXT.match(text) else text
+
+
+def restore(text: str) -> str:
+    """Undoes `defuse`."""
+    return text.removeprefix("'") if _NOT_PLAIN_TEXT.match(text) else text
 
 
 def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
@@ -20,6 +34,5 @@ def csv_text(rows: Sequence[Mapping[str, Any]]) -> str:
 
 def _cell(value: Any) -> Any:
     if isinstance(value, str):
-        text = value.replace("\r", " ").encode(errors="backslashreplace").decode()
-        return "'" + text if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
+        return defuse(value.replace("\r", " ").encode(errors="backslashreplace").decode())
     return float(f"{value:.12g}") + 0.0 if isinstance(value, float) else value

@@ -37,6 +37,13 @@ def naming(path: Path | str) -> Iterator[None]:
 
 
 def read_text(path: Path) -> str:
+    text = decode(read_bytes(path), path).replace("\r\n", "\n").replace("\r", "\n")
+    if not text.strip():
+        raise InputError("is empty; check that it was saved")
+    return text
+
+
+def read_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
         too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
         raw = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
@@ -44,11 +51,12 @@ def read_text(path: Path) -> str:
         raise InputError(
             f"is over the limit of {MAX_FILE_BYTES >> 20} MB; give coordinates in place of a matrix"
         )
+    return raw
+
+
+def decode(raw: bytes, path: Path) -> str:
     # Some DOS tools end a file with Ctrl-Z.
-    text = _decode(raw).lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
-    if not text.strip():
-        raise InputError("is empty; check that it was saved")
-    return text
+    return _decode(raw).lstrip("\ufeff").removesuffix("\x1a")
 
 
 def _decode(raw: bytes) -> str:

@@ -22,8 +22,7 @@ def parse_weekday(text: str) -> str | None:
 
 def parse_date(text: str) -> date:
     """Reads "2027-01-04", "4 Jan 2027", "January 4th, 2027" or "13/01/2027", but never guesses an order."""
-    bare = re.sub(r"[T ]00:00(:00(\.0+)?)?Z?$|(?<=\d)(st|nd|rd|th)\b", "", text.strip())
-    readings = _readings(re.split(r"[\s,./-]+", bare.lower()))
+    readings = set(date_readings(text).values())
     if len(readings) > 1:
         first, second = sorted(readings)
         raise ValueError(f'{quote(text)} could be day or month first; write "{first}" or "{second}"')
@@ -32,16 +31,24 @@ def parse_date(text: str) -> date:
     return readings.pop()
 
 
-def _readings(words: list[str]) -> set[date]:
+def date_readings(text: str) -> dict[str, date]:
+    """What it may mean, if the "day", "month" or "year" is first. A named month counts as the last."""
+    bare = re.sub(r"[T ]00:00(:00(\.0+)?)?Z?$|(?<=\d)(st|nd|rd|th)\b", "", text.strip())
+    words = re.split(r"[\s,./-]+", bare.lower())
     if len(words) != 3:
-        return set()
+        return {}
     if re.fullmatch(r"\d{4}", words[0]):
-        orders = [words]
+        orders = {"year": words}
     elif re.fullmatch(r"\d{4}", words[2]):
-        orders = [words[::-1], [words[2], words[0], words[1]]]
+        orders = {"day": words[::-1], "month": [words[2], words[0], words[1]]}
     else:
-        return set()
-    return {found for order in orders if (found := _date_of(*order))}
+        return {}
+    in_digits = "".join(words).isdecimal()
+    return {
+        first if in_digits else "year": found
+        for first, order in orders.items()
+        if (found := _date_of(*order))
+    }
 
 
 def _date_of(year: str, month: str, day: str) -> date | None:

@@ -1,0 +1,10 @@
+"""How large a book may be."""
+
+MAX_UNPACKED_BYTES = 512 * 2**20
+MAX_CELLS = 12_000_000
+"""In the used ranges of all sheets together, empty cells included."""
+MAX_SHEETS = 500
+# Those of the xlsx format.
+MAX_ROWS = 1_048_576
+MAX_COLUMNS = 16_384
+MAX_CELL_CHARACTERS = 32_767

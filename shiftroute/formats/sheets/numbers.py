@@ -1,0 +1,36 @@
+"""Numbers in text, with a point or a comma for decimals, and with or without marks between thousands."""
+
+import re
+
+_GROUP_MARKS = "'\u2019 \u00a0\u202f\u2009"
+_FORMS = {
+    mark: re.compile(
+        rf"[+-]?(?:\d+|[1-9]\d{{0,2}}(?:[{re.escape(other)}{_GROUP_MARKS}]\d{{3}})+|(?=[.,]\d))"
+        rf"(?:{re.escape(mark)}\d*)?(?:[eE][+-]?\d{{1,3}})?",
+        re.ASCII,
+    )
+    for mark, other in (".,", ",.")
+}
+_TO_PLAIN = {
+    ".": str.maketrans("", "", "," + _GROUP_MARKS),
+    ",": str.maketrans(",", ".", "." + _GROUP_MARKS),
+}
+_CURRENCIES = "$€£¥ \u00a0\u202f"
+
+
+def number_readings(text: str) -> dict[str, float]:
+    """Its value under each decimal mark that fits: "1,5" has one, and "1,234" has two."""
+    bare = text.replace("\u2212", "-").strip(_CURRENCIES)
+    exponent = "e-2" if bare.endswith("%") else ""
+    bare = bare.removesuffix("%").rstrip() + exponent
+    return {
+        mark: float(bare.translate(_TO_PLAIN[mark]))
+        for mark, form in _FORMS.items()
+        if len(bare) < 400 and form.fullmatch(bare)
+    }
+
+
+def number_text(number: float) -> str:
+    """Exact, and clear wherever it is read: 1.234 gets a zero more, or it could be a thousand and more."""
+    text = repr(number).removesuffix(".0")
+    return text + "0" * (len(set(number_readings(text).values())) > 1)

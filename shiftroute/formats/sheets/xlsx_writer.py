@@ -1,0 +1,117 @@
+"""Tables as an xlsx workbook that is ready to print."""
+
+from collections.abc import Sequence
+from datetime import date, datetime
+from functools import cache
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from shiftroute.errors import InputError
+from shiftroute.formats.sheets.grid import address
+from shiftroute.formats.sheets.limits import MAX_CELL_CHARACTERS
+from shiftroute.formats.sheets.tables import Clock, Plain, Styled, Table, plain_text
+from shiftroute.formats.text import replacing
+from shiftroute.problems.clock import DAY
+
+_NARROWEST, _WIDEST = 8, 60
+_ROWS_MEASURED = 300
+_PAGE_WIDTH = {"portrait": 85, "shrunk": 220}  # in characters
+_A4 = 9
+_HEADER = {"bold": True, "bg_color": "#DDE5EE", "bottom": 1}
+_FIRST_SAFE_DATE = date(1905, 1, 1)
+
+
+class _Exact(float):
+    """XlsxWriter keeps 16 digits of a number, and some need 17."""
+
+    def __format__(self, _: str) -> str:
+        return repr(float(self)).removesuffix(".0")
+
+
+def write_workbook(tables: Sequence[Table], path: Path) -> None:
+    with replacing(path) as draft, draft.open("wb") as file:
+        workbook = xlsxwriter.Workbook(file, {"in_memory": True})
+        workbook.set_properties({"created": datetime(2000, 1, 1)})  # so that equal content gives equal bytes
+        formats = cache(lambda **look: workbook.add_format({"valign": "top", **look}))
+        for table in tables:
+            _SheetWriter(workbook.add_worksheet(table.name), formats, table).write()
+        try:
+            workbook.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None
+
+
+class _SheetWriter:
+    def __init__(self, sheet: Any, formats: Any, table: Table) -> None:
+        self._sheet, self._formats, self._table = sheet, formats, table
+        self._top = 0 if table.title is None else 1
+
+    def write(self) -> None:
+        table = self._table
+        if table.title is not None:
+            self._sheet.write_string(0, 0, table.title, self._formats(bold=True, font_size=14))
+        for column, entry in enumerate(table.header):
+            self._put(self._top, column, entry, _HEADER)
+        for row, entries in enumerate(table.rows, self._top + 1):
+            for column, entry in enumerate(entries):
+                if entry is not None:
+                    self._put(row, column, entry, {})
+        self._lay_out()
+
+    def _put(self, row: int, column: int, entry: Plain | Styled, look: dict[str, Any]) -> None:
+        if isinstance(entry, Styled):
+            own = {"bold": entry.bold, "bg_color": entry.fill, "num_format": entry.number_format}
+            entry, look = entry.value, look | {key: value for key, value in own.items() if value}
+        if isinstance(entry, float | int) and not isinstance(entry, bool):
+            self._sheet.write_number(row, column, _Exact(entry), self._formats(**look))
+        elif isinstance(entry, Clock) and entry.on_the_first_day:
+            look = {"num_format": "[hh]:mm", **look}
+            self._sheet.write_number(row, column, entry.minutes / DAY, self._formats(**look))
+        elif isinstance(entry, date) and entry >= _FIRST_SAFE_DATE:
+            look = {"num_format": "yyyy-mm-dd", "align": "left", **look}
+            self._sheet.write_datetime(row, column, entry, self._formats(**look))
+        else:
+            self._put_text(row, column, plain_text(entry), look, isinstance(entry, Clock))
+
+    def _put_text(self, row: int, column: int, text: str, look: dict[str, Any], right: bool) -> None:
+        if len(text) > MAX_CELL_CHARACTERS:
+            where = f'sheet "{self._table.name}", cell {address(row, column)}'
+            raise InputError(f"{where}: would pass {MAX_CELL_CHARACTERS:,} characters; write a .json file")
+        wrap = "\n" in text or len(text) > _WIDEST
+        style = self._formats(**{"num_format": "@", "text_wrap": wrap, "align": "right" * right, **look})
+        if not text:
+            self._sheet.write_blank(row, column, None, style)
+        elif text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take this for its own XML
+            self._sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
+        else:
+            self._sheet.write_string(row, column, text, style)
+
+    def _lay_out(self) -> None:
+        sheet, table = self._sheet, self._table
+        widths = [_width(each) for each in zip_longest(table.header, *islice(table.rows, _ROWS_MEASURED))]
+        for column, width in enumerate(widths):
+            as_text = self._formats(num_format="@") if column in table.text_columns else None
+            sheet.set_column(column, column, width, as_text)
+        sheet.freeze_panes(self._top + 1, table.frozen_columns)
+        sheet.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
+        sheet.set_paper(_A4)
+        sheet.hide_gridlines(0)
+        sheet.set_footer("&L&A&R&P / &N")
+        sheet.repeat_rows(self._top)
+        if table.frozen_columns:
+            sheet.repeat_columns(0, table.frozen_columns - 1)
+        if sum(widths) > _PAGE_WIDTH["portrait"]:
+            sheet.set_landscape()
+        sheet.fit_to_pages(1 + sum(widths) // _PAGE_WIDTH["shrunk"], 0)
+
+
+def _width(entries: Sequence[Plain | Styled]) -> int:
+    lengths = (
+        min(len(line), 12) if isinstance(getattr(entry, "value", entry), float) else len(line)
+        for entry in entries
+        for line in plain_text(entry).splitlines()
+    )
+    return min(max(_NARROWEST, max(lengths, default=0) + 2), _WIDEST)
