@@ -8,6 +8,7 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Generic, NamedTuple, TypeVar
 
+from shiftroute.errors import quote
 from shiftroute.problems.base import BasePlan
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.verdict import Verdict, Violation
@@ -18,6 +19,11 @@ Key = tuple[str | int, ...]
 # People round the times that they write.
 ROUNDING = 1e-3
 PINS_CLASH = "the pins cannot all hold"
+
+
+def spelt(name: str) -> str:
+    """A name as a booking's value. It is never cut short, as values are compared."""
+    return quote(name, 2_000)
 
 
 class Booking(NamedTuple):

@@ -17,7 +17,7 @@ def day_and_optimum(seed, fixed=False):
     return instance, min((verdict.objective for verdict in verdicts if verdict.feasible), default=None)
 
 
-def candidate_plans(instance):
+def candidate_plans(instance, not_before=lambda key: 0):
     """Every routing at its earliest starts, for every choice of hours that each role might wait for."""
     roads = Atlas(instance.places, instance.travel)
     for routes in _routings(instance):
@@ -28,7 +28,11 @@ def candidate_plans(instance):
         ]
         keys = [(visit.id, job.id) for _, visit, job in calls]
         for release in product(*releases):
-            starts = _earliest_starts(roads, routes, dict(zip(keys, release, strict=True)))
+            starts = _earliest_starts(
+                roads,
+                routes,
+                {key: max(time, not_before(key)) for key, time in zip(keys, release, strict=True)},
+            )
             if starts is not None:
                 yield Plan(routes=[_route(worker, route, starts) for worker, route in routes])
 

@@ -18,9 +18,10 @@ from shiftroute.problems.homecare.tables import Tables
 NOBODY = -1
 _NEIGHBOURS = 100
 
-
+# `forfeit` is what leaving the visit out costs, beyond `per_unassigned`.
 NODE = record(
-    ints="place origin first_role end_role able_count", floats="duration opens due deadline min_lag max_lag"
+    ints="place origin first_role end_role able_count",
+    floats="duration opens due deadline min_lag max_lag forfeit",
 )
 WORKER = record(ints="first_interval end_interval restricted", floats="cap")
 SETTING = record(
@@ -30,7 +31,7 @@ SETTING = record(
 )
 # `patient` stops wait for their worker's hours. `leg` is the distance to the next node.
 STOP = record(ints="before after worker patient", floats="start leg worked")
-# `cost` leaves out the worst lateness and the unassigned visits.
+# `cost` leaves out the worst lateness and `per_unassigned`.
 TOTALS = record(ints="unassigned logged jumped", floats="cost worst")
 LOG_ENTRY = record(ints="role", floats="start")
 OPTION = record(ints="before patient", floats="estimate")
@@ -174,6 +175,9 @@ def _nodes(tables: Tables, price: Floats) -> Records:
     roles["deadline"] = tables.latest
     roles["min_lag"] = tables.min_lag
     roles["max_lag"] = tables.max_lag
+    roles["forfeit"] = (
+        0 if tables.must_serve else (tables.leaving_out - tables.weight.unassigned)[tables.visit]
+    )
     return nodes
 
 

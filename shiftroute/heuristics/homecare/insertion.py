@@ -6,7 +6,7 @@ from shiftroute.heuristics.chance import below
 from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Tour
 from shiftroute.heuristics.homecare.options import gather_options, has_room, ranked_estimate
-from shiftroute.heuristics.homecare.routes import is_role, link, next_arrival, unlink
+from shiftroute.heuristics.homecare.routes import cost_of_leaving_out, is_role, link, next_arrival, unlink
 from shiftroute.heuristics.homecare.timing import (
     log_start,
     mark,
@@ -141,7 +141,7 @@ def insert_visit(day: Day, tour: Tour, desk: Desk, first_role: int, limit: float
     while base + ranked_estimate(desk, 0, rank) + rest < best:
         best = try_lead(day, tour, desk, size, rank, rest, best)
         rank += 1
-        would_leave_out = best >= base + day.setting.per_unassigned
+        would_leave_out = best >= base + cost_of_leaving_out(day, first_role)
         if size > 1 and rank >= (_MOST_LEADS if would_leave_out else _USUAL_LEADS):
             break
     if best >= base + limit:

@@ -7,7 +7,16 @@ from shiftroute.heuristics.compiling import entry, helper, routine
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Desk, Mix, Tour
 from shiftroute.heuristics.homecare.exchange import choose_partner, swap_tails, take_misfits, within_cap
 from shiftroute.heuristics.homecare.insertion import insert_visit, is_served, remove_visit
-from shiftroute.heuristics.homecare.routes import clear, copy_tour, home_of, is_role, link, objective
+from shiftroute.heuristics.homecare.routes import (
+    clear,
+    copy_tour,
+    cost_of_leaving_out,
+    count_as_left_out,
+    home_of,
+    is_role,
+    link,
+    objective,
+)
 from shiftroute.heuristics.homecare.ruin import pick_seed, take_around
 from shiftroute.heuristics.homecare.timing import first_fit, mark, retime, timing_cost
 from shiftroute.problems.arrays import Floats, Ints
@@ -29,18 +38,20 @@ def load(day: Day, tour: Tour, desk: Desk, roles: Ints, workers: Ints, starts: F
         link(day, tour, role, tour.stops[home_of(day, worker)].before)
         fits = first_fit(day, role, worker, start - _NEARLY) <= start + _NEARLY
         tour.stops[role].start, tour.stops[role].patient = start, fits or day.setting.hard_hours
-        totals.cost += timing_cost(day, role, worker, start)
         totals.unassigned -= role == day.nodes[role].first_role
         marked = mark(desk, marked, role)
-    return retime(day, tour, desk, marked)
+    feasible = retime(day, tour, desk, marked)
+    recount(day, tour)
+    return feasible
 
 
 @entry
 def insert_greedily(day: Day, tour: Tour, desk: Desk, first_roles: Ints) -> None:
     """Gives each of these unassigned visits, in turn, its cheapest position."""
     for first_role in first_roles:
-        if insert_visit(day, tour, desk, first_role, day.setting.per_unassigned, 0.0):
+        if insert_visit(day, tour, desk, first_role, cost_of_leaving_out(day, first_role), 0.0):
             tour.totals.unassigned -= 1
+    recount(day, tour)
 
 
 @entry
@@ -79,6 +90,8 @@ def recount(day: Day, tour: Tour) -> None:
             cost += day.setting.per_distance * stop.leg
             if is_role(day, node):
                 cost += day.price[node, stop.worker] + timing_cost(day, node, stop.worker, stop.start)
+        elif node == day.nodes[node].first_role:
+            cost += day.nodes[node].forfeit
     tour.totals.cost = cost
 
 
@@ -116,7 +129,7 @@ def remove_pending(day: Day, tour: Tour, desk: Desk, count: int) -> int:
         if is_served(tour, first_role):
             marked = remove_visit(day, tour, desk, first_role, marked)
         else:
-            tour.totals.unassigned -= 1
+            count_as_left_out(day, tour, first_role, -1)
     return marked
 
 
@@ -124,15 +137,14 @@ def remove_pending(day: Day, tour: Tour, desk: Desk, count: int) -> int:
 def recreate(day: Day, tour: Tour, desk: Desk, count: int, ceiling: float, blink: float) -> bool:
     """Reinserts the pending visits, and gives up as soon as the cost passes `ceiling`."""
     order_pending(day, desk, count)
-    penalty = day.setting.per_unassigned
     # Now and then, serve visits at a loss: two remote ones may pay together where neither pays alone.
-    worth = math.inf if uniform(desk.dice) < 0.05 else penalty
-    for index in range(count):
-        room = ceiling - objective(day, tour)
-        if not insert_visit(day, tour, desk, desk.pending[index], min(room, worth), blink):
+    at_a_loss = uniform(desk.dice) < 0.05
+    for role in desk.pending[:count]:
+        room, penalty = ceiling - objective(day, tour), cost_of_leaving_out(day, role)
+        if not insert_visit(day, tour, desk, role, room if at_a_loss else min(room, penalty), blink):
             if penalty >= room:
                 return False
-            tour.totals.unassigned += 1
+            count_as_left_out(day, tour, role, 1)
     return objective(day, tour) <= ceiling
 
 

@@ -47,6 +47,18 @@ def objective(day: Day, tour: Tour) -> float:
 
 
 @helper
+def cost_of_leaving_out(day: Day, role: int) -> float:
+    return float(day.setting.per_unassigned + day.nodes[role].forfeit)
+
+
+@helper
+def count_as_left_out(day: Day, tour: Tour, role: int, sign: int) -> None:
+    totals = tour.totals
+    totals.unassigned += sign
+    totals.cost += sign * day.nodes[role].forfeit
+
+
+@helper
 def join(day: Day, tour: Tour, tail: int, head: int) -> None:
     stop = tour.stops[tail]
     leg = 0.0 if tail == head else distance(day, tail, head)  # an idle worker goes nowhere

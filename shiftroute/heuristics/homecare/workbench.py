@@ -1,6 +1,5 @@
 """What every home-care method starts with, and the method `heuristic`."""
 
-import logging
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property, partial
@@ -10,19 +9,18 @@ import numpy as np
 
 from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.homecare.data import new_day
+from shiftroute.heuristics.homecare.mending import clashing_pins, keep_what_fits
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.homecare.pool import RoutePool
 from shiftroute.heuristics.homecare.walker import Walker, exercise_kernels
-from shiftroute.problems.homecare import Instance, Plan
+from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.diagnosis import impossible_visits
-from shiftroute.problems.homecare.schedule import Schedule, indexed_plan
+from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
-
-log = logging.getLogger("shiftroute")
 
 # Construction gets this long even when the time is up: a run should not end with no plan.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
@@ -55,13 +53,21 @@ class Workbench:
     ) -> Self | None:
         """None if there is nothing to search: no visits, or one that must be served and cannot be."""
         compile_first(exercise, run.budget)
-        tables = Tables(instance)
+        tables = Tables(instance, run.anchor)
         if not tables.roles:
             run.board.offer(Schedule(tables, {}, np.zeros(0), 0.0), "construction")
             run.board.prove(0.0, "no visits")
             return None
+        if (
+            run.anchor
+            and tables.former
+            and (clashes := clashing_pins(tables, tables.former, run.anchor.bookings))
+        ):
+            for clash in clashes:
+                run.board.prove_infeasible(clash)
+            return None
         bench = cls(tables, ruin, run)
-        if not bench.best.feasible and impossible_visits(tables, bench.best.left_out()):
+        if tables.must_serve and impossible_visits(tables, bench.best.left_out()):
             run.board.prove_infeasible("every visit must be served, and not every visit can be")
             return None
         return bench
@@ -117,13 +123,13 @@ class Workbench:
         budget = Budget(
             max(self.run.budget.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=self.run.budget.halt
         )
-        if isinstance(self.run.start, Plan):
-            if walker.load(*indexed_plan(tables, self.run.start)):
-                self.run.board.offer(walker.best(), "start")
-            else:
-                log.warning("The starting plan is feasible only by rounding, so the search starts afresh.")
+        if tables.former:
+            keep_what_fits(walker, tables, tables.former, budget)
+            self.run.board.offer(walker.best(), "start")
         able_workers = np.minimum.reduceat(np.isfinite(tables.price).sum(axis=1), tables.first_role)
-        hardest_first = np.lexsort((tables.earliest[tables.first_role], able_workers, -tables.visit_size))
+        hardest_first = np.lexsort(
+            (tables.earliest[tables.first_role], able_workers, -tables.visit_size, ~tables.required)
+        )
         for first in range(0, tables.visits, _VISITS_BETWEEN_CLOCK_CHECKS):
             walker.insert(hardest_first[first : first + _VISITS_BETWEEN_CLOCK_CHECKS])
             if budget.out_of_time():

@@ -11,6 +11,7 @@ from shiftroute.heuristics.roster.data import ANY_SHIFT, ANY_WEEKDAY, NO_CAP, De
 from shiftroute.heuristics.roster.graphs import Graphs, build_graphs
 from shiftroute.heuristics.roster.trackers import MOVE, Tracker, trackers_of
 from shiftroute.problems.arrays import Flags, Ints
+from shiftroute.problems.roster.roster import Grid
 from shiftroute.problems.roster.tables import Tables
 from shiftroute.problems.roster.terms import Terms
 
@@ -37,6 +38,7 @@ def new_ward(tables: Tables) -> tuple[Ward, Graphs]:
         skills=_skills(tables),
         shifts=np.argsort(~may_work, axis=1, kind="stable") + 1,
         price=tables.price,
+        held_rank=_held_ranks(tables),
         needs=needs,
         limits=_limits(tables, may_work),
         minutes=tables.minutes,
@@ -73,6 +75,15 @@ def _skills(tables: Tables) -> Records:
         row["number"][: len(employee.skills)] = [tables.skill_number[skill] for skill in employee.skills]
     skills["cost"] = np.take_along_axis(tables.skill_cost, skills["number"].astype(np.int64), axis=1)
     return skills
+
+
+def _held_ranks(tables: Tables) -> Grid:
+    ranks = tables.held_skill.copy()
+    for own, employee in zip(ranks, tables.instance.employees, strict=True):
+        held = own.copy()
+        for rank, skill in enumerate(employee.skills):
+            own[held == tables.skill_number[skill]] = rank
+    return ranks
 
 
 def _unit(tables: Tables, terms: Terms, lengths: list[int]) -> int:

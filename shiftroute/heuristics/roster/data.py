@@ -45,6 +45,8 @@ class Ward(NamedTuple):
     shifts: Ints
     """By employee: those that they may ever work."""
     price: Floats
+    held_rank: Grid
+    """By employee and day: the rank of the skill that a pin holds, or else a negative number."""
     needs: Records
     limits: Records
     """By employee and tally. Each `step` outside them counts as one breach."""

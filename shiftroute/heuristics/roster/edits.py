@@ -131,7 +131,9 @@ def _move_people(ward: Ward, sheet: Sheet, edits: Records, stiffness: float) -> 
             )
     for edit in edits:
         if edit.shift:
-            if edit.skill == BEST_SKILL:
+            if ward.held_rank[edit.employee, edit.day] >= 0:
+                edit.skill = ward.held_rank[edit.employee, edit.day]
+            elif edit.skill == BEST_SKILL:
                 edit.skill = best_skill(ward, sheet, edit.employee, edit.day, edit.shift, stiffness)
             skill = ward.skills[edit.employee, edit.skill]
             cell = (edit.day, edit.shift, skill.number)

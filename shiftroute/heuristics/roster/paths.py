@@ -20,12 +20,13 @@ def fill_costs(
     """Each choice's own cost and tolls, less its value. Outside the days given, only the line's is open."""
     skills = ward.skills[employee, : ward.employees[employee].skills]
     for day in range(ward.setting.days):
+        held = ward.held_rank[employee, day]
         for shift in range(ward.setting.choices):
             cost = ward.price[employee, day, shift] if first <= day < end or shift == line[day] else np.inf
             if shift and cost < np.inf:
                 best, least = 0, np.inf
                 for rank, skill in enumerate(skills):
-                    if skill.cost - value[day, shift, skill.number] < least:
+                    if skill.cost - value[day, shift, skill.number] < least and (held < 0 or held == rank):
                         best, least = rank, skill.cost - value[day, shift, skill.number]
                 desk.skill[day, shift] = best
                 cost += least + tolls[ward.setting.minutes_tally] * ward.minutes[shift]

@@ -11,14 +11,14 @@ from shiftroute.heuristics.roster.graphs import Graphs
 from shiftroute.heuristics.roster.lines import Scope
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.roster.roster import Grid, Roster
-from shiftroute.problems.roster.tables import Tables
+from shiftroute.problems.roster.tables import ANY_SKILL, Tables
 
 # At this stiffness, prices no longer steer: a move is judged by its true cost.
 RIGID = 2.0
 
 
 class Walker:
-    """Holds a current roster, at first empty, and the best valid one. Each thread needs its own."""
+    """Holds a current roster, at first only the pins, and the best valid one. Each thread needs its own."""
 
     def __init__(self, tables: Tables, ward: Ward, graphs: Graphs, rng: np.random.Generator) -> None:
         self.tables, self.ward, self.graphs = tables, ward, graphs
@@ -26,6 +26,9 @@ class Walker:
         self.tolls = np.zeros(ward.limits.shape)
         self.steer(RIGID, aiming=False)
         loading.clear(ward, self.sheet)
+        if (at_work := tables.held_skill != ANY_SKILL).any():
+            pinned = (tables.price.argmin(axis=2) * at_work).astype(np.int8)
+            loading.overwrite(ward, self.sheet, self.pad, pinned, tables.held_skill * at_work)
         self.sheet.totals["cost"] = self.current().cost
         self.forget_best()
 

@@ -13,11 +13,12 @@ from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.roster.building import new_ward
 from shiftroute.heuristics.roster.construction import first_lines, mend_lines, without_a_path
 from shiftroute.heuristics.roster.lines import Scope
+from shiftroute.heuristics.roster.mending import allowed_cells, clashing_pins
 from shiftroute.heuristics.roster.pricer import Pricer
 from shiftroute.heuristics.roster.walker import RIGID, Walker
-from shiftroute.problems.roster import Employee, Instance, Plan, Shift
+from shiftroute.problems.roster import Employee, Instance, Shift
 from shiftroute.problems.roster.diagnosis import contradictions, reversed_runs
-from shiftroute.problems.roster.roster import Roster, grids_of
+from shiftroute.problems.roster.roster import Roster
 from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
@@ -52,11 +53,11 @@ class Workbench:
 
         `draft` may fill the roster in part, before its lines are completed. `exercise` compiles its kernels.
         """
-        tables = Tables(instance)
+        tables = Tables(instance, run.anchor)
         for doubt in reversed_runs(tables):
             log.warning(doubt)
             run.board.notes.append(doubt)
-        if reasons := contradictions(tables):
+        if reasons := (run.anchor and clashing_pins(tables, run.anchor.bookings)) or contradictions(tables):
             run.board.notes += reasons[:-1]
             run.board.prove_infeasible(reasons[-1])
             return None
@@ -89,19 +90,22 @@ class Workbench:
 
     def _construct(self, draft: Drafter | None) -> bool:
         run, builder = self.run, self.builder
-        if isinstance(run.start, Plan):
-            return run.board.offer(builder.load(*grids_of(self.tables, run.start)), "start")
+        if former := self.tables.former:
+            run.board.offer(builder.load(*allowed_cells(self.tables, former)), "start")
+            if self.best.feasible:
+                return True
         # A run should not end with no plan, so only Ctrl-C cuts the first tries short.
         unhurried = Budget(halt=run.budget.halt)
         # Cells that lack more people pull harder. No aims are set, so half-built headcounts are ignored.
-        builder.steer(1 / max(1, self.tables.demand.max()), aiming=True)
-        if draft:
+        if not former:
+            builder.steer(1 / max(1, self.tables.demand.max()), aiming=True)
+        if draft and not former:
             draft(builder, run.budget, run.rng)
-        first_lines(builder, unhurried, run.rng, everybody=draft is None)
+        first_lines(builder, unhurried, run.rng, everybody=not (draft or former))
         budget = Budget(max(run.budget.seconds_left(), _LEAST_SECONDS_TO_MEND), halt=run.budget.halt)
         mend_lines(builder, budget, run.rng)
         builder.steer(RIGID, aiming=False)
-        run.board.offer(builder.best(), "construction")
+        run.board.offer(builder.best(), "start" if former else "construction")
         in_breach = builder.in_breach()
         if hopeless := without_a_path(self.pricer(), in_breach, budget) if in_breach else []:
             self.prove_no_line(hopeless)

@@ -24,7 +24,7 @@ _NO_ROW = -1
 def hard_cost(tables: Tables) -> float:
     """What missing a hard row by one costs in a master: far more than any one shift can gain."""
     costs = (tables.under + tables.over).max(), tables.unit, *tables.weights.model_dump().values()
-    return 20 * float(max(costs))
+    return 20 * float(max(*costs, tables.change_cost))
 
 
 class LinePricing:
@@ -115,9 +115,10 @@ class LinePricing:
         )
         assert found is not None, "an unlimited budget cannot run out"
         skills = self._roster.skills[self.employees][:, self._days]
+        costs, at_work = self._roster.tables.skill_cost[self.employees], self._guides[:, self._days] > 0
+        for sign, each in ((-1, found.skills[:, self._days]), (1, skills)):
+            found.cost[:] += sign * np.where(at_work, np.take_along_axis(costs, each, axis=1), 0).sum(axis=1)
         found.skills[:, self._days] = skills
-        ranks = np.take_along_axis(self._roster.tables.skill_cost[self.employees], skills, axis=1)
-        found.cost[:] += np.where(self._guides[:, self._days] > 0, ranks, 0).sum(axis=1)
         return self._columns(found)
 
     def _columns(self, found: Found) -> Columns:

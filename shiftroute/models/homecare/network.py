@@ -55,8 +55,8 @@ class Network:
     worst_elsewhere: float = 0.0
     """The worst lateness among roles outside the network."""
     calls: dict[int, Call] = field(default_factory=dict)
-    optional: list[int] = field(default_factory=list)
-    """Visits that may be left out, at `weight.unassigned` each."""
+    optional: dict[int, float] = field(default_factory=dict)
+    """Visits that may be left out, and the cost of it."""
     lags: list[tuple[int, int, float]] = field(default_factory=list)
     """(role, mate, least time from the role's start to the mate's)"""
     offers: dict[tuple[int, int], Offer] = field(default_factory=dict)

@@ -57,12 +57,12 @@ def part_network(schedule: Schedule, part: Part) -> tuple[Network, Draft]:
     network = builder.network
     outside = [role for role in worker_of if role not in network.calls]
     network.worst_elsewhere = float((schedule.starts - tables.due)[outside].max(initial=0))
-    network.optional = sorted(
-        {int(tables.visit[role]) for role in part.free if part.free.issuperset(tables.mates(role))}
-    )
-    if tables.must_serve:
-        network.optional = [visit for visit in network.optional if tables.first_role[visit] not in worker_of]
-        network.weight = network.weight._replace(unassigned=tables.prohibitive)
+    freed = {int(tables.visit[role]) for role in part.free if part.free.issuperset(tables.mates(role))}
+    network.optional = {
+        visit: float(tables.leaving_out[visit])
+        for visit in sorted(freed)
+        if not tables.required[visit] or tables.first_role[visit] not in worker_of
+    }
     return network, draft_of(schedule, routes)
 
 

@@ -29,7 +29,7 @@ def pool_network(schedule: Schedule, pool: Iterable[Column]) -> tuple[Network, l
             allowed[position[tail], position[head]] = True
         builder.add_worker(worker, np.array(roles), allowed)
     network = builder.network
-    network.optional = [] if tables.must_serve else list(range(tables.visits))
+    network.optional = tables.optional(range(tables.visits))
     return network, [
         (w, route) for w, route in columns if all((w, *leg) in network.legs for leg in legs_of(route))
     ]

@@ -35,7 +35,7 @@ def assignment_bound(tables: Tables, *, with_lateness: bool) -> float:
     way_home = tables.weight.operating * tables.roads.distances(tables.place, tables.end_place)
     cost[: tables.roles, tables.roles :] = np.where(able, way_home, np.inf)
     cost[homes, homes] = 0
-    cost[roles, roles] = _cost_of_leaving_out(tables)
+    cost[roles, roles] = tables.share_of_leaving_out
     try:
         return float(cost[linear_sum_assignment(cost)].sum())
     except ValueError:  # no matching of finite cost
@@ -51,7 +51,7 @@ def _cheapest_entries(tables: Tables, budget: Budget) -> float:
             break
         heads = np.arange(first, min(first + block, tables.roles))
         least[heads] = _entry_costs(tables, heads, with_lateness=True).min(axis=0)
-    return float(np.minimum(least, _cost_of_leaving_out(tables)).sum())
+    return float(np.minimum(least, tables.share_of_leaving_out).sum())
 
 
 def _entry_costs(tables: Tables, heads: Ints, with_lateness: bool) -> Floats:
@@ -71,8 +71,3 @@ def _entry_costs(tables: Tables, heads: Ints, with_lateness: bool) -> Floats:
     cost[tables.roles :][np.isinf(price.T)] = np.inf
     cost[heads, np.arange(len(heads))] = np.inf
     return cost
-
-
-def _cost_of_leaving_out(tables: Tables) -> Floats:
-    """A visit's penalty, shared among its roles."""
-    return (np.inf if tables.must_serve else tables.weight.unassigned) / tables.visit_size[tables.visit]

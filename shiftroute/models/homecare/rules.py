@@ -181,7 +181,7 @@ def _cost(model: Any, network: Network, moves: Moves) -> Any:
         [
             *((cost_of(move), move.chosen) for move in moves.all),
             *((-breach, inside) for inside in model.in_hours.values()),
-            *((weight.unassigned, model.left_out[visit]) for visit in network.optional),
+            *((cost, model.left_out[visit]) for visit, cost in network.optional.items()),
             *((weight.total_lateness, late) for late in model.late.values()),
             (weight.worst_lateness, model.worst),
         ]

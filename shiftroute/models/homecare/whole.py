@@ -31,7 +31,7 @@ def whole_network(tables: Tables, known_cost: float | None, budget: Budget) -> N
         latest = np.minimum(latest, tables.due + slack / per_minute)
     builder = NetworkBuilder(tables, tables.earliest, tables.tighten(latest))
     builder.add_roles(range(tables.roles))
-    builder.network.optional = [] if tables.must_serve else list(range(tables.visits))
+    builder.network.optional = tables.optional(range(tables.visits))
     price = tables.least_price
     affordable = np.isfinite(price) & (price <= tables.cheapest[:, None] + slack)
     for worker in range(tables.workers):

@@ -12,6 +12,7 @@ from shiftroute.models.roster.cells import Cells
 from shiftroute.models.roster.hard_rules import HARD_RULES
 from shiftroute.models.roster.part import Draft, Part, Person
 from shiftroute.models.roster.soft_rules import WEIGHTED_RULES, cover
+from shiftroute.problems.roster.tables import ANY_SKILL
 
 # Rules make these as they need them. Their values follow from the assignments, so none has to be integer.
 _SHARES = ("weekend", "rest_pair", "no_rest_pair")
@@ -51,10 +52,14 @@ def _hard_model(part: Part) -> tuple[Any, list[Cells]]:
 def _options(person: Person) -> Options:
     """For each free day, the shifts and skills that are open."""
     skills = np.flatnonzero(np.isfinite(person.skill_cost)).tolist()
-    is_open = np.isfinite(person.price).tolist()
+    is_open, held = np.isfinite(person.price).tolist(), person.held_skill.tolist()
     return {
         day: [
-            (shift, skill) for shift in range(1, len(is_open[day])) if is_open[day][shift] for skill in skills
+            (shift, skill)
+            for shift in range(1, len(is_open[day]))
+            if is_open[day][shift]
+            for skill in skills
+            if held[day] in (ANY_SKILL, skill)
         ]
         for day in np.flatnonzero(person.free).tolist()
     }
@@ -64,6 +69,9 @@ def _add_variables(model: Any, part: Part, options: list[Options]) -> None:
     days = [(p.number, day, own[day]) for p, own in zip(part.people, options, strict=True) for day in own]
     model.assign = pyo.Var([(e, day, *option) for e, day, own in days for option in own], within=pyo.Binary)
     model.works = pyo.Var([(employee, day) for employee, day, _ in days], within=pyo.Binary)
+    for person in part.people:
+        for day in np.flatnonzero(person.free & (person.held_skill != ANY_SKILL)).tolist():
+            model.works[person.number, day].setlb(1)
     model.uneven = pyo.Var(pyo.Any, dense=False, within=pyo.Binary)
     for name in _SHARES + _AMOUNTS:
         model.add_component(name, pyo.Var(pyo.Any, dense=False, bounds=(0, 1 if name in _SHARES else None)))
@@ -73,10 +81,12 @@ def _add_variables(model: Any, part: Part, options: list[Options]) -> None:
 
 def _requests_and_ranks(model: Any, part: Part) -> list[Term]:
     people = {person.number: person for person in part.people}
-    cost = [(sum(float(person.price[person.free, 0].sum()) for person in part.people), model.one)]
+    # Rest is ruled out where a shift is pinned.
+    resting = {person.number: np.nan_to_num(person.price[:, 0], posinf=0) for person in part.people}
+    cost = [(sum(float(resting[person.number][person.free].sum()) for person in part.people), model.one)]
     for (employee, day, shift, skill), chosen in model.assign.items():
         price, skill_cost = people[employee].price, people[employee].skill_cost
-        cost.append((float(price[day, shift] - price[day, 0] + skill_cost[skill]), chosen))
+        cost.append((float(price[day, shift] - resting[employee][day] + skill_cost[skill]), chosen))
     return cost
 
 

@@ -23,6 +23,7 @@ class Person(NamedTuple):
     skills: Grid
     price: Floats
     skill_cost: Floats
+    held_skill: Grid
     spread_shift: tuple[str, int] | None
     spread_weekdays: list[tuple[int, int]]
 
@@ -92,6 +93,7 @@ def variables_of(tables: Tables) -> int:
 
 def _person(roster: Roster, free: Flags, number: int) -> Person:
     tables, terms = roster.tables, roster.tables.terms[number]
-    rows = (each[number] for each in (free, roster.shifts, roster.skills, tables.price, tables.skill_cost))
+    grids = (free, roster.shifts, roster.skills, tables.price, tables.skill_cost, tables.held_skill)
+    rows = (each[number] for each in grids)
     spreads = spread_shift(terms, tables.instance), spread_weekdays(terms, tables.horizon)
     return Person._make((number, terms, *rows, *spreads))

@@ -3,7 +3,7 @@
 from shiftroute.errors import quote
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan, Route
-from shiftroute.problems.replanning import Booking, Bookings
+from shiftroute.problems.replanning import Booking, Bookings, spelt
 
 
 def bookings(instance: Instance, plan: Plan) -> Bookings:
@@ -11,7 +11,7 @@ def bookings(instance: Instance, plan: Plan) -> Bookings:
     subjects = _subjects(instance)
     return {
         key: Booking(
-            subjects[key], quote(route.worker, 250), stop.start, {"worker": route.worker, "visit": stop.visit}
+            subjects[key], spelt(route.worker), stop.start, {"worker": route.worker, "visit": stop.visit}
         )
         for route in plan.routes
         for stop in route.stops

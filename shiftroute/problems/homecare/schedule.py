@@ -23,11 +23,12 @@ class Schedule:
     starts: Floats
     """By role. Meaningless for a role on no route."""
     cost: float
-    """Includes a large penalty for each visit left out where all must be served."""
+    """Includes a large penalty for each visit that is left out and must be served."""
 
     @property
     def feasible(self) -> bool:
-        return not self.tables.must_serve or sum(map(len, self.routes.values())) == self.tables.roles
+        required = self.tables.required
+        return not required.any() or not required[self.left_out()].any()
 
     def worker_of(self) -> dict[int, int]:
         return {role: worker for worker, route in self.routes.items() for role in route}

@@ -8,12 +8,15 @@ from functools import cached_property
 
 import numpy as np
 
-from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.arrays import Flags, Floats, Ints, totals
+from shiftroute.problems.homecare.anchoring import Former
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.pairing import Staff, price_rows
 from shiftroute.problems.homecare.parts import Visit, Worker
+from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.places import Place
+from shiftroute.problems.replanning import ROUNDING, Anchor
 from shiftroute.problems.roads import Roads
 
 # Slack for floating-point noise when times are compared.
@@ -23,7 +26,7 @@ Span = tuple[float, float]
 
 
 class Tables:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, anchor: Anchor[Plan] | None = None) -> None:
         self.instance = instance
         self.roads = Roads.of(instance.places, instance.travel)
         self.staff = Staff(instance)
@@ -54,6 +57,25 @@ class Tables:
         rows = price_rows(instance, self.staff, self.weight)
         self.price: Floats = np.fromiter(rows, np.dtype((float, (self.workers,))), self.roles)
 
+        self.closes = self.due if self.hard_lateness else np.full(self.roles, np.inf)
+        self.required = np.full(self.visits, self.must_serve)
+        """By visit: whether a plan has to serve it."""
+        self.forfeit: Floats = np.zeros(self.visits)
+        """By visit: the cost of the changes that leaving it out would make."""
+        self.former = anchor and Former.of(instance, anchor)
+        if anchor and self.former and anchor.binds:
+            self._tie_to(self.former, anchor)
+
+    def _tie_to(self, former: Former, anchor: Anchor[Plan]) -> None:
+        self.price += former.surcharges(self.workers, anchor.change_cost)
+        self.forfeit = totals(self.visit, np.where(former.booked, anchor.change_cost, 0.0), self.visits)
+        self.required[self.visit[former.pinned]] = True
+        # Pinned times may have been rounded, so that a leg between two needs a hair more than it gets.
+        last = np.where(former.pinned, former.start + 0.99 * ROUNDING, np.inf)
+        self.closes = np.minimum(self.closes, last)
+        first = np.clip(self.closes, former.start - 0.99 * ROUNDING, former.start)
+        self.opens = np.maximum(self.opens, np.where(former.pinned, first, anchor.now))
+
     def roles_of(self, visit: int) -> range:
         return range(self.first_role[visit], self.first_role[visit] + self.visit_size[visit])
 
@@ -77,8 +99,8 @@ class Tables:
 
     @cached_property
     def latest(self) -> Floats:
-        """The last start that hard windows allow, mates included; infinite where lateness is soft."""
-        return self.tighten(self.due if self.hard_lateness else np.full(self.roles, np.inf))
+        """The last start that hard windows and pins allow, mates included. It may be infinite."""
+        return self.tighten(self.closes)
 
     @cached_property
     def movable(self) -> Flags:
@@ -112,7 +134,23 @@ class Tables:
         weight = self.weight
         dearest = self.price.max(initial=0, where=np.isfinite(self.price)) + weight.availability
         lateness = (weight.total_lateness + weight.worst_lateness) * self.horizon
-        return float(self.roles * (dearest + lateness + 2 * weight.operating * self.roads.longest) + 1)
+        serving = self.roles * (dearest + lateness + 2 * weight.operating * self.roads.longest)
+        forgoing = (weight.unassigned + self.forfeit)[~self.required].sum() if self.required.any() else 0
+        return float(serving + forgoing + 1)
+
+    @cached_property
+    def leaving_out(self) -> Floats:
+        """By visit: what search charges for it."""
+        return np.where(self.required, self.prohibitive, self.weight.unassigned + self.forfeit)
+
+    @cached_property
+    def share_of_leaving_out(self) -> Floats:
+        """By role: the cost of leaving its visit out, shared among the roles. Infinite if it is required."""
+        return (np.where(self.required, np.inf, self.leaving_out) / self.visit_size)[self.visit]
+
+    def optional(self, visits: Iterable[int]) -> dict[int, float]:
+        """Those of the visits that may be left out, with the cost of it."""
+        return {visit: float(self.leaving_out[visit]) for visit in visits if not self.required[visit]}
 
     @cached_property
     def can_fit_hours(self) -> Flags:

@@ -2,7 +2,7 @@
 
 from shiftroute.errors import quote
 from shiftroute.problems.clock import DAY
-from shiftroute.problems.replanning import Booking, Bookings
+from shiftroute.problems.replanning import Booking, Bookings, spelt
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.plan import Plan
 
@@ -13,7 +13,7 @@ def bookings(instance: Instance, plan: Plan) -> Bookings:
     """By employee and day. A pin holds the skill too, but another skill on the same shift is no change."""
     worked = {(each.employee, each.day): each for each in plan.assignments}
     days = [instance.horizon.label(day) for day in range(instance.days)]
-    shifts = {name: quote(name, 250) for name in {each.shift for each in plan.assignments}}
+    shifts = {name: spelt(name) for name in {each.shift for each in plan.assignments}}
     found: Bookings = {}
     for employee in instance.employees:
         who, names, first_skill = (

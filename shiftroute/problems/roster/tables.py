@@ -7,15 +7,19 @@ from functools import cached_property
 
 import numpy as np
 
-from shiftroute.problems.arrays import Floats
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.replanning import Anchor
+from shiftroute.problems.roster.anchoring import Former
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.plan import Plan
 from shiftroute.problems.roster.terms import Needs, forbidden_successions, terms_of
 
 REST = 0
+ANY_SKILL = -1
 
 
 class Tables:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, anchor: Anchor[Plan] | None = None) -> None:
         self.instance, self.horizon, self.weights = instance, instance.horizon, instance.weights
         self.staff, self.days = len(instance.employees), instance.days
         self.terms = terms_of(instance)
@@ -36,6 +40,22 @@ class Tables:
         """By employee and skill; infinite for a skill that they lack."""
         self.price = self._prices()
         """By employee, day and shift: the requests left unmet; infinite where the choice is ruled out."""
+        self.held_skill = np.full((self.staff, self.days), ANY_SKILL, dtype=np.int8)
+        """By employee and day: the skill that a pin holds."""
+        self.change_cost = anchor.change_cost if anchor else 0.0
+        self.former = anchor and Former.of(instance, anchor)
+        if anchor and self.former and anchor.binds:
+            self._tie_to(self.former)
+
+    def _tie_to(self, former: Former) -> None:
+        self.price += former.surcharges(self.choices, self.change_cost)
+        at_work = former.pinned & (former.shifts > REST)
+        self.held_skill[at_work] = former.skills[at_work]
+        self.price[at_work & ~self.has_skills(former.skills)] = np.inf
+
+    def has_skills(self, skills: Ints) -> Flags:
+        """By employee and day."""
+        return (skills >= 0) & np.isfinite(np.take_along_axis(self.skill_cost, skills, axis=1))
 
     @cached_property
     def whole_costs(self) -> bool:

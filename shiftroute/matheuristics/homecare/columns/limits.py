@@ -35,7 +35,7 @@ class Limits:
             tables,
             tables.earliest,
             deadline,
-            required=np.full(tables.roles, tables.must_serve),
+            required=tables.required[tables.visit],
             bans=(),
             team_price=np.ascontiguousarray(tables.least_price.T[pricer.leaders]),
             worst=(0.0, float((deadline - tables.due).max(initial=0))),

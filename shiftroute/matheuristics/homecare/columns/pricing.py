@@ -90,7 +90,7 @@ class SharedWorstPricing(RoundPricing):
 def _rows(limits: Limits, cuts: Records, dear: float) -> Rows:
     """A row with only an upper limit gets a lower one that is free to miss."""
     tables, late = limits.tables, late_rows(limits.tables).stop - limits.tables.roles
-    leaving_out = np.where(limits.required, dear, tables.weight.unassigned / tables.visit_size[tables.visit])
+    leaving_out = np.where(limits.required, dear, tables.share_of_leaving_out)
     once, rigid = np.ones(tables.roles), cuts["rigid"]
     return Rows(
         least=np.r_[once, np.full(late, -1.0), rigid - 1.0],

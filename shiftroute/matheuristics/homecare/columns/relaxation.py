@@ -163,5 +163,4 @@ class Relaxation:
 
 def _least_costs(tables: Tables) -> Floats:
     """By role: its cheapest worker, or its share of leaving the visit out."""
-    leaving_out = np.inf if tables.must_serve else tables.weight.unassigned / tables.visit_size[tables.visit]
-    return np.minimum(tables.cheapest, leaving_out)
+    return np.minimum(tables.cheapest, tables.share_of_leaving_out)

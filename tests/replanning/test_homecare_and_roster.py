@@ -1,0 +1,134 @@
+"""Pins and change costs against brute force, and hints for instances that have changed."""
+
+import random
+from itertools import product
+
+import pytest
+
+import shiftroute
+from shiftroute.api.replanning import Ties, anchor_of, judge
+from shiftroute.problems import roster
+from tests.support.brute_force import candidate_plans, day_and_optimum
+from tests.support.days import STREET_ROUNDS, plan_of, street
+from tests.support.wards import grid, valid_lines, ward, ward_and_optimum
+
+SEEDS = 14
+
+
+def random_ties(rng, names, moments):
+    return {
+        "pin": rng.sample(names, rng.choice([0, 0, 1]) if names else 0),
+        "pin_before": rng.choice([None, rng.choice(moments)]),
+        "change_cost": rng.choice([0, 0.5, 7, 300]),
+    }
+
+
+def assert_solved_as_by_brute_force(instance, old, ties, plans_for, methods):
+    anchor = anchor_of(instance, old, Ties(**ties), "auto")
+    verdicts = (judge(instance, anchor, plan) for plan in plans_for(anchor))
+    optimum = min(verdict.objective for verdict in verdicts if verdict.feasible)
+    for method in methods:
+        limits = {"time_limit": 100} if method == "exact" else {"iterations": 6}
+        result = shiftroute.solve(instance, method, start=old, threads=1, **limits, **ties)
+        assert result.trace[-1].objective == pytest.approx(result.objective, rel=1e-6, abs=1e-6)
+        assert result.terms.get("changes", 0) == ties["change_cost"] * len(result.changes)
+        assert (result.bound or 0) - 1e-4 <= optimum <= result.objective + 1e-4
+        if method == "exact":
+            assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-4))
+
+
+def methods_for(seed):
+    return ["exact", ("heuristic", "lns-mip", "auto", "vns-mip")[seed % 4]]
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_home_care_is_replanned_at_the_least_cost_that_keeps_the_pins(seed):
+    rng, (instance, _) = random.Random(seed), day_and_optimum(seed)
+    valid = [plan for plan in candidate_plans(instance) if shiftroute.check(instance, plan).feasible]
+    if not valid:
+        assert shiftroute.solve(instance, "exact", start=plan_of({}), change_cost=1).status == "infeasible"
+        return
+    old = rng.choice(valid)
+    stops = [stop for route in old.routes for stop in route.stops]
+    names = [stop.visit for stop in stops] + [route.worker for route in old.routes if route.stops]
+    ties = random_ties(rng, names, [stop.start + 1 for stop in stops] or [30])
+
+    def plans_for(anchor):
+        releases = {key: anchor.bookings[key].start for key in anchor.pinned}
+        return candidate_plans(instance, lambda key: releases.get(key, anchor.now))
+
+    assert_solved_as_by_brute_force(instance, old, ties, plans_for, methods_for(seed))
+
+
+@pytest.mark.parametrize("seed", range(SEEDS))
+def test_a_roster_is_replanned_at_the_least_cost_that_keeps_the_pins(seed):
+    rng, (instance, optimum) = random.Random(seed), ward_and_optimum(seed)
+    if optimum is None:
+        assert shiftroute.solve(instance, "exact", start=grid(), change_cost=1).status == "infeasible"
+        return
+    lines = product(*(valid_lines(instance, number) for number in range(2)))
+    plans = [roster.Plan.model_construct(assignments=first + second) for first, second in lines]
+    names = [f"{each.id}{day}" for each in instance.employees for day in ("", "@0", f"@{instance.days - 1}")]
+    ties = random_ties(rng, names, range(instance.days))
+    assert_solved_as_by_brute_force(instance, rng.choice(plans), ties, lambda _: plans, methods_for(seed))
+
+
+def workers_of(result):
+    return {(s.visit, s.role): route.worker for route in result.plan.routes for s in route.stops}
+
+
+def test_the_visits_of_a_worker_who_has_left_go_to_others_and_are_listed_as_changes(caplog):
+    old = plan_of({"nurse": STREET_ROUNDS["nurse"], "temp": STREET_ROUNDS["aide"]})
+    result = shiftroute.solve(street(), "exact", start=old, change_cost=5)
+    assert (result.status, result.objective) == ("optimal", 125)
+    assert result.to_dict()["changes"] == [
+        {"subject": 'visit "lift", role "2"', "before": '"temp"', "after": '"aide"'}
+    ]
+    assert "names something that the instance lacks" in caplog.text
+
+
+def test_a_pin_on_a_worker_who_has_left_is_named_as_the_reason_for_no_plan():
+    old = plan_of({"nurse": STREET_ROUNDS["nurse"], "temp": STREET_ROUNDS["aide"]})
+    result = shiftroute.solve(street(), start=old, pin="lift")
+    assert result.status == "infeasible"
+    assert 'visit "lift", role "2" is pinned to "temp", whom the instance lacks' in result.notes[0]
+
+
+def test_a_hint_keeps_the_visits_that_still_fit_where_they_were():
+    instance = shiftroute.generate("homecare", "small", seed=2)
+    old = shiftroute.solve(instance, "heuristic", iterations=200, threads=1)
+    busiest = max(old.plan.routes, key=lambda route: len(route.stops))
+    first, second = (stop.visit for stop in busiest.stops[:2])
+    start = next(visit.start for visit in instance.visits if visit.id == first)
+    visits = [
+        each.model_copy(update={"start": start}) if each.id == second else each for each in instance.visits
+    ]
+    changed = instance.model_copy(update={"visits": tuple(visits)})
+    assert not shiftroute.check(changed, old).feasible
+    new = shiftroute.solve(changed, "heuristic", iterations=1, threads=1, start=old, change_cost=1e6)
+    moved = {visit for (visit, _), _ in workers_of(old).items() - workers_of(new).items()}
+    assert moved in ({first}, {second})
+
+
+def test_pinned_times_that_were_rounded_still_hold():
+    instance = shiftroute.generate("homecare", "small", options={"window": 120})
+    old = shiftroute.solve(instance, "heuristic", iterations=100, threads=1).plan.model_dump()
+    for route in old["routes"]:
+        for stop in route["stops"]:
+            stop["start"] = round(stop["start"], 3)
+    result = shiftroute.solve(instance, "heuristic", iterations=20, threads=1, start=old, pin_before="13:00")
+    assert result.plan is not None
+
+
+def test_a_roster_is_mended_around_a_new_day_off():
+    old = grid(ann="DDDDD..", bob="..LLLLL")
+    result = shiftroute.solve(ward({"days_off": [1]}), "exact", start=old, change_cost=1000)
+    assert [(each.subject, each.before, each.after) for each in result.changes] == [
+        ('"ann" on day 1 (Tue)', '"day"', "rest")
+    ]
+
+
+def test_a_pinned_shift_on_a_new_day_off_is_named_as_the_reason_for_no_roster():
+    result = shiftroute.solve(ward({"days_off": [1]}), start=grid(ann="DDDDD.."), pin_before=3)
+    assert result.status == "infeasible"
+    assert '"ann" on day 1 (Tue) is pinned to "day"' in result.notes[0]
