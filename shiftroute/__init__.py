@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from shiftroute.api.own_model import solve_model
     from shiftroute.api.plan_files import read_plan
     from shiftroute.api.solving import bound, solve
+    from shiftroute.api.what_if import what_if
     from shiftroute.problems.verdict import Verdict
     from shiftroute.search.result import Bound, Interrupted, Result
     from shiftroute.studies.bench import bench
@@ -43,6 +44,7 @@ __all__ = [
     "solve",
     "solve_model",
     "tune",
+    "what_if",
     "write",
 ]
 
@@ -53,6 +55,7 @@ _MODULES = {
     "api.own_method": ("Context",),
     "api.own_model": ("solve_model",),
     "api.solving": ("bound", "solve"),
+    "api.what_if": ("what_if",),
     "problems.verdict": ("Verdict",),
     "search.result": ("Bound", "Interrupted", "Result"),
     "studies.bench": ("bench",),

@@ -29,6 +29,7 @@ class Problem:
     summary: str
     bookings: str
     """A module with `bookings(instance, plan)` and `known_part(instance, plan)`, for replanning."""
+    editor: str
     reasons: str
     view: str
     sheets: str
@@ -58,6 +59,7 @@ PROBLEMS = {
         model="models.homecare.user_model:build_model",
         summary="reports.homecare:plan_lines",
         bookings="problems.homecare.bookings",
+        editor="problems.homecare.scenarios:Editor",
         reasons="problems.homecare.reasons",
         view="problems.homecare.view",
         sheets="formats.homecare.sheets",
@@ -136,6 +138,7 @@ PROBLEMS = {
         model="models.roster.user_model:build_model",
         summary="reports.roster:plan_lines",
         bookings="problems.roster.bookings",
+        editor="problems.roster.scenarios:Editor",
         reasons="problems.roster.reasons",
         view="problems.roster.view",
         sheets="formats.roster.sheets",
@@ -191,6 +194,7 @@ PROBLEMS = {
         model="models.darp.user_model:build_model",
         summary="reports.darp:plan_lines",
         bookings="problems.darp.bookings",
+        editor="problems.darp.scenarios:Editor",
         reasons="problems.darp.reasons",
         view="problems.darp.view",
         sheets="formats.darp.sheets",
@@ -246,6 +250,7 @@ PROBLEMS = {
         model="models.shuttle.joint:build_model",
         summary="reports.shuttle:plan_lines",
         bookings="problems.shuttle.bookings",
+        editor="problems.shuttle.scenarios:Editor",
         reasons="problems.shuttle.reasons",
         view="problems.shuttle.view",
         sheets="formats.shuttle.sheets",
@@ -296,6 +301,7 @@ PROBLEMS = {
         model="models.tasks.user_model:build_model",
         summary="reports.tasks:plan_lines",
         bookings="problems.tasks.bookings",
+        editor="problems.tasks.scenarios:Editor",
         reasons="problems.tasks.reasons",
         view="problems.tasks.view",
         sheets="formats.tasks.sheets",
@@ -366,6 +372,7 @@ PROBLEMS = {
         model="models.patterns.user_model:build_model",
         summary="reports.patterns:plan_lines",
         bookings="problems.patterns.bookings",
+        editor="problems.patterns.scenarios:Editor",
         reasons="problems.patterns.reasons",
         view="problems.patterns.view",
         sheets="formats.patterns.sheets",

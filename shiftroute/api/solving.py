@@ -14,7 +14,7 @@ import numpy as np
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import AnyPlan, check
 from shiftroute.api.methods import AnyDestroy, AnyFunction, plugins_for, runnable
-from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge, valid_start
+from shiftroute.api.replanning import Ties, anchor_of, beside_anchor, judge, valid_start
 from shiftroute.api.results import Asked, bound_beside, result_of
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
@@ -77,10 +77,13 @@ def solve(
 
     `method` may be a function of your own, and so may the `destroy` operators and the `accept` rule of
     lns-mip and vns-mip. Ctrl-C and SIGTERM raise `Interrupted`, which carries the best result so far.
+
+    `start` is a hint. What it has for each name in `pin`, and all before `pin_before`, is kept. Each other
+    change from it costs `change_cost`.
     """
     limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
-    ties = validate(Ties, {"pin": pin, "pin_before": pin_before, "change_cost": change_cost})
+    ties = Ties.of(pin, pin_before, change_cost)
     request = Request(
         settings, method, parameters or {}, start, progress, destroy=destroy, accept=accept, ties=ties
     )
@@ -155,9 +158,8 @@ def run_method(instance: BaseInstance, request: Request) -> Result:
     )
     with guarded(run, lambda: method.load()(instance, parameters, run)):
         result = result_of(run, asked, partial(judge, instance, anchor))
-        if anchor and result.plan:
-            result = replace(result, changes=anchor.changes(bookings_of(instance, result.plan)))
-        return result
+        recorded = result.settings | request.ties.model_dump(mode="json", exclude_defaults=True)
+        return beside_anchor(instance, anchor, replace(result, settings=recorded))
 
 
 def new_run(request: Request, sense: Sense, start: BasePlan | None, plugins: Plugins) -> Run[Any]:

@@ -9,7 +9,20 @@ from typing import Annotated, Any
 
 import typer
 
-from shiftroute.cli import bench, bound, check, convert, fetch, generate, methods, output, schema, solve, tune
+from shiftroute.cli import (
+    bench,
+    bound,
+    check,
+    convert,
+    fetch,
+    generate,
+    methods,
+    output,
+    schema,
+    solve,
+    tune,
+    what_if,
+)
 from shiftroute.errors import ClusterError, DownloadError, InputError, SolverError, users_traceback
 from shiftroute.version import __version__
 
@@ -60,6 +73,7 @@ for _command in (
     solve.solve,
     bound.bound,
     check.check,
+    what_if.what_if,
     generate.generate,
     convert.convert,
     methods.methods,

@@ -33,6 +33,9 @@ Solver = Annotated[str, Option(help="The MIP solver: highs, scip, or any that Py
 Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter. May be repeated.")
 ]
+Start = Annotated[
+    Path | None, Option(metavar="PLAN", help="An earlier plan to start from. It is mended if need be.")
+]
 Pins = Annotated[
     list[str] | None,
     Option("--pin", metavar="NAME[@DAY]", help="Keep what --start has for this name. May be repeated."),

@@ -17,9 +17,7 @@ def solve(
     threads: options.Threads = None,
     gap: Annotated[float, Option(help="Stop once the proven gap is down to this fraction.")] = 0.0,
     solver: options.Solver = "highs",
-    start: Annotated[
-        Path | None, Option(metavar="PLAN", help="A result or solution file to start from.")
-    ] = None,
+    start: options.Start = None,
     pin: options.Pins = None,
     pin_before: options.PinBefore = None,
     change_cost: options.ChangeCost = 0.0,
@@ -73,7 +71,7 @@ def solve(
         options.STARTED,
         destroy=destroy or (),
         accept=accept,
-        ties=validate(Ties, {"pin": pin or (), "pin_before": pin_before, "change_cost": change_cost}),
+        ties=Ties.of(pin, pin_before, change_cost),
     )
     with halting_on_signals(request.halt):  # also while writing: a second Ctrl-C must not lose the plan
         with redirect_stdout(sys.stderr), progress:  # a user's method may print

@@ -1,16 +1,19 @@
 """Results and verdicts as plain lines of text."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from statistics import fmean
 
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import check
 from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.replanning import Change
 from shiftroute.problems.verdict import Verdict
 from shiftroute.reports.layout import number, objective_name, percent, table
 from shiftroute.search.result import Bound, Result, Sense
 
 _MOST_NOTES = 20
+_MOST_CHANGES = 50
 
 
 def plan_lines(instance: BaseInstance, plan: BasePlan) -> Iterator[str]:
@@ -20,13 +23,32 @@ def plan_lines(instance: BaseInstance, plan: BasePlan) -> Iterator[str]:
 def result_lines(instance: BaseInstance, result: Result) -> Iterator[str]:
     if result.plan is not None:
         yield from plan_lines(instance, result.plan)
-        yield from _cost_lines(check(instance, result.plan), result.sense)
+        yield from _change_lines(result.changes)
+        yield from _cost_lines(_verdict_of(instance, result, result.plan), result.sense)
         yield ""
     how = f"{result.method}, {result.seconds:.1f} s, stopped by: {result.stop_reason.replace('_', ' ')}"
     yield f"Status  {result.status} ({how})"
     if result.objective is not None:
         yield f"{objective_name(result.sense):<8}{number(result.objective)}"
     yield from _proof_lines(result, _worst_lines(result.worst, result.objective))
+
+
+def _verdict_of(instance: BaseInstance, result: Result, plan: BasePlan) -> Verdict:
+    """The checker knows nothing of a change cost."""
+    verdict = check(instance, plan)
+    return replace(verdict, terms=result.terms, amounts={"changes": len(result.changes)} | verdict.amounts)
+
+
+def _change_lines(changes: Sequence[Change]) -> Iterator[str]:
+    if changes:
+        yield f"Changes from the starting plan: {len(changes):,}"
+        rows = [
+            (each.subject, each.before, "->", each.after or "dropped") for each in changes[:_MOST_CHANGES]
+        ]
+        yield from table(rows, "<<<<", indent="  ")
+        if len(changes) > _MOST_CHANGES:
+            yield f"  and {len(changes) - _MOST_CHANGES:,} more, which --out and --json list"
+        yield ""
 
 
 def bound_lines(proof: Bound) -> Iterator[str]:

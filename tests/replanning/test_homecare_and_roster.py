@@ -84,7 +84,7 @@ def test_the_visits_of_a_worker_who_has_left_go_to_others_and_are_listed_as_chan
     assert result.to_dict()["changes"] == [
         {"subject": 'visit "lift", role "2"', "before": '"temp"', "after": '"aide"'}
     ]
-    assert "names something that the instance lacks" in caplog.text
+    assert 'unknown worker "temp"' in caplog.text
 
 
 def test_a_pin_on_a_worker_who_has_left_is_named_as_the_reason_for_no_plan():

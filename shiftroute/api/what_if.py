@@ -1,0 +1,124 @@
+"""Solves an instance and its variants, one after another."""
+
+import logging
+import math
+import time
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext
+from dataclasses import replace
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.comparison import Outcome, compared
+from shiftroute.api.instances import AnyPlan
+from shiftroute.api.plan_files import FilePath
+from shiftroute.api.replanning import Ties, earlier_plan, moment_of, require_taken
+from shiftroute.api.settings import Settings
+from shiftroute.api.solving import Progress, Request, run_method
+from shiftroute.errors import quote
+from shiftroute.formats.scenario_file import read_scenarios, scenarios_from
+from shiftroute.formats.text import naming
+from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.scenarios import Scenario
+from shiftroute.problems.validation import validate
+from shiftroute.search.budget import Halt
+from shiftroute.search.result import Interrupted, Result
+
+log = logging.getLogger("shiftroute")
+
+BASE = "base"
+SECONDS_A_RUN = 10.0
+_LEAST_SECONDS = 0.1
+
+AnyScenarios = FilePath | Sequence[Mapping[str, Any]]
+
+
+def what_if(
+    instance: BaseInstance,
+    scenarios: AnyScenarios,
+    method: str = "auto",
+    time_limit: float | None = None,
+    seed: int = 0,
+    *,
+    iterations: int | None = None,
+    threads: int | None = None,
+    solver: str = "highs",
+    start: AnyPlan | None = None,
+    pin: str | Sequence[str] = (),
+    pin_before: float | str | date | None = None,
+    change_cost: float = 0.0,
+    progress: Progress | None = None,
+) -> list[Outcome]:
+    """The base's outcome, and then each scenario's. The runs share `time_limit`, or else get 10 s each.
+
+    `scenarios` is a TOML file, or its `[[scenario]]` tables as dicts.
+    """
+    limits = {"time_limit": time_limit, "iterations": iterations}
+    settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
+    ties = Ties.of(pin, pin_before, change_cost)
+    request = Request(settings, method, start=start, progress=progress, ties=ties)
+    outcomes = list(outcomes_of(instance, checked_scenarios(instance, scenarios), request))
+    if outcomes[-1].result.stop_reason == "interrupted":
+        raise Interrupted(outcomes[-1].result)
+    return outcomes
+
+
+def checked_scenarios(instance: BaseInstance, given: AnyScenarios) -> Sequence[Scenario]:
+    """Every variant is built once, so that a mistake in the last costs no run."""
+    is_file = isinstance(given, str | PathLike)
+    with naming(str(given)) if is_file else nullcontext():
+        scenarios = (
+            read_scenarios(Path(given)) if isinstance(given, str | PathLike) else scenarios_from(given)
+        )
+        for scenario in scenarios:
+            _variant(instance, scenario, None, -math.inf)
+    return scenarios
+
+
+def outcomes_of(instance: BaseInstance, scenarios: Sequence[Scenario], request: Request) -> Iterator[Outcome]:
+    """Each variant starts from the given plan or, without one, from the base's. Ctrl-C ends the series."""
+    now, runs = moment_of(instance, request.ties), len(scenarios) + 1
+    require_taken(request.ties, str(request.method))
+    given = None if request.start is None else earlier_plan(instance, request.start)
+    base = _run(BASE, instance, replace(request, start=given, ties=request.ties if given else Ties()), runs)
+    yield compared(BASE, instance, base, base)
+    start, result = given or base.plan, base
+    known = start and load(problem_of(instance).bookings).known_part(instance, start)
+    for done, scenario in enumerate(scenarios, 1):
+        if result.stop_reason == "interrupted":
+            return
+        variant, ties = _variant(instance, scenario, known, now), request.ties if start else Ties()
+        with _without_warnings():  # that the start no longer fits, which is the point
+            result = _run(scenario.name, variant, replace(request, start=start, ties=ties), runs - done)
+        yield compared(scenario.name, variant, result, base)
+
+
+def _variant(instance: BaseInstance, scenario: Scenario, plan: BasePlan | None, now: float) -> BaseInstance:
+    with naming(f"scenario {quote(scenario.name)}"):
+        return load(problem_of(instance).editor)(instance, plan, now).variant(scenario)
+
+
+def _run(name: str, instance: BaseInstance, request: Request, runs_left: int) -> Result:
+    settings, now = request.settings, time.monotonic()
+    if settings.time_limit is None:
+        seconds = SECONDS_A_RUN if settings.iterations is None else None
+    else:
+        seconds = max(_LEAST_SECONDS, (request.started + settings.time_limit - now) / runs_left)
+    log.info("Solving %s.", quote(name))
+    own = settings.model_copy(update={"time_limit": seconds})
+    return run_method(instance, replace(request, settings=own, started=now, halt=Halt()))
+
+
+@contextmanager
+def _without_warnings() -> Iterator[None]:
+    def is_no_warning(record: logging.LogRecord) -> bool:
+        return record.levelno != logging.WARNING
+
+    log.addFilter(is_no_warning)
+    try:
+        yield
+    finally:
+        log.removeFilter(is_no_warning)

@@ -1,0 +1,78 @@
+import re
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Exit, Option
+
+from shiftroute.cli import options, output
+
+if TYPE_CHECKING:
+    from shiftroute.api.comparison import Outcome
+
+
+def what_if(
+    file: options.File,
+    scenario_file: Annotated[Path, Argument(metavar="SCENARIOS.toml", help="The variants to try.")],
+    method: Annotated[str, Option(help="See: shiftroute methods.")] = "auto",
+    time_limit: Annotated[
+        float | None, Option(metavar="SECONDS", help="Wall time for all runs. [default: 10 for each]")
+    ] = None,
+    iterations: options.Iterations = None,
+    seed: options.Seed = 0,
+    threads: options.Threads = None,
+    solver: options.Solver = "highs",
+    start: options.Start = None,
+    pin: options.Pins = None,
+    pin_before: options.PinBefore = None,
+    change_cost: options.ChangeCost = 0.0,
+    out: Annotated[Path | None, Option(metavar="DIR", help="Write each instance and result here.")] = None,
+    format: options.Format = None,
+    resources: options.Resources = None,
+    as_json: options.Json = False,
+) -> None:
+    """Solve variants of an instance, and say which differences the bounds prove."""
+    from shiftroute.api import files
+    from shiftroute.api.replanning import Ties
+    from shiftroute.api.settings import Settings
+    from shiftroute.api.solving import Request
+    from shiftroute.api.what_if import BASE, checked_scenarios, outcomes_of
+    from shiftroute.problems.validation import validate
+    from shiftroute.reports.progress import ProgressDisplay
+    from shiftroute.reports.what_if import comparison_lines
+
+    limits = {"time_limit": time_limit, "iterations": iterations}
+    settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
+    instance = files.read(file, format=format, resources=resources)
+    scenarios, ties = checked_scenarios(instance, scenario_file), Ties.of(pin, pin_before, change_cost)
+    names, inputs = [BASE, *(each.name for each in scenarios)], [file, scenario_file, *filter(None, [start])]
+    paths, outcomes = _checked_paths(out, names, inputs) if out else [], list["Outcome"]()
+    try:
+        with ProgressDisplay() as progress:
+            request = Request(settings, method, {}, start, progress, options.STARTED, ties=ties)
+            for outcome in outcomes_of(instance, scenarios, request):
+                outcomes.append(outcome)
+                for content, path in zip(
+                    (outcome.instance, outcome.result), paths.pop(0) if out else (), strict=False
+                ):
+                    files.write(content, path)
+    finally:  # neither Ctrl-C nor a fault loses the runs that are done
+        if outcomes and as_json:
+            output.show_json([each.to_dict() for each in outcomes])
+        elif outcomes:
+            output.show(comparison_lines(outcomes))
+    interrupted = outcomes[-1].result.stop_reason == "interrupted"
+    raise Exit(130 if interrupted else 0 if any(each.result.plan for each in outcomes) else 1)
+
+
+def _checked_paths(folder: Path, names: list[str], inputs: list[Path]) -> list[tuple[Path, Path]]:
+    """For each run, that of its instance and that of its result."""
+    from shiftroute.formats.text import check_output, naming
+
+    with naming(folder):
+        folder.mkdir(exist_ok=True)
+    stems = ["-".join([str(n), *re.findall(r"[^\W_]+", name.lower())])[:40] for n, name in enumerate(names)]
+    paths = [(folder / f"{stem}.json", folder / f"{stem}.result.json") for stem in stems]
+    for pair in paths:
+        for path in pair:
+            check_output(path, *inputs)
+    return paths

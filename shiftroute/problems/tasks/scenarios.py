@@ -1,0 +1,51 @@
+"""What a scenario does to a day of field service."""
+
+from collections.abc import Collection
+
+from shiftroute.problems import scenarios
+from shiftroute.problems.places import Atlas
+from shiftroute.problems.replanning import ROUNDING
+from shiftroute.problems.scenarios import Fields
+from shiftroute.problems.tasks.instance import Instance
+from shiftroute.problems.tasks.plan import Plan
+from shiftroute.problems.tasks.rounds import Job, jobs_of, slowness
+
+
+class Editor(scenarios.Editor[Instance, Plan]):
+    staff, person = "resources", "resource"
+
+    def teach(self, person: Fields, skill: str) -> None:
+        person["skills"].setdefault(skill, 1.0)
+
+    def excuse(self, name: str, days: Collection[int] | None) -> None:
+        """One that has begun a task finishes it, and then goes home."""
+        jobs = jobs_of(self.instance, self.plan) if self.plan else []
+        begun = [
+            job for job in jobs if job.start < self.now - ROUNDING and any(r.id == name for r, _ in job.crew)
+        ]
+        if not begun:
+            return super().excuse(name, days)
+        resource, home_at = self.find(name, "absent"), self._home_after(begun[-1], name)
+        resource["windows"] = [
+            window | {"time": [window["time"][0], min(window["time"][1], home_at)]}
+            for window in resource["windows"]
+            if window["time"][0] < home_at
+        ]
+        return None
+
+    def _home_after(self, job: Job, name: str) -> float:
+        """It drives only in its working windows."""
+        resource = next(each for each, _ in job.crew if each.id == name)
+        atlas, time = Atlas(self.instance.places, self.instance.travel), job.end
+        left = atlas.minutes(job.task.place, resource.home) * slowness(self.instance, resource)
+        for opens, closes in sorted(window.time for window in resource.windows):
+            if left > 0 and closes > time:
+                driven = min(left, closes - max(opens, time))
+                time, left = max(opens, time) + driven, left - driven
+        return time + ROUNDING
+
+    def scale(self, factor: float) -> None:
+        tasks = self.fields["tasks"] = scenarios.scaled_items(self.fields["tasks"], factor)
+        kept = {task["id"] for task in tasks}
+        for task in tasks:
+            task["predecessors"] = [name for name in task["predecessors"] if name in kept]
