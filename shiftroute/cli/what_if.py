@@ -51,10 +51,10 @@ def what_if(
             request = Request(settings, method, {}, start, progress, options.STARTED, ties=ties)
             for outcome in outcomes_of(instance, scenarios, request):
                 outcomes.append(outcome)
-                for content, path in zip(
-                    (outcome.instance, outcome.result), paths.pop(0) if out else (), strict=False
-                ):
-                    files.write(content, path)
+                if paths:
+                    instance_path, result_path = paths.pop(0)
+                    files.write(outcome.instance, instance_path)
+                    files.write(outcome.result, result_path)
     finally:  # neither Ctrl-C nor a fault loses the runs that are done
         if outcomes and as_json:
             output.show_json([each.to_dict() for each in outcomes])
