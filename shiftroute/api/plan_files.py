@@ -7,10 +7,12 @@ from typing import Any, cast
 from shiftroute.api.catalog import Problem, load, problem_of
 from shiftroute.errors import InputError
 from shiftroute.formats import native
+from shiftroute.formats.account import Account, Checked, doubt_about
 from shiftroute.formats.document import Document
 from shiftroute.formats.text import naming, write_text
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
+from shiftroute.search.result import Result
 
 FilePath = str | PathLike[str]
 
@@ -37,6 +39,23 @@ def read_earlier_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
         else:
             raise InputError("is not a plan; give a result file or a solution file")
     return cast(BasePlan, plan)
+
+
+def fields_of(path: Path) -> dict[str, Any]:
+    """Empty unless the file is a JSON object."""
+    with naming(path):
+        return Document.open(path).fields
+
+
+def account_with(instance: BaseInstance, plan: BasePlan | None, result: Result | None) -> Account:
+    """The plan is checked afresh, and the result believed only if it fits."""
+    problem, checked = problem_of(instance), None
+    if plan is not None:
+        checked = Checked(
+            plan, load(problem.checker)(instance, plan), load(problem.view).view(instance, plan)
+        )
+    doubt = doubt_about(result, instance, checked.verdict if checked else None) if result else ""
+    return Account(instance, problem.sense, checked, None if doubt else result, doubt)
 
 
 def is_public_plan(document: Document, problem: Problem) -> bool:

@@ -14,7 +14,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter
 
 from shiftroute.problems.arrays import Floats
-from shiftroute.reports.layout import harmless
+from shiftroute.reports.canvas import COLOURS, shortened
 
 Arguments = ParamSpec("Arguments")
 Series = Mapping[str, tuple[Floats, Floats]]
@@ -22,8 +22,6 @@ Series = Mapping[str, tuple[Floats, Floats]]
 _WIDTH = 9.0
 _LONGEST_LABEL = 60
 _MOST_CELLS_LABELLED = 300
-# Okabe and Ito's colours, which people with any common colour blindness can tell apart.
-_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#888888")
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^vD<>PX*"
 _STYLE: Any = {
@@ -57,7 +55,7 @@ def steps(series: Series, x: str, y: str, log_x: bool = False, log_y: bool = Fal
     figure = Figure((_WIDTH, 3.4), layout="constrained")
     axes, lines = figure.subplots(), []
     for (xs, ys), colour, dash, marker in zip(
-        series.values(), *map(cycle, (_COLOURS, _DASHES, _MARKERS)), strict=False
+        series.values(), *map(cycle, (COLOURS, _DASHES, _MARKERS)), strict=False
     ):
         look = {"color": colour, "linestyle": dash, "marker": marker, "markersize": 4, "markevery": 0.15}
         lines += axes.plot(xs, ys, drawstyle="steps-post", **look)
@@ -98,7 +96,7 @@ def quantile_plots(series: Series) -> Figure:
     for index, (name, (normal, sample)) in enumerate(series.items(), 1):
         axes = figure.add_subplot(rows, columns, index)
         axes.plot(normal, np.polyval(np.polyfit(normal, sample, 1), normal), color="#888888", linewidth=1)
-        axes.plot(normal, sample, "o", markersize=3, color=_COLOURS[0])
+        axes.plot(normal, sample, "o", markersize=3, color=COLOURS[0])
         axes.set_title(_label(name, 32), fontsize=8)
         axes.locator_params(nbins=3)
         axes.yaxis.set_major_formatter(_PERCENT)
@@ -138,7 +136,7 @@ def stacked_bars(charts: Mapping[str, Mapping[str, Sequence[float]]], parts: Seq
         lengths = np.array(list(bars.values()), dtype=float)
         starts = lengths.cumsum(axis=1) - lengths
         for index, hatch in zip(range(len(parts)), cycle(("", "///", "...")), strict=False):
-            look = {"color": _COLOURS[index], "hatch": hatch, "edgecolor": "white"}
+            look = {"color": COLOURS[index], "hatch": hatch, "edgecolor": "white"}
             axes.barh(range(len(bars)), lengths[:, index], left=starts[:, index], **look)
         axes.set_yticks(range(len(bars)), map(_label, bars))
         axes.invert_yaxis()
@@ -150,6 +148,4 @@ def stacked_bars(charts: Mapping[str, Mapping[str, Sequence[float]]], parts: Seq
 
 
 def _label(name: str, most: int = _LONGEST_LABEL) -> str:
-    """A long one loses its middle, as a grid's labels differ at the end."""
-    name = harmless(name)
-    return name if len(name) <= most else f"{name[: most // 3]}...{name[-2 * most // 3 :]}"
+    return shortened(name, most)

@@ -1,7 +1,7 @@
 """A report as data: sections of sentences, tables and figures, whatever it is then written as."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 
 @dataclass(frozen=True)
@@ -11,6 +11,8 @@ class Table:
     rows: Sequence[Sequence[str]]
     text_columns: int = 1
     """So many at the left hold text. The rest hold numbers."""
+    as_tiles: bool = False
+    """On a page, each row is a tile: a name, a large value and a remark."""
 
     @property
     def alignment(self) -> str:
@@ -20,7 +22,10 @@ class Table:
 @dataclass(frozen=True)
 class Figure:
     caption: str
-    svg: str
+    svg: str = field(repr=False)
+
+    def _repr_svg_(self) -> str:
+        return self.svg
 
 
 Block = str | Table | Figure

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from shiftroute.errors import some
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.homecare import Instance, Plan
-from shiftroute.problems.homecare.checker import outside_areas, outside_hours
 from shiftroute.problems.homecare.rounds import Call, rounds_of
+from shiftroute.problems.homecare.view import remarks_on
 from shiftroute.reports.layout import table
 
 
@@ -31,7 +31,5 @@ def plan_lines(instance: Instance, plan: Plan) -> Iterator[str]:
 
 
 def _row(call: Call) -> tuple[str, str, str, str]:
-    remarks = [f"{call.lateness:.1f} min late"] if call.lateness >= 0.05 else []
-    remarks += ["outside hours"] * outside_hours(call) + ["outside areas"] * outside_areas(call)
     role = call.job.id if call.visit.roles else ""
-    return f"{format_clock(call.start)}-{format_clock(call.end)}", call.visit.id, role, ", ".join(remarks)
+    return f"{format_clock(call.start)}-{format_clock(call.end)}", call.visit.id, role, remarks_on(call)

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from rich.cells import cell_len
 
+REST = "."
 _REORDERING = set("\u202a\u202b\u202c\u202d\u202e\u2066\u2067\u2068\u2069")
 
 
@@ -32,6 +33,17 @@ def objective_name(sense: str) -> str:
 
 def percent(fraction: float | None, sign: str = "") -> str:
     return "-" if fraction is None else f"{fraction:{sign}z.2%}"
+
+
+def short_codes(names: Sequence[str]) -> dict[str, str]:
+    """The shortest starts of the shifts' names that tell them apart, or else numbers."""
+    if max(map(len, names)) <= 2 and REST not in names:
+        return {name: name for name in names}
+    for length in (1, 2, 3):
+        codes = {name: name[:length].upper() for name in names}
+        if len({REST, *codes.values()}) > len(names):
+            return codes
+    return {name: str(number) for number, name in enumerate(names, 1)}
 
 
 def table(rows: Sequence[Sequence[str]], alignment: str, indent: str = "", gap: str = "  ") -> list[str]:

@@ -55,11 +55,10 @@ def latex(sections: Sequence[Section]) -> str:
     return "\n\n".join(parts) + "\n"
 
 
-def html(title: str, sections: Sequence[Section], whole_page: bool = True) -> str:
+def html(title: str, sections: Sequence[Section], whole_page: bool = True, landscape: bool = False) -> str:
     """It loads nothing, and has no script."""
-    return (
-        _templates().get_template("page.html").render(title=title, sections=sections, whole_page=whole_page)
-    )
+    page = _templates().get_template("page.html")
+    return page.render(title=title, sections=sections, whole_page=whole_page, landscape=landscape)
 
 
 @cache

@@ -7,16 +7,15 @@ from shiftroute.problems.dates import WEEKDAYS
 from shiftroute.problems.roster import Instance, Plan
 from shiftroute.problems.roster.checker import Cover, cover_of
 from shiftroute.problems.roster.lines import Line, lines_of
-from shiftroute.reports.layout import table
+from shiftroute.reports.layout import REST, short_codes, table
 
 # A larger grid helps nobody in a terminal; the result file has it all.
 _MOST_EMPLOYEES = 200
 _WIDTH = 100
-_REST = "."
 
 
 def plan_lines(instance: Instance, plan: Plan) -> Iterator[str]:
-    lines, codes = lines_of(instance, plan), _codes(instance)
+    lines, codes = lines_of(instance, plan), short_codes([each.id for each in instance.shifts])
     cover, horizon = cover_of(instance, lines), instance.horizon
     rows = [*_heading(instance), *_grid(lines[:_MOST_EMPLOYEES], codes), *_cover_rows(instance, cover, codes)]
     cell = max(len(text) for row in rows for text in row[1:]) + 1
@@ -36,18 +35,6 @@ def plan_lines(instance: Instance, plan: Plan) -> Iterator[str]:
     yield ""
 
 
-def _codes(instance: Instance) -> dict[str, str]:
-    """The shortest starts of the shifts' names that tell them apart, or else numbers."""
-    names = [shift.id for shift in instance.shifts]
-    if max(map(len, names)) <= 2 and _REST not in names:
-        return {name: name for name in names}
-    for length in (1, 2, 3):
-        codes = {name: name[:length].upper() for name in names}
-        if len({_REST, *codes.values()}) > len(names):
-            return codes
-    return {name: str(number) for number, name in enumerate(names, 1)}
-
-
 def _heading(instance: Instance) -> Iterator[list[str]]:
     horizon, days = instance.horizon, range(instance.days)
     yield ["", *(WEEKDAYS[horizon.weekday(day)][:2].title() for day in days)]
@@ -56,7 +43,7 @@ def _heading(instance: Instance) -> Iterator[list[str]]:
 
 def _grid(lines: Sequence[Line], codes: dict[str, str]) -> Iterator[list[str]]:
     for line in lines:
-        yield [line.employee.id, *(codes[shift] if shift else _REST for shift in line.shifts)]
+        yield [line.employee.id, *(codes[shift] if shift else REST for shift in line.shifts)]
 
 
 def _cover_rows(instance: Instance, cover: Sequence[Cover], codes: dict[str, str]) -> Iterator[list[str]]:
@@ -68,4 +55,4 @@ def _cover_rows(instance: Instance, cover: Sequence[Cover], codes: dict[str, str
         for shift, code in codes.items():
             row = [counts[shift, day] for day in range(instance.days)]
             if any(row):
-                yield [f"({code} {label})", *(str(count or _REST) for count in row)]
+                yield [f"({code} {label})", *(str(count or REST) for count in row)]

@@ -1,0 +1,24 @@
+"""From a result or any plan to the account that a page or a workbook gives of it."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+
+from shiftroute.api.instances import AnyPlan, as_plan
+from shiftroute.api.plan_files import account_with, fields_of
+from shiftroute.formats.account import Account
+from shiftroute.formats.stored_result import stored_result
+from shiftroute.problems.base import BaseInstance
+from shiftroute.search.result import Result
+
+
+def account_of(instance: BaseInstance, given: AnyPlan) -> Account:
+    result: Result | None
+    if isinstance(given, Result):
+        result, has_plan = given, given.plan is not None
+    else:
+        fields = fields_of(Path(given)) if isinstance(given, str | PathLike) else given
+        fields = fields if isinstance(fields, Mapping) else {}
+        result, has_plan = stored_result(fields), fields.get("plan") is not None
+    planless = result is not None and result.problem == instance.problem and not has_plan
+    return account_with(instance, None if planless else as_plan(instance, given), result)

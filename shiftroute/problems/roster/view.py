@@ -1,0 +1,59 @@
+"""A roster as people see it: its grid, and the cover of each shift."""
+
+from collections.abc import Sequence
+
+from shiftroute.problems.roster import checker
+from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.lines import Line, lines_of
+from shiftroute.problems.roster.plan import Plan
+from shiftroute.problems.view import (
+    OTHER_SKILL,
+    Cover,
+    Grid,
+    Row,
+    Supply,
+    Uncovered,
+    View,
+    cells_of,
+    clock_span,
+    counted,
+    day_names,
+    figure,
+    listed,
+)
+
+
+def view(instance: Instance, plan: Plan) -> View:
+    lines, days = lines_of(instance, plan), day_names(instance.horizon)
+    cells = sorted(checker.cover_of(instance, lines), key=lambda cell: cell.day)
+    uncovered = [
+        Uncovered(listed(cell.shift, cell.skill), days[cell.day], f"{cell.short} of {cell.need.people} short")
+        for cell in cells
+        if cell.short
+    ]
+    wanted, short = sum(cell.need.people for cell in cells), sum(cell.short for cell in cells)
+    by_shift: dict[str, list[checker.Cover]] = {shift.id: [] for shift in instance.shifts}
+    for cell in cells:
+        by_shift[cell.shift].append(cell)
+    supplies = [_supply("People on all shifts", cells, days)] * (len(by_shift) > 1)
+    supplies += [_supply(f"People on shift {name}", own, days) for name, own in by_shift.items()]
+    lengths = {shift.id: shift.length for shift in instance.shifts}
+    key = {each.id: clock_span(*each.span) if each.span else f"{each.length} min" for each in instance.shifts}
+    grid = Grid("Employee", instance.horizon, [_row(line, lengths) for line in lines], key, OTHER_SKILL)
+    return View(Cover("shifts", wanted, short, uncovered), supplies, grid=grid)
+
+
+def _row(line: Line, lengths: dict[str, int]) -> Row:
+    worked = [(each.day, each.shift, line.skill(each)) for each in line.assignments]
+    hours = sum(lengths[shift] for _, shift, _ in worked) / 60
+    summary = f"{counted(len(worked), 'shift')}, {figure(hours)} h"
+    return Row(line.employee.id, cells_of(worked, line.employee.skills), summary)
+
+
+def _supply(title: str, cells: Sequence[checker.Cover], days: list[str]) -> Supply:
+    wanted, supplied, short = ([0.0] * len(days) for _ in range(3))
+    for cell in cells:
+        wanted[cell.day] += cell.need.people
+        supplied[cell.day] += cell.supply
+        short[cell.day] += cell.short
+    return Supply(title, days, 7, wanted, supplied, short)
