@@ -19,6 +19,8 @@ NOBODY = -1
 
 # `row` is the node's number in `Tables`.
 NODE = record(ints="place row mate boarding", floats="service earliest latest lead price free_at")
+# A node's link in the previous plan: see `Previous` and `Tables.charges`. `refund` is its successor's charge.
+LINK = record(ints="follows held", floats="charge refund")
 SETTING = record(
     ints="requests vehicles waits", floats="seats driving fixed_cost per_distance per_left_out pace radius"
 )
@@ -44,6 +46,8 @@ class Day(NamedTuple):
     distances: Floats
     minutes: Floats
     points: Floats
+    links: Records
+    """By node. Empty unless a link is held, or costs to change."""
 
 
 class Tour(NamedTuple):
@@ -87,13 +91,15 @@ def new_day(tables: Tables, *, prune: bool = True) -> Day:
     setting["waits"], setting["per_left_out"] = tables.price.any(), _cost_of_leaving_out(tables)
     setting["pace"], setting["radius"] = roads.pace, roads.radius
     arcs = possible_arcs(tables) if prune else np.zeros((0, 0), dtype=bool)
-    return Day(setting, _nodes(tables), arcs, *matrices(roads), roads.points)
+    nodes = _nodes(tables)
+    return Day(setting, nodes, arcs, *matrices(roads), roads.points, _links(tables, nodes["row"]))
 
 
 def _cost_of_leaving_out(tables: Tables) -> float:
-    """More than serving a request adds, in a new vehicle or by keeping everybody waiting."""
+    """More than serving a request adds, in a new vehicle, or by keeping everybody waiting or changing."""
     waiting = np.abs(tables.price) @ np.maximum(0, tables.latest - tables.earliest)
-    return float(1 + 2 * (tables.fixed_cost + 4 * tables.per_distance * tables.roads.longest) + waiting)
+    alone = tables.fixed_cost + 4 * tables.per_distance * tables.roads.longest
+    return float(1 + 2 * alone + waiting + tables.all_changes)
 
 
 def _nodes(tables: Tables) -> Records:
@@ -106,6 +112,15 @@ def _nodes(tables: Tables) -> Records:
     nodes["mate"] = np.r_[np.arange(count, 2 * count), np.arange(count), np.arange(2 * count, 4 * count) ^ 1]
     nodes["lead"] = np.r_[tables.lead, tables.lead, np.full(2 * count, tables.limits.duration)]
     return nodes
+
+
+def _links(tables: Tables, row: Ints) -> Records:
+    if tables.previous is None or tables.charges is None:
+        return np.zeros(0, LINK)
+    links, follows = np.zeros(tables.nodes, LINK), tables.previous.follows
+    links["follows"], links["held"], links["charge"] = follows, tables.previous.held, tables.charges
+    links["refund"][follows[follows >= 0]] = tables.charges[follows >= 0]
+    return links[row]
 
 
 def new_tour(day: Day) -> Tour:

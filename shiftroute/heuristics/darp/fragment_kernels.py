@@ -5,6 +5,7 @@ from typing import NamedTuple
 from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
 from shiftroute.heuristics.darp.data import NOBODY, Day, Line
 from shiftroute.heuristics.darp.dominance import Memory, as_good, is_outdone, key_of
+from shiftroute.heuristics.darp.links import charges_along
 from shiftroute.heuristics.darp.routes import request_of
 from shiftroute.heuristics.darp.timing import can_be_timed, distance, gap
 from shiftroute.heuristics.darp.waiting import least_waiting
@@ -132,7 +133,7 @@ def _describe(day: Day, line: Line, count: int, fragment: Records) -> None:
         length += line.slots[index].leg
         served += day.nodes[line.slots[index].node].service
     fragment.waiting = least_waiting(day, line, count) if day.setting.waits else 0.0
-    fragment.cost = day.setting.per_distance * length + fragment.waiting
+    fragment.cost = day.setting.per_distance * length + fragment.waiting + charges_along(day, line, count)
     fragment.start_by, fragment.done_at = first.late, last.offset + last.early
     fragment.busy, fragment.driving = last.offset, last.offset - served
     fragment.first, fragment.last, fragment.size = first.node, last.node, count

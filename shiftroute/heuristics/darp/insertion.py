@@ -6,6 +6,7 @@ Only a position that passes those tests, and would be the best so far, is timed 
 from shiftroute.heuristics.chance import uniform
 from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.darp.data import NOBODY, Day, Desk, Line, Tour
+from shiftroute.heuristics.darp.links import charge_between, refund
 from shiftroute.heuristics.darp.routes import put_after, refresh, start_of, touch
 from shiftroute.heuristics.darp.timing import can_be_timed, distance, gap
 from shiftroute.heuristics.darp.waiting import least_waiting
@@ -16,8 +17,8 @@ _MOST_STOPS_RIDDEN = 100
 _MOST_EFFORT = 1e6
 
 # The way to a delivery so far: the last stop, its earliest start, the minutes since the pickup started, the
-# distance added, and how many more minutes the leg that is being split can bear.
-Approach = tuple[int, float, float, float, float]
+# distance added, how many more minutes the leg that is being split can bear, and the pickup's charges.
+Approach = tuple[int, float, float, float, float, float]
 
 
 @routine
@@ -34,6 +35,9 @@ def find_place(day: Day, tour: Tour, line: Line, desk: Desk, request: int, first
         length = distance(day, depot, request) + distance(day, request, delivery)
         cost = day.setting.fixed_cost + day.setting.per_distance * (
             length + distance(day, delivery, depot + 1)
+        )
+        cost += charge_between(day, depot, request, depot + 1) + charge_between(
+            day, request, delivery, depot + 1
         )
         if cost < desk.choice.cost:
             _time_exactly(day, tour, line, desk, request, idle, depot, request, cost)
@@ -75,7 +79,8 @@ def _try_pickup(day: Day, tour: Tour, line: Line, desk: Desk, request: int, rout
     if early > pickup.latest + EPSILON:
         return
     waiting = pickup.price * (early - pickup.free_at)
-    straight_on = (request, early, 0.0, added, spare - gap_in)
+    charges = charge_between(day, tail, request, head)
+    straight_on = (request, early, 0.0, added, spare - gap_in, charges)
     _try_delivery(day, tour, line, desk, request, route, tail, straight_on, head, pickup.latest, waiting)
     if not _may_follow(day, request, head):
         return
@@ -86,13 +91,14 @@ def _try_pickup(day: Day, tour: Tour, line: Line, desk: Desk, request: int, rout
         return
     deliver_by = min(day.nodes[pickup.mate].latest, late + pickup.lead) + EPSILON
     early, seats_left = max(stops[head].early, early + ridden), day.setting.seats - pickup.boarding
+    least_besides = waiting + charges - refund(day, pickup.mate)
     for _ in range(_MOST_STOPS_RIDDEN):
         stop = stops[head]
-        if day.setting.per_distance * added + waiting >= desk.choice.cost:
+        if day.setting.per_distance * added + least_besides >= desk.choice.cost:
             return
         if stop.after == NOBODY or stop.on_board > seats_left or early > deliver_by or ridden > pickup.lead:
             return
-        approach = (head, early, ridden, added - stop.leg, stop.spare + stop.gap)
+        approach = (head, early, ridden, added - stop.leg, stop.spare + stop.gap, charges)
         _try_delivery(day, tour, line, desk, request, route, tail, approach, stop.after, late, waiting)
         head, early, ridden = stop.after, max(stops[stop.after].early, early + stop.gap), ridden + stop.gap
 
@@ -112,12 +118,13 @@ def _try_delivery(
     waiting: float,
 ) -> None:
     """`waiting` is the least that waiting for the pickup costs."""
-    tail, early, ridden, added, spare = approach
+    tail, early, ridden, added, spare, charges = approach
     node = request + day.setting.requests
     if not _may_follow(day, node, head):
         return
     delivery, leg_in, leg_out = day.nodes[node], distance(day, tail, node), distance(day, node, head)
     detour = day.setting.per_distance * (added + leg_in + leg_out)
+    detour += charges + charge_between(day, tail, node, head)
     if detour + waiting >= desk.choice.cost:
         return
     gap_in, gap_out = gap(day, tail, node, leg_in), gap(day, node, head, leg_out)

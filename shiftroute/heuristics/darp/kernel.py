@@ -9,6 +9,7 @@ from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import entry, helper, routine
 from shiftroute.heuristics.darp.data import Day, Desk, Line, Tour
 from shiftroute.heuristics.darp.insertion import find_place, insert_as_chosen
+from shiftroute.heuristics.darp.links import refund
 from shiftroute.heuristics.darp.routes import copy_changes, copy_totals, objective, refresh, refresh_touched
 from shiftroute.heuristics.darp.ruin import Mix, ruin
 from shiftroute.heuristics.darp.timing import can_be_timed
@@ -87,17 +88,36 @@ def insert_pending(day: Day, tour: Tour, line: Line, desk: Desk) -> None:
 
 @routine
 def _recreate(day: Day, tour: Tour, line: Line, desk: Desk, ceiling: float) -> bool:
+    """On the way it may pass the ceiling, by what the pending requests could get back for restoring links."""
+    refunds = 0.0
+    for rank in range(desk.tally.pending):
+        refunds += _refunds(day, desk.pending[rank])
     for rank in range(desk.tally.pending):
         request, routes = desk.pending[rank], min(tour.totals.used + 1, day.setting.vehicles)
-        desk.choice.cost = ceiling - objective(day, tour)
+        refunds -= _refunds(day, request)
+        desk.choice.cost = min(ceiling + refunds - objective(day, tour), _most_worth_paying(day, request))
         if find_place(day, tour, line, desk, request, 0, routes):
             insert_as_chosen(day, tour, line, desk, request)
         else:
             tour.bank[tour.totals.banked] = request
             tour.totals.banked += 1
-            if objective(day, tour) > ceiling:
+            if objective(day, tour) > ceiling + refunds:
                 return False
     return objective(day, tour) <= ceiling
+
+
+@helper
+def _refunds(day: Day, request: int) -> float:
+    return refund(day, request) + refund(day, request + day.setting.requests)
+
+
+@helper
+def _most_worth_paying(day: Day, request: int) -> float:
+    """A request is left out sooner than break another's held link."""
+    if not len(day.links):
+        return math.inf
+    own = day.links[request].charge + day.links[request + day.setting.requests].charge
+    return float(day.setting.per_left_out + own)
 
 
 @helper

@@ -4,6 +4,7 @@ import math
 
 from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.darp.data import NOBODY, Day, Desk, Line, Tour
+from shiftroute.heuristics.darp.links import charges_along
 from shiftroute.heuristics.darp.timing import can_be_timed
 from shiftroute.heuristics.darp.waiting import least_waiting
 
@@ -88,6 +89,7 @@ def refresh(day: Day, tour: Tour, line: Line, route: int) -> bool:
         if not can_be_timed(day, line, count):
             return False
         cost = setting.fixed_cost + setting.per_distance * _note_stops(day, tour, line, route, count)
+        cost += charges_along(day, line, count)
         waiting = least_waiting(day, line, count) if setting.waits else 0.0
         tour.totals.used = max(tour.totals.used, route + 1)
     if route >= setting.vehicles:  # only the descent has such routes, and must empty them

@@ -14,13 +14,15 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 
 from shiftroute.heuristics.darp.parameters import RoutingParameters
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.darp.arcs import possible_arcs
+from shiftroute.problems.darp.arcs import keeping_pins, possible_arcs
 from shiftroute.problems.darp.tables import EPSILON, Route, Tables
 
 _TICKS_A_MINUTE = 10_000
 # The whole number that stands for `Tables.ceiling`, which leaves room to add up every penalty.
 _COST_RANGE = 1e13
 _NOISE = 1e-6
+# Pinned times leave no room for travel that is rounded up, so each may pass by so many ticks.
+_TICKS_PAST_A_PIN = 100
 
 
 def route(
@@ -108,13 +110,16 @@ class RoutingModel:
     def _add_costs(self) -> None:
         tables, routing = self._tables, self.routing
         distances = tables.roads.distances(tables.place, tables.place)
-        costs = np.rint(self.per_cost * tables.per_distance * distances).astype(np.int64)
+        charges = self.per_cost * tables.charge(self._everywhere[:, None], self._everywhere)
+        costs = np.rint(self.per_cost * tables.per_distance * distances + charges).astype(np.int64)
         routing.SetArcCostEvaluatorOfAllVehicles(routing.RegisterTransitMatrix(costs.tolist()))
         routing.SetFixedCostOfAllVehicles(round(self.per_cost * tables.fixed_cost))
 
     def _add_clock(self) -> Any:
         tables, routing = self._tables, self.routing
         opens, closes = _ticks_up(tables.earliest), _ticks_down(tables.latest)
+        if tables.has_pins:
+            closes[: tables.start] += _TICKS_PAST_A_PIN
         horizon = int(max(opens.max(), closes.max()))
         routing.AddDimension(self._register(tables.gap), horizon, horizon, False, "clock")
         clock = routing.GetDimensionOrDie("clock")
@@ -172,7 +177,8 @@ class RoutingModel:
 
     def _prune(self) -> None:
         stops = self._tables.start
-        impossible = ~(possible_arcs(self._tables)[:stops, :stops] | np.eye(stops, dtype=bool))
+        arcs = keeping_pins(self._tables, possible_arcs(self._tables))
+        impossible = ~(arcs[:stops, :stops] | np.eye(stops, dtype=bool))
         for tail in range(stops):
             self.routing.NextVar(tail).RemoveValues(np.flatnonzero(impossible[tail]).tolist())
 

@@ -8,6 +8,7 @@ import numpy as np
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.darp.data import NOBODY, Day, Desk, Tour
+from shiftroute.heuristics.darp.links import is_held_in_place
 from shiftroute.heuristics.darp.routes import request_of, start_of, swap_tails, take_out, touch
 from shiftroute.problems.arrays import Ints, row_blocks
 from shiftroute.problems.darp.tables import Tables
@@ -101,7 +102,8 @@ def _take_string(day: Day, tour: Tour, desk: Desk, node: int, length: int) -> No
     for _ in range(length):
         if node >= depots:
             break
-        take_out(day, tour, desk, request_of(day, node))
+        if not is_held_in_place(day, tour, node):
+            take_out(day, tour, desk, request_of(day, node))
         node = stops[node].after
 
 

@@ -12,12 +12,12 @@ from shiftroute.heuristics.darp.kernel import time_stops
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp import Plan
 from shiftroute.problems.darp.naming import named_plan
-from shiftroute.problems.darp.tables import Route, Tables
+from shiftroute.problems.darp.tables import EPSILON, Route, Tables
 
 
 @dataclass(frozen=True)
 class Solution:
-    """Each route keeps every rule. Requests that are left out add a penalty to the cost."""
+    """Each route keeps every rule. Left-out requests and broken pins add a penalty to the cost."""
 
     tables: Tables
     day: Day
@@ -26,12 +26,29 @@ class Solution:
 
     @property
     def feasible(self) -> bool:
-        return sum(map(len, self.routes)) == 2 * self.tables.requests
+        return sum(map(len, self.routes)) == 2 * self.tables.requests and not len(self.unpinned)
 
     @cached_property
     def left_out(self) -> Ints:
         served = np.array([node for route in self.routes for node in route], dtype=np.int64)
         return np.setdiff1d(np.arange(self.tables.requests), served)
+
+    @cached_property
+    def unpinned(self) -> Ints:
+        """The requests with a stop whose held link is broken."""
+        previous = self.tables.previous
+        if previous is None or not previous.held.any():
+            return np.zeros(0, dtype=np.int64)
+        tails, heads = self.arcs()
+        return np.unique(
+            heads[previous.held[heads] & (previous.follows[heads] != tails)] % self.tables.requests
+        )
+
+    def arcs(self) -> tuple[Ints, Ints]:
+        """The tail and the head of the arc to each stop."""
+        tails = [node for route in self.routes for node in (self.tables.start, *route[:-1])]
+        heads = [node for route in self.routes for node in route]
+        return np.array(tails, dtype=np.int64), np.array(heads, dtype=np.int64)
 
     def plan(self) -> Plan:
         return named_plan(self.tables, *self.timed())
@@ -41,13 +58,22 @@ class Solution:
         tables, line, times = self.tables, new_line(self.day), np.zeros(self.tables.nodes)
         for route in self.routes:
             time_stops(self.day, line, np.array([tables.start, *route, tables.end]), times)
+        if previous := tables.previous:
+            times = np.where(
+                previous.pinned & (np.abs(times - previous.time) < EPSILON), previous.time, times
+            )
+        if tables.charges is not None:  # another order would have other links
+            return list(self.routes), times
         return [_out_before_in(tables, route, times) for route in self.routes], times
 
     def remarks(self) -> list[str]:
         if self.feasible:
             return []
-        names = some([quote(self.tables.ids[request]) for request in self.left_out])
-        return [f"the best attempt found no room for {names}; search for longer, or add vehicles"]
+        missed = self.left_out if len(self.left_out) else self.unpinned
+        fault = "found no room for" if len(self.left_out) else "could not keep the pins of"
+        names = some([quote(self.tables.ids[request]) for request in missed])
+        remedy = "search for longer, " + "pin less, " * self.tables.has_pins + "or add vehicles"
+        return [f"the best attempt {fault} {names}; {remedy}"]
 
 
 def _out_before_in(tables: Tables, route: Route, times: Floats) -> Route:

@@ -1,6 +1,5 @@
 """What every dial-a-ride method starts with, and the method `heuristic`."""
 
-import logging
 from collections.abc import Callable
 from functools import cache, cached_property, partial
 from typing import Self
@@ -10,22 +9,24 @@ from numpy.random import Generator
 
 from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.darp.data import new_day
+from shiftroute.heuristics.darp.mending import mended
 from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.darp.pool import RoutePool
 from shiftroute.heuristics.darp.ruin import Mix, nearest_requests
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.walker import Garage, Walker
-from shiftroute.problems.darp import Call, Fleet, Instance, Place, Plan, Request
+from shiftroute.problems.arrays import Flags
+from shiftroute.problems.darp import Call, Fleet, Instance, Place, Request
+from shiftroute.problems.darp.anchoring import anchored, busy_until, clashes
+from shiftroute.problems.darp.arcs import keeping_pins
 from shiftroute.problems.darp.diagnosis import impossible_requests
 from shiftroute.problems.darp.naming import indexed_routes
-from shiftroute.problems.darp.tables import Tables
+from shiftroute.problems.darp.tables import Route, Tables
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
-
-log = logging.getLogger("shiftroute")
 
 # A run should not end with no plan, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
@@ -49,17 +50,12 @@ def exercise_kernels() -> None:
 
 
 class Workbench:
-    """An instance made ready for search. The run's starting plan, if any, is on the scoreboard."""
+    """An instance made ready for search. `open` mends the run's starting plan, and offers it."""
 
     def __init__(self, tables: Tables, run: Run[Solution], ruin: RuinParameters) -> None:
         self.tables, self.run, self._ruin = tables, run, ruin
         self.day = new_day(tables)
         self.pool, self.pools_every_batch = RoutePool(), False
-        if isinstance(run.start, Plan):
-            if start := self.garage(run.rng).adopt(indexed_routes(tables.ids, run.start)):
-                run.board.offer(start, "start")
-            else:
-                log.warning("The starting plan is feasible only by rounding, so the search starts afresh.")
 
     @classmethod
     def open(
@@ -69,18 +65,34 @@ class Workbench:
         ruin: RuinParameters | None = None,
         exercise: Callable[[], None] = exercise_kernels,
     ) -> Self | None:
-        """None if there is nothing to search: no requests, or one that cannot be served."""
+        """None if there is nothing to search: no requests, one that cannot be served, or pins that clash."""
         compile_first(exercise, run.budget)
-        tables = Tables.of(instance)
+        tables = Tables.of(instance, busy_until(run.anchor))
         if not tables.requests:
             run.board.offer(Solution(tables, new_day(tables), (), 0.0), "construction")
             run.board.prove(0.0, "no requests")
             return None
-        if reasons := impossible_requests(tables):
+        reasons = impossible_requests(tables)
+        if run.anchor:
+            tables = anchored(tables, run.anchor)
+        if reasons := reasons or clashes(tables):
             for reason in reasons:
                 run.board.prove_infeasible(reason)
             return None
-        return cls(tables, run, ruin or RuinParameters())
+        bench = cls(tables, run, ruin or RuinParameters())
+        if run.anchor:
+            bench._mend(indexed_routes(tables.ids, run.anchor.plan))
+        return bench
+
+    def _mend(self, routes: list[Route]) -> None:
+        garage = self.garage(self.run.rng)
+        complete = partial(self._completed, garage, self._time_to_construct())
+        self.run.board.offer(mended(garage, routes, complete), "start")
+
+    @cached_property
+    def arcs(self) -> Flags:
+        """Those that a plan may use. The kernels have more, as they pass through plans with broken links."""
+        return keeping_pins(self.tables, self.day.arcs)
 
     @property
     def best(self) -> Solution:
@@ -96,15 +108,26 @@ class Workbench:
         return walker
 
     def construct(self) -> None:
+        """A first plan from nothing, unless the search must stay near the previous one."""
+        if not (self.run.anchor and self.run.anchor.binds and self.tables.previous):
+            first = self._completed(self.garage(self.run.rng), self._time_to_construct(), [])
+            self.run.board.offer(first, "construction")
+
+    def _time_to_construct(self) -> Budget:
+        whole = self.run.budget
+        return Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
+
+    def _completed(self, garage: Garage, budget: Budget, routes: list[Route]) -> Solution:
         """Cheapest insertion, in order of time. If time runs out, idle vehicles take the rest, one each."""
-        garage, tables, whole = self.garage(self.run.rng), self.tables, self.run.budget
-        budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
-        waiting = np.argsort((tables.earliest + tables.latest)[: tables.requests], kind="stable")
+        tables = self.tables
+        garage.load(routes)
+        waiting = garage.current().left_out
+        waiting = waiting[np.argsort((tables.earliest + tables.latest)[waiting], kind="stable")]
         while len(waiting) and not budget.out_of_time():
             garage.insert(waiting[:_REQUESTS_A_BATCH])
             waiting = waiting[_REQUESTS_A_BATCH:]
         garage.load([*garage.current().routes, *garage.direct_tours(waiting)][: tables.limits.vehicles])
-        self.run.board.offer(garage.current(), "construction")
+        return garage.current()
 
     def search(self, budget: Budget, rng: Generator) -> None:
         phases = partial(self.explore, rng=rng), partial(self.polish, rng=rng)
@@ -141,6 +164,7 @@ class Workbench:
         """Temperatures from a first plan's own costs, so that no unit or scale of cost needs tuning for."""
         first, tables = self.best, self.tables
         serving = first.cost - self.day.setting["per_left_out"] * len(first.left_out)
+        serving -= float(np.sum(tables.charge(*first.arcs())))
         legs = max(1, sum(len(route) + 1 for route in first.routes))
         on_the_road = serving - tables.fixed_cost * len(first.routes)
         # Where travel and waiting are free, the vehicles set the scale.

@@ -61,7 +61,7 @@ def _build(bench: Workbench, rng: Generator) -> None:
     if bench.tables.requests > MOST_REQUESTS_ROUTED:
         _route_groups(bench, budget, rng)
         return
-    start = bench.best.routes if bench.run.start else ()
+    start = bench.best.routes if bench.run.anchor else ()
     with bench.run.despite_solver_errors():
         Router(bench, TO_A_LOCAL_OPTIMUM, budget, rng).route_all(start)
 
@@ -88,6 +88,6 @@ def _prove(bench: Workbench, prover: Prover, share: float, rng: Generator) -> No
     budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_ROUND)
     bench.search(bench.short_budget(), rng)
     prover.relax_fragments(_COUNTED_FRAGMENTS if budget.counted else MOST_FRAGMENTS, budget.phase(0.8))
-    if prover.has_fragments or bench.day.arcs.sum() <= _ARCS_FOR_THE_COMPACT_MODEL:
+    if prover.has_fragments or bench.arcs.sum() <= _ARCS_FOR_THE_COMPACT_MODEL:
         with bench.run.despite_solver_errors():
             (prover.solve_fragments if prover.has_fragments else prover.solve_compact)(budget)

@@ -22,7 +22,7 @@ def exact(instance: Instance, parameters: ExactParameters, run: Run[Solution]) -
         prover.solve_fragments(run.budget.phase())
     if run.budget.out_of_time() or (run.budget.counted and prover.has_fragments):
         return
-    if bench.day.arcs.sum() <= MOST_ARCS_SOLVED:
+    if bench.arcs.sum() <= MOST_ARCS_SOLVED:
         prover.solve_compact(run.budget.phase())
     else:
         run.board.notes.append(

@@ -86,10 +86,10 @@ class FragmentBound:
 
     def _walk(self, most: int, budget: Budget, prizes: Prizes | None = None) -> Fragments | None:
         bench = self._bench
-        return all_fragments(bench.tables, bench.day, bench.day.arcs, most, budget, prizes)
+        return all_fragments(bench.tables, bench.day, bench.arcs, most, budget, prizes)
 
     def _relax(self, fragments: Fragments, budget: Budget, on_bound: Callable[[float], None]) -> Relaxed:
-        network = Network.of(self._bench.tables, fragments, self._bench.day.arcs, _LEVELS)
+        network = Network.of(self._bench.tables, fragments, self._bench.arcs, _LEVELS)
         return relax(network, budget.phase(iterations=_COUNTED_PRICINGS), on_bound)
 
 

@@ -46,8 +46,9 @@ def _start(instance: Instance, parameters: RepairParameters, run: Run[Solution])
 
 
 def _shake(walker: Walker, steps: int, solution: Solution, _: Generator) -> Solution:
-    """A few steps of ruin and recreate, accepted whatever they cost, short of leaving a request out."""
+    """A few steps of ruin and recreate, accepted whatever they cost, short of losing a request or a pin."""
     walker.restart(solution)
     walker.advance(steps, np.inf)
     shaken = walker.current()
-    return shaken if len(shaken.left_out) <= len(solution.left_out) else solution
+    harmed = len(shaken.left_out) > len(solution.left_out) or len(shaken.unpinned) > len(solution.unpinned)
+    return solution if harmed else shaken

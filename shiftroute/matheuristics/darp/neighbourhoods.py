@@ -6,9 +6,18 @@ import numpy as np
 
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.darp.tables import Tables
 
 # (bench, solution, a request to start from) -> requests, those to be freed first
 Neighbourhood = Callable[[Workbench, Solution, int], list[int]]
+
+
+def movable_requests(tables: Tables) -> Ints:
+    """Those with a stop whose link no pin holds or, if there are none, all."""
+    held = tables.previous.held if tables.previous else np.zeros(tables.nodes, dtype=bool)
+    settled = held[: tables.start].reshape(2, -1).all(axis=0)
+    return np.flatnonzero(~settled | settled.all())
 
 
 def related_requests(bench: Workbench, solution: Solution, seed: int) -> list[int]:

@@ -15,6 +15,7 @@ from shiftroute.models.darp.relaxation import relaxation_bound
 from shiftroute.models.door import solve_mip
 from shiftroute.models.job import Answer, Formulation, Job, Outcome, deferred
 from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.replanning import PINS_CLASH
 from shiftroute.search.budget import Budget
 
 MOST_ARCS_SOLVED = 60_000
@@ -37,7 +38,7 @@ class Prover:
 
     def bound_quickly(self) -> None:
         bench = self._bench
-        self._prove(*relaxation_bound(bench.tables, bench.day.arcs, bench.run.budget.phase(0.2)))
+        self._prove(*relaxation_bound(bench.tables, bench.arcs, bench.run.budget.phase(0.2)))
 
     def relax_fragments(self, most: int, budget: Budget) -> None:
         """Bounds the cost by the fragment LP, unless that needs more than `most` fragments at once."""
@@ -75,7 +76,7 @@ class Prover:
             if outcome.status == "infeasible" or outcome.bound is not None:
                 self._prove(math.inf if outcome.bound is None else outcome.bound, "compact MIP")
 
-        build = deferred("darp.compact:formulate", self._bench.tables, self._bench.day.arcs, self._start())
+        build = deferred("darp.compact:formulate", self._bench.tables, self._bench.arcs, self._start())
         solve_mip(self._job(build, budget), budget, on_news)
 
     def _settle(self, model: FragmentModel, beyond: float, budget: Budget) -> None:
@@ -113,7 +114,10 @@ class Prover:
             self._board.prove(float(bound), source)
         elif not self._board.proven_infeasible:
             vehicles = self._bench.tables.limits.vehicles
+            fleet = f"{vehicles} vehicle{'s' * (vehicles > 1)}"
+            reason = f"serves every request with {fleet}, as the {source} proves"
             self._board.prove_infeasible(
-                f"no plan serves every request with {vehicles} vehicle{'s' * (vehicles > 1)}, "
-                f"as the {source} proves; add vehicles, or loosen the windows or limits"
+                f"{PINS_CLASH}: no plan that keeps them {reason}; pin less, or add vehicles"
+                if self._bench.tables.has_pins
+                else f"no plan {reason}; add vehicles, or loosen the windows or limits"
             )

@@ -14,11 +14,12 @@ from shiftroute.heuristics.darp.walker import Garage
 from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
 from shiftroute.matheuristics.darp.groups import Group
-from shiftroute.matheuristics.darp.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
+from shiftroute.matheuristics.darp.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, movable_requests
 from shiftroute.matheuristics.darp.parameters import RepairParameters
 from shiftroute.matheuristics.darp.recombining import partition, recombine
 from shiftroute.models.job import Job
 from shiftroute.problems.arrays import Flags
+from shiftroute.problems.darp.arcs import keeping_pins
 from shiftroute.problems.darp.tables import Route
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
@@ -40,7 +41,7 @@ class Repairer:
     ) -> None:
         self._bench, self._parameters, self._budget = bench, parameters, budget
         self._garage = bench.garage(rng)
-        self._new_plans = 0
+        self._new_plans, self._movable = 0, movable_requests(bench.tables)
 
     def operators(self) -> list[Operator[Solution]]:
         """The repairs, which feed the pool of routes, and set partitioning, which waits until they have."""
@@ -72,8 +73,10 @@ class Repairer:
     def _repair(
         self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator
     ) -> Solution | None:
-        seed = rng.integers(solution.tables.requests) if solution.feasible else rng.choice(solution.left_out)
+        movable, missed = self._movable, np.union1d(solution.left_out, solution.unpinned)
+        seed = movable[rng.integers(len(movable))] if solution.feasible else rng.choice(missed)
         related = choose(self._bench, solution, int(seed))
+        related = np.array(related)[np.isin(related, np.r_[movable, missed])].tolist()
         group = Group.around(solution, related, _GROUPED_A_FREED * int(size))
         return self._rebuild(solution, group, related[: int(size)], size, rng)
 
@@ -81,7 +84,7 @@ class Repairer:
         self, solution: Solution, group: Group, requests: list[int], size: AdaptiveSize, rng: Generator
     ) -> Solution | None:
         day, freed = new_day(group.tables), group.among(requests)
-        arcs = day.arcs & _arcs_around(group, freed)
+        arcs = keeping_pins(group.tables, day.arcs) & _arcs_around(group, freed)
         # The fragment model learns of waiting only by cuts, which takes more rounds than a repair has.
         most = 0 if group.tables.price.any() else _MOST_FRAGMENTS
         if most and (fragments := all_fragments(group.tables, day, arcs, most, self._budget)):

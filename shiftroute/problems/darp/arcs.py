@@ -3,6 +3,7 @@
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Ints, row_blocks
+from shiftroute.problems.darp.previous import NO_NODE
 from shiftroute.problems.darp.tables import SLACK, Tables
 
 
@@ -18,6 +19,19 @@ def possible_arcs(tables: Tables) -> Flags:
     arcs[tables.start, pickups] = _in_time(tables, np.full(count, tables.start), pickups)
     arcs[deliveries, tables.end] = _in_time(tables, deliveries, np.full(count, tables.end))
     return arcs
+
+
+def keeping_pins(tables: Tables, arcs: Flags) -> Flags:
+    """Those of the arcs that leave every held link whole."""
+    if tables.previous is None or not tables.previous.held.any():
+        return arcs
+    heads = np.flatnonzero(tables.previous.held)
+    tails, kept = tables.previous.follows[heads], arcs.copy()
+    kept[:, heads] = False
+    heads, tails = heads[tails != NO_NODE], tails[tails != NO_NODE]
+    kept[tails[tails != tables.start]] = False
+    kept[tails, heads] = arcs[tails, heads]
+    return kept
 
 
 def _in_time(tables: Tables, tails: Ints, heads: Ints) -> Flags:

@@ -13,6 +13,7 @@ import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp.instance import Call, Instance
+from shiftroute.problems.darp.previous import Previous
 from shiftroute.problems.roads import Roads
 
 # What a method lets a time pass its limit by: above floating-point noise, and below the checker's allowance.
@@ -54,10 +55,12 @@ class Tables:
     """By request: the most minutes from the start of its pickup to the start of its delivery."""
     earliest: Floats
     latest: Floats
-    """The windows, tightened by the way from and to the depot and by each request's other end."""
+    """The windows, tightened by pins, by the way from and to the depot and by each request's other end."""
+    previous: Previous | None = None
 
     @classmethod
-    def of(cls, instance: Instance) -> Self:
+    def of(cls, instance: Instance, busy_until: float = 0.0) -> Self:
+        """`busy_until` is a time that routes may have to wait for, besides their windows."""
         fleet, requests = instance.fleet, instance.requests
         calls = [request.pickup for request in requests] + [request.delivery for request in requests]
         depots = [Call(place=place, window=fleet.hours) for place in (fleet.depot, fleet.end or fleet.depot)]
@@ -67,7 +70,7 @@ class Tables:
         service = np.array([call.service for call in calls + depots], dtype=float)
         loads = np.array([request.load for request in requests], dtype=np.int64)
         boarding = np.r_[loads, -loads, 0, 0]
-        opens, closes = _windows(calls + depots, float((service + roads.slowest).sum()))
+        opens, closes = _windows(calls + depots, busy_until, float((service + roads.slowest).sum()))
         rides = np.array([or_infinite(instance.ride_limit(request)) for request in requests])
         limits = map(or_infinite, (fleet.seats, fleet.max_duration, fleet.max_driving))
         return cls(
@@ -102,6 +105,7 @@ class Tables:
             quickest=roads if self.direct_is_quickest else self.quickest.among(used),
             place=place,
             lead=self.lead[requests],
+            previous=self.previous and self.previous.among(nodes),
             **{name: getattr(self, name)[nodes] for name in by_node},
         )
 
@@ -149,12 +153,38 @@ class Tables:
         """More than any plan costs."""
         legs = 3 * self.requests * self.per_distance * self.roads.longest
         waiting = np.abs(self.price) @ (self.closes - self.opens)
-        return float(1 + 1.01 * (legs + self.limits.vehicles * self.fixed_cost + waiting))
+        return float(1 + 1.01 * (legs + self.limits.vehicles * self.fixed_cost + waiting + self.all_changes))
+
+    @property
+    def has_pins(self) -> bool:
+        return self.previous is not None and self.previous.has_pins
+
+    @property
+    def all_changes(self) -> float:
+        """What it costs to keep none of the previous plan's links."""
+        return float(self.previous.change_cost.sum()) if self.previous else 0.0
+
+    @cached_property
+    def charges(self) -> Floats | None:
+        """By node: what an arc to it pays unless it is the previous plan's. None if no arc pays.
+
+        A held link is worth more than any plan, and than leaving out a request. Proofs forbid the other arcs.
+        """
+        if not (self.previous and self.previous.links_matter):
+            return None
+        return self.previous.change_cost + 3 * self.ceiling * self.previous.held
+
+    def charge(self, tails: Ints, heads: Ints) -> Floats | float:
+        if self.previous is None or self.charges is None:
+            return 0.0
+        return self.charges[heads] * (self.previous.follows[heads] != tails)
 
     def cost(self, tails: Ints, heads: Ints) -> Floats:
         """Leaving the depot also pays for the vehicle."""
         distance = self.roads.leg_distances(self.place[tails], self.place[heads])
-        return self.per_distance * distance + self.fixed_cost * (tails == self.start)
+        return (
+            self.per_distance * distance + self.fixed_cost * (tails == self.start) + self.charge(tails, heads)
+        )
 
     def drive(self, tails: Ints, heads: Ints) -> Floats:
         return self.roads.leg_minutes(self.place[tails], self.place[heads])
@@ -175,7 +205,7 @@ class Tables:
         return out, self.least_gap(pickups, deliveries), home
 
     def tightened(self) -> Self:
-        count, earliest, latest = self.requests, self.opens.copy(), self.closes.copy()
+        count, earliest, latest = self.requests, self.earliest.copy(), self.latest.copy()
         pickup, delivery = slice(count), slice(count, 2 * count)
         out, ride, home = self.least_gaps_alone()
         earliest[pickup] = np.max([earliest[pickup], earliest[-2] + out, earliest[delivery] - self.lead], 0)
@@ -189,8 +219,8 @@ def or_infinite(limit: float | None) -> float:
     return math.inf if limit is None else float(limit)
 
 
-def _windows(calls: list[Call], longest_route: float) -> tuple[Floats, Floats]:
+def _windows(calls: list[Call], busy_until: float, longest_route: float) -> tuple[Floats, Floats]:
     """Once every window has closed, no vehicle has a reason to stand still."""
-    horizon = max((call.window[1] for call in calls if call.window), default=0.0) + longest_route
+    horizon = max([busy_until, *(call.window[1] for call in calls if call.window)]) + longest_route
     opens, closes = np.array([call.window or (0, horizon) for call in calls], dtype=float).T
     return opens.copy(), closes.copy()

@@ -1,0 +1,67 @@
+"""From a previous plan, which may break today's rules, to routes that keep as much of it as they can."""
+
+import math
+from collections import Counter
+from collections.abc import Callable
+
+import numpy as np
+
+from shiftroute.heuristics.darp.kernel import waiting_cost
+from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.heuristics.darp.walker import Garage
+from shiftroute.problems.arrays import Flags
+from shiftroute.problems.darp.previous import Previous
+from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.replanning import ROUNDING
+
+_ROUTES_TRIED_FOR_DISSOLVING = 12
+
+
+def mended(garage: Garage, routes: list[Route], complete: Callable[[list[Route]], Solution]) -> Solution:
+    """`complete` inserts what some routes lack. A smaller fleet loses those that are easiest to share out."""
+    tables, previous = garage.tables, garage.tables.previous
+    assert previous, "anchor the tables first"
+    paired = _paired(routes, tables.requests)
+    kept = [fitting for route in paired if (fitting := _fitting(garage, previous, route))]
+    if (surplus := len(kept) - tables.limits.vehicles) <= 0:
+        return complete(kept)
+    kept.sort(key=lambda route: (previous.held[route[0]], len(route)))
+    kept = kept[surplus - 1 :]
+    tried = range(min(len(kept), _ROUTES_TRIED_FOR_DISSOLVING))
+    return min((complete(kept[:index] + kept[index + 1 :]) for index in tried), key=lambda plan: plan.cost)
+
+
+def _paired(routes: list[Route], requests: int) -> list[Route]:
+    """Only the requests that are served once, by one route, and pickup first."""
+    made = Counter(node for route in routes for node in route)
+
+    def paired(route: Route) -> Route:
+        position = {node: index for index, node in enumerate(route) if made[node] == 1}
+        whole = {node for node, index in position.items() if index < position.get(requests + node, -1)}
+        return tuple(node for node in route if node % requests in whole)
+
+    return list(map(paired, routes))
+
+
+def _fitting(garage: Garage, previous: Previous, route: Route) -> Route:
+    """If the route breaks a rule, its requests come back one by one, in their old places, where they fit."""
+    tables, stops = garage.tables, np.array(route, dtype=np.int64)
+    requests = stops % tables.requests
+
+    def fits(wanted: Flags) -> bool:
+        return (
+            waiting_cost(garage.day, garage.line, np.r_[tables.start, stops[wanted], tables.end]) < math.inf
+        )
+
+    if not route or fits(np.ones(len(route), dtype=bool)):
+        return route
+    time = previous.time[stops]
+    moved = (time < tables.earliest[stops] - ROUNDING) | (time > tables.latest[stops] + ROUNDING)
+    # The pinned come first, and last those whose windows have moved away: they are the likely cause.
+    pinned, suspects = set(requests[previous.pinned[stops]].tolist()), set(requests[moved].tolist())
+    own = stops[stops < tables.requests].tolist()
+    kept = np.zeros(len(route), dtype=bool)
+    for request in sorted(own, key=lambda request: (request not in pinned, request in suspects)):
+        if fits(longer := kept | (requests == request)):
+            kept = longer
+    return tuple(stops[kept].tolist())
