@@ -1,4 +1,4 @@
-"""Measures replanning after one absence at paper size: python examples/measure_replanning.py DIR [PROBLEM ...]
+"""Replanning after one absence, at paper size: python examples/measure_replanning.py DIR [PROBLEM ...]
 
 For each problem it plans a generated instance, takes the busiest person (or one vehicle) away, and runs
 `shiftroute solve --start` for 10 s, without and with a change cost. First plans are kept in DIR.
@@ -16,7 +16,7 @@ from shiftroute.api.catalog import PROBLEMS, load
 from shiftroute.api.replanning import bookings_of
 from shiftroute.problems.scenarios import Scenario
 
-CHANGE_COSTS = {"homecare": 300, "roster": 1, "darp": 5, "shuttle": 50, "tasks": 20, "patterns": 1e-5}
+CHANGE_COSTS = {"homecare": 50, "roster": 0.05, "darp": 5, "shuttle": 50, "tasks": 20, "patterns": 1e-5}
 PEOPLE = ("worker", "employee", "resource", "vehicle")
 SEEDS, FIRST_SECONDS, SECONDS = (0, 1, 2), 30, 10
 

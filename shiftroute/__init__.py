@@ -10,6 +10,7 @@ from shiftroute.errors import ClusterError, InputError, SolverError
 from shiftroute.version import __version__
 
 if TYPE_CHECKING:
+    from shiftroute.api.comparison import Outcome
     from shiftroute.api.files import read, write
     from shiftroute.api.instances import build_model, check, generate
     from shiftroute.api.own_method import Context
@@ -30,6 +31,7 @@ __all__ = [
     "Findings",
     "InputError",
     "Interrupted",
+    "Outcome",
     "Result",
     "SolverError",
     "Verdict",
@@ -49,6 +51,7 @@ __all__ = [
 ]
 
 _MODULES = {
+    "api.comparison": ("Outcome",),
     "api.files": ("read", "write"),
     "api.plan_files": ("read_plan",),
     "api.instances": ("build_model", "check", "generate"),
