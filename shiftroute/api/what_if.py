@@ -30,7 +30,9 @@ from shiftroute.search.result import Interrupted, Result
 log = logging.getLogger("shiftroute")
 
 BASE = "base"
-SECONDS_A_RUN = 10.0
+SECONDS_A_SHARE = 10.0
+# The base starts from nothing, and its gap blurs every comparison.
+_BASE_SHARES = 2
 _LEAST_SECONDS = 0.1
 
 AnyScenarios = FilePath | Sequence[Mapping[str, Any]]
@@ -52,7 +54,7 @@ def what_if(
     change_cost: float = 0.0,
     progress: Progress | None = None,
 ) -> list[Outcome]:
-    """The base's outcome, and then each scenario's. The runs share `time_limit`, or else get 10 s each.
+    """The base's outcome, and then each scenario's. The runs share `time_limit`.
 
     `scenarios` is a TOML file, or its `[[scenario]]` tables as dicts.
     """
@@ -80,19 +82,19 @@ def checked_scenarios(instance: BaseInstance, given: AnyScenarios) -> Sequence[S
 
 def outcomes_of(instance: BaseInstance, scenarios: Sequence[Scenario], request: Request) -> Iterator[Outcome]:
     """Each variant starts from the given plan or, without one, from the base's. Ctrl-C ends the series."""
-    now, runs = moment_of(instance, request.ties), len(scenarios) + 1
+    now, series = moment_of(instance, request.ties), _Series(request, _BASE_SHARES + len(scenarios))
     require_taken(request.ties, str(request.method))
     given = None if request.start is None else earlier_plan(instance, request.start)
-    base = _run(BASE, instance, replace(request, start=given, ties=request.ties if given else Ties()), runs)
+    result = base = series.solve(BASE, instance, given, _BASE_SHARES)
     yield compared(BASE, instance, base, base)
-    start, result = given or base.plan, base
+    start = given or base.plan
     known = start and load(problem_of(instance).bookings).known_part(instance, start)
-    for done, scenario in enumerate(scenarios, 1):
+    for scenario in scenarios:
         if result.stop_reason == "interrupted":
             return
-        variant, ties = _variant(instance, scenario, known, now), request.ties if start else Ties()
+        variant = _variant(instance, scenario, known, now)
         with _without_warnings():  # that the start no longer fits, which is the point
-            result = _run(scenario.name, variant, replace(request, start=start, ties=ties), runs - done)
+            result = series.solve(scenario.name, variant, start, 1)
         yield compared(scenario.name, variant, result, base)
 
 
@@ -101,15 +103,29 @@ def _variant(instance: BaseInstance, scenario: Scenario, plan: BasePlan | None, 
         return load(problem_of(instance).editor)(instance, plan, now).variant(scenario)
 
 
-def _run(name: str, instance: BaseInstance, request: Request, runs_left: int) -> Result:
-    settings, now = request.settings, time.monotonic()
-    if settings.time_limit is None:
-        seconds = SECONDS_A_RUN if settings.iterations is None else None
-    else:
-        seconds = max(_LEAST_SECONDS, (request.started + settings.time_limit - now) / runs_left)
-    log.info("Solving %s.", quote(name))
-    own = settings.model_copy(update={"time_limit": seconds})
-    return run_method(instance, replace(request, settings=own, started=now, halt=Halt()))
+class _Series:
+    """Runs that share one time limit. What one leaves goes to the later ones."""
+
+    def __init__(self, request: Request, shares: int) -> None:
+        self._request, self._shares_left, self._started = request, shares, request.started
+
+    def solve(self, name: str, instance: BaseInstance, start: BasePlan | None, shares: int) -> Result:
+        log.info("Solving %s.", quote(name))
+        asked, began = self._request, time.monotonic()
+        settings = asked.settings.model_copy(update={"time_limit": self._take(shares)})
+        ties = Ties() if start is None else asked.ties
+        result = run_method(
+            instance, replace(asked, settings=settings, start=start, started=began, halt=Halt(), ties=ties)
+        )
+        self._started += time.monotonic() - began - result.seconds  # compiling is off the clock
+        return result
+
+    def _take(self, shares: int) -> float | None:
+        settings, part = self._request.settings, shares / self._shares_left
+        self._shares_left -= shares
+        if settings.time_limit is None:
+            return SECONDS_A_SHARE * shares if settings.iterations is None else None
+        return max(_LEAST_SECONDS, part * (self._started + settings.time_limit - time.monotonic()))
 
 
 @contextmanager

@@ -15,7 +15,8 @@ def what_if(
     scenario_file: Annotated[Path, Argument(metavar="SCENARIOS.toml", help="The variants to try.")],
     method: Annotated[str, Option(help="See: shiftroute methods.")] = "auto",
     time_limit: Annotated[
-        float | None, Option(metavar="SECONDS", help="Wall time for all runs. [default: 10 for each]")
+        float | None,
+        Option(metavar="SECONDS", help="Wall time for all runs. [default: 20, and 10 a scenario]"),
     ] = None,
     iterations: options.Iterations = None,
     seed: options.Seed = 0,

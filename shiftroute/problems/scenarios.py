@@ -73,7 +73,10 @@ class Editor(Generic[AnyInstance, AnyPlan]):
                 self.teach(person, find("skill", skill, self.skills(), "teach"))
         days = self._days_of(scenario)
         for name in scenario.absent:
-            self.excuse(name, days)
+            if days is None:
+                self.excuse(name)
+            else:
+                self.give_leave(self.find(name, "absent"), name, days)
         if scenario.demand != 1:
             self.scale(scenario.demand)
         _lay_over(self.fields, {"weights": scenario.weights}, "")
@@ -84,7 +87,11 @@ class Editor(Generic[AnyInstance, AnyPlan]):
         return find(self.person, name, {each["id"]: each for each in self.fields[self.staff]}, where)
 
     def hire(self, name: str, number: int) -> None:
-        self.fields[self.staff] += copies(self.fields[self.staff], [self.find(name, "extra")] * number)
+        """They were not there on the days that are past."""
+        for person in list(copies(self.fields[self.staff], [self.find(name, "extra")] * number)):
+            self.fields[self.staff].append(person)
+            if self.absence_takes_days and self.now > 0:
+                self.give_leave(person, name, range(int(self.now // DAY)))
 
     def skills(self) -> dict[str, str]:
         return {name: name for name in self.fields["skills"]}
@@ -92,9 +99,13 @@ class Editor(Generic[AnyInstance, AnyPlan]):
     def teach(self, person: Fields, skill: str) -> None:
         person["skills"] = list(dict.fromkeys([*person["skills"], skill]))
 
-    def excuse(self, name: str, days: Collection[int] | None) -> None:
-        """For these days, or for all the time that is left."""
+    def excuse(self, name: str) -> None:
+        """For all the time that is left."""
         self.fields[self.staff].remove(self.find(name, "absent"))
+
+    def give_leave(self, person: Fields, like: str, days: Collection[int]) -> None:
+        """What the plan has on these days for the person named `like` counts as done."""
+        raise NotImplementedError
 
     def scale(self, factor: float) -> None:
         raise NotImplementedError

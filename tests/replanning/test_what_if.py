@@ -96,6 +96,14 @@ def test_missed_shifts_count_towards_a_contract_and_broken_runs_are_waived():
     assert changed.employees[0].max_rest_run == 2
 
 
+def test_somebody_hired_midway_owes_no_shifts_for_the_days_that_are_past():
+    plan, scenario = grid(ann="DDDDD.. DDDDD.."), {"name": "hired", "extra": {"ann": 1}}
+    _, hired = shiftroute.what_if(ward({"shifts_a_week": 5}), [scenario], start=plan, pin_before=9, **QUICK)
+    days = [each.day for each in hired.result.plan.assignments if each.employee == "ann +1"]
+    assert len(days) == 3
+    assert min(days) >= 9
+
+
 def test_a_small_rise_in_many_small_demands_is_not_lost_to_rounding():
     assert scaled([1] * 10, 1.2) == [1, 1, 2, 1, 1, 1, 1, 2, 1, 1]
     rows = [{"shift": "day", "people": 1}, {"shift": "day", "day": "sun", "people": 4}]

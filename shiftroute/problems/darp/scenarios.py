@@ -1,7 +1,5 @@
 """What a scenario does to a day of rides. Vehicles are alike, so each goes by the name "vehicle"."""
 
-from collections.abc import Collection
-
 from shiftroute.errors import InputError, quote
 from shiftroute.problems import scenarios
 from shiftroute.problems.darp.instance import Instance
@@ -26,7 +24,7 @@ class Editor(scenarios.Editor[Instance, Plan]):
     def hire(self, name: str, number: int) -> None:
         self.find(name, "extra")["vehicles"] += number
 
-    def excuse(self, name: str, days: Collection[int] | None) -> None:
+    def excuse(self, name: str) -> None:
         self.find(name, "absent")["vehicles"] -= 1
 
     def scale(self, factor: float) -> None:

@@ -1,7 +1,6 @@
 """What a scenario does to a day of home care."""
 
 import math
-from collections.abc import Collection
 
 from shiftroute.problems import scenarios
 from shiftroute.problems.homecare.instance import Instance
@@ -29,7 +28,7 @@ class Editor(scenarios.Editor[Instance, Plan]):
         ]
         return {name: name for name in sorted(names)}
 
-    def excuse(self, name: str, days: Collection[int] | None) -> None:
+    def excuse(self, name: str) -> None:
         """Their contract then allows only what they have done. They stay, as visits may prefer them."""
         worker, contracts = self.find(name, "absent"), self.fields["contracts"]
         old = next(

@@ -21,18 +21,17 @@ class Editor(scenarios.Editor[Instance, Plan]):
     def skills(self) -> dict[str, str]:
         return {skill.id: skill.id for skill in self.instance.skills}
 
-    def excuse(self, name: str, days: Collection[int] | None) -> None:
+    def excuse(self, name: str) -> None:
+        super().excuse(name)
+        self.fields["requests"] = [each for each in self.fields["requests"] if each["employee"] != name]
+
+    def give_leave(self, person: Fields, like: str, days: Collection[int]) -> None:
         """The shifts that they miss count towards their minimums, and runs that the gap breaks are waived."""
-        employee = self.find(name, "absent")
-        if days is None:
-            self.fields["requests"] = [each for each in self.fields["requests"] if each["employee"] != name]
-            return super().excuse(name, days)
-        employee["days_off"] += sorted(days)
-        own = [each for each in self.plan.assignments if each.employee == name] if self.plan else []
-        for terms in (each for each in terms_of(self.instance) if each.id == name):
-            self._credit(employee, terms, [each for each in own if each.day in days])
-            self._waive_runs(employee, terms, [each for each in own if each.day not in days])
-        return None
+        person["days_off"] += sorted(days)
+        own = [each for each in self.plan.assignments if each.employee == like] if self.plan else []
+        for terms in (each for each in terms_of(self.instance) if each.id == like):
+            self._credit(person, terms, [each for each in own if each.day in days])
+            self._waive_runs(person, terms, [each for each in own if each.day not in days])
 
     def _credit(self, employee: Fields, terms: Terms, missed: list[Assignment]) -> None:
         horizon, lengths = self.instance.horizon, {shift.id: shift.length for shift in self.instance.shifts}

@@ -18,15 +18,12 @@ class Editor(scenarios.Editor[Instance, Plan]):
     def skills(self) -> dict[str, str]:
         return {shift.skill: shift.skill for shift in self.instance.shifts}
 
-    def excuse(self, name: str, days: Collection[int] | None) -> None:
+    def give_leave(self, person: Fields, like: str, days: Collection[int]) -> None:
         """The hours that they miss count towards their minimum."""
-        if days is None:
-            return super().excuse(name, days)
-        worker, diaries = self.find(name, "absent"), diaries_of(self.instance, self.plan) if self.plan else []
-        missed = sum(len(each.worked()) for each in diaries if each.worker.id == name and each.day in days)
-        worker["available"] = list(self._available(Worker.model_validate(worker), days))
-        worker["min_hours"] = max(0, worker["min_hours"] - missed)
-        return None
+        diaries = diaries_of(self.instance, self.plan) if self.plan else []
+        missed = sum(len(each.worked()) for each in diaries if each.worker.id == like and each.day in days)
+        person["available"] = list(self._available(Worker.model_validate(person), days))
+        person["min_hours"] = max(0, person["min_hours"] - missed)
 
     def _available(self, worker: Worker, absent: Collection[int]) -> Iterator[Fields]:
         free = self.instance.available_hours(worker)

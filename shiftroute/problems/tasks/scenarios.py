@@ -1,7 +1,5 @@
 """What a scenario does to a day of field service."""
 
-from collections.abc import Collection
-
 from shiftroute.problems import scenarios
 from shiftroute.problems.places import Atlas
 from shiftroute.problems.replanning import ROUNDING
@@ -17,14 +15,14 @@ class Editor(scenarios.Editor[Instance, Plan]):
     def teach(self, person: Fields, skill: str) -> None:
         person["skills"].setdefault(skill, 1.0)
 
-    def excuse(self, name: str, days: Collection[int] | None) -> None:
+    def excuse(self, name: str) -> None:
         """One that has begun a task finishes it, and then goes home."""
         jobs = jobs_of(self.instance, self.plan) if self.plan else []
         begun = [
             job for job in jobs if job.start < self.now - ROUNDING and any(r.id == name for r, _ in job.crew)
         ]
         if not begun:
-            return super().excuse(name, days)
+            return super().excuse(name)
         resource, home_at = self.find(name, "absent"), self._home_after(begun[-1], name)
         resource["windows"] = [
             window | {"time": [window["time"][0], min(window["time"][1], home_at)]}
