@@ -1,6 +1,7 @@
 """Instances and results, from and to files."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any, cast
 
@@ -10,38 +11,55 @@ from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats import native
 from shiftroute.formats.document import Document
 from shiftroute.formats.jsontext import dump_json
-from shiftroute.formats.text import naming, replacing, write_text
+from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES, is_book, is_workbook, open_book
+from shiftroute.formats.sheets.writing import write_book
+from shiftroute.formats.text import check_output, naming, replacing, write_text
 from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import Result
 
 _OWN_FORMAT = "json"
+_SHEETS = "sheets"
 _PUBLIC_FORMATS = {
     name: module for problem in PROBLEMS.values() for name, module in problem.instance_formats.items()
 }
-_SUFFIXES = (".json", ".lp", ".mps")
+_FORMATS = (_OWN_FORMAT, _SHEETS, *_PUBLIC_FORMATS)
+_SUFFIXES = (".json", ".xlsx", ".lp", ".mps")
+_FOLDER = "folder"
 
 
 def read(path: FilePath, *, format: str | None = None, resources: int | None = None) -> BaseInstance:
     """Reads an instance. Its problem and format are recognised from the content, unless `format` is given.
 
-    A TOPTW file does not say how many resources there are, so it needs `resources`.
+    The path may be a workbook, or a folder of CSV files. A TOPTW file does not say how many resources there
+    are, so it needs `resources`.
     """
-    if format is not None and format not in (_OWN_FORMAT, *_PUBLIC_FORMATS):
-        raise InputError(unknown("format", format, (_OWN_FORMAT, *_PUBLIC_FORMATS)))
-    with naming(Path(path)):
-        document = Document.open(Path(path))
-        format = format or _recognise(document)
+    if format is not None and format not in _FORMATS:
+        raise InputError(unknown("format", format, _FORMATS))
+    with naming(path := Path(path)):
+        if format in (None, _SHEETS) and (path.is_dir() or is_workbook(path)):
+            _refuse_resources(resources, _SHEETS)
+            return load("formats.sheets.instances:read_instance")(open_book(path), PROBLEMS, _layout)
+        document = Document.open(path)
+        if format == _SHEETS:
+            raise InputError("is neither a workbook nor a folder; leave out --format")
+        format = format or _recognise(document, path)
         reader = None if format == _OWN_FORMAT else load(_PUBLIC_FORMATS[format])
         if getattr(reader, "TAKES_RESOURCES", False):
             return cast(BaseInstance, cast(Any, reader).read(document, resources))
-        if resources is not None:
-            raise InputError(
-                f"--resources is for TOPTW files, and this one is read as {format}; leave it out"
-            )
+        _refuse_resources(resources, format)
         if reader is not None:
             return cast(BaseInstance, reader.read(document))
         problem = PROBLEMS[native.problem_named(document.fields, PROBLEMS)]
         return native.read_instance(document.fields, load(problem.instance))
+
+
+def _refuse_resources(resources: int | None, format: str) -> None:
+    if resources is not None:
+        raise InputError(f"--resources is for TOPTW files, and this one is read as {format}; leave it out")
+
+
+def _layout(problem: str) -> Any:
+    return load(PROBLEMS[problem].sheets).LAYOUT
 
 
 def instance_from_text(text: str) -> BaseInstance:
@@ -50,7 +68,7 @@ def instance_from_text(text: str) -> BaseInstance:
     return native.quiet_instance(fields, load(PROBLEMS[native.problem_named(fields, PROBLEMS)].instance))
 
 
-def _recognise(document: Document) -> str:
+def _recognise(document: Document, path: Path) -> str:
     for name, module in _PUBLIC_FORMATS.items():
         if "problem" not in document.fields and load(module).recognises(document):
             return name
@@ -58,9 +76,13 @@ def _recognise(document: Document) -> str:
         raise InputError("is a plan, not an instance; give the instance file first")
     if document.fields:
         return _OWN_FORMAT
+    if is_book(path):
+        raise InputError("is one table, and an instance has several; name the folder that holds them")
+    if path.name.startswith("~$"):
+        raise InputError("is the lock that Excel keeps beside an open workbook; name the workbook itself")
     raise InputError(
         f"starts with {quote(document.text.lstrip()[:30])}, which is no known instance format; "
-        f"use shiftroute's JSON, or one of: {', '.join(_PUBLIC_FORMATS)}"
+        f"use shiftroute's JSON, a workbook, or one of: {', '.join(_PUBLIC_FORMATS)}"
     )
 
 
@@ -70,27 +92,44 @@ def _is_plan(document: Document, problem: Problem) -> bool:
 
 
 def write(content: BaseInstance | Result, path: FilePath) -> None:
-    """Writes a result as JSON, or an instance as the extension says: .json, or its model as .lp or .mps."""
+    """Writes a result as JSON, or an instance as the extension says.
+
+    That is .json, .xlsx, or its model as .lp or .mps. A folder, or a path without one, gets CSV files.
+    """
     if not isinstance(content, BaseInstance | Result):
         raise InputError(
             f"cannot write a {type(content).__name__}; give an instance or a result, then a path"
         )
-    path = Path(path)
     if isinstance(content, Result):
-        write_text(path, dump_json(content.to_dict()) + "\n")
-    elif (kind := instance_file_kind(path)) == "json":
-        write_text(path, native.instance_text(content))
+        write_text(Path(path), dump_json(content.to_dict()) + "\n")
+    elif (kind := _instance_file_kind(path)) == "json":
+        write_text(Path(path), native.instance_text(content))
+    elif kind in ("xlsx", _FOLDER):
+        tables = load("formats.sheets.instances:instance_tables")(content, _layout(content.problem))
+        write_book(tables, Path(path), folder=kind == _FOLDER)
     else:
-        with replacing(path) as draft:
+        with replacing(Path(path)) as draft:
             load("models.export:write_model")(load(problem_of(content).model)(content).model, draft, kind)
 
 
-def instance_file_kind(path: Path) -> str:
-    if path.suffix.lower() not in _SUFFIXES:
-        raise InputError(
-            f"{path}: cannot write an instance as {quote(path.suffix)}; use {', '.join(_SUFFIXES)}"
-        )
-    return path.suffix.lower().removeprefix(".")
+def check_instance_output(path: FilePath, *protected: Path) -> None:
+    check_output(Path(path), *protected, folder=_instance_file_kind(path) == _FOLDER)
+
+
+def _instance_file_kind(name: FilePath) -> str:
+    path = Path(name)
+    suffix = path.suffix.lower()
+    if not suffix or os.fspath(name).endswith(("/", os.sep)) or (suffix not in _SUFFIXES and path.is_dir()):
+        return _FOLDER
+    if suffix in _SUFFIXES:
+        return suffix.removeprefix(".")
+    if suffix == ".csv":
+        remedy = f"it has several tables, so name a folder, as in {path.with_suffix('')}{os.sep}"
+    elif suffix in WORKBOOK_SUFFIXES:
+        remedy = "write .xlsx, which a spreadsheet program can save as that"
+    else:
+        remedy = f"use {', '.join(_SUFFIXES)}, or end a folder's name with {os.sep}"
+    raise InputError(f"{path}: cannot write an instance as {quote(path.suffix)}; {remedy}")
 
 
 def schema(problem: str) -> dict[str, Any]:

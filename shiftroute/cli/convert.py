@@ -1,4 +1,3 @@
-from pathlib import Path
 from typing import Annotated
 
 from typer import Argument
@@ -8,14 +7,17 @@ from shiftroute.cli import options
 
 def convert(
     file: options.File,
-    out: Annotated[Path, Argument(metavar="OUT", help="Its extension decides: .json, .lp or .mps.")],
+    out: Annotated[
+        str,
+        Argument(
+            metavar="OUT", help="Its extension decides: .json, .xlsx, .lp or .mps. A folder gets CSV files."
+        ),
+    ],
     format: options.Format = None,
     resources: options.Resources = None,
 ) -> None:
-    """Write an instance as shiftroute's JSON, or its exact model as LP or MPS."""
+    """Write an instance as JSON, a workbook or CSV files, or its exact model as LP or MPS."""
     from shiftroute.api import files
-    from shiftroute.formats.text import check_output
 
-    files.instance_file_kind(out)
-    check_output(out, file)
+    files.check_instance_output(out, file)
     files.write(files.read(file, format=format, resources=resources), out)

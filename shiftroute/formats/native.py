@@ -29,7 +29,10 @@ def problem_named(fields: dict[str, Any], problems: Collection[str]) -> str:
 
 
 def read_instance(fields: dict[str, Any], model: type[BaseInstance]) -> BaseInstance:
-    instance = quiet_instance(fields, model)
+    return with_doubts_voiced(quiet_instance(fields, model))
+
+
+def with_doubts_voiced(instance: BaseInstance) -> BaseInstance:
     for doubt in instance.doubts():
         log.warning(doubt)
     return instance

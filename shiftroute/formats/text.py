@@ -1,6 +1,7 @@
 """The one place where files become text, and text becomes files."""
 
 import codecs
+import logging
 import os
 import re
 import secrets
@@ -9,7 +10,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from shiftroute.errors import InputError
+from shiftroute.errors import InputError, quote
+from shiftroute.formats.code_pages import is_utf8, likeliest_code_page, needs_code_page, sample_word
+
+log = logging.getLogger("shiftroute")
 
 MAX_FILE_BYTES = 256 * 2**20
 
@@ -54,15 +58,17 @@ def read_bytes(path: Path) -> bytes:
     return raw
 
 
-def decode(raw: bytes, path: Path) -> str:
-    # Some DOS tools end a file with Ctrl-Z.
-    return _decode(raw).lstrip("\ufeff").removesuffix("\x1a")
-
-
-def _decode(raw: bytes) -> str:
+def decode(raw: bytes, path: Path, code_page: str | None = None) -> str:
+    """`code_page` is for a file that is not Unicode, and saves a guess."""
     encoding = next((name for mark, name in _MARKS if raw.startswith(mark)), None) or _unmarked_encoding(raw)
+    if encoding == "utf-8" and needs_code_page(raw):
+        encoding = code_page or likeliest_code_page([raw])
+        word = quote(sample_word(raw, encoding))
+        remedy = "if that is wrong, save the file as UTF-8"
+        log.warning(f"{path}: is not UTF-8, and was read as {encoding}, which gives {word}; {remedy}")
     try:
-        return raw.decode(encoding)
+        # Some DOS tools end a file with Ctrl-Z.
+        return raw.decode(encoding).lstrip("\ufeff").removesuffix("\x1a")
     except UnicodeDecodeError as error:
         line = raw[: error.start].decode(encoding, "replace").count("\n") + 1
         raise InputError(
@@ -77,31 +83,31 @@ def _unmarked_encoding(raw: bytes) -> str:
         return "utf-16-be" if raw[0] == 0 else "utf-16-le"
     if declared := _XML_DECLARATION.match(raw):
         with suppress(LookupError):
-            return "utf-8" if _is_utf8(raw) else codecs.lookup(declared[1].decode()).name
+            # An editor may save a file as UTF-8 and leave its old declaration in place.
+            return "utf-8" if is_utf8(raw) else codecs.lookup(declared[1].decode()).name
     return "utf-8"
 
 
-def _is_utf8(raw: bytes) -> bool:
-    """An editor may save a file as UTF-8 and leave its old declaration in place."""
-    return len(raw.decode("utf-8", "ignore").encode()) == len(raw)
-
-
-def check_output(path: Path, *protected: Path) -> None:
+def check_output(path: Path, *protected: Path, folder: bool = False) -> None:
     """Refuses, before any work is done, a path that cannot be written or that would destroy another file."""
     with naming(path):
         for other in protected:
-            if path.resolve() == other.resolve() or (
-                path.exists() and other.exists() and path.samefile(other)
-            ):
+            if _same(path, other) or (path.suffix.lower() == ".csv" and _same(path.resolve().parent, other)):
                 raise InputError(f"would overwrite {other}; choose another name")
-        if path.is_dir():
+        if path.is_dir() and not folder:
             raise InputError("is a folder; name a file")
+        if folder and path.exists() and not path.is_dir():
+            raise InputError("is a file; name a folder, or add an extension")
         if not path.resolve().parent.is_dir():
             raise InputError(f"there is no folder {path.parent}; create it first")
         if not _is_stream(path):
-            probe = _draft_for(path.resolve())
+            probe = _draft_for(path.resolve() / "probe" if path.is_dir() else path.resolve())
             probe.touch(exist_ok=False)
             probe.unlink()
+
+
+def _same(path: Path, other: Path) -> bool:
+    return path.resolve() == other.resolve() or (path.exists() and other.exists() and path.samefile(other))
 
 
 @contextmanager

@@ -2,7 +2,9 @@
 
 import re
 import unicodedata
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import time
 from typing import Annotated, Any, ClassVar
 
@@ -26,6 +28,8 @@ Condition = dict[str, tuple[Any, ...]]
 MAX_MINUTES = 1_000_000
 MAX_AMOUNT = 1_000_000_000
 LEAST_COST = 1e-4
+_MOST_GATHERED = 1_000
+_MOST_COMPARISONS = 100_000
 
 
 class FieldError(ValueError):
@@ -35,6 +39,48 @@ class FieldError(ValueError):
         super().__init__(f"{'.'.join(map(str, location))}: {reason}")
         self.location = location
         self.reason = reason
+
+
+class FieldErrors(ValueError):
+    def __init__(self, errors: Sequence[FieldError]) -> None:
+        super().__init__("\n".join(map(str, errors)))
+        self.errors = errors
+
+
+_gathered: ContextVar[list[FieldError] | None] = ContextVar("gathered", default=None)
+
+
+@contextmanager
+def gathering() -> Iterator[None]:
+    """Inside it, checks go on after a fault that they `report`. All are raised together at the end."""
+    errors: list[FieldError] = []
+    token = _gathered.set(errors)
+    try:
+        yield
+    except FieldError as error:
+        errors.append(error)
+    finally:
+        _gathered.reset(token)
+    if errors:
+        raise FieldErrors(errors)
+
+
+def report(location: Location, reason: str) -> None:
+    """Raises the fault, unless faults are being gathered."""
+    errors = _gathered.get()
+    if errors is None or len(errors) >= _MOST_GATHERED:
+        raise FieldError(location, reason)
+    errors.append(FieldError(location, reason))
+
+
+def passes(check: Callable[..., object], *arguments: Any) -> bool:
+    """Runs a check that raises its fault, and reports that instead."""
+    try:
+        check(*arguments)
+    except FieldError as error:
+        report(error.location, error.reason)
+        return False
+    return True
 
 
 class Record(BaseModel):
@@ -149,17 +195,24 @@ _Cell = Annotated[float, Field(ge=0, le=MAX_AMOUNT, strict=True)]
 Matrix = Annotated[list[Annotated[list[_Cell], Field(fail_fast=True)]], Field(fail_fast=True)]
 
 
-def require_unique(ids: Iterable[str], *location: str | int) -> None:
+def require_unique(ids: Iterable[str | None], *location: str | int) -> None:
     first_seen: dict[str, int] = {}
     for index, name in enumerate(ids):
-        if first_seen.setdefault(name, index) != index:
+        if name is not None and first_seen.setdefault(name, index) != index:
             reason = f"the id {quote(name)} is repeated from item {first_seen[name]}; rename or remove one"
-            raise FieldError((*location, index), reason)
+            report((*location, index), reason)
 
 
 def require_known(kind: str, name: str | None, known: Collection[str], *location: str | int) -> None:
     if name is not None and name not in known:
-        raise FieldError(location, unknown(kind, name, known))
+        report(location, unknown_among(kind, name, known, len(_gathered.get() or ())))
+
+
+def unknown_among(kind: str, name: str, known: Collection[str], earlier_faults: int) -> str:
+    """After many faults among many names, it no longer looks for the nearest."""
+    if earlier_faults * len(known) > _MOST_COMPARISONS:
+        return f"unknown {kind} {quote(name)}; correct it, or define it"
+    return unknown(kind, name, known)
 
 
 def require_at_most(record: Record, lower: str, upper: str) -> None:
@@ -180,11 +233,9 @@ def _loosely(label: str) -> str:
     return re.sub(r"(?<=\w)[\s_-]+(?=\w)", " ", unicodedata.normalize("NFKC", label).casefold()).rstrip(".")
 
 
-def require_one_spelling(kind: str, uses: Iterable[tuple[str, Location]]) -> None:
+def require_one_spelling(kind: str, uses: Iterable[tuple[str | None, Location]]) -> None:
     """Free labels need no declaration, so "Nursing" beside "nursing" would silently match nobody."""
     spelling: dict[str, str] = {}
     for label, location in uses:
-        first = spelling.setdefault(_loosely(label), label)
-        if first != label:
-            reason = f"the {kind} {quote(label)} is also written {quote(first)}; use one spelling"
-            raise FieldError(location, reason)
+        if label is not None and (first := spelling.setdefault(_loosely(label), label)) != label:
+            report(location, f"the {kind} {quote(label)} is also written {quote(first)}; use one spelling")

@@ -6,7 +6,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.fields import Amount, FieldError, Matrix, Name, Number, Record, require_square
+from shiftroute.problems.fields import Amount, Matrix, Name, Number, Record, report, require_square
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -46,11 +46,19 @@ def require_travel(places: Sequence[Place], travel: Travel) -> None:
             require_square(matrix, len(places), "one for each place, in order", "travel", key)
     if travel.distances is not None or travel.minutes is not None:
         return
-    for index, place in enumerate(places):
-        if place.x is None and place.lat is None:
-            raise FieldError(("places", index), "has no coordinates; add them, or give a travel matrix")
-        if (place.x is None) != (places[0].x is None):
-            raise FieldError(("places", index), "mixes x and y with lat and lon; use one kind for all places")
+    kinds = [_kind_of_coordinates(place) for place in places]
+    first = next(filter(None, kinds), None)
+    for index, kind in enumerate(kinds if first else kinds[:1]):
+        if kind is None:
+            report(("places", index), "has no coordinates; add them, or give a travel matrix")
+        elif kind != first:
+            report(("places", index), "mixes x and y with lat and lon; use one kind for all places")
+
+
+def _kind_of_coordinates(place: Place) -> str | None:
+    if (place.x, place.y) != (None, None):
+        return "plane"
+    return "globe" if (place.lat, place.lon) != (None, None) else None
 
 
 class Atlas:

@@ -1,12 +1,13 @@
 """Turns a failed validation into a message that names the place, the value and a remedy."""
 
-from typing import Any, TypeVar
+from collections.abc import Iterator
+from typing import Any, NamedTuple, TypeVar
 
 from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from shiftroute.errors import InputError, quote
-from shiftroute.problems.fields import FieldError, Location
+from shiftroute.problems.fields import FieldError, FieldErrors, Location
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -36,15 +37,32 @@ _REMEDIES = {
 }
 
 
+class Fault(NamedTuple):
+    location: Location
+    reason: str
+    kind: str
+    """Pydantic's name for it, or "relation" for one that takes more than one value to see."""
+
+
 def validate(model: type[Model], data: Any) -> Model:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        faults = _root_causes(error.errors(include_url=False))
-        lines = [_describe(fault, data) for fault in faults[:_MOST_FAULTS_SHOWN]]
+        faults = list(faults_in(error))
+        lines = [_line(fault, data) for fault in faults[:_MOST_FAULTS_SHOWN]]
         if len(faults) > _MOST_FAULTS_SHOWN:
             lines.append(f"and {len(faults) - _MOST_FAULTS_SHOWN} more faults")
         raise InputError("\n".join(lines)) from None
+
+
+def faults_in(error: ValidationError) -> Iterator[Fault]:
+    for fault in _root_causes(error.errors(include_url=False)):
+        cause = fault.get("ctx", {}).get("error")
+        if isinstance(cause, FieldError | FieldErrors):
+            causes = cause.errors if isinstance(cause, FieldErrors) else [cause]
+            yield from (Fault(fault["loc"] + each.location, each.reason, "relation") for each in causes)
+        else:
+            yield Fault(fault["loc"], _reason(fault), fault["type"])
 
 
 def _root_causes(faults: list[ErrorDetails]) -> list[ErrorDetails]:
@@ -52,20 +70,19 @@ def _root_causes(faults: list[ErrorDetails]) -> list[ErrorDetails]:
     return [fault for fault in faults if fault["type"] != "too_short" or not fault["input"]] or faults
 
 
-def _describe(fault: ErrorDetails, data: Any) -> str:
-    location, context = fault["loc"], fault.get("ctx", {})
-    cause = context.get("error")
-    if isinstance(cause, FieldError):
-        location, reason = location + cause.location, cause.reason
-    elif isinstance(cause, ValueError):
-        reason = str(cause)
-    elif fault["type"] == "missing":
-        reason = "is missing; add it"
-    elif fault["type"] in _REMEDIES:
-        reason = f"{quote(fault['input'])} {_REMEDIES[fault['type']].format(**context)}"
-    else:
-        reason = f"{quote(fault['input'])} is not valid: {fault['msg'].lower()}"
-    return f"{_path(location, data)}: {reason}" if location else reason
+def _reason(fault: ErrorDetails) -> str:
+    context = fault.get("ctx", {})
+    if isinstance(context.get("error"), ValueError):
+        return str(context["error"])
+    if fault["type"] == "missing":
+        return "is missing; add it"
+    if fault["type"] in _REMEDIES:
+        return f"{quote(fault['input'])} {_REMEDIES[fault['type']].format(**context)}"
+    return f"{quote(fault['input'])} is not valid: {fault['msg'].lower()}"
+
+
+def _line(fault: Fault, data: Any) -> str:
+    return f"{_path(fault.location, data)}: {fault.reason}" if fault.location else fault.reason
 
 
 def _path(location: Location, data: Any) -> str:

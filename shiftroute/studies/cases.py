@@ -16,6 +16,8 @@ from shiftroute.api.catalog import SIZES, find_problem, load
 from shiftroute.api.files import read
 from shiftroute.api.instances import generate
 from shiftroute.errors import InputError, quote, unknown
+from shiftroute.formats.sheets.csv_files import is_litter
+from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES
 from shiftroute.formats.text import naming
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.validation import validate
@@ -24,7 +26,7 @@ from shiftroute.studies.optima import Known, benchmark_set
 from shiftroute.studies.spec import Instances
 
 MAX_INSTANCES = 100_000
-_SUFFIXES_IN_A_FOLDER = (".json", ".txt")
+_SUFFIXES_IN_A_FOLDER = (".json", ".txt", *WORKBOOK_SUFFIXES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,12 +120,12 @@ def _matches(pattern: str, folder: Path, out: Path | None) -> list[Path]:
     with naming(exact):
         if exact.is_dir():
             found = [each for each in exact.iterdir() if each.suffix.lower() in _SUFFIXES_IN_A_FOLDER]
-            found = [each for each in found if not each.name.startswith(".")]
+            found = [each for each in found if not is_litter(each)]
         elif exact.exists():
             found = [exact]
         else:
             names = glob.glob(str(Path(pattern).expanduser()), root_dir=folder, recursive=True)  # noqa: PTH207
-            found = _outside(out, exact, [folder / name for name in names])
+            found = _outside(out, exact, [folder / name for name in names if "~$" not in name])
     if not (files := sorted(each for each in found if each.is_file())):
         raise InputError(
             f"files: {quote(pattern)} matches no instance file, from {folder.resolve()}; correct it"

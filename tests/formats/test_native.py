@@ -84,7 +84,7 @@ def test_a_fault_is_named_with_its_place_and_value(tmp_path, changes, message):
         (b"{'a': 1}", "double quotes"),
         (b'{"id": "x", "a": 1, "a": 2}', 'the key "a" appears twice in the object with id "x"'),
         (b'{"a": ' + b"9" * 5000 + b"}", "thousands of digits"),
-        ('{\n"id": "Zoë"}'.encode("cp1252"), "line 2: byte 0xEB is not UTF-8"),
+        ('{"a": "Zoë",\n'.encode() + '"b": "Noël"}'.encode("cp1252"), "line 2: byte 0xEB is not UTF-8"),
         (b"[1, 2]", "no known instance format"),
         (b"hello", "no known instance format"),
     ],

@@ -9,6 +9,7 @@ from itertools import islice
 from pathlib import Path
 
 from shiftroute.errors import InputError
+from shiftroute.formats.code_pages import likeliest_code_page, needs_code_page
 from shiftroute.formats.csvtext import ERROR_CODE, restore
 from shiftroute.formats.sheets.grid import Sheet, Value, error_shown
 from shiftroute.formats.sheets.limits import MAX_CELLS, MAX_SHEETS, MAX_UNPACKED_BYTES
@@ -36,10 +37,15 @@ def read_csv_files(paths: Sequence[Path]) -> Iterator[Sheet]:
     if len(paths) > MAX_SHEETS or sum(path.stat().st_size for path in paths) > MAX_UNPACKED_BYTES:
         limit = f"{MAX_SHEETS} CSV files and {MAX_UNPACKED_BYTES >> 20} MB"
         raise InputError(f"is over the limit of {limit}; keep only the tables in it")
-    room = MAX_CELLS
+    raws, room = {}, MAX_CELLS
     for path in paths:
         with naming(path.name):
-            sheet = _sheet(path, decode(read_bytes(path), path), room)
+            raws[path] = read_bytes(path)
+    # One guess for all, or a name could be spelt in two ways.
+    code_page = likeliest_code_page([raw for raw in raws.values() if needs_code_page(raw)])
+    for path, raw in raws.items():
+        with naming(path.name):
+            sheet = _sheet(path, decode(raw, path, code_page), room)
         room -= sum(len(row) + 1 for row in sheet.rows)
         yield sheet
 

@@ -49,7 +49,7 @@ class Vocabulary:
         self._by_stem |= {stem(name): name for name in names}
 
     def find(self, text: str) -> str | None:
-        return self._by_stem.get(stem(text))
+        return None if text.startswith("#") else self._by_stem.get(stem(text))
 
     def meant(self, text: str) -> str | None:
         """The name that an unknown text is probably a slip for, or has with a remark in brackets."""
@@ -93,22 +93,29 @@ def find_header(
 
 def _header_in(sheet: Sheet, row: int, known: Vocabulary, faults: Faults) -> Header:
     header = Header(sheet, row, {}, [])
-    for cell in sheet.filled(row):
-        if (name := known.find(cell.text)) is None:
+    cells = sheet.filled(row)
+    by_own_name = {
+        name for cell in cells if (name := known.find(cell.text)) and stem(name) == stem(cell.text)
+    }
+    for cell in cells:
+        name = known.find(cell.text)
+        if name is None or (name in by_own_name and stem(name) != stem(cell.text)):
             header.others.append(cell)
         elif (first := header.columns.setdefault(name, cell.column)) != cell.column:
             faults.add(cell, f"{quote(cell.text)} is also column {column_letters(first)}; keep one of them")
     return header
 
 
-def screen_others(header: Header, names: Collection[str], faults: Faults) -> Header:
+def screen_others(
+    header: Header, names: Collection[str], faults: Faults, also_used: Collection[int] = ()
+) -> Header:
     """Unknown columns are ignored with a warning, but one that looks like a missing column is a fault.
 
     Returns the header with those read as what they probably mean, so that their cells are checked too.
     """
     unused = Vocabulary([name for name in names if name not in header.columns])
     columns, ignored = dict(header.columns), []
-    for cell in header.others:
+    for cell in (cell for cell in header.others if cell.column not in also_used):
         if meant := unused.meant(cell.text):
             remedy = f'write {quote(meant)}, or start it with "#" to have it ignored'
             faults.add(cell, f"unknown column {quote(cell.text)}; {remedy}")

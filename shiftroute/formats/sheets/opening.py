@@ -14,12 +14,12 @@ _SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 def is_book(path: Path) -> bool:
     """True of a folder, a CSV file, and a workbook under any name. It imports no spreadsheet library."""
-    return path.is_dir() or path.suffix.lower() in SUFFIXES or _is_workbook(path)
+    return path.is_dir() or path.suffix.lower() in SUFFIXES or is_workbook(path)
 
 
 def open_book(path: Path) -> Book:
     """A single CSV file is a book of one sheet. Call it inside `text.naming(path)`."""
-    if _is_workbook(path):
+    if is_workbook(path):
         from shiftroute.formats.sheets.workbooks import read_workbook
 
         return Book(tuple(read_workbook(path)))
@@ -28,7 +28,7 @@ def open_book(path: Path) -> Book:
     return Book(tuple(read_csv_files(paths)))
 
 
-def _is_workbook(path: Path) -> bool:
+def is_workbook(path: Path) -> bool:
     if not path.is_file():  # a look at a pipe would use up its start
         return False
     with path.open("rb") as file:

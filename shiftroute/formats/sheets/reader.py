@@ -4,17 +4,17 @@ import logging
 import re
 import unicodedata
 from collections import defaultdict
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date, datetime, time, timedelta
 from functools import wraps
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from shiftroute.errors import quote
 from shiftroute.formats.sheets.faults import Faults
-from shiftroute.formats.sheets.grid import Book, Cell, Unreadable
+from shiftroute.formats.sheets.grid import Book, Cell, Sheet, Unreadable
 from shiftroute.formats.sheets.lists import split_list
-from shiftroute.formats.sheets.numbers import number_readings
+from shiftroute.formats.sheets.numbers import number_readings, plain_numbers
 from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock, parse_clock
 from shiftroute.problems.dates import date_readings, parse_date
 from shiftroute.problems.horizon import parse_day
@@ -43,8 +43,9 @@ class _Habits:
     def choose(self, topic: str, readings: Mapping[str, T], usual: str | None = None) -> T | None:
         if len(readings) == 1:
             self.seen[topic].update(readings)
-        if len(set(readings.values())) == 1:
-            return next(iter(readings.values()))
+        first, *others = readings.values()
+        if all(other == first for other in others):
+            return first
         styles = self.seen[topic] | ({usual} if usual else set())
         self.needed = True
         return readings[styles.pop()] if self.complete and len(styles) == 1 else None
@@ -100,11 +101,34 @@ class Reader:
     @_reads
     def names(self, cell: Cell) -> list[str]:
         """As `lists.list_text` writes them."""
+        if isinstance(cell.value, float) and cell.value % 1:  # "1,2" typed where commas mark decimals
+            raise ValueError(f"holds the number {cell.text}; format the cell as text, and type it again")
         return split_list(self.name(cell) or "")
 
     @_reads
     def number(self, cell: Cell) -> float:
         return self._number(cell, "a number; write one")
+
+    @_reads
+    def numbers(self, cell: Cell) -> list[float]:
+        """With semicolons or spaces between, or commas where those cannot be decimal ones."""
+        if not isinstance(cell.value, str):
+            return [self._number(cell, "a number; write one")]
+        items = re.findall(r"[^\s;]+", re.sub(r",\s", " ", cell.text))
+        if len(items) == 1 and "," in cell.text and self._has_commas_between(cell):
+            items = list(filter(None, cell.text.split(",")))
+        return [self._number(cell._replace(value=item), "a number; write one") for item in items]
+
+    def plain_numbers(self, sheet: Sheet, row: int, columns: Sequence[int]) -> list[float] | None:
+        """A quick way through a row of a matrix. None unless every cell is a number that leaves no doubt."""
+        if len(sheet.rows[row]) <= max(columns):
+            return None
+        values: list[Any] = [*map(sheet.rows[row].__getitem__, columns)]
+        types = set(map(type, values))
+        if types <= {float, int}:
+            return values
+        readings = plain_numbers(values, sheet.separator) if types == {str} else {}
+        return self._habits.choose(f"decimals {sheet.separator}", readings) if readings else None
 
     @_reads
     def whole(self, cell: Cell) -> int:
@@ -147,7 +171,7 @@ class Reader:
         if (minutes := self._with_unit(cell)) is not None:
             return minutes
         minutes = self._number(cell, "a length of time; write minutes (90), or hours and minutes (1:30)")
-        if 0 < minutes < 1 or (minutes < 10 and isinstance(cell.value, str) and unclear_length(cell.text)):
+        if unclear_length(minutes, cell.text if isinstance(cell.value, str) else ""):
             remedy = f'write "{cell.text} min", or hours and minutes as in 1:30'
             raise ValueError(f"{quote(cell.text)} could be minutes, hours or a part of a day; {remedy}")
         return minutes
@@ -186,6 +210,15 @@ class Reader:
             raise ValueError(f"{quote(cell.text)} could have decimals or thousands; {remedy}")
         return number
 
+    def _has_commas_between(self, cell: Cell) -> bool:
+        if "," not in number_readings(cell.text):
+            return True
+        readings = {",": False} if cell.sheet.separator in (";", "\t") else {",": False, ".": True}
+        if (between := self._habits.choose(f"decimals {cell.sheet.separator}", readings)) is None:
+            remedy = f'write "{cell.text.replace(",", "; ")}" or "{cell.text.replace(",", ".")}"'
+            raise ValueError(f"{quote(cell.text)} could be one number or two; {remedy}")
+        return between
+
     def _with_unit(self, cell: Cell) -> float | None:
         if not (match := _WITH_UNIT.fullmatch(cell.text)):
             return None
@@ -205,9 +238,9 @@ class Reader:
         return minutes
 
 
-def unclear_length(text: str) -> bool:
-    """Whether it may be hours and minutes, as 1.30 may."""
-    return bool(_DOTTED_CLOCK.fullmatch(text))
+def unclear_length(minutes: float, text: str) -> bool:
+    """0.0625 may be a time that lost its format, and 1.30 may be hours and minutes."""
+    return 0 < minutes < 1 or (0 < minutes < 10 and bool(_DOTTED_CLOCK.fullmatch(text)))
 
 
 def _spreadsheet_time(cell: Cell) -> float | None:

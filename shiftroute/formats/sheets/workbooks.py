@@ -1,21 +1,92 @@
 """Workbooks as sheets."""
 
-from collections.abc import Iterator
+import io
+import struct
+import zlib
 from pathlib import Path
 from typing import cast
+from xml.parsers.expat import ExpatError
+from zipfile import BadZipFile, ZipFile
 
-from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from shiftroute.errors import quote
+from shiftroute.errors import InputError, quote
+from shiftroute.formats.sheets import ods_survey, xls_survey, xlsx_survey
 from shiftroute.formats.sheets.grid import Sheet, Value
+from shiftroute.formats.sheets.survey import (
+    PROTECTED,
+    Position,
+    SheetSurvey,
+    require_few_bytes,
+    require_modest,
+)
+from shiftroute.formats.text import read_bytes
+
+_DAMAGE = (
+    *(CalamineError, BadZipFile, ExpatError, zlib.error, struct.error),
+    *(EOFError, LookupError, NotImplementedError, OSError, OverflowError, ValueError),
+)
 
 
-def read_workbook(path: Path) -> Iterator[Sheet]:
-    with path.open("rb") as file, CalamineWorkbook.from_filelike(file) as workbook:
-        for about in workbook.sheets_metadata:
+def read_workbook(path: Path) -> list[Sheet]:
+    raw = read_bytes(path)
+    try:
+        surveys = _survey(raw)
+        require_modest(surveys)
+        return _sheets(raw, surveys)
+    except InputError:
+        raise
+    except BaseException as error:
+        if (
+            isinstance(error, _DAMAGE) or type(error).__name__ == "PanicException"
+        ):  # Rust's, which has no home
+            remedy = "open it in a spreadsheet program, and save it again as .xlsx"
+            raise InputError(f"is damaged, or is not a workbook; {remedy}") from None
+        raise
+
+
+def _survey(raw: bytes) -> list[SheetSurvey]:
+    if not raw.startswith(b"PK"):
+        return xls_survey.survey_xls(raw)
+    with ZipFile(io.BytesIO(raw)) as archive:
+        require_few_bytes(sum(member.file_size for member in archive.infolist()))
+        if any(member.flag_bits & 1 for member in archive.infolist()):
+            raise InputError(PROTECTED)
+        if xlsx_survey.WORKBOOK in archive.namelist():
+            return xlsx_survey.survey_xlsx(archive)
+        if ods_survey.MANIFEST in archive.namelist():
+            return ods_survey.survey_ods(archive)
+    raise InputError("is an archive, but not an xlsx or ods workbook; unpack it, or save it as .xlsx")
+
+
+def _sheets(raw: bytes, surveys: list[SheetSurvey]) -> list[Sheet]:
+    sheets = []
+    with CalamineWorkbook.from_filelike(io.BytesIO(raw)) as workbook:
+        for about, survey in zip(workbook.sheets_metadata, surveys, strict=True):
             if about.typ == SheetTypeEnum.WorkSheet:
-                rows = workbook.get_sheet_by_name(about.name).to_python(skip_empty_area=False)
+                content = workbook.get_sheet_by_name(about.name)
+                rows = cast(list[list[Value]], content.to_python(skip_empty_area=False))
+                _mark_unreadable(rows, survey)
+                _fill_merged(rows, content.merged_cell_ranges or survey.merged)
                 hidden = about.visible != SheetVisibleEnum.Visible
-                yield Sheet(
-                    about.name, cast(list[list[Value]], rows), f"sheet {quote(about.name)}", "", hidden
-                )
+                sheets.append(Sheet(about.name, rows, f"sheet {quote(about.name)}", hidden=hidden))
+    return sheets
+
+
+def _mark_unreadable(rows: list[list[Value]], survey: SheetSurvey) -> None:
+    if survey.unreadable:
+        rows += ([] for _ in range(len(rows), survey.lowest[0] + 1))
+        for row in rows:
+            row += [""] * (survey.rightmost[1] + 1 - len(row))
+    for (at, column), fault in survey.unreadable.items():
+        rows[at][column] = fault
+
+
+def _fill_merged(rows: list[list[Value]], ranges: list[tuple[Position, Position]]) -> None:
+    room = sum(map(len, rows))
+    for (top, left), (bottom, right) in ranges:
+        for row in rows[top : bottom + 1] if rows and left < len(rows[0]) else ():
+            width = len(row[left : right + 1])
+            row[left : left + width] = [rows[top][left]] * width
+            if (room := room - width) < 0:
+                raise ValueError("merged ranges overlap")

@@ -15,6 +15,7 @@ from shiftroute.problems.fields import (
     Name,
     Record,
     Whole,
+    gathering,
     require_known,
     require_unique,
 )
@@ -102,16 +103,21 @@ class Instance(BaseInstance):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        with gathering():
+            self.check_references()
+        return self
+
+    def check_references(self) -> None:
+        """A workbook with faulty cells gets this check too, with None or 0 for the values in them."""
         for key in ("places", "requests"):
             require_unique((item.id for item in getattr(self, key)), key)
-        require_travel(self.places, self.travel)
         places = dict.fromkeys(place.id for place in self.places)
         for key in ("depot", "end"):
             require_known("place", getattr(self.fleet, key), places, "fleet", key)
         for index, request in enumerate(self.requests):
             for key in ("pickup", "delivery"):
                 require_known("place", getattr(request, key).place, places, "requests", index, key, "place")
-        return self
+        require_travel(self.places, self.travel)
 
     def doubts(self) -> list[str]:
         owners = ["the fleet"] if self.fleet.hours and like_hours([self.fleet.hours]) else []

@@ -11,6 +11,7 @@ from shiftroute.problems.clock import doubts_about_hours, like_hours
 from shiftroute.problems.fields import (
     FieldError,
     Location,
+    gathering,
     require_known,
     require_one_spelling,
     require_unique,
@@ -41,14 +42,19 @@ class Instance(BaseInstance):
         roles = sum(len(visit.jobs) for visit in self.visits)
         if roles > MAX_ROLES:
             raise FieldError(("visits",), f"has {roles:,} roles, and the limit is {MAX_ROLES:,}; split it up")
+        with gathering():
+            self.check_references()
+        return self
+
+    def check_references(self) -> None:
+        """A workbook with faulty cells gets this check too, with None or 0 for the values in them."""
         for key in ("places", "workers", "visits", "contracts"):
             require_unique((item.id for item in getattr(self, key)), key)
-        require_travel(self.places, self.travel)
-        _check_references(self)
+        _check_names(self)
         require_one_spelling("skill", _skill_uses(self))
         require_one_spelling("area", _area_uses(self))
-        require_one_spelling("kind", ((v.kind, ("visits", i)) for i, v in enumerate(self.visits) if v.kind))
-        return self
+        require_one_spelling("kind", ((v.kind, ("visits", i, "kind")) for i, v in enumerate(self.visits)))
+        require_travel(self.places, self.travel)
 
     def doubts(self) -> list[str]:
         owners = [f"worker {quote(w.id)}" for w in self.workers if like_hours(w.available or ())]
@@ -56,7 +62,7 @@ class Instance(BaseInstance):
         return doubts_about_hours(owners)
 
 
-def _check_references(instance: Instance) -> None:
+def _check_names(instance: Instance) -> None:
     places = dict.fromkeys(place.id for place in instance.places)
     workers = dict.fromkeys(worker.id for worker in instance.workers)
     contracts = dict.fromkeys(contract.id for contract in instance.contracts)
@@ -68,24 +74,26 @@ def _check_references(instance: Instance) -> None:
     for index, visit in enumerate(instance.visits):
         require_known("place", visit.place, places, "visits", index, "place")
         for name in visit.preferred_workers:
-            require_known("worker", name, workers, "visits", index, "preferred_workers")
+            require_known("worker", name, workers, "visits", index, "preferred_workers", name)
     for index, contract in enumerate(instance.contracts):
-        for key, names in (("allows", contract.allows or ()), ("fees", contract.fees)):
-            for name in names:
-                require_known("visit or kind", name, labels, "contracts", index, key)
+        for name in contract.allows or ():
+            require_known("visit or kind", name, labels, "contracts", index, "allows")
+        for name in contract.fees:
+            require_known("visit or kind", name, labels, "contracts", index, "fees", name)
 
 
 def _skill_uses(instance: Instance) -> Iterator[tuple[str, Location]]:
     for index, worker in enumerate(instance.workers):
         yield from ((skill, ("workers", index, "skills")) for skill in worker.skills)
     for index, visit in enumerate(instance.visits):
-        required = [skill for job in visit.jobs for skill in sorted(job.skills)]
-        yield from ((skill, ("visits", index)) for skill in (*required, *visit.preferred_skills))
+        yield from ((skill, ("visits", index, "skills")) for skill in visit.skills)
+        for position, role in enumerate(visit.roles or ()):
+            yield from ((skill, ("visits", index, "roles", position, "skills")) for skill in role.skills)
+        yield from ((skill, ("visits", index, "preferred_skills", skill)) for skill in visit.preferred_skills)
 
 
-def _area_uses(instance: Instance) -> Iterator[tuple[str, Location]]:
+def _area_uses(instance: Instance) -> Iterator[tuple[str | None, Location]]:
     for index, worker in enumerate(instance.workers):
-        yield from ((area, ("workers", index)) for area in (*(worker.areas or ()), *worker.preferred_areas))
-    for index, visit in enumerate(instance.visits):
-        if visit.area:
-            yield visit.area, ("visits", index, "area")
+        yield from ((area, ("workers", index, "areas")) for area in worker.areas or ())
+        yield from ((area, ("workers", index, "preferred_areas", area)) for area in worker.preferred_areas)
+    yield from ((visit.area, ("visits", index, "area")) for index, visit in enumerate(instance.visits))

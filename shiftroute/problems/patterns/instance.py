@@ -12,7 +12,16 @@ from shiftroute.errors import quote, some
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
 from shiftroute.problems.dates import WEEKDAY_NAMES
-from shiftroute.problems.fields import FieldError, Name, Whole, require_known, require_unique
+from shiftroute.problems.fields import (
+    FieldError,
+    Name,
+    Whole,
+    gathering,
+    passes,
+    report,
+    require_known,
+    require_unique,
+)
 from shiftroute.problems.horizon import Date, Horizon, horizon_from
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.parts import (
@@ -61,14 +70,23 @@ class Instance(BaseInstance):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        with gathering():
+            self.check_references()
+            _check_patterns(self)
+            _check_options(self)
+        _check_total_demand(self)
+        return self
+
+    def check_references(self) -> None:
+        """A workbook with faulty cells gets this check too, with None or 0 for the values in them."""
         require_unique(self.skills, "skills")
         for key in ("shifts", "patterns", "employees"):
             require_unique((item.id for item in getattr(self, key)), key)
-        _check_start(self)
-        _check_patterns(self)
+        if self.weeks:
+            _check_start(self)
+        _check_shift_names(self)
         _check_employees(self)
         _check_demand(self)
-        return self
 
     def doubts(self) -> list[str]:
         return [
@@ -107,16 +125,21 @@ def _doubts_about_choice(instance: Instance) -> Iterator[str]:
 def _check_start(instance: Instance) -> None:
     if weekday := instance.horizon.weekday(0):
         reason = f"{quote(instance.start)} is a {WEEKDAY_NAMES[weekday]}, and patterns start on a Monday"
-        raise FieldError(("start",), f'{reason}; the next is "{instance.horizon.date_of(7 - weekday)}"')
+        report(("start",), f'{reason}; the next is "{instance.horizon.date_of(7 - weekday)}"')
+
+
+def _check_shift_names(instance: Instance) -> None:
+    shifts = dict.fromkeys(shift.id for shift in instance.shifts)
+    for index, pattern in enumerate(instance.patterns):
+        for day, name in pattern.worked(0, len(pattern.weeks)):
+            require_known("shift", name, shifts, "patterns", index, "weeks", *divmod(day, 7))
 
 
 def _check_patterns(instance: Instance) -> None:
     hours = {shift.id: shift.hours for shift in instance.shifts}
     written = 0
     for index, pattern in enumerate(instance.patterns):
-        worked = list(pattern.worked(0, len(pattern.weeks)))
-        for day, name in worked:
-            require_known("shift", name, hours, "patterns", index, "weeks", *divmod(day, 7))
+        worked = [(day, name) for day, name in pattern.worked(0, len(pattern.weeks)) if name in hours]
         _require_no_overlap(worked, 7 * len(pattern.weeks), hours, index)
         written += len(worked)
     if written * instance.weeks > MAX_UNROLLED:
@@ -136,23 +159,25 @@ def _require_no_overlap(
             earlier = f"{quote(name)} of {WEEKDAY_NAMES[day % 7]} in week {day // 7}"
             reason = f"{quote(next_name)} starts at {format_clock(begins)}, and overlaps {earlier}"
             location = ("patterns", index, "weeks", *divmod(next_day % days, 7))
-            raise FieldError(location, f"{reason}, which ends at {format_clock(ends)}; change one of them")
+            report(location, f"{reason}, which ends at {format_clock(ends)}; change one of them")
 
 
 def _check_employees(instance: Instance) -> None:
     patterns, skills = {each.id: each for each in instance.patterns}, dict.fromkeys(instance.skills)
     for index, employee in enumerate(instance.employees):
         require_known("pattern", employee.pattern, patterns, "employees", index, "pattern")
-        if fault := patterns[employee.pattern].fault_in(employee.start_week):
-            raise FieldError(("employees", index, "start_week"), fault)
+        if (pattern := patterns.get(employee.pattern)) and (fault := pattern.fault_in(employee.start_week)):
+            report(("employees", index, "start_week"), fault)
         for name in employee.preferred_patterns:
             require_known("pattern", name, patterns, "employees", index, "preferred_patterns")
         require_unique(employee.skills, "employees", index, "skills")
         for name in employee.skills:
             require_known("skill", name, skills, "employees", index, "skills")
-    options = sum(
-        len(patterns[name].weeks) for each in instance.employees for name in each.preferred_patterns
-    )
+
+
+def _check_options(instance: Instance) -> None:
+    weeks = {pattern.id: len(pattern.weeks) for pattern in instance.patterns}
+    options = sum(weeks.get(name, 0) for each in instance.employees for name in each.preferred_patterns)
     if options > MAX_PREFERRED_OPTIONS:
         reason = (
             f"their preferred patterns have {options:,} weeks, and the limit is {MAX_PREFERRED_OPTIONS:,}"
@@ -164,7 +189,11 @@ def _check_demand(instance: Instance) -> None:
     skills = dict.fromkeys(instance.skills)
     for index, row in enumerate(instance.demand):
         require_known("skill", row.skill, skills, "demand", index, "skill")
-        instance.horizon.require_inside(row.day, "demand", index, "day")
+        if instance.weeks:
+            passes(instance.horizon.require_inside, row.day, "demand", index, "day")
+
+
+def _check_total_demand(instance: Instance) -> None:
     total = sum(map(math.ceil, people_wanted(instance.demand, instance.horizon).values()))
     if total > MAX_DEMAND_HOURS:
         reason = f"adds up to {total:,} hours, and the limit is {MAX_DEMAND_HOURS:,}"

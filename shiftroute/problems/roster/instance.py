@@ -15,6 +15,9 @@ from shiftroute.problems.fields import (
     FieldError,
     Minutes,
     Whole,
+    gathering,
+    passes,
+    report,
     require_known,
     require_unique,
 )
@@ -57,13 +60,20 @@ class Instance(BaseInstance):
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         _check_size(self)
+        with gathering():
+            self.check_references()
+            _check_rest(self)
+            _check_repeated_demand(self)
+        return self
+
+    def check_references(self) -> None:
+        """A workbook with faulty cells gets this check too, with None or 0 for the values in them."""
         for key in ("shifts", "skills", "contracts", "employees"):
             require_unique((item.id for item in getattr(self, key)), key)
         _check_shifts(self)
         _check_employees(self)
         _check_demand(self)
         _check_requests(self)
-        return self
 
     def doubts(self) -> list[str]:
         like_hours = [f"shift {quote(s.id)}" for s in self.shifts if 0 < s.length <= 24]
@@ -97,13 +107,17 @@ def _check_shifts(instance: Instance) -> None:
     for index, shift in enumerate(instance.shifts):
         for name in shift.not_followed_by:
             require_known("shift", name, shifts, "shifts", index, "not_followed_by")
+
+
+def _check_rest(instance: Instance) -> None:
+    for index, shift in enumerate(instance.shifts):
         if instance.min_rest and shift.span is None:
-            raise FieldError(("shifts", index), "has no clock times, which min_rest needs; add start and end")
+            report(("shifts", index), "has no clock times, which min_rest needs; add start and end")
     if spans := [shift.span for shift in instance.shifts if shift.span]:
         most = 2 * DAY + min(start for start, _ in spans) - max(end for _, end in spans)
         if instance.min_rest > most:
             reason = f"{instance.min_rest:g} minutes can outlast a whole day off; use at most {most:g}"
-            raise FieldError(("min_rest",), f"{reason}, and min_rest_run for longer rests")
+            report(("min_rest",), f"{reason}, and min_rest_run for longer rests")
 
 
 def _check_employees(instance: Instance) -> None:
@@ -115,34 +129,39 @@ def _check_employees(instance: Instance) -> None:
         require_known("contract", employee.contract, contracts, "employees", index, "contract")
         require_unique(employee.skills, "employees", index, "skills")
         if skills and not employee.skills:
-            raise FieldError(("employees", index, "skills"), f"is empty; list some of: {some(list(skills))}")
+            report(("employees", index, "skills"), f"is empty; list some of: {some(list(skills))}")
         for name in employee.skills:
             require_known("skill", name, skills, "employees", index, "skills")
         for days in employee.days_off:
-            instance.horizon.require_inside(days, "employees", index, "days_off")
+            _check_day(instance, days, "employees", index, "days_off")
 
 
 def _check_shift_limits(owner: Contract, shifts: Collection[str], *location: str | int) -> None:
     for side in ("min", "max"):
         for name in getattr(owner, f"{side}_shifts"):
-            require_known("shift", name, shifts, *location, f"{side}_shifts")
+            require_known("shift", name, shifts, *location, f"{side}_shifts", name)
         for weekday, limits in getattr(owner, f"{side}_weekday_shifts").items():
             for name in limits:
-                require_known("shift", name, shifts, *location, f"{side}_weekday_shifts", weekday)
+                require_known("shift", name, shifts, *location, f"{side}_weekday_shifts", weekday, name)
 
 
 def _check_demand(instance: Instance) -> None:
     shifts, skills = _ids(instance.shifts), _ids(instance.skills)
-    first_seen: dict[object, int] = {}
     for index, row in enumerate(instance.demand):
         require_known("shift", row.shift, shifts, "demand", index, "shift")
         require_known("skill", row.skill, skills, "demand", index, "skill")
         if skills and row.skill is None:
-            raise FieldError(("demand", index, "skill"), f"is missing; use one of: {some(list(skills))}")
-        instance.horizon.require_inside(row.day, "demand", index, "day")
-        days = row.day if row.day in (None, *WEEKDAYS) else instance.horizon.resolve(row.day)[0]
+            report(("demand", index, "skill"), f"is missing; use one of: {some(list(skills))}")
+        _check_day(instance, row.day, "demand", index, "day")
+
+
+def _check_repeated_demand(instance: Instance) -> None:
+    first_seen: dict[object, int] = {}
+    for index, row in enumerate(instance.demand):
+        dated = instance.start and row.day not in (None, *WEEKDAYS)
+        days = instance.horizon.resolve(row.day)[0] if dated else row.day
         if (first := first_seen.setdefault((days, row.shift, row.skill), index)) != index:
-            raise FieldError(("demand", index), f"repeats the day, shift and skill of item {first}; keep one")
+            report(("demand", index), f"repeats the day, shift and skill of item {first}; keep one")
 
 
 def _check_requests(instance: Instance) -> None:
@@ -150,7 +169,12 @@ def _check_requests(instance: Instance) -> None:
     for index, request in enumerate(instance.requests):
         require_known("employee", request.employee, employees, "requests", index, "employee")
         require_known("shift", request.shift, shifts, "requests", index, "shift")
-        instance.horizon.require_inside(request.day, "requests", index, "day")
+        _check_day(instance, request.day, "requests", index, "day")
+
+
+def _check_day(instance: Instance, days: int | str | None, *location: str | int) -> None:
+    if instance.days:
+        passes(instance.horizon.require_inside, days, *location)
 
 
 def _ids(items: Collection[Shift | Skill | Contract]) -> dict[str, None]:

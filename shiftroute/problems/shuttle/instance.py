@@ -13,6 +13,9 @@ from shiftroute.problems.fields import (
     FieldError,
     Location,
     Whole,
+    gathering,
+    passes,
+    report,
     require_known,
     require_one_spelling,
     require_unique,
@@ -76,14 +79,20 @@ class Instance(BaseInstance):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        with gathering():
+            self.check_references()
+            _check_hours(self)
+        return self
+
+    def check_references(self) -> None:
+        """A workbook with faulty cells gets this check too, with None or 0 for the values in them."""
         for key in ("places", "workers", "shifts"):
             require_unique((item.id for item in getattr(self, key)), key)
-        require_travel(self.places, self.travel)
         require_one_spelling("skill", _skills_used(self))
         _check_places(self)
-        _check_days(self)
-        _check_hours(self)
-        return self
+        if self.days:
+            _check_days(self)
+        require_travel(self.places, self.travel)
 
     def doubts(self) -> list[str]:
         return list(doubts_about(self))
@@ -103,9 +112,9 @@ def _check_places(instance: Instance) -> None:
     workplaces = {shift.place for shift in instance.shifts}
     for index, worker in enumerate(instance.workers):
         require_known("place", worker.home, places, "workers", index, "home")
-        if worker.home in workplaces:
+        if worker.home and worker.home in workplaces:
             reason = f"{quote(worker.home)} is a workplace; give the home a place of its own, however near"
-            raise FieldError(("workers", index, "home"), reason)
+            report(("workers", index, "home"), reason)
 
 
 def _check_days(instance: Instance) -> None:
@@ -113,10 +122,12 @@ def _check_days(instance: Instance) -> None:
     for index, worker in enumerate(instance.workers):
         for position, span in enumerate(worker.available or ()):
             for days in span.days or ():
-                horizon.require_inside(days, "workers", index, "available", position, "days")
+                passes(horizon.require_inside, days, "workers", index, "available", position, "days")
     for index, shift in enumerate(instance.shifts):
         where = ("shifts", index, "day")
-        day = horizon.one_day(shift.day, *where)
+        if shift.day is None or not passes(horizon.one_day, shift.day, *where):
+            continue
+        day = instance.day_of(shift)
         counts[day] += 1
         if counts[day] > MAX_SHIFTS_A_DAY:
             raise FieldError(where, f"the limit is {MAX_SHIFTS_A_DAY:,} shifts a day; split the region up")
@@ -127,7 +138,7 @@ def _check_hours(instance: Instance) -> None:
     for index, shift in enumerate(instance.shifts):
         if shift.hours.stop <= day.start:
             remedy = f'put it on the day before, from "{format_clock(shift.start + DAY)}"'
-            raise FieldError(("shifts", index), f"is over before its day starts at {turn}; {remedy}")
-        if shift.hours.start < day.start or shift.hours.stop > day.stop:
+            report(("shifts", index), f"is over before its day starts at {turn}; {remedy}")
+        elif shift.hours.start < day.start or shift.hours.stop > day.stop:
             remedy = "set day_starts to a time that is an hour or more from every shift"
-            raise FieldError(("shifts", index), f"runs across {turn}, where the working day turns; {remedy}")
+            report(("shifts", index), f"runs across {turn}, where the working day turns; {remedy}")

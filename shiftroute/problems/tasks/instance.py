@@ -18,6 +18,8 @@ from shiftroute.problems.fields import (
     Minutes,
     Name,
     Record,
+    gathering,
+    report,
     require_known,
     require_unique,
 )
@@ -119,19 +121,24 @@ class Instance(BaseInstance):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
+        with gathering():
+            self.check_references()
+            self._require_sizeable_priorities()
+        return self
+
+    def check_references(self) -> None:
+        """A workbook with faulty cells gets this check too, with None or 0 for the values in them."""
         require_unique(self.skills, "skills")
         for key in ("places", "resources", "tasks"):
             require_unique((item.id for item in getattr(self, key)), key)
-        require_travel(self.places, self.travel)
         places, skills = dict.fromkeys(place.id for place in self.places), dict.fromkeys(self.skills)
         for key, where in (("resources", "home"), ("tasks", "place")):
             for index, item in enumerate(getattr(self, key)):
                 require_known("place", getattr(item, where), places, key, index, where)
                 for skill in item.skills:
-                    require_known("skill", skill, skills, key, index, "skills")
+                    require_known("skill", skill, skills, key, index, "skills", skill)
         self._require_an_order()
-        self._require_sizeable_priorities()
-        return self
+        require_travel(self.places, self.travel)
 
     def _require_an_order(self) -> None:
         position = {task.id: index for index, task in enumerate(self.tasks)}
@@ -144,13 +151,13 @@ class Instance(BaseInstance):
             names = [quote(name) for name in reversed(error.args[1])]
             cycle = " after ".join(names) if len(names) <= 13 else f"{some(names[:-1])}, each after the next"
             location = ("tasks", position[error.args[1][-1]], "predecessors")
-            raise FieldError(location, f"these form a cycle: {cycle}; remove one of its links") from None
+            report(location, f"these form a cycle: {cycle}; remove one of its links")
 
     def _require_sizeable_priorities(self) -> None:
         for index, task in enumerate(self.tasks):
             if 0 < (worth := task.priority * self.weights.priority) < LEAST_COST:
                 reason = f"times weights.priority is {worth:.3g}, too small to prove anything with"
-                raise FieldError(("tasks", index, "priority"), f"{reason}; make it {LEAST_COST:g} or more")
+                report(("tasks", index, "priority"), f"{reason}; make it {LEAST_COST:g} or more")
 
     def doubts(self) -> list[str]:
         owners = [

@@ -1,0 +1,41 @@
+"""A day of home care as a book."""
+
+from shiftroute.formats.sheets.layout import Layout
+from shiftroute.problems.homecare import Instance
+
+_SCORE = "From 0 to 1, where 1 is best."
+
+LAYOUT = Layout(
+    Instance,
+    names={"workers.available": "availability"},
+    entries={
+        "workers.preferred_areas": ("area", "score"),
+        "visits.preferred_skills": ("skill", "score"),
+        "visits.preferred_workers": ("worker", "score"),
+        "contracts.fees": ("visit or kind", "fee"),
+    },
+    meanings={
+        "rules.lateness": "Whether a role may start after its window at a cost (soft), or not at all (hard).",
+        "rules.availability": "Whether work outside one's hours or areas costs (soft), or is barred (hard).",
+        "rules.unassigned": "Whether a visit may be left out at a cost (soft), or not at all (hard).",
+        "workers.skills": "What the worker can do.",
+        "workers.areas": "Those that the worker is available in. Default: all. For none, write (none).",
+        "workers.contract": 'An id from the sheet "contracts". Default: any visit, at no cost.',
+        "workers.available": "When workers are available. With no row: always. For never, write (none).",
+        "workers.preferred_areas": "Where workers like to work.",
+        "workers.preferred_areas.score": _SCORE,
+        "visits.place": 'An id from the sheet "places".',
+        "visits.start": "A fixed start. Give this or a window.",
+        "visits.duration": "Needed unless each of its roles has one.",
+        "visits.area": "A label for workers' areas to refer to.",
+        "visits.roles": "A row for each person in a visit that needs several. With no row, it needs one.",
+        "visits.roles.lag": "The least and the most minutes from the first role's start to this one's.",
+        "visits.preferred_skills": "Skills that a visit would like, but can do without.",
+        "visits.preferred_skills.score": _SCORE,
+        "visits.preferred_workers": "The workers that a visit would like.",
+        "visits.preferred_workers.score": _SCORE,
+        "contracts.allows": "Visits' ids or kinds. Default: all visits. For none, write (none).",
+        "contracts.fees": "What a contract pays for one visit or, failing that, for a kind of visit.",
+        "contracts.fees.fee": "Paid for each role, in place of the contract's own fee.",
+    },
+)

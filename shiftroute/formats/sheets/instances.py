@@ -1,0 +1,108 @@
+"""Instances, from and to books."""
+
+from collections.abc import Callable, Collection
+
+from shiftroute.errors import InputError, quote, some
+from shiftroute.formats import native
+from shiftroute.formats.sheets.draft import Draft
+from shiftroute.formats.sheets.faults import Faults
+from shiftroute.formats.sheets.grid import Book, Cell, Sheet, fold
+from shiftroute.formats.sheets.guide import GUIDE, guide_to
+from shiftroute.formats.sheets.headers import Vocabulary, find_header
+from shiftroute.formats.sheets.layout import Layout
+from shiftroute.formats.sheets.numbers import number_readings
+from shiftroute.formats.sheets.reader import Reader, read_book
+from shiftroute.formats.sheets.settings import SETTINGS, STAMP, settings_in
+from shiftroute.formats.sheets.tables import Table
+from shiftroute.formats.sheets.validating import validated
+from shiftroute.problems.base import BaseInstance
+
+
+def instance_tables(instance: BaseInstance, layout: Layout) -> list[Table]:
+    return [*(part.table(instance) for part in layout.parts), guide_to(layout.parts)]
+
+
+def read_instance(book: Book, problems: Collection[str], layout_of: Callable[[str], Layout]) -> BaseInstance:
+    problem = _stated_problem(book, problems) or _likeliest_problem(book, problems, layout_of)
+    instance = read_book(book, lambda reader: _read(reader, layout_of(problem)))
+    assert instance is not None, "whatever is not valid has a fault"
+    return native.with_doubts_voiced(instance)
+
+
+def _read(reader: Reader, layout: Layout) -> BaseInstance | None:
+    draft = Draft(reader)
+    sheets = _sheets_by_part(reader.book, layout, reader.faults)
+    for part in layout.parts:
+        if sheet := sheets.get(part.name):
+            part.read(sheet, draft)
+        elif part.required:
+            columns = some([each.header for each in part.columns if each.required])
+            draft.faults.add(
+                None, f"the sheet {quote(part.name)} is missing or empty; add it, with: {columns}"
+            )
+            draft.faulty.update([(key,) for key in part.fields] or [each.path for each in part.columns])
+            draft.whole = False
+    return validated(layout, draft)
+
+
+def _sheets_by_part(book: Book, layout: Layout, faults: Faults) -> dict[str, Sheet]:
+    names = [part.name for part in layout.parts]
+    aliases = {name.split()[-1]: name for name in names if name.startswith("travel ")}
+    known, found, others = Vocabulary([*names, GUIDE], aliases), dict[str, Sheet](), []
+    for sheet in (sheet for sheet in book.sheets if not sheet.empty):
+        if (name := known.find(sheet.name)) is None:
+            others.append(sheet)
+        elif (first := found.setdefault(name, sheet)) is not sheet:
+            faults.add(sheet, f"holds the same table as {first.label}; remove or rename one")
+        elif sheet.hidden and name != GUIDE:
+            faults.warn(sheet, "is hidden, and was read all the same")
+    absent = Vocabulary([name for name in names if name not in found])
+    for sheet in (sheet for sheet in others if not sheet.name.startswith("#")):
+        if meant := absent.meant(sheet.name):
+            faults.add(sheet, f'is not known; name it {quote(meant)}, or start with "#" to have it ignored')
+            found.setdefault(meant, sheet)
+        else:
+            faults.warn(sheet, f"ignored, as it is not one of: {some(names, len(names))}")
+    return found
+
+
+def _stated_problem(book: Book, problems: Collection[str]) -> str | None:
+    """Checks the format and the version too, where they are stated."""
+    stamp: dict[str, Cell] = {}
+    for sheet in book.named(SETTINGS):
+        rows = settings_in(sheet, Faults())
+        stamp |= {fold(key.text): value for key, value in rows if fold(key.text) in STAMP and not value.blank}
+    fields = {
+        "format": native.INSTANCE_FORMAT,
+        "version": native.INSTANCE_VERSION,
+        "problem": next(iter(problems)),
+    }
+    for key, cell in stamp.items():
+        version = number_readings(cell.text) if key == "version" else {}
+        try:
+            native.problem_named(fields | {key: min(version.values(), default=cell.text)}, problems)
+        except InputError as error:
+            raise InputError(f"{cell.sheet.label}, cell {cell.address}: {error}") from None
+    return stamp["problem"].text.lower() if "problem" in stamp else None
+
+
+def _likeliest_problem(book: Book, problems: Collection[str], layout_of: Callable[[str], Layout]) -> str:
+    fits = {problem: _fit(book, layout_of(problem)) for problem in problems}
+    best, second = sorted(fits, key=fits.__getitem__, reverse=True)[:2]
+    if fits[best] <= max(fits[second], 0):
+        remedy = f'add a sheet "{SETTINGS}" with the headers setting and value, and a row for the problem'
+        sheets = some([quote(sheet.name) for sheet in book.sheets])
+        raise InputError(
+            f"its sheets ({sheets}) do not tell which problem it is; {remedy}: {some(list(problems))}"
+        )
+    return best
+
+
+def _fit(book: Book, layout: Layout) -> int:
+    """The columns that the book has, less the required sheets that it lacks."""
+    fit = 0
+    for part in layout.parts:
+        sheets = book.named(part.name)
+        header = find_header(sheets[0], [each.header for each in part.columns], Faults()) if sheets else None
+        fit += len(header.columns) if header else -(part.required and not sheets)
+    return fit

@@ -1,0 +1,98 @@
+"""The survey of an xlsx or xlsm file."""
+
+import posixpath
+from functools import lru_cache
+from zipfile import ZipFile
+
+from shiftroute.formats.sheets.grid import UNCOMPUTED, error_shown
+from shiftroute.formats.sheets.survey import Position, SheetSurvey, require_few_sheets
+from shiftroute.formats.sheets.zipped import Attributes, elements, local, scan
+
+WORKBOOK = "xl/workbook.xml"
+
+
+def survey_xlsx(archive: ZipFile) -> list[SheetSurvey]:
+    parts = {name.lower(): name for name in archive.namelist()}
+    links = elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
+    targets = {link["Id"]: posixpath.join("/xl", link["Target"]).lstrip("/").lower() for link in links}
+    sheets = elements(archive, WORKBOOK, "sheet")
+    require_few_sheets(len(sheets))
+    lengths = _string_lengths(archive, parts.get("xl/sharedstrings.xml"))
+    scanners = [_Scanner(SheetSurvey(sheet["name"]), lengths) for sheet in sheets]
+    for sheet, scanner in zip(sheets, scanners, strict=True):
+        if part := parts.get(targets.get(sheet.get("id", ""), "")):
+            scan(archive, part, scanner.start, scanner.text)
+    # Some libraries store 0 for every formula, and leave the real work to whatever opens the file.
+    unfinished = any(
+        each.get("fullCalcOnLoad") in ("1", "true") for each in elements(archive, WORKBOOK, "calcPr")
+    )
+    if unfinished and not any(scanner.computed for scanner in scanners):
+        for scanner in scanners:
+            scanner.sheet.unreadable |= dict.fromkeys(scanner.zeros, UNCOMPUTED)
+    return [scanner.sheet for scanner in scanners]
+
+
+def _string_lengths(archive: ZipFile, part: str | None) -> list[int]:
+    lengths = [0]
+
+    def text(piece: str) -> None:
+        lengths[-1] += len(piece)
+
+    if part:
+        scan(archive, part, lambda name, _: lengths.append(0) if local(name) == "si" else None, text)
+    return lengths[1:]
+
+
+class _Scanner:
+    """A cell is `c`, with its formula in `f`, and its value in `v` or `is`."""
+
+    def __init__(self, sheet: SheetSurvey, lengths: list[int]) -> None:
+        self.sheet, self._lengths = sheet, lengths
+        self.zeros: list[Position] = []
+        self.computed = False
+        self._row = self._column = -1
+        self._type: str | None = None
+        self._formula = self._listening = False
+
+    def start(self, name: str, attributes: Attributes) -> None:
+        self._listening = False
+        if ":" in name:
+            name = "" if name == "xm:f" else local(name)  # that formula is a validation's, not a cell's
+        if name == "c":
+            self._type, self._formula, letters = attributes.get("t"), False, attributes.get("r", "")
+            if letters:
+                self._column = _column(column := letters.rstrip("0123456789"))
+                self._row = int(letters[len(column) :]) - 1
+            else:
+                self._column += 1
+        elif name in ("v", "is"):
+            self.sheet.saw(self._row, self._column)
+            self._listening = self._formula or self._type in ("s", "e")
+            if self._formula and self._type in ("str", "inlineStr"):  # which may rightly be empty
+                self.sheet.unreadable.pop((self._row, self._column), None)
+        elif name == "f":
+            self.sheet.saw(self._row, self._column)
+            self.sheet.unreadable[self._row, self._column], self._formula = UNCOMPUTED, True
+        elif name == "row":
+            self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+
+    def text(self, value: str) -> None:
+        if not self._listening or value.isspace():
+            return
+        self._listening, here = False, (self._row, self._column)
+        if self._type == "e":
+            self.sheet.unreadable[here] = error_shown(value)
+        elif self._formula:
+            self.sheet.unreadable.pop(here, None)
+            self.zeros += [here] * (value == "0")
+            self.computed |= value != "0"
+        else:
+            self.sheet.characters += self._lengths[int(value)]
+
+
+@lru_cache(maxsize=2**15)
+def _column(letters: str) -> int:
+    return (
+        sum((ord(letter) - ord("A") + 1) * 26**place for place, letter in enumerate(letters.upper()[:-8:-1]))
+        - 1
+    )
