@@ -1,5 +1,6 @@
 """Plans, from and to files."""
 
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any, cast
@@ -9,6 +10,7 @@ from shiftroute.errors import InputError
 from shiftroute.formats import native
 from shiftroute.formats.account import Account, Checked, doubt_about
 from shiftroute.formats.document import Document
+from shiftroute.formats.sheets.opening import is_book
 from shiftroute.formats.text import naming, write_text
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
@@ -18,8 +20,8 @@ FilePath = str | PathLike[str]
 
 
 def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
-    """Reads a plan for the instance: from a result file, a bare plan object, or a public solution file."""
-    plan = read_earlier_plan(path, instance)
+    """Reads a plan for the instance: from a result file, a bare plan, a public solution file, or sheets."""
+    plan = _read(Path(path), instance, earlier=False)
     with naming(Path(path)):
         load(problem_of(instance).checker)(instance, plan)  # finds unknown ids while the name is at hand
     return plan
@@ -27,9 +29,16 @@ def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
 
 def read_earlier_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
     """It may name what the instance no longer has."""
+    return _read(Path(path), instance, earlier=True)
+
+
+def _read(path: Path, instance: BaseInstance, earlier: bool) -> BasePlan:
     problem = problem_of(instance)
-    with naming(Path(path)):
-        document = Document.open(Path(path))
+    with naming(path):
+        if is_book(path):
+            read_sheet = partial(load(problem.plan_sheets).read, instance)
+            return cast(BasePlan, load("formats.plans.reading:read_plan_book")(path, read_sheet, earlier))
+        document = Document.open(path)
         if "format" in document.fields:
             plan = validate(load(problem.plan), native.plan_in_result(document.fields, instance.problem))
         elif is_public_plan(document, problem):
@@ -37,14 +46,14 @@ def read_earlier_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
         elif document.fields:
             plan = validate(load(problem.plan), document.fields)
         else:
-            raise InputError("is not a plan; give a result file or a solution file")
+            raise InputError("is not a plan; give a result file, a plan workbook or a solution file")
     return cast(BasePlan, plan)
 
 
 def fields_of(path: Path) -> dict[str, Any]:
     """Empty unless the file is a JSON object."""
     with naming(path):
-        return Document.open(path).fields
+        return {} if is_book(path) else Document.open(path).fields
 
 
 def account_with(instance: BaseInstance, plan: BasePlan | None, result: Result | None) -> Account:
@@ -56,6 +65,17 @@ def account_with(instance: BaseInstance, plan: BasePlan | None, result: Result |
         )
     doubt = doubt_about(result, instance, checked.verdict if checked else None) if result else ""
     return Account(instance, problem.sense, checked, None if doubt else result, doubt)
+
+
+def write_workbook(instance: BaseInstance, result: Result, path: FilePath) -> None:
+    """The plan as an xlsx workbook, which `read_plan` reads back. Without a plan, it says why."""
+    write_account(account_with(instance, result.plan, result), Path(path))
+
+
+def write_account(account: Account, path: Path) -> None:
+    sheets, checked = load(problem_of(account.instance).plan_sheets), account.checked
+    editable = sheets.editable(account.instance, checked.plan) if checked else None
+    load("formats.plans.workbook:write_plan_book")(account, editable, path)
 
 
 def is_public_plan(document: Document, problem: Problem) -> bool:

@@ -10,7 +10,7 @@ from shiftroute.cli import options, output
 def check(
     file: options.File,
     plan: Annotated[
-        Path, Argument(metavar="PLAN", help="A result file, or a public format's solution file.")
+        Path, Argument(metavar="PLAN", help="A result file, a plan workbook, or a public solution file.")
     ],
     format: options.Format = None,
     resources: options.Resources = None,

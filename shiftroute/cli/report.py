@@ -11,20 +11,25 @@ def report(
     file: options.File,
     result: Annotated[Path, Argument(metavar="RESULT", help="A result file, or any plan that check reads.")],
     out: Annotated[
-        Path | None, Option(metavar="PAGE.html", help="The page to write. [default: RESULT, as .html]")
+        Path | None,
+        Option(metavar="PAGE.html", help="The page, or a .xlsx workbook. [default: RESULT, as .html]"),
     ] = None,
     format: options.Format = None,
     resources: options.Resources = None,
 ) -> None:
     """Draw a plan as one self-contained web page."""
     from shiftroute.api.accounts import account_of
+    from shiftroute.api.plan_files import write_account
     from shiftroute.formats.text import check_output
     from shiftroute.reports.plan.page import report_of
 
     out = out or result.parent / f"{result.stem}.html"
     check_output(out, file, result)
     account = account_of(shiftroute.read(file, format=format, resources=resources), result)
-    report_of(account).save(out)
+    if out.suffix.lower() == ".xlsx":
+        write_account(account, out)
+    else:
+        report_of(account).save(out)
     if account.warning:
         output.warn([account.warning])
     output.show([f"Wrote {out}"])

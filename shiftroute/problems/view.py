@@ -35,6 +35,10 @@ class Bar(NamedTuple):
     warning: str = ""
     """What is paid for here, such as being late."""
 
+    @property
+    def what(self) -> str:
+        return self.label if self.kind == "work" else f"{self.kind} {self.label}".strip()
+
 
 @dataclass(frozen=True)
 class Lane:

@@ -39,7 +39,7 @@ def overviews(view: View) -> Iterator[Figure]:
 def small_maps(view: View) -> Iterator[Figure]:
     for day, lanes in _routes(view):
         for part in even_parts(len(lanes), _ACROSS * _DOWN) if len(lanes) > len(COLOURS) else ():
-            canvas = Canvas(which("Route", part, len(lanes), listed(day, "each on the same map")))
+            canvas = Canvas(which("Route", part, len(lanes), listed(day, "each at its own scale")))
             yield _small_maps(canvas, [lanes[index] for index in part], view.points)
 
 
@@ -144,8 +144,8 @@ def _arrows(canvas: Canvas, route: Sequence[Point], colour: str, size: float) ->
 def _small_maps(canvas: Canvas, lanes: Sequence[Lane], points: dict[str, Point]) -> Figure:
     across = _ACROSS if len(lanes) > 18 else 6
     side = WIDTH / across
-    at = _projection(points, side - 6, side - 6, 6)
     for index, lane in enumerate(lanes):
+        at = _projection({place: points[place] for place in lane.route}, side - 6, side - 6, 10)
         left, top = side * (index % across) + 1, (side + 14) * (index // across) + 16
         route = [(left + x, top + y) for x, y in map(at, lane.route)]
         canvas.text(left, top - 8, fitted(lane.name, side - 8))

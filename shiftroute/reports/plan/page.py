@@ -19,7 +19,7 @@ from shiftroute.reports.document import Block, Figure, Section, Table
 from shiftroute.reports.plan import grid, maps, plots, timeline
 
 # The bytes that the panels of each kind may take. No problem has enough kinds to reach 10 MB.
-_ROOM = {"timeline": 2_500_000, "grid": 3_000_000, "map": 1_200_000, "supply": 600_000}
+_ROOM = {"timeline": 3_000_000, "grid": 3_000_000, "map": 1_600_000, "supply": 600_000}
 _MOST_ROWS, _MOST_NOTES, _LONGEST_CELL = 200, 20, 400
 
 

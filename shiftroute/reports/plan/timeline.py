@@ -1,6 +1,7 @@
 """Each person's or vehicle's day as a lane of bars."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -58,10 +59,13 @@ def _panel(canvas: Canvas, lanes: Sequence[Lane], clock: Scale) -> Figure:
     for tick in clock.multiples(_tick_step(clock)):
         canvas.line([(clock(tick), _TOP - 4), (clock(tick), bottom)], stroke=RULE, pointer_events="none")
         canvas.text(clock(tick), _TOP - 12, format_clock(tick), "middle", fill=GREY)
+    shared = _shared_start([bar.label for lane in lanes for bar in lane.bars if bar.kind == "work"])
     with canvas.marks():
         for lane, y in zip(lanes, middles, strict=True):
             for bar in sorted(lane.bars, key=lambda bar: bar.kind != "travel"):
                 _bar(canvas, bar, lane.name, clock, y, height - 5)
+                if bar.kind in ("work", "break"):
+                    _label(canvas, bar, shared, clock, y, height == _ROOMY_LANE)
             if height == _ROOMY_LANE:
                 _passengers(canvas, lane, clock, y)
     _key(canvas, lanes, clock.start)
@@ -99,8 +103,7 @@ def _look(canvas: Canvas, kind: str) -> dict[str, Look]:
 def _bar(canvas: Canvas, bar: Bar, owner: str, clock: Scale, y: float, height: float) -> None:
     x, width = clock(bar.start), max(2.0, clock(bar.end) - clock(bar.start))
     place = bar.place and f"{'to' if bar.kind == 'travel' else 'at'} {bar.place}"
-    what = bar.label if bar.kind == "work" else f"{bar.kind} {bar.label}".strip()
-    tip = _lines(f"{owner}, {clock_span(bar.start, bar.end)}", f"{what} {place}", bar.detail, bar.warning)
+    tip = _lines(f"{owner}, {clock_span(bar.start, bar.end)}", f"{bar.what} {place}", bar.detail, bar.warning)
     if bar.kind == "travel":
         canvas.rect(x, y - 1.5, width, 3, tip, fill=GREY)
     elif bar.kind in ("pickup", "delivery"):
@@ -109,14 +112,20 @@ def _bar(canvas: Canvas, bar: Bar, owner: str, clock: Scale, y: float, height: f
         canvas.rect(
             x, y - height / 2, width, height, tip, **_look(canvas, "warning" if bar.warning else bar.kind)
         )
-        lines = _wrapped(bar.label or bar.kind, width - 3) if height > _LANE else [bar.label or bar.kind]
-        for row, line in enumerate(lines):
-            canvas.text(x + 2, y + 12 * row - 6 * (len(lines) - 1), fitted(line, width - 3))
 
 
-def _wrapped(label: str, pixels: float) -> list[str]:
-    """In two lines, if one will not hold it and it has a space."""
-    return label.rsplit(" ", 1) if width_of(label) > pixels else [label]
+def _shared_start(labels: list[str]) -> str:
+    """Such as the "visit-" of "visit-12", which tells no bar from another."""
+    lead = re.match(r"[^\W_]+[\W_](?=.)", labels[0]) if labels else None
+    return lead[0] if lead and all(label.startswith(lead[0]) for label in labels) else ""
+
+
+def _label(canvas: Canvas, bar: Bar, shared: str, clock: Scale, y: float, two_lines: bool) -> None:
+    text, room = bar.label or bar.kind, clock(bar.end) - clock(bar.start) - 3
+    text = text.removeprefix(shared) if width_of(text) > room else text
+    lines = text.rsplit(" ", 1) if two_lines and width_of(text) > room else [text]
+    for row, line in enumerate(lines):
+        canvas.text(clock(bar.start) + 2, y + 12 * row - 6 * (len(lines) - 1), fitted(line, room))
 
 
 def _passengers(canvas: Canvas, lane: Lane, clock: Scale, y: float) -> None:

@@ -1,0 +1,130 @@
+"""The sheets of a plan workbook that are only for show: by worker, by day, cover, cost and the rest."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from itertools import cycle
+
+from shiftroute.formats.account import Account, Listing, changes, costs, faults, headline, shortfalls
+from shiftroute.formats.plans.editable import NOT_READ, PLAN_FORMAT, PLAN_VERSION, SUMMARY_SHEET
+from shiftroute.formats.sheets.tables import Clock, Plain, Styled, Table
+from shiftroute.problems.view import TINTS, Bar, Grid, Lane, Supply, Timeline, View, day_names, listed
+
+Entry = Plain | Styled
+
+_BAND = "#EEEEEE"
+_NAMES_A_ROW, _LONGEST_TEXT = 40, 10_000
+
+
+def pin_ups(account: Account, with_grid: bool) -> Iterator[Table]:
+    if account.checked:
+        yield from _schedules(account.checked.view, with_grid)
+        yield _cover(account.checked.view.supplies)
+        yield _listed("Cost", costs(account))
+    for listing in (*faults(account), *shortfalls(account), *changes(account)):
+        yield _listed(listing.title, listing)
+    notes = [("Note", None, note[:_LONGEST_TEXT]) for note in account.notes]
+    about = [("Instance", None, account.title), ("Format", f"{PLAN_FORMAT} {PLAN_VERSION}", None)]
+    yield _table(SUMMARY_SHEET, ("What", "Value", "Remark"), [*headline(account), *notes, *about])
+
+
+def _table(name: str, header: Sequence[Entry], rows: Sequence[Sequence[Entry]]) -> Table:
+    return Table(name, header, rows, f"{name}, as written. {NOT_READ}")
+
+
+def _schedules(view: View, with_grid: bool) -> Iterator[Table]:
+    by_noun = defaultdict[str, list[Timeline]](list)
+    for timeline in view.timelines:
+        by_noun[timeline.noun].append(timeline)
+    for noun, timelines in by_noun.items():
+        people = [row.name for row in view.grid.rows] if view.grid and view.grid.noun == noun else []
+        yield _by_lane(noun, timelines, people)
+    if view.grid and with_grid:
+        yield _grid("Roster" if view.grid.noun in by_noun else f"By {view.grid.noun.lower()}", view.grid)
+    if by_noun:
+        yield _by_time(next(iter(by_noun.values())))
+    elif view.grid:
+        yield _by_day(view.grid)
+
+
+def _bar_cells(bar: Bar) -> list[Entry]:
+    start, end = round(bar.start), round(bar.end)
+    remarks = listed(bar.detail, bar.warning)
+    return [Clock(start), Clock(end) if end > start else None, bar.what, bar.place, remarks]
+
+
+def _stays(lane: Lane) -> list[Bar]:
+    return [bar for bar in lane.bars if bar.kind != "travel"]
+
+
+def _by_lane(noun: str, timelines: Sequence[Timeline], people: Sequence[str]) -> Table:
+    """Each of the `people` has all their days together. Other lanes come day by day."""
+    rank = {name: index for index, name in enumerate(people)}
+    lanes = [(lane, timeline.day) for timeline in timelines for lane in timeline.lanes]
+    rows: list[Sequence[Entry]] = []
+    for lane, day in sorted(lanes, key=lambda each: rank.get(each[0].name, 0)):
+        band = (listed(lane.name, day), None, None, None, None, lane.summary or "idle")
+        rows.append([Styled(text, bold=True, fill=_BAND) for text in band])
+        rows += [[None, *_bar_cells(bar)] for bar in _stays(lane)]
+    return _table(f"By {noun.lower()}", (noun, "From", "To", "What", "Where", "Details"), rows)
+
+
+def _by_time(timelines: Sequence[Timeline]) -> Table:
+    rows: list[Sequence[Entry]] = []
+    for timeline in timelines:
+        bars = [(bar, lane.name) for lane in timeline.lanes for bar in _stays(lane)]
+        rows += [_day_band(timeline.day, 6)] * bool(timeline.day)
+        rows += [[name, *_bar_cells(bar)] for bar, name in sorted(bars, key=lambda each: each[0].start)]
+    return _table("By day", (timelines[0].noun, "From", "To", "What", "Where", "Details"), rows)
+
+
+def _day_band(day: str, width: int) -> list[Entry]:
+    return [Styled(text, bold=True, fill=_BAND) for text in (day, *[None] * (width - 1))]
+
+
+def _grid(name: str, grid: Grid) -> Table:
+    tints, days = dict(zip(grid.key, cycle(TINTS))), range(grid.horizon.days)
+    rows: list[Sequence[Entry]] = []
+    for row in grid.rows:
+        cells = {
+            day: Styled(f"{cell.text} ({cell.detail})" if cell.mark else cell.text, fill=tints.get(cell.text))
+            for day, cell in row.cells.items()
+        }
+        rows.append([row.name, row.summary, *map(cells.get, days)])
+    return _table(name, (grid.noun, "In all", *day_names(grid.horizon)), rows)
+
+
+def _by_day(grid: Grid) -> Table:
+    crews = defaultdict[int, defaultdict[tuple[str, str], list[str]]](lambda: defaultdict(list))
+    for row in grid.rows:
+        for day, cell in row.cells.items():
+            crews[day][cell.text, cell.detail].append(row.name)
+    rank = {shift: index for index, shift in enumerate(grid.key)}
+    rows: list[Sequence[Entry]] = []
+    for day, name in enumerate(day_names(grid.horizon)):
+        rows.append(_day_band(name, 4))
+        for shift, skill in sorted(crews[day], key=lambda each: (rank.get(each[0], len(rank)), each)):
+            crew = crews[day][shift, skill]
+            for first in range(0, len(crew), _NAMES_A_ROW):
+                lead: list[Entry] = [None] * 3 if first else [shift, skill, len(crew)]
+                rows.append([*lead, listed(*crew[first : first + _NAMES_A_ROW])])
+    return _table("By day", ("Shift", "Skill", "People", "Who"), rows)
+
+
+def _cover(supplies: Sequence[Supply]) -> Table:
+    rows: list[Sequence[Entry]] = []
+    for chart in supplies:
+        for step, *people in zip(chart.steps, chart.wanted, chart.supplied, chart.short, strict=True):
+            wanted, supplied, short = (round(each, 2) for each in people)
+            if wanted or supplied:
+                lack = Styled(short, bold=True, fill=TINTS[5]) if short else None
+                rows.append([chart.title, step, wanted, supplied, lack])
+    return _table("Cover", ("What", "When", "Demand", "Supply", "Not met"), rows)
+
+
+def _listed(name: str, listing: Listing) -> Table:
+    def entry(value: str | float) -> Entry:
+        if isinstance(value, str):
+            return value[:_LONGEST_TEXT]
+        return Styled(value, number_format="0.000000" if 0 < abs(value) < 1 else "#,##0.00")
+
+    return _table(name, listing.header, [list(map(entry, row)) for row in listing.rows])

@@ -1,0 +1,64 @@
+"""Writes the plan workbook. Only the sheet that is read back can be edited."""
+
+import re
+from functools import cache
+from itertools import cycle
+from pathlib import Path
+from typing import Any
+
+import xlsxwriter
+
+from shiftroute.formats.account import Account
+from shiftroute.formats.plans.editable import EXACT, PLAN_SHEET, Editable
+from shiftroute.formats.plans.pin_ups import pin_ups
+from shiftroute.formats.sheets.tables import Clock, Table
+from shiftroute.formats.sheets.xlsx_writer import _SheetWriter
+from shiftroute.formats.text import replacing
+from shiftroute.problems.view import TINTS
+
+_STILL_ALLOWED = {"format_columns": True, "format_rows": True}
+# Only such a name goes into the formula that colours its cells.
+_PLAIN_NAME = re.compile(r"\w[\w :.-]{0,40}")
+_FIRST_ROW = 2
+
+
+def write_plan_book(account: Account, editable: Editable | None, path: Path) -> None:
+    with replacing(path) as draft, draft.open("wb") as file:
+        workbook = xlsxwriter.Workbook(file, {"in_memory": True})
+        formats = cache(lambda **look: workbook.add_format({"valign": "top", **look}))
+
+        def add(table: Table) -> Any:
+            _SheetWriter(sheet := workbook.add_worksheet(table.name), formats, table).write()
+            sheet.write_string(0, 0, table.title, formats(italic=True, font_size=9))
+            return sheet
+
+        if editable:
+            _ease_editing(add(_table(editable)), editable, workbook)
+        for table in pin_ups(account, with_grid=not (editable and editable.shifts)):
+            add(table).protect("", _STILL_ALLOWED)
+        try:
+            workbook.close()
+        except xlsxwriter.exceptions.FileCreateError as error:
+            raise error.args[0] from None
+
+
+def _table(editable: Editable) -> Table:
+    typed = {at for row in editable.rows for at, value in enumerate(row) if isinstance(value, Clock | int)}
+    texts = [at for at in range(len(editable.header)) if at not in typed]
+    title = f"Edit this sheet: it alone is read back. {editable.advice}"
+    return Table(PLAN_SHEET, editable.header, editable.rows, title, text_columns=texts)
+
+
+def _ease_editing(sheet: Any, editable: Editable, workbook: Any) -> None:
+    last_row, last_column = _FIRST_ROW + len(editable.rows), len(editable.header) - 1
+    sheet.set_tab_color("#E69F00")
+    if EXACT in editable.header:
+        at = editable.header.index(EXACT)
+        sheet.set_column(at, at, 20, None, {"hidden": True})
+        sheet.autofilter(_FIRST_ROW - 1, 0, last_row - 1, last_column)
+    # A cell's colour follows what is typed into it.
+    for shift, tint in zip(editable.shifts, cycle(TINTS)):
+        if _PLAIN_NAME.fullmatch(shift):
+            rule = f'=LEFT(B{_FIRST_ROW + 1}&" (",{len(shift) + 2})="{shift} ("'
+            look = {"type": "formula", "criteria": rule, "format": workbook.add_format({"bg_color": tint})}
+            sheet.conditional_format(_FIRST_ROW, 1, last_row, last_column, look)

@@ -1,0 +1,77 @@
+"""A roster as a sheet: the grid itself, with a shift in each cell and maybe a skill in brackets."""
+
+import re
+from collections.abc import Iterator
+
+from shiftroute.formats.plans.editable import Editable
+from shiftroute.formats.plans.reading import Names, PlanSheet
+from shiftroute.formats.sheets.grid import Cell
+from shiftroute.formats.sheets.lists import list_text
+from shiftroute.problems.roster import Assignment, Instance, Plan
+from shiftroute.problems.roster.lines import lines_of
+from shiftroute.problems.view import day_names
+
+Duty = tuple[str, str | None]
+
+_REST = ("-", "\u2013", ".", "off", "rest")
+_WITH_SKILL = re.compile(r"(.*?\S)\s*\((.*\S)\s*\)", re.DOTALL)
+
+
+def editable(instance: Instance, plan: Plan) -> Editable:
+    spellings, rows = _spellings(instance), []
+    for line in lines_of(instance, plan):
+        days: list[list[str]] = [[] for _ in range(instance.days)]
+        for each in line.assignments:
+            skill = line.skill(each)
+            is_plain = skill in (None, *line.employee.skills[:1]) and spellings[each.shift][1] is None
+            days[each.day].append(each.shift if is_plain else f"{each.shift} ({skill})")
+        rows.append(
+            [line.employee.id, *(day[0] if len(day) == 1 else list_text(day) or None for day in days)]
+        )
+    advice = "Write a shift, or shift (skill) for a skill that is not the person's first. Empty: a day off."
+    header = ("Employee", *day_names(instance.horizon))
+    return Editable(header, rows, advice, [shift.id for shift in instance.shifts])
+
+
+def _spellings(instance: Instance) -> dict[str, Duty]:
+    """Ids may hold brackets and commas themselves, so a cell is looked up before it is taken apart."""
+    shifts = [shift.id for shift in instance.shifts]
+    pairs = {f"{shift} ({skill.id})": (shift, skill.id) for shift in shifts for skill in instance.skills}
+    return {**{shift: (shift, None) for shift in shifts}, **pairs}
+
+
+class _Cells:
+    def __init__(self, instance: Instance, sheet: PlanSheet) -> None:
+        self._sheet, self._spellings = sheet, _spellings(instance)
+        self._shifts = Names("shift", [each.id for each in instance.shifts])
+        self._skills = Names("skill", [each.id for each in instance.skills])
+
+    def duties(self, cell: Cell) -> Iterator[Duty]:
+        text = self._sheet.reader.name(cell) or ""
+        for part in [text] if text in self._spellings else self._sheet.reader.names(cell) or []:
+            if duty := self._spellings.get(part) or self._typed(cell, part):
+                yield duty
+
+    def _typed(self, cell: Cell, text: str) -> Duty | None:
+        if shift := self._shifts.find(text):
+            return shift, None
+        if text.casefold() in _REST:
+            return None
+        match = _WITH_SKILL.fullmatch(text) if len(text) < 500 else None
+        shift = self._sheet.known(cell, match[1] if match else text, self._shifts)
+        skill = self._sheet.known(cell, match[2].strip(), self._skills) if match else None
+        return (shift, skill) if shift else None
+
+
+def read(instance: Instance, sheet: PlanSheet) -> Plan:
+    first_skills = {each.id: next(iter(each.skills), None) for each in instance.employees}
+    employees, cells = Names("employee", first_skills), _Cells(instance, sheet)
+    assignments, seen = [], dict[str, int]()
+    for row in sheet.rows(("Employee",), horizon=instance.horizon):
+        duties = [(day, duty) for day, cell in sheet.filled_days(row) for duty in cells.duties(cell)]
+        if name := sheet.person(row, "Employee", employees, seen):
+            assignments += [
+                Assignment(employee=name, day=day, shift=shift, skill=skill or first_skills.get(name))
+                for day, (shift, skill) in duties
+            ]
+    return Plan(assignments=tuple(assignments))
