@@ -11,6 +11,8 @@ _CODE_PAGES = (
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257"),
     *("cp932", "cp936", "cp949", "cp950", "cp874", "cp850", "mac_roman"),
 )
+# Nearly any two bytes mean something in these, but real text keeps to the older and smaller set.
+_COMMON_SETS = {"cp932": "shift_jis", "cp936": "gb2312", "cp949": "euc_kr", "cp950": "big5"}
 _MARKS = (codecs.BOM_UTF8, codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
 # Of the signs, "@" and some brackets are kept, since they end characters of two bytes.
 _WORD = re.compile(rb"[@-~]{0,30}+[\x80-\xff][@-~\x80-\xff]{0,60}")
@@ -33,7 +35,7 @@ def needs_code_page(raw: bytes) -> bool:
 def likeliest_code_page(raws: Iterable[bytes]) -> str:
     """The one under which the fewest words look wrong."""
     words = _words(raws)
-    oddities = {page: sum(_oddities(word.decode(page, "replace")) for word in words) for page in _CODE_PAGES}
+    oddities = {page: sum(_oddities(_decoded(word, page)) for word in words) for page in _CODE_PAGES}
     best = [page for page in _CODE_PAGES if oddities[page] == min(oddities.values())]
     if best[0] == _CODE_PAGES[0] or len(best) == 1:
         return best[0]
@@ -54,6 +56,10 @@ def _words(raws: Iterable[bytes]) -> list[bytes]:
     lines = (line for raw in raws for line in raw.splitlines() if not line.isascii())
     words = (match[0] for line in lines for match in _WORD.finditer(line))
     return list(dict.fromkeys(islice(words, _WORDS_SAMPLED)))
+
+
+def _decoded(word: bytes, code_page: str) -> str:
+    return word.decode(_COMMON_SETS.get(code_page, code_page), "replace")
 
 
 def _oddities(word: str) -> int:

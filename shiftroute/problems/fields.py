@@ -32,6 +32,10 @@ _MOST_GATHERED = 1_000
 _MOST_COMPARISONS = 100_000
 
 
+class Key(str):
+    """The last step of a location, if the fault is in a dictionary's key. The reason quotes it already."""
+
+
 class FieldError(ValueError):
     """A fault found by looking at a whole record, with the path to the field that should change."""
 

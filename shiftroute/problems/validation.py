@@ -7,7 +7,7 @@ from pydantic import BaseModel, ValidationError
 from pydantic_core import ErrorDetails
 
 from shiftroute.errors import InputError, quote
-from shiftroute.problems.fields import FieldError, FieldErrors, Location
+from shiftroute.problems.fields import FieldError, FieldErrors, Key, Location
 
 Model = TypeVar("Model", bound=BaseModel)
 
@@ -88,7 +88,7 @@ def _line(fault: Fault, data: Any) -> str:
 def _path(location: Location, data: Any) -> str:
     """As in `visits[3] ("Mrs Patel").window`: an id is easier to find than an index."""
     text = ""
-    for step in location:
+    for step in (step for step in location if not isinstance(step, Key)):
         text += f"[{step}]" if isinstance(step, int) else f".{step}"
         try:
             data = data[step]

@@ -52,7 +52,8 @@ class Draft:
             [each.header for each in columns if each.required],
         )
         aliases = {alias: each.header for each in columns for alias in each.aliases}
-        aliases |= {f"{each.header} 1": each.header for each in columns if each.kind.is_list}
+        lists = [each.header for each in columns if each.kind.is_list]
+        aliases |= {f"{name} 1": header for header in lists for name in (header, header.removesuffix("s"))}
         if (header := find_header(sheet, names, self.faults, required=required, aliases=aliases)) is None:
             self.whole = False
             return

@@ -84,7 +84,7 @@ class Book:
     def named(self, *names: str) -> list[Sheet]:
         """The sheets with one of these names, in any case and spacing, singular or plural."""
         wanted = {stem(name) for name in names}
-        return [sheet for sheet in self.sheets if stem(sheet.name) in wanted]
+        return [sheet for sheet in self.sheets if stem(sheet.name) in wanted and sheet.name[:1] != "#"]
 
 
 def is_blank(value: Value) -> bool:

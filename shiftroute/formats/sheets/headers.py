@@ -78,9 +78,9 @@ def find_header(
     """
     known = Vocabulary(names, aliases)
     top = list(islice(sheet.filled_rows(), MOST_TITLE_ROWS + 1))
-    found = {row: {known.find(cell.text) for cell in sheet.filled(row)} - {None} for row in top}
-    row = max(top, key=lambda row: len(found[row]), default=None)
-    if row is None or not found[row]:
+    fits = {row: _fit(sheet, row, known) for row in top}
+    row = max(top, key=fits.__getitem__, default=None)
+    if row is None or not fits[row][0]:
         faults.add(sheet, f"has no header row; put one above the data, with: {some(list(names))}")
         return None
     header = _header_in(sheet, row, known, faults)
@@ -89,6 +89,13 @@ def find_header(
         if name not in header.columns and name not in slips:
             faults.add(sheet, f"row {row + 1} has no column {quote(name)}; add it")
     return header
+
+
+def _fit(sheet: Sheet, row: int, known: Vocabulary) -> tuple[int, bool, int]:
+    """A title such as "Skills" may be an alias of the only column, so of such rows the last is the header."""
+    names = [(known.find(cell.text), cell.text) for cell in sheet.filled(row)]
+    by_own_name = any(name and stem(name) == stem(text) for name, text in names)
+    return len({name for name, _ in names if name}), by_own_name, -row if by_own_name else row
 
 
 def _header_in(sheet: Sheet, row: int, known: Vocabulary, faults: Faults) -> Header:
@@ -134,7 +141,12 @@ def _without_header(header: Header, faults: Faults) -> list[str]:
     unheaded, stray = [at for at in range(width) if at not in headed], set[int]()
     for row in sheet.filled_rows(header.row + 1):
         stray.update(at for at in unheaded if not sheet.cell(row, at).blank)
-        if len(sheet.rows[row]) > width and (last := sheet.filled(row)[-1]).column >= width:
-            remedy = f"put quotes around a value that holds {quote(sheet.separator)}, or add a header"
-            faults.add(last, f"{quote(last.text)} is beyond the last column; {remedy}")
+        require_no_overflow(sheet, row, width, faults)
     return [f"{column_letters(at)} (no header)" for at in sorted(stray)]
+
+
+def require_no_overflow(sheet: Sheet, row: int, width: int, faults: Faults) -> None:
+    """A line of a CSV file that is longer than its header has probably slipped to the right."""
+    if len(sheet.rows[row]) > width and (last := sheet.filled(row)[-1]).column >= width:
+        remedy = f"put quotes around a value that holds {quote(sheet.separator)}, or add a header"
+        faults.add(last, f"{quote(last.text)} is beyond the last column; {remedy}")

@@ -1,5 +1,6 @@
 """Instances, from and to books."""
 
+import re
 from collections.abc import Callable, Collection
 
 from shiftroute.errors import InputError, quote, some
@@ -10,7 +11,6 @@ from shiftroute.formats.sheets.grid import Book, Cell, Sheet, fold
 from shiftroute.formats.sheets.guide import GUIDE, guide_to
 from shiftroute.formats.sheets.headers import Vocabulary, find_header
 from shiftroute.formats.sheets.layout import Layout
-from shiftroute.formats.sheets.numbers import number_readings
 from shiftroute.formats.sheets.reader import Reader, read_book
 from shiftroute.formats.sheets.settings import SETTINGS, STAMP, settings_in
 from shiftroute.formats.sheets.tables import Table
@@ -49,7 +49,8 @@ def _sheets_by_part(book: Book, layout: Layout, faults: Faults) -> dict[str, She
     names = [part.name for part in layout.parts]
     aliases = {name.split()[-1]: name for name in names if name.startswith("travel ")}
     known, found, others = Vocabulary([*names, GUIDE], aliases), dict[str, Sheet](), []
-    for sheet in (sheet for sheet in book.sheets if not sheet.empty):
+    filled = (sheet for sheet in book.sheets if not sheet.empty)
+    for sheet in sorted(filled, key=lambda sheet: sheet.name not in names):
         if (name := known.find(sheet.name)) is None:
             others.append(sheet)
         elif (first := found.setdefault(name, sheet)) is not sheet:
@@ -78,9 +79,9 @@ def _stated_problem(book: Book, problems: Collection[str]) -> str | None:
         "problem": next(iter(problems)),
     }
     for key, cell in stamp.items():
-        version = number_readings(cell.text) if key == "version" else {}
+        whole = re.fullmatch(r"(\d{1,9})([.,]0*)?", cell.text)
         try:
-            native.problem_named(fields | {key: min(version.values(), default=cell.text)}, problems)
+            native.problem_named(fields | {key: int(whole[1]) if whole else cell.text}, problems)
         except InputError as error:
             raise InputError(f"{cell.sheet.label}, cell {cell.address}: {error}") from None
     return stamp["problem"].text.lower() if "problem" in stamp else None

@@ -8,7 +8,7 @@ from typing import Any
 from shiftroute.errors import quote, some
 from shiftroute.formats.sheets.draft import Draft, put
 from shiftroute.formats.sheets.grid import Cell, Sheet
-from shiftroute.formats.sheets.headers import MOST_TITLE_ROWS
+from shiftroute.formats.sheets.headers import MOST_TITLE_ROWS, require_no_overflow
 from shiftroute.formats.sheets.parts import Part
 from shiftroute.formats.sheets.tables import Table
 from shiftroute.problems.fields import MAX_AMOUNT
@@ -32,6 +32,8 @@ class Grid(Part):
         side = sheet.filled(body[0])[0].column if body else 0
         if all(sheet.filled(row)[-1].column <= side for row in body):
             return
+        for row in body:
+            require_no_overflow(sheet, row, len(sheet.rows[top]), draft.faults)
         across = _labels(
             (cell for cell in sheet.filled(top) if cell.column > side), known, sheet, draft, "column"
         )

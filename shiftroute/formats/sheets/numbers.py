@@ -24,7 +24,7 @@ _CURRENCIES = "$€£¥ \u00a0\u202f"
 def number_readings(text: str) -> dict[str, float]:
     """Its value under each decimal mark that fits: "1,5" has one, and "1,234" has two."""
     bare = text.replace("\u2212", "-").strip(_CURRENCIES)
-    exponent = "e-2" if bare.endswith("%") else ""
+    exponent = "e-2" * bare.endswith("%")
     bare = bare.removesuffix("%").rstrip() + exponent
     return {
         mark: float(bare.translate(_TO_PLAIN[mark]))

@@ -3,10 +3,11 @@
 Calamine holds each sheet as a full rectangle, and gives an error or an uncomputed formula as an empty cell.
 """
 
+import re
 from dataclasses import dataclass, field
 
 from shiftroute.errors import InputError, quote
-from shiftroute.formats.sheets.grid import Unreadable, address
+from shiftroute.formats.sheets.grid import Value, address
 from shiftroute.formats.sheets.limits import MAX_CELLS, MAX_SHEETS, MAX_UNPACKED_BYTES
 
 Position = tuple[int, int]
@@ -24,7 +25,10 @@ class SheetSurvey:
     filled: int = 0
     characters: int = 0
     """Of text, which a file may hold once for many cells."""
-    unreadable: dict[Position, Unreadable] = field(default_factory=dict)
+    corrections: dict[Position, Value] = field(default_factory=dict)
+    """The true values of the cells that calamine gets wrong."""
+    padded: dict[Position, int] = field(default_factory=dict)
+    """The digits of each number whose format shows it as 007 does."""
     merged: list[tuple[Position, Position]] = field(default_factory=list)
 
     def saw(self, row: int, column: int, count: int = 1) -> None:
@@ -38,6 +42,10 @@ class SheetSurvey:
     @property
     def size(self) -> int:
         return (self.lowest[0] + 1) * (self.rightmost[1] + 1)
+
+
+def padding(number_format: str) -> int:
+    return len(number_format) if re.fullmatch("0{2,30}", number_format) else 0
 
 
 def require_few_sheets(count: int) -> None:

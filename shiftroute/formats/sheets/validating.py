@@ -14,7 +14,7 @@ from shiftroute.formats.sheets.grid import Cell
 from shiftroute.formats.sheets.layout import Layout
 from shiftroute.formats.sheets.shapes import annotations_in, shapes_in
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.fields import FieldErrors, Location, Record, gathering
+from shiftroute.problems.fields import FieldErrors, Key, Location, Record, gathering
 from shiftroute.problems.validation import Fault, faults_in
 
 _OTHER_ITEM = re.compile(r" (from|of|as|before) (?:item|window) (\d+)(?=[^\"]*$)")
@@ -97,7 +97,7 @@ def _adapter(model: type[Record], name: str) -> TypeAdapter[Any]:
 
 def _where(fault: Fault, draft: Draft) -> Where:
     origin, rest = _origin(fault.location, draft)
-    if origin.key and (fault.kind == "relation" or rest == ("[key]",)):
+    if origin.key and (isinstance(fault.location[-1], Key) or rest == ("[key]",)):
         return origin.key
     for column in origin.columns if rest else ():
         if column.path[: len(rest)] == rest[: len(column.path)] and (cells := origin.cells(column)):

@@ -66,20 +66,24 @@ def _sheets(raw: bytes, surveys: list[SheetSurvey]) -> list[Sheet]:
             if about.typ == SheetTypeEnum.WorkSheet:
                 content = workbook.get_sheet_by_name(about.name)
                 rows = cast(list[list[Value]], content.to_python(skip_empty_area=False))
-                _mark_unreadable(rows, survey)
+                _correct(rows, survey)
                 _fill_merged(rows, content.merged_cell_ranges or survey.merged)
                 hidden = about.visible != SheetVisibleEnum.Visible
                 sheets.append(Sheet(about.name, rows, f"sheet {quote(about.name)}", hidden=hidden))
     return sheets
 
 
-def _mark_unreadable(rows: list[list[Value]], survey: SheetSurvey) -> None:
-    if survey.unreadable:
+def _correct(rows: list[list[Value]], survey: SheetSurvey) -> None:
+    if survey.corrections:
         rows += ([] for _ in range(len(rows), survey.lowest[0] + 1))
         for row in rows:
             row += [""] * (survey.rightmost[1] + 1 - len(row))
-    for (at, column), fault in survey.unreadable.items():
-        rows[at][column] = fault
+    for (at, column), value in survey.corrections.items():
+        rows[at][column] = value
+    for (at, column), digits in survey.padded.items():
+        number = rows[at][column] if at < len(rows) and column < len(rows[at]) else None
+        if isinstance(number, float | int) and number >= 0 and not number % 1:
+            rows[at][column] = f"{number:0{digits}.0f}"
 
 
 def _fill_merged(rows: list[list[Value]], ranges: list[tuple[Position, Position]]) -> None:

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 
 from shiftroute.errors import InputError
 from shiftroute.formats.sheets.grid import error_shown
-from shiftroute.formats.sheets.survey import PROTECTED, SheetSurvey, require_few_sheets
+from shiftroute.formats.sheets.survey import PROTECTED, SheetSurvey, padding, require_few_sheets
 
 _FORMULA, _END, _PASSWORD, _SHEET, _NUMBERS, _SWITCH_OR_ERROR, _BEGIN = 6, 0xA, 0x2F, 0x85, 0xBD, 0x205, 0x809
+_FORMAT, _STYLE = 0x41E, 0xE0
 _CELLS = {_FORMULA, _NUMBERS, _SWITCH_OR_ERROR, 0xD6, 0xFD, 0x203, 0x204, 0x27E}
 _ERRORS = {0: "#NULL!", 7: "#DIV/0!", 15: "#VALUE!", 23: "#REF!", 29: "#NAME?", 36: "#NUM!", 42: "#N/A"}
 _LAST_SECTOR = 0xFFFFFFFA
@@ -15,27 +16,39 @@ _SMALL_STREAM, _SMALL_SECTOR = 4096, 64
 
 
 def survey_xls(raw: bytes) -> list[SheetSurvey]:
-    stream, sheets = _workbook_stream(raw), []
+    stream, sheets, formats, paddings = _workbook_stream(raw), [], {}, []
     for kind, body in _records(stream, 0):
         if kind == _PASSWORD:
             raise InputError(PROTECTED)
-        if kind == _SHEET:
-            name = body[8:].decode("utf-16-le" if body[7] == 1 else "latin-1", "replace")
-            sheets.append(_sheet(SheetSurvey(name), stream, int.from_bytes(body[:4], "little")))
+        if kind == _FORMAT:
+            formats[body[:2]] = padding(_text(body[4:]))
+        elif kind == _STYLE:
+            paddings.append(formats.get(body[2:4], 0))
+        elif kind == _SHEET:
+            records = _records(stream, int.from_bytes(body[:4], "little"))
+            sheets.append(_sheet(SheetSurvey(_text(body[7:])), records, paddings))
             require_few_sheets(len(sheets))
     return sheets
 
 
-def _sheet(sheet: SheetSurvey, stream: bytes, start: int) -> SheetSurvey:
-    for kind, body in _records(stream, start):
+def _text(raw: bytes) -> str:
+    return raw[1:].decode("utf-16-le" if raw[:1] == b"\1" else "latin-1", "replace")
+
+
+def _sheet(sheet: SheetSurvey, records: Iterator[tuple[int, bytes]], paddings: list[int]) -> SheetSurvey:
+    for kind, body in records:
         if kind in _CELLS:
             row, column = struct.unpack_from("<HH", body)
             count = (len(body) - 6) // 6 if kind == _NUMBERS else 1
             sheet.saw(row, column + count - 1, count)
+            for at in range(count):
+                (style,) = struct.unpack_from("<H", body, 4 + 6 * at)
+                if style < len(paddings) and paddings[style]:
+                    sheet.padded[row, column + at] = paddings[style]
             if kind == _SWITCH_OR_ERROR and body[7]:
-                sheet.unreadable[row, column] = error_shown(_ERRORS.get(body[6], "#"))
+                sheet.corrections[row, column] = error_shown(_ERRORS.get(body[6], "#"))
             elif kind == _FORMULA and body[6] == 2 and body[12:14] == b"\xff\xff":
-                sheet.unreadable[row, column] = error_shown(_ERRORS.get(body[8], "#"))
+                sheet.corrections[row, column] = error_shown(_ERRORS.get(body[8], "#"))
     return sheet
 
 

@@ -5,7 +5,7 @@ from functools import lru_cache
 from zipfile import ZipFile
 
 from shiftroute.formats.sheets.grid import UNCOMPUTED, error_shown
-from shiftroute.formats.sheets.survey import Position, SheetSurvey, require_few_sheets
+from shiftroute.formats.sheets.survey import Position, SheetSurvey, padding, require_few_sheets
 from shiftroute.formats.sheets.zipped import Attributes, elements, local, scan
 
 WORKBOOK = "xl/workbook.xml"
@@ -18,7 +18,8 @@ def survey_xlsx(archive: ZipFile) -> list[SheetSurvey]:
     sheets = elements(archive, WORKBOOK, "sheet")
     require_few_sheets(len(sheets))
     lengths = _string_lengths(archive, parts.get("xl/sharedstrings.xml"))
-    scanners = [_Scanner(SheetSurvey(sheet["name"]), lengths) for sheet in sheets]
+    paddings = _paddings(archive, parts.get("xl/styles.xml"))
+    scanners = [_Scanner(SheetSurvey(sheet["name"]), lengths, paddings) for sheet in sheets]
     for sheet, scanner in zip(sheets, scanners, strict=True):
         if part := parts.get(targets.get(sheet.get("id", ""), "")):
             scan(archive, part, scanner.start, scanner.text)
@@ -28,7 +29,7 @@ def survey_xlsx(archive: ZipFile) -> list[SheetSurvey]:
     )
     if unfinished and not any(scanner.computed for scanner in scanners):
         for scanner in scanners:
-            scanner.sheet.unreadable |= dict.fromkeys(scanner.zeros, UNCOMPUTED)
+            scanner.sheet.corrections |= dict.fromkeys(scanner.zeros, UNCOMPUTED)
     return [scanner.sheet for scanner in scanners]
 
 
@@ -43,11 +44,29 @@ def _string_lengths(archive: ZipFile, part: str | None) -> list[int]:
     return lengths[1:]
 
 
+def _paddings(archive: ZipFile, part: str | None) -> dict[str, int]:
+    """By the number of a cell's style."""
+    formats: dict[str, int] = {}
+    styles: list[int] = []
+
+    def start(name: str, attributes: Attributes) -> None:
+        if local(name) == "numFmt":
+            formats.setdefault(attributes.get("numFmtId", ""), padding(attributes.get("formatCode", "")))
+        elif local(name) == "cellXfs":  # the styles before these are not those of cells
+            styles.clear()
+        elif local(name) == "xf":
+            styles.append(formats.get(attributes.get("numFmtId", ""), 0))
+
+    if part:
+        scan(archive, part, start)
+    return {str(style): digits for style, digits in enumerate(styles) if digits}
+
+
 class _Scanner:
     """A cell is `c`, with its formula in `f`, and its value in `v` or `is`."""
 
-    def __init__(self, sheet: SheetSurvey, lengths: list[int]) -> None:
-        self.sheet, self._lengths = sheet, lengths
+    def __init__(self, sheet: SheetSurvey, lengths: list[int], paddings: dict[str, int]) -> None:
+        self.sheet, self._lengths, self._paddings = sheet, lengths, paddings
         self.zeros: list[Position] = []
         self.computed = False
         self._row = self._column = -1
@@ -59,31 +78,36 @@ class _Scanner:
         if ":" in name:
             name = "" if name == "xm:f" else local(name)  # that formula is a validation's, not a cell's
         if name == "c":
-            self._type, self._formula, letters = attributes.get("t"), False, attributes.get("r", "")
-            if letters:
-                self._column = _column(column := letters.rstrip("0123456789"))
-                self._row = int(letters[len(column) :]) - 1
-            else:
-                self._column += 1
+            self._cell(attributes)
         elif name in ("v", "is"):
             self.sheet.saw(self._row, self._column)
             self._listening = self._formula or self._type in ("s", "e")
             if self._formula and self._type in ("str", "inlineStr"):  # which may rightly be empty
-                self.sheet.unreadable.pop((self._row, self._column), None)
+                self.sheet.corrections.pop((self._row, self._column), None)
         elif name == "f":
             self.sheet.saw(self._row, self._column)
-            self.sheet.unreadable[self._row, self._column], self._formula = UNCOMPUTED, True
+            self.sheet.corrections[self._row, self._column], self._formula = UNCOMPUTED, True
         elif name == "row":
             self._row, self._column = int(attributes.get("r", self._row + 2)) - 1, -1
+
+    def _cell(self, attributes: Attributes) -> None:
+        self._type, self._formula = attributes.get("t"), False
+        if address := attributes.get("r"):
+            letters = address.rstrip("0123456789")
+            self._row, self._column = int(address[len(letters) :]) - 1, _column(letters)
+        else:
+            self._column += 1
+        if self._paddings and (digits := self._paddings.get(attributes.get("s", ""))):
+            self.sheet.padded[self._row, self._column] = digits
 
     def text(self, value: str) -> None:
         if not self._listening or value.isspace():
             return
         self._listening, here = False, (self._row, self._column)
         if self._type == "e":
-            self.sheet.unreadable[here] = error_shown(value)
+            self.sheet.corrections[here] = error_shown(value)
         elif self._formula:
-            self.sheet.unreadable.pop(here, None)
+            self.sheet.corrections.pop(here, None)
             self.zeros += [here] * (value == "0")
             self.computed |= value != "0"
         else:

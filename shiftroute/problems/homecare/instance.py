@@ -10,6 +10,7 @@ from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.clock import doubts_about_hours, like_hours
 from shiftroute.problems.fields import (
     FieldError,
+    Key,
     Location,
     gathering,
     require_known,
@@ -74,12 +75,12 @@ def _check_names(instance: Instance) -> None:
     for index, visit in enumerate(instance.visits):
         require_known("place", visit.place, places, "visits", index, "place")
         for name in visit.preferred_workers:
-            require_known("worker", name, workers, "visits", index, "preferred_workers", name)
+            require_known("worker", name, workers, "visits", index, "preferred_workers", Key(name))
     for index, contract in enumerate(instance.contracts):
         for name in contract.allows or ():
             require_known("visit or kind", name, labels, "contracts", index, "allows")
         for name in contract.fees:
-            require_known("visit or kind", name, labels, "contracts", index, "fees", name)
+            require_known("visit or kind", name, labels, "contracts", index, "fees", Key(name))
 
 
 def _skill_uses(instance: Instance) -> Iterator[tuple[str, Location]]:
@@ -89,11 +90,15 @@ def _skill_uses(instance: Instance) -> Iterator[tuple[str, Location]]:
         yield from ((skill, ("visits", index, "skills")) for skill in visit.skills)
         for position, role in enumerate(visit.roles or ()):
             yield from ((skill, ("visits", index, "roles", position, "skills")) for skill in role.skills)
-        yield from ((skill, ("visits", index, "preferred_skills", skill)) for skill in visit.preferred_skills)
+        yield from (
+            (skill, ("visits", index, "preferred_skills", Key(skill))) for skill in visit.preferred_skills
+        )
 
 
 def _area_uses(instance: Instance) -> Iterator[tuple[str | None, Location]]:
     for index, worker in enumerate(instance.workers):
         yield from ((area, ("workers", index, "areas")) for area in worker.areas or ())
-        yield from ((area, ("workers", index, "preferred_areas", area)) for area in worker.preferred_areas)
+        yield from (
+            (area, ("workers", index, "preferred_areas", Key(area))) for area in worker.preferred_areas
+        )
     yield from ((visit.area, ("visits", index, "area")) for index, visit in enumerate(instance.visits))

@@ -13,6 +13,7 @@ from shiftroute.problems.dates import WEEKDAYS
 from shiftroute.problems.fields import (
     Amount,
     FieldError,
+    Key,
     Minutes,
     Whole,
     gathering,
@@ -139,10 +140,10 @@ def _check_employees(instance: Instance) -> None:
 def _check_shift_limits(owner: Contract, shifts: Collection[str], *location: str | int) -> None:
     for side in ("min", "max"):
         for name in getattr(owner, f"{side}_shifts"):
-            require_known("shift", name, shifts, *location, f"{side}_shifts", name)
+            require_known("shift", name, shifts, *location, f"{side}_shifts", Key(name))
         for weekday, limits in getattr(owner, f"{side}_weekday_shifts").items():
             for name in limits:
-                require_known("shift", name, shifts, *location, f"{side}_weekday_shifts", weekday, name)
+                require_known("shift", name, shifts, *location, f"{side}_weekday_shifts", weekday, Key(name))
 
 
 def _check_demand(instance: Instance) -> None:

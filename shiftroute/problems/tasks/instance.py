@@ -15,6 +15,7 @@ from shiftroute.problems.fields import (
     Cost,
     FieldError,
     Interval,
+    Key,
     Minutes,
     Name,
     Record,
@@ -136,7 +137,7 @@ class Instance(BaseInstance):
             for index, item in enumerate(getattr(self, key)):
                 require_known("place", getattr(item, where), places, key, index, where)
                 for skill in item.skills:
-                    require_known("skill", skill, skills, key, index, "skills", skill)
+                    require_known("skill", skill, skills, key, index, "skills", Key(skill))
         self._require_an_order()
         require_travel(self.places, self.travel)
 
