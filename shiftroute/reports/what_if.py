@@ -39,7 +39,7 @@ def comparison_lines(outcomes: Sequence[Outcome]) -> Iterator[str]:
 def _row(outcome: Outcome, beside: float | None) -> tuple[str, ...]:
     result = outcome.result
     differences = (outcome.difference, outcome.least, outcome.most)
-    signed = ("+" * ((each or 0) > 0) + number(each, beside) for each in differences)
+    signed = (_signed(number(each, beside)) for each in differences)
     finding = _FINDINGS["infeasible" if result.status == "infeasible" else outcome.finding]
     return (
         outcome.name,
@@ -49,3 +49,7 @@ def _row(outcome: Outcome, beside: float | None) -> tuple[str, ...]:
         *signed,
         "no plan was found" if result.status == "unknown" else finding,
     )
+
+
+def _signed(text: str) -> str:
+    return text if text.startswith("-") or not text.strip("0.") else f"+{text}"
