@@ -13,7 +13,7 @@ $(VENV)/.installed: pyproject.toml
 	touch $@
 
 demo: install
-	$(BIN)/shiftroute solve data/homecare-day.json
+	$(BIN)/shiftroute solve data/homecare-day.json --report plan.html
 
 test: install
 	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal

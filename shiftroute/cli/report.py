@@ -5,6 +5,7 @@ from typer import Argument, Option
 
 import shiftroute
 from shiftroute.cli import options, output
+from shiftroute.errors import InputError, quote
 
 
 def report(
@@ -24,6 +25,8 @@ def report(
     from shiftroute.reports.plan.page import report_of
 
     out = out or result.parent / f"{result.stem}.html"
+    if out.suffix.lower() not in ("", ".html", ".htm", ".xlsx"):
+        raise InputError(f"{out}: cannot write a report as {quote(out.suffix)}; use .html, or .xlsx")
     check_output(out, file, result)
     account = account_of(shiftroute.read(file, format=format, resources=resources), result)
     if out.suffix.lower() == ".xlsx":

@@ -87,7 +87,7 @@ def headline(account: Account) -> Iterator[tuple[str, str, str]]:
     if result and result.bound is not None:
         yield "Bound", amount(result.bound), result.bound_source or ""
         if (gap := relative_gap(objective, result.bound)) is not None:
-            yield "Gap", f"{gap:.2%}", "no plan is better by more"
+            yield "Gap", f"{gap:.2%}", "between the plan and the bound"
     elif checked:
         yield "Bound and gap", "none", "shiftroute bound --plan proves them"
     if checked:

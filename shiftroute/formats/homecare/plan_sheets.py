@@ -53,5 +53,5 @@ def _role(sheet: PlanSheet, row: int, visit: Visit | None) -> str | None:
         return (sheet.reader.name(cell) or "1")[:200]
     roles = [job.id for job in visit.jobs]
     if cell.blank and len(roles) > 1:
-        sheet.faults.add(cell, f"the role is missing, and {quote(visit.id)} has several; use: {some(roles)}")
+        sheet.misfit(cell, f"the role is missing, and {quote(visit.id)} has several; use: {some(roles)}")
     return roles[0] if cell.blank else sheet.name(row, "Role", Names("role", roles))

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from itertools import cycle
 
 from shiftroute.formats.account import Account, Listing, changes, costs, faults, headline, shortfalls
@@ -12,10 +13,16 @@ from shiftroute.problems.view import TINTS, Bar, Grid, Lane, Supply, Timeline, V
 Entry = Plain | Styled
 
 _BAND = "#EEEEEE"
-_NAMES_A_ROW, _LONGEST_TEXT = 40, 10_000
+_BAR_HEADER = ("From", "To", "What", "Where", "Details")
+_NAMES_A_ROW, _LONGEST_TITLE, _LONGEST_TEXT = 40, 50, 10_000
 
 
 def pin_ups(account: Account, with_grid: bool) -> Iterator[Table]:
+    for table in _tables(account, with_grid):
+        yield replace(table, title=f"{table.name}: {account.title[:_LONGEST_TITLE]}. {NOT_READ}")
+
+
+def _tables(account: Account, with_grid: bool) -> Iterator[Table]:
     if account.checked:
         yield from _schedules(account.checked.view, with_grid)
         yield _cover(account.checked.view.supplies)
@@ -24,11 +31,7 @@ def pin_ups(account: Account, with_grid: bool) -> Iterator[Table]:
         yield _listed(listing.title, listing)
     notes = [("Note", None, note[:_LONGEST_TEXT]) for note in account.notes]
     about = [("Instance", None, account.title), ("Format", f"{PLAN_FORMAT} {PLAN_VERSION}", None)]
-    yield _table(SUMMARY_SHEET, ("What", "Value", "Remark"), [*headline(account), *notes, *about])
-
-
-def _table(name: str, header: Sequence[Entry], rows: Sequence[Sequence[Entry]]) -> Table:
-    return Table(name, header, rows, f"{name}, as written. {NOT_READ}")
+    yield Table(SUMMARY_SHEET, ("What", "Value", "Remark"), [*headline(account), *notes, *about])
 
 
 def _schedules(view: View, with_grid: bool) -> Iterator[Table]:
@@ -64,17 +67,19 @@ def _by_lane(noun: str, timelines: Sequence[Timeline], people: Sequence[str]) ->
     for lane, day in sorted(lanes, key=lambda each: rank.get(each[0].name, 0)):
         band = (listed(lane.name, day), None, None, None, None, lane.summary or "idle")
         rows.append([Styled(text, bold=True, fill=_BAND) for text in band])
-        rows += [[None, *_bar_cells(bar)] for bar in _stays(lane)]
-    return _table(f"By {noun.lower()}", (noun, "From", "To", "What", "Where", "Details"), rows)
+        rows += [[listed(lane.name, day), *_bar_cells(bar)] for bar in _stays(lane)]
+    return Table(f"By {noun.lower()}", (noun, *_BAR_HEADER), rows)
 
 
 def _by_time(timelines: Sequence[Timeline]) -> Table:
     rows: list[Sequence[Entry]] = []
+    dated = bool(timelines[0].day)
     for timeline in timelines:
         bars = [(bar, lane.name) for lane in timeline.lanes for bar in _stays(lane)]
-        rows += [_day_band(timeline.day, 6)] * bool(timeline.day)
-        rows += [[name, *_bar_cells(bar)] for bar, name in sorted(bars, key=lambda each: each[0].start)]
-    return _table("By day", (timelines[0].noun, "From", "To", "What", "Where", "Details"), rows)
+        rows += [_day_band(timeline.day, 7)] * dated
+        for bar, name in sorted(bars, key=lambda each: each[0].start):
+            rows.append([*[timeline.day] * dated, name, *_bar_cells(bar)])
+    return Table("By day", (*["Day"] * dated, timelines[0].noun, *_BAR_HEADER), rows)
 
 
 def _day_band(day: str, width: int) -> list[Entry]:
@@ -90,7 +95,7 @@ def _grid(name: str, grid: Grid) -> Table:
             for day, cell in row.cells.items()
         }
         rows.append([row.name, row.summary, *map(cells.get, days)])
-    return _table(name, (grid.noun, "In all", *day_names(grid.horizon)), rows)
+    return Table(name, (grid.noun, "In all", *day_names(grid.horizon)), rows)
 
 
 def _by_day(grid: Grid) -> Table:
@@ -101,13 +106,13 @@ def _by_day(grid: Grid) -> Table:
     rank = {shift: index for index, shift in enumerate(grid.key)}
     rows: list[Sequence[Entry]] = []
     for day, name in enumerate(day_names(grid.horizon)):
-        rows.append(_day_band(name, 4))
+        rows.append(_day_band(name, 5))
         for shift, skill in sorted(crews[day], key=lambda each: (rank.get(each[0], len(rank)), each)):
             crew = crews[day][shift, skill]
             for first in range(0, len(crew), _NAMES_A_ROW):
                 lead: list[Entry] = [None] * 3 if first else [shift, skill, len(crew)]
-                rows.append([*lead, listed(*crew[first : first + _NAMES_A_ROW])])
-    return _table("By day", ("Shift", "Skill", "People", "Who"), rows)
+                rows.append([name, *lead, listed(*crew[first : first + _NAMES_A_ROW])])
+    return Table("By day", ("Day", "Shift", "Skill", "People", "Who"), rows)
 
 
 def _cover(supplies: Sequence[Supply]) -> Table:
@@ -118,7 +123,7 @@ def _cover(supplies: Sequence[Supply]) -> Table:
             if wanted or supplied:
                 lack = Styled(short, bold=True, fill=TINTS[5]) if short else None
                 rows.append([chart.title, step, wanted, supplied, lack])
-    return _table("Cover", ("What", "When", "Demand", "Supply", "Not met"), rows)
+    return Table("Cover", ("What", "When", "Demand", "Supply", "Not met"), rows)
 
 
 def _listed(name: str, listing: Listing) -> Table:
@@ -127,4 +132,4 @@ def _listed(name: str, listing: Listing) -> Table:
             return value[:_LONGEST_TEXT]
         return Styled(value, number_format="0.000000" if 0 < abs(value) < 1 else "#,##0.00")
 
-    return _table(name, listing.header, [list(map(entry, row)) for row in listing.rows])
+    return Table(name, listing.header, [list(map(entry, row)) for row in listing.rows])

@@ -2,7 +2,7 @@
 
 import re
 from functools import cache
-from itertools import cycle
+from itertools import cycle, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +12,20 @@ from shiftroute.formats.account import Account
 from shiftroute.formats.plans.editable import EXACT, PLAN_SHEET, Editable
 from shiftroute.formats.plans.pin_ups import pin_ups
 from shiftroute.formats.sheets.tables import Clock, Table
-from shiftroute.formats.sheets.xlsx_writer import _SheetWriter
+from shiftroute.formats.sheets.xlsx_writer import _ROWS_MEASURED, _SheetWriter, _width
 from shiftroute.formats.text import replacing
-from shiftroute.problems.view import TINTS
+from shiftroute.problems.horizon import Horizon
+from shiftroute.problems.view import TINTS, day_names
 
 _STILL_ALLOWED = {"format_columns": True, "format_rows": True}
 # Only such a name goes into the formula that colours its cells.
 _PLAIN_NAME = re.compile(r"\w[\w :.-]{0,40}")
 _FIRST_ROW = 2
+_PAGE_CHARACTERS, _LEAST_SCALE = 130, 0.65
 
 
 def write_plan_book(account: Account, editable: Editable | None, path: Path) -> None:
+    grid = account.checked.view.grid if account.checked else None
     with replacing(path) as draft, draft.open("wb") as file:
         workbook = xlsxwriter.Workbook(file, {"in_memory": True})
         formats = cache(lambda **look: workbook.add_format({"valign": "top", **look}))
@@ -30,6 +33,8 @@ def write_plan_book(account: Account, editable: Editable | None, path: Path) -> 
         def add(table: Table) -> Any:
             _SheetWriter(sheet := workbook.add_worksheet(table.name), formats, table).write()
             sheet.write_string(0, 0, table.title, formats(italic=True, font_size=9))
+            if grid and list(table.header[-grid.horizon.days :]) == day_names(grid.horizon):
+                _print_whole_weeks(sheet, table, grid.horizon)
             return sheet
 
         if editable:
@@ -47,6 +52,21 @@ def _table(editable: Editable) -> Table:
     texts = [at for at in range(len(editable.header)) if at not in typed]
     title = f"Edit this sheet: it alone is read back. {editable.advice}"
     return Table(PLAN_SHEET, editable.header, editable.rows, title, text_columns=texts)
+
+
+def _print_whole_weeks(sheet: Any, table: Table, horizon: Horizon) -> None:
+    """As many on a page as stay legible."""
+    first = len(table.header) - horizon.days
+    widths = [_width(each) for each in zip_longest(table.header, *table.rows[:_ROWS_MEASURED])]
+    weeks = [sum(widths[first + day] for day in week) for week in horizon.weeks]
+    lead = sum(widths[:first])
+    across = max(1, int((_PAGE_CHARACTERS / _LEAST_SCALE - lead) / max(weeks)))
+    widest = lead + max(sum(weeks[at : at + across]) for at in range(0, len(weeks), across))
+    sheet.set_landscape()
+    sheet.set_margins(0.4, 0.4, 0.5, 0.7)
+    sheet.repeat_columns(0, first - 1)
+    sheet.set_print_scale(max(10, min(100, int(100 * _PAGE_CHARACTERS / widest))))
+    sheet.set_v_pagebreaks([first + week.start for week in horizon.weeks[across::across]])
 
 
 def _ease_editing(sheet: Any, editable: Editable, workbook: Any) -> None:

@@ -109,7 +109,8 @@ def _completed(instance: Instance, plan: Plan) -> Plan:
     for shift in instance.shifts:
         crew = crews[shift.id]
         hours = (
-            StaffedHour(start=HOUR * at, workers=tuple(crew[at])) for at in sorted({*shift.hours, *crew})
+            StaffedHour.model_construct(start=HOUR * at, workers=tuple(crew[at]))
+            for at in sorted({*shift.hours, *crew})
         )
         staffing.append(Staffing(shift=shift.id, hours=tuple(hours)))
     tours = [tour for each in transports_of(instance, plan, diaries) for tour in _placed(plan, each)]
