@@ -31,6 +31,9 @@ class Problem:
     """A module with `bookings(instance, plan)` and `known_part(instance, plan)`, for replanning."""
     editor: str
     reasons: str
+    """A module with `shortfalls(instance, plan, anchor)`: the work that a plan leaves undone."""
+    suspects: str | None
+    """(instance, attempt) -> parts that may hold a conflict. None if every instance has a valid plan."""
     view: str
     sheets: str
     plan_sheets: str
@@ -61,6 +64,7 @@ PROBLEMS = {
         bookings="problems.homecare.bookings",
         editor="problems.homecare.scenarios:Editor",
         reasons="problems.homecare.reasons",
+        suspects="matheuristics.homecare.suspects:suspects",
         view="problems.homecare.view",
         sheets="formats.homecare.sheets",
         plan_sheets="formats.homecare.plan_sheets",
@@ -140,6 +144,7 @@ PROBLEMS = {
         bookings="problems.roster.bookings",
         editor="problems.roster.scenarios:Editor",
         reasons="problems.roster.reasons",
+        suspects="matheuristics.roster.suspects:suspects",
         view="problems.roster.view",
         sheets="formats.roster.sheets",
         plan_sheets="formats.roster.plan_sheets",
@@ -196,6 +201,7 @@ PROBLEMS = {
         bookings="problems.darp.bookings",
         editor="problems.darp.scenarios:Editor",
         reasons="problems.darp.reasons",
+        suspects="matheuristics.darp.suspects:suspects",
         view="problems.darp.view",
         sheets="formats.darp.sheets",
         plan_sheets="formats.darp.plan_sheets",
@@ -252,6 +258,7 @@ PROBLEMS = {
         bookings="problems.shuttle.bookings",
         editor="problems.shuttle.scenarios:Editor",
         reasons="problems.shuttle.reasons",
+        suspects=None,
         view="problems.shuttle.view",
         sheets="formats.shuttle.sheets",
         plan_sheets="formats.shuttle.plan_sheets",
@@ -303,6 +310,7 @@ PROBLEMS = {
         bookings="problems.tasks.bookings",
         editor="problems.tasks.scenarios:Editor",
         reasons="problems.tasks.reasons",
+        suspects=None,
         view="problems.tasks.view",
         sheets="formats.tasks.sheets",
         plan_sheets="formats.tasks.plan_sheets",
@@ -374,6 +382,7 @@ PROBLEMS = {
         bookings="problems.patterns.bookings",
         editor="problems.patterns.scenarios:Editor",
         reasons="problems.patterns.reasons",
+        suspects=None,
         view="problems.patterns.view",
         sheets="formats.patterns.sheets",
         plan_sheets="formats.patterns.plan_sheets",

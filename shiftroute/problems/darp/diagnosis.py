@@ -8,14 +8,17 @@ from shiftroute.problems.darp.tables import EPSILON, Tables
 
 
 def impossible_requests(tables: Tables) -> list[str]:
+    return [
+        f"request {quote(tables.ids[request])} cannot be served, even alone: {reason}"
+        for request, reason in obstacles(tables).items()
+    ]
+
+
+def obstacles(tables: Tables) -> dict[int, str]:
     """Travel is taken at its quickest, so no company on the way could help either."""
     gaps = zip(*(each.tolist() for each in tables.least_gaps_alone()), strict=True)
     reasons = (next(_obstacles(tables, request, *own), None) for request, own in enumerate(gaps))
-    return [
-        f"request {quote(name)} cannot be served, even alone: {reason}"
-        for name, reason in zip(tables.ids, reasons, strict=True)
-        if reason
-    ]
+    return {request: reason for request, reason in enumerate(reasons) if reason}
 
 
 def _obstacles(tables: Tables, pickup: int, out: float, ride: float, home: float) -> Iterator[str]:

@@ -1,13 +1,18 @@
 """Proofs that a visit cannot be served in any plan, in the user's words."""
 
 from collections.abc import Iterable, Iterator
-from itertools import combinations
+from itertools import chain, combinations
 
 import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags
+from shiftroute.problems.funnel import Hurdle
 from shiftroute.problems.homecare.tables import EPSILON, Tables
+
+LAGS = Hurdle(
+    "lag", "availability", "the lag between its roles does not fit their windows, and lateness is hard"
+)
 
 
 def impossible_visits(tables: Tables, visits: Iterable[int]) -> dict[int, str]:
@@ -30,12 +35,12 @@ def left_out_remarks(tables: Tables, left_out: list[int]) -> list[str]:
 
 def why_impossible(tables: Tables, visit: int) -> str | None:
     """None means only that no simple proof exists: other visits may still crowd this one out."""
+    if not lags_fit(tables, visit):
+        return LAGS.message
     candidates = {}
     for role in tables.roles_of(visit):
-        if tables.earliest[role] > tables.latest[role] + EPSILON:
-            return "the lag between its roles does not fit their windows, and lateness is hard"
         able = np.ones(tables.workers, dtype=bool)
-        for passing, reason in _conditions(tables, role):
+        for passing, (_, _, reason) in chain(conditions(tables, role), _reach(tables, role)):
             able &= passing
             if not able.any():
                 return f"for role {quote(tables.jobs[role].id)}, {reason}"
@@ -43,16 +48,33 @@ def why_impossible(tables: Tables, visit: int) -> str | None:
     return _too_few_workers(tables, candidates)
 
 
-def _conditions(tables: Tables, role: int) -> Iterator[tuple[Flags, str]]:
+def lags_fit(tables: Tables, visit: int) -> bool:
+    return all(tables.earliest[role] <= tables.latest[role] + EPSILON for role in tables.roles_of(visit))
+
+
+def conditions(tables: Tables, role: int) -> Iterator[tuple[Flags, Hurdle]]:
+    """The workers whom each rule leaves for a role, whatever other visits there are."""
     staff, job, visit = tables.staff, tables.jobs[role], tables.instance.visits[tables.visit[role]]
-    yield staff.skilled(job), f"no worker has {' and '.join(map(quote, sorted(job.skills)))}"
-    yield np.isfinite(staff.fees(visit)), "no skilled worker's contract allows it"
-    yield job.duration <= staff.caps, f"its {job.duration:g} minutes exceed every able worker's cap"
+
+    def unavailable(rule: str, message: str) -> Hurdle:
+        return Hurdle(rule, "availability", message)
+
+    skills = " and ".join(map(quote, sorted(job.skills)))
+    yield staff.skilled(job), Hurdle("skills", "skill", f"no worker has {skills}")
+    yield np.isfinite(staff.fees(visit)), unavailable("contract", "no skilled worker's contract allows it")
+    too_long = f"its {job.duration:g} minutes exceed every able worker's cap"
+    yield job.duration <= staff.caps, unavailable("working_minutes", too_long)
     if tables.hard_availability:
-        yield ~staff.outside_area(visit.area), f"no able worker is available in {quote(visit.area)}"
-        yield tables.can_fit_hours[role], "no able worker is available at that time"
+        elsewhere = f"no able worker is available in {quote(visit.area)}"
+        yield ~staff.outside_area(visit.area), unavailable("area_availability", elsewhere)
+        off_duty = "no able worker is available at that time"
+        yield tables.can_fit_hours[role], unavailable("time_availability", off_duty)
+
+
+def _reach(tables: Tables, role: int) -> Iterator[tuple[Flags, Hurdle]]:
     if tables.hard_lateness:
-        yield _in_reach(tables, role), f"no able worker can get there by minute {tables.latest[role]:g}"
+        too_far = f"no able worker can get there by minute {tables.latest[role]:g}"
+        yield _in_reach(tables, role), Hurdle("travel", "availability", too_far)
 
 
 def _in_reach(tables: Tables, role: int) -> Flags:

@@ -13,15 +13,19 @@ from shiftroute.problems.roster.terms import Count, Range, Terms
 
 def contradictions(tables: Tables) -> list[str]:
     """Each one proves that no valid roster exists."""
-    found = []
-    for terms, price in zip(tables.terms, tables.price, strict=True):
-        open_to = np.isfinite(price[:, 1:])
-        faults = [*_reversed_limits(terms), *_nested_limits(tables, terms)] or [
-            *_too_few_days(tables, terms, open_to),
-            *_totals_apart(tables, terms, open_to),
-        ]
-        found += [f"employee {quote(terms.id)}: {fault}" for fault in faults]
-    return found
+    return [
+        f"employee {quote(terms.id)}: {fault}"
+        for employee, terms in enumerate(tables.terms)
+        for fault in contradictions_of(tables, employee)
+    ]
+
+
+def contradictions_of(tables: Tables, employee: int) -> list[str]:
+    terms, open_to = tables.terms[employee], np.isfinite(tables.price[employee, :, 1:])
+    return [*_reversed_limits(terms), *_nested_limits(tables, terms)] or [
+        *_too_few_days(tables, terms, open_to),
+        *_totals_apart(tables, terms, open_to),
+    ]
 
 
 def reversed_runs(tables: Tables) -> list[str]:

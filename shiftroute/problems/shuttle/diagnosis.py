@@ -6,6 +6,7 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.clock import HOUR
+from shiftroute.problems.funnel import Obstacle
 from shiftroute.problems.shuttle.diaries import at
 from shiftroute.problems.shuttle.tables import Tables
 
@@ -15,6 +16,15 @@ def hopeless_shifts(tables: Tables) -> Iterator[tuple[str, str]]:
     for index, shift in enumerate(tables.instance.shifts):
         if shift.needed and (reason := _obstacle(tables, index)):
             yield shift.id, reason
+
+
+def obstacle(tables: Tables, index: int) -> Obstacle | None:
+    """Only if nobody can work any hour of the shift. One that must be short may still have room for more."""
+    if tables.eligible[:, index].any() or not (reason := _obstacle(tables, index)):
+        return None
+    return Obstacle(
+        "availability" if tables.skilled[:, tables.shifts.skill[index]].any() else "skill", reason
+    )
 
 
 def _at_the_turn(tables: Tables, index: int) -> bool:

@@ -5,20 +5,29 @@ from scipy.optimize import linear_sum_assignment
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, row_blocks
+from shiftroute.problems.funnel import Obstacle
 from shiftroute.problems.tasks.checker import NOISE
 from shiftroute.problems.tasks.tables import Tables
 
 
 def impossible_tasks(tables: Tables) -> dict[int, str]:
-    able, reasons = able_resources(tables), {}
-    names = [quote(task.id) for task in tables.instance.tasks]
+    return {
+        task: f"task {quote(tables.instance.tasks[task].id)} cannot be done: {obstacle.message}"
+        for task, obstacle in obstacles(tables).items()
+    }
+
+
+def obstacles(tables: Tables) -> dict[int, Obstacle]:
+    able, found = able_resources(tables), dict[int, Obstacle]()
     for task in tables.in_order:
-        blocked = [
-            f"it needs {names[each]}, which cannot" for each in tables.predecessors[task] if each in reasons
-        ]
-        if reason := _without_a_crew(tables, task, able) or next(iter(blocked), None):
-            reasons[task] = f"task {names[task]} cannot be done: {reason}"
-    return reasons
+        blocked = (
+            Obstacle("precedence", f"it needs {quote(tables.instance.tasks[each].id)}, which cannot be done")
+            for each in tables.predecessors[task]
+            if each in found
+        )
+        if obstacle := _without_a_crew(tables, task, able) or next(blocked, None):
+            found[task] = obstacle
+    return found
 
 
 def able_resources(tables: Tables) -> Flags:
@@ -36,17 +45,19 @@ def able_resources(tables: Tables) -> Flags:
     return np.concatenate(rows)
 
 
-def _without_a_crew(tables: Tables, task: int, able: Flags) -> str | None:
+def _without_a_crew(tables: Tables, task: int, able: Flags) -> Obstacle | None:
     roles = tables.roles[task]
     own = able[roles.start : roles.stop]
     if (counts := own.sum(axis=1)).min() >= len(roles):
         return None
     skills = [quote(tables.instance.skills[skill]) for skill in tables.skill[roles]]
     if not (held := tables.competency[:, tables.skill[roles]].any(axis=0)).all():
-        return f"no resource works with the skill {skills[held.argmin()]}"
+        return Obstacle("skill", f"no resource works with the skill {skills[held.argmin()]}")
     if not counts.all():
         when = " start in its windows," * bool(tables.instance.tasks[task].windows)
-        return f"no resource with the skill {skills[counts.argmin()]} can come,{when} finish and get home"
+        who = f"no resource with the skill {skills[counts.argmin()]}"
+        return Obstacle("availability", f"{who} can come,{when} finish and get home")
     if own[linear_sum_assignment(own, maximize=True)].sum() < len(roles):
-        return f"it needs a different resource for each of {', '.join(skills)}, and too few can come in time"
+        needs = f"it needs a different resource for each of {', '.join(skills)}"
+        return Obstacle("availability", f"{needs}, and too few can come in time")
     return None

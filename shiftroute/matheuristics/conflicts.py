@@ -1,0 +1,31 @@
+"""Looks for a conflict in one part of an instance after another."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from shiftroute.models.door import run_errand
+from shiftroute.models.job import Errand, deferred
+from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.reasons import Conflict
+from shiftroute.search.budget import Budget
+
+# For each solve of a counted run.
+_NODES = 300
+MOST_SEEDS = 3
+
+
+def find_conflict(parts: Iterable[BaseInstance], budget: Budget, solver: str) -> Conflict | None:
+    """No part asks more than the whole instance does, so a conflict in one is a conflict in the whole."""
+    found: list[Conflict] = []
+    for part in parts:
+        rulebook = deferred(f"{part.problem}.rulebook:Rulebook", part)
+        arguments = rulebook, solver, _NODES if budget.counted else None
+        run_errand(Errand("models.elastic:report_conflicts", arguments, solver), budget, found.append)
+        if found or budget.out_of_time():
+            break
+    return found[-1] if found else None
+
+
+def widening(orders: Sequence[Sequence[int]], sizes: Iterable[int]) -> Iterator[list[int]]:
+    """The first so many of each order, for each size, and no set twice."""
+    chosen = (tuple(sorted(order[:size])) for size in sizes for order in orders)
+    return map(list, dict.fromkeys(chosen))

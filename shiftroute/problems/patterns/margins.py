@@ -1,0 +1,121 @@
+"""What each shift, on each skill, would add to a plan's value if a given employee worked it."""
+
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.clock import HOURS_A_DAY
+from shiftroute.problems.patterns.bookings import line_value, skill_value
+from shiftroute.problems.patterns.demand import people_wanted
+from shiftroute.problems.patterns.lines import lines_of
+from shiftroute.problems.patterns.plan import Plan
+from shiftroute.problems.patterns.tables import Tables
+from shiftroute.problems.replanning import Anchor
+
+OFF = -1
+Skills = NDArray[np.int8]
+
+
+class Margins:
+    """A line's shifts never overlap. So once the present line is taken away, their worths add up."""
+
+    def __init__(self, tables: Tables, plan: Plan, anchor: Anchor[Plan] | None) -> None:
+        self.tables, self.anchor, self.instance = tables, anchor, tables.instance
+        instance, options = tables.instance, tables.options
+        hours = np.array([(shift.hours.start, shift.hours.stop) for shift in instance.shifts])
+        self.begins, self.ends = (HOURS_A_DAY * options.day[:, None] + hours[options.shift]).T
+        self.chosen, self.duties = self._lines(plan)
+        """By employee: their option, and their skill in each slot."""
+        self.wanted = np.zeros(((instance.horizon.days + 2) * HOURS_A_DAY, len(instance.skills)))
+        for (hour, skill), people in people_wanted(instance.demand, instance.horizon).items():
+            self.wanted[hour, instance.skills.index(skill)] = people
+        self.doing = np.full((tables.staff, len(self.wanted)), OFF, dtype=np.int8)
+        """By employee and hour."""
+        self.supply = np.zeros(self.wanted.shape)
+        for slot, own in enumerate(self.duties.T):
+            span, who = slice(self.begins[slot], self.ends[slot]), np.flatnonzero(own != OFF)
+            self.doing[who, span] = own[who, None]
+            self.supply[span] += np.bincount(own[who], minlength=len(instance.skills))
+        self._next_person = self._worth(self.supply + 1) - self._worth(self.supply)
+        self._last_person = self._worth(self.supply) - self._worth(self.supply - 1)
+
+    def gains(self, who: Ints, slots: Ints) -> Floats:
+        """By employee, slot and skill. A duty of the previous plan also saves its change cost."""
+        first, skills = self.begins[slots].min(), np.arange(len(self.instance.skills))
+        hours = slice(first, self.ends[slots].max())
+        worth = np.where(
+            self.doing[who, hours, None] == skills, self._last_person[hours], self._next_person[hours]
+        )
+        sums = np.cumsum(np.insert(worth, 0, 0, axis=1), axis=1)
+        gains = sums[:, self.ends[slots] - first] - sums[:, self.begins[slots] - first]
+        gains -= self.tables.cover.point * self.tables.loss[who, None]
+        if self.anchor and self.anchor.change_cost:
+            gains += self.anchor.change_cost * (self._previous[0][np.ix_(who, slots)][..., None] == skills)
+        return gains
+
+    def pinned(self, who: Ints, slots: Ints) -> Flags:
+        return self._previous[1][np.ix_(who, slots)]
+
+    def line_refunds(self, employee: int, options: Ints) -> Floats:
+        """The change cost that each option saves, by being the previous one."""
+        old = self.anchor.bookings[self.instance.employees[employee].id,] if self.anchor else None
+        if not (self.anchor and old and old.counts):
+            return np.zeros(len(options))
+        return self.anchor.change_cost * (self._line_values[options] == old.value)
+
+    @cached_property
+    def _line_values(self) -> NDArray[np.str_]:
+        options, patterns = self.tables.options, self.instance.patterns
+        return np.array(
+            [line_value(patterns[p].id, week) for p, week in zip(options.pattern, options.week, strict=True)]
+        )
+
+    @cached_property
+    def _slots(self) -> dict[tuple[int, str], int]:
+        options, shifts = self.tables.options, self.instance.shifts
+        pairs = zip(options.day.tolist(), options.shift.tolist(), strict=True)
+        return {(day, shifts[shift].id): slot for slot, (day, shift) in enumerate(pairs)}
+
+    @cached_property
+    def _previous(self) -> tuple[Skills, Flags]:
+        """By employee and slot: the anchor's skill, if a change counts, and whether it is pinned."""
+        skills, pinned = np.full_like(self.duties, OFF), np.zeros(self.duties.shape, dtype=bool)
+        if self.anchor is None:
+            return skills, pinned
+        staff = {employee.id: number for number, employee in enumerate(self.instance.employees)}
+        numbers = {skill_value(skill): number for number, skill in enumerate(self.instance.skills)}
+        slots: dict[object, int] = dict(self._slots.items())
+        for key, booking in self.anchor.bookings.items():
+            if (slot := slots.get(key[1:])) is not None:
+                cell = staff[str(key[0])], slot
+                skills[cell] = numbers.get(booking.value, OFF) if booking.counts else OFF
+                pinned[cell] = key in self.anchor.pinned
+        return skills, pinned
+
+    def _lines(self, plan: Plan) -> tuple[Ints, Skills]:
+        instance, options = self.instance, self.tables.options
+        staff = {employee.id: number for number, employee in enumerate(instance.employees)}
+        patterns = {pattern.id: number for number, pattern in enumerate(instance.patterns)}
+        skills = {skill: number for number, skill in enumerate(instance.skills)}
+        chosen, duties = (
+            np.zeros(len(staff), dtype=np.int64),
+            np.full((len(staff), len(options.day)), OFF, dtype=np.int8),
+        )
+        for line in lines_of(instance, plan):
+            employee, given = staff[line.employee.id], line.assignment
+            chosen[employee] = options.first_of[patterns[given.pattern]] + given.start_week
+            duties[employee, [self._slots[duty] for duty in line.skills]] = [
+                skills[s] for s in line.skills.values()
+            ]
+        return chosen, duties
+
+    def _worth(self, supply: Floats) -> Floats:
+        """By hour and skill: its part in the terms `demand` and `evenness`, less a constant."""
+        shares, asked = self.instance.weights.shares(), self.wanted > 0
+        unmet = np.maximum(0, self.wanted - supply) * asked
+        uneven = np.divide(unmet, self.wanted, out=np.zeros_like(unmet), where=asked) ** 2
+        return -shares["demand"] * unmet / (self.wanted.sum() or 1) - shares["evenness"] * uneven / (
+            asked.sum() or 1
+        )

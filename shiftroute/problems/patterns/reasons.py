@@ -1,0 +1,173 @@
+"""Why hours are short of a skill. An insertion has one employee work a shift on it that reaches those hours.
+
+Either they have that shift, and switch its skill. Or they take another pattern or starting week, whose other
+shifts each get the skill that is worth most.
+"""
+
+from collections.abc import Iterator
+from functools import cached_property, partial, reduce
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array
+
+from shiftroute.errors import quote
+from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
+from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
+from shiftroute.problems.funnel import (
+    PINS,
+    Funnel,
+    Hurdle,
+    Insertion,
+    Obstacle,
+    Shortfall,
+    TooManyInsertionsError,
+    sifting,
+)
+from shiftroute.problems.patterns.instance import Instance
+from shiftroute.problems.patterns.margins import OFF, Margins
+from shiftroute.problems.patterns.plan import Plan
+from shiftroute.problems.patterns.tables import Tables
+from shiftroute.problems.replanning import Anchor
+
+_MOST_LINES = 5_000_000
+_NO_SHIFT = Hurdle("duties", "availability", "no pattern has a shift then")
+_NOBODY_ELSE = Hurdle(
+    "preferred_only", "availability", "nobody else has or prefers a pattern with a shift then"
+)
+_EVERYBODY = Hurdle("one_pattern", "availability", "everybody works that skill then already")
+_CAPS = (
+    Hurdle("pattern_changes", "busy", "only another pattern would bring somebody, and no more may change"),
+    Hurdle("week_changes", "busy", "only another starting week would bring somebody, and no more may change"),
+)
+
+
+def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
+    region = _Region(Tables.of(instance), plan, anchor)
+    for skill, unmet in enumerate(np.maximum(0, region.wanted - region.supply).T):
+        name, sums = quote(instance.skills[skill]), np.r_[0, np.cumsum(unmet)].tolist()
+        for first, last in _stretches(unmet > 0):
+            (day, hour), hours = divmod(first, HOURS_A_DAY), round(sums[last] - sums[first], 9)
+            span = "-".join(format_clock(HOUR * each) for each in (hour, hour + last - first))
+            lack = f"{hours:g} hour{'s' * (hours != 1)} short"
+            subject = f"skill {name} on {instance.horizon.label(day)}, {span}, {lack}"
+            obstacle = None if region.workable[first:last].any() else Obstacle(*_NO_SHIFT[1:])
+            yield Shortfall(subject, hours, obstacle, partial(region.funnel, skill, first, last))
+
+
+def _stretches(short: Flags) -> Iterator[tuple[int, int]]:
+    """Hours in a row, within one day."""
+    by_day = np.pad(short.reshape(-1, HOURS_A_DAY), ((0, 0), (1, 1)))
+    day, hour = np.nonzero(by_day[:, 1:] != by_day[:, :-1])
+    edges = (HOURS_A_DAY * day + hour).tolist()
+    return zip(edges[::2], edges[1::2], strict=True)
+
+
+class _Lines(NamedTuple):
+    """Every option of every employee."""
+
+    employee: Ints
+    option: Ints
+    cost: Floats
+    """Of taking it with the best skills. For the present option, of nothing."""
+    within_caps: Flags
+    unpinned: Flags
+
+
+class _Region(Margins):
+    @cached_property
+    def workable(self) -> Flags:
+        """By hour: whether any pattern has a shift then."""
+        opened, closed = (
+            np.bincount(each, minlength=len(self.wanted) + 1) for each in (self.begins, self.ends)
+        )
+        return np.cumsum(opened - closed) > 0
+
+    @cached_property
+    def _works(self) -> csr_array:
+        """By option and slot."""
+        options = self.tables.options
+        shape = len(options.pattern), len(options.day)
+        return csr_array((np.ones(len(options.slots)), options.slots, options.ends), shape)
+
+    @cached_property
+    def _every_line(self) -> _Lines:
+        tables = self.tables
+        if (count := sum(map(len, tables.menus))) > _MOST_LINES:
+            raise TooManyInsertionsError(count)
+        employee, option = (
+            np.repeat(np.arange(tables.staff), list(map(len, tables.menus))),
+            np.concatenate(tables.menus),
+        )
+        costs = [own for who in row_blocks(tables.staff, self.wanted.size) for own in self._line_costs(who)]
+        room = tables.room(np.arange(tables.staff), self.chosen)[:, None]
+        within = tables.changes(employee, option) - tables.changes(employee, self.chosen[employee]) <= room
+        pinned = np.array(
+            [bool(self.anchor and (e.id,) in self.anchor.pinned) for e in self.instance.employees]
+        )
+        return _Lines(employee, option, np.concatenate(costs), within.T, ~pinned[employee])
+
+    def _line_costs(self, who: Ints) -> Iterator[Floats]:
+        gains = self.gains(who, np.arange(len(self.begins)))
+        worths = self._works @ _best(gains).T
+        for employee, own, worth in zip(who.tolist(), gains, worths.T, strict=True):
+            slots, menu = np.flatnonzero(self.duties[employee] != OFF), self.tables.menus[employee]
+            present = own[slots, self.duties[employee, slots]].sum()
+            present += self.line_refunds(employee, self.chosen[[employee]])[0]
+            yield (present - worth[menu] - self.line_refunds(employee, menu)) * (
+                menu != self.chosen[employee]
+            )
+
+    def funnel(self, skill: int, first: int, last: int) -> Funnel:
+        slots = np.flatnonzero((self.begins < last) & (self.ends > first))
+        if not len(slots):
+            return Funnel([_NO_SHIFT], lambda _: None)
+        lines, everybody = self._every_line, np.arange(self.tables.staff)
+        gains, duties = self.gains(everybody, slots), self.duties[:, slots]
+        elsewhere = np.cumsum(np.insert(self.doing[:, first:last] != skill, 0, False, axis=1), axis=1)
+        since, until = ((edges[slots] - first).clip(0, last - first) for edges in (self.begins, self.ends))
+        adds = elsewhere[:, until] > elsewhere[:, since]
+        line, slot = (
+            self._works[:, slots].toarray().astype(bool)[lines.option] & adds[lines.employee]
+        ).nonzero()
+        who = lines.employee[line]
+        stays = lines.option[line] == self.chosen[who]
+        instead = np.where(stays, gains[who, slot, duties[who, slot]], _best(gains)[who, slot])
+        costs = lines.cost[line] + instead - gains[who, slot, skill]
+        tests = [
+            (
+                _NOBODY_ELSE if self.instance.rules.preferred_only else _EVERYBODY,
+                np.ones(len(line), dtype=bool),
+            ),
+            *zip(_CAPS, lines.within_caps[line].T, strict=True),
+        ]
+        if self.anchor and self.anchor.has_pins:
+            tests.append(
+                (PINS, np.where(stays, ~self.pinned(everybody, slots)[who, slot], lines.unpinned[line]))
+            )
+        return sifting(tests, costs, lambda at: self._insertion(line[at], slots[slot[at]], float(costs[at])))
+
+    def _insertion(self, line: int, slot: int, cost: float) -> Insertion:
+        instance, options = self.instance, self.tables.options
+        employee, option = self._every_line.employee[line], self._every_line.option[line]
+        name, pattern, week = (
+            instance.employees[employee].id,
+            instance.patterns[options.pattern[option]].id,
+            int(options.week[option]),
+        )
+        day, shift = int(options.day[slot]), instance.shifts[options.shift[slot]].id
+        how = (
+            f"in place of the skill {quote(instance.skills[self.duties[employee, slot]])}"
+            if option == self.chosen[employee]
+            else f"by changing to pattern {quote(pattern)} from week {week}"
+        )
+        return Insertion(
+            f"{quote(name)} on shift {quote(shift)} of day {day}, {how}",
+            cost,
+            (name, pattern, week, day, shift),
+        )
+
+
+def _best(gains: Floats) -> Floats:
+    """The maximum over skills. NumPy's own is slow along a short last axis."""
+    return reduce(np.maximum, np.moveaxis(gains, -1, 0))

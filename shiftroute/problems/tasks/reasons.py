@@ -1,0 +1,195 @@
+"""Why tasks are not scheduled. An insertion gives one a crew and a start, and moves no other task."""
+
+import math
+from collections.abc import Iterator
+from functools import cached_property, partial
+
+import numpy as np
+
+from shiftroute.errors import quote, some
+from shiftroute.problems.arrays import Floats
+from shiftroute.problems.clock import format_clock
+from shiftroute.problems.funnel import Funnel, Hurdle, Insertion, Shortfall, pins_of, refunds
+from shiftroute.problems.replanning import Anchor, spelt
+from shiftroute.problems.tasks.diagnosis import obstacles
+from shiftroute.problems.tasks.gaps import Diaries, Gaps, drive_ends
+from shiftroute.problems.tasks.instance import Instance
+from shiftroute.problems.tasks.plan import Plan
+from shiftroute.problems.tasks.rounds import Job
+from shiftroute.problems.tasks.tables import Tables, Window
+from shiftroute.problems.teams import SLACK, Openings, Team, TeamSearch, nobody
+
+# How many hurdles an insertion has cleared.
+_SKILLED, _AT_WORK, _IN_REACH, _PRECEDED, _IN_TURN, _FREE, _UNPINNED = range(1, 8)
+
+
+def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
+    scheduled = {each.task for each in plan.assignments}
+    if left_out := [(number, task) for number, task in enumerate(instance.tasks) if task.id not in scheduled]:
+        day = _Day(Tables.of(instance), plan, anchor)
+        proofs = obstacles(day.tables)
+        for number, task in left_out:
+            yield Shortfall(
+                f"task {quote(task.id)}", task.priority, proofs.get(number), partial(day.funnel, number)
+            )
+
+
+class _Day(Diaries):
+    def __init__(self, tables: Tables, plan: Plan, anchor: Anchor[Plan] | None) -> None:
+        super().__init__(tables, plan)
+        self.anchor, self.names = anchor, [spelt(each.id) for each in self.instance.resources]
+        self.least_rate = np.array([min(window.cost for window in own) for own in tables.working_windows])
+        self._skilled: dict[int, Gaps] = {}
+
+    def gaps_for(self, skill: int) -> Gaps:
+        if skill not in self._skilled:
+            rows = self.tables.competency[self.gaps.resource, skill] > 0
+            self._skilled[skill] = Gaps._make(column[rows] for column in self.gaps)
+        return self._skilled[skill]
+
+    def funnel(self, task: int) -> Funnel:
+        candidate = _Task(self, task)
+        who, needed = nobody(len(candidate.roles), "resource"), some(list(map(quote, candidate.missing)), 3)
+        able = f"{who} with the skills"
+        hurdles = [
+            Hurdle("crew", "skill", f"{who} has the skills"),
+            Hurdle("working_windows", "availability", f"{able} is at work for long enough when it may start"),
+            Hurdle("travel", "availability", f"{able} can come, finish and get home"),
+            Hurdle("precedence", "precedence", f"it needs {needed}, which the plan leaves out"),
+            Hurdle(
+                "precedence",
+                "precedence",
+                f"it cannot start before {format_clock(candidate.ready)}, too late",
+            ),
+            Hurdle("travel", "busy", f"{able} is free for long enough, with the travel"),
+        ]
+        return Funnel(hurdles + pins_of(self.anchor), candidate.cheapest)
+
+
+class _Role:
+    """One skill of a task, in every gap of the resources that have it."""
+
+    def __init__(self, day: _Day, task: int, role: int) -> None:
+        tables, roads, place = day.tables, day.tables.roads, day.tables.place[[task]]
+        self.gaps = gaps = day.gaps_for(int(tables.skill[role]))
+        self.skill, who = day.instance.skills[tables.skill[role]], gaps.resource
+        self.minutes = tables.amount[role] / tables.competency[who, tables.skill[role]]
+        self.least_minutes = np.maximum(self.minutes, np.nan_to_num(tables.shortest[task], posinf=0))
+        pace, home = tables.slowness[who], tables.home[who]
+        self.there = pace * roads.leg_minutes(gaps.origin, place)
+        self.onward = pace * roads.leg_minutes(place, gaps.destination)
+        self.arrives = np.maximum(gaps.last_end, gaps.free_from + self.there)
+        self.leaves = np.minimum(gaps.next_start, gaps.free_until - self.onward)
+        self.from_home = np.minimum(self.arrives, gaps.day_begins + pace * roads.leg_minutes(home, place))
+        self.for_home = np.maximum(self.leaves, gaps.day_ends - pace * roads.leg_minutes(place, home))
+        self.refund = refunds(day.anchor, (day.instance.tasks[task].id, self.skill), day.names)[who]
+        drives, rate = self.there + self.onward, day.least_rate[who]
+        self.floor = (
+            (tables.per_minute + rate) * drives + rate * self.least_minutes - gaps.replaced - self.refund
+        )
+
+    def room(self, cleared: int) -> tuple[Floats, Floats]:
+        """By gap: the earliest start, and the latest end."""
+        begins, ends = self.gaps.last_start, np.full(len(self.floor), math.inf)
+        for hurdles, opens, closes in (
+            (_AT_WORK, self.gaps.opens, self.gaps.closes),
+            (_IN_REACH, self.from_home, self.for_home),
+            (_FREE, self.arrives, self.leaves),
+        ):
+            if cleared >= hurdles:
+                begins, ends = np.maximum(begins, opens), np.minimum(ends, closes)
+        return begins, ends
+
+
+class _Task:
+    def __init__(self, day: _Day, number: int) -> None:
+        self._day, self._task = day, day.instance.tasks[number]
+        self._windows, self._worth = day.tables.start_windows[number], float(day.tables.priority[number])
+        self.roles = [_Role(day, number, role) for role in day.tables.roles[number]]
+        self.missing = [name for name in self._task.predecessors if name not in day.ends]
+        self.ready = max((day.ends.get(name, 0.0) for name in self._task.predecessors), default=0.0)
+
+    def cheapest(self, cleared: int) -> Insertion | None:
+        if cleared < _SKILLED or (cleared >= _PRECEDED and self.missing):
+            return None
+        now = self._day.anchor.now if self._day.anchor and cleared >= _UNPINNED else 0.0
+        release, rooms = max(now, self.ready * (cleared >= _IN_TURN)), [r.room(cleared) for r in self.roles]
+        openings = [
+            self._openings(role, np.maximum(begins, release), ends)
+            for role, (begins, ends) in zip(self.roles, rooms, strict=True)
+        ]
+        settle = partial(self._settle, [ends for _, ends in rooms], cleared >= _FREE)
+        if found := TeamSearch(self._least_from, settle).cheapest(openings):
+            job, team = found
+            crew = " and ".join(quote(resource.id) for resource, _ in job.crew)
+            return Insertion(f"{crew} at {format_clock(job.start)}", self._cost(job, team), job)
+        return None
+
+    @cached_property
+    def _window_columns(self) -> Floats:
+        return np.array(self._windows).T
+
+    def _openings(self, role: _Role, begins: Floats, ends: Floats) -> Openings:
+        opens, closes, _ = self._window_columns
+        last = np.minimum(role.gaps.next_start, ends - role.least_minutes)
+        in_a_window = ((begins[:, None] <= closes + SLACK) & (opens <= last[:, None] + SLACK)).any(axis=1)
+        spans = np.maximum(begins, opens.min()), np.minimum(last, closes.max())
+        return Openings(np.arange(len(last)), role.gaps.resource, role.floor, *spans).where(in_a_window)
+
+    def _least_from(self, times: Floats) -> Floats:
+        _, closes, cost = self._window_columns
+        return np.where(times[:, None] <= closes + SLACK, cost, math.inf).min(axis=1) - self._worth
+
+    def _settle(self, ends: list[Floats], free: bool, team: Team) -> tuple[float, tuple[Job, Team]] | None:
+        """A team that is not free is ranked by its floor, and starts as near to its arrival as it may."""
+        members, resources = list(zip(self.roles, team.openings, strict=True)), self._day.instance.resources
+        crew = tuple((resources[role.gaps.resource[gap]], role.skill) for role, gap in members)
+        minutes = float(max(role.minutes[gap] for role, gap in members))
+        last = min(team.closes, *(own[gap] - minutes for own, gap in zip(ends, team.openings, strict=True)))
+        spans = [(max(team.opens, opens), min(last, closes)) for opens, closes, _ in self._windows]
+        spans = [(first, max(first, last)) for first, last in spans if first <= last + SLACK]
+
+        def job_at(start: float) -> Job:
+            return Job(self._task, float(start), float(start) + minutes, crew)
+
+        if not free:
+            arrival = max(role.arrives[gap] for role, gap in members)
+            starts = [min(max(arrival, first), last) for first, last in spans]
+            return (
+                (team.floor, (job_at(min(starts, key=lambda s: abs(s - arrival))), team)) if starts else None
+            )
+        best = None
+        for job in map(job_at, self._starts(members, minutes, spans)):
+            if (
+                self._is_in_its_gaps(job, members)
+                and (cost := self._cost(job, team)) < (best or (math.inf,))[0] - SLACK
+            ):
+                best = cost, (job, team)
+                if cost <= team.floor + SLACK:
+                    break
+        return best
+
+    def _starts(
+        self, members: list[tuple[_Role, int]], minutes: float, spans: list[tuple[float, float]]
+    ) -> Iterator[float]:
+        """The cost is linear between these. The first is often the best, so the rest wait until asked for."""
+        yield from (first for first, _ in spans[:1])
+        bends = {edge for span in spans for edge in span}
+        for role, gap in members:
+            windows = self._day.tables.working_windows[role.gaps.resource[gap]]
+            backwards = [Window(-closes, -opens, cost) for opens, closes, cost in reversed(windows)]
+            bends.update(edge - lead for window in windows for edge in window[:2] for lead in (0, minutes))
+            bends.update(drive_ends(windows, role.gaps.last_end[gap], role.there[gap]))
+            bends.update(
+                -at - minutes for at in drive_ends(backwards, -role.gaps.next_start[gap], role.onward[gap])
+            )
+        yield from sorted(at for at in bends if any(first <= at <= last for first, last in spans))[1:]
+
+    def _is_in_its_gaps(self, job: Job, members: list[tuple[_Role, int]]) -> bool:
+        """Of two jobs that take no time, and start together, the new one comes second."""
+        positions = [self._day.position(resource, job) for resource, _ in job.crew]
+        return positions == [role.gaps.position[gap] for role, gap in members]
+
+    def _cost(self, job: Job, team: Team) -> float:
+        refund = sum(role.refund[gap] for role, gap in zip(self.roles, team.openings, strict=True))
+        return self._day.cost_of(job) - self._worth - float(refund)
