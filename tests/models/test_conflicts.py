@@ -1,5 +1,6 @@
 """A conflict's rules cannot all hold, and without any one of them the others can: by brute force."""
 
+import math
 from functools import cache
 from itertools import combinations, product
 
@@ -23,9 +24,13 @@ LINE_RULES = "days_off successions min_shifts max_shifts shifts_a_week max_minut
 VISIT_RULES = "unassigned skills contract working_minutes area_availability time_availability lag lateness"
 
 
-def conflicts_in(book, **limits):
+def conflicts_in(book, most=math.inf):
     found = []
-    Filters(book, lambda rules, minimal: found.append((set(rules), minimal)), **limits).run()
+    Filters(
+        book,
+        lambda rules, minimal: found.append((set(rules), minimal)),
+        should_stop=lambda: len(found) >= most,
+    ).run()
     return found
 
 
@@ -166,7 +171,7 @@ def test_a_conflict_is_infeasible_and_needs_each_of_its_rules(case, seeds, expec
 def test_a_filter_that_is_stopped_leaves_a_conflict_that_is_not_called_minimal():
     ann = {"min_shifts": {"late": 9}, "max_work_run": 1, "max_weekends": 1, "max_minutes": 9000}
     instance = ward(ann).model_copy(update={"employees": ward(ann).employees[:1]})
-    rules, minimal = conflicts_in(LineRules(instance), should_stop=lambda: True)[-1]
+    rules, minimal = conflicts_in(LineRules(instance), most=1)[-1]
     assert not minimal
     assert {rule[0] for rule in conflicts_in(LineRules(instance))[-1][0]} == {"min_shifts", "max_work_run"}
     assert len(rules) > 2
