@@ -13,6 +13,7 @@ from shiftroute.problems.darp.checker import check as check_rides
 from shiftroute.problems.shuttle import Instance, Plan
 from shiftroute.problems.shuttle.checker import check
 from shiftroute.problems.shuttle.diaries import diaries_of
+from shiftroute.problems.shuttle.previous import with_previous
 from shiftroute.problems.shuttle.tables import Tables
 from shiftroute.problems.shuttle.transport import transports_of
 from shiftroute.problems.validation import validate
@@ -155,13 +156,14 @@ def unrouted_cost(instance, duties):
 
 
 def valid_duties(instance, worker):
-    """All that the checker passes, on day 0."""
+    """All that the checker passes, on the last day."""
+    day = instance.days - 1
     (hours,) = (span.hours for span in worker.available)
     place = {shift.id: shift.place for shift in instance.shifts} | {".": "home"}
     place |= {f"~{shift.place}": shift.place for shift in instance.shifts}
     rows = [["."]]
     for hour in [*hours, None]:
-        closed = {shift.id for shift in instance.shifts if hour not in shift.hours}
+        closed = {shift.id for shift in instance.shifts if hour not in shift.hours or shift.day != day}
         words = ["."] if hour is None else [word for word in [*place, ">"] if word not in closed]
         # Only to save time: a change of place has just one hour of travel.
         rows = [
@@ -170,7 +172,7 @@ def valid_duties(instance, worker):
             for word in words
             if (row[-1] == ">") != (word == ">") or (word != ">" and place[word] == place[row[-1]])
         ]
-    duties = (duty(worker.id, hours.start - 1, " ".join(row)) for row in rows)
+    duties = (duty(worker.id, hours.start - 1, " ".join(row), day) for row in rows)
     return [each for each in duties if unrouted_cost(instance, [each]) < math.inf]
 
 
@@ -188,7 +190,8 @@ def resort_and_optimum(seed):
 
 
 def cheapest_tours(instance, plan, route_costs):
-    (transport,) = transports_of(instance, plan, diaries_of(instance, plan))
+    """On the last day."""
+    *_, transport = transports_of(instance, plan, diaries_of(instance, plan))
 
     def order_cost(order):
         stops = [
@@ -223,7 +226,8 @@ def cheapest_tours(instance, plan, route_costs):
     return cheapest(sorted(transport.instance.requests, key=opening))
 
 
-def bench_of(instance, threads=1):
+def bench_of(instance, threads=1, anchor=None):
     budget = Budget()
-    run = Run(budget, Scoreboard(budget), np.random.default_rng(0), threads)
-    return Workbench(Tables.of(instance), run, SearchParameters())
+    run = Run(budget, Scoreboard(budget), np.random.default_rng(0), threads, anchor=anchor)
+    tables = Tables.of(instance)
+    return Workbench(with_previous(tables, anchor) if anchor else tables, run, SearchParameters())

@@ -24,6 +24,16 @@ def hours_worked(grid: Ints, worker: int) -> int:
     return hours
 
 
+@helper
+def change_fee(region: Region, rows: Ints, row: int, worker: int, day: int) -> float:
+    """What the worker pays if their duty is this row, for leaving the previous plan."""
+    fee = float(region.fees[day, worker])
+    for hour in range(HOURS_A_DAY if fee else 0):
+        if rows[row, hour] != region.former[day, worker, hour]:
+            return fee
+    return 0.0
+
+
 @routine
 def book(region: Region, week: Week, grid: Ints, worker: int, sign: int) -> float:
     """Counts the duty in (1) or out (-1). Returns the change in all penalties but the worker's hours'."""

@@ -35,9 +35,12 @@ class Region(NamedTuple):
     available: Flags
     workable: Flags
     offers: Lists
-    """For each worker's each day: the shifts that they are eligible for."""
+    """For each worker's each day: the shifts that they are offered."""
     candidates: Lists
-    """For each shift: the workers who are eligible."""
+    """For each shift: the workers who are offered it."""
+    former: Ints
+    fees: Floats
+    """The previous plan's grids, and by day and worker the cost of any other duty."""
 
 
 class Week(NamedTuple):
@@ -63,10 +66,11 @@ def new_region(tables: Tables) -> Region:
         workers[name] = getattr(tables.workers, name)
     for name, values in (tables.shifts._asdict() | {"cell": tables.first_cells}).items():
         shifts[name] = values
-    worker, shift = np.nonzero(tables.eligible)
+    worker, shift = np.nonzero(tables.offered)
     offers = lists(worker * tables.days + tables.shifts.day[shift], shift, tables.headcount * tables.days)
     candidates = lists(shift, worker, len(shifts))
-    return Region(setting, workers, shifts, tables.workers.available, tables.workable, offers, candidates)
+    hours, previous = (tables.workers.available, tables.workable), tables.previous
+    return Region(setting, workers, shifts, *hours, offers, candidates, previous.grids, previous.fees)
 
 
 def lists(owners: Ints, items: Ints, count: int) -> Lists:

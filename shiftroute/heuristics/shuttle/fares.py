@@ -5,7 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.compiling import Records, helper, record
-from shiftroute.problems.arrays import Floats
+from shiftroute.heuristics.shuttle.booking import place_at
+from shiftroute.heuristics.shuttle.data import Region
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.clock import HOURS_A_DAY
+from shiftroute.problems.shuttle.tables import TRAVEL
 
 QUOTE = record(ints="ride", floats="price made")
 CLOCK = record(floats="now life markup")
@@ -33,6 +37,16 @@ def fare(fares: Fares, hour: int, origin: int, destination: int) -> float:
     if quote.ride == ride and fares.clock.now - quote.made <= fares.clock.life:
         return float(quote.price)
     return float(fares.clock.markup * fares.guesses[origin, destination])
+
+
+@helper
+def fares_of_duty(region: Region, fares: Fares, grid: Ints, worker: int) -> float:
+    total = 0.0
+    for hour in range(HOURS_A_DAY):
+        if grid[worker, hour] == TRAVEL:
+            origin = place_at(region, grid, worker, hour - 1)
+            total += fare(fares, hour, origin, place_at(region, grid, worker, hour + 1))
+    return total
 
 
 @helper

@@ -6,7 +6,7 @@ from typing import NamedTuple
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import Records, entry, helper, record, routine
 from shiftroute.heuristics.darp.routes import copy_changes, refresh_touched, take_out
-from shiftroute.heuristics.shuttle.booking import book, hours_worked, place_at
+from shiftroute.heuristics.shuttle.booking import book, change_fee, hours_worked, place_at
 from shiftroute.heuristics.shuttle.data import Region, Week, hours_on_other_days, hours_penalty
 from shiftroute.heuristics.shuttle.dispatch import Dispatch, accept_quote, quote
 from shiftroute.heuristics.shuttle.recreate import Planner, choose_duty
@@ -15,7 +15,7 @@ from shiftroute.problems.arrays import Ints
 from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.problems.shuttle.tables import HOME, TRAVEL
 
-# `cost` is the day's penalties, apart from workers' hours.
+# `cost` is the day's penalties, apart from workers' hours and changes.
 LEDGER = record(ints="day most_workers", floats="cost")
 
 
@@ -128,13 +128,15 @@ def _route_rides(region: Region, dispatch: Dispatch, grid: Ints, worker: int) ->
 
 @routine
 def _other_changes(region: Region, week: Week, dispatch: Dispatch, step: Step, count: int) -> float:
-    """In the cost of the tours, and in the chosen workers' penalties for their hours."""
+    """In the cost of the tours, and in the chosen workers' penalties for their hours and changes."""
     day, change = step.ledger.day, dispatch.trial.totals.cost - dispatch.current.totals.cost
     for rank in range(count):
         worker = step.chosen[rank]
         others = hours_on_other_days(week, worker, day)
         change += hours_penalty(region, worker, others + hours_worked(week.grids[day], worker))
         change -= hours_penalty(region, worker, others + week.hours[day, worker])
+        change += change_fee(region, week.grids[day], worker, worker, day)
+        change -= change_fee(region, step.old_rows, rank, worker, day)
     return float(change)
 
 

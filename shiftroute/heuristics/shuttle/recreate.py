@@ -9,11 +9,11 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.chance import Dice, below, uniform
 from shiftroute.heuristics.compiling import Records, helper, record, routine
-from shiftroute.heuristics.shuttle.booking import place_at
+from shiftroute.heuristics.shuttle.booking import book, change_fee, hours_worked, place_at
 from shiftroute.heuristics.shuttle.data import Region, Week, hours_on_other_days, hours_penalty, offers_of
 from shiftroute.heuristics.shuttle.dispatch import Dispatch, quote
 from shiftroute.heuristics.shuttle.duties import duty_cost, label, trace
-from shiftroute.heuristics.shuttle.fares import Fares, fare, note_quote, quoted_now
+from shiftroute.heuristics.shuttle.fares import Fares, fare, fares_of_duty, note_quote, quoted_now
 from shiftroute.heuristics.shuttle.states import AN_HOUR, Paths, Prices, lay_out
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.clock import HOURS_A_DAY
@@ -57,21 +57,49 @@ def choose_duty(
     # Noise leaves work to those who come later, so the last of a step has none.
     _price_work(region, week, planner, worker, day, mix.noise * temperature * (ceiling == math.inf), dice)
     longest_break = _LONGEST_BREAK * (uniform(dice) < mix.breaks)
+    # Costs count from staying at home, which may be a change already.
+    at_home = change_fee(region, grid, worker, worker, day)
+    fee, former = region.fees[day, worker] - at_home, math.inf
+    if region.fees[day, worker]:
+        former = _former_cost(region, week, dispatch, fares, worker, day) - at_home
     # The last tries are kept for duties that must be sought again as they overfill a shift.
     for tries_left in range(mix.tries + 1, -1, -1):
         lay_out(region, prices, paths, 0, worker, day, longest_break)
         label(region, prices, fares, paths, 0, worker, day)
         hours, cost = _best_hours(region, week, paths, worker, day)
-        if cost > ceiling:
+        if cost + fee > min(ceiling, former):
             break
         trace(region, prices, fares, paths, 0, worker, day, hours, grid)
         if not _closes_second_spells(region, prices, grid, worker) and (
             tries_left <= 2 or _surprise(region, dispatch, fares, grid, worker) <= _SURPRISE * temperature
         ):
             return True
+    goes_back = former < math.inf and former <= ceiling
     for hour in range(HOURS_A_DAY):
-        grid[worker, hour] = HOME
-    return False
+        grid[worker, hour] = region.former[day, worker, hour] if goes_back else HOME
+    return goes_back
+
+
+@routine
+def _former_cost(
+    region: Region, week: Week, dispatch: Dispatch, fares: Fares, worker: int, day: int
+) -> float:
+    """Of the duty in the previous plan, with its rides quoted afresh. Infinite if a shift has no room."""
+    former, fits = region.former[day], True
+    cost = book(region, week, former, worker, 1)
+    for hour in range(HOURS_A_DAY):
+        code = former[worker, hour]
+        if code >= 0:
+            shift = region.shifts[code]
+            fits &= week.persons[shift.cell + hour] <= shift.max_persons
+            fits &= week.staffed[code] <= shift.max_hours
+    book(region, week, former, worker, -1)
+    if not fits:
+        return math.inf
+    _surprise(region, dispatch, fares, former, worker)
+    others = hours_on_other_days(week, worker, day)
+    cost += hours_penalty(region, worker, others + hours_worked(former, worker))
+    return cost - hours_penalty(region, worker, others) + fares_of_duty(region, fares, former, worker)
 
 
 @helper

@@ -25,7 +25,7 @@ class DayPlan:
     routes: tuple[Route, ...]
     """They carry all the grid's rides, which are numbered as `Rides.of` gives them."""
     penalties: float
-    """Of the day's shifts and duties, without those for workers' hours."""
+    """Of the day's shifts and duties, without those for workers' hours and changes."""
     transport: float
 
     @cached_property
@@ -42,7 +42,8 @@ class Solution:
     @cached_property
     def cost(self) -> float:
         for_hours = self.tables.hours_penalties(np.sum([day.hours for day in self.days], axis=0)).sum()
-        return float(for_hours + sum(day.penalties + day.transport for day in self.days))
+        for_days = sum(day.penalties + day.transport for day in self.days)
+        return float(for_hours + for_days + self.tables.previous.cost(self.grids))
 
     @property
     def grids(self) -> Ints:

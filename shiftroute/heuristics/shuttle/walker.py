@@ -34,7 +34,9 @@ class DayWalker:
     def __init__(self, owner: "Walker", day: int, start: DayPlan, rng: Generator) -> None:
         tables, parameters = owner.tables, owner.parameters
         self._owner, self._day, self._rng, self._plan, self._changed = owner, day, rng, start, False
-        self.on_call = np.flatnonzero(tables.eligible[:, tables.shifts.day == day].any(axis=1))
+        self.on_call = np.flatnonzero(tables.offered[:, tables.shifts.day == day].any(axis=1))
+        self.riders = int(tables.eligible[:, tables.shifts.day == day].any(axis=1).sum())
+        """Those on call, and those who are pinned to work."""
         ledger, mix = np.zeros(1, kernel.LEDGER)[0], np.zeros(1, MIX)[0]
         ledger["day"], ledger["most_workers"], ledger["cost"] = day, parameters.max_workers, start.penalties
         for name in ("tries", "breaks", "noise", "blink"):
@@ -49,10 +51,11 @@ class DayWalker:
 
     def advance(self, iterations: int, temperature: float, starters: Ints = _NOBODY) -> None:
         owner = self._owner
-        if self._steps >= _STEPS_A_WORKER_TO_RELOAD * len(self.on_call) or self._tours.spares < _LEAST_SPARES:
+        if self._steps >= _STEPS_A_WORKER_TO_RELOAD * self.riders or self._tours.spares < _LEAST_SPARES:
             self._reload()
         parts = (self._tours.dispatch, self._planner, self._step)
-        kernel.search(owner.region, owner.week, *parts, iterations, temperature, starters)
+        if len(self.on_call):
+            kernel.search(owner.region, owner.week, *parts, iterations, temperature, starters)
         reroutes = int(iterations * owner.parameters.reroutes + self._rng.random())
         self._tours.improve(reroutes, _ROUTING_TEMPERATURE * temperature)
         self._steps, self._changed = self._steps + iterations, True
@@ -92,7 +95,7 @@ class Walker:
             DayWalker(self, *each, own)
             for each, own in zip(enumerate(start.days), rng.spawn(len(start.days)), strict=True)
         ]
-        self.busy_days = deque(day for day in self.days if len(day.on_call))
+        self.busy_days = deque(day for day in self.days if day.riders)
 
     def advance(self, iterations: int, temperature: float) -> None:
         """Each thread takes the next day, and a share of the iterations."""
@@ -109,6 +112,7 @@ class Walker:
         return float(
             self.tables.hours_penalties(self.week.hours.sum(axis=0)).sum()
             + sum(day.cost for day in self.days)
+            + self.tables.previous.cost(self.week.grids)
         )
 
     def best(self) -> Solution:

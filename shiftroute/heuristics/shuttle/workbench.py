@@ -13,6 +13,7 @@ from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.darp import workbench as darp
 from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.shuttle.data import new_region
+from shiftroute.heuristics.shuttle.mending import remaining_days
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.heuristics.shuttle.penalties import day_penalties
 from shiftroute.heuristics.shuttle.solution import DayPlan, Solution
@@ -20,8 +21,8 @@ from shiftroute.heuristics.shuttle.tours import Tours
 from shiftroute.heuristics.shuttle.walker import Walker
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.darp.tables import Route
-from shiftroute.problems.shuttle import Fleet, Instance, Place, Plan, Shift, Worker
-from shiftroute.problems.shuttle.naming import indexed_days
+from shiftroute.problems.shuttle import Fleet, Instance, Place, Shift, Worker
+from shiftroute.problems.shuttle.previous import PinsClash, with_previous
 from shiftroute.problems.shuttle.rides import Rides, routing_tables
 from shiftroute.problems.shuttle.tables import TRAVEL, Tables
 from shiftroute.search.acceptance import Annealing
@@ -34,6 +35,8 @@ from shiftroute.search.scoreboard import Scoreboard
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _WORKERS_A_BATCH = 8
 _SHARE_TO_POLISH = 0.04
+# Where changes cost, most duties stay, and more heat would only undo their tours.
+_HEAT_UNDER_A_CHANGE_COST = 0.2
 # Checking, writing and showing a large plan takes seconds, which are kept back from the search.
 _SECONDS_A_DUTY_TO_FINISH = 2.5e-3
 _SECONDS_A_CELL_TO_FINISH = 2e-5
@@ -65,17 +68,19 @@ def exercise_routing() -> None:
 
 
 class Workbench:
-    """An instance made ready for search. The starting plan, or else the empty one, is on the scoreboard."""
+    """An instance made ready for search. What fits of the starting plan, if any, is on the scoreboard."""
 
     def __init__(self, tables: Tables, run: Run[Solution], parameters: SearchParameters) -> None:
         self.tables, self.run, self._parameters = tables, run, parameters
         self.region = new_region(tables)
-        if isinstance(run.start, Plan):
-            run.board.offer(self.adopt(indexed_days(tables, run.start)), "start")
         grid = tables.empty_grid()
         days = tuple(DayPlan(grid, (), self.penalties(day, grid), 0.0) for day in range(tables.days))
-        self.empty = Solution(tables, days)
-        run.board.offer(self.empty, "empty schedule")
+        self.empty = self._first = Solution(tables, days)
+        if run.anchor:
+            self._first = self.adopt(remaining_days(tables, run.anchor.plan))
+            run.board.offer(self._first, "start")
+        if not tables.previous.pinned.any():
+            run.board.offer(self.empty, "empty schedule")
 
     @classmethod
     def open(
@@ -85,14 +90,20 @@ class Workbench:
         parameters: SearchParameters | None = None,
         exercise: Callable[[], None] = exercise_kernels,
     ) -> Self | None:
-        """None if there is nothing to search, as nobody can work at all."""
+        """None if there is nothing to search, as nobody can work at all, or the pins cannot hold."""
         compile_first(exercise, run.budget)
         duties = len(instance.workers) * instance.days
         cells = sum(len(shift.hours) for shift in instance.shifts)
         run.budget.keep_back(_SECONDS_A_DUTY_TO_FINISH * duties + _SECONDS_A_CELL_TO_FINISH * cells)
-        bench = cls(Tables.of(instance), run, parameters or SearchParameters())
+        tables = Tables.of(instance)
+        try:
+            tables = with_previous(tables, run.anchor) if run.anchor else tables
+        except PinsClash as clash:
+            run.board.prove_infeasible(str(clash))
+            return None
+        bench = cls(tables, run, parameters or SearchParameters())
         if not bench.tables.eligible.any():
-            run.board.prove(bench.empty.cost, "nobody can work")
+            run.board.prove(bench.best.cost, "nobody can work")
             return None
         return bench
 
@@ -128,21 +139,25 @@ class Workbench:
         return Walker(self.region, start, self._parameters, rng, self.run)
 
     def construct(self) -> None:
-        """Each worker in turn takes their best duty. A day to come counts for its share of their hours."""
-        walker, whole = self.walker(self.empty, self.run.rng), self.run.budget
+        """Each worker who is off takes their best duty. A day to come counts for its share of their hours."""
+        walker, whole = self.walker(self._first, self.run.rng), self.run.budget
         budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
-        walker.week.hours[:] = self._hours_spread_evenly()
-        for day, planned in zip(walker.days, walker.week.hours, strict=True):
-            order = self.run.rng.permutation(day.on_call)
+        hours = walker.week.hours
+        is_off = hours == 0
+        hours += self._hours_spread_evenly(hours)
+        for day, planned, off in zip(walker.days, hours, is_off, strict=True):
+            order = self.run.rng.permutation(day.on_call[off[day.on_call]])
             while len(order) and not budget.out_of_time():
                 starters, order = order[:_WORKERS_A_BATCH], order[_WORKERS_A_BATCH:]
                 day.advance(len(starters), 0.0, starters)
             planned[:] = day.plan().hours
-        self.run.board.offer(walker.best(), "construction")
+        self.run.board.offer(walker.best(), "start" if self.run.anchor else "construction")
 
-    def _hours_spread_evenly(self) -> Ints:
-        workers, free = self.tables.workers, self.tables.workable.sum(axis=2).T
-        wanted = np.minimum((workers.least + workers.most) / 2, free.sum(axis=0))
+    def _hours_spread_evenly(self, worked: Ints) -> Ints:
+        """By day and worker: the hours that they still want, on the days off that they are free to change."""
+        tables, workers = self.tables, self.tables.workers
+        free = tables.workable.sum(axis=2).T * (worked == 0) * (tables.previous.fees == 0)
+        wanted = np.clip((workers.least + workers.most) / 2 - worked.sum(axis=0), 0, free.sum(axis=0))
         so_far = np.rint(wanted * free.cumsum(axis=0) / np.maximum(1, free.sum(axis=0)))
         return np.diff(so_far, axis=0, prepend=0).astype(np.int64)
 
@@ -176,7 +191,9 @@ class Workbench:
     @property
     def cooling(self) -> Annealing:
         first, last = self._parameters.first_temperature, self._parameters.last_temperature
-        return Annealing(first * self.hour_cost, last * self.hour_cost)
+        anchor = self.run.anchor
+        scale = self.hour_cost * (_HEAT_UNDER_A_CHANGE_COST if anchor and anchor.change_cost else 1)
+        return Annealing(first * scale, last * scale)
 
 
 def smallest_bench() -> Workbench:

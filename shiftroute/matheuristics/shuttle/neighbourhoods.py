@@ -17,7 +17,7 @@ _DUTIES_A_DAY = 5
 
 def one_day(tables: Tables, grids: Ints, shift: int, count: int, rng: Generator) -> list[Duty]:
     """Those who could work the most of the same shifts as one of the shift's candidates."""
-    own = tables.eligible[_candidate(tables, shift, rng)] & (tables.shifts.day == tables.shifts.day[shift])
+    own = tables.offered[_candidate(tables, shift, rng)] & (tables.shifts.day == tables.shifts.day[shift])
     return _best(_ties(tables, grids, own), count, rng)
 
 
@@ -34,12 +34,12 @@ def one_skill(tables: Tables, grids: Ints, shift: int, count: int, rng: Generato
 
 def some_workers(tables: Tables, grids: Ints, shift: int, count: int, rng: Generator) -> list[Duty]:
     """All the days of a few who could stand in for each other."""
-    shared = _ties(tables, grids, tables.eligible[_candidate(tables, shift, rng)])
+    shared = _ties(tables, grids, tables.offered[_candidate(tables, shift, rng)])
     return _whole_workers(tables, shared, shift, count, rng)
 
 
 def _candidate(tables: Tables, shift: int, rng: Generator) -> int:
-    return int(rng.choice(np.flatnonzero(tables.eligible[:, shift])))
+    return int(rng.choice(np.flatnonzero(tables.offered[:, shift])))
 
 
 def _on_some_days(tables: Tables, shift: int, count: int, rng: Generator) -> Flags:
@@ -49,15 +49,13 @@ def _on_some_days(tables: Tables, shift: int, count: int, rng: Generator) -> Fla
 
 def _ties(tables: Tables, grids: Ints, shifts: Flags) -> Floats:
     """By day and worker: whether they could work in these shifts, and more for each hour that they do."""
-    could = [
-        tables.eligible[:, shifts & (tables.shifts.day == day)].any(axis=1) for day in range(tables.days)
-    ]
+    could = [tables.offered[:, shifts & (tables.shifts.day == day)].any(axis=1) for day in range(tables.days)]
     return np.array(could) * (1.0 + (shifts[np.maximum(grids, 0)] & (grids >= 0)).sum(axis=2) / 3)
 
 
 def _whole_workers(tables: Tables, ties: Floats, shift: int, count: int, rng: Generator) -> list[Duty]:
     near = (
-        1.0 * tables.eligible[:, shift]
+        1.0 * tables.offered[:, shift]
         + tables.in_reach[:, tables.shifts.place[shift]]
         + rng.random(tables.headcount)
     )

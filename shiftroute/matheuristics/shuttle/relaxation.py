@@ -43,7 +43,8 @@ def prove_by_relaxation(bench: Workbench, budget: Budget) -> None:
     lengths = _STEP_LENGTHS[0] * bench.hour_cost, _STEP_LENGTHS[1] * bench.hour_cost
     start, counted = np.zeros(len(market.rows.least)), Budget(iterations=_MARKET_STEPS)
     wages = ascend(market, start, _MARKET_STEPS, lengths, counted, lambda *_: None, _MOMENTUM)
-    board.prove(wages.bound, "hours by skill")
+    sunk = bench.tables.previous.sunk
+    board.prove(sunk + wages.bound, "hours by skill")
     if not budget.exhausted() and bench.tables.most_cells_a_duty <= _MOST_CELLS_A_DUTY:
         pricing, steps = Relaxation(bench, budget), min(_MOST_STEPS, budget.iterations or _MOST_STEPS)
         ascend(
@@ -52,7 +53,7 @@ def prove_by_relaxation(bench: Workbench, budget: Budget) -> None:
             steps,
             lengths,
             budget,
-            lambda duals, _: board.prove(duals.bound, SOURCE),
+            lambda duals, _: board.prove(sunk + duals.bound, SOURCE),
             _MOMENTUM,
         )
 
@@ -70,7 +71,7 @@ class Relaxation:
     def __init__(self, bench: Workbench, budget: Budget) -> None:
         tables, shifts = bench.tables, bench.tables.shifts
         self._bench, self._budget, self._floors = bench, budget, Floors.of(tables)
-        roams = tables.eligible.sum() > _OFFERS_A_DUTY_TO_ROAM * tables.headcount * tables.days
+        roams = tables.offered.sum() > _OFFERS_A_DUTY_TO_ROAM * np.count_nonzero(~tables.previous.pinned)
         self._fares = new_fares(roaming(tables, self._floors.fares) if roams else self._floors.fares)
         self._longest_break, self._visits = ROAMING if roams else HOURS_A_DAY, Visits(tables, self._floors)
         self._sheets = [new_sheets(tables) for _ in range(bench.run.threads)]

@@ -31,12 +31,13 @@ class Repairer:
 
     def __init__(self, bench: Workbench, parameters: RepairParameters, budget: Budget) -> None:
         self._bench, self._tables, self._parameters, self._budget = bench, bench.tables, parameters, budget
-        self._staffable = np.flatnonzero(bench.tables.eligible.any(axis=0))
+        self._staffable = np.flatnonzero(bench.tables.offered.any(axis=0))
 
     def operators(self) -> list[Operator[Solution]]:
         repairs = [
             Operator(name, partial(self._repair, choose, self._first_size()))
             for name, choose in NEIGHBOURHOODS.items()
+            if len(self._staffable)
         ]
         return [*repairs, Operator("ortools", self._reroute)]
 
@@ -48,7 +49,10 @@ class Repairer:
 
     def custom(self, name: str, choose: Choice[Solution]) -> Operator[Solution]:
         def repair(solution: Solution, rng: Generator) -> Solution | None:
-            duties = sorted((worker, day) for worker, day in choose(solution, int(size), rng).tolist())
+            chosen = choose(solution, int(size), rng).tolist()
+            duties = sorted(
+                (worker, day) for worker, day in chosen if not self._tables.previous.pinned[day, worker]
+            )
             return self._rebuild(solution, duties, size, rng) if duties else None
 
         size = self._first_size()

@@ -7,7 +7,7 @@ import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.clock import HOURS_A_DAY
-from shiftroute.problems.shuttle.rides import Rides, places_of
+from shiftroute.problems.shuttle.rides import Rides
 from shiftroute.problems.shuttle.tables import BREAK, HOME, TRAVEL, Tables
 
 # A stay must have work in it, so a break before the work is not like a break after some.
@@ -39,23 +39,24 @@ class Network(NamedTuple):
     """Of breaks and changes."""
     taken: Flags
     """The arcs of the grids that it was made from."""
+    former: Flags
+    """The arcs of the previous plan's duties, where changing those is not free."""
 
     @classmethod
     def of(cls, tables: Tables, grids: Ints, duties: Sequence[Duty], vacant: Flags, all_breaks: bool) -> Self:
         """`vacant` is by cell. Short of `all_breaks`, it has the grids' own, and single ones amid work."""
-        nodes, arcs, offset, places = [], [], 0, [places_of(tables, grid) for grid in grids]
+        previous, nodes, arcs, offset = tables.previous, [], [], 0
         for index, (worker, day) in enumerate(duties):
-            path = _path(tables, grids[day, worker], places[day][worker])
-            states = sorted({*path, *_states(tables, worker, day, vacant, all_breaks)})
+            fee = previous.fees[day, worker]
+            rows = grids[day, worker], (previous.grids if fee else grids)[day, worker]
+            paths = [_path(tables, worker, row) for row in rows]
+            states = sorted({*paths[0], *paths[1], *_states(tables, worker, day, vacant, all_breaks)})
             own = Nodes(np.full(len(states), index), *np.array(states).T)
             tails, heads, costs = _arcs(tables, own, tables.workers.available[worker, day])
-            on_path = np.array([state in path for state in states])
-            skipped = (
-                np.append(grids[day, worker], HOME)[np.minimum(own.hour[tails] + 1, HOURS_A_DAY)] == TRAVEL
-            )
-            taken = on_path[tails] & on_path[heads] & (skipped == (own.hour[heads] - own.hour[tails] == 2))
+            taken, former = (_along(path, states, tails, heads) for path in paths)
+            columns = (offset + tails, offset + heads, costs, taken, former & (fee > 0))
             nodes.append(own)
-            arcs.append((offset + tails, offset + heads, costs, taken))
+            arcs.append(tuple(column[former | (fee < np.inf)] for column in columns))
             offset += len(states)
         return cls(np.array(duties), Nodes(*_joined(nodes)), *_joined(arcs))
 
@@ -85,23 +86,31 @@ class Network(NamedTuple):
 State = tuple[int, int, int, int, int]
 
 
-def _path(tables: Tables, row: Ints, places: Ints) -> set[State]:
-    path, has_worked = {(hour, _AT_HOME, HOME, places[-1], _NO_SKILL) for hour in (-1, HOURS_A_DAY)}, False
+def _path(tables: Tables, worker: int, row: Ints) -> set[State]:
+    shifts, home = tables.shifts, tables.workers.home[worker]
+    path, has_worked = {(hour, _AT_HOME, HOME, home, _NO_SKILL) for hour in (-1, HOURS_A_DAY)}, False
     for hour, code in enumerate(row.tolist()):
         has_worked = code >= 0 or (has_worked and code <= BREAK)
         if code >= 0:
-            path.add((hour, _WORKING, code, places[hour], tables.shifts.skill[code]))
+            path.add((hour, _WORKING, code, shifts.place[code], shifts.skill[code]))
         elif code != TRAVEL:
             kind = _AT_HOME if code == HOME else _LATE_BREAK if has_worked else _EARLY_BREAK
-            path.add((hour, kind, code, places[hour], _NO_SKILL))
+            path.add((hour, kind, code, home if code == HOME else BREAK - code, _NO_SKILL))
     return path
+
+
+def _along(path: set[State], states: list[State], tails: Ints, heads: Ints) -> Flags:
+    """The arcs from each state of the path to its next."""
+    on_path = np.array([state in path for state in states])
+    rank = on_path.cumsum()
+    return np.asarray(on_path[tails] & on_path[heads] & (rank[heads] == rank[tails] + 1))
 
 
 def _states(tables: Tables, worker: int, day: int, vacant: Flags, all_breaks: bool) -> Iterator[State]:
     shifts, workable = tables.shifts, np.flatnonzero(tables.workable[worker, day]).tolist()
     yield from ((hour, _AT_HOME, HOME, tables.workers.home[worker], _NO_SKILL) for hour in range(HOURS_A_DAY))
     work: dict[int, set[int]] = {}
-    for code in np.flatnonzero(tables.eligible[worker] & (shifts.day == day)).tolist():
+    for code in np.flatnonzero(tables.offered[worker] & (shifts.day == day)).tolist():
         for hour in workable:
             if tables.open[code, hour] and vacant[tables.first_cells[code] + hour]:
                 work.setdefault(shifts.place[code], set()).add(hour)

@@ -34,6 +34,10 @@ class Part(NamedTuple):
     workers: Ranges
     daily_hours: int
     weights: Weights
+    fees: Floats
+    """By duty: the cost of leaving the previous plan's. A pinned duty has no other path, and no fee."""
+    sunk: float
+    """What the previous plan costs besides, whatever these duties are."""
 
     @classmethod
     def of(cls, tables: Tables, grids: Ints, duties: Sequence[Duty], all_breaks: bool) -> Self:
@@ -46,6 +50,9 @@ class Part(NamedTuple):
         working = np.flatnonzero(network.nodes.code[network.heads] >= 0)
         duty, hour, _, code, _, _ = (field[network.heads[working]] for field in network.nodes)
         cell = tables.first_cells[code] + hour
+        previous, own = tables.previous, (network.duties[:, 1], network.duties[:, 0])
+        paid_elsewhere = previous.fees_paid(grids)
+        paid_elsewhere[own] = 0
         return cls(
             network,
             np.zeros(len(network.costs)),
@@ -55,6 +62,8 @@ class Part(NamedTuple):
             Ranges(network.duties[duty, 0], workers.least - hours, workers.most - hours),
             tables.instance.max_hours_a_day,
             tables.instance.weights,
+            np.where(previous.pinned, 0.0, previous.fees)[own],
+            previous.sunk + float(paid_elsewhere.sum()),
         )
 
 

@@ -32,7 +32,7 @@ def add_schedule(model: Any, part: Part) -> Any:
     for rule in (one_place, daily_hours, max_persons, max_hours):
         add_rows(model, rule.__name__, rule(model, part))
     terms = list(zip((network.costs + part.fares).tolist(), model.step.values(), strict=True))
-    constant = 0.0
+    terms, constant = terms + _charge_changes(model, part), part.sunk
     for name, ranges in (
         ("persons_short", part.cells),
         ("hours_short", part.shifts),
@@ -78,6 +78,22 @@ def max_persons(model: Any, part: Part) -> Iterator[Any]:
 
 def max_hours(model: Any, part: Part) -> Iterator[Any]:
     return _at_most(model, part, part.shifts)
+
+
+def _charge_changes(model: Any, part: Part) -> list[Term]:
+    """A duty has changed unless it takes every arc of the previous plan's."""
+    network = part.network
+    duty = network.nodes.duty[network.tails]
+    arcs = np.flatnonzero(network.former & (part.fees[duty] > 0))
+    if not len(arcs):
+        return []
+    left = set(duty[network.former & ~network.taken].tolist())
+    model.changed = pyo.Var(
+        np.flatnonzero(part.fees).tolist(), bounds=(0, 1), initialize=lambda _, index: int(index in left)
+    )
+    rows = (model.changed[int(duty[arc])] + model.step[arc] >= 1 for arc in arcs.tolist())
+    add_rows(model, "counting_changes", rows)
+    return [(float(part.fees[index]), variable) for index, variable in model.changed.items()]
 
 
 def _at_most(model: Any, part: Part, ranges: Ranges) -> Iterator[Any]:

@@ -29,7 +29,7 @@ _NOISE = 1e-9
 def check(instance: Instance, plan: Plan) -> Verdict:
     diaries, atlas = diaries_of(instance, plan), Atlas(instance.places, instance.travel)
     crews, transports = crews_of(diaries), list(transports_of(instance, plan, diaries))
-    violations = [fault for diary in diaries for fault in _duty_faults(instance, atlas, diary)]
+    violations = [fault for diary in diaries for fault in duty_faults(instance, atlas, diary)]
     for rule in (max_persons, max_hours):
         violations += [Violation(rule.__name__, message) for message in rule(instance, crews)]
     violations += [Violation("staffing", message) for message in staffing(instance, plan, crews)]
@@ -82,7 +82,7 @@ def _tour_alone(instance: Instance, atlas: Atlas, origin: str, destination: str)
     return sum(atlas.minutes(*leg) for leg in pairwise((depot, origin, destination, depot)))
 
 
-def _duty_faults(instance: Instance, atlas: Atlas, diary: Diary) -> Iterator[Violation]:
+def duty_faults(instance: Instance, atlas: Atlas, diary: Diary) -> Iterator[Violation]:
     who = f"{quote(diary.worker.id)} on {instance.horizon.label(diary.day)}"
     for rule in (one_place, availability, skill, shift_times, daily_hours, travel_hour, needless_ride):
         yield from (Violation(rule.__name__, f"{who} {message}") for message in rule(instance, diary))

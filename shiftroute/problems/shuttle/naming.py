@@ -9,10 +9,10 @@ from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.clock import HOUR
 from shiftroute.problems.darp.naming import indexed_routes
 from shiftroute.problems.darp.tables import Route
-from shiftroute.problems.shuttle.diaries import crews_of, diaries_of
+from shiftroute.problems.shuttle.diaries import Diary, crews_of, diaries_of
 from shiftroute.problems.shuttle.plan import Duty, Plan, Spell, StaffedHour, Staffing, Stop, Tour
 from shiftroute.problems.shuttle.rides import LEAD_IN, Rides
-from shiftroute.problems.shuttle.tables import BREAK, TRAVEL, Tables
+from shiftroute.problems.shuttle.tables import BREAK, HOME, TRAVEL, Tables
 from shiftroute.problems.shuttle.transport import transports_of
 
 # A day's grid, its routes, and the time of each of their nodes.
@@ -20,14 +20,20 @@ TimedDay = tuple[Ints, Sequence[Route], Floats]
 
 
 def named_plan(tables: Tables, days: Sequence[TimedDay]) -> Plan:
-    duties = tuple(
+    """The days that are past come back into it as they were."""
+    past, tours = tables.previous.past, tables.previous.past_tours
+    duties = named_duties(tables, [*past, *(grid for grid, _, _ in days[len(past) :])])
+    tours += tuple(tour for day, timed in enumerate(days) for tour in _tours(tables, day, *timed))
+    return Plan(duties=duties, staffing=tuple(_staffing(tables, Plan(duties=duties))), tours=tours)
+
+
+def named_duties(tables: Tables, grids: Sequence[Ints] | Ints) -> tuple[Duty, ...]:
+    return tuple(
         Duty(worker=worker.id, day=day, spells=spells)
         for index, worker in enumerate(tables.instance.workers)
-        for day, (grid, _, _) in enumerate(days)
+        for day, grid in enumerate(grids)
         if (spells := tuple(_spells(tables, grid[index].tolist())))
     )
-    tours = tuple(tour for day, timed in enumerate(days) for tour in _tours(tables, day, *timed))
-    return Plan(duties=duties, staffing=tuple(_staffing(tables, Plan(duties=duties))), tours=tours)
 
 
 def _spells(tables: Tables, row: list[int]) -> Iterator[Spell]:
@@ -67,22 +73,26 @@ def _tours(tables: Tables, day: int, grid: Ints, routes: Sequence[Route], times:
 
 
 def indexed_days(tables: Tables, plan: Plan) -> list[tuple[Ints, list[Route]]]:
-    """Each day's grid and routes, from a valid plan."""
-    instance, grids = tables.instance, [tables.empty_grid() for _ in range(tables.days)]
+    """Each day's grid and routes, from a plan whose duties are valid."""
+    instance = tables.instance
+    worker_number = {worker.id: index for index, worker in enumerate(instance.workers)}
+    diaries = sorted(diaries_of(instance, plan), key=lambda diary: worker_number[diary.worker.id])
+    days = zip(indexed_grids(tables, diaries), transports_of(instance, plan, diaries), strict=True)
+    return [
+        (grid, indexed_routes([each.id for each in transport.instance.requests], transport.plan))
+        for grid, transport in days
+    ]
+
+
+def indexed_grids(tables: Tables, diaries: list[Diary]) -> Ints:
+    instance, grids = tables.instance, np.full_like(tables.previous.grids, HOME)
     worker_number = {worker.id: index for index, worker in enumerate(instance.workers)}
     shift_number = {shift.id: index for index, shift in enumerate(instance.shifts)}
     code_of = {None: TRAVEL} | {name: BREAK - index for index, name in enumerate(tables.places)}
-    diaries = sorted(diaries_of(instance, plan), key=lambda diary: worker_number[diary.worker.id])
     for diary in diaries:
-        row = grids[diary.day][worker_number[diary.worker.id]]
+        row = grids[diary.day, worker_number[diary.worker.id]]
         for hour, doing in diary.away.items():
             row[hour - instance.hours.start] = (
                 shift_number[doing.shift.id] if doing.shift else code_of[doing.place]
             )
-    return [
-        (
-            grids[transport.day],
-            indexed_routes([each.id for each in transport.instance.requests], transport.plan),
-        )
-        for transport in transports_of(instance, plan, diaries)
-    ]
+    return grids

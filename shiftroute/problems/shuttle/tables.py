@@ -15,6 +15,7 @@ from shiftroute.problems.clock import HOUR, HOURS_A_DAY
 from shiftroute.problems.roads import Roads
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.parts import Shift
+from shiftroute.problems.shuttle.plan import Tour
 
 HOME, TRAVEL, BREAK = -1, -2, -3
 _NOISE = 1e-9
@@ -42,6 +43,31 @@ class Shifts(NamedTuple):
     max_hours: Ints
 
 
+class Previous(NamedTuple):
+    """The plan that is being replanned. Without one, everybody was at home, and may change that for free."""
+
+    grids: Ints
+    """By day, worker and hour. A duty that no plan can keep is left out, and so are the past days."""
+    fees: Floats
+    """By day and worker: the cost of any other duty, which is infinite for a pinned one."""
+    sunk: float = 0.0
+    """What every plan pays: for the past days, and for changing the duties that cannot be kept."""
+    past: tuple[Ints, ...] = ()
+    past_tours: tuple[Tour, ...] = ()
+    """The first days' grids and tours, which no method sees."""
+
+    @property
+    def pinned(self) -> Flags:
+        return np.isinf(self.fees)
+
+    def fees_paid(self, grids: Ints) -> Floats:
+        """By day and worker."""
+        return np.where((grids != self.grids).any(axis=2), self.fees, 0.0)
+
+    def cost(self, grids: Ints) -> float:
+        return self.sunk + (float(self.fees_paid(grids).sum()) if self.fees.any() else 0.0)
+
+
 @dataclass(frozen=True)
 class Tables:
     instance: Instance
@@ -54,6 +80,7 @@ class Tables:
     shifts: Shifts
     skilled: Flags
     """By worker and skill."""
+    previous: Previous
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -66,6 +93,7 @@ class Tables:
         for index, worker in enumerate(instance.workers):
             skilled[index, [skills[skill] for skill in worker.skills if skill in skills]] = True
         rows = [_shift_row(instance, shift, places, skills) for shift in instance.shifts]
+        duties = (instance.days, len(instance.workers))
         return cls(
             instance=instance,
             places=tuple(places),
@@ -75,6 +103,7 @@ class Tables:
             workers=_workers(instance, places),
             shifts=Shifts(*np.array(rows, dtype=np.int64).reshape(-1, len(Shifts._fields)).T.copy()),
             skilled=skilled,
+            previous=Previous(np.full((*duties, HOURS_A_DAY), HOME), np.zeros(duties)),
         )
 
     @property
@@ -126,12 +155,21 @@ class Tables:
         return (self.shifts.start[:, None] <= hours) & (hours < self.shifts.end[:, None])
 
     @cached_property
-    def eligible(self) -> Flags:
-        """By worker and shift: whether they could work an hour of it."""
+    def offered(self) -> Flags:
+        """By worker and shift: whether a new duty of theirs could have an hour of it."""
         shifts, bits = self.shifts, 1 << np.arange(HOURS_A_DAY, dtype=np.int32)
         in_time = (self.workable @ bits)[:, shifts.day] & (self.open @ bits) != 0
         wanted = (shifts.max_persons > 0) & (shifts.max_hours > 0)
-        return self.skilled[:, shifts.skill] & self.in_reach[:, shifts.place] & in_time & wanted
+        able = self.skilled[:, shifts.skill] & self.in_reach[:, shifts.place]
+        return able & in_time & wanted & ~self.previous.pinned.T[:, shifts.day]
+
+    @cached_property
+    def eligible(self) -> Flags:
+        """By worker and shift: whether they could work an hour of it, be that in a new or a pinned duty."""
+        eligible, grids = self.offered.copy(), self.previous.grids
+        pinned_work = np.nonzero((grids >= 0) & self.previous.pinned[..., None])
+        eligible[pinned_work[1], grids[pinned_work]] = True
+        return eligible
 
     @cached_property
     def first_cells(self) -> Ints:

@@ -33,7 +33,7 @@ def lns_vnd(instance: Instance, parameters: ThesisParameters, run: Run[Solution]
     if not (bench := Workbench.open(instance, run, exercise=exercise_thesis)):
         return
     search = Search(bench, parameters)
-    starts = [bench.best] if run.start else search.first_plans()
+    starts = [bench.best] if run.anchor else search.first_plans()
     for rank, start in enumerate(starts):
         budget = run.budget.phase(1 / (len(starts) - rank))
         search.improve(start, budget)
