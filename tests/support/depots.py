@@ -56,9 +56,9 @@ def yard(changes=None):
     return validate(Instance, changed(YARD, changes or {}))
 
 
-def bench_for(instance):
+def bench_for(instance, anchor=None):
     budget = Budget(iterations=100)
-    return Workbench.open(instance, Run(budget, Scoreboard(budget), np.random.default_rng(0)))
+    return Workbench.open(instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), anchor=anchor))
 
 
 def jobs_plan(*jobs):
@@ -121,9 +121,14 @@ def random_depot(seed, tasks=3, resources=2, horizon=HORIZON):
     return validate(Instance, content)
 
 
-@cache
 def depot_and_optimum(seed):
-    """Tries every crew and every whole start for each task, and asks the checker."""
+    instance, plans = depot_and_plans(seed)
+    return instance, max(verdict.objective for _, verdict in plans)
+
+
+@cache
+def depot_and_plans(seed):
+    """Tries every crew and every whole start for each task. Returns the valid plans, with their verdicts."""
     instance = random_depot(seed, resources=2 + (seed % 4 == 3))
 
     def broken(assignments):
@@ -141,15 +146,15 @@ def depot_and_optimum(seed):
         overlap = one[1].start < other[0] and other[1].start < one[0]
         return overlap and {each.resource for each in one[1].crew} & {each.resource for each in other[1].crew}
 
-    def value(chosen):
+    def valid(chosen):
         assignments, tied = [way for _, way in chosen], len({(end, way.start) for end, way in chosen})
         orders = permutations(assignments) if seed % 5 == 0 and tied < len(chosen) else [assignments]
-        verdicts = [check(instance, Plan(assignments=order)) for order in orders]
-        return max((verdict.objective for verdict in verdicts if verdict.feasible), default=0.0)
+        judged = [(plan := Plan(assignments=order), check(instance, plan)) for order in orders]
+        return [(plan, verdict) for plan, verdict in judged if verdict.feasible]
 
     plans = [[]]
     for task in instance.tasks:
         own = list(ways(task))
         ready = [plan for plan in plans if set(task.predecessors) <= {way.task for _, way in plan}]
         plans += [[*plan, way] for plan in ready for way in own if not any(clash(way, each) for each in plan)]
-    return instance, max(map(value, plans))
+    return instance, [each for chosen in plans for each in valid(chosen)]

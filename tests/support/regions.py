@@ -7,6 +7,7 @@ from itertools import product
 
 import numpy as np
 
+from shiftroute.api.replanning import Ties, anchor_of
 from shiftroute.heuristics.patterns.workbench import Workbench
 from shiftroute.problems.patterns import Assignment, Duty, Instance, Plan
 from shiftroute.problems.patterns.checker import check
@@ -149,13 +150,18 @@ def _lines(instance, employee):
 
 
 @cache
-def optimum_of_random_region(seed):
+def plans_of_random_region(seed):
+    """Every plan of allowed lines, with its verdict. It may break the caps."""
     instance = random_region(seed)
-    plans = product(*(_lines(instance, employee) for employee in instance.employees))
-    verdicts = (check(instance, Plan(assignments=lines)) for lines in plans)
-    return max(verdict.objective for verdict in verdicts if verdict.feasible)
+    choices = product(*(_lines(instance, employee) for employee in instance.employees))
+    return [(plan := Plan(assignments=lines), check(instance, plan)) for lines in choices]
 
 
-def bench_of(instance, start=None):
+def optimum_of_random_region(seed):
+    return max(verdict.objective for _, verdict in plans_of_random_region(seed) if verdict.feasible)
+
+
+def bench_of(instance, start=None, ties=None):
     budget = Budget()
-    return Workbench.open(instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), start=start))
+    anchor = anchor_of(instance, start, ties or Ties(), "heuristic")
+    return Workbench.open(instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), anchor=anchor))

@@ -1,5 +1,7 @@
 """The arrays that the kernels work on."""
 
+from collections import Counter
+from itertools import accumulate, pairwise
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -9,13 +11,14 @@ from numpy.typing import NDArray
 from shiftroute.heuristics.chance import Dice, new_dice
 from shiftroute.heuristics.compiling import Records, record
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.patterns.tables import Tables
+from shiftroute.problems.patterns.tables import NOTHING, Tables
 
 Numbers = NDArray[np.int32]
-NOTHING = -1
 
 _OPTION = record(ints="first stop pattern week")
-_EMPLOYEE = record(ints="first stop current")
+# `may_stay`: the pins allow their current option. `former`, `bookings` and `cost` are those of their `Tie`.
+_EMPLOYEE = record(floats="cost", ints="first stop current may_stay former bookings")
+_FORMER = record(ints="slot skill pinned")
 _CELL = record(ints="first levels")
 _TALLY = record(floats="points best", ints="pattern_changes week_changes")
 
@@ -35,6 +38,10 @@ class Region(NamedTuple):
     gains: Floats
     max_pattern_changes: int
     max_week_changes: int
+    days: Numbers
+    """By slot."""
+    formers: Records
+    """By employee and day: the duties that they are tied to. Without any, it has no room for one."""
 
 
 class Lines(NamedTuple):
@@ -69,19 +76,26 @@ class Sheet(NamedTuple):
 
 def new_region(tables: Tables) -> Region:
     options, cover = tables.options, tables.cover
-    shared = not tables.instance.rules.preferred_only
-    lengths = np.array([len(menu) for menu in tables.menus])
-    stops = lengths if shared else np.cumsum(lengths)
+    distinct = {id(menu): menu for menu in tables.menus}
+    spans = dict(zip(distinct, pairwise(accumulate(map(len, distinct.values()), initial=0)), strict=True))
+    employees = [
+        (tie.cost, *spans[id(menu)], now, tables.allows(employee, now), tie.option, tie.bookings)
+        for employee, (menu, now, tie) in enumerate(
+            zip(tables.menus, tables.current, tables.ties, strict=True)
+        )
+    ]
     return Region(
         cover.spans.astype(np.int32),
         _records(_OPTION, options.ends[:-1], options.ends[1:], options.pattern, options.week),
         options.slots.astype(np.int32),
-        _records(_EMPLOYEE, stops - lengths, stops, tables.current),
-        np.concatenate(tables.menus[:1] if shared else tables.menus, dtype=np.int32),
+        np.array(employees, dtype=_EMPLOYEE),
+        np.concatenate(list(distinct.values()), dtype=np.int32),
         tables.loss,
         _records(_CELL, cover.first, cover.levels),
         cover.gains,
         *tables.caps,
+        options.day.astype(np.int32),
+        _formers(tables),
     )
 
 
@@ -108,6 +122,19 @@ def new_sheet(tables: Tables, rng: Generator) -> Sheet:
         tally=np.zeros(1, dtype=_TALLY),
         dice=new_dice(rng),
     )
+
+
+def _formers(tables: Tables) -> Records:
+    days, taken, rows = tables.options.day.tolist(), Counter[tuple[int, int]](), {}
+    for employee, tie in enumerate(tables.ties):
+        for slot, former in tie.duties.items():
+            rows[employee, days[slot], taken[employee, days[slot]]] = (slot, *former)
+            taken[employee, days[slot]] += 1
+    formers = np.zeros((tables.staff, tables.instance.horizon.days, max(taken.values(), default=0)), _FORMER)
+    formers["slot"] = NOTHING
+    for place, row in rows.items():
+        formers[place] = row
+    return formers
 
 
 def _records(kind: np.dtype, *columns: Ints) -> Records:

@@ -2,6 +2,7 @@
 
 from shiftroute.heuristics.compiling import entry, helper, routine
 from shiftroute.heuristics.patterns.data import Lines, Region, Sheet
+from shiftroute.heuristics.patterns.ties import change_cost
 
 
 @entry
@@ -42,6 +43,8 @@ def count_line(region: Region, sheet: Sheet, employee: int, sign: int) -> None:
     for place in range(option.first, option.stop):
         skill = sheet.lines.skills[employee, place - option.first]
         points += staff(region, sheet, region.slots[place], skill, sign) - region.loss[employee, skill]
+    if region.employees[employee].cost:
+        points -= change_cost(region, sheet, employee)
     tally.points += sign * points
     tally.pattern_changes += sign * (option.pattern != current.pattern)
     tally.week_changes += sign * (option.week != current.week)
@@ -61,7 +64,7 @@ def staff(region: Region, sheet: Sheet, slot: int, skill: int, sign: int) -> flo
 
 @helper
 def within_caps(region: Region, sheet: Sheet, employee: int, number: int) -> bool:
-    """Whether an employee who is out may have this option. Their current one always fits."""
+    """Whether an employee who is out may have this option. Their current one is always within them."""
     option, current = region.options[number], region.options[region.employees[employee].current]
     tally = sheet.tally[0]
     return (option.pattern == current.pattern or tally.pattern_changes < region.max_pattern_changes) and (

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import entry, helper, routine
-from shiftroute.heuristics.patterns.data import NOTHING, Region, Sheet
+from shiftroute.heuristics.patterns.data import Region, Sheet
 from shiftroute.heuristics.patterns.edits import (
     count_line,
     keep_if_best,
@@ -14,7 +14,9 @@ from shiftroute.heuristics.patterns.edits import (
     take_out,
     within_caps,
 )
+from shiftroute.heuristics.patterns.ties import former_duty
 from shiftroute.heuristics.patterns.worth import forget_slots, option_worth, sum_margins, write_line
+from shiftroute.problems.patterns.tables import NOTHING
 
 # What is this many temperatures behind the best is never drawn.
 _HOPELESS = 8.0
@@ -59,7 +61,10 @@ def _redraw_lines(region: Region, sheet: Sheet, mix: Mix, employee: int, tempera
     take_out(region, sheet, other)
     _draw_line(region, sheet, employee, mix.most_options, temperature)
     _draw_line(region, sheet, other, mix.most_options, 0.0)
-    if sheet.tally[0].points < before + temperature * math.log(1 - uniform(sheet.dice)):
+    tally = sheet.tally[0]
+    # One whom the pins keep from their current option may have found no room left.
+    over = tally.pattern_changes > region.max_pattern_changes or tally.week_changes > region.max_week_changes
+    if over or tally.points < before + temperature * math.log(1 - uniform(sheet.dice)):
         put_back(region, sheet, employee)
         put_back(region, sheet, other)
 
@@ -88,7 +93,9 @@ def _draw_line(region: Region, sheet: Sheet, employee: int, most_options: int, t
     size = own.stop - own.first
     sum_margins(sheet)
     forget_slots(sheet)
-    best, most = own.current, _appeal(region, sheet, employee, own.current, -math.inf, temperature)
+    best, most = last, -math.inf
+    if own.may_stay:
+        best, most = own.current, _appeal(region, sheet, employee, own.current, most, temperature)
     offset = below(sheet.dice, size)
     for turn in range(-1, min(size, most_options)):
         option = last if turn < 0 else region.menus[own.first + (offset + turn) % size]
@@ -118,18 +125,26 @@ def _redraw_skills(region: Region, sheet: Sheet, employee: int, temperature: flo
     option, skills = region.options[sheet.lines.option[employee]], sheet.lines.skills
     for place in range(option.stop - option.first):
         slot, old = region.slots[option.first + place], skills[employee, place]
+        former, saving = former_duty(region, employee, slot)
+        if saving == math.inf:
+            continue
         lost = staff(region, sheet, slot, old, -1) - region.loss[employee, old]
-        skills[employee, place] = new = _draw_skill(region, sheet, employee, slot, temperature)
+        skills[employee, place] = new = _draw_skill(region, sheet, employee, slot, former, temperature)
+        lost += saving * (int(old == former) - int(new == former))
         sheet.tally[0].points += staff(region, sheet, slot, new, 1) - region.loss[employee, new] - lost
 
 
 @helper
-def _draw_skill(region: Region, sheet: Sheet, employee: int, slot: int, temperature: float) -> int:
+def _draw_skill(
+    region: Region, sheet: Sheet, employee: int, slot: int, former: int, temperature: float
+) -> int:
     odds, most, total = sheet.odds, -math.inf, 0.0
     for skill in range(len(odds)):
         worth = -region.loss[employee, skill]
         for segment in range(region.spans[slot, 0], region.spans[slot, 1]):
             worth += sheet.margin[segment, skill]
+        if skill == former:
+            worth += region.employees[employee].cost
         odds[skill], most = worth, max(most, worth)
     for skill in range(len(odds)):
         behind = (most - odds[skill]) / temperature

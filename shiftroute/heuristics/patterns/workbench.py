@@ -1,8 +1,8 @@
 """What every roster-pattern method starts with, and the method `heuristic`."""
 
 from collections.abc import Callable
-from functools import cache, partial
-from typing import Self
+from functools import cache, partial, wraps
+from typing import Self, TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -14,9 +14,10 @@ from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.heuristics.patterns.solution import Solution
 from shiftroute.heuristics.patterns.walker import Walker
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.patterns import Instance, Plan
-from shiftroute.problems.patterns.naming import indexed_plan
+from shiftroute.problems.patterns import Instance
+from shiftroute.problems.patterns.anchoring import PinsClash, mended, tied
 from shiftroute.problems.patterns.tables import Tables
+from shiftroute.problems.replanning import PINS_CLASH
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
 from shiftroute.search.budget import Budget
@@ -29,7 +30,24 @@ _SECONDS_A_DEMAND_TO_FINISH = 5e-6
 _LEAST_SECONDS_TO_CONSTRUCT = 0.5
 _SHARE_TO_POLISH = 0.1
 
+Settings = TypeVar("Settings")
+Method = Callable[[Instance, Settings, Run[Solution]], None]
 
+
+def unless_pins_clash(method: Method[Settings]) -> Method[Settings]:
+    """Opening a workbench may prove that there is no plan, which ends the method."""
+
+    @wraps(method)
+    def guarded(instance: Instance, parameters: Settings, run: Run[Solution]) -> None:
+        try:
+            method(instance, parameters, run)
+        except PinsClash as reason:
+            run.board.prove_infeasible(f"{PINS_CLASH}: {reason}")
+
+    return guarded
+
+
+@unless_pins_clash
 def heuristic(instance: Instance, parameters: SearchParameters, run: Run[Solution]) -> None:
     bench = Workbench.open(instance, run, parameters)
     bench.construct()
@@ -45,15 +63,16 @@ def exercise_kernels() -> None:
 
 
 class Workbench:
-    """An instance made ready for search. The current roster, and the run's start, are on the scoreboard."""
+    """An instance made ready for search. The mended start and the current roster are on the scoreboard."""
 
     def __init__(self, tables: Tables, run: Run[Solution], parameters: SearchParameters) -> None:
         self.tables, self.run, self.region, self._parameters = tables, run, new_region(tables), parameters
         self.cooling = Annealing(parameters.first_temperature, parameters.last_temperature)
         self._mix = Mix(float(parameters.line_share), parameters.most_options, float(parameters.line_heat))
-        if isinstance(run.start, Plan):
-            run.board.offer(self.adopt(*indexed_plan(tables, run.start)), "start")
-        run.board.offer(self.valued(first_skills(tables, tables.current)), "current roster")
+        if run.anchor:
+            run.board.offer(self.adopt(*mended(tables, run.anchor.plan)), "start")
+        if not (run.anchor and run.anchor.has_pins):
+            run.board.offer(self.valued(first_skills(tables, tables.current)), "current roster")
 
     @classmethod
     def open(
@@ -64,7 +83,7 @@ class Workbench:
         exercise: Callable[[], None] = exercise_kernels,
     ) -> Self:
         compile_first(exercise, run.budget)
-        tables = Tables.of(instance)
+        tables = tied(Tables.of(instance), run.anchor) if run.anchor else Tables.of(instance)
         shifts = int(np.diff(tables.options.ends)[tables.current].sum())
         run.budget.keep_back(
             _SECONDS_A_SHIFT_TO_FINISH * shifts + _SECONDS_A_DEMAND_TO_FINISH * tables.cover.wanted

@@ -7,6 +7,8 @@ import math
 
 from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.patterns.data import Region, Sheet
+from shiftroute.heuristics.patterns.ties import former_duty
+from shiftroute.problems.patterns.tables import NOTHING
 
 
 @routine
@@ -37,18 +39,28 @@ def best_skill(region: Region, sheet: Sheet, employee: int, slot: int) -> int:
         worth = skill_worth(region, sheet, employee, slot, skill)
         if worth > most:
             best, most = skill, worth
-    return best
+    former, saving = former_duty(region, employee, slot)
+    return (
+        former
+        if former != NOTHING and skill_worth(region, sheet, employee, slot, former) + saving >= most
+        else best
+    )
 
 
 @routine
 def option_worth(region: Region, sheet: Sheet, employee: int, option: int) -> float:
-    total = 0.0
+    own = region.employees[employee]
+    total = own.cost * ((option == own.former) - own.bookings)
     for place in range(region.options[option].first, region.options[option].stop):
         slot = region.slots[place]
         if not sheet.slot_known[slot]:
             most = -math.inf
             for skill in range(len(sheet.odds)):
                 most = max(most, skill_worth(region, sheet, employee, slot, skill))
+            former, saving = former_duty(region, employee, slot)
+            if former != NOTHING:
+                kept = skill_worth(region, sheet, employee, slot, former) + own.cost
+                most = kept if saving == math.inf else max(most, kept)
             sheet.slot_worth[slot], sheet.slot_known[slot] = most, True
         total += sheet.slot_worth[slot]
     return total

@@ -23,7 +23,7 @@ def adopt(tables: Tables, day: Day, desk: Desk, routes: Routes, starts: Floats) 
     done = np.flatnonzero(stops["resource"][tables.first_role] >= 0)
     last_first = done[np.argsort(-starts[done], kind="stable")]
     for task in done.tolist():
-        _confine(tables, day, stops, task, starts[task])
+        confine(tables, day, stops, task, starts[task])
     if not kernel.refresh(day, stops, desk, last_first):
         return None
     earliest = Solution(tables, stops)
@@ -50,7 +50,7 @@ def _linked(tables: Tables, routes: Routes) -> Records:
     return stops
 
 
-def _confine(tables: Tables, day: Day, stops: Records, task: int, start: float) -> None:
+def confine(tables: Tables, day: Day, stops: Records, task: int, start: float) -> None:
     """To the cheapest window, and each member's stretch without a break, that hold this start."""
     roles = slice(tables.roles[task].start, tables.roles[task].stop)
     crew = stops["resource"][roles]

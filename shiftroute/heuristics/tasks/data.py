@@ -18,14 +18,18 @@ from shiftroute.problems.tasks.instance import MAX_CREW
 from shiftroute.problems.tasks.tables import NOBODY, Tables, Window
 
 SLACK = 1e-8
+# A required task is taken to be worth so many times all others, which puts it first in any order.
+_URGENCY = 1e3
 
 _SETTING = record("tasks roles resources", "per_minute radius")
 # Windows and links run from a first index to an end. Predecessors end where successors begin.
 _TASK = record(
-    "place first_role crew first_window end_window first_predecessor first_successor end_successor plain",
+    "place first_role crew first_window end_window first_predecessor first_successor end_successor plain "
+    "required fixed",
     "priority worth opens closes shortest least_fee",
 )
-_ROLE = record("task skill", "amount")
+# Any resource but its `former` one pays the `fee`.
+_ROLE = record("task skill former", "amount fee")
 # `unbroken`: no break between its windows. `flat`: unbroken, at one rate. `falls`: a rate follows a higher.
 _RESOURCE = record("first_window end_window unbroken flat falls", "pace least_rate")
 # Touching windows form a stretch, from `since` to `until`. Through `by_cost`, the cheapest comes first.
@@ -35,14 +39,15 @@ _WINDOW = record("by_cost", "opens closes cost since until")
 _STOP = record("after before resource place", "done late leg start duration floor ceiling cost busy")
 # A place in a route for one role. `least` is a floor under its share of an insertion's score, each further
 # minute adds at least `rate`, and `refund` is what the leg that it replaces paid for its windows.
-_OFFER = record("stop resource", "arrives leaves duration leg_in leg_out detour refund rate least")
+_OFFER = record("stop resource", "arrives leaves duration leg_in leg_out detour refund fee rate least")
 # One role's offers, and what the crew chosen before it has in common. `rest` is the least of the later roles.
 _LEVEL = record("offers sorted cursor picked best", "arrives leaves duration rate least rest bar")
 # How to choose an insertion, and then the one chosen. With `pins`, a task never moves once it is booked.
 _CHOICE = record(
     "earliest_wins pins most_tries", "blink per_wait score money minutes start floor ceiling duration"
 )
-_TALLY = record("touched queued pending shortlisted reached", "work")
+# `owed`: the required tasks that a step has taken out, less those that it has booked.
+_TALLY = record("touched queued pending shortlisted reached owed", "work")
 
 
 class Day(NamedTuple):
@@ -96,6 +101,7 @@ def new_day(tables: Tables, impossible: Sequence[int] = ()) -> Day:
     setting["per_minute"], setting["radius"] = tables.per_minute, tables.roads.radius
     roles = np.zeros(len(tables.skill), _ROLE)
     roles["task"], roles["skill"], roles["amount"] = tables.task_of, tables.skill, tables.amount
+    roles["former"], roles["fee"] = tables.ties.former, tables.ties.fee
     tasks, resources = _tasks(tables), _resources(tables, 1.0 if len(minutes) else tables.roads.pace)
     tasks["shortest"][list(impossible)] = np.inf
     lists = [*tables.start_windows, *tables.working_windows]
@@ -154,6 +160,7 @@ def _tasks(tables: Tables) -> Records:
     for name in ("place", "first_role", "priority", "opens", "closes", "shortest"):
         tasks[name] = getattr(tables, name)
     tasks["crew"], tasks["worth"] = tables.crew_size, _worth(tables)
+    tasks["required"], tasks["fixed"] = tables.ties.required, tables.ties.fixed
     tasks["least_fee"] = [min(window.cost for window in own) for own in tables.start_windows]
     before, after = (np.array([*map(len, lists)]) for lists in (tables.predecessors, tables.successors))
     tasks["plain"] = [len(own) == 1 for own in tables.start_windows] & (tables.crew_size == 1) & (before == 0)
@@ -169,7 +176,7 @@ def _worth(tables: Tables) -> Floats:
     for task in reversed(tables.in_order):
         if predecessors := tables.predecessors[task]:
             worth[predecessors] += worth[task] / len(predecessors)
-    return worth
+    return worth + _URGENCY * worth.sum() * tables.ties.required
 
 
 def _resources(tables: Tables, pace: float) -> Records:

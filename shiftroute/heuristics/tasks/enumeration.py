@@ -12,8 +12,8 @@ from shiftroute.heuristics.tasks.data import SLACK, Day
 from shiftroute.heuristics.tasks.hours import arrival, charge, departure, drive, stretch_for
 from shiftroute.problems.arrays import Floats, Ints
 
-# One way to staff a task. `most` is its priority, less the least that it could cost.
-CREW = record("task size", "duration most")
+# One way to staff a task. `fee` is for its changes, and `most` is its priority less the least it could cost.
+CREW = record("task size", "duration fee most")
 # A level holds the plan before its task, and the crew and window that it is trying for that.
 LEVEL = record("crew window", "value now")
 # A resource's last task, or the number of tasks for home, and when it is free.
@@ -82,7 +82,7 @@ def _add(day: Day, tree: Tree, depth: int) -> bool:
     if not level.now - _MARGIN <= start <= window.closes + _MARGIN:
         return False
     own = day.tasks[crew.task]
-    deeper.value, deeper.now = level.value + own.priority - window.cost, start
+    deeper.value, deeper.now = level.value + own.priority - window.cost - crew.fee, start
     tree.ends[crew.task] = start + crew.duration
     for resource in range(day.setting.resources):
         tree.states[depth + 1, resource] = tree.states[depth, resource]
@@ -155,6 +155,9 @@ def _note_if_promising(day: Day, tree: Tree, depth: int) -> None:
     """The plan in which everybody now goes home."""
     if tree.levels[depth].value <= tree.search.to_beat:
         return
+    for task in range(day.setting.tasks):
+        if day.tasks[task].required and tree.ends[task] == math.inf:
+            return
     value, home = _value_timed_from_both_ends(day, tree, depth), day.setting.tasks
     for index in range(depth + 1 if value > tree.search.to_beat else 0):
         for resource in range(day.setting.resources):
@@ -196,7 +199,7 @@ def _value_of_level(day: Day, tree: Tree, index: int) -> float:
         end = min(end, latest[day.links[link]])
     for member in range(crew.size):
         end = min(end, latest[tasks + tree.members[level.crew, member]])
-    value, latest[crew.task] = own.priority - window.cost, end - crew.duration
+    value, latest[crew.task] = own.priority - window.cost - crew.fee, end - crew.duration
     for member in range(crew.size):
         resource = tree.members[level.crew, member]
         state, due = tree.states[index, resource], latest[crew.task]

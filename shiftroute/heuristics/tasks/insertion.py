@@ -10,7 +10,7 @@ from shiftroute.heuristics.compiling import Records, helper, routine
 from shiftroute.heuristics.tasks.data import SLACK, Day, Desk
 from shiftroute.heuristics.tasks.hours import arrival, charge, departure, drive, stretch_for
 from shiftroute.heuristics.tasks.reach import forget_reached, reach_all_later, reach_stop
-from shiftroute.heuristics.tasks.routes import copy_touched, home_of, is_role, join, recost, touch
+from shiftroute.heuristics.tasks.routes import change_fee, copy_touched, home_of, is_role, join, recost, touch
 from shiftroute.heuristics.tasks.timing import enqueue, settle
 from shiftroute.problems.arrays import Ints
 
@@ -57,7 +57,9 @@ def offer_place(day: Day, stops: Records, desk: Desk, role: int, stop: int, dura
     )
     hours, price, detour = day.resources[resource], desk.prices[resource], leg_in + leg_out - before.leg
     least = day.setting.per_minute * detour + (hours.least_rate + price) * (detour + duration)
-    if hours.flat and least >= level.bar:
+    fee = change_fee(day, role, resource)
+    least += fee
+    if (hours.flat and least >= level.bar) or fee == math.inf:
         return
     arrives = max(desk.levels[0].arrives, arrival(day, resource, before.done, leg_in))
     leaves = departure(day, resource, following.late, leg_out)
@@ -70,6 +72,7 @@ def offer_place(day: Day, stops: Records, desk: Desk, role: int, stop: int, dura
     offer.stop, offer.resource, offer.arrives, offer.leaves = stop, resource, arrives, leaves
     offer.duration, offer.leg_in, offer.leg_out, offer.detour = duration, leg_in, leg_out, detour
     offer.least, offer.rate, offer.refund = least, hours.least_rate + price, hours.least_rate * before.leg
+    offer.fee = fee
     if not hours.flat:
         offer.refund = charge(day.windows, hours, before.done, following.start, before.leg)
         offer.least -= offer.refund - hours.least_rate * before.leg
@@ -239,7 +242,7 @@ def _cost_at(day: Day, stops: Records, desk: Desk, size: int, start: float) -> t
     for member in range(size):
         offer = _picked(desk, member)
         hours, before = day.resources[offer.resource], stops[offer.stop]
-        money += day.setting.per_minute * offer.detour - offer.refund
+        money += day.setting.per_minute * offer.detour - offer.refund + offer.fee
         if hours.flat:
             money += hours.least_rate * (offer.leg_in + duration + offer.leg_out)
         else:
@@ -287,6 +290,7 @@ def book(day: Day, stops: Records, desk: Desk, task: int) -> bool:
         join(day, stops, before, role)
         join(day, stops, role, following)
         touch(desk, stop.resource)
+    desk.tally.owed -= own.required
     enqueue(desk, task)
     return settle(day, stops, desk)
 

@@ -32,18 +32,23 @@ def search(
     iterations: int,
     temperature: float,
 ) -> None:
-    """Annealing. The price of busy minutes guides it, but `best` goes by the true cost."""
+    """Annealing. The price of busy minutes guides it, but `best` goes by the true cost.
+
+    No step may leave more required tasks out, and one that leaves fewer is the best whatever it costs.
+    """
     above_best = 0.0
     for resource in range(day.setting.resources):
         above_best += stops[home_of(day, resource)].cost - best[home_of(day, resource)].cost
     for _ in range(iterations):
-        if _step(day, trial, desk, mix):
+        desk.tally.owed = 0
+        if _step(day, trial, desk, mix) and desk.tally.owed <= 0:
             rise, priced = recost(day, trial, desk)
-            if above_best + rise < -1e-7:
+            repaid = desk.tally.owed < 0
+            if repaid or above_best + rise < -1e-7:
                 for stop in range(len(trial)):
                     best[stop] = trial[stop]
                 above_best = -rise
-            if rise + _GUIDANCE * priced <= -temperature * math.log(1 - uniform(desk.dice)):
+            if repaid or rise + _GUIDANCE * priced <= -temperature * math.log(1 - uniform(desk.dice)):
                 above_best += rise
                 copy_touched(day, trial, stops, desk)
                 continue
@@ -67,10 +72,10 @@ def _step(day: Day, stops: Records, desk: Desk, mix: Mix) -> bool:
 
 @entry
 def insert_in_order(day: Day, stops: Records, spare: Records, desk: Desk, tasks: Ints) -> None:
-    """Adds each task that gains, where it is cheapest."""
+    """Adds each task that gains or is required, where it is cheapest."""
     for index in range(len(tasks)):
-        task = tasks[index]
-        if find_insertion(day, stops, desk, task) and day.tasks[task].worth > desk.choice.money:
+        task, own = tasks[index], day.tasks[tasks[index]]
+        if find_insertion(day, stops, desk, task) and (own.required or own.worth > desk.choice.money):
             book_safely(day, stops, spare, desk, task)
 
 

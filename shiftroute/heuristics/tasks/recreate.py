@@ -114,7 +114,8 @@ def _insert_pending(day: Day, stops: Records, desk: Desk, by_the_minute: bool) -
         if not fine or not find_insertion(day, stops, desk, task):
             continue
         own = day.tasks[task]
-        if (own.worth if boldness < _HOPEFUL else own.priority) <= desk.choice.money and boldness >= _DARING:
+        gain = own.worth if boldness < _HOPEFUL else own.priority
+        if gain <= desk.choice.money and boldness >= _DARING and not own.required:
             continue
         key = _key(desk, task, own.worth - desk.choice.money, desk.choice.minutes, by_the_minute)
         if reconsiders and key < min(runner_up, desk.keys[task]):

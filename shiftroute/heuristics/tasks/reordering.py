@@ -72,7 +72,7 @@ def _keep_unscheduled_pending(day: Day, stops: Records, desk: Desk) -> None:
 def _scheduled_near(day: Day, stops: Records, desk: Desk, mix: Mix, task: int, skip: int) -> int:
     for rank in range(mix.neighbours.shape[1]):
         own = day.tasks[mix.neighbours[task, rank]]
-        if stops[own.first_role].resource != NOBODY:
+        if stops[own.first_role].resource != NOBODY and not own.fixed:
             if not skip:
                 return int(own.first_role + below(desk.dice, own.crew))
             skip -= 1

@@ -35,6 +35,11 @@ def is_open(day: Day, stops: Records, task: int) -> bool:
 
 
 @helper
+def change_fee(day: Day, role: int, resource: int) -> float:
+    return 0.0 if day.roles[role].former == resource else float(day.roles[role].fee)
+
+
+@helper
 def touch(desk: Desk, resource: int) -> None:
     if not desk.marks[resource].touched:
         desk.marks[resource].touched, desk.touched[desk.tally.touched] = 1, resource
@@ -78,6 +83,7 @@ def _route_cost(day: Day, stops: Records, resource: int) -> tuple[float, float]:
         role, following = stop.after, stops[stop.after]
         task, duration = day.roles[role].task, following.duration
         driven, worked = driven + stop.leg, worked + duration
+        cost += change_fee(day, role, resource)
         if role == day.tasks[task].first_role:
             cost += start_fee(day, task, following.start) - day.tasks[task].priority
         if not own.flat:

@@ -56,6 +56,7 @@ def take_out(day: Day, stops: Records, desk: Desk, task: int) -> None:
     add_pending(desk, task)
     while index < desk.tally.pending:
         own, index = day.tasks[desk.pending[index]], index + 1
+        desk.tally.owed += own.required
         for role in range(own.first_role, own.first_role + own.crew):
             stop = stops[role]
             touch(desk, stop.resource)
@@ -82,7 +83,7 @@ def ruin(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> None:
         task = mix.neighbours[seed, rank]
         own = day.tasks[task]
         first = stops[own.first_role]
-        if first.resource == NOBODY or uniform(dice) > share:
+        if first.resource == NOBODY or own.fixed or uniform(dice) > share:
             continue
         if in_step and math.isnan(moment):
             moment = first.start + first.duration * uniform(dice)
@@ -93,11 +94,14 @@ def ruin(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> None:
 
 @helper
 def _take_string(day: Day, stops: Records, desk: Desk, role: int, length: int) -> None:
-    """Up to `length` stops in a row, with this one among them."""
+    """Up to `length` stops in a row, with this one among them. Fixed ones stay."""
     for _ in range(below(desk.dice, length)):
         if is_role(day, stops[role].before):
             role = stops[role].before
     anchor = stops[role].before
     for _ in range(length):
-        if is_role(day, stops[anchor].after):
-            take_out(day, stops, desk, day.roles[stops[anchor].after].task)
+        following = stops[anchor].after
+        if is_role(day, following) and day.tasks[day.roles[following].task].fixed:
+            anchor = following
+        elif is_role(day, following):
+            take_out(day, stops, desk, day.roles[following].task)

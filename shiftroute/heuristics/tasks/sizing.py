@@ -5,27 +5,31 @@ import math
 from shiftroute.heuristics.tasks.parameters import RuinParameters
 from shiftroute.heuristics.tasks.ruin import Mix
 from shiftroute.heuristics.tasks.solution import Solution
-from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.search.acceptance import Annealing
 
 _NEAREST_HOMES = 12
 _ALWAYS_SHORTLISTED = 24
 _LEAST_SIZE = 4
+_COOLEST = 0.2
 # Times the root of the tasks a route.
 _REMOVED = 3.4
 # A task is tried every time if it is worth so many mean priorities, or so many times the loss a task.
 _PRIORITIES, _LOSSES = 1.8, 5.0
 
 
-def cooling_for(first: Solution, priorities: Floats, ruin: RuinParameters) -> Annealing:
+def cooling_for(first: Solution, possible: Flags, ruin: RuinParameters, change_cost: float) -> Annealing:
     """A few long routes have deep basins, and are quick to build again. Many short ones are neither."""
-    unit = _loss_a_task(first, priorities) / math.sqrt(first.tables.resources)
+    unit = _loss_a_task(first, possible) / math.sqrt(first.tables.resources)
+    if change_cost:  # what is melted at far more than the cost of a change does not set again as it was
+        unit = min(unit, max(change_cost / ruin.first_temperature, _COOLEST * unit))
     return Annealing(ruin.first_temperature * unit, ruin.last_temperature * unit)
 
 
-def mix_for(first: Solution, priorities: Floats, neighbours: Ints, ruin: RuinParameters) -> Mix:
+def mix_for(first: Solution, possible: Flags, neighbours: Ints, ruin: RuinParameters) -> Mix:
     tables, routes = first.tables, max(1, sum(map(bool, first.routes)))
     largest = max(_LEAST_SIZE, ruin.min_removed, round(_REMOVED * math.sqrt(first.scheduled.sum() / routes)))
+    priorities = (tables.priority - tables.ties.lift)[possible]
     return Mix(
         neighbours=neighbours,
         homes=tables.nearest(tables.home, _NEAREST_HOMES)[0],
@@ -34,10 +38,11 @@ def mix_for(first: Solution, priorities: Floats, neighbours: Ints, ruin: RuinPar
         candidates=ruin.candidates or max(_LEAST_SIZE, round(tables.tasks / tables.resources)),
         shortlist=_ALWAYS_SHORTLISTED,
         reorders=float(ruin.reorders),
-        always_worth=min(_PRIORITIES * float(priorities.mean()), _LOSSES * _loss_a_task(first, priorities)),
+        always_worth=min(_PRIORITIES * float(priorities.mean()), _LOSSES * _loss_a_task(first, possible)),
     )
 
 
-def _loss_a_task(first: Solution, priorities: Floats) -> float:
+def _loss_a_task(first: Solution, possible: Flags) -> float:
     """What the plan lacks of all these priorities, by tasks undone and by costs: the scale of any gain."""
-    return max(float(priorities.sum()) + first.cost, 1e-6 * float(priorities.max())) / len(priorities)
+    priorities = first.tables.priority[possible]
+    return max(float(priorities.sum()) + first.routes_cost, 1e-6 * float(priorities.max())) / len(priorities)

@@ -3,6 +3,9 @@
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from shiftroute.errors import quote, some
 from shiftroute.heuristics.compiling import Records
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.tasks import Plan
@@ -10,10 +13,21 @@ from shiftroute.problems.tasks.diagnosis import impossible_tasks
 from shiftroute.problems.tasks.naming import named_plan
 from shiftroute.problems.tasks.tables import NOBODY, Routes, Tables
 
+# Ranks the plans that lack required tasks, by how many.
+_FORFEIT = 1e15
+
 
 def cost_of(tables: Tables, stops: Records) -> float:
-    """The negative of the plan's value."""
+    """The negative of the plan's value, if it is feasible."""
+    return _routes_cost(tables, stops) + tables.offset + _FORFEIT * len(_missing(tables, stops))
+
+
+def _routes_cost(tables: Tables, stops: Records) -> float:
     return float(stops["cost"][len(tables.skill) :: 2].sum())
+
+
+def _missing(tables: Tables, stops: Records) -> Ints:
+    return np.flatnonzero(tables.ties.required & (stops["resource"][tables.first_role] == NOBODY))
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,11 +35,19 @@ class Solution:
     tables: Tables
     stops: Records
     """Its own copy, which nothing changes."""
-    feasible: bool = True
 
     @cached_property
     def cost(self) -> float:
         return cost_of(self.tables, self.stops)
+
+    @property
+    def routes_cost(self) -> float:
+        """Under the tables' own priorities, and whatever is missing."""
+        return _routes_cost(self.tables, self.stops)
+
+    @cached_property
+    def feasible(self) -> bool:
+        return not len(_missing(self.tables, self.stops))
 
     @property
     def holders(self) -> Ints:
@@ -61,6 +83,8 @@ class Solution:
 
     def remarks(self) -> list[str]:
         tables = self.tables
+        if names := [quote(tables.instance.tasks[task].id) for task in _missing(tables, self.stops)]:
+            return [f"the pins need these tasks, for which no place was found: {some(names)}"]
         if self.scheduled.any() or not tables.priority.any() or len(impossible_tasks(tables)) == tables.tasks:
             return []
         costs = f"its windows and for travel, at {tables.per_minute:g} a minute"

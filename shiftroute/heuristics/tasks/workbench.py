@@ -1,34 +1,36 @@
 """What every field-service method starts with, and the method `heuristic`."""
 
-import logging
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache, cached_property, partial
 from typing import Self
 
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.errors import some
 from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.tasks import kernel
 from shiftroute.heuristics.tasks.adopting import adopt
 from shiftroute.heuristics.tasks.data import Desk, empty_plan, new_day, new_desk
+from shiftroute.heuristics.tasks.mending import Hint, kept_of
 from shiftroute.heuristics.tasks.parameters import RuinParameters
 from shiftroute.heuristics.tasks.ruin import Mix
 from shiftroute.heuristics.tasks.sizing import cooling_for, mix_for
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.heuristics.tasks.walker import Walker
-from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.replanning import PINS_CLASH, Anchor
 from shiftroute.problems.tasks import Instance, Plan
+from shiftroute.problems.tasks.anchoring import LEEWAY, Previous, tied
+from shiftroute.problems.tasks.clashes import clashes
 from shiftroute.problems.tasks.diagnosis import impossible_tasks
-from shiftroute.problems.tasks.naming import indexed_plan
 from shiftroute.problems.tasks.tables import Routes, Tables
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
-
-log = logging.getLogger("shiftroute")
 
 # A run should not end with an empty plan, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
@@ -62,22 +64,31 @@ def exercise_adopting() -> None:
     smallest_bench().adopt([[0]], np.zeros(1))
 
 
+@cache
+def exercise_mending() -> None:
+    bench = smallest_bench()
+    bench.construct()
+    # With more minutes than the day has, the whole does not fit, and is restored task by task.
+    overlong = replace(bench.tables, amount=10 * bench.tables.amount)
+    only = np.zeros(1, dtype=np.int64)
+    kept_of(
+        overlong, bench.day, new_desk(bench.day, bench.run.rng), Hint(only, np.zeros(1), only), bench.possible
+    )
+
+
 class Workbench:
-    """An instance made ready for search. The empty plan, and the run's start, are on the scoreboard."""
+    """An instance made ready for search. The empty plan and the mended start are on the scoreboard."""
 
     def __init__(self, tables: Tables, run: Run[Solution], ruin: RuinParameters) -> None:
-        self.tables, self.run, self._ruin = tables, run, ruin
+        self.run, self._ruin = run, ruin
         impossible = impossible_tasks(tables)
         run.board.notes += impossible.values()
-        self.day, self.empty = new_day(tables, list(impossible)), Solution(tables, empty_plan(tables))
-        self.possible = np.isfinite(self.day.tasks["shortest"])
         self.scarcity = np.ones(tables.resources)
         """By resource: what its minutes are worth, against the average."""
-        if isinstance(run.start, Plan):
-            if start := self.adopt(*indexed_plan(tables, run.start)):
-                run.board.offer(start, "start")
-            else:
-                log.warning("The starting plan is feasible only by rounding, so the search starts afresh.")
+        if run.anchor:
+            self._start_from(run.anchor, tables, impossible)
+        else:
+            self._use(tables, impossible)
         run.board.offer(self.empty, "empty plan")
 
     @classmethod
@@ -88,15 +99,20 @@ class Workbench:
         ruin: RuinParameters | None = None,
         exercise: Callable[[], None] = exercise_kernels,
     ) -> Self | None:
-        """None if there is nothing to search: no task that can be done and is worth anything."""
+        """None if there is nothing to search: the pins clash, or no possible task is worth anything."""
         compile_first(exercise, run.budget)
+        if run.anchor:
+            compile_first(exercise_mending, run.budget)
         run.budget.keep_back(_SECONDS_A_TASK_TO_FINISH * len(instance.tasks))
         tables = Tables.of(instance)
-        bench = cls(tables, run, ruin or RuinParameters()) if tables.tasks else None
-        if bench and tables.priority[bench.possible].any():
-            return bench
+        if tables.tasks:
+            bench = cls(tables, run, ruin or RuinParameters())
+            if run.board.proven_infeasible:
+                return None
+            if (tables := bench.tables).priority[bench.possible].any():
+                return bench
         run.board.offer(Solution(tables, empty_plan(tables)), "empty plan")
-        run.board.prove(0.0, "nothing to gain")
+        run.board.prove(tables.offset, "nothing to gain")
         return None
 
     @property
@@ -111,15 +127,12 @@ class Workbench:
         return Walker(self.best, self.day, self._desk(rng, self._ruin.blink), self.mix)
 
     def construct(self) -> None:
-        """Cheapest insertion, of the tasks that earn most a minute first."""
-        stops, spare, whole = self.empty.stops.copy(), self.empty.stops.copy(), self.run.budget
-        budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
-        desk, waiting = self._desk(self.run.rng, 0.0), self._by_earnings()
-        desk.choice["per_wait"] = 0.5
-        while len(waiting) and not budget.out_of_time():
-            kernel.insert_in_order(self.day, stops, spare, desk, waiting[:_TASKS_A_BATCH])
-            waiting = waiting[_TASKS_A_BATCH:]
-        self.run.board.offer(Solution(self.tables, stops), "construction")
+        self.run.board.offer(self._filled(self.empty, self.possible), "construction")
+
+    def refute_pins(self, reason: str) -> None:
+        """Takes a proof that no plan keeps them, unless the start does, by the checker's allowance."""
+        if self.run.start is None and self.run.board.objective is None:
+            self.run.board.prove_infeasible(f"{PINS_CLASH}: {reason}")
 
     def search(self, budget: Budget, rng: Generator) -> None:
         phases = partial(self._explore, rng=rng), partial(self._polish, rng=rng)
@@ -133,11 +146,58 @@ class Workbench:
 
     @cached_property
     def mix(self) -> Mix:
-        return mix_for(self.best, self.tables.priority[self.possible], self._neighbours, self._ruin)
+        return mix_for(self.best, self.possible, self._neighbours, self._ruin)
 
     @cached_property
     def cooling(self) -> Annealing:
-        return cooling_for(self.best, self.tables.priority[self.possible], self._ruin)
+        change_cost = self.run.anchor.change_cost if self.run.anchor else 0.0
+        return cooling_for(self.best, self.possible, self._ruin, change_cost)
+
+    def _use(self, tables: Tables, impossible: Mapping[int, str]) -> None:
+        too_late = np.flatnonzero(tables.opens > tables.day_ends).tolist()
+        self.tables, self.day = tables, new_day(tables, [*impossible, *too_late])
+        self.empty, self.possible = (
+            Solution(tables, empty_plan(tables)),
+            np.isfinite(self.day.tasks["shortest"]),
+        )
+
+    def _start_from(self, anchor: Anchor[Plan], tables: Tables, impossible: Mapping[int, str]) -> None:
+        """Pinned starts get leeway only if they hold with it, and not without."""
+        hint = Hint.of(tables, Previous.of(tables, anchor))
+        for leeway in (0.0, LEEWAY):
+            self._use(tied(tables, anchor, leeway), impossible)
+            if (kept := self._mended(hint)).feasible:
+                break
+        else:
+            self._use(tied(tables, anchor), impossible)
+            kept = self._mended(hint)
+            if reasons := list(clashes(tables, anchor, impossible)):
+                self.refute_pins(some(reasons, most=3))
+        # A task may go in at a loss for a successor that then does not fit.
+        for solution in (kept, self._filled(kept, self.possible)):
+            self.run.board.offer(solution, "start")
+
+    def _mended(self, hint: Hint) -> Solution:
+        """A required task that has lost its place looks for a free one, or else takes that of others."""
+        required, desk = self.tables.ties.required, new_desk(self.day, np.random.default_rng(0))
+        kept = self._filled(kept_of(self.tables, self.day, desk, hint, self.possible), required)
+        if kept.feasible:
+            return kept
+        core = self._filled(kept_of(self.tables, self.day, desk, hint, required), required)
+        return kept_of(self.tables, self.day, desk, hint.with_tasks_of(core), self.possible)
+
+    def _filled(self, solution: Solution, wanted: Flags) -> Solution:
+        """Cheapest insertion: of required tasks first, and then of those that earn most a minute."""
+        if not (wanted := wanted & self.possible).any():
+            return solution
+        stops, spare, whole = solution.stops.copy(), solution.stops.copy(), self.run.budget
+        budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
+        desk, order = self._desk(self.run.rng, 0.0), self._by_earnings()
+        desk.choice["per_wait"], waiting = 0.5, order[wanted[order]]
+        while len(waiting) and not budget.out_of_time():
+            kernel.insert_in_order(self.day, stops, spare, desk, waiting[:_TASKS_A_BATCH])
+            waiting = waiting[_TASKS_A_BATCH:]
+        return Solution(self.tables, stops)
 
     def _explore(self, budget: Budget, rng: Generator) -> None:
         if not budget.exhausted():
@@ -167,12 +227,14 @@ class Workbench:
         tables = self.tables
         near = self._neighbours[:, min(4, tables.tasks - 1)]
         drives = tables.roads.leg_minutes(tables.place[near], tables.place) * tables.slowness.mean()
-        return tables.priority / (tables.crew_size * (self.day.tasks["shortest"] + drives) + 1)
+        return (tables.priority - tables.ties.lift) / (
+            tables.crew_size * (self.day.tasks["shortest"] + drives) + 1
+        )
 
     def _by_earnings(self) -> Ints:
         """A predecessor is as urgent as any task that waits for it, and comes before them."""
         tables = self.tables
-        earnings, in_order = self._earnings.copy(), np.array(tables.in_order)
+        earnings, in_order = np.where(tables.ties.required, np.inf, self._earnings), np.array(tables.in_order)
         for task in reversed(tables.in_order):
             earnings[task] = earnings[[task, *tables.successors[task]]].max()
         return in_order[np.argsort(-earnings[in_order], kind="stable")]

@@ -4,7 +4,12 @@ from functools import cache
 
 from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.heuristics.patterns.solution import Solution
-from shiftroute.heuristics.patterns.workbench import Workbench, exercise_kernels, smallest_bench
+from shiftroute.heuristics.patterns.workbench import (
+    Workbench,
+    exercise_kernels,
+    smallest_bench,
+    unless_pins_clash,
+)
 from shiftroute.matheuristics.patterns.parameters import StartParameters
 from shiftroute.matheuristics.patterns.relaxation import prove_by_prices
 from shiftroute.matheuristics.patterns.repair import adopted, arrays_of
@@ -21,6 +26,7 @@ _MOST_VARIABLES = 50_000
 _PIECES_EACH_WAY = 2
 
 
+@unless_pins_clash
 def exact(instance: Instance, parameters: StartParameters, run: Run[Solution]) -> None:
     bench = open_with_bound(instance, parameters, run)
     prestart(1)

@@ -13,6 +13,11 @@ _NEW_PATTERN, _NEW_WEEK = np.array([0, 1, 0, 1]), np.array([0, 0, 1, 1])
 
 def under_caps(worths: Floats, caps: tuple[int, int]) -> tuple[float, Ints]:
     """At least what the employees can earn together within the caps, and the kind that each would choose."""
+    if (barred := np.isinf(worths[:, 0])).any():
+        # Those whom a pin keeps from staying may stay after all, but at a loss that no fee makes up for.
+        spread = float(np.ptp(worths[np.isfinite(worths)]))
+        worths = worths.copy()
+        worths[barred, 0] = worths[barred].max(axis=1) - 1 - 3 * spread
     most = float((worths.max(axis=1) - worths[:, 0]).max())
     week_fee = 0.0
     if caps[1] < len(worths) and most > 0:

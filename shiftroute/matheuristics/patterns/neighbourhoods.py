@@ -38,7 +38,7 @@ NEIGHBOURHOODS: dict[str, Neighbourhood] = {
 
 
 def shortlists(solution: Solution, employees: Ints, length: int) -> dict[int, Ints]:
-    """Each one's last and current option, and those that are worth most while all of them are out."""
+    """Each one's last, current and former option, and those that are worth most while all of them are out."""
     tables, chosen = solution.tables, solution.lines.option.astype(int)
     others = np.setdiff1d(np.arange(tables.staff), employees)
     margins = tables.cover.by_slot(
@@ -46,9 +46,12 @@ def shortlists(solution: Solution, employees: Ints, length: int) -> dict[int, In
     )
     room, menus = tables.room(others, chosen[others]), {}
     for employee in employees.tolist():
-        running = np.r_[0, np.cumsum((margins - tables.loss[employee]).max(axis=1)[tables.options.slots])]
-        menu = tables.menus[employee]
+        worths, tie, menu = margins - tables.loss[employee], tables.ties[employee], tables.menus[employee]
+        for slot, former in tie.duties.items():
+            worths[slot, former.skill] += tie.cost
+        running = np.r_[0, np.cumsum(worths.max(axis=1)[tables.options.slots])]
+        known = np.intersect1d(menu, [chosen[employee], tables.current[employee], tie.option])
         menu = menu[(tables.changes(employee, menu) <= room[:, None]).all(axis=0)]
         best = menu[np.argsort(-np.diff(running[tables.options.ends])[menu], kind="stable")[:length]]
-        menus[employee] = np.unique(np.r_[chosen[employee], tables.current[employee], best])
+        menus[employee] = np.union1d(known, best)
     return menus

@@ -49,8 +49,7 @@ class Market:
         self._units = first_gains[self._wanted]
         ones = np.ones(len(self._units))
         self.rows = Rows(least=0 * ones, most=_ANY_SURPLUS * ones, under=ones, over=0 * ones)
-        profiles = {own: index for index, own in enumerate(dict.fromkeys(tables.listed))}
-        self._alike = np.array([profiles[own] for own in tables.listed])
+        self._alike = np.array(tables.profiles)
         self._batches = self._in_batches(np.argsort(self._alike, kind="stable"))
 
     def prices_in(self, solution: Solution) -> Floats:

@@ -1,6 +1,9 @@
 """The method `exact`, which is also the command `bound`."""
 
+import math
 from functools import cache
+
+import numpy as np
 
 from shiftroute.heuristics.aside import compiling_aside
 from shiftroute.heuristics.tasks.parameters import RuinParameters
@@ -22,6 +25,7 @@ from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
 SOURCE = "MIP"
+_NO_ROOM = "no plan has room for the pinned tasks, their mates and their predecessors"
 _SHARE_FOR_CAPACITY, _SHARE_TO_SIFT = 0.1, 0.5
 
 
@@ -72,14 +76,16 @@ def solve_whole(bench: Workbench, relaxer: Relaxer, budget: Budget, most_legs: i
     sieve = Sieve(bench) if Sieve.suits(bench) else None
     if sieve and not sieve.sift(budget.phase(_SHARE_TO_SIFT)):
         sieve = None
-    if sieve:
+    if sieve and sieve.most() == -math.inf:
+        bench.refute_pins(_NO_ROOM)
+    elif sieve:
         relaxer.prove(-sieve.most(), "enumeration")
     run, start = bench.run, bench.best
     if budget.out_of_time():
         return
     part = Part.whole(bench.tables, start.routes, (start.starts, start.ends), most_legs)
     if sieve:
-        part = sieve.narrowed(part, -start.cost)
+        part = sieve.narrowed(part, start)
 
     def on_news(news: Outcome[Answer]) -> None:
         if news.answer and (found := bench.adopt(*part.merged(news.answer, start.starts))):
@@ -87,9 +93,13 @@ def solve_whole(bench: Workbench, relaxer: Relaxer, budget: Budget, most_legs: i
         if news.bound is not None:
             relaxer.prove(news.bound * part.unit, SOURCE)
 
-    if not part.gaps:
-        run.board.prove(0.0, "nothing to gain")
+    if not part.has_offers_for(np.flatnonzero(bench.tables.ties.required).tolist()):
+        bench.refute_pins(_NO_ROOM)
         return
-    build = deferred("tasks.formulation:formulate", part)
+    if not part.gaps:
+        relaxer.prove(0.0, "nothing to gain")
+        return
+    build = deferred("tasks.formulation:formulate", part, start.feasible)
     job = Job(build, run.solver, budget.iterations, purpose="prove", report_bounds=not budget.counted)
-    solve_mip(job, budget, on_news)
+    if solve_mip(job, budget, on_news).status == "infeasible":
+        bench.refute_pins(_NO_ROOM)

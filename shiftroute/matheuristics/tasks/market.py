@@ -36,11 +36,11 @@ class _Relaxation:
         self.rows = Rows(nothing, nothing, nothing, nothing + _NO_LIMIT)
 
     def _chosen(self, costs: Floats, duals: Floats) -> tuple[Floats, float]:
-        """Which tasks are worth doing at these costs, and what that gains."""
+        """Which tasks are required, or worth doing at these costs, and what that gains."""
         tables, tolls = self._tables, -duals[self._own_rows :]
         gains = tables.priority - costs
         gains += totals(self._earlier, tolls, tables.tasks) - totals(self._later, tolls, tables.tasks)
-        done = self._possible & (gains > 0)
+        done = self._possible & ((gains > 0) | tables.ties.required)
         return done.astype(float), float(gains[done].sum())
 
     def _priced(self, excess: Floats, done: Floats, gain: float, duals: Floats) -> Priced:
@@ -140,7 +140,8 @@ class Routing(_Relaxation):
             search["slowness"] = tables.slowness[resource]
             search["opens"], search["closes"] = hours[0].opens, hours[-1].closes
             search["slot"] = max(1e-3, (hours[-1].closes - hours[0].opens) / _SLOTS)
-            gain += copies * route_pricing.best_route(self._day, self._chart, prizes, usage, float(copies))
+            own = prizes - tables.ties.fees_of(resource)
+            gain += copies * route_pricing.best_route(self._day, self._chart, own, usage, float(copies))
         return self._priced(done[tables.task_of] - usage, done, gain, duals)
 
     def _too_slow(self, priced: int, began: float) -> bool:

@@ -32,10 +32,10 @@ class Relaxer:
         self.prove(-float(tables.priority[bench.possible].sum()), "all priorities")
 
     def prove(self, cost: float, source: str) -> None:
-        """Where every plan's value is a multiple of the grain, a bound can be rounded to one."""
+        """Takes a bound under the tables' priorities. If all values are multiples of the grain, it rounds."""
         if self._grain:
             cost = self._grain * math.ceil(cost / self._grain - 1e-6 - 1e-9 * abs(cost / self._grain))
-        self._bench.run.board.prove(cost, source)
+        self._bench.run.board.prove(cost + self._bench.tables.offset, source)
 
     def by_capacity(self, budget: Budget) -> None:
         """The minutes' prices then tell the search which resources to spare."""
@@ -67,12 +67,9 @@ class Relaxer:
 
 
 def grain(tables: Tables) -> float:
-    """The greatest common divisor of all priorities, if they are whole and nothing costs. Otherwise 0."""
+    """The greatest common divisor of priorities and fees, if they are whole and nothing else costs, or 0."""
+    amounts = np.r_[tables.priority, tables.ties.fee[np.isfinite(tables.ties.fee)]]
     windows = (*tables.start_windows, *tables.working_windows)
-    if (
-        tables.per_minute
-        or any(window.cost for own in windows for window in own)
-        or (tables.priority % 1).any()
-    ):
+    if tables.per_minute or any(window.cost for own in windows for window in own) or (amounts % 1).any():
         return 0.0
-    return float(np.gcd.reduce(tables.priority.astype(np.int64)))
+    return float(np.gcd.reduce(amounts.astype(np.int64)))

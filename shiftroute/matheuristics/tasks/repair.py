@@ -51,6 +51,8 @@ class Repairer:
     def _repair(
         self, choose: Neighbourhood, size: AdaptiveSize, solution: Solution, rng: Generator
     ) -> Solution | None:
+        if not (self._bench.possible & ~(solution.scheduled & self._tables.ties.fixed)).any():
+            return None
         return self._rebuild(solution, self._tasks(choose, int(size), solution, rng), size, rng)
 
     def _rebuild(
@@ -69,16 +71,19 @@ class Repairer:
         except TooLarge:
             size.shrink()
             return None
-        if not part.gaps:
+        if not part.gaps or not part.has_offers_for(task for task, job in part.jobs.items() if job.required):
             return None
         limits = (self._bench.run.solver, parameters.repair_seconds, parameters.repair_nodes, self._budget)
-        answer, used = solve_repair(deferred("tasks.formulation:formulate", part), *limits)
+        answer, used = solve_repair(deferred("tasks.formulation:formulate", part, solution.feasible), *limits)
         size.adapt(used)
         return answer and self._bench.adopt(*part.merged(answer, solution.starts))
 
     def _tasks(self, choose: Neighbourhood, size: int, solution: Solution, rng: Generator) -> Ints:
         scheduled, tables = solution.scheduled, self._tables
-        done, waiting = np.flatnonzero(scheduled), np.flatnonzero(self._bench.possible & ~scheduled)
+        done, waiting = (
+            np.flatnonzero(scheduled & ~tables.ties.fixed),
+            np.flatnonzero(self._bench.possible & ~scheduled),
+        )
         seed = int(rng.choice(done if len(done) else waiting))
         # Of the unscheduled ones, a task of twice the priority may be twice as far.
         promise = (
@@ -88,9 +93,13 @@ class Repairer:
         return np.r_[done[np.argsort(choose(solution, seed, rng)[done])[: size - len(new)]], new]
 
     def _resources(self, tasks: Ints, solution: Solution, rng: Generator) -> list[int]:
-        """The tasks' crews, and for each role of one task, another resource with its skill from nearby."""
+        """The tasks' crews, now and before, and for each role of one task, an able one from nearby."""
         tables, task = self._tables, int(rng.choice(tasks))
-        crews = set(solution.holders[np.isin(tables.task_of, tasks)].tolist())
+        roles = np.isin(tables.task_of, tasks)
+        crews = {
+            *solution.holders[roles].tolist(),
+            *tables.ties.former[roles & (tables.ties.fee > 0)].tolist(),
+        }
         away = (1 + tables.roads.minutes(tables.home, tables.place[[task]])[:, 0]) * rng.uniform(
             1, 4, tables.resources
         )

@@ -10,9 +10,10 @@ from itertools import pairwise, product
 import numpy as np
 
 from shiftroute.heuristics.tasks import enumeration
+from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.heuristics.tasks.workbench import Workbench
 from shiftroute.models.tasks.part import EDGE, Gap, Part
-from shiftroute.problems.arrays import Floats
+from shiftroute.problems.arrays import Flags
 from shiftroute.problems.tasks.instance import MAX_CREW
 from shiftroute.search.budget import Budget
 
@@ -25,6 +26,7 @@ _TOLERANCE = 1e-8
 class Sieve:
     def __init__(self, bench: Workbench) -> None:
         self._bench, tables = bench, bench.tables
+        self._fees = np.array([tables.ties.fees_of(resource) for resource in range(tables.resources)])
         self._crews = [(task, crew) for task in range(tables.tasks) for crew in self._crews_for(task)]
         crews, members = (
             np.zeros(len(self._crews), enumeration.CREW),
@@ -68,22 +70,22 @@ class Sieve:
         return False
 
     def most(self) -> float:
-        """After sifting, no plan is worth more."""
-        return float(self._tree.crew_values.max(initial=-self._bench.best.cost))
+        """After sifting, no plan is worth more under the tables' priorities."""
+        return float(self._tree.crew_values.max(initial=_value(self._bench.best)))
 
-    def narrowed(self, whole: Part, value: float) -> Part:
-        """With what the part's own plan uses, which has this value, and what a better one could."""
-        tables, roles = self._bench.tables, set[tuple[int, int]]()
+    def narrowed(self, whole: Part, plan: Solution) -> Part:
+        """With what the part's own plan uses, and what a better one could."""
+        tables, roles, value = self._bench.tables, set[tuple[int, int]](), _value(plan)
         for index in np.flatnonzero(self._tree.crew_values > value):
             task, crew = self._crews[index]
             roles.update(zip(crew, tables.roles[task], strict=True))
         gaps = [
-            self._narrowed(gap, order, roles, self._tree.leg_values[gap.resource] - value)
+            self._narrowed(gap, order, roles, self._tree.leg_values[gap.resource] > value)
             for gap, order in zip(whole.gaps, whole.current.orders, strict=True)
         ]
         return replace(whole, gaps=gaps)
 
-    def _narrowed(self, gap: Gap, order: list[int], roles: set[tuple[int, int]], gains: Floats) -> Gap:
+    def _narrowed(self, gap: Gap, order: list[int], roles: set[tuple[int, int]], better: Flags) -> Gap:
         task_of = self._bench.tables.task_of.tolist()
         durations = {
             role: own for role, own in gap.durations.items() if role in order or (gap.resource, role) in roles
@@ -95,25 +97,27 @@ class Sieve:
         legs = {
             leg: minutes
             for leg, minutes in gap.legs.items()
-            if leg in {*used, (EDGE, EDGE)} or (gains[leg] > 0 and {*leg} <= {*tasks, EDGE})
+            if leg in {*used, (EDGE, EDGE)} or (better[leg] and {*leg} <= {*tasks, EDGE})
         }
         return gap._replace(
             tasks=[task for task in gap.tasks if task in tasks], durations=durations, legs=legs
         )
 
     def _to_beat(self) -> float:
-        value = -self._bench.best.cost
-        return value * (1 + _TOLERANCE)
+        best = self._bench.best
+        return _value(best) + _TOLERANCE * abs(best.cost)
 
     def _crews_for(self, task: int) -> list[tuple[int, ...]]:
         tables = self._bench.tables
+        allowed = np.isfinite(self._fees)
         able = [
-            np.flatnonzero(tables.competency[:, tables.skill[role]]).tolist() for role in tables.roles[task]
+            np.flatnonzero(tables.competency[:, tables.skill[role]] * allowed[:, role]).tolist()
+            for role in tables.roles[task]
         ]
         return [crew for crew in product(*able) if len({*crew}) == len(crew) and self._bench.possible[task]]
 
-    def _appraised(self, task: int, crew: tuple[int, ...]) -> tuple[float, float]:
-        """Its duration, and the most that it gains if each member comes from as near as can be."""
+    def _appraised(self, task: int, crew: tuple[int, ...]) -> tuple[float, float, float]:
+        """Its duration, its fee, and the most that it gains if each member comes from as near as can be."""
         tables, day, roles, members = (
             self._bench.tables,
             self._bench.day,
@@ -125,4 +129,9 @@ class Sieve:
         minutes = [tables.roads.minutes(np.r_[others, tables.home[each]], here).min() for each in crew]
         drives, rates = tables.slowness[members] * minutes, day.resources["least_rate"][members]
         cost = day.tasks[task]["least_fee"] + tables.per_minute * drives.sum() + rates @ (drives + duration)
-        return duration, float(tables.priority[task] - cost)
+        fee = float(self._fees[members, roles].sum())
+        return duration, fee, float(tables.priority[task] - cost - fee)
+
+
+def _value(plan: Solution) -> float:
+    return -plan.routes_cost if plan.feasible else -math.inf

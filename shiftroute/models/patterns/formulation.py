@@ -39,7 +39,8 @@ def formulate(part: Part, warm: bool = True) -> Formulation[Answer]:
     model.supply = pyo.Var(list(pieces), bounds=lambda _, *key: (0, pieces[key].length))
     for rule in _RULES:
         add_rows(model, rule.__name__, rule(model, part))
-    terms = [(part.losses[profile][skill], each) for (profile, _, skill), each in model.takes.items()]
+    terms = [(part.roles[profile, slot][skill], each) for (profile, slot, skill), each in model.takes.items()]
+    terms += [(part.members[who].choices[option].cost, each) for (who, option), each in model.works.items()]
     terms += [(-pieces[key].slope, each) for key, each in model.supply.items()]
     model.objective = pyo.Objective(
         expr=linear(terms) - sum(curve.offset() for curve in part.curves.values())
@@ -61,7 +62,7 @@ def _start_from_current(model: Any, part: Part) -> None:
             if role == UNLISTED and UNLISTED in roles and skill in part.pooled[slot]:
                 model.pooled[slot, skill].value += 1
             elif role == UNLISTED:
-                role = skill = roles[0]
+                role = skill = next(iter(roles))
             model.takes[member.profile, slot, role].value += 1
             model.staffed[slot, skill].value += 1
 

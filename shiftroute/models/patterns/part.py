@@ -1,7 +1,6 @@
 """What a MIP may decide, as plain data: some employees' options, and the skills of some of their shifts."""
 
 from collections import defaultdict
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple, Self
 
@@ -9,12 +8,16 @@ import numpy as np
 
 from shiftroute.models.patterns.pieces import Curve
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.patterns.tables import Tables
+from shiftroute.problems.patterns.tables import Tables, Tie
 
 UNLISTED = -1
 MOST_VARIABLES = 1_000_000
 # A pruned curve starts with about this many pieces.
 _FIRST_PIECES = 4
+
+
+# By profile and slot: the loss on each skill that could pay, the favourite first, and on any `UNLISTED` one.
+Roles = dict[tuple[int, int], dict[int, float]]
 
 
 class TooLarge(Exception):
@@ -28,11 +31,13 @@ class Choice(NamedTuple):
     slots: list[int]
     """Those that are open."""
     changes: tuple[int, int]
+    cost: float
+    """Of what it changes in the previous plan, whatever the skills."""
 
 
 class Member(NamedTuple):
     profile: int
-    """Employees who list the same skills in the same order are interchangeable within a slot."""
+    """Employees with the same list of skills, and the same ties, are interchangeable within a slot."""
     choices: dict[int, Choice]
     option: int
     """The one to start from, with `skills` for its open slots."""
@@ -49,10 +54,7 @@ class Answer(NamedTuple):
 @dataclass(frozen=True)
 class Part:
     members: dict[int, Member]
-    losses: list[dict[int, float]]
-    """By profile: the loss on each listed skill, the favourite first, and on any `UNLISTED` one."""
-    roles: dict[tuple[int, int], list[int]]
-    """By profile and slot: the skills that could pay."""
+    roles: Roles
     pooled: dict[int, list[int]]
     """By slot: the skills that could pay even if unlisted."""
     spans: dict[int, range]
@@ -73,22 +75,18 @@ class Part:
         pruned: bool = True,
     ) -> Self:
         """The employees with a menu choose from it. If it has several options, every slot must be open."""
-        profiles = list(dict.fromkeys(tables.listed[employee] for employee in menus))
+        profiles = list(dict.fromkeys(tables.profiles[employee] for employee in menus))
         if (size := _size_of_options(tables, menus)) > most_variables:
             raise TooLarge(most_variables)
         number = {profile: index for index, profile in enumerate(profiles)}
         members = {
-            employee: _member(tables, plan, employee, number[tables.listed[employee]], menu, open_slots)
+            employee: _member(tables, plan, employee, number[tables.profiles[employee]], menu, open_slots)
             for employee, menu in menus.items()
         }
-        losses: list[dict[int, float]] = [{} for _ in profiles]
-        for employee, member in members.items():
-            listed = {skill: float(tables.loss[employee, skill]) for skill in tables.listed[employee]}
-            losses[member.profile] = listed | {UNLISTED: tables.unlisted_loss}
         staying = _supply_that_stays(tables, plan, members)
         # A skill cannot pay if, even at its best, it adds no more than it loses against the favourite.
         ceiling = tables.cover.by_slot(tables.cover.margins(staying)) + (0 if pruned else np.inf)
-        roles, pooled = _roles(members, losses, ceiling, tables.unlisted_loss)
+        roles, pooled = _roles(tables, members, ceiling)
         if (size := size + _size_of_skills(roles, pooled)) > most_variables:
             raise TooLarge(most_variables)
         spans = {slot: range(*tables.cover.spans[slot]) for _, slot in roles}
@@ -98,7 +96,7 @@ class Part:
         most_pieces = _FIRST_PIECES if pruned else len(members)
         if size + sum(min(len(curve.gains), most_pieces) for curve in curves.values()) > most_variables:
             raise TooLarge(most_variables)
-        return cls(members, losses, roles, pooled, spans, curves, (int(room[0]), int(room[1])))
+        return cls(members, roles, pooled, spans, curves, (int(room[0]), int(room[1])))
 
     @classmethod
     def whole(cls, tables: Tables, plan: tuple[Ints, Ints], most_variables: int, pruned: bool = True) -> Self:
@@ -137,7 +135,7 @@ def _size_of_options(tables: Tables, menus: dict[int, Ints]) -> int:
     return sum(map(len, menus.values())) * max(1, int(np.diff(tables.options.ends).mean()) // 10)
 
 
-def _size_of_skills(roles: dict[tuple[int, int], list[int]], pooled: dict[int, list[int]]) -> int:
+def _size_of_skills(roles: Roles, pooled: dict[int, list[int]]) -> int:
     staffed = {(slot, skill) for (_, slot), skills in roles.items() for skill in skills}
     return sum(map(len, roles.values())) + len(staffed) + 2 * sum(map(len, pooled.values()))
 
@@ -148,7 +146,8 @@ def _member(
     option, choices = int(plan[0][employee]), {}
     for each, changes in zip(menu.tolist(), tables.changes(employee, menu).T.tolist(), strict=True):
         slots = tables.options.slots_of(each)
-        choices[each] = Choice(slots[open_slots[slots]].tolist(), tuple(changes))
+        cost = tables.ties[employee].cost_of(each, slots.tolist())
+        choices[each] = Choice(slots[open_slots[slots]].tolist(), tuple(changes), cost)
     places = np.flatnonzero(open_slots[tables.options.slots_of(option)])
     return Member(profile, choices, option, plan[1][employee, places].tolist())
 
@@ -166,25 +165,38 @@ def _slots_of(member: Member) -> list[int]:
     return sorted({slot for choice in member.choices.values() for slot in choice.slots})
 
 
-def _roles(
-    members: dict[int, Member], losses: Sequence[dict[int, float]], ceiling: Floats, unlisted_loss: float
-) -> tuple[dict[tuple[int, int], list[int]], dict[int, list[int]]]:
-    keys = dict.fromkeys((member.profile, slot) for member in members.values() for slot in _slots_of(member))
+def _roles(tables: Tables, members: dict[int, Member], ceiling: Floats) -> tuple[Roles, dict[int, list[int]]]:
+    keys = {
+        (member.profile, slot): employee for employee, member in members.items() for slot in _slots_of(member)
+    }
+    losses = {employee: tables.loss[employee].tolist() for employee in members}
     slots = dict.fromkeys(slot for _, slot in keys)
-    pooled = {slot: np.flatnonzero(ceiling[slot] > unlisted_loss).tolist() for slot in slots}
+    pooled = {slot: np.flatnonzero(ceiling[slot] > tables.unlisted_loss).tolist() for slot in slots}
     roles = {}
-    for profile, slot in keys:
-        favourite, *others, _ = own = losses[profile]
-        roles[profile, slot] = [favourite, *(skill for skill in others if ceiling[slot, skill] > own[skill])]
-        roles[profile, slot] += [UNLISTED] * any(skill not in own for skill in pooled[slot])
+    for (profile, slot), employee in keys.items():
+        listed, loss = tables.listed[employee], losses[employee]
+        own = {
+            skill: loss[skill] for skill in listed if skill == listed[0] or ceiling[slot, skill] > loss[skill]
+        }
+        if any(skill not in listed for skill in pooled[slot]):
+            own[UNLISTED] = tables.unlisted_loss
+        roles[profile, slot] = _with_tie(own, tables.ties[employee], slot, loss)
     needed = {slot for (_, slot), skills in roles.items() if UNLISTED in skills}
     return roles, {slot: skills for slot, skills in pooled.items() if slot in needed}
+
+
+def _with_tie(roles: dict[int, float], tie: Tie, slot: int, loss: list[float]) -> dict[int, float]:
+    """The former skill is never pruned, and any other is a change."""
+    if not (former := tie.duties.get(slot)):
+        return roles
+    others = {} if former.pinned else {skill: own + tie.cost for skill, own in roles.items()}
+    return others | {former.skill: loss[former.skill]}
 
 
 def _curves(
     tables: Tables,
     members: dict[int, Member],
-    roles: dict[tuple[int, int], list[int]],
+    roles: Roles,
     pooled: dict[int, list[int]],
     staying: Ints,
 ) -> dict[tuple[int, int], Curve]:

@@ -47,8 +47,8 @@ def duties(model: Any, part: Part) -> Iterator[Any]:
 def unlisted(model: Any, part: Part) -> Iterator[Any]:
     """An unlisted skill costs everybody the same, so a slot has one pool of such people."""
     joining: dict[int, list[Term]] = defaultdict(list)
-    for (profile, slot), skills in part.roles.items():
-        if UNLISTED in skills:
+    for (profile, slot), roles in part.roles.items():
+        if UNLISTED in roles:
             joining[slot].append((-1, model.takes[profile, slot, UNLISTED]))
     for slot, skills in part.pooled.items():
         yield linear([*((1, model.pooled[slot, skill]) for skill in skills), *joining[slot]]) == 0

@@ -66,6 +66,7 @@ def _cost(model: Any, part: Part) -> Any:
     terms += [
         (part.jobs[task].windows[index].cost, taken) for (task, index), taken in model.in_window.items()
     ]
+    terms += [(part.gaps[gap].fees.get(role, 0.0), each) for (gap, role), each in model.serves.items()]
     for minutes, besides in ((model.work, 0.0), (model.drive, part.per_minute)):
         terms += [
             (besides + part.gaps[gap].windows[index].cost, each) for (gap, _, index), each in minutes.items()

@@ -35,7 +35,7 @@ class Job(NamedTuple):
     predecessors: list[int]
     """Those that are free too."""
     required: bool
-    """Whether a task outside the part needs it."""
+    """Whether a pin, or a task outside the part, needs it."""
     shortest: float
     first_start: float
     last_end: float
@@ -64,6 +64,8 @@ class Gap(NamedTuple):
     """By role: how long it would take, if its mates were the best."""
     legs: dict[tuple[int, int], float]
     """The minutes between two tasks, or a task and the EDGE."""
+    fees: dict[int, float]
+    """By role, where it is a change to take it."""
 
 
 class Answer(NamedTuple):
@@ -111,6 +113,11 @@ class Part:
         """Of the model's objective. A solver's absolute tolerances would swallow small priorities."""
         return min(1.0, max((job.priority for job in self.jobs.values()), default=0.0) / 100) or 1.0
 
+    def has_offers_for(self, tasks: Iterable[int]) -> bool:
+        """Whether each role of these tasks fits some gap."""
+        offered = {role for gap in self.gaps for role in gap.durations}
+        return all(task in self.jobs and offered.issuperset(self.jobs[task].roles) for task in tasks)
+
     def merged(self, answer: Answer, starts: Floats) -> tuple[Routes, Floats]:
         """The whole plan, with the part filled in as the answer says."""
         routes, starts = [list(route) for route in self.kept], starts.copy()
@@ -130,7 +137,6 @@ class _Cutter:
         task_of = tables.task_of.tolist()
         self.scheduled = {task_of[role] for route in routes for role in route}
         self.kept = [[role for role in route if task_of[role] not in free] for route in routes]
-        self._day_ends = max(own[-1].closes for own in tables.working_windows)
         self.jobs: dict[int, Job] = {}
         for task in tables.in_order:
             if task in free and (job := self._job(task)):
@@ -155,7 +161,7 @@ class _Cutter:
         ready = [self._ends[other] for other in tables.predecessors[task] if staying(other)]
         due = [self._starts[other] for other in tables.successors[task] if staying(other)]
         first = max([tables.opens[task], *ready, *(self.jobs[other].first_end for other in free)])
-        last, shortest = min([self._day_ends, *due]), float(tables.shortest[task])
+        last, shortest = min([tables.day_ends, *due]), float(tables.shortest[task])
         windows = [
             own
             for own in tables.start_windows[task]
@@ -165,9 +171,8 @@ class _Cutter:
             return None
         first = float(max(first, windows[0].opens))
         last = float(max(last, first + shortest))
-        return Job(
-            float(tables.priority[task]), tables.roles[task], windows, free, bool(due), shortest, first, last
-        )
+        priority, required = float(tables.priority[task]), bool(due or tables.ties.required[task])
+        return Job(priority, tables.roles[task], windows, free, required, shortest, first, last)
 
     def _gap(self, resource: int, after: int, before: int) -> Gap:
         tables, hours = self._tables, self._tables.working_windows[resource]
@@ -181,7 +186,8 @@ class _Cutter:
         )
         cut = [Window(max(own.opens, begins), min(own.closes, ends), own.cost) for own in hours]
         windows = [own for own in cut if own.opens < own.closes] or [Window(begins, begins, 0.0)]
-        durations, reach = self._candidates(resource, windows, origin, destination)
+        fees = tables.ties.fees_of(resource)
+        durations, reach = self._candidates(resource, windows, (origin, destination), fees)
         tasks = [*reach, EDGE]
         self._require_room(len(tasks) ** 2 // _PAIRS_A_LEG)
         places = tables.place[list(reach)]
@@ -200,14 +206,15 @@ class _Cutter:
             for row, column in np.argwhere(possible).tolist()
             if row != column or tasks[row] == EDGE
         }
-        return Gap(resource, after, windows, list(reach), durations, legs)
+        changes = {role: float(fees[role]) for role in durations if fees[role]}
+        return Gap(resource, after, windows, list(reach), durations, legs, changes)
 
     def _require_room(self, legs: int) -> None:
         if self._legs + legs > self._most_legs:
             raise TooLarge(f"its model would have more than {self._most_legs:,} legs by window")
 
     def _candidates(
-        self, resource: int, windows: list[Window], origin: int, destination: int
+        self, resource: int, windows: list[Window], ends: tuple[int, int], fees: Floats
     ) -> tuple[dict[int, float], dict[int, tuple[float, float]]]:
         """The roles that may fit, with their durations, and their tasks' first end and last start here."""
         tables, places, durations = self._tables, self._tables.place[list(self.jobs)], {}
@@ -216,12 +223,12 @@ class _Cutter:
             tables.slowness[resource],
             dict[int, tuple[float, float]](),
         )
-        arrivals = windows[0].opens + slowness * roads.minutes(np.array([origin]), places)[0]
-        departures = windows[-1].closes - slowness * roads.minutes(places, np.array([destination]))[:, 0]
+        arrivals = windows[0].opens + slowness * roads.minutes(np.array(ends[:1]), places)[0]
+        departures = windows[-1].closes - slowness * roads.minutes(places, np.array(ends[1:]))[:, 0]
         for (task, job), arrives, leaves in zip(self.jobs.items(), arrivals, departures, strict=True):
             first, fitting = max(arrives, job.first_start), []
             for role in job.roles:
-                if competency := tables.competency[resource, tables.skill[role]]:
+                if (competency := tables.competency[resource, tables.skill[role]]) and fees[role] < np.inf:
                     duration = max(float(tables.amount[role] / competency), job.shortest)
                     last = min(job.last_start, min(leaves, job.last_end) - duration)
                     if first <= last + NOISE:

@@ -1,6 +1,6 @@
 """A plan's decisions, for replanning: each employee's pattern and starting week, and each duty's skill."""
 
-from functools import lru_cache
+from functools import cache
 
 from shiftroute.errors import quote
 from shiftroute.problems.clock import DAY
@@ -8,7 +8,7 @@ from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.lines import current_plan
 from shiftroute.problems.patterns.parts import Pattern
 from shiftroute.problems.patterns.plan import Assignment, Plan
-from shiftroute.problems.replanning import Booking, Bookings
+from shiftroute.problems.replanning import Booking, Bookings, spelt
 
 
 def bookings(instance: Instance, plan: Plan) -> Bookings:
@@ -19,6 +19,7 @@ def bookings(instance: Instance, plan: Plan) -> Bookings:
     given, patterns = {each.employee: each for each in plan.assignments}, _patterns(instance)
     days = [instance.horizon.label(day) for day in range(instance.horizon.days)]
     shifts = {each.id: quote(each.id) for each in instance.shifts}
+    skill_value = cache(spelt)
     found: Bookings = {}
     for employee, current in zip(instance.employees, current_plan(instance).assignments, strict=True):
         line, who, names = given.get(employee.id, current), quote(employee.id), {"employee": employee.id}
@@ -35,12 +36,7 @@ def bookings(instance: Instance, plan: Plan) -> Bookings:
 
 
 def line_value(pattern: str, start_week: int) -> str:
-    return f"{quote(pattern, 250)} from week {start_week}"
-
-
-@lru_cache
-def skill_value(skill: str) -> str:
-    return quote(skill, 250)
+    return f"{spelt(pattern)} from week {start_week}"
 
 
 def known_part(instance: Instance, plan: Plan) -> Plan:

@@ -5,7 +5,7 @@ from typing import Self
 
 import numpy as np
 
-from shiftroute.problems.arrays import Ints
+from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.parts import Pattern
 
@@ -39,6 +39,10 @@ class Options:
 
     def slots_of(self, option: int) -> Ints:
         return self.slots[self.ends[option] : self.ends[option + 1]]
+
+    def working(self, slot: int) -> Flags:
+        """By option: whether it has the slot."""
+        return np.diff(np.searchsorted(np.flatnonzero(self.slots == slot), self.ends)) > 0
 
 
 def _unrolled(pattern: Pattern, weeks: int, kinds: dict[str, int]) -> list[Ints]:

@@ -1,7 +1,8 @@
 """An instance as arrays, for the model and the kernels. Values are in points: see `Cover.point`."""
 
 from dataclasses import dataclass
-from typing import Self
+from functools import cached_property
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +11,34 @@ from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.patterns.cover import Cover
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.options import Options
+
+NOTHING = -1
+
+
+class Former(NamedTuple):
+    """A duty of the previous plan."""
+
+    skill: int
+    pinned: bool
+
+
+class Tie(NamedTuple):
+    """What an employee's line owes to the previous plan. See `anchoring`."""
+
+    option: int
+    """NOTHING if it is gone."""
+    duties: dict[int, Former]
+    """By slot: those that are pinned, or that it costs something to change."""
+    bookings: int
+    """The changes that a line makes if it keeps neither the option nor any duty."""
+    cost: float
+    """Of one change."""
+
+    def cost_of(self, option: int, slots: list[int]) -> float:
+        """If every slot that it shares with the previous line keeps its skill."""
+        return self.cost and self.cost * (
+            self.bookings - (option == self.option) - len(self.duties.keys() & slots)
+        )
 
 
 @dataclass(frozen=True)
@@ -20,7 +49,7 @@ class Tables:
     current: Ints
     """By employee: their option in the current roster."""
     menus: list[Ints]
-    """By employee: the options that HC4 allows. Without it, all share one array."""
+    """By employee: the options that HC4 and the pins allow. Those who may have any share one array."""
     listed: list[tuple[int, ...]]
     """By employee: their skills, the favourite first."""
     loss: Floats
@@ -28,6 +57,7 @@ class Tables:
     unlisted_loss: float
     caps: tuple[int, int]
     """On changes of pattern, and of starting week."""
+    ties: list[Tie]
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -47,11 +77,25 @@ class Tables:
         for employee, own in enumerate(listed):
             loss[employee, list(own)] = shares["skill_ranks"] * a_shift * np.arange(len(own)) / len(own)
         caps = (_cap(rules.max_pattern_changes, len(staff)), _cap(rules.max_week_changes, len(staff)))
-        return cls(instance, options, cover, current, menus, listed, loss, unlisted_loss, caps)
+        ties = [Tie(NOTHING, {}, 0, 0.0)] * len(staff)
+        return cls(instance, options, cover, current, menus, listed, loss, unlisted_loss, caps, ties)
 
     @property
     def staff(self) -> int:
         return len(self.current)
+
+    @cached_property
+    def profiles(self) -> list[int]:
+        """By employee: a number that they share with those who value every slot as they do."""
+        numbers: dict[object, int] = {}
+        traits = (
+            (own, tie.cost, *tie.duties.items()) for own, tie in zip(self.listed, self.ties, strict=True)
+        )
+        return [numbers.setdefault(own, len(numbers)) for own in traits]
+
+    def allows(self, employee: int, option: int) -> bool:
+        menu = self.menus[employee]
+        return option != NOTHING and (len(menu) == len(self.options.pattern) or option in menu)
 
     def fitness(self, points: float) -> float:
         shares = self.instance.weights.shares()

@@ -1,7 +1,7 @@
 """A plan's decisions, for replanning: which resource brings each skill to each task."""
 
 from shiftroute.errors import quote
-from shiftroute.problems.replanning import Booking, Bookings
+from shiftroute.problems.replanning import Booking, Bookings, spelt
 from shiftroute.problems.tasks.instance import Instance
 from shiftroute.problems.tasks.plan import Assignment, Plan
 
@@ -16,7 +16,7 @@ def bookings(instance: Instance, plan: Plan) -> Bookings:
     return {
         key: Booking(
             subjects[key],
-            quote(member.resource, 250),
+            spelt(member.resource),
             each.start,
             {"task": each.task, "resource": member.resource},
         )

@@ -13,7 +13,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from shiftroute.problems.arrays import Floats, Ints, row_blocks
+from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.clock import HOUR
 from shiftroute.problems.roads import Roads
 from shiftroute.problems.tasks.instance import Instance, Resource, Task
@@ -29,6 +29,30 @@ class Window(NamedTuple):
     closes: float
     cost: float
     """For a task, of starting in it. For a resource, of a minute."""
+
+
+class Ties(NamedTuple):
+    """What a plan owes to the previous one. See `anchoring`."""
+
+    former: Ints
+    """By role: its resource in that plan, or NOBODY."""
+    fee: Floats
+    """By role: what any other resource costs. Infinite if it is pinned."""
+    required: Flags
+    """By task, as are the rest: it is pinned, or a pinned one waits for it."""
+    fixed: Flags
+    """Its whole crew is pinned."""
+    lift: Floats
+    """What was added to its priority. A plan's cost takes the sum of all back."""
+
+    @classmethod
+    def none(cls, tasks: int, roles: int) -> Self:
+        nowhere = np.zeros(tasks, dtype=bool)
+        return cls(np.full(roles, NOBODY), np.zeros(roles), nowhere, nowhere, np.zeros(tasks))
+
+    def fees_of(self, resource: int) -> Floats:
+        """By role."""
+        return np.where(self.former == resource, 0.0, self.fee)
 
 
 @dataclass(frozen=True)
@@ -52,6 +76,7 @@ class Tables:
     """By resource and skill; 0 where it lacks the skill."""
     working_windows: list[list[Window]]
     """In order of time. A resource that never works has one that is empty."""
+    ties: Ties
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -80,6 +105,7 @@ class Tables:
             slowness=np.array([speed / (resource.speed or speed) for resource in resources]),
             competency=competency,
             working_windows=working,
+            ties=Ties.none(len(tasks), sum(map(len, needs))),
         )
 
     @property
@@ -89,6 +115,15 @@ class Tables:
     @property
     def resources(self) -> int:
         return len(self.home)
+
+    @cached_property
+    def day_ends(self) -> float:
+        return max(own[-1].closes for own in self.working_windows)
+
+    @cached_property
+    def offset(self) -> float:
+        """What turns a cost under these priorities into the true one."""
+        return float(self.ties.lift.sum())
 
     @cached_property
     def first_role(self) -> Ints:
@@ -144,7 +179,9 @@ class Tables:
     def kinds(self) -> Counter[int]:
         """One resource of each kind that differs only in name, and how many there are of it."""
         first: dict[object, int] = {}
+        tied = set(self.ties.former[self.ties.fee > 0].tolist())
         traits = zip(
+            (resource if resource in tied else NOBODY for resource in range(self.resources)),
             self.home,
             self.slowness,
             map(bytes, self.competency),

@@ -5,10 +5,11 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import entry, helper, routine
-from shiftroute.heuristics.patterns.data import NOTHING, Region, Sheet
+from shiftroute.heuristics.patterns.data import Region, Sheet
 from shiftroute.heuristics.patterns.edits import count_line, keep_if_best, put_back, take_out, within_caps
 from shiftroute.heuristics.patterns.worth import forget_slots, option_worth, sum_margins, write_line
 from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.patterns.tables import NOTHING
 
 # Draws that break HC2 or HC3 are repeated, but not for ever.
 _MOST_DRAWS = 100
