@@ -26,7 +26,8 @@ def vnd(instance: Instance, parameters: DescentParameters, run: Run[Solution]) -
     """Each thread descends again and again while time remains, and the best plan is kept."""
     if not (bench := Workbench.open(instance, run, exercise=exercise_descent)):
         return
-    start = run.board.best.routes if run.board.best else None
+    mended = run.board.best
+    start = (*mended.routes, *bench.garage(run.rng).direct_tours(mended.left_out)) if mended else None
 
     def descend_repeatedly(budget: Budget, rng: Generator) -> None:
         while Descent(bench, parameters, start, budget, rng).run() and not budget.exhausted():

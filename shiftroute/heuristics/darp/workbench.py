@@ -32,6 +32,7 @@ from shiftroute.search.scoreboard import Scoreboard
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _REQUESTS_A_BATCH = 20
 _SHARE_TO_POLISH = 0.06
+_SHARE_OF_A_LEG_TO_REPLAN = 0.4
 
 
 def heuristic(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> None:
@@ -109,7 +110,7 @@ class Workbench:
 
     def construct(self) -> None:
         """A first plan from nothing, unless the search must stay near the previous one."""
-        if not (self.run.anchor and self.run.anchor.binds and self.tables.previous):
+        if not (self.run.anchor and self.run.anchor.binds):
             first = self._completed(self.garage(self.run.rng), self._time_to_construct(), [])
             self.run.board.offer(first, "construction")
 
@@ -170,7 +171,10 @@ class Workbench:
         # Where travel and waiting are free, the vehicles set the scale.
         leg = (on_the_road if on_the_road > 1e-6 * serving else serving) / legs
         leg = leg if leg > 1e-12 else 1.0
-        return Annealing(self._ruin.first_temperature * leg, self._ruin.last_temperature * leg)
+        # Under a change cost, it must be hot enough to try a change, and cool enough to find the way back.
+        change = float(tables.previous.change_cost.max()) if tables.previous else 0.0
+        unit = max(change, _SHARE_OF_A_LEG_TO_REPLAN * leg) if change else leg
+        return Annealing(self._ruin.first_temperature * unit, self._ruin.last_temperature * min(unit, leg))
 
 
 def smallest_bench() -> Workbench:

@@ -56,12 +56,17 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Solution]) -> 
 
 
 def _build(bench: Workbench, rng: Generator) -> None:
-    """OR-Tools starts from the user's plan if there is one, and otherwise from nothing."""
+    """OR-Tools starts from the user's plan if there is one, and otherwise from nothing.
+
+    Ruin and recreate is quicker to complete a plan, and to improve one under pins or a change cost.
+    """
+    if (anchor := bench.run.anchor) and (anchor.binds or not bench.best.feasible):
+        return
     budget = bench.run.budget.phase(0.1, at_most=3.0, iterations=30)
     if bench.tables.requests > MOST_REQUESTS_ROUTED:
         _route_groups(bench, budget, rng)
         return
-    start = bench.best.routes if bench.run.anchor else ()
+    start = bench.best.routes if anchor else ()
     with bench.run.despite_solver_errors():
         Router(bench, TO_A_LOCAL_OPTIMUM, budget, rng).route_all(start)
 
