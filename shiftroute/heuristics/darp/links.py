@@ -5,8 +5,13 @@ from shiftroute.heuristics.darp.data import Day, Line, Tour
 
 
 @helper
+def is_linked(day: Day, tail: int, head: int) -> bool:
+    return bool(day.links[head].follows == day.nodes[tail].row)
+
+
+@helper
 def charge(day: Day, tail: int, head: int) -> float:
-    return 0.0 if day.links[head].follows == day.nodes[tail].row else float(day.links[head].charge)
+    return 0.0 if is_linked(day, tail, head) else float(day.links[head].charge)
 
 
 @helper
@@ -33,4 +38,4 @@ def refund(day: Day, node: int) -> float:
 
 @helper
 def is_held_in_place(day: Day, tour: Tour, node: int) -> bool:
-    return bool(len(day.links) and day.links[node].held and not charge(day, tour.stops[node].before, node))
+    return bool(len(day.links) and day.links[node].held and is_linked(day, tour.stops[node].before, node))

@@ -8,7 +8,7 @@ import numpy as np
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.darp.data import NOBODY, Day, Desk, Tour
-from shiftroute.heuristics.darp.links import is_held_in_place
+from shiftroute.heuristics.darp.links import is_held_in_place, is_linked
 from shiftroute.heuristics.darp.routes import request_of, start_of, swap_tails, take_out, touch
 from shiftroute.problems.arrays import Ints, row_blocks
 from shiftroute.problems.darp.tables import Tables
@@ -18,6 +18,9 @@ _NEIGHBOURS = 100
 _TIME_APART = 0.5
 _WHOLE_ROUTES = 0.02
 _MOST_FROM_THE_BANK = 8
+# In replanning, most gains lie near the stops that are new or have changed.
+_AROUND_CHANGES = 0.7
+_DRAWS_FOR_A_CHANGE = 200
 
 
 class Mix(NamedTuple):
@@ -50,6 +53,8 @@ def nearest_requests(tables: Tables) -> Ints:
 def ruin(day: Day, tour: Tour, desk: Desk, mix: Mix) -> None:
     dice, totals = desk.dice, tour.totals
     seed = below(dice, day.setting.requests)
+    if len(day.links) and uniform(dice) < _AROUND_CHANGES:
+        seed = _changed_request(day, tour, desk)
     if totals.banked and uniform(dice) < 0.5:
         seed = tour.bank[below(dice, totals.banked)]
     _reopen_bank(tour, desk)
@@ -67,6 +72,16 @@ def ruin(day: Day, tour: Tour, desk: Desk, mix: Mix) -> None:
             )
     if desk.tally.touched and uniform(dice) < mix.tail_swaps:
         _cross_over(day, tour, desk, (day.nodes[seed].earliest + day.nodes[seed].latest) / 2)
+
+
+@helper
+def _changed_request(day: Day, tour: Tour, desk: Desk) -> int:
+    """One with a stop that is new or has left its link, or any if a few draws find none."""
+    for _ in range(_DRAWS_FOR_A_CHANGE):
+        node = below(desk.dice, 2 * day.setting.requests)
+        if not is_linked(day, tour.stops[node].before, node):
+            break
+    return request_of(day, node)
 
 
 @helper
