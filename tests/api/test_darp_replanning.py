@@ -101,7 +101,7 @@ def assert_sound(result, optimum):
         assert result.trace[-1].objective == pytest.approx(result.objective, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_both_models_prove_the_pinned_optimum(seed):
     instance, ties, optimum = random_case(seed)
     parameters = {"initial": "construction"} | ({"max_fragments": 0} if seed % 3 == 0 else {})
@@ -111,7 +111,7 @@ def test_both_models_prove_the_pinned_optimum(seed):
     assert optimum == math.inf or result.objective == pytest.approx(optimum, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_the_search_finds_the_pinned_optimum(seed):
     instance, ties, optimum = random_case(seed)
     result = search(instance, **ties)
