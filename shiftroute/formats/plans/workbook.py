@@ -21,7 +21,8 @@ _STILL_ALLOWED = {"format_columns": True, "format_rows": True}
 # Only such a name goes into the formula that colours its cells.
 _PLAIN_NAME = re.compile(r"\w[\w :.-]{0,40}")
 _FIRST_ROW = 2
-_PAGE_CHARACTERS, _LEAST_SCALE = 130, 0.65
+# So many fit across a page even in the wide fonts that stand in for Calibri.
+_PAGE_CHARACTERS, _LEAST_SCALE = 106, 0.6
 
 
 def write_plan_book(account: Account, editable: Editable | None, path: Path) -> None:
@@ -62,6 +63,7 @@ def _print_whole_weeks(sheet: Any, table: Table, horizon: Horizon) -> None:
     lead = sum(widths[:first])
     across = max(1, int((_PAGE_CHARACTERS / _LEAST_SCALE - lead) / max(weeks)))
     widest = lead + max(sum(weeks[at : at + across]) for at in range(0, len(weeks), across))
+    sheet.print_area(_FIRST_ROW - 1, 0, _FIRST_ROW - 1 + len(table.rows), len(table.header) - 1)
     sheet.set_landscape()
     sheet.set_margins(0.4, 0.4, 0.5, 0.7)
     sheet.repeat_columns(0, first - 1)

@@ -3,7 +3,8 @@
 import math
 import re
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from dataclasses import replace
+from itertools import pairwise, product
 
 from shiftroute.problems.clock import DAY, HOUR, format_clock
 from shiftroute.problems.view import Bar, Lane, Timeline, clock_span, listed
@@ -29,29 +30,51 @@ from shiftroute.reports.canvas import (
 from shiftroute.reports.document import Figure
 
 _TOP, _LANE, _ROOMY_LANE = 42, 20, 36
-_MOST_LANES = (MOST_HEIGHT - _TOP) // _LANE
+_MOST_LANES, _MOST_ROOMY_LANES = ((MOST_HEIGHT - _TOP) // each for each in (_LANE, _ROOMY_LANE))
 
 
 def timelines(days: Sequence[Timeline]) -> Iterator[Figure]:
     """The panels of one timeline share a scale. Idle lanes are left out where they would need a panel."""
     for timeline in days:
-        lanes = timeline.lanes if len(timeline.lanes) <= _MOST_LANES else busy(timeline)
-        if bars := [bar for lane in lanes for bar in lane.bars]:
-            first = HOUR * math.floor(min(bar.start for bar in bars) / HOUR)
-            last = max(first + HOUR, HOUR * math.ceil(max(bar.end for bar in bars) / HOUR))
-            left = column_width((lane.name for lane in lanes), 150)
-            clock = Scale(first, last, left + 8, WIDTH - 24)
-            for part in even_parts(len(lanes), _MOST_LANES):
-                caption = which(timeline.noun, part, len(lanes), timeline.day)
-                yield _panel(Canvas(caption), [lanes[index] for index in part], clock)
+        busy = [lane for lane in timeline.lanes if lane.bars]
+        lanes = timeline.lanes if len(timeline.lanes) <= _MOST_LANES else busy
+        clocks = _clocks(lanes) if busy else []
+        for part, clock in product(even_parts(len(lanes), _MOST_LANES), clocks):
+            when = listed(timeline.day, clock_span(clock.low, clock.high) * (len(clocks) > 1))
+            canvas = Canvas(which(timeline.noun, part, len(lanes), when))
+            yield _panel(canvas, [_within(lanes[index], clock) for index in part], clock)
 
 
-def busy(timeline: Timeline) -> list[Lane]:
-    return [lane for lane in timeline.lanes if lane.bars]
+def _clocks(lanes: Sequence[Lane]) -> list[Scale]:
+    """A small team's long day comes in two halves, if most of its labels would otherwise be cut."""
+    bars = [bar for lane in lanes for bar in lane.bars]
+    first = HOUR * math.floor(min(bar.start for bar in bars) / HOUR)
+    hours = max(1, math.ceil((max(bar.end for bar in bars) - first) / HOUR))
+    pixels = column_width((lane.name for lane in lanes), 150) + 8, WIDTH - 24
+    whole, half = Scale(first, first + HOUR * hours, *pixels), HOUR * math.ceil(hours / 2)
+    cut = [width_of(bar.label) > whole(bar.end) - whole(bar.start) for bar in bars if bar.kind == "work"]
+    if len(lanes) > _MOST_ROOMY_LANES or hours <= 8 or 2 * sum(cut) <= len(cut):
+        return [whole]
+    return [Scale(start, start + half, *pixels) for start in (first, first + half)]
+
+
+def _within(lane: Lane, clock: Scale) -> Lane:
+    def shows(bar: Bar) -> bool:
+        if bar.start == bar.end:
+            return clock.low <= bar.start <= clock.high
+        return bar.start < clock.high and bar.end > clock.low
+
+    return replace(lane, bars=list(filter(shows, lane.bars)))
+
+
+def _extent(bar: Bar, clock: Scale) -> tuple[float, float]:
+    """Its left edge and its width, as far as it is in the panel."""
+    left, right = max(clock.start, clock(bar.start)), min(clock.end, clock(bar.end))
+    return left, max(2.0, right - left)
 
 
 def _panel(canvas: Canvas, lanes: Sequence[Lane], clock: Scale) -> Figure:
-    height = _ROOMY_LANE if len(lanes) * _ROOMY_LANE <= MOST_HEIGHT - _TOP else _LANE
+    height = _ROOMY_LANE if len(lanes) <= _MOST_ROOMY_LANES else _LANE
     middles = [_TOP + height * (row + 0.5) for row in range(len(lanes))]
     for lane, y in zip(lanes, middles, strict=True):
         _background(canvas, lane, clock, y, height)
@@ -81,7 +104,7 @@ def _background(canvas: Canvas, lane: Lane, clock: Scale, y: float, height: floa
     hours = listed(*(clock_span(*each) for each in lane.hours))
     tip = _lines(lane.name, lane.summary or "idle", hours and f"available {hours}")
     canvas.rect(0, y - height / 2, WIDTH, height, tip, fill="#fff")
-    canvas.text(0, y, fitted(lane.name, clock.start - 20), fill=INK if lane.bars else GREY)
+    canvas.text(0, y, fitted(lane.name, clock.start - 20), fill=INK if lane.summary else GREY)
     for opens, closes in lane.hours:
         start, end = clock(max(opens, clock.low)), clock(min(closes, clock.high))
         if end > start:
@@ -101,7 +124,7 @@ def _look(canvas: Canvas, kind: str) -> dict[str, Look]:
 
 
 def _bar(canvas: Canvas, bar: Bar, owner: str, clock: Scale, y: float, height: float) -> None:
-    x, width = clock(bar.start), max(2.0, clock(bar.end) - clock(bar.start))
+    x, width = _extent(bar, clock)
     place = bar.place and f"{'to' if bar.kind == 'travel' else 'at'} {bar.place}"
     tip = _lines(f"{owner}, {clock_span(bar.start, bar.end)}", f"{bar.what} {place}", bar.detail, bar.warning)
     if bar.kind == "travel":
@@ -121,11 +144,12 @@ def _shared_start(labels: list[str]) -> str:
 
 
 def _label(canvas: Canvas, bar: Bar, shared: str, clock: Scale, y: float, two_lines: bool) -> None:
-    text, room = bar.label or bar.kind, clock(bar.end) - clock(bar.start) - 3
+    x, width = _extent(bar, clock)
+    text, room = bar.label or bar.kind, width - 3
     text = text.removeprefix(shared) if width_of(text) > room else text
     lines = text.rsplit(" ", 1) if two_lines and width_of(text) > room else [text]
     for row, line in enumerate(lines):
-        canvas.text(clock(bar.start) + 2, y + 12 * row - 6 * (len(lines) - 1), fitted(line, room))
+        canvas.text(x + 2, y + 12 * row - 6 * (len(lines) - 1), fitted(line, room))
 
 
 def _passengers(canvas: Canvas, lane: Lane, clock: Scale, y: float) -> None:
