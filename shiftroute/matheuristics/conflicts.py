@@ -27,5 +27,5 @@ def find_conflict(parts: Iterable[BaseInstance], budget: Budget, solver: str) ->
 
 def widening(orders: Sequence[Sequence[int]], sizes: Iterable[int]) -> Iterator[list[int]]:
     """The first so many of each order, for each size, and no set twice."""
-    chosen = (tuple(sorted(order[:size])) for size in sizes for order in orders)
+    chosen = (tuple(sorted(order[:size])) for size in sizes for order in orders if order)
     return map(list, dict.fromkeys(chosen))

@@ -113,7 +113,7 @@ def test_a_large_day_is_narrowed_to_what_is_in_the_way():
     attempt = plan_of(
         {"nurse": [("a", "1", 600)], "aide": [(v.id, "1", v.start) for v in instance.visits[:40]]}
     )
-    alone, crowd, *_ = ({visit.id for visit in part.visits} for part in visit_suspects(instance, attempt))
+    alone, _, crowd, *_ = ({visit.id for visit in part.visits} for part in visit_suspects(instance, attempt))
     assert alone == {"b"}
     assert {"a", "b"} <= crowd and len(crowd) == 6
 

@@ -31,7 +31,7 @@ def suspects(instance: Instance, attempt: Plan | None) -> Iterator[Instance]:
 
 
 def _around(tables: Tables, seed: int) -> list[int]:
-    """First many requests of which no two seem able to share a vehicle. Then the nearest in time."""
+    """First many requests of which no two can follow each other. Then whichever clashes most."""
     middle = (tables.earliest[: tables.requests] + tables.latest[tables.requests : tables.start]) / 2
     near = np.argsort(abs(middle - middle[seed]), kind="stable")[:_MOST_COMPARED]
     arcs = (
@@ -48,5 +48,10 @@ def _around(tables: Tables, seed: int) -> list[int]:
             candidates = candidates[clash[clique[-1], candidates]]
         return clique
 
-    clique = max(map(clique_from, range(min(len(near), _STARTS))), key=len)
-    return list(dict.fromkeys([*near[clique].tolist(), *near.tolist()]))
+    order = max(map(clique_from, range(min(len(near), _STARTS))), key=len)
+    clashes = clash[order].sum(axis=0)
+    while len(order) < min(len(near), _MOST_REQUESTS):
+        clashes[order] = -1
+        order.append(int(clashes.argmax()))
+        clashes += clash[order[-1]]
+    return near[order].tolist()

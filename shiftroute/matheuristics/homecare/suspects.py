@@ -25,8 +25,22 @@ def suspects(instance: Instance, attempt: Plan | None) -> Iterator[Instance]:
         1,
         *(size for size in _SIZES if min(size, tables.visits) ** 2 * tables.workers <= _MOST_PAIRINGS),
     ]
-    for visits in widening(list(map(crowd.around, seeds)), sizes):
+    for visits in widening([*map(crowd.around, seeds), _peak(tables)], sizes):
         yield instance.model_copy(update={"visits": tuple(instance.visits[visit] for visit in visits)})
+
+
+def _peak(tables: Tables) -> list[int]:
+    """The visits that must be under way at the busiest moment, those that fewest workers can make first."""
+    begins, ends = tables.latest, tables.earliest + tables.duration
+    timed = begins < ends
+    if not timed.any():
+        return []
+    moments = np.sort(begins[timed])
+    under_way = np.arange(len(moments)) - np.searchsorted(np.sort(ends[timed]), moments, side="right")
+    moment = moments[under_way.argmax()]
+    roles = np.flatnonzero((begins <= moment) & (moment < ends))
+    able = np.isfinite(tables.least_price[roles]).sum(axis=1)
+    return list(dict.fromkeys(tables.visit[roles[np.argsort(able, kind="stable")]].tolist()))
 
 
 class _Crowd:
