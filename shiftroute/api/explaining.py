@@ -86,7 +86,9 @@ def explained(result: Result, instance: BaseInstance, run: Run[Any]) -> Result:
     budget = Budget(iterations=run.budget.iterations)  # the run's own may be halted
     with halting_on_signals(budget.halt):
         if result.plan is not None:
-            budget.seconds = math.inf if budget.counted else _SECONDS_FOR_REASONS
+            budget.seconds = (
+                math.inf if budget.counted else min(_SECONDS_FOR_REASONS, _allowance_left(run.budget))
+            )
             result = replace(
                 result, reasons=_reasons(instance, result.plan, budget, run.anchor, _MOST_EXAMINED)
             )
@@ -98,6 +100,11 @@ def explained(result: Result, instance: BaseInstance, run: Run[Any]) -> Result:
     return replace(
         result, stop_reason=budget.halt.reason or result.stop_reason, seconds=round(run.budget.elapsed(), 3)
     )
+
+
+def _allowance_left(budget: Budget) -> float:
+    """A run may pass its time limit by a tenth and two seconds. One of those is kept for the output."""
+    return 1.1 * budget.seconds + 1 - budget.elapsed()
 
 
 def _reasons(

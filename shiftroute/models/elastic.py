@@ -97,7 +97,11 @@ class Filters:
             elastic -= set(outcome.answer)
 
     def _delete(self) -> bool:
-        """Drops rules, more at a time while that works. True if each one left is shown to be needed."""
+        """Drops whole kinds of rule, and then ever more at a time. True if all that are left are needed."""
+        for name in reversed(dict.fromkeys(rule[0] for rule in self._conflict)):
+            others = [rule for rule in self._conflict if rule[0] != name]
+            if len(others) + 1 < len(self._conflict) and not self._is_over():
+                self._try(others)
         tried, step, is_minimal = set[Rule](), 1, True
         while untried := [rule for rule in self._conflict if rule not in tried][:step]:
             if self._is_over():

@@ -88,4 +88,4 @@ class TeamSearch(Generic[Terms]):
 
 def nobody(roles: int, kind: str) -> str:
     """The subject of a sentence that says what no team can do."""
-    return f"no {kind}" if roles == 1 else f"no team of {roles} different {kind}s"
+    return f"no {kind}" if roles == 1 else f"no team of {roles} {kind}s"

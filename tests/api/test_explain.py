@@ -9,12 +9,14 @@ import pytest
 import shiftroute
 from shiftroute.api.explaining import explain, explained
 from shiftroute.api.replanning import Ties, anchor_of
+from shiftroute.matheuristics.conflicts import find_conflict
 from shiftroute.matheuristics.darp.suspects import suspects as ride_suspects
 from shiftroute.matheuristics.homecare.suspects import suspects as visit_suspects
 from shiftroute.problems import teams
 from shiftroute.problems.funnel import reasons_for
 from shiftroute.problems.homecare.reasons import shortfalls
 from shiftroute.problems.reasons import Reason
+from shiftroute.problems.verdict import Violation
 from shiftroute.reports.reasons import other_notes, summary_lines
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
@@ -116,6 +118,9 @@ def test_a_large_day_is_narrowed_to_what_is_in_the_way():
     alone, _, crowd, *_ = ({visit.id for visit in part.visits} for part in visit_suspects(instance, attempt))
     assert alone == {"b"}
     assert {"a", "b"} <= crowd and len(crowd) == 6
+    rules, minimal = find_conflict(visit_suspects(instance, attempt), Budget(iterations=1), "highs")
+    assert minimal and sorted(each.rule for each in rules) == sorted(["unassigned", "skills", "lateness"] * 2)
+    assert Violation("skills", 'visit "a" needs a worker who has "nursing": "nurse"') in rules
 
 
 def test_rides_are_narrowed_to_those_that_cannot_share_a_vehicle():
@@ -134,11 +139,14 @@ def test_instances_with_a_valid_plan_have_no_conflict():
 
 
 def test_the_command_lists_a_conflict(tmp_path):
-    done = run("explain", street_file(tmp_path, clashing_visits(3)), "--time-limit", 15)
-    lines = done.stdout.splitlines()
-    assert (done.returncode, lines[0], len(lines)) == (1, "These rules cannot all hold:", 8)
-    assert '  skills: visit "a" needs a worker who has "nursing": "nurse"' in lines
-    assert '  lateness: visit "b" starts by 10:00' in lines
+    done = run("explain", street_file(tmp_path, HARD | {"workers.0.skills": []}), "--time-limit", 100)
+    assert done.returncode == 1
+    assert done.stdout.splitlines() == [
+        "These rules cannot all hold:",
+        '  unassigned: visit "lift" must be served: 2 roles of 30 minutes from 01:40, at "far"',
+        '  skills: role "1" of visit "lift" needs a worker who has "nursing": there is none',
+        "Without any one of them, the others can hold.",
+    ]
 
 
 def test_the_command_lists_the_reasons_of_a_plan(tmp_path):

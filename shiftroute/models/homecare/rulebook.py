@@ -5,7 +5,7 @@ taken at its quickest, so no visit outside these could help them.
 """
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
 from itertools import combinations
 from typing import Any, NamedTuple
@@ -47,9 +47,10 @@ class Rulebook:
 
     def _duties(self) -> Iterator[tuple[Rule, str]]:
         for visit in self.tables.instance.visits:
-            needs = " and ".join(
+            alike = Counter(
                 f"{job.duration:g} minutes from {format_clock(job.window[0])}" for job in visit.jobs
             )
+            needs = " and ".join(f"{count} roles of " * (count > 1) + words for words, count in alike.items())
             yield (
                 ("unassigned", visit.id),
                 f"visit {quote(visit.id)} must be served: {needs}, at {quote(visit.place)}",

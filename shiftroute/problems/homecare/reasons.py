@@ -158,11 +158,11 @@ def _funnel(day: _Day, visit: int) -> Funnel:
     hurdles, who = [hurdle for _, hurdle in conditions(tables, roles[0].number)], nobody(len(roles), "worker")
     if len(roles) > 1:
         hurdles = [each._replace(message=f"{who} {_TEAM_LACKS[each.rule]}") for each in hurdles]
-    who += " with the skills"
+    able = nobody(len(roles), "able worker")
     hurdles += [
-        Hurdle("travel", "availability", f"{who} can get there in time"),
-        Hurdle("working_minutes", "busy", f"{who} who could come has enough working minutes left"),
-        Hurdle("travel", "busy", f"{who} who could take it is free for long enough, with the travel"),
+        Hurdle("travel", "availability", f"{able} can get there in time"),
+        Hurdle("working_minutes", "busy", f"{able} has enough working minutes left"),
+        Hurdle("travel", "busy", f"{able} is free for long enough, with the travel"),
         *pins_of(day.anchor),
     ]
     return Funnel(hurdles, lambda cleared: _cheapest(day, roles, hurdles[:cleared]) if cleared else None)

@@ -7,12 +7,12 @@ from numpy.typing import NDArray
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.clock import HOURS_A_DAY
-from shiftroute.problems.patterns.bookings import line_value, skill_value
+from shiftroute.problems.patterns.bookings import line_value
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.lines import lines_of
 from shiftroute.problems.patterns.plan import Plan
 from shiftroute.problems.patterns.tables import Tables
-from shiftroute.problems.replanning import Anchor
+from shiftroute.problems.replanning import Anchor, spelt
 
 OFF = -1
 Skills = NDArray[np.int8]
@@ -26,20 +26,33 @@ class Margins:
         instance, options = tables.instance, tables.options
         hours = np.array([(shift.hours.start, shift.hours.stop) for shift in instance.shifts])
         self.begins, self.ends = (HOURS_A_DAY * options.day[:, None] + hours[options.shift]).T
-        self.chosen, self.duties = self._lines(plan)
-        """By employee: their option, and their skill in each slot."""
+        self.chosen, self._who, self._slot, self._skill = self._lines(plan)
+        """By employee: their option. And by duty: its employee, slot and skill."""
         self.wanted = np.zeros(((instance.horizon.days + 2) * HOURS_A_DAY, len(instance.skills)))
         for (hour, skill), people in people_wanted(instance.demand, instance.horizon).items():
             self.wanted[hour, instance.skills.index(skill)] = people
-        self.doing = np.full((tables.staff, len(self.wanted)), OFF, dtype=np.int8)
-        """By employee and hour."""
-        self.supply = np.zeros(self.wanted.shape)
-        for slot, own in enumerate(self.duties.T):
-            span, who = slice(self.begins[slot], self.ends[slot]), np.flatnonzero(own != OFF)
-            self.doing[who, span] = own[who, None]
-            self.supply[span] += np.bincount(own[who], minlength=len(instance.skills))
+        steps = np.zeros((len(self.wanted) + 1, len(instance.skills)))
+        for edges, step in ((self.begins, 1), (self.ends, -1)):
+            np.add.at(steps, (edges[self._slot], self._skill), step)
+        self.supply = steps.cumsum(axis=0)[:-1]
         self._next_person = self._worth(self.supply + 1) - self._worth(self.supply)
         self._last_person = self._worth(self.supply) - self._worth(self.supply - 1)
+
+    @cached_property
+    def duties(self) -> Skills:
+        """By employee and slot."""
+        duties = np.full((self.tables.staff, len(self.begins)), OFF, dtype=np.int8)
+        duties[self._who, self._slot] = self._skill
+        return duties
+
+    @cached_property
+    def doing(self) -> Skills:
+        """By employee and hour."""
+        doing = np.full((self.tables.staff, len(self.wanted)), OFF, dtype=np.int8)
+        for hour in range(HOURS_A_DAY):
+            on = self.begins[self._slot] + hour < self.ends[self._slot]
+            doing[self._who[on], self.begins[self._slot[on]] + hour] = self._skill[on]
+        return doing
 
     def gains(self, who: Ints, slots: Ints) -> Floats:
         """By employee, slot and skill. A duty of the previous plan also saves its change cost."""
@@ -85,7 +98,7 @@ class Margins:
         if self.anchor is None:
             return skills, pinned
         staff = {employee.id: number for number, employee in enumerate(self.instance.employees)}
-        numbers = {skill_value(skill): number for number, skill in enumerate(self.instance.skills)}
+        numbers = {spelt(skill): number for number, skill in enumerate(self.instance.skills)}
         slots: dict[object, int] = dict(self._slots.items())
         for key, booking in self.anchor.bookings.items():
             if (slot := slots.get(key[1:])) is not None:
@@ -94,22 +107,18 @@ class Margins:
                 pinned[cell] = key in self.anchor.pinned
         return skills, pinned
 
-    def _lines(self, plan: Plan) -> tuple[Ints, Skills]:
+    def _lines(self, plan: Plan) -> tuple[Ints, Ints, Ints, Ints]:
         instance, options = self.instance, self.tables.options
         staff = {employee.id: number for number, employee in enumerate(instance.employees)}
         patterns = {pattern.id: number for number, pattern in enumerate(instance.patterns)}
         skills = {skill: number for number, skill in enumerate(instance.skills)}
-        chosen, duties = (
-            np.zeros(len(staff), dtype=np.int64),
-            np.full((len(staff), len(options.day)), OFF, dtype=np.int8),
-        )
+        chosen, duties = np.zeros(len(staff), dtype=np.int64), []
         for line in lines_of(instance, plan):
             employee, given = staff[line.employee.id], line.assignment
             chosen[employee] = options.first_of[patterns[given.pattern]] + given.start_week
-            duties[employee, [self._slots[duty] for duty in line.skills]] = [
-                skills[s] for s in line.skills.values()
-            ]
-        return chosen, duties
+            duties += [(employee, self._slots[duty], skills[name]) for duty, name in line.skills.items()]
+        who, slot, skill = np.array(duties, dtype=np.int64).reshape(-1, 3).T
+        return chosen, who, slot, skill
 
     def _worth(self, supply: Floats) -> Floats:
         """By hour and skill: its part in the terms `demand` and `evenness`, less a constant."""

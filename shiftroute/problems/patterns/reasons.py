@@ -30,7 +30,10 @@ from shiftroute.problems.patterns.plan import Plan
 from shiftroute.problems.patterns.tables import Tables
 from shiftroute.problems.replanning import Anchor
 
+# Valuing every line cannot be cut short. These keep it to a few seconds.
 _MOST_LINES = 5_000_000
+_MOST_STEPS = 10_000_000_000
+_STEPS_A_GAIN = 10
 _NO_SHIFT = Hurdle("duties", "availability", "no pattern has a shift then")
 _NOBODY_ELSE = Hurdle(
     "preferred_only", "availability", "nobody else has or prefers a pattern with a shift then"
@@ -93,8 +96,11 @@ class _Region(Margins):
     @cached_property
     def _every_line(self) -> _Lines:
         tables = self.tables
-        if (count := sum(map(len, tables.menus))) > _MOST_LINES:
-            raise TooManyInsertionsError(count)
+        steps = len(tables.options.slots) + _STEPS_A_GAIN * len(self.instance.skills) * (
+            len(self.wanted) + len(self.begins)
+        )
+        if sum(map(len, tables.menus)) > _MOST_LINES or tables.staff * steps > _MOST_STEPS:
+            raise TooManyInsertionsError
         employee, option = (
             np.repeat(np.arange(tables.staff), list(map(len, tables.menus))),
             np.concatenate(tables.menus),

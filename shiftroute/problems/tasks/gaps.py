@@ -4,6 +4,7 @@ import math
 from bisect import bisect
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,14 @@ class Diaries:
         rows = (row for number in range(self.tables.resources) for row in self._gaps_of(number))
         return Gaps._make(map(np.array, zip(*rows, strict=True)))
 
+    @cached_property
+    def _drives(self) -> dict[str, list[float]]:
+        """By resource and position: the cost of the present drive."""
+        return {
+            each.id: [self._cost(each, [], ends) for ends in pairwise([None, *self.jobs[each.id], None])]
+            for each in self.instance.resources
+        }
+
     def position(self, resource: Resource, job: Job) -> int:
         """Where the checker puts it, if it is listed last."""
         return bisect(self.jobs[resource.id], (job.start, job.end), key=lambda each: (each.start, each.end))
@@ -66,9 +75,10 @@ class Diaries:
         """What it takes from the plan's value, beside its priority."""
         cost = self.instance.weights.windows * window_cost(job)
         for resource, _ in job.crew:
-            last, following = self._neighbours(resource, self.position(resource, job))
+            position = self.position(resource, job)
+            last, following = self._neighbours(resource, position)
             cost += self._cost(resource, [job], (last, job), (job, following))
-            cost -= self._cost(resource, [], (last, following))
+            cost -= self._drives[resource.id][position]
         return cost
 
     def _neighbours(self, resource: Resource, position: int) -> tuple[Job | None, Job | None]:
@@ -94,7 +104,7 @@ class Diaries:
             where = number, position, *(self._places[_place(resource, job)] for job in ends)
             last_start, last_end = (last.start, last.end) if last else (0.0, 0.0)
             next_start = following.start if following else math.inf
-            around = self._cost(resource, [], ends), last_start, last_end, next_start
+            around = self._drives[resource.id][position], last_start, last_end, next_start
             marks = _worked_by(windows, last_end), _worked_by(windows, next_start), 0.0, whole_day
             for opens, closes, offset in stretches:
                 yield *where, *around, opens, closes, *(offset + mark for mark in marks)
