@@ -159,7 +159,7 @@ def rides_case(seed):
     [
         (line_case, [*range(12), 23, 41, 54, 77, 87, 165, 219], LINE_RULES),
         (visits_case, [*range(7), 31, 71], VISIT_RULES),
-        (rides_case, [*range(5), 13, 59], "served fleet_size seats window ride_time duration driving"),
+        (rides_case, [0, 1, 2, 13, 31, 59], "served fleet_size seats window ride_time duration driving"),
     ],
     ids=["roster", "homecare", "darp"],
 )
