@@ -11,6 +11,7 @@ from shiftroute.version import __version__
 
 if TYPE_CHECKING:
     from shiftroute.api.comparison import Outcome
+    from shiftroute.api.explaining import Explanation, explain
     from shiftroute.api.files import read, write
     from shiftroute.api.instances import build_model, check, generate
     from shiftroute.api.own_method import Context
@@ -19,6 +20,7 @@ if TYPE_CHECKING:
     from shiftroute.api.solving import bound, solve
     from shiftroute.api.what_if import what_if
     from shiftroute.problems.verdict import Verdict
+    from shiftroute.reports.plan.page import Report, report
     from shiftroute.search.result import Bound, Interrupted, Result
     from shiftroute.studies.bench import bench
     from shiftroute.studies.report.findings import Findings
@@ -28,10 +30,12 @@ __all__ = [
     "Bound",
     "ClusterError",
     "Context",
+    "Explanation",
     "Findings",
     "InputError",
     "Interrupted",
     "Outcome",
+    "Report",
     "Result",
     "SolverError",
     "Verdict",
@@ -40,9 +44,11 @@ __all__ = [
     "bound",
     "build_model",
     "check",
+    "explain",
     "generate",
     "read",
     "read_plan",
+    "report",
     "solve",
     "solve_model",
     "tune",
@@ -52,6 +58,7 @@ __all__ = [
 
 _MODULES = {
     "api.comparison": ("Outcome",),
+    "api.explaining": ("Explanation", "explain"),
     "api.files": ("read", "write"),
     "api.plan_files": ("read_plan",),
     "api.instances": ("build_model", "check", "generate"),
@@ -60,6 +67,7 @@ _MODULES = {
     "api.solving": ("bound", "solve"),
     "api.what_if": ("what_if",),
     "problems.verdict": ("Verdict",),
+    "reports.plan.page": ("Report", "report"),
     "search.result": ("Bound", "Interrupted", "Result"),
     "studies.bench": ("bench",),
     "studies.report.findings": ("Findings",),

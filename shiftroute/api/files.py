@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any, cast
 
 from shiftroute.api.catalog import PROBLEMS, Problem, find_problem, load, problem_of
-from shiftroute.api.plan_files import FilePath, is_public_plan
+from shiftroute.api.plan_files import FilePath, is_public_plan, names_a_workbook, write_workbook
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats import native
 from shiftroute.formats.document import Document
@@ -91,16 +91,20 @@ def _is_plan(document: Document, problem: Problem) -> bool:
     return bool(own_keys) or is_public_plan(document, problem)
 
 
-def write(content: BaseInstance | Result, path: FilePath) -> None:
-    """Writes a result as JSON, or an instance as the extension says.
+def write(content: BaseInstance | Result, path: FilePath, *, instance: BaseInstance | None = None) -> None:
+    """Writes a result as JSON or, with its `instance`, as an .xlsx workbook. Or writes an instance.
 
-    That is .json, .xlsx, or its model as .lp or .mps. A folder, or a path without one, gets CSV files.
+    That may be .json, .xlsx, or its model as .lp or .mps. A folder, or a path without one, gets CSV files.
     """
     if not isinstance(content, BaseInstance | Result):
         raise InputError(
             f"cannot write a {type(content).__name__}; give an instance or a result, then a path"
         )
-    if isinstance(content, Result):
+    if isinstance(content, Result) and names_a_workbook(path):
+        if instance is None:
+            raise InputError(f"{path}: a plan's workbook needs its instance; pass that as instance=")
+        write_workbook(instance, content, path)
+    elif isinstance(content, Result):
         write_text(Path(path), dump_json(content.to_dict()) + "\n")
     elif (kind := _instance_file_kind(path)) == "json":
         write_text(Path(path), native.instance_text(content))

@@ -67,6 +67,10 @@ def account_with(instance: BaseInstance, plan: BasePlan | None, result: Result |
     return Account(instance, problem.sense, checked, None if doubt else result, doubt)
 
 
+def names_a_workbook(path: FilePath) -> bool:
+    return Path(path).suffix.lower() == ".xlsx"
+
+
 def write_workbook(instance: BaseInstance, result: Result, path: FilePath) -> None:
     """The plan as an xlsx workbook, which `read_plan` reads back. Without a plan, it says why."""
     write_account(account_with(instance, result.plan, result), Path(path))

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.explaining import explained
 from shiftroute.api.instances import AnyPlan, check
 from shiftroute.api.methods import AnyDestroy, AnyFunction, plugins_for, runnable
 from shiftroute.api.replanning import Ties, anchor_of, beside_anchor, judge, valid_start
@@ -52,6 +53,8 @@ class Request:
     destroy: AnyDestroy = ()
     accept: AnyFunction | None = None
     ties: Ties = field(default_factory=Ties)
+    explains: bool = False
+    """Whether the result gets its reasons, or its conflict. Studies and bounds have no use for them."""
 
 
 def solve(
@@ -85,7 +88,15 @@ def solve(
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
     ties = Ties.of(pin, pin_before, change_cost)
     request = Request(
-        settings, method, parameters or {}, start, progress, destroy=destroy, accept=accept, ties=ties
+        settings,
+        method,
+        parameters or {},
+        start,
+        progress,
+        destroy=destroy,
+        accept=accept,
+        ties=ties,
+        explains=True,
     )
     result = run_method(instance, request)
     if result.stop_reason == "interrupted":
@@ -159,7 +170,8 @@ def run_method(instance: BaseInstance, request: Request) -> Result:
     with guarded(run, lambda: method.load()(instance, parameters, run)):
         result = result_of(run, asked, partial(judge, instance, anchor))
         recorded = result.settings | request.ties.model_dump(mode="json", exclude_defaults=True)
-        return beside_anchor(instance, anchor, replace(result, settings=recorded))
+        result = beside_anchor(instance, anchor, replace(result, settings=recorded))
+        return explained(result, instance, run) if request.explains else result
 
 
 def new_run(request: Request, sense: Sense, start: BasePlan | None, plugins: Plugins) -> Run[Any]:

@@ -115,7 +115,10 @@ class _Series:
         settings = asked.settings.model_copy(update={"time_limit": self._take(shares)})
         ties = Ties() if start is None else asked.ties
         result = run_method(
-            instance, replace(asked, settings=settings, start=start, started=began, halt=Halt(), ties=ties)
+            instance,
+            replace(
+                asked, settings=settings, start=start, started=began, halt=Halt(), ties=ties, explains=True
+            ),
         )
         self._started += time.monotonic() - began - result.seconds  # compiling is off the clock
         return result

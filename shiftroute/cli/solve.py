@@ -30,7 +30,10 @@ def solve(
     accept: Annotated[
         str | None, Option(metavar="FILE.py:FUNCTION", help="An acceptance rule of your own.")
     ] = None,
-    out: Annotated[Path | None, Option(metavar="RESULT.json", help="Write the result file.")] = None,
+    out: Annotated[
+        Path | None, Option(metavar="RESULT.json", help="Write the result file or, as .xlsx, a workbook.")
+    ] = None,
+    report: Annotated[Path | None, Option(metavar="PAGE.html", help="Draw the plan as a web page.")] = None,
     export: Annotated[
         Path | None, Option(metavar="FILE", help="Write the plan in the public format.")
     ] = None,
@@ -45,7 +48,7 @@ def solve(
     from shiftroute.api.settings import Settings
     from shiftroute.api.signals import halting_on_signals
     from shiftroute.api.solving import Request, run_method
-    from shiftroute.formats.text import check_output
+    from shiftroute.cli.destinations import Destinations
     from shiftroute.problems.validation import validate
     from shiftroute.reports.progress import ProgressDisplay
     from shiftroute.reports.terminal import result_lines
@@ -53,10 +56,8 @@ def solve(
     limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
     parameters = options.parse_assignments(assignments)
-    if out:
-        check_output(out, file)
-    if export:
-        check_output(export, file, *([out] if out else []))
+    destinations = Destinations(out, export, report)
+    destinations.check(file)
     instance = files.read(file, format=format, resources=resources)
     if export:
         plan_files.public_plan_format(instance)
@@ -72,15 +73,13 @@ def solve(
         destroy=destroy or (),
         accept=accept,
         ties=Ties.of(pin, pin_before, change_cost),
+        explains=True,
     )
     with halting_on_signals(request.halt):  # also while writing: a second Ctrl-C must not lose the plan
         with redirect_stdout(sys.stderr), progress:  # a user's method may print
             result = run_method(instance, request)
         try:
-            if out:
-                files.write(result, out)
-            if export and result.plan:
-                plan_files.export_plan(instance, result.plan, export)
+            destinations.write(instance, result)
         finally:  # nor may a full disk
             if as_json:
                 output.show_json(result.to_dict())

@@ -10,6 +10,7 @@ from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.replanning import Change
 from shiftroute.problems.verdict import Verdict
 from shiftroute.reports.layout import number, objective_name, percent, table
+from shiftroute.reports.reasons import other_notes, summary_lines
 from shiftroute.search.result import Bound, Result, Sense
 
 _MOST_NOTES = 20
@@ -30,7 +31,10 @@ def result_lines(instance: BaseInstance, result: Result) -> Iterator[str]:
     yield f"Status  {result.status} ({how})"
     if result.objective is not None:
         yield f"{objective_name(result.sense):<8}{number(result.objective)}"
-    yield from _proof_lines(result, _worst_lines(result.worst, result.objective))
+    yield from _proof_lines(
+        replace(result, notes=other_notes(result)), _worst_lines(result.worst, result.objective)
+    )
+    yield from summary_lines(result)
 
 
 def _verdict_of(instance: BaseInstance, result: Result, plan: BasePlan) -> Verdict:

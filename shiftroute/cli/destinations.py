@@ -1,0 +1,41 @@
+"""The files that `solve` writes."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+from shiftroute.api import files, plan_files
+from shiftroute.api.catalog import load
+from shiftroute.cli import output
+from shiftroute.errors import InputError, quote
+from shiftroute.formats.text import check_output
+from shiftroute.problems.base import BaseInstance
+from shiftroute.search.result import Result
+
+
+@dataclass(frozen=True)
+class Destinations:
+    out: Path | None
+    export: Path | None
+    report: Path | None
+
+    def check(self, instance_file: Path) -> None:
+        paths = [path for path in (self.out, self.export, self.report) if path]
+        for index, path in enumerate(paths):
+            check_output(path, instance_file, *paths[:index])
+        if self.out and self.out.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
+            output.warn([f"{self.out} will hold JSON. For a workbook, end its name in .xlsx."])
+        if self.report and self.report.suffix.lower() not in ("", ".html", ".htm"):
+            raise InputError(f"{self.report}: cannot write a page as {quote(self.report.suffix)}; use .html")
+
+    def write(self, instance: BaseInstance, result: Result) -> None:
+        as_workbook = self.out is not None and plan_files.names_a_workbook(self.out)
+        if self.out and not as_workbook:
+            files.write(result, self.out)
+        if self.export and result.plan:
+            plan_files.export_plan(instance, result.plan, self.export)
+        if as_workbook or self.report:
+            account = plan_files.account_with(instance, result.plan, result)
+            if self.out and as_workbook:
+                plan_files.write_account(account, self.out)
+            if self.report:
+                load("reports.plan.page:report_of")(account).save(self.report)
