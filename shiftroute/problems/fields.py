@@ -216,7 +216,10 @@ def unknown_among(kind: str, name: str, known: Collection[str], earlier_faults: 
     """After many faults among many names, it no longer looks for the nearest."""
     if earlier_faults * len(known) > _MOST_COMPARISONS:
         return f"unknown {kind} {quote(name)}; correct it, or define it"
-    return unknown(kind, name, known)
+    spaced = name.split()
+    if twin := next((each for each in known if each and each.split() == spaced), None):
+        return f"unknown {kind} {quote(name)}, whose spaces differ from those of {quote(twin)}; copy that"
+    return unknown(kind, name, filter(None, known))
 
 
 def require_at_most(record: Record, lower: str, upper: str) -> None:

@@ -47,6 +47,8 @@ class _Patterns(Part):
             for week, (first, cells) in enumerate(_in_order(name, its_rows, draft)):
                 draft.origins["patterns", index, "weeks", week] = Origin(first, _DAYS, cells)
                 days = [draft.value(day, cells) for day in _MAYBE_EMPTY]
+                if draft.whole and all(cell.blank for each in (_WEEK, *_DAYS) for cell in cells(each)):
+                    draft.faults.add(first, f"{quote(name)} has an empty week; for a week of rest, write off")
                 weeks.append([shifts if isinstance(shifts, list) else [] for shifts in days])
             draft.data["patterns"].append({"id": name, "weeks": weeks})
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 from shiftroute.errors import quote
 from shiftroute.formats.sheets.columns import Column
 from shiftroute.formats.sheets.faults import Where
-from shiftroute.formats.sheets.grid import Cell, Sheet
+from shiftroute.formats.sheets.grid import Cell, Sheet, stem
 from shiftroute.formats.sheets.headers import Header, Vocabulary, find_header, screen_others
 from shiftroute.formats.sheets.kinds import TIME
 from shiftroute.formats.sheets.reader import Reader
@@ -62,7 +62,13 @@ class Draft:
         self.whole &= all(name in header.columns for name in required)
         places = {name: [at, *(at for of, at in more if of == name)] for name, at in header.columns.items()}
         first = next(places[name][0] for name in names if name in places)
-        for row in header.rows():
+        rows = list(header.rows())
+        if _ends_in_a_footer(sheet, rows, first):
+            cell = sheet.cell(rows[-1], first)
+            self.faults.warn(
+                cell, f"{quote(cell.text)} was read as a row of the table; if it is none, delete it"
+            )
+        for row in rows:
             yield sheet.cell(row, first), _cells_in(sheet, row, places)
 
     def value(self, column: Column, cells: Cells) -> Any:
@@ -117,10 +123,8 @@ class Draft:
     def owner(self, table: str, column: Column, cells: Cells) -> int | None:
         """The position in a table of the record that a row names."""
         if table not in self._positions:
-            ids = [record.get("id") for record in self.data.get(table, ())]
-            self._positions[table] = {
-                name: at for at, name in reversed(list(enumerate(ids))) if isinstance(name, str)
-            }
+            ids = (record.get("id") for record in self.data.get(table, ()))
+            self._positions[table] = {name: at for at, name in enumerate(ids) if isinstance(name, str)}
         known, name = self._positions[table], self.value(column, cells)
         if isinstance(name, str) and name not in known and self.whole:
             self.faults.add(cells(column)[0], unknown_among(column.header, name, known, len(self.faults)))
@@ -140,6 +144,14 @@ def put(record: dict[Any, Any], path: Location, value: Any) -> None:
     for step in path[:-1]:
         record = record.setdefault(step, {})
     record[path[-1]] = value
+
+
+def _ends_in_a_footer(sheet: Sheet, rows: list[int], first: int) -> bool:
+    """A total, or a lone cell under a gap. Where only an id is required, nothing else would give it away."""
+    if len(rows) < 2:
+        return False
+    under_a_gap = rows[-1] - rows[-2] > 1 and len(sheet.filled(rows[-1])) == 1
+    return under_a_gap or stem(sheet.cell(rows[-1], first).text) in ("total", "sum")
 
 
 def _cells_in(sheet: Sheet, row: int, places: dict[str, list[int]]) -> Cells:

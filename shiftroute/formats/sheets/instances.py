@@ -40,7 +40,7 @@ def _read(reader: Reader, layout: Layout) -> BaseInstance | None:
             draft.faults.add(
                 None, f"the sheet {quote(part.name)} is missing or empty; add it, with: {columns}"
             )
-            draft.faulty.update([(key,) for key in part.fields] or [each.path for each in part.columns])
+            draft.faulty.update([(key,) for key in part.fields] or [each.path[:1] for each in part.columns])
             draft.whole = False
     return validated(layout, draft)
 

@@ -1,7 +1,7 @@
 """How large a book may be."""
 
 MAX_UNPACKED_BYTES = 512 * 2**20
-MAX_CELLS = 12_000_000
+MAX_CELLS = 10_000_000
 """In the used ranges of all sheets together, empty cells included."""
 MAX_SHEETS = 500
 # Those of the xlsx format.

@@ -18,7 +18,9 @@ _CORNER = "from \\ to"
 
 class Grid(Part):
     def read(self, sheet: Sheet, draft: Draft) -> None:
-        if all(len(sheet.filled(row)) < 2 for row in sheet.filled_rows()):
+        if all(
+            len(sheet.filled(row)) < 2 for row in islice(sheet.filled_rows(), 1, None)
+        ):  # still a template
             return
         ids = [place.get("id") for place in draft.data.get("places", ())]
         known = dict.fromkeys(name for name in ids if isinstance(name, str))

@@ -28,6 +28,7 @@ _SWITCHES |= dict.fromkeys(("no", "n", "false", "0", "off", "-", "nein", "non", 
 _WITH_UNIT = re.compile(r"([-+\d.,e]{1,40})\s*(?:(m|mins?|minutes?)|h|hrs?|hours?)\.?", re.IGNORECASE)
 _HOURS_AND_MINUTES = re.compile(r"(\d{1,5})\s*[:h]\s*([0-5]\d)(?::([0-5]\d)|\s*m(?:in)?)?", re.IGNORECASE)
 _DOTTED_CLOCK = re.compile(r"([01]?\d|2[0-4])\.[0-5]\d")
+_LEAST_SERIAL_DATE = 30_000
 # A time past 24:00 in a cell that is formatted hh:mm comes as a date just after the workbook's epoch.
 _EPOCHS = {1899: datetime(1899, 12, 30), 1900: datetime(1899, 12, 31), 1904: datetime(1904, 1, 1)}
 
@@ -189,6 +190,8 @@ class Reader:
         if date_readings(cell.text):
             return self._date(cell)
         number = number_readings(cell.text).get(".")
+        if number and number >= _LEAST_SERIAL_DATE:
+            raise ValueError(f"{cell.text} looks like a date that lost its format; format the cell as a date")
         return parse_day(cell.text if number is None else number)
 
     def _date(self, cell: Cell) -> str:

@@ -8,7 +8,7 @@ from typing import Any, get_origin
 from pydantic import TypeAdapter, ValidationError
 
 from shiftroute.errors import quote
-from shiftroute.formats.sheets.draft import Draft, Origin
+from shiftroute.formats.sheets.draft import FAULTY, Draft, Origin
 from shiftroute.formats.sheets.faults import Where
 from shiftroute.formats.sheets.grid import Cell
 from shiftroute.formats.sheets.layout import Layout
@@ -86,8 +86,12 @@ def _valid_or_blank(model: type[Record], name: str, value: Any) -> Any:
     except ValidationError:
         base = shapes_in(model)[name].base
     if get_origin(base) in (tuple, dict):  # the names in it can still be checked
-        return value if isinstance(value, list | dict) else ()
+        return value if isinstance(value, dict) else [each for each in _listed(value) if each is not FAULTY]
     return 0 if base in (int, float) else None
+
+
+def _listed(value: Any) -> list[Any]:
+    return value if isinstance(value, list) else []
 
 
 @cache

@@ -1,14 +1,26 @@
 """The survey of an xlsx or xlsm file."""
 
 import posixpath
+import re
 from functools import lru_cache
 from zipfile import ZipFile
 
 from shiftroute.formats.sheets.grid import UNCOMPUTED, error_shown
-from shiftroute.formats.sheets.survey import Position, SheetSurvey, padding, require_few_sheets
+from shiftroute.formats.sheets.limits import MAX_CELLS
+from shiftroute.formats.sheets.survey import (
+    Position,
+    SheetSurvey,
+    padding,
+    require_few_sheets,
+    require_modest,
+)
 from shiftroute.formats.sheets.zipped import Attributes, elements, local, scan
 
 WORKBOOK = "xl/workbook.xml"
+
+_NUMBER_BEFORE_A_VALUE = re.compile(
+    rb'<c r="\w++"(?: s="\d++")?+(?: t="n")?+><v>[^<]*+</v></c>(?=<c r="\w++"[^>/]*+><v>)'
+)
 
 
 def survey_xlsx(archive: ZipFile) -> list[SheetSurvey]:
@@ -22,7 +34,7 @@ def survey_xlsx(archive: ZipFile) -> list[SheetSurvey]:
     scanners = [_Scanner(SheetSurvey(sheet["name"]), lengths, paddings) for sheet in sheets]
     for sheet, scanner in zip(sheets, scanners, strict=True):
         if part := parts.get(targets.get(sheet.get("id", ""), "")):
-            scan(archive, part, scanner.start, scanner.text)
+            scan(archive, part, scanner.start, scanner.text, scanner.thin)
     # Some libraries store 0 for every formula, and leave the real work to whatever opens the file.
     unfinished = any(
         each.get("fullCalcOnLoad") in ("1", "true") for each in elements(archive, WORKBOOK, "calcPr")
@@ -72,6 +84,14 @@ class _Scanner:
         self._row = self._column = -1
         self._type: str | None = None
         self._formula = self._listening = False
+
+    def thin(self, chunk: bytes) -> bytes:
+        """Of the plain numbers in a row, only the last tells anything, and a matrix has millions."""
+        if self.sheet.size > MAX_CELLS:
+            require_modest([self.sheet])
+        chunk, dropped = (chunk, 0) if self._paddings else _NUMBER_BEFORE_A_VALUE.subn(b"", chunk)
+        self.sheet.filled += dropped
+        return chunk
 
     def start(self, name: str, attributes: Attributes) -> None:
         self._listening = False

@@ -12,15 +12,16 @@ def scan(
     part: str,
     start: Callable[[str, Attributes], None],
     text: Callable[[str], None] | None = None,
+    thin: Callable[[bytes], bytes] = bytes,
 ) -> None:
-    """Names keep their prefixes, as in "table:table-row". It stops at the size that the archive states."""
+    """Names keep their prefixes, as in "table:table-row". `thin` may drop elements from each chunk."""
     parser = expat.ParserCreate()
     parser.buffer_text = True
     parser.StartElementHandler, parser.CharacterDataHandler = start, text
     parser.StartDoctypeDeclHandler = _no_doctype
     with archive.open(part) as file:
         while chunk := file.read(2**20):
-            parser.Parse(chunk)
+            parser.Parse(thin(chunk))
     parser.Parse(b"", True)
 
 

@@ -68,7 +68,7 @@ _REPEATED = (
             _FAR_CELL,
             'sheet "places": reaches to XFD1048576',
         ),
-        (ODS, "content.xml", b"</table:table>", _REPEATED, "and the limit is 12,000,000"),
+        (ODS, "content.xml", b"</table:table>", _REPEATED, "and the limit is 10,000,000"),
         (ODS, "content.xml", b"<text:p>", b'<text:p><text:s text:c="4000000000"/>', "unpacks to over 512 MB"),
         (XLSX, "xl/worksheets/sheet2.xml", b"</sheetData>", b"<row", "is damaged"),
         (

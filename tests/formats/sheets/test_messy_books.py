@@ -160,6 +160,9 @@ def test_faults_of_every_kind_come_in_one_run(tmp_path):
             {"availability!B2": "8:30"},
             "availability.csv, cell B2: minute 510 (08:30) is not on the",
         ),
+        ("patterns", {"patterns!A20": "Ask Jo"}, '"Ask Jo" has an empty week'),
+        ("roster", {"demand!A11": "46412"}, "46412 looks like a date that lost its format"),
+        ("homecare", {"visits!B2": "Alder\u00a0Close"}, "whose spaces differ from those of"),
         ("tasks", {"task skills!B2": "coper"}, 'task skills.csv, cell B2: unknown skill "coper"'),
         ("patterns", {"patterns!E4": "lat"}, 'patterns.csv, cell E4: unknown shift "lat"'),
         (
@@ -234,3 +237,16 @@ def test_a_title_is_not_taken_for_the_only_header(tmp_path, header):
     grids = grids_of(EXAMPLES["tasks"])
     grids["skills"][:1] = [["Skills"], [header]]
     assert shiftroute.read(save_folder(grids, tmp_path)) == EXAMPLES["tasks"]
+
+
+def test_a_note_under_a_table_of_bare_ids_gets_a_warning(tmp_path, caplog):
+    shiftroute.read(save_folder(edited(EXAMPLES["tasks"], {"skills!A7": "Ask Jo"}), tmp_path))
+    assert caplog.messages[0].startswith('skills.csv, cell A7: "Ask Jo" was read as a row')
+
+
+def test_names_are_still_checked_when_an_id_is_faulty(tmp_path):
+    changes = {"skills!A2": "#REF!", "places!A3": "", "tasks!B2": "nowhere"}
+    faults = faults_of(save_folder(edited(EXAMPLES["tasks"], changes), tmp_path))
+    assert {"skills.csv, cell A2", "places.csv, cell A3", "tasks.csv, cell B2"} <= {
+        each.split(":")[0] for each in faults
+    }

@@ -52,9 +52,8 @@ def assert_survives(instance, folder):
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
-def test_examples_and_generated_instances_survive(tmp_path, problem):
+def test_the_examples_survive(tmp_path, problem):
     assert_survives(EXAMPLES[problem], tmp_path)
-    assert_survives(shiftroute.generate(problem, "tiny"), tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -68,6 +67,17 @@ def test_random_instances_with_every_rule_survive(tmp_path, make):
 @pytest.mark.parametrize("name", ["cordeau.txt", "curtois.txt", "hhcrsp.json", "hhcrsp.txt", "toptw.txt"])
 def test_public_formats_survive(tmp_path, name):
     assert_survives(shiftroute.read(SAMPLES / name, resources=2 if name == "toptw.txt" else None), tmp_path)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_tiny_instance_has_the_same_exact_model_and_so_the_same_optimum(tmp_path, problem):
+    tiny = shiftroute.generate(problem, "tiny")
+    assert_survives(tiny, tmp_path)
+    models = set()
+    for instance in (tiny, shiftroute.read(tmp_path / "book.xlsx"), shiftroute.read(tmp_path / "tables")):
+        shiftroute.write(instance, tmp_path / "model.lp")
+        models.add((tmp_path / "model.lp").read_text())
+    assert len(models) == 1
 
 
 def awkward_day():
