@@ -125,7 +125,7 @@ def test_a_broken_rule_and_an_unsatisfiable_day_exit_with_1(tmp_path):
     ("arguments", "message"),
     [
         (["solve", "missing.json"], "missing.json: no such file"),
-        (["solve", "."], "is a directory"),
+        (["solve", "."], "is a folder with no CSV files"),
         (["solve", "street.json", "--out", "street.json"], "would overwrite"),
         (["solve", "street.json", "--out", "link.json"], "would overwrite"),
         (["solve", "street.json", "--out", "a.json", "--export", "a.json"], "would overwrite"),
@@ -135,7 +135,7 @@ def test_a_broken_rule_and_an_unsatisfiable_day_exit_with_1(tmp_path):
         (["solve", "street.json", "--format", "hhcrsp-text"], "nbNodes is missing"),
         (["solve", "street.json", "--solver", "glpk"], "to install it: conda install -c conda-forge glpk"),
         (["check", "street.json", "street.json"], "is an instance, not a plan"),
-        (["convert", "street.json", "street.pdf"], "use .json, .lp, .mps"),
+        (["convert", "street.json", "street.pdf"], "use .json, .xlsx, .lp, .mps"),
         (["generate", "homecare", "--size", "large", "--out", "a.json"], 'unknown size "large"'),
         (["bench", "mankowsky", "--out", "out"], 'did you mean "mankowska"'),
     ],

@@ -5,6 +5,7 @@ from collections.abc import Callable, Collection
 
 from shiftroute.errors import InputError, quote, some
 from shiftroute.formats import native
+from shiftroute.formats.plans.editable import PLAN_SHEET
 from shiftroute.formats.sheets.draft import Draft
 from shiftroute.formats.sheets.faults import Faults
 from shiftroute.formats.sheets.grid import Book, Cell, Sheet, fold
@@ -88,6 +89,8 @@ def _stated_problem(book: Book, problems: Collection[str]) -> str | None:
 
 
 def _likeliest_problem(book: Book, problems: Collection[str], layout_of: Callable[[str], Layout]) -> str:
+    if book.named(PLAN_SHEET) and not book.named(SETTINGS):
+        raise InputError("is a plan, not an instance; give the instance file first")
     fits = {problem: _fit(book, layout_of(problem)) for problem in problems}
     best, second = sorted(fits, key=fits.__getitem__, reverse=True)[:2]
     if fits[best] <= max(fits[second], 0):

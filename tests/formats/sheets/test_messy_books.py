@@ -224,6 +224,7 @@ def test_what_is_no_instance_says_what_would_be(tmp_path):
     save_folder({"prices": [["a", "b"]]}, tmp_path)
     assert "do not tell which problem it is" in faults_of(tmp_path)[0]
     assert "name the folder that holds them" in faults_of(tmp_path / "prices.csv")[0]
+    assert "is a plan, not an instance" in faults_of(save_folder({"Plan": [["worker"]]}, tmp_path))[0]
 
 
 def test_a_number_that_is_shown_as_007_is_that_name(tmp_path):
