@@ -5,6 +5,7 @@ import math
 from shiftroute.problems import scenarios
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
+from shiftroute.problems.homecare.rounds import rounds_of
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.replanning import ROUNDING
 
@@ -29,20 +30,21 @@ class Editor(scenarios.Editor[Instance, Plan]):
         return {name: name for name in sorted(names)}
 
     def excuse(self, name: str) -> None:
-        """Their contract then allows only what they have done. They stay, as visits may prefer them."""
+        """They stay, as visits may prefer them. Hours may be soft, so a contract holds them back too."""
         worker, contracts = self.find(name, "absent"), self.fields["contracts"]
+        rounds = rounds_of(self.instance, self.plan) if self.plan else []
+        calls = (call for each in rounds if each.worker.id == name for call in each.calls)
+        begun = [call for call in calls if call.start < self.now - ROUNDING]
         old = next(
             (each for each in contracts if each["id"] == worker["contract"]), {"id": "absent", "fees": {}}
         )
-        stops = (
-            (s for route in self.plan.routes if route.worker == name for s in route.stops)
-            if self.plan
-            else ()
+        contracts.append(
+            next(scenarios.copies(contracts, [old])) | {"allows": [call.visit.id for call in begun]}
         )
-        known = {visit.id for visit in self.instance.visits}
-        done = [stop.visit for stop in stops if stop.start < self.now - ROUNDING and stop.visit in known]
-        contracts.append(next(scenarios.copies(contracts, [old])) | {"allows": done})
+        gone_at = max((call.end + ROUNDING for call in begun), default=0)
+        hours = [[0, gone_at]] if worker["available"] is None else worker["available"]
         worker["contract"] = contracts[-1]["id"]
+        worker["available"] = [[opens, min(closes, gone_at)] for opens, closes in hours if opens < gone_at]
 
     def scale(self, factor: float) -> None:
         visits = self.fields["visits"] = scenarios.scaled_items(self.fields["visits"], factor)
