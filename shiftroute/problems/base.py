@@ -2,9 +2,13 @@
 
 import hashlib
 import json
+import re
 from typing import ClassVar
 
 from shiftroute.problems.fields import Name, Record
+
+# Files spell it 0.
+_NEGATIVE_ZERO = re.compile(r"-0\.0(?=[,\]}])")
 
 
 class BaseInstance(Record):
@@ -20,7 +24,8 @@ class BaseInstance(Record):
     def fingerprint(self) -> str:
         """A SHA-256 of the content, whatever file or name it came under."""
         content = self.model_dump(exclude={"name"}, exclude_defaults=True)
-        return hashlib.sha256(json.dumps(content, sort_keys=True).encode()).hexdigest()
+        text = _NEGATIVE_ZERO.sub("0.0", json.dumps(content, sort_keys=True))
+        return hashlib.sha256(text.encode()).hexdigest()
 
 
 class BasePlan(Record):
