@@ -29,6 +29,8 @@ OLD = Plan(
     duties=[duty("ann", 8, "> stove stove > chair chair >"), duty("bob", 7, "> stove stove >")],
     tours=[tour("+bob@470 -bob@480 +ann@520 -ann@540 +bob@600 -bob@610 +ann@660 -ann@670 +ann@840 -ann@870")],
 )
+# Quick to enumerate, and among them each kind of tie.
+SEEDS = (1, 5, 6, 7, 19, 42)
 TWO_DAYS = {
     "days": 2,
     "shifts": [*VALLEY["shifts"], VALLEY["shifts"][0] | {"id": "oven", "day": 1, "min_persons": 1}],
@@ -84,7 +86,7 @@ def tied_resort(seed):
     return instance, start, ties, anchor, cheapest_replan(instance, anchor)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", SEEDS)
 def test_exact_meets_brute_force_and_the_search_comes_near(seed):
     instance, start, ties, _, optimum = tied_resort(seed)
     result = replan(instance, start, "exact", parameters={"initial": "construction"}, **ties)
@@ -98,7 +100,7 @@ def test_exact_meets_brute_force_and_the_search_comes_near(seed):
 @pytest.mark.parametrize("roaming_from", [0, 25])
 def test_the_relaxation_stays_below_the_optimum(roaming_from, monkeypatch):
     monkeypatch.setattr(relaxation, "_OFFERS_A_DUTY_TO_ROAM", roaming_from)
-    for instance, _, _, anchor, optimum in map(tied_resort, range(10)):
+    for instance, _, _, anchor, optimum in map(tied_resort, SEEDS):
         if optimum < math.inf and (bench := bench_of(instance, anchor=anchor)).tables.eligible.any():
             relaxation.prove_by_relaxation(bench, Budget(iterations=60))
             assert bench.run.board.bound <= optimum + 1e-6
@@ -121,8 +123,8 @@ def week_after_an_absence():
     return instance.model_copy(update={"workers": instance.workers[1:]}), start
 
 
-@pytest.mark.parametrize("method", TAKE_PINS)
-def test_every_method_keeps_the_past_and_the_pins_and_pays_for_changes(method):
+@pytest.mark.parametrize("method", ["exact", "heuristic", "lns-mip"])
+def test_each_kind_of_method_keeps_the_past_and_the_pins_and_pays_for_changes(method):
     instance, start = week_after_an_absence()
     ties = {"pin": ["p1", "p2@2"], "pin_before": 1, "change_cost": 5}
     parameters = {"free_duties": 3, "initial": "construction"} if "mip" in method else {}
@@ -130,7 +132,7 @@ def test_every_method_keeps_the_past_and_the_pins_and_pays_for_changes(method):
         instance,
         start,
         method,
-        3 if method in ("exact", "lns-mip", "vns-mip") else 200,
+        200 if method == "heuristic" else 3,
         parameters=parameters,
         **ties,
     )
@@ -138,6 +140,15 @@ def test_every_method_keeps_the_past_and_the_pins_and_pays_for_changes(method):
     assert [each for each in result.plan.tours if each.day == 0] == [
         each for each in known_part(instance, start).tours if each.day == 0 and each.stops
     ]
+
+
+def test_a_destroy_operator_of_ones_own_cannot_free_a_pinned_duty():
+    def everybody(instance, plan, size, rng):
+        return [("ann", 0), ("bob", 0)]
+
+    options = {"destroy": everybody, "parameters": {"initial": "construction"}}
+    result = replan(valley(), OLD, "lns-mip", 2, pin="ann", change_cost=1, **options)
+    assert [change.subject for change in result.changes] == ['"bob" on day 0 (Mon)']
 
 
 def test_a_walk_from_other_duties_keeps_its_running_cost_and_finds_the_previous_ones():
@@ -208,7 +219,11 @@ def test_tours_improve_even_if_every_duty_is_pinned(method):
     [
         ({"workers.0.skills": ["cook"]}, {"pin": "ann"}, 'works in "chair" without the skill "lift"'),
         ({"shifts.1": ...}, {"pin": "ann@0"}, '"chair", and a shift or place of that is gone'),
-        ({"shifts.0.max_persons": 1}, {"pin": ["ann", "bob"]}, '"stove" has 2 at 09:00, and the limit is 1'),
+        (
+            {"shifts.0.max_persons": 1},
+            {"pin": ["ann", "bob"]},
+            'with "ann", "bob" pinned, "stove" has 2 at 09:00',
+        ),
         (TWO_DAYS | {"fleet.max_duration": 200}, {"pin_before": "tue"}, "day 0 (Mon): "),
     ],
 )

@@ -35,8 +35,9 @@ from shiftroute.search.scoreboard import Scoreboard
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _WORKERS_A_BATCH = 8
 _SHARE_TO_POLISH = 0.04
-# Where changes cost, most duties stay, and more heat would only undo their tours.
-_HEAT_UNDER_A_CHANGE_COST = 0.2
+# More heat would undo a previous plan's tours, and a short run could not make up for that.
+_GENTLE_HEAT = 0.2
+_STEPS_A_DUTY_TO_SETTLE = 20
 # Checking, writing and showing a large plan takes seconds, which are kept back from the search.
 _SECONDS_A_DUTY_TO_FINISH = 2.5e-3
 _SECONDS_A_CELL_TO_FINISH = 2e-5
@@ -165,10 +166,19 @@ class Workbench:
         explore_then_polish(self.explore, self.polish, _SHARE_TO_POLISH, budget)
 
     def explore(self, budget: Budget) -> None:
+        if self.run.anchor and not self.run.anchor.change_cost:
+            self._settle(budget)
         if not budget.exhausted():
             length = self._parameters.round_length * (self.tables.headcount * self.tables.days) ** 2
             walker = self.walker(self.best, self.run.rng)
             anneal_in_rounds(walker, self.cooling, length, self.run.board, budget, lambda _: None)
+
+    def _settle(self, budget: Budget) -> None:
+        """Seeks near the starting plan, before the full heat moves far from it."""
+        phase = budget.phase(0.5).capped(_STEPS_A_DUTY_TO_SETTLE * self.tables.headcount * self.tables.days)
+        if not phase.exhausted():
+            anneal(self.walker(self.best, self.run.rng), self._cooling(_GENTLE_HEAT), self.run.board, phase)
+            budget.spent += phase.spent
 
     def polish(self, budget: Budget) -> None:
         """Cools the best plan further, from a temperature too low to undo it."""
@@ -190,10 +200,11 @@ class Workbench:
 
     @property
     def cooling(self) -> Annealing:
+        return self._cooling(_GENTLE_HEAT if self.run.anchor and self.run.anchor.change_cost else 1)
+
+    def _cooling(self, heat: float) -> Annealing:
         first, last = self._parameters.first_temperature, self._parameters.last_temperature
-        anchor = self.run.anchor
-        scale = self.hour_cost * (_HEAT_UNDER_A_CHANGE_COST if anchor and anchor.change_cost else 1)
-        return Annealing(first * scale, last * scale)
+        return Annealing(heat * first * self.hour_cost, heat * last * self.hour_cost)
 
 
 def smallest_bench() -> Workbench:

@@ -24,7 +24,8 @@ class PinsClash(Exception):
     """No plan keeps the pins. Short of this, one does, as each ride of a valid duty fits a tour."""
 
     def __init__(self, reasons: list[str]) -> None:
-        super().__init__(f"{PINS_CLASH}: {some(reasons, 3)}")
+        more = f" (and {len(reasons) - 1} more)" if len(reasons) > 1 else ""
+        super().__init__(f"{PINS_CLASH}: {reasons[0]}{more}")
 
 
 def with_previous(tables: Tables, anchor: Anchor[Plan]) -> Tables:
@@ -67,10 +68,13 @@ def _lost_duties(instance: Instance, anchor: Anchor[Plan], diaries: list[Diary])
 
 
 def _excesses(instance: Instance, diaries: list[Diary]) -> list[str]:
-    crews = crews_of(diaries)
-    who = some(sorted({quote(diary.worker.id) for diary in diaries if diary.away}), 4)
-    excesses = [*checker.max_persons(instance, crews), *checker.max_hours(instance, crews)]
-    return [f"with {who} pinned, {excesses[0]}", *excesses[1:]] if excesses else []
+    crews, excesses = crews_of(diaries), []
+    for shift in instance.shifts:
+        if names := {quote(name) for crew in crews[shift.id].values() for name in crew}:
+            alone = instance.model_copy(update={"shifts": (shift,)})
+            faults = [*checker.max_persons(alone, crews), *checker.max_hours(alone, crews)]
+            excesses += [f"with {some(sorted(names))} pinned, {fault}" for fault in faults]
+    return excesses
 
 
 def _fees(instance: Instance, anchor: Anchor[Plan], lost: dict[Key, str]) -> Floats:
