@@ -125,4 +125,4 @@ def test_somebody_new_has_worked_their_current_line_so_far_and_is_free_from_then
 def test_pins_that_cannot_hold_are_named(changes, pin, reason):
     result = shiftroute.solve(valley(changes), "heuristic", start=plan_of(ann=ANN, bob=BOB), pin=pin)
     assert result.status == "infeasible"
-    assert reason in result.notes[0]
+    assert any(reason in note for note in result.notes)

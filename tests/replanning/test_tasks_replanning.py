@@ -120,7 +120,7 @@ def test_pins_that_cannot_hold_are_named(changes, reason):
         yard(changes), "heuristic", iterations=1, start=jobs_plan(TRENCH, SPLICE), pin="ana"
     )
     assert result.status == "infeasible"
-    assert reason in result.notes[-1] + result.notes[-2]
+    assert any(reason in note for note in result.notes)
 
 
 def test_starts_that_were_rounded_past_their_limits_can_be_pinned():
@@ -128,6 +128,14 @@ def test_starts_that_were_rounded_past_their_limits_can_be_pinned():
     start = jobs_plan("trench 499.9996 digger:civils ana:fibre", "splice 569.9996 ana:fibre")
     result = shiftroute.solve(instance, "exact", start=start, pin_before="12:00", change_cost=1)
     assert (result.status, result.changes, len(result.plan.assignments)) == ("optimal", [], 2)
+
+
+def test_a_day_that_is_over_needs_no_search():
+    result = shiftroute.solve(yard(), "heuristic", start=jobs_plan(TRENCH, SPLICE), pin_before="23:00")
+    assert (result.stop_reason, result.plan) == (
+        "optimal",
+        jobs_plan("trench 500 ana:fibre digger:civils", SPLICE),
+    )
 
 
 def test_an_absence_moves_few_of_the_others():

@@ -84,7 +84,7 @@ class Solution:
     def remarks(self) -> list[str]:
         tables = self.tables
         if names := [quote(tables.instance.tasks[task].id) for task in _missing(tables, self.stops)]:
-            return [f"the pins need these tasks, for which no place was found: {some(names)}"]
+            return [f"the pins need these tasks, which found no place: {some(names)}"]
         if self.scheduled.any() or not tables.priority.any() or len(impossible_tasks(tables)) == tables.tasks:
             return []
         costs = f"its windows and for travel, at {tables.per_minute:g} a minute"

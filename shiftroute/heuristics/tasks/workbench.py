@@ -3,12 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import cache, cached_property, partial
+from itertools import islice
 from typing import Self
 
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.errors import some
 from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.tasks import kernel
 from shiftroute.heuristics.tasks.adopting import adopt
@@ -23,6 +23,7 @@ from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.replanning import PINS_CLASH, Anchor
 from shiftroute.problems.tasks import Instance, Plan
 from shiftroute.problems.tasks.anchoring import LEEWAY, Previous, tied
+from shiftroute.problems.tasks.checker import ROUNDING
 from shiftroute.problems.tasks.clashes import clashes
 from shiftroute.problems.tasks.diagnosis import impossible_tasks
 from shiftroute.problems.tasks.tables import Routes, Tables
@@ -39,6 +40,7 @@ _TASKS_A_BATCH = 50
 _SHARE_TO_POLISH = 0.05
 _MOST_TRIES = 2_000
 _NEIGHBOURS = 150
+_MOST_CLASHES = 3
 
 
 def heuristic(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> None:
@@ -171,11 +173,15 @@ class Workbench:
         else:
             self._use(tied(tables, anchor), impossible)
             kept = self._mended(hint)
-            if reasons := list(clashes(tables, anchor, impossible)):
-                self.refute_pins(some(reasons, most=3))
+            if reasons := list(islice(clashes(tables, anchor, impossible), _MOST_CLASHES)):
+                self.refute_pins("; ".join(reasons))
         # A task may go in at a loss for a successor that then does not fit.
         for solution in (kept, self._filled(kept, self.possible)):
             self.run.board.offer(solution, "start")
+        # Only tasks that take no time could still change places.
+        settled = self.tables.ties.fixed & (tables.shortest > ROUNDING)
+        if anchor.has_pins and kept.feasible and settled[self.possible].all():
+            self.run.board.prove(kept.cost, "the pins leave no choice")
 
     def _mended(self, hint: Hint) -> Solution:
         """A required task that has lost its place looks for a free one, or else takes that of others."""
