@@ -7,7 +7,7 @@ from itertools import groupby
 from shiftroute.errors import quote
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.fields import FieldError
-from shiftroute.problems.replanning import Booking, Bookings
+from shiftroute.problems.replanning import Booking, Bookings, spelt
 from shiftroute.problems.shuttle.diaries import at
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.plan import Duty, Plan, Spell, StaffedHour, Staffing, Tour
@@ -61,7 +61,7 @@ def day_in(instance: Instance, day: int | str) -> int | None:
 def _in_words(spells: list[Spell]) -> str:
     """Travel follows from the rest. How the hours are cut into spells makes no difference."""
     doing = {
-        hour: f"break at {quote(spell.place, 250)}" if spell.shift is None else quote(spell.shift, 250)
+        hour: f"break at {spelt(spell.place)}" if spell.shift is None else spelt(spell.shift)
         for spell in spells
         if spell.activity != "travel"
         for hour in spell.hours
