@@ -61,7 +61,7 @@ def day_in(instance: Instance, day: int | str) -> int | None:
 def _in_words(spells: list[Spell]) -> str:
     """Travel follows from the rest. How the hours are cut into spells makes no difference."""
     doing = {
-        hour: f"break at {spelt(spell.place)}" if spell.shift is None else spelt(spell.shift)
+        hour: f"break at {spelt(str(spell.place))}" if spell.shift is None else spelt(spell.shift)
         for spell in spells
         if spell.activity != "travel"
         for hour in spell.hours
