@@ -147,7 +147,9 @@ def _of_plan(instance: BaseInstance, plan: BasePlan, budget: Budget) -> Explanat
 
 def _of_instance(instance: BaseInstance, budget: Budget, solver: str) -> Explanation:
     if problem_of(instance).suspects is None:
-        return Explanation(infeasible=False, notes=[f"every {instance.problem} instance has a valid plan"])
+        return Explanation(
+            infeasible=False, notes=[f"every instance of the problem {instance.problem} has a valid plan"]
+        )
     board = _attempt(instance, budget)
     if budget.halt.reason != "interrupted":
         budget.halt.reason = None

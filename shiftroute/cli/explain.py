@@ -10,7 +10,7 @@ from shiftroute.cli import options, output
 def explain(
     file: options.File,
     plan: Annotated[
-        Path | None, Argument(metavar="[PLAN]", help="Without it, look for rules that conflict.")
+        Path | None, Argument(metavar="PLAN", help="Without it, look for rules that conflict.")
     ] = None,
     time_limit: options.TimeLimit = None,
     solver: options.Solver = "highs",

@@ -70,7 +70,7 @@ def _effect(cost: float | None) -> str:
     if not cost:
         return ""
     amount = number(abs(cost)) if abs(cost) >= 1e-3 else f"{abs(cost):.2g}"
-    return f"; {'worse' if cost > 0 else 'better'} by {amount}"
+    return f"; would {'cost' if cost > 0 else 'gain'} {amount}"
 
 
 def _conflict_lines(conflict: Sequence[Violation]) -> Iterator[str]:

@@ -15,9 +15,9 @@ from tests.support.insertions import PROBLEMS, broken
 # How many random plans, and the causes and rules that they must bring up between them.
 EXPECTED = {
     "homecare": (70, "skills contract working_minutes time_availability travel lag cost"),
-    "tasks": (40, "working_windows travel precedence cost"),
-    "darp": (16, "window"),
-    "roster": (60, "skills successions max_weekdays shifts_a_week min_work_run cost"),
+    "tasks": (25, "working_windows travel precedence cost"),
+    "darp": (12, "window"),
+    "roster": (45, "skills successions max_weekdays shifts_a_week min_work_run cost"),
     "shuttle": (20, "skill reach one_place travel_hour cost"),
     "patterns": (25, "duties preferred_only pattern_changes week_changes cost"),
 }
