@@ -16,7 +16,7 @@ from shiftroute.api.catalog import PROBLEMS, load
 from shiftroute.api.replanning import bookings_of
 from shiftroute.problems.scenarios import Scenario
 
-CHANGE_COSTS = {"homecare": 50, "roster": 0.05, "darp": 5, "shuttle": 50, "tasks": 20, "patterns": 1e-5}
+CHANGE_COSTS = {"homecare": 50, "roster": 0.05, "darp": 10, "shuttle": 50, "tasks": 30, "patterns": 3e-6}
 PEOPLE = ("worker", "employee", "resource", "vehicle")
 SEEDS, FIRST_SECONDS, SECONDS = (0, 1, 2), 30, 10
 
