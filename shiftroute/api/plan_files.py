@@ -10,8 +10,10 @@ from shiftroute.errors import InputError
 from shiftroute.formats import native
 from shiftroute.formats.account import Account, Checked, doubt_about
 from shiftroute.formats.document import Document
+from shiftroute.formats.plans.editable import PLAN_FORMAT
 from shiftroute.formats.sheets.opening import is_book
-from shiftroute.formats.text import naming, write_text
+from shiftroute.formats.sheets.provenance import require_replaceable
+from shiftroute.formats.text import check_output, naming, write_text
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
 from shiftroute.search.result import Result
@@ -69,6 +71,12 @@ def account_with(instance: BaseInstance, plan: BasePlan | None, result: Result |
 
 def names_a_workbook(path: FilePath) -> bool:
     return Path(path).suffix.lower() == ".xlsx"
+
+
+def check_plan_output(path: Path, *protected: Path) -> None:
+    """As `check_output`. Nor may it take the place of a workbook that is no plan."""
+    check_output(path, *protected)
+    require_replaceable(path, PLAN_FORMAT)
 
 
 def write_workbook(instance: BaseInstance, result: Result, path: FilePath) -> None:

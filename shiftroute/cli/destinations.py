@@ -7,7 +7,6 @@ from shiftroute.api import files, plan_files
 from shiftroute.api.catalog import load
 from shiftroute.cli import output
 from shiftroute.errors import InputError, quote
-from shiftroute.formats.text import check_output
 from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import Result
 
@@ -21,7 +20,7 @@ class Destinations:
     def check(self, instance_file: Path) -> None:
         paths = [path for path in (self.out, self.export, self.report) if path]
         for index, path in enumerate(paths):
-            check_output(path, instance_file, *paths[:index])
+            plan_files.check_plan_output(path, instance_file, *paths[:index])
         if self.out and self.out.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
             output.warn([f"{self.out} will hold JSON. For a workbook, end its name in .xlsx."])
         if self.report and self.report.suffix.lower() not in ("", ".html", ".htm"):

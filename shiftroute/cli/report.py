@@ -20,14 +20,13 @@ def report(
 ) -> None:
     """Draw a plan as one self-contained web page."""
     from shiftroute.api.accounts import account_of
-    from shiftroute.api.plan_files import write_account
-    from shiftroute.formats.text import check_output
+    from shiftroute.api.plan_files import check_plan_output, write_account
     from shiftroute.reports.plan.page import report_of
 
     out = out or result.parent / f"{result.stem}.html"
     if out.suffix.lower() not in ("", ".html", ".htm", ".xlsx"):
         raise InputError(f"{out}: cannot write a report as {quote(out.suffix)}; use .html, or .xlsx")
-    check_output(out, file, result)
+    check_plan_output(out, file, result)
     account = account_of(shiftroute.read(file, format=format, resources=resources), result)
     if out.suffix.lower() == ".xlsx":
         write_account(account, out)

@@ -17,6 +17,7 @@ log = logging.getLogger("shiftroute")
 
 MAX_FILE_BYTES = 256 * 2**20
 
+_TABLES = "*.[cCtT][sS][vV]"
 _XML_DECLARATION = re.compile(
     rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']((?:iso|windows|cp|latin)[\w-]{1,12})""", re.I
 )
@@ -92,8 +93,7 @@ def check_output(path: Path, *protected: Path, folder: bool = False) -> None:
     """Refuses, before any work is done, a path that cannot be written or that would destroy another file."""
     with naming(path):
         for other in protected:
-            if _same(path, other) or (path.suffix.lower() == ".csv" and _same(path.resolve().parent, other)):
-                raise InputError(f"would overwrite {other}; choose another name")
+            _require_apart(path, other)
         if path.is_dir() and not folder:
             raise InputError("is a folder; name a file")
         if folder and path.exists() and not path.is_dir():
@@ -104,6 +104,15 @@ def check_output(path: Path, *protected: Path, folder: bool = False) -> None:
             probe = _draft_for(path.resolve() / "probe" if path.is_dir() else path.resolve())
             probe.touch(exist_ok=False)
             probe.unlink()
+
+
+def _require_apart(path: Path, other: Path) -> None:
+    """A folder stands for its tables, some of which may be links."""
+    tables = other.glob(_TABLES) if other.is_dir() else ()
+    if lost := next((each for each in (other, *tables) if _same(path, each)), None):
+        raise InputError(f"would overwrite {lost}; choose another name")
+    if path.match(_TABLES) and _same(path.resolve().parent, other):
+        raise InputError(f"would be read as a table of {other}; choose another folder")
 
 
 def _same(path: Path, other: Path) -> bool:

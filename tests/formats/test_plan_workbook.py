@@ -196,3 +196,22 @@ def test_check_and_report_read_an_edit_and_warn_of_a_copied_sheet(edited, tmp_pa
     book = openpyxl.load_workbook(tmp_path / "new.xlsx")
     assert ("Agency", "Cedar insulin") in {(row[0], row[3]) for row in book["By worker"].values}
     assert book["Broken rules"]["A3"].value == "skills"
+
+
+def test_a_plan_replaces_an_edited_plan_but_no_instance(edited, tmp_path):
+    path, instance = edited("darp", A3=2)
+    account = account_of(instance, stored_plan("darp")[1])
+    write_account(account, path)
+    assert shiftroute.read_plan(path, instance) == account.checked.plan
+    with pytest.raises(InputError, match="a workbook that is no instance"):
+        shiftroute.write(instance, path)
+    shiftroute.write(instance, day := tmp_path / "day.xlsx")
+    with pytest.raises(InputError, match="a workbook that is no plan"):
+        write_account(account, day)
+
+
+def test_a_lost_row_of_a_roster_gets_a_warning(edited, caplog):
+    path, instance = edited("roster", lambda book: book["Plan"].delete_rows(3))
+    name = instance.employees[0].id
+    assert name not in {each.employee for each in shiftroute.read_plan(path, instance).assignments}
+    assert caplog.messages == [f'sheet "Plan": has no row for "{name}", which is read as no shifts']

@@ -13,7 +13,8 @@ import pytest
 import shiftroute
 from shiftroute.api.accounts import account_of
 from shiftroute.problems.homecare import Instance, Place, Visit, Worker
-from shiftroute.problems.view import Load, points_of, supply_over_a_day
+from shiftroute.problems.view import Load, Supply, points_of, supply_over_a_day
+from shiftroute.reports.plan import plots
 from shiftroute.reports.plan.page import report
 from tests.support.days import run
 from tests.support.pictures import NAMES, PROBLEMS, SCRIPT, instance_path, result_path, sample
@@ -75,6 +76,14 @@ def test_supply_is_the_mean_of_each_step_and_untimed_work_is_spread():
     assert chart.steps == ["08:00", "08:15", "08:30", "08:45"]
     assert chart.wanted == pytest.approx([1.5, 0.5 + 1 / 3, 0.5, 0.5], abs=1e-5)
     assert (chart.short, chart.supplied) == ([0.5] * 4, [0, 2, 2, 2])
+
+
+def test_whole_people_get_no_halves_on_their_axis():
+    def levels(people):
+        chart = plots.supply(Supply("People", ["Mon"], 1, [people], [1.0], [0.0]))
+        return re.findall(r">([\d.]+)</text>", chart.svg)
+
+    assert (levels(1.0), levels(0.4)) == (["0", "1"], ["0", "0.5", "1"])
 
 
 def test_a_map_keeps_its_proportions_even_across_the_date_line():

@@ -4,6 +4,7 @@ from shiftroute.formats.sheets.layout import Layout
 from shiftroute.problems.homecare import Instance
 
 _SCORE = "From 0 to 1, where 1 is best."
+_DERIVED = "Default: derived from the day's data."
 
 LAYOUT = Layout(
     Instance,
@@ -18,6 +19,11 @@ LAYOUT = Layout(
         "rules.lateness": "Whether a role may start after its window at a cost (soft), or not at all (hard).",
         "rules.availability": "Whether work outside one's hours or areas costs (soft), or is barred (hard).",
         "rules.unassigned": "Whether a visit may be left out at a cost (soft), or not at all (hard).",
+        "weights.preference": f"For each point of preference missed. {_DERIVED}",
+        "weights.availability": f"For each role outside its worker's hours, or areas. {_DERIVED}",
+        "weights.unassigned": f"For each visit left out. {_DERIVED}",
+        "weights.total_lateness": f"For each minute that a role starts after its window. {_DERIVED}",
+        "weights.worst_lateness": f"For each minute of the largest such delay. {_DERIVED}",
         "workers.skills": "What the worker can do.",
         "workers.areas": "Those that the worker is available in. Default: all. For none, write (none).",
         "workers.contract": 'An id from the sheet "contracts". Default: any visit, at no cost.',

@@ -190,6 +190,9 @@ class PlanSheet:
             self.faults.add(self.cell(row, column), f"{quote(name)} is also in row {first + 1}; keep one row")
         return name
 
+    def warn(self, reason: str) -> None:
+        self.faults.warn(self._header.sheet, reason)
+
     def choice(self, row: int, column: str, choices: Sequence[str]) -> str | None:
         text = self.reader.name(cell := self.cell(row, column))
         if text and fold(text) not in choices:

@@ -1,23 +1,20 @@
 """Writes the plan workbook. Only the sheet that is read back can be edited."""
 
 import re
-from functools import cache
-from itertools import cycle, zip_longest
+from itertools import cycle
 from pathlib import Path
 from typing import Any
 
-import xlsxwriter
-
 from shiftroute.formats.account import Account
-from shiftroute.formats.plans.editable import EXACT, PLAN_SHEET, Editable
+from shiftroute.formats.plans.editable import EXACT, PLAN_FORMAT, PLAN_SHEET, Editable
 from shiftroute.formats.plans.pin_ups import pin_ups
 from shiftroute.formats.sheets.tables import Clock, Table
-from shiftroute.formats.sheets.xlsx_writer import _ROWS_MEASURED, _SheetWriter, _width
-from shiftroute.formats.text import replacing
+from shiftroute.formats.sheets.xlsx_writer import column_widths, new_workbook
 from shiftroute.problems.horizon import Horizon
 from shiftroute.problems.view import TINTS, day_names
 
 _STILL_ALLOWED = {"format_columns": True, "format_rows": True}
+_TITLE = {"italic": True, "font_size": 9}
 # Only such a name goes into the formula that colours its cells.
 _PLAIN_NAME = re.compile(r"\w[\w :.-]{0,40}")
 _FIRST_ROW = 2
@@ -27,25 +24,18 @@ _PAGE_CHARACTERS, _LEAST_SCALE = 106, 0.6
 
 def write_plan_book(account: Account, editable: Editable | None, path: Path) -> None:
     grid = account.checked.view.grid if account.checked else None
-    with replacing(path) as draft, draft.open("wb") as file:
-        workbook = xlsxwriter.Workbook(file, {"in_memory": True})
-        formats = cache(lambda **look: workbook.add_format({"valign": "top", **look}))
+    with new_workbook(path, PLAN_FORMAT) as book:
 
         def add(table: Table) -> Any:
-            _SheetWriter(sheet := workbook.add_worksheet(table.name), formats, table).write()
-            sheet.write_string(0, 0, table.title, formats(italic=True, font_size=9))
+            sheet = book.add(table, _TITLE)
             if grid and list(table.header[-grid.horizon.days :]) == day_names(grid.horizon):
                 _print_whole_weeks(sheet, table, grid.horizon)
             return sheet
 
         if editable:
-            _ease_editing(add(_table(editable)), editable, workbook)
+            _ease_editing(add(_table(editable)), editable, book.workbook)
         for table in pin_ups(account, with_grid=not (editable and editable.shifts)):
             add(table).protect("", _STILL_ALLOWED)
-        try:
-            workbook.close()
-        except xlsxwriter.exceptions.FileCreateError as error:
-            raise error.args[0] from None
 
 
 def _table(editable: Editable) -> Table:
@@ -58,7 +48,7 @@ def _table(editable: Editable) -> Table:
 def _print_whole_weeks(sheet: Any, table: Table, horizon: Horizon) -> None:
     """As many on a page as stay legible."""
     first = len(table.header) - horizon.days
-    widths = [_width(each) for each in zip_longest(table.header, *table.rows[:_ROWS_MEASURED])]
+    widths = column_widths(table)
     weeks = [sum(widths[first + day] for day in week) for week in horizon.weeks]
     lead = sum(widths[:first])
     across = max(1, int((_PAGE_CHARACTERS / _LEAST_SCALE - lead) / max(weeks)))

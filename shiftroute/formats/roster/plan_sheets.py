@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator
 
+from shiftroute.errors import quote, some
 from shiftroute.formats.plans.editable import Editable
 from shiftroute.formats.plans.reading import Names, PlanSheet
 from shiftroute.formats.sheets.grid import Cell
@@ -74,4 +75,6 @@ def read(instance: Instance, sheet: PlanSheet) -> Plan:
                 Assignment(employee=name, day=day, shift=shift, skill=skill or first_skills.get(name))
                 for day, (shift, skill) in duties
             ]
+    if absent := [quote(name) for name in first_skills if name not in seen]:
+        sheet.warn(f"has no row for {some(absent)}, which is read as no shifts")
     return Plan(assignments=tuple(assignments))

@@ -43,14 +43,22 @@ def read_csv_files(paths: Sequence[Path]) -> Iterator[Sheet]:
             raws[path] = read_bytes(path)
     # One guess for all, or a name could be spelt in two ways.
     code_page = likeliest_code_page([raw for raw in raws.values() if needs_code_page(raw)])
+    prefix = _book_prefix(paths)
     for path, raw in raws.items():
         with naming(path.name):
-            sheet = _sheet(path, decode(raw, path, code_page), room)
+            sheet = _sheet(path, prefix, decode(raw, path, code_page), room)
         room -= sum(len(row) + 1 for row in sheet.rows)
         yield sheet
 
 
-def _sheet(path: Path, text: str, room: int) -> Sheet:
+def _book_prefix(paths: Sequence[Path]) -> str:
+    """Spreadsheet programs export a sheet as "day-visits.csv" or "day - visits.csv"."""
+    first = paths[0].stem
+    prefixes = (first[: mark.end()] for mark in re.finditer(r"- *", first) if len(paths) > 1)
+    return max((each for each in prefixes if all(path.stem.startswith(each) for path in paths)), default="")
+
+
+def _sheet(path: Path, prefix: str, text: str, room: int) -> Sheet:
     if declared := _DECLARED.match(text):
         separator, text = declared[1], text[declared.end() :]  # a spreadsheet does not count that line
     else:
@@ -64,7 +72,7 @@ def _sheet(path: Path, text: str, room: int) -> Sheet:
     except csv.Error:
         remedy = 'close them, and double any quote inside them, as in "the ""Oaks"""'
         raise InputError(f"row {len(rows) + 1}: quotes do not pair up; {remedy}") from None
-    return Sheet(path.stem, rows, path.name, separator)
+    return Sheet(path.stem.removeprefix(prefix), rows, path.name, separator)
 
 
 def _rows(text: str, separator: str) -> Iterator[list[str]]:

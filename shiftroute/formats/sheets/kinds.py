@@ -2,16 +2,20 @@
 
 import re
 from collections.abc import Callable
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from typing import Any
 
-from shiftroute.formats.sheets.grid import Cell
+from shiftroute.errors import quote
+from shiftroute.formats.sheets.grid import Cell, column_letters
 from shiftroute.formats.sheets.lists import NONE, list_text
-from shiftroute.formats.sheets.numbers import number_text
+from shiftroute.formats.sheets.numbers import number_readings, number_text
 from shiftroute.formats.sheets.reader import Reader, unclear_length
 from shiftroute.formats.sheets.tables import Clock, Plain
 from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS, date_readings, parse_weekday
+
+_THROUGH = re.compile(r"[-\u2013]| to ")
+_LONGEST_RANGE, _MOST_DAYS_IN_RANGES = 60, 1_100  # in characters, and in one cell
 
 
 @dataclass(frozen=True)
@@ -24,8 +28,9 @@ class Kind:
     is_list: bool = False
 
 
-def _duration(minutes: float) -> Plain:
-    return f"{number_text(minutes)} min" if unclear_length(minutes, repr(minutes)) else minutes
+def _duration(minutes: float, usual: float = 0) -> Plain:
+    needs_a_unit = 0 < minutes < usual or unclear_length(minutes, repr(minutes))
+    return f"{number_text(minutes)} min" if needs_a_unit else minutes
 
 
 def _day(day: int | str) -> Plain:
@@ -37,17 +42,40 @@ def _day(day: int | str) -> Plain:
 def _read_days(reader: Reader, cell: Cell) -> list[int | str | None]:
     if not isinstance(cell.value, str) or date_readings(cell.text):
         return [reader.day(cell)]
-    items = [day for item in reader.names(cell) or () for day in _weekdays_in(item) or [item]]
-    return [reader.day(cell._replace(value=item)) for item in items]
+    days: list[int | str | None] = []
+    for item in reader.names(cell) or ():
+        if ends := _ends(item, parse_weekday):
+            days += _weekdays_between(*(str(parse_weekday(end)) for end in ends))
+        elif ends := _ends(item, date_readings):
+            days += _dates_between(reader, cell, ends, _MOST_DAYS_IN_RANGES - len(days))
+        else:
+            days.append(reader.day(cell._replace(value=item)))
+    return days
 
 
-def _weekdays_in(text: str) -> list[str]:
-    """For a range such as "Mon-Fri"."""
-    ends = [parse_weekday(end) for end in re.split(r"[-\u2013]| to ", text)]
-    if len(ends) != 2 or not (ends[0] and ends[1]):
-        return []
-    first, last = WEEKDAYS.index(ends[0]), WEEKDAYS.index(ends[1])
+def _ends(text: str, is_an_end: Callable[[str], object]) -> tuple[str, str] | None:
+    """Of a range such as "Mon-Fri". Dates may have hyphens of their own."""
+    marks = _THROUGH.finditer(text) if len(text) <= _LONGEST_RANGE else ()
+    halves = ((text[: mark.start()].strip(), text[mark.end() :].strip()) for mark in marks)
+    return next((ends for ends in halves if all(map(is_an_end, ends))), None)
+
+
+def _weekdays_between(*ends: str) -> list[str]:
+    first, last = map(WEEKDAYS.index, ends)
     return [WEEKDAYS[(first + step) % 7] for step in range((last - first) % 7 + 1)]
+
+
+def _dates_between(reader: Reader, cell: Cell, ends: tuple[str, str], room: int) -> list[str | None]:
+    """Both ends are included."""
+    read = [reader.date(cell._replace(value=end)) for end in ends]
+    if not (read[0] and read[1]):
+        return [None]
+    first, last = date.fromisoformat(read[0]), date.fromisoformat(read[1])
+    if 0 < (count := (last - first).days + 1) <= room:
+        return [(first + timedelta(step)).isoformat() for step in range(count)]
+    fault = "ends before it starts" if count <= 0 else f"takes the cell past {_MOST_DAYS_IN_RANGES:,} days"
+    reader.faults.add(cell, f"{quote(' to '.join(ends))} {fault}; check both dates")
+    return [None]
 
 
 def _read_wholes(reader: Reader, cell: Cell) -> list[int | None]:
@@ -58,6 +86,21 @@ def _read_wholes(reader: Reader, cell: Cell) -> list[int | None]:
 
 def _numbers(numbers: tuple[float, ...]) -> Plain:
     return numbers[0] if len(numbers) == 1 else "; ".join(map(number_text, numbers))
+
+
+def duration_from(usual: float) -> Kind:
+    """For a length that is seldom under so many minutes. A smaller number may well be meant as hours."""
+
+    def read(reader: Reader, cell: Cell) -> float | None:
+        minutes = reader.duration(cell)
+        if minutes and minutes < usual and number_readings(cell.text):
+            doubt = (
+                f"column {column_letters(cell.column)} has numbers under {usual}, which are read as minutes"
+            )
+            reader.faults.warn(cell.sheet, f'{doubt}; write "2 h" for hours, or "2 min" to confirm')
+        return minutes
+
+    return replace(DURATION, read=read, write=lambda minutes: _duration(minutes, usual))
 
 
 def choice(options: tuple[str, ...]) -> Kind:
@@ -79,7 +122,7 @@ LISTS = {
     NUMBER: Kind("numbers, with semicolons between", Reader.numbers, _numbers, is_list=True),
     WHOLE: Kind("whole numbers, with semicolons between", _read_wholes, _numbers, is_list=True),
     DAY: Kind(
-        "dates, weekdays or days' numbers, with commas between",
+        "dates, weekdays, ranges of either, or days' numbers from 0, with commas between",
         _read_days,
         lambda days: ", ".join(str(day).title() for day in days) or NONE,
         is_list=True,

@@ -19,6 +19,10 @@ from shiftroute.problems.horizon import Date, Days
 _BY_TYPE = {str: kinds.NAME, float: kinds.NUMBER, int: kinds.WHOLE, bool: kinds.SWITCH}
 # Other minutes are lengths of time, unless they come as a pair.
 _TIMES_OF_DAY = ("start", "end", "day_starts")
+_DURATIONS = {
+    **dict.fromkeys(("duration", "minutes", "max_ride"), kinds.duration_from(5)),
+    **dict.fromkeys(("max_minutes", "max_duration", "max_driving"), kinds.duration_from(25)),
+}
 _MATRIX = "A row for each place to go from, and a column for each to go to, labelled with their ids."
 _MEANINGS = {
     "places": "A row for each address. It needs coordinates, unless travel is given as a grid.",
@@ -118,7 +122,7 @@ class Layout:
                 header = self.names.get(key, _spaced(" ".join(map(str, here))))
                 meaning = self._meaning(key, about.description or (_ID if name == "id" else None))
                 kind = self._kind(shape, name)
-                units = (f"{header} min", f"{header} minutes") if kind is kinds.DURATION else ()
+                units = (f"{header} min", f"{header} minutes") if kind.holds == kinds.DURATION.holds else ()
                 default = None if about.is_required() else about.default
                 column = Column(header, kind, meaning, needed, default, here, _ALIASES.get(name, units))
                 yield from _pair(column) if shape.end else [column]
@@ -128,7 +132,7 @@ class Layout:
             return kinds.LISTS[self._kind(shape.item, name)]
         if shape.end:
             return kinds.TIME if shape.end.is_a(Minutes) else kinds.DURATION
-        minutes = kinds.TIME if name in _TIMES_OF_DAY else kinds.DURATION
+        minutes = kinds.TIME if name in _TIMES_OF_DAY else _DURATIONS.get(name, kinds.DURATION)
         for alias, kind in (*self.kinds, (Minutes, minutes), (Date, kinds.DATE), (Days, kinds.DAY)):
             if shape.is_a(alias):
                 return kind

@@ -1,7 +1,8 @@
 """Tables as an xlsx workbook that is ready to print."""
 
-from collections.abc import Sequence
-from datetime import date, datetime
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from datetime import date
 from functools import cache
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -10,8 +11,10 @@ from typing import Any
 import xlsxwriter
 
 from shiftroute.errors import InputError
+from shiftroute.formats.native import INSTANCE_FORMAT
 from shiftroute.formats.sheets.grid import address
 from shiftroute.formats.sheets.limits import MAX_CELL_CHARACTERS
+from shiftroute.formats.sheets.provenance import require_replaceable, stamp
 from shiftroute.formats.sheets.tables import Clock, Plain, Styled, Table, plain_text
 from shiftroute.formats.text import replacing
 from shiftroute.problems.clock import DAY
@@ -21,6 +24,7 @@ _ROWS_MEASURED = 300
 _PAGE_WIDTH = {"portrait": 85, "shrunk": 220}  # in characters
 _A4 = 9
 _HEADER = {"bold": True, "bg_color": "#DDE5EE", "bottom": 1}
+_TITLE = {"bold": True, "font_size": 14}
 _FIRST_SAFE_DATE = date(1905, 1, 1)
 
 
@@ -31,13 +35,34 @@ class _Exact(float):
         return repr(float(self)).removesuffix(".0")
 
 
+class BookWriter:
+    def __init__(self, workbook: Any) -> None:
+        self.workbook = workbook
+        self._formats = cache(lambda **look: workbook.add_format({"valign": "top", **look}))
+
+    def add(self, table: Table, title_look: Mapping[str, Any] = _TITLE) -> Any:
+        """Returns XlsxWriter's sheet, for further touches."""
+        sheet = self.workbook.add_worksheet(table.name)
+        if table.title is not None:
+            sheet.write_string(0, 0, table.title, self._formats(**title_look))
+        _SheetWriter(sheet, self._formats, table).write()
+        return sheet
+
+
 def write_workbook(tables: Sequence[Table], path: Path) -> None:
+    with new_workbook(path, INSTANCE_FORMAT) as book:
+        for table in tables:
+            book.add(table)
+
+
+@contextmanager
+def new_workbook(path: Path, format: str) -> Iterator[BookWriter]:
+    """It takes the file's place only once it is whole."""
+    require_replaceable(path, format)
     with replacing(path) as draft, draft.open("wb") as file:
         workbook = xlsxwriter.Workbook(file, {"in_memory": True})
-        workbook.set_properties({"created": datetime(2000, 1, 1)})  # so that equal content gives equal bytes
-        formats = cache(lambda **look: workbook.add_format({"valign": "top", **look}))
-        for table in tables:
-            _SheetWriter(workbook.add_worksheet(table.name), formats, table).write()
+        workbook.set_properties(stamp(format))
+        yield BookWriter(workbook)
         try:
             workbook.close()
         except xlsxwriter.exceptions.FileCreateError as error:
@@ -51,8 +76,6 @@ class _SheetWriter:
 
     def write(self) -> None:
         table = self._table
-        if table.title is not None:
-            self._sheet.write_string(0, 0, table.title, self._formats(bold=True, font_size=14))
         for column, entry in enumerate(table.header):
             self._put(self._top, column, entry, _HEADER)
         for row, entries in enumerate(table.rows, self._top + 1):
@@ -91,7 +114,7 @@ class _SheetWriter:
 
     def _lay_out(self) -> None:
         sheet, table = self._sheet, self._table
-        widths = [_width(each) for each in zip_longest(table.header, *islice(table.rows, _ROWS_MEASURED))]
+        widths = column_widths(table)
         for column, width in enumerate(widths):
             as_text = self._formats(num_format="@") if column in table.text_columns else None
             sheet.set_column(column, column, width, as_text)
@@ -106,6 +129,11 @@ class _SheetWriter:
         if sum(widths) > _PAGE_WIDTH["portrait"]:
             sheet.set_landscape()
         sheet.fit_to_pages(1 + sum(widths) // _PAGE_WIDTH["shrunk"], 0)
+
+
+def column_widths(table: Table) -> list[int]:
+    """In characters."""
+    return [_width(each) for each in zip_longest(table.header, *islice(table.rows, _ROWS_MEASURED))]
 
 
 def _width(entries: Sequence[Plain | Styled]) -> int:

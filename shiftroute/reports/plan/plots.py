@@ -42,7 +42,8 @@ def supply(chart: Supply) -> Figure:
     met = [wanted - short for wanted, short in zip(chart.wanted, chart.short, strict=True)]
     canvas.polygon([(_LEFT, bottom), *stairs(chart.supplied), (_RIGHT, bottom)], "", **looks["supply"])
     canvas.polygon(stairs(chart.wanted) + stairs(met)[::-1], "", **looks["demand not met"])
-    _levels(canvas, y, y.ticks(5), figure)
+    whole = not any(value % 1 for value in (*chart.wanted, *chart.supplied))
+    _levels(canvas, y, [tick for tick in y.ticks(5) if not (whole and tick % 1)], figure)
     canvas.line(stairs(chart.wanted), "", **looks["demand"])
     for step in range(0, count, _label_step(chart, x(1) - x(0))):
         canvas.line([(x(step), _TOP), (x(step), bottom + 16)], stroke=GREY, stroke_opacity=0.3)

@@ -1,5 +1,6 @@
 import zipfile
 
+import openpyxl
 import pytest
 import xlsxwriter
 from typer.testing import CliRunner
@@ -152,3 +153,46 @@ def test_a_folder_of_instances_may_hold_workbooks(tmp_path):
         (tmp_path / name).write_bytes(source.read_bytes())
     cases = find_cases([Instances(files=".")], tmp_path, None)
     assert [(case.name, case.load().problem) for case in cases] == [("a", "darp"), ("b", "patterns")]
+
+
+def test_a_workbook_is_replaced_only_until_somebody_saves_it(tmp_path):
+    shiftroute.write(EXAMPLES["tasks"], path := tmp_path / "day.xlsx")
+    shiftroute.write(EXAMPLES["darp"], path)
+    openpyxl.load_workbook(path).save(path)
+    with pytest.raises(shiftroute.InputError, match="would overwrite a workbook that was edited"):
+        shiftroute.write(EXAMPLES["tasks"], path)
+    assert shiftroute.read(path) == EXAMPLES["darp"]
+
+
+def test_a_workbook_that_libreoffice_saved_under_its_old_date_is_kept(tmp_path):
+    (tmp_path / "new").mkdir()
+    shiftroute.write(EXAMPLES["darp"], source := tmp_path / "new" / "day.xlsx")
+    end = b"</cp:coreProperties>"
+    path = rewritten(source, tmp_path, "docProps/core.xml", end, b"<cp:revision>0</cp:revision>" + end)
+    with pytest.raises(shiftroute.InputError, match="that was edited"):
+        shiftroute.write(EXAMPLES["tasks"], path)
+
+
+@pytest.mark.parametrize("source", [XLSX, ODS, XLS], ids=lambda path: path.suffix)
+def test_a_result_never_takes_the_place_of_an_instances_workbook(tmp_path, source):
+    (path := tmp_path / source.name).write_bytes(source.read_bytes())
+    run = command("solve", SAMPLES / "darp-instance-v1.json", "--out", path)
+    assert (run.exit_code, "a workbook that is no plan" in run.output) == (2, True)
+    assert path.read_bytes() == source.read_bytes()
+
+
+@pytest.mark.parametrize(
+    ("out", "message"),
+    [
+        ("day/places.TSV", "would overwrite"),
+        ("linked.csv", "would overwrite"),
+        ("day/new.csv", "would be read as a table"),
+    ],
+)
+def test_a_result_keeps_out_of_a_folders_tables(tmp_path, out, message):
+    (day := tmp_path / "day").mkdir()
+    (day / "places.TSV").touch()
+    (tmp_path / "linked.csv").touch()
+    (day / "requests.csv").symlink_to(tmp_path / "linked.csv")
+    run = command("solve", day, "--out", tmp_path / out)
+    assert (run.exit_code, message in run.output) == (2, True)

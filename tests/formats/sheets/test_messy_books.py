@@ -251,3 +251,44 @@ def test_names_are_still_checked_when_an_id_is_faulty(tmp_path):
     assert {"skills.csv, cell A2", "places.csv, cell A3", "tasks.csv, cell B2"} <= {
         each.split(":")[0] for each in faults
     }
+
+
+@pytest.mark.parametrize("prefix", ["week-3-", "Week 3 - "])
+def test_exported_sheets_may_start_with_their_books_name(tmp_path, prefix):
+    grids = {prefix + name.replace(" ", "-"): rows for name, rows in grids_of(HOMECARE).items()}
+    assert shiftroute.read(save_folder(grids, tmp_path)) == HOMECARE
+
+
+@pytest.mark.parametrize(
+    "text", ["2027-01-12 to 2027-01-14", "2027-01-12-2027-01-14", "12.01.2027 \u2013 14.01.2027"]
+)
+def test_a_holiday_may_be_a_range_of_dates(tmp_path, text):
+    roster = shiftroute.read(save_folder(edited(ROSTER, {"employees!D2": f"{text}, Sun-Mon"}), tmp_path))
+    assert set(roster.employees[0].days_off) == {"2027-01-12", "2027-01-13", "2027-01-14", "sun", "mon"}
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("2027-01-14 - 2027-01-13", "ends before it starts"),
+        ("2027-01-14 - 2072-01-15", "past 1,100 days"),
+        ("05/01/2027 - 06/01/2027", "could be day or month first"),
+    ],
+)
+def test_a_range_of_dates_is_not_guessed(tmp_path, text, message):
+    fault = faults_of(save_folder(edited(ROSTER, {"employees!D2": text}), tmp_path))[0]
+    assert fault.startswith("employees.csv, cell D2: ")
+    assert message in fault
+
+
+def test_lengths_that_look_like_hours_get_a_warning_until_they_have_a_unit(tmp_path, caplog):
+    grids = edited(HOMECARE, {"visits!F2": 1.5, "visits!F3": 2, "workers!G2": 8})
+    day = shiftroute.read(saved(workbook_of(grids), tmp_path))
+    assert (day.visits[0].duration, day.workers[0].max_minutes) == (1.5, 8)
+    assert [line.partition(",")[0] for line in caplog.messages] == [
+        'sheet "workers": column G has numbers under 25',
+        'sheet "visits": column F has numbers under 5',
+    ]
+    caplog.clear()
+    assert shiftroute.read(saved(workbook_of(grids_of(day)), tmp_path)) == day
+    assert not caplog.messages
