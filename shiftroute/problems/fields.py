@@ -199,6 +199,11 @@ _Cell = Annotated[float, Field(ge=0, le=MAX_AMOUNT, strict=True)]
 Matrix = Annotated[list[Annotated[list[_Cell], Field(fail_fast=True)]], Field(fail_fast=True)]
 
 
+def as_list(value: Any) -> Any:
+    """For a field that takes one item in place of a list."""
+    return value if isinstance(value, list | tuple) else [value]
+
+
 def require_unique(ids: Iterable[str | None], *location: str | int) -> None:
     first_seen: dict[str, int] = {}
     for index, name in enumerate(ids):

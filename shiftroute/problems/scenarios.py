@@ -1,7 +1,7 @@
 """A what-if scenario, and the editor that turns an instance into its variant."""
 
 import math
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from copy import deepcopy
 from itertools import accumulate, count, pairwise
 from typing import Annotated, Any, ClassVar, Generic, Self, TypeVar, cast
@@ -11,8 +11,9 @@ from pydantic import BeforeValidator, Field, model_validator
 from shiftroute.errors import InputError, find, quote, unknown
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.clock import DAY
-from shiftroute.problems.fields import Amount, FieldError, Name, Record, Whole
+from shiftroute.problems.fields import Amount, FieldError, Name, Record, Whole, as_list
 from shiftroute.problems.horizon import Days, Horizon
+from shiftroute.problems.replanning import ROUNDING, Bookings
 from shiftroute.problems.validation import validate
 
 AnyInstance = TypeVar("AnyInstance", bound=BaseInstance)
@@ -23,17 +24,13 @@ MAX_EXTRA = 1_000
 MAX_FACTOR = 10
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
-_Names = Annotated[tuple[Name, ...], BeforeValidator(_as_list)]
+_Names = Annotated[tuple[Name, ...], BeforeValidator(as_list)]
 
 
 class Scenario(Record):
     name: Name
     absent: _Names = ()
-    days: Annotated[tuple[Days, ...], BeforeValidator(_as_list)] = ()
+    days: Annotated[tuple[Days, ...], BeforeValidator(as_list)] = ()
     """Those of the absence. Default: all that are not yet past."""
     extra: dict[Name, Annotated[Whole, Field(ge=1, le=MAX_EXTRA)]] = Field(default_factory=dict)
     """So many more people like each of these."""
@@ -41,7 +38,7 @@ class Scenario(Record):
     demand: Annotated[Amount, Field(le=MAX_FACTOR)] = 1.0
     weights: Fields = Field(default_factory=dict)
     set: Fields = Field(default_factory=dict)
-    """Any other values, nested as in the instance. An item of a list goes by its id."""
+    """Any other values, nested as in the instance, or by dotted keys. An item of a list goes by its id."""
 
     @model_validator(mode="after")
     def _days_of_somebody(self) -> Self:
@@ -80,7 +77,8 @@ class Editor(Generic[AnyInstance, AnyPlan]):
         if scenario.demand != 1:
             self.scale(scenario.demand)
         _lay_over(self.fields, {"weights": scenario.weights}, "")
-        _lay_over(self.fields, scenario.set, "set.")
+        for path, value in scenario.set.items():
+            _lay_over(self.fields, _nested(path, value), "set.")
         return validate(type(self.instance), self.fields)
 
     def find(self, name: str, where: str) -> Fields:
@@ -108,7 +106,23 @@ class Editor(Generic[AnyInstance, AnyPlan]):
         raise NotImplementedError
 
     def scale(self, factor: float) -> None:
+        """Demand that is past stays as it was."""
         raise NotImplementedError
+
+    def begun(self, bookings: Callable[[AnyInstance, AnyPlan], Bookings]) -> set[str]:
+        """The visits, tasks or requests that the plan has started."""
+        booked = bookings(self.instance, self.plan) if self.plan else {}
+        return {str(key[0]) for key, booking in booked.items() if booking.start < self.now - ROUNDING}
+
+    def scale_list(self, key: str, factor: float, past: Collection[str]) -> dict[str, str]:
+        """Leaves items out, or repeats them, evenly along the list. Returns the original of each id."""
+        items = self.fields[key]
+        ahead = [item for item in items if item["id"] not in past]
+        times = dict(zip((item["id"] for item in ahead), scaled([1] * len(ahead), factor), strict=True))
+        kept = [item for item in items if times.get(item["id"], 1)]
+        repeated = [item for item in ahead for _ in range(times[item["id"]] - 1)]
+        self.fields[key] = [*kept, *copies(items, repeated)]
+        return {new["id"]: old["id"] for new, old in zip(self.fields[key], kept + repeated, strict=True)}
 
     def _days_of(self, scenario: Scenario) -> frozenset[int] | None:
         if not self.absence_takes_days:
@@ -135,13 +149,6 @@ def scaled(amounts: Iterable[float], factor: float) -> list[int]:
     return [after - before for before, after in pairwise(totals)]
 
 
-def scaled_items(items: list[Fields], factor: float) -> list[Fields]:
-    """With some left out, or some repeated, evenly along the list."""
-    times = list(zip(items, scaled([1] * len(items), factor), strict=True))
-    repeated = (item for item, number in times for _ in range(number - 1))
-    return [*(item for item, number in times if number), *copies(items, repeated)]
-
-
 def copies(items: list[Fields], originals: Iterable[Fields]) -> Iterator[Fields]:
     """Each with an id that none of the items has: "Ana +1", "Ana +2", and so on."""
     taken, numbers = {item["id"] for item in items}, dict[str, Iterator[int]]()
@@ -149,6 +156,12 @@ def copies(items: list[Fields], originals: Iterable[Fields]) -> Iterator[Fields]
         names = (f"{original['id'][:190]} +{n}" for n in numbers.setdefault(original["id"], count(1)))
         taken.add(name := next(each for each in names if each not in taken))
         yield deepcopy(original) | {"id": name}
+
+
+def _nested(path: str, value: Any) -> Fields:
+    """TOML reads a dotted key as nested tables, and so may a dict from Python."""
+    key, dot, rest = path.partition(".")
+    return {key: _nested(rest, value) if dot else value}
 
 
 def _lay_over(fields: Fields, changes: Mapping[str, Any], where: str) -> None:

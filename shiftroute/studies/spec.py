@@ -8,17 +8,13 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from shiftroute.errors import InputError, nearest, quote
 from shiftroute.formats.tomltext import check_header
-from shiftroute.problems.fields import AnyCase, Name, Record, require_at_most
+from shiftroute.problems.fields import AnyCase, Name, Record, as_list, require_at_most
 from shiftroute.problems.validation import validate
 
 FORMAT, VERSION = "shiftroute-study", 1
 MAX_RUNS = 1_000_000
 
 Item = TypeVar("Item")
-
-
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
 
 
 def _first_seeds(value: Any) -> Any:
@@ -62,7 +58,7 @@ def _plain(value: Any) -> Any:
 
 
 OneOrMore = Annotated[
-    tuple[Item, ...], BeforeValidator(_as_list), Field(min_length=1), AfterValidator(_distinct)
+    tuple[Item, ...], BeforeValidator(as_list), Field(min_length=1), AfterValidator(_distinct)
 ]
 Count = Annotated[int, Field(ge=0, strict=True)]
 Seeds = Annotated[

@@ -2,6 +2,7 @@
 
 from shiftroute.errors import InputError, quote
 from shiftroute.problems import scenarios
+from shiftroute.problems.darp.bookings import bookings
 from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.darp.plan import Plan
 from shiftroute.problems.scenarios import Fields
@@ -28,4 +29,4 @@ class Editor(scenarios.Editor[Instance, Plan]):
         self.find(name, "absent")["vehicles"] -= 1
 
     def scale(self, factor: float) -> None:
-        self.fields["requests"] = scenarios.scaled_items(self.fields["requests"], factor)
+        self.scale_list("requests", factor, self.begun(bookings))

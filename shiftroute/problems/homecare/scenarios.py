@@ -3,6 +3,7 @@
 import math
 
 from shiftroute.problems import scenarios
+from shiftroute.problems.homecare.bookings import bookings
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import rounds_of
@@ -30,7 +31,10 @@ class Editor(scenarios.Editor[Instance, Plan]):
         return {name: name for name in sorted(names)}
 
     def excuse(self, name: str) -> None:
-        """They stay, as visits may prefer them. Hours may be soft, so a contract holds them back too."""
+        """They stay, as visits may prefer them. Hours may be soft, so a contract holds them back too.
+
+        They keep only the skills that they have used, so that a reason names the skill that is missed.
+        """
         worker, contracts = self.find(name, "absent"), self.fields["contracts"]
         rounds = rounds_of(self.instance, self.plan) if self.plan else []
         calls = (call for each in rounds if each.worker.id == name for call in each.calls)
@@ -43,14 +47,20 @@ class Editor(scenarios.Editor[Instance, Plan]):
         )
         gone_at = max((call.end + ROUNDING for call in begun), default=0)
         hours = [[0, gone_at]] if worker["available"] is None else worker["available"]
+        used = {skill for call in begun for skill in (*call.job.skills, *call.visit.preferred_skills)}
+        worker["skills"] = [skill for skill in worker["skills"] if skill in used]
         worker["contract"] = contracts[-1]["id"]
         worker["available"] = [[opens, min(closes, gone_at)] for opens, closes in hours if opens < gone_at]
 
     def scale(self, factor: float) -> None:
-        visits = self.fields["visits"] = scenarios.scaled_items(self.fields["visits"], factor)
-        labels = {visit[key] for visit in visits for key in ("id", "kind")}
+        """Contracts allow a repeated visit, and pay for it, as they do its original."""
+        closed = {
+            visit.id for visit in self.instance.visits if any(job.window[1] < self.now for job in visit.jobs)
+        }
+        originals = self.scale_list("visits", factor, closed | self.begun(bookings))
+        labels = {visit["kind"]: visit["kind"] for visit in self.fields["visits"]} | originals
         for contract in self.fields["contracts"]:
-            contract["fees"] = {label: fee for label, fee in contract["fees"].items() if label in labels}
-            contract["allows"] = contract["allows"] and [
-                each for each in contract["allows"] if each in labels
-            ]
+            fees, allowed = contract["fees"], set(contract["allows"] or ())
+            contract["fees"] = {label: fees[old] for label, old in labels.items() if old in fees}
+            if allowed:
+                contract["allows"] = [label for label, old in labels.items() if old in allowed]

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema, mo
 
 from shiftroute.errors import quote
 from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock
-from shiftroute.problems.fields import Amount, Cost, FieldError, Name, Record, Whole
+from shiftroute.problems.fields import Amount, Cost, FieldError, Name, Record, Whole, as_list
 from shiftroute.problems.horizon import Days
 from shiftroute.problems.hours import FullHour, Span, hours_between
 
@@ -46,10 +46,6 @@ def _list_of_weeks(value: Any) -> Any:
     return value
 
 
-def _as_list(value: Any) -> Any:
-    return value if isinstance(value, list | tuple) else [value]
-
-
 _Day = Annotated[
     tuple[Name, ...],
     Field(max_length=MAX_SHIFTS_A_DAY),
@@ -61,7 +57,7 @@ _Week = Annotated[tuple[_Day, ...], BeforeValidator(_seven_days)]
 _People = Annotated[
     tuple[Annotated[Amount, Field(le=MAX_PEOPLE)], ...],
     Field(min_length=1, max_length=HOURS_A_DAY),
-    BeforeValidator(_as_list),
+    BeforeValidator(as_list),
     WithJsonSchema({"type": ["number", "array"], "items": {"type": "number", "minimum": 0}}),
 ]
 _Cap = Annotated[Whole, Field(ge=0)]

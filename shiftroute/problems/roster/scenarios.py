@@ -3,6 +3,7 @@
 from collections.abc import Collection
 
 from shiftroute.problems import scenarios
+from shiftroute.problems.clock import DAY
 from shiftroute.problems.dates import WEEKDAYS
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.instance import Instance
@@ -73,6 +74,8 @@ class Editor(scenarios.Editor[Instance, Plan]):
             for day in horizon.resolve(rows[i].day)
         }
         self.fields["demand"] = [cells[cell] for cell in sorted(cells)]
-        wanted = scenarios.scaled([row["people"] for row in self.fields["demand"]], factor)
-        for row, people in zip(self.fields["demand"], wanted, strict=True):
+        ahead = [row for row in self.fields["demand"] if DAY * row["day"] >= self.now]
+        for row, people in zip(
+            ahead, scenarios.scaled([row["people"] for row in ahead], factor), strict=True
+        ):
             row["people"] = people

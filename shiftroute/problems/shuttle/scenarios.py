@@ -4,7 +4,7 @@ from collections.abc import Collection, Iterator
 from itertools import groupby
 
 from shiftroute.problems import scenarios
-from shiftroute.problems.clock import HOUR, HOURS_A_DAY
+from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY
 from shiftroute.problems.scenarios import Fields
 from shiftroute.problems.shuttle.diaries import diaries_of
 from shiftroute.problems.shuttle.instance import Instance
@@ -36,7 +36,8 @@ class Editor(scenarios.Editor[Instance, Plan]):
 
     def scale(self, factor: float) -> None:
         """A maximum grows or shrinks with it, but never falls below its minimum."""
-        shifts = self.fields["shifts"]
+        day_of = self.instance.horizon.one_day
+        shifts = [shift for shift in self.fields["shifts"] if DAY * day_of(shift["day"]) >= self.now]
         for what in ("persons", "hours"):
             least = scenarios.scaled([shift[f"min_{what}"] for shift in shifts], factor)
             most = scenarios.scaled([shift[f"max_{what}"] or 0 for shift in shifts], factor)

@@ -4,6 +4,7 @@ from shiftroute.problems import scenarios
 from shiftroute.problems.places import Atlas
 from shiftroute.problems.replanning import ROUNDING
 from shiftroute.problems.scenarios import Fields
+from shiftroute.problems.tasks.bookings import bookings
 from shiftroute.problems.tasks.instance import Instance
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job, jobs_of, slowness
@@ -43,7 +44,11 @@ class Editor(scenarios.Editor[Instance, Plan]):
         return time + ROUNDING
 
     def scale(self, factor: float) -> None:
-        tasks = self.fields["tasks"] = scenarios.scaled_items(self.fields["tasks"], factor)
-        kept = {task["id"] for task in tasks}
-        for task in tasks:
+        closed = {
+            task.id
+            for task in self.instance.tasks
+            if task.windows and all(window.time[1] < self.now for window in task.windows)
+        }
+        kept = self.scale_list("tasks", factor, closed | self.begun(bookings))
+        for task in self.fields["tasks"]:
             task["predecessors"] = [name for name in task["predecessors"] if name in kept]
