@@ -1,16 +1,22 @@
 """Why a plan leaves work undone, and which rules conflict where there is no plan."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field, replace
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
+from shiftroute.api.plan_files import fields_of
+from shiftroute.api.replanning import Ties, anchor_of, surviving
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
 from shiftroute.errors import InputError, SolverError
+from shiftroute.formats.stored_result import stored_result
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.funnel import reasons_for
 from shiftroute.problems.reasons import Conflict, Reason
@@ -32,6 +38,7 @@ _UNDONE = ("served", "unassigned")
 
 _NOT_MINIMAL = "the conflict is proven, but not shown to be minimal: some of its rules may play no part"
 _NO_CONFLICT = "no small set of conflicting rules was found; `shiftroute explain` with more time may find one"
+_WITHOUT_CHANGE_COST = "the costs here leave out the run's change cost, which may outweigh a gain"
 
 
 @dataclass(frozen=True)
@@ -73,9 +80,10 @@ def run_explanation(
         load("models.solvers:require_solver")(settings.solver)
     given = None if plan is None else as_plan(instance, plan)
     with halting_on_signals(budget.halt):
-        found = (
-            _of_plan(instance, given, budget) if given else _of_instance(instance, budget, settings.solver)
-        )
+        if plan is None or given is None:
+            found = _of_instance(instance, budget, settings.solver)
+        else:
+            found = _of_plan(instance, given, _ties_of_its_run(instance, plan), budget)
     return found, budget.halt.reason == "interrupted"
 
 
@@ -137,12 +145,27 @@ def _conflict(instance: BaseInstance, board: Scoreboard[Any], budget: Budget, so
     return load("matheuristics.conflicts:find_conflict")(parts, budget, solver)
 
 
-def _of_plan(instance: BaseInstance, plan: BasePlan, budget: Budget) -> Explanation:
+def _of_plan(instance: BaseInstance, plan: BasePlan, ties: Ties, budget: Budget) -> Explanation:
     violations = check(instance, plan).violations
     if broken := [each for each in violations if each.rule not in _UNDONE]:
         remedy = "mend it first; `shiftroute check` lists every rule that it breaks"
         raise InputError(f"the plan breaks the rule {broken[0].rule}: {broken[0].message}; {remedy}")
-    return Explanation(_reasons(instance, plan, budget), infeasible=None if violations else False)
+    # The plan has kept what was pinned, so it can stand in for the one before it. For changes, it cannot.
+    pins = surviving(ties, instance, plan).model_copy(update={"change_cost": 0.0})
+    reasons = _reasons(
+        instance, plan, budget, anchor_of(instance, plan, pins, "auto") if pins.given else None
+    )
+    notes = [_WITHOUT_CHANGE_COST] * bool(reasons and ties.change_cost)
+    return Explanation(reasons, infeasible=None if violations else False, notes=notes)
+
+
+def _ties_of_its_run(instance: BaseInstance, given: AnyPlan) -> Ties:
+    """None are known of a bare plan, and those of a run on another instance no longer apply."""
+    stored = fields_of(Path(given)) if isinstance(given, str | PathLike) else given
+    result = stored_result(stored) if isinstance(stored, Mapping) else stored
+    if not isinstance(result, Result) or result.instance_hash != instance.fingerprint():
+        return Ties()
+    return validate(Ties, {key: value for key, value in result.settings.items() if key in Ties.model_fields})
 
 
 def _of_instance(instance: BaseInstance, budget: Budget, solver: str) -> Explanation:

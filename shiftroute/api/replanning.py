@@ -3,8 +3,6 @@
 import logging
 import math
 import re
-from collections import defaultdict
-from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from os import PathLike
 from typing import Annotated, Any, Self
@@ -14,9 +12,9 @@ from pydantic import BeforeValidator, Field
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.api.plan_files import read_earlier_plan
-from shiftroute.errors import InputError, quote, unknown
+from shiftroute.errors import InputError, nearest, quote, some
 from shiftroute.problems.base import BaseInstance, BasePlan
-from shiftroute.problems.clock import DAY
+from shiftroute.problems.clock import DAY, HOURS_A_DAY
 from shiftroute.problems.fields import Amount, FieldError, Minutes, Name, Record
 from shiftroute.problems.horizon import Horizon, parse_day
 from shiftroute.problems.replanning import ROUNDING, Anchor, Bookings, Key
@@ -69,8 +67,19 @@ def anchor_of(instance: BaseInstance, start: AnyPlan | None, ties: Ties, method:
         )
     bookings = bookings_of(instance, plan)
     pinned = {key for key, booking in bookings.items() if booking.start < now - ROUNDING}
-    pinned.update(_keys_named(instance, bookings, ties.pin))
+    if 0 < now <= HOURS_A_DAY and bookings and not pinned:
+        log.warning('pin_before is in minutes, and %g keeps nothing. For an hour, write "%02d:00".', now, now)
+    if ties.pin:
+        pinned.update(*map(_PinNames(instance, bookings).keys, ties.pin))
     return Anchor(known, bookings, frozenset(pinned), now, ties.change_cost)
+
+
+def surviving(ties: Ties, instance: BaseInstance, plan: BasePlan) -> Ties:
+    """Without the pins that name nothing, as in a variant that has lost that visit or employee."""
+    if not ties.pin:
+        return ties
+    names = _PinNames(instance, bookings_of(instance, plan))
+    return ties.model_copy(update={"pin": tuple(pin for pin in ties.pin if pin in names)})
 
 
 def _first_unknown(instance: BaseInstance, plan: BasePlan) -> str:
@@ -141,24 +150,42 @@ def _day(horizon: Horizon, day: Any, where: str) -> int:
         raise InputError(f"{where}: {error}") from None
 
 
-def _keys_named(instance: BaseInstance, bookings: Bookings, pins: Sequence[str]) -> Iterator[Key]:
+class _PinNames:
     """A pin is ID or KIND:ID and, where there are days, may end in @DAY."""
-    meanings: dict[str, dict[str, list[Key]]] = defaultdict(lambda: defaultdict(list))
-    for key, booking in bookings.items() if pins else ():
-        for kind, name in booking.names.items():
-            meanings[name][kind].append(key)
-    qualified = {
-        f"{kind}:{name}": {kind: keys} for name, own in meanings.items() for kind, keys in own.items()
-    }
-    known, horizon = qualified | dict(meanings), getattr(instance, "horizon", None)
-    for pin in pins:
-        name, day = pin, None
-        if horizon and pin not in known and (dated := re.fullmatch(r"(.+?)\s*@([^@]+)", pin)):
-            name, day = dated[1], _day(horizon, dated[2], "pin")
-        if name not in known:
-            raise InputError(f"pin: in the starting plan, {unknown('name', name, meanings)}")
-        if len(known[name]) > 1:
-            choices = " or ".join(quote(f"{kind}:{name}") for kind in known[name])
+
+    def __init__(self, instance: BaseInstance, bookings: Bookings) -> None:
+        self._bookings, self._horizon = bookings, getattr(instance, "horizon", None)
+        self._ids: dict[str, dict[str, list[Key]]] = {}
+        for key, booking in bookings.items():
+            for kind, name in booking.names.items():
+                self._ids.setdefault(name, {}).setdefault(kind, []).append(key)
+        qualified = {
+            f"{kind}:{name}": {kind: keys} for name, own in self._ids.items() for kind, keys in own.items()
+        }
+        self._meanings = qualified | self._ids
+
+    def __contains__(self, pin: str) -> bool:
+        return self._split(pin)[0] in self._meanings
+
+    def keys(self, pin: str) -> list[Key]:
+        name, day = self._split(pin)
+        if name not in self._meanings:
+            raise InputError(self._nothing_for(name))
+        if len(meanings := self._meanings[name]) > 1:
+            choices = " or ".join(quote(f"{kind}:{name}") for kind in meanings)
             raise InputError(f"pin: {quote(name)} has more than one meaning; write {choices}")
-        (keys,) = known[name].values()
-        yield from (key for key in keys if day in (None, bookings[key].start // DAY))
+        (keys,) = meanings.values()
+        return [key for key in keys if day in (None, self._bookings[key].start // DAY)]
+
+    def _split(self, pin: str) -> tuple[str, int | None]:
+        if self._horizon and pin not in self._meanings and (dated := re.fullmatch(r"(.+?)\s*@([^@]+)", pin)):
+            return dated[1], _day(self._horizon, dated[2], "pin")
+        return pin, None
+
+    def _nothing_for(self, name: str) -> str:
+        """The name may be right, and belong to somebody who is idle or gone, or to work that was left out."""
+        if match := nearest(name, list(self._ids)):
+            remedy = f"did you mean {quote(match)}?"
+        else:
+            remedy = f"use one of: {some(list(self._ids))}" if self._ids else "remove the pin"
+        return f"pin: the starting plan has nothing for {quote(name)} that is still in the instance; {remedy}"

@@ -21,6 +21,7 @@ from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
 from shiftroute.errors import InputError, InternalError, SolverError
 from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.replanning import PINS_CLASH, PinsClash
 from shiftroute.problems.validation import validate
 from shiftroute.search.budget import Budget, Halt
 from shiftroute.search.plugins import Plugins
@@ -191,6 +192,8 @@ def guarded(run: Run[Any], search: Callable[[], None]) -> Iterator[None]:
     with halting_on_signals(run.budget.halt):
         try:
             search()
+        except PinsClash as reason:
+            run.board.prove_infeasible(f"{PINS_CLASH}: {reason}")
         except SolverError as error:
             if run.board.objective is None:
                 raise

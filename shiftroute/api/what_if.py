@@ -15,8 +15,9 @@ from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.comparison import Outcome, compared
 from shiftroute.api.instances import AnyPlan
 from shiftroute.api.plan_files import FilePath
-from shiftroute.api.replanning import Ties, earlier_plan, moment_of, require_taken
+from shiftroute.api.replanning import Ties, anchor_of, earlier_plan, moment_of, require_taken, surviving
 from shiftroute.api.settings import Settings
+from shiftroute.api.signals import halting_on_signals
 from shiftroute.api.solving import Progress, Request, run_method
 from shiftroute.errors import quote
 from shiftroute.formats.scenario_file import read_scenarios, scenarios_from
@@ -56,15 +57,18 @@ def what_if(
 ) -> list[Outcome]:
     """The base's outcome, and then each scenario's. The runs share `time_limit`.
 
-    `scenarios` is a TOML file, or its `[[scenario]]` tables as dicts.
+    `scenarios` is a TOML file, or its `[[scenario]]` tables as dicts. Ctrl-C and SIGTERM raise
+    `Interrupted`, which carries the outcomes so far.
     """
     limits = {"time_limit": time_limit, "iterations": iterations}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
     ties = Ties.of(pin, pin_before, change_cost)
     request = Request(settings, method, start=start, progress=progress, ties=ties)
-    outcomes = list(outcomes_of(instance, checked_scenarios(instance, scenarios), request))
-    if outcomes[-1].result.stop_reason == "interrupted":
-        raise Interrupted(outcomes[-1].result)
+    checked = checked_scenarios(instance, scenarios)
+    with halting_on_signals(request.halt):
+        outcomes = list(outcomes_of(instance, checked, request))
+    if request.halt.reason:
+        raise Interrupted(outcomes)
     return outcomes
 
 
@@ -81,20 +85,25 @@ def checked_scenarios(instance: BaseInstance, given: AnyScenarios) -> Sequence[S
 
 
 def outcomes_of(instance: BaseInstance, scenarios: Sequence[Scenario], request: Request) -> Iterator[Outcome]:
-    """Each variant starts from the given plan or, without one, from the base's. Ctrl-C ends the series."""
+    """Each variant starts from the given plan or, without one, from the base's.
+
+    Ctrl-C in a run sets the request's halt, which ends the series.
+    """
     now, series = moment_of(instance, request.ties), _Series(request, _BASE_SHARES + len(scenarios))
     require_taken(request.ties, str(request.method))
     given = None if request.start is None else earlier_plan(instance, request.start)
-    result = base = series.solve(BASE, instance, given, _BASE_SHARES)
+    base = series.solve(BASE, instance, given, request.ties if given else Ties(), _BASE_SHARES)
     yield compared(BASE, instance, base, base)
     start = given or base.plan
-    known = start and load(problem_of(instance).bookings).known_part(instance, start)
+    with _without_warnings():  # a pin's name has to be right for the base, though a variant may lack it
+        anchor = anchor_of(instance, start, request.ties, str(request.method)) if start else None
     for scenario in scenarios:
-        if result.stop_reason == "interrupted":
+        if request.halt.reason:
             return
-        variant = _variant(instance, scenario, known, now)
+        variant = _variant(instance, scenario, anchor.plan if anchor else None, now)
+        ties = surviving(request.ties, variant, start) if start else Ties()
         with _without_warnings():  # that the start no longer fits, which is the point
-            result = series.solve(scenario.name, variant, start, 1)
+            result = series.solve(scenario.name, variant, start, ties, 1)
         yield compared(scenario.name, variant, result, base)
 
 
@@ -109,17 +118,20 @@ class _Series:
     def __init__(self, request: Request, shares: int) -> None:
         self._request, self._shares_left, self._started = request, shares, request.started
 
-    def solve(self, name: str, instance: BaseInstance, start: BasePlan | None, shares: int) -> Result:
+    def solve(
+        self, name: str, instance: BaseInstance, start: BasePlan | None, ties: Ties, shares: int
+    ) -> Result:
         log.info("Solving %s.", quote(name))
-        asked, began = self._request, time.monotonic()
+        asked, began, halt = self._request, time.monotonic(), Halt()
         settings = asked.settings.model_copy(update={"time_limit": self._take(shares)})
-        ties = Ties() if start is None else asked.ties
-        result = run_method(
-            instance,
-            replace(
-                asked, settings=settings, start=start, started=began, halt=Halt(), ties=ties, explains=True
-            ),
+        own = replace(
+            asked, settings=settings, start=start, started=began, halt=halt, ties=ties, explains=True
         )
+        with halting_on_signals(halt):
+            halt.reason = asked.halt.reason
+            result = run_method(instance, own)
+        if "interrupted" in (halt.reason, result.stop_reason):
+            asked.halt.request("interrupted")
         self._started += time.monotonic() - began - result.seconds  # compiling is off the clock
         return result
 

@@ -35,11 +35,13 @@ def what_if(
     from shiftroute.api import files
     from shiftroute.api.replanning import Ties
     from shiftroute.api.settings import Settings
+    from shiftroute.api.signals import halting_on_signals
     from shiftroute.api.solving import Request
     from shiftroute.api.what_if import BASE, checked_scenarios, outcomes_of
     from shiftroute.problems.validation import validate
     from shiftroute.reports.progress import ProgressDisplay
     from shiftroute.reports.what_if import comparison_lines
+    from shiftroute.search.budget import Halt
 
     limits = {"time_limit": time_limit, "iterations": iterations}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
@@ -47,9 +49,10 @@ def what_if(
     scenarios, ties = checked_scenarios(instance, scenario_file), Ties.of(pin, pin_before, change_cost)
     names, inputs = [BASE, *(each.name for each in scenarios)], [file, scenario_file, *filter(None, [start])]
     paths, outcomes = _checked_paths(out, names, inputs) if out else [], list["Outcome"]()
+    halt = Halt()
     try:
-        with ProgressDisplay() as progress:
-            request = Request(settings, method, {}, start, progress, options.STARTED, ties=ties)
+        with halting_on_signals(halt), ProgressDisplay() as progress:
+            request = Request(settings, method, {}, start, progress, options.STARTED, halt, ties=ties)
             for outcome in outcomes_of(instance, scenarios, request):
                 outcomes.append(outcome)
                 if paths:
@@ -61,8 +64,7 @@ def what_if(
             output.show_json([each.to_dict() for each in outcomes])
         elif outcomes:
             output.show(comparison_lines(outcomes))
-    interrupted = outcomes[-1].result.stop_reason == "interrupted"
-    raise Exit(130 if interrupted else 0 if any(each.result.plan for each in outcomes) else 1)
+    raise Exit(130 if halt.reason else 0 if any(each.result.plan for each in outcomes) else 1)
 
 
 def _checked_paths(folder: Path, names: list[str], inputs: list[Path]) -> list[tuple[Path, Path]]:

@@ -95,7 +95,7 @@ def sifting(
     return Funnel([hurdle for hurdle, _ in tests], cheapest)
 
 
-PINS = Hurdle("pins", "pins", "it fits only where the plan is pinned")
+PINS = Hurdle("pins", "pins", "it fits only in the past, or by changing what is pinned")
 
 
 def pins_of(anchor: Anchor[Any] | None) -> list[Hurdle]:

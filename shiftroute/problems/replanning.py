@@ -8,7 +8,10 @@ from collections.abc import Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Generic, NamedTuple, TypeVar
 
+import numpy as np
+
 from shiftroute.errors import quote
+from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.base import BasePlan
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.verdict import Verdict, Violation
@@ -19,6 +22,18 @@ Key = tuple[str | int, ...]
 # People round the times that they write.
 ROUNDING = 1e-3
 PINS_CLASH = "the pins cannot all hold"
+# As the number of a former worker or shift: there was none, or the instance no longer has it.
+GONE = -1
+
+
+class PinsClash(Exception):
+    """It is proven that no plan keeps the pins. A method may raise it, which ends the run as infeasible."""
+
+
+def surcharges(former: Ints, choices: int, pinned: Flags, fees: Floats | float) -> Floats:
+    """By decision and choice: what it costs to differ from the former one, and infinite against a pin."""
+    dues = np.where(pinned, np.inf, fees)
+    return np.where(former[..., None] == np.arange(choices), 0.0, dues[..., None])
 
 
 def spelt(name: str) -> str:

@@ -31,6 +31,8 @@ def comparison_lines(outcomes: Sequence[Outcome]) -> Iterator[str]:
     yield ""
     yield "The difference is between the plans found. That between the best possible plans lies from"
     yield '"at least" to "at most", which more time brings closer together.'
+    if any({"pin", "pin_before"} & each.result.settings.keys() for each in outcomes):
+        yield "Bounds and findings are for the pinned problem."
     for each in outcomes:
         if each.result.plan is None:
             yield from (f"{each.name}: {note}" for note in each.result.notes[:3])

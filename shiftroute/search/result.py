@@ -104,8 +104,8 @@ class Bound:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C or SIGTERM ended a run. `result` holds what it had found by then."""
+    """Ctrl-C or SIGTERM ended a run. `result` holds what it had found by then: for what-if, the outcomes."""
 
-    def __init__(self, result: Result | Bound) -> None:
+    def __init__(self, result: Result | Bound | list[Any]) -> None:
         super().__init__("interrupted")
         self.result = result

@@ -7,7 +7,7 @@ import pytest
 
 import shiftroute
 from shiftroute.api.replanning import Ties, anchor_of, judge
-from shiftroute.problems import roster
+from shiftroute.problems import homecare, roster
 from tests.support.brute_force import candidate_plans, day_and_optimum
 from tests.support.days import STREET_ROUNDS, plan_of, street
 from tests.support.wards import grid, valid_lines, ward, ward_and_optimum
@@ -118,6 +118,38 @@ def test_pinned_times_that_were_rounded_still_hold():
             stop["start"] = round(stop["start"], 3)
     result = shiftroute.solve(instance, "heuristic", iterations=20, threads=1, start=old, pin_before="13:00")
     assert result.plan is not None
+
+
+def late_call(**ties):
+    """A visit that was wanted by 09:00 is added to an empty plan."""
+    instance = homecare.Instance(
+        places=[{"id": "here", "x": 0, "y": 0}],
+        workers=[{"id": "ann", "start": "here"}],
+        visits=[{"id": "call", "place": "here", "window": ["08:00", "09:00"], "duration": 10}],
+        rules={"lateness": "hard"},
+    )
+    return instance, shiftroute.solve(instance, "heuristic", iterations=2, start=plan_of({}), **ties)
+
+
+def test_a_window_that_closed_before_the_replanning_is_named_as_such():
+    _, result = late_call(pin_before="10:30")
+    assert result.notes == [
+        'visit "call" cannot be served: it had to start by 09:00, and nothing new may start before 10:30'
+    ]
+
+
+def test_explain_does_not_blame_the_search_for_what_the_pins_of_its_run_forbade(tmp_path):
+    instance, result = late_call(pin_before="10:30", change_cost=1)
+    shiftroute.write(result, path := tmp_path / "result.json")
+    for given, cause in ((result, "pins"), (path, "pins"), (result.plan, "search")):
+        assert [each.cause for each in shiftroute.explain(instance, given).reasons] == [cause]
+    assert "change cost" in shiftroute.explain(instance, path).notes[0]
+
+
+def test_an_hour_given_as_a_number_gets_a_warning(caplog):
+    instance, result = late_call()
+    anchor_of(instance, result, Ties(pin_before=10), "auto")
+    assert 'For an hour, write "10:00"' in caplog.text
 
 
 def test_a_roster_is_mended_around_a_new_day_off():

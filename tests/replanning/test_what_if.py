@@ -1,4 +1,6 @@
 import json
+import logging
+import signal
 from dataclasses import replace
 from functools import cache
 
@@ -8,7 +10,9 @@ import shiftroute
 from shiftroute.api.catalog import PROBLEMS, load
 from shiftroute.api.comparison import compared
 from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge
+from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.scenarios import Scenario, scaled
+from shiftroute.reports.what_if import comparison_lines
 from tests.support.days import ROOT, SAMPLES, run, street, street_file
 from tests.support.wards import grid, ward
 
@@ -108,6 +112,77 @@ def test_a_small_rise_in_many_small_demands_is_not_lost_to_rounding():
     assert scaled([1] * 10, 1.2) == [1, 1, 2, 1, 1, 1, 1, 2, 1, 1]
     rows = [{"shift": "day", "people": 1}, {"shift": "day", "day": "sun", "people": 4}]
     assert sum(row.people for row in variant(ward(demand=rows), demand=1.5).demand) == 30
+
+
+@pytest.mark.parametrize(
+    ("problem", "work"), [("homecare", "visits"), ("darp", "requests"), ("tasks", "tasks")]
+)
+def test_work_that_has_begun_is_neither_cancelled_nor_repeated(problem, work):
+    instance, plan = solved(problem)
+    booked = bookings_of(instance, plan)
+    now = sorted(each.start for each in booked.values())[len(booked) // 2]
+    begun = {key[0] for key, each in booked.items() if each.start < now - 1e-3}
+    none, twice = (
+        {each.id for each in getattr(variant(instance, plan, now, demand=f), work)} for f in (0, 2)
+    )
+    assert begun <= none < {each.id for each in getattr(instance, work)} < twice
+    assert not twice & {f"{name} +1" for name in begun}
+
+
+def test_days_that_are_past_keep_their_demand():
+    rows = variant(ward(demand=[{"shift": "day", "people": 1}]), now=3 * 1440, demand=2).demand
+    assert [row.people for row in rows[:5]] == [1, 1, 1, 2, 2]
+    week = shiftroute.read(ROOT / "data" / "shuttle-weekend.json")
+    doubled = [shift.min_hours * (1 + (shift.day == "sun")) for shift in week.shifts]
+    assert [shift.min_hours for shift in variant(week, now=1440, demand=2).shifts] == doubled
+    region = shiftroute.read(ROOT / "data" / "patterns-region.json")
+    old, new = (people_wanted(r.demand, r.horizon) for r in (region, variant(region, now=9 * 1440, demand=2)))
+    assert new == {cell: people * (1 + (cell[0] >= 9 * 24)) for cell, people in old.items()}
+
+
+def test_a_contract_treats_a_repeated_visit_as_its_original():
+    day = variant(street(), set={"contracts": [{"id": "own", "allows": ["lift"], "fees": {"lift": 7}}]})
+    (contract,) = variant(day, demand=2).contracts
+    assert (set(contract.allows), contract.fees) == ({"lift", "lift +1"}, {"lift": 7, "lift +1": 7})
+
+
+def test_the_skill_of_somebody_absent_is_the_reason_and_no_contract_is():
+    day = shiftroute.read(ROOT / "data" / "homecare-day.json")
+    _, ill = shiftroute.what_if(day, [{"name": "ill", "absent": "Nurse"}], **QUICK)
+    reasons = {each.subject: (each.cause, each.message) for each in ill.result.reasons}
+    assert reasons['visit "Juniper wound"'] == ("skill", 'no worker has "nursing"')
+
+
+def test_a_pin_lapses_in_a_scenario_that_removes_what_it_names():
+    scenarios, old = [{"name": "ill", "absent": "ann"}], grid(ann="DDDDD..", bob="..LLLLL")
+    outcomes = shiftroute.what_if(ward(), scenarios, start=old, pin=["ann", "bob"], **QUICK)
+    assert set(outcomes[1].result.plan.assignments) == {a for a in old.assignments if a.employee == "bob"}
+    assert "Bounds and findings are for the pinned problem." in comparison_lines(outcomes)
+    with pytest.raises(shiftroute.InputError, match=r'has nothing for "anne".*did you mean "ann"'):
+        shiftroute.what_if(ward(), scenarios, pin="anne", **QUICK)
+
+
+def test_a_dotted_key_from_python_is_read_as_toml_reads_it():
+    changed = variant(street(), set={"travel.speed": 61, "workers.aide.max_minutes": 5})
+    assert changed.travel.speed == 61
+    assert {each.id: each.max_minutes for each in changed.workers}["aide"] == 5
+
+
+def test_ctrl_c_between_two_runs_loses_no_outcome(caplog):
+    def interrupt(record):
+        if record.args == ('"second"',):
+            signal.raise_signal(signal.SIGINT)
+        return True
+
+    caplog.set_level(logging.INFO, "shiftroute")
+    logging.getLogger("shiftroute").addFilter(interrupt)
+    try:
+        with pytest.raises(KeyboardInterrupt) as stopped:
+            shiftroute.what_if(street(), [{"name": name} for name in ("first", "second", "third")], **QUICK)
+    finally:
+        logging.getLogger("shiftroute").removeFilter(interrupt)
+    assert [each.name for each in stopped.value.result] == ["base", "first", "second"]
+    assert stopped.value.result[1].result.objective == 120
 
 
 def test_a_scenario_keeps_the_derived_weights_of_the_base():

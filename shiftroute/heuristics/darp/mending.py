@@ -1,7 +1,6 @@
 """From a previous plan, which may break today's rules, to routes that keep as much of it as they can."""
 
 import math
-from collections import Counter
 from collections.abc import Callable
 
 import numpy as np
@@ -10,7 +9,7 @@ from shiftroute.heuristics.darp.kernel import waiting_cost
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.walker import Garage
 from shiftroute.problems.arrays import Flags
-from shiftroute.problems.darp.previous import Previous
+from shiftroute.problems.darp.previous import Previous, whole_requests
 from shiftroute.problems.darp.tables import Route
 from shiftroute.problems.replanning import ROUNDING
 
@@ -21,7 +20,7 @@ def mended(garage: Garage, routes: list[Route], complete: Callable[[list[Route]]
     """`complete` inserts what some routes lack. A smaller fleet loses those that are easiest to share out."""
     tables, previous = garage.tables, garage.tables.previous
     assert previous, "anchor the tables first"
-    paired = _paired(routes, tables.requests)
+    paired = whole_requests(routes, tables.requests)
     kept = [fitting for route in paired if (fitting := _fitting(garage, previous, route))]
     if (surplus := len(kept) - tables.limits.vehicles) <= 0:
         return complete(kept)
@@ -29,18 +28,6 @@ def mended(garage: Garage, routes: list[Route], complete: Callable[[list[Route]]
     kept = kept[surplus - 1 :]
     tried = range(min(len(kept), _ROUTES_TRIED_FOR_DISSOLVING))
     return min((complete(kept[:index] + kept[index + 1 :]) for index in tried), key=lambda plan: plan.cost)
-
-
-def _paired(routes: list[Route], requests: int) -> list[Route]:
-    """Only the requests that are served once, by one route, and pickup first."""
-    made = Counter(node for route in routes for node in route)
-
-    def paired(route: Route) -> Route:
-        position = {node: index for index, node in enumerate(route) if made[node] == 1}
-        whole = {node for node, index in position.items() if index < position.get(requests + node, -1)}
-        return tuple(node for node in route if node % requests in whole)
-
-    return list(map(paired, routes))
 
 
 def _fitting(garage: Garage, previous: Previous, route: Route) -> Route:
@@ -53,7 +40,7 @@ def _fitting(garage: Garage, previous: Previous, route: Route) -> Route:
             waiting_cost(garage.day, garage.line, np.r_[tables.start, stops[wanted], tables.end]) < math.inf
         )
 
-    if not route or fits(np.ones(len(route), dtype=bool)):
+    if fits(np.ones(len(route), dtype=bool)):
         return route
     time = previous.time[stops]
     moved = (time < tables.earliest[stops] - ROUNDING) | (time > tables.latest[stops] + ROUNDING)

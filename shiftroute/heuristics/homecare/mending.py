@@ -5,10 +5,10 @@ import numpy as np
 from shiftroute.heuristics.homecare.walker import Walker
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.clock import format_clock
-from shiftroute.problems.homecare.anchoring import GONE, Former
+from shiftroute.problems.homecare.anchoring import Former
 from shiftroute.problems.homecare.schedule import Routes
 from shiftroute.problems.homecare.tables import EPSILON, Tables
-from shiftroute.problems.replanning import PINS_CLASH, Bookings
+from shiftroute.problems.replanning import GONE, PINS_CLASH, Bookings
 from shiftroute.search.budget import Budget
 
 

@@ -1,8 +1,8 @@
 """What every roster-pattern method starts with, and the method `heuristic`."""
 
 from collections.abc import Callable
-from functools import cache, partial, wraps
-from typing import Self, TypeVar
+from functools import cache, partial
+from typing import Self
 
 import numpy as np
 from numpy.random import Generator
@@ -15,9 +15,8 @@ from shiftroute.heuristics.patterns.solution import Solution
 from shiftroute.heuristics.patterns.walker import Walker
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.patterns import Instance
-from shiftroute.problems.patterns.anchoring import PinsClash, mended, tied
+from shiftroute.problems.patterns.anchoring import mended, tied
 from shiftroute.problems.patterns.tables import Tables
-from shiftroute.problems.replanning import PINS_CLASH
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
 from shiftroute.search.budget import Budget
@@ -30,24 +29,7 @@ _SECONDS_A_DEMAND_TO_FINISH = 5e-6
 _LEAST_SECONDS_TO_CONSTRUCT = 0.5
 _SHARE_TO_POLISH = 0.1
 
-Settings = TypeVar("Settings")
-Method = Callable[[Instance, Settings, Run[Solution]], None]
 
-
-def unless_pins_clash(method: Method[Settings]) -> Method[Settings]:
-    """Opening a workbench may prove that there is no plan, which ends the method."""
-
-    @wraps(method)
-    def guarded(instance: Instance, parameters: Settings, run: Run[Solution]) -> None:
-        try:
-            method(instance, parameters, run)
-        except PinsClash as reason:
-            run.board.prove_infeasible(f"{PINS_CLASH}: {reason}")
-
-    return guarded
-
-
-@unless_pins_clash
 def heuristic(instance: Instance, parameters: SearchParameters, run: Run[Solution]) -> None:
     bench = Workbench.open(instance, run, parameters)
     bench.construct()

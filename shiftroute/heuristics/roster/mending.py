@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from shiftroute.problems.replanning import PINS_CLASH, Bookings
-from shiftroute.problems.roster.anchoring import GONE, Former
+from shiftroute.problems.replanning import GONE, PINS_CLASH, Bookings
+from shiftroute.problems.roster.anchoring import Former
 from shiftroute.problems.roster.roster import Grid
 from shiftroute.problems.roster.tables import Tables
 

@@ -1,11 +1,9 @@
 """What still fits of a previous plan: the duties that their shifts have room for, and those duties' rides."""
 
-from collections import Counter
-from collections.abc import Sequence
-
 import numpy as np
 
 from shiftroute.problems.arrays import Ints
+from shiftroute.problems.darp.previous import whole_requests
 from shiftroute.problems.darp.tables import Route
 from shiftroute.problems.shuttle import Plan
 from shiftroute.problems.shuttle.naming import indexed_days, named_duties
@@ -16,7 +14,7 @@ def remaining_days(tables: Tables, plan: Plan) -> list[tuple[Ints, list[Route]]]
     """Each day's grid, and routes that may lack some of its rides, or break a rule."""
     duties = named_duties(tables, _within_limits(tables))
     days = indexed_days(tables, Plan(duties=duties, tours=plan.tours))
-    return [(grid, _whole_rides(routes, int((grid == TRAVEL).sum()))) for grid, routes in days]
+    return [(grid, whole_requests(routes, int((grid == TRAVEL).sum()))) for grid, routes in days]
 
 
 def _within_limits(tables: Tables) -> Ints:
@@ -33,15 +31,3 @@ def _within_limits(tables: Tables) -> Ints:
             np.subtract.at(staffed, codes, 1)
             row[:] = HOME
     return grids
-
-
-def _whole_rides(routes: Sequence[Route], rides: int) -> list[Route]:
-    """Without the rides that lack one pickup and then, in the same route, one delivery."""
-    stops = Counter(node % rides for route in routes for node in route)
-
-    def mended(route: Route) -> Route:
-        at = {node: position for position, node in enumerate(route)}
-        whole = {node for node in route if stops[node] == 2 and at[node] < at.get(node + rides, -1)}
-        return tuple(node for node in route if node % rides in whole)
-
-    return list(filter(None, map(mended, routes)))

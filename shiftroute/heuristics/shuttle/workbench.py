@@ -22,7 +22,7 @@ from shiftroute.heuristics.shuttle.walker import Walker
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.darp.tables import Route
 from shiftroute.problems.shuttle import Fleet, Instance, Place, Shift, Worker
-from shiftroute.problems.shuttle.previous import PinsClash, with_previous
+from shiftroute.problems.shuttle.previous import with_previous
 from shiftroute.problems.shuttle.rides import Rides, routing_tables
 from shiftroute.problems.shuttle.tables import TRAVEL, Tables
 from shiftroute.search.acceptance import Annealing
@@ -91,17 +91,13 @@ class Workbench:
         parameters: SearchParameters | None = None,
         exercise: Callable[[], None] = exercise_kernels,
     ) -> Self | None:
-        """None if there is nothing to search, as nobody can work at all, or the pins cannot hold."""
+        """None if there is nothing to search, as nobody can work at all."""
         compile_first(exercise, run.budget)
         duties = len(instance.workers) * instance.days
         cells = sum(len(shift.hours) for shift in instance.shifts)
         run.budget.keep_back(_SECONDS_A_DUTY_TO_FINISH * duties + _SECONDS_A_CELL_TO_FINISH * cells)
         tables = Tables.of(instance)
-        try:
-            tables = with_previous(tables, run.anchor) if run.anchor else tables
-        except PinsClash as clash:
-            run.board.prove_infeasible(str(clash))
-            return None
+        tables = with_previous(tables, run.anchor) if run.anchor else tables
         bench = cls(tables, run, parameters or SearchParameters())
         if not bench.tables.eligible.any():
             run.board.prove(bench.best.cost, "nobody can work")

@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.heuristics.patterns.solution import Solution
-from shiftroute.heuristics.patterns.workbench import Workbench, unless_pins_clash
+from shiftroute.heuristics.patterns.workbench import Workbench
 from shiftroute.matheuristics.patterns.exact import open_with_bound, solve_whole
 from shiftroute.matheuristics.patterns.relaxation import prove_by_prices
 from shiftroute.models.patterns.part import TooLarge
@@ -19,7 +19,6 @@ _MOST_EMPLOYEES = 30
 _MOST_VARIABLES = 5_000
 
 
-@unless_pins_clash
 def auto(instance: Instance, parameters: SearchParameters, run: Run[Solution]) -> None:
     bench = open_with_bound(instance, parameters, run)
     if small := bench.tables.staff <= _MOST_EMPLOYEES:

@@ -8,7 +8,6 @@ from shiftroute.heuristics.patterns.workbench import (
     Workbench,
     exercise_kernels,
     smallest_bench,
-    unless_pins_clash,
 )
 from shiftroute.matheuristics.patterns.parameters import StartParameters
 from shiftroute.matheuristics.patterns.relaxation import prove_by_prices
@@ -26,7 +25,6 @@ _MOST_VARIABLES = 50_000
 _PIECES_EACH_WAY = 2
 
 
-@unless_pins_clash
 def exact(instance: Instance, parameters: StartParameters, run: Run[Solution]) -> None:
     bench = open_with_bound(instance, parameters, run)
     prestart(1)

@@ -8,7 +8,7 @@ from shiftroute.heuristics.patterns.reid.kernels import Rates
 from shiftroute.heuristics.patterns.reid.methods import ruined_by_evolution
 from shiftroute.heuristics.patterns.solution import Solution
 from shiftroute.heuristics.patterns.walker import Walker
-from shiftroute.heuristics.patterns.workbench import Workbench, smallest_bench, unless_pins_clash
+from shiftroute.heuristics.patterns.workbench import Workbench, smallest_bench
 from shiftroute.matheuristics.patterns.exact import open_with_bound
 from shiftroute.matheuristics.patterns.parameters import ErsrMipParameters, LnsParameters, RepairParameters
 from shiftroute.matheuristics.patterns.relaxation import prove_by_prices
@@ -27,7 +27,6 @@ _SHARE_FOR_THE_BOUND = 0.15
 _SHAKE_TEMPERATURE = 1.0
 
 
-@unless_pins_clash
 def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Solution]) -> None:
     bench = _start(instance, parameters, run)
     point = bench.tables.cover.point
@@ -37,7 +36,6 @@ def lns_mip(instance: Instance, parameters: LnsParameters, run: Run[Solution]) -
     lns_on_all_threads(run, lambda budget, _: Repairer(bench, parameters, budget), accept)
 
 
-@unless_pins_clash
 def vns_mip(instance: Instance, parameters: RepairParameters, run: Run[Solution]) -> None:
     bench = _start(instance, parameters, run)
     vns_on_all_threads(

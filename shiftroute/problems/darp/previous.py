@@ -1,6 +1,8 @@
-"""The previous plan of a run, as arrays over today's nodes."""
+"""The previous plan of a run, over today's nodes."""
 
 import math
+from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -52,3 +54,15 @@ class Previous:
             name: getattr(self, name)[nodes] for name in ("change_cost", "held", "pinned", "time", "vehicle")
         }
         return replace(self, follows=number[self.follows[nodes]], **by_node)
+
+
+def whole_requests(routes: Sequence[tuple[int, ...]], requests: int) -> list[tuple[int, ...]]:
+    """Only the requests that are served once, by one route, and pickup first. Empty routes go."""
+    made = Counter(node for route in routes for node in route)
+
+    def paired(route: tuple[int, ...]) -> tuple[int, ...]:
+        position = {node: index for index, node in enumerate(route) if made[node] == 1}
+        whole = {node for node, index in position.items() if index < position.get(requests + node, -1)}
+        return tuple(node for node in route if node % requests in whole)
+
+    return list(filter(None, map(paired, routes)))

@@ -7,9 +7,7 @@ import numpy as np
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
-from shiftroute.problems.replanning import Anchor, spelt
-
-GONE = -1
+from shiftroute.problems.replanning import GONE, Anchor, spelt
 
 
 class Former(NamedTuple):
@@ -36,8 +34,3 @@ class Former(NamedTuple):
             np.array([turns.get(key, 0) for key in keys], dtype=np.int64),
             np.array([key in anchor.pinned for key in keys], dtype=bool),
         )
-
-    def surcharges(self, workers: int, change_cost: float) -> Floats:
-        """By role and worker: what it costs to differ from the earlier plan, and infinite against a pin."""
-        dues = np.where(self.pinned, np.inf, change_cost * self.booked)
-        return np.where(self.worker[:, None] == np.arange(workers), 0.0, dues[:, None])

@@ -7,6 +7,7 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags
+from shiftroute.problems.clock import format_clock
 from shiftroute.problems.funnel import Hurdle
 from shiftroute.problems.homecare.tables import EPSILON, Tables
 
@@ -36,7 +37,7 @@ def left_out_remarks(tables: Tables, left_out: list[int]) -> list[str]:
 def why_impossible(tables: Tables, visit: int) -> str | None:
     """None means only that no simple proof exists: other visits may still crowd this one out."""
     if not lags_fit(tables, visit):
-        return LAGS.message
+        return _why_no_start(tables, visit)
     candidates = {}
     for role in tables.roles_of(visit):
         able = np.ones(tables.workers, dtype=bool)
@@ -46,6 +47,19 @@ def why_impossible(tables: Tables, visit: int) -> str | None:
                 return f"for role {quote(tables.jobs[role].id)}, {reason}"
         candidates[role] = able
     return _too_few_workers(tables, candidates)
+
+
+def _why_no_start(tables: Tables, visit: int) -> str:
+    """The visit's own windows and lags may leave none, or else it is the pins."""
+    roles = tables.roles_of(visit)
+    opens, closes = np.array([tables.jobs[role].window for role in roles]).T
+    first, last = (opens - tables.max_lag[roles]).max(), (closes - tables.min_lag[roles]).min()
+    if tables.hard_lateness and first > last + EPSILON:
+        return LAGS.message
+    if tables.former and tables.former.pinned[roles].any():
+        return "its pinned start leaves a role no time that its window and lag allow"
+    due = format_clock(np.minimum(closes, last + tables.max_lag[roles]).min())
+    return f"it had to start by {due}, and nothing new may start before {format_clock(tables.now)}"
 
 
 def lags_fit(tables: Tables, visit: int) -> bool:

@@ -16,7 +16,7 @@ from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.places import Place
-from shiftroute.problems.replanning import ROUNDING, Anchor
+from shiftroute.problems.replanning import ROUNDING, Anchor, surcharges
 from shiftroute.problems.roads import Roads
 
 # Slack for floating-point noise when times are compared.
@@ -62,13 +62,15 @@ class Tables:
         """By visit: whether a plan has to serve it."""
         self.forfeit: Floats = np.zeros(self.visits)
         """By visit: the cost of the changes that leaving it out would make."""
+        self.now = anchor.now if anchor else -np.inf
         self.former = anchor and Former.of(instance, anchor)
         if anchor and self.former and anchor.binds:
             self._tie_to(self.former, anchor)
 
     def _tie_to(self, former: Former, anchor: Anchor[Plan]) -> None:
-        self.price += former.surcharges(self.workers, anchor.change_cost)
-        self.forfeit = totals(self.visit, np.where(former.booked, anchor.change_cost, 0.0), self.visits)
+        fees = np.where(former.booked, anchor.change_cost, 0.0)
+        self.price += surcharges(former.worker, self.workers, former.pinned, fees)
+        self.forfeit = totals(self.visit, fees, self.visits)
         self.required[self.visit[former.pinned]] = True
         # Pinned times may have been rounded, so that a leg between two needs a hair more than it gets.
         last = np.where(former.pinned, former.start + 0.99 * ROUNDING, np.inf)

@@ -13,11 +13,7 @@ from shiftroute.problems.patterns.lines import current_plan
 from shiftroute.problems.patterns.naming import indexed_plan
 from shiftroute.problems.patterns.plan import Plan
 from shiftroute.problems.patterns.tables import NOTHING, Former, Tables, Tie
-from shiftroute.problems.replanning import Anchor, Key, spelt
-
-
-class PinsClash(Exception):
-    """It is proven that no plan keeps the pins."""
+from shiftroute.problems.replanning import Anchor, Key, PinsClash, spelt
 
 
 def tied(tables: Tables, anchor: Anchor[Plan]) -> Tables:

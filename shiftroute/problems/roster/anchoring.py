@@ -4,13 +4,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.replanning import Anchor, spelt
+from shiftroute.problems.arrays import Flags, Ints
+from shiftroute.problems.replanning import GONE, Anchor, spelt
 from shiftroute.problems.roster.bookings import REST
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.plan import Plan
-
-GONE = -1
 
 
 class Former(NamedTuple):
@@ -32,8 +30,3 @@ class Former(NamedTuple):
             [key in anchor.pinned for key in keys],
         )
         return cls(*(np.reshape(column, (-1, instance.days)) for column in columns))
-
-    def surcharges(self, choices: int, change_cost: float) -> Floats:
-        """By employee, day and shift: what it costs to differ, and infinite against a pin."""
-        dues = np.where(self.pinned, np.inf, change_cost)
-        return np.where(self.shifts[..., None] == np.arange(choices), 0.0, dues[..., None])

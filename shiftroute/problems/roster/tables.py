@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.replanning import Anchor
+from shiftroute.problems.replanning import Anchor, surcharges
 from shiftroute.problems.roster.anchoring import Former
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.plan import Plan
@@ -48,7 +48,7 @@ class Tables:
             self._tie_to(self.former)
 
     def _tie_to(self, former: Former) -> None:
-        self.price += former.surcharges(self.choices, self.change_cost)
+        self.price += surcharges(former.shifts, self.choices, former.pinned, self.change_cost)
         at_work = former.pinned & (former.shifts > REST)
         self.held_skill[at_work] = former.skills[at_work]
         self.price[at_work & ~self.has_skills(former.skills)] = np.inf

@@ -10,7 +10,7 @@ from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.places import Atlas
-from shiftroute.problems.replanning import PINS_CLASH, Anchor, Key
+from shiftroute.problems.replanning import Anchor, Key, PinsClash
 from shiftroute.problems.shuttle import checker
 from shiftroute.problems.shuttle.bookings import bookings, day_in
 from shiftroute.problems.shuttle.diaries import Diary, Doing, crews_of, diaries_of
@@ -20,12 +20,9 @@ from shiftroute.problems.shuttle.plan import Duty, Plan
 from shiftroute.problems.shuttle.tables import HOME, Previous, Tables
 
 
-class PinsClash(Exception):
-    """No plan keeps the pins. Short of this, one does, as each ride of a valid duty fits a tour."""
-
-    def __init__(self, reasons: list[str]) -> None:
-        more = f" (and {len(reasons) - 1} more)" if len(reasons) > 1 else ""
-        super().__init__(f"{PINS_CLASH}: {reasons[0]}{more}")
+def _clash(reasons: list[str]) -> PinsClash:
+    """Short of these, some plan keeps the pins, as each ride of a valid duty fits a tour."""
+    return PinsClash(reasons[0] + f" (and {len(reasons) - 1} more)" * (len(reasons) > 1))
 
 
 def with_previous(tables: Tables, anchor: Anchor[Plan]) -> Tables:
@@ -35,7 +32,7 @@ def with_previous(tables: Tables, anchor: Anchor[Plan]) -> Tables:
     kept = [diary for diary in diaries if (diary.worker.id, diary.day) not in lost]
     pinned = [diary for diary in kept if (diary.worker.id, diary.day) in anchor.pinned]
     if reasons := [why for key, why in lost.items() if key in anchor.pinned] or _excesses(instance, pinned):
-        raise PinsClash(reasons)
+        raise _clash(reasons)
     previous = Previous(
         indexed_grids(tables, kept), _fees(instance, anchor, lost), anchor.change_cost * len(lost)
     )
@@ -92,7 +89,7 @@ def _without_past(tables: Tables, plan: Plan, today: int) -> Tables:
     tours = tuple(tour for tour in plan.tours if tour.stops and day_in(instance, tour.day) in range(today))
     verdict = checker.check(instance, Plan(duties=named_duties(tables, past), tours=tours))
     if not verdict.feasible:
-        raise PinsClash([each.message for each in verdict.violations])
+        raise _clash([each.message for each in verdict.violations])
     worked = (past >= 0).sum(axis=(0, 2))
     shifts = shifts._replace(min_persons=shifts.min_persons * ahead, min_hours=shifts.min_hours * ahead)
     still_open = (
