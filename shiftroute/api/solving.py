@@ -56,6 +56,7 @@ class Request:
     ties: Ties = field(default_factory=Ties)
     explains: bool = False
     """Whether the result gets its reasons, or its conflict. Studies and bounds have no use for them."""
+    finishing: float = 1.0
 
 
 def solve(
@@ -179,7 +180,9 @@ def new_run(request: Request, sense: Sense, start: BasePlan | None, plugins: Plu
     settings = request.settings
     if settings.solver != "highs":
         load("models.solvers:require_solver")(settings.solver)
-    budget = Budget(settings.seconds, settings.iterations, request.started, request.halt)
+    budget = Budget(
+        settings.seconds, settings.iterations, request.started, request.halt, finishing=request.finishing
+    )
     board: Scoreboard[Any] = Scoreboard(budget, settings.gap, request.progress, sense)
     return Run(
         budget, board, np.random.default_rng(settings.seed), settings.cores, settings.solver, start, plugins

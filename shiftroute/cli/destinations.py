@@ -10,6 +10,8 @@ from shiftroute.errors import InputError, quote
 from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import Result
 
+_WORK_OF_A_PAGE, _WORK_OF_A_WORKBOOK = 0.7, 1.2
+
 
 @dataclass(frozen=True)
 class Destinations:
@@ -17,17 +19,26 @@ class Destinations:
     export: Path | None
     report: Path | None
 
-    def check(self, instance_file: Path) -> None:
+    @property
+    def finishing(self) -> float:
+        """The time that these take, where naming, checking and printing the plan take 1."""
+        return 1 + _WORK_OF_A_PAGE * bool(self.report) + _WORK_OF_A_WORKBOOK * self._wants_a_workbook
+
+    @property
+    def _wants_a_workbook(self) -> bool:
+        return self.out is not None and plan_files.names_a_workbook(self.out)
+
+    def check(self, *inputs: Path) -> None:
         paths = [path for path in (self.out, self.export, self.report) if path]
         for index, path in enumerate(paths):
-            plan_files.check_plan_output(path, instance_file, *paths[:index])
+            plan_files.check_plan_output(path, *inputs, *paths[:index])
         if self.out and self.out.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
             output.warn([f"{self.out} will hold JSON. For a workbook, end its name in .xlsx."])
         if self.report and self.report.suffix.lower() not in ("", ".html", ".htm"):
             raise InputError(f"{self.report}: cannot write a page as {quote(self.report.suffix)}; use .html")
 
     def write(self, instance: BaseInstance, result: Result) -> None:
-        as_workbook = self.out is not None and plan_files.names_a_workbook(self.out)
+        as_workbook = self._wants_a_workbook
         if self.out and not as_workbook:
             files.write(result, self.out)
         if self.export and result.plan:

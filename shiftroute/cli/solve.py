@@ -57,7 +57,7 @@ def solve(
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
     parameters = options.parse_assignments(assignments)
     destinations = Destinations(out, export, report)
-    destinations.check(file)
+    destinations.check(file, *filter(None, [parameter_file]))
     instance = files.read(file, format=format, resources=resources)
     if export:
         plan_files.public_plan_format(instance)
@@ -74,6 +74,7 @@ def solve(
         accept=accept,
         ties=Ties.of(pin, pin_before, change_cost),
         explains=True,
+        finishing=destinations.finishing,
     )
     with halting_on_signals(request.halt):  # also while writing: a second Ctrl-C must not lose the plan
         with redirect_stdout(sys.stderr), progress:  # a user's method may print

@@ -28,6 +28,8 @@ class Budget:
     spent: int = 0
     most: float = math.inf
     """Iterations after which even a timed budget ends. Whichever is nearer, clock or count, paces it."""
+    finishing: float = 1.0
+    """How many times the usual work follows the search: more, if the plan is to be drawn as well."""
 
     @property
     def counted(self) -> bool:
@@ -41,7 +43,7 @@ class Budget:
 
     def keep_back(self, seconds: float) -> None:
         """For what follows the search, but never more than half."""
-        self.seconds -= min(self.seconds / 2, seconds)
+        self.seconds -= min(self.seconds / 2, self.finishing * seconds)
 
     def out_of_time(self) -> bool:
         return self.halt.reason is not None or self.elapsed() >= self.seconds

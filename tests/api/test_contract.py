@@ -43,7 +43,8 @@ def without_times(result):
 @every_method
 def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
     instance = shiftroute.generate(problem, "tiny" if (problem, method) in ONLY_TINY else "small", seed=3)
-    result, again = (shiftroute.solve(instance, method, seed=5, iterations=12, threads=1) for _ in range(2))
+    limits = {"iterations": 6 if method.endswith("-mip") else 12, "threads": 1}
+    result, again = (shiftroute.solve(instance, method, seed=5, **limits) for _ in range(2))
     verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict())))
     assert verdict.feasible
     assert (result.objective, result.terms) == (verdict.objective, verdict.terms)

@@ -31,10 +31,7 @@ def test_an_unreachable_shift_is_reported_and_the_rest_is_planned(tmp_path):
         "solve", valley_file(tmp_path, {"places.4.x": 80}), "--method", "heuristic", "--iterations", 50
     )
     assert done.returncode == 0
-    assert (
-        'shift "chair" is uncovered, wholly or in part: nobody with the skill "lift" can reach "lift"'
-        in done.stdout
-    )
+    assert 'nobody with the skill "lift" can reach "lift" within the hour' in done.stdout
 
 
 def test_malformed_input_and_an_export_exit_with_2(tmp_path):

@@ -1,4 +1,5 @@
 import json
+from functools import cache
 
 import jsonschema
 import pytest
@@ -127,7 +128,13 @@ def test_hand_typed_spellings_give_the_same_instance(tmp_path):
 def test_a_written_instance_reads_back_whole_and_fits_the_schema(tmp_path, make, seed):
     shiftroute.write(make(seed), tmp_path / "day.json")
     assert shiftroute.read(tmp_path / "day.json") == make(seed)
-    jsonschema.validate(json.loads((tmp_path / "day.json").read_text()), schema(make(seed).problem))
+    validator_for(make(seed).problem).validate(json.loads((tmp_path / "day.json").read_text()))
+
+
+@cache
+def validator_for(problem):
+    jsonschema.Draft202012Validator.check_schema(schema(problem))
+    return jsonschema.Draft202012Validator(schema(problem))
 
 
 @pytest.mark.parametrize(

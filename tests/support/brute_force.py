@@ -26,11 +26,10 @@ def candidate_plans(instance, not_before=lambda key: 0):
             {job.window[0], *(max(job.window[0], opens) for opens, _ in worker.available or ())}
             for worker, _, job in calls
         ]
-        keys = [(visit.id, job.id) for _, visit, job in calls]
+        keys, steps = [(visit.id, job.id) for _, visit, job in calls], _steps(roads, routes)
         for release in product(*releases):
             starts = _earliest_starts(
-                roads,
-                routes,
+                steps,
                 {key: max(time, not_before(key)) for key, time in zip(keys, release, strict=True)},
             )
             if starts is not None:
@@ -59,17 +58,26 @@ def _routings(instance):
                 yield list(zip(instance.workers, orders, strict=True))
 
 
-def _earliest_starts(roads, routes, starts):
+def _steps(roads, routes):
+    """For each route's calls: its key, its visit's first role's, the drive to it, and the job."""
+    return [
+        [
+            ((visit.id, job.id), (visit.id, visit.jobs[0].id), roads.minutes(here, visit.place), job)
+            for (visit, job), here in zip(route, [worker.start, *(v.place for v, _ in route)], strict=False)
+        ]
+        for worker, route in routes
+    ]
+
+
+def _earliest_starts(steps, starts):
     for _ in range(2 * len(starts) + 2):
         before = dict(starts)
-        for worker, route in routes:
-            here, time = worker.start, 0
-            for visit, job in route:
-                own, first = (visit.id, job.id), (visit.id, visit.jobs[0].id)
-                arrival = time + roads.minutes(here, visit.place)
-                starts[own] = max(starts[own], arrival, starts[first] + job.lag[0])
+        for route in steps:
+            time = 0
+            for own, first, drive, job in route:
+                starts[own] = max(starts[own], time + drive, starts[first] + job.lag[0])
                 starts[first] = max(starts[first], starts[own] - job.lag[1])
-                here, time = visit.place, starts[own] + job.duration
+                time = starts[own] + job.duration
         if all(abs(starts[key] - before[key]) < 1e-9 for key in starts):
             return starts
     return None
