@@ -1,6 +1,7 @@
 """Pins and change costs against brute force, and hints for instances that have changed."""
 
 import random
+import re
 from itertools import product
 
 import pytest
@@ -144,6 +145,20 @@ def test_explain_does_not_blame_the_search_for_what_the_pins_of_its_run_forbade(
     for given, cause in ((result, "pins"), (path, "pins"), (result.plan, "search")):
         assert [each.cause for each in shiftroute.explain(instance, given).reasons] == [cause]
     assert "change cost" in shiftroute.explain(instance, path).notes[0]
+
+
+def test_a_pinned_visit_that_the_search_cannot_keep_is_named():
+    visits = [
+        {"id": name, "place": "here", "window": [0, 99], "duration": 30} for name in ("first", "second")
+    ]
+    instance = homecare.Instance(
+        places=[{"id": "here", "x": 0, "y": 0}], workers=[{"id": "ann", "start": "here"}], visits=visits
+    )
+    stops = [{"visit": "first", "role": "1", "start": 0}, {"visit": "second", "role": "1", "start": 20}]
+    old = {"routes": [{"worker": "ann", "stops": stops}]}
+    result = shiftroute.solve(instance, "heuristic", iterations=2, start=old, pin="ann")
+    assert result.plan is None
+    assert re.match(r'the best attempt left out "(first|second)",', result.notes[0])
 
 
 def test_an_hour_given_as_a_number_gets_a_warning(caplog):

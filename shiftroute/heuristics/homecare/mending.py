@@ -5,16 +5,16 @@ import numpy as np
 from shiftroute.heuristics.homecare.walker import Walker
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.clock import format_clock
-from shiftroute.problems.homecare.anchoring import Former
+from shiftroute.problems.former import FormerRoles
 from shiftroute.problems.homecare.schedule import Routes
 from shiftroute.problems.homecare.tables import EPSILON, Tables
 from shiftroute.problems.replanning import GONE, PINS_CLASH, Bookings
 from shiftroute.search.budget import Budget
 
 
-def keep_what_fits(walker: Walker, tables: Tables, former: Former, budget: Budget) -> None:
+def keep_what_fits(walker: Walker, tables: Tables, former: FormerRoles, budget: Budget) -> None:
     """Moves the walker to the earlier routes, less the visits that no longer fit. Pinned ones come first."""
-    starts, kept = dict(enumerate(former.start.tolist())), np.zeros(tables.visits, dtype=bool)
+    starts, kept = dict(enumerate(former.starts.tolist())), np.zeros(tables.visits, dtype=bool)
     waiting = [_candidates(tables, former)]
     while waiting and not budget.out_of_time():
         visits = waiting.pop()
@@ -26,17 +26,17 @@ def keep_what_fits(walker: Walker, tables: Tables, former: Former, budget: Budge
                 waiting += np.array_split(visits, 2)[::-1]
 
 
-def _candidates(tables: Tables, former: Former) -> Ints:
+def _candidates(tables: Tables, former: FormerRoles) -> Ints:
     """The visits whose workers may all still make them."""
-    able = (former.worker != GONE) & np.isfinite(tables.least_price[np.arange(tables.roles), former.worker])
-    in_order = np.lexsort((former.start[tables.first_role], ~tables.required))
+    able = (former.holders != GONE) & np.isfinite(tables.least_price[np.arange(tables.roles), former.holders])
+    in_order = np.lexsort((former.starts[tables.first_role], ~tables.required))
     return in_order[np.logical_and.reduceat(able, tables.first_role)[in_order]]
 
 
-def _routes(former: Former, roles: Ints) -> Routes:
+def _routes(former: FormerRoles, roles: Ints) -> Routes:
     routes: Routes = {}
-    for role in roles[np.argsort(former.turn[roles])].tolist():
-        routes.setdefault(int(former.worker[role]), []).append(role)
+    for role in roles[np.argsort(former.turns[roles])].tolist():
+        routes.setdefault(int(former.holders[role]), []).append(role)
     return routes
 
 
@@ -45,12 +45,12 @@ def _within_caps(tables: Tables, routes: Routes) -> bool:
     return all(tables.duration[route].sum() <= caps[worker] for worker, route in routes.items())
 
 
-def clashing_pins(tables: Tables, former: Former, bookings: Bookings) -> list[str]:
+def clashing_pins(tables: Tables, former: FormerRoles, bookings: Bookings) -> list[str]:
     """Each is a pin that cannot hold, even alone."""
     found = []
     for role in np.flatnonzero(former.pinned).tolist():
         booking = bookings[tables.instance.visits[tables.visit[role]].id, tables.jobs[role].id]
-        worker = former.worker[role]
+        worker = former.holders[role]
         if worker == GONE:
             fault = "whom the instance lacks; keep them in it, and lower their max_minutes"
         elif tables.earliest[role] > tables.latest[role] + EPSILON:

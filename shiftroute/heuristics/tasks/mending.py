@@ -9,7 +9,7 @@ from shiftroute.heuristics.tasks.data import Day, Desk, empty_plan
 from shiftroute.heuristics.tasks.restoring import restore
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.tasks.anchoring import Previous
+from shiftroute.problems.former import FormerRoles
 from shiftroute.problems.tasks.tables import NOBODY, Routes, Tables
 
 
@@ -21,7 +21,7 @@ class Hint(NamedTuple):
     """Settles the order of tasks that start and end together."""
 
     @classmethod
-    def of(cls, tables: Tables, previous: Previous) -> Self:
+    def of(cls, tables: Tables, previous: FormerRoles) -> Self:
         return cls(previous.holders, previous.starts[tables.first_role], previous.turns[tables.first_role])
 
     def with_tasks_of(self, solution: Solution) -> Self:

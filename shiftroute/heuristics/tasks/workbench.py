@@ -22,7 +22,7 @@ from shiftroute.heuristics.tasks.walker import Walker
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.replanning import PINS_CLASH, Anchor
 from shiftroute.problems.tasks import Instance, Plan
-from shiftroute.problems.tasks.anchoring import LEEWAY, Previous, tied
+from shiftroute.problems.tasks.anchoring import LEEWAY, former_roles, tied
 from shiftroute.problems.tasks.checker import ROUNDING
 from shiftroute.problems.tasks.clashes import clashes
 from shiftroute.problems.tasks.diagnosis import impossible_tasks
@@ -165,7 +165,7 @@ class Workbench:
 
     def _start_from(self, anchor: Anchor[Plan], tables: Tables, impossible: Mapping[int, str]) -> None:
         """Pinned starts get leeway only if they hold with it, and not without."""
-        hint = Hint.of(tables, Previous.of(tables, anchor))
+        hint = Hint.of(tables, former_roles(tables, anchor))
         for leeway in (0.0, LEEWAY):
             self._use(tied(tables, anchor, leeway), impossible)
             if (kept := self._mended(hint)).feasible:

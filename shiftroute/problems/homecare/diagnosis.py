@@ -25,9 +25,10 @@ def impossible_visits(tables: Tables, visits: Iterable[int]) -> dict[int, str]:
 def left_out_remarks(tables: Tables, left_out: list[int]) -> list[str]:
     """What is known about the visits that a search has not placed."""
     impossible = impossible_visits(tables, left_out)
-    crowded_out = [quote(tables.instance.visits[visit].id) for visit in left_out if visit not in impossible]
+    missed = [visit for visit in left_out if tables.required[visit] and visit not in impossible]
+    crowded_out = [quote(tables.instance.visits[visit].id) for visit in missed]
     remarks = list(impossible.values())
-    if tables.must_serve and crowded_out:
+    if crowded_out:
         remarks.append(
             f"the best attempt left out {some(crowded_out)}, having found no room in any able worker's day"
         )

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints, totals
-from shiftroute.problems.homecare.anchoring import Former
+from shiftroute.problems.former import FormerRoles
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.pairing import Staff, price_rows
 from shiftroute.problems.homecare.parts import Visit, Worker
@@ -63,19 +63,19 @@ class Tables:
         self.forfeit: Floats = np.zeros(self.visits)
         """By visit: the cost of the changes that leaving it out would make."""
         self.now = anchor.now if anchor else -np.inf
-        self.former = anchor and Former.of(instance, anchor)
+        self.former = anchor and _former_roles(instance, anchor)
         if anchor and self.former and anchor.binds:
             self._tie_to(self.former, anchor)
 
-    def _tie_to(self, former: Former, anchor: Anchor[Plan]) -> None:
-        fees = np.where(former.booked, anchor.change_cost, 0.0)
-        self.price += surcharges(former.worker, self.workers, former.pinned, fees)
+    def _tie_to(self, former: FormerRoles, anchor: Anchor[Plan]) -> None:
+        fees = former.fees(anchor.change_cost)
+        self.price += surcharges(former.holders, self.workers, former.pinned, fees)
         self.forfeit = totals(self.visit, fees, self.visits)
         self.required[self.visit[former.pinned]] = True
         # Pinned times may have been rounded, so that a leg between two needs a hair more than it gets.
-        last = np.where(former.pinned, former.start + 0.99 * ROUNDING, np.inf)
+        last = np.where(former.pinned, former.starts + 0.99 * ROUNDING, np.inf)
         self.closes = np.minimum(self.closes, last)
-        first = np.clip(self.closes, former.start - 0.99 * ROUNDING, former.start)
+        first = np.clip(self.closes, former.starts - 0.99 * ROUNDING, former.starts)
         self.opens = np.maximum(self.opens, np.where(former.pinned, first, anchor.now))
 
     def roles_of(self, visit: int) -> range:
@@ -190,6 +190,11 @@ def smallest_tables() -> Tables:
     return Tables(
         Instance(places=(here,), workers=(worker,), visits=(Visit(id="a", place="here", duration=1),))
     )
+
+
+def _former_roles(instance: Instance, anchor: Anchor[Plan]) -> FormerRoles:
+    roles = [(visit.id, job.id) for visit in instance.visits for job in visit.jobs]
+    return FormerRoles.of(anchor, roles, (worker.id for worker in instance.workers))
 
 
 def _ints(values: Iterable[int]) -> Ints:

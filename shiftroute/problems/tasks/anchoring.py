@@ -5,41 +5,24 @@ A pinned start is a window without width. To drop a task costs changes, so that 
 
 import math
 from dataclasses import replace
-from typing import NamedTuple, Self
 
 import numpy as np
 
-from shiftroute.problems.arrays import Flags, Floats, Ints, totals
-from shiftroute.problems.replanning import Anchor, Key, spelt
+from shiftroute.problems.arrays import Flags, Ints, totals
+from shiftroute.problems.former import FormerRoles
+from shiftroute.problems.replanning import Anchor, Key
 from shiftroute.problems.tasks.checker import NOISE, ROUNDING
 from shiftroute.problems.tasks.plan import Plan
-from shiftroute.problems.tasks.tables import NOBODY, Tables, Ties, Window
+from shiftroute.problems.tasks.tables import Tables, Ties, Window
 
 # How far a pinned start may move, if it was rounded and does not fit as it is.
 LEEWAY = 0.9 * ROUNDING
 
 
-class Previous(NamedTuple):
-    """The anchor's bookings, by role."""
-
-    holders: Ints
-    """NOBODY if there was none, or that resource is gone."""
-    starts: Floats
-    turns: Ints
-    """The order in which they were listed, or -1."""
-    pinned: Flags
-
-    @classmethod
-    def of(cls, tables: Tables, anchor: Anchor[Plan]) -> Self:
-        resources = {spelt(each.id): index for index, each in enumerate(tables.instance.resources)}
-        roles = {role_key(tables, role): role for role in range(len(tables.skill))}
-        holders, turns = np.full((2, len(roles)), NOBODY)
-        starts, pinned = np.zeros(len(roles)), np.zeros(len(roles), dtype=bool)
-        for turn, (key, booking) in enumerate(anchor.bookings.items()):
-            role = roles[key]
-            holders[role], starts[role] = resources.get(booking.value, NOBODY), booking.start
-            turns[role], pinned[role] = turn, key in anchor.pinned
-        return cls(holders, starts, turns, pinned)
+def former_roles(tables: Tables, anchor: Anchor[Plan]) -> FormerRoles:
+    """Their GONE is the tables' NOBODY."""
+    roles = [role_key(tables, role) for role in range(len(tables.skill))]
+    return FormerRoles.of(anchor, roles, (each.id for each in tables.instance.resources))
 
 
 def role_key(tables: Tables, role: int) -> Key:
@@ -48,9 +31,9 @@ def role_key(tables: Tables, role: int) -> Key:
 
 def tied(tables: Tables, anchor: Anchor[Plan], leeway: float = 0.0) -> Tables:
     """A task that is left no time to start has one window, after everybody's day."""
-    previous = Previous.of(tables, anchor)
+    previous = former_roles(tables, anchor)
     required = _with_predecessors(tables, tables.task_of[previous.pinned])
-    fees = np.where((previous.turns >= 0) & ~previous.pinned, anchor.change_cost, 0.0)
+    fees = previous.fees(anchor.change_cost) * ~previous.pinned
     lift = totals(tables.task_of, fees, tables.tasks).astype(float)
     # The search takes its scale from the priorities, so a task that has to be done needs one.
     lift[required & (tables.priority == 0)] += tables.priority.mean() or 1.0
@@ -70,7 +53,7 @@ def _with_predecessors(tables: Tables, tasks: Ints) -> Flags:
 
 
 def _start_spans(
-    tables: Tables, previous: Previous, now: float, leeway: float
+    tables: Tables, previous: FormerRoles, now: float, leeway: float
 ) -> tuple[list[float], list[float]]:
     """Each task's first and last start. What a pinned task waits for has to end in time for it."""
     held, starts = previous.pinned, previous.starts

@@ -7,8 +7,9 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.clock import moment
+from shiftroute.problems.former import FormerRoles
 from shiftroute.problems.replanning import Anchor
-from shiftroute.problems.tasks.anchoring import Previous, role_key, tied
+from shiftroute.problems.tasks.anchoring import former_roles, role_key, tied
 from shiftroute.problems.tasks.checker import ROUNDING
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.tables import NOBODY, Tables, Window
@@ -19,7 +20,7 @@ _MARGIN = 3 * ROUNDING
 
 def clashes(tables: Tables, anchor: Anchor[Plan], impossible: Mapping[int, str]) -> Iterator[str]:
     """`impossible` has the tasks that cannot be done even without pins, with the reasons."""
-    previous, loose = Previous.of(tables, anchor), tied(tables, anchor, _MARGIN)
+    previous, loose = former_roles(tables, anchor), tied(tables, anchor, _MARGIN)
     if unfit := list(_unfit_holders(tables, anchor, previous)):
         yield from unfit
         return
@@ -31,7 +32,7 @@ def clashes(tables: Tables, anchor: Anchor[Plan], impossible: Mapping[int, str])
             yield f"{_named(tables, task)} has to be done, and the pins leave it no time to start"
 
 
-def _unfit_holders(tables: Tables, anchor: Anchor[Plan], previous: Previous) -> Iterator[str]:
+def _unfit_holders(tables: Tables, anchor: Anchor[Plan], previous: FormerRoles) -> Iterator[str]:
     for role in np.flatnonzero(previous.pinned).tolist():
         booking, holder = anchor.bookings[role_key(tables, role)], previous.holders[role]
         if holder == NOBODY or not tables.competency[holder, tables.skill[role]]:
@@ -39,7 +40,7 @@ def _unfit_holders(tables: Tables, anchor: Anchor[Plan], previous: Previous) -> 
             yield f"{booking.subject} is pinned to {booking.value}, which {fault}"
 
 
-def _overbooked(tables: Tables, previous: Previous) -> Iterator[str]:
+def _overbooked(tables: Tables, previous: FormerRoles) -> Iterator[str]:
     """Each resource's pinned tasks, with the best mates and the quickest ways between them."""
     roles = np.flatnonzero(previous.pinned)
     tasks, holders, starts = tables.task_of[roles], previous.holders[roles], previous.starts[roles]
