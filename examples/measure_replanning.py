@@ -1,7 +1,7 @@
 """Replanning after one absence, at paper size: python examples/measure_replanning.py DIR [PROBLEM ...]
 
 For each problem it plans a generated instance, takes the busiest person (or one vehicle) away, and runs
-`shiftroute solve --start` for 10 s, without and with a change cost. First plans are kept in DIR.
+`shiftroute solve --start` for 9 s, without and with a change cost. First plans are kept in DIR.
 """
 
 import json
@@ -18,7 +18,7 @@ from shiftroute.problems.scenarios import Scenario
 
 CHANGE_COSTS = {"homecare": 50, "roster": 0.05, "darp": 10, "shuttle": 50, "tasks": 30, "patterns": 3e-6}
 PEOPLE = ("worker", "employee", "resource", "vehicle")
-SEEDS, FIRST_SECONDS, SECONDS = (0, 1, 2), 30, 10
+SEEDS, FIRST_SECONDS, SECONDS = (0, 1, 2), 30, 9
 
 
 def first_plan(problem, seed, folder):

@@ -127,7 +127,7 @@ def valid_start(instance: BaseInstance, anchor: Anchor[Any] | None) -> BasePlan 
     if anchor is None:
         return None
     if violations := judge(instance, anchor, anchor.plan).violations:
-        log.warning("The starting plan is only a hint, as it breaks a rule: %s.", violations[0].message)
+        log.warning("The starting plan needs mending, as it breaks a rule: %s.", violations[0].message)
         return None
     return anchor.plan
 

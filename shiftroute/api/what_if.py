@@ -95,6 +95,8 @@ def outcomes_of(instance: BaseInstance, scenarios: Sequence[Scenario], request: 
     base = series.solve(BASE, instance, given, request.ties if given else Ties(), _BASE_SHARES)
     yield compared(BASE, instance, base, base)
     start = given or base.plan
+    if start is None and request.ties.given:
+        log.warning("The base has no plan, so the scenarios are solved without pins or a change cost.")
     with _without_warnings():  # a pin's name has to be right for the base, though a variant may lack it
         anchor = anchor_of(instance, start, request.ties, str(request.method)) if start else None
     for scenario in scenarios:

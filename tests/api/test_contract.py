@@ -127,7 +127,7 @@ def test_repairs_on_two_threads_improve_a_plain_construction(method):
 def test_a_starting_plan_that_breaks_a_rule_is_a_hint_with_a_warning(caplog):
     result = shiftroute.solve(street(), start=plan_of(STREET_ROUNDS | {"aide": []}))
     assert result.objective == 120
-    assert "The starting plan is only a hint" in caplog.text
+    assert "The starting plan needs mending" in caplog.text
 
 
 def test_a_plan_that_the_checker_rejects_is_never_returned(monkeypatch):

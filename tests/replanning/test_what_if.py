@@ -262,3 +262,15 @@ def test_the_example_scenarios_fit_the_example_day():
     day = shiftroute.read(ROOT / "data" / "homecare-day.json")
     outcomes = shiftroute.what_if(day, ROOT / "data" / "homecare-what-if.toml", **QUICK)
     assert outcomes[1].difference > 0
+
+
+def test_pins_lapse_with_a_warning_where_the_base_has_no_plan(caplog):
+    short = street(
+        {
+            "workers": [{"id": "nurse", "start": "office", "skills": ["nursing"]}],
+            "rules": {"unassigned": "hard"},
+        }
+    )
+    base, more = shiftroute.what_if(short, [{"name": "more", "extra": {"nurse": 1}}], pin="nurse", **QUICK)
+    assert (base.result.status, more.finding) == ("infeasible", "better")
+    assert "solved without pins" in caplog.text
