@@ -18,8 +18,8 @@ Sense = Literal["min", "max"]
 
 
 def oriented(value: float | None, sense: Sense) -> float | None:
-    """Search minimises a cost. This turns that into the problem's own objective, and back."""
-    return value if value is None or sense == "min" else 0.0 - value
+    """From the cost that search minimises to the problem's own objective, and back, as a plain float."""
+    return None if value is None else float(value if sense == "min" else 0.0 - value)
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:

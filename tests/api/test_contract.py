@@ -48,6 +48,9 @@ def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
     verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict())))
     assert verdict.feasible
     assert (result.objective, result.terms) == (verdict.objective, verdict.terms)
+    numbers = [result.objective, result.bound, result.gap, *(each.cost for each in result.reasons)]
+    numbers += [number for event in result.trace for number in (event.objective, event.bound)]
+    assert {type(number) for number in numbers} <= {float, int, type(None)}
     sign = SIGNS[PROBLEMS[problem].sense]
     costs = [sign * event.objective for event in result.trace]
     assert costs == sorted(costs, reverse=True)

@@ -212,3 +212,9 @@ def test_a_browser_lays_the_figures_out_finds_their_hover_text_and_runs_no_name(
         assert all(seen["hovered"])
         assert any(SCRIPT in tip for tips in seen["hovered"] for tip in tips)
         assert (seen["active"], seen["title"]) == (0, page.title)
+
+
+def test_a_result_straight_from_a_search_is_drawn():
+    instance = shiftroute.generate("roster", "small")
+    result = shiftroute.solve(instance, "auto", iterations=12, threads=1)
+    assert "bound" in shiftroute.report(instance, result).figures["convergence"].svg
