@@ -57,6 +57,7 @@ def result_of(run: Run[Any], asked: Asked, judge: Callable[[Any], Verdict]) -> R
         bound_source=None if proven is None else board.bound_source,
         gap=gap,
         terms=verdict.terms if verdict else {},
+        amounts=verdict.amounts if verdict else {},
         fitness=verdict.fitness if verdict else {},
         worst=verdict.worst if verdict else None,
         figures=verdict.figures if verdict else {},

@@ -5,7 +5,6 @@ from dataclasses import replace
 from statistics import fmean
 
 from shiftroute.api.catalog import load, problem_of
-from shiftroute.api.instances import check
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.replanning import Change
 from shiftroute.problems.verdict import Verdict
@@ -25,7 +24,7 @@ def result_lines(instance: BaseInstance, result: Result) -> Iterator[str]:
     if result.plan is not None:
         yield from plan_lines(instance, result.plan)
         yield from _change_lines(result.changes)
-        yield from _cost_lines(_verdict_of(instance, result, result.plan), result.sense)
+        yield from _cost_lines(Verdict(result.terms, result.amounts, (), result.fitness), result.sense)
         yield ""
     how = f"{result.method}, {result.seconds:.1f} s, stopped by: {result.stop_reason.replace('_', ' ')}"
     yield f"Status  {result.status} ({how})"
@@ -35,12 +34,6 @@ def result_lines(instance: BaseInstance, result: Result) -> Iterator[str]:
         replace(result, notes=other_notes(result)), _worst_lines(result.worst, result.objective)
     )
     yield from summary_lines(result)
-
-
-def _verdict_of(instance: BaseInstance, result: Result, plan: BasePlan) -> Verdict:
-    """The checker knows nothing of a change cost."""
-    verdict = check(instance, plan)
-    return replace(verdict, terms=result.terms, amounts={"changes": len(result.changes)} | verdict.amounts)
 
 
 def _change_lines(changes: Sequence[Change]) -> Iterator[str]:

@@ -74,6 +74,7 @@ class Result:
     changes: list[Change] = field(repr=False, default_factory=list)
     reasons: list[Reason] = field(repr=False, default_factory=list)
     conflict: list[Violation] = field(repr=False, default_factory=list)
+    amounts: dict[str, float] = field(repr=False, default_factory=dict)
 
     def to_dict(self) -> dict[str, Any]:
         return {
