@@ -52,6 +52,8 @@ def anneal_in_rounds(
     after_round: Callable[[S], None],
 ) -> None:
     """Cools as often as the budget allows. Several short rounds escape a poor basin; one long one cannot."""
+    if budget.exhausted():
+        return
     pilot = budget.phase(0.02, at_most=0.1, iterations=0)
     anneal(kernel, Annealing(cooling.first, cooling.first), board, pilot)
     affordable = budget.iterations or pilot.spent / max(pilot.elapsed(), 1e-9) * budget.seconds_left()

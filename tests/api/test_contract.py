@@ -175,3 +175,10 @@ def test_auto_gives_a_sound_result_with_its_repairs_switched(problem):
     result = shiftroute.solve(instance, iterations=1000, threads=1, parameters=switched)
     assert result.bound - 1e-6 <= optimum.objective <= result.objective + 1e-6
     assert not any(event.operator.startswith(("set-partitioning", "dive-")) for event in result.trace)
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_budget_too_small_for_a_round_still_gives_a_plan(problem):
+    instance = shiftroute.generate(problem, "tiny")
+    for iterations in range(4):
+        assert shiftroute.solve(instance, "heuristic", iterations=iterations, threads=1).plan is not None
