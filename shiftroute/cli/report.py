@@ -10,10 +10,10 @@ from shiftroute.errors import InputError, quote
 
 def report(
     file: options.File,
-    result: Annotated[Path, Argument(metavar="RESULT", help="A result file, or any plan that check reads.")],
+    result: Annotated[Path, Argument(metavar="PLAN", help="A result file, or any plan that check reads.")],
     out: Annotated[
         Path | None,
-        Option(metavar="PAGE.html", help="The page, or a .xlsx workbook. [default: RESULT, as .html]"),
+        Option(metavar="PAGE.html", help="The page, or a .xlsx workbook. [default: PLAN, as .html]"),
     ] = None,
     format: options.Format = None,
     resources: options.Resources = None,
