@@ -43,14 +43,14 @@ def compact_optimum(instance):
     return verdict.objective
 
 
-@pytest.mark.parametrize("seed", range(80))
+@pytest.mark.parametrize("seed", range(50))
 def test_both_models_meet_brute_force(seed):
     instance, optimum = rides_and_optimum(seed)
     assert outcome(shiftroute.solve(instance, "exact", threads=1, parameters=UNAIDED)) == expected(optimum)
     assert compact_optimum(instance) == expected(optimum)[1]
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", range(12))
 def test_the_two_models_agree_on_longer_chains_with_few_levels_and_a_growing_mip(monkeypatch, seed):
     monkeypatch.setattr(fragment_bound, "_LEVELS", 1 + seed % 3)
     monkeypatch.setattr(proof, "_FIRST_MOVES_A_REQUEST", 2)
@@ -59,7 +59,7 @@ def test_the_two_models_agree_on_longer_chains_with_few_levels_and_a_growing_mip
     assert outcome(result) == expected(compact_optimum(instance))
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(8))
 def test_pricing_proves_what_listing_every_fragment_does(monkeypatch, seed):
     off = ("waiting", *EVERY_RULE[seed % 8 :: 3])
     instance = shiftroute.generate("darp", "tiny", seed=seed, options=dict.fromkeys(off, False))

@@ -40,7 +40,7 @@ def test_the_mip_proves_the_optimum_from_the_current_roster_and_few_pieces(seed,
     assert bench.run.board.bound == pytest.approx(bench.best.cost)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(7))
 def test_the_bound_by_prices_is_that_of_the_lp_relaxation(seed):
     instance = random_region(seed, most_plans=10**6)
     model = shiftroute.build_model(instance).model

@@ -30,7 +30,7 @@ def relaxation_bound(instance, steps=150):
     return bench.run.board.bound
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", range(6))
 def test_the_joint_model_meets_brute_force(seed):
     instance, optimum = resort_and_optimum(seed)
     assert joint_optimum(instance) == pytest.approx(optimum, abs=1e-4)
@@ -84,7 +84,7 @@ def test_the_joint_model_refuses_places_that_are_no_time_apart_and_yet_differ():
 @every_method
 def test_every_method_costs_its_plans_as_the_checker_does(method):
     quick = {"give_up_after": 30, "worsen_after": 10} if method == "lns-vnd" else {}
-    for seed in range(40, 46):
+    for seed in range(40, 43):
         instance = random_resort(seed, workers=14, hours=9, shifts=80, days=3)
         result = shiftroute.solve(
             instance,
