@@ -38,6 +38,11 @@ Date = Annotated[str, BeforeValidator(_iso_date), WithJsonSchema({"type": "strin
 Days = Annotated[int | str, BeforeValidator(parse_day)]
 
 
+def standing(days: int | str | None) -> int:
+    """A row for one day overrides a weekday's, and that overrides one for every day."""
+    return 0 if days is None else 1 if days in WEEKDAYS else 2
+
+
 def horizon_from(start: str | None, days: int) -> "Horizon":
     if start and start > "9000":
         raise FieldError(("start",), f"{quote(start)} is too far ahead; check the year")

@@ -5,9 +5,8 @@ from itertools import cycle
 
 from shiftroute.errors import quote
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
-from shiftroute.problems.dates import WEEKDAYS
 from shiftroute.problems.fields import FieldError
-from shiftroute.problems.horizon import Horizon
+from shiftroute.problems.horizon import Horizon, standing
 from shiftroute.problems.patterns.parts import Demand
 
 # An hour, counted from the first midnight, and a skill.
@@ -18,13 +17,13 @@ def people_wanted(rows: Sequence[Demand], horizon: Horizon) -> dict[Cell, float]
     """The cells that have demand. Raises FieldError if two rows of equal standing share one."""
     wanted: dict[Cell, float] = {}
     source: dict[Cell, int] = {}
-    standing = [0 if row.day is None else 1 if row.day in WEEKDAYS else 2 for row in rows]
-    for index in sorted(range(len(rows)), key=standing.__getitem__):
+    ranks = [standing(row.day) for row in rows]
+    for index in sorted(range(len(rows)), key=ranks.__getitem__):
         row = rows[index]
         for day in horizon.resolve(row.day):
             for hour, people in zip(row.hours, cycle(row.people)):
                 cell = (day * HOURS_A_DAY + hour, row.skill)
-                if cell in source and standing[source[cell]] == standing[index]:
+                if cell in source and ranks[source[cell]] == ranks[index]:
                     raise FieldError(("demand", index), _clash(cell, source[cell], horizon))
                 wanted[cell], source[cell] = people, index
     hours = horizon.days * HOURS_A_DAY

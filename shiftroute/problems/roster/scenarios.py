@@ -5,6 +5,7 @@ from collections.abc import Collection
 from shiftroute.problems import scenarios
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.dates import WEEKDAYS
+from shiftroute.problems.horizon import standing
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.lines import Line
@@ -65,12 +66,10 @@ class Editor(scenarios.Editor[Instance, Plan]):
     def scale(self, factor: float) -> None:
         """Each day gets rows of its own, so that rounding can share the change out among the days."""
         rows, horizon = self.instance.demand, self.instance.horizon
-        standing = sorted(
-            range(len(rows)), key=lambda i: (rows[i].day is not None, rows[i].day not in WEEKDAYS)
-        )
+        in_order = sorted(range(len(rows)), key=lambda i: standing(rows[i].day))
         cells = {
             (rows[i].skill or "", rows[i].shift, day): self.fields["demand"][i] | {"day": day}
-            for i in standing
+            for i in in_order
             for day in horizon.resolve(rows[i].day)
         }
         self.fields["demand"] = [cells[cell] for cell in sorted(cells)]

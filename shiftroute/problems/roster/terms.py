@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from shiftroute.errors import quote
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS
-from shiftroute.problems.horizon import Horizon
+from shiftroute.problems.horizon import Horizon, standing
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.parts import NO_LIMIT, Contract, Employee
 
@@ -118,7 +118,7 @@ class Needs:
         self._priority: Mapping[str | None, float] = {s.id: s.priority for s in instance.skills} or {None: 1}
         self._over = weights.over_cover
         self.given: dict[tuple[int, str, str | None], Need] = {}
-        for row in sorted(instance.demand, key=lambda row: (row.day is not None, row.day not in WEEKDAYS)):
+        for row in sorted(instance.demand, key=lambda row: standing(row.day)):
             under = weights.under_cover if row.under is None else row.under
             over = weights.over_cover if row.over is None else row.over
             need = Need(row.people, under * self._priority[row.skill], over * self._priority[row.skill])
