@@ -22,7 +22,12 @@ settings.load_profile("seeded")
 
 @pytest.fixture(scope="session", autouse=True)
 def compiled_kernels():
-    """Compiles once, so that the programs that tests start find the cache filled."""
+    """Compiles once, so that the programs that tests start find the cache filled.
+
+    A run in one process is of a few tests, which compile only what they use.
+    """
+    if "PYTEST_XDIST_WORKER" not in os.environ:
+        return
     exercises = [
         exact.exercise_all_kernels,
         exercise_homecare,
