@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from shiftroute.errors import InputError, find, quote
 from shiftroute.formats.document import Document
 from shiftroute.formats.jsontext import dump_json
+from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.fields import Name, Record
-from shiftroute.problems.places import Atlas
 from shiftroute.problems.tasks import Assignment, Instance, Member, Plan, Resource, Task
 from shiftroute.problems.tasks.checker import check
 from shiftroute.problems.tasks.rounds import jobs_of, slowness

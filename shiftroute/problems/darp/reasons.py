@@ -7,6 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from shiftroute.errors import quote
+from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.darp.checker import check
 from shiftroute.problems.darp.diagnosis import obstacles
@@ -16,7 +17,6 @@ from shiftroute.problems.darp.tables import Tables
 from shiftroute.problems.darp.timing import NOISE
 from shiftroute.problems.darp.trips import Trip, trips_of
 from shiftroute.problems.funnel import Funnel, Hurdle, Insertion, Obstacle, Shortfall, TooManyInsertionsError
-from shiftroute.problems.places import Atlas
 from shiftroute.problems.replanning import Anchor
 from shiftroute.problems.verdict import Verdict
 

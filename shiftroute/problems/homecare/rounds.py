@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 from shiftroute.errors import find
+from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Contract, Job, Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
-from shiftroute.problems.places import Atlas
 
 
 @dataclass(frozen=True)

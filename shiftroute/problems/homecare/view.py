@@ -2,12 +2,12 @@
 
 from math import inf
 
+from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.homecare.checker import outside_areas, outside_hours
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Call, Round, rounds_of
-from shiftroute.problems.places import Atlas
 from shiftroute.problems.view import (
     Bar,
     Cover,

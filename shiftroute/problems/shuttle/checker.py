@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from shiftroute.errors import find, quote
+from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY
 from shiftroute.problems.darp import checker as ride_checker
 from shiftroute.problems.darp.trips import Trip, trips_of
-from shiftroute.problems.places import Atlas
 from shiftroute.problems.shuttle.diaries import (
     Crews,
     Diary,

@@ -8,8 +8,8 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Floats
+from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.clock import DAY
-from shiftroute.problems.places import Atlas
 from shiftroute.problems.replanning import Anchor, Key, PinsClash
 from shiftroute.problems.shuttle import checker
 from shiftroute.problems.shuttle.bookings import bookings, day_in

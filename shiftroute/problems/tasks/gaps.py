@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.places import Atlas
+from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.tasks.checker import window_cost
 from shiftroute.problems.tasks.instance import Resource
 from shiftroute.problems.tasks.plan import Plan

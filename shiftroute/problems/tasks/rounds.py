@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from math import inf
 
 from shiftroute.errors import find, quote
+from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.clock import HOUR
-from shiftroute.problems.places import Atlas
 from shiftroute.problems.tasks.instance import Instance, Resource, Task
 from shiftroute.problems.tasks.plan import Plan
 

@@ -1,7 +1,7 @@
 """What a scenario does to a day of field service."""
 
 from shiftroute.problems import scenarios
-from shiftroute.problems.places import Atlas
+from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.replanning import ROUNDING
 from shiftroute.problems.scenarios import Fields
 from shiftroute.problems.tasks.bookings import bookings
