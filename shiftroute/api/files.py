@@ -14,6 +14,7 @@ from shiftroute.formats.jsontext import dump_json
 from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES, is_book, is_workbook, open_book
 from shiftroute.formats.sheets.writing import write_book
 from shiftroute.formats.text import check_output, naming, replacing, write_text
+from shiftroute.notices import collecting, warn
 from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import Result
 
@@ -35,7 +36,15 @@ def read(path: FilePath, *, format: str | None = None, resources: int | None = N
     """
     if format is not None and format not in _FORMATS:
         raise InputError(unknown("format", format, _FORMATS))
-    with naming(path := Path(path)):
+    with collecting() as notices:
+        instance = _read(Path(path), format, resources)
+        for doubt in instance.doubts():
+            warn(doubt)
+    return instance.with_notices(notices)
+
+
+def _read(path: Path, format: str | None, resources: int | None) -> BaseInstance:
+    with naming(path):
         if format in (None, _SHEETS) and (path.is_dir() or is_workbook(path)):
             _refuse_resources(resources, _SHEETS)
             return load("formats.sheets.instances:read_instance")(open_book(path), PROBLEMS, _layout)
@@ -63,9 +72,9 @@ def _layout(problem: str) -> Any:
 
 
 def instance_from_text(text: str) -> BaseInstance:
-    """From JSON that we wrote ourselves, whose doubts were voiced when it was first read."""
+    """From JSON that we wrote ourselves, whose warnings were given when it was first read."""
     fields = json.loads(text)
-    return native.quiet_instance(fields, load(PROBLEMS[native.problem_named(fields, PROBLEMS)].instance))
+    return native.read_instance(fields, load(PROBLEMS[native.problem_named(fields, PROBLEMS)].instance))
 
 
 def _recognise(document: Document, path: Path) -> str:

@@ -1,6 +1,5 @@
 """From a starting plan, pins and a change cost, as users give them, to the anchor of a run."""
 
-import logging
 import math
 import re
 from dataclasses import replace
@@ -13,6 +12,7 @@ from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.api.plan_files import read_earlier_plan
 from shiftroute.errors import InputError, nearest, quote, some
+from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.clock import DAY, HOURS_A_DAY
 from shiftroute.problems.fields import Amount, FieldError, Minutes, Name, Record
@@ -21,8 +21,6 @@ from shiftroute.problems.replanning import ROUNDING, Anchor, Bookings, Key
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.result import Result
-
-log = logging.getLogger("shiftroute")
 
 # The others are the papers' algorithms and OR-Tools, which know neither.
 TAKE_PINS = ("auto", "exact", "heuristic", "lns-mip", "vns-mip")
@@ -62,13 +60,11 @@ def anchor_of(instance: BaseInstance, start: AnyPlan | None, ties: Ties, method:
     plan, now = earlier_plan(instance, start), moment_of(instance, ties)
     known = load(problem_of(instance).bookings).known_part(instance, plan)
     if known != plan:
-        log.warning(
-            "Leaving out of the starting plan what the instance lacks%s.", _first_unknown(instance, plan)
-        )
+        warn(f"Leaving out of the starting plan what the instance lacks{_first_unknown(instance, plan)}.")
     bookings = bookings_of(instance, plan)
     pinned = {key for key, booking in bookings.items() if booking.start < now - ROUNDING}
     if 0 < now <= HOURS_A_DAY and bookings and not pinned:
-        log.warning('pin_before is in minutes, and %g keeps nothing. For an hour, write "%02d:00".', now, now)
+        warn(f'pin_before is in minutes, and {now:g} keeps nothing. For an hour, write "{int(now):02}:00".')
     if ties.pin:
         pinned.update(*map(_PinNames(instance, bookings).keys, ties.pin))
     return Anchor(known, bookings, frozenset(pinned), now, ties.change_cost)
@@ -127,7 +123,7 @@ def valid_start(instance: BaseInstance, anchor: Anchor[Any] | None) -> BasePlan 
     if anchor is None:
         return None
     if violations := judge(instance, anchor, anchor.plan).violations:
-        log.warning("The starting plan needs mending, as it breaks a rule: %s.", violations[0].message)
+        warn(f"The starting plan needs mending, as it breaks a rule: {violations[0].message}.")
         return None
     return anchor.plan
 

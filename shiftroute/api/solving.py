@@ -20,6 +20,7 @@ from shiftroute.api.results import Asked, bound_beside, result_of
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
 from shiftroute.errors import InputError, InternalError, SolverError
+from shiftroute.notices import collecting
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.replanning import PINS_CLASH, PinsClash
 from shiftroute.problems.validation import validate
@@ -159,6 +160,13 @@ def _beside_given_plan(result: Result, objective: float | None) -> float | None:
 
 
 def run_method(instance: BaseInstance, request: Request) -> Result:
+    notices = instance.notices
+    with collecting() as given:
+        result = _run_method(instance, request)
+    return replace(result, notes=[*notices, *given, *result.notes])
+
+
+def _run_method(instance: BaseInstance, request: Request) -> Result:
     problem = problem_of(instance)
     method = runnable(problem, request.method)
     parameters = validate(method.parameters, dict(request.parameters))

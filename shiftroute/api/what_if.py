@@ -4,7 +4,7 @@ import logging
 import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import replace
 from datetime import date
 from os import PathLike
@@ -22,6 +22,7 @@ from shiftroute.api.solving import Progress, Request, run_method
 from shiftroute.errors import quote
 from shiftroute.formats.scenario_file import read_scenarios, scenarios_from
 from shiftroute.formats.text import naming
+from shiftroute.notices import silenced, warn
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.scenarios import Scenario
 from shiftroute.problems.validation import validate
@@ -96,15 +97,15 @@ def outcomes_of(instance: BaseInstance, scenarios: Sequence[Scenario], request: 
     yield compared(BASE, instance, base, base)
     start = given or base.plan
     if start is None and request.ties.given:
-        log.warning("The base has no plan, so the scenarios are solved without pins or a change cost.")
-    with _without_warnings():  # a pin's name has to be right for the base, though a variant may lack it
+        warn("The base has no plan, so the scenarios are solved without pins or a change cost.")
+    with silenced():  # a pin's name has to be right for the base, though a variant may lack it
         anchor = anchor_of(instance, start, request.ties, str(request.method)) if start else None
     for scenario in scenarios:
         if request.halt.reason:
             return
         variant = _variant(instance, scenario, anchor.plan if anchor else None, now)
         ties = surviving(request.ties, variant, start) if start else Ties()
-        with _without_warnings():  # that the start no longer fits, which is the point
+        with silenced():  # that the start no longer fits, which is the point
             result = series.solve(scenario.name, variant, start, ties, 1)
         yield compared(scenario.name, variant, result, base)
 
@@ -143,15 +144,3 @@ class _Series:
         if settings.time_limit is None:
             return SECONDS_A_SHARE * shares if settings.iterations is None else None
         return max(_LEAST_SECONDS, part * (self._started + settings.time_limit - time.monotonic()))
-
-
-@contextmanager
-def _without_warnings() -> Iterator[None]:
-    def is_no_warning(record: logging.LogRecord) -> bool:
-        return record.levelno != logging.WARNING
-
-    log.addFilter(is_no_warning)
-    try:
-        yield
-    finally:
-        log.removeFilter(is_no_warning)

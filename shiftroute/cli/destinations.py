@@ -5,8 +5,8 @@ from pathlib import Path
 
 from shiftroute.api import files, plan_files
 from shiftroute.api.catalog import load
-from shiftroute.cli import output
 from shiftroute.errors import InputError, quote
+from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import Result
 
@@ -33,7 +33,7 @@ class Destinations:
         for index, path in enumerate(paths):
             plan_files.check_plan_output(path, *inputs, *paths[:index])
         if self.out and self.out.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
-            output.warn([f"{self.out} will hold JSON. For a workbook, end its name in .xlsx."])
+            warn(f"{self.out} will hold JSON. For a workbook, end its name in .xlsx.")
         if self.report and self.report.suffix.lower() not in ("", ".html", ".htm"):
             raise InputError(f"{self.report}: cannot write a page as {quote(self.report.suffix)}; use .html")
 

@@ -6,6 +6,7 @@ from typer import Argument, Option
 import shiftroute
 from shiftroute.cli import options, output
 from shiftroute.errors import InputError, quote
+from shiftroute.notices import warn
 
 
 def report(
@@ -33,5 +34,5 @@ def report(
     else:
         report_of(account).save(out)
     if account.warning:
-        output.warn([account.warning])
+        warn(account.warning)
     output.show([f"Wrote {out}"])

@@ -1,6 +1,5 @@
 """Our own JSON files, instances and results, for every problem."""
 
-import logging
 from collections.abc import Collection
 from typing import Any
 
@@ -9,8 +8,6 @@ from shiftroute.formats.jsontext import dump_json
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.validation import validate
 from shiftroute.search.result import RESULT_FORMAT, RESULT_VERSION
-
-log = logging.getLogger("shiftroute")
 
 INSTANCE_FORMAT = "shiftroute-instance"
 INSTANCE_VERSION = 1
@@ -29,16 +26,6 @@ def problem_named(fields: dict[str, Any], problems: Collection[str]) -> str:
 
 
 def read_instance(fields: dict[str, Any], model: type[BaseInstance]) -> BaseInstance:
-    return with_doubts_voiced(quiet_instance(fields, model))
-
-
-def with_doubts_voiced(instance: BaseInstance) -> BaseInstance:
-    for doubt in instance.doubts():
-        log.warning(doubt)
-    return instance
-
-
-def quiet_instance(fields: dict[str, Any], model: type[BaseInstance]) -> BaseInstance:
     return validate(model, {key: value for key, value in fields.items() if key not in _HEADER})
 
 

@@ -1,7 +1,6 @@
 """The one place where files become text, and text becomes files."""
 
 import codecs
-import logging
 import os
 import re
 import secrets
@@ -12,8 +11,7 @@ from pathlib import Path
 
 from shiftroute.errors import InputError, quote
 from shiftroute.formats.code_pages import is_utf8, likeliest_code_page, needs_code_page, sample_word
-
-log = logging.getLogger("shiftroute")
+from shiftroute.notices import warn
 
 MAX_FILE_BYTES = 256 * 2**20
 
@@ -66,7 +64,7 @@ def decode(raw: bytes, path: Path, code_page: str | None = None) -> str:
         encoding = code_page or likeliest_code_page([raw])
         word = quote(sample_word(raw, encoding))
         remedy = "if that is wrong, save the file as UTF-8"
-        log.warning(f"{path}: is not UTF-8, and was read as {encoding}, which gives {word}; {remedy}")
+        warn(f"{path}: is not UTF-8, and was read as {encoding}, which gives {word}; {remedy}")
     try:
         # Some DOS tools end a file with Ctrl-Z.
         return raw.decode(encoding).lstrip("\ufeff").removesuffix("\x1a")

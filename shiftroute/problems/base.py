@@ -3,8 +3,11 @@
 import hashlib
 import json
 import re
-from typing import ClassVar
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any, ClassVar, Self
 
+from shiftroute.notices import WARNING
 from shiftroute.problems.fields import Name, Record
 
 # Files spell it 0.
@@ -20,6 +23,22 @@ class BaseInstance(Record):
     def doubts(self) -> list[str]:
         """Warnings about values that are valid, but probably not what their author meant."""
         return []
+
+    @cached_property
+    def notices(self) -> list[str]:
+        """What each of its results repeats: its warnings and, if it was read, all that the reader said."""
+        return [WARNING + doubt for doubt in self.doubts()]
+
+    def with_notices(self, notices: list[str]) -> Self:
+        vars(self)["notices"] = notices
+        return self
+
+    def model_copy(self, *, update: Mapping[str, Any] | None = None, deep: bool = False) -> Self:
+        """A changed copy drops what was cached about the original."""
+        copy = super().model_copy(update=update, deep=deep)
+        for cached in vars(copy).keys() - type(self).model_fields.keys() if update else ():
+            del vars(copy)[cached]
+        return copy
 
     def fingerprint(self) -> str:
         """A SHA-256 of the content, whatever file or name it came under."""

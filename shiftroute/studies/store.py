@@ -20,6 +20,7 @@ from shiftroute.api.files import instance_from_text
 from shiftroute.errors import InputError
 from shiftroute.formats import native
 from shiftroute.formats.text import check_output, naming, write_text
+from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import RESULT_VERSION
 from shiftroute.studies.cases import Case
@@ -139,7 +140,7 @@ class Store:
             if document.get("version", 1) <= RESULT_VERSION:
                 return record_of(document, instance)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-            log.warning("%s is damaged, so its run is repeated.", path)
+            warn(f"{path} is damaged, so its run is repeated.")
             return None
         raise InputError(f"{path}: is newer than this program reads; upgrade shiftroute")
 

@@ -1,6 +1,5 @@
 """HHCRSP instances in the JSON form of Ceschia, Di Gaspero, Rosati and Schaerf."""
 
-import logging
 from collections import Counter
 from collections.abc import Iterable
 from typing import Annotated, Any, Literal, Self
@@ -9,6 +8,7 @@ from pydantic import ConfigDict, Field, model_validator
 
 from shiftroute.errors import nearest, quote, unknown
 from shiftroute.formats.document import Document
+from shiftroute.notices import warn
 from shiftroute.problems.fields import (
     AnyCase,
     FieldError,
@@ -25,8 +25,6 @@ from shiftroute.problems.fields import (
 )
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.validation import validate
-
-log = logging.getLogger("shiftroute")
 
 # Later dialects add these rules. To ignore one would be to solve another problem.
 _UNSUPPORTED = {
@@ -59,7 +57,7 @@ class Foreign(Record):
             )
         if nearest(key, cls.model_fields, likeness=0.85):
             raise ValueError(unknown("key", key, cls.model_fields))
-        log.warning("Ignoring the key %s, which is not part of the HHCRSP format.", quote(key))
+        warn(f"Ignoring the key {quote(key)}, which is not part of the HHCRSP format.")
 
 
 class _Need(Foreign):

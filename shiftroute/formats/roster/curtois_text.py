@@ -1,19 +1,17 @@
 """Instances in Curtois and Qu's text format."""
 
-import logging
 import unicodedata
 from typing import Any
 
 from shiftroute.errors import InputError, quote
 from shiftroute.formats.document import Document
 from shiftroute.formats.roster.sections import HEADING, Row, split_sections
+from shiftroute.notices import warn
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.roster import Instance, Weights
 from shiftroute.problems.roster.instance import MAX_DAYS
 from shiftroute.problems.roster.parts import MAX_PEOPLE, NO_LIMIT
 from shiftroute.problems.validation import validate
-
-log = logging.getLogger("shiftroute")
 
 Fields = dict[str, Any]
 
@@ -130,10 +128,9 @@ def _cover(rows: list[Row], days: int, shifts: dict[str, Fields]) -> list[Fields
             "over": row.weight(over, "the weight for over"),
         }
     if missing := days * len(shifts) - len(cover):
-        log.warning(
-            "SECTION_COVER has no row for %d pairs of day and shift, so any cover of them is free. "
-            "Check if line %d is the real end.",
-            *(missing, rows[-1].line),
+        warn(
+            f"SECTION_COVER has no row for {missing} pairs of day and shift, so any cover of them is free. "
+            f"Check if line {rows[-1].line} is the real end."
         )
     return list(cover.values())
 

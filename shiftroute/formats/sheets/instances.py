@@ -27,7 +27,7 @@ def read_instance(book: Book, problems: Collection[str], layout_of: Callable[[st
     problem = _stated_problem(book, problems) or _likeliest_problem(book, problems, layout_of)
     instance = read_book(book, lambda reader: _read(reader, layout_of(problem)))
     assert instance is not None, "whatever is not valid has a fault"
-    return native.with_doubts_voiced(instance)
+    return instance
 
 
 def _read(reader: Reader, layout: Layout) -> BaseInstance | None:

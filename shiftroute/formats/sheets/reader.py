@@ -1,6 +1,5 @@
 """Reads cells as names, numbers, times and days, and collects what is wrong with them."""
 
-import logging
 import re
 import unicodedata
 from collections import defaultdict
@@ -15,11 +14,10 @@ from shiftroute.formats.sheets.faults import Faults
 from shiftroute.formats.sheets.grid import Book, Cell, Sheet, Unreadable
 from shiftroute.formats.sheets.lists import split_list
 from shiftroute.formats.sheets.numbers import number_readings, plain_numbers
+from shiftroute.notices import warn
 from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock, parse_clock
 from shiftroute.problems.dates import date_readings, parse_date
 from shiftroute.problems.horizon import parse_day
-
-log = logging.getLogger("shiftroute")
 
 T = TypeVar("T")
 
@@ -63,7 +61,7 @@ def read_book(book: Book, read: Callable[["Reader"], T]) -> T:
         habits.complete = True
         result = read(reader := Reader(book, habits))
     for warning in reader.faults.warnings():
-        log.warning(warning)
+        warn(warning)
     reader.faults.raise_any()
     return result
 

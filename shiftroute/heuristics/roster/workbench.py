@@ -1,6 +1,5 @@
 """What every rostering method starts with: an instance diagnosed, compiled, and given a first roster."""
 
-import logging
 from collections.abc import Callable
 from functools import cache
 from typing import Self
@@ -16,14 +15,13 @@ from shiftroute.heuristics.roster.lines import Scope
 from shiftroute.heuristics.roster.mending import allowed_cells, clashing_pins
 from shiftroute.heuristics.roster.pricer import Pricer
 from shiftroute.heuristics.roster.walker import RIGID, Walker
+from shiftroute.notices import warn
 from shiftroute.problems.roster import Employee, Instance, Shift
 from shiftroute.problems.roster.diagnosis import contradictions, reversed_runs
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
-
-log = logging.getLogger("shiftroute")
 
 Drafter = Callable[[Walker, Budget, Generator], None]
 
@@ -55,8 +53,7 @@ class Workbench:
         """
         tables = Tables(instance, run.anchor)
         for doubt in reversed_runs(tables):
-            log.warning(doubt)
-            run.board.notes.append(doubt)
+            warn(doubt)
         if reasons := (run.anchor and clashing_pins(tables, run.anchor.bookings)) or contradictions(tables):
             run.board.notes += reasons[:-1]
             run.board.prove_infeasible(reasons[-1])

@@ -1,6 +1,5 @@
 """Jobs on Dask distributed. A job carries its instance and brings its result back, so no files are shared."""
 
-import logging
 import threading
 import time
 from collections.abc import Iterator
@@ -11,6 +10,7 @@ from typing import Any
 
 from shiftroute.api.settings import available_cores
 from shiftroute.errors import ClusterError, InputError, missing_extra, quote
+from shiftroute.notices import warn
 from shiftroute.studies.running.job import Job
 from shiftroute.studies.running.pools import Answer
 from shiftroute.studies.running.supervisor import execute, lost
@@ -20,7 +20,6 @@ try:
 except ImportError:
     raise missing_extra("--scheduler", "cluster") from None
 
-log = logging.getLogger("shiftroute")
 
 _CONNECT_SECONDS = 10
 _SECONDS_BETWEEN_COUNTS = 2.0
@@ -61,11 +60,9 @@ class _Cluster:
                 cores = list(self._client.nthreads().values())
             self._slots, self._counted_at = sum(max(1, n // self._threads) for n in cores), time.monotonic()
             if not cores:
-                log.warning("The scheduler has no workers; waiting for one.")
+                warn("The scheduler has no workers; waiting for one.")
             elif min(cores) < self._threads:
-                log.warning(
-                    "A worker has fewer than the %s threads of a run; raise its --nthreads.", self._threads
-                )
+                warn(f"A worker has fewer than the {self._threads} threads of a run; raise its --nthreads.")
         return max(1, min(self._slots, self._jobs or self._slots))
 
     def submit(self, job: Job) -> Future[Answer]:

@@ -1,6 +1,5 @@
 """Where jobs run: on this machine's cores, or on a Dask cluster."""
 
-import logging
 import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -9,11 +8,10 @@ from typing import Protocol
 
 from shiftroute.api.settings import available_cores
 from shiftroute.errors import InputError, quote
+from shiftroute.notices import warn
 from shiftroute.studies.records import Record
 from shiftroute.studies.running.job import Job
 from shiftroute.studies.running.supervisor import execute
-
-log = logging.getLogger("shiftroute")
 
 Answer = tuple[str, Record]
 
@@ -54,11 +52,9 @@ def opened_pool(threads: int, jobs: int | None, scheduler: str | None) -> Iterat
     cores = available_cores()
     slots = max(1, cores // threads)
     if threads > cores:
-        log.warning(
-            "Each run has %s threads, but there are only %s cores: runs will be slow.", threads, cores
-        )
+        warn(f"Each run has {threads} threads, but there are only {cores} cores: runs will be slow.")
     if jobs is not None and jobs > slots:
-        log.warning("Running %s at once, not %s, as there are %s cores.", slots, jobs, cores)
+        warn(f"Running {slots} at once, not {jobs}, as there are {cores} cores.")
     pool = _Cores(min(slots, jobs or slots))
     try:
         yield pool
