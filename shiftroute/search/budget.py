@@ -30,6 +30,8 @@ class Budget:
     """Iterations after which even a timed budget ends. Whichever is nearer, clock or count, paces it."""
     finishing: float = 1.0
     """How many times the usual work follows the search: more, if the plan is to be drawn as well."""
+    seed: int = 0
+    """For every MIP solve within this budget."""
 
     @property
     def counted(self) -> bool:
