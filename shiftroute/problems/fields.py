@@ -166,6 +166,13 @@ def _not_too_faint(cost: float) -> float:
     return cost
 
 
+def _zero_for_null_diagonal(matrix: list[list[float | None]]) -> list[list[float | None]]:
+    for index, row in enumerate(matrix):
+        if index < len(row) and row[index] is None:
+            row[index] = 0.0
+    return matrix
+
+
 def _fold(value: Any) -> Any:
     return value.strip().lower() if isinstance(value, str) else value
 
@@ -196,7 +203,12 @@ _Offset = Annotated[float, Field(ge=-MAX_MINUTES, le=MAX_MINUTES), BeforeValidat
 Lag = Annotated[tuple[_Offset, _Offset], BeforeValidator(_pair), AfterValidator(_in_order)]
 # No Python validator runs for each cell: a matrix may have millions.
 _Cell = Annotated[float, Field(ge=0, le=MAX_AMOUNT, strict=True)]
-Matrix = Annotated[list[Annotated[list[_Cell], Field(fail_fast=True)]], Field(fail_fast=True)]
+Matrix = Annotated[
+    list[Annotated[list[_Cell | None], Field(fail_fast=True)]],
+    Field(fail_fast=True),
+    AfterValidator(_zero_for_null_diagonal),
+]
+"""Travel by origin and destination. None is a leg with no route, and is never on the diagonal."""
 
 
 def as_list(value: Any) -> Any:
@@ -233,7 +245,7 @@ def require_at_most(record: Record, lower: str, upper: str) -> None:
         raise ValueError(f"{lower} ({low}) is above {upper} ({high}); lower it")
 
 
-def require_square(matrix: Sequence[Sequence[float]], size: int, order: str, *location: str) -> None:
+def require_square(matrix: Sequence[Sequence[object]], size: int, order: str, *location: str) -> None:
     if len(matrix) != size:
         raise FieldError(location, f"has {len(matrix)} rows but needs {size}: {order}")
     for index, row in enumerate(matrix):

@@ -30,7 +30,10 @@ class Place(Record):
 
 
 class Travel(Record):
-    """Matrices have a row (from) and a column (to) for each place, in the order of `places`."""
+    """Matrices have a row (from) and a column (to) for each place, in the order of `places`.
+
+    A null in either matrix means that there is no route for that leg. On the diagonal it means 0.
+    """
 
     speed: Annotated[Amount, Field(ge=0.001)] = 30.0
     """Units of distance an hour. Used where `minutes` is not given."""

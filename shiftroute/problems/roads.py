@@ -17,6 +17,8 @@ _MOST_PLACES_FOR_SAVINGS = 1000
 
 @dataclass(frozen=True)
 class Roads:
+    """A leg with no route has an infinite distance and infinite minutes."""
+
     distance_matrix: Floats | None
     minutes_matrix: Floats | None
     points: Floats
@@ -27,10 +29,11 @@ class Roads:
 
     @classmethod
     def of(cls, places: Sequence[Place], travel: Travel) -> Self:
-        minutes = None if travel.minutes is None else np.array(travel.minutes)
-        distances = minutes if travel.distances is None else np.array(travel.distances)
+        minutes = None if travel.minutes is None else np.array(travel.minutes, dtype=float)
+        distances = minutes if travel.distances is None else np.array(travel.distances, dtype=float)
         pace = 60 / travel.speed
         if distances is not None:
+            _mark_missing(distances, distances if minutes is None else minutes)
             return cls(distances, minutes, np.zeros((0, 3)), 0.0, pace)
         if places[0].x is not None:
             return cls(None, None, np.array([(place.x, place.y, 0.0) for place in places]), 0.0, pace)
@@ -74,16 +77,18 @@ class Roads:
 
     @cached_property
     def longest(self) -> float:
-        """No leg is longer than this."""
+        """No leg that has a route is longer than this."""
         if self.distance_matrix is not None:
-            return float(self.distance_matrix.max())
+            return _largest_finite(self.distance_matrix)
         chord = float(np.linalg.norm(np.ptp(self.points, axis=0)))
         return float(2 * self.radius * np.arcsin(min(chord / 2, 1))) if self.radius else chord
 
     @cached_property
     def slowest(self) -> float:
-        """No leg takes more minutes than this."""
-        return self.longest * self.pace if self.minutes_matrix is None else float(self.minutes_matrix.max())
+        """No leg that has a route takes more minutes than this."""
+        return (
+            self.longest * self.pace if self.minutes_matrix is None else _largest_finite(self.minutes_matrix)
+        )
 
     def distances(self, origins: Ints, destinations: Ints) -> Floats:
         """A row for each origin, a column for each destination."""
@@ -104,6 +109,16 @@ class Roads:
         if self.minutes_matrix is not None:
             return self.minutes_matrix[origins, destinations]
         return self.leg_distances(origins, destinations) * self.pace
+
+
+def _mark_missing(distances: Floats, minutes: Floats) -> None:
+    """NumPy reads None as NaN."""
+    missing = np.isnan(distances) | np.isnan(minutes)
+    distances[missing] = minutes[missing] = np.inf
+
+
+def _largest_finite(matrix: Floats) -> float:
+    return float(matrix.max(initial=0, where=np.isfinite(matrix)))
 
 
 def _savings(matrix: Floats) -> Floats:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
 from shiftroute.errors import quote
+from shiftroute.problems.atlas import without_route
 from shiftroute.problems.clock import moment
 from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.darp.plan import Plan
@@ -40,7 +41,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
 
 
 def _faults(instance: Instance, trip: Trip) -> Iterator[Violation]:
-    for rule in (pairing, seats, driving):
+    for rule in (pairing, seats, no_route, driving):
         for message in rule(instance, trip):
             yield Violation(rule.__name__, f"route {trip.number}: {message}")
     lead_in, allowance = ("", ROUNDING) if trip.schedulable else ("no times fit this order; at best, ", NOISE)
@@ -76,6 +77,10 @@ def seats(instance: Instance, trip: Trip) -> Iterator[str]:
     for halt, on_board in zip(trip.halts, accumulate(halt.boarding for halt in trip.halts), strict=True):
         if limit is not None and halt.action == "pickup" and on_board > limit:
             yield f"{on_board} are on board after {halt}, and there are {limit} seats"
+
+
+def no_route(instance: Instance, trip: Trip) -> Iterator[str]:
+    return (f"it {without_route(leg)}" for leg in trip.missing_legs)
 
 
 def driving(instance: Instance, trip: Trip) -> Iterator[str]:

@@ -49,8 +49,8 @@ class Request(Record):
     id: Name
     pickup: Call
     delivery: Call
-    load: Count = 1
-    """Passengers, each of whom takes a seat."""
+    load: Annotated[Whole, Field(ge=0, le=100_000)] = 1
+    """Passengers, each of whom takes a seat. Use 0 for a parcel, which takes none."""
     max_ride: Minutes | None = None
     """Replaces the instance's `max_ride`."""
 

@@ -1,6 +1,6 @@
 """A plan with its names looked up and every stop timed: what the checker and the summary read."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -43,6 +43,7 @@ class Trip:
     drives: list[float]
     """The minutes to each halt, and last the minutes home."""
     distance: float
+    missing_legs: Sequence[tuple[str, str]] = ()
     schedulable: bool = True
     """False if the route came without times, and none fit it. Its halts are then as early as can be."""
 
@@ -71,14 +72,10 @@ def trips_of(instance: Instance, plan: Plan) -> list[Trip]:
     trips = []
     for index, route in enumerate(plan.routes):
         if halts := list(_halts(route, requests, f"routes[{index}]")):
-            legs = list(
-                pairwise([fleet.depot, *(halt.call.place for halt in halts), fleet.end or fleet.depot])
-            )
-            drives, distance = (
-                [atlas.minutes(*leg) for leg in legs],
-                sum(atlas.distance(*leg) for leg in legs),
-            )
-            trip = Trip(index + 1, halts, drives, distance)
+            places = [fleet.depot, *(halt.call.place for halt in halts), fleet.end or fleet.depot]
+            drives = [atlas.minutes(*leg) for leg in pairwise(places)]
+            distance = sum(atlas.distance(*leg) for leg in pairwise(places))
+            trip = Trip(index + 1, halts, drives, distance, atlas.missing_legs(places))
             trips.append(_scheduled(instance, trip) if route.stops[0].time is None else trip)
     return trips
 

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from shiftroute.errors import quote
+from shiftroute.problems.atlas import without_route
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit
@@ -40,7 +41,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         calls_at[call.visit.id].append(call)
     case = Case(instance, plan, rounds, calls, calls_at)
 
-    rules = [one_route, whole_visit, skills, contract, working_minutes, travel, window_opens, lag]
+    rules = [one_route, whole_visit, skills, contract, working_minutes, no_route, travel, window_opens, lag]
     rules += [lateness] if instance.rules.lateness == "hard" else []
     rules += [area_availability, time_availability] if instance.rules.availability == "hard" else []
     rules += [unassigned] if instance.rules.unassigned == "hard" else []
@@ -159,6 +160,12 @@ def working_minutes(case: Case) -> Iterator[str]:
         worked, cap = sum(call.job.duration for call in round_.calls), round_.worker.max_minutes
         if cap is not None and worked > cap + ROUNDING:
             yield f"{quote(round_.worker.id)} works {worked:g} minutes, over the cap of {cap:g}"
+
+
+def no_route(case: Case) -> Iterator[str]:
+    for round_ in case.rounds:
+        for leg in round_.missing_legs:
+            yield f"{quote(round_.worker.id)} {without_route(leg)}"
 
 
 def travel(case: Case) -> Iterator[str]:

@@ -35,6 +35,7 @@ class Round:
     worker: Worker
     calls: list[Call]
     distance: float
+    missing_legs: list[tuple[str, str]]
 
 
 def rounds_of(instance: Instance, plan: Plan) -> list[Round]:
@@ -58,7 +59,10 @@ def rounds_of(instance: Instance, plan: Plan) -> list[Round]:
             calls.append(Call(worker, contract, visit, job, stop.start, ready))
             distance += roads.distance(here, visit.place)
             here, free_at = visit.place, calls[-1].end
+        missing = []
         if calls:
-            distance += roads.distance(here, worker.end or worker.start)
-        rounds.append(Round(worker, calls, distance))
+            end = worker.end or worker.start
+            distance += roads.distance(here, end)
+            missing = roads.missing_legs([worker.start, *(call.visit.place for call in calls), end])
+        rounds.append(Round(worker, calls, distance, missing))
     return rounds

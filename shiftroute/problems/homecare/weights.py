@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.places import EARTH_RADIUS_KM
+from shiftroute.problems.roads import Roads
 
 
 class Tiers(NamedTuple):
@@ -44,8 +45,8 @@ def _or(given: float | None, default: float) -> float:
 
 def _longest_leg(instance: Instance) -> float:
     """Exact for a matrix; for coordinates, a cheap ceiling from the box around all places."""
-    if matrix := instance.travel.distances or instance.travel.minutes:
-        return max(map(max, matrix))
+    if instance.travel.distances or instance.travel.minutes:
+        return Roads.of(instance.places, instance.travel).longest
 
     def spread(key: str) -> float:
         values: list[float] = [getattr(place, key) for place in instance.places]

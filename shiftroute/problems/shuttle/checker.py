@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from shiftroute.errors import find, quote
-from shiftroute.problems.atlas import Atlas
+from shiftroute.problems.atlas import Atlas, without_route
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY
 from shiftroute.problems.darp import checker as ride_checker
 from shiftroute.problems.darp.trips import Trip, trips_of
@@ -141,11 +141,16 @@ def needless_ride(instance: Instance, diary: Diary) -> Iterator[str]:
 def reach(instance: Instance, atlas: Atlas, diary: Diary) -> Iterator[str]:
     """A workplace needs a possible ride from and to home, even for a worker who comes from another."""
     home, limit = diary.worker.home, min(instance.fleet.max_duration, instance.fleet.max_driving)
+    depot = instance.fleet.depot
     legs = {(ride.origin, ride.destination) for ride in diary.rides()}
     legs |= {leg for _, shift in diary.worked() for leg in ((home, shift.place), (shift.place, home))}
     for origin, destination in sorted(legs):
         way = f"is out of reach: from {quote(origin)} to {quote(destination)}"
-        if (minutes := atlas.minutes(origin, destination)) > HOUR + _NOISE:
+        if not atlas.has_route(origin, destination):
+            yield f"{way} there is no route"
+        elif missing := atlas.missing_legs((depot, origin, destination, depot)):
+            yield f"{way} needs a tour that {without_route(missing[0])}"
+        elif (minutes := atlas.minutes(origin, destination)) > HOUR + _NOISE:
             yield f"{way} takes {minutes:.10g} minutes, and the limit is {HOUR}"
         elif (minutes := _tour_alone(instance, atlas, origin, destination)) > limit + _NOISE:
             yield f"{way} needs a tour of {minutes:.10g} minutes, and the limit is {limit:g}"

@@ -20,7 +20,7 @@ def doubts_about(instance: "Instance") -> Iterator[str]:
         yield f"A worker's min_hours and max_hours count over all {instance.days} days, not by week."
     if 0 < min(fleet.max_duration, fleet.max_driving) <= HOURS_A_DAY:
         yield "The fleet's limits look like hours. They are minutes: for eight hours, write 480."
-    if minutes and 0 < max(map(max, minutes)) <= _LONGEST_DRIVE_IN_HOURS:
+    if minutes and 0 < max(max(filter(None, row), default=0) for row in minutes) <= _LONGEST_DRIVE_IN_HOURS:
         yield "travel.minutes looks like hours. For half an hour, write 30."
     wanted, most = {shift.skill for shift in instance.shifts}, instance.days * instance.max_hours_a_day
     suspects = {

@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from shiftroute.errors import quote, some
+from shiftroute.problems.atlas import without_route
 from shiftroute.problems.clock import format_clock, moment
 from shiftroute.problems.tasks.instance import Instance, StartWindow
 from shiftroute.problems.tasks.plan import Plan
@@ -25,7 +26,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     ] + [
         Violation(rule.__name__, f"resource {quote(each.resource.id)}: {message}")
         for each in rounds
-        for rule in (working_windows, travel)
+        for rule in (working_windows, no_route, travel)
         for message in rule(each)
     ]
     amounts = {
@@ -104,6 +105,10 @@ def working_windows(day: Round) -> Iterator[str]:
         if inside < job.end - job.start - ROUNDING or not starts_inside:
             spans = some(["-".join(map(format_clock, each.time)) for each in day.resource.windows], most=4)
             yield f"{job} runs from {moment(job.start)} to {moment(job.end)}, and it works {spans}"
+
+
+def no_route(day: Round) -> Iterator[str]:
+    return (f"it {without_route(leg)}" for leg in day.missing_legs)
 
 
 def travel(day: Round) -> Iterator[str]:

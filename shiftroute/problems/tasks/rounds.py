@@ -1,7 +1,7 @@
 """A plan as the checker and the summary read it: jobs with their durations, and each resource's round."""
 
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from math import inf
 
@@ -45,6 +45,7 @@ class Round:
     resource: Resource
     jobs: list[Job]
     legs: list[Leg]
+    missing_legs: Sequence[tuple[str, str]] = ()
 
     def working_minutes(self, begin: float, end: float) -> list[tuple[float, float]]:
         """For each working window, cheapest first: its cost a minute, and its minutes between these times."""
@@ -100,4 +101,5 @@ def rounds_of(instance: Instance, jobs: list[Job]) -> Iterator[Round]:
             drives = (
                 slowness(instance, resource) * minutes for minutes in map(atlas.minutes, places, places[1:])
             )
-            yield Round(resource, own, list(map(Leg, [None, *own], [*own, None], drives)))
+            legs = list(map(Leg, [None, *own], [*own, None], drives))
+            yield Round(resource, own, legs, atlas.missing_legs(places))
