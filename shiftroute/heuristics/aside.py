@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import numba
 from numba.core import event
 
-from shiftroute.heuristics.compiling import can_cache
+from shiftroute.heuristics.kernel_cache import can_cache
 from shiftroute.processes import python_command, python_environment
 
 

@@ -1,26 +1,21 @@
-"""How kernels are compiled and cached: the project's only use of Numba's decorators."""
+"""How kernels are compiled: the project's only use of Numba's decorators."""
 
 import gc
-import hashlib
 import logging
-import tempfile
 import threading
 import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import contextmanager
-from functools import cache
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
 from numba.core import event, types
 
-from shiftroute.folders import cache_folder
-from shiftroute.heuristics.linking import internal_pipeline
+from shiftroute.heuristics.kernel_cache import KernelCache
+from shiftroute.heuristics.linking import LinkOnly
 from shiftroute.search.budget import Budget
-from shiftroute.version import __version__
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # A NumPy structured array. Compiled code reads its fields as attributes, which type checkers cannot follow.
@@ -47,7 +42,7 @@ def routine(function: Function) -> Function:
 
 def _internal(function: Function, inline: bool) -> Function:
     options = {"_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
-    compiled = numba.njit(forceinline=inline, pipeline_class=internal_pipeline(), **options)(function)
+    compiled = numba.njit(forceinline=inline, pipeline_class=LinkOnly, **options)(function)
     if not numba.config.DISABLE_JIT:
         # Numba would compile a copy for each literal argument and each width of integer: twice the wait.
         resolve = compiled.get_call_template
@@ -65,37 +60,9 @@ def _widest(kind: Any) -> Any:
 def entry(function: Function) -> Function:
     """For code that Python calls. It is cached on disk, may not allocate, and lets other threads run."""
     compiled = numba.njit(_nrt=False, nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
-    if not numba.config.DISABLE_JIT and (folder := _kernel_folder()):
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            compiled.enable_caching()
-        finally:
-            numba.config.CACHE_DIR = theirs
+    if not numba.config.DISABLE_JIT:
+        compiled._cache = KernelCache(compiled.py_func)
     return cast(Function, compiled)
-
-
-def can_cache() -> bool:
-    return _kernel_folder() is not None
-
-
-@cache
-def _kernel_folder() -> Path | None:
-    """A writable folder named after all kernel sources, as Numba misses a change in a callee's file."""
-    package = Path(__file__).parent
-    sources = [path.read_bytes() for path in sorted(package.rglob("*.py"))]
-    marks = (b"@helper", b"@routine", b"@entry", b"NamedTuple")
-    kernels = b"".join(source for source in sources if any(mark in source for mark in marks))
-    name = f"kernels-{__version__}-{hashlib.sha256(kernels).hexdigest()[:16]}"
-    name += "-checked" * bool(numba.config.BOUNDSCHECK)
-    for in_package in (True, False):
-        try:
-            folder = (package / "__pycache__" if in_package else cache_folder()) / name
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except (OSError, RuntimeError):  # read-only, or no home folder
-            continue
-        return folder
-    return None
 
 
 def compile_first(exercise: Callable[[], None], budget: Budget) -> None:

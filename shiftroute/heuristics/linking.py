@@ -6,15 +6,7 @@ For a function that Python never calls, the first time is wasted. This pipeline 
 
 from typing import Any
 
-import numba
 from numba.core import codegen, compiler
-
-# It overrides private methods, so any other version of Numba compiles in its own, slower way.
-_TESTED_WITH = (0, 68)
-
-
-def internal_pipeline() -> Any:
-    return _LinkOnly if numba.version_info.short == _TESTED_WITH else compiler.Compiler
 
 
 class _NeverRun:
@@ -46,7 +38,7 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         return 0
 
 
-class _LinkOnly(compiler.Compiler):  # type: ignore[misc]
+class LinkOnly(compiler.Compiler):  # type: ignore[misc]
     def compile_extra(self, func: Any) -> Any:
         self.state.library = _LinkOnlyLibrary(self.state.targetctx.codegen(), func.__qualname__)
         return super().compile_extra(func)
