@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
+from shiftroute.notices import WARNING
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.verdict import Verdict, Violation
 from shiftroute.problems.view import View, counted, figure
@@ -34,6 +36,8 @@ class Account:
     result: Result | None
     """Only if it is about this instance and this plan."""
     warning: str = ""
+    notices: Sequence[str] = ()
+    """What was said while the plan was read."""
 
     @property
     def title(self) -> str:
@@ -51,8 +55,18 @@ class Account:
         return self.checked.verdict.terms | charged if self.checked else {}
 
     @property
+    def warnings(self) -> list[str]:
+        return [each for each in self._all_notes if each.startswith(WARNING)]
+
+    @property
     def notes(self) -> list[str]:
-        return [self.warning] * bool(self.warning) + (self.result.notes if self.result else [])
+        """Those that are no warnings."""
+        return [each for each in self._all_notes if not each.startswith(WARNING)]
+
+    @cached_property
+    def _all_notes(self) -> list[str]:
+        doubt, of_the_run = [WARNING + self.warning] * bool(self.warning), self.result and self.result.notes
+        return list(dict.fromkeys([*doubt, *self.instance.notices, *self.notices, *(of_the_run or ())]))
 
 
 def doubt_about(result: Result, instance: BaseInstance, verdict: Verdict | None) -> str:

@@ -1,5 +1,6 @@
 """Times of day: minutes from the first midnight, to and from the way people write them."""
 
+import math
 import re
 from collections.abc import Iterable, Sequence
 
@@ -8,6 +9,8 @@ from shiftroute.errors import quote, some
 HOUR = 60
 HOURS_A_DAY = 24
 DAY = HOURS_A_DAY * HOUR
+# A time that a solver leaves just short of a half minute counts as that. No short decimal lies at this edge.
+_NOISE = 2**-11
 
 _CLOCK = re.compile(
     r"(?P<hours>\d{1,3})(?:[:.h](?P<minutes>[0-5]\d)(?::(?P<seconds>[0-5]\d))?)?"
@@ -38,9 +41,17 @@ def parse_clock(text: str) -> float:
     return int(match["days"] or 0) * DAY + hours * 60 + int(match["minutes"] or 0) + seconds / 60
 
 
+def nearest_minute(minutes: float) -> int:
+    """How every output rounds a time. Halves go up, so that a start and an end keep the minutes between them.
+
+    `round` goes to the even minute, and would make 44 minutes of 527.5 to 572.5.
+    """
+    return math.floor(minutes + 0.5 + _NOISE)
+
+
 def format_clock(minutes: float) -> str:
     """The nearest minute as "08:30", or "01:30+1" on a later day."""
-    days, rest = divmod(round(minutes), DAY)
+    days, rest = divmod(nearest_minute(minutes), DAY)
     return f"{rest // 60:02}:{rest % 60:02}" + (f"{days:+}" if days else "")
 
 

@@ -28,6 +28,12 @@ class Figure:
         return self.svg
 
 
+class Alert(str):
+    """A sentence that stands out on a page."""
+
+    stands_out = True
+
+
 Block = str | Table | Figure
 
 

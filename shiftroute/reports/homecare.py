@@ -7,6 +7,7 @@ from shiftroute.problems.clock import format_clock
 from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.rounds import Call, rounds_of
 from shiftroute.problems.homecare.view import remarks_on
+from shiftroute.problems.view import counted, figure
 from shiftroute.reports.layout import table
 
 
@@ -14,10 +15,11 @@ def plan_lines(instance: Instance, plan: Plan) -> Iterator[str]:
     rounds = rounds_of(instance, plan)
     for round_ in rounds:
         if round_.calls:
-            stops, worked = len(round_.calls), sum(call.job.duration for call in round_.calls)
-            totals = (
-                f"{stops} stop{'s' * (stops > 1)}, {worked:g} minutes of care, distance {round_.distance:.1f}"
+            stops, worked = (
+                counted(len(round_.calls), "stop"),
+                sum(call.job.duration for call in round_.calls),
             )
+            totals = f"{stops}, {figure(worked)} minutes of care, distance {round_.distance:.1f}"
             yield f"{round_.worker.id}: {totals}"
             yield from table([_row(call) for call in round_.calls], "<<<<", indent="  ")
             yield ""

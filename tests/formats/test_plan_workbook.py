@@ -214,4 +214,4 @@ def test_a_lost_row_of_a_roster_gets_a_warning(edited, caplog):
     path, instance = edited("roster", lambda book: book["Plan"].delete_rows(3))
     name = instance.employees[0].id
     assert name not in {each.employee for each in shiftroute.read_plan(path, instance).assignments}
-    assert caplog.messages == [f'sheet "Plan": has no row for "{name}", which is read as no shifts']
+    assert caplog.messages == [f'warning: sheet "Plan": has no row for "{name}", which is read as no shifts']

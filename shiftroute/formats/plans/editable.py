@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shiftroute.formats.sheets.tables import Clock, Plain
+from shiftroute.problems.clock import nearest_minute
 
 PLAN_FORMAT, PLAN_VERSION = "shiftroute-plan", 1
 PLAN_SHEET = "Plan"
 SUMMARY_SHEET = "Summary"
+WARNINGS_SHEET = "Warnings"
 NOT_READ = f'To change it, edit the sheet "{PLAN_SHEET}".'
 EXACT = "Exact time"
 """A hidden column. It counts only while it rounds to the time beside it, so an edit of that one wins."""
@@ -29,4 +31,4 @@ def timed(minutes: float | None) -> tuple[Clock | None, Clock | None]:
     """The cells of a time's own column, and of EXACT."""
     if minutes is None:
         return None, None
-    return Clock(round(minutes)), Clock(minutes) if minutes % 1 else None
+    return Clock(nearest_minute(minutes)), Clock(minutes) if minutes % 1 else None

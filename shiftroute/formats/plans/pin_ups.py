@@ -6,8 +6,15 @@ from dataclasses import replace
 from itertools import cycle
 
 from shiftroute.formats.account import Account, Listing, changes, costs, faults, headline, shortfalls
-from shiftroute.formats.plans.editable import NOT_READ, PLAN_FORMAT, PLAN_VERSION, SUMMARY_SHEET
+from shiftroute.formats.plans.editable import (
+    NOT_READ,
+    PLAN_FORMAT,
+    PLAN_VERSION,
+    SUMMARY_SHEET,
+    WARNINGS_SHEET,
+)
 from shiftroute.formats.sheets.tables import Clock, Plain, Styled, Table
+from shiftroute.problems.clock import nearest_minute
 from shiftroute.problems.view import TINTS, Bar, Grid, Lane, Supply, Timeline, View, day_names, listed
 
 Entry = Plain | Styled
@@ -23,13 +30,16 @@ def pin_ups(account: Account, with_grid: bool) -> Iterator[Table]:
 
 
 def _tables(account: Account, with_grid: bool) -> Iterator[Table]:
+    if account.warnings:
+        rows = [[Styled(each[:_LONGEST_TEXT], fill=TINTS[1])] for each in account.warnings]
+        yield Table(WARNINGS_SHEET, ("Check these before you use the plan",), rows, frozen_columns=0)
     if account.checked:
         yield from _schedules(account.checked.view, with_grid)
         yield _cover(account.checked.view.supplies)
         yield _listed("Cost", costs(account))
     for listing in (*faults(account), *shortfalls(account), *changes(account)):
         yield _listed(listing.title, listing)
-    notes = [("Note", None, note[:_LONGEST_TEXT]) for note in account.notes]
+    notes = [("Note", None, note[:_LONGEST_TEXT]) for note in account.warnings + account.notes]
     about = [("Instance", None, account.title), ("Format", f"{PLAN_FORMAT} {PLAN_VERSION}", None)]
     yield Table(SUMMARY_SHEET, ("What", "Value", "Remark"), [*headline(account), *notes, *about])
 
@@ -50,7 +60,7 @@ def _schedules(view: View, with_grid: bool) -> Iterator[Table]:
 
 
 def _bar_cells(bar: Bar) -> list[Entry]:
-    start, end = round(bar.start), round(bar.end)
+    start, end = nearest_minute(bar.start), nearest_minute(bar.end)
     remarks = listed(bar.detail, bar.warning)
     return [Clock(start), Clock(end) if end > start else None, bar.what, bar.place, remarks]
 

@@ -19,6 +19,7 @@ from shiftroute.formats.sheets.grid import Book, Cell, Sheet, column_letters, fo
 from shiftroute.formats.sheets.headers import Header, find_header, screen_others
 from shiftroute.formats.sheets.opening import open_book
 from shiftroute.formats.sheets.reader import Reader, read_book
+from shiftroute.problems.clock import nearest_minute
 from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS, parse_weekday
 from shiftroute.problems.fields import FieldError, Record
 from shiftroute.problems.horizon import Horizon
@@ -159,7 +160,7 @@ class PlanSheet:
             self.faults.add(cell, f"{quote(cell.text)} is not a time; write one as in 08:30")
             return None
         exact = self.reader.time(self.cell(row, EXACT)) if shown is not None and not shown % 1 else None
-        return exact if exact is not None and abs(exact - (shown or 0)) <= 0.5 + 1e-9 else shown
+        return exact if exact is not None and shown in _roundings(exact) else shown
 
     def number(self, row: int, column: str, least: int) -> int | None:
         number = self.reader.whole(cell := self.cell(row, column))
@@ -225,6 +226,11 @@ class PlanSheet:
             reason = f"row {header.row + 1} has no column for {some(missing, most=3)}; add one for each day"
             (self.faults.warn if self.earlier and self.days else self.faults.add)(header.sheet, reason)
         return Header(header.sheet, header.row, columns, others)
+
+
+def _roundings(exact: float) -> tuple[int, ...]:
+    """The minutes that may stand for it. Older workbooks show a half minute as the even one."""
+    return (nearest_minute(exact), round(exact)) if abs(exact) <= _LATEST_TIME else ()
 
 
 def _split_day(cell: Cell) -> tuple[str | None, Cell]:

@@ -6,12 +6,12 @@ from pathlib import Path
 from typing import Any
 
 from shiftroute.formats.account import Account
-from shiftroute.formats.plans.editable import EXACT, PLAN_FORMAT, PLAN_SHEET, Editable
+from shiftroute.formats.plans.editable import EXACT, PLAN_FORMAT, PLAN_SHEET, WARNINGS_SHEET, Editable
 from shiftroute.formats.plans.pin_ups import pin_ups
 from shiftroute.formats.sheets.tables import Clock, Table
 from shiftroute.formats.sheets.xlsx_writer import column_widths, new_workbook
 from shiftroute.problems.horizon import Horizon
-from shiftroute.problems.view import TINTS, day_names
+from shiftroute.problems.view import TINTS, counted, day_names
 
 _STILL_ALLOWED = {"format_columns": True, "format_rows": True}
 _TITLE = {"italic": True, "font_size": 9}
@@ -33,15 +33,17 @@ def write_plan_book(account: Account, editable: Editable | None, path: Path) -> 
             return sheet
 
         if editable:
-            _ease_editing(add(_table(editable)), editable, book.workbook)
+            _ease_editing(add(_table(editable, account.warnings)), editable, book.workbook)
         for table in pin_ups(account, with_grid=not (editable and editable.shifts)):
             add(table).protect("", _STILL_ALLOWED)
 
 
-def _table(editable: Editable) -> Table:
+def _table(editable: Editable, warnings: list[str]) -> Table:
     typed = {at for row in editable.rows for at, value in enumerate(row) if isinstance(value, Clock | int)}
     texts = [at for at in range(len(editable.header)) if at not in typed]
     title = f"Edit this sheet: it alone is read back. {editable.advice}"
+    if warnings:
+        title = f'{counted(len(warnings), "warning")}: see the sheet "{WARNINGS_SHEET}". {title}'
     return Table(PLAN_SHEET, editable.header, editable.rows, title, text_columns=texts)
 
 

@@ -6,6 +6,7 @@ from shiftroute.errors import quote
 from shiftroute.formats.plans.editable import EXACT, Editable, timed
 from shiftroute.formats.plans.reading import Names, PlanSheet
 from shiftroute.formats.sheets.tables import Plain
+from shiftroute.problems.clock import nearest_minute
 from shiftroute.problems.tasks import Assignment, Instance, Member, Plan
 
 
@@ -47,7 +48,7 @@ def _start(sheet: PlanSheet, task: str, rows: list[int]) -> float:
         sheet.require(rows[0], "Start")
     given = [(row, start) for row in rows if (start := sheet.time(row, "Start")) is not None]
     for row, start in given[1:]:
-        if round(start) != round(given[0][1]):
+        if nearest_minute(start) != nearest_minute(given[0][1]):
             cell, first = sheet.cell(row, "Start"), sheet.cell(given[0][0], "Start")
             clash = f"{quote(cell.text)} is not when {quote(task)} starts in cell {first.address}"
             sheet.faults.add(cell, f"{clash}; give its whole crew one start")

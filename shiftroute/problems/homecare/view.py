@@ -19,6 +19,7 @@ from shiftroute.problems.view import (
     clock_span,
     counted,
     drive,
+    figure,
     listed,
     merged,
     points_of,
@@ -73,7 +74,7 @@ def _lane(round_: Round, atlas: Atlas) -> Lane:
         bars.append(Bar(call.start, call.end, "work", visit.id, visit.place, detail, remarks_on(call)))
     bars += drive(calls[-1].end, home, route[-1])
     care = sum(call.job.duration for call in calls)
-    summary = f"{counted(len(calls), 'stop')}, {care:.0f} min of care, distance {round_.distance:.1f}"
+    summary = f"{counted(len(calls), 'stop')}, {figure(care)} min of care, distance {round_.distance:.1f}"
     return Lane(worker.id, bars, summary, _hours(worker), route)
 
 

@@ -13,9 +13,9 @@ from shiftroute.errors import some
 from shiftroute.formats.account import Account, Listing, amount, changes, costs, faults, headline, shortfalls
 from shiftroute.formats.text import write_text
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.view import View
+from shiftroute.problems.view import View, counted
 from shiftroute.reports import markup
-from shiftroute.reports.document import Block, Figure, Section, Table
+from shiftroute.reports.document import Alert, Block, Figure, Section, Table
 from shiftroute.reports.plan import grid, maps, plots, timeline
 
 # The bytes that the panels of each kind may take. No problem has enough kinds to reach 10 MB.
@@ -66,14 +66,19 @@ def report_of(account: Account) -> Report:
 
 def _summary(account: Account) -> Iterator[Block]:
     yield Table("Headline", ("", "", ""), list(headline(account)), as_tiles=True)
+    yield from map(Alert, _first(account.warnings, "warning"))
     if account.checked is None:
         proven = account.result is not None and account.result.status == "infeasible"
         yield "No plan keeps every hard rule." if proven else "No plan was found. Solve again, for longer."
     elif uncovered := account.checked.view.cover.uncovered:
         yield f"Uncovered: {some([f'{each.name} ({each.when})' for each in uncovered], most=4)}."
-    yield from (note[: _LONGEST_CELL * 5] for note in account.notes[:_MOST_NOTES])
-    if len(account.notes) > _MOST_NOTES:
-        yield f"The result has {len(account.notes) - _MOST_NOTES:,} more notes."
+    yield from _first(account.notes, "note")
+
+
+def _first(notes: Sequence[str], noun: str) -> Iterator[str]:
+    yield from (note[: _LONGEST_CELL * 5] for note in notes[:_MOST_NOTES])
+    if len(notes) > _MOST_NOTES:
+        yield f"The plan workbook has {counted(len(notes) - _MOST_NOTES, f'more {noun}')}."
 
 
 def _pictures(view: View, figures: dict[str, Figure]) -> Iterator[tuple[str, Iterable[Block]]]:
