@@ -1,18 +1,25 @@
 """Our own JSON files, instances and results, for every problem."""
 
+import json
+import re
 from collections.abc import Collection
+from dataclasses import replace
 from typing import Any
 
 from shiftroute.errors import InputError, quote, unknown
-from shiftroute.formats.jsontext import dump_json
+from shiftroute.formats.jsontext import Verbatim, dump_json
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.validation import validate
-from shiftroute.search.result import RESULT_FORMAT, RESULT_VERSION
+from shiftroute.search.result import RESULT_FORMAT, RESULT_VERSION, Result
 
 INSTANCE_FORMAT = "shiftroute-instance"
 INSTANCE_VERSION = 1
 
 _HEADER = ("$schema", "format", "version", "problem")
+_LONGEST_SPACED_PLAN = 500_000
+# A name cannot hold this: a quote that no backslash precedes would end it, and no letter follows a name.
+_BETWEEN_RECORDS = re.compile(r'\},\{"(?=[a-z])')
+_NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 
 
 def problem_named(fields: dict[str, Any], problems: Collection[str]) -> str:
@@ -32,6 +39,23 @@ def read_instance(fields: dict[str, Any], model: type[BaseInstance]) -> BaseInst
 def instance_text(instance: BaseInstance) -> str:
     header = {"format": INSTANCE_FORMAT, "version": INSTANCE_VERSION, "problem": instance.problem}
     return dump_json(header | _whole_numbers(instance.model_dump(exclude_defaults=True))) + "\n"
+
+
+def result_text(result: Result) -> str:
+    """A large plan is written without spaces, which is far quicker. It has a record on each line."""
+    plan = "null" if result.plan is None else result.plan.model_dump_json()
+    if len(plan) <= _LONGEST_SPACED_PLAN:
+        return dump_json(result.to_dict()) + "\n"
+    in_lines = Verbatim(_BETWEEN_RECORDS.sub('},\n{"', plan))
+    return dump_json(replace(result, plan=None).to_dict() | {"plan": in_lines}) + "\n"
+
+
+def result_line(result: Result) -> str:
+    """On one line, and in ASCII, for any terminal or pipe."""
+    plan = "null" if result.plan is None else result.plan.model_dump_json()
+    plan = plan if plan.isascii() else _NOT_ASCII.sub(lambda text: json.dumps(text[0])[1:-1], plan)
+    others = {key: value for key, value in replace(result, plan=None).to_dict().items() if key != "plan"}
+    return f'{json.dumps(others, allow_nan=False)[:-1]}, "plan": {plan}}}'
 
 
 def instance_schema(model: type[BaseInstance]) -> dict[str, Any]:

@@ -9,6 +9,7 @@ from typing import Any, ClassVar, Self
 
 from shiftroute.notices import WARNING
 from shiftroute.problems.fields import Name, Record
+from shiftroute.problems.memo import remembered
 
 # Files spell it 0.
 _NEGATIVE_ZERO = re.compile(r"-0\.0(?=[,\]}])")
@@ -40,6 +41,7 @@ class BaseInstance(Record):
             del vars(copy)[cached]
         return copy
 
+    @remembered
     def fingerprint(self) -> str:
         """A SHA-256 of the content, whatever file or name it came under."""
         content = self.model_dump(exclude={"name"}, exclude_defaults=True)

@@ -6,6 +6,7 @@ Each problem's `view` module has `view(instance, plan)`. The plan may break any 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -189,8 +190,11 @@ def points_of(places: Sequence[Place]) -> dict[str, Point]:
 def cells_of(worked: Iterable[tuple[int, str, str | None]], skills: Sequence[str]) -> dict[int, Cell]:
     """From the day, shift and skill of all that somebody works. `skills` are theirs."""
     cells: dict[int, Cell] = {}
+    cell_of = cache(
+        lambda shift, skill: Cell(shift, skill or "", skill is not None and skill not in skills[:1])
+    )
     for day, shift, skill in worked:
-        cell = Cell(shift, skill or "", skill is not None and skill not in skills[:1])
+        cell = cell_of(shift, skill)
         if other := cells.get(day):
             cell = Cell(f"{other.text} + {shift}", listed(other.detail, skill), other.mark or cell.mark)
         cells[day] = cell

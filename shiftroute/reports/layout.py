@@ -46,8 +46,17 @@ def short_codes(names: Sequence[str]) -> dict[str, str]:
     return {name: str(number) for number, name in enumerate(names, 1)}
 
 
+def _is_plain(text: str) -> bool:
+    """Each of its characters is harmless, and one cell wide."""
+    return text.isascii() and text.isprintable()
+
+
 def table(rows: Sequence[Sequence[str]], alignment: str, indent: str = "", gap: str = "  ") -> list[str]:
     """`alignment` has a < or a > for each column."""
+    if all(_is_plain("".join(row)) for row in rows):
+        lengths = (max(map(len, column)) for column in zip(*rows, strict=True))
+        form = gap.join(f"{{:{side}{length}}}" for side, length in zip(alignment, lengths, strict=False))
+        return [(indent + form.format(*row)).rstrip() for row in rows]
     cells = [[harmless(cell) for cell in row] for row in rows]
     widths = [max(map(cell_len, column)) for column in zip(*cells, strict=True)]
 

@@ -1,6 +1,7 @@
 """A choice of patterns: who changes, and what that does for demand."""
 
 from collections.abc import Iterator
+from operator import countOf
 
 from shiftroute.problems.patterns import Instance, Plan
 from shiftroute.problems.patterns.checker import check
@@ -16,15 +17,15 @@ _COMPARED = {
 
 
 def plan_lines(instance: Instance, plan: Plan) -> Iterator[str]:
-    verdict, lines = check(instance, plan), list(lines_of(instance, plan))
+    verdict, lines = check(instance, plan), lines_of(instance, plan)
     figures = verdict.figures | {"objective": verdict.objective}
     if changed := [_change(line) for line in lines if line.changes_pattern or line.changes_week]:
         yield from table([("Employee", "Pattern", "Starting week"), *changed], "<<<")
         yield ""
-    moved = sum(skill != line.employee.skills[0] for line in lines for skill in line.skills.values())
     counts = f"{figures['pattern_changes']:,} of pattern and {figures['week_changes']:,} of starting week"
     yield f"Changes: {counts}, among {len(instance.employees):,} employees."
     shifts = sum(len(line.skills) for line in lines)
+    moved = shifts - sum(countOf(line.skills.values(), line.employee.skills[0]) for line in lines)
     yield f"Shifts not on the employee's first skill: {moved:,} of {shifts:,}. The plan file lists them."
     yield ""
     yield from table([("", "Current", "This plan", "Change"), *_comparison(figures)], "<>>>")

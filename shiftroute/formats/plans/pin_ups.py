@@ -39,7 +39,8 @@ def _tables(account: Account, with_grid: bool) -> Iterator[Table]:
         yield _listed("Cost", costs(account))
     for listing in (*faults(account), *shortfalls(account), *changes(account)):
         yield _listed(listing.title, listing)
-    notes = [("Note", None, note[:_LONGEST_TEXT]) for note in account.warnings + account.notes]
+    by_kind = {"Warning": account.warnings, "Note": account.notes}
+    notes = [(kind, None, note[:_LONGEST_TEXT]) for kind, own in by_kind.items() for note in own]
     about = [("Instance", None, account.title), ("Format", f"{PLAN_FORMAT} {PLAN_VERSION}", None)]
     yield Table(SUMMARY_SHEET, ("What", "Value", "Remark"), [*headline(account), *notes, *about])
 

@@ -1,7 +1,9 @@
 """A roster as a sheet: the grid itself, with a shift in each cell and maybe a skill in brackets."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator
+from functools import cache
 
 from shiftroute.errors import quote, some
 from shiftroute.formats.plans.editable import Editable
@@ -9,7 +11,7 @@ from shiftroute.formats.plans.reading import Names, PlanSheet
 from shiftroute.formats.sheets.grid import Cell
 from shiftroute.formats.sheets.lists import list_text
 from shiftroute.problems.roster import Assignment, Instance, Plan
-from shiftroute.problems.roster.lines import lines_of
+from shiftroute.problems.roster.lines import Line, lines_of
 from shiftroute.problems.view import day_names
 
 Duty = tuple[str, str | None]
@@ -19,19 +21,27 @@ _WITH_SKILL = re.compile(r"(.*?\S)\s*\((.*\S)\s*\)", re.DOTALL)
 
 
 def editable(instance: Instance, plan: Plan) -> Editable:
-    spellings, rows = _spellings(instance), []
-    for line in lines_of(instance, plan):
-        days: list[list[str]] = [[] for _ in range(instance.days)]
-        for each in line.assignments:
-            skill = line.skill(each)
-            is_plain = skill in (None, *line.employee.skills[:1]) and spellings[each.shift][1] is None
-            days[each.day].append(each.shift if is_plain else f"{each.shift} ({skill})")
-        rows.append(
-            [line.employee.id, *(day[0] if len(day) == 1 else list_text(day) or None for day in days)]
-        )
+    spellings = _spellings(instance)
+    rows = [[line.employee.id, *_texts(line, spellings)] for line in lines_of(instance, plan)]
     advice = "Write a shift, or shift (skill) for a skill that is not the person's first. Empty: a day off."
     header = ("Employee", *day_names(instance.horizon))
     return Editable(header, rows, advice, [shift.id for shift in instance.shifts])
+
+
+def _texts(line: Line, spellings: dict[str, Duty]) -> list[str | None]:
+    """For each day."""
+
+    @cache
+    def spelt(shift: str, skill: str | None) -> str:
+        is_plain = skill in (None, *line.employee.skills[:1]) and spellings[shift][1] is None
+        return shift if is_plain else f"{shift} ({skill})"
+
+    duties = list(zip(line.days_worked, map(spelt, line.shifts_worked, line.skills_used), strict=True))
+    if len(texts := dict(duties)) < len(duties):
+        for day, count in Counter(line.days_worked).items():
+            if count > 1:
+                texts[day] = list_text([text for other, text in duties if other == day])
+    return list(map(texts.get, range(len(line.shifts))))
 
 
 def _spellings(instance: Instance) -> dict[str, Duty]:

@@ -11,12 +11,14 @@ from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.darp.plan import Plan
 from shiftroute.problems.darp.timing import NOISE
 from shiftroute.problems.darp.trips import Trip, trips_of
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.verdict import Verdict, Violation
 
 # People and other programs round the times that they write.
 ROUNDING = 1e-3
 
 
+@remembered
 def check(instance: Instance, plan: Plan) -> Verdict:
     trips = trips_of(instance, plan)
     violations = [

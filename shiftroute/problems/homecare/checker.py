@@ -12,6 +12,7 @@ from shiftroute.problems.homecare.parts import Visit
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Call, Round, rounds_of
 from shiftroute.problems.homecare.weights import tiers
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.verdict import Verdict, Violation
 
 # Published solutions round their times to three decimals.
@@ -33,6 +34,7 @@ class Case:
         return [visit for visit in self.instance.visits if not self.calls_at[visit.id]]
 
 
+@remembered
 def check(instance: Instance, plan: Plan) -> Verdict:
     rounds = rounds_of(instance, plan)
     calls = [call for round_ in rounds for call in round_.calls]

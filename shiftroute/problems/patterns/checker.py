@@ -8,9 +8,10 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.clock import HOURS_A_DAY
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.patterns.demand import Cell, people_wanted
 from shiftroute.problems.patterns.instance import Instance
-from shiftroute.problems.patterns.lines import Line, current_plan, lines_of
+from shiftroute.problems.patterns.lines import Line, crews_of, current_lines, lines_of
 from shiftroute.problems.patterns.parts import Pattern
 from shiftroute.problems.patterns.plan import Plan
 from shiftroute.problems.verdict import Verdict, Violation
@@ -24,8 +25,9 @@ class Score:
     figures: dict[str, float]
 
 
+@remembered
 def check(instance: Instance, plan: Plan) -> Verdict:
-    lines, wanted = list(lines_of(instance, plan)), people_wanted(instance.demand, instance.horizon)
+    lines, wanted = lines_of(instance, plan), people_wanted(instance.demand, instance.horizon)
     violations = tuple(
         Violation(rule.__name__, message)
         for rule in (one_pattern, pattern_changes, week_changes, preferred_only, duties)
@@ -33,7 +35,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     )
     most = most_shifts(instance)
     planned = _score(instance, lines, wanted, most)
-    current = _score(instance, list(lines_of(instance, current_plan(instance))), wanted, most)
+    current = _score(instance, current_lines(instance), wanted, most)
     figures = {
         "pattern_changes": sum(line.changes_pattern for line in lines),
         "week_changes": sum(line.changes_week for line in lines),
@@ -48,12 +50,17 @@ def _score(instance: Instance, lines: list[Line], wanted: dict[Cell, float], mos
     supply = _supply(instance, lines)
     demand = np.array(list(wanted.values()))
     met = np.minimum([supply[cell] for cell in wanted], demand)
-    worked = [(line.employee.skills, skill) for line in lines for skill in line.skills.values()]
+    worked = [
+        (line.employee.skills, skill, shifts)
+        for line in lines
+        for skill, shifts in Counter(line.skills.values()).items()
+    ]
     amounts = {
         "demand": float((demand - met).sum()),
-        "listed_skills": float(sum(skill not in own for own, skill in worked)),
+        "listed_skills": float(sum(shifts for own, skill, shifts in worked if skill not in own)),
         "skill_ranks": sum(
-            (own.index(skill) / len(own) if skill in own else 1 for own, skill in worked), 0.0
+            (shifts * (own.index(skill) / len(own) if skill in own else 1) for own, skill, shifts in worked),
+            0.0,
         ),
         "evenness": float(((1 - met / demand) ** 2).sum()),
     }
@@ -72,9 +79,7 @@ def _score(instance: Instance, lines: list[Line], wanted: dict[Cell, float], mos
 
 def _supply(instance: Instance, lines: list[Line]) -> Counter[Cell]:
     hours, supply = {shift.id: shift.hours for shift in instance.shifts}, Counter[Cell]()
-    for ((day, shift), skill), people in Counter(
-        each for line in lines for each in line.skills.items()
-    ).items():
+    for ((day, shift), skill), people in crews_of(lines).items():
         for hour in hours[shift]:
             supply[day * HOURS_A_DAY + hour, skill] += people
     return supply
@@ -127,7 +132,10 @@ def preferred_only(instance: Instance, lines: list[Line]) -> Iterator[str]:
 
 def duties(_: Instance, lines: list[Line]) -> Iterator[str]:
     for line in lines:
-        for (day, shift), count in Counter((duty.day, duty.shift) for duty in line.assignment.duties).items():
+        listed = [(duty.day, duty.shift) for duty in line.assignment.duties]
+        if listed == list(line.skills):
+            continue
+        for (day, shift), count in Counter(listed).items():
             if (day, shift) not in line.skills or count > 1:
                 fault = f" {count} times" if (day, shift) in line.skills else ", but their pattern does not"
                 yield f"{quote(line.employee.id)} has the shift {quote(shift)} on day {day}{fault}"

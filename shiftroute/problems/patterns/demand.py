@@ -7,12 +7,14 @@ from shiftroute.errors import quote
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
 from shiftroute.problems.fields import FieldError
 from shiftroute.problems.horizon import Horizon, standing
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.patterns.parts import Demand
 
 # An hour, counted from the first midnight, and a skill.
 Cell = tuple[int, str]
 
 
+@remembered
 def people_wanted(rows: Sequence[Demand], horizon: Horizon) -> dict[Cell, float]:
     """The cells that have demand. Raises FieldError if two rows of equal standing share one."""
     wanted: dict[Cell, float] = {}

@@ -1,9 +1,13 @@
 """A plan with its names looked up: what each employee works, shift by shift."""
 
+from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cache
+from itertools import chain
 
 from shiftroute.errors import InputError, find
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.parts import Employee
 from shiftroute.problems.patterns.plan import Assignment, Plan
@@ -34,21 +38,37 @@ def current_plan(instance: Instance) -> Plan:
     return Plan(assignments=tuple(assignments))
 
 
-def lines_of(instance: Instance, plan: Plan) -> Iterator[Line]:
+@remembered
+def lines_of(instance: Instance, plan: Plan) -> list[Line]:
     """Raises InputError for a name or a starting week that the instance does not have."""
+    return list(_lines(instance, plan))
+
+
+def current_lines(instance: Instance) -> list[Line]:
+    return list(_lines(instance, current_plan(instance)))
+
+
+def crews_of(lines: list[Line]) -> Counter[tuple[tuple[int, str], str]]:
+    """By day and shift, and by skill: how many work it."""
+    return Counter(chain.from_iterable(line.skills.items() for line in lines))
+
+
+def _lines(instance: Instance, plan: Plan) -> Iterator[Line]:
     employees = {each.id: each for each in instance.employees}
     patterns = {each.id: each for each in instance.patterns}
     shifts, skills = dict.fromkeys(each.id for each in instance.shifts), dict.fromkeys(instance.skills)
+    worked_in = cache(lambda pattern, week: list(patterns[pattern].worked(week, instance.weeks)))
     for index, assignment in enumerate(plan.assignments):
         where = f"assignments[{index}]"
         employee = find("employee", assignment.employee, employees, f"{where}.employee")
         pattern = find("pattern", assignment.pattern, patterns, f"{where}.pattern")
         if fault := pattern.fault_in(assignment.start_week):
             raise InputError(f"{where}.start_week: {fault}")
-        worked = dict.fromkeys(pattern.worked(assignment.start_week, instance.weeks), employee.skills[0])
+        worked = dict.fromkeys(worked_in(pattern.id, assignment.start_week), employee.skills[0])
         for position, duty in enumerate(assignment.duties):
-            find("shift", duty.shift, shifts, f"{where}.duties[{position}].shift")
-            find("skill", duty.skill, skills, f"{where}.duties[{position}].skill")
-            if (duty.day, duty.shift) in worked:
-                worked[duty.day, duty.shift] = duty.skill
+            if (slot := (duty.day, duty.shift)) in worked and duty.skill in skills:
+                worked[slot] = duty.skill
+            else:
+                find("shift", duty.shift, shifts, f"{where}.duties[{position}].shift")
+                find("skill", duty.skill, skills, f"{where}.duties[{position}].skill")
         yield Line(employee, assignment, worked)

@@ -21,7 +21,7 @@ def named_plan(tables: Tables, chosen: Ints, skills: Sequence[Sequence[int]]) ->
         return Duty(day=int(options.day[slot]), shift=shift.id, skill=instance.skills[skill])
 
     assignments = (
-        Assignment(
+        Assignment.model_construct(
             employee=employee.id,
             pattern=instance.patterns[options.pattern[option]].id,
             start_week=int(options.week[option]),
@@ -29,7 +29,7 @@ def named_plan(tables: Tables, chosen: Ints, skills: Sequence[Sequence[int]]) ->
         )
         for employee, option, own in zip(instance.employees, chosen, skills, strict=True)
     )
-    return Plan(assignments=tuple(assignments))
+    return Plan.model_construct(assignments=tuple(assignments))
 
 
 def indexed_plan(tables: Tables, plan: Plan) -> tuple[Ints, list[list[int]]]:

@@ -1,6 +1,9 @@
 """A choice of patterns, in the user's names."""
 
+from typing import Annotated
+
 from shiftroute.problems.base import BasePlan
+from shiftroute.problems.bulk import in_bulk
 from shiftroute.problems.fields import Name, Record, Whole
 
 
@@ -15,7 +18,7 @@ class Assignment(Record):
     employee: Name
     pattern: Name
     start_week: Whole
-    duties: tuple[Duty, ...] = ()
+    duties: Annotated[tuple[Duty, ...], in_bulk(Duty)] = ()
     """The skill of each shift. One that is not listed is worked with the employee's first skill."""
 
 

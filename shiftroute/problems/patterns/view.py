@@ -1,6 +1,5 @@
 """A choice of patterns as people see it: the roster that it unrolls to, and the demand that this meets."""
 
-from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
@@ -10,7 +9,7 @@ from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
 from shiftroute.problems.dates import WEEKDAYS
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.instance import Instance
-from shiftroute.problems.patterns.lines import Line, lines_of
+from shiftroute.problems.patterns.lines import Line, crews_of, lines_of
 from shiftroute.problems.patterns.plan import Plan
 from shiftroute.problems.view import (
     OTHER_SKILL,
@@ -28,7 +27,7 @@ from shiftroute.problems.view import (
 
 
 def view(instance: Instance, plan: Plan) -> View:
-    lines, days = list(lines_of(instance, plan)), day_names(instance.horizon)
+    lines, days = lines_of(instance, plan), day_names(instance.horizon)
     hourly = _by_skill_and_hour(instance, lines)
     daily = hourly.reshape(3, len(instance.skills), -1, HOURS_A_DAY).sum(axis=3)
     mean_week = hourly.sum(axis=1).reshape(3, instance.weeks, -1).mean(axis=1)
@@ -50,8 +49,7 @@ def _by_skill_and_hour(instance: Instance, lines: list[Line]) -> Floats:
     for (hour, skill), people in people_wanted(instance.demand, instance.horizon).items():
         wanted[number[skill], hour] = people
     hours = {shift.id: shift.hours for shift in instance.shifts}
-    crews = Counter(each for line in lines for each in line.skills.items())
-    for ((day, shift), skill), people in crews.items():
+    for ((day, shift), skill), people in crews_of(lines).items():
         midnight = day * HOURS_A_DAY
         supplied[number[skill], midnight + hours[shift].start : midnight + hours[shift].stop] += people
     return np.array([wanted, supplied, np.maximum(0, wanted - supplied)])

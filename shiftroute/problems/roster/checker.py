@@ -2,12 +2,14 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate
+from operator import sub
 from typing import NamedTuple
 
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.instance import Instance
-from shiftroute.problems.roster.lines import Line, lines_of
+from shiftroute.problems.roster.lines import RESTS, WORKS, Line, lines_of
 from shiftroute.problems.roster.plan import Plan
 from shiftroute.problems.roster.terms import Need, Needs, Terms, spread_shift, spread_weekdays, terms_of
 from shiftroute.problems.verdict import Verdict
@@ -32,6 +34,7 @@ class Cover(NamedTuple):
         return max(0, self.supply - self.need.people)
 
 
+@remembered
 def check(instance: Instance, plan: Plan) -> Verdict:
     lines, hard_rules = lines_of(instance, plan), HardRules(instance)
     staff = list(zip(lines, terms_of(instance), strict=True))
@@ -52,10 +55,13 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     )
 
 
+@remembered
 def cover_of(instance: Instance, lines: Sequence[Line]) -> list[Cover]:
     """Every day, shift and skill that has a demand or a supply."""
     needs = Needs(instance)
-    supply = Counter((each.day, each.shift, line.skill(each)) for line in lines for each in line.assignments)
+    supply = Counter[tuple[int, str, str | None]]()
+    for line in lines:
+        supply.update(zip(line.days_worked, line.shifts_worked, line.skills_used, strict=True))
     unasked = {cell: needs.otherwise(cell[2]) for cell in supply if cell not in needs.given}
     return [Cover(*cell, need, supply[cell]) for cell, need in (needs.given | unasked).items()]
 
@@ -78,10 +84,10 @@ def _cover_charges(
     instance: Instance, cover: Sequence[Cover], lines: Sequence[Line]
 ) -> dict[str, tuple[float, float]]:
     ranks = sum(
-        line.employee.skills.index(each.skill)
+        rank * line.skills_used.count(skill)
         for line in lines
-        for each in line.assignments
-        if each.skill in line.employee.skills
+        for rank, skill in enumerate(line.employee.skills)
+        if rank
     )
     return {
         "under_cover": (sum(c.short for c in cover), sum(c.short * c.need.under for c in cover)),
@@ -102,16 +108,16 @@ def _request_charges(instance: Instance, lines: Sequence[Line]) -> dict[str, tup
     return {f"{wants}_requests": (len(weights), sum(weights)) for wants, weights in unmet.items()}
 
 
-def _split_rest(instance: Instance, line: Line) -> Iterator[int]:
-    for week in instance.horizon.weeks:
-        if len(week) == 7:
-            yield int(all(line.shifts[day] or line.shifts[after] for day, after in pairwise(week)))
+def _split_rest(instance: Instance, line: Line) -> list[int]:
+    whole_weeks = (week for week in instance.horizon.weeks if len(week) == 7)
+    return [int(2 * RESTS not in line.pattern[week.start : week.stop]) for week in whole_weeks]
 
 
-def _shift_spread(instance: Instance, line: Line, terms: Terms) -> Iterator[int]:
+def _shift_spread(instance: Instance, line: Line, terms: Terms) -> list[int]:
     if rule := spread_shift(terms, instance):
         rarest, window = rule
-        yield from _bunching([shift == rarest for shift in line.shifts], window)
+        return _bunching([shift == rarest for shift in line.shifts], window)
+    return []
 
 
 def _weekday_spread(instance: Instance, line: Line, terms: Terms) -> Iterator[int]:
@@ -119,13 +125,15 @@ def _weekday_spread(instance: Instance, line: Line, terms: Terms) -> Iterator[in
         yield from _bunching([bool(line.shifts[day]) for day in instance.horizon.every(weekday)], window)
 
 
-def _bunching(marks: Sequence[bool], window: int) -> Iterator[int]:
-    for first in range(len(marks) - window + 1):
-        yield max(0, sum(marks[first : first + window]) - 1)
+def _bunching(marks: Sequence[bool], window: int) -> list[int]:
+    """For each window, its marks beyond the first."""
+    so_far = list(accumulate(marks, initial=0))
+    return [count and count - 1 for count in map(sub, so_far[window:], so_far)]
 
 
 def _headcount(instance: Instance, lines: Sequence[Line]) -> Iterator[int]:
+    everybody = "".join(line.pattern for line in lines)
     for weekday in range(7):
-        heads = [sum(bool(line.shifts[day]) for line in lines) for day in instance.horizon.every(weekday)]
+        heads = [everybody[day :: instance.days].count(WORKS) for day in instance.horizon.every(weekday)]
         for count in heads:
             yield int(abs(count - sum(heads) / len(heads)) > instance.headcount_tolerance + _HAIR)

@@ -1,38 +1,67 @@
 """A plan as each employee's line of the roster, with every name in it checked."""
 
-from dataclasses import dataclass, field
+from collections.abc import Collection, Mapping, Sequence
+from itertools import groupby
+from operator import attrgetter
 
 from shiftroute.errors import InputError, unknown
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.parts import Employee
 from shiftroute.problems.roster.plan import Assignment, Plan
 
+WORKS, RESTS = "W", "."
 
-@dataclass
+
 class Line:
-    employee: Employee
-    shifts: list[str | None]
-    """For each day, the shift worked."""
-    assignments: list[Assignment] = field(default_factory=list)
+    """One employee's assignments. Their fields are kept as lists too, which are far quicker to go through."""
+
+    def __init__(self, employee: Employee, days: int, assignments: Sequence[Assignment]) -> None:
+        self.employee, self.assignments = employee, assignments
+        self._first_skill = first_skill = next(iter(employee.skills), None)
+        self.days_worked = [each.day for each in assignments]
+        self.shifts_worked = [each.shift for each in assignments]
+        self.skills_used = [each.skill or first_skill for each in assignments]
+        self.shifts = list(map(dict(zip(self.days_worked, self.shifts_worked, strict=True)).get, range(days)))
+        """For each day, the shift worked, or None."""
+        self.pattern = "".join([WORKS if shift else RESTS for shift in self.shifts])
+        """A character for each day, as in "WWWWW.."."""
 
     def skill(self, assignment: Assignment) -> str | None:
-        return assignment.skill or next(iter(self.employee.skills), None)
+        return assignment.skill or self._first_skill
 
 
+@remembered
 def lines_of(instance: Instance, plan: Plan) -> list[Line]:
-    lines = {employee.id: Line(employee, [None] * instance.days) for employee in instance.employees}
-    known = {
-        "employee": lines.keys(),
-        "shift": dict.fromkeys(shift.id for shift in instance.shifts).keys(),
-        "skill": dict.fromkeys(skill.id for skill in instance.skills).keys(),
-    }
-    for index, assignment in enumerate(plan.assignments):
-        for kind, names in known.items():
-            if (name := getattr(assignment, kind)) is not None and name not in names:
-                raise InputError(f"assignments[{index}].{kind}: {unknown(kind, name, names)}")
-        if not 0 <= assignment.day < instance.days:
-            remedy = f"use 0 to {instance.days - 1}"
-            raise InputError(f"assignments[{index}].day: {assignment.day} is outside the roster; {remedy}")
-        lines[assignment.employee].shifts[assignment.day] = assignment.shift
-        lines[assignment.employee].assignments.append(assignment)
-    return list(lines.values())
+    """Raises InputError for a name or a day that the instance does not have."""
+    own: dict[str, list[Assignment]] = {employee.id: [] for employee in instance.employees}
+    for employee, assignments in groupby(plan.assignments, attrgetter("employee")):
+        own.setdefault(employee, []).extend(assignments)
+    lines = [Line(employee, instance.days, own[employee.id]) for employee in instance.employees]
+    if len(own) > len(lines) or not _are_known(instance, lines):
+        parts = {"employee": instance.employees, "shift": instance.shifts, "skill": instance.skills}
+        known = {kind: dict.fromkeys(each.id for each in items) for kind, items in parts.items()}
+        for index, assignment in enumerate(plan.assignments):
+            _require_known(assignment, f"assignments[{index}]", known, instance.days)
+    return lines
+
+
+def _are_known(instance: Instance, lines: list[Line]) -> bool:
+    days, shifts = set(range(instance.days)), {shift.id for shift in instance.shifts}
+    skills = {None, *(skill.id for skill in instance.skills)}
+    return all(
+        days.issuperset(line.days_worked)
+        and shifts.issuperset(line.shifts_worked)
+        and skills.issuperset(line.skills_used)
+        for line in lines
+    )
+
+
+def _require_known(
+    assignment: Assignment, where: str, known: Mapping[str, Collection[str]], days: int
+) -> None:
+    for kind, names in known.items():
+        if (name := getattr(assignment, kind)) is not None and name not in names:
+            raise InputError(f"{where}.{kind}: {unknown(kind, name, names)}")
+    if not 0 <= assignment.day < days:
+        raise InputError(f"{where}.day: {assignment.day} is outside the roster; use 0 to {days - 1}")

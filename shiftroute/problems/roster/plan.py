@@ -1,6 +1,9 @@
 """A roster, in the user's names."""
 
+from typing import Annotated
+
 from shiftroute.problems.base import BasePlan
+from shiftroute.problems.bulk import in_bulk
 from shiftroute.problems.fields import Name, Record, Whole
 
 
@@ -14,4 +17,4 @@ class Assignment(Record):
 
 
 class Plan(BasePlan):
-    assignments: tuple[Assignment, ...]
+    assignments: Annotated[tuple[Assignment, ...], in_bulk(Assignment)]

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problems.arrays import Flags
+from shiftroute.problems.bulk import records
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.lines import lines_of
 from shiftroute.problems.roster.plan import Assignment, Plan
@@ -60,22 +61,20 @@ def blank_roster(tables: Tables) -> Roster:
 
 
 def named_plan(tables: Tables, shifts: Grid, skills: Grid) -> Plan:
-    worked, names = np.nonzero(shifts), [None, *tables.shift_number]
-    cells = np.column_stack([*worked, shifts[worked], skills[worked]]).tolist()
-    return Plan.model_construct(
-        assignments=tuple(
-            Assignment.model_construct(
-                employee=tables.terms[employee].id, day=day, shift=names[shift], skill=tables.skill_ids[skill]
-            )
-            for employee, day, shift, skill in cells
-        )
+    shift_ids, skill_ids, days = [None, *tables.shift_number], tables.skill_ids, list(range(tables.days))
+    rows = (
+        {"employee": terms.id, "day": day, "shift": shift_ids[shift], "skill": skill_ids[skill]}
+        for terms, own_shifts, own_skills in zip(tables.terms, shifts, skills, strict=True)
+        for day, shift, skill in zip(days, own_shifts.tolist(), own_skills.tolist(), strict=True)
+        if shift
     )
+    return Plan.model_construct(assignments=records(Assignment, rows))
 
 
 def grids_of(tables: Tables, plan: Plan) -> tuple[Grid, Grid]:
     shifts, skills = np.zeros((2, tables.staff, tables.days), dtype=np.int8)
     for employee, line in enumerate(lines_of(tables.instance, plan)):
-        for each in line.assignments:
-            shifts[employee, each.day] = tables.shift_number[each.shift]
-            skills[employee, each.day] = tables.skill_number[line.skill(each)]
+        days = np.array(line.days_worked, dtype=np.int64)
+        shifts[employee, days] = [tables.shift_number[shift] for shift in line.shifts_worked]
+        skills[employee, days] = [tables.skill_number[skill] for skill in line.skills_used]
     return shifts, skills

@@ -56,9 +56,8 @@ class Editor(scenarios.Editor[Instance, Plan]):
         ]
 
     def _waive_runs(self, employee: Fields, terms: Terms, worked: list[Assignment]) -> None:
-        shifts = {each.day: each.shift for each in worked}
         person = next(each for each in self.instance.employees if each.id == terms.id)
-        line = Line(person, [shifts.get(day) for day in range(self.instance.days)], worked)
+        line = Line(person, self.instance.days, worked)
         for fault in HardRules(self.instance).broken_by(line, terms):
             if fault.rule in _RUN_RULES:
                 employee[fault.rule] = NO_LIMIT

@@ -3,7 +3,7 @@
 Shift types are numbered from 1, and 0 is a rest day. An instance without skills has one, which all share.
 """
 
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -102,16 +102,19 @@ class Tables:
                 own[self.skill_number[skill]] = rank * self.weights.skill_rank
         return costs
 
+    def _request_costs(self, shift: str | None, wants: str, weight: float) -> Floats:
+        choices = np.arange(self.choices)
+        named = choices > REST if shift is None else choices == self.shift_number[shift]
+        return weight * (named if wants == "off" else ~named)
+
     def _prices(self) -> Floats:
         price = np.zeros((self.staff, self.days, self.choices))
         rows = {terms.id: own for terms, own in zip(self.terms, price, strict=True)}
+        costs_of = lru_cache(maxsize=1024)(self._request_costs)
         for request in self.instance.requests:
-            named = np.arange(self.choices) > REST
-            if request.shift is not None:
-                named = np.arange(self.choices) == self.shift_number[request.shift]
-            days = self.horizon.resolve(request.day)
-            unmet = named if request.wants == "off" else ~named
-            rows[request.employee][days.start : days.stop : days.step] += request.weight * unmet
+            days, own = self.horizon.resolve(request.day), rows[request.employee]
+            cells = own[days.start : days.stop : days.step]
+            cells += costs_of(request.shift, request.wants, request.weight)
         for terms, own in zip(self.terms, price, strict=True):
             own[sorted(terms.days_off), 1:] = np.inf
             for count in (count for count, limits in terms.counts.items() if limits.most == 0):

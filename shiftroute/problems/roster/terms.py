@@ -10,6 +10,7 @@ from shiftroute.errors import quote
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS
 from shiftroute.problems.horizon import Horizon, standing
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.parts import NO_LIMIT, Contract, Employee
 
@@ -61,6 +62,7 @@ class Need(NamedTuple):
     over: float
 
 
+@remembered
 def terms_of(instance: Instance) -> list[Terms]:
     contracts = {contract.id: contract for contract in instance.contracts}
     return [

@@ -44,9 +44,9 @@ def view(instance: Instance, plan: Plan) -> View:
 
 
 def _row(line: Line, lengths: dict[str, int]) -> Row:
-    worked = [(each.day, each.shift, line.skill(each)) for each in line.assignments]
-    hours = sum(lengths[shift] for _, shift, _ in worked) / 60
-    summary = f"{counted(len(worked), 'shift')}, {figure(hours)} h"
+    worked = zip(line.days_worked, line.shifts_worked, line.skills_used, strict=True)
+    hours = sum([lengths[shift] for shift in line.shifts_worked]) / 60
+    summary = f"{counted(len(line.assignments), 'shift')}, {figure(hours)} h"
     return Row(line.employee.id, cells_of(worked, line.employee.skills), summary)
 
 

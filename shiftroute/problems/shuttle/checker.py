@@ -9,6 +9,7 @@ from shiftroute.problems.atlas import Atlas, without_route
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY
 from shiftroute.problems.darp import checker as ride_checker
 from shiftroute.problems.darp.trips import Trip, trips_of
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.shuttle.diaries import (
     Crews,
     Diary,
@@ -26,6 +27,7 @@ from shiftroute.problems.verdict import Verdict, Violation
 _NOISE = 1e-9
 
 
+@remembered
 def check(instance: Instance, plan: Plan) -> Verdict:
     diaries, atlas = diaries_of(instance, plan), Atlas(instance.places, instance.travel)
     crews, transports = crews_of(diaries), list(transports_of(instance, plan, diaries))

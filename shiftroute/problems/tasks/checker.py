@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from shiftroute.errors import quote, some
 from shiftroute.problems.atlas import without_route
 from shiftroute.problems.clock import format_clock, moment
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.tasks.instance import Instance, StartWindow
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job, Round, jobs_of, rounds_of
@@ -16,6 +17,7 @@ NOISE = 1e-7
 ROUNDING = 1e-3
 
 
+@remembered
 def check(instance: Instance, plan: Plan) -> Verdict:
     jobs = jobs_of(instance, plan)
     rounds = list(rounds_of(instance, jobs))
