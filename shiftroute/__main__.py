@@ -1,11 +1,12 @@
 """The program's entry point."""
 
-import signal
 import sys
+
+from shiftroute.processes import interrupt_on_stop_signals
 
 
 def main() -> None:
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    interrupt_on_stop_signals()
     try:
         from shiftroute.cli.main import run  # late, so that Ctrl-C while it loads is no traceback
 

@@ -59,6 +59,10 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> str:
     return f"unknown {kind} {quote(name)}; {remedy}"
 
 
+def cause_of(error: OSError) -> str:
+    return (error.strerror or str(error)).lower()
+
+
 def users_traceback(error: BaseException) -> str | None:
     """From the first frame in a user's file. None if the error passed through none."""
     trace = error.__traceback__

@@ -5,66 +5,78 @@ import os
 from pathlib import Path
 from typing import Any, cast
 
-from shiftroute.api.catalog import PROBLEMS, Problem, find_problem, load, problem_of
-from shiftroute.api.plan_files import FilePath, is_public_plan, names_a_workbook, write_workbook
+from shiftroute.api.catalog import PROBLEMS, find_problem, load, problem_of
+from shiftroute.api.overwriting import require_no_input
+from shiftroute.api.plan_files import FilePath, names_a_workbook, write_workbook
+from shiftroute.api.recognition import (
+    FORMATS,
+    OWN_FORMAT,
+    PUBLIC_FORMATS,
+    SHEETS,
+    instance_format,
+    refusal,
+    unrecognised,
+)
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats import native
 from shiftroute.formats.document import Document
 from shiftroute.formats.jsontext import dump_json
-from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES, is_book, is_workbook, open_book
+from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES, is_workbook, open_book
 from shiftroute.formats.sheets.writing import write_book
-from shiftroute.formats.text import check_output, naming, replacing, write_text
+from shiftroute.formats.text import NotTextError, check_output, naming, replacing, write_text
 from shiftroute.notices import collecting, warn
 from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import Result
 
-_OWN_FORMAT = "json"
-_SHEETS = "sheets"
-_PUBLIC_FORMATS = {
-    name: module for problem in PROBLEMS.values() for name, module in problem.instance_formats.items()
-}
-_FORMATS = (_OWN_FORMAT, _SHEETS, *_PUBLIC_FORMATS)
 _SUFFIXES = (".json", ".xlsx", ".lp", ".mps")
 _FOLDER = "folder"
 
 
-def read(path: FilePath, *, format: str | None = None, resources: int | None = None) -> BaseInstance:
+def read(
+    path: FilePath, *, format: str | None = None, resources: int | None = None, decimals: int | None = None
+) -> BaseInstance:
     """Reads an instance. Its problem and format are recognised from the content, unless `format` is given.
 
     The path may be a workbook, or a folder of CSV files. A TOPTW file does not say how many resources there
-    are, so it needs `resources`.
+    are, so it needs `resources`. Its distances are rounded down to `decimals`: by default to 1 if all
+    coordinates are whole numbers, and otherwise to 2.
     """
-    if format is not None and format not in _FORMATS:
-        raise InputError(unknown("format", format, _FORMATS))
+    if format is not None and format not in FORMATS:
+        raise InputError(unknown("format", format, FORMATS))
     with collecting() as notices:
-        instance = _read(Path(path), format, resources)
+        instance = _read(Path(path), format, {"resources": resources, "decimals": decimals})
         for doubt in instance.doubts():
             warn(doubt)
     return instance.with_notices(notices)
 
 
-def _read(path: Path, format: str | None, resources: int | None) -> BaseInstance:
+def _read(path: Path, format: str | None, toptw_options: dict[str, int | None]) -> BaseInstance:
     with naming(path):
-        if format in (None, _SHEETS) and (path.is_dir() or is_workbook(path)):
-            _refuse_resources(resources, _SHEETS)
+        if format in (None, SHEETS) and (path.is_dir() or is_workbook(path)):
+            _refuse(toptw_options, SHEETS)
             return load("formats.sheets.instances:read_instance")(open_book(path), PROBLEMS, _layout)
-        document = Document.open(path)
-        if format == _SHEETS:
+        try:
+            document = Document.open(path)
+        except NotTextError as error:
+            raise unrecognised(f"it is {error.kind}") from None
+        if format == SHEETS:
             raise InputError("is neither a workbook nor a folder; leave out --format")
-        format = format or _recognise(document, path)
-        reader = None if format == _OWN_FORMAT else load(_PUBLIC_FORMATS[format])
+        if not (format := format or instance_format(document)):
+            raise refusal(document, path)
+        reader = None if format == OWN_FORMAT else load(PUBLIC_FORMATS[format])
         if getattr(reader, "TAKES_RESOURCES", False):
-            return cast(BaseInstance, cast(Any, reader).read(document, resources))
-        _refuse_resources(resources, format)
+            return cast(BaseInstance, cast(Any, reader).read(document, **toptw_options))
+        _refuse(toptw_options, format)
         if reader is not None:
             return cast(BaseInstance, reader.read(document))
         problem = PROBLEMS[native.problem_named(document.fields, PROBLEMS)]
         return native.read_instance(document.fields, load(problem.instance))
 
 
-def _refuse_resources(resources: int | None, format: str) -> None:
-    if resources is not None:
-        raise InputError(f"--resources is for TOPTW files, and this one is read as {format}; leave it out")
+def _refuse(toptw_options: dict[str, int | None], format: str) -> None:
+    for name, value in toptw_options.items():
+        if value is not None:
+            raise InputError(f"--{name} is for TOPTW files, and this one is read as {format}; leave it out")
 
 
 def _layout(problem: str) -> Any:
@@ -77,33 +89,11 @@ def instance_from_text(text: str) -> BaseInstance:
     return native.read_instance(fields, load(PROBLEMS[native.problem_named(fields, PROBLEMS)].instance))
 
 
-def _recognise(document: Document, path: Path) -> str:
-    for name, module in _PUBLIC_FORMATS.items():
-        if "problem" not in document.fields and load(module).recognises(document):
-            return name
-    if "format" not in document.fields and any(_is_plan(document, each) for each in PROBLEMS.values()):
-        raise InputError("is a plan, not an instance; give the instance file first")
-    if document.fields:
-        return _OWN_FORMAT
-    if is_book(path):
-        raise InputError("is one table, and an instance has several; name the folder that holds them")
-    if path.name.startswith("~$"):
-        raise InputError("is the lock that Excel keeps beside an open workbook; name the workbook itself")
-    raise InputError(
-        f"starts with {quote(document.text.lstrip()[:30])}, which is no known instance format; "
-        f"use shiftroute's JSON, a workbook, or one of: {', '.join(_PUBLIC_FORMATS)}"
-    )
-
-
-def _is_plan(document: Document, problem: Problem) -> bool:
-    own_keys = document.fields.keys() & load(problem.plan).model_fields.keys()
-    return bool(own_keys) or is_public_plan(document, problem)
-
-
 def write(content: BaseInstance | Result, path: FilePath, *, instance: BaseInstance | None = None) -> None:
     """Writes a result as JSON or, with its `instance`, as an .xlsx workbook. Or writes an instance.
 
     That may be .json, .xlsx, or its model as .lp or .mps. A folder, or a path without one, gets CSV files.
+    A result never replaces an instance, or other input.
     """
     if not isinstance(content, BaseInstance | Result):
         raise InputError(
@@ -114,6 +104,7 @@ def write(content: BaseInstance | Result, path: FilePath, *, instance: BaseInsta
             raise InputError(f"{path}: a plan's workbook needs its instance; pass that as instance=")
         write_workbook(instance, content, path)
     elif isinstance(content, Result):
+        require_no_input(Path(path))
         write_text(Path(path), dump_json(content.to_dict()) + "\n")
     elif (kind := _instance_file_kind(path)) == "json":
         write_text(Path(path), native.instance_text(content))

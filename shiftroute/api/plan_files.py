@@ -5,14 +5,14 @@ from os import PathLike
 from pathlib import Path
 from typing import Any, cast
 
-from shiftroute.api.catalog import Problem, load, problem_of
+from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.overwriting import require_no_input
+from shiftroute.api.recognition import is_public_plan
 from shiftroute.errors import InputError
 from shiftroute.formats import native
 from shiftroute.formats.account import Account, Checked, doubt_about
 from shiftroute.formats.document import Document
-from shiftroute.formats.plans.editable import PLAN_FORMAT
 from shiftroute.formats.sheets.opening import is_book
-from shiftroute.formats.sheets.provenance import require_replaceable
 from shiftroute.formats.text import check_output, naming, write_text
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
@@ -74,9 +74,9 @@ def names_a_workbook(path: FilePath) -> bool:
 
 
 def check_plan_output(path: Path, *protected: Path) -> None:
-    """As `check_output`. Nor may it take the place of a workbook that is no plan."""
+    """As `check_output`. Nor may it take the place of any instance, or other input."""
     check_output(path, *protected)
-    require_replaceable(path, PLAN_FORMAT)
+    require_no_input(path)
 
 
 def write_workbook(instance: BaseInstance, result: Result, path: FilePath) -> None:
@@ -85,16 +85,14 @@ def write_workbook(instance: BaseInstance, result: Result, path: FilePath) -> No
 
 
 def write_account(account: Account, path: Path) -> None:
+    require_no_input(path)
     sheets, checked = load(problem_of(account.instance).plan_sheets), account.checked
     editable = sheets.editable(account.instance, checked.plan) if checked else None
     load("formats.plans.workbook:write_plan_book")(account, editable, path)
 
 
-def is_public_plan(document: Document, problem: Problem) -> bool:
-    return problem.plan_format is not None and bool(load(problem.plan_format).recognises(document))
-
-
 def export_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
+    require_no_input(path)
     write_text(path, public_plan_format(instance).write(instance, plan))
 
 

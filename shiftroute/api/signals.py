@@ -1,10 +1,11 @@
-"""Turns Ctrl-C and SIGTERM into a request to stop, for the length of a run."""
+"""Turns Ctrl-C, SIGTERM and SIGHUP into a request to stop, for the length of a run."""
 
 import signal
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+from shiftroute.processes import stop_signals
 from shiftroute.search.budget import Halt
 
 
@@ -13,7 +14,7 @@ def halting_on_signals(halt: Halt) -> Iterator[None]:
     if threading.current_thread() is not threading.main_thread():  # only that one may set handlers
         yield
         return
-    numbers = (signal.SIGINT, signal.SIGTERM)
+    numbers = stop_signals()
     previous = [signal.signal(number, lambda *_: halt.request("interrupted")) for number in numbers]
     try:
         yield

@@ -18,6 +18,7 @@ def bound(
     solver: options.Solver = "highs",
     format: options.Format = None,
     resources: options.Resources = None,
+    decimals: options.Decimals = None,
     as_json: options.Json = False,
 ) -> None:
     """Prove a bound, and the gap of anyone's plan."""
@@ -28,7 +29,7 @@ def bound(
     from shiftroute.reports.terminal import bound_lines
 
     settings = validate(Settings, {"time_limit": time_limit, "threads": threads, "solver": solver})
-    instance = shiftroute.read(file, format=format, resources=resources)
+    instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
     given = None if plan is None else shiftroute.read_plan(plan, instance)
     if given is not None and not (verdict := shiftroute.check(instance, given)).feasible:
         report(instance, verdict, as_json)

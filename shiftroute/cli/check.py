@@ -14,12 +14,13 @@ def check(
     ],
     format: options.Format = None,
     resources: options.Resources = None,
+    decimals: options.Decimals = None,
     as_json: options.Json = False,
 ) -> None:
     """Cost a plan rule by rule, and list every rule that it breaks."""
     from shiftroute.reports.terminal import plan_lines
 
-    instance = shiftroute.read(file, format=format, resources=resources)
+    instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
     given = shiftroute.read_plan(plan, instance)
     if not as_json:
         output.show(plan_lines(instance, given))

@@ -15,9 +15,10 @@ def convert(
     ],
     format: options.Format = None,
     resources: options.Resources = None,
+    decimals: options.Decimals = None,
 ) -> None:
     """Write an instance as JSON, a workbook or CSV files, or its exact model as LP or MPS."""
     from shiftroute.api import files
 
     files.check_instance_output(out, file)
-    files.write(files.read(file, format=format, resources=resources), out)
+    files.write(files.read(file, format=format, resources=resources, decimals=decimals), out)

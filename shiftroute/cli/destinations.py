@@ -1,11 +1,16 @@
 """The files that `solve` writes."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache, partial
 from pathlib import Path
 
 from shiftroute.api import files, plan_files
 from shiftroute.api.catalog import load
+from shiftroute.cli.rescue import Failures, Writer, rescue
 from shiftroute.errors import InputError, quote
+from shiftroute.formats.account import Account
+from shiftroute.formats.text import check_output
 from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import Result
@@ -28,24 +33,54 @@ class Destinations:
     def _wants_a_workbook(self) -> bool:
         return self.out is not None and plan_files.names_a_workbook(self.out)
 
-    def check(self, *inputs: Path) -> None:
+    def check(self, *inputs: Path, start: Path | None = None) -> None:
+        """A new plan may replace the one that it starts from, but a page may not."""
         paths = [path for path in (self.out, self.export, self.report) if path]
         for index, path in enumerate(paths):
             plan_files.check_plan_output(path, *inputs, *paths[:index])
+        if self.report and start:
+            check_output(self.report, start)
         if self.out and self.out.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
             warn(f"{self.out} will hold JSON. For a workbook, end its name in .xlsx.")
         if self.report and self.report.suffix.lower() not in ("", ".html", ".htm"):
             raise InputError(f"{self.report}: cannot write a page as {quote(self.report.suffix)}; use .html")
 
-    def write(self, instance: BaseInstance, result: Result) -> None:
-        as_workbook = self._wants_a_workbook
-        if self.out and not as_workbook:
-            files.write(result, self.out)
+    def deliver(self, instance: BaseInstance, result: Result, show: Callable[[], bool]) -> None:
+        """Writes the files, and calls `show`, which says if its printing arrived.
+
+        One failure stops none of the rest. After any, the result is saved somewhere.
+        """
+        account = cache(lambda: plan_files.account_with(instance, result.plan, result))
+        as_json: Writer = partial(files.write, result)
+        as_asked = partial(_write_workbook, account) if self._wants_a_workbook else as_json
+        failures, is_saved, arrived = Failures(), False, False
+        if self.out:
+            suffix = ".xlsx" if self._wants_a_workbook else ".json"
+            is_saved = failures.attempt(as_asked, self.out) or rescue(
+                "the result", as_asked, self.out, suffix
+            )
+        others = [failures.attempt(write, path) for write, path in self._others(instance, result, account)]
+        try:
+            arrived = show() and all(others)
+        finally:
+            if result.plan and not is_saved and (self.out or not arrived):
+                rescue("the result", as_json, self.out or self.export or self.report, ".json")
+        failures.raise_any()
+
+    def _others(
+        self, instance: BaseInstance, result: Result, account: Callable[[], Account]
+    ) -> list[tuple[Writer, Path]]:
+        writers: list[tuple[Writer, Path]] = []
         if self.export and result.plan:
-            plan_files.export_plan(instance, result.plan, self.export)
-        if as_workbook or self.report:
-            account = plan_files.account_with(instance, result.plan, result)
-            if self.out and as_workbook:
-                plan_files.write_account(account, self.out)
-            if self.report:
-                load("reports.plan.page:report_of")(account).save(self.report)
+            writers.append((partial(plan_files.export_plan, instance, result.plan), self.export))
+        if self.report:
+            writers.append((partial(_write_page, account), self.report))
+        return writers
+
+
+def _write_workbook(account: Callable[[], Account], path: Path) -> None:
+    plan_files.write_account(account(), path)
+
+
+def _write_page(account: Callable[[], Account], path: Path) -> None:
+    load("reports.plan.page:report_of")(account()).save(path)

@@ -16,6 +16,7 @@ def explain(
     solver: options.Solver = "highs",
     format: options.Format = None,
     resources: options.Resources = None,
+    decimals: options.Decimals = None,
     as_json: options.Json = False,
 ) -> None:
     """Say why a plan leaves work undone, or why no plan exists."""
@@ -26,7 +27,7 @@ def explain(
     from shiftroute.search.budget import Budget
 
     settings = validate(Settings, {"time_limit": time_limit, "solver": solver})
-    instance = shiftroute.read(file, format=format, resources=resources)
+    instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
     found, interrupted = run_explanation(
         instance, plan, settings, Budget(settings.seconds, started=options.STARTED)
     )

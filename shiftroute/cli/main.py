@@ -92,4 +92,10 @@ for _command in (
 def run() -> None:
     gc.set_threshold(100_000)  # by default, collecting takes a third of the time to read a large instance
     output.set_up()
-    app(prog_name="shiftroute")
+    try:
+        app(prog_name="shiftroute")
+    except SystemExit as ending:
+        output.tell_of_lost_output()
+        if output.has_arrived() or ending.code == 130:
+            raise
+        sys.exit(2)

@@ -16,6 +16,14 @@ Format = Annotated[
     str | None, Option(help="The instance's format, if it should not be recognised from content.")
 ]
 Resources = Annotated[int | None, Option(metavar="N", help="How many resources a TOPTW file has.")]
+Decimals = Annotated[
+    int | None,
+    Option(
+        metavar="N",
+        help="Round a TOPTW file's distances down to so many decimals. "
+        "[default: 1 if all coordinates are whole, else 2]",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
 Method = Annotated[
     str | None, Option(help="See: shiftroute methods. Or your own, as FILE.py:FUNCTION. [default: auto]")

@@ -1,12 +1,13 @@
 """All that commands print goes through here."""
 
-import io
 import json
 import logging
 import sys
 from collections.abc import Iterable
 from typing import Any
 
+from shiftroute.cli.streams import failure_of, forgiving
+from shiftroute.errors import cause_of
 from shiftroute.reports.layout import harmless
 
 
@@ -22,6 +23,17 @@ def warn(lines: Iterable[str]) -> None:
     print("\n".join(map(harmless, lines)), file=sys.stderr, flush=True)
 
 
+def has_arrived() -> bool:
+    """Whether all that was shown reached standard output."""
+    return failure_of(sys.stdout) is None
+
+
+def tell_of_lost_output() -> None:
+    if error := failure_of(sys.stdout):
+        remedy = "make room, or send it somewhere else"
+        warn([f"error: standard output could not be written ({cause_of(error)}); {remedy}"])
+
+
 class _EachMessageOnce(logging.Handler):
     def __init__(self) -> None:
         super().__init__()
@@ -34,8 +46,7 @@ class _EachMessageOnce(logging.Handler):
 
 
 def set_up() -> None:
-    if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")  # a name that the terminal cannot spell is no error
+    sys.stdout, sys.stderr = forgiving(sys.stdout), forgiving(sys.stderr)
     log = logging.getLogger("shiftroute")
     log.setLevel(logging.INFO)
     log.addHandler(_EachMessageOnce())

@@ -18,6 +18,7 @@ def report(
     ] = None,
     format: options.Format = None,
     resources: options.Resources = None,
+    decimals: options.Decimals = None,
 ) -> None:
     """Draw a plan as one self-contained web page."""
     from shiftroute.api.accounts import account_of
@@ -28,7 +29,7 @@ def report(
     if out.suffix.lower() not in ("", ".html", ".htm", ".xlsx"):
         raise InputError(f"{out}: cannot write a report as {quote(out.suffix)}; use .html, or .xlsx")
     check_plan_output(out, file, result)
-    account = account_of(shiftroute.read(file, format=format, resources=resources), result)
+    account = account_of(shiftroute.read(file, format=format, resources=resources, decimals=decimals), result)
     if out.suffix.lower() == ".xlsx":
         write_account(account, out)
     else:

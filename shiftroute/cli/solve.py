@@ -39,6 +39,7 @@ def solve(
     ] = None,
     format: options.Format = None,
     resources: options.Resources = None,
+    decimals: options.Decimals = None,
     as_json: options.Json = False,
 ) -> None:
     """Find a plan, check it, and report its proven gap."""
@@ -57,8 +58,8 @@ def solve(
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
     parameters = options.parse_assignments(assignments)
     destinations = Destinations(out, export, report)
-    destinations.check(file, *filter(None, [parameter_file]))
-    instance = files.read(file, format=format, resources=resources)
+    destinations.check(file, *filter(None, [parameter_file]), start=start)
+    instance = files.read(file, format=format, resources=resources, decimals=decimals)
     if export:
         plan_files.public_plan_format(instance)
     method, stored = with_stored_parameters(instance.problem, method, parameter_file)
@@ -76,14 +77,16 @@ def solve(
         explains=True,
         finishing=destinations.finishing,
     )
+
+    def show() -> bool:
+        if as_json:
+            output.show_json(result.to_dict())
+        else:
+            output.show(result_lines(instance, result))
+        return output.has_arrived()
+
     with halting_on_signals(request.halt):  # also while writing: a second Ctrl-C must not lose the plan
         with redirect_stdout(sys.stderr), progress:  # a user's method may print
             result = run_method(instance, request)
-        try:
-            destinations.write(instance, result)
-        finally:  # nor may a full disk
-            if as_json:
-                output.show_json(result.to_dict())
-            else:
-                output.show(result_lines(instance, result))
+        destinations.deliver(instance, result, show)
     raise Exit(130 if result.stop_reason == "interrupted" else 0 if result.plan else 1)

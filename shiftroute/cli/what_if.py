@@ -1,4 +1,3 @@
-import re
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -29,6 +28,7 @@ def what_if(
     out: Annotated[Path | None, Option(metavar="DIR", help="Write each instance and result here.")] = None,
     format: options.Format = None,
     resources: options.Resources = None,
+    decimals: options.Decimals = None,
     as_json: options.Json = False,
 ) -> None:
     """Solve variants of an instance, and say which differences the bounds prove."""
@@ -38,6 +38,8 @@ def what_if(
     from shiftroute.api.signals import halting_on_signals
     from shiftroute.api.solving import Request
     from shiftroute.api.what_if import BASE, checked_scenarios, outcomes_of
+    from shiftroute.cli.rescue import Failures
+    from shiftroute.cli.run_files import checked_paths, write_run
     from shiftroute.problems.validation import validate
     from shiftroute.reports.progress import ProgressDisplay
     from shiftroute.reports.what_if import comparison_lines
@@ -45,37 +47,22 @@ def what_if(
 
     limits = {"time_limit": time_limit, "iterations": iterations}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
-    instance = files.read(file, format=format, resources=resources)
+    instance = files.read(file, format=format, resources=resources, decimals=decimals)
     scenarios, ties = checked_scenarios(instance, scenario_file), Ties.of(pin, pin_before, change_cost)
     names, inputs = [BASE, *(each.name for each in scenarios)], [file, scenario_file, *filter(None, [start])]
-    paths, outcomes = _checked_paths(out, names, inputs) if out else [], list["Outcome"]()
-    halt = Halt()
+    paths, outcomes = checked_paths(out, names, inputs) if out else [], list["Outcome"]()
+    halt, failures = Halt(), Failures()
     try:
         with halting_on_signals(halt), ProgressDisplay() as progress:
             request = Request(settings, method, {}, start, progress, options.STARTED, halt, ties=ties)
             for outcome in outcomes_of(instance, scenarios, request):
                 outcomes.append(outcome)
                 if paths:
-                    instance_path, result_path = paths.pop(0)
-                    files.write(outcome.instance, instance_path)
-                    files.write(outcome.result, result_path)
+                    write_run(outcome, *paths.pop(0), failures)
     finally:  # neither Ctrl-C nor a fault loses the runs that are done
         if outcomes and as_json:
             output.show_json([each.to_dict() for each in outcomes])
         elif outcomes:
             output.show(comparison_lines(outcomes))
+    failures.raise_any()
     raise Exit(130 if halt.reason else 0 if any(each.result.plan for each in outcomes) else 1)
-
-
-def _checked_paths(folder: Path, names: list[str], inputs: list[Path]) -> list[tuple[Path, Path]]:
-    """For each run, that of its instance and that of its result."""
-    from shiftroute.formats.text import check_output, naming
-
-    with naming(folder):
-        folder.mkdir(exist_ok=True)
-    stems = ["-".join([str(n), *re.findall(r"[^\W_]+", name.lower())])[:40] for n, name in enumerate(names)]
-    paths = [(folder / f"{stem}.json", folder / f"{stem}.result.json") for stem in stems]
-    for pair in paths:
-        for path in pair:
-            check_output(path, *inputs)
-    return paths

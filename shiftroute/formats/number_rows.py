@@ -1,7 +1,8 @@
 """Rows of numbers under known column names, as the routing benchmarks' text files hold them."""
 
+import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 from typing import NoReturn, Self
@@ -14,6 +15,7 @@ MOST_COUNT = 100_000
 _NUMBER = re.compile(r"[+-]?(\d{1,20}([.,]\d{0,30})?|\.\d{1,30})(e[+-]?\d{1,3})?", re.IGNORECASE)
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 _MOST_TITLE_LINES = 50
+_ROWS_SAMPLED = 12
 _LONGEST_LINE = 2_000
 # With this many words parted by something else, a comma is no separator.
 _LEAST_WORDS = 5
@@ -33,6 +35,11 @@ class Line:
     def is_data(self) -> bool:
         """A title or a row of column names is not. A row with a slip of the finger is."""
         return self.numbers >= 3 and self.numbers >= len(self.cells) - 2
+
+    def value(self, index: int) -> float:
+        """NaN if that cell is missing, or no number."""
+        is_number = index < len(self.cells) and _NUMBER.fullmatch(self.cells[index])
+        return float(self.cells[index].replace(",", ".")) if is_number else math.nan
 
     def refuse(self, reason: str) -> NoReturn:
         raise InputError(f"line {self.number}: {reason}")
@@ -76,9 +83,19 @@ def lines_of(text: str) -> Iterator[Line]:
             yield Line(number, cells)
 
 
-def first_data(text: str, count: int) -> list[Line]:
-    """Enough of a file to recognise it by."""
-    return [line for line in islice(lines_of(text), _MOST_TITLE_LINES) if line.is_data][:count]
+def is_node_table(text: str, header_width: int, depot_width: int, is_node: Callable[[Line], bool]) -> bool:
+    """Whether two of these three are as a format has them: the header, node 0, and most rows after it.
+
+    So a file with a fault is recognised, and its reader names the line, but a neighbouring format is not.
+    """
+    lines = list(islice(lines_of(text), _MOST_TITLE_LINES))
+    if not (rows := [line for line in lines if line.is_data][:_ROWS_SAMPLED]):
+        return False
+    has_header = len(rows[0].cells) == header_width
+    has_depot = any(row.value(0) == 0 and abs(len(row.cells) - depot_width) <= 1 for row in rows[:2])
+    fits = [is_node(row) and abs(row.value(0) - index) <= 2 for index, row in enumerate(rows[1:])]
+    has_nodes = 2 * sum(fits) >= len(fits) if fits else len(lines) <= 2  # cut off after its header
+    return has_header + has_depot + has_nodes >= 2
 
 
 def require_numbered(nodes: list[Line]) -> None:

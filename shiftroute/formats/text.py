@@ -1,20 +1,28 @@
 """The one place where files become text, and text becomes files."""
 
 import codecs
+import errno
 import os
 import re
 import secrets
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
+from itertools import islice
 from pathlib import Path
+from typing import BinaryIO
 
-from shiftroute.errors import InputError, quote
+from shiftroute.errors import InputError, cause_of, quote
 from shiftroute.formats.code_pages import is_utf8, likeliest_code_page, needs_code_page, sample_word
 from shiftroute.notices import warn
 
 MAX_FILE_BYTES = 256 * 2**20
+MAX_RESULT_BYTES = 2048 * 2**20
+"""A result lists every shift of a roster, and there may be millions."""
+RESULT_HEAD = re.compile(rb'(?:\xef\xbb\xbf)?\s*\{\s*"format"\s*:\s*"shiftroute-result"')
 
+_PIECE_BYTES = 2**24
 _TABLES = "*.[cCtT][sS][vV]"
 _XML_DECLARATION = re.compile(
     rb"""\s*<\?xml[^>]{0,100}encoding\s*=\s*["']((?:iso|windows|cp|latin)[\w-]{1,12})""", re.I
@@ -26,6 +34,22 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_BINARY_KINDS = {
+    b"\x1f\x8b": "a gzip archive",
+    b"BZh91AY": "a bzip2 archive",
+    b"\xfd7zXZ": "an xz archive",
+    b"7z\xbc\xaf": "a 7z archive",
+    b"%PDF-": "a PDF file",
+}
+_NO_ROOM = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+# A program that has a file open keeps one of these beside it: Excel, and LibreOffice.
+_LOCK_NAMES = ("~${}", ".~lock.{}#")
+
+
+class NotTextError(InputError):
+    def __init__(self, kind: str) -> None:
+        super().__init__(f"is {kind}, not text; unpack it, or name another file")
+        self.kind = kind
 
 
 @contextmanager
@@ -36,11 +60,15 @@ def naming(path: Path | str) -> Iterator[None]:
     except InputError as error:
         raise InputError("\n".join(f"{path}: {line}" for line in str(error).splitlines())) from None
     except OSError as error:
-        raise InputError(f"{path}: {(error.strerror or str(error)).lower()}; check the path") from None
+        remedy = "make room, or choose another disk" if error.errno in _NO_ROOM else "check the path"
+        raise InputError(f"{path}: {cause_of(error)}; {remedy}") from None
 
 
 def read_text(path: Path) -> str:
-    text = decode(read_bytes(path), path).replace("\r\n", "\n").replace("\r", "\n")
+    raw = read_bytes(path)
+    if kind := next((kind for mark, kind in _BINARY_KINDS.items() if raw.startswith(mark)), None):
+        raise NotTextError(kind)
+    text = decode(raw, path).replace("\r\n", "\n").replace("\r", "\n")
     if not text.strip():
         raise InputError("is empty; check that it was saved")
     return text
@@ -48,13 +76,21 @@ def read_text(path: Path) -> str:
 
 def read_bytes(path: Path) -> bytes:
     with path.open("rb") as file:
-        too_large = os.fstat(file.fileno()).st_size > MAX_FILE_BYTES
-        raw = b"" if too_large else file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to ask for
-    if too_large or len(raw) > MAX_FILE_BYTES:
-        raise InputError(
-            f"is over the limit of {MAX_FILE_BYTES >> 20} MB; give coordinates in place of a matrix"
-        )
+        most = _most_bytes(file.peek(100))
+        too_large = os.fstat(file.fileno()).st_size > most
+        raw = b"" if too_large else _read_at_most(file, most + 1)  # a pipe has no size to ask for
+    if too_large or len(raw) > most:
+        raise InputError(f"is over the limit of {most >> 20} MB; give coordinates in place of a matrix")
     return raw
+
+
+def _read_at_most(file: BinaryIO, count: int) -> bytes:
+    """In pieces, as one read would first reserve memory for all that it may get."""
+    return b"".join(islice(iter(partial(file.read, _PIECE_BYTES), b""), count // _PIECE_BYTES + 1))
+
+
+def _most_bytes(head: bytes) -> int:
+    return MAX_RESULT_BYTES if RESULT_HEAD.match(head) else MAX_FILE_BYTES
 
 
 def decode(raw: bytes, path: Path, code_page: str | None = None) -> str:
@@ -99,9 +135,30 @@ def check_output(path: Path, *protected: Path, folder: bool = False) -> None:
         if not path.resolve().parent.is_dir():
             raise InputError(f"there is no folder {path.parent}; create it first")
         if not _is_stream(path):
-            probe = _draft_for(path.resolve() / "probe" if path.is_dir() else path.resolve())
-            probe.touch(exist_ok=False)
+            _require_room(_draft_for(path.resolve() / "probe" if path.is_dir() else path.resolve()))
+        if path.is_file():
+            _require_unlocked(path)
+
+
+def _require_room(probe: Path) -> None:
+    try:
+        probe.write_bytes(b"probe")
+    finally:
+        with suppress(OSError):
             probe.unlink()
+
+
+def _require_unlocked(path: Path) -> None:
+    """Windows cannot replace a file that Excel has open. Elsewhere we can, but Excel's copy may follow."""
+    try:
+        path.open("r+b").close()
+    except OSError as error:
+        raise InputError(
+            f"is open in another program, or read-only ({cause_of(error)}); close it, or choose another name"
+        ) from None
+    locks = (path.with_name(name.format(path.name)) for name in _LOCK_NAMES)
+    if lock := next(filter(os.path.lexists, locks), None):
+        warn(f"{path} seems to be open, as {lock.name} is beside it. Close it without saving.")
 
 
 def _require_apart(path: Path, other: Path) -> None:
@@ -136,8 +193,19 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str) -> None:
+    content = text.encode()
     with replacing(path) as draft:
-        draft.write_text(text, encoding="utf-8", newline="")
+        require_within(len(content), _most_bytes(content))
+        draft.write_bytes(content)
+
+
+def require_within(size: int, most: int = MAX_FILE_BYTES) -> None:
+    """Whatever we write, we can read."""
+    if size > most:
+        raise InputError(
+            f"would pass the limit of {most >> 20} MB, and could not be read back; "
+            "give coordinates in place of a matrix, or split the instance"
+        )
 
 
 def _is_stream(path: Path) -> bool:

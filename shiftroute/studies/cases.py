@@ -105,12 +105,13 @@ def _of_files(entry: Instances, folder: Path, out: Path | None) -> Iterator[Case
         dict.fromkeys(path for pattern in entry.files or () for path in _matches(pattern, folder, out))
     )
     _require_few(len(paths))
+    reading = f"{entry.format} {entry.resources}"
+    if entry.resources or entry.decimals is not None:  # a folder may hold a copy with another rounding
+        reading += f" {entry.decimals}"
     for path in paths:
-        reader = partial(read, path, format=entry.format, resources=entry.resources)
+        reader = partial(read, path, format=entry.format, resources=entry.resources, decimals=entry.decimals)
         with naming(path), path.open("rb") as file:
-            origin = (
-                f"file {hashlib.file_digest(file, 'sha256').hexdigest()} {entry.format} {entry.resources}"
-            )
+            origin = f"file {hashlib.file_digest(file, 'sha256').hexdigest()} {reading}"
         problem = reader().problem if path is paths[0] else ""
         yield Case(path.stem, path.resolve().parent.name, problem, origin, reader, path=path)
 

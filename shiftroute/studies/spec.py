@@ -88,6 +88,7 @@ class Instances(Table):
     files: OneOrMore[Text] | None = None
     format: Word | None = None
     resources: Annotated[int, Field(ge=1)] | None = None
+    decimals: Count | None = None
     generate: OneOrMore[Word] | None = None
     size: OneOrMore[Word] = ("small",)
     seeds: Seeds = (0,)
@@ -103,7 +104,11 @@ class Instances(Table):
 
     @model_validator(mode="after")
     def _one_kind(self) -> Self:
-        kinds = {"set": {"only"}, "files": {"format", "resources"}, "generate": {"size", "seeds", "options"}}
+        kinds = {
+            "set": {"only"},
+            "files": {"format", "resources", "decimals"},
+            "generate": {"size", "seeds", "options"},
+        }
         given = [kind for kind in kinds if getattr(self, kind) is not None]
         if len(given) != 1:
             raise ValueError("needs exactly one of set, files and generate; start an [[instances]] for each")

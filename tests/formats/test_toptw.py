@@ -32,7 +32,7 @@ def test_the_columns_mean_what_the_format_says():
         (35, 45),
     )
     assert [resource.windows[0].time for resource in instance.resources] == [(0, 60)] * 2
-    assert (instance.travel.minutes[0][2], instance.weights.travel) == (6.2, 0)  # 6.26, rounded down
+    assert (instance.travel.minutes[0][2], instance.weights.travel) == (6.26, 0)  # 6.2649..., rounded down
 
 
 @pytest.mark.parametrize(

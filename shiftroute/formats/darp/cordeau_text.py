@@ -7,7 +7,7 @@ from typing import Any
 
 from shiftroute.errors import InputError
 from shiftroute.formats.document import Document
-from shiftroute.formats.number_rows import MOST_COUNT, Line, first_data, lines_of, require_numbered
+from shiftroute.formats.number_rows import MOST_COUNT, Line, is_node_table, lines_of, require_numbered
 from shiftroute.problems.darp.instance import MAX_REQUESTS, Instance
 from shiftroute.problems.validation import validate
 
@@ -16,11 +16,12 @@ _NODE = ("id", "x", "y", "service", "load", "earliest", "latest")
 
 
 def recognises(document: Document) -> bool:
-    """Either of the first two rows of numbers may be faulty: the reader then names its line."""
-    rows = first_data(document.text, 2)
-    widths = [len(row.cells) for row in rows]
-    starts_at_depot = any(len(row.cells) == len(_NODE) and row.cells[0] == "0" for row in rows)
-    return not document.fields and (widths[:1] == [len(_HEADER)] or starts_at_depot)
+    return not document.fields and is_node_table(document.text, len(_HEADER), len(_NODE), _is_node)
+
+
+def _is_node(row: Line) -> bool:
+    """Solomon's rows are as wide, but end in a due date and a shorter service time."""
+    return len(row.cells) == len(_NODE) and row.value(5) <= row.value(6)
 
 
 def read(document: Document) -> Instance:

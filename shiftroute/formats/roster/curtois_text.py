@@ -1,15 +1,16 @@
 """Instances in Curtois and Qu's text format."""
 
 import unicodedata
+from itertools import islice
 from typing import Any
 
-from shiftroute.errors import InputError, quote
+from shiftroute.errors import InputError, nearest, quote
 from shiftroute.formats.document import Document
-from shiftroute.formats.roster.sections import HEADING, Row, split_sections
+from shiftroute.formats.roster.sections import HEADING, Row, Section, split_sections
 from shiftroute.notices import warn
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.roster import Instance, Weights
-from shiftroute.problems.roster.instance import MAX_DAYS
+from shiftroute.problems.roster.instance import MAX_CELLS, MAX_DAYS, MAX_EMPLOYEES, MAX_ROWS, MAX_SHIFTS
 from shiftroute.problems.roster.parts import MAX_PEOPLE, NO_LIMIT
 from shiftroute.problems.validation import validate
 
@@ -17,6 +18,9 @@ Fields = dict[str, Any]
 
 _REQUIRED = ("SECTION_HORIZON", "SECTION_SHIFTS", "SECTION_STAFF", "SECTION_COVER")
 _REQUESTS = {"SECTION_SHIFT_ON_REQUESTS": "on", "SECTION_SHIFT_OFF_REQUESTS": "off"}
+_SECTIONS = (*_REQUIRED, "SECTION_DAYS_OFF", *_REQUESTS)
+_SUBJECTS = [name.removeprefix("SECTION_") for name in _SECTIONS]
+_HEADINGS_SAMPLED = 20
 _STAFF_LIMITS = {
     "MaxTotalMinutes": "max_minutes",
     "MinTotalMinutes": "min_minutes",
@@ -28,18 +32,21 @@ _STAFF_LIMITS = {
 
 
 def recognises(document: Document) -> bool:
-    return not document.fields and HEADING.search(document.text) is not None
+    """Other formats have sections too, so one must be named much as ours are."""
+    names = () if document.fields else islice(HEADING.finditer(document.text), _HEADINGS_SAMPLED)
+    return any(nearest(name[1], _SUBJECTS, likeness=0.8) for name in names)
 
 
 def read(document: Document) -> Instance:
     text = unicodedata.normalize("NFC", document.text)
-    sections = split_sections(text, (*_REQUIRED, "SECTION_DAYS_OFF", *_REQUESTS))
+    sections = split_sections(text, _SECTIONS)
     for name in _REQUIRED:
-        if not sections.get(name):
+        if name not in sections or not any(sections[name]):
             lines = text.rstrip().count("\n") + 1
             raise InputError(f"{name} is missing or empty; add it, or check if line {lines} is the real end")
-    days = _horizon(sections["SECTION_HORIZON"])
-    shifts = _shifts(sections["SECTION_SHIFTS"])
+    days = _horizon(list(islice(sections["SECTION_HORIZON"], 2)))
+    _check_size(sections, days)
+    shifts = _shifts(list(sections["SECTION_SHIFTS"]))
     staff = _staff(sections["SECTION_STAFF"], shifts)
     for row in sections.get("SECTION_DAYS_OFF", ()):
         days_off = staff[row.known(row.cells[0], "employee", staff)]["days_off"]
@@ -49,11 +56,23 @@ def read(document: Document) -> Instance:
         "days": days,
         "shifts": list(shifts.values()),
         "employees": list(staff.values()),
-        "demand": _cover(sections["SECTION_COVER"], days, shifts),
+        "demand": _cover(list(sections["SECTION_COVER"]), days, shifts),
         "requests": requests,
         "weights": dict.fromkeys(Weights.model_fields, 0),  # every cost is in a row of its own
     }
     return validate(Instance, content)
+
+
+def _check_size(sections: dict[str, Section], days: int) -> None:
+    shifts, staff, cover = (sections[name] for name in _REQUIRED[1:])
+    shifts.require_at_most("the number of shifts", shifts.size, MAX_SHIFTS)
+    staff.require_at_most("the number of employees", staff.size, MAX_EMPLOYEES)
+    staff.require_at_most(
+        "employees x days x shifts", staff.size * days * shifts.size, MAX_CELLS["employees"]
+    )
+    cover.require_at_most("the number of rows", cover.size, MAX_DAYS * MAX_SHIFTS)
+    if requests := [sections[name] for name in _REQUESTS if name in sections]:
+        requests[-1].require_at_most("the number of requests", sum(each.size for each in requests), MAX_ROWS)
 
 
 def _horizon(rows: list[Row]) -> int:
@@ -78,7 +97,7 @@ def _shifts(rows: list[Row]) -> dict[str, Fields]:
     return shifts
 
 
-def _staff(rows: list[Row], shifts: dict[str, Fields]) -> dict[str, Fields]:
+def _staff(rows: Section, shifts: dict[str, Fields]) -> dict[str, Fields]:
     staff: dict[str, Fields] = {}
     for row in rows:
         name, caps, *cells = row.expect(",".join(("ID", "MaxShifts", *_STAFF_LIMITS)))

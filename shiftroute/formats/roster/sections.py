@@ -1,13 +1,16 @@
 """Curtois and Qu's text as sections of rows, each of which knows its line."""
 
 import re
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import chain, pairwise
 from typing import NoReturn
 
 from shiftroute.errors import InputError, quote, unknown
 
 HEADING = re.compile(r'^[ \t"]*section[_ ]+([a-z_ ]*[a-z])[ \t",;]*(?:#.*)?$', re.IGNORECASE | re.MULTILINE)
+_FILLED_LINE = re.compile(r'\n[ \t",;]*+([^\s#])')
 
 
 @dataclass(frozen=True)
@@ -49,20 +52,43 @@ class Row:
         return name
 
 
-def split_sections(text: str, names: Collection[str]) -> dict[str, list[Row]]:
-    """Comments, empty rows and any title above the first section are left out."""
-    sections: dict[str, list[Row]] = {}
-    current = None
-    for number, line in enumerate(text.split("\n"), 1):
-        if heading := HEADING.fullmatch(line):
-            current = "SECTION_" + re.sub(r"[_ ]+", "_", heading[1].upper())
-            if current not in names:
-                raise InputError(f"line {number}: {unknown('section', current, names)}")
-            if current in sections:
-                raise InputError(f"line {number}, {current}: the section is there already; join the two")
-            sections[current] = []
-        elif current and (cells := _cells(line)):
-            sections[current].append(Row(current, number, cells))
+@dataclass(frozen=True)
+class Section:
+    """Its rows are parsed only on demand, so that too many are refused at once."""
+
+    name: str
+    line: int
+    body: str
+    """From the end of the heading's line."""
+
+    def __iter__(self) -> Iterator[Row]:
+        """Comments and empty rows are left out."""
+        for number, line in enumerate(self.body.split("\n"), self.line):
+            if cells := _cells(line):
+                yield Row(self.name, number, cells)
+
+    @cached_property
+    def size(self) -> int:
+        return len(_FILLED_LINE.findall(self.body))
+
+    def require_at_most(self, what: str, count: int, most: int) -> None:
+        if count > most:
+            reason = f"{what} is {count:,}, and the limit is {most:,}; split it up"
+            raise InputError(f"line {self.line}, {self.name}: {reason}")
+
+
+def split_sections(text: str, names: Collection[str]) -> dict[str, Section]:
+    """Any title above the first section is left out."""
+    sections: dict[str, Section] = {}
+    for heading, following in pairwise(chain(HEADING.finditer(text), [None])):
+        assert heading
+        number = text.count("\n", 0, heading.start()) + 1
+        name = "SECTION_" + re.sub(r"[_ ]+", "_", heading[1].upper())
+        if name not in names:
+            raise InputError(f"line {number}: {unknown('section', name, names)}")
+        if name in sections:
+            raise InputError(f"line {number}, {name}: the section is there already; join the two")
+        sections[name] = Section(name, number, text[heading.end() : following.start() if following else None])
     return sections
 
 

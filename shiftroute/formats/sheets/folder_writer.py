@@ -10,9 +10,10 @@ from shiftroute.errors import InputError, some
 from shiftroute.formats.csvtext import defuse
 from shiftroute.formats.sheets.csv_files import csv_files_in
 from shiftroute.formats.sheets.grid import stem
+from shiftroute.formats.sheets.limits import MAX_UNPACKED_BYTES
 from shiftroute.formats.sheets.lists import in_quotes
 from shiftroute.formats.sheets.tables import Plain, Styled, Table, plain_text
-from shiftroute.formats.text import naming, replacing
+from shiftroute.formats.text import naming, replacing, require_within
 
 # The files that we wrote, as sha256sum lists them. Only those may be replaced or removed.
 LEDGER = ".shiftroute-tables"
@@ -22,6 +23,8 @@ def write_folder(tables: Sequence[Table], folder: Path) -> None:
     files = {f"{table.name.replace(' ', '_')}.csv": _content(table) for table in tables}
     ledger = "".join(f"{_digest(content)}  {name}\n" for name, content in files.items())
     with naming(folder):
+        require_within(max(map(len, files.values()), default=0))
+        require_within(sum(map(len, files.values())), MAX_UNPACKED_BYTES)
         folder.mkdir(exist_ok=True)
         stale = _stale_files(folder, files)
     with ExitStack() as drafts:  # no file takes its place until all are written

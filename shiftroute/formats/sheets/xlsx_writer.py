@@ -4,19 +4,21 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from datetime import date
 from functools import cache
+from io import BytesIO
 from itertools import islice, zip_longest
 from pathlib import Path
 from typing import Any
+from zipfile import ZipFile
 
 import xlsxwriter
 
 from shiftroute.errors import InputError
 from shiftroute.formats.native import INSTANCE_FORMAT
 from shiftroute.formats.sheets.grid import address
-from shiftroute.formats.sheets.limits import MAX_CELL_CHARACTERS
+from shiftroute.formats.sheets.limits import MAX_CELL_CHARACTERS, MAX_UNPACKED_BYTES
 from shiftroute.formats.sheets.provenance import require_replaceable, stamp
 from shiftroute.formats.sheets.tables import Clock, Plain, Styled, Table, plain_text
-from shiftroute.formats.text import replacing
+from shiftroute.formats.text import replacing, require_within
 from shiftroute.problems.clock import DAY
 
 _NARROWEST, _WIDEST = 8, 60
@@ -59,14 +61,16 @@ def write_workbook(tables: Sequence[Table], path: Path) -> None:
 def new_workbook(path: Path, format: str) -> Iterator[BookWriter]:
     """It takes the file's place only once it is whole."""
     require_replaceable(path, format)
-    with replacing(path) as draft, draft.open("wb") as file:
-        workbook = xlsxwriter.Workbook(file, {"in_memory": True})
+    with replacing(path) as draft:
+        packed = BytesIO()  # XlsxWriter leaves its archive open if the disk fails it
+        workbook = xlsxwriter.Workbook(packed, {"in_memory": True})
         workbook.set_properties(stamp(format))
         yield BookWriter(workbook)
-        try:
-            workbook.close()
-        except xlsxwriter.exceptions.FileCreateError as error:
-            raise error.args[0] from None
+        workbook.close()
+        with ZipFile(packed) as archive:
+            require_within(sum(part.file_size for part in archive.infolist()), MAX_UNPACKED_BYTES)
+        require_within(len(content := packed.getvalue()))
+        draft.write_bytes(content)
 
 
 class _SheetWriter:

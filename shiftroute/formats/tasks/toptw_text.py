@@ -5,11 +5,12 @@ It is the case of one skill, one window a task, and travel that takes time but c
 
 from typing import Any
 
-import numpy as np
-
 from shiftroute.errors import InputError, quote
 from shiftroute.formats.document import Document
-from shiftroute.formats.number_rows import Line, first_data, lines_of, require_numbered
+from shiftroute.formats.neighbours import has_days_or_depots
+from shiftroute.formats.number_rows import Line, is_node_table, lines_of, require_numbered
+from shiftroute.formats.tasks.rounding import MAX_DECIMALS, distances_rounded_down
+from shiftroute.notices import note
 from shiftroute.problems.fields import MAX_AMOUNT
 from shiftroute.problems.tasks.instance import MAX_RESOURCES, Instance
 from shiftroute.problems.validation import validate
@@ -26,14 +27,16 @@ _FEWEST_CELLS = len(_BEFORE_LIST) + len(_WINDOW)
 
 
 def recognises(document: Document) -> bool:
-    """Either the header or the first node may be faulty: the reader then names its line."""
-    rows = first_data(document.text, 2)
-    has_header = bool(rows) and len(rows[0].cells) == len(_HEADER)
-    starts_at_home = any(len(row.cells) == _FEWEST_CELLS and row.cells[0] == "0" for row in rows)
-    return not document.fields and (has_header or starts_at_home)
+    if document.fields or has_days_or_depots(document.text):
+        return False
+    return is_node_table(document.text, len(_HEADER), _FEWEST_CELLS, _is_node)
 
 
-def read(document: Document, resources: int | None) -> Instance:
+def _is_node(row: Line) -> bool:
+    return len(row.cells) == _FEWEST_CELLS + row.value(_BEFORE_LIST.index("length"))
+
+
+def read(document: Document, resources: int | None, decimals: int | None = None) -> Instance:
     home, *visits = nodes = _nodes(document.text)
     if home.real("service") or home.real("profit"):
         home.refuse("node 0 is home, so its service and profit must be 0; check for a missing line")
@@ -44,7 +47,7 @@ def read(document: Document, resources: int | None) -> Instance:
         "places": [{"id": str(index), **point} for index, point in enumerate(points)],
         "tasks": [_task(index, node) for index, node in enumerate(visits, 1)],
         "resources": [{"id": str(number + 1), **resource} for number in range(_count(resources))],
-        "travel": {"minutes": _rounded_down(points)},
+        "travel": {"minutes": _minutes([(point["x"], point["y"]) for point in points], decimals)},
         "weights": {"travel": 0},
     }
     return validate(Instance, content)
@@ -103,7 +106,16 @@ def _task(index: int, node: Line) -> dict[str, Any]:
     }
 
 
-def _rounded_down(points: list[dict[str, float]]) -> list[list[float]]:
-    """To one decimal. The slack keeps a distance of exactly 0.3 from falling to 0.2."""
-    x, y = (np.array([point[axis] for point in points]) for axis in "xy")
-    return (np.floor(10 * np.hypot(x - x[:, None], y - y[:, None]) + 1e-9) / 10).tolist()
+def _minutes(points: list[tuple[float, float]], decimals: int | None) -> list[list[float]]:
+    """Published values rest on one decimal for files made from Solomon's, and on two for Cordeau's."""
+    if decimals is not None:
+        if type(decimals) is not int or not 0 <= decimals <= MAX_DECIMALS:
+            raise InputError(f"--decimals: {quote(decimals)} is not allowed; use 0 to {MAX_DECIMALS}")
+        reason = "as asked"
+    elif all(coordinate.is_integer() for point in points for coordinate in point):
+        decimals, reason = 1, "as in files made from Solomon's, whose coordinates are whole numbers"
+    else:
+        decimals, reason = 2, "as in files made from Cordeau's, whose coordinates have decimals"
+    spelt = {0: "whole numbers", 1: "one decimal", 2: "two decimals"}.get(decimals, f"{decimals} decimals")
+    note(f"TOPTW distances are rounded down to {spelt}, {reason}. --decimals N sets the rounding.")
+    return distances_rounded_down(points, decimals).tolist()

@@ -1,0 +1,67 @@
+"""Tells from a file's content which format it is in."""
+
+from pathlib import Path
+
+from shiftroute.api.catalog import PROBLEMS, Problem, load
+from shiftroute.errors import InputError, nearest, quote, some
+from shiftroute.formats.document import Document
+from shiftroute.formats.neighbours import neighbour_of
+from shiftroute.formats.sheets.opening import is_book
+
+OWN_FORMAT = "json"
+SHEETS = "sheets"
+PUBLIC_FORMATS = {
+    name: module for problem in PROBLEMS.values() for name, module in problem.instance_formats.items()
+}
+FORMATS = (OWN_FORMAT, SHEETS, *PUBLIC_FORMATS)
+
+
+def instance_format(document: Document) -> str | None:
+    """The format whose reader either reads the file, or can say what is wrong with it."""
+    if _has_our_header(document):
+        return OWN_FORMAT
+    for name, module in PUBLIC_FORMATS.items():
+        if load(module).recognises(document):
+            return name
+    is_ours = document.fields and any(_has_keys_of(document, each.instance) for each in PROBLEMS.values())
+    return OWN_FORMAT if is_ours else None
+
+
+def _has_our_header(document: Document) -> bool:
+    format, problem = (str(document.fields.get(key, "")).strip().lower() for key in ("format", "problem"))
+    return format.startswith("shiftroute") or bool(nearest(problem, PROBLEMS, likeness=0.8))
+
+
+def _has_keys_of(document: Document, model: str) -> bool:
+    """Most of the file's keys are the model's, leaving aside those that any file might have."""
+    keys = document.fields.keys() - {"$schema", "format", "version", "problem", "name"}
+    return 2 * len(keys & load(model).model_fields.keys()) > len(keys)
+
+
+def is_public_plan(document: Document, problem: Problem) -> bool:
+    return problem.plan_format is not None and bool(load(problem.plan_format).recognises(document))
+
+
+def refusal(document: Document, path: Path) -> InputError:
+    """For a file that is in no instance format."""
+    if neighbour := neighbour_of(document):
+        return unrecognised(f"it looks like {neighbour}")
+    if any(_has_keys_of(document, each.plan) or is_public_plan(document, each) for each in PROBLEMS.values()):
+        return InputError("is a plan, not an instance; give the instance file first")
+    if is_book(path):
+        return InputError("is one table, and an instance has several; name the folder that holds them")
+    if path.name.startswith("~$"):
+        return InputError("is the lock that Excel keeps beside an open workbook; name the workbook itself")
+    if document.fields:
+        return unrecognised(
+            f"it is JSON with the keys {some([quote(key, 30) for key in document.fields], 5)}"
+        )
+    return unrecognised(f"it starts with {quote(document.text.lstrip()[:30])}")
+
+
+def unrecognised(likeness: str) -> InputError:
+    return InputError(
+        f"the format is not recognised: {likeness}, and is in no known instance format\n"
+        f"shiftroute reads its own {OWN_FORMAT}, {SHEETS} (a workbook, or a folder of CSV files), "
+        f"{', '.join(PUBLIC_FORMATS)}; if this is a damaged file of one of those, name it with --format"
+    )

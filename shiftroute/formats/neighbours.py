@@ -1,0 +1,46 @@
+"""Formats that shiftroute does not read, but that its users are likely to try."""
+
+import re
+from itertools import dropwhile, islice, takewhile
+
+from shiftroute.formats.document import Document
+from shiftroute.formats.number_rows import lines_of
+
+_CHARACTERS_SEARCHED = 10_000
+_MARKS = {
+    "Solomon's VRPTW": r"^\W*CUST\W*NO\b|^NUMBER\s+CAPACITY",
+    "TSPLIB or CVRPLIB": r"^\s*(DIMENSION\s*:|NODE_COORD_SECTION|EDGE_WEIGHT_SECTION)",
+    "Chao's team orienteering": r"^tmax\W+\d",
+    "INRC-I": r"^SCHEDULING_PERIOD;|<SchedulingPeriod\b[^>]*competition",
+    "INRC-II": r"^(SCENARIO *=|WEEK_DATA\s|NURSE_HISTORY\s)",
+    "an MPS model": r"^ROWS\s+[NELG]\s",
+    "an LP model": r"(?i)^(subject to|s\.t\.)\s*$",
+    "a study or a scenario file": r"^\[\[(instances|methods|scenario)\]\]",
+    "XML": r"(?i)\A\s*(<\?xml[^>]*>\s*|<!--(?s:.*?)-->\s*)*+<(?!(\w+:)?roster\b|html\b)[a-z]",
+}
+# How many numbers each of a file's first lines has.
+_SHAPES = {"Li and Lim's PDPTW": r"3( 9){3}", "a heterogeneous dial-a-ride file": r"2( 5)+ 11"}
+
+
+def neighbour_of(document: Document) -> str | None:
+    """What the file looks like, if that can be said."""
+    if document.fields:
+        return "UHHC" if {"patients", "terminal_points"} <= document.fields.keys() else None
+    head = document.text[:_CHARACTERS_SEARCHED]
+    if has_days_or_depots(head):
+        return "Cordeau's multi-depot or periodic VRP"
+    shape = " ".join(str(line.numbers) for line in lines_of(head))
+    marked = [name for name, mark in _MARKS.items() if re.search(mark, head, re.MULTILINE)]
+    return next(iter(marked or [name for name, start in _SHAPES.items() if re.match(start, shape)]), None)
+
+
+def has_days_or_depots(text: str) -> bool:
+    """Cordeau's VRP files start with `type m n t`, and a line `D Q` for each of the t days or depots.
+
+    TOPTW files were made from them, and keep one such line whatever t is.
+    """
+    lines = dropwhile(lambda line: not line.is_data, lines_of(text[:_CHARACTERS_SEARCHED]))
+    if not (header := next(lines, None)) or len(header.cells) not in (4, 5):
+        return False
+    limits = takewhile(lambda line: len(line.cells) == line.numbers == 2, lines)
+    return header.value(3) > 1 and len(list(islice(limits, 2))) == 2
