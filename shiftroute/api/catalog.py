@@ -23,6 +23,8 @@ class Problem:
     instance: str
     plan: str
     checker: str
+    cost_units: str
+    """(instance) -> what one unit of each kind of cost comes to."""
     generator: str
     generator_options: str
     model: str
@@ -57,6 +59,7 @@ PROBLEMS = {
         instance="problems.homecare:Instance",
         plan="problems.homecare:Plan",
         checker="problems.homecare.checker:check",
+        cost_units="problems.homecare.units:cost_units",
         generator="generators.homecare:generate",
         generator_options="generators.homecare:Options",
         model="models.homecare.user_model:build_model",
@@ -137,6 +140,7 @@ PROBLEMS = {
         instance="problems.roster:Instance",
         plan="problems.roster:Plan",
         checker="problems.roster.checker:check",
+        cost_units="problems.roster.units:cost_units",
         generator="generators.roster:generate",
         generator_options="generators.roster:Options",
         model="models.roster.user_model:build_model",
@@ -194,6 +198,7 @@ PROBLEMS = {
         instance="problems.darp:Instance",
         plan="problems.darp:Plan",
         checker="problems.darp.checker:check",
+        cost_units="problems.darp.units:cost_units",
         generator="generators.darp:generate",
         generator_options="generators.darp:Options",
         model="models.darp.user_model:build_model",
@@ -251,6 +256,7 @@ PROBLEMS = {
         instance="problems.shuttle:Instance",
         plan="problems.shuttle:Plan",
         checker="problems.shuttle.checker:check",
+        cost_units="problems.shuttle.units:cost_units",
         generator="generators.shuttle:generate",
         generator_options="generators.shuttle:Options",
         model="models.shuttle.joint:build_model",
@@ -303,6 +309,7 @@ PROBLEMS = {
         instance="problems.tasks:Instance",
         plan="problems.tasks:Plan",
         checker="problems.tasks.checker:check",
+        cost_units="problems.tasks.units:cost_units",
         generator="generators.tasks:generate",
         generator_options="generators.tasks:Options",
         model="models.tasks.user_model:build_model",
@@ -375,6 +382,7 @@ PROBLEMS = {
         instance="problems.patterns:Instance",
         plan="problems.patterns:Plan",
         checker="problems.patterns.checker:check",
+        cost_units="problems.patterns.units:cost_units",
         generator="generators.patterns:generate",
         generator_options="generators.patterns:Options",
         model="models.patterns.user_model:build_model",

@@ -4,8 +4,10 @@ import math
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
+from shiftroute.api.instances import tolerance_of
 from shiftroute.problems.base import BaseInstance
-from shiftroute.search.result import OPTIMAL_GAP, Result
+from shiftroute.search.result import Result
+from shiftroute.search.tolerance import Tolerance
 
 Finding = Literal["base", "better", "worse", "equal", "infeasible", "unproven"]
 
@@ -39,9 +41,9 @@ def compared(name: str, instance: BaseInstance, result: Result, base: Result) ->
         None if result.objective is None or base.objective is None else result.objective - base.objective
     )
     finite = [each if math.isfinite(each) else None for each in (least, most)]
-    return Outcome(
-        name, _finding(result, base, least, most), difference, finite[0], finite[1], instance, result
-    )
+    tolerance = tolerance_of(instance, result.settings.get("change_cost", 0.0))
+    finding = _finding(result, base, least, most, tolerance)
+    return Outcome(name, finding, difference, finite[0], finite[1], instance, result)
 
 
 def _optimum_within(result: Result) -> tuple[float, float]:
@@ -49,12 +51,12 @@ def _optimum_within(result: Result) -> tuple[float, float]:
     return -math.inf if low is None else low, math.inf if high is None else high
 
 
-def _finding(result: Result, base: Result, least: float, most: float) -> Finding:
+def _finding(result: Result, base: Result, least: float, most: float, tolerance: Tolerance) -> Finding:
     if result.status == "infeasible":
         return "infeasible"
     if base.status == "infeasible" and result.objective is not None:
         return "better"
-    noise = 1e-9 + OPTIMAL_GAP * max(abs(each.objective or 0) for each in (result, base))
+    noise = tolerance.at(max(abs(each.objective or 0) for each in (result, base)))
     if least > noise or most < -noise:
         return "worse" if (least > noise) == (result.sense == "min") else "better"
     return "equal" if result.status == base.status == "optimal" else "unproven"

@@ -1,6 +1,7 @@
 """What can be done with an instance without searching: generate it, check a plan for it, model it."""
 
 from collections.abc import Mapping
+from itertools import chain
 from os import PathLike
 from typing import TYPE_CHECKING, Any, cast
 
@@ -12,6 +13,7 @@ from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.result import Result
+from shiftroute.search.tolerance import Tolerance
 
 if TYPE_CHECKING:
     from shiftroute.models.job import Formulation
@@ -37,6 +39,10 @@ def generate(
 def check(instance: BaseInstance, plan: AnyPlan) -> Verdict:
     """The plan's cost rule by rule, and every rule that it breaks."""
     return cast(Verdict, load(problem_of(instance).checker)(instance, as_plan(instance, plan)))
+
+
+def tolerance_of(instance: BaseInstance, change_cost: float = 0.0) -> Tolerance:
+    return Tolerance.of(chain([change_cost], load(problem_of(instance).cost_units)(instance)))
 
 
 def build_model(instance: BaseInstance, start: AnyPlan | None = None) -> "Formulation[BasePlan]":

@@ -27,6 +27,7 @@ from shiftroute.problems.validation import validate
 from shiftroute.search.plugins import Plugins
 from shiftroute.search.result import Interrupted, Result
 from shiftroute.search.run import Run
+from shiftroute.search.tolerance import Tolerance
 
 _METHODS = ("lns", "vns")
 _BY_THE_GRAPH, _BY_THE_SOLVER = ("constraint-graph", "support"), ("rins", "local-branching")
@@ -61,7 +62,8 @@ def solve_model(
     prestart(settings.cores)
     read = ReadModel(model.model if isinstance(model, Formulation) else model)
     neighbourhoods = _neighbourhoods(read, groups, listed(destroy), values)
-    run = new_run(request, read.sense, None, Plugins(accept=acceptance_of(accept)))
+    tolerance = Tolerance.of(abs(read.program.cost).tolist())
+    run = new_run(request, read.sense, tolerance, Plugins(accept=acceptance_of(accept)))
     run.budget.keep_back(run.budget.elapsed())  # checking takes about as long as reading did
     bench = Workbench(read.program, lambda column: read.variables[column].name, values, run)
     named = values.model_dump() | {"neighbourhoods": [each.name for each in neighbourhoods]}

@@ -2,7 +2,7 @@
 
 import math
 import platform
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from importlib import metadata
 from typing import Any
@@ -14,10 +14,13 @@ from shiftroute.problems.base import BasePlan
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.budget import Budget
 from shiftroute.search.plugins import Plugins
-from shiftroute.search.result import OPTIMAL_GAP, Result, Sense, Status, oriented, relative_gap
+from shiftroute.search.result import Result, Sense, Status, oriented, relative_gap
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard, reconciled
+from shiftroute.search.scoreboard import Scoreboard
+from shiftroute.search.tolerance import Tolerance
 from shiftroute.version import __version__
+
+_PRINTS_AS_ZERO = 5e-5
 
 
 @dataclass(frozen=True)
@@ -39,8 +42,8 @@ def result_of(run: Run[Any], asked: Asked, judge: Callable[[Any], Verdict]) -> R
     objective = None if verdict is None else verdict.objective
     proven = None if board.proven_infeasible else oriented(board.bound, sense)
     if proven is not None and objective is not None:
-        proven = bound_beside(proven, objective, sense)
-    gap = relative_gap(objective, proven)
+        proven = bound_beside(proven, objective, sense, board.tolerance)
+    status = _status(board, proven, objective)
     limits = {
         "time_limit": settings.seconds if math.isfinite(settings.seconds) else None,
         "threads": run.threads,
@@ -50,19 +53,23 @@ def result_of(run: Run[Any], asked: Asked, judge: Callable[[Any], Verdict]) -> R
         method=asked.method,
         seed=settings.seed,
         sense=sense,
-        status=_status(board, gap),
-        stop_reason=stop_reason,
+        status=status,
+        stop_reason="finished" if stop_reason == "optimal" != status else stop_reason,
         objective=objective,
         bound=proven,
         bound_source=None if proven is None else board.bound_source,
-        gap=gap,
+        gap=relative_gap(objective, proven),
         terms=verdict.terms if verdict else {},
         amounts=verdict.amounts if verdict else {},
         fitness=verdict.fitness if verdict else {},
         worst=verdict.worst if verdict else None,
         figures=verdict.figures if verdict else {},
         details=board.details,
-        notes=board.notes + (board.best.remarks() if board.best else []),
+        notes=[
+            *board.notes,
+            *_narrow_miss(board.tolerance, proven, objective),
+            *(board.best.remarks() if board.best else []),
+        ],
         settings=settings.model_dump(exclude={"seed"}) | limits | _names_of(run.plugins),
         parameters=asked.parameters,
         versions=versions(),
@@ -73,8 +80,24 @@ def result_of(run: Run[Any], asked: Asked, judge: Callable[[Any], Verdict]) -> R
     )
 
 
-def bound_beside(proven: float, objective: float, sense: Sense) -> float:
-    return reconciled(proven, objective) if sense == "min" else 0.0 - reconciled(-proven, -objective)
+def bound_beside(proven: float, objective: float, sense: Sense, tolerance: Tolerance) -> float:
+    sign = 1 if sense == "min" else -1
+    return 0.0 + sign * tolerance.reconciled(sign * proven, sign * objective)
+
+
+def _narrow_miss(tolerance: Tolerance, proven: float | None, objective: float | None) -> Iterator[str]:
+    """Why a gap that prints as 0 is no proof."""
+    if proven is None or objective is None or tolerance.closes(proven, objective):
+        return
+    if (room := abs(objective - proven)) > _PRINTS_AS_ZERO * abs(objective):
+        return
+    if not tolerance.resolves(objective):
+        yield (
+            f"the least cost, {tolerance.unit:.3g}, is lost in rounding beside {objective:.3g}, so no plan "
+            "can be proven optimal; bring the weights closer together"
+        )
+    else:
+        yield f"the optimum may be up to {room:.3g} better, which counts in the lowest tier of costs"
 
 
 def _checked_best(
@@ -97,10 +120,10 @@ def _names_of(plugins: Plugins) -> dict[str, Any]:
     return {key: name for key, name in names.items() if name}
 
 
-def _status(board: Scoreboard[Any], gap: float | None) -> Status:
+def _status(board: Scoreboard[Any], proven: float | None, objective: float | None) -> Status:
     if board.objective is None:
         return "infeasible" if board.proven_infeasible else "unknown"
-    return "optimal" if gap is not None and gap <= OPTIMAL_GAP else "feasible"
+    return "optimal" if board.tolerance.closes(proven, objective) else "feasible"
 
 
 def _stop_reason(budget: Budget) -> str:

@@ -13,7 +13,7 @@ import numpy as np
 
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.explaining import explained
-from shiftroute.api.instances import AnyPlan, check
+from shiftroute.api.instances import AnyPlan, check, tolerance_of
 from shiftroute.api.methods import AnyDestroy, AnyFunction, plugins_for, runnable
 from shiftroute.api.replanning import Ties, anchor_of, beside_anchor, judge, valid_start
 from shiftroute.api.results import Asked, bound_beside, result_of
@@ -21,7 +21,7 @@ from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
 from shiftroute.errors import InputError, InternalError, SolverError
 from shiftroute.notices import collecting
-from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.replanning import PINS_CLASH, PinsClash
 from shiftroute.problems.validation import validate
 from shiftroute.search.budget import Budget, Halt
@@ -36,6 +36,7 @@ from shiftroute.search.result import (
 )
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
+from shiftroute.search.tolerance import Tolerance
 
 Progress = Callable[[Event], None]
 
@@ -127,7 +128,7 @@ def run_bound(instance: BaseInstance, request: Request) -> Bound:
         raise InputError(f"the plan has no gap, as it breaks a rule: {verdict.violations[0].message}")
     result = run_method(instance, replace(request, method=problem_of(instance).bounding_method))
     objective = None if verdict is None else verdict.objective
-    proven = _beside_given_plan(result, objective)
+    proven = _beside_given_plan(result, objective, tolerance_of(instance))
     interrupted = result.stop_reason == "interrupted"
     proof = Bound(
         problem=result.problem,
@@ -145,13 +146,15 @@ def run_bound(instance: BaseInstance, request: Request) -> Bound:
     return proof
 
 
-def _beside_given_plan(result: Result, objective: float | None) -> float | None:
+def _beside_given_plan(result: Result, objective: float | None, tolerance: Tolerance) -> float | None:
     """A plan that keeps every limit exactly has met the bound on the scoreboard already."""
     if objective is None:
         return result.bound
     try:
         beyond_any = math.inf if result.sense == "min" else -math.inf
-        return bound_beside(beyond_any if result.bound is None else result.bound, objective, result.sense)
+        return bound_beside(
+            beyond_any if result.bound is None else result.bound, objective, result.sense, tolerance
+        )
     except InternalError:
         raise InputError(
             "the plan beats the proven bound by passing a hard limit within the checker's allowance for "
@@ -172,7 +175,9 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
     parameters = validate(method.parameters, dict(request.parameters))
     plugins = plugins_for(instance, method.name, request.destroy, request.accept)
     anchor = anchor_of(instance, request.start, request.ties, method.name)
-    run = replace(new_run(request, problem.sense, valid_start(instance, anchor), plugins), anchor=anchor)
+    tolerance = tolerance_of(instance, request.ties.change_cost)
+    run = new_run(request, problem.sense, tolerance, plugins)
+    run = replace(run, start=valid_start(instance, anchor), anchor=anchor)
     values = parameters.model_dump()
     asked = Asked(
         instance.problem, problem.sense, instance.fingerprint, method.name, values, request.settings
@@ -184,16 +189,21 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
         return explained(result, instance, run) if request.explains else result
 
 
-def new_run(request: Request, sense: Sense, start: BasePlan | None, plugins: Plugins) -> Run[Any]:
+def new_run(request: Request, sense: Sense, tolerance: Tolerance, plugins: Plugins) -> Run[Any]:
     settings = request.settings
     if settings.solver != "highs":
         load("models.solvers:require_solver")(settings.solver)
     budget = Budget(
-        settings.seconds, settings.iterations, request.started, request.halt, finishing=request.finishing
+        settings.seconds,
+        settings.iterations,
+        request.started,
+        request.halt,
+        finishing=request.finishing,
+        seed=settings.seed,
     )
-    board: Scoreboard[Any] = Scoreboard(budget, settings.gap, request.progress, sense)
+    board: Scoreboard[Any] = Scoreboard(budget, settings.gap, request.progress, sense, tolerance)
     return Run(
-        budget, board, np.random.default_rng(settings.seed), settings.cores, settings.solver, start, plugins
+        budget, board, np.random.default_rng(settings.seed), settings.cores, settings.solver, plugins=plugins
     )
 
 

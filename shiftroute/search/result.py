@@ -8,7 +8,6 @@ from shiftroute.problems.reasons import Reason
 from shiftroute.problems.replanning import Change
 from shiftroute.problems.verdict import Violation
 
-OPTIMAL_GAP = 1e-6
 RESULT_FORMAT = "shiftroute-result"
 RESULT_VERSION = 1
 _LISTS_OF_RECORDS = ("trace", "changes", "reasons", "conflict")

@@ -7,10 +7,8 @@ from typing import Any, Generic, Protocol, TypeVar
 from shiftroute.errors import InternalError
 from shiftroute.problems.base import BasePlan
 from shiftroute.search.budget import Budget
-from shiftroute.search.result import OPTIMAL_GAP, Event, Sense, oriented, relative_gap
-
-# How far a solver's own tolerances can lift a bound above the optimum, as a share of it.
-_SOLVER_TOLERANCE = 1e-5
+from shiftroute.search.result import Event, Sense, oriented, relative_gap
+from shiftroute.search.tolerance import Tolerance, improves
 
 
 class Solution(Protocol):
@@ -31,18 +29,6 @@ class Solution(Protocol):
 S = TypeVar("S", bound=Solution)
 
 
-def improves(cost: float, on: float) -> bool:
-    """Better by more than floating-point noise."""
-    return cost < on - 1e-9 - 1e-11 * abs(cost)
-
-
-def reconciled(bound: float, cost: float) -> float:
-    """The bound to report beside a plan of this cost. One that passes the cost is a bug."""
-    if bound > cost + _SOLVER_TOLERANCE * max(1.0, abs(cost)):
-        raise InternalError(f"the bound {bound!r} passes the cost {cost!r} of a valid plan")
-    return min(bound, cost)
-
-
 class Scoreboard(Generic[S]):
     """Keeps the trace, and halts the run once the gap is down to its target.
 
@@ -55,6 +41,7 @@ class Scoreboard(Generic[S]):
         target_gap: float = 0.0,
         listener: Callable[[Event], None] | None = None,
         sense: Sense = "min",
+        tolerance: Tolerance | None = None,
     ) -> None:
         self.best: S | None = None
         self.bound: float | None = None
@@ -64,7 +51,7 @@ class Scoreboard(Generic[S]):
         self.notes: list[str] = []
         self.details: dict[str, Any] = {}
         self._budget, self._sense = budget, sense
-        self._target_gap = max(target_gap, OPTIMAL_GAP)
+        self.tolerance, self._target_gap = tolerance or Tolerance(), target_gap
         self._listener = listener
         self._lock = threading.Lock()
 
@@ -103,12 +90,14 @@ class Scoreboard(Generic[S]):
     def _record(self, operator: str) -> None:
         objective = self.objective
         if objective is not None and self.bound is not None:
-            self.bound = reconciled(self.bound, objective)
+            self.bound = self.tolerance.reconciled(self.bound, objective)
         shown = oriented(objective, self._sense), oriented(self.bound, self._sense)
         event = Event(round(self._budget.elapsed(), 4), *shown, operator)
         self.trace.append(event)
         if self._listener:
             self._listener(event)
         gap = relative_gap(objective, self.bound)
-        if gap is not None and gap <= self._target_gap:
-            self._budget.halt.request("optimal" if gap <= OPTIMAL_GAP else "gap")
+        if self.tolerance.closes(self.bound, objective):
+            self._budget.halt.request("optimal")
+        elif self._target_gap and gap is not None and gap <= self._target_gap:
+            self._budget.halt.request("gap")

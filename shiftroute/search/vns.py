@@ -7,7 +7,8 @@ from numpy.random import Generator
 from shiftroute.search.acceptance import Acceptance, no_worse
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import Operator
-from shiftroute.search.scoreboard import S, Scoreboard, improves
+from shiftroute.search.scoreboard import S, Scoreboard
+from shiftroute.search.tolerance import improves
 
 
 def vns(

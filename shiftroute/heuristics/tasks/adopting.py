@@ -12,7 +12,7 @@ from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.tasks.checker import ROUNDING
 from shiftroute.problems.tasks.naming import waits_for
 from shiftroute.problems.tasks.tables import Routes, Tables
-from shiftroute.search.scoreboard import improves
+from shiftroute.search.tolerance import improves
 
 
 def adopt(tables: Tables, day: Day, desk: Desk, routes: Routes, starts: Floats) -> Solution | None:

@@ -38,7 +38,9 @@ class Prices(NamedTuple):
 
 
 def rounded_up(tables: Tables, bound: float) -> float:
-    return float(math.ceil(bound - 1e-6 - 1e-9 * abs(bound))) if tables.whole_costs else bound
+    """Never down, though the allowance for noise passes 1 beside a large penalty."""
+    allowance = 1e-6 + 1e-9 * abs(bound)
+    return float(math.ceil(bound - min(allowance, 0.5))) if tables.whole_costs else bound
 
 
 class Relaxation:

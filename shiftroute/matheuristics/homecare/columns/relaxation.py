@@ -22,9 +22,7 @@ from shiftroute.models.columns.generation import generate_columns
 from shiftroute.models.columns.master import Master
 from shiftroute.models.homecare.network import Draft
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.budget import Budget
-from shiftroute.search.result import OPTIMAL_GAP
 
 # In units: the ascent's first and last step, and the master's first box.
 _FIRST_STEP, _LAST_STEP, _BOX = 0.2, 0.005, 0.1
@@ -33,7 +31,9 @@ _CUT_STEP, _WORST_STEP = 0.2, 0.3
 _MOMENTUM = 0.9
 _STEPS_KEPT = 30
 _ROUNDS_A_TEAM = 5
-_CLOSE = 1e-4
+# A master is as good as solved once the bound is within this share of the cost, and so many units.
+_CLOSE, _CLOSE_IN_UNITS = 1e-4, 1.0
+_PENALTY_OVER_GAP = 10
 # Cuts go on while a round of them closes this share of the gap.
 _WORTH_CUTTING = 0.03
 
@@ -57,11 +57,12 @@ class Relaxation:
             bench.tables,
             Pricer(bench.tables, bench.day, bench.run.budget),
         )
+        self._least_costs = _least_costs(bench)
 
     @property
     def unit(self) -> float:
         """What a role costs on average in the best plan, beyond its cheapest worker."""
-        excess = self.bench.best.cost - _least_costs(self.tables).sum()
+        excess = self.bench.best.cost - self._least_costs.sum()
         return max(float(excess) / self.tables.roles, 1e-9)
 
     @property
@@ -72,7 +73,7 @@ class Relaxation:
     def cutoff(self) -> float:
         """A bound above this proves that a node holds nothing better than the best plan."""
         cost = self.bench.best.cost
-        return cost - OPTIMAL_GAP / 2 * cost
+        return cost - self.bench.run.board.tolerance.at(cost) / 2
 
     def pricing(self, node: Node, budget: Budget, each: int = 1) -> RoundPricing:
         return RoundPricing(self.pricer, node.limits, node.cuts, self.dear, budget, each)
@@ -94,7 +95,7 @@ class Relaxation:
     def root(self) -> Node:
         tables, cuts = self.tables, first_cuts(self.bench.best)
         duals = np.zeros(late_rows(tables).stop + len(cuts))
-        duals[: tables.roles] = _least_costs(tables) + _FIRST_GUESS * self.unit
+        duals[: tables.roles] = self._least_costs + _FIRST_GUESS * self.unit
         no_rounds = Rounds(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 1), STOP))
         limits = Limits.none(self.pricer)
         if tables.weight.worst_lateness:  # a plan that is later still costs more than the best
@@ -138,6 +139,7 @@ class Relaxation:
 
     def _solve_master(self, node: Node, budget: Budget, on_bound: OnBound) -> tuple[Node, Usage | None]:
         pricing, cutoff = self.pricing(node, budget, _ROUNDS_A_TEAM), self.cutoff
+        near = min(_CLOSE * cutoff, _CLOSE_IN_UNITS * self.unit)
         master = Master(pricing.rows, pricing.blocks, pricing.first_columns(node.rounds))
         optimum, best = generate_columns(
             master,
@@ -146,7 +148,7 @@ class Relaxation:
             budget,
             box=self.box,
             cutoff=cutoff,
-            close_enough=lambda bound, value: value < cutoff and value - bound < _CLOSE * value,
+            close_enough=lambda bound, value: value < cutoff and value - bound < near,
             on_bound=on_bound,
         )
         node = node._replace(duals=best, rounds=pricing.rounds_of(master.columns))
@@ -161,6 +163,11 @@ class Relaxation:
         return node._replace(cuts=node.cuts[active], duals=duals)
 
 
-def _least_costs(tables: Tables) -> Floats:
-    """By role: its cheapest worker, or its share of leaving the visit out."""
-    return np.minimum(tables.cheapest, tables.share_of_leaving_out)
+def _least_costs(bench: Workbench) -> Floats:
+    """By role: its cheapest worker, or its share of leaving the visit out. The duals start from these.
+
+    A penalty that the first bound shows to be unavoidable counts, or it would set the scale of every step.
+    """
+    tables, best, bound = bench.tables, bench.best, bench.run.board.bound or 0.0
+    unavoidable = ~best.served() & (tables.share_of_leaving_out > _PENALTY_OVER_GAP * (best.cost - bound))
+    return np.minimum(np.where(unavoidable, np.inf, tables.cheapest), tables.share_of_leaving_out)

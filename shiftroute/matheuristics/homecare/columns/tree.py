@@ -42,5 +42,8 @@ def _explore(
     if usage is None:
         return node, ()
     if draft := usage.draft(relaxation.pricer.teams):
+        cutoff = relaxation.cutoff
         relaxation.offer(draft, SOURCE)
+        if node.duals.bound <= relaxation.cutoff < cutoff:  # its master was solved only roughly
+            return node, (node.limits,)
     return node, split(node.limits, usage, relaxation.unit) if node.duals.bound <= relaxation.cutoff else ()

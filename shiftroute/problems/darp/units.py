@@ -1,0 +1,14 @@
+"""What one unit of each kind of cost comes to. The least sets the optimality tolerance."""
+
+from collections.abc import Iterator
+
+from shiftroute.problems.atlas import Atlas
+from shiftroute.problems.darp.instance import Instance
+from shiftroute.problems.units import unit_of_travel
+
+
+def cost_units(instance: Instance) -> Iterator[float]:
+    weights = instance.weights
+    yield weights.distance * unit_of_travel(instance.places, Atlas(instance.places, instance.travel).distance)
+    yield from (weights.waiting, instance.fleet.fixed_cost)
+    yield from (call.waiting_cost or 0 for each in instance.requests for call in (each.pickup, each.delivery))
