@@ -81,8 +81,7 @@ class Context:
         return False
 
     def _take_proof(self, result: Result) -> None:
-        """A bound for a changed instance says nothing about this one."""
-        if result.bound is not None and result.instance_hash == self._fingerprint:
+        if result.bound is not None and result.bounds_instance(self._fingerprint):
             self._run.board.prove(self._sign * result.bound, str(result.bound_source))
 
     @cached_property

@@ -36,7 +36,7 @@ def bench(
     from shiftroute.cli.study_progress import showing_progress
     from shiftroute.studies import batch
     from shiftroute.studies.bench import run_study
-    from shiftroute.studies.report.findings import as_lines
+    from shiftroute.studies.report.findings import as_lines, contradiction_lines
     from shiftroute.studies.report.tables import against_listed
     from shiftroute.studies.session import Checked, Where
 
@@ -59,11 +59,13 @@ def bench(
     if not is_study:
         batch.name_results(rows, out)
     if not is_study and (credit := checked.cases[0].credit):
-        output.show([*as_lines(against_listed(rows)), "", credit])
+        output.show(
+            [*contradiction_lines(findings.contradictions), *as_lines(against_listed(rows)), "", credit]
+        )
     else:
         output.show(findings.summary.split("\n"))
     output.warn([f"Wrote {out / 'report.html'}, and beside it runs.csv, tables.md and tables.tex."])
-    raise Exit(int(any(row.record.objective is None for row in rows)))
+    raise Exit(int(bool(findings.contradictions) or any(row.record.objective is None for row in rows)))
 
 
 def _overrides(**flags: Any) -> dict[str, Any]:

@@ -33,4 +33,4 @@ def tune(
     output.warn(
         [f"Wrote {out / 'tuned.toml'}, for --parameters, and beside it report.html and candidates.csv."]
     )
-    raise Exit(int(any(run["objective"] is None for run in findings.runs)))
+    raise Exit(int(bool(findings.contradictions) or any(run["objective"] is None for run in findings.runs)))

@@ -11,6 +11,8 @@ from shiftroute.problems.verdict import Violation
 RESULT_FORMAT = "shiftroute-result"
 RESULT_VERSION = 1
 _LISTS_OF_RECORDS = ("trace", "changes", "reasons", "conflict")
+# The settings that change the problem. A result has them only if they were given.
+_TIES = ("pin", "pin_before", "change_cost")
 
 Status = Literal["optimal", "feasible", "infeasible", "unknown"]
 Sense = Literal["min", "max"]
@@ -74,13 +76,18 @@ class Result:
     reasons: list[Reason] = field(repr=False, default_factory=list)
     conflict: list[Violation] = field(repr=False, default_factory=list)
     amounts: dict[str, float] = field(repr=False, default_factory=dict)
+    dates: dict[str, str] | None = field(repr=False, default=None)
+
+    def bounds_instance(self, fingerprint: str) -> bool:
+        """Whether its bound holds for that instance. One proven under pins or a change cost does not."""
+        return self.instance_hash == fingerprint and self.settings.keys().isdisjoint(_TIES)
 
     def to_dict(self) -> dict[str, Any]:
         return {
             "format": RESULT_FORMAT,
             "version": RESULT_VERSION,
             **{each.name: getattr(self, each.name) for each in fields(self)},
-            **{key: [asdict(each) for each in getattr(self, key)] for key in _LISTS_OF_RECORDS},
+            **{key: [dict(vars(each)) for each in getattr(self, key)] for key in _LISTS_OF_RECORDS},
             "plan": self.plan and self.plan.model_dump(mode="json"),
         }
 

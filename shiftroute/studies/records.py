@@ -1,13 +1,14 @@
 """What a study keeps at hand about one run: all that its tables need, and no plan."""
 
 import math
+import sys
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
 from statistics import fmean
 from typing import Any, Literal
 
-from shiftroute.api.instances import check
+from shiftroute.api.instances import check, tolerance_of
 from shiftroute.errors import InputError
 from shiftroute.problems.base import BaseInstance
 
@@ -39,6 +40,8 @@ class Record:
     uses: dict[str, list[int]] = field(default_factory=dict)
     """By operator: its improvements in each stage of the run."""
     gains: dict[str, float] = field(default_factory=dict)
+    cost_unit: float = 1.0
+    """Of the instance's lowest tier, which sets its optimality tolerance."""
 
     @property
     def failed(self) -> bool:
@@ -60,6 +63,7 @@ def record_of(document: Document, instance: BaseInstance) -> Record:
     uses, gains = _operator_use(document, steps)
     kept = _thinned(steps)
     times, values = [each["time"] for each in kept], [each["objective"] for each in kept]
+    copied["cost_unit"] = min(tolerance_of(instance).unit, sys.float_info.max)
     return Record(outcome, message, run, **copied, times=times, values=values, uses=uses, gains=gains)
 
 

@@ -7,8 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from shiftroute.formats.text import write_text
+from shiftroute.problems.view import counted
 from shiftroute.reports import layout, markup
 from shiftroute.reports.document import Block, Section, Table
+from shiftroute.studies.contradictions import contradictions
 from shiftroute.studies.report import factors, tables
 from shiftroute.studies.report.figures import figures_of
 from shiftroute.studies.report.runs import hardware_of, versions_of, write_runs
@@ -16,7 +18,7 @@ from shiftroute.studies.report.significance import tests_of
 from shiftroute.studies.scores import Panel, Row, panels_of
 
 _MOST_PANELS_DRAWN = 12
-_MOST_METHODS_PRINTED = 20
+_MOST_METHODS_PRINTED = _MOST_CONTRADICTIONS = 20
 
 
 @dataclass(frozen=True)
@@ -29,14 +31,21 @@ class Findings:
     summary: str = field(repr=False)
     """What the command prints."""
     _html: str = field(repr=False)
+    contradictions: list[str] = field(default_factory=list)
+    """A sentence for each instance on which a bound passes a checked plan or a listed value."""
 
     def _repr_html_(self) -> str:
         return self._html
 
 
-def write_findings(rows: Sequence[Row], folder: Path, title: str, preface: Sequence[Block]) -> Findings:
-    lines, panels = write_runs(rows, folder), panels_of(rows)
-    sections, printed = [Section("The study", [*preface, *_overview(rows)])], list(_troubles(rows))
+def write_findings(
+    rows: Sequence[Row], folder: Path, title: str, preface: Sequence[Block], races: Sequence[Row] = ()
+) -> Findings:
+    """The runs of tuning's `races` are only searched for contradictions."""
+    lines, panels, false_proofs = write_runs(rows, folder), panels_of(rows), contradictions([*rows, *races])
+    alarm = contradiction_lines(false_proofs)
+    sections = [Section("The study", [*alarm, *preface, *_overview(rows)])]
+    printed = [*alarm, *_troubles(rows)]
     for index, panel in enumerate(panels):
         heading, summary, tests = (
             f"{panel.problem}, {panel.budget}",
@@ -49,9 +58,20 @@ def write_findings(rows: Sequence[Row], folder: Path, title: str, preface: Seque
     write_text(folder / "tables.md", markup.markdown(title, sections))
     write_text(folder / "tables.tex", markup.latex(sections))
     write_text(folder / "report.html", markup.html(title, sections))
-    return Findings(
-        folder, lines, "\n".join(map(layout.harmless, printed)).strip(), markup.html(title, sections, False)
-    )
+    text = "\n".join(map(layout.harmless, printed)).strip()
+    return Findings(folder, lines, text, markup.html(title, sections, False), false_proofs)
+
+
+def contradiction_lines(found: Sequence[str]) -> list[str]:
+    if not found:
+        return []
+    rest = [f"And {len(found) - _MOST_CONTRADICTIONS:,} more."] * (len(found) > _MOST_CONTRADICTIONS)
+    return [
+        f"CONTRADICTION: on {counted(len(found), 'instance')}, a bound passes a checked plan or a "
+        "listed value. One of the two is wrong, so trust no gap or status below.",
+        *found[:_MOST_CONTRADICTIONS],
+        *rest,
+    ]
 
 
 def as_lines(table: Table, most: int = _MOST_METHODS_PRINTED) -> list[str]:

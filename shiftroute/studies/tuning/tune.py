@@ -21,7 +21,7 @@ from shiftroute.studies.design import Configuration, Trial, trials_of
 from shiftroute.studies.report.findings import Findings, write_findings
 from shiftroute.studies.running.job import Guards
 from shiftroute.studies.running.runner import Listener, Runner, Step
-from shiftroute.studies.scores import grouped, sign_of
+from shiftroute.studies.scores import grouped, score, sign_of
 from shiftroute.studies.session import AnyStudy, Checked, Where
 from shiftroute.studies.spec import Tuning
 from shiftroute.studies.tuning.irace import write_irace_files
@@ -64,10 +64,9 @@ def run_tuning(checked: Checked, out: Path, where: Where, listener: Listener = l
         _export(checked, subjects, out)
         tests = sum(2 * len(each.held_out) * len(checked.study.seeds) for each in subjects)
         pacer, raced = _Pacer(listener, runner, tuning.runs * len(subjects) + tests), []
-        for each in subjects:
-            races = Races(
-                each.default, _Track(runner, each.training, checked.budgets[0], pacer), tuning.first_test
-            )
+        tracks = [_Track(runner, each.training, checked.budgets[0], pacer) for each in subjects]
+        for each, track in zip(subjects, tracks, strict=True):
+            races = Races(each.default, track, tuning.first_test)
             winner = races.winner(
                 Proposer(each.default, each.space, tuning.seed), tuning.runs, len(each.space)
             )
@@ -79,10 +78,11 @@ def run_tuning(checked: Checked, out: Path, where: Where, listener: Listener = l
         ]
         rows = run_and_score(runner, trials, checked.study.target, pacer)
         story = [_story(*each) for each in raced]
-        findings = write_findings(
-            rows, out, f"{checked.title}: tuned against default", [*checked.preface, *story]
-        )
-        return replace(findings, summary="\n".join([*story, "", findings.summary]))
+        training = score([each for track in tracks for each in track.trials], runner.records, 0.0)
+        title = f"{checked.title}: tuned against default"
+        findings = write_findings(rows, out, title, [*checked.preface, *story], training)
+        parts = ["\n".join(story), findings.summary]
+        return replace(findings, summary="\n\n".join(parts[::-1] if findings.contradictions else parts))
 
 
 def export_for_irace(checked: Checked, out: Path) -> list[Path]:
@@ -153,7 +153,7 @@ class _Track:
 
     def __init__(self, runner: Runner, cases: Sequence[Case], budget: Settings, listener: Listener) -> None:
         self._runner, self._cases, self._budget, self._listener = runner, cases, budget, listener
-        self._has_run = False
+        self.trials: list[Trial] = []
 
     def __call__(self, entries: Sequence[tuple[Configuration, int]]) -> list[float]:
         trials = [
@@ -167,12 +167,12 @@ class _Track:
         self._runner.run(trials, self._listener)
         records = [self._runner.records[trial.key] for trial in trials]
         objectives = [record.objective for record in records]
-        if not self._has_run and all(each is None for each in objectives):
+        if not self.trials and all(each is None for each in objectives):
             raise SolverError(
                 f"none of the first {len(records)} runs of {entries[0][0].label} gave a plan "
                 f"({records[0].message or records[0].status}); mend the method, or give it more time"
             )
-        self._has_run = True
+        self.trials += trials
         return [math.inf if each is None else sign_of(self._cases[0].problem) * each for each in objectives]
 
 
