@@ -1,6 +1,7 @@
 """From a result or any plan to the account that a page or a workbook gives of it."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from shiftroute.api.plan_files import account_with, fields_of
 from shiftroute.formats.account import Account
 from shiftroute.formats.stored_result import stored_result
 from shiftroute.formats.text import naming
+from shiftroute.notices import collecting
 from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import Result
 
@@ -24,4 +26,6 @@ def account_of(instance: BaseInstance, given: AnyPlan) -> Account:
     elif isinstance(given, Mapping):
         result, has_plan = stored_result(given), given.get("plan") is not None
     planless = result is not None and result.problem == instance.problem and not has_plan
-    return account_with(instance, None if planless else as_plan(instance, given), result)
+    with collecting() as notices:
+        plan = None if planless else as_plan(instance, given)
+    return replace(account_with(instance, plan, result), notices=notices)

@@ -30,7 +30,10 @@ class Problem:
     model: str
     summary: str
     bookings: str
-    """A module with `bookings(instance, plan)` and `known_part(instance, plan)`, for replanning."""
+    """A module with `bookings(instance, plan)` and `known_part(instance, plan)`, for replanning.
+
+    Where there are days, `shifted(instance, plan, days)` renumbers them, and drops those that fall outside.
+    """
     editor: str
     reasons: str
     """A module with `shortfalls(instance, plan, anchor)`: the work that a plan leaves undone."""

@@ -6,9 +6,9 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, cast
 
 from shiftroute.api.catalog import SIZES, find_problem, load, problem_of
-from shiftroute.api.plan_files import FilePath, read_plan
+from shiftroute.api.dating import matched, plan_of_result, warn_if_undated
+from shiftroute.api.plan_files import FilePath, read_earlier_plan, read_plan
 from shiftroute.errors import InputError, quote, unknown
-from shiftroute.formats.native import plan_in_result
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Verdict
@@ -56,9 +56,14 @@ def build_model(instance: BaseInstance, start: AnyPlan | None = None) -> "Formul
     return cast("Formulation[BasePlan]", load(problem_of(instance).model)(instance, plan))
 
 
-def as_plan(instance: BaseInstance, plan: AnyPlan) -> BasePlan:
+def as_plan(instance: BaseInstance, plan: AnyPlan, *, earlier: bool = False) -> BasePlan:
+    """With the instance's day numbers. An `earlier` plan may name what the instance no longer has."""
     if isinstance(plan, str | PathLike):
-        return read_plan(plan, instance)
+        return (read_earlier_plan if earlier else read_plan)(plan, instance)
+    return matched(instance, _plan_in(instance, plan), earlier=earlier)
+
+
+def _plan_in(instance: BaseInstance, plan: BasePlan | Result | Mapping[str, Any]) -> BasePlan:
     if isinstance(plan, Result):
         if plan.plan is None:
             raise InputError("this result holds no plan; solve again, for longer")
@@ -67,7 +72,9 @@ def as_plan(instance: BaseInstance, plan: AnyPlan) -> BasePlan:
                 "use read_plan() of its formulation" if plan.problem == "pyomo" else "give the matching one"
             )
             raise InputError(f"this is a {plan.problem} result, not a {instance.problem} one; {remedy}")
+        if plan.dates is None:
+            warn_if_undated(instance, plan.instance_hash)
         return plan.plan
     if isinstance(plan, Mapping) and "format" in plan:
-        plan = plan_in_result(dict(plan), instance.problem)
+        return plan_of_result(instance, plan)
     return cast(BasePlan, validate(load(problem_of(instance).plan), plan))

@@ -3,17 +3,16 @@
 import math
 import re
 from dataclasses import replace
-from os import PathLike
 from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field
 
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
-from shiftroute.api.plan_files import read_earlier_plan
 from shiftroute.errors import InputError, nearest, quote, some
 from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.calendars import calendar_of, calendar_of_plan
 from shiftroute.problems.clock import DAY, HOURS_A_DAY
 from shiftroute.problems.fields import Amount, FieldError, Minutes, Name, Record
 from shiftroute.problems.horizon import Horizon, parse_day
@@ -57,11 +56,11 @@ def anchor_of(instance: BaseInstance, start: AnyPlan | None, ties: Ties, method:
         if ties.given:
             raise InputError("pins and a change cost refer to a previous plan; give one with --start")
         return None
-    plan, now = earlier_plan(instance, start), moment_of(instance, ties)
+    plan, now = as_plan(instance, start, earlier=True), moment_of(instance, ties)
     known = load(problem_of(instance).bookings).known_part(instance, plan)
     if known != plan:
         warn(f"Leaving out of the starting plan what the instance lacks{_first_unknown(instance, plan)}.")
-    bookings = bookings_of(instance, plan)
+    bookings = _earlier_bookings(instance, plan, now)
     pinned = {key for key, booking in bookings.items() if booking.start < now - ROUNDING}
     if 0 < now <= HOURS_A_DAY and bookings and not pinned:
         warn(f'pin_before is in minutes, and {now:g} keeps nothing. For an hour, write "{int(now):02}:00".')
@@ -91,10 +90,19 @@ def require_taken(ties: Ties, method: str) -> None:
         raise InputError(f"{method} takes no pins or change cost; use one of: {', '.join(TAKE_PINS)}")
 
 
-def earlier_plan(instance: BaseInstance, start: AnyPlan) -> BasePlan:
-    return (
-        read_earlier_plan(start, instance) if isinstance(start, str | PathLike) else as_plan(instance, start)
-    )
+def _earlier_bookings(instance: BaseInstance, plan: BasePlan, now: float) -> Bookings:
+    """On a day that the plan was not made for, nothing is a change, and a pin by name holds nothing."""
+    bookings, own, its = bookings_of(instance, plan), calendar_of(instance), calendar_of_plan(plan)
+    unplanned = {day for day in own.days if day not in its.days} if own and its else set()
+    if own and (past := sorted(day for day in unplanned if DAY * day < now)):
+        days = some([Horizon(len(own.days), own.start).label(day) for day in past], most=3)
+        warn(f"pin_before also holds days that the starting plan was not made for: {days}. Check its dates.")
+    if not unplanned:
+        return bookings
+    return {
+        key: each._replace(counts=False, names={}) if key[1:] and each.start // DAY in unplanned else each
+        for key, each in bookings.items()
+    }
 
 
 def bookings_of(instance: BaseInstance, plan: BasePlan) -> Bookings:

@@ -22,6 +22,8 @@ from shiftroute.api.signals import halting_on_signals
 from shiftroute.errors import InputError, InternalError, SolverError
 from shiftroute.notices import collecting
 from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.calendars import calendar_of, set_calendar
+from shiftroute.problems.memo import remembering
 from shiftroute.problems.replanning import PINS_CLASH, PinsClash
 from shiftroute.problems.validation import validate
 from shiftroute.search.budget import Budget, Halt
@@ -164,9 +166,11 @@ def _beside_given_plan(result: Result, objective: float | None, tolerance: Toler
 
 def run_method(instance: BaseInstance, request: Request) -> Result:
     notices = instance.notices
-    with collecting() as given:
+    with collecting() as given, remembering():
         result = _run_method(instance, request)
-    return replace(result, notes=[*notices, *given, *result.notes])
+    if (calendar := calendar_of(instance)) and result.plan is not None:
+        set_calendar(result.plan, calendar)
+    return replace(result, notes=[*notices, *given, *result.notes], dates=calendar and calendar.dates)
 
 
 def _run_method(instance: BaseInstance, request: Request) -> Result:

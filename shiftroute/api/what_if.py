@@ -13,9 +13,9 @@ from typing import Any
 
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.comparison import Outcome, compared
-from shiftroute.api.instances import AnyPlan
+from shiftroute.api.instances import AnyPlan, as_plan
 from shiftroute.api.plan_files import FilePath
-from shiftroute.api.replanning import Ties, anchor_of, earlier_plan, moment_of, require_taken, surviving
+from shiftroute.api.replanning import Ties, anchor_of, moment_of, require_taken, surviving
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
 from shiftroute.api.solving import Progress, Request, run_method
@@ -92,7 +92,7 @@ def outcomes_of(instance: BaseInstance, scenarios: Sequence[Scenario], request: 
     """
     now, series = moment_of(instance, request.ties), _Series(request, _BASE_SHARES + len(scenarios))
     require_taken(request.ties, str(request.method))
-    given = None if request.start is None else earlier_plan(instance, request.start)
+    given = None if request.start is None else as_plan(instance, request.start, earlier=True)
     base = series.solve(BASE, instance, given, request.ties if given else Ties(), _BASE_SHARES)
     yield compared(BASE, instance, base, base)
     start = given or base.plan

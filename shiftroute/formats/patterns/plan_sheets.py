@@ -49,10 +49,17 @@ def read(instance: Instance, sheet: PlanSheet) -> Plan:
         if chosen in patterns and (fault := patterns[chosen].fault_in(week)):
             sheet.misfit(sheet.cell(row, "Start week"), fault)
         elif chosen in patterns and name in first_skills:
+            week = (week + _weeks_gone_by(sheet)) % len(patterns[chosen].weeks)
             shifts = _by_day(patterns[chosen].worked(week, instance.weeks))
             duties = tuple(_duties(sheet, row, shifts, skills, first_skills[name]))
         assignments.append(Assignment(employee=name, pattern=chosen, start_week=week, duties=duties))
     return Plan(assignments=tuple(assignments))
+
+
+def _weeks_gone_by(sheet: PlanSheet) -> int:
+    """An earlier plan's starting weeks are for its own first day. Its patterns have run on since."""
+    calendar = sheet.calendar
+    return -(calendar.days.start // 7) if sheet.earlier and calendar and calendar.start else 0
 
 
 def _skills(sheet: PlanSheet, row: int, known: Names) -> dict[int, list[str]]:

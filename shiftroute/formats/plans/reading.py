@@ -19,6 +19,8 @@ from shiftroute.formats.sheets.grid import Book, Cell, Sheet, column_letters, fo
 from shiftroute.formats.sheets.headers import Header, find_header, screen_others
 from shiftroute.formats.sheets.opening import open_book
 from shiftroute.formats.sheets.reader import Reader, read_book
+from shiftroute.problems.base import BasePlan
+from shiftroute.problems.calendars import Calendar, set_calendar
 from shiftroute.problems.clock import nearest_minute
 from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS, parse_weekday
 from shiftroute.problems.fields import FieldError, Record
@@ -36,16 +38,19 @@ MAX_NUMBER = 10_000
 """Of a vehicle, a tour or a week."""
 
 
-def read_plan_book(path: Path, read: Callable[["PlanSheet"], T], earlier: bool) -> T:
+def read_plan_book(path: Path, read: Callable[["PlanSheet"], BasePlan], earlier: bool) -> BasePlan:
     book = open_book(path)
     _require_known_version(book)
     sheet = _plan_sheet(book)
 
-    def read_sheet(reader: Reader) -> T:
+    def read_sheet(reader: Reader) -> BasePlan:
         for other in book.sheets:
             if other is not sheet and not other.empty and not _is_pin_up(other):
                 reader.faults.warn(other, f"is ignored; the plan is read from {sheet.label} alone")
-        return read(PlanSheet(reader, sheet, earlier))
+        plan = read(own := PlanSheet(reader, sheet, earlier))
+        if earlier:
+            set_calendar(plan, own.calendar)
+        return plan
 
     return read_book(book, read_sheet)
 
@@ -96,6 +101,9 @@ class PlanSheet:
         self.reader, self.faults, self.earlier = reader, reader.faults, earlier
         self.days: dict[int, int] = {}
         """The column of each day, in a grid."""
+        self.calendar: Calendar | None = None
+        """The days from a grid's first column to its last, some of which the instance may lack."""
+        self._days_named: list[int] = []
         self.has_misfits = False
         self._header = Header(sheet, 0, {}, [])
         self._strangers: dict[tuple[str, str], str] = {}
@@ -174,6 +182,8 @@ class PlanSheet:
         weekday, bare = _split_day(cell)
         if (named := self.reader.day(bare)) is None:
             return None
+        if isinstance(named, int) or (horizon.start and named not in WEEKDAYS):
+            self._days_named.append(horizon.resolve(named)[0])
         try:
             day = horizon.one_day(named)
         except FieldError as error:
@@ -221,6 +231,8 @@ class PlanSheet:
             if day is not None and (first := self.days.setdefault(day, cell.column)) != cell.column:
                 self.faults.add(cell, f"{quote(cell.text)} is also column {column_letters(first)}; keep one")
         self.days = dict(sorted(self.days.items()))
+        if self._days_named:
+            self.calendar = Calendar(horizon.start, range(min(self._days_named), max(self._days_named) + 1))
         missing = [name for day, name in enumerate(day_names(horizon)) if day not in self.days]
         if missing and len(self.faults) == before:
             reason = f"row {header.row + 1} has no column for {some(missing, most=3)}; add one for each day"

@@ -57,14 +57,16 @@ def _ties(tables: Tables, anchor: Anchor[Plan]) -> Iterator[Tie]:
         line, formers = anchor.bookings[employee.id,], {}
         for key in duties[employee.id]:
             booking, pinned = anchor.bookings[key], key in anchor.pinned
-            if key[1:] in slots and booking.value in skills and (pinned or (cost and line.counts)):
+            if key[1:] in slots and booking.value in skills and (pinned or (cost and booking.counts)):
                 formers[slots[key[1:]]] = Former(skills[booking.value], pinned)
             elif pinned:
                 raise PinsClash(
                     f"{booking.subject} is pinned to {booking.value}, but the shift or skill is gone"
                 )
         known = line.value == line_value(instance.patterns[options.pattern[option]].id, options.week[option])
-        yield Tie(option if known else NOTHING, formers, 1 + len(duties[employee.id]), cost * line.counts)
+        # A duty that is pinned but does not count is always kept, so it may be counted here.
+        counted = sum(anchor.bookings[key].counts or key in anchor.pinned for key in duties[employee.id])
+        yield Tie(option if known else NOTHING, formers, 1 + counted, cost * line.counts)
 
 
 def _menu(

@@ -39,6 +39,19 @@ def line_value(pattern: str, start_week: int) -> str:
     return f"{spelt(pattern)} from week {start_week}"
 
 
+def shifted(instance: Instance, plan: Plan, days: int) -> Plan:
+    """Each pattern runs on, so it is in another of its weeks when the instance begins."""
+    patterns, assignments = _patterns(instance), []
+    for line in plan.assignments:
+        inside = (each for each in line.duties if 0 <= each.day + days < instance.horizon.days)
+        duties = tuple(each.model_copy(update={"day": each.day + days}) for each in inside)
+        week = line.start_week
+        if _fits(line, patterns):
+            week = (week - days // 7) % len(patterns[line.pattern].weeks)
+        assignments.append(line.model_copy(update={"start_week": week, "duties": duties}))
+    return Plan(assignments=tuple(assignments))
+
+
 def known_part(instance: Instance, plan: Plan) -> Plan:
     employees, patterns = {each.id for each in instance.employees}, _patterns(instance)
     shifts, skills = {each.id for each in instance.shifts}, set(instance.skills)

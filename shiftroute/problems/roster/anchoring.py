@@ -17,6 +17,8 @@ class Former(NamedTuple):
     shifts: Ints
     skills: Ints
     pinned: Flags
+    counts: Flags
+    """Whether another choice is a change."""
 
     @classmethod
     def of(cls, instance: Instance, anchor: Anchor[Plan]) -> Self:
@@ -28,5 +30,6 @@ class Former(NamedTuple):
             [shifts.get(each.value, GONE) for each in old],
             [skills.get(each.detail, GONE) for each in old],
             [key in anchor.pinned for key in keys],
+            [each.counts for each in old],
         )
         return cls(*(np.reshape(column, (-1, instance.days)) for column in columns))

@@ -28,6 +28,13 @@ def bookings(instance: Instance, plan: Plan) -> Bookings:
     return found
 
 
+def shifted(instance: Instance, plan: Plan, days: int) -> Plan:
+    inside = (each for each in plan.assignments if 0 <= each.day + days < instance.days)
+    return Plan.model_construct(
+        assignments=tuple(each.model_copy(update={"day": each.day + days}) for each in inside)
+    )
+
+
 def known_part(instance: Instance, plan: Plan) -> Plan:
     employees, shifts = {each.id for each in instance.employees}, {each.id for each in instance.shifts}
     skills = {None, *(each.id for each in instance.skills)}

@@ -48,7 +48,7 @@ class Tables:
             self._tie_to(self.former)
 
     def _tie_to(self, former: Former) -> None:
-        self.price += surcharges(former.shifts, self.choices, former.pinned, self.change_cost)
+        self.price += surcharges(former.shifts, self.choices, former.pinned, self.change_cost * former.counts)
         at_work = former.pinned & (former.shifts > REST)
         self.held_skill[at_work] = former.skills[at_work]
         self.price[at_work & ~self.has_skills(former.skills)] = np.inf

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Collection, Iterator
 from itertools import groupby
+from typing import TypeVar
 
 from shiftroute.errors import quote
 from shiftroute.problems.clock import DAY
@@ -13,6 +14,7 @@ from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.plan import Duty, Plan, Spell, StaffedHour, Staffing, Tour
 
 OFF = "off"
+_OnADay = TypeVar("_OnADay", Duty, Tour)
 
 
 def bookings(instance: Instance, plan: Plan) -> Bookings:
@@ -35,6 +37,19 @@ def bookings(instance: Instance, plan: Plan) -> Bookings:
         subject = f"the transport on {label}"
         found[day,] = Booking(subject, "its tours", DAY * day, {}, frozenset(stops[day]), counts=False)
     return found
+
+
+def shifted(instance: Instance, plan: Plan, days: int) -> Plan:
+    """The shifts' schedules are left out, as they follow from the duties."""
+
+    def moved(items: tuple[_OnADay, ...]) -> tuple[_OnADay, ...]:
+        renumbered = (
+            each.model_copy(update={"day": each.day + days}) if isinstance(each.day, int) else each
+            for each in items
+        )
+        return tuple(each for each in renumbered if day_in(instance, each.day) is not None)
+
+    return Plan(duties=moved(plan.duties), tours=moved(plan.tours))
 
 
 def known_part(instance: Instance, plan: Plan) -> Plan:

@@ -76,7 +76,11 @@ def _excesses(instance: Instance, diaries: list[Diary]) -> list[str]:
 
 def _fees(instance: Instance, anchor: Anchor[Plan], lost: dict[Key, str]) -> Floats:
     def fee(key: Key) -> float:
-        return math.inf if key in anchor.pinned else anchor.change_cost * (key not in lost)
+        return (
+            math.inf
+            if key in anchor.pinned
+            else anchor.change_cost * (key not in lost and anchor.bookings[key].counts)
+        )
 
     return np.array([[fee((worker.id, day)) for worker in instance.workers] for day in range(instance.days)])
 
