@@ -20,7 +20,6 @@ from shiftroute.api.recognition import (
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats import native
 from shiftroute.formats.document import Document
-from shiftroute.formats.jsontext import dump_json
 from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES, is_workbook, open_book
 from shiftroute.formats.sheets.writing import write_book
 from shiftroute.formats.text import NotTextError, check_output, naming, replacing, write_text
@@ -105,7 +104,7 @@ def write(content: BaseInstance | Result, path: FilePath, *, instance: BaseInsta
         write_workbook(instance, content, path)
     elif isinstance(content, Result):
         require_no_input(Path(path))
-        write_text(Path(path), dump_json(content.to_dict()) + "\n")
+        write_text(Path(path), native.result_text(content))
     elif (kind := _instance_file_kind(path)) == "json":
         write_text(Path(path), native.instance_text(content))
     elif kind in ("xlsx", _FOLDER):

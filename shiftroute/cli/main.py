@@ -26,6 +26,7 @@ from shiftroute.cli import (
     what_if,
 )
 from shiftroute.errors import ClusterError, DownloadError, InputError, SolverError, users_traceback
+from shiftroute.problems.memo import remembering
 from shiftroute.version import __version__
 
 app = typer.Typer(
@@ -50,6 +51,7 @@ def shiftroute(
 
 def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
+    @remembering()
     def guarded(**arguments: Any) -> None:
         try:
             command(**arguments)

@@ -16,7 +16,11 @@ def show(lines: Iterable[str]) -> None:
 
 
 def show_json(content: Any) -> None:
-    print(json.dumps(content, allow_nan=False), flush=True)
+    show_json_text(json.dumps(content, allow_nan=False))
+
+
+def show_json_text(text: str) -> None:
+    print(text, flush=True)
 
 
 def warn(lines: Iterable[str]) -> None:

@@ -50,6 +50,7 @@ def solve(
     from shiftroute.api.signals import halting_on_signals
     from shiftroute.api.solving import Request, run_method
     from shiftroute.cli.destinations import Destinations
+    from shiftroute.formats.native import result_line
     from shiftroute.problems.validation import validate
     from shiftroute.reports.progress import ProgressDisplay
     from shiftroute.reports.terminal import result_lines
@@ -80,7 +81,7 @@ def solve(
 
     def show() -> bool:
         if as_json:
-            output.show_json(result.to_dict())
+            output.show_json_text(result_line(result))
         else:
             output.show(result_lines(instance, result))
         return output.has_arrived()

@@ -82,9 +82,12 @@ class _SheetWriter:
         table = self._table
         for column, entry in enumerate(table.header):
             self._put(self._top, column, entry, _HEADER)
+        plain = self._text_style({}, wrap=False, right=False)
         for row, entries in enumerate(table.rows, self._top + 1):
             for column, entry in enumerate(entries):
-                if entry is not None:
+                if type(entry) is str and 0 < len(entry) <= _WIDEST and "\n" not in entry and entry[0] != "<":
+                    self._sheet.write_string(row, column, entry, plain)  # most cells, and so made quick
+                elif entry is not None:
                     self._put(row, column, entry, {})
         self._lay_out()
 
@@ -107,14 +110,16 @@ class _SheetWriter:
         if len(text) > MAX_CELL_CHARACTERS:
             where = f'sheet "{self._table.name}", cell {address(row, column)}'
             raise InputError(f"{where}: would pass {MAX_CELL_CHARACTERS:,} characters; write a .json file")
-        wrap = "\n" in text or len(text) > _WIDEST
-        style = self._formats(**{"num_format": "@", "text_wrap": wrap, "align": "right" * right, **look})
+        style = self._text_style(look, "\n" in text or len(text) > _WIDEST, right)
         if not text:
             self._sheet.write_blank(row, column, None, style)
         elif text.startswith("<r>") and text.endswith("</r>"):  # XlsxWriter would take this for its own XML
             self._sheet.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)
         else:
             self._sheet.write_string(row, column, text, style)
+
+    def _text_style(self, look: dict[str, Any], wrap: bool, right: bool) -> Any:
+        return self._formats(**{"num_format": "@", "text_wrap": wrap, "align": "right" * right, **look})
 
     def _lay_out(self) -> None:
         sheet, table = self._sheet, self._table
