@@ -1,10 +1,10 @@
 """A plan with its names looked up: what each employee works, shift by shift."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
-from itertools import chain
+from itertools import chain, cycle, islice
 
 from shiftroute.errors import InputError, find
 from shiftroute.problems.memo import remembered
@@ -53,18 +53,25 @@ def crews_of(lines: list[Line]) -> Counter[tuple[tuple[int, str], str]]:
     return Counter(chain.from_iterable(line.skills.items() for line in lines))
 
 
+def _slots(number: int, week: Sequence[Sequence[str]]) -> list[tuple[int, str]]:
+    """The day and the id of each shift, if a week of a pattern is worked in this week of the horizon."""
+    return [(7 * number + weekday, shift) for weekday, shifts in enumerate(week) for shift in shifts]
+
+
 def _lines(instance: Instance, plan: Plan) -> Iterator[Line]:
     employees = {each.id: each for each in instance.employees}
     patterns = {each.id: each for each in instance.patterns}
     shifts, skills = dict.fromkeys(each.id for each in instance.shifts), dict.fromkeys(instance.skills)
-    worked_in = cache(lambda pattern, week: list(patterns[pattern].worked(week, instance.weeks)))
+    slots_in = cache(_slots)  # many patterns have weeks in common
     for index, assignment in enumerate(plan.assignments):
         where = f"assignments[{index}]"
         employee = find("employee", assignment.employee, employees, f"{where}.employee")
         pattern = find("pattern", assignment.pattern, patterns, f"{where}.pattern")
         if fault := pattern.fault_in(assignment.start_week):
             raise InputError(f"{where}.start_week: {fault}")
-        worked = dict.fromkeys(worked_in(pattern.id, assignment.start_week), employee.skills[0])
+        weeks = islice(cycle(pattern.weeks), assignment.start_week, None)
+        slots = chain.from_iterable(map(slots_in, range(instance.weeks), weeks))
+        worked = dict.fromkeys(slots, employee.skills[0])
         for position, duty in enumerate(assignment.duties):
             if (slot := (duty.day, duty.shift)) in worked and duty.skill in skills:
                 worked[slot] = duty.skill
