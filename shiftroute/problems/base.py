@@ -26,6 +26,15 @@ class BaseInstance(Record):
         return []
 
     @cached_property
+    def settled(self) -> frozenset[object]:
+        """Values that need no warning: its sheets gave them with a unit, or their reader warned of them."""
+        return frozenset()
+
+    def with_settled(self, values: frozenset[object]) -> Self:
+        vars(self)["settled"] = values
+        return self
+
+    @cached_property
     def notices(self) -> list[str]:
         """What each of its results repeats: its warnings and, if it was read, all that the reader said."""
         return [WARNING + doubt for doubt in self.doubts()]

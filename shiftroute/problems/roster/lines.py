@@ -35,9 +35,9 @@ class Line:
 def lines_of(instance: Instance, plan: Plan) -> list[Line]:
     """Raises InputError for a name or a day that the instance does not have."""
     own: dict[str, list[Assignment]] = {employee.id: [] for employee in instance.employees}
-    for employee, assignments in groupby(plan.assignments, attrgetter("employee")):
-        own.setdefault(employee, []).extend(assignments)
-    lines = [Line(employee, instance.days, own[employee.id]) for employee in instance.employees]
+    for name, assignments in groupby(plan.assignments, attrgetter("employee")):
+        own.setdefault(name, []).extend(assignments)
+    lines = [Line(each, instance.days, own[each.id]) for each in instance.employees]
     if len(own) > len(lines) or not _are_known(instance, lines):
         parts = {"employee": instance.employees, "shift": instance.shifts, "skill": instance.skills}
         known = {kind: dict.fromkeys(each.id for each in items) for kind, items in parts.items()}

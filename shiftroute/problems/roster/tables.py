@@ -113,8 +113,7 @@ class Tables:
         costs_of = lru_cache(maxsize=1024)(self._request_costs)
         for request in self.instance.requests:
             days, own = self.horizon.resolve(request.day), rows[request.employee]
-            cells = own[days.start : days.stop : days.step]
-            cells += costs_of(request.shift, request.wants, request.weight)
+            own[days.start : days.stop : days.step] += costs_of(request.shift, request.wants, request.weight)
         for terms, own in zip(self.terms, price, strict=True):
             own[sorted(terms.days_off), 1:] = np.inf
             for count in (count for count, limits in terms.counts.items() if limits.most == 0):

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from shiftroute.api.accounts import account_of
 from shiftroute.api.instances import AnyPlan
+from shiftroute.api.overwriting import require_no_input
 from shiftroute.api.plan_files import FilePath
 from shiftroute.errors import some
 from shiftroute.formats.account import Account, Listing, amount, changes, costs, faults, headline, shortfalls
@@ -37,6 +38,7 @@ class Report:
         return markup.html(self.title, self._sections, landscape=True)
 
     def save(self, path: FilePath) -> None:
+        require_no_input(Path(path))
         write_text(Path(path), self.html)
 
     def _repr_html_(self) -> str:
