@@ -176,20 +176,26 @@ def _same(path: Path, other: Path) -> bool:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[Path]:
+    """As `drafting`, with errors that name the file."""
+    with naming(path), drafting(path) as draft:
+        yield draft
+
+
+@contextmanager
+def drafting(path: Path) -> Iterator[Path]:
     """Yields a draft to write, which then takes the file's place in one step."""
-    with naming(path):
-        if _is_stream(path):
-            yield path
-            return
-        target = path.resolve()
-        draft = _draft_for(target)
-        try:
-            yield draft
-            if target.exists():
-                shutil.copymode(target, draft)
-            draft.replace(target)
-        finally:
-            draft.unlink(missing_ok=True)
+    if _is_stream(path):
+        yield path
+        return
+    target = path.resolve()
+    draft = _draft_for(target)
+    try:
+        yield draft
+        if target.exists():
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -207,3 +207,17 @@ def test_what_if_goes_on_after_a_failed_write(monkeypatch):
     )
     (saved,) = saved_in(done)
     assert (done.exit_code, is_the_plan(saved), is_the_plan("runs/1-same.result.json")) == (2, True, True)
+
+
+def test_a_folder_is_left_whole_if_one_of_its_tables_is_locked_or_does_not_fit(monkeypatch):
+    shiftroute.write(day := shiftroute.read("street.json"), "tables")
+    other = shiftroute.generate("homecare", "tiny")
+    failing(monkeypatch, "write_bytes", errno.ENOSPC, lambda _, content: b"visits.csv" in content)
+    with pytest.raises(shiftroute.InputError, match=r"^tables: no space left"):
+        shiftroute.write(other, "tables")
+    failing(
+        monkeypatch, "open", errno.EACCES, lambda path, *mode: (path.name, *mode) == ("visits.csv", "r+b")
+    )
+    with pytest.raises(shiftroute.InputError, match=r"visits\.csv: is open in another program"):
+        shiftroute.write(other, "tables")
+    assert shiftroute.read("tables") == day

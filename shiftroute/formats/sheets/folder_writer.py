@@ -13,7 +13,7 @@ from shiftroute.formats.sheets.grid import stem
 from shiftroute.formats.sheets.limits import MAX_UNPACKED_BYTES
 from shiftroute.formats.sheets.lists import in_quotes
 from shiftroute.formats.sheets.tables import Plain, Styled, Table, plain_text
-from shiftroute.formats.text import naming, replacing, require_within
+from shiftroute.formats.text import check_output, drafting, naming, require_within
 
 # The files that we wrote, as sha256sum lists them. Only those may be replaced or removed.
 LEDGER = ".shiftroute-tables"
@@ -27,9 +27,11 @@ def write_folder(tables: Sequence[Table], folder: Path) -> None:
         require_within(sum(map(len, files.values())), MAX_UNPACKED_BYTES)
         folder.mkdir(exist_ok=True)
         stale = _stale_files(folder, files)
-    with ExitStack() as drafts:  # no file takes its place until all are written
+    for name in files:  # one that is open in Excel would leave old tables among the new
+        check_output(folder / name)
+    with naming(folder), ExitStack() as drafts:  # no file takes its place until all are written
         for name, content in (files | {LEDGER: ledger.encode()}).items():
-            drafts.enter_context(replacing(folder / name)).write_bytes(content)
+            drafts.enter_context(drafting(folder / name)).write_bytes(content)
     with naming(folder):
         for path in stale:
             path.unlink()
