@@ -1,4 +1,4 @@
-"""A user's Pyomo model, read once into a program. Nothing of it changes but its variables' values."""
+"""A Pyomo model, read once into a program. Nothing of it changes but its variables' values."""
 
 from collections.abc import Iterable, Iterator
 from itertools import compress
@@ -24,55 +24,26 @@ _GIVE_VALUES = "give each parameter and each fixed variable a value"
 _SMALLEST, _LARGEST, _INFINITE = 1e-9, 1e15, 1e20
 
 
-class ReadModel:
+class LinearModel:
+    """Its `program` has a column for each of `variables`, and a row for each of `constraints`."""
+
     def __init__(self, model: Any) -> None:
-        _require_plain(model)
         self.model, self._objective = model, _sole_objective(model)
         self.sense: Sense = "min" if self._objective.is_minimizing() else "max"
         self.variables = [each for each in _distinct(model.component_data_objects(pyo.Var)) if not each.fixed]
         self._column = {id(each): index for index, each in enumerate(self.variables)}
-        self._constraints = list(model.component_data_objects(pyo.Constraint, active=True))
-        program = self._program()
-        self._idle = (np.diff(program.matrix.tocsc().indptr) == 0) & (program.cost == 0)
-        self.program = program.fixing(self._idle, np.zeros(len(self.variables)))
-        self.first_values: Floats = np.array([each.value for each in self.variables], dtype=float)
+        self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
+        self.program = self._program()
+        self.idle = (np.diff(self.program.matrix.tocsc().indptr) == 0) & (self.program.cost == 0)
+        """By column: whether it is in no row and has no cost. Solvers give such a variable no value."""
+
+    def values(self) -> Floats:
         """NaN for a variable without one."""
-        self._held = self.first_values
-
-    def hold(self, values: Floats, for_unset: float = np.nan) -> None:
-        """Puts the values into the model. A variable that nothing depends on keeps its own, if it has one."""
-        values = np.where(self._idle, np.nan_to_num(self.first_values, nan=for_unset), values)
-        for index in np.flatnonzero(values != self._held).tolist():
-            self.variables[index].set_value(None if np.isnan(value := float(values[index])) else value, True)
-        self._held = values
-
-    def columns_of(self, given: Any, where: str) -> Ints:
-        """Of the integer variables among those given: single, indexed, sliced, or in any nesting of lists."""
-        found = [self._column_of(each, where) for each in _flattened(given, where)]
-        columns = np.unique([each for each in found if each is not None]).astype(np.int64)
-        return columns[self.program.whole[columns]]
-
-    def verdict(self, values: Floats) -> Verdict:
-        """By Pyomo's own evaluation of the model, which shares no code with the program."""
-        self.hold(values, for_unset=0.0)
-        used = compress(self.variables, ~self._idle)
-        broken = [
-            Violation(each.name, f"{each.name} is outside its domain") for each in used if _is_astray(each)
-        ]
-        for constraint, allowed in zip(self._constraints, 2 * self.program.allowance(values), strict=True):
-            if (slack := constraint.slack()) < -allowed:
-                broken.append(Violation(constraint.name, f"{constraint.name} is off by {-slack:g}"))
-        terms = {self._objective.name: float(pyo.value(self._objective))}
-        return Verdict(terms, terms, tuple(broken))
-
-    def _column_of(self, variable: Any, where: str) -> int | None:
-        if id(variable) not in self._column and variable.model() is not self.model.model():
-            raise InputError(f"{where}: {variable.name} belongs to another model; use this model's variables")
-        return self._column.get(id(variable))
+        return np.array([each.value for each in self.variables], dtype=float)
 
     def _program(self) -> Program:
         starts, columns, weights, least, most = [0], [], [], [], []
-        for constraint in self._constraints:
+        for constraint in self.constraints:
             own, coefficients, constant = self._linear(constraint, constraint.body)
             columns += own
             weights += coefficients
@@ -84,20 +55,10 @@ class ReadModel:
         sign, count = 1 if self.sense == "min" else -1, len(self.variables)
         matrix = sparse.csr_array((weights, columns, starts), (len(least), count), dtype=float)
         matrix.eliminate_zeros()
-        self._require_solvable(matrix)
         cost = sign * np.bincount(np.array(own, dtype=np.int64), coefficients, count).astype(float)
         return Program(
             matrix, np.array(least), np.array(most), *_domains(self.variables), cost, sign * constant
         )
-
-    def _require_solvable(self, matrix: Any) -> None:
-        """A solver drops such a coefficient, or its row, without a word."""
-        for entry in np.flatnonzero((abs(matrix.data) <= _SMALLEST) | (abs(matrix.data) >= _LARGEST))[:1]:
-            name = self._constraints[np.searchsorted(matrix.indptr, entry, side="right") - 1].name
-            raise InputError(
-                f"{name} has the coefficient {matrix.data[entry]:g}; make it 0, or scale it to between "
-                f"{_SMALLEST:g} and {_LARGEST:g}"
-            )
 
     def _linear(self, owner: Any, expression: Any) -> tuple[list[int], list[float], float]:
         try:
@@ -118,6 +79,57 @@ class ReadModel:
                 self._column[id(variable)] = len(self.variables)
                 self.variables.append(variable)
         return [self._column[id(each)] for each in form.linear_vars], numbers[:-1], numbers[-1]
+
+
+class ReadModel(LinearModel):
+    """A user's model, which is refused unless solvers can take it as it stands."""
+
+    def __init__(self, model: Any) -> None:
+        _require_plain(model)
+        super().__init__(model)
+        self._require_solvable(self.program.matrix)
+        self.program = self.program.fixing(self.idle, np.zeros(len(self.variables)))
+        self.first_values = self._held = self.values()
+
+    def hold(self, values: Floats, for_unset: float = np.nan) -> None:
+        """Puts the values into the model. A variable that nothing depends on keeps its own, if it has one."""
+        values = np.where(self.idle, np.nan_to_num(self.first_values, nan=for_unset), values)
+        for index in np.flatnonzero(values != self._held).tolist():
+            self.variables[index].set_value(None if np.isnan(value := float(values[index])) else value, True)
+        self._held = values
+
+    def columns_of(self, given: Any, where: str) -> Ints:
+        """Of the integer variables among those given: single, indexed, sliced, or in any nesting of lists."""
+        found = [self._column_of(each, where) for each in _flattened(given, where)]
+        columns = np.unique([each for each in found if each is not None]).astype(np.int64)
+        return columns[self.program.whole[columns]]
+
+    def verdict(self, values: Floats) -> Verdict:
+        """By Pyomo's own evaluation of the model, which shares no code with the program."""
+        self.hold(values, for_unset=0.0)
+        used = compress(self.variables, ~self.idle)
+        broken = [
+            Violation(each.name, f"{each.name} is outside its domain") for each in used if _is_astray(each)
+        ]
+        for constraint, allowed in zip(self.constraints, 2 * self.program.allowance(values), strict=True):
+            if (slack := constraint.slack()) < -allowed:
+                broken.append(Violation(constraint.name, f"{constraint.name} is off by {-slack:g}"))
+        terms = {self._objective.name: float(pyo.value(self._objective))}
+        return Verdict(terms, terms, tuple(broken))
+
+    def _column_of(self, variable: Any, where: str) -> int | None:
+        if id(variable) not in self._column and variable.model() is not self.model.model():
+            raise InputError(f"{where}: {variable.name} belongs to another model; use this model's variables")
+        return self._column.get(id(variable))
+
+    def _require_solvable(self, matrix: Any) -> None:
+        """A solver drops such a coefficient, or its row, without a word."""
+        for entry in np.flatnonzero((abs(matrix.data) <= _SMALLEST) | (abs(matrix.data) >= _LARGEST))[:1]:
+            name = self.constraints[np.searchsorted(matrix.indptr, entry, side="right") - 1].name
+            raise InputError(
+                f"{name} has the coefficient {matrix.data[entry]:g}; make it 0, or scale it to between "
+                f"{_SMALLEST:g} and {_LARGEST:g}"
+            )
 
 
 def is_one_variable(given: Any) -> bool:
