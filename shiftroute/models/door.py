@@ -20,7 +20,8 @@ from dataclasses import replace
 from typing import IO, Any, cast
 
 from shiftroute.errors import SolverError
-from shiftroute.models.job import Answer, Errand, Formulation, Job, Outcome
+from shiftroute.models.job import STOP, Answer, Errand, Formulation, Job, Outcome
+from shiftroute.models.leftovers import clean_up_after
 from shiftroute.processes import python_command, python_environment
 from shiftroute.search.budget import Budget
 
@@ -36,7 +37,7 @@ def solve_mip(
     job: Job[Answer], budget: Budget, on_news: Callable[[Outcome[Answer]], None] = lambda _: None
 ) -> Outcome[Answer]:
     """Solves within the budget's time. `on_news` gets every outcome, the last one included."""
-    return _submit(job, budget, on_news)
+    return _submit(replace(job, seed=budget.seed), budget, on_news)
 
 
 def run_errand(errand: Errand, budget: Budget, on_answer: Callable[[Any], None]) -> None:
@@ -117,7 +118,7 @@ if hasattr(os, "register_at_fork"):
 
 class _SolverProcess:
     def __init__(self) -> None:
-        # Its own session keeps the terminal's Ctrl-C from it.
+        # Its own session, or on Windows its own group, keeps the terminal's Ctrl-C from it.
         self._process = subprocess.Popen(
             python_command("-m", "shiftroute.models.worker"),
             stdin=subprocess.PIPE,
@@ -125,10 +126,14 @@ class _SolverProcess:
             stderr=subprocess.DEVNULL,
             env=python_environment(),
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
+        self._orders = queue.SimpleQueue[Any]()
         self._news = queue.SimpleQueue[Any]()
         self._asked_to_stop_at = math.inf
-        threading.Thread(target=self._listen, daemon=True).start()
+        # A large job takes seconds to send, and the caller's thread must keep watch.
+        for task in (self._send, self._listen):
+            threading.Thread(target=task, daemon=True).start()
 
     @property
     def reusable(self) -> bool:
@@ -137,8 +142,7 @@ class _SolverProcess:
     def solve(
         self, job: Job[Answer] | Errand, budget: Budget, on_news: Callable[[Outcome[Answer]], None]
     ) -> Outcome[Answer]:
-        # A large job takes seconds to send, and this thread must keep watch.
-        threading.Thread(target=self._send, args=(job,), daemon=True).start()
+        self._orders.put(job)
         give_up_at = math.inf
         while self._may_wait(budget, give_up_at):
             try:
@@ -178,30 +182,29 @@ class _SolverProcess:
 
     def kill(self) -> None:
         if self._process.poll() is None:
-            if sys.platform == "win32":
-                self._process.kill()
-            else:
-                os.killpg(self._process.pid, signal.SIGKILL)  # the group includes a solver's own executable
+            clean_up_after(self._process.pid)
+            self._process.kill()
         self._process.wait()
-        with contextlib.suppress(OSError):
-            cast(IO[bytes], self._process.stdin).close()
+        self._orders.put(None)
 
     def _interrupt(self) -> None:
         if self._asked_to_stop_at == math.inf:
             self._asked_to_stop_at = time.monotonic()
-            if sys.platform != "win32":
+            self._orders.put(STOP)
+            if sys.platform != "win32":  # some solvers heed only the signal
                 self._process.send_signal(signal.SIGINT)
 
-    def _send(self, job: Job[Any] | Errand) -> None:
-        stream = cast(IO[bytes], self._process.stdin)
-        with contextlib.suppress(OSError, ValueError):  # the process was ended, or the listener reports it
-            pickle.dump(job, stream)
-            stream.flush()
+    def _send(self) -> None:
+        # Either the process was ended, or the listener reports its death.
+        with contextlib.suppress(OSError), cast(IO[bytes], self._process.stdin) as stream:
+            while (order := self._orders.get()) is not None:
+                pickle.dump(order, stream)
+                stream.flush()
 
     def _listen(self) -> None:
         with cast(IO[bytes], self._process.stdout) as stream:
             try:
                 while True:
                     self._news.put(pickle.load(stream))
-            except (EOFError, pickle.UnpicklingError):
+            except (EOFError, OSError, pickle.UnpicklingError):
                 self._news.put(SolverError("the solver's process died, perhaps for want of memory"))

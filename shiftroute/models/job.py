@@ -9,6 +9,9 @@ from typing import Any, Generic, Literal, TypeVar
 
 Answer = TypeVar("Answer")
 
+# Sent after a job, it asks for the best plan so far.
+STOP = "stop"
+
 
 @dataclass(frozen=True)
 class Formulation(Generic[Answer]):
@@ -34,6 +37,7 @@ class Job(Generic[Answer]):
     solver: str
     nodes: int | None = None
     seed: int = 0
+    """The door sets it from the budget."""
     purpose: Literal["solve", "prove", "repair"] = "solve"
     """To `prove` starts from a plan that is hard to beat. A `repair` is one of many small solves."""
     seconds: float = math.inf
@@ -42,6 +46,7 @@ class Job(Generic[Answer]):
     """On the monotonic clock, which processes share. The door sets it from the budget."""
     report_bounds: bool = False
     presolve: bool = True
+    """For HiGHS alone."""
 
 
 @dataclass(frozen=True)
@@ -65,3 +70,6 @@ class Outcome(Generic[Answer]):
     bound: float | None = None
     nodes: int = 0
     seconds: float = 0.0
+
+
+Report = Callable[[Outcome[Any]], None]

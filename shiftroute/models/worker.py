@@ -9,29 +9,34 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import IO, Any
 
 import highspy  # noqa: F401 (loaded now, so that no job pays for it)
 
 from shiftroute.errors import SolverError
-from shiftroute.models.job import Errand, Job, Outcome
-from shiftroute.models.solvers import Report, run_job
+from shiftroute.models.channels import take_standard_streams
+from shiftroute.models.job import STOP, Errand, Job, Outcome, Report
+from shiftroute.models.leftovers import clean_up_after
+from shiftroute.models.solvers import prepare, run_job
 
 
 def serve() -> None:
-    # Solvers print, so the channel gets a descriptor of its own.
-    channel = os.fdopen(os.dup(1), "wb")
-    os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    orders, channel = take_standard_streams()
     jobs, stop = queue.SimpleQueue[Job[Any] | Errand](), threading.Event()
     signal.signal(signal.SIGINT, lambda *_: stop.set())
-    threading.Thread(target=_receive, args=(jobs,), daemon=True).start()
+    threading.Thread(target=_receive, args=(orders, jobs, stop), daemon=True).start()
 
     def send(message: object) -> None:
-        pickle.dump(message, channel)
-        channel.flush()
+        try:
+            pickle.dump(message, channel)
+            channel.flush()
+        except OSError:  # the parent is gone
+            _leave()
 
     while True:
-        job, began = jobs.get(), time.monotonic()
+        job = jobs.get()
+        prepare(job.solver)
+        began = time.monotonic()
         send(Outcome("running"))
         try:
             outcome = (
@@ -56,12 +61,21 @@ def nothing(*_: object) -> None:
     """An errand that shows the process to be ready."""
 
 
-def _receive(jobs: queue.SimpleQueue[Job[Any] | Errand]) -> None:
+def _receive(orders: IO[bytes], jobs: queue.SimpleQueue[Job[Any] | Errand], stop: threading.Event) -> None:
     """Ends the process, even in mid-solve, as soon as its parent is gone."""
     try:
-        with os.fdopen(os.dup(0), "rb") as stream:
-            while True:
-                jobs.put(pickle.load(stream))
+        while True:
+            if (order := pickle.load(orders)) == STOP:
+                stop.set()
+            else:
+                jobs.put(order)
+    finally:
+        _leave()
+
+
+def _leave() -> None:
+    try:
+        clean_up_after(os.getpid())
     finally:
         os._exit(0)
 

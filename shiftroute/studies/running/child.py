@@ -15,6 +15,7 @@ from shiftroute.api.files import instance_from_text
 from shiftroute.api.results import versions
 from shiftroute.api.solving import Request, run_method
 from shiftroute.errors import InputError
+from shiftroute.models.channels import take_standard_streams
 from shiftroute.studies.design import loaded
 from shiftroute.studies.running.job import Job
 
@@ -24,13 +25,11 @@ Send = Callable[[str, Any], None]
 def serve() -> None:
     gc.set_threshold(100_000)
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # A user's method may print or read, so the two channels get descriptors of their own.
-    orders, channel = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "w")
-    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
-    os.dup2(2, 1)
+    orders, channel = take_standard_streams()
 
     def send(kind: str, content: Any) -> None:
-        print(json.dumps([kind, content], allow_nan=False), file=channel, flush=True)
+        channel.write(json.dumps([kind, content], allow_nan=False).encode() + b"\n")
+        channel.flush()
 
     job = pickle.load(orders)
     threading.Thread(target=_end_with_parent, args=(orders,), daemon=True).start()
