@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Collection, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 
 from shiftroute.errors import nearest, quote, some
 from shiftroute.formats.sheets.faults import Faults
-from shiftroute.formats.sheets.grid import Cell, Sheet, column_letters, stem
+from shiftroute.formats.sheets.grid import Cell, Sheet, column_letters, is_blank, stem
+from shiftroute.formats.sheets.stacked_headers import header_cells
 
 MOST_TITLE_ROWS = 30
 MISSPELT = 0.8
@@ -25,13 +26,23 @@ class Header:
     """Where each known column is, if the sheet has it."""
     others: list[Cell]
     """The headers that are not known."""
+    height: int = 1
+    """Its rows, of which `row` is the last."""
+
+    @property
+    def own_rows(self) -> range:
+        return range(self.row + 1 - self.height, self.row + 1)
 
     def rows(self) -> Iterator[int]:
         """Those below the header that have something in a known column, and do not repeat the header."""
-        for row in self.sheet.filled_rows(self.row + 1):
-            repeats = self.sheet.rows[row] == self.sheet.rows[self.row] and len(self.columns) > 1
-            if not repeats and not all(self.sheet.cell(row, at).blank for at in self.columns.values()):
-                yield row
+        own = [self.sheet.rows[row] for row in self.own_rows] if len(self.columns) > 1 else []
+        columns = list(self.columns.values())
+        for row, values in enumerate(self.sheet.rows[self.row + 1 :], self.row + 1):
+            for at in columns:
+                if at < len(values) and not is_blank(values[at]):
+                    if values not in own:
+                        yield row
+                    break
 
     def cell(self, row: int, name: str) -> Cell:
         """A column that the sheet lacks reads as empty, and its faults go to the row's first cell."""
@@ -99,8 +110,8 @@ def _fit(sheet: Sheet, row: int, known: Vocabulary) -> tuple[int, bool, int]:
 
 
 def _header_in(sheet: Sheet, row: int, known: Vocabulary, faults: Faults) -> Header:
-    header = Header(sheet, row, {}, [])
-    cells = sheet.filled(row)
+    rows, cells = header_cells(sheet, row, known.find)
+    header = Header(sheet, rows[-1], {}, [], len(rows))
     by_own_name = {
         name for cell in cells if (name := known.find(cell.text)) and stem(name) == stem(cell.text)
     }
@@ -132,12 +143,13 @@ def screen_others(
     ignored += _without_header(header, faults)
     if ignored:
         faults.warn(header.sheet, f"ignored the column{'s' * (len(ignored) > 1)} {some(ignored)}")
-    return Header(header.sheet, header.row, columns, [])
+    return replace(header, columns=columns, others=[])
 
 
 def _without_header(header: Header, faults: Faults) -> list[str]:
     sheet = header.sheet
-    headed, width = {cell.column for cell in sheet.filled(header.row)}, len(sheet.rows[header.row])
+    headed = {cell.column for row in header.own_rows for cell in sheet.filled(row)}
+    width = max(len(sheet.rows[row]) for row in header.own_rows)
     unheaded, stray = [at for at in range(width) if at not in headed], set[int]()
     for row in sheet.filled_rows(header.row + 1):
         stray.update(at for at in unheaded if not sheet.cell(row, at).blank)
