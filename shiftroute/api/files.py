@@ -20,7 +20,7 @@ from shiftroute.api.recognition import (
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats import native
 from shiftroute.formats.document import Document
-from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES, is_workbook, open_book
+from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES, is_workbook
 from shiftroute.formats.sheets.writing import write_book
 from shiftroute.formats.text import NotTextError, check_output, naming, replacing, write_text
 from shiftroute.notices import collecting, warn
@@ -53,7 +53,7 @@ def _read(path: Path, format: str | None, toptw_options: dict[str, int | None]) 
     with naming(path):
         if format in (None, SHEETS) and (path.is_dir() or is_workbook(path)):
             _refuse(toptw_options, SHEETS)
-            return load("formats.sheets.instances:read_instance")(open_book(path), PROBLEMS, _layout)
+            return load("formats.sheets.instances:open_instance")(path, PROBLEMS, _layout)
         try:
             document = Document.open(path)
         except NotTextError as error:

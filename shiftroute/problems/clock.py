@@ -2,9 +2,8 @@
 
 import math
 import re
-from collections.abc import Iterable, Sequence
 
-from shiftroute.errors import quote, some
+from shiftroute.errors import quote
 
 HOUR = 60
 HOURS_A_DAY = 24
@@ -58,12 +57,3 @@ def format_clock(minutes: float) -> str:
 def moment(minutes: float) -> str:
     """For messages, in both spellings, since a file may use either."""
     return f"minute {minutes:.10g} ({format_clock(minutes)})"
-
-
-def like_hours(intervals: Iterable[tuple[float, float]]) -> bool:
-    return any(0 < end <= 24 for _, end in intervals)
-
-
-def doubts_about_hours(owners: Sequence[str]) -> list[str]:
-    remedy = 'Numbers are minutes from midnight: for half past nine, write "09:30".'
-    return [f"The times of {some(owners, most=3)} end by 00:24. {remedy}"] if owners else []

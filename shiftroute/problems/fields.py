@@ -1,11 +1,12 @@
 """The validated building blocks of every instance, plan and set of parameters."""
 
+import math
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from datetime import time
+from datetime import date, time
 from typing import Annotated, Any, ClassVar
 
 from pydantic import (
@@ -18,8 +19,9 @@ from pydantic import (
     model_validator,
 )
 
-from shiftroute.errors import quote, unknown
+from shiftroute.errors import quote, some, unknown
 from shiftroute.problems.clock import format_clock, parse_clock
+from shiftroute.problems.plausibility.spelling import appearance, is_placeholder, spelt_out
 
 Location = tuple[str | int, ...]
 # Holds if any of these parameters has one of its values. `counted` stands for a budget in iterations.
@@ -30,6 +32,13 @@ MAX_AMOUNT = 1_000_000_000
 LEAST_COST = 1e-4
 _MOST_GATHERED = 1_000
 _MOST_COMPARISONS = 100_000
+_DATED = re.compile(r"\d{4}[-/.]\d\d?[-/.]\d|\d[-/.]\d\d?[-/.]\d{4}|\d{8}T\d")
+# What a number from each size up may be, if it stands for a time.
+_STAMPS = (
+    (5e11, "a Unix timestamp in milliseconds"),
+    (5e8, "a Unix timestamp in seconds"),
+    (3.6e6, "milliseconds, or a timestamp"),
+)
 
 
 class Key(str):
@@ -102,7 +111,12 @@ class Record(BaseModel):
             for key in data:
                 if key not in cls.__pydantic_fields__:
                     cls.on_unknown_key(str(key))
+            cls.check_size(data)
         return data
+
+    @classmethod
+    def check_size(cls, data: Mapping[str, Any]) -> None:
+        """Raises FieldError if the data, which is not yet validated, passes a limit of size."""
 
     @classmethod
     def on_unknown_key(cls, key: str) -> None:
@@ -133,7 +147,29 @@ def _no_boolean(value: Any) -> Any:
 def _minutes(value: Any) -> Any:
     if isinstance(value, time):
         return 60 * value.hour + value.minute + value.second / 60
+    if isinstance(value, date | str) and (fault := dated_time(str(value))):
+        raise ValueError(fault)
     return parse_clock(value) if isinstance(value, str) else _no_boolean(value)
+
+
+def dated_time(text: str) -> str | None:
+    """The fault of a time of day that has a date, if it has one."""
+    if not _DATED.search(text):
+        return None
+    clock = match[0] if (match := re.search(r"\d\d?:\d\d", text)) else "08:30"
+    remedy = f'write "{clock}", or "{clock}+1" on the next day'
+    return f"{quote(text)} has a date, but times are minutes from midnight of the first day; {remedy}"
+
+
+def _minutes_in_range(value: Any) -> Any:
+    minutes = _minutes(value)
+    if isinstance(minutes, int | float) and MAX_MINUTES < minutes < math.inf:
+        looks = next((f", and looks like {what}" for least, what in _STAMPS if minutes >= least), "")
+        raise ValueError(
+            f"{quote(int(minutes))} is too large{looks}; times are minutes from midnight, as in 510 or "
+            f'"08:30", and lengths are minutes: use {MAX_MINUTES:,} or less'
+        )
+    return minutes
 
 
 def _pair(value: Any) -> Any:
@@ -193,7 +229,7 @@ Score = Annotated[float, Field(ge=0, le=1), BeforeValidator(_no_boolean)]
 Minutes = Annotated[
     float,
     Field(ge=0, le=MAX_MINUTES),
-    BeforeValidator(_minutes),
+    BeforeValidator(_minutes_in_range),
     WithJsonSchema({"type": ["number", "string"], "minimum": 0, "examples": [510, "08:30"]}),
 ]
 # Unlike an instance, a plan may hold any time: the checker says which rule a wild one breaks.
@@ -233,9 +269,16 @@ def unknown_among(kind: str, name: str, known: Collection[str], earlier_faults: 
     """After many faults among many names, it no longer looks for the nearest."""
     if earlier_faults * len(known) > _MOST_COMPARISONS:
         return f"unknown {kind} {quote(name)}; correct it, or define it"
+    if is_placeholder(name):
+        choices = f", or use: {some(names)}" if (names := [*filter(None, known)]) else ""
+        cause = f"unknown {kind} {quote(name)}, which looks like a placeholder"
+        return f"{cause}; leave the cell empty or the key out{choices}"
     spaced = name.split()
     if twin := next((each for each in known if each and each.split() == spaced), None):
         return f"unknown {kind} {quote(name)}, whose spaces differ from those of {quote(twin)}; copy that"
+    look = appearance(name)
+    if twin := next((each for each in known if each and appearance(each) == look), None):
+        return f"unknown {kind} {spelt_out(name)}, which only looks like {spelt_out(twin)}; type both again"
     return unknown(kind, name, filter(None, known))
 
 

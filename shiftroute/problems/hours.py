@@ -43,3 +43,8 @@ class Span(Record):
     def hours(self) -> range:
         """Counted from the midnight before the start."""
         return hours_between(self.start, self.end)
+
+    @property
+    def minutes(self) -> tuple[float, float]:
+        """Start and end, from the midnight before the start."""
+        return HOUR * self.hours.start, HOUR * self.hours.stop

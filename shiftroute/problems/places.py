@@ -1,11 +1,21 @@
 """Places and the travel between them, as every routing problem's instance gives them."""
 
 from collections.abc import Sequence
-from typing import Annotated, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.fields import Amount, Matrix, Name, Number, Record, report, require_square
+from shiftroute.problems.fields import (
+    MAX_AMOUNT,
+    Amount,
+    FieldError,
+    Matrix,
+    Name,
+    Number,
+    Record,
+    report,
+    require_square,
+)
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -20,6 +30,20 @@ class Place(Record):
     """Kilometres north, on a plane."""
     lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
     lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+
+    @model_validator(mode="before")
+    @classmethod
+    def _degrees_in_order(cls, data: Any) -> Any:
+        """Names the likely cause of a latitude that is out of range."""
+        lat, lon = (data.get("lat"), data.get("lon")) if isinstance(data, dict) else (None, None)
+        if isinstance(lat, int | float) and isinstance(lon, int | float) and 90 < abs(lat) <= MAX_AMOUNT:
+            cause = "degrees need their decimal point, and kilometres on a plane go in x and y"
+            if abs(lat) <= 180 and abs(lon) <= 90:
+                cause = f"latitude and longitude look swapped, so write lat {lon:.10g} and lon {lat:.10g}"
+            raise FieldError(
+                ("lat",), f"{lat:.10g} is too {'large' if lat > 0 else 'small'} for a latitude; {cause}"
+            )
+        return data
 
     @model_validator(mode="after")
     def _one_pair_of_coordinates(self) -> Self:

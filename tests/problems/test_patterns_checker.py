@@ -164,7 +164,7 @@ def test_shifts_that_touch_do_not_overlap():
 @pytest.mark.parametrize(
     ("changes", "doubt"),
     [
-        ({"shifts.0.end": "5:00"}, 'over 16 hours: "day" (08:00 to 05:00)'),
+        ({"shifts.0.end": "5:00"}, 'over 16 hours: the times of shift "day" (08:00 to 05:00+1)'),
         ({"weights": {"listed_skills": 1e6}}, "over 1,000 times another"),
         ({f"employees.{index}.preferred_patterns": [] for index in (0, 1)}, "no pattern can change"),
     ],
@@ -176,6 +176,6 @@ def test_a_likely_slip_gets_a_warning(changes, doubt):
 
 
 def test_too_many_preferred_options_are_refused(monkeypatch):
-    monkeypatch.setattr("shiftroute.problems.patterns.instance.MAX_PREFERRED_OPTIONS", 0)
+    monkeypatch.setattr("shiftroute.problems.patterns.sizes.MAX_PREFERRED_OPTIONS", 0)
     with pytest.raises(shiftroute.InputError, match="list fewer"):
         valley()

@@ -2,6 +2,7 @@
 
 from shiftroute.formats.sheets.layout import Layout
 from shiftroute.problems.homecare import Instance
+from shiftroute.problems.homecare.instance import MAX_ROLES
 
 _SCORE = "From 0 to 1, where 1 is best."
 _DERIVED = "Default: derived from the day's data."
@@ -9,6 +10,7 @@ _DERIVED = "Default: derived from the day's data."
 LAYOUT = Layout(
     Instance,
     names={"workers.available": "availability"},
+    most_rows={"visits.roles": MAX_ROLES},
     entries={
         "workers.preferred_areas": ("area", "score"),
         "visits.preferred_skills": ("skill", "score"),

@@ -14,6 +14,8 @@ from shiftroute.formats.sheets.lists import list_text
 from shiftroute.formats.sheets.parts import Part
 from shiftroute.problems.dates import WEEKDAY_NAMES
 from shiftroute.problems.patterns import Instance
+from shiftroute.problems.patterns.instance import MAX_DEMAND_ROWS
+from shiftroute.problems.patterns.parts import MAX_PATTERN_WEEKS
 
 _PATTERN = Column("pattern", kinds.NAME, "Its name, on each of its rows.", True, aliases=("id", "pattern id"))
 _WEEK = Column("week", kinds.WHOLE, "Counted from 0, as employees' start weeks are. Default: in order.")
@@ -37,10 +39,16 @@ _MAYBE_EMPTY = [replace(day, required=False) for day in _DAYS]
 class _Patterns(Part):
     def read(self, sheet: Sheet, draft: Draft) -> None:
         rows: dict[str, list[tuple[Cell, Cells]]] = {}
-        for first, cells in draft.rows(sheet, self.columns):
+
+        def screen(sheet: Sheet, names: Sequence[Any]) -> None:
+            self.screen(sheet, names)
+            draft.require_size(patterns=list(set(names)))
+
+        draft.origins["patterns",] = Origin(sheet)
+        for first, cells in draft.rows(sheet, self.columns, screen):
             if (name := draft.value(_PATTERN, cells)) is not FAULTY:
                 rows.setdefault(name, []).append((first, cells))
-        draft.origins["patterns",], draft.data["patterns"] = Origin(sheet), []
+        draft.data["patterns"] = []
         for index, (name, its_rows) in enumerate(rows.items()):
             draft.origins["patterns", index] = Origin(its_rows[0][0])
             weeks = []
@@ -72,9 +80,15 @@ LAYOUT = Layout(
     Instance,
     special=[
         _Patterns(
-            "patterns", "A row for each week of each pattern.", [_PATTERN, _WEEK, *_DAYS], ["patterns"], True
+            "patterns",
+            "A row for each week of each pattern.",
+            [_PATTERN, _WEEK, *_DAYS],
+            ["patterns"],
+            True,
+            most_each=MAX_PATTERN_WEEKS,
         )
     ],
+    most_rows={"demand": MAX_DEMAND_ROWS},
     meanings={
         "weeks": "How many weeks to plan.",
         "shifts.start": "On the hour.",

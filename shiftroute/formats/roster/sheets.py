@@ -14,6 +14,7 @@ from shiftroute.formats.sheets.parts import Part, says_none
 from shiftroute.formats.sheets.reader import Reader
 from shiftroute.problems.dates import WEEKDAYS, parse_weekday
 from shiftroute.problems.roster import Instance
+from shiftroute.problems.roster.instance import MAX_DEMAND_ROWS
 from shiftroute.problems.roster.parts import Contract, MinutesLimit
 
 
@@ -96,6 +97,7 @@ _RULES = {
 LAYOUT = Layout(
     Instance,
     leading={"employees": ("contract", "skills", "days off")},
+    most_rows={"demand": MAX_DEMAND_ROWS},
     kinds=[(MinutesLimit, kinds.DURATION)],
     special=[
         _Limits(

@@ -14,6 +14,7 @@ from shiftroute.formats.csvtext import ERROR_CODE, restore
 from shiftroute.formats.sheets.grid import Sheet, Value, error_shown
 from shiftroute.formats.sheets.limits import MAX_CELLS, MAX_SHEETS, MAX_UNPACKED_BYTES
 from shiftroute.formats.text import decode, naming, read_bytes
+from shiftroute.problems.bulk import without_collecting
 
 SUFFIXES = (".csv", ".tsv")
 
@@ -67,8 +68,12 @@ def _sheet(path: Path, prefix: str, text: str, room: int) -> Sheet:
         raise InputError(f"passes the limit of {MAX_CELLS:,} cells; give coordinates in place of a matrix")
     rows: list[list[Value]] = []
     try:
-        for row in _rows(text, separator):
-            rows.append([_value(each) if each[:1] in "'#=E" else each for each in row])
+        plain = not any(mark in text for mark in ("'", "#", "=", "Err:"))
+        with without_collecting():
+            for row in _rows(text, separator):
+                rows.append(
+                    [*row] if plain else [_value(each) if each[:1] in "'#=E" else each for each in row]
+                )
     except csv.Error:
         remedy = 'close them, and double any quote inside them, as in "the ""Oaks"""'
         raise InputError(f"row {len(rows) + 1}: quotes do not pair up; {remedy}") from None

@@ -4,15 +4,19 @@ import re
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
-from shiftroute.errors import quote
+from shiftroute.errors import InputError, quote
 from shiftroute.formats.sheets.columns import Column
 from shiftroute.formats.sheets.faults import Where
-from shiftroute.formats.sheets.grid import Cell, Sheet, stem
+from shiftroute.formats.sheets.grid import Cell, Sheet
 from shiftroute.formats.sheets.headers import Header, Vocabulary, find_header, screen_others
+from shiftroute.formats.sheets.headings import odd_rows
 from shiftroute.formats.sheets.kinds import TIME
 from shiftroute.formats.sheets.reader import Reader
+from shiftroute.formats.sheets.sizes import Screen
 from shiftroute.problems.clock import DAY, HOUR
-from shiftroute.problems.fields import Location, unknown_among
+from shiftroute.problems.fields import FieldError, Location, Record, unknown_among
+from shiftroute.problems.plausibility.findings import first_few
+from shiftroute.problems.sizes import FEW_ROWS, require_lengths
 
 # Stands for a value that could not be read. No field accepts it, so no check of a whole record runs on it.
 FAULTY: Any = object()
@@ -34,7 +38,8 @@ class Origin(NamedTuple):
 
 
 class Draft:
-    def __init__(self, reader: Reader) -> None:
+    def __init__(self, reader: Reader, model: type[Record]) -> None:
+        self.model = model
         self.reader = reader
         self.faults = reader.faults
         self.data: dict[str, Any] = {}
@@ -45,8 +50,10 @@ class Draft:
         """False if a sheet or a column is missing, which would make every name in it unknown."""
         self._positions: dict[str, dict[str, int]] = {}
 
-    def rows(self, sheet: Sheet, columns: Sequence[Column]) -> Iterator[tuple[Cell, Cells]]:
-        """The first cell of each row of a table, and all its cells by column."""
+    def rows(
+        self, sheet: Sheet, columns: Sequence[Column], screen: Screen | None = None
+    ) -> Iterator[tuple[Cell, Cells]]:
+        """The first cell of each row of a table, and all its cells by column. A long one is screened."""
         names, required = (
             [each.header for each in columns],
             [each.header for each in columns if each.required],
@@ -63,13 +70,32 @@ class Draft:
         places = {name: [at, *(at for of, at in more if of == name)] for name, at in header.columns.items()}
         first = next(places[name][0] for name in names if name in places)
         rows = list(header.rows())
-        if _ends_in_a_footer(sheet, rows, first):
-            cell = sheet.cell(rows[-1], first)
-            self.faults.warn(
-                cell, f"{quote(cell.text)} was read as a row of the table; if it is none, delete it"
+        if screen and len(rows) > FEW_ROWS:
+            screen(
+                sheet,
+                [line[first] if first < len(line) else "" for line in map(sheet.rows.__getitem__, rows)],
             )
+        self._warn_of(odd_rows(self.reader.book, sheet, rows, first))
         for row in rows:
             yield sheet.cell(row, first), _cells_in(sheet, row, places)
+
+    def require_size(self, **unread: Sequence[Any]) -> None:
+        """Of the tables so far. For one that is about to be read, any list of its length will do."""
+        try:
+            require_lengths(self.model, data := self.data | unread)
+            self.model.check_size(data)
+        except FieldError as error:
+            sheet = self.origins[error.location].where
+            assert isinstance(sheet, Sheet), "a table's origin is its sheet"
+            raise InputError(f"{sheet.label}: {error.reason.replace('many items', 'many rows')}") from None
+
+    def _warn_of(self, odd: list[Cell]) -> None:
+        if odd:
+            others = first_few(odd[1:], lambda cell: f"{cell.address} ({quote(cell.text)})")
+            cause = "was read as a row of the table, but looks like a heading, a total or a note"
+            likewise = f". Likewise {others}" if others else ""
+            self.faults.warn(odd[0], f"{quote(odd[0].text)} {cause}; if it is one, delete the row{likewise}")
+            self.reader.warned_of.update(cell.text for cell in odd)
 
     def value(self, column: Column, cells: Cells) -> Any:
         """None if it is left empty, and FAULTY once a fault is reported."""
@@ -144,14 +170,6 @@ def put(record: dict[Any, Any], path: Location, value: Any) -> None:
     for step in path[:-1]:
         record = record.setdefault(step, {})
     record[path[-1]] = value
-
-
-def _ends_in_a_footer(sheet: Sheet, rows: list[int], first: int) -> bool:
-    """A total, or a lone cell under a gap. Where only an id is required, nothing else would give it away."""
-    if len(rows) < 2:
-        return False
-    under_a_gap = rows[-1] - rows[-2] > 1 and len(sheet.filled(rows[-1])) == 1
-    return under_a_gap or stem(sheet.cell(rows[-1], first).text) in ("total", "sum")
 
 
 def _cells_in(sheet: Sheet, row: int, places: dict[str, list[int]]) -> Cells:

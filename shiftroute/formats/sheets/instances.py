@@ -1,17 +1,19 @@
 """Instances, from and to books."""
 
 import re
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable, Sequence
+from pathlib import Path
 
 from shiftroute.errors import InputError, quote, some
 from shiftroute.formats import native
 from shiftroute.formats.plans.editable import PLAN_SHEET
 from shiftroute.formats.sheets.draft import Draft
 from shiftroute.formats.sheets.faults import Faults
-from shiftroute.formats.sheets.grid import Book, Cell, Sheet, fold
+from shiftroute.formats.sheets.grid import Book, Cell, Sheet, fold, stem
 from shiftroute.formats.sheets.guide import GUIDE, guide_to
 from shiftroute.formats.sheets.headers import Vocabulary, find_header
 from shiftroute.formats.sheets.layout import Layout
+from shiftroute.formats.sheets.opening import open_book
 from shiftroute.formats.sheets.reader import Reader, read_book
 from shiftroute.formats.sheets.settings import SETTINGS, STAMP, settings_in
 from shiftroute.formats.sheets.tables import Table
@@ -23,6 +25,24 @@ def instance_tables(instance: BaseInstance, layout: Layout) -> list[Table]:
     return [*(part.table(instance) for part in layout.parts), guide_to(layout.parts)]
 
 
+def open_instance(path: Path, problems: Collection[str], layout_of: Callable[[str], Layout]) -> BaseInstance:
+    """Call it inside `text.naming(path)`."""
+    book = open_book(path, lambda names: _row_limits(names, map(layout_of, problems)))
+    return read_instance(book, problems, layout_of)
+
+
+def _row_limits(names: Sequence[str], layouts: Iterable[Layout]) -> dict[str, int]:
+    """The most rows of each sheet, in every problem whose required tables are among the sheets."""
+    present = {stem(name): name for name in names if not name.startswith("#")}
+    limits = [
+        {present.get(stem(part.name)): part.most_rows for part in layout.parts}
+        for layout in layouts
+        if all(stem(part.name) in present for part in layout.parts if part.required and part.name != SETTINGS)
+    ]
+    most = {name: [each.get(name) or 0 for each in limits] for name in names}
+    return {name: max(each) for name, each in most.items() if each and all(each)}
+
+
 def read_instance(book: Book, problems: Collection[str], layout_of: Callable[[str], Layout]) -> BaseInstance:
     problem = _stated_problem(book, problems) or _likeliest_problem(book, problems, layout_of)
     instance = read_book(book, lambda reader: _read(reader, layout_of(problem)))
@@ -31,7 +51,7 @@ def read_instance(book: Book, problems: Collection[str], layout_of: Callable[[st
 
 
 def _read(reader: Reader, layout: Layout) -> BaseInstance | None:
-    draft = Draft(reader)
+    draft = Draft(reader, layout.model)
     sheets = _sheets_by_part(reader.book, layout, reader.faults)
     for part in layout.parts:
         if sheet := sheets.get(part.name):
@@ -43,7 +63,8 @@ def _read(reader: Reader, layout: Layout) -> BaseInstance | None:
             )
             draft.faulty.update([(key,) for key in part.fields] or [each.path[:1] for each in part.columns])
             draft.whole = False
-    return validated(layout, draft)
+    instance = validated(layout, draft)
+    return instance and instance.with_settled(reader.settled)
 
 
 def _sheets_by_part(book: Book, layout: Layout, faults: Faults) -> dict[str, Sheet]:

@@ -7,9 +7,9 @@ from datetime import date, timedelta
 from typing import Any
 
 from shiftroute.errors import quote
-from shiftroute.formats.sheets.grid import Cell, column_letters
+from shiftroute.formats.sheets.grid import Cell
 from shiftroute.formats.sheets.lists import NONE, list_text
-from shiftroute.formats.sheets.numbers import number_readings, number_text
+from shiftroute.formats.sheets.numbers import number_text
 from shiftroute.formats.sheets.reader import Reader, unclear_length
 from shiftroute.formats.sheets.tables import Clock, Plain
 from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS, date_readings, parse_weekday
@@ -89,18 +89,8 @@ def _numbers(numbers: tuple[float, ...]) -> Plain:
 
 
 def duration_from(usual: float) -> Kind:
-    """For a length that is seldom under so many minutes. A smaller number may well be meant as hours."""
-
-    def read(reader: Reader, cell: Cell) -> float | None:
-        minutes = reader.duration(cell)
-        if minutes and minutes < usual and number_readings(cell.text):
-            doubt = (
-                f"column {column_letters(cell.column)} has numbers under {usual}, which are read as minutes"
-            )
-            reader.faults.warn(cell.sheet, f'{doubt}; write "2 h" for hours, or "2 min" to confirm')
-        return minutes
-
-    return replace(DURATION, read=read, write=lambda minutes: _duration(minutes, usual))
+    """For a length that is seldom under so many minutes. A smaller one gets its unit, which confirms it."""
+    return replace(DURATION, write=lambda minutes: _duration(minutes, usual))
 
 
 def choice(options: tuple[str, ...]) -> Kind:

@@ -53,6 +53,8 @@ class Layout:
     """Sheets with code of their own. The fields that they hold get no other place."""
     kinds: Sequence[tuple[Any, Kind]] = ()
     """For the problem's own annotated types."""
+    most_rows: Mapping[str, int] = field(default_factory=dict)
+    """Of a table, where that is less than the limits on its field allow."""
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -84,26 +86,30 @@ class Layout:
         if columns[0].header == "id":
             columns[0] = replace(columns[0], aliases=(noun, f"{noun} id", "name"))
         meaning = self._meaning(name, f"A row for each {noun}.")
-        yield Records(name, meaning, columns, [name], self.model.model_fields[name].is_required())
+        required, most = self.model.model_fields[name].is_required(), self.most_rows.get(name, shape.most)
+        yield Records(name, meaning, columns, [name], required, most)
         owner = Column(noun, kinds.NAME, f'An id from the sheet "{name}".', True, aliases=(f"{noun} id",))
         for inner, within in shapes_in(record).items() if record else ():
             if record and _needs_a_sheet(within) and not self._is_special(f"{name}.{inner}"):
-                yield self._child_table(f"{name}.{inner}", within, owner, record)
+                yield self._child_table(f"{name}.{inner}", within, owner, record, most)
 
-    def _child_table(self, key: str, shape: Shape, owner: Column, parent: type[Record]) -> Part:
+    def _child_table(
+        self, key: str, shape: Shape, owner: Column, parent: type[Record], owners: int | None
+    ) -> Part:
         about = parent.model_fields[inner := key.split(".")[1]]
         name = self.names.get(key, _spaced(inner))
         meaning = self._meaning(key, about.description)
+        limits = self.most_rows.get(key, owners and shape.most and owners * shape.most), shape.most
         if shape.item:
             columns = self._columns_of_item(shape.item, key)
-            return Children(name, meaning, [owner, *columns], [key], about.is_required())
+            return Children(name, meaning, [owner, *columns], [key], about.is_required(), *limits)
         assert shape.entry is not None
         label, amount = self.entries[key]
         columns = [
             Column(label, kinds.NAME, f"The {label} that the row is about.", True),
             Column(amount, self._kind(shape.entry, amount), self.meanings[f"{key}.{amount}"], True),
         ]
-        return Entries(name, meaning, [owner, *columns], [key], about.is_required())
+        return Entries(name, meaning, [owner, *columns], [key], about.is_required(), *limits)
 
     def _columns_of_item(self, item: Shape, key: str) -> list[Column]:
         if item.record:

@@ -5,6 +5,7 @@ from pathlib import Path
 from shiftroute.errors import InputError
 from shiftroute.formats.sheets.csv_files import SUFFIXES, csv_files_in, read_csv_files
 from shiftroute.formats.sheets.grid import Book
+from shiftroute.formats.sheets.limits import RowLimits
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm", ".xls", ".ods")
 
@@ -17,12 +18,12 @@ def is_book(path: Path) -> bool:
     return path.is_dir() or path.suffix.lower() in SUFFIXES or is_workbook(path)
 
 
-def open_book(path: Path) -> Book:
+def open_book(path: Path, row_limits: RowLimits | None = None) -> Book:
     """A single CSV file is a book of one sheet. Call it inside `text.naming(path)`."""
     if is_workbook(path):
         from shiftroute.formats.sheets.workbooks import read_workbook
 
-        return Book(tuple(read_workbook(path)))
+        return Book(tuple(read_workbook(path, row_limits)))
     if not (paths := csv_files_in(path) if path.is_dir() else [path]):
         raise InputError("is a folder with no CSV files; name a file, or a folder with one for each table")
     return Book(tuple(read_csv_files(paths)))

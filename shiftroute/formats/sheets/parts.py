@@ -10,6 +10,7 @@ from shiftroute.formats.sheets.columns import Column, Verbatim, table_of
 from shiftroute.formats.sheets.draft import FAULTY, Cells, Draft, Origin
 from shiftroute.formats.sheets.grid import Sheet
 from shiftroute.formats.sheets.lists import NONE
+from shiftroute.formats.sheets.sizes import require_few_each, require_few_rows
 from shiftroute.formats.sheets.tables import Table
 
 
@@ -23,6 +24,14 @@ class Part(ABC):
     fields: Sequence[str]
     """Those that it holds, as in "workers.available"."""
     required: bool = False
+    most_rows: int | None = None
+    most_each: int | None = None
+    """The most rows that may name one owner."""
+
+    def screen(self, sheet: Sheet, owners: Sequence[Any]) -> None:
+        """Refuses a long table that passes a limit, by the first value of each row."""
+        require_few_each(sheet, owners, self.most_each)
+        require_few_rows(sheet, owners, self.most_rows)
 
     @abstractmethod
     def read(self, sheet: Sheet, draft: Draft) -> None: ...
@@ -40,9 +49,10 @@ class Records(Part):
     def read(self, sheet: Sheet, draft: Draft) -> None:
         field = self.fields[0]
         draft.origins[(field,)] = Origin(sheet)
+        rows = draft.rows(sheet, self.columns, lambda _, ids: draft.require_size(**{field: ids}))
         draft.data[field] = [
             draft.record((field, index), first, self.columns, cells)
-            for index, (first, cells) in enumerate(draft.rows(sheet, self.columns))
+            for index, (first, cells) in enumerate(rows)
         ]
 
     def rows(self, instance: Any) -> Iterator[Sequence[Any]]:
@@ -56,7 +66,7 @@ class Children(Part):
     def read(self, sheet: Sheet, draft: Draft) -> None:
         (table, field), (owner, *columns) = self.fields[0].split("."), self.columns
         empty: dict[int, Cells] = {}
-        for first, cells in draft.rows(sheet, self.columns):
+        for first, cells in draft.rows(sheet, self.columns, self.screen):
             index = draft.owner(table, owner, cells)
             children = [] if index is None else draft.data[table][index].setdefault(field, [])
             if not says_none(columns[0], cells):
@@ -83,7 +93,7 @@ class Entries(Part):
 
     def read(self, sheet: Sheet, draft: Draft) -> None:
         (table, field), (owner, key, value) = self.fields[0].split("."), self.columns
-        for first, cells in draft.rows(sheet, self.columns):
+        for first, cells in draft.rows(sheet, self.columns, self.screen):
             index = draft.owner(table, owner, cells)
             name, amount = draft.value(key, cells), draft.value(value, cells)
             if index is not None and name is not FAULTY:

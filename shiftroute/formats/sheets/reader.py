@@ -17,6 +17,7 @@ from shiftroute.formats.sheets.numbers import number_readings, plain_numbers
 from shiftroute.notices import warn
 from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock, parse_clock
 from shiftroute.problems.dates import date_readings, parse_date
+from shiftroute.problems.fields import dated_time
 from shiftroute.problems.horizon import parse_day
 
 T = TypeVar("T")
@@ -89,6 +90,15 @@ class Reader:
         self.book = book
         self.faults = Faults()
         self._habits = habits
+        self.warned_of: set[str] = set()
+        """Ids that have had a warning."""
+        self._with_units: set[float] = set()
+        self._without_units: set[float] = set()
+
+    @property
+    def settled(self) -> frozenset[object]:
+        """The lengths that always came with a unit or a colon, and the ids that have had a warning."""
+        return frozenset({*self._with_units - self._without_units, *self.warned_of})
 
     @_reads
     def name(self, cell: Cell) -> str:
@@ -155,25 +165,31 @@ class Reader:
             try:
                 return parse_clock(cell.text)
             except ValueError:
-                raise ValueError(f"{quote(cell.text)} is not a time; write one as in 08:30") from None
+                fault = f"{quote(cell.text)} is not a time; write one as in 08:30"
+                raise ValueError(dated_time(cell.text) or fault) from None
         return self._bare_time(cell)
 
     @_reads
     def duration(self, cell: Cell) -> float:
         """In minutes: 90, 90 min, 1:30 or 1.5 h."""
+        if (minutes := self._length_with_unit(cell)) is not None:
+            self._with_units.add(minutes)
+            return minutes
+        minutes = self._number(cell, "a length of time; write minutes (90), or hours and minutes (1:30)")
+        if unclear_length(minutes, cell.text if isinstance(cell.value, str) else ""):
+            remedy = f'write "{cell.text} min", or hours and minutes as in 1:30'
+            raise ValueError(f"{quote(cell.text)} could be minutes, hours or a part of a day; {remedy}")
+        self._without_units.add(minutes)
+        return minutes
+
+    def _length_with_unit(self, cell: Cell) -> float | None:
         if (minutes := _spreadsheet_time(cell)) is not None:
             if minutes >= 10 * DAY and not minutes % DAY:
                 raise ValueError(_typed_over_a_time(minutes, f"{minutes:.0f} min"))
             return minutes
         if match := _HOURS_AND_MINUTES.fullmatch(cell.text):
             return int(match[1]) * HOUR + int(match[2]) + int(match[3] or 0) / 60
-        if (minutes := self._with_unit(cell)) is not None:
-            return minutes
-        minutes = self._number(cell, "a length of time; write minutes (90), or hours and minutes (1:30)")
-        if unclear_length(minutes, cell.text if isinstance(cell.value, str) else ""):
-            remedy = f'write "{cell.text} min", or hours and minutes as in 1:30'
-            raise ValueError(f"{quote(cell.text)} could be minutes, hours or a part of a day; {remedy}")
-        return minutes
+        return self._with_unit(cell)
 
     @_reads
     def date(self, cell: Cell) -> str:
@@ -251,7 +267,8 @@ def _spreadsheet_time(cell: Cell) -> float | None:
         value = datetime.combine(date.min, value) - datetime.min
     elif isinstance(value, date):
         if value.year not in _EPOCHS:
-            raise ValueError(f"holds the date {cell.text}, where a time belongs; write one as in 08:30")
+            cause = f"holds the date {cell.text}, where a time belongs"
+            raise ValueError(f"{cause}; times count from midnight of the first day, as in 08:30 or 08:30+1")
         moment = value if isinstance(value, datetime) else datetime.combine(value, time())
         value = moment - _EPOCHS[value.year]
     return round(value.total_seconds()) / 60 if isinstance(value, timedelta) else None

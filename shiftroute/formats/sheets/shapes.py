@@ -50,6 +50,12 @@ class Shape:
         return Shape.of(get_args(self.base)[1]) if self._is(dict) else None
 
     @property
+    def most(self) -> int | None:
+        """The most items, of a tuple or a dictionary."""
+        marks = (each for mark in self.marks for each in getattr(mark, "metadata", ()))
+        return next((each.max_length for each in marks if hasattr(each, "max_length")), None)
+
+    @property
     def options(self) -> tuple[str, ...]:
         return get_args(self.base) if self._is(Literal) else ()
 

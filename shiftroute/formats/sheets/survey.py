@@ -43,6 +43,11 @@ class SheetSurvey:
     def size(self) -> int:
         return (self.lowest[0] + 1) * (self.rightmost[1] + 1)
 
+    @property
+    def is_a_table(self) -> bool:
+        """Its header reaches its right edge, and it has a filled cell for each row and column."""
+        return self.rightmost[0] <= 1 and self.filled >= self.lowest[0] + self.rightmost[1]
+
 
 def padding(number_format: str) -> int:
     return len(number_format) if re.fullmatch("0{2,30}", number_format) else 0
@@ -63,7 +68,7 @@ def require_few_bytes(count: int) -> None:
 
 def require_modest(sheets: list[SheetSurvey]) -> None:
     for sheet in sheets:
-        if sheet.size > _EMPTY_CELLS_ALLOWED + 50 * sheet.filled:
+        if sheet.size > _EMPTY_CELLS_ALLOWED + 50 * sheet.filled and not sheet.is_a_table:
             far = " and ".join(dict.fromkeys(address(*cell) for cell in (sheet.lowest, sheet.rightmost)))
             cause = f"reaches to {far}, which makes {sheet.size:,} cells, nearly all empty"
             raise InputError(f"sheet {quote(sheet.name)}: {cause}; delete what lies far from the table")

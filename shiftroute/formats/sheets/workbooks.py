@@ -13,6 +13,7 @@ from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum, Shee
 from shiftroute.errors import InputError, quote
 from shiftroute.formats.sheets import ods_survey, xls_survey, xlsx_survey
 from shiftroute.formats.sheets.grid import Sheet, Value
+from shiftroute.formats.sheets.limits import RowLimits
 from shiftroute.formats.sheets.survey import (
     PROTECTED,
     Position,
@@ -28,10 +29,10 @@ _DAMAGE = (
 )
 
 
-def read_workbook(path: Path) -> list[Sheet]:
+def read_workbook(path: Path, row_limits: RowLimits | None = None) -> list[Sheet]:
     raw = read_bytes(path)
     try:
-        surveys = _survey(raw)
+        surveys = _survey(raw, row_limits)
         require_modest(surveys)
         return _sheets(raw, surveys)
     except InputError:
@@ -45,7 +46,7 @@ def read_workbook(path: Path) -> list[Sheet]:
         raise
 
 
-def _survey(raw: bytes) -> list[SheetSurvey]:
+def _survey(raw: bytes, row_limits: RowLimits | None) -> list[SheetSurvey]:
     if not raw.startswith(b"PK"):
         return xls_survey.survey_xls(raw)
     with ZipFile(io.BytesIO(raw)) as archive:
@@ -53,7 +54,7 @@ def _survey(raw: bytes) -> list[SheetSurvey]:
         if any(member.flag_bits & 1 for member in archive.infolist()):
             raise InputError(PROTECTED)
         if xlsx_survey.WORKBOOK in archive.namelist():
-            return xlsx_survey.survey_xlsx(archive)
+            return xlsx_survey.survey_xlsx(archive, row_limits)
         if ods_survey.MANIFEST in archive.namelist():
             return ods_survey.survey_ods(archive)
     raise InputError("is an archive, but not an xlsx or ods workbook; unpack it, or save it as .xlsx")

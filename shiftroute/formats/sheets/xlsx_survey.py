@@ -5,8 +5,9 @@ import re
 from functools import lru_cache
 from zipfile import ZipFile
 
+from shiftroute.errors import InputError, quote
 from shiftroute.formats.sheets.grid import UNCOMPUTED, error_shown
-from shiftroute.formats.sheets.limits import MAX_CELLS
+from shiftroute.formats.sheets.limits import MAX_CELLS, RowLimits
 from shiftroute.formats.sheets.survey import (
     Position,
     SheetSurvey,
@@ -18,22 +19,28 @@ from shiftroute.formats.sheets.zipped import Attributes, elements, local, scan
 
 WORKBOOK = "xl/workbook.xml"
 
+# A smaller sheet is left to the reader, which tells a table's rows from titles and notes.
+_QUICK_BYTES, _QUICK_ROWS = 2**22, 50_000
+_A_VALUE = re.compile(rb"<v>[^<]|<is>")
 _NUMBER_BEFORE_A_VALUE = re.compile(
     rb'<c r="\w++"(?: s="\d++")?+(?: t="n")?+><v>[^<]*+</v></c>(?=<c r="\w++"[^>/]*+><v>)'
 )
 
 
-def survey_xlsx(archive: ZipFile) -> list[SheetSurvey]:
+def survey_xlsx(archive: ZipFile, row_limits: RowLimits | None = None) -> list[SheetSurvey]:
     parts = {name.lower(): name for name in archive.namelist()}
     links = elements(archive, "xl/_rels/workbook.xml.rels", "Relationship")
     targets = {link["Id"]: posixpath.join("/xl", link["Target"]).lstrip("/").lower() for link in links}
     sheets = elements(archive, WORKBOOK, "sheet")
     require_few_sheets(len(sheets))
+    contents = {sheet["name"]: parts.get(targets.get(sheet.get("id", ""), "")) for sheet in sheets}
+    if row_limits:
+        _require_few_rows(archive, contents, row_limits)
     lengths = _string_lengths(archive, parts.get("xl/sharedstrings.xml"))
     paddings = _paddings(archive, parts.get("xl/styles.xml"))
     scanners = [_Scanner(SheetSurvey(sheet["name"]), lengths, paddings) for sheet in sheets]
     for sheet, scanner in zip(sheets, scanners, strict=True):
-        if part := parts.get(targets.get(sheet.get("id", ""), "")):
+        if part := contents[sheet["name"]]:
             scan(archive, part, scanner.start, scanner.text, scanner.thin)
     # Some libraries store 0 for every formula, and leave the real work to whatever opens the file.
     unfinished = any(
@@ -43,6 +50,25 @@ def survey_xlsx(archive: ZipFile) -> list[SheetSurvey]:
         for scanner in scanners:
             scanner.sheet.corrections |= dict.fromkeys(scanner.zeros, UNCOMPUTED)
     return [scanner.sheet for scanner in scanners]
+
+
+def _require_few_rows(archive: ZipFile, contents: dict[str, str | None], row_limits: RowLimits) -> None:
+    """A count in the raw bytes, since surveying and loading a million rows takes half a minute."""
+    large = {
+        name: part
+        for name, part in contents.items()
+        if part and archive.getinfo(part).file_size > _QUICK_BYTES
+    }
+    limits = row_limits(list(contents)) if large else {}
+    for name in (name for name in large if name in limits):
+        rows, most, rest = -1, max(limits[name], _QUICK_ROWS), b""
+        with archive.open(large[name]) as file:
+            while rows <= most and (chunk := file.read(2**22)):
+                *lines, rest = (rest[-(2**22) :] + chunk).split(b"</row>")
+                rows += sum(map(bool, map(_A_VALUE.search, lines)))
+        if rows > most:
+            cause = f"has too many rows (over {most:,}); the limit is {limits[name]:,}"
+            raise InputError(f"sheet {quote(name)}: {cause}, so split it up")
 
 
 def _string_lengths(archive: ZipFile, part: str | None) -> list[int]:

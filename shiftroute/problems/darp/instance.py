@@ -4,9 +4,8 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.errors import quote
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.clock import doubts_about_hours, like_hours
+from shiftroute.problems.darp.doubts import doubts_about
 from shiftroute.problems.fields import (
     Cost,
     FieldError,
@@ -120,8 +119,4 @@ class Instance(BaseInstance):
         require_travel(self.places, self.travel)
 
     def doubts(self) -> list[str]:
-        owners = ["the fleet"] if self.fleet.hours and like_hours([self.fleet.hours]) else []
-        for request in self.requests:
-            if like_hours(call.window for call in (request.pickup, request.delivery) if call.window):
-                owners.append(f"request {quote(request.id)}")
-        return doubts_about_hours(owners)
+        return list(doubts_about(self))

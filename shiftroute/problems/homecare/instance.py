@@ -1,13 +1,11 @@
 """A day of home care, and the checks that its parts fit together."""
 
-from collections.abc import Iterator
-from typing import Annotated, ClassVar, Self
+from collections.abc import Iterator, Mapping
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.errors import quote
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.clock import doubts_about_hours, like_hours
 from shiftroute.problems.fields import (
     FieldError,
     Key,
@@ -17,8 +15,10 @@ from shiftroute.problems.fields import (
     require_one_spelling,
     require_unique,
 )
+from shiftroute.problems.homecare.doubts import doubts_about
 from shiftroute.problems.homecare.parts import Contract, Rules, Visit, Weights, Worker
 from shiftroute.problems.places import Place, Travel, require_travel
+from shiftroute.problems.sizes import items, require_lengths
 
 MAX_ROLES = 25_000
 MAX_WORKERS = 5_000
@@ -38,11 +38,14 @@ class Instance(BaseInstance):
     rules: Rules = Rules()
     weights: Weights = Weights()
 
+    @classmethod
+    def check_size(cls, data: Mapping[str, Any]) -> None:
+        require_lengths(cls, data)
+        _check_roles(sum(len(items(visit, "roles")) or 1 for visit in items(data, "visits")))
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        roles = sum(len(visit.jobs) for visit in self.visits)
-        if roles > MAX_ROLES:
-            raise FieldError(("visits",), f"has {roles:,} roles, and the limit is {MAX_ROLES:,}; split it up")
+        _check_roles(sum(len(visit.roles or ()) or 1 for visit in self.visits))
         with gathering():
             self.check_references()
         return self
@@ -58,9 +61,12 @@ class Instance(BaseInstance):
         require_travel(self.places, self.travel)
 
     def doubts(self) -> list[str]:
-        owners = [f"worker {quote(w.id)}" for w in self.workers if like_hours(w.available or ())]
-        owners += [f"visit {quote(v.id)}" for v in self.visits if like_hours(job.window for job in v.jobs)]
-        return doubts_about_hours(owners)
+        return list(doubts_about(self))
+
+
+def _check_roles(roles: int) -> None:
+    if roles > MAX_ROLES:
+        raise FieldError(("visits",), f"has {roles:,} roles, and the limit is {MAX_ROLES:,}; split it up")
 
 
 def _check_names(instance: Instance) -> None:

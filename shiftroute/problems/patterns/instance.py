@@ -1,19 +1,18 @@
 """A region's patterns, employees and demand, and the checks that they fit together."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from functools import cached_property
 from itertools import pairwise
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.errors import quote, some
+from shiftroute.errors import quote
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
 from shiftroute.problems.dates import WEEKDAY_NAMES
 from shiftroute.problems.fields import (
-    FieldError,
     Name,
     Whole,
     gathering,
@@ -23,7 +22,9 @@ from shiftroute.problems.fields import (
     require_unique,
 )
 from shiftroute.problems.horizon import Date, Horizon, horizon_from
+from shiftroute.problems.patterns import sizes
 from shiftroute.problems.patterns.demand import people_wanted
+from shiftroute.problems.patterns.doubts import doubts_about
 from shiftroute.problems.patterns.parts import (
     MAX_PATTERNS,
     MAX_SKILLS,
@@ -34,18 +35,14 @@ from shiftroute.problems.patterns.parts import (
     Shift,
     Weights,
 )
+from shiftroute.problems.sizes import items, most_demand_rows, require_lengths, require_room_for_demand, whole
 
 MAX_WEEKS = 53
 MAX_EMPLOYEES = 10_000
 MAX_SHIFTS = 600
 MAX_ROWS = 1_000_000
-MAX_DEMAND_HOURS = 10_000_000
-# Weeks times the shifts written in all patterns: the size of the table of every pattern from every start.
-MAX_UNROLLED = 20_000_000
-# The weeks of each employee's preferred patterns, added up.
-MAX_PREFERRED_OPTIONS = 20_000_000
-_LONGEST_LIKELY_SHIFT = 16
-_WIDEST_WEIGHT_RATIO = 1000
+# No more of them can differ.
+MAX_DEMAND_ROWS = most_demand_rows(7 * MAX_WEEKS, HOURS_A_DAY * MAX_SKILLS)
 
 
 class Instance(BaseInstance):
@@ -68,6 +65,15 @@ class Instance(BaseInstance):
     def horizon(self) -> Horizon:
         return horizon_from(self.start, 7 * self.weeks)
 
+    @classmethod
+    def check_size(cls, data: Mapping[str, Any]) -> None:
+        require_lengths(cls, data)
+        weeks, rows_a_day = whole(data, "weeks", MAX_WEEKS), HOURS_A_DAY * max(1, len(items(data, "skills")))
+        require_room_for_demand(
+            items(data, "demand"), 7 * (weeks or MAX_WEEKS), rows_a_day, "hours and skills"
+        )
+        sizes.check_totals(data, weeks or 1)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         with gathering():
@@ -89,37 +95,7 @@ class Instance(BaseInstance):
         _check_demand(self)
 
     def doubts(self) -> list[str]:
-        return [
-            *_doubts_about_shifts(self.shifts),
-            *_doubts_about_weights(self.weights),
-            *_doubts_about_choice(self),
-        ]
-
-
-def _doubts_about_shifts(shifts: tuple[Shift, ...]) -> Iterator[str]:
-    long = [
-        f"{quote(shift.id)} ({format_clock(shift.start)} to {format_clock(shift.end)})"
-        for shift in shifts
-        if _LONGEST_LIKELY_SHIFT < len(shift.hours) < HOURS_A_DAY
-    ]
-    if long:
-        remedy = 'Numbers are minutes from midnight, and five in the afternoon is "17:00".'
-        yield f"Shifts last over {_LONGEST_LIKELY_SHIFT} hours: {some(long, most=3)}. {remedy}"
-
-
-def _doubts_about_weights(weights: Weights) -> Iterator[str]:
-    used = [weight for weight in weights.shares().values() if weight]
-    if max(used) > _WIDEST_WEIGHT_RATIO * min(used):
-        yield (
-            f"One weight is over {_WIDEST_WEIGHT_RATIO:,} times another. A gap of a millionth counts as "
-            "optimal, so the search may stop before it improves the lighter terms. Bring them closer."
-        )
-
-
-def _doubts_about_choice(instance: Instance) -> Iterator[str]:
-    choice = any(employee.preferred_patterns for employee in instance.employees)
-    if instance.rules.preferred_only and len(instance.patterns) > 1 and not choice:
-        yield "Nobody has preferred_patterns, so no pattern can change unless rules.preferred_only is false."
+        return list(doubts_about(self))
 
 
 def _check_start(instance: Instance) -> None:
@@ -142,9 +118,7 @@ def _check_patterns(instance: Instance) -> None:
         worked = [(day, name) for day, name in pattern.worked(0, len(pattern.weeks)) if name in hours]
         _require_no_overlap(worked, 7 * len(pattern.weeks), hours, index)
         written += len(worked)
-    if written * instance.weeks > MAX_UNROLLED:
-        reason = f"their {written:,} shifts times {instance.weeks} weeks pass the limit of {MAX_UNROLLED:,}"
-        raise FieldError(("patterns",), f"{reason}; remove those that nobody would work")
+    sizes.require_few_unrolled(written, instance.weeks)
 
 
 def _require_no_overlap(
@@ -178,11 +152,7 @@ def _check_employees(instance: Instance) -> None:
 def _check_options(instance: Instance) -> None:
     weeks = {pattern.id: len(pattern.weeks) for pattern in instance.patterns}
     options = sum(weeks.get(name, 0) for each in instance.employees for name in each.preferred_patterns)
-    if options > MAX_PREFERRED_OPTIONS:
-        reason = (
-            f"their preferred patterns have {options:,} weeks, and the limit is {MAX_PREFERRED_OPTIONS:,}"
-        )
-        raise FieldError(("employees",), f"{reason}; list fewer, or none with rules.preferred_only false")
+    sizes.require_few_options(options)
 
 
 def _check_demand(instance: Instance) -> None:
@@ -194,7 +164,4 @@ def _check_demand(instance: Instance) -> None:
 
 
 def _check_total_demand(instance: Instance) -> None:
-    total = sum(map(math.ceil, people_wanted(instance.demand, instance.horizon).values()))
-    if total > MAX_DEMAND_HOURS:
-        reason = f"adds up to {total:,} hours, and the limit is {MAX_DEMAND_HOURS:,}"
-        raise FieldError(("demand",), f"{reason}; split the region up")
+    sizes.require_few_hours(sum(map(math.ceil, people_wanted(instance.demand, instance.horizon).values())))

@@ -19,14 +19,14 @@ MAX_PEOPLE = 100_000
 REST = ("", "-", "off")
 
 
-def _is_rest(value: Any) -> bool:
+def is_rest(value: Any) -> bool:
     return value is None or (isinstance(value, str) and value.strip().lower() in REST)
 
 
 def _one_day(value: Any) -> Any:
     if isinstance(value, list | tuple):
-        return [item for item in value if not _is_rest(item)]
-    return [] if _is_rest(value) else [value]
+        return [item for item in value if not is_rest(item)]
+    return [] if is_rest(value) else [value]
 
 
 def _seven_days(value: Any) -> Any:
@@ -75,7 +75,7 @@ class Shift(Span):
 
     @model_validator(mode="after")
     def _usable(self) -> Self:
-        if _is_rest(self.id):
+        if is_rest(self.id):
             raise FieldError(("id",), f"{quote(self.id)} means a rest day; give the shift another name")
         _require_one_day(self.start, self.hours)
         return self

@@ -1,12 +1,12 @@
 """A rostering instance, and the checks that its parts fit together."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from functools import cached_property
-from typing import Annotated, ClassVar, Self
+from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.errors import quote, some
+from shiftroute.errors import some
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.dates import WEEKDAYS
@@ -23,7 +23,9 @@ from shiftroute.problems.fields import (
     require_unique,
 )
 from shiftroute.problems.horizon import Date, Horizon, horizon_from
+from shiftroute.problems.roster.doubts import doubts_about
 from shiftroute.problems.roster.parts import Contract, Demand, Employee, Request, Shift, Skill, Weights
+from shiftroute.problems.sizes import items, most_demand_rows, require_lengths, require_room_for_demand, whole
 
 MAX_DAYS = 1_100
 MAX_EMPLOYEES = 5_000
@@ -32,6 +34,8 @@ MAX_SKILLS = 100
 MAX_ROWS = 1_000_000
 # The most employees, and skills, times days times shifts.
 MAX_CELLS = {"employees": 20_000_000, "skills": 500_000}
+# No more of them can differ.
+MAX_DEMAND_ROWS = MAX_CELLS["skills"] + most_demand_rows(0, MAX_SHIFTS * MAX_SKILLS)
 
 
 class Instance(BaseInstance):
@@ -58,9 +62,19 @@ class Instance(BaseInstance):
     def horizon(self) -> Horizon:
         return horizon_from(self.start, self.days)
 
+    @classmethod
+    def check_size(cls, data: Mapping[str, Any]) -> None:
+        require_lengths(cls, data)
+        days, shifts = whole(data, "days", MAX_DAYS), len(items(data, "shifts"))
+        for key in MAX_CELLS:
+            _check_cells(key, len(items(data, key)) * (days or 0) * shifts)
+        rows_a_day = max(1, shifts) * max(1, len(items(data, "skills")))
+        require_room_for_demand(items(data, "demand"), days or MAX_DAYS, rows_a_day, "shifts and skills")
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        _check_size(self)
+        for key in MAX_CELLS:
+            _check_cells(key, len(getattr(self, key)) * self.horizon.days * len(self.shifts))
         with gathering():
             self.check_references()
             _check_rest(self)
@@ -77,30 +91,14 @@ class Instance(BaseInstance):
         _check_requests(self)
 
     def doubts(self) -> list[str]:
-        like_hours = [f"shift {quote(s.id)}" for s in self.shifts if 0 < s.length <= 24]
-        like_hours += ["min_rest"] * (0 < self.min_rest <= 48)
-        shortest = min(shift.length for shift in self.shifts)
-        like_hours += [
-            f"{key} of {quote(owner.id)}"
-            for owner in (*self.contracts, *self.employees)
-            for key in ("max_minutes", "max_minutes_a_week")
-            if 0 < (getattr(owner, key) or 0) < shortest
-        ]
-        remedy = 'Numbers are minutes: for eight hours write 480, and for nine o\'clock "09:00".'
-        doubts = [f"These look like hours: {some(like_hours, most=3)}. {remedy}"] if like_hours else []
-        return doubts + [
-            f"The shift {quote(shift.id)} counts {shift.length} minutes, more than from its start to its end."
-            for shift in self.shifts
-            if shift.span and shift.length > round(shift.span[1] - shift.span[0])
-        ]
+        return list(doubts_about(self))
 
 
-def _check_size(instance: Instance) -> None:
-    for key, most in MAX_CELLS.items():
-        if (cells := len(getattr(instance, key)) * instance.horizon.days * len(instance.shifts)) > most:
-            raise FieldError(
-                (key,), f"{key} x days x shifts is {cells:,}, and the limit is {most:,}; split it up"
-            )
+def _check_cells(key: str, cells: int) -> None:
+    if cells > (most := MAX_CELLS[key]):
+        raise FieldError(
+            (key,), f"{key} x days x shifts is {cells:,}, and the limit is {most:,}; split it up"
+        )
 
 
 def _check_shifts(instance: Instance) -> None:

@@ -8,7 +8,7 @@ from pydantic import Field, model_validator
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.clock import doubts_about_hours, like_hours, moment
+from shiftroute.problems.clock import moment
 from shiftroute.problems.fields import (
     LEAST_COST,
     Amount,
@@ -25,6 +25,7 @@ from shiftroute.problems.fields import (
     require_unique,
 )
 from shiftroute.problems.places import Place, Travel, require_travel
+from shiftroute.problems.tasks.doubts import doubts_about
 
 MAX_TASKS = 10_000
 MAX_RESOURCES = 2_500
@@ -161,10 +162,4 @@ class Instance(BaseInstance):
                 report(("tasks", index, "priority"), f"{reason}; make it {LEAST_COST:g} or more")
 
     def doubts(self) -> list[str]:
-        owners = [
-            f"{kind} {quote(item.id)}"
-            for kind, items in (("resource", self.resources), ("task", self.tasks))
-            for item in items
-            if like_hours(window.time for window in item.windows or ())
-        ]
-        return doubts_about_hours(owners)
+        return list(doubts_about(self))

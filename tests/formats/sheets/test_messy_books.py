@@ -40,7 +40,7 @@ def test_an_untidy_book_gives_the_clean_one(tmp_path, problem, caplog):
     grids = untidy(grids_of(EXAMPLES[problem])) | {"holidays": [["Jo", "June"]]}
     assert shiftroute.read(save_folder(grids, tmp_path)) == EXAMPLES[problem]
     assert any('ignored the column E ("Notes")' in line for line in caplog.messages)
-    assert any(line.startswith("holidays.csv: ignored") for line in caplog.messages)
+    assert any(line.startswith("warning: holidays.csv: ignored") for line in caplog.messages)
 
 
 @pytest.mark.parametrize("problem", PROBLEMS)
@@ -86,7 +86,7 @@ def test_merged_cells_hidden_sheets_and_1904_times_are_read(tmp_path, caplog):
     workbook["demand"].merge_cells("B2:B3")
     workbook["requests"].sheet_state = "hidden"
     assert shiftroute.read(saved(workbook, tmp_path)) == ROSTER
-    assert caplog.messages == ['sheet "requests": is hidden, and was read all the same']
+    assert caplog.messages == ['warning: sheet "requests": is hidden, and was read all the same']
 
 
 def test_a_night_crosses_midnight(tmp_path):
@@ -242,7 +242,7 @@ def test_a_title_is_not_taken_for_the_only_header(tmp_path, header):
 
 def test_a_note_under_a_table_of_bare_ids_gets_a_warning(tmp_path, caplog):
     shiftroute.read(save_folder(edited(EXAMPLES["tasks"], {"skills!A7": "Ask Jo"}), tmp_path))
-    assert caplog.messages[0].startswith('skills.csv, cell A7: "Ask Jo" was read as a row')
+    assert caplog.messages[0].startswith('warning: skills.csv, cell A7: "Ask Jo" was read as a row')
 
 
 def test_names_are_still_checked_when_an_id_is_faulty(tmp_path):
@@ -285,10 +285,8 @@ def test_lengths_that_look_like_hours_get_a_warning_until_they_have_a_unit(tmp_p
     grids = edited(HOMECARE, {"visits!F2": 1.5, "visits!F3": 2, "workers!G2": 8})
     day = shiftroute.read(saved(workbook_of(grids), tmp_path))
     assert (day.visits[0].duration, day.workers[0].max_minutes) == (1.5, 8)
-    assert [line.partition(",")[0] for line in caplog.messages] == [
-        'sheet "workers": column G has numbers under 25',
-        'sheet "visits": column F has numbers under 5',
-    ]
+    (warning,) = caplog.messages
+    assert 'worker "Nurse" (8), duration of visit "Alder get-up" (1.5), duration of visit "Birch' in warning
     caplog.clear()
     assert shiftroute.read(saved(workbook_of(grids_of(day)), tmp_path)) == day
     assert not caplog.messages
