@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, cast
 
 from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.dating import matched, plan_of_result
 from shiftroute.api.overwriting import require_no_input
 from shiftroute.api.recognition import is_public_plan
 from shiftroute.errors import InputError
-from shiftroute.formats import native
 from shiftroute.formats.account import Account, Checked, doubt_about
 from shiftroute.formats.document import Document
 from shiftroute.formats.sheets.opening import is_book
@@ -42,7 +42,7 @@ def _read(path: Path, instance: BaseInstance, earlier: bool) -> BasePlan:
             return cast(BasePlan, load("formats.plans.reading:read_plan_book")(path, read_sheet, earlier))
         document = Document.open(path)
         if "format" in document.fields:
-            plan = validate(load(problem.plan), native.plan_in_result(document.fields, instance.problem))
+            plan = matched(instance, plan_of_result(instance, document.fields), earlier=earlier)
         elif is_public_plan(document, problem):
             plan = load(str(problem.plan_format)).read(document, instance)
         elif document.fields:
