@@ -40,6 +40,8 @@ class Problem:
     suspects: str | None
     """(instance, attempt) -> parts that may hold a conflict. None if every instance has a valid plan."""
     view: str
+    workload: str
+    """(instance) -> what its plans are made of, for the time to keep back from a search."""
     sheets: str
     plan_sheets: str
     instance_formats: dict[str, str]
@@ -72,6 +74,7 @@ PROBLEMS = {
         reasons="problems.homecare.reasons",
         suspects="matheuristics.homecare.suspects:suspects",
         view="problems.homecare.view",
+        workload="problems.homecare.workload:workload",
         sheets="formats.homecare.sheets",
         plan_sheets="formats.homecare.plan_sheets",
         instance_formats={
@@ -153,6 +156,7 @@ PROBLEMS = {
         reasons="problems.roster.reasons",
         suspects="matheuristics.roster.suspects:suspects",
         view="problems.roster.view",
+        workload="problems.roster.workload:workload",
         sheets="formats.roster.sheets",
         plan_sheets="formats.roster.plan_sheets",
         instance_formats={"curtois-text": "formats.roster.curtois_text"},
@@ -211,6 +215,7 @@ PROBLEMS = {
         reasons="problems.darp.reasons",
         suspects="matheuristics.darp.suspects:suspects",
         view="problems.darp.view",
+        workload="problems.darp.workload:workload",
         sheets="formats.darp.sheets",
         plan_sheets="formats.darp.plan_sheets",
         instance_formats={"cordeau-text": "formats.darp.cordeau_text"},
@@ -269,6 +274,7 @@ PROBLEMS = {
         reasons="problems.shuttle.reasons",
         suspects=None,
         view="problems.shuttle.view",
+        workload="problems.shuttle.workload:workload",
         sheets="formats.shuttle.sheets",
         plan_sheets="formats.shuttle.plan_sheets",
         instance_formats={},
@@ -322,6 +328,7 @@ PROBLEMS = {
         reasons="problems.tasks.reasons",
         suspects=None,
         view="problems.tasks.view",
+        workload="problems.tasks.workload:workload",
         sheets="formats.tasks.sheets",
         plan_sheets="formats.tasks.plan_sheets",
         instance_formats={"toptw-text": "formats.tasks.toptw_text"},
@@ -395,6 +402,7 @@ PROBLEMS = {
         reasons="problems.patterns.reasons",
         suspects=None,
         view="problems.patterns.view",
+        workload="problems.patterns.workload:workload",
         sheets="formats.patterns.sheets",
         plan_sheets="formats.patterns.plan_sheets",
         instance_formats={},

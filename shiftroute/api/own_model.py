@@ -64,7 +64,8 @@ def solve_model(
     neighbourhoods = _neighbourhoods(read, groups, listed(destroy), values)
     tolerance = Tolerance.of(abs(read.program.cost).tolist())
     run = new_run(request, read.sense, tolerance, Plugins(accept=acceptance_of(accept)))
-    run.budget.keep_back(run.budget.elapsed())  # checking takes about as long as reading did
+    # Checking takes about as long as reading did, but there is nothing to check without a search.
+    run.budget.keep_back(min(run.budget.elapsed(), run.budget.seconds / 2))
     bench = Workbench(read.program, lambda column: read.variables[column].name, values, run)
     named = values.model_dump() | {"neighbourhoods": [each.name for each in neighbourhoods]}
     asked = Asked("pyomo", read.sense, read.program.fingerprint, loop, named, settings)

@@ -12,10 +12,12 @@ from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.errors import InputError, nearest, quote, some
 from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.bulk import without_collecting
 from shiftroute.problems.calendars import calendar_of, calendar_of_plan
 from shiftroute.problems.clock import DAY, HOURS_A_DAY
 from shiftroute.problems.fields import Amount, FieldError, Minutes, Name, Record
 from shiftroute.problems.horizon import Horizon, parse_day
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.replanning import ROUNDING, Anchor, Bookings, Key
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Verdict
@@ -58,7 +60,9 @@ def anchor_of(instance: BaseInstance, start: AnyPlan | None, ties: Ties, method:
         return None
     plan, now = as_plan(instance, start, earlier=True), moment_of(instance, ties)
     known = load(problem_of(instance).bookings).known_part(instance, plan)
-    if known != plan:
+    if known == plan:
+        known = plan  # so that what is worked out about one serves for the other
+    else:
         warn(f"Leaving out of the starting plan what the instance lacks{_first_unknown(instance, plan)}.")
     bookings = _earlier_bookings(instance, plan, now)
     pinned = {key for key, booking in bookings.items() if booking.start < now - ROUNDING}
@@ -105,8 +109,10 @@ def _earlier_bookings(instance: BaseInstance, plan: BasePlan, now: float) -> Boo
     }
 
 
+@remembered
 def bookings_of(instance: BaseInstance, plan: BasePlan) -> Bookings:
-    return load(problem_of(instance).bookings).bookings(instance, plan)
+    with without_collecting():
+        return load(problem_of(instance).bookings).bookings(instance, plan)
 
 
 def judge(instance: BaseInstance, anchor: Anchor[Any] | None, plan: BasePlan) -> Verdict:

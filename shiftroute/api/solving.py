@@ -13,6 +13,7 @@ import numpy as np
 
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.explaining import explained
+from shiftroute.api.finishing import Output, seconds_to_finish
 from shiftroute.api.instances import AnyPlan, check, tolerance_of
 from shiftroute.api.methods import AnyDestroy, AnyFunction, plugins_for, runnable
 from shiftroute.api.replanning import Ties, anchor_of, beside_anchor, judge, valid_start
@@ -60,7 +61,8 @@ class Request:
     ties: Ties = field(default_factory=Ties)
     explains: bool = False
     """Whether the result gets its reasons, or its conflict. Studies and bounds have no use for them."""
-    finishing: float = 1.0
+    outputs: Sequence[Output] = ()
+    """What will be made of the result, within the time limit."""
 
 
 def solve(
@@ -182,6 +184,7 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
     tolerance = tolerance_of(instance, request.ties.change_cost)
     run = new_run(request, problem.sense, tolerance, plugins)
     run = replace(run, start=valid_start(instance, anchor), anchor=anchor)
+    run.budget.keep_back(seconds_to_finish(instance, request.outputs, replans=anchor is not None))
     values = parameters.model_dump()
     asked = Asked(
         instance.problem, problem.sense, instance.fingerprint, method.name, values, request.settings
@@ -202,7 +205,6 @@ def new_run(request: Request, sense: Sense, tolerance: Tolerance, plugins: Plugi
         settings.iterations,
         request.started,
         request.halt,
-        finishing=request.finishing,
         seed=settings.seed,
     )
     board: Scoreboard[Any] = Scoreboard(budget, settings.gap, request.progress, sense, tolerance)

@@ -7,15 +7,14 @@ from pathlib import Path
 
 from shiftroute.api import files, plan_files
 from shiftroute.api.catalog import load
+from shiftroute.api.finishing import Output, require_readable
 from shiftroute.cli.rescue import Failures, Writer, rescue
 from shiftroute.errors import InputError, quote
 from shiftroute.formats.account import Account
-from shiftroute.formats.text import check_output
+from shiftroute.formats.text import check_output, naming
 from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance
 from shiftroute.search.result import Result
-
-_WORK_OF_A_PAGE, _WORK_OF_A_WORKBOOK = 0.7, 1.2
 
 
 @dataclass(frozen=True)
@@ -25,9 +24,17 @@ class Destinations:
     report: Path | None
 
     @property
-    def finishing(self) -> float:
-        """The time that these take, where naming, checking and printing the plan take 1."""
-        return 1 + _WORK_OF_A_PAGE * bool(self.report) + _WORK_OF_A_WORKBOOK * self._wants_a_workbook
+    def outputs(self) -> list[Output]:
+        kinds: dict[Output, Path | None] = {
+            self._kind_of_out: self.out,
+            "export": self.export,
+            "page": self.report,
+        }
+        return [kind for kind, path in kinds.items() if path]
+
+    @property
+    def _kind_of_out(self) -> Output:
+        return "workbook" if self._wants_a_workbook else "json"
 
     @property
     def _wants_a_workbook(self) -> bool:
@@ -44,6 +51,14 @@ class Destinations:
             warn(f"{self.out} will hold JSON. For a workbook, end its name in .xlsx.")
         if self.report and self.report.suffix.lower() not in ("", ".html", ".htm"):
             raise InputError(f"{self.report}: cannot write a page as {quote(self.report.suffix)}; use .html")
+
+    def require_fit(self, instance: BaseInstance, replans: bool) -> None:
+        """Refuses, before the search, a file that could not hold the plan, or could not be read back."""
+        if self.export:
+            plan_files.public_plan_format(instance)
+        if self.out:
+            with naming(self.out):
+                require_readable(instance, self._kind_of_out, replans)
 
     def deliver(self, instance: BaseInstance, result: Result, show: Callable[[], bool]) -> None:
         """Writes the files, and calls `show`, which says if its printing arrived.

@@ -43,7 +43,7 @@ def solve(
     as_json: options.Json = False,
 ) -> None:
     """Find a plan, check it, and report its proven gap."""
-    from shiftroute.api import files, plan_files
+    from shiftroute.api import files
     from shiftroute.api.methods import with_stored_parameters
     from shiftroute.api.replanning import Ties
     from shiftroute.api.settings import Settings
@@ -61,8 +61,7 @@ def solve(
     destinations = Destinations(out, export, report)
     destinations.check(file, *filter(None, [parameter_file]), start=start)
     instance = files.read(file, format=format, resources=resources, decimals=decimals)
-    if export:
-        plan_files.public_plan_format(instance)
+    destinations.require_fit(instance, replans=start is not None)
     method, stored = with_stored_parameters(instance.problem, method, parameter_file)
     progress = ProgressDisplay()
     request = Request(
@@ -76,7 +75,7 @@ def solve(
         accept=accept,
         ties=Ties.of(pin, pin_before, change_cost),
         explains=True,
-        finishing=destinations.finishing,
+        outputs=[*destinations.outputs, "json" if as_json else "summary"],
     )
 
     def show() -> bool:

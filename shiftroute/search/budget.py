@@ -28,8 +28,8 @@ class Budget:
     spent: int = 0
     most: float = math.inf
     """Iterations after which even a timed budget ends. Whichever is nearer, clock or count, paces it."""
-    finishing: float = 1.0
-    """How many times the usual work follows the search: more, if the plan is to be drawn as well."""
+    kept_back: float = 0.0
+    """The seconds of the time limit that come after `seconds`."""
     seed: int = 0
     """For every MIP solve within this budget."""
 
@@ -44,8 +44,17 @@ class Budget:
         return max(0.0, self.seconds - self.elapsed())
 
     def keep_back(self, seconds: float) -> None:
-        """For what follows the search, but never more than half."""
-        self.seconds -= min(self.seconds / 2, self.finishing * seconds)
+        """For what follows the search. It may leave no time for more than a first plan."""
+        kept = min(self.seconds, seconds)
+        self.seconds, self.kept_back = self.seconds - kept, self.kept_back + kept
+
+    def to_construct(self, least: float, share: float = 0.5) -> "Budget":
+        """For a first plan, which a run should not end without.
+
+        It has the search's time, or this share of the whole limit, or `least` seconds: whichever ends last.
+        """
+        until = max(self.seconds, share * (self.seconds + self.kept_back))
+        return Budget(max(until - self.elapsed(), least), halt=self.halt)
 
     def out_of_time(self) -> bool:
         return self.halt.reason is not None or self.elapsed() >= self.seconds

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import cache
 from itertools import cycle
 
 from shiftroute.formats.account import Account, Listing, changes, costs, faults, headline, shortfalls
@@ -15,7 +16,7 @@ from shiftroute.formats.plans.editable import (
 )
 from shiftroute.formats.sheets.tables import Clock, Plain, Styled, Table
 from shiftroute.problems.clock import nearest_minute
-from shiftroute.problems.view import TINTS, Bar, Grid, Lane, Supply, Timeline, View, day_names, listed
+from shiftroute.problems.view import TINTS, Bar, Cell, Grid, Lane, Supply, Timeline, View, day_names, listed
 
 Entry = Plain | Styled
 
@@ -99,12 +100,14 @@ def _day_band(day: str, width: int) -> list[Entry]:
 
 def _grid(name: str, grid: Grid) -> Table:
     tints, days = dict(zip(grid.key, cycle(TINTS))), range(grid.horizon.days)
+
+    @cache
+    def styled(cell: Cell) -> Styled:
+        return Styled(f"{cell.text} ({cell.detail})" if cell.mark else cell.text, fill=tints.get(cell.text))
+
     rows: list[Sequence[Entry]] = []
     for row in grid.rows:
-        cells = {
-            day: Styled(f"{cell.text} ({cell.detail})" if cell.mark else cell.text, fill=tints.get(cell.text))
-            for day, cell in row.cells.items()
-        }
+        cells = {day: styled(cell) for day, cell in row.cells.items()}
         rows.append([row.name, row.summary, *map(cells.get, days)])
     return Table(name, (grid.noun, "In all", *day_names(grid.horizon)), rows)
 

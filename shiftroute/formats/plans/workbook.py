@@ -7,9 +7,11 @@ from typing import Any
 
 from shiftroute.formats.account import Account
 from shiftroute.formats.plans.editable import EXACT, PLAN_FORMAT, PLAN_SHEET, WARNINGS_SHEET, Editable
+from shiftroute.formats.plans.fitting import fitted
 from shiftroute.formats.plans.pin_ups import pin_ups
 from shiftroute.formats.sheets.tables import Clock, Table
 from shiftroute.formats.sheets.xlsx_writer import column_widths, new_workbook
+from shiftroute.formats.text import naming
 from shiftroute.problems.horizon import Horizon
 from shiftroute.problems.view import TINTS, counted, day_names
 
@@ -24,6 +26,9 @@ _PAGE_CHARACTERS, _LEAST_SCALE = 106, 0.6
 
 def write_plan_book(account: Account, editable: Editable | None, path: Path) -> None:
     grid = account.checked.view.grid if account.checked else None
+    plan_sheet = _table(editable, account.warnings) if editable else None
+    with naming(path):
+        others = fitted(plan_sheet, list(pin_ups(account, with_grid=not (editable and editable.shifts))))
     with new_workbook(path, PLAN_FORMAT) as book:
 
         def add(table: Table) -> Any:
@@ -32,14 +37,15 @@ def write_plan_book(account: Account, editable: Editable | None, path: Path) -> 
                 _print_whole_weeks(sheet, table, grid.horizon)
             return sheet
 
-        if editable:
-            _ease_editing(add(_table(editable, account.warnings)), editable, book.workbook)
-        for table in pin_ups(account, with_grid=not (editable and editable.shifts)):
+        if editable and plan_sheet:
+            _ease_editing(add(plan_sheet), editable, book.workbook)
+        for table in others:
             add(table).protect("", _STILL_ALLOWED)
 
 
 def _table(editable: Editable, warnings: list[str]) -> Table:
-    typed = {at for row in editable.rows for at, value in enumerate(row) if isinstance(value, Clock | int)}
+    columns = enumerate(zip(*editable.rows, strict=True))
+    typed = {at for at, column in columns if not {Clock, int}.isdisjoint(map(type, column))}
     texts = [at for at in range(len(editable.header)) if at not in typed]
     title = f"Edit this sheet: it alone is read back. {editable.advice}"
     if warnings:

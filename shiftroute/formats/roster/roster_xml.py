@@ -3,15 +3,18 @@
 import re
 import unicodedata
 from collections.abc import Collection
+from functools import cache
 from typing import NoReturn
-from xml.etree import ElementTree
 from xml.parsers import expat
+from xml.sax.saxutils import escape, quoteattr
 
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats.document import Document
+from shiftroute.formats.text import MAX_FILE_BYTES
 from shiftroute.problems.roster import Assignment, Instance, Plan
 from shiftroute.problems.roster.checker import check
 from shiftroute.problems.roster.lines import lines_of
+from shiftroute.problems.roster.workload import most_assignments
 
 MAX_DEPTH = 50
 
@@ -106,24 +109,39 @@ class _Reader:
         raise InputError(f"line {self._parser.CurrentLineNumber + self._lines_skipped}: {reason}") from None
 
 
+def require_fit(instance: Instance) -> None:
+    for each in (*instance.employees, *instance.shifts, *instance.skills):
+        _writable(each.id)
+    longest = (
+        max((each.id for each in own), key=len, default=None) for own in (instance.shifts, instance.skills)
+    )
+    size = most_assignments(instance) * len(_assign(instance.days, _duty(*longest)).encode())
+    if size > MAX_FILE_BYTES:
+        limit = f"only {MAX_FILE_BYTES >> 20} MB are read back"
+        raise InputError(f"--export: the roster could take {size >> 20:,} MB, and {limit}; use --out")
+
+
 def write(instance: Instance, plan: Plan) -> str:
     """The format has no skills, so an instance with skills adds a Skill to each Assign."""
-    root = ElementTree.Element("Roster")
-    _add(root, "SchedulingPeriodFile", _NOT_IN_XML.sub(" ", f"{instance.name or 'Instance'}.ros"))
-    _add(root, "Penalty", f"{check(instance, plan).objective:.15g}")
+    source, duty = escape(_NOT_IN_XML.sub(" ", f"{instance.name or 'Instance'}.ros")), cache(_duty)
+    parts = [
+        '<?xml version="1.0" encoding="UTF-8"?>\n<Roster>\n',
+        f"  <SchedulingPeriodFile>{source}</SchedulingPeriodFile>\n",
+        f"  <Penalty>{check(instance, plan).objective:.15g}</Penalty>\n",
+    ]
     for line in lines_of(instance, plan):
-        employee = ElementTree.SubElement(root, "Employee", ID=_writable(line.employee.id))
-        for each in line.assignments:
-            assign = ElementTree.SubElement(employee, "Assign")
-            for tag, text in (("Day", str(each.day)), ("Shift", each.shift), ("Skill", each.skill)):
-                if text is not None:
-                    _add(assign, tag, text)
-    ElementTree.indent(root)
-    return f'<?xml version="1.0" encoding="UTF-8"?>\n{ElementTree.tostring(root, encoding="unicode")}\n'
+        assigns = "".join([_assign(each.day, duty(each.shift, each.skill)) for each in line.assignments])
+        parts.append(f"  <Employee ID={quoteattr(_writable(line.employee.id))}>\n{assigns}  </Employee>\n")
+    return "".join([*parts, "</Roster>\n"])
 
 
-def _add(parent: ElementTree.Element, tag: str, text: str) -> None:
-    ElementTree.SubElement(parent, tag).text = _writable(text)
+def _assign(day: int, duty: str) -> str:
+    return f"    <Assign><Day>{day}</Day>{duty}</Assign>\n"
+
+
+def _duty(shift: str | None, skill: str | None) -> str:
+    named = (("Shift", shift), ("Skill", skill))
+    return "".join(f"<{tag}>{escape(_writable(name))}</{tag}>" for tag, name in named if name is not None)
 
 
 def _writable(name: str) -> str:

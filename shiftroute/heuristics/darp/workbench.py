@@ -115,8 +115,7 @@ class Workbench:
             self.run.board.offer(first, "construction")
 
     def _time_to_construct(self) -> Budget:
-        whole = self.run.budget
-        return Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
+        return self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
 
     def _completed(self, garage: Garage, budget: Budget, routes: list[Route]) -> Solution:
         """Cheapest insertion, in order of time. If time runs out, idle vehicles take the rest, one each."""

@@ -120,9 +120,7 @@ class Workbench:
 
     def _construct(self) -> None:
         tables, walker = self.tables, self.walker()
-        budget = Budget(
-            max(self.run.budget.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=self.run.budget.halt
-        )
+        budget = self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
         if tables.former:
             keep_what_fits(walker, tables, tables.former, budget)
             self.run.board.offer(walker.best(), "start")

@@ -23,9 +23,6 @@ from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
 
-# Naming, checking and writing out a plan.
-_SECONDS_A_SHIFT_TO_FINISH = 2e-5
-_SECONDS_A_DEMAND_TO_FINISH = 5e-6
 _LEAST_SECONDS_TO_CONSTRUCT = 0.5
 _SHARE_TO_POLISH = 0.1
 
@@ -66,10 +63,6 @@ class Workbench:
     ) -> Self:
         compile_first(exercise, run.budget)
         tables = tied(Tables.of(instance), run.anchor) if run.anchor else Tables.of(instance)
-        shifts = int(np.diff(tables.options.ends)[tables.current].sum())
-        run.budget.keep_back(
-            _SECONDS_A_SHIFT_TO_FINISH * shifts + _SECONDS_A_DEMAND_TO_FINISH * tables.cover.wanted
-        )
         return cls(tables, run, parameters or SearchParameters())
 
     @property
@@ -91,8 +84,8 @@ class Workbench:
 
     def construct(self) -> None:
         """One after another, the employees take their best line."""
-        walker, whole = self.walker(self.run.rng), self.run.budget
-        budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
+        walker = self.walker(self.run.rng)
+        budget = self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
         for employee in self.run.rng.permutation(self.tables.staff):
             if not budget.out_of_time():
                 walker.respond(employee)

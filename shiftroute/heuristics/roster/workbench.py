@@ -27,8 +27,6 @@ Drafter = Callable[[Walker, Budget, Generator], None]
 
 _NO_LINE_YET = "not every line was valid when the run ended; give it longer, or let `auto` test the rules"
 _LEAST_SECONDS_TO_MEND = 1.0
-# Naming, checking and writing a large roster takes seconds, which are kept back from the search.
-_SECONDS_A_CELL_TO_FINISH = 2e-5
 
 
 class Workbench:
@@ -59,7 +57,6 @@ class Workbench:
             run.board.prove_infeasible(reasons[-1])
             return None
         compile_first(exercise or exercise_kernels, run.budget)
-        run.budget.keep_back(_SECONDS_A_CELL_TO_FINISH * tables.staff * tables.days)
         bench = cls(tables, run)
         return bench if bench._construct(draft) else None
 
@@ -99,7 +96,8 @@ class Workbench:
         if draft and not former:
             draft(builder, run.budget, run.rng)
         first_lines(builder, unhurried, run.rng, everybody=not (draft or former))
-        budget = Budget(max(run.budget.seconds_left(), _LEAST_SECONDS_TO_MEND), halt=run.budget.halt)
+        # One line in breach leaves the run with no plan, so mending may take as long again.
+        budget = run.budget.to_construct(max(_LEAST_SECONDS_TO_MEND, unhurried.elapsed()), share=1)
         mend_lines(builder, budget, run.rng)
         builder.steer(RIGID, aiming=False)
         run.board.offer(builder.best(), "start" if former else "construction")

@@ -38,9 +38,6 @@ _SHARE_TO_POLISH = 0.04
 # More heat would undo a previous plan's tours, and a short run could not make up for that.
 _GENTLE_HEAT = 0.2
 _STEPS_A_DUTY_TO_SETTLE = 20
-# Checking, writing and showing a large plan takes seconds, which are kept back from the search.
-_SECONDS_A_DUTY_TO_FINISH = 2.5e-3
-_SECONDS_A_CELL_TO_FINISH = 2e-5
 
 
 def heuristic(instance: Instance, parameters: SearchParameters, run: Run[Solution]) -> None:
@@ -93,9 +90,6 @@ class Workbench:
     ) -> Self | None:
         """None if there is nothing to search, as nobody can work at all."""
         compile_first(exercise, run.budget)
-        duties = len(instance.workers) * instance.days
-        cells = sum(len(shift.hours) for shift in instance.shifts)
-        run.budget.keep_back(_SECONDS_A_DUTY_TO_FINISH * duties + _SECONDS_A_CELL_TO_FINISH * cells)
         tables = Tables.of(instance)
         tables = with_previous(tables, run.anchor) if run.anchor else tables
         bench = cls(tables, run, parameters or SearchParameters())
@@ -137,8 +131,8 @@ class Workbench:
 
     def construct(self) -> None:
         """Each worker who is off takes their best duty. A day to come counts for its share of their hours."""
-        walker, whole = self.walker(self._first, self.run.rng), self.run.budget
-        budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
+        walker = self.walker(self._first, self.run.rng)
+        budget = self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
         hours = walker.week.hours
         is_off = hours == 0
         hours += self._hours_spread_evenly(hours)

@@ -35,7 +35,6 @@ from shiftroute.search.scoreboard import Scoreboard
 
 # A run should not end with an empty plan, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
-_SECONDS_A_TASK_TO_FINISH = 2e-4
 _TASKS_A_BATCH = 50
 _SHARE_TO_POLISH = 0.05
 _MOST_TRIES = 2_000
@@ -105,7 +104,6 @@ class Workbench:
         compile_first(exercise, run.budget)
         if run.anchor:
             compile_first(exercise_mending, run.budget)
-        run.budget.keep_back(_SECONDS_A_TASK_TO_FINISH * len(instance.tasks))
         tables = Tables.of(instance)
         if tables.tasks:
             bench = cls(tables, run, ruin or RuinParameters())
@@ -196,10 +194,10 @@ class Workbench:
         """Cheapest insertion: of required tasks first, and then of those that earn most a minute."""
         if not (wanted := wanted & self.possible).any():
             return solution
-        stops, spare, whole = solution.stops.copy(), solution.stops.copy(), self.run.budget
-        budget = Budget(max(whole.seconds_left(), _LEAST_SECONDS_TO_CONSTRUCT), halt=whole.halt)
+        stops, spare = solution.stops.copy(), solution.stops.copy()
         desk, order = self._desk(self.run.rng, 0.0), self._by_earnings()
         desk.choice["per_wait"], waiting = 0.5, order[wanted[order]]
+        budget = self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
         while len(waiting) and not budget.out_of_time():
             kernel.insert_in_order(self.day, stops, spare, desk, waiting[:_TASKS_A_BATCH])
             waiting = waiting[_TASKS_A_BATCH:]

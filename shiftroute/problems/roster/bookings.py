@@ -1,38 +1,41 @@
 """A plan's decisions, for replanning: each employee's shift, or rest, on each day."""
 
+from functools import cache
+from itertools import groupby
+from operator import attrgetter
+
 from shiftroute.errors import quote
+from shiftroute.problems.bulk import records
 from shiftroute.problems.clock import DAY
 from shiftroute.problems.replanning import Booking, Bookings, spelt
 from shiftroute.problems.roster.instance import Instance
-from shiftroute.problems.roster.plan import Plan
+from shiftroute.problems.roster.plan import Assignment, Plan
 
 REST = "rest"
 
 
 def bookings(instance: Instance, plan: Plan) -> Bookings:
     """By employee and day. A pin holds the skill too, but another skill on the same shift is no change."""
-    worked = {(each.employee, each.day): each for each in plan.assignments}
-    days = [instance.horizon.label(day) for day in range(instance.days)]
-    shifts = {name: spelt(name) for name in {each.shift for each in plan.assignments}}
+    worked: dict[str, dict[int, Assignment]] = {employee.id: {} for employee in instance.employees}
+    for name, own in groupby(plan.assignments, attrgetter("employee")):
+        worked.setdefault(name, {}).update({each.day: each for each in own})
+    days = [(day, instance.horizon.label(day), DAY * day) for day in range(instance.days)]
+    value_of = cache(spelt)
     found: Bookings = {}
     for employee in instance.employees:
-        who, names, first_skill = (
-            quote(employee.id),
-            {"employee": employee.id},
-            next(iter(employee.skills), None),
-        )
-        for day, label in enumerate(days):
-            each = worked.get((employee.id, day))
-            value, skill = (shifts[each.shift], each.skill or first_skill) if each else (REST, None)
-            found[employee.id, day] = Booking(f"{who} on {label}", value, DAY * day, names, skill)
+        name, on_day = employee.id, worked[employee.id].get
+        who, names, first_skill = quote(name), {"employee": name}, next(iter(employee.skills), None)
+        for day, label, start in days:
+            each = on_day(day)
+            value, skill = (value_of(each.shift), each.skill or first_skill) if each else (REST, None)
+            found[name, day] = Booking(f"{who} on {label}", value, start, names, skill)
     return found
 
 
 def shifted(instance: Instance, plan: Plan, days: int) -> Plan:
     inside = (each for each in plan.assignments if 0 <= each.day + days < instance.days)
-    return Plan.model_construct(
-        assignments=tuple(each.model_copy(update={"day": each.day + days}) for each in inside)
-    )
+    moved = (vars(each) | {"day": each.day + days} for each in inside)
+    return Plan.model_construct(assignments=records(Assignment, moved))
 
 
 def known_part(instance: Instance, plan: Plan) -> Plan:

@@ -1,0 +1,21 @@
+"""What a choice of patterns is made of, for the time that follows a search."""
+
+from statistics import fmean
+
+from shiftroute.problems.clock import HOURS_A_DAY
+from shiftroute.problems.patterns.instance import Instance
+from shiftroute.problems.workload import Items, Rates, mean_bytes
+
+_DUTY = Rates(result=2.8, changes=4, json=1.1, summary=0.1, page=1.5, workbook=16)
+_HOUR_OF_DEMAND = Rates(result=2, page=1, workbook=1)
+
+
+def workload(instance: Instance) -> list[Items]:
+    a_week = {each.id: fmean(sum(map(len, week)) for week in each.weeks) for each in instance.patterns}
+    duties = instance.weeks * sum(
+        max(a_week[name] for name in (each.pattern, *each.preferred_patterns)) for each in instance.employees
+    )
+    size = len('{"day":100,"shift":,"skill":},\n')
+    size += round(mean_bytes(shift.id for shift in instance.shifts) + mean_bytes(instance.skills))
+    hours = instance.horizon.days * HOURS_A_DAY * len(instance.skills)
+    return [Items(duties, _DUTY, size), Items(hours, _HOUR_OF_DEMAND)]

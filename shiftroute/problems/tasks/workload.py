@@ -1,0 +1,11 @@
+"""What a field-service plan is made of, for the time that follows a search."""
+
+from shiftroute.problems.tasks.instance import Instance
+from shiftroute.problems.workload import Items, Rates, travel_cells
+
+_ROLE = Rates(result=50, changes=15, json=15, summary=15, page=80, workbook=180, export=20)
+
+
+def workload(instance: Instance) -> list[Items]:
+    roles = sum(len(task.skills) for task in instance.tasks)
+    return [Items(roles + len(instance.resources), _ROLE), travel_cells(instance.travel)]
