@@ -19,6 +19,7 @@ from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock, pars
 from shiftroute.problems.dates import date_readings, parse_date
 from shiftroute.problems.fields import dated_time
 from shiftroute.problems.horizon import parse_day
+from shiftroute.problems.plausibility.times import CLOCK_TIMES
 
 T = TypeVar("T")
 
@@ -97,8 +98,8 @@ class Reader:
 
     @property
     def settled(self) -> frozenset[object]:
-        """The lengths that always came with a unit or a colon, and the ids that have had a warning."""
-        return frozenset({*self._with_units - self._without_units, *self.warned_of})
+        """Lengths that always came with a unit or a colon, ids that have had a warning, and clock times."""
+        return frozenset({*self._with_units - self._without_units, *self.warned_of, CLOCK_TIMES})
 
     @_reads
     def name(self, cell: Cell) -> str:

@@ -19,10 +19,19 @@ def header_cells(sheet: Sheet, row: int, find: Find) -> tuple[range, list[Cell]]
     best = range(row, row + 1), sheet.filled(row)
     for height in range(2, MOST_HEADER_ROWS + 1):
         for top in range(max(0, row - height + 1), min(row, len(sheet.rows) - height) + 1):
-            cells = _joined(sheet, rows := range(top, top + height), find)
+            rows = range(top, top + height)
+            cells = [] if _is_a_caption(sheet, rows) else _joined(sheet, rows, find)
             if _count_known(cells, find) > _count_known(best[1], find):
                 best = rows, cells
     return best
+
+
+def _is_a_caption(sheet: Sheet, rows: range) -> bool:
+    """Whether the top row stands apart, or is a phrase over the whole table, such as "Max staffing"."""
+    top, below = sheet.filled(rows[0]), sheet.filled(rows[1])
+    if not (top and below):
+        return True
+    return len({cell.text for cell in top}) == 1 and " " in top[0].text and top[0].column <= below[0].column
 
 
 def _count_known(cells: list[Cell], find: Find) -> int:

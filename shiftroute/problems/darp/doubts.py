@@ -29,7 +29,9 @@ def _times(instance: "Instance") -> Iterator[str]:
         for end in _ENDS
         if (window := getattr(request, end).window)
     ]
-    yield from times.doubts_about_times([Given(hours, "fleet.hours"), *windows] if hours else windows)
+    yield from times.doubts_about_times(
+        [Given(hours, "fleet.hours"), *windows] if hours else windows, instance.settled
+    )
     if hours:
         yield from times.doubts_about_nights(windows, [hours], "the fleet's hours")
     if not hours or hours[0] == 0:

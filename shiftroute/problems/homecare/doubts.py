@@ -29,7 +29,7 @@ def _times(instance: "Instance") -> Iterator[str]:
             windows.append(Given((visit.start, visit.start), "start", "visit", visit.id))
         spans = (visit.window, *(role.window for role in visit.roles or ()))
         windows += [Given(span, "window", "visit", visit.id) for span in dict.fromkeys(spans) if span]
-    yield from times.doubts_about_times(hours + windows)
+    yield from times.doubts_about_times(hours + windows, instance.settled)
     if all(worker.available is not None for worker in workers):
         yield from times.doubts_about_nights(windows, (each.value for each in hours), "every worker's hours")
 

@@ -1,7 +1,7 @@
 """Slips in times of day: hours, seconds or clock digits for minutes, and the wrong day or half of a day."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import accumulate
 
 from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock
@@ -10,6 +10,10 @@ from shiftroute.problems.plausibility.findings import Given, number, warning
 Span = tuple[float, float]
 Window = Given[Span]
 
+# Among an instance's settled values, it says that no number can be a mistyped clock time: the reader has
+# seen to that, or the format has no clock.
+CLOCK_TIMES = ("clock times",)
+
 NOON, DAWN = 12 * HOUR, 6 * HOUR
 _LONGEST_SHIFT = 16
 # 04:00 in seconds, and day 10 in minutes.
@@ -17,12 +21,13 @@ _LEAST_SECONDS = 14_400
 _NUMBERS_ARE_MINUTES = 'Numbers are minutes from midnight: for half past nine, write "09:30".'
 
 
-def doubts_about_times(windows: Sequence[Window]) -> Iterator[str]:
+def doubts_about_times(windows: Sequence[Window], settled: Collection[object]) -> Iterator[str]:
     """For all the windows and working hours of an instance."""
+    unsure = [] if CLOCK_TIMES in settled else windows
     for suspects, doubt in (
-        (_like_hours(windows), "These times end by 00:24, and look like hours"),
+        (_like_hours(unsure), "These times end by 00:24, and look like hours"),
         (_like_seconds(windows), "These times are 10 days or more ahead, and look like seconds or dates"),
-        (_like_clock_digits(windows), "These times look like clock times without a colon"),
+        (_like_clock_digits(unsure), "These times look like clock times without a colon"),
     ):
         yield from warning(suspects, _in_numbers, doubt, _NUMBERS_ARE_MINUTES)
 

@@ -23,7 +23,7 @@ def doubts_about(instance: "Instance") -> Iterator[str]:
     ]
     # A shift that ends just after midnight has not been given in hours.
     yield from times.doubts_about_times(
-        [each for each in clocked if not each.value[0] > HOURS_A_DAY >= each.value[1]]
+        [each for each in clocked if not each.value[0] > HOURS_A_DAY >= each.value[1]], instance.settled
     )
     yield from times.doubts_about_shifts(
         Given(shift.span, "the times", "shift", shift.id)

@@ -24,7 +24,7 @@ def _times(instance: "Instance") -> Iterator[str]:
         [Given(window.time, "a window", noun, each.id) for each in owners for window in each.windows or ()]
         for noun, owners in (("resource", instance.resources), ("task", instance.tasks))
     )
-    yield from times.doubts_about_times(hours + windows)
+    yield from times.doubts_about_times(hours + windows, instance.settled)
     yield from times.doubts_about_nights(windows, (each.value for each in hours), "every resource's hours")
 
 

@@ -158,3 +158,17 @@ def test_a_slip_in_a_cell_gets_its_warning_in_a_workbook_and_in_a_folder(tmp_pat
 def test_a_timestamp_in_a_cell_is_refused_with_its_cause(tmp_path, value):
     (fault,) = faults_of(saved(workbook_of(edited(EXAMPLES["homecare"], {"visits!C4": value})), tmp_path))
     assert fault.startswith('sheet "visits", cell C4: ') and "from midnight" in fault
+
+
+def test_a_clock_time_just_after_midnight_is_not_taken_for_hours(tmp_path):
+    grids = edited(EXAMPLES["homecare"], {"visits!C4": "00:15"})
+    assert shiftroute.read(save_folder(grids, tmp_path)).notices == []
+
+
+def test_a_caption_does_not_rename_the_columns_under_it(tmp_path):
+    grids = grids_of(EXAMPLES["shuttle"])
+    header = [name.replace("max hours", "hours") for name in grids["workers"][0]]
+    grids["workers"][:1] = [["Max staffing"], header]
+    instance = shiftroute.read(save_folder(grids, tmp_path))
+    assert instance.workers[0].max_hours is None
+    assert "ignored the column" in instance.notices[0]
