@@ -91,15 +91,14 @@ class Reader:
         self.book = book
         self.faults = Faults()
         self._habits = habits
-        self.warned_of: set[str] = set()
-        """Ids that have had a warning."""
+        self.warned_of: set[object] = set()
         self._with_units: set[float] = set()
         self._without_units: set[float] = set()
 
     @property
     def settled(self) -> frozenset[object]:
-        """Lengths that always came with a unit or a colon, ids that have had a warning, and clock times."""
-        return frozenset({*self._with_units - self._without_units, *self.warned_of, CLOCK_TIMES})
+        """The lengths that always came with a unit or a colon, and all that has had a warning."""
+        return frozenset({*self._with_units - self._without_units, *self.warned_of})
 
     @_reads
     def name(self, cell: Cell) -> str:
@@ -253,6 +252,7 @@ class Reader:
         if minutes and self._habits.choose("times", readings) is None:
             doubt = "numbers are read as minutes from midnight, so 900 is 15:00; for 9:00, write a colon"
             self.faults.warn(cell.sheet, doubt)
+            self.warned_of.add(CLOCK_TIMES)
         return minutes
 
 

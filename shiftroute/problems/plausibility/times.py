@@ -10,8 +10,8 @@ from shiftroute.problems.plausibility.findings import Given, number, warning
 Span = tuple[float, float]
 Window = Given[Span]
 
-# Among an instance's settled values, it says that no number can be a mistyped clock time: the reader has
-# seen to that, or the format has no clock.
+# Among an instance's settled values, it spares the warnings about mistyped clock times: the reader has
+# given one, or the format has no clock.
 CLOCK_TIMES = ("clock times",)
 
 NOON, DAWN = 12 * HOUR, 6 * HOUR

@@ -6,6 +6,7 @@ import pytest
 
 import shiftroute
 from tests.support.books import EXAMPLES, edited, faults_of, grids_of, save_folder, saved, workbook_of
+from tests.support.days import street
 
 
 def stacked(problem, sheet, titles):
@@ -160,9 +161,11 @@ def test_a_timestamp_in_a_cell_is_refused_with_its_cause(tmp_path, value):
     assert fault.startswith('sheet "visits", cell C4: ') and "from midnight" in fault
 
 
-def test_a_clock_time_just_after_midnight_is_not_taken_for_hours(tmp_path):
-    grids = edited(EXAMPLES["homecare"], {"visits!C4": "00:15"})
-    assert shiftroute.read(save_folder(grids, tmp_path)).notices == []
+def test_clock_times_without_a_colon_get_one_warning(tmp_path):
+    grids = grids_of(street({"visits.0.window": [800, 830], "visits.1.window": [900, 1000]}))
+    grids["visits"][1][3:5], grids["visits"][2][3:5] = [800, 830], [900, 1000]
+    (warning,) = shiftroute.read(save_folder(grids, tmp_path)).notices
+    assert "write a colon" in warning
 
 
 def test_a_caption_does_not_rename_the_columns_under_it(tmp_path):
