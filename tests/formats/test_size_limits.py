@@ -81,3 +81,11 @@ def test_a_long_sheet_is_refused_before_it_is_loaded_unless_it_is_not_read(tmp_p
         assert shiftroute.read(tmp_path / "long.xlsx") == EXAMPLES["roster"]
     else:
         assert "too many rows (over 50,000); the limit is 25,000" in faults_of(tmp_path / "long.xlsx")[0]
+
+
+def test_a_pool_of_patterns_is_refused_as_soon_as_it_is_too_large(tmp_path, monkeypatch):
+    monkeypatch.setattr("shiftroute.problems.patterns.sizes.MAX_UNROLLED", 10)
+    grids = grids_of(EXAMPLES["patterns"])
+    grids["patterns"][-1][2] = "#REF!"
+    (fault,) = faults_of(save_folder(grids, tmp_path))
+    assert fault.startswith("patterns.csv: ") and "pass the limit of 10;" in fault

@@ -59,6 +59,8 @@ class _Patterns(Part):
                     draft.faults.add(first, f"{quote(name)} has an empty week; for a week of rest, write off")
                 weeks.append([shifts if isinstance(shifts, list) else [] for shifts in days])
             draft.data["patterns"].append({"id": name, "weeks": weeks})
+            if index.bit_count() == 1:  # at each doubling, so as not to read all of a pool that is too large
+                draft.require_size()
 
     def rows(self, instance: Any) -> Iterator[Sequence[Any]]:
         for pattern in instance.patterns:

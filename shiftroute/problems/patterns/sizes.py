@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
 from typing import Any
 
-from shiftroute.problems.fields import FieldError
+from shiftroute.problems.fields import FieldError, as_list
 from shiftroute.problems.patterns.parts import MAX_PEOPLE, is_rest
 from shiftroute.problems.sizes import FEW_ROWS, items
 
@@ -38,7 +38,7 @@ def require_few_hours(hours: float) -> None:
 def check_totals(data: Mapping[str, Any], weeks: int) -> None:
     """Each count stops as soon as it passes its limit."""
     patterns = [each for each in items(data, "patterns") if isinstance(each, dict)]
-    for shifts in accumulate(_days_worked(items(each, "weeks")) for each in patterns):
+    for shifts in accumulate(_shifts_in(items(each, "weeks")) for each in patterns):
         require_few_unrolled(shifts, weeks)
     lengths = {str(each.get("id")): len(items(each, "weeks")) for each in patterns}
     preferred = (map(str, items(each, "preferred_patterns")) for each in items(data, "employees"))
@@ -49,9 +49,9 @@ def check_totals(data: Mapping[str, Any], weeks: int) -> None:
             require_few_hours(hours)
 
 
-def _days_worked(weeks: Iterable[Any]) -> int:
+def _shifts_in(weeks: Iterable[Any]) -> int:
     days = (day for week in weeks if isinstance(week, list) for day in week)
-    return sum(isinstance(day, str) and not is_rest(day) for day in days)
+    return sum(not is_rest(shift) for day in days for shift in as_list(day))
 
 
 def _first_hours_of_single_days(rows: Iterable[Any], days: int) -> Iterator[float]:
