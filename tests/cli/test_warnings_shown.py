@@ -22,7 +22,7 @@ def test_a_warning_reaches_the_result_the_page_and_the_workbook(tmp_path):
         "solve",
         day,
         "--method",
-        "greedy",
+        "heuristic",
         "--iterations",
         1,
         "--threads",
