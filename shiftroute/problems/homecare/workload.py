@@ -7,5 +7,5 @@ _ROLE = Rates(result=60, changes=15, json=15, summary=15, page=60, workbook=200,
 
 
 def workload(instance: Instance) -> list[Items]:
-    roles = sum(len(visit.roles) or 1 for visit in instance.visits)
+    roles = sum(len(visit.roles or ()) or 1 for visit in instance.visits)
     return [Items(roles + len(instance.workers), _ROLE), travel_cells(instance.travel)]
