@@ -43,10 +43,6 @@ def test_a_warning_reaches_the_result_the_page_and_the_workbook(tmp_path):
         shiftroute.report(shiftroute.read(day), plan).save(page)
         assert_near_the_top(page, doubt)
     assert run("report", day, bare, "--out", tmp_path / "plan.xlsx").returncode == 0
-    cells = [
-        cell
-        for sheet in openpyxl.load_workbook(tmp_path / "plan.xlsx")
-        for row in sheet.values
-        for cell in row
-    ]
-    assert sum(doubt in str(cell) for cell in cells) == 1
+    book = openpyxl.load_workbook(tmp_path / "plan.xlsx")
+    for sheet in ("Warnings", "Summary"):
+        assert sum(doubt in str(cell) for row in book[sheet].values for cell in row) == 1
