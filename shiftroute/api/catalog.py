@@ -47,7 +47,7 @@ class Problem:
     instance_formats: dict[str, str]
     """Modules with `recognises(document)` and `read(document)`.
 
-    One that sets `TAKES_RESOURCES` also gets `--resources`.
+    One that sets `TAKES_RESOURCES` also gets `--resources` and `--decimals`.
     """
     plan_format: str | None
     """A module with `recognises(document)`, `read(document, instance)` and `write(instance, plan)`.

@@ -87,7 +87,7 @@ def solve(
     """Searches for `time_limit` seconds (30, unless `iterations` is given), or until `gap` is reached.
 
     `method` may be a function of your own, and so may the `destroy` operators and the `accept` rule of
-    lns-mip and vns-mip. Ctrl-C and SIGTERM raise `Interrupted`, which carries the best result so far.
+    lns-mip and vns-mip. Ctrl-C, SIGTERM and SIGHUP raise `Interrupted`, with the best result so far.
 
     `start` is a hint. What it has for each name in `pin`, and all before `pin_before`, is kept. Each other
     change from it costs `change_cost`.

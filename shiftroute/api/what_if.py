@@ -58,7 +58,7 @@ def what_if(
 ) -> list[Outcome]:
     """The base's outcome, and then each scenario's. The runs share `time_limit`.
 
-    `scenarios` is a TOML file, or its `[[scenario]]` tables as dicts. Ctrl-C and SIGTERM raise
+    `scenarios` is a TOML file, or its `[[scenario]]` tables as dicts. Ctrl-C, SIGTERM and SIGHUP raise
     `Interrupted`, which carries the outcomes so far.
     """
     limits = {"time_limit": time_limit, "iterations": iterations}

@@ -26,6 +26,7 @@ def bench(
     parameter_file: options.ParameterFile = None,
     only: options.Only = None,
     resources: options.Resources = None,
+    decimals: options.Decimals = None,
     mirror: options.Mirror = None,
     quick: options.Quick = False,
     jobs: options.Jobs = None,
@@ -43,15 +44,16 @@ def bench(
     overrides = _overrides(
         time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, solver=solver
     )
+    selection = {"only": only, "resources": resources, "decimals": decimals}
     if is_study := name.lower().endswith(".toml"):
-        _refuse(method=method, set=assignments, parameters=parameter_file, only=only, resources=resources)
+        _refuse(method=method, set=assignments, parameters=parameter_file, **selection)
         checked = Checked(name, quick, overrides, mirror, out)
     else:
         if quick:
             raise InputError("--quick is for a study file; use --time-limit here")
         entry = batch.method_entry(method, options.parse_assignments(assignments), parameter_file)
         with batch.without_study_terms():
-            checked = Checked(batch.short_study(name, only, resources, entry), False, overrides, mirror, out)
+            checked = Checked(batch.short_study(name, selection, entry), False, overrides, mirror, out)
         batch.protect_instances(checked.cases, out)
     with showing_progress() as listener:
         listeners = listener if is_study else batch.naming_results(listener, out)
@@ -81,5 +83,5 @@ def _overrides(**flags: Any) -> dict[str, Any]:
 
 def _refuse(**flags: object) -> None:
     for flag, value in flags.items():
-        if value:
+        if value not in (None, []):
             raise InputError(f"--{flag} does not go with a study file; say it in the file")

@@ -111,7 +111,7 @@ class Bound:
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C or SIGTERM ended a run. `result` holds what it had found by then: for what-if, the outcomes."""
+    """Ctrl-C, SIGTERM or SIGHUP ended a run. `result` holds what it had found: for what-if, the outcomes."""
 
     def __init__(self, result: Result | Bound | list[Any]) -> None:
         super().__init__("interrupted")

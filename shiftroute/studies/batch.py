@@ -7,10 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from shiftroute.api.plan_files import check_plan_output
 from shiftroute.api.settings import available_cores
 from shiftroute.errors import InputError, unknown
 from shiftroute.formats.parameter_file import sole_method
-from shiftroute.formats.text import check_output, naming, replacing
+from shiftroute.formats.text import naming, replacing
 from shiftroute.studies.cases import Case
 from shiftroute.studies.design import Trial
 from shiftroute.studies.optima import benchmark_sets
@@ -27,16 +28,12 @@ def method_entry(method: str | None, values: Mapping[str, str], file: Path | Non
     return {"method": method or sole_method(file), "parameters": values, "parameter_file": str(file)}
 
 
-def short_study(
-    name: str, only: str | None, resources: int | None, method: Mapping[str, Any]
-) -> dict[str, Any]:
+def short_study(name: str, selection: Mapping[str, Any], method: Mapping[str, Any]) -> dict[str, Any]:
     """A set's runs have all cores, as `solve` has. A folder's go side by side, which ends sooner."""
     study = {"name": name[-200:], "methods": [method]}
-    extras = {
-        key: value for key, value in {"only": only, "resources": resources}.items() if value is not None
-    }
-    if stray := extras.keys() & {"resources" if name in benchmark_sets() else "only"}:
-        raise InputError(f"--{stray.pop()} does not go with {name}; leave it out")
+    extras = {key: value for key, value in selection.items() if value is not None}
+    if stray := extras.keys() & ({"resources", "decimals"} if name in benchmark_sets() else {"only"}):
+        raise InputError(f"--{min(stray)} does not go with {name}; leave it out")
     if name in benchmark_sets():
         return study | {"instances": [{"set": name} | extras], "threads": min(available_cores(), 256)}
     if Path(name).exists() or any(mark in name for mark in "/\\*?."):
@@ -46,9 +43,8 @@ def short_study(
 
 def protect_instances(cases: Sequence[Case], out: Path) -> None:
     """Refuses a folder in which a named result would replace an instance."""
-    for case in cases:
-        if case.path and out.is_dir():
-            check_output(_named(case, out), case.path)
+    for case in cases if out.is_dir() else ():
+        check_plan_output(_named(case, out), *filter(None, [case.path]))
 
 
 def name_results(rows: Sequence[Row], out: Path) -> None:

@@ -45,21 +45,21 @@ class Checked:
             raise InputError(
                 f"a {type(study).__name__} is not a study; give the path of a TOML file, or a dict"
             )
-        self._path = None if isinstance(study, Mapping) else Path(study)
-        self._folder = self._path.parent if self._path else Path()
+        self.path = None if isinstance(study, Mapping) else Path(study)
+        self._folder = self.path.parent if self.path else Path()
         with self.naming():
             content = study if isinstance(study, Mapping) else read_toml(Path(study))
             self.study: Study = study_of(content, quick).model_copy(update=overrides)
             self.budgets = budgets_of(self.study)
             self.cases = find_cases(self.study.instances, self._folder, mirror, out)
-        self.title = self.study.name or (self._path.stem if self._path else "Study")
+        self.title = self.study.name or (self.path.stem if self.path else "Study")
         self.preface = [
             " ".join(part.split()) for part in self.study.description.split("\n\n") if part.strip()
         ]
         self.configurations = self._configurations(self.cases)
 
     def naming(self) -> AbstractContextManager[None]:
-        return naming(self._path) if self._path else nullcontext()
+        return naming(self.path) if self.path else nullcontext()
 
     @contextmanager
     def opened(self, out: Path, where: Where) -> Iterator[Runner]:

@@ -88,7 +88,12 @@ class Store:
             log.info("Preparing %s instances.", len(new))
         for case in new:
             instance = case.load()
-            line = {"origin": case.origin, "problem": instance.problem, "hash": instance.fingerprint()}
+            line = {
+                "origin": case.origin,
+                "problem": instance.problem,
+                "hash": instance.fingerprint(),
+                "notices": instance.notices,
+            }
             write_text(self.instance_path(line["hash"]), native.instance_text(instance))
             _append(self._origins_path, line)
             self._origins[case.origin] = line
@@ -104,6 +109,9 @@ class Store:
     def instance_text(self, case: Case) -> str:
         with naming(path := self.instance_path(case.hash)):
             return path.read_text(encoding="utf-8")
+
+    def notices(self, case: Case) -> list[str] | None:
+        return self._origins[case.origin].get("notices")
 
     def result_path(self, trial: Trial) -> Path:
         return self.folder / result_file(trial)

@@ -5,7 +5,6 @@ import json
 import logging
 import os
 import pickle
-import signal
 import threading
 import traceback
 from collections.abc import Callable
@@ -16,6 +15,7 @@ from shiftroute.api.results import versions
 from shiftroute.api.solving import Request, run_method
 from shiftroute.errors import InputError
 from shiftroute.models.channels import take_standard_streams
+from shiftroute.processes import interrupt_on_stop_signals
 from shiftroute.studies.design import loaded
 from shiftroute.studies.running.job import Job
 
@@ -24,7 +24,7 @@ Send = Callable[[str, Any], None]
 
 def serve() -> None:
     gc.set_threshold(100_000)
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    interrupt_on_stop_signals()
     orders, channel = take_standard_streams()
 
     def send(kind: str, content: Any) -> None:
@@ -54,7 +54,8 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
     destroy, accept = list(map(loaded, chosen.destroy)), chosen.accept.load() if chosen.accept else None
     send("started", versions())
     request = Request(job.settings, loaded(chosen.method), chosen.parameters, destroy=destroy, accept=accept)
-    result = run_method(instance_from_text(job.instance), request)
+    instance = instance_from_text(job.instance)
+    result = run_method(instance if job.notices is None else instance.with_notices(job.notices), request)
     if result.stop_reason == "interrupted":
         raise KeyboardInterrupt
     return result.to_dict()

@@ -28,3 +28,5 @@ class Job:
     configuration: Configuration
     settings: Settings
     guards: Guards
+    notices: list[str] | None = None
+    """What was said when the instance was first read, if that is known."""

@@ -65,9 +65,8 @@ class Runner:
         untaken, left, running = iter(trials), len(trials), dict[Future[Answer], Trial]()
         while left:
             for trial in islice(untaken, max(0, self._pool.slots() - len(running))):
-                job = Job(
-                    self.store.instance_text(trial.case), trial.configuration, trial.settings, self._guards
-                )
+                text, notices = self.store.instance_text(trial.case), self.store.notices(trial.case)
+                job = Job(text, trial.configuration, trial.settings, self._guards, notices)
                 running[self._pool.submit(job)] = trial
             for future in wait(running, _POLL_SECONDS, FIRST_COMPLETED).done:
                 left -= 1

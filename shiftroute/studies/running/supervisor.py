@@ -18,7 +18,7 @@ from typing import IO, Any, cast
 import psutil
 
 from shiftroute.formats.jsontext import dump_json
-from shiftroute.processes import python_command, python_environment
+from shiftroute.processes import python_command, python_environment, stop_signals
 from shiftroute.studies.records import Document, Outcome, Record, record_of
 from shiftroute.studies.running.hardware import hardware
 from shiftroute.studies.running.job import Job
@@ -112,7 +112,8 @@ class _Child:
                     "late",
                     f"it took {result['seconds']:.1f} s of the {self._job.settings.seconds:g} allowed",
                 )
-            return "finished", result["notes"][0] if result["notes"] and _in_trouble(result) else ""
+            own = (note for note in result["notes"] if note not in (self._job.notices or ()))
+            return "finished", next(own, "") if _in_trouble(result) else ""
         for kind in _FAILURES:
             if kind in self.news:
                 return cast(Outcome, kind), self.news[kind]
@@ -152,7 +153,7 @@ def _in_trouble(result: Document) -> bool:
 def _silent_ending(status: int) -> tuple[Outcome, str]:
     if status == -9:
         return "out_of_memory", "it was killed from outside, which is how the system answers a lack of memory"
-    if -status in (signal.SIGTERM, signal.SIGINT):
+    if -status in stop_signals():
         return "interrupted", "a signal from outside stopped it"
     if status < 0:
         return "crashed", f"it died of a signal: {signal.strsignal(-status)}"

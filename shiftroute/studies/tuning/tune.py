@@ -13,7 +13,7 @@ from shiftroute.api.settings import Settings
 from shiftroute.errors import InputError, SolverError, quote
 from shiftroute.formats.csvtext import csv_text
 from shiftroute.formats.parameter_file import parameters_text
-from shiftroute.formats.text import write_text
+from shiftroute.formats.text import check_output, write_text
 from shiftroute.problems.validation import validate
 from shiftroute.studies.bench import run_and_score
 from shiftroute.studies.cases import Case, spelt
@@ -59,6 +59,8 @@ def run_tuning(checked: Checked, out: Path, where: Where, listener: Listener = l
     from shiftroute.studies.tuning.proposals import Proposer  # late, as irace's files need no Optuna
 
     _spaces(checked)
+    if checked.path and out.is_dir():
+        check_output(out / "tuned.toml", checked.path)
     with checked.opened(out, where) as runner:
         subjects, tuning = _subjects(checked), checked.study.tune
         _export(checked, subjects, out)
