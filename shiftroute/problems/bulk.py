@@ -37,7 +37,7 @@ def records(model: type[Model], rows: Iterable[dict[str, Any]]) -> tuple[Model, 
         made = tuple(map(object.__new__, repeat(model, len(rows))))
         state: Mapping[str, Iterable[Any]] = {
             "__dict__": rows,
-            "__pydantic_fields_set__": repeat(set(model.model_fields)),
+            "__pydantic_fields_set__": repeat(set(model.__pydantic_fields__)),
             "__pydantic_extra__": repeat(None),
             "__pydantic_private__": repeat(None),
         }

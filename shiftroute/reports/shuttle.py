@@ -5,7 +5,7 @@ from itertools import accumulate, groupby
 from typing import TypeVar
 
 from shiftroute.problems.clock import format_clock
-from shiftroute.problems.darp.trips import Trip, trips_of
+from shiftroute.problems.darp.trips import Trip
 from shiftroute.problems.shuttle import Instance, Plan, Shift
 from shiftroute.problems.shuttle.diaries import (
     Crews,
@@ -29,7 +29,7 @@ def plan_lines(instance: Instance, plan: Plan) -> Iterator[str]:
     yield from ("Shift schedules", *_shift_lines(instance, crews_of(diaries)), "")
     yield "Tours"
     for transport in transports_of(instance, plan, diaries):
-        for trip in trips_of(transport.instance, transport.plan):
+        for trip in transport.trips:
             yield from _tour_lines(instance.horizon.label(transport.day), trip)
     yield ""
 

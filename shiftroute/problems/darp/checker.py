@@ -21,13 +21,6 @@ ROUNDING = 1e-3
 @remembered
 def check(instance: Instance, plan: Plan) -> Verdict:
     trips = trips_of(instance, plan)
-    violations = [
-        Violation(rule.__name__, message)
-        for rule in (served, fleet_size)
-        for message in rule(instance, trips)
-    ]
-    for trip in trips:
-        violations += _faults(instance, trip)
     priced = [(h, rate) for trip in trips for h in trip.halts if (rate := instance.waiting_rate(h.call))]
     amounts = {
         "distance": sum((trip.distance for trip in trips), 0.0),
@@ -39,7 +32,14 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         "vehicles": instance.fleet.fixed_cost * amounts["vehicles"],
         "waiting": sum((rate * halt.request.load * halt.waited for halt, rate in priced), 0.0),
     }
-    return Verdict(terms, amounts, tuple(violations))
+    return Verdict(terms, amounts, tuple(violations_in(instance, trips)))
+
+
+def violations_in(instance: Instance, trips: list[Trip]) -> Iterator[Violation]:
+    for rule in (served, fleet_size):
+        yield from (Violation(rule.__name__, message) for message in rule(instance, trips))
+    for trip in trips:
+        yield from _faults(instance, trip)
 
 
 def _faults(instance: Instance, trip: Trip) -> Iterator[Violation]:

@@ -9,6 +9,7 @@ from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.darp.instance import Call, Instance, Request
 from shiftroute.problems.darp.plan import Plan, Route
 from shiftroute.problems.darp.timing import Lead, Slot, cheapest_times
+from shiftroute.problems.memo import remembered
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,7 @@ class Trip:
                 yield boarded.pop(halt.request.id), position
 
 
+@remembered
 def trips_of(instance: Instance, plan: Plan) -> list[Trip]:
     """Empty routes are left out. Raises InputError where the plan names a request that the instance lacks."""
     atlas, fleet = Atlas(instance.places, instance.travel), instance.fleet

@@ -7,6 +7,7 @@ from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Contract, Job, Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
+from shiftroute.problems.memo import remembered
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,7 @@ class Round:
     missing_legs: list[tuple[str, str]]
 
 
+@remembered
 def rounds_of(instance: Instance, plan: Plan) -> list[Round]:
     """Raises InputError where the plan names something that the instance lacks."""
     roads = Atlas(instance.places, instance.travel)

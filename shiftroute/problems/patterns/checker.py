@@ -34,8 +34,8 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         for message in rule(instance, lines)
     )
     most = most_shifts(instance)
-    planned = _score(instance, lines, wanted, most)
     current = _score(instance, current_lines(instance), wanted, most)
+    planned = _score(instance, lines, wanted, most)
     figures = {
         "pattern_changes": sum(line.changes_pattern for line in lines),
         "week_changes": sum(line.changes_week for line in lines),

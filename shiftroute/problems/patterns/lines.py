@@ -1,9 +1,9 @@
 """A plan with its names looked up: what each employee works, shift by shift."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from itertools import chain, cycle, islice
 
 from shiftroute.errors import InputError, find
@@ -12,13 +12,16 @@ from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.parts import Employee
 from shiftroute.problems.patterns.plan import Assignment, Plan
 
+# A day, and the id of a shift.
+Slot = tuple[int, str]
+
 
 @dataclass(frozen=True)
 class Line:
     employee: Employee
     assignment: Assignment
-    skills: dict[tuple[int, str], str]
-    """By the day and the id of each shift that the pattern gives."""
+    skills: dict[Slot, str]
+    """For each shift that the pattern gives."""
 
     @property
     def changes_pattern(self) -> bool:
@@ -48,21 +51,28 @@ def current_lines(instance: Instance) -> list[Line]:
     return list(_lines(instance, current_plan(instance)))
 
 
-def crews_of(lines: list[Line]) -> Counter[tuple[tuple[int, str], str]]:
-    """By day and shift, and by skill: how many work it."""
-    return Counter(chain.from_iterable(line.skills.items() for line in lines))
+@remembered
+def crews_of(lines: list[Line]) -> Counter[tuple[Slot, str]]:
+    """By slot and skill: how many work it."""
+    slots_by_skill = defaultdict[str, list[Slot]](list)
+    for line in lines:
+        for slot, skill in line.skills.items():
+            slots_by_skill[skill].append(slot)
+    crews = ((skill, Counter(slots)) for skill, slots in slots_by_skill.items())
+    return Counter({(slot, skill): people for skill, own in crews for slot, people in own.items()})
 
 
-def _slots(number: int, week: Sequence[Sequence[str]]) -> list[tuple[int, str]]:
-    """The day and the id of each shift, if a week of a pattern is worked in this week of the horizon."""
-    return [(7 * number + weekday, shift) for weekday, shifts in enumerate(week) for shift in shifts]
+def _slots(seen: dict[Slot, Slot], number: int, week: Sequence[Sequence[str]]) -> list[Slot]:
+    """Those of a pattern's week, in this week of the horizon. Equal ones share an object, for speed."""
+    slots = [(7 * number + weekday, shift) for weekday, shifts in enumerate(week) for shift in shifts]
+    return [seen.setdefault(slot, slot) for slot in slots]
 
 
 def _lines(instance: Instance, plan: Plan) -> Iterator[Line]:
     employees = {each.id: each for each in instance.employees}
     patterns = {each.id: each for each in instance.patterns}
     shifts, skills = dict.fromkeys(each.id for each in instance.shifts), dict.fromkeys(instance.skills)
-    slots_in = cache(_slots)  # many patterns have weeks in common
+    slots_in = cache(partial(_slots, {}))  # many patterns have weeks in common
     for index, assignment in enumerate(plan.assignments):
         where = f"assignments[{index}]"
         employee = find("employee", assignment.employee, employees, f"{where}.employee")

@@ -8,7 +8,7 @@ from shiftroute.errors import find, quote
 from shiftroute.problems.atlas import Atlas, without_route
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY
 from shiftroute.problems.darp import checker as ride_checker
-from shiftroute.problems.darp.trips import Trip, trips_of
+from shiftroute.problems.darp.trips import Trip
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.shuttle.diaries import (
     Crews,
@@ -20,6 +20,7 @@ from shiftroute.problems.shuttle.diaries import (
     persons_short,
 )
 from shiftroute.problems.shuttle.instance import Instance
+from shiftroute.problems.shuttle.parts import Worker
 from shiftroute.problems.shuttle.plan import Plan
 from shiftroute.problems.shuttle.transport import Transport, transports_of
 from shiftroute.problems.verdict import Verdict, Violation
@@ -30,13 +31,13 @@ _NOISE = 1e-9
 @remembered
 def check(instance: Instance, plan: Plan) -> Verdict:
     diaries, atlas = diaries_of(instance, plan), Atlas(instance.places, instance.travel)
-    crews, transports = crews_of(diaries), list(transports_of(instance, plan, diaries))
+    crews, transports = crews_of(diaries), transports_of(instance, plan, diaries)
     violations = [fault for diary in diaries for fault in duty_faults(instance, atlas, diary)]
     for rule in (max_persons, max_hours):
         violations += [Violation(rule.__name__, message) for message in rule(instance, crews)]
     violations += [Violation("staffing", message) for message in staffing(instance, plan, crews)]
     violations += [fault for transport in transports for fault in _transport_faults(instance, transport)]
-    trips = [trip for transport in transports for trip in trips_of(transport.instance, transport.plan)]
+    trips = [trip for transport in transports for trip in transport.trips]
     amounts = _schedule_amounts(instance, diaries, crews) | _transport_amounts(trips)
     terms = _weighted(instance, amounts)
     return Verdict(terms, amounts, tuple(violations), worst=_worst(instance, atlas, diaries))
@@ -85,10 +86,10 @@ def _tour_alone(instance: Instance, atlas: Atlas, origin: str, destination: str)
 
 
 def duty_faults(instance: Instance, atlas: Atlas, diary: Diary) -> Iterator[Violation]:
-    who = f"{quote(diary.worker.id)} on {instance.horizon.label(diary.day)}"
-    for rule in (one_place, availability, skill, shift_times, daily_hours, travel_hour, needless_ride):
-        yield from (Violation(rule.__name__, f"{who} {message}") for message in rule(instance, diary))
-    yield from (Violation("reach", f"{who} {message}") for message in reach(instance, atlas, diary))
+    rules = (one_place, availability, skill, shift_times, daily_hours, travel_hour, needless_ride)
+    faults = [(rule.__name__, message) for rule in rules for message in rule(instance, diary)]
+    for name, message in faults + [("reach", message) for message in reach(instance, atlas, diary)]:
+        yield Violation(name, f"{quote(diary.worker.id)} on {instance.horizon.label(diary.day)} {message}")
 
 
 def one_place(instance: Instance, diary: Diary) -> Iterator[str]:
@@ -96,17 +97,22 @@ def one_place(instance: Instance, diary: Diary) -> Iterator[str]:
 
 
 def availability(instance: Instance, diary: Diary) -> Iterator[str]:
-    available = instance.available_hours(diary.worker)
+    available, working_day = _available_hours(instance, diary.worker), instance.hours
     for hour in sorted(diary.away):
-        if hour not in instance.hours:
+        if hour not in working_day:
             hint = "; after midnight, add +1 to the time" * (hour < instance.hours.start)
             yield f"is away at {at(hour)}, outside the working day from {at(instance.hours.start)}{hint}"
         elif diary.day * HOURS_A_DAY + hour not in available:
             yield f"is not available in the hour from {at(hour)}"
 
 
+@remembered
+def _available_hours(instance: Instance, worker: Worker) -> set[int]:
+    return instance.available_hours(worker)
+
+
 def skill(instance: Instance, diary: Diary) -> Iterator[str]:
-    for shift in dict.fromkeys(shift for _, shift in diary.worked()):
+    for shift in {shift.id: shift for _, shift in diary.worked()}.values():
         if shift.skill not in diary.worker.skills:
             yield f"works in {quote(shift.id)} without the skill {quote(shift.skill)}"
 
@@ -147,15 +153,17 @@ def reach(instance: Instance, atlas: Atlas, diary: Diary) -> Iterator[str]:
     legs = {(ride.origin, ride.destination) for ride in diary.rides()}
     legs |= {leg for _, shift in diary.worked() for leg in ((home, shift.place), (shift.place, home))}
     for origin, destination in sorted(legs):
-        way = f"is out of reach: from {quote(origin)} to {quote(destination)}"
         if not atlas.has_route(origin, destination):
-            yield f"{way} there is no route"
+            why = "there is no route"
         elif missing := atlas.missing_legs((depot, origin, destination, depot)):
-            yield f"{way} needs a tour that {without_route(missing[0])}"
+            why = f"needs a tour that {without_route(missing[0])}"
         elif (minutes := atlas.minutes(origin, destination)) > HOUR + _NOISE:
-            yield f"{way} takes {minutes:.10g} minutes, and the limit is {HOUR}"
+            why = f"takes {minutes:.10g} minutes, and the limit is {HOUR}"
         elif (minutes := _tour_alone(instance, atlas, origin, destination)) > limit + _NOISE:
-            yield f"{way} needs a tour of {minutes:.10g} minutes, and the limit is {limit:g}"
+            why = f"needs a tour of {minutes:.10g} minutes, and the limit is {limit:g}"
+        else:
+            continue
+        yield f"is out of reach: from {quote(origin)} to {quote(destination)} {why}"
 
 
 def max_persons(instance: Instance, crews: Crews) -> Iterator[str]:
@@ -184,6 +192,6 @@ def _transport_faults(instance: Instance, transport: Transport) -> Iterator[Viol
     """The dial-a-ride rules, except that a tour may leave the depot before midnight."""
     day = instance.horizon.label(transport.day)
     yield from (Violation("needless_ride", f"{day}: {message}") for message in transport.strays)
-    for fault in ride_checker.check(transport.instance, transport.plan).violations:
+    for fault in ride_checker.violations_in(transport.instance, transport.trips):
         if fault.rule != "hours":
             yield Violation(fault.rule, f"{day}: {fault.message}")

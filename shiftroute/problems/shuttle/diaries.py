@@ -3,11 +3,13 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cache
 from typing import NamedTuple
 
 from shiftroute.errors import InputError, find, quote
 from shiftroute.problems.clock import HOUR, format_clock
 from shiftroute.problems.fields import FieldError
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.parts import Shift, Worker
 from shiftroute.problems.shuttle.plan import Plan, Spell
@@ -39,6 +41,7 @@ class Ride(NamedTuple):
         return f"{self.worker.id} at {at(self.hour)}"
 
 
+@cache
 def at(hour: int) -> str:
     return format_clock(hour * HOUR)
 
@@ -54,7 +57,7 @@ class Diary:
     """The hours that have more than one spell."""
 
     def __getitem__(self, hour: int) -> Doing:
-        return self.away.get(hour, Doing("home", self.worker.home))
+        return self.away.get(hour) or Doing("home", self.worker.home)
 
     def worked(self) -> list[tuple[int, Shift]]:
         return [(hour, doing.shift) for hour, doing in sorted(self.away.items()) if doing.shift]
@@ -76,6 +79,7 @@ class Diary:
                 yield doing, following
 
 
+@remembered
 def diaries_of(instance: Instance, plan: Plan) -> list[Diary]:
     """Raises InputError where the plan names something that the instance lacks."""
     workers = {worker.id: worker for worker in instance.workers}
@@ -88,8 +92,10 @@ def diaries_of(instance: Instance, plan: Plan) -> list[Diary]:
         diary = diaries.setdefault((worker.id, day), Diary(worker, day))
         for position, spell in enumerate(duty.spells):
             doing = _doing(spell, shifts, workplaces, f"{where}.spells[{position}]")
-            diary.clashes += [hour for hour in spell.hours if hour in diary.away]
-            diary.away |= dict.fromkeys(spell.hours, doing)
+            for hour in spell.hours:
+                if hour in diary.away:
+                    diary.clashes.append(hour)
+                diary.away[hour] = doing
     return list(diaries.values())
 
 

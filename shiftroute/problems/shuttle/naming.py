@@ -1,11 +1,14 @@
 """Grids and routes of nodes, to and from plans in the user's names."""
 
 from collections.abc import Iterator, Sequence
-from itertools import groupby
+from functools import cache, partial
+from itertools import groupby, starmap
+from typing import Any
 
 import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.bulk import records
 from shiftroute.problems.clock import HOUR
 from shiftroute.problems.darp.naming import indexed_routes
 from shiftroute.problems.darp.tables import Route
@@ -28,48 +31,56 @@ def named_plan(tables: Tables, days: Sequence[TimedDay]) -> Plan:
 
 
 def named_duties(tables: Tables, grids: Sequence[Ints] | Ints) -> tuple[Duty, ...]:
-    return tuple(
-        Duty(worker=worker.id, day=day, spells=spells)
+    spell = cache(partial(_spell, tables))
+    rows = (
+        {"worker": worker.id, "day": day, "spells": spells}
         for index, worker in enumerate(tables.instance.workers)
         for day, grid in enumerate(grids)
-        if (spells := tuple(_spells(tables, grid[index].tolist())))
+        if (spells := tuple(starmap(spell, _runs_away(grid[index].tolist()))))
     )
+    return records(Duty, rows)
 
 
-def _spells(tables: Tables, row: list[int]) -> Iterator[Spell]:
-    end = tables.instance.day_starts
+def _runs_away(row: list[int]) -> Iterator[tuple[int, int, int]]:
+    """Each with its code, its first hour and the hour after its last."""
+    end = 0
     for code, hours in groupby(row):
-        start, end = end, end + HOUR * len(list(hours))
-        if code >= 0:
-            shift = tables.instance.shifts[code]
-            yield Spell(start=start, end=end, activity="shift", shift=shift.id, place=shift.place)
-        elif code <= BREAK:
-            yield Spell(start=start, end=end, activity="break", place=tables.places[BREAK - code])
-        elif code == TRAVEL:
-            yield Spell(start=start, end=end, activity="travel")
+        start, end = end, end + len(list(hours))
+        if code != HOME:
+            yield code, start, end
+
+
+def _spell(tables: Tables, code: int, first: int, after: int) -> Spell:
+    start, end = (tables.instance.day_starts + HOUR * hour for hour in (first, after))
+    if code >= 0:
+        shift = tables.instance.shifts[code]
+        return Spell(start=start, end=end, activity="shift", shift=shift.id, place=shift.place)
+    if code == TRAVEL:
+        return Spell(start=start, end=end, activity="travel")
+    return Spell(start=start, end=end, activity="break", place=tables.places[BREAK - code])
 
 
 def _staffing(tables: Tables, plan: Plan) -> Iterator[Staffing]:
     crews = crews_of(diaries_of(tables.instance, plan))
     for shift in tables.instance.shifts:
-        hours = (StaffedHour(start=HOUR * hour, workers=tuple(crews[shift.id][hour])) for hour in shift.hours)
-        yield Staffing(shift=shift.id, hours=tuple(hours))
+        hours = ({"start": float(HOUR * at), "workers": tuple(crews[shift.id][at])} for at in shift.hours)
+        yield Staffing.model_construct(shift=shift.id, hours=records(StaffedHour, hours))
 
 
 def _tours(tables: Tables, day: int, grid: Ints, routes: Sequence[Route], times: Floats) -> Iterator[Tour]:
     rides, instance = Rides.of(tables, grid), tables.instance
     count, places = len(rides.hour), np.r_[rides.origin, rides.destination]
 
-    def stop(node: int) -> Stop:
-        return Stop(
-            worker=instance.workers[rides.worker[node % count]].id,
-            action="pickup" if node < count else "delivery",
-            time=round(float(times[node]) - LEAD_IN + instance.day_starts, 10),
-            place=tables.places[places[node]],
-        )
+    def stop(node: int) -> dict[str, Any]:
+        return {
+            "worker": instance.workers[rides.worker[node % count]].id,
+            "action": "pickup" if node < count else "delivery",
+            "time": round(float(times[node]) - LEAD_IN + instance.day_starts, 10),
+            "place": tables.places[places[node]],
+        }
 
     for route in sorted(routes, key=lambda route: (times[route[0]], route)):
-        yield Tour(day=day, stops=tuple(map(stop, route)))
+        yield Tour.model_construct(day=day, stops=records(Stop, map(stop, route)))
 
 
 def indexed_days(tables: Tables, plan: Plan) -> list[tuple[Ints, list[Route]]]:

@@ -6,7 +6,6 @@ from itertools import groupby
 import numpy as np
 
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY
-from shiftroute.problems.darp.trips import trips_of
 from shiftroute.problems.darp.view import lane_of
 from shiftroute.problems.shuttle.diaries import (
     Crews,
@@ -47,7 +46,7 @@ def view(instance: Instance, plan: Plan) -> View:
         duties = [_lane(diary) for diary in diaries if diary.day == transport.day and diary.away]
         tours = [
             lane_of(transport.instance, trip, "Tour", lambda ride: ride.rpartition(" at ")[0])
-            for trip in trips_of(transport.instance, transport.plan)
+            for trip in transport.trips
         ]
         timelines += [Timeline("Worker", duties, days[transport.day])]
         timelines += [Timeline("Tour", tours, days[transport.day])]

@@ -8,6 +8,7 @@ from math import inf
 from shiftroute.errors import find, quote
 from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.clock import HOUR
+from shiftroute.problems.memo import remembered
 from shiftroute.problems.tasks.instance import Instance, Resource, Task
 from shiftroute.problems.tasks.plan import Plan
 
@@ -72,6 +73,7 @@ def slowness(instance: Instance, resource: Resource) -> float:
     return instance.travel.speed / (resource.speed or instance.travel.speed)
 
 
+@remembered
 def jobs_of(instance: Instance, plan: Plan) -> list[Job]:
     """In order of time, and where that leaves a tie, as listed."""
     tasks = {task.id: task for task in instance.tasks}

@@ -18,6 +18,7 @@ from shiftroute.problems.view import View, counted
 from shiftroute.reports import markup
 from shiftroute.reports.document import Alert, Block, Figure, Section, Table
 from shiftroute.reports.plan import grid, maps, plots, timeline
+from shiftroute.search.result import Result
 
 # The bytes that the panels of each kind may take. No problem has enough kinds to reach 10 MB.
 _ROOM = {"timeline": 3_000_000, "grid": 3_000_000, "map": 1_600_000, "supply": 600_000}
@@ -70,11 +71,17 @@ def _summary(account: Account) -> Iterator[Block]:
     yield Table("Headline", ("", "", ""), list(headline(account)), as_tiles=True)
     yield from map(Alert, _first(account.warnings, "warning"))
     if account.checked is None:
-        proven = account.result is not None and account.result.status == "infeasible"
-        yield "No plan keeps every hard rule." if proven else "No plan was found. Solve again, for longer."
+        yield _why_no_plan(account.result)
     elif uncovered := account.checked.view.cover.uncovered:
         yield f"Uncovered: {some([f'{each.name} ({each.when})' for each in uncovered], most=4)}."
     yield from _first(account.notes, "note")
+
+
+def _why_no_plan(result: Result | None) -> str:
+    if result is None or result.status != "infeasible":
+        return "No plan was found."
+    has_pins = not {"pin", "pin_before"}.isdisjoint(result.settings)
+    return f"No plan keeps every hard rule{' and the pins' * has_pins}."
 
 
 def _first(notes: Sequence[str], noun: str) -> Iterator[str]:
