@@ -40,7 +40,8 @@ def test_the_rounding_follows_the_coordinates_unless_it_is_given(late, text, dec
     late.write_text(text)
     instance = shiftroute.read(late, resources=1, decimals=decimals)
     assert instance.travel.minutes[0][1] == minutes
-    assert instance.notices[0].startswith(f"TOPTW distances are rounded down to {said}")
+    (notice,) = instance.notices
+    assert notice.startswith(f"TOPTW distances are rounded down to {said}")
 
 
 @pytest.mark.parametrize("decimals", [-1, 10, 1.5, True])

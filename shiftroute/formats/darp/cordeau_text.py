@@ -9,6 +9,7 @@ from shiftroute.errors import InputError
 from shiftroute.formats.document import Document
 from shiftroute.formats.number_rows import MOST_COUNT, Line, is_node_table, lines_of, require_numbered
 from shiftroute.problems.darp.instance import MAX_REQUESTS, Instance
+from shiftroute.problems.plausibility.times import CLOCK_TIMES
 from shiftroute.problems.validation import validate
 
 _HEADER = ("vehicles", "count", "duration", "seats", "ride")
@@ -43,7 +44,7 @@ def read(document: Document) -> Instance:
         "max_ride": header.real("ride"),
         "travel": {"speed": 60},
     }
-    return validate(Instance, content)
+    return validate(Instance, content).with_settled(frozenset({CLOCK_TIMES}))
 
 
 def _header_and_nodes(text: str) -> tuple[Line, list[Line]]:

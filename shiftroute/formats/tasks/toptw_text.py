@@ -12,6 +12,7 @@ from shiftroute.formats.number_rows import Line, is_node_table, lines_of, requir
 from shiftroute.formats.tasks.rounding import MAX_DECIMALS, distances_rounded_down
 from shiftroute.notices import note
 from shiftroute.problems.fields import MAX_AMOUNT
+from shiftroute.problems.plausibility.times import CLOCK_TIMES
 from shiftroute.problems.tasks.instance import MAX_RESOURCES, Instance
 from shiftroute.problems.validation import validate
 
@@ -50,7 +51,7 @@ def read(document: Document, resources: int | None, decimals: int | None = None)
         "travel": {"minutes": _minutes([(point["x"], point["y"]) for point in points], decimals)},
         "weights": {"travel": 0},
     }
-    return validate(Instance, content)
+    return validate(Instance, content).with_settled(frozenset({CLOCK_TIMES}))
 
 
 def _count(resources: int | None) -> int:
