@@ -135,7 +135,10 @@ class _File(Foreign):
 
 
 def recognises(document: Document) -> bool:
-    return not {"patients", "caregivers", "central_offices"}.isdisjoint(document.fields)
+    """Later formats have patients and caregivers too, but other depots."""
+    keys = document.fields.keys()
+    has_other_depots = not keys.isdisjoint({"terminal_points", "departing_points"})
+    return "central_offices" in keys or ({"patients", "caregivers"} <= keys and not has_other_depots)
 
 
 def read(document: Document) -> Instance:

@@ -15,7 +15,7 @@ from shiftroute.problems.homecare import Instance
 
 _LABELS = ("nbNodes", "nbVehi", "nbServi", "r", "DS", "a", "x", "y", "d", "p", "mind", "maxd", "e", "l")
 _BY_FOLDED = {label.lower(): label for label in _LABELS}
-_FIRST_LABEL = re.compile(r"^[^\S\n]*+nbNodes\b", re.IGNORECASE | re.MULTILINE)
+_FIRST_LABEL = re.compile(r"^[^\S\n]*+nbNodes\b(?!\s*=)", re.IGNORECASE | re.MULTILINE)
 
 Rows = list[list[float]]
 
