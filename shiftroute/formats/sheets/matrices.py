@@ -7,13 +7,17 @@ from typing import Any
 
 from shiftroute.errors import quote, some
 from shiftroute.formats.sheets.draft import Draft, put
-from shiftroute.formats.sheets.grid import Cell, Sheet
+from shiftroute.formats.sheets.grid import Cell, Sheet, Value, error_shown
 from shiftroute.formats.sheets.headers import MOST_TITLE_ROWS, require_no_overflow
 from shiftroute.formats.sheets.parts import Part
 from shiftroute.formats.sheets.tables import Table
 from shiftroute.problems.fields import MAX_AMOUNT
 
 _CORNER = "from \\ to"
+_NO_ROUTE = "no route"
+# Not #N/A, which a failed look-up leaves too.
+_SPELLINGS = {_NO_ROUTE, "na", "n/a", "null"}
+_OR_NO_ROUTE = f'write NA or "{_NO_ROUTE}" if the leg cannot be travelled'
 
 
 class Grid(Part):
@@ -47,21 +51,33 @@ class Grid(Part):
             matrix = [[0.0] * len(ids)] * len(ids)  # so that the places are not also blamed for the fault
         put(draft.data, tuple(self.fields[0].split(".")), matrix)
 
-    def _row(self, sheet: Sheet, row: int, columns: list[int], own: int, draft: Draft) -> list[float]:
-        numbers = draft.reader.plain_numbers(sheet, row, columns)
-        if numbers and 0 <= min(numbers) <= max(numbers) <= MAX_AMOUNT:
+    def _row(
+        self, sheet: Sheet, row: int, columns: list[int], own: int, draft: Draft
+    ) -> Sequence[float | None]:
+        if numbers := _plain(sheet, row, columns, draft):
             return numbers
-        cells = (sheet.cell(row, column) for column in columns)
-        return [
-            0.0 if at == own and cell.text in ("", "-") else self._leg(cell, draft)
-            for at, cell in enumerate(cells)
-        ]
+        missing = {column for column, value in enumerate(sheet.rows[row]) if _says_no_route(value)}
+        given = [column for column in columns if column not in missing]
+        cells = (sheet.cell(row, column) for column in given)
+        legs = iter(
+            (missing and given and _plain(sheet, row, given, draft))
+            or [
+                0.0 if cell.column == columns[own] and cell.text in ("", "-") else self._leg(cell, draft)
+                for cell in cells
+            ]
+        )
+        return [None if column in missing else next(legs) for column in columns]
 
     def _leg(self, cell: Cell, draft: Draft) -> float:
+        if cell.value in ("#N/A", error_shown("#N/A")):
+            draft.faults.add(cell, f"shows the error #N/A; mend the formula, or {_OR_NO_ROUTE}")
+            return 0.0
         timed = self.fields[0].endswith("minutes") and (":" in cell.text or cell.text[-1:].isalpha())
         number = draft.reader.duration(cell) if timed else draft.reader.number(cell)
         if cell.blank:
-            draft.faults.add(cell, "is empty, but every pair of places needs a number; fill it in")
+            draft.faults.add(
+                cell, f"is empty, but every pair of places needs a number; fill it in, or {_OR_NO_ROUTE}"
+            )
         elif number is not None and not 0 <= number <= MAX_AMOUNT:
             draft.faults.add(cell, f"{quote(cell.text)} is out of range; use 0 to {MAX_AMOUNT:,}")
             return 0.0
@@ -69,11 +85,21 @@ class Grid(Part):
 
     def rows(self, instance: Any) -> Iterator[Sequence[Any]]:
         matrix = getattr(instance.travel, self.fields[0].split(".")[1]) or ()
-        return ([place.id, *row] for place, row in zip(instance.places, matrix, strict=False))
+        for place, row in zip(instance.places, matrix, strict=False):
+            yield [place.id, *(_NO_ROUTE if leg is None else leg for leg in row)]
 
     def table(self, instance: Any) -> Table:
         rows = list(self.rows(instance))
         return Table(self.name, [_CORNER, *(row[0] for row in rows)], rows, text_columns=[0])
+
+
+def _plain(sheet: Sheet, row: int, columns: list[int], draft: Draft) -> list[float] | None:
+    numbers = draft.reader.plain_numbers(sheet, row, columns)
+    return numbers if numbers and 0 <= min(numbers) <= max(numbers) <= MAX_AMOUNT else None
+
+
+def _says_no_route(value: Value) -> bool:
+    return isinstance(value, str) and " ".join(value.lower().split()) in _SPELLINGS
 
 
 def _label(cell: Cell) -> str:
