@@ -35,6 +35,13 @@ class Atlas:
             return []
         return [leg for leg in pairwise(places) if not self.has_route(*leg)]
 
+    def stops_until_a_way_to(self, end: str, places: Sequence[str], made: int) -> int:
+        """How many of a route's stops are needed, `made` at least, before there is a leg to its end."""
+        counts = range(made, len(places))
+        return next(
+            (count for count in counts if not count or self.has_route(places[count - 1], end)), len(places)
+        )
+
     def distance(self, origin: str, destination: str) -> float:
         if matrix := self._travel.distances or self._travel.minutes:
             return self._cell(matrix, origin, destination)

@@ -76,10 +76,14 @@ class Roads:
         return distance, distance if same else _savings(self.minutes_matrix)[places]
 
     @cached_property
+    def lacks_legs(self) -> bool:
+        return self.distance_matrix is not None and bool(np.isinf(self.distance_matrix).any())
+
+    @cached_property
     def longest(self) -> float:
         """No leg that has a route is longer than this."""
         if self.distance_matrix is not None:
-            return _largest_finite(self.distance_matrix)
+            return largest_finite(self.distance_matrix)
         chord = float(np.linalg.norm(np.ptp(self.points, axis=0)))
         return float(2 * self.radius * np.arcsin(min(chord / 2, 1))) if self.radius else chord
 
@@ -87,7 +91,7 @@ class Roads:
     def slowest(self) -> float:
         """No leg that has a route takes more minutes than this."""
         return (
-            self.longest * self.pace if self.minutes_matrix is None else _largest_finite(self.minutes_matrix)
+            self.longest * self.pace if self.minutes_matrix is None else largest_finite(self.minutes_matrix)
         )
 
     def distances(self, origins: Ints, destinations: Ints) -> Floats:
@@ -111,18 +115,28 @@ class Roads:
         return self.leg_distances(origins, destinations) * self.pace
 
 
+def weighted(weight: float, legs: Floats) -> Floats:
+    """A missing leg stays infinite, even at a weight of 0."""
+    return weight * legs if weight else np.where(np.isinf(legs), np.inf, 0.0)
+
+
+def largest_finite(legs: Floats) -> float:
+    return float(legs.max(initial=0, where=np.isfinite(legs)))
+
+
 def _mark_missing(distances: Floats, minutes: Floats) -> None:
     """NumPy reads None as NaN."""
     missing = np.isnan(distances) | np.isnan(minutes)
     distances[missing] = minutes[missing] = np.inf
 
 
-def _largest_finite(matrix: Floats) -> float:
-    return float(matrix.max(initial=0, where=np.isfinite(matrix)))
-
-
 def _savings(matrix: Floats) -> Floats:
     if len(matrix) > _MOST_PLACES_FOR_SAVINGS:
         return np.full(len(matrix), matrix.max())
-    most = [((matrix - matrix[:, via, None]).max(axis=0) - matrix[via]).max() for via in range(len(matrix))]
+    # A way that itself lacks a leg saves nothing. It gives NaN or minus infinity, and fmax skips both.
+    with np.errstate(invalid="ignore"):
+        most = [
+            np.fmax.reduce(np.fmax.reduce(matrix - matrix[:, via, None]) - matrix[via])
+            for via in range(len(matrix))
+        ]
     return np.maximum(most, 0)

@@ -13,8 +13,12 @@ from tests.support.random_days import random_day, with_fixed_starts
 def day_and_optimum(seed, fixed=False):
     """The optimum is None if no plan is feasible."""
     instance = with_fixed_starts(random_day(seed)) if fixed else random_day(seed)
+    return instance, day_optimum(instance)
+
+
+def day_optimum(instance):
     verdicts = (check(instance, plan) for plan in candidate_plans(instance))
-    return instance, min((verdict.objective for verdict in verdicts if verdict.feasible), default=None)
+    return min((verdict.objective for verdict in verdicts if verdict.feasible), default=None)
 
 
 def candidate_plans(instance, not_before=lambda key: 0):

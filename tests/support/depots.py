@@ -128,8 +128,12 @@ def depot_and_optimum(seed):
 
 @cache
 def depot_and_plans(seed):
-    """Tries every crew and every whole start for each task. Returns the valid plans, with their verdicts."""
     instance = random_depot(seed, resources=2 + (seed % 4 == 3))
+    return instance, valid_plans(instance, instants=seed % 5 == 0)
+
+
+def valid_plans(instance, instants):
+    """With their verdicts. Tries every crew and whole start, and every order if tasks may take no time."""
 
     def broken(assignments):
         return {each.rule for each in check(instance, Plan(assignments=assignments)).violations}
@@ -139,7 +143,7 @@ def depot_and_plans(seed):
             crew = [Member(resource=r.id, skill=s) for r, s in zip(resources, task.skills, strict=True)]
             for start in range(HORIZON + 1):
                 way = Assignment(task=task.id, start=start, crew=crew)
-                if broken([way]) <= {"precedence", "travel"}:
+                if broken([way]) <= {"precedence", "travel", "no_route"}:
                     yield jobs_of(instance, Plan(assignments=[way]))[0].end, way
 
     def clash(one, other):
@@ -148,7 +152,7 @@ def depot_and_plans(seed):
 
     def valid(chosen):
         assignments, tied = [way for _, way in chosen], len({(end, way.start) for end, way in chosen})
-        orders = permutations(assignments) if seed % 5 == 0 and tied < len(chosen) else [assignments]
+        orders = permutations(assignments) if instants and tied < len(chosen) else [assignments]
         judged = [(plan := Plan(assignments=order), check(instance, plan)) for order in orders]
         return [(plan, verdict) for plan, verdict in judged if verdict.feasible]
 
@@ -157,4 +161,4 @@ def depot_and_plans(seed):
         own = list(ways(task))
         ready = [plan for plan in plans if set(task.predecessors) <= {way.task for _, way in plan}]
         plans += [[*plan, way] for plan in ready for way in own if not any(clash(way, each) for each in plan)]
-    return instance, [each for chosen in plans for each in valid(chosen)]
+    return [each for chosen in plans for each in valid(chosen)]

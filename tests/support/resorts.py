@@ -178,7 +178,12 @@ def valid_duties(instance, worker):
 
 @cache
 def resort_and_optimum(seed):
-    instance, route_costs = random_resort(seed), {}
+    instance = random_resort(seed)
+    return instance, resort_optimum(instance)
+
+
+def resort_optimum(instance):
+    route_costs = {}
     schedules = product(*(valid_duties(instance, worker) for worker in instance.workers))
     best = math.inf
     for cost, duties in sorted(
@@ -186,7 +191,7 @@ def resort_and_optimum(seed):
     ):
         if cost < best:
             best = min(best, cost + cheapest_tours(instance, Plan(duties=duties), route_costs))
-    return instance, best
+    return best
 
 
 def cheapest_tours(instance, plan, route_costs):

@@ -117,7 +117,10 @@ def route_cost(instance, order):
 def rides_and_optimum(seed, requests=3):
     """The optimum is None if there is no plan."""
     instance = random_rides(seed, requests)
+    return instance, rides_optimum(instance)
 
+
+def rides_optimum(instance):
     @cache
     def one_route(names):
         return min(route_cost(instance, order) for order in orders(names))
@@ -131,5 +134,6 @@ def rides_and_optimum(seed, requests=3):
             for group in groups
         )
 
-    optimum = cheapest([request.id for request in instance.requests], instance.fleet.vehicles or requests)
-    return instance, None if optimum == math.inf else optimum
+    names = [request.id for request in instance.requests]
+    optimum = cheapest(names, instance.fleet.vehicles or len(names))
+    return None if optimum == math.inf else optimum

@@ -10,6 +10,7 @@ import numpy as np
 
 from shiftroute.heuristics.chance import Dice, new_dice
 from shiftroute.heuristics.compiling import Records, record
+from shiftroute.heuristics.missing_legs import stand_ins, surcharged_costs
 from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.darp.arcs import possible_arcs
@@ -21,8 +22,10 @@ NOBODY = -1
 NODE = record(ints="place row mate boarding", floats="service earliest latest lead price free_at")
 # A node's link in the previous plan: see `Previous` and `Tables.charges`. `refund` is its successor's charge.
 LINK = record(ints="follows held", floats="charge refund")
+# `per_missing_leg` is infinite, unless such legs have stand-ins: see `with_stand_ins`.
 SETTING = record(
-    ints="requests vehicles waits", floats="seats driving fixed_cost per_distance per_left_out pace radius"
+    ints="requests vehicles waits",
+    floats="seats driving fixed_cost per_distance per_left_out per_missing_leg pace radius",
 )
 # `early` and `late` are exact. `leg` and `gap` are the distance and the least time to the next stop, and
 # `spare` is how much longer that may take before some ride or the route is too long.
@@ -89,17 +92,32 @@ def new_day(tables: Tables, *, prune: bool = True) -> Day:
     setting["seats"], setting["driving"] = limits.seats, limits.driving
     setting["fixed_cost"], setting["per_distance"] = tables.fixed_cost, tables.per_distance
     setting["waits"], setting["per_left_out"] = tables.price.any(), _cost_of_leaving_out(tables)
-    setting["pace"], setting["radius"] = roads.pace, roads.radius
+    setting["per_missing_leg"], setting["pace"], setting["radius"] = np.inf, roads.pace, roads.radius
     arcs = possible_arcs(tables) if prune else np.zeros((0, 0), dtype=bool)
     nodes = _nodes(tables)
     return Day(setting, nodes, arcs, *matrices(roads), roads.points, _links(tables, nodes["row"]))
+
+
+def with_stand_ins(tables: Tables, day: Day) -> Day:
+    """For ruin and recreate alone: see `heuristics.missing_legs`. Elsewhere a missing leg takes for ever."""
+    if not tables.roads.lacks_legs:
+        return day
+    setting = np.array([day.setting])[0]
+    penalty = 2 * (setting["per_left_out"] + 2 * day.links["charge"].max(initial=0))
+    minutes, surcharges = stand_ins(tables.roads, tables.quickest, penalty)
+    setting["per_distance"], setting["per_missing_leg"] = 1.0, penalty
+    arcs = day.arcs | (surcharges > 0)[np.ix_(tables.place, tables.place)] if len(day.arcs) else day.arcs
+    costs = surcharged_costs(tables.roads, tables.per_distance, surcharges)
+    return day._replace(setting=setting, arcs=arcs, distances=costs, minutes=minutes)
 
 
 def _cost_of_leaving_out(tables: Tables) -> float:
     """More than serving a request adds, in a new vehicle, or by keeping everybody waiting or changing."""
     waiting = np.abs(tables.price) @ np.maximum(0, tables.latest - tables.earliest)
     alone = tables.fixed_cost + 4 * tables.per_distance * tables.roads.longest
-    return float(1 + 2 * alone + waiting + tables.all_changes)
+    # Where legs are missing, one more request can change every route.
+    rerouting = tables.ceiling if tables.roads.lacks_legs else 0.0
+    return float(max(1 + 2 * alone + waiting + tables.all_changes, rerouting))
 
 
 def _nodes(tables: Tables) -> Records:

@@ -12,11 +12,14 @@ from shiftroute.heuristics.darp.insertion import find_place, insert_as_chosen
 from shiftroute.heuristics.darp.links import refund
 from shiftroute.heuristics.darp.routes import copy_changes, copy_totals, objective, refresh, refresh_touched
 from shiftroute.heuristics.darp.ruin import Mix, ruin
+from shiftroute.heuristics.darp.stranded import drop_stranded, has_stand_ins, surcharges
 from shiftroute.heuristics.darp.timing import can_be_timed
 from shiftroute.heuristics.darp.waiting import least_waiting, shorten_rides
+from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_BOLD_STEPS
 from shiftroute.problems.arrays import Floats, Ints
 
 _ORDERS = 6
+_LEGS_A_REQUEST = 4
 
 
 @entry
@@ -65,7 +68,8 @@ def search(
         ceiling = objective(day, current) - temperature * math.log(1 - uniform(desk.dice))
         ruin(day, trial, desk, mix)
         _order_pending(day, desk)
-        if refresh_touched(day, trial, line, desk) and _recreate(day, trial, line, desk, ceiling):
+        bold = has_stand_ins(day) and uniform(desk.dice) < SHARE_OF_BOLD_STEPS
+        if refresh_touched(day, trial, line, desk) and _recreate(day, trial, line, desk, ceiling, bold):
             copy_changes(day, trial, current, desk)
             if objective(day, current) < objective(day, best):
                 _keep_links(day, current, best)
@@ -81,13 +85,15 @@ def place_in_first_route(day: Day, tour: Tour, line: Line, desk: Desk, request: 
 
 
 @entry
-def insert_pending(day: Day, tour: Tour, line: Line, desk: Desk) -> None:
-    _recreate(day, tour, line, desk, math.inf)
+def insert_pending(day: Day, tour: Tour, line: Line, desk: Desk) -> bool:
+    """It can fail only with stand-ins for missing legs, and the tour is then of no use."""
+    fine = _recreate(day, tour, line, desk, math.inf, has_stand_ins(day))
     desk.tally.touched = desk.tally.pending = 0
+    return fine
 
 
 @routine
-def _recreate(day: Day, tour: Tour, line: Line, desk: Desk, ceiling: float) -> bool:
+def _recreate(day: Day, tour: Tour, line: Line, desk: Desk, ceiling: float, bold: bool) -> bool:
     """On the way it may pass the ceiling, by what the pending requests could get back for restoring links."""
     refunds = 0.0
     for rank in range(desk.tally.pending):
@@ -95,14 +101,20 @@ def _recreate(day: Day, tour: Tour, line: Line, desk: Desk, ceiling: float) -> b
     for rank in range(desk.tally.pending):
         request, routes = desk.pending[rank], min(tour.totals.used + 1, day.setting.vehicles)
         refunds -= _refunds(day, request)
-        desk.choice.cost = min(ceiling + refunds - objective(day, tour), _most_worth_paying(day, request))
+        allowed, penalty = ceiling + refunds + surcharges(day, tour, desk), day.setting.per_missing_leg
+        limit = min(allowed - objective(day, tour), _most_worth_paying(day, request))
+        desk.choice.cost = (
+            limit + _LEGS_A_REQUEST * MOST_SURCHARGE * penalty if bold else min(limit, penalty / 2)
+        )
         if find_place(day, tour, line, desk, request, 0, routes):
             insert_as_chosen(day, tour, line, desk, request)
         else:
             tour.bank[tour.totals.banked] = request
             tour.totals.banked += 1
-            if objective(day, tour) > ceiling + refunds:
+            if objective(day, tour) > allowed:
                 return False
+    if has_stand_ins(day) and not drop_stranded(day, tour, line, desk):
+        return False
     return objective(day, tour) <= ceiling
 
 

@@ -23,6 +23,8 @@ _COST_RANGE = 1e13
 _NOISE = 1e-6
 # Pinned times leave no room for travel that is rounded up, so each may pass by so many ticks.
 _TICKS_PAST_A_PIN = 100
+# A plan with no feasible neighbour would hold a counted search for ever. A solution takes about 3 failures.
+_FAILURES, _FAILURES_A_SOLUTION = 50_000, 200
 
 
 def route(
@@ -51,6 +53,8 @@ def route(
             routing.CancelSearch()
 
     routing.AddAtSolutionCallback(on_solution)
+    if solutions is not None:
+        routing.AddSearchMonitor(routing.solver().FailuresLimit(_FAILURES + _FAILURES_A_SOLUTION * solutions))
     routing.CloseModelWithParameters(settings)
     # Rounding can make given routes infeasible; OR-Tools then builds afresh.
     if not (start and routing.SolveFromAssignmentWithParameters(model.assignment_of(start), settings)):
@@ -109,7 +113,9 @@ class RoutingModel:
 
     def _add_costs(self) -> None:
         tables, routing = self._tables, self.routing
-        distances = tables.roads.distances(tables.place, tables.place)
+        distances = np.nan_to_num(
+            tables.roads.distances(tables.place, tables.place), posinf=tables.roads.longest
+        )
         charges = self.per_cost * tables.charge(self._everywhere[:, None], self._everywhere)
         costs = np.rint(self.per_cost * tables.per_distance * distances + charges).astype(np.int64)
         routing.SetArcCostEvaluatorOfAllVehicles(routing.RegisterTransitMatrix(costs.tolist()))
@@ -186,7 +192,11 @@ class RoutingModel:
         return [(pickup, self._tables.requests + pickup) for pickup in range(self._tables.requests)]
 
     def _register(self, minutes: Callable[..., Floats]) -> Any:
-        ticks = _ticks_up(minutes(self._everywhere[:, None], self._everywhere))
+        """A missing leg takes longer than the clock runs."""
+        too_long = self._tables.latest.max() + 1
+        ticks = _ticks_up(
+            np.nan_to_num(minutes(self._everywhere[:, None], self._everywhere), posinf=too_long)
+        )
         ticks[self._tables.start, self._tables.end] = 0  # an idle vehicle goes nowhere
         return self.routing.RegisterTransitMatrix(ticks.tolist())
 

@@ -59,6 +59,7 @@ class Descent:
         garage.load(start or garage.direct_tours(rng.permutation(bench.tables.requests)))
         # Without the triangle inequality, a request may need company.
         garage.insert(garage.tour.bank[: garage.tour.totals["banked"]].copy())
+        garage.insert_together()
         self._memory = new_memory(bench.day)
         self._best_cost, self._threshold = math.inf, parameters.threshold
         self._failures, self._may_worsen = 0, set(_NEIGHBOURHOODS.values())

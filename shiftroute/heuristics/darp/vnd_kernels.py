@@ -214,9 +214,10 @@ def _random_time(day: Day, tour: Tour, desk: Desk, one: int, other: int) -> floa
 def _empty_by(day: Day, tour: Tour, route: int, time: float) -> int:
     """The last stop before this time after which the vehicle is empty."""
     cut = start_of(day, route)
-    node = tour.stops[cut].after
+    node, riding = tour.stops[cut].after, 0
     while node < 2 * day.setting.requests and tour.stops[node].early <= time:
-        if not tour.stops[node].on_board:
+        riding += 1 if node < day.setting.requests else -1  # not seats, as a parcel takes none
+        if not riding:
             cut = node
         node = tour.stops[node].after
     return cut

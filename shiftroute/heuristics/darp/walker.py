@@ -5,20 +5,24 @@ from collections.abc import Callable, Iterator, Sequence
 import numpy as np
 
 from shiftroute.heuristics.darp import kernel
-from shiftroute.heuristics.darp.data import NOBODY, Day, Tour, new_desk, new_line, new_tour
+from shiftroute.heuristics.darp.data import NOBODY, Day, Tour, new_desk, new_line, new_tour, with_stand_ins
 from shiftroute.heuristics.darp.ruin import Mix
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.darp.tables import Route, Tables
 
 _STEPS_TO_REHEAT = 100
+# In one call, which cannot watch the clock.
+_MOST_INSERTED_TOGETHER = 200
 
 
 class Garage:
     """Holds a current plan, and a copy to try changes on. Each thread needs its own."""
 
-    def __init__(self, tables: Tables, day: Day, rng: np.random.Generator) -> None:
-        self.tables, self.day = tables, day
+    def __init__(self, tables: Tables, day: Day, rng: np.random.Generator, stand_ins: bool = False) -> None:
+        """With `stand_ins` for missing legs, it must be given only routes that have none."""
+        self.tables, self._rng, self._true_day = tables, rng, day
+        self.day = with_stand_ins(tables, day) if stand_ins else day
         self.tour, self.trial = new_tour(day), new_tour(day)
         self.line, self.desk = new_line(day), new_desk(day, rng)
         self.load([])
@@ -43,8 +47,19 @@ class Garage:
         others = np.setdiff1d(tour.bank[: tour.totals["banked"]], pending)
         tour.bank[: len(others)], tour.totals["banked"] = others, len(others)
         self.desk.pending[: len(pending)], tally["pending"] = pending, len(pending)
-        kernel.insert_pending(self.day, tour, self.line, self.desk)
-        copy_tour(tour, self.trial)
+        fine = kernel.insert_pending(self.day, tour, self.line, self.desk)
+        copy_tour(*((tour, self.trial) if fine else (self.trial, tour)))
+
+    def insert_together(self) -> None:
+        """Where legs are missing, adds left-out requests that can be reached only by way of each other."""
+        if not self.tables.roads.lacks_legs or not len((before := self.current()).left_out):
+            return
+        bold = Garage(self.tables, self.day, self._rng, stand_ins=True)
+        bold.load(before.routes)
+        by_time = np.argsort(self.tables.earliest[before.left_out], kind="stable")
+        bold.insert(before.left_out[by_time[:_MOST_INSERTED_TOGETHER]])
+        if (after := bold.current()).cost < before.cost:
+            self.load(after.routes)
 
     def extensions(self, route: Route, requests: Sequence[int]) -> Iterator[tuple[float, Route]]:
         """For each request that fits: the route with it at its best place, and what that costs."""
@@ -81,7 +96,7 @@ class Garage:
                 route.append(node)
                 node = after[node]
             routes.append(tuple(route))
-        return Solution(self.tables, self.day, tuple(filter(None, routes)), self.cost_of(tour))
+        return Solution(self.tables, self._true_day, tuple(filter(None, routes)), self.cost_of(tour))
 
 
 class Walker(Garage):
@@ -90,7 +105,7 @@ class Walker(Garage):
     name = "ruin-and-recreate"
 
     def __init__(self, start: Solution, mix: Mix, blink: float, rng: np.random.Generator) -> None:
-        super().__init__(start.tables, start.day, rng)
+        super().__init__(start.tables, start.day, rng, stand_ins=True)
         self._mix, self._best = mix, new_tour(self.day)
         self.desk.choice["blink"] = blink
         self.restart(start)

@@ -10,10 +10,12 @@ import numpy as np
 
 from shiftroute.heuristics.chance import Dice, new_dice
 from shiftroute.heuristics.compiling import Records, record
+from shiftroute.heuristics.missing_legs import stand_ins, surcharged_costs
 from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.schedule import Routes
 from shiftroute.problems.homecare.tables import Tables
+from shiftroute.problems.roads import largest_finite
 
 NOBODY = -1
 _NEIGHBOURS = 100
@@ -24,10 +26,11 @@ NODE = record(
     floats="duration opens due deadline min_lag max_lag forfeit",
 )
 WORKER = record(ints="first_interval end_interval restricted", floats="cap")
+# `per_missing_leg` is infinite, unless such legs have stand-ins: see `heuristics.missing_legs`.
 SETTING = record(
     ints="roles hard_hours",
     floats="per_distance per_minute_late per_worst_minute per_hours_breach per_unassigned per_conflict "
-    "pace radius",
+    "per_missing_leg pace radius",
 )
 # `patient` stops wait for their worker's hours. `leg` is the distance to the next node.
 STOP = record(ints="before after worker patient", floats="start leg worked")
@@ -94,12 +97,28 @@ class Mix(NamedTuple):
 
 
 def new_day(tables: Tables) -> Day:
-    return unranked_day(tables, tables.price)._replace(able=np.argsort(tables.price, axis=1))
+    day = unranked_day(tables, tables.price)._replace(able=np.argsort(tables.price, axis=1))
+    return _with_stand_ins(tables, day) if tables.roads.lacks_legs else day
+
+
+def _with_stand_ins(tables: Tables, day: Day) -> Day:
+    """The penalty is more than leaving a visit out, and than any true leg."""
+    roads, per_distance = tables.roads, tables.weight.operating
+    penalty = 1 + 2 * (tables.leaving_out.max() + largest_finite(tables.price) + per_distance * roads.longest)
+    minutes, surcharges = stand_ins(roads, roads.with_shortcuts(), penalty)
+    day.setting["per_distance"], day.setting["per_missing_leg"] = 1.0, penalty
+    return day._replace(distances=surcharged_costs(roads, per_distance, surcharges), minutes=minutes)
 
 
 def unranked_day(tables: Tables, price: Floats) -> Day:
-    """Without the lists of able workers, which take a large day a while to sort."""
+    """Without the lists of able workers, which take a large day a while to sort.
+
+    A missing leg takes infinite minutes, and has no length, so that a running cost stays finite.
+    """
     distances, minutes = matrices(tables.roads)
+    if tables.roads.lacks_legs:
+        minutes = minutes if len(minutes) else tables.roads.pace * distances
+        distances = np.nan_to_num(distances, posinf=0.0)
     hours = [interval for intervals in tables.hours for interval in intervals or ()]
     return Day(
         setting=_setting(tables),
@@ -156,6 +175,7 @@ def _setting(tables: Tables) -> Records:
     setting["per_hours_breach"] = 0 if tables.hard_availability else weight.availability
     setting["per_unassigned"] = tables.prohibitive if tables.must_serve else weight.unassigned
     setting["per_conflict"] = setting["per_unassigned"] + tables.prohibitive
+    setting["per_missing_leg"] = np.inf
     setting["pace"] = tables.roads.pace
     setting["radius"] = tables.roads.radius
     return setting

@@ -18,7 +18,9 @@ from shiftroute.heuristics.homecare.routes import (
     objective,
 )
 from shiftroute.heuristics.homecare.ruin import pick_seed, take_around
+from shiftroute.heuristics.homecare.stranded import drop_stranded, lacks_legs, surcharges
 from shiftroute.heuristics.homecare.timing import first_fit, mark, retime, timing_cost
+from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_BOLD_STEPS
 from shiftroute.problems.arrays import Floats, Ints
 
 # How far outside its worker's hours a given start may lie, and still be taken as meant to be inside.
@@ -27,7 +29,7 @@ _NEARLY = 1e-6
 
 @entry
 def load(day: Day, tour: Tour, desk: Desk, roles: Ints, workers: Ints, starts: Floats) -> bool:
-    """Sets the tour to the given routes, at their earliest starts. False if no starts are feasible.
+    """Sets the tour to the given routes, at their earliest starts. False if they break a hard rule.
 
     `roles` is in route order. `starts` only tells which of them are meant to keep to their worker's hours.
     """
@@ -42,7 +44,7 @@ def load(day: Day, tour: Tour, desk: Desk, roles: Ints, workers: Ints, starts: F
         marked = mark(desk, marked, role)
     feasible = retime(day, tour, desk, marked)
     recount(day, tour)
-    return feasible
+    return feasible and not surcharges(day, tour)
 
 
 @entry
@@ -52,6 +54,25 @@ def insert_greedily(day: Day, tour: Tour, desk: Desk, first_roles: Ints) -> None
         if insert_visit(day, tour, desk, first_role, cost_of_leaving_out(day, first_role), 0.0):
             tour.totals.unassigned -= 1
     recount(day, tour)
+
+
+@entry
+def insert_together(day: Day, tour: Tour, desk: Desk, first_roles: Ints) -> bool:
+    """Adds those of these unassigned visits that can be reached by way of each other. False if that fails."""
+    for first_role in first_roles:
+        limit = cost_of_leaving_out(day, first_role) + most_surcharges(day, first_role)
+        if insert_visit(day, tour, desk, first_role, limit, 0.0):
+            tour.totals.unassigned -= 1
+    feasible = drop_stranded(day, tour, desk)
+    recount(day, tour)
+    return feasible
+
+
+@helper
+def most_surcharges(day: Day, first_role: int) -> float:
+    """For a visit with no route to any of its roles, and none on from them."""
+    legs = 2 * (day.nodes[first_role].end_role - first_role)
+    return float(legs * MOST_SURCHARGE * day.setting.per_missing_leg)
 
 
 @entry
@@ -139,12 +160,18 @@ def recreate(day: Day, tour: Tour, desk: Desk, count: int, ceiling: float, blink
     order_pending(day, desk, count)
     # Now and then, serve visits at a loss: two remote ones may pay together where neither pays alone.
     at_a_loss = uniform(desk.dice) < 0.05
+    bold = lacks_legs(day) and uniform(desk.dice) < SHARE_OF_BOLD_STEPS
     for role in desk.pending[:count]:
-        room, penalty = ceiling - objective(day, tour), cost_of_leaving_out(day, role)
-        if not insert_visit(day, tour, desk, role, room if at_a_loss else min(room, penalty), blink):
+        room, penalty = ceiling + surcharges(day, tour) - objective(day, tour), cost_of_leaving_out(day, role)
+        limit = (room if at_a_loss else min(room, penalty)) + (most_surcharges(day, role) if bold else 0.0)
+        if not insert_visit(day, tour, desk, role, limit, blink):
             if penalty >= room:
                 return False
             count_as_left_out(day, tour, role, 1)
+    if lacks_legs(day):
+        if not drop_stranded(day, tour, desk):
+            return False
+        recount(day, tour)
     return objective(day, tour) <= ceiling
 
 

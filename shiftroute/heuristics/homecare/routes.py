@@ -24,6 +24,12 @@ def distance(day: Day, tail: int, head: int) -> float:
 
 
 @helper
+def is_missing(day: Day, length: float) -> bool:
+    """Whether a leg of this distance only stands in for one with no route."""
+    return bool(length >= day.setting.per_missing_leg)
+
+
+@helper
 def drive(day: Day, tail: int, head: int, length: float) -> float:
     """The minutes for a leg whose distance is already known."""
     if len(day.minutes):

@@ -13,6 +13,8 @@ from shiftroute.problems.homecare.schedule import Routes, Schedule
 from shiftroute.problems.homecare.tables import Tables, smallest_tables
 
 _STEPS_TO_REHEAT = 100
+# In one call, which cannot watch the clock.
+_MOST_INSERTED_TOGETHER = 300
 
 
 class Walker:
@@ -29,7 +31,7 @@ class Walker:
         self.load({}, {})
 
     def load(self, routes: Routes, starts: Mapping[int, float]) -> bool:
-        """Moves to these routes at their earliest starts, unless no starts are feasible for them."""
+        """Moves to these routes at their earliest starts, unless they break a hard rule."""
         roles = np.array([role for route in routes.values() for role in route], dtype=np.int64)
         workers = np.array([worker for worker, route in routes.items() for _ in route], dtype=np.int64)
         times = np.array([starts[role] for role in roles.tolist()], dtype=float)
@@ -44,10 +46,22 @@ class Walker:
 
     def insert(self, visits: Ints) -> None:
         """Adds those of these visits that are unassigned, greedily and in this order."""
-        first_roles = self._tables.first_role[visits]
-        waiting = first_roles[self._current.stops["worker"][first_roles] == NOBODY]
-        kernel.insert_greedily(self._day, self._current, self._desk, waiting)
+        kernel.insert_greedily(self._day, self._current, self._desk, self._unassigned(visits))
         _copy(self._current, self._best)
+
+    def insert_together(self, visits: Ints) -> None:
+        """Where legs are missing, adds unassigned visits that can be reached only by way of each other."""
+        _copy(self._current, self._trial)
+        waiting = self._unassigned(visits)[:_MOST_INSERTED_TOGETHER]
+        feasible = kernel.insert_together(self._day, self._trial, self._desk, waiting)
+        if feasible and self._cost(self._trial) < self._cost(self._current):
+            _copy(self._trial, self._current)
+            _copy(self._trial, self._best)
+
+    def _unassigned(self, visits: Ints) -> Ints:
+        """By their first roles."""
+        first_roles = self._tables.first_role[visits]
+        return first_roles[self._current.stops["worker"][first_roles] == NOBODY]
 
     def advance(self, iterations: int, temperature: float) -> None:
         tours = (self._current, self._trial, self._best)
@@ -92,4 +106,5 @@ def exercise_kernels() -> None:
     tables = smallest_tables()
     walker = Walker(tables, new_day(tables), RuinParameters(), np.random.default_rng(0))
     walker.insert(np.arange(1))
+    walker.insert_together(np.arange(1))
     walker.advance(1, 1.0)

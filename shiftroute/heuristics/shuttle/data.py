@@ -9,6 +9,7 @@ import numpy as np
 
 from shiftroute.heuristics.compiling import Records, helper, record
 from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.roads import weighted
 from shiftroute.problems.shuttle import Weights
 from shiftroute.problems.shuttle.tables import Shifts, Tables
 
@@ -86,7 +87,7 @@ def new_week(tables: Tables, grids: Ints) -> Week:
 def estimated_fares(tables: Tables) -> Floats:
     """By origin and destination: a guess at what a ride adds to the tours. Infinite if it is impossible."""
     instance = tables.instance
-    alone = instance.weights.driving * tables.minutes + instance.fleet.fixed_cost / _RIDES_A_TOUR
+    alone = weighted(instance.weights.driving, tables.minutes) + instance.fleet.fixed_cost / _RIDES_A_TOUR
     return np.where(tables.rideable & ~np.eye(len(alone), dtype=bool), alone, np.inf)
 
 

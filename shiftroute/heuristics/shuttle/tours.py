@@ -29,7 +29,8 @@ class Tours:
         rides = Rides.of(tables, grid)
         count, size = len(rides.hour), len(rides.hour) + max(1, spares)
         # Spares start as copies of real rides, so that the routing search may start from any request.
-        models = rides if count else Rides(*np.zeros((4, 1), dtype=np.int64))
+        somewhere = tables.depot if tables.roads.lacks_legs else 0
+        models = rides if count else Rides(*np.array([[0], [0], [somewhere], [somewhere]], dtype=np.int64))
         routing = routing_tables(tables, models.take(np.arange(size) % max(1, count)))
         self._garage = garage = Garage(routing, new_day(routing, prune=False), rng)
         renumbered = [tuple(node + (size - count) * (node >= count) for node in route) for route in routes]

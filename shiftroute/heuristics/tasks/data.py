@@ -12,8 +12,10 @@ import numpy as np
 
 from shiftroute.heuristics.chance import Dice, new_dice
 from shiftroute.heuristics.compiling import Records, record
+from shiftroute.heuristics.missing_legs import stand_ins
 from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.roads import largest_finite
 from shiftroute.problems.tasks.instance import MAX_CREW
 from shiftroute.problems.tasks.tables import NOBODY, Tables, Window
 
@@ -21,7 +23,7 @@ SLACK = 1e-8
 # A required task is taken to be worth so many times all others, which puts it first in any order.
 _URGENCY = 1e3
 
-_SETTING = record("tasks roles resources", "per_minute radius")
+_SETTING = record("tasks roles resources", "per_minute per_missing_leg radius")
 # Windows and links run from a first index to an end. Predecessors end where successors begin.
 _TASK = record(
     "place first_role crew first_window end_window first_predecessor first_successor end_successor plain "
@@ -63,6 +65,8 @@ class Day(NamedTuple):
     """By skill and resource: the minutes for one of a task's, or infinity."""
     lengths: Floats
     points: Floats
+    surcharges: Floats
+    """By place and place. Empty unless missing legs have stand-ins."""
 
 
 class Desk(NamedTuple):
@@ -99,6 +103,7 @@ def new_day(tables: Tables, impossible: Sequence[int] = ()) -> Day:
         tables.resources,
     )
     setting["per_minute"], setting["radius"] = tables.per_minute, tables.roads.radius
+    setting["per_missing_leg"] = np.inf
     roles = np.zeros(len(tables.skill), _ROLE)
     roles["task"], roles["skill"], roles["amount"] = tables.task_of, tables.skill, tables.amount
     roles["former"], roles["fee"] = tables.ties.former, tables.ties.fee
@@ -116,7 +121,23 @@ def new_day(tables: Tables, impossible: Sequence[int] = ()) -> Day:
     with np.errstate(divide="ignore"):
         slowness = np.ascontiguousarray(1 / tables.competency.T)
     lengths = minutes if len(minutes) else distances
-    return Day(setting, tasks, roles, resources, windows, links, slowness, lengths, tables.roads.points)
+    points, no_surcharges = tables.roads.points, np.zeros((0, 0))
+    return Day(setting, tasks, roles, resources, windows, links, slowness, lengths, points, no_surcharges)
+
+
+def with_stand_ins(tables: Tables, day: Day) -> Day:
+    """For ruin and recreate alone: see `heuristics.missing_legs`. Elsewhere a missing leg takes for ever."""
+    if not tables.roads.lacks_legs:
+        return day
+    dearest = day.windows["cost"].max()
+    a_member = (tables.per_minute + dearest) * tables.day_ends + largest_finite(tables.ties.fee)
+    penalty = 1 + 2 * (day.tasks["worth"].max() + dearest + tables.crew_size.max() * a_member)
+    minutes, surcharges = stand_ins(tables.roads, tables.quick_roads, penalty)
+    setting = np.array([day.setting])[0]
+    setting["per_missing_leg"] = penalty
+    pace = tables.roads.pace if tables.roads.minutes_matrix is None else 1.0
+    lengths = np.where(surcharges > 0, minutes / pace, day.lengths)
+    return day._replace(setting=setting, lengths=lengths, surcharges=surcharges)
 
 
 def new_desk(day: Day, rng: np.random.Generator) -> Desk:

@@ -10,7 +10,16 @@ from shiftroute.heuristics.compiling import Records, helper, routine
 from shiftroute.heuristics.tasks.data import SLACK, Day, Desk
 from shiftroute.heuristics.tasks.hours import arrival, charge, departure, drive, stretch_for
 from shiftroute.heuristics.tasks.reach import forget_reached, reach_all_later, reach_stop
-from shiftroute.heuristics.tasks.routes import change_fee, copy_touched, home_of, is_role, join, recost, touch
+from shiftroute.heuristics.tasks.routes import (
+    change_fee,
+    copy_touched,
+    home_of,
+    is_role,
+    join,
+    recost,
+    surcharge_added,
+    touch,
+)
 from shiftroute.heuristics.tasks.timing import enqueue, settle
 from shiftroute.problems.arrays import Ints
 
@@ -58,6 +67,8 @@ def offer_place(day: Day, stops: Records, desk: Desk, role: int, stop: int, dura
     hours, price, detour = day.resources[resource], desk.prices[resource], leg_in + leg_out - before.leg
     least = day.setting.per_minute * detour + (hours.least_rate + price) * (detour + duration)
     fee = change_fee(day, role, resource)
+    if len(day.surcharges):
+        fee += surcharge_added(day, stops, stop, role, before.after)
     least += fee
     if (hours.flat and least >= level.bar) or fee == math.inf:
         return

@@ -4,10 +4,12 @@ import math
 
 from shiftroute.heuristics.chance import below, uniform
 from shiftroute.heuristics.compiling import Records, helper, routine
+from shiftroute.heuristics.missing_legs import SHARE_OF_BOLD_STEPS
 from shiftroute.heuristics.tasks.data import SLACK, Day, Desk
 from shiftroute.heuristics.tasks.insertion import book, choose_crew, offer_routes, open_offers
 from shiftroute.heuristics.tasks.routes import home_of, is_open, is_scheduled
 from shiftroute.heuristics.tasks.ruin import Mix, add_pending
+from shiftroute.heuristics.tasks.stranded import drop_stranded
 from shiftroute.problems.tasks.tables import NOBODY
 
 _LEAST_MINUTES = 1e-3
@@ -75,21 +77,25 @@ def recreate(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> bool:
         task = desk.pending[index]
         own, desk.luck[task] = day.tasks[task], math.exp(noise * uniform(desk.dice))
         desk.keys[task] = _key(desk, task, own.worth, own.crew * own.shortest, by_the_minute)
-    _add_newcomers(day, stops, desk, mix, seed, noise, by_the_minute)
+    bold = len(day.surcharges) > 0 and uniform(desk.dice) < SHARE_OF_BOLD_STEPS
+    _add_newcomers(day, stops, desk, mix, seed, noise, by_the_minute, bold)
     if uniform(desk.dice) < _SEED_FIRST:
         desk.luck[seed] = desk.keys[seed] = _FIRST_OF_ALL
-    fine = _insert_pending(day, stops, desk, by_the_minute)
+    fine = _insert_pending(day, stops, desk, by_the_minute, bold)
     for index in range(desk.tally.shortlisted):
         desk.room[desk.shortlist[index]] = math.inf
-    return fine
+    return fine and (not len(day.surcharges) or drop_stranded(day, stops, desk))
 
 
 @helper
 def _add_newcomers(
-    day: Day, stops: Records, desk: Desk, mix: Mix, seed: int, noise: float, by_the_minute: bool
+    day: Day, stops: Records, desk: Desk, mix: Mix, seed: int, noise: float, by_the_minute: bool, bold: bool
 ) -> None:
-    """The nearest unscheduled tasks that fit. One of little worth is tried only now and then."""
-    left = mix.candidates
+    """The nearest unscheduled tasks that fit. One of little worth is tried only now and then.
+
+    A bold step tries more, and all alike: a one-way loop needs every one of its tasks.
+    """
+    left = mix.candidates + (int(mix.neighbours.shape[1] * uniform(desk.dice) ** 4) if bold else 0)
     for rank in range(mix.neighbours.shape[1]):
         task = mix.neighbours[seed, rank]
         if not left:
@@ -97,7 +103,9 @@ def _add_newcomers(
         if is_scheduled(day, stops, task) or desk.marks[task].pending:
             continue
         left, worth = left - 1, day.tasks[task].worth
-        if uniform(desk.dice) * mix.always_worth <= worth and find_insertion(day, stops, desk, task):
+        if (bold or uniform(desk.dice) * mix.always_worth <= worth) and find_insertion(
+            day, stops, desk, task
+        ):
             desk.luck[task] = math.exp(noise * (uniform(desk.dice) + _NEWCOMERS_EDGE))
             gain = worth - desk.choice.money if by_the_minute else worth
             desk.keys[task] = _key(desk, task, gain, desk.choice.minutes, by_the_minute)
@@ -105,17 +113,19 @@ def _add_newcomers(
 
 
 @helper
-def _insert_pending(day: Day, stops: Records, desk: Desk, by_the_minute: bool) -> bool:
+def _insert_pending(day: Day, stops: Records, desk: Desk, by_the_minute: bool, bold: bool) -> bool:
     """The highest key first, until none is left."""
-    boldness, fine = uniform(desk.dice), True
+    daring, fine = uniform(desk.dice), True
     reconsiders = by_the_minute and uniform(desk.dice) < _RECONSIDERING
     while desk.tally.pending:
         task, runner_up = _pop_best(desk)
         if not fine or not find_insertion(day, stops, desk, task):
             continue
         own = day.tasks[task]
-        gain = own.worth if boldness < _HOPEFUL else own.priority
-        if gain <= desk.choice.money and boldness >= _DARING and not own.required:
+        gain = own.worth if daring < _HOPEFUL else own.priority
+        strays = desk.choice.money >= day.setting.per_missing_leg / 2
+        pays = gain > desk.choice.money or daring < _DARING or own.required
+        if not (bold if strays else pays):
             continue
         key = _key(desk, task, own.worth - desk.choice.money, desk.choice.minutes, by_the_minute)
         if reconsiders and key < min(runner_up, desk.keys[task]):

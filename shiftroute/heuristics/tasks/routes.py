@@ -40,6 +40,19 @@ def change_fee(day: Day, role: int, resource: int) -> float:
 
 
 @helper
+def surcharge(day: Day, stops: Records, tail: int, head: int) -> float:
+    """Only where missing legs have stand-ins. An idle resource's leg, from home to home, has none."""
+    return float(day.surcharges[stops[tail].place, stops[head].place])
+
+
+@helper
+def surcharge_added(day: Day, stops: Records, tail: int, role: int, head: int) -> float:
+    """By having the role between these stops."""
+    around = surcharge(day, stops, tail, role) + surcharge(day, stops, role, head)
+    return around - surcharge(day, stops, tail, head)
+
+
+@helper
 def touch(desk: Desk, resource: int) -> None:
     if not desk.marks[resource].touched:
         desk.marks[resource].touched, desk.touched[desk.tally.touched] = 1, resource

@@ -1,7 +1,7 @@
 """The kernel as Python sees it: one search's arrays, and solutions in and out."""
 
 from shiftroute.heuristics.tasks import kernel
-from shiftroute.heuristics.tasks.data import Day, Desk
+from shiftroute.heuristics.tasks.data import Day, Desk, with_stand_ins
 from shiftroute.heuristics.tasks.ruin import Mix
 from shiftroute.heuristics.tasks.solution import Solution, cost_of
 
@@ -14,7 +14,8 @@ class Walker:
     name = "ruin-and-recreate"
 
     def __init__(self, start: Solution, day: Day, desk: Desk, mix: Mix) -> None:
-        self._tables, self._day, self._desk, self._mix = start.tables, day, desk, mix
+        self._tables, self._desk, self._mix = start.tables, desk, mix
+        self._day = with_stand_ins(start.tables, day)
         self.restart(start)
 
     def restart(self, solution: Solution) -> None:

@@ -30,6 +30,8 @@ def ortools(instance: Instance, parameters: RoutingParameters, run: Run[Solution
     if not (bench := Workbench.open(instance, run)):
         return
     if bench.tables.requests <= MOST_REQUESTS_ROUTED:
+        if bench.tables.roads.lacks_legs:  # OR-Tools inserts one request at a time, and each may need company
+            bench.construct()
         start = run.board.best.routes if run.board.best else ()
         Router(bench, parameters, run.budget.phase(), run.rng).route_all(start)
         return

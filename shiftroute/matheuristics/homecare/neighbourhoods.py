@@ -11,6 +11,7 @@ from shiftroute.models.homecare.part import Part
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.problems.homecare.tables import Tables
+from shiftroute.problems.roads import weighted
 
 Neighbourhood = Callable[[Schedule, int, Generator], Part]
 
@@ -128,10 +129,14 @@ def _insertion_costs(schedule: Schedule, roles: list[int], legs: list[tuple[int,
     start = np.maximum(tables.earliest[roles, None], free_at + roads.minutes(origins, places).T)
     onward = start + tables.duration[roles, None] + roads.minutes(places, destinations)
     next_due = np.where(heads == HOME, np.inf, np.maximum(tables.due[heads], schedule.starts[heads]))
+    no_route = np.isinf(onward)
+    start[no_route] = onward[no_route] = 0
     late = np.maximum(0, start - tables.due[roles, None]) + np.maximum(0, onward - next_due)
     travel = roads.distances(origins, places).T + roads.distances(places, destinations)
     regret = tables.least_price[np.ix_(roles, workers)] - np.nan_to_num(
         tables.cheapest[roles, None], posinf=0
     )
-    costs = regret + weight.operating * travel + (weight.total_lateness + weight.worst_lateness) * late
+    costs = (
+        regret + weighted(weight.operating, travel) + (weight.total_lateness + weight.worst_lateness) * late
+    )
     return np.where((late > 0) & tables.hard_lateness, np.inf, costs)

@@ -106,7 +106,8 @@ class Capacity(_Relaxation):
             minutes = tables.roads.minutes(origins, tables.place[block])
             minutes[block, np.arange(len(block))] = np.inf
             rows.append(minutes.min(axis=0))
-        return np.concatenate(rows) * tables.slowness.min()
+        # A task with no leg into it is never done, so any finite time is valid for it.
+        return np.nan_to_num(np.concatenate(rows), posinf=tables.roads.slowest) * tables.slowness.min()
 
 
 class Routing(_Relaxation):

@@ -127,7 +127,8 @@ class Sieve:
         duration = float((tables.amount[roles] * day.slowness[tables.skill[roles], members]).max())
         others, here = np.delete(tables.place, task), tables.place[[task]]
         minutes = [tables.roads.minutes(np.r_[others, tables.home[each]], here).min() for each in crew]
-        drives, rates = tables.slowness[members] * minutes, day.resources["least_rate"][members]
+        drives = tables.slowness[members] * np.nan_to_num(minutes, posinf=tables.roads.slowest)
+        rates = day.resources["least_rate"][members]
         cost = day.tasks[task]["least_fee"] + tables.per_minute * drives.sum() + rates @ (drives + duration)
         fee = float(self._fees[members, roles].sum())
         return duration, fee, float(tables.priority[task] - cost - fee)

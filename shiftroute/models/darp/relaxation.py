@@ -56,7 +56,8 @@ def _arc_costs(tables: Tables, arcs: Flags, tails: Ints, heads: Ints) -> Floats:
     tails = tails[:, None]
     cost = tables.cost(tails, heads)
     if tables.price.any():
-        gap, price, free_at = tables.gap(tails, heads), tables.price, tables.free_at
+        gap = np.where(arcs[tails, heads], tables.gap(tails, heads), 0.0)
+        price, free_at = tables.price, tables.free_at
         picked_up = np.maximum(tables.earliest[heads], tables.earliest[tails] + gap)
         delivered = np.minimum(tables.latest[tails], tables.latest[heads] - gap)
         cost += np.maximum(price[heads], 0) * (picked_up - free_at[heads])

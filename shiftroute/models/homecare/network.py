@@ -96,7 +96,7 @@ class NetworkBuilder:
         destinations = np.append(tables.place[roles], tables.end_place[worker])
         distances = tables.roads.distances(origins, destinations)
         gaps = np.append(tables.duration[roles], 0)[:, None] + tables.roads.minutes(origins, destinations)
-        usable = self._in_time(roles, gaps) & offered & offered[:, None]
+        usable = np.isfinite(gaps) & self._in_time(roles, gaps) & offered & offered[:, None]
         np.fill_diagonal(usable, False)
         tails, heads = np.nonzero(usable if allowed is None else usable & allowed)
         nodes = np.append(roles, HOME)

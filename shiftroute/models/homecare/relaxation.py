@@ -8,6 +8,7 @@ import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.tables import EPSILON, Tables
+from shiftroute.problems.roads import weighted
 from shiftroute.search.budget import Budget
 
 # Past this many stops, the assignment problem takes seconds: each role then just picks its cheapest entry.
@@ -32,7 +33,7 @@ def assignment_bound(tables: Tables, *, with_lateness: bool) -> float:
     cost[:, : tables.roles] = _entry_costs(tables, roles, with_lateness)
     shares_a_worker = able.astype(np.float32) @ able.T.astype(np.float32) > 0
     cost[: tables.roles, : tables.roles][~shares_a_worker] = np.inf
-    way_home = tables.weight.operating * tables.roads.distances(tables.place, tables.end_place)
+    way_home = weighted(tables.weight.operating, tables.roads.distances(tables.place, tables.end_place))
     cost[: tables.roles, tables.roles :] = np.where(able, way_home, np.inf)
     cost[homes, homes] = 0
     cost[roles, roles] = tables.share_of_leaving_out
@@ -44,6 +45,8 @@ def assignment_bound(tables: Tables, *, with_lateness: bool) -> float:
 
 def _cheapest_entries(tables: Tables, budget: Budget) -> float:
     """Roles that the budget does not reach pay only for their cheapest worker."""
+    if budget.out_of_time() and not budget.counted:  # on the largest days, even that takes seconds
+        return 0.0
     least = tables.cheapest.copy()
     block = max(1, _CELLS_A_BLOCK // (tables.roles + tables.workers))
     for first in range(0, tables.roles, block):
@@ -61,7 +64,7 @@ def _entry_costs(tables: Tables, heads: Ints, with_lateness: bool) -> Floats:
     arrival = free_at[:, None] + tables.roads.minutes(origins, tables.place[heads])
     price = tables.least_price[heads]
     cost = (
-        tables.weight.operating * tables.roads.distances(origins, tables.place[heads])
+        weighted(tables.weight.operating, tables.roads.distances(origins, tables.place[heads]))
         + tables.cheapest[heads]
     )
     if with_lateness and tables.weight.total_lateness:

@@ -10,6 +10,7 @@ import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.clock import HOUR, HOURS_A_DAY
+from shiftroute.problems.roads import largest_finite
 from shiftroute.problems.shuttle.tables import Tables
 
 
@@ -53,13 +54,18 @@ def _moats(tables: Tables) -> Floats:
 
     Homes go first, as every ride to or from one pays. The depot has none: a vehicle starts there for free.
     """
-    legs = tables.minutes + np.diag(np.full(len(tables.places), np.inf))
+    legs = _finite(tables.minutes) + np.diag(np.full(len(tables.places), np.inf))
     into, out_of = moats = np.zeros((2, len(legs)))
     places = np.setdiff1d(np.arange(len(legs)), tables.depot)
     for group in (places[places >= tables.workplaces], places[places < tables.workplaces]):
         if len(group):
             _widen(legs, group, into, out_of)
     return np.maximum(0, moats)
+
+
+def _finite(minutes: Floats) -> Floats:
+    """A missing leg counts as the longest. That only adds tours, so a floor stays one."""
+    return np.minimum(minutes, largest_finite(minutes))
 
 
 def _widen(legs: Floats, group: Ints, into: Floats, out_of: Floats) -> None:
@@ -76,7 +82,7 @@ def _visits(tables: Tables) -> tuple[float, Floats]:
     fleet = tables.instance.fleet
     waiting = tables.instance.weights.waiting
     workplaces = np.arange(tables.workplaces)
-    apart = tables.quickest.minutes(workplaces, workplaces) * (1 - np.eye(len(workplaces)))
+    apart = _finite(tables.quickest.minutes(workplaces, workplaces)) * (1 - np.eye(len(workplaces)))
     depot = np.array([tables.depot])
     to_and_fro = (
         tables.quickest.minutes(depot, workplaces).min() + tables.quickest.minutes(workplaces, depot).min()

@@ -47,7 +47,8 @@ def _previous(tables: Tables, anchor: Anchor[Any]) -> Previous:
 def _play(tables: Tables, previous: Previous) -> Floats:
     """By node: how far a pin lets its time move. That is nothing, unless its route's times were rounded."""
     stops = np.flatnonzero(previous.vehicle)
-    excess = np.array(list(_excesses(tables, previous)))[:, stops]
+    with np.errstate(invalid="ignore"):  # a missing leg under no limit gives NaN, which is no rounding
+        excess = np.array(list(_excesses(tables, previous)))[:, stops]
     rounding = np.where((excess > 0) & (excess <= ROUNDING), excess, 0.0).sum(axis=0)
     by_vehicle = np.bincount(previous.vehicle[stops], rounding, minlength=1)
     return np.minimum(by_vehicle, _MOST_PLAY)[previous.vehicle]
@@ -103,7 +104,8 @@ def _broken_links(tables: Tables, previous: Previous) -> Iterator[str]:
     late = arrival > tables.latest[heads] + SLACK
     for head, there in zip(heads[late], arrival[late], strict=True):
         pinned = f"{_stop(tables, head)} is pinned to {moment(previous.time[head])}"
-        yield f"{pinned}, and its vehicle cannot be there before {moment(there)}"
+        why = "has no route there" if there == np.inf else f"cannot be there before {moment(there)}"
+        yield f"{pinned}, and its vehicle {why}"
     following = dict(zip(tails.tolist(), heads.tolist(), strict=True))
     for node in heads[tails == tables.start].tolist():
         on_board = 0

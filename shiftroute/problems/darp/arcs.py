@@ -60,6 +60,8 @@ def _fits(tables: Tables, stops: list[Ints], rides: list[tuple[int, int]], strai
     """Whether times exist for these stops in this order, with no detour on the leg numbered `straight`."""
     legs = range(len(stops) - 1)
     gaps = [(tables.gap if leg == straight else tables.least_gap)(stops[leg], stops[leg + 1]) for leg in legs]
+    has_routes = [np.isfinite(gap) for gap in gaps]
+    gaps = [np.where(finite, gap, 0.0) for finite, gap in zip(has_routes, gaps, strict=True)]
     times = [tables.earliest[nodes] for nodes in stops]
     for _ in range(len(rides) + 1):
         for leg in legs:
@@ -68,4 +70,4 @@ def _fits(tables: Tables, stops: list[Ints], rides: list[tuple[int, int]], strai
             times[on] = np.maximum(times[on], times[off] - tables.lead[stops[on]])
     in_windows = [time <= tables.latest[nodes] + SLACK for time, nodes in zip(times, stops, strict=True)]
     short_rides = [sum(gaps[on:off]) <= tables.lead[stops[on]] + SLACK for on, off in rides]
-    return np.all(in_windows + short_rides, axis=0)
+    return np.all(has_routes + in_windows + short_rides, axis=0)

@@ -14,7 +14,7 @@ import numpy as np
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp.instance import Call, Instance
 from shiftroute.problems.darp.previous import Previous
-from shiftroute.problems.roads import Roads
+from shiftroute.problems.roads import Roads, weighted
 
 # What a method lets a time pass its limit by: above floating-point noise, and below the checker's allowance.
 EPSILON = 1e-7
@@ -57,6 +57,8 @@ class Tables:
     latest: Floats
     """The windows, tightened by pins, by the way from and to the depot and by each request's other end."""
     previous: Previous | None = None
+    place_ids: tuple[str, ...] = ()
+    """The names of the places that `place` numbers. Empty where no message needs them."""
 
     @classmethod
     def of(cls, instance: Instance, busy_until: float = 0.0) -> Self:
@@ -89,6 +91,7 @@ class Tables:
             lead=service[: len(requests)] + rides,
             earliest=opens,
             latest=closes,
+            place_ids=tuple(instance.places[index].id for index in used.tolist()),
         ).tightened()
 
     def part(self, requests: Ints, vehicles: int) -> Self:
@@ -104,6 +107,7 @@ class Tables:
             roads=roads,
             quickest=roads if self.direct_is_quickest else self.quickest.among(used),
             place=place,
+            place_ids=self.place_ids and tuple(self.place_ids[index] for index in used.tolist()),
             lead=self.lead[requests],
             previous=self.previous and self.previous.among(nodes),
             **{name: getattr(self, name)[nodes] for name in by_node},
@@ -181,10 +185,8 @@ class Tables:
 
     def cost(self, tails: Ints, heads: Ints) -> Floats:
         """Leaving the depot also pays for the vehicle."""
-        distance = self.roads.leg_distances(self.place[tails], self.place[heads])
-        return (
-            self.per_distance * distance + self.fixed_cost * (tails == self.start) + self.charge(tails, heads)
-        )
+        travel = weighted(self.per_distance, self.roads.leg_distances(self.place[tails], self.place[heads]))
+        return travel + self.fixed_cost * (tails == self.start) + self.charge(tails, heads)
 
     def drive(self, tails: Ints, heads: Ints) -> Floats:
         return self.roads.leg_minutes(self.place[tails], self.place[heads])

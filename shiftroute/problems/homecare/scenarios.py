@@ -3,10 +3,11 @@
 import math
 
 from shiftroute.problems import scenarios
+from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.homecare.bookings import bookings
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
-from shiftroute.problems.homecare.rounds import rounds_of
+from shiftroute.problems.homecare.rounds import Call, rounds_of
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.replanning import ROUNDING
 
@@ -36,9 +37,7 @@ class Editor(scenarios.Editor[Instance, Plan]):
         They keep only the skills that they have used, so that a reason names the skill that is missed.
         """
         worker, contracts = self.find(name, "absent"), self.fields["contracts"]
-        rounds = rounds_of(self.instance, self.plan) if self.plan else []
-        calls = (call for each in rounds if each.worker.id == name for call in each.calls)
-        begun = [call for call in calls if call.start < self.now - ROUNDING]
+        begun = self._calls_before_leaving(name, worker["end"] or worker["start"])
         old = next(
             (each for each in contracts if each["id"] == worker["contract"]), {"id": "absent", "fees": {}}
         )
@@ -51,6 +50,14 @@ class Editor(scenarios.Editor[Instance, Plan]):
         worker["skills"] = [skill for skill in worker["skills"] if skill in used]
         worker["contract"] = contracts[-1]["id"]
         worker["available"] = [[opens, min(closes, gone_at)] for opens, closes in hours if opens < gone_at]
+
+    def _calls_before_leaving(self, name: str, end: str) -> list[Call]:
+        """Those begun and, if there is no route home from the last, the next ones until there is."""
+        rounds = rounds_of(self.instance, self.plan) if self.plan else []
+        calls = [call for each in rounds if each.worker.id == name for call in each.calls]
+        begun = sum(call.start < self.now - ROUNDING for call in calls)
+        atlas = Atlas(self.instance.places, self.instance.travel)
+        return calls[: atlas.stops_until_a_way_to(end, [call.visit.place for call in calls], begun)]
 
     def scale(self, factor: float) -> None:
         """Contracts allow a repeated visit, and pay for it, as they do its original."""

@@ -160,14 +160,15 @@ class Tables:
 
     def fit_hours_by(self, latest: Floats) -> Flags:
         """By role and worker: whether a start up to the latest keeps the role inside the worker's hours."""
-        fits = np.ones((self.workers, self.roles), dtype=bool)
-        for worker, hours in enumerate(self.hours):
-            if hours is not None:
-                fits[worker] = False
-                for opens, closes in hours:
-                    last = np.minimum(latest, closes - self.duration)
-                    fits[worker] |= np.maximum(self.earliest, opens) <= last + EPSILON
-        return np.ascontiguousarray(fits.T)
+        kinds: dict[tuple[Span, ...] | None, int] = {}  # many workers share their hours
+        kind_of = [kinds.setdefault(None if own is None else tuple(own), len(kinds)) for own in self.hours]
+        fits = np.zeros((len(kinds), self.roles), dtype=bool)
+        for row, hours in zip(fits, kinds, strict=True):
+            row |= hours is None
+            for opens, closes in hours or ():
+                last = np.minimum(latest, closes - self.duration)
+                row |= np.maximum(self.earliest, opens) <= last + EPSILON
+        return np.ascontiguousarray(fits.T).take(kind_of, axis=1)
 
     @cached_property
     def least_price(self) -> Floats:
@@ -175,8 +176,11 @@ class Tables:
         return self.price_given(self.can_fit_hours)
 
     def price_given(self, in_hours: Flags) -> Floats:
-        penalty = np.inf if self.hard_availability else self.weight.availability
-        return self.price + np.where(in_hours, 0.0, penalty)
+        prices: Floats = np.where(
+            in_hours, 0.0, np.inf if self.hard_availability else self.weight.availability
+        )
+        prices += self.price
+        return prices
 
     @cached_property
     def cheapest(self) -> Floats:

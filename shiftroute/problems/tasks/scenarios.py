@@ -17,14 +17,14 @@ class Editor(scenarios.Editor[Instance, Plan]):
         person["skills"].setdefault(skill, 1.0)
 
     def excuse(self, name: str) -> None:
-        """One that has begun a task finishes it, and then goes home."""
+        """One that has begun a task finishes it, and goes home from the first place with a route there."""
         jobs = jobs_of(self.instance, self.plan) if self.plan else []
-        begun = [
-            job for job in jobs if job.start < self.now - ROUNDING and any(r.id == name for r, _ in job.crew)
-        ]
-        if not begun:
+        own = [job for job in jobs if any(each.id == name for each, _ in job.crew)]
+        if not (begun := sum(job.start < self.now - ROUNDING for job in own)):
             return super().excuse(name)
-        resource, home_at = self.find(name, "absent"), self._home_after(begun[-1], name)
+        resource, atlas = self.find(name, "absent"), Atlas(self.instance.places, self.instance.travel)
+        made = atlas.stops_until_a_way_to(resource["home"], [job.task.place for job in own], begun)
+        home_at = self._home_after(own[made - 1], name)
         resource["windows"] = [
             window | {"time": [window["time"][0], min(window["time"][1], home_at)]}
             for window in resource["windows"]

@@ -11,6 +11,7 @@ from shiftroute.heuristics.homecare.labelling import kernel
 from shiftroute.heuristics.homecare.labelling.data import NONE, ROUND, STOP, Harvest, Terms, new_pad
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.homecare.tables import EPSILON, Tables
+from shiftroute.problems.roads import weighted
 from shiftroute.search.budget import Budget
 
 MEMORY = 16
@@ -105,4 +106,4 @@ def _nearest_in_return(tables: Tables, roles: Ints) -> Ints:
 def _needless_from(tables: Tables) -> Floats:
     """A round can skip a role for no more than the distance that passing it saves, if that saves no time."""
     distance, minutes = tables.roads.savings_by(tables.place)
-    return np.where(minutes <= tables.duration, tables.weight.operating * distance, np.inf)
+    return np.where(minutes <= tables.duration, weighted(tables.weight.operating, distance), np.inf)

@@ -6,7 +6,7 @@ from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.homecare.data import Day
 from shiftroute.heuristics.homecare.labelling.data import NONE, Pad, Terms
 from shiftroute.heuristics.homecare.labelling.labels import dequeue, enqueue, is_dominated, join_front
-from shiftroute.heuristics.homecare.routes import distance, drive, home_of
+from shiftroute.heuristics.homecare.routes import distance, drive, home_of, is_missing
 from shiftroute.heuristics.homecare.timing import first_fit
 from shiftroute.problems.homecare.tables import EPSILON
 
@@ -25,7 +25,8 @@ def choose_roles(day: Day, terms: Terms, pad: Pad, team: int) -> None:
             spot, node = pad.spots[role], day.nodes[role]
             spot.price, spot.least, spot.first_link = day.price[role, worker], least, NONE
             spot.due, spot.duration = node.due, node.duration
-            spot.homeward = day.setting.per_distance * distance(day, role, home_of(day, worker))
+            length = distance(day, role, home_of(day, worker))
+            spot.homeward = math.inf if is_missing(day, length) else day.setting.per_distance * length
             pad.roles[counts.roles] = role
             counts.roles += 1
     counts.work += len(terms.calls)
@@ -44,7 +45,9 @@ def search(day: Day, terms: Terms, pad: Pad, capped: bool) -> None:
         spot.bar, spot.best = math.inf, math.inf
     for role in pad.roles[: counts.roles]:
         length = distance(day, home, role)
-        arrive(day, terms, pad, 0, role, drive(day, home, role, length), day.setting.per_distance * length, 0)
+        if not is_missing(day, length):
+            toll = day.setting.per_distance * length
+            arrive(day, terms, pad, 0, role, drive(day, home, role, length), toll, 0)
     while counts.waiting and not counts.overflowed:
         index = dequeue(pad)
         if survives(terms, pad, index):
@@ -108,7 +111,7 @@ def list_links(day: Day, terms: Terms, pad: Pad, tail: int) -> None:
         if head != tail and free_at <= deadline:
             link, length = pad.links[here.end_link], distance(day, tail, head)
             minutes = drive(day, tail, head, length)
-            if free_at + minutes <= deadline:
+            if free_at + minutes <= deadline and not is_missing(day, length):
                 link.head, link.toll = head, day.setting.per_distance * length
                 link.gap = max(here.duration + minutes, least_lag(day, tail, head))
                 here.end_link += 1

@@ -1,5 +1,7 @@
 """The paper's representation: a worker for each role. A round is in order of time, and may have conflicts."""
 
+import math
+
 from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.homecare.data import NOBODY, Day, Tour
 from shiftroute.heuristics.homecare.routes import distance, drive, home_of, is_role, link, unlink
@@ -10,7 +12,7 @@ from shiftroute.problems.homecare.tables import EPSILON
 def clashes(day: Day, tail: int, head: int, length: float) -> int:
     """1 if a worker cannot make it from one stop to the next, `length` away."""
     if not is_role(day, head):
-        return 0
+        return int(tail != head and drive(day, tail, head, length) == math.inf)
     ends = day.nodes[tail].opens + day.nodes[tail].duration
     return int(ends + drive(day, tail, head, length) > day.nodes[head].opens + EPSILON)
 

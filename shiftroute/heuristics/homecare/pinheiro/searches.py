@@ -121,7 +121,7 @@ def in_the_way(day: Day, tour: Tour, role: int) -> int:
     stop = tour.stops[role]
     if is_role(day, stop.before) and clashes_with_next(day, tour, stop.before):
         return int(stop.before)
-    if clashes_with_next(day, tour, role):
+    if is_role(day, stop.after) and clashes_with_next(day, tour, role):
         return int(stop.after)
     nearest = stop.after if is_role(day, stop.after) else stop.before
     return int(nearest) if is_role(day, nearest) and overworked(day, tour, stop.worker, 0.0) else NOBODY
