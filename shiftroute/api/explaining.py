@@ -1,7 +1,7 @@
 """Why a plan leaves work undone, and which rules conflict where there is no plan."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, field, replace
 from os import PathLike
 from pathlib import Path
@@ -12,7 +12,7 @@ import numpy as np
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.api.plan_files import fields_of
-from shiftroute.api.replanning import Ties, anchor_of, surviving
+from shiftroute.api.replanning import _FOR_THE_PINS, Ties, anchor_of, surviving
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
 from shiftroute.errors import InputError, SolverError
@@ -24,7 +24,7 @@ from shiftroute.problems.replanning import Anchor
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Violation
 from shiftroute.search.budget import Budget
-from shiftroute.search.result import Result
+from shiftroute.search.result import Event, Result
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
 
@@ -33,11 +33,19 @@ _MOST_EXAMINED = 100
 _SECONDS_FOR_REASONS = 1.0
 _SECONDS_FOR_A_CONFLICT = 10.0
 _SHARE_FOR_AN_ATTEMPT = 0.1
+_SHARE_FOR_A_CONFLICT = 0.7
+# Of the time for reasons. The rest is for quick proofs.
+_SHARE_TO_EXAMINE = 0.7
+# The stop reasons after which a longer run would have gone on.
+OUT_OF_BUDGET = ("time_limit", "iterations")
 # The rules that a plan breaks just by leaving work undone.
 _UNDONE = ("served", "unassigned")
 
 _NOT_MINIMAL = "the conflict is proven, but not shown to be minimal: some of its rules may play no part"
-_NO_CONFLICT = "no small set of conflicting rules was found; `shiftroute explain` with more time may find one"
+_NO_CONFLICT = "no small set of conflicting rules was found"
+_NO_CONFLICT_IN_TIME = f"{_NO_CONFLICT} in time; `shiftroute explain` with more time may find one"
+_NOT_THE_PINS = "there is no plan even without the pins"
+_NOT_SETTLED = "no plan was found, and none is ruled out; a longer search may find one"
 _WITHOUT_CHANGE_COST = "the costs here leave out the run's change cost, which may outweigh a gain"
 
 
@@ -94,25 +102,33 @@ def explained(result: Result, instance: BaseInstance, run: Run[Any]) -> Result:
     budget = Budget(iterations=run.budget.iterations)  # the run's own may be halted
     with halting_on_signals(budget.halt):
         if result.plan is not None:
-            budget.seconds = (
-                math.inf if budget.counted else min(_SECONDS_FOR_REASONS, _allowance_left(run.budget))
-            )
-            result = replace(
-                result, reasons=_reasons(instance, result.plan, budget, run.anchor, _MOST_EXAMINED)
-            )
-        elif result.status == "infeasible" and not (run.anchor and run.anchor.has_pins):
+            seconds = min(_SECONDS_FOR_REASONS, _allowance_left(result, run.budget))
+            if load(problem_of(instance).reasons).seconds_to_prepare(instance) > seconds:
+                seconds = 0.0  # the preparation cannot be cut short, so it is not begun
+            budget.seconds = math.inf if budget.counted else seconds
+            reasons = _reasons(instance, result.plan, budget, run.anchor, _MOST_EXAMINED)
+            result = replace(result, reasons=reasons)
+        elif result.status == "infeasible":
             budget.seconds = min(
                 run.budget.seconds_left(), math.inf if budget.counted else _SECONDS_FOR_A_CONFLICT
             )
-            result = _with_conflict(result, instance, run, budget)
+            has_pins = run.anchor is not None and run.anchor.has_pins
+            result = (_beyond_the_pins if has_pins else _with_conflict)(result, instance, run, budget)
+        elif result.stop_reason in OUT_OF_BUDGET:
+            result = replace(result, notes=[*result.notes, _NOT_SETTLED])
     return replace(
         result, stop_reason=budget.halt.reason or result.stop_reason, seconds=round(run.budget.elapsed(), 3)
     )
 
 
-def _allowance_left(budget: Budget) -> float:
-    """A run may pass its time limit by a tenth and two seconds. One of those is kept for the output."""
-    return 1.1 * budget.seconds + 1 - budget.elapsed()
+def _allowance_left(result: Result, budget: Budget) -> float:
+    """A run may pass its time limit by a tenth and two seconds.
+
+    One of those is left for the output, and so is half of the time that the search kept back.
+    """
+    limit = float(result.settings.get("time_limit") or budget.seconds)
+    kept_back = limit - budget.seconds if limit > budget.seconds else 0.0
+    return 1.1 * limit + 1 - kept_back / 2 - budget.elapsed()
 
 
 def _reasons(
@@ -123,9 +139,20 @@ def _reasons(
     most: float = math.inf,
 ) -> list[Reason]:
     ties = anchor if anchor and anchor.binds else None
-    return reasons_for(
-        load(problem_of(instance).reasons).shortfalls(instance, plan, ties), most, budget.out_of_time
-    )
+    examining = replace(budget, seconds=_SHARE_TO_EXAMINE * budget.seconds)
+    shortfalls = load(problem_of(instance).reasons).shortfalls(instance, plan, ties)
+    return reasons_for(shortfalls, most, examining.out_of_time, budget.out_of_time)
+
+
+def _beyond_the_pins(result: Result, instance: BaseInstance, run: Run[Any], budget: Budget) -> Result:
+    """Fewer pins are no remedy if a short search without them proves that there is no plan either."""
+    if problem_of(instance).suspects is None or budget.seconds < run.budget.elapsed():
+        return result
+    board = _attempt(instance, budget, "heuristic", _SHARE_FOR_AN_ATTEMPT)
+    if not board.proven_infeasible:
+        return result
+    notes = [_NOT_THE_PINS if note == _FOR_THE_PINS else note for note in result.notes]
+    return _with_conflict(replace(result, notes=notes), instance, replace(run, board=board), budget)
 
 
 def _with_conflict(result: Result, instance: BaseInstance, run: Run[Any], budget: Budget) -> Result:
@@ -133,7 +160,10 @@ def _with_conflict(result: Result, instance: BaseInstance, run: Run[Any], budget
         conflict = _conflict(instance, run.board, budget, run.solver)
     except SolverError as error:
         return replace(result, notes=[*result.notes, str(error)])
-    notes = [_NO_CONFLICT] if conflict is None else [_NOT_MINIMAL] * (not conflict.minimal)
+    if conflict is None:
+        notes = [_NO_CONFLICT_IN_TIME if budget.out_of_time() else _NO_CONFLICT]
+    else:
+        notes = [_NOT_MINIMAL] * (not conflict.minimal)
     return replace(result, conflict=conflict.rules if conflict else [], notes=result.notes + notes)
 
 
@@ -142,12 +172,12 @@ def _conflict(instance: BaseInstance, board: Scoreboard[Any], budget: Budget, so
     if (suspects := problem_of(instance).suspects) is None or budget.out_of_time():
         return None
     parts = load(suspects)(instance, board.best and board.best.plan())
-    return load("matheuristics.conflicts:find_conflict")(parts, budget, solver)
+    return load("matheuristics.conflicts:find_conflict")(parts, budget, solver, instance)
 
 
 def _of_plan(instance: BaseInstance, plan: BasePlan, ties: Ties, budget: Budget) -> Explanation:
     violations = check(instance, plan).violations
-    if broken := [each for each in violations if each.rule not in _UNDONE]:
+    if broken := _beside_undone_work(instance, plan, violations):
         remedy = "mend it first; `shiftroute check` lists every rule that it breaks"
         raise InputError(f"the plan breaks the rule {broken[0].rule}: {broken[0].message}; {remedy}")
     # The plan has kept what was pinned, so it can stand in for the one before it. For changes, it cannot.
@@ -157,6 +187,18 @@ def _of_plan(instance: BaseInstance, plan: BasePlan, ties: Ties, budget: Budget)
     )
     notes = [_WITHOUT_CHANGE_COST] * bool(reasons and ties.change_cost)
     return Explanation(reasons, infeasible=None if violations else False, notes=notes)
+
+
+def _beside_undone_work(
+    instance: BaseInstance, plan: BasePlan, violations: Sequence[Violation]
+) -> list[Violation]:
+    """`served` is also broken by a request that is carried twice, and by a worker's ride that has no tour."""
+    others = [each for each in violations if each.rule not in _UNDONE]
+    if others or not violations:
+        return others
+    shortfalls = load(problem_of(instance).reasons).shortfalls(instance, plan)
+    undone = {each.subject for each in shortfalls if each.required}
+    return [each for each in violations if each.message.rpartition(" is ")[0] not in undone]
 
 
 def _ties_of_its_run(instance: BaseInstance, given: AnyPlan) -> Ties:
@@ -173,24 +215,34 @@ def _of_instance(instance: BaseInstance, budget: Budget, solver: str) -> Explana
         return Explanation(
             infeasible=False, notes=[f"every instance of the problem {instance.problem} has a valid plan"]
         )
-    board = _attempt(instance, budget)
-    if budget.halt.reason != "interrupted":
-        budget.halt.reason = None
+    board = _attempt(instance, budget, "heuristic", _SHARE_FOR_AN_ATTEMPT)
+    if board.objective is None:
+        share = 1.0 if board.proven_infeasible else _SHARE_FOR_A_CONFLICT
+        if conflict := _conflict(instance, board, budget.phase(share), solver):
+            notes = [_NOT_MINIMAL] * (not conflict.minimal)
+            return Explanation([], conflict.rules, conflict.minimal, True, notes)
+        if not (board.proven_infeasible or budget.out_of_time()):  # the whole model may settle it
+            board = _attempt(instance, budget, "auto", 1.0, solver)
     if board.objective is not None:
         return Explanation(infeasible=False, notes=["a valid plan exists"])
-    if conflict := _conflict(instance, board, budget, solver):
-        return Explanation(
-            [], conflict.rules, conflict.minimal, True, [_NOT_MINIMAL] * (not conflict.minimal)
-        )
     notes = board.notes + (board.best.remarks() if board.best else [])
     return Explanation(infeasible=board.proven_infeasible or None, notes=notes)
 
 
-def _attempt(instance: BaseInstance, budget: Budget) -> Scoreboard[Any]:
-    """A short search, which halts the budget at its first valid plan."""
-    method, phase = problem_of(instance).methods["heuristic"], budget.phase(_SHARE_FOR_AN_ATTEMPT)
-    board: Scoreboard[Any] = Scoreboard(phase, listener=lambda _: phase.halt.request("finished"))
-    began = phase.started
-    load(method.function)(instance, load(method.parameters)(), Run(phase, board, np.random.default_rng(0)))
+def _attempt(
+    instance: BaseInstance, budget: Budget, name: str, share: float, solver: str = "highs"
+) -> Scoreboard[Any]:
+    """A search for a share of the time, which ends at its first valid plan."""
+    method, phase = problem_of(instance).methods[name], budget.phase(share)
+
+    def stop_at_a_plan(event: Event) -> None:
+        if event.objective is not None:
+            phase.halt.request("finished")
+
+    board: Scoreboard[Any] = Scoreboard(phase, listener=stop_at_a_plan)
+    began, run = phase.started, Run(phase, board, np.random.default_rng(0), solver=solver)
+    load(method.function)(instance, load(method.parameters)(), run)
     budget.started += phase.started - began  # compiling is off the clock
+    if budget.halt.reason != "interrupted":
+        budget.halt.reason = None
     return board

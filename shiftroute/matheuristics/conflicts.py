@@ -13,11 +13,16 @@ _NODES = 300
 MOST_SEEDS = 3
 
 
-def find_conflict(parts: Iterable[BaseInstance], budget: Budget, solver: str) -> Conflict | None:
-    """No part asks more than the whole instance does, so a conflict in one is a conflict in the whole."""
+def find_conflict(
+    parts: Iterable[BaseInstance], budget: Budget, solver: str, whole: BaseInstance | None = None
+) -> Conflict | None:
+    """No part's model asks more than the instance does, so a conflict in one is a conflict in the whole.
+
+    A model may use the shortcuts through the whole instance's stops. Without `whole`, each part is its own.
+    """
     found: list[Conflict] = []
     for part in parts:
-        rulebook = deferred(f"{part.problem}.rulebook:Rulebook", part)
+        rulebook = deferred(f"{part.problem}.rulebook:Rulebook", part, whole)
         arguments = rulebook, solver, _NODES if budget.counted else None
         run_errand(Errand("models.elastic:report_conflicts", arguments, solver), budget, found.append)
         if found or budget.out_of_time():

@@ -15,7 +15,6 @@ from shiftroute.problems.reasons import Cause, Reason
 from shiftroute.problems.replanning import Anchor
 
 _NOISE = 1e-9
-_UNEXAMINED = "its insertions were not examined, as a limit of time or count was reached"
 
 
 class Obstacle(NamedTuple):
@@ -23,6 +22,11 @@ class Obstacle(NamedTuple):
 
     cause: Cause
     message: str
+
+
+_UNEXAMINED = Obstacle(
+    "unexamined", "its insertions were not examined, as a limit of time or count was reached"
+)
 
 
 class Hurdle(NamedTuple):
@@ -52,10 +56,14 @@ class Shortfall(NamedTuple):
 
     subject: str
     importance: float
-    obstacle: Obstacle | None
+    find_obstacle: Callable[[], Obstacle | None]
     funnel: Callable[[], Funnel]
     required: bool = False
     """Whether a rule asks for it, whatever it costs."""
+
+    @property
+    def obstacle(self) -> Obstacle | None:
+        return self.find_obstacle()
 
 
 class TooManyInsertionsError(Exception):
@@ -63,14 +71,22 @@ class TooManyInsertionsError(Exception):
 
 
 def reasons_for(
-    shortfalls: Iterable[Shortfall], most: float = math.inf, should_stop: Callable[[], bool] = lambda: False
+    shortfalls: Iterable[Shortfall],
+    most: float = math.inf,
+    should_stop: Callable[[], bool] = lambda: False,
+    must_stop: Callable[[], bool] = lambda: False,
 ) -> list[Reason]:
-    """The most important first. Past `most` of them, or once told to stop, only obstacles are looked for."""
-    in_order = sorted(shortfalls, key=lambda each: -each.importance)
-    return [
-        _examined(each) if rank < most and not should_stop() else _at_a_glance(each)
-        for rank, each in enumerate(in_order)
-    ]
+    """The most important first.
+
+    Past `most` of them, or after `should_stop`, only obstacles are looked for. After `must_stop`, nothing is.
+    """
+
+    def reason(rank: int, shortfall: Shortfall) -> Reason:
+        if must_stop():
+            return Reason(shortfall.subject, *_UNEXAMINED)
+        return _examined(shortfall) if rank < most and not should_stop() else _at_a_glance(shortfall)
+
+    return [reason(*each) for each in enumerate(sorted(shortfalls, key=lambda each: -each.importance))]
 
 
 def furthest(funnel: Funnel) -> tuple[Insertion | None, Hurdle | None]:
@@ -110,20 +126,21 @@ def refunds(anchor: Anchor[Any] | None, key: tuple[str, str], values: Sequence[s
 
 
 def _at_a_glance(shortfall: Shortfall) -> Reason:
-    return Reason(shortfall.subject, *(shortfall.obstacle or Obstacle("unexamined", _UNEXAMINED)))
+    return Reason(shortfall.subject, *(shortfall.obstacle or _UNEXAMINED))
 
 
 def _examined(shortfall: Shortfall) -> Reason:
+    proof = shortfall.obstacle
     try:
         insertion, hurdle = furthest(shortfall.funnel())
     except TooManyInsertionsError:
-        return _at_a_glance(shortfall)
+        return Reason(shortfall.subject, *(proof or _UNEXAMINED))
     words, cost, _, rule = insertion or (None, None, None, None)
     if hurdle is None:
         return Reason(shortfall.subject, *_worth(shortfall, cost or 0.0), words, None, cost)
-    proof = shortfall.obstacle
-    message = proof.message if proof and proof.cause == hurdle.cause else hurdle.message
-    return Reason(shortfall.subject, hurdle.cause, message, words, rule or hurdle.rule, cost)
+    # A proof says more than the hurdle does, as it holds for every plan.
+    cause, message = proof or (hurdle.cause, hurdle.message)
+    return Reason(shortfall.subject, cause, message, words, rule or hurdle.rule, cost)
 
 
 def _worth(shortfall: Shortfall, cost: float) -> tuple[Cause, str]:

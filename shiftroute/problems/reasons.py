@@ -5,15 +5,19 @@ from typing import Literal, NamedTuple
 
 from shiftroute.problems.verdict import Violation
 
-Cause = Literal["skill", "availability", "precedence", "busy", "pins", "cost", "search", "unexamined"]
+Cause = Literal[
+    "skill", "availability", "unreachable", "precedence", "busy", "pins", "cost", "search", "unexamined"
+]
 
+# Each must be true of every reason with its cause, in every problem.
 CAUSES: dict[Cause, str] = {
-    "skill": "nobody has the skill",
-    "availability": "nobody is available",
+    "skill": "too few have the skill",
+    "availability": "too few are available or allowed",
+    "unreachable": "it is unreachable",
     "precedence": "it waits for another task",
-    "busy": "everyone able is busy",
+    "busy": "the plan leaves no room",
     "pins": "the pins leave no room",
-    "cost": "it costs more than it earns",
+    "cost": "it earns no more than it costs",
     "search": "it would fit, and was missed",
     "unexamined": "not examined",
 }
@@ -32,6 +36,13 @@ class Reason:
     """The checker's name for the rule that blocks the insertion, if one does."""
     cost: float | None = None
     """How much worse the insertion would make the objective."""
+
+
+def why_no_plan(status: object) -> str:
+    """The end of a message about a result that holds no plan, with the remedy that its status leaves."""
+    if status == "infeasible":
+        return "its run proved that there is none; `shiftroute explain` on the instance may say why"
+    return "solve again, for longer"
 
 
 class Conflict(NamedTuple):

@@ -1,4 +1,4 @@
-"""The cheapest team for work that needs a different person in each role, by branch and bound."""
+"""The cheapest team for work that needs a person in each role, by branch and bound."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -29,10 +29,9 @@ class Openings(NamedTuple):
     def where(self, chosen: Flags) -> "Openings":
         return Openings._make(column[chosen] for column in self)
 
-    def beside(self, person: int, opens: float, closes: float) -> "Openings":
-        return self.where(
-            (self.person != person) & (self.opens <= closes + SLACK) & (self.closes >= opens - SLACK)
-        )
+    def beside(self, person: int | None, opens: float, closes: float) -> "Openings":
+        in_time = (self.opens <= closes + SLACK) & (self.closes >= opens - SLACK)
+        return self.where(in_time if person is None else in_time & (self.person != person))
 
 
 class Team(NamedTuple):
@@ -45,13 +44,19 @@ class Team(NamedTuple):
 
 class TeamSearch(Generic[Terms]):
     def __init__(
-        self, delay: Callable[[Floats], Floats], settle: Callable[[Team], tuple[float, Terms] | None]
+        self,
+        delay: Callable[[Floats], Floats],
+        settle: Callable[[Team], tuple[float, Terms] | None],
+        joining: Callable[[Team, Openings], Openings] | None = None,
     ) -> None:
         """`delay` is the least that it costs to start no earlier than each time, beside the floors.
 
         `settle` gives a whole team's cost and terms, or None if it cannot do the work after all.
+
+        Each role needs a different person, unless `joining` is given. That takes the next role's openings,
+        drops those that the team so far rules out, and may raise the floors of the rest.
         """
-        self._delay, self._settle = delay, settle
+        self._delay, self._settle, self._joining = delay, settle, joining
         self._cost, self._tries = math.inf, 0
         self._best: Terms | None = None
 
@@ -70,6 +75,7 @@ class TeamSearch(Generic[Terms]):
         if not all(len(role.number) for role in roles):
             return
         role, *others = roles
+        role = self._joining(team, role) if self._joining else role
         opens, spent = np.maximum(team.opens, role.opens), team.floor + role.floor
         floors = spent + self._delay(opens) + sum(other.floor.min() for other in others)
         for index in np.argsort(floors, kind="stable"):
@@ -81,7 +87,8 @@ class TeamSearch(Generic[Terms]):
             span = float(opens[index]), min(team.closes, float(role.closes[index]))
             larger = Team((*team.openings, int(role.number[index])), float(spent[index]), *span)
             if others:
-                self._extend(larger, [other.beside(role.person[index], *span) for other in others])
+                taken = None if self._joining else role.person[index]
+                self._extend(larger, [other.beside(taken, *span) for other in others])
             elif (found := self._settle(larger._replace(floor=floors[index]))) and found[0] < self._cost:
                 self._cost, self._best = found
 

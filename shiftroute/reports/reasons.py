@@ -30,8 +30,9 @@ def summary_lines(result: Result) -> Iterator[str]:
 
 
 def other_notes(result: Result) -> list[str]:
-    """Without those that start by naming a visit, task or shift that has a reason."""
-    named = {match[0] for reason in result.reasons if (match := _SUBJECT.match(reason.subject))}
+    """Without those that start by naming a visit, task or shift whose reason is known."""
+    known = (reason.subject for reason in result.reasons if reason.cause != "unexamined")
+    named = {match[0] for subject in known if (match := _SUBJECT.match(subject))}
     return [note for note in result.notes if not (match := _SUBJECT.match(note)) or match[0] not in named]
 
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterator, Sequence
 
 from shiftroute.api.comparison import Outcome
+from shiftroute.api.explaining import OUT_OF_BUDGET
+from shiftroute.notices import WARNING
 from shiftroute.reports.layout import number, objective_name, table
 
 _FINDINGS = {
@@ -30,12 +32,15 @@ def comparison_lines(outcomes: Sequence[Outcome]) -> Iterator[str]:
     yield from table([header, *(_row(each, base.objective) for each in outcomes)], "<>>>>>><")
     yield ""
     yield "The difference is between the plans found. That between the best possible plans lies from"
-    yield '"at least" to "at most", which more time brings closer together.'
+    results = [each.result for each in outcomes]
+    cut_short = any(each.bound is not None and each.stop_reason in OUT_OF_BUDGET for each in results)
+    yield '"at least" to "at most"' + ", which more time may bring closer together" * cut_short + "."
     if any({"pin", "pin_before"} & each.result.settings.keys() for each in outcomes):
         yield "Bounds and findings are for the pinned problem."
     for each in outcomes:
         if each.result.plan is None:
-            yield from (f"{each.name}: {note}" for note in each.result.notes[:3])
+            notes = [note for note in each.result.notes if not note.startswith(WARNING)]
+            yield from (f"{each.name}: {note}" for note in notes[:3])
 
 
 def _row(outcome: Outcome, beside: float | None) -> tuple[str, ...]:

@@ -97,7 +97,7 @@ def test_a_request_that_no_route_has_room_for_is_blocked_by_a_named_rule():
 def test_a_summary_counts_causes_and_repeats_no_note():
     result = after_a_run(street({"workers.0.skills": []}))
     assert 'visit "lift": for role "1", no worker has "nursing"' in summary_lines(result)
-    assert ["nobody", "has", "the", "skill", "1"] in map(str.split, summary_lines(result))
+    assert ["too", "few", "have", "the", "skill", "1"] in map(str.split, summary_lines(result))
     assert result.notes and not other_notes(result)
 
 

@@ -1,7 +1,8 @@
 """A conflict's rules cannot all hold, and without any one of them the others can: by brute force."""
 
 import math
-from functools import cache
+import random
+from functools import cache, partial
 from itertools import combinations, product
 
 import pytest
@@ -18,6 +19,7 @@ from shiftroute.problems.roster.terms import terms_of
 from tests.support.brute_force import candidate_plans
 from tests.support.random_days import random_day
 from tests.support.rides import orders, random_rides, route_cost
+from tests.support.sparse import with_missing_legs
 from tests.support.wards import random_ward, ward
 
 LINE_RULES = "days_off successions min_shifts max_shifts shifts_a_week max_minutes max_weekends min_work_run"
@@ -115,8 +117,9 @@ def visits_case(seed):
     return VisitRules(instance), can_hold
 
 
-def rides_case(seed):
-    content = random_rides(seed).model_dump()
+def rides_case(seed, sparse=False):
+    instance = random_rides(seed)
+    content = (with_missing_legs(instance, random.Random(seed)) if sparse else instance).model_dump()
     content["weights"]["waiting"] = 0
     content["fleet"] |= {"vehicles": 1 + (seed % 5 == 0), "seats": 1 + (seed % 3 > 0)}
     instance = darp.Instance(**content)
@@ -128,6 +131,18 @@ def rides_case(seed):
         "driving": "max_driving",
     }
 
+    def minutes_under(rules):
+        """A missing leg that no rule names takes no time."""
+        named = {rule[1:] for rule in rules if rule[0] == "no_route"}
+        ids = [place.id for place in instance.places]
+        return [
+            [
+                0 if cell is None and not named & {(a, "from"), (b, "to")} else cell
+                for b, cell in zip(ids, row, strict=True)
+            ]
+            for a, row in zip(ids, instance.travel.minutes, strict=True)
+        ]
+
     def can_hold(rules):
         loose = instance.model_dump() | {"max_ride": None}
         loose["fleet"] |= {field: None for rule, field in fields.items() if (rule,) not in rules}
@@ -137,6 +152,8 @@ def rides_case(seed):
                 own[end] |= {"waiting_cost": 0} | (
                     {} if ("window", request.id, end) in rules else {"window": None}
                 )
+        if sparse:
+            loose["travel"] |= {"minutes": minutes_under(rules), "distances": None}
         loose = darp.Instance(**loose)
 
         @cache
@@ -149,7 +166,13 @@ def rides_case(seed):
                 for g in groups
             )
 
-        return fit(tuple(sorted(rule[1] for rule in rules if rule[0] == "served")), loose.fleet.vehicles or 3)
+        # Serving a further request may give a shortcut.
+        needed, every = (
+            {rule[1] for rule in rules if rule[0] == "served"},
+            [each.id for each in loose.requests],
+        )
+        groups = (group for size in range(4) for group in combinations(every, size) if needed <= {*group})
+        return any(fit(group, loose.fleet.vehicles or 3) for group in groups)
 
     return RideRules(instance), can_hold
 
@@ -159,9 +182,10 @@ def rides_case(seed):
     [
         (line_case, [0, 1, 2, 23, 41, 54, 77, 87, 165, 219], LINE_RULES),
         (visits_case, [0, 1, 3, 4, 6, 31, 71], VISIT_RULES),
-        (rides_case, [0, 2, 13, 31, 59], "served fleet_size seats window ride_time duration driving"),
+        (rides_case, [0, 2, 13, 31, 59, 80], "served fleet_size seats window ride_time duration driving"),
+        (partial(rides_case, sparse=True), [1, 5], "served no_route"),
     ],
-    ids=["roster", "homecare", "darp"],
+    ids=["roster", "homecare", "darp", "darp-sparse"],
 )
 def test_a_conflict_is_infeasible_and_needs_each_of_its_rules(case, seeds, expected):
     seen = set().union(*(verified(*case(seed)) for seed in seeds))

@@ -50,7 +50,7 @@ class Visits(Problem):
         return [visit for visit in instance.visits if visit.id not in served]
 
     def insertions(self, instance, plan, visit, now=0):
-        """At the earliest starts, for each interval that a role might wait for."""
+        """At the earliest starts, for each interval that a role might wait for, and each order of roles."""
         atlas, visits = Atlas(instance.places, instance.travel), {each.id: each for each in instance.visits}
 
         def places(worker, route):
@@ -63,20 +63,26 @@ class Visits(Problem):
                     here = visits[stop.visit].place
                     free = stop.start + next(j.duration for j in visits[stop.visit].jobs if j.id == stop.role)
 
-        staff = [list(places(*each)) for each in zip(instance.workers, plan.routes, strict=True)]
-        for team in (team for own in permutations(staff, len(visit.jobs)) for team in product(*own)):
-            roles = list(zip(visit.jobs, team, strict=True))
-            first = max(max(release, job.window[0]) - job.lag[1] for job, (*_, release) in roles)
-            yield [
-                (
-                    name,
-                    at,
-                    homecare.Stop(
-                        visit=visit.id, role=job.id, start=max(release, job.window[0], first + job.lag[0])
-                    ),
-                )
-                for job, (name, at, release) in roles
+        seats = [seat for each in zip(instance.workers, plan.routes, strict=True) for seat in places(*each)]
+        jobs, pause, seen = visit.jobs, atlas.minutes(visit.place, visit.place), set()
+        for team, order in product(product(seats, repeat=len(jobs)), permutations(range(len(jobs)))):
+            lags = [(0, n, job.lag[0]) for n, job in enumerate(jobs)]
+            lags += [(n, 0, -job.lag[1]) for n, job in enumerate(jobs)]
+            lags += [
+                (a, b, jobs[a].duration + pause)
+                for a, b in combinations(order, 2)
+                if team[a][:2] == team[b][:2]
             ]
+            starts = [max(release, job.window[0]) for job, (*_, release) in zip(jobs, team, strict=True)]
+            for a, b, minutes in lags * len(jobs):
+                starts[b] = max(starts[b], starts[a] + minutes)
+            last_first = sorted(order, key=lambda n: (*team[n][:2], order.index(n)), reverse=True)
+            key = tuple((*team[n][:2], jobs[n].id, starts[n]) for n in last_first)
+            if key not in seen and all(starts[b] >= starts[a] + minutes - 1e-9 for a, b, minutes in lags):
+                seen.add(key)
+                yield [
+                    (name, at, homecare.Stop(visit=visit.id, role=role, start=t)) for name, at, role, t in key
+                ]
 
     def applied(self, instance, plan, visit, detail, anchor=None):
         routes = {route.worker: list(route.stops) for route in plan.routes}

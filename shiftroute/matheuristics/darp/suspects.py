@@ -12,6 +12,7 @@ from shiftroute.problems.darp.tables import Tables
 
 # Requests beyond the number of vehicles. With no more than that, each could have its own.
 _EXTRAS = (1, 3, 6, 12, 24, 48)
+_FEW = (2, 4)
 _MOST_REQUESTS = 250
 _MOST_COMPARED = 600
 _STARTS = 30
@@ -20,14 +21,20 @@ _STARTS = 30
 def suspects(instance: Instance, attempt: Plan | None) -> Iterator[Instance]:
     tables = Tables.of(instance)
     served = {stop.request for route in (attempt.routes if attempt else ()) for stop in route.stops}
-    if impossible := obstacles(tables):
-        parts = widening([[request] for request in impossible][:MOST_SEEDS], [1])
-    else:
-        seeds = [request for request, name in enumerate(tables.ids) if name not in served][:MOST_SEEDS]
-        sizes = [size for extra in _EXTRAS if (size := tables.limits.vehicles + extra) <= _MOST_REQUESTS]
-        parts = widening([_around(tables, seed) for seed in seeds], sizes)
-    for requests in parts:
-        yield instance.model_copy(update={"requests": tuple(instance.requests[each] for each in requests)})
+    missed = [request for request, name in enumerate(tables.ids) if name not in served]
+    impossible = list(obstacles(tables))[:MOST_SEEDS]
+    seeds = impossible or missed[:MOST_SEEDS]
+    sizes = [size for extra in _EXTRAS if (size := tables.limits.vehicles + extra) <= _MOST_REQUESTS]
+    # With such roads, even a few requests may be too many for any fleet.
+    if tables.roads.lacks_legs or not tables.direct_is_quickest:
+        sizes = sorted({*_FEW, *sizes})
+    yield from (_part(instance, [request]) for request in impossible)
+    for requests in widening([_around(tables, seed) for seed in seeds], sizes):
+        yield _part(instance, requests)
+
+
+def _part(instance: Instance, requests: list[int]) -> Instance:
+    return instance.model_copy(update={"requests": tuple(instance.requests[each] for each in requests)})
 
 
 def _around(tables: Tables, seed: int) -> list[int]:

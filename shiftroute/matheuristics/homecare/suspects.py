@@ -6,7 +6,7 @@ import numpy as np
 
 from shiftroute.matheuristics.conflicts import MOST_SEEDS, widening
 from shiftroute.problems.homecare import Instance, Plan
-from shiftroute.problems.homecare.diagnosis import why_impossible
+from shiftroute.problems.homecare.diagnosis import impossible_visits
 from shiftroute.problems.homecare.schedule import indexed_plan
 from shiftroute.problems.homecare.tables import Tables
 
@@ -20,7 +20,8 @@ def suspects(instance: Instance, attempt: Plan | None) -> Iterator[Instance]:
         return
     tables = Tables(instance)
     crowd = _Crowd(tables, attempt or Plan(routes=()))
-    seeds = sorted(crowd.left_out, key=lambda visit: not why_impossible(tables, visit))[:MOST_SEEDS]
+    impossible = impossible_visits(tables, crowd.left_out)
+    seeds = sorted(crowd.left_out, key=lambda visit: visit not in impossible)[:MOST_SEEDS]
     sizes = [
         1,
         *(size for size in _SIZES if min(size, tables.visits) ** 2 * tables.workers <= _MOST_PAIRINGS),

@@ -1,7 +1,7 @@
 """The rules of some requests and the fleet, in the compact model, so that those in conflict can be named."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 import numpy as np
@@ -11,11 +11,13 @@ from shiftroute.errors import quote
 from shiftroute.models.darp import compact
 from shiftroute.models.elastic import Draft, Row, Rule
 from shiftroute.models.linear import add_rows, linear
+from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.darp import Instance, Request
 from shiftroute.problems.darp.arcs import possible_arcs
-from shiftroute.problems.darp.diagnosis import obstacles
+from shiftroute.problems.darp.diagnosis import obstacles, obstacles_alone
 from shiftroute.problems.darp.tables import Tables
+from shiftroute.problems.reach import MissingLegs, by_way_of
 from shiftroute.problems.roads import Roads
 
 # By rule: the fleet's field, and its words.
@@ -27,29 +29,53 @@ FLEET_RULES = {
     "fleet_size": ("vehicles", "the number of vehicles is {}"),
 }
 _ENDS = ("pickup", "delivery")
+# Up to so many requests, a model keeps those that need not be served, for the shortcuts that they give.
+_MOST_OPTIONAL = 4
 
 
 class Rulebook:
-    def __init__(self, instance: Instance) -> None:
-        """Travel is taken at its quickest, so that no request outside these could help them."""
-        roads = Roads.of(instance.places, instance.travel)
-        quickest = roads.with_shortcuts()
-        self.is_exact = quickest is roads
-        self._instance = instance if self.is_exact else _over(instance, quickest)
-        self.rules = dict(_rules(instance))
+    def __init__(self, instance: Instance, whole: Instance | None = None) -> None:
+        """A leg is as quick as the quickest way through the stops of any requests that a model leaves out."""
+        fleet, requests, own = instance.fleet, (whole or instance).requests, _stops(instance.requests)
+        names = list(dict.fromkeys([fleet.depot, fleet.end or fleet.depot, *own]))
+        number = {name: n for n, name in enumerate(dict.fromkeys([*names, *_stops(requests)]))}
+        row = {place.id: n for n, place in enumerate(instance.places)}
+        roads = Roads.of(instance.places, instance.travel).among(np.array([row[name] for name in number]))
+        here = np.arange(len(names))
+
+        def minutes_by(others: Iterable[Request]) -> Floats:
+            return by_way_of(roads, np.array([number[name] for name in _stops(others)])).minutes(here, here)
+
+        direct, minutes = roads.minutes(here, here), minutes_by(requests)
+        self._has_matrix = roads.distance_matrix is not None
+        self._keeps_all = self._has_matrix and len(instance.requests) <= _MOST_OPTIONAL
+        if self._keeps_all:
+            minutes = minutes_by(each for each in requests if each not in instance.requests)
+        self._legs = MissingLegs(minutes, _needed_legs(instance, names), names)
+        self.is_exact = np.array_equal(minutes, direct) and (self._keeps_all or not self._legs.rules)
+        self._instance = instance.model_copy(
+            update={"places": tuple(instance.places[row[name]] for name in names)}
+        )
+        self.rules = dict(_rules(instance)) | self._legs.rules
 
     def draft(self, kept: Collection[Rule]) -> Draft:
         """The limits prune arcs and bound times, so only `served` has rows."""
-        wanted = [each for each in self._instance.requests if ("served", each.id) in kept]
+        instance = _over(self._instance, self._legs.minutes(kept)) if self._has_matrix else self._instance
+        wanted = [each for each in instance.requests if self._keeps_all or ("served", each.id) in kept]
         names = {each.id for each in wanted}
-        limits = [rule for rule in kept if rule[0] != "served" and (len(rule) == 1 or rule[1] in names)]
+        limits = [
+            rule
+            for rule in kept
+            if rule[0] != "served" and (rule[0] not in ("window", "ride_time") or rule[1] in names)
+        ]
         model = pyo.ConcreteModel("rides")
         model.serves = pyo.Var(range(len(wanted)), within=pyo.Binary)
         if wanted:
-            _add_routes(model, Tables.of(relaxed(self._instance, wanted, kept)))
+            _add_routes(model, Tables.of(relaxed(instance, wanted, kept)))
         rows: dict[Rule, list[Row]] = {
             ("served", each.id): [(1.0, linear([(1, model.serves[n])]), None)]
             for n, each in enumerate(wanted)
+            if ("served", each.id) in kept
         }
         return Draft(model, rows, limits)
 
@@ -96,8 +122,11 @@ def _add_routes(model: Any, tables: Tables) -> None:
 
 
 def _rules(instance: Instance) -> Iterator[tuple[Rule, str]]:
-    for request in instance.requests:
-        way = f"{request.load} from {quote(request.pickup.place)} to {quote(request.delivery.place)}"
+    alone = obstacles_alone(Tables.of(instance))
+    for number, request in enumerate(instance.requests):
+        load = f"{request.load} " * bool(request.load)
+        way = f"{load}from {quote(request.pickup.place)} to {quote(request.delivery.place)}"
+        way += f" (on its own, {alone[number].message})" if number in alone else ""
         yield ("served", request.id), f"request {quote(request.id)} must be served: {way}"
     for rule, (field, words) in FLEET_RULES.items():
         if (limit := getattr(instance.fleet, field)) is not None:
@@ -114,17 +143,24 @@ def _rules(instance: Instance) -> Iterator[tuple[Rule, str]]:
                 )
 
 
-def _over(instance: Instance, roads: Roads) -> Instance:
-    """With only the places that it uses, and these roads' minutes between them."""
-    fleet, calls = instance.fleet, (getattr(each, end) for each in instance.requests for end in _ENDS)
-    used = {fleet.depot, fleet.end, *(call.place for call in calls)}
-    rows = np.array([row for row, place in enumerate(instance.places) if place.id in used])
-    travel = instance.travel.model_copy(
-        update={"minutes": roads.minutes(rows, rows).tolist(), "distances": None}
-    )
-    return instance.model_copy(
-        update={"places": tuple(instance.places[row] for row in rows), "travel": travel}
-    )
+def _stops(requests: Iterable[Request]) -> list[str]:
+    return [getattr(each, end).place for each in requests for end in _ENDS]
+
+
+def _needed_legs(instance: Instance, names: list[str]) -> Flags:
+    """From the depot or a stop, to a stop or the end."""
+    fleet, is_stop = instance.fleet, np.isin(names, _stops(instance.requests))
+    needed = np.outer(is_stop, is_stop)
+    needed[names.index(fleet.depot)] |= is_stop
+    needed[:, names.index(fleet.end or fleet.depot)] |= is_stop
+    return needed
+
+
+def _over(instance: Instance, minutes: Floats) -> Instance:
+    """With these minutes between its places."""
+    matrix = np.where(np.isinf(minutes), np.array(None), minutes).tolist()
+    travel = instance.travel.model_copy(update={"minutes": matrix, "distances": None})
+    return instance.model_copy(update={"travel": travel})
 
 
 def _span(window: tuple[float, float]) -> str:

@@ -1,7 +1,7 @@
 """The hard rules of some visits, so that those in conflict can be named.
 
 Without costs, a round needs no arcs: any two roles of one worker only have to lie far enough apart. Travel is
-taken at its quickest, so no visit outside these could help them.
+taken at its quickest, so no other visit could help them.
 """
 
 import math
@@ -16,21 +16,30 @@ import pyomo.environ as pyo
 from shiftroute.errors import quote, some
 from shiftroute.models.elastic import Draft, Row, Rule
 from shiftroute.models.linear import Term, add_rows, linear
-from shiftroute.problems.arrays import Flags
+from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.diagnosis import conditions
 from shiftroute.problems.homecare.tables import EPSILON, Tables
+from shiftroute.problems.reach import MissingLegs, by_way_of
 
 
 class Rulebook:
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, whole: Instance | None = None) -> None:
         self.tables = tables = Tables(instance)
-        roads = tables.roads.with_shortcuts()
-        self.is_exact = roads is tables.roads
-        self.from_home = roads.minutes(tables.start_place, tables.place).T
-        self.apart = tables.duration[:, None] + roads.minutes(tables.place, tables.place)
-        """The least time from one role's start to another's, in one round."""
+        row = {place.id: number for number, place in enumerate(instance.places)}
+        roads = by_way_of(tables.roads, np.array([row[visit.place] for visit in (whole or instance).visits]))
+        self.is_exact = roads is tables.roads and not roads.lacks_legs
+        used, numbers = np.unique(
+            np.r_[tables.place, tables.start_place, tables.end_place], return_inverse=True
+        )
+        self._place, self._start, self._end = np.split(numbers, [tables.roles, tables.roles + tables.workers])
+        needed = np.zeros((len(used), len(used)), dtype=bool)
+        needed[np.ix_(np.r_[self._start, self._place], self._place)] = True
+        needed[np.ix_(self._place, self._end)] = True
+        self._legs = MissingLegs(
+            roads.minutes(used, used), needed, [instance.places[each].id for each in used]
+        )
         self.names = [
             (instance.visits[visit].id, job.id) for visit, job in zip(tables.visit, tables.jobs, strict=True)
         ]
@@ -41,9 +50,20 @@ class Rulebook:
         self.rules = dict(
             [*self._duties(), *self._caps(), *sorted(own, key=lambda each: each[0][0] == "lateness")]
         )
+        self.rules |= self._legs.rules
 
     def draft(self, kept: Collection[Rule]) -> Draft:
         return _Day(self, set(kept)).draft()
+
+    def travel(self, kept: Collection[Rule]) -> tuple[Floats, Floats]:
+        """By role and worker: the first arrival, which is infinite without a way there and home.
+
+        And by two roles: the least time from one's start to the other's, in one round.
+        """
+        minutes, place = self._legs.minutes(kept), self._place
+        gets_home = np.isfinite(minutes[np.ix_(place, self._end)])
+        from_home = np.where(gets_home, minutes[np.ix_(self._start, place)].T, np.inf)
+        return from_home, self.tables.duration[:, None] + minutes[np.ix_(place, place)]
 
     def _duties(self) -> Iterator[tuple[Rule, str]]:
         for visit in self.tables.instance.visits:
@@ -116,6 +136,7 @@ class _Day:
         model.takes, model.precedes = pyo.VarList(within=pyo.Binary), pyo.VarList(within=pyo.Binary)
         model.serves = pyo.Var(sorted({book.names[role][0] for role in self._roles}), within=pyo.Binary)
         self._horizon = self._tables.horizon
+        self._from_home, self._apart = book.travel(kept)
         self._choices = {role: list(self._choices_of(role)) for role in self._roles}
         self._takes: dict[int, dict[int, list[Term]]] = {role: defaultdict(list) for role in self._roles}
         model.start = pyo.Var(self._roles)
@@ -132,7 +153,8 @@ class _Day:
         rows: dict[Rule, list[Row]] = {
             ("unassigned", v): [(1, linear([(1, each)]), None)] for v, each in model.serves.items()
         }
-        return Draft(model, rows | dict(self._caps()), [rule for rule in self._kept if rule[1:] in names])
+        built_in = [rule for rule in self._kept if rule[1:] in names or rule[0] == "no_route"]
+        return Draft(model, rows | dict(self._caps()), built_in)
 
     def _holds(self, rule: str, role: int) -> bool:
         return (rule, *self._book.names[role]) in self._kept
@@ -148,7 +170,7 @@ class _Day:
         latest = min(self._horizon, tables.due[role] if self._holds("lateness", role) else math.inf)
         for worker in np.flatnonzero(able).tolist():
             earliest, hours = (
-                max(tables.opens[role], self._book.from_home[role, worker]),
+                max(tables.opens[role], self._from_home[role, worker]),
                 tables.hours[worker],
             )
             for begins, ends in hours if on_duty and hours is not None else [(0.0, math.inf)]:
@@ -181,7 +203,7 @@ class _Day:
             yield linear([(1, start), (-1, later), (big_m, switch)]) <= big_m - float(minutes)
 
     def _travel(self) -> Iterator[Any]:
-        start, apart, clashes = self._model.start, self._book.apart, defaultdict[int, set[int]](set)
+        start, apart, clashes = self._model.start, self._apart, defaultdict[int, set[int]](set)
         for one, other in combinations(self._roles, 2):
             shared, orders = (
                 sorted(self._takes[one].keys() & self._takes[other].keys()),

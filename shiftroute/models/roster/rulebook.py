@@ -29,7 +29,7 @@ _LIMITS = [
 class Rulebook:
     is_exact = True
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, _whole: Instance | None = None) -> None:
         """The instance has one employee. The model's is one without rules, so that no variable is pruned."""
         (employee,), (terms,) = instance.employees, terms_of(instance)
         bare = {"employees": (Employee(id=employee.id),), "skills": (), "demand": (), "requests": ()}

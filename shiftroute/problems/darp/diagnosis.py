@@ -1,27 +1,113 @@
-"""Proofs that a request cannot be served in any plan, in the user's words."""
+"""Proofs that a request cannot be served in any plan, and advice for a day without a plan."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 
-from shiftroute.errors import quote
+import numpy as np
+
+from shiftroute.errors import quote, some
+from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.clock import DAY, format_clock, moment
 from shiftroute.problems.darp.tables import EPSILON, Tables
+from shiftroute.problems.funnel import Obstacle
+from shiftroute.problems.reach import arrivals, no_route
+from shiftroute.problems.replanning import PINS_CLASH
+
+# Requests times legs: how many ways through other requests' stops are worked out, in about half a second.
+_MOST_LEGS_SEARCHED = 10_000_000
+_MOST_NAMED = 3
 
 
 def impossible_requests(tables: Tables) -> list[str]:
     return [
-        f"request {quote(tables.ids[request])} cannot be served, even alone: {reason}"
-        for request, reason in obstacles(tables).items()
+        f"request {quote(tables.ids[request])} cannot be served, even alone: {obstacle.message}"
+        for request, obstacle in obstacles(tables).items()
     ]
 
 
-def obstacles(tables: Tables) -> dict[int, str]:
+def obstacles(tables: Tables) -> dict[int, Obstacle]:
     """Travel is taken at its quickest, so no company on the way could help either."""
-    gaps = zip(*(each.tolist() for each in tables.least_gaps_alone()), strict=True)
-    reasons = (next(_obstacles(tables, request, *own), None) for request, own in enumerate(gaps))
-    return {request: reason for request, reason in enumerate(reasons) if reason}
+    found = _obstacles(tables, *tables.least_gaps_alone())
+    if tables.direct_is_quickest:
+        return found
+    most = max(1, _MOST_LEGS_SEARCHED // (int(tables.place.max()) + 1) ** 2)
+    for request in list(obstacles_alone(tables))[:most]:
+        if obstacle := _obstacle(tables, request, *_gaps_by_way_of_others(tables, request)):
+            found[request] = obstacle
+    return dict(sorted(found.items()))
 
 
-def _obstacles(tables: Tables, pickup: int, out: float, ride: float, home: float) -> Iterator[str]:
+def obstacles_alone(tables: Tables) -> dict[int, Obstacle]:
+    """For exactly those requests that a vehicle of their own cannot serve. With company, it still may."""
+    pickups, start = np.arange(tables.requests), np.full(tables.requests, tables.start)
+    nodes = start, pickups, pickups + tables.requests, start + 1
+    return _obstacles(tables, *map(tables.gap, nodes, nodes[1:]))
+
+
+def no_plan(tables: Tables, source: str) -> str:
+    """What to say once `source` has proven that there is none."""
+    vehicles = tables.limits.vehicles
+    fleet = f" with {vehicles} vehicle{'s' * (vehicles > 1)}" * (vehicles < tables.requests)
+    which = f"{PINS_CLASH}: no plan that keeps them" if tables.has_pins else "no plan"
+    fact = f"{which} serves every request{fleet}, as the {source} proves"
+    return "; ".join([fact, *_remedies(tables, range(tables.requests))])
+
+
+def attempt_remarks(tables: Tables, left_out: Sequence[int], unpinned: Sequence[int]) -> list[str]:
+    """What a search's best attempt lacks. It is true whether or not a plan exists."""
+    fault = "found no place for" if left_out else "could not keep the pins of"
+    names = some([quote(tables.ids[request]) for request in left_out or unpinned])
+    return [
+        "; ".join([f"the best attempt {fault} {names}", *(_remedies(tables, left_out) if left_out else ())])
+    ]
+
+
+def _remedies(tables: Tables, requests: Sequence[int]) -> list[str]:
+    """More vehicles are sure to help only if each request could have its own."""
+    if not (alone := obstacles_alone(tables)):
+        return ["add vehicles, or loosen the windows or limits"] * (tables.limits.vehicles < tables.requests)
+    return [
+        f"on its own, request {quote(tables.ids[request])} cannot be served: {alone[request].message}"
+        for request in [each for each in requests if each in alone][:_MOST_NAMED]
+    ]
+
+
+def _gaps_by_way_of_others(tables: Tables, request: int) -> tuple[float, float, float]:
+    """As `least_gaps_alone`, but through other requests' stops only: first a pickup, and last a delivery."""
+    everywhere = np.arange(tables.place.max() + 1)
+    minutes = tables.roads.minutes(everywhere, everywhere)
+    ends = tables.place[: tables.start].reshape(2, -1)
+    pickups, deliveries = (np.isin(everywhere, np.delete(places, request)) for places in ends)
+    (on, off), stops = ends[:, request], pickups | deliveries
+
+    def least(legs: Floats, origin: int, first_stops: Flags, destination: int) -> float:
+        by_stops = arrivals(legs, np.where(first_stops, legs[origin], np.inf), stops)
+        return float(min(legs[origin, destination], by_stops[destination]))
+
+    return (
+        least(minutes, tables.place[tables.start], pickups, on),
+        tables.service[request] + least(minutes, on, stops, off),
+        tables.service[tables.requests + request]
+        + least(minutes.T, tables.place[tables.end], deliveries, off),
+    )
+
+
+def _obstacles(tables: Tables, *gaps: Floats) -> dict[int, Obstacle]:
+    by_request = enumerate(zip(*(each.tolist() for each in gaps), strict=True))
+    return {request: found for request, own in by_request if (found := _obstacle(tables, request, *own))}
+
+
+def _obstacle(tables: Tables, request: int, out: float, ride: float, home: float) -> Obstacle | None:
+    nodes = tables.start, request, tables.requests + request, tables.end
+    for leg, minutes in enumerate((out, ride, home)):
+        if minutes == math.inf:
+            origin, destination = ([_place(tables, node)] for node in nodes[leg : leg + 2])
+            return Obstacle("unreachable", f"it is unreachable, as {no_route(origin, destination)}")
+    reason = next(_broken_limits(tables, request, out, ride, home), None)
+    return Obstacle("availability", reason) if reason else None
+
+
+def _broken_limits(tables: Tables, pickup: int, out: float, ride: float, home: float) -> Iterator[str]:
     delivery, limits, opens, closes = tables.requests + pickup, tables.limits, tables.opens, tables.closes
     boarding, lead = tables.service[pickup], tables.lead[pickup]
     max_ride = lead - boarding
@@ -33,18 +119,25 @@ def _obstacles(tables: Tables, pickup: int, out: float, ride: float, home: float
         yield f"no vehicle reaches the pickup before {moment(there)}, {_closing(there, closes[pickup])}"
     if (apart := opens[delivery] - closes[pickup]) > lead + EPSILON:
         yield f"its windows force a ride of {apart - boarding:g} minutes, and its limit is {max_ride:g}"
-    if (there := tables.earliest[delivery]) > closes[delivery] + EPSILON:
+    if (there := max(max(there, opens[pickup]) + ride, opens[delivery])) > closes[delivery] + EPSILON:
         yield f"it cannot be delivered before {moment(there)}, {_closing(there, closes[delivery])}"
     if (back := there + home) > closes[tables.end] + EPSILON:
-        yield f"the vehicle is back at {moment(back)}, and the hours end at {moment(closes[tables.end])}"
+        way = f"the way back from {quote(_place(tables, delivery))}"
+        yield (
+            f"{way} takes {home - tables.service[delivery]:g} minutes, so the vehicle is back at "
+            f"{moment(back)}, and the fleet's hours end at {moment(closes[tables.end])}"
+        )
     if (lasts := out + max(ride, apart) + home) > limits.duration + EPSILON:
         yield f"its route lasts {lasts:g} minutes, and the limit is {limits.duration:g}"
     if (drives := out + ride + home - boarding - tables.service[delivery]) > limits.driving + EPSILON:
         yield f"its route drives for {drives:g} minutes, and the limit is {limits.driving:g}"
 
 
+def _place(tables: Tables, node: int) -> str:
+    return tables.place_ids[tables.place[node]]
+
+
 def _closing(arrival: float, closes: float) -> str:
-    hint = f'; if that is after midnight, write "{format_clock(closes + DAY)}"' * bool(
-        arrival - closes > DAY / 2
-    )
+    is_a_night = DAY / 2 < arrival - closes <= DAY
+    hint = f'; if that is after midnight, write "{format_clock(closes + DAY)}"' * bool(is_a_night)
     return f"and the window closes at {moment(closes)}{hint}"

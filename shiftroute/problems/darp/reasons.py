@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import cache, partial
+from functools import cache, cached_property, partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -10,7 +10,7 @@ from shiftroute.errors import quote
 from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.darp.checker import check
-from shiftroute.problems.darp.diagnosis import obstacles
+from shiftroute.problems.darp.diagnosis import obstacles, obstacles_alone
 from shiftroute.problems.darp.instance import Call, Instance, Request
 from shiftroute.problems.darp.plan import Plan, Route, Stop
 from shiftroute.problems.darp.tables import Tables
@@ -21,20 +21,20 @@ from shiftroute.problems.replanning import Anchor
 from shiftroute.problems.verdict import Verdict
 
 _MOST_TRIES = 2_000
-_HURDLES = (
-    Hurdle("served", "availability", "even a vehicle of its own cannot serve it"),
-    Hurdle("served", "busy", "no route has room for it, and no vehicle is spare"),
-)
+_NO_ROOM = Hurdle("served", "busy", "no vehicle in use has room for it, and none is spare")
+
+
+def seconds_to_prepare(instance: Instance) -> float:
+    return 1e-4 * len(instance.requests)
 
 
 def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
     """Only a plan by hand has any, as a run's serves every request. So no anchor ever applies."""
     served = {stop.request for route in plan.routes for stop in route.stops}
     if left_out := [(number, each) for number, each in enumerate(instance.requests) if each.id not in served]:
-        proofs, routes = obstacles(Tables.of(instance)), _Routes(instance, plan)
+        routes = _Routes(instance, plan)
         for number, request in left_out:
-            obstacle = Obstacle("availability", f"even alone, {proofs[number]}") if number in proofs else None
-            funnel = partial(routes.funnel, request)
+            obstacle, funnel = partial(routes.obstacle, number), partial(routes.funnel, number)
             yield Shortfall(f"request {quote(request.id)}", request.load, obstacle, funnel, required=True)
 
 
@@ -56,10 +56,31 @@ class _Routes:
         self._is_full = len(trips) >= (instance.fleet.vehicles or math.inf)
         self._trips = [*trips, Trip(len(plan.routes) + 1, [], [], 0.0)]
 
-    def funnel(self, request: Request) -> Funnel:
+    @cached_property
+    def _obstacles(self) -> tuple[dict[int, Obstacle], dict[int, Obstacle]]:
+        """Those to any plan, and those to a vehicle of its own."""
+        tables = Tables.of(self._instance)
+        return obstacles(tables), obstacles_alone(tables)
+
+    def obstacle(self, number: int) -> Obstacle | None:
+        proof = self._obstacles[0].get(number)
+        return proof and proof._replace(message=f"even alone, {proof.message}")
+
+    def funnel(self, number: int) -> Funnel:
+        request = self._instance.requests[number]
+        cause, why = self._obstacles[1].get(number, Obstacle("availability", "it breaks a limit"))
+        not_alone = Hurdle("served", cause, f"no vehicle in use has room for it, and on its own {why}")
         alone = _Position(self._added(request, [], 0, 0) + self._instance.fleet.fixed_cost, -1, 0, 0)
         positions = sorted(
-            [alone, *(p for n in range(len(self._present)) for p in self._in_windows(request, n))]
+            [
+                alone,
+                *(
+                    p
+                    for n in range(len(self._present))
+                    for p in self._in_windows(request, n)
+                    if p.added < math.inf
+                ),
+            ]
         )
         insertion = cache(partial(self._insertion, request))
 
@@ -68,7 +89,7 @@ class _Routes:
                 return insertion(positions[0]) if insertion(alone).rule == "fleet_size" else None
             return self._cheapest_valid(request, positions) if cleared else insertion(alone)
 
-        return Funnel(_HURDLES, cheapest)
+        return Funnel([not_alone, _NO_ROOM], cheapest)
 
     def _cheapest_valid(self, request: Request, positions: list[_Position]) -> Insertion | None:
         """New times may save all of a route's waiting, but no more."""
@@ -114,16 +135,19 @@ class _Routes:
         return one.service + self._atlas.minutes(one.place, other.place)
 
     def _added(self, request: Request, calls: list[Call], pickup: int, delivery: int) -> float:
+        """Infinite if a leg has no route."""
         fleet, on, off = self._instance.fleet, request.pickup.place, request.delivery.place
 
         def detour(position: int, *stops: str) -> float:
             last = calls[position - 1].place if position else fleet.depot
             following = calls[position].place if position < len(calls) else fleet.end or fleet.depot
+            if self._atlas.missing_legs((last, *stops, following)):
+                return math.inf
             direct = self._atlas.distance(last, following) if calls else 0.0
             return sum(self._atlas.distance(*leg) for leg in pairwise((last, *stops, following))) - direct
 
         added = detour(pickup, on, off) if pickup == delivery else detour(pickup, on) + detour(delivery, off)
-        return self._instance.weights.distance * added
+        return self._instance.weights.distance * added if added < math.inf else added
 
     def _insertion(self, request: Request, position: _Position) -> Insertion:
         trip, is_new = self._trips[position.trip], position.trip < 0
@@ -140,6 +164,8 @@ class _Routes:
         on, off = (format_clock(halts[at].time) for at in (position.pickup, position.delivery + 1))
         words = f"{'another vehicle' if is_new else f'route {trip.number}'}, from {on} to {off}"
         cost = verdict.objective - (0.0 if is_new else self._present[position.trip].objective)
+        if "no_route" in rules:
+            return Insertion(words, None, (trip.number - 1, route), "no_route")
         return Insertion(words, cost, (trip.number - 1, route), rules[0])
 
     def _verdict(self, trip: Trip, route: Route) -> Verdict:

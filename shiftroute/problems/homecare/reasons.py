@@ -1,208 +1,220 @@
-"""Why visits are unassigned. An insertion gives each role to a different worker, and moves no other call."""
+"""Why visits are unassigned. An insertion gives each role a worker and a start, and moves no other call."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterator
-from functools import cached_property, partial
-from typing import NamedTuple
+from functools import cache, cached_property, partial
+from itertools import combinations
 
 import numpy as np
 
 from shiftroute.errors import quote
-from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.arrays import Floats
 from shiftroute.problems.clock import format_clock
-from shiftroute.problems.funnel import Funnel, Hurdle, Insertion, Obstacle, Shortfall, pins_of, refunds
-from shiftroute.problems.homecare.diagnosis import LAGS, conditions, lags_fit
+from shiftroute.problems.funnel import Funnel, Hurdle, Insertion, Obstacle, Shortfall, pins_of
+from shiftroute.problems.homecare.diagnosis import LAGS, conditions, lags_fit, may_share, obstacle
+from shiftroute.problems.homecare.gaps import Day, RoleInGaps
 from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.homecare.parts import Visit
 from shiftroute.problems.homecare.plan import Plan, Stop
-from shiftroute.problems.homecare.rounds import Call, rounds_of
 from shiftroute.problems.homecare.tables import EPSILON, Tables
-from shiftroute.problems.homecare.weights import tiers
-from shiftroute.problems.replanning import Anchor, spelt
+from shiftroute.problems.homecare.turns import Lag, best_starts
+from shiftroute.problems.reach import Reach, travel_hurdles
+from shiftroute.problems.replanning import Anchor
 from shiftroute.problems.teams import Openings, Team, TeamSearch, nobody
 
+# Tables grow with visits times workers, so they are built for so many visits at a time, as they are needed.
+_VISITS_A_BLOCK = 500
 _TEAM_LACKS = {
-    "skills": "has the skills",
-    "contract": "with the skills has contracts that allow it",
-    "working_minutes": "with the skills may work for that long",
-    "area_availability": "with the skills is available in its area",
-    "time_availability": "with the skills is available at that time",
+    "contract": "has contracts that allow it",
+    "working_minutes": "may work for that long",
+    "area_availability": "is available in its area",
+    "time_availability": "is available at that time",
 }
+_TOO_FEW = Hurdle("skills", "availability", "its roles overlap, and there are too few workers for them")
+
+
+def seconds_to_prepare(instance: Instance) -> float:
+    cells = len(instance.places) ** 2 if instance.travel.minutes or instance.travel.distances else 0
+    return 2e-5 * (len(instance.visits) + len(instance.workers)) + 1e-7 * cells
 
 
 def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
     served = {stop.visit for route in plan.routes for stop in route.stops}
-    if left_out := tuple(visit for visit in instance.visits if visit.id not in served):
-        day = _Day(instance, plan, Tables(instance.model_copy(update={"visits": left_out})), anchor)
-        for number, visit in enumerate(left_out):
-            minutes, funnel = sum(job.duration for job in visit.jobs), partial(_funnel, day, number)
-            obstacle = _obstacle(day.tables, number)
-            yield Shortfall(f"visit {quote(visit.id)}", minutes, obstacle, funnel, day.tables.must_serve)
+    left_out = [visit for visit in instance.visits if visit.id not in served]
+    minutes = {visit.id: sum(job.duration for job in visit.jobs) for visit in left_out}
+    case = _LeftOut(instance, plan, anchor, sorted(left_out, key=lambda visit: -minutes[visit.id]))
+    required = instance.rules.unassigned == "hard"
+    for name, importance in minutes.items():
+        proof, funnel = partial(case.obstacle, name), partial(case.funnel, name)
+        yield Shortfall(f"visit {quote(name)}", importance, proof, funnel, required)
 
 
-def _obstacle(tables: Tables, visit: int) -> Obstacle | None:
-    if not lags_fit(tables, visit):
-        return Obstacle(LAGS.cause, LAGS.message)
-    for role in tables.roles_of(visit):
-        able = np.ones(tables.workers, dtype=bool)
-        for passing, (_, cause, message) in conditions(tables, role):
-            able &= passing
-            if not able.any():
-                which = f"for role {quote(tables.jobs[role].id)}, " if tables.mates(role) else ""
-                return Obstacle(cause, which + message)
-    return None
+class _LeftOut:
+    def __init__(
+        self, instance: Instance, plan: Plan, anchor: Anchor[Plan] | None, visits: list[Visit]
+    ) -> None:
+        """The visits are in the order in which they will be asked about."""
+        self._instance, self._plan, self._anchor, self._visits = instance, plan, anchor, visits
+        self._rank = {visit.id: rank for rank, visit in enumerate(visits)}
+        self._block = cache(self._tables_of)
 
+    def obstacle(self, name: str) -> Obstacle | None:
+        return obstacle(*self._located(name), self._reach)
 
-class _Gaps(NamedTuple):
-    """Each position in each round: once for each of the worker's intervals, and once for any other time."""
+    def funnel(self, name: str) -> Funnel:
+        tables, visit = self._located(name)
+        if not lags_fit(tables, visit):
+            return Funnel([LAGS], lambda _: None)
+        roles = [RoleInGaps(self._day, tables, role) for role in tables.roles_of(visit)]
+        hurdles = [*_hurdles(tables, visit, self._reach), *pins_of(self._anchor)]
+        teams = partial(_Teams, self._day, tables, visit, roles)
+        return Funnel(hurdles, lambda cleared: teams(hurdles[:cleared]).cheapest() if cleared else None)
 
-    worker: Ints
-    position: Ints
-    origin: Ints
-    destination: Ints
-    last_start: Floats
-    last_end: Floats
-    next_start: Floats
-    opens: Floats
-    closes: Floats
-    off_duty: Flags
+    def _located(self, name: str) -> tuple[Tables, int]:
+        block, visit = divmod(self._rank[name], _VISITS_A_BLOCK)
+        return self._block(block), visit
 
-
-class _Day:
-    def __init__(self, instance: Instance, plan: Plan, tables: Tables, anchor: Anchor[Plan] | None) -> None:
-        """The tables have only the unassigned visits."""
-        self.tables, self.anchor, self.weight = tables, anchor, tiers(instance)
-        rounds = {each.worker.id: each.calls for each in rounds_of(instance, plan)}
-        self.calls = [rounds.get(worker.id, []) for worker in instance.workers]
-        self.names = [spelt(worker.id) for worker in instance.workers]
-        self.worked = np.array([sum(call.job.duration for call in own) for own in self.calls])
-        self.worst = max((call.lateness for own in self.calls for call in own), default=0.0)
-        self._places = {place.id: index for index, place in enumerate(instance.places)}
+    def _tables_of(self, block: int) -> Tables:
+        visits = tuple(self._visits[block * _VISITS_A_BLOCK :][:_VISITS_A_BLOCK])
+        return Tables(self._instance.model_copy(update={"visits": visits}))
 
     @cached_property
-    def gaps(self) -> _Gaps:
-        rows = (row for worker, own in enumerate(self.calls) for row in self._gaps_of(worker, own))
-        return _Gaps._make(map(np.array, zip(*rows, strict=True)))
+    def _day(self) -> Day:
+        return Day(self._instance, self._plan, self._block(0), self._anchor)
 
     @cached_property
-    def direct(self) -> Floats:
-        """By gap: the distance that an insertion replaces."""
-        idle = np.array([not own for own in self.calls])[self.gaps.worker]
-        return np.where(idle, 0.0, self.tables.roads.leg_distances(self.gaps.origin, self.gaps.destination))
-
-    def _gaps_of(self, worker: int, calls: list[Call]) -> Iterator[tuple[float, ...]]:
-        tables, hours = self.tables, self.tables.hours[worker]
-        stops = (self._places[call.visit.place] for call in calls)
-        places = [int(tables.start_place[worker]), *stops, int(tables.end_place[worker])]
-        starts, ends = [0.0, *(call.start for call in calls), math.inf], [0.0, *(call.end for call in calls)]
-        spans = [*((*span, False) for span in hours or ()), (0.0, math.inf, hours is not None)]
-        for at, end in enumerate(ends):
-            for span in spans:
-                yield worker, at, places[at], places[at + 1], starts[at], end, starts[at + 1], *span
+    def _reach(self) -> Reach:
+        instance = self._instance
+        return Reach(self._block(0).roads, instance.places, (visit.place for visit in instance.visits))
 
 
-class _Role:
-    """One role's cost and times in every gap of those who have its skills."""
-
-    def __init__(self, day: _Day, role: int) -> None:
-        tables, roads, job = day.tables, day.tables.roads, day.tables.jobs[role]
-        allowed = {hurdle.rule: flags for flags, hurdle in conditions(tables, role)}
-        rows, place = np.flatnonzero(allowed["skills"][day.gaps.worker]), tables.place[[role]]
-        self.day, self.number, self.job = day, role, job
-        self.gaps = gaps = _Gaps._make(column[rows] for column in day.gaps)
-        detour = roads.leg_distances(gaps.origin, place) + roads.leg_distances(place, gaps.destination)
-        self.cost = self._prices()[gaps.worker] + day.weight.operating * (detour - day.direct[rows])
-        self.cost += day.weight.availability * gaps.off_duty * (not tables.hard_availability)
-        self.earliest = np.maximum(gaps.last_start, np.maximum(gaps.opens, tables.earliest[role]))
-        self.latest = np.minimum(gaps.next_start, np.minimum(gaps.closes - job.duration, tables.latest[role]))
-        self.allowed = {rule: flags[gaps.worker] for rule, flags in allowed.items()}
-        self.arrives = gaps.last_end + roads.leg_minutes(gaps.origin, place)
-        self.from_home = np.minimum(self.arrives, roads.leg_minutes(tables.start_place[gaps.worker], place))
-        self.leaves = gaps.next_start - roads.leg_minutes(place, gaps.destination) - job.duration
-
-    def _prices(self) -> Floats:
-        """By worker. A contract that forbids the visit gives no fee."""
-        tables, staff, weight = self.day.tables, self.day.tables.staff, self.day.weight
-        visit = tables.instance.visits[tables.visit[self.number]]
-        price = weight.operating * (np.nan_to_num(staff.fees(visit), posinf=0) + staff.wages(self.job))
-        price += weight.preference * staff.missed_preferences(visit)
-        price += weight.availability * staff.outside_area(visit.area) * (not tables.hard_availability)
-        return price - refunds(self.day.anchor, (visit.id, self.job.id), self.day.names)
-
-    def starts(self, cleared: list[Hurdle]) -> tuple[Floats, Floats]:
-        """The range of starts in each gap that clears these hurdles. It is empty where none does."""
-        day, worker, earliest, latest = self.day, self.gaps.worker, self.earliest, self.latest
-        for hurdle in cleared:
-            able: Flags | bool = True
-            match hurdle.rule, hurdle.cause:
-                case "time_availability", _:
-                    able = ~self.gaps.off_duty
-                case "travel", "availability":
-                    earliest = np.maximum(earliest, self.from_home)
-                case "working_minutes", "busy":
-                    able = (day.worked + self.job.duration <= day.tables.staff.caps + EPSILON)[worker]
-                case "travel", "busy":
-                    earliest, latest = np.maximum(earliest, self.arrives), np.minimum(latest, self.leaves)
-                case "pins", _ if day.anchor:
-                    earliest = np.maximum(earliest, day.anchor.now)
-                case rule, _:
-                    able = self.allowed[rule]
-            latest = np.where(able, latest, -math.inf)
-        return earliest, latest
-
-
-def _funnel(day: _Day, visit: int) -> Funnel:
-    tables = day.tables
-    if not lags_fit(tables, visit):
-        return Funnel([LAGS], lambda _: None)
-    roles = [_Role(day, role) for role in tables.roles_of(visit)]
-    hurdles, who = [hurdle for _, hurdle in conditions(tables, roles[0].number)], nobody(len(roles), "worker")
+def _hurdles(tables: Tables, visit: int, reach: Reach) -> list[Hurdle]:
+    roles = tables.roles_of(visit)
+    hurdles = [hurdle for _, hurdle in conditions(tables, roles[0])]
+    in_turn = any(may_share(tables, *pair) for pair in combinations(roles, 2))
+    able = "no able worker or team" if in_turn else nobody(len(roles), "able worker")
     if len(roles) > 1:
-        hurdles = [each._replace(message=f"{who} {_TEAM_LACKS[each.rule]}") for each in hurdles]
-    able = nobody(len(roles), "able worker")
-    hurdles += [
-        Hurdle("travel", "availability", f"{able} can get there in time"),
+        skills = hurdles[0]._replace(message="too few workers have the skills for its roles")
+        all_skilled = all(tables.staff.skilled(tables.jobs[role]).all() for role in roles)
+        others = (each._replace(message=f"{able} {_TEAM_LACKS[each.rule]}") for each in hurdles[1:])
+        hurdles = [_TOO_FEW if all_skilled else skills, *others]
+    routed, in_time, free = travel_hurdles(reach, able, "can get there in time")
+    return [
+        *hurdles,
+        routed,
+        in_time,
         Hurdle("working_minutes", "busy", f"{able} has enough working minutes left"),
-        Hurdle("travel", "busy", f"{able} is free for long enough, with the travel"),
-        *pins_of(day.anchor),
+        free,
     ]
-    return Funnel(hurdles, lambda cleared: _cheapest(day, roles, hurdles[:cleared]) if cleared else None)
 
 
-def _cheapest(day: _Day, roles: list[_Role], cleared: list[Hurdle]) -> Insertion | None:
-    """A team's start is its first role's."""
-    ranges = [role.starts(cleared) for role in roles]
-    lags, due = np.array([[role.job.lag[0], role.job.window[1]] for role in roles]).T
-    reward = 0.0 if day.tables.must_serve else day.weight.unassigned
+class _Teams:
+    """The insertions of one visit that clear some hurdles. A team's start is its first role's."""
 
-    def lateness(starts: Floats) -> Floats:
-        late, weight = np.maximum(0, starts - due) * (not day.tables.hard_lateness), day.weight
-        return weight.total_lateness * late.sum(-1) + weight.worst_lateness * (late.max(-1) - day.worst).clip(
-            0
+    def __init__(
+        self, day: Day, tables: Tables, visit: int, roles: list[RoleInGaps], cleared: list[Hurdle]
+    ) -> None:
+        self._day, self._tables, self._roles = day, tables, roles
+        self._cleared = {(hurdle.rule, hurdle.cause) for hurdle in cleared}
+        self._ranges = [role.starts(cleared) for role in roles]
+        self._least_lags, self._due = np.array([[role.job.lag[0], role.job.window[1]] for role in roles]).T
+        self._reward = 0.0 if tables.must_serve else day.weight.unassigned
+        numbers = tables.roles_of(visit)
+        self._shares = [
+            [may_share(tables, mate, role) for mate in range(numbers[0], role)] for role in numbers
+        ]
+        """By role, and for each earlier one: whether one worker may take both."""
+        place = tables.place[[numbers[0]]]
+        self._pause = float(tables.roads.leg_minutes(place, place)[0])
+        self._stay = day.weight.operating * float(
+            np.nan_to_num(tables.roads.leg_distances(place, place)[0], posinf=0)
+        )
+        """The minutes, and the cost, from one role to the next at the same place: a matrix's diagonal."""
+
+    def cheapest(self) -> Insertion | None:
+        def delay(opens: Floats) -> Floats:
+            return self._lateness(opens[:, None] + self._least_lags) - self._reward
+
+        search = TeamSearch(delay, self._settle, self._joining if any(map(any, self._shares)) else None)
+        return search.cheapest([self._openings(number) for number in range(len(self._roles))])
+
+    def _openings(self, number: int) -> Openings:
+        role, (earliest, latest) = self._roles[number], self._ranges[number]
+        least, most = role.job.lag
+        floor = role.price + (
+            np.minimum(role.detour, self._stay) if any(self._shares[number]) else role.detour
+        )
+        every = Openings(np.arange(len(earliest)), role.gaps.worker, floor, earliest - most, latest - least)
+        return every.where(earliest <= latest + EPSILON)
+
+    def _joining(self, team: Team, openings: Openings) -> Openings:
+        """A role in the same gap as an earlier one makes no second detour."""
+        role, gaps = self._roles[len(team.openings)], openings.number
+        allowed, is_there = np.ones(len(gaps), dtype=bool), np.zeros(len(gaps), dtype=bool)
+        for mate, gap, shares in zip(
+            self._roles, team.openings, self._shares[len(team.openings)], strict=False
+        ):
+            same_worker = openings.person == mate.gaps.worker[gap]
+            allowed &= shares | ~same_worker
+            is_there |= same_worker & (role.gaps.position[gaps] == mate.gaps.position[gap])
+        floor = role.price[gaps] + np.where(is_there, self._stay, role.detour[gaps])
+        return openings._replace(floor=floor).where(allowed)
+
+    def _lateness(self, starts: Floats) -> Floats:
+        late, weight = np.maximum(0, starts - self._due) * (not self._tables.hard_lateness), self._day.weight
+        worse = (late.max(-1) - self._day.worst).clip(0)
+        return weight.total_lateness * late.sum(-1) + weight.worst_lateness * worse
+
+    def _settle(self, team: Team) -> tuple[float, Insertion] | None:
+        chosen = list(zip(self._roles, team.openings, strict=True))
+        seats = [(int(role.gaps.worker[gap]), int(role.gaps.position[gap])) for role, gap in chosen]
+        if not (starts := self._within_caps(seats) and self._starts(team, seats)):
+            return None
+        cost = float(self._lateness(np.array(starts))) - self._reward
+        for number, (role, gap) in enumerate(chosen):
+            cost += float(
+                role.price[gap] + (self._stay if seats[number] in seats[:number] else role.detour[gap])
+            )
+        has_route = all(role.has_route[gap] for role, gap in chosen)
+        has_route &= self._pause < math.inf or len(set(seats)) == len(seats)
+        priced = has_route and all(role.allowed["contract"][gap] for role, gap in chosen)
+        rule = "no_route" if ("no_route", "unreachable") in self._cleared and not has_route else None
+        return cost, self._insertion(seats, starts)._replace(cost=cost if priced else None, rule=rule)
+
+    def _within_caps(self, seats: list[tuple[int, int]]) -> bool:
+        if ("working_minutes", "availability") not in self._cleared:
+            return True
+        minutes = defaultdict[int, float](float)
+        for (worker, _), role in zip(seats, self._roles, strict=True):
+            minutes[worker] += role.job.duration
+        worked = self._day.worked * (("working_minutes", "busy") in self._cleared)
+        return all(
+            worked[who] + own <= self._tables.staff.caps[who] + EPSILON for who, own in minutes.items()
         )
 
-    def settle(team: Team) -> tuple[float, Insertion]:
-        own = [earliest[gap] for (earliest, _), gap in zip(ranges, team.openings, strict=True)]
-        starts, chosen = np.maximum(own, team.opens + lags), list(zip(roles, team.openings, strict=True))
-        cost = float(sum(role.cost[gap] for role, gap in chosen) + lateness(starts) - reward)
-        return cost, _insertion(day, chosen, starts.tolist(), cost)
+    def _starts(self, team: Team, seats: list[tuple[int, int]]) -> list[float] | None:
+        jobs, lags, either = [role.job for role in self._roles], [], []
+        pause = self._pause if ("travel", "busy") in self._cleared else 0.0
+        for number, job in enumerate(jobs[1:], 1):
+            lags += [Lag(0, number, job.lag[0]), Lag(number, 0, -job.lag[1])]
+        for a, b in combinations(sorted(range(len(jobs)), key=seats.__getitem__), 2):
+            if seats[a] == seats[b]:
+                either.append((Lag(a, b, jobs[a].duration + pause), Lag(b, a, jobs[b].duration + pause)))
+            elif seats[a][0] == seats[b][0]:
+                lags.append(Lag(a, b, jobs[a].duration))
+        ranges = zip(self._ranges, team.openings, strict=True)
+        spans = [(float(earliest[gap]), float(latest[gap])) for (earliest, latest), gap in ranges]
+        return best_starts(spans, lags, either, lambda starts: float(self._lateness(np.array(starts))))
 
-    search = TeamSearch(lambda opens: lateness(opens[:, None] + lags) - reward, settle)
-    return search.cheapest([_openings(role, *span) for role, span in zip(roles, ranges, strict=True)])
-
-
-def _openings(role: _Role, earliest: Floats, latest: Floats) -> Openings:
-    least, most = role.job.lag
-    every = Openings(np.arange(len(earliest)), role.gaps.worker, role.cost, earliest - most, latest - least)
-    return every.where(earliest <= latest + EPSILON)
-
-
-def _insertion(day: _Day, chosen: list[tuple[_Role, int]], starts: list[float], cost: float) -> Insertion:
-    instance, words, detail = day.tables.instance, [], []
-    for (role, gap), start in zip(chosen, starts, strict=True):
-        worker, position = int(role.gaps.worker[gap]), int(role.gaps.position[gap])
-        name, visit = instance.workers[worker].id, instance.visits[day.tables.visit[role.number]]
-        after = f" after {quote(day.calls[worker][position - 1].visit.id)}" if position else ""
-        words.append(f"{quote(name)} at {format_clock(start)}{after}")
-        detail.append((name, position, Stop.model_construct(visit=visit.id, role=role.job.id, start=start)))
-    priced = all(role.allowed["contract"][gap] for role, gap in chosen)
-    return Insertion(", and ".join(words), cost if priced else None, detail)
+    def _insertion(self, seats: list[tuple[int, int]], starts: list[float]) -> Insertion:
+        """Its stops are listed last first, so that each position still holds when its turn comes to go in."""
+        words, stops = [], []
+        for role, (worker, position), start in zip(self._roles, seats, starts, strict=True):
+            name = self._tables.instance.workers[worker].id
+            after = f" after {quote(self._day.calls[worker][position - 1].visit.id)}" if position else ""
+            words.append(f"{quote(name)} at {format_clock(start)}{after}")
+            stop = Stop.model_construct(visit=role.visit.id, role=role.job.id, start=start)
+            stops.append(((position, start, role.job.duration), (name, position, stop)))
+        stops.sort(key=lambda each: each[0], reverse=True)
+        return Insertion(", and ".join(words), None, [detail for _, detail in stops])

@@ -9,13 +9,26 @@ from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.problems.patterns.bookings import line_value
 from shiftroute.problems.patterns.demand import people_wanted
-from shiftroute.problems.patterns.lines import lines_of
+from shiftroute.problems.patterns.instance import Instance
+from shiftroute.problems.patterns.lines import crews_of, lines_of
 from shiftroute.problems.patterns.plan import Plan
 from shiftroute.problems.patterns.tables import Tables
 from shiftroute.problems.replanning import Anchor, spelt
 
 OFF = -1
 Skills = NDArray[np.int8]
+
+
+def wanted_and_supply(instance: Instance, plan: Plan) -> tuple[Floats, Floats]:
+    """People by hour and skill. The last night's shifts reach past the horizon."""
+    skills = {skill: number for number, skill in enumerate(instance.skills)}
+    hours = {shift.id: shift.hours for shift in instance.shifts}
+    wanted, supply = np.zeros((2, (instance.horizon.days + 2) * HOURS_A_DAY, len(skills)))
+    for (hour, skill), people in people_wanted(instance.demand, instance.horizon).items():
+        wanted[hour, skills[skill]] = people
+    for ((day, shift), skill), people in crews_of(lines_of(instance, plan)).items():
+        supply[HOURS_A_DAY * day :][hours[shift].start : hours[shift].stop, skills[skill]] += people
+    return wanted, supply
 
 
 class Margins:
@@ -28,13 +41,7 @@ class Margins:
         self.begins, self.ends = (HOURS_A_DAY * options.day[:, None] + hours[options.shift]).T
         self.chosen, self._who, self._slot, self._skill = self._lines(plan)
         """By employee: their option. And by duty: its employee, slot and skill."""
-        self.wanted = np.zeros(((instance.horizon.days + 2) * HOURS_A_DAY, len(instance.skills)))
-        for (hour, skill), people in people_wanted(instance.demand, instance.horizon).items():
-            self.wanted[hour, instance.skills.index(skill)] = people
-        steps = np.zeros((len(self.wanted) + 1, len(instance.skills)))
-        for edges, step in ((self.begins, 1), (self.ends, -1)):
-            np.add.at(steps, (edges[self._slot], self._skill), step)
-        self.supply = steps.cumsum(axis=0)[:-1]
+        self.wanted, self.supply = wanted_and_supply(instance, plan)
         self._next_person = self._worth(self.supply + 1) - self._worth(self.supply)
         self._last_person = self._worth(self.supply) - self._worth(self.supply - 1)
 

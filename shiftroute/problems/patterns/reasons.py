@@ -5,7 +5,7 @@ shifts each get the skill that is worth most.
 """
 
 from collections.abc import Iterator
-from functools import cached_property, partial, reduce
+from functools import cache, cached_property, partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -25,7 +25,7 @@ from shiftroute.problems.funnel import (
     sifting,
 )
 from shiftroute.problems.patterns.instance import Instance
-from shiftroute.problems.patterns.margins import OFF, Margins
+from shiftroute.problems.patterns.margins import OFF, Margins, wanted_and_supply
 from shiftroute.problems.patterns.plan import Plan
 from shiftroute.problems.patterns.tables import Tables
 from shiftroute.problems.replanning import Anchor
@@ -45,17 +45,31 @@ _CAPS = (
 )
 
 
+def seconds_to_prepare(instance: Instance) -> float:
+    options = sum(len(pattern.weeks) for pattern in instance.patterns)
+    steps = options + _STEPS_A_GAIN * len(instance.skills) * HOURS_A_DAY
+    return len(instance.employees) * instance.horizon.days * (1e-6 + 1e-9 * steps)
+
+
 def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
-    region = _Region(Tables.of(instance), plan, anchor)
-    for skill, unmet in enumerate(np.maximum(0, region.wanted - region.supply).T):
+    region = cache(lambda: _Region(Tables.of(instance), plan, anchor))
+
+    def proof(first: int, last: int) -> Obstacle | None:
+        return None if region().workable[first:last].any() else Obstacle(*_NO_SHIFT[1:])
+
+    def funnel(skill: int, first: int, last: int) -> Funnel:
+        return region().funnel(skill, first, last)
+
+    wanted, supply = wanted_and_supply(instance, plan)
+    for skill, unmet in enumerate(np.maximum(0, wanted - supply).T):
         name, sums = quote(instance.skills[skill]), np.r_[0, np.cumsum(unmet)].tolist()
         for first, last in _stretches(unmet > 0):
             (day, hour), hours = divmod(first, HOURS_A_DAY), round(sums[last] - sums[first], 9)
             span = "-".join(format_clock(HOUR * each) for each in (hour, hour + last - first))
             lack = f"{hours:g} hour{'s' * (hours != 1)} short"
             subject = f"skill {name} on {instance.horizon.label(day)}, {span}, {lack}"
-            obstacle = None if region.workable[first:last].any() else Obstacle(*_NO_SHIFT[1:])
-            yield Shortfall(subject, hours, obstacle, partial(region.funnel, skill, first, last))
+            obstacle = partial(proof, first, last)
+            yield Shortfall(subject, hours, obstacle, partial(funnel, skill, first, last))
 
 
 def _stretches(short: Flags) -> Iterator[tuple[int, int]]:

@@ -70,20 +70,25 @@ def _too_few_days(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]
             days = slice(None) if count.weekday is None else tables.weekday == count.weekday
             shifts = slice(None) if count.shift is None else [tables.shift_number[count.shift] - 1]
             if least > (available := int(open_to[days][:, shifts].any(axis=1).sum())):
-                yield f"min_{count.rule} asks for {least} {count}, but {_available(available)}"
+                yield f"min_{count.rule} asks for {least} {count}, but {_available(tables, available)}"
     open_days = np.minimum(1, open_to.sum(axis=1)).tolist()
     for week, (least, _) in zip(tables.horizon.weeks, terms.weekly_shifts, strict=True):
         if least > (available := sum(open_days[week.start : week.stop])):
             when = tables.horizon.label(week[0])
-            fault = (
-                f"shifts_a_week asks for {least} shifts in the week of {when}, but {_available(available)}"
-            )
-            yield f"{fault}; for leave, give shifts_a_week a list with a number for each week"
+            asked = f"shifts_a_week asks for {least} shifts in the week of {when}"
+            fault = f"{asked}, but {_available(tables, available)}"
+            on_leave = any(day in terms.days_off for day in week)
+            yield fault + "; for leave, give shifts_a_week a list with a number for each week" * on_leave
             return
 
 
-def _available(days: int) -> str:
-    return f"days off and caps of 0 leave {days} such day{'s' * (days != 1)}"
+def _available(tables: Tables, days: int) -> str:
+    closed_by = "days off, pins" if _has_pins(tables) else "days off"
+    return f"{closed_by} and caps of 0 leave {days} such day{'s' * (days != 1)}"
+
+
+def _has_pins(tables: Tables) -> bool:
+    return bool(tables.former and tables.former.pinned.any())
 
 
 def _totals_apart(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]:
@@ -93,7 +98,8 @@ def _totals_apart(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]
     allowing = min(totals, key=lambda rules: totals[rules].most)
     least, most = totals[needing].least, totals[allowing].most
     if least > most:
-        yield f"{needing[0]} needs at least {least} shifts, but {allowing[1]} allows at most {most:g}"
+        given = ", given the pins" * _has_pins(tables)
+        yield f"{needing[0]} needs at least {least} shifts, but {allowing[1]} allows at most {most:g}{given}"
 
 
 def _totals(tables: Tables, terms: Terms, open_to: Flags) -> dict[tuple[str, str], Range]:

@@ -1,7 +1,7 @@
 """Why shifts are short. An insertion gives somebody the shift in place of their rest or work on that day."""
 
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -11,34 +11,48 @@ from shiftroute.problems.clock import DAY
 from shiftroute.problems.funnel import PINS, Funnel, Hurdle, Insertion, Obstacle, Shortfall, sifting
 from shiftroute.problems.replanning import Anchor, spelt
 from shiftroute.problems.roster.bookings import REST
+from shiftroute.problems.roster.checker import Cover, cover_of
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.lines import lines_of
 from shiftroute.problems.roster.plan import Assignment, Plan
 from shiftroute.problems.roster.roster import Roster, grids_of
 from shiftroute.problems.roster.swaps import Ledger, Swaps
 from shiftroute.problems.roster.tables import Tables
 
 _ABSENT = "everybody else who could work it has the day off, or a cap of 0 on it"
-_BUSY = "everybody who could work it would break a rule, given their other days"
+_BUSY = "everybody else who could work it would break a rule, given their other days"
+_EVERYBODY = Hurdle("one_shift_a_day", "availability", "every employee works it already")
+
+
+def seconds_to_prepare(instance: Instance) -> float:
+    return 1e-6 * len(instance.employees) * instance.days
 
 
 def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
-    tables = Tables(instance)
-    ward = _Ward(Roster(tables, *grids_of(tables, plan), cost=0.0), anchor)
-    short = tables.demand - ward.roster.supply()
-    for day, shift, skill in np.argwhere(short > 0).tolist():
-        cell, name = (day, shift, skill), tables.skill_ids[skill]
-        what = f"shift {quote(instance.shifts[shift - 1].id)}" + f", skill {quote(name)}," * (
-            name is not None
+    ward, label = cache(partial(_Ward, instance, plan, anchor)), cache(instance.horizon.label)
+    shifts = {shift.id: number for number, shift in enumerate(instance.shifts, 1)}
+    skills = {None: 0} | {skill.id: number for number, skill in enumerate(instance.skills)}
+
+    def numbers(cover: Cover) -> tuple[int, int, int]:
+        return cover.day, shifts[cover.shift], skills[cover.skill]
+
+    def shortfall(cover: Cover) -> Shortfall:
+        skill = "" if cover.skill is None else f", skill {quote(cover.skill)},"
+        subject, cell = (
+            f"shift {quote(cover.shift)}{skill} on {label(cover.day)}, {cover.short} short",
+            numbers(cover),
         )
-        subject = f"{what} on {instance.horizon.label(day)}, {short[cell]:g} short"
-        yield Shortfall(
-            subject, short[cell] * tables.under[cell], ward.obstacle(*cell), partial(ward.funnel, *cell)
-        )
+        importance = cover.short * cover.need.under
+        return Shortfall(subject, importance, lambda: ward().obstacle(*cell), lambda: ward().funnel(*cell))
+
+    short = (cover for cover in cover_of(instance, lines_of(instance, plan)) if cover.short)
+    return map(shortfall, sorted(short, key=numbers))
 
 
 class _Ward:
-    def __init__(self, roster: Roster, anchor: Anchor[Plan] | None) -> None:
-        self.roster, self._tables, self._anchor = roster, roster.tables, anchor
+    def __init__(self, instance: Instance, plan: Plan, anchor: Anchor[Plan] | None) -> None:
+        self._tables, self._anchor = Tables(instance), anchor
+        self.roster = Roster(self._tables, *grids_of(self._tables, plan), cost=0.0)
         self._shift_ids = [None, *self._tables.shift_number]
 
     @cached_property
@@ -47,7 +61,7 @@ class _Ward:
 
     def obstacle(self, day: int, shift: int, skill: int) -> Obstacle | None:
         if not len(others := self._others(day, shift, skill)):
-            return Obstacle("skill", self._nobody_else(skill))
+            return Obstacle(*self._nobody_else(skill)[1:])
         return (
             None
             if np.isfinite(self._tables.price[others, day, shift]).any()
@@ -56,7 +70,7 @@ class _Ward:
 
     def funnel(self, day: int, shift: int, skill: int) -> Funnel:
         swaps = Swaps(self._ledger, self._others(day, shift, skill), day, shift, skill)
-        tests = [(Hurdle("skills", "skill", self._nobody_else(skill)), np.ones(len(swaps.who), dtype=bool))]
+        tests = [(self._nobody_else(skill), np.ones(len(swaps.who), dtype=bool))]
         tests += [(Hurdle(rule, "availability", _ABSENT), kept) for rule, kept in swaps.absences()]
         tests += [(Hurdle(rule, "busy", _BUSY), kept) for rule, kept in swaps.limits()]
         costs = swaps.costs()
@@ -70,19 +84,21 @@ class _Ward:
         covers = (self.roster.shifts[:, day] == shift) & (self.roster.skills[:, day] == skill)
         return np.flatnonzero(np.isfinite(self._tables.skill_cost[:, skill]) & ~covers)
 
-    def _nobody_else(self, skill: int) -> str:
-        if (name := self._tables.skill_ids[skill]) is None:
-            return "every employee works it already"
-        is_held = np.isfinite(self._tables.skill_cost[:, skill]).any()
-        return f"{'nobody else' if is_held else 'nobody'} has the skill {quote(name)}"
+    def _nobody_else(self, skill: int) -> Hurdle:
+        holders = np.isfinite(self._tables.skill_cost[:, skill])
+        if holders.all():
+            return _EVERYBODY
+        who = "nobody else" if holders.any() else "nobody"
+        return Hurdle("skills", "skill", f"{who} has the skill {quote(self._tables.skill_ids[skill])}")
 
     def _ties(self, anchor: Anchor[Plan], swaps: Swaps) -> tuple[Flags, Floats]:
         keys = [(self._tables.terms[each].id, swaps.day) for each in swaps.who]
         values = np.array([REST if name is None else spelt(name) for name in self._shift_ids])
         previous = np.array([anchor.bookings[key].value for key in keys], dtype=str)
         changes = (previous != values[swaps.shift]).astype(int) - (previous != values[swaps.old])
+        counts = np.array([anchor.bookings[key].counts for key in keys], dtype=bool)
         unpinned = np.array([key not in anchor.pinned for key in keys], dtype=bool)
-        return unpinned & (DAY * swaps.day >= anchor.now), anchor.change_cost * changes
+        return unpinned & (DAY * swaps.day >= anchor.now), anchor.change_cost * changes * counts
 
     def _insertion(self, swaps: Swaps, index: int, cost: float) -> Insertion:
         tables, employee, old = self._tables, swaps.who[index], swaps.old[index]

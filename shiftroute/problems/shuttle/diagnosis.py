@@ -1,12 +1,15 @@
 """Why a shift stays uncovered whatever the plan, in the user's words."""
 
 from collections.abc import Iterator
+from itertools import pairwise
 
 import numpy as np
 
 from shiftroute.errors import quote, some
+from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.clock import HOUR
 from shiftroute.problems.funnel import Obstacle
+from shiftroute.problems.reach import no_route
 from shiftroute.problems.shuttle.diaries import at
 from shiftroute.problems.shuttle.tables import Tables
 
@@ -14,50 +17,71 @@ from shiftroute.problems.shuttle.tables import Tables
 def hopeless_shifts(tables: Tables) -> Iterator[tuple[str, str]]:
     """The id of each shift that must be short, with the reason."""
     for index, shift in enumerate(tables.instance.shifts):
-        if shift.needed and (reason := _obstacle(tables, index)):
-            yield shift.id, reason
+        if shift.needed and (found := _obstacle(tables, index)):
+            yield shift.id, found.message
 
 
 def obstacle(tables: Tables, index: int) -> Obstacle | None:
     """Only if nobody can work any hour of the shift. One that must be short may still have room for more."""
-    if tables.eligible[:, index].any() or not (reason := _obstacle(tables, index)):
-        return None
-    return Obstacle(
-        "availability" if tables.skilled[:, tables.shifts.skill[index]].any() else "skill", reason
-    )
+    return None if tables.eligible[:, index].any() else _obstacle(tables, index)
 
 
-def _at_the_turn(tables: Tables, index: int) -> bool:
-    return bool(tables.open[index, [0, -1]].any())
+def tour_minutes(tables: Tables, origin: Ints | int, destination: Ints | int) -> Floats:
+    """Of a vehicle that makes only this ride. Infinite if a leg has no route."""
+    minutes, depot = tables.minutes, tables.depot
+    return np.asarray(minutes[depot, origin] + minutes[origin, destination] + minutes[destination, depot])
 
 
-def _obstacle(tables: Tables, index: int) -> str | None:
-    shift, shifts = tables.instance.shifts[index], tables.shifts
-    skill, skilled = quote(shift.skill), tables.skilled[:, shifts.skill[index]]
-    near = skilled & tables.in_reach[:, shifts.place[index]]
+def has_routes(tables: Tables, index: int, workers: Ints) -> Flags:
+    """Whether every leg exists of the tours that take each of them to the shift, and home."""
+    homes, place = tables.workers.home[workers], tables.shifts.place[index]
+    return np.isfinite(tour_minutes(tables, homes, place) + tour_minutes(tables, place, homes))
+
+
+def out_of_reach(tables: Tables, index: int, workers: Ints, nobody: str) -> Obstacle:
+    """Why none of these workers can reach a shift. `nobody` is the subject of the sentence."""
+    place, routed = tables.shifts.place[index], has_routes(tables, index, workers)
+    fact, homes = f"{nobody} can reach {quote(tables.places[place])}", tables.workers.home[workers]
+    if len(workers) and not routed.any():
+        stops = tables.depot, homes[0], place, tables.depot, place, homes[0], tables.depot
+        leg = next(leg for leg in pairwise(stops) if np.isinf(tables.minutes[leg]))
+        why = no_route(*([tables.places[end]] for end in leg)) + ", for one" * (len(set(homes)) > 1)
+        if (tables.skilled[:, tables.shifts.skill[index]] & tables.in_reach[:, place]).any():
+            return Obstacle("availability", f"{fact}, as {why}")
+        return Obstacle("unreachable", f"it is unreachable: {fact}, as {why}")
+    ways = np.maximum(tables.minutes[homes, place], tables.minutes[place, homes])[routed]
+    if len(ways) and ways.min() > HOUR:
+        nearest = "the nearest" if routed.all() else "the nearest with a route"
+        return Obstacle(
+            "availability", f"{fact} within the hour: {nearest} lives {ways.min():.1f} minutes away"
+        )
+    return Obstacle("availability", f"{fact} on a tour within the fleet's limits")
+
+
+def _obstacle(tables: Tables, index: int) -> Obstacle | None:
+    skill, skilled = quote(tables.instance.shifts[index].skill), tables.skilled[:, tables.shifts.skill[index]]
+    near = skilled & tables.in_reach[:, tables.shifts.place[index]]
     if not skilled.any():
-        return f"nobody has the skill {skill}"
+        return Obstacle("skill", f"nobody has the skill {skill}")
     if not near.any():
-        return f"nobody with the skill {skill} can reach {quote(shift.place)}{_how_far(tables, index)}"
+        return out_of_reach(tables, index, np.flatnonzero(skilled), f"nobody with the skill {skill}")
+    reason = _too_few_hours(tables, index, near)
+    return Obstacle("availability", reason) if reason else None
+
+
+def _too_few_hours(tables: Tables, index: int, near: Flags) -> str | None:
+    shift, shifts = tables.instance.shifts[index], tables.shifts
     free = tables.workable[near, shifts.day[index], shifts.start[index] : shifts.end[index]].sum(axis=0)
-    if _at_the_turn(tables, index) and (shift.min_persons or len(shift.hours) == 1):
+    if tables.open[index, [0, -1]].any() and (shift.min_persons or len(shift.hours) == 1):
         turn = at(tables.instance.hours.start)
         return f"nobody can work next to {turn}, where the day turns; set day_starts to another time"
-    those = f"with the skill {skill} and within reach"
+    those = f"with the skill {quote(shift.skill)} and within reach"
     if not free.any():
         return f"nobody {those} is available then, with an hour to travel before and after"
     if thin := [at(hour) for hour, count in zip(shift.hours, free, strict=True) if count < shift.min_persons]:
         return f"too few {those} are available at {some(thin, 4)}, with an hour to travel before and after"
     most = min(np.minimum(free, shifts.max_persons[index]).sum(), shifts.max_hours[index])
     if most < shift.needed:
-        return f"those {those} can give it {most} of the {shift.needed} hours that it needs"
+        capped = ", within its maximums" * bool(most < free.sum())
+        return f"those {those} can give it {most} of the {shift.needed} hours that it needs{capped}"
     return None
-
-
-def _how_far(tables: Tables, index: int) -> str:
-    homes = tables.workers.home[tables.skilled[:, tables.shifts.skill[index]]]
-    place = tables.shifts.place[index]
-    nearest = np.maximum(tables.minutes[homes, place], tables.minutes[place, homes]).min()
-    if nearest > HOUR:
-        return f" within the hour: the nearest lives {nearest:.1f} minutes away"
-    return " on a tour within the fleet's limits"

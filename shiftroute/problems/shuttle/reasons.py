@@ -5,7 +5,7 @@ own, a ride that is no longer needed leaves its tour, and nothing else moves.
 """
 
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from itertools import combinations
 
 import numpy as np
@@ -13,11 +13,19 @@ import numpy as np
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.clock import DAY, HOURS_A_DAY
-from shiftroute.problems.funnel import PINS, Funnel, Hurdle, Insertion, Shortfall, sifting
+from shiftroute.problems.funnel import PINS, Funnel, Hurdle, Insertion, Obstacle, Shortfall, sifting
 from shiftroute.problems.replanning import Anchor
 from shiftroute.problems.shuttle.bookings import bookings
-from shiftroute.problems.shuttle.diagnosis import obstacle
-from shiftroute.problems.shuttle.diaries import Diary, Ride, at, diaries_of
+from shiftroute.problems.shuttle.diagnosis import has_routes, obstacle, out_of_reach, tour_minutes
+from shiftroute.problems.shuttle.diaries import (
+    Diary,
+    Ride,
+    at,
+    crews_of,
+    diaries_of,
+    hours_staffed,
+    persons_short,
+)
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.plan import Plan
 from shiftroute.problems.shuttle.spare_rides import DayOfTours
@@ -28,25 +36,32 @@ _MARGIN = 2
 _AWAY, _ON_A_BREAK = -2, -1
 
 
+def seconds_to_prepare(instance: Instance) -> float:
+    return len(instance.workers) * (1e-5 * instance.days + 3e-8 * len(instance.shifts))
+
+
 def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
-    week, weights = _Week(Tables.of(instance), plan, anchor), instance.weights
+    diaries, weights = diaries_of(instance, plan), instance.weights
+    crews, week = crews_of(diaries), cache(lambda: _Week(Tables.of(instance), plan, diaries, anchor))
+
+    def proof(number: int) -> Obstacle | None:
+        return obstacle(week().tables, number)
+
+    def funnel(number: int) -> Funnel:
+        return _funnel(week(), number)
+
     for number, shift in enumerate(instance.shifts):
-        persons = week.persons(number)
-        lacking, hours = (
-            int((shift.min_persons - persons).clip(0).sum()),
-            max(0, shift.min_hours - persons.sum()),
-        )
+        lacking, hours = persons_short(shift, crews), max(0, shift.min_hours - hours_staffed(shift, crews))
         if lacking or hours:
             day, count = instance.horizon.label(instance.day_of(shift)), max(lacking, hours)
-            subject = f"shift {quote(shift.id)} on {day}, {count} hour{'s' * int(count > 1)} short"
+            subject = f"shift {quote(shift.id)} on {day}, {count} hour{'s' * (count > 1)} short"
             penalty = weights.persons_short * lacking + weights.hours_short * hours
-            yield Shortfall(subject, penalty, obstacle(week.tables, number), partial(_funnel, week, number))
+            yield Shortfall(subject, penalty, partial(proof, number), partial(funnel, number))
 
 
 class _Week:
-    def __init__(self, tables: Tables, plan: Plan, anchor: Anchor[Plan] | None) -> None:
+    def __init__(self, tables: Tables, plan: Plan, diaries: list[Diary], anchor: Anchor[Plan] | None) -> None:
         self.tables, self.plan, self.anchor = tables, plan, anchor
-        diaries = diaries_of(tables.instance, plan)
         self.grids = _grids(tables, diaries)
         self.tours = [DayOfTours(tables.instance, plan, diaries, day) for day in range(tables.days)]
         self.hours = (self.grids >= 0).sum(axis=(0, 2))
@@ -137,7 +152,7 @@ class _Runs:
             np.ones(1, dtype=bool),
         )
         reach = tables.in_reach[self.who, self._place, None]
-        yield Hurdle("reach", "availability", f"{those} can reach {quote(shift.place)}"), reach
+        yield Hurdle("reach", *out_of_reach(tables, self._number, self.who[~reach[:, 0]], those)), reach
         absent = np.pad(
             ~tables.workers.available[self.who, self.day], ((0, 0), (_MARGIN, _MARGIN)), constant_values=True
         )
@@ -153,7 +168,7 @@ class _Runs:
             Hurdle("max_hours", "availability", "it has all the hours that it may have"),
             self._length <= room,
         )
-        busy = "everybody who could work it is elsewhere, or has no hour to travel"
+        busy = "everybody else who could work it has other work then, or no hour to travel"
         yield Hurdle("one_place", "busy", busy), self.is_free
         yield Hurdle("travel_hour", "busy", busy), ~self.is_jammed
         worked = (grid >= 0).sum(axis=1, keepdims=True) + self._length
@@ -181,8 +196,9 @@ class _Runs:
         return wishes + rides + rest - self._savings() - filled
 
     def _tour(self, origin: Ints | int, destination: Ints | int) -> Floats:
-        minutes, depot, instance = self._tables.minutes, self._tables.depot, self._tables.instance
-        drives = minutes[depot, origin] + minutes[origin, destination] + minutes[destination, depot]
+        """Where a leg has no route, `reach` bars the worker, and the tour is only ranked last."""
+        tables, instance = self._tables, self._tables.instance
+        drives = np.nan_to_num(tour_minutes(tables, origin, destination), posinf=3 * tables.roads.slowest)
         return instance.fleet.fixed_cost + instance.weights.driving * drives
 
     def _skill_changes(self) -> Ints:
@@ -213,10 +229,10 @@ class _Runs:
         differs = np.where(old == TRAVEL, HOME, old) != np.where(self._grid == TRAVEL, HOME, self._grid)
         restores = self._count(differs) == differs.sum(axis=1, keepdims=True)
         restores &= possible[:, None] & (self._count(old == self._number) == self._length)
-        unpinned = np.array(
-            [(workers[each].id, self.day) not in anchor.pinned for each in self.who], dtype=bool
-        )
-        charges = anchor.change_cost * (unchanged[:, None].astype(int) - restores)
+        keys = [(workers[each].id, self.day) for each in self.who]
+        unpinned = np.array([key not in anchor.pinned for key in keys], dtype=bool)
+        counts = np.array([anchor.bookings[key].counts for key in keys], dtype=bool)
+        charges = anchor.change_cost * (unchanged[:, None].astype(int) - restores) * counts[:, None]
         return unpinned[:, None] & (DAY * self.day >= anchor.now), charges
 
     def _clock(self, hour: int) -> int:
@@ -237,9 +253,13 @@ class _Runs:
         kind = next((words for words, flags in kinds.items() if flags[row, run]), "from home")
         words = f"{quote(name)} {at(start)}-{at(end)}" + f", {kind}" * free
         in_the_day = self.first[run] > _MARGIN and self.last[run] < HOURS_A_DAY + _MARGIN
-        return Insertion(
-            words, cost if free and in_the_day and cost < np.inf else None, (name, start, end, kind)
+        priced = (
+            free
+            and in_the_day
+            and cost < np.inf
+            and has_routes(self._tables, self._number, self.who[[row]])[0]
         )
+        return Insertion(words, cost if priced else None, (name, start, end, kind))
 
 
 def _funnel(week: _Week, shift: int) -> Funnel:

@@ -67,7 +67,8 @@ def _faults_in(tables: Tables, resource: int, diary: list[tuple[float, float, in
         # Tasks that take no time may come in either order.
         short = _working_minutes(hours, free, due) < minutes - _MARGIN and due > began + _MARGIN
         if short or due < free - _MARGIN:
-            yield f"cannot get from {_named(tables, tail)} to {_named(tables, head)} in time"
+            why = ": there is no route" if minutes == np.inf else " in time"
+            yield f"cannot get from {_named(tables, tail)} to {_named(tables, head)}{why}"
 
 
 def _working_minutes(hours: list[Window], begin: float, end: float) -> float:

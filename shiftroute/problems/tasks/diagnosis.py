@@ -1,11 +1,14 @@
 """Tasks that no plan can hold, each with its reason."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from shiftroute.errors import quote
-from shiftroute.problems.arrays import Flags, row_blocks
+from shiftroute.errors import quote, some
+from shiftroute.problems.arrays import Flags, Floats, row_blocks
 from shiftroute.problems.funnel import Obstacle
+from shiftroute.problems.reach import Reach
 from shiftroute.problems.tasks.checker import NOISE
 from shiftroute.problems.tasks.tables import Tables
 
@@ -17,15 +20,52 @@ def impossible_tasks(tables: Tables) -> dict[int, str]:
     }
 
 
+def plan_remarks(tables: Tables, scheduled: Flags, missing: Sequence[int]) -> list[str]:
+    """`missing` has the tasks that the pins need, and that the plan lacks."""
+    if names := [quote(tables.instance.tasks[task].id) for task in missing]:
+        return [f"the pins need these tasks, which found no place: {some(names)}"]
+    if scheduled.any() or not tables.priority.any():
+        return []
+    possible = np.setdiff1d(np.arange(tables.tasks), list(obstacles(tables)))
+    if not len(possible) or (tables.priority > _least_costs_alone(tables))[possible].any():
+        return []
+    costs = f"its windows and for travel, at {tables.per_minute:g} a minute"
+    return [f"the plan is empty: on its own, no task's priority pays for {costs}; check the weights"]
+
+
+def _least_costs_alone(tables: Tables) -> Floats:
+    """By task: no plan that holds only it pays less. Roads are taken at their quickest."""
+    rate = np.array([min(window.cost for window in own) for own in tables.working_windows])
+    roads, by_role = tables.quick_roads, []
+    for roles in row_blocks(len(tables.skill), tables.resources):
+        tasks = tables.task_of[roles, None]
+        drives = roads.leg_minutes(tables.home, tables.place[tasks]) + roads.leg_minutes(
+            tables.place[tasks], tables.home
+        )
+        able = (tables.competency.T[tables.skill[roles]] > 0) & np.isfinite(drives + tables.shortest[tasks])
+        drives, work = np.where(able, drives * tables.slowness, 0), np.where(able, tables.shortest[tasks], 0)
+        by_role.append(((tables.per_minute + rate) * drives + rate * work).min(1, where=able, initial=np.inf))
+    starting = [min(window.cost for window in own) for own in tables.start_windows]
+    return np.add.reduceat(np.concatenate(by_role), tables.first_role) + starting
+
+
+def reach_of(tables: Tables) -> Reach:
+    return Reach(tables.roads, tables.instance.places, (task.place for task in tables.instance.tasks))
+
+
 def obstacles(tables: Tables) -> dict[int, Obstacle]:
-    able, found = able_resources(tables), dict[int, Obstacle]()
+    able, reach, found = able_resources(tables), reach_of(tables), dict[int, Obstacle]()
     for task in tables.in_order:
         blocked = (
             Obstacle("precedence", f"it needs {quote(tables.instance.tasks[each].id)}, which cannot be done")
             for each in tables.predecessors[task]
             if each in found
         )
-        if obstacle := _without_a_crew(tables, task, able) or next(blocked, None):
+        if (
+            obstacle := _cut_off(tables, task, reach)
+            or _without_a_crew(tables, task, able)
+            or next(blocked, None)
+        ):
             found[task] = obstacle
     return found
 
@@ -45,19 +85,36 @@ def able_resources(tables: Tables) -> Flags:
     return np.concatenate(rows)
 
 
+def _cut_off(tables: Tables, task: int, reach: Reach) -> Obstacle | None:
+    if reach.is_complete:
+        return None
+    holders = (
+        skilled for skilled in tables.competency.T[tables.skill[tables.roles[task]]] > 0 if skilled.any()
+    )
+    found = (reach.obstacle(int(tables.place[task]), tables.home, tables.home, each) for each in holders)
+    return next(filter(None, found), None)
+
+
 def _without_a_crew(tables: Tables, task: int, able: Flags) -> Obstacle | None:
     roles = tables.roles[task]
     own = able[roles.start : roles.stop]
     if (counts := own.sum(axis=1)).min() >= len(roles):
         return None
     skills = [quote(tables.instance.skills[skill]) for skill in tables.skill[roles]]
-    if not (held := tables.competency[:, tables.skill[roles]].any(axis=0)).all():
+    skilled = tables.competency.T[tables.skill[roles]] > 0
+    if not (held := skilled.any(axis=1)).all():
         return Obstacle("skill", f"no resource works with the skill {skills[held.argmin()]}")
+    needs = f"it needs a different resource for each of {', '.join(skills)}"
+    if not _can_be_matched(skilled):
+        return Obstacle("skill", f"{needs}, and too few work with those skills")
     if not counts.all():
         when = " start in its windows," * bool(tables.instance.tasks[task].windows)
         who = f"no resource with the skill {skills[counts.argmin()]}"
         return Obstacle("availability", f"{who} can come,{when} finish and get home")
-    if own[linear_sum_assignment(own, maximize=True)].sum() < len(roles):
-        needs = f"it needs a different resource for each of {', '.join(skills)}"
-        return Obstacle("availability", f"{needs}, and too few can come in time")
-    return None
+    return (
+        None if _can_be_matched(own) else Obstacle("availability", f"{needs}, and too few can come in time")
+    )
+
+
+def _can_be_matched(able: Flags) -> bool:
+    return bool(able[linear_sum_assignment(able, maximize=True)].sum() == len(able))

@@ -81,6 +81,14 @@ class Diaries:
             cost -= self._drives[resource.id][position]
         return cost
 
+    def has_route(self, job: Job) -> bool:
+        """Whether each of its crew has one from their stop before it, and to the next."""
+        for resource, _ in job.crew:
+            last, following = self._neighbours(resource, self.position(resource, job))
+            if self._atlas.missing_legs(_place(resource, each) for each in (last, job, following)):
+                return False
+        return True
+
     def _neighbours(self, resource: Resource, position: int) -> tuple[Job | None, Job | None]:
         own = self.jobs[resource.id]
         return own[position - 1] if position else None, own[position] if position < len(own) else None

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -10,28 +10,34 @@ from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.funnel import Funnel, Hurdle, Insertion, Shortfall, pins_of, refunds
+from shiftroute.problems.reach import travel_hurdles
 from shiftroute.problems.replanning import Anchor, spelt
-from shiftroute.problems.tasks.diagnosis import obstacles
+from shiftroute.problems.tasks.diagnosis import obstacles, reach_of
 from shiftroute.problems.tasks.gaps import Diaries, Gaps, drive_ends
-from shiftroute.problems.tasks.instance import Instance
+from shiftroute.problems.tasks.instance import Instance, Task
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job
 from shiftroute.problems.tasks.tables import Tables, Window
 from shiftroute.problems.teams import SLACK, Openings, Team, TeamSearch, nobody
 
 # How many hurdles an insertion has cleared.
-_SKILLED, _AT_WORK, _IN_REACH, _PRECEDED, _IN_TURN, _FREE, _UNPINNED = range(1, 8)
+_SKILLED, _AT_WORK, _ROUTED, _IN_REACH, _PRECEDED, _IN_TURN, _FREE, _UNPINNED = range(1, 9)
+
+
+def seconds_to_prepare(instance: Instance) -> float:
+    return len(instance.tasks) * (5e-5 + 1e-7 * len(instance.resources))
 
 
 def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
     scheduled = {each.task for each in plan.assignments}
-    if left_out := [(number, task) for number, task in enumerate(instance.tasks) if task.id not in scheduled]:
-        day = _Day(Tables.of(instance), plan, anchor)
-        proofs = obstacles(day.tables)
-        for number, task in left_out:
-            yield Shortfall(
-                f"task {quote(task.id)}", task.priority, proofs.get(number), partial(day.funnel, number)
-            )
+    tables = cache(lambda: Tables.of(instance))
+    proofs, day = cache(lambda: obstacles(tables())), cache(lambda: _Day(tables(), plan, anchor))
+
+    def shortfall(number: int, task: Task) -> Shortfall:
+        subject = f"task {quote(task.id)}"
+        return Shortfall(subject, task.priority, lambda: proofs().get(number), lambda: day().funnel(number))
+
+    return (shortfall(number, task) for number, task in enumerate(instance.tasks) if task.id not in scheduled)
 
 
 class _Day(Diaries):
@@ -39,6 +45,7 @@ class _Day(Diaries):
         super().__init__(tables, plan)
         self.anchor, self.names = anchor, [spelt(each.id) for each in self.instance.resources]
         self.least_rate = np.array([min(window.cost for window in own) for own in tables.working_windows])
+        self._reach = reach_of(tables)
         self._skilled: dict[int, Gaps] = {}
 
     def gaps_for(self, skill: int) -> Gaps:
@@ -51,17 +58,19 @@ class _Day(Diaries):
         candidate = _Task(self, task)
         who, needed = nobody(len(candidate.roles), "resource"), some(list(map(quote, candidate.missing)), 3)
         able = f"{who} with the skills"
+        routed, in_time, free = travel_hurdles(self._reach, able, "can come, finish and get home")
         hurdles = [
             Hurdle("crew", "skill", f"{who} has the skills"),
             Hurdle("working_windows", "availability", f"{able} is at work for long enough when it may start"),
-            Hurdle("travel", "availability", f"{able} can come, finish and get home"),
+            routed,
+            in_time,
             Hurdle("precedence", "precedence", f"it needs {needed}, which the plan leaves out"),
             Hurdle(
                 "precedence",
                 "precedence",
                 f"it cannot start before {format_clock(candidate.ready)}, too late",
             ),
-            Hurdle("travel", "busy", f"{able} is free for long enough, with the travel"),
+            free,
         ]
         return Funnel(hurdles + pins_of(self.anchor), candidate.cheapest)
 
@@ -83,7 +92,14 @@ class _Role:
         self.from_home = np.minimum(self.arrives, gaps.day_begins + pace * roads.leg_minutes(home, place))
         self.for_home = np.maximum(self.leaves, gaps.day_ends - pace * roads.leg_minutes(place, home))
         self.refund = refunds(day.anchor, (day.instance.tasks[task].id, self.skill), day.names)[who]
-        drives, rate = self.there + self.onward, day.least_rate[who]
+        has_route = np.isfinite(self.there + self.onward)
+        self.is_routed = np.isin(who, who[has_route])
+        """By gap: whether its resource has any with a route there and on."""
+        # A gap without a route is given a cost only to rank it last.
+        drives, rate = (
+            np.where(has_route, self.there + self.onward, 2 * pace * roads.slowest),
+            day.least_rate[who],
+        )
         self.floor = (
             (tables.per_minute + rate) * drives + rate * self.least_minutes - gaps.replaced - self.refund
         )
@@ -93,6 +109,7 @@ class _Role:
         begins, ends = self.gaps.last_start, np.full(len(self.floor), math.inf)
         for hurdles, opens, closes in (
             (_AT_WORK, self.gaps.opens, self.gaps.closes),
+            (_ROUTED, begins, np.where(self.is_routed, math.inf, -math.inf)),
             (_IN_REACH, self.from_home, self.for_home),
             (_FREE, self.arrives, self.leaves),
         ):
@@ -122,7 +139,10 @@ class _Task:
         if found := TeamSearch(self._least_from, settle).cheapest(openings):
             job, team = found
             crew = " and ".join(quote(resource.id) for resource, _ in job.crew)
-            return Insertion(f"{crew} at {format_clock(job.start)}", self._cost(job, team), job)
+            words = f"{crew} at {format_clock(job.start)}"
+            if self._day.has_route(job):
+                return Insertion(words, self._cost(job, team), job)
+            return Insertion(words, None, job, "no_route" if cleared >= _ROUTED else None)
         return None
 
     @cached_property
@@ -153,7 +173,7 @@ class _Task:
             return Job(self._task, float(start), float(start) + minutes, crew)
 
         if not free:
-            arrival = max(role.arrives[gap] for role, gap in members)
+            arrival = np.nan_to_num(max(role.arrives[gap] for role, gap in members), posinf=0)
             starts = [min(max(arrival, first), last) for first, last in spans]
             return (
                 (team.floor, (job_at(min(starts, key=lambda s: abs(s - arrival))), team)) if starts else None
