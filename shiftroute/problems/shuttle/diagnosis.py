@@ -16,9 +16,23 @@ from shiftroute.problems.shuttle.tables import Tables
 
 def hopeless_shifts(tables: Tables) -> Iterator[tuple[str, str]]:
     """The id of each shift that must be short, with the reason."""
-    for index, shift in enumerate(tables.instance.shifts):
-        if shift.needed and (found := _obstacle(tables, index)):
-            yield shift.id, found.message
+    for index in np.flatnonzero(_lack_staff(tables)).tolist():
+        if found := _obstacle(tables, index):
+            yield tables.instance.shifts[index].id, found.message
+
+
+def _lack_staff(tables: Tables) -> Flags:
+    """By shift: whether all who could come are too few for its minimums."""
+    shifts, free = tables.shifts, np.zeros(tables.open.shape, dtype=np.float32)
+    skilled, in_reach = tables.skilled.T.copy(), tables.in_reach.T.copy()
+    for day in range(tables.days):
+        own = shifts.day == day
+        able = skilled[shifts.skill[own]] & in_reach[shifts.place[own]]
+        free[own] = able.astype(np.float32) @ tables.workable[:, day].astype(np.float32)
+    staffed = np.minimum(free, shifts.max_persons[:, None]) * tables.open
+    needed = np.array([shift.needed for shift in tables.instance.shifts])
+    thin = ((free < shifts.min_persons[:, None]) & tables.open).any(axis=1)
+    return thin | (np.minimum(staffed.sum(axis=1), shifts.max_hours) < needed)
 
 
 def obstacle(tables: Tables, index: int) -> Obstacle | None:
