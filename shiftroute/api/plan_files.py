@@ -49,7 +49,7 @@ def _read(path: Path, instance: BaseInstance, earlier: bool) -> BasePlan:
             plan = validate(load(problem.plan), document.fields)
         else:
             raise InputError("is not a plan; give a result file, a plan workbook or a solution file")
-    return cast(BasePlan, plan)
+    return plan
 
 
 def fields_of(path: Path) -> dict[str, Any]:
