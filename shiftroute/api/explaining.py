@@ -12,7 +12,7 @@ import numpy as np
 from shiftroute.api.catalog import load, problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.api.plan_files import fields_of
-from shiftroute.api.replanning import _FOR_THE_PINS, Ties, anchor_of, surviving
+from shiftroute.api.replanning import FOR_THE_PINS, Ties, anchor_of, surviving
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
 from shiftroute.errors import InputError, SolverError
@@ -151,7 +151,7 @@ def _beyond_the_pins(result: Result, instance: BaseInstance, run: Run[Any], budg
     board = _attempt(instance, budget, "heuristic", _SHARE_FOR_AN_ATTEMPT)
     if not board.proven_infeasible:
         return result
-    notes = [_NOT_THE_PINS if note == _FOR_THE_PINS else note for note in result.notes]
+    notes = [_NOT_THE_PINS if note == FOR_THE_PINS else note for note in result.notes]
     return _with_conflict(replace(result, notes=notes), instance, replace(run, board=board), budget)
 
 

@@ -10,6 +10,7 @@ from shiftroute.api.dating import matched, plan_of_result, warn_if_undated
 from shiftroute.api.plan_files import FilePath, read_earlier_plan, read_plan
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.reasons import why_no_plan
 from shiftroute.problems.validation import validate
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.result import Result
@@ -66,7 +67,7 @@ def as_plan(instance: BaseInstance, plan: AnyPlan, *, earlier: bool = False) -> 
 def _plan_in(instance: BaseInstance, plan: BasePlan | Result | Mapping[str, Any]) -> BasePlan:
     if isinstance(plan, Result):
         if plan.plan is None:
-            raise InputError("this result holds no plan; solve again, for longer")
+            raise InputError(f"this result holds no plan; {why_no_plan(plan.status)}")
         if plan.problem != instance.problem:
             remedy = (
                 "use read_plan() of its formulation" if plan.problem == "pyomo" else "give the matching one"

@@ -25,7 +25,7 @@ from shiftroute.search.result import Result
 
 # The others are the papers' algorithms and OR-Tools, which know neither.
 TAKE_PINS = ("auto", "exact", "heuristic", "lns-mip", "vns-mip")
-_FOR_THE_PINS = "this is for the pinned problem: with fewer pins, there may be a plan"
+FOR_THE_PINS = "this is for the pinned problem: with fewer pins, there may be a plan"
 
 
 def _as_list(value: Any) -> Any:
@@ -129,7 +129,7 @@ def beside_anchor(instance: BaseInstance, anchor: Anchor[Any] | None, result: Re
     changes = anchor.changes(bookings_of(instance, result.plan)) if result.plan else []
     scope = ["for the pinned problem"] * anchor.has_pins + ["with the change cost"] * (anchor.change_cost > 0)
     source = result.bound_source and ", ".join([result.bound_source, *scope])
-    notes = [_FOR_THE_PINS] * (anchor.has_pins and result.plan is None)
+    notes = [FOR_THE_PINS] * (anchor.has_pins and result.plan is None)
     return replace(result, changes=changes, bound_source=source, notes=result.notes + notes)
 
 

@@ -13,7 +13,7 @@ import numpy as np
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.funnel import Hurdle, Obstacle
-from shiftroute.problems.places import Place
+from shiftroute.problems.places import Place, Travel
 from shiftroute.problems.roads import Roads
 
 # Past this, finding every shortest path takes seconds.
@@ -41,6 +41,11 @@ def by_way_of(roads: Roads, stops: Ints) -> Roads:
     for via in np.unique(stops):
         np.minimum(minutes, minutes[:, via, None] + minutes[via], out=minutes)
     return roads if np.array_equal(minutes, direct) else replace(roads, minutes_matrix=minutes)
+
+
+def seconds_for_roads(travel: Travel) -> float:
+    """About how long it takes to turn the matrices into arrays."""
+    return 1e-7 * len(travel.minutes or travel.distances or ()) ** 2
 
 
 def no_route(origins: Sequence[str], destinations: Sequence[str]) -> str:

@@ -56,3 +56,6 @@ def test_a_longer_search_is_advised_only_if_nothing_is_proven():
     for method, status in (("heuristic", "unknown"), ("auto", "infeasible")):
         result = shiftroute.solve(instance, method, iterations=100, threads=1)
         assert (result.status, "longer" in said(result)) == (status, status == "unknown")
+        with pytest.raises(shiftroute.InputError) as refusal:
+            shiftroute.check(instance, result)
+        assert ("longer" in str(refusal.value)) == (status == "unknown")

@@ -57,7 +57,7 @@ def ersr_mip(instance: Instance, parameters: ErsrMipParameters, run: Run[Solutio
     rates = Rates(float(parameters.selection), float(parameters.mutation_share), float(parameters.mutation))
     first = bench.best
     run.on_all_threads(search, run.budget.phase())
-    if bench.best is first:
+    if bench.best is first and run.budget.halt.reason is None:
         run.board.notes.append("no repair improved the first plan; allow more time, or use the method auto")
 
 

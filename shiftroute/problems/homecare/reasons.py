@@ -19,7 +19,7 @@ from shiftroute.problems.homecare.parts import Visit
 from shiftroute.problems.homecare.plan import Plan, Stop
 from shiftroute.problems.homecare.tables import EPSILON, Tables
 from shiftroute.problems.homecare.turns import Lag, best_starts
-from shiftroute.problems.reach import Reach, travel_hurdles
+from shiftroute.problems.reach import Reach, seconds_for_roads, travel_hurdles
 from shiftroute.problems.replanning import Anchor
 from shiftroute.problems.teams import Openings, Team, TeamSearch, nobody
 
@@ -35,8 +35,7 @@ _TOO_FEW = Hurdle("skills", "availability", "its roles overlap, and there are to
 
 
 def seconds_to_prepare(instance: Instance) -> float:
-    cells = len(instance.places) ** 2 if instance.travel.minutes or instance.travel.distances else 0
-    return 2e-5 * (len(instance.visits) + len(instance.workers)) + 1e-7 * cells
+    return 2e-5 * (len(instance.visits) + len(instance.workers)) + seconds_for_roads(instance.travel)
 
 
 def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:

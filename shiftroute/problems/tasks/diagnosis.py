@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from shiftroute.errors import quote, some
-from shiftroute.problems.arrays import Flags, Floats, row_blocks
+from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.funnel import Obstacle
 from shiftroute.problems.reach import Reach
 from shiftroute.problems.tasks.checker import NOISE
@@ -49,40 +49,53 @@ def _least_costs_alone(tables: Tables) -> Floats:
     return np.add.reduceat(np.concatenate(by_role), tables.first_role) + starting
 
 
-def reach_of(tables: Tables) -> Reach:
-    return Reach(tables.roads, tables.instance.places, (task.place for task in tables.instance.tasks))
-
-
 def obstacles(tables: Tables) -> dict[int, Obstacle]:
-    able, reach, found = able_resources(tables), reach_of(tables), dict[int, Obstacle]()
-    for task in tables.in_order:
+    proofs = Proofs(tables)
+    able = np.concatenate([proofs.able(roles) for roles in row_blocks(len(tables.skill), tables.resources)])
+    return {task: found for task in tables.in_order if (found := proofs.obstacle(task, able))}
+
+
+class Proofs:
+    """Works out each task's obstacle when it is first asked for."""
+
+    def __init__(self, tables: Tables) -> None:
+        self._tables, instance = tables, tables.instance
+        self.reach = Reach(tables.roads, instance.places, (task.place for task in instance.tasks))
+        self._opens = np.array([own[0].opens for own in tables.working_windows])
+        self._closes = np.array([own[-1].closes for own in tables.working_windows])
+        self._found: dict[int, Obstacle | None] = {}
+
+    def obstacle(self, task: int, able: Flags | None = None) -> Obstacle | None:
+        """`able` has the rows of all roles, if they are at hand."""
+        pending = [task]  # a chain of predecessors may be too long to recurse along
+        while pending:
+            if unknown := [
+                each for each in self._tables.predecessors[pending[-1]] if each not in self._found
+            ]:
+                pending += unknown
+            elif (ready := pending.pop()) not in self._found:
+                self._found[ready] = self._given_its_predecessors(ready, able)
+        return self._found[task]
+
+    def able(self, roles: Ints) -> Flags:
+        """By role and resource: whether it has the skill, and a day long enough to come, work and return."""
+        tables, roads = self._tables, self._tables.quick_roads
+        tasks, competency = tables.task_of[roles, None], tables.competency.T[tables.skill[roles]]
+        arrives = self._opens + roads.leg_minutes(tables.home, tables.place[tasks]) * tables.slowness
+        leaves = self._closes - roads.leg_minutes(tables.place[tasks], tables.home) * tables.slowness
+        own = tables.amount[roles, None] / np.where(competency > 0, competency, 1)
+        latest = np.minimum(tables.closes[tasks], leaves - np.maximum(own, tables.shortest[tasks]))
+        return (competency > 0) & (np.maximum(arrives, tables.opens[tasks]) <= latest + NOISE)
+
+    def _given_its_predecessors(self, task: int, able: Flags | None) -> Obstacle | None:
+        tables, roles = self._tables, self._tables.roles[task]
+        own = self.able(np.array(roles)) if able is None else able[roles.start : roles.stop]
         blocked = (
             Obstacle("precedence", f"it needs {quote(tables.instance.tasks[each].id)}, which cannot be done")
             for each in tables.predecessors[task]
-            if each in found
+            if self._found[each]
         )
-        if (
-            obstacle := _cut_off(tables, task, reach)
-            or _without_a_crew(tables, task, able)
-            or next(blocked, None)
-        ):
-            found[task] = obstacle
-    return found
-
-
-def able_resources(tables: Tables) -> Flags:
-    """By role and resource: whether it has the skill, and its day is long enough to come, work and return."""
-    opens = np.array([own[0].opens for own in tables.working_windows])
-    closes = np.array([own[-1].closes for own in tables.working_windows])
-    roads, rows = tables.quick_roads, []
-    for roles in row_blocks(len(tables.skill), tables.resources):
-        tasks, competency = tables.task_of[roles, None], tables.competency.T[tables.skill[roles]]
-        arrives = opens + roads.leg_minutes(tables.home, tables.place[tasks]) * tables.slowness
-        leaves = closes - roads.leg_minutes(tables.place[tasks], tables.home) * tables.slowness
-        own = tables.amount[roles, None] / np.where(competency > 0, competency, 1)
-        latest = np.minimum(tables.closes[tasks], leaves - np.maximum(own, tables.shortest[tasks]))
-        rows.append((competency > 0) & (np.maximum(arrives, tables.opens[tasks]) <= latest + NOISE))
-    return np.concatenate(rows)
+        return _cut_off(tables, task, self.reach) or _without_a_crew(tables, task, own) or next(blocked, None)
 
 
 def _cut_off(tables: Tables, task: int, reach: Reach) -> Obstacle | None:
@@ -95,9 +108,8 @@ def _cut_off(tables: Tables, task: int, reach: Reach) -> Obstacle | None:
     return next(filter(None, found), None)
 
 
-def _without_a_crew(tables: Tables, task: int, able: Flags) -> Obstacle | None:
+def _without_a_crew(tables: Tables, task: int, own: Flags) -> Obstacle | None:
     roles = tables.roles[task]
-    own = able[roles.start : roles.stop]
     if (counts := own.sum(axis=1)).min() >= len(roles):
         return None
     skills = [quote(tables.instance.skills[skill]) for skill in tables.skill[roles]]

@@ -10,9 +10,9 @@ from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.clock import format_clock
 from shiftroute.problems.funnel import Funnel, Hurdle, Insertion, Shortfall, pins_of, refunds
-from shiftroute.problems.reach import travel_hurdles
+from shiftroute.problems.reach import seconds_for_roads, travel_hurdles
 from shiftroute.problems.replanning import Anchor, spelt
-from shiftroute.problems.tasks.diagnosis import obstacles, reach_of
+from shiftroute.problems.tasks.diagnosis import Proofs
 from shiftroute.problems.tasks.gaps import Diaries, Gaps, drive_ends
 from shiftroute.problems.tasks.instance import Instance, Task
 from shiftroute.problems.tasks.plan import Plan
@@ -25,17 +25,18 @@ _SKILLED, _AT_WORK, _ROUTED, _IN_REACH, _PRECEDED, _IN_TURN, _FREE, _UNPINNED = 
 
 
 def seconds_to_prepare(instance: Instance) -> float:
-    return len(instance.tasks) * (5e-5 + 1e-7 * len(instance.resources))
+    return 5e-5 * (len(instance.tasks) + len(instance.resources)) + seconds_for_roads(instance.travel)
 
 
 def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
     scheduled = {each.task for each in plan.assignments}
-    tables = cache(lambda: Tables.of(instance))
-    proofs, day = cache(lambda: obstacles(tables())), cache(lambda: _Day(tables(), plan, anchor))
+    day = cache(lambda: _Day(Tables.of(instance), plan, anchor))
 
     def shortfall(number: int, task: Task) -> Shortfall:
         subject = f"task {quote(task.id)}"
-        return Shortfall(subject, task.priority, lambda: proofs().get(number), lambda: day().funnel(number))
+        return Shortfall(
+            subject, task.priority, lambda: day().proofs.obstacle(number), lambda: day().funnel(number)
+        )
 
     return (shortfall(number, task) for number, task in enumerate(instance.tasks) if task.id not in scheduled)
 
@@ -45,7 +46,7 @@ class _Day(Diaries):
         super().__init__(tables, plan)
         self.anchor, self.names = anchor, [spelt(each.id) for each in self.instance.resources]
         self.least_rate = np.array([min(window.cost for window in own) for own in tables.working_windows])
-        self._reach = reach_of(tables)
+        self.proofs = Proofs(tables)
         self._skilled: dict[int, Gaps] = {}
 
     def gaps_for(self, skill: int) -> Gaps:
@@ -58,7 +59,7 @@ class _Day(Diaries):
         candidate = _Task(self, task)
         who, needed = nobody(len(candidate.roles), "resource"), some(list(map(quote, candidate.missing)), 3)
         able = f"{who} with the skills"
-        routed, in_time, free = travel_hurdles(self._reach, able, "can come, finish and get home")
+        routed, in_time, free = travel_hurdles(self.proofs.reach, able, "can come, finish and get home")
         hurdles = [
             Hurdle("crew", "skill", f"{who} has the skills"),
             Hurdle("working_windows", "availability", f"{able} is at work for long enough when it may start"),
