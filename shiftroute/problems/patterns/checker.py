@@ -11,10 +11,13 @@ from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.patterns.demand import Cell, people_wanted
 from shiftroute.problems.patterns.instance import Instance
-from shiftroute.problems.patterns.lines import Line, crews_of, current_lines, lines_of
+from shiftroute.problems.patterns.lines import Crews, Line, crews_of, current_crews, lines_of
 from shiftroute.problems.patterns.parts import Pattern
 from shiftroute.problems.patterns.plan import Plan
 from shiftroute.problems.verdict import Verdict, Violation
+
+# Somebody's own skills, a skill, and the number of shifts that they work with it.
+Worked = tuple[tuple[str, ...], str, int]
 
 
 @dataclass(frozen=True)
@@ -34,8 +37,8 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         for message in rule(instance, lines)
     )
     most = most_shifts(instance)
-    current = _score(instance, current_lines(instance), wanted, most)
-    planned = _score(instance, lines, wanted, most)
+    planned = _score(instance, crews_of(lines), _skills_worked(lines), wanted, most)
+    current = _score(instance, current_crews(instance), [], wanted, most)  # first skills count for nothing
     figures = {
         "pattern_changes": sum(line.changes_pattern for line in lines),
         "week_changes": sum(line.changes_week for line in lines),
@@ -46,15 +49,20 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     return Verdict(planned.terms, planned.amounts, violations, planned.fitness, figures=figures)
 
 
-def _score(instance: Instance, lines: list[Line], wanted: dict[Cell, float], most: int) -> Score:
-    supply = _supply(instance, lines)
-    demand = np.array(list(wanted.values()))
-    met = np.minimum([supply[cell] for cell in wanted], demand)
-    worked = [
+def _skills_worked(lines: list[Line]) -> list[Worked]:
+    return [
         (line.employee.skills, skill, shifts)
         for line in lines
         for skill, shifts in Counter(line.skills.values()).items()
     ]
+
+
+def _score(
+    instance: Instance, crews: Crews, worked: list[Worked], wanted: dict[Cell, float], most: int
+) -> Score:
+    supply = _supply(instance, crews)
+    demand = np.array(list(wanted.values()))
+    met = np.minimum([supply[cell] for cell in wanted], demand)
     amounts = {
         "demand": float((demand - met).sum()),
         "listed_skills": float(sum(shifts for own, skill, shifts in worked if skill not in own)),
@@ -77,9 +85,9 @@ def _score(instance: Instance, lines: list[Line], wanted: dict[Cell, float], mos
     return Score(amounts, fitness, terms, figures)
 
 
-def _supply(instance: Instance, lines: list[Line]) -> Counter[Cell]:
+def _supply(instance: Instance, crews: Crews) -> Counter[Cell]:
     hours, supply = {shift.id: shift.hours for shift in instance.shifts}, Counter[Cell]()
-    for ((day, shift), skill), people in crews_of(lines).items():
+    for ((day, shift), skill), people in crews.items():
         for hour in hours[shift]:
             supply[day * HOURS_A_DAY + hour, skill] += people
     return supply

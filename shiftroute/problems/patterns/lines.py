@@ -4,16 +4,19 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, partial
-from itertools import chain, cycle, islice
+from itertools import chain, cycle, islice, starmap
 
 from shiftroute.errors import InputError, find
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.patterns.instance import Instance
-from shiftroute.problems.patterns.parts import Employee
+from shiftroute.problems.patterns.parts import Employee, Pattern
 from shiftroute.problems.patterns.plan import Assignment, Plan
 
 # A day, and the id of a shift.
 Slot = tuple[int, str]
+# By slot and skill: how many work it.
+Crews = Counter[tuple[Slot, str]]
+Week = Sequence[Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -47,13 +50,22 @@ def lines_of(instance: Instance, plan: Plan) -> list[Line]:
     return list(_lines(instance, plan))
 
 
-def current_lines(instance: Instance) -> list[Line]:
-    return list(_lines(instance, current_plan(instance)))
+def current_crews(instance: Instance) -> Crews:
+    """Those of `current_plan`."""
+    patterns, crews = {each.id: each for each in instance.patterns}, Crews()
+    weeks = Counter(
+        (number, week, each.skills[0])
+        for each in instance.employees
+        for number, week in _weeks(patterns[each.pattern], each.start_week, instance.weeks)
+    )
+    for (number, week, skill), people in weeks.items():
+        for slot in _slots({}, number, week):
+            crews[slot, skill] += people
+    return crews
 
 
 @remembered
-def crews_of(lines: list[Line]) -> Counter[tuple[Slot, str]]:
-    """By slot and skill: how many work it."""
+def crews_of(lines: list[Line]) -> Crews:
     slots_by_skill = defaultdict[str, list[Slot]](list)
     for line in lines:
         for slot, skill in line.skills.items():
@@ -62,7 +74,11 @@ def crews_of(lines: list[Line]) -> Counter[tuple[Slot, str]]:
     return Counter({(slot, skill): people for skill, own in crews for slot, people in own.items()})
 
 
-def _slots(seen: dict[Slot, Slot], number: int, week: Sequence[Sequence[str]]) -> list[Slot]:
+def _weeks(pattern: Pattern, start_week: int, count: int) -> Iterator[tuple[int, Week]]:
+    return enumerate(islice(cycle(pattern.weeks), start_week, start_week + count))
+
+
+def _slots(seen: dict[Slot, Slot], number: int, week: Week) -> list[Slot]:
     """Those of a pattern's week, in this week of the horizon. Equal ones share an object, for speed."""
     slots = [(7 * number + weekday, shift) for weekday, shifts in enumerate(week) for shift in shifts]
     return [seen.setdefault(slot, slot) for slot in slots]
@@ -79,8 +95,7 @@ def _lines(instance: Instance, plan: Plan) -> Iterator[Line]:
         pattern = find("pattern", assignment.pattern, patterns, f"{where}.pattern")
         if fault := pattern.fault_in(assignment.start_week):
             raise InputError(f"{where}.start_week: {fault}")
-        weeks = islice(cycle(pattern.weeks), assignment.start_week, None)
-        slots = chain.from_iterable(map(slots_in, range(instance.weeks), weeks))
+        slots = chain.from_iterable(starmap(slots_in, _weeks(pattern, assignment.start_week, instance.weeks)))
         worked = dict.fromkeys(slots, employee.skills[0])
         for position, duty in enumerate(assignment.duties):
             if (slot := (duty.day, duty.shift)) in worked and duty.skill in skills:

@@ -6,7 +6,7 @@ from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.workload import Items, Rates, mean_bytes
 
-_DUTY = Rates(result=2.8, changes=4, json=1.1, summary=0.1, page=1.5, workbook=16)
+_DUTY = Rates(result=3.6, changes=4, json=1.6, summary=0.1, page=1.5, workbook=16)
 _HOUR_OF_DEMAND = Rates(result=2, page=1, workbook=1)
 
 

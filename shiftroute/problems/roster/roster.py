@@ -1,5 +1,6 @@
 """A roster as the methods hold it: a grid of shift and skill numbers."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -9,7 +10,7 @@ from numpy.typing import NDArray
 from shiftroute.problems.arrays import Flags
 from shiftroute.problems.bulk import records
 from shiftroute.problems.roster.hard_rules import HardRules
-from shiftroute.problems.roster.lines import lines_of
+from shiftroute.problems.roster.lines import Line, lines_of
 from shiftroute.problems.roster.plan import Assignment, Plan
 from shiftroute.problems.roster.tables import Tables
 
@@ -36,12 +37,17 @@ class Roster:
     def remarks(self) -> list[str]:
         if self.feasible:
             return []
-        lines, rules = lines_of(self.tables.instance, self.plan()), HardRules(self.tables.instance)
+        rules, tables = HardRules(self.tables.instance), self.tables
+        faults = (rules.broken_by(self._line(each), tables.terms[each]) for each in self.in_breach)
         return [
             f"the nearest line found breaks {fault.rule}: {fault.message}"
-            for each in self.in_breach
-            for fault in {f.rule: f for f in rules.broken_by(lines[each], self.tables.terms[each])}.values()
+            for own in faults
+            for fault in {each.rule: each for each in own}.values()
         ]
+
+    def _line(self, employee: int) -> Line:
+        assignments = _assignments(self.tables, self.shifts, self.skills, [employee])
+        return Line(self.tables.instance.employees[employee], self.tables.days, assignments)
 
     def without(self, cells: Flags) -> Self:
         """With rest days in these cells. Only its grids mean anything."""
@@ -61,14 +67,18 @@ def blank_roster(tables: Tables) -> Roster:
 
 
 def named_plan(tables: Tables, shifts: Grid, skills: Grid) -> Plan:
+    return Plan.model_construct(assignments=_assignments(tables, shifts, skills, range(tables.staff)))
+
+
+def _assignments(tables: Tables, shifts: Grid, skills: Grid, staff: Iterable[int]) -> tuple[Assignment, ...]:
     shift_ids, skill_ids, days = [None, *tables.shift_number], tables.skill_ids, list(range(tables.days))
     rows = (
-        {"employee": terms.id, "day": day, "shift": shift_ids[shift], "skill": skill_ids[skill]}
-        for terms, own_shifts, own_skills in zip(tables.terms, shifts, skills, strict=True)
-        for day, shift, skill in zip(days, own_shifts.tolist(), own_skills.tolist(), strict=True)
+        {"employee": name, "day": day, "shift": shift_ids[shift], "skill": skill_ids[skill]}
+        for number, name in ((number, tables.terms[number].id) for number in staff)
+        for day, shift, skill in zip(days, shifts[number].tolist(), skills[number].tolist(), strict=True)
         if shift
     )
-    return Plan.model_construct(assignments=records(Assignment, rows))
+    return records(Assignment, rows)
 
 
 def grids_of(tables: Tables, plan: Plan) -> tuple[Grid, Grid]:
