@@ -14,7 +14,9 @@ from shiftroute.search.budget import Budget
 _FIRST_TRIES = ((2, 0.1), (4, 0.2))
 _LATER_TRIES = ((10, 0.4), (10, 0.8), (UNLIMITED, 1.6))
 _LINES_BETWEEN_CLOCK_CHECKS = 10
-_MOVES_A_DAY_TO_MEND = 2_000
+# In moves a day.
+_WALKS = (20, 20, 50, 50, 100, 2_000)
+_LONGEST_WALK = 500_000
 
 
 def first_lines(walker: Walker, budget: Budget, rng: np.random.Generator, *, everybody: bool) -> None:
@@ -26,12 +28,21 @@ def first_lines(walker: Walker, budget: Budget, rng: np.random.Generator, *, eve
 
 
 def mend_lines(walker: Walker, budget: Budget, rng: np.random.Generator) -> None:
-    """By wider path searches, and by a random walk for the lines that they leave in breach."""
+    """By wider path searches, and by ever longer random walks for the lines that they leave in breach.
+
+    A walk need not mend a line: it may be enough to give the next path search another start.
+    """
+    _try_wider_paths(walker, budget, rng)
+    for moves_a_day in _WALKS:
+        for employee in walker.in_breach():
+            if not budget.out_of_time():
+                walker.anneal(min(moves_a_day * walker.tables.days, _LONGEST_WALK), np.inf, only=employee)
+        _try_wider_paths(walker, budget, rng)
+
+
+def _try_wider_paths(walker: Walker, budget: Budget, rng: np.random.Generator) -> None:
     for reach, step in _LATER_TRIES:
         _try_paths(walker, walker.in_breach(), reach, step, budget, rng)
-    for employee in walker.in_breach():
-        if not budget.out_of_time():
-            walker.anneal(min(_MOVES_A_DAY_TO_MEND * walker.tables.days, 500_000), np.inf, only=employee)
     walker.tolls[:] = 0
 
 
