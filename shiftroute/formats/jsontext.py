@@ -3,7 +3,6 @@
 import json
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -82,20 +81,8 @@ def _explain(error: json.JSONDecodeError) -> str:
     )
 
 
-@dataclass(frozen=True)
-class Verbatim:
-    """JSON that is written already. It may be a value of the outermost object."""
-
-    text: str
-
-
-_MAY_BE_LONG = {dict, list, tuple, Verbatim}
-
-
 def dump_json(value: Any, indent: str = "") -> str:
     """Whatever fits on a line, and any list of plain values, stays on one."""
-    if isinstance(value, Verbatim):
-        return value.text
     has_parts = isinstance(value, dict) or (isinstance(value, list | tuple) and _is_nested(value))
     if not (has_parts and _is_long(value)):
         flat = _encode(value)
@@ -115,5 +102,5 @@ def _is_nested(items: Sequence[Any]) -> bool:
 def _is_long(value: Any) -> bool:
     """Whether it cannot fit on a line, as far as that shows without writing it."""
     if isinstance(value, dict):
-        return any(map(_is_long, [item for item in value.values() if type(item) in _MAY_BE_LONG]))
-    return isinstance(value, Verbatim) or len(value) > _LINE_WIDTH
+        return any(map(_is_long, [item for item in value.values() if type(item) in (dict, list, tuple)]))
+    return len(value) > _LINE_WIDTH

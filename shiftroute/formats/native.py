@@ -7,8 +7,9 @@ from dataclasses import replace
 from typing import Any
 
 from shiftroute.errors import InputError, quote, unknown
-from shiftroute.formats.jsontext import Verbatim, dump_json
+from shiftroute.formats.jsontext import dump_json
 from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.reasons import why_no_plan
 from shiftroute.problems.validation import validate
 from shiftroute.search.result import RESULT_FORMAT, RESULT_VERSION, Result
 
@@ -17,8 +18,6 @@ INSTANCE_VERSION = 1
 
 _HEADER = ("$schema", "format", "version", "problem")
 _LONGEST_SPACED_PLAN = 500_000
-# A name cannot hold this: a quote that no backslash precedes would end it, and no letter follows a name.
-_BETWEEN_RECORDS = re.compile(r'\},\{"(?=[a-z])')
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 
 
@@ -42,20 +41,22 @@ def instance_text(instance: BaseInstance) -> str:
 
 
 def result_text(result: Result) -> str:
-    """A large plan is written without spaces, which is far quicker. It has a record on each line."""
-    plan = "null" if result.plan is None else result.plan.model_dump_json()
+    """A large plan is written without spaces, which is far quicker."""
+    plan = "null" if result.plan is None else result.plan.json_lines()
     if len(plan) <= _LONGEST_SPACED_PLAN:
         return dump_json(result.to_dict()) + "\n"
-    in_lines = Verbatim(_BETWEEN_RECORDS.sub('},\n{"', plan))
-    return dump_json(replace(result, plan=None).to_dict() | {"plan": in_lines}) + "\n"
+    return "".join([dump_json(_without_plan(result)).removesuffix("\n}"), ',\n  "plan": ', plan, "\n}\n"])
 
 
 def result_line(result: Result) -> str:
     """On one line, and in ASCII, for any terminal or pipe."""
-    plan = "null" if result.plan is None else result.plan.model_dump_json()
+    plan = "null" if result.plan is None else result.plan.json_lines().replace("\n", "")
     plan = plan if plan.isascii() else _NOT_ASCII.sub(lambda text: json.dumps(text[0])[1:-1], plan)
-    others = {key: value for key, value in replace(result, plan=None).to_dict().items() if key != "plan"}
-    return f'{json.dumps(others, allow_nan=False)[:-1]}, "plan": {plan}}}'
+    return f'{json.dumps(_without_plan(result), allow_nan=False)[:-1]}, "plan": {plan}}}'
+
+
+def _without_plan(result: Result) -> dict[str, Any]:
+    return {key: value for key, value in replace(result, plan=None).to_dict().items() if key != "plan"}
 
 
 def instance_schema(model: type[BaseInstance]) -> dict[str, Any]:
@@ -78,7 +79,7 @@ def plan_in_result(fields: dict[str, Any], problem: str) -> Any:
             f"problem: is {quote(fields['problem'])}, not {quote(problem)}; give the matching result"
         )
     if fields.get("plan") is None:
-        raise InputError("plan: this result holds none; solve again, for longer")
+        raise InputError(f"plan: this result holds none; {why_no_plan(fields.get('status'))}")
     return fields["plan"]
 
 

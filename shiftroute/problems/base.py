@@ -13,6 +13,8 @@ from shiftroute.problems.memo import remembered
 
 # Files spell it 0.
 _NEGATIVE_ZERO = re.compile(r"-0\.0(?=[,\]}])")
+# A name cannot hold this: a quote that no backslash precedes would end it, and no letter follows a name.
+_BETWEEN_RECORDS = re.compile(r'\},\{"(?=[a-z])')
 
 
 class BaseInstance(Record):
@@ -59,4 +61,6 @@ class BaseInstance(Record):
 
 
 class BasePlan(Record):
-    pass
+    def json_lines(self) -> str:
+        """JSON without spaces, with a line for each record."""
+        return _BETWEEN_RECORDS.sub('},\n{"', self.model_dump_json())

@@ -16,6 +16,7 @@ from shiftroute.formats import jsontext, native
 from shiftroute.formats.sheets import limits, survey
 from shiftroute.formats.sheets.opening import open_book
 from shiftroute.problems import patterns, roster
+from shiftroute.problems.base import BasePlan
 from shiftroute.problems.bulk import records
 from shiftroute.problems.memo import remembering
 from shiftroute.reports.terminal import plan_lines
@@ -141,6 +142,7 @@ def test_a_large_result_is_the_same_json_with_a_record_a_line(name, tmp_path):
     shiftroute.write(result, path := tmp_path / "result.json")
     text, line = path.read_text(encoding="utf-8"), native.result_line(result)
     assert json.loads(text) == json.loads(line) == json.loads(json.dumps(result.to_dict()))
+    assert result.plan.json_lines() == BasePlan.json_lines(result.plan)
     assert line.isascii()
     assert "\n" not in line
     assert text.count('\n{"employee":') == 40 * 300 - 1
