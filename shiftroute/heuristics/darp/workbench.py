@@ -126,6 +126,8 @@ class Workbench:
         while len(waiting) and not budget.out_of_time():
             garage.insert(waiting[:_REQUESTS_A_BATCH])
             waiting = waiting[_REQUESTS_A_BATCH:]
+        if not len(waiting):
+            garage.insert_together()
         garage.load([*garage.current().routes, *garage.direct_tours(waiting)][: tables.limits.vehicles])
         return garage.current()
 

@@ -132,6 +132,8 @@ class Workbench:
             walker.insert(hardest_first[first : first + _VISITS_BETWEEN_CLOCK_CHECKS])
             if budget.out_of_time():
                 break
+        if tables.roads.lacks_legs and not budget.out_of_time():
+            walker.insert_together(hardest_first)
         self.run.board.offer(walker.best(), "construction")
 
 
