@@ -6,6 +6,7 @@ import numpy as np
 
 from shiftroute.errors import InputError
 from shiftroute.models.darp.compact import formulate
+from shiftroute.models.darp.exact_helpers import make_helpers_exact
 from shiftroute.models.job import Formulation
 from shiftroute.problems.darp import Instance, Plan
 from shiftroute.problems.darp.arcs import possible_arcs
@@ -26,6 +27,7 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
     start = plan or Plan(routes=())
     routes = indexed_routes(tables.ids, start)
     formulation = formulate(tables, arcs, routes)
+    make_helpers_exact(formulation.model, tables)
 
     stops = (stop for route in start.routes for stop in route.stops)
     for node, stop in zip(chain.from_iterable(routes), stops, strict=True):

@@ -2,6 +2,7 @@
 
 from shiftroute.errors import InputError
 from shiftroute.models.job import Formulation
+from shiftroute.models.roster.exact_helpers import make_helpers_exact
 from shiftroute.models.roster.formulation import formulate
 from shiftroute.models.roster.part import MAX_VARIABLES, variables_of, whole
 from shiftroute.problems.roster import Instance, Plan
@@ -16,7 +17,8 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
             f"its model would have {count:,} variables, and the limit is {MAX_VARIABLES:,}; split it up"
         )
     start = blank_roster(tables) if plan is None else Roster(tables, *grids_of(tables, plan), cost=0.0)
-    formulation = formulate(whole(start))
+    formulation = formulate(part := whole(start))
+    make_helpers_exact(formulation.model, part)
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.works.values()):

@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 from shiftroute.errors import InputError
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import linear
+from shiftroute.models.penalties import make_exact
 from shiftroute.models.shuttle.part import Part
 from shiftroute.models.shuttle.schedule_rules import add_schedule, arcs_taken
 from shiftroute.models.shuttle.tour_rules import TourModel
@@ -49,6 +50,7 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
     whole = Whole.of(tables, grids, Limits())
     formulation = formulate(tables, whole, grids, [routes for _, routes in start])
     _name_the_work(formulation.model, tables, whole.part)
+    _make_penalties_exact(formulation.model)
     if plan is None:
         for variable in formulation.model.component_data_objects(pyo.Var):
             variable.value = None
@@ -61,6 +63,11 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
         return named_plan(tables, [(grid, routes, _times(tables, grid, routes)) for grid, routes in days])
 
     return Formulation(formulation.model, read_plan)
+
+
+def _make_penalties_exact(model: Any) -> None:
+    for name in ("persons_short", "hours_short", "worker_under", "worker_over"):
+        make_exact(model, model.component(name), model.component(f"counting_{name}"))
 
 
 def _name_the_work(model: Any, tables: Tables, part: Part) -> None:

@@ -5,6 +5,7 @@ import pyomo.environ as pyo
 
 from shiftroute.errors import InputError
 from shiftroute.models.job import Formulation
+from shiftroute.models.tasks.exact_helpers import make_helpers_exact
 from shiftroute.models.tasks.formulation import formulate
 from shiftroute.models.tasks.part import MOST_LEGS, Part, TooLarge
 from shiftroute.problems.tasks import Instance, Plan
@@ -26,6 +27,7 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
     if not part.gaps:
         raise InputError("no resource can do any of its tasks, so there is no model; solve says why")
     formulation = formulate(part, warm=plan is not None)
+    make_helpers_exact(formulation.model, part)
     for task, start in part.current[1].items():
         formulation.model.start[task].set_value(float(start), skip_validation=True)
     objective = formulation.model.objective
