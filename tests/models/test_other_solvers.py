@@ -31,10 +31,10 @@ from tests.support.solvers import (
 MIP_ALONE = {
     "homecare": (1, {"formulation": "compact"}),
     "roster": (1, {}),
-    "darp": (1, {}),
+    "darp": (6, {}),
     "shuttle": (1, {}),
-    "tasks": (1, {}),
-    "patterns": (1, {}),
+    "tasks": (4, {}),
+    "patterns": (11, {}),
 }
 
 
