@@ -182,8 +182,10 @@ class _SolverProcess:
 
     def kill(self) -> None:
         if self._process.poll() is None:
-            clean_up_after(self._process.pid)
-            self._process.kill()
+            try:
+                clean_up_after(self._process.pid)
+            finally:
+                self._process.kill()
         self._process.wait()
         self._orders.put(None)
 

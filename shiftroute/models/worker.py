@@ -14,10 +14,10 @@ from typing import IO, Any
 import highspy  # noqa: F401 (loaded now, so that no job pays for it)
 
 from shiftroute.errors import SolverError
-from shiftroute.models.channels import take_standard_streams
 from shiftroute.models.job import STOP, Errand, Job, Outcome, Report
 from shiftroute.models.leftovers import clean_up_after
 from shiftroute.models.solvers import prepare, run_job
+from shiftroute.processes import take_standard_streams
 
 
 def serve() -> None:

@@ -14,8 +14,7 @@ from shiftroute.api.files import instance_from_text
 from shiftroute.api.results import versions
 from shiftroute.api.solving import Request, run_method
 from shiftroute.errors import InputError
-from shiftroute.models.channels import take_standard_streams
-from shiftroute.processes import interrupt_on_stop_signals
+from shiftroute.processes import interrupt_on_stop_signals, take_standard_streams
 from shiftroute.studies.design import loaded
 from shiftroute.studies.running.job import Job
 
