@@ -110,12 +110,11 @@ class _Reader:
 
 
 def require_fit(instance: Instance) -> None:
-    for each in (*instance.employees, *instance.shifts, *instance.skills):
-        _writable(each.id)
-    longest = (
-        max((each.id for each in own), key=len, default=None) for own in (instance.shifts, instance.skills)
-    )
-    size = most_assignments(instance) * len(_assign(instance.days, _duty(*longest)).encode())
+    shifts, skills = [each.id for each in instance.shifts], [each.id for each in instance.skills]
+    for name in (*(each.id for each in instance.employees), *shifts, *skills):
+        _writable(name)
+    longest = _assign(instance.days, _duty(max(shifts, key=len), max(skills, key=len, default=None)))
+    size = most_assignments(instance) * len(longest.encode())
     if size > MAX_FILE_BYTES:
         limit = f"only {MAX_FILE_BYTES >> 20} MB are read back"
         raise InputError(f"--export: the roster could take {size >> 20:,} MB, and {limit}; use --out")
@@ -139,7 +138,7 @@ def _assign(day: int, duty: str) -> str:
     return f"    <Assign><Day>{day}</Day>{duty}</Assign>\n"
 
 
-def _duty(shift: str | None, skill: str | None) -> str:
+def _duty(shift: str, skill: str | None) -> str:
     named = (("Shift", shift), ("Skill", skill))
     return "".join(f"<{tag}>{escape(_writable(name))}</{tag}>" for tag, name in named if name is not None)
 

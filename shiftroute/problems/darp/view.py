@@ -62,5 +62,7 @@ def lane_of(instance: Instance, trip: Trip, noun: str, passenger: Callable[[str]
 
 def _uncovered(request: Request) -> Uncovered:
     window = request.pickup.window or request.delivery.window
-    detail = f"{counted(request.load, 'passenger') if request.load else 'a parcel'} to {request.delivery.place}"
+    detail = (
+        f"{counted(request.load, 'passenger') if request.load else 'a parcel'} to {request.delivery.place}"
+    )
     return Uncovered(request.id, clock_span(*window) if window else "any time", detail, request.pickup.place)

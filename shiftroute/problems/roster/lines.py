@@ -39,8 +39,11 @@ def lines_of(instance: Instance, plan: Plan) -> list[Line]:
         own.setdefault(name, []).extend(assignments)
     lines = [Line(each, instance.days, own[each.id]) for each in instance.employees]
     if len(own) > len(lines) or not _are_known(instance, lines):
-        parts = {"employee": instance.employees, "shift": instance.shifts, "skill": instance.skills}
-        known = {kind: dict.fromkeys(each.id for each in items) for kind, items in parts.items()}
+        known = {
+            "employee": dict.fromkeys(each.id for each in instance.employees),
+            "shift": dict.fromkeys(each.id for each in instance.shifts),
+            "skill": dict.fromkeys(each.id for each in instance.skills),
+        }
         for index, assignment in enumerate(plan.assignments):
             _require_known(assignment, f"assignments[{index}]", known, instance.days)
     return lines

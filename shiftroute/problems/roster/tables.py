@@ -48,7 +48,8 @@ class Tables:
             self._tie_to(self.former)
 
     def _tie_to(self, former: Former) -> None:
-        self.price += surcharges(former.shifts, self.choices, former.pinned, self.change_cost * former.counts)
+        fees = np.where(former.counts, self.change_cost, 0.0)
+        self.price += surcharges(former.shifts, self.choices, former.pinned, fees)
         at_work = former.pinned & (former.shifts > REST)
         self.held_skill[at_work] = former.skills[at_work]
         self.price[at_work & ~self.has_skills(former.skills)] = np.inf
@@ -105,7 +106,7 @@ class Tables:
     def _request_costs(self, shift: str | None, wants: str, weight: float) -> Floats:
         choices = np.arange(self.choices)
         named = choices > REST if shift is None else choices == self.shift_number[shift]
-        return weight * (named if wants == "off" else ~named)
+        return np.where(named if wants == "off" else ~named, weight, 0.0)
 
     def _prices(self) -> Floats:
         price = np.zeros((self.staff, self.days, self.choices))

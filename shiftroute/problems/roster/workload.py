@@ -6,7 +6,7 @@ from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.terms import terms_of
 from shiftroute.problems.workload import Items, Rates, mean_bytes
 
-_ASSIGNMENT = Rates(result=2.5, json=0.9, summary=0.1, page=0.8, workbook=14, export=1)
+_ASSIGNMENT = Rates(result=2.5, json=0.9, summary=0.1, page=0.8, workbook=11, export=1)
 _EMPLOYEES_DAY = Rates(result=0.7, changes=3)
 _ROW = Rates(result=4)
 _COVER = Rates(result=8, json=8, summary=3, page=10, workbook=120)
