@@ -23,7 +23,10 @@ _DURATIONS = {
     **dict.fromkeys(("duration", "minutes", "max_ride"), kinds.duration_from(5)),
     **dict.fromkeys(("max_minutes", "max_duration", "max_driving"), kinds.duration_from(25)),
 }
-_MATRIX = "A row for each place to go from, and a column for each to go to, labelled with their ids."
+_MATRIX = (
+    "A row for each place to go from, and a column for each to go to, labelled with their ids. "
+    'Write NA or "no route" for a leg that cannot be travelled.'
+)
 _MEANINGS = {
     "places": "A row for each address. It needs coordinates, unless travel is given as a grid.",
     "places.lat": "Latitude, in degrees.",

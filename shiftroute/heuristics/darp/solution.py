@@ -6,11 +6,11 @@ from itertools import groupby
 
 import numpy as np
 
-from shiftroute.errors import quote, some
 from shiftroute.heuristics.darp.data import Day, new_line
 from shiftroute.heuristics.darp.kernel import time_stops
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp import Plan
+from shiftroute.problems.darp.diagnosis import attempt_remarks
 from shiftroute.problems.darp.naming import named_plan
 from shiftroute.problems.darp.tables import EPSILON, Route, Tables
 
@@ -69,11 +69,7 @@ class Solution:
     def remarks(self) -> list[str]:
         if self.feasible:
             return []
-        missed = self.left_out if len(self.left_out) else self.unpinned
-        fault = "found no room for" if len(self.left_out) else "could not keep the pins of"
-        names = some([quote(self.tables.ids[request]) for request in missed])
-        remedy = "search for longer, " + "pin less, " * self.tables.has_pins + "or add vehicles"
-        return [f"the best attempt {fault} {names}; {remedy}"]
+        return attempt_remarks(self.tables, self.left_out.tolist(), self.unpinned.tolist())
 
 
 def _out_before_in(tables: Tables, route: Route, times: Floats) -> Route:

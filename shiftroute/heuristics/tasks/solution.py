@@ -5,11 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from shiftroute.errors import quote, some
 from shiftroute.heuristics.compiling import Records
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.tasks import Plan
-from shiftroute.problems.tasks.diagnosis import impossible_tasks
+from shiftroute.problems.tasks.diagnosis import plan_remarks
 from shiftroute.problems.tasks.naming import named_plan
 from shiftroute.problems.tasks.tables import NOBODY, Routes, Tables
 
@@ -82,10 +81,4 @@ class Solution:
         return named_plan(self.tables, self.routes, self.starts)
 
     def remarks(self) -> list[str]:
-        tables = self.tables
-        if names := [quote(tables.instance.tasks[task].id) for task in _missing(tables, self.stops)]:
-            return [f"the pins need these tasks, which found no place: {some(names)}"]
-        if self.scheduled.any() or not tables.priority.any() or len(impossible_tasks(tables)) == tables.tasks:
-            return []
-        costs = f"its windows and for travel, at {tables.per_minute:g} a minute"
-        return [f"the plan is empty: a task's priority has to pay for {costs}; check the weights"]
+        return plan_remarks(self.tables, self.scheduled, _missing(self.tables, self.stops).tolist())

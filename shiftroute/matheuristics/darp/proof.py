@@ -14,8 +14,8 @@ from shiftroute.matheuristics.darp.fragment_model import FragmentModel
 from shiftroute.models.darp.relaxation import relaxation_bound
 from shiftroute.models.door import solve_mip
 from shiftroute.models.job import Answer, Formulation, Job, Outcome, deferred
+from shiftroute.problems.darp.diagnosis import no_plan
 from shiftroute.problems.darp.tables import Route
-from shiftroute.problems.replanning import PINS_CLASH
 from shiftroute.search.budget import Budget
 
 MOST_ARCS_SOLVED = 60_000
@@ -113,11 +113,4 @@ class Prover:
         if bound < self._bench.tables.ceiling:
             self._board.prove(float(bound), source)
         elif not self._board.proven_infeasible:
-            vehicles = self._bench.tables.limits.vehicles
-            fleet = f"{vehicles} vehicle{'s' * (vehicles > 1)}"
-            reason = f"serves every request with {fleet}, as the {source} proves"
-            self._board.prove_infeasible(
-                f"{PINS_CLASH}: no plan that keeps them {reason}; pin less, or add vehicles"
-                if self._bench.tables.has_pins
-                else f"no plan {reason}; add vehicles, or loosen the windows or limits"
-            )
+            self._board.prove_infeasible(no_plan(self._bench.tables, source))

@@ -19,6 +19,7 @@ from shiftroute.models.homecare.relaxation import relaxation_bound
 from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
 from shiftroute.models.job import Job, Outcome, deferred
 from shiftroute.problems.homecare import Instance
+from shiftroute.problems.homecare.diagnosis import no_plan
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
@@ -26,7 +27,6 @@ from shiftroute.search.run import Run
 # Past this, the compact MIP is tried only if the tree ends without a proof.
 _MOST_LEGS_RACED = 3_000
 _SHARE_FOR_ROUNDS = 0.8
-_NO_PLAN = "no plan serves every visit: together they need more than the able workers can do"
 
 
 def exact(instance: Instance, parameters: ExactParameters, run: Run[Schedule]) -> None:
@@ -83,7 +83,7 @@ def open_with_bound(
         return None
     bound, source = relaxation_bound(bench.tables, run.budget.phase(0.2))
     if bound == math.inf:
-        run.board.prove_infeasible(_NO_PLAN)
+        run.board.prove_infeasible(no_plan(bench.tables))
         return None
     run.board.prove(bound, source)
     return bench
@@ -103,7 +103,7 @@ def solve_whole(bench: Workbench, budget: Budget, *, warmed_up: bool) -> None:
         if outcome.bound is not None:
             run.board.prove(outcome.bound, "mip")
         if outcome.status == "infeasible":
-            run.board.prove_infeasible(_NO_PLAN)
+            run.board.prove_infeasible(no_plan(bench.tables))
 
     if network is not None:
         build = deferred("homecare.formulation:formulate", network, start)
