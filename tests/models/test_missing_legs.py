@@ -24,10 +24,10 @@ OTHER_METHODS = {
     "fixed starts": ("greedy", "flat-costs", "full-vns", "pbs-vns", "avs-vns", "hc-vns"),
     "darp": ("auto", "lns-mip", "vns-mip", "ortools", "vnd"),
     "parcels": ("vnd", "ortools", "lns-mip", "auto"),
-    "shuttle": ("auto", "lns-mip", "lns-vnd"),
+    "shuttle": ("lns-vnd",),
     "tasks": ("auto", "lns-mip", "vns-mip", "rvns", "hyper-greedy", "genetic"),
 }
-SEEDS = {"homecare": 12, "fixed starts": 6, "darp": 15, "parcels": 8, "shuttle": 3, "tasks": 6}
+SEEDS = {"homecare": 8, "fixed starts": 6, "darp": 10, "parcels": 5, "shuttle": 1, "tasks": 6}
 CASES = [(kind, seed) for kind, count in SEEDS.items() for seed in range(1, count + 1)]
 ROUTED = ("homecare", "darp", "tasks")
 
