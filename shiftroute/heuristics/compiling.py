@@ -1,12 +1,10 @@
 """How kernels are compiled: the project's only use of Numba's decorators."""
 
-import gc
 import logging
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from concurrent.futures import Future, wait
-from contextlib import contextmanager
 from typing import Any, TypeVar, cast
 
 import numba
@@ -15,6 +13,7 @@ from numba.core import event, types
 
 from shiftroute.heuristics.kernel_cache import KernelCache
 from shiftroute.heuristics.linking import LinkOnly
+from shiftroute.problems.bulk import without_collecting
 from shiftroute.search.budget import Budget
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -75,7 +74,8 @@ def compile_first(exercise: Callable[[], None], budget: Budget) -> None:
 
     def work() -> None:
         try:
-            with event.install_listener("numba:compile", announcer), _without_collecting():
+            # The garbage collector would take an eighth of the time, to save 0.2 GB for a moment.
+            with event.install_listener("numba:compile", announcer), without_collecting():
                 exercise()
             done.set_result(None)
         except BaseException as error:
@@ -88,18 +88,6 @@ def compile_first(exercise: Callable[[], None], budget: Budget) -> None:
     done.result()
     if announcer.compiling:
         budget.started += time.monotonic() - began
-
-
-@contextmanager
-def _without_collecting() -> Iterator[None]:
-    """The garbage collector would take an eighth of the time, to save 0.2 GB for a moment."""
-    was_on = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_on:
-            gc.enable()
 
 
 class _Announcer(event.Listener):  # type: ignore[misc]

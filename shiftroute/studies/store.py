@@ -88,13 +88,14 @@ class Store:
             log.info("Preparing %s instances.", len(new))
         for case in new:
             instance = case.load()
+            fingerprint = instance.fingerprint()
             line = {
                 "origin": case.origin,
                 "problem": instance.problem,
-                "hash": instance.fingerprint(),
+                "hash": fingerprint,
                 "notices": instance.notices,
             }
-            write_text(self.instance_path(line["hash"]), native.instance_text(instance))
+            write_text(self.instance_path(fingerprint), native.instance_text(instance))
             _append(self._origins_path, line)
             self._origins[case.origin] = line
         lines = (self._origins[case.origin] for case in cases)

@@ -77,6 +77,7 @@ class _Child:
             stderr=output,
             env=python_environment() | dict.fromkeys(_THREAD_COUNTS, str(job.settings.cores)),
             start_new_session=True,  # keeps the terminal's Ctrl-C from it
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),  # and so on Windows
         )
         self._family = [psutil.Process(self._process.pid)]
         threading.Thread(target=self._converse, daemon=True).start()
