@@ -16,6 +16,7 @@ from shiftroute.notices import silenced
 from shiftroute.search.result import RESULT_FORMAT
 
 _PAGE_HEAD = re.compile(rb"\s*<!doctype html", re.IGNORECASE)
+_GENERATED_NAME = re.compile(rb'"name": "[\w-]+-(tiny|small|paper|huge)(-\w+)?-\d+"')
 _BY_SUFFIX = {
     ".toml": "a study, scenario or parameter file",
     ".py": "a Python file",
@@ -28,6 +29,16 @@ def require_no_input(path: Path) -> None:
     with naming(path):
         if path.is_file() and not is_workbook(path) and (held := _input_in(path)):
             raise InputError(f"would overwrite {held}; move or delete it, or choose another name")
+
+
+def require_no_instance_by_hand(path: Path) -> None:
+    """For `generate`, which may replace an instance that bears a generated one's name."""
+    with naming(path):
+        if path.is_file() and not is_workbook(path):
+            with path.open("rb") as file:
+                head = file.read(200)
+            if not _GENERATED_NAME.search(head):
+                require_no_input(path)
 
 
 def _input_in(path: Path) -> str | None:

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
-from functools import cached_property
 from os import PathLike
 
 from numpy.random import Generator
@@ -14,6 +13,7 @@ from shiftroute.errors import InputError
 from shiftroute.formats.text import naming
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.fields import Parameters
+from shiftroute.problems.memo import forgetting
 from shiftroute.search.result import Interrupted, Result
 from shiftroute.search.run import Run
 
@@ -37,7 +37,7 @@ class Context:
     def __init__(self, instance: BaseInstance, run: Run[_Checked], name: str) -> None:
         self._instance, self._run, self._name = instance, run, name
         self._sign = 1 if problem_of(instance).sense == "min" else -1
-        self._refused = False
+        self._refused, self._fingerprint = False, instance.fingerprint()
         self.rng: Generator = run.rng
         self.seed: int = run.rng.bit_generator.seed_seq.entropy  # type: ignore[attr-defined]
         self.threads: int = run.threads
@@ -84,10 +84,6 @@ class Context:
         if result.bound is not None and result.bounds_instance(self._fingerprint):
             self._run.board.prove(self._sign * result.bound, str(result.bound_source))
 
-    @cached_property
-    def _fingerprint(self) -> str:
-        return self._instance.fingerprint()
-
 
 def run_own_method(
     function: Function, instance: BaseInstance, parameters: Parameters, run: Run[_Checked]
@@ -96,7 +92,8 @@ def run_own_method(
     if run.start is not None:
         context.offer(run.start, "start")
     try:
-        found = function(instance, context, **dict(parameters))
+        with forgetting():
+            found = function(instance, context, **dict(parameters))
     except Interrupted as stopped:  # in a solve of its own
         run.budget.halt.request("interrupted")
         found = stopped.result

@@ -172,7 +172,7 @@ def run_method(instance: BaseInstance, request: Request) -> Result:
         result = _run_method(instance, request)
     if (calendar := calendar_of(instance)) and result.plan is not None:
         set_calendar(result.plan, calendar)
-    return replace(result, notes=[*notices, *given, *result.notes], dates=calendar and calendar.dates)
+    return replace(result, notes=[*result.notes, *notices, *given], dates=calendar and calendar.dates)
 
 
 def _run_method(instance: BaseInstance, request: Request) -> Result:

@@ -1,3 +1,4 @@
+from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, Option
@@ -16,8 +17,10 @@ def generate(
 ) -> None:
     """Write a seeded instance."""
     from shiftroute.api import files, instances
+    from shiftroute.api.overwriting import require_no_instance_by_hand
 
     files.check_instance_output(out)
+    require_no_instance_by_hand(Path(out))
     files.write(
         instances.generate(problem, size, seed=seed, options=options.parse_assignments(assignments)), out
     )

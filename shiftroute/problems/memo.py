@@ -26,6 +26,18 @@ def remembering() -> Iterator[None]:
         _last_calls.reset(token)
 
 
+@contextmanager
+def forgetting() -> Iterator[None]:
+    """For a user's code, which may change its instance in place."""
+    outer, token = _last_calls.get(), _last_calls.set(None)
+    try:
+        yield
+    finally:
+        _last_calls.reset(token)
+        if outer:
+            outer.clear()
+
+
 def remembered(function: Function) -> Function:
     """A call with the very objects of the last one gets the same answer, which callers must not change."""
 

@@ -77,8 +77,17 @@ def _reason(fault: ErrorDetails) -> str:
     if fault["type"] == "missing":
         return "is missing; add it"
     if fault["type"] in _REMEDIES:
-        return f"{quote(fault['input'])} {_REMEDIES[fault['type']].format(**context)}"
+        return f"{quote(fault['input'])} {_REMEDIES[fault['type']].format(**context)}{_likely_cause(fault)}"
     return f"{quote(fault['input'])} is not valid: {fault['msg'].lower()}"
+
+
+def _likely_cause(fault: ErrorDetails) -> str:
+    location, value = fault["loc"], fault["input"]
+    if len(location) == 4 and location[0] == "travel":
+        return '. Where there is no route, write null (in a sheet, "no route")'
+    if fault["type"] == "int_from_float" and isinstance(value, float) and "minutes" in str(location[-1]):
+        return f". Numbers are minutes: for {value:g} hours, write {round(60 * value)}"
+    return ""
 
 
 def _line(fault: Fault, data: Any) -> str:

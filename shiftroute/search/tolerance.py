@@ -32,7 +32,12 @@ class Tolerance:
 
     @classmethod
     def of(cls, units: Iterable[float]) -> Self:
-        return cls(min((unit for unit in units if unit > 0), default=math.inf))
+        """Weights such as 10,000,001 and 10,000,002 hide a tier in their difference."""
+        if not (distinct := {float(unit) for unit in units if 0 < unit < math.inf}):
+            return cls()
+        if all(unit.is_integer() for unit in distinct):
+            return cls(float(math.gcd(*map(int, distinct))))
+        return cls(min(1.0, *distinct))
 
     def at(self, cost: float) -> float:
         """The absolute gap that counts as closed."""

@@ -96,6 +96,49 @@ def test_a_constant_hides_nothing_in_a_users_model():
     assert (result.status, result.objective) == ("optimal", 1e9 + 3)
 
 
+@pytest.mark.parametrize("step", [3, 0.5])
+def test_an_amount_that_all_costs_share_hides_nothing(step):
+    model = pyo.ConcreteModel()
+    model.x = pyo.Var(range(3), domain=pyo.Binary, initialize=lambda _, at: int(at == 2))
+    model.one = pyo.Constraint(expr=sum(model.x.values()) == 1)
+    model.cost = pyo.Objective(expr=sum((1e7 + step * at) * model.x[at] for at in range(3)))
+    result = shiftroute.solve_model(model, time_limit=60, threads=1)
+    assert (result.status, result.objective) == ("optimal", 1e7)
+
+
+def test_a_priority_that_all_tasks_share_hides_no_better_choice():
+    rng = random.Random(0)
+    jobs = [
+        {"id": f"t{at}", "place": "p0", "priority": 1e7 + rng.randint(1, 9), "skills": {"any": 50 + at}}
+        for at in range(10)
+    ]
+    engineer = {"id": "e", "home": "p0", "skills": {"any": 1}, "windows": [{"time": [0, 270]}]}
+    instance = tasks.Instance(
+        **on_roads([[0]]), skills=["any"], tasks=jobs, resources=[engineer], weights={"travel": 0}
+    )
+    fitting = (
+        five for five in itertools.combinations(jobs, 5) if sum(j["skills"]["any"] for j in five) <= 270
+    )
+    result = shiftroute.solve(instance, "exact", 60, threads=1, parameters={"initial": "construction"})
+    assert result.status == "optimal"
+    assert result.objective == max(sum(job["priority"] for job in five) for five in fitting)
+
+
+def test_a_method_that_changes_a_matrix_in_place_inherits_no_bound():
+    def perturb(instance, _):
+        original = [row[:] for row in instance.travel.minutes]
+        for row in instance.travel.minutes:
+            row[:] = [2 * leg for leg in row]
+        result = shiftroute.solve(instance, "exact", 60, threads=1)
+        instance.travel.minutes[:] = original
+        return result
+
+    visits = [{"id": "v", "place": "p1", "window": [480, 960], "duration": 15}]
+    day = homecare.Instance(**on_roads(legs(0)), workers=[{"id": "w", "start": "p0"}], visits=visits)
+    result = shiftroute.solve(day, perturb)
+    assert (result.status, result.bound, result.instance_hash) == ("feasible", None, day.fingerprint())
+
+
 def test_a_gap_that_was_asked_for_is_no_proof_and_says_what_it_hides():
     result = shiftroute.solve(day_with_an_island(legs(0)), gap=0.01, threads=1)
     assert (result.status, result.stop_reason) == ("feasible", "gap")

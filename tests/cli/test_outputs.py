@@ -14,7 +14,7 @@ from typer.testing import CliRunner
 import shiftroute
 from shiftroute.cli.main import app
 from shiftroute.formats import text
-from tests.support.days import SAMPLES, street_file
+from tests.support.days import ROOT, SAMPLES, street_file
 
 # It needs no kernel, and does to the folder whatever a test wants done during the solve.
 METHOD = """
@@ -221,3 +221,13 @@ def test_a_folder_is_left_whole_if_one_of_its_tables_is_locked_or_does_not_fit(m
     with pytest.raises(shiftroute.InputError, match=r"visits\.csv: is open in another program"):
         shiftroute.write(other, "tables")
     assert shiftroute.read("tables") == day
+
+
+@pytest.mark.parametrize("problem", ["darp", "shuttle"])
+def test_generate_replaces_its_own_instance_and_nobody_elses(problem, tmp_path):
+    path = tmp_path / "day.json"
+    command = ["generate", problem, "--size", "tiny", "--out", str(path)]
+    assert [CliRunner().invoke(app, [*command, "--seed", seed]).exit_code for seed in "01"] == [0, 0]
+    shutil.copy(ROOT / "data" / "homecare-day.json", path)
+    assert CliRunner().invoke(app, command).exit_code == 2
+    assert shiftroute.read(path).problem == "homecare"

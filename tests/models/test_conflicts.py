@@ -70,7 +70,7 @@ def line_case(seed):
     @cache
     def faults(shifts):
         worked = [roster.Assignment(employee=employee.id, day=d, shift=s) for d, s in enumerate(shifts) if s]
-        return list(checker.broken_by(Line(employee, list(shifts), worked), terms))
+        return list(checker.broken_by(Line(employee, len(shifts), worked), terms))
 
     def can_hold(rules):
         signs = [(rule[0], each) for rule in rules for each in words(rule)]

@@ -114,7 +114,7 @@ def test_too_small_a_fleet_is_infeasible_only_where_that_is_proven():
     instance = lane({"fleet.vehicles": 1, "fleet.seats": 1})
     searched, proven = shiftroute.solve(instance, "heuristic", iterations=50), shiftroute.solve(instance)
     assert (searched.status, proven.status) == ("unknown", "infeasible")
-    assert "found no room for" in searched.notes[0]
+    assert "found no place for" in searched.notes[0]
     assert "no plan serves every request with 1 vehicle," in proven.notes[0]
 
 

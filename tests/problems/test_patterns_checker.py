@@ -165,7 +165,6 @@ def test_shifts_that_touch_do_not_overlap():
     ("changes", "doubt"),
     [
         ({"shifts.0.end": "5:00"}, 'over 16 hours: the times of shift "day" (08:00 to 05:00+1)'),
-        ({"weights": {"listed_skills": 1e6}}, "over 1,000 times another"),
         ({f"employees.{index}.preferred_patterns": [] for index in (0, 1)}, "no pattern can change"),
     ],
 )

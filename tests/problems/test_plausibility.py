@@ -59,6 +59,33 @@ def test_a_filler_in_a_matrix_is_named(problem, key, filler):
     assert_one_warning(on, "diagonal", f'{filler:.0f} at "{second}"', "write 0")
 
 
+@pytest.mark.parametrize("problem", ROUTING)
+def test_zeros_for_no_route_are_named_but_not_those_of_one_address_or_an_open_route(problem):
+    others = range(1, len(ids_of(problem)))
+    way_back, way_out = ({leg[::way]: 0 for leg in ((at, 0) for at in others)} for way in (1, -1))
+    island = example(problem, {"travel.minutes": grid(problem, cells=way_back | way_out)})
+    assert_one_warning(island, "free shortcuts", f'to "{ids_of(problem)[0]}"', "write null")
+    for cells in (way_back, {(0, 1): 0, (1, 0): 0}):
+        assert example(problem, {"travel.minutes": grid(problem, cells=cells)}).doubts() == []
+
+
+@pytest.mark.parametrize("cell", [math.inf, -1, 2**31 - 1, "no route"])
+def test_a_refused_leg_is_offered_null(cell):
+    with pytest.raises(shiftroute.InputError, match="no route, write null"):
+        example("darp", {"travel.minutes": grid("darp", cells={(0, 1): cell})})
+
+
+def test_a_leg_of_999_among_its_like_is_no_filler():
+    metres = grid("darp", 41, cells={(0, 1): 999, (0, 2): 990})
+    assert example("darp", {"travel.distances": metres, "travel.minutes": grid("darp")}).doubts() == []
+
+
+def test_a_weekly_limit_in_hours_or_seconds_is_named():
+    assert_one_warning(example("roster", {"employees.0.max_minutes_a_week": 135_000}), "seconds")
+    with pytest.raises(shiftroute.InputError, match=r"for 37\.5 hours, write 2250"):
+        example("roster", {"employees.0.max_minutes_a_week": 37.5})
+
+
 def test_fillers_of_several_sizes_are_counted_together():
     cells = {(0, 1): 999, (0, 2): 9999, (0, 3): 1e6, (0, 4): 999, (0, 5): 999}
     assert_one_warning(example("darp", {"travel.minutes": grid("darp", cells=cells)}), "and 2 more")

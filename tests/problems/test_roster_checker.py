@@ -169,7 +169,7 @@ def test_the_mip_rules_out_a_line_that_no_count_or_path_does():
     assert shiftroute.solve(instance).status == "infeasible"
     unproven = shiftroute.solve(instance, "heuristic", iterations=5)
     assert unproven.status == "unknown"
-    assert 'employee "ann"' in unproven.notes[-1]
+    assert 'employee "ann"' in unproven.notes[-2]
 
 
 @pytest.mark.parametrize(

@@ -22,6 +22,9 @@ _SLOWEST, _FASTEST = 2, 200
 _FAR = 250
 _MOST_KINDS_OF_FILLER = 3
 _MOST_SAMPLED = 200
+_MOST_ZEROS_TRIED = 10
+# Two legs that were rounded down to 0 add up to less.
+_ROUNDED_AWAY = 2
 _WRITE_NULL = 'Where there is no route, write null (in a sheet, "no route").'
 
 
@@ -35,7 +38,7 @@ def doubts_about_travel(
         if (matrix := getattr(travel, key)) is not None:
             legs[key] = np.array(matrix, dtype=float)
             yield from _set_fillers_aside(legs[key], ids, f"travel.{key}")
-            yield from _half_empty(legs[key], ids, f"travel.{key}")
+            yield from _zeros(legs[key], ids, f"travel.{key}")
     # Beside a matrix, x and y serve only for maps, in any unit.
     if positions and (positions.on_globe or not legs):
         yield from doubts_about_coordinates(positions, travel.speed)
@@ -92,7 +95,7 @@ def _stands_apart(value: float, below: float, is_largest: bool) -> bool:
     if value >= 100_000 and not below:
         return True
     if _is_nines(value):
-        return value >= 999 or 0 < 3 * below < value
+        return (value >= 999 and 1.1 * below < value) or 0 < 3 * below < value
     if value >= 1000 and math.log10(value).is_integer():
         return 0 < 3 * below <= value
     return is_largest and value >= 500 and 0 < 10 * below <= value
@@ -102,15 +105,29 @@ def _is_nines(value: float) -> bool:
     return value >= 99 and bool(re.fullmatch(r"9+(\.9+)?", number(value)))
 
 
-def _half_empty(legs: Floats, ids: Sequence[str], name: str) -> Iterator[str]:
-    if len(legs) < 3 or np.count_nonzero(zeros := legs == 0) < len(legs) * (len(legs) - 1) // 2:
+def _zeros(legs: Floats, ids: Sequence[str], name: str) -> Iterator[str]:
+    if len(legs) < 3 or np.count_nonzero(zeros := legs == 0) < 2:
         return
     upper, lower = np.triu(legs > 0).any(), np.tril(legs > 0).any()
-    if upper != lower:
+    if upper != lower and np.count_nonzero(zeros) >= len(legs) * (len(legs) - 1) // 2:
         yield (
             f"{name} has only 0 {'below' if upper else 'above'} its diagonal: {_legs(legs, zeros, ids)}. "
             "Half of it looks left out; give each leg in both directions."
         )
+    elif (shortcuts := _free_shortcuts(legs, zeros)).any():
+        yield (
+            f"{name} has 0 between places that lie apart: {_legs(legs, zeros & shortcuts, ids)}. "
+            f"A plan may take those as free shortcuts. {_WRITE_NULL}"
+        )
+
+
+def _free_shortcuts(legs: Floats, zeros: Flags) -> Flags:
+    """By place: whether a leg of usual length costs nothing by way of it."""
+    shortcuts, usual = np.zeros(len(legs), dtype=bool), _median(legs)
+    for place in np.flatnonzero(zeros.any(axis=0) & zeros.any(axis=1)):
+        origins, destinations = (np.flatnonzero(side[place])[:_MOST_ZEROS_TRIED] for side in (zeros.T, zeros))
+        shortcuts[place] = (legs[np.ix_(origins, destinations)] >= max(usual / 2, _ROUNDED_AWAY)).any()
+    return shortcuts
 
 
 def _units_of_minutes(legs: Floats, kilometres: float, ids: Sequence[str]) -> Iterator[str]:

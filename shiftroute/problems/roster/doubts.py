@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from shiftroute.errors import quote
-from shiftroute.problems.clock import DAY, HOURS_A_DAY
+from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given, warning
 
@@ -31,6 +31,9 @@ def doubts_about(instance: "Instance") -> Iterator[str]:
         if shift.span and HOURS_A_DAY < shift.span[0] < times.NOON and shift.span[1] > DAY
     )
     yield from lengths.like_hours(_short_lengths(instance))
+    yield from lengths.like_seconds(
+        [each for each, days in _limits(instance) if each.value > DAY * days and not each.value % (15 * HOUR)]
+    )
     yield from warning(
         [each for each in instance.shifts if each.span and each.length > round(each.span[1] - each.span[0])],
         lambda shift: f"{quote(shift.id)} ({shift.length})",
@@ -45,13 +48,17 @@ def _short_lengths(instance: "Instance") -> list[lengths.Length]:
     suspects = lengths.up_to(lengths.SHORT_SHIFT, lengths.lengths("minutes", "shift", shifts), settled)
     suspects += lengths.up_to(lengths.SHORT_CAP, lengths.lengths("min_rest", "", [instance]), settled)
     worked = {shift.length for shift in shifts if shift.length}
+    return suspects + [
+        cap
+        for cap, days in _limits(instance)
+        if cap.value < min(worked, default=0)
+        or (cap.value <= _MOST_HOURS_A_DAY * days and all(cap.value % each for each in worked))
+    ]
+
+
+def _limits(instance: "Instance") -> Iterator[tuple[lengths.Length, int]]:
+    """Each limit on minutes, with the days that it is for."""
     for noun, owners in (("contract", instance.contracts), ("employee", instance.employees)):
         for key in ("min_minutes", "max_minutes", "max_minutes_a_week"):
             days = 7 if key.endswith("week") else instance.days
-            suspects += [
-                cap
-                for cap in lengths.lengths(key, noun, owners)
-                if cap.value < min(worked, default=0)
-                or (cap.value <= _MOST_HOURS_A_DAY * days and all(cap.value % each for each in worked))
-            ]
-    return suspects
+            yield from ((limit, days) for limit in lengths.lengths(key, noun, owners))
