@@ -54,7 +54,7 @@ def test_the_last_night_is_pinned_on_its_date_and_forbids_the_next_early_shift(a
     start = given_as(form, april, APRIL, tmp_path)
     result = shiftroute.solve(MAY, start=start, pin_before="2027-05-01", **QUICK)
     assert shifts(result) == [(4, "N"), (7, "E")]
-    assert result.changes == []
+    assert result.changes == result.notes == []
 
 
 @pytest.mark.parametrize("form", ["result", "xlsx"])

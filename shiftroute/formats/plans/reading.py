@@ -182,12 +182,16 @@ class PlanSheet:
         weekday, bare = _split_day(cell)
         if (named := self.reader.day(bare)) is None:
             return None
-        if isinstance(named, int) or (horizon.start and named not in WEEKDAYS):
+        is_dated = bool(horizon.start) and not isinstance(named, int) and named not in WEEKDAYS
+        if is_dated or isinstance(named, int):
             self._days_named.append(horizon.resolve(named)[0])
         try:
             day = horizon.one_day(named)
         except FieldError as error:
-            self.misfit(cell, error.reason)
+            if self.earlier and is_dated:  # one period may overlap the next
+                self.has_misfits = True
+            else:
+                self.misfit(cell, error.reason)
             return None
         if weekday not in (None, WEEKDAYS[horizon.weekday(day)]):
             truth = WEEKDAY_NAMES[horizon.weekday(day)]
@@ -233,7 +237,11 @@ class PlanSheet:
         self.days = dict(sorted(self.days.items()))
         if self._days_named:
             self.calendar = Calendar(horizon.start, range(min(self._days_named), max(self._days_named) + 1))
-        missing = [name for day, name in enumerate(day_names(horizon)) if day not in self.days]
+        overlaps = self.earlier and horizon.start and self.days
+        wanted = self.calendar.days if overlaps and self.calendar else range(horizon.days)
+        missing = [
+            name for day, name in enumerate(day_names(horizon)) if day in wanted and day not in self.days
+        ]
         if missing and len(self.faults) == before:
             reason = f"row {header.row + 1} has no column for {some(missing, most=3)}; add one for each day"
             (self.faults.warn if self.earlier and self.days else self.faults.add)(header.sheet, reason)

@@ -72,6 +72,9 @@ class Grid(Part):
         if cell.value in ("#N/A", error_shown("#N/A")):
             draft.faults.add(cell, f"shows the error #N/A; mend the formula, or {_OR_NO_ROUTE}")
             return 0.0
+        if not cell.blank and not any(map(str.isdigit, cell.text)) and not cell.text.startswith("#"):
+            draft.faults.add(cell, f"{quote(cell.text)} is not a number; write one, or {_OR_NO_ROUTE}")
+            return 0.0
         timed = self.fields[0].endswith("minutes") and (":" in cell.text or cell.text[-1:].isalpha())
         number = draft.reader.duration(cell) if timed else draft.reader.number(cell)
         if cell.blank:
@@ -79,7 +82,9 @@ class Grid(Part):
                 cell, f"is empty, but every pair of places needs a number; fill it in, or {_OR_NO_ROUTE}"
             )
         elif number is not None and not 0 <= number <= MAX_AMOUNT:
-            draft.faults.add(cell, f"{quote(cell.text)} is out of range; use 0 to {MAX_AMOUNT:,}")
+            draft.faults.add(
+                cell, f"{quote(cell.text)} is out of range; use 0 to {MAX_AMOUNT:,}, or {_OR_NO_ROUTE}"
+            )
             return 0.0
         return number or 0.0
 

@@ -117,7 +117,10 @@ def _explanations(positions: Positions, far: float) -> Iterator[tuple[Flags, str
         np.abs(pairs).sum(axis=1) == 0,
         "0, 0 often stands for an address that was not found; give its coordinates.",
     )
-    yield brought_back(pairs[:, ::-1]), f"Their {first} and {second} look swapped; swap them back."
+    yield (
+        brought_back(pairs[:, ::-1]),
+        f"Their {first} and {second} look swapped, or else the others' do; swap them back.",
+    )
     for signs, which in (((1, -1), second), ((-1, 1), first), ((-1, -1), f"{first} and {second}")):
         yield brought_back(pairs * signs), f"The sign of their {which} looks wrong; change it."
     # Many places that are far away together are a second region.

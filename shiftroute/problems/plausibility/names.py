@@ -103,9 +103,10 @@ def _by_name(uses: Iterable[Label]) -> dict[str, list[Label]]:
 
 def _placeholders(kind: str, uses: Sequence[Label]) -> Iterator[str]:
     article = "an" if kind[0] in "aeiou" else "a"
-    remedy = (
-        f"Each is read as the name of {article} {kind}, and matches only that name. "
-        f"For no restriction, leave the cell empty or the key out; otherwise name the {kind}s."
+    remedy = f"Each is read as the name of {article} {kind}, and matches only that name. " + (
+        "Name each skill. For none, leave the cell empty or the key out."
+        if kind == "skill"
+        else f"For no restriction, leave the cell empty or the key out; otherwise name the {kind}s."
     )
     return warning(uses, _worded, f"These {kind}s look like placeholders", remedy)
 

@@ -28,7 +28,10 @@ def test_each_spelling_is_no_route_and_on_the_diagonal_zero(tmp_path, text):
     assert with_cell(tmp_path, "B2", text).travel.minutes[0] == [0, 5, None]
 
 
-@pytest.mark.parametrize(("text", "fault"), [("", "is empty"), ("#N/A", "shows the error #N/A")])
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [("", "is empty"), ("#N/A", "shows the error #N/A"), ("x", "not a number"), ("-1", "out of range")],
+)
 def test_a_gap_or_a_failed_look_up_is_refused_with_the_spellings(tmp_path, text, fault):
     with pytest.raises(InputError, match=f'D2.*{fault}.*NA or "no route"'):
         with_cell(tmp_path, "D2", text)
