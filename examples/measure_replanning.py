@@ -12,7 +12,7 @@ from collections import Counter
 from pathlib import Path
 
 import shiftroute
-from shiftroute.api.catalog import PROBLEMS, load
+from shiftroute.api.catalog import PROBLEMS
 from shiftroute.api.replanning import bookings_of
 from shiftroute.problems.scenarios import Scenario
 
@@ -42,7 +42,7 @@ def without(instance, plan, person):
         edits = {"set": {"fleet": {"vehicles": len(plan.routes) - 1}}}
     else:
         edits = {"absent": person} | ({"days": list(range(7, 14))} if instance.problem == "roster" else {})
-    return load(PROBLEMS[instance.problem].editor)(instance, plan).variant(Scenario(name="ill", **edits))
+    return PROBLEMS[instance.problem].planning.editor(instance, plan).variant(Scenario(name="ill", **edits))
 
 
 def replan(path, old, change_cost):

@@ -16,6 +16,10 @@ class InputError(ValueError):
     """A file, instance or option is malformed. The message names the place, the value and a remedy."""
 
 
+class ModelTooLarge(InputError):
+    """A MIP would pass its limit of size, or cannot be built. A search goes on without it."""
+
+
 class SolverError(RuntimeError):
     """The MIP solver failed, or its process died."""
 

@@ -5,16 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from shiftroute.heuristics.darp import enumeration, vnd
-from shiftroute.heuristics.homecare.pinheiro.methods import exercise_vns
-from shiftroute.heuristics.patterns.reid.methods import exercise_passes as exercise_ersr
-from shiftroute.heuristics.roster import reid
-from shiftroute.heuristics.shuttle.thesis.method import exercise_thesis
-from shiftroute.heuristics.tasks.remde import genetic, methods
-from shiftroute.matheuristics.homecare.exact import exercise_all_kernels as exercise_homecare
-from shiftroute.matheuristics.patterns.exact import exercise_all_kernels as exercise_patterns
-from shiftroute.matheuristics.shuttle import exact
-from shiftroute.matheuristics.tasks.exact import exercise_all_kernels as exercise_tasks
+from shiftroute.api.catalog import PROBLEMS
+from shiftroute.api.catalog.lazy import resolved
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -28,23 +20,9 @@ def compiled_kernels():
     """
     if "PYTEST_XDIST_WORKER" not in os.environ:
         return
-    exercises = [
-        exact.exercise_all_kernels,
-        exercise_homecare,
-        exercise_vns,
-        reid.exercise_all_kernels,
-        enumeration.exercise_all_kernels,
-        vnd.exercise_descent,
-        exercise_thesis,
-        exercise_tasks,
-        methods.exercise_passes,
-        genetic.exercise_decoding,
-        exercise_patterns,
-        exercise_ersr,
-    ]
-    # Two test processes start from opposite ends, so that each finds the other's half in the cache.
+    exercises = [each for problem in PROBLEMS.values() for each in problem.kernels]
     for exercise in exercises[:: -1 if os.environ.get("PYTEST_XDIST_WORKER") == "gw1" else 1]:
-        exercise()
+        resolved(exercise)()
 
 
 @pytest.fixture(scope="session")

@@ -2,9 +2,9 @@
 
 from collections.abc import Mapping
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
-from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.catalog import planning_of, problem_of
 from shiftroute.errors import InputError
 from shiftroute.formats.native import plan_in_result
 from shiftroute.notices import warn
@@ -34,7 +34,7 @@ class _Dated(Record):
 
 def plan_of_result(instance: BaseInstance, fields: Mapping[str, Any]) -> BasePlan:
     """From a result file's content, with the dates that it records."""
-    plan = validate(load(problem_of(instance).plan), plan_in_result(dict(fields), instance.problem))
+    plan = validate(problem_of(instance).plan, plan_in_result(dict(fields), instance.problem))
     if fields.get("dates") is not None:
         set_calendar(plan, validate(_Dated, {"dates": fields["dates"]}).dates.calendar())
     else:
@@ -67,7 +67,7 @@ def matched(instance: BaseInstance, plan: BasePlan, *, earlier: bool = False) ->
     if renumbered.days.start >= own.days.stop or renumbered.days.stop <= 0:
         warn(f"The starting plan {both}, so they share no day. To repeat it on the new dates, {_BY_NUMBER}.")
     offset = renumbered.days.start - its.days.start
-    plan = load(problem_of(instance).bookings).shifted(instance, plan, offset)
+    plan = cast(Any, planning_of(instance).bookings).shifted(instance, plan, offset)
     set_calendar(plan, renumbered)
     return plan
 

@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.catalog import planning_of, problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.api.plan_files import fields_of
 from shiftroute.api.replanning import FOR_THE_PINS, Ties, anchor_of, surviving
@@ -85,7 +85,9 @@ def run_explanation(
 ) -> tuple[Explanation, bool]:
     """Also says whether Ctrl-C cut it short."""
     if settings.solver != "highs":
-        load("models.solvers:require_solver")(settings.solver)
+        from shiftroute.models.solvers import require_solver
+
+        require_solver(settings.solver)
     given = None if plan is None else as_plan(instance, plan)
     with halting_on_signals(budget.halt):
         if plan is None or given is None:
@@ -103,7 +105,7 @@ def explained(result: Result, instance: BaseInstance, run: Run[Any]) -> Result:
     with halting_on_signals(budget.halt):
         if result.plan is not None:
             seconds = min(_SECONDS_FOR_REASONS, _allowance_left(result, run.budget))
-            if load(problem_of(instance).reasons).seconds_to_prepare(instance) > seconds:
+            if planning_of(instance).reasons.seconds_to_prepare(instance) > seconds:
                 seconds = 0.0  # the preparation cannot be cut short, so it is not begun
             budget.seconds = math.inf if budget.counted else seconds
             reasons = _reasons(instance, result.plan, budget, run.anchor, _MOST_EXAMINED)
@@ -140,13 +142,13 @@ def _reasons(
 ) -> list[Reason]:
     ties = anchor if anchor and anchor.binds else None
     examining = replace(budget, seconds=_SHARE_TO_EXAMINE * budget.seconds)
-    shortfalls = load(problem_of(instance).reasons).shortfalls(instance, plan, ties)
+    shortfalls = planning_of(instance).reasons.shortfalls(instance, plan, ties)
     return reasons_for(shortfalls, most, examining.out_of_time, budget.out_of_time)
 
 
 def _beyond_the_pins(result: Result, instance: BaseInstance, run: Run[Any], budget: Budget) -> Result:
     """Fewer pins are no remedy if a short search without them proves that there is no plan either."""
-    if problem_of(instance).suspects is None or budget.seconds < run.budget.elapsed():
+    if planning_of(instance).suspects is None or budget.seconds < run.budget.elapsed():
         return result
     board = _attempt(instance, budget, "heuristic", _SHARE_FOR_AN_ATTEMPT)
     if not board.proven_infeasible:
@@ -169,10 +171,12 @@ def _with_conflict(result: Result, instance: BaseInstance, run: Run[Any], budget
 
 def _conflict(instance: BaseInstance, board: Scoreboard[Any], budget: Budget, solver: str) -> Conflict | None:
     """The search's best attempt shows where to look."""
-    if (suspects := problem_of(instance).suspects) is None or budget.out_of_time():
+    if (suspects := planning_of(instance).suspects) is None or budget.out_of_time():
         return None
-    parts = load(suspects)(instance, board.best and board.best.plan())
-    return load("matheuristics.conflicts:find_conflict")(parts, budget, solver, instance)
+    parts = suspects(instance, board.best and board.best.plan())
+    from shiftroute.matheuristics.conflicts import find_conflict
+
+    return find_conflict(parts, budget, solver, instance)
 
 
 def _of_plan(instance: BaseInstance, plan: BasePlan, ties: Ties, budget: Budget) -> Explanation:
@@ -196,7 +200,7 @@ def _beside_undone_work(
     others = [each for each in violations if each.rule not in _UNDONE]
     if others or not violations:
         return others
-    shortfalls = load(problem_of(instance).reasons).shortfalls(instance, plan)
+    shortfalls = planning_of(instance).reasons.shortfalls(instance, plan)
     undone = {each.subject for each in shortfalls if each.required}
     return [each for each in violations if each.message.rpartition(" is ")[0] not in undone]
 
@@ -211,7 +215,7 @@ def _ties_of_its_run(instance: BaseInstance, given: AnyPlan) -> Ties:
 
 
 def _of_instance(instance: BaseInstance, budget: Budget, solver: str) -> Explanation:
-    if problem_of(instance).suspects is None:
+    if planning_of(instance).suspects is None:
         return Explanation(
             infeasible=False, notes=[f"every instance of the problem {instance.problem} has a valid plan"]
         )
@@ -241,7 +245,7 @@ def _attempt(
 
     board: Scoreboard[Any] = Scoreboard(phase, listener=stop_at_a_plan)
     began, run = phase.started, Run(phase, board, np.random.default_rng(0), solver=solver)
-    load(method.function)(instance, load(method.parameters)(), run)
+    method.function(instance, method.parameters(), run)
     budget.started += phase.started - began  # compiling is off the clock
     if budget.halt.reason != "interrupted":
         budget.halt.reason = None

@@ -3,17 +3,23 @@
 import json
 import os
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-from shiftroute.api.catalog import PROBLEMS, find_problem, load, problem_of
+from shiftroute.api.catalog import (
+    BUILT_IN_PROBLEMS,
+    PROBLEMS,
+    find_problem,
+    required,
+)
+from shiftroute.api.catalog.lazy import resolved
+from shiftroute.api.instances import build_model
 from shiftroute.api.overwriting import require_no_input
 from shiftroute.api.plan_files import FilePath, names_a_workbook, write_workbook
 from shiftroute.api.recognition import (
-    FORMATS,
     OWN_FORMAT,
-    PUBLIC_FORMATS,
     SHEETS,
     instance_format,
+    public_formats,
     refusal,
     unrecognised,
 )
@@ -40,8 +46,8 @@ def read(
     are, so it needs `resources`. Its distances are rounded down to `decimals`: by default to 1 if all
     coordinates are whole numbers, and otherwise to 2.
     """
-    if format is not None and format not in FORMATS:
-        raise InputError(unknown("format", format, FORMATS))
+    if format is not None and format not in (known := (OWN_FORMAT, SHEETS, *public_formats())):
+        raise InputError(unknown("format", format, known))
     with collecting() as notices:
         instance = _read(Path(path), format, {"resources": resources, "decimals": decimals})
         for doubt in instance.doubts():
@@ -53,7 +59,9 @@ def _read(path: Path, format: str | None, toptw_options: dict[str, int | None]) 
     with naming(path):
         if format in (None, SHEETS) and (path.is_dir() or is_workbook(path)):
             _refuse(toptw_options, SHEETS)
-            return load("formats.sheets.instances:open_instance")(path, PROBLEMS, _layout)
+            from shiftroute.formats.sheets.instances import open_instance
+
+            return open_instance(path, BUILT_IN_PROBLEMS, _layout)
         try:
             document = Document.open(path)
         except NotTextError as error:
@@ -62,14 +70,14 @@ def _read(path: Path, format: str | None, toptw_options: dict[str, int | None]) 
             raise InputError("is neither a workbook nor a folder; leave out --format")
         if not (format := format or instance_format(document)):
             raise refusal(document, path)
-        reader = None if format == OWN_FORMAT else load(PUBLIC_FORMATS[format])
-        if getattr(reader, "TAKES_RESOURCES", False):
-            return cast(BaseInstance, cast(Any, reader).read(document, **toptw_options))
+        reader = None if format == OWN_FORMAT else resolved(public_formats()[format])
+        if reader and getattr(reader, "TAKES_RESOURCES", False):
+            return reader.read(document, **toptw_options)
         _refuse(toptw_options, format)
         if reader is not None:
-            return cast(BaseInstance, reader.read(document))
+            return reader.read(document)
         problem = PROBLEMS[native.problem_named(document.fields, PROBLEMS)]
-        return native.read_instance(document.fields, load(problem.instance))
+        return native.read_instance(document.fields, problem.instance)
 
 
 def _refuse(toptw_options: dict[str, int | None], format: str) -> None:
@@ -79,13 +87,13 @@ def _refuse(toptw_options: dict[str, int | None], format: str) -> None:
 
 
 def _layout(problem: str) -> Any:
-    return load(PROBLEMS[problem].sheets).LAYOUT
+    return required(PROBLEMS[problem].planning, problem, "workbooks", "write a .json file").layout
 
 
 def instance_from_text(text: str) -> BaseInstance:
     """From JSON that we wrote ourselves, whose warnings were given when it was first read."""
     fields = json.loads(text)
-    return native.read_instance(fields, load(PROBLEMS[native.problem_named(fields, PROBLEMS)].instance))
+    return native.read_instance(fields, PROBLEMS[native.problem_named(fields, PROBLEMS)].instance)
 
 
 def write(content: BaseInstance | Result, path: FilePath, *, instance: BaseInstance | None = None) -> None:
@@ -108,11 +116,15 @@ def write(content: BaseInstance | Result, path: FilePath, *, instance: BaseInsta
     elif (kind := _instance_file_kind(path)) == "json":
         write_text(Path(path), native.instance_text(content))
     elif kind in ("xlsx", _FOLDER):
-        tables = load("formats.sheets.instances:instance_tables")(content, _layout(content.problem))
+        from shiftroute.formats.sheets.instances import instance_tables
+
+        tables = instance_tables(content, _layout(content.problem))
         write_book(tables, Path(path), folder=kind == _FOLDER)
     else:
         with replacing(Path(path)) as draft:
-            load("models.export:write_model")(load(problem_of(content).model)(content).model, draft, kind)
+            from shiftroute.models.export import write_model
+
+            write_model(build_model(content).model, draft, kind)
 
 
 def check_instance_output(path: FilePath, *protected: Path) -> None:
@@ -136,4 +148,4 @@ def _instance_file_kind(name: FilePath) -> str:
 
 
 def schema(problem: str) -> dict[str, Any]:
-    return native.instance_schema(load(find_problem(problem).instance))
+    return native.instance_schema(find_problem(problem).instance)

@@ -3,9 +3,10 @@
 from collections.abc import Mapping
 from itertools import chain
 from os import PathLike
-from typing import TYPE_CHECKING, Any, cast
+from typing import TYPE_CHECKING, Any
 
-from shiftroute.api.catalog import SIZES, find_problem, load, problem_of
+from shiftroute.api.catalog import SIZES, find_problem, problem_of, required
+from shiftroute.api.catalog.problem import Generator
 from shiftroute.api.dating import matched, plan_of_result, warn_if_undated
 from shiftroute.api.plan_files import FilePath, read_earlier_plan, read_plan
 from shiftroute.errors import InputError, quote, unknown
@@ -26,24 +27,25 @@ def generate(
     problem: str, size: str = "small", *, seed: int = 0, options: Mapping[str, Any] | None = None
 ) -> BaseInstance:
     """A seeded instance of size tiny, small, paper or huge. `options` are the problem's own."""
-    entry = find_problem(problem)
+    generator = generator_of(problem)
     if size not in SIZES:
         raise InputError(unknown("size", size, SIZES))
     if not isinstance(seed, int) or seed < 0:
         raise InputError(f"seed: {quote(seed)} is not allowed; use a whole number from 0")
-    return cast(
-        BaseInstance,
-        load(entry.generator)(size, seed, validate(load(entry.generator_options), dict(options or {}))),
-    )
+    return generator.function(size, seed, validate(generator.options, dict(options or {})))
+
+
+def generator_of(problem: str) -> Generator[Any]:
+    return required(find_problem(problem).generator, problem, "generator", "give instance files")
 
 
 def check(instance: BaseInstance, plan: AnyPlan) -> Verdict:
     """The plan's cost rule by rule, and every rule that it breaks."""
-    return cast(Verdict, load(problem_of(instance).checker)(instance, as_plan(instance, plan)))
+    return problem_of(instance).checker(instance, as_plan(instance, plan))
 
 
 def tolerance_of(instance: BaseInstance, change_cost: float = 0.0) -> Tolerance:
-    return Tolerance.of(chain([change_cost], load(problem_of(instance).cost_units)(instance)))
+    return Tolerance.of(chain([change_cost], problem_of(instance).cost_units(instance)))
 
 
 def build_model(instance: BaseInstance, start: AnyPlan | None = None) -> "Formulation[BasePlan]":
@@ -54,7 +56,7 @@ def build_model(instance: BaseInstance, start: AnyPlan | None = None) -> "Formul
     plan = None if start is None else as_plan(instance, start)
     if plan is not None and (violations := check(instance, plan).violations):
         raise InputError(f"start: the plan breaks a rule: {violations[0].message}; give a valid one")
-    return cast("Formulation[BasePlan]", load(problem_of(instance).model)(instance, plan))
+    return required(problem_of(instance).model, instance.problem, "model", "define one")(instance, plan)
 
 
 def as_plan(instance: BaseInstance, plan: AnyPlan, *, earlier: bool = False) -> BasePlan:
@@ -78,4 +80,4 @@ def _plan_in(instance: BaseInstance, plan: BasePlan | Result | Mapping[str, Any]
         return plan.plan
     if isinstance(plan, Mapping) and "format" in plan:
         return plan_of_result(instance, plan)
-    return cast(BasePlan, validate(load(problem_of(instance).plan), plan))
+    return validate(problem_of(instance).plan, plan)

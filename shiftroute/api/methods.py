@@ -4,10 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from numpy.random import Generator
 
-from shiftroute.api.catalog import PROBLEMS, Problem, find_method, load
+from shiftroute.api.catalog import (
+    PROBLEMS,
+    find_method,
+)
+from shiftroute.api.catalog.problem import Problem
 from shiftroute.api.own_method import run_own_method
 from shiftroute.api.user_code import Function, function_of, is_reference, name_of, parameters_of
 from shiftroute.errors import InputError
@@ -33,10 +38,10 @@ class Runnable:
     """Imports the function of (instance, parameters, run)."""
 
 
-def runnable(problem: Problem, method: AnyFunction) -> Runnable:
+def runnable(problem: Problem[Any, Any], method: AnyFunction) -> Runnable:
     if not callable(method) and not is_reference(method):
         entry = find_method(problem, method)
-        return Runnable(method, load(entry.parameters), partial(load, entry.function))
+        return Runnable(method, entry.parameters, lambda: entry.function)
     function = function_of(method, "method", "instance, run")
     return Runnable(name_of(function), parameters_of(function, 2), lambda: partial(run_own_method, function))
 

@@ -3,12 +3,11 @@
 from functools import partial
 from os import PathLike
 from pathlib import Path
-from typing import Any, cast
+from typing import Any
 
-from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.catalog import planning_of, problem_of
 from shiftroute.api.dating import matched, plan_of_result
 from shiftroute.api.overwriting import require_no_input
-from shiftroute.api.recognition import is_public_plan
 from shiftroute.errors import InputError
 from shiftroute.formats.account import Account, Checked, doubt_about
 from shiftroute.formats.document import Document
@@ -25,7 +24,7 @@ def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
     """Reads a plan for the instance: from a result file, a bare plan, a public solution file, or sheets."""
     plan = _read(Path(path), instance, earlier=False)
     with naming(Path(path)):
-        load(problem_of(instance).checker)(instance, plan)  # finds unknown ids while the name is at hand
+        problem_of(instance).checker(instance, plan)  # finds unknown ids while the name is at hand
     return plan
 
 
@@ -38,15 +37,17 @@ def _read(path: Path, instance: BaseInstance, earlier: bool) -> BasePlan:
     problem = problem_of(instance)
     with naming(path):
         if is_book(path):
-            read_sheet = partial(load(problem.plan_sheets).read, instance)
-            return cast(BasePlan, load("formats.plans.reading:read_plan_book")(path, read_sheet, earlier))
+            read_sheet = partial(planning_of(instance).plan_sheets.read, instance)
+            from shiftroute.formats.plans.reading import read_plan_book
+
+            return read_plan_book(path, read_sheet, earlier)
         document = Document.open(path)
         if "format" in document.fields:
             plan = matched(instance, plan_of_result(instance, document.fields), earlier=earlier)
-        elif is_public_plan(document, problem):
-            plan = load(str(problem.plan_format)).read(document, instance)
+        elif problem.plan_format and problem.plan_format.recognises(document):
+            plan = problem.plan_format.read(document, instance)
         elif document.fields:
-            plan = validate(load(problem.plan), document.fields)
+            plan = validate(problem.plan, document.fields)
         else:
             raise InputError("is not a plan; give a result file, a plan workbook or a solution file")
     return plan
@@ -62,9 +63,7 @@ def account_with(instance: BaseInstance, plan: BasePlan | None, result: Result |
     """The plan is checked afresh, and the result believed only if it fits."""
     problem, checked = problem_of(instance), None
     if plan is not None:
-        checked = Checked(
-            plan, load(problem.checker)(instance, plan), load(problem.view).view(instance, plan)
-        )
+        checked = Checked(plan, problem.checker(instance, plan), planning_of(instance).view(instance, plan))
     doubt = doubt_about(result, instance, checked.verdict if checked else None) if result else ""
     return Account(instance, problem.sense, checked, None if doubt else result, doubt)
 
@@ -86,9 +85,11 @@ def write_workbook(instance: BaseInstance, result: Result, path: FilePath) -> No
 
 def write_account(account: Account, path: Path) -> None:
     require_no_input(path)
-    sheets, checked = load(problem_of(account.instance).plan_sheets), account.checked
+    sheets, checked = planning_of(account.instance).plan_sheets, account.checked
     editable = sheets.editable(account.instance, checked.plan) if checked else None
-    load("formats.plans.workbook:write_plan_book")(account, editable, path)
+    from shiftroute.formats.plans.workbook import write_plan_book
+
+    write_plan_book(account, editable, path)
 
 
 def export_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
@@ -97,8 +98,8 @@ def export_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
 
 
 def public_plan_format(instance: BaseInstance) -> Any:
-    if (module := problem_of(instance).plan_format) is None:
+    if (writer := problem_of(instance).plan_format) is None:
         raise InputError(f"--export: {instance.problem} plans have no public format; use --out")
-    if hasattr(writer := load(module), "require_fit"):
+    if hasattr(writer, "require_fit"):
         writer.require_fit(instance)
     return writer

@@ -1,8 +1,15 @@
 """Tells from a file's content which format it is in."""
 
 from pathlib import Path
+from typing import Any
 
-from shiftroute.api.catalog import PROBLEMS, Problem, load
+from pydantic import BaseModel
+
+from shiftroute.api.catalog import (
+    PROBLEMS,
+)
+from shiftroute.api.catalog.lazy import resolved
+from shiftroute.api.catalog.problem import InstanceFormat, Problem
 from shiftroute.errors import InputError, nearest, quote, some
 from shiftroute.formats.document import Document
 from shiftroute.formats.neighbours import neighbour_of
@@ -10,18 +17,19 @@ from shiftroute.formats.sheets.opening import is_book
 
 OWN_FORMAT = "json"
 SHEETS = "sheets"
-PUBLIC_FORMATS = {
-    name: module for problem in PROBLEMS.values() for name, module in problem.instance_formats.items()
-}
-FORMATS = (OWN_FORMAT, SHEETS, *PUBLIC_FORMATS)
+
+
+def public_formats() -> dict[str, InstanceFormat]:
+    """Each must be `resolved` before use."""
+    return {name: each for problem in PROBLEMS.values() for name, each in problem.instance_formats.items()}
 
 
 def instance_format(document: Document) -> str | None:
     """The format whose reader either reads the file, or can say what is wrong with it."""
     if _has_our_header(document):
         return OWN_FORMAT
-    for name, module in PUBLIC_FORMATS.items():
-        if load(module).recognises(document):
+    for name, format in public_formats().items():
+        if resolved(format).recognises(document):
             return name
     is_ours = document.fields and any(_has_keys_of(document, each.instance) for each in PROBLEMS.values())
     return OWN_FORMAT if is_ours else None
@@ -32,21 +40,23 @@ def _has_our_header(document: Document) -> bool:
     return format.startswith("shiftroute") or bool(nearest(problem, PROBLEMS, likeness=0.8))
 
 
-def _has_keys_of(document: Document, model: str) -> bool:
+def _has_keys_of(document: Document, model: type[BaseModel]) -> bool:
     """Most of the file's keys are the model's, leaving aside those that any file might have."""
     keys = document.fields.keys() - {"$schema", "format", "version", "problem", "name"}
-    return 2 * len(keys & load(model).model_fields.keys()) > len(keys)
+    return 2 * len(keys & model.model_fields.keys()) > len(keys)
 
 
-def is_public_plan(document: Document, problem: Problem) -> bool:
-    return problem.plan_format is not None and bool(load(problem.plan_format).recognises(document))
+def _is_public_plan(document: Document, problem: Problem[Any, Any]) -> bool:
+    return problem.plan_format is not None and problem.plan_format.recognises(document)
 
 
 def refusal(document: Document, path: Path) -> InputError:
     """For a file that is in no instance format."""
     if neighbour := neighbour_of(document):
         return unrecognised(f"it looks like {neighbour}")
-    if any(_has_keys_of(document, each.plan) or is_public_plan(document, each) for each in PROBLEMS.values()):
+    if any(
+        _has_keys_of(document, each.plan) or _is_public_plan(document, each) for each in PROBLEMS.values()
+    ):
         return InputError("is a plan, not an instance; give the instance file first")
     if is_book(path):
         return InputError("is one table, and an instance has several; name the folder that holds them")
@@ -63,5 +73,5 @@ def unrecognised(likeness: str) -> InputError:
     return InputError(
         f"the format is not recognised: {likeness}, and is in no known instance format\n"
         f"shiftroute reads its own {OWN_FORMAT}, {SHEETS} (a workbook, or a folder of CSV files), "
-        f"{', '.join(PUBLIC_FORMATS)}; if this is a damaged file of one of those, name it with --format"
+        f"{', '.join(public_formats())}; if this is a damaged file of one of those, name it with --format"
     )

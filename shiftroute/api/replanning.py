@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field
 
-from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.catalog import planning_of, problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.errors import InputError, nearest, quote, some
 from shiftroute.notices import warn
@@ -59,7 +59,7 @@ def anchor_of(instance: BaseInstance, start: AnyPlan | None, ties: Ties, method:
             raise InputError("pins and a change cost refer to a previous plan; give one with --start")
         return None
     plan, now = as_plan(instance, start, earlier=True), moment_of(instance, ties)
-    known = load(problem_of(instance).bookings).known_part(instance, plan)
+    known = planning_of(instance).bookings.known_part(instance, plan)
     if known == plan:
         known = plan  # so that what is worked out about one serves for the other
     else:
@@ -112,7 +112,7 @@ def _earlier_bookings(instance: BaseInstance, plan: BasePlan, now: float) -> Boo
 @remembered
 def bookings_of(instance: BaseInstance, plan: BasePlan) -> Bookings:
     with without_collecting():
-        return load(problem_of(instance).bookings).bookings(instance, plan)
+        return planning_of(instance).bookings.bookings(instance, plan)
 
 
 def judge(instance: BaseInstance, anchor: Anchor[Any] | None, plan: BasePlan) -> Verdict:

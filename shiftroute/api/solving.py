@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.catalog import problem_of
 from shiftroute.api.explaining import explained
 from shiftroute.api.finishing import Output, seconds_to_finish
 from shiftroute.api.instances import AnyPlan, check, tolerance_of
@@ -130,7 +130,7 @@ def run_bound(instance: BaseInstance, request: Request) -> Bound:
     verdict = None if request.start is None else check(instance, request.start)
     if verdict is not None and not verdict.feasible:
         raise InputError(f"the plan has no gap, as it breaks a rule: {verdict.violations[0].message}")
-    result = run_method(instance, replace(request, method=problem_of(instance).bounding_method))
+    result = run_method(instance, replace(request, method="exact"))
     objective = None if verdict is None else verdict.objective
     proven = _beside_given_plan(result, objective, tolerance_of(instance))
     interrupted = result.stop_reason == "interrupted"
@@ -199,7 +199,9 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
 def new_run(request: Request, sense: Sense, tolerance: Tolerance, plugins: Plugins) -> Run[Any]:
     settings = request.settings
     if settings.solver != "highs":
-        load("models.solvers:require_solver")(settings.solver)
+        from shiftroute.models.solvers import require_solver
+
+        require_solver(settings.solver)
     budget = Budget(
         settings.seconds,
         settings.iterations,

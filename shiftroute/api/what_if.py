@@ -11,7 +11,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.catalog import planning_of
 from shiftroute.api.comparison import Outcome, compared
 from shiftroute.api.instances import AnyPlan, as_plan
 from shiftroute.api.plan_files import FilePath
@@ -112,7 +112,7 @@ def outcomes_of(instance: BaseInstance, scenarios: Sequence[Scenario], request: 
 
 def _variant(instance: BaseInstance, scenario: Scenario, plan: BasePlan | None, now: float) -> BaseInstance:
     with naming(f"scenario {quote(scenario.name)}"):
-        return load(problem_of(instance).editor)(instance, plan, now).variant(scenario)
+        return planning_of(instance).editor(instance, plan, now).variant(scenario)
 
 
 class _Series:

@@ -6,7 +6,6 @@ from functools import cache, partial
 from pathlib import Path
 
 from shiftroute.api import files, plan_files
-from shiftroute.api.catalog import load
 from shiftroute.api.finishing import Output, require_readable
 from shiftroute.cli.rescue import Failures, Writer, rescue
 from shiftroute.errors import InputError, quote
@@ -98,4 +97,6 @@ def _write_workbook(account: Callable[[], Account], path: Path) -> None:
 
 
 def _write_page(account: Callable[[], Account], path: Path) -> None:
-    load("reports.plan.page:report_of")(account()).save(path)
+    from shiftroute.reports.plan.page import report_of
+
+    report_of(account()).save(path)

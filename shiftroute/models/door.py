@@ -24,6 +24,7 @@ from shiftroute.models.job import STOP, Answer, Errand, Formulation, Job, Outcom
 from shiftroute.models.leftovers import clean_up_after
 from shiftroute.processes import python_command, python_environment
 from shiftroute.search.budget import Budget
+from shiftroute.search.protocols import MipLimits
 
 # How long a solver gets to hand over its best plan, once it is asked to stop.
 _GRACE_SECONDS = 0.7
@@ -63,19 +64,13 @@ def _submit(
 
 
 def solve_repair(
-    build: Callable[[], Formulation[Answer]],
-    solver: str,
-    seconds: float,
-    nodes: int,
-    budget: Budget,
-    presolve: bool = True,
+    build: Callable[[], Formulation[Answer]], limits: MipLimits, presolve: bool = True
 ) -> tuple[Answer | None, float]:
-    """One of many small solves, limited by nodes in a counted run. Also returns its share of the limit."""
+    """One of many small solves. Also returns the share of its limit that it took."""
+    solver, seconds, nodes, budget = limits
     job = Job(build, solver, purpose="repair", presolve=presolve)
-    outcome = solve_mip(
-        replace(job, nodes=nodes) if budget.counted else replace(job, seconds=seconds), budget
-    )
-    if outcome.status != "optimal":
+    limited = replace(job, nodes=nodes) if budget.counted else replace(job, seconds=seconds)
+    if (outcome := solve_mip(limited, budget)).status != "optimal":
         return outcome.answer, 1.0
     return outcome.answer, outcome.nodes / nodes if budget.counted else outcome.seconds / seconds
 

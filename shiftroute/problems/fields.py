@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections import ChainMap
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -129,6 +130,11 @@ class Parameters(Record):
     key_noun: ClassVar[str] = "parameter"
     conditions: ClassVar[dict[str, Condition]] = {}
     """For tuning: the parameters that matter only under a condition."""
+
+    @classmethod
+    def condition_of(cls, name: str) -> Condition | None:
+        """A class adds to the conditions of its bases."""
+        return ChainMap(*(vars(each).get("conditions", {}) for each in cls.__mro__)).get(name)
 
 
 def _tidy_name(value: Any) -> Any:

@@ -3,7 +3,8 @@
 from collections.abc import Iterator
 from typing import Any
 
-from shiftroute.api.catalog import find_problem, load
+from shiftroute.api.catalog import find_problem
+from shiftroute.problems.fields import Parameters
 from shiftroute.reports.layout import table
 
 
@@ -18,15 +19,17 @@ def method_lines(name: str) -> Iterator[str]:
     yield f"{name} parameters, for solve --set KEY=VALUE:"
     for key in dict.fromkeys(key for keys in declared.values() for key in keys):
         yield from _shared_parameter_lines(key, declared)
+    if problem.generator is None:
+        return
     yield ""
     yield f"{name} options, for generate --set KEY=VALUE:"
-    for key, details in _properties(problem.generator_options).items():
+    for key, details in _properties(problem.generator.options).items():
         yield _default_line(key, details, "all sizes")
         yield f"      {details['description']}"
 
 
-def _properties(dotted_name: str) -> dict[str, dict[str, Any]]:
-    return dict(load(dotted_name).model_json_schema()["properties"])
+def _properties(model: type[Parameters]) -> dict[str, dict[str, Any]]:
+    return dict(model.model_json_schema()["properties"])
 
 
 def _shared_parameter_lines(key: str, declared: dict[str, dict[str, dict[str, Any]]]) -> Iterator[str]:

@@ -1,10 +1,10 @@
 """Results and verdicts as plain lines of text."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from statistics import fmean
 
-from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.catalog import problem_of
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.replanning import Change
 from shiftroute.problems.verdict import Verdict
@@ -16,8 +16,8 @@ _MOST_NOTES = 20
 _MOST_CHANGES = 50
 
 
-def plan_lines(instance: BaseInstance, plan: BasePlan) -> Iterator[str]:
-    return load(problem_of(instance).summary)(instance, plan)
+def plan_lines(instance: BaseInstance, plan: BasePlan) -> Iterable[str]:
+    return problem_of(instance).summary(instance, plan)
 
 
 def result_lines(instance: BaseInstance, result: Result) -> Iterator[str]:

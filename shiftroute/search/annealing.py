@@ -1,50 +1,21 @@
-"""Drives a compiled annealing kernel: short batches, so that the clock and Ctrl-C are heard."""
+"""Simulated annealing: drives a compiled search in short batches, so that the clock and Ctrl-C are heard."""
 
 import math
 import time
 from collections.abc import Callable
-from typing import Protocol, TypeVar
 
 from shiftroute.search.acceptance import Annealing, Cooling
 from shiftroute.search.budget import Budget
-from shiftroute.search.scoreboard import S, Scoreboard, Solution
-
-S_co = TypeVar("S_co", bound=Solution, covariant=True)
+from shiftroute.search.protocols import Annealable, LocalSearch
+from shiftroute.search.scoreboard import S, Scoreboard
 
 _BATCH_SECONDS = 0.02
 _COUNTED_BATCH = 100
 _LEAST_BATCHES = 50
 
 
-class Kernel(Protocol[S_co]):
-    name: str
-
-    def advance(self, iterations: int, temperature: float) -> None: ...
-
-    def best_cost(self) -> float: ...
-
-    def best(self) -> S_co: ...
-
-
-class Reheatable(Kernel[S_co], Protocol):
-    def reheat(self, temperature: float) -> None:
-        """Moves off at this temperature and forgets its best, so that the next round has its own."""
-
-
-def explore_then_polish(
-    explore: Callable[[Budget], None],
-    polish: Callable[[Budget], None],
-    share_to_polish: float,
-    budget: Budget,
-) -> None:
-    exploring = budget.phase(1 - share_to_polish)
-    explore(exploring)
-    budget.spent += exploring.iterations or 0
-    polish(budget.phase())
-
-
 def anneal_in_rounds(
-    kernel: Reheatable[S],
+    search: LocalSearch[S],
     cooling: Annealing,
     round_length: int,
     board: Scoreboard[S],
@@ -55,21 +26,21 @@ def anneal_in_rounds(
     if budget.exhausted():
         return
     pilot = budget.phase(0.02, at_most=0.1, iterations=0)
-    anneal(kernel, Annealing(cooling.first, cooling.first), board, pilot)
+    anneal(search, Annealing(cooling.first, cooling.first), board, pilot)
     affordable = budget.iterations or pilot.spent / max(pilot.elapsed(), 1e-9) * budget.seconds_left()
     # Of any extra budget, part goes into more rounds and part into longer ones.
     for rounds_left in range(max(1, int((affordable / round_length) ** 0.8)), 0, -1):
         if budget.exhausted():
             return
         this_round = budget.phase(1 / rounds_left)
-        anneal(kernel, cooling, board, this_round)
+        anneal(search, cooling, board, this_round)
         budget.spent += this_round.spent
-        after_round(kernel.best())
+        after_round(search.best())
         if rounds_left > 1:
-            kernel.reheat(cooling.first)
+            search.reheat(cooling.first)
 
 
-def anneal(kernel: Kernel[S], cooling: Cooling, board: Scoreboard[S], budget: Budget) -> None:
+def anneal(search: Annealable[S], cooling: Cooling, board: Scoreboard[S], budget: Budget) -> None:
     """Cools once over the whole budget."""
     batch = 1
     while not budget.exhausted():
@@ -78,8 +49,8 @@ def anneal(kernel: Kernel[S], cooling: Cooling, board: Scoreboard[S], budget: Bu
         else:
             batch = math.ceil(min(batch, budget.most / _LEAST_BATCHES))
         began = time.monotonic()
-        kernel.advance(batch, cooling.temperature(budget.progress()))
+        search.advance(batch, cooling.temperature(budget.progress()))
         budget.spent += batch
         batch = batch * 2 if time.monotonic() - began < _BATCH_SECONDS / 2 else batch * 3 // 4 + 1
-        if board.would_improve(kernel.best_cost()):
-            board.offer(kernel.best(), kernel.name)
+        if board.would_improve(search.best_cost()):
+            board.offer(search.best(), search.name)

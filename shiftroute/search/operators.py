@@ -1,8 +1,9 @@
 """Operators, the adaptive choice among them, and the adaptive size of a neighbourhood."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Generic
+from functools import partial
+from typing import Any, Generic
 
 import numpy as np
 from numpy.random import Generator
@@ -19,6 +20,12 @@ class Operator(Generic[S]):
 
     name: str
     apply: Callable[[S, Generator], S | None]
+
+
+def shakes_by_strength(
+    shake: Callable[[Any, S, Generator], S | None], strengths: Sequence[float] = (1, 2, 4, 8)
+) -> list[Operator[S]]:
+    return [Operator(f"shake-{strength:g}", partial(shake, strength)) for strength in strengths]
 
 
 class AdaptiveChoice:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
@@ -11,13 +11,9 @@ from shiftroute.errors import InputError, unknown
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.base import BasePlan
 from shiftroute.search.acceptance import Acceptance
-from shiftroute.search.operators import Operator
-from shiftroute.search.scoreboard import S
 
 # (the plan, about how many parts to free, random numbers) -> their names
 Destroy = Callable[[BasePlan, int, Generator], Iterable[Any]]
-# The same for a repair: a row for each part, with its position on each axis.
-Choice = Callable[[S, int, Generator], Ints]
 Axes = Mapping[str, Sequence[Hashable]]
 
 
@@ -29,26 +25,9 @@ class Plugins:
     accept: Acceptance | None = None
 
 
-class Repairer(Protocol[S]):
-    """One thread's operators."""
+class ByName:
+    """Calls a destroy operator. Gives a row for each part that it names, with its index on each axis."""
 
-    def operators(self) -> Sequence[Operator[S]]: ...
-
-    def axes(self) -> Axes:
-        """How users name a part of a plan: by a visit's id, say, or by an employee's and a day."""
-
-    def custom(self, name: str, choose: Choice[S]) -> Operator[S]:
-        """The repair of whatever `choose` frees."""
-
-
-def operators_of(repairer: Repairer[S], plugins: Plugins) -> list[Operator[S]]:
-    theirs = [
-        repairer.custom(name, _ByName(name, destroy, repairer.axes())) for name, destroy in plugins.destroy
-    ]
-    return [*theirs, *(repairer.operators() if plugins.built_in else ())]
-
-
-class _ByName:
     def __init__(self, name: str, destroy: Destroy, axes: Axes) -> None:
         self._name, self._destroy = name, destroy
         self._positions = {kind: {label: at for at, label in enumerate(axis)} for kind, axis in axes.items()}

@@ -12,9 +12,9 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from shiftroute.api.catalog import SIZES, find_problem, load
+from shiftroute.api.catalog import SIZES
 from shiftroute.api.files import read
-from shiftroute.api.instances import generate
+from shiftroute.api.instances import generate, generator_of
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats.sheets.csv_files import is_litter
 from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES
@@ -148,7 +148,7 @@ def _generated(entry: Instances) -> Iterator[Case]:
     problems = entry.generate or ()
     _require_few(math.prod(map(len, (problems, entry.size, entry.seeds, *entry.options.values()))))
     for problem, size, options in product(problems, entry.size, grid_points(entry.options)):
-        declared = load(find_problem(problem).generator_options)
+        declared = generator_of(problem).options
         if size not in SIZES:
             raise InputError(unknown("size", size, SIZES))
         with naming("options"):

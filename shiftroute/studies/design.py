@@ -11,7 +11,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from shiftroute.api.catalog import PROBLEMS, find_problem, load
+from shiftroute.api.catalog import (
+    PROBLEMS,
+    find_problem,
+)
 from shiftroute.api.methods import BUILT_IN, Runnable, plugins_for, runnable
 from shiftroute.api.settings import Settings
 from shiftroute.api.user_code import Function, Source, is_reference
@@ -86,7 +89,9 @@ def budgets_of(study: Study) -> list[Settings]:
     """Each has seed 0."""
     if study.solver != "highs":
         with naming("solver"):
-            load("models.solvers:require_solver")(study.solver)
+            from shiftroute.models.solvers import require_solver
+
+            require_solver(study.solver)
     times = study.time_limit or ((None,) if study.iterations else (Settings().seconds,))
     return [
         Settings(

@@ -79,7 +79,7 @@ def test_on_two_threads_no_result_is_worse_than_its_start_or_its_bound_past_the_
 def test_every_method_copes_with_every_rule(method):
     for seed in range(25):
         instance = random_day(seed, roles=7, workers=3)
-        if "pinheiro" in PROBLEMS["homecare"].methods[method].function:
+        if method not in ("auto", "exact", "heuristic", "lns-mip", "vns-mip"):
             instance = with_fixed_starts(instance)
         result = shiftroute.solve(instance, method, iterations=15, threads=1)
         assert result.plan is not None or instance.rules.unassigned == "hard"

@@ -41,7 +41,7 @@ def garage_for(instance):
 
 def bench_for(instance, **limits):
     budget = Budget(**limits)
-    return Workbench.open(instance, Run(budget, Scoreboard(budget), np.random.default_rng(0)))
+    return Workbench.prepare(instance, Run(budget, Scoreboard(budget), np.random.default_rng(0)))
 
 
 def cost_of_routes(garage):

@@ -60,7 +60,7 @@ def test_pricing_finds_the_cheapest_of_all_duties(seed):
 def test_a_hot_walk_keeps_every_rule_and_its_running_cost(seed):
     instance = random_resort(seed, workers=8, hours=10, shifts=16, days=3)
     bench = bench_of(instance, threads=1 + seed % 2)
-    walker = bench.walker(bench.empty, bench.run.rng)
+    walker = bench.walker(bench.run.rng, bench.empty)
     for _ in range(4):
         walker.advance(400, 40.0)
         verdict = shiftroute.check(instance, walker.best().plan())

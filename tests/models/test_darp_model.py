@@ -7,7 +7,7 @@ import pytest
 
 import shiftroute
 from shiftroute.api.catalog import PROBLEMS
-from shiftroute.matheuristics.darp import fragment_bound, proof
+from shiftroute.matheuristics.darp import bounds, fragment_bound
 from shiftroute.models.darp import relaxation
 from shiftroute.models.job import Job
 from shiftroute.models.solvers import run_job
@@ -53,7 +53,7 @@ def test_both_models_meet_brute_force(seed):
 @pytest.mark.parametrize("seed", range(12))
 def test_the_two_models_agree_on_longer_chains_with_few_levels_and_a_growing_mip(monkeypatch, seed):
     monkeypatch.setattr(fragment_bound, "_LEVELS", 1 + seed % 3)
-    monkeypatch.setattr(proof, "_FIRST_MOVES_A_REQUEST", 2)
+    monkeypatch.setattr(bounds, "_FIRST_MOVES_A_REQUEST", 2)
     instance = random_rides(seed, requests=5)
     result = shiftroute.solve(instance, "exact", threads=1, parameters=UNAIDED)
     assert outcome(result) == expected(compact_optimum(instance))

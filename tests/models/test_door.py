@@ -5,7 +5,7 @@ from functools import partial
 import pytest
 
 import shiftroute
-from shiftroute.matheuristics.homecare import auto, exact
+from shiftroute.matheuristics.homecare import bounds
 from shiftroute.models import door
 from shiftroute.models.door import solve_mip
 from shiftroute.models.homecare.whole import whole_network
@@ -65,7 +65,7 @@ def test_a_job_s_own_limit_does_not_run_while_its_process_starts():
 
 @pytest.mark.parametrize(("method", "stop_reason"), [("auto", "iterations"), ("exact", "error")])
 def test_a_plan_outlives_the_death_of_the_solver(monkeypatch, method, stop_reason):
-    monkeypatch.setattr(exact, "deferred", lambda *_: partial(os._exit, 1))
+    monkeypatch.setattr(bounds, "deferred", lambda *_: partial(os._exit, 1))
     for module in (exact, auto):  # or the tree would leave the MIP nothing to prove
         monkeypatch.setattr(module, "prove_by_rounds", lambda *_: None)
     result = shiftroute.solve(shiftroute.generate("homecare", "tiny"), method, iterations=100, threads=1)

@@ -7,7 +7,7 @@ import pytest
 
 import shiftroute
 from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS
-from shiftroute.matheuristics.homecare.repair import adopt
+from shiftroute.matheuristics.homecare.subproblems import adopt
 from shiftroute.models.door import solve_mip
 from shiftroute.models.homecare import relaxation
 from shiftroute.models.homecare.formulation import formulate
@@ -92,7 +92,7 @@ def test_a_repair_is_never_worse_moves_only_freed_roles_and_often_helps(name):
         part = NEIGHBOURHOODS[name](before, 4, np.random.default_rng(seed))
         network, start = part_network(before, part)
         outcome = solve_mip(Job(partial(formulate, network, start), "highs", purpose="repair"), Budget())
-        after = adopt(bench.walker(), before, start.routes, outcome.answer)
+        after = adopt(bench.empty_walker(), before, start.routes, outcome.answer)
         assert after.cost <= before.cost + 1e-4
         assert all(
             after.worker_of()[role] == worker
@@ -109,7 +109,7 @@ def test_set_partitioning_joins_the_good_routes_of_two_poor_plans():
     ]
     visits = [{"id": place, "place": place, "start": 100, "duration": 10} for place in ("office", "far")]
     bench = constructed(street({"workers": workers, "visits": visits}))
-    walker = bench.walker()
+    walker = bench.empty_walker()
     walker.load({0: [0], 1: [1]}, {0: 100, 1: 100})
     poor = walker.best()
     network, columns = pool_network(poor, [(2, (0,)), (3, (1,))])

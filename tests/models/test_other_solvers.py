@@ -71,7 +71,7 @@ def wrap_cbc(tmp_path):
 @pytest.mark.parametrize("solver", [CBC, GLPK])
 @pytest.mark.parametrize("problem", MIP_ALONE)
 def test_exact_meets_brute_force(problem, solver, monkeypatch):
-    monkeypatch.setattr("shiftroute.matheuristics.roster.exact.tighten", lambda *_: None)
+    monkeypatch.setattr("shiftroute.matheuristics.roster.bounds.RosterBounds.tighten", lambda *_: None)
     seed, parameters = MIP_ALONE[problem]
     instance, optimum = INSTANCE_AND_OPTIMUM[problem](seed)
     parameters = parameters | {"initial": "construction"}

@@ -6,11 +6,11 @@ from hypothesis import strategies as st
 from scipy.optimize import linprog
 
 import shiftroute
-from shiftroute.matheuristics.patterns import exact
+from shiftroute.matheuristics.patterns import bounds
 from shiftroute.matheuristics.patterns.fees import under_caps
 from shiftroute.matheuristics.patterns.neighbourhoods import NEIGHBOURHOODS, shortlists
 from shiftroute.matheuristics.patterns.relaxation import prove_by_prices
-from shiftroute.matheuristics.patterns.repair import adopted, arrays_of
+from shiftroute.matheuristics.patterns.subproblems import adopted, arrays_of
 from shiftroute.models.patterns.formulation import formulate
 from shiftroute.models.patterns.part import Part
 from shiftroute.models.patterns.pieces import Curve
@@ -33,9 +33,9 @@ def test_the_users_model_the_checker_and_brute_force_agree(seed):
 
 @pytest.mark.parametrize("seed", range(30))
 def test_the_mip_proves_the_optimum_from_the_current_roster_and_few_pieces(seed, monkeypatch):
-    monkeypatch.setattr(exact, "_PIECES_EACH_WAY", 1)
+    monkeypatch.setattr(bounds, "_PIECES_EACH_WAY", 1)
     bench = bench_of(random_region(seed))
-    exact.solve_whole(bench, Budget(60), 10**6)
+    bounds.PatternsBounds(bench).solve_full_model(Budget(60), 10**6)
     assert -bench.best.cost == pytest.approx(optimum_of_random_region(seed))
     assert bench.run.board.bound == pytest.approx(bench.best.cost)
 

@@ -26,7 +26,7 @@ def joint_optimum(instance):
 
 def relaxation_bound(instance, steps=150):
     bench = bench_of(instance)
-    prove_by_relaxation(bench, Budget(iterations=steps))
+    prove_by_relaxation(bench, relaxation.prove_by_hours(bench), Budget(iterations=steps))
     return bench.run.board.bound
 
 

@@ -5,9 +5,9 @@ import pytest
 
 import shiftroute
 from shiftroute.matheuristics.tasks import market
+from shiftroute.matheuristics.tasks.methods import ENGINE
 from shiftroute.matheuristics.tasks.parameters import RepairParameters
 from shiftroute.matheuristics.tasks.relaxation import Relaxer
-from shiftroute.matheuristics.tasks.repair import Repairer
 from shiftroute.models.job import Job
 from shiftroute.models.solvers import run_job
 from shiftroute.problems.tasks import Instance
@@ -119,7 +119,9 @@ def test_a_repair_never_loses_and_agrees_with_the_checker(seed):
     bench = bench_for(instance)
     bench.construct()
     solution = bench.best
-    for operator in Repairer(bench, RepairParameters(free_tasks=4), bench.run.budget).operators():
+    for operator in ENGINE.repairs(
+        bench, None, RepairParameters(free_tasks=4), bench.run.budget, bench.run.rng
+    ):
         repaired = operator.apply(solution, bench.run.rng)
         verdict = shiftroute.check(instance, repaired.plan())
         assert verdict.feasible

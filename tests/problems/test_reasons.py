@@ -6,7 +6,7 @@ from collections import Counter
 
 import pytest
 
-from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.catalog import problem_of
 from shiftroute.api.replanning import bookings_of, judge
 from shiftroute.problems.funnel import furthest, reasons_for
 from shiftroute.problems.replanning import Anchor
@@ -66,7 +66,7 @@ def claims(name, seed, most=3):
     plan, anchor = plan_and_anchor(problem, instance, rng)
     if broken(judge(instance, None, plan)):
         return []
-    shortfalls = load(problem_of(instance).reasons).shortfalls(instance, plan, anchor)
+    shortfalls = problem_of(instance).planning.reasons.shortfalls(instance, plan, anchor)
     pairs = list(zip(problem.work(instance, plan), shortfalls, strict=True))
     return [
         verified(problem, instance, plan, anchor, *pair) for pair in rng.sample(pairs, min(most, len(pairs)))

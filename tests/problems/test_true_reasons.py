@@ -10,7 +10,7 @@ from itertools import combinations
 import pytest
 
 import shiftroute
-from shiftroute.api.catalog import load, problem_of
+from shiftroute.api.catalog import problem_of
 from shiftroute.api.replanning import judge
 from shiftroute.problems import darp, roster, shuttle
 from shiftroute.problems.darp import diagnosis as ride_diagnosis
@@ -32,14 +32,14 @@ from tests.support.sparse import ISLAND, day_of, rides_on, with_missing_legs, wi
 
 
 def reasons_of(instance, plan):
-    return reasons_for(load(problem_of(instance).reasons).shortfalls(instance, plan))
+    return reasons_for(problem_of(instance).planning.reasons.shortfalls(instance, plan))
 
 
 def verified_reasons(problem, instance, rng):
     plan, anchor = plan_and_anchor(problem, instance, rng)
     if broken(judge(instance, None, plan)):
         return []
-    shortfalls = load(problem_of(instance).reasons).shortfalls(instance, plan, anchor)
+    shortfalls = problem_of(instance).planning.reasons.shortfalls(instance, plan, anchor)
     pairs = list(zip(problem.work(instance, plan), shortfalls, strict=True))[:3]
     for pair in pairs:
         verified(problem, instance, plan, anchor, *pair)
@@ -192,7 +192,7 @@ def test_out_of_time_the_work_is_listed_and_nothing_is_prepared(name, monkeypatc
     problem = PROBLEMS[name]
     cases = ((each := problem.instance(seed), problem.empty(each, random.Random(0))) for seed in range(9))
     instance, plan = next(case for case in cases if problem.work(*case))
-    module = load(problem_of(instance).reasons)
+    module = problem_of(instance).planning.reasons
     monkeypatch.setattr(module, "Tables", None)
     reasons = reasons_for(module.shortfalls(instance, plan), must_stop=lambda: True)
     assert [each.cause for each in reasons] == ["unexamined"] * len(problem.work(instance, plan))

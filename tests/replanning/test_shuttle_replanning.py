@@ -47,7 +47,7 @@ def replan(instance, start, method="heuristic", iterations=300, **options):
 
 def any_plan(instance):
     bench = bench_of(instance)
-    walker = bench.walker(bench.empty, bench.run.rng)
+    walker = bench.walker(bench.run.rng, bench.empty)
     walker.advance(20 * instance.days, 100.0)
     return walker.best().plan()
 
@@ -102,7 +102,7 @@ def test_the_relaxation_stays_below_the_optimum(roaming_from, monkeypatch):
     monkeypatch.setattr(relaxation, "_OFFERS_A_DUTY_TO_ROAM", roaming_from)
     for instance, _, _, anchor, optimum in map(tied_resort, SEEDS):
         if optimum < math.inf and (bench := bench_of(instance, anchor=anchor)).tables.eligible.any():
-            relaxation.prove_by_relaxation(bench, Budget(iterations=60))
+            relaxation.prove_by_relaxation(bench, relaxation.prove_by_hours(bench), Budget(iterations=60))
             assert bench.run.board.bound <= optimum + 1e-6
 
 
@@ -111,7 +111,7 @@ def test_the_relaxation_knows_the_ties(ties):
     """With free transport the old duties cost 10, for Ann's change of place, and other duties nothing."""
     instance = valley({"weights": {"driving": 0, "waiting": 0, "skill_changes": 0}, "fleet.fixed_cost": 0})
     bench = bench_of(instance, anchor=anchor_of(instance, OLD, Ties(**ties), "auto"))
-    relaxation.prove_by_relaxation(bench, Budget(iterations=200))
+    relaxation.prove_by_relaxation(bench, relaxation.prove_by_hours(bench), Budget(iterations=200))
     assert bench.run.board.bound == pytest.approx(10, abs=0.5)
 
 
@@ -155,7 +155,7 @@ def test_a_walk_from_other_duties_keeps_its_running_cost_and_finds_the_previous_
     instance, start = week_after_an_absence()
     anchor = anchor_of(instance, start, Ties(change_cost=2000), "auto")
     bench = bench_of(instance, threads=2, anchor=anchor)
-    walker, changes = bench.walker(bench.empty, bench.run.rng), []
+    walker, changes = bench.walker(bench.run.rng, bench.empty), []
     for steps in (4, 400, 400):
         walker.advance(steps, 40.0)
         verdict = judge(instance, anchor, walker.best().plan())

@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 import shiftroute
-from shiftroute.api.catalog import PROBLEMS, load
+from shiftroute.api.catalog import PROBLEMS
 from shiftroute.api.comparison import compared
 from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge
 from shiftroute.problems.patterns.demand import people_wanted
@@ -33,7 +33,9 @@ def solved(problem):
 
 
 def variant(instance, plan=None, now=float("-inf"), **edits):
-    return load(PROBLEMS[instance.problem].editor)(instance, plan, now).variant(Scenario(name="it", **edits))
+    return (
+        PROBLEMS[instance.problem].planning.editor(instance, plan, now).variant(Scenario(name="it", **edits))
+    )
 
 
 def busiest(instance, plan):

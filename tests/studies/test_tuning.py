@@ -70,7 +70,7 @@ def test_a_conditional_parameter_is_set_only_when_it_matters():
 
 @pytest.mark.parametrize(
     ("problem", "method"),
-    [(name, m) for name, p in PROBLEMS.items() for m, e in p.methods.items() if "fields" not in e.parameters],
+    [(name, m) for name, p in PROBLEMS.items() for m, e in p.methods.items() if e.parameters.model_fields],
 )
 def test_every_method_with_parameters_can_be_tuned(problem, method):
     assert Proposer(*space(method, problem), 0).propose(1)

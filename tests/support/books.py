@@ -6,7 +6,7 @@ import openpyxl
 import pytest
 
 import shiftroute
-from shiftroute.api.catalog import PROBLEMS, load
+from shiftroute.api.catalog import PROBLEMS
 from shiftroute.formats.sheets.instances import instance_tables
 from shiftroute.formats.sheets.tables import plain_text
 from tests.support.days import ROOT
@@ -16,7 +16,7 @@ EXAMPLES = {name.split("-")[0]: shiftroute.read(ROOT / "data" / f"{name}.json") 
 
 
 def layout_of(problem):
-    return load(PROBLEMS[problem].sheets).LAYOUT
+    return PROBLEMS[problem].planning.layout
 
 
 def grids_of(instance):

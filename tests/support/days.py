@@ -6,15 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
-import numpy as np
-
+from shiftroute.heuristics.driver import idle_run
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.tables import Tables
-from shiftroute.search.budget import Budget
-from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 
 ROOT = Path(__file__).parents[2]
 DEMO = ROOT / "data" / "homecare-day.json"
@@ -89,7 +85,6 @@ def run(*arguments, **options):
 
 
 def constructed(instance):
-    budget = Budget()
-    return Workbench(
-        Tables(instance), RuinParameters(), Run(budget, Scoreboard(budget), np.random.default_rng(0))
-    )
+    bench = Workbench(Tables(instance), idle_run(), RuinParameters())
+    bench.construct()
+    return bench

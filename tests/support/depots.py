@@ -58,7 +58,9 @@ def yard(changes=None):
 
 def bench_for(instance, anchor=None):
     budget = Budget(iterations=100)
-    return Workbench.open(instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), anchor=anchor))
+    return Workbench.prepare(
+        instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), anchor=anchor)
+    )
 
 
 def jobs_plan(*jobs):

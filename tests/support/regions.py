@@ -164,4 +164,6 @@ def optimum_of_random_region(seed):
 def bench_of(instance, start=None, ties=None):
     budget = Budget()
     anchor = anchor_of(instance, start, ties or Ties(), "heuristic")
-    return Workbench.open(instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), anchor=anchor))
+    return Workbench.prepare(
+        instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), anchor=anchor)
+    )

@@ -24,7 +24,7 @@ _DRAWS_A_BATCH = 5000
 
 def vnd(instance: Instance, parameters: DescentParameters, run: Run[Solution]) -> None:
     """Each thread descends again and again while time remains, and the best plan is kept."""
-    if not (bench := Workbench.open(instance, run, exercise=exercise_descent)):
+    if not (bench := Workbench.open(instance, run, exercise_descent)):
         return
     mended = run.board.best
     start = (*mended.routes, *bench.garage(run.rng).direct_tours(mended.left_out)) if mended else None

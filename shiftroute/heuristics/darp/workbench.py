@@ -1,20 +1,19 @@
-"""What every dial-a-ride method starts with, and the method `heuristic`."""
+"""The dial-a-ride heuristic: cheapest insertion, and ruin and recreate under annealing."""
 
-from collections.abc import Callable
 from functools import cache, cached_property, partial
 from typing import Self
 
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.darp.data import new_day
 from shiftroute.heuristics.darp.mending import mended
 from shiftroute.heuristics.darp.parameters import RuinParameters
-from shiftroute.heuristics.darp.pool import RoutePool
 from shiftroute.heuristics.darp.ruin import Mix, nearest_requests
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.walker import Garage, Walker
+from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, idle_run, random_walk
+from shiftroute.heuristics.route_pool import RoutePool
 from shiftroute.problems.arrays import Flags
 from shiftroute.problems.darp import Call, Fleet, Instance, Place, Request
 from shiftroute.problems.darp.anchoring import anchored, busy_until, clashes
@@ -23,22 +22,15 @@ from shiftroute.problems.darp.diagnosis import impossible_requests
 from shiftroute.problems.darp.naming import indexed_routes
 from shiftroute.problems.darp.tables import Route, Tables
 from shiftroute.search.acceptance import Annealing
-from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
 from shiftroute.search.budget import Budget
+from shiftroute.search.operators import Operator, shakes_by_strength
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 
 # A run should not end with no plan, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _REQUESTS_A_BATCH = 20
-_SHARE_TO_POLISH = 0.06
+_POOLED_ROUTES = 20_000
 _SHARE_OF_A_LEG_TO_REPLAN = 0.4
-
-
-def heuristic(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> None:
-    if bench := Workbench.open(instance, run, parameters):
-        bench.construct()
-        run.on_all_threads(bench.search, run.budget.phase())
 
 
 @cache
@@ -50,24 +42,19 @@ def exercise_kernels() -> None:
     bench.best.plan()
 
 
-class Workbench:
-    """An instance made ready for search. `open` mends the run's starting plan, and offers it."""
+class Workbench(MultiStartAnnealing[Instance, RuinParameters, Solution]):
+    precompile = staticmethod(exercise_kernels)
 
     def __init__(self, tables: Tables, run: Run[Solution], ruin: RuinParameters) -> None:
         self.tables, self.run, self._ruin = tables, run, ruin
         self.day = new_day(tables)
-        self.pool, self.pools_every_batch = RoutePool(), False
+        self.pool = RoutePool[Solution, Route](_POOLED_ROUTES, lambda solution: solution.routes)
+        self.pools_every_batch = False
 
     @classmethod
-    def open(
-        cls,
-        instance: Instance,
-        run: Run[Solution],
-        ruin: RuinParameters | None = None,
-        exercise: Callable[[], None] = exercise_kernels,
+    def prepare(
+        cls, instance: Instance, run: Run[Solution], parameters: RuinParameters | None = None
     ) -> Self | None:
-        """None if there is nothing to search: no requests, one that cannot be served, or pins that clash."""
-        compile_first(exercise, run.budget)
         tables = Tables.of(instance, busy_until(run.anchor))
         if not tables.requests:
             run.board.offer(Solution(tables, new_day(tables), (), 0.0), "construction")
@@ -80,7 +67,7 @@ class Workbench:
             for reason in reasons:
                 run.board.prove_infeasible(reason)
             return None
-        bench = cls(tables, run, ruin or RuinParameters())
+        bench = cls(tables, run, parameters or RuinParameters())
         if run.anchor:
             bench._mend(indexed_routes(tables.ids, run.anchor.plan))
         return bench
@@ -94,11 +81,6 @@ class Workbench:
     def arcs(self) -> Flags:
         """Those that a plan may use. The kernels have more, as they pass through plans with broken links."""
         return keeping_pins(self.tables, self.day.arcs)
-
-    @property
-    def best(self) -> Solution:
-        assert self.run.board.best is not None
-        return self.run.board.best
 
     def garage(self, rng: Generator) -> Garage:
         return Garage(self.tables, self.day, rng)
@@ -131,29 +113,22 @@ class Workbench:
         garage.load([*garage.current().routes, *garage.direct_tours(waiting)][: tables.limits.vehicles])
         return garage.current()
 
-    def search(self, budget: Budget, rng: Generator) -> None:
-        phases = partial(self.explore, rng=rng), partial(self.polish, rng=rng)
-        explore_then_polish(*phases, _SHARE_TO_POLISH, budget)
+    def after_round(self, solution: Solution) -> None:
+        self.pool.add(solution)
 
-    def explore(self, budget: Budget, rng: Generator) -> None:
-        """Rounds of annealing from the best plan. The best of each goes into the pool."""
-        if not budget.exhausted():
-            length = self._ruin.round_length * self.tables.requests
-            anneal_in_rounds(self.walker(rng), self.cooling, length, self.run.board, budget, self.pool.add)
+    def shakes(self, rng: Generator) -> list[Operator[Solution]]:
+        return shakes_by_strength(partial(_shake, self.walker(rng)))
 
-    def polish(self, budget: Budget, rng: Generator) -> None:
-        """Cools the best plan further, from a temperature too low to undo it."""
-        if not budget.exhausted():
-            cooling = Annealing(1.5 * self.cooling.last, 0.2 * self.cooling.last)
-            anneal(self.walker(rng), cooling, self.run.board, budget)
-
-    def warm_up(self) -> None:
-        """A short search, to give a MIP a good plan to start from."""
-        self.run.on_all_threads(self.search, self.short_budget())
-
-    def short_budget(self) -> Budget:
+    @property
+    def phases(self) -> Phases:
         count = self.tables.requests
-        return self.run.budget.phase(0.2, at_most=0.05 + 0.0003 * count**2, iterations=100 * min(count, 100))
+        return Phases(
+            round_length=self._ruin.round_length * count,
+            polish_share=0.06,
+            polish_temperatures=(1.5, 0.2),
+            warm_up_seconds=0.05 + 0.0003 * count**2,
+            warm_up_iterations=100 * min(count, 100),
+        )
 
     @cached_property
     def mix(self) -> Mix:
@@ -178,13 +153,19 @@ class Workbench:
         return Annealing(self._ruin.first_temperature * unit, self._ruin.last_temperature * min(unit, leg))
 
 
+def _shake(walker: Walker, steps: int, solution: Solution, rng: Generator) -> Solution:
+    """At any cost, short of losing a request or a pin."""
+    shaken = random_walk(walker, np.inf, steps, solution, rng)
+    harmed = len(shaken.left_out) > len(solution.left_out) or len(shaken.unpinned) > len(solution.unpinned)
+    return solution if harmed else shaken
+
+
 def smallest_bench() -> Workbench:
     """One ride, to exercise kernels on."""
-    call, budget = Call(place="here"), Budget()
+    call = Call(place="here")
     instance = Instance(
         places=(Place(id="here", x=0, y=0),),
         fleet=Fleet(depot="here"),
         requests=(Request(id="ride", pickup=call, delivery=call),),
     )
-    run: Run[Solution] = Run(budget, Scoreboard(budget), np.random.default_rng(0))
-    return Workbench(Tables.of(instance), run, RuinParameters())
+    return Workbench(Tables.of(instance), idle_run(), RuinParameters())

@@ -19,10 +19,10 @@ class Walker:
 
     def __init__(self, tables: Tables, region: Region, mix: Mix, start: Lines, rng: Generator) -> None:
         self.tables, self.region, self.mix, self.sheet = tables, region, mix, new_sheet(tables, rng)
-        self.restart(start)
+        load(region, self.sheet, start)
 
-    def restart(self, lines: Lines) -> None:
-        load(self.region, self.sheet, lines)
+    def restart(self, solution: Solution) -> None:
+        load(self.region, self.sheet, solution.lines)
 
     def advance(self, iterations: int, temperature: float) -> None:
         kernel.search(self.region, self.sheet, self.mix, iterations, float(temperature))
@@ -32,7 +32,7 @@ class Walker:
 
     def reheat(self, temperature: float) -> None:
         self.advance(_STEPS_AN_EMPLOYEE_TO_REHEAT * self.tables.staff, temperature)
-        self.restart(self.sheet.lines.copy())
+        load(self.region, self.sheet, self.sheet.lines.copy())
 
     def best_cost(self) -> float:
         return -self.tables.fitness(float(self.sheet.tally["best"][0]))

@@ -43,8 +43,10 @@ def vns(instance: Instance, parameters: VnsParameters, run: Run[Roster]) -> None
 
 
 def _greedy_roster(instance: Instance, run: Run[Roster]) -> Workbench | None:
-    bench = Workbench.open(instance, run, _assign_greedily, exercise_all_kernels)
-    return bench if bench and bench.keep_mending() else None
+    if not (bench := Workbench.open(instance, run, exercise_all_kernels)):
+        return None
+    bench.construct(_assign_greedily)
+    return bench if not run.board.proven_infeasible and bench.keep_mending() else None
 
 
 def _assign_greedily(walker: Walker, budget: Budget, rng: Generator) -> None:

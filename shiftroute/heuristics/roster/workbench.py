@@ -1,54 +1,69 @@
-"""What every rostering method starts with: an instance diagnosed, compiled, and given a first roster."""
+"""The rostering heuristic: a valid line for everybody, and then rounds of an augmented Lagrangian."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Self
 
 import numpy as np
 from numpy.random import Generator
 
 from shiftroute.errors import quote, some
-from shiftroute.heuristics.compiling import compile_first
+from shiftroute.heuristics.driver import Driver
 from shiftroute.heuristics.roster.building import new_ward
 from shiftroute.heuristics.roster.construction import first_lines, mend_lines, without_a_path
 from shiftroute.heuristics.roster.lines import Scope
 from shiftroute.heuristics.roster.mending import allowed_cells, clashing_pins
+from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.heuristics.roster.pricer import Pricer
+from shiftroute.heuristics.roster.rounds import Rounds
 from shiftroute.heuristics.roster.walker import RIGID, Walker
 from shiftroute.notices import warn
 from shiftroute.problems.roster import Employee, Instance, Shift
 from shiftroute.problems.roster.diagnosis import contradictions, reversed_runs
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.problems.roster.tables import Tables
+from shiftroute.search.acceptance import Annealing
 from shiftroute.search.budget import Budget
+from shiftroute.search.operators import Operator, shakes_by_strength
 from shiftroute.search.run import Run
 
-Drafter = Callable[[Walker, Budget, Generator], None]
+Filler = Callable[[Walker, Budget, Generator], None]
 
 _NO_LINE_YET = "not every line was valid when the run ended; give it longer, or let `auto` test the rules"
 _LEAST_SECONDS_TO_MEND = 1.0
+# Random moves tried for each cell of the roster.
+_SHAKES = (0.5, 2, 8, 32)
 
 
-class Workbench:
-    """An instance made ready for search."""
+def smallest_walker() -> Walker:
+    instance = Instance(
+        days=1, shifts=(Shift(id="day", minutes=1),), employees=(Employee(id="one"),), demand=()
+    )
+    tables = Tables(instance)
+    return Walker(tables, *new_ward(tables), np.random.default_rng(0))
 
-    def __init__(self, tables: Tables, run: Run[Roster]) -> None:
+
+@cache
+def exercise_kernels() -> None:
+    walker = smallest_walker()
+    walker.rebuild(np.arange(1), Scope(0, 1, 1, 1), worsening=0)
+    walker.anneal(1, 1.0)
+    walker.restart(walker.best())
+    Pricer(walker.tables, walker.ward, walker.graphs).unrestricted(np.arange(1), walker.sheet.worth, Budget())
+
+
+class Workbench(Driver[Instance, SearchParameters, Roster]):
+    precompile = staticmethod(exercise_kernels)
+
+    def __init__(self, tables: Tables, run: Run[Roster], parameters: SearchParameters) -> None:
         self.tables, self.run = tables, run
         self._ward, self._graphs = new_ward(tables)
-        self.builder = self.walker()
+        self.builder, self._rounds = self.walker(), Rounds(tables, run.board, parameters, self.walker)
 
     @classmethod
-    def open(
-        cls,
-        instance: Instance,
-        run: Run[Roster],
-        draft: Drafter | None = None,
-        exercise: Callable[[], None] | None = None,
+    def prepare(
+        cls, instance: Instance, run: Run[Roster], parameters: SearchParameters | None = None
     ) -> Self | None:
-        """With a first roster on the scoreboard, which may be in breach. None if no valid one exists.
-
-        `draft` may fill the roster in part, before its lines are completed. `exercise` compiles its kernels.
-        """
         tables = Tables(instance, run.anchor)
         for doubt in reversed_runs(tables):
             warn(doubt)
@@ -56,14 +71,24 @@ class Workbench:
             run.board.notes += reasons[:-1]
             run.board.prove_infeasible(reasons[-1])
             return None
-        compile_first(exercise or exercise_kernels, run.budget)
-        bench = cls(tables, run)
-        return bench if bench._construct(draft) else None
+        return cls(tables, run, parameters or SearchParameters())
 
-    @property
-    def best(self) -> Roster:
-        assert self.run.board.best is not None
-        return self.run.board.best
+    def search(self, budget: Budget, rng: Generator) -> None:
+        if not budget.exhausted():
+            self._rounds.search(self.best, budget, rng)
+
+    def improve(self) -> None:
+        if self.keep_mending():
+            super().improve()
+
+    def warm_up(self, rng: Generator | None = None) -> None:
+        self._rounds.warm_up(self.best, self.run.budget, rng or self.run.rng)
+
+    def shakes(self, rng: Generator) -> list[Operator[Roster]]:
+        return shakes_by_strength(partial(_shake, self.walker(rng)), _SHAKES)
+
+    def acceptance_cooling(self) -> Annealing:
+        return Annealing(5 * self.tables.grain, 0.2 * self.tables.grain)
 
     def walker(self, rng: Generator | None = None) -> Walker:
         return Walker(self.tables, self._ward, self._graphs, rng or self.run.rng)
@@ -82,20 +107,21 @@ class Workbench:
             self.run.board.notes.append(_NO_LINE_YET)
         return self.best.feasible
 
-    def _construct(self, draft: Drafter | None) -> bool:
+    def construct(self, fill: Filler | None = None) -> None:
+        """The roster may be in breach. `fill` may fill it in part, before its lines are completed."""
         run, builder = self.run, self.builder
         if former := self.tables.former:
             run.board.offer(builder.load(*allowed_cells(self.tables, former)), "start")
             if self.best.feasible:
-                return True
+                return
         # A run should not end with no plan, so only Ctrl-C cuts the first tries short.
         unhurried = Budget(halt=run.budget.halt)
         # Cells that lack more people pull harder. No aims are set, so half-built headcounts are ignored.
         if not former:
             builder.steer(1 / max(1, self.tables.demand.max()), aiming=True)
-        if draft and not former:
-            draft(builder, run.budget, run.rng)
-        first_lines(builder, unhurried, run.rng, everybody=not (draft or former))
+        if fill and not former:
+            fill(builder, run.budget, run.rng)
+        first_lines(builder, unhurried, run.rng, everybody=not (fill or former))
         # One line in breach leaves the run with no plan, so mending may take as long again.
         budget = run.budget.to_construct(max(_LEAST_SECONDS_TO_MEND, unhurried.elapsed()), share=1)
         mend_lines(builder, budget, run.rng)
@@ -104,26 +130,14 @@ class Workbench:
         in_breach = builder.in_breach()
         if hopeless := without_a_path(self.pricer(), in_breach, budget) if in_breach else []:
             self.prove_no_line(hopeless)
-        return not hopeless
 
     def prove_no_line(self, employees: list[int]) -> None:
         names = some([quote(self.tables.terms[each].id) for each in employees])
         self.run.board.prove_infeasible(f"no line keeps all the rules of {names}")
 
 
-def smallest_walker() -> Walker:
-    instance = Instance(
-        days=1, shifts=(Shift(id="day", minutes=1),), employees=(Employee(id="one"),), demand=()
-    )
-    tables = Tables(instance)
-    return Walker(tables, *new_ward(tables), np.random.default_rng(0))
-
-
-@cache
-def exercise_kernels() -> None:
-    """Calls every entry point once, so that all of them compile together."""
-    walker = smallest_walker()
-    walker.rebuild(np.arange(1), Scope(0, 1, 1, 1), worsening=0)
-    walker.anneal(1, 1.0)
-    walker.restart(walker.best())
-    Pricer(walker.tables, walker.ward, walker.graphs).unrestricted(np.arange(1), walker.sheet.worth, Budget())
+def _shake(walker: Walker, moves_a_cell: float, roster: Roster, _: Generator) -> Roster:
+    """Random moves, at a temperature that passes a request or two but seldom a loss of cover."""
+    walker.restart(roster)
+    walker.anneal(min(10**6, int(np.ceil(moves_a_cell * roster.shifts.size))), roster.tables.grain)
+    return walker.current()

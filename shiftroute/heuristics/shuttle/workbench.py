@@ -1,6 +1,6 @@
-"""What every shuttle method starts with, and the method `heuristic`."""
+"""The shuttle heuristic: best duties in turn, and then ruin and recreate over duties and tours."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from functools import cache, cached_property
 from statistics import fmean
 from typing import Any, Self
@@ -9,9 +9,9 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.aside import compiling_aside
-from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.darp import workbench as darp
 from shiftroute.heuristics.darp.parameters import RuinParameters
+from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, idle_run
 from shiftroute.heuristics.shuttle.data import new_region
 from shiftroute.heuristics.shuttle.mending import remaining_days
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
@@ -26,24 +26,18 @@ from shiftroute.problems.shuttle.previous import with_previous
 from shiftroute.problems.shuttle.rides import Rides, routing_tables
 from shiftroute.problems.shuttle.tables import TRAVEL, Tables
 from shiftroute.search.acceptance import Annealing
-from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
+from shiftroute.search.annealing import anneal
 from shiftroute.search.budget import Budget
+from shiftroute.search.operators import Operator, shakes_by_strength
 from shiftroute.search.run import Run
 from shiftroute.search.scoreboard import Scoreboard
 
 # A run should not end with an empty schedule, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _WORKERS_A_BATCH = 8
-_SHARE_TO_POLISH = 0.04
 # More heat would undo a previous plan's tours, and a short run could not make up for that.
 _GENTLE_HEAT = 0.2
 _STEPS_A_DUTY_TO_SETTLE = 20
-
-
-def heuristic(instance: Instance, parameters: SearchParameters, run: Run[Solution]) -> None:
-    if bench := Workbench.open(instance, run, parameters):
-        bench.construct()
-        bench.search(run.budget.phase())
 
 
 @cache
@@ -65,8 +59,8 @@ def exercise_routing() -> None:
     Solution(bench.tables, (bench.day_plan(0, grid, (), bench.run.rng, reroutes=1),)).plan()
 
 
-class Workbench:
-    """An instance made ready for search. What fits of the starting plan, if any, is on the scoreboard."""
+class Workbench(MultiStartAnnealing[Instance, SearchParameters, Solution]):
+    precompile = staticmethod(exercise_kernels)
 
     def __init__(self, tables: Tables, run: Run[Solution], parameters: SearchParameters) -> None:
         self.tables, self.run, self._parameters = tables, run, parameters
@@ -81,15 +75,9 @@ class Workbench:
             run.board.offer(self.empty, "empty schedule")
 
     @classmethod
-    def open(
-        cls,
-        instance: Instance,
-        run: Run[Solution],
-        parameters: SearchParameters | None = None,
-        exercise: Callable[[], None] = exercise_kernels,
+    def prepare(
+        cls, instance: Instance, run: Run[Solution], parameters: SearchParameters | None = None
     ) -> Self | None:
-        """None if there is nothing to search, as nobody can work at all."""
-        compile_first(exercise, run.budget)
         tables = Tables.of(instance)
         tables = with_previous(tables, run.anchor) if run.anchor else tables
         bench = cls(tables, run, parameters or SearchParameters())
@@ -97,11 +85,6 @@ class Workbench:
             run.board.prove(bench.best.cost, "nobody can work")
             return None
         return bench
-
-    @property
-    def best(self) -> Solution:
-        assert self.run.board.best is not None
-        return self.run.board.best
 
     def penalties(self, day: int, grid: Ints) -> float:
         return day_penalties(self.tables, self.region, day, grid)
@@ -126,12 +109,16 @@ class Workbench:
         run: Run[Any] = Run(budget, Scoreboard(budget), rng)
         return darp.Workbench(routing_tables(self.tables, Rides.of(self.tables, grid)), run, RuinParameters())
 
-    def walker(self, start: Solution, rng: Generator) -> Walker:
-        return Walker(self.region, start, self._parameters, rng, self.run)
+    def walker(self, rng: Generator, start: Solution | None = None) -> Walker:
+        return Walker(self.region, start or self.best, self._parameters, rng, self.run)
+
+    def _streams(self, threads: int) -> list[Generator]:
+        """There is one search, whose days share the threads."""
+        return [self.run.rng]
 
     def construct(self) -> None:
         """Each worker who is off takes their best duty. A day to come counts for its share of their hours."""
-        walker = self.walker(self._first, self.run.rng)
+        walker = self.walker(self.run.rng, self._first)
         budget = self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
         hours = walker.week.hours
         is_off = hours == 0
@@ -152,34 +139,37 @@ class Workbench:
         so_far = np.rint(wanted * free.cumsum(axis=0) / np.maximum(1, free.sum(axis=0)))
         return np.diff(so_far, axis=0, prepend=0).astype(np.int64)
 
-    def search(self, budget: Budget) -> None:
-        explore_then_polish(self.explore, self.polish, _SHARE_TO_POLISH, budget)
-
-    def explore(self, budget: Budget) -> None:
+    def explore(self, budget: Budget, rng: Generator) -> None:
         if self.run.anchor and not self.run.anchor.change_cost:
-            self._settle(budget)
-        if not budget.exhausted():
-            length = self._parameters.round_length * (self.tables.headcount * self.tables.days) ** 2
-            walker = self.walker(self.best, self.run.rng)
-            anneal_in_rounds(walker, self.cooling, length, self.run.board, budget, lambda _: None)
+            self._settle(budget, rng)
+        super().explore(budget, rng)
 
-    def _settle(self, budget: Budget) -> None:
+    def _settle(self, budget: Budget, rng: Generator) -> None:
         """Seeks near the starting plan, before the full heat moves far from it."""
         phase = budget.phase(0.5).capped(_STEPS_A_DUTY_TO_SETTLE * self.tables.headcount * self.tables.days)
         if not phase.exhausted():
-            anneal(self.walker(self.best, self.run.rng), self._cooling(_GENTLE_HEAT), self.run.board, phase)
+            anneal(self.walker(rng), self._cooling(_GENTLE_HEAT), self.run.board, phase)
             budget.spent += phase.spent
 
-    def polish(self, budget: Budget) -> None:
-        """Cools the best plan further, from a temperature too low to undo it."""
-        if not budget.exhausted():
-            cooling = Annealing(self.cooling.last, 0.1 * self.cooling.last)
-            anneal(self.walker(self.best, self.run.rng), cooling, self.run.board, budget)
+    def shakes(self, rng: Generator) -> list[Operator[Solution]]:
+        return shakes_by_strength(self._shake, (2, 4, 8, 16))
 
-    def warm_up(self) -> None:
-        """A short search, to give a MIP a good plan to start from."""
+    def _shake(self, steps: int, solution: Solution, rng: Generator) -> Solution:
+        """A few steps of ruin and recreate on one day, so hot that nearly all are accepted."""
+        walker = self.walker(rng, solution)
+        walker.busy_days[rng.integers(len(walker.busy_days))].advance(steps, 3 * self.hour_cost)
+        return walker.best()
+
+    @cached_property
+    def phases(self) -> Phases:
         offers = int(self.tables.eligible.sum())
-        self.search(self.run.budget.phase(0.2, at_most=0.02 * offers, iterations=min(200 * offers, 2000)))
+        return Phases(
+            round_length=self._parameters.round_length * (self.tables.headcount * self.tables.days) ** 2,
+            polish_share=0.04,
+            polish_temperatures=(1, 0.1),
+            warm_up_seconds=0.02 * offers,
+            warm_up_iterations=min(200 * offers, 2000),
+        )
 
     @cached_property
     def hour_cost(self) -> float:
@@ -199,7 +189,6 @@ class Workbench:
 
 def smallest_bench() -> Workbench:
     """One shift, to exercise kernels on."""
-    budget = Budget()
     instance = Instance(
         days=1,
         places=(Place(id="home", x=0, y=0), Place(id="inn", x=1, y=0)),
@@ -207,5 +196,4 @@ def smallest_bench() -> Workbench:
         workers=(Worker(id="cook", home="home", skills=("cooking",), min_hours=4),),
         shifts=(Shift(id="lunch", place="inn", skill="cooking", day=0, start=600, end=840),),
     )
-    run: Run[Solution] = Run(budget, Scoreboard(budget), np.random.default_rng(0))
-    return Workbench(Tables.of(instance), run, SearchParameters(reroutes=0))
+    return Workbench(Tables.of(instance), idle_run(), SearchParameters(reroutes=0))

@@ -1,6 +1,6 @@
-"""What every field-service method starts with, and the method `heuristic`."""
+"""The field-service heuristic: cheapest insertion, and ruin and recreate under annealing."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache, cached_property, partial
 from itertools import islice
@@ -10,6 +10,7 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.compiling import compile_first
+from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, idle_run, random_walk
 from shiftroute.heuristics.tasks import kernel
 from shiftroute.heuristics.tasks.adopting import adopt
 from shiftroute.heuristics.tasks.data import Desk, empty_plan, new_day, new_desk
@@ -28,24 +29,15 @@ from shiftroute.problems.tasks.clashes import clashes
 from shiftroute.problems.tasks.diagnosis import impossible_tasks
 from shiftroute.problems.tasks.tables import Routes, Tables
 from shiftroute.search.acceptance import Annealing
-from shiftroute.search.annealing import anneal, anneal_in_rounds, explore_then_polish
-from shiftroute.search.budget import Budget
+from shiftroute.search.operators import Operator, shakes_by_strength
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 
 # A run should not end with an empty plan, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _TASKS_A_BATCH = 50
-_SHARE_TO_POLISH = 0.05
 _MOST_TRIES = 2_000
 _NEIGHBOURS = 150
 _MOST_CLASHES = 3
-
-
-def heuristic(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> None:
-    if bench := Workbench.open(instance, run, parameters):
-        bench.construct()
-        run.on_all_threads(bench.search, run.budget.phase())
 
 
 @cache
@@ -77,8 +69,8 @@ def exercise_mending() -> None:
     )
 
 
-class Workbench:
-    """An instance made ready for search. The empty plan and the mended start are on the scoreboard."""
+class Workbench(MultiStartAnnealing[Instance, RuinParameters, Solution]):
+    precompile = staticmethod(exercise_kernels)
 
     def __init__(self, tables: Tables, run: Run[Solution], ruin: RuinParameters) -> None:
         self.run, self._ruin = run, ruin
@@ -93,20 +85,14 @@ class Workbench:
         run.board.offer(self.empty, "empty plan")
 
     @classmethod
-    def open(
-        cls,
-        instance: Instance,
-        run: Run[Solution],
-        ruin: RuinParameters | None = None,
-        exercise: Callable[[], None] = exercise_kernels,
+    def prepare(
+        cls, instance: Instance, run: Run[Solution], parameters: RuinParameters | None = None
     ) -> Self | None:
-        """None if there is nothing to search: the pins clash, or no possible task is worth anything."""
-        compile_first(exercise, run.budget)
         if run.anchor:
             compile_first(exercise_mending, run.budget)
         tables = Tables.of(instance)
         if tables.tasks:
-            bench = cls(tables, run, ruin or RuinParameters())
+            bench = cls(tables, run, parameters or RuinParameters())
             if run.board.proven_infeasible:
                 return None
             if (tables := bench.tables).priority[bench.possible].any():
@@ -114,11 +100,6 @@ class Workbench:
         run.board.offer(Solution(tables, empty_plan(tables)), "empty plan")
         run.board.prove(tables.offset, "nothing to gain")
         return None
-
-    @property
-    def best(self) -> Solution:
-        assert self.run.board.best is not None
-        return self.run.board.best
 
     def adopt(self, routes: Routes, starts: Floats) -> Solution | None:
         return adopt(self.tables, self.day, new_desk(self.day, np.random.default_rng(0)), routes, starts)
@@ -134,15 +115,19 @@ class Workbench:
         if self.run.start is None and self.run.board.objective is None:
             self.run.board.prove_infeasible(f"{PINS_CLASH}: {reason}")
 
-    def search(self, budget: Budget, rng: Generator) -> None:
-        phases = partial(self._explore, rng=rng), partial(self._polish, rng=rng)
-        explore_then_polish(*phases, _SHARE_TO_POLISH, budget)
+    def shakes(self, rng: Generator) -> list[Operator[Solution]]:
+        return shakes_by_strength(partial(random_walk, self.walker(rng), np.inf))
 
-    def warm_up(self) -> None:
-        """A short search, to give a MIP a good plan to start from."""
+    @property
+    def phases(self) -> Phases:
         count = self.tables.tasks
-        budget = self.run.budget.phase(0.2, at_most=0.05 + 0.0001 * count**2, iterations=50 * min(count, 100))
-        self.run.on_all_threads(self.search, budget)
+        return Phases(
+            round_length=self._ruin.round_length * count * self.tables.resources,
+            polish_share=0.05,
+            polish_temperatures=(1, 0.2),
+            warm_up_seconds=0.05 + 0.0001 * count**2,
+            warm_up_iterations=50 * min(count, 100),
+        )
 
     @cached_property
     def mix(self) -> Mix:
@@ -203,17 +188,6 @@ class Workbench:
             waiting = waiting[_TASKS_A_BATCH:]
         return Solution(self.tables, stops)
 
-    def _explore(self, budget: Budget, rng: Generator) -> None:
-        if not budget.exhausted():
-            length = self._ruin.round_length * self.tables.tasks * self.tables.resources
-            anneal_in_rounds(self.walker(rng), self.cooling, length, self.run.board, budget, lambda _: None)
-
-    def _polish(self, budget: Budget, rng: Generator) -> None:
-        """Cools the best plan further, from a temperature too low to undo it."""
-        if not budget.exhausted():
-            cooling = Annealing(self.cooling.last, 0.2 * self.cooling.last)
-            anneal(self.walker(rng), cooling, self.run.board, budget)
-
     def _desk(self, rng: Generator, blink: float) -> Desk:
         desk = new_desk(self.day, rng)
         desk.prices[:] = self._ruin.time_price * self.scarcity * self._earnings[self.possible].mean()
@@ -246,12 +220,10 @@ class Workbench:
 
 def smallest_bench() -> Workbench:
     """One task, to exercise kernels on."""
-    budget = Budget()
     content = {
         "skills": ["any"],
         "places": [{"id": "here", "x": 0, "y": 0}],
         "resources": [{"id": "one", "home": "here", "skills": {"any": 1}, "windows": [{"time": [0, 60]}]}],
         "tasks": [{"id": "only", "place": "here", "priority": 1, "skills": {"any": 30}}],
     }
-    run: Run[Solution] = Run(budget, Scoreboard(budget), np.random.default_rng(0))
-    return Workbench(Tables.of(Instance.model_validate(content)), run, RuinParameters())
+    return Workbench(Tables.of(Instance.model_validate(content)), idle_run(), RuinParameters())

@@ -11,35 +11,35 @@ from numpy.random import Generator
 
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.workbench import Workbench
-from shiftroute.matheuristics.darp.exact import open_with_bound
+from shiftroute.matheuristics.darp.bounds import FEW_FRAGMENTS, DarpBounds
+from shiftroute.matheuristics.darp.methods import ENGINE
 from shiftroute.matheuristics.darp.parameters import MOST_FRAGMENTS, AutoParameters
-from shiftroute.matheuristics.darp.proof import Prover
 from shiftroute.matheuristics.darp.recombining import recombine
 from shiftroute.matheuristics.darp.routing import MOST_REQUESTS_ROUTED, TO_A_LOCAL_OPTIMUM, Router
 from shiftroute.problems.darp import Instance
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
+from shiftroute.search.protocols import MipLimits
 from shiftroute.search.run import Run
 
-_COUNTED_FRAGMENTS = 50_000
 _ITERATIONS_A_ROUND = 1000
 _ARCS_FOR_THE_COMPACT_MODEL = 600
 _MOST_SECONDS_TO_RECOMBINE = 6.0
 
 
 def auto(instance: Instance, parameters: AutoParameters, run: Run[Solution]) -> None:
-    if not (opened := open_with_bound(instance, parameters, run, processes=min(2, run.threads))):
+    if not (started := ENGINE.start(instance, parameters, run, solvers=min(2, run.threads))):
         return
-    bench, prover = opened
+    bench, bounds = started
     bench.pools_every_batch = parameters.repairs and bench.tables.requests <= MOST_REQUESTS_ROUTED
     _build(bench, run.rng)
     if run.threads == 1:
-        _prove(bench, prover, 0.5, run.rng)
+        _prove(bench, bounds, 0.5, run.rng)
         _improve(bench, run.rng)
         return
 
     def prove(rng: Generator) -> None:
-        _prove(bench, prover, 0.95, rng)
+        _prove(bench, bounds, 0.95, rng)
         follow(rng)
 
     def follow(rng: Generator) -> None:
@@ -76,8 +76,9 @@ def _improve(bench: Workbench, rng: Generator) -> None:
     bench.explore(budget.phase(0.85), rng)
     if bench.pools_every_batch and not budget.out_of_time():
         seconds = min(0.55 * budget.seconds_left(), _MOST_SECONDS_TO_RECOMBINE)
+        limits = MipLimits(run.solver, seconds, 0, budget)
         with bench.run.despite_solver_errors():
-            if found := recombine(bench.garage(rng), bench.pool, bench.best, run.solver, seconds, budget):
+            if found := recombine(bench.garage(rng), bench.pool, limits, bench.best):
                 run.board.offer(found, "set-partitioning")
     _route_groups(bench, budget.phase(0.25, at_most=2.0, iterations=1), rng)
     bench.polish(budget.phase(0.15 if budget.counted else 1), rng)
@@ -88,11 +89,11 @@ def _route_groups(bench: Workbench, budget: Budget, rng: Generator) -> None:
         lns([Router(bench, TO_A_LOCAL_OPTIMUM, budget, rng).operator()], bench.run.board, budget, rng)
 
 
-def _prove(bench: Workbench, prover: Prover, share: float, rng: Generator) -> None:
+def _prove(bench: Workbench, bounds: DarpBounds, share: float, rng: Generator) -> None:
     whole = bench.run.budget
     budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_ROUND)
-    bench.search(bench.short_budget(), rng)
-    prover.relax_fragments(_COUNTED_FRAGMENTS if budget.counted else MOST_FRAGMENTS, budget.phase(0.8))
-    if prover.has_fragments or bench.arcs.sum() <= _ARCS_FOR_THE_COMPACT_MODEL:
+    bench.search(bench.warm_up_budget(), rng)
+    bounds.relaxation(budget.phase(0.8), FEW_FRAGMENTS if budget.counted else MOST_FRAGMENTS)
+    if bounds.has_fragments or bench.arcs.sum() <= _ARCS_FOR_THE_COMPACT_MODEL:
         with bench.run.despite_solver_errors():
-            (prover.solve_fragments if prover.has_fragments else prover.solve_compact)(budget)
+            (bounds.solve_fragments if bounds.has_fragments else bounds.solve_full_model)(budget)

@@ -1,17 +1,16 @@
 """The settings of the dial-a-ride methods that use a MIP."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from shiftroute.heuristics.darp.parameters import RuinParameters
-from shiftroute.problems.fields import AnyCase
-from shiftroute.search.mip_search import (
-    LNS_CONDITIONS,
+from shiftroute.matheuristics.engine.parameters import (
     VNS_CONDITIONS,
-    AcceptanceName,
     RepairNodes,
     RepairSeconds,
+    WithAcceptance,
+    WithInitial,
 )
 
 MOST_FRAGMENTS = 1_000_000
@@ -22,9 +21,8 @@ class AutoParameters(RuinParameters):
     """Whether set partitioning recombines the search's routes near the end."""
 
 
-class StartParameters(RuinParameters):
-    initial: Annotated[Literal["heuristic", "construction"], AnyCase] = "heuristic"
-    """Where the MIP work starts from: a short `heuristic` run, or plain greedy insertion."""
+class StartParameters(WithInitial, RuinParameters):
+    pass
 
 
 class ExactParameters(StartParameters):
@@ -41,7 +39,5 @@ class RepairParameters(StartParameters):
     repair_nodes: RepairNodes = 100
 
 
-class LnsParameters(RepairParameters):
-    conditions = LNS_CONDITIONS
-
-    acceptance: AcceptanceName = "no-worse"
+class LnsParameters(WithAcceptance, RepairParameters):
+    pass

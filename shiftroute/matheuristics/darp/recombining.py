@@ -6,13 +6,13 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from shiftroute.heuristics.darp.kernel import waiting_cost
-from shiftroute.heuristics.darp.pool import RoutePool
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.walker import Garage
+from shiftroute.heuristics.route_pool import RoutePool
 from shiftroute.models.door import solve_repair
 from shiftroute.models.job import deferred
 from shiftroute.problems.darp.tables import Route
-from shiftroute.search.budget import Budget
+from shiftroute.search.protocols import MipLimits
 
 _ROUTES_A_SECOND = 1500
 _COUNTED_ROUTES = 500
@@ -20,21 +20,16 @@ _COUNTED_NODES = 100
 
 
 def recombine(
-    garage: Garage, pool: RoutePool, solution: Solution, solver: str, seconds: float, budget: Budget
+    garage: Garage, pool: RoutePool[Solution, Route], limits: MipLimits, solution: Solution
 ) -> Solution | None:
     """From the solution's own routes, and as many of the pool's best as there is time for."""
-    count = _COUNTED_ROUTES if budget.counted else int(_ROUTES_A_SECOND * seconds)
+    count = _COUNTED_ROUTES if limits.budget.counted else int(_ROUTES_A_SECOND * limits.seconds)
     routes, start = [*solution.routes, *pool.best(count)], solution.routes if solution.feasible else ()
-    return garage.adopt(partition(garage, routes, start, solver, (seconds, _COUNTED_NODES), budget)[0])
+    return garage.adopt(partition(garage, routes, start, limits._replace(nodes=_COUNTED_NODES))[0])
 
 
 def partition(
-    garage: Garage,
-    routes: Iterable[Route],
-    start: Sequence[Route],
-    solver: str,
-    seconds_and_nodes: tuple[float, int],
-    budget: Budget,
+    garage: Garage, routes: Iterable[Route], start: Sequence[Route], limits: MipLimits
 ) -> tuple[list[Route] | None, float]:
     """The routes chosen, if they can serve everyone, and the share of its limit that the MIP took."""
     tables, cheapest = garage.tables, dict[frozenset[int], tuple[float, Route]]()
@@ -46,7 +41,7 @@ def partition(
     costs = {route: cost for cost, route in cheapest.values()}
     start = [cheapest[frozenset(route)][1] for route in start]
     build = deferred("darp.partitioning:formulate", costs, tables.requests, tables.limits.vehicles, start)
-    return solve_repair(build, solver, *seconds_and_nodes, budget)
+    return solve_repair(build, limits)
 
 
 def _cost(garage: Garage, route: Route) -> float:

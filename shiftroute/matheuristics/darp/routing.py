@@ -27,7 +27,7 @@ _GROUP_SOLUTIONS = 10
 
 def ortools(instance: Instance, parameters: RoutingParameters, run: Run[Solution]) -> None:
     prestart(1)
-    if not (bench := Workbench.open(instance, run)):
+    if not (bench := Workbench.open(instance, run, Workbench.precompile)):
         return
     if bench.tables.requests <= MOST_REQUESTS_ROUTED:
         if bench.tables.roads.lacks_legs:  # OR-Tools inserts one request at a time, and each may need company

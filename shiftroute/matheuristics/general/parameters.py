@@ -4,8 +4,8 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from shiftroute.matheuristics.engine.parameters import RepairNodes, RepairSeconds
 from shiftroute.problems.fields import AnyCase, Parameters
-from shiftroute.search.mip_search import RepairNodes, RepairSeconds
 
 BuiltIn = Annotated[Literal["constraint-graph", "support", "rins", "local-branching"], AnyCase]
 

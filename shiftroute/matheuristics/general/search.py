@@ -15,8 +15,7 @@ from shiftroute.problems.arrays import Floats
 from shiftroute.search.acceptance import no_worse
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
-from shiftroute.search.mip_search import shakes_by_steps
-from shiftroute.search.operators import AdaptiveSize, Operator
+from shiftroute.search.operators import AdaptiveSize, Operator, shakes_by_strength
 from shiftroute.search.vns import vns
 
 _SHARE_FOR_THE_LP = _SHARE_TO_PROVE_ALONE = 0.3
@@ -72,7 +71,7 @@ def _improve(
     if method == "lns":
         lns(repairs, board, budget, rng, accept)
     else:
-        vns(shakes_by_steps(partial(_shake, bench, budget)), repairs * _DRAWS, board, budget, rng, accept)
+        vns(shakes_by_strength(partial(_shake, bench, budget)), repairs * _DRAWS, board, budget, rng, accept)
 
 
 def _repair(

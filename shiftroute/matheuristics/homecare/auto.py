@@ -3,15 +3,16 @@
 from functools import partial
 
 from shiftroute.heuristics.homecare.workbench import Workbench
-from shiftroute.matheuristics.homecare.columns.proof import prove_by_rounds
-from shiftroute.matheuristics.homecare.exact import exercise_all_kernels, open_with_bound, solve_whole
+from shiftroute.matheuristics.homecare.bounds import HomecareBounds
+from shiftroute.matheuristics.homecare.methods import ENGINE
 from shiftroute.matheuristics.homecare.parameters import AutoParameters, RepairParameters
-from shiftroute.matheuristics.homecare.repair import Repairer
+from shiftroute.matheuristics.homecare.subproblems import HomecareSubproblems
 from shiftroute.models.door import prestart
 from shiftroute.models.homecare.whole import legs_before_pruning
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget
+from shiftroute.search.protocols import MipLimits
 from shiftroute.search.run import Run
 
 _ITERATIONS_A_PRICING = 100
@@ -26,32 +27,32 @@ _MOST_ROLES_RECOMBINED = 200
 
 
 def auto(instance: Instance, parameters: AutoParameters, run: Run[Schedule]) -> None:
-    bench = open_with_bound(instance, parameters, run, exercise_all_kernels)
-    if bench is None:
+    if not (started := ENGINE.start(instance, parameters, run)):
         return
+    bench, bounds = started
     if run.threads > 1:
         search = partial(_search, bench, run.threads - 1, parameters.repairs)
-        run.side_by_side([search, partial(_prove_then_search, bench)])
+        run.side_by_side([search, partial(_prove_then_search, bench, bounds)])
     else:
-        _prove(bench, _SHARE_TO_PROVE_ALONE)
+        _prove(bench, bounds, _SHARE_TO_PROVE_ALONE)
         _search(bench, 1, parameters.repairs)
 
 
-def _prove_then_search(bench: Workbench) -> None:
-    _prove(bench, 0.97)
-    bench.polish(bench.run.budget.phase(0.97), 1)
+def _prove_then_search(bench: Workbench, bounds: HomecareBounds) -> None:
+    _prove(bench, bounds, 0.97)
+    bench.on_threads(bench.polish, bench.run.budget.phase(0.97), 1)
 
 
-def _prove(bench: Workbench, share: float) -> None:
+def _prove(bench: Workbench, bounds: HomecareBounds, share: float) -> None:
     """The MIP takes over if there is no plan yet, or if the tree ends without a proof."""
     bench.warm_up(_SHARE_TO_WARM_UP, threads=1)
     whole = bench.run.budget
     budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_PRICING)
     if bench.best.feasible or not _mip_pays(bench, budget):
-        prove_by_rounds(bench, budget)
+        bounds.relaxation(budget)
     if not budget.exhausted() and _mip_pays(bench, budget):
         with bench.run.despite_solver_errors():
-            solve_whole(bench, budget.phase(), warmed_up=True)
+            bounds.solve_full_model(budget.phase())
 
 
 def _mip_pays(bench: Workbench, budget: Budget) -> bool:
@@ -62,12 +63,13 @@ def _mip_pays(bench: Workbench, budget: Budget) -> bool:
 def _search(bench: Workbench, threads: int, repairs: bool) -> None:
     budget = bench.run.budget
     if not repairs or bench.tables.roles > _MOST_ROLES_RECOMBINED:
-        bench.search(budget.phase(), threads)
+        bench.on_threads(bench.search, budget.phase(), threads)
         return
     prestart(1)
-    bench.explore(budget.phase(0.88), threads)
+    bench.on_threads(bench.explore, budget.phase(0.88), threads)
     recombining = budget.phase(0.7)
-    repairer = Repairer(bench, RepairParameters(), recombining)
-    if recombined := repairer.recombine(bench.best, recombining.seconds):
+    defaults = RepairParameters()
+    limits = MipLimits(bench.run.solver, recombining.seconds, defaults.repair_nodes, recombining)
+    if recombined := HomecareSubproblems(bench, defaults.free_roles).recombine(bench.best, limits):
         bench.run.board.offer(recombined, "set-partitioning")
-    bench.polish(budget.phase(0.12 if budget.counted else 1), threads)
+    bench.on_threads(bench.polish, budget.phase(0.12 if budget.counted else 1), threads)

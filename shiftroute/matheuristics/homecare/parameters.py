@@ -5,14 +5,14 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from shiftroute.heuristics.homecare.parameters import RuinParameters
-from shiftroute.problems.fields import AnyCase
-from shiftroute.search.mip_search import (
-    LNS_CONDITIONS,
+from shiftroute.matheuristics.engine.parameters import (
     VNS_CONDITIONS,
-    AcceptanceName,
     RepairNodes,
     RepairSeconds,
+    WithAcceptance,
+    WithInitial,
 )
+from shiftroute.problems.fields import AnyCase
 
 
 class AutoParameters(RuinParameters):
@@ -20,9 +20,8 @@ class AutoParameters(RuinParameters):
     """Whether set partitioning recombines the search's routes near the end."""
 
 
-class StartParameters(RuinParameters):
-    initial: Annotated[Literal["heuristic", "construction"], AnyCase] = "heuristic"
-    """Where the MIP work starts from: a short `heuristic` run, or plain greedy insertion."""
+class StartParameters(WithInitial, RuinParameters):
+    pass
 
 
 class ExactParameters(StartParameters):
@@ -39,7 +38,5 @@ class RepairParameters(StartParameters):
     repair_nodes: RepairNodes = 300
 
 
-class LnsParameters(RepairParameters):
-    conditions = LNS_CONDITIONS
-
-    acceptance: AcceptanceName = "no-worse"
+class LnsParameters(WithAcceptance, RepairParameters):
+    pass

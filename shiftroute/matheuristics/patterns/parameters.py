@@ -1,25 +1,24 @@
 """The settings of the roster-pattern methods that use a MIP."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.heuristics.patterns.reid.parameters import Mutation, MutationShare, Selection
-from shiftroute.problems.fields import AnyCase, Parameters
-from shiftroute.search.mip_search import (
-    LNS_CONDITIONS,
+from shiftroute.matheuristics.engine.parameters import (
     REPAIR_CONDITIONS,
     VNS_CONDITIONS,
-    AcceptanceName,
     RepairNodes,
     RepairSeconds,
+    WithAcceptance,
+    WithInitial,
 )
+from shiftroute.problems.fields import Parameters
 
 
-class StartParameters(SearchParameters):
-    initial: Annotated[Literal["heuristic", "construction"], AnyCase] = "heuristic"
-    """Where the MIP work starts from: a short `heuristic` run, or each employee's best line in turn."""
+class StartParameters(WithInitial, SearchParameters):
+    pass
 
 
 class RecreateParameters(Parameters):
@@ -37,10 +36,8 @@ class RepairParameters(StartParameters, RecreateParameters):
     conditions = VNS_CONDITIONS
 
 
-class LnsParameters(RepairParameters):
-    conditions = LNS_CONDITIONS
-
-    acceptance: AcceptanceName = "no-worse"
+class LnsParameters(WithAcceptance, RepairParameters):
+    pass
 
 
 class ErsrMipParameters(RecreateParameters):

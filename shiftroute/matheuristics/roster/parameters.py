@@ -5,8 +5,14 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from shiftroute.heuristics.roster.parameters import SearchParameters
+from shiftroute.matheuristics.engine.parameters import (
+    VNS_CONDITIONS,
+    WARM,
+    RepairSeconds,
+    WithAcceptance,
+    WithInitial,
+)
 from shiftroute.problems.fields import AnyCase
-from shiftroute.search.mip_search import LNS_CONDITIONS, VNS_CONDITIONS, AcceptanceName, RepairSeconds
 
 
 class AutoParameters(SearchParameters):
@@ -14,13 +20,12 @@ class AutoParameters(SearchParameters):
     """Whether the last fifth of the run goes to repairs by dives."""
 
 
-class StartParameters(SearchParameters):
-    initial: Annotated[Literal["heuristic", "construction"], AnyCase] = "heuristic"
-    """Where the exact work starts from: a short `heuristic` run, or one cheapest line after another."""
+class StartParameters(WithInitial, SearchParameters):
+    pass
 
 
 class RepairParameters(StartParameters):
-    conditions = VNS_CONDITIONS
+    conditions = VNS_CONDITIONS | dict.fromkeys(("first_stiffness", "last_stiffness"), WARM)
 
     repair: Annotated[Literal["both", "mip", "dive"], AnyCase] = "both"
     """The Pyomo model over the freed cells, or a dive in column generation. Dives overlook SC5."""
@@ -31,7 +36,5 @@ class RepairParameters(StartParameters):
     """The limit on a repair's nodes or pricing rounds, which stands in for time under --iterations."""
 
 
-class LnsParameters(RepairParameters):
-    conditions = LNS_CONDITIONS
-
-    acceptance: AcceptanceName = "no-worse"
+class LnsParameters(WithAcceptance, RepairParameters):
+    pass

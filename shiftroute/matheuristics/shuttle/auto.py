@@ -5,13 +5,14 @@ from functools import partial
 
 from numpy.random import Generator
 
+from shiftroute.errors import ModelTooLarge
 from shiftroute.heuristics.shuttle.solution import Solution
 from shiftroute.heuristics.shuttle.workbench import Workbench
-from shiftroute.matheuristics.shuttle.exact import open_with_bound, solve_jointly
+from shiftroute.matheuristics.shuttle.bounds import ShuttleBounds
+from shiftroute.matheuristics.shuttle.methods import ENGINE
 from shiftroute.matheuristics.shuttle.parameters import AutoParameters, RepairParameters
-from shiftroute.matheuristics.shuttle.repair import Repairer
 from shiftroute.models.door import prestart
-from shiftroute.models.shuttle.whole import Limits, NoJointModel
+from shiftroute.models.shuttle.whole import Limits
 from shiftroute.problems.shuttle import Instance
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
@@ -29,41 +30,40 @@ _JOINT_LIMITS = Limits(orders=200_000, links=20_000)
 
 
 def auto(instance: Instance, parameters: AutoParameters, run: Run[Solution]) -> None:
-    if not (bench := open_with_bound(instance, parameters, run, _SHARE_FOR_THE_BOUND)):
+    if not (started := ENGINE.start(instance, parameters, run)):
         return
-    if bench.tables.eligible.sum() > _MOST_OFFERS:
-        _improve(bench, parameters.repairs)
+    (bench, bounds), improve = started, partial(_improve, *started, parameters.repairs)
+
+    def prove(budget: Budget) -> None:
+        with suppress(ModelTooLarge), run.despite_solver_errors():
+            bounds.solve_full_model(budget, _JOINT_LIMITS)
+
+    bounds.relaxation(run.budget.phase(_SHARE_FOR_THE_BOUND))
+    if small := bench.tables.eligible.sum() <= _MOST_OFFERS:
+        bench.warm_up()
+    if small and run.threads > 1:
+        run.side_by_side([partial(prove, run.budget.phase()), improve])
         return
-    bench.warm_up()
-    if run.threads == 1:
-        _prove(bench, run.budget.phase(0.6))
-        _improve(bench, parameters.repairs)
-    else:
-        run.side_by_side(
-            [partial(_prove, bench, run.budget.phase()), partial(_improve, bench, parameters.repairs)]
-        )
+    if small:
+        prove(run.budget.phase(0.6))
+    improve()
 
 
-def _prove(bench: Workbench, budget: Budget) -> None:
-    with suppress(NoJointModel), bench.run.despite_solver_errors():
-        solve_jointly(bench, budget, _JOINT_LIMITS)
-
-
-def _improve(bench: Workbench, repairs: bool) -> None:
+def _improve(bench: Workbench, bounds: ShuttleBounds, repairs: bool) -> None:
     budget = bench.run.budget
-    bench.explore(budget.phase(_SHARE_TO_EXPLORE))
+    bench.explore(budget.phase(_SHARE_TO_EXPLORE), bench.run.rng)
     if repairs:
         count = (budget.iterations or 0) // _ITERATIONS_A_REPAIR
-        _repair(bench, budget.phase(_SHARE_TO_REPAIR, iterations=count))
-    bench.polish(budget.phase(1 - _SHARE_TO_EXPLORE if budget.counted else 1))
+        _repair(bench, bounds, budget.phase(_SHARE_TO_REPAIR, iterations=count))
+    bench.polish(budget.phase(1 - _SHARE_TO_EXPLORE if budget.counted else 1), bench.run.rng)
 
 
-def _repair(bench: Workbench, whole: Budget) -> None:
+def _repair(bench: Workbench, bounds: ShuttleBounds, whole: Budget) -> None:
     """Repairs span several days, which ruin and recreate never does."""
 
     def search(budget: Budget, rng: Generator) -> None:
         with bench.run.despite_solver_errors():
-            lns(Repairer(bench, RepairParameters(), budget).operators(), bench.run.board, budget, rng)
+            lns(ENGINE.repairs(bench, bounds, RepairParameters(), budget, rng), bench.run.board, budget, rng)
 
     if not whole.exhausted() and whole.seconds > _LEAST_SECONDS_TO_REPAIR:
         prestart(bench.run.threads)

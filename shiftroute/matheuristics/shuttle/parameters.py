@@ -1,17 +1,16 @@
 """The settings of the shuttle methods that use a MIP."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
-from shiftroute.problems.fields import AnyCase
-from shiftroute.search.mip_search import (
-    LNS_CONDITIONS,
+from shiftroute.matheuristics.engine.parameters import (
     VNS_CONDITIONS,
-    AcceptanceName,
     RepairNodes,
     RepairSeconds,
+    WithAcceptance,
+    WithInitial,
 )
 
 
@@ -20,9 +19,8 @@ class AutoParameters(SearchParameters):
     """Whether the MIP and OR-Tools repair the plan near the end. That has gained nothing in our studies."""
 
 
-class StartParameters(SearchParameters):
-    initial: Annotated[Literal["heuristic", "construction"], AnyCase] = "heuristic"
-    """Where the MIP work starts from: a short `heuristic` run, or each worker's best duty in turn."""
+class StartParameters(WithInitial, SearchParameters):
+    pass
 
 
 class RepairParameters(StartParameters):
@@ -34,7 +32,5 @@ class RepairParameters(StartParameters):
     repair_nodes: RepairNodes = 100
 
 
-class LnsParameters(RepairParameters):
-    conditions = LNS_CONDITIONS
-
-    acceptance: AcceptanceName = "no-worse"
+class LnsParameters(WithAcceptance, RepairParameters):
+    pass

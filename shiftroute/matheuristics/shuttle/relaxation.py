@@ -16,7 +16,7 @@ from shiftroute.heuristics.shuttle.workbench import Workbench
 from shiftroute.matheuristics.shuttle.market import Market, whole_plan
 from shiftroute.matheuristics.shuttle.visits import Visits
 from shiftroute.models.columns.ascent import ascend
-from shiftroute.models.columns.decomposition import Priced, Rows
+from shiftroute.models.columns.decomposition import Duals, Priced, Rows
 from shiftroute.models.shuttle.floors import Floors, roaming
 from shiftroute.problems.arrays import Floats, totals
 from shiftroute.problems.clock import HOURS_A_DAY
@@ -38,24 +38,26 @@ _OFFERS_A_DUTY_TO_ROAM = 25
 _HARD = 1000
 
 
-def prove_by_relaxation(bench: Workbench, budget: Budget) -> None:
-    board, market = bench.run.board, Market(bench.tables, _HARD * bench.hour_cost)
-    lengths = _STEP_LENGTHS[0] * bench.hour_cost, _STEP_LENGTHS[1] * bench.hour_cost
+def prove_by_hours(bench: Workbench) -> Floats:
+    """Also returns the multipliers, from which the full relaxation starts."""
+    market = Market(bench.tables, _HARD * bench.hour_cost)
     start, counted = np.zeros(len(market.rows.least)), Budget(iterations=_MARKET_STEPS)
-    wages = ascend(market, start, _MARKET_STEPS, lengths, counted, lambda *_: None, _MOMENTUM)
-    sunk = bench.tables.previous.sunk
-    board.prove(sunk + wages.bound, "hours by skill")
+    duals = ascend(market, start, _MARKET_STEPS, _lengths(bench), counted, lambda *_: None, _MOMENTUM)
+    bench.run.board.prove(bench.tables.previous.sunk + duals.bound, "hours by skill")
+    return duals.values
+
+
+def prove_by_relaxation(bench: Workbench, wages: Floats, budget: Budget) -> None:
+    def report(duals: Duals, _: object) -> None:
+        bench.run.board.prove(bench.tables.previous.sunk + duals.bound, SOURCE)
+
     if not budget.exhausted() and bench.tables.most_cells_a_duty <= _MOST_CELLS_A_DUTY:
         pricing, steps = Relaxation(bench, budget), min(_MOST_STEPS, budget.iterations or _MOST_STEPS)
-        ascend(
-            pricing,
-            pricing.first_duals(wages.values),
-            steps,
-            lengths,
-            budget,
-            lambda duals, _: board.prove(sunk + duals.bound, SOURCE),
-            _MOMENTUM,
-        )
+        ascend(pricing, pricing.first_duals(wages), steps, _lengths(bench), budget, report, _MOMENTUM)
+
+
+def _lengths(bench: Workbench) -> tuple[float, float]:
+    return _STEP_LENGTHS[0] * bench.hour_cost, _STEP_LENGTHS[1] * bench.hour_cost
 
 
 class Relaxation:

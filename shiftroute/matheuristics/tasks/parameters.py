@@ -1,23 +1,21 @@
 """The settings of the field-service methods that use a MIP."""
 
-from typing import Annotated, Literal
+from typing import Annotated
 
 from pydantic import Field
 
 from shiftroute.heuristics.tasks.parameters import RuinParameters
-from shiftroute.problems.fields import AnyCase
-from shiftroute.search.mip_search import (
-    LNS_CONDITIONS,
+from shiftroute.matheuristics.engine.parameters import (
     VNS_CONDITIONS,
-    AcceptanceName,
     RepairNodes,
     RepairSeconds,
+    WithAcceptance,
+    WithInitial,
 )
 
 
-class StartParameters(RuinParameters):
-    initial: Annotated[Literal["heuristic", "construction"], AnyCase] = "heuristic"
-    """Where the MIP work starts from: a short `heuristic` run, or plain greedy insertion."""
+class StartParameters(WithInitial, RuinParameters):
+    pass
 
 
 class RepairParameters(StartParameters):
@@ -29,7 +27,5 @@ class RepairParameters(StartParameters):
     repair_nodes: RepairNodes = 100
 
 
-class LnsParameters(RepairParameters):
-    conditions = LNS_CONDITIONS
-
-    acceptance: AcceptanceName = "no-worse"
+class LnsParameters(WithAcceptance, RepairParameters):
+    pass

@@ -6,23 +6,20 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from shiftroute.errors import ModelTooLarge
 from shiftroute.models.patterns.pieces import Curve
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.patterns.tables import Tables, Tie
 
 UNLISTED = -1
 MOST_VARIABLES = 1_000_000
+_TOO_LARGE = "the model would pass its size limit of {:,}"
 # A pruned curve starts with about this many pieces.
 _FIRST_PIECES = 4
 
 
 # By profile and slot: the loss on each skill that could pay, the favourite first, and on any `UNLISTED` one.
 Roles = dict[tuple[int, int], dict[int, float]]
-
-
-class TooLarge(Exception):
-    def __init__(self, most: int) -> None:
-        super().__init__(f"the model would pass its size limit of {most:,}")
 
 
 class Choice(NamedTuple):
@@ -77,7 +74,7 @@ class Part:
         """The employees with a menu choose from it. If it has several options, every slot must be open."""
         profiles = list(dict.fromkeys(tables.profiles[employee] for employee in menus))
         if (size := _size_of_options(tables, menus)) > most_variables:
-            raise TooLarge(most_variables)
+            raise ModelTooLarge(_TOO_LARGE.format(most_variables))
         number = {profile: index for index, profile in enumerate(profiles)}
         members = {
             employee: _member(tables, plan, employee, number[tables.profiles[employee]], menu, open_slots)
@@ -88,14 +85,14 @@ class Part:
         ceiling = tables.cover.by_slot(tables.cover.margins(staying)) + (0 if pruned else np.inf)
         roles, pooled = _roles(tables, members, ceiling)
         if (size := size + _size_of_skills(roles, pooled)) > most_variables:
-            raise TooLarge(most_variables)
+            raise ModelTooLarge(_TOO_LARGE.format(most_variables))
         spans = {slot: range(*tables.cover.spans[slot]) for _, slot in roles}
         others = np.setdiff1d(np.arange(tables.staff), list(menus))
         room = tables.room(others, plan[0][others])
         curves = _curves(tables, members, roles, pooled, staying)
         most_pieces = _FIRST_PIECES if pruned else len(members)
         if size + sum(min(len(curve.gains), most_pieces) for curve in curves.values()) > most_variables:
-            raise TooLarge(most_variables)
+            raise ModelTooLarge(_TOO_LARGE.format(most_variables))
         return cls(members, roles, pooled, spans, curves, (int(room[0]), int(room[1])))
 
     @classmethod

@@ -3,10 +3,10 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from shiftroute.errors import InputError
+from shiftroute.errors import InputError, ModelTooLarge
 from shiftroute.models.job import Formulation
 from shiftroute.models.patterns.formulation import formulate
-from shiftroute.models.patterns.part import MOST_VARIABLES, Part, TooLarge, merged
+from shiftroute.models.patterns.part import MOST_VARIABLES, Part, merged
 from shiftroute.problems.patterns import Instance, Plan
 from shiftroute.problems.patterns.naming import indexed_plan, named_plan
 from shiftroute.problems.patterns.tables import Tables
@@ -25,7 +25,7 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
         formulation = formulate(
             Part.whole(tables, start, MOST_VARIABLES, pruned=False), warm=plan is not None
         )
-    except TooLarge as reason:
+    except ModelTooLarge as reason:
         raise InputError(f"{reason}; split the region up, or give fewer patterns") from None
     objective = formulation.model.objective
     objective.expr, objective.sense = tables.fitness(0.0) - tables.cover.point * objective.expr, pyo.maximize

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from shiftroute.errors import InputError, quote
+from shiftroute.errors import ModelTooLarge, quote
 from shiftroute.models.shuttle.part import Part
 from shiftroute.models.shuttle.rounds import Round, Stop, costed, orders, undominated
 from shiftroute.problems.arrays import Ints
@@ -21,10 +21,6 @@ MAX_OFFERS = 300
 class Limits(NamedTuple):
     orders: int = 1_000_000
     links: int = 300_000
-
-
-class NoJointModel(InputError):
-    """The instance is too large for it, or has roads that it cannot express."""
 
 
 class Whole(NamedTuple):
@@ -104,7 +100,7 @@ def _require_distinct_places(tables: Tables) -> None:
         if not (
             np.array_equal(minutes[one], minutes[other]) and np.array_equal(minutes.T[one], minutes.T[other])
         ):
-            raise NoJointModel(
+            raise ModelTooLarge(
                 f"the joint model cannot have {quote(tables.places[one])} 0 minutes from "
                 f"{quote(tables.places[other])} while their other drives differ; make that 0.1"
             )
@@ -129,12 +125,12 @@ def _limited(
     for count, order in enumerate(walk, 1):
         _require_at_most(count, most, "orders of stops")
         if count % 1000 == 0 and give_up():
-            raise NoJointModel("there was no time to build the joint model")
+            raise ModelTooLarge("there was no time to build the joint model")
         yield order
 
 
 def _require_at_most(count: int, most: int, what: str) -> None:
     if count > most:
-        raise NoJointModel(
+        raise ModelTooLarge(
             f"the joint model is limited to {most:,} {what}; it is meant for a few workers and days"
         )

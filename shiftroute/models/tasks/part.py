@@ -10,6 +10,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from shiftroute.errors import ModelTooLarge
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.tasks.checker import NOISE
 from shiftroute.problems.tasks.tables import NOBODY, Routes, Tables, Window
@@ -20,10 +21,6 @@ EDGE = -1
 MOST_LEGS = 200_000
 # Windows hardly ever rule out so many pairs of tasks that a matrix of more is worth a look.
 _PAIRS_A_LEG = 50
-
-
-class TooLarge(Exception):
-    """The model would have more legs than was allowed."""
 
 
 class Job(NamedTuple):
@@ -211,7 +208,7 @@ class _Cutter:
 
     def _require_room(self, legs: int) -> None:
         if self._legs + legs > self._most_legs:
-            raise TooLarge(f"its model would have more than {self._most_legs:,} legs by window")
+            raise ModelTooLarge(f"its model would have more than {self._most_legs:,} legs by window")
 
     def _candidates(
         self, resource: int, windows: list[Window], ends: tuple[int, int], fees: Floats

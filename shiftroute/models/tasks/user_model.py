@@ -3,11 +3,11 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from shiftroute.errors import InputError
+from shiftroute.errors import InputError, ModelTooLarge
 from shiftroute.models.job import Formulation
 from shiftroute.models.tasks.exact_helpers import make_helpers_exact
 from shiftroute.models.tasks.formulation import formulate
-from shiftroute.models.tasks.part import MOST_LEGS, Part, TooLarge
+from shiftroute.models.tasks.part import MOST_LEGS, Part
 from shiftroute.problems.tasks import Instance, Plan
 from shiftroute.problems.tasks.naming import indexed_plan, named_plan
 from shiftroute.problems.tasks.rounds import jobs_of
@@ -22,7 +22,7 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
     ends = np.array([finish.get(task.id, 0.0) for task in instance.tasks])
     try:
         part = Part.whole(tables, routes, (starts, ends), MOST_LEGS)
-    except TooLarge as reason:
+    except ModelTooLarge as reason:
         raise InputError(f"{reason}; split it up") from None
     if not part.gaps:
         raise InputError("no resource can do any of its tasks, so there is no model; solve says why")

@@ -60,7 +60,7 @@ def space_of(configuration: Configuration, tuning: Tuning, counted: bool) -> lis
             elif (given or name in (tuning.only or [name])) and (
                 each := _dimension(name, schema, present[name], given)
             ):
-                found[name] = replace(each, when=(given and given.when) or model.conditions.get(name))
+                found[name] = replace(each, when=(given and given.when) or model.condition_of(name))
     if not (space := _settled(found, present)):
         raise InputError(
             f"tune: {configuration.label} has no parameter to tune; give one a range in [tune.ranges]"

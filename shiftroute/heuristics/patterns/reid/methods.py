@@ -7,6 +7,7 @@ from functools import cache, partial
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.heuristics.compiling import compile_first
 from shiftroute.heuristics.patterns.reid import kernels
 from shiftroute.heuristics.patterns.reid.kernels import Rates, Recipe, Scale
 from shiftroute.heuristics.patterns.reid.parameters import HybridParameters
@@ -25,7 +26,7 @@ _CELLS_A_BATCH = 20_000_000
 
 
 def current(instance: Instance, _: Parameters, run: Run[Solution]) -> None:
-    Workbench.open(instance, run, exercise=exercise_passes)
+    Workbench.open(instance, run, exercise_passes)
 
 
 def configured(instance: Instance, parameters: Parameters, run: Run[Solution]) -> None:
@@ -41,7 +42,8 @@ def configured(instance: Instance, parameters: Parameters, run: Run[Solution]) -
                     return
             budget.spent += 1
 
-    bench = Workbench.open(instance, run, exercise=exercise_passes)
+    compile_first(exercise_passes, run.budget)
+    bench = Workbench.prepare(instance, run)
     run.on_all_threads(repeat, run.budget.phase())
 
 
@@ -72,7 +74,7 @@ def _one_pass(walker: Walker, parameters: Parameters) -> Iterator[str]:
     )
     if "temperature" in settings:
         yield from _cooling(walker, settings, lines_a_batch)
-        walker.restart(walker.best().lines)
+        walker.restart(walker.best())
     for batch in _batches(settings.get("sequential_vns", 0), lines_a_batch):
         kernels.vns(walker.region, walker.sheet, batch, settings["tries"])
         yield "vns"

@@ -30,7 +30,7 @@ _RIDES_TO_GUESS_FROM = 300
 
 
 def lns_vnd(instance: Instance, parameters: ThesisParameters, run: Run[Solution]) -> None:
-    if not (bench := Workbench.open(instance, run, exercise=exercise_thesis)):
+    if not (bench := Workbench.open(instance, run, exercise_thesis)):
         return
     search = Search(bench, parameters)
     starts = [bench.best] if run.anchor else search.first_plans()

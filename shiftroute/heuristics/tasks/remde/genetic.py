@@ -23,7 +23,7 @@ _TASKS_A_BATCH = 500
 
 
 def genetic(instance: Instance, parameters: GeneticParameters, run: Run[Solution]) -> None:
-    if bench := Workbench.open(instance, run, exercise=exercise_decoding):
+    if bench := Workbench.open(instance, run, exercise_decoding):
         run.on_all_threads(partial(_evolve, bench, parameters), run.budget.phase())
 
 

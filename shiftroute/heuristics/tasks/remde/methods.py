@@ -41,7 +41,7 @@ def rvns(instance: Instance, parameters: RvnsParameters, run: Run[Solution]) -> 
             budget.spent += 1
             run.board.offer(builder.solution(), f"{parameters.order}, chain {parameters.chain}")
 
-    bench = Workbench.open(instance, run, exercise=exercise_passes)
+    bench = Workbench.open(instance, run, exercise_passes)
     run.on_all_threads(restart, run.budget.phase())
 
 
@@ -91,7 +91,7 @@ def _repeat_passes(
                 if run.board.offer(builder.solution(), "low-level heuristics"):
                     best_steps[:] = steps
 
-    bench = Workbench.open(instance, run, exercise=exercise_passes)
+    bench = Workbench.open(instance, run, exercise_passes)
     run.on_all_threads(restart, run.budget.phase())
     run.board.details["steps"] = described = [_described(instance, bid) for bid in best_steps]
     run.board.notes += _usage(described)

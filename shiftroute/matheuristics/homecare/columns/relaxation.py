@@ -84,7 +84,7 @@ class Relaxation:
 
     def offer(self, draft: Draft, operator: str) -> None:
         """Without the visits that it staffs in part, and with those that it leaves out inserted."""
-        tables, walker = self.tables, self.bench.walker()
+        tables, walker = self.tables, self.bench.empty_walker()
         staffed = np.bincount(tables.visit[[*chain(*draft.routes.values())]], minlength=tables.visits)
         whole = (staffed == tables.visit_size)[tables.visit]
         routes = {worker: [role for role in route if whole[role]] for worker, route in draft.routes.items()}

@@ -1,4 +1,4 @@
-"""Proofs about a whole instance: by fragments where they are few enough, and else by the compact model."""
+"""Dial-a-ride bounds: the assignment relaxation, the fragment LP and MIP, and the compact MIP."""
 
 import math
 from collections.abc import Callable
@@ -6,41 +6,45 @@ from functools import partial
 from typing import Literal
 
 import numpy as np
-from numpy.random import Generator
 
+from shiftroute.errors import ModelTooLarge
+from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.fragment_bound import FragmentBound
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
+from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.models.darp.relaxation import relaxation_bound
-from shiftroute.models.door import solve_mip
-from shiftroute.models.job import Answer, Formulation, Job, Outcome, deferred
+from shiftroute.models.job import Answer, Formulation, Job, deferred
 from shiftroute.problems.darp.diagnosis import no_plan
 from shiftroute.problems.darp.tables import Route
 from shiftroute.search.budget import Budget
 
-MOST_ARCS_SOLVED = 60_000
+# So many make the fragment LP quick, as `lns-mip` and `vns-mip` need it to be.
+FEW_FRAGMENTS = 50_000
+_MOST_ARCS_SOLVED = 60_000
 # Links grow with the square of this, and the LP's rows with it.
 _MOST_REQUESTS_IN_A_NETWORK = 400
 _FIRST_MOVES_A_REQUEST = 30
 _MOST_MOVES = 150_000
 
 
-class Prover:
+class DarpBounds:
     """One thread's work on the bound. In a counted run, a round of a MIP is an iteration."""
 
-    def __init__(self, bench: Workbench, rng: Generator) -> None:
-        self._bench, self._board, self._garage = bench, bench.run.board, bench.garage(rng)
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self._board, self._garage = bench, bench.run.board, bench.garage(bench.run.rng)
         self._fragments: FragmentBound | None = None
 
     @property
     def has_fragments(self) -> bool:
         return self._fragments is not None and self._fragments.relaxed is not None
 
-    def bound_quickly(self) -> None:
+    def quick(self) -> bool:
         bench = self._bench
         self._prove(*relaxation_bound(bench.tables, bench.arcs, bench.run.budget.phase(0.2)))
+        return not self._board.proven_infeasible
 
-    def relax_fragments(self, most: int, budget: Budget) -> None:
+    def relaxation(self, budget: Budget, most: int = FEW_FRAGMENTS) -> None:
         """Bounds the cost by the fragment LP, unless that needs more than `most` fragments at once."""
         if most and self._bench.tables.requests <= _MOST_REQUESTS_IN_A_NETWORK:
             self._fragments = FragmentBound(self._bench, most, partial(self._prove, source="fragment LP"))
@@ -70,14 +74,15 @@ class Prover:
         ceiling = self._bench.tables.ceiling if self._board.objective is None else self._board.objective
         return ceiling - floor + 1e-6 * ceiling
 
-    def solve_compact(self, budget: Budget) -> None:
-        def on_news(outcome: Outcome[list[Route]]) -> None:
-            self._offer(outcome.answer, "compact MIP")
-            if outcome.status == "infeasible" or outcome.bound is not None:
-                self._prove(math.inf if outcome.bound is None else outcome.bound, "compact MIP")
-
-        build = deferred("darp.compact:formulate", self._bench.tables, self._bench.arcs, self._start())
-        solve_mip(self._job(build, budget), budget, on_news)
+    def solve_full_model(self, budget: Budget) -> None:
+        bench, source = self._bench, "compact MIP"
+        if bench.arcs.sum() > _MOST_ARCS_SOLVED:
+            raise ModelTooLarge(f"the compact model passes its {_MOST_ARCS_SOLVED:,} arcs")
+        build = deferred("darp.compact:formulate", bench.tables, bench.arcs, self._start())
+        purpose = "prove" if self._start() else "solve"
+        outcome = solve_whole_mip(build, bench.run, budget, source, self._adopt, self._prove, purpose=purpose)
+        if outcome.status == "infeasible":
+            self._prove(math.inf, source)
 
     def _settle(self, model: FragmentModel, beyond: float, budget: Budget) -> None:
         """`beyond` is the least that a plan costs if it uses a move that the model lacks."""
@@ -88,10 +93,10 @@ class Prover:
             reached = max(reached, bound)
             self._prove(min(bound, beyond), "fragment MIP")
 
-        job, on_routes = partial(self._job, budget=budget), partial(self._offer, source="fragment MIP")
+        job = partial(self._job, budget=budget)
         while not budget.exhausted() and reached < beyond:
             budget.spent += 1
-            outcome, settled = model.solve(job, self._start(), budget, on_routes, on_bound)
+            outcome, settled = model.solve(job, self._start(), budget, self._offer, on_bound)
             if settled or outcome.status != "optimal":
                 return
 
@@ -104,10 +109,14 @@ class Prover:
         best = self._board.best
         return best.routes if best and best.feasible else ()
 
-    def _offer(self, routes: list[Route] | None, source: str) -> None:
+    def _adopt(self, routes: list[Route] | None) -> Solution | None:
         if solution := self._garage.adopt(routes):
             self._bench.pool.add(solution)
-            self._board.offer(solution, source)
+        return solution
+
+    def _offer(self, routes: list[Route] | None) -> None:
+        if solution := self._adopt(routes):
+            self._board.offer(solution, "fragment MIP")
 
     def _prove(self, bound: float, source: str) -> None:
         if bound < self._bench.tables.ceiling:

@@ -1,0 +1,86 @@
+from shiftroute.api.catalog.problem import LNS, RUIN_AND_RECREATE, VNS, Generator, Method, Planning, Problem
+from shiftroute.formats.tasks import plan_sheets, toptw_solution, toptw_text
+from shiftroute.formats.tasks.sheets import LAYOUT
+from shiftroute.generators.tasks import Options, generate
+from shiftroute.heuristics.tasks.parameters import RuinParameters
+from shiftroute.heuristics.tasks.remde.genetic import exercise_decoding, genetic
+from shiftroute.heuristics.tasks.remde.methods import (
+    exercise_passes,
+    hyper_greedy,
+    hyper_learning,
+    hyper_random,
+    rvns,
+)
+from shiftroute.heuristics.tasks.remde.parameters import (
+    GeneticParameters,
+    InsertionParameters,
+    LearningParameters,
+    RandomParameters,
+    RvnsParameters,
+)
+from shiftroute.heuristics.tasks.workbench import Workbench, exercise_mending
+from shiftroute.matheuristics.tasks.methods import ENGINE, auto, exact
+from shiftroute.matheuristics.tasks.parameters import LnsParameters, RepairParameters, StartParameters
+from shiftroute.models.tasks.user_model import build_model
+from shiftroute.problems.tasks import Instance, Plan, bookings, reasons
+from shiftroute.problems.tasks.checker import check
+from shiftroute.problems.tasks.scenarios import Editor
+from shiftroute.problems.tasks.units import cost_units
+from shiftroute.problems.tasks.view import view
+from shiftroute.problems.tasks.workload import workload
+from shiftroute.reports.tasks import plan_lines
+
+PROBLEM = Problem[Instance, Plan](
+    sense="max",
+    instance=Instance,
+    plan=Plan,
+    checker=check,
+    cost_units=cost_units,
+    generator=Generator(generate, Options),
+    model=build_model,
+    summary=plan_lines,
+    instance_formats={"toptw-text": toptw_text},
+    plan_format=toptw_solution,
+    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets),
+    kernels=(ENGINE.precompile, exercise_passes, exercise_decoding, exercise_mending),
+    methods={
+        "auto": Method(
+            "Ruin and recreate on all cores, with a bound: from the MIP where it is small enough.",
+            auto,
+            RuinParameters,
+        ),
+        "exact": Method(
+            "The MIP of crews, durations and routes from a warm start: proves the optimum, or a gap.",
+            exact,
+            StartParameters,
+        ),
+        "heuristic": Method(RUIN_AND_RECREATE, Workbench.solve, RuinParameters),
+        "lns-mip": Method(LNS, ENGINE.lns_mip, LnsParameters),
+        "vns-mip": Method(VNS, ENGINE.vns_mip, RepairParameters),
+        "rvns": Method(
+            "The reduced VNS of Remde et al. (2007): one of 8 task orders and 16 chains. No bound.",
+            rvns,
+            RvnsParameters,
+        ),
+        "hyper-random": Method(
+            "Their hyperheuristic that applies one of 72 low-level heuristics at random. No bound.",
+            hyper_random,
+            RandomParameters,
+        ),
+        "hyper-greedy": Method(
+            "Their hyperheuristic that tries all 72 at each step, and applies the best. No bound.",
+            hyper_greedy,
+            InsertionParameters,
+        ),
+        "hyper-learning": Method(
+            "Their future work: tries only the heuristics that pay at each stage. No bound.",
+            hyper_learning,
+            LearningParameters,
+        ),
+        "genetic": Method(
+            "Their genetic algorithm over task orders, decoded by a serial scheduler. No bound.",
+            genetic,
+            GeneticParameters,
+        ),
+    },
+)

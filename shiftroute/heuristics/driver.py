@@ -1,0 +1,141 @@
+"""The life cycle of every problem's heuristic: compile, prepare, construct, and search on all threads."""
+
+from abc import abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.compiling import compile_first
+from shiftroute.search.acceptance import Annealing
+from shiftroute.search.annealing import anneal, anneal_in_rounds
+from shiftroute.search.budget import Budget
+from shiftroute.search.protocols import Heuristic, LocalSearch
+from shiftroute.search.run import Run
+from shiftroute.search.scoreboard import S, Scoreboard
+
+Instance = TypeVar("Instance")
+Parameters = TypeVar("Parameters")
+
+
+class Driver(Heuristic[S], Generic[Instance, Parameters, S]):
+    @staticmethod
+    @abstractmethod
+    def precompile() -> None:
+        """Calls every entry point of the search once, so that all of them compile together."""
+
+    @classmethod
+    @abstractmethod
+    def prepare(cls, instance: Instance, run: Run[S], parameters: Parameters | None = None) -> Self | None:
+        """Builds the arrays, and offers any warm start. None if that settles the instance."""
+
+    @classmethod
+    def open(cls, instance: Instance, run: Run[S], precompile: Callable[[], None]) -> Self | None:
+        """For a baseline, which has its own kernels and construction."""
+        compile_first(precompile, run.budget)
+        return cls.prepare(instance, run)
+
+    @classmethod
+    def solve(cls, instance: Instance, parameters: Parameters, run: Run[S]) -> None:
+        """The method `heuristic`."""
+        compile_first(cls.precompile, run.budget)
+        if bench := cls.prepare(instance, run, parameters):
+            bench.construct()
+            if not run.board.proven_infeasible:
+                bench.improve()
+
+    @property
+    def best(self) -> S:
+        assert self.run.board.best is not None
+        return self.run.board.best
+
+    def improve(self) -> None:
+        self.on_threads(self.search, self.run.budget.phase())
+
+    def on_threads(self, work: Callable[[Budget, Generator], None], budget: Budget, count: int = 0) -> None:
+        """By default on all. Each gets its own copy of the budget."""
+        streams = self._streams(count or self.run.threads)
+        self.run.side_by_side([partial(work, replace(budget), rng) for rng in streams])
+
+    def _streams(self, threads: int) -> Sequence[Generator]:
+        return self.run.rng.spawn(threads)
+
+
+class Phases(NamedTuple):
+    """How multi-start annealing divides its effort on one instance."""
+
+    round_length: int
+    polish_share: float
+    polish_temperatures: tuple[float, float]
+    """As multiples of the last temperature of a round."""
+    warm_up_seconds: float
+    warm_up_iterations: int
+
+
+class MultiStartAnnealing(Driver[Instance, Parameters, S]):
+    """Independent rounds of simulated annealing from the incumbent, and then a cold one to polish it."""
+
+    @property
+    @abstractmethod
+    def phases(self) -> Phases: ...
+
+    @property
+    @abstractmethod
+    def cooling(self) -> Annealing: ...
+
+    @abstractmethod
+    def walker(self, rng: Generator) -> LocalSearch[S]:
+        """One that starts from the incumbent."""
+
+    def after_round(self, solution: S) -> None:
+        """Is given the best solution of each round."""
+
+    def search(self, budget: Budget, rng: Generator) -> None:
+        exploring = budget.phase(1 - self.phases.polish_share)
+        self.explore(exploring, rng)
+        budget.spent += exploring.iterations or 0
+        self.polish(budget.phase(), rng)
+
+    def explore(self, budget: Budget, rng: Generator) -> None:
+        if not budget.exhausted():
+            walker, length = self.walker(rng), self.phases.round_length
+            anneal_in_rounds(walker, self.cooling, length, self.run.board, budget, self.after_round)
+
+    def polish(self, budget: Budget, rng: Generator) -> None:
+        if not budget.exhausted():
+            cooling = Annealing(*(each * self.cooling.last for each in self.phases.polish_temperatures))
+            anneal(self.walker(rng), cooling, self.run.board, budget)
+
+    def warm_up(self, share: float = 0.2, threads: int = 0) -> None:
+        self.on_threads(self.search, self.warm_up_budget(share), threads)
+
+    def warm_up_budget(self, share: float = 0.2) -> Budget:
+        seconds, iterations = self.phases.warm_up_seconds, self.phases.warm_up_iterations
+        return self.run.budget.phase(share, at_most=seconds, iterations=iterations)
+
+    def acceptance_cooling(self) -> Annealing:
+        return self.cooling
+
+
+class Restartable(Protocol[S]):
+    def restart(self, solution: S) -> None: ...
+
+    def advance(self, iterations: int, temperature: float) -> None: ...
+
+    def current(self) -> S: ...
+
+
+def random_walk(walker: Restartable[S], temperature: float, steps: int, solution: S, _: Generator) -> S:
+    """A shake: a few moves of the local search, of which nearly all are accepted."""
+    walker.restart(solution)
+    walker.advance(steps, temperature)
+    return walker.current()
+
+
+def idle_run() -> Run[Any]:
+    """Without limits, for compiling kernels on a trivial instance."""
+    budget = Budget()
+    return Run(budget, Scoreboard(budget), np.random.default_rng(0))

@@ -1,0 +1,36 @@
+"""Dial-a-ride on the shared engine, and its method `exact`."""
+
+from shiftroute.errors import ModelTooLarge
+from shiftroute.heuristics.darp.enumeration import exercise_all_kernels
+from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.matheuristics.darp.bounds import DarpBounds
+from shiftroute.matheuristics.darp.parameters import ExactParameters, RepairParameters
+from shiftroute.matheuristics.darp.subproblems import DarpSubproblems
+from shiftroute.matheuristics.engine.methods import Engine
+from shiftroute.problems.darp import Instance
+from shiftroute.search.run import Run
+
+ENGINE = Engine[Instance, Workbench, DarpBounds, RepairParameters](
+    prepare=Workbench.prepare,
+    bounds=DarpBounds,
+    subproblems=lambda bench, _, parameters, rng: DarpSubproblems(bench, parameters.free_requests, rng),
+    precompile=exercise_all_kernels,
+)
+
+
+def exact(instance: Instance, parameters: ExactParameters, run: Run[Solution]) -> None:
+    if not (started := ENGINE.start(instance, parameters, run, solvers=1)):
+        return
+    bench, bounds = started
+    if parameters.initial == "heuristic":
+        bench.warm_up()
+    bounds.relaxation(run.budget.phase(0.8), parameters.max_fragments)
+    if bounds.has_fragments:
+        bounds.solve_fragments(run.budget.phase())
+    if run.budget.out_of_time() or (run.budget.counted and bounds.has_fragments):
+        return
+    try:
+        bounds.solve_full_model(run.budget.phase())
+    except ModelTooLarge as reason:
+        run.board.notes.append(f"a proof needs too many fragments, and {reason}")

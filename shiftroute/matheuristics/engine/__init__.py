@@ -1,0 +1,1 @@
+"""The matheuristics that every problem shares, written against `search.protocols`."""

@@ -1,0 +1,58 @@
+"""Home-care bounds: the assignment relaxation, branch and price, and the compact MIP."""
+
+import math
+from functools import cache, partial
+
+from shiftroute.errors import ModelTooLarge
+from shiftroute.heuristics.aside import compiling_aside
+from shiftroute.heuristics.homecare.walker import exercise_kernels
+from shiftroute.heuristics.homecare.workbench import Workbench
+from shiftroute.matheuristics.engine.bounding import solve_whole_mip
+from shiftroute.matheuristics.homecare.columns.proof import exercise_pricing, prove_by_rounds
+from shiftroute.matheuristics.homecare.subproblems import adopt
+from shiftroute.models.homecare.part import draft_of
+from shiftroute.models.homecare.relaxation import relaxation_bound
+from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
+from shiftroute.models.job import deferred
+from shiftroute.problems.homecare.diagnosis import no_plan
+from shiftroute.search.budget import Budget
+
+
+class HomecareBounds:
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self._run, self._tables = bench, bench.run, bench.tables
+
+    def quick(self) -> bool:
+        bound, source = relaxation_bound(self._tables, self._run.budget.phase(0.2))
+        if bound < math.inf:
+            self._run.board.prove(bound, source)
+        else:
+            self._run.board.prove_infeasible(no_plan(self._tables))
+        return bound < math.inf
+
+    def relaxation(self, budget: Budget) -> None:
+        prove_by_rounds(self._bench, budget)
+
+    def solve_full_model(self, budget: Budget, warmed_up: bool = True) -> None:
+        if legs_before_pruning(self._tables) > MAX_LEGS:
+            raise ModelTooLarge(f"the model would pass the limit of {MAX_LEGS:,} legs")
+        if budget.out_of_time():
+            return
+        best, walker = self._bench.best, self._bench.empty_walker()
+        if (network := whole_network(self._tables, best.cost if best.feasible else None, budget)) is None:
+            return
+        start = draft_of(best, best.routes) if best.feasible else None
+        build = deferred("homecare.formulation:formulate", network, start)
+        merged, purpose = (
+            partial(adopt, walker, best, best.routes),
+            "prove" if warmed_up and start else "solve",
+        )
+        if solve_whole_mip(build, self._run, budget, "mip", merged, purpose=purpose).status == "infeasible":
+            self._run.board.prove_infeasible(no_plan(self._tables))
+
+
+@cache
+def exercise_all_kernels() -> None:
+    with compiling_aside(exercise_pricing):
+        exercise_kernels()
+    exercise_pricing()

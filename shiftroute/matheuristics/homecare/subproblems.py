@@ -1,0 +1,89 @@
+"""Home-care subproblems: the compact MIP over freed roles, and set partitioning over pooled routes."""
+
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.homecare.walker import Walker
+from shiftroute.heuristics.homecare.workbench import Workbench
+from shiftroute.matheuristics.engine.repair import Recombination
+from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, around_visits
+from shiftroute.models.door import solve_repair
+from shiftroute.models.homecare.network import Draft
+from shiftroute.models.homecare.part import Part, draft_of, part_network
+from shiftroute.models.homecare.pooled import pool_network
+from shiftroute.models.job import deferred
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.homecare.schedule import Column, Schedule
+from shiftroute.search.operators import AdaptiveSize, Operator
+from shiftroute.search.plugins import Axes
+from shiftroute.search.protocols import MipLimits, Repair, Subproblems
+
+_MOST_SUBSTITUTES = 3
+
+
+def adopt(
+    walker: Walker, schedule: Schedule, replaced: Iterable[int], draft: Draft | None
+) -> Schedule | None:
+    """The schedule with some routes replaced by a solver's, timed and costed afresh by the kernel."""
+    if draft is None:
+        return None
+    routes = {
+        worker: schedule.routes[worker] for worker in schedule.routes.keys() - set(replaced)
+    } | draft.routes
+    starts = dict(enumerate(schedule.starts.tolist())) | draft.starts
+    return walker.best() if walker.load(dict(sorted(routes.items())), starts) else None
+
+
+class HomecareSubproblems(Subproblems[Schedule, Part]):
+    def __init__(self, bench: Workbench, free_roles: int) -> None:
+        self._tables, self._pool, self._free_roles = bench.tables, bench.pool, free_roles
+        self._walker, self._recombination = bench.empty_walker(), Recombination(bench.pool)
+
+    def neighbourhoods(self) -> dict[str, Neighbourhood]:
+        return NEIGHBOURHOODS
+
+    def first_size(self, neighbourhood: str | None) -> AdaptiveSize:
+        limits = (2, self._tables.roles) if neighbourhood else (1, self._tables.visits)
+        return AdaptiveSize(self._free_roles, *limits)
+
+    def axes(self) -> Axes:
+        return {"visit": [visit.id for visit in self._tables.instance.visits]}
+
+    def free(self, solution: Schedule, parts: Ints, rng: Generator) -> Part:
+        return around_visits(solution, parts[:, 0].tolist(), rng)
+
+    def solve(self, solution: Schedule, freed: Part, limits: MipLimits, rng: Generator) -> Repair[Schedule]:
+        network, start = part_network(solution, freed)
+        if not network.legs:
+            return None, None
+        draft, used = solve_repair(deferred("homecare.formulation:formulate", network, start), limits)
+        repaired = adopt(self._walker, solution, start.routes, draft)
+        if repaired is not None and repaired.routes != solution.routes:
+            self._recombination.add(repaired)
+        return repaired, used
+
+    def other_operators(self, limits: MipLimits) -> list[Operator[Schedule]]:
+        return [self._recombination.operator(partial(self.recombine, limits=limits))]
+
+    def recombine(self, schedule: Schedule, limits: MipLimits) -> Schedule | None:
+        """The best plan that can be put together from the pool's routes and the schedule's own."""
+        if not schedule.feasible:
+            return None
+        network, columns = pool_network(schedule, self._pooled_columns())
+        start = draft_of(schedule, schedule.routes)
+        build = deferred("homecare.partitioning:formulate_partitioning", network, columns, start)
+        return adopt(self._walker, schedule, schedule.routes, solve_repair(build, limits)[0])
+
+    def _pooled_columns(self) -> list[Column]:
+        """The best routes, each also for a few workers who could do it at the same price."""
+        tables, columns = self._tables, []
+        for owner, route in self._pool.best(self._pool.capacity):
+            price = tables.least_price[list(route)].sum(axis=0)
+            alike = (price <= price[owner]) & (tables.start_place == tables.start_place[owner])
+            columns += [
+                (each, route) for each in (owner, *np.flatnonzero(alike)[:_MOST_SUBSTITUTES].tolist())
+            ]
+        return list(dict.fromkeys(columns))[: self._pool.capacity]

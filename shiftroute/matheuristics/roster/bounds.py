@@ -1,0 +1,84 @@
+"""Roster bounds: the Lagrangian of the lines, column generation, and the compact MIP."""
+
+import numpy as np
+
+from shiftroute.errors import ModelTooLarge
+from shiftroute.heuristics.roster.workbench import Workbench
+from shiftroute.matheuristics.engine.bounding import solve_whole_mip
+from shiftroute.matheuristics.roster.relaxation import Relaxation, rounded_up
+from shiftroute.models.door import solve_mip
+from shiftroute.models.job import Job, deferred
+from shiftroute.models.roster.part import MAX_VARIABLES, Draft, part_of, variables_of, whole
+from shiftroute.search.budget import Budget
+
+# Counting minutes and weekends exactly takes time in proportion to the cube of the days.
+_LONGEST_KEPT_EXACTLY = 120
+# On a small instance, time beyond this is better left to the MIP.
+_VARIABLES_A_SECOND = 200
+_MOST_ROUNDS = 6
+_SMALL_GAP = 0.001
+_NODES_FOR_A_LINE = 10_000
+_COUNTED_STEPS = 300
+
+
+class RosterBounds:
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self._run, self._tables = bench, bench.run, bench.tables
+
+    def quick(self) -> bool:
+        if not self._complete_lines():
+            return False
+        self.lagrangian = Relaxation(self._bench)
+        return True
+
+    def relaxation(self, budget: Budget) -> None:
+        self.lagrangian.ascend(budget.phase(iterations=_COUNTED_STEPS))
+
+    def tighten(self, budget: Budget) -> None:
+        """The quick ascent, then rounds with minutes, weekends and ever more caps kept in the path search."""
+        lagrangian, budget = (
+            self.lagrangian,
+            budget.phase(at_most=variables_of(self._tables) / _VARIABLES_A_SECOND),
+        )
+        lagrangian.ascend(budget.phase(0.6))
+        for _ in range(_MOST_ROUNDS if self._tables.days <= _LONGEST_KEPT_EXACTLY else 0):
+            if not lagrangian.solve_master(budget.phase(0.7)):
+                lagrangian.ascend(budget.phase(0.4), exactly=True)
+            closed = (self._run.board.bound or 0) > (1 - _SMALL_GAP) * self._bench.best.cost
+            if closed or budget.out_of_time() or not lagrangian.count_more_caps():
+                return
+
+    def solve_full_model(self, budget: Budget, warmed_up: bool = True) -> None:
+        if variables_of(self._tables) > MAX_VARIABLES:
+            raise ModelTooLarge(f"the model would pass {MAX_VARIABLES:,} variables")
+        if budget.out_of_time():
+            return
+        best, walker = self._bench.best, self._bench.walker()
+        solve_whole_mip(
+            deferred("roster.formulation:formulate", whole(best)),
+            self._run,
+            budget,
+            "mip",
+            adopt=lambda draft: walker.load(*draft.laid_over(best)),
+            prove=lambda bound, source: self._run.board.prove(rounded_up(self._tables, bound), source),
+            purpose="prove" if warmed_up else "solve",
+        )
+
+    def _complete_lines(self) -> bool:
+        """The MIP finds, or rules out, each line that construction could not."""
+        run, roster = self._run, self._bench.best
+        for employee in roster.in_breach:
+            free = np.zeros(roster.shifts.shape, dtype=bool)
+            free[employee] = True
+            build = deferred("roster.formulation:formulate_line", part_of(roster, free))
+            nodes = _NODES_FOR_A_LINE if run.budget.counted else None
+            outcome = solve_mip(Job[Draft](build, run.solver, nodes), run.budget)
+            if outcome.status == "infeasible":
+                self._bench.prove_no_line([employee])
+            elif outcome.answer is None:
+                run.board.notes.append("not every line was valid when the run ended; give it longer")
+            if outcome.answer is None:
+                return False
+            roster = self._bench.builder.load(*outcome.answer.laid_over(roster))
+        run.board.offer(roster, "mip")
+        return True

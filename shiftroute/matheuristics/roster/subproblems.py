@@ -1,0 +1,98 @@
+"""Roster subproblems: freed cells, optimised by the MIP or by a dive in column generation."""
+
+from functools import partial
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.roster.workbench import Workbench
+from shiftroute.matheuristics.roster.branching import LineBranching
+from shiftroute.matheuristics.roster.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
+from shiftroute.matheuristics.roster.parameters import RepairParameters
+from shiftroute.matheuristics.roster.relaxation import Relaxation
+from shiftroute.models.columns.diving import dive
+from shiftroute.models.columns.master import Master
+from shiftroute.models.door import solve_repair
+from shiftroute.models.job import deferred
+from shiftroute.models.roster.part import Draft, part_of
+from shiftroute.problems.arrays import Flags, Ints
+from shiftroute.problems.roster.roster import Roster
+from shiftroute.search import protocols
+from shiftroute.search.operators import AdaptiveSize
+from shiftroute.search.plugins import Axes
+from shiftroute.search.protocols import MipLimits, Repair, Subproblems
+
+# "mip" or "dive", and the cells.
+Freed = tuple[str, Flags]
+
+_CORRIDOR = (4, 2)
+_ROUNDS_A_DECISION = 5
+_FIRST_ROUNDS = 40
+
+
+class RosterSubproblems(Subproblems[Roster, Freed]):
+    def __init__(
+        self, bench: Workbench, relaxation: Relaxation, parameters: RepairParameters, rng: Generator
+    ) -> None:
+        self._tables, self._relaxation, self._parameters = bench.tables, relaxation, parameters
+        self._walker, self._pricer = bench.walker(rng), bench.pricer()
+
+    def neighbourhoods(self) -> dict[str, protocols.Neighbourhood[Roster, Freed]]:
+        both = ("mip",) if self._tables.weights.headcount else ("mip", "dive")
+        return {
+            f"{how}-{name}": partial(self._cells, how, choose)
+            for how in (both if self._parameters.repair == "both" else [self._parameters.repair])
+            for name, choose in NEIGHBOURHOODS.items()
+        }
+
+    def first_size(self, neighbourhood: str | None) -> AdaptiveSize:
+        return AdaptiveSize(self._parameters.free_cells, 2, max(2, self._tables.staff * self._tables.days))
+
+    def axes(self) -> Axes:
+        return {
+            "employee": [each.id for each in self._tables.instance.employees],
+            "day": range(self._tables.days),
+        }
+
+    def free(self, solution: Roster, parts: Ints, rng: Generator) -> Freed:
+        cells = np.zeros(solution.shifts.shape, dtype=bool)
+        cells[tuple(parts.T)] = True
+        return (
+            "dive" if self._parameters.repair == "dive" and not self._tables.weights.headcount else "mip",
+            cells,
+        )
+
+    def _cells(
+        self, how: str, choose: Neighbourhood, roster: Roster, size: int, rng: Generator
+    ) -> Freed | None:
+        cells = choose(roster, self._relaxation.disagreement(roster), size, rng)
+        return (how, cells) if cells.any() else None
+
+    def solve(self, solution: Roster, freed: Freed, limits: MipLimits, rng: Generator) -> Repair[Roster]:
+        how, cells = freed
+        if how == "dive":
+            draft, used = self._dive(solution, cells, limits)
+        else:
+            draft, used = solve_repair(
+                deferred("roster.formulation:formulate", part_of(solution, cells)), limits
+            )
+        repaired = draft and self._walker.load(*draft.laid_over(solution))
+        return repaired if repaired and repaired.feasible else None, used
+
+    def _dive(self, roster: Roster, free: Flags, limits: MipLimits) -> tuple[Draft | None, float]:
+        tables, budget = roster.tables, limits.budget.phase(at_most=limits.seconds, iterations=limits.nodes)
+        # Past its limit a dive is too large, but worth finishing.
+        allowed = limits.budget.phase(at_most=3 * limits.seconds, iterations=0)
+        lines = LineBranching(self._pricer, roster, free, _CORRIDOR, allowed)
+        present = lines.present_lines()
+        value = present.cost.sum() + lines.rows.penalty(present.activity(len(lines.rows.least)))
+        columns = dive(
+            Master(lines.rows, lines.blocks, present),
+            lines,
+            lines.duals_from(*self._relaxation.prices),
+            allowed,
+            rounds=(_FIRST_ROUNDS, _ROUNDS_A_DECISION),
+            cutoff=value - (1 - 1e-3 if tables.whole_costs else 1e-4 * tables.grain),
+        )
+        budget.spent = allowed.spent
+        return columns and lines.draft(columns), budget.progress()

@@ -1,0 +1,64 @@
+"""Shuttle bounds: hours by skill, the Lagrangian relaxation, and the joint MIP."""
+
+import math
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from shiftroute.heuristics.aside import compiling_aside
+from shiftroute.heuristics.shuttle.solution import Solution
+from shiftroute.heuristics.shuttle.workbench import (
+    Workbench,
+    exercise_duties,
+    exercise_routing,
+    smallest_bench,
+)
+from shiftroute.matheuristics.engine.bounding import solve_whole_mip
+from shiftroute.matheuristics.shuttle.relaxation import prove_by_hours, prove_by_relaxation
+from shiftroute.models.door import prestart
+from shiftroute.models.job import deferred
+from shiftroute.models.shuttle.whole import Limits, Whole
+from shiftroute.search.budget import Budget
+
+# For each pair of a worker and a shift, the relaxation gains nothing after this long.
+_SECONDS_AN_OFFER = 0.02
+
+
+class ShuttleBounds:
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self._wages = bench, np.zeros(0)
+
+    def quick(self) -> bool:
+        self._wages = prove_by_hours(self._bench)
+        return True
+
+    def relaxation(self, budget: Budget, patient: bool = False) -> None:
+        seconds = math.inf if patient else _SECONDS_AN_OFFER * self._bench.tables.eligible.sum()
+        prove_by_relaxation(self._bench, self._wages, budget.phase(at_most=seconds))
+
+    def solve_full_model(self, budget: Budget, limits: Limits | None = None) -> None:
+        bench, start = self._bench, self._bench.best
+        if budget.out_of_time():
+            return
+        prestart(1)
+        whole = Whole.of(bench.tables, start.grids, limits or Limits(), budget.out_of_time)
+        routes = [day.routes for day in start.days]
+        build = deferred("shuttle.joint:formulate", bench.tables, whole, start.grids, routes)
+        # Presolve would spend several times longer probing the rounds than the whole solve takes.
+        solve_whole_mip(build, bench.run, budget, "joint MIP", self._adopt, presolve=False)
+
+    def _adopt(self, grids_and_routes: Any) -> Solution:
+        return self._bench.adopt(zip(*grids_and_routes, strict=True))
+
+
+@cache
+def exercise_all_kernels() -> None:
+    with compiling_aside(exercise_routing_and_pricing):
+        exercise_duties()
+    exercise_routing_and_pricing()
+
+
+def exercise_routing_and_pricing() -> None:
+    exercise_routing()
+    prove_by_relaxation(bench := smallest_bench(), prove_by_hours(bench), Budget(iterations=1))
