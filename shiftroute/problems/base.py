@@ -3,8 +3,8 @@
 import hashlib
 import json
 import re
-from collections.abc import Mapping
-from functools import cached_property
+from collections.abc import Iterable, Mapping
+from functools import cached_property, singledispatch
 from typing import Any, ClassVar, Self
 
 from shiftroute.notices import WARNING
@@ -17,6 +17,12 @@ _NEGATIVE_ZERO = re.compile(r"-0\.0(?=[,\]}])")
 _BETWEEN_RECORDS = re.compile(r'\},\{"(?=[a-z])')
 
 
+@singledispatch
+def doubts_of(instance: object) -> Iterable[str]:
+    """Each problem registers its plausibility checks here, so that its instance need not import them."""
+    return ()
+
+
 class BaseInstance(Record):
     problem: ClassVar[str]
 
@@ -25,7 +31,7 @@ class BaseInstance(Record):
 
     def doubts(self) -> list[str]:
         """Warnings about values that are valid, but probably not what their author meant."""
-        return []
+        return list(doubts_of(self))
 
     @cached_property
     def settled(self) -> frozenset[object]:

@@ -66,8 +66,7 @@ def test_a_job_s_own_limit_does_not_run_while_its_process_starts():
 @pytest.mark.parametrize(("method", "stop_reason"), [("auto", "iterations"), ("exact", "error")])
 def test_a_plan_outlives_the_death_of_the_solver(monkeypatch, method, stop_reason):
     monkeypatch.setattr(bounds, "deferred", lambda *_: partial(os._exit, 1))
-    for module in (exact, auto):  # or the tree would leave the MIP nothing to prove
-        monkeypatch.setattr(module, "prove_by_rounds", lambda *_: None)
+    monkeypatch.setattr(bounds, "prove_by_rounds", lambda *_: None)  # or the MIP has nothing to prove
     result = shiftroute.solve(shiftroute.generate("homecare", "tiny"), method, iterations=100, threads=1)
     assert (result.status, result.stop_reason) == ("feasible", stop_reason)
     assert "died" in result.notes[0]

@@ -3,6 +3,8 @@
 Only a position that passes those tests, and would be the best so far, is timed exactly.
 """
 
+import numpy as np
+
 from shiftroute.heuristics.chance import uniform
 from shiftroute.heuristics.compiling import helper, routine
 from shiftroute.heuristics.darp.data import NOBODY, Day, Desk, Line, Tour
@@ -19,6 +21,10 @@ _MOST_EFFORT = 1e6
 # The way to a delivery so far: the last stop, its earliest start, the minutes since the pickup started, the
 # distance added, how many more minutes the leg that is being split can bear, and the pickup's charges.
 Approach = tuple[int, float, float, float, float, float]
+# A pickup's request and route, the stop before it, its latest start, and the least that its waiting costs.
+Pickup = tuple[int, int, int, float, float]
+# A route, and the stops after which the pickup and the delivery go.
+Position = tuple[int, int, int]
 
 
 @routine
@@ -40,7 +46,7 @@ def find_place(day: Day, tour: Tour, line: Line, desk: Desk, request: int, first
             day, request, delivery, depot + 1
         )
         if cost < desk.choice.cost:
-            _time_exactly(day, tour, line, desk, request, idle, depot, request, cost)
+            _time_exactly(day, tour, line, desk, request, (idle, depot, request), cost)
     return bool(desk.choice.route != NOBODY)
 
 
@@ -81,7 +87,7 @@ def _try_pickup(day: Day, tour: Tour, line: Line, desk: Desk, request: int, rout
     waiting = pickup.price * (early - pickup.free_at)
     charges = charge_between(day, tail, request, head)
     straight_on = (request, early, 0.0, added, spare - gap_in, charges)
-    _try_delivery(day, tour, line, desk, request, route, tail, straight_on, head, pickup.latest, waiting)
+    _try_delivery(day, tour, line, desk, (request, route, tail, pickup.latest, waiting), straight_on, head)
     if not _may_follow(day, request, head):
         return
     leg_out = distance(day, request, head)
@@ -99,25 +105,15 @@ def _try_pickup(day: Day, tour: Tour, line: Line, desk: Desk, request: int, rout
         if stop.after == NOBODY or stop.on_board > seats_left or early > deliver_by or ridden > pickup.lead:
             return
         approach = (head, early, ridden, added - stop.leg, stop.spare + stop.gap, charges)
-        _try_delivery(day, tour, line, desk, request, route, tail, approach, stop.after, late, waiting)
+        _try_delivery(day, tour, line, desk, (request, route, tail, late, waiting), approach, stop.after)
         head, early, ridden = stop.after, max(stops[stop.after].early, early + stop.gap), ridden + stop.gap
 
 
 @helper
 def _try_delivery(
-    day: Day,
-    tour: Tour,
-    line: Line,
-    desk: Desk,
-    request: int,
-    route: int,
-    pickup_after: int,
-    approach: Approach,
-    head: int,
-    pickup_by: float,
-    waiting: float,
+    day: Day, tour: Tour, line: Line, desk: Desk, pickup: Pickup, approach: Approach, head: int
 ) -> None:
-    """`waiting` is the least that waiting for the pickup costs."""
+    request, route, pickup_after, pickup_by, waiting = pickup
     tail, early, ridden, added, spare, charges = approach
     node = request + day.setting.requests
     if not _may_follow(day, node, head):
@@ -137,21 +133,14 @@ def _try_delivery(
         and desk.choice.effort < _MOST_EFFORT
         and uniform(desk.dice) >= desk.choice.blink
     ):
-        _time_exactly(day, tour, line, desk, request, route, pickup_after, tail, detour)
+        _time_exactly(day, tour, line, desk, request, (route, pickup_after, int(np.int64(tail))), detour)
 
 
 @routine
 def _time_exactly(
-    day: Day,
-    tour: Tour,
-    line: Line,
-    desk: Desk,
-    request: int,
-    route: int,
-    pickup_after: int,
-    delivery_after: int,
-    cost: float,
+    day: Day, tour: Tour, line: Line, desk: Desk, request: int, position: Position, cost: float
 ) -> None:
+    route, pickup_after, delivery_after = position
     node, count, delivery = start_of(day, route), 0, request + day.setting.requests
     while node != NOBODY:
         line.slots[count].node = node

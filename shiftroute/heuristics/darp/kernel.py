@@ -54,9 +54,7 @@ def waiting_cost(day: Day, line: Line, nodes: Sequence[int] | Ints) -> float:
 @entry
 def search(
     day: Day,
-    current: Tour,
-    trial: Tour,
-    best: Tour,
+    tours: tuple[Tour, Tour, Tour],
     line: Line,
     desk: Desk,
     mix: Mix,
@@ -64,6 +62,7 @@ def search(
     temperature: float,
 ) -> None:
     """`trial` equals `current` before and after. A step knows its ceiling at once, and gives up past it."""
+    current, trial, best = tours
     for _ in range(iterations):
         ceiling = objective(day, current) - temperature * math.log(1 - uniform(desk.dice))
         ruin(day, trial, desk, mix)

@@ -117,7 +117,7 @@ class Descent:
         garage = self._garage
         tours = (garage.tour, garage.trial)
         failed = draw_moves(
-            garage.day, *tours, garage.line, garage.desk, self._memory, kind, draws, float(ceiling)
+            garage.day, tours, garage.line, garage.desk, self._memory, kind, draws, float(ceiling)
         )
         self._failures = self._failures + failed if failed == draws else 0
         return failed

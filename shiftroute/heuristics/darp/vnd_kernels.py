@@ -53,8 +53,7 @@ def new_memory(day: Day) -> Memory:
 @entry
 def draw_moves(
     day: Day,
-    tour: Tour,
-    trial: Tour,
+    states: tuple[Tour, Tour],
     line: Line,
     desk: Desk,
     memory: Memory,
@@ -63,6 +62,7 @@ def draw_moves(
     ceiling: float,
 ) -> int:
     """Makes the first move that costs less than the ceiling. Returns how many failed before it."""
+    tour, trial = states
     before, ends = objective(day, tour), _list_tours(day, tour, memory.tours)
     for failed in range(draws):
         one, other = _two_tours(day, memory.tours, ends, desk)
@@ -74,7 +74,7 @@ def draw_moves(
         if known.move == move and known.least_change >= ceiling - before:
             continue
         if kind == MOVE:
-            made = _move(day, tour, trial, line, desk, memory, first, other, ceiling)
+            made = _move(day, states, line, desk, memory, first, other, ceiling)
         elif kind == SWAP:
             made = _swap(day, trial, line, desk, first, second, ceiling)
         else:
@@ -148,8 +148,7 @@ def _draw_move(day: Day, tour: Tour, desk: Desk, kind: int, one: int, other: int
 @helper
 def _move(
     day: Day,
-    tour: Tour,
-    trial: Tour,
+    states: tuple[Tour, Tour],
     line: Line,
     desk: Desk,
     memory: Memory,
@@ -158,6 +157,7 @@ def _move(
     ceiling: float,
 ) -> bool:
     """Knowing what removing the request saves, most places in the other tour need no timing."""
+    tour, trial = states
     one, before = tour.stops[request].route, objective(day, tour)
     removal = _hash(memory, _REMOVAL, one, one, request, request)
     known = memory.removals[request]

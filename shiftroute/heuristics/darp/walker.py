@@ -76,11 +76,11 @@ class Garage:
     def direct_tours(self, requests: Ints) -> list[Route]:
         """A route of its own for each of these requests, unless it needs company on the way."""
         tables = self.tables
-        tours = [(request, tables.requests + request) for request in requests.tolist()]
+        routes = [(request, tables.requests + request) for request in requests.tolist()]
         costs = (
-            kernel.waiting_cost(self.day, self.line, [tables.start, *tour, tables.end]) for tour in tours
+            kernel.waiting_cost(self.day, self.line, [tables.start, *route, tables.end]) for route in routes
         )
-        return [tour for tour, cost in zip(tours, costs, strict=True) if cost < np.inf]
+        return [route for route, cost in zip(routes, costs, strict=True) if cost < np.inf]
 
     def current(self) -> Solution:
         return self._solution(self.tour)
@@ -118,7 +118,7 @@ class Walker(Garage):
 
     def advance(self, iterations: int, temperature: float) -> None:
         tours = (self.tour, self.trial, self._best)
-        kernel.search(self.day, *tours, self.line, self.desk, self._mix, iterations, float(temperature))
+        kernel.search(self.day, tours, self.line, self.desk, self._mix, iterations, float(temperature))
         # A running sum drifts.
         self.tour.totals["cost"] = self.trial.totals["cost"] = self.tour.routes["cost"].sum()
         if self.on_batch:

@@ -24,6 +24,17 @@ class Scope(NamedTuple):
     weekend_reach: int
 
 
+class Wanted(NamedTuple):
+    """The lines to find, one in each row."""
+
+    employees: Ints
+    guides: Grid
+    """Their present lines, which hold outside the scope and centre the corridor."""
+    closed: Flags
+    """By day of the scope and shift."""
+    tolls: Floats
+
+
 class Found(NamedTuple):
     """A line for each employee who was priced."""
 
@@ -58,18 +69,10 @@ def cheapest_line(
 
 @entry
 def price_lines(
-    ward: Ward,
-    graphs: Graphs,
-    desk: Desk,
-    employees: Ints,
-    guides: Grid,
-    closed: Flags,
-    tolls: Floats,
-    value: Floats,
-    scope: Scope,
-    found: Found,
+    ward: Ward, graphs: Graphs, desk: Desk, wanted: Wanted, value: Floats, scope: Scope, found: Found
 ) -> None:
-    """Each employee's cheapest line. `closed` rules out choices by employee, day of the scope and shift."""
+    """Each employee's cheapest line."""
+    employees, guides, closed, tolls = wanted
     for index, employee in enumerate(employees):
         fill_costs(ward, desk, employee, value, tolls[index], guides[index], scope.first, scope.end)
         for day in range(scope.first, scope.end):

@@ -1,7 +1,7 @@
 """The path search as column generation sees it: prices in, and each employee's cheapest line out."""
 
 from collections.abc import Sequence
-from typing import NamedTuple, Self
+from typing import Self
 
 import numpy as np
 
@@ -9,25 +9,13 @@ from shiftroute.heuristics.roster.building import new_desk
 from shiftroute.heuristics.roster.corridor import UNLIMITED
 from shiftroute.heuristics.roster.data import ANY_SHIFT, ANY_WEEKDAY, Ward
 from shiftroute.heuristics.roster.graphs import Graphs, build_graphs
-from shiftroute.heuristics.roster.lines import Found, Scope, price_lines
+from shiftroute.heuristics.roster.lines import Found, Scope, Wanted, price_lines
 from shiftroute.heuristics.roster.trackers import Cap, trackers_of
-from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.roster.roster import Grid
+from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.budget import Budget
 
 _LINES_BETWEEN_CLOCK_CHECKS = 25
-
-
-class Wanted(NamedTuple):
-    """The lines to find, one in each row."""
-
-    employees: Ints
-    guides: Grid
-    """Their present lines, which hold outside the scope and centre the corridor."""
-    closed: Flags
-    """By day of the scope and shift."""
-    tolls: Floats
 
 
 class Pricer:
@@ -64,7 +52,7 @@ class Pricer:
             # A kernel is compiled for one memory layout.
             own = Wanted._make(np.ascontiguousarray(each[some]) for each in wanted)
             part = Found._make(each[some] for each in found)
-            price_lines(self.ward, self._graphs, self._desk, *own, worth, scope, part)
+            price_lines(self.ward, self._graphs, self._desk, own, worth, scope, part)
         return found
 
     def unrestricted(self, employees: Ints, worth: Floats, budget: Budget) -> Found | None:

@@ -26,11 +26,10 @@ def rebuild_lines(
     pad: Pad,
     employees: Ints,
     scope: Scope,
-    tolls: Floats,
-    toll_step: float,
-    noise: float,
+    steering: tuple[Floats, float, float],
 ) -> None:
     """A path that passes a cap is sought again under bans. The judge then keeps it or not."""
+    tolls, toll_step, noise = steering
     for employee in employees:
         line, own_tolls = sheet.shifts[employee], tolls[employee]
         _fill_values(ward, sheet, desk, pad, employee, scope, noise)

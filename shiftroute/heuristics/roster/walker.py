@@ -53,7 +53,7 @@ class Walker:
     ) -> None:
         self.pad.judge["breaches"], self.pad.judge["worsening"] = 0, worsening
         arrays = (self.ward, self.graphs, self.sheet, self.desk, self.pad)
-        rebuilding.rebuild_lines(*arrays, employees, scope, self.tolls, float(toll_step), float(noise))
+        rebuilding.rebuild_lines(*arrays, employees, scope, (self.tolls, float(toll_step), float(noise)))
 
     def in_breach(self) -> tuple[int, ...]:
         return tuple(np.flatnonzero(self.sheet.breaches).tolist())

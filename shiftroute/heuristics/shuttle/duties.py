@@ -183,12 +183,12 @@ def trace(
     fares: Fares,
     paths: Paths,
     sheet: int,
-    worker: int,
-    day: int,
+    duty: tuple[int, int],
     hours: int,
     grid: Ints,
 ) -> None:
     """Writes the cheapest duty of so many hours into the worker's row, from the evening back."""
+    worker, day = duty
     layer, target, rides = LAYERS - 1, paths.first[sheet, LAYERS - 1], 0
     while layer:
         state, by_ride = paths.states[target], len(paths.entering) - 1

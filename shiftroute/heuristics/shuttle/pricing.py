@@ -83,7 +83,7 @@ def cheapest_weeks(
                 for hour in range(HOURS_A_DAY):
                     grids[day, worker, hour] = region.former[day, worker, hour]
             else:
-                trace(region, prices, fares, paths, day, worker, day, worked, grids[day])
+                trace(region, prices, fares, paths, day, (worker, day), worked, grids[day])
             _tally(region, sheets, grids[day], worker, 1)
             hours -= worked
     return total

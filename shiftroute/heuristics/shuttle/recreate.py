@@ -69,7 +69,7 @@ def choose_duty(
         hours, cost = _best_hours(region, week, paths, worker, day)
         if cost + fee > min(ceiling, former):
             break
-        trace(region, prices, fares, paths, 0, worker, day, hours, grid)
+        trace(region, prices, fares, paths, 0, (worker, day), hours, grid)
         if not _closes_second_spells(region, prices, grid, worker) and (
             tries_left <= 2 or _surprise(region, dispatch, fares, grid, worker) <= _SURPRISE * temperature
         ):

@@ -83,7 +83,7 @@ class Tours:
         if garage.tour.totals["used"] and iterations:
             tours = (garage.tour, garage.trial, self._unbeatable)
             routing_kernel.search(
-                garage.day, *tours, garage.line, garage.desk, self._mix, iterations, temperature
+                garage.day, tours, garage.line, garage.desk, self._mix, iterations, temperature
             )
 
     @cached_property

@@ -45,7 +45,7 @@ def best_route(day: Day, chart: Chart, prizes: Floats, usage: Floats, copies: fl
         if chart.visits[task].pays:
             minutes = drive(day, search.resource, search.home, day.tasks[task].place)
             _arrive(
-                day, chart, task, 0, search.opens + minutes, -per_minute * minutes, NOBODY, NOBODY, NOBODY
+                day, chart, task, 0, (search.opens + minutes, -per_minute * minutes), NOBODY, NOBODY, NOBODY
             )
     for slot in range(len(chart.labels) // (2 * tasks + 2)):
         _spread_from_elsewhere(day, chart, slot)
@@ -90,12 +90,12 @@ def _arrive(
     chart: Chart,
     task: int,
     least_slot: int,
-    time: float,
-    value: float,
+    arrival: tuple[float, float],
     previous: int,
     role: int,
     source: int,
 ) -> None:
+    time, value = arrival
     search, last_start = chart.search, chart.search.closes
     if task < day.setting.tasks:
         time, last_start = max(time, day.tasks[task].opens), min(last_start, day.tasks[task].closes)
@@ -108,12 +108,8 @@ def _arrive(
     first.time = min(first.time, time)
     if value > first.value:
         if previous != first.previous:
-            second.value, second.previous, second.role, second.source = (
-                first.value,
-                first.previous,
-                first.role,
-                first.source,
-            )
+            second.value, second.previous = first.value, first.previous
+            second.role, second.source = first.role, first.source
         first.value, first.previous, first.role, first.source = value, previous, role, source
     elif value > second.value and previous != first.previous:
         second.value, second.previous, second.role, second.source = value, previous, role, source
@@ -133,7 +129,9 @@ def _spread_from_elsewhere(day: Day, chart: Chart, slot: int) -> None:
     for task in range(day.setting.tasks if first.value > -math.inf else 0):
         label = chart.labels[state + (first.previous == task)]
         if chart.visits[task].pays and label.value > -math.inf:
-            _arrive(day, chart, task, slot, first.time, label.value, label.previous, label.role, label.source)
+            _arrive(
+                day, chart, task, slot, (first.time, label.value), label.previous, label.role, label.source
+            )
     _clear(chart, state)
 
 
@@ -204,7 +202,7 @@ def _leave(
             head, minutes = only_to, drive(day, resource, day.tasks[task].place, day.tasks[only_to].place)
         if chart.visits[head].pays and head != chart.labels[source].previous:
             _arrive(
-                day, chart, head, slot + 1, time + minutes, value - per_minute * minutes, task, role, source
+                day, chart, head, slot + 1, (time + minutes, value - per_minute * minutes), task, role, source
             )
 
 

@@ -8,8 +8,8 @@ import math
 import numpy as np
 
 from shiftroute.heuristics.roster.data import NO_CAP
-from shiftroute.heuristics.roster.lines import Found, Scope
-from shiftroute.heuristics.roster.pricer import Pricer, Wanted
+from shiftroute.heuristics.roster.lines import Found, Scope, Wanted
+from shiftroute.heuristics.roster.pricer import Pricer
 from shiftroute.heuristics.roster.tally_ranges import tally_ranges
 from shiftroute.models.columns.decomposition import Columns, Priced, Rows
 from shiftroute.models.roster.part import Draft

@@ -1,27 +1,26 @@
 """Warnings about an instance that is valid, but probably not what its author meant."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from shiftroute.problems.base import doubts_of
 from shiftroute.problems.clock import DAY, HOUR
+from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given
 from shiftroute.problems.plausibility.travel import doubts_about_travel
 
-if TYPE_CHECKING:
-    from shiftroute.problems.darp.instance import Instance
-
 _ENDS = ("pickup", "delivery")
 
 
-def doubts_about(instance: "Instance") -> Iterator[str]:
+@doubts_of.register
+def doubts_about(instance: Instance) -> Iterator[str]:
     yield from doubts_about_travel(instance.places, instance.travel)
     yield from _times(instance)
     yield from _lengths(instance)
     yield from names.doubts_about_ids(instance, "places", "requests")
 
 
-def _times(instance: "Instance") -> Iterator[str]:
+def _times(instance: Instance) -> Iterator[str]:
     hours = instance.fleet.hours
     windows = [
         Given(window, f"{end} window", "request", request.id)
@@ -44,7 +43,7 @@ def _times(instance: "Instance") -> Iterator[str]:
         yield from times.missing_next_day(past_midnight, "These times are over long before their pickups")
 
 
-def _lengths(instance: "Instance") -> Iterator[str]:
+def _lengths(instance: Instance) -> Iterator[str]:
     requests, settled = instance.requests, instance.settled
     days = [
         Given(getattr(instance.fleet, key) or 0, f"fleet.{key}") for key in ("max_duration", "max_driving")

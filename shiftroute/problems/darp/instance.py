@@ -5,7 +5,6 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.darp.doubts import doubts_about
 from shiftroute.problems.fields import (
     Cost,
     FieldError,
@@ -117,6 +116,3 @@ class Instance(BaseInstance):
             for key in ("pickup", "delivery"):
                 require_known("place", getattr(request, key).place, places, "requests", index, key, "place")
         require_travel(self.places, self.travel)
-
-    def doubts(self) -> list[str]:
-        return list(doubts_about(self))

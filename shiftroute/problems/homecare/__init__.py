@@ -1,5 +1,6 @@
 """Home-care routing and scheduling: the classes to build an instance or a plan in code."""
 
+from shiftroute.problems.homecare import doubts as doubts
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Contract, Role, Rules, Visit, Weights, Worker
 from shiftroute.problems.homecare.plan import Plan, Route, Stop

@@ -3,25 +3,24 @@
 import math
 from collections.abc import Iterator
 from itertools import chain
-from typing import TYPE_CHECKING
 
+from shiftroute.problems.base import doubts_of
 from shiftroute.problems.clock import DAY
+from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given
 from shiftroute.problems.plausibility.travel import doubts_about_travel
 
-if TYPE_CHECKING:
-    from shiftroute.problems.homecare.instance import Instance
 
-
-def doubts_about(instance: "Instance") -> Iterator[str]:
+@doubts_of.register
+def doubts_about(instance: Instance) -> Iterator[str]:
     yield from doubts_about_travel(instance.places, instance.travel)
     yield from _times(instance)
     yield from _lengths(instance)
     yield from _names(instance)
 
 
-def _times(instance: "Instance") -> Iterator[str]:
+def _times(instance: Instance) -> Iterator[str]:
     workers, windows = instance.workers, list[times.Window]()
     hours = [Given(span, "available", "worker", each.id) for each in workers for span in each.available or ()]
     for visit in instance.visits:
@@ -34,7 +33,7 @@ def _times(instance: "Instance") -> Iterator[str]:
         yield from times.doubts_about_nights(windows, (each.value for each in hours), "every worker's hours")
 
 
-def _lengths(instance: "Instance") -> Iterator[str]:
+def _lengths(instance: Instance) -> Iterator[str]:
     durations, lags = lengths.lengths("duration", "visit", instance.visits), list[lengths.Length]()
     for visit in instance.visits:
         for role in visit.roles or ():
@@ -56,7 +55,7 @@ def _lengths(instance: "Instance") -> Iterator[str]:
     yield from lengths.like_seconds(lengths.long_durations(durations, longest_day) + lengths.long_caps(caps))
 
 
-def _names(instance: "Instance") -> Iterator[str]:
+def _names(instance: Instance) -> Iterator[str]:
     workers, visits = instance.workers, instance.visits
     of_roles = (
         Given(skill, "a role's skills", "visit", visit.id)

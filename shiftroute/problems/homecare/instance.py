@@ -15,7 +15,6 @@ from shiftroute.problems.fields import (
     require_one_spelling,
     require_unique,
 )
-from shiftroute.problems.homecare.doubts import doubts_about
 from shiftroute.problems.homecare.parts import Contract, Rules, Visit, Weights, Worker
 from shiftroute.problems.places import Place, Travel, require_travel
 from shiftroute.problems.sizes import items, require_lengths
@@ -59,9 +58,6 @@ class Instance(BaseInstance):
         require_one_spelling("area", _area_uses(self))
         require_one_spelling("kind", ((v.kind, ("visits", i, "kind")) for i, v in enumerate(self.visits)))
         require_travel(self.places, self.travel)
-
-    def doubts(self) -> list[str]:
-        return list(doubts_about(self))
 
 
 def _check_roles(roles: int) -> None:

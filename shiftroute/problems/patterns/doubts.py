@@ -1,16 +1,15 @@
 """Warnings about an instance that is valid, but probably not what its author meant."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from shiftroute.problems.base import doubts_of
+from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.plausibility import names, times
 from shiftroute.problems.plausibility.findings import Given
 
-if TYPE_CHECKING:
-    from shiftroute.problems.patterns.instance import Instance
 
-
-def doubts_about(instance: "Instance") -> Iterator[str]:
+@doubts_of.register
+def doubts_about(instance: Instance) -> Iterator[str]:
     yield from times.doubts_about_shifts(
         Given(each.minutes, "the times", "shift", each.id) for each in instance.shifts
     )

@@ -24,7 +24,6 @@ from shiftroute.problems.fields import (
 from shiftroute.problems.horizon import Date, Horizon, horizon_from
 from shiftroute.problems.patterns import sizes
 from shiftroute.problems.patterns.demand import people_wanted
-from shiftroute.problems.patterns.doubts import doubts_about
 from shiftroute.problems.patterns.parts import (
     MAX_PATTERNS,
     MAX_SKILLS,
@@ -93,9 +92,6 @@ class Instance(BaseInstance):
         _check_shift_names(self)
         _check_employees(self)
         _check_demand(self)
-
-    def doubts(self) -> list[str]:
-        return list(doubts_about(self))
 
 
 def _check_start(instance: Instance) -> None:

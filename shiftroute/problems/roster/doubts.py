@@ -1,21 +1,20 @@
 """Warnings about an instance that is valid, but probably not what its author meant."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from shiftroute.errors import quote
+from shiftroute.problems.base import doubts_of
 from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given, warning
-
-if TYPE_CHECKING:
-    from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.instance import Instance
 
 # Few people average more hours a day, so a cap of up to so many minutes a day may be in hours.
 _MOST_HOURS_A_DAY = 7
 
 
-def doubts_about(instance: "Instance") -> Iterator[str]:
+@doubts_of.register
+def doubts_about(instance: Instance) -> Iterator[str]:
     clocked = [
         Given((shift.start, shift.end), "the times", "shift", shift.id)
         for shift in instance.shifts
@@ -43,7 +42,7 @@ def doubts_about(instance: "Instance") -> Iterator[str]:
     yield from names.doubts_about_ids(instance, "shifts", "skills", "contracts", "employees")
 
 
-def _short_lengths(instance: "Instance") -> list[lengths.Length]:
+def _short_lengths(instance: Instance) -> list[lengths.Length]:
     shifts, settled = instance.shifts, instance.settled
     suspects = lengths.up_to(lengths.SHORT_SHIFT, lengths.lengths("minutes", "shift", shifts), settled)
     suspects += lengths.up_to(lengths.SHORT_CAP, lengths.lengths("min_rest", "", [instance]), settled)
@@ -56,7 +55,7 @@ def _short_lengths(instance: "Instance") -> list[lengths.Length]:
     ]
 
 
-def _limits(instance: "Instance") -> Iterator[tuple[lengths.Length, int]]:
+def _limits(instance: Instance) -> Iterator[tuple[lengths.Length, int]]:
     """Each limit on minutes, with the days that it is for."""
     for noun, owners in (("contract", instance.contracts), ("employee", instance.employees)):
         for key in ("min_minutes", "max_minutes", "max_minutes_a_week"):

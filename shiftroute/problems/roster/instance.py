@@ -23,7 +23,6 @@ from shiftroute.problems.fields import (
     require_unique,
 )
 from shiftroute.problems.horizon import Date, Horizon, horizon_from
-from shiftroute.problems.roster.doubts import doubts_about
 from shiftroute.problems.roster.parts import Contract, Demand, Employee, Request, Shift, Skill, Weights
 from shiftroute.problems.sizes import items, most_demand_rows, require_lengths, require_room_for_demand, whole
 
@@ -89,9 +88,6 @@ class Instance(BaseInstance):
         _check_employees(self)
         _check_demand(self)
         _check_requests(self)
-
-    def doubts(self) -> list[str]:
-        return list(doubts_about(self))
 
 
 def _check_cells(key: str, cells: int) -> None:

@@ -2,20 +2,19 @@
 
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 from shiftroute.errors import quote
+from shiftroute.problems.base import doubts_of
 from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given, warning
 from shiftroute.problems.plausibility.travel import doubts_about_travel
+from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.parts import Shift
 
-if TYPE_CHECKING:
-    from shiftroute.problems.shuttle.instance import Instance
 
-
-def doubts_about(instance: "Instance") -> Iterator[str]:
+@doubts_of.register
+def doubts_about(instance: Instance) -> Iterator[str]:
     workers, shifts = instance.workers, instance.shifts
     yield from doubts_about_travel(instance.places, instance.travel)
     yield from _times(instance)
@@ -27,7 +26,7 @@ def doubts_about(instance: "Instance") -> Iterator[str]:
     yield from names.doubts_about_ids(instance, "places", "workers", "shifts")
 
 
-def _times(instance: "Instance") -> Iterator[str]:
+def _times(instance: Instance) -> Iterator[str]:
     workers = instance.workers
     yield from times.doubts_about_shifts(
         Given(span.minutes, "available", "worker", worker.id)
@@ -49,12 +48,12 @@ def _times(instance: "Instance") -> Iterator[str]:
         )
 
 
-def _from_day_0(instance: "Instance", shift: Shift) -> times.Span:
+def _from_day_0(instance: Instance, shift: Shift) -> times.Span:
     midnight = DAY * instance.day_of(shift)
     return midnight + shift.minutes[0], midnight + shift.minutes[1] - 1
 
 
-def _lengths(instance: "Instance") -> Iterator[str]:
+def _lengths(instance: Instance) -> Iterator[str]:
     fleet, workers = instance.fleet, instance.workers
     caps = [Given(fleet.max_duration, "fleet.max_duration"), Given(fleet.max_driving, "fleet.max_driving")]
     yield from lengths.like_hours(lengths.up_to(lengths.SHORT_CAP, caps, instance.settled))
@@ -68,7 +67,7 @@ def _lengths(instance: "Instance") -> Iterator[str]:
     yield from lengths.like_minutes([each for each in wishes + needs if not each.value % (HOUR / 2)])
 
 
-def _ranges(instance: "Instance") -> Iterator[str]:
+def _ranges(instance: Instance) -> Iterator[str]:
     workers, most = instance.workers, instance.days * instance.max_hours_a_day
     if instance.days > 7 and any(worker.min_hours or worker.max_hours for worker in workers):
         yield f"A worker's min_hours and max_hours count over all {instance.days} days, not by week."

@@ -23,7 +23,6 @@ from shiftroute.problems.fields import (
 from shiftroute.problems.horizon import Date, Horizon, horizon_from
 from shiftroute.problems.hours import FullHour
 from shiftroute.problems.places import Place, Travel, require_travel
-from shiftroute.problems.shuttle.doubts import doubts_about
 from shiftroute.problems.shuttle.parts import Fleet, Shift, Weights, Worker
 
 MAX_DAYS = 28
@@ -93,9 +92,6 @@ class Instance(BaseInstance):
         if self.days:
             _check_days(self)
         require_travel(self.places, self.travel)
-
-    def doubts(self) -> list[str]:
-        return list(doubts_about(self))
 
 
 def _skills_used(instance: Instance) -> Iterator[tuple[str, Location]]:

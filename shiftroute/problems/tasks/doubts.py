@@ -1,17 +1,16 @@
 """Warnings about an instance that is valid, but probably not what its author meant."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
+from shiftroute.problems.base import doubts_of
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given
 from shiftroute.problems.plausibility.travel import doubts_about_travel
-
-if TYPE_CHECKING:
-    from shiftroute.problems.tasks.instance import Instance
+from shiftroute.problems.tasks.instance import Instance
 
 
-def doubts_about(instance: "Instance") -> Iterator[str]:
+@doubts_of.register
+def doubts_about(instance: Instance) -> Iterator[str]:
     speeds = [Given(each.speed, "speed", "resource", each.id) for each in instance.resources if each.speed]
     yield from doubts_about_travel(instance.places, instance.travel, speeds)
     yield from _times(instance)
@@ -19,7 +18,7 @@ def doubts_about(instance: "Instance") -> Iterator[str]:
     yield from names.doubts_about_ids(instance, "skills", "places", "resources", "tasks")
 
 
-def _times(instance: "Instance") -> Iterator[str]:
+def _times(instance: Instance) -> Iterator[str]:
     hours, windows = (
         [Given(window.time, "a window", noun, each.id) for each in owners for window in each.windows or ()]
         for noun, owners in (("resource", instance.resources), ("task", instance.tasks))
@@ -28,7 +27,7 @@ def _times(instance: "Instance") -> Iterator[str]:
     yield from times.doubts_about_nights(windows, (each.value for each in hours), "every resource's hours")
 
 
-def _lengths(instance: "Instance") -> Iterator[str]:
+def _lengths(instance: Instance) -> Iterator[str]:
     durations = [
         Given(minutes, "the minutes", "task", task.id)
         for task in instance.tasks

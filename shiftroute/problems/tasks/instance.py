@@ -25,7 +25,6 @@ from shiftroute.problems.fields import (
     require_unique,
 )
 from shiftroute.problems.places import Place, Travel, require_travel
-from shiftroute.problems.tasks.doubts import doubts_about
 
 MAX_TASKS = 10_000
 MAX_RESOURCES = 2_500
@@ -160,6 +159,3 @@ class Instance(BaseInstance):
             if 0 < (worth := task.priority * self.weights.priority) < LEAST_COST:
                 reason = f"times weights.priority is {worth:.3g}, too small to prove anything with"
                 report(("tasks", index, "priority"), f"{reason}; make it {LEAST_COST:g} or more")
-
-    def doubts(self) -> list[str]:
-        return list(doubts_about(self))

@@ -11,8 +11,7 @@ from typing import Any
 from shiftroute.api.settings import available_cores
 from shiftroute.errors import ClusterError, InputError, missing_extra, quote
 from shiftroute.notices import warn
-from shiftroute.studies.running.job import Job
-from shiftroute.studies.running.pools import Answer
+from shiftroute.studies.running.job import Answer, Job
 from shiftroute.studies.running.supervisor import execute, lost
 
 try:

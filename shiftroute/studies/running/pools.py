@@ -4,23 +4,12 @@ import threading
 from collections.abc import Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
-from typing import Protocol
 
 from shiftroute.api.settings import available_cores
 from shiftroute.errors import InputError, quote
 from shiftroute.notices import warn
-from shiftroute.studies.records import Record
-from shiftroute.studies.running.job import Job
+from shiftroute.studies.running.job import Answer, Job, Pool
 from shiftroute.studies.running.supervisor import execute
-
-Answer = tuple[str, Record]
-
-
-class Pool(Protocol):
-    def slots(self) -> int:
-        """How many runs go at once."""
-
-    def submit(self, job: Job) -> Future[Answer]: ...
 
 
 class _Cores:

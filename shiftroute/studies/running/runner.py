@@ -7,8 +7,7 @@ from itertools import islice
 
 from shiftroute.studies.design import Trial
 from shiftroute.studies.records import Record
-from shiftroute.studies.running.job import Guards, Job
-from shiftroute.studies.running.pools import Answer, Pool
+from shiftroute.studies.running.job import Answer, Guards, Job, Pool
 from shiftroute.studies.store import Store
 
 _POLL_SECONDS = 0.5

@@ -55,7 +55,7 @@ class Builder:
         progress, applied = np.zeros(1, PROGRESS)[0], np.zeros(self._tables.tasks, BID)
         steps = _BIDS_A_BATCH // strategy.tried
         while progress["failures"] < strategy.patience and not budget.out_of_time():
-            take_steps(*self._arguments, strategy, progress, applied, steps)
+            take_steps(*self._arguments, strategy, (progress, applied), steps)
         return applied[: progress["applied"]]
 
     def solution(self) -> Solution:

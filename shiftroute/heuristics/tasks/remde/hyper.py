@@ -48,11 +48,11 @@ def take_steps(
     desk: Desk,
     tools: Toolbox,
     strategy: Strategy,
-    progress: Records,
-    applied: Records,
+    log: tuple[Records, Records],
     steps: int,
 ) -> None:
-    """Each step applies the bid that gains most, and lists it in `applied`."""
+    """Each step applies the bid that gains most. The `log` has the progress, and the bids applied."""
+    progress, applied = log
     for _ in range(steps):
         if progress.failures >= strategy.patience:
             return
