@@ -14,7 +14,7 @@ from pathlib import Path
 import shiftroute
 from shiftroute.api.catalog import PROBLEMS
 from shiftroute.api.replanning import bookings_of
-from shiftroute.problems.scenarios import Scenario
+from shiftroute.problems.planning.scenarios import Scenario
 
 CHANGE_COSTS = {"homecare": 50, "roster": 0.05, "darp": 10, "shuttle": 50, "tasks": 30, "patterns": 3e-6}
 PEOPLE = ("worker", "employee", "resource", "vehicle")

@@ -9,10 +9,10 @@ from shiftroute.errors import InputError
 from shiftroute.formats.native import plan_in_result
 from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance, BasePlan
-from shiftroute.problems.calendars import Calendar, calendar_of, calendar_of_plan, set_calendar
-from shiftroute.problems.fields import Record
-from shiftroute.problems.horizon import Date
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.fields import Record
+from shiftroute.problems.schema.validation import validate
+from shiftroute.problems.time.calendars import Calendar, calendar_of, calendar_of_plan, set_calendar
+from shiftroute.problems.time.horizon import Date
 
 _BY_NUMBER = "give a file that holds only the result's plan object"
 

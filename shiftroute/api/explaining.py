@@ -18,15 +18,15 @@ from shiftroute.api.signals import halting_on_signals
 from shiftroute.errors import InputError, SolverError
 from shiftroute.formats.stored_result import stored_result
 from shiftroute.problems.base import BaseInstance, BasePlan
-from shiftroute.problems.funnel import reasons_for
-from shiftroute.problems.reasons import Conflict, Reason
-from shiftroute.problems.replanning import Anchor
-from shiftroute.problems.validation import validate
+from shiftroute.problems.explanation.insertion_filter import reasons_for
+from shiftroute.problems.explanation.reasons import Conflict, Reason
+from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.verdict import Violation
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import Scoreboard
 from shiftroute.search.result import Event, Result
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 
 # After a run: the most reasons to examine, the seconds for that, and the seconds for a conflict.
 _MOST_EXAMINED = 100
@@ -85,7 +85,7 @@ def run_explanation(
 ) -> tuple[Explanation, bool]:
     """Also says whether Ctrl-C cut it short."""
     if settings.solver != "highs":
-        from shiftroute.models.solvers import require_solver
+        from shiftroute.models.solver_process.solvers import require_solver
 
         require_solver(settings.solver)
     given = None if plan is None else as_plan(instance, plan)

@@ -8,7 +8,7 @@ from shiftroute.errors import InputError
 from shiftroute.formats.sheets.limits import MAX_UNPACKED_BYTES
 from shiftroute.formats.text import MAX_RESULT_BYTES
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.workload import Items
+from shiftroute.problems.planning.workload import Items
 
 Output = Literal["json", "summary", "page", "workbook", "export"]
 

@@ -11,8 +11,8 @@ from shiftroute.api.dating import matched, plan_of_result, warn_if_undated
 from shiftroute.api.plan_files import FilePath, read_earlier_plan, read_plan
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.problems.base import BaseInstance, BasePlan
-from shiftroute.problems.reasons import why_no_plan
-from shiftroute.problems.validation import validate
+from shiftroute.problems.explanation.reasons import why_no_plan
+from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.result import Result
 from shiftroute.search.tolerance import Tolerance

@@ -18,8 +18,8 @@ from shiftroute.api.user_code import Function, function_of, is_reference, name_o
 from shiftroute.errors import InputError
 from shiftroute.formats.parameter_file import Values, read_parameters
 from shiftroute.formats.text import naming
-from shiftroute.problems.fields import Parameters
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.fields import Parameters
+from shiftroute.problems.schema.validation import validate
 from shiftroute.search.acceptance import Acceptance
 from shiftroute.search.plugins import Plugins
 

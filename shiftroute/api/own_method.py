@@ -12,8 +12,8 @@ from shiftroute.api.user_code import Function, name_of
 from shiftroute.errors import InputError
 from shiftroute.formats.text import naming
 from shiftroute.problems.base import BaseInstance, BasePlan
-from shiftroute.problems.fields import Parameters
 from shiftroute.problems.memo import forgetting
+from shiftroute.problems.schema.fields import Parameters
 from shiftroute.search.result import Interrupted, Result
 from shiftroute.search.run import Run
 

@@ -15,15 +15,15 @@ from shiftroute.api.settings import Settings
 from shiftroute.api.solving import Progress, Request, guarded, new_run
 from shiftroute.api.user_code import Function, function_of, name_of
 from shiftroute.errors import InputError, unknown
+from shiftroute.matheuristics.general.mip_search import Point, Workbench
 from shiftroute.matheuristics.general.neighbourhoods import Neighbourhood, built_in, by_groups, by_user
 from shiftroute.matheuristics.general.parameters import ModelParameters
 from shiftroute.matheuristics.general.search import search_model
-from shiftroute.matheuristics.general.workbench import Point, Workbench
-from shiftroute.models.door import prestart
 from shiftroute.models.general.reading import ReadModel, is_one_variable
 from shiftroute.models.job import Formulation
+from shiftroute.models.solver_process.client import prestart
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 from shiftroute.search.plugins import Plugins
 from shiftroute.search.result import Interrupted, Result
 from shiftroute.search.run import Run

@@ -14,7 +14,7 @@ from shiftroute.formats.document import Document
 from shiftroute.formats.sheets.opening import is_book
 from shiftroute.formats.text import check_output, naming, write_text
 from shiftroute.problems.base import BaseInstance, BasePlan
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 from shiftroute.search.result import Result
 
 FilePath = str | PathLike[str]

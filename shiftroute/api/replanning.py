@@ -12,14 +12,14 @@ from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.errors import InputError, nearest, quote, some
 from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance, BasePlan
-from shiftroute.problems.bulk import without_collecting
-from shiftroute.problems.calendars import calendar_of, calendar_of_plan
-from shiftroute.problems.clock import DAY, HOURS_A_DAY
-from shiftroute.problems.fields import Amount, FieldError, Minutes, Name, Record
-from shiftroute.problems.horizon import Horizon, parse_day
 from shiftroute.problems.memo import remembered
-from shiftroute.problems.replanning import ROUNDING, Anchor, Bookings, Key
-from shiftroute.problems.validation import validate
+from shiftroute.problems.planning.reference_plan import ROUNDING, Anchor, Bookings, Key
+from shiftroute.problems.schema.bulk import without_collecting
+from shiftroute.problems.schema.clock import DAY, HOURS_A_DAY
+from shiftroute.problems.schema.fields import Amount, FieldError, Minutes, Name, Record
+from shiftroute.problems.schema.validation import validate
+from shiftroute.problems.time.calendars import calendar_of, calendar_of_plan
+from shiftroute.problems.time.horizon import Horizon, parse_day
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.result import Result
 

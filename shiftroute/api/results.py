@@ -13,10 +13,10 @@ from shiftroute.errors import InternalError
 from shiftroute.problems.base import BasePlan
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import Scoreboard
 from shiftroute.search.plugins import Plugins
 from shiftroute.search.result import Result, Sense, Status, oriented, relative_gap
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 from shiftroute.search.tolerance import Tolerance
 from shiftroute.version import __version__
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from shiftroute.problems.fields import AnyCase, Record
+from shiftroute.problems.schema.fields import AnyCase, Record
 
 DEFAULT_TIME_LIMIT = 30.0
 

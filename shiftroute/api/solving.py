@@ -23,11 +23,12 @@ from shiftroute.api.signals import halting_on_signals
 from shiftroute.errors import InputError, InternalError, SolverError
 from shiftroute.notices import collecting
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.calendars import calendar_of, set_calendar
 from shiftroute.problems.memo import remembering
-from shiftroute.problems.replanning import PINS_CLASH, PinsClash
-from shiftroute.problems.validation import validate
+from shiftroute.problems.planning.reference_plan import PINS_CLASH, PinsClash
+from shiftroute.problems.schema.validation import validate
+from shiftroute.problems.time.calendars import calendar_of, set_calendar
 from shiftroute.search.budget import Budget, Halt
+from shiftroute.search.incumbent import Scoreboard
 from shiftroute.search.plugins import Plugins
 from shiftroute.search.result import (
     Bound,
@@ -38,7 +39,6 @@ from shiftroute.search.result import (
     relative_gap,
 )
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 from shiftroute.search.tolerance import Tolerance
 
 Progress = Callable[[Event], None]
@@ -199,7 +199,7 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
 def new_run(request: Request, sense: Sense, tolerance: Tolerance, plugins: Plugins) -> Run[Any]:
     settings = request.settings
     if settings.solver != "highs":
-        from shiftroute.models.solvers import require_solver
+        from shiftroute.models.solver_process.solvers import require_solver
 
         require_solver(settings.solver)
     budget = Budget(

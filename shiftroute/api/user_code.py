@@ -17,7 +17,7 @@ from pydantic import PydanticUserError, create_model
 
 from shiftroute.errors import USER_MODULE, InputError, quote, unknown
 from shiftroute.formats.text import naming, read_text
-from shiftroute.problems.fields import Parameters
+from shiftroute.problems.schema.fields import Parameters
 
 Function = Callable[..., Any]
 

@@ -24,8 +24,8 @@ from shiftroute.formats.scenario_file import read_scenarios, scenarios_from
 from shiftroute.formats.text import naming
 from shiftroute.notices import silenced, warn
 from shiftroute.problems.base import BaseInstance, BasePlan
-from shiftroute.problems.scenarios import Scenario
-from shiftroute.problems.validation import validate
+from shiftroute.problems.planning.scenarios import Scenario
+from shiftroute.problems.schema.validation import validate
 from shiftroute.search.budget import Halt
 from shiftroute.search.result import Interrupted, Result
 

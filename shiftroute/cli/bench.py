@@ -73,7 +73,7 @@ def bench(
 def _overrides(**flags: Any) -> dict[str, Any]:
     """The study's keys that flags replace."""
     from shiftroute.api.settings import Settings
-    from shiftroute.problems.validation import validate
+    from shiftroute.problems.schema.validation import validate
 
     given = validate(Settings, {key: value for key, value in flags.items() if value is not None})
     lists = {"time_limit": "time_limit", "iterations": "iterations", "seed": "seeds"}

@@ -24,7 +24,7 @@ def bound(
     """Prove a bound, and the gap of anyone's plan."""
     from shiftroute.api.settings import Settings
     from shiftroute.api.solving import Request, run_bound
-    from shiftroute.problems.validation import validate
+    from shiftroute.problems.schema.validation import validate
     from shiftroute.reports.progress import ProgressDisplay
     from shiftroute.reports.terminal import bound_lines
 

@@ -22,7 +22,7 @@ def explain(
     """Say why a plan leaves work undone, or why no plan exists."""
     from shiftroute.api.explaining import run_explanation
     from shiftroute.api.settings import Settings
-    from shiftroute.problems.validation import validate
+    from shiftroute.problems.schema.validation import validate
     from shiftroute.reports.reasons import explanation_lines
     from shiftroute.search.budget import Budget
 

@@ -51,7 +51,7 @@ def solve(
     from shiftroute.api.solving import Request, run_method
     from shiftroute.cli.destinations import Destinations
     from shiftroute.formats.native import result_line
-    from shiftroute.problems.validation import validate
+    from shiftroute.problems.schema.validation import validate
     from shiftroute.reports.progress import ProgressDisplay
     from shiftroute.reports.terminal import result_lines
 

@@ -40,7 +40,7 @@ def what_if(
     from shiftroute.api.what_if import BASE, checked_scenarios, outcomes_of
     from shiftroute.cli.rescue import Failures
     from shiftroute.cli.run_files import checked_paths, write_run
-    from shiftroute.problems.validation import validate
+    from shiftroute.problems.schema.validation import validate
     from shiftroute.reports.progress import ProgressDisplay
     from shiftroute.reports.what_if import comparison_lines
     from shiftroute.search.budget import Halt

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from shiftroute.notices import WARNING
 from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.problems.planning.view import View, counted, figure
 from shiftroute.problems.verdict import Verdict, Violation
-from shiftroute.problems.view import View, counted, figure
 from shiftroute.search.result import Result, Sense, relative_gap
 
 Value = str | float

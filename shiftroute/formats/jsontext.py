@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.errors import InputError, quote
-from shiftroute.problems.bulk import without_collecting
+from shiftroute.problems.schema.bulk import without_collecting
 
 MAX_DEPTH = 32
 

@@ -9,8 +9,8 @@ from typing import Any
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats.jsontext import dump_json
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.reasons import why_no_plan
-from shiftroute.problems.validation import validate
+from shiftroute.problems.explanation.reasons import why_no_plan
+from shiftroute.problems.schema.validation import validate
 from shiftroute.search.result import RESULT_FORMAT, RESULT_VERSION, Result
 
 INSTANCE_FORMAT = "shiftroute-instance"

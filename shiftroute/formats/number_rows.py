@@ -8,7 +8,7 @@ from itertools import islice
 from typing import NoReturn, Self
 
 from shiftroute.errors import InputError, quote
-from shiftroute.problems.fields import MAX_AMOUNT, MAX_MINUTES
+from shiftroute.problems.schema.fields import MAX_AMOUNT, MAX_MINUTES
 
 MOST_COUNT = 100_000
 

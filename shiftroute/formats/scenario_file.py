@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 
 from shiftroute.errors import InputError
 from shiftroute.formats.tomltext import check_header, read_toml
-from shiftroute.problems.fields import Record, require_unique
-from shiftroute.problems.scenarios import Scenario
-from shiftroute.problems.validation import validate
+from shiftroute.problems.planning.scenarios import Scenario
+from shiftroute.problems.schema.fields import Record, require_unique
+from shiftroute.problems.schema.validation import validate
 
 FORMAT, VERSION = "shiftroute-scenarios", 1
 MAX_SCENARIOS = 200

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.problems.darp import Instance
-from shiftroute.problems.fields import Parameters
+from shiftroute.problems.schema.fields import Parameters
 
 # Requests, workplaces, and the hours in which shifts start.
 _SIZES = {

@@ -6,8 +6,8 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
-from shiftroute.problems.fields import Parameters
 from shiftroute.problems.homecare import Instance
+from shiftroute.problems.schema.fields import Parameters
 
 _VISITS_AND_WORKERS = {"tiny": (8, 4), "small": (30, 20), "paper": (500, 160), "huge": (5000, 1600)}
 _VISITS_AN_AREA = 40

@@ -10,8 +10,8 @@ import numpy as np
 from pydantic import Field
 
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.fields import Parameters
 from shiftroute.problems.patterns import Instance
+from shiftroute.problems.schema.fields import Parameters
 
 
 class _Size(NamedTuple):

@@ -11,7 +11,6 @@ from numpy.random import Generator
 from pydantic import Field
 
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.fields import Parameters
 from shiftroute.problems.roster import (
     Contract,
     Demand,
@@ -26,6 +25,7 @@ from shiftroute.problems.roster import (
 from shiftroute.problems.roster.checker import penalties_by_chance
 from shiftroute.problems.roster.lines import lines_of
 from shiftroute.problems.roster.terms import terms_of
+from shiftroute.problems.schema.fields import Parameters
 
 
 class _Size(NamedTuple):

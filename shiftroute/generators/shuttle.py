@@ -8,8 +8,8 @@ from numpy.random import Generator
 from pydantic import Field
 
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.clock import HOUR
-from shiftroute.problems.fields import AnyCase, Parameters
+from shiftroute.problems.schema.clock import HOUR
+from shiftroute.problems.schema.fields import AnyCase, Parameters
 from shiftroute.problems.shuttle import Instance
 
 Entry = dict[str, Any]

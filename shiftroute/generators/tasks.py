@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.problems.clock import HOUR
-from shiftroute.problems.fields import Parameters
+from shiftroute.problems.schema.clock import HOUR
+from shiftroute.problems.schema.fields import Parameters
 from shiftroute.problems.tasks import Instance
 
 # Tasks, resources, skills, and the side of the square in km.

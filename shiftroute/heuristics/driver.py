@@ -9,13 +9,13 @@ from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.compiling import compile_first
+from shiftroute.heuristics.jit.compiling import compile_first
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import S, Scoreboard
 from shiftroute.search.protocols import Heuristic, LocalSearch
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import S, Scoreboard
 
 Instance = TypeVar("Instance")
 Parameters = TypeVar("Parameters")

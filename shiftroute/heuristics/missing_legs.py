@@ -8,7 +8,7 @@ ends by removing the stops beside any that is left, and no plan that it keeps ha
 import numpy as np
 
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.roads import Roads, largest_finite
+from shiftroute.problems.travel.roads import Roads, largest_finite
 
 # The share of steps in which an insertion may add missing legs. In the others it may only mend them.
 SHARE_OF_BOLD_STEPS = 0.3

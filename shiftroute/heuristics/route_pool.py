@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Hashable, Iterable
 from typing import Generic, TypeVar
 
-from shiftroute.search.scoreboard import S
+from shiftroute.search.incumbent import S
 
 Route = TypeVar("Route", bound=Hashable)
 

@@ -4,9 +4,9 @@ import math
 
 import numpy as np
 
-from shiftroute.heuristics.compiling import helper
+from shiftroute.heuristics.jit.compiling import helper
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.roads import Roads
+from shiftroute.problems.travel.roads import Roads
 
 # Past this, computing a distance is quicker than fetching it from memory.
 _MOST_PLACES_TABULATED = 1500

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from shiftroute.models.door import run_errand
 from shiftroute.models.job import Errand, deferred
+from shiftroute.models.solver_process.client import run_errand
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.reasons import Conflict
+from shiftroute.problems.explanation.reasons import Conflict
 from shiftroute.search.budget import Budget
 
 # For each solve of a counted run.
@@ -24,7 +24,7 @@ def find_conflict(
     for part in parts:
         rulebook = deferred(f"{part.problem}.rulebook:Rulebook", part, whole)
         arguments = rulebook, solver, _NODES if budget.counted else None
-        run_errand(Errand("models.elastic:report_conflicts", arguments, solver), budget, found.append)
+        run_errand(Errand("models.iis:report_conflicts", arguments, solver), budget, found.append)
         if found or budget.out_of_time():
             break
     return found[-1] if found else None

@@ -8,8 +8,8 @@ from functools import cached_property, singledispatch
 from typing import Any, ClassVar, Self
 
 from shiftroute.notices import WARNING
-from shiftroute.problems.fields import Name, Record
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.schema.fields import Name, Record
 
 # Files spell it 0.
 _NEGATIVE_ZERO = re.compile(r"-0\.0(?=[,\]}])")

@@ -9,7 +9,7 @@ from html import escape
 
 from rich.cells import cell_len, set_cell_size
 
-from shiftroute.problems.view import Point, listed
+from shiftroute.problems.planning.view import Point, listed
 from shiftroute.reports.document import Figure
 from shiftroute.reports.layout import harmless
 

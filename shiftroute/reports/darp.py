@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from itertools import accumulate
 
-from shiftroute.problems.clock import format_clock
 from shiftroute.problems.darp import Instance, Plan
 from shiftroute.problems.darp.trips import Trip, trips_of
+from shiftroute.problems.schema.clock import format_clock
 from shiftroute.reports.layout import table
 
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from shiftroute.errors import some
-from shiftroute.problems.clock import format_clock
 from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.rounds import Call, rounds_of
 from shiftroute.problems.homecare.view import remarks_on
-from shiftroute.problems.view import counted, figure
+from shiftroute.problems.planning.view import counted, figure
+from shiftroute.problems.schema.clock import format_clock
 from shiftroute.reports.layout import table
 
 

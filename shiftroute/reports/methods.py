@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from shiftroute.api.catalog import find_problem
-from shiftroute.problems.fields import Parameters
+from shiftroute.problems.schema.fields import Parameters
 from shiftroute.reports.layout import table
 
 

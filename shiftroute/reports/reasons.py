@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 
 from shiftroute.api.explaining import Explanation
-from shiftroute.problems.reasons import CAUSES, Reason
+from shiftroute.problems.explanation.reasons import CAUSES, Reason
 from shiftroute.problems.verdict import Violation
 from shiftroute.reports.layout import number, table
 from shiftroute.search.result import Result

@@ -3,10 +3,10 @@
 from collections import Counter
 from collections.abc import Iterator, Sequence
 
-from shiftroute.problems.dates import WEEKDAYS
 from shiftroute.problems.roster import Instance, Plan
 from shiftroute.problems.roster.checker import Cover, cover_of
 from shiftroute.problems.roster.lines import Line, lines_of
+from shiftroute.problems.schema.dates import WEEKDAYS
 from shiftroute.reports.layout import REST, short_codes, table
 
 # A larger grid helps nobody in a terminal; the result file has it all.

@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from itertools import accumulate, groupby
 from typing import TypeVar
 
-from shiftroute.problems.clock import format_clock
 from shiftroute.problems.darp.trips import Trip
+from shiftroute.problems.schema.clock import format_clock
 from shiftroute.problems.shuttle import Instance, Plan, Shift
 from shiftroute.problems.shuttle.diaries import (
     Crews,

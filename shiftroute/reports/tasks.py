@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from shiftroute.errors import some
-from shiftroute.problems.clock import format_clock
+from shiftroute.problems.schema.clock import format_clock
 from shiftroute.problems.tasks import Instance, Plan, Resource
 from shiftroute.problems.tasks.checker import window_cost
 from shiftroute.problems.tasks.rounds import Job, jobs_of, rounds_of

@@ -6,7 +6,7 @@ from statistics import fmean
 
 from shiftroute.api.catalog import problem_of
 from shiftroute.problems.base import BaseInstance, BasePlan
-from shiftroute.problems.replanning import Change
+from shiftroute.problems.planning.reference_plan import Change
 from shiftroute.problems.verdict import Verdict
 from shiftroute.reports.layout import number, objective_name, percent, table
 from shiftroute.reports.reasons import other_notes, summary_lines

@@ -6,8 +6,8 @@ from collections.abc import Callable
 
 from shiftroute.search.acceptance import Annealing, Cooling
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import S, Scoreboard
 from shiftroute.search.protocols import Annealable, LocalSearch
-from shiftroute.search.scoreboard import S, Scoreboard
 
 _BATCH_SECONDS = 0.02
 _COUNTED_BATCH = 100

@@ -8,7 +8,7 @@ from typing import Any, Generic
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.search.scoreboard import S
+from shiftroute.search.incumbent import S
 
 # A repair that needs less than this share of its limit could have been larger.
 _QUICKLY = 0.3

@@ -8,10 +8,10 @@ from numpy.random import Generator
 from shiftroute.problems.arrays import Ints
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import S, Solution
 from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.plugins import Axes
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import S, Solution
 
 F = TypeVar("F")
 S_co = TypeVar("S_co", bound=Solution, covariant=True)

@@ -4,8 +4,8 @@ from dataclasses import asdict, dataclass, field, fields
 from typing import Any, Literal
 
 from shiftroute.problems.base import BasePlan
-from shiftroute.problems.reasons import Reason
-from shiftroute.problems.replanning import Change
+from shiftroute.problems.explanation.reasons import Reason
+from shiftroute.problems.planning.reference_plan import Change
 from shiftroute.problems.verdict import Violation
 
 RESULT_FORMAT = "shiftroute-result"

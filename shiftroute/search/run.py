@@ -11,10 +11,10 @@ import numpy as np
 
 from shiftroute.errors import SolverError
 from shiftroute.problems.base import BasePlan
-from shiftroute.problems.replanning import Anchor
+from shiftroute.problems.planning.reference_plan import Anchor
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import S, Scoreboard
 from shiftroute.search.plugins import Plugins
-from shiftroute.search.scoreboard import S, Scoreboard
 
 Answer = TypeVar("Answer")
 

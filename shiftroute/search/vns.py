@@ -6,8 +6,8 @@ from numpy.random import Generator
 
 from shiftroute.search.acceptance import Acceptance, no_worse
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import S, Scoreboard
 from shiftroute.search.operators import Operator
-from shiftroute.search.scoreboard import S, Scoreboard
 from shiftroute.search.tolerance import improves
 
 

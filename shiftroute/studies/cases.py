@@ -20,7 +20,7 @@ from shiftroute.formats.sheets.csv_files import is_litter
 from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES
 from shiftroute.formats.text import naming
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 from shiftroute.studies.fetch import fetch_file
 from shiftroute.studies.optima import Known, benchmark_set
 from shiftroute.studies.spec import Instances

@@ -21,7 +21,7 @@ from shiftroute.api.user_code import Function, Source, is_reference
 from shiftroute.errors import InputError, quote
 from shiftroute.formats.parameter_file import read_parameters
 from shiftroute.formats.text import naming
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 from shiftroute.studies.cases import Case, grid_points, spelt
 from shiftroute.studies.spec import MAX_RUNS, Methods, Study
 
@@ -89,7 +89,7 @@ def budgets_of(study: Study) -> list[Settings]:
     """Each has seed 0."""
     if study.solver != "highs":
         with naming("solver"):
-            from shiftroute.models.solvers import require_solver
+            from shiftroute.models.solver_process.solvers import require_solver
 
             require_solver(study.solver)
     times = study.time_limit or ((None,) if study.iterations else (Settings().seconds,))

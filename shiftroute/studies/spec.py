@@ -8,8 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from shiftroute.errors import InputError, nearest, quote
 from shiftroute.formats.tomltext import check_header
-from shiftroute.problems.fields import AnyCase, Name, Record, as_list, require_at_most
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.fields import AnyCase, Name, Record, as_list, require_at_most
+from shiftroute.problems.schema.validation import validate
 
 FORMAT, VERSION = "shiftroute-study", 1
 MAX_RUNS = 1_000_000

@@ -11,8 +11,8 @@ import shiftroute
 from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge
 from shiftroute.problems.darp import Instance, Plan
 from shiftroute.problems.darp.trips import trips_of
-from shiftroute.problems.replanning import PINS_CLASH, Change
-from shiftroute.problems.validation import validate
+from shiftroute.problems.planning.reference_plan import PINS_CLASH, Change
+from shiftroute.problems.schema.validation import validate
 from tests.support.days import changed
 from tests.support.rides import lane, orders, random_rides, rides_plan
 

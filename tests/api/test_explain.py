@@ -10,17 +10,17 @@ import shiftroute
 from shiftroute.api.explaining import explain, explained
 from shiftroute.api.replanning import Ties, anchor_of
 from shiftroute.matheuristics.conflicts import find_conflict
-from shiftroute.matheuristics.darp.suspects import suspects as ride_suspects
-from shiftroute.matheuristics.homecare.suspects import suspects as visit_suspects
-from shiftroute.problems import teams
-from shiftroute.problems.funnel import reasons_for
+from shiftroute.matheuristics.darp.iis_candidates import suspects as ride_suspects
+from shiftroute.matheuristics.homecare.iis_candidates import suspects as visit_suspects
+from shiftroute.problems.explanation import teams
+from shiftroute.problems.explanation.insertion_filter import reasons_for
+from shiftroute.problems.explanation.reasons import Reason
 from shiftroute.problems.homecare.reasons import shortfalls
-from shiftroute.problems.reasons import Reason
 from shiftroute.problems.verdict import Violation
 from shiftroute.reports.reasons import other_notes, summary_lines
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import Scoreboard
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 from tests.support.days import STREET_ROUNDS, plan_of, run, street, street_file
 from tests.support.depots import yard
 from tests.support.rides import lane, rides_plan

@@ -17,8 +17,8 @@ from shiftroute.formats.sheets import limits, survey
 from shiftroute.formats.sheets.opening import open_book
 from shiftroute.problems import patterns, roster
 from shiftroute.problems.base import BasePlan
-from shiftroute.problems.bulk import records
 from shiftroute.problems.memo import remembering
+from shiftroute.problems.schema.bulk import records
 from shiftroute.reports.terminal import plan_lines
 from shiftroute.search.budget import Budget
 from tests.support.days import run

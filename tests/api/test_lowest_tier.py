@@ -10,7 +10,7 @@ import shiftroute
 from shiftroute.api.instances import tolerance_of
 from shiftroute.problems import darp, homecare, roster, tasks
 from shiftroute.search.budget import Budget
-from shiftroute.search.scoreboard import Scoreboard
+from shiftroute.search.incumbent import Scoreboard
 from shiftroute.search.tolerance import Tolerance
 
 STOPS = 6

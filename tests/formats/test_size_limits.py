@@ -5,7 +5,7 @@ import zipfile
 import pytest
 
 import shiftroute
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 from tests.support.books import EXAMPLES, faults_of, grids_of, save_folder, saved, workbook_of
 
 FAULTY = {"no such key": 1}

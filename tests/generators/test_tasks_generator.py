@@ -1,7 +1,7 @@
 import pytest
 
 import shiftroute
-from shiftroute.problems.tasks.tables import Tables
+from shiftroute.problems.tasks.arrays import Tables
 
 RULES = ("crews", "precedence", "windows", "overtime", "breaks", "speeds")
 

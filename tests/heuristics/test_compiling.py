@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 from packaging.requirements import Requirement
 
-from shiftroute.heuristics import compiling, kernel_cache
+from shiftroute.heuristics.jit import compiling, kernel_cache
 from shiftroute.search.budget import Budget
 
 
@@ -114,7 +114,7 @@ class Pair(NamedTuple):
     second: int
 """,
     "callee": """
-from shiftroute.heuristics.compiling import helper
+from shiftroute.heuristics.jit.compiling import helper
 from toy import constants
 from toy.constants import DAY, DEFAULT, TABLE
 @helper
@@ -122,7 +122,7 @@ def total(pair, extra=DEFAULT):
     return DAY + constants.BY_MODULE + extra + TABLE[1] + pair.first
 """,
     "kernel": """
-from shiftroute.heuristics.compiling import entry
+from shiftroute.heuristics.jit.compiling import entry
 from toy.callee import total
 @entry
 def run(pair):

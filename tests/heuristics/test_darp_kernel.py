@@ -10,19 +10,19 @@ import pytest
 
 import shiftroute
 from shiftroute.heuristics.darp import routing
-from shiftroute.heuristics.darp.data import new_day
-from shiftroute.heuristics.darp.enumeration import Prizes, all_fragments, measured
-from shiftroute.heuristics.darp.kernel import waiting_cost
+from shiftroute.heuristics.darp.baselines.vnd import Descent
+from shiftroute.heuristics.darp.heuristic import Workbench
+from shiftroute.heuristics.darp.kernels.data import new_day
+from shiftroute.heuristics.darp.kernels.entries import waiting_cost
+from shiftroute.heuristics.darp.local_search import Garage
 from shiftroute.heuristics.darp.parameters import DescentParameters, RoutingParameters
-from shiftroute.heuristics.darp.vnd import Descent
-from shiftroute.heuristics.darp.walker import Garage
-from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.heuristics.darp.pricing.enumeration import Prizes, all_fragments, measured
+from shiftroute.problems.darp.arrays import Tables
 from shiftroute.problems.darp.fragments import split_route
 from shiftroute.problems.darp.naming import indexed_routes, named_plan
-from shiftroute.problems.darp.tables import Tables
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import Scoreboard
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 from tests.support.rides import (
     SHARED_RIDE,
     lane,

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.homecare import data
+from shiftroute.heuristics.homecare.kernels import data
+from shiftroute.heuristics.homecare.local_search import Walker
 from shiftroute.heuristics.homecare.parameters import RuinParameters
-from shiftroute.heuristics.homecare.walker import Walker
-from shiftroute.problems.homecare.tables import Tables
+from shiftroute.problems.homecare.arrays import Tables
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import street
 from tests.support.random_days import random_day

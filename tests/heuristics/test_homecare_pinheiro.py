@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.homecare.pinheiro import flaws, kernels
-from shiftroute.heuristics.homecare.pinheiro.search import Assignments, Configuration, Search
-from shiftroute.problems.homecare.tables import Tables
+from shiftroute.heuristics.homecare.baselines import flaws, kernels
+from shiftroute.heuristics.homecare.baselines.search import Assignments, Configuration, Search
+from shiftroute.problems.homecare.arrays import Tables
 from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import run, street, street_file

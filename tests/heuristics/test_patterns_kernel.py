@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.problems.patterns.tables import Tables
+from shiftroute.problems.patterns.arrays import Tables
 from tests.support.regions import OFF, bench_of, optimum_of_random_region, random_region, valley
 
 

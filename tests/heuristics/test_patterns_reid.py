@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.patterns.reid import kernels
-from shiftroute.heuristics.patterns.reid.kernels import Rates, Recipe
-from shiftroute.heuristics.patterns.reid.methods import ruined_by_evolution, scale_of
+from shiftroute.heuristics.patterns.baselines import kernels
+from shiftroute.heuristics.patterns.baselines.kernels import Rates, Recipe
+from shiftroute.heuristics.patterns.baselines.methods import ruined_by_evolution, scale_of
 from tests.support.regions import bench_of, random_region, valley
 
 CONFIGURATIONS = ["ersr-vns", "ersr-internal", "ersr-sequential", "ersr", "vns", "annealing"]

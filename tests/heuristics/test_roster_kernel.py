@@ -6,14 +6,14 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.roster import graphs, trackers
-from shiftroute.heuristics.roster.building import new_ward
-from shiftroute.heuristics.roster.lines import Scope
-from shiftroute.heuristics.roster.pricer import Pricer
-from shiftroute.heuristics.roster.walker import Walker
+from shiftroute.heuristics.roster.kernels import automata, graphs
+from shiftroute.heuristics.roster.kernels.building import new_ward
+from shiftroute.heuristics.roster.local_search import Walker
+from shiftroute.heuristics.roster.pricing.lines import Scope
+from shiftroute.heuristics.roster.pricing.pricer import Pricer
 from shiftroute.problems.roster import Plan
+from shiftroute.problems.roster.arrays import Tables
 from shiftroute.problems.roster.roster import grids_of
-from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.budget import Budget
 from tests.support.wards import NO_PATTERN_COSTS, grid, random_plan, random_ward, valid_lines, ward
 
@@ -163,7 +163,7 @@ def test_the_vns_stops_at_its_target_fitness():
 
 
 def test_rules_that_need_too_large_tables_are_refused(monkeypatch):
-    monkeypatch.setattr(trackers, "MAX_MOVES", 50)
+    monkeypatch.setattr(automata, "MAX_MOVES", 50)
     with pytest.raises(shiftroute.InputError, match="max_minutes_a_week; let more employees share"):
         walker_for(ward({"max_minutes_a_week": 2400}))
 

@@ -2,15 +2,15 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.shuttle.data import estimated_fares
-from shiftroute.heuristics.shuttle.fares import new_fares
-from shiftroute.heuristics.shuttle.penalties import duty_penalties
+from shiftroute.heuristics.shuttle.kernels.data import estimated_fares
+from shiftroute.heuristics.shuttle.kernels.fares import new_fares
+from shiftroute.heuristics.shuttle.kernels.penalties import duty_penalties
+from shiftroute.heuristics.shuttle.kernels.states import AN_HOUR, ARRIVAL, DEPARTURE_HOUR, ROAMING
 from shiftroute.heuristics.shuttle.pricing import cheapest_weeks, new_sheets
-from shiftroute.heuristics.shuttle.states import AN_HOUR, ARRIVAL, DEPARTURE_HOUR, ROAMING
-from shiftroute.models.shuttle.floors import roaming
+from shiftroute.models.shuttle.tour_bounds import roaming
 from shiftroute.problems.shuttle import Plan
+from shiftroute.problems.shuttle.arrays import TRAVEL
 from shiftroute.problems.shuttle.naming import indexed_days
-from shiftroute.problems.shuttle.tables import TRAVEL
 from tests.support.resorts import bench_of, random_resort, resort_and_optimum, valid_duties
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.shuttle.thesis.destroy import DESTROYS
-from shiftroute.heuristics.shuttle.thesis.scheduler import CONSTRUCTIONS, REPAIRS, Scheduler
-from shiftroute.problems.shuttle.tables import BREAK, HOME, TRAVEL
+from shiftroute.heuristics.shuttle.baselines.destroy import DESTROYS
+from shiftroute.heuristics.shuttle.baselines.scheduler import CONSTRUCTIONS, REPAIRS, Scheduler
+from shiftroute.problems.shuttle.arrays import BREAK, HOME, TRAVEL
 from tests.support.resorts import bench_of, valley
 
 QUICK = {"give_up_after": 60, "worsen_after": 20}

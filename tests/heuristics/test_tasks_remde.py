@@ -6,10 +6,9 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.tasks.data import new_desk
-from shiftroute.heuristics.tasks.remde import kernels
-from shiftroute.heuristics.tasks.remde.builder import Builder
-from shiftroute.heuristics.tasks.remde.components import (
+from shiftroute.heuristics.tasks.baselines import kernels
+from shiftroute.heuristics.tasks.baselines.builder import Builder
+from shiftroute.heuristics.tasks.baselines.components import (
     CHAINS,
     LOW_LEVEL,
     ORDERS,
@@ -17,10 +16,11 @@ from shiftroute.heuristics.tasks.remde.components import (
     rank_ranges,
     task_order,
 )
-from shiftroute.heuristics.tasks.remde.genetic import Decoder, uniform_crossover
-from shiftroute.heuristics.tasks.remde.hyper import new_strategy
+from shiftroute.heuristics.tasks.baselines.genetic import Decoder, uniform_crossover
+from shiftroute.heuristics.tasks.baselines.hyper import new_strategy
+from shiftroute.heuristics.tasks.kernels.data import new_desk
 from shiftroute.problems.tasks import Assignment, Instance, Member, Plan
-from shiftroute.problems.tasks.tables import Tables
+from shiftroute.problems.tasks.arrays import Tables
 from shiftroute.search.budget import Budget
 from tests.support.depots import bench_for, random_depot, yard
 

@@ -9,11 +9,11 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from shiftroute.models.columns.ascent import ascend
-from shiftroute.models.columns.decomposition import Columns, Duals, Priced, Rows
-from shiftroute.models.columns.diving import dive
-from shiftroute.models.columns.generation import generate_columns
-from shiftroute.models.columns.master import Master
+from shiftroute.models.column_generation.ascent import ascend
+from shiftroute.models.column_generation.decomposition import Columns, Duals, Priced, Rows
+from shiftroute.models.column_generation.diving import dive
+from shiftroute.models.column_generation.generation import generate_columns
+from shiftroute.models.column_generation.master import Master
 from shiftroute.search.budget import Budget
 
 ROWS, CHOICES = 6, 8

@@ -10,10 +10,10 @@ from shiftroute.api.catalog import PROBLEMS
 from shiftroute.matheuristics.darp import bounds, fragment_bound
 from shiftroute.models.darp import relaxation
 from shiftroute.models.job import Job
-from shiftroute.models.solvers import run_job
+from shiftroute.models.solver_process.solvers import run_job
 from shiftroute.problems.darp.arcs import possible_arcs
+from shiftroute.problems.darp.arrays import Tables
 from shiftroute.problems.darp.diagnosis import impossible_requests
-from shiftroute.problems.darp.tables import Tables
 from shiftroute.search.budget import Budget
 from tests.support.rides import lane, random_rides, rides_and_optimum
 

@@ -6,11 +6,11 @@ import pytest
 
 import shiftroute
 from shiftroute.matheuristics.homecare import bounds
-from shiftroute.models import door
-from shiftroute.models.door import solve_mip
 from shiftroute.models.homecare.whole import whole_network
 from shiftroute.models.job import Job, deferred
-from shiftroute.problems.homecare.tables import Tables
+from shiftroute.models.solver_process import client
+from shiftroute.models.solver_process.client import solve_mip
+from shiftroute.problems.homecare.arrays import Tables
 from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import street
@@ -56,11 +56,11 @@ def test_a_failure_in_the_solver_s_process_is_raised(build, message):
 
 
 def test_a_job_s_own_limit_does_not_run_while_its_process_starts():
-    door._close_idle()
+    client._close_idle()
     network = whole_network(Tables(street()), None, Budget())
     job = Job(deferred("homecare.formulation:formulate", network), "highs", seconds=0.01)
     assert solve_mip(job, Budget()).seconds > 0
-    assert len(door._idle) == 1
+    assert len(client._idle) == 1
 
 
 @pytest.mark.parametrize(("method", "stop_reason"), [("auto", "iterations"), ("exact", "error")])

@@ -6,11 +6,11 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.heuristics.homecare.labelling import pricer
-from shiftroute.matheuristics.homecare.columns.diving import dive_for_plan
-from shiftroute.matheuristics.homecare.columns.relaxation import Relaxation
-from shiftroute.matheuristics.homecare.columns.tree import branch_and_price
-from shiftroute.models.columns.decomposition import evaluate
+from shiftroute.heuristics.homecare.pricing import pricer
+from shiftroute.matheuristics.homecare.column_generation.diving import dive_for_plan
+from shiftroute.matheuristics.homecare.column_generation.relaxation import Relaxation
+from shiftroute.matheuristics.homecare.column_generation.tree import branch_and_price
+from shiftroute.models.column_generation.decomposition import evaluate
 from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import constructed, street

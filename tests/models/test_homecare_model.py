@@ -8,14 +8,14 @@ import pytest
 import shiftroute
 from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS
 from shiftroute.matheuristics.homecare.subproblems import adopt
-from shiftroute.models.door import solve_mip
 from shiftroute.models.homecare import relaxation
 from shiftroute.models.homecare.formulation import formulate
-from shiftroute.models.homecare.part import draft_of, part_network
 from shiftroute.models.homecare.partitioning import formulate_partitioning
 from shiftroute.models.homecare.pooled import pool_network
+from shiftroute.models.homecare.subproblem import draft_of, part_network
 from shiftroute.models.job import Job
-from shiftroute.problems.homecare.tables import Tables
+from shiftroute.models.solver_process.client import solve_mip
+from shiftroute.problems.homecare.arrays import Tables
 from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import constructed, street

@@ -8,10 +8,10 @@ import pytest
 import shiftroute
 from shiftroute.errors import InputError
 from shiftroute.models.job import Job
-from shiftroute.models.solvers import run_job
+from shiftroute.models.solver_process.solvers import run_job
 from shiftroute.problems.homecare.weights import tiers
-from shiftroute.problems.places import Place, Travel
-from shiftroute.problems.roads import Roads
+from shiftroute.problems.travel.places import Place, Travel
+from shiftroute.problems.travel.roads import Roads
 from tests.support.missing_legs import case, loop
 from tests.support.resorts import duty, tour, valley
 from tests.support.rides import lane, random_rides

@@ -11,10 +11,10 @@ from pyomo.common import Executable
 from scipy import sparse
 
 import shiftroute
-from shiftroute.models import door
 from shiftroute.models.general.program import Program
-from shiftroute.models.interfaces.options import NAMES, native_options
 from shiftroute.models.job import Job
+from shiftroute.models.solver_process import client
+from shiftroute.models.solver_process.interfaces.options import NAMES, native_options
 from tests.support.solvers import (
     CBC,
     GLPK,
@@ -154,13 +154,13 @@ def test_every_solver_that_we_name_gets_one_thread(solver):
 
 
 def test_the_run_s_seed_reaches_every_mip(monkeypatch):
-    seeds, solve = [], door._SolverProcess.solve
+    seeds, solve = [], client._SolverProcess.solve
 
     def noted(process, job, *rest):
         seeds.extend([job.seed] if isinstance(job, Job) else [])
         return solve(process, job, *rest)
 
-    monkeypatch.setattr(door._SolverProcess, "solve", noted)
+    monkeypatch.setattr(client._SolverProcess, "solve", noted)
     instance, start = shiftroute.generate("homecare", "small"), {"initial": "construction"}
     shiftroute.solve(instance, "lns-mip", seed=41, iterations=2, threads=1, parameters=start)
     assert set(seeds) == {41}

@@ -12,8 +12,8 @@ from shiftroute.matheuristics.patterns.neighbourhoods import NEIGHBOURHOODS, sho
 from shiftroute.matheuristics.patterns.relaxation import prove_by_prices
 from shiftroute.matheuristics.patterns.subproblems import adopted, arrays_of
 from shiftroute.models.patterns.formulation import formulate
-from shiftroute.models.patterns.part import Part
 from shiftroute.models.patterns.pieces import Curve
+from shiftroute.models.patterns.subproblem import Part
 from shiftroute.search.budget import Budget
 from tests.support.regions import bench_of, optimum_of_random_region, random_region, valley
 

@@ -12,10 +12,10 @@ from shiftroute.api.catalog import PROBLEMS
 from shiftroute.models.job import Job
 from shiftroute.models.roster.formulation import formulate
 from shiftroute.models.roster.headcount import HeadcountBlocks
-from shiftroute.models.roster.part import part_of
-from shiftroute.models.solvers import run_job
+from shiftroute.models.roster.subproblem import part_of
+from shiftroute.models.solver_process.solvers import run_job
+from shiftroute.problems.roster.arrays import Tables
 from shiftroute.problems.roster.roster import Roster, grids_of, named_plan
-from shiftroute.problems.roster.tables import Tables
 from tests.support.wards import random_ward, ward, ward_and_optimum
 
 

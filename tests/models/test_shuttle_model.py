@@ -6,7 +6,7 @@ from shiftroute.api.catalog import PROBLEMS
 from shiftroute.matheuristics.shuttle import relaxation
 from shiftroute.matheuristics.shuttle.relaxation import SOURCE, prove_by_relaxation
 from shiftroute.models.job import Job
-from shiftroute.models.solvers import run_job
+from shiftroute.models.solver_process.solvers import run_job
 from shiftroute.search.budget import Budget
 from tests.support.resorts import bench_of, random_resort, resort_and_optimum, valley
 

@@ -4,12 +4,12 @@ import pyomo.environ as pyo
 import pytest
 
 import shiftroute
-from shiftroute.matheuristics.tasks import market
+from shiftroute.matheuristics.tasks import lagrangian
 from shiftroute.matheuristics.tasks.methods import ENGINE
 from shiftroute.matheuristics.tasks.parameters import RepairParameters
 from shiftroute.matheuristics.tasks.relaxation import Relaxer
 from shiftroute.models.job import Job
-from shiftroute.models.solvers import run_job
+from shiftroute.models.solver_process.solvers import run_job
 from shiftroute.problems.tasks import Instance
 from shiftroute.search.budget import Budget
 from tests.support.depots import bench_for, depot_and_optimum, random_depot, yard
@@ -92,8 +92,8 @@ def test_no_relaxation_falls_below_the_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_coarse_slots_and_few_neighbours_still_give_a_bound(monkeypatch, seed):
-    monkeypatch.setattr(market, "_SLOTS", 5 + 5 * seed)
-    monkeypatch.setattr(market, "_NEIGHBOURS", 1 + seed % 4)
+    monkeypatch.setattr(lagrangian, "_SLOTS", 5 + 5 * seed)
+    monkeypatch.setattr(lagrangian, "_NEIGHBOURS", 1 + seed % 4)
     instance = random_depot(seed, tasks=12, resources=1 + seed % 3, horizon=25)
     found = shiftroute.solve(instance, "heuristic", iterations=3000, threads=1)
     assert relaxed_bound(instance) >= found.objective - 1e-6

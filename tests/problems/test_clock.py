@@ -2,7 +2,7 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from shiftroute.problems.clock import format_clock, parse_clock
+from shiftroute.problems.schema.clock import format_clock, parse_clock
 
 
 @pytest.mark.parametrize(

@@ -1,8 +1,8 @@
 import pytest
 
 import shiftroute
+from shiftroute.problems.homecare.arrays import Tables
 from shiftroute.problems.homecare.diagnosis import impossible_visits
-from shiftroute.problems.homecare.tables import Tables
 from tests.support.brute_force import candidate_plans
 from tests.support.days import street
 from tests.support.random_days import random_day

@@ -8,7 +8,7 @@ import pytest
 
 import shiftroute
 from shiftroute.api.catalog import PROBLEMS
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 from tests.support.books import EXAMPLES
 from tests.support.days import ROOT, changed, street
 

@@ -8,8 +8,8 @@ import pytest
 
 from shiftroute.api.catalog import problem_of
 from shiftroute.api.replanning import bookings_of, judge
-from shiftroute.problems.funnel import furthest, reasons_for
-from shiftroute.problems.replanning import Anchor
+from shiftroute.problems.explanation.insertion_filter import furthest, reasons_for
+from shiftroute.problems.planning.reference_plan import Anchor
 from tests.support.insertions import PROBLEMS, broken
 
 # How many random plans, and the causes and rules that they must bring up between them.

@@ -6,9 +6,9 @@ from datetime import date, time
 import pytest
 
 from shiftroute import InputError
-from shiftroute.problems.dates import parse_date
 from shiftroute.problems.roster import Instance
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.dates import parse_date
+from shiftroute.problems.schema.validation import validate
 from tests.support.wards import ward, ward_fields
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 import shiftroute
+from shiftroute.problems.shuttle.arrays import Tables
 from shiftroute.problems.shuttle.diagnosis import hopeless_shifts
-from shiftroute.problems.shuttle.tables import Tables
 from tests.support.resorts import TRANSPORT_RULES, duty, tour, valley
 
 ANN = duty("ann", 7, "> stove stove stove > chair chair >")

@@ -14,12 +14,12 @@ from shiftroute.api.catalog import problem_of
 from shiftroute.api.replanning import judge
 from shiftroute.problems import darp, roster, shuttle
 from shiftroute.problems.darp import diagnosis as ride_diagnosis
-from shiftroute.problems.darp.tables import Tables as RideTables
-from shiftroute.problems.funnel import reasons_for
+from shiftroute.problems.darp.arrays import Tables as RideTables
+from shiftroute.problems.explanation.insertion_filter import reasons_for
+from shiftroute.problems.homecare.arrays import Tables as VisitTables
 from shiftroute.problems.homecare.diagnosis import impossible_visits
-from shiftroute.problems.homecare.tables import Tables as VisitTables
+from shiftroute.problems.tasks.arrays import Tables as TaskTables
 from shiftroute.problems.tasks.diagnosis import impossible_tasks, plan_remarks
-from shiftroute.problems.tasks.tables import Tables as TaskTables
 from tests.problems.test_reasons import plan_and_anchor, verified
 from tests.support.brute_force import candidate_plans
 from tests.support.days import plan_of

@@ -8,7 +8,7 @@ import pytest
 import shiftroute
 from shiftroute.api.replanning import TAKE_PINS, Ties, anchor_of, bookings_of, judge
 from shiftroute.matheuristics.shuttle import relaxation
-from shiftroute.problems.replanning import PINS_CLASH
+from shiftroute.problems.planning.reference_plan import PINS_CLASH
 from shiftroute.problems.shuttle import Plan
 from shiftroute.problems.shuttle.bookings import known_part
 from shiftroute.search.budget import Budget

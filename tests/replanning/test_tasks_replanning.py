@@ -8,7 +8,7 @@ import pytest
 
 import shiftroute
 from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge
-from shiftroute.matheuristics.tasks.sieve import Sieve
+from shiftroute.matheuristics.tasks.enumeration_presolve import Sieve
 from shiftroute.problems.tasks import Plan
 from tests.support.depots import SPLICE, TRENCH, bench_for, depot_and_plans, jobs_plan, random_depot, yard
 from tests.support.ties import assert_replans, tied_optimum

@@ -11,7 +11,7 @@ from shiftroute.api.catalog import PROBLEMS
 from shiftroute.api.comparison import compared
 from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge
 from shiftroute.problems.patterns.demand import people_wanted
-from shiftroute.problems.scenarios import Scenario, scaled
+from shiftroute.problems.planning.scenarios import Scenario, scaled
 from shiftroute.reports.what_if import comparison_lines
 from tests.support.days import ROOT, SAMPLES, run, street, street_file
 from tests.support.wards import grid, ward

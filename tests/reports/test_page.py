@@ -13,7 +13,7 @@ import pytest
 import shiftroute
 from shiftroute.api.accounts import account_of
 from shiftroute.problems.homecare import Instance, Place, Visit, Worker
-from shiftroute.problems.view import Load, Supply, points_of, supply_over_a_day
+from shiftroute.problems.planning.view import Load, Supply, points_of, supply_over_a_day
 from shiftroute.reports.plan import plots
 from shiftroute.reports.plan.page import report
 from tests.support.days import run

@@ -13,7 +13,7 @@ from shiftroute.api.files import instance_from_text
 from shiftroute.api.plan_files import write_account
 from shiftroute.formats.sheets.opening import open_book
 from shiftroute.problems import homecare, tasks
-from shiftroute.problems.clock import format_clock, parse_clock
+from shiftroute.problems.schema.clock import format_clock, parse_clock
 from shiftroute.reports.terminal import plan_lines
 from tests.support.pictures import PROBLEMS, instance_path, sample, stored_plan
 

@@ -9,9 +9,9 @@ import pytest
 from shiftroute.errors import InternalError
 from shiftroute.search.acceptance import Annealing, Threshold, no_worse
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import Scoreboard
 from shiftroute.search.lns import lns
 from shiftroute.search.operators import AdaptiveChoice, AdaptiveSize, Operator
-from shiftroute.search.scoreboard import Scoreboard
 from shiftroute.search.vns import vns
 
 # A local minimum at 2, a ridge, and the global minimum at 7.

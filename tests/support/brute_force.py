@@ -3,9 +3,9 @@
 from functools import cache
 from itertools import permutations, product
 
-from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.homecare import Plan, Route, Stop
 from shiftroute.problems.homecare.checker import check
+from shiftroute.problems.travel.atlas import Atlas
 from tests.support.random_days import random_day, with_fixed_starts
 
 

@@ -7,10 +7,10 @@ import sys
 from pathlib import Path
 
 from shiftroute.heuristics.driver import idle_run
+from shiftroute.heuristics.homecare.heuristic import Workbench
 from shiftroute.heuristics.homecare.parameters import RuinParameters
-from shiftroute.heuristics.homecare.workbench import Workbench
 from shiftroute.problems.homecare import Instance, Plan
-from shiftroute.problems.homecare.tables import Tables
+from shiftroute.problems.homecare.arrays import Tables
 
 ROOT = Path(__file__).parents[2]
 DEMO = ROOT / "data" / "homecare-day.json"

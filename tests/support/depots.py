@@ -5,14 +5,14 @@ from itertools import permutations
 
 import numpy as np
 
-from shiftroute.heuristics.tasks.workbench import Workbench
+from shiftroute.heuristics.tasks.heuristic import Workbench
+from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.tasks import Assignment, Instance, Member, Plan
 from shiftroute.problems.tasks.checker import check
 from shiftroute.problems.tasks.rounds import jobs_of
-from shiftroute.problems.validation import validate
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import Scoreboard
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 from tests.support.days import changed
 
 # On a line: yard 0, mast 10, shop 20. A unit of distance takes a minute, but the digger needs two.

@@ -5,13 +5,13 @@ from itertools import combinations, groupby, permutations, product
 
 from shiftroute.api.replanning import judge
 from shiftroute.problems import darp, homecare, patterns, roster, shuttle, tasks
-from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.lines import current_plan, lines_of
 from shiftroute.problems.roster.checker import cover_of
 from shiftroute.problems.roster.lines import lines_of as roster_lines
 from shiftroute.problems.shuttle.diaries import diaries_of
 from shiftroute.problems.tasks.rounds import Job
+from shiftroute.problems.travel.atlas import Atlas
 from tests.support import depots, random_days, regions, resorts, rides, wards
 
 UNDONE = {"served", "unassigned"}

@@ -4,7 +4,7 @@ import random
 from functools import cache
 from importlib import import_module
 
-from shiftroute.problems.atlas import Atlas
+from shiftroute.problems.travel.atlas import Atlas
 from tests.support.brute_force import day_optimum
 from tests.support.days import changed
 from tests.support.depots import random_depot, valid_plans

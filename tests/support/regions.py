@@ -8,13 +8,13 @@ from itertools import product
 import numpy as np
 
 from shiftroute.api.replanning import Ties, anchor_of
-from shiftroute.heuristics.patterns.workbench import Workbench
+from shiftroute.heuristics.patterns.heuristic import Workbench
 from shiftroute.problems.patterns import Assignment, Duty, Instance, Plan
 from shiftroute.problems.patterns.checker import check
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import Scoreboard
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 from tests.support.days import changed
 
 OFF = ["off"] * 7

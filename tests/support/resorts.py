@@ -6,20 +6,20 @@ from itertools import combinations, groupby, product
 
 import numpy as np
 
+from shiftroute.heuristics.shuttle.heuristic import Workbench
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
-from shiftroute.heuristics.shuttle.workbench import Workbench
 from shiftroute.problems.darp import Plan as RidePlan
 from shiftroute.problems.darp.checker import check as check_rides
+from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.shuttle import Instance, Plan
+from shiftroute.problems.shuttle.arrays import Tables
 from shiftroute.problems.shuttle.checker import check
 from shiftroute.problems.shuttle.diaries import diaries_of
-from shiftroute.problems.shuttle.previous import with_previous
-from shiftroute.problems.shuttle.tables import Tables
+from shiftroute.problems.shuttle.reference import with_previous
 from shiftroute.problems.shuttle.transport import transports_of
-from shiftroute.problems.validation import validate
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import Scoreboard
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import Scoreboard
 from tests.support.days import changed
 from tests.support.rides import orders
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from shiftroute.problems.darp import Instance, Plan
 from shiftroute.problems.darp.checker import check
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 from tests.support.days import changed
 
 # On a line: depot 0, farm 10, mill 20, town 30. A unit of distance takes a minute.

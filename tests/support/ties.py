@@ -4,7 +4,7 @@ import pytest
 
 import shiftroute
 from shiftroute.api.replanning import Ties, anchor_of
-from shiftroute.problems.replanning import PINS_CLASH
+from shiftroute.problems.planning.reference_plan import PINS_CLASH
 
 
 def tied_optimum(instance, plans, start, ties):

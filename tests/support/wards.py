@@ -5,12 +5,12 @@ import random
 from functools import cache
 from itertools import product
 
-from shiftroute.problems.dates import WEEKDAYS
 from shiftroute.problems.roster import Assignment, Instance, Plan
 from shiftroute.problems.roster.checker import check
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.lines import lines_of
 from shiftroute.problems.roster.terms import terms_of
+from shiftroute.problems.schema.dates import WEEKDAYS
 
 NO_PATTERN_COSTS = {"split_rest": 0, "shift_spread": 0, "weekday_spread": 0, "headcount": 0}
 _SHIFTS = {"D": "day", "L": "late"}

@@ -2,10 +2,11 @@ from shiftroute.api.catalog.problem import RUIN_AND_RECREATE, VNS, Generator, Me
 from shiftroute.formats.darp import cordeau_solution, cordeau_text, plan_sheets
 from shiftroute.formats.darp.sheets import LAYOUT
 from shiftroute.generators.darp import Options, generate
+from shiftroute.heuristics.darp.baselines.vnd import exercise_descent, vnd
+from shiftroute.heuristics.darp.heuristic import Workbench
 from shiftroute.heuristics.darp.parameters import DescentParameters, RoutingParameters, RuinParameters
-from shiftroute.heuristics.darp.vnd import exercise_descent, vnd
-from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.auto import auto
+from shiftroute.matheuristics.darp.iis_candidates import suspects
 from shiftroute.matheuristics.darp.methods import ENGINE, exact
 from shiftroute.matheuristics.darp.parameters import (
     AutoParameters,
@@ -14,7 +15,6 @@ from shiftroute.matheuristics.darp.parameters import (
     RepairParameters,
 )
 from shiftroute.matheuristics.darp.routing import ortools
-from shiftroute.matheuristics.darp.suspects import suspects
 from shiftroute.models.darp.user_model import build_model
 from shiftroute.problems.darp import Instance, Plan, bookings, reasons
 from shiftroute.problems.darp.checker import check

@@ -2,8 +2,7 @@ from shiftroute.api.catalog.problem import LNS, RUIN_AND_RECREATE, VNS, Generato
 from shiftroute.formats.homecare import hhcrsp_json, hhcrsp_solution, hhcrsp_text, plan_sheets
 from shiftroute.formats.homecare.sheets import LAYOUT
 from shiftroute.generators.homecare import Options, generate
-from shiftroute.heuristics.homecare.parameters import RuinParameters
-from shiftroute.heuristics.homecare.pinheiro.methods import (
+from shiftroute.heuristics.homecare.baselines.methods import (
     avs_vns,
     exercise_vns,
     flat_costs,
@@ -12,9 +11,11 @@ from shiftroute.heuristics.homecare.pinheiro.methods import (
     hc_vns,
     pbs_vns,
 )
-from shiftroute.heuristics.homecare.pinheiro.parameters import VnsParameters
-from shiftroute.heuristics.homecare.workbench import Workbench
+from shiftroute.heuristics.homecare.baselines.parameters import VnsParameters
+from shiftroute.heuristics.homecare.heuristic import Workbench
+from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.matheuristics.homecare.auto import auto
+from shiftroute.matheuristics.homecare.iis_candidates import suspects
 from shiftroute.matheuristics.homecare.methods import ENGINE, exact
 from shiftroute.matheuristics.homecare.parameters import (
     AutoParameters,
@@ -22,15 +23,14 @@ from shiftroute.matheuristics.homecare.parameters import (
     LnsParameters,
     RepairParameters,
 )
-from shiftroute.matheuristics.homecare.suspects import suspects
 from shiftroute.models.homecare.user_model import build_model
-from shiftroute.problems.fields import Parameters
 from shiftroute.problems.homecare import Instance, Plan, bookings, reasons
 from shiftroute.problems.homecare.checker import check
 from shiftroute.problems.homecare.scenarios import Editor
 from shiftroute.problems.homecare.units import cost_units
 from shiftroute.problems.homecare.view import view
 from shiftroute.problems.homecare.workload import workload
+from shiftroute.problems.schema.fields import Parameters
 from shiftroute.reports.homecare import plan_lines
 
 PROBLEM = Problem[Instance, Plan](

@@ -2,9 +2,8 @@ from shiftroute.api.catalog.problem import LNS, VNS, Generator, Method, Planning
 from shiftroute.formats.patterns import plan_sheets
 from shiftroute.formats.patterns.sheets import LAYOUT
 from shiftroute.generators.patterns import Options, generate
-from shiftroute.heuristics.patterns.parameters import SearchParameters
-from shiftroute.heuristics.patterns.reid.methods import configured, current, exercise_passes
-from shiftroute.heuristics.patterns.reid.parameters import (
+from shiftroute.heuristics.patterns.baselines.methods import configured, current, exercise_passes
+from shiftroute.heuristics.patterns.baselines.parameters import (
     AnnealingParameters,
     ErsrParameters,
     HybridParameters,
@@ -12,7 +11,8 @@ from shiftroute.heuristics.patterns.reid.parameters import (
     SequentialParameters,
     VnsParameters,
 )
-from shiftroute.heuristics.patterns.workbench import Workbench
+from shiftroute.heuristics.patterns.heuristic import Workbench
+from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.matheuristics.patterns.methods import ENGINE, auto, ersr_mip, exact, exercise_ruin
 from shiftroute.matheuristics.patterns.parameters import (
     ErsrMipParameters,
@@ -21,13 +21,13 @@ from shiftroute.matheuristics.patterns.parameters import (
     StartParameters,
 )
 from shiftroute.models.patterns.user_model import build_model
-from shiftroute.problems.fields import Parameters
 from shiftroute.problems.patterns import Instance, Plan, bookings, reasons
 from shiftroute.problems.patterns.checker import check
 from shiftroute.problems.patterns.scenarios import Editor
 from shiftroute.problems.patterns.units import cost_units
 from shiftroute.problems.patterns.view import view
 from shiftroute.problems.patterns.workload import workload
+from shiftroute.problems.schema.fields import Parameters
 from shiftroute.reports.patterns import plan_lines
 
 PROBLEM = Problem[Instance, Plan](

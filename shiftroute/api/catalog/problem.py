@@ -15,13 +15,13 @@ if TYPE_CHECKING:
     from shiftroute.formats.sheets.layout import Layout
     from shiftroute.models.job import Formulation
     from shiftroute.problems.base import BaseInstance, BasePlan
-    from shiftroute.problems.fields import Parameters
-    from shiftroute.problems.funnel import Shortfall
-    from shiftroute.problems.replanning import Anchor, Bookings
-    from shiftroute.problems.scenarios import Editor
+    from shiftroute.problems.explanation.insertion_filter import Shortfall
+    from shiftroute.problems.planning.reference_plan import Anchor, Bookings
+    from shiftroute.problems.planning.scenarios import Editor
+    from shiftroute.problems.planning.view import View
+    from shiftroute.problems.planning.workload import Items
+    from shiftroute.problems.schema.fields import Parameters
     from shiftroute.problems.verdict import Verdict
-    from shiftroute.problems.view import View
-    from shiftroute.problems.workload import Items
     from shiftroute.search.run import Run
 
 Inst = TypeVar("Inst", bound="BaseInstance")

@@ -2,10 +2,11 @@ from shiftroute.api.catalog.problem import VNS, Generator, Method, Planning, Pro
 from shiftroute.formats.roster import curtois_text, plan_sheets, roster_xml
 from shiftroute.formats.roster.sheets import LAYOUT
 from shiftroute.generators.roster import Options, generate
+from shiftroute.heuristics.roster.baselines.methods import exercise_all_kernels, greedy, vns
+from shiftroute.heuristics.roster.heuristic import Workbench
 from shiftroute.heuristics.roster.parameters import SearchParameters, VnsParameters
-from shiftroute.heuristics.roster.reid import exercise_all_kernels, greedy, vns
-from shiftroute.heuristics.roster.workbench import Workbench
 from shiftroute.matheuristics.roster.auto import auto
+from shiftroute.matheuristics.roster.iis_candidates import suspects
 from shiftroute.matheuristics.roster.methods import ENGINE, exact
 from shiftroute.matheuristics.roster.parameters import (
     AutoParameters,
@@ -13,15 +14,14 @@ from shiftroute.matheuristics.roster.parameters import (
     RepairParameters,
     StartParameters,
 )
-from shiftroute.matheuristics.roster.suspects import suspects
 from shiftroute.models.roster.user_model import build_model
-from shiftroute.problems.fields import Parameters
 from shiftroute.problems.roster import Instance, Plan, bookings, reasons
 from shiftroute.problems.roster.checker import check
 from shiftroute.problems.roster.scenarios import Editor
 from shiftroute.problems.roster.units import cost_units
 from shiftroute.problems.roster.view import view
 from shiftroute.problems.roster.workload import workload
+from shiftroute.problems.schema.fields import Parameters
 from shiftroute.reports.roster import plan_lines
 
 PROBLEM = Problem[Instance, Plan](

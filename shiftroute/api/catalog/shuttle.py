@@ -2,9 +2,9 @@ from shiftroute.api.catalog.problem import VNS, Generator, Method, Planning, Pro
 from shiftroute.formats.shuttle import plan_sheets
 from shiftroute.formats.shuttle.sheets import LAYOUT
 from shiftroute.generators.shuttle import Options, generate
+from shiftroute.heuristics.shuttle.baselines.method import exercise_thesis, lns_vnd
+from shiftroute.heuristics.shuttle.heuristic import Workbench
 from shiftroute.heuristics.shuttle.parameters import SearchParameters, ThesisParameters
-from shiftroute.heuristics.shuttle.thesis.method import exercise_thesis, lns_vnd
-from shiftroute.heuristics.shuttle.workbench import Workbench
 from shiftroute.matheuristics.shuttle.auto import auto
 from shiftroute.matheuristics.shuttle.methods import ENGINE, exact
 from shiftroute.matheuristics.shuttle.parameters import (

@@ -2,23 +2,23 @@ from shiftroute.api.catalog.problem import LNS, RUIN_AND_RECREATE, VNS, Generato
 from shiftroute.formats.tasks import plan_sheets, toptw_solution, toptw_text
 from shiftroute.formats.tasks.sheets import LAYOUT
 from shiftroute.generators.tasks import Options, generate
-from shiftroute.heuristics.tasks.parameters import RuinParameters
-from shiftroute.heuristics.tasks.remde.genetic import exercise_decoding, genetic
-from shiftroute.heuristics.tasks.remde.methods import (
+from shiftroute.heuristics.tasks.baselines.genetic import exercise_decoding, genetic
+from shiftroute.heuristics.tasks.baselines.methods import (
     exercise_passes,
     hyper_greedy,
     hyper_learning,
     hyper_random,
     rvns,
 )
-from shiftroute.heuristics.tasks.remde.parameters import (
+from shiftroute.heuristics.tasks.baselines.parameters import (
     GeneticParameters,
     InsertionParameters,
     LearningParameters,
     RandomParameters,
     RvnsParameters,
 )
-from shiftroute.heuristics.tasks.workbench import Workbench, exercise_mending
+from shiftroute.heuristics.tasks.heuristic import Workbench, exercise_mending
+from shiftroute.heuristics.tasks.parameters import RuinParameters
 from shiftroute.matheuristics.tasks.methods import ENGINE, auto, exact
 from shiftroute.matheuristics.tasks.parameters import LnsParameters, RepairParameters, StartParameters
 from shiftroute.models.tasks.user_model import build_model

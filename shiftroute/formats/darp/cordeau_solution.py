@@ -5,8 +5,8 @@ from shiftroute.formats.document import Document
 from shiftroute.formats.jsontext import dump_json
 from shiftroute.problems.darp import Instance, Plan, Route, Stop
 from shiftroute.problems.darp.checker import check
-from shiftroute.problems.fields import Record, Whole
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.fields import Record, Whole
+from shiftroute.problems.schema.validation import validate
 
 
 class _File(Record):

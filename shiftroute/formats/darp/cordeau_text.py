@@ -10,7 +10,7 @@ from shiftroute.formats.document import Document
 from shiftroute.formats.number_rows import MOST_COUNT, Line, is_node_table, lines_of, require_numbered
 from shiftroute.problems.darp.instance import MAX_REQUESTS, Instance
 from shiftroute.problems.plausibility.times import CLOCK_TIMES
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 
 _HEADER = ("vehicles", "count", "duration", "seats", "ride")
 _NODE = ("id", "x", "y", "service", "load", "earliest", "latest")

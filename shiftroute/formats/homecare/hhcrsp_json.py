@@ -9,7 +9,8 @@ from pydantic import ConfigDict, Field, model_validator
 from shiftroute.errors import nearest, quote, unknown
 from shiftroute.formats.document import Document
 from shiftroute.notices import warn
-from shiftroute.problems.fields import (
+from shiftroute.problems.homecare import Instance
+from shiftroute.problems.schema.fields import (
     AnyCase,
     FieldError,
     Interval,
@@ -23,8 +24,7 @@ from shiftroute.problems.fields import (
     require_square,
     require_unique,
 )
-from shiftroute.problems.homecare import Instance
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 
 # Later dialects add these rules. To ignore one would be to solve another problem.
 _UNSUPPORTED = {

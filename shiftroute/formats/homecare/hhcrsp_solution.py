@@ -8,9 +8,9 @@ from pydantic import model_validator
 from shiftroute.formats.document import Document
 from shiftroute.formats.homecare.hhcrsp_json import Foreign
 from shiftroute.formats.jsontext import dump_json
-from shiftroute.problems.fields import FieldError, Name, Time
 from shiftroute.problems.homecare import Instance, Plan, Route, Stop
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.fields import FieldError, Name, Time
+from shiftroute.problems.schema.validation import validate
 
 
 class _Location(Foreign):

@@ -10,7 +10,7 @@ from shiftroute.formats.sheets.lists import list_text
 from shiftroute.formats.sheets.tables import Plain
 from shiftroute.problems.patterns import Assignment, Duty, Instance, Plan
 from shiftroute.problems.patterns.lines import Line, lines_of
-from shiftroute.problems.view import counted, day_names
+from shiftroute.problems.planning.view import counted, day_names
 
 _COLUMNS = ("Employee", "Pattern", "Start week")
 

@@ -12,10 +12,10 @@ from shiftroute.formats.sheets.grid import Cell, Sheet
 from shiftroute.formats.sheets.layout import Layout
 from shiftroute.formats.sheets.lists import list_text
 from shiftroute.formats.sheets.parts import Part
-from shiftroute.problems.dates import WEEKDAY_NAMES
 from shiftroute.problems.patterns import Instance
 from shiftroute.problems.patterns.instance import MAX_DEMAND_ROWS
 from shiftroute.problems.patterns.parts import MAX_PATTERN_WEEKS
+from shiftroute.problems.schema.dates import WEEKDAY_NAMES
 
 _PATTERN = Column("pattern", kinds.NAME, "Its name, on each of its rows.", True, aliases=("id", "pattern id"))
 _WEEK = Column("week", kinds.WHOLE, "Counted from 0, as employees' start weeks are. Default: in order.")

@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from shiftroute.formats.sheets.settings import PLAN_SHEET
 from shiftroute.formats.sheets.tables import Clock, Plain
-from shiftroute.problems.clock import nearest_minute
+from shiftroute.problems.schema.clock import nearest_minute
 
 PLAN_FORMAT, PLAN_VERSION = "shiftroute-plan", 1
-PLAN_SHEET = "Plan"
 SUMMARY_SHEET = "Summary"
 WARNINGS_SHEET = "Warnings"
 NOT_READ = f'To change it, edit the sheet "{PLAN_SHEET}".'

@@ -15,8 +15,19 @@ from shiftroute.formats.plans.editable import (
     WARNINGS_SHEET,
 )
 from shiftroute.formats.sheets.tables import Clock, Plain, Styled, Table
-from shiftroute.problems.clock import nearest_minute
-from shiftroute.problems.view import TINTS, Bar, Cell, Grid, Lane, Supply, Timeline, View, day_names, listed
+from shiftroute.problems.planning.view import (
+    TINTS,
+    Bar,
+    Cell,
+    Grid,
+    Lane,
+    Supply,
+    Timeline,
+    View,
+    day_names,
+    listed,
+)
+from shiftroute.problems.schema.clock import nearest_minute
 
 Entry = Plain | Styled
 

@@ -11,7 +11,6 @@ from shiftroute.formats.plans.editable import (
     EXACT,
     NOT_READ,
     PLAN_FORMAT,
-    PLAN_SHEET,
     PLAN_VERSION,
     SUMMARY_SHEET,
 )
@@ -19,15 +18,16 @@ from shiftroute.formats.sheets.grid import Book, Cell, Sheet, column_letters, fo
 from shiftroute.formats.sheets.headers import Header, find_header, screen_others
 from shiftroute.formats.sheets.opening import open_book
 from shiftroute.formats.sheets.reader import Reader, read_book
+from shiftroute.formats.sheets.settings import PLAN_SHEET
 from shiftroute.problems.base import BasePlan
-from shiftroute.problems.calendars import Calendar, set_calendar
-from shiftroute.problems.clock import nearest_minute
-from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS, parse_weekday
-from shiftroute.problems.fields import FieldError, Record
-from shiftroute.problems.horizon import Horizon
-from shiftroute.problems.replanning import ROUNDING
-from shiftroute.problems.validation import validate
-from shiftroute.problems.view import day_names
+from shiftroute.problems.planning.reference_plan import ROUNDING
+from shiftroute.problems.planning.view import day_names
+from shiftroute.problems.schema.clock import nearest_minute
+from shiftroute.problems.schema.dates import WEEKDAY_NAMES, WEEKDAYS, parse_weekday
+from shiftroute.problems.schema.fields import FieldError, Record
+from shiftroute.problems.schema.validation import validate
+from shiftroute.problems.time.calendars import Calendar, set_calendar
+from shiftroute.problems.time.horizon import Horizon
 
 T = TypeVar("T")
 Model = TypeVar("Model", bound=Record)

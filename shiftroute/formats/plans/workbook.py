@@ -6,14 +6,15 @@ from pathlib import Path
 from typing import Any
 
 from shiftroute.formats.account import Account
-from shiftroute.formats.plans.editable import EXACT, PLAN_FORMAT, PLAN_SHEET, WARNINGS_SHEET, Editable
+from shiftroute.formats.plans.editable import EXACT, PLAN_FORMAT, WARNINGS_SHEET, Editable
 from shiftroute.formats.plans.fitting import fitted
 from shiftroute.formats.plans.pin_ups import pin_ups
+from shiftroute.formats.sheets.settings import PLAN_SHEET
 from shiftroute.formats.sheets.tables import Clock, Table
 from shiftroute.formats.sheets.xlsx_writer import column_widths, new_workbook
 from shiftroute.formats.text import naming
-from shiftroute.problems.horizon import Horizon
-from shiftroute.problems.view import TINTS, counted, day_names
+from shiftroute.problems.planning.view import TINTS, counted, day_names
+from shiftroute.problems.time.horizon import Horizon
 
 _STILL_ALLOWED = {"format_columns": True, "format_rows": True}
 _TITLE = {"italic": True, "font_size": 9}

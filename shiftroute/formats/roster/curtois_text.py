@@ -8,11 +8,11 @@ from shiftroute.errors import InputError, nearest, quote
 from shiftroute.formats.document import Document
 from shiftroute.formats.roster.sections import HEADING, Row, Section, split_sections
 from shiftroute.notices import warn
-from shiftroute.problems.clock import DAY
 from shiftroute.problems.roster import Instance, Weights
 from shiftroute.problems.roster.instance import MAX_CELLS, MAX_DAYS, MAX_EMPLOYEES, MAX_ROWS, MAX_SHIFTS
 from shiftroute.problems.roster.parts import MAX_PEOPLE, NO_LIMIT
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.validation import validate
 
 Fields = dict[str, Any]
 

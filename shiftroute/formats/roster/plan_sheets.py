@@ -10,9 +10,9 @@ from shiftroute.formats.plans.editable import Editable
 from shiftroute.formats.plans.reading import Names, PlanSheet
 from shiftroute.formats.sheets.grid import Cell
 from shiftroute.formats.sheets.lists import list_text
+from shiftroute.problems.planning.view import day_names
 from shiftroute.problems.roster import Assignment, Instance, Plan
 from shiftroute.problems.roster.lines import Line, lines_of
-from shiftroute.problems.view import day_names
 
 Duty = tuple[str, str | None]
 

@@ -12,10 +12,10 @@ from shiftroute.formats.sheets.layout import Layout
 from shiftroute.formats.sheets.lists import NONE
 from shiftroute.formats.sheets.parts import Part, says_none
 from shiftroute.formats.sheets.reader import Reader
-from shiftroute.problems.dates import WEEKDAYS, parse_weekday
 from shiftroute.problems.roster import Instance
 from shiftroute.problems.roster.instance import MAX_DEMAND_ROWS
 from shiftroute.problems.roster.parts import Contract, MinutesLimit
+from shiftroute.problems.schema.dates import WEEKDAYS, parse_weekday
 
 
 def _read_weekday(reader: Reader, cell: Cell) -> str | None:

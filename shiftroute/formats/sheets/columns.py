@@ -8,7 +8,7 @@ from typing import Any
 from shiftroute.formats.sheets.kinds import Kind
 from shiftroute.formats.sheets.limits import MAX_CELL_CHARACTERS
 from shiftroute.formats.sheets.tables import Plain, Table
-from shiftroute.problems.fields import Location
+from shiftroute.problems.schema.fields import Location
 
 # A name has at most 200 characters, each of which may be a doubled quote.
 _ITEMS_SURE_TO_FIT = MAX_CELL_CHARACTERS // 404

@@ -14,7 +14,7 @@ from shiftroute.formats.csvtext import ERROR_CODE, restore
 from shiftroute.formats.sheets.grid import Sheet, Value, error_shown
 from shiftroute.formats.sheets.limits import MAX_CELLS, MAX_SHEETS, MAX_UNPACKED_BYTES
 from shiftroute.formats.text import decode, naming, read_bytes
-from shiftroute.problems.bulk import without_collecting
+from shiftroute.problems.schema.bulk import without_collecting
 
 SUFFIXES = (".csv", ".tsv")
 

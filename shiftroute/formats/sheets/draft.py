@@ -13,10 +13,10 @@ from shiftroute.formats.sheets.headings import odd_rows
 from shiftroute.formats.sheets.kinds import TIME
 from shiftroute.formats.sheets.reader import Reader
 from shiftroute.formats.sheets.sizes import Screen
-from shiftroute.problems.clock import DAY, HOUR
-from shiftroute.problems.fields import FieldError, Location, Record, unknown_among
 from shiftroute.problems.plausibility.findings import first_few
-from shiftroute.problems.sizes import FEW_ROWS, require_lengths
+from shiftroute.problems.schema.clock import DAY, HOUR
+from shiftroute.problems.schema.fields import FieldError, Location, Record, unknown_among
+from shiftroute.problems.schema.sizes import FEW_ROWS, require_lengths
 
 # Stands for a value that could not be read. No field accepts it, so no check of a whole record runs on it.
 FAULTY: Any = object()

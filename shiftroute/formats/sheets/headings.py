@@ -6,7 +6,7 @@ from itertools import islice, pairwise
 
 from shiftroute.formats.sheets.grid import Book, Cell, Sheet
 from shiftroute.formats.sheets.numbers import number_readings
-from shiftroute.problems.plausibility.spelling import is_total, mentions_total
+from shiftroute.problems.schema.spelling import is_total, mentions_total
 
 _GROUPS = "team|staff|group|department|dept|section|unit|division|branch|region|shifts|skills|contracts"
 _PEOPLE = "employees|workers|nurses|carers|engineers|drivers|managers|seniors|juniors|timers|others"

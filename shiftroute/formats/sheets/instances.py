@@ -6,7 +6,6 @@ from pathlib import Path
 
 from shiftroute.errors import InputError, quote, some
 from shiftroute.formats import native
-from shiftroute.formats.plans.editable import PLAN_SHEET
 from shiftroute.formats.sheets.draft import Draft
 from shiftroute.formats.sheets.faults import Faults
 from shiftroute.formats.sheets.grid import Book, Cell, Sheet, fold, stem
@@ -15,7 +14,7 @@ from shiftroute.formats.sheets.headers import Vocabulary, find_header
 from shiftroute.formats.sheets.layout import Layout
 from shiftroute.formats.sheets.opening import open_book
 from shiftroute.formats.sheets.reader import Reader, read_book
-from shiftroute.formats.sheets.settings import SETTINGS, STAMP, settings_in
+from shiftroute.formats.sheets.settings import PLAN_SHEET, SETTINGS, STAMP, settings_in
 from shiftroute.formats.sheets.tables import Table
 from shiftroute.formats.sheets.validating import validated
 from shiftroute.problems.base import BaseInstance

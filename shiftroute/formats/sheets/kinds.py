@@ -12,7 +12,7 @@ from shiftroute.formats.sheets.lists import NONE, list_text
 from shiftroute.formats.sheets.numbers import number_text
 from shiftroute.formats.sheets.reader import Reader, unclear_length
 from shiftroute.formats.sheets.tables import Clock, Plain
-from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS, date_readings, parse_weekday
+from shiftroute.problems.schema.dates import WEEKDAY_NAMES, WEEKDAYS, date_readings, parse_weekday
 
 _THROUGH = re.compile(r"[-\u2013]| to ")
 _LONGEST_RANGE, _MOST_DAYS_IN_RANGES = 60, 1_100  # in characters, and in one cell

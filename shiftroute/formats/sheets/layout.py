@@ -13,8 +13,8 @@ from shiftroute.formats.sheets.parts import Children, Entries, Part, Records
 from shiftroute.formats.sheets.settings import SETTINGS, Settings
 from shiftroute.formats.sheets.shapes import Shape, shapes_in
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.fields import Location, Matrix, Minutes, Record
-from shiftroute.problems.horizon import Date, Days
+from shiftroute.problems.schema.fields import Location, Matrix, Minutes, Record
+from shiftroute.problems.time.horizon import Date, Days
 
 _BY_TYPE = {str: kinds.NAME, float: kinds.NUMBER, int: kinds.WHOLE, bool: kinds.SWITCH}
 # Other minutes are lengths of time, unless they come as a pair.

@@ -11,7 +11,7 @@ from shiftroute.formats.sheets.grid import Cell, Sheet, Value, error_shown
 from shiftroute.formats.sheets.headers import MOST_TITLE_ROWS, require_no_overflow
 from shiftroute.formats.sheets.parts import Part
 from shiftroute.formats.sheets.tables import Table
-from shiftroute.problems.fields import MAX_AMOUNT
+from shiftroute.problems.schema.fields import MAX_AMOUNT
 
 _CORNER = "from \\ to"
 _NO_ROUTE = "no route"

@@ -15,11 +15,11 @@ from shiftroute.formats.sheets.grid import Book, Cell, Sheet, Unreadable
 from shiftroute.formats.sheets.lists import split_list
 from shiftroute.formats.sheets.numbers import number_readings, plain_numbers
 from shiftroute.notices import warn
-from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock, parse_clock
-from shiftroute.problems.dates import date_readings, parse_date
-from shiftroute.problems.fields import dated_time
-from shiftroute.problems.horizon import parse_day
 from shiftroute.problems.plausibility.times import CLOCK_TIMES
+from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY, format_clock, parse_clock
+from shiftroute.problems.schema.dates import date_readings, parse_date
+from shiftroute.problems.schema.fields import dated_time
+from shiftroute.problems.time.horizon import parse_day
 
 T = TypeVar("T")
 

@@ -13,6 +13,8 @@ from shiftroute.formats.sheets.parts import Part
 from shiftroute.formats.sheets.tables import Table
 
 SETTINGS = "settings"
+# A book with this sheet, and no settings, holds a plan.
+PLAN_SHEET = "Plan"
 STAMP = ("format", "version", "problem")
 
 _HEADER = ("setting", "value", "meaning")

@@ -5,7 +5,7 @@ from functools import cache
 from types import NoneType, UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin, get_type_hints
 
-from shiftroute.problems.fields import Record
+from shiftroute.problems.schema.fields import Record
 
 
 @dataclass(frozen=True)

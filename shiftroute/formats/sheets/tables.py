@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 
 from shiftroute.formats.sheets.numbers import number_text
-from shiftroute.problems.clock import DAY, format_clock
+from shiftroute.problems.schema.clock import DAY, format_clock
 
 _LAST_DAY_ON_THE_CLOCK = 99
 

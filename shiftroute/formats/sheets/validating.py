@@ -14,8 +14,8 @@ from shiftroute.formats.sheets.grid import Cell
 from shiftroute.formats.sheets.layout import Layout
 from shiftroute.formats.sheets.shapes import annotations_in, shapes_in
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.fields import FieldErrors, Key, Location, Record, gathering
-from shiftroute.problems.validation import Fault, faults_in
+from shiftroute.problems.schema.fields import FieldErrors, Key, Location, Record, gathering
+from shiftroute.problems.schema.validation import Fault, faults_in
 
 _OTHER_ITEM = re.compile(r" (from|of|as|before) (?:item|window) (\d+)(?=[^\"]*$)")
 

@@ -19,7 +19,7 @@ from shiftroute.formats.sheets.limits import MAX_CELL_CHARACTERS, MAX_UNPACKED_B
 from shiftroute.formats.sheets.provenance import require_replaceable, stamp
 from shiftroute.formats.sheets.tables import Clock, Plain, Styled, Table, plain_text
 from shiftroute.formats.text import replacing, require_within
-from shiftroute.problems.clock import DAY
+from shiftroute.problems.schema.clock import DAY
 
 _NARROWEST, _WIDEST = 8, 60
 _ROWS_MEASURED = 300

@@ -9,11 +9,11 @@ from shiftroute.formats.darp.plan_sheets import ACTIONS
 from shiftroute.formats.plans.editable import EXACT, Editable, timed
 from shiftroute.formats.plans.reading import Names, PlanSheet, by_time, numbered
 from shiftroute.formats.sheets.tables import Clock, Plain
-from shiftroute.problems.clock import HOUR
+from shiftroute.problems.planning.view import day_names
+from shiftroute.problems.schema.clock import HOUR
 from shiftroute.problems.shuttle import Duty, Instance, Plan, Spell, StaffedHour, Staffing, Stop, Tour
 from shiftroute.problems.shuttle.diaries import crews_of, day_named, diaries_of
 from shiftroute.problems.shuttle.transport import Transport, transports_of
-from shiftroute.problems.view import day_names
 
 _REQUIRED, _OPTIONAL = ("Worker", "Day", "Activity", "Start"), (EXACT, "End", "Shift", "Place", "Tour")
 # The further cells that each activity has. Its others are empty.

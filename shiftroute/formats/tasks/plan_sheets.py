@@ -6,7 +6,7 @@ from shiftroute.errors import quote
 from shiftroute.formats.plans.editable import EXACT, Editable, timed
 from shiftroute.formats.plans.reading import Names, PlanSheet
 from shiftroute.formats.sheets.tables import Plain
-from shiftroute.problems.clock import nearest_minute
+from shiftroute.problems.schema.clock import nearest_minute
 from shiftroute.problems.tasks import Assignment, Instance, Member, Plan
 
 

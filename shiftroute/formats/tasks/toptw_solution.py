@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from shiftroute.errors import InputError, find, quote
 from shiftroute.formats.document import Document
 from shiftroute.formats.jsontext import dump_json
-from shiftroute.problems.atlas import Atlas
-from shiftroute.problems.fields import Name, Record
+from shiftroute.problems.schema.fields import Name, Record
+from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.tasks import Assignment, Instance, Member, Plan, Resource, Task
 from shiftroute.problems.tasks.checker import check
 from shiftroute.problems.tasks.rounds import jobs_of, slowness
-from shiftroute.problems.validation import validate
+from shiftroute.problems.travel.atlas import Atlas
 
 
 class _File(Record):

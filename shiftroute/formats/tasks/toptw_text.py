@@ -11,10 +11,10 @@ from shiftroute.formats.neighbours import has_days_or_depots
 from shiftroute.formats.number_rows import Line, is_node_table, lines_of, require_numbered
 from shiftroute.formats.tasks.rounding import MAX_DECIMALS, distances_rounded_down
 from shiftroute.notices import note
-from shiftroute.problems.fields import MAX_AMOUNT
 from shiftroute.problems.plausibility.times import CLOCK_TIMES
+from shiftroute.problems.schema.fields import MAX_AMOUNT
+from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.tasks.instance import MAX_RESOURCES, Instance
-from shiftroute.problems.validation import validate
 
 TAKES_RESOURCES = True
 SKILL = "service"

@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.fields import AnyCase, Parameters, require_at_most
+from shiftroute.problems.schema.fields import AnyCase, Parameters, require_at_most
 
 
 class RuinParameters(Parameters):

@@ -15,7 +15,7 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from shiftroute.heuristics.darp.parameters import RoutingParameters
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.darp.arcs import keeping_pins, possible_arcs
-from shiftroute.problems.darp.tables import EPSILON, Route, Tables
+from shiftroute.problems.darp.arrays import EPSILON, Route, Tables
 
 _TICKS_A_MINUTE = 10_000
 # The whole number that stands for `Tables.ceiling`, which leaves room to add up every penalty.

@@ -6,13 +6,13 @@ from itertools import groupby
 
 import numpy as np
 
-from shiftroute.heuristics.darp.data import Day, new_line
-from shiftroute.heuristics.darp.kernel import time_stops
+from shiftroute.heuristics.darp.kernels.data import Day, new_line
+from shiftroute.heuristics.darp.kernels.entries import time_stops
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp import Plan
+from shiftroute.problems.darp.arrays import EPSILON, Route, Tables
 from shiftroute.problems.darp.diagnosis import attempt_remarks
 from shiftroute.problems.darp.naming import named_plan
-from shiftroute.problems.darp.tables import EPSILON, Route, Tables
 
 
 @dataclass(frozen=True)

@@ -3,8 +3,8 @@
 import math
 from collections.abc import Sequence
 
-from shiftroute.heuristics.darp.walker import Garage
-from shiftroute.problems.darp.tables import Route
+from shiftroute.heuristics.darp.local_search import Garage
+from shiftroute.problems.darp.arrays import Route
 
 # For each number of requests added, a route keeps so many variants, and builds on the cheapest few.
 _KEPT = 40

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.fields import Parameters, require_at_most
+from shiftroute.problems.schema.fields import Parameters, require_at_most
 
 
 class RuinParameters(Parameters):

@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
-from shiftroute.problems.fields import Parameters
+from shiftroute.problems.schema.fields import Parameters
 
 _Temperature = Annotated[float, Field(ge=1e-4, le=1000)]
 

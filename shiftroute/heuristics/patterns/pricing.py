@@ -2,9 +2,9 @@
 
 import math
 
-from shiftroute.heuristics.compiling import Records, entry, record
-from shiftroute.heuristics.patterns.data import Region, Sheet
-from shiftroute.heuristics.patterns.worth import best_skill, forget_slots, option_worth, sum_margins
+from shiftroute.heuristics.jit.compiling import Records, entry, record
+from shiftroute.heuristics.patterns.kernels.data import Region, Sheet
+from shiftroute.heuristics.patterns.kernels.gains import best_skill, forget_slots, option_worth, sum_margins
 from shiftroute.problems.arrays import Floats, Ints
 
 OFFER = record(floats="worth", ints="option")

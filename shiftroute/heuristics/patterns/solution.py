@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from shiftroute.heuristics.patterns.data import Lines
+from shiftroute.heuristics.patterns.kernels.data import Lines
 from shiftroute.problems.patterns import Plan
+from shiftroute.problems.patterns.arrays import Tables
 from shiftroute.problems.patterns.naming import named_plan
-from shiftroute.problems.patterns.tables import Tables
 
 
 @dataclass(frozen=True, eq=False)

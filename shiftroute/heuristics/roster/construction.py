@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shiftroute.heuristics.roster.corridor import UNLIMITED
-from shiftroute.heuristics.roster.lines import Scope
-from shiftroute.heuristics.roster.pricer import Pricer
-from shiftroute.heuristics.roster.walker import Walker
+from shiftroute.heuristics.roster.local_search import Walker
+from shiftroute.heuristics.roster.pricing.corridor import UNLIMITED
+from shiftroute.heuristics.roster.pricing.lines import Scope
+from shiftroute.heuristics.roster.pricing.pricer import Pricer
 from shiftroute.search.budget import Budget
 
 # For each try: the corridor's reach, and the tolls' step in units of cost. Few lines need a second one.

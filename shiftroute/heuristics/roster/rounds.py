@@ -6,15 +6,15 @@ from functools import partial
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.roster.market import Annealer, Market
+from shiftroute.heuristics.roster.augmented_lagrangian import Annealer, Market
+from shiftroute.heuristics.roster.local_search import Walker
 from shiftroute.heuristics.roster.parameters import SearchParameters
-from shiftroute.heuristics.roster.walker import Walker
+from shiftroute.problems.roster.arrays import Tables
 from shiftroute.problems.roster.roster import Roster
-from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds
 from shiftroute.search.budget import Budget
-from shiftroute.search.scoreboard import Scoreboard
+from shiftroute.search.incumbent import Scoreboard
 
 # Prices start far from their level, which a stiff pull finds in few sweeps.
 _SETTLING_STIFFNESS = 0.3

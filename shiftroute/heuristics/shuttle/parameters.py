@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from shiftroute.heuristics.darp.parameters import DescentParameters
-from shiftroute.problems.fields import AnyCase, Parameters, require_at_most
+from shiftroute.problems.schema.fields import AnyCase, Parameters, require_at_most
 
 
 class SearchParameters(Parameters):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.compiling import entry, helper
-from shiftroute.heuristics.shuttle.booking import hours_worked, inconvenience
-from shiftroute.heuristics.shuttle.data import Region, hours_penalty
-from shiftroute.heuristics.shuttle.duties import duty_cost, label, trace
-from shiftroute.heuristics.shuttle.fares import Fares, fares_of_duty
-from shiftroute.heuristics.shuttle.states import (
+from shiftroute.heuristics.jit.compiling import entry, helper
+from shiftroute.heuristics.shuttle.kernels.booking import hours_worked, inconvenience
+from shiftroute.heuristics.shuttle.kernels.data import Region, hours_penalty
+from shiftroute.heuristics.shuttle.kernels.duties import duty_cost, label, trace
+from shiftroute.heuristics.shuttle.kernels.fares import Fares, fares_of_duty
+from shiftroute.heuristics.shuttle.kernels.states import (
     AN_HOUR,
     ARRIVAL,
     ARRIVAL_HOUR,
@@ -23,8 +23,8 @@ from shiftroute.heuristics.shuttle.states import (
     new_prices,
 )
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.clock import HOURS_A_DAY
-from shiftroute.problems.shuttle.tables import TRAVEL, Tables
+from shiftroute.problems.schema.clock import HOURS_A_DAY
+from shiftroute.problems.shuttle.arrays import TRAVEL, Tables
 
 
 class Sheets(NamedTuple):

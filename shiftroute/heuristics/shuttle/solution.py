@@ -9,14 +9,14 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.heuristics.darp import solution as darp
-from shiftroute.heuristics.darp.data import new_day
+from shiftroute.heuristics.darp.kernels.data import new_day
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.darp.arrays import Route
 from shiftroute.problems.shuttle import Plan
+from shiftroute.problems.shuttle.arrays import Tables
 from shiftroute.problems.shuttle.diagnosis import hopeless_shifts
 from shiftroute.problems.shuttle.naming import TimedDay, named_plan
 from shiftroute.problems.shuttle.rides import Rides, routing_tables
-from shiftroute.problems.shuttle.tables import Tables
 
 
 @dataclass(frozen=True)

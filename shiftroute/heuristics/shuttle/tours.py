@@ -6,16 +6,16 @@ from functools import cached_property
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.darp import kernel as routing_kernel
-from shiftroute.heuristics.darp.data import NOBODY, Tour, new_day, new_tour
+from shiftroute.heuristics.darp.kernels import entries as routing_kernel
+from shiftroute.heuristics.darp.kernels.data import NOBODY, Tour, new_day, new_tour
+from shiftroute.heuristics.darp.kernels.ruin import Mix, nearest_requests
+from shiftroute.heuristics.darp.local_search import Garage, copy_tour
 from shiftroute.heuristics.darp.parameters import RuinParameters
-from shiftroute.heuristics.darp.ruin import Mix, nearest_requests
-from shiftroute.heuristics.darp.walker import Garage, copy_tour
-from shiftroute.heuristics.shuttle.dispatch import OFFICE, Dispatch, quote_rides
+from shiftroute.heuristics.shuttle.kernels.dispatch import OFFICE, Dispatch, quote_rides
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.darp.arrays import Route
+from shiftroute.problems.shuttle.arrays import TRAVEL, Tables
 from shiftroute.problems.shuttle.rides import Rides, routing_tables
-from shiftroute.problems.shuttle.tables import TRAVEL, Tables
 
 _ROUTING = RuinParameters(max_removed=8)
 

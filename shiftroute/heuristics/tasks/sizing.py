@@ -2,8 +2,8 @@
 
 import math
 
+from shiftroute.heuristics.tasks.kernels.ruin import Mix
 from shiftroute.heuristics.tasks.parameters import RuinParameters
-from shiftroute.heuristics.tasks.ruin import Mix
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.search.acceptance import Annealing

@@ -5,12 +5,12 @@ from functools import cached_property
 
 import numpy as np
 
-from shiftroute.heuristics.compiling import Records
+from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.tasks import Plan
+from shiftroute.problems.tasks.arrays import NOBODY, Routes, Tables
 from shiftroute.problems.tasks.diagnosis import plan_remarks
 from shiftroute.problems.tasks.naming import named_plan
-from shiftroute.problems.tasks.tables import NOBODY, Routes, Tables
 
 # Ranks the plans that lack required tasks, by how many.
 _FORFEIT = 1e15

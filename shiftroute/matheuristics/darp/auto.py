@@ -9,8 +9,8 @@ from functools import partial
 
 from numpy.random import Generator
 
+from shiftroute.heuristics.darp.heuristic import Workbench
 from shiftroute.heuristics.darp.solution import Solution
-from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.bounds import FEW_FRAGMENTS, DarpBounds
 from shiftroute.matheuristics.darp.methods import ENGINE
 from shiftroute.matheuristics.darp.parameters import MOST_FRAGMENTS, AutoParameters

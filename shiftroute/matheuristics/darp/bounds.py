@@ -8,15 +8,15 @@ from typing import Literal
 import numpy as np
 
 from shiftroute.errors import ModelTooLarge
+from shiftroute.heuristics.darp.heuristic import Workbench
 from shiftroute.heuristics.darp.solution import Solution
-from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.fragment_bound import FragmentBound
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.models.darp.relaxation import relaxation_bound
 from shiftroute.models.job import Answer, Formulation, Job, deferred
+from shiftroute.problems.darp.arrays import Route
 from shiftroute.problems.darp.diagnosis import no_plan
-from shiftroute.problems.darp.tables import Route
 from shiftroute.search.budget import Budget
 
 # So many make the fragment LP quick, as `lns-mip` and `vns-mip` need it to be.

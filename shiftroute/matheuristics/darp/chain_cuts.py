@@ -6,11 +6,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from shiftroute.heuristics.darp.data import Day, new_line
-from shiftroute.heuristics.darp.kernel import waiting_cost
+from shiftroute.heuristics.darp.kernels.data import Day, new_line
+from shiftroute.heuristics.darp.kernels.entries import waiting_cost
 from shiftroute.models.darp.chains import Chain, Cut
+from shiftroute.problems.darp.arrays import Tables
 from shiftroute.problems.darp.fragments import Fragments
-from shiftroute.problems.darp.tables import Tables
 
 _NOISE = 1e-7
 # These lead the keys of cuts that are not about a plain run of fragments.

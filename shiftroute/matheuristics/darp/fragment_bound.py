@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 import numpy as np
 
-from shiftroute.heuristics.darp.enumeration import Prizes, all_fragments, measured
-from shiftroute.heuristics.darp.workbench import Workbench
+from shiftroute.heuristics.darp.heuristic import Workbench
+from shiftroute.heuristics.darp.pricing.enumeration import Prizes, all_fragments, measured
 from shiftroute.models.darp.network import Network
 from shiftroute.models.darp.network_lp import Relaxed, relax
 from shiftroute.problems.darp.fragments import Fragments, split_route

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.darp.data import Day
-from shiftroute.heuristics.darp.enumeration import measured
+from shiftroute.heuristics.darp.kernels.data import Day
+from shiftroute.heuristics.darp.pricing.enumeration import measured
 from shiftroute.matheuristics.darp.chain_cuts import ChainJudge
 from shiftroute.models.darp.chains import Chain, Cut
 from shiftroute.models.darp.network import Network
-from shiftroute.models.door import solve_mip
 from shiftroute.models.job import Job, Outcome, deferred
+from shiftroute.models.solver_process.client import solve_mip
 from shiftroute.problems.arrays import Flags
+from shiftroute.problems.darp.arrays import Route, Tables
 from shiftroute.problems.darp.fragments import Fragments, split_route
-from shiftroute.problems.darp.tables import Route, Tables
 from shiftroute.search.budget import Budget
 
 # More than the LP has: the MIP has few fragments, and each level can save it a round of cuts.

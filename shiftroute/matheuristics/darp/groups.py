@@ -8,7 +8,7 @@ import numpy as np
 
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.darp.tables import Route, Tables
+from shiftroute.problems.darp.arrays import Route, Tables
 
 _MOST_LEFT_OUT = 5
 _MOST_IDLE_VEHICLES = 2

@@ -1,9 +1,9 @@
 """Dial-a-ride on the shared engine, and its method `exact`."""
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.darp.enumeration import exercise_all_kernels
+from shiftroute.heuristics.darp.heuristic import Workbench
+from shiftroute.heuristics.darp.pricing.enumeration import exercise_all_kernels
 from shiftroute.heuristics.darp.solution import Solution
-from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.bounds import DarpBounds
 from shiftroute.matheuristics.darp.parameters import ExactParameters, RepairParameters
 from shiftroute.matheuristics.darp.subproblems import DarpSubproblems

@@ -4,10 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
+from shiftroute.heuristics.darp.heuristic import Workbench
 from shiftroute.heuristics.darp.solution import Solution
-from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.darp.tables import Tables
+from shiftroute.problems.darp.arrays import Tables
 
 # (bench, solution, a request to start from) -> requests, those to be freed first
 Neighbourhood = Callable[[Workbench, Solution, int], list[int]]

@@ -5,13 +5,13 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from shiftroute.heuristics.darp.kernel import waiting_cost
+from shiftroute.heuristics.darp.kernels.entries import waiting_cost
+from shiftroute.heuristics.darp.local_search import Garage
 from shiftroute.heuristics.darp.solution import Solution
-from shiftroute.heuristics.darp.walker import Garage
 from shiftroute.heuristics.route_pool import RoutePool
-from shiftroute.models.door import solve_repair
 from shiftroute.models.job import deferred
-from shiftroute.problems.darp.tables import Route
+from shiftroute.models.solver_process.client import solve_repair
+from shiftroute.problems.darp.arrays import Route
 from shiftroute.search.protocols import MipLimits
 
 _ROUTES_A_SECOND = 1500

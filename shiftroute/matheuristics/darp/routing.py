@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 
 from numpy.random import Generator
 
+from shiftroute.heuristics.darp.heuristic import Workbench
 from shiftroute.heuristics.darp.parameters import RoutingParameters
 from shiftroute.heuristics.darp.solution import Solution
-from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.groups import Group
-from shiftroute.models.door import prestart, run_errand
 from shiftroute.models.job import Errand
+from shiftroute.models.solver_process.client import prestart, run_errand
 from shiftroute.problems.darp import Instance
-from shiftroute.problems.darp.tables import Route, Tables
+from shiftroute.problems.darp.arrays import Route, Tables
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
 from shiftroute.search.operators import Operator

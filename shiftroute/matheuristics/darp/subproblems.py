@@ -6,12 +6,12 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.darp.data import new_day
-from shiftroute.heuristics.darp.enumeration import all_fragments
+from shiftroute.heuristics.darp.heuristic import Workbench
+from shiftroute.heuristics.darp.kernels.data import new_day
+from shiftroute.heuristics.darp.local_search import Garage
+from shiftroute.heuristics.darp.pricing.enumeration import all_fragments
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.variants import route_variants
-from shiftroute.heuristics.darp.walker import Garage
-from shiftroute.heuristics.darp.workbench import Workbench
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
 from shiftroute.matheuristics.darp.groups import Group
 from shiftroute.matheuristics.darp.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, movable_requests
@@ -20,7 +20,7 @@ from shiftroute.matheuristics.engine.repair import Recombination
 from shiftroute.models.job import Job
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.darp.arcs import keeping_pins
-from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.darp.arrays import Route
 from shiftroute.search import protocols
 from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.plugins import Axes

@@ -8,12 +8,12 @@ from typing import Any
 from numpy.random import Generator
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.models.door import solve_mip
 from shiftroute.models.job import Answer, Formulation, Job, Outcome
+from shiftroute.models.solver_process.client import solve_mip
 from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import S
 from shiftroute.search.protocols import Bounds, Heuristic
 from shiftroute.search.run import Run
-from shiftroute.search.scoreboard import S
 
 
 def solve_whole_mip(

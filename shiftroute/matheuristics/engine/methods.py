@@ -6,11 +6,11 @@ from typing import Any, Generic, TypeVar
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.compiling import compile_first
+from shiftroute.heuristics.jit.compiling import compile_first
 from shiftroute.matheuristics.engine.parameters import RepairSettings
 from shiftroute.matheuristics.engine.repair import MipRepair
-from shiftroute.models.door import prestart
-from shiftroute.problems.fields import Parameters
+from shiftroute.models.solver_process.client import prestart
+from shiftroute.problems.schema.fields import Parameters
 from shiftroute.search.acceptance import acceptance_named, no_worse
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns

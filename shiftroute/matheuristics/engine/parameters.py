@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Protocol
 
 from pydantic import Field
 
-from shiftroute.problems.fields import AnyCase, Condition, Parameters
+from shiftroute.problems.schema.fields import AnyCase, Condition, Parameters
 
 RepairSeconds = Annotated[float, Field(ge=0.05, le=3600, description="The time limit of one repair.")]
 RepairNodes = Annotated[

@@ -8,10 +8,10 @@ from numpy.random import Generator
 
 from shiftroute.errors import ModelTooLarge
 from shiftroute.heuristics.route_pool import RoutePool
+from shiftroute.search.incumbent import S
 from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.plugins import ByName, Plugins
 from shiftroute.search.protocols import F, MipLimits, Neighbourhood, Subproblems
-from shiftroute.search.scoreboard import S
 
 _NEW_SOLUTIONS_TO_RECOMBINE = 20
 

@@ -7,7 +7,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.matheuristics.general.workbench import Workbench
+from shiftroute.matheuristics.general.mip_search import Workbench
 from shiftroute.models.general.program import TOLERANCE, Program
 from shiftroute.problems.arrays import Flags, Floats, Ints
 

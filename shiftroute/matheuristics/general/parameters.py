@@ -5,7 +5,7 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from shiftroute.matheuristics.engine.parameters import RepairNodes, RepairSeconds
-from shiftroute.problems.fields import AnyCase, Parameters
+from shiftroute.problems.schema.fields import AnyCase, Parameters
 
 BuiltIn = Annotated[Literal["constraint-graph", "support", "rins", "local-branching"], AnyCase]
 

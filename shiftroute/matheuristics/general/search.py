@@ -7,10 +7,10 @@ from functools import partial
 
 from numpy.random import Generator
 
+from shiftroute.matheuristics.general.bounds import relax, solve_whole, take_start
+from shiftroute.matheuristics.general.mip_search import Point, Workbench
 from shiftroute.matheuristics.general.neighbourhoods import Neighbourhood, shaken
-from shiftroute.matheuristics.general.proof import relax, solve_whole, take_start
-from shiftroute.matheuristics.general.workbench import Point, Workbench
-from shiftroute.models.door import await_solver
+from shiftroute.models.solver_process.client import await_solver
 from shiftroute.problems.arrays import Floats
 from shiftroute.search.acceptance import no_worse
 from shiftroute.search.budget import Budget

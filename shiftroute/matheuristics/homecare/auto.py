@@ -2,13 +2,13 @@
 
 from functools import partial
 
-from shiftroute.heuristics.homecare.workbench import Workbench
+from shiftroute.heuristics.homecare.heuristic import Workbench
 from shiftroute.matheuristics.homecare.bounds import HomecareBounds
 from shiftroute.matheuristics.homecare.methods import ENGINE
 from shiftroute.matheuristics.homecare.parameters import AutoParameters, RepairParameters
 from shiftroute.matheuristics.homecare.subproblems import HomecareSubproblems
-from shiftroute.models.door import prestart
 from shiftroute.models.homecare.whole import legs_before_pruning
+from shiftroute.models.solver_process.client import prestart
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.search.budget import Budget

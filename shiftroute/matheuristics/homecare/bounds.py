@@ -4,14 +4,14 @@ import math
 from functools import cache, partial
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.aside import compiling_aside
-from shiftroute.heuristics.homecare.walker import exercise_kernels
-from shiftroute.heuristics.homecare.workbench import Workbench
+from shiftroute.heuristics.homecare.heuristic import Workbench
+from shiftroute.heuristics.homecare.local_search import exercise_kernels
+from shiftroute.heuristics.jit.parallel import compiling_aside
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
-from shiftroute.matheuristics.homecare.columns.proof import exercise_pricing, prove_by_rounds
+from shiftroute.matheuristics.homecare.column_generation.proof import exercise_pricing, prove_by_rounds
 from shiftroute.matheuristics.homecare.subproblems import adopt
-from shiftroute.models.homecare.part import draft_of
 from shiftroute.models.homecare.relaxation import relaxation_bound
+from shiftroute.models.homecare.subproblem import draft_of
 from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
 from shiftroute.models.job import deferred
 from shiftroute.problems.homecare.diagnosis import no_plan

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.homecare.workbench import Workbench
+from shiftroute.heuristics.homecare.heuristic import Workbench
 from shiftroute.matheuristics.engine.methods import Engine
 from shiftroute.matheuristics.homecare.bounds import HomecareBounds, exercise_all_kernels
 from shiftroute.matheuristics.homecare.parameters import ExactParameters, RepairParameters

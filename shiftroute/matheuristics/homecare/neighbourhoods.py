@@ -7,11 +7,11 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.models.homecare.network import HOME, legs_of
-from shiftroute.models.homecare.part import Part
+from shiftroute.models.homecare.subproblem import Part
 from shiftroute.problems.arrays import Floats
+from shiftroute.problems.homecare.arrays import Tables
 from shiftroute.problems.homecare.schedule import Schedule
-from shiftroute.problems.homecare.tables import Tables
-from shiftroute.problems.roads import weighted
+from shiftroute.problems.travel.roads import weighted
 
 Neighbourhood = Callable[[Schedule, int, Generator], Part]
 

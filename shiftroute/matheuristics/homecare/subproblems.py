@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.homecare.walker import Walker
-from shiftroute.heuristics.homecare.workbench import Workbench
+from shiftroute.heuristics.homecare.heuristic import Workbench
+from shiftroute.heuristics.homecare.local_search import Walker
 from shiftroute.matheuristics.engine.repair import Recombination
 from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, around_visits
-from shiftroute.models.door import solve_repair
 from shiftroute.models.homecare.network import Draft
-from shiftroute.models.homecare.part import Part, draft_of, part_network
 from shiftroute.models.homecare.pooled import pool_network
+from shiftroute.models.homecare.subproblem import Part, draft_of, part_network
 from shiftroute.models.job import deferred
+from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.homecare.schedule import Column, Schedule
 from shiftroute.search.operators import AdaptiveSize, Operator

@@ -2,14 +2,14 @@
 
 from functools import cache, partial
 
+from shiftroute.heuristics.patterns.heuristic import Workbench, exercise_kernels, smallest_bench
 from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.heuristics.patterns.solution import Solution
-from shiftroute.heuristics.patterns.workbench import Workbench, exercise_kernels, smallest_bench
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.matheuristics.patterns.relaxation import prove_by_prices
 from shiftroute.matheuristics.patterns.subproblems import adopted, arrays_of
 from shiftroute.models.job import deferred
-from shiftroute.models.patterns.part import Part
+from shiftroute.models.patterns.subproblem import Part
 from shiftroute.problems.patterns import Instance
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run

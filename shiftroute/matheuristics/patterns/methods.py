@@ -4,13 +4,13 @@ from functools import cache, partial
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.compiling import compile_first
+from shiftroute.heuristics.jit.compiling import compile_first
+from shiftroute.heuristics.patterns.baselines.kernels import Rates
+from shiftroute.heuristics.patterns.baselines.methods import ruined_by_evolution
+from shiftroute.heuristics.patterns.heuristic import Workbench, smallest_bench
+from shiftroute.heuristics.patterns.local_search import Walker
 from shiftroute.heuristics.patterns.parameters import SearchParameters
-from shiftroute.heuristics.patterns.reid.kernels import Rates
-from shiftroute.heuristics.patterns.reid.methods import ruined_by_evolution
 from shiftroute.heuristics.patterns.solution import Solution
-from shiftroute.heuristics.patterns.walker import Walker
-from shiftroute.heuristics.patterns.workbench import Workbench, smallest_bench
 from shiftroute.matheuristics.engine.bounding import bound_beside_search, relax_then_solve
 from shiftroute.matheuristics.engine.methods import Engine
 from shiftroute.matheuristics.engine.repair import MipRepair
@@ -21,7 +21,7 @@ from shiftroute.matheuristics.patterns.parameters import (
     StartParameters,
 )
 from shiftroute.matheuristics.patterns.subproblems import PatternsSubproblems
-from shiftroute.models.door import prestart
+from shiftroute.models.solver_process.client import prestart
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.patterns import Instance
 from shiftroute.search.budget import Budget

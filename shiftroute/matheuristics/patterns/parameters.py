@@ -4,8 +4,8 @@ from typing import Annotated
 
 from pydantic import Field
 
+from shiftroute.heuristics.patterns.baselines.parameters import Mutation, MutationShare, Selection
 from shiftroute.heuristics.patterns.parameters import SearchParameters
-from shiftroute.heuristics.patterns.reid.parameters import Mutation, MutationShare, Selection
 from shiftroute.matheuristics.engine.parameters import (
     REPAIR_CONDITIONS,
     VNS_CONDITIONS,
@@ -14,7 +14,7 @@ from shiftroute.matheuristics.engine.parameters import (
     WithAcceptance,
     WithInitial,
 )
-from shiftroute.problems.fields import Parameters
+from shiftroute.problems.schema.fields import Parameters
 
 
 class StartParameters(WithInitial, SearchParameters):

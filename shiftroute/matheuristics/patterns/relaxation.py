@@ -6,13 +6,13 @@ other, and so do the cells. Every set of prices gives a bound, and the best one 
 
 import numpy as np
 
-from shiftroute.heuristics.patterns.data import new_sheet
+from shiftroute.heuristics.patterns.heuristic import Workbench
+from shiftroute.heuristics.patterns.kernels.data import new_sheet
 from shiftroute.heuristics.patterns.pricing import OFFER, buy, make_offers, sell
 from shiftroute.heuristics.patterns.solution import Solution
-from shiftroute.heuristics.patterns.workbench import Workbench
 from shiftroute.matheuristics.patterns.fees import under_caps
-from shiftroute.models.columns.ascent import ascend
-from shiftroute.models.columns.decomposition import Columns, Priced, Rows
+from shiftroute.models.column_generation.ascent import ascend
+from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.search.budget import Budget
 

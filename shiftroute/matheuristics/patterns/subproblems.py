@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.patterns.data import Lines
+from shiftroute.heuristics.patterns.heuristic import Workbench
+from shiftroute.heuristics.patterns.kernels.data import Lines
 from shiftroute.heuristics.patterns.solution import Solution
-from shiftroute.heuristics.patterns.workbench import Workbench
 from shiftroute.matheuristics.patterns.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, shortlists
 from shiftroute.matheuristics.patterns.parameters import RecreateParameters
-from shiftroute.models.door import solve_repair
 from shiftroute.models.job import deferred
-from shiftroute.models.patterns.part import Answer, Part, merged
+from shiftroute.models.patterns.subproblem import Answer, Part, merged
+from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.search import protocols
 from shiftroute.search.operators import AdaptiveSize

@@ -4,12 +4,12 @@ from functools import partial
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.roster.workbench import Workbench
+from shiftroute.heuristics.roster.heuristic import Workbench
 from shiftroute.matheuristics.roster.bounds import RosterBounds
 from shiftroute.matheuristics.roster.methods import ENGINE
 from shiftroute.matheuristics.roster.parameters import AutoParameters, RepairParameters
-from shiftroute.models.door import prestart
-from shiftroute.models.roster.part import variables_of
+from shiftroute.models.roster.subproblem import variables_of
+from shiftroute.models.solver_process.client import prestart
 from shiftroute.problems.roster import Instance
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.budget import Budget

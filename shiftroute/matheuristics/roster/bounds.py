@@ -3,12 +3,12 @@
 import numpy as np
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.roster.workbench import Workbench
+from shiftroute.heuristics.roster.heuristic import Workbench
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.matheuristics.roster.relaxation import Relaxation, rounded_up
-from shiftroute.models.door import solve_mip
 from shiftroute.models.job import Job, deferred
-from shiftroute.models.roster.part import MAX_VARIABLES, Draft, part_of, variables_of, whole
+from shiftroute.models.roster.subproblem import MAX_VARIABLES, Draft, part_of, variables_of, whole
+from shiftroute.models.solver_process.client import solve_mip
 from shiftroute.search.budget import Budget
 
 # Counting minutes and weekends exactly takes time in proportion to the cube of the days.

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from shiftroute.matheuristics.roster.pricing import LinePricing
-from shiftroute.models.columns.decomposition import Columns, Priced
+from shiftroute.models.column_generation.decomposition import Columns, Priced
 from shiftroute.problems.arrays import Flags, Floats, Ints
 
 _SURE = 1 - 1e-6

@@ -3,10 +3,10 @@
 import numpy as np
 
 from shiftroute.matheuristics.roster.pricing import LinePricing, hard_cost
-from shiftroute.models.columns.decomposition import Columns, Priced, Rows
+from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
 from shiftroute.models.roster.headcount import HeadcountBlocks, Intake
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.roster.tables import Tables
+from shiftroute.problems.roster.arrays import Tables
 
 
 class HeadcountPricing:

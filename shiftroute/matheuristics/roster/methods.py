@@ -1,13 +1,13 @@
 """Rostering on the shared engine, and its method `exact`."""
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.roster.workbench import Workbench
+from shiftroute.heuristics.roster.heuristic import Workbench
 from shiftroute.matheuristics.engine.methods import Engine
 from shiftroute.matheuristics.roster.bounds import RosterBounds
 from shiftroute.matheuristics.roster.parameters import RepairParameters, StartParameters
 from shiftroute.matheuristics.roster.subproblems import RosterSubproblems
-from shiftroute.models.door import prestart
-from shiftroute.models.roster.part import MAX_VARIABLES, variables_of
+from shiftroute.models.roster.subproblem import MAX_VARIABLES, variables_of
+from shiftroute.models.solver_process.client import prestart
 from shiftroute.problems.roster import Instance
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.run import Run

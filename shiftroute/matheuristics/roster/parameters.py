@@ -12,7 +12,7 @@ from shiftroute.matheuristics.engine.parameters import (
     WithAcceptance,
     WithInitial,
 )
-from shiftroute.problems.fields import AnyCase
+from shiftroute.problems.schema.fields import AnyCase
 
 
 class AutoParameters(SearchParameters):

@@ -7,15 +7,15 @@ import math
 
 import numpy as np
 
-from shiftroute.heuristics.roster.data import NO_CAP
-from shiftroute.heuristics.roster.lines import Found, Scope, Wanted
-from shiftroute.heuristics.roster.pricer import Pricer
-from shiftroute.heuristics.roster.tally_ranges import tally_ranges
-from shiftroute.models.columns.decomposition import Columns, Priced, Rows
-from shiftroute.models.roster.part import Draft
+from shiftroute.heuristics.roster.kernels.data import NO_CAP
+from shiftroute.heuristics.roster.pricing.lines import Found, Scope, Wanted
+from shiftroute.heuristics.roster.pricing.pricer import Pricer
+from shiftroute.heuristics.roster.pricing.tally_ranges import tally_ranges
+from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
+from shiftroute.models.roster.subproblem import Draft
 from shiftroute.problems.arrays import Flags, Floats, Ints, totals
+from shiftroute.problems.roster.arrays import Tables
 from shiftroute.problems.roster.roster import Roster
-from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.budget import Budget
 
 _NO_ROW = -1

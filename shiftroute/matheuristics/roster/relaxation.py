@@ -7,17 +7,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.roster.corridor import UNLIMITED
-from shiftroute.heuristics.roster.workbench import Workbench
+from shiftroute.heuristics.roster.heuristic import Workbench
+from shiftroute.heuristics.roster.pricing.corridor import UNLIMITED
 from shiftroute.matheuristics.roster.headcount_pricing import HeadcountPricing
 from shiftroute.matheuristics.roster.pricing import LinePricing
-from shiftroute.models.columns.ascent import ascend
-from shiftroute.models.columns.decomposition import Columns, Duals, Pricing
-from shiftroute.models.columns.generation import generate_columns
-from shiftroute.models.columns.master import Master
+from shiftroute.models.column_generation.ascent import ascend
+from shiftroute.models.column_generation.decomposition import Columns, Duals, Pricing
+from shiftroute.models.column_generation.generation import generate_columns
+from shiftroute.models.column_generation.master import Master
 from shiftroute.problems.arrays import Floats
+from shiftroute.problems.roster.arrays import Tables
 from shiftroute.problems.roster.roster import Roster
-from shiftroute.problems.roster.tables import Tables
 from shiftroute.search.budget import Budget
 
 _LEAST_STEPS, _MOST_STEPS = 100, 1000

@@ -5,16 +5,16 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.roster.workbench import Workbench
+from shiftroute.heuristics.roster.heuristic import Workbench
 from shiftroute.matheuristics.roster.branching import LineBranching
 from shiftroute.matheuristics.roster.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
 from shiftroute.matheuristics.roster.parameters import RepairParameters
 from shiftroute.matheuristics.roster.relaxation import Relaxation
-from shiftroute.models.columns.diving import dive
-from shiftroute.models.columns.master import Master
-from shiftroute.models.door import solve_repair
+from shiftroute.models.column_generation.diving import dive
+from shiftroute.models.column_generation.master import Master
 from shiftroute.models.job import deferred
-from shiftroute.models.roster.part import Draft, part_of
+from shiftroute.models.roster.subproblem import Draft, part_of
+from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search import protocols

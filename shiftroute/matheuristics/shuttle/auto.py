@@ -6,13 +6,13 @@ from functools import partial
 from numpy.random import Generator
 
 from shiftroute.errors import ModelTooLarge
+from shiftroute.heuristics.shuttle.heuristic import Workbench
 from shiftroute.heuristics.shuttle.solution import Solution
-from shiftroute.heuristics.shuttle.workbench import Workbench
 from shiftroute.matheuristics.shuttle.bounds import ShuttleBounds
 from shiftroute.matheuristics.shuttle.methods import ENGINE
 from shiftroute.matheuristics.shuttle.parameters import AutoParameters, RepairParameters
-from shiftroute.models.door import prestart
 from shiftroute.models.shuttle.whole import Limits
+from shiftroute.models.solver_process.client import prestart
 from shiftroute.problems.shuttle import Instance
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns

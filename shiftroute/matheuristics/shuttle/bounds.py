@@ -6,19 +6,19 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.heuristics.aside import compiling_aside
-from shiftroute.heuristics.shuttle.solution import Solution
-from shiftroute.heuristics.shuttle.workbench import (
+from shiftroute.heuristics.jit.parallel import compiling_aside
+from shiftroute.heuristics.shuttle.heuristic import (
     Workbench,
     exercise_duties,
     exercise_routing,
     smallest_bench,
 )
+from shiftroute.heuristics.shuttle.solution import Solution
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.matheuristics.shuttle.relaxation import prove_by_hours, prove_by_relaxation
-from shiftroute.models.door import prestart
 from shiftroute.models.job import deferred
 from shiftroute.models.shuttle.whole import Limits, Whole
+from shiftroute.models.solver_process.client import prestart
 from shiftroute.search.budget import Budget
 
 # For each pair of a worker and a shift, the relaxation gains nothing after this long.

@@ -1,8 +1,8 @@
 """Flexible shifts on the shared engine, and their method `exact`."""
 
 from shiftroute.errors import ModelTooLarge
+from shiftroute.heuristics.shuttle.heuristic import Workbench
 from shiftroute.heuristics.shuttle.solution import Solution
-from shiftroute.heuristics.shuttle.workbench import Workbench
 from shiftroute.matheuristics.engine.methods import Engine
 from shiftroute.matheuristics.shuttle.bounds import ShuttleBounds, exercise_all_kernels
 from shiftroute.matheuristics.shuttle.parameters import RepairParameters, StartParameters

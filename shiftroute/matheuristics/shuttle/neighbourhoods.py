@@ -7,7 +7,7 @@ from numpy.random import Generator
 
 from shiftroute.models.shuttle.network import Duty
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.shuttle.tables import Tables
+from shiftroute.problems.shuttle.arrays import Tables
 
 # (tables, grids, a shift to start from, how many to free, random numbers) -> duties
 Neighbourhood = Callable[[Tables, Ints, int, int, Generator], list[Duty]]

@@ -9,17 +9,17 @@ from functools import partial
 
 import numpy as np
 
-from shiftroute.heuristics.shuttle.fares import new_fares
+from shiftroute.heuristics.shuttle.heuristic import Workbench
+from shiftroute.heuristics.shuttle.kernels.fares import new_fares
+from shiftroute.heuristics.shuttle.kernels.states import AN_HOUR, ROAMING
 from shiftroute.heuristics.shuttle.pricing import cheapest_weeks, new_sheets
-from shiftroute.heuristics.shuttle.states import AN_HOUR, ROAMING
-from shiftroute.heuristics.shuttle.workbench import Workbench
-from shiftroute.matheuristics.shuttle.market import Market, whole_plan
+from shiftroute.matheuristics.shuttle.hours_relaxation import Market, whole_plan
 from shiftroute.matheuristics.shuttle.visits import Visits
-from shiftroute.models.columns.ascent import ascend
-from shiftroute.models.columns.decomposition import Duals, Priced, Rows
-from shiftroute.models.shuttle.floors import Floors, roaming
+from shiftroute.models.column_generation.ascent import ascend
+from shiftroute.models.column_generation.decomposition import Duals, Priced, Rows
+from shiftroute.models.shuttle.tour_bounds import Floors, roaming
 from shiftroute.problems.arrays import Floats, totals
-from shiftroute.problems.clock import HOURS_A_DAY
+from shiftroute.problems.schema.clock import HOURS_A_DAY
 from shiftroute.search.budget import Budget
 
 SOURCE = "Lagrangian relaxation"

@@ -6,15 +6,15 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.heuristics.shuttle.heuristic import Workbench
 from shiftroute.heuristics.shuttle.solution import DayPlan, Solution
 from shiftroute.heuristics.shuttle.tours import Tours, carried_over
-from shiftroute.heuristics.shuttle.workbench import Workbench
 from shiftroute.matheuristics.darp.routing import TO_A_LOCAL_OPTIMUM, Router
 from shiftroute.matheuristics.shuttle.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
-from shiftroute.models.door import solve_repair
 from shiftroute.models.job import deferred
 from shiftroute.models.shuttle.network import Duty
-from shiftroute.models.shuttle.part import Part, without
+from shiftroute.models.shuttle.subproblem import Part, without
+from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.search import protocols
 from shiftroute.search.budget import Budget

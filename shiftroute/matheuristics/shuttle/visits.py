@@ -6,10 +6,10 @@ it may take on the visits of others for the waiting that this causes.
 
 import numpy as np
 
-from shiftroute.models.shuttle.floors import Floors
+from shiftroute.models.shuttle.tour_bounds import Floors
 from shiftroute.problems.arrays import Floats, totals
-from shiftroute.problems.clock import HOURS_A_DAY
-from shiftroute.problems.shuttle.tables import Tables
+from shiftroute.problems.schema.clock import HOURS_A_DAY
+from shiftroute.problems.shuttle.arrays import Tables
 
 
 class Visits:

@@ -5,19 +5,19 @@ from functools import cache
 
 import numpy as np
 
-from shiftroute.heuristics.aside import compiling_aside
-from shiftroute.heuristics.tasks.solution import Solution
-from shiftroute.heuristics.tasks.workbench import (
+from shiftroute.heuristics.jit.parallel import compiling_aside
+from shiftroute.heuristics.tasks.heuristic import (
     Workbench,
     exercise_adopting,
     exercise_search,
     smallest_bench,
 )
+from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
+from shiftroute.matheuristics.tasks.enumeration_presolve import Sieve
 from shiftroute.matheuristics.tasks.relaxation import Relaxer
-from shiftroute.matheuristics.tasks.sieve import Sieve
 from shiftroute.models.job import Outcome, deferred
-from shiftroute.models.tasks.part import MOST_LEGS, Answer, Part
+from shiftroute.models.tasks.subproblem import MOST_LEGS, Answer, Part
 from shiftroute.search.budget import Budget
 
 _NO_ROOM = "no plan has room for the pinned tasks, their mates and their predecessors"

@@ -2,9 +2,9 @@
 
 from functools import partial
 
+from shiftroute.heuristics.tasks.heuristic import Workbench
 from shiftroute.heuristics.tasks.parameters import RuinParameters
 from shiftroute.heuristics.tasks.solution import Solution
-from shiftroute.heuristics.tasks.workbench import Workbench
 from shiftroute.matheuristics.engine.bounding import bound_beside_search, relax_then_solve
 from shiftroute.matheuristics.engine.methods import Engine
 from shiftroute.matheuristics.tasks.bounds import TasksBounds, exercise_all_kernels

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from shiftroute.heuristics.tasks.workbench import Workbench
-from shiftroute.matheuristics.tasks.market import Capacity, Routing
-from shiftroute.models.columns.ascent import ascend
-from shiftroute.models.columns.decomposition import Columns, Duals
-from shiftroute.problems.tasks.tables import Tables
+from shiftroute.heuristics.tasks.heuristic import Workbench
+from shiftroute.matheuristics.tasks.lagrangian import Capacity, Routing
+from shiftroute.models.column_generation.ascent import ascend
+from shiftroute.models.column_generation.decomposition import Columns, Duals
+from shiftroute.problems.tasks.arrays import Tables
 from shiftroute.search.budget import Budget
 
 # An ascent's first and last step, in units of a role's mean priority, and its momentum.

@@ -5,12 +5,12 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.heuristics.tasks.heuristic import Workbench
 from shiftroute.heuristics.tasks.solution import Solution
-from shiftroute.heuristics.tasks.workbench import Workbench
 from shiftroute.matheuristics.tasks.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, nearby
-from shiftroute.models.door import solve_repair
 from shiftroute.models.job import deferred
-from shiftroute.models.tasks.part import MOST_LEGS, Part
+from shiftroute.models.solver_process.client import solve_repair
+from shiftroute.models.tasks.subproblem import MOST_LEGS, Part
 from shiftroute.problems.arrays import Ints
 from shiftroute.search import protocols
 from shiftroute.search.operators import AdaptiveSize

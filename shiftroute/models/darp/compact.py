@@ -15,7 +15,7 @@ import pyomo.environ as pyo
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.problems.darp.tables import Route, Tables
+from shiftroute.problems.darp.arrays import Route, Tables
 
 # Time alone rules out a circle of arcs only if each takes longer than a solver's tolerances hide.
 _AN_INSTANT = 0.01

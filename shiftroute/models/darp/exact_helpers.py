@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from shiftroute.models.linear import add_rows
-from shiftroute.problems.darp.tables import Tables
+from shiftroute.problems.darp.arrays import Tables
 
 
 def make_helpers_exact(model: Any, tables: Tables) -> None:

@@ -14,8 +14,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.darp.arrays import SLACK, Tables
 from shiftroute.problems.darp.fragments import Fragments
-from shiftroute.problems.darp.tables import SLACK, Tables
 
 DEPOT = -1
 """The level of either depot."""

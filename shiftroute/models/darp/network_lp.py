@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy.sparse import vstack
 
-from shiftroute.models.columns.decomposition import Columns, Duals, Priced, Rows
-from shiftroute.models.columns.generation import generate_columns
-from shiftroute.models.columns.master import Master
+from shiftroute.models.column_generation.decomposition import Columns, Duals, Priced, Rows
+from shiftroute.models.column_generation.generation import generate_columns
+from shiftroute.models.column_generation.master import Master
 from shiftroute.models.darp.network import DEPOT, Network
 from shiftroute.models.darp.network_rules import rules_of
 from shiftroute.problems.arrays import Floats, Ints

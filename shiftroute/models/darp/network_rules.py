@@ -11,8 +11,8 @@ from scipy.sparse import csr_array
 
 from shiftroute.models.darp.network import DEPOT, Network
 from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.darp.arrays import SLACK
 from shiftroute.problems.darp.fragments import spans
-from shiftroute.problems.darp.tables import SLACK
 
 _MOMENTS = 24
 

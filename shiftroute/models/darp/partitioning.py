@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import Term, add_rows, linear
-from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.darp.arrays import Route
 
 
 def formulate(

@@ -6,7 +6,7 @@ Pairs, seats and time count only through the arcs that they prune, and through t
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
-from shiftroute.problems.darp.tables import Tables
+from shiftroute.problems.darp.arrays import Tables
 from shiftroute.search.budget import Budget
 
 # Past this many stops and vehicles, the assignment problem takes seconds.

@@ -10,9 +10,9 @@ from shiftroute.models.darp.exact_helpers import make_helpers_exact
 from shiftroute.models.job import Formulation
 from shiftroute.problems.darp import Instance, Plan
 from shiftroute.problems.darp.arcs import possible_arcs
+from shiftroute.problems.darp.arrays import Tables
 from shiftroute.problems.darp.diagnosis import impossible_requests
 from shiftroute.problems.darp.naming import indexed_routes, named_plan
-from shiftroute.problems.darp.tables import Tables
 
 MAX_ARCS = 200_000
 

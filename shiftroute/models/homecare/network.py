@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.homecare.arrays import EPSILON, Span, Tables
 from shiftroute.problems.homecare.schedule import Routes
-from shiftroute.problems.homecare.tables import EPSILON, Span, Tables
 from shiftroute.problems.homecare.weights import Tiers
 
 HOME = -1

@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from shiftroute.models.homecare.network import HOME, Network, NetworkBuilder, legs_of
-from shiftroute.models.homecare.part import start_ranges
+from shiftroute.models.homecare.subproblem import start_ranges
 from shiftroute.problems.homecare.schedule import Column, Schedule
 
 

@@ -7,8 +7,8 @@ route. Every plan is a solution of it at no higher cost, with or without the tri
 import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.homecare.tables import EPSILON, Tables
-from shiftroute.problems.roads import weighted
+from shiftroute.problems.homecare.arrays import EPSILON, Tables
+from shiftroute.problems.travel.roads import weighted
 from shiftroute.search.budget import Budget
 
 # Past this many stops, the assignment problem takes seconds: each role then just picks its cheapest entry.

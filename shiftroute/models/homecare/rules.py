@@ -12,8 +12,8 @@ from pyomo.core.expr import LinearExpression
 
 from shiftroute.models.homecare.network import HOME, Draft, Network
 from shiftroute.models.linear import Term, add_rows, linear
+from shiftroute.problems.homecare.arrays import EPSILON, Span
 from shiftroute.problems.homecare.schedule import Routes
-from shiftroute.problems.homecare.tables import EPSILON, Span
 
 # Start times order the stops of a route only if each leg takes longer than a solver's tolerance hides.
 _INSTANT = 0.05

@@ -6,8 +6,8 @@ from shiftroute.models.homecare.network import Draft
 from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
 from shiftroute.models.job import Formulation
 from shiftroute.problems.homecare import Instance, Plan
+from shiftroute.problems.homecare.arrays import Tables
 from shiftroute.problems.homecare.schedule import indexed_plan, named_plan
-from shiftroute.problems.homecare.tables import Tables
 from shiftroute.search.budget import Budget
 
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from shiftroute.models.homecare.network import Network, NetworkBuilder
 from shiftroute.models.homecare.relaxation import assignment_bound
-from shiftroute.problems.homecare.tables import Tables
+from shiftroute.problems.homecare.arrays import Tables
 from shiftroute.search.budget import Budget
 
 # A model of this size takes Pyomo about a minute and 3 GB.

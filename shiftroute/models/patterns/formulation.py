@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.models.patterns import rules
-from shiftroute.models.patterns.part import UNLISTED, Answer, Part
+from shiftroute.models.patterns.subproblem import UNLISTED, Answer, Part
 
 _RULES = (
     rules.one_pattern,

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from shiftroute.models.linear import Term, linear
-from shiftroute.models.patterns.part import UNLISTED, Part
+from shiftroute.models.patterns.subproblem import UNLISTED, Part
 
 
 def one_pattern(model: Any, part: Part) -> Iterator[Any]:

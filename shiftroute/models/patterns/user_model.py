@@ -6,10 +6,10 @@ import pyomo.environ as pyo
 from shiftroute.errors import InputError, ModelTooLarge
 from shiftroute.models.job import Formulation
 from shiftroute.models.patterns.formulation import formulate
-from shiftroute.models.patterns.part import MOST_VARIABLES, Part, merged
+from shiftroute.models.patterns.subproblem import MOST_VARIABLES, Part, merged
 from shiftroute.problems.patterns import Instance, Plan
+from shiftroute.problems.patterns.arrays import Tables
 from shiftroute.problems.patterns.naming import indexed_plan, named_plan
-from shiftroute.problems.patterns.tables import Tables
 
 
 def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:

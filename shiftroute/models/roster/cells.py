@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 from shiftroute.models.linear import Term, linear
-from shiftroute.models.roster.part import Person
+from shiftroute.models.roster.subproblem import Person
 
 
 class Cells:

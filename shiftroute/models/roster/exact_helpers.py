@@ -12,7 +12,7 @@ import pyomo.environ as pyo
 
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.models.penalties import is_positive, make_exact
-from shiftroute.models.roster.part import Part
+from shiftroute.models.roster.subproblem import Part
 
 
 def make_helpers_exact(model: Any, part: Part) -> None:

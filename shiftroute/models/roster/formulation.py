@@ -10,9 +10,9 @@ from shiftroute.models.job import Formulation
 from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.models.roster.cells import Cells
 from shiftroute.models.roster.hard_rules import HARD_RULES
-from shiftroute.models.roster.part import Draft, Part, Person
 from shiftroute.models.roster.soft_rules import WEIGHTED_RULES, cover
-from shiftroute.problems.roster.tables import ANY_SKILL
+from shiftroute.models.roster.subproblem import Draft, Part, Person
+from shiftroute.problems.roster.arrays import ANY_SKILL
 
 # Rules make these as they need them. Their values follow from the assignments, so none has to be integer.
 _SHARES = ("weekend", "rest_pair", "no_rest_pair")

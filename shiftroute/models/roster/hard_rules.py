@@ -8,7 +8,7 @@ import numpy as np
 
 from shiftroute.models.linear import Term, linear
 from shiftroute.models.roster.cells import Cells, at_most, within
-from shiftroute.models.roster.part import Part
+from shiftroute.models.roster.subproblem import Part
 
 
 def one_shift_a_day(model: Any, part: Part, line: Cells) -> Iterator[Any]:

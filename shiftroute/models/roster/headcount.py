@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints, totals
-from shiftroute.problems.roster.tables import Tables
+from shiftroute.problems.roster.arrays import Tables
 
 
 class Intake(NamedTuple):

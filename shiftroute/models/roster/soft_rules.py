@@ -8,7 +8,7 @@ import numpy as np
 
 from shiftroute.models.linear import Term, linear
 from shiftroute.models.roster.cells import Cells, at_most
-from shiftroute.models.roster.part import Part
+from shiftroute.models.roster.subproblem import Part
 
 
 def cover(model: Any, part: Part, lines: Sequence[Cells], cost: list[Term]) -> Iterator[Any]:

@@ -4,10 +4,10 @@ from shiftroute.errors import InputError
 from shiftroute.models.job import Formulation
 from shiftroute.models.roster.exact_helpers import make_helpers_exact
 from shiftroute.models.roster.formulation import formulate
-from shiftroute.models.roster.part import MAX_VARIABLES, variables_of, whole
+from shiftroute.models.roster.subproblem import MAX_VARIABLES, variables_of, whole
 from shiftroute.problems.roster import Instance, Plan
+from shiftroute.problems.roster.arrays import Tables
 from shiftroute.problems.roster.roster import Roster, blank_roster, grids_of, named_plan
-from shiftroute.problems.roster.tables import Tables
 
 
 def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:

@@ -11,17 +11,17 @@ from shiftroute.errors import InputError
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import linear
 from shiftroute.models.penalties import make_exact
-from shiftroute.models.shuttle.part import Part
 from shiftroute.models.shuttle.schedule_rules import add_schedule, arcs_taken
+from shiftroute.models.shuttle.subproblem import Part
 from shiftroute.models.shuttle.tour_rules import TourModel
 from shiftroute.models.shuttle.whole import Limits, Whole
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.darp.arrays import Route
 from shiftroute.problems.darp.timing import Lead, Slot, cheapest_times
 from shiftroute.problems.shuttle import Instance, Plan
+from shiftroute.problems.shuttle.arrays import Tables
 from shiftroute.problems.shuttle.naming import indexed_days, named_plan
 from shiftroute.problems.shuttle.rides import Rides, routing_tables
-from shiftroute.problems.shuttle.tables import Tables
 
 # The grids, and each day's routes.
 Answer = tuple[Ints, list[list[Route]]]

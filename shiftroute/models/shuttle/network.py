@@ -6,9 +6,9 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.clock import HOURS_A_DAY
+from shiftroute.problems.schema.clock import HOURS_A_DAY
+from shiftroute.problems.shuttle.arrays import BREAK, HOME, TRAVEL, Tables
 from shiftroute.problems.shuttle.rides import Rides
-from shiftroute.problems.shuttle.tables import BREAK, HOME, TRAVEL, Tables
 
 # A stay must have work in it, so a break before the work is not like a break after some.
 _AT_HOME, _WORKING, _EARLY_BREAK, _LATE_BREAK = range(4)

@@ -9,10 +9,10 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 from typing import NamedTuple
 
-from shiftroute.problems.clock import HOUR
-from shiftroute.problems.darp.tables import EPSILON
+from shiftroute.problems.darp.arrays import EPSILON
+from shiftroute.problems.schema.clock import HOUR
+from shiftroute.problems.shuttle.arrays import Tables
 from shiftroute.problems.shuttle.rides import Rides
-from shiftroute.problems.shuttle.tables import Tables
 
 
 class Stop(NamedTuple):

@@ -9,9 +9,9 @@ import pyomo.environ as pyo
 
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import Term, add_rows, linear
-from shiftroute.models.shuttle.part import Part, Ranges
+from shiftroute.models.shuttle.subproblem import Part, Ranges
 from shiftroute.problems.arrays import Flags, Ints
-from shiftroute.problems.clock import HOURS_A_DAY
+from shiftroute.problems.schema.clock import HOURS_A_DAY
 
 
 def formulate(part: Part) -> Formulation[Flags]:

@@ -14,9 +14,9 @@ import pyomo.environ as pyo
 from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.models.shuttle.rounds import Round
 from shiftroute.models.shuttle.whole import Whole
-from shiftroute.problems.clock import HOUR
-from shiftroute.problems.darp.tables import EPSILON
-from shiftroute.problems.shuttle.tables import Tables
+from shiftroute.problems.darp.arrays import EPSILON
+from shiftroute.problems.schema.clock import HOUR
+from shiftroute.problems.shuttle.arrays import Tables
 
 
 class Slot(NamedTuple):

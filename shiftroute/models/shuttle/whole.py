@@ -8,12 +8,12 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from shiftroute.errors import ModelTooLarge, quote
-from shiftroute.models.shuttle.part import Part
 from shiftroute.models.shuttle.rounds import Round, Stop, costed, orders, undominated
+from shiftroute.models.shuttle.subproblem import Part
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.darp.arrays import Route
+from shiftroute.problems.shuttle.arrays import Tables
 from shiftroute.problems.shuttle.rides import Rides
-from shiftroute.problems.shuttle.tables import Tables
 
 MAX_OFFERS = 300
 

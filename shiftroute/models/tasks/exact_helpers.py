@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from typing import Any
 
 from shiftroute.models.linear import add_rows, linear
-from shiftroute.models.tasks.part import Part
 from shiftroute.models.tasks.rules import visits
+from shiftroute.models.tasks.subproblem import Part
 
 
 def make_helpers_exact(model: Any, part: Part) -> None:

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.models.tasks import hours, rules
-from shiftroute.models.tasks.part import EDGE, Answer, Part
+from shiftroute.models.tasks.subproblem import EDGE, Answer, Part
 from shiftroute.problems.tasks.checker import NOISE
 
 

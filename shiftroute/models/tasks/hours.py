@@ -10,9 +10,9 @@ from itertools import pairwise
 from typing import Any
 
 from shiftroute.models.linear import linear
-from shiftroute.models.tasks.part import EDGE, Gap, Job, Part
 from shiftroute.models.tasks.rules import visits
-from shiftroute.problems.tasks.tables import Window
+from shiftroute.models.tasks.subproblem import EDGE, Gap, Job, Part
+from shiftroute.problems.tasks.arrays import Window
 
 START, END = 0, 1
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from typing import Any
 
 from shiftroute.models.linear import linear
-from shiftroute.models.tasks.part import EDGE, Part
+from shiftroute.models.tasks.subproblem import EDGE, Part
 
 # A loop of tasks that takes less time than this could hide in the solver's tolerances.
 INSTANT = 0.05

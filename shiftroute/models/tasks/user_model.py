@@ -7,11 +7,11 @@ from shiftroute.errors import InputError, ModelTooLarge
 from shiftroute.models.job import Formulation
 from shiftroute.models.tasks.exact_helpers import make_helpers_exact
 from shiftroute.models.tasks.formulation import formulate
-from shiftroute.models.tasks.part import MOST_LEGS, Part
+from shiftroute.models.tasks.subproblem import MOST_LEGS, Part
 from shiftroute.problems.tasks import Instance, Plan
+from shiftroute.problems.tasks.arrays import Tables
 from shiftroute.problems.tasks.naming import indexed_plan, named_plan
 from shiftroute.problems.tasks.rounds import jobs_of
-from shiftroute.problems.tasks.tables import Tables
 
 
 def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:

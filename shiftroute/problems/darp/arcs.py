@@ -3,8 +3,8 @@
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Ints, row_blocks
-from shiftroute.problems.darp.previous import NO_NODE
-from shiftroute.problems.darp.tables import SLACK, Tables
+from shiftroute.problems.darp.arrays import SLACK, Tables
+from shiftroute.problems.darp.reference_links import NO_NODE
 
 
 def possible_arcs(tables: Tables) -> Flags:

@@ -4,7 +4,7 @@ from shiftroute.errors import quote
 from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.darp.plan import Plan, Route
 from shiftroute.problems.darp.trips import trips_of
-from shiftroute.problems.replanning import Booking, Bookings, Key
+from shiftroute.problems.planning.reference_plan import Booking, Bookings, Key
 
 
 def bookings(instance: Instance, plan: Plan) -> Bookings:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from itertools import accumulate, pairwise
 
 from shiftroute.errors import quote
-from shiftroute.problems.atlas import without_route
-from shiftroute.problems.clock import moment
 from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.darp.plan import Plan
 from shiftroute.problems.darp.timing import NOISE
 from shiftroute.problems.darp.trips import Trip, trips_of
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.schema.clock import moment
+from shiftroute.problems.travel.atlas import without_route
 from shiftroute.problems.verdict import Verdict, Violation
 
 # People and other programs round the times that they write.

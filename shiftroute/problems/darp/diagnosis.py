@@ -7,11 +7,11 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.problems.clock import DAY, format_clock, moment
-from shiftroute.problems.darp.tables import EPSILON, Tables
-from shiftroute.problems.funnel import Obstacle
-from shiftroute.problems.reach import arrivals, no_route
-from shiftroute.problems.replanning import PINS_CLASH
+from shiftroute.problems.darp.arrays import EPSILON, Tables
+from shiftroute.problems.explanation.insertion_filter import Obstacle
+from shiftroute.problems.explanation.reach import arrivals, no_route
+from shiftroute.problems.planning.reference_plan import PINS_CLASH
+from shiftroute.problems.schema.clock import DAY, format_clock, moment
 
 # Requests times legs: how many ways through other requests' stops are worked out, in about half a second.
 _MOST_LEGS_SEARCHED = 10_000_000

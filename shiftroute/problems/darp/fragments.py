@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problems.arrays import Flags, Ints
-from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.darp.arrays import Route
 
 # `cost` includes `waiting`: the least that the fragment's passengers can wait, whatever comes around it.
 FACTS = np.dtype(

@@ -5,7 +5,7 @@ from typing import Annotated, ClassVar, Self
 from pydantic import Field, model_validator
 
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.fields import (
+from shiftroute.problems.schema.fields import (
     Cost,
     FieldError,
     Interval,
@@ -17,7 +17,7 @@ from shiftroute.problems.fields import (
     require_known,
     require_unique,
 )
-from shiftroute.problems.places import Place, Travel, require_travel
+from shiftroute.problems.travel.places import Place, Travel, require_travel
 
 MAX_REQUESTS = 5_000
 MAX_PLACES = 20_000

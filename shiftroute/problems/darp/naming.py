@@ -5,8 +5,8 @@ from collections.abc import Iterable, Sequence
 
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.darp import plan
-from shiftroute.problems.darp.previous import Previous
-from shiftroute.problems.darp.tables import Route, Tables
+from shiftroute.problems.darp.arrays import Route, Tables
+from shiftroute.problems.darp.reference_links import Previous
 
 
 def named_plan(tables: Tables, routes: Iterable[Route], times: Floats | None) -> plan.Plan:

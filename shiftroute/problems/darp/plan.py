@@ -5,7 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from shiftroute.problems.base import BasePlan
-from shiftroute.problems.fields import AnyCase, FieldError, Name, Record, Time
+from shiftroute.problems.schema.fields import AnyCase, FieldError, Name, Record, Time
 
 
 class Stop(Record):

@@ -7,17 +7,24 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from shiftroute.errors import quote
-from shiftroute.problems.atlas import Atlas
-from shiftroute.problems.clock import format_clock
+from shiftroute.problems.darp.arrays import Tables
 from shiftroute.problems.darp.checker import check
 from shiftroute.problems.darp.diagnosis import obstacles, obstacles_alone
 from shiftroute.problems.darp.instance import Call, Instance, Request
 from shiftroute.problems.darp.plan import Plan, Route, Stop
-from shiftroute.problems.darp.tables import Tables
 from shiftroute.problems.darp.timing import NOISE
 from shiftroute.problems.darp.trips import Trip, trips_of
-from shiftroute.problems.funnel import Funnel, Hurdle, Insertion, Obstacle, Shortfall, TooManyInsertionsError
-from shiftroute.problems.replanning import Anchor
+from shiftroute.problems.explanation.insertion_filter import (
+    Funnel,
+    Hurdle,
+    Insertion,
+    Obstacle,
+    Shortfall,
+    TooManyInsertionsError,
+)
+from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.schema.clock import format_clock
+from shiftroute.problems.travel.atlas import Atlas
 from shiftroute.problems.verdict import Verdict
 
 _MOST_TRIES = 2_000

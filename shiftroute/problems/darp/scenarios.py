@@ -1,11 +1,11 @@
 """What a scenario does to a day of rides. Vehicles are alike, so each goes by the name "vehicle"."""
 
 from shiftroute.errors import InputError, quote
-from shiftroute.problems import scenarios
 from shiftroute.problems.darp.bookings import bookings
 from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.darp.plan import Plan
-from shiftroute.problems.scenarios import Fields
+from shiftroute.problems.planning import scenarios
+from shiftroute.problems.planning.scenarios import Fields
 
 
 class Editor(scenarios.Editor[Instance, Plan]):

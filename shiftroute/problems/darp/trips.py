@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from shiftroute.errors import find, quote
-from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.darp.instance import Call, Instance, Request
 from shiftroute.problems.darp.plan import Plan, Route
 from shiftroute.problems.darp.timing import Lead, Slot, cheapest_times
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.travel.atlas import Atlas
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterator
 
-from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.darp.instance import Instance
-from shiftroute.problems.units import unit_of_travel
+from shiftroute.problems.travel.atlas import Atlas
+from shiftroute.problems.travel.units import unit_of_travel
 
 
 def cost_units(instance: Instance) -> Iterator[float]:

@@ -6,7 +6,7 @@ from itertools import accumulate
 from shiftroute.problems.darp.instance import Instance, Request
 from shiftroute.problems.darp.plan import Plan
 from shiftroute.problems.darp.trips import Trip, trips_of
-from shiftroute.problems.view import (
+from shiftroute.problems.planning.view import (
     Bar,
     Cover,
     Kind,

@@ -1,10 +1,10 @@
 """Home-care routing and scheduling: the classes to build an instance or a plan in code."""
 
-from shiftroute.problems.homecare import doubts as doubts
+from shiftroute.problems.homecare import warnings as warnings
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Contract, Role, Rules, Visit, Weights, Worker
 from shiftroute.problems.homecare.plan import Plan, Route, Stop
-from shiftroute.problems.places import Place, Travel
+from shiftroute.problems.travel.places import Place, Travel
 
 __all__ = [
     "Contract",

@@ -3,7 +3,7 @@
 from shiftroute.errors import quote
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan, Route
-from shiftroute.problems.replanning import Booking, Bookings, spelt
+from shiftroute.problems.planning.reference_plan import Booking, Bookings, spelt
 
 
 def bookings(instance: Instance, plan: Plan) -> Bookings:

@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from shiftroute.errors import quote
-from shiftroute.problems.atlas import without_route
-from shiftroute.problems.clock import format_clock
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Call, Round, rounds_of
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.schema.clock import format_clock
+from shiftroute.problems.travel.atlas import without_route
 from shiftroute.problems.verdict import Verdict, Violation
 
 # Published solutions round their times to three decimals.

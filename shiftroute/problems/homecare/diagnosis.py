@@ -7,11 +7,11 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags
-from shiftroute.problems.clock import format_clock
-from shiftroute.problems.funnel import Hurdle, Obstacle
-from shiftroute.problems.homecare.tables import EPSILON, Tables
-from shiftroute.problems.reach import Reach
-from shiftroute.problems.replanning import PINS_CLASH
+from shiftroute.problems.explanation.insertion_filter import Hurdle, Obstacle
+from shiftroute.problems.explanation.reach import Reach
+from shiftroute.problems.homecare.arrays import EPSILON, Tables
+from shiftroute.problems.planning.reference_plan import PINS_CLASH
+from shiftroute.problems.schema.clock import format_clock
 
 # Each takes up to 0.15 ms, and a run that is cut short may leave out 25,000.
 _MOST_DIAGNOSED = 1_500

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.funnel import Hurdle, refunds
+from shiftroute.problems.explanation.insertion_filter import Hurdle, refunds
+from shiftroute.problems.homecare.arrays import EPSILON, Tables
 from shiftroute.problems.homecare.diagnosis import conditions
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Call, rounds_of
-from shiftroute.problems.homecare.tables import EPSILON, Tables
 from shiftroute.problems.homecare.weights import tiers
-from shiftroute.problems.replanning import Anchor, spelt
+from shiftroute.problems.planning.reference_plan import Anchor, spelt
 
 
 class Gaps(NamedTuple):

@@ -6,7 +6,8 @@ from typing import Annotated, Any, ClassVar, Self
 from pydantic import Field, model_validator
 
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.fields import (
+from shiftroute.problems.homecare.parts import Contract, Rules, Visit, Weights, Worker
+from shiftroute.problems.schema.fields import (
     FieldError,
     Key,
     Location,
@@ -15,9 +16,8 @@ from shiftroute.problems.fields import (
     require_one_spelling,
     require_unique,
 )
-from shiftroute.problems.homecare.parts import Contract, Rules, Visit, Weights, Worker
-from shiftroute.problems.places import Place, Travel, require_travel
-from shiftroute.problems.sizes import items, require_lengths
+from shiftroute.problems.schema.sizes import items, require_lengths
+from shiftroute.problems.travel.places import Place, Travel, require_travel
 
 MAX_ROLES = 25_000
 MAX_WORKERS = 5_000

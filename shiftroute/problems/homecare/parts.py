@@ -4,8 +4,8 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.clock import DAY
-from shiftroute.problems.fields import (
+from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.fields import (
     Amount,
     AnyCase,
     FieldError,

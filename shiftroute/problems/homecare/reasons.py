@@ -10,18 +10,25 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.clock import format_clock
-from shiftroute.problems.funnel import Funnel, Hurdle, Insertion, Obstacle, Shortfall, pins_of
+from shiftroute.problems.explanation.insertion_filter import (
+    Funnel,
+    Hurdle,
+    Insertion,
+    Obstacle,
+    Shortfall,
+    pins_of,
+)
+from shiftroute.problems.explanation.reach import Reach, seconds_for_roads, travel_hurdles
+from shiftroute.problems.explanation.teams import Openings, Team, TeamSearch, nobody
+from shiftroute.problems.homecare.arrays import EPSILON, Tables
 from shiftroute.problems.homecare.diagnosis import LAGS, conditions, lags_fit, may_share, obstacle
 from shiftroute.problems.homecare.gaps import Day, RoleInGaps
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit
 from shiftroute.problems.homecare.plan import Plan, Stop
-from shiftroute.problems.homecare.tables import EPSILON, Tables
 from shiftroute.problems.homecare.turns import Lag, best_starts
-from shiftroute.problems.reach import Reach, seconds_for_roads, travel_hurdles
-from shiftroute.problems.replanning import Anchor
-from shiftroute.problems.teams import Openings, Team, TeamSearch, nobody
+from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.schema.clock import format_clock
 
 # Tables grow with visits times workers, so they are built for so many visits at a time, as they are needed.
 _VISITS_A_BLOCK = 500

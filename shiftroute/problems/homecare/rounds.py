@@ -3,11 +3,11 @@
 from dataclasses import dataclass
 
 from shiftroute.errors import find
-from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Contract, Job, Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.travel.atlas import Atlas
 
 
 @dataclass(frozen=True)

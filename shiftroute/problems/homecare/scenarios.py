@@ -2,14 +2,14 @@
 
 import math
 
-from shiftroute.problems import scenarios
-from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.homecare.bookings import bookings
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Call, rounds_of
 from shiftroute.problems.homecare.weights import tiers
-from shiftroute.problems.replanning import ROUNDING
+from shiftroute.problems.planning import scenarios
+from shiftroute.problems.planning.reference_plan import ROUNDING
+from shiftroute.problems.travel.atlas import Atlas
 
 
 class Editor(scenarios.Editor[Instance, Plan]):

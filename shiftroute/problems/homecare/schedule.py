@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats
+from shiftroute.problems.homecare.arrays import Tables
 from shiftroute.problems.homecare.diagnosis import left_out_remarks
 from shiftroute.problems.homecare.plan import Plan, Route, Stop
-from shiftroute.problems.homecare.tables import Tables
 
 Routes = dict[int, list[int]]
 Column = tuple[int, tuple[int, ...]]

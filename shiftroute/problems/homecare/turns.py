@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
-from shiftroute.problems.funnel import TooManyInsertionsError
-from shiftroute.problems.teams import SLACK
+from shiftroute.problems.explanation.insertion_filter import TooManyInsertionsError
+from shiftroute.problems.explanation.teams import SLACK
 
 _MOST_ORDERS = 200
 

@@ -2,13 +2,12 @@
 
 from math import inf
 
-from shiftroute.problems.atlas import Atlas
 from shiftroute.problems.homecare.checker import outside_areas, outside_hours
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Call, Round, rounds_of
-from shiftroute.problems.view import (
+from shiftroute.problems.planning.view import (
     Bar,
     Cover,
     Lane,
@@ -25,6 +24,7 @@ from shiftroute.problems.view import (
     points_of,
     supply_over_a_day,
 )
+from shiftroute.problems.travel.atlas import Atlas
 
 
 def view(instance: Instance, plan: Plan) -> View:

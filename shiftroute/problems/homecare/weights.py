@@ -4,8 +4,8 @@ import math
 from typing import NamedTuple
 
 from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.places import EARTH_RADIUS_KM
-from shiftroute.problems.roads import Roads
+from shiftroute.problems.travel.places import EARTH_RADIUS_KM
+from shiftroute.problems.travel.roads import Roads
 
 
 class Tiers(NamedTuple):

@@ -1,7 +1,7 @@
 """What a home-care plan is made of, for the time that follows a search."""
 
 from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.workload import Items, Rates, travel_cells
+from shiftroute.problems.planning.workload import Items, Rates, travel_cells
 
 _ROLE = Rates(result=60, changes=15, json=15, summary=15, page=60, workbook=200, export=30)
 

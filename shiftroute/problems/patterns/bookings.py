@@ -3,12 +3,12 @@
 from functools import cache
 
 from shiftroute.errors import quote
-from shiftroute.problems.clock import DAY
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.lines import current_plan
 from shiftroute.problems.patterns.parts import Pattern
 from shiftroute.problems.patterns.plan import Assignment, Plan
-from shiftroute.problems.replanning import Booking, Bookings, spelt
+from shiftroute.problems.planning.reference_plan import Booking, Bookings, spelt
+from shiftroute.problems.schema.clock import DAY
 
 
 def bookings(instance: Instance, plan: Plan) -> Bookings:

@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from shiftroute.errors import quote, some
-from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.patterns.demand import Cell, people_wanted
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.lines import Crews, Line, crews_of, current_crews, lines_of
 from shiftroute.problems.patterns.parts import Pattern
 from shiftroute.problems.patterns.plan import Plan
+from shiftroute.problems.schema.clock import HOURS_A_DAY
 from shiftroute.problems.verdict import Verdict, Violation
 
 # Somebody's own skills, a skill, and the number of shifts that they work with it.

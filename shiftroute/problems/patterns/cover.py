@@ -10,10 +10,10 @@ from typing import Self
 import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints, totals
-from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.options import Options
+from shiftroute.problems.schema.clock import HOURS_A_DAY
 
 
 @dataclass(frozen=True)

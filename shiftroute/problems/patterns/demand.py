@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from itertools import cycle
 
 from shiftroute.errors import quote
-from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
-from shiftroute.problems.fields import FieldError
-from shiftroute.problems.horizon import Horizon, standing
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.patterns.parts import Demand
+from shiftroute.problems.schema.clock import HOUR, HOURS_A_DAY, format_clock
+from shiftroute.problems.schema.fields import FieldError
+from shiftroute.problems.time.horizon import Horizon, standing
 
 # An hour, counted from the first midnight, and a skill.
 Cell = tuple[int, str]

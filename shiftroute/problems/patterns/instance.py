@@ -10,18 +10,6 @@ from pydantic import Field, model_validator
 
 from shiftroute.errors import quote
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
-from shiftroute.problems.dates import WEEKDAY_NAMES
-from shiftroute.problems.fields import (
-    Name,
-    Whole,
-    gathering,
-    passes,
-    report,
-    require_known,
-    require_unique,
-)
-from shiftroute.problems.horizon import Date, Horizon, horizon_from
 from shiftroute.problems.patterns import sizes
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.parts import (
@@ -34,7 +22,25 @@ from shiftroute.problems.patterns.parts import (
     Shift,
     Weights,
 )
-from shiftroute.problems.sizes import items, most_demand_rows, require_lengths, require_room_for_demand, whole
+from shiftroute.problems.schema.clock import HOUR, HOURS_A_DAY, format_clock
+from shiftroute.problems.schema.dates import WEEKDAY_NAMES
+from shiftroute.problems.schema.fields import (
+    Name,
+    Whole,
+    gathering,
+    passes,
+    report,
+    require_known,
+    require_unique,
+)
+from shiftroute.problems.schema.sizes import (
+    items,
+    most_demand_rows,
+    require_lengths,
+    require_room_for_demand,
+    whole,
+)
+from shiftroute.problems.time.horizon import Date, Horizon, horizon_from
 
 MAX_WEEKS = 53
 MAX_EMPLOYEES = 10_000

@@ -6,14 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.clock import HOURS_A_DAY
+from shiftroute.problems.patterns.arrays import Tables
 from shiftroute.problems.patterns.bookings import line_value
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.lines import crews_of, lines_of
 from shiftroute.problems.patterns.plan import Plan
-from shiftroute.problems.patterns.tables import Tables
-from shiftroute.problems.replanning import Anchor, spelt
+from shiftroute.problems.planning.reference_plan import Anchor, spelt
+from shiftroute.problems.schema.clock import HOURS_A_DAY
 
 OFF = -1
 Skills = NDArray[np.int8]

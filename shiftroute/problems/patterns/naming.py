@@ -6,9 +6,9 @@ from functools import cache
 import numpy as np
 
 from shiftroute.problems.arrays import Ints
+from shiftroute.problems.patterns.arrays import Tables
 from shiftroute.problems.patterns.lines import lines_of
 from shiftroute.problems.patterns.plan import Assignment, Duty, Plan
-from shiftroute.problems.patterns.tables import Tables
 
 
 def named_plan(tables: Tables, chosen: Ints, skills: Sequence[Sequence[int]]) -> Plan:

@@ -6,10 +6,10 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, PlainSerializer, WithJsonSchema, model_validator
 
 from shiftroute.errors import quote
-from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock
-from shiftroute.problems.fields import Amount, Cost, FieldError, Name, Record, Whole, as_list
-from shiftroute.problems.horizon import Days
-from shiftroute.problems.hours import FullHour, Span, hours_between
+from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY, format_clock
+from shiftroute.problems.schema.fields import Amount, Cost, FieldError, Name, Record, Whole, as_list
+from shiftroute.problems.time.horizon import Days
+from shiftroute.problems.time.hours import FullHour, Span, hours_between
 
 MAX_PATTERN_WEEKS = 104
 MAX_PATTERNS = 20_000

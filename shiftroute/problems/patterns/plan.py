@@ -3,8 +3,8 @@
 from typing import Annotated
 
 from shiftroute.problems.base import BasePlan
-from shiftroute.problems.bulk import in_bulk
-from shiftroute.problems.fields import Name, Record, Whole
+from shiftroute.problems.schema.bulk import in_bulk
+from shiftroute.problems.schema.fields import Name, Record, Whole
 
 
 class Duty(Record):

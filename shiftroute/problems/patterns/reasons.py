@@ -13,8 +13,7 @@ from scipy.sparse import csr_array
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
-from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
-from shiftroute.problems.funnel import (
+from shiftroute.problems.explanation.insertion_filter import (
     PINS,
     Funnel,
     Hurdle,
@@ -24,11 +23,12 @@ from shiftroute.problems.funnel import (
     TooManyInsertionsError,
     sifting,
 )
+from shiftroute.problems.patterns.arrays import Tables
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.margins import OFF, Margins, wanted_and_supply
 from shiftroute.problems.patterns.plan import Plan
-from shiftroute.problems.patterns.tables import Tables
-from shiftroute.problems.replanning import Anchor
+from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.schema.clock import HOUR, HOURS_A_DAY, format_clock
 
 # Valuing every line cannot be cut short. These keep it to a few seconds.
 _MOST_LINES = 5_000_000

@@ -2,12 +2,12 @@
 
 from collections import defaultdict
 
-from shiftroute.problems import scenarios
-from shiftroute.problems.clock import DAY, HOURS_A_DAY
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.plan import Plan
-from shiftroute.problems.scenarios import Fields
+from shiftroute.problems.planning import scenarios
+from shiftroute.problems.planning.scenarios import Fields
+from shiftroute.problems.schema.clock import DAY, HOURS_A_DAY
 
 
 class Editor(scenarios.Editor[Instance, Plan]):

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator, Mapping
 from itertools import accumulate
 from typing import Any
 
-from shiftroute.problems.fields import FieldError, as_list
 from shiftroute.problems.patterns.parts import MAX_PEOPLE, is_rest
-from shiftroute.problems.sizes import FEW_ROWS, items
+from shiftroute.problems.schema.fields import FieldError, as_list
+from shiftroute.problems.schema.sizes import FEW_ROWS, items
 
 MAX_DEMAND_HOURS = 10_000_000
 # Weeks times the shifts written in all patterns: the size of the table of every pattern from every start.

@@ -5,13 +5,11 @@ from collections.abc import Iterator
 import numpy as np
 
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.clock import HOUR, HOURS_A_DAY, format_clock
-from shiftroute.problems.dates import WEEKDAYS
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.lines import Line, crews_of, lines_of
 from shiftroute.problems.patterns.plan import Plan
-from shiftroute.problems.view import (
+from shiftroute.problems.planning.view import (
     OTHER_SKILL,
     Cover,
     Grid,
@@ -24,6 +22,8 @@ from shiftroute.problems.view import (
     day_names,
     figure,
 )
+from shiftroute.problems.schema.clock import HOUR, HOURS_A_DAY, format_clock
+from shiftroute.problems.schema.dates import WEEKDAYS
 
 
 def view(instance: Instance, plan: Plan) -> View:

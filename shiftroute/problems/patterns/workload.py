@@ -2,9 +2,9 @@
 
 from statistics import fmean
 
-from shiftroute.problems.clock import HOURS_A_DAY
 from shiftroute.problems.patterns.instance import Instance
-from shiftroute.problems.workload import Items, Rates, mean_bytes
+from shiftroute.problems.planning.workload import Items, Rates, mean_bytes
+from shiftroute.problems.schema.clock import HOURS_A_DAY
 
 _DUTY = Rates(result=3.6, changes=4, json=1.6, summary=0.1, page=1.5, workbook=16)
 _HOUR_OF_DEMAND = Rates(result=2, page=1, workbook=1)

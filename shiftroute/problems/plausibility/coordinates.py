@@ -10,8 +10,8 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.problems.places import EARTH_RADIUS_KM, Place
 from shiftroute.problems.plausibility.findings import number, warning
+from shiftroute.problems.travel.places import EARTH_RADIUS_KM, Place
 
 # A stray place is this many times as far from the middle as the median place is,
 _STRAY_RATIO = 10

@@ -2,8 +2,8 @@
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 
-from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY
 from shiftroute.problems.plausibility.findings import Given, number, warning
+from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY
 
 Length = Given[float]
 

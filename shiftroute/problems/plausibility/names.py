@@ -6,7 +6,7 @@ from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.plausibility.findings import Given, warning
-from shiftroute.problems.plausibility.spelling import (
+from shiftroute.problems.schema.spelling import (
     appearance,
     is_placeholder,
     is_total,

@@ -4,8 +4,8 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import accumulate
 
-from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock
 from shiftroute.problems.plausibility.findings import Given, number, warning
+from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY, format_clock
 
 Span = tuple[float, float]
 Window = Given[Span]

@@ -8,10 +8,10 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.problems.clock import DAY, HOUR
-from shiftroute.problems.places import Place, Travel
 from shiftroute.problems.plausibility.coordinates import Positions, doubts_about_coordinates
 from shiftroute.problems.plausibility.findings import MOST_NAMED, Given, first_few, number, warning
+from shiftroute.problems.schema.clock import DAY, HOUR
+from shiftroute.problems.travel.places import Place, Travel
 
 # Minutes. With a median leg this long, one trip there and back fills a working day.
 _LONG_LEG = 4 * HOUR

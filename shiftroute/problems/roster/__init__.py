@@ -1,6 +1,6 @@
 """Shift rostering: the classes to build an instance or a plan in code."""
 
-from shiftroute.problems.roster import doubts as doubts
+from shiftroute.problems.roster import warnings as warnings
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.parts import Contract, Demand, Employee, Request, Shift, Skill, Weights
 from shiftroute.problems.roster.plan import Assignment, Plan

@@ -5,11 +5,11 @@ from itertools import groupby
 from operator import attrgetter
 
 from shiftroute.errors import quote
-from shiftroute.problems.bulk import records
-from shiftroute.problems.clock import DAY
-from shiftroute.problems.replanning import Booking, Bookings, spelt
+from shiftroute.problems.planning.reference_plan import Booking, Bookings, spelt
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.plan import Assignment, Plan
+from shiftroute.problems.schema.bulk import records
+from shiftroute.problems.schema.clock import DAY
 
 REST = "rest"
 

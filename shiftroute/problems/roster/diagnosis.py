@@ -6,9 +6,9 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags
-from shiftroute.problems.dates import SATURDAY, SUNDAY
-from shiftroute.problems.roster.tables import Tables
+from shiftroute.problems.roster.arrays import Tables
 from shiftroute.problems.roster.terms import Count, Range, Terms
+from shiftroute.problems.schema.dates import SATURDAY, SUNDAY
 
 
 def contradictions(tables: Tables) -> list[str]:

@@ -8,9 +8,10 @@ from pydantic import Field, model_validator
 
 from shiftroute.errors import some
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.clock import DAY
-from shiftroute.problems.dates import WEEKDAYS
-from shiftroute.problems.fields import (
+from shiftroute.problems.roster.parts import Contract, Demand, Employee, Request, Shift, Skill, Weights
+from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.dates import WEEKDAYS
+from shiftroute.problems.schema.fields import (
     Amount,
     FieldError,
     Key,
@@ -22,9 +23,14 @@ from shiftroute.problems.fields import (
     require_known,
     require_unique,
 )
-from shiftroute.problems.horizon import Date, Horizon, horizon_from
-from shiftroute.problems.roster.parts import Contract, Demand, Employee, Request, Shift, Skill, Weights
-from shiftroute.problems.sizes import items, most_demand_rows, require_lengths, require_room_for_demand, whole
+from shiftroute.problems.schema.sizes import (
+    items,
+    most_demand_rows,
+    require_lengths,
+    require_room_for_demand,
+    whole,
+)
+from shiftroute.problems.time.horizon import Date, Horizon, horizon_from
 
 MAX_DAYS = 1_100
 MAX_EMPLOYEES = 5_000

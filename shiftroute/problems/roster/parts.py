@@ -6,10 +6,10 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
 from shiftroute.errors import quote, some, unknown
-from shiftroute.problems.clock import DAY
-from shiftroute.problems.dates import WEEKDAYS, parse_weekday
-from shiftroute.problems.fields import Amount, AnyCase, FieldError, Minutes, Name, Record, Whole
-from shiftroute.problems.horizon import Days
+from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.dates import WEEKDAYS, parse_weekday
+from shiftroute.problems.schema.fields import Amount, AnyCase, FieldError, Minutes, Name, Record, Whole
+from shiftroute.problems.time.horizon import Days
 
 NO_LIMIT = -1
 MAX_PEOPLE = 100_000

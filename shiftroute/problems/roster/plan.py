@@ -5,8 +5,8 @@ from functools import cache, partial
 from typing import Annotated
 
 from shiftroute.problems.base import BasePlan
-from shiftroute.problems.bulk import in_bulk
-from shiftroute.problems.fields import Name, Record, Whole
+from shiftroute.problems.schema.bulk import in_bulk
+from shiftroute.problems.schema.fields import Name, Record, Whole
 
 
 class Assignment(Record):

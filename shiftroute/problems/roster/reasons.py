@@ -7,9 +7,17 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.clock import DAY
-from shiftroute.problems.funnel import PINS, Funnel, Hurdle, Insertion, Obstacle, Shortfall, sifting
-from shiftroute.problems.replanning import Anchor, spelt
+from shiftroute.problems.explanation.insertion_filter import (
+    PINS,
+    Funnel,
+    Hurdle,
+    Insertion,
+    Obstacle,
+    Shortfall,
+    sifting,
+)
+from shiftroute.problems.planning.reference_plan import Anchor, spelt
+from shiftroute.problems.roster.arrays import Tables
 from shiftroute.problems.roster.bookings import REST
 from shiftroute.problems.roster.checker import Cover, cover_of
 from shiftroute.problems.roster.instance import Instance
@@ -17,7 +25,7 @@ from shiftroute.problems.roster.lines import lines_of
 from shiftroute.problems.roster.plan import Assignment, Plan
 from shiftroute.problems.roster.roster import Roster, grids_of
 from shiftroute.problems.roster.swaps import Ledger, Swaps
-from shiftroute.problems.roster.tables import Tables
+from shiftroute.problems.schema.clock import DAY
 
 _ABSENT = "everybody else who could work it has the day off, or a cap of 0 on it"
 _BUSY = "everybody else who could work it would break a rule, given their other days"

@@ -8,11 +8,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problems.arrays import Flags
-from shiftroute.problems.bulk import records
+from shiftroute.problems.roster.arrays import Tables
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.lines import Line, lines_of
 from shiftroute.problems.roster.plan import Assignment, Plan
-from shiftroute.problems.roster.tables import Tables
+from shiftroute.problems.schema.bulk import records
 
 # By employee and day.
 Grid = NDArray[np.int8]

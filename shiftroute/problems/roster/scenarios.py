@@ -2,17 +2,17 @@
 
 from collections.abc import Collection
 
-from shiftroute.problems import scenarios
-from shiftroute.problems.clock import DAY
-from shiftroute.problems.dates import WEEKDAYS
-from shiftroute.problems.horizon import standing
+from shiftroute.problems.planning import scenarios
+from shiftroute.problems.planning.scenarios import Fields
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.lines import Line
 from shiftroute.problems.roster.parts import NO_LIMIT
 from shiftroute.problems.roster.plan import Assignment, Plan
 from shiftroute.problems.roster.terms import Terms, terms_of
-from shiftroute.problems.scenarios import Fields
+from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.dates import WEEKDAYS
+from shiftroute.problems.time.horizon import standing
 
 _RUN_RULES = ("min_work_run", "min_rest_run", "max_rest_run")
 

@@ -7,12 +7,12 @@ from functools import lru_cache
 from typing import Any, NamedTuple
 
 from shiftroute.errors import quote
-from shiftroute.problems.clock import DAY
-from shiftroute.problems.dates import WEEKDAY_NAMES, WEEKDAYS
-from shiftroute.problems.horizon import Horizon, standing
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.parts import NO_LIMIT, Contract, Employee
+from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.dates import WEEKDAY_NAMES, WEEKDAYS
+from shiftroute.problems.time.horizon import Horizon, standing
 
 
 class Range(NamedTuple):

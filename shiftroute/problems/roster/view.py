@@ -2,11 +2,7 @@
 
 from collections.abc import Sequence
 
-from shiftroute.problems.roster import checker
-from shiftroute.problems.roster.instance import Instance
-from shiftroute.problems.roster.lines import Line, lines_of
-from shiftroute.problems.roster.plan import Plan
-from shiftroute.problems.view import (
+from shiftroute.problems.planning.view import (
     OTHER_SKILL,
     Cover,
     Grid,
@@ -21,6 +17,10 @@ from shiftroute.problems.view import (
     figure,
     listed,
 )
+from shiftroute.problems.roster import checker
+from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.lines import Line, lines_of
+from shiftroute.problems.roster.plan import Plan
 
 
 def view(instance: Instance, plan: Plan) -> View:

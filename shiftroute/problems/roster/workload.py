@@ -2,9 +2,9 @@
 
 from functools import cache
 
+from shiftroute.problems.planning.workload import Items, Rates, mean_bytes
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.terms import terms_of
-from shiftroute.problems.workload import Items, Rates, mean_bytes
 
 _ASSIGNMENT = Rates(result=2.5, json=0.9, summary=0.1, page=0.8, workbook=11, export=1)
 _EMPLOYEES_DAY = Rates(result=0.7, changes=3)

@@ -6,9 +6,9 @@ from itertools import groupby
 from typing import TypeVar
 
 from shiftroute.errors import quote
-from shiftroute.problems.clock import DAY
-from shiftroute.problems.fields import FieldError
-from shiftroute.problems.replanning import Booking, Bookings, spelt
+from shiftroute.problems.planning.reference_plan import Booking, Bookings, spelt
+from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.fields import FieldError
 from shiftroute.problems.shuttle.diaries import at
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.plan import Duty, Plan, Spell, StaffedHour, Staffing, Tour

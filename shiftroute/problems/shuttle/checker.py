@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from itertools import groupby, pairwise
 
 from shiftroute.errors import find, quote
-from shiftroute.problems.atlas import Atlas, without_route
-from shiftroute.problems.clock import HOUR, HOURS_A_DAY
 from shiftroute.problems.darp import checker as ride_checker
 from shiftroute.problems.darp.trips import Trip
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.schema.clock import HOUR, HOURS_A_DAY
 from shiftroute.problems.shuttle.diaries import (
     Crews,
     Diary,
@@ -23,6 +22,7 @@ from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.parts import Worker
 from shiftroute.problems.shuttle.plan import Plan
 from shiftroute.problems.shuttle.transport import Transport, transports_of
+from shiftroute.problems.travel.atlas import Atlas, without_route
 from shiftroute.problems.verdict import Verdict, Violation
 
 _NOISE = 1e-9

@@ -7,11 +7,11 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.clock import HOUR
-from shiftroute.problems.funnel import Obstacle
-from shiftroute.problems.reach import no_route
+from shiftroute.problems.explanation.insertion_filter import Obstacle
+from shiftroute.problems.explanation.reach import no_route
+from shiftroute.problems.schema.clock import HOUR
+from shiftroute.problems.shuttle.arrays import Tables
 from shiftroute.problems.shuttle.diaries import at
-from shiftroute.problems.shuttle.tables import Tables
 
 
 def hopeless_shifts(tables: Tables) -> Iterator[tuple[str, str]]:

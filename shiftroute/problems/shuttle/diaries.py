@@ -7,9 +7,9 @@ from functools import cache
 from typing import NamedTuple
 
 from shiftroute.errors import InputError, find, quote
-from shiftroute.problems.clock import HOUR, format_clock
-from shiftroute.problems.fields import FieldError
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.schema.clock import HOUR, format_clock
+from shiftroute.problems.schema.fields import FieldError
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.parts import Shift, Worker
 from shiftroute.problems.shuttle.plan import Plan, Spell

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from shiftroute.errors import quote
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY, format_clock
-from shiftroute.problems.fields import (
+from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY, format_clock
+from shiftroute.problems.schema.fields import (
     FieldError,
     Location,
     Whole,
@@ -20,10 +20,10 @@ from shiftroute.problems.fields import (
     require_one_spelling,
     require_unique,
 )
-from shiftroute.problems.horizon import Date, Horizon, horizon_from
-from shiftroute.problems.hours import FullHour
-from shiftroute.problems.places import Place, Travel, require_travel
 from shiftroute.problems.shuttle.parts import Fleet, Shift, Weights, Worker
+from shiftroute.problems.time.horizon import Date, Horizon, horizon_from
+from shiftroute.problems.time.hours import FullHour
+from shiftroute.problems.travel.places import Place, Travel, require_travel
 
 MAX_DAYS = 28
 MAX_WORKERS = 2_000

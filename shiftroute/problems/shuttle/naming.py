@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.bulk import records
-from shiftroute.problems.clock import HOUR
+from shiftroute.problems.darp.arrays import Route
 from shiftroute.problems.darp.naming import indexed_routes
-from shiftroute.problems.darp.tables import Route
+from shiftroute.problems.schema.bulk import records
+from shiftroute.problems.schema.clock import HOUR
+from shiftroute.problems.shuttle.arrays import BREAK, HOME, TRAVEL, Tables
 from shiftroute.problems.shuttle.diaries import Diary, crews_of, diaries_of
 from shiftroute.problems.shuttle.plan import Duty, Plan, Spell, StaffedHour, Staffing, Stop, Tour
 from shiftroute.problems.shuttle.rides import LEAD_IN, Rides
-from shiftroute.problems.shuttle.tables import BREAK, HOME, TRAVEL, Tables
 from shiftroute.problems.shuttle.transport import transports_of
 
 # A day's grid, its routes, and the time of each of their nodes.

@@ -4,10 +4,10 @@ from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.clock import DAY
-from shiftroute.problems.fields import Cost, Minutes, Name, Record, Whole, require_at_most
-from shiftroute.problems.horizon import Days
-from shiftroute.problems.hours import Span
+from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.fields import Cost, Minutes, Name, Record, Whole, require_at_most
+from shiftroute.problems.time.horizon import Days
+from shiftroute.problems.time.hours import Span
 
 MAX_COUNT = 100_000
 MAX_SKILLS = 1_000

@@ -5,9 +5,9 @@ from typing import Annotated, Literal, Self
 from pydantic import model_validator
 
 from shiftroute.problems.base import BasePlan
-from shiftroute.problems.fields import AnyCase, FieldError, Name, Record, Time
-from shiftroute.problems.horizon import Days
-from shiftroute.problems.hours import FullHour, Span
+from shiftroute.problems.schema.fields import AnyCase, FieldError, Name, Record, Time
+from shiftroute.problems.time.horizon import Days
+from shiftroute.problems.time.hours import FullHour, Span
 
 
 class Spell(Span):

@@ -12,9 +12,18 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.clock import DAY, HOURS_A_DAY
-from shiftroute.problems.funnel import PINS, Funnel, Hurdle, Insertion, Obstacle, Shortfall, sifting
-from shiftroute.problems.replanning import Anchor
+from shiftroute.problems.explanation.insertion_filter import (
+    PINS,
+    Funnel,
+    Hurdle,
+    Insertion,
+    Obstacle,
+    Shortfall,
+    sifting,
+)
+from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.schema.clock import DAY, HOURS_A_DAY
+from shiftroute.problems.shuttle.arrays import BREAK, HOME, TRAVEL, Tables
 from shiftroute.problems.shuttle.bookings import bookings
 from shiftroute.problems.shuttle.diagnosis import has_routes, obstacle, out_of_reach, tour_minutes
 from shiftroute.problems.shuttle.diaries import (
@@ -29,7 +38,6 @@ from shiftroute.problems.shuttle.diaries import (
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.plan import Plan
 from shiftroute.problems.shuttle.spare_rides import DayOfTours
-from shiftroute.problems.shuttle.tables import BREAK, HOME, TRAVEL, Tables
 
 # Hours at home on either side of a day, so that every run has two neighbours each way.
 _MARGIN = 2

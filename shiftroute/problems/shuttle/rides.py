@@ -5,9 +5,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.clock import DAY, HOUR
-from shiftroute.problems.darp import tables as darp
-from shiftroute.problems.shuttle.tables import BREAK, TRAVEL, Tables
+from shiftroute.problems.darp import arrays as darp
+from shiftroute.problems.schema.clock import DAY, HOUR
+from shiftroute.problems.shuttle.arrays import BREAK, TRAVEL, Tables
 
 # A tour may leave before its day starts, and dial-a-ride has no negative times.
 LEAD_IN = DAY

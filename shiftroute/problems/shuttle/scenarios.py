@@ -3,9 +3,9 @@
 from collections.abc import Collection, Iterator
 from itertools import groupby
 
-from shiftroute.problems import scenarios
-from shiftroute.problems.clock import DAY, HOUR, HOURS_A_DAY
-from shiftroute.problems.scenarios import Fields
+from shiftroute.problems.planning import scenarios
+from shiftroute.problems.planning.scenarios import Fields
+from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY
 from shiftroute.problems.shuttle.diaries import diaries_of
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.parts import Worker

@@ -8,10 +8,10 @@ from typing import Any
 
 from shiftroute.errors import find, quote
 from shiftroute.problems import darp
-from shiftroute.problems.bulk import records
-from shiftroute.problems.clock import HOUR, moment
 from shiftroute.problems.darp.trips import Trip, trips_of
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.schema.bulk import records
+from shiftroute.problems.schema.clock import HOUR, moment
 from shiftroute.problems.shuttle.diaries import Diary, Ride, day_named
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.plan import Plan, Stop, Tour

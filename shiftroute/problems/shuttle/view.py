@@ -5,22 +5,8 @@ from itertools import groupby
 
 import numpy as np
 
-from shiftroute.problems.clock import HOUR, HOURS_A_DAY
 from shiftroute.problems.darp.view import lane_of
-from shiftroute.problems.shuttle.diaries import (
-    Crews,
-    Diary,
-    at,
-    crews_of,
-    diaries_of,
-    hours_staffed,
-    persons_short,
-)
-from shiftroute.problems.shuttle.instance import Instance
-from shiftroute.problems.shuttle.parts import Shift
-from shiftroute.problems.shuttle.plan import Plan
-from shiftroute.problems.shuttle.transport import transports_of
-from shiftroute.problems.view import (
+from shiftroute.problems.planning.view import (
     Bar,
     Cell,
     Cover,
@@ -37,6 +23,20 @@ from shiftroute.problems.view import (
     listed,
     points_of,
 )
+from shiftroute.problems.schema.clock import HOUR, HOURS_A_DAY
+from shiftroute.problems.shuttle.diaries import (
+    Crews,
+    Diary,
+    at,
+    crews_of,
+    diaries_of,
+    hours_staffed,
+    persons_short,
+)
+from shiftroute.problems.shuttle.instance import Instance
+from shiftroute.problems.shuttle.parts import Shift
+from shiftroute.problems.shuttle.plan import Plan
+from shiftroute.problems.shuttle.transport import transports_of
 
 
 def view(instance: Instance, plan: Plan) -> View:

@@ -1,8 +1,8 @@
 """What a plan of flexible shifts is made of, for the time that follows a search."""
 
+from shiftroute.problems.planning.workload import Items, Rates, travel_cells
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.parts import Worker
-from shiftroute.problems.workload import Items, Rates, travel_cells
 
 _DUTY = Rates(result=850, changes=200, json=40, summary=170, page=300, workbook=2200)
 _SHIFTS_HOUR = Rates(result=10, json=2, summary=3, page=5, workbook=10)

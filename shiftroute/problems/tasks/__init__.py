@@ -1,9 +1,9 @@
 """Field-service tasks: the classes to build an instance or a plan in code."""
 
-from shiftroute.problems.places import Place, Travel
-from shiftroute.problems.tasks import doubts as doubts
+from shiftroute.problems.tasks import warnings as warnings
 from shiftroute.problems.tasks.instance import Instance, Resource, StartWindow, Task, Weights, WorkingWindow
 from shiftroute.problems.tasks.plan import Assignment, Member, Plan
+from shiftroute.problems.travel.places import Place, Travel
 
 __all__ = [
     "Assignment",

@@ -1,7 +1,7 @@
 """A plan's decisions, for replanning: which resource brings each skill to each task."""
 
 from shiftroute.errors import quote
-from shiftroute.problems.replanning import Booking, Bookings, spelt
+from shiftroute.problems.planning.reference_plan import Booking, Bookings, spelt
 from shiftroute.problems.tasks.instance import Instance
 from shiftroute.problems.tasks.plan import Assignment, Plan
 

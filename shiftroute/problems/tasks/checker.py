@@ -4,12 +4,12 @@ from collections import Counter
 from collections.abc import Iterator
 
 from shiftroute.errors import quote, some
-from shiftroute.problems.atlas import without_route
-from shiftroute.problems.clock import format_clock, moment
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.schema.clock import format_clock, moment
 from shiftroute.problems.tasks.instance import Instance, StartWindow
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job, Round, jobs_of, rounds_of
+from shiftroute.problems.travel.atlas import without_route
 from shiftroute.problems.verdict import Verdict, Violation
 
 NOISE = 1e-7

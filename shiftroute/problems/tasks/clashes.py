@@ -6,13 +6,13 @@ from itertools import pairwise
 import numpy as np
 
 from shiftroute.errors import quote
-from shiftroute.problems.clock import moment
-from shiftroute.problems.former import FormerRoles
-from shiftroute.problems.replanning import Anchor
-from shiftroute.problems.tasks.anchoring import former_roles, role_key, tied
+from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.planning.reference_roles import FormerRoles
+from shiftroute.problems.schema.clock import moment
+from shiftroute.problems.tasks.arrays import NOBODY, Tables, Window
 from shiftroute.problems.tasks.checker import ROUNDING
 from shiftroute.problems.tasks.plan import Plan
-from shiftroute.problems.tasks.tables import NOBODY, Tables, Window
+from shiftroute.problems.tasks.reference import former_roles, role_key, tied
 
 # A pinned start may move by one allowance, and so may its neighbour, and the rule between them has a third.
 _MARGIN = 3 * ROUNDING

@@ -7,10 +7,10 @@ from scipy.optimize import linear_sum_assignment
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
-from shiftroute.problems.funnel import Obstacle
-from shiftroute.problems.reach import Reach
+from shiftroute.problems.explanation.insertion_filter import Obstacle
+from shiftroute.problems.explanation.reach import Reach
+from shiftroute.problems.tasks.arrays import Tables
 from shiftroute.problems.tasks.checker import NOISE
-from shiftroute.problems.tasks.tables import Tables
 
 
 def impossible_tasks(tables: Tables) -> dict[int, str]:

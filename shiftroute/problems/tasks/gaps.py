@@ -10,12 +10,12 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.atlas import Atlas
+from shiftroute.problems.tasks.arrays import Tables, Window
 from shiftroute.problems.tasks.checker import window_cost
 from shiftroute.problems.tasks.instance import Resource
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job, Leg, Round, jobs_of, slowness
-from shiftroute.problems.tasks.tables import Tables, Window
+from shiftroute.problems.travel.atlas import Atlas
 
 
 class Gaps(NamedTuple):

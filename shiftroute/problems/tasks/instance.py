@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.clock import moment
-from shiftroute.problems.fields import (
+from shiftroute.problems.schema.clock import moment
+from shiftroute.problems.schema.fields import (
     LEAST_COST,
     Amount,
     Cost,
@@ -24,7 +24,7 @@ from shiftroute.problems.fields import (
     require_known,
     require_unique,
 )
-from shiftroute.problems.places import Place, Travel, require_travel
+from shiftroute.problems.travel.places import Place, Travel, require_travel
 
 MAX_TASKS = 10_000
 MAX_RESOURCES = 2_500

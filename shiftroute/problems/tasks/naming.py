@@ -6,9 +6,9 @@ from itertools import chain, pairwise
 import numpy as np
 
 from shiftroute.problems.arrays import Floats
+from shiftroute.problems.tasks.arrays import Routes, Tables
 from shiftroute.problems.tasks.plan import Assignment, Member, Plan
 from shiftroute.problems.tasks.rounds import jobs_of
-from shiftroute.problems.tasks.tables import Routes, Tables
 
 
 def waits_for(tables: Tables, routes: Routes) -> dict[int, list[int]]:

@@ -1,7 +1,7 @@
 """A field-service plan, in the user's names."""
 
 from shiftroute.problems.base import BasePlan
-from shiftroute.problems.fields import Name, Record, Time
+from shiftroute.problems.schema.fields import Name, Record, Time
 
 
 class Member(Record):

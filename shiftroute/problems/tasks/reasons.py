@@ -8,17 +8,24 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.clock import format_clock
-from shiftroute.problems.funnel import Funnel, Hurdle, Insertion, Shortfall, pins_of, refunds
-from shiftroute.problems.reach import seconds_for_roads, travel_hurdles
-from shiftroute.problems.replanning import Anchor, spelt
+from shiftroute.problems.explanation.insertion_filter import (
+    Funnel,
+    Hurdle,
+    Insertion,
+    Shortfall,
+    pins_of,
+    refunds,
+)
+from shiftroute.problems.explanation.reach import seconds_for_roads, travel_hurdles
+from shiftroute.problems.explanation.teams import SLACK, Openings, Team, TeamSearch, nobody
+from shiftroute.problems.planning.reference_plan import Anchor, spelt
+from shiftroute.problems.schema.clock import format_clock
+from shiftroute.problems.tasks.arrays import Tables, Window
 from shiftroute.problems.tasks.diagnosis import Proofs
 from shiftroute.problems.tasks.gaps import Diaries, Gaps, drive_ends
 from shiftroute.problems.tasks.instance import Instance, Task
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job
-from shiftroute.problems.tasks.tables import Tables, Window
-from shiftroute.problems.teams import SLACK, Openings, Team, TeamSearch, nobody
 
 # How many hurdles an insertion has cleared.
 _SKILLED, _AT_WORK, _ROUTED, _IN_REACH, _PRECEDED, _IN_TURN, _FREE, _UNPINNED = range(1, 9)

@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from math import inf
 
 from shiftroute.errors import find, quote
-from shiftroute.problems.atlas import Atlas
-from shiftroute.problems.clock import HOUR
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.schema.clock import HOUR
 from shiftroute.problems.tasks.instance import Instance, Resource, Task
 from shiftroute.problems.tasks.plan import Plan
+from shiftroute.problems.travel.atlas import Atlas
 
 
 @dataclass(frozen=True)

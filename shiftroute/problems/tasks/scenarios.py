@@ -1,13 +1,13 @@
 """What a scenario does to a day of field service."""
 
-from shiftroute.problems import scenarios
-from shiftroute.problems.atlas import Atlas
-from shiftroute.problems.replanning import ROUNDING
-from shiftroute.problems.scenarios import Fields
+from shiftroute.problems.planning import scenarios
+from shiftroute.problems.planning.reference_plan import ROUNDING
+from shiftroute.problems.planning.scenarios import Fields
 from shiftroute.problems.tasks.bookings import bookings
 from shiftroute.problems.tasks.instance import Instance
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job, jobs_of, slowness
+from shiftroute.problems.travel.atlas import Atlas
 
 
 class Editor(scenarios.Editor[Instance, Plan]):

@@ -1,10 +1,6 @@
 """A field-service plan as people see it: each resource's round, and the tasks left undone."""
 
-from shiftroute.problems.tasks.checker import window_cost
-from shiftroute.problems.tasks.instance import Instance, Resource, Task
-from shiftroute.problems.tasks.plan import Plan
-from shiftroute.problems.tasks.rounds import Job, Leg, Round, jobs_of, rounds_of
-from shiftroute.problems.view import (
+from shiftroute.problems.planning.view import (
     Bar,
     Cover,
     Interval,
@@ -21,6 +17,10 @@ from shiftroute.problems.view import (
     points_of,
     supply_over_a_day,
 )
+from shiftroute.problems.tasks.checker import window_cost
+from shiftroute.problems.tasks.instance import Instance, Resource, Task
+from shiftroute.problems.tasks.plan import Plan
+from shiftroute.problems.tasks.rounds import Job, Leg, Round, jobs_of, rounds_of
 
 
 def view(instance: Instance, plan: Plan) -> View:

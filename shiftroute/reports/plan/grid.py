@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import cycle
 
 from shiftroute.errors import some
-from shiftroute.problems.dates import SATURDAY
-from shiftroute.problems.view import TINTS, Grid, Row, day_names, listed
+from shiftroute.problems.planning.view import TINTS, Grid, Row, day_names, listed
+from shiftroute.problems.schema.dates import SATURDAY
 from shiftroute.reports.canvas import (
     GREY,
     INK,

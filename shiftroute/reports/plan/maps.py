@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
 
-from shiftroute.problems.view import Lane, Point, View, listed
+from shiftroute.problems.planning.view import Lane, Point, View, listed
 from shiftroute.reports.canvas import (
     BLUE,
     COLOURS,

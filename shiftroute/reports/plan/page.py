@@ -14,7 +14,7 @@ from shiftroute.errors import some
 from shiftroute.formats.account import Account, Listing, amount, changes, costs, faults, headline, shortfalls
 from shiftroute.formats.text import write_text
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.view import View, counted
+from shiftroute.problems.planning.view import View, counted
 from shiftroute.reports import markup
 from shiftroute.reports.document import Alert, Block, Figure, Section, Table
 from shiftroute.reports.plan import grid, maps, plots, timeline

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 
 from shiftroute.formats.account import amount
-from shiftroute.problems.view import Point, Supply, figure
+from shiftroute.problems.planning.view import Point, Supply, figure
 from shiftroute.reports.canvas import (
     BLUE,
     GREY,

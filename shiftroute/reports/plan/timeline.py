@@ -6,8 +6,8 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise, product
 
-from shiftroute.problems.clock import DAY, HOUR, format_clock
-from shiftroute.problems.view import Bar, Lane, Timeline, clock_span, listed
+from shiftroute.problems.planning.view import Bar, Lane, Timeline, clock_span, listed
+from shiftroute.problems.schema.clock import DAY, HOUR, format_clock
 from shiftroute.reports.canvas import (
     BLUE,
     GREY,

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from shiftroute.formats.text import write_text
-from shiftroute.problems.view import counted
+from shiftroute.problems.planning.view import counted
 from shiftroute.reports import layout, markup
 from shiftroute.reports.document import Block, Section, Table
 from shiftroute.studies.contradictions import contradictions

@@ -8,8 +8,8 @@ from typing import Any
 
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats.text import naming
-from shiftroute.problems.fields import Condition
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.fields import Condition
+from shiftroute.problems.schema.validation import validate
 from shiftroute.studies.design import Configuration
 from shiftroute.studies.spec import Range, Tuning
 

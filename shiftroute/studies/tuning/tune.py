@@ -14,7 +14,7 @@ from shiftroute.errors import InputError, SolverError, quote
 from shiftroute.formats.csvtext import csv_text
 from shiftroute.formats.parameter_file import parameters_text
 from shiftroute.formats.text import check_output, write_text
-from shiftroute.problems.validation import validate
+from shiftroute.problems.schema.validation import validate
 from shiftroute.studies.bench import run_and_score
 from shiftroute.studies.cases import Case, spelt
 from shiftroute.studies.design import Configuration, Trial, trials_of

@@ -1,0 +1,98 @@
+"""The exact earliest and latest starts for an order of stops, in one sweep each way.
+
+A slot's `offset` is when it would start if the vehicle left at 0 and never stood still. Its other times are
+counted from that offset, which makes the rules simple: times never fall along the line, and a delivery's
+passes its pickup's by at most their `slack`.
+"""
+
+import math
+
+from shiftroute.heuristics.darp.kernels.data import NOBODY, Day, Line
+from shiftroute.heuristics.jit.compiling import helper, routine
+from shiftroute.heuristics.travel import straight_line
+from shiftroute.problems.darp.arrays import EPSILON
+
+
+@helper
+def distance(day: Day, tail: int, head: int) -> float:
+    a, b = day.nodes[tail].place, day.nodes[head].place
+    if len(day.distances):
+        return float(day.distances[a, b])
+    return straight_line(day.points, day.setting.radius, a, b)
+
+
+@helper
+def gap(day: Day, tail: int, head: int, length: float) -> float:
+    """The least time from start to start, for a leg whose distance is already known."""
+    if len(day.minutes):
+        return float(day.nodes[tail].service + day.minutes[day.nodes[tail].place, day.nodes[head].place])
+    return float(day.nodes[tail].service + length * day.setting.pace)
+
+
+@routine
+def can_be_timed(day: Day, line: Line, count: int) -> bool:
+    """Whether the first `count` slots keep every rule. If so, `early` and `late` are exact."""
+    if not (_lay_out(day, line, count) and _put_off_pickups(line, count)):
+        return False
+    _hasten_deliveries(line, count)
+    return True
+
+
+@helper
+def _lay_out(day: Day, line: Line, count: int) -> bool:
+    offset, early, served, on_board = 0.0, -math.inf, 0.0, 0
+    for index in range(count):
+        slot = line.slots[index]
+        node = day.nodes[slot.node]
+        if index:
+            previous = line.slots[index - 1]
+            previous.leg = distance(day, previous.node, slot.node)
+            offset += gap(day, previous.node, slot.node, previous.leg)
+            served += day.nodes[previous.node].service
+        early, on_board = max(early, node.earliest - offset), on_board + node.boarding
+        slot.offset, slot.early, slot.late, slot.mate = offset, early, node.latest - offset, NOBODY
+        line.position[slot.node] = index
+        if early > slot.late + EPSILON or on_board > day.setting.seats:
+            return False
+        if node.mate < slot.node and not _pair_up(line, line.position[node.mate], index, node.lead):
+            return False
+    return bool(offset - served <= day.setting.driving + EPSILON)
+
+
+@helper
+def _pair_up(line: Line, first: int, last: int, lead: float) -> bool:
+    pickup, delivery = line.slots[first], line.slots[last]
+    slack = lead - (delivery.offset - pickup.offset)
+    pickup.mate, delivery.mate = last, first
+    pickup.slack = delivery.slack = max(slack, 0.0)
+    return bool(slack >= -EPSILON)
+
+
+@helper
+def _put_off_pickups(line: Line, count: int) -> bool:
+    """A delivery can only delay earlier slots, so from the last one back each is final when it is met."""
+    slots = line.slots
+    for last in range(count - 1, 0, -1):
+        index = slots[last].mate
+        if NOBODY < index < last:
+            needed = slots[last].early - slots[last].slack
+            while slots[index].early < needed:
+                if needed > slots[index].late + EPSILON:
+                    return False
+                slots[index].early = needed
+                index += 1
+    return True
+
+
+@helper
+def _hasten_deliveries(line: Line, count: int) -> None:
+    slots = line.slots
+    for index in range(count - 2, -1, -1):
+        slots[index].late = min(slots[index].late, slots[index + 1].late)
+    for first in range(count - 1):
+        index = slots[first].mate
+        if index > first:
+            allowed = slots[first].late + slots[first].slack
+            while slots[index].late > allowed:
+                slots[index].late = allowed
+                index -= 1

@@ -1,0 +1,140 @@
+"""The cheapest times for a line that can be timed, found as a balance of forces.
+
+Its waiting cost pulls each slot earlier or later. A slot that moves pushes the one ahead of it (`press`) and
+drags its mate along once their slack is used up (`hold`). The times are cheapest when every pull is met by
+an opposite pull or by the edge of a window. These forces are the flows of the scheduling LP's dual, and each
+push is one of its shortest augmenting paths, which seldom reaches past a few slots.
+"""
+
+import math
+
+from shiftroute.heuristics.darp.kernels.data import NOBODY, Day, Line
+from shiftroute.heuristics.jit.compiling import helper, routine
+
+
+@routine
+def least_waiting(day: Day, line: Line, count: int) -> float:
+    """Sets each slot's `time`, and returns what the passengers' waiting then costs."""
+    for index in range(count):
+        slot = line.slots[index]
+        slot.time, slot.pull = slot.early, -day.nodes[slot.node].price
+    _balance(line, count)
+    cost = 0.0
+    for index in range(count):
+        slot = line.slots[index]
+        node = day.nodes[slot.node]
+        cost += max(0.0, node.price * (slot.offset + slot.time - node.free_at))
+    return cost
+
+
+@helper
+def shorten_rides(day: Day, line: Line, count: int) -> None:
+    """After `least_waiting`: moves the stops where waiting is free, so that passengers ride least."""
+    for index in range(count):
+        slot = line.slots[index]
+        slot.pull = day.nodes[slot.node].boarding
+        if day.nodes[slot.node].price:
+            slot.early = slot.late = slot.time
+    _balance(line, count)
+
+
+@routine
+def _balance(line: Line, count: int) -> None:
+    slots = line.slots
+    for index in range(count):
+        slots[index].press, slots[index].hold, slots[index].reach = 0.0, 0.0, math.inf
+    for source in range(count):
+        while slots[source].pull:
+            way = 1 if slots[source].pull > 0 else -1
+            obstacle = _push(line, count, source, way)
+            if obstacle == source:
+                break
+            _pass_on_force(line, source, obstacle, way)
+
+
+@helper
+def _push(line: Line, count: int, source: int, way: int) -> int:
+    """Moves the source, with all that it takes along, until one of them cannot go on. Returns that one."""
+    slots, reached = line.slots, line.reached
+    reached[0], slots[source].reach = source, 0.0
+    found, done, travel, obstacle = 1, 0, math.inf, source
+    while done < found:
+        index = _take_nearest(line, done, found)
+        slot, done = slots[index], done + 1
+        if slot.reach >= travel:
+            break
+        room = slot.late - slot.time if way > 0 else slot.time - slot.early
+        stops_at = slot.reach + (0.0 if slot.pull * way < 0 else max(0.0, room))
+        if stops_at < travel:
+            travel, obstacle = stops_at, index
+        found = _reach_on(line, count, index, way, found)
+    for rank in range(found):
+        slot = slots[reached[rank]]
+        slot.time, slot.reach = slot.time + way * max(0.0, travel - slot.reach), math.inf
+    return obstacle
+
+
+@helper
+def _take_nearest(line: Line, done: int, found: int) -> int:
+    reached = line.reached
+    for rank in range(done + 1, found):
+        if line.slots[reached[rank]].reach < line.slots[reached[done]].reach:
+            reached[done], reached[rank] = reached[rank], reached[done]
+    return int(reached[done])
+
+
+@helper
+def _reach_on(line: Line, count: int, index: int, way: int, found: int) -> int:
+    """`reach` is how far the source moves before a slot moves too. One that leans on this one follows it."""
+    slots, slot = line.slots, line.slots[index]
+    ahead, behind, mate = index + way, index - way, slot.mate
+    if 0 <= ahead < count:
+        found = _relax(line, index, ahead, abs(slots[ahead].time - slot.time), False, found)
+    if 0 <= behind < count and slots[min(index, behind)].press:
+        found = _relax(line, index, behind, 0.0, False, found)
+    if mate != NOBODY and (mate - index) * way < 0:
+        found = _relax(
+            line, index, mate, max(0.0, slot.slack - abs(slots[mate].time - slot.time)), True, found
+        )
+    elif mate != NOBODY and slots[min(index, mate)].hold:
+        found = _relax(line, index, mate, 0.0, True, found)
+    return found
+
+
+@helper
+def _relax(line: Line, index: int, other: int, play: float, as_mate: bool, found: int) -> int:
+    slot, reach = line.slots[other], line.slots[index].reach + play
+    if reach < slot.reach:
+        if slot.reach == math.inf:
+            line.reached[found] = other
+            found += 1
+        slot.reach, slot.via, slot.via_mate = reach, index, as_mate
+    return found
+
+
+@helper
+def _pass_on_force(line: Line, source: int, obstacle: int, way: int) -> None:
+    """As much of the source's pull as the path can carry goes to the obstacle."""
+    slots, force = line.slots, abs(line.slots[source].pull)
+    if slots[obstacle].pull * way < 0:
+        force = min(force, abs(slots[obstacle].pull))
+    index = obstacle
+    while index != source:
+        slot = slots[index]
+        link, forwards = slots[min(index, slot.via)], (index - slot.via) * way > 0
+        if slot.via_mate and forwards:
+            force = min(force, link.hold)
+        elif not slot.via_mate and not forwards:
+            force = min(force, link.press)
+        index = slot.via
+    index = obstacle
+    while index != source:
+        slot = slots[index]
+        link, change = slots[min(index, slot.via)], force if (index - slot.via) * way > 0 else -force
+        if slot.via_mate:
+            link.hold -= change
+        else:
+            link.press += change
+        index = slot.via
+    slots[source].pull -= way * force
+    slots[obstacle].pull += way * force

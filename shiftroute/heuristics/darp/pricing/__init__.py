@@ -1,0 +1,1 @@
+"""Compiled pricing and enumeration, for the bounds."""

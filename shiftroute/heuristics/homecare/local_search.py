@@ -1,0 +1,119 @@
+"""The kernel as Python sees it: one search's arrays, and schedules in and out."""
+
+from collections.abc import Mapping
+from functools import cache
+
+import numpy as np
+
+from shiftroute.heuristics.homecare.kernels import entries
+from shiftroute.heuristics.homecare.kernels.data import (
+    NOBODY,
+    Day,
+    Mix,
+    Tour,
+    new_day,
+    new_desk,
+    new_tour,
+    routes_of,
+)
+from shiftroute.heuristics.homecare.parameters import RuinParameters
+from shiftroute.problems.arrays import Ints
+from shiftroute.problems.homecare.arrays import Tables, smallest_tables
+from shiftroute.problems.homecare.schedule import Routes, Schedule
+
+_STEPS_TO_REHEAT = 100
+# In one call, which cannot watch the clock.
+_MOST_INSERTED_TOGETHER = 300
+
+
+class Walker:
+    """Holds a current and a best plan. Each thread needs its own."""
+
+    name = "ruin-and-recreate"
+
+    def __init__(self, tables: Tables, day: Day, ruin: RuinParameters, rng: np.random.Generator) -> None:
+        self._tables, self._day = tables, day
+        smallest = min(ruin.min_removed, max(1, tables.roles // 4))
+        self._mix = Mix(smallest, ruin.max_removed, ruin.tail_swaps, ruin.blink)
+        self._current, self._trial, self._best = new_tour(day), new_tour(day), new_tour(day)
+        self._desk = new_desk(day, rng)
+        self.load({}, {})
+
+    def load(self, routes: Routes, starts: Mapping[int, float]) -> bool:
+        """Moves to these routes at their earliest starts, unless they break a hard rule."""
+        roles = np.array([role for route in routes.values() for role in route], dtype=np.int64)
+        workers = np.array([worker for worker, route in routes.items() for _ in route], dtype=np.int64)
+        times = np.array([starts[role] for role in roles.tolist()], dtype=float)
+        if not entries.load(self._day, self._trial, self._desk, roles, workers, times):
+            return False
+        _copy(self._trial, self._current)
+        _copy(self._trial, self._best)
+        return True
+
+    def restart(self, solution: Schedule) -> None:
+        self.load(solution.routes, dict(enumerate(solution.starts.tolist())))
+
+    def insert(self, visits: Ints) -> None:
+        """Adds those of these visits that are unassigned, greedily and in this order."""
+        entries.insert_greedily(self._day, self._current, self._desk, self._unassigned(visits))
+        _copy(self._current, self._best)
+
+    def insert_together(self, visits: Ints) -> None:
+        """Where legs are missing, adds unassigned visits that can be reached only by way of each other."""
+        _copy(self._current, self._trial)
+        waiting = self._unassigned(visits)[:_MOST_INSERTED_TOGETHER]
+        feasible = entries.insert_together(self._day, self._trial, self._desk, waiting)
+        if feasible and self._cost(self._trial) < self._cost(self._current):
+            _copy(self._trial, self._current)
+            _copy(self._trial, self._best)
+
+    def _unassigned(self, visits: Ints) -> Ints:
+        """By their first roles."""
+        first_roles = self._tables.first_role[visits]
+        return first_roles[self._current.stops["worker"][first_roles] == NOBODY]
+
+    def advance(self, iterations: int, temperature: float) -> None:
+        tours = (self._current, self._trial, self._best)
+        entries.anneal(self._day, *tours, self._desk, self._mix, iterations, float(temperature))
+
+    def reheat(self, temperature: float) -> None:
+        self.advance(_STEPS_TO_REHEAT, temperature)
+        _copy(self._current, self._best)
+
+    def best_cost(self) -> float:
+        return self._cost(self._best)
+
+    def best(self) -> Schedule:
+        return self._schedule(self._best)
+
+    def current(self) -> Schedule:
+        return self._schedule(self._current)
+
+    def _cost(self, tour: Tour) -> float:
+        setting, totals = self._day.setting, tour.totals
+        worst, unassigned = totals["worst"], totals["unassigned"]
+        return float(
+            totals["cost"] + setting["per_worst_minute"] * worst + setting["per_unassigned"] * unassigned
+        )
+
+    def _schedule(self, tour: Tour) -> Schedule:
+        roles = self._tables.roles
+        return Schedule(
+            self._tables, routes_of(tour, roles), tour.stops["start"][:roles].copy(), self._cost(tour)
+        )
+
+
+def _copy(source: Tour, target: Tour) -> None:
+    target.stops[:] = source.stops
+    for name in source.totals.dtype.names:
+        target.totals[name] = source.totals[name]
+
+
+@cache
+def exercise_kernels() -> None:
+    """Calls every entry point once, so that all of them compile together."""
+    tables = smallest_tables()
+    walker = Walker(tables, new_day(tables), RuinParameters(), np.random.default_rng(0))
+    walker.insert(np.arange(1))
+    walker.insert_together(np.arange(1))
+    walker.advance(1, 1.0)

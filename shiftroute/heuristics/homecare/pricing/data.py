@@ -1,0 +1,79 @@
+"""The arrays that the labelling kernel works on."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.heuristics.jit.compiling import Records, record
+from shiftroute.problems.arrays import Floats, Ints
+
+NONE = -1
+
+# A round gains nothing from a role whose price, with its duals, is `needless_from` or more.
+CALL = record(ints="first_step end_step late_row", floats="opens deadline per_minute_late needless_from")
+# A start from `time` on puts `amount` into `row`. Up to the role's next step, the duals of all its steps so
+# far add `cost`, and from here on never less than `floor`.
+STEP = record(ints="role row", floats="time amount cost floor")
+# A round so far, at the start of `role`. `cost` has the duals in it, and `paid` has not. Bit k of `memory`
+# bars the role's k-th neighbour. `rival` links the labels that no other at the role dominates.
+LABEL = record(ints="role parent memory rival dominated", floats="time cost paid worked")
+TICKET = record(ints="label", floats="time cost")
+LINK = record(ints="head", floats="gap toll")
+# What one search knows of a role. A label that costs `bar` or more is dominated, whatever else it holds.
+SPOT = record(
+    ints="front first_link end_link remembered_by step best_label",
+    floats="price least bar due duration homeward best",
+)
+# `memory` is how many of a role's neighbours count. `work` adds up the legs and the labels looked at.
+COUNTS = record(ints="worker roles labels waiting links capped overflowed memory work")
+STOP = record(ints="role used", floats="start")
+ROUND = record(ints="stops", floats="paid")
+
+
+class Terms(NamedTuple):
+    """What rounds are allowed, and what the duals make of them."""
+
+    calls: Records
+    steps: Records
+    """By role, then time. Each role's first is at minus infinity."""
+    leaders: Ints
+    """A worker of each team."""
+    least_price: Floats
+    """By team and role. Infinite where the team may not take the role."""
+    neighbours: Ints
+    """For each role, those that a round still remembers there, and then NONE."""
+
+
+class Pad(NamedTuple):
+    """Scratch space of one search."""
+
+    counts: Records
+    roles: Ints
+    """Those worth a visit by the team."""
+    spots: Records
+    labels: Records
+    queue: Records
+    """A binary heap of the labels not yet extended, the earliest first."""
+    links: Records
+
+
+class Harvest(NamedTuple):
+    floors: Floats
+    """By team: no round of one worker costs less, with its duals."""
+    rounds: Records
+    """By team, the best few, each with a last stop of its own. One with no stops is idle."""
+    stops: Records
+    """By team, round and position. A round that is longer has its length in `rounds`, and no stops."""
+
+
+def new_pad(roles: int, labels: int, memory: int) -> Pad:
+    counts = np.zeros(1, COUNTS)[0]
+    counts["memory"] = memory
+    return Pad(
+        counts=counts,
+        roles=np.zeros(roles, np.int64),
+        spots=np.zeros(roles, SPOT),
+        labels=np.zeros(labels, LABEL),
+        queue=np.zeros(labels, TICKET),
+        links=np.zeros(min(roles * roles, 8 * labels), LINK),
+    )

@@ -1,0 +1,69 @@
+"""The labels of one search: a queue by time, and at each role those that none dominates."""
+
+from shiftroute.heuristics.homecare.pricing.data import NONE, Pad
+from shiftroute.heuristics.jit.compiling import Records, helper
+
+
+@helper
+def is_sooner(one: Records, other: Records) -> bool:
+    return bool(one.time < other.time or (one.time == other.time and one.cost < other.cost))
+
+
+@helper
+def enqueue(pad: Pad, index: int) -> None:
+    label, at = pad.labels[index], pad.counts.waiting
+    pad.counts.waiting += 1
+    while at and is_sooner(label, pad.queue[(at - 1) // 2]):
+        pad.queue[at] = pad.queue[(at - 1) // 2]
+        at = (at - 1) // 2
+    ticket = pad.queue[at]
+    ticket.label, ticket.time, ticket.cost = index, label.time, label.cost
+
+
+@helper
+def dequeue(pad: Pad) -> int:
+    pad.counts.waiting -= 1
+    queue, size = pad.queue, pad.counts.waiting
+    soonest, at, child = queue[0].label, 0, 1
+    while child < size:
+        child += child + 1 < size and is_sooner(queue[child + 1], queue[child])
+        if not is_sooner(queue[child], queue[size]):
+            break
+        queue[at] = queue[child]
+        at, child = child, 2 * child + 1
+    queue[at] = queue[size]
+    return int(soonest)
+
+
+@helper
+def dominates(one: Records, other: Records) -> bool:
+    """Given that it starts no later."""
+    return bool(one.cost <= other.cost and not one.memory & ~other.memory and one.worked <= other.worked)
+
+
+@helper
+def is_dominated(pad: Pad, label: Records) -> bool:
+    """Labels join a front in order of time, so none there starts later than this one."""
+    rival = pad.spots[label.role].front
+    while rival != NONE:
+        if dominates(pad.labels[rival], label):
+            return True
+        rival = pad.labels[rival].rival
+        pad.counts.work += 1
+    return False
+
+
+@helper
+def join_front(pad: Pad, index: int) -> None:
+    """Those that it dominates leave: they are extended already, or start at the same time."""
+    label = last = pad.labels[index]
+    spot = pad.spots[label.role]
+    label.rival, spot.front = spot.front, index
+    while last.rival != NONE:
+        rival = pad.labels[last.rival]
+        if dominates(label, rival):
+            rival.dominated, last.rival = True, rival.rival
+        else:
+            last = rival
+    if not label.memory and label.worked <= spot.duration:
+        spot.bar = min(spot.bar, label.cost)

@@ -1,0 +1,43 @@
+"""Compiling on a second core. Numba compiles one function at a time, but processes share its cache."""
+
+import atexit
+import subprocess
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+import numba
+from numba.core import event
+
+from shiftroute.heuristics.jit.kernel_cache import can_cache
+from shiftroute.processes import python_command, python_environment
+
+
+@contextmanager
+def compiling_aside(exercise: Callable[[], None]) -> Iterator[None]:
+    """If anything compiles meanwhile, another process compiles this module-level function's kernels."""
+    aside = _Aside(f"import gc, {exercise.__module__} as home; gc.disable(); home.{exercise.__name__}()")
+    with event.install_listener("numba:compile", aside):
+        yield
+    if aside.process:
+        aside.process.wait()
+
+
+class _Aside(event.Listener):  # type: ignore[misc]
+    process: subprocess.Popen[bytes] | None = None
+
+    def __init__(self, code: str) -> None:
+        self._code = code
+
+    def on_start(self, _: object) -> None:
+        if not self.process and numba.config.NUMBA_DEFAULT_NUM_THREADS > 1 and can_cache():
+            self.process = subprocess.Popen(
+                python_command("-c", self._code),
+                stdin=subprocess.DEVNULL,
+                stdout=subprocess.DEVNULL,
+                stderr=subprocess.DEVNULL,
+                env=python_environment(),
+            )
+            atexit.register(self.process.kill)
+
+    def on_end(self, _: object) -> None:
+        pass

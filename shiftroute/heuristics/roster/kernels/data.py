@@ -1,0 +1,113 @@
+"""The arrays that the roster kernels work on.
+
+A tally is a total over one line: of a shift type on a weekday, of either alone, of minutes, or of weekends.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from shiftroute.heuristics.jit.compiling import Records, record
+from shiftroute.heuristics.jit.random_state import Dice
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.roster.roster import Grid
+
+SmallInts = NDArray[np.int32]
+
+# Tallies of shifts are numbered weekday * choices + shift, with these for "any".
+ANY_WEEKDAY, ANY_SHIFT = 7, 0
+NO_CAP = 2**30
+
+SETTING = record(ints="staff days choices minutes_tally weekends_tally", floats="per_uneven_day tolerance")
+# The path search counts minutes in levels of `unit`, or not at all if that is 0.
+# A line works at most `longest_run` days of any `run_cycle`.
+EMPLOYEE = record(ints="graph trackers skills shifts unit rounds_minutes longest_run run_cycle")
+SKILL = record(ints="number", floats="cost")
+NEED = record(floats="people under over")
+LIMIT = record(ints="least most step")
+TOTALS = record(ints="breaches changed", floats="cost best_cost")
+EDIT = record(ints="employee day shift skill old_shift old_skill")
+# How strictly a move is judged; see `edits.attempt`.
+JUDGE = record(ints="breaches aiming", floats="worsening stiffness")
+# A range for a headcount, with a price and a pull of at most `limit` a person; see `aims.py`.
+AIM = record(floats="least most price stiffness limit")
+DAY_RANGE = record(ints="low high weekends first_live", floats="cheapest")
+
+
+class Ward(NamedTuple):
+    """The instance. Never changed, so threads share it."""
+
+    setting: Records
+    employees: Records
+    skills: Records
+    """By employee: their own, most preferred first."""
+    shifts: Ints
+    """By employee: those that they may ever work."""
+    price: Floats
+    held_rank: Grid
+    """By employee and day: the rank of the skill that a pin holds, or else a negative number."""
+    needs: Records
+    limits: Records
+    """By employee and tally. Each `step` outside them counts as one breach."""
+    minutes: Ints
+    weekday: Ints
+    trackers: Ints
+    first_move: Ints
+    """By tracker and day. A move's index is this, plus the state, plus the symbol."""
+    symbol: Ints
+    moves: Records
+
+
+class Sheet(NamedTuple):
+    """A roster under search, and the best valid one that it has been."""
+
+    totals: Records
+    shifts: Grid
+    skills: Grid
+    states: SmallInts
+    """By employee, tracker and day: the state before that day."""
+    tallies: SmallInts
+    breaches: Ints
+    supply: SmallInts
+    heads: Ints
+    """By day, and then seven totals: of day 0 and its weekday, of day 1 and its weekday, and so on."""
+    aims: Records
+    uneven_days: Ints
+    """By weekday."""
+    worth: Floats
+    """By day, shift and skill: the price of one person, which steers the search."""
+    best: Grid
+    """Shifts and skills."""
+    changed: Ints
+    """The employees whose line is no longer the best roster's."""
+    is_changed: Grid
+
+
+class Desk(NamedTuple):
+    """One thread's scratch space for the path search."""
+
+    value: Floats
+    """By day, shift and skill: what one more person is worth."""
+    cost: Floats
+    """By day and shift."""
+    skill: Grid
+    group_cost: Floats
+    group_shift: Grid
+    level: Ints
+    """By group."""
+    ranges: Records
+    to_go: Floats
+    slot: SmallInts
+    live: SmallInts
+    table: SmallInts
+    line: Grid
+    tallies: SmallInts
+
+
+class Pad(NamedTuple):
+    """One thread's move under trial."""
+
+    edits: Records
+    judge: Records
+    dice: Dice

@@ -1,0 +1,153 @@
+"""The shortest path that also keeps to the limits on minutes and weekends.
+
+Each node that is reached holds a row of the table: the least cost for every level of minutes and count of
+weekends in the day's corridor. An arc shifts a whole row, which the processor does many values at a time.
+Costs are rounded down to whole numbers, which halves the table and keeps the result a lower bound.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.heuristics.jit.compiling import Records, helper, routine
+from shiftroute.heuristics.roster.kernels.data import Desk, SmallInts
+from shiftroute.heuristics.roster.kernels.graphs import Graphs
+from shiftroute.heuristics.roster.pricing.paths import arcs_from
+
+_UNREACHED = 2**30
+TOO_LARGE = -np.inf
+
+
+class _Grid(NamedTuple):
+    stride: int
+    """Values for each level: the counts of weekends, then a spare one that catches those out of range."""
+    counts: int
+    scale: float
+
+
+@routine
+def limited_path(graphs: Graphs, desk: Desk, graph: int, counts: int, has_weekends: bool) -> float:
+    """Its cost: infinite if there is none, and TOO_LARGE if the table cannot hold the search."""
+    days, ranges = len(desk.line), desk.ranges
+    base, spread = _cost_range(graphs, desk, graph)
+    grid = _Grid(counts + has_weekends, counts, (_UNREACHED // 2) / max(spread, 1e-9))
+    cost, used, live = np.inf, _row_length(desk, grid, 0), 1
+    desk.slot[0], desk.live[0], ranges[0].first_live = 0, 0, 0
+    _fill(desk.table[:used], 0, 1)
+    desk.table[0] = 0
+    for day in range(days):
+        ranges[day + 1].first_live = live
+        nodes = graphs.layer[graph, day + 2] - graphs.layer[graph, day + 1]
+        if used + nodes * _row_length(desk, grid, day + 1) > len(desk.table):
+            cost = TOO_LARGE
+            break
+        used, live = _advance(graphs, desk, graph, grid, day, used, live)
+    else:
+        node, place, least = _best_end(desk, grid, ranges[days].first_live, live)
+        if least < _UNREACHED:
+            cost = base + least / grid.scale
+            for day in range(days - 1, -1, -1):
+                node, place = _step_back(graphs, desk, graph, grid, day, node, place)
+    for node in desk.live[:live]:
+        desk.slot[node] = -1
+    return cost
+
+
+@helper
+def _cost_range(graphs: Graphs, desk: Desk, graph: int) -> tuple[float, float]:
+    """The sum of each day's cheapest choice, and the most that a path can cost above it."""
+    base, spread = 0.0, 0.0
+    for day in range(len(desk.line)):
+        cheapest, dearest = np.inf, -np.inf
+        for cost in desk.group_cost[day, : graphs.graphs[graph].groups]:
+            if cost < np.inf:
+                cheapest, dearest = min(cheapest, cost), max(dearest, cost)
+        desk.ranges[day].cheapest = cheapest
+        base, spread = base + cheapest, spread + dearest - cheapest + graphs.graphs[graph].dearest_arc
+    return base, spread
+
+
+@helper
+def _row_length(desk: Desk, grid: _Grid, day: int) -> int:
+    return (desk.ranges[day].high - desk.ranges[day].low + 1) * grid.stride
+
+
+@helper
+def _arc_cost(desk: Desk, grid: _Grid, day: int, arc: Records) -> int:
+    return int((arc.cost + (desk.group_cost[day, arc.group] - desk.ranges[day].cheapest)) * grid.scale)
+
+
+@helper
+def _arc_shift(desk: Desk, grid: _Grid, day: int, arc: Records) -> int:
+    today, tomorrow = desk.ranges[day], desk.ranges[day + 1]
+    levels = desk.level[arc.group] + today.low - tomorrow.low
+    return levels * grid.stride + arc.weekend + today.weekends - tomorrow.weekends
+
+
+@helper
+def _advance(
+    graphs: Graphs, desk: Desk, graph: int, grid: _Grid, day: int, used: int, live: int
+) -> tuple[int, int]:
+    length, next_length = _row_length(desk, grid, day), _row_length(desk, grid, day + 1)
+    first_used, spilt = used, desk.ranges[day].weekends != desk.ranges[day + 1].weekends
+    for node in desk.live[desk.ranges[day].first_live : live]:
+        for index in arcs_from(graphs, graph, node):
+            arc = graphs.arcs[index]
+            if desk.group_cost[day, arc.group] == np.inf:
+                continue
+            shift = _arc_shift(desk, grid, day, arc)
+            first, end = max(0, -shift), min(length, next_length - shift)
+            if first < end:
+                if desk.slot[arc.head] < 0:
+                    desk.slot[arc.head], desk.live[live] = used, arc.head
+                    _fill(desk.table[used : used + next_length], 0, 1)
+                    used, live = used + next_length, live + 1
+                source, target = desk.slot[node] + first, desk.slot[arc.head] + first + shift
+                _relax(desk.table, source, target, end - first, _arc_cost(desk, grid, day, arc))
+                spilt |= arc.weekend > 0
+    if spilt:
+        _fill(desk.table[first_used:used], grid.counts, grid.stride)
+    return used, live
+
+
+@helper
+def _fill(values: SmallInts, first: int, step: int) -> None:
+    for index in range(np.uint64(first), np.uint64(len(values)), np.uint64(step)):
+        values[index] = _UNREACHED
+
+
+@helper
+def _relax(table: SmallInts, source: int, target: int, length: int, cost: int) -> None:
+    # Unsigned indices spare Numba a check for negative ones, which would prevent vectorising.
+    for step in range(np.uint64(length)):
+        offer = np.int32(table[np.uint64(source) + step] + np.int32(cost))
+        table[np.uint64(target) + step] = min(table[np.uint64(target) + step], offer)
+
+
+@helper
+def _best_end(desk: Desk, grid: _Grid, first_live: int, live: int) -> tuple[int, int, int]:
+    best_node, best_place, least = 0, 0, _UNREACHED
+    for node in desk.live[first_live:live]:
+        for place in range(_row_length(desk, grid, len(desk.line))):
+            if desk.table[desk.slot[node] + place] < least:
+                best_node, best_place, least = node, place, desk.table[desk.slot[node] + place]
+    return best_node, best_place, least
+
+
+@helper
+def _step_back(
+    graphs: Graphs, desk: Desk, graph: int, grid: _Grid, day: int, head: int, place: int
+) -> tuple[int, int]:
+    reached = desk.table[desk.slot[head] + place]
+    for node in desk.live[desk.ranges[day].first_live : desk.ranges[day + 1].first_live]:
+        for index in arcs_from(graphs, graph, node):
+            arc = graphs.arcs[index]
+            if arc.head == head and desk.group_cost[day, arc.group] < np.inf:
+                before = place - _arc_shift(desk, grid, day, arc)
+                if (
+                    0 <= before < _row_length(desk, grid, day)
+                    and desk.table[desk.slot[node] + before] + _arc_cost(desk, grid, day, arc) == reached
+                ):
+                    desk.line[day] = desk.group_shift[day, arc.group]
+                    return node, before
+    raise AssertionError("every value in the table came along some arc")

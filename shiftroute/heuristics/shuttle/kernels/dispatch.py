@@ -1,0 +1,69 @@
+"""A day's tours while its rides come and go. The dial-a-ride kernels do the work.
+
+Those kernels have a fixed set of requests, so a day keeps spare ones, and a new ride is written over a spare.
+"""
+
+import math
+from typing import NamedTuple
+
+from shiftroute.heuristics.darp.kernels.data import Day, Desk, Line, Tour
+from shiftroute.heuristics.darp.kernels.insertion import find_place, insert_as_chosen
+from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.schema.clock import HOUR
+from shiftroute.problems.shuttle.rides import LEAD_IN, Rides
+
+OFFICE = record(ints="spare workplaces", floats="waiting")
+
+
+class Dispatch(NamedTuple):
+    day: Day
+    current: Tour
+    trial: Tour
+    """Equal to `current` between steps."""
+    line: Line
+    desk: Desk
+    office: Records
+    spares: Ints
+    """The first `office.spare` of these requests are free."""
+    requests: Ints
+    """By worker and hour of travel: the request of that ride."""
+
+
+@routine
+def quote(dispatch: Dispatch, hour: int, origin: int, destination: int) -> float:
+    """What the ride adds to the trial tours at its best place, which `desk.choice` then holds.
+
+    The ride is written over the last spare request.
+    """
+    day, desk, request = dispatch.day, dispatch.desk, dispatch.spares[dispatch.office.spare - 1]
+    _describe(day.nodes[request], dispatch.office, origin, hour)
+    _describe(day.nodes[request + day.setting.requests], dispatch.office, destination, hour)
+    desk.choice.cost = math.inf
+    routes = min(dispatch.trial.totals.used + 1, day.setting.vehicles)
+    find_place(day, dispatch.trial, dispatch.line, desk, request, 0, routes)
+    return float(desk.choice.cost)
+
+
+@helper
+def _describe(node: Records, office: Records, place: int, hour: int) -> None:
+    node.place, node.earliest, node.latest = place, LEAD_IN + HOUR * hour, LEAD_IN + HOUR * (hour + 1)
+    node.free_at = node.earliest if node.boarding > 0 else node.latest
+    node.price = office.waiting * node.boarding * (place < office.workplaces)
+
+
+@helper
+def accept_quote(dispatch: Dispatch, worker: int, hour: int) -> int:
+    """Puts the ride that was just quoted into the trial tours, and returns its request."""
+    dispatch.office.spare -= 1
+    request = dispatch.requests[worker, hour] = dispatch.spares[dispatch.office.spare]
+    insert_as_chosen(dispatch.day, dispatch.trial, dispatch.line, dispatch.desk, request)
+    return int(request)
+
+
+@entry
+def quote_rides(dispatch: Dispatch, rides: Rides, prices: Floats, accept: bool) -> None:
+    for index in range(len(prices)):
+        prices[index] = quote(dispatch, rides.hour[index], rides.origin[index], rides.destination[index])
+        if accept:
+            accept_quote(dispatch, rides.worker[index], rides.hour[index])

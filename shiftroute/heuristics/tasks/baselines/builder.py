@@ -1,0 +1,62 @@
+"""One pass of a paper's method: a schedule that starts empty, and only ever gains tasks."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from shiftroute.heuristics.jit.compiling import Records
+from shiftroute.heuristics.tasks.baselines import kernels
+from shiftroute.heuristics.tasks.baselines.components import Selector, rank_ranges, task_order
+from shiftroute.heuristics.tasks.baselines.hyper import BID, PROGRESS, Strategy, take_steps
+from shiftroute.heuristics.tasks.heuristic import Workbench
+from shiftroute.heuristics.tasks.kernels.data import new_desk
+from shiftroute.heuristics.tasks.solution import Solution
+from shiftroute.search.budget import Budget
+
+_TASKS_A_BATCH, _BIDS_A_BATCH = 50, 150
+# Partial crews in one insertion. Without a cap, crews of five or six could hold a batch past the time limit.
+_MOST_TRIES = 200_000
+
+
+class Builder:
+    def __init__(
+        self,
+        bench: Workbench,
+        orders: Sequence[str],
+        selectors: Sequence[Selector],
+        delay: bool,
+        rng: Generator,
+    ) -> None:
+        self._tables, self._stops = bench.tables, bench.empty.stops.copy()
+        desk = new_desk(bench.day, rng)
+        desk.choice["pins"], desk.choice["most_tries"] = not delay, _MOST_TRIES
+        tools = kernels.Toolbox(
+            bench.tables.ranking,
+            rank_ranges(bench.tables, selectors),
+            np.array([task_order(bench.tables, name, rng) for name in orders]),
+            np.zeros((len(selectors), bench.tables.tasks), dtype=bool),
+        )
+        self._desk, self._order = desk, tools.orders[0]
+        self._arguments = bench.day, self._stops, self._stops.copy(), desk, tools
+
+    def sweep(self, selector: int, budget: Budget) -> bool:
+        """Tries each unscheduled task once, in the first order. True if any went in."""
+        waiting = self._order[self._stops["resource"][self._tables.first_role[self._order]] < 0]
+        kernels.pick_from_top_two(self._desk, waiting)
+        inserted = 0
+        while len(waiting) and not budget.out_of_time():
+            inserted += kernels.try_tasks(*self._arguments, selector, waiting[:_TASKS_A_BATCH])
+            waiting = waiting[_TASKS_A_BATCH:]
+        return inserted > 0
+
+    def follow(self, strategy: Strategy, budget: Budget) -> Records:
+        """A hyperheuristic's whole pass. Returns the bids that it applied."""
+        progress, applied = np.zeros(1, PROGRESS)[0], np.zeros(self._tables.tasks, BID)
+        steps = _BIDS_A_BATCH // strategy.tried
+        while progress["failures"] < strategy.patience and not budget.out_of_time():
+            take_steps(*self._arguments, strategy, (progress, applied), steps)
+        return applied[: progress["applied"]]
+
+    def solution(self) -> Solution:
+        return Solution(self._tables, self._stops.copy())

@@ -1,0 +1,122 @@
+"""The hyperheuristics' steps: which low-level heuristics are tried, and when a pass ends."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
+from shiftroute.heuristics.jit.random_state import below
+from shiftroute.heuristics.tasks.baselines.components import LOW_LEVEL
+from shiftroute.heuristics.tasks.baselines.kernels import Toolbox, find_best
+from shiftroute.heuristics.tasks.baselines.learning import STAGES, Lessons, draw, learn, new_lessons
+from shiftroute.heuristics.tasks.kernels.data import Day, Desk
+from shiftroute.heuristics.tasks.kernels.insertion import book_safely
+from shiftroute.heuristics.tasks.kernels.routes import is_open
+from shiftroute.problems.tasks.arrays import NOBODY
+
+# What one low-level heuristic offers at one step, and how much searching that took.
+BID = record("heuristic task", "gain work")
+# How far a pass is: the bids applied, and the steps since the last.
+PROGRESS = record("applied failures")
+
+
+class Strategy(NamedTuple):
+    """Each thread needs its own."""
+
+    tried: int
+    """How many low-level heuristics a step tries."""
+    patience: int
+    """A pass ends after so many steps in a row without a gain."""
+    learns: bool
+    """If so, a step after one without a gain tries them all."""
+    exploration: float
+    lessons: Lessons
+    bids: Records
+
+
+def new_strategy(tried: int, patience: int, exploration: float | None = None) -> Strategy:
+    """Without `exploration` it draws evenly, and learns nothing."""
+    bids, learns = np.zeros(len(LOW_LEVEL), BID), exploration is not None
+    return Strategy(tried, patience, learns, float(exploration or 0), new_lessons(), bids)
+
+
+@entry
+def take_steps(
+    day: Day,
+    stops: Records,
+    spare: Records,
+    desk: Desk,
+    tools: Toolbox,
+    strategy: Strategy,
+    log: tuple[Records, Records],
+    steps: int,
+) -> None:
+    """Each step applies the bid that gains most. The `log` has the progress, and the bids applied."""
+    progress, applied = log
+    for _ in range(steps):
+        if progress.failures >= strategy.patience:
+            return
+        stage = min(STAGES - 1, STAGES * progress.applied // max(STAGES, day.setting.tasks))
+        bids = strategy.bids if strategy.learns and progress.failures else strategy.bids[: strategy.tried]
+        if strategy.learns:
+            draw(strategy.lessons, stage, strategy.exploration, desk.dice, bids)
+        else:
+            _draw_evenly(desk, strategy.bids, len(bids))
+        best = bids[_best_of(day, stops, desk, tools, bids)]
+        progress.failures += 1
+        if best.gain > 0 and _apply(day, stops, spare, desk, tools, best):
+            applied[progress.applied] = best
+            progress.applied, progress.failures = progress.applied + 1, 0
+        if best.gain > 0 and strategy.learns:
+            learn(strategy.lessons, stage, bids, best.gain)
+
+
+@helper
+def _draw_evenly(desk: Desk, bids: Records, count: int) -> None:
+    """In a random order even if all are drawn, so that a tie does not always go to the same heuristic."""
+    for index in range(len(bids)):
+        bids[index].heuristic = index
+    for index in range(count):
+        one, other = bids[index], bids[index + below(desk.dice, len(bids) - index)]
+        one.heuristic, other.heuristic = other.heuristic, one.heuristic
+
+
+@routine
+def _best_of(day: Day, stops: Records, desk: Desk, tools: Toolbox, bids: Records) -> int:
+    best = 0
+    for index in range(len(bids)):
+        _evaluate(day, stops, desk, tools, bids[index])
+        if bids[index].gain > bids[best].gain:
+            best = index
+    return best
+
+
+@helper
+def _apply(day: Day, stops: Records, spare: Records, desk: Desk, tools: Toolbox, bid: Records) -> bool:
+    selector = bid.heuristic % len(tools.ranges)
+    tools.failed[selector, bid.task] = True
+    find_best(day, stops, desk, tools, selector, bid.task)
+    return book_safely(day, stops, spare, desk, bid.task)
+
+
+@helper
+def _evaluate(day: Day, stops: Records, desk: Desk, tools: Toolbox, bid: Records) -> None:
+    """Goes down its order, picking from the top two, until a task has an insertion that gains."""
+    order, selector = tools.orders[bid.heuristic // len(tools.ranges)], bid.heuristic % len(tools.ranges)
+    bid.gain, desk.tally.work, passed_over = 0.0, 0.0, NOBODY
+    for position in range(len(order) + 1):
+        task = order[position] if position < len(order) else NOBODY
+        if task != NOBODY and (tools.failed[selector, task] or not is_open(day, stops, task)):
+            continue
+        if task == NOBODY or passed_over == NOBODY or below(desk.dice, 2):
+            task, passed_over = passed_over, task
+        if task == NOBODY:
+            continue
+        if (
+            find_best(day, stops, desk, tools, selector, task)
+            and day.tasks[task].priority > desk.choice.money
+        ):
+            bid.task, bid.gain = task, day.tasks[task].priority - desk.choice.money
+            break
+        tools.failed[selector, task] = True
+    bid.work = desk.tally.work

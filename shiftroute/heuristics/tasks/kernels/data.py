@@ -1,0 +1,221 @@
+"""The arrays that kernels work on.
+
+A plan is one array of stops: the roles, then for each resource its leaving home and its coming back.
+Routes are linked lists. All stops of a task carry the same times.
+"""
+
+from collections.abc import Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.heuristics.jit.compiling import Records, record
+from shiftroute.heuristics.jit.random_state import Dice, new_dice
+from shiftroute.heuristics.missing_legs import stand_ins
+from shiftroute.heuristics.travel import matrices
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.tasks.arrays import NOBODY, Tables, Window
+from shiftroute.problems.tasks.instance import MAX_CREW
+from shiftroute.problems.travel.roads import largest_finite
+
+SLACK = 1e-8
+# A required task is taken to be worth so many times all others, which puts it first in any order.
+_URGENCY = 1e3
+
+_SETTING = record("tasks roles resources", "per_minute per_missing_leg radius")
+# Windows and links run from a first index to an end. Predecessors end where successors begin.
+_TASK = record(
+    "place first_role crew first_window end_window first_predecessor first_successor end_successor plain "
+    "required fixed",
+    "priority worth opens closes shortest least_fee",
+)
+# Any resource but its `former` one pays the `fee`.
+_ROLE = record("task skill former", "amount fee")
+# `unbroken`: no break between its windows. `flat`: unbroken, at one rate. `falls`: a rate follows a higher.
+_RESOURCE = record("first_window end_window unbroken flat falls", "pace least_rate")
+# Touching windows form a stretch, from `since` to `until`. Through `by_cost`, the cheapest comes first.
+_WINDOW = record("by_cost", "opens closes cost since until")
+# A task starts as early as it can from its `floor`, and could be put off until `late`, at most its `ceiling`.
+# `leg` is the minutes to the next stop. The stop that leaves home has its route's `cost` and `busy` minutes.
+_STOP = record("after before resource place", "done late leg start duration floor ceiling cost busy")
+# A place in a route for one role. `least` is a floor under its share of an insertion's score, each further
+# minute adds at least `rate`, and `refund` is what the leg that it replaces paid for its windows.
+_OFFER = record("stop resource", "arrives leaves duration leg_in leg_out detour refund fee rate least")
+# One role's offers, and what the crew chosen before it has in common. `rest` is the least of the later roles.
+_LEVEL = record("offers sorted cursor picked best", "arrives leaves duration rate least rest bar")
+# How to choose an insertion, and then the one chosen. With `pins`, a task never moves once it is booked.
+_CHOICE = record(
+    "earliest_wins pins most_tries", "blink per_wait score money minutes start floor ceiling duration"
+)
+# `owed`: the required tasks that a step has taken out, less those that it has booked.
+_TALLY = record("touched queued pending shortlisted reached owed", "work")
+
+
+class Day(NamedTuple):
+    """The instance. It never changes, so threads share it."""
+
+    setting: Records
+    tasks: Records
+    roles: Records
+    resources: Records
+    windows: Records
+    links: Ints
+    slowness: Floats
+    """By skill and resource: the minutes for one of a task's, or infinity."""
+    lengths: Floats
+    points: Floats
+    surcharges: Floats
+    """By place and place. Empty unless missing legs have stand-ins."""
+
+
+class Desk(NamedTuple):
+    """One search's scratch space."""
+
+    tally: Records
+    choice: Records
+    levels: Records
+    offers: Records
+    prices: Floats
+    """By resource: what insertion takes one of its minutes to be worth to other tasks."""
+    room: Floats
+    """By resource: no longer task fits anywhere in its route."""
+    queue: Ints
+    seeds: Ints
+    pending: Ints
+    touched: Ints
+    shortlist: Ints
+    reached: Ints
+    marks: Records
+    """By task and by resource: whether it is in the list of that name."""
+    keys: Floats
+    luck: Floats
+    moves: Records
+    held_by: Ints
+    dice: Dice
+
+
+def new_day(tables: Tables, impossible: Sequence[int] = ()) -> Day:
+    setting, (distances, minutes) = np.zeros(1, _SETTING)[0], matrices(tables.roads)
+    setting["tasks"], setting["roles"], setting["resources"] = (
+        tables.tasks,
+        len(tables.skill),
+        tables.resources,
+    )
+    setting["per_minute"], setting["radius"] = tables.per_minute, tables.roads.radius
+    setting["per_missing_leg"] = np.inf
+    roles = np.zeros(len(tables.skill), _ROLE)
+    roles["task"], roles["skill"], roles["amount"] = tables.task_of, tables.skill, tables.amount
+    roles["former"], roles["fee"] = tables.ties.former, tables.ties.fee
+    tasks, resources = _tasks(tables), _resources(tables, 1.0 if len(minutes) else tables.roads.pace)
+    tasks["shortest"][list(impossible)] = np.inf
+    lists = [*tables.start_windows, *tables.working_windows]
+    ends = np.cumsum([0, *map(len, lists)])
+    tasks["first_window"], resources["first_window"] = np.split(ends[:-1], [tables.tasks])
+    tasks["end_window"], resources["end_window"] = np.split(ends[1:], [tables.tasks])
+    windows = np.array(
+        [row for first, own in zip(ends, lists, strict=False) for row in _rows(own, first)], _WINDOW
+    )
+    pairs = zip(tables.predecessors, tables.successors, strict=True)
+    links = np.array([task for before, after in pairs for task in (*before, *after)], dtype=np.int64)
+    with np.errstate(divide="ignore"):
+        slowness = np.ascontiguousarray(1 / tables.competency.T)
+    lengths = minutes if len(minutes) else distances
+    points, no_surcharges = tables.roads.points, np.zeros((0, 0))
+    return Day(setting, tasks, roles, resources, windows, links, slowness, lengths, points, no_surcharges)
+
+
+def with_stand_ins(tables: Tables, day: Day) -> Day:
+    """For ruin and recreate alone: see `heuristics.missing_legs`. Elsewhere a missing leg takes for ever."""
+    if not tables.roads.lacks_legs:
+        return day
+    dearest = day.windows["cost"].max()
+    a_member = (tables.per_minute + dearest) * tables.day_ends + largest_finite(tables.ties.fee)
+    penalty = 1 + 2 * (day.tasks["worth"].max() + dearest + tables.crew_size.max() * a_member)
+    minutes, surcharges = stand_ins(tables.roads, tables.quick_roads, penalty)
+    setting = np.array([day.setting])[0]
+    setting["per_missing_leg"] = penalty
+    pace = tables.roads.pace if tables.roads.minutes_matrix is None else 1.0
+    lengths = np.where(surcharges > 0, minutes / pace, day.lengths)
+    return day._replace(setting=setting, lengths=lengths, surcharges=surcharges)
+
+
+def new_desk(day: Day, rng: np.random.Generator) -> Desk:
+    tasks, resources = len(day.tasks), len(day.resources)
+    return Desk(
+        tally=np.zeros(1, _TALLY)[0],
+        choice=np.zeros(1, _CHOICE)[0],
+        levels=np.zeros(MAX_CREW + 1, _LEVEL),
+        offers=np.zeros((day.tasks["crew"].max(), len(day.roles) + resources + 1), _OFFER),
+        prices=np.zeros(resources),
+        room=np.full(resources, np.inf),
+        queue=np.zeros(tasks + 1, np.int64),
+        seeds=np.zeros(tasks, np.int64),
+        pending=np.zeros(tasks, np.int64),
+        touched=np.zeros(resources, np.int64),
+        shortlist=np.zeros(resources, np.int64),
+        reached=np.zeros(tasks, np.int64),
+        marks=np.zeros(max(tasks, resources), record("queue pending touched shortlist reached")),
+        keys=np.zeros(tasks),
+        luck=np.zeros(tasks),
+        moves=np.zeros(len(day.roles), record("role after")),
+        held_by=np.zeros(len(day.roles), np.int64),
+        dice=new_dice(rng),
+    )
+
+
+def empty_plan(tables: Tables) -> Records:
+    roles = len(tables.skill)
+    stops = np.zeros(roles + 2 * tables.resources, _STOP)
+    stops["resource"] = np.r_[np.full(roles, NOBODY), np.repeat(np.arange(tables.resources), 2)]
+    stops["place"] = np.r_[tables.place[tables.task_of], np.repeat(tables.home, 2)]
+    leaving, back = stops[roles::2], stops[roles + 1 :: 2]
+    leaving["after"], back["before"] = np.arange(roles + 1, len(stops), 2), np.arange(roles, len(stops), 2)
+    leaving["done"], leaving["start"] = [own[0].opens for own in tables.working_windows], -np.inf
+    back["late"], back["start"] = [own[-1].closes for own in tables.working_windows], np.inf
+    return stops
+
+
+def _tasks(tables: Tables) -> Records:
+    tasks = np.zeros(tables.tasks, _TASK)
+    for name in ("place", "first_role", "priority", "opens", "closes", "shortest"):
+        tasks[name] = getattr(tables, name)
+    tasks["crew"], tasks["worth"] = tables.crew_size, _worth(tables)
+    tasks["required"], tasks["fixed"] = tables.ties.required, tables.ties.fixed
+    tasks["least_fee"] = [min(window.cost for window in own) for own in tables.start_windows]
+    before, after = (np.array([*map(len, lists)]) for lists in (tables.predecessors, tables.successors))
+    tasks["plain"] = [len(own) == 1 for own in tables.start_windows] & (tables.crew_size == 1) & (before == 0)
+    tasks["end_successor"] = np.cumsum(before + after)
+    tasks["first_successor"] = tasks["end_successor"] - after
+    tasks["first_predecessor"] = tasks["first_successor"] - before
+    return tasks
+
+
+def _worth(tables: Tables) -> Floats:
+    """Its priority, and its share of that of all the tasks which wait for it."""
+    worth = tables.priority.copy()
+    for task in reversed(tables.in_order):
+        if predecessors := tables.predecessors[task]:
+            worth[predecessors] += worth[task] / len(predecessors)
+    return worth + _URGENCY * worth.sum() * tables.ties.required
+
+
+def _resources(tables: Tables, pace: float) -> Records:
+    resources, working = np.zeros(tables.resources, _RESOURCE), tables.working_windows
+    resources["pace"] = pace * tables.slowness
+    resources["least_rate"] = [min(window.cost for window in own) for own in working]
+    resources["unbroken"] = [all(a.closes == b.opens for a, b in pairwise(own)) for own in working]
+    resources["flat"] = resources["unbroken"] & [len({window.cost for window in own}) == 1 for own in working]
+    resources["falls"] = [any(a.cost > b.cost for a, b in pairwise(own)) for own in working]
+    return resources
+
+
+def _rows(windows: list[Window], first: int) -> list[tuple[float, ...]]:
+    since, until = [window.opens for window in windows], [window.closes for window in windows]
+    touching = [index for index, (a, b) in enumerate(pairwise(windows)) if a.closes == b.opens]
+    for index in touching:
+        since[index + 1] = since[index]
+    for index in reversed(touching):
+        until[index] = until[index + 1]
+    by_cost = sorted(range(first, first + len(windows)), key=lambda index: windows[index - first].cost)
+    return [(*window, *rest) for window, *rest in zip(windows, since, until, by_cost, strict=True)]

@@ -1,0 +1,64 @@
+"""Where to look for a conflict in a day of rides: at one that does not fit, with those around its time."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from shiftroute.matheuristics.conflicts import MOST_SEEDS, widening
+from shiftroute.problems.darp import Instance, Plan
+from shiftroute.problems.darp.arcs import possible_arcs
+from shiftroute.problems.darp.arrays import Tables
+from shiftroute.problems.darp.diagnosis import obstacles
+
+# Requests beyond the number of vehicles. With no more than that, each could have its own.
+_EXTRAS = (1, 3, 6, 12, 24, 48)
+_FEW = (2, 4)
+_MOST_REQUESTS = 250
+_MOST_COMPARED = 600
+_STARTS = 30
+
+
+def suspects(instance: Instance, attempt: Plan | None) -> Iterator[Instance]:
+    tables = Tables.of(instance)
+    served = {stop.request for route in (attempt.routes if attempt else ()) for stop in route.stops}
+    missed = [request for request, name in enumerate(tables.ids) if name not in served]
+    impossible = list(obstacles(tables))[:MOST_SEEDS]
+    seeds = impossible or missed[:MOST_SEEDS]
+    sizes = [size for extra in _EXTRAS if (size := tables.limits.vehicles + extra) <= _MOST_REQUESTS]
+    # With such roads, even a few requests may be too many for any fleet.
+    if tables.roads.lacks_legs or not tables.direct_is_quickest:
+        sizes = sorted({*_FEW, *sizes})
+    yield from (_part(instance, [request]) for request in impossible)
+    for requests in widening([_around(tables, seed) for seed in seeds], sizes):
+        yield _part(instance, requests)
+
+
+def _part(instance: Instance, requests: list[int]) -> Instance:
+    return instance.model_copy(update={"requests": tuple(instance.requests[each] for each in requests)})
+
+
+def _around(tables: Tables, seed: int) -> list[int]:
+    """First many requests of which no two can follow each other. Then whichever clashes most."""
+    middle = (tables.earliest[: tables.requests] + tables.latest[tables.requests : tables.start]) / 2
+    near = np.argsort(abs(middle - middle[seed]), kind="stable")[:_MOST_COMPARED]
+    arcs = (
+        possible_arcs(tables.part(near, len(near)))[:-2, :-2]
+        .reshape(2, len(near), 2, len(near))
+        .any(axis=(0, 2))
+    )
+    clash = ~(arcs | arcs.T | np.eye(len(near), dtype=bool))
+
+    def clique_from(first: int) -> list[int]:
+        clique, candidates = [first], np.flatnonzero(clash[first])
+        while len(candidates):
+            clique.append(int(candidates[clash[np.ix_(candidates, candidates)].sum(axis=1).argmax()]))
+            candidates = candidates[clash[clique[-1], candidates]]
+        return clique
+
+    order = max(map(clique_from, range(min(len(near), _STARTS))), key=len)
+    clashes = clash[order].sum(axis=0)
+    while len(order) < min(len(near), _MOST_REQUESTS):
+        clashes[order] = -1
+        order.append(int(clashes.argmax()))
+        clashes += clash[order[-1]]
+    return near[order].tolist()

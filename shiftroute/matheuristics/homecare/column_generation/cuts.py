@@ -1,0 +1,66 @@
+"""Rows that keep the roles of a visit in step.
+
+If a mate starts at least a lag after a role, then whenever the role starts from some time on, the mate starts
+from that time plus the lag on. Where the lag is rigid, the converse holds too.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.heuristics.jit.compiling import Records, record
+from shiftroute.matheuristics.homecare.column_generation.usage import Usage
+from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.schedule import Schedule
+
+CUT = record(ints="role mate rigid", floats="time lag")
+_TIMES_A_WINDOW = 10
+_LEAST_VIOLATION = 0.02
+
+
+class Lag(NamedTuple):
+    """The least time from one role's start to its mate's."""
+
+    lag: float
+    role: int
+    mate: int
+    rigid: bool
+
+
+def lags_of(tables: Tables) -> Iterator[Lag]:
+    """To and from each visit's first role. Those between the others follow."""
+    first_roles = tables.first_role[tables.visit]
+    for role in np.flatnonzero(first_roles != np.arange(tables.roles)).tolist():
+        least, most, first = tables.min_lag[role], tables.max_lag[role], int(first_roles[role])
+        yield Lag(least, first, role, least == most)
+        if least < most:
+            yield Lag(-most, role, first, False)
+
+
+def first_cuts(plan: Schedule) -> Records:
+    """Evenly across each window, and as far past it as the plan is late. One more keeps a visit whole."""
+    tables, cuts = plan.tables, []
+    last = np.where(plan.served(), np.maximum(tables.due, plan.starts), tables.due).clip(max=tables.latest)
+    for each in lags_of(tables):
+        if not tables.must_serve and each.role < each.mate:
+            cuts.append((-np.inf, *each._replace(rigid=True)))
+        if last[each.role] > tables.earliest[each.role]:
+            times = np.linspace(tables.earliest[each.role], last[each.role], _TIMES_A_WINDOW + 1)
+            cuts += [(time, *each) for time in times[1:]]
+    return np.array(cuts, CUT)
+
+
+def violated_cuts(tables: Tables, usage: Usage) -> Records:
+    """The most violated one for each lag."""
+    cuts = []
+    for each in lags_of(tables):
+        (starts, shares), (mate_starts, mate_shares) = usage.starts_of(each.role), usage.starts_of(each.mate)
+        times = np.r_[starts, mate_starts - each.lag] if each.rigid else starts
+        excess = (starts >= times[:, None]) @ shares - (
+            mate_starts >= times[:, None] + each.lag
+        ) @ mate_shares
+        excess = abs(excess) if each.rigid else excess
+        if excess.max(initial=0) > _LEAST_VIOLATION:
+            cuts.append((times[excess.argmax()], *each))
+    return np.array(cuts, CUT)

@@ -1,0 +1,177 @@
+"""The bound of one node: first-order steps on the duals, and then the master LP with cuts."""
+
+import math
+from collections import deque
+from collections.abc import Callable
+from itertools import chain
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.heuristics.homecare.heuristic import Workbench
+from shiftroute.heuristics.homecare.pricing.data import STOP
+from shiftroute.heuristics.homecare.pricing.pricer import Pricer, Rounds
+from shiftroute.heuristics.jit.compiling import Records
+from shiftroute.matheuristics.homecare.column_generation.cuts import first_cuts, violated_cuts
+from shiftroute.matheuristics.homecare.column_generation.limits import Limits
+from shiftroute.matheuristics.homecare.column_generation.pricing import (
+    RoundPricing,
+    SharedWorstPricing,
+    late_rows,
+)
+from shiftroute.matheuristics.homecare.column_generation.usage import Usage
+from shiftroute.models.column_generation.ascent import ascend
+from shiftroute.models.column_generation.decomposition import Columns, Duals
+from shiftroute.models.column_generation.generation import generate_columns
+from shiftroute.models.column_generation.master import Master
+from shiftroute.models.homecare.network import Draft
+from shiftroute.problems.arrays import Floats
+from shiftroute.search.budget import Budget
+
+# In units: the ascent's first and last step, and the master's first box.
+_FIRST_STEP, _LAST_STEP, _BOX = 0.2, 0.005, 0.1
+_FIRST_GUESS = 0.5
+_CUT_STEP, _WORST_STEP = 0.2, 0.3
+_MOMENTUM = 0.9
+_STEPS_KEPT = 30
+_ROUNDS_A_TEAM = 5
+# A master is as good as solved once the bound is within this share of the cost, and so many units.
+_CLOSE, _CLOSE_IN_UNITS = 1e-4, 1.0
+_PENALTY_OVER_GAP = 10
+# Cuts go on while a round of them closes this share of the gap.
+_WORTH_CUTTING = 0.03
+
+OnBound = Callable[[float], None]
+
+
+class Node(NamedTuple):
+    """Its `duals` hold a bound on every plan within its `limits`."""
+
+    limits: Limits
+    cuts: Records
+    duals: Duals
+    rounds: Rounds
+    """To start its master with."""
+
+
+class Relaxation:
+    def __init__(self, bench: Workbench) -> None:
+        self.bench, self.tables, self.pricer = (
+            bench,
+            bench.tables,
+            Pricer(bench.tables, bench.day, bench.run.budget),
+        )
+        self._least_costs = _least_costs(bench)
+
+    @property
+    def unit(self) -> float:
+        """What a role costs on average in the best plan, beyond its cheapest worker."""
+        excess = self.bench.best.cost - self._least_costs.sum()
+        return max(float(excess) / self.tables.roles, 1e-9)
+
+    @property
+    def box(self) -> float:
+        return _BOX * self.unit
+
+    @property
+    def cutoff(self) -> float:
+        """A bound above this proves that a node holds nothing better than the best plan."""
+        cost = self.bench.best.cost
+        return cost - self.bench.run.board.tolerance.at(cost) / 2
+
+    def pricing(self, node: Node, budget: Budget, each: int = 1) -> RoundPricing:
+        return RoundPricing(self.pricer, node.limits, node.cuts, self.dear, budget, each)
+
+    @property
+    def dear(self) -> float:
+        return 10 * self.bench.best.cost + 1
+
+    def offer(self, draft: Draft, operator: str) -> None:
+        """Without the visits that it staffs in part, and with those that it leaves out inserted."""
+        tables, walker = self.tables, self.bench.empty_walker()
+        staffed = np.bincount(tables.visit[[*chain(*draft.routes.values())]], minlength=tables.visits)
+        whole = (staffed == tables.visit_size)[tables.visit]
+        routes = {worker: [role for role in route if whole[role]] for worker, route in draft.routes.items()}
+        if walker.load(routes, draft.starts):
+            walker.insert(np.arange(tables.visits))
+            self.bench.run.board.offer(walker.best(), operator)
+
+    def root(self) -> Node:
+        tables, cuts = self.tables, first_cuts(self.bench.best)
+        duals = np.zeros(late_rows(tables).stop + len(cuts))
+        duals[: tables.roles] = self._least_costs + _FIRST_GUESS * self.unit
+        no_rounds = Rounds(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 1), STOP))
+        limits = Limits.none(self.pricer)
+        if tables.weight.worst_lateness:  # a plan that is later still costs more than the best
+            limits, _ = limits.split_worst(
+                min(limits.worst[1], self.bench.best.cost / tables.weight.worst_lateness)
+            )
+        return Node(limits, cuts, Duals(duals, -math.inf), no_rounds)
+
+    def ascend(self, node: Node, steps: int, budget: Budget, on_bound: OnBound) -> Node:
+        def on_step(duals: Duals, columns: Columns) -> None:
+            on_bound(duals.bound)
+            recent.append(columns)
+
+        recent = deque[Columns](maxlen=_STEPS_KEPT)
+        pricing = SharedWorstPricing(self.pricer, node.limits, node.cuts, self.dear, budget)
+        scale, late = np.full(len(node.duals.values), _CUT_STEP * self.unit), late_rows(self.tables)
+        scale[: late.start], scale[late] = self.unit, _WORST_STEP
+        lengths = _FIRST_STEP, _LAST_STEP
+        best = ascend(pricing, node.duals.values, steps, lengths, budget, on_step, _MOMENTUM, scale)
+        if not recent:
+            return node
+        duals = best._replace(values=pricing.true_duals(best.values))
+        return node._replace(duals=duals, rounds=pricing.rounds_of(Columns.joined(*recent)))
+
+    def solve(self, node: Node, budget: Budget, on_bound: OnBound) -> tuple[Node, Usage | None]:
+        """Returns no usage if the budget ends first, or the bound passes the cutoff."""
+        before = -math.inf
+        while True:
+            node, usage = self._solve_master(node, budget, on_bound)
+            if usage is None:
+                return node, None
+            cuts = violated_cuts(self.tables, usage)
+            if not len(cuts) or self._stalled(before, node):
+                return self._without_idle_cuts(node), usage
+            before = node.duals.bound
+            duals = node.duals._replace(values=np.r_[node.duals.values, np.zeros(len(cuts))])
+            node = node._replace(cuts=np.r_[node.cuts, cuts], duals=duals)
+
+    def _stalled(self, before: float, node: Node) -> bool:
+        return node.duals.bound - before < _WORTH_CUTTING * (self.cutoff - before)
+
+    def _solve_master(self, node: Node, budget: Budget, on_bound: OnBound) -> tuple[Node, Usage | None]:
+        pricing, cutoff = self.pricing(node, budget, _ROUNDS_A_TEAM), self.cutoff
+        near = min(_CLOSE * cutoff, _CLOSE_IN_UNITS * self.unit)
+        master = Master(pricing.rows, pricing.blocks, pricing.first_columns(node.rounds))
+        optimum, best = generate_columns(
+            master,
+            pricing,
+            node.duals,
+            budget,
+            box=self.box,
+            cutoff=cutoff,
+            close_enough=lambda bound, value: value < cutoff and value - bound < near,
+            on_bound=on_bound,
+        )
+        node = node._replace(duals=best, rounds=pricing.rounds_of(master.columns))
+        if optimum is None or budget.exhausted() or best.bound > cutoff:
+            return node, None
+        return node, Usage.of(self.pricer, master.columns, optimum.weights)
+
+    def _without_idle_cuts(self, node: Node) -> Node:
+        first, values = late_rows(self.tables).stop, node.duals.values
+        active = abs(values[first:]) > 1e-3 * self.unit
+        duals = node.duals._replace(values=np.r_[values[:first], values[first:][active]])
+        return node._replace(cuts=node.cuts[active], duals=duals)
+
+
+def _least_costs(bench: Workbench) -> Floats:
+    """By role: its cheapest worker, or its share of leaving the visit out. The duals start from these.
+
+    A penalty that the first bound shows to be unavoidable counts, or it would set the scale of every step.
+    """
+    tables, best, bound = bench.tables, bench.best, bench.run.board.bound or 0.0
+    unavoidable = ~best.served() & (tables.share_of_leaving_out > _PENALTY_OVER_GAP * (best.cost - bound))
+    return np.minimum(np.where(unavoidable, np.inf, tables.cheapest), tables.share_of_leaving_out)

@@ -1,0 +1,151 @@
+"""Two Lagrangian relaxations, as `Pricing` for the shared ascent.
+
+In both, a task is done if its priority beats its price, and a row for each precedence ties it to the others.
+All blocks come back as one column, as the ascent needs only their sum.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from shiftroute.heuristics.tasks.heuristic import Workbench
+from shiftroute.heuristics.tasks.kernels.data import new_day
+from shiftroute.heuristics.tasks.pricing import route_pricing
+from shiftroute.heuristics.tasks.pricing.crew_pricing import Market, cheapest_crews
+from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
+from shiftroute.problems.arrays import Floats, row_blocks, totals
+from shiftroute.problems.tasks.instance import MAX_CREW
+from shiftroute.search.budget import Budget
+
+_NO_LIMIT = 1e15
+# How finely a route is priced: the slots of a resource's day, and the neighbours at their true distance.
+_SLOTS, _NEIGHBOURS = 160, 30
+# So many resources are timed before a pass that cannot end in time is given up.
+_SAMPLE = 10
+
+
+class _Relaxation:
+    blocks = 1
+
+    def __init__(self, bench: Workbench, own_rows: int) -> None:
+        """Every row says that what tasks use is at most what is supplied, so a dual is a price, negated."""
+        self._tables, self._possible, self._own_rows = bench.tables, bench.possible, own_rows
+        links = [(task, other) for task, own in enumerate(bench.tables.predecessors) for other in own]
+        self._later, self._earlier = np.array(links, dtype=np.int64).reshape(-1, 2).T
+        nothing = np.zeros(own_rows + len(links))
+        self.rows = Rows(nothing, nothing, nothing, nothing + _NO_LIMIT)
+
+    def _chosen(self, costs: Floats, duals: Floats) -> tuple[Floats, float]:
+        """Which tasks are required, or worth doing at these costs, and what that gains."""
+        tables, tolls = self._tables, -duals[self._own_rows :]
+        gains = tables.priority - costs
+        gains += totals(self._earlier, tolls, tables.tasks) - totals(self._later, tolls, tables.tasks)
+        done = self._possible & ((gains > 0) | tables.ties.required)
+        return done.astype(float), float(gains[done].sum())
+
+    def _priced(self, excess: Floats, done: Floats, gain: float, duals: Floats) -> Priced:
+        activity = np.r_[excess, done[self._later] - done[self._earlier]]
+        block, rows = np.zeros(1, dtype=np.int64), np.arange(len(activity))
+        return Priced(
+            Columns(block, np.array([duals @ activity - gain]), rows[None], activity[None], block), -gain
+        )
+
+
+class Capacity(_Relaxation):
+    """A row for each resource's minutes. Crews and durations are exact, and travel is the least possible."""
+
+    def __init__(self, bench: Workbench) -> None:
+        super().__init__(bench, bench.tables.resources)
+        tables, self._day = bench.tables, bench.day
+        # Rows count in tasks' worth of minutes, so that all duals are about the size of a priority.
+        self._unit = max(1.0, float(tables.shortest[bench.possible].mean()))
+        self._market = Market(
+            ranking=tables.ranking,
+            approach=self._approach(),
+            frontier=np.zeros((len(tables.ranking), tables.resources + 1), dtype=np.int64),
+            steps=np.zeros(MAX_CREW, dtype=np.int64),
+            crews=np.zeros(len(tables.skill), dtype=np.int64),
+            minutes=np.zeros(tables.tasks),
+        )
+        self._fixed = (
+            bench.day.tasks["least_fee"] + tables.per_minute * tables.crew_size * self._market.approach
+        )
+        windows = [(number, *own) for number, hours in enumerate(tables.working_windows) for own in hours]
+        owner, opens, closes, self._rates = np.array(windows).T
+        self._owner, self._lengths = owner.astype(np.int64), closes - opens
+
+    def price(self, duals: Floats) -> Priced:
+        tables, market, prices = self._tables, self._market, self._minute_prices(duals)
+        costs = self._fixed + np.add.reduceat(self._role_costs(prices), tables.first_role)
+        done, gain = self._chosen(costs, duals)
+        used = totals(market.crews, (done * market.minutes)[tables.task_of], tables.resources)
+        margins = np.maximum(0, prices[self._owner] - self._rates)
+        supplied = totals(self._owner, self._lengths * (margins > 0), tables.resources)
+        return self._priced(
+            (used - supplied) / self._unit, done, gain + float(margins @ self._lengths), duals
+        )
+
+    def _minute_prices(self, duals: Floats) -> Floats:
+        return -duals[: self._own_rows] / self._unit
+
+    def as_prizes(self, duals: Floats) -> Floats:
+        """Duals for `Routing`: a task's roles are paid what its cheapest crew costs, up to its priority."""
+        tables, tasks = self._tables, self._tables.task_of
+        pay = self._role_costs(self._minute_prices(duals)) + (self._fixed / tables.crew_size)[tasks]
+        affordable = tables.priority / np.maximum(np.add.reduceat(pay, tables.first_role), 1e-9)
+        return np.r_[-pay * np.minimum(1, affordable)[tasks], duals[self._own_rows :]]
+
+    def _role_costs(self, prices: Floats) -> Floats:
+        cheapest_crews(self._day, self._market, prices)
+        return prices[self._market.crews] * self._market.minutes[self._tables.task_of]
+
+    def _approach(self) -> Floats:
+        tables, rows = self._tables, []
+        origins = np.r_[tables.place, tables.home]
+        for block in row_blocks(tables.tasks, len(origins)):
+            minutes = tables.roads.minutes(origins, tables.place[block])
+            minutes[block, np.arange(len(block))] = np.inf
+            rows.append(minutes.min(axis=0))
+        # A task with no leg into it is never done, so any finite time is valid for it.
+        return np.nan_to_num(np.concatenate(rows), posinf=tables.roads.slowest) * tables.slowness.min()
+
+
+class Routing(_Relaxation):
+    """A row for each role. Each resource takes its best route, as if its mates were always there."""
+
+    def __init__(self, bench: Workbench, budget: Budget) -> None:
+        super().__init__(bench, len(bench.tables.skill))
+        self._budget = budget
+        tables = replace(bench.tables, roads=bench.tables.quick_roads)
+        self._day = new_day(tables, np.flatnonzero(~bench.possible).tolist())
+        labels = np.zeros(2 * (tables.tasks + 1) * (_SLOTS + 2), route_pricing.LABEL)
+        labels["value"], labels["time"] = -np.inf, np.inf
+        visits = np.zeros(tables.tasks + 1, route_pricing.VISIT)
+        visits["pays"][-1] = tables.tasks - 1 > _NEIGHBOURS
+        nearest, minutes = tables.nearest(tables.place, _NEIGHBOURS + 2)
+        minutes = np.c_[minutes[:, 1:], np.zeros(tables.tasks)][:, : min(_NEIGHBOURS, tables.tasks - 1) + 1]
+        search, others = np.zeros(1, route_pricing.SEARCH)[0], nearest[:, 1 : _NEIGHBOURS + 1].copy()
+        self._chart = route_pricing.Chart(
+            others, minutes.copy(), labels, visits, np.zeros(self._own_rows), search
+        )
+
+    def price(self, duals: Floats) -> Priced | None:
+        tables, prizes, search = self._tables, -duals[: self._own_rows], self._chart.search
+        done, gain = self._chosen(np.add.reduceat(prizes, tables.first_role), duals)
+        usage, began = np.zeros(self._own_rows), self._budget.elapsed()
+        for priced, (resource, copies) in enumerate(tables.kinds.items()):
+            if self._budget.out_of_time() or self._too_slow(priced, began):
+                return None
+            hours = tables.working_windows[resource]
+            search["resource"], search["home"] = resource, tables.home[resource]
+            search["slowness"] = tables.slowness[resource]
+            search["opens"], search["closes"] = hours[0].opens, hours[-1].closes
+            search["slot"] = max(1e-3, (hours[-1].closes - hours[0].opens) / _SLOTS)
+            own = prizes - tables.ties.fees_of(resource)
+            gain += copies * route_pricing.best_route(self._day, self._chart, own, usage, float(copies))
+        return self._priced(done[tables.task_of] - usage, done, gain, duals)
+
+    def _too_slow(self, priced: int, began: float) -> bool:
+        """Part of a pass proves nothing, so the search may as well have the time."""
+        budget, left = self._budget, len(self._tables.kinds) - priced
+        return priced >= _SAMPLE and (budget.elapsed() - began) * left / priced > 1.5 * budget.seconds_left()

@@ -1,0 +1,255 @@
+"""The hard rules of some visits, so that those in conflict can be named.
+
+Without costs, a round needs no arcs: any two roles of one worker only have to lie far enough apart. Travel is
+taken at its quickest, so no other visit could help them.
+"""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Collection, Iterator
+from itertools import combinations
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from shiftroute.errors import quote, some
+from shiftroute.models.iis import Draft, Row, Rule
+from shiftroute.models.linear import Term, add_rows, linear
+from shiftroute.problems.arrays import Flags, Floats
+from shiftroute.problems.explanation.reach import MissingLegs, by_way_of
+from shiftroute.problems.homecare import Instance
+from shiftroute.problems.homecare.arrays import EPSILON, Tables
+from shiftroute.problems.homecare.diagnosis import conditions
+from shiftroute.problems.schema.clock import format_clock
+
+
+class Rulebook:
+    def __init__(self, instance: Instance, whole: Instance | None = None) -> None:
+        self.tables = tables = Tables(instance)
+        row = {place.id: number for number, place in enumerate(instance.places)}
+        roads = by_way_of(tables.roads, np.array([row[visit.place] for visit in (whole or instance).visits]))
+        self.is_exact = roads is tables.roads and not roads.lacks_legs
+        used, numbers = np.unique(
+            np.r_[tables.place, tables.start_place, tables.end_place], return_inverse=True
+        )
+        self._place, self._start, self._end = np.split(numbers, [tables.roles, tables.roles + tables.workers])
+        needed = np.zeros((len(used), len(used)), dtype=bool)
+        needed[np.ix_(np.r_[self._start, self._place], self._place)] = True
+        needed[np.ix_(self._place, self._end)] = True
+        self._legs = MissingLegs(
+            roads.minutes(used, used), needed, [instance.places[each].id for each in used]
+        )
+        self.names = [
+            (instance.visits[visit].id, job.id) for visit, job in zip(tables.visit, tables.jobs, strict=True)
+        ]
+        self.able = [
+            {hurdle.rule: flags for flags, hurdle in conditions(tables, role)} for role in range(tables.roles)
+        ]
+        own = [each for role in range(tables.roles) for each in self._rules_of(role)]
+        self.rules = dict(
+            [*self._duties(), *self._caps(), *sorted(own, key=lambda each: each[0][0] == "lateness")]
+        )
+        self.rules |= self._legs.rules
+
+    def draft(self, kept: Collection[Rule]) -> Draft:
+        return _Day(self, set(kept)).draft()
+
+    def travel(self, kept: Collection[Rule]) -> tuple[Floats, Floats]:
+        """By role and worker: the first arrival, which is infinite without a way there and home.
+
+        And by two roles: the least time from one's start to the other's, in one round.
+        """
+        minutes, place = self._legs.minutes(kept), self._place
+        gets_home = np.isfinite(minutes[np.ix_(place, self._end)])
+        from_home = np.where(gets_home, minutes[np.ix_(self._start, place)].T, np.inf)
+        return from_home, self.tables.duration[:, None] + minutes[np.ix_(place, place)]
+
+    def _duties(self) -> Iterator[tuple[Rule, str]]:
+        for visit in self.tables.instance.visits:
+            alike = Counter(
+                f"{job.duration:g} minutes from {format_clock(job.window[0])}" for job in visit.jobs
+            )
+            needs = " and ".join(f"{count} roles of " * (count > 1) + words for words, count in alike.items())
+            yield (
+                ("unassigned", visit.id),
+                f"visit {quote(visit.id)} must be served: {needs}, at {quote(visit.place)}",
+            )
+
+    def _caps(self) -> Iterator[tuple[Rule, str]]:
+        for worker in self.tables.instance.workers:
+            if (cap := worker.max_minutes) is not None:
+                yield ("working_minutes", worker.id), f"{quote(worker.id)} works at most {cap:g} minutes"
+
+    def _rules_of(self, role: int) -> Iterator[tuple[Rule, str]]:
+        tables, name = self.tables, self.names[role]
+        job, visit = tables.jobs[role], tables.instance.visits[tables.visit[role]]
+        what = f"role {quote(job.id)} of " * bool(tables.mates(role)) + f"visit {quote(visit.id)}"
+        needs = {
+            "skills": f"has {' and '.join(map(quote, sorted(job.skills)))}",
+            "contract": "has a contract that allows it",
+            "working_minutes": f"may work {job.duration:g} minutes",
+            "area_availability": f"is available in {quote(visit.area)}",
+            "time_availability": "is available throughout",
+        }
+        for rule, able in self.able[role].items():
+            if not able.all() or (
+                rule == "time_availability" and any(hours is not None for hours in tables.hours)
+            ):
+                yield (rule, *name), f"{what} needs a worker who {needs[rule]}: {self._listed(able, rule)}"
+        if role != tables.first_role[tables.visit[role]]:
+            yield (
+                ("lag", *name),
+                f"{what} starts {job.lag[0]:g} to {job.lag[1]:g} minutes after the first role",
+            )
+        if tables.hard_lateness:
+            yield ("lateness", *name), f"{what} starts by {format_clock(job.window[1])}"
+
+    def _listed(self, able: Flags, rule: str) -> str:
+        def hours(worker: int) -> str:
+            spans = self.tables.hours[worker] if rule == "time_availability" else None
+            return f" ({some(['-'.join(map(format_clock, span)) for span in spans], 2)})" if spans else ""
+
+        workers = self.tables.instance.workers
+        return (
+            some([quote(workers[each].id) + hours(each) for each in np.flatnonzero(able).tolist()], 4)
+            or "there is none"
+        )
+
+
+class _Choice(NamedTuple):
+    """A worker for a role, with a range of starts that they allow."""
+
+    worker: int
+    opens: float
+    closes: float
+    taken: Any
+
+
+class _Day:
+    """The model of the visits that must be served. That and the caps are rows, and the other rules prune."""
+
+    def __init__(self, book: Rulebook, kept: set[Rule]) -> None:
+        self._book, self._tables, self._kept = book, book.tables, kept
+        self._roles = [role for role, (visit, _) in enumerate(book.names) if ("unassigned", visit) in kept]
+        self._model = model = pyo.ConcreteModel("visits")
+        model.takes, model.precedes = pyo.VarList(within=pyo.Binary), pyo.VarList(within=pyo.Binary)
+        model.serves = pyo.Var(sorted({book.names[role][0] for role in self._roles}), within=pyo.Binary)
+        self._horizon = self._tables.horizon
+        self._from_home, self._apart = book.travel(kept)
+        self._choices = {role: list(self._choices_of(role)) for role in self._roles}
+        self._takes: dict[int, dict[int, list[Term]]] = {role: defaultdict(list) for role in self._roles}
+        model.start = pyo.Var(self._roles)
+        for role, choices in self._choices.items():
+            model.start[role].setlb(min((each.opens for each in choices), default=0.0))
+            model.start[role].setub(max((each.closes for each in choices), default=0.0))
+            for each in choices:
+                self._takes[role][each.worker].append((1, each.taken))
+
+    def draft(self) -> Draft:
+        model, names = self._model, {self._book.names[role] for role in self._roles}
+        for rule in (self._staffing, self._lags, self._travel):
+            add_rows(model, rule.__name__.strip("_"), rule())
+        rows: dict[Rule, list[Row]] = {
+            ("unassigned", v): [(1, linear([(1, each)]), None)] for v, each in model.serves.items()
+        }
+        built_in = [rule for rule in self._kept if rule[1:] in names or rule[0] == "no_route"]
+        return Draft(model, rows | dict(self._caps()), built_in)
+
+    def _holds(self, rule: str, role: int) -> bool:
+        return (rule, *self._book.names[role]) in self._kept
+
+    def _choices_of(self, role: int) -> Iterator[_Choice]:
+        tables, able, on_duty = (
+            self._tables,
+            np.ones(self._tables.workers, dtype=bool),
+            self._holds("time_availability", role),
+        )
+        for rule, flags in self._book.able[role].items():
+            able &= flags | (rule == "time_availability" or not self._holds(rule, role))
+        latest = min(self._horizon, tables.due[role] if self._holds("lateness", role) else math.inf)
+        for worker in np.flatnonzero(able).tolist():
+            earliest, hours = (
+                max(tables.opens[role], self._from_home[role, worker]),
+                tables.hours[worker],
+            )
+            for begins, ends in hours if on_duty and hours is not None else [(0.0, math.inf)]:
+                opens, closes = float(max(earliest, begins)), float(min(latest, ends - tables.duration[role]))
+                if opens <= closes + EPSILON:
+                    yield _Choice(worker, opens, max(opens, closes), self._model.takes.add())
+
+    def _staffing(self) -> Iterator[Any]:
+        for role, choices in self._choices.items():
+            start, serves = self._model.start[role], self._model.serves[self._book.names[role][0]]
+            yield linear([(-1, serves), *((1, each.taken) for each in choices)]) == 0
+            yield linear([(1, start), *((start.lb - each.opens, each.taken) for each in choices)]) >= start.lb
+            yield (
+                linear([(1, start), *((start.ub - each.closes, each.taken) for each in choices)]) <= start.ub
+            )
+
+    def _lags(self) -> Iterator[Any]:
+        for role in (role for role in self._roles if self._holds("lag", role)):
+            first, serves = (
+                int(self._tables.first_role[self._tables.visit[role]]),
+                self._model.serves[self._book.names[role][0]],
+            )
+            yield from self._after(first, role, self._tables.min_lag[role], serves)
+            yield from self._after(role, first, -self._tables.max_lag[role], serves)
+
+    def _after(self, role: int, other: int, minutes: float, switch: Any) -> Iterator[Any]:
+        """If the switch is on, the other role starts at least so much later."""
+        start, later = self._model.start[role], self._model.start[other]
+        if (big_m := float(start.ub + minutes - later.lb)) > EPSILON:
+            yield linear([(1, start), (-1, later), (big_m, switch)]) <= big_m - float(minutes)
+
+    def _travel(self) -> Iterator[Any]:
+        start, apart, clashes = self._model.start, self._apart, defaultdict[int, set[int]](set)
+        for one, other in combinations(self._roles, 2):
+            shared, orders = (
+                sorted(self._takes[one].keys() & self._takes[other].keys()),
+                [(one, other), (other, one)],
+            )
+            if not shared or any(start[a].ub + apart[a, b] <= start[b].lb + EPSILON for a, b in orders):
+                continue
+            switches = []
+            for a, b in orders:
+                if start[a].lb + apart[a, b] <= start[b].ub + EPSILON:
+                    switches.append((-1, self._model.precedes.add()))
+                    yield from self._after(a, b, apart[a, b], switches[-1][1])
+            if not switches:
+                clashes[one].add(other)
+                clashes[other].add(one)
+            for worker in shared if switches else ():
+                yield linear([*self._takes[one][worker], *self._takes[other][worker], *switches]) <= 1
+        for clique in _cliques(clashes):
+            for worker in range(self._tables.workers):
+                if (
+                    len(own := [self._takes[role][worker] for role in clique if worker in self._takes[role]])
+                    > 1
+                ):
+                    yield linear(term for terms in own for term in terms) <= 1
+
+    def _caps(self) -> Iterator[tuple[Rule, list[Row]]]:
+        minutes = self._tables.duration.tolist()
+        for number, worker in enumerate(self._tables.instance.workers):
+            own = [role for role in self._roles if number in self._takes[role]]
+            rule, cap = ("working_minutes", worker.id), float(self._tables.staff.caps[number])
+            if rule in self._kept and sum(minutes[role] for role in own) > cap + EPSILON:
+                worked = linear(
+                    (minutes[role], taken) for role in own for _, taken in self._takes[role][number]
+                )
+                yield rule, [(None, worked, cap)]
+
+
+def _cliques(neighbours: dict[int, set[int]]) -> Iterator[list[int]]:
+    """Large cliques that cover every edge. With them, the LP sees more visits at once than workers."""
+    uncovered = {node: set(own) for node, own in neighbours.items()}
+    for node in sorted(neighbours):
+        while uncovered[node]:
+            clique, candidates = [node], neighbours[node]
+            while candidates:
+                clique.append(min(candidates & uncovered[node] or candidates))
+                candidates = candidates & neighbours[clique[-1]]
+            for member in clique:
+                uncovered[member].difference_update(clique)
+            yield clique

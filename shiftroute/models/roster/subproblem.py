@@ -1,0 +1,99 @@
+"""Some cells of a roster set free, and all that a model needs to know of the rest."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.roster import Weights
+from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.roster import Grid, Roster
+from shiftroute.problems.roster.terms import Terms, spread_shift, spread_weekdays
+from shiftroute.problems.time.horizon import Horizon
+
+MAX_VARIABLES = 1_000_000
+
+
+class Person(NamedTuple):
+    number: int
+    terms: Terms
+    free: Flags
+    shifts: Grid
+    skills: Grid
+    price: Floats
+    skill_cost: Floats
+    held_skill: Grid
+    spread_shift: tuple[str, int] | None
+    spread_weekdays: list[tuple[int, int]]
+
+
+class Draft(NamedTuple):
+    """New lines for some employees."""
+
+    employees: list[int]
+    shifts: Grid
+    skills: Grid
+
+    def laid_over(self, roster: Roster) -> tuple[Grid, Grid]:
+        shifts, skills = roster.shifts.copy(), roster.skills.copy()
+        shifts[self.employees], skills[self.employees] = self.shifts, self.skills
+        return shifts, skills
+
+
+@dataclass(frozen=True)
+class Part:
+    people: list[Person]
+    """Those who have a free cell."""
+    warm: bool
+    """Whether their present lines are valid, and so a start for the solver."""
+    horizon: Horizon
+    shift_number: dict[str, int]
+    minutes: Ints
+    forbidden: Flags
+    weights: Weights
+    tolerance: float
+    wanted: Floats
+    """By day, shift and skill: the demand that the fixed cells leave, which may be negative."""
+    under: Floats
+    over: Floats
+    fixed_heads: Ints
+
+
+def part_of(roster: Roster, free: Flags) -> Part:
+    tables, fixed = roster.tables, roster.without(free)
+    return Part(
+        people=[_person(roster, free, number) for number in np.flatnonzero(free.any(axis=1)).tolist()],
+        warm=roster.feasible,
+        horizon=tables.horizon,
+        shift_number=tables.shift_number,
+        minutes=tables.minutes,
+        forbidden=tables.forbidden,
+        weights=tables.weights,
+        tolerance=tables.tolerance,
+        wanted=tables.demand - fixed.supply(),
+        under=tables.under,
+        over=tables.over,
+        fixed_heads=np.count_nonzero(fixed.shifts, axis=0),
+    )
+
+
+def whole(roster: Roster) -> Part:
+    return part_of(roster, np.ones(roster.shifts.shape, dtype=bool))
+
+
+def variables_of(tables: Tables) -> int:
+    """The assignment variables of the whole model."""
+    choices, skills = (
+        np.isfinite(tables.price[:, :, 1:]).sum(axis=(1, 2)),
+        np.isfinite(tables.skill_cost).sum(1),
+    )
+    return int((choices * skills).sum())
+
+
+def _person(roster: Roster, free: Flags, number: int) -> Person:
+    tables, terms = roster.tables, roster.tables.terms[number]
+    grids = (free, roster.shifts, roster.skills, tables.price, tables.skill_cost, tables.held_skill)
+    rows = (each[number] for each in grids)
+    spreads = spread_shift(terms, tables.instance), spread_weekdays(terms, tables.horizon)
+    return Person._make((number, terms, *rows, *spreads))

@@ -1,0 +1,1 @@
+"""Every MIP is built and solved in a child process."""

@@ -1,0 +1,209 @@
+"""The one door to solvers.
+
+Models are built and solved in a child process. A solver can overrun its limit, ignore Ctrl-C, hold the
+interpreter or take over the terminal; a process can always be ended, and two can solve at once.
+"""
+
+import atexit
+import contextlib
+import math
+import os
+import pickle
+import queue
+import signal
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import replace
+from typing import IO, Any, cast
+
+from shiftroute.errors import SolverError
+from shiftroute.models.job import STOP, Answer, Errand, Formulation, Job, Outcome
+from shiftroute.models.solver_process.leftovers import clean_up_after
+from shiftroute.processes import python_command, python_environment
+from shiftroute.search.budget import Budget
+from shiftroute.search.protocols import MipLimits
+
+# How long a solver gets to hand over its best plan, once it is asked to stop.
+_GRACE_SECONDS = 0.7
+_POLL_SECONDS = 0.05
+_LINGER_SECONDS = 0.1
+
+_idle: list["_SolverProcess"] = []
+
+
+def solve_mip(
+    job: Job[Answer], budget: Budget, on_news: Callable[[Outcome[Answer]], None] = lambda _: None
+) -> Outcome[Answer]:
+    """Solves within the budget's time. `on_news` gets every outcome, the last one included."""
+    return _submit(replace(job, seed=budget.seed), budget, on_news)
+
+
+def run_errand(errand: Errand, budget: Budget, on_answer: Callable[[Any], None]) -> None:
+    _submit(errand, budget, lambda news: None if news.answer is None else on_answer(news.answer))
+
+
+def _submit(
+    job: Job[Answer] | Errand, budget: Budget, on_news: Callable[[Outcome[Answer]], None]
+) -> Outcome[Answer]:
+    if budget.out_of_time():
+        return Outcome("stopped")
+    process = _take_process()
+    try:
+        outcome = process.solve(replace(job, deadline=budget.started + budget.seconds), budget, on_news)
+    except BaseException:
+        process.kill()
+        raise
+    if process.reusable:
+        _idle.append(process)
+    else:
+        process.kill()
+    return outcome
+
+
+def solve_repair(
+    build: Callable[[], Formulation[Answer]], limits: MipLimits, presolve: bool = True
+) -> tuple[Answer | None, float]:
+    """One of many small solves. Also returns the share of its limit that it took."""
+    solver, seconds, nodes, budget = limits
+    job = Job(build, solver, purpose="repair", presolve=presolve)
+    limited = replace(job, nodes=nodes) if budget.counted else replace(job, seconds=seconds)
+    if (outcome := solve_mip(limited, budget)).status != "optimal":
+        return outcome.answer, 1.0
+    return outcome.answer, outcome.nodes / nodes if budget.counted else outcome.seconds / seconds
+
+
+def prestart(count: int) -> None:
+    """Starts processes now, so that they import Pyomo while the caller does something else."""
+    _idle.extend([_SolverProcess() for _ in range(count - len(_idle))])
+
+
+def await_solver(solver: str, budget: Budget) -> None:
+    """Waits for a process to start, the first second of it off the clock.
+
+    A very short run would otherwise end each process before it was ready, and so would the next.
+    """
+    began = time.monotonic()
+    run_errand(
+        Errand("models.solver_process.worker:nothing", (), solver), Budget(halt=budget.halt), lambda _: None
+    )
+    budget.started += min(1.0, time.monotonic() - began)
+
+
+def _take_process() -> "_SolverProcess":
+    while True:
+        try:
+            process = _idle.pop()
+        except IndexError:
+            return _SolverProcess()
+        if process.reusable:
+            return process
+        process.kill()
+
+
+@atexit.register
+def _close_idle() -> None:
+    while _idle:
+        _idle.pop().kill()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)  # they answer to the parent alone
+
+
+class _SolverProcess:
+    def __init__(self) -> None:
+        # Its own session, or on Windows its own group, keeps the terminal's Ctrl-C from it.
+        self._process = subprocess.Popen(
+            python_command("-m", "shiftroute.models.solver_process.worker"),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            env=python_environment(),
+            start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
+        )
+        self._orders = queue.SimpleQueue[Any]()
+        self._news = queue.SimpleQueue[Any]()
+        self._asked_to_stop_at = math.inf
+        # A large job takes seconds to send, and the caller's thread must keep watch.
+        for task in (self._send, self._listen):
+            threading.Thread(target=task, daemon=True).start()
+
+    @property
+    def reusable(self) -> bool:
+        return self._asked_to_stop_at == math.inf and self._process.poll() is None
+
+    def solve(
+        self, job: Job[Answer] | Errand, budget: Budget, on_news: Callable[[Outcome[Answer]], None]
+    ) -> Outcome[Answer]:
+        self._orders.put(job)
+        give_up_at = math.inf
+        while self._may_wait(budget, give_up_at):
+            try:
+                news = self._news.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                continue
+            if isinstance(news, SolverError):
+                if self._asked_to_stop_at < math.inf:
+                    break
+                raise news
+            on_news(news)
+            if news.status != "running":
+                return cast(Outcome[Answer], news)
+            give_up_at = min(give_up_at, time.monotonic() + job.seconds + _GRACE_SECONDS)
+        if not self._finishes_at_once():
+            self._asked_to_stop_at = time.monotonic()
+        return Outcome("stopped")
+
+    def _finishes_at_once(self) -> bool:
+        """A solver whose news closed the gap is about to finish, and a new process takes a second."""
+        ends_at = time.monotonic() + _LINGER_SECONDS
+        with contextlib.suppress(queue.Empty):
+            while (left := ends_at - time.monotonic()) > 0:
+                if isinstance(news := self._news.get(timeout=left), SolverError):
+                    break
+                if news.status != "running":
+                    return True
+        return False
+
+    def _may_wait(self, budget: Budget, give_up_at: float) -> bool:
+        if budget.halt.reason == "interrupted":
+            self._interrupt()
+        elif budget.halt.reason:
+            return False
+        over_at = min(budget.started + budget.seconds, self._asked_to_stop_at)
+        return time.monotonic() < min(give_up_at, over_at + _GRACE_SECONDS)
+
+    def kill(self) -> None:
+        if self._process.poll() is None:
+            try:
+                clean_up_after(self._process.pid)
+            finally:
+                self._process.kill()
+        self._process.wait()
+        self._orders.put(None)
+
+    def _interrupt(self) -> None:
+        if self._asked_to_stop_at == math.inf:
+            self._asked_to_stop_at = time.monotonic()
+            self._orders.put(STOP)
+            if sys.platform != "win32":  # some solvers heed only the signal
+                self._process.send_signal(signal.SIGINT)
+
+    def _send(self) -> None:
+        # Either the process was ended, or the listener reports its death.
+        with contextlib.suppress(OSError), cast(IO[bytes], self._process.stdin) as stream:
+            while (order := self._orders.get()) is not None:
+                pickle.dump(order, stream)
+                stream.flush()
+
+    def _listen(self) -> None:
+        with cast(IO[bytes], self._process.stdout) as stream:
+            try:
+                while True:
+                    self._news.put(pickle.load(stream))
+            except (EOFError, OSError, pickle.UnpicklingError):
+                self._news.put(SolverError("the solver's process died, perhaps for want of memory"))

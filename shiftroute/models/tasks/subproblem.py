@@ -1,0 +1,236 @@
+"""What a MIP decides: some tasks, and the stretches of resources' days that are free for them.
+
+The whole instance is the part in which every task is free, and each resource has one gap, from home to home.
+"""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from shiftroute.errors import ModelTooLarge
+from shiftroute.problems.arrays import Floats
+from shiftroute.problems.tasks.arrays import NOBODY, Routes, Tables, Window
+from shiftroute.problems.tasks.checker import NOISE
+
+# Either end of a gap, in the place of a task.
+EDGE = -1
+# Each counts once for each working window. Past this, a model takes many seconds to build, and is hopeless.
+MOST_LEGS = 200_000
+# Windows hardly ever rule out so many pairs of tasks that a matrix of more is worth a look.
+_PAIRS_A_LEG = 50
+
+
+class Job(NamedTuple):
+    """A free task that may fit."""
+
+    priority: float
+    roles: range
+    windows: list[Window]
+    predecessors: list[int]
+    """Those that are free too."""
+    required: bool
+    """Whether a pin, or a task outside the part, needs it."""
+    shortest: float
+    first_start: float
+    last_end: float
+
+    @property
+    def first_end(self) -> float:
+        return self.first_start + self.shortest
+
+    @property
+    def last_start(self) -> float:
+        return max(
+            self.first_start, min(self.last_end - self.shortest, max(own.closes for own in self.windows))
+        )
+
+
+class Gap(NamedTuple):
+    """A resource's free time between two stops that stay as they are."""
+
+    resource: int
+    after: int
+    """The role that it follows, or NOBODY for home."""
+    windows: list[Window]
+    """The working windows, cut to the gap."""
+    tasks: list[int]
+    durations: dict[int, float]
+    """By role: how long it would take, if its mates were the best."""
+    legs: dict[tuple[int, int], float]
+    """The minutes between two tasks, or a task and the EDGE."""
+    fees: dict[int, float]
+    """By role, where it is a change to take it."""
+
+
+class Answer(NamedTuple):
+    orders: list[list[int]]
+    """For each gap, its roles."""
+    starts: dict[int, float]
+
+
+@dataclass(frozen=True)
+class Part:
+    jobs: dict[int, Job]
+    gaps: list[Gap]
+    per_minute: float
+    kept: Routes
+    """The routes without the free tasks."""
+    current: Answer
+    """How the plan that the part came from fills it."""
+    ends: dict[int, float]
+    """When its free tasks end there."""
+
+    @classmethod
+    def of(
+        cls,
+        tables: Tables,
+        routes: Routes,
+        times: tuple[Floats, Floats],
+        tasks: Iterable[int],
+        resources: Iterable[int],
+        most_legs: int,
+    ) -> Self:
+        """Frees these tasks of a plan with these starts and ends. `resources` must include their crews."""
+        cutter = _Cutter(tables, routes, times, set(tasks), most_legs)
+        filled = [each for resource in resources for each in cutter.gaps_of(resource)]
+        gaps, orders = [gap for gap, _ in filled], [order for _, order in filled]
+        done = [task for task in cutter.jobs if task in cutter.scheduled]
+        starts, ends = ({task: float(own[task]) for task in done} for own in times)
+        return cls(cutter.jobs, gaps, tables.per_minute, cutter.kept, Answer(orders, starts), ends)
+
+    @classmethod
+    def whole(cls, tables: Tables, routes: Routes, times: tuple[Floats, Floats], most_legs: int) -> Self:
+        return cls.of(tables, routes, times, range(tables.tasks), range(tables.resources), most_legs)
+
+    @property
+    def unit(self) -> float:
+        """Of the model's objective. A solver's absolute tolerances would swallow small priorities."""
+        return min(1.0, max((job.priority for job in self.jobs.values()), default=0.0) / 100) or 1.0
+
+    def has_offers_for(self, tasks: Iterable[int]) -> bool:
+        """Whether each role of these tasks fits some gap."""
+        offered = {role for gap in self.gaps for role in gap.durations}
+        return all(task in self.jobs and offered.issuperset(self.jobs[task].roles) for task in tasks)
+
+    def merged(self, answer: Answer, starts: Floats) -> tuple[Routes, Floats]:
+        """The whole plan, with the part filled in as the answer says."""
+        routes, starts = [list(route) for route in self.kept], starts.copy()
+        for gap, order in zip(self.gaps, answer.orders, strict=True):
+            position = 0 if gap.after == NOBODY else routes[gap.resource].index(gap.after) + 1
+            routes[gap.resource][position:position] = order
+        starts[list(answer.starts)] = list(answer.starts.values())
+        return routes, starts
+
+
+class _Cutter:
+    def __init__(
+        self, tables: Tables, routes: Routes, times: tuple[Floats, Floats], free: set[int], most_legs: int
+    ) -> None:
+        self._tables, self._routes, (self._starts, self._ends), self._free = tables, routes, times, free
+        self._legs, self._most_legs = 0, most_legs
+        task_of = tables.task_of.tolist()
+        self.scheduled = {task_of[role] for route in routes for role in route}
+        self.kept = [[role for role in route if task_of[role] not in free] for route in routes]
+        self.jobs: dict[int, Job] = {}
+        for task in tables.in_order:
+            if task in free and (job := self._job(task)):
+                self.jobs[task] = job
+
+    def gaps_of(self, resource: int) -> Iterator[tuple[Gap, list[int]]]:
+        """Those that a free task could use, each with the roles that fill it now."""
+        route = [NOBODY, *self._routes[resource], NOBODY]
+        staying = {NOBODY, *self.kept[resource]}
+        for first, last in pairwise(index for index, role in enumerate(route) if role in staying):
+            if (gap := self._gap(resource, route[first], route[last])).durations:
+                yield gap, route[first + 1 : last]
+
+    def _stays(self, task: int) -> bool:
+        return task in self.scheduled and task not in self._free
+
+    def _job(self, task: int) -> Job | None:
+        tables, staying = self._tables, self._stays
+        if not all(staying(other) or other in self.jobs for other in tables.predecessors[task]):
+            return None
+        free = [other for other in tables.predecessors[task] if other in self.jobs]
+        ready = [self._ends[other] for other in tables.predecessors[task] if staying(other)]
+        due = [self._starts[other] for other in tables.successors[task] if staying(other)]
+        first = max([tables.opens[task], *ready, *(self.jobs[other].first_end for other in free)])
+        last, shortest = min([tables.day_ends, *due]), float(tables.shortest[task])
+        windows = [
+            own
+            for own in tables.start_windows[task]
+            if max(own.opens, first) <= min(own.closes, last - shortest) + NOISE
+        ]
+        if not windows:
+            return None
+        first = float(max(first, windows[0].opens))
+        last = float(max(last, first + shortest))
+        priority, required = float(tables.priority[task]), bool(due or tables.ties.required[task])
+        return Job(priority, tables.roles[task], windows, free, required, shortest, first, last)
+
+    def _gap(self, resource: int, after: int, before: int) -> Gap:
+        tables, hours = self._tables, self._tables.working_windows[resource]
+        begins = hours[0].opens if after == NOBODY else float(self._ends[tables.task_of[after]])
+        ends = (
+            hours[-1].closes if before == NOBODY else max(begins, float(self._starts[tables.task_of[before]]))
+        )
+        origin, destination = (
+            tables.home[resource] if role == NOBODY else tables.place[tables.task_of[role]]
+            for role in (after, before)
+        )
+        cut = [Window(max(own.opens, begins), min(own.closes, ends), own.cost) for own in hours]
+        windows = [own for own in cut if own.opens < own.closes] or [Window(begins, begins, 0.0)]
+        fees = tables.ties.fees_of(resource)
+        durations, reach = self._candidates(resource, windows, (origin, destination), fees)
+        tasks = [*reach, EDGE]
+        self._require_room(len(tasks) ** 2 // _PAIRS_A_LEG)
+        places = tables.place[list(reach)]
+        minutes = (
+            tables.roads.minutes(np.r_[places, origin], np.r_[places, destination])
+            * tables.slowness[resource]
+        )
+        if after == before == NOBODY:
+            minutes[-1, -1] = 0.0  # an idle resource goes nowhere
+        free_at, due_at = np.array([*reach.values(), (windows[0].opens, windows[-1].closes)]).T
+        possible = free_at[:, None] + minutes <= due_at + NOISE
+        self._require_room(count := int(possible.sum()) * len(windows))
+        self._legs += count
+        legs = {
+            (tasks[row], tasks[column]): float(minutes[row, column])
+            for row, column in np.argwhere(possible).tolist()
+            if row != column or tasks[row] == EDGE
+        }
+        changes = {role: float(fees[role]) for role in durations if fees[role]}
+        return Gap(resource, after, windows, list(reach), durations, legs, changes)
+
+    def _require_room(self, legs: int) -> None:
+        if self._legs + legs > self._most_legs:
+            raise ModelTooLarge(f"its model would have more than {self._most_legs:,} legs by window")
+
+    def _candidates(
+        self, resource: int, windows: list[Window], ends: tuple[int, int], fees: Floats
+    ) -> tuple[dict[int, float], dict[int, tuple[float, float]]]:
+        """The roles that may fit, with their durations, and their tasks' first end and last start here."""
+        tables, places, durations = self._tables, self._tables.place[list(self.jobs)], {}
+        roads, slowness, reach = (
+            tables.quick_roads,
+            tables.slowness[resource],
+            dict[int, tuple[float, float]](),
+        )
+        arrivals = windows[0].opens + slowness * roads.minutes(np.array(ends[:1]), places)[0]
+        departures = windows[-1].closes - slowness * roads.minutes(places, np.array(ends[1:]))[:, 0]
+        for (task, job), arrives, leaves in zip(self.jobs.items(), arrivals, departures, strict=True):
+            first, fitting = max(arrives, job.first_start), []
+            for role in job.roles:
+                if (competency := tables.competency[resource, tables.skill[role]]) and fees[role] < np.inf:
+                    duration = max(float(tables.amount[role] / competency), job.shortest)
+                    last = min(job.last_start, min(leaves, job.last_end) - duration)
+                    if first <= last + NOISE:
+                        durations[role] = duration
+                        fitting.append((first + duration, last))
+            if fitting:
+                reach[task] = min(end for end, _ in fitting), max(start for _, start in fitting)
+        return durations, reach

@@ -1,0 +1,215 @@
+"""An instance as arrays, for the models and the kernel. The checker does not use it.
+
+Roles are numbered from 0 across all visits, so the roles of one visit are neighbours.
+"""
+
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from shiftroute.problems.arrays import Flags, Floats, Ints, totals
+from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.homecare.pairing import Staff, price_rows
+from shiftroute.problems.homecare.parts import Visit, Worker
+from shiftroute.problems.homecare.plan import Plan
+from shiftroute.problems.homecare.weights import tiers
+from shiftroute.problems.planning.reference_plan import ROUNDING, Anchor, surcharges
+from shiftroute.problems.planning.reference_roles import FormerRoles
+from shiftroute.problems.travel.places import Place
+from shiftroute.problems.travel.roads import Roads
+
+# Slack for floating-point noise when times are compared.
+EPSILON = 1e-7
+
+Span = tuple[float, float]
+
+
+class Tables:
+    def __init__(self, instance: Instance, anchor: Anchor[Plan] | None = None) -> None:
+        self.instance = instance
+        self.roads = Roads.of(instance.places, instance.travel)
+        self.staff = Staff(instance)
+        self.hard_lateness = instance.rules.lateness == "hard"
+        self.hard_availability = instance.rules.availability == "hard"
+        self.must_serve = instance.rules.unassigned == "hard"
+        self.weight = tiers(instance)
+        if self.hard_lateness:
+            self.weight = self.weight._replace(total_lateness=0.0, worst_lateness=0.0)
+
+        place_index = {place.id: index for index, place in enumerate(instance.places)}
+        workers = instance.workers
+        self.workers = len(workers)
+        self.start_place = _ints(place_index[worker.start] for worker in workers)
+        self.end_place = _ints(place_index[worker.end or worker.start] for worker in workers)
+        self.hours = [None if worker.available is None else _merged(worker.available) for worker in workers]
+
+        jobs_by_visit = [visit.jobs for visit in instance.visits]
+        self.jobs = [job for jobs in jobs_by_visit for job in jobs]
+        self.visits, self.roles = len(jobs_by_visit), len(self.jobs)
+        self.visit_size = _ints(map(len, jobs_by_visit))
+        self.first_role = np.cumsum(self.visit_size) - self.visit_size
+        self.visit = np.repeat(np.arange(self.visits), self.visit_size)
+        self.place = _ints(place_index[visit.place] for visit in instance.visits)[self.visit]
+        self.duration = np.array([job.duration for job in self.jobs], dtype=float)
+        self.opens, self.due = np.array([job.window for job in self.jobs], dtype=float).reshape(-1, 2).T
+        self.min_lag, self.max_lag = np.array([job.lag for job in self.jobs], dtype=float).reshape(-1, 2).T
+        rows = price_rows(instance, self.staff, self.weight)
+        self.price: Floats = np.fromiter(rows, np.dtype((float, (self.workers,))), self.roles)
+
+        self.closes = self.due if self.hard_lateness else np.full(self.roles, np.inf)
+        self.required = np.full(self.visits, self.must_serve)
+        """By visit: whether a plan has to serve it."""
+        self.forfeit: Floats = np.zeros(self.visits)
+        """By visit: the cost of the changes that leaving it out would make."""
+        self.now = anchor.now if anchor else -np.inf
+        self.former = anchor and _former_roles(instance, anchor)
+        if anchor and self.former and anchor.binds:
+            self._tie_to(self.former, anchor)
+
+    def _tie_to(self, former: FormerRoles, anchor: Anchor[Plan]) -> None:
+        fees = former.fees(anchor.change_cost)
+        self.price += surcharges(former.holders, self.workers, former.pinned, fees)
+        self.forfeit = totals(self.visit, fees, self.visits)
+        self.required[self.visit[former.pinned]] = True
+        # Pinned times may have been rounded, so that a leg between two needs a hair more than it gets.
+        last = np.where(former.pinned, former.starts + 0.99 * ROUNDING, np.inf)
+        self.closes = np.minimum(self.closes, last)
+        first = np.clip(self.closes, former.starts - 0.99 * ROUNDING, former.starts)
+        self.opens = np.maximum(self.opens, np.where(former.pinned, first, anchor.now))
+
+    def roles_of(self, visit: int) -> range:
+        return range(self.first_role[visit], self.first_role[visit] + self.visit_size[visit])
+
+    def mates(self, role: int) -> list[int]:
+        return [mate for mate in self.roles_of(self.visit[role]) if mate != role]
+
+    def least_lag(self, role: int, mate: int) -> float:
+        """The least time from one role's start to its mate's. Negative where the mate may go first."""
+        return float(self.min_lag[mate] - self.max_lag[role])
+
+    @cached_property
+    def earliest(self) -> Floats:
+        """The first start that a role's window and its mates' windows allow."""
+        return self.postpone(self.opens)
+
+    def postpone(self, earliest: Floats) -> Floats:
+        """Earliest starts, raised to what the lags allow."""
+        anchor = np.full(self.visits, -np.inf)
+        np.maximum.at(anchor, self.visit, earliest - self.max_lag)
+        return np.maximum(earliest, anchor[self.visit] + self.min_lag)
+
+    @cached_property
+    def latest(self) -> Floats:
+        """The last start that hard windows and pins allow, mates included. It may be infinite."""
+        return self.tighten(self.closes)
+
+    @cached_property
+    def movable(self) -> Flags:
+        """By role: whether it has more than one start at which neither it nor a mate is late."""
+        return self.tighten(self.due) > self.earliest + EPSILON
+
+    @property
+    def has_fixed_starts(self) -> bool:
+        return self.hard_lateness and not self.movable.any()
+
+    def tighten(self, latest: Floats) -> Floats:
+        """Latest starts, lowered to what the lags allow."""
+        anchor = np.full(self.visits, np.inf)
+        np.minimum.at(anchor, self.visit, latest - self.min_lag)
+        return np.minimum(latest, anchor[self.visit] + self.max_lag)
+
+    @cached_property
+    def horizon(self) -> float:
+        """No role starts later than this when all start as early as they can.
+
+        Such a start ends a chain of waits that begins at a release and passes each role at most once.
+        """
+        hours_open = max((opens for hours in self.hours for opens, _ in hours or ()), default=0.0)
+        release = max(self.earliest.max(initial=0), hours_open, self.roads.slowest)
+        longest_lag = self.min_lag.max(initial=0) - self.max_lag.min(initial=0)
+        return float(release + np.maximum(self.duration + self.roads.slowest, longest_lag).sum())
+
+    @cached_property
+    def prohibitive(self) -> float:
+        """More than any whole plan costs: what search charges for leaving out a visit that must be served."""
+        weight = self.weight
+        dearest = self.price.max(initial=0, where=np.isfinite(self.price)) + weight.availability
+        lateness = (weight.total_lateness + weight.worst_lateness) * self.horizon
+        serving = self.roles * (dearest + lateness + 2 * weight.operating * self.roads.longest)
+        forgoing = (weight.unassigned + self.forfeit)[~self.required].sum() if self.required.any() else 0
+        return float(serving + forgoing + 1)
+
+    @cached_property
+    def leaving_out(self) -> Floats:
+        """By visit: what search charges for it."""
+        return np.where(self.required, self.prohibitive, self.weight.unassigned + self.forfeit)
+
+    @cached_property
+    def share_of_leaving_out(self) -> Floats:
+        """By role: the cost of leaving its visit out, shared among the roles. Infinite if it is required."""
+        return (np.where(self.required, np.inf, self.leaving_out) / self.visit_size)[self.visit]
+
+    def optional(self, visits: Iterable[int]) -> dict[int, float]:
+        """Those of the visits that may be left out, with the cost of it."""
+        return {visit: float(self.leaving_out[visit]) for visit in visits if not self.required[visit]}
+
+    @cached_property
+    def can_fit_hours(self) -> Flags:
+        return self.fit_hours_by(self.latest)
+
+    def fit_hours_by(self, latest: Floats) -> Flags:
+        """By role and worker: whether a start up to the latest keeps the role inside the worker's hours."""
+        kinds: dict[tuple[Span, ...] | None, int] = {}  # many workers share their hours
+        kind_of = [kinds.setdefault(None if own is None else tuple(own), len(kinds)) for own in self.hours]
+        fits = np.zeros((len(kinds), self.roles), dtype=bool)
+        for row, hours in zip(fits, kinds, strict=True):
+            row |= hours is None
+            for opens, closes in hours or ():
+                last = np.minimum(latest, closes - self.duration)
+                row |= np.maximum(self.earliest, opens) <= last + EPSILON
+        return np.ascontiguousarray(fits.T).take(kind_of, axis=1)
+
+    @cached_property
+    def least_price(self) -> Floats:
+        """`price`, plus the penalty for hours where no start can avoid it."""
+        return self.price_given(self.can_fit_hours)
+
+    def price_given(self, in_hours: Flags) -> Floats:
+        prices: Floats = np.where(
+            in_hours, 0.0, np.inf if self.hard_availability else self.weight.availability
+        )
+        prices += self.price
+        return prices
+
+    @cached_property
+    def cheapest(self) -> Floats:
+        """By role: the least that any worker costs for it."""
+        return self.least_price.min(axis=1)
+
+
+def smallest_tables() -> Tables:
+    """Something to call kernels with, so that they compile."""
+    here, worker = Place(id="here", x=0, y=0), Worker(id="worker", start="here")
+    return Tables(
+        Instance(places=(here,), workers=(worker,), visits=(Visit(id="a", place="here", duration=1),))
+    )
+
+
+def _former_roles(instance: Instance, anchor: Anchor[Plan]) -> FormerRoles:
+    roles = [(visit.id, job.id) for visit in instance.visits for job in visit.jobs]
+    return FormerRoles.of(anchor, roles, (worker.id for worker in instance.workers))
+
+
+def _ints(values: Iterable[int]) -> Ints:
+    return np.fromiter(values, dtype=np.int64)
+
+
+def _merged(intervals: Iterable[Span]) -> list[Span]:
+    merged: list[Span] = []
+    for opens, closes in sorted(intervals):
+        if merged and opens <= merged[-1][1] + EPSILON:
+            merged[-1] = (merged[-1][0], max(merged[-1][1], closes))
+        else:
+            merged.append((opens, closes))
+    return merged

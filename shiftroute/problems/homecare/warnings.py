@@ -1,0 +1,85 @@
+"""Warnings about an instance that is valid, but probably not what its author meant."""
+
+import math
+from collections.abc import Iterator
+from itertools import chain
+
+from shiftroute.problems.base import doubts_of
+from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.plausibility import lengths, names, times
+from shiftroute.problems.plausibility.findings import Given
+from shiftroute.problems.plausibility.travel import doubts_about_travel
+from shiftroute.problems.schema.clock import DAY
+
+
+@doubts_of.register
+def doubts_about(instance: Instance) -> Iterator[str]:
+    yield from doubts_about_travel(instance.places, instance.travel)
+    yield from _times(instance)
+    yield from _lengths(instance)
+    yield from _names(instance)
+
+
+def _times(instance: Instance) -> Iterator[str]:
+    workers, windows = instance.workers, list[times.Window]()
+    hours = [Given(span, "available", "worker", each.id) for each in workers for span in each.available or ()]
+    for visit in instance.visits:
+        if visit.start is not None:
+            windows.append(Given((visit.start, visit.start), "start", "visit", visit.id))
+        spans = (visit.window, *(role.window for role in visit.roles or ()))
+        windows += [Given(span, "window", "visit", visit.id) for span in dict.fromkeys(spans) if span]
+    yield from times.doubts_about_times(hours + windows, instance.settled)
+    if all(worker.available is not None for worker in workers):
+        yield from times.doubts_about_nights(windows, (each.value for each in hours), "every worker's hours")
+
+
+def _lengths(instance: Instance) -> Iterator[str]:
+    durations, lags = lengths.lengths("duration", "visit", instance.visits), list[lengths.Length]()
+    for visit in instance.visits:
+        for role in visit.roles or ():
+            durations += (
+                [Given(role.duration, "a role's duration", "visit", visit.id)] if role.duration else []
+            )
+            lags += [Given(role.lag[0], "a role's lag", "visit", visit.id)] if role.lag[0] > 0 else []
+    caps, settled = lengths.lengths("max_minutes", "worker", instance.workers), instance.settled
+    if not any(worker.available for worker in instance.workers):
+        lags = [lag for lag in lags if lag.value % 1]  # a day without a clock may have lags of any length
+    shortest = min((each.value for each in durations), default=0)
+    yield from lengths.like_hours(
+        [cap for cap in caps if cap.value < shortest or lengths.up_to(lengths.SHORT_CAP, [cap], settled)]
+        + lengths.short_durations(durations, settled)
+        + lengths.short_durations(lags, settled)
+    )
+    spans = (span for worker in instance.workers for span in worker.available or [(0, DAY)])
+    longest_day = max((end - start for start, end in spans), default=math.inf)
+    yield from lengths.like_seconds(lengths.long_durations(durations, longest_day) + lengths.long_caps(caps))
+
+
+def _names(instance: Instance) -> Iterator[str]:
+    workers, visits = instance.workers, instance.visits
+    of_roles = (
+        Given(skill, "a role's skills", "visit", visit.id)
+        for visit in visits
+        for role in visit.roles or ()
+        for skill in role.skills
+    )
+    yield from names.doubts_about_labels(
+        "skill",
+        names.labels("skills", "worker", workers),
+        chain(
+            names.labels("skills", "visit", visits),
+            of_roles,
+            names.labels("preferred_skills", "visit", visits),
+        ),
+    )
+    yield from names.doubts_about_labels(
+        "area",
+        chain(names.labels("areas", "worker", workers), names.labels("preferred_areas", "worker", workers)),
+        names.labels("area", "visit", visits),
+    )
+    named = chain(*(names.labels(key, "contract", instance.contracts) for key in ("allows", "fees")))
+    ids = {visit.id for visit in visits}
+    yield from names.doubts_about_labels(
+        "kind", (label for label in named if label.value not in ids), names.labels("kind", "visit", visits)
+    )
+    yield from names.doubts_about_ids(instance, "places", "workers", "visits", "contracts")

@@ -1,0 +1,1 @@
+"""What the planners' features share: reference plans, scenarios and views."""

@@ -1,0 +1,123 @@
+"""An instance as arrays. The models and the kernels read these; the checker does not.
+
+Shift types are numbered from 1, and 0 is a rest day. An instance without skills has one, which all share.
+"""
+
+from functools import cached_property, lru_cache
+
+import numpy as np
+
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.planning.reference_plan import Anchor, surcharges
+from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.plan import Plan
+from shiftroute.problems.roster.reference import Former
+from shiftroute.problems.roster.terms import Needs, forbidden_successions, terms_of
+
+REST = 0
+ANY_SKILL = -1
+
+
+class Tables:
+    def __init__(self, instance: Instance, anchor: Anchor[Plan] | None = None) -> None:
+        self.instance, self.horizon, self.weights = instance, instance.horizon, instance.weights
+        self.staff, self.days = len(instance.employees), instance.days
+        self.terms = terms_of(instance)
+        self.tolerance = instance.headcount_tolerance + 1e-9
+        """SC5's, widened so that a headcount exactly at it is inside, however the mean rounds."""
+        self.shift_number = {shift.id: number for number, shift in enumerate(instance.shifts, 1)}
+        self.skill_ids: list[str | None] = [skill.id for skill in instance.skills] or [None]
+        self.skill_number = {skill: number for number, skill in enumerate(self.skill_ids)}
+        self.choices = len(instance.shifts) + 1
+        self.weekday = np.array([self.horizon.weekday(day) for day in range(self.days)])
+        self.minutes = np.array([0, *(shift.length for shift in instance.shifts)])
+        self.forbidden = np.zeros((self.choices, self.choices), dtype=bool)
+        for first, second in forbidden_successions(instance):
+            self.forbidden[self.shift_number[first], self.shift_number[second]] = True
+        self.demand, self.under, self.over = self._cover()
+        """By day, shift and skill."""
+        self.skill_cost = self._skill_costs()
+        """By employee and skill; infinite for a skill that they lack."""
+        self.price = self._prices()
+        """By employee, day and shift: the requests left unmet; infinite where the choice is ruled out."""
+        self.held_skill = np.full((self.staff, self.days), ANY_SKILL, dtype=np.int8)
+        """By employee and day: the skill that a pin holds."""
+        self.change_cost = anchor.change_cost if anchor else 0.0
+        self.former = anchor and Former.of(instance, anchor)
+        if anchor and self.former and anchor.binds:
+            self._tie_to(self.former)
+
+    def _tie_to(self, former: Former) -> None:
+        fees = np.where(former.counts, self.change_cost, 0.0)
+        self.price += surcharges(former.shifts, self.choices, former.pinned, fees)
+        at_work = former.pinned & (former.shifts > REST)
+        self.held_skill[at_work] = former.skills[at_work]
+        self.price[at_work & ~self.has_skills(former.skills)] = np.inf
+
+    def has_skills(self, skills: Ints) -> Flags:
+        """By employee and day."""
+        return (skills >= 0) & np.isfinite(np.take_along_axis(self.skill_cost, skills, axis=1))
+
+    @cached_property
+    def whole_costs(self) -> bool:
+        """Whether every roster costs a whole number, so that a bound may be rounded up."""
+        costs = (self.under, self.over, self.price, np.array(list(self.weights.model_dump().values())))
+        return all(np.array_equal(each, np.rint(each)) for each in costs)
+
+    @cached_property
+    def unit(self) -> float:
+        """The typical cost of one person in the wrong place. Steps and temperatures are multiples of it."""
+        weights = self._pattern_weights()
+        for costs in (
+            (self.under + self.over)[self.demand > 0],
+            self.price[np.isfinite(self.price)],
+            weights,
+        ):
+            if costs.any():
+                return float(np.median(costs[costs > 0]))
+        return 1.0
+
+    @cached_property
+    def grain(self) -> float:
+        """The least cost that a search should mind: a hundredth of the unit, or a smaller typical cost."""
+        kinds = (self.under, self.over, self.price, self.skill_cost, self._pattern_weights())
+        positive = (costs[(costs > 0) & np.isfinite(costs)] for costs in kinds)
+        return min([self.unit / 100, *(float(np.quantile(costs, 0.25)) for costs in positive if costs.size)])
+
+    def _pattern_weights(self) -> Floats:
+        weights = self.weights
+        return np.array([weights.split_rest, weights.shift_spread, weights.weekday_spread, weights.headcount])
+
+    def _cover(self) -> tuple[Floats, Floats, Floats]:
+        needs = Needs(self.instance)
+        cells = np.zeros((self.days, self.choices, len(self.skill_ids), 3))
+        cells[:, 1:] = [needs.otherwise(skill) for skill in self.skill_ids]
+        for (day, shift, skill), need in needs.given.items():
+            cells[day, self.shift_number[shift], self.skill_number[skill]] = need
+        return cells[..., 0].copy(), cells[..., 1].copy(), cells[..., 2].copy()
+
+    def _skill_costs(self) -> Floats:
+        costs = np.full((self.staff, len(self.skill_ids)), np.inf)
+        for own, employee in zip(costs, self.instance.employees, strict=True):
+            for rank, skill in enumerate(employee.skills or [None]):
+                own[self.skill_number[skill]] = rank * self.weights.skill_rank
+        return costs
+
+    def _request_costs(self, shift: str | None, wants: str, weight: float) -> Floats:
+        choices = np.arange(self.choices)
+        named = choices > REST if shift is None else choices == self.shift_number[shift]
+        return np.where(named if wants == "off" else ~named, weight, 0.0)
+
+    def _prices(self) -> Floats:
+        price = np.zeros((self.staff, self.days, self.choices))
+        rows = {terms.id: own for terms, own in zip(self.terms, price, strict=True)}
+        costs_of = lru_cache(maxsize=1024)(self._request_costs)
+        for request in self.instance.requests:
+            days, own = self.horizon.resolve(request.day), rows[request.employee]
+            own[days.start : days.stop : days.step] += costs_of(request.shift, request.wants, request.weight)
+        for terms, own in zip(self.terms, price, strict=True):
+            own[sorted(terms.days_off), 1:] = np.inf
+            for count in (count for count, limits in terms.counts.items() if limits.most == 0):
+                when = slice(None) if count.weekday is None else self.weekday == count.weekday
+                own[when, slice(1, None) if count.shift is None else self.shift_number[count.shift]] = np.inf
+        return price

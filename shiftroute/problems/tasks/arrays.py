@@ -1,0 +1,221 @@
+"""An instance by index, with the weights multiplied in, for models and kernels. The checker never reads it.
+
+A role is one skill of one task. A task's roles are numbered in a row.
+"""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from graphlib import TopologicalSorter
+from itertools import accumulate, pairwise
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
+from shiftroute.problems.schema.clock import HOUR
+from shiftroute.problems.tasks.instance import Instance, Resource, Task
+from shiftroute.problems.travel.roads import Roads
+
+NOBODY = -1
+
+# For each resource, its roles in order.
+Routes = list[list[int]]
+
+
+class Window(NamedTuple):
+    opens: float
+    closes: float
+    cost: float
+    """For a task, of starting in it. For a resource, of a minute."""
+
+
+class Ties(NamedTuple):
+    """What a plan owes to the previous one. See `anchoring`."""
+
+    former: Ints
+    """By role: its resource in that plan, or NOBODY."""
+    fee: Floats
+    """By role: what any other resource costs. Infinite if it is pinned."""
+    required: Flags
+    """By task, as are the rest: it is pinned, or a pinned one waits for it."""
+    fixed: Flags
+    """Its whole crew is pinned."""
+    lift: Floats
+    """What was added to its priority. A plan's cost takes the sum of all back."""
+
+    @classmethod
+    def none(cls, tasks: int, roles: int) -> Self:
+        nowhere = np.zeros(tasks, dtype=bool)
+        return cls(np.full(roles, NOBODY), np.zeros(roles), nowhere, nowhere, np.zeros(tasks))
+
+    def fees_of(self, resource: int) -> Floats:
+        """By role."""
+        return np.where(self.former == resource, 0.0, self.fee)
+
+
+@dataclass(frozen=True)
+class Tables:
+    instance: Instance
+    roads: Roads
+    per_minute: float
+    """What a minute of travel costs, besides its window."""
+    priority: Floats
+    place: Ints
+    roles: list[range]
+    start_windows: list[list[Window]]
+    predecessors: list[list[int]]
+    skill: Ints
+    """By role, as is `amount`."""
+    amount: Floats
+    home: Ints
+    slowness: Floats
+    """A resource's minutes for one of the roads' own."""
+    competency: Floats
+    """By resource and skill; 0 where it lacks the skill."""
+    working_windows: list[list[Window]]
+    """In order of time. A resource that never works has one that is empty."""
+    ties: Ties
+
+    @classmethod
+    def of(cls, instance: Instance) -> Self:
+        tasks, resources, weights = instance.tasks, instance.resources, instance.weights
+        places, skills = _index(place.id for place in instance.places), _index(instance.skills)
+        position, speed = _index(task.id for task in tasks), instance.travel.speed
+        needs = [sorted((skills[name], amount) for name, amount in task.skills.items()) for task in tasks]
+        working = [_working_windows(resource, weights.windows) for resource in resources]
+        day = min(own[0].opens for own in working), max(own[-1].closes for own in working)
+        competency = np.zeros((len(resources), len(skills)))
+        for row, resource, own in zip(competency, resources, working, strict=True):
+            if own[0].opens < own[0].closes:
+                row[[skills[name] for name in resource.skills]] = list(resource.skills.values())
+        return cls(
+            instance=instance,
+            roads=Roads.of(instance.places, instance.travel),
+            per_minute=weights.travel,
+            priority=np.array([weights.priority * task.priority for task in tasks]),
+            place=np.array([places[task.place] for task in tasks], dtype=np.int64),
+            roles=[range(*ends) for ends in pairwise(accumulate(map(len, needs), initial=0))],
+            start_windows=[_start_windows(task, weights.windows, day) for task in tasks],
+            predecessors=[sorted({position[name] for name in task.predecessors}) for task in tasks],
+            skill=np.array([skill for need in needs for skill, _ in need], dtype=np.int64),
+            amount=np.array([amount for need in needs for _, amount in need]),
+            home=np.array([places[resource.home] for resource in resources]),
+            slowness=np.array([speed / (resource.speed or speed) for resource in resources]),
+            competency=competency,
+            working_windows=working,
+            ties=Ties.none(len(tasks), sum(map(len, needs))),
+        )
+
+    @property
+    def tasks(self) -> int:
+        return len(self.place)
+
+    @property
+    def resources(self) -> int:
+        return len(self.home)
+
+    @cached_property
+    def day_ends(self) -> float:
+        return max(own[-1].closes for own in self.working_windows)
+
+    @cached_property
+    def offset(self) -> float:
+        """What turns a cost under these priorities into the true one."""
+        return float(self.ties.lift.sum())
+
+    @cached_property
+    def first_role(self) -> Ints:
+        return np.array([roles.start for roles in self.roles], dtype=np.int64)
+
+    @cached_property
+    def crew_size(self) -> Ints:
+        return np.array([len(roles) for roles in self.roles], dtype=np.int64)
+
+    @cached_property
+    def task_of(self) -> Ints:
+        return np.repeat(np.arange(self.tasks), self.crew_size)
+
+    @cached_property
+    def successors(self) -> list[list[int]]:
+        successors: list[list[int]] = [[] for _ in range(self.tasks)]
+        for task, predecessors in enumerate(self.predecessors):
+            for predecessor in predecessors:
+                successors[predecessor].append(task)
+        return successors
+
+    @cached_property
+    def in_order(self) -> list[int]:
+        """Every task, after its predecessors."""
+        return list(TopologicalSorter(dict(enumerate(self.predecessors))).static_order())
+
+    @cached_property
+    def opens(self) -> Floats:
+        return np.array([own[0].opens for own in self.start_windows])
+
+    @cached_property
+    def closes(self) -> Floats:
+        return np.array([max(window.closes for window in own) for own in self.start_windows])
+
+    @cached_property
+    def shortest(self) -> Floats:
+        """No crew does the task faster. Infinite if nobody has one of its skills."""
+        best = self.competency.max(axis=0)[self.skill]
+        minutes = np.divide(self.amount, best, out=np.full(len(best), np.inf), where=best > 0)
+        return np.maximum.reduceat(minutes, self.first_role)
+
+    @cached_property
+    def quick_roads(self) -> Roads:
+        """Roads that no way round by other places beats, as bounds need them."""
+        return self.roads.with_shortcuts()
+
+    @cached_property
+    def ranking(self) -> Ints:
+        """For each skill, the resources by falling competency. Those without the skill come last."""
+        return np.ascontiguousarray(np.argsort(-self.competency.T, axis=1, kind="stable"))
+
+    @cached_property
+    def kinds(self) -> Counter[int]:
+        """One resource of each kind that differs only in name, and how many there are of it."""
+        first: dict[object, int] = {}
+        tied = set(self.ties.former[self.ties.fee > 0].tolist())
+        traits = zip(
+            (resource if resource in tied else NOBODY for resource in range(self.resources)),
+            self.home,
+            self.slowness,
+            map(bytes, self.competency),
+            map(tuple, self.working_windows),
+            strict=True,
+        )
+        return Counter(first.setdefault(own, resource) for resource, own in enumerate(traits))
+
+    def nearest(self, places: Ints, count: int) -> tuple[Ints, Floats]:
+        """For each task, the nearest of these places, by their position, and the minutes to them.
+
+        Among the tasks' own places, a task comes first itself.
+        """
+        orders, times, count = [], [], min(count, len(places))
+        for block in row_blocks(self.tasks, len(places)):
+            minutes = self.roads.minutes(self.place[block], places)
+            if places is self.place:
+                minutes[np.arange(len(block)), block] = -1
+            few = np.argpartition(minutes, count - 1, axis=1)[:, :count]
+            orders.append(np.take_along_axis(few, np.take_along_axis(minutes, few, 1).argsort(axis=1), 1))
+            times.append(np.take_along_axis(minutes, orders[-1], 1))
+        return np.concatenate(orders), np.concatenate(times).clip(0)
+
+
+def _index(names: Iterable[str]) -> dict[str, int]:
+    return {name: index for index, name in enumerate(names)}
+
+
+def _start_windows(task: Task, weight: float, day: tuple[float, float]) -> list[Window]:
+    if task.windows is None:
+        return [Window(*day, 0.0)]
+    return sorted(Window(*window.time, weight * window.cost) for window in task.windows)
+
+
+def _working_windows(resource: Resource, weight: float) -> list[Window]:
+    windows = sorted(Window(*window.time, weight * window.hourly_cost / HOUR) for window in resource.windows)
+    return [window for window in windows if window.opens < window.closes] or windows[:1]

@@ -1,0 +1,1 @@
+"""Places, and the travel between them."""
