@@ -20,9 +20,9 @@ def compiled_kernels():
     """
     if "PYTEST_XDIST_WORKER" not in os.environ:
         return
-    exercises = [each for problem in PROBLEMS.values() for each in problem.kernels]
-    for exercise in exercises[:: -1 if os.environ.get("PYTEST_XDIST_WORKER") == "gw1" else 1]:
-        resolved(exercise)()
+    kernels = [each for problem in PROBLEMS.values() for each in problem.kernels]
+    for precompile in kernels[:: -1 if os.environ.get("PYTEST_XDIST_WORKER") == "gw1" else 1]:
+        resolved(precompile)()
 
 
 @pytest.fixture(scope="session")

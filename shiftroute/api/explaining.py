@@ -12,7 +12,7 @@ import numpy as np
 from shiftroute.api.catalog import planning_of, problem_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.api.plan_files import fields_of
-from shiftroute.api.replanning import FOR_THE_PINS, Ties, anchor_of, surviving
+from shiftroute.api.replanning import FOR_THE_PINS, Replanning, reference_of, surviving
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
 from shiftroute.errors import InputError, SolverError
@@ -20,11 +20,11 @@ from shiftroute.formats.stored_result import stored_result
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.explanation.insertion_filter import reasons_for
 from shiftroute.problems.explanation.reasons import Conflict, Reason
-from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.planning.reference_plan import ReferencePlan
 from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.verdict import Violation
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.result import Event, Result
 from shiftroute.search.run import Run
 
@@ -93,7 +93,7 @@ def run_explanation(
         if plan is None or given is None:
             found = _of_instance(instance, budget, settings.solver)
         else:
-            found = _of_plan(instance, given, _ties_of_its_run(instance, plan), budget)
+            found = _of_plan(instance, given, _replanning_of_its_run(instance, plan), budget)
     return found, budget.halt.reason == "interrupted"
 
 
@@ -108,13 +108,13 @@ def explained(result: Result, instance: BaseInstance, run: Run[Any]) -> Result:
             if planning_of(instance).reasons.seconds_to_prepare(instance) > seconds:
                 seconds = 0.0  # the preparation cannot be cut short, so it is not begun
             budget.seconds = math.inf if budget.counted else seconds
-            reasons = _reasons(instance, result.plan, budget, run.anchor, _MOST_EXAMINED)
+            reasons = _reasons(instance, result.plan, budget, run.reference, _MOST_EXAMINED)
             result = replace(result, reasons=reasons)
         elif result.status == "infeasible":
             budget.seconds = min(
                 run.budget.seconds_left(), math.inf if budget.counted else _SECONDS_FOR_A_CONFLICT
             )
-            has_pins = run.anchor is not None and run.anchor.has_pins
+            has_pins = run.reference is not None and run.reference.has_pins
             result = (_beyond_the_pins if has_pins else _with_conflict)(result, instance, run, budget)
         elif result.stop_reason in OUT_OF_BUDGET:
             result = replace(result, notes=[*result.notes, _NOT_SETTLED])
@@ -137,29 +137,29 @@ def _reasons(
     instance: BaseInstance,
     plan: BasePlan,
     budget: Budget,
-    anchor: Anchor[Any] | None = None,
+    reference: ReferencePlan[Any] | None = None,
     most: float = math.inf,
 ) -> list[Reason]:
-    ties = anchor if anchor and anchor.binds else None
+    replanning = reference if reference and reference.binds else None
     examining = replace(budget, seconds=_SHARE_TO_EXAMINE * budget.seconds)
-    shortfalls = planning_of(instance).reasons.shortfalls(instance, plan, ties)
+    shortfalls = planning_of(instance).reasons.shortfalls(instance, plan, replanning)
     return reasons_for(shortfalls, most, examining.out_of_time, budget.out_of_time)
 
 
 def _beyond_the_pins(result: Result, instance: BaseInstance, run: Run[Any], budget: Budget) -> Result:
     """Fewer pins are no remedy if a short search without them proves that there is no plan either."""
-    if planning_of(instance).suspects is None or budget.seconds < run.budget.elapsed():
+    if planning_of(instance).iis_candidates is None or budget.seconds < run.budget.elapsed():
         return result
-    board = _attempt(instance, budget, "heuristic", _SHARE_FOR_AN_ATTEMPT)
-    if not board.proven_infeasible:
+    incumbent = _attempt(instance, budget, "heuristic", _SHARE_FOR_AN_ATTEMPT)
+    if not incumbent.proven_infeasible:
         return result
     notes = [_NOT_THE_PINS if note == FOR_THE_PINS else note for note in result.notes]
-    return _with_conflict(replace(result, notes=notes), instance, replace(run, board=board), budget)
+    return _with_conflict(replace(result, notes=notes), instance, replace(run, incumbent=incumbent), budget)
 
 
 def _with_conflict(result: Result, instance: BaseInstance, run: Run[Any], budget: Budget) -> Result:
     try:
-        conflict = _conflict(instance, run.board, budget, run.solver)
+        conflict = _conflict(instance, run.incumbent, budget, run.solver)
     except SolverError as error:
         return replace(result, notes=[*result.notes, str(error)])
     if conflict is None:
@@ -169,27 +169,29 @@ def _with_conflict(result: Result, instance: BaseInstance, run: Run[Any], budget
     return replace(result, conflict=conflict.rules if conflict else [], notes=result.notes + notes)
 
 
-def _conflict(instance: BaseInstance, board: Scoreboard[Any], budget: Budget, solver: str) -> Conflict | None:
+def _conflict(
+    instance: BaseInstance, incumbent: Incumbent[Any], budget: Budget, solver: str
+) -> Conflict | None:
     """The search's best attempt shows where to look."""
-    if (suspects := planning_of(instance).suspects) is None or budget.out_of_time():
+    if (iis_candidates := planning_of(instance).iis_candidates) is None or budget.out_of_time():
         return None
-    parts = suspects(instance, board.best and board.best.plan())
+    parts = iis_candidates(instance, incumbent.solution and incumbent.solution.plan())
     from shiftroute.matheuristics.conflicts import find_conflict
 
     return find_conflict(parts, budget, solver, instance)
 
 
-def _of_plan(instance: BaseInstance, plan: BasePlan, ties: Ties, budget: Budget) -> Explanation:
+def _of_plan(instance: BaseInstance, plan: BasePlan, replanning: Replanning, budget: Budget) -> Explanation:
     violations = check(instance, plan).violations
     if broken := _beside_undone_work(instance, plan, violations):
         remedy = "mend it first; `shiftroute check` lists every rule that it breaks"
         raise InputError(f"the plan breaks the rule {broken[0].rule}: {broken[0].message}; {remedy}")
     # The plan has kept what was pinned, so it can stand in for the one before it. For changes, it cannot.
-    pins = surviving(ties, instance, plan).model_copy(update={"change_cost": 0.0})
+    pins = surviving(replanning, instance, plan).model_copy(update={"change_cost": 0.0})
     reasons = _reasons(
-        instance, plan, budget, anchor_of(instance, plan, pins, "auto") if pins.given else None
+        instance, plan, budget, reference_of(instance, plan, pins, "auto") if pins.given else None
     )
-    notes = [_WITHOUT_CHANGE_COST] * bool(reasons and ties.change_cost)
+    notes = [_WITHOUT_CHANGE_COST] * bool(reasons and replanning.change_cost)
     return Explanation(reasons, infeasible=None if violations else False, notes=notes)
 
 
@@ -205,37 +207,39 @@ def _beside_undone_work(
     return [each for each in violations if each.message.rpartition(" is ")[0] not in undone]
 
 
-def _ties_of_its_run(instance: BaseInstance, given: AnyPlan) -> Ties:
+def _replanning_of_its_run(instance: BaseInstance, given: AnyPlan) -> Replanning:
     """None are known of a bare plan, and those of a run on another instance no longer apply."""
     stored = fields_of(Path(given)) if isinstance(given, str | PathLike) else given
     result = stored_result(stored) if isinstance(stored, Mapping) else stored
     if not isinstance(result, Result) or result.instance_hash != instance.fingerprint():
-        return Ties()
-    return validate(Ties, {key: value for key, value in result.settings.items() if key in Ties.model_fields})
+        return Replanning()
+    return validate(
+        Replanning, {key: value for key, value in result.settings.items() if key in Replanning.model_fields}
+    )
 
 
 def _of_instance(instance: BaseInstance, budget: Budget, solver: str) -> Explanation:
-    if planning_of(instance).suspects is None:
+    if planning_of(instance).iis_candidates is None:
         return Explanation(
             infeasible=False, notes=[f"every instance of the problem {instance.problem} has a valid plan"]
         )
-    board = _attempt(instance, budget, "heuristic", _SHARE_FOR_AN_ATTEMPT)
-    if board.objective is None:
-        share = 1.0 if board.proven_infeasible else _SHARE_FOR_A_CONFLICT
-        if conflict := _conflict(instance, board, budget.phase(share), solver):
+    incumbent = _attempt(instance, budget, "heuristic", _SHARE_FOR_AN_ATTEMPT)
+    if incumbent.objective is None:
+        share = 1.0 if incumbent.proven_infeasible else _SHARE_FOR_A_CONFLICT
+        if conflict := _conflict(instance, incumbent, budget.phase(share), solver):
             notes = [_NOT_MINIMAL] * (not conflict.minimal)
             return Explanation([], conflict.rules, conflict.minimal, True, notes)
-        if not (board.proven_infeasible or budget.out_of_time()):  # the whole model may settle it
-            board = _attempt(instance, budget, "auto", 1.0, solver)
-    if board.objective is not None:
+        if not (incumbent.proven_infeasible or budget.out_of_time()):  # the whole model may settle it
+            incumbent = _attempt(instance, budget, "auto", 1.0, solver)
+    if incumbent.objective is not None:
         return Explanation(infeasible=False, notes=["a valid plan exists"])
-    notes = board.notes + (board.best.remarks() if board.best else [])
-    return Explanation(infeasible=board.proven_infeasible or None, notes=notes)
+    notes = incumbent.notes + (incumbent.solution.remarks() if incumbent.solution else [])
+    return Explanation(infeasible=incumbent.proven_infeasible or None, notes=notes)
 
 
 def _attempt(
     instance: BaseInstance, budget: Budget, name: str, share: float, solver: str = "highs"
-) -> Scoreboard[Any]:
+) -> Incumbent[Any]:
     """A search for a share of the time, which ends at its first valid plan."""
     method, phase = problem_of(instance).methods[name], budget.phase(share)
 
@@ -243,10 +247,10 @@ def _attempt(
         if event.objective is not None:
             phase.halt.request("finished")
 
-    board: Scoreboard[Any] = Scoreboard(phase, listener=stop_at_a_plan)
-    began, run = phase.started, Run(phase, board, np.random.default_rng(0), solver=solver)
+    incumbent: Incumbent[Any] = Incumbent(phase, listener=stop_at_a_plan)
+    began, run = phase.started, Run(phase, incumbent, np.random.default_rng(0), solver=solver)
     method.function(instance, method.parameters(), run)
     budget.started += phase.started - began  # compiling is off the clock
     if budget.halt.reason != "interrupted":
         budget.halt.reason = None
-    return board
+    return incumbent

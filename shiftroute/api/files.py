@@ -50,7 +50,7 @@ def read(
         raise InputError(unknown("format", format, known))
     with collecting() as notices:
         instance = _read(Path(path), format, {"resources": resources, "decimals": decimals})
-        for doubt in instance.doubts():
+        for doubt in instance.warnings():
             warn(doubt)
     return instance.with_notices(notices)
 

@@ -46,7 +46,7 @@ class Context:
     @property
     def best(self) -> BasePlan | None:
         """The best valid plan so far. At first that is the run's start, if it has one."""
-        best = self._run.board.best
+        best = self._run.incumbent.solution
         return None if best is None else best.plan()
 
     def seconds_left(self) -> float | None:
@@ -74,15 +74,15 @@ class Context:
             verdict = check(self._instance, plan := as_plan(self._instance, plan))
         if verdict.feasible:
             solution = _Checked(plan, self._sign * verdict.objective)
-            return self._run.board.offer(solution, operator or self._name)
+            return self._run.incumbent.offer(solution, operator or self._name)
         if not self._refused:
             self._refused = True
-            self._run.board.notes.append(f"a plan was refused: {verdict.violations[0].message}")
+            self._run.incumbent.notes.append(f"a plan was refused: {verdict.violations[0].message}")
         return False
 
     def _take_proof(self, result: Result) -> None:
         if result.bound is not None and result.bounds_instance(self._fingerprint):
-            self._run.board.prove(self._sign * result.bound, str(result.bound_source))
+            self._run.incumbent.prove(self._sign * result.bound, str(result.bound_source))
 
 
 def run_own_method(

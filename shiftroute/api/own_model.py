@@ -15,7 +15,7 @@ from shiftroute.api.settings import Settings
 from shiftroute.api.solving import Progress, Request, guarded, new_run
 from shiftroute.api.user_code import Function, function_of, name_of
 from shiftroute.errors import InputError, unknown
-from shiftroute.matheuristics.general.mip_search import Point, Workbench
+from shiftroute.matheuristics.general.mip_search import MipSearch, Point
 from shiftroute.matheuristics.general.neighbourhoods import Neighbourhood, built_in, by_groups, by_user
 from shiftroute.matheuristics.general.parameters import ModelParameters
 from shiftroute.matheuristics.general.search import search_model
@@ -66,11 +66,11 @@ def solve_model(
     run = new_run(request, read.sense, tolerance, Plugins(accept=acceptance_of(accept)))
     # Checking takes about as long as reading did, but there is nothing to check without a search.
     run.budget.keep_back(min(run.budget.elapsed(), run.budget.seconds / 2))
-    bench = Workbench(read.program, lambda column: read.variables[column].name, values, run)
+    mip = MipSearch(read.program, lambda column: read.variables[column].name, values, run)
     named = values.model_dump() | {"neighbourhoods": [each.name for each in neighbourhoods]}
     asked = Asked("pyomo", read.sense, read.program.fingerprint, loop, named, settings)
     try:
-        with guarded(run, partial(search_model, bench, loop, neighbourhoods, read.first_values)):
+        with guarded(run, partial(search_model, mip, loop, neighbourhoods, read.first_values)):
             result = result_of(run, asked, lambda _: read.verdict(_best_values(read, run)))
     finally:
         read.hold(_best_values(read, run))
@@ -80,7 +80,7 @@ def solve_model(
 
 
 def _best_values(read: ReadModel, run: Run[Point]) -> Floats:
-    return read.first_values if run.board.best is None else run.board.best.x
+    return read.first_values if run.incumbent.solution is None else run.incumbent.solution.x
 
 
 def _neighbourhoods(

@@ -13,7 +13,7 @@ from shiftroute.errors import InputError, nearest, quote, some
 from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.memo import remembered
-from shiftroute.problems.planning.reference_plan import ROUNDING, Anchor, Bookings, Key
+from shiftroute.problems.planning.reference_plan import ROUNDING, Bookings, Key, ReferencePlan
 from shiftroute.problems.schema.bulk import without_collecting
 from shiftroute.problems.schema.clock import DAY, HOURS_A_DAY
 from shiftroute.problems.schema.fields import Amount, FieldError, Minutes, Name, Record
@@ -32,7 +32,7 @@ def _as_list(value: Any) -> Any:
     return [value] if isinstance(value, str | int) else value
 
 
-class Ties(Record):
+class Replanning(Record):
     """What a new plan owes to the starting one."""
 
     pin: Annotated[tuple[Name, ...], BeforeValidator(_as_list), Field(max_length=100_000)] = ()
@@ -52,13 +52,15 @@ class _Moment(Record):
     pin_before: Minutes
 
 
-def anchor_of(instance: BaseInstance, start: AnyPlan | None, ties: Ties, method: str) -> Anchor[Any] | None:
-    require_taken(ties, method)
+def reference_of(
+    instance: BaseInstance, start: AnyPlan | None, replanning: Replanning, method: str
+) -> ReferencePlan[Any] | None:
+    require_taken(replanning, method)
     if start is None:
-        if ties.given:
+        if replanning.given:
             raise InputError("pins and a change cost refer to a previous plan; give one with --start")
         return None
-    plan, now = as_plan(instance, start, earlier=True), moment_of(instance, ties)
+    plan, now = as_plan(instance, start, earlier=True), moment_of(instance, replanning)
     known = planning_of(instance).bookings.known_part(instance, plan)
     if known == plan:
         known = plan  # so that what is worked out about one serves for the other
@@ -68,17 +70,17 @@ def anchor_of(instance: BaseInstance, start: AnyPlan | None, ties: Ties, method:
     pinned = {key for key, booking in bookings.items() if booking.start < now - ROUNDING}
     if 0 < now <= HOURS_A_DAY and bookings and not pinned:
         warn(f'pin_before is in minutes, and {now:g} keeps nothing. For an hour, write "{int(now):02}:00".')
-    if ties.pin:
-        pinned.update(*map(_PinNames(instance, bookings).keys, ties.pin))
-    return Anchor(known, bookings, frozenset(pinned), now, ties.change_cost)
+    if replanning.pin:
+        pinned.update(*map(_PinNames(instance, bookings).keys, replanning.pin))
+    return ReferencePlan(known, bookings, frozenset(pinned), now, replanning.change_cost)
 
 
-def surviving(ties: Ties, instance: BaseInstance, plan: BasePlan) -> Ties:
+def surviving(replanning: Replanning, instance: BaseInstance, plan: BasePlan) -> Replanning:
     """Without the pins that name nothing, as in a variant that has lost that visit or employee."""
-    if not ties.pin:
-        return ties
+    if not replanning.pin:
+        return replanning
     names = _PinNames(instance, bookings_of(instance, plan))
-    return ties.model_copy(update={"pin": tuple(pin for pin in ties.pin if pin in names)})
+    return replanning.model_copy(update={"pin": tuple(pin for pin in replanning.pin if pin in names)})
 
 
 def _first_unknown(instance: BaseInstance, plan: BasePlan) -> str:
@@ -89,8 +91,8 @@ def _first_unknown(instance: BaseInstance, plan: BasePlan) -> str:
     return ""
 
 
-def require_taken(ties: Ties, method: str) -> None:
-    if ties.given and method not in TAKE_PINS:
+def require_taken(replanning: Replanning, method: str) -> None:
+    if replanning.given and method not in TAKE_PINS:
         raise InputError(f"{method} takes no pins or change cost; use one of: {', '.join(TAKE_PINS)}")
 
 
@@ -115,40 +117,42 @@ def bookings_of(instance: BaseInstance, plan: BasePlan) -> Bookings:
         return planning_of(instance).bookings.bookings(instance, plan)
 
 
-def judge(instance: BaseInstance, anchor: Anchor[Any] | None, plan: BasePlan) -> Verdict:
+def judge(instance: BaseInstance, reference: ReferencePlan[Any] | None, plan: BasePlan) -> Verdict:
     verdict = check(instance, plan)
-    if anchor is None or not anchor.binds:
+    if reference is None or not reference.binds:
         return verdict
-    return anchor.judge(verdict, bookings_of(instance, plan), problem_of(instance).sense)
+    return reference.judge(verdict, bookings_of(instance, plan), problem_of(instance).sense)
 
 
-def beside_anchor(instance: BaseInstance, anchor: Anchor[Any] | None, result: Result) -> Result:
+def beside_reference(instance: BaseInstance, reference: ReferencePlan[Any] | None, result: Result) -> Result:
     """With its changes, and with word of the pins and the change cost on whatever it proves."""
-    if anchor is None:
+    if reference is None:
         return result
-    changes = anchor.changes(bookings_of(instance, result.plan)) if result.plan else []
-    scope = ["for the pinned problem"] * anchor.has_pins + ["with the change cost"] * (anchor.change_cost > 0)
+    changes = reference.changes(bookings_of(instance, result.plan)) if result.plan else []
+    scope = ["for the pinned problem"] * reference.has_pins + ["with the change cost"] * (
+        reference.change_cost > 0
+    )
     source = result.bound_source and ", ".join([result.bound_source, *scope])
-    notes = [FOR_THE_PINS] * (anchor.has_pins and result.plan is None)
+    notes = [FOR_THE_PINS] * (reference.has_pins and result.plan is None)
     return replace(result, changes=changes, bound_source=source, notes=result.notes + notes)
 
 
-def valid_start(instance: BaseInstance, anchor: Anchor[Any] | None) -> BasePlan | None:
-    if anchor is None:
+def valid_start(instance: BaseInstance, reference: ReferencePlan[Any] | None) -> BasePlan | None:
+    if reference is None:
         return None
-    if violations := judge(instance, anchor, anchor.plan).violations:
+    if violations := judge(instance, reference, reference.plan).violations:
         warn(f"The starting plan needs mending, as it breaks a rule: {violations[0].message}.")
         return None
-    return anchor.plan
+    return reference.plan
 
 
-def moment_of(instance: BaseInstance, ties: Ties) -> float:
+def moment_of(instance: BaseInstance, replanning: Replanning) -> float:
     """That of `pin_before`: a day's start for the problems that have days, and otherwise a time."""
-    if ties.pin_before is None:
+    if replanning.pin_before is None:
         return -math.inf
     if horizon := getattr(instance, "horizon", None):
-        return DAY * _day(horizon, ties.pin_before, "pin_before")
-    return validate(_Moment, {"pin_before": ties.pin_before}).pin_before
+        return DAY * _day(horizon, replanning.pin_before, "pin_before")
+    return validate(_Moment, {"pin_before": replanning.pin_before}).pin_before
 
 
 def _day(horizon: Horizon, day: Any, where: str) -> int:

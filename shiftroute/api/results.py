@@ -13,7 +13,7 @@ from shiftroute.errors import InternalError
 from shiftroute.problems.base import BasePlan
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.plugins import Plugins
 from shiftroute.search.result import Result, Sense, Status, oriented, relative_gap
 from shiftroute.search.run import Run
@@ -37,13 +37,18 @@ class Asked:
 
 def result_of(run: Run[Any], asked: Asked, judge: Callable[[Any], Verdict]) -> Result:
     """`judge` is the checker, which shares no code with the search."""
-    board, settings, sense, stop_reason = run.board, asked.settings, asked.sense, _stop_reason(run.budget)
-    plan, verdict = _checked_best(board, judge)
+    incumbent, settings, sense, stop_reason = (
+        run.incumbent,
+        asked.settings,
+        asked.sense,
+        _stop_reason(run.budget),
+    )
+    plan, verdict = _checked_best(incumbent, judge)
     objective = None if verdict is None else verdict.objective
-    proven = None if board.proven_infeasible else oriented(board.bound, sense)
+    proven = None if incumbent.proven_infeasible else oriented(incumbent.bound, sense)
     if proven is not None and objective is not None:
-        proven = bound_beside(proven, objective, sense, board.tolerance)
-    status = _status(board, proven, objective)
+        proven = bound_beside(proven, objective, sense, incumbent.tolerance)
+    status = _status(incumbent, proven, objective)
     limits = {
         "time_limit": settings.seconds if math.isfinite(settings.seconds) else None,
         "threads": run.threads,
@@ -57,24 +62,24 @@ def result_of(run: Run[Any], asked: Asked, judge: Callable[[Any], Verdict]) -> R
         stop_reason="finished" if stop_reason == "optimal" != status else stop_reason,
         objective=objective,
         bound=proven,
-        bound_source=None if proven is None else board.bound_source,
+        bound_source=None if proven is None else incumbent.bound_source,
         gap=relative_gap(objective, proven),
         terms=verdict.terms if verdict else {},
         amounts=verdict.amounts if verdict else {},
         fitness=verdict.fitness if verdict else {},
         worst=verdict.worst if verdict else None,
         figures=verdict.figures if verdict else {},
-        details=board.details,
+        details=incumbent.details,
         notes=[
-            *board.notes,
-            *_narrow_miss(board.tolerance, proven, objective),
-            *(board.best.remarks() if board.best else []),
+            *incumbent.notes,
+            *_narrow_miss(incumbent.tolerance, proven, objective),
+            *(incumbent.solution.remarks() if incumbent.solution else []),
         ],
         settings=settings.model_dump(exclude={"seed"}) | limits | _names_of(run.plugins),
         parameters=asked.parameters,
         versions=versions(),
         instance_hash=asked.fingerprint(),
-        trace=board.trace,
+        trace=incumbent.trace,
         plan=plan,
         seconds=round(run.budget.elapsed(), 3),
     )
@@ -101,11 +106,11 @@ def _narrow_miss(tolerance: Tolerance, proven: float | None, objective: float | 
 
 
 def _checked_best(
-    board: Scoreboard[Any], judge: Callable[[Any], Verdict]
+    incumbent: Incumbent[Any], judge: Callable[[Any], Verdict]
 ) -> tuple[BasePlan | None, Verdict | None]:
-    if board.best is None or not board.best.feasible:
+    if incumbent.solution is None or not incumbent.solution.feasible:
         return None, None
-    plan = board.best.plan()
+    plan = incumbent.solution.plan()
     verdict = judge(plan)
     if not verdict.feasible:
         raise InternalError(
@@ -120,10 +125,10 @@ def _names_of(plugins: Plugins) -> dict[str, Any]:
     return {key: name for key, name in names.items() if name}
 
 
-def _status(board: Scoreboard[Any], proven: float | None, objective: float | None) -> Status:
-    if board.objective is None:
-        return "infeasible" if board.proven_infeasible else "unknown"
-    return "optimal" if board.tolerance.closes(proven, objective) else "feasible"
+def _status(incumbent: Incumbent[Any], proven: float | None, objective: float | None) -> Status:
+    if incumbent.objective is None:
+        return "infeasible" if incumbent.proven_infeasible else "unknown"
+    return "optimal" if incumbent.tolerance.closes(proven, objective) else "feasible"
 
 
 def _stop_reason(budget: Budget) -> str:

@@ -16,7 +16,7 @@ from shiftroute.api.explaining import explained
 from shiftroute.api.finishing import Output, seconds_to_finish
 from shiftroute.api.instances import AnyPlan, check, tolerance_of
 from shiftroute.api.methods import AnyDestroy, AnyFunction, plugins_for, runnable
-from shiftroute.api.replanning import Ties, anchor_of, beside_anchor, judge, valid_start
+from shiftroute.api.replanning import Replanning, beside_reference, judge, reference_of, valid_start
 from shiftroute.api.results import Asked, bound_beside, result_of
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
@@ -28,7 +28,7 @@ from shiftroute.problems.planning.reference_plan import PINS_CLASH, PinsClash
 from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.time.calendars import calendar_of, set_calendar
 from shiftroute.search.budget import Budget, Halt
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.plugins import Plugins
 from shiftroute.search.result import (
     Bound,
@@ -58,7 +58,7 @@ class Request:
     halt: Halt = field(default_factory=Halt)
     destroy: AnyDestroy = ()
     accept: AnyFunction | None = None
-    ties: Ties = field(default_factory=Ties)
+    replanning: Replanning = field(default_factory=Replanning)
     explains: bool = False
     """Whether the result gets its reasons, or its conflict. Studies and bounds have no use for them."""
     outputs: Sequence[Output] = ()
@@ -94,7 +94,7 @@ def solve(
     """
     limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
-    ties = Ties.of(pin, pin_before, change_cost)
+    replanning = Replanning.of(pin, pin_before, change_cost)
     request = Request(
         settings,
         method,
@@ -103,7 +103,7 @@ def solve(
         progress,
         destroy=destroy,
         accept=accept,
-        ties=ties,
+        replanning=replanning,
         explains=True,
     )
     result = run_method(instance, request)
@@ -180,19 +180,19 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
     method = runnable(problem, request.method)
     parameters = validate(method.parameters, dict(request.parameters))
     plugins = plugins_for(instance, method.name, request.destroy, request.accept)
-    anchor = anchor_of(instance, request.start, request.ties, method.name)
-    tolerance = tolerance_of(instance, request.ties.change_cost)
+    reference = reference_of(instance, request.start, request.replanning, method.name)
+    tolerance = tolerance_of(instance, request.replanning.change_cost)
     run = new_run(request, problem.sense, tolerance, plugins)
-    run = replace(run, start=valid_start(instance, anchor), anchor=anchor)
-    run.budget.keep_back(seconds_to_finish(instance, request.outputs, replans=anchor is not None))
+    run = replace(run, start=valid_start(instance, reference), reference=reference)
+    run.budget.keep_back(seconds_to_finish(instance, request.outputs, replans=reference is not None))
     values = parameters.model_dump()
     asked = Asked(
         instance.problem, problem.sense, instance.fingerprint, method.name, values, request.settings
     )
     with guarded(run, lambda: method.load()(instance, parameters, run)):
-        result = result_of(run, asked, partial(judge, instance, anchor))
-        recorded = result.settings | request.ties.model_dump(mode="json", exclude_defaults=True)
-        result = beside_anchor(instance, anchor, replace(result, settings=recorded))
+        result = result_of(run, asked, partial(judge, instance, reference))
+        recorded = result.settings | request.replanning.model_dump(mode="json", exclude_defaults=True)
+        result = beside_reference(instance, reference, replace(result, settings=recorded))
         return explained(result, instance, run) if request.explains else result
 
 
@@ -209,9 +209,14 @@ def new_run(request: Request, sense: Sense, tolerance: Tolerance, plugins: Plugi
         request.halt,
         seed=settings.seed,
     )
-    board: Scoreboard[Any] = Scoreboard(budget, settings.gap, request.progress, sense, tolerance)
+    incumbent: Incumbent[Any] = Incumbent(budget, settings.gap, request.progress, sense, tolerance)
     return Run(
-        budget, board, np.random.default_rng(settings.seed), settings.cores, settings.solver, plugins=plugins
+        budget,
+        incumbent,
+        np.random.default_rng(settings.seed),
+        settings.cores,
+        settings.solver,
+        plugins=plugins,
     )
 
 
@@ -222,10 +227,10 @@ def guarded(run: Run[Any], search: Callable[[], None]) -> Iterator[None]:
         try:
             search()
         except PinsClash as reason:
-            run.board.prove_infeasible(f"{PINS_CLASH}: {reason}")
+            run.incumbent.prove_infeasible(f"{PINS_CLASH}: {reason}")
         except SolverError as error:
-            if run.board.objective is None:
+            if run.incumbent.objective is None:
                 raise
             run.budget.halt.request("error")
-            run.board.notes.append(str(error))
+            run.incumbent.notes.append(str(error))
         yield

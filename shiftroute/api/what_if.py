@@ -15,7 +15,7 @@ from shiftroute.api.catalog import planning_of
 from shiftroute.api.comparison import Outcome, compared
 from shiftroute.api.instances import AnyPlan, as_plan
 from shiftroute.api.plan_files import FilePath
-from shiftroute.api.replanning import Ties, anchor_of, moment_of, require_taken, surviving
+from shiftroute.api.replanning import Replanning, moment_of, reference_of, require_taken, surviving
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
 from shiftroute.api.solving import Progress, Request, run_method
@@ -63,8 +63,8 @@ def what_if(
     """
     limits = {"time_limit": time_limit, "iterations": iterations}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
-    ties = Ties.of(pin, pin_before, change_cost)
-    request = Request(settings, method, start=start, progress=progress, ties=ties)
+    replanning = Replanning.of(pin, pin_before, change_cost)
+    request = Request(settings, method, start=start, progress=progress, replanning=replanning)
     checked = checked_scenarios(instance, scenarios)
     with halting_on_signals(request.halt):
         outcomes = list(outcomes_of(instance, checked, request))
@@ -90,23 +90,23 @@ def outcomes_of(instance: BaseInstance, scenarios: Sequence[Scenario], request: 
 
     Ctrl-C in a run sets the request's halt, which ends the series.
     """
-    now, series = moment_of(instance, request.ties), _Series(request, _BASE_SHARES + len(scenarios))
-    require_taken(request.ties, str(request.method))
+    now, series = moment_of(instance, request.replanning), _Series(request, _BASE_SHARES + len(scenarios))
+    require_taken(request.replanning, str(request.method))
     given = None if request.start is None else as_plan(instance, request.start, earlier=True)
-    base = series.solve(BASE, instance, given, request.ties if given else Ties(), _BASE_SHARES)
+    base = series.solve(BASE, instance, given, request.replanning if given else Replanning(), _BASE_SHARES)
     yield compared(BASE, instance, base, base)
     start = given or base.plan
-    if start is None and request.ties.given:
+    if start is None and request.replanning.given:
         warn("The base has no plan, so the scenarios are solved without pins or a change cost.")
     with silenced():  # a pin's name has to be right for the base, though a variant may lack it
-        anchor = anchor_of(instance, start, request.ties, str(request.method)) if start else None
+        reference = reference_of(instance, start, request.replanning, str(request.method)) if start else None
     for scenario in scenarios:
         if request.halt.reason:
             return
-        variant = _variant(instance, scenario, anchor.plan if anchor else None, now)
-        ties = surviving(request.ties, variant, start) if start else Ties()
+        variant = _variant(instance, scenario, reference.plan if reference else None, now)
+        replanning = surviving(request.replanning, variant, start) if start else Replanning()
         with silenced():  # that the start no longer fits, which is the point
-            result = series.solve(scenario.name, variant, start, ties, 1)
+            result = series.solve(scenario.name, variant, start, replanning, 1)
         yield compared(scenario.name, variant, result, base)
 
 
@@ -122,13 +122,19 @@ class _Series:
         self._request, self._shares_left, self._started = request, shares, request.started
 
     def solve(
-        self, name: str, instance: BaseInstance, start: BasePlan | None, ties: Ties, shares: int
+        self, name: str, instance: BaseInstance, start: BasePlan | None, replanning: Replanning, shares: int
     ) -> Result:
         log.info("Solving %s.", quote(name))
         asked, began, halt = self._request, time.monotonic(), Halt()
         settings = asked.settings.model_copy(update={"time_limit": self._take(shares)})
         own = replace(
-            asked, settings=settings, start=start, started=began, halt=halt, ties=ties, explains=True
+            asked,
+            settings=settings,
+            start=start,
+            started=began,
+            halt=halt,
+            replanning=replanning,
+            explains=True,
         )
         with halting_on_signals(halt):
             halt.reason = asked.halt.reason

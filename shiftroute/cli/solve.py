@@ -45,7 +45,7 @@ def solve(
     """Find a plan, check it, and report its proven gap."""
     from shiftroute.api import files
     from shiftroute.api.methods import with_stored_parameters
-    from shiftroute.api.replanning import Ties
+    from shiftroute.api.replanning import Replanning
     from shiftroute.api.settings import Settings
     from shiftroute.api.signals import halting_on_signals
     from shiftroute.api.solving import Request, run_method
@@ -73,7 +73,7 @@ def solve(
         options.STARTED,
         destroy=destroy or (),
         accept=accept,
-        ties=Ties.of(pin, pin_before, change_cost),
+        replanning=Replanning.of(pin, pin_before, change_cost),
         explains=True,
         outputs=[*destinations.outputs, "json" if as_json else "summary"],
     )

@@ -33,7 +33,7 @@ def what_if(
 ) -> None:
     """Solve variants of an instance, and say which differences the bounds prove."""
     from shiftroute.api import files
-    from shiftroute.api.replanning import Ties
+    from shiftroute.api.replanning import Replanning
     from shiftroute.api.settings import Settings
     from shiftroute.api.signals import halting_on_signals
     from shiftroute.api.solving import Request
@@ -48,13 +48,18 @@ def what_if(
     limits = {"time_limit": time_limit, "iterations": iterations}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
     instance = files.read(file, format=format, resources=resources, decimals=decimals)
-    scenarios, ties = checked_scenarios(instance, scenario_file), Ties.of(pin, pin_before, change_cost)
+    scenarios, replanning = (
+        checked_scenarios(instance, scenario_file),
+        Replanning.of(pin, pin_before, change_cost),
+    )
     names, inputs = [BASE, *(each.name for each in scenarios)], [file, scenario_file, *filter(None, [start])]
     paths, outcomes = checked_paths(out, names, inputs) if out else [], list["Outcome"]()
     halt, failures = Halt(), Failures()
     try:
         with halting_on_signals(halt), ProgressDisplay() as progress:
-            request = Request(settings, method, {}, start, progress, options.STARTED, halt, ties=ties)
+            request = Request(
+                settings, method, {}, start, progress, options.STARTED, halt, replanning=replanning
+            )
             for outcome in outcomes_of(instance, scenarios, request):
                 outcomes.append(outcome)
                 if paths:

@@ -163,8 +163,8 @@ def _require_unlocked(path: Path) -> None:
 
 def _require_apart(path: Path, other: Path) -> None:
     """A folder stands for its tables, some of which may be links."""
-    tables = other.glob(_TABLES) if other.is_dir() else ()
-    if lost := next((each for each in (other, *tables) if _same(path, each)), None):
+    arrays = other.glob(_TABLES) if other.is_dir() else ()
+    if lost := next((each for each in (other, *arrays) if _same(path, each)), None):
         raise InputError(f"would overwrite {lost}; choose another name")
     if path.match(_TABLES) and _same(path.resolve().parent, other):
         raise InputError(f"would be read as a table of {other}; choose another folder")

@@ -13,7 +13,7 @@ from shiftroute.heuristics.jit.compiling import compile_first
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import S, Scoreboard
+from shiftroute.search.incumbent import Incumbent, S
 from shiftroute.search.protocols import Heuristic, LocalSearch
 from shiftroute.search.run import Run
 
@@ -42,15 +42,15 @@ class Driver(Heuristic[S], Generic[Instance, Parameters, S]):
     def solve(cls, instance: Instance, parameters: Parameters, run: Run[S]) -> None:
         """The method `heuristic`."""
         compile_first(cls.precompile, run.budget)
-        if bench := cls.prepare(instance, run, parameters):
-            bench.construct()
-            if not run.board.proven_infeasible:
-                bench.improve()
+        if heuristic := cls.prepare(instance, run, parameters):
+            heuristic.construct()
+            if not run.incumbent.proven_infeasible:
+                heuristic.improve()
 
     @property
     def best(self) -> S:
-        assert self.run.board.best is not None
-        return self.run.board.best
+        assert self.run.incumbent.solution is not None
+        return self.run.incumbent.solution
 
     def improve(self) -> None:
         self.on_threads(self.search, self.run.budget.phase())
@@ -87,7 +87,7 @@ class MultiStartAnnealing(Driver[Instance, Parameters, S]):
     def cooling(self) -> Annealing: ...
 
     @abstractmethod
-    def walker(self, rng: Generator) -> LocalSearch[S]:
+    def local_search(self, rng: Generator) -> LocalSearch[S]:
         """One that starts from the incumbent."""
 
     def after_round(self, solution: S) -> None:
@@ -101,13 +101,13 @@ class MultiStartAnnealing(Driver[Instance, Parameters, S]):
 
     def explore(self, budget: Budget, rng: Generator) -> None:
         if not budget.exhausted():
-            walker, length = self.walker(rng), self.phases.round_length
-            anneal_in_rounds(walker, self.cooling, length, self.run.board, budget, self.after_round)
+            local_search, length = self.local_search(rng), self.phases.round_length
+            anneal_in_rounds(local_search, self.cooling, length, self.run.incumbent, budget, self.after_round)
 
     def polish(self, budget: Budget, rng: Generator) -> None:
         if not budget.exhausted():
             cooling = Annealing(*(each * self.cooling.last for each in self.phases.polish_temperatures))
-            anneal(self.walker(rng), cooling, self.run.board, budget)
+            anneal(self.local_search(rng), cooling, self.run.incumbent, budget)
 
     def warm_up(self, share: float = 0.2, threads: int = 0) -> None:
         self.on_threads(self.search, self.warm_up_budget(share), threads)
@@ -128,14 +128,14 @@ class Restartable(Protocol[S]):
     def current(self) -> S: ...
 
 
-def random_walk(walker: Restartable[S], temperature: float, steps: int, solution: S, _: Generator) -> S:
+def random_walk(local_search: Restartable[S], temperature: float, steps: int, solution: S, _: Generator) -> S:
     """A shake: a few moves of the local search, of which nearly all are accepted."""
-    walker.restart(solution)
-    walker.advance(steps, temperature)
-    return walker.current()
+    local_search.restart(solution)
+    local_search.advance(steps, temperature)
+    return local_search.current()
 
 
 def idle_run() -> Run[Any]:
     """Without limits, for compiling kernels on a trivial instance."""
     budget = Budget()
-    return Run(budget, Scoreboard(budget), np.random.default_rng(0))
+    return Run(budget, Incumbent(budget), np.random.default_rng(0))

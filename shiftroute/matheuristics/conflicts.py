@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 
-from shiftroute.models.job import Errand, deferred
-from shiftroute.models.solver_process.client import run_errand
+from shiftroute.models.job import Task, deferred
+from shiftroute.models.solver_process.client import run_task
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.explanation.reasons import Conflict
 from shiftroute.search.budget import Budget
@@ -22,9 +22,9 @@ def find_conflict(
     """
     found: list[Conflict] = []
     for part in parts:
-        rulebook = deferred(f"{part.problem}.rulebook:Rulebook", part, whole)
-        arguments = rulebook, solver, _NODES if budget.counted else None
-        run_errand(Errand("models.iis:report_conflicts", arguments, solver), budget, found.append)
+        iis_model = deferred(f"{part.problem}.rulebook:Rulebook", part, whole)
+        arguments = iis_model, solver, _NODES if budget.counted else None
+        run_task(Task("models.iis:report_conflicts", arguments, solver), budget, found.append)
         if found or budget.out_of_time():
             break
     return found[-1] if found else None

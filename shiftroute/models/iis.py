@@ -1,6 +1,6 @@
 """A small set of rules that conflict: Chinneck's elastic filter, and then his deletion filter.
 
-It runs in the solver's process. A problem supplies a `Rulebook`, which models any subset of its rules.
+It runs in the solver's process. A problem supplies a `IisModel`, which models any subset of its rules.
 """
 
 import math
@@ -29,7 +29,7 @@ _ELASTIC_NODES = 20
 _SHARE_A_SOLVE = 0.3
 
 
-class Draft(NamedTuple):
+class ModelBuilder(NamedTuple):
     """A model without an objective, and the rules that bear on it."""
 
     model: Any
@@ -39,17 +39,17 @@ class Draft(NamedTuple):
     """Those that it keeps by lacking variables, or by their bounds."""
 
 
-class Rulebook(Protocol):
+class IisModel(Protocol):
     rules: dict[Rule, str]
     """In words, and in the order in which to try doing without them."""
     is_exact: bool
     """False if its models allow more than the rules do. They then prove conflicts, but none minimal."""
 
-    def draft(self, kept: Collection[Rule]) -> Draft: ...
+    def builder(self, kept: Collection[Rule]) -> ModelBuilder: ...
 
 
 def report_conflicts(
-    rulebook: Callable[[], Rulebook],
+    build: Callable[[], IisModel],
     solver: str,
     nodes: int | None,
     deadline: float,
@@ -57,17 +57,17 @@ def report_conflicts(
     should_stop: Callable[[], bool],
 ) -> None:
     """An errand. It reports each conflict that it proves, so that the smallest outlives the process."""
-    book = rulebook()
+    iis_model = build()
 
     def prove(rules: Sequence[Rule], minimal: bool) -> None:
-        report(Conflict([Violation(rule[0], book.rules[rule]) for rule in rules], minimal))
+        report(Conflict([Violation(rule[0], iis_model.rules[rule]) for rule in rules], minimal))
 
-    Filters(book, prove, solver, nodes, deadline, should_stop).run()
+    Filters(iis_model, prove, solver, nodes, deadline, should_stop).run()
 
 
 @dataclass
 class Filters:
-    book: Rulebook
+    iis_model: IisModel
     prove: Callable[[Sequence[Rule], bool], None]
     """Gets each conflict, and whether it is shown to be minimal."""
     solver: str = "highs"
@@ -80,14 +80,14 @@ class Filters:
         self._conflict: list[Rule] = []
 
     def run(self) -> None:
-        if self._try(self.book.rules).answer is None:
+        if self._try(self.iis_model.rules).answer is None:
             self._stretch()
-            if self._conflict and self._delete() and self.book.is_exact:
+            if self._conflict and self._delete() and self.iis_model.is_exact:
                 self.prove(self._conflict, True)
 
     def _stretch(self) -> None:
         """Enforces the rules that a solution has to stretch, until there is no solution."""
-        rules, elastic = self._conflict or self.book.rules, set(self._conflict or self.book.rules)
+        rules, elastic = self._conflict or self.iis_model.rules, set(self._conflict or self.iis_model.rules)
         while not self._is_over():
             outcome = self._try(rules, elastic, _ELASTIC_NODES)
             if outcome.status == "stopped" and outcome.answer is None:
@@ -117,17 +117,17 @@ class Filters:
         self, kept: Collection[Rule], elastic: Collection[Rule] = (), nodes: int | None = None
     ) -> Outcome[list[Rule]]:
         """The answer is the rules that a solution stretches. Without any solution, the firm ones conflict."""
-        draft = self.book.draft(kept)
+        builder = self.iis_model.builder(kept)
         seconds = math.inf if self.nodes else _SHARE_A_SOLVE * (self.deadline - time.monotonic())
-        build = partial(_formulate, draft, elastic)
+        build = partial(_formulate, builder, elastic)
         job = Job(build, self.solver, nodes or self.nodes, seconds=seconds, deadline=self.deadline)
         outcome = run_job(job, lambda _: None, self.should_stop)
         if outcome.status == "infeasible":
             firm = {
-                *draft.built_in,
-                *(rule for rule, rows in draft.rows.items() if rows and rule not in elastic),
+                *builder.built_in,
+                *(rule for rule, rows in builder.rows.items() if rows and rule not in elastic),
             }
-            self._conflict = [rule for rule in self.book.rules if rule in firm]
+            self._conflict = [rule for rule in self.iis_model.rules if rule in firm]
             self.prove(self._conflict, False)
         return outcome
 
@@ -135,13 +135,13 @@ class Filters:
         return self.should_stop() or time.monotonic() >= self.deadline
 
 
-def _formulate(draft: Draft, elastic: Collection[Rule]) -> Formulation[list[Rule]]:
+def _formulate(builder: ModelBuilder, elastic: Collection[Rule]) -> Formulation[list[Rule]]:
     """Each elastic rule has one variable, by which all its rows may be missed."""
-    model, loose = draft.model, [rule for rule, rows in draft.rows.items() if rows and rule in elastic]
+    model, loose = builder.model, [rule for rule, rows in builder.rows.items() if rows and rule in elastic]
     model.stretch = pyo.Var(range(len(loose) + 1), bounds=(0, None))
-    rows: list[Any] = [row for rule, own in draft.rows.items() if rule not in elastic for row in own]
+    rows: list[Any] = [row for rule, own in builder.rows.items() if rule not in elastic for row in own]
     for number, rule in enumerate(loose):
-        for lower, body, upper in draft.rows[rule]:
+        for lower, body, upper in builder.rows[rule]:
             rows += [(lower, body + model.stretch[number], None)] if lower is not None else []
             rows += [(None, body - model.stretch[number], upper)] if upper is not None else []
     # The last variable and its row are for solvers that refuse an empty model.

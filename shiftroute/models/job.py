@@ -50,7 +50,7 @@ class Job(Generic[Answer]):
 
 
 @dataclass(frozen=True)
-class Errand:
+class Task:
     """A job for a solver that takes no Pyomo model, such as OR-Tools."""
 
     function: str

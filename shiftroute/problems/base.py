@@ -18,7 +18,7 @@ _BETWEEN_RECORDS = re.compile(r'\},\{"(?=[a-z])')
 
 
 @singledispatch
-def doubts_of(instance: object) -> Iterable[str]:
+def warnings_of(instance: object) -> Iterable[str]:
     """Each problem registers its plausibility checks here, so that its instance need not import them."""
     return ()
 
@@ -29,9 +29,9 @@ class BaseInstance(Record):
     name: Name | None = None
     """A label for people. No method reads it."""
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         """Warnings about values that are valid, but probably not what their author meant."""
-        return list(doubts_of(self))
+        return list(warnings_of(self))
 
     @cached_property
     def settled(self) -> frozenset[object]:
@@ -45,7 +45,7 @@ class BaseInstance(Record):
     @cached_property
     def notices(self) -> list[str]:
         """What each of its results repeats: its warnings and, if it was read, all that the reader said."""
-        return [WARNING + doubt for doubt in self.doubts()]
+        return [WARNING + doubt for doubt in self.warnings()]
 
     def with_notices(self, notices: list[str]) -> Self:
         vars(self)["notices"] = notices

@@ -29,7 +29,7 @@ class Solution(Protocol):
 S = TypeVar("S", bound=Solution)
 
 
-class Scoreboard(Generic[S]):
+class Incumbent(Generic[S]):
     """Keeps the trace, and halts the run once the gap is down to its target.
 
     It deals in costs, so a problem that maximises negates its objective. Only the trace is turned back.
@@ -43,7 +43,7 @@ class Scoreboard(Generic[S]):
         sense: Sense = "min",
         tolerance: Tolerance | None = None,
     ) -> None:
-        self.best: S | None = None
+        self.solution: S | None = None
         self.bound: float | None = None
         self.bound_source: str | None = None
         self.proven_infeasible = False
@@ -57,18 +57,18 @@ class Scoreboard(Generic[S]):
 
     @property
     def objective(self) -> float | None:
-        return self.best.cost if self.best is not None and self.best.feasible else None
+        return self.solution.cost if self.solution is not None and self.solution.feasible else None
 
     def would_improve(self, cost: float) -> bool:
-        return self.best is None or improves(cost, self.best.cost)
+        return self.solution is None or improves(cost, self.solution.cost)
 
     def offer(self, solution: S, operator: str) -> bool:
         """Keeps the solution if it is the best so far. A feasible one beats any infeasible one."""
         with self._lock:
-            same_kind = self.best is None or self.best.feasible == solution.feasible
+            same_kind = self.solution is None or self.solution.feasible == solution.feasible
             if not (self.would_improve(solution.cost) if same_kind else solution.feasible):
                 return False
-            self.best = solution
+            self.solution = solution
             if solution.feasible:
                 self._record(operator)
             return True

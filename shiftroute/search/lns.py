@@ -6,13 +6,13 @@ from numpy.random import Generator
 
 from shiftroute.search.acceptance import Acceptance, no_worse
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import S, Scoreboard
+from shiftroute.search.incumbent import Incumbent, S
 from shiftroute.search.operators import AdaptiveChoice, Operator
 
 
 def lns(
     operators: Sequence[Operator[S]],
-    board: Scoreboard[S],
+    incumbent: Incumbent[S],
     budget: Budget,
     rng: Generator,
     accept: Acceptance = no_worse,
@@ -21,18 +21,18 @@ def lns(
 
     Loops that share a board cooperate: each moves to a new best solution as soon as any finds one.
     """
-    current = leader = board.best
+    current = leader = incumbent.solution
     assert current is not None, "offer a first solution before searching"
     choice = AdaptiveChoice(len(operators))
     while not budget.exhausted():
-        if board.best is not leader and board.best is not None:
-            current = leader = board.best
+        if incumbent.solution is not leader and incumbent.solution is not None:
+            current = leader = incumbent.solution
         index, began = choice.pick(rng), budget.effort()
         candidate = operators[index].apply(current, rng)
         budget.spent += 1
         gain = 0.0 if candidate is None else current.cost - candidate.cost
         choice.reward(index, gain, budget.effort() - began)
         if candidate is not None:
-            board.offer(candidate, operators[index].name)
+            incumbent.offer(candidate, operators[index].name)
             if accept(candidate.cost, current.cost, budget.progress(), rng):
                 current = candidate

@@ -11,9 +11,9 @@ import numpy as np
 
 from shiftroute.errors import SolverError
 from shiftroute.problems.base import BasePlan
-from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.planning.reference_plan import ReferencePlan
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import S, Scoreboard
+from shiftroute.search.incumbent import Incumbent, S
 from shiftroute.search.plugins import Plugins
 
 Answer = TypeVar("Answer")
@@ -22,13 +22,13 @@ Answer = TypeVar("Answer")
 @dataclass(frozen=True)
 class Run(Generic[S]):
     budget: Budget
-    board: Scoreboard[S]
+    incumbent: Incumbent[S]
     rng: np.random.Generator
     threads: int = 1
     solver: str = "highs"
     start: BasePlan | None = None
     plugins: Plugins = field(default_factory=Plugins)
-    anchor: Anchor[Any] | None = None
+    reference: ReferencePlan[Any] | None = None
     """The plan that the user gave. It is `start` too, if it keeps every rule and pin."""
 
     def on_all_threads(self, work: Callable[[Budget, np.random.Generator], object], budget: Budget) -> None:
@@ -41,7 +41,7 @@ class Run(Generic[S]):
         try:
             yield
         except SolverError as error:
-            self.board.notes.append(str(error))
+            self.incumbent.notes.append(str(error))
 
     def for_each(self, work: Callable[..., Answer], *arguments: Iterable[Any]) -> list[Answer]:
         """Like `map`, on all threads."""

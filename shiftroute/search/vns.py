@@ -6,7 +6,7 @@ from numpy.random import Generator
 
 from shiftroute.search.acceptance import Acceptance, no_worse
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import S, Scoreboard
+from shiftroute.search.incumbent import Incumbent, S
 from shiftroute.search.operators import Operator
 from shiftroute.search.tolerance import improves
 
@@ -14,7 +14,7 @@ from shiftroute.search.tolerance import improves
 def vns(
     shakes: Sequence[Operator[S]],
     descents: Sequence[Operator[S]],
-    board: Scoreboard[S],
+    incumbent: Incumbent[S],
     budget: Budget,
     rng: Generator,
     accept: Acceptance = no_worse,
@@ -23,14 +23,14 @@ def vns(
 
     Each call of an operator is one iteration.
     """
-    assert board.best is not None, "offer a first solution before searching"
-    current = descend(board.best, descents, board, budget, rng)
-    leader, strength = board.best, 0
+    assert incumbent.solution is not None, "offer a first solution before searching"
+    current = descend(incumbent.solution, descents, incumbent, budget, rng)
+    leader, strength = incumbent.solution, 0
     while not budget.exhausted():
-        if board.best is not leader:
-            current = leader = board.best
-        shaken = _step(shakes[strength], current, board, budget, rng) or current
-        candidate = descend(shaken, descents, board, budget, rng)
+        if incumbent.solution is not leader:
+            current = leader = incumbent.solution
+        shaken = _step(shakes[strength], current, incumbent, budget, rng) or current
+        candidate = descend(shaken, descents, incumbent, budget, rng)
         strength = 0 if improves(candidate.cost, current.cost) else (strength + 1) % len(shakes)
         if accept(candidate.cost, current.cost, budget.progress(), rng):
             current = candidate
@@ -39,7 +39,7 @@ def vns(
 def descend(
     solution: S,
     descents: Sequence[Operator[S]],
-    board: Scoreboard[S],
+    incumbent: Incumbent[S],
     budget: Budget,
     rng: Generator,
     moves_to: Callable[[float, float], bool] = improves,
@@ -47,7 +47,7 @@ def descend(
     """Variable neighbourhood descent: back to the first neighbourhood after each move, until all fail."""
     level = 0
     while level < len(descents) and not budget.exhausted():
-        candidate = _step(descents[level], solution, board, budget, rng)
+        candidate = _step(descents[level], solution, incumbent, budget, rng)
         if candidate is not None and moves_to(candidate.cost, solution.cost):
             solution, level = candidate, 0
         else:
@@ -56,10 +56,10 @@ def descend(
 
 
 def _step(
-    operator: Operator[S], solution: S, board: Scoreboard[S], budget: Budget, rng: Generator
+    operator: Operator[S], solution: S, incumbent: Incumbent[S], budget: Budget, rng: Generator
 ) -> S | None:
     candidate = operator.apply(solution, rng)
     budget.spent += 1
     if candidate is not None:
-        board.offer(candidate, operator.name)
+        incumbent.offer(candidate, operator.name)
     return candidate

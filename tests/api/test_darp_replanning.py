@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge
+from shiftroute.api.replanning import Replanning, bookings_of, judge, reference_of
 from shiftroute.problems.darp import Instance, Plan
 from shiftroute.problems.darp.trips import trips_of
 from shiftroute.problems.planning.reference_plan import PINS_CLASH, Change
@@ -36,7 +36,7 @@ def timed(instance, plan, digits=12):
     return rides_plan(*map(" ".join, words))
 
 
-def within_pins(instance, anchor):
+def within_pins(instance, reference):
     """The instance with the pinned times as windows. It times routes as the pinned problem would."""
     content = instance.model_dump(mode="json")
     for request, own in zip(instance.requests, content["requests"], strict=True):
@@ -44,15 +44,17 @@ def within_pins(instance, anchor):
             call, key = getattr(request, action), (request.id, action)
             opens, closes = call.window or (0, 10_000)
             window = (
-                [anchor.bookings[key].start] * 2 if key in anchor.pinned else [max(opens, anchor.now), closes]
+                [reference.bookings[key].start] * 2
+                if key in reference.pinned
+                else [max(opens, reference.now), closes]
             )
             own[action] |= {"window": [window[0], max(window)], "waiting_cost": instance.waiting_rate(call)}
     return validate(Instance, content)
 
 
-def pinned_optimum(instance, anchor):
+def pinned_optimum(instance, reference):
     """By trying every order on every route, and asking the judge. Infinite if there is no plan."""
-    narrowed = within_pins(instance, anchor)
+    narrowed = within_pins(instance, reference)
 
     @cache
     def routes(names):
@@ -67,7 +69,7 @@ def pinned_optimum(instance, anchor):
                 yield from (route + rest for route in routes((names[0], *group)))
 
     verdicts = (
-        judge(instance, anchor, Plan(routes=each)) for each in plans([r.id for r in instance.requests])
+        judge(instance, reference, Plan(routes=each)) for each in plans([r.id for r in instance.requests])
     )
     return min((verdict.objective for verdict in verdicts if verdict.feasible), default=math.inf)
 
@@ -88,7 +90,7 @@ def random_case(seed, requests=3):
         "pin_before": bookings[rng.integers(len(bookings))].start + 0.5 if rng.random() < 0.4 else None,
         "change_cost": float(rng.choice([0, 0.5, 4, 30])),
     }
-    optimum = pinned_optimum(instance, anchor_of(instance, old, Ties(**ties), "exact"))
+    optimum = pinned_optimum(instance, reference_of(instance, old, Replanning(**ties), "exact"))
     return instance, ties | {"start": old}, optimum
 
 

@@ -8,7 +8,7 @@ import pytest
 
 import shiftroute
 from shiftroute.api.explaining import explain, explained
-from shiftroute.api.replanning import Ties, anchor_of
+from shiftroute.api.replanning import Replanning, reference_of
 from shiftroute.matheuristics.conflicts import find_conflict
 from shiftroute.matheuristics.darp.iis_candidates import suspects as ride_suspects
 from shiftroute.matheuristics.homecare.iis_candidates import suspects as visit_suspects
@@ -19,7 +19,7 @@ from shiftroute.problems.homecare.reasons import shortfalls
 from shiftroute.problems.verdict import Violation
 from shiftroute.reports.reasons import other_notes, summary_lines
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.run import Run
 from tests.support.days import STREET_ROUNDS, plan_of, run, street, street_file
 from tests.support.depots import yard
@@ -39,7 +39,7 @@ def clashing_visits(count):
     return HARD | {"visits": others + both}
 
 
-def after_a_run(instance, anchor=None):
+def after_a_run(instance, reference=None):
     """A result as the search leaves it, and then explained."""
     result = replace(
         shiftroute.solve(instance, "heuristic", iterations=20, threads=1), reasons=[], conflict=[]
@@ -47,7 +47,7 @@ def after_a_run(instance, anchor=None):
     budget = Budget(iterations=20)
     budget.halt.request(result.stop_reason)
     return explained(
-        result, instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), anchor=anchor)
+        result, instance, Run(budget, Incumbent(budget), np.random.default_rng(0), reference=reference)
     )
 
 
@@ -64,9 +64,9 @@ def test_a_reason_names_the_workers_the_time_and_the_rule():
 
 def test_pins_block_an_insertion_that_would_start_too_early():
     instance, plan = street({"rules": {"lateness": "hard"}}), plan_of({})
-    anchor = anchor_of(instance, plan, Ties(pin_before=95), "auto")
+    reference = reference_of(instance, plan, Replanning(pin_before=95), "auto")
     causes = [
-        (each.subject, each.cause, each.rule) for each in reasons_for(shortfalls(instance, plan, anchor))
+        (each.subject, each.cause, each.rule) for each in reasons_for(shortfalls(instance, plan, reference))
     ]
     assert causes == [('visit "lift"', "search", None), ('visit "wash"', "pins", "pins")]
 

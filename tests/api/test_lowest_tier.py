@@ -10,7 +10,7 @@ import shiftroute
 from shiftroute.api.instances import tolerance_of
 from shiftroute.problems import darp, homecare, roster, tasks
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.tolerance import Tolerance
 
 STOPS = 6
@@ -166,8 +166,8 @@ def test_a_bound_that_overshoots_by_a_unit_proves_nothing():
         cost, feasible = 1e8, True
 
     budget = Budget()
-    board = Scoreboard(budget, tolerance=Tolerance(unit=1))
-    board.offer(Plan(), "search")
-    board.prove(1e8 + 20, "mip")
-    assert board.bound < 1e8 - 20
+    incumbent = Incumbent(budget, tolerance=Tolerance(unit=1))
+    incumbent.offer(Plan(), "search")
+    incumbent.prove(1e8 + 20, "mip")
+    assert incumbent.bound < 1e8 - 20
     assert budget.halt.reason is None

@@ -16,7 +16,7 @@ def assert_near_the_top(page, doubt):
 
 def test_a_warning_reaches_the_result_the_page_and_the_workbook(tmp_path):
     day = street_file(tmp_path, {"workers.1.areas": ["all"]})
-    (doubt,) = shiftroute.read(day).doubts()
+    (doubt,) = shiftroute.read(day).warnings()
     result, page, bare = (tmp_path / name for name in ("result.json", "page.html", "plan.json"))
     done = run(
         "solve",

@@ -1,7 +1,7 @@
 import pytest
 
 import shiftroute
-from shiftroute.problems.tasks.arrays import Tables
+from shiftroute.problems.tasks.arrays import InstanceArrays
 
 RULES = ("crews", "precedence", "windows", "overtime", "breaks", "speeds")
 
@@ -23,8 +23,8 @@ def test_the_paper_s_size_has_its_skills_and_more_work_than_regular_hours():
     instance = shiftroute.generate("tasks", "paper")
     assert {len(task.skills) for task in instance.tasks} == {1, 2, 3}
     assert {len(resource.skills) for resource in instance.resources} == {1, 2, 3, 4, 5}
-    tables = Tables.of(instance)
-    assert tables.shortest @ tables.crew_size > 8 * 60 * tables.resources
+    arrays = InstanceArrays.of(instance)
+    assert arrays.shortest @ arrays.crew_size > 8 * 60 * arrays.resources
 
 
 def test_every_rule_can_be_switched_off():

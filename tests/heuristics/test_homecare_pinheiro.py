@@ -6,7 +6,7 @@ import pytest
 import shiftroute
 from shiftroute.heuristics.homecare.baselines import flaws, kernels
 from shiftroute.heuristics.homecare.baselines.search import Assignments, Configuration, Search
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import run, street, street_file
@@ -29,7 +29,11 @@ def after_one_iteration(instance, workers, shakes=(), searches=(NO_SEARCH,)):
     """Each role's worker after a shake and a local search, whatever that costs."""
     configuration = Configuration("test", shakes, searches, always_moves=True)
     search = Search(
-        Assignments(Tables(instance)), np.array(workers), configuration, Budget(), np.random.default_rng(0)
+        Assignments(InstanceArrays(instance)),
+        np.array(workers),
+        configuration,
+        Budget(),
+        np.random.default_rng(0),
     )
     search.advance(1, 0.0)
     return search._tours.base.stops["worker"][: len(workers)].tolist()
@@ -108,8 +112,8 @@ def test_a_day_with_windows_is_refused_with_a_method_that_fits(tmp_path):
 
 
 def test_a_descent_can_pause_and_go_on_as_if_it_had_not():
-    day = Assignments(Tables(shiftroute.generate("homecare", "paper")))
-    nobody, climbing = np.full(day.tables.roles, -1), Configuration("test", (0,), (kernels.HILL_CLIMBING,))
+    day = Assignments(InstanceArrays(shiftroute.generate("homecare", "paper")))
+    nobody, climbing = np.full(day.arrays.roles, -1), Configuration("test", (0,), (kernels.HILL_CLIMBING,))
     by_ones, at_once, probe = (
         Search(day, nobody, climbing, Budget(), np.random.default_rng(0)) for _ in range(3)
     )

@@ -2,19 +2,19 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.problems.patterns.arrays import Tables
-from tests.support.regions import OFF, bench_of, optimum_of_random_region, random_region, valley
+from shiftroute.problems.patterns.arrays import InstanceArrays
+from tests.support.regions import OFF, heuristic_of, optimum_of_random_region, random_region, valley
 
 
 @pytest.mark.parametrize("seed", range(40))
 def test_a_hot_walk_keeps_every_rule_and_agrees_with_the_checker(seed):
     instance = random_region(seed, most_plans=10**6)
-    walker = bench_of(instance).walker(np.random.default_rng(seed))
+    local_search = heuristic_of(instance).local_search(np.random.default_rng(seed))
     for _ in range(8):
-        walker.advance(20, 50.0)
-        verdict = shiftroute.check(instance, walker.current().plan())
+        local_search.advance(20, 50.0)
+        verdict = shiftroute.check(instance, local_search.current().plan())
         assert verdict.feasible
-        assert -walker.current().cost == pytest.approx(verdict.objective, abs=1e-12)
+        assert -local_search.current().cost == pytest.approx(verdict.objective, abs=1e-12)
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -44,7 +44,7 @@ def test_a_capped_change_passes_to_whoever_gains_most():
 
 
 def test_hours_that_every_shift_covers_alike_share_a_segment():
-    cover = Tables.of(valley({"weeks": 1, "patterns.1.weeks": [["late", *OFF[1:]]]})).cover
+    cover = InstanceArrays.of(valley({"weeks": 1, "patterns.1.weeks": [["late", *OFF[1:]]]})).cover
     assert cover.hours.tolist() == [8, 2, 2, 2, 154]
 
 

@@ -5,20 +5,26 @@ import shiftroute
 from shiftroute.heuristics.patterns.baselines import kernels
 from shiftroute.heuristics.patterns.baselines.kernels import Rates, Recipe
 from shiftroute.heuristics.patterns.baselines.methods import ruined_by_evolution, scale_of
-from tests.support.regions import bench_of, random_region, valley
+from tests.support.regions import heuristic_of, random_region, valley
 
 CONFIGURATIONS = ["ersr-vns", "ersr-internal", "ersr-sequential", "ersr", "vns", "annealing"]
 EVERYBODY = Rates(1.0, 1.0, 1.0)
 
 
 def walker_on(instance, seed=0):
-    return bench_of(instance).walker(np.random.default_rng(seed))
+    return heuristic_of(instance).local_search(np.random.default_rng(seed))
 
 
-def cool(walker, recipe, temperature, steps=1):
-    fitness = np.zeros(walker.tables.staff)
+def cool(local_search, recipe, temperature, steps=1):
+    fitness = np.zeros(local_search.arrays.staff)
     return kernels.cool(
-        walker.region, walker.sheet, scale_of(walker.tables), recipe, fitness, steps, temperature
+        local_search.data,
+        local_search.state,
+        scale_of(local_search.arrays),
+        recipe,
+        fitness,
+        steps,
+        temperature,
     )
 
 
@@ -47,8 +53,8 @@ def test_current_changes_nothing():
 
 def test_decomposition_scores_each_employee_by_their_own_hours():
     # Two of Ann's eight hours are worth an average hour each, and two of Bob's four 7/6 of one.
-    walker, fitness = walker_on(valley()), np.zeros(2)
-    kernels.ruin(walker.region, walker.sheet, scale_of(walker.tables), EVERYBODY, fitness)
+    local_search, fitness = walker_on(valley()), np.zeros(2)
+    kernels.ruin(local_search.data, local_search.state, scale_of(local_search.arrays), EVERYBODY, fitness)
     assert fitness == pytest.approx([0.5 * 2 / 8 + 0.5, 0.5 * (7 / 3) / 4 + 0.5])
 
 
@@ -61,38 +67,38 @@ def test_decomposition_scores_each_employee_by_their_own_hours():
     ],
 )
 def test_selection_favours_the_unfit_and_mutation_nobody(rates, chances):
-    walker = walker_on(valley())
-    ruined = np.concatenate([ruined_by_evolution(walker, rates) for _ in range(3000)])
+    local_search = walker_on(valley())
+    ruined = np.concatenate([ruined_by_evolution(local_search, rates) for _ in range(3000)])
     assert np.bincount(ruined, minlength=2) / 3000 == pytest.approx(chances, abs=0.03)
 
 
 @pytest.mark.parametrize("recipe", [Recipe(0.1, EVERYBODY, 0, 0, 0), Recipe(0.1, EVERYBODY, 0, 0, 1)])
 @pytest.mark.parametrize(("temperature", "worsens"), [(1e3, True), (1e-12, False)])
 def test_a_worse_roster_is_accepted_only_when_it_is_hot(recipe, temperature, worsens):
-    walker, points = walker_on(shiftroute.generate("patterns", "tiny")), []
+    local_search, points = walker_on(shiftroute.generate("patterns", "tiny")), []
     for _ in range(50):
-        assert cool(walker, recipe, temperature) == pytest.approx(0.9 * temperature)
-        points.append(walker.current().points)
+        assert cool(local_search, recipe, temperature) == pytest.approx(0.9 * temperature)
+        points.append(local_search.current().points)
     assert (np.diff(points).min() < -1e-6) == worsens
 
 
 def test_the_internal_vns_follows_an_accepted_roster_and_not_a_rejected_one():
     instance = shiftroute.generate("patterns", "small")
     descended = shiftroute.solve(instance, "vns", iterations=1, threads=1)
-    bench = bench_of(instance, start=descended.plan)
+    heuristic = heuristic_of(instance, start=descended.plan)
     for temperature, moves in ((1e-12, False), (1e3, True)):
-        walker, plain = (bench.walker(np.random.default_rng(1)) for _ in range(2))
-        cool(walker, Recipe(0.1, EVERYBODY, 100, 10, 0), temperature)
+        local_search, plain = (heuristic.local_search(np.random.default_rng(1)) for _ in range(2))
+        cool(local_search, Recipe(0.1, EVERYBODY, 100, 10, 0), temperature)
         cool(plain, Recipe(0.1, EVERYBODY, 0, 0, 0), temperature)
-        assert (walker.sheet.dice != plain.sheet.dice) == moves
-        assert (walker.current().points > plain.current().points + 1) == moves
+        assert (local_search.state.random != plain.sheet.random) == moves
+        assert (local_search.current().points > plain.current().points + 1) == moves
 
 
 def test_vns_never_keeps_a_worse_roster():
-    walker, points = walker_on(shiftroute.generate("patterns", "small")), []
+    local_search, points = walker_on(shiftroute.generate("patterns", "small")), []
     for _ in range(200):
-        kernels.vns(walker.region, walker.sheet, 1, 2)
-        points.append(walker.current().points)
+        kernels.vns(local_search.data, local_search.state, 1, 2)
+        points.append(local_search.current().points)
     assert np.diff(points).min() > -1e-9
     assert points[-1] > points[0] + 1
 

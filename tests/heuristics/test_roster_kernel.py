@@ -7,20 +7,20 @@ import pytest
 
 import shiftroute
 from shiftroute.heuristics.roster.kernels import automata, graphs
-from shiftroute.heuristics.roster.kernels.building import new_ward
-from shiftroute.heuristics.roster.local_search import Walker
+from shiftroute.heuristics.roster.kernels.building import new_data
+from shiftroute.heuristics.roster.local_search import RosterSearch
 from shiftroute.heuristics.roster.pricing.lines import Scope
 from shiftroute.heuristics.roster.pricing.pricer import Pricer
 from shiftroute.problems.roster import Plan
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import grids_of
 from shiftroute.search.budget import Budget
 from tests.support.wards import NO_PATTERN_COSTS, grid, random_plan, random_ward, valid_lines, ward
 
 
 def walker_for(instance):
-    tables = Tables(instance)
-    return Walker(tables, *new_ward(tables), np.random.default_rng(0))
+    arrays = InstanceArrays(instance)
+    return RosterSearch(arrays, *new_data(arrays), np.random.default_rng(0))
 
 
 def assert_agrees(instance, roster):
@@ -31,27 +31,31 @@ def assert_agrees(instance, roster):
     }
 
 
-def assert_running_total_agrees(instance, walker):
-    running_total = float(walker.sheet.totals["cost"])
-    assert_agrees(instance, replace(walker.current(), cost=running_total))
+def assert_running_total_agrees(instance, local_search):
+    running_total = float(local_search.state.totals["cost"])
+    assert_agrees(instance, replace(local_search.current(), cost=running_total))
 
 
 @pytest.mark.parametrize("seed", range(150))
 def test_cost_and_breaches_agree_with_the_checker_through_every_kind_of_change(seed):
     instance = random_ward(seed, staff=4)
-    walker, days = walker_for(instance), instance.days
+    local_search, days = walker_for(instance), instance.days
     for share in (0.1, 0.5, 0.9):
-        assert_agrees(instance, walker.load(*grids_of(walker.tables, random_plan(instance, seed, share))))
-    walker.anneal(300, 3.0, only=0)
-    walker.rebuild(np.arange(4), Scope(0, days, 3, 1), worsening=0, toll_step=1, noise=1)
-    assert_running_total_agrees(instance, walker)
-    walker.steer(0.1, aiming=True)
-    walker.anneal(2000, 3.0)
-    walker.rebuild(np.arange(4), Scope(days // 2, days // 2 + 1 + days // 5, 1, 1), worsening=np.inf, noise=9)
-    assert_running_total_agrees(instance, walker)
-    best_cost = walker.best_cost()
-    assert_agrees(instance, walker.best())
-    assert best_cost == pytest.approx(walker.best_cost(), abs=1e-6)
+        assert_agrees(
+            instance, local_search.load(*grids_of(local_search.arrays, random_plan(instance, seed, share)))
+        )
+    local_search.anneal(300, 3.0, only=0)
+    local_search.rebuild(np.arange(4), Scope(0, days, 3, 1), worsening=0, toll_step=1, noise=1)
+    assert_running_total_agrees(instance, local_search)
+    local_search.steer(0.1, aiming=True)
+    local_search.anneal(2000, 3.0)
+    local_search.rebuild(
+        np.arange(4), Scope(days // 2, days // 2 + 1 + days // 5, 1, 1), worsening=np.inf, noise=9
+    )
+    assert_running_total_agrees(instance, local_search)
+    best_cost = local_search.best_cost()
+    assert_agrees(instance, local_search.best())
+    assert best_cost == pytest.approx(local_search.best_cost(), abs=1e-6)
 
 
 def test_small_costs_survive_beside_huge_ones():
@@ -69,20 +73,20 @@ def test_small_costs_survive_beside_huge_ones():
 
 def priced_alone(instance, value):
     """The floor of the first employee's path search, and whether the line that it finds is valid."""
-    walker = walker_for(instance)
+    local_search = walker_for(instance)
     found = (
-        Pricer(walker.tables, walker.ward, walker.graphs)
+        Pricer(local_search.arrays, local_search.data, local_search.graphs)
         .for_proofs()
         .unrestricted(np.arange(1), value, Budget())
     )
-    return found.floor[0], found.floor[0] < np.inf and walker.load(found.shifts, found.skills).feasible
+    return found.floor[0], found.floor[0] < np.inf and local_search.load(found.shifts, found.skills).feasible
 
 
 def least_priced_cost(instance, value):
     """Over the valid lines of an instance without demand or headcount costs."""
-    tables = Tables(instance)
+    arrays = InstanceArrays(instance)
     plans = [Plan(assignments=line) for line in valid_lines(instance, 0)]
-    worth = [value[np.arange(instance.days), *grids_of(tables, plan)].sum() for plan in plans]
+    worth = [value[np.arange(instance.days), *grids_of(arrays, plan)].sum() for plan in plans]
     costs = [shiftroute.check(instance, plan).objective for plan in plans]
     return min(np.subtract(costs, worth), default=np.inf)
 
@@ -91,7 +95,7 @@ def lone_employee(seed):
     instance = random_ward(seed, staff=1, open_days=[4 if random_ward(seed, 1, None, [1]).skills else 6])
     weights = instance.weights.model_copy(update={"over_cover": 0, "headcount": 0})
     instance = instance.model_copy(update={"demand": (), "weights": weights})
-    value = np.random.default_rng(seed).normal(3, 6, Tables(instance).demand.shape)
+    value = np.random.default_rng(seed).normal(3, 6, InstanceArrays(instance).demand.shape)
     value[:, 0] = 0
     return instance, value
 

@@ -5,15 +5,17 @@ import shiftroute
 from shiftroute.heuristics.shuttle.baselines.destroy import DESTROYS
 from shiftroute.heuristics.shuttle.baselines.scheduler import CONSTRUCTIONS, REPAIRS, Scheduler
 from shiftroute.problems.shuttle.arrays import BREAK, HOME, TRAVEL
-from tests.support.resorts import bench_of, valley
+from tests.support.resorts import heuristic_of, valley
 
 QUICK = {"give_up_after": 60, "worsen_after": 20}
 ANN, BOB = STOVE, CHAIR = range(2)
 
 
 def scheduler_of(changes, seed=0, fill_to="min"):
-    bench = bench_of(valley(changes))
-    return Scheduler(bench.tables, bench.region, fill_to, np.random.default_rng(seed)), bench.empty.grids
+    heuristic = heuristic_of(valley(changes))
+    return Scheduler(
+        heuristic.arrays, heuristic.data, fill_to, np.random.default_rng(seed)
+    ), heuristic.empty.grids
 
 
 def workers_in(grids, shift):
@@ -69,16 +71,18 @@ def test_a_gap_at_one_place_becomes_work_if_it_can_and_else_a_break(max_hours, b
 
 @pytest.mark.parametrize("name", DESTROYS)
 def test_a_destroy_operator_reaches_its_limit(name):
-    bench = bench_of(shiftroute.generate("shuttle", "small"))
-    grids = Scheduler(bench.tables, bench.region, "min", bench.run.rng).construct("random-shift")
-    touched = DESTROYS[name](bench.tables, bench.region, grids, 70, bench.run.rng).any(axis=2)
+    heuristic = heuristic_of(shiftroute.generate("shuttle", "small"))
+    grids = Scheduler(heuristic.arrays, heuristic.data, "min", heuristic.run.rng).construct("random-shift")
+    touched = DESTROYS[name](heuristic.arrays, heuristic.data, grids, 70, heuristic.run.rng).any(axis=2)
     assert 65 <= touched.sum() <= (140 if name == "shift-penalty" else 70)
 
 
 def test_worker_penalty_mostly_takes_the_dearest_days():
-    bench = bench_of(shiftroute.generate("shuttle", "small"))
-    marks = DESTROYS["worker-penalty"](bench.tables, bench.region, bench.empty.grids, 35, bench.run.rng)
-    least = bench.tables.workers.least
+    heuristic = heuristic_of(shiftroute.generate("shuttle", "small"))
+    marks = DESTROYS["worker-penalty"](
+        heuristic.arrays, heuristic.data, heuristic.empty.grids, 35, heuristic.run.rng
+    )
+    least = heuristic.arrays.workers.least
     assert (least[np.nonzero(marks.any(axis=2))[1]] >= np.sort(least)[-5]).mean() > 0.55
 
 

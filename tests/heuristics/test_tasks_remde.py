@@ -18,11 +18,11 @@ from shiftroute.heuristics.tasks.baselines.components import (
 )
 from shiftroute.heuristics.tasks.baselines.genetic import Decoder, uniform_crossover
 from shiftroute.heuristics.tasks.baselines.hyper import new_strategy
-from shiftroute.heuristics.tasks.kernels.data import new_desk
+from shiftroute.heuristics.tasks.kernels.data import new_workspace
 from shiftroute.problems.tasks import Assignment, Instance, Member, Plan
-from shiftroute.problems.tasks.arrays import Tables
+from shiftroute.problems.tasks.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
-from tests.support.depots import bench_for, random_depot, yard
+from tests.support.depots import heuristic_for, random_depot, yard
 
 SMALL = shiftroute.generate("tasks", "small")
 
@@ -53,15 +53,15 @@ def test_each_order_sorts_by_its_own_key(order, expected):
         {"id": "b", "priority": 10, "skills": {"fibre": 10}, "predecessors": ["a"]},
         {"id": "c", "priority": 100, "skills": {"fibre": 56, "civils": 58}, "predecessors": ["a", "b"]},
     ]
-    tables = Tables.of(yard({"tasks": [task | {"place": "mast"} for task in tasks]}))
-    assert "".join("abc"[task] for task in task_order(tables, order, np.random.default_rng(0))) == expected
+    arrays = InstanceArrays.of(yard({"tasks": [task | {"place": "mast"} for task in tasks]}))
+    assert "".join("abc"[task] for task in task_order(arrays, order, np.random.default_rng(0))) == expected
 
 
 def test_only_three_chains_leave_out_the_least_competent_and_no_selector_is_empty():
-    tables = Tables.of(SMALL)
-    counts, partial = np.count_nonzero(tables.competency, axis=0), []
+    arrays = InstanceArrays.of(SMALL)
+    counts, partial = np.count_nonzero(arrays.competency, axis=0), []
     for number, chain in CHAINS.items():
-        ranges = rank_ranges(tables, chain)
+        ranges = rank_ranges(arrays, chain)
         assert (ranges[..., 0] < ranges[..., 1]).all()
         partial += [number] * bool((ranges[..., 1].max(axis=0) < counts).any())
     assert partial == [2, 6, 7]
@@ -69,7 +69,7 @@ def test_only_three_chains_leave_out_the_least_competent_and_no_selector_is_empt
 
 def test_each_pick_is_one_of_the_top_two_left():
     picks, left = np.arange(200), list(range(200))
-    kernels.pick_from_top_two(new_desk(bench_for(yard()).day, np.random.default_rng(0)), picks)
+    kernels.pick_from_top_two(new_workspace(heuristic_for(yard()).day, np.random.default_rng(0)), picks)
     places = []
     for pick in picks:
         places.append(left.index(pick))
@@ -129,8 +129,8 @@ def feasible_values(instance, assignments, task):
 
 
 def test_a_chain_uses_only_the_resources_that_its_selectors_allow():
-    tables, plan = Tables.of(SMALL), one_pass(SMALL, "rvns", chain=2).plan
-    for skill, ranking, competencies in zip(SMALL.skills, tables.ranking, tables.competency.T, strict=True):
+    arrays, plan = InstanceArrays.of(SMALL), one_pass(SMALL, "rvns", chain=2).plan
+    for skill, ranking, competencies in zip(SMALL.skills, arrays.ranking, arrays.competency.T, strict=True):
         best = {SMALL.resources[each].id for each in ranking[: -(-np.count_nonzero(competencies) // 4)]}
         assert {each.resource for job in plan.assignments for each in job.crew if each.skill == skill} <= best
 
@@ -146,9 +146,9 @@ def test_a_hyperheuristic_records_each_step_and_takes_only_gains(method):
 
 
 def test_learning_turns_away_from_the_orders_that_do_not_pay():
-    bench, strategy = bench_for(SMALL), new_strategy(12, 2, exploration=0.1)
+    heuristic, strategy = heuristic_for(SMALL), new_strategy(12, 2, exploration=0.1)
     for rng in np.random.default_rng(0).spawn(10):
-        Builder(bench, list(ORDERS), list(SELECTORS.values()), True, rng).follow(strategy, Budget())
+        Builder(heuristic, list(ORDERS), list(SELECTORS.values()), True, rng).follow(strategy, Budget())
     tried = dict(zip(ORDERS, strategy.lessons.records["bids"][0], strict=False))
     assert tried["priority-asc"] < 0.2 * tried["priority-desc"]
 
@@ -162,13 +162,13 @@ def test_a_longer_run_improves_on_its_first_pass(method):
 def test_the_serial_scheduler_takes_the_freest_resource_and_the_earliest_start():
     # The digger is slower, further from its work and has a break, but is free for longer.
     instance = yard({"tasks.0.skills": {"fibre": 10}, "tasks.1": ..., "resources.0.windows.1": ...})
-    solution = Decoder(bench_for(instance), np.random.default_rng(0)).decode(np.arange(1), Budget())
+    solution = Decoder(heuristic_for(instance), np.random.default_rng(0)).decode(np.arange(1), Budget())
     [job] = solution.plan().assignments
     assert (job.crew[0].resource, job.start) == ("digger", 500)
 
 
 def test_the_serial_scheduler_holds_a_task_back_for_its_predecessor():
-    decoder = Decoder(bench_for(yard({"resources.1.skills": {"civils": 1}})), np.random.default_rng(0))
+    decoder = Decoder(heuristic_for(yard({"resources.1.skills": {"civils": 1}})), np.random.default_rng(0))
     plan = decoder.decode(np.array([1, 0]), Budget()).plan()
     assert [(job.task, job.start) for job in plan.assignments] == [("trench", 500), ("splice", 570)]
 

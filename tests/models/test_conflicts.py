@@ -7,10 +7,10 @@ from itertools import combinations, product
 
 import pytest
 
-from shiftroute.models.darp.iis_model import Rulebook as RideRules
-from shiftroute.models.homecare.iis_model import Rulebook as VisitRules
+from shiftroute.models.darp.iis_model import IisModel as RideRules
+from shiftroute.models.homecare.iis_model import IisModel as VisitRules
 from shiftroute.models.iis import Filters
-from shiftroute.models.roster.iis_model import Rulebook as LineRules
+from shiftroute.models.roster.iis_model import IisModel as LineRules
 from shiftroute.problems import darp, homecare, roster
 from shiftroute.problems.homecare.checker import check as check_visits
 from shiftroute.problems.roster.hard_rules import HardRules

@@ -12,7 +12,7 @@ from shiftroute.models.darp import relaxation
 from shiftroute.models.job import Job
 from shiftroute.models.solver_process.solvers import run_job
 from shiftroute.problems.darp.arcs import possible_arcs
-from shiftroute.problems.darp.arrays import Tables
+from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.darp.diagnosis import impossible_requests
 from shiftroute.search.budget import Budget
 from tests.support.rides import lane, random_rides, rides_and_optimum
@@ -31,7 +31,7 @@ def expected(optimum):
 
 def compact_optimum(instance):
     """By the model that users get. Its own objective must agree with the checker's."""
-    if impossible_requests(Tables.of(instance)):
+    if impossible_requests(InstanceArrays.of(instance)):
         return None
     formulation = shiftroute.build_model(instance)
     plan = run_job(Job(lambda: formulation, "highs"), lambda _: None, lambda: False).answer
@@ -74,10 +74,10 @@ def test_pricing_proves_what_listing_every_fragment_does(monkeypatch, seed):
 @pytest.mark.parametrize("seed", range(100))
 def test_the_cheap_bounds_are_in_order_below_the_optimum(monkeypatch, seed):
     instance, optimum = rides_and_optimum(seed)
-    tables = Tables.of(instance)
-    matched, _ = relaxation.relaxation_bound(tables, possible_arcs(tables), Budget())
+    arrays = InstanceArrays.of(instance)
+    matched, _ = relaxation.relaxation_bound(arrays, possible_arcs(arrays), Budget())
     monkeypatch.setattr(relaxation, "_MOST_MATCHED", 0)
-    cheapest, _ = relaxation.relaxation_bound(tables, possible_arcs(tables), Budget())
+    cheapest, _ = relaxation.relaxation_bound(arrays, possible_arcs(arrays), Budget())
     assert cheapest - 1e-6 <= matched <= (math.inf if optimum is None else optimum + 1e-6)
 
 

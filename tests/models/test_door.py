@@ -10,7 +10,7 @@ from shiftroute.models.homecare.whole import whole_network
 from shiftroute.models.job import Job, deferred
 from shiftroute.models.solver_process import client
 from shiftroute.models.solver_process.client import solve_mip
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import street
@@ -57,7 +57,7 @@ def test_a_failure_in_the_solver_s_process_is_raised(build, message):
 
 def test_a_job_s_own_limit_does_not_run_while_its_process_starts():
     client._close_idle()
-    network = whole_network(Tables(street()), None, Budget())
+    network = whole_network(InstanceArrays(street()), None, Budget())
     job = Job(deferred("homecare.formulation:formulate", network), "highs", seconds=0.01)
     assert solve_mip(job, Budget()).seconds > 0
     assert len(client._idle) == 1

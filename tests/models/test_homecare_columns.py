@@ -19,16 +19,16 @@ from tests.support.random_days import random_day
 
 def plannable(days):
     benches = ((constructed(instance), optimum) for instance, optimum in days)
-    return [(bench, optimum) for bench, optimum in benches if bench.best.feasible]
+    return [(heuristic, optimum) for heuristic, optimum in benches if heuristic.best.feasible]
 
 
 def tiny_days(fixed=False):
     return plannable(day_and_optimum(seed, fixed) for seed in range(60 if fixed else 150))
 
 
-def tree_bound(bench):
+def tree_bound(heuristic):
     """Takes no plan from the tree, so that no cutoff can hide a bound that is too high."""
-    relaxation, bounds = Relaxation(bench), [-math.inf]
+    relaxation, bounds = Relaxation(heuristic), [-math.inf]
     relaxation.offer = lambda *_: None
     root = relaxation.ascend(relaxation.root(), 10, Budget(), bounds.append)
     branch_and_price(relaxation, root, Budget(iterations=3000), bounds.append)
@@ -41,7 +41,7 @@ def at_most(bound, optimum):
 
 @pytest.mark.parametrize("fixed", [False, True])
 def test_the_tree_never_passes_the_optimum_and_nearly_always_meets_it(fixed):
-    found = [(tree_bound(bench), optimum) for bench, optimum in tiny_days(fixed)]
+    found = [(tree_bound(heuristic), optimum) for heuristic, optimum in tiny_days(fixed)]
     assert all(at_most(bound, optimum) for bound, optimum in found)
     assert np.mean([at_most(optimum, bound) for bound, optimum in found]) > 0.95
 
@@ -49,8 +49,8 @@ def test_the_tree_never_passes_the_optimum_and_nearly_always_meets_it(fixed):
 @pytest.mark.parametrize(("limit", "value"), [("MEMORY", 1), ("MOST_LABELS", 5)])
 def test_a_short_memory_or_a_full_pad_only_weakens_the_bound(monkeypatch, limit, value):
     monkeypatch.setattr(pricer, limit, value)
-    for bench, optimum in tiny_days()[:40]:
-        assert at_most(tree_bound(bench), optimum)
+    for heuristic, optimum in tiny_days()[:40]:
+        assert at_most(tree_bound(heuristic), optimum)
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -64,8 +64,8 @@ def test_the_tree_never_passes_the_compact_models_optimum(seed):
 
 def test_at_any_duals_the_floor_is_met_by_its_columns_and_is_a_bound():
     rng = np.random.default_rng(0)
-    for bench, optimum in tiny_days():
-        relaxation = Relaxation(bench)
+    for heuristic, optimum in tiny_days():
+        relaxation = Relaxation(heuristic)
         pricing = relaxation.pricing(relaxation.root(), Budget())
         for scale in (0.1, 3):
             duals, columns = evaluate(
@@ -87,19 +87,19 @@ def test_a_crowd_of_visits_that_take_no_time_ends_with_a_valid_bound():
 
 def test_identical_workers_are_priced_once():
     twins = [{"id": name, "start": "office", "skills": ["nursing"]} for name in "abc"]
-    bench = constructed(street({"workers": [*twins, {"id": "aide", "start": "office"}]}))
-    assert Relaxation(bench).pricer.teams == [[0, 1, 2], [3]]
-    assert tree_bound(bench) == pytest.approx(120)
+    heuristic = constructed(street({"workers": [*twins, {"id": "aide", "start": "office"}]}))
+    assert Relaxation(heuristic).pricer.teams == [[0, 1, 2], [3]]
+    assert tree_bound(heuristic) == pytest.approx(120)
 
 
 def test_a_dive_improves_a_construction_to_near_the_bound():
-    bench = constructed(shiftroute.generate("homecare", "small", seed=2))
-    relaxation, first = Relaxation(bench), bench.best.cost
+    heuristic = constructed(shiftroute.generate("homecare", "small", seed=2))
+    relaxation, first = Relaxation(heuristic), heuristic.best.cost
     root, _ = relaxation.solve(relaxation.root(), Budget(), lambda _: None)
     dive_for_plan(relaxation, root, Budget())
-    assert bench.best.cost < min(first, 1.02 * root.duals.bound)
-    assert shiftroute.check(bench.tables.instance, bench.best.plan()).objective == pytest.approx(
-        bench.best.cost
+    assert heuristic.best.cost < min(first, 1.02 * root.duals.bound)
+    assert shiftroute.check(heuristic.arrays.instance, heuristic.best.plan()).objective == pytest.approx(
+        heuristic.best.cost
     )
 
 

@@ -12,10 +12,10 @@ from shiftroute.models.homecare import relaxation
 from shiftroute.models.homecare.formulation import formulate
 from shiftroute.models.homecare.partitioning import formulate_partitioning
 from shiftroute.models.homecare.pooled import pool_network
-from shiftroute.models.homecare.subproblem import draft_of, part_network
+from shiftroute.models.homecare.subproblem import solution_of, subproblem_network
 from shiftroute.models.job import Job
 from shiftroute.models.solver_process.client import solve_mip
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import constructed, street
@@ -59,7 +59,7 @@ def test_neither_relaxation_ever_passes_the_optimum(monkeypatch, most_matched):
     monkeypatch.setattr(relaxation, "_MOST_STOPS_MATCHED", most_matched)
     tight = 0
     for instance, optimum in map(day_and_optimum, range(150)):
-        bound, _ = relaxation.relaxation_bound(Tables(instance), Budget())
+        bound, _ = relaxation.relaxation_bound(InstanceArrays(instance), Budget())
         assert bound <= (math.inf if optimum is None else optimum + 1e-6)
         tight += bool(optimum) and bound > 0.9 * optimum
     assert tight >= 20
@@ -87,12 +87,12 @@ def test_a_user_can_add_a_constraint_and_read_the_plan():
 def test_a_repair_is_never_worse_moves_only_freed_roles_and_often_helps(name):
     improved = 0
     for seed in range(40):
-        bench = constructed(random_day(seed, roles=12, workers=4))
-        before = bench.best
+        heuristic = constructed(random_day(seed, roles=12, workers=4))
+        before = heuristic.best
         part = NEIGHBOURHOODS[name](before, 4, np.random.default_rng(seed))
-        network, start = part_network(before, part)
+        network, start = subproblem_network(before, part)
         outcome = solve_mip(Job(partial(formulate, network, start), "highs", purpose="repair"), Budget())
-        after = adopt(bench.empty_walker(), before, start.routes, outcome.answer)
+        after = adopt(heuristic.empty_search(), before, start.routes, outcome.answer)
         assert after.cost <= before.cost + 1e-4
         assert all(
             after.worker_of()[role] == worker
@@ -108,11 +108,11 @@ def test_set_partitioning_joins_the_good_routes_of_two_poor_plans():
         {"id": f"{place}-{number}", "start": place} for place in ("office", "far") for number in (1, 2)
     ]
     visits = [{"id": place, "place": place, "start": 100, "duration": 10} for place in ("office", "far")]
-    bench = constructed(street({"workers": workers, "visits": visits}))
-    walker = bench.empty_walker()
-    walker.load({0: [0], 1: [1]}, {0: 100, 1: 100})
-    poor = walker.best()
+    heuristic = constructed(street({"workers": workers, "visits": visits}))
+    local_search = heuristic.empty_search()
+    local_search.load({0: [0], 1: [1]}, {0: 100, 1: 100})
+    poor = local_search.best()
     network, columns = pool_network(poor, [(2, (0,)), (3, (1,))])
-    build = partial(formulate_partitioning, network, columns, draft_of(poor, poor.routes))
-    joined = adopt(walker, poor, poor.routes, solve_mip(Job(build, "highs"), Budget()).answer)
+    build = partial(formulate_partitioning, network, columns, solution_of(poor, poor.routes))
+    joined = adopt(local_search, poor, poor.routes, solve_mip(Job(build, "highs"), Budget()).answer)
     assert (poor.cost, joined.cost, joined.routes) == (60, 0, {0: [0], 3: [1]})

@@ -13,9 +13,9 @@ from shiftroute.matheuristics.patterns.relaxation import prove_by_prices
 from shiftroute.matheuristics.patterns.subproblems import adopted, arrays_of
 from shiftroute.models.patterns.formulation import formulate
 from shiftroute.models.patterns.pieces import Curve
-from shiftroute.models.patterns.subproblem import Part
+from shiftroute.models.patterns.subproblem import Subproblem
 from shiftroute.search.budget import Budget
-from tests.support.regions import bench_of, optimum_of_random_region, random_region, valley
+from tests.support.regions import heuristic_of, optimum_of_random_region, random_region, valley
 
 
 def solved(model):
@@ -34,10 +34,10 @@ def test_the_users_model_the_checker_and_brute_force_agree(seed):
 @pytest.mark.parametrize("seed", range(30))
 def test_the_mip_proves_the_optimum_from_the_current_roster_and_few_pieces(seed, monkeypatch):
     monkeypatch.setattr(bounds, "_PIECES_EACH_WAY", 1)
-    bench = bench_of(random_region(seed))
-    bounds.PatternsBounds(bench).solve_full_model(Budget(60), 10**6)
-    assert -bench.best.cost == pytest.approx(optimum_of_random_region(seed))
-    assert bench.run.board.bound == pytest.approx(bench.best.cost)
+    heuristic = heuristic_of(random_region(seed))
+    bounds.PatternsBounds(heuristic).solve_full_model(Budget(60), 10**6)
+    assert -heuristic.best.cost == pytest.approx(optimum_of_random_region(seed))
+    assert heuristic.run.incumbent.bound == pytest.approx(heuristic.best.cost)
 
 
 @pytest.mark.parametrize("seed", range(7))
@@ -45,8 +45,8 @@ def test_the_bound_by_prices_is_that_of_the_lp_relaxation(seed):
     instance = random_region(seed, most_plans=10**6)
     model = shiftroute.build_model(instance).model
     pyo.TransformationFactory("core.relax_integer_vars").apply_to(model)
-    prove_by_prices(bench := bench_of(instance), Budget(iterations=60))
-    assert -1e-7 <= -bench.run.board.bound - solved(model) <= 2e-3
+    prove_by_prices(heuristic := heuristic_of(instance), Budget(iterations=60))
+    assert -1e-7 <= -heuristic.run.incumbent.bound - solved(model) <= 2e-3
 
 
 @pytest.mark.parametrize("caps", [(0, 0), (0, 3), (3, 0), (3, 3), (2, 12), (12, 5), (12, 12)])
@@ -72,16 +72,18 @@ def test_fewer_pieces_never_underrate_a_cell_and_are_exact_in_their_window(gains
 @pytest.mark.parametrize("seed", range(25))
 @pytest.mark.parametrize("by_days", [False, True])
 def test_a_repair_keeps_the_caps_and_loses_nothing(seed, by_days):
-    bench, rng = bench_of(random_region(seed, most_plans=10**6)), np.random.default_rng(seed)
-    (walker := bench.walker(rng)).advance(30, 50.0)
-    start, days = walker.current(), bench.tables.options.day
+    heuristic, rng = heuristic_of(random_region(seed, most_plans=10**6)), np.random.default_rng(seed)
+    (local_search := heuristic.local_search(rng)).advance(30, 50.0)
+    start, days = local_search.current(), heuristic.arrays.options.day
     menus = (
         dict(enumerate(arrays_of(start)[0][:, None])) if by_days else shortlists(start, np.array([1, 0]), 2)
     )
-    formulation = formulate(Part.of(bench.tables, arrays_of(start), menus, (days % 7 == 0) | (not by_days)))
+    formulation = formulate(
+        Subproblem.of(heuristic.arrays, arrays_of(start), menus, (days % 7 == 0) | (not by_days))
+    )
     solved(formulation.model)
-    repaired = adopted(bench, start, formulation.read_plan())
-    assert shiftroute.check(bench.tables.instance, repaired.plan()).feasible
+    repaired = adopted(heuristic, start, formulation.read_plan())
+    assert shiftroute.check(heuristic.arrays.instance, repaired.plan()).feasible
     assert repaired.points >= start.points - 1e-6
 
 

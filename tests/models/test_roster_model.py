@@ -12,9 +12,9 @@ from shiftroute.api.catalog import PROBLEMS
 from shiftroute.models.job import Job
 from shiftroute.models.roster.formulation import formulate
 from shiftroute.models.roster.headcount import HeadcountBlocks
-from shiftroute.models.roster.subproblem import part_of
+from shiftroute.models.roster.subproblem import subproblem_of
 from shiftroute.models.solver_process.solvers import run_job
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Roster, grids_of, named_plan
 from tests.support.wards import random_ward, ward, ward_and_optimum
 
@@ -59,17 +59,17 @@ def test_a_part_of_the_model_finds_the_best_way_to_fill_its_cells(seed):
     while plan is None:
         instance = random_ward(int(rng.integers(10**6)), staff=2)
         plan = shiftroute.solve(instance, "heuristic", iterations=4, threads=1).plan
-    tables = Tables(instance)
-    roster = Roster(tables, *grids_of(tables, plan), 0.0)
+    arrays = InstanceArrays(instance)
+    roster = Roster(arrays, *grids_of(arrays, plan), 0.0)
     free = np.zeros(roster.shifts.shape, dtype=bool)
-    free[rng.integers(2, size=3), (rng.integers(tables.days) + rng.integers(3, size=3)) % tables.days] = True
+    free[rng.integers(2, size=3), (rng.integers(arrays.days) + rng.integers(3, size=3)) % arrays.days] = True
     verdicts = []
-    for filling in product(product(range(tables.choices), range(len(tables.skill_ids))), repeat=free.sum()):
+    for filling in product(product(range(arrays.choices), range(len(arrays.skill_ids))), repeat=free.sum()):
         shifts, skills = roster.shifts.copy(), roster.skills.copy()
         shifts[free], skills[free] = np.transpose(filling)
-        verdicts.append(shiftroute.check(instance, named_plan(tables, shifts, skills)))
-    draft = solved(formulate(part_of(roster, free))).answer
-    repaired = shiftroute.check(instance, named_plan(tables, *draft.laid_over(roster)))
+        verdicts.append(shiftroute.check(instance, named_plan(arrays, shifts, skills)))
+    draft = solved(formulate(subproblem_of(roster, free))).answer
+    repaired = shiftroute.check(instance, named_plan(arrays, *draft.laid_over(roster)))
     assert repaired.feasible
     assert repaired.objective == pytest.approx(min(each.objective for each in verdicts if each.feasible))
 
@@ -80,7 +80,7 @@ def test_a_weekday_block_is_never_dearer_than_the_best_true_choice_of_headcounts
     demand, prices, dual = rng.integers(4, size=3), rng.normal(0, 3, (15, 1)), rng.normal() * (seed % 3)
     rows = [{"day": 7 * week, "shift": "day", "people": int(people)} for week, people in enumerate(demand)]
     fields = {"shifts": [{"id": "day", "minutes": 1}], "demand": rows, "weights": {"headcount": 2.5}}
-    blocks = HeadcountBlocks(Tables(ward(days=15, headcount_tolerance=tolerance, **fields)))
+    blocks = HeadcountBlocks(InstanceArrays(ward(days=15, headcount_tolerance=tolerance, **fields)))
     intake = blocks.cheapest(prices, np.full(7, dual))
     heads = intake.people[::7, 0]
     relaxed = intake.cost[0] + prices[::7, 0] @ heads + dual * (heads.sum() - intake.total[0])

@@ -8,7 +8,7 @@ from shiftroute.matheuristics.shuttle.relaxation import SOURCE, prove_by_relaxat
 from shiftroute.models.job import Job
 from shiftroute.models.solver_process.solvers import run_job
 from shiftroute.search.budget import Budget
-from tests.support.resorts import bench_of, random_resort, resort_and_optimum, valley
+from tests.support.resorts import heuristic_of, random_resort, resort_and_optimum, valley
 
 UNAIDED = {"initial": "construction"}
 every_method = pytest.mark.parametrize("method", PROBLEMS["shuttle"].methods)
@@ -25,9 +25,9 @@ def joint_optimum(instance):
 
 
 def relaxation_bound(instance, steps=150):
-    bench = bench_of(instance)
-    prove_by_relaxation(bench, relaxation.prove_by_hours(bench), Budget(iterations=steps))
-    return bench.run.board.bound
+    heuristic = heuristic_of(instance)
+    prove_by_relaxation(heuristic, relaxation.prove_by_hours(heuristic), Budget(iterations=steps))
+    return heuristic.run.incumbent.bound
 
 
 @pytest.mark.parametrize("seed", range(6))

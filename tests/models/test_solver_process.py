@@ -11,7 +11,7 @@ from functools import partial
 import psutil
 import pytest
 
-from shiftroute.models.job import Errand
+from shiftroute.models.job import Task
 from shiftroute.models.solver_process import client
 from shiftroute.search.budget import Budget
 from tests.support.solvers import NEEDS_CBC, job_for, market_split
@@ -65,7 +65,7 @@ def test_an_interrupt_needs_no_signal_as_windows_has_none(monkeypatch):
     )
     monkeypatch.setattr(client, "_GRACE_SECONDS", 60)
     budget = Budget()
-    client.run_errand(Errand("models.solver_process.worker:nothing", (), "highs"), budget, print)
+    client.run_task(Task("models.solver_process.worker:nothing", (), "highs"), budget, print)
     outcome = client.solve_mip(
         job_for(market_split(), "highs"), budget, lambda _: budget.halt.request("interrupted")
     )

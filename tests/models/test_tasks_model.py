@@ -7,12 +7,12 @@ import shiftroute
 from shiftroute.matheuristics.tasks import lagrangian
 from shiftroute.matheuristics.tasks.methods import ENGINE
 from shiftroute.matheuristics.tasks.parameters import RepairParameters
-from shiftroute.matheuristics.tasks.relaxation import Relaxer
+from shiftroute.matheuristics.tasks.relaxation import LagrangianBounds
 from shiftroute.models.job import Job
 from shiftroute.models.solver_process.solvers import run_job
 from shiftroute.problems.tasks import Instance
 from shiftroute.search.budget import Budget
-from tests.support.depots import bench_for, depot_and_optimum, random_depot, yard
+from tests.support.depots import depot_and_optimum, heuristic_for, random_depot, yard
 
 SEEDS = range(30)
 
@@ -32,12 +32,12 @@ def modelled_optimum(instance):
 
 
 def relaxed_bound(instance):
-    if not (bench := bench_for(instance)):
+    if not (heuristic := heuristic_for(instance)):
         return 0.0
-    relaxer = Relaxer(bench)
-    relaxer.by_capacity(Budget(iterations=100))
-    relaxer.by_routes(Budget(iterations=60))
-    return -bench.run.board.bound
+    lagrangian = LagrangianBounds(heuristic)
+    lagrangian.by_capacity(Budget(iterations=100))
+    lagrangian.by_routes(Budget(iterations=60))
+    return -heuristic.run.incumbent.bound
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -116,13 +116,13 @@ def test_routes_bound_a_published_optimum_closely(benchmarks):
 @pytest.mark.parametrize("seed", range(1, 7))
 def test_a_repair_never_loses_and_agrees_with_the_checker(seed):
     instance = random_depot(seed, tasks=12, resources=3, horizon=25)
-    bench = bench_for(instance)
-    bench.construct()
-    solution = bench.best
+    heuristic = heuristic_for(instance)
+    heuristic.construct()
+    solution = heuristic.best
     for operator in ENGINE.repairs(
-        bench, None, RepairParameters(free_tasks=4), bench.run.budget, bench.run.rng
+        heuristic, None, RepairParameters(free_tasks=4), heuristic.run.budget, heuristic.run.rng
     ):
-        repaired = operator.apply(solution, bench.run.rng)
+        repaired = operator.apply(solution, heuristic.run.rng)
         verdict = shiftroute.check(instance, repaired.plan())
         assert verdict.feasible
         assert verdict.objective == pytest.approx(-repaired.cost)

@@ -1,7 +1,7 @@
 import pytest
 
 import shiftroute
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.diagnosis import impossible_visits
 from tests.support.brute_force import candidate_plans
 from tests.support.days import street
@@ -41,7 +41,7 @@ def test_no_valid_plan_serves_a_visit_called_impossible():
         day = random_day(seed)
         day = day.model_copy(update={"rules": day.rules.model_copy(update={"unassigned": "soft"})})
         impossible = {
-            day.visits[visit].id for visit in impossible_visits(Tables(day), range(len(day.visits)))
+            day.visits[visit].id for visit in impossible_visits(InstanceArrays(day), range(len(day.visits)))
         }
         diagnosed += len(impossible)
         for plan in candidate_plans(day) if impossible else ():

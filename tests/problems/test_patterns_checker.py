@@ -169,8 +169,8 @@ def test_shifts_that_touch_do_not_overlap():
     ],
 )
 def test_a_likely_slip_gets_a_warning(changes, doubt):
-    assert not valley().doubts()
-    (warning,) = valley(changes).doubts()
+    assert not valley().warnings()
+    (warning,) = valley(changes).warnings()
     assert doubt in warning
 
 

@@ -21,7 +21,7 @@ def example(problem, changes):
 
 
 def assert_one_warning(instance, *pieces):
-    (warning,) = instance.doubts()
+    (warning,) = instance.warnings()
     assert [piece for piece in pieces if piece not in warning] == [], warning
     assert len(warning) < 500
 
@@ -66,7 +66,7 @@ def test_zeros_for_no_route_are_named_but_not_those_of_one_address_or_an_open_ro
     island = example(problem, {"travel.minutes": grid(problem, cells=way_back | way_out)})
     assert_one_warning(island, "free shortcuts", f'to "{ids_of(problem)[0]}"', "write null")
     for cells in (way_back, {(0, 1): 0, (1, 0): 0}):
-        assert example(problem, {"travel.minutes": grid(problem, cells=cells)}).doubts() == []
+        assert example(problem, {"travel.minutes": grid(problem, cells=cells)}).warnings() == []
 
 
 @pytest.mark.parametrize("cell", [math.inf, -1, 2**31 - 1, "no route"])
@@ -77,7 +77,7 @@ def test_a_refused_leg_is_offered_null(cell):
 
 def test_a_leg_of_999_among_its_like_is_no_filler():
     metres = grid("darp", 41, cells={(0, 1): 999, (0, 2): 990})
-    assert example("darp", {"travel.distances": metres, "travel.minutes": grid("darp")}).doubts() == []
+    assert example("darp", {"travel.distances": metres, "travel.minutes": grid("darp")}).warnings() == []
 
 
 def test_a_weekly_limit_in_hours_or_seconds_is_named():
@@ -155,7 +155,7 @@ def test_unusual_but_sound_travel_gets_no_warning(problem):
         placed(problem, ("lat", "lon"), (52.5, 13.4), 0.01, second_town),
         placed(problem, ("lat", "lon"), (-16.8, 179.9), 0.02, over_the_date_line),
     ):
-        assert example(problem, changes).doubts() == [], changes
+        assert example(problem, changes).warnings() == [], changes
 
 
 NIGHT = ["22:00", "06:00+1"]
@@ -262,7 +262,7 @@ def test_clock_times_without_a_colon_are_named():
     ],
 )
 def test_unusual_but_sound_values_get_no_warning(problem, changes):
-    assert example(problem, changes).doubts() == []
+    assert example(problem, changes).warnings() == []
 
 
 @pytest.mark.parametrize("word", ["all", "ALL", "Any", "-", "\u2013", "n/a", "N/A", "none", "*", "All areas"])
@@ -352,7 +352,7 @@ def test_thousands_of_like_slips_give_one_short_warning():
 def test_examples_and_generated_instances_get_no_warning(problem):
     assert EXAMPLES[problem].notices == []
     for size, seeds in (("tiny", 20), ("small", 5), ("paper", 2)):
-        assert [shiftroute.generate(problem, size, seed=seed).doubts() for seed in range(seeds)] == [
+        assert [shiftroute.generate(problem, size, seed=seed).warnings() for seed in range(seeds)] == [
             []
         ] * seeds
 

@@ -9,7 +9,7 @@ import pytest
 from shiftroute.api.catalog import problem_of
 from shiftroute.api.replanning import bookings_of, judge
 from shiftroute.problems.explanation.insertion_filter import furthest, reasons_for
-from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.planning.reference_plan import ReferencePlan
 from tests.support.insertions import PROBLEMS, broken
 
 # How many random plans, and the causes and rules that they must bring up between them.
@@ -33,21 +33,21 @@ def plan_and_anchor(problem, instance, rng):
     now = rng.choice([-math.inf, rng.choice([0, *(each.start for each in new.values())])])
     names = {name for each in old.values() for name in sorted(each.names.values()) if rng.random() < 0.1}
     pinned = frozenset(key for key, each in old.items() if each.start < now or names & {*each.names.values()})
-    anchor = Anchor(earlier, old, pinned, now, rng.choice([0, 0.01, 7]))
-    return plan, None if broken(judge(instance, anchor, plan)) else anchor
+    reference = ReferencePlan(earlier, old, pinned, now, rng.choice([0, 0.01, 7]))
+    return plan, None if broken(judge(instance, reference, plan)) else reference
 
 
-def verified(problem, instance, plan, anchor, work, shortfall):
+def verified(problem, instance, plan, reference, work, shortfall):
     """Its rule, or else its cause."""
-    before, sign = judge(instance, anchor, plan), 1 if problem_of(instance).sense == "min" else -1
+    before, sign = judge(instance, reference, plan), 1 if problem_of(instance).sense == "min" else -1
 
     def outcome(detail):
-        verdict = judge(instance, anchor, problem.applied(instance, plan, work, detail, anchor))
+        verdict = judge(instance, reference, problem.applied(instance, plan, work, detail, reference))
         return sign * (verdict.objective - before.objective), broken(verdict)
 
-    every = problem.insertions(instance, plan, work, max(0, anchor.now) if anchor else 0)
+    every = problem.insertions(instance, plan, work, max(0, reference.now) if reference else 0)
     valid = [cost for cost, rules in map(outcome, every) if not rules]
-    (insertion, _), (reason,) = furthest(shortfall.funnel()), reasons_for([shortfall])
+    (insertion, _), (reason,) = furthest(shortfall.insertion_filter()), reasons_for([shortfall])
     assert bool(valid) == (reason.cause in ("cost", "search")) == (reason.rule is None)
     assert not (valid and shortfall.obstacle)
     if insertion:
@@ -63,13 +63,14 @@ def verified(problem, instance, plan, anchor, work, shortfall):
 def claims(name, seed, most=3):
     problem, rng = PROBLEMS[name], random.Random(seed)
     instance = problem.instance(seed)
-    plan, anchor = plan_and_anchor(problem, instance, rng)
+    plan, reference = plan_and_anchor(problem, instance, rng)
     if broken(judge(instance, None, plan)):
         return []
-    shortfalls = problem_of(instance).planning.reasons.shortfalls(instance, plan, anchor)
+    shortfalls = problem_of(instance).planning.reasons.shortfalls(instance, plan, reference)
     pairs = list(zip(problem.work(instance, plan), shortfalls, strict=True))
     return [
-        verified(problem, instance, plan, anchor, *pair) for pair in rng.sample(pairs, min(most, len(pairs)))
+        verified(problem, instance, plan, reference, *pair)
+        for pair in rng.sample(pairs, min(most, len(pairs)))
     ]
 
 

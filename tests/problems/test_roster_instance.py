@@ -73,6 +73,6 @@ def test_a_fault_is_named_with_its_place_and_remedy(fields, message):
 
 
 def test_hours_given_for_minutes_raise_a_doubt():
-    assert ward().doubts() == []
-    (warning,) = ward({"max_minutes_a_week": 48}, min_rest=11).doubts()
+    assert ward().warnings() == []
+    (warning,) = ward({"max_minutes_a_week": 48}, min_rest=11).warnings()
     assert 'min_rest (11), max_minutes_a_week of employee "ann" (48)' in warning

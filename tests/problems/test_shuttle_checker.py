@@ -1,7 +1,7 @@
 import pytest
 
 import shiftroute
-from shiftroute.problems.shuttle.arrays import Tables
+from shiftroute.problems.shuttle.arrays import InstanceArrays
 from shiftroute.problems.shuttle.diagnosis import hopeless_shifts
 from tests.support.resorts import TRANSPORT_RULES, duty, tour, valley
 
@@ -147,15 +147,15 @@ def test_a_time_after_midnight_without_its_day_is_called_that():
     ],
 )
 def test_a_likely_slip_gets_a_warning(changes, doubt):
-    assert not valley().doubts()
-    (warning,) = valley(changes).doubts()
+    assert not valley().warnings()
+    (warning,) = valley(changes).warnings()
     assert doubt in warning
 
 
 def test_being_available_all_day_every_day_covers_the_last_night():
     night = {"shifts.1.start": "23:00", "shifts.1.end": "02:00", "day_starts": "05:00"}
     always = {"workers.0.available": [{"start": "00:00", "end": "24:00"}]}
-    assert not list(hopeless_shifts(Tables.of(valley(night | always))))
+    assert not list(hopeless_shifts(InstanceArrays.of(valley(night | always))))
 
 
 def test_a_tour_may_leave_before_midnight():
@@ -202,7 +202,7 @@ def test_a_fault_in_an_instance_is_named(changes, message):
     ],
 )
 def test_a_shift_that_cannot_be_staffed_gets_its_reason(changes, reason):
-    assert not list(hopeless_shifts(Tables.of(valley())))
-    ((name, given),) = hopeless_shifts(Tables.of(valley(changes)))
+    assert not list(hopeless_shifts(InstanceArrays.of(valley())))
+    ((name, given),) = hopeless_shifts(InstanceArrays.of(valley(changes)))
     assert name == "chair"
     assert reason in given

@@ -14,11 +14,11 @@ from shiftroute.api.catalog import problem_of
 from shiftroute.api.replanning import judge
 from shiftroute.problems import darp, roster, shuttle
 from shiftroute.problems.darp import diagnosis as ride_diagnosis
-from shiftroute.problems.darp.arrays import Tables as RideTables
+from shiftroute.problems.darp.arrays import InstanceArrays as RideTables
 from shiftroute.problems.explanation.insertion_filter import reasons_for
-from shiftroute.problems.homecare.arrays import Tables as VisitTables
+from shiftroute.problems.homecare.arrays import InstanceArrays as VisitTables
 from shiftroute.problems.homecare.diagnosis import impossible_visits
-from shiftroute.problems.tasks.arrays import Tables as TaskTables
+from shiftroute.problems.tasks.arrays import InstanceArrays as TaskTables
 from shiftroute.problems.tasks.diagnosis import impossible_tasks, plan_remarks
 from tests.problems.test_reasons import plan_and_anchor, verified
 from tests.support.brute_force import candidate_plans
@@ -36,13 +36,13 @@ def reasons_of(instance, plan):
 
 
 def verified_reasons(problem, instance, rng):
-    plan, anchor = plan_and_anchor(problem, instance, rng)
+    plan, reference = plan_and_anchor(problem, instance, rng)
     if broken(judge(instance, None, plan)):
         return []
-    shortfalls = problem_of(instance).planning.reasons.shortfalls(instance, plan, anchor)
+    shortfalls = problem_of(instance).planning.reasons.shortfalls(instance, plan, reference)
     pairs = list(zip(problem.work(instance, plan), shortfalls, strict=True))[:3]
     for pair in pairs:
-        verified(problem, instance, plan, anchor, *pair)
+        verified(problem, instance, plan, reference, *pair)
     return reasons_for(shortfall for _, shortfall in pairs)
 
 
@@ -128,11 +128,11 @@ def test_proofs_about_requests_agree_with_every_route(absent):
     proofs = 0
     for seed in range(1, 14, 2):
         instance = with_missing_legs(random_rides(seed), random.Random(seed), absent)
-        tables, names = RideTables.of(instance), [each.id for each in instance.requests]
-        alone = ride_diagnosis.obstacles_alone(tables)
+        arrays, names = RideTables.of(instance), [each.id for each in instance.requests]
+        alone = ride_diagnosis.obstacles_alone(arrays)
         for number, name in enumerate(names):
             assert (number in alone) == (route_cost(instance, [f"+{name}", f"-{name}"]) == math.inf)
-        for name in (names[number] for number in ride_diagnosis.obstacles(tables)):
+        for name in (names[number] for number in ride_diagnosis.obstacles(arrays)):
             groups = (group for size in (1, 2, 3) for group in combinations(names, size) if name in group)
             assert all(route_cost(instance, order) == math.inf for group in groups for order in orders(group))
             proofs += 1
@@ -163,8 +163,8 @@ def test_a_ride_with_no_way_back_is_proven_so(back, words, requests):
     ],
 )
 def test_more_vehicles_are_advised_only_where_they_help(instance, advised):
-    tables = RideTables.of(instance)
-    for words in (ride_diagnosis.no_plan(tables, "mip"), *ride_diagnosis.attempt_remarks(tables, [0], [])):
+    arrays = RideTables.of(instance)
+    for words in (ride_diagnosis.no_plan(arrays, "mip"), *ride_diagnosis.attempt_remarks(arrays, [0], [])):
         assert ("add vehicles" in words, "longer" in words) == (advised, False)
 
 
@@ -176,8 +176,8 @@ def test_one_resource_with_both_skills_is_not_said_to_be_late():
 @pytest.mark.parametrize(("weight", "blamed"), [(1, False), (100, True)])
 def test_an_empty_plan_blames_the_weights_only_if_no_task_pays(weight, blamed):
     instance = yard({"weights": {"travel": weight}})
-    tables = TaskTables.of(instance)
-    assert bool(plan_remarks(tables, tables.priority < 0, [])) == blamed
+    arrays = TaskTables.of(instance)
+    assert bool(plan_remarks(arrays, arrays.priority < 0, [])) == blamed
     assert ("search" not in {each.cause for each in reasons_of(instance, jobs_plan())}) == blamed
 
 
@@ -193,6 +193,6 @@ def test_out_of_time_the_work_is_listed_and_nothing_is_prepared(name, monkeypatc
     cases = ((each := problem.instance(seed), problem.empty(each, random.Random(0))) for seed in range(9))
     instance, plan = next(case for case in cases if problem.work(*case))
     module = problem_of(instance).planning.reasons
-    monkeypatch.setattr(module, "Tables", None)
+    monkeypatch.setattr(module, "InstanceArrays", None)
     reasons = reasons_for(module.shortfalls(instance, plan), must_stop=lambda: True)
     assert [each.cause for each in reasons] == ["unexamined"] * len(problem.work(instance, plan))

@@ -7,7 +7,7 @@ from itertools import product
 import pytest
 
 import shiftroute
-from shiftroute.api.replanning import Ties, anchor_of, judge
+from shiftroute.api.replanning import Replanning, judge, reference_of
 from shiftroute.problems import homecare, roster
 from tests.support.brute_force import candidate_plans, day_and_optimum
 from tests.support.days import STREET_ROUNDS, plan_of, street
@@ -25,8 +25,8 @@ def random_ties(rng, names, moments):
 
 
 def assert_solved_as_by_brute_force(instance, old, ties, plans_for, methods):
-    anchor = anchor_of(instance, old, Ties(**ties), "auto")
-    verdicts = (judge(instance, anchor, plan) for plan in plans_for(anchor))
+    reference = reference_of(instance, old, Replanning(**ties), "auto")
+    verdicts = (judge(instance, reference, plan) for plan in plans_for(reference))
     optimum = min(verdict.objective for verdict in verdicts if verdict.feasible)
     for method in methods:
         limits = {"time_limit": 100} if method == "exact" else {"iterations": 6}
@@ -54,9 +54,9 @@ def test_home_care_is_replanned_at_the_least_cost_that_keeps_the_pins(seed):
     names = [stop.visit for stop in stops] + [route.worker for route in old.routes if route.stops]
     ties = random_ties(rng, names, [stop.start + 1 for stop in stops] or [30])
 
-    def plans_for(anchor):
-        releases = {key: anchor.bookings[key].start for key in anchor.pinned}
-        return candidate_plans(instance, lambda key: releases.get(key, anchor.now))
+    def plans_for(reference):
+        releases = {key: reference.bookings[key].start for key in reference.pinned}
+        return candidate_plans(instance, lambda key: releases.get(key, reference.now))
 
     assert_solved_as_by_brute_force(instance, old, ties, plans_for, methods_for(seed))
 
@@ -163,7 +163,7 @@ def test_a_pinned_visit_that_the_search_cannot_keep_is_named():
 
 def test_an_hour_given_as_a_number_gets_a_warning(caplog):
     instance, result = late_call()
-    anchor_of(instance, result, Ties(pin_before=10), "auto")
+    reference_of(instance, result, Replanning(pin_before=10), "auto")
     assert 'For an hour, write "10:00"' in caplog.text
 
 

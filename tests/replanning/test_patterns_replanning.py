@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge
+from shiftroute.api.replanning import Replanning, bookings_of, judge, reference_of
 from shiftroute.problems.patterns import Plan
-from tests.support.regions import OFF, bench_of, plan_of, plans_of_random_region, random_region, valley
+from tests.support.regions import OFF, heuristic_of, plan_of, plans_of_random_region, random_region, valley
 from tests.support.ties import assert_replans, tied_optimum
 
 COLD = {"initial": "construction"}
@@ -70,17 +70,19 @@ def test_a_hot_walk_keeps_pinned_days_within_the_caps_and_costs_as_the_judge_doe
         "patterns", "small", options={"max_pattern_changes": 4, "max_week_changes": 5}
     )
     start = shiftroute.solve(instance, "heuristic", iterations=500, threads=1).plan
-    ties = Ties(pin=[f"{each.id}@{day}" for each in instance.employees for day in (1, 12)], change_cost=1e-5)
-    anchor, walker = (
-        anchor_of(instance, start, ties, "auto"),
-        bench_of(instance, start, ties).walker(np.random.default_rng(0)),
+    ties = Replanning(
+        pin=[f"{each.id}@{day}" for each in instance.employees for day in (1, 12)], change_cost=1e-5
+    )
+    reference, local_search = (
+        reference_of(instance, start, ties, "auto"),
+        heuristic_of(instance, start, ties).local_search(np.random.default_rng(0)),
     )
     for _ in range(10):
-        walker.advance(200, 20.0)
-        verdict = judge(instance, anchor, walker.current().plan())
+        local_search.advance(200, 20.0)
+        verdict = judge(instance, reference, local_search.current().plan())
         assert (verdict.violations, verdict.objective) == (
             (),
-            pytest.approx(-walker.current().cost, abs=1e-9),
+            pytest.approx(-local_search.current().cost, abs=1e-9),
         )
     assert verdict.amounts["changes"] > 0
 
@@ -98,8 +100,8 @@ def test_a_hot_walk_keeps_pinned_days_within_the_caps_and_costs_as_the_judge_doe
     ],
 )
 def test_a_hint_survives_a_changed_region(changes, expected):
-    bench = bench_of(valley(changes), plan_of(ann=ANN, bob=BOB), Ties(change_cost=1))
-    assert bench.best.plan() == plan_of(**expected)
+    heuristic = heuristic_of(valley(changes), plan_of(ann=ANN, bob=BOB), Replanning(change_cost=1))
+    assert heuristic.best.plan() == plan_of(**expected)
 
 
 def test_somebody_new_has_worked_their_current_line_so_far_and_is_free_from_then_on():

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.api.replanning import TAKE_PINS, Ties, anchor_of, bookings_of, judge
+from shiftroute.api.replanning import TAKE_PINS, Replanning, bookings_of, judge, reference_of
 from shiftroute.matheuristics.shuttle import relaxation
 from shiftroute.problems.planning.reference_plan import PINS_CLASH
 from shiftroute.problems.shuttle import Plan
@@ -15,9 +15,9 @@ from shiftroute.search.budget import Budget
 from tests.support.resorts import (
     TRANSPORT_RULES,
     VALLEY,
-    bench_of,
     cheapest_tours,
     duty,
+    heuristic_of,
     random_resort,
     tour,
     valid_duties,
@@ -46,21 +46,21 @@ def replan(instance, start, method="heuristic", iterations=300, **options):
 
 
 def any_plan(instance):
-    bench = bench_of(instance)
-    walker = bench.walker(bench.run.rng, bench.empty)
-    walker.advance(20 * instance.days, 100.0)
-    return walker.best().plan()
+    heuristic = heuristic_of(instance)
+    local_search = heuristic.local_search(heuristic.run.rng, heuristic.empty)
+    local_search.advance(20 * instance.days, 100.0)
+    return local_search.best().plan()
 
 
-def cheapest_replan(instance, anchor):
+def cheapest_replan(instance, reference):
     """All but the last day are past."""
     last = instance.days - 1
     duties, tours = (
-        [each for each in part if each.day < last] for part in (anchor.plan.duties, anchor.plan.tours)
+        [each for each in part if each.day < last] for part in (reference.plan.duties, reference.plan.tours)
     )
     unrouted = []
     for today in product(*(valid_duties(instance, worker) for worker in instance.workers)):
-        verdict = judge(instance, anchor, plan := Plan(duties=[*duties, *today], tours=tours))
+        verdict = judge(instance, reference, plan := Plan(duties=[*duties, *today], tours=tours))
         if {each.rule for each in verdict.violations} <= TRANSPORT_RULES:
             unrouted.append((verdict.objective, plan))
     best, route_costs = math.inf, {}
@@ -82,8 +82,8 @@ def tied_resort(seed):
     instance = instance.model_copy(update={"shifts": tuple(shifts)})
     ties = {"change_cost": float(rng.choice([0, 30, 150, 150])), "pin_before": days - 1}
     ties["pin"] = [f"p0@{days - 1}"] * (rng.random() < 0.4)
-    anchor = anchor_of(instance, start, Ties(**ties), "exact")
-    return instance, start, ties, anchor, cheapest_replan(instance, anchor)
+    reference = reference_of(instance, start, Replanning(**ties), "exact")
+    return instance, start, ties, reference, cheapest_replan(instance, reference)
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -100,19 +100,24 @@ def test_exact_meets_brute_force_and_the_search_comes_near(seed):
 @pytest.mark.parametrize("roaming_from", [0, 25])
 def test_the_relaxation_stays_below_the_optimum(roaming_from, monkeypatch):
     monkeypatch.setattr(relaxation, "_OFFERS_A_DUTY_TO_ROAM", roaming_from)
-    for instance, _, _, anchor, optimum in map(tied_resort, SEEDS):
-        if optimum < math.inf and (bench := bench_of(instance, anchor=anchor)).tables.eligible.any():
-            relaxation.prove_by_relaxation(bench, relaxation.prove_by_hours(bench), Budget(iterations=60))
-            assert bench.run.board.bound <= optimum + 1e-6
+    for instance, _, _, reference, optimum in map(tied_resort, SEEDS):
+        if (
+            optimum < math.inf
+            and (heuristic := heuristic_of(instance, reference=reference)).arrays.eligible.any()
+        ):
+            relaxation.prove_by_relaxation(
+                heuristic, relaxation.prove_by_hours(heuristic), Budget(iterations=60)
+            )
+            assert heuristic.run.incumbent.bound <= optimum + 1e-6
 
 
 @pytest.mark.parametrize("ties", [{"pin": ["ann", "bob"]}, {"change_cost": 1000}])
 def test_the_relaxation_knows_the_ties(ties):
     """With free transport the old duties cost 10, for Ann's change of place, and other duties nothing."""
     instance = valley({"weights": {"driving": 0, "waiting": 0, "skill_changes": 0}, "fleet.fixed_cost": 0})
-    bench = bench_of(instance, anchor=anchor_of(instance, OLD, Ties(**ties), "auto"))
-    relaxation.prove_by_relaxation(bench, relaxation.prove_by_hours(bench), Budget(iterations=200))
-    assert bench.run.board.bound == pytest.approx(10, abs=0.5)
+    heuristic = heuristic_of(instance, reference=reference_of(instance, OLD, Replanning(**ties), "auto"))
+    relaxation.prove_by_relaxation(heuristic, relaxation.prove_by_hours(heuristic), Budget(iterations=200))
+    assert heuristic.run.incumbent.bound == pytest.approx(10, abs=0.5)
 
 
 @cache
@@ -153,13 +158,13 @@ def test_a_destroy_operator_of_ones_own_cannot_free_a_pinned_duty():
 
 def test_a_walk_from_other_duties_keeps_its_running_cost_and_finds_the_previous_ones():
     instance, start = week_after_an_absence()
-    anchor = anchor_of(instance, start, Ties(change_cost=2000), "auto")
-    bench = bench_of(instance, threads=2, anchor=anchor)
-    walker, changes = bench.walker(bench.run.rng, bench.empty), []
+    reference = reference_of(instance, start, Replanning(change_cost=2000), "auto")
+    heuristic = heuristic_of(instance, threads=2, reference=reference)
+    local_search, changes = heuristic.local_search(heuristic.run.rng, heuristic.empty), []
     for steps in (4, 400, 400):
-        walker.advance(steps, 40.0)
-        verdict = judge(instance, anchor, walker.best().plan())
-        assert (verdict.violations, verdict.objective) == ((), pytest.approx(walker.best_cost()))
+        local_search.advance(steps, 40.0)
+        verdict = judge(instance, reference, local_search.best().plan())
+        assert (verdict.violations, verdict.objective) == ((), pytest.approx(local_search.best_cost()))
         changes.append(verdict.amounts["changes"])
     assert changes[0] > changes[-1] == 0
 

@@ -7,10 +7,10 @@ import numpy as np
 import pytest
 
 import shiftroute
-from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge
-from shiftroute.matheuristics.tasks.enumeration_presolve import Sieve
+from shiftroute.api.replanning import Replanning, bookings_of, judge, reference_of
+from shiftroute.matheuristics.tasks.enumeration_presolve import EnumerationPresolve
 from shiftroute.problems.tasks import Plan
-from tests.support.depots import SPLICE, TRENCH, bench_for, depot_and_plans, jobs_plan, random_depot, yard
+from tests.support.depots import SPLICE, TRENCH, depot_and_plans, heuristic_for, jobs_plan, random_depot, yard
 from tests.support.ties import assert_replans, tied_optimum
 
 COLD = {"initial": "construction"}
@@ -59,7 +59,7 @@ def test_exact_meets_brute_force_and_the_search_never_beats_it(seed):
 
 @pytest.mark.parametrize("method", ["auto", "lns-mip", "vns-mip"])
 def test_the_methods_with_a_mip_keep_pins_and_count_changes_without_enumeration(monkeypatch, method):
-    monkeypatch.setattr(Sieve, "suits", lambda _: False)
+    monkeypatch.setattr(EnumerationPresolve, "suits", lambda _: False)
     settings = {"iterations": 100} if method == "auto" else {"iterations": 2, "parameters": COLD}
     for seed in range(8):
         instance, optimum, ties = random_case(seed, method)
@@ -70,14 +70,14 @@ def test_the_methods_with_a_mip_keep_pins_and_count_changes_without_enumeration(
 def test_a_hot_walk_keeps_the_pins_of_our_own_plan_and_costs_as_the_judge_does(seed):
     instance, rng = random_depot(seed, tasks=20, resources=2 + seed % 4, horizon=40), random.Random(seed)
     start = shiftroute.solve(instance, "heuristic", iterations=50, threads=1).plan
-    anchor = anchor_of(instance, start, Ties(**random_ties(instance, start, rng, 40)), "auto")
-    walker = bench_for(instance, anchor).walker(np.random.default_rng(seed))
+    reference = reference_of(instance, start, Replanning(**random_ties(instance, start, rng, 40)), "auto")
+    local_search = heuristic_for(instance, reference).local_search(np.random.default_rng(seed))
     for _ in range(5):
-        walker.advance(40, 100.0)
-        verdict = judge(instance, anchor, walker.current().plan())
+        local_search.advance(40, 100.0)
+        verdict = judge(instance, reference, local_search.current().plan())
         assert (verdict.violations, verdict.objective) == (
             (),
-            pytest.approx(-walker.current().cost, abs=1e-5),
+            pytest.approx(-local_search.current().cost, abs=1e-5),
         )
 
 

@@ -9,7 +9,7 @@ import pytest
 import shiftroute
 from shiftroute.api.catalog import PROBLEMS
 from shiftroute.api.comparison import compared
-from shiftroute.api.replanning import Ties, anchor_of, bookings_of, judge
+from shiftroute.api.replanning import Replanning, bookings_of, judge, reference_of
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.planning.scenarios import Scenario, scaled
 from shiftroute.reports.what_if import comparison_lines
@@ -85,11 +85,11 @@ def test_somebody_who_falls_ill_keeps_what_is_done_and_gets_nothing_more(problem
     _, ill = shiftroute.what_if(
         instance, [{"name": "ill", "absent": who}], start=plan, pin_before=when, **QUICK
     )
-    anchor = anchor_of(ill.instance, plan, Ties(pin_before=when), "auto")
-    assert judge(ill.instance, anchor, ill.result.plan).feasible
+    reference = reference_of(ill.instance, plan, Replanning(pin_before=when), "auto")
+    assert judge(ill.instance, reference, ill.result.plan).feasible
     own = [each for each in bookings_of(instance, ill.result.plan).values() if who in each.names.values()]
-    assert any(each.start < anchor.now for each in own)
-    assert {each.value for each in own if each.start >= anchor.now and each.counts} <= {"rest", "off"}
+    assert any(each.start < reference.now for each in own)
+    assert {each.value for each in own if each.start >= reference.now and each.counts} <= {"rest", "off"}
 
 
 def test_missed_shifts_count_towards_a_contract_and_broken_runs_are_waived():

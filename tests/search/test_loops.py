@@ -9,7 +9,7 @@ import pytest
 from shiftroute.errors import InternalError
 from shiftroute.search.acceptance import Annealing, Threshold, no_worse
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.lns import lns
 from shiftroute.search.operators import AdaptiveChoice, AdaptiveSize, Operator
 from shiftroute.search.vns import vns
@@ -36,43 +36,43 @@ def step(by):
 
 def started(iterations, **options):
     budget = Budget(iterations=iterations)
-    board = Scoreboard(budget, **options)
-    board.offer(Point(0), "start")
-    return board, budget, np.random.default_rng(0)
+    incumbent = Incumbent(budget, **options)
+    incumbent.offer(Point(0), "start")
+    return incumbent, budget, np.random.default_rng(0)
 
 
 @pytest.mark.parametrize(("accept", "best"), [(no_worse, 2), (Annealing(5, 0.1), 7), (Threshold(3), 7)])
 def test_lns_crosses_a_ridge_only_if_its_acceptance_rule_lets_it(accept, best):
-    board, budget, rng = started(500)
-    lns([step(-1), step(1)], board, budget, rng, accept)
-    assert (board.best.at, budget.spent) == (best, 500)
+    incumbent, budget, rng = started(500)
+    lns([step(-1), step(1)], incumbent, budget, rng, accept)
+    assert (incumbent.solution.at, budget.spent) == (best, 500)
 
 
 def test_vns_takes_stronger_shakes_until_one_escapes_and_the_trace_credits_each_gain():
-    board, budget, rng = started(100)
-    vns([step(1), step(2), step(4)], [step(-1), step(1)], board, budget, rng)
-    credits = [(event.objective, event.operator) for event in board.trace]
+    incumbent, budget, rng = started(100)
+    vns([step(1), step(2), step(4)], [step(-1), step(1)], incumbent, budget, rng)
+    credits = [(event.objective, event.operator) for event in incumbent.trace]
     assert credits == [(9, "start"), (7, "+1"), (5, "+1"), (4, "+4"), (1, "+1")]
 
 
 @pytest.mark.parametrize(("bound", "target", "reason"), [(5, 0, "optimal"), (4, 0.25, "gap"), (4, 0.1, None)])
 def test_a_run_halts_once_its_gap_is_down_to_the_target(bound, target, reason):
-    board, budget, rng = started(50, target_gap=target)
-    board.prove(bound, "test")
-    lns([step(1)], board, budget, rng)
+    incumbent, budget, rng = started(50, target_gap=target)
+    incumbent.prove(bound, "test")
+    lns([step(1)], incumbent, budget, rng)
     assert (budget.halt.reason, budget.spent) == (reason, 2 if reason else 50)
 
 
 def test_a_bound_above_a_plan_s_cost_is_raised_not_clamped():
-    board, _, _ = started(0)
+    incumbent, _, _ = started(0)
     with pytest.raises(InternalError):
-        board.prove(9.01, "test")
+        incumbent.prove(9.01, "test")
 
 
 def test_an_infeasible_solution_never_displaces_a_feasible_one():
-    board, _, _ = started(0)
-    assert not board.offer(Point(7, feasible=False), "test")
-    assert board.objective == 9
+    incumbent, _, _ = started(0)
+    assert not incumbent.offer(Point(7, feasible=False), "test")
+    assert incumbent.objective == 9
 
 
 def test_operators_are_chosen_by_gain_for_effort():

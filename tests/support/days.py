@@ -7,10 +7,10 @@ import sys
 from pathlib import Path
 
 from shiftroute.heuristics.driver import idle_run
-from shiftroute.heuristics.homecare.heuristic import Workbench
+from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.problems.homecare import Instance, Plan
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 
 ROOT = Path(__file__).parents[2]
 DEMO = ROOT / "data" / "homecare-day.json"
@@ -85,6 +85,6 @@ def run(*arguments, **options):
 
 
 def constructed(instance):
-    bench = Workbench(Tables(instance), idle_run(), RuinParameters())
-    bench.construct()
-    return bench
+    heuristic = HomecareHeuristic(InstanceArrays(instance), idle_run(), RuinParameters())
+    heuristic.construct()
+    return heuristic

@@ -5,13 +5,13 @@ from itertools import permutations
 
 import numpy as np
 
-from shiftroute.heuristics.tasks.heuristic import Workbench
+from shiftroute.heuristics.tasks.heuristic import TasksHeuristic
 from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.tasks import Assignment, Instance, Member, Plan
 from shiftroute.problems.tasks.checker import check
 from shiftroute.problems.tasks.rounds import jobs_of
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.run import Run
 from tests.support.days import changed
 
@@ -56,10 +56,10 @@ def yard(changes=None):
     return validate(Instance, changed(YARD, changes or {}))
 
 
-def bench_for(instance, anchor=None):
+def heuristic_for(instance, reference=None):
     budget = Budget(iterations=100)
-    return Workbench.prepare(
-        instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), anchor=anchor)
+    return TasksHeuristic.prepare(
+        instance, Run(budget, Incumbent(budget), np.random.default_rng(0), reference=reference)
     )
 
 
@@ -153,8 +153,11 @@ def valid_plans(instance, instants):
         return overlap and {each.resource for each in one[1].crew} & {each.resource for each in other[1].crew}
 
     def valid(chosen):
-        assignments, tied = [way for _, way in chosen], len({(end, way.start) for end, way in chosen})
-        orders = permutations(assignments) if instants and tied < len(chosen) else [assignments]
+        assignments, with_reference = (
+            [way for _, way in chosen],
+            len({(end, way.start) for end, way in chosen}),
+        )
+        orders = permutations(assignments) if instants and with_reference < len(chosen) else [assignments]
         judged = [(plan := Plan(assignments=order), check(instance, plan)) for order in orders]
         return [(plan, verdict) for plan, verdict in judged if verdict.feasible]
 

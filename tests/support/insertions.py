@@ -84,7 +84,7 @@ class Visits(Problem):
                     (name, at, homecare.Stop(visit=visit.id, role=role, start=t)) for name, at, role, t in key
                 ]
 
-    def applied(self, instance, plan, visit, detail, anchor=None):
+    def applied(self, instance, plan, visit, detail, reference=None):
         routes = {route.worker: list(route.stops) for route in plan.routes}
         for worker, position, stop in detail:
             routes[worker].insert(position, stop)
@@ -108,7 +108,7 @@ class Tasks(Problem):
             if all(skill in resource.skills for resource, skill in crew):
                 yield from (Job(task, start, None, crew) for start in range(depots.HORIZON + 1))
 
-    def applied(self, instance, plan, task, job, anchor=None):
+    def applied(self, instance, plan, task, job, reference=None):
         crew = [{"resource": resource.id, "skill": skill} for resource, skill in job.crew]
         return tasks.Plan(
             assignments=[*plan.assignments, {"task": task.id, "start": job.start, "crew": crew}]
@@ -132,7 +132,7 @@ class Rides(Problem):
             for a, b in combinations(range(len(stops) + 2), 2):
                 yield number, darp.Route(stops=[*stops[:a], on, *stops[a : b - 1], off, *stops[b - 1 :]])
 
-    def applied(self, instance, plan, request, detail, anchor=None):
+    def applied(self, instance, plan, request, detail, reference=None):
         number, route = detail
         return darp.Plan(routes=[*plan.routes[:number], route, *plan.routes[number + 1 :]])
 
@@ -166,7 +166,7 @@ class Rosters(Problem):
         )
         return [each for each in every if each not in plan.assignments]
 
-    def applied(self, instance, plan, cell, new, anchor=None):
+    def applied(self, instance, plan, cell, new, reference=None):
         others = [each for each in plan.assignments if (each.employee, each.day) != (new.employee, new.day)]
         return roster.Plan.model_construct(assignments=(*others, new))
 
@@ -235,7 +235,7 @@ class Shuttles(Problem):
             if any(start <= hour < end for hour in lacks):
                 yield from ((worker.id, start, end, kind) for kind, applies in kinds.items() if applies)
 
-    def applied(self, instance, plan, shift, detail, anchor=None):
+    def applied(self, instance, plan, shift, detail, reference=None):
         """An insertion that clashes becomes a second duty."""
         name, start, end, kind = detail
         new = dict.fromkeys(range(start, end), shift.id)
@@ -304,7 +304,7 @@ class Patterns(Problem):
                     if lacking.intersection(24 * day + hour for hour in spans[shift]):
                         yield line.employee.id, pattern.id, week, day, shift
 
-    def applied(self, instance, plan, stretch, detail, anchor=None):
+    def applied(self, instance, plan, stretch, detail, reference=None):
         """On a new line, each other shift in turn gets its best skill."""
         name, pattern, week, *slot = detail
         line = next(line for line in lines_of(instance, plan) if line.employee.id == name)
@@ -324,7 +324,7 @@ class Patterns(Problem):
         ):
             if key != tuple(slot) and len(instance.skills) > 1:
                 skills[key] = max(
-                    instance.skills, key=lambda s: judge(instance, anchor, with_skills({key: s})).objective
+                    instance.skills, key=lambda s: judge(instance, reference, with_skills({key: s})).objective
                 )
         return with_skills(skills)
 

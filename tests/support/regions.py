@@ -7,13 +7,13 @@ from itertools import product
 
 import numpy as np
 
-from shiftroute.api.replanning import Ties, anchor_of
-from shiftroute.heuristics.patterns.heuristic import Workbench
+from shiftroute.api.replanning import Replanning, reference_of
+from shiftroute.heuristics.patterns.heuristic import PatternsHeuristic
 from shiftroute.problems.patterns import Assignment, Duty, Instance, Plan
 from shiftroute.problems.patterns.checker import check
 from shiftroute.problems.schema.validation import validate
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.run import Run
 from tests.support.days import changed
 
@@ -161,9 +161,9 @@ def optimum_of_random_region(seed):
     return max(verdict.objective for _, verdict in plans_of_random_region(seed) if verdict.feasible)
 
 
-def bench_of(instance, start=None, ties=None):
+def heuristic_of(instance, start=None, ties=None):
     budget = Budget()
-    anchor = anchor_of(instance, start, ties or Ties(), "heuristic")
-    return Workbench.prepare(
-        instance, Run(budget, Scoreboard(budget), np.random.default_rng(0), anchor=anchor)
+    reference = reference_of(instance, start, ties or Replanning(), "heuristic")
+    return PatternsHeuristic.prepare(
+        instance, Run(budget, Incumbent(budget), np.random.default_rng(0), reference=reference)
     )

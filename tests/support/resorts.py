@@ -6,19 +6,19 @@ from itertools import combinations, groupby, product
 
 import numpy as np
 
-from shiftroute.heuristics.shuttle.heuristic import Workbench
+from shiftroute.heuristics.shuttle.heuristic import ShuttleHeuristic
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.problems.darp import Plan as RidePlan
 from shiftroute.problems.darp.checker import check as check_rides
 from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.shuttle import Instance, Plan
-from shiftroute.problems.shuttle.arrays import Tables
+from shiftroute.problems.shuttle.arrays import InstanceArrays
 from shiftroute.problems.shuttle.checker import check
 from shiftroute.problems.shuttle.diaries import diaries_of
-from shiftroute.problems.shuttle.reference import with_previous
+from shiftroute.problems.shuttle.reference import with_reference
 from shiftroute.problems.shuttle.transport import transports_of
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.run import Run
 from tests.support.days import changed
 from tests.support.rides import orders
@@ -231,8 +231,10 @@ def cheapest_tours(instance, plan, route_costs):
     return cheapest(sorted(transport.instance.requests, key=opening))
 
 
-def bench_of(instance, threads=1, anchor=None):
+def heuristic_of(instance, threads=1, reference=None):
     budget = Budget()
-    run = Run(budget, Scoreboard(budget), np.random.default_rng(0), threads, anchor=anchor)
-    tables = Tables.of(instance)
-    return Workbench(with_previous(tables, anchor) if anchor else tables, run, SearchParameters())
+    run = Run(budget, Incumbent(budget), np.random.default_rng(0), threads, reference=reference)
+    arrays = InstanceArrays.of(instance)
+    return ShuttleHeuristic(
+        with_reference(arrays, reference) if reference else arrays, run, SearchParameters()
+    )

@@ -3,15 +3,15 @@
 import pytest
 
 import shiftroute
-from shiftroute.api.replanning import Ties, anchor_of
+from shiftroute.api.replanning import Replanning, reference_of
 from shiftroute.problems.planning.reference_plan import PINS_CLASH
 
 
 def tied_optimum(instance, plans, start, ties):
     """`plans` has the verdict and the bookings of each. None if none keeps the pins."""
-    anchor = anchor_of(instance, start, Ties(**ties), "exact")
-    kept = (each for each in plans if next(anchor.broken_pins(each[1]), None) is None)
-    verdicts = (anchor.judge(verdict, bookings, "max") for verdict, bookings in kept)
+    reference = reference_of(instance, start, Replanning(**ties), "exact")
+    kept = (each for each in plans if next(reference.broken_pins(each[1]), None) is None)
+    verdicts = (reference.judge(verdict, bookings, "max") for verdict, bookings in kept)
     return max((verdict.objective for verdict in verdicts if verdict.feasible), default=None)
 
 

@@ -2,11 +2,11 @@ from shiftroute.api.catalog.problem import RUIN_AND_RECREATE, VNS, Generator, Me
 from shiftroute.formats.darp import cordeau_solution, cordeau_text, plan_sheets
 from shiftroute.formats.darp.sheets import LAYOUT
 from shiftroute.generators.darp import Options, generate
-from shiftroute.heuristics.darp.baselines.vnd import exercise_descent, vnd
-from shiftroute.heuristics.darp.heuristic import Workbench
+from shiftroute.heuristics.darp.baselines.vnd import precompile_descent, vnd
+from shiftroute.heuristics.darp.heuristic import DarpHeuristic
 from shiftroute.heuristics.darp.parameters import DescentParameters, RoutingParameters, RuinParameters
 from shiftroute.matheuristics.darp.auto import auto
-from shiftroute.matheuristics.darp.iis_candidates import suspects
+from shiftroute.matheuristics.darp.iis_candidates import iis_candidates
 from shiftroute.matheuristics.darp.methods import ENGINE, exact
 from shiftroute.matheuristics.darp.parameters import (
     AutoParameters,
@@ -35,8 +35,8 @@ PROBLEM = Problem[Instance, Plan](
     summary=plan_lines,
     instance_formats={"cordeau-text": cordeau_text},
     plan_format=cordeau_solution,
-    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, suspects),
-    kernels=(ENGINE.precompile, exercise_descent),
+    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
+    kernels=(ENGINE.precompile, precompile_descent),
     methods={
         "auto": Method(
             "OR-Tools, ruin and recreate, and set partitioning, with the fragment model for the bound.",
@@ -48,7 +48,7 @@ PROBLEM = Problem[Instance, Plan](
             exact,
             ExactParameters,
         ),
-        "heuristic": Method(RUIN_AND_RECREATE, Workbench.solve, RuinParameters),
+        "heuristic": Method(RUIN_AND_RECREATE, DarpHeuristic.solve, RuinParameters),
         "lns-mip": Method(
             "Adaptive large neighbourhood search, with a MIP over fragments or routes as its repair.",
             ENGINE.lns_mip,

@@ -4,18 +4,18 @@ from shiftroute.formats.homecare.sheets import LAYOUT
 from shiftroute.generators.homecare import Options, generate
 from shiftroute.heuristics.homecare.baselines.methods import (
     avs_vns,
-    exercise_vns,
     flat_costs,
     full_vns,
     greedy,
     hc_vns,
     pbs_vns,
+    precompile_vns,
 )
 from shiftroute.heuristics.homecare.baselines.parameters import VnsParameters
-from shiftroute.heuristics.homecare.heuristic import Workbench
+from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.matheuristics.homecare.auto import auto
-from shiftroute.matheuristics.homecare.iis_candidates import suspects
+from shiftroute.matheuristics.homecare.iis_candidates import iis_candidates
 from shiftroute.matheuristics.homecare.methods import ENGINE, exact
 from shiftroute.matheuristics.homecare.parameters import (
     AutoParameters,
@@ -44,8 +44,8 @@ PROBLEM = Problem[Instance, Plan](
     summary=plan_lines,
     instance_formats={"hhcrsp-json": hhcrsp_json, "hhcrsp-text": hhcrsp_text},
     plan_format=hhcrsp_solution,
-    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, suspects),
-    kernels=(ENGINE.precompile, exercise_vns),
+    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
+    kernels=(ENGINE.precompile, precompile_vns),
     methods={
         "auto": Method(
             "Ruin and recreate, with a bound from branch and price beside it.", auto, AutoParameters
@@ -55,7 +55,7 @@ PROBLEM = Problem[Instance, Plan](
             exact,
             ExactParameters,
         ),
-        "heuristic": Method(RUIN_AND_RECREATE, Workbench.solve, RuinParameters),
+        "heuristic": Method(RUIN_AND_RECREATE, HomecareHeuristic.solve, RuinParameters),
         "lns-mip": Method(LNS, ENGINE.lns_mip, LnsParameters),
         "vns-mip": Method(VNS, ENGINE.vns_mip, RepairParameters),
         "greedy": Method(

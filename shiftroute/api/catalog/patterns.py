@@ -2,7 +2,7 @@ from shiftroute.api.catalog.problem import LNS, VNS, Generator, Method, Planning
 from shiftroute.formats.patterns import plan_sheets
 from shiftroute.formats.patterns.sheets import LAYOUT
 from shiftroute.generators.patterns import Options, generate
-from shiftroute.heuristics.patterns.baselines.methods import configured, current, exercise_passes
+from shiftroute.heuristics.patterns.baselines.methods import configured, current, precompile_passes
 from shiftroute.heuristics.patterns.baselines.parameters import (
     AnnealingParameters,
     ErsrParameters,
@@ -11,9 +11,9 @@ from shiftroute.heuristics.patterns.baselines.parameters import (
     SequentialParameters,
     VnsParameters,
 )
-from shiftroute.heuristics.patterns.heuristic import Workbench
+from shiftroute.heuristics.patterns.heuristic import PatternsHeuristic
 from shiftroute.heuristics.patterns.parameters import SearchParameters
-from shiftroute.matheuristics.patterns.methods import ENGINE, auto, ersr_mip, exact, exercise_ruin
+from shiftroute.matheuristics.patterns.methods import ENGINE, auto, ersr_mip, exact, precompile_ruin
 from shiftroute.matheuristics.patterns.parameters import (
     ErsrMipParameters,
     LnsParameters,
@@ -40,7 +40,7 @@ PROBLEM = Problem[Instance, Plan](
     model=build_model,
     summary=plan_lines,
     planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets),
-    kernels=(ENGINE.precompile, exercise_passes, exercise_ruin),
+    kernels=(ENGINE.precompile, precompile_passes, precompile_ruin),
     methods={
         "auto": Method(
             "Compiled search on all cores, with the LP's bound, or the MIP's where it is small enough.",
@@ -54,7 +54,7 @@ PROBLEM = Problem[Instance, Plan](
         ),
         "heuristic": Method(
             "Compiled annealing over whole lines and skills. No LP or MIP, and so no bound.",
-            Workbench.solve,
+            PatternsHeuristic.solve,
             SearchParameters,
         ),
         "lns-mip": Method(LNS, ENGINE.lns_mip, LnsParameters),

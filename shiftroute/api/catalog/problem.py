@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from shiftroute.models.job import Formulation
     from shiftroute.problems.base import BaseInstance, BasePlan
     from shiftroute.problems.explanation.insertion_filter import Shortfall
-    from shiftroute.problems.planning.reference_plan import Anchor, Bookings
+    from shiftroute.problems.planning.reference_plan import Bookings, ReferencePlan
     from shiftroute.problems.planning.scenarios import Editor
     from shiftroute.problems.planning.view import View
     from shiftroute.problems.planning.workload import Items
@@ -80,7 +80,7 @@ class PlanBookings(Protocol[Inst_contra, Plan]):
 
 class Reasons(Protocol[Inst_contra, Plan]):
     def shortfalls(
-        self, instance: Inst_contra, plan: Plan, anchor: Anchor[Plan] | None = None
+        self, instance: Inst_contra, plan: Plan, reference: ReferencePlan[Plan] | None = None
     ) -> Iterator[Shortfall]: ...
 
     def seconds_to_prepare(self, instance: Inst_contra) -> float: ...
@@ -103,7 +103,7 @@ class Planning(Lazy, Generic[Inst, Plan]):
     workload: Callable[[Inst], list[Items]]
     layout: Layout
     plan_sheets: PlanSheets[Inst, Plan]
-    suspects: Callable[[Inst, Plan | None], Iterator[Inst]] | None = None
+    iis_candidates: Callable[[Inst, Plan | None], Iterator[Inst]] | None = None
     """Parts of an instance that may hold a conflict. None if every instance has a valid plan."""
 
 

@@ -2,11 +2,11 @@ from shiftroute.api.catalog.problem import VNS, Generator, Method, Planning, Pro
 from shiftroute.formats.roster import curtois_text, plan_sheets, roster_xml
 from shiftroute.formats.roster.sheets import LAYOUT
 from shiftroute.generators.roster import Options, generate
-from shiftroute.heuristics.roster.baselines.methods import exercise_all_kernels, greedy, vns
-from shiftroute.heuristics.roster.heuristic import Workbench
+from shiftroute.heuristics.roster.baselines.methods import greedy, precompile_all_kernels, vns
+from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.heuristics.roster.parameters import SearchParameters, VnsParameters
 from shiftroute.matheuristics.roster.auto import auto
-from shiftroute.matheuristics.roster.iis_candidates import suspects
+from shiftroute.matheuristics.roster.iis_candidates import iis_candidates
 from shiftroute.matheuristics.roster.methods import ENGINE, exact
 from shiftroute.matheuristics.roster.parameters import (
     AutoParameters,
@@ -35,8 +35,8 @@ PROBLEM = Problem[Instance, Plan](
     summary=plan_lines,
     instance_formats={"curtois-text": curtois_text},
     plan_format=roster_xml,
-    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, suspects),
-    kernels=(ENGINE.precompile, exercise_all_kernels),
+    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
+    kernels=(ENGINE.precompile, precompile_all_kernels),
     methods={
         "auto": Method(
             "Compiled search on all cores, with a bound from column generation, and dives as repairs.",
@@ -50,7 +50,7 @@ PROBLEM = Problem[Instance, Plan](
         ),
         "heuristic": Method(
             "Compiled search: lines rebuilt under prices, and annealing. No LP or MIP, and so no bound.",
-            Workbench.solve,
+            RosterHeuristic.solve,
             SearchParameters,
         ),
         "lns-mip": Method(

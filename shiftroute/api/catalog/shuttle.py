@@ -2,8 +2,8 @@ from shiftroute.api.catalog.problem import VNS, Generator, Method, Planning, Pro
 from shiftroute.formats.shuttle import plan_sheets
 from shiftroute.formats.shuttle.sheets import LAYOUT
 from shiftroute.generators.shuttle import Options, generate
-from shiftroute.heuristics.shuttle.baselines.method import exercise_thesis, lns_vnd
-from shiftroute.heuristics.shuttle.heuristic import Workbench
+from shiftroute.heuristics.shuttle.baselines.method import lns_vnd, precompile_thesis
+from shiftroute.heuristics.shuttle.heuristic import ShuttleHeuristic
 from shiftroute.heuristics.shuttle.parameters import SearchParameters, ThesisParameters
 from shiftroute.matheuristics.shuttle.auto import auto
 from shiftroute.matheuristics.shuttle.methods import ENGINE, exact
@@ -32,7 +32,7 @@ PROBLEM = Problem[Instance, Plan](
     model=build_model,
     summary=plan_lines,
     planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets),
-    kernels=(ENGINE.precompile, exercise_thesis),
+    kernels=(ENGINE.precompile, precompile_thesis),
     methods={
         "auto": Method(
             "A Lagrangian bound, then ruin and recreate over duties and tours, and the MIP if it is small.",
@@ -46,7 +46,7 @@ PROBLEM = Problem[Instance, Plan](
         ),
         "heuristic": Method(
             "Compiled ruin and recreate over duties and tours. No LP or MIP, and so no bound.",
-            Workbench.solve,
+            ShuttleHeuristic.solve,
             SearchParameters,
         ),
         "lns-mip": Method(

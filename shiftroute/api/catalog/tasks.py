@@ -2,12 +2,12 @@ from shiftroute.api.catalog.problem import LNS, RUIN_AND_RECREATE, VNS, Generato
 from shiftroute.formats.tasks import plan_sheets, toptw_solution, toptw_text
 from shiftroute.formats.tasks.sheets import LAYOUT
 from shiftroute.generators.tasks import Options, generate
-from shiftroute.heuristics.tasks.baselines.genetic import exercise_decoding, genetic
+from shiftroute.heuristics.tasks.baselines.genetic import genetic, precompile_decoding
 from shiftroute.heuristics.tasks.baselines.methods import (
-    exercise_passes,
     hyper_greedy,
     hyper_learning,
     hyper_random,
+    precompile_passes,
     rvns,
 )
 from shiftroute.heuristics.tasks.baselines.parameters import (
@@ -17,7 +17,7 @@ from shiftroute.heuristics.tasks.baselines.parameters import (
     RandomParameters,
     RvnsParameters,
 )
-from shiftroute.heuristics.tasks.heuristic import Workbench, exercise_mending
+from shiftroute.heuristics.tasks.heuristic import TasksHeuristic, precompile_warm_start
 from shiftroute.heuristics.tasks.parameters import RuinParameters
 from shiftroute.matheuristics.tasks.methods import ENGINE, auto, exact
 from shiftroute.matheuristics.tasks.parameters import LnsParameters, RepairParameters, StartParameters
@@ -42,7 +42,7 @@ PROBLEM = Problem[Instance, Plan](
     instance_formats={"toptw-text": toptw_text},
     plan_format=toptw_solution,
     planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets),
-    kernels=(ENGINE.precompile, exercise_passes, exercise_decoding, exercise_mending),
+    kernels=(ENGINE.precompile, precompile_passes, precompile_decoding, precompile_warm_start),
     methods={
         "auto": Method(
             "Ruin and recreate on all cores, with a bound: from the MIP where it is small enough.",
@@ -54,7 +54,7 @@ PROBLEM = Problem[Instance, Plan](
             exact,
             StartParameters,
         ),
-        "heuristic": Method(RUIN_AND_RECREATE, Workbench.solve, RuinParameters),
+        "heuristic": Method(RUIN_AND_RECREATE, TasksHeuristic.solve, RuinParameters),
         "lns-mip": Method(LNS, ENGINE.lns_mip, LnsParameters),
         "vns-mip": Method(VNS, ENGINE.vns_mip, RepairParameters),
         "rvns": Method(

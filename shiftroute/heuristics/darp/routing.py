@@ -15,10 +15,10 @@ from ortools.constraint_solver import pywrapcp, routing_enums_pb2
 from shiftroute.heuristics.darp.parameters import RoutingParameters
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.darp.arcs import keeping_pins, possible_arcs
-from shiftroute.problems.darp.arrays import EPSILON, Route, Tables
+from shiftroute.problems.darp.arrays import EPSILON, InstanceArrays, Route
 
 _TICKS_A_MINUTE = 10_000
-# The whole number that stands for `Tables.ceiling`, which leaves room to add up every penalty.
+# The whole number that stands for `InstanceArrays.ceiling`, which leaves room to add up every penalty.
 _COST_RANGE = 1e13
 _NOISE = 1e-6
 # Pinned times leave no room for travel that is rounded up, so each may pass by so many ticks.
@@ -28,7 +28,7 @@ _FAILURES, _FAILURES_A_SOLUTION = 50_000, 200
 
 
 def route(
-    tables: Tables,
+    arrays: InstanceArrays,
     start: Sequence[Route],
     parameters: RoutingParameters,
     solutions: int | None,
@@ -40,7 +40,7 @@ def route(
 
     A limit on the number of `solutions`, unlike the clock, repeats exactly.
     """
-    model = RoutingModel(tables)
+    model = RoutingModel(arrays)
     routing, best = model.routing, math.inf
     settings = _settings(parameters, solutions, deadline - time.monotonic())
 
@@ -80,15 +80,15 @@ def _settings(parameters: RoutingParameters, solutions: int | None, seconds: flo
 
 
 class RoutingModel:
-    """OR-Tools' nodes are those of `Tables`, and its indices of pickups and deliveries are the same."""
+    """OR-Tools' nodes are those of `InstanceArrays`, and its indices of pickups and deliveries are the same."""
 
-    def __init__(self, tables: Tables) -> None:
-        self._tables, vehicles = tables, tables.limits.vehicles
+    def __init__(self, arrays: InstanceArrays) -> None:
+        self._arrays, vehicles = arrays, arrays.limits.vehicles
         manager = pywrapcp.RoutingIndexManager(
-            tables.nodes, vehicles, [tables.start] * vehicles, [tables.end] * vehicles
+            arrays.nodes, vehicles, [arrays.start] * vehicles, [arrays.end] * vehicles
         )
         self._manager, self.routing = manager, pywrapcp.RoutingModel(manager)
-        self._everywhere, self.per_cost = np.arange(tables.nodes), _COST_RANGE / tables.ceiling
+        self._everywhere, self.per_cost = np.arange(arrays.nodes), _COST_RANGE / arrays.ceiling
         self._add_costs()
         self._clock = self._add_clock()
         for rule in (self._pairing, self._seats, self._driving, self._ride_time, self._waiting, self._prune):
@@ -112,28 +112,28 @@ class RoutingModel:
         return assignment
 
     def _add_costs(self) -> None:
-        tables, routing = self._tables, self.routing
+        arrays, routing = self._arrays, self.routing
         distances = np.nan_to_num(
-            tables.roads.distances(tables.place, tables.place), posinf=tables.roads.longest
+            arrays.roads.distances(arrays.place, arrays.place), posinf=arrays.roads.longest
         )
-        charges = self.per_cost * tables.charge(self._everywhere[:, None], self._everywhere)
-        costs = np.rint(self.per_cost * tables.per_distance * distances + charges).astype(np.int64)
+        charges = self.per_cost * arrays.charge(self._everywhere[:, None], self._everywhere)
+        costs = np.rint(self.per_cost * arrays.per_distance * distances + charges).astype(np.int64)
         routing.SetArcCostEvaluatorOfAllVehicles(routing.RegisterTransitMatrix(costs.tolist()))
-        routing.SetFixedCostOfAllVehicles(round(self.per_cost * tables.fixed_cost))
+        routing.SetFixedCostOfAllVehicles(round(self.per_cost * arrays.fixed_cost))
 
     def _add_clock(self) -> Any:
-        tables, routing = self._tables, self.routing
-        opens, closes = _ticks_up(tables.earliest), _ticks_down(tables.latest)
-        if tables.has_pins:
-            closes[: tables.start] += _TICKS_PAST_A_PIN
+        arrays, routing = self._arrays, self.routing
+        opens, closes = _ticks_up(arrays.earliest), _ticks_down(arrays.latest)
+        if arrays.has_pins:
+            closes[: arrays.start] += _TICKS_PAST_A_PIN
         horizon = int(max(opens.max(), closes.max()))
-        routing.AddDimension(self._register(tables.gap), horizon, horizon, False, "clock")
+        routing.AddDimension(self._register(arrays.gap), horizon, horizon, False, "clock")
         clock = routing.GetDimensionOrDie("clock")
-        nodes = {node: node for node in range(tables.start)}
+        nodes = {node: node for node in range(arrays.start)}
         for vehicle in range(routing.vehicles()):
-            nodes |= {routing.Start(vehicle): tables.start, routing.End(vehicle): tables.end}
-            if tables.limits.duration < horizon / _TICKS_A_MINUTE:
-                clock.SetSpanUpperBoundForVehicle(int(_ticks_down(tables.limits.duration)), vehicle)
+            nodes |= {routing.Start(vehicle): arrays.start, routing.End(vehicle): arrays.end}
+            if arrays.limits.duration < horizon / _TICKS_A_MINUTE:
+                clock.SetSpanUpperBoundForVehicle(int(_ticks_down(arrays.limits.duration)), vehicle)
         for index, node in nodes.items():
             # A window narrower than a tick is rounded shut.
             clock.CumulVar(index).SetRange(int(min(opens[node], closes[node])), int(closes[node]))
@@ -149,55 +149,55 @@ class RoutingModel:
                 routing.AddDisjunction([index], int(_COST_RANGE))
 
     def _seats(self) -> None:
-        if math.isfinite(seats := self._tables.limits.seats):
-            self.routing.AddVectorDimension(self._tables.boarding.tolist(), int(seats), True, "seats")
+        if math.isfinite(seats := self._arrays.limits.seats):
+            self.routing.AddVectorDimension(self._arrays.boarding.tolist(), int(seats), True, "seats")
 
     def _driving(self) -> None:
-        if math.isfinite(limit := self._tables.limits.driving):
+        if math.isfinite(limit := self._arrays.limits.driving):
             self.routing.AddDimension(
-                self._register(self._tables.drive), 0, int(_ticks_down(limit)), True, "driving"
+                self._register(self._arrays.drive), 0, int(_ticks_down(limit)), True, "driving"
             )
 
     def _ride_time(self) -> None:
         """A precedence with a negative offset. OR-Tools' scheduler is blind to a plain constraint, and its
         pickup-to-delivery limit binds nothing but that scheduler."""
-        tables = self._tables
-        direct = tables.least_gaps_alone()[1]
-        direct[direct > tables.lead + EPSILON] = 0
+        arrays = self._arrays
+        direct = arrays.least_gaps_alone()[1]
+        direct[direct > arrays.lead + EPSILON] = 0
         for pickup, delivery in self._pairs():
-            if tables.lead[pickup] < tables.latest[delivery] - tables.earliest[pickup]:
+            if arrays.lead[pickup] < arrays.latest[delivery] - arrays.earliest[pickup]:
                 # A limit of just the direct drive must survive rounding.
-                limit = int(max(_ticks_down(tables.lead[pickup]), _ticks_up(direct[pickup])))
+                limit = int(max(_ticks_down(arrays.lead[pickup]), _ticks_up(direct[pickup])))
                 self._clock.AddNodePrecedence(delivery, pickup, -limit)
 
     def _waiting(self) -> None:
-        tables, free_at = self._tables, self._tables.free_at
-        for node in np.flatnonzero(tables.price).tolist():
-            rate = round(self.per_cost * abs(tables.price[node]) / _TICKS_A_MINUTE)
+        arrays, free_at = self._arrays, self._arrays.free_at
+        for node in np.flatnonzero(arrays.price).tolist():
+            rate = round(self.per_cost * abs(arrays.price[node]) / _TICKS_A_MINUTE)
             pay = (
                 self._clock.SetCumulVarSoftUpperBound
-                if node < tables.requests
+                if node < arrays.requests
                 else self._clock.SetCumulVarSoftLowerBound
             )
             pay(node, round(free_at[node] * _TICKS_A_MINUTE), rate)
 
     def _prune(self) -> None:
-        stops = self._tables.start
-        arcs = keeping_pins(self._tables, possible_arcs(self._tables))
+        stops = self._arrays.start
+        arcs = keeping_pins(self._arrays, possible_arcs(self._arrays))
         impossible = ~(arcs[:stops, :stops] | np.eye(stops, dtype=bool))
         for tail in range(stops):
             self.routing.NextVar(tail).RemoveValues(np.flatnonzero(impossible[tail]).tolist())
 
     def _pairs(self) -> list[tuple[int, int]]:
-        return [(pickup, self._tables.requests + pickup) for pickup in range(self._tables.requests)]
+        return [(pickup, self._arrays.requests + pickup) for pickup in range(self._arrays.requests)]
 
     def _register(self, minutes: Callable[..., Floats]) -> Any:
         """A missing leg takes longer than the clock runs."""
-        too_long = self._tables.latest.max() + 1
+        too_long = self._arrays.latest.max() + 1
         ticks = _ticks_up(
             np.nan_to_num(minutes(self._everywhere[:, None], self._everywhere), posinf=too_long)
         )
-        ticks[self._tables.start, self._tables.end] = 0  # an idle vehicle goes nowhere
+        ticks[self._arrays.start, self._arrays.end] = 0  # an idle vehicle goes nowhere
         return self.routing.RegisterTransitMatrix(ticks.tolist())
 
 

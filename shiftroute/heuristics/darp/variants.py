@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from shiftroute.heuristics.darp.local_search import Garage
+from shiftroute.heuristics.darp.local_search import RouteEvaluator
 from shiftroute.problems.darp.arrays import Route
 
 # For each number of requests added, a route keeps so many variants, and builds on the cheapest few.
@@ -11,19 +11,19 @@ _KEPT = 40
 _EXTENDED = 12
 
 
-def route_variants(garage: Garage, routes: Sequence[Route], freed: Sequence[int]) -> set[Route]:
+def route_variants(evaluator: RouteEvaluator, routes: Sequence[Route], freed: Sequence[int]) -> set[Route]:
     """Each route, and an idle vehicle, without the freed requests and with sets of them inserted."""
-    count, gone = garage.tables.requests, set(freed)
+    count, gone = evaluator.arrays.requests, set(freed)
     bases = {tuple(node for node in route if node % count not in gone) for route in (*routes, ())}
-    return {variant for base in sorted(bases) for variant in _variants(garage, base, freed) if variant}
+    return {variant for base in sorted(bases) for variant in _variants(evaluator, base, freed) if variant}
 
 
-def _variants(garage: Garage, base: Route, freed: Sequence[int]) -> list[Route]:
+def _variants(evaluator: RouteEvaluator, base: Route, freed: Sequence[int]) -> list[Route]:
     found, layer = [], [base]
     while layer:
         cheapest: dict[frozenset[int], tuple[float, Route]] = {}
         for route in layer[:_EXTENDED]:
-            for cost, longer in garage.extensions(
+            for cost, longer in evaluator.extensions(
                 route, [request for request in freed if request not in route]
             ):
                 stops = frozenset(longer)

@@ -7,13 +7,13 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, random_walk
-from shiftroute.heuristics.homecare.kernels.data import new_day
-from shiftroute.heuristics.homecare.local_search import Walker, exercise_kernels
+from shiftroute.heuristics.homecare.kernels.data import new_data
+from shiftroute.heuristics.homecare.local_search import HomecareSearch, precompile_kernels
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.homecare.warm_start import clashing_pins, keep_what_fits
 from shiftroute.heuristics.route_pool import RoutePool
 from shiftroute.problems.homecare import Instance
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.diagnosis import impossible_visits
 from shiftroute.problems.homecare.schedule import Column, Schedule
 from shiftroute.search.acceptance import Annealing
@@ -26,36 +26,36 @@ _VISITS_BETWEEN_CLOCK_CHECKS = 100
 _POOLED_ROUTES = 600
 
 
-class Workbench(MultiStartAnnealing[Instance, RuinParameters, Schedule]):
-    precompile = staticmethod(exercise_kernels)
+class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule]):
+    precompile = staticmethod(precompile_kernels)
 
-    def __init__(self, tables: Tables, run: Run[Schedule], ruin: RuinParameters) -> None:
-        self.tables, self.run, self._ruin = tables, run, ruin
-        self.day = new_day(tables)
+    def __init__(self, arrays: InstanceArrays, run: Run[Schedule], ruin: RuinParameters) -> None:
+        self.arrays, self.run, self._ruin = arrays, run, ruin
+        self.data = new_data(arrays)
         self.pool = RoutePool(_POOLED_ROUTES, _columns_of)
 
     @classmethod
     def prepare(
         cls, instance: Instance, run: Run[Schedule], parameters: RuinParameters | None = None
     ) -> Self | None:
-        tables = Tables(instance, run.anchor)
-        if not tables.roles:
-            run.board.offer(Schedule(tables, {}, np.zeros(0), 0.0), "construction")
-            run.board.prove(0.0, "no visits")
+        arrays = InstanceArrays(instance, run.reference)
+        if not arrays.roles:
+            run.incumbent.offer(Schedule(arrays, {}, np.zeros(0), 0.0), "construction")
+            run.incumbent.prove(0.0, "no visits")
             return None
         if (
-            run.anchor
-            and tables.former
-            and (clashes := clashing_pins(tables, tables.former, run.anchor.bookings))
+            run.reference
+            and arrays.reference
+            and (clashes := clashing_pins(arrays, arrays.reference, run.reference.bookings))
         ):
             for clash in clashes:
-                run.board.prove_infeasible(clash)
+                run.incumbent.prove_infeasible(clash)
             return None
-        return cls(tables, run, parameters or RuinParameters())
+        return cls(arrays, run, parameters or RuinParameters())
 
     @property
     def phases(self) -> Phases:
-        roles = self.tables.roles
+        roles = self.arrays.roles
         return Phases(
             round_length=self._ruin.round_length * roles,
             polish_share=0.08,
@@ -68,44 +68,44 @@ class Workbench(MultiStartAnnealing[Instance, RuinParameters, Schedule]):
     def cooling(self) -> Annealing:
         return _cooling(self._first, self._ruin)
 
-    def empty_walker(self) -> Walker:
-        return Walker(self.tables, self.day, self._ruin, self.run.rng)
+    def empty_search(self) -> HomecareSearch:
+        return HomecareSearch(self.arrays, self.data, self._ruin, self.run.rng)
 
-    def walker(self, rng: Generator) -> Walker:
-        walker = Walker(self.tables, self.day, self._ruin, rng)
-        walker.restart(self.best)
-        return walker
+    def local_search(self, rng: Generator) -> HomecareSearch:
+        local_search = HomecareSearch(self.arrays, self.data, self._ruin, rng)
+        local_search.restart(self.best)
+        return local_search
 
     def after_round(self, solution: Schedule) -> None:
         self.pool.add(solution)
 
     def shakes(self, rng: Generator) -> list[Operator[Schedule]]:
-        return shakes_by_strength(partial(random_walk, self.empty_walker(), np.inf))
+        return shakes_by_strength(partial(random_walk, self.empty_search(), np.inf))
 
     def _streams(self, threads: int) -> list[Generator]:
         """A local search draws only its seed, so all may share the run's stream."""
         return [self.run.rng] * threads
 
     def construct(self) -> None:
-        tables, walker = self.tables, self.empty_walker()
+        arrays, local_search = self.arrays, self.empty_search()
         budget = self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
-        if tables.former:
-            keep_what_fits(walker, tables, tables.former, budget)
-            self.run.board.offer(walker.best(), "start")
-        able_workers = np.minimum.reduceat(np.isfinite(tables.price).sum(axis=1), tables.first_role)
+        if arrays.reference:
+            keep_what_fits(local_search, arrays, arrays.reference, budget)
+            self.run.incumbent.offer(local_search.best(), "start")
+        able_workers = np.minimum.reduceat(np.isfinite(arrays.price).sum(axis=1), arrays.first_role)
         hardest_first = np.lexsort(
-            (tables.earliest[tables.first_role], able_workers, -tables.visit_size, ~tables.required)
+            (arrays.earliest[arrays.first_role], able_workers, -arrays.visit_size, ~arrays.required)
         )
-        for first in range(0, tables.visits, _VISITS_BETWEEN_CLOCK_CHECKS):
-            walker.insert(hardest_first[first : first + _VISITS_BETWEEN_CLOCK_CHECKS])
+        for first in range(0, arrays.visits, _VISITS_BETWEEN_CLOCK_CHECKS):
+            local_search.insert(hardest_first[first : first + _VISITS_BETWEEN_CLOCK_CHECKS])
             if budget.out_of_time():
                 break
-        if tables.roads.lacks_legs and not budget.out_of_time():
-            walker.insert_together(hardest_first)
-        self.run.board.offer(walker.best(), "construction")
+        if arrays.roads.lacks_legs and not budget.out_of_time():
+            local_search.insert_together(hardest_first)
+        self.run.incumbent.offer(local_search.best(), "construction")
         self._first = self.best
-        if tables.must_serve and impossible_visits(tables, self.best.left_out()):
-            self.run.board.prove_infeasible("every visit must be served, and not every visit can be")
+        if arrays.must_serve and impossible_visits(arrays, self.best.left_out()):
+            self.run.incumbent.prove_infeasible("every visit must be served, and not every visit can be")
 
 
 def _columns_of(schedule: Schedule) -> list[Column]:
@@ -114,16 +114,16 @@ def _columns_of(schedule: Schedule) -> list[Column]:
 
 def _cooling(schedule: Schedule, ruin: RuinParameters) -> Annealing:
     """Temperatures from a first plan's own costs, so that no unit or scale of cost needs tuning for."""
-    tables, legs, regrets = schedule.tables, [], []
+    arrays, legs, regrets = schedule.arrays, [], []
     for worker, route in schedule.routes.items():
-        places = np.concatenate([tables.start_place[[worker]], tables.place[route]])
-        legs += tables.roads.leg_distances(places[:-1], places[1:]).tolist()
-        regrets += (tables.least_price[route, worker] - tables.cheapest[route]).tolist()
-    leg = tables.weight.operating * sum(legs) / max(1, len(legs))
+        places = np.concatenate([arrays.start_place[[worker]], arrays.place[route]])
+        legs += arrays.roads.leg_distances(places[:-1], places[1:]).tolist()
+        regrets += (arrays.least_price[route, worker] - arrays.cheapest[route]).tolist()
+    leg = arrays.weight.operating * sum(legs) / max(1, len(legs))
     # On an overloaded day a move costs lateness, about one duration of it however late the day runs.
-    late = np.clip(schedule.starts - tables.due, 0, tables.duration)[schedule.served()].sum()
-    avoidable = leg + (sum(regrets) + tables.weight.total_lateness * late) / max(1, len(regrets))
+    late = np.clip(schedule.starts - arrays.due, 0, arrays.duration)[schedule.served()].sum()
+    avoidable = leg + (sum(regrets) + arrays.weight.total_lateness * late) / max(1, len(regrets))
     # Where travel is free, the next cheapest thing sets the scale.
-    finest = leg or avoidable or min((weight for weight in tables.weight if weight), default=1.0)
+    finest = leg or avoidable or min((weight for weight in arrays.weight if weight), default=1.0)
     last = ruin.last_temperature * finest
     return Annealing(max(last, ruin.first_temperature * max(avoidable, finest)), last)

@@ -8,17 +8,17 @@ import numpy as np
 from shiftroute.heuristics.homecare.kernels import entries
 from shiftroute.heuristics.homecare.kernels.data import (
     NOBODY,
-    Day,
-    Mix,
-    Tour,
-    new_day,
-    new_desk,
-    new_tour,
+    MoveParameters,
+    ProblemData,
+    SolutionState,
+    new_data,
+    new_state,
+    new_workspace,
     routes_of,
 )
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.homecare.arrays import Tables, smallest_tables
+from shiftroute.problems.homecare.arrays import InstanceArrays, smallest_arrays
 from shiftroute.problems.homecare.schedule import Routes, Schedule
 
 _STEPS_TO_REHEAT = 100
@@ -26,17 +26,19 @@ _STEPS_TO_REHEAT = 100
 _MOST_INSERTED_TOGETHER = 300
 
 
-class Walker:
+class HomecareSearch:
     """Holds a current and a best plan. Each thread needs its own."""
 
     name = "ruin-and-recreate"
 
-    def __init__(self, tables: Tables, day: Day, ruin: RuinParameters, rng: np.random.Generator) -> None:
-        self._tables, self._day = tables, day
-        smallest = min(ruin.min_removed, max(1, tables.roles // 4))
-        self._mix = Mix(smallest, ruin.max_removed, ruin.tail_swaps, ruin.blink)
-        self._current, self._trial, self._best = new_tour(day), new_tour(day), new_tour(day)
-        self._desk = new_desk(day, rng)
+    def __init__(
+        self, arrays: InstanceArrays, data: ProblemData, ruin: RuinParameters, rng: np.random.Generator
+    ) -> None:
+        self._arrays, self._data = arrays, data
+        smallest = min(ruin.min_removed, max(1, arrays.roles // 4))
+        self._moves = MoveParameters(smallest, ruin.max_removed, ruin.tail_swaps, ruin.blink)
+        self._current, self._trial, self._best = new_state(data), new_state(data), new_state(data)
+        self._workspace = new_workspace(data, rng)
         self.load({}, {})
 
     def load(self, routes: Routes, starts: Mapping[int, float]) -> bool:
@@ -44,7 +46,7 @@ class Walker:
         roles = np.array([role for route in routes.values() for role in route], dtype=np.int64)
         workers = np.array([worker for worker, route in routes.items() for _ in route], dtype=np.int64)
         times = np.array([starts[role] for role in roles.tolist()], dtype=float)
-        if not entries.load(self._day, self._trial, self._desk, roles, workers, times):
+        if not entries.load(self._data, self._trial, self._workspace, roles, workers, times):
             return False
         _copy(self._trial, self._current)
         _copy(self._trial, self._best)
@@ -55,26 +57,26 @@ class Walker:
 
     def insert(self, visits: Ints) -> None:
         """Adds those of these visits that are unassigned, greedily and in this order."""
-        entries.insert_greedily(self._day, self._current, self._desk, self._unassigned(visits))
+        entries.insert_greedily(self._data, self._current, self._workspace, self._unassigned(visits))
         _copy(self._current, self._best)
 
     def insert_together(self, visits: Ints) -> None:
         """Where legs are missing, adds unassigned visits that can be reached only by way of each other."""
         _copy(self._current, self._trial)
         waiting = self._unassigned(visits)[:_MOST_INSERTED_TOGETHER]
-        feasible = entries.insert_together(self._day, self._trial, self._desk, waiting)
+        feasible = entries.insert_together(self._data, self._trial, self._workspace, waiting)
         if feasible and self._cost(self._trial) < self._cost(self._current):
             _copy(self._trial, self._current)
             _copy(self._trial, self._best)
 
     def _unassigned(self, visits: Ints) -> Ints:
         """By their first roles."""
-        first_roles = self._tables.first_role[visits]
+        first_roles = self._arrays.first_role[visits]
         return first_roles[self._current.stops["worker"][first_roles] == NOBODY]
 
     def advance(self, iterations: int, temperature: float) -> None:
-        tours = (self._current, self._trial, self._best)
-        entries.anneal(self._day, *tours, self._desk, self._mix, iterations, float(temperature))
+        states = (self._current, self._trial, self._best)
+        entries.anneal(self._data, *states, self._workspace, self._moves, iterations, float(temperature))
 
     def reheat(self, temperature: float) -> None:
         self.advance(_STEPS_TO_REHEAT, temperature)
@@ -89,31 +91,31 @@ class Walker:
     def current(self) -> Schedule:
         return self._schedule(self._current)
 
-    def _cost(self, tour: Tour) -> float:
-        setting, totals = self._day.setting, tour.totals
+    def _cost(self, state: SolutionState) -> float:
+        setting, totals = self._data.setting, state.totals
         worst, unassigned = totals["worst"], totals["unassigned"]
         return float(
             totals["cost"] + setting["per_worst_minute"] * worst + setting["per_unassigned"] * unassigned
         )
 
-    def _schedule(self, tour: Tour) -> Schedule:
-        roles = self._tables.roles
+    def _schedule(self, state: SolutionState) -> Schedule:
+        roles = self._arrays.roles
         return Schedule(
-            self._tables, routes_of(tour, roles), tour.stops["start"][:roles].copy(), self._cost(tour)
+            self._arrays, routes_of(state, roles), state.stops["start"][:roles].copy(), self._cost(state)
         )
 
 
-def _copy(source: Tour, target: Tour) -> None:
+def _copy(source: SolutionState, target: SolutionState) -> None:
     target.stops[:] = source.stops
     for name in source.totals.dtype.names:
         target.totals[name] = source.totals[name]
 
 
 @cache
-def exercise_kernels() -> None:
+def precompile_kernels() -> None:
     """Calls every entry point once, so that all of them compile together."""
-    tables = smallest_tables()
-    walker = Walker(tables, new_day(tables), RuinParameters(), np.random.default_rng(0))
-    walker.insert(np.arange(1))
-    walker.insert_together(np.arange(1))
-    walker.advance(1, 1.0)
+    arrays = smallest_arrays()
+    local_search = HomecareSearch(arrays, new_data(arrays), RuinParameters(), np.random.default_rng(0))
+    local_search.insert(np.arange(1))
+    local_search.insert_together(np.arange(1))
+    local_search.advance(1, 1.0)

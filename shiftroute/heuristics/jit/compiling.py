@@ -64,8 +64,8 @@ def entry(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def compile_first(exercise: Callable[[], None], budget: Budget) -> None:
-    """Loads or compiles the kernels that `exercise` calls. Compiling is announced, and is off the clock.
+def compile_first(precompile: Callable[[], None], budget: Budget) -> None:
+    """Loads or compiles the kernels that `precompile` calls. Compiling is announced, and is off the clock.
 
     It happens in a thread of its own, because Numba cannot be interrupted safely.
     """
@@ -76,7 +76,7 @@ def compile_first(exercise: Callable[[], None], budget: Budget) -> None:
         try:
             # The garbage collector would take an eighth of the time, to save 0.2 GB for a moment.
             with event.install_listener("numba:compile", announcer), without_collecting():
-                exercise()
+                precompile()
             done.set_result(None)
         except BaseException as error:
             done.set_exception(error)

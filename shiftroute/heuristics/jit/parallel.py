@@ -13,16 +13,18 @@ from shiftroute.processes import python_command, python_environment
 
 
 @contextmanager
-def compiling_aside(exercise: Callable[[], None]) -> Iterator[None]:
+def compiling_in_parallel(precompile: Callable[[], None]) -> Iterator[None]:
     """If anything compiles meanwhile, another process compiles this module-level function's kernels."""
-    aside = _Aside(f"import gc, {exercise.__module__} as home; gc.disable(); home.{exercise.__name__}()")
-    with event.install_listener("numba:compile", aside):
+    second = _SecondProcess(
+        f"import gc, {precompile.__module__} as home; gc.disable(); home.{precompile.__name__}()"
+    )
+    with event.install_listener("numba:compile", second):
         yield
-    if aside.process:
-        aside.process.wait()
+    if second.process:
+        second.process.wait()
 
 
-class _Aside(event.Listener):  # type: ignore[misc]
+class _SecondProcess(event.Listener):  # type: ignore[misc]
     process: subprocess.Popen[bytes] | None = None
 
     def __init__(self, code: str) -> None:

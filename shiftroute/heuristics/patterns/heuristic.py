@@ -7,15 +7,15 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, idle_run, random_walk
-from shiftroute.heuristics.patterns.kernels.data import Lines, first_skills, new_region
-from shiftroute.heuristics.patterns.kernels.entries import Mix
-from shiftroute.heuristics.patterns.local_search import Walker
+from shiftroute.heuristics.patterns.kernels.data import Lines, first_skills, new_data
+from shiftroute.heuristics.patterns.kernels.entries import MoveParameters
+from shiftroute.heuristics.patterns.local_search import PatternsSearch
 from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.heuristics.patterns.solution import Solution
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.patterns import Instance
-from shiftroute.problems.patterns.arrays import Tables
-from shiftroute.problems.patterns.reference import mended, tied
+from shiftroute.problems.patterns.arrays import InstanceArrays
+from shiftroute.problems.patterns.reference import mended, with_reference
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.operators import Operator, shakes_by_strength
 from shiftroute.search.run import Run
@@ -26,66 +26,72 @@ _SHAKE_TEMPERATURE = 1.0
 
 
 @cache
-def exercise_kernels() -> None:
+def precompile_kernels() -> None:
     """Calls every entry point of the search once, so that all of them compile together."""
-    bench = smallest_bench()
-    bench.construct()
-    bench.walker(bench.run.rng).advance(1, 1.0)
+    heuristic = smallest_heuristic()
+    heuristic.construct()
+    heuristic.local_search(heuristic.run.rng).advance(1, 1.0)
 
 
-class Workbench(MultiStartAnnealing[Instance, SearchParameters, Solution]):
-    precompile = staticmethod(exercise_kernels)
+class PatternsHeuristic(MultiStartAnnealing[Instance, SearchParameters, Solution]):
+    precompile = staticmethod(precompile_kernels)
 
-    def __init__(self, tables: Tables, run: Run[Solution], parameters: SearchParameters) -> None:
-        self.tables, self.run, self.region, self._parameters = tables, run, new_region(tables), parameters
-        self._mix = Mix(float(parameters.line_share), parameters.most_options, float(parameters.line_heat))
-        if run.anchor:
-            run.board.offer(self.adopt(*mended(tables, run.anchor.plan)), "start")
-        if not (run.anchor and run.anchor.has_pins):
-            run.board.offer(self.valued(first_skills(tables, tables.current)), "current roster")
+    def __init__(self, arrays: InstanceArrays, run: Run[Solution], parameters: SearchParameters) -> None:
+        self.arrays, self.run, self.data, self._parameters = arrays, run, new_data(arrays), parameters
+        self._moves = MoveParameters(
+            float(parameters.line_share), parameters.most_options, float(parameters.line_heat)
+        )
+        if run.reference:
+            run.incumbent.offer(self.adopt(*mended(arrays, run.reference.plan)), "start")
+        if not (run.reference and run.reference.has_pins):
+            run.incumbent.offer(self.valued(first_skills(arrays, arrays.current)), "current roster")
 
     @classmethod
     def prepare(
         cls, instance: Instance, run: Run[Solution], parameters: SearchParameters | None = None
     ) -> Self:
-        tables = tied(Tables.of(instance), run.anchor) if run.anchor else Tables.of(instance)
-        return cls(tables, run, parameters or SearchParameters())
+        arrays = (
+            with_reference(InstanceArrays.of(instance), run.reference)
+            if run.reference
+            else InstanceArrays.of(instance)
+        )
+        return cls(arrays, run, parameters or SearchParameters())
 
     def adopt(self, chosen: Ints, skills: list[list[int]]) -> Solution:
-        lines = first_skills(self.tables, chosen)
+        lines = first_skills(self.arrays, chosen)
         for row, own in zip(lines.skills, skills, strict=True):
             row[: len(own)] = own
         return self.valued(lines)
 
     def valued(self, lines: Lines) -> Solution:
-        return Walker(self.tables, self.region, self._mix, lines, np.random.default_rng(0)).best()
+        return PatternsSearch(self.arrays, self.data, self._moves, lines, np.random.default_rng(0)).best()
 
-    def walker(self, rng: Generator) -> Walker:
-        return Walker(self.tables, self.region, self._mix, self.best.lines, rng)
+    def local_search(self, rng: Generator) -> PatternsSearch:
+        return PatternsSearch(self.arrays, self.data, self._moves, self.best.lines, rng)
 
     def construct(self) -> None:
         """One after another, the employees take their best line."""
-        walker = self.walker(self.run.rng)
+        local_search = self.local_search(self.run.rng)
         budget = self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
-        for employee in self.run.rng.permutation(self.tables.staff):
+        for employee in self.run.rng.permutation(self.arrays.staff):
             if not budget.out_of_time():
-                walker.respond(employee)
-        self.run.board.offer(walker.best(), "construction")
+                local_search.respond(employee)
+        self.run.incumbent.offer(local_search.best(), "construction")
 
     def shakes(self, rng: Generator) -> list[Operator[Solution]]:
-        return shakes_by_strength(partial(random_walk, self.walker(rng), _SHAKE_TEMPERATURE))
+        return shakes_by_strength(partial(random_walk, self.local_search(rng), _SHAKE_TEMPERATURE))
 
     @property
     def cooling(self) -> Annealing:
         return Annealing(self._parameters.first_temperature, self._parameters.last_temperature)
 
     def acceptance_cooling(self) -> Annealing:
-        point = self.tables.cover.point
+        point = self.arrays.cover.point
         return Annealing(point * self.cooling.first, point * self.cooling.last)
 
     @property
     def phases(self) -> Phases:
-        staff = self.tables.staff
+        staff = self.arrays.staff
         return Phases(
             round_length=self._parameters.round_length * staff**2,
             polish_share=0.1,
@@ -95,7 +101,7 @@ class Workbench(MultiStartAnnealing[Instance, SearchParameters, Solution]):
         )
 
 
-def smallest_bench() -> Workbench:
+def smallest_heuristic() -> PatternsHeuristic:
     """One employee, to exercise kernels on."""
     content = {
         "weeks": 1,
@@ -105,4 +111,6 @@ def smallest_bench() -> Workbench:
         "employees": [{"id": "one", "pattern": "always", "skills": ["any"]}],
         "demand": [{"skill": "any", "start": "09:00", "people": 2}],
     }
-    return Workbench(Tables.of(Instance.model_validate(content)), idle_run(), SearchParameters())
+    return PatternsHeuristic(
+        InstanceArrays.of(Instance.model_validate(content)), idle_run(), SearchParameters()
+    )

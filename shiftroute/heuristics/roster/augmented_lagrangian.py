@@ -9,64 +9,66 @@ import math
 
 import numpy as np
 
-from shiftroute.heuristics.roster.headcount_targets import Aims
-from shiftroute.heuristics.roster.local_search import RIGID, Walker
+from shiftroute.heuristics.roster.headcount_targets import HeadcountTargets
+from shiftroute.heuristics.roster.local_search import RIGID, RosterSearch
 from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.heuristics.roster.pricing.lines import Scope
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.acceptance import Annealing
 
-_TOLL_RATE = 0.2
+_MULTIPLIER_RATE = 0.2
 _TIE_BREAKING = 0.01
 # How far into a round the headcounts' ranges are fixed.
 _FIX_AIMS_AT = 0.55
 
 
-class Market:
+class AugmentedLagrangian:
     """An annealing kernel, whose temperature is the stiffness and whose iteration rebuilds one line."""
 
     name = "priced-lines"
 
-    def __init__(self, walker: Walker, parameters: SearchParameters, rng: np.random.Generator) -> None:
-        self.walker, self._parameters, self._rng = walker, parameters, rng
-        self._tables = tables = walker.tables
-        self._scope = Scope(0, tables.days, parameters.corridor, math.ceil(parameters.corridor / 2))
-        self._aims = Aims(tables, walker.sheet) if tables.weights.headcount else None
+    def __init__(
+        self, local_search: RosterSearch, parameters: SearchParameters, rng: np.random.Generator
+    ) -> None:
+        self.local_search, self._parameters, self._rng = local_search, parameters, rng
+        self._arrays = arrays = local_search.arrays
+        self._scope = Scope(0, arrays.days, parameters.corridor, math.ceil(parameters.corridor / 2))
+        self._targets = HeadcountTargets(arrays, local_search.state) if arrays.weights.headcount else None
         # Where some costs are far below cover's, a round starts softly enough for them to count.
-        softening = 100 * tables.grain / tables.unit
-        self.stiffening = Annealing(parameters.first_stiffness * softening, parameters.last_stiffness)
-        self._fixing_stiffness = self.stiffening.temperature(_FIX_AIMS_AT)
+        softening = 100 * arrays.grain / arrays.unit
+        self.penalties = Annealing(parameters.first_stiffness * softening, parameters.last_stiffness)
+        self._fixing_penalty = self.penalties.temperature(_FIX_AIMS_AT)
         self._waiting = np.zeros(0, dtype=np.int64)
 
     def advance(self, iterations: int, temperature: float) -> None:
-        toll_step, noise = _TOLL_RATE * temperature * self._tables.unit, _TIE_BREAKING * self._tables.grain
-        self.walker.steer(temperature, aiming=True)
+        step, noise = _MULTIPLIER_RATE * temperature * self._arrays.unit, _TIE_BREAKING * self._arrays.grain
+        self.local_search.steer(temperature, aiming=True)
         while iterations > 0:
             if not len(self._waiting):
                 self._start_sweep(temperature)
             turn, self._waiting = self._waiting[:iterations], self._waiting[iterations:]
-            self.walker.rebuild(turn, self._scope, worsening=1e-9, toll_step=toll_step, noise=noise)
+            self.local_search.rebuild(turn, self._scope, worsening=1e-9, step=step, noise=noise)
             iterations -= len(turn)
 
-    def _start_sweep(self, stiffness: float) -> None:
-        tables, sheet, rate = self._tables, self.walker.sheet, self._parameters.price_rate
-        pull = stiffness * (tables.under + tables.over) * (tables.demand - sheet.supply)
-        np.clip(sheet.worth + rate * pull, -tables.over, tables.under, out=sheet.worth)
-        if self._aims:
-            self._aims.update(stiffness * tables.unit, rate, fix=stiffness > self._fixing_stiffness)
-        self._waiting = self._rng.permutation(tables.staff)
+    def _start_sweep(self, penalty: float) -> None:
+        arrays, state, rate = self._arrays, self.local_search.state, self._parameters.price_rate
+        penalty_term = penalty * (arrays.under + arrays.over) * (arrays.demand - state.supply)
+        np.clip(state.worth + rate * penalty_term, -arrays.over, arrays.under, out=state.worth)
+        if self._targets:
+            self._targets.update(penalty * arrays.unit, rate, fix=penalty > self._fixing_penalty)
+        self._waiting = self._rng.permutation(arrays.staff)
 
     def reheat(self, temperature: float) -> None:
-        if self._aims:
-            self._aims.release()
+        if self._targets:
+            self._targets.release()
         self.advance(1, temperature)
-        self.walker.forget_best(even_the_current=True)
+        self.local_search.forget_best(even_the_current=True)
 
     def best_cost(self) -> float:
-        return self.walker.best_cost()
+        return self.local_search.best_cost()
 
     def best(self) -> Roster:
-        return self.walker.best()
+        return self.local_search.best()
 
 
 class Annealer:
@@ -74,15 +76,15 @@ class Annealer:
 
     name = "annealing"
 
-    def __init__(self, walker: Walker) -> None:
-        self._walker = walker
+    def __init__(self, local_search: RosterSearch) -> None:
+        self._local_search = local_search
 
     def advance(self, iterations: int, temperature: float) -> None:
-        self._walker.steer(RIGID, aiming=False)
-        self._walker.anneal(iterations * self._walker.tables.days, temperature)
+        self._local_search.steer(RIGID, aiming=False)
+        self._local_search.anneal(iterations * self._local_search.arrays.days, temperature)
 
     def best_cost(self) -> float:
-        return self._walker.best_cost()
+        return self._local_search.best_cost()
 
     def best(self) -> Roster:
-        return self._walker.best()
+        return self._local_search.best()

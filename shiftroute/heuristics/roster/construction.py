@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from shiftroute.heuristics.roster.local_search import Walker
+from shiftroute.heuristics.roster.local_search import RosterSearch
 from shiftroute.heuristics.roster.pricing.corridor import UNLIMITED
 from shiftroute.heuristics.roster.pricing.lines import Scope
 from shiftroute.heuristics.roster.pricing.pricer import Pricer
@@ -19,54 +19,58 @@ _WALKS = (20, 20, 50, 50, 100, 2_000)
 _LONGEST_WALK = 500_000
 
 
-def first_lines(walker: Walker, budget: Budget, rng: np.random.Generator, *, everybody: bool) -> None:
+def first_lines(
+    local_search: RosterSearch, budget: Budget, rng: np.random.Generator, *, everybody: bool
+) -> None:
     """Gives those in breach, or everybody, their cheapest line in turn."""
     for reach, step in _FIRST_TRIES:
-        waiting = range(walker.tables.staff) if everybody else walker.in_breach()
-        _try_paths(walker, waiting, reach, step, budget, rng)
+        waiting = range(local_search.arrays.staff) if everybody else local_search.in_breach()
+        _try_paths(local_search, waiting, reach, step, budget, rng)
         everybody = False
 
 
-def mend_lines(walker: Walker, budget: Budget, rng: np.random.Generator) -> None:
+def repair_lines(local_search: RosterSearch, budget: Budget, rng: np.random.Generator) -> None:
     """By wider path searches, and by ever longer random walks for the lines that they leave in breach.
 
     A walk need not mend a line: it may be enough to give the next path search another start.
     """
-    _try_wider_paths(walker, budget, rng)
+    _try_wider_paths(local_search, budget, rng)
     for moves_a_day in _WALKS:
-        for employee in walker.in_breach():
+        for employee in local_search.in_breach():
             if not budget.out_of_time():
-                walker.anneal(min(moves_a_day * walker.tables.days, _LONGEST_WALK), np.inf, only=employee)
-        _try_wider_paths(walker, budget, rng)
+                local_search.anneal(
+                    min(moves_a_day * local_search.arrays.days, _LONGEST_WALK), np.inf, only=employee
+                )
+        _try_wider_paths(local_search, budget, rng)
 
 
-def _try_wider_paths(walker: Walker, budget: Budget, rng: np.random.Generator) -> None:
+def _try_wider_paths(local_search: RosterSearch, budget: Budget, rng: np.random.Generator) -> None:
     for reach, step in _LATER_TRIES:
-        _try_paths(walker, walker.in_breach(), reach, step, budget, rng)
-    walker.tolls[:] = 0
+        _try_paths(local_search, local_search.in_breach(), reach, step, budget, rng)
+    local_search.multipliers[:] = 0
 
 
 def _try_paths(
-    walker: Walker,
+    local_search: RosterSearch,
     employees: Sequence[int],
     reach: int,
     step: float,
     budget: Budget,
     rng: np.random.Generator,
 ) -> None:
-    unit, scope = walker.tables.unit, Scope(0, walker.tables.days, reach, (reach + 1) // 2)
+    unit, scope = local_search.arrays.unit, Scope(0, local_search.arrays.days, reach, (reach + 1) // 2)
     waiting = rng.permutation(np.array(employees, dtype=np.int64))
     for first in range(0, len(waiting), _LINES_BETWEEN_CLOCK_CHECKS):
         if not budget.out_of_time():
             some = waiting[first : first + _LINES_BETWEEN_CLOCK_CHECKS]
-            walker.rebuild(some, scope, worsening=0, toll_step=step * unit, noise=walker.tables.grain)
+            local_search.rebuild(some, scope, worsening=0, step=step * unit, noise=local_search.arrays.grain)
 
 
 def without_a_path(pricer: Pricer, employees: Sequence[int], budget: Budget) -> list[int]:
     """Those who provably have no valid line, as not even a relaxed path search finds one."""
-    exact, worth, hopeless = pricer.for_proofs(), np.zeros(pricer.tables.demand.shape), []
+    exact, worth, hopeless = pricer.for_proofs(), np.zeros(pricer.arrays.demand.shape), []
     for employee in employees:
         found = exact.unrestricted(np.array([employee]), worth, budget)
-        if found and found.floor[0] == np.inf:
+        if found and found.lower_bound[0] == np.inf:
             hopeless.append(employee)
     return hopeless

@@ -8,9 +8,9 @@ days that stay outside at their highest price are given up, one at a time.
 
 import numpy as np
 
-from shiftroute.heuristics.roster.kernels.data import NO_CAP, Sheet
+from shiftroute.heuristics.roster.kernels.data import NO_CAP, SolutionState
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 
 _MEMORY = 0.8
 # No price passes this many times the typical cost of a person in the wrong place.
@@ -18,28 +18,28 @@ _HIGHEST_PRICE = 4
 _UPDATES_BETWEEN_GIVING_UP = 3
 
 
-class Aims:
-    def __init__(self, tables: Tables, sheet: Sheet) -> None:
-        self._aims, self._heads, self._days = sheet.aims, sheet.heads, tables.days
-        self._weight, self._tolerance = tables.weights.headcount, tables.tolerance
-        self._block = np.arange(tables.days) % 7
+class HeadcountTargets:
+    def __init__(self, arrays: InstanceArrays, state: SolutionState) -> None:
+        self._targets, self._heads, self._days = state.aims, state.heads, arrays.days
+        self._weight, self._tolerance = arrays.weights.headcount, arrays.tolerance
+        self._block = np.arange(arrays.days) % 7
         self._weeks = np.maximum(1, np.bincount(self._block, minlength=7))
-        demand = tables.demand.sum(axis=(1, 2))
+        demand = arrays.demand.sum(axis=(1, 2))
         # A day is worth its penalty, spread over the people by whom its demand alone would put it outside.
         beyond = abs(demand - self._means(demand)[self._block]) - self._tolerance
         self._highest = np.minimum(
-            _HIGHEST_PRICE * tables.unit, np.r_[self._weight / np.maximum(1, beyond), [self._weight] * 7]
+            _HIGHEST_PRICE * arrays.unit, np.r_[self._weight / np.maximum(1, beyond), [self._weight] * 7]
         )
         self._updates = 0
         self.release()
 
     def release(self) -> None:
         self._fixed, self._recent = False, self._heads[: self._days].astype(float)
-        self._aims["limit"] = self._highest
+        self._targets["limit"] = self._highest
 
-    def update(self, stiffness: float, rate: float, *, fix: bool) -> None:
-        """`stiffness` is in cost a person, and `rate` is the share of the pull that joins the price."""
-        aims, self._updates = self._aims, self._updates + 1
+    def update(self, penalty: float, rate: float, *, fix: bool) -> None:
+        """`penalty` is in cost a person, and `rate` is the share of the pull that joins the price."""
+        aims, self._updates = self._targets, self._updates + 1
         self._recent += (1 - _MEMORY) * (self._heads[: self._days] - self._recent)
         if not fix:
             self._follow()
@@ -47,9 +47,9 @@ class Aims:
             self._fix()
         elif self._updates % _UPDATES_BETWEEN_GIVING_UP == 0:
             self._give_up_a_day()
-        aims["stiffness"] = stiffness * np.r_[np.ones(self._days), 1 / self._weeks]
+        aims["penalty"] = penalty * np.r_[np.ones(self._days), 1 / self._weeks]
         up, down = (
-            aims["price"] + rate * aims["stiffness"] * (aims[end] - self._heads) for end in ("least", "most")
+            aims["price"] + rate * aims["penalty"] * (aims[end] - self._heads) for end in ("least", "most")
         )
         aims["price"] = np.clip(np.where(up > 0, up, np.minimum(down, 0)), -self._highest, self._highest)
         if not fix:  # one more person also raises the mean that the other days are held to
@@ -62,10 +62,13 @@ class Aims:
         totals = self._heads[self._days :]
         means = (totals / self._weeks)[self._block]
         reach = max(0.0, self._tolerance - 0.5)  # whole headcounts lose half a person at each end, on average
-        self._aims["least"], self._aims["most"] = np.r_[means - reach, totals], np.r_[means + reach, totals]
+        self._targets["least"], self._targets["most"] = (
+            np.r_[means - reach, totals],
+            np.r_[means + reach, totals],
+        )
 
     def _fix(self) -> None:
-        aims, means, tolerance = self._aims, self._means(self._recent), self._tolerance
+        aims, means, tolerance = self._targets, self._means(self._recent), self._tolerance
         if tolerance < 0.5:  # only a mean near a whole number has any headcount in its band
             means = np.round(means)
         low, high = np.ceil(means - tolerance), np.floor(means + tolerance)
@@ -74,7 +77,7 @@ class Aims:
         aims["limit"], self._fixed = self._weight, True
 
     def _give_up_a_day(self) -> None:
-        aims = self._aims[: self._days]
+        aims = self._targets[: self._days]
         outside = np.maximum(aims["least"] - self._recent, self._recent - aims["most"])
         outside *= abs(aims["price"]) >= self._highest[: self._days]
         if outside.max() > 0.5:

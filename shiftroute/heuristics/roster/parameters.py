@@ -20,7 +20,7 @@ class SearchParameters(Parameters):
     """Sweeps over the staff in a round. A larger budget makes rounds more and longer."""
 
     @model_validator(mode="after")
-    def _stiffens(self) -> Self:
+    def _grows(self) -> Self:
         if self.first_stiffness > self.last_stiffness:
             first, last = self.first_stiffness, self.last_stiffness
             raise ValueError(f"first_stiffness ({first:g}) is above last_stiffness ({last:g}); lower it")

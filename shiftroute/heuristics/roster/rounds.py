@@ -6,18 +6,18 @@ from functools import partial
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.roster.augmented_lagrangian import Annealer, Market
-from shiftroute.heuristics.roster.local_search import Walker
+from shiftroute.heuristics.roster.augmented_lagrangian import Annealer, AugmentedLagrangian
+from shiftroute.heuristics.roster.local_search import RosterSearch
 from shiftroute.heuristics.roster.parameters import SearchParameters
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 
 # Prices start far from their level, which a stiff pull finds in few sweeps.
-_SETTLING_STIFFNESS = 0.3
+_SETTLING_PENALTY = 0.3
 _SWEEPS_TO_SETTLE = 100
 _SWEEPS_TO_WARM_UP = 300
 _SWEEPS_TO_POLISH = 100
@@ -25,39 +25,44 @@ _SWEEPS_TO_POLISH = 100
 
 @dataclass(frozen=True)
 class Rounds:
-    tables: Tables
-    board: Scoreboard[Roster]
+    arrays: InstanceArrays
+    incumbent: Incumbent[Roster]
     parameters: SearchParameters
-    walker: Callable[[Generator], Walker]
+    local_search: Callable[[Generator], RosterSearch]
 
     def search(self, start: Roster, budget: Budget, rng: Generator) -> None:
-        market = self._settled_market(start, budget, rng)
-        polish = partial(self._polish, self.walker(rng), budget)
-        length = self.parameters.round_length * self.tables.staff
-        anneal_in_rounds(market, market.stiffening, length, self.board, budget.phase(0.98), polish)
+        lagrangian = self._settled(start, budget, rng)
+        polish = partial(self._polish, self.local_search(rng), budget)
+        length = self.parameters.round_length * self.arrays.staff
+        anneal_in_rounds(lagrangian, lagrangian.penalties, length, self.incumbent, budget.phase(0.98), polish)
 
     def warm_up(self, start: Roster, whole: Budget, rng: Generator) -> None:
         """One short round."""
-        budget = whole.phase(0.15, iterations=_SWEEPS_TO_WARM_UP * min(self.tables.staff, 50))
+        budget = whole.phase(0.15, iterations=_SWEEPS_TO_WARM_UP * min(self.arrays.staff, 50))
         if not budget.exhausted():
-            market = self._settled_market(start, budget, rng)
-            anneal(market, market.stiffening, self.board, self._sweeps(budget, 0.9, _SWEEPS_TO_WARM_UP))
-            self._polish(market.walker, budget, market.best())
+            lagrangian = self._settled(start, budget, rng)
+            anneal(
+                lagrangian,
+                lagrangian.penalties,
+                self.incumbent,
+                self._sweeps(budget, 0.9, _SWEEPS_TO_WARM_UP),
+            )
+            self._polish(lagrangian.local_search, budget, lagrangian.best())
 
-    def _settled_market(self, start: Roster, budget: Budget, rng: Generator) -> Market:
-        walker, settling = self.walker(rng), self._sweeps(budget, 0.15, _SWEEPS_TO_SETTLE)
-        walker.restart(start)
-        market = Market(walker, self.parameters, rng)
-        anneal(market, Annealing(_SETTLING_STIFFNESS, market.stiffening.first), self.board, settling)
+    def _settled(self, start: Roster, budget: Budget, rng: Generator) -> AugmentedLagrangian:
+        local_search, settling = self.local_search(rng), self._sweeps(budget, 0.15, _SWEEPS_TO_SETTLE)
+        local_search.restart(start)
+        lagrangian = AugmentedLagrangian(local_search, self.parameters, rng)
+        anneal(lagrangian, Annealing(_SETTLING_PENALTY, lagrangian.penalties.first), self.incumbent, settling)
         budget.spent += settling.spent
-        market.reheat(market.stiffening.first)
-        return market
+        lagrangian.reheat(lagrangian.penalties.first)
+        return lagrangian
 
-    def _polish(self, walker: Walker, budget: Budget, roster: Roster) -> None:
-        walker.restart(roster)
-        cooling = Annealing(0.3 * self.tables.grain, 0.1 * self.tables.grain)
-        anneal(Annealer(walker), cooling, self.board, self._sweeps(budget, 1, _SWEEPS_TO_POLISH))
+    def _polish(self, local_search: RosterSearch, budget: Budget, roster: Roster) -> None:
+        local_search.restart(roster)
+        cooling = Annealing(0.3 * self.arrays.grain, 0.1 * self.arrays.grain)
+        anneal(Annealer(local_search), cooling, self.incumbent, self._sweeps(budget, 1, _SWEEPS_TO_POLISH))
 
     def _sweeps(self, budget: Budget, share: float, sweeps: int) -> Budget:
         """So many sweeps over the staff, or a share of the budget if that ends first."""
-        return budget.phase(share).capped(sweeps * self.tables.staff)
+        return budget.phase(share).capped(sweeps * self.arrays.staff)

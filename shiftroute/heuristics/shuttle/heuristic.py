@@ -11,10 +11,10 @@ from numpy.random import Generator
 from shiftroute.heuristics.darp import heuristic as darp
 from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, idle_run
-from shiftroute.heuristics.jit.parallel import compiling_aside
-from shiftroute.heuristics.shuttle.kernels.data import new_region
+from shiftroute.heuristics.jit.parallel import compiling_in_parallel
+from shiftroute.heuristics.shuttle.kernels.data import new_data
 from shiftroute.heuristics.shuttle.kernels.penalties import day_penalties
-from shiftroute.heuristics.shuttle.local_search import Walker
+from shiftroute.heuristics.shuttle.local_search import ShuttleSearch
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.heuristics.shuttle.solution import DayPlan, Solution
 from shiftroute.heuristics.shuttle.tours import Tours
@@ -22,13 +22,13 @@ from shiftroute.heuristics.shuttle.warm_start import remaining_days
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.darp.arrays import Route
 from shiftroute.problems.shuttle import Fleet, Instance, Place, Shift, Worker
-from shiftroute.problems.shuttle.arrays import TRAVEL, Tables
-from shiftroute.problems.shuttle.reference import with_previous
-from shiftroute.problems.shuttle.rides import Rides, routing_tables
+from shiftroute.problems.shuttle.arrays import TRAVEL, InstanceArrays
+from shiftroute.problems.shuttle.reference import with_reference
+from shiftroute.problems.shuttle.rides import Rides, routing_arrays
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal
 from shiftroute.search.budget import Budget
-from shiftroute.search.incumbent import Scoreboard
+from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.operators import Operator, shakes_by_strength
 from shiftroute.search.run import Run
 
@@ -41,59 +41,59 @@ _STEPS_A_DUTY_TO_SETTLE = 20
 
 
 @cache
-def exercise_kernels() -> None:
+def precompile_kernels() -> None:
     """Calls every entry point of the search once, so that all of them compile together."""
-    with compiling_aside(exercise_routing):
-        exercise_duties()
-    exercise_routing()
+    with compiling_in_parallel(precompile_routing):
+        precompile_duties()
+    precompile_routing()
 
 
-def exercise_duties() -> None:
-    smallest_bench().construct()
+def precompile_duties() -> None:
+    smallest_heuristic().construct()
 
 
-def exercise_routing() -> None:
-    bench = smallest_bench()
-    grid = bench.tables.empty_grid()
+def precompile_routing() -> None:
+    heuristic = smallest_heuristic()
+    grid = heuristic.arrays.empty_grid()
     grid[0, 9:12] = TRAVEL, 0, TRAVEL
-    Solution(bench.tables, (bench.day_plan(0, grid, (), bench.run.rng, reroutes=1),)).plan()
+    Solution(heuristic.arrays, (heuristic.day_plan(0, grid, (), heuristic.run.rng, reroutes=1),)).plan()
 
 
-class Workbench(MultiStartAnnealing[Instance, SearchParameters, Solution]):
-    precompile = staticmethod(exercise_kernels)
+class ShuttleHeuristic(MultiStartAnnealing[Instance, SearchParameters, Solution]):
+    precompile = staticmethod(precompile_kernels)
 
-    def __init__(self, tables: Tables, run: Run[Solution], parameters: SearchParameters) -> None:
-        self.tables, self.run, self._parameters = tables, run, parameters
-        self.region = new_region(tables)
-        grid = tables.empty_grid()
-        days = tuple(DayPlan(grid, (), self.penalties(day, grid), 0.0) for day in range(tables.days))
-        self.empty = self._first = Solution(tables, days)
-        if run.anchor:
-            self._first = self.adopt(remaining_days(tables, run.anchor.plan))
-            run.board.offer(self._first, "start")
-        if not tables.previous.pinned.any():
-            run.board.offer(self.empty, "empty schedule")
+    def __init__(self, arrays: InstanceArrays, run: Run[Solution], parameters: SearchParameters) -> None:
+        self.arrays, self.run, self._parameters = arrays, run, parameters
+        self.data = new_data(arrays)
+        grid = arrays.empty_grid()
+        days = tuple(DayPlan(grid, (), self.penalties(day, grid), 0.0) for day in range(arrays.days))
+        self.empty = self._first = Solution(arrays, days)
+        if run.reference:
+            self._first = self.adopt(remaining_days(arrays, run.reference.plan))
+            run.incumbent.offer(self._first, "start")
+        if not arrays.reference.pinned.any():
+            run.incumbent.offer(self.empty, "empty schedule")
 
     @classmethod
     def prepare(
         cls, instance: Instance, run: Run[Solution], parameters: SearchParameters | None = None
     ) -> Self | None:
-        tables = Tables.of(instance)
-        tables = with_previous(tables, run.anchor) if run.anchor else tables
-        bench = cls(tables, run, parameters or SearchParameters())
-        if not bench.tables.eligible.any():
-            run.board.prove(bench.best.cost, "nobody can work")
+        arrays = InstanceArrays.of(instance)
+        arrays = with_reference(arrays, run.reference) if run.reference else arrays
+        heuristic = cls(arrays, run, parameters or SearchParameters())
+        if not heuristic.arrays.eligible.any():
+            run.incumbent.prove(heuristic.best.cost, "nobody can work")
             return None
-        return bench
+        return heuristic
 
     def penalties(self, day: int, grid: Ints) -> float:
-        return day_penalties(self.tables, self.region, day, grid)
+        return day_penalties(self.arrays, self.data, day, grid)
 
     def day_plan(
         self, day: int, grid: Ints, routes: Sequence[Route], rng: Generator, reroutes: int = 0
     ) -> DayPlan:
         """Anybody's grid and routes, costed afresh. Rides that the routes lack are inserted."""
-        tours = Tours(self.tables, grid, routes, 0, rng)
+        tours = Tours(self.arrays, grid, routes, 0, rng)
         tours.improve(reroutes, 0.0)
         return DayPlan(grid, tours.routes(grid), self.penalties(day, grid), tours.cost)
 
@@ -101,16 +101,18 @@ class Workbench(MultiStartAnnealing[Instance, SearchParameters, Solution]):
         """From each day's grid and routes. It draws none of the run's random numbers, so any thread may."""
         rng = np.random.default_rng(0)
         plans = (self.day_plan(day, grid, routes, rng) for day, (grid, routes) in enumerate(days))
-        return Solution(self.tables, tuple(plans))
+        return Solution(self.arrays, tuple(plans))
 
-    def routing_bench(self, grid: Ints, rng: Generator) -> darp.Workbench:
+    def routing_heuristic(self, grid: Ints, rng: Generator) -> darp.DarpHeuristic:
         """The day's rides as a dial-a-ride problem, with a scoreboard of its own."""
         budget = self.run.budget
-        run: Run[Any] = Run(budget, Scoreboard(budget), rng)
-        return darp.Workbench(routing_tables(self.tables, Rides.of(self.tables, grid)), run, RuinParameters())
+        run: Run[Any] = Run(budget, Incumbent(budget), rng)
+        return darp.DarpHeuristic(
+            routing_arrays(self.arrays, Rides.of(self.arrays, grid)), run, RuinParameters()
+        )
 
-    def walker(self, rng: Generator, start: Solution | None = None) -> Walker:
-        return Walker(self.region, start or self.best, self._parameters, rng, self.run)
+    def local_search(self, rng: Generator, start: Solution | None = None) -> ShuttleSearch:
+        return ShuttleSearch(self.data, start or self.best, self._parameters, rng, self.run)
 
     def _streams(self, threads: int) -> list[Generator]:
         """There is one search, whose days share the threads."""
@@ -118,37 +120,37 @@ class Workbench(MultiStartAnnealing[Instance, SearchParameters, Solution]):
 
     def construct(self) -> None:
         """Each worker who is off takes their best duty. A day to come counts for its share of their hours."""
-        walker = self.walker(self.run.rng, self._first)
+        local_search = self.local_search(self.run.rng, self._first)
         budget = self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
-        hours = walker.week.hours
+        hours = local_search.week.hours
         is_off = hours == 0
         hours += self._hours_spread_evenly(hours)
-        for day, planned, off in zip(walker.days, hours, is_off, strict=True):
+        for day, planned, off in zip(local_search.days, hours, is_off, strict=True):
             order = self.run.rng.permutation(day.on_call[off[day.on_call]])
             while len(order) and not budget.out_of_time():
                 starters, order = order[:_WORKERS_A_BATCH], order[_WORKERS_A_BATCH:]
                 day.advance(len(starters), 0.0, starters)
             planned[:] = day.plan().hours
-        self.run.board.offer(walker.best(), "start" if self.run.anchor else "construction")
+        self.run.incumbent.offer(local_search.best(), "start" if self.run.reference else "construction")
 
     def _hours_spread_evenly(self, worked: Ints) -> Ints:
         """By day and worker: the hours that they still want, on the days off that they are free to change."""
-        tables, workers = self.tables, self.tables.workers
-        free = tables.workable.sum(axis=2).T * (worked == 0) * (tables.previous.fees == 0)
+        arrays, workers = self.arrays, self.arrays.workers
+        free = arrays.workable.sum(axis=2).T * (worked == 0) * (arrays.reference.fees == 0)
         wanted = np.clip((workers.least + workers.most) / 2 - worked.sum(axis=0), 0, free.sum(axis=0))
         so_far = np.rint(wanted * free.cumsum(axis=0) / np.maximum(1, free.sum(axis=0)))
         return np.diff(so_far, axis=0, prepend=0).astype(np.int64)
 
     def explore(self, budget: Budget, rng: Generator) -> None:
-        if self.run.anchor and not self.run.anchor.change_cost:
+        if self.run.reference and not self.run.reference.change_cost:
             self._settle(budget, rng)
         super().explore(budget, rng)
 
     def _settle(self, budget: Budget, rng: Generator) -> None:
         """Seeks near the starting plan, before the full heat moves far from it."""
-        phase = budget.phase(0.5).capped(_STEPS_A_DUTY_TO_SETTLE * self.tables.headcount * self.tables.days)
+        phase = budget.phase(0.5).capped(_STEPS_A_DUTY_TO_SETTLE * self.arrays.headcount * self.arrays.days)
         if not phase.exhausted():
-            anneal(self.walker(rng), self._cooling(_GENTLE_HEAT), self.run.board, phase)
+            anneal(self.local_search(rng), self._cooling(_GENTLE_HEAT), self.run.incumbent, phase)
             budget.spent += phase.spent
 
     def shakes(self, rng: Generator) -> list[Operator[Solution]]:
@@ -156,15 +158,15 @@ class Workbench(MultiStartAnnealing[Instance, SearchParameters, Solution]):
 
     def _shake(self, steps: int, solution: Solution, rng: Generator) -> Solution:
         """A few steps of ruin and recreate on one day, so hot that nearly all are accepted."""
-        walker = self.walker(rng, solution)
-        walker.busy_days[rng.integers(len(walker.busy_days))].advance(steps, 3 * self.hour_cost)
-        return walker.best()
+        local_search = self.local_search(rng, solution)
+        local_search.busy_days[rng.integers(len(local_search.busy_days))].advance(steps, 3 * self.hour_cost)
+        return local_search.best()
 
     @cached_property
     def phases(self) -> Phases:
-        offers = int(self.tables.eligible.sum())
+        offers = int(self.arrays.eligible.sum())
         return Phases(
-            round_length=self._parameters.round_length * (self.tables.headcount * self.tables.days) ** 2,
+            round_length=self._parameters.round_length * (self.arrays.headcount * self.arrays.days) ** 2,
             polish_share=0.04,
             polish_temperatures=(1, 0.1),
             warm_up_seconds=0.02 * offers,
@@ -174,20 +176,20 @@ class Workbench(MultiStartAnnealing[Instance, SearchParameters, Solution]):
     @cached_property
     def hour_cost(self) -> float:
         """The scale of the costs: of the penalties for an hour or, without those, of anything."""
-        weights = self.tables.instance.weights
+        weights = self.arrays.instance.weights
         hourly = (weights.worker_under, weights.worker_over, weights.persons_short, weights.hours_short)
         return fmean(hourly) or 1.0
 
     @property
     def cooling(self) -> Annealing:
-        return self._cooling(_GENTLE_HEAT if self.run.anchor and self.run.anchor.change_cost else 1)
+        return self._cooling(_GENTLE_HEAT if self.run.reference and self.run.reference.change_cost else 1)
 
     def _cooling(self, heat: float) -> Annealing:
         first, last = self._parameters.first_temperature, self._parameters.last_temperature
         return Annealing(heat * first * self.hour_cost, heat * last * self.hour_cost)
 
 
-def smallest_bench() -> Workbench:
+def smallest_heuristic() -> ShuttleHeuristic:
     """One shift, to exercise kernels on."""
     instance = Instance(
         days=1,
@@ -196,4 +198,4 @@ def smallest_bench() -> Workbench:
         workers=(Worker(id="cook", home="home", skills=("cooking",), min_hours=4),),
         shifts=(Shift(id="lunch", place="inn", skill="cooking", day=0, start=600, end=840),),
     )
-    return Workbench(Tables.of(instance), idle_run(), SearchParameters(reroutes=0))
+    return ShuttleHeuristic(InstanceArrays.of(instance), idle_run(), SearchParameters(reroutes=0))

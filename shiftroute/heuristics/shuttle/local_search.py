@@ -7,9 +7,9 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.shuttle.kernels import entries
-from shiftroute.heuristics.shuttle.kernels.data import Region, estimated_fares, new_week
+from shiftroute.heuristics.shuttle.kernels.data import ProblemData, estimated_fares, new_week
 from shiftroute.heuristics.shuttle.kernels.fares import new_fares
-from shiftroute.heuristics.shuttle.kernels.recreate import MIX, Planner
+from shiftroute.heuristics.shuttle.kernels.recreate import MOVE_PARAMETERS, Planner
 from shiftroute.heuristics.shuttle.kernels.states import new_paths, new_prices
 from shiftroute.heuristics.shuttle.parameters import SearchParameters
 from shiftroute.heuristics.shuttle.solution import DayPlan, Solution
@@ -28,24 +28,24 @@ _STEPS_TO_REHEAT = 10
 _ROUTING_TEMPERATURE = 0.5
 
 
-class DayWalker:
+class DaySearch:
     """One day of a week that other walkers share."""
 
-    def __init__(self, owner: "Walker", day: int, start: DayPlan, rng: Generator) -> None:
-        tables, parameters = owner.tables, owner.parameters
+    def __init__(self, owner: "ShuttleSearch", day: int, start: DayPlan, rng: Generator) -> None:
+        arrays, parameters = owner.arrays, owner.parameters
         self._owner, self._day, self._rng, self._plan, self._changed = owner, day, rng, start, False
-        self.on_call = np.flatnonzero(tables.offered[:, tables.shifts.day == day].any(axis=1))
-        self.riders = int(tables.eligible[:, tables.shifts.day == day].any(axis=1).sum())
+        self.on_call = np.flatnonzero(arrays.offered[:, arrays.shifts.day == day].any(axis=1))
+        self.riders = int(arrays.eligible[:, arrays.shifts.day == day].any(axis=1).sum())
         """Those on call, and those who are pinned to work."""
-        ledger, mix = np.zeros(1, entries.LEDGER)[0], np.zeros(1, MIX)[0]
+        ledger, moves = np.zeros(1, entries.LEDGER)[0], np.zeros(1, MOVE_PARAMETERS)[0]
         ledger["day"], ledger["most_workers"], ledger["cost"] = day, parameters.max_workers, start.penalties
         for name in ("tries", "breaks", "noise", "blink"):
-            mix[name] = getattr(parameters, name)
+            moves[name] = getattr(parameters, name)
         rows = (np.zeros((parameters.max_workers, HOURS_A_DAY), np.int64) for _ in range(2))
         self._step = entries.Step(ledger, self.on_call, np.zeros(parameters.max_workers, np.int64), *rows)
         workers = len(self.on_call)
         fares = new_fares(owner.guesses, _QUOTES_A_WORKER * workers, _QUOTE_LIFE_A_WORKER * workers)
-        self._planner = Planner(mix, new_prices(tables), new_paths(tables, 1, planes=1), fares)
+        self._planner = Planner(moves, new_prices(arrays), new_paths(arrays, 1, planes=1), fares)
         self._steps = 0
         self._reload()
 
@@ -55,7 +55,7 @@ class DayWalker:
             self._reload()
         parts = (self._tours.dispatch, self._planner, self._step)
         if len(self.on_call):
-            entries.search(owner.region, owner.week, *parts, iterations, temperature, starters)
+            entries.search(owner.data, owner.week, *parts, iterations, temperature, starters)
         reroutes = int(iterations * owner.parameters.reroutes + self._rng.random())
         self._tours.improve(reroutes, _ROUTING_TEMPERATURE * temperature)
         self._steps, self._changed = self._steps + iterations, True
@@ -73,26 +73,26 @@ class DayWalker:
 
     def _reload(self) -> None:
         plan, spares = self.plan(), 2 * _LEAST_SPARES + len(self.on_call) // 3
-        self._tours, self._steps = Tours(self._owner.tables, plan.grid, plan.routes, spares, self._rng), 0
+        self._tours, self._steps = Tours(self._owner.arrays, plan.grid, plan.routes, spares, self._rng), 0
 
 
-class Walker:
+class ShuttleSearch:
     """Ruin and recreate. A plan counts as met at the end of each batch of iterations."""
 
     name = "ruin-and-recreate"
 
     def __init__(
         self,
-        region: Region,
+        data: ProblemData,
         start: Solution,
         parameters: SearchParameters,
         rng: Generator,
         run: Run[Solution],
     ) -> None:
-        self.tables, self.region, self.parameters, self._run = start.tables, region, parameters, run
-        self.week, self.guesses = new_week(start.tables, start.grids), estimated_fares(start.tables)
+        self.arrays, self.data, self.parameters, self._run = start.arrays, data, parameters, run
+        self.week, self.guesses = new_week(start.arrays, start.grids), estimated_fares(start.arrays)
         self.days = [
-            DayWalker(self, *each, own)
+            DaySearch(self, *each, own)
             for each, own in zip(enumerate(start.days), rng.spawn(len(start.days)), strict=True)
         ]
         self.busy_days = deque(day for day in self.days if day.riders)
@@ -110,10 +110,10 @@ class Walker:
 
     def best_cost(self) -> float:
         return float(
-            self.tables.hours_penalties(self.week.hours.sum(axis=0)).sum()
+            self.arrays.hours_penalties(self.week.hours.sum(axis=0)).sum()
             + sum(day.cost for day in self.days)
-            + self.tables.previous.cost(self.week.grids)
+            + self.arrays.reference.cost(self.week.grids)
         )
 
     def best(self) -> Solution:
-        return Solution(self.tables, tuple(day.plan() for day in self.days))
+        return Solution(self.arrays, tuple(day.plan() for day in self.days))

@@ -1,21 +1,23 @@
 """The kernel as Python sees it: one search's arrays, and solutions in and out."""
 
 from shiftroute.heuristics.tasks.kernels import entries
-from shiftroute.heuristics.tasks.kernels.data import Day, Desk, with_stand_ins
-from shiftroute.heuristics.tasks.kernels.ruin import Mix
+from shiftroute.heuristics.tasks.kernels.data import ProblemData, Workspace, with_stand_ins
+from shiftroute.heuristics.tasks.kernels.ruin import MoveParameters
 from shiftroute.heuristics.tasks.solution import Solution, cost_of
 
 _STEPS_TO_REHEAT = 100
 
 
-class Walker:
+class TasksSearch:
     """Ruin and recreate, which also remembers the best plan that it has met. Each thread needs its own."""
 
     name = "ruin-and-recreate"
 
-    def __init__(self, start: Solution, day: Day, desk: Desk, mix: Mix) -> None:
-        self._tables, self._desk, self._mix = start.tables, desk, mix
-        self._day = with_stand_ins(start.tables, day)
+    def __init__(
+        self, start: Solution, data: ProblemData, workspace: Workspace, moves: MoveParameters
+    ) -> None:
+        self._arrays, self._workspace, self._moves = start.arrays, workspace, moves
+        self._data = with_stand_ins(start.arrays, data)
         self.restart(start)
 
     def restart(self, solution: Solution) -> None:
@@ -23,17 +25,17 @@ class Walker:
 
     def advance(self, iterations: int, temperature: float) -> None:
         plans = (self._stops, self._trial, self._best)
-        entries.search(self._day, *plans, self._desk, self._mix, iterations, float(temperature))
+        entries.search(self._data, *plans, self._workspace, self._moves, iterations, float(temperature))
 
     def reheat(self, temperature: float) -> None:
         self.advance(_STEPS_TO_REHEAT, temperature)
         self._best = self._stops.copy()
 
     def best_cost(self) -> float:
-        return cost_of(self._tables, self._best)
+        return cost_of(self._arrays, self._best)
 
     def best(self) -> Solution:
-        return Solution(self._tables, self._best.copy())
+        return Solution(self._arrays, self._best.copy())
 
     def current(self) -> Solution:
-        return Solution(self._tables, self._stops.copy())
+        return Solution(self._arrays, self._stops.copy())

@@ -2,7 +2,7 @@
 
 import math
 
-from shiftroute.heuristics.tasks.kernels.ruin import Mix
+from shiftroute.heuristics.tasks.kernels.ruin import MoveParameters
 from shiftroute.heuristics.tasks.parameters import RuinParameters
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.problems.arrays import Flags, Ints
@@ -20,22 +20,22 @@ _PRIORITIES, _LOSSES = 1.8, 5.0
 
 def cooling_for(first: Solution, possible: Flags, ruin: RuinParameters, change_cost: float) -> Annealing:
     """A few long routes have deep basins, and are quick to build again. Many short ones are neither."""
-    unit = _loss_a_task(first, possible) / math.sqrt(first.tables.resources)
+    unit = _loss_a_task(first, possible) / math.sqrt(first.arrays.resources)
     if change_cost:  # what is melted at far more than the cost of a change does not set again as it was
         unit = min(unit, max(change_cost / ruin.first_temperature, _COOLEST * unit))
     return Annealing(ruin.first_temperature * unit, ruin.last_temperature * unit)
 
 
-def mix_for(first: Solution, possible: Flags, neighbours: Ints, ruin: RuinParameters) -> Mix:
-    tables, routes = first.tables, max(1, sum(map(bool, first.routes)))
+def moves_for(first: Solution, possible: Flags, neighbours: Ints, ruin: RuinParameters) -> MoveParameters:
+    arrays, routes = first.arrays, max(1, sum(map(bool, first.routes)))
     largest = max(_LEAST_SIZE, ruin.min_removed, round(_REMOVED * math.sqrt(first.scheduled.sum() / routes)))
-    priorities = (tables.priority - tables.ties.lift)[possible]
-    return Mix(
+    priorities = (arrays.priority - arrays.reference.lift)[possible]
+    return MoveParameters(
         neighbours=neighbours,
-        homes=tables.nearest(tables.home, _NEAREST_HOMES)[0],
+        homes=arrays.nearest(arrays.home, _NEAREST_HOMES)[0],
         smallest=ruin.min_removed,
         largest=ruin.max_removed or largest,
-        candidates=ruin.candidates or max(_LEAST_SIZE, round(tables.tasks / tables.resources)),
+        candidates=ruin.candidates or max(_LEAST_SIZE, round(arrays.tasks / arrays.resources)),
         shortlist=_ALWAYS_SHORTLISTED,
         reorders=float(ruin.reorders),
         always_worth=min(_PRIORITIES * float(priorities.mean()), _LOSSES * _loss_a_task(first, possible)),
@@ -44,5 +44,5 @@ def mix_for(first: Solution, possible: Flags, neighbours: Ints, ruin: RuinParame
 
 def _loss_a_task(first: Solution, possible: Flags) -> float:
     """What the plan lacks of all these priorities, by tasks undone and by costs: the scale of any gain."""
-    priorities = first.tables.priority[possible]
+    priorities = first.arrays.priority[possible]
     return max(float(priorities.sum()) + first.routes_cost, 1e-6 * float(priorities.max())) / len(priorities)

@@ -8,7 +8,7 @@ import numpy as np
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.tasks import Plan
-from shiftroute.problems.tasks.arrays import NOBODY, Routes, Tables
+from shiftroute.problems.tasks.arrays import NOBODY, InstanceArrays, Routes
 from shiftroute.problems.tasks.diagnosis import plan_remarks
 from shiftroute.problems.tasks.naming import named_plan
 
@@ -16,59 +16,59 @@ from shiftroute.problems.tasks.naming import named_plan
 _FORFEIT = 1e15
 
 
-def cost_of(tables: Tables, stops: Records) -> float:
+def cost_of(arrays: InstanceArrays, stops: Records) -> float:
     """The negative of the plan's value, if it is feasible."""
-    return _routes_cost(tables, stops) + tables.offset + _FORFEIT * len(_missing(tables, stops))
+    return _routes_cost(arrays, stops) + arrays.offset + _FORFEIT * len(_missing(arrays, stops))
 
 
-def _routes_cost(tables: Tables, stops: Records) -> float:
-    return float(stops["cost"][len(tables.skill) :: 2].sum())
+def _routes_cost(arrays: InstanceArrays, stops: Records) -> float:
+    return float(stops["cost"][len(arrays.skill) :: 2].sum())
 
 
-def _missing(tables: Tables, stops: Records) -> Ints:
-    return np.flatnonzero(tables.ties.required & (stops["resource"][tables.first_role] == NOBODY))
+def _missing(arrays: InstanceArrays, stops: Records) -> Ints:
+    return np.flatnonzero(arrays.reference.required & (stops["resource"][arrays.first_role] == NOBODY))
 
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    tables: Tables
+    arrays: InstanceArrays
     stops: Records
     """Its own copy, which nothing changes."""
 
     @cached_property
     def cost(self) -> float:
-        return cost_of(self.tables, self.stops)
+        return cost_of(self.arrays, self.stops)
 
     @property
     def routes_cost(self) -> float:
         """Under the tables' own priorities, and whatever is missing."""
-        return _routes_cost(self.tables, self.stops)
+        return _routes_cost(self.arrays, self.stops)
 
     @cached_property
     def feasible(self) -> bool:
-        return not len(_missing(self.tables, self.stops))
+        return not len(_missing(self.arrays, self.stops))
 
     @property
     def holders(self) -> Ints:
         """By role: its resource, or NOBODY."""
-        return self.stops["resource"][: len(self.tables.skill)]
+        return self.stops["resource"][: len(self.arrays.skill)]
 
     @cached_property
     def scheduled(self) -> Flags:
-        return self.holders[self.tables.first_role] != NOBODY
+        return self.holders[self.arrays.first_role] != NOBODY
 
     @cached_property
     def starts(self) -> Floats:
         """By task, as is `ends`. They mean nothing for a task that is not scheduled."""
-        return self.stops["start"][self.tables.first_role]
+        return self.stops["start"][self.arrays.first_role]
 
     @cached_property
     def ends(self) -> Floats:
-        return self.stops["done"][self.tables.first_role]
+        return self.stops["done"][self.arrays.first_role]
 
     @cached_property
     def routes(self) -> Routes:
-        after, roles, routes = self.stops["after"].tolist(), len(self.tables.skill), []
+        after, roles, routes = self.stops["after"].tolist(), len(self.arrays.skill), []
         for stop in after[roles::2]:
             route = []
             while stop < roles:
@@ -78,7 +78,7 @@ class Solution:
         return routes
 
     def plan(self) -> Plan:
-        return named_plan(self.tables, self.routes, self.starts)
+        return named_plan(self.arrays, self.routes, self.starts)
 
     def remarks(self) -> list[str]:
-        return plan_remarks(self.tables, self.scheduled, _missing(self.tables, self.stops).tolist())
+        return plan_remarks(self.arrays, self.scheduled, _missing(self.arrays, self.stops).tolist())

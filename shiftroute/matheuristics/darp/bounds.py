@@ -8,7 +8,7 @@ from typing import Literal
 import numpy as np
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.darp.heuristic import Workbench
+from shiftroute.heuristics.darp.heuristic import DarpHeuristic
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.matheuristics.darp.fragment_bound import FragmentBound
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
@@ -31,8 +31,12 @@ _MOST_MOVES = 150_000
 class DarpBounds:
     """One thread's work on the bound. In a counted run, a round of a MIP is an iteration."""
 
-    def __init__(self, bench: Workbench) -> None:
-        self._bench, self._board, self._garage = bench, bench.run.board, bench.garage(bench.run.rng)
+    def __init__(self, heuristic: DarpHeuristic) -> None:
+        self._heuristic, self._incumbent, self._evaluator = (
+            heuristic,
+            heuristic.run.incumbent,
+            heuristic.evaluator(heuristic.run.rng),
+        )
         self._fragments: FragmentBound | None = None
 
     @property
@@ -40,47 +44,51 @@ class DarpBounds:
         return self._fragments is not None and self._fragments.relaxed is not None
 
     def quick(self) -> bool:
-        bench = self._bench
-        self._prove(*relaxation_bound(bench.tables, bench.arcs, bench.run.budget.phase(0.2)))
-        return not self._board.proven_infeasible
+        heuristic = self._heuristic
+        self._prove(*relaxation_bound(heuristic.arrays, heuristic.arcs, heuristic.run.budget.phase(0.2)))
+        return not self._incumbent.proven_infeasible
 
     def relaxation(self, budget: Budget, most: int = FEW_FRAGMENTS) -> None:
         """Bounds the cost by the fragment LP, unless that needs more than `most` fragments at once."""
-        if most and self._bench.tables.requests <= _MOST_REQUESTS_IN_A_NETWORK:
-            self._fragments = FragmentBound(self._bench, most, partial(self._prove, source="fragment LP"))
+        if most and self._heuristic.arrays.requests <= _MOST_REQUESTS_IN_A_NETWORK:
+            self._fragments = FragmentBound(self._heuristic, most, partial(self._prove, source="fragment LP"))
             self._fragments.solve(budget)
 
     def solve_fragments(self, budget: Budget) -> None:
         """The MIP takes the moves of least regret, and more of them while the rest could still matter."""
         assert self._fragments and self._fragments.relaxed, "relax the fragments first"
-        floor, tables = self._fragments.relaxed.bound, self._bench.tables
-        model = FragmentModel(tables, self._bench.day)
-        wanted, covered = _FIRST_MOVES_A_REQUEST * tables.requests, -1.0
-        while not budget.exhausted() and covered < self._room_above(floor):
-            relaxed, margin = self._fragments.within(self._room_above(floor), budget)
+        lower_bound, arrays = self._fragments.relaxed.bound, self._heuristic.arrays
+        model = FragmentModel(arrays, self._heuristic.data)
+        wanted, covered = _FIRST_MOVES_A_REQUEST * arrays.requests, -1.0
+        while not budget.exhausted() and covered < self._room_above(lower_bound):
+            relaxed, margin = self._fragments.within(self._room_above(lower_bound), budget)
             ranked = np.argsort(relaxed.regret, kind="stable")
             # With the first k moves in the model, every plan that it lacks has at least the k-th regret.
             regrets = np.minimum(np.r_[relaxed.regret[ranked], math.inf], margin)
-            useful = int(np.searchsorted(regrets[:-1], self._room_above(floor), "right"))
+            useful = int(np.searchsorted(regrets[:-1], self._room_above(lower_bound), "right"))
             count = min(wanted, useful, _MOST_MOVES)
             if regrets[count] <= covered and count < wanted:
                 return
             wanted, covered = 3 * wanted, float(regrets[count])
             model.allow(*relaxed.network.parts(ranked[:count]))
-            self._settle(model, floor + covered, budget)
+            self._settle(model, lower_bound + covered, budget)
 
-    def _room_above(self, floor: float) -> float:
+    def _room_above(self, lower_bound: float) -> float:
         """A move with more regret than this is in no plan as good as the best."""
-        ceiling = self._bench.tables.ceiling if self._board.objective is None else self._board.objective
-        return ceiling - floor + 1e-6 * ceiling
+        ceiling = (
+            self._heuristic.arrays.ceiling if self._incumbent.objective is None else self._incumbent.objective
+        )
+        return ceiling - lower_bound + 1e-6 * ceiling
 
     def solve_full_model(self, budget: Budget) -> None:
-        bench, source = self._bench, "compact MIP"
-        if bench.arcs.sum() > _MOST_ARCS_SOLVED:
+        heuristic, source = self._heuristic, "compact MIP"
+        if heuristic.arcs.sum() > _MOST_ARCS_SOLVED:
             raise ModelTooLarge(f"the compact model passes its {_MOST_ARCS_SOLVED:,} arcs")
-        build = deferred("darp.compact:formulate", bench.tables, bench.arcs, self._start())
+        build = deferred("darp.compact:formulate", heuristic.arrays, heuristic.arcs, self._start())
         purpose = "prove" if self._start() else "solve"
-        outcome = solve_whole_mip(build, bench.run, budget, source, self._adopt, self._prove, purpose=purpose)
+        outcome = solve_whole_mip(
+            build, heuristic.run, budget, source, self._adopt, self._prove, purpose=purpose
+        )
         if outcome.status == "infeasible":
             self._prove(math.inf, source)
 
@@ -102,24 +110,24 @@ class DarpBounds:
 
     def _job(self, build: Callable[[], Formulation[Answer]], budget: Budget) -> Job[Answer]:
         purpose: Literal["prove", "solve"] = "prove" if self._start() else "solve"
-        solver = self._bench.run.solver
+        solver = self._heuristic.run.solver
         return Job(build, solver, budget.iterations, purpose=purpose, report_bounds=not budget.counted)
 
     def _start(self) -> tuple[Route, ...]:
-        best = self._board.best
+        best = self._incumbent.solution
         return best.routes if best and best.feasible else ()
 
     def _adopt(self, routes: list[Route] | None) -> Solution | None:
-        if solution := self._garage.adopt(routes):
-            self._bench.pool.add(solution)
+        if solution := self._evaluator.adopt(routes):
+            self._heuristic.pool.add(solution)
         return solution
 
     def _offer(self, routes: list[Route] | None) -> None:
         if solution := self._adopt(routes):
-            self._board.offer(solution, "fragment MIP")
+            self._incumbent.offer(solution, "fragment MIP")
 
     def _prove(self, bound: float, source: str) -> None:
-        if bound < self._bench.tables.ceiling:
-            self._board.prove(float(bound), source)
-        elif not self._board.proven_infeasible:
-            self._board.prove_infeasible(no_plan(self._bench.tables, source))
+        if bound < self._heuristic.arrays.ceiling:
+            self._incumbent.prove(float(bound), source)
+        elif not self._incumbent.proven_infeasible:
+            self._incumbent.prove_infeasible(no_plan(self._heuristic.arrays, source))

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from shiftroute.heuristics.darp.kernels.data import Day, new_line
+from shiftroute.heuristics.darp.kernels.data import ProblemData, new_line
 from shiftroute.heuristics.darp.kernels.entries import waiting_cost
 from shiftroute.models.darp.chains import Chain, Cut
-from shiftroute.problems.darp.arrays import Tables
+from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.darp.fragments import Fragments
 
 _NOISE = 1e-7
@@ -18,16 +18,16 @@ _CIRCLE, _WHOLE_ROUTE = -1, -2
 
 
 class ChainJudge:
-    def __init__(self, tables: Tables, day: Day, fragments: Fragments) -> None:
-        self._tables, self._day, self._fragments = tables, day, fragments
-        self._line = new_line(day)
+    def __init__(self, arrays: InstanceArrays, data: ProblemData, fragments: Fragments) -> None:
+        self._arrays, self._data, self._fragments = arrays, data, fragments
+        self._line = new_line(data)
 
     def cuts(self, chain: Chain) -> Iterator[tuple[tuple[int, ...], Cut]]:
         """A cut for each run of fragments that is worse than any shorter run in it, with a key to know it by.
 
         Where no detour saves time, a run is judged as a route of its own: no route around it fares better.
         """
-        run, tables = chain.fragments, self._tables
+        run, arrays = chain.fragments, self._arrays
         if chain.circular:
             groups = [self._alike(each, in_time=False) for each in run]
             yield (_CIRCLE, *run), Cut(groups, self._links((*run, run[0])), math.inf)
@@ -38,22 +38,22 @@ class ChainJudge:
             for begin, inner in enumerate(known):
                 part = run[begin : begin + size]
                 shorter.append(
-                    max(inner, self._excess(part, tables.direct_is_quickest) if inner < math.inf else inner)
+                    max(inner, self._excess(part, arrays.direct_is_quickest) if inner < math.inf else inner)
                 )
                 if shorter[-1] > inner + _NOISE:
                     yield part, self._cut(part, shorter[-1], self._links(part))
-        if not tables.direct_is_quickest and (excess := self._excess(run, True)) > shorter[0] + _NOISE:
+        if not arrays.direct_is_quickest and (excess := self._excess(run, True)) > shorter[0] + _NOISE:
             facts = self._fragments.facts
             depot_links = [
-                (tables.start, int(facts["first"][run[0]])),
-                (int(facts["last"][run[-1]]), tables.end),
+                (arrays.start, int(facts["first"][run[0]])),
+                (int(facts["last"][run[-1]]), arrays.end),
             ]
             yield (_WHOLE_ROUTE, *run), self._cut(run, excess, self._links(run) + depot_links)
 
     def _excess(self, run: tuple[int, ...], with_depots: bool) -> float:
         nodes = [node for each in run for node in self._fragments.route(each)]
-        nodes = [self._tables.start, *nodes, self._tables.end] if with_depots else nodes
-        return waiting_cost(self._day, self._line, nodes) - self._fragments.facts["waiting"][list(run)].sum()
+        nodes = [self._arrays.start, *nodes, self._arrays.end] if with_depots else nodes
+        return waiting_cost(self._data, self._line, nodes) - self._fragments.facts["waiting"][list(run)].sum()
 
     def _cut(self, run: tuple[int, ...], excess: float, links: list[tuple[int, int]]) -> Cut:
         groups = [self._alike(each, in_time=True) if excess == math.inf else [each] for each in run]
@@ -70,5 +70,5 @@ class ChainJudge:
         if in_time:
             alike &= (facts["start_by"] <= own["start_by"]) & (facts["done_at"] >= own["done_at"])
             alike &= facts["busy"] >= own["busy"]
-            alike &= (facts["driving"] >= own["driving"]) | (self._tables.limits.driving == math.inf)
+            alike &= (facts["driving"] >= own["driving"]) | (self._arrays.limits.driving == math.inf)
         return np.flatnonzero(alike).tolist()

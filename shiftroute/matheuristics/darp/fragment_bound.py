@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from shiftroute.heuristics.darp.heuristic import Workbench
+from shiftroute.heuristics.darp.heuristic import DarpHeuristic
 from shiftroute.heuristics.darp.pricing.enumeration import Prizes, all_fragments, measured
 from shiftroute.models.darp.network import Network
 from shiftroute.models.darp.network_lp import Relaxed, relax
@@ -26,15 +26,15 @@ _WIDEST_MARGIN = 0.05
 class FragmentBound:
     """`relaxed` holds for the whole instance. It is None until a walk over the fragments has ended."""
 
-    def __init__(self, bench: Workbench, most: int, on_bound: Callable[[float], None]) -> None:
-        self._bench, self._most, self._on_bound = bench, most, on_bound
+    def __init__(self, heuristic: DarpHeuristic, most: int, on_bound: Callable[[float], None]) -> None:
+        self._heuristic, self._most, self._on_bound = heuristic, most, on_bound
         self.relaxed: Relaxed | None = None
         self._margin = math.inf
         """Its network holds every move with less regret than this."""
         self._widest = _WIDEST_MARGIN
 
     def solve(self, budget: Budget) -> None:
-        can_price = not self._bench.tables.price.any()
+        can_price = not self._heuristic.arrays.price.any()
         most = min(self._most, _MOST_WITHOUT_PRICING) if can_price else self._most
         if (fragments := self._walk(most, budget.phase(0.6))) is not None:
             self.relaxed = self._relax(fragments, budget, self._on_bound)
@@ -56,12 +56,12 @@ class FragmentBound:
 
     def _price(self, budget: Budget) -> None:
         """Solves the LP over some fragments, and walks for those that its duals favour, until none helps."""
-        bench, count = self._bench, self._bench.tables.requests
-        routes = [*bench.best.routes, *bench.pool.best(10 * count)]
+        heuristic, count = self._heuristic, self._heuristic.arrays.requests
+        routes = [*heuristic.best.routes, *heuristic.pool.best(10 * count)]
         stretches = dict.fromkeys(stretch for route in routes for stretch in split_route(route, count))
-        fragments = measured(bench.day, list(stretches))
+        fragments = measured(heuristic.data, list(stretches))
         # With these few alone the duals would be wild, and the walks long. So start with an even prize.
-        even = Prizes(np.full(count, bench.best.cost / count if bench.best.feasible else 0.0), 0.0)
+        even = Prizes(np.full(count, heuristic.best.cost / count if heuristic.best.feasible else 0.0), 0.0)
         if (favoured := self._walk(self._most, budget, even)) is None:
             return
         fragments = fragments.joined(favoured)
@@ -80,16 +80,16 @@ class FragmentBound:
             fragments = fragments.joined(_favourites(whole, _FRAGMENTS_A_REQUEST * count))
 
     def _completed(self, relaxed: Relaxed, margin: float, budget: Budget) -> Relaxed | None:
-        prizes = Prizes(relaxed.duals[: self._bench.tables.requests], float(margin))
+        prizes = Prizes(relaxed.duals[: self._heuristic.arrays.requests], float(margin))
         fragments = self._walk(self._most, budget, prizes)
         return None if fragments is None else relaxed.on(relaxed.network.with_fragments(fragments))
 
     def _walk(self, most: int, budget: Budget, prizes: Prizes | None = None) -> Fragments | None:
-        bench = self._bench
-        return all_fragments(bench.tables, bench.day, bench.arcs, most, budget, prizes)
+        heuristic = self._heuristic
+        return all_fragments(heuristic.arrays, heuristic.data, heuristic.arcs, most, budget, prizes)
 
     def _relax(self, fragments: Fragments, budget: Budget, on_bound: Callable[[float], None]) -> Relaxed:
-        network = Network.of(self._bench.tables, fragments, self._bench.arcs, _LEVELS)
+        network = Network.of(self._heuristic.arrays, fragments, self._heuristic.arcs, _LEVELS)
         return relax(network, budget.phase(iterations=_COUNTED_PRICINGS), on_bound)
 
 

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.darp.kernels.data import Day
+from shiftroute.heuristics.darp.kernels.data import ProblemData
 from shiftroute.heuristics.darp.pricing.enumeration import measured
 from shiftroute.matheuristics.darp.chain_cuts import ChainJudge
 from shiftroute.models.darp.chains import Chain, Cut
@@ -14,7 +14,7 @@ from shiftroute.models.darp.network import Network
 from shiftroute.models.job import Job, Outcome, deferred
 from shiftroute.models.solver_process.client import solve_mip
 from shiftroute.problems.arrays import Flags
-from shiftroute.problems.darp.arrays import Route, Tables
+from shiftroute.problems.darp.arrays import InstanceArrays, Route
 from shiftroute.problems.darp.fragments import Fragments, split_route
 from shiftroute.search.budget import Budget
 
@@ -31,12 +31,12 @@ class Round(NamedTuple):
 class FragmentModel:
     """A model that can grow. Fragments keep their numbers, so its cuts stay valid."""
 
-    def __init__(self, tables: Tables, day: Day) -> None:
-        self._tables, self._day = tables, day
-        self._fragments = measured(day, [])
+    def __init__(self, arrays: InstanceArrays, data: ProblemData) -> None:
+        self._arrays, self._data = arrays, data
+        self._fragments = measured(data, [])
         self._numbers: dict[Route, int] = {}
         self._cuts: dict[tuple[int, ...], Cut] = {}
-        self._links = np.zeros_like(day.arcs)
+        self._links = np.zeros_like(data.arcs)
 
     def allow(self, fragments: Fragments, links: Flags) -> None:
         stretches = [fragments.route(index) for index in range(len(fragments.facts))]
@@ -58,14 +58,14 @@ class FragmentModel:
         The routes that it reports may break a rule. The cuts that they call for go into the next round.
         """
         chains = self._admit(start)
-        network = Network.of(self._tables, self._fragments, self._links, _LEVELS)
+        network = Network.of(self._arrays, self._fragments, self._links, _LEVELS)
         if not network.could_serve_everyone:
             on_bound(math.inf)
             return Round(Outcome("infeasible"), settled=True)
         self._learn(chains)
         cuts = dict(self._cuts)
 
-        def on_news(outcome: Outcome[list[Chain]]) -> None:
+        def callback(outcome: Outcome[list[Chain]]) -> None:
             if outcome.answer is not None:
                 self._learn(outcome.answer)
                 on_routes([self._route(chain) for chain in outcome.answer if not chain.circular])
@@ -73,25 +73,25 @@ class FragmentModel:
                 on_bound(math.inf if outcome.bound is None else outcome.bound)
 
         build = deferred("darp.network_mip:formulate", network, list(cuts.values()), chains)
-        outcome = solve_mip(make_job(build), budget, on_news)
+        outcome = solve_mip(make_job(build), budget, callback)
         judged_rightly = outcome.status == "optimal" and self._learn(outcome.answer or []) <= cuts.keys()
         return Round(outcome, settled=judged_rightly or outcome.status == "infeasible")
 
     def _admit(self, routes: Sequence[Route]) -> list[Chain]:
         """Allows the fragments and links of these routes."""
-        tables, links = self._tables, np.zeros_like(self._links)
-        split = [list(split_route(route, tables.requests)) for route in routes]
+        arrays, links = self._arrays, np.zeros_like(self._links)
+        split = [list(split_route(route, arrays.requests)) for route in routes]
         for stretches in split:
             links[
-                [tables.start, *(each[-1] for each in stretches)],
-                [*(each[0] for each in stretches), tables.end],
+                [arrays.start, *(each[-1] for each in stretches)],
+                [*(each[0] for each in stretches), arrays.end],
             ] = True
-        self.allow(measured(self._day, [stretch for stretches in split for stretch in stretches]), links)
+        self.allow(measured(self._data, [stretch for stretches in split for stretch in stretches]), links)
         return [Chain(tuple(self._numbers[stretch] for stretch in stretches), False) for stretches in split]
 
     def _learn(self, chains: list[Chain]) -> set[tuple[int, ...]]:
         """Keeps the cuts that these chains call for, and returns their keys."""
-        judge = ChainJudge(self._tables, self._day, self._fragments)
+        judge = ChainJudge(self._arrays, self._data, self._fragments)
         cuts = {key: cut for chain in chains for key, cut in judge.cuts(chain)}
         self._cuts |= cuts
         return set(cuts)

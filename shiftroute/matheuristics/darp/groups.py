@@ -8,7 +8,7 @@ import numpy as np
 
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.darp.arrays import Route, Tables
+from shiftroute.problems.darp.arrays import InstanceArrays, Route
 
 _MOST_LEFT_OUT = 5
 _MOST_IDLE_VEHICLES = 2
@@ -16,7 +16,7 @@ _MOST_IDLE_VEHICLES = 2
 
 @dataclass(frozen=True)
 class Group:
-    tables: Tables
+    arrays: InstanceArrays
     routes: list[Route]
     """In the group's own numbers."""
     nodes: Ints
@@ -25,11 +25,11 @@ class Group:
     """The plan's other routes."""
 
     @classmethod
-    def of(cls, tables: Tables, requests: Ints, vehicles: int, routes: Iterable[Route]) -> Self:
-        nodes = tables.nodes_of(requests)
+    def of(cls, arrays: InstanceArrays, requests: Ints, vehicles: int, routes: Iterable[Route]) -> Self:
+        nodes = arrays.nodes_of(requests)
         own_number = {node: index for index, node in enumerate(nodes.tolist())}
         own_routes = [tuple(own_number[node] for node in route) for route in routes]
-        return cls(tables.part(requests, vehicles), own_routes, nodes, [])
+        return cls(arrays.part(requests, vehicles), own_routes, nodes, [])
 
     @classmethod
     def around(cls, solution: Solution, related: Sequence[int], size: int) -> Self:
@@ -37,7 +37,7 @@ class Group:
 
         A few of the related requests that are left out come along, and so do a few idle vehicles.
         """
-        tables, count = solution.tables, solution.tables.requests
+        arrays, count = solution.arrays, solution.arrays.requests
         route_of = {node: route for route in solution.routes for node in route}
         chosen: dict[Route, None] = {}
         for route in filter(None, map(route_of.get, related)):
@@ -46,19 +46,19 @@ class Group:
             chosen[route] = None
         left_out = [request for request in related if request not in route_of][:_MOST_LEFT_OUT]
         requests = np.array([node for route in chosen for node in route if node < count] + left_out)
-        idle = min(tables.limits.vehicles - len(solution.routes), _MOST_IDLE_VEHICLES)
+        idle = min(arrays.limits.vehicles - len(solution.routes), _MOST_IDLE_VEHICLES)
         others = [route for route in solution.routes if route not in chosen]
-        return replace(cls.of(tables, requests, max(1, len(chosen) + idle), chosen), others=others)
+        return replace(cls.of(arrays, requests, max(1, len(chosen) + idle), chosen), others=others)
 
     @property
     def start(self) -> list[Route]:
         """Its routes as a warm start: none, unless they serve all its requests."""
-        return self.routes if sum(map(len, self.routes)) == self.tables.start else []
+        return self.routes if sum(map(len, self.routes)) == self.arrays.start else []
 
     def among(self, requests: Sequence[int]) -> list[int]:
         """The own numbers of its requests that are among these, or that are left out."""
         wanted, routed = set(requests), {node for route in self.routes for node in route}
-        numbers = enumerate(self.nodes[: self.tables.requests].tolist())
+        numbers = enumerate(self.nodes[: self.arrays.requests].tolist())
         return [own for own, request in numbers if request in wanted or own not in routed]
 
     def whole_plan(self, routes: Iterable[Route]) -> list[Route]:

@@ -7,7 +7,7 @@ import numpy as np
 from shiftroute.matheuristics.conflicts import MOST_SEEDS, widening
 from shiftroute.problems.darp import Instance, Plan
 from shiftroute.problems.darp.arcs import possible_arcs
-from shiftroute.problems.darp.arrays import Tables
+from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.darp.diagnosis import obstacles
 
 # Requests beyond the number of vehicles. With no more than that, each could have its own.
@@ -18,18 +18,18 @@ _MOST_COMPARED = 600
 _STARTS = 30
 
 
-def suspects(instance: Instance, attempt: Plan | None) -> Iterator[Instance]:
-    tables = Tables.of(instance)
+def iis_candidates(instance: Instance, attempt: Plan | None) -> Iterator[Instance]:
+    arrays = InstanceArrays.of(instance)
     served = {stop.request for route in (attempt.routes if attempt else ()) for stop in route.stops}
-    missed = [request for request, name in enumerate(tables.ids) if name not in served]
-    impossible = list(obstacles(tables))[:MOST_SEEDS]
+    missed = [request for request, name in enumerate(arrays.ids) if name not in served]
+    impossible = list(obstacles(arrays))[:MOST_SEEDS]
     seeds = impossible or missed[:MOST_SEEDS]
-    sizes = [size for extra in _EXTRAS if (size := tables.limits.vehicles + extra) <= _MOST_REQUESTS]
+    sizes = [size for extra in _EXTRAS if (size := arrays.limits.vehicles + extra) <= _MOST_REQUESTS]
     # With such roads, even a few requests may be too many for any fleet.
-    if tables.roads.lacks_legs or not tables.direct_is_quickest:
+    if arrays.roads.lacks_legs or not arrays.direct_is_quickest:
         sizes = sorted({*_FEW, *sizes})
     yield from (_part(instance, [request]) for request in impossible)
-    for requests in widening([_around(tables, seed) for seed in seeds], sizes):
+    for requests in widening([_around(arrays, seed) for seed in seeds], sizes):
         yield _part(instance, requests)
 
 
@@ -37,12 +37,12 @@ def _part(instance: Instance, requests: list[int]) -> Instance:
     return instance.model_copy(update={"requests": tuple(instance.requests[each] for each in requests)})
 
 
-def _around(tables: Tables, seed: int) -> list[int]:
+def _around(arrays: InstanceArrays, seed: int) -> list[int]:
     """First many requests of which no two can follow each other. Then whichever clashes most."""
-    middle = (tables.earliest[: tables.requests] + tables.latest[tables.requests : tables.start]) / 2
+    middle = (arrays.earliest[: arrays.requests] + arrays.latest[arrays.requests : arrays.start]) / 2
     near = np.argsort(abs(middle - middle[seed]), kind="stable")[:_MOST_COMPARED]
     arcs = (
-        possible_arcs(tables.part(near, len(near)))[:-2, :-2]
+        possible_arcs(arrays.part(near, len(near)))[:-2, :-2]
         .reshape(2, len(near), 2, len(near))
         .any(axis=(0, 2))
     )

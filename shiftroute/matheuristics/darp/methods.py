@@ -1,8 +1,8 @@
 """Dial-a-ride on the shared engine, and its method `exact`."""
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.darp.heuristic import Workbench
-from shiftroute.heuristics.darp.pricing.enumeration import exercise_all_kernels
+from shiftroute.heuristics.darp.heuristic import DarpHeuristic
+from shiftroute.heuristics.darp.pricing.enumeration import precompile_all_kernels
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.matheuristics.darp.bounds import DarpBounds
 from shiftroute.matheuristics.darp.parameters import ExactParameters, RepairParameters
@@ -11,20 +11,22 @@ from shiftroute.matheuristics.engine.methods import Engine
 from shiftroute.problems.darp import Instance
 from shiftroute.search.run import Run
 
-ENGINE = Engine[Instance, Workbench, DarpBounds, RepairParameters](
-    prepare=Workbench.prepare,
+ENGINE = Engine[Instance, DarpHeuristic, DarpBounds, RepairParameters](
+    prepare=DarpHeuristic.prepare,
     bounds=DarpBounds,
-    subproblems=lambda bench, _, parameters, rng: DarpSubproblems(bench, parameters.free_requests, rng),
-    precompile=exercise_all_kernels,
+    subproblems=lambda heuristic, _, parameters, rng: DarpSubproblems(
+        heuristic, parameters.free_requests, rng
+    ),
+    precompile=precompile_all_kernels,
 )
 
 
 def exact(instance: Instance, parameters: ExactParameters, run: Run[Solution]) -> None:
     if not (started := ENGINE.start(instance, parameters, run, solvers=1)):
         return
-    bench, bounds = started
+    heuristic, bounds = started
     if parameters.initial == "heuristic":
-        bench.warm_up()
+        heuristic.warm_up()
     bounds.relaxation(run.budget.phase(0.8), parameters.max_fragments)
     if bounds.has_fragments:
         bounds.solve_fragments(run.budget.phase())
@@ -33,4 +35,4 @@ def exact(instance: Instance, parameters: ExactParameters, run: Run[Solution]) -
     try:
         bounds.solve_full_model(run.budget.phase())
     except ModelTooLarge as reason:
-        run.board.notes.append(f"a proof needs too many fragments, and {reason}")
+        run.incumbent.notes.append(f"a proof needs too many fragments, and {reason}")

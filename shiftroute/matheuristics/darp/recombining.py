@@ -6,7 +6,7 @@ from collections.abc import Iterable, Sequence
 import numpy as np
 
 from shiftroute.heuristics.darp.kernels.entries import waiting_cost
-from shiftroute.heuristics.darp.local_search import Garage
+from shiftroute.heuristics.darp.local_search import RouteEvaluator
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.route_pool import RoutePool
 from shiftroute.models.job import deferred
@@ -20,31 +20,33 @@ _COUNTED_NODES = 100
 
 
 def recombine(
-    garage: Garage, pool: RoutePool[Solution, Route], limits: MipLimits, solution: Solution
+    evaluator: RouteEvaluator, pool: RoutePool[Solution, Route], limits: MipLimits, solution: Solution
 ) -> Solution | None:
     """From the solution's own routes, and as many of the pool's best as there is time for."""
     count = _COUNTED_ROUTES if limits.budget.counted else int(_ROUTES_A_SECOND * limits.seconds)
     routes, start = [*solution.routes, *pool.best(count)], solution.routes if solution.feasible else ()
-    return garage.adopt(partition(garage, routes, start, limits._replace(nodes=_COUNTED_NODES))[0])
+    return evaluator.adopt(partition(evaluator, routes, start, limits._replace(nodes=_COUNTED_NODES))[0])
 
 
 def partition(
-    garage: Garage, routes: Iterable[Route], start: Sequence[Route], limits: MipLimits
+    evaluator: RouteEvaluator, routes: Iterable[Route], start: Sequence[Route], limits: MipLimits
 ) -> tuple[list[Route] | None, float]:
     """The routes chosen, if they can serve everyone, and the share of its limit that the MIP took."""
-    tables, cheapest = garage.tables, dict[frozenset[int], tuple[float, Route]]()
+    arrays, cheapest = evaluator.arrays, dict[frozenset[int], tuple[float, Route]]()
     for route in (*start, *routes):
-        if (cost := _cost(garage, route)) < cheapest.get(stops := frozenset(route), (math.inf,))[0]:
+        if (cost := _cost(evaluator, route)) < cheapest.get(stops := frozenset(route), (math.inf,))[0]:
             cheapest[stops] = cost, route
-    if len(frozenset().union(*cheapest)) < tables.start:
+    if len(frozenset().union(*cheapest)) < arrays.start:
         return None, 0.0
     costs = {route: cost for cost, route in cheapest.values()}
     start = [cheapest[frozenset(route)][1] for route in start]
-    build = deferred("darp.partitioning:formulate", costs, tables.requests, tables.limits.vehicles, start)
+    build = deferred("darp.partitioning:formulate", costs, arrays.requests, arrays.limits.vehicles, start)
     return solve_repair(build, limits)
 
 
-def _cost(garage: Garage, route: Route) -> float:
-    tables = garage.tables
-    nodes = np.array([tables.start, *route, tables.end])
-    return float(tables.cost(nodes[:-1], nodes[1:]).sum()) + waiting_cost(garage.day, garage.line, nodes)
+def _cost(evaluator: RouteEvaluator, route: Route) -> float:
+    arrays = evaluator.arrays
+    nodes = np.array([arrays.start, *route, arrays.end])
+    return float(arrays.cost(nodes[:-1], nodes[1:]).sum()) + waiting_cost(
+        evaluator.data, evaluator.line, nodes
+    )

@@ -4,14 +4,14 @@ from collections.abc import Callable, Sequence
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.darp.heuristic import Workbench
+from shiftroute.heuristics.darp.heuristic import DarpHeuristic
 from shiftroute.heuristics.darp.parameters import RoutingParameters
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.matheuristics.darp.groups import Group
-from shiftroute.models.job import Errand
-from shiftroute.models.solver_process.client import prestart, run_errand
+from shiftroute.models.job import Task
+from shiftroute.models.solver_process.client import prestart, run_task
 from shiftroute.problems.darp import Instance
-from shiftroute.problems.darp.arrays import Route, Tables
+from shiftroute.problems.darp.arrays import InstanceArrays, Route
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
 from shiftroute.search.operators import Operator
@@ -27,57 +27,63 @@ _GROUP_SOLUTIONS = 10
 
 def ortools(instance: Instance, parameters: RoutingParameters, run: Run[Solution]) -> None:
     prestart(1)
-    if not (bench := Workbench.open(instance, run, Workbench.precompile)):
+    if not (heuristic := DarpHeuristic.open(instance, run, DarpHeuristic.precompile)):
         return
-    if bench.tables.requests <= MOST_REQUESTS_ROUTED:
-        if bench.tables.roads.lacks_legs:  # OR-Tools inserts one request at a time, and each may need company
-            bench.construct()
-        start = run.board.best.routes if run.board.best else ()
-        Router(bench, parameters, run.budget.phase(), run.rng).route_all(start)
+    if heuristic.arrays.requests <= MOST_REQUESTS_ROUTED:
+        if (
+            heuristic.arrays.roads.lacks_legs
+        ):  # OR-Tools inserts one request at a time, and each may need company
+            heuristic.construct()
+        start = run.incumbent.solution.routes if run.incumbent.solution else ()
+        Router(heuristic, parameters, run.budget.phase(), run.rng).route_all(start)
         return
-    run.board.notes.append(
+    run.incumbent.notes.append(
         f"past {MOST_REQUESTS_ROUTED} requests, OR-Tools improves groups of the routes of a greedy plan"
     )
-    bench.construct()
+    heuristic.construct()
     budget = run.budget.phase()
-    lns([Router(bench, parameters, budget, run.rng).operator()], run.board, budget, run.rng)
+    lns([Router(heuristic, parameters, budget, run.rng).operator()], run.incumbent, budget, run.rng)
 
 
 class Router:
     """One thread's use of OR-Tools. In a counted run, each of its solutions is an iteration."""
 
     def __init__(
-        self, bench: Workbench, parameters: RoutingParameters, budget: Budget, rng: Generator
+        self, heuristic: DarpHeuristic, parameters: RoutingParameters, budget: Budget, rng: Generator
     ) -> None:
-        self._bench, self._parameters, self._budget, self._rng = bench, parameters, budget, rng
-        self._garage = bench.garage(rng)
+        self._heuristic, self._parameters, self._budget, self._rng = heuristic, parameters, budget, rng
+        self._evaluator = heuristic.evaluator(rng)
 
     def route_all(self, start: Sequence[Route]) -> None:
         """Offers each plan as it appears. OR-Tools has no seed, so the requests are shuffled instead."""
-        tables = self._bench.tables
-        shuffled = Group.of(tables, self._rng.permutation(tables.requests), tables.limits.vehicles, start)
+        arrays = self._heuristic.arrays
+        shuffled = Group.of(arrays, self._rng.permutation(arrays.requests), arrays.limits.vehicles, start)
 
         def on_routes(routes: list[Route]) -> None:
-            if solution := self._garage.adopt(shuffled.whole_plan(routes)):
-                self._bench.pool.add(solution)
-                self._bench.run.board.offer(solution, "ortools")
+            if solution := self._evaluator.adopt(shuffled.whole_plan(routes)):
+                self._heuristic.pool.add(solution)
+                self._heuristic.run.incumbent.offer(solution, "ortools")
 
-        self._route(shuffled.tables, shuffled.routes, self._budget, on_routes)
+        self._route(shuffled.arrays, shuffled.routes, self._budget, on_routes)
 
     def operator(self) -> Operator[Solution]:
         return Operator("ortools-groups", self._route_group)
 
     def _route_group(self, solution: Solution, rng: Generator) -> Solution | None:
-        related = self._bench.mix.neighbours[rng.integers(solution.tables.requests)].tolist()
+        related = self._heuristic.moves.neighbours[rng.integers(solution.arrays.requests)].tolist()
         group, found = Group.around(solution, related, _GROUP_SIZE), list[list[Route]]()
         budget = self._budget.phase(at_most=_GROUP_SECONDS, iterations=_GROUP_SOLUTIONS)
-        self._route(group.tables, group.routes, budget, found.append)
-        if improved := found and self._garage.adopt(group.whole_plan(found[-1])):
-            self._bench.pool.add(improved)
+        self._route(group.arrays, group.routes, budget, found.append)
+        if improved := found and self._evaluator.adopt(group.whole_plan(found[-1])):
+            self._heuristic.pool.add(improved)
         return improved or None
 
     def _route(
-        self, tables: Tables, start: Sequence[Route], budget: Budget, on_routes: Callable[[list[Route]], None]
+        self,
+        arrays: InstanceArrays,
+        start: Sequence[Route],
+        budget: Budget,
+        on_routes: Callable[[list[Route]], None],
     ) -> None:
-        arguments = (tables, start, self._parameters, budget.iterations)
-        run_errand(Errand("heuristics.darp.routing:route", arguments, "OR-Tools"), budget, on_routes)
+        arguments = (arrays, start, self._parameters, budget.iterations)
+        run_task(Task("heuristics.darp.routing:route", arguments, "OR-Tools"), budget, on_routes)

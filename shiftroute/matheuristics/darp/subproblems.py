@@ -6,9 +6,9 @@ from itertools import pairwise
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.darp.heuristic import Workbench
-from shiftroute.heuristics.darp.kernels.data import new_day
-from shiftroute.heuristics.darp.local_search import Garage
+from shiftroute.heuristics.darp.heuristic import DarpHeuristic
+from shiftroute.heuristics.darp.kernels.data import new_data
+from shiftroute.heuristics.darp.local_search import RouteEvaluator
 from shiftroute.heuristics.darp.pricing.enumeration import all_fragments
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.variants import route_variants
@@ -37,66 +37,72 @@ Freed = tuple[Group, list[int]]
 
 
 class DarpSubproblems(Subproblems[Solution, Freed]):
-    def __init__(self, bench: Workbench, free_requests: int, rng: Generator) -> None:
-        self._bench, self._free_requests, self._garage = bench, free_requests, bench.garage(rng)
-        self._recombination, self._movable = Recombination(bench.pool), movable_requests(bench.tables)
+    def __init__(self, heuristic: DarpHeuristic, free_requests: int, rng: Generator) -> None:
+        self._heuristic, self._free_requests, self._evaluator = (
+            heuristic,
+            free_requests,
+            heuristic.evaluator(rng),
+        )
+        self._recombination, self._movable = Recombination(heuristic.pool), movable_requests(heuristic.arrays)
 
     def neighbourhoods(self) -> dict[str, protocols.Neighbourhood[Solution, Freed]]:
         return {name: partial(self._around_a_seed, choose) for name, choose in NEIGHBOURHOODS.items()}
 
     def first_size(self, neighbourhood: str | None) -> AdaptiveSize:
         first = self._free_requests
-        return AdaptiveSize(first, 2, max(2, min(self._bench.tables.requests, max(first, _MOST_FREED))))
+        return AdaptiveSize(first, 2, max(2, min(self._heuristic.arrays.requests, max(first, _MOST_FREED))))
 
     def axes(self) -> Axes:
-        return {"request": self._bench.tables.ids}
+        return {"request": self._heuristic.arrays.ids}
 
     def free(self, solution: Solution, parts: Ints, rng: Generator) -> Freed:
         requests = parts[:, 0].tolist()
-        nearby = list(dict.fromkeys(requests + self._bench.mix.neighbours[requests[0]].tolist()))
+        nearby = list(dict.fromkeys(requests + self._heuristic.moves.neighbours[requests[0]].tolist()))
         theirs = sum(len(route) // 2 for route in solution.routes if not set(requests).isdisjoint(route))
         return Group.around(solution, nearby, max(theirs, _GROUPED_A_FREED * len(requests))), requests
 
     def _around_a_seed(self, choose: Neighbourhood, solution: Solution, size: int, rng: Generator) -> Freed:
         movable, missed = self._movable, np.union1d(solution.left_out, solution.unpinned)
         seed = movable[rng.integers(len(movable))] if solution.feasible else rng.choice(missed)
-        related = choose(self._bench, solution, int(seed))
+        related = choose(self._heuristic, solution, int(seed))
         related = np.array(related)[np.isin(related, np.r_[movable, missed])].tolist()
         return Group.around(solution, related, _GROUPED_A_FREED * size), related[:size]
 
     def solve(self, solution: Solution, freed: Freed, limits: MipLimits, rng: Generator) -> Repair[Solution]:
         group, requests = freed[0], freed[0].among(freed[1])
-        day = new_day(group.tables)
-        arcs = keeping_pins(group.tables, day.arcs) & _arcs_around(group, requests)
+        data = new_data(group.arrays)
+        arcs = keeping_pins(group.arrays, data.arcs) & _arcs_around(group, requests)
         # The fragment model learns of waiting only by cuts, which takes more rounds than a repair has.
-        most = 0 if group.tables.price.any() else _MOST_FRAGMENTS
-        if most and (fragments := all_fragments(group.tables, day, arcs, most, limits.budget)):
-            model = FragmentModel(group.tables, day)
+        most = 0 if group.arrays.price.any() else _MOST_FRAGMENTS
+        if most and (fragments := all_fragments(group.arrays, data, arcs, most, limits.budget)):
+            model = FragmentModel(group.arrays, data)
             model.allow(fragments, arcs)
             repaired, used = self._solve_fragments(model, group, limits)
         else:
-            repaired, used = self._share_out(Garage(group.tables, day, rng), group, requests, limits)
+            repaired, used = self._share_out(RouteEvaluator(group.arrays, data, rng), group, requests, limits)
         if repaired is not None and set(repaired.routes) != set(solution.routes):
             self._recombination.add(repaired)
         return repaired, used
 
     def other_operators(self, limits: MipLimits) -> list[Operator[Solution]]:
-        return [self._recombination.operator(partial(recombine, self._garage, self._bench.pool, limits))]
+        return [
+            self._recombination.operator(partial(recombine, self._evaluator, self._heuristic.pool, limits))
+        ]
 
     def _share_out(
-        self, garage: Garage, group: Group, freed: list[int], limits: MipLimits
+        self, evaluator: RouteEvaluator, group: Group, freed: list[int], limits: MipLimits
     ) -> Repair[Solution]:
         """Set partitioning over what the routes could become, each of which is costed exactly."""
-        routes = [*group.routes, *sorted(route_variants(garage, group.routes, freed))]
-        chosen, used = partition(garage, routes, group.start, limits)
-        return self._garage.adopt(chosen and group.whole_plan(chosen)), used
+        routes = [*group.routes, *sorted(route_variants(evaluator, group.routes, freed))]
+        chosen, used = partition(evaluator, routes, group.start, limits)
+        return self._evaluator.adopt(chosen and group.whole_plan(chosen)), used
 
     def _solve_fragments(self, model: FragmentModel, group: Group, limits: MipLimits) -> Repair[Solution]:
         """The best whole plan of a few rounds of cuts."""
         (solver, seconds, nodes, budget), used, found = limits, 0.0, list[Solution]()
 
         def on_routes(routes: list[Route]) -> None:
-            if plan := self._garage.adopt(group.whole_plan(routes)):
+            if plan := self._evaluator.adopt(group.whole_plan(routes)):
                 found.append(plan)
 
         job = partial(Job, solver=solver, purpose="repair")
@@ -113,8 +119,8 @@ class DarpSubproblems(Subproblems[Solution, Freed]):
 
 def _arcs_around(group: Group, freed_requests: list[int]) -> Flags:
     """The stops that stay keep their order, and a freed one may go anywhere. The depots count as freed."""
-    freed = np.zeros(group.tables.nodes, dtype=bool)
-    freed[group.tables.nodes_of(np.array(freed_requests, dtype=np.int64))] = True
+    freed = np.zeros(group.arrays.nodes, dtype=bool)
+    freed[group.arrays.nodes_of(np.array(freed_requests, dtype=np.int64))] = True
     arcs = freed[:, None] | freed
     for route in group.routes:
         for tail, head in pairwise(node for node in route if not freed[node]):

@@ -27,35 +27,35 @@ def solve_whole_mip(
 ) -> Outcome[Answer]:
     """Passes on each solution and bound as the solver finds it. The `options` are a job's."""
 
-    def on_news(outcome: Outcome[Answer]) -> None:
+    def callback(outcome: Outcome[Answer]) -> None:
         if outcome.answer is not None and (solution := adopt(outcome.answer)):
-            run.board.offer(solution, source)
+            run.incumbent.offer(solution, source)
         if outcome.bound is not None:
-            (prove or run.board.prove)(outcome.bound, source)
+            (prove or run.incumbent.prove)(outcome.bound, source)
 
     options.setdefault("purpose", "prove")
     job = Job(build, run.solver, budget.iterations, report_bounds=not budget.counted, **options)
-    return solve_mip(job, budget, on_news)
+    return solve_mip(job, budget, callback)
 
 
-def relax_then_solve(bench: Heuristic[Any], bounds: Bounds, initial: str, share_to_relax: float) -> None:
+def relax_then_solve(heuristic: Heuristic[Any], bounds: Bounds, initial: str, share_to_relax: float) -> None:
     """The method `exact`. If the model is too large, the time goes to the heuristic."""
-    budget = bench.run.budget
+    budget = heuristic.run.budget
     if initial == "heuristic":
-        bench.warm_up()
+        heuristic.warm_up()
     bounds.relaxation(budget.phase(share_to_relax))
     try:
         bounds.solve_full_model(budget.phase())
     except ModelTooLarge as reason:
-        bench.run.board.notes.append(f"{reason}, so the bound is a relaxation's")
-        bench.improve()
+        heuristic.run.incumbent.notes.append(f"{reason}, so the bound is a relaxation's")
+        heuristic.improve()
 
 
 def bound_beside_search(
-    bench: Heuristic[Any], bounds: Bounds, solve_small: Callable[[Budget], None] | None
+    heuristic: Heuristic[Any], bounds: Bounds, solve_small: Callable[[Budget], None] | None
 ) -> None:
     """All threads search, and one first proves a bound: with `solve_small`, by the full model too."""
-    run, alone = bench.run, bench.run.threads == 1
+    run, alone = heuristic.run, heuristic.run.threads == 1
 
     def prove_then_search(rng: Generator) -> None:
         # A small instance's ascent soon ends. A large one's search has one round, so a second adds little.
@@ -63,10 +63,10 @@ def bound_beside_search(
         if solve_small:
             with suppress(ModelTooLarge), run.despite_solver_errors():
                 solve_small(run.budget.phase(0.7 if alone else 1))
-        bench.search(run.budget.phase(), rng)
+        heuristic.search(run.budget.phase(), rng)
 
     if solve_small:
-        bench.warm_up()
+        heuristic.warm_up()
     first, *others = run.rng.spawn(run.threads)
-    searches = [partial(bench.search, run.budget.phase(), rng) for rng in others]
+    searches = [partial(heuristic.search, run.budget.phase(), rng) for rng in others]
     run.side_by_side([partial(prove_then_search, first), *searches])

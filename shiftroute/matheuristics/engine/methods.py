@@ -51,50 +51,50 @@ class Engine(Generic[Instance, H, B, R]):
 
     def lns_mip(self, instance: Instance, parameters: R, run: Run[Any]) -> None:
         def search(budget: Budget, rng: Generator) -> None:
-            lns(self.repairs(bench, bounds, parameters, budget, rng), run.board, budget, rng, accept)
+            lns(self.repairs(heuristic, bounds, parameters, budget, rng), run.incumbent, budget, rng, accept)
 
         if started := self._start_repairs(instance, parameters, run):
-            (bench, bounds), rule = started, getattr(parameters, "acceptance", "no-worse")
-            accept = run.plugins.accept or acceptance_named(rule, bench.acceptance_cooling())
+            (heuristic, bounds), rule = started, getattr(parameters, "acceptance", "no-worse")
+            accept = run.plugins.accept or acceptance_named(rule, heuristic.acceptance_cooling())
             run.on_all_threads(search, run.budget.phase())
 
     def vns_mip(self, instance: Instance, parameters: R, run: Run[Any]) -> None:
         def search(budget: Budget, rng: Generator) -> None:
-            shakes, repairs = bench.shakes(rng), self.repairs(bench, bounds, parameters, budget, rng)
-            vns(shakes, repairs * self.draws, run.board, budget, rng, run.plugins.accept or no_worse)
+            shakes, repairs = heuristic.shakes(rng), self.repairs(heuristic, bounds, parameters, budget, rng)
+            vns(shakes, repairs * self.draws, run.incumbent, budget, rng, run.plugins.accept or no_worse)
 
         if started := self._start_repairs(instance, parameters, run):
-            bench, bounds = started
+            heuristic, bounds = started
             run.on_all_threads(search, run.budget.phase())
 
     def repairs(
-        self, bench: H, bounds: B, parameters: R, budget: Budget, rng: Generator
+        self, heuristic: H, bounds: B, parameters: R, budget: Budget, rng: Generator
     ) -> list[Operator[Any]]:
         """One thread's operators, a user's included."""
-        limits = MipLimits(bench.run.solver, parameters.repair_seconds, parameters.repair_nodes, budget)
-        return MipRepair(self.subproblems(bench, bounds, parameters, rng), limits).operators(
-            bench.run.plugins
+        limits = MipLimits(heuristic.run.solver, parameters.repair_seconds, parameters.repair_nodes, budget)
+        return MipRepair(self.subproblems(heuristic, bounds, parameters, rng), limits).operators(
+            heuristic.run.plugins
         )
 
     def _start(
         self, instance: Instance, parameters: object, run: Run[Any], solvers: int
     ) -> tuple[H, B] | None:
-        if not (bench := self.prepare(instance, run, parameters)):
+        if not (heuristic := self.prepare(instance, run, parameters)):
             return None
         prestart(solvers)
-        bench.construct()
-        if run.board.proven_infeasible or not (bounds := self.bounds(bench)).quick():
+        heuristic.construct()
+        if run.incumbent.proven_infeasible or not (bounds := self.bounds(heuristic)).quick():
             return None
-        return None if run.budget.out_of_time() else (bench, bounds)
+        return None if run.budget.out_of_time() else (heuristic, bounds)
 
     def _start_repairs(self, instance: Instance, parameters: R, run: Run[Any]) -> tuple[H, B] | None:
         compile_first(self.precompile_repairs or self.precompile, run.budget)
         if started := self._start(instance, parameters, run, run.threads):
-            bench, bounds = started
+            heuristic, bounds = started
             if parameters.initial == "heuristic" and not self.relaxes_first:
-                bench.warm_up()
+                heuristic.warm_up()
             if self.relaxation_share:
                 bounds.relaxation(run.budget.phase(self.relaxation_share))
             if parameters.initial == "heuristic" and self.relaxes_first:
-                bench.warm_up()
+                heuristic.warm_up()
         return started

@@ -37,7 +37,7 @@ class Point:
         return []
 
 
-class Workbench:
+class MipSearch:
     def __init__(
         self, program: Program, name_of: Callable[[int], str], parameters: ModelParameters, run: Run[Point]
     ) -> None:
@@ -58,14 +58,14 @@ class Workbench:
         return Point(x, self.program.value(x), self._name_of)
 
     def repair(
-        self, part: Program, start: Floats | None, budget: Budget, effort: float = 1
+        self, subproblem: Program, start: Floats | None, budget: Budget, effort: float = 1
     ) -> tuple[Point | None, float]:
         """One of many small solves. Also returns the share of its limit that it took."""
         nodes, seconds = int(effort * self.parameters.repair_nodes), effort * self.parameters.repair_seconds
         limit: dict[str, Any] = {"nodes": nodes} if budget.counted else {"seconds": seconds}
-        outcome = self.solve(part, start, budget, **limit)
-        if outcome.status == "optimal" and outcome.bound is not None and self._is_whole(part):
-            self.run.board.prove(outcome.bound, "mip")
+        outcome = self.solve(subproblem, start, budget, **limit)
+        if outcome.status == "optimal" and outcome.bound is not None and self._is_whole(subproblem):
+            self.run.incumbent.prove(outcome.bound, "mip")
         used = outcome.nodes / nodes if budget.counted else outcome.seconds / seconds
         return self.completed(outcome.answer, budget), used if outcome.status in (
             "optimal",
@@ -84,7 +84,7 @@ class Workbench:
         program: Program,
         start: Floats | None,
         budget: Budget,
-        on_news: Callable[[Outcome[Floats]], None] = lambda _: None,
+        callback: Callable[[Outcome[Floats]], None] = lambda _: None,
         **job: Any,
     ) -> Outcome[Floats]:
         """Answers and bounds are in the terms of `program`, though only its core goes to the solver."""
@@ -94,12 +94,12 @@ class Workbench:
         # Small costs would be lost in the solver's tolerances.
         unit = min(1.0, float(abs(core.program.cost).max(initial=0.0))) or 1.0
 
-        def widened(news: Outcome[Floats]) -> Outcome[Floats]:
-            answer = None if news.answer is None else core.merged(news.answer)
-            bound = None if news.bound is None else news.bound * unit + core.program.offset
+        def widened(outcome: Outcome[Floats]) -> Outcome[Floats]:
+            answer = None if outcome.answer is None else core.merged(outcome.answer)
+            bound = None if outcome.bound is None else outcome.bound * unit + core.program.offset
             if not core.program.whole.any():  # an LP has no bound until it is solved
-                bound = program.value(answer) if news.status == "optimal" and answer is not None else None
-            return replace(news, answer=answer, bound=bound)
+                bound = program.value(answer) if outcome.status == "optimal" and answer is not None else None
+            return replace(outcome, answer=answer, bound=bound)
 
         if not len(core.columns):
             return widened(Outcome("optimal", np.zeros(0)))
@@ -108,10 +108,12 @@ class Workbench:
             "general.formulation:formulate", scaled, None if start is None else start[core.columns]
         )
         return widened(
-            solve_mip(Job(build, self.run.solver, **job), budget, lambda news: on_news(widened(news)))
+            solve_mip(Job(build, self.run.solver, **job), budget, lambda outcome: callback(widened(outcome)))
         )
 
-    def _is_whole(self, part: Program) -> bool:
+    def _is_whole(self, subproblem: Program) -> bool:
         whole = self.program
-        same_bounds = np.array_equal(part.lower, whole.lower) and np.array_equal(part.upper, whole.upper)
-        return same_bounds and part.matrix is whole.matrix and part.cost is whole.cost
+        same_bounds = np.array_equal(subproblem.lower, whole.lower) and np.array_equal(
+            subproblem.upper, whole.upper
+        )
+        return same_bounds and subproblem.matrix is whole.matrix and subproblem.cost is whole.cost

@@ -7,12 +7,12 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.matheuristics.general.mip_search import Workbench
+from shiftroute.matheuristics.general.mip_search import MipSearch
 from shiftroute.models.general.program import TOLERANCE, Program
 from shiftroute.problems.arrays import Flags, Floats, Ints
 
 # (bench, the solution, a size, random numbers) -> the program to solve, if there is one
-Narrow = Callable[[Workbench, Floats, int, Generator], Program | None]
+Narrow = Callable[[MipSearch, Floats, int, Generator], Program | None]
 # (the solution, a size, random numbers) -> the variables to free
 Choose = Callable[[Floats, int, Generator], Ints]
 
@@ -39,7 +39,7 @@ def by_groups(name: str, groups: Sequence[Ints]) -> Neighbourhood:
 
 
 def by_user(name: str, choose: Choose, program: Program) -> Neighbourhood:
-    def narrow(bench: Workbench, x: Floats, size: int, rng: Generator) -> Program | None:
+    def narrow(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program | None:
         return _freeing(program, x, free) if len(free := choose(x, size, rng)) else None
 
     return Neighbourhood(name, narrow, 10, max(10, int(program.whole.sum())))
@@ -57,10 +57,10 @@ def releasing(program: Program, x: Floats, released: Ints) -> Program:
     return program.fixing(kept, x)
 
 
-def shaken(bench: Workbench, x: Floats, size: int, rng: Generator) -> Program:
+def shaken(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program:
     """Some decisions are released, and a few of them cost so much that they are undone if they can be."""
-    program = bench.program
-    released = _related(bench, support_of(program, x), 3 * size + 2, rng)
+    program = mip.program
+    released = _related(mip, support_of(program, x), 3 * size + 2, rng)
     cost, undone = program.cost.copy(), released[:size]
     cost[undone] += np.sign(x[undone]) * 10 * max(1.0, abs(program.cost).max(initial=0.0))
     lower, upper = program.lower.copy(), program.upper.copy()
@@ -76,16 +76,16 @@ def _freeing(program: Program, x: Floats, free: Ints) -> Program:
     return program.fixing(fixed, x)
 
 
-def _related(bench: Workbench, among: Flags, count: int, rng: Generator, likely: Flags | None = None) -> Ints:
+def _related(mip: MipSearch, among: Flags, count: int, rng: Generator, likely: Flags | None = None) -> Ints:
     """Around one to three seeds, as an exchange needs both its sides."""
     origins = np.flatnonzero(among if likely is None or not likely.any() else likely)
     if not len(origins):
         return origins
-    return bench.graph.nearest(rng.choice(origins, rng.integers(1, 4)), among, count, rng)
+    return mip.graph.nearest(rng.choice(origins, rng.integers(1, 4)), among, count, rng)
 
 
 def _some_groups(
-    groups: Sequence[Ints], named: Ints, bench: Workbench, x: Floats, size: int, rng: Generator
+    groups: Sequence[Ints], named: Ints, mip: MipSearch, x: Floats, size: int, rng: Generator
 ) -> Program:
     """A run of neighbours in the list, such as periods, or any at random."""
     first = rng.integers(len(groups) - size + 1)
@@ -93,35 +93,35 @@ def _some_groups(
     fixed = np.zeros(len(x), dtype=bool)
     fixed[named] = True
     fixed[np.concatenate([groups[each] for each in chosen])] = False
-    return bench.program.fixing(fixed, x)
+    return mip.program.fixing(fixed, x)
 
 
-def _constraint_graph(bench: Workbench, x: Floats, size: int, rng: Generator) -> Program:
-    program = bench.program
-    return _freeing(program, x, _related(bench, program.whole, size, rng, support_of(program, x)))
+def _constraint_graph(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program:
+    program = mip.program
+    return _freeing(program, x, _related(mip, program.whole, size, rng, support_of(program, x)))
 
 
-def _support(bench: Workbench, x: Floats, size: int, rng: Generator) -> Program:
-    return releasing(bench.program, x, _related(bench, support_of(bench.program, x), size, rng))
+def _support(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program:
+    return releasing(mip.program, x, _related(mip, support_of(mip.program, x), size, rng))
 
 
-def _rins(bench: Workbench, x: Floats, size: int, rng: Generator) -> Program | None:
+def _rins(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program | None:
     """Danna, Rothberg and Le Pape's: what the LP agrees with is fixed. Too many others are thinned out."""
-    if bench.relaxed is None:
+    if mip.relaxed is None:
         return None
-    program = bench.program
-    disputed = program.whole & (abs(x - bench.relaxed) > TOLERANCE)
+    program = mip.program
+    disputed = program.whole & (abs(x - mip.relaxed) > TOLERANCE)
     if (spare := size - int(disputed.sum())) < 0:
-        return _freeing(program, x, _related(bench, disputed, size, rng))
+        return _freeing(program, x, _related(mip, disputed, size, rng))
     # The same solve again would find nothing, so any room goes to neighbours.
     return _freeing(
-        program, x, np.r_[np.flatnonzero(disputed), _related(bench, program.whole & ~disputed, spare, rng)]
+        program, x, np.r_[np.flatnonzero(disputed), _related(mip, program.whole & ~disputed, spare, rng)]
     )
 
 
-def _local_branching(bench: Workbench, x: Floats, size: int, rng: Generator) -> Program | None:
+def _local_branching(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program | None:
     """Fischetti and Lodi's: the integer variables that are on a bound move off it by `size` in all."""
-    program = bench.program
+    program = mip.program
     away = program.whole * ((x == program.lower).astype(float) - (x == program.upper))
     return program.with_row(away, -np.inf, float(away @ x) + size) if away.any() else None
 

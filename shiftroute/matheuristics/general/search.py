@@ -8,7 +8,7 @@ from functools import partial
 from numpy.random import Generator
 
 from shiftroute.matheuristics.general.bounds import relax, solve_whole, take_start
-from shiftroute.matheuristics.general.mip_search import Point, Workbench
+from shiftroute.matheuristics.general.mip_search import MipSearch, Point
 from shiftroute.matheuristics.general.neighbourhoods import Neighbourhood, shaken
 from shiftroute.models.solver_process.client import await_solver
 from shiftroute.problems.arrays import Floats
@@ -24,65 +24,69 @@ _DRAWS = 2
 _PACE = 3
 
 
-def search_model(
-    bench: Workbench, method: str, neighbourhoods: Sequence[Neighbourhood], start: Floats
-) -> None:
-    run, share, proof_over = bench.run, bench.parameters.proof_share, threading.Event()
+def search_model(mip: MipSearch, method: str, neighbourhoods: Sequence[Neighbourhood], start: Floats) -> None:
+    run, share, proof_over = mip.run, mip.parameters.proof_share, threading.Event()
     await_solver(run.solver, run.budget)
-    take_start(bench, start)
-    if math.isfinite(floor := bench.program.floor()):
-        run.board.prove(floor, "variable bounds")
+    take_start(mip, start)
+    if math.isfinite(lower_bound := mip.program.lower_bound()):
+        run.incumbent.prove(lower_bound, "variable bounds")
 
     def search(rng: Generator, relaxes: bool) -> None:
         if relaxes:
-            relax(bench, run.budget.phase(_SHARE_FOR_THE_LP))
-        while run.board.best is None and not run.budget.out_of_time() and not proof_over.wait(_POLL_SECONDS):
+            relax(mip, run.budget.phase(_SHARE_FOR_THE_LP))
+        while (
+            run.incumbent.solution is None
+            and not run.budget.out_of_time()
+            and not proof_over.wait(_POLL_SECONDS)
+        ):
             pass
-        if run.board.best is not None:
-            _improve(bench, method, neighbourhoods, run.budget.phase(), rng)
+        if run.incumbent.solution is not None:
+            _improve(mip, method, neighbourhoods, run.budget.phase(), rng)
 
     def prove_then_search(rng: Generator) -> None:
         if alone := run.threads == 1:
-            relax(bench, run.budget.phase(_SHARE_FOR_THE_LP))
-        solve_whole(bench, (_SHARE_TO_PROVE_ALONE if alone else 1.0) if share is None else share)
+            relax(mip, run.budget.phase(_SHARE_FOR_THE_LP))
+        solve_whole(mip, (_SHARE_TO_PROVE_ALONE if alone else 1.0) if share is None else share)
         proof_over.set()
         search(rng, False)
 
     own, *others = run.rng.spawn(run.threads)
     searches = [partial(search, rng, index == 0) for index, rng in enumerate(others)]
     run.side_by_side([partial(prove_then_search, own), *searches])
-    if run.board.best is None and not run.board.proven_infeasible:
-        run.board.notes.append(
+    if run.incumbent.solution is None and not run.incumbent.proven_infeasible:
+        run.incumbent.notes.append(
             "no solution was found in time, so the model keeps its values; allow more time"
         )
 
 
 def _improve(
-    bench: Workbench, method: str, neighbourhoods: Sequence[Neighbourhood], budget: Budget, rng: Generator
+    mip: MipSearch, method: str, neighbourhoods: Sequence[Neighbourhood], budget: Budget, rng: Generator
 ) -> None:
-    board, accept = bench.run.board, bench.run.plugins.accept or no_worse
+    incumbent, accept = mip.run.incumbent, mip.run.plugins.accept or no_worse
     repairs = [
         Operator(
             each.name,
-            partial(_repair, bench, budget, each, AdaptiveSize(each.first_size, 1, each.largest, _PACE)),
+            partial(_repair, mip, budget, each, AdaptiveSize(each.first_size, 1, each.largest, _PACE)),
         )
         for each in neighbourhoods
     ]
     if method == "lns":
-        lns(repairs, board, budget, rng, accept)
+        lns(repairs, incumbent, budget, rng, accept)
     else:
-        vns(shakes_by_strength(partial(_shake, bench, budget)), repairs * _DRAWS, board, budget, rng, accept)
+        vns(
+            shakes_by_strength(partial(_shake, mip, budget)), repairs * _DRAWS, incumbent, budget, rng, accept
+        )
 
 
 def _repair(
-    bench: Workbench, budget: Budget, around: Neighbourhood, size: AdaptiveSize, point: Point, rng: Generator
+    mip: MipSearch, budget: Budget, around: Neighbourhood, size: AdaptiveSize, point: Point, rng: Generator
 ) -> Point | None:
-    if (part := around.narrow(bench, point.x, int(size), rng)) is None:
+    if (subproblem := around.narrow(mip, point.x, int(size), rng)) is None:
         return None
-    found, used = bench.repair(part, point.x, budget)
+    found, used = mip.repair(subproblem, point.x, budget)
     size.adapt(used)
     return found
 
 
-def _shake(bench: Workbench, budget: Budget, size: int, point: Point, rng: Generator) -> Point | None:
-    return bench.repair(shaken(bench, point.x, size, rng), point.x, budget)[0]
+def _shake(mip: MipSearch, budget: Budget, size: int, point: Point, rng: Generator) -> Point | None:
+    return mip.repair(shaken(mip, point.x, size, rng), point.x, budget)[0]

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from shiftroute.heuristics.homecare.heuristic import Workbench
+from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.matheuristics.homecare.bounds import HomecareBounds
 from shiftroute.matheuristics.homecare.methods import ENGINE
 from shiftroute.matheuristics.homecare.parameters import AutoParameters, RepairParameters
@@ -29,47 +29,47 @@ _MOST_ROLES_RECOMBINED = 200
 def auto(instance: Instance, parameters: AutoParameters, run: Run[Schedule]) -> None:
     if not (started := ENGINE.start(instance, parameters, run)):
         return
-    bench, bounds = started
+    heuristic, bounds = started
     if run.threads > 1:
-        search = partial(_search, bench, run.threads - 1, parameters.repairs)
-        run.side_by_side([search, partial(_prove_then_search, bench, bounds)])
+        search = partial(_search, heuristic, run.threads - 1, parameters.repairs)
+        run.side_by_side([search, partial(_prove_then_search, heuristic, bounds)])
     else:
-        _prove(bench, bounds, _SHARE_TO_PROVE_ALONE)
-        _search(bench, 1, parameters.repairs)
+        _prove(heuristic, bounds, _SHARE_TO_PROVE_ALONE)
+        _search(heuristic, 1, parameters.repairs)
 
 
-def _prove_then_search(bench: Workbench, bounds: HomecareBounds) -> None:
-    _prove(bench, bounds, 0.97)
-    bench.on_threads(bench.polish, bench.run.budget.phase(0.97), 1)
+def _prove_then_search(heuristic: HomecareHeuristic, bounds: HomecareBounds) -> None:
+    _prove(heuristic, bounds, 0.97)
+    heuristic.on_threads(heuristic.polish, heuristic.run.budget.phase(0.97), 1)
 
 
-def _prove(bench: Workbench, bounds: HomecareBounds, share: float) -> None:
+def _prove(heuristic: HomecareHeuristic, bounds: HomecareBounds, share: float) -> None:
     """The MIP takes over if there is no plan yet, or if the tree ends without a proof."""
-    bench.warm_up(_SHARE_TO_WARM_UP, threads=1)
-    whole = bench.run.budget
+    heuristic.warm_up(_SHARE_TO_WARM_UP, threads=1)
+    whole = heuristic.run.budget
     budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_PRICING)
-    if bench.best.feasible or not _mip_pays(bench, budget):
+    if heuristic.best.feasible or not _mip_pays(heuristic, budget):
         bounds.relaxation(budget)
-    if not budget.exhausted() and _mip_pays(bench, budget):
-        with bench.run.despite_solver_errors():
+    if not budget.exhausted() and _mip_pays(heuristic, budget):
+        with heuristic.run.despite_solver_errors():
             bounds.solve_full_model(budget.phase())
 
 
-def _mip_pays(bench: Workbench, budget: Budget) -> bool:
+def _mip_pays(heuristic: HomecareHeuristic, budget: Budget) -> bool:
     affordable = _LEGS_IN_A_COUNTED_RUN if budget.counted else _LEGS_A_SECOND * budget.seconds_left()
-    return legs_before_pruning(bench.tables) <= min(max(affordable, _LEGS_ALWAYS_TRIED), _MOST_LEGS)
+    return legs_before_pruning(heuristic.arrays) <= min(max(affordable, _LEGS_ALWAYS_TRIED), _MOST_LEGS)
 
 
-def _search(bench: Workbench, threads: int, repairs: bool) -> None:
-    budget = bench.run.budget
-    if not repairs or bench.tables.roles > _MOST_ROLES_RECOMBINED:
-        bench.on_threads(bench.search, budget.phase(), threads)
+def _search(heuristic: HomecareHeuristic, threads: int, repairs: bool) -> None:
+    budget = heuristic.run.budget
+    if not repairs or heuristic.arrays.roles > _MOST_ROLES_RECOMBINED:
+        heuristic.on_threads(heuristic.search, budget.phase(), threads)
         return
     prestart(1)
-    bench.on_threads(bench.explore, budget.phase(0.88), threads)
+    heuristic.on_threads(heuristic.explore, budget.phase(0.88), threads)
     recombining = budget.phase(0.7)
     defaults = RepairParameters()
-    limits = MipLimits(bench.run.solver, recombining.seconds, defaults.repair_nodes, recombining)
-    if recombined := HomecareSubproblems(bench, defaults.free_roles).recombine(bench.best, limits):
-        bench.run.board.offer(recombined, "set-partitioning")
-    bench.on_threads(bench.polish, budget.phase(0.12 if budget.counted else 1), threads)
+    limits = MipLimits(heuristic.run.solver, recombining.seconds, defaults.repair_nodes, recombining)
+    if recombined := HomecareSubproblems(heuristic, defaults.free_roles).recombine(heuristic.best, limits):
+        heuristic.run.incumbent.offer(recombined, "set-partitioning")
+    heuristic.on_threads(heuristic.polish, budget.phase(0.12 if budget.counted else 1), threads)

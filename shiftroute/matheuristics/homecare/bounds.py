@@ -4,14 +4,14 @@ import math
 from functools import cache, partial
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.homecare.heuristic import Workbench
-from shiftroute.heuristics.homecare.local_search import exercise_kernels
-from shiftroute.heuristics.jit.parallel import compiling_aside
+from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
+from shiftroute.heuristics.homecare.local_search import precompile_kernels
+from shiftroute.heuristics.jit.parallel import compiling_in_parallel
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
-from shiftroute.matheuristics.homecare.column_generation.proof import exercise_pricing, prove_by_rounds
+from shiftroute.matheuristics.homecare.column_generation.proof import precompile_pricing, prove_by_rounds
 from shiftroute.matheuristics.homecare.subproblems import adopt
 from shiftroute.models.homecare.relaxation import relaxation_bound
-from shiftroute.models.homecare.subproblem import draft_of
+from shiftroute.models.homecare.subproblem import solution_of
 from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
 from shiftroute.models.job import deferred
 from shiftroute.problems.homecare.diagnosis import no_plan
@@ -19,40 +19,40 @@ from shiftroute.search.budget import Budget
 
 
 class HomecareBounds:
-    def __init__(self, bench: Workbench) -> None:
-        self._bench, self._run, self._tables = bench, bench.run, bench.tables
+    def __init__(self, heuristic: HomecareHeuristic) -> None:
+        self._heuristic, self._run, self._arrays = heuristic, heuristic.run, heuristic.arrays
 
     def quick(self) -> bool:
-        bound, source = relaxation_bound(self._tables, self._run.budget.phase(0.2))
+        bound, source = relaxation_bound(self._arrays, self._run.budget.phase(0.2))
         if bound < math.inf:
-            self._run.board.prove(bound, source)
+            self._run.incumbent.prove(bound, source)
         else:
-            self._run.board.prove_infeasible(no_plan(self._tables))
+            self._run.incumbent.prove_infeasible(no_plan(self._arrays))
         return bound < math.inf
 
     def relaxation(self, budget: Budget) -> None:
-        prove_by_rounds(self._bench, budget)
+        prove_by_rounds(self._heuristic, budget)
 
     def solve_full_model(self, budget: Budget, warmed_up: bool = True) -> None:
-        if legs_before_pruning(self._tables) > MAX_LEGS:
+        if legs_before_pruning(self._arrays) > MAX_LEGS:
             raise ModelTooLarge(f"the model would pass the limit of {MAX_LEGS:,} legs")
         if budget.out_of_time():
             return
-        best, walker = self._bench.best, self._bench.empty_walker()
-        if (network := whole_network(self._tables, best.cost if best.feasible else None, budget)) is None:
+        best, local_search = self._heuristic.best, self._heuristic.empty_search()
+        if (network := whole_network(self._arrays, best.cost if best.feasible else None, budget)) is None:
             return
-        start = draft_of(best, best.routes) if best.feasible else None
+        start = solution_of(best, best.routes) if best.feasible else None
         build = deferred("homecare.formulation:formulate", network, start)
         merged, purpose = (
-            partial(adopt, walker, best, best.routes),
+            partial(adopt, local_search, best, best.routes),
             "prove" if warmed_up and start else "solve",
         )
         if solve_whole_mip(build, self._run, budget, "mip", merged, purpose=purpose).status == "infeasible":
-            self._run.board.prove_infeasible(no_plan(self._tables))
+            self._run.incumbent.prove_infeasible(no_plan(self._arrays))
 
 
 @cache
-def exercise_all_kernels() -> None:
-    with compiling_aside(exercise_pricing):
-        exercise_kernels()
-    exercise_pricing()
+def precompile_all_kernels() -> None:
+    with compiling_in_parallel(precompile_pricing):
+        precompile_kernels()
+    precompile_pricing()

@@ -4,9 +4,9 @@ from collections.abc import Callable
 from functools import partial
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.homecare.heuristic import Workbench
+from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.matheuristics.engine.methods import Engine
-from shiftroute.matheuristics.homecare.bounds import HomecareBounds, exercise_all_kernels
+from shiftroute.matheuristics.homecare.bounds import HomecareBounds, precompile_all_kernels
 from shiftroute.matheuristics.homecare.parameters import ExactParameters, RepairParameters
 from shiftroute.matheuristics.homecare.subproblems import HomecareSubproblems
 from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning
@@ -18,12 +18,12 @@ from shiftroute.search.run import Run
 _MOST_LEGS_RACED = 3_000
 _SHARE_FOR_ROUNDS = 0.8
 
-ENGINE = Engine[Instance, Workbench, HomecareBounds, RepairParameters](
-    prepare=Workbench.prepare,
+ENGINE = Engine[Instance, HomecareHeuristic, HomecareBounds, RepairParameters](
+    prepare=HomecareHeuristic.prepare,
     bounds=HomecareBounds,
-    subproblems=lambda bench, _, parameters, rng: HomecareSubproblems(bench, parameters.free_roles),
-    precompile=exercise_all_kernels,
-    precompile_repairs=Workbench.precompile,
+    subproblems=lambda heuristic, _, parameters, rng: HomecareSubproblems(heuristic, parameters.free_roles),
+    precompile=precompile_all_kernels,
+    precompile_repairs=HomecareHeuristic.precompile,
     relaxation_share=0,
 )
 
@@ -31,13 +31,13 @@ ENGINE = Engine[Instance, Workbench, HomecareBounds, RepairParameters](
 def exact(instance: Instance, parameters: ExactParameters, run: Run[Schedule]) -> None:
     if not (started := ENGINE.start(instance, parameters, run)):
         return
-    (bench, bounds), warmed_up = started, parameters.initial == "heuristic"
+    (heuristic, bounds), warmed_up = started, parameters.initial == "heuristic"
 
     def compact() -> None:
         try:
             bounds.solve_full_model(run.budget.phase(), warmed_up)
         except ModelTooLarge as reason:
-            run.board.notes.append(f"{reason}, so no MIP was solved")
+            run.incumbent.notes.append(f"{reason}, so no MIP was solved")
 
     def by_rounds(share: float, then_compact: bool) -> None:
         bounds.relaxation(run.budget.phase(share))
@@ -45,15 +45,15 @@ def exact(instance: Instance, parameters: ExactParameters, run: Run[Schedule]) -
             compact()
 
     if warmed_up:
-        bench.warm_up()
-    both, legs = parameters.formulation == "both", legs_before_pruning(bench.tables)
+        heuristic.warm_up()
+    both, legs = parameters.formulation == "both", legs_before_pruning(heuristic.arrays)
     racing = both and legs <= _MOST_LEGS_RACED
-    if parameters.formulation == "compact" or (both and legs <= MAX_LEGS and not bench.best.feasible):
+    if parameters.formulation == "compact" or (both and legs <= MAX_LEGS and not heuristic.best.feasible):
         compact()
     elif run.threads == 1:
         by_rounds(_SHARE_FOR_ROUNDS if racing else 1, both)
     else:
         tasks: list[Callable[[], None]] = [partial(by_rounds, 1, both and not racing), *[compact] * racing]
         if idle := run.threads - len(tasks):
-            tasks.append(partial(bench.on_threads, bench.search, run.budget.phase(), idle))
+            tasks.append(partial(heuristic.on_threads, heuristic.search, run.budget.phase(), idle))
         run.side_by_side(tasks)

@@ -7,25 +7,25 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.models.homecare.network import HOME, legs_of
-from shiftroute.models.homecare.subproblem import Part
+from shiftroute.models.homecare.subproblem import Subproblem
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.problems.travel.roads import weighted
 
-Neighbourhood = Callable[[Schedule, int, Generator], Part]
+Neighbourhood = Callable[[Schedule, int, Generator], Subproblem]
 
 
-def related_routes(schedule: Schedule, size: int, rng: Generator) -> Part:
+def related_routes(schedule: Schedule, size: int, rng: Generator) -> Subproblem:
     """Two workers, mostly ones who pass close by each other, may trade the rest of their day.
 
     Roles that would block such a trade are freed first, then those around the place where they meet.
     """
-    tables, worker_of = schedule.tables, schedule.worker_of()
-    seed = int(rng.integers(tables.roles))
-    nearest = [role for role in _around(tables, seed, rng) if role in worker_of]
-    passing = [worker_of[role] for role in nearest if tables.price[seed, worker_of[role]] < np.inf]
-    anyone = rng.permutation(np.flatnonzero(np.isfinite(tables.price[seed]))).tolist()
+    arrays, worker_of = schedule.arrays, schedule.worker_of()
+    seed = int(rng.integers(arrays.roles))
+    nearest = [role for role in _around(arrays, seed, rng) if role in worker_of]
+    passing = [worker_of[role] for role in nearest if arrays.price[seed, worker_of[role]] < np.inf]
+    anyone = rng.permutation(np.flatnonzero(np.isfinite(arrays.price[seed]))).tolist()
     swappers = list(dict.fromkeys(passing[:1] + (passing if rng.random() < 0.6 else []) + anyone))[:2]
     theirs = [role for role in nearest if worker_of[role] in swappers]
     moment = _times(schedule)[seed] if rng.random() < 0.8 else 0
@@ -33,37 +33,37 @@ def related_routes(schedule: Schedule, size: int, rng: Generator) -> Part:
         w: [role for role in schedule.routes.get(w, ()) if schedule.starts[role] >= moment] for w in swappers
     }
     blocking = [
-        role for tail in tails.values() for role in tail if np.isinf(tables.price[role, swappers]).any()
+        role for tail in tails.values() for role in tail if np.isinf(arrays.price[role, swappers]).any()
     ]
-    part = _with_cuts(schedule, list(dict.fromkeys([seed, *blocking, *theirs]))[:size], rng)
+    subproblem = _with_cuts(schedule, list(dict.fromkeys([seed, *blocking, *theirs]))[:size], rng)
     cuts = {(worker, tail[0] if tail else HOME) for worker, tail in tails.items()}
-    return replace(part, cuts=part.cuts | cuts, swappers=frozenset(swappers))
+    return replace(subproblem, cuts=subproblem.cuts | cuts, swappers=frozenset(swappers))
 
 
-def time_slice(schedule: Schedule, size: int, rng: Generator) -> Part:
+def time_slice(schedule: Schedule, size: int, rng: Generator) -> Subproblem:
     """The roles nearest to one moment, among those that compete for the same workers."""
-    tables, times = schedule.tables, _times(schedule)
-    seed = int(rng.integers(tables.roles))
-    rivals = np.isfinite(tables.price[:, np.isfinite(tables.price[seed])]).sum(axis=1) > 0
+    arrays, times = schedule.arrays, _times(schedule)
+    seed = int(rng.integers(arrays.roles))
+    rivals = np.isfinite(arrays.price[:, np.isfinite(arrays.price[seed])]).sum(axis=1) > 0
     # A slice through a whole region would hold roles that have nothing to do with each other.
-    nearby = np.lexsort((_minutes_from(tables, seed), ~rivals))[: 8 * size]
+    nearby = np.lexsort((_minutes_from(arrays, seed), ~rivals))[: 8 * size]
     nearby = nearby[rivals[nearby]]
     return _with_cuts(schedule, [seed, *nearby[np.argsort(abs(times[nearby] - times[seed]))][:size]], rng)
 
 
-def worst_violation(schedule: Schedule, size: int, rng: Generator) -> Part:
+def worst_violation(schedule: Schedule, size: int, rng: Generator) -> Subproblem:
     """The visits around one that is left out, late, or given to a poor choice of worker."""
-    tables = schedule.tables
-    ranking = np.lexsort((rng.random(tables.roles), -_grievances(schedule)))
-    seed = int(ranking[int(tables.roles * rng.random() ** 4)])
-    around = np.array(_around(tables, seed, rng))
+    arrays = schedule.arrays
+    ranking = np.lexsort((rng.random(arrays.roles), -_grievances(schedule)))
+    seed = int(ranking[int(arrays.roles * rng.random() ** 4)])
+    around = np.array(_around(arrays, seed, rng))
     if rng.random() < 0.7:
         # What keeps the able workers busy matters more than what happens to be near.
         worker_of = schedule.worker_of()
         around = np.array(
-            [r for r in around.tolist() if r not in worker_of or tables.price[seed, worker_of[r]] < np.inf]
+            [r for r in around.tolist() if r not in worker_of or arrays.price[seed, worker_of[r]] < np.inf]
         )
-    return _with_cuts(schedule, [seed, *tables.mates(seed), *around[:size]], rng)
+    return _with_cuts(schedule, [seed, *arrays.mates(seed), *around[:size]], rng)
 
 
 NEIGHBOURHOODS: dict[str, Neighbourhood] = {
@@ -73,70 +73,70 @@ NEIGHBOURHOODS: dict[str, Neighbourhood] = {
 }
 
 
-def around_visits(schedule: Schedule, visits: Iterable[int], rng: Generator) -> Part:
-    return _with_cuts(schedule, [role for visit in visits for role in schedule.tables.roles_of(visit)], rng)
+def around_visits(schedule: Schedule, visits: Iterable[int], rng: Generator) -> Subproblem:
+    return _with_cuts(schedule, [role for visit in visits for role in schedule.arrays.roles_of(visit)], rng)
 
 
 def _times(schedule: Schedule) -> Floats:
-    return np.where(schedule.served(), schedule.starts, schedule.tables.earliest)
+    return np.where(schedule.served(), schedule.starts, schedule.arrays.earliest)
 
 
-def _minutes_from(tables: Tables, seed: int) -> Floats:
-    return tables.roads.minutes(tables.place[[seed]], tables.place)[0]
+def _minutes_from(arrays: InstanceArrays, seed: int) -> Floats:
+    return arrays.roads.minutes(arrays.place[[seed]], arrays.place)[0]
 
 
-def _around(tables: Tables, seed: int, rng: Generator) -> list[int]:
+def _around(arrays: InstanceArrays, seed: int, rng: Generator) -> list[int]:
     """All roles, roughly from the nearest in space and time to the farthest."""
-    remoteness = _minutes_from(tables, seed) + 0.5 * abs(tables.earliest - tables.earliest[seed])
-    return list(map(int, np.argsort(remoteness * rng.uniform(1, 3, tables.roles))))
+    remoteness = _minutes_from(arrays, seed) + 0.5 * abs(arrays.earliest - arrays.earliest[seed])
+    return list(map(int, np.argsort(remoteness * rng.uniform(1, 3, arrays.roles))))
 
 
 def _grievances(schedule: Schedule) -> Floats:
     """What each role costs above the least that it could, travel apart."""
-    tables, worker_of = schedule.tables, schedule.worker_of()
+    arrays, worker_of = schedule.arrays, schedule.worker_of()
     roles, workers = list(worker_of), list(worker_of.values())
-    grievances = np.where(np.isfinite(tables.cheapest), np.inf, 0)
-    lateness = tables.weight.total_lateness * np.maximum(0, schedule.starts[roles] - tables.due[roles])
-    grievances[roles] = tables.least_price[roles, workers] - tables.cheapest[roles] + lateness
+    grievances = np.where(np.isfinite(arrays.cheapest), np.inf, 0)
+    lateness = arrays.weight.total_lateness * np.maximum(0, schedule.starts[roles] - arrays.due[roles])
+    grievances[roles] = arrays.least_price[roles, workers] - arrays.cheapest[roles] + lateness
     return grievances
 
 
-def _with_cuts(schedule: Schedule, roles: Iterable[int], rng: Generator) -> Part:
+def _with_cuts(schedule: Schedule, roles: Iterable[int], rng: Generator) -> Subproblem:
     """Frees the roles, and for each cuts one more leg: where inserting it looks cheapest."""
-    tables, served = schedule.tables, schedule.served()
+    arrays, served = schedule.arrays, schedule.served()
     free = set(map(int, roles))
     # A visit that is left out can only come back whole.
-    free |= {mate for role in free if not served[role] for mate in tables.mates(role)}
+    free |= {mate for role in free if not served[role] for mate in arrays.mates(role)}
     legs = [
         (worker, tail, head)
-        for worker in range(tables.workers)
+        for worker in range(arrays.workers)
         for tail, head in legs_of(schedule.routes.get(worker, ()))
         if tail not in free and head not in free
     ]
     rows = _insertion_costs(schedule, sorted(free), legs) if legs else ()
     chosen = [legs[np.argmin(row * rng.uniform(1, 1.5, len(legs)))] for row in rows if row.min() < np.inf]
-    return Part(frozenset(free), frozenset((worker, head) for worker, _, head in chosen))
+    return Subproblem(frozenset(free), frozenset((worker, head) for worker, _, head in chosen))
 
 
 def _insertion_costs(schedule: Schedule, roles: list[int], legs: list[tuple[int, int, int]]) -> Floats:
     """A rough cost of each role (a row) on each leg (a column), which ignores all but the next stop."""
-    tables, weight = schedule.tables, schedule.tables.weight
+    arrays, weight = schedule.arrays, schedule.arrays.weight
     workers, tails, heads = np.array(legs).T
-    origins = np.where(tails == HOME, tables.start_place[workers], tables.place[tails])
-    destinations = np.where(heads == HOME, tables.end_place[workers], tables.place[heads])
-    places, roads = tables.place[roles], tables.roads
-    free_at = np.where(tails == HOME, 0, schedule.starts[tails] + tables.duration[tails])
-    start = np.maximum(tables.earliest[roles, None], free_at + roads.minutes(origins, places).T)
-    onward = start + tables.duration[roles, None] + roads.minutes(places, destinations)
-    next_due = np.where(heads == HOME, np.inf, np.maximum(tables.due[heads], schedule.starts[heads]))
+    origins = np.where(tails == HOME, arrays.start_place[workers], arrays.place[tails])
+    destinations = np.where(heads == HOME, arrays.end_place[workers], arrays.place[heads])
+    places, roads = arrays.place[roles], arrays.roads
+    free_at = np.where(tails == HOME, 0, schedule.starts[tails] + arrays.duration[tails])
+    start = np.maximum(arrays.earliest[roles, None], free_at + roads.minutes(origins, places).T)
+    onward = start + arrays.duration[roles, None] + roads.minutes(places, destinations)
+    next_due = np.where(heads == HOME, np.inf, np.maximum(arrays.due[heads], schedule.starts[heads]))
     no_route = np.isinf(onward)
     start[no_route] = onward[no_route] = 0
-    late = np.maximum(0, start - tables.due[roles, None]) + np.maximum(0, onward - next_due)
+    late = np.maximum(0, start - arrays.due[roles, None]) + np.maximum(0, onward - next_due)
     travel = roads.distances(origins, places).T + roads.distances(places, destinations)
-    regret = tables.least_price[np.ix_(roles, workers)] - np.nan_to_num(
-        tables.cheapest[roles, None], posinf=0
+    regret = arrays.least_price[np.ix_(roles, workers)] - np.nan_to_num(
+        arrays.cheapest[roles, None], posinf=0
     )
     costs = (
         regret + weighted(weight.operating, travel) + (weight.total_lateness + weight.worst_lateness) * late
     )
-    return np.where((late > 0) & tables.hard_lateness, np.inf, costs)
+    return np.where((late > 0) & arrays.hard_lateness, np.inf, costs)

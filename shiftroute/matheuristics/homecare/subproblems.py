@@ -6,13 +6,13 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.homecare.heuristic import Workbench
-from shiftroute.heuristics.homecare.local_search import Walker
+from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
+from shiftroute.heuristics.homecare.local_search import HomecareSearch
 from shiftroute.matheuristics.engine.repair import Recombination
 from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, around_visits
-from shiftroute.models.homecare.network import Draft
+from shiftroute.models.homecare.network import SubproblemSolution
 from shiftroute.models.homecare.pooled import pool_network
-from shiftroute.models.homecare.subproblem import Part, draft_of, part_network
+from shiftroute.models.homecare.subproblem import Subproblem, solution_of, subproblem_network
 from shiftroute.models.job import deferred
 from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Ints
@@ -25,42 +25,47 @@ _MOST_SUBSTITUTES = 3
 
 
 def adopt(
-    walker: Walker, schedule: Schedule, replaced: Iterable[int], draft: Draft | None
+    local_search: HomecareSearch,
+    schedule: Schedule,
+    replaced: Iterable[int],
+    answer: SubproblemSolution | None,
 ) -> Schedule | None:
     """The schedule with some routes replaced by a solver's, timed and costed afresh by the kernel."""
-    if draft is None:
+    if answer is None:
         return None
     routes = {
         worker: schedule.routes[worker] for worker in schedule.routes.keys() - set(replaced)
-    } | draft.routes
-    starts = dict(enumerate(schedule.starts.tolist())) | draft.starts
-    return walker.best() if walker.load(dict(sorted(routes.items())), starts) else None
+    } | answer.routes
+    starts = dict(enumerate(schedule.starts.tolist())) | answer.starts
+    return local_search.best() if local_search.load(dict(sorted(routes.items())), starts) else None
 
 
-class HomecareSubproblems(Subproblems[Schedule, Part]):
-    def __init__(self, bench: Workbench, free_roles: int) -> None:
-        self._tables, self._pool, self._free_roles = bench.tables, bench.pool, free_roles
-        self._walker, self._recombination = bench.empty_walker(), Recombination(bench.pool)
+class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
+    def __init__(self, heuristic: HomecareHeuristic, free_roles: int) -> None:
+        self._arrays, self._pool, self._free_roles = heuristic.arrays, heuristic.pool, free_roles
+        self._local_search, self._recombination = heuristic.empty_search(), Recombination(heuristic.pool)
 
     def neighbourhoods(self) -> dict[str, Neighbourhood]:
         return NEIGHBOURHOODS
 
     def first_size(self, neighbourhood: str | None) -> AdaptiveSize:
-        limits = (2, self._tables.roles) if neighbourhood else (1, self._tables.visits)
+        limits = (2, self._arrays.roles) if neighbourhood else (1, self._arrays.visits)
         return AdaptiveSize(self._free_roles, *limits)
 
     def axes(self) -> Axes:
-        return {"visit": [visit.id for visit in self._tables.instance.visits]}
+        return {"visit": [visit.id for visit in self._arrays.instance.visits]}
 
-    def free(self, solution: Schedule, parts: Ints, rng: Generator) -> Part:
+    def free(self, solution: Schedule, parts: Ints, rng: Generator) -> Subproblem:
         return around_visits(solution, parts[:, 0].tolist(), rng)
 
-    def solve(self, solution: Schedule, freed: Part, limits: MipLimits, rng: Generator) -> Repair[Schedule]:
-        network, start = part_network(solution, freed)
+    def solve(
+        self, solution: Schedule, freed: Subproblem, limits: MipLimits, rng: Generator
+    ) -> Repair[Schedule]:
+        network, start = subproblem_network(solution, freed)
         if not network.legs:
             return None, None
-        draft, used = solve_repair(deferred("homecare.formulation:formulate", network, start), limits)
-        repaired = adopt(self._walker, solution, start.routes, draft)
+        answer, used = solve_repair(deferred("homecare.formulation:formulate", network, start), limits)
+        repaired = adopt(self._local_search, solution, start.routes, answer)
         if repaired is not None and repaired.routes != solution.routes:
             self._recombination.add(repaired)
         return repaired, used
@@ -73,16 +78,16 @@ class HomecareSubproblems(Subproblems[Schedule, Part]):
         if not schedule.feasible:
             return None
         network, columns = pool_network(schedule, self._pooled_columns())
-        start = draft_of(schedule, schedule.routes)
+        start = solution_of(schedule, schedule.routes)
         build = deferred("homecare.partitioning:formulate_partitioning", network, columns, start)
-        return adopt(self._walker, schedule, schedule.routes, solve_repair(build, limits)[0])
+        return adopt(self._local_search, schedule, schedule.routes, solve_repair(build, limits)[0])
 
     def _pooled_columns(self) -> list[Column]:
         """The best routes, each also for a few workers who could do it at the same price."""
-        tables, columns = self._tables, []
+        arrays, columns = self._arrays, []
         for owner, route in self._pool.best(self._pool.capacity):
-            price = tables.least_price[list(route)].sum(axis=0)
-            alike = (price <= price[owner]) & (tables.start_place == tables.start_place[owner])
+            price = arrays.least_price[list(route)].sum(axis=0)
+            alike = (price <= price[owner]) & (arrays.start_place == arrays.start_place[owner])
             columns += [
                 (each, route) for each in (owner, *np.flatnonzero(alike)[:_MOST_SUBSTITUTES].tolist())
             ]

@@ -2,14 +2,14 @@
 
 from functools import cache, partial
 
-from shiftroute.heuristics.patterns.heuristic import Workbench, exercise_kernels, smallest_bench
+from shiftroute.heuristics.patterns.heuristic import PatternsHeuristic, precompile_kernels, smallest_heuristic
 from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.heuristics.patterns.solution import Solution
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.matheuristics.patterns.relaxation import prove_by_prices
 from shiftroute.matheuristics.patterns.subproblems import adopted, arrays_of
 from shiftroute.models.job import deferred
-from shiftroute.models.patterns.subproblem import Part
+from shiftroute.models.patterns.subproblem import Subproblem
 from shiftroute.problems.patterns import Instance
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
@@ -20,43 +20,47 @@ _PIECES_EACH_WAY = 2
 
 
 class PatternsBounds:
-    def __init__(self, bench: Workbench) -> None:
-        self._bench = bench
+    def __init__(self, heuristic: PatternsHeuristic) -> None:
+        self._heuristic = heuristic
 
     def quick(self) -> bool:
         """No fitness is above 1, which `prepare` has said."""
         return True
 
     def relaxation(self, budget: Budget) -> None:
-        prove_by_prices(self._bench, budget)
+        prove_by_prices(self._heuristic, budget)
 
     def solve_full_model(self, budget: Budget, most_variables: int = _MOST_VARIABLES) -> None:
         """Starts with the linear pieces near the incumbent's supply, and adds those near each optimum's."""
         if budget.out_of_time():
             return
-        bench, start = self._bench, self._bench.best
-        part = Part.whole(bench.tables, arrays_of(start), most_variables)
-        supply, adopt = part.start_supply(), partial(adopted, bench, start)
+        heuristic, start = self._heuristic, self._heuristic.best
+        subproblem = Subproblem.whole(heuristic.arrays, arrays_of(start), most_variables)
+        supply, adopt = subproblem.start_supply(), partial(adopted, heuristic, start)
         while True:
-            part = part.with_pieces_near(supply, _PIECES_EACH_WAY)
-            build = deferred("patterns.formulation:formulate", part)
-            outcome = solve_whole_mip(build, bench.run, budget, "MIP", adopt, self._prove)
-            if outcome.status != "optimal" or not outcome.answer or part.is_exact_at(outcome.answer.supply):
+            subproblem = subproblem.with_pieces_near(supply, _PIECES_EACH_WAY)
+            build = deferred("patterns.formulation:formulate", subproblem)
+            outcome = solve_whole_mip(build, heuristic.run, budget, "MIP", adopt, self._prove)
+            if (
+                outcome.status != "optimal"
+                or not outcome.answer
+                or subproblem.is_exact_at(outcome.answer.supply)
+            ):
                 return
             supply = outcome.answer.supply
 
     def _prove(self, bound: float, source: str) -> None:
-        self._bench.run.board.prove(-self._bench.tables.fitness(-bound), source)
+        self._heuristic.run.incumbent.prove(-self._heuristic.arrays.fitness(-bound), source)
 
 
-def prepare(instance: Instance, run: Run[Solution], parameters: SearchParameters) -> Workbench:
+def prepare(instance: Instance, run: Run[Solution], parameters: SearchParameters) -> PatternsHeuristic:
     """The current roster is a plan, so the trivial bound may end the run before construction."""
-    bench = Workbench.prepare(instance, run, parameters)
-    run.board.prove(-1.0, "every fitness at 1")
-    return bench
+    heuristic = PatternsHeuristic.prepare(instance, run, parameters)
+    run.incumbent.prove(-1.0, "every fitness at 1")
+    return heuristic
 
 
 @cache
-def exercise_all_kernels() -> None:
-    exercise_kernels()
-    prove_by_prices(smallest_bench(), Budget(iterations=1))
+def precompile_all_kernels() -> None:
+    precompile_kernels()
+    prove_by_prices(smallest_heuristic(), Budget(iterations=1))

@@ -13,20 +13,20 @@ Neighbourhood = Callable[[Solution, Generator], Ints]
 
 
 def anybody(solution: Solution, rng: Generator) -> Ints:
-    return rng.permutation(solution.tables.staff)
+    return rng.permutation(solution.arrays.staff)
 
 
 def same_skills(solution: Solution, rng: Generator) -> Ints:
     """They compete for the same demand, so one can move in where another moves out."""
-    tables = solution.tables
-    liking = tables.unlisted_loss - tables.loss
-    return np.argsort(-(liking @ liking[rng.integers(tables.staff)] + 1e-9) * rng.uniform(1, 2, tables.staff))
+    arrays = solution.arrays
+    liking = arrays.unlisted_loss - arrays.loss
+    return np.argsort(-(liking @ liking[rng.integers(arrays.staff)] + 1e-9) * rng.uniform(1, 2, arrays.staff))
 
 
 def changed_and_not(solution: Solution, rng: Generator) -> Ints:
     """In turns, so that a capped change can pass from one to the other."""
     order = anybody(solution, rng)
-    changed = solution.lines.option[order] != solution.tables.current[order]
+    changed = solution.lines.option[order] != solution.arrays.current[order]
     return order[np.argsort(np.where(changed, np.cumsum(changed), np.cumsum(~changed)), kind="stable")]
 
 
@@ -39,19 +39,23 @@ NEIGHBOURHOODS: dict[str, Neighbourhood] = {
 
 def shortlists(solution: Solution, employees: Ints, length: int) -> dict[int, Ints]:
     """Each one's last, current and former option, and those that are worth most while all of them are out."""
-    tables, chosen = solution.tables, solution.lines.option.astype(int)
-    others = np.setdiff1d(np.arange(tables.staff), employees)
-    margins = tables.cover.by_slot(
-        tables.cover.margins(tables.supply(chosen[others], solution.lines.skills[others]))
+    arrays, chosen = solution.arrays, solution.lines.option.astype(int)
+    others = np.setdiff1d(np.arange(arrays.staff), employees)
+    margins = arrays.cover.by_slot(
+        arrays.cover.margins(arrays.supply(chosen[others], solution.lines.skills[others]))
     )
-    room, menus = tables.room(others, chosen[others]), {}
+    room, menus = arrays.room(others, chosen[others]), {}
     for employee in employees.tolist():
-        worths, tie, menu = margins - tables.loss[employee], tables.ties[employee], tables.menus[employee]
-        for slot, former in tie.duties.items():
-            worths[slot, former.skill] += tie.cost
-        running = np.r_[0, np.cumsum(worths.max(axis=1)[tables.options.slots])]
-        known = np.intersect1d(menu, [chosen[employee], tables.current[employee], tie.option])
-        menu = menu[(tables.changes(employee, menu) <= room[:, None]).all(axis=0)]
-        best = menu[np.argsort(-np.diff(running[tables.options.ends])[menu], kind="stable")[:length]]
+        worths, reference_line, menu = (
+            margins - arrays.loss[employee],
+            arrays.reference_lines[employee],
+            arrays.menus[employee],
+        )
+        for slot, reference in reference_line.duties.items():
+            worths[slot, reference.skill] += reference_line.cost
+        running = np.r_[0, np.cumsum(worths.max(axis=1)[arrays.options.slots])]
+        known = np.intersect1d(menu, [chosen[employee], arrays.current[employee], reference_line.option])
+        menu = menu[(arrays.changes(employee, menu) <= room[:, None]).all(axis=0)]
+        best = menu[np.argsort(-np.diff(running[arrays.options.ends])[menu], kind="stable")[:length]]
         menus[employee] = np.union1d(known, best)
     return menus

@@ -5,13 +5,13 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.patterns.heuristic import Workbench
+from shiftroute.heuristics.patterns.heuristic import PatternsHeuristic
 from shiftroute.heuristics.patterns.kernels.data import Lines
 from shiftroute.heuristics.patterns.solution import Solution
 from shiftroute.matheuristics.patterns.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, shortlists
 from shiftroute.matheuristics.patterns.parameters import RecreateParameters
 from shiftroute.models.job import deferred
-from shiftroute.models.patterns.subproblem import Answer, Part, merged
+from shiftroute.models.patterns.subproblem import Answer, Subproblem, merged
 from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.search import protocols
@@ -30,14 +30,14 @@ def arrays_of(solution: Solution) -> tuple[Ints, Ints]:
     return solution.lines.option.astype(np.int64), solution.lines.skills.astype(np.int64)
 
 
-def adopted(bench: Workbench, solution: Solution, answer: Answer) -> Solution:
-    chosen, skills = merged(bench.tables, arrays_of(solution), answer)
-    return bench.valued(Lines(chosen.astype(np.int32), skills.astype(np.int8)))
+def adopted(heuristic: PatternsHeuristic, solution: Solution, answer: Answer) -> Solution:
+    chosen, skills = merged(heuristic.arrays, arrays_of(solution), answer)
+    return heuristic.valued(Lines(chosen.astype(np.int32), skills.astype(np.int8)))
 
 
 class PatternsSubproblems(Subproblems[Solution, Freed]):
-    def __init__(self, bench: Workbench, parameters: RecreateParameters) -> None:
-        self._bench, self._tables, self._parameters = bench, bench.tables, parameters
+    def __init__(self, heuristic: PatternsHeuristic, parameters: RecreateParameters) -> None:
+        self._heuristic, self._arrays, self._parameters = heuristic, heuristic.arrays, parameters
 
     def neighbourhoods(self) -> dict[str, protocols.Neighbourhood[Solution, Freed]]:
         by_employees = {name: partial(self.free_first, order) for name, order in NEIGHBOURHOODS.items()}
@@ -45,26 +45,28 @@ class PatternsSubproblems(Subproblems[Solution, Freed]):
 
     def first_size(self, neighbourhood: str | None) -> AdaptiveSize:
         if neighbourhood == "days":
-            return AdaptiveSize(1, 1, self._tables.instance.horizon.days)
-        return AdaptiveSize(self._parameters.free_employees, 1, min(_MOST_FREED, self._tables.staff))
+            return AdaptiveSize(1, 1, self._arrays.instance.horizon.days)
+        return AdaptiveSize(self._parameters.free_employees, 1, min(_MOST_FREED, self._arrays.staff))
 
     def axes(self) -> Axes:
-        return {"employee": [each.id for each in self._tables.instance.employees]}
+        return {"employee": [each.id for each in self._arrays.instance.employees]}
 
     def free(self, solution: Solution, parts: Ints, rng: Generator) -> Freed:
         menus = shortlists(solution, parts[:, 0], self._parameters.shortlist)
-        return menus, np.ones(len(self._tables.options.day), dtype=bool)
+        return menus, np.ones(len(self._arrays.options.day), dtype=bool)
 
     def free_first(self, order: Neighbourhood, solution: Solution, size: int, rng: Generator) -> Freed | None:
         employees = order(solution, rng)[:size, None]
         return self.free(solution, employees, rng) if len(employees) else None
 
     def _free_days(self, solution: Solution, size: int, rng: Generator) -> Freed:
-        days = rng.permutation(self._tables.instance.horizon.days)[:size]
-        return dict(enumerate(arrays_of(solution)[0][:, None])), np.isin(self._tables.options.day, days)
+        days = rng.permutation(self._arrays.instance.horizon.days)[:size]
+        return dict(enumerate(arrays_of(solution)[0][:, None])), np.isin(self._arrays.options.day, days)
 
     def solve(self, solution: Solution, freed: Freed, limits: MipLimits, rng: Generator) -> Repair[Solution]:
-        part = Part.of(self._tables, arrays_of(solution), *freed, most_variables=_MOST_VARIABLES)
+        subproblem = Subproblem.of(self._arrays, arrays_of(solution), *freed, most_variables=_MOST_VARIABLES)
         # The root node mostly settles these, in less time than presolve takes.
-        answer, used = solve_repair(deferred("patterns.formulation:formulate", part), limits, presolve=False)
-        return answer and adopted(self._bench, solution, answer), used
+        answer, used = solve_repair(
+            deferred("patterns.formulation:formulate", subproblem), limits, presolve=False
+        )
+        return answer and adopted(self._heuristic, solution, answer), used

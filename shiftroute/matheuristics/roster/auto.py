@@ -4,7 +4,7 @@ from functools import partial
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.roster.heuristic import Workbench
+from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.roster.bounds import RosterBounds
 from shiftroute.matheuristics.roster.methods import ENGINE
 from shiftroute.matheuristics.roster.parameters import AutoParameters, RepairParameters
@@ -27,35 +27,35 @@ _SHARE_TO_REPAIR = 0.2
 def auto(instance: Instance, parameters: AutoParameters, run: Run[Roster]) -> None:
     if not (started := ENGINE.start(instance, parameters, run)):
         return
-    (bench, bounds), budget, (own_rng, *other_rngs) = started, run.budget, run.rng.spawn(run.threads)
-    dives_help = parameters.repairs and not bench.tables.weights.headcount
+    (heuristic, bounds), budget, (own_rng, *other_rngs) = started, run.budget, run.rng.spawn(run.threads)
+    dives_help = parameters.repairs and not heuristic.arrays.weights.headcount
     searching = budget.phase(1 - _SHARE_TO_REPAIR if dives_help else 1)
 
     def prove_then_search() -> None:
-        _prove(bench, bounds, searching, own_rng)
-        bench.search(searching.phase(), own_rng)
+        _prove(heuristic, bounds, searching, own_rng)
+        heuristic.search(searching.phase(), own_rng)
 
-    others = [partial(bench.search, searching.phase(), rng) for rng in other_rngs]
+    others = [partial(heuristic.search, searching.phase(), rng) for rng in other_rngs]
     run.side_by_side([prove_then_search, *others])
     if dives_help:
         repairs = budget.phase(iterations=(budget.iterations or 0) // _ITERATIONS_A_REPAIR)
-        run.on_all_threads(partial(_repair, bench, bounds), repairs)
+        run.on_all_threads(partial(_repair, heuristic, bounds), repairs)
 
 
-def _prove(bench: Workbench, bounds: RosterBounds, budget: Budget, rng: Generator) -> None:
-    share = 0.7 if bench.run.threads > 1 else 0.35
+def _prove(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng: Generator) -> None:
+    share = 0.7 if heuristic.run.threads > 1 else 0.35
     affordable = 0 if budget.counted else min(_VARIABLES_A_SECOND * budget.seconds_left(), _MOST_VARIABLES)
-    mip_pays = variables_of(bench.tables) <= max(_VARIABLES_ALWAYS_TRIED, affordable)
+    mip_pays = variables_of(heuristic.arrays) <= max(_VARIABLES_ALWAYS_TRIED, affordable)
     prestart(int(mip_pays))
-    bench.warm_up(rng)
+    heuristic.warm_up(rng)
     bounds.tighten(budget.phase(share))
     if mip_pays:
         nodes = 1 + (budget.iterations or 0) // _ITERATIONS_A_NODE
-        with bench.run.despite_solver_errors():
+        with heuristic.run.despite_solver_errors():
             bounds.solve_full_model(budget.phase(share, iterations=nodes))
 
 
-def _repair(bench: Workbench, bounds: RosterBounds, budget: Budget, rng: Generator) -> None:
+def _repair(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng: Generator) -> None:
     if not budget.exhausted():
         dives = RepairParameters(repair="dive", free_cells=300)
-        lns(ENGINE.repairs(bench, bounds, dives, budget, rng), bench.run.board, budget, rng)
+        lns(ENGINE.repairs(heuristic, bounds, dives, budget, rng), heuristic.run.incumbent, budget, rng)

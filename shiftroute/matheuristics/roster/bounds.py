@@ -3,11 +3,17 @@
 import numpy as np
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.roster.heuristic import Workbench
+from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.matheuristics.roster.relaxation import Relaxation, rounded_up
 from shiftroute.models.job import Job, deferred
-from shiftroute.models.roster.subproblem import MAX_VARIABLES, Draft, part_of, variables_of, whole
+from shiftroute.models.roster.subproblem import (
+    MAX_VARIABLES,
+    SubproblemSolution,
+    subproblem_of,
+    variables_of,
+    whole,
+)
 from shiftroute.models.solver_process.client import solve_mip
 from shiftroute.search.budget import Budget
 
@@ -22,13 +28,13 @@ _COUNTED_STEPS = 300
 
 
 class RosterBounds:
-    def __init__(self, bench: Workbench) -> None:
-        self._bench, self._run, self._tables = bench, bench.run, bench.tables
+    def __init__(self, heuristic: RosterHeuristic) -> None:
+        self._heuristic, self._run, self._arrays = heuristic, heuristic.run, heuristic.arrays
 
     def quick(self) -> bool:
         if not self._complete_lines():
             return False
-        self.lagrangian = Relaxation(self._bench)
+        self.lagrangian = Relaxation(self._heuristic)
         return True
 
     def relaxation(self, budget: Budget) -> None:
@@ -38,47 +44,47 @@ class RosterBounds:
         """The quick ascent, then rounds with minutes, weekends and ever more caps kept in the path search."""
         lagrangian, budget = (
             self.lagrangian,
-            budget.phase(at_most=variables_of(self._tables) / _VARIABLES_A_SECOND),
+            budget.phase(at_most=variables_of(self._arrays) / _VARIABLES_A_SECOND),
         )
         lagrangian.ascend(budget.phase(0.6))
-        for _ in range(_MOST_ROUNDS if self._tables.days <= _LONGEST_KEPT_EXACTLY else 0):
+        for _ in range(_MOST_ROUNDS if self._arrays.days <= _LONGEST_KEPT_EXACTLY else 0):
             if not lagrangian.solve_master(budget.phase(0.7)):
                 lagrangian.ascend(budget.phase(0.4), exactly=True)
-            closed = (self._run.board.bound or 0) > (1 - _SMALL_GAP) * self._bench.best.cost
+            closed = (self._run.incumbent.bound or 0) > (1 - _SMALL_GAP) * self._heuristic.best.cost
             if closed or budget.out_of_time() or not lagrangian.count_more_caps():
                 return
 
     def solve_full_model(self, budget: Budget, warmed_up: bool = True) -> None:
-        if variables_of(self._tables) > MAX_VARIABLES:
+        if variables_of(self._arrays) > MAX_VARIABLES:
             raise ModelTooLarge(f"the model would pass {MAX_VARIABLES:,} variables")
         if budget.out_of_time():
             return
-        best, walker = self._bench.best, self._bench.walker()
+        best, local_search = self._heuristic.best, self._heuristic.local_search()
         solve_whole_mip(
             deferred("roster.formulation:formulate", whole(best)),
             self._run,
             budget,
             "mip",
-            adopt=lambda draft: walker.load(*draft.laid_over(best)),
-            prove=lambda bound, source: self._run.board.prove(rounded_up(self._tables, bound), source),
+            adopt=lambda answer: local_search.load(*answer.laid_over(best)),
+            prove=lambda bound, source: self._run.incumbent.prove(rounded_up(self._arrays, bound), source),
             purpose="prove" if warmed_up else "solve",
         )
 
     def _complete_lines(self) -> bool:
         """The MIP finds, or rules out, each line that construction could not."""
-        run, roster = self._run, self._bench.best
+        run, roster = self._run, self._heuristic.best
         for employee in roster.in_breach:
             free = np.zeros(roster.shifts.shape, dtype=bool)
             free[employee] = True
-            build = deferred("roster.formulation:formulate_line", part_of(roster, free))
+            build = deferred("roster.formulation:formulate_line", subproblem_of(roster, free))
             nodes = _NODES_FOR_A_LINE if run.budget.counted else None
-            outcome = solve_mip(Job[Draft](build, run.solver, nodes), run.budget)
+            outcome = solve_mip(Job[SubproblemSolution](build, run.solver, nodes), run.budget)
             if outcome.status == "infeasible":
-                self._bench.prove_no_line([employee])
+                self._heuristic.prove_no_line([employee])
             elif outcome.answer is None:
-                run.board.notes.append("not every line was valid when the run ended; give it longer")
+                run.incumbent.notes.append("not every line was valid when the run ended; give it longer")
             if outcome.answer is None:
                 return False
-            roster = self._bench.builder.load(*outcome.answer.laid_over(roster))
-        run.board.offer(roster, "mip")
+            roster = self._heuristic.builder.load(*outcome.answer.laid_over(roster))
+        run.incumbent.offer(roster, "mip")
         return True

@@ -6,30 +6,30 @@ from shiftroute.matheuristics.roster.pricing import LinePricing, hard_cost
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
 from shiftroute.models.roster.headcount import HeadcountBlocks, Intake
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 
 
 class HeadcountPricing:
     """After the lines' rows come one for each day's headcount, and one for each weekday's mean."""
 
-    def __init__(self, lines: LinePricing, tables: Tables) -> None:
-        self._lines, self._weekdays, self._days = lines, HeadcountBlocks(tables), tables.days
+    def __init__(self, lines: LinePricing, arrays: InstanceArrays) -> None:
+        self._lines, self._weekdays, self._days = lines, HeadcountBlocks(arrays), arrays.days
         self._cells, self._first_head = np.count_nonzero(lines.cells), len(lines.rows.least)
         self.blocks = lines.blocks + self._weekdays.count
         added = np.zeros(self._days + self._weekdays.count)
         least, most = (np.r_[np.zeros(self._cells), each[self._cells :], added] for each in lines.rows[:2])
-        self.rows = Rows(least, most, *(np.r_[each, added + hard_cost(tables)] for each in lines.rows[2:]))
+        self.rows = Rows(least, most, *(np.r_[each, added + hard_cost(arrays)] for each in lines.rows[2:]))
 
     def price(self, duals: Floats) -> Priced | None:
-        worth, tolls = self._lines.prices_from(duals)
+        worth, multipliers = self._lines.prices_from(duals)
         head_duals, mean_duals = np.split(duals[self._first_head :], [self._days])
         worth[:, 1:] += head_duals[:, None, None]
-        if (lines := self._lines.price_lines(worth, tolls)) is None:
+        if (lines := self._lines.price_lines(worth, multipliers)) is None:
             return None
         intake = self._weekdays.cheapest(worth[:, 1:].reshape(self._days, -1), mean_duals)
         buyers = self._buyers(intake, lines.columns)
         return Priced(
-            self._with_heads(lines.columns).joined(buyers), lines.floor + buyers.priced(duals).sum()
+            self._with_heads(lines.columns).joined(buyers), lines.lower_bound + buyers.priced(duals).sum()
         )
 
     def _with_heads(self, lines: Columns) -> Columns:

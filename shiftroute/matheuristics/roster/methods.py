@@ -1,7 +1,7 @@
 """Rostering on the shared engine, and its method `exact`."""
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.roster.heuristic import Workbench
+from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.engine.methods import Engine
 from shiftroute.matheuristics.roster.bounds import RosterBounds
 from shiftroute.matheuristics.roster.parameters import RepairParameters, StartParameters
@@ -12,13 +12,13 @@ from shiftroute.problems.roster import Instance
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.run import Run
 
-ENGINE = Engine[Instance, Workbench, RosterBounds, RepairParameters](
-    prepare=Workbench.prepare,
+ENGINE = Engine[Instance, RosterHeuristic, RosterBounds, RepairParameters](
+    prepare=RosterHeuristic.prepare,
     bounds=RosterBounds,
-    subproblems=lambda bench, bounds, parameters, rng: RosterSubproblems(
-        bench, bounds.lagrangian, parameters, rng
+    subproblems=lambda heuristic, bounds, parameters, rng: RosterSubproblems(
+        heuristic, bounds.lagrangian, parameters, rng
     ),
-    precompile=Workbench.precompile,
+    precompile=RosterHeuristic.precompile,
     relaxation_share=0.2,
     relaxes_first=False,
     draws=1,
@@ -28,12 +28,12 @@ ENGINE = Engine[Instance, Workbench, RosterBounds, RepairParameters](
 def exact(instance: Instance, parameters: StartParameters, run: Run[Roster]) -> None:
     if not (started := ENGINE.start(instance, parameters, run)):
         return
-    bench, bounds = started
-    prestart(fits := variables_of(bench.tables) <= MAX_VARIABLES)
+    heuristic, bounds = started
+    prestart(fits := variables_of(heuristic.arrays) <= MAX_VARIABLES)
     if warmed_up := parameters.initial == "heuristic":
-        bench.warm_up()
+        heuristic.warm_up()
     bounds.tighten(run.budget.phase(0.6 if fits else 1))
     try:
         bounds.solve_full_model(run.budget.phase(), warmed_up)
     except ModelTooLarge as reason:
-        run.board.notes.append(f"{reason}, so no MIP was solved")
+        run.incumbent.notes.append(f"{reason}, so no MIP was solved")

@@ -23,18 +23,18 @@ def some_staff(roster: Roster, disagreement: Floats, size: int, rng: Generator) 
 
 def window_of_days(roster: Roster, disagreement: Floats, size: int, rng: Generator) -> Flags:
     """A few days, for everybody if the size allows."""
-    days = _window(roster, max(_SHORTEST_WINDOW, size // roster.tables.staff), rng)
+    days = _window(roster, max(_SHORTEST_WINDOW, size // roster.arrays.staff), rng)
     return _block(roster, _draw(disagreement[:, days].mean(axis=1) + 0.2, size / len(days), rng), days)
 
 
 def uncovered_shift(roster: Roster, disagreement: Floats, size: int, rng: Generator) -> Flags:
     """The days around a shift that lacks people, for those who could fill it."""
-    tables = roster.tables
-    lacking = np.maximum(0, tables.demand - roster.supply()) * tables.under
+    arrays = roster.arrays
+    lacking = np.maximum(0, arrays.demand - roster.supply()) * arrays.under
     if not lacking.any():
         return window_of_days(roster, disagreement, size, rng)
     day, shift, skill = np.unravel_index(_draw(lacking.ravel(), 1, rng)[0], lacking.shape)
-    able = np.isfinite(tables.price[:, day, shift] + tables.skill_cost[:, skill])
+    able = np.isfinite(arrays.price[:, day, shift] + arrays.skill_cost[:, skill])
     elsewhere = (roster.shifts[:, day] != shift) | (roster.skills[:, day] != skill)
     days = _window(roster, max(_SHORTEST_WINDOW, round(1.5 * size**0.5)), rng, int(day))
     chances = (able & elsewhere) * (disagreement[:, days].mean(axis=1) + 0.1) + 1e-6
@@ -62,7 +62,7 @@ NEIGHBOURHOODS: dict[str, Neighbourhood] = {
 
 def _window(roster: Roster, length: int, rng: Generator, around: int | None = None) -> Ints:
     """Days at the horizon's ends come up as often as any."""
-    days = roster.tables.days
+    days = roster.arrays.days
     middle = int(rng.integers(days)) if around is None else around
     first = max(0, min(middle - length // 2, days - length))
     return np.arange(first, min(days, first + length))

@@ -12,19 +12,19 @@ from shiftroute.heuristics.roster.pricing.lines import Found, Scope, Wanted
 from shiftroute.heuristics.roster.pricing.pricer import Pricer
 from shiftroute.heuristics.roster.pricing.tally_ranges import tally_ranges
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
-from shiftroute.models.roster.subproblem import Draft
+from shiftroute.models.roster.subproblem import SubproblemSolution
 from shiftroute.problems.arrays import Flags, Floats, Ints, totals
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.budget import Budget
 
 _NO_ROW = -1
 
 
-def hard_cost(tables: Tables) -> float:
+def hard_cost(arrays: InstanceArrays) -> float:
     """What missing a hard row by one costs in a master: far more than any one shift can gain."""
-    costs = (tables.under + tables.over).max(), tables.unit, *tables.weights.model_dump().values()
-    return 20 * float(max(*costs, tables.change_cost))
+    costs = (arrays.under + arrays.over).max(), arrays.unit, *arrays.weights.model_dump().values()
+    return 20 * float(max(*costs, arrays.change_cost))
 
 
 class LinePricing:
@@ -46,34 +46,34 @@ class LinePricing:
         self.scope = Scope(int(free_days[0]), int(free_days[-1]) + 1, *reach)
         self._days = np.arange(self.scope.first, self.scope.end)
         self._guides = roster.shifts[self.employees]
-        others = np.arange(roster.tables.choices) != self._guides[:, self._days, None]
+        others = np.arange(roster.arrays.choices) != self._guides[:, self._days, None]
         self.closed = others & ~free[self.employees][:, self._days, None]
         """By block, day of the scope and shift."""
-        cover, tallies = self._cover_rows(every_cell), self._tally_rows(hard_cost(roster.tables))
+        cover, tallies = self._cover_rows(every_cell), self._tally_rows(hard_cost(roster.arrays))
         self.rows = Rows(*map(np.concatenate, zip(cover, tallies, strict=True)))
 
     def _cover_rows(self, every_cell: bool) -> Rows:
         """A cell where nobody more is wanted needs no row: each person there just pays for over-cover."""
-        tables, in_scope = self._roster.tables, np.zeros(self._roster.shifts.shape, dtype=bool)
+        arrays, in_scope = self._roster.arrays, np.zeros(self._roster.shifts.shape, dtype=bool)
         in_scope[np.ix_(self.employees, self._days)] = True
-        wanted = tables.demand - self._roster.without(in_scope).supply()
-        in_days = np.isin(np.arange(tables.days), self._days)[:, None, None]
+        wanted = arrays.demand - self._roster.without(in_scope).supply()
+        in_days = np.isin(np.arange(arrays.days), self._days)[:, None, None]
         self.cells = ((wanted > 0) | every_cell) & in_days
         self.cells[:, 0] = False
         self._cell_row = np.where(self.cells, np.cumsum(self.cells).reshape(wanted.shape) - 1, _NO_ROW)
-        self._cell_cost = tables.over * (in_days & ~self.cells)
-        return Rows(wanted[self.cells], wanted[self.cells], tables.under[self.cells], tables.over[self.cells])
+        self._cell_cost = arrays.over * (in_days & ~self.cells)
+        return Rows(wanted[self.cells], wanted[self.cells], arrays.under[self.cells], arrays.over[self.cells])
 
     def _tally_rows(self, penalty: float) -> Rows:
-        ward = self._pricer.ward
-        limits = ward.limits[self.employees]
-        lowest, highest = tally_ranges(self._roster.tables, self.employees, self._guides, self._days)
+        data = self._pricer.data
+        limits = data.limits[self.employees]
+        lowest, highest = tally_ranges(self._roster.arrays, self.employees, self._guides, self._days)
         has_least, has_most = limits["least"] > lowest, limits["most"] < np.minimum(highest, NO_CAP)
         self.tallies = has_least | has_most
         if self.scope.reach:
-            self.tallies[:, ward.setting["weekends_tally"]] = False
-            self.tallies[:, ward.setting["minutes_tally"]] &= (
-                ward.employees["rounds_minutes"][self.employees] > 0
+            self.tallies[:, data.setting["weekends_tally"]] = False
+            self.tallies[:, data.setting["minutes_tally"]] &= (
+                data.employees["rounds_minutes"][self.employees] > 0
             )
         numbers = np.cumsum(self.tallies).reshape(self.tallies.shape) - 1 + self.cells.sum()
         self._in_use = np.flatnonzero(self.tallies.any(axis=0))
@@ -85,26 +85,30 @@ class LinePricing:
         columns = (least / self._step, most / self._step, penalty * has_least, penalty * has_most)
         return Rows(*(each[self.tallies] for each in columns))
 
-    def duals_from(self, worth: Floats, tolls: Floats) -> Floats:
+    def duals_from(self, worth: Floats, multipliers: Floats) -> Floats:
         """The search's prices and tolls, as duals."""
         return self.rows.admissible(
-            np.r_[worth[self.cells], -(tolls[self.employees] * self._step)[self.tallies]]
+            np.r_[worth[self.cells], -(multipliers[self.employees] * self._step)[self.tallies]]
         )
 
     def prices_from(self, duals: Floats) -> tuple[Floats, Floats]:
-        worth, tolls, cells = -self._cell_cost, np.zeros(self.tallies.shape), np.count_nonzero(self.cells)
+        worth, multipliers, cells = (
+            -self._cell_cost,
+            np.zeros(self.tallies.shape),
+            np.count_nonzero(self.cells),
+        )
         worth[self.cells] = duals[:cells]
-        tolls[self.tallies] = -duals[cells : cells + np.count_nonzero(self.tallies)]
-        return worth, tolls / self._step
+        multipliers[self.tallies] = -duals[cells : cells + np.count_nonzero(self.tallies)]
+        return worth, multipliers / self._step
 
     def price(self, duals: Floats) -> Priced | None:
         return self.price_lines(*self.prices_from(duals))
 
-    def price_lines(self, worth: Floats, tolls: Floats) -> Priced | None:
-        wanted = Wanted(self.employees, self._guides, self.closed, tolls)
+    def price_lines(self, worth: Floats, multipliers: Floats) -> Priced | None:
+        wanted = Wanted(self.employees, self._guides, self.closed, multipliers)
         if (found := self._pricer.cheapest(wanted, worth, self.scope, self._budget)) is None:
             return None
-        return Priced(self._columns(found).take(found.floor < math.inf), float(found.floor.sum()))
+        return Priced(self._columns(found).take(found.lower_bound < math.inf), float(found.lower_bound.sum()))
 
     def present_lines(self) -> Columns:
         """The roster's own lines, with each employee's first skill outside the scope, as pricing has it."""
@@ -115,7 +119,7 @@ class LinePricing:
         )
         assert found is not None, "an unlimited budget cannot run out"
         skills = self._roster.skills[self.employees][:, self._days]
-        costs, at_work = self._roster.tables.skill_cost[self.employees], self._guides[:, self._days] > 0
+        costs, at_work = self._roster.arrays.skill_cost[self.employees], self._guides[:, self._days] > 0
         for sign, each in ((-1, found.skills[:, self._days]), (1, skills)):
             found.cost[:] += sign * np.where(at_work, np.take_along_axis(costs, each, axis=1), 0).sum(axis=1)
         found.skills[:, self._days] = skills
@@ -131,11 +135,11 @@ class LinePricing:
             np.arange(self.blocks), cost, rows * used, amounts * used, np.stack([shifts, skills], 1)
         )
 
-    def draft(self, columns: Columns) -> Draft:
+    def answer(self, columns: Columns) -> SubproblemSolution:
         employees = self.employees[columns.block]
         shifts, skills = self._roster.shifts[employees], self._roster.skills[employees]
         shifts[:, self._days], skills[:, self._days] = columns.content[:, 0], columns.content[:, 1]
-        return Draft(employees.tolist(), shifts, skills)
+        return SubproblemSolution(employees.tolist(), shifts, skills)
 
     def overruns(self, columns: Columns, weights: Floats) -> Floats:
         """By block and tally: the weight of the columns that pass its cap."""

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.roster.heuristic import Workbench
+from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.heuristics.roster.pricing.corridor import UNLIMITED
 from shiftroute.matheuristics.roster.headcount_pricing import HeadcountPricing
 from shiftroute.matheuristics.roster.pricing import LinePricing
@@ -16,7 +16,7 @@ from shiftroute.models.column_generation.decomposition import Columns, Duals, Pr
 from shiftroute.models.column_generation.generation import generate_columns
 from shiftroute.models.column_generation.master import Master
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.budget import Budget
 
@@ -34,28 +34,28 @@ _SELDOM = 0.01
 
 class Prices(NamedTuple):
     worth: Floats
-    tolls: Floats
+    multipliers: Floats
 
 
-def rounded_up(tables: Tables, bound: float) -> float:
+def rounded_up(arrays: InstanceArrays, bound: float) -> float:
     """Never down, though the allowance for noise passes 1 beside a large penalty."""
     allowance = 1e-6 + 1e-9 * abs(bound)
-    return float(math.ceil(bound - min(allowance, 0.5))) if tables.whole_costs else bound
+    return float(math.ceil(bound - min(allowance, 0.5))) if arrays.whole_costs else bound
 
 
 class Relaxation:
     """Each step proves a bound on the scoreboard, and leaves better prices and shares for the repairs."""
 
-    def __init__(self, bench: Workbench) -> None:
-        self._bench, self._tables, self._board = bench, bench.tables, bench.run.board
-        self._pricer, self._head_duals = bench.pricer().for_proofs(), np.zeros(0)
-        self._counted: list[list[int]] = [[] for _ in range(self._tables.staff)]
-        self._overruns = np.zeros(self._pricer.ward.limits.shape)
-        self.prices = Prices(np.zeros(self._tables.demand.shape), np.zeros(self._pricer.ward.limits.shape))
-        self.shares = np.zeros(self._tables.price.shape, dtype=np.float32)
+    def __init__(self, heuristic: RosterHeuristic) -> None:
+        self._heuristic, self._arrays, self._incumbent = heuristic, heuristic.arrays, heuristic.run.incumbent
+        self._pricer, self._head_duals = heuristic.pricer().for_proofs(), np.zeros(0)
+        self._counted: list[list[int]] = [[] for _ in range(self._arrays.staff)]
+        self._overruns = np.zeros(self._pricer.data.limits.shape)
+        self.prices = Prices(np.zeros(self._arrays.demand.shape), np.zeros(self._pricer.data.limits.shape))
+        self.shares = np.zeros(self._arrays.price.shape, dtype=np.float32)
         """By employee, day and shift: the weight that the LP puts on that choice."""
         self.bound = -math.inf
-        self._board.prove(0.0, "no cost is negative")
+        self._incumbent.prove(0.0, "no cost is negative")
 
     def disagreement(self, roster: Roster) -> Floats:
         return 1 - np.take_along_axis(self.shares, roster.shifts[:, :, None], axis=2)[:, :, 0].astype(float)
@@ -64,18 +64,18 @@ class Relaxation:
         """Minutes and weekends are priced, so that each step is quick, unless they are kept `exactly`."""
         if budget.out_of_time():
             return
-        tables, (lines, pricing, start) = self._tables, self._pricing(UNLIMITED * exactly, budget)
+        arrays, (lines, pricing, start) = self._arrays, self._pricing(UNLIMITED * exactly, budget)
         first = _COLD if self.bound == -math.inf else _WARM
-        steps = min(max(_LEAST_STEPS, 2 * tables.staff * tables.days), _MOST_STEPS)
+        steps = min(max(_LEAST_STEPS, 2 * arrays.staff * arrays.days), _MOST_STEPS)
         steps = min(steps, budget.iterations or 0) if budget.counted else steps
-        lengths = first * tables.unit, _LAST_STEP * tables.grain
+        lengths = first * arrays.unit, _LAST_STEP * arrays.grain
         self._keep(lines, ascend(pricing, start, steps, lengths, budget, partial(self._note_step, lines)))
 
     def solve_master(self, budget: Budget) -> bool:
         """With minutes and weekends kept. False if the LP is too large to solve again and again."""
         if budget.out_of_time():
             return True
-        (lines, pricing, start), grain = self._pricing(UNLIMITED, budget), self._tables.grain
+        (lines, pricing, start), grain = self._pricing(UNLIMITED, budget), self._arrays.grain
         if len(start) > _MOST_MASTER_ROWS:
             return False
         # A few short steps around the best prices give the master columns on every side of them.
@@ -91,7 +91,7 @@ class Relaxation:
             best,
             budget,
             box=_BOX * grain,
-            close_enough=lambda bound, value: rounded_up(self._tables, bound) >= value - _CLOSE * abs(value),
+            close_enough=lambda bound, value: rounded_up(self._arrays, bound) >= value - _CLOSE * abs(value),
             on_bound=lambda bound: self._prove(bound, "column generation"),
         )
         self._keep(lines, best)
@@ -102,8 +102,8 @@ class Relaxation:
 
     def count_more_caps(self) -> bool:
         """Adds to each employee's path search the cap that the LP's lines pass most. False if none."""
-        setting = self._pricer.ward.setting
-        urgency = (self._overruns > _SELDOM) * self._overruns / (1.0 + self._pricer.ward.limits["most"])
+        setting = self._pricer.data.setting
+        urgency = (self._overruns > _SELDOM) * self._overruns / (1.0 + self._pricer.data.limits["most"])
         urgency[:, [setting["minutes_tally"], setting["weekends_tally"]]] = 0
         for own, counted in zip(urgency, self._counted, strict=True):
             own[counted] = 0
@@ -115,10 +115,10 @@ class Relaxation:
 
     def _pricing(self, reach: int, budget: Budget) -> tuple[LinePricing, Pricing, Floats]:
         """The lines' pricing, the whole problem's, and the best duals so far in its terms."""
-        roster, has_heads = self._bench.best, self._tables.weights.headcount > 0
+        roster, has_heads = self._heuristic.best, self._arrays.weights.headcount > 0
         free = np.ones(roster.shifts.shape, dtype=bool)
         lines = LinePricing(self._pricer, roster, free, (reach, reach), budget, every_cell=has_heads)
-        pricing = HeadcountPricing(lines, self._tables) if has_heads else lines
+        pricing = HeadcountPricing(lines, self._arrays) if has_heads else lines
         start = np.r_[lines.duals_from(*self.prices), self._head_duals]
         return lines, pricing, np.pad(start, (0, len(pricing.rows.least) - len(start)))
 
@@ -130,7 +130,7 @@ class Relaxation:
     def _note_step(self, lines: LinePricing, duals: Duals, columns: Columns) -> None:
         """Recent steps' lines, averaged, approach the LP's optimum."""
         self._prove(duals.bound, "lagrangian")
-        staff, days = self._tables.staff, self._tables.days
+        staff, days = self._arrays.staff, self._arrays.days
         self.shares *= _MEMORY
         self.shares[np.arange(staff)[:, None], np.arange(days), columns.content[:staff, 0]] += 1 - _MEMORY
         overruns = lines.overruns(columns, np.ones(len(columns.cost)))
@@ -138,4 +138,4 @@ class Relaxation:
 
     def _prove(self, bound: float, source: str) -> None:
         if math.isfinite(bound):
-            self._board.prove(rounded_up(self._tables, bound), source)
+            self._incumbent.prove(rounded_up(self._arrays, bound), source)

@@ -5,7 +5,7 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.roster.heuristic import Workbench
+from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.roster.branching import LineBranching
 from shiftroute.matheuristics.roster.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
 from shiftroute.matheuristics.roster.parameters import RepairParameters
@@ -13,7 +13,7 @@ from shiftroute.matheuristics.roster.relaxation import Relaxation
 from shiftroute.models.column_generation.diving import dive
 from shiftroute.models.column_generation.master import Master
 from shiftroute.models.job import deferred
-from shiftroute.models.roster.subproblem import Draft, part_of
+from shiftroute.models.roster.subproblem import SubproblemSolution, subproblem_of
 from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.roster.roster import Roster
@@ -32,13 +32,13 @@ _FIRST_ROUNDS = 40
 
 class RosterSubproblems(Subproblems[Roster, Freed]):
     def __init__(
-        self, bench: Workbench, relaxation: Relaxation, parameters: RepairParameters, rng: Generator
+        self, heuristic: RosterHeuristic, relaxation: Relaxation, parameters: RepairParameters, rng: Generator
     ) -> None:
-        self._tables, self._relaxation, self._parameters = bench.tables, relaxation, parameters
-        self._walker, self._pricer = bench.walker(rng), bench.pricer()
+        self._arrays, self._relaxation, self._parameters = heuristic.arrays, relaxation, parameters
+        self._local_search, self._pricer = heuristic.local_search(rng), heuristic.pricer()
 
     def neighbourhoods(self) -> dict[str, protocols.Neighbourhood[Roster, Freed]]:
-        both = ("mip",) if self._tables.weights.headcount else ("mip", "dive")
+        both = ("mip",) if self._arrays.weights.headcount else ("mip", "dive")
         return {
             f"{how}-{name}": partial(self._cells, how, choose)
             for how in (both if self._parameters.repair == "both" else [self._parameters.repair])
@@ -46,19 +46,19 @@ class RosterSubproblems(Subproblems[Roster, Freed]):
         }
 
     def first_size(self, neighbourhood: str | None) -> AdaptiveSize:
-        return AdaptiveSize(self._parameters.free_cells, 2, max(2, self._tables.staff * self._tables.days))
+        return AdaptiveSize(self._parameters.free_cells, 2, max(2, self._arrays.staff * self._arrays.days))
 
     def axes(self) -> Axes:
         return {
-            "employee": [each.id for each in self._tables.instance.employees],
-            "day": range(self._tables.days),
+            "employee": [each.id for each in self._arrays.instance.employees],
+            "day": range(self._arrays.days),
         }
 
     def free(self, solution: Roster, parts: Ints, rng: Generator) -> Freed:
         cells = np.zeros(solution.shifts.shape, dtype=bool)
         cells[tuple(parts.T)] = True
         return (
-            "dive" if self._parameters.repair == "dive" and not self._tables.weights.headcount else "mip",
+            "dive" if self._parameters.repair == "dive" and not self._arrays.weights.headcount else "mip",
             cells,
         )
 
@@ -71,16 +71,18 @@ class RosterSubproblems(Subproblems[Roster, Freed]):
     def solve(self, solution: Roster, freed: Freed, limits: MipLimits, rng: Generator) -> Repair[Roster]:
         how, cells = freed
         if how == "dive":
-            draft, used = self._dive(solution, cells, limits)
+            answer, used = self._dive(solution, cells, limits)
         else:
-            draft, used = solve_repair(
-                deferred("roster.formulation:formulate", part_of(solution, cells)), limits
+            answer, used = solve_repair(
+                deferred("roster.formulation:formulate", subproblem_of(solution, cells)), limits
             )
-        repaired = draft and self._walker.load(*draft.laid_over(solution))
+        repaired = answer and self._local_search.load(*answer.laid_over(solution))
         return repaired if repaired and repaired.feasible else None, used
 
-    def _dive(self, roster: Roster, free: Flags, limits: MipLimits) -> tuple[Draft | None, float]:
-        tables, budget = roster.tables, limits.budget.phase(at_most=limits.seconds, iterations=limits.nodes)
+    def _dive(
+        self, roster: Roster, free: Flags, limits: MipLimits
+    ) -> tuple[SubproblemSolution | None, float]:
+        arrays, budget = roster.arrays, limits.budget.phase(at_most=limits.seconds, iterations=limits.nodes)
         # Past its limit a dive is too large, but worth finishing.
         allowed = limits.budget.phase(at_most=3 * limits.seconds, iterations=0)
         lines = LineBranching(self._pricer, roster, free, _CORRIDOR, allowed)
@@ -92,7 +94,7 @@ class RosterSubproblems(Subproblems[Roster, Freed]):
             lines.duals_from(*self._relaxation.prices),
             allowed,
             rounds=(_FIRST_ROUNDS, _ROUNDS_A_DECISION),
-            cutoff=value - (1 - 1e-3 if tables.whole_costs else 1e-4 * tables.grain),
+            cutoff=value - (1 - 1e-3 if arrays.whole_costs else 1e-4 * arrays.grain),
         )
         budget.spent = allowed.spent
-        return columns and lines.draft(columns), budget.progress()
+        return columns and lines.answer(columns), budget.progress()

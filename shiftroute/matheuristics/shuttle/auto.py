@@ -6,7 +6,7 @@ from functools import partial
 from numpy.random import Generator
 
 from shiftroute.errors import ModelTooLarge
-from shiftroute.heuristics.shuttle.heuristic import Workbench
+from shiftroute.heuristics.shuttle.heuristic import ShuttleHeuristic
 from shiftroute.heuristics.shuttle.solution import Solution
 from shiftroute.matheuristics.shuttle.bounds import ShuttleBounds
 from shiftroute.matheuristics.shuttle.methods import ENGINE
@@ -32,15 +32,15 @@ _JOINT_LIMITS = Limits(orders=200_000, links=20_000)
 def auto(instance: Instance, parameters: AutoParameters, run: Run[Solution]) -> None:
     if not (started := ENGINE.start(instance, parameters, run)):
         return
-    (bench, bounds), improve = started, partial(_improve, *started, parameters.repairs)
+    (heuristic, bounds), improve = started, partial(_improve, *started, parameters.repairs)
 
     def prove(budget: Budget) -> None:
         with suppress(ModelTooLarge), run.despite_solver_errors():
             bounds.solve_full_model(budget, _JOINT_LIMITS)
 
     bounds.relaxation(run.budget.phase(_SHARE_FOR_THE_BOUND))
-    if small := bench.tables.eligible.sum() <= _MOST_OFFERS:
-        bench.warm_up()
+    if small := heuristic.arrays.eligible.sum() <= _MOST_OFFERS:
+        heuristic.warm_up()
     if small and run.threads > 1:
         run.side_by_side([partial(prove, run.budget.phase()), improve])
         return
@@ -49,22 +49,27 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Solution]) -> 
     improve()
 
 
-def _improve(bench: Workbench, bounds: ShuttleBounds, repairs: bool) -> None:
-    budget = bench.run.budget
-    bench.explore(budget.phase(_SHARE_TO_EXPLORE), bench.run.rng)
+def _improve(heuristic: ShuttleHeuristic, bounds: ShuttleBounds, repairs: bool) -> None:
+    budget = heuristic.run.budget
+    heuristic.explore(budget.phase(_SHARE_TO_EXPLORE), heuristic.run.rng)
     if repairs:
         count = (budget.iterations or 0) // _ITERATIONS_A_REPAIR
-        _repair(bench, bounds, budget.phase(_SHARE_TO_REPAIR, iterations=count))
-    bench.polish(budget.phase(1 - _SHARE_TO_EXPLORE if budget.counted else 1), bench.run.rng)
+        _repair(heuristic, bounds, budget.phase(_SHARE_TO_REPAIR, iterations=count))
+    heuristic.polish(budget.phase(1 - _SHARE_TO_EXPLORE if budget.counted else 1), heuristic.run.rng)
 
 
-def _repair(bench: Workbench, bounds: ShuttleBounds, whole: Budget) -> None:
+def _repair(heuristic: ShuttleHeuristic, bounds: ShuttleBounds, whole: Budget) -> None:
     """Repairs span several days, which ruin and recreate never does."""
 
     def search(budget: Budget, rng: Generator) -> None:
-        with bench.run.despite_solver_errors():
-            lns(ENGINE.repairs(bench, bounds, RepairParameters(), budget, rng), bench.run.board, budget, rng)
+        with heuristic.run.despite_solver_errors():
+            lns(
+                ENGINE.repairs(heuristic, bounds, RepairParameters(), budget, rng),
+                heuristic.run.incumbent,
+                budget,
+                rng,
+            )
 
     if not whole.exhausted() and whole.seconds > _LEAST_SECONDS_TO_REPAIR:
-        prestart(bench.run.threads)
-        bench.run.on_all_threads(search, whole)
+        prestart(heuristic.run.threads)
+        heuristic.run.on_all_threads(search, whole)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.heuristics.jit.parallel import compiling_aside
+from shiftroute.heuristics.jit.parallel import compiling_in_parallel
 from shiftroute.heuristics.shuttle.heuristic import (
-    Workbench,
-    exercise_duties,
-    exercise_routing,
-    smallest_bench,
+    ShuttleHeuristic,
+    precompile_duties,
+    precompile_routing,
+    smallest_heuristic,
 )
 from shiftroute.heuristics.shuttle.solution import Solution
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
@@ -26,39 +26,39 @@ _SECONDS_AN_OFFER = 0.02
 
 
 class ShuttleBounds:
-    def __init__(self, bench: Workbench) -> None:
-        self._bench, self._wages = bench, np.zeros(0)
+    def __init__(self, heuristic: ShuttleHeuristic) -> None:
+        self._heuristic, self._wages = heuristic, np.zeros(0)
 
     def quick(self) -> bool:
-        self._wages = prove_by_hours(self._bench)
+        self._wages = prove_by_hours(self._heuristic)
         return True
 
     def relaxation(self, budget: Budget, patient: bool = False) -> None:
-        seconds = math.inf if patient else _SECONDS_AN_OFFER * self._bench.tables.eligible.sum()
-        prove_by_relaxation(self._bench, self._wages, budget.phase(at_most=seconds))
+        seconds = math.inf if patient else _SECONDS_AN_OFFER * self._heuristic.arrays.eligible.sum()
+        prove_by_relaxation(self._heuristic, self._wages, budget.phase(at_most=seconds))
 
     def solve_full_model(self, budget: Budget, limits: Limits | None = None) -> None:
-        bench, start = self._bench, self._bench.best
+        heuristic, start = self._heuristic, self._heuristic.best
         if budget.out_of_time():
             return
         prestart(1)
-        whole = Whole.of(bench.tables, start.grids, limits or Limits(), budget.out_of_time)
+        whole = Whole.of(heuristic.arrays, start.grids, limits or Limits(), budget.out_of_time)
         routes = [day.routes for day in start.days]
-        build = deferred("shuttle.joint:formulate", bench.tables, whole, start.grids, routes)
+        build = deferred("shuttle.joint:formulate", heuristic.arrays, whole, start.grids, routes)
         # Presolve would spend several times longer probing the rounds than the whole solve takes.
-        solve_whole_mip(build, bench.run, budget, "joint MIP", self._adopt, presolve=False)
+        solve_whole_mip(build, heuristic.run, budget, "joint MIP", self._adopt, presolve=False)
 
     def _adopt(self, grids_and_routes: Any) -> Solution:
-        return self._bench.adopt(zip(*grids_and_routes, strict=True))
+        return self._heuristic.adopt(zip(*grids_and_routes, strict=True))
 
 
 @cache
-def exercise_all_kernels() -> None:
-    with compiling_aside(exercise_routing_and_pricing):
-        exercise_duties()
-    exercise_routing_and_pricing()
+def precompile_all_kernels() -> None:
+    with compiling_in_parallel(precompile_routing_and_pricing):
+        precompile_duties()
+    precompile_routing_and_pricing()
 
 
-def exercise_routing_and_pricing() -> None:
-    exercise_routing()
-    prove_by_relaxation(bench := smallest_bench(), prove_by_hours(bench), Budget(iterations=1))
+def precompile_routing_and_pricing() -> None:
+    precompile_routing()
+    prove_by_relaxation(heuristic := smallest_heuristic(), prove_by_hours(heuristic), Budget(iterations=1))

@@ -7,17 +7,17 @@ import numpy as np
 
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
 from shiftroute.problems.arrays import Floats, totals
-from shiftroute.problems.shuttle.arrays import Tables
+from shiftroute.problems.shuttle.arrays import InstanceArrays
 
 
-class Market:
+class HoursRelaxation:
     """Two rows for each skill, both over its hours of work: for its shifts' persons, and for their hours."""
 
     blocks = 1
 
-    def __init__(self, tables: Tables, hard: float) -> None:
-        shifts, workers, weights = tables.shifts, tables.workers, tables.instance.weights
-        self._skills = skills = tables.skilled.shape[1]
+    def __init__(self, arrays: InstanceArrays, hard: float) -> None:
+        shifts, workers, weights = arrays.shifts, arrays.workers, arrays.instance.weights
+        self._skills = skills = arrays.skilled.shape[1]
         persons, hours, most = (
             totals(shifts.skill, amounts.astype(float), skills)
             for amounts in (
@@ -28,15 +28,15 @@ class Market:
         )
         least, under = np.r_[persons, hours], np.repeat([weights.persons_short, weights.hours_short], skills)
         self.rows = Rows(least, np.maximum(least, np.r_[most, most]), under, np.repeat([0.0, hard], skills))
-        self._usable = np.zeros_like(tables.skilled)
-        worker, shift = np.nonzero(tables.eligible)
+        self._usable = np.zeros_like(arrays.skilled)
+        worker, shift = np.nonzero(arrays.eligible)
         self._usable[worker, shifts.skill[shift]] = True
-        free = np.minimum(tables.workable.sum(axis=2), tables.instance.max_hours_a_day).sum(axis=1)
+        free = np.minimum(arrays.workable.sum(axis=2), arrays.instance.max_hours_a_day).sum(axis=1)
         # A worker's cost is linear between these counts of hours.
         self._hours = np.minimum(
             [0 * free, workers.least, workers.most, free], free * self._usable.any(axis=1)
         )
-        self._penalties = tables.hours_penalties(self._hours)
+        self._penalties = arrays.hours_penalties(self._hours)
 
     def price(self, duals: Floats) -> Priced:
         wages = duals[: self._skills] + duals[self._skills :]
@@ -46,7 +46,7 @@ class Market:
         return whole_plan(activity, duals, float(self._penalties[best].sum() - duals @ activity))
 
 
-def whole_plan(activity: Floats, duals: Floats, floor: float) -> Priced:
+def whole_plan(activity: Floats, duals: Floats, lower_bound: float) -> Priced:
     """Where no master LP is solved, a plan can be the one column of one block."""
-    cost, rows = np.array([floor + duals @ activity]), np.arange(len(duals))[None]
-    return Priced(Columns(np.zeros(1, np.int64), cost, rows, activity[None], np.zeros((1, 0))), floor)
+    cost, rows = np.array([lower_bound + duals @ activity]), np.arange(len(duals))[None]
+    return Priced(Columns(np.zeros(1, np.int64), cost, rows, activity[None], np.zeros((1, 0))), lower_bound)

@@ -7,66 +7,68 @@ from numpy.random import Generator
 
 from shiftroute.models.shuttle.network import Duty
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.shuttle.arrays import Tables
+from shiftroute.problems.shuttle.arrays import InstanceArrays
 
 # (tables, grids, a shift to start from, how many to free, random numbers) -> duties
-Neighbourhood = Callable[[Tables, Ints, int, int, Generator], list[Duty]]
+Neighbourhood = Callable[[InstanceArrays, Ints, int, int, Generator], list[Duty]]
 
 _DUTIES_A_DAY = 5
 
 
-def one_day(tables: Tables, grids: Ints, shift: int, count: int, rng: Generator) -> list[Duty]:
+def one_day(arrays: InstanceArrays, grids: Ints, shift: int, count: int, rng: Generator) -> list[Duty]:
     """Those who could work the most of the same shifts as one of the shift's candidates."""
-    own = tables.offered[_candidate(tables, shift, rng)] & (tables.shifts.day == tables.shifts.day[shift])
-    return _best(_ties(tables, grids, own), count, rng)
+    own = arrays.offered[_candidate(arrays, shift, rng)] & (arrays.shifts.day == arrays.shifts.day[shift])
+    return _best(_ties(arrays, grids, own), count, rng)
 
 
-def one_workplace(tables: Tables, grids: Ints, shift: int, count: int, rng: Generator) -> list[Duty]:
-    there = tables.shifts.place == tables.shifts.place[shift]
-    return _best(_ties(tables, grids, there & _on_some_days(tables, shift, count, rng)), count, rng)
+def one_workplace(arrays: InstanceArrays, grids: Ints, shift: int, count: int, rng: Generator) -> list[Duty]:
+    there = arrays.shifts.place == arrays.shifts.place[shift]
+    return _best(_ties(arrays, grids, there & _on_some_days(arrays, shift, count, rng)), count, rng)
 
 
-def one_skill(tables: Tables, grids: Ints, shift: int, count: int, rng: Generator) -> list[Duty]:
+def one_skill(arrays: InstanceArrays, grids: Ints, shift: int, count: int, rng: Generator) -> list[Duty]:
     """The same workers on several days, so that hours can move between those."""
-    alike = (tables.shifts.skill == tables.shifts.skill[shift]) & _on_some_days(tables, shift, count, rng)
-    return _whole_workers(tables, _ties(tables, grids, alike), shift, count, rng)
+    alike = (arrays.shifts.skill == arrays.shifts.skill[shift]) & _on_some_days(arrays, shift, count, rng)
+    return _whole_workers(arrays, _ties(arrays, grids, alike), shift, count, rng)
 
 
-def some_workers(tables: Tables, grids: Ints, shift: int, count: int, rng: Generator) -> list[Duty]:
+def some_workers(arrays: InstanceArrays, grids: Ints, shift: int, count: int, rng: Generator) -> list[Duty]:
     """All the days of a few who could stand in for each other."""
-    shared = _ties(tables, grids, tables.offered[_candidate(tables, shift, rng)])
-    return _whole_workers(tables, shared, shift, count, rng)
+    shared = _ties(arrays, grids, arrays.offered[_candidate(arrays, shift, rng)])
+    return _whole_workers(arrays, shared, shift, count, rng)
 
 
-def _candidate(tables: Tables, shift: int, rng: Generator) -> int:
-    return int(rng.choice(np.flatnonzero(tables.offered[:, shift])))
+def _candidate(arrays: InstanceArrays, shift: int, rng: Generator) -> int:
+    return int(rng.choice(np.flatnonzero(arrays.offered[:, shift])))
 
 
-def _on_some_days(tables: Tables, shift: int, count: int, rng: Generator) -> Flags:
-    others = rng.permutation(tables.days)[: count // _DUTIES_A_DAY - 1 if count >= _DUTIES_A_DAY else 0]
-    return np.isin(tables.shifts.day, [tables.shifts.day[shift], *others])
+def _on_some_days(arrays: InstanceArrays, shift: int, count: int, rng: Generator) -> Flags:
+    others = rng.permutation(arrays.days)[: count // _DUTIES_A_DAY - 1 if count >= _DUTIES_A_DAY else 0]
+    return np.isin(arrays.shifts.day, [arrays.shifts.day[shift], *others])
 
 
-def _ties(tables: Tables, grids: Ints, shifts: Flags) -> Floats:
+def _ties(arrays: InstanceArrays, grids: Ints, shifts: Flags) -> Floats:
     """By day and worker: whether they could work in these shifts, and more for each hour that they do."""
-    could = [tables.offered[:, shifts & (tables.shifts.day == day)].any(axis=1) for day in range(tables.days)]
+    could = [arrays.offered[:, shifts & (arrays.shifts.day == day)].any(axis=1) for day in range(arrays.days)]
     return np.array(could) * (1.0 + (shifts[np.maximum(grids, 0)] & (grids >= 0)).sum(axis=2) / 3)
 
 
-def _whole_workers(tables: Tables, ties: Floats, shift: int, count: int, rng: Generator) -> list[Duty]:
+def _whole_workers(
+    arrays: InstanceArrays, reference: Floats, shift: int, count: int, rng: Generator
+) -> list[Duty]:
     near = (
-        1.0 * tables.offered[:, shift]
-        + tables.in_reach[:, tables.shifts.place[shift]]
-        + rng.random(tables.headcount)
+        1.0 * arrays.offered[:, shift]
+        + arrays.in_reach[:, arrays.shifts.place[shift]]
+        + rng.random(arrays.headcount)
     )
     workers = np.argsort(-near, kind="stable")
-    ranks, days = np.nonzero(ties[:, workers].T)
+    ranks, days = np.nonzero(reference[:, workers].T)
     return sorted(zip(workers[ranks[:count]].tolist(), days[:count].tolist(), strict=True))
 
 
-def _best(ties: Floats, count: int, rng: Generator) -> list[Duty]:
-    days, workers = np.nonzero(ties)
-    chosen = np.argsort(-ties[days, workers] * rng.random(len(days)), kind="stable")[:count]
+def _best(reference: Floats, count: int, rng: Generator) -> list[Duty]:
+    days, workers = np.nonzero(reference)
+    chosen = np.argsort(-reference[days, workers] * rng.random(len(days)), kind="stable")[:count]
     return sorted(zip(workers[chosen].tolist(), days[chosen].tolist(), strict=True))
 
 

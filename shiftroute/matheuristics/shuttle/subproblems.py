@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.shuttle.heuristic import Workbench
+from shiftroute.heuristics.shuttle.heuristic import ShuttleHeuristic
 from shiftroute.heuristics.shuttle.solution import DayPlan, Solution
 from shiftroute.heuristics.shuttle.tours import Tours, carried_over
 from shiftroute.matheuristics.darp.routing import TO_A_LOCAL_OPTIMUM, Router
 from shiftroute.matheuristics.shuttle.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
 from shiftroute.models.job import deferred
 from shiftroute.models.shuttle.network import Duty
-from shiftroute.models.shuttle.subproblem import Part, without
+from shiftroute.models.shuttle.subproblem import Subproblem, without
 from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.search import protocols
@@ -28,9 +28,9 @@ _REROUTES = 300
 
 
 class ShuttleSubproblems(Subproblems[Solution, list[Duty]]):
-    def __init__(self, bench: Workbench, free_duties: int) -> None:
-        self._bench, self._tables, self._free_duties = bench, bench.tables, free_duties
-        self._staffable = np.flatnonzero(bench.tables.offered.any(axis=0))
+    def __init__(self, heuristic: ShuttleHeuristic, free_duties: int) -> None:
+        self._heuristic, self._arrays, self._free_duties = heuristic, heuristic.arrays, free_duties
+        self._staffable = np.flatnonzero(heuristic.arrays.offered.any(axis=0))
 
     def neighbourhoods(self) -> dict[str, protocols.Neighbourhood[Solution, list[Duty]]]:
         named = NEIGHBOURHOODS.items() if len(self._staffable) else ()
@@ -44,45 +44,45 @@ class ShuttleSubproblems(Subproblems[Solution, list[Duty]]):
 
     def axes(self) -> Axes:
         return {
-            "worker": [each.id for each in self._tables.instance.workers],
-            "day": range(self._tables.days),
+            "worker": [each.id for each in self._arrays.instance.workers],
+            "day": range(self._arrays.days),
         }
 
     def free(self, solution: Solution, parts: Ints, rng: Generator) -> list[Duty] | None:
-        pinned = self._tables.previous.pinned
+        pinned = self._arrays.reference.pinned
         return sorted((worker, day) for worker, day in parts.tolist() if not pinned[day, worker]) or None
 
     def _around_a_shift(
         self, choose: Neighbourhood, solution: Solution, size: int, rng: Generator
     ) -> list[Duty]:
-        return choose(self._tables, solution.grids, int(rng.choice(self._staffable)), size, rng)
+        return choose(self._arrays, solution.grids, int(rng.choice(self._staffable)), size, rng)
 
     def solve(
         self, solution: Solution, freed: list[Duty], limits: MipLimits, rng: Generator
     ) -> Repair[Solution]:
         grids = solution.grids
-        part = Part.of(self._tables, grids, freed, all_breaks=False)
-        part = part._replace(fares=self._fares(part, solution, without(grids, freed), rng))
-        taken, used = solve_repair(deferred("shuttle.schedule_rules:formulate", part), limits)
-        if taken is None or np.array_equal(taken, part.network.taken):
+        subproblem = Subproblem.of(self._arrays, grids, freed, all_breaks=False)
+        subproblem = subproblem._replace(fares=self._fares(subproblem, solution, without(grids, freed), rng))
+        taken, used = solve_repair(deferred("shuttle.schedule_rules:formulate", subproblem), limits)
+        if taken is None or np.array_equal(taken, subproblem.network.taken):
             return None, used
-        pairs = enumerate(zip(solution.days, part.network.written(grids, taken), strict=True))
+        pairs = enumerate(zip(solution.days, subproblem.network.written(grids, taken), strict=True))
         days = {day: self._routed(day, old, new, rng) for day, (old, new) in pairs if (old.grid != new).any()}
         return solution.with_days(days), used
 
-    def _fares(self, part: Part, solution: Solution, others: Ints, rng: Generator) -> Floats:
+    def _fares(self, subproblem: Subproblem, solution: Solution, others: Ints, rng: Generator) -> Floats:
         """By arc: what its ride would add to the tours of everybody else.
 
         The freed rides may share vehicles, so their fares are scaled down to what removing them saves.
         """
-        network = part.network
+        network = subproblem.network
         days, rides, ride_of_arc = network.rides()
         prices = np.zeros(len(days))
         made = np.isin(np.arange(len(days)), ride_of_arc[network.taken[network.is_ride]])
         for day in np.unique(days).tolist():
             old, own = solution.days[day], np.flatnonzero(days == day)
-            routes = carried_over(self._tables, old.grid, old.routes, others[day])
-            tours = Tours(self._tables, others[day], routes, 0, rng)
+            routes = carried_over(self._arrays, old.grid, old.routes, others[day])
+            tours = Tours(self._arrays, others[day], routes, 0, rng)
             prices[own] = tours.quotes(rides.take(own))
             current, saved = own[made[own]], max(0.0, old.transport - tours.cost)
             if prices[current].sum() > saved:
@@ -92,16 +92,16 @@ class ShuttleSubproblems(Subproblems[Solution, list[Duty]]):
         return fares
 
     def _routed(self, day: int, old: DayPlan, grid: Ints, rng: Generator) -> DayPlan:
-        return self._bench.day_plan(
-            day, grid, carried_over(self._tables, old.grid, old.routes, grid), rng, _REROUTES
+        return self._heuristic.day_plan(
+            day, grid, carried_over(self._arrays, old.grid, old.routes, grid), rng, _REROUTES
         )
 
     def _reroute(self, budget: Budget, solution: Solution, rng: Generator) -> Solution | None:
         if not (busy := [day for day, plan in enumerate(solution.days) if plan.routes]):
             return None
         old = solution.days[day := int(rng.choice(busy))]
-        routing = self._bench.routing_bench(old.grid, rng)
-        start = routing.garage(rng).adopt(old.routes)
+        routing = self._heuristic.routing_heuristic(old.grid, rng)
+        start = routing.evaluator(rng).adopt(old.routes)
         found = start and Router(routing, TO_A_LOCAL_OPTIMUM, budget, rng).operator().apply(start, rng)
         if found is None or not found.feasible:
             return None

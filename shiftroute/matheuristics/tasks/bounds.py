@@ -5,86 +5,86 @@ from functools import cache
 
 import numpy as np
 
-from shiftroute.heuristics.jit.parallel import compiling_aside
+from shiftroute.heuristics.jit.parallel import compiling_in_parallel
 from shiftroute.heuristics.tasks.heuristic import (
-    Workbench,
-    exercise_adopting,
-    exercise_search,
-    smallest_bench,
+    TasksHeuristic,
+    precompile_adopting,
+    precompile_search,
+    smallest_heuristic,
 )
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
-from shiftroute.matheuristics.tasks.enumeration_presolve import Sieve
-from shiftroute.matheuristics.tasks.relaxation import Relaxer
+from shiftroute.matheuristics.tasks.enumeration_presolve import EnumerationPresolve
+from shiftroute.matheuristics.tasks.relaxation import LagrangianBounds
 from shiftroute.models.job import Outcome, deferred
-from shiftroute.models.tasks.subproblem import MOST_LEGS, Answer, Part
+from shiftroute.models.tasks.subproblem import MOST_LEGS, Answer, Subproblem
 from shiftroute.search.budget import Budget
 
 _NO_ROOM = "no plan has room for the pinned tasks, their mates and their predecessors"
-_SHARE_FOR_CAPACITY, _SHARE_TO_SIFT = 0.1, 0.5
+_SHARE_FOR_CAPACITY, _SHARE_TO_ENUMERATE = 0.1, 0.5
 
 
 class TasksBounds:
-    def __init__(self, bench: Workbench) -> None:
-        self._bench, self._relaxer = bench, Relaxer(bench)
+    def __init__(self, heuristic: TasksHeuristic) -> None:
+        self._heuristic, self._lagrangian = heuristic, LagrangianBounds(heuristic)
 
     def quick(self) -> bool:
-        self._relaxer.by_capacity(self._bench.run.budget.phase(_SHARE_FOR_CAPACITY))
+        self._lagrangian.by_capacity(self._heuristic.run.budget.phase(_SHARE_FOR_CAPACITY))
         return True
 
     def relaxation(self, budget: Budget) -> None:
-        self._relaxer.by_routes(budget)
+        self._lagrangian.by_routes(budget)
 
     def solve_full_model(self, budget: Budget, most_legs: int = MOST_LEGS) -> None:
-        bench, sieve = self._bench, self._enumerated(budget)
+        heuristic, presolve = self._heuristic, self._enumerated(budget)
         if budget.out_of_time():
             return
-        start = bench.best
-        part = Part.whole(bench.tables, start.routes, (start.starts, start.ends), most_legs)
-        if sieve:
-            part = sieve.narrowed(part, start)
-        if not part.has_offers_for(np.flatnonzero(bench.tables.ties.required).tolist()):
-            bench.refute_pins(_NO_ROOM)
-        elif not part.gaps:
-            self._relaxer.prove(0.0, "nothing to gain")
+        start = heuristic.best
+        subproblem = Subproblem.whole(heuristic.arrays, start.routes, (start.starts, start.ends), most_legs)
+        if presolve:
+            subproblem = presolve.narrowed(subproblem, start)
+        if not subproblem.has_offers_for(np.flatnonzero(heuristic.arrays.reference.required).tolist()):
+            heuristic.refute_pins(_NO_ROOM)
+        elif not subproblem.gaps:
+            self._lagrangian.prove(0.0, "nothing to gain")
         else:
-            self._solve(part, start, budget)
+            self._solve(subproblem, start, budget)
 
-    def _enumerated(self, budget: Budget) -> Sieve | None:
+    def _enumerated(self, budget: Budget) -> EnumerationPresolve | None:
         """None if the day is too large, or the enumeration does not end in time."""
-        if not Sieve.suits(self._bench) or not (sieve := Sieve(self._bench)).sift(
-            budget.phase(_SHARE_TO_SIFT)
-        ):
+        if not EnumerationPresolve.suits(self._heuristic) or not (
+            presolve := EnumerationPresolve(self._heuristic)
+        ).enumerate_plans(budget.phase(_SHARE_TO_ENUMERATE)):
             return None
-        if sieve.most() == -math.inf:
-            self._bench.refute_pins(_NO_ROOM)
+        if presolve.most() == -math.inf:
+            self._heuristic.refute_pins(_NO_ROOM)
         else:
-            self._relaxer.prove(-sieve.most(), "enumeration")
-        return sieve
+            self._lagrangian.prove(-presolve.most(), "enumeration")
+        return presolve
 
-    def _solve(self, part: Part, start: Solution, budget: Budget) -> None:
+    def _solve(self, subproblem: Subproblem, start: Solution, budget: Budget) -> None:
         outcome: Outcome[Answer] = solve_whole_mip(
-            deferred("tasks.formulation:formulate", part, start.feasible),
-            self._bench.run,
+            deferred("tasks.formulation:formulate", subproblem, start.feasible),
+            self._heuristic.run,
             budget,
             "MIP",
-            adopt=lambda answer: self._bench.adopt(*part.merged(answer, start.starts)),
-            prove=lambda bound, source: self._relaxer.prove(bound * part.unit, source),
+            adopt=lambda answer: self._heuristic.adopt(*subproblem.merged(answer, start.starts)),
+            prove=lambda bound, source: self._lagrangian.prove(bound * subproblem.unit, source),
         )
         if outcome.status == "infeasible":
-            self._bench.refute_pins(_NO_ROOM)
+            self._heuristic.refute_pins(_NO_ROOM)
 
 
 @cache
-def exercise_all_kernels() -> None:
-    with compiling_aside(exercise_pricing):
-        exercise_search()
-    exercise_pricing()
+def precompile_all_kernels() -> None:
+    with compiling_in_parallel(precompile_pricing):
+        precompile_search()
+    precompile_pricing()
 
 
-def exercise_pricing() -> None:
-    exercise_adopting()
-    Sieve(bench := smallest_bench()).sift(Budget(iterations=1))
-    relaxer = Relaxer(bench)
-    relaxer.by_capacity(Budget(iterations=1))
-    relaxer.by_routes(Budget(iterations=1))
+def precompile_pricing() -> None:
+    precompile_adopting()
+    EnumerationPresolve(heuristic := smallest_heuristic()).enumerate_plans(Budget(iterations=1))
+    lagrangian = LagrangianBounds(heuristic)
+    lagrangian.by_capacity(Budget(iterations=1))
+    lagrangian.by_routes(Budget(iterations=1))

@@ -8,10 +8,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from shiftroute.heuristics.tasks.heuristic import Workbench
-from shiftroute.heuristics.tasks.kernels.data import new_day
+from shiftroute.heuristics.tasks.heuristic import TasksHeuristic
+from shiftroute.heuristics.tasks.kernels.data import new_data
 from shiftroute.heuristics.tasks.pricing import route_pricing
-from shiftroute.heuristics.tasks.pricing.crew_pricing import Market, cheapest_crews
+from shiftroute.heuristics.tasks.pricing.crew_pricing import CrewPrices, cheapest_crews
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
 from shiftroute.problems.arrays import Floats, row_blocks, totals
 from shiftroute.problems.tasks.instance import MAX_CREW
@@ -27,20 +27,22 @@ _SAMPLE = 10
 class _Relaxation:
     blocks = 1
 
-    def __init__(self, bench: Workbench, own_rows: int) -> None:
+    def __init__(self, heuristic: TasksHeuristic, own_rows: int) -> None:
         """Every row says that what tasks use is at most what is supplied, so a dual is a price, negated."""
-        self._tables, self._possible, self._own_rows = bench.tables, bench.possible, own_rows
-        links = [(task, other) for task, own in enumerate(bench.tables.predecessors) for other in own]
+        self._arrays, self._possible, self._own_rows = heuristic.arrays, heuristic.possible, own_rows
+        links = [(task, other) for task, own in enumerate(heuristic.arrays.predecessors) for other in own]
         self._later, self._earlier = np.array(links, dtype=np.int64).reshape(-1, 2).T
         nothing = np.zeros(own_rows + len(links))
         self.rows = Rows(nothing, nothing, nothing, nothing + _NO_LIMIT)
 
     def _chosen(self, costs: Floats, duals: Floats) -> tuple[Floats, float]:
         """Which tasks are required, or worth doing at these costs, and what that gains."""
-        tables, tolls = self._tables, -duals[self._own_rows :]
-        gains = tables.priority - costs
-        gains += totals(self._earlier, tolls, tables.tasks) - totals(self._later, tolls, tables.tasks)
-        done = self._possible & ((gains > 0) | tables.ties.required)
+        arrays, multipliers = self._arrays, -duals[self._own_rows :]
+        gains = arrays.priority - costs
+        gains += totals(self._earlier, multipliers, arrays.tasks) - totals(
+            self._later, multipliers, arrays.tasks
+        )
+        done = self._possible & ((gains > 0) | arrays.reference.required)
         return done.astype(float), float(gains[done].sum())
 
     def _priced(self, excess: Floats, done: Floats, gain: float, duals: Floats) -> Priced:
@@ -54,33 +56,34 @@ class _Relaxation:
 class Capacity(_Relaxation):
     """A row for each resource's minutes. Crews and durations are exact, and travel is the least possible."""
 
-    def __init__(self, bench: Workbench) -> None:
-        super().__init__(bench, bench.tables.resources)
-        tables, self._day = bench.tables, bench.day
+    def __init__(self, heuristic: TasksHeuristic) -> None:
+        super().__init__(heuristic, heuristic.arrays.resources)
+        arrays, self._data = heuristic.arrays, heuristic.data
         # Rows count in tasks' worth of minutes, so that all duals are about the size of a priority.
-        self._unit = max(1.0, float(tables.shortest[bench.possible].mean()))
-        self._market = Market(
-            ranking=tables.ranking,
+        self._unit = max(1.0, float(arrays.shortest[heuristic.possible].mean()))
+        self._crew_prices = CrewPrices(
+            ranking=arrays.ranking,
             approach=self._approach(),
-            frontier=np.zeros((len(tables.ranking), tables.resources + 1), dtype=np.int64),
+            frontier=np.zeros((len(arrays.ranking), arrays.resources + 1), dtype=np.int64),
             steps=np.zeros(MAX_CREW, dtype=np.int64),
-            crews=np.zeros(len(tables.skill), dtype=np.int64),
-            minutes=np.zeros(tables.tasks),
+            crews=np.zeros(len(arrays.skill), dtype=np.int64),
+            minutes=np.zeros(arrays.tasks),
         )
         self._fixed = (
-            bench.day.tasks["least_fee"] + tables.per_minute * tables.crew_size * self._market.approach
+            heuristic.data.tasks["least_fee"]
+            + arrays.per_minute * arrays.crew_size * self._crew_prices.approach
         )
-        windows = [(number, *own) for number, hours in enumerate(tables.working_windows) for own in hours]
+        windows = [(number, *own) for number, hours in enumerate(arrays.working_windows) for own in hours]
         owner, opens, closes, self._rates = np.array(windows).T
         self._owner, self._lengths = owner.astype(np.int64), closes - opens
 
     def price(self, duals: Floats) -> Priced:
-        tables, market, prices = self._tables, self._market, self._minute_prices(duals)
-        costs = self._fixed + np.add.reduceat(self._role_costs(prices), tables.first_role)
+        arrays, crew_prices, prices = self._arrays, self._crew_prices, self._minute_prices(duals)
+        costs = self._fixed + np.add.reduceat(self._role_costs(prices), arrays.first_role)
         done, gain = self._chosen(costs, duals)
-        used = totals(market.crews, (done * market.minutes)[tables.task_of], tables.resources)
+        used = totals(crew_prices.crews, (done * crew_prices.minutes)[arrays.task_of], arrays.resources)
         margins = np.maximum(0, prices[self._owner] - self._rates)
-        supplied = totals(self._owner, self._lengths * (margins > 0), tables.resources)
+        supplied = totals(self._owner, self._lengths * (margins > 0), arrays.resources)
         return self._priced(
             (used - supplied) / self._unit, done, gain + float(margins @ self._lengths), duals
         )
@@ -90,62 +93,62 @@ class Capacity(_Relaxation):
 
     def as_prizes(self, duals: Floats) -> Floats:
         """Duals for `Routing`: a task's roles are paid what its cheapest crew costs, up to its priority."""
-        tables, tasks = self._tables, self._tables.task_of
-        pay = self._role_costs(self._minute_prices(duals)) + (self._fixed / tables.crew_size)[tasks]
-        affordable = tables.priority / np.maximum(np.add.reduceat(pay, tables.first_role), 1e-9)
+        arrays, tasks = self._arrays, self._arrays.task_of
+        pay = self._role_costs(self._minute_prices(duals)) + (self._fixed / arrays.crew_size)[tasks]
+        affordable = arrays.priority / np.maximum(np.add.reduceat(pay, arrays.first_role), 1e-9)
         return np.r_[-pay * np.minimum(1, affordable)[tasks], duals[self._own_rows :]]
 
     def _role_costs(self, prices: Floats) -> Floats:
-        cheapest_crews(self._day, self._market, prices)
-        return prices[self._market.crews] * self._market.minutes[self._tables.task_of]
+        cheapest_crews(self._data, self._crew_prices, prices)
+        return prices[self._crew_prices.crews] * self._crew_prices.minutes[self._arrays.task_of]
 
     def _approach(self) -> Floats:
-        tables, rows = self._tables, []
-        origins = np.r_[tables.place, tables.home]
-        for block in row_blocks(tables.tasks, len(origins)):
-            minutes = tables.roads.minutes(origins, tables.place[block])
+        arrays, rows = self._arrays, []
+        origins = np.r_[arrays.place, arrays.home]
+        for block in row_blocks(arrays.tasks, len(origins)):
+            minutes = arrays.roads.minutes(origins, arrays.place[block])
             minutes[block, np.arange(len(block))] = np.inf
             rows.append(minutes.min(axis=0))
         # A task with no leg into it is never done, so any finite time is valid for it.
-        return np.nan_to_num(np.concatenate(rows), posinf=tables.roads.slowest) * tables.slowness.min()
+        return np.nan_to_num(np.concatenate(rows), posinf=arrays.roads.slowest) * arrays.slowness.min()
 
 
 class Routing(_Relaxation):
     """A row for each role. Each resource takes its best route, as if its mates were always there."""
 
-    def __init__(self, bench: Workbench, budget: Budget) -> None:
-        super().__init__(bench, len(bench.tables.skill))
+    def __init__(self, heuristic: TasksHeuristic, budget: Budget) -> None:
+        super().__init__(heuristic, len(heuristic.arrays.skill))
         self._budget = budget
-        tables = replace(bench.tables, roads=bench.tables.quick_roads)
-        self._day = new_day(tables, np.flatnonzero(~bench.possible).tolist())
-        labels = np.zeros(2 * (tables.tasks + 1) * (_SLOTS + 2), route_pricing.LABEL)
+        arrays = replace(heuristic.arrays, roads=heuristic.arrays.quick_roads)
+        self._data = new_data(arrays, np.flatnonzero(~heuristic.possible).tolist())
+        labels = np.zeros(2 * (arrays.tasks + 1) * (_SLOTS + 2), route_pricing.LABEL)
         labels["value"], labels["time"] = -np.inf, np.inf
-        visits = np.zeros(tables.tasks + 1, route_pricing.VISIT)
-        visits["pays"][-1] = tables.tasks - 1 > _NEIGHBOURS
-        nearest, minutes = tables.nearest(tables.place, _NEIGHBOURS + 2)
-        minutes = np.c_[minutes[:, 1:], np.zeros(tables.tasks)][:, : min(_NEIGHBOURS, tables.tasks - 1) + 1]
+        visits = np.zeros(arrays.tasks + 1, route_pricing.VISIT)
+        visits["pays"][-1] = arrays.tasks - 1 > _NEIGHBOURS
+        nearest, minutes = arrays.nearest(arrays.place, _NEIGHBOURS + 2)
+        minutes = np.c_[minutes[:, 1:], np.zeros(arrays.tasks)][:, : min(_NEIGHBOURS, arrays.tasks - 1) + 1]
         search, others = np.zeros(1, route_pricing.SEARCH)[0], nearest[:, 1 : _NEIGHBOURS + 1].copy()
         self._chart = route_pricing.Chart(
             others, minutes.copy(), labels, visits, np.zeros(self._own_rows), search
         )
 
     def price(self, duals: Floats) -> Priced | None:
-        tables, prizes, search = self._tables, -duals[: self._own_rows], self._chart.search
-        done, gain = self._chosen(np.add.reduceat(prizes, tables.first_role), duals)
+        arrays, prizes, search = self._arrays, -duals[: self._own_rows], self._chart.search
+        done, gain = self._chosen(np.add.reduceat(prizes, arrays.first_role), duals)
         usage, began = np.zeros(self._own_rows), self._budget.elapsed()
-        for priced, (resource, copies) in enumerate(tables.kinds.items()):
+        for priced, (resource, copies) in enumerate(arrays.kinds.items()):
             if self._budget.out_of_time() or self._too_slow(priced, began):
                 return None
-            hours = tables.working_windows[resource]
-            search["resource"], search["home"] = resource, tables.home[resource]
-            search["slowness"] = tables.slowness[resource]
+            hours = arrays.working_windows[resource]
+            search["resource"], search["home"] = resource, arrays.home[resource]
+            search["slowness"] = arrays.slowness[resource]
             search["opens"], search["closes"] = hours[0].opens, hours[-1].closes
             search["slot"] = max(1e-3, (hours[-1].closes - hours[0].opens) / _SLOTS)
-            own = prizes - tables.ties.fees_of(resource)
-            gain += copies * route_pricing.best_route(self._day, self._chart, own, usage, float(copies))
-        return self._priced(done[tables.task_of] - usage, done, gain, duals)
+            own = prizes - arrays.reference.fees_of(resource)
+            gain += copies * route_pricing.best_route(self._data, self._chart, own, usage, float(copies))
+        return self._priced(done[arrays.task_of] - usage, done, gain, duals)
 
     def _too_slow(self, priced: int, began: float) -> bool:
         """Part of a pass proves nothing, so the search may as well have the time."""
-        budget, left = self._budget, len(self._tables.kinds) - priced
+        budget, left = self._budget, len(self._arrays.kinds) - priced
         return priced >= _SAMPLE and (budget.elapsed() - began) * left / priced > 1.5 * budget.seconds_left()

@@ -2,12 +2,12 @@
 
 from functools import partial
 
-from shiftroute.heuristics.tasks.heuristic import Workbench
+from shiftroute.heuristics.tasks.heuristic import TasksHeuristic
 from shiftroute.heuristics.tasks.parameters import RuinParameters
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.matheuristics.engine.bounding import bound_beside_search, relax_then_solve
 from shiftroute.matheuristics.engine.methods import Engine
-from shiftroute.matheuristics.tasks.bounds import TasksBounds, exercise_all_kernels
+from shiftroute.matheuristics.tasks.bounds import TasksBounds, precompile_all_kernels
 from shiftroute.matheuristics.tasks.parameters import RepairParameters, StartParameters
 from shiftroute.matheuristics.tasks.subproblems import TasksSubproblems
 from shiftroute.problems.tasks import Instance
@@ -16,19 +16,19 @@ from shiftroute.search.run import Run
 # Past these, the MIP seldom ends in the time that `auto` would take from the search.
 _MOST_TASKS, _MOST_LEGS = 20, 3_000
 
-ENGINE = Engine[Instance, Workbench, TasksBounds, RepairParameters](
-    prepare=Workbench.prepare,
+ENGINE = Engine[Instance, TasksHeuristic, TasksBounds, RepairParameters](
+    prepare=TasksHeuristic.prepare,
     bounds=TasksBounds,
-    subproblems=lambda bench, _, parameters, rng: TasksSubproblems(bench, parameters.free_tasks),
-    precompile=exercise_all_kernels,
+    subproblems=lambda heuristic, _, parameters, rng: TasksSubproblems(heuristic, parameters.free_tasks),
+    precompile=precompile_all_kernels,
 )
 
 
 def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> None:
     if started := ENGINE.start(instance, parameters, run):
-        bench, bounds = started
+        heuristic, bounds = started
         solve = partial(bounds.solve_full_model, most_legs=_MOST_LEGS)
-        bound_beside_search(bench, bounds, solve if bench.possible.sum() <= _MOST_TASKS else None)
+        bound_beside_search(heuristic, bounds, solve if heuristic.possible.sum() <= _MOST_TASKS else None)
 
 
 def exact(instance: Instance, parameters: StartParameters, run: Run[Solution]) -> None:

@@ -13,8 +13,8 @@ Neighbourhood = Callable[[Solution, int, Generator], Floats]
 
 
 def nearby(solution: Solution, seed: int, rng: Generator) -> Floats:
-    tables = solution.tables
-    return tables.roads.minutes(tables.place[[seed]], tables.place)[0] * rng.uniform(1, 2, tables.tasks)
+    arrays = solution.arrays
+    return arrays.roads.minutes(arrays.place[[seed]], arrays.place)[0] * rng.uniform(1, 2, arrays.tasks)
 
 
 def time_slice(solution: Solution, seed: int, rng: Generator) -> Floats:
@@ -24,12 +24,12 @@ def time_slice(solution: Solution, seed: int, rng: Generator) -> Floats:
 
 def whole_routes(solution: Solution, seed: int, rng: Generator) -> Floats:
     """A task is as near as the nearest stop of its crew's routes, and then goes by time."""
-    tables, holders = solution.tables, solution.holders
-    by_resource = np.full(tables.resources + 1, np.inf)
-    np.minimum.at(by_resource, holders, nearby(solution, seed, rng)[tables.task_of])
-    by_resource[holders[tables.roles[seed].start]] = -1
+    arrays, holders = solution.arrays, solution.holders
+    by_resource = np.full(arrays.resources + 1, np.inf)
+    np.minimum.at(by_resource, holders, nearby(solution, seed, rng)[arrays.task_of])
+    by_resource[holders[arrays.roles[seed].start]] = -1
     in_time = 1e-6 * np.abs(solution.starts - solution.starts[seed])
-    return np.minimum.reduceat(by_resource[holders], tables.first_role) + in_time
+    return np.minimum.reduceat(by_resource[holders], arrays.first_role) + in_time
 
 
 NEIGHBOURHOODS: dict[str, Neighbourhood] = {

@@ -5,11 +5,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from shiftroute.heuristics.tasks.heuristic import Workbench
+from shiftroute.heuristics.tasks.heuristic import TasksHeuristic
 from shiftroute.matheuristics.tasks.lagrangian import Capacity, Routing
 from shiftroute.models.column_generation.ascent import ascend
 from shiftroute.models.column_generation.decomposition import Columns, Duals
-from shiftroute.problems.tasks.arrays import Tables
+from shiftroute.problems.tasks.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
 
 # An ascent's first and last step, in units of a role's mean priority, and its momentum.
@@ -23,39 +23,41 @@ _MOST_PAIRS_COUNTED = 400_000
 _LEAST_PRICE = 0.05
 
 
-class Relaxer:
-    def __init__(self, bench: Workbench) -> None:
-        self._bench, self._capacity, self._grain = bench, Capacity(bench), grain(bench.tables)
-        tables = bench.tables
-        self._unit = float(tables.priority[bench.possible].sum() / tables.crew_size[bench.possible].sum())
+class LagrangianBounds:
+    def __init__(self, heuristic: TasksHeuristic) -> None:
+        self._heuristic, self._capacity, self._grain = heuristic, Capacity(heuristic), grain(heuristic.arrays)
+        arrays = heuristic.arrays
+        self._unit = float(
+            arrays.priority[heuristic.possible].sum() / arrays.crew_size[heuristic.possible].sum()
+        )
         self._duals = np.zeros(len(self._capacity.rows.least))
-        self.prove(-float(tables.priority[bench.possible].sum()), "all priorities")
+        self.prove(-float(arrays.priority[heuristic.possible].sum()), "all priorities")
 
     def prove(self, cost: float, source: str) -> None:
         """Takes a bound under the tables' priorities. If all values are multiples of the grain, it rounds."""
         if self._grain:
             cost = self._grain * math.ceil(cost / self._grain - 1e-6 - 1e-9 * abs(cost / self._grain))
-        self._bench.run.board.prove(cost + self._bench.tables.offset, source)
+        self._heuristic.run.incumbent.prove(cost + self._heuristic.arrays.offset, source)
 
     def by_capacity(self, budget: Budget) -> None:
         """The minutes' prices then tell the search which resources to spare."""
-        start, resources = self._duals.copy(), self._bench.tables.resources
+        start, resources = self._duals.copy(), self._heuristic.arrays.resources
         start[:resources] = -0.5 * self._unit
         steps, report = min(_CAPACITY_STEPS, budget.iterations or _CAPACITY_STEPS), self._report("capacity")
         lengths = self._scaled(_CAPACITY_LENGTHS)
         self._duals = ascend(self._capacity, start, steps, lengths, budget, report, _CAPACITY_MOMENTUM).values
         prices = _LEAST_PRICE * self._unit - self._duals[:resources]
-        self._bench.scarcity = prices / prices.mean()
+        self._heuristic.scarcity = prices / prices.mean()
 
     def by_routes(self, budget: Budget) -> None:
-        tables = self._bench.tables
+        arrays = self._heuristic.arrays
         if budget.iterations is None:
             steps = max(_LEAST_ROUTE_STEPS, int(_ROUTE_STEPS_A_SECOND * min(budget.seconds, 600)))
         else:
-            affordable = _MOST_PAIRS_COUNTED // (tables.tasks * len(tables.kinds))
+            affordable = _MOST_PAIRS_COUNTED // (arrays.tasks * len(arrays.kinds))
             steps = min(budget.iterations, _LEAST_ROUTE_STEPS, affordable)
         if steps and not budget.out_of_time():
-            routing, start = Routing(self._bench, budget), self._capacity.as_prizes(self._duals)
+            routing, start = Routing(self._heuristic, budget), self._capacity.as_prizes(self._duals)
             lengths, report = self._scaled(_ROUTE_LENGTHS), self._report("routes")
             ascend(routing, start, steps, lengths, budget, report, _ROUTE_MOMENTUM)
 
@@ -66,10 +68,10 @@ class Relaxer:
         return lambda duals, _: self.prove(duals.bound, f"Lagrangian relaxation by {name}")
 
 
-def grain(tables: Tables) -> float:
+def grain(arrays: InstanceArrays) -> float:
     """The greatest common divisor of priorities and fees, if they are whole and nothing else costs, or 0."""
-    amounts = np.r_[tables.priority, tables.ties.fee[np.isfinite(tables.ties.fee)]]
-    windows = (*tables.start_windows, *tables.working_windows)
-    if tables.per_minute or any(window.cost for own in windows for window in own) or (amounts % 1).any():
+    amounts = np.r_[arrays.priority, arrays.reference.fee[np.isfinite(arrays.reference.fee)]]
+    windows = (*arrays.start_windows, *arrays.working_windows)
+    if arrays.per_minute or any(window.cost for own in windows for window in own) or (amounts % 1).any():
         return 0.0
     return float(np.gcd.reduce(amounts.astype(np.int64)))

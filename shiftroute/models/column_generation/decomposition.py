@@ -84,7 +84,7 @@ def _stacked(arrays: tuple[NDArray[Any], ...]) -> NDArray[Any]:
 
 class Priced(NamedTuple):
     columns: Columns
-    floor: float
+    lower_bound: float
     """At most the sum, over the blocks, of their least `Columns.priced`; infinite if one has no column."""
 
 
@@ -107,4 +107,4 @@ def evaluate(pricing: Pricing, duals: Floats) -> tuple[Duals, Columns] | None:
     admissible = pricing.rows.admissible(duals)
     if (priced := pricing.price(admissible)) is None:
         return None
-    return Duals(admissible, pricing.rows.value(admissible) + priced.floor), priced.columns
+    return Duals(admissible, pricing.rows.value(admissible) + priced.lower_bound), priced.columns

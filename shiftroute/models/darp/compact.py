@@ -15,7 +15,7 @@ import pyomo.environ as pyo
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.problems.darp.arrays import Route, Tables
+from shiftroute.problems.darp.arrays import InstanceArrays, Route
 
 # Time alone rules out a circle of arcs only if each takes longer than a solver's tolerances hide.
 _AN_INSTANT = 0.01
@@ -36,67 +36,67 @@ class Arcs(NamedTuple):
     home: list[Arc]
 
 
-def formulate(tables: Tables, allowed: Flags, start: Sequence[Route]) -> Formulation[list[Route]]:
+def formulate(arrays: InstanceArrays, allowed: Flags, start: Sequence[Route]) -> Formulation[list[Route]]:
     model, (tails, heads) = pyo.ConcreteModel(name="darp"), np.nonzero(allowed)
     pairs = list(zip(tails.tolist(), heads.tolist(), strict=True))
     model.arc = pyo.Var(pairs, within=pyo.Binary)
     model.zero = pyo.Var(bounds=(0, 0))
-    _add_quantity(model, "time", tables.earliest[:-2], np.maximum(tables.earliest, tables.latest)[:-2])
-    lengths = tables.gap(tails, heads).tolist(), tables.drive(tails, heads).tolist()
+    _add_quantity(model, "time", arrays.earliest[:-2], np.maximum(arrays.earliest, arrays.latest)[:-2])
+    lengths = arrays.gap(tails, heads).tolist(), arrays.drive(tails, heads).tolist()
     every = [
         Arc(*pair, model.arc[pair], gap, drive) for pair, gap, drive in zip(pairs, *lengths, strict=True)
     ]
     arcs = Arcs(
-        [arc for arc in every if arc.tail == tables.start],
-        [arc for arc in every if arc.tail != tables.start and arc.head != tables.end],
-        [arc for arc in every if arc.head == tables.end],
+        [arc for arc in every if arc.tail == arrays.start],
+        [arc for arc in every if arc.tail != arrays.start and arc.head != arrays.end],
+        [arc for arc in every if arc.head == arrays.end],
     )
     for rule in (served, fleet_size, travel, hours, ride_time, pairing, order, seats, duration, driving):
-        add_rows(model, rule.__name__, [row for row in rule(model, tables, arcs) if row is not None])
-    costs = zip(tables.cost(tails, heads).tolist(), model.arc.values(), strict=True)
-    waiting = zip(tables.price[:-2].tolist(), model.time.values(), strict=True)
-    model.cost = pyo.Objective(expr=linear([*costs, *waiting]) - float(tables.price @ tables.free_at))
+        add_rows(model, rule.__name__, [row for row in rule(model, arrays, arcs) if row is not None])
+    costs = zip(arrays.cost(tails, heads).tolist(), model.arc.values(), strict=True)
+    waiting = zip(arrays.price[:-2].tolist(), model.time.values(), strict=True)
+    model.cost = pyo.Objective(expr=linear([*costs, *waiting]) - float(arrays.price @ arrays.free_at))
     if start:
-        used = {pair for route in start for pair in pairwise([tables.start, *route, tables.end])}
+        used = {pair for route in start for pair in pairwise([arrays.start, *route, arrays.end])}
         for pair, variable in model.arc.items():
             variable.value = int(pair in used)
-    return Formulation(model, lambda: _routes(tables, arcs))
+    return Formulation(model, lambda: _routes(arrays, arcs))
 
 
-def served(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
+def served(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
     into, out_of = defaultdict(list), defaultdict(list)
     for arc in arcs.out + arcs.inner + arcs.home:
         into[arc.head].append((1, arc.used))
         out_of[arc.tail].append((1, arc.used))
-    for stop in range(tables.start):
+    for stop in range(arrays.start):
         yield from (linear(terms or [(1, model.zero)]) == 1 for terms in (into[stop], out_of[stop]))
 
 
-def fleet_size(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
+def fleet_size(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
     if arcs.out:
-        yield linear((1, arc.used) for arc in arcs.out) <= tables.limits.vehicles
+        yield linear((1, arc.used) for arc in arcs.out) <= arrays.limits.vehicles
 
 
-def travel(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
+def travel(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
     return (_along(arc, model.time[arc.tail], arc.gap, model.time[arc.head]) for arc in arcs.inner)
 
 
-def hours(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
-    opens, closes = float(tables.opens[tables.start]), float(tables.closes[tables.end])
+def hours(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
+    opens, closes = float(arrays.opens[arrays.start]), float(arrays.closes[arrays.end])
     yield from (_along(arc, model.zero, opens + arc.gap, model.time[arc.head]) for arc in arcs.out)
     yield from (_along(arc, model.time[arc.tail], arc.gap - closes, model.zero) for arc in arcs.home)
 
 
-def ride_time(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
-    for pickup, (least, most) in enumerate(zip(tables.least_gaps_alone()[1], tables.lead, strict=True)):
-        ride = model.time[tables.requests + pickup] - model.time[pickup]
+def ride_time(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
+    for pickup, (least, most) in enumerate(zip(arrays.least_gaps_alone()[1], arrays.lead, strict=True)):
+        ride = model.time[arrays.requests + pickup] - model.time[pickup]
         yield ride >= least
         yield ride <= most if most < math.inf else None
 
 
-def pairing(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
+def pairing(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
     """Each request carries the number of its route's first one, after Furtado, Munari and Morabito (2017)."""
-    count = tables.requests
+    count = arrays.requests
     label = _add_quantity(model, "route_of", np.zeros(count), np.full(count, count - 1))
     for arc in arcs.out:
         yield _along(arc, model.zero, arc.head, label[arc.head])
@@ -107,38 +107,38 @@ def pairing(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
             yield _along(arc, label[other], 0, label[one])
 
 
-def order(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
+def order(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
     """Where stops take no time, their positions keep pickups first and every route tied to the depot."""
     if any(arc.gap < _AN_INSTANT for arc in arcs.inner):
-        rank = _add_quantity(model, "position", np.zeros(tables.start), np.full(tables.start, tables.start))
+        rank = _add_quantity(model, "position", np.zeros(arrays.start), np.full(arrays.start, arrays.start))
         yield from (_along(arc, rank[arc.tail], 1, rank[arc.head]) for arc in arcs.inner)
-        yield from (rank[pickup] + 1 <= rank[tables.requests + pickup] for pickup in range(tables.requests))
+        yield from (rank[pickup] + 1 <= rank[arrays.requests + pickup] for pickup in range(arrays.requests))
 
 
-def seats(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
-    boarding, limit = tables.boarding[:-2], tables.limits.seats
-    if boarding[: tables.requests].sum() > limit:
+def seats(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
+    boarding, limit = arrays.boarding[:-2], arrays.limits.seats
+    if boarding[: arrays.requests].sum() > limit:
         load = _add_quantity(model, "on_board", np.maximum(0, boarding), limit + np.minimum(0, boarding))
         yield from (
             _along(arc, load[arc.tail], int(boarding[arc.head]), load[arc.head]) for arc in arcs.inner
         )
 
 
-def duration(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
+def duration(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
     """Each stop carries a time no later than when its route left the depot."""
-    if tables.duration_matters:
+    if arrays.duration_matters:
         left = _add_quantity(
-            model, "left_at", np.full(tables.start, tables.opens[tables.start]), tables.latest[:-2]
+            model, "left_at", np.full(arrays.start, arrays.opens[arrays.start]), arrays.latest[:-2]
         )
         yield from (_along(arc, left[arc.head], arc.gap, model.time[arc.head]) for arc in arcs.out)
         yield from (_along(arc, left[arc.head], 0, left[arc.tail]) for arc in arcs.inner)
         for arc in arcs.home:
-            yield _along(arc, model.time[arc.tail], arc.gap - tables.limits.duration, left[arc.tail])
+            yield _along(arc, model.time[arc.tail], arc.gap - arrays.limits.duration, left[arc.tail])
 
 
-def driving(model: Any, tables: Tables, arcs: Arcs) -> Iterator[Any]:
-    if (limit := tables.limits.driving) < math.inf:
-        driven = _add_quantity(model, "driven", np.zeros(tables.start), np.full(tables.start, limit))
+def driving(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
+    if (limit := arrays.limits.driving) < math.inf:
+        driven = _add_quantity(model, "driven", np.zeros(arrays.start), np.full(arrays.start, limit))
         yield from (_along(arc, model.zero, arc.drive, driven[arc.head]) for arc in arcs.out)
         yield from (_along(arc, driven[arc.tail], arc.drive, driven[arc.head]) for arc in arcs.inner)
         yield from (_along(arc, driven[arc.tail], arc.drive - limit, model.zero) for arc in arcs.home)
@@ -156,7 +156,7 @@ def _along(arc: Arc, before: Any, step: float, after: Any) -> Any:
     return linear([(1, before), (-1, after), (big_m, arc.used)]) <= big_m - step if big_m > 1e-9 else None
 
 
-def _routes(tables: Tables, arcs: Arcs) -> list[Route]:
+def _routes(arrays: InstanceArrays, arcs: Arcs) -> list[Route]:
     following = {arc.tail: arc.head for arc in arcs.inner if (arc.used.value or 0) > 0.5}
     routes = [[arc.head] for arc in arcs.out if (arc.used.value or 0) > 0.5]
     for route in routes:

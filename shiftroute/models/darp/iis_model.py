@@ -9,12 +9,12 @@ import pyomo.environ as pyo
 
 from shiftroute.errors import quote
 from shiftroute.models.darp import compact
-from shiftroute.models.iis import Draft, Row, Rule
+from shiftroute.models.iis import ModelBuilder, Row, Rule
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.darp import Instance, Request
 from shiftroute.problems.darp.arcs import possible_arcs
-from shiftroute.problems.darp.arrays import Tables
+from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.darp.diagnosis import obstacles, obstacles_alone
 from shiftroute.problems.explanation.reach import MissingLegs, by_way_of
 from shiftroute.problems.schema.clock import format_clock
@@ -33,7 +33,7 @@ _ENDS = ("pickup", "delivery")
 _MOST_OPTIONAL = 4
 
 
-class Rulebook:
+class IisModel:
     def __init__(self, instance: Instance, whole: Instance | None = None) -> None:
         """A leg is as quick as the quickest way through the stops of any requests that a model leaves out."""
         fleet, requests, own = instance.fleet, (whole or instance).requests, _stops(instance.requests)
@@ -58,7 +58,7 @@ class Rulebook:
         )
         self.rules = dict(_rules(instance)) | self._legs.rules
 
-    def draft(self, kept: Collection[Rule]) -> Draft:
+    def builder(self, kept: Collection[Rule]) -> ModelBuilder:
         """The limits prune arcs and bound times, so only `served` has rows."""
         instance = _over(self._instance, self._legs.minutes(kept)) if self._has_matrix else self._instance
         wanted = [each for each in instance.requests if self._keeps_all or ("served", each.id) in kept]
@@ -71,13 +71,13 @@ class Rulebook:
         model = pyo.ConcreteModel("rides")
         model.serves = pyo.Var(range(len(wanted)), within=pyo.Binary)
         if wanted:
-            _add_routes(model, Tables.of(relaxed(instance, wanted, kept)))
+            _add_routes(model, InstanceArrays.of(relaxed(instance, wanted, kept)))
         rows: dict[Rule, list[Row]] = {
             ("served", each.id): [(1.0, linear([(1, model.serves[n])]), None)]
             for n, each in enumerate(wanted)
             if ("served", each.id) in kept
         }
-        return Draft(model, rows, limits)
+        return ModelBuilder(model, rows, limits)
 
 
 def relaxed(instance: Instance, requests: list[Request], kept: Collection[Rule]) -> Instance:
@@ -96,16 +96,16 @@ def relaxed(instance: Instance, requests: list[Request], kept: Collection[Rule])
     )
 
 
-def _add_routes(model: Any, tables: Tables) -> None:
+def _add_routes(model: Any, arrays: InstanceArrays) -> None:
     """The compact model, with each request visited only if it is served."""
-    impossible = obstacles(tables)
+    impossible = obstacles(arrays)
     add_rows(model, "impossible", (model.serves[request] <= 0 for request in impossible))
     possible = np.array(
-        [request for request in range(tables.requests) if request not in impossible], dtype=np.int64
+        [request for request in range(arrays.requests) if request not in impossible], dtype=np.int64
     )
     if not len(possible):
         return
-    part = tables.part(possible, tables.limits.vehicles)
+    part = arrays.part(possible, arrays.limits.vehicles)
     model.routes = routes = compact.formulate(part, possible_arcs(part), []).model
     routes.cost.deactivate()
     routes.served.deactivate()
@@ -122,7 +122,7 @@ def _add_routes(model: Any, tables: Tables) -> None:
 
 
 def _rules(instance: Instance) -> Iterator[tuple[Rule, str]]:
-    alone = obstacles_alone(Tables.of(instance))
+    alone = obstacles_alone(InstanceArrays.of(instance))
     for number, request in enumerate(instance.requests):
         load = f"{request.load} " * bool(request.load)
         way = f"{load}from {quote(request.pickup.place)} to {quote(request.delivery.place)}"

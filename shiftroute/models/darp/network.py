@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.darp.arrays import SLACK, Tables
+from shiftroute.problems.darp.arrays import SLACK, InstanceArrays
 from shiftroute.problems.darp.fragments import Fragments
 
 DEPOT = -1
@@ -28,7 +28,7 @@ MOVE = np.dtype(
 
 @dataclass(frozen=True)
 class Network:
-    tables: Tables
+    arrays: InstanceArrays
     fragments: Fragments
     moves: NDArray[Any]
     """The fragments in their order, and then the links."""
@@ -37,12 +37,12 @@ class Network:
     """A stop's levels run from its own entry to the next stop's, and rise in time."""
 
     @classmethod
-    def of(cls, tables: Tables, fragments: Fragments, arcs: Flags, levels: int) -> Self:
+    def of(cls, arrays: InstanceArrays, fragments: Fragments, arcs: Flags, levels: int) -> Self:
         """`arcs` says which links are allowed, and `levels` how many a stop may have."""
-        times = _level_times(tables, fragments, levels)
+        times = _level_times(arrays, fragments, levels)
         first_level = np.r_[0, np.cumsum([len(each) for each in times], dtype=np.int64)]
         bare = cls(
-            tables,
+            arrays,
             fragments.take(np.zeros(0, dtype=np.int64)),
             np.zeros(0, MOVE),
             np.concatenate(times),
@@ -50,7 +50,7 @@ class Network:
         )
         links = [
             *bare._depot_links(arcs),
-            *(bare._links_to(pickup, arcs) for pickup in range(tables.requests)),
+            *(bare._links_to(pickup, arcs) for pickup in range(arrays.requests)),
         ]
         return replace(bare, moves=np.concatenate(links)).with_fragments(fragments)
 
@@ -82,7 +82,7 @@ class Network:
 
     def parts(self, moves: Ints) -> tuple[Fragments, Flags]:
         """The fragments among these moves, and the arcs of the links among them."""
-        count, arcs = len(self.fragments.facts), np.zeros((self.tables.nodes,) * 2, dtype=bool)
+        count, arcs = len(self.fragments.facts), np.zeros((self.arrays.nodes,) * 2, dtype=bool)
         links = self.moves[moves[moves >= count]]
         arcs[links["tail"], links["head"]] = True
         return self.fragments.take(moves[moves < count]), arcs
@@ -90,60 +90,62 @@ class Network:
     @property
     def could_serve_everyone(self) -> bool:
         """False if a rule would have no move to keep it with."""
-        return len(np.unique(self.fragments.stops)) == self.tables.start and DEPOT in self.moves["leaves"]
+        return len(np.unique(self.fragments.stops)) == self.arrays.start and DEPOT in self.moves["leaves"]
 
     @cached_property
     def level_node(self) -> Ints:
-        return np.repeat(np.arange(self.tables.start), np.diff(self.first_level))
+        return np.repeat(np.arange(self.arrays.start), np.diff(self.first_level))
 
     def _depot_links(self, arcs: Flags) -> tuple[NDArray[Any], NDArray[Any]]:
         """One for each level, since the time of leaving and of coming back bears on a route's duration."""
-        tables, nodes, times = self.tables, self.level_node, self.level_time
+        arrays, nodes, times = self.arrays, self.level_node, self.level_time
         levels, start, end = (
             np.arange(len(nodes)),
-            np.full_like(nodes, tables.start),
-            np.full_like(nodes, tables.end),
+            np.full_like(nodes, arrays.start),
+            np.full_like(nodes, arrays.end),
         )
-        out = arcs[start, nodes] & (tables.opens[tables.start] + tables.gap(start, nodes) <= times + SLACK)
-        home = arcs[nodes, end] & (times + tables.gap(nodes, end) <= tables.closes[tables.end] + SLACK)
-        if not tables.duration_matters:
+        out = arcs[start, nodes] & (arrays.opens[arrays.start] + arrays.gap(start, nodes) <= times + SLACK)
+        home = arcs[nodes, end] & (times + arrays.gap(nodes, end) <= arrays.closes[arrays.end] + SLACK)
+        if not arrays.duration_matters:
             out[1:] &= ~(out[:-1] & (nodes[1:] == nodes[:-1]))
             home[:-1] &= ~(home[1:] & (nodes[1:] == nodes[:-1]))
         return (
-            _links(tables, start[out], nodes[out], DEPOT, levels[out]),
-            _links(tables, nodes[home], end[home], levels[home], DEPOT),
+            _links(arrays, start[out], nodes[out], DEPOT, levels[out]),
+            _links(arrays, nodes[home], end[home], levels[home], DEPOT),
         )
 
     def _links_to(self, pickup: int, arcs: Flags) -> NDArray[Any]:
         """Of a delivery's levels that reach the same level of the pickup, only the latest needs a link."""
-        tables, first, end = self.tables, self.first_level[pickup], self.first_level[pickup + 1]
-        levels = np.arange(self.first_level[tables.requests], len(self.level_time))
+        arrays, first, end = self.arrays, self.first_level[pickup], self.first_level[pickup + 1]
+        levels = np.arange(self.first_level[arrays.requests], len(self.level_time))
         tails = self.level_node[levels]
         heads = np.full_like(tails, pickup)
-        arrival = self.level_time[levels] + tables.gap(tails, heads)
+        arrival = self.level_time[levels] + arrays.gap(tails, heads)
         reaches = first + np.searchsorted(self.level_time[first:end], arrival - SLACK)
         wanted = arcs[tails, pickup] & (reaches < end)
-        wanted &= tables.earliest[pickup] - tables.latest[tails] <= tables.limits.duration + SLACK
+        wanted &= arrays.earliest[pickup] - arrays.latest[tails] <= arrays.limits.duration + SLACK
         wanted[:-1] &= (tails[1:] != tails[:-1]) | (reaches[1:] != reaches[:-1])
-        return _links(tables, tails[wanted], heads[wanted], levels[wanted], reaches[wanted])
+        return _links(arrays, tails[wanted], heads[wanted], levels[wanted], reaches[wanted])
 
 
-def _level_times(tables: Tables, fragments: Fragments, most: int) -> list[Floats]:
+def _level_times(arrays: InstanceArrays, fragments: Fragments, most: int) -> list[Floats]:
     """By stop: its window's edge, which any fragment can be rounded to, and some fragments' times."""
-    facts, count = fragments.facts, tables.requests
-    stops = np.r_[np.arange(tables.start), facts["first"], facts["last"]]
+    facts, count = fragments.facts, arrays.requests
+    stops = np.r_[np.arange(arrays.start), facts["first"], facts["last"]]
     times = np.r_[
-        tables.latest[:count], tables.earliest[count : 2 * count], facts["start_by"], facts["done_at"]
+        arrays.latest[:count], arrays.earliest[count : 2 * count], facts["start_by"], facts["done_at"]
     ]
     order, levels = np.argsort(stops, kind="stable"), []
-    for stop, own in enumerate(np.split(order, np.searchsorted(stops[order], np.arange(1, tables.start)))):
+    for stop, own in enumerate(np.split(order, np.searchsorted(stops[order], np.arange(1, arrays.start)))):
         from_edge = np.unique(times[own])[:: -1 if stop < count else 1]
         levels.append(np.unique(from_edge[np.arange(most) * len(from_edge) // most]))
     return levels
 
 
-def _links(tables: Tables, tails: Ints, heads: Ints, leaves: Ints | int, reaches: Ints | int) -> NDArray[Any]:
+def _links(
+    arrays: InstanceArrays, tails: Ints, heads: Ints, leaves: Ints | int, reaches: Ints | int
+) -> NDArray[Any]:
     links = np.zeros(len(tails), MOVE)
     links["tail"], links["head"], links["leaves"], links["reaches"] = tails, heads, leaves, reaches
-    links["cost"], links["driving"] = tables.cost(tails, heads), tables.drive(tails, heads)
+    links["cost"], links["driving"] = arrays.cost(tails, heads), arrays.drive(tails, heads)
     return links

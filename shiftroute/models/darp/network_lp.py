@@ -46,7 +46,7 @@ def relax(network: Network, budget: Budget, on_bound: Callable[[float], None] = 
 
 class MovePricing:
     def __init__(self, network: Network) -> None:
-        rules, moves, tables = rules_of(network).values(), network.moves, network.tables
+        rules, moves, arrays = rules_of(network).values(), network.moves, network.arrays
         least, most = (
             np.concatenate([rule.least for rule in rules]),
             np.concatenate([rule.most for rule in rules]),
@@ -54,14 +54,14 @@ class MovePricing:
         bounded = np.isfinite(most)
         self.rows = Rows(
             least,
-            np.where(bounded, most, tables.requests),
-            np.full(len(most), tables.ceiling),
-            bounded * tables.ceiling,
+            np.where(bounded, most, arrays.requests),
+            np.full(len(most), arrays.ceiling),
+            bounded * arrays.ceiling,
         )
-        self._network, self.blocks = network, 3 * tables.requests
+        self._network, self.blocks = network, 3 * arrays.requests
         self._by_move = vstack([rule.matrix for rule in rules]).T.tocsr()
         self._cost = moves["cost"].copy()
-        self._block = np.where(moves["leaves"] == DEPOT, tables.start + moves["head"], moves["tail"])
+        self._block = np.where(moves["leaves"] == DEPOT, arrays.start + moves["head"], moves["tail"])
 
     def price(self, duals: Floats) -> Priced:
         priced, least = self._priced(duals)

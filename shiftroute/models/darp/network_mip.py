@@ -26,7 +26,7 @@ def formulate(network: Network, cuts: Sequence[Cut], start: Sequence[Chain]) -> 
     waiting = sorted(
         {_first_pickup(network, group) for cut in cuts if cut.excess < math.inf for group in cut.groups}
     )
-    model.waiting = pyo.Var(waiting, bounds=(0, network.tables.ceiling))
+    model.waiting = pyo.Var(waiting, bounds=(0, network.arrays.ceiling))
     moves = list(model.move.values())
     for name, rule in rules_of(network).items():
         add_rows(model, name, _rows(model, rule, moves))
@@ -76,9 +76,9 @@ def _cut_row(model: Any, network: Network, links: Links, cut: Cut) -> Any:
 
 def _moves_of(network: Network, links: Links, chain: Chain) -> Iterator[int]:
     """Between two fragments, the link that leaves soonest after the one and comes latest before the other."""
-    tables, moves = network.tables, network.moves
+    arrays, moves = network.arrays, network.moves
     fragments = moves[list(chain.fragments)]
-    ends = zip([tables.start, *fragments["head"]], [*fragments["tail"], tables.end], strict=True)
+    ends = zip([arrays.start, *fragments["head"]], [*fragments["tail"], arrays.end], strict=True)
     levels = zip([-1, *fragments["reaches"]], [*fragments["leaves"], -1], strict=True)
     for pair, (ready, due) in zip(ends, levels, strict=True):
         copies = np.array(links[pair], dtype=np.int64)
@@ -92,7 +92,7 @@ def _chains(network: Network, chosen: list[int]) -> list[Chain]:
     fragment_at = {int(moves["tail"][move]): move for move in chosen if move < count}
     links = moves[[move for move in chosen if move >= count]][["tail", "head"]].tolist()
     following, chains = dict(links), []
-    for first in [head for tail, head in links if tail == network.tables.start] + list(fragment_at):
+    for first in [head for tail, head in links if tail == network.arrays.start] + list(fragment_at):
         pickup, fragments = first, []
         while pickup in fragment_at:
             fragments.append(fragment_at.pop(pickup))

@@ -28,7 +28,7 @@ def rules_of(network: Network) -> dict[str, Rule]:
 
 
 def served(network: Network) -> Rule:
-    count, (facts, stops) = network.tables.requests, network.fragments
+    count, (facts, stops) = network.arrays.requests, network.fragments
     nodes, owners = (
         stops[spans(facts["begin"], facts["size"])],
         np.repeat(np.arange(len(facts)), facts["size"]),
@@ -58,19 +58,19 @@ def flow(network: Network) -> Rule:
 
 def fleet_size(network: Network) -> Rule:
     leaving = csr_array([network.moves["leaves"] == DEPOT], dtype=float)
-    return Rule(leaving, np.ones(1), np.array([float(network.tables.limits.vehicles)]))
+    return Rule(leaving, np.ones(1), np.array([float(network.arrays.limits.vehicles)]))
 
 
 def duration(network: Network) -> Rule:
     """As many vehicles as must have left by some moment must be able to be back in time after it."""
-    tables, moves = network.tables, network.moves
+    arrays, moves = network.arrays, network.moves
     out, home = (np.flatnonzero(moves[key] == DEPOT) for key in ("leaves", "reaches"))
     leave_by = network.level_time[moves["reaches"][out]] - moves["driving"][out]
-    back_at = network.level_time[moves["leaves"][home]] + tables.gap(moves["tail"][home], moves["head"][home])
-    moments = np.unique(leave_by[leave_by + tables.limits.duration < back_at.max(initial=0)])
+    back_at = network.level_time[moves["leaves"][home]] + arrays.gap(moves["tail"][home], moves["head"][home])
+    moments = np.unique(leave_by[leave_by + arrays.limits.duration < back_at.max(initial=0)])
     moments = (
         moments[:: -max(1, math.ceil(len(moments) / _MOMENTS))][:, None]
-        if tables.duration_matters
+        if arrays.duration_matters
         else np.zeros((0, 1))
     )
 
@@ -78,7 +78,7 @@ def duration(network: Network) -> Rule:
         rows, columns = np.nonzero(counted)
         return _matrix(network, len(moments), rows, links[columns])
 
-    back = counting(home, back_at <= moments + tables.limits.duration + SLACK)
+    back = counting(home, back_at <= moments + arrays.limits.duration + SLACK)
     return Rule(
         back - counting(out, leave_by <= moments), np.zeros(len(moments)), np.full(len(moments), math.inf)
     )
@@ -86,7 +86,7 @@ def duration(network: Network) -> Rule:
 
 def driving(network: Network) -> Rule:
     """The vehicles together drive no more than each of them may."""
-    limit, moves = network.tables.limits.driving + SLACK, network.moves
+    limit, moves = network.arrays.limits.driving + SLACK, network.moves
     if limit == math.inf:
         return Rule(csr_array((0, len(moves))), np.zeros(0), np.zeros(0))
     unused = (limit * (moves["leaves"] == DEPOT) - moves["driving"]) / max(limit, 1.0)

@@ -10,7 +10,7 @@ from shiftroute.models.darp.exact_helpers import make_helpers_exact
 from shiftroute.models.job import Formulation
 from shiftroute.problems.darp import Instance, Plan
 from shiftroute.problems.darp.arcs import possible_arcs
-from shiftroute.problems.darp.arrays import Tables
+from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.darp.diagnosis import impossible_requests
 from shiftroute.problems.darp.naming import indexed_routes, named_plan
 
@@ -18,16 +18,16 @@ MAX_ARCS = 200_000
 
 
 def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:
-    tables = Tables.of(instance)
-    if reasons := impossible_requests(tables):
+    arrays = InstanceArrays.of(instance)
+    if reasons := impossible_requests(arrays):
         raise InputError(f"{reasons[0]}; correct it, or remove it")
-    arcs = possible_arcs(tables)
+    arcs = possible_arcs(arrays)
     if (count := int(arcs.sum())) > MAX_ARCS:
         raise InputError(f"its model would have {count:,} arcs, and the limit is {MAX_ARCS:,}; split it up")
     start = plan or Plan(routes=())
-    routes = indexed_routes(tables.ids, start)
-    formulation = formulate(tables, arcs, routes)
-    make_helpers_exact(formulation.model, tables)
+    routes = indexed_routes(arrays.ids, start)
+    formulation = formulate(arrays, arcs, routes)
+    make_helpers_exact(formulation.model, arrays)
 
     stops = (stop for route in start.routes for stop in route.stops)
     for node, stop in zip(chain.from_iterable(routes), stops, strict=True):
@@ -37,6 +37,6 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
         if any(variable.value is None for variable in formulation.model.arc.values()):
             raise InputError("the model holds no solution; solve it first")
         times = np.array([variable.value for variable in formulation.model.time.values()], dtype=float)
-        return named_plan(tables, formulation.read_plan(), None if np.isnan(times).any() else times)
+        return named_plan(arrays, formulation.read_plan(), None if np.isnan(times).any() else times)
 
     return Formulation(formulation.model, read_plan)

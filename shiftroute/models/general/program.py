@@ -51,7 +51,7 @@ class Program:
         matrix = sparse.vstack([self.matrix, sparse.csr_array(coefficients[None])], format="csr")
         return replace(self, matrix=matrix, least=np.r_[self.least, least], most=np.r_[self.most, most])
 
-    def floor(self) -> float:
+    def lower_bound(self) -> float:
         """The least cost that the variables' own bounds allow, which may be minus infinity."""
         return self.value(np.where(self.cost > 0, self.lower, np.where(self.cost < 0, self.upper, 0.0)))
 

@@ -6,14 +6,14 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from shiftroute.models.homecare.network import HOME, Draft, Network, legs_of
+from shiftroute.models.homecare.network import HOME, Network, SubproblemSolution, legs_of
 from shiftroute.models.homecare.rules import (
     Move,
     Moves,
     add_rules_and_cost,
     count,
     is_set,
-    read_draft,
+    read_solution,
     set_start,
 )
 from shiftroute.models.job import Formulation
@@ -21,7 +21,7 @@ from shiftroute.models.linear import add_rows
 from shiftroute.problems.homecare.schedule import Routes
 
 
-def formulate(network: Network, start: Draft | None = None) -> Formulation[Draft]:
+def formulate(network: Network, start: SubproblemSolution | None = None) -> Formulation[SubproblemSolution]:
     model = pyo.ConcreteModel(name="homecare")
     model.leg = pyo.Var(list(network.legs), within=pyo.Binary)
     moves = Moves(
@@ -35,7 +35,7 @@ def formulate(network: Network, start: Draft | None = None) -> Formulation[Draft
         for key, chosen in model.leg.items():
             chosen.value = int(key in used)
         set_start(model, network, start)
-    return Formulation(model, lambda: read_draft(model, network, _routes(moves)))
+    return Formulation(model, lambda: read_solution(model, network, _routes(moves)))
 
 
 def one_route(moves: Moves) -> Iterator[Any]:

@@ -14,26 +14,26 @@ import numpy as np
 import pyomo.environ as pyo
 
 from shiftroute.errors import quote, some
-from shiftroute.models.iis import Draft, Row, Rule
+from shiftroute.models.iis import ModelBuilder, Row, Rule
 from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.explanation.reach import MissingLegs, by_way_of
 from shiftroute.problems.homecare import Instance
-from shiftroute.problems.homecare.arrays import EPSILON, Tables
+from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.homecare.diagnosis import conditions
 from shiftroute.problems.schema.clock import format_clock
 
 
-class Rulebook:
+class IisModel:
     def __init__(self, instance: Instance, whole: Instance | None = None) -> None:
-        self.tables = tables = Tables(instance)
+        self.arrays = arrays = InstanceArrays(instance)
         row = {place.id: number for number, place in enumerate(instance.places)}
-        roads = by_way_of(tables.roads, np.array([row[visit.place] for visit in (whole or instance).visits]))
-        self.is_exact = roads is tables.roads and not roads.lacks_legs
+        roads = by_way_of(arrays.roads, np.array([row[visit.place] for visit in (whole or instance).visits]))
+        self.is_exact = roads is arrays.roads and not roads.lacks_legs
         used, numbers = np.unique(
-            np.r_[tables.place, tables.start_place, tables.end_place], return_inverse=True
+            np.r_[arrays.place, arrays.start_place, arrays.end_place], return_inverse=True
         )
-        self._place, self._start, self._end = np.split(numbers, [tables.roles, tables.roles + tables.workers])
+        self._place, self._start, self._end = np.split(numbers, [arrays.roles, arrays.roles + arrays.workers])
         needed = np.zeros((len(used), len(used)), dtype=bool)
         needed[np.ix_(np.r_[self._start, self._place], self._place)] = True
         needed[np.ix_(self._place, self._end)] = True
@@ -41,19 +41,19 @@ class Rulebook:
             roads.minutes(used, used), needed, [instance.places[each].id for each in used]
         )
         self.names = [
-            (instance.visits[visit].id, job.id) for visit, job in zip(tables.visit, tables.jobs, strict=True)
+            (instance.visits[visit].id, job.id) for visit, job in zip(arrays.visit, arrays.jobs, strict=True)
         ]
         self.able = [
-            {hurdle.rule: flags for flags, hurdle in conditions(tables, role)} for role in range(tables.roles)
+            {hurdle.rule: flags for flags, hurdle in conditions(arrays, role)} for role in range(arrays.roles)
         ]
-        own = [each for role in range(tables.roles) for each in self._rules_of(role)]
+        own = [each for role in range(arrays.roles) for each in self._rules_of(role)]
         self.rules = dict(
             [*self._duties(), *self._caps(), *sorted(own, key=lambda each: each[0][0] == "lateness")]
         )
         self.rules |= self._legs.rules
 
-    def draft(self, kept: Collection[Rule]) -> Draft:
-        return _Day(self, set(kept)).draft()
+    def builder(self, kept: Collection[Rule]) -> ModelBuilder:
+        return _Day(self, set(kept)).builder()
 
     def travel(self, kept: Collection[Rule]) -> tuple[Floats, Floats]:
         """By role and worker: the first arrival, which is infinite without a way there and home.
@@ -63,10 +63,10 @@ class Rulebook:
         minutes, place = self._legs.minutes(kept), self._place
         gets_home = np.isfinite(minutes[np.ix_(place, self._end)])
         from_home = np.where(gets_home, minutes[np.ix_(self._start, place)].T, np.inf)
-        return from_home, self.tables.duration[:, None] + minutes[np.ix_(place, place)]
+        return from_home, self.arrays.duration[:, None] + minutes[np.ix_(place, place)]
 
     def _duties(self) -> Iterator[tuple[Rule, str]]:
-        for visit in self.tables.instance.visits:
+        for visit in self.arrays.instance.visits:
             alike = Counter(
                 f"{job.duration:g} minutes from {format_clock(job.window[0])}" for job in visit.jobs
             )
@@ -77,14 +77,14 @@ class Rulebook:
             )
 
     def _caps(self) -> Iterator[tuple[Rule, str]]:
-        for worker in self.tables.instance.workers:
+        for worker in self.arrays.instance.workers:
             if (cap := worker.max_minutes) is not None:
                 yield ("working_minutes", worker.id), f"{quote(worker.id)} works at most {cap:g} minutes"
 
     def _rules_of(self, role: int) -> Iterator[tuple[Rule, str]]:
-        tables, name = self.tables, self.names[role]
-        job, visit = tables.jobs[role], tables.instance.visits[tables.visit[role]]
-        what = f"role {quote(job.id)} of " * bool(tables.mates(role)) + f"visit {quote(visit.id)}"
+        arrays, name = self.arrays, self.names[role]
+        job, visit = arrays.jobs[role], arrays.instance.visits[arrays.visit[role]]
+        what = f"role {quote(job.id)} of " * bool(arrays.mates(role)) + f"visit {quote(visit.id)}"
         needs = {
             "skills": f"has {' and '.join(map(quote, sorted(job.skills)))}",
             "contract": "has a contract that allows it",
@@ -94,23 +94,23 @@ class Rulebook:
         }
         for rule, able in self.able[role].items():
             if not able.all() or (
-                rule == "time_availability" and any(hours is not None for hours in tables.hours)
+                rule == "time_availability" and any(hours is not None for hours in arrays.hours)
             ):
                 yield (rule, *name), f"{what} needs a worker who {needs[rule]}: {self._listed(able, rule)}"
-        if role != tables.first_role[tables.visit[role]]:
+        if role != arrays.first_role[arrays.visit[role]]:
             yield (
                 ("lag", *name),
                 f"{what} starts {job.lag[0]:g} to {job.lag[1]:g} minutes after the first role",
             )
-        if tables.hard_lateness:
+        if arrays.hard_lateness:
             yield ("lateness", *name), f"{what} starts by {format_clock(job.window[1])}"
 
     def _listed(self, able: Flags, rule: str) -> str:
         def hours(worker: int) -> str:
-            spans = self.tables.hours[worker] if rule == "time_availability" else None
+            spans = self.arrays.hours[worker] if rule == "time_availability" else None
             return f" ({some(['-'.join(map(format_clock, span)) for span in spans], 2)})" if spans else ""
 
-        workers = self.tables.instance.workers
+        workers = self.arrays.instance.workers
         return (
             some([quote(workers[each].id) + hours(each) for each in np.flatnonzero(able).tolist()], 4)
             or "there is none"
@@ -129,13 +129,13 @@ class _Choice(NamedTuple):
 class _Day:
     """The model of the visits that must be served. That and the caps are rows, and the other rules prune."""
 
-    def __init__(self, book: Rulebook, kept: set[Rule]) -> None:
-        self._book, self._tables, self._kept = book, book.tables, kept
+    def __init__(self, book: IisModel, kept: set[Rule]) -> None:
+        self._book, self._arrays, self._kept = book, book.arrays, kept
         self._roles = [role for role, (visit, _) in enumerate(book.names) if ("unassigned", visit) in kept]
         self._model = model = pyo.ConcreteModel("visits")
         model.takes, model.precedes = pyo.VarList(within=pyo.Binary), pyo.VarList(within=pyo.Binary)
         model.serves = pyo.Var(sorted({book.names[role][0] for role in self._roles}), within=pyo.Binary)
-        self._horizon = self._tables.horizon
+        self._horizon = self._arrays.horizon
         self._from_home, self._apart = book.travel(kept)
         self._choices = {role: list(self._choices_of(role)) for role in self._roles}
         self._takes: dict[int, dict[int, list[Term]]] = {role: defaultdict(list) for role in self._roles}
@@ -146,7 +146,7 @@ class _Day:
             for each in choices:
                 self._takes[role][each.worker].append((1, each.taken))
 
-    def draft(self) -> Draft:
+    def builder(self) -> ModelBuilder:
         model, names = self._model, {self._book.names[role] for role in self._roles}
         for rule in (self._staffing, self._lags, self._travel):
             add_rows(model, rule.__name__.strip("_"), rule())
@@ -154,27 +154,27 @@ class _Day:
             ("unassigned", v): [(1, linear([(1, each)]), None)] for v, each in model.serves.items()
         }
         built_in = [rule for rule in self._kept if rule[1:] in names or rule[0] == "no_route"]
-        return Draft(model, rows | dict(self._caps()), built_in)
+        return ModelBuilder(model, rows | dict(self._caps()), built_in)
 
     def _holds(self, rule: str, role: int) -> bool:
         return (rule, *self._book.names[role]) in self._kept
 
     def _choices_of(self, role: int) -> Iterator[_Choice]:
-        tables, able, on_duty = (
-            self._tables,
-            np.ones(self._tables.workers, dtype=bool),
+        arrays, able, on_duty = (
+            self._arrays,
+            np.ones(self._arrays.workers, dtype=bool),
             self._holds("time_availability", role),
         )
         for rule, flags in self._book.able[role].items():
             able &= flags | (rule == "time_availability" or not self._holds(rule, role))
-        latest = min(self._horizon, tables.due[role] if self._holds("lateness", role) else math.inf)
+        latest = min(self._horizon, arrays.due[role] if self._holds("lateness", role) else math.inf)
         for worker in np.flatnonzero(able).tolist():
             earliest, hours = (
-                max(tables.opens[role], self._from_home[role, worker]),
-                tables.hours[worker],
+                max(arrays.opens[role], self._from_home[role, worker]),
+                arrays.hours[worker],
             )
             for begins, ends in hours if on_duty and hours is not None else [(0.0, math.inf)]:
-                opens, closes = float(max(earliest, begins)), float(min(latest, ends - tables.duration[role]))
+                opens, closes = float(max(earliest, begins)), float(min(latest, ends - arrays.duration[role]))
                 if opens <= closes + EPSILON:
                     yield _Choice(worker, opens, max(opens, closes), self._model.takes.add())
 
@@ -190,11 +190,11 @@ class _Day:
     def _lags(self) -> Iterator[Any]:
         for role in (role for role in self._roles if self._holds("lag", role)):
             first, serves = (
-                int(self._tables.first_role[self._tables.visit[role]]),
+                int(self._arrays.first_role[self._arrays.visit[role]]),
                 self._model.serves[self._book.names[role][0]],
             )
-            yield from self._after(first, role, self._tables.min_lag[role], serves)
-            yield from self._after(role, first, -self._tables.max_lag[role], serves)
+            yield from self._after(first, role, self._arrays.min_lag[role], serves)
+            yield from self._after(role, first, -self._arrays.max_lag[role], serves)
 
     def _after(self, role: int, other: int, minutes: float, switch: Any) -> Iterator[Any]:
         """If the switch is on, the other role starts at least so much later."""
@@ -222,7 +222,7 @@ class _Day:
             for worker in shared if switches else ():
                 yield linear([*self._takes[one][worker], *self._takes[other][worker], *switches]) <= 1
         for clique in _cliques(clashes):
-            for worker in range(self._tables.workers):
+            for worker in range(self._arrays.workers):
                 if (
                     len(own := [self._takes[role][worker] for role in clique if worker in self._takes[role]])
                     > 1
@@ -230,10 +230,10 @@ class _Day:
                     yield linear(term for terms in own for term in terms) <= 1
 
     def _caps(self) -> Iterator[tuple[Rule, list[Row]]]:
-        minutes = self._tables.duration.tolist()
-        for number, worker in enumerate(self._tables.instance.workers):
+        minutes = self._arrays.duration.tolist()
+        for number, worker in enumerate(self._arrays.instance.workers):
             own = [role for role in self._roles if number in self._takes[role]]
-            rule, cap = ("working_minutes", worker.id), float(self._tables.staff.caps[number])
+            rule, cap = ("working_minutes", worker.id), float(self._arrays.staff.caps[number])
             if rule in self._kept and sum(minutes[role] for role in own) > cap + EPSILON:
                 worked = linear(
                     (minutes[role], taken) for role in own for _, taken in self._takes[role][number]

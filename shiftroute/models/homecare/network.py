@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.homecare.arrays import EPSILON, Span, Tables
+from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays, Span
 from shiftroute.problems.homecare.schedule import Routes
 from shiftroute.problems.homecare.weights import Tiers
 
@@ -19,7 +19,7 @@ def legs_of(route: Iterable[int]) -> Iterable[tuple[int, int]]:
     return pairwise((HOME, *route, HOME))
 
 
-class Draft(NamedTuple):
+class SubproblemSolution(NamedTuple):
     """Routes as a solver sees them: maybe for some workers only, and with starts within its tolerance."""
 
     routes: Routes
@@ -69,33 +69,33 @@ class Network:
 class NetworkBuilder:
     """Adds roles and workers to a network, leaving out whatever the given ranges of starts rule out."""
 
-    def __init__(self, tables: Tables, earliest: Floats, latest: Floats) -> None:
-        self._tables, self._earliest = tables, earliest
+    def __init__(self, arrays: InstanceArrays, earliest: Floats, latest: Floats) -> None:
+        self._arrays, self._earliest = arrays, earliest
         self._possible = earliest <= latest + EPSILON
         # An impossible role gets no offers, so its start is idle; it only needs a range that is not empty.
         self._latest = np.maximum(latest, earliest)
-        self.network = Network(tables.weight, tables.hard_availability)
+        self.network = Network(arrays.weight, arrays.hard_availability)
 
     def add_roles(self, roles: Iterable[int]) -> None:
-        tables, calls = self._tables, self.network.calls
+        arrays, calls = self._arrays, self.network.calls
         for role in roles:
-            times = (self._earliest[role], self._latest[role], tables.due[role], tables.duration[role])
-            calls[role] = Call(int(tables.visit[role]), *map(float, times))
+            times = (self._earliest[role], self._latest[role], arrays.due[role], arrays.duration[role])
+            calls[role] = Call(int(arrays.visit[role]), *map(float, times))
         self.network.lags = [
-            (role, mate, tables.least_lag(role, mate))
+            (role, mate, arrays.least_lag(role, mate))
             for role in calls
-            for mate in tables.mates(role)
+            for mate in arrays.mates(role)
             if mate in calls
         ]
 
     def add_worker(self, worker: int, roles: Ints, allowed: Flags | None = None) -> None:
         """Offers the roles to the worker. `allowed` limits the legs, by tail and head, with HOME last."""
-        tables = self._tables
+        arrays = self._arrays
         offered = np.array([self._add_offer(role, worker) for role in roles.tolist()] + [True])
-        origins = np.append(tables.place[roles], tables.start_place[worker])
-        destinations = np.append(tables.place[roles], tables.end_place[worker])
-        distances = tables.roads.distances(origins, destinations)
-        gaps = np.append(tables.duration[roles], 0)[:, None] + tables.roads.minutes(origins, destinations)
+        origins = np.append(arrays.place[roles], arrays.start_place[worker])
+        destinations = np.append(arrays.place[roles], arrays.end_place[worker])
+        distances = arrays.roads.distances(origins, destinations)
+        gaps = np.append(arrays.duration[roles], 0)[:, None] + arrays.roads.minutes(origins, destinations)
         usable = np.isfinite(gaps) & self._in_time(roles, gaps) & offered & offered[:, None]
         np.fill_diagonal(usable, False)
         tails, heads = np.nonzero(usable if allowed is None else usable & allowed)
@@ -106,23 +106,23 @@ class NetworkBuilder:
         )
         legs = map(Leg, distances[tails, heads].tolist(), gaps[tails, heads].tolist())
         self.network.legs.update(zip(keys, legs, strict=True))
-        if tables.duration[roles].sum() > tables.staff.caps[worker]:
-            self.network.caps[worker] = float(tables.staff.caps[worker])
+        if arrays.duration[roles].sum() > arrays.staff.caps[worker]:
+            self.network.caps[worker] = float(arrays.staff.caps[worker])
 
     def _in_time(self, roles: Ints, gaps: Floats) -> Flags:
-        tables = self._tables
+        arrays = self._arrays
         arrival = np.append(self._earliest[roles], 0)[:, None] + gaps
         in_time = arrival <= np.append(self._latest[roles], np.inf) + EPSILON
-        mates = tables.visit[roles][:, None] == tables.visit[roles]
-        longest_lag = tables.max_lag[roles] - tables.min_lag[roles][:, None]
+        mates = arrays.visit[roles][:, None] == arrays.visit[roles]
+        longest_lag = arrays.max_lag[roles] - arrays.min_lag[roles][:, None]
         in_time[:-1, :-1] &= ~mates | (gaps[:-1, :-1] <= longest_lag + EPSILON)
         return in_time
 
     def _add_offer(self, role: int, worker: int) -> bool:
-        tables, call = self._tables, self.network.calls[role]
-        price, spans = float(tables.price[role, worker]), _spans(call, tables.hours[worker])
+        arrays, call = self._arrays, self.network.calls[role]
+        price, spans = float(arrays.price[role, worker]), _spans(call, arrays.hours[worker])
         if spans == []:
-            price, spans = price + (np.inf if tables.hard_availability else tables.weight.availability), None
+            price, spans = price + (np.inf if arrays.hard_availability else arrays.weight.availability), None
         if price == np.inf or not self._possible[role]:
             return False
         self.network.offers[role, worker] = Offer(price, spans)

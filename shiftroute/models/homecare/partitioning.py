@@ -6,13 +6,13 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from shiftroute.models.homecare.network import HOME, Draft, Network, legs_of
+from shiftroute.models.homecare.network import HOME, Network, SubproblemSolution, legs_of
 from shiftroute.models.homecare.rules import (
     Move,
     Moves,
     add_rules_and_cost,
     is_set,
-    read_draft,
+    read_solution,
     set_start,
 )
 from shiftroute.models.job import Formulation
@@ -20,7 +20,9 @@ from shiftroute.models.linear import add_rows, linear
 from shiftroute.problems.homecare.schedule import Column
 
 
-def formulate_partitioning(network: Network, columns: list[Column], start: Draft) -> Formulation[Draft]:
+def formulate_partitioning(
+    network: Network, columns: list[Column], start: SubproblemSolution
+) -> Formulation[SubproblemSolution]:
     model = pyo.ConcreteModel(name="homecare_partitioning")
     model.route = pyo.Var(range(len(columns)), within=pyo.Binary)
     chosen = dict(zip(columns, model.route.values(), strict=True))
@@ -31,9 +33,9 @@ def formulate_partitioning(network: Network, columns: list[Column], start: Draft
         variable.value = int(tuple(start.routes.get(worker, ())) == route)
     set_start(model, network, start)
 
-    def read() -> Draft:
+    def read() -> SubproblemSolution:
         routes = {worker: list(route) for (worker, route), variable in chosen.items() if is_set(variable)}
-        return read_draft(model, network, routes)
+        return read_solution(model, network, routes)
 
     return Formulation(model, read)
 

@@ -12,12 +12,12 @@ from shiftroute.problems.homecare.schedule import Column, Schedule
 
 def pool_network(schedule: Schedule, pool: Iterable[Column]) -> tuple[Network, list[Column]]:
     """The network of the pool's legs, and the columns that fit it, the schedule's own among them."""
-    tables = schedule.tables
+    arrays = schedule.arrays
     columns = list(
         dict.fromkeys([*((worker, tuple(route)) for worker, route in schedule.routes.items()), *pool])
     )
-    builder = NetworkBuilder(tables, *start_ranges(schedule, list(range(tables.roles)), []))
-    builder.add_roles(range(tables.roles))
+    builder = NetworkBuilder(arrays, *start_ranges(schedule, list(range(arrays.roles)), []))
+    builder.add_roles(range(arrays.roles))
     legs_by_worker: dict[int, set[tuple[int, int]]] = defaultdict(set)
     for worker, route in columns:
         legs_by_worker[worker].update(legs_of(route))
@@ -29,7 +29,7 @@ def pool_network(schedule: Schedule, pool: Iterable[Column]) -> tuple[Network, l
             allowed[position[tail], position[head]] = True
         builder.add_worker(worker, np.array(roles), allowed)
     network = builder.network
-    network.optional = tables.optional(range(tables.visits))
+    network.optional = arrays.optional(range(arrays.visits))
     return network, [
         (w, route) for w, route in columns if all((w, *leg) in network.legs for leg in legs_of(route))
     ]

@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from shiftroute.models.homecare.network import HOME, Draft, Network
+from shiftroute.models.homecare.network import HOME, Network, SubproblemSolution
 from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.problems.homecare.arrays import EPSILON, Span
 from shiftroute.problems.homecare.schedule import Routes
@@ -188,19 +188,19 @@ def _cost(model: Any, network: Network, moves: Moves) -> Any:
     )
 
 
-def set_start(model: Any, network: Network, draft: Draft) -> None:
+def set_start(model: Any, network: Network, answer: SubproblemSolution) -> None:
     """Gives the rules' whole-number variables the draft's values. The solver works out the rest."""
-    worker_of = {role: worker for worker, route in draft.routes.items() for role in route}
+    worker_of = {role: worker for worker, route in answer.routes.items() for role in route}
     for role, call in network.calls.items():
         model.left_out[call.visit].set_value(int(role not in worker_of), skip_validation=True)
     for (role, worker, k), inside in model.in_hours.items():
         first, last = (network.offers[role, worker].spans or [])[k]
         inside.value = int(
-            worker_of.get(role) == worker and first - EPSILON <= draft.starts[role] <= last + EPSILON
+            worker_of.get(role) == worker and first - EPSILON <= answer.starts[role] <= last + EPSILON
         )
 
 
-def read_draft(model: Any, network: Network, routes: Routes) -> Draft:
+def read_solution(model: Any, network: Network, routes: Routes) -> SubproblemSolution:
     """Starts are pulled inside their ranges, which the solver keeps only to its tolerance."""
     ranges = {role: (call.earliest, call.latest) for role, call in network.calls.items()}
     for (role, worker, k), inside in model.in_hours.items():
@@ -211,7 +211,7 @@ def read_draft(model: Any, network: Network, routes: Routes) -> Draft:
         for route in routes.values()
         for role in route
     }
-    return Draft(routes, starts)
+    return SubproblemSolution(routes, starts)
 
 
 def is_set(variable: Any) -> bool:

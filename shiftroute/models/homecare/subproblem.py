@@ -5,13 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.models.homecare.network import HOME, Draft, Network, NetworkBuilder, legs_of
+from shiftroute.models.homecare.network import HOME, Network, NetworkBuilder, SubproblemSolution, legs_of
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.schedule import Routes, Schedule
 
 
 @dataclass(frozen=True)
-class Part:
+class Subproblem:
     """The legs next to `free` roles are cut, and so are `cuts`. The pieces between may then be rejoined."""
 
     free: frozenset[int]
@@ -33,51 +33,57 @@ class Piece(NamedTuple):
         return [stop for stop in self.stops if stop != HOME]
 
 
-def part_network(schedule: Schedule, part: Part) -> tuple[Network, Draft]:
-    tables, worker_of = schedule.tables, schedule.worker_of()
-    hosts = {worker for worker, _ in part.cuts} | {worker_of[role] for role in part.free if role in worker_of}
+def subproblem_network(schedule: Schedule, subproblem: Subproblem) -> tuple[Network, SubproblemSolution]:
+    arrays, worker_of = schedule.arrays, schedule.worker_of()
+    hosts = {worker for worker, _ in subproblem.cuts} | {
+        worker_of[role] for role in subproblem.free if role in worker_of
+    }
     # A route that shares a visit with a cut one stays as it is, but may shift in time.
-    tied = {
+    with_reference = {
         worker_of[mate]
         for host in hosts
         for role in schedule.routes.get(host, ())
-        for mate in tables.mates(role)
+        for mate in arrays.mates(role)
     }
-    routes = {worker: schedule.routes.get(worker, []) for worker in sorted(hosts | tied)}
-    pieces = [piece for worker, route in routes.items() for piece in _pieces(worker, route, part)]
-    pieces += [Piece([role], hosts) for role in sorted(part.free)]
+    routes = {worker: schedule.routes.get(worker, []) for worker in sorted(hosts | with_reference)}
+    pieces = [piece for worker, route in routes.items() for piece in _pieces(worker, route, subproblem)]
+    pieces += [Piece([role], hosts) for role in sorted(subproblem.free)]
 
     roles = sorted(role for piece in pieces for role in piece.roles)
-    builder = NetworkBuilder(tables, *start_ranges(schedule, roles, [piece.roles for piece in pieces]))
+    builder = NetworkBuilder(arrays, *start_ranges(schedule, roles, [piece.roles for piece in pieces]))
     builder.add_roles(roles)
     for worker in routes:
-        own = [p for p in pieces if worker in p.workers and np.isfinite(tables.price[p.roles, worker]).all()]
+        own = [p for p in pieces if worker in p.workers and np.isfinite(arrays.price[p.roles, worker]).all()]
         builder.add_worker(worker, *_ways_to_join(own))
 
     network = builder.network
     outside = [role for role in worker_of if role not in network.calls]
-    network.worst_elsewhere = float((schedule.starts - tables.due)[outside].max(initial=0))
-    freed = {int(tables.visit[role]) for role in part.free if part.free.issuperset(tables.mates(role))}
-    network.optional = {
-        visit: float(tables.leaving_out[visit])
-        for visit in sorted(freed)
-        if not tables.required[visit] or tables.first_role[visit] not in worker_of
+    network.worst_elsewhere = float((schedule.starts - arrays.due)[outside].max(initial=0))
+    freed = {
+        int(arrays.visit[role]) for role in subproblem.free if subproblem.free.issuperset(arrays.mates(role))
     }
-    return network, draft_of(schedule, routes)
+    network.optional = {
+        visit: float(arrays.leaving_out[visit])
+        for visit in sorted(freed)
+        if not arrays.required[visit] or arrays.first_role[visit] not in worker_of
+    }
+    return network, solution_of(schedule, routes)
 
 
-def draft_of(schedule: Schedule, routes: Routes) -> Draft:
-    return Draft(routes, {role: float(schedule.starts[role]) for route in routes.values() for role in route})
+def solution_of(schedule: Schedule, routes: Routes) -> SubproblemSolution:
+    return SubproblemSolution(
+        routes, {role: float(schedule.starts[role]) for route in routes.values() for role in route}
+    )
 
 
-def _pieces(worker: int, route: list[int], part: Part) -> list[Piece]:
+def _pieces(worker: int, route: list[int], subproblem: Subproblem) -> list[Piece]:
     runs = [[HOME]]
     for tail, head in legs_of(route):
-        if tail in part.free or head in part.free or (worker, head) in part.cuts:
+        if tail in subproblem.free or head in subproblem.free or (worker, head) in subproblem.cuts:
             runs.append([])
-        if head not in part.free:
+        if head not in subproblem.free:
             runs[-1].append(head)
-    takers = set(part.swappers) if worker in part.swappers else {worker}
+    takers = set(subproblem.swappers) if worker in subproblem.swappers else {worker}
     pieces = [Piece(run, takers if index else {worker}) for index, run in enumerate(runs)]
     return [piece for piece in pieces if piece.roles]
 
@@ -98,18 +104,18 @@ def _ways_to_join(pieces: list[Piece]) -> tuple[Ints, Flags]:
 
 def start_ranges(schedule: Schedule, roles: list[int], runs: list[list[int]]) -> tuple[Floats, Floats]:
     """Narrow ranges make small big-Ms and few legs: no role may get more than a mean duration later."""
-    tables, starts, served = schedule.tables, schedule.starts, schedule.served()
-    earliest = tables.earliest.copy()
-    latest = np.maximum(tables.due, np.where(served, starts, earliest)) + tables.duration.mean()
-    latest = np.minimum(latest, tables.latest)
+    arrays, starts, served = schedule.arrays, schedule.starts, schedule.served()
+    earliest = arrays.earliest.copy()
+    latest = np.maximum(arrays.due, np.where(served, starts, earliest)) + arrays.duration.mean()
+    latest = np.minimum(latest, arrays.latest)
     inside = set(roles)
     for role in roles:
-        for mate in set(tables.mates(role)) - inside:
-            earliest[role] = max(earliest[role], starts[mate] + tables.least_lag(mate, role))
-            latest[role] = min(latest[role], starts[mate] - tables.least_lag(role, mate))
+        for mate in set(arrays.mates(role)) - inside:
+            earliest[role] = max(earliest[role], starts[mate] + arrays.least_lag(mate, role))
+            latest[role] = min(latest[role], starts[mate] - arrays.least_lag(role, mate))
     for run in runs:
         tails, heads = run[:-1], run[1:]
-        gaps = tables.duration[tails] + tables.roads.leg_minutes(tables.place[tails], tables.place[heads])
+        gaps = arrays.duration[tails] + arrays.roads.leg_minutes(arrays.place[tails], arrays.place[heads])
         legs = list(zip(tails, heads, gaps.tolist(), strict=True))
         for tail, head, gap in legs:
             earliest[head] = max(earliest[head], earliest[tail] + gap)

@@ -2,28 +2,30 @@
 
 from shiftroute.errors import InputError
 from shiftroute.models.homecare.formulation import formulate
-from shiftroute.models.homecare.network import Draft
+from shiftroute.models.homecare.network import SubproblemSolution
 from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
 from shiftroute.models.job import Formulation
 from shiftroute.problems.homecare import Instance, Plan
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.schedule import indexed_plan, named_plan
 from shiftroute.search.budget import Budget
 
 
 def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:
-    tables = Tables(instance)
-    if (legs := legs_before_pruning(tables)) > MAX_LEGS:
+    arrays = InstanceArrays(instance)
+    if (legs := legs_before_pruning(arrays)) > MAX_LEGS:
         raise InputError(
             f"its model would have up to {legs:,} legs, and the limit is {MAX_LEGS:,}; split it up"
         )
-    network = whole_network(tables, None, Budget())
+    network = whole_network(arrays, None, Budget())
     assert network is not None, "an unlimited budget cannot run out"
-    formulation = formulate(network, None if plan is None else Draft(*indexed_plan(tables, plan)))
+    formulation = formulate(
+        network, None if plan is None else SubproblemSolution(*indexed_plan(arrays, plan))
+    )
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.left_out.values()):
             raise InputError("the model holds no solution; solve it first")
-        return named_plan(tables, *formulation.read_plan())
+        return named_plan(arrays, *formulation.read_plan())
 
     return Formulation(formulation.model, read_plan)

@@ -4,7 +4,7 @@ import numpy as np
 
 from shiftroute.models.homecare.network import Network, NetworkBuilder
 from shiftroute.models.homecare.relaxation import assignment_bound
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
 
 # A model of this size takes Pyomo about a minute and 3 GB.
@@ -12,29 +12,29 @@ MAX_LEGS = 1_000_000
 _MOST_STOPS_FOR_PRUNING = 1500
 
 
-def legs_before_pruning(tables: Tables) -> int:
-    roles_by_worker = np.isfinite(tables.least_price).sum(axis=0)
+def legs_before_pruning(arrays: InstanceArrays) -> int:
+    roles_by_worker = np.isfinite(arrays.least_price).sum(axis=0)
     return int((roles_by_worker * (roles_by_worker + 1)).sum())
 
 
-def whole_network(tables: Tables, known_cost: float | None, budget: Budget) -> Network | None:
+def whole_network(arrays: InstanceArrays, known_cost: float | None, budget: Budget) -> Network | None:
     """With the cost of a known plan, also prunes what only dearer plans could use.
 
     Any plan costs at least the relaxation without lateness, plus its lateness, plus what each role pays
     above its cheapest worker. So neither of those can exceed `slack`. None if time runs out.
     """
     slack = np.inf
-    if known_cost is not None and tables.roles + tables.workers <= _MOST_STOPS_FOR_PRUNING:
-        slack = known_cost - assignment_bound(tables, with_lateness=False) + 1e-6 * (1 + known_cost)
-    latest = np.minimum(tables.latest, tables.horizon)
-    if per_minute := tables.weight.total_lateness + tables.weight.worst_lateness:
-        latest = np.minimum(latest, tables.due + slack / per_minute)
-    builder = NetworkBuilder(tables, tables.earliest, tables.tighten(latest))
-    builder.add_roles(range(tables.roles))
-    builder.network.optional = tables.optional(range(tables.visits))
-    price = tables.least_price
-    affordable = np.isfinite(price) & (price <= tables.cheapest[:, None] + slack)
-    for worker in range(tables.workers):
+    if known_cost is not None and arrays.roles + arrays.workers <= _MOST_STOPS_FOR_PRUNING:
+        slack = known_cost - assignment_bound(arrays, with_lateness=False) + 1e-6 * (1 + known_cost)
+    latest = np.minimum(arrays.latest, arrays.horizon)
+    if per_minute := arrays.weight.total_lateness + arrays.weight.worst_lateness:
+        latest = np.minimum(latest, arrays.due + slack / per_minute)
+    builder = NetworkBuilder(arrays, arrays.earliest, arrays.tighten(latest))
+    builder.add_roles(range(arrays.roles))
+    builder.network.optional = arrays.optional(range(arrays.visits))
+    price = arrays.least_price
+    affordable = np.isfinite(price) & (price <= arrays.cheapest[:, None] + slack)
+    for worker in range(arrays.workers):
         if budget.out_of_time():
             return None
         builder.add_worker(worker, np.flatnonzero(affordable[:, worker]))

@@ -8,7 +8,7 @@ import pyomo.environ as pyo
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.models.patterns import rules
-from shiftroute.models.patterns.subproblem import UNLISTED, Answer, Part
+from shiftroute.models.patterns.subproblem import UNLISTED, Answer, Subproblem
 
 _RULES = (
     rules.one_pattern,
@@ -21,45 +21,51 @@ _RULES = (
 )
 
 
-def formulate(part: Part, warm: bool = True) -> Formulation[Answer]:
+def formulate(subproblem: Subproblem, warm: bool = True) -> Formulation[Answer]:
     """It minimises the negative of the part's points."""
     model = pyo.ConcreteModel(name="patterns")
     pieces = {
         (*cell, index): piece
-        for cell, curve in part.curves.items()
+        for cell, curve in subproblem.curves.items()
         for index, piece in enumerate(curve.pieces())
     }
-    takes = [(*key, skill) for key, skills in part.roles.items() for skill in skills]
-    pooled = [(slot, skill) for slot, skills in part.pooled.items() for skill in skills]
+    takes = [(*key, skill) for key, skills in subproblem.roles.items() for skill in skills]
+    pooled = [(slot, skill) for slot, skills in subproblem.pooled.items() for skill in skills]
     staffed = dict.fromkeys([*(key[1:] for key in takes if key[2] != UNLISTED), *pooled])
-    options = [(employee, option) for employee, member in part.members.items() for option in member.choices]
+    options = [
+        (employee, option) for employee, member in subproblem.members.items() for option in member.choices
+    ]
     model.works = pyo.Var(options, domain=pyo.Binary)
     for name, keys in (("takes", takes), ("pooled", pooled), ("staffed", list(staffed))):
-        model.add_component(name, pyo.Var(keys, domain=pyo.Integers, bounds=(0, len(part.members))))
+        model.add_component(name, pyo.Var(keys, domain=pyo.Integers, bounds=(0, len(subproblem.members))))
     model.supply = pyo.Var(list(pieces), bounds=lambda _, *key: (0, pieces[key].length))
     for rule in _RULES:
-        add_rows(model, rule.__name__, rule(model, part))
-    terms = [(part.roles[profile, slot][skill], each) for (profile, slot, skill), each in model.takes.items()]
-    terms += [(part.members[who].choices[option].cost, each) for (who, option), each in model.works.items()]
+        add_rows(model, rule.__name__, rule(model, subproblem))
+    terms = [
+        (subproblem.roles[profile, slot][skill], each) for (profile, slot, skill), each in model.takes.items()
+    ]
+    terms += [
+        (subproblem.members[who].choices[option].cost, each) for (who, option), each in model.works.items()
+    ]
     terms += [(-pieces[key].slope, each) for key, each in model.supply.items()]
     model.objective = pyo.Objective(
-        expr=linear(terms) - sum(curve.offset() for curve in part.curves.values())
+        expr=linear(terms) - sum(curve.offset() for curve in subproblem.curves.values())
     )
     if warm:
-        _start_from_current(model, part)
-    return Formulation(model, lambda: _answer(model, part))
+        _start_from_current(model, subproblem)
+    return Formulation(model, lambda: _answer(model, subproblem))
 
 
-def _start_from_current(model: Any, part: Part) -> None:
+def _start_from_current(model: Any, subproblem: Subproblem) -> None:
     """Sets the whole numbers. A skill that was pruned gives way to the favourite, which is no worse."""
     for variables in (model.works, model.takes, model.pooled, model.staffed):
         variables.set_values(dict.fromkeys(variables, 0), skip_validation=True)
-    for employee, member in part.members.items():
+    for employee, member in subproblem.members.items():
         model.works[employee, member.option].value = 1
         for slot, skill in zip(member.choices[member.option].slots, member.skills, strict=True):
-            roles = part.roles[member.profile, slot]
+            roles = subproblem.roles[member.profile, slot]
             role = skill if skill in roles else UNLISTED
-            if role == UNLISTED and UNLISTED in roles and skill in part.pooled[slot]:
+            if role == UNLISTED and UNLISTED in roles and skill in subproblem.pooled[slot]:
                 model.pooled[slot, skill].value += 1
             elif role == UNLISTED:
                 role = skill = next(iter(roles))
@@ -67,17 +73,17 @@ def _start_from_current(model: Any, part: Part) -> None:
             model.staffed[slot, skill].value += 1
 
 
-def _answer(model: Any, part: Part) -> Answer:
+def _answer(model: Any, subproblem: Subproblem) -> Answer:
     """Deals out the counts: any order will do among the employees of one profile."""
     options = dict(key for key, each in model.works.items() if each.value > 0.5)
     roles, pools = _decks(model.takes), _decks(model.pooled)
     skills: dict[int, dict[int, int]] = {employee: {} for employee in options}
     supply = Counter[tuple[int, int]]()
-    for employee, member in part.members.items():
+    for employee, member in subproblem.members.items():
         for slot in member.choices[options[employee]].slots:
             role = roles[member.profile, slot].pop()
             skills[employee][slot] = skill = pools[slot,].pop() if role == UNLISTED else role
-            supply.update((segment, skill) for segment in part.spans[slot])
+            supply.update((segment, skill) for segment in subproblem.spans[slot])
     return Answer(options, skills, dict(supply))
 
 

@@ -12,15 +12,15 @@ import pyomo.environ as pyo
 
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.models.penalties import is_positive, make_exact
-from shiftroute.models.roster.subproblem import Part
+from shiftroute.models.roster.subproblem import Subproblem
 
 
-def make_helpers_exact(model: Any, part: Part) -> None:
+def make_helpers_exact(model: Any, subproblem: Subproblem) -> None:
     for rule in (weekend, cover, rest_pair, uneven):
-        add_rows(model, f"exact_{rule.__name__}", list(rule(model, part)))
-    if part.weights.shift_spread:
+        add_rows(model, f"exact_{rule.__name__}", list(rule(model, subproblem)))
+    if subproblem.weights.shift_spread:
         make_exact(model, model.bunched_shifts, model.shift_spread)
-    if part.weights.weekday_spread:
+    if subproblem.weights.weekday_spread:
         make_exact(model, model.bunched_weekdays, model.weekday_spread)
     for variable in model.component_objects(pyo.Var):
         if variable.index_set() is pyo.Any:
@@ -28,9 +28,9 @@ def make_helpers_exact(model: Any, part: Part) -> None:
             variable._index_set = pyo.SetOf(list(variable))
 
 
-def weekend(model: Any, part: Part) -> Iterator[Any]:
+def weekend(model: Any, subproblem: Subproblem) -> Iterator[Any]:
     """For everybody, with a cap on weekends or without."""
-    for person, (index, days) in product(part.people, enumerate(part.horizon.weekends)):
+    for person, (index, days) in product(subproblem.people, enumerate(subproblem.horizon.weekends)):
         is_capped = (person.number, index) in model.weekend
         worked, works = model.weekend[person.number, index], [model.works[person.number, day] for day in days]
         _declare_whole(worked, is_positive(sum(works)))
@@ -38,15 +38,15 @@ def weekend(model: Any, part: Part) -> Iterator[Any]:
         yield from () if is_capped else (worked >= each for each in works)
 
 
-def cover(model: Any, part: Part) -> Iterator[Any]:
+def cover(model: Any, subproblem: Subproblem) -> Iterator[Any]:
     """For every day, shift and skill. No cell is both short and spare."""
     able = defaultdict(list)
     for index, chosen in model.assign.items():
         able[index[1:]].append((1, chosen))
     model.is_short = pyo.Var(list(model.short), within=pyo.Binary)
-    days, shifts, skills = part.wanted.shape
+    days, shifts, skills = subproblem.wanted.shape
     for cell in product(range(days), range(1, shifts), range(skills)):
-        short, spare, wanted = model.short[cell], model.spare[cell], float(part.wanted[cell])
+        short, spare, wanted = model.short[cell], model.spare[cell], float(subproblem.wanted[cell])
         lacking = pyo.value(wanted - linear(able[cell]), exception=False)
         for variable, sign in ((short, 1), (spare, -1)):
             _declare_whole(variable, None if lacking is None else max(0, round(sign * lacking)))
@@ -60,7 +60,7 @@ def cover(model: Any, part: Part) -> Iterator[Any]:
             yield linear([(1, short), (-1, spare), *able[cell]]) == wanted
 
 
-def rest_pair(model: Any, part: Part) -> Iterator[Any]:
+def rest_pair(model: Any, subproblem: Subproblem) -> Iterator[Any]:
     """The rule only picks one pair of rest days a week. That variable takes another name."""
     model.del_component(picked := model.rest_pair)
     model.picked_pair, model.rest_pair = picked, pyo.Var(list(picked), bounds=(0, 1))
@@ -69,19 +69,21 @@ def rest_pair(model: Any, part: Part) -> Iterator[Any]:
         yield from (pair + each <= 1 for each in works)
         yield pair + sum(works) >= 1
     for (employee, week), missed in model.no_rest_pair.items():
-        yield from (missed + model.rest_pair[employee, day] <= 1 for day in part.horizon.weeks[week][:-1])
+        yield from (
+            missed + model.rest_pair[employee, day] <= 1 for day in subproblem.horizon.weeks[week][:-1]
+        )
 
 
-def uneven(model: Any, part: Part) -> Iterator[Any]:
+def uneven(model: Any, subproblem: Subproblem) -> Iterator[Any]:
     """An uneven day is crowded, or else sparse. As in the rule, all is multiplied by the number of weeks."""
     model.is_crowded = pyo.Var(list(model.uneven), within=pyo.Binary)
     for day, heads in model.heads.items():
         heads.value = pyo.value(
-            sum(model.works[person.number, day] for person in part.people), exception=False
+            sum(model.works[person.number, day] for person in subproblem.people), exception=False
         )
     for day, crowded in model.is_crowded.items():
-        days = range(day % 7, part.horizon.days, 7)
-        beyond, reach = int(len(days) * part.tolerance) + 1, (len(days) - 1) * len(part.people)
+        days = range(day % 7, subproblem.horizon.days, 7)
+        beyond, reach = int(len(days) * subproblem.tolerance) + 1, (len(days) - 1) * len(subproblem.people)
         excess = len(days) * model.heads[day] - sum(model.heads[other] for other in days)
         crowded.value = is_positive(excess - beyond + 1)
         yield crowded <= model.uneven[day]

@@ -11,7 +11,7 @@ from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.models.roster.cells import Cells
 from shiftroute.models.roster.hard_rules import HARD_RULES
 from shiftroute.models.roster.soft_rules import WEIGHTED_RULES, cover
-from shiftroute.models.roster.subproblem import Draft, Part, Person
+from shiftroute.models.roster.subproblem import Person, Subproblem, SubproblemSolution
 from shiftroute.problems.roster.arrays import ANY_SKILL
 
 # Rules make these as they need them. Their values follow from the assignments, so none has to be integer.
@@ -21,31 +21,31 @@ _AMOUNTS = ("short", "spare", "bunched_shifts", "bunched_weekdays", "heads")
 Options = dict[int, list[tuple[int, int]]]
 
 
-def formulate(part: Part) -> Formulation[Draft]:
+def formulate(subproblem: Subproblem) -> Formulation[SubproblemSolution]:
     """With every cell free, the objective is the roster's cost. Otherwise it differs by a constant."""
-    model, lines = _hard_model(part)
-    cost = _requests_and_ranks(model, part)
-    for soft in (cover, *(rule for rule in WEIGHTED_RULES if getattr(part.weights, rule.__name__))):
-        add_rows(model, soft.__name__, soft(model, part, lines, cost))
+    model, lines = _hard_model(subproblem)
+    cost = _requests_and_ranks(model, subproblem)
+    for soft in (cover, *(rule for rule in WEIGHTED_RULES if getattr(subproblem.weights, rule.__name__))):
+        add_rows(model, soft.__name__, soft(model, subproblem, lines, cost))
     model.cost = pyo.Objective(expr=linear([*cost, (1, model.nothing)]))
-    if part.warm:
-        _start_from_present_lines(model, part)
-    return Formulation(model, partial(_read_draft, model, part))
+    if subproblem.warm:
+        _start_from_present_lines(model, subproblem)
+    return Formulation(model, partial(_read_solution, model, subproblem))
 
 
-def formulate_line(part: Part) -> Formulation[Draft]:
+def formulate_line(subproblem: Subproblem) -> Formulation[SubproblemSolution]:
     """The hard rules alone: any valid line will do."""
-    model, _ = _hard_model(part)
+    model, _ = _hard_model(subproblem)
     model.cost = pyo.Objective(expr=linear([(1, model.nothing)]))
-    return Formulation(model, partial(_read_draft, model, part))
+    return Formulation(model, partial(_read_solution, model, subproblem))
 
 
-def _hard_model(part: Part) -> tuple[Any, list[Cells]]:
-    model, options = pyo.ConcreteModel("roster"), [_options(person) for person in part.people]
-    _add_variables(model, part, options)
-    lines = [Cells(model, person, own) for person, own in zip(part.people, options, strict=True)]
+def _hard_model(subproblem: Subproblem) -> tuple[Any, list[Cells]]:
+    model, options = pyo.ConcreteModel("roster"), [_options(person) for person in subproblem.people]
+    _add_variables(model, subproblem, options)
+    lines = [Cells(model, person, own) for person, own in zip(subproblem.people, options, strict=True)]
     for rule in HARD_RULES:
-        add_rows(model, rule.__name__, (row for line in lines for row in rule(model, part, line)))
+        add_rows(model, rule.__name__, (row for line in lines for row in rule(model, subproblem, line)))
     return model, lines
 
 
@@ -65,11 +65,13 @@ def _options(person: Person) -> Options:
     }
 
 
-def _add_variables(model: Any, part: Part, options: list[Options]) -> None:
-    days = [(p.number, day, own[day]) for p, own in zip(part.people, options, strict=True) for day in own]
+def _add_variables(model: Any, subproblem: Subproblem, options: list[Options]) -> None:
+    days = [
+        (p.number, day, own[day]) for p, own in zip(subproblem.people, options, strict=True) for day in own
+    ]
     model.assign = pyo.Var([(e, day, *option) for e, day, own in days for option in own], within=pyo.Binary)
     model.works = pyo.Var([(employee, day) for employee, day, _ in days], within=pyo.Binary)
-    for person in part.people:
+    for person in subproblem.people:
         for day in np.flatnonzero(person.free & (person.held_skill != ANY_SKILL)).tolist():
             model.works[person.number, day].setlb(1)
     model.uneven = pyo.Var(pyo.Any, dense=False, within=pyo.Binary)
@@ -79,33 +81,37 @@ def _add_variables(model: Any, part: Part, options: list[Options]) -> None:
     model.nothing, model.one = pyo.Var(bounds=(0, 0)), pyo.Var(bounds=(1, 1))
 
 
-def _requests_and_ranks(model: Any, part: Part) -> list[Term]:
-    people = {person.number: person for person in part.people}
+def _requests_and_ranks(model: Any, subproblem: Subproblem) -> list[Term]:
+    people = {person.number: person for person in subproblem.people}
     # Rest is ruled out where a shift is pinned.
-    resting = {person.number: np.nan_to_num(person.price[:, 0], posinf=0) for person in part.people}
-    cost = [(sum(float(resting[person.number][person.free].sum()) for person in part.people), model.one)]
+    resting = {person.number: np.nan_to_num(person.price[:, 0], posinf=0) for person in subproblem.people}
+    cost = [
+        (sum(float(resting[person.number][person.free].sum()) for person in subproblem.people), model.one)
+    ]
     for (employee, day, shift, skill), chosen in model.assign.items():
         price, skill_cost = people[employee].price, people[employee].skill_cost
         cost.append((float(price[day, shift] - resting[employee][day] + skill_cost[skill]), chosen))
     return cost
 
 
-def _start_from_present_lines(model: Any, part: Part) -> None:
-    lines = {p.number: list(zip(p.shifts.tolist(), p.skills.tolist(), strict=True)) for p in part.people}
-    heads = part.fixed_heads + sum((person.shifts > 0) & person.free for person in part.people)
+def _start_from_present_lines(model: Any, subproblem: Subproblem) -> None:
+    lines = {
+        p.number: list(zip(p.shifts.tolist(), p.skills.tolist(), strict=True)) for p in subproblem.people
+    }
+    heads = subproblem.fixed_heads + sum((person.shifts > 0) & person.free for person in subproblem.people)
     for (employee, day, shift, skill), chosen in model.assign.items():
         chosen.set_value(int(lines[employee][day] == (shift, skill)), skip_validation=True)
     for (employee, day), works in model.works.items():
         works.set_value(int(lines[employee][day][0] > 0), skip_validation=True)
     for day, uneven in model.uneven.items():
-        uneven.set_value(int(abs(heads[day] - heads[day % 7 :: 7].mean()) > part.tolerance))
+        uneven.set_value(int(abs(heads[day] - heads[day % 7 :: 7].mean()) > subproblem.tolerance))
 
 
-def _read_draft(model: Any, part: Part) -> Draft:
-    row = {person.number: index for index, person in enumerate(part.people)}
-    shifts = np.array([person.shifts * ~person.free for person in part.people])
-    skills = np.array([person.skills * ~person.free for person in part.people])
+def _read_solution(model: Any, subproblem: Subproblem) -> SubproblemSolution:
+    row = {person.number: index for index, person in enumerate(subproblem.people)}
+    shifts = np.array([person.shifts * ~person.free for person in subproblem.people])
+    skills = np.array([person.skills * ~person.free for person in subproblem.people])
     for (employee, day, shift, skill), chosen in model.assign.items():
         if (chosen.value or 0) > 0.5:
             shifts[row[employee], day], skills[row[employee], day] = shift, skill
-    return Draft(list(row), shifts, skills)
+    return SubproblemSolution(list(row), shifts, skills)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints, totals
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 
 
 class Intake(NamedTuple):
@@ -25,20 +25,20 @@ class Intake(NamedTuple):
 class HeadcountBlocks:
     """Block n has the days n, n + 7, and so on."""
 
-    def __init__(self, tables: Tables) -> None:
-        self.count, self._staff, self._weight = min(7, tables.days), tables.staff, tables.weights.headcount
-        self._tolerance = tables.tolerance
+    def __init__(self, arrays: InstanceArrays) -> None:
+        self.count, self._staff, self._weight = min(7, arrays.days), arrays.staff, arrays.weights.headcount
+        self._tolerance = arrays.tolerance
         self._demand, self._under, self._over = (
-            each[:, 1:].reshape(tables.days, -1) for each in (tables.demand, tables.under, tables.over)
+            each[:, 1:].reshape(arrays.days, -1) for each in (arrays.demand, arrays.under, arrays.over)
         )
         able = np.einsum(
-            "edk,es->dks", np.isfinite(tables.price[:, :, 1:]), np.isfinite(tables.skill_cost), dtype=int
+            "edk,es->dks", np.isfinite(arrays.price[:, :, 1:]), np.isfinite(arrays.skill_cost), dtype=int
         )
-        able = able.reshape(tables.days, -1)
+        able = able.reshape(arrays.days, -1)
         # Up to its demand a cell saves under-cover, and beyond it pays for over-cover: two stretches.
         self._lengths = np.hstack([np.minimum(self._demand, able), np.maximum(0, able - self._demand)])
         self._bands = {
-            weeks: self._bands_for(weeks) for weeks in (tables.days // 7, tables.days // 7 + 1) if weeks
+            weeks: self._bands_for(weeks) for weeks in (arrays.days // 7, arrays.days // 7 + 1) if weeks
         }
 
     def cheapest(self, prices: Floats, mean_duals: Floats) -> Intake:

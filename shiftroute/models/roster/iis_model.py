@@ -9,13 +9,13 @@ from typing import Any
 import pyomo.environ as pyo
 
 from shiftroute.errors import quote, some
-from shiftroute.models.iis import Draft, Row, Rule
+from shiftroute.models.iis import ModelBuilder, Row, Rule
 from shiftroute.models.linear import add_rows
 from shiftroute.models.roster import hard_rules
 from shiftroute.models.roster.cells import Cells, at_most
 from shiftroute.models.roster.subproblem import whole
 from shiftroute.problems.roster import Employee, Instance
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import blank_roster
 from shiftroute.problems.roster.terms import Range, Terms, forbidden_successions, terms_of
 from shiftroute.problems.schema.dates import WEEKDAY_NAMES, WEEKDAYS
@@ -26,15 +26,15 @@ _LIMITS = [
 ]
 
 
-class Rulebook:
+class IisModel:
     is_exact = True
 
     def __init__(self, instance: Instance, _whole: Instance | None = None) -> None:
         """The instance has one employee. The model's is one without rules, so that no variable is pruned."""
         (employee,), (terms,) = instance.employees, terms_of(instance)
         bare = {"employees": (Employee(id=employee.id),), "skills": (), "demand": (), "requests": ()}
-        self._part = whole(blank_roster(Tables(instance.model_copy(update=bare))))
-        who, no_limits = quote(employee.id), self._part.people[0].terms
+        self._subproblem = whole(blank_roster(InstanceArrays(instance.model_copy(update=bare))))
+        who, no_limits = quote(employee.id), self._subproblem.people[0].terms
         self.rules: dict[Rule, str] = {}
         self._terms: dict[Rule, Terms] = {}
         for rule, words, field in _limits(terms, no_limits, instance.horizon):
@@ -49,10 +49,11 @@ class Rulebook:
                 f"{who} cannot work {barred} on the day after {quote(first)}"
             )
 
-    def draft(self, kept: Collection[Rule]) -> Draft:
-        model, part, person = pyo.ConcreteModel("line"), self._part, self._part.people[0]
+    def builder(self, kept: Collection[Rule]) -> ModelBuilder:
+        model, subproblem, person = pyo.ConcreteModel("line"), self._subproblem, self._subproblem.people[0]
         options = {
-            day: [(shift, 0) for shift in part.shift_number.values()] for day in range(part.horizon.days)
+            day: [(shift, 0) for shift in subproblem.shift_number.values()]
+            for day in range(subproblem.horizon.days)
         }
         model.assign = pyo.Var(
             [(0, day, *each) for day, own in options.items() for each in own], within=pyo.Binary
@@ -60,13 +61,13 @@ class Rulebook:
         model.works = pyo.Var([(0, day) for day in options], within=pyo.Binary)
         model.weekend, model.nothing = pyo.Var(pyo.Any, dense=False, bounds=(0, 1)), pyo.Var(bounds=(0, 0))
         line = Cells(model, person, options)
-        add_rows(model, "one_shift_a_day", hard_rules.one_shift_a_day(model, part, line))
-        return Draft(
+        add_rows(model, "one_shift_a_day", hard_rules.one_shift_a_day(model, subproblem, line))
+        return ModelBuilder(
             model, {rule: list(self._rows(model, line, rule)) for rule in self.rules if rule in kept}
         )
 
     def _rows(self, model: Any, line: Cells, rule: Rule) -> Iterator[Row]:
-        number = self._part.shift_number
+        number = self._subproblem.shift_number
         match rule:
             case "days_off", days:
                 yield from at_most(model, line.on(days), 0)
@@ -78,7 +79,7 @@ class Rulebook:
                     )
             case _:
                 line.terms = self._terms[rule]
-                yield from (row for rows in _LIMITS for row in rows(model, self._part, line))
+                yield from (row for rows in _LIMITS for row in rows(model, self._subproblem, line))
 
 
 def _limits(terms: Terms, no_limits: Terms, horizon: Horizon) -> Iterator[tuple[Rule, str, dict[str, Any]]]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.roster import Weights
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Grid, Roster
 from shiftroute.problems.roster.terms import Terms, spread_shift, spread_weekdays
 from shiftroute.problems.time.horizon import Horizon
@@ -28,7 +28,7 @@ class Person(NamedTuple):
     spread_weekdays: list[tuple[int, int]]
 
 
-class Draft(NamedTuple):
+class SubproblemSolution(NamedTuple):
     """New lines for some employees."""
 
     employees: list[int]
@@ -42,7 +42,7 @@ class Draft(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Part:
+class Subproblem:
     people: list[Person]
     """Those who have a free cell."""
     warm: bool
@@ -60,40 +60,40 @@ class Part:
     fixed_heads: Ints
 
 
-def part_of(roster: Roster, free: Flags) -> Part:
-    tables, fixed = roster.tables, roster.without(free)
-    return Part(
+def subproblem_of(roster: Roster, free: Flags) -> Subproblem:
+    arrays, fixed = roster.arrays, roster.without(free)
+    return Subproblem(
         people=[_person(roster, free, number) for number in np.flatnonzero(free.any(axis=1)).tolist()],
         warm=roster.feasible,
-        horizon=tables.horizon,
-        shift_number=tables.shift_number,
-        minutes=tables.minutes,
-        forbidden=tables.forbidden,
-        weights=tables.weights,
-        tolerance=tables.tolerance,
-        wanted=tables.demand - fixed.supply(),
-        under=tables.under,
-        over=tables.over,
+        horizon=arrays.horizon,
+        shift_number=arrays.shift_number,
+        minutes=arrays.minutes,
+        forbidden=arrays.forbidden,
+        weights=arrays.weights,
+        tolerance=arrays.tolerance,
+        wanted=arrays.demand - fixed.supply(),
+        under=arrays.under,
+        over=arrays.over,
         fixed_heads=np.count_nonzero(fixed.shifts, axis=0),
     )
 
 
-def whole(roster: Roster) -> Part:
-    return part_of(roster, np.ones(roster.shifts.shape, dtype=bool))
+def whole(roster: Roster) -> Subproblem:
+    return subproblem_of(roster, np.ones(roster.shifts.shape, dtype=bool))
 
 
-def variables_of(tables: Tables) -> int:
+def variables_of(arrays: InstanceArrays) -> int:
     """The assignment variables of the whole model."""
     choices, skills = (
-        np.isfinite(tables.price[:, :, 1:]).sum(axis=(1, 2)),
-        np.isfinite(tables.skill_cost).sum(1),
+        np.isfinite(arrays.price[:, :, 1:]).sum(axis=(1, 2)),
+        np.isfinite(arrays.skill_cost).sum(1),
     )
     return int((choices * skills).sum())
 
 
 def _person(roster: Roster, free: Flags, number: int) -> Person:
-    tables, terms = roster.tables, roster.tables.terms[number]
-    grids = (free, roster.shifts, roster.skills, tables.price, tables.skill_cost, tables.held_skill)
+    arrays, terms = roster.arrays, roster.arrays.terms[number]
+    grids = (free, roster.shifts, roster.skills, arrays.price, arrays.skill_cost, arrays.held_skill)
     rows = (each[number] for each in grids)
-    spreads = spread_shift(terms, tables.instance), spread_weekdays(terms, tables.horizon)
+    spreads = spread_shift(terms, arrays.instance), spread_weekdays(terms, arrays.horizon)
     return Person._make((number, terms, *rows, *spreads))

@@ -6,24 +6,24 @@ from shiftroute.models.roster.exact_helpers import make_helpers_exact
 from shiftroute.models.roster.formulation import formulate
 from shiftroute.models.roster.subproblem import MAX_VARIABLES, variables_of, whole
 from shiftroute.problems.roster import Instance, Plan
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Roster, blank_roster, grids_of, named_plan
 
 
 def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:
-    tables = Tables(instance)
-    if (count := variables_of(tables)) > MAX_VARIABLES:
+    arrays = InstanceArrays(instance)
+    if (count := variables_of(arrays)) > MAX_VARIABLES:
         raise InputError(
             f"its model would have {count:,} variables, and the limit is {MAX_VARIABLES:,}; split it up"
         )
-    start = blank_roster(tables) if plan is None else Roster(tables, *grids_of(tables, plan), cost=0.0)
-    formulation = formulate(part := whole(start))
-    make_helpers_exact(formulation.model, part)
+    start = blank_roster(arrays) if plan is None else Roster(arrays, *grids_of(arrays, plan), cost=0.0)
+    formulation = formulate(subproblem := whole(start))
+    make_helpers_exact(formulation.model, subproblem)
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.works.values()):
             raise InputError("the model holds no solution; solve it first")
         _, shifts, skills = formulation.read_plan()
-        return named_plan(tables, shifts, skills)
+        return named_plan(arrays, shifts, skills)
 
     return Formulation(formulation.model, read_plan)

@@ -7,7 +7,7 @@ import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.schema.clock import HOURS_A_DAY
-from shiftroute.problems.shuttle.arrays import BREAK, HOME, TRAVEL, Tables
+from shiftroute.problems.shuttle.arrays import BREAK, HOME, TRAVEL, InstanceArrays
 from shiftroute.problems.shuttle.rides import Rides
 
 # A stay must have work in it, so a break before the work is not like a break after some.
@@ -39,24 +39,26 @@ class Network(NamedTuple):
     """Of breaks and changes."""
     taken: Flags
     """The arcs of the grids that it was made from."""
-    former: Flags
+    reference: Flags
     """The arcs of the previous plan's duties, where changing those is not free."""
 
     @classmethod
-    def of(cls, tables: Tables, grids: Ints, duties: Sequence[Duty], vacant: Flags, all_breaks: bool) -> Self:
+    def of(
+        cls, arrays: InstanceArrays, grids: Ints, duties: Sequence[Duty], vacant: Flags, all_breaks: bool
+    ) -> Self:
         """`vacant` is by cell. Short of `all_breaks`, it has the grids' own, and single ones amid work."""
-        previous, nodes, arcs, offset = tables.previous, [], [], 0
+        reference, nodes, arcs, offset = arrays.reference, [], [], 0
         for index, (worker, day) in enumerate(duties):
-            fee = previous.fees[day, worker]
-            rows = grids[day, worker], (previous.grids if fee else grids)[day, worker]
-            paths = [_path(tables, worker, row) for row in rows]
-            states = sorted({*paths[0], *paths[1], *_states(tables, worker, day, vacant, all_breaks)})
+            fee = reference.fees[day, worker]
+            rows = grids[day, worker], (reference.grids if fee else grids)[day, worker]
+            paths = [_path(arrays, worker, row) for row in rows]
+            states = sorted({*paths[0], *paths[1], *_states(arrays, worker, day, vacant, all_breaks)})
             own = Nodes(np.full(len(states), index), *np.array(states).T)
-            tails, heads, costs = _arcs(tables, own, tables.workers.available[worker, day])
-            taken, former = (_along(path, states, tails, heads) for path in paths)
-            columns = (offset + tails, offset + heads, costs, taken, former & (fee > 0))
+            tails, heads, costs = _arcs(arrays, own, arrays.workers.available[worker, day])
+            taken, earlier = (_along(path, states, tails, heads) for path in paths)
+            columns = (offset + tails, offset + heads, costs, taken, earlier & (fee > 0))
             nodes.append(own)
-            arcs.append(tuple(column[former | (fee < np.inf)] for column in columns))
+            arcs.append(tuple(column[earlier | (fee < np.inf)] for column in columns))
             offset += len(states)
         return cls(np.array(duties), Nodes(*_joined(nodes)), *_joined(arcs))
 
@@ -86,8 +88,8 @@ class Network(NamedTuple):
 State = tuple[int, int, int, int, int]
 
 
-def _path(tables: Tables, worker: int, row: Ints) -> set[State]:
-    shifts, home = tables.shifts, tables.workers.home[worker]
+def _path(arrays: InstanceArrays, worker: int, row: Ints) -> set[State]:
+    shifts, home = arrays.shifts, arrays.workers.home[worker]
     path, has_worked = {(hour, _AT_HOME, HOME, home, _NO_SKILL) for hour in (-1, HOURS_A_DAY)}, False
     for hour, code in enumerate(row.tolist()):
         has_worked = code >= 0 or (has_worked and code <= BREAK)
@@ -106,13 +108,15 @@ def _along(path: set[State], states: list[State], tails: Ints, heads: Ints) -> F
     return np.asarray(on_path[tails] & on_path[heads] & (rank[heads] == rank[tails] + 1))
 
 
-def _states(tables: Tables, worker: int, day: int, vacant: Flags, all_breaks: bool) -> Iterator[State]:
-    shifts, workable = tables.shifts, np.flatnonzero(tables.workable[worker, day]).tolist()
-    yield from ((hour, _AT_HOME, HOME, tables.workers.home[worker], _NO_SKILL) for hour in range(HOURS_A_DAY))
+def _states(
+    arrays: InstanceArrays, worker: int, day: int, vacant: Flags, all_breaks: bool
+) -> Iterator[State]:
+    shifts, workable = arrays.shifts, np.flatnonzero(arrays.workable[worker, day]).tolist()
+    yield from ((hour, _AT_HOME, HOME, arrays.workers.home[worker], _NO_SKILL) for hour in range(HOURS_A_DAY))
     work: dict[int, set[int]] = {}
-    for code in np.flatnonzero(tables.offered[worker] & (shifts.day == day)).tolist():
+    for code in np.flatnonzero(arrays.offered[worker] & (shifts.day == day)).tolist():
         for hour in workable:
-            if tables.open[code, hour] and vacant[tables.first_cells[code] + hour]:
+            if arrays.open[code, hour] and vacant[arrays.first_cells[code] + hour]:
                 work.setdefault(shifts.place[code], set()).add(hour)
                 yield hour, _WORKING, code, shifts.place[code], shifts.skill[code]
     for place, hours in work.items():
@@ -127,8 +131,8 @@ def _states(tables: Tables, worker: int, day: int, vacant: Flags, all_breaks: bo
                 yield hour, _LATE_BREAK, BREAK - place, place, _NO_SKILL
 
 
-def _arcs(tables: Tables, nodes: Nodes, available: Flags) -> tuple[Ints, Ints, Floats]:
-    weights, apart = tables.instance.weights, nodes.hour - nodes.hour[:, None]
+def _arcs(arrays: InstanceArrays, nodes: Nodes, available: Flags) -> tuple[Ints, Ints, Floats]:
+    weights, apart = arrays.instance.weights, nodes.hour - nodes.hour[:, None]
     tails, heads = np.nonzero((apart == 1) | (apart == 2))
     before, after = (Nodes(*(field[ends] for field in nodes)) for ends in (tails, heads))
     moves = before.place != after.place
@@ -136,7 +140,7 @@ def _arcs(tables: Tables, nodes: Nodes, available: Flags) -> tuple[Ints, Ints, F
         (after.kind != _EARLY_BREAK) | (before.kind == _EARLY_BREAK)
     )
     may_ride = (
-        tables.rideable[before.place, after.place] & available[np.minimum(before.hour + 1, HOURS_A_DAY - 1)]
+        arrays.rideable[before.place, after.place] & available[np.minimum(before.hour + 1, HOURS_A_DAY - 1)]
     )
     may_ride &= (before.kind != _EARLY_BREAK) & (after.kind != _LATE_BREAK)
     possible = np.where(apart[tails, heads] == 1, ~moves & in_order, moves & may_ride)

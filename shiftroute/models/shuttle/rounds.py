@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from shiftroute.problems.darp.arrays import EPSILON
 from shiftroute.problems.schema.clock import HOUR
-from shiftroute.problems.shuttle.arrays import Tables
+from shiftroute.problems.shuttle.arrays import InstanceArrays
 from shiftroute.problems.shuttle.rides import Rides
 
 
@@ -45,10 +45,10 @@ class Round(NamedTuple):
         return self.minutes <= other.minutes and self.cost + dearer_rate * other.spare <= other.cost
 
 
-def costed(tables: Tables, stops: tuple[Stop, ...]) -> Round:
-    weights = tables.instance.weights
-    legs = [float(tables.minutes[one.place, other.place]) for one, other in pairwise(stops)]
-    waits = [stop.place < tables.workplaces for stop in stops]
+def costed(arrays: InstanceArrays, stops: tuple[Stop, ...]) -> Round:
+    weights = arrays.instance.weights
+    legs = [float(arrays.minutes[one.place, other.place]) for one, other in pairwise(stops)]
+    waits = [stop.place < arrays.workplaces for stop in stops]
     to_fetch = sum(wait and stop.is_pickup for wait, stop in zip(waits, stops, strict=True))
     changes = (wait * (-1 if stop.is_pickup else 1) for wait, stop in zip(waits, stops, strict=True))
     rates = [weights.waiting * waiting for waiting in accumulate(changes, initial=to_fetch)]
@@ -68,15 +68,15 @@ def undominated(found: Iterator[Round]) -> list[Round]:
     return [each for rivals in kept.values() for each in rivals]
 
 
-def orders(tables: Tables, rides: Rides, possible: list[int]) -> Iterator[tuple[Stop, ...] | None]:
+def orders(arrays: InstanceArrays, rides: Rides, possible: list[int]) -> Iterator[tuple[Stop, ...] | None]:
     """Each order of stops that fits into an hour, with at most one ride a worker; and None for each dead end.
 
     Stops at one place without a drive between come in one order only, those who get out first.
     """
-    workers, seats = rides.worker.tolist(), tables.instance.fleet.seats or len(possible)
+    workers, seats = rides.worker.tolist(), arrays.instance.fleet.seats or len(possible)
     pickups = [Stop(True, ride, int(rides.origin[ride])) for ride in possible]
     delivery = {ride: Stop(False, ride, int(rides.destination[ride])) for ride in possible}
-    minutes, quickest = tables.minutes, tables.quickest_minutes
+    minutes, quickest = arrays.minutes, arrays.quickest_minutes
 
     def extend(
         stops: tuple[Stop, ...], on_board: tuple[Stop, ...], driven: float

@@ -8,7 +8,7 @@ import numpy as np
 from shiftroute.models.shuttle.network import Duty, Network
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.shuttle import Weights
-from shiftroute.problems.shuttle.arrays import HOME, Tables
+from shiftroute.problems.shuttle.arrays import HOME, InstanceArrays
 
 
 class Ranges(NamedTuple):
@@ -23,7 +23,7 @@ class Ranges(NamedTuple):
         return int(np.delete(np.maximum(0, self.least), self.of_arc).sum())
 
 
-class Part(NamedTuple):
+class Subproblem(NamedTuple):
     network: Network
     fares: Floats
     """By arc."""
@@ -40,18 +40,18 @@ class Part(NamedTuple):
     """What the previous plan costs besides, whatever these duties are."""
 
     @classmethod
-    def of(cls, tables: Tables, grids: Ints, duties: Sequence[Duty], all_breaks: bool) -> Self:
+    def of(cls, arrays: InstanceArrays, grids: Ints, duties: Sequence[Duty], all_breaks: bool) -> Self:
         """Its rides are free, until it is given fares."""
-        shifts, workers, owners = tables.shifts, tables.workers, tables.cell_shifts
+        shifts, workers, owners = arrays.shifts, arrays.workers, arrays.cell_shifts
         others = without(grids, duties)
-        (persons, staffed), hours = tables.cover(others), (others >= 0).sum(axis=(0, 2))
+        (persons, staffed), hours = arrays.cover(others), (others >= 0).sum(axis=(0, 2))
         vacant = (persons < shifts.max_persons[owners]) & (staffed < shifts.max_hours)[owners]
-        network = Network.of(tables, grids, duties, vacant, all_breaks)
+        network = Network.of(arrays, grids, duties, vacant, all_breaks)
         working = np.flatnonzero(network.nodes.code[network.heads] >= 0)
         duty, hour, _, code, _, _ = (field[network.heads[working]] for field in network.nodes)
-        cell = tables.first_cells[code] + hour
-        previous, own = tables.previous, (network.duties[:, 1], network.duties[:, 0])
-        paid_elsewhere = previous.fees_paid(grids)
+        cell = arrays.first_cells[code] + hour
+        reference, own = arrays.reference, (network.duties[:, 1], network.duties[:, 0])
+        paid_elsewhere = reference.fees_paid(grids)
         paid_elsewhere[own] = 0
         return cls(
             network,
@@ -60,10 +60,10 @@ class Part(NamedTuple):
             Ranges(cell, shifts.min_persons[owners] - persons, shifts.max_persons[owners] - persons),
             Ranges(code, shifts.min_hours - staffed, shifts.max_hours - staffed),
             Ranges(network.duties[duty, 0], workers.least - hours, workers.most - hours),
-            tables.instance.max_hours_a_day,
-            tables.instance.weights,
-            np.where(previous.pinned, 0.0, previous.fees)[own],
-            previous.sunk + float(paid_elsewhere.sum()),
+            arrays.instance.max_hours_a_day,
+            arrays.instance.weights,
+            np.where(reference.pinned, 0.0, reference.fees)[own],
+            reference.sunk + float(paid_elsewhere.sum()),
         )
 
 

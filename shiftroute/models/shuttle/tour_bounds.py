@@ -10,11 +10,11 @@ import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.schema.clock import HOUR, HOURS_A_DAY
-from shiftroute.problems.shuttle.arrays import Tables
+from shiftroute.problems.shuttle.arrays import InstanceArrays
 from shiftroute.problems.travel.roads import largest_finite
 
 
-class Floors(NamedTuple):
+class TourBounds(NamedTuple):
     fares: Floats
     """By origin and destination: what a ride pays for its end at a home. Infinite if there can be no ride."""
     day_fees: Floats
@@ -28,36 +28,36 @@ class Floors(NamedTuple):
     """By two workplaces: for the second, if the vehicle that is centred on the first visits it too."""
 
     @classmethod
-    def of(cls, tables: Tables) -> Self:
-        homes, workplaces = tables.workers.home, slice(tables.workplaces)
-        into, out_of = tables.instance.weights.driving * _moats(tables)
+    def of(cls, arrays: InstanceArrays) -> Self:
+        homes, workplaces = arrays.workers.home, slice(arrays.workplaces)
+        into, out_of = arrays.instance.weights.driving * _moats(arrays)
         # One call at a home can serve all who live there.
         residents = np.bincount(homes, minlength=len(into))
         share = np.divide(1, residents, out=np.zeros(len(into)), where=residents > 0)
         fares = np.where(
-            tables.rideable & ~np.eye(len(into), dtype=bool), (share * out_of)[:, None] + share * into, np.inf
+            arrays.rideable & ~np.eye(len(into), dtype=bool), (share * out_of)[:, None] + share * into, np.inf
         )
         return cls(
-            fares, (share * (into + out_of))[homes], into[workplaces], out_of[workplaces], *_visits(tables)
+            fares, (share * (into + out_of))[homes], into[workplaces], out_of[workplaces], *_visits(arrays)
         )
 
 
-def roaming(tables: Tables, fares: Floats) -> Floats:
+def roaming(arrays: InstanceArrays, fares: Floats) -> Floats:
     """For breaks that are at no place in particular: any ride between workplaces is possible, and free."""
     fares = fares.copy()
-    fares[: tables.workplaces, : tables.workplaces] = 0
+    fares[: arrays.workplaces, : arrays.workplaces] = 0
     return fares
 
 
-def _moats(tables: Tables) -> Floats:
+def _moats(arrays: InstanceArrays) -> Floats:
     """Minutes into and out of each place, such that no leg is shorter than those at its two ends together.
 
     Homes go first, as every ride to or from one pays. The depot has none: a vehicle starts there for free.
     """
-    legs = _finite(tables.minutes) + np.diag(np.full(len(tables.places), np.inf))
+    legs = _finite(arrays.minutes) + np.diag(np.full(len(arrays.places), np.inf))
     into, out_of = moats = np.zeros((2, len(legs)))
-    places = np.setdiff1d(np.arange(len(legs)), tables.depot)
-    for group in (places[places >= tables.workplaces], places[places < tables.workplaces]):
+    places = np.setdiff1d(np.arange(len(legs)), arrays.depot)
+    for group in (places[places >= arrays.workplaces], places[places < arrays.workplaces]):
         if len(group):
             _widen(legs, group, into, out_of)
     return np.maximum(0, moats)
@@ -77,15 +77,15 @@ def _widen(legs: Floats, group: Ints, into: Floats, out_of: Floats) -> None:
         out_of[place] = (legs[place] - into).min()
 
 
-def _visits(tables: Tables) -> tuple[float, Floats]:
+def _visits(arrays: InstanceArrays) -> tuple[float, Floats]:
     """A tour spans only so many full hours, unless its first or last passengers wait."""
-    fleet = tables.instance.fleet
-    waiting = tables.instance.weights.waiting
-    workplaces = np.arange(tables.workplaces)
-    apart = _finite(tables.quickest.minutes(workplaces, workplaces)) * (1 - np.eye(len(workplaces)))
-    depot = np.array([tables.depot])
+    fleet = arrays.instance.fleet
+    waiting = arrays.instance.weights.waiting
+    workplaces = np.arange(arrays.workplaces)
+    apart = _finite(arrays.quickest.minutes(workplaces, workplaces)) * (1 - np.eye(len(workplaces)))
+    depot = np.array([arrays.depot])
     to_and_fro = (
-        tables.quickest.minutes(depot, workplaces).min() + tables.quickest.minutes(workplaces, depot).min()
+        arrays.quickest.minutes(depot, workplaces).min() + arrays.quickest.minutes(workplaces, depot).min()
     )
     served = np.arange(1, HOURS_A_DAY + 2)
     overrun = np.maximum(0, HOUR * (served - 1) - max(0, fleet.max_duration - to_and_fro))

@@ -16,7 +16,7 @@ from shiftroute.models.shuttle.rounds import Round
 from shiftroute.models.shuttle.whole import Whole
 from shiftroute.problems.darp.arrays import EPSILON
 from shiftroute.problems.schema.clock import HOUR
-from shiftroute.problems.shuttle.arrays import Tables
+from shiftroute.problems.shuttle.arrays import InstanceArrays
 
 
 class Slot(NamedTuple):
@@ -60,8 +60,8 @@ class Timing(NamedTuple):
 
 
 class TourModel:
-    def __init__(self, model: Any, tables: Tables, whole: Whole) -> None:
-        self._model, self._tables, self._whole = model, tables, whole
+    def __init__(self, model: Any, arrays: InstanceArrays, whole: Whole) -> None:
+        self._model, self._arrays, self._whole = model, arrays, whole
         self._timing_of = [self._timing(index) for index in range(len(whole.rounds))]
         self._timings: dict[Timing, list[int]] = defaultdict(list)
         for index, timing in enumerate(self._timing_of):
@@ -71,7 +71,7 @@ class TourModel:
         model.link = pyo.Var(range(len(self._links)), bounds=(0, 1))
         self._by_slots = self._links_by_slots()
         model.follows = pyo.Var(range(len(self._by_slots)), within=pyo.Binary)
-        model.vehicles = pyo.Var(range(tables.days), within=pyo.Integers, bounds=(0, len(whole.days)))
+        model.vehicles = pyo.Var(range(arrays.days), within=pyo.Integers, bounds=(0, len(whole.days)))
         model.late, model.early = (pyo.Var(range(len(self._timings)), bounds=(0, HOUR)) for _ in range(2))
         for rule in (
             self.served,
@@ -85,7 +85,7 @@ class TourModel:
             add_rows(model, rule.__name__, list(rule()))
 
     def cost(self) -> Any:
-        model, instance = self._model, self._tables.instance
+        model, instance = self._model, self._arrays.instance
         terms = [(each.cost, model.round[index]) for index, each in enumerate(self._whole.rounds)]
         for index, link in enumerate(self._links):
             vehicle = instance.fleet.fixed_cost * (link.tail is None)
@@ -120,7 +120,7 @@ class TourModel:
         """A ride is in a round exactly if a duty has it."""
         whole, terms = self._whole, defaultdict(list)
         for arc, ride in zip(
-            whole.part.network.is_ride.nonzero()[0].tolist(), whole.ride_of_arc.tolist(), strict=True
+            whole.subproblem.network.is_ride.nonzero()[0].tolist(), whole.ride_of_arc.tolist(), strict=True
         ):
             terms[ride].append((1, self._model.step[arc]))
         for index, each in enumerate(whole.rounds):
@@ -189,11 +189,11 @@ class TourModel:
                 on_the_way[index] = [*self._by_slots[tail, head], (-1.0, model.unused[index])]
                 yield linear([(-1, model.unused[index]), *unused[tail, head]]) >= 0
                 yield model.unused[index] <= HOUR * model.follows[index]
-        limit = self._tables.instance.fleet.max_duration
+        limit = self._arrays.instance.fleet.max_duration
         yield from self._carried("lasted", limit, list(on_the_way.values()), lambda _: HOUR)
 
     def driving(self) -> Iterator[Any]:
-        fleet = self._tables.instance.fleet
+        fleet = self._arrays.instance.fleet
         if fleet.max_driving < fleet.max_duration:
             yield from self._carried(
                 "driven", fleet.max_driving, list(self._by_slots.values()), attrgetter("minutes")
@@ -230,7 +230,7 @@ class TourModel:
         )
 
     def _possible_links(self) -> Iterator[Link]:
-        minutes, depot = self._tables.minutes, self._tables.depot
+        minutes, depot = self._arrays.minutes, self._arrays.depot
         starts: dict[End, float] = defaultdict(float)
         finishes: dict[End, float] = defaultdict(float)
         for each, timing in zip(self._whole.rounds, self._timing_of, strict=True):

@@ -20,7 +20,7 @@ from dataclasses import replace
 from typing import IO, Any, cast
 
 from shiftroute.errors import SolverError
-from shiftroute.models.job import STOP, Answer, Errand, Formulation, Job, Outcome
+from shiftroute.models.job import STOP, Answer, Formulation, Job, Outcome, Task
 from shiftroute.models.solver_process.leftovers import clean_up_after
 from shiftroute.processes import python_command, python_environment
 from shiftroute.search.budget import Budget
@@ -35,24 +35,24 @@ _idle: list["_SolverProcess"] = []
 
 
 def solve_mip(
-    job: Job[Answer], budget: Budget, on_news: Callable[[Outcome[Answer]], None] = lambda _: None
+    job: Job[Answer], budget: Budget, callback: Callable[[Outcome[Answer]], None] = lambda _: None
 ) -> Outcome[Answer]:
-    """Solves within the budget's time. `on_news` gets every outcome, the last one included."""
-    return _submit(replace(job, seed=budget.seed), budget, on_news)
+    """Solves within the budget's time. `callback` gets every outcome, the last one included."""
+    return _submit(replace(job, seed=budget.seed), budget, callback)
 
 
-def run_errand(errand: Errand, budget: Budget, on_answer: Callable[[Any], None]) -> None:
-    _submit(errand, budget, lambda news: None if news.answer is None else on_answer(news.answer))
+def run_task(task: Task, budget: Budget, on_answer: Callable[[Any], None]) -> None:
+    _submit(task, budget, lambda outcome: None if outcome.answer is None else on_answer(outcome.answer))
 
 
 def _submit(
-    job: Job[Answer] | Errand, budget: Budget, on_news: Callable[[Outcome[Answer]], None]
+    job: Job[Answer] | Task, budget: Budget, callback: Callable[[Outcome[Answer]], None]
 ) -> Outcome[Answer]:
     if budget.out_of_time():
         return Outcome("stopped")
     process = _take_process()
     try:
-        outcome = process.solve(replace(job, deadline=budget.started + budget.seconds), budget, on_news)
+        outcome = process.solve(replace(job, deadline=budget.started + budget.seconds), budget, callback)
     except BaseException:
         process.kill()
         raise
@@ -86,8 +86,8 @@ def await_solver(solver: str, budget: Budget) -> None:
     A very short run would otherwise end each process before it was ready, and so would the next.
     """
     began = time.monotonic()
-    run_errand(
-        Errand("models.solver_process.worker:nothing", (), solver), Budget(halt=budget.halt), lambda _: None
+    run_task(
+        Task("models.solver_process.worker:nothing", (), solver), Budget(halt=budget.halt), lambda _: None
     )
     budget.started += min(1.0, time.monotonic() - began)
 
@@ -126,7 +126,7 @@ class _SolverProcess:
             creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
         self._orders = queue.SimpleQueue[Any]()
-        self._news = queue.SimpleQueue[Any]()
+        self._outcomes = queue.SimpleQueue[Any]()
         self._asked_to_stop_at = math.inf
         # A large job takes seconds to send, and the caller's thread must keep watch.
         for task in (self._send, self._listen):
@@ -137,22 +137,22 @@ class _SolverProcess:
         return self._asked_to_stop_at == math.inf and self._process.poll() is None
 
     def solve(
-        self, job: Job[Answer] | Errand, budget: Budget, on_news: Callable[[Outcome[Answer]], None]
+        self, job: Job[Answer] | Task, budget: Budget, callback: Callable[[Outcome[Answer]], None]
     ) -> Outcome[Answer]:
         self._orders.put(job)
         give_up_at = math.inf
         while self._may_wait(budget, give_up_at):
             try:
-                news = self._news.get(timeout=_POLL_SECONDS)
+                outcome = self._outcomes.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
-            if isinstance(news, SolverError):
+            if isinstance(outcome, SolverError):
                 if self._asked_to_stop_at < math.inf:
                     break
-                raise news
-            on_news(news)
-            if news.status != "running":
-                return cast(Outcome[Answer], news)
+                raise outcome
+            callback(outcome)
+            if outcome.status != "running":
+                return cast(Outcome[Answer], outcome)
             give_up_at = min(give_up_at, time.monotonic() + job.seconds + _GRACE_SECONDS)
         if not self._finishes_at_once():
             self._asked_to_stop_at = time.monotonic()
@@ -163,9 +163,9 @@ class _SolverProcess:
         ends_at = time.monotonic() + _LINGER_SECONDS
         with contextlib.suppress(queue.Empty):
             while (left := ends_at - time.monotonic()) > 0:
-                if isinstance(news := self._news.get(timeout=left), SolverError):
+                if isinstance(outcome := self._outcomes.get(timeout=left), SolverError):
                     break
-                if news.status != "running":
+                if outcome.status != "running":
                     return True
         return False
 
@@ -204,6 +204,6 @@ class _SolverProcess:
         with cast(IO[bytes], self._process.stdout) as stream:
             try:
                 while True:
-                    self._news.put(pickle.load(stream))
+                    self._outcomes.put(pickle.load(stream))
             except (EOFError, OSError, pickle.UnpicklingError):
-                self._news.put(SolverError("the solver's process died, perhaps for want of memory"))
+                self._outcomes.put(SolverError("the solver's process died, perhaps for want of memory"))

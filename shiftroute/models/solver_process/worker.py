@@ -14,7 +14,7 @@ from typing import IO, Any
 import highspy  # noqa: F401 (loaded now, so that no job pays for it)
 
 from shiftroute.errors import SolverError
-from shiftroute.models.job import STOP, Errand, Job, Outcome, Report
+from shiftroute.models.job import STOP, Job, Outcome, Report, Task
 from shiftroute.models.solver_process.leftovers import clean_up_after
 from shiftroute.models.solver_process.solvers import prepare, run_job
 from shiftroute.processes import take_standard_streams
@@ -22,7 +22,7 @@ from shiftroute.processes import take_standard_streams
 
 def serve() -> None:
     orders, channel = take_standard_streams()
-    jobs, stop = queue.SimpleQueue[Job[Any] | Errand](), threading.Event()
+    jobs, stop = queue.SimpleQueue[Job[Any] | Task](), threading.Event()
     signal.signal(signal.SIGINT, lambda *_: stop.set())
     threading.Thread(target=_receive, args=(orders, jobs, stop), daemon=True).start()
 
@@ -40,8 +40,8 @@ def serve() -> None:
         send(Outcome("running"))
         try:
             outcome = (
-                _run_errand(job, send, stop.is_set)
-                if isinstance(job, Errand)
+                _run_task(job, send, stop.is_set)
+                if isinstance(job, Task)
                 else run_job(job, send, stop.is_set)
             )
             send(replace(outcome, seconds=time.monotonic() - began))
@@ -49,10 +49,10 @@ def serve() -> None:
             send(SolverError(f"{job.solver} failed: {type(error).__name__}: {error}"))
 
 
-def _run_errand(errand: Errand, report: Report, should_stop: Callable[[], bool]) -> Outcome[Any]:
-    deadline = min(time.monotonic() + errand.seconds, errand.deadline)
-    pkgutil.resolve_name(f"shiftroute.{errand.function}")(
-        *errand.arguments, deadline, lambda answer: report(Outcome("running", answer)), should_stop
+def _run_task(task: Task, report: Report, should_stop: Callable[[], bool]) -> Outcome[Any]:
+    deadline = min(time.monotonic() + task.seconds, task.deadline)
+    pkgutil.resolve_name(f"shiftroute.{task.function}")(
+        *task.arguments, deadline, lambda answer: report(Outcome("running", answer)), should_stop
     )
     return Outcome("stopped")
 
@@ -61,7 +61,7 @@ def nothing(*_: object) -> None:
     """An errand that shows the process to be ready."""
 
 
-def _receive(orders: IO[bytes], jobs: queue.SimpleQueue[Job[Any] | Errand], stop: threading.Event) -> None:
+def _receive(orders: IO[bytes], jobs: queue.SimpleQueue[Job[Any] | Task], stop: threading.Event) -> None:
     """Ends the process, even in mid-solve, as soon as its parent is gone."""
     try:
         while True:

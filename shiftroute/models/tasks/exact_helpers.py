@@ -5,20 +5,20 @@ from typing import Any
 
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.models.tasks.rules import visits
-from shiftroute.models.tasks.subproblem import Part
+from shiftroute.models.tasks.subproblem import Subproblem
 
 
-def make_helpers_exact(model: Any, part: Part) -> None:
+def make_helpers_exact(model: Any, subproblem: Subproblem) -> None:
     for rule in (end, work, after_break):
-        add_rows(model, f"exact_{rule.__name__}", rule(model, part))
+        add_rows(model, f"exact_{rule.__name__}", rule(model, subproblem))
 
 
-def end(model: Any, part: Part) -> Iterator[Any]:
+def end(model: Any, subproblem: Subproblem) -> Iterator[Any]:
     """A task passes each duration only if some member is slower than that."""
-    for task, job in part.jobs.items():
+    for task, job in subproblem.jobs.items():
         offers = [
             (gap.durations[role], model.serves[number, role])
-            for number, gap in enumerate(part.gaps)
+            for number, gap in enumerate(subproblem.gaps)
             for role in job.roles
             if role in gap.durations
         ]
@@ -27,14 +27,17 @@ def end(model: Any, part: Part) -> Iterator[Any]:
             yield model.end[task] - model.start[task] <= most + slower
 
 
-def work(model: Any, part: Part) -> Iterator[Any]:
-    for number, gap in enumerate(part.gaps):
+def work(model: Any, subproblem: Subproblem) -> Iterator[Any]:
+    for number, gap in enumerate(subproblem.gaps):
         for task in gap.tasks:
-            job, minutes = part.jobs[task], sum(model.work[number, task, k] for k in range(len(gap.windows)))
+            job, minutes = (
+                subproblem.jobs[task],
+                sum(model.work[number, task, k] for k in range(len(gap.windows))),
+            )
             yield minutes <= model.end[task] - model.start[task]
-            yield minutes <= (job.last_end - job.first_start) * visits(model, part, number, task)
+            yield minutes <= (job.last_end - job.first_start) * visits(model, subproblem, number, task)
 
 
-def after_break(model: Any, part: Part) -> Iterator[Any]:
+def after_break(model: Any, subproblem: Subproblem) -> Iterator[Any]:
     for (number, task, _), afterwards in model.after_break.items():
-        yield afterwards <= visits(model, part, number, task)
+        yield afterwards <= visits(model, subproblem, number, task)

@@ -11,7 +11,7 @@ from typing import Any
 
 from shiftroute.models.linear import linear
 from shiftroute.models.tasks.rules import visits
-from shiftroute.models.tasks.subproblem import EDGE, Gap, Job, Part
+from shiftroute.models.tasks.subproblem import EDGE, Gap, Job, Subproblem
 from shiftroute.problems.tasks.arrays import Window
 
 START, END = 0, 1
@@ -20,9 +20,9 @@ START, END = 0, 1
 class Clock:
     """Numbers the moments at which some resource's window turns while a task may be starting or ending."""
 
-    def __init__(self, part: Part) -> None:
-        self._part, turns = part, defaultdict[int, set[float]](set)
-        for gap in part.gaps:
+    def __init__(self, subproblem: Subproblem) -> None:
+        self._subproblem, turns = subproblem, defaultdict[int, set[float]](set)
+        for gap in subproblem.gaps:
             for task in gap.tasks if len(gap.windows) > 1 else ():
                 turns[task].update(moment for own in gap.windows for moment in (own.opens, own.closes))
         self.keys = {
@@ -30,7 +30,7 @@ class Clock:
             for task, moments in turns.items()
             for side in (START, END)
             for index, moment in enumerate(sorted(moments))
-            if _range(part.jobs[task], side)[0] < moment < _range(part.jobs[task], side)[1]
+            if _range(subproblem.jobs[task], side)[0] < moment < _range(subproblem.jobs[task], side)[1]
         }
 
     def gone_by(self, model: Any, task: int, side: int, window: Window) -> Any:
@@ -39,7 +39,10 @@ class Clock:
 
     def rules(self, model: Any) -> Iterator[Any]:
         for (task, side, moment), key in self.keys.items():
-            (first, last), time = _range(self._part.jobs[task], side), (model.start, model.end)[side][task]
+            (first, last), time = (
+                _range(self._subproblem.jobs[task], side),
+                (model.start, model.end)[side][task],
+            )
             upto, passed = model.upto[key], model.passed[key]
             upto.bounds = first, moment
             yield upto <= time
@@ -53,15 +56,15 @@ class Clock:
     def _upto(self, model: Any, task: int, side: int, moment: float) -> Any:
         if (task, side, moment) in self.keys:
             return model.upto[self.keys[task, side, moment]]
-        earliest, _ = _range(self._part.jobs[task], side)
+        earliest, _ = _range(self._subproblem.jobs[task], side)
         return moment if moment <= earliest else (model.start, model.end)[side][task]
 
 
-def working_windows(model: Any, part: Part, clock: Clock) -> Iterator[Any]:
+def working_windows(model: Any, subproblem: Subproblem, clock: Clock) -> Iterator[Any]:
     """A member works from the task's start to its end, all of it inside its windows."""
-    for number, gap in enumerate(part.gaps):
+    for number, gap in enumerate(subproblem.gaps):
         for task in gap.tasks:
-            job, absent = part.jobs[task], 1 - visits(model, part, number, task)
+            job, absent = subproblem.jobs[task], 1 - visits(model, subproblem, number, task)
             work = [model.work[number, task, index] for index in range(len(gap.windows))]
             duration, longest = model.end[task] - model.start[task], job.last_end - job.first_start
             own = (
@@ -72,12 +75,12 @@ def working_windows(model: Any, part: Part, clock: Clock) -> Iterator[Any]:
             yield sum(work) >= linear(own)
             yield sum(work) >= duration - longest * absent
             if len(gap.windows) > 1:
-                yield from _split_by_window(model, part, clock, number, task)
+                yield from _split_by_window(model, subproblem, clock, number, task)
 
 
-def driving_windows(model: Any, part: Part, clock: Clock) -> Iterator[Any]:
+def driving_windows(model: Any, subproblem: Subproblem, clock: Clock) -> Iterator[Any]:
     """A leg's minutes come from the windows, as far as those lie between its two tasks."""
-    for number, gap in enumerate(part.gaps):
+    for number, gap in enumerate(subproblem.gaps):
         into, indices = defaultdict(list), range(len(gap.windows))
         for (tail, head), minutes in gap.legs.items():
             into[head].append((minutes, model.leg[number, tail, head]))
@@ -93,21 +96,27 @@ def driving_windows(model: Any, part: Part, clock: Clock) -> Iterator[Any]:
             yield sum(model.drive[number, head, index] for index in indices) == linear(into[head])
 
 
-def capacity(model: Any, part: Part) -> Iterator[Any]:
+def capacity(model: Any, subproblem: Subproblem) -> Iterator[Any]:
     """Follows from the other rules for whole routes, and is what makes the LP count a resource's time."""
-    for number, gap in enumerate(part.gaps):
+    for number, gap in enumerate(subproblem.gaps):
         for index, own in enumerate(gap.windows):
             work = [(1, model.work[number, task, index]) for task in gap.tasks]
             drives = [(1, model.drive[number, head, index]) for head in (*gap.tasks, EDGE)]
             yield linear(work + drives) <= own.closes - own.opens
 
 
-def _split_by_window(model: Any, part: Part, clock: Clock, number: int, task: int) -> Iterator[Any]:
-    job, windows, absent = part.jobs[task], part.gaps[number].windows, 1 - visits(model, part, number, task)
+def _split_by_window(
+    model: Any, subproblem: Subproblem, clock: Clock, number: int, task: int
+) -> Iterator[Any]:
+    job, windows, absent = (
+        subproblem.jobs[task],
+        subproblem.gaps[number].windows,
+        1 - visits(model, subproblem, number, task),
+    )
     for index, own in enumerate(windows):
         inside = clock.gone_by(model, task, END, own) - clock.gone_by(model, task, START, own)
         yield model.work[number, task, index] >= inside - (own.closes - own.opens) * absent
-    for index, pause in breaks(part.gaps[number]):
+    for index, pause in breaks(subproblem.gaps[number]):
         afterwards, early, late = model.after_break[number, task, index], job.first_start, job.last_end
         yield model.start[task] >= early + max(0, pause.closes - early) * afterwards
         yield model.end[task] <= pause.opens + max(0, late - pause.opens) * (afterwards + absent)

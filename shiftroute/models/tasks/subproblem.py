@@ -12,7 +12,7 @@ import numpy as np
 
 from shiftroute.errors import ModelTooLarge
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.tasks.arrays import NOBODY, Routes, Tables, Window
+from shiftroute.problems.tasks.arrays import NOBODY, InstanceArrays, Routes, Window
 from shiftroute.problems.tasks.checker import NOISE
 
 # Either end of a gap, in the place of a task.
@@ -72,7 +72,7 @@ class Answer(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Part:
+class Subproblem:
     jobs: dict[int, Job]
     gaps: list[Gap]
     per_minute: float
@@ -86,7 +86,7 @@ class Part:
     @classmethod
     def of(
         cls,
-        tables: Tables,
+        arrays: InstanceArrays,
         routes: Routes,
         times: tuple[Floats, Floats],
         tasks: Iterable[int],
@@ -94,16 +94,18 @@ class Part:
         most_legs: int,
     ) -> Self:
         """Frees these tasks of a plan with these starts and ends. `resources` must include their crews."""
-        cutter = _Cutter(tables, routes, times, set(tasks), most_legs)
+        cutter = _Cutter(arrays, routes, times, set(tasks), most_legs)
         filled = [each for resource in resources for each in cutter.gaps_of(resource)]
         gaps, orders = [gap for gap, _ in filled], [order for _, order in filled]
         done = [task for task in cutter.jobs if task in cutter.scheduled]
         starts, ends = ({task: float(own[task]) for task in done} for own in times)
-        return cls(cutter.jobs, gaps, tables.per_minute, cutter.kept, Answer(orders, starts), ends)
+        return cls(cutter.jobs, gaps, arrays.per_minute, cutter.kept, Answer(orders, starts), ends)
 
     @classmethod
-    def whole(cls, tables: Tables, routes: Routes, times: tuple[Floats, Floats], most_legs: int) -> Self:
-        return cls.of(tables, routes, times, range(tables.tasks), range(tables.resources), most_legs)
+    def whole(
+        cls, arrays: InstanceArrays, routes: Routes, times: tuple[Floats, Floats], most_legs: int
+    ) -> Self:
+        return cls.of(arrays, routes, times, range(arrays.tasks), range(arrays.resources), most_legs)
 
     @property
     def unit(self) -> float:
@@ -127,15 +129,20 @@ class Part:
 
 class _Cutter:
     def __init__(
-        self, tables: Tables, routes: Routes, times: tuple[Floats, Floats], free: set[int], most_legs: int
+        self,
+        arrays: InstanceArrays,
+        routes: Routes,
+        times: tuple[Floats, Floats],
+        free: set[int],
+        most_legs: int,
     ) -> None:
-        self._tables, self._routes, (self._starts, self._ends), self._free = tables, routes, times, free
+        self._arrays, self._routes, (self._starts, self._ends), self._free = arrays, routes, times, free
         self._legs, self._most_legs = 0, most_legs
-        task_of = tables.task_of.tolist()
+        task_of = arrays.task_of.tolist()
         self.scheduled = {task_of[role] for route in routes for role in route}
         self.kept = [[role for role in route if task_of[role] not in free] for route in routes]
         self.jobs: dict[int, Job] = {}
-        for task in tables.in_order:
+        for task in arrays.in_order:
             if task in free and (job := self._job(task)):
                 self.jobs[task] = job
 
@@ -151,46 +158,46 @@ class _Cutter:
         return task in self.scheduled and task not in self._free
 
     def _job(self, task: int) -> Job | None:
-        tables, staying = self._tables, self._stays
-        if not all(staying(other) or other in self.jobs for other in tables.predecessors[task]):
+        arrays, staying = self._arrays, self._stays
+        if not all(staying(other) or other in self.jobs for other in arrays.predecessors[task]):
             return None
-        free = [other for other in tables.predecessors[task] if other in self.jobs]
-        ready = [self._ends[other] for other in tables.predecessors[task] if staying(other)]
-        due = [self._starts[other] for other in tables.successors[task] if staying(other)]
-        first = max([tables.opens[task], *ready, *(self.jobs[other].first_end for other in free)])
-        last, shortest = min([tables.day_ends, *due]), float(tables.shortest[task])
+        free = [other for other in arrays.predecessors[task] if other in self.jobs]
+        ready = [self._ends[other] for other in arrays.predecessors[task] if staying(other)]
+        due = [self._starts[other] for other in arrays.successors[task] if staying(other)]
+        first = max([arrays.opens[task], *ready, *(self.jobs[other].first_end for other in free)])
+        last, shortest = min([arrays.day_ends, *due]), float(arrays.shortest[task])
         windows = [
             own
-            for own in tables.start_windows[task]
+            for own in arrays.start_windows[task]
             if max(own.opens, first) <= min(own.closes, last - shortest) + NOISE
         ]
         if not windows:
             return None
         first = float(max(first, windows[0].opens))
         last = float(max(last, first + shortest))
-        priority, required = float(tables.priority[task]), bool(due or tables.ties.required[task])
-        return Job(priority, tables.roles[task], windows, free, required, shortest, first, last)
+        priority, required = float(arrays.priority[task]), bool(due or arrays.reference.required[task])
+        return Job(priority, arrays.roles[task], windows, free, required, shortest, first, last)
 
     def _gap(self, resource: int, after: int, before: int) -> Gap:
-        tables, hours = self._tables, self._tables.working_windows[resource]
-        begins = hours[0].opens if after == NOBODY else float(self._ends[tables.task_of[after]])
+        arrays, hours = self._arrays, self._arrays.working_windows[resource]
+        begins = hours[0].opens if after == NOBODY else float(self._ends[arrays.task_of[after]])
         ends = (
-            hours[-1].closes if before == NOBODY else max(begins, float(self._starts[tables.task_of[before]]))
+            hours[-1].closes if before == NOBODY else max(begins, float(self._starts[arrays.task_of[before]]))
         )
         origin, destination = (
-            tables.home[resource] if role == NOBODY else tables.place[tables.task_of[role]]
+            arrays.home[resource] if role == NOBODY else arrays.place[arrays.task_of[role]]
             for role in (after, before)
         )
         cut = [Window(max(own.opens, begins), min(own.closes, ends), own.cost) for own in hours]
         windows = [own for own in cut if own.opens < own.closes] or [Window(begins, begins, 0.0)]
-        fees = tables.ties.fees_of(resource)
+        fees = arrays.reference.fees_of(resource)
         durations, reach = self._candidates(resource, windows, (origin, destination), fees)
         tasks = [*reach, EDGE]
         self._require_room(len(tasks) ** 2 // _PAIRS_A_LEG)
-        places = tables.place[list(reach)]
+        places = arrays.place[list(reach)]
         minutes = (
-            tables.roads.minutes(np.r_[places, origin], np.r_[places, destination])
-            * tables.slowness[resource]
+            arrays.roads.minutes(np.r_[places, origin], np.r_[places, destination])
+            * arrays.slowness[resource]
         )
         if after == before == NOBODY:
             minutes[-1, -1] = 0.0  # an idle resource goes nowhere
@@ -214,10 +221,10 @@ class _Cutter:
         self, resource: int, windows: list[Window], ends: tuple[int, int], fees: Floats
     ) -> tuple[dict[int, float], dict[int, tuple[float, float]]]:
         """The roles that may fit, with their durations, and their tasks' first end and last start here."""
-        tables, places, durations = self._tables, self._tables.place[list(self.jobs)], {}
+        arrays, places, durations = self._arrays, self._arrays.place[list(self.jobs)], {}
         roads, slowness, reach = (
-            tables.quick_roads,
-            tables.slowness[resource],
+            arrays.quick_roads,
+            arrays.slowness[resource],
             dict[int, tuple[float, float]](),
         )
         arrivals = windows[0].opens + slowness * roads.minutes(np.array(ends[:1]), places)[0]
@@ -225,8 +232,8 @@ class _Cutter:
         for (task, job), arrives, leaves in zip(self.jobs.items(), arrivals, departures, strict=True):
             first, fitting = max(arrives, job.first_start), []
             for role in job.roles:
-                if (competency := tables.competency[resource, tables.skill[role]]) and fees[role] < np.inf:
-                    duration = max(float(tables.amount[role] / competency), job.shortest)
+                if (competency := arrays.competency[resource, arrays.skill[role]]) and fees[role] < np.inf:
+                    duration = max(float(arrays.amount[role] / competency), job.shortest)
                     last = min(job.last_start, min(leaves, job.last_end) - duration)
                     if first <= last + NOISE:
                         durations[role] = duration

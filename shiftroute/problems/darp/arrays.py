@@ -13,7 +13,7 @@ import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp.instance import Call, Instance
-from shiftroute.problems.darp.reference_links import Previous
+from shiftroute.problems.darp.reference_links import ReferenceLinks
 from shiftroute.problems.travel.roads import Roads, weighted
 
 # What a method lets a time pass its limit by: above floating-point noise, and below the checker's allowance.
@@ -35,7 +35,7 @@ class Limits(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tables:
+class InstanceArrays:
     ids: tuple[str, ...]
     limits: Limits
     fixed_cost: float
@@ -56,7 +56,7 @@ class Tables:
     earliest: Floats
     latest: Floats
     """The windows, tightened by pins, by the way from and to the depot and by each request's other end."""
-    previous: Previous | None = None
+    reference: ReferenceLinks | None = None
     place_ids: tuple[str, ...] = ()
     """The names of the places that `place` numbers. Empty where no message needs them."""
 
@@ -109,7 +109,7 @@ class Tables:
             place=place,
             place_ids=self.place_ids and tuple(self.place_ids[index] for index in used.tolist()),
             lead=self.lead[requests],
-            previous=self.previous and self.previous.among(nodes),
+            reference=self.reference and self.reference.among(nodes),
             **{name: getattr(self, name)[nodes] for name in by_node},
         )
 
@@ -161,12 +161,12 @@ class Tables:
 
     @property
     def has_pins(self) -> bool:
-        return self.previous is not None and self.previous.has_pins
+        return self.reference is not None and self.reference.has_pins
 
     @property
     def all_changes(self) -> float:
         """What it costs to keep none of the previous plan's links."""
-        return float(self.previous.change_cost.sum()) if self.previous else 0.0
+        return float(self.reference.change_cost.sum()) if self.reference else 0.0
 
     @cached_property
     def charges(self) -> Floats | None:
@@ -174,14 +174,14 @@ class Tables:
 
         A held link is worth more than any plan, and than leaving out a request. Proofs forbid the other arcs.
         """
-        if not (self.previous and self.previous.links_matter):
+        if not (self.reference and self.reference.links_matter):
             return None
-        return self.previous.change_cost + 3 * self.ceiling * self.previous.held
+        return self.reference.change_cost + 3 * self.ceiling * self.reference.held
 
     def charge(self, tails: Ints, heads: Ints) -> Floats | float:
-        if self.previous is None or self.charges is None:
+        if self.reference is None or self.charges is None:
             return 0.0
-        return self.charges[heads] * (self.previous.follows[heads] != tails)
+        return self.charges[heads] * (self.reference.follows[heads] != tails)
 
     def cost(self, tails: Ints, heads: Ints) -> Floats:
         """Leaving the depot also pays for the vehicle."""

@@ -5,40 +5,42 @@ from collections.abc import Iterable, Sequence
 
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.darp import plan
-from shiftroute.problems.darp.arrays import Route, Tables
-from shiftroute.problems.darp.reference_links import Previous
+from shiftroute.problems.darp.arrays import InstanceArrays, Route
+from shiftroute.problems.darp.reference_links import ReferenceLinks
 
 
-def named_plan(tables: Tables, routes: Iterable[Route], times: Floats | None) -> plan.Plan:
+def named_plan(arrays: InstanceArrays, routes: Iterable[Route], times: Floats | None) -> plan.Plan:
     """`times` has one for each node. Routes are listed by their first, or as in the previous plan."""
 
     def stop(node: int) -> plan.Stop:
         return plan.Stop(
-            request=tables.ids[node % tables.requests],
-            action="pickup" if node < tables.requests else "delivery",
+            request=arrays.ids[node % arrays.requests],
+            action="pickup" if node < arrays.requests else "delivery",
             time=None if times is None else float(times[node]),
         )
 
     in_order = sorted(routes, key=lambda route: (0 if times is None else times[route[0]], route))
-    if tables.previous:
-        in_order = _numbered_as_before(tables, tables.previous, in_order)
+    if arrays.reference:
+        in_order = _numbered_as_before(arrays, arrays.reference, in_order)
     return plan.Plan(routes=tuple(plan.Route(stops=tuple(map(stop, route))) for route in in_order))
 
 
-def _numbered_as_before(tables: Tables, previous: Previous, routes: list[Route]) -> list[Route]:
+def _numbered_as_before(
+    arrays: InstanceArrays, reference: ReferenceLinks, routes: list[Route]
+) -> list[Route]:
     """A number goes to the route with its first stop, or else with most of its stops, or else to a new one.
 
     One that is left over gets an empty route, if a higher one is in use.
     """
     claims = [
         (
-            previous.follows[route[0]] == tables.start and previous.vehicle[route[0]] == number,
+            reference.follows[route[0]] == arrays.start and reference.vehicle[route[0]] == number,
             stops,
             number,
             route,
         )
         for route in routes
-        for number, stops in Counter(previous.vehicle[list(route)].tolist()).items()
+        for number, stops in Counter(reference.vehicle[list(route)].tolist()).items()
         if number
     ]
     numbered: dict[int, Route] = {}

@@ -7,7 +7,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from shiftroute.errors import quote
-from shiftroute.problems.darp.arrays import Tables
+from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.darp.checker import check
 from shiftroute.problems.darp.diagnosis import obstacles, obstacles_alone
 from shiftroute.problems.darp.instance import Call, Instance, Request
@@ -15,14 +15,14 @@ from shiftroute.problems.darp.plan import Plan, Route, Stop
 from shiftroute.problems.darp.timing import NOISE
 from shiftroute.problems.darp.trips import Trip, trips_of
 from shiftroute.problems.explanation.insertion_filter import (
-    Funnel,
     Hurdle,
     Insertion,
+    InsertionFilter,
     Obstacle,
     Shortfall,
     TooManyInsertionsError,
 )
-from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.planning.reference_plan import ReferencePlan
 from shiftroute.problems.schema.clock import format_clock
 from shiftroute.problems.travel.atlas import Atlas
 from shiftroute.problems.verdict import Verdict
@@ -35,14 +35,21 @@ def seconds_to_prepare(instance: Instance) -> float:
     return 1e-4 * len(instance.requests)
 
 
-def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
+def shortfalls(
+    instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
+) -> Iterator[Shortfall]:
     """Only a plan by hand has any, as a run's serves every request. So no anchor ever applies."""
     served = {stop.request for route in plan.routes for stop in route.stops}
     if left_out := [(number, each) for number, each in enumerate(instance.requests) if each.id not in served]:
         routes = _Routes(instance, plan)
         for number, request in left_out:
-            obstacle, funnel = partial(routes.obstacle, number), partial(routes.funnel, number)
-            yield Shortfall(f"request {quote(request.id)}", request.load, obstacle, funnel, required=True)
+            obstacle, insertion_filter = (
+                partial(routes.obstacle, number),
+                partial(routes.insertion_filter, number),
+            )
+            yield Shortfall(
+                f"request {quote(request.id)}", request.load, obstacle, insertion_filter, required=True
+            )
 
 
 class _Position(NamedTuple):
@@ -66,14 +73,14 @@ class _Routes:
     @cached_property
     def _obstacles(self) -> tuple[dict[int, Obstacle], dict[int, Obstacle]]:
         """Those to any plan, and those to a vehicle of its own."""
-        tables = Tables.of(self._instance)
-        return obstacles(tables), obstacles_alone(tables)
+        arrays = InstanceArrays.of(self._instance)
+        return obstacles(arrays), obstacles_alone(arrays)
 
     def obstacle(self, number: int) -> Obstacle | None:
         proof = self._obstacles[0].get(number)
         return proof and proof._replace(message=f"even alone, {proof.message}")
 
-    def funnel(self, number: int) -> Funnel:
+    def insertion_filter(self, number: int) -> InsertionFilter:
         request = self._instance.requests[number]
         cause, why = self._obstacles[1].get(number, Obstacle("availability", "it breaks a limit"))
         not_alone = Hurdle("served", cause, f"no vehicle in use has room for it, and on its own {why}")
@@ -96,14 +103,16 @@ class _Routes:
                 return insertion(positions[0]) if insertion(alone).rule == "fleet_size" else None
             return self._cheapest_valid(request, positions) if cleared else insertion(alone)
 
-        return Funnel([not_alone, _NO_ROOM], cheapest)
+        return InsertionFilter([not_alone, _NO_ROOM], cheapest)
 
     def _cheapest_valid(self, request: Request, positions: list[_Position]) -> Insertion | None:
         """New times may save all of a route's waiting, but no more."""
         savings = [*(verdict.terms["waiting"] for verdict in self._present), 0.0]
         best, least = None, math.inf
-        for tries, (floor, position) in enumerate(sorted((p.added - savings[p.trip], p) for p in positions)):
-            if floor >= least or (best and tries >= _MOST_TRIES):
+        for tries, (lower_bound, position) in enumerate(
+            sorted((p.added - savings[p.trip], p) for p in positions)
+        ):
+            if lower_bound >= least or (best and tries >= _MOST_TRIES):
                 break
             if tries >= _MOST_TRIES:
                 raise TooManyInsertionsError

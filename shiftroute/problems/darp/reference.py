@@ -8,119 +8,129 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.darp.arrays import SLACK, Tables
-from shiftroute.problems.darp.reference_links import NO_NODE, Previous
-from shiftroute.problems.planning.reference_plan import PINS_CLASH, ROUNDING, Anchor
+from shiftroute.problems.darp.arrays import SLACK, InstanceArrays
+from shiftroute.problems.darp.reference_links import NO_NODE, ReferenceLinks
+from shiftroute.problems.planning.reference_plan import PINS_CLASH, ROUNDING, ReferencePlan
 from shiftroute.problems.schema.clock import moment
 
 _MOST_PLAY = 0.99 * ROUNDING
 
 
-def busy_until(anchor: Anchor[Any] | None) -> float:
+def busy_until(reference: ReferencePlan[Any] | None) -> float:
     """The last time that the pins name, which routes must be able to reach where no window closes."""
-    return max([0.0, anchor.now, *(anchor.bookings[key].start for key in anchor.pinned)]) if anchor else 0.0
+    return (
+        max([0.0, reference.now, *(reference.bookings[key].start for key in reference.pinned)])
+        if reference
+        else 0.0
+    )
 
 
-def anchored(tables: Tables, anchor: Anchor[Any]) -> Tables:
-    previous = _previous(tables, anchor)
-    time, pinned, play = previous.time, previous.pinned, _play(tables, previous)
+def with_reference(arrays: InstanceArrays, reference_plan: ReferencePlan[Any]) -> InstanceArrays:
+    reference = _reference_links(arrays, reference_plan)
+    time, pinned, play = reference.time, reference.pinned, _play(arrays, reference)
     # A stop that was a rounding error before `now` is not pinned, and may stay there.
-    from_now = np.maximum(np.fmin(anchor.now, time) - play, anchor.now - _MOST_PLAY)
-    from_now[tables.start :] = -np.inf
-    earliest = np.maximum(tables.opens, np.where(pinned, time - play, from_now))
-    latest = np.minimum(tables.closes, np.where(pinned, time + play, np.inf))
-    return replace(tables, previous=previous, earliest=earliest, latest=latest).tightened()
+    from_now = np.maximum(np.fmin(reference_plan.now, time) - play, reference_plan.now - _MOST_PLAY)
+    from_now[arrays.start :] = -np.inf
+    earliest = np.maximum(arrays.opens, np.where(pinned, time - play, from_now))
+    latest = np.minimum(arrays.closes, np.where(pinned, time + play, np.inf))
+    return replace(arrays, reference=reference, earliest=earliest, latest=latest).tightened()
 
 
-def _previous(tables: Tables, anchor: Anchor[Any]) -> Previous:
-    keys = [(name, action) for action in ("pickup", "delivery") for name in tables.ids]
-    nodes: dict[Any, int] = {key: node for node, key in enumerate(keys)} | {None: tables.start}
-    previous = Previous.blank(tables.nodes, anchor.now)
-    for key, booking in anchor.bookings.items():
+def _reference_links(arrays: InstanceArrays, reference_plan: ReferencePlan[Any]) -> ReferenceLinks:
+    keys = [(name, action) for action in ("pickup", "delivery") for name in arrays.ids]
+    nodes: dict[Any, int] = {key: node for node, key in enumerate(keys)} | {None: arrays.start}
+    reference = ReferenceLinks.blank(arrays.nodes, reference_plan.now)
+    for key, booking in reference_plan.bookings.items():
         node = nodes[key]
-        previous.follows[node], previous.change_cost[node] = nodes[booking.follows], anchor.change_cost
-        previous.held[node], previous.pinned[node] = anchor.holds_value(key), key in anchor.pinned
-        previous.time[node], previous.vehicle[node] = booking.start, int(booking.names["vehicle"])
-    return previous
+        reference.follows[node], reference.change_cost[node] = (
+            nodes[booking.follows],
+            reference_plan.change_cost,
+        )
+        reference.held[node], reference.pinned[node] = (
+            reference_plan.holds_value(key),
+            key in reference_plan.pinned,
+        )
+        reference.time[node], reference.vehicle[node] = booking.start, int(booking.names["vehicle"])
+    return reference
 
 
-def _play(tables: Tables, previous: Previous) -> Floats:
+def _play(arrays: InstanceArrays, reference: ReferenceLinks) -> Floats:
     """By node: how far a pin lets its time move. That is nothing, unless its route's times were rounded."""
-    stops = np.flatnonzero(previous.vehicle)
+    stops = np.flatnonzero(reference.vehicle)
     with np.errstate(invalid="ignore"):  # a missing leg under no limit gives NaN, which is no rounding
-        excess = np.array(list(_excesses(tables, previous)))[:, stops]
+        excess = np.array(list(_excesses(arrays, reference)))[:, stops]
     rounding = np.where((excess > 0) & (excess <= ROUNDING), excess, 0.0).sum(axis=0)
-    by_vehicle = np.bincount(previous.vehicle[stops], rounding, minlength=1)
-    return np.minimum(by_vehicle, _MOST_PLAY)[previous.vehicle]
+    by_vehicle = np.bincount(reference.vehicle[stops], rounding, minlength=1)
+    return np.minimum(by_vehicle, _MOST_PLAY)[reference.vehicle]
 
 
-def _excesses(tables: Tables, previous: Previous) -> Iterator[Floats]:
+def _excesses(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterator[Floats]:
     """For each rule about times, and by node: the minutes by which the previous plan passed it."""
-    nodes, time, vehicle, count = np.arange(tables.nodes), previous.time, previous.vehicle, tables.requests
-    first = previous.follows == tables.start
-    yield np.maximum(tables.opens - time, time - tables.closes)
-    ready = np.where(first, tables.opens[tables.start], time[previous.follows])
-    drive_in = tables.gap(previous.follows, nodes)
+    nodes, time, vehicle, count = np.arange(arrays.nodes), reference.time, reference.vehicle, arrays.requests
+    first = reference.follows == arrays.start
+    yield np.maximum(arrays.opens - time, time - arrays.closes)
+    ready = np.where(first, arrays.opens[arrays.start], time[reference.follows])
+    drive_in = arrays.gap(reference.follows, nodes)
     yield ready + drive_in - time
-    yield np.r_[time[count : 2 * count] - time[:count] - tables.lead, np.zeros(count + 2)]
-    back = time + tables.gap(nodes, np.full_like(nodes, tables.end))
-    yield back - tables.closes[tables.end]
+    yield np.r_[time[count : 2 * count] - time[:count] - arrays.lead, np.zeros(count + 2)]
+    back = time + arrays.gap(nodes, np.full_like(nodes, arrays.end))
+    yield back - arrays.closes[arrays.end]
     left = np.bincount(vehicle[first], (time - drive_in)[first], minlength=vehicle.max() + 1)
-    yield back - left[vehicle] - tables.limits.duration
+    yield back - left[vehicle] - arrays.limits.duration
 
 
-def clashes(tables: Tables) -> list[str]:
+def clashes(arrays: InstanceArrays) -> list[str]:
     """Proofs, in the user's words, that no plan keeps the pins. There may be none though no plan does."""
-    if (previous := tables.previous) is None or not previous.has_pins:
+    if (reference := arrays.reference) is None or not reference.has_pins:
         return []
-    reasons = [*_closed_windows(tables, previous)] or [*_rides_that_do_not_fit(tables, previous.now)]
-    reasons = reasons or [*_broken_links(tables, previous), *_too_many_vehicles(tables, previous)]
+    reasons = [*_closed_windows(arrays, reference)] or [*_rides_that_do_not_fit(arrays, reference.now)]
+    reasons = reasons or [*_broken_links(arrays, reference), *_too_many_vehicles(arrays, reference)]
     return [f"{PINS_CLASH}: {reason}" for reason in reasons]
 
 
-def _closed_windows(tables: Tables, previous: Previous) -> Iterator[str]:
-    opens, closes, time = tables.opens, tables.closes, previous.time
+def _closed_windows(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterator[str]:
+    opens, closes, time = arrays.opens, arrays.closes, reference.time
     outside = (time < opens - ROUNDING) | (time > closes + ROUNDING)
-    for node in np.flatnonzero(previous.pinned & outside).tolist():
+    for node in np.flatnonzero(reference.pinned & outside).tolist():
         window = f"{moment(opens[node])} to {moment(closes[node])}"
-        yield f"{_stop(tables, node)} is pinned to {moment(time[node])}, and its window is {window}"
+        yield f"{_stop(arrays, node)} is pinned to {moment(time[node])}, and its window is {window}"
     for node in np.flatnonzero(
-        (~previous.pinned & (closes < previous.now - ROUNDING))[: tables.start]
+        (~reference.pinned & (closes < reference.now - ROUNDING))[: arrays.start]
     ).tolist():
-        yield f"{_stop(tables, node)} is still to come, and its window closed at {moment(closes[node])}"
+        yield f"{_stop(arrays, node)} is still to come, and its window closed at {moment(closes[node])}"
 
 
-def _rides_that_do_not_fit(tables: Tables, now: float) -> Iterator[str]:
-    shut = (tables.earliest > tables.latest + SLACK)[: tables.start].reshape(2, -1).any(axis=0)
+def _rides_that_do_not_fit(arrays: InstanceArrays, now: float) -> Iterator[str]:
+    shut = (arrays.earliest > arrays.latest + SLACK)[: arrays.start].reshape(2, -1).any(axis=0)
     given = "the pinned times" + (f", with nothing new before {moment(now)}" if now > 0 else "")
     for request in np.flatnonzero(shut):
-        yield f"request {quote(tables.ids[request])} cannot be served, even alone, given {given}"
+        yield f"request {quote(arrays.ids[request])} cannot be served, even alone, given {given}"
 
 
-def _broken_links(tables: Tables, previous: Previous) -> Iterator[str]:
-    heads = np.flatnonzero(previous.held)
-    tails = previous.follows[heads]
-    arrival = tables.earliest[tails] + tables.gap(tails, heads)
-    late = arrival > tables.latest[heads] + SLACK
+def _broken_links(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterator[str]:
+    heads = np.flatnonzero(reference.held)
+    tails = reference.follows[heads]
+    arrival = arrays.earliest[tails] + arrays.gap(tails, heads)
+    late = arrival > arrays.latest[heads] + SLACK
     for head, there in zip(heads[late], arrival[late], strict=True):
-        pinned = f"{_stop(tables, head)} is pinned to {moment(previous.time[head])}"
+        pinned = f"{_stop(arrays, head)} is pinned to {moment(reference.time[head])}"
         why = "has no route there" if there == np.inf else f"cannot be there before {moment(there)}"
         yield f"{pinned}, and its vehicle {why}"
     following = dict(zip(tails.tolist(), heads.tolist(), strict=True))
-    for node in heads[tails == tables.start].tolist():
+    for node in heads[tails == arrays.start].tolist():
         on_board = 0
-        while node != NO_NODE and (on_board := on_board + tables.boarding[node]) <= tables.limits.seats:
+        while node != NO_NODE and (on_board := on_board + arrays.boarding[node]) <= arrays.limits.seats:
             node = following.get(node, NO_NODE)
         if node != NO_NODE:
-            seats = f"{tables.limits.seats:g} seats"
-            yield f"{on_board} are on board after {_stop(tables, node)}, and there are {seats}"
+            seats = f"{arrays.limits.seats:g} seats"
+            yield f"{on_board} are on board after {_stop(arrays, node)}, and there are {seats}"
 
 
-def _too_many_vehicles(tables: Tables, previous: Previous) -> Iterator[str]:
-    if (begun := np.sum(previous.held & (previous.follows == tables.start))) > tables.limits.vehicles:
-        yield f"they hold the first stops of {begun} routes, and the fleet has only {tables.limits.vehicles}"
+def _too_many_vehicles(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterator[str]:
+    if (begun := np.sum(reference.held & (reference.follows == arrays.start))) > arrays.limits.vehicles:
+        yield f"they hold the first stops of {begun} routes, and the fleet has only {arrays.limits.vehicles}"
 
 
-def _stop(tables: Tables, node: int) -> str:
-    action = "pickup" if node < tables.requests else "delivery"
-    return f"the {action} of {quote(tables.ids[node % tables.requests])}"
+def _stop(arrays: InstanceArrays, node: int) -> str:
+    action = "pickup" if node < arrays.requests else "delivery"
+    return f"the {action} of {quote(arrays.ids[node % arrays.requests])}"

@@ -14,7 +14,7 @@ NO_NODE = -1
 
 
 @dataclass(frozen=True)
-class Previous:
+class ReferenceLinks:
     """Each array has an entry for each node. A stop's link is the arc that led to it."""
 
     follows: Ints

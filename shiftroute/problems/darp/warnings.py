@@ -2,22 +2,22 @@
 
 from collections.abc import Iterator
 
-from shiftroute.problems.base import doubts_of
+from shiftroute.problems.base import warnings_of
 from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given
-from shiftroute.problems.plausibility.travel import doubts_about_travel
+from shiftroute.problems.plausibility.travel import warnings_about_travel
 from shiftroute.problems.schema.clock import DAY, HOUR
 
 _ENDS = ("pickup", "delivery")
 
 
-@doubts_of.register
-def doubts_about(instance: Instance) -> Iterator[str]:
-    yield from doubts_about_travel(instance.places, instance.travel)
+@warnings_of.register
+def warnings_about(instance: Instance) -> Iterator[str]:
+    yield from warnings_about_travel(instance.places, instance.travel)
     yield from _times(instance)
     yield from _lengths(instance)
-    yield from names.doubts_about_ids(instance, "places", "requests")
+    yield from names.warnings_about_ids(instance, "places", "requests")
 
 
 def _times(instance: Instance) -> Iterator[str]:
@@ -28,11 +28,11 @@ def _times(instance: Instance) -> Iterator[str]:
         for end in _ENDS
         if (window := getattr(request, end).window)
     ]
-    yield from times.doubts_about_times(
+    yield from times.warnings_about_times(
         [Given(hours, "fleet.hours"), *windows] if hours else windows, instance.settled
     )
     if hours:
-        yield from times.doubts_about_nights(windows, [hours], "the fleet's hours")
+        yield from times.warnings_about_nights(windows, [hours], "the fleet's hours")
     if not hours or hours[0] == 0:
         past_midnight = [
             Given(arrival, "delivery window", "request", each.id)

@@ -12,7 +12,7 @@ import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.explanation.reasons import Cause, Reason
-from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.planning.reference_plan import ReferencePlan
 
 _NOISE = 1e-9
 
@@ -45,7 +45,7 @@ class Insertion(NamedTuple):
     """The rule that blocks it, where its hurdle stands for several."""
 
 
-class Funnel(NamedTuple):
+class InsertionFilter(NamedTuple):
     hurdles: Sequence[Hurdle]
     cheapest: Callable[[int], Insertion | None]
     """Of the insertions that clear the first so many hurdles."""
@@ -57,7 +57,7 @@ class Shortfall(NamedTuple):
     subject: str
     importance: float
     find_obstacle: Callable[[], Obstacle | None]
-    funnel: Callable[[], Funnel]
+    insertion_filter: Callable[[], InsertionFilter]
     required: bool = False
     """Whether a rule asks for it, whatever it costs."""
 
@@ -89,18 +89,18 @@ def reasons_for(
     return [reason(*each) for each in enumerate(sorted(shortfalls, key=lambda each: -each.importance))]
 
 
-def furthest(funnel: Funnel) -> tuple[Insertion | None, Hurdle | None]:
+def furthest(insertion_filter: InsertionFilter) -> tuple[Insertion | None, Hurdle | None]:
     """The cheapest of the insertions that clear the most hurdles, and the hurdle that stops it."""
-    stops = [*funnel.hurdles, None]
+    stops = [*insertion_filter.hurdles, None]
     for cleared in reversed(range(len(stops))):
-        if insertion := funnel.cheapest(cleared):
+        if insertion := insertion_filter.cheapest(cleared):
             return insertion, stops[cleared]
     return None, stops[0]
 
 
 def sifting(
     tests: Sequence[tuple[Hurdle, Flags]], costs: Floats, describe: Callable[[int], Insertion]
-) -> Funnel:
+) -> InsertionFilter:
     """The funnel of insertions that are listed in arrays. Each test says which of them clear its hurdle."""
     through = np.logical_and.accumulate([np.ones(len(costs), dtype=bool), *(flags for _, flags in tests)])
 
@@ -108,21 +108,21 @@ def sifting(
         left = np.flatnonzero(through[cleared])
         return describe(int(left[costs[left].argmin()])) if len(left) else None
 
-    return Funnel([hurdle for hurdle, _ in tests], cheapest)
+    return InsertionFilter([hurdle for hurdle, _ in tests], cheapest)
 
 
 PINS = Hurdle("pins", "pins", "it fits only in the past, or by changing what is pinned")
 
 
-def pins_of(anchor: Anchor[Any] | None) -> list[Hurdle]:
-    return [PINS] if anchor and anchor.has_pins else []
+def pins_of(reference: ReferencePlan[Any] | None) -> list[Hurdle]:
+    return [PINS] if reference and reference.has_pins else []
 
 
-def refunds(anchor: Anchor[Any] | None, key: tuple[str, str], values: Sequence[str]) -> Floats:
+def refunds(reference: ReferencePlan[Any] | None, key: tuple[str, str], values: Sequence[str]) -> Floats:
     """For a booking that the plan has dropped: the change cost that each of these values would win back."""
-    if anchor is None or key not in anchor.bookings:
+    if reference is None or key not in reference.bookings:
         return np.zeros(len(values))
-    return anchor.change_cost * (np.array(values) == anchor.bookings[key].value)
+    return reference.change_cost * (np.array(values) == reference.bookings[key].value)
 
 
 def _at_a_glance(shortfall: Shortfall) -> Reason:
@@ -132,7 +132,7 @@ def _at_a_glance(shortfall: Shortfall) -> Reason:
 def _examined(shortfall: Shortfall) -> Reason:
     proof = shortfall.obstacle
     try:
-        insertion, hurdle = furthest(shortfall.funnel())
+        insertion, hurdle = furthest(shortfall.insertion_filter())
     except TooManyInsertionsError:
         return Reason(shortfall.subject, *(proof or _UNEXAMINED))
     words, cost, _, rule = insertion or (None, None, None, None)

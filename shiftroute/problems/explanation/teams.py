@@ -20,7 +20,7 @@ class Openings(NamedTuple):
 
     number: Ints
     person: Ints
-    floor: Floats
+    lower_bound: Floats
     """The least that it adds to the cost."""
     opens: Floats
     closes: Floats
@@ -37,7 +37,7 @@ class Openings(NamedTuple):
 class Team(NamedTuple):
     openings: tuple[int, ...]
     """The number of one for each role."""
-    floor: float
+    lower_bound: float
     opens: float
     closes: float
 
@@ -76,10 +76,10 @@ class TeamSearch(Generic[Terms]):
             return
         role, *others = roles
         role = self._joining(team, role) if self._joining else role
-        opens, spent = np.maximum(team.opens, role.opens), team.floor + role.floor
-        floors = spent + self._delay(opens) + sum(other.floor.min() for other in others)
-        for index in np.argsort(floors, kind="stable"):
-            if floors[index] >= self._cost - SLACK:
+        opens, spent = np.maximum(team.opens, role.opens), team.lower_bound + role.lower_bound
+        lower_bounds = spent + self._delay(opens) + sum(other.lower_bound.min() for other in others)
+        for index in np.argsort(lower_bounds, kind="stable"):
+            if lower_bounds[index] >= self._cost - SLACK:
                 return
             self._tries += 1
             if self._tries > MOST_TRIES:
@@ -89,7 +89,9 @@ class TeamSearch(Generic[Terms]):
             if others:
                 taken = None if self._joining else role.person[index]
                 self._extend(larger, [other.beside(taken, *span) for other in others])
-            elif (found := self._settle(larger._replace(floor=floors[index]))) and found[0] < self._cost:
+            elif (found := self._settle(larger._replace(lower_bound=lower_bounds[index]))) and found[
+                0
+            ] < self._cost:
                 self._cost, self._best = found
 
 

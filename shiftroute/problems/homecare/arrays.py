@@ -14,8 +14,8 @@ from shiftroute.problems.homecare.pairing import Staff, price_rows
 from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.weights import tiers
-from shiftroute.problems.planning.reference_plan import ROUNDING, Anchor, surcharges
-from shiftroute.problems.planning.reference_roles import FormerRoles
+from shiftroute.problems.planning.reference_plan import ROUNDING, ReferencePlan, surcharges
+from shiftroute.problems.planning.reference_roles import ReferenceRoles
 from shiftroute.problems.travel.places import Place
 from shiftroute.problems.travel.roads import Roads
 
@@ -25,8 +25,8 @@ EPSILON = 1e-7
 Span = tuple[float, float]
 
 
-class Tables:
-    def __init__(self, instance: Instance, anchor: Anchor[Plan] | None = None) -> None:
+class InstanceArrays:
+    def __init__(self, instance: Instance, anchor: ReferencePlan[Plan] | None = None) -> None:
         self.instance = instance
         self.roads = Roads.of(instance.places, instance.travel)
         self.staff = Staff(instance)
@@ -63,20 +63,20 @@ class Tables:
         self.forfeit: Floats = np.zeros(self.visits)
         """By visit: the cost of the changes that leaving it out would make."""
         self.now = anchor.now if anchor else -np.inf
-        self.former = anchor and _former_roles(instance, anchor)
-        if anchor and self.former and anchor.binds:
-            self._tie_to(self.former, anchor)
+        self.reference = anchor and _reference_roles(instance, anchor)
+        if anchor and self.reference and anchor.binds:
+            self._apply_reference(self.reference, anchor)
 
-    def _tie_to(self, former: FormerRoles, anchor: Anchor[Plan]) -> None:
-        fees = former.fees(anchor.change_cost)
-        self.price += surcharges(former.holders, self.workers, former.pinned, fees)
+    def _apply_reference(self, reference: ReferenceRoles, anchor: ReferencePlan[Plan]) -> None:
+        fees = reference.fees(anchor.change_cost)
+        self.price += surcharges(reference.holders, self.workers, reference.pinned, fees)
         self.forfeit = totals(self.visit, fees, self.visits)
-        self.required[self.visit[former.pinned]] = True
+        self.required[self.visit[reference.pinned]] = True
         # Pinned times may have been rounded, so that a leg between two needs a hair more than it gets.
-        last = np.where(former.pinned, former.starts + 0.99 * ROUNDING, np.inf)
+        last = np.where(reference.pinned, reference.starts + 0.99 * ROUNDING, np.inf)
         self.closes = np.minimum(self.closes, last)
-        first = np.clip(self.closes, former.starts - 0.99 * ROUNDING, former.starts)
-        self.opens = np.maximum(self.opens, np.where(former.pinned, first, anchor.now))
+        first = np.clip(self.closes, reference.starts - 0.99 * ROUNDING, reference.starts)
+        self.opens = np.maximum(self.opens, np.where(reference.pinned, first, anchor.now))
 
     def roles_of(self, visit: int) -> range:
         return range(self.first_role[visit], self.first_role[visit] + self.visit_size[visit])
@@ -188,17 +188,17 @@ class Tables:
         return self.least_price.min(axis=1)
 
 
-def smallest_tables() -> Tables:
+def smallest_arrays() -> InstanceArrays:
     """Something to call kernels with, so that they compile."""
     here, worker = Place(id="here", x=0, y=0), Worker(id="worker", start="here")
-    return Tables(
+    return InstanceArrays(
         Instance(places=(here,), workers=(worker,), visits=(Visit(id="a", place="here", duration=1),))
     )
 
 
-def _former_roles(instance: Instance, anchor: Anchor[Plan]) -> FormerRoles:
+def _reference_roles(instance: Instance, anchor: ReferencePlan[Plan]) -> ReferenceRoles:
     roles = [(visit.id, job.id) for visit in instance.visits for job in visit.jobs]
-    return FormerRoles.of(anchor, roles, (worker.id for worker in instance.workers))
+    return ReferenceRoles.of(anchor, roles, (worker.id for worker in instance.workers))
 
 
 def _ints(values: Iterable[int]) -> Ints:

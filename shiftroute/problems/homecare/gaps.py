@@ -9,13 +9,13 @@ import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.explanation.insertion_filter import Hurdle, refunds
-from shiftroute.problems.homecare.arrays import EPSILON, Tables
+from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.homecare.diagnosis import conditions
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Call, rounds_of
 from shiftroute.problems.homecare.weights import tiers
-from shiftroute.problems.planning.reference_plan import Anchor, spelt
+from shiftroute.problems.planning.reference_plan import ReferencePlan, spelt
 
 
 class Gaps(NamedTuple):
@@ -34,9 +34,11 @@ class Gaps(NamedTuple):
 
 
 class Day:
-    def __init__(self, instance: Instance, plan: Plan, tables: Tables, anchor: Anchor[Plan] | None) -> None:
+    def __init__(
+        self, instance: Instance, plan: Plan, arrays: InstanceArrays, reference: ReferencePlan[Plan] | None
+    ) -> None:
         """The tables may be of any of the instance's visits."""
-        self._tables, self.anchor, self.weight = tables, anchor, tiers(instance)
+        self._arrays, self.reference, self.weight = arrays, reference, tiers(instance)
         rounds = {each.worker.id: each.calls for each in rounds_of(instance, plan)}
         self.calls = [rounds.get(worker.id, []) for worker in instance.workers]
         self.names = [spelt(worker.id) for worker in instance.workers]
@@ -53,12 +55,12 @@ class Day:
     def direct(self) -> Floats:
         """By gap: the distance that an insertion replaces."""
         idle = np.array([not own for own in self.calls])[self.gaps.worker]
-        return np.where(idle, 0.0, self._tables.roads.leg_distances(self.gaps.origin, self.gaps.destination))
+        return np.where(idle, 0.0, self._arrays.roads.leg_distances(self.gaps.origin, self.gaps.destination))
 
     def _gaps_of(self, worker: int, calls: list[Call]) -> Iterator[tuple[float, ...]]:
-        tables, hours = self._tables, self._tables.hours[worker]
+        arrays, hours = self._arrays, self._arrays.hours[worker]
         stops = (self._places[call.visit.place] for call in calls)
-        places = [int(tables.start_place[worker]), *stops, int(tables.end_place[worker])]
+        places = [int(arrays.start_place[worker]), *stops, int(arrays.end_place[worker])]
         starts, ends = [0.0, *(call.start for call in calls), math.inf], [0.0, *(call.end for call in calls)]
         spans = [*((*span, False) for span in hours or ()), (0.0, math.inf, hours is not None)]
         for at, end in enumerate(ends):
@@ -69,12 +71,12 @@ class Day:
 class RoleInGaps:
     """One role's cost and times in every gap of those who have its skills."""
 
-    def __init__(self, day: Day, tables: Tables, role: int) -> None:
-        roads, job, place = tables.roads, tables.jobs[role], tables.place[[role]]
-        allowed = {hurdle.rule: flags for flags, hurdle in conditions(tables, role)}
+    def __init__(self, day: Day, arrays: InstanceArrays, role: int) -> None:
+        roads, job, place = arrays.roads, arrays.jobs[role], arrays.place[[role]]
+        allowed = {hurdle.rule: flags for flags, hurdle in conditions(arrays, role)}
         rows = np.flatnonzero(allowed["skills"][day.gaps.worker])
-        self._day, self._tables, self.job = day, tables, job
-        self.visit = tables.instance.visits[tables.visit[role]]
+        self._day, self._arrays, self.job = day, arrays, job
+        self.visit = arrays.instance.visits[arrays.visit[role]]
         self.gaps = gaps = Gaps._make(column[rows] for column in day.gaps)
         self.allowed = {rule: flags[gaps.worker] for rule, flags in allowed.items()}
 
@@ -86,22 +88,22 @@ class RoleInGaps:
             self.has_route, legs - day.direct[rows], 2 * roads.longest
         )
         self.price = self._prices()[gaps.worker]
-        self.price += day.weight.availability * gaps.off_duty * (not tables.hard_availability)
+        self.price += day.weight.availability * gaps.off_duty * (not arrays.hard_availability)
 
-        self.earliest = np.maximum(gaps.last_start, np.maximum(gaps.opens, tables.earliest[role]))
-        self.latest = np.minimum(gaps.next_start, np.minimum(gaps.closes - job.duration, tables.latest[role]))
+        self.earliest = np.maximum(gaps.last_start, np.maximum(gaps.opens, arrays.earliest[role]))
+        self.latest = np.minimum(gaps.next_start, np.minimum(gaps.closes - job.duration, arrays.latest[role]))
         self.arrives = gaps.last_end + roads.leg_minutes(gaps.origin, place)
-        self.from_home = np.minimum(self.arrives, roads.leg_minutes(tables.start_place[gaps.worker], place))
+        self.from_home = np.minimum(self.arrives, roads.leg_minutes(arrays.start_place[gaps.worker], place))
         onward = np.where(self.has_route, roads.leg_minutes(place, gaps.destination), 0.0)
         self.leaves = np.where(self.has_route, gaps.next_start - onward - job.duration, -math.inf)
 
     def _prices(self) -> Floats:
         """By worker. A contract that forbids the visit gives no fee."""
-        staff, weight, visit = self._tables.staff, self._day.weight, self.visit
+        staff, weight, visit = self._arrays.staff, self._day.weight, self.visit
         price = weight.operating * (np.nan_to_num(staff.fees(visit), posinf=0) + staff.wages(self.job))
         price += weight.preference * staff.missed_preferences(visit)
-        price += weight.availability * staff.outside_area(visit.area) * (not self._tables.hard_availability)
-        return price - refunds(self._day.anchor, (visit.id, self.job.id), self._day.names)
+        price += weight.availability * staff.outside_area(visit.area) * (not self._arrays.hard_availability)
+        return price - refunds(self._day.reference, (visit.id, self.job.id), self._day.names)
 
     def starts(self, cleared: list[Hurdle]) -> tuple[Floats, Floats]:
         """The range of starts in each gap that clears these hurdles. It is empty where none does."""
@@ -114,11 +116,11 @@ class RoleInGaps:
                 case "travel", "availability":
                     earliest, able = np.maximum(earliest, self.from_home), np.isfinite(self.from_home)
                 case "working_minutes", "busy":
-                    able = (day.worked + self.job.duration <= self._tables.staff.caps + EPSILON)[worker]
+                    able = (day.worked + self.job.duration <= self._arrays.staff.caps + EPSILON)[worker]
                 case "travel", "busy":
                     earliest, latest = np.maximum(earliest, self.arrives), np.minimum(latest, self.leaves)
-                case "pins", _ if day.anchor:
-                    earliest = np.maximum(earliest, day.anchor.now)
+                case "pins", _ if day.reference:
+                    earliest = np.maximum(earliest, day.reference.now)
                 case rule, _:
                     able = self.allowed[rule]
             latest = np.where(able, latest, -math.inf)

@@ -11,23 +11,23 @@ import numpy as np
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.explanation.insertion_filter import (
-    Funnel,
     Hurdle,
     Insertion,
+    InsertionFilter,
     Obstacle,
     Shortfall,
     pins_of,
 )
 from shiftroute.problems.explanation.reach import Reach, seconds_for_roads, travel_hurdles
 from shiftroute.problems.explanation.teams import Openings, Team, TeamSearch, nobody
-from shiftroute.problems.homecare.arrays import EPSILON, Tables
+from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.homecare.diagnosis import LAGS, conditions, lags_fit, may_share, obstacle
 from shiftroute.problems.homecare.gaps import Day, RoleInGaps
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit
 from shiftroute.problems.homecare.plan import Plan, Stop
 from shiftroute.problems.homecare.turns import Lag, best_starts
-from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.planning.reference_plan import ReferencePlan
 from shiftroute.problems.schema.clock import format_clock
 
 # Tables grow with visits times workers, so they are built for so many visits at a time, as they are needed.
@@ -45,49 +45,53 @@ def seconds_to_prepare(instance: Instance) -> float:
     return 2e-5 * (len(instance.visits) + len(instance.workers)) + seconds_for_roads(instance.travel)
 
 
-def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
+def shortfalls(
+    instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
+) -> Iterator[Shortfall]:
     served = {stop.visit for route in plan.routes for stop in route.stops}
     left_out = [visit for visit in instance.visits if visit.id not in served]
     minutes = {visit.id: sum(job.duration for job in visit.jobs) for visit in left_out}
-    case = _LeftOut(instance, plan, anchor, sorted(left_out, key=lambda visit: -minutes[visit.id]))
+    case = _LeftOut(instance, plan, reference, sorted(left_out, key=lambda visit: -minutes[visit.id]))
     required = instance.rules.unassigned == "hard"
     for name, importance in minutes.items():
-        proof, funnel = partial(case.obstacle, name), partial(case.funnel, name)
-        yield Shortfall(f"visit {quote(name)}", importance, proof, funnel, required)
+        proof, insertion_filter = partial(case.obstacle, name), partial(case.insertion_filter, name)
+        yield Shortfall(f"visit {quote(name)}", importance, proof, insertion_filter, required)
 
 
 class _LeftOut:
     def __init__(
-        self, instance: Instance, plan: Plan, anchor: Anchor[Plan] | None, visits: list[Visit]
+        self, instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None, visits: list[Visit]
     ) -> None:
         """The visits are in the order in which they will be asked about."""
-        self._instance, self._plan, self._anchor, self._visits = instance, plan, anchor, visits
+        self._instance, self._plan, self._reference, self._visits = instance, plan, reference, visits
         self._rank = {visit.id: rank for rank, visit in enumerate(visits)}
         self._block = cache(self._tables_of)
 
     def obstacle(self, name: str) -> Obstacle | None:
         return obstacle(*self._located(name), self._reach)
 
-    def funnel(self, name: str) -> Funnel:
-        tables, visit = self._located(name)
-        if not lags_fit(tables, visit):
-            return Funnel([LAGS], lambda _: None)
-        roles = [RoleInGaps(self._day, tables, role) for role in tables.roles_of(visit)]
-        hurdles = [*_hurdles(tables, visit, self._reach), *pins_of(self._anchor)]
-        teams = partial(_Teams, self._day, tables, visit, roles)
-        return Funnel(hurdles, lambda cleared: teams(hurdles[:cleared]).cheapest() if cleared else None)
+    def insertion_filter(self, name: str) -> InsertionFilter:
+        arrays, visit = self._located(name)
+        if not lags_fit(arrays, visit):
+            return InsertionFilter([LAGS], lambda _: None)
+        roles = [RoleInGaps(self._day, arrays, role) for role in arrays.roles_of(visit)]
+        hurdles = [*_hurdles(arrays, visit, self._reach), *pins_of(self._reference)]
+        teams = partial(_Teams, self._day, arrays, visit, roles)
+        return InsertionFilter(
+            hurdles, lambda cleared: teams(hurdles[:cleared]).cheapest() if cleared else None
+        )
 
-    def _located(self, name: str) -> tuple[Tables, int]:
+    def _located(self, name: str) -> tuple[InstanceArrays, int]:
         block, visit = divmod(self._rank[name], _VISITS_A_BLOCK)
         return self._block(block), visit
 
-    def _tables_of(self, block: int) -> Tables:
+    def _tables_of(self, block: int) -> InstanceArrays:
         visits = tuple(self._visits[block * _VISITS_A_BLOCK :][:_VISITS_A_BLOCK])
-        return Tables(self._instance.model_copy(update={"visits": visits}))
+        return InstanceArrays(self._instance.model_copy(update={"visits": visits}))
 
     @cached_property
     def _day(self) -> Day:
-        return Day(self._instance, self._plan, self._block(0), self._anchor)
+        return Day(self._instance, self._plan, self._block(0), self._reference)
 
     @cached_property
     def _reach(self) -> Reach:
@@ -95,14 +99,14 @@ class _LeftOut:
         return Reach(self._block(0).roads, instance.places, (visit.place for visit in instance.visits))
 
 
-def _hurdles(tables: Tables, visit: int, reach: Reach) -> list[Hurdle]:
-    roles = tables.roles_of(visit)
-    hurdles = [hurdle for _, hurdle in conditions(tables, roles[0])]
-    in_turn = any(may_share(tables, *pair) for pair in combinations(roles, 2))
+def _hurdles(arrays: InstanceArrays, visit: int, reach: Reach) -> list[Hurdle]:
+    roles = arrays.roles_of(visit)
+    hurdles = [hurdle for _, hurdle in conditions(arrays, roles[0])]
+    in_turn = any(may_share(arrays, *pair) for pair in combinations(roles, 2))
     able = "no able worker or team" if in_turn else nobody(len(roles), "able worker")
     if len(roles) > 1:
         skills = hurdles[0]._replace(message="too few workers have the skills for its roles")
-        all_skilled = all(tables.staff.skilled(tables.jobs[role]).all() for role in roles)
+        all_skilled = all(arrays.staff.skilled(arrays.jobs[role]).all() for role in roles)
         others = (each._replace(message=f"{able} {_TEAM_LACKS[each.rule]}") for each in hurdles[1:])
         hurdles = [_TOO_FEW if all_skilled else skills, *others]
     routed, in_time, free = travel_hurdles(reach, able, "can get there in time")
@@ -119,22 +123,22 @@ class _Teams:
     """The insertions of one visit that clear some hurdles. A team's start is its first role's."""
 
     def __init__(
-        self, day: Day, tables: Tables, visit: int, roles: list[RoleInGaps], cleared: list[Hurdle]
+        self, day: Day, arrays: InstanceArrays, visit: int, roles: list[RoleInGaps], cleared: list[Hurdle]
     ) -> None:
-        self._day, self._tables, self._roles = day, tables, roles
+        self._day, self._arrays, self._roles = day, arrays, roles
         self._cleared = {(hurdle.rule, hurdle.cause) for hurdle in cleared}
         self._ranges = [role.starts(cleared) for role in roles]
         self._least_lags, self._due = np.array([[role.job.lag[0], role.job.window[1]] for role in roles]).T
-        self._reward = 0.0 if tables.must_serve else day.weight.unassigned
-        numbers = tables.roles_of(visit)
+        self._reward = 0.0 if arrays.must_serve else day.weight.unassigned
+        numbers = arrays.roles_of(visit)
         self._shares = [
-            [may_share(tables, mate, role) for mate in range(numbers[0], role)] for role in numbers
+            [may_share(arrays, mate, role) for mate in range(numbers[0], role)] for role in numbers
         ]
         """By role, and for each earlier one: whether one worker may take both."""
-        place = tables.place[[numbers[0]]]
-        self._pause = float(tables.roads.leg_minutes(place, place)[0])
+        place = arrays.place[[numbers[0]]]
+        self._pause = float(arrays.roads.leg_minutes(place, place)[0])
         self._stay = day.weight.operating * float(
-            np.nan_to_num(tables.roads.leg_distances(place, place)[0], posinf=0)
+            np.nan_to_num(arrays.roads.leg_distances(place, place)[0], posinf=0)
         )
         """The minutes, and the cost, from one role to the next at the same place: a matrix's diagonal."""
 
@@ -148,10 +152,12 @@ class _Teams:
     def _openings(self, number: int) -> Openings:
         role, (earliest, latest) = self._roles[number], self._ranges[number]
         least, most = role.job.lag
-        floor = role.price + (
+        lower_bound = role.price + (
             np.minimum(role.detour, self._stay) if any(self._shares[number]) else role.detour
         )
-        every = Openings(np.arange(len(earliest)), role.gaps.worker, floor, earliest - most, latest - least)
+        every = Openings(
+            np.arange(len(earliest)), role.gaps.worker, lower_bound, earliest - most, latest - least
+        )
         return every.where(earliest <= latest + EPSILON)
 
     def _joining(self, team: Team, openings: Openings) -> Openings:
@@ -164,11 +170,11 @@ class _Teams:
             same_worker = openings.person == mate.gaps.worker[gap]
             allowed &= shares | ~same_worker
             is_there |= same_worker & (role.gaps.position[gaps] == mate.gaps.position[gap])
-        floor = role.price[gaps] + np.where(is_there, self._stay, role.detour[gaps])
-        return openings._replace(floor=floor).where(allowed)
+        lower_bound = role.price[gaps] + np.where(is_there, self._stay, role.detour[gaps])
+        return openings._replace(lower_bound=lower_bound).where(allowed)
 
     def _lateness(self, starts: Floats) -> Floats:
-        late, weight = np.maximum(0, starts - self._due) * (not self._tables.hard_lateness), self._day.weight
+        late, weight = np.maximum(0, starts - self._due) * (not self._arrays.hard_lateness), self._day.weight
         worse = (late.max(-1) - self._day.worst).clip(0)
         return weight.total_lateness * late.sum(-1) + weight.worst_lateness * worse
 
@@ -196,7 +202,7 @@ class _Teams:
             minutes[worker] += role.job.duration
         worked = self._day.worked * (("working_minutes", "busy") in self._cleared)
         return all(
-            worked[who] + own <= self._tables.staff.caps[who] + EPSILON for who, own in minutes.items()
+            worked[who] + own <= self._arrays.staff.caps[who] + EPSILON for who, own in minutes.items()
         )
 
     def _starts(self, team: Team, seats: list[tuple[int, int]]) -> list[float] | None:
@@ -217,7 +223,7 @@ class _Teams:
         """Its stops are listed last first, so that each position still holds when its turn comes to go in."""
         words, stops = [], []
         for role, (worker, position), start in zip(self._roles, seats, starts, strict=True):
-            name = self._tables.instance.workers[worker].id
+            name = self._arrays.instance.workers[worker].id
             after = f" after {quote(self._day.calls[worker][position - 1].visit.id)}" if position else ""
             words.append(f"{quote(name)} at {format_clock(start)}{after}")
             stop = Stop.model_construct(visit=role.visit.id, role=role.job.id, start=start)

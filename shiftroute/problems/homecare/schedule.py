@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.diagnosis import left_out_remarks
 from shiftroute.problems.homecare.plan import Plan, Route, Stop
 
@@ -17,7 +17,7 @@ Column = tuple[int, tuple[int, ...]]
 
 @dataclass(frozen=True, eq=False)
 class Schedule:
-    tables: Tables = field(repr=False)
+    arrays: InstanceArrays = field(repr=False)
     routes: Routes
     """Each busy worker's roles, in order."""
     starts: Floats
@@ -27,36 +27,36 @@ class Schedule:
 
     @property
     def feasible(self) -> bool:
-        required = self.tables.required
+        required = self.arrays.required
         return not required.any() or not required[self.left_out()].any()
 
     def worker_of(self) -> dict[int, int]:
         return {role: worker for worker, route in self.routes.items() for role in route}
 
     def served(self) -> Flags:
-        served = np.zeros(self.tables.roles, dtype=bool)
+        served = np.zeros(self.arrays.roles, dtype=bool)
         served[list(self.worker_of())] = True
         return served
 
     def left_out(self) -> list[int]:
-        return list(map(int, np.flatnonzero(~self.served()[self.tables.first_role])))
+        return list(map(int, np.flatnonzero(~self.served()[self.arrays.first_role])))
 
     def plan(self) -> Plan:
-        return named_plan(self.tables, self.routes, dict(enumerate(self.starts.tolist())))
+        return named_plan(self.arrays, self.routes, dict(enumerate(self.starts.tolist())))
 
     def remarks(self) -> list[str]:
-        return left_out_remarks(self.tables, self.left_out())
+        return left_out_remarks(self.arrays, self.left_out())
 
 
-def named_plan(tables: Tables, routes: Routes, starts: Mapping[int, float]) -> Plan:
-    instance = tables.instance
+def named_plan(arrays: InstanceArrays, routes: Routes, starts: Mapping[int, float]) -> Plan:
+    instance = arrays.instance
 
     def stop(role: int) -> Stop:
         return Stop(
-            visit=instance.visits[tables.visit[role]].id, role=tables.jobs[role].id, start=starts[role]
+            visit=instance.visits[arrays.visit[role]].id, role=arrays.jobs[role].id, start=starts[role]
         )
 
-    served = {tables.visit[role] for route in routes.values() for role in route}
+    served = {arrays.visit[role] for route in routes.values() for role in route}
     return Plan(
         routes=tuple(
             Route(worker=worker.id, stops=tuple(map(stop, routes.get(index, ()))))
@@ -66,11 +66,11 @@ def named_plan(tables: Tables, routes: Routes, starts: Mapping[int, float]) -> P
     )
 
 
-def indexed_plan(tables: Tables, plan: Plan) -> tuple[Routes, dict[int, float]]:
+def indexed_plan(arrays: InstanceArrays, plan: Plan) -> tuple[Routes, dict[int, float]]:
     """The routes and starts of a plan that the checker has accepted."""
-    instance = tables.instance
+    instance = arrays.instance
     workers = {worker.id: index for index, worker in enumerate(instance.workers)}
-    roles = {(instance.visits[tables.visit[role]].id, job.id): role for role, job in enumerate(tables.jobs)}
+    roles = {(instance.visits[arrays.visit[role]].id, job.id): role for role, job in enumerate(arrays.jobs)}
     busy = [route for route in plan.routes if route.stops]
     routes = {workers[route.worker]: [roles[stop.visit, stop.role] for stop in route.stops] for route in busy}
     return routes, {roles[stop.visit, stop.role]: stop.start for route in busy for stop in route.stops}

@@ -4,17 +4,17 @@ import math
 from collections.abc import Iterator
 from itertools import chain
 
-from shiftroute.problems.base import doubts_of
+from shiftroute.problems.base import warnings_of
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given
-from shiftroute.problems.plausibility.travel import doubts_about_travel
+from shiftroute.problems.plausibility.travel import warnings_about_travel
 from shiftroute.problems.schema.clock import DAY
 
 
-@doubts_of.register
-def doubts_about(instance: Instance) -> Iterator[str]:
-    yield from doubts_about_travel(instance.places, instance.travel)
+@warnings_of.register
+def warnings_about(instance: Instance) -> Iterator[str]:
+    yield from warnings_about_travel(instance.places, instance.travel)
     yield from _times(instance)
     yield from _lengths(instance)
     yield from _names(instance)
@@ -28,9 +28,11 @@ def _times(instance: Instance) -> Iterator[str]:
             windows.append(Given((visit.start, visit.start), "start", "visit", visit.id))
         spans = (visit.window, *(role.window for role in visit.roles or ()))
         windows += [Given(span, "window", "visit", visit.id) for span in dict.fromkeys(spans) if span]
-    yield from times.doubts_about_times(hours + windows, instance.settled)
+    yield from times.warnings_about_times(hours + windows, instance.settled)
     if all(worker.available is not None for worker in workers):
-        yield from times.doubts_about_nights(windows, (each.value for each in hours), "every worker's hours")
+        yield from times.warnings_about_nights(
+            windows, (each.value for each in hours), "every worker's hours"
+        )
 
 
 def _lengths(instance: Instance) -> Iterator[str]:
@@ -63,7 +65,7 @@ def _names(instance: Instance) -> Iterator[str]:
         for role in visit.roles or ()
         for skill in role.skills
     )
-    yield from names.doubts_about_labels(
+    yield from names.warnings_about_labels(
         "skill",
         names.labels("skills", "worker", workers),
         chain(
@@ -72,14 +74,14 @@ def _names(instance: Instance) -> Iterator[str]:
             names.labels("preferred_skills", "visit", visits),
         ),
     )
-    yield from names.doubts_about_labels(
+    yield from names.warnings_about_labels(
         "area",
         chain(names.labels("areas", "worker", workers), names.labels("preferred_areas", "worker", workers)),
         names.labels("area", "visit", visits),
     )
     named = chain(*(names.labels(key, "contract", instance.contracts) for key in ("allows", "fees")))
     ids = {visit.id for visit in visits}
-    yield from names.doubts_about_labels(
+    yield from names.warnings_about_labels(
         "kind", (label for label in named if label.value not in ids), names.labels("kind", "visit", visits)
     )
-    yield from names.doubts_about_ids(instance, "places", "workers", "visits", "contracts")
+    yield from names.warnings_about_ids(instance, "places", "workers", "visits", "contracts")

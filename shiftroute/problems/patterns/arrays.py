@@ -15,19 +15,19 @@ from shiftroute.problems.patterns.options import Options
 NOTHING = -1
 
 
-class Former(NamedTuple):
+class ReferenceDuty(NamedTuple):
     """A duty of the previous plan."""
 
     skill: int
     pinned: bool
 
 
-class Tie(NamedTuple):
+class ReferenceLine(NamedTuple):
     """What an employee's line owes to the previous plan. See `anchoring`."""
 
     option: int
     """NOTHING if it is gone."""
-    duties: dict[int, Former]
+    duties: dict[int, ReferenceDuty]
     """By slot: those that are pinned, or that it costs something to change."""
     bookings: int
     """The changes that a line makes if it keeps neither the option nor any duty."""
@@ -42,7 +42,7 @@ class Tie(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tables:
+class InstanceArrays:
     instance: Instance
     options: Options
     cover: Cover
@@ -57,7 +57,7 @@ class Tables:
     unlisted_loss: float
     caps: tuple[int, int]
     """On changes of pattern, and of starting week."""
-    ties: list[Tie]
+    reference_lines: list[ReferenceLine]
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -77,8 +77,10 @@ class Tables:
         for employee, own in enumerate(listed):
             loss[employee, list(own)] = shares["skill_ranks"] * a_shift * np.arange(len(own)) / len(own)
         caps = (_cap(rules.max_pattern_changes, len(staff)), _cap(rules.max_week_changes, len(staff)))
-        ties = [Tie(NOTHING, {}, 0, 0.0)] * len(staff)
-        return cls(instance, options, cover, current, menus, listed, loss, unlisted_loss, caps, ties)
+        reference_lines = [ReferenceLine(NOTHING, {}, 0, 0.0)] * len(staff)
+        return cls(
+            instance, options, cover, current, menus, listed, loss, unlisted_loss, caps, reference_lines
+        )
 
     @property
     def staff(self) -> int:
@@ -89,7 +91,8 @@ class Tables:
         """By employee: a number that they share with those who value every slot as they do."""
         numbers: dict[object, int] = {}
         traits = (
-            (own, tie.cost, *tie.duties.items()) for own, tie in zip(self.listed, self.ties, strict=True)
+            (own, reference_line.cost, *reference_line.duties.items())
+            for own, reference_line in zip(self.listed, self.reference_lines, strict=True)
         )
         return [numbers.setdefault(own, len(numbers)) for own in traits]
 

@@ -6,13 +6,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.patterns.arrays import Tables
+from shiftroute.problems.patterns.arrays import InstanceArrays
 from shiftroute.problems.patterns.bookings import line_value
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.lines import crews_of, lines_of
 from shiftroute.problems.patterns.plan import Plan
-from shiftroute.problems.planning.reference_plan import Anchor, spelt
+from shiftroute.problems.planning.reference_plan import ReferencePlan, spelt
 from shiftroute.problems.schema.clock import HOURS_A_DAY
 
 OFF = -1
@@ -34,9 +34,9 @@ def wanted_and_supply(instance: Instance, plan: Plan) -> tuple[Floats, Floats]:
 class Margins:
     """A line's shifts never overlap. So once the present line is taken away, their worths add up."""
 
-    def __init__(self, tables: Tables, plan: Plan, anchor: Anchor[Plan] | None) -> None:
-        self.tables, self.anchor, self.instance = tables, anchor, tables.instance
-        instance, options = tables.instance, tables.options
+    def __init__(self, arrays: InstanceArrays, plan: Plan, reference: ReferencePlan[Plan] | None) -> None:
+        self.arrays, self.reference, self.instance = arrays, reference, arrays.instance
+        instance, options = arrays.instance, arrays.options
         hours = np.array([(shift.hours.start, shift.hours.stop) for shift in instance.shifts])
         self.begins, self.ends = (HOURS_A_DAY * options.day[:, None] + hours[options.shift]).T
         self.chosen, self._who, self._slot, self._skill = self._lines(plan)
@@ -48,14 +48,14 @@ class Margins:
     @cached_property
     def duties(self) -> Skills:
         """By employee and slot."""
-        duties = np.full((self.tables.staff, len(self.begins)), OFF, dtype=np.int8)
+        duties = np.full((self.arrays.staff, len(self.begins)), OFF, dtype=np.int8)
         duties[self._who, self._slot] = self._skill
         return duties
 
     @cached_property
     def doing(self) -> Skills:
         """By employee and hour."""
-        doing = np.full((self.tables.staff, len(self.wanted)), OFF, dtype=np.int8)
+        doing = np.full((self.arrays.staff, len(self.wanted)), OFF, dtype=np.int8)
         for hour in range(HOURS_A_DAY):
             on = self.begins[self._slot] + hour < self.ends[self._slot]
             doing[self._who[on], self.begins[self._slot[on]] + hour] = self._skill[on]
@@ -70,9 +70,9 @@ class Margins:
         )
         sums = np.cumsum(np.insert(worth, 0, 0, axis=1), axis=1)
         gains = sums[:, self.ends[slots] - first] - sums[:, self.begins[slots] - first]
-        gains -= self.tables.cover.point * self.tables.loss[who, None]
-        if self.anchor and self.anchor.change_cost:
-            gains += self.anchor.change_cost * (self._previous[0][np.ix_(who, slots)][..., None] == skills)
+        gains -= self.arrays.cover.point * self.arrays.loss[who, None]
+        if self.reference and self.reference.change_cost:
+            gains += self.reference.change_cost * (self._previous[0][np.ix_(who, slots)][..., None] == skills)
         return gains
 
     def pinned(self, who: Ints, slots: Ints) -> Flags:
@@ -80,21 +80,21 @@ class Margins:
 
     def line_refunds(self, employee: int, options: Ints) -> Floats:
         """The change cost that each option saves, by being the previous one."""
-        old = self.anchor.bookings[self.instance.employees[employee].id,] if self.anchor else None
-        if not (self.anchor and old and old.counts):
+        old = self.reference.bookings[self.instance.employees[employee].id,] if self.reference else None
+        if not (self.reference and old and old.counts):
             return np.zeros(len(options))
-        return self.anchor.change_cost * (self._line_values[options] == old.value)
+        return self.reference.change_cost * (self._line_values[options] == old.value)
 
     @cached_property
     def _line_values(self) -> NDArray[np.str_]:
-        options, patterns = self.tables.options, self.instance.patterns
+        options, patterns = self.arrays.options, self.instance.patterns
         return np.array(
             [line_value(patterns[p].id, week) for p, week in zip(options.pattern, options.week, strict=True)]
         )
 
     @cached_property
     def _slots(self) -> dict[tuple[int, str], int]:
-        options, shifts = self.tables.options, self.instance.shifts
+        options, shifts = self.arrays.options, self.instance.shifts
         pairs = zip(options.day.tolist(), options.shift.tolist(), strict=True)
         return {(day, shifts[shift].id): slot for slot, (day, shift) in enumerate(pairs)}
 
@@ -102,20 +102,20 @@ class Margins:
     def _previous(self) -> tuple[Skills, Flags]:
         """By employee and slot: the anchor's skill, if a change counts, and whether it is pinned."""
         skills, pinned = np.full_like(self.duties, OFF), np.zeros(self.duties.shape, dtype=bool)
-        if self.anchor is None:
+        if self.reference is None:
             return skills, pinned
         staff = {employee.id: number for number, employee in enumerate(self.instance.employees)}
         numbers = {spelt(skill): number for number, skill in enumerate(self.instance.skills)}
         slots: dict[object, int] = dict(self._slots.items())
-        for key, booking in self.anchor.bookings.items():
+        for key, booking in self.reference.bookings.items():
             if (slot := slots.get(key[1:])) is not None:
                 cell = staff[str(key[0])], slot
                 skills[cell] = numbers.get(booking.value, OFF) if booking.counts else OFF
-                pinned[cell] = key in self.anchor.pinned
+                pinned[cell] = key in self.reference.pinned
         return skills, pinned
 
     def _lines(self, plan: Plan) -> tuple[Ints, Ints, Ints, Ints]:
-        instance, options = self.instance, self.tables.options
+        instance, options = self.instance, self.arrays.options
         staff = {employee.id: number for number, employee in enumerate(instance.employees)}
         patterns = {pattern.id: number for number, pattern in enumerate(instance.patterns)}
         skills = {skill: number for number, skill in enumerate(instance.skills)}

@@ -6,14 +6,14 @@ from functools import cache
 import numpy as np
 
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.patterns.arrays import Tables
+from shiftroute.problems.patterns.arrays import InstanceArrays
 from shiftroute.problems.patterns.lines import lines_of
 from shiftroute.problems.patterns.plan import Assignment, Duty, Plan
 
 
-def named_plan(tables: Tables, chosen: Ints, skills: Sequence[Sequence[int]]) -> Plan:
+def named_plan(arrays: InstanceArrays, chosen: Ints, skills: Sequence[Sequence[int]]) -> Plan:
     """Each employee has an option, and a skill for each of its slots. Any further skills are padding."""
-    instance, options = tables.instance, tables.options
+    instance, options = arrays.instance, arrays.options
 
     @cache
     def duty(slot: int, skill: int) -> Duty:
@@ -32,11 +32,11 @@ def named_plan(tables: Tables, chosen: Ints, skills: Sequence[Sequence[int]]) ->
     return Plan.model_construct(assignments=tuple(assignments))
 
 
-def indexed_plan(tables: Tables, plan: Plan) -> tuple[Ints, list[list[int]]]:
+def indexed_plan(arrays: InstanceArrays, plan: Plan) -> tuple[Ints, list[list[int]]]:
     """The options and skills of a valid plan."""
-    instance = tables.instance
+    instance = arrays.instance
     first_of = {
-        pattern.id: first for pattern, first in zip(instance.patterns, tables.options.first_of, strict=False)
+        pattern.id: first for pattern, first in zip(instance.patterns, arrays.options.first_of, strict=False)
     }
     number = {skill: index for index, skill in enumerate(instance.skills)}
     by_id = {line.employee.id: line for line in lines_of(instance, plan)}

@@ -15,19 +15,19 @@ from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.explanation.insertion_filter import (
     PINS,
-    Funnel,
     Hurdle,
     Insertion,
+    InsertionFilter,
     Obstacle,
     Shortfall,
     TooManyInsertionsError,
     sifting,
 )
-from shiftroute.problems.patterns.arrays import Tables
+from shiftroute.problems.patterns.arrays import InstanceArrays
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.patterns.margins import OFF, Margins, wanted_and_supply
 from shiftroute.problems.patterns.plan import Plan
-from shiftroute.problems.planning.reference_plan import Anchor
+from shiftroute.problems.planning.reference_plan import ReferencePlan
 from shiftroute.problems.schema.clock import HOUR, HOURS_A_DAY, format_clock
 
 # Valuing every line cannot be cut short. These keep it to a few seconds.
@@ -51,14 +51,16 @@ def seconds_to_prepare(instance: Instance) -> float:
     return len(instance.employees) * instance.horizon.days * (1e-6 + 1e-9 * steps)
 
 
-def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
-    region = cache(lambda: _Region(Tables.of(instance), plan, anchor))
+def shortfalls(
+    instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
+) -> Iterator[Shortfall]:
+    region = cache(lambda: _Region(InstanceArrays.of(instance), plan, reference))
 
     def proof(first: int, last: int) -> Obstacle | None:
         return None if region().workable[first:last].any() else Obstacle(*_NO_SHIFT[1:])
 
-    def funnel(skill: int, first: int, last: int) -> Funnel:
-        return region().funnel(skill, first, last)
+    def insertion_filter(skill: int, first: int, last: int) -> InsertionFilter:
+        return region().insertion_filter(skill, first, last)
 
     wanted, supply = wanted_and_supply(instance, plan)
     for skill, unmet in enumerate(np.maximum(0, wanted - supply).T):
@@ -69,7 +71,7 @@ def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = Non
             lack = f"{hours:g} hour{'s' * (hours != 1)} short"
             subject = f"skill {name} on {instance.horizon.label(day)}, {span}, {lack}"
             obstacle = partial(proof, first, last)
-            yield Shortfall(subject, hours, obstacle, partial(funnel, skill, first, last))
+            yield Shortfall(subject, hours, obstacle, partial(insertion_filter, skill, first, last))
 
 
 def _stretches(short: Flags) -> Iterator[tuple[int, int]]:
@@ -103,27 +105,27 @@ class _Region(Margins):
     @cached_property
     def _works(self) -> csr_array:
         """By option and slot."""
-        options = self.tables.options
+        options = self.arrays.options
         shape = len(options.pattern), len(options.day)
         return csr_array((np.ones(len(options.slots)), options.slots, options.ends), shape)
 
     @cached_property
     def _every_line(self) -> _Lines:
-        tables = self.tables
-        steps = len(tables.options.slots) + _STEPS_A_GAIN * len(self.instance.skills) * (
+        arrays = self.arrays
+        steps = len(arrays.options.slots) + _STEPS_A_GAIN * len(self.instance.skills) * (
             len(self.wanted) + len(self.begins)
         )
-        if sum(map(len, tables.menus)) > _MOST_LINES or tables.staff * steps > _MOST_STEPS:
+        if sum(map(len, arrays.menus)) > _MOST_LINES or arrays.staff * steps > _MOST_STEPS:
             raise TooManyInsertionsError
         employee, option = (
-            np.repeat(np.arange(tables.staff), list(map(len, tables.menus))),
-            np.concatenate(tables.menus),
+            np.repeat(np.arange(arrays.staff), list(map(len, arrays.menus))),
+            np.concatenate(arrays.menus),
         )
-        costs = [own for who in row_blocks(tables.staff, self.wanted.size) for own in self._line_costs(who)]
-        room = tables.room(np.arange(tables.staff), self.chosen)[:, None]
-        within = tables.changes(employee, option) - tables.changes(employee, self.chosen[employee]) <= room
+        costs = [own for who in row_blocks(arrays.staff, self.wanted.size) for own in self._line_costs(who)]
+        room = arrays.room(np.arange(arrays.staff), self.chosen)[:, None]
+        within = arrays.changes(employee, option) - arrays.changes(employee, self.chosen[employee]) <= room
         pinned = np.array(
-            [bool(self.anchor and (e.id,) in self.anchor.pinned) for e in self.instance.employees]
+            [bool(self.reference and (e.id,) in self.reference.pinned) for e in self.instance.employees]
         )
         return _Lines(employee, option, np.concatenate(costs), within.T, ~pinned[employee])
 
@@ -131,18 +133,18 @@ class _Region(Margins):
         gains = self.gains(who, np.arange(len(self.begins)))
         worths = self._works @ _best(gains).T
         for employee, own, worth in zip(who.tolist(), gains, worths.T, strict=True):
-            slots, menu = np.flatnonzero(self.duties[employee] != OFF), self.tables.menus[employee]
+            slots, menu = np.flatnonzero(self.duties[employee] != OFF), self.arrays.menus[employee]
             present = own[slots, self.duties[employee, slots]].sum()
             present += self.line_refunds(employee, self.chosen[[employee]])[0]
             yield (present - worth[menu] - self.line_refunds(employee, menu)) * (
                 menu != self.chosen[employee]
             )
 
-    def funnel(self, skill: int, first: int, last: int) -> Funnel:
+    def insertion_filter(self, skill: int, first: int, last: int) -> InsertionFilter:
         slots = np.flatnonzero((self.begins < last) & (self.ends > first))
         if not len(slots):
-            return Funnel([_NO_SHIFT], lambda _: None)
-        lines, everybody = self._every_line, np.arange(self.tables.staff)
+            return InsertionFilter([_NO_SHIFT], lambda _: None)
+        lines, everybody = self._every_line, np.arange(self.arrays.staff)
         gains, duties = self.gains(everybody, slots), self.duties[:, slots]
         elsewhere = np.cumsum(np.insert(self.doing[:, first:last] != skill, 0, False, axis=1), axis=1)
         since, until = ((edges[slots] - first).clip(0, last - first) for edges in (self.begins, self.ends))
@@ -161,14 +163,14 @@ class _Region(Margins):
             ),
             *zip(_CAPS, lines.within_caps[line].T, strict=True),
         ]
-        if self.anchor and self.anchor.has_pins:
+        if self.reference and self.reference.has_pins:
             tests.append(
                 (PINS, np.where(stays, ~self.pinned(everybody, slots)[who, slot], lines.unpinned[line]))
             )
         return sifting(tests, costs, lambda at: self._insertion(line[at], slots[slot[at]], float(costs[at])))
 
     def _insertion(self, line: int, slot: int, cost: float) -> Insertion:
-        instance, options = self.instance, self.tables.options
+        instance, options = self.instance, self.arrays.options
         employee, option = self._every_line.employee[line], self._every_line.option[line]
         name, pattern, week = (
             instance.employees[employee].id,

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterator
 
-from shiftroute.problems.base import doubts_of
+from shiftroute.problems.base import warnings_of
 from shiftroute.problems.patterns.instance import Instance
 from shiftroute.problems.plausibility import names, times
 from shiftroute.problems.plausibility.findings import Given
 
 
-@doubts_of.register
-def doubts_about(instance: Instance) -> Iterator[str]:
-    yield from times.doubts_about_shifts(
+@warnings_of.register
+def warnings_about(instance: Instance) -> Iterator[str]:
+    yield from times.warnings_about_shifts(
         Given(each.minutes, "the times", "shift", each.id) for each in instance.shifts
     )
-    yield from names.doubts_about_ids(instance, "skills", "shifts", "patterns", "employees")
+    yield from names.warnings_about_ids(instance, "skills", "shifts", "patterns", "employees")
     choice = any(employee.preferred_patterns for employee in instance.employees)
     if instance.rules.preferred_only and len(instance.patterns) > 1 and not choice:
         yield "Nobody has preferred_patterns, so no pattern can change unless rules.preferred_only is false."

@@ -73,7 +73,7 @@ class Change:
 
 
 @dataclass(frozen=True)
-class Anchor(Generic[AnyPlan]):
+class ReferencePlan(Generic[AnyPlan]):
     """The previous plan, which may break today's rules. Without pins or a cost, it is only a hint."""
 
     plan: AnyPlan

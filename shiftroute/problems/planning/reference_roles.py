@@ -6,10 +6,10 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.planning.reference_plan import GONE, Anchor, Key, spelt
+from shiftroute.problems.planning.reference_plan import GONE, Key, ReferencePlan, spelt
 
 
-class FormerRoles(NamedTuple):
+class ReferenceRoles(NamedTuple):
     """All by role."""
 
     holders: Ints
@@ -20,15 +20,15 @@ class FormerRoles(NamedTuple):
     pinned: Flags
 
     @classmethod
-    def of(cls, anchor: Anchor[Any], roles: Sequence[Key], people: Iterable[str]) -> Self:
+    def of(cls, reference: ReferencePlan[Any], roles: Sequence[Key], people: Iterable[str]) -> Self:
         role_of = {key: role for role, key in enumerate(roles)}
         number = {spelt(name): index for index, name in enumerate(people)}
         holders, turns = np.full(len(roles), GONE), np.full(len(roles), -1)
         starts, pinned = np.zeros(len(roles)), np.zeros(len(roles), dtype=bool)
-        for turn, (key, booking) in enumerate(anchor.bookings.items()):
+        for turn, (key, booking) in enumerate(reference.bookings.items()):
             role = role_of[key]
             holders[role], starts[role] = number.get(booking.value, GONE), booking.start
-            turns[role], pinned[role] = turn, key in anchor.pinned
+            turns[role], pinned[role] = turn, key in reference.pinned
         return cls(holders, starts, turns, pinned)
 
     def fees(self, change_cost: float) -> Floats:

@@ -72,7 +72,7 @@ class Positions:
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
 
-def doubts_about_coordinates(positions: Positions, speed: float) -> Iterator[str]:
+def warnings_about_coordinates(positions: Positions, speed: float) -> Iterator[str]:
     yield from _strays(positions, speed)
     if not positions.on_globe and _like_degrees(positions.pairs, speed):
         yield from warning(

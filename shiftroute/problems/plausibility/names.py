@@ -30,7 +30,7 @@ def labels(field: str, noun: str, owners: Iterable[object]) -> Iterator[Label]:
             yield Given(name, field, noun, getattr(owner, "id", ""))
 
 
-def doubts_about_labels(kind: str, offered: Iterable[Label], wanted: Iterable[Label]) -> Iterator[str]:
+def warnings_about_labels(kind: str, offered: Iterable[Label], wanted: Iterable[Label]) -> Iterator[str]:
     """For free labels, such as skills, which need no declaration. A slip in one silently matches nothing."""
     sides = _by_name(offered), _by_name(wanted)
     uses = {name: sides[0].get(name, []) + sides[1].get(name, []) for name in sides[0] | sides[1]}
@@ -61,7 +61,7 @@ def doubts_about_labels(kind: str, offered: Iterable[Label], wanted: Iterable[La
     )
 
 
-def doubts_about_ids(instance: BaseInstance, *tables: str) -> Iterator[str]:
+def warnings_about_ids(instance: BaseInstance, *tables: str) -> Iterator[str]:
     """Each table is a field of the instance that lists records, or bare ids."""
     fillers, twins, settled = list[Label](), list[Label](), instance.settled
     for table in tables:

@@ -21,7 +21,7 @@ _LEAST_SECONDS = 14_400
 _NUMBERS_ARE_MINUTES = 'Numbers are minutes from midnight: for half past nine, write "09:30".'
 
 
-def doubts_about_times(windows: Sequence[Window], settled: Collection[object]) -> Iterator[str]:
+def warnings_about_times(windows: Sequence[Window], settled: Collection[object]) -> Iterator[str]:
     """For all the windows and working hours of an instance."""
     unsure = [] if CLOCK_TIMES in settled else windows
     for suspects, doubt in (
@@ -54,7 +54,7 @@ def _like_clock_digits(windows: Sequence[Window]) -> Sequence[Window]:
     return []
 
 
-def doubts_about_nights(work: Iterable[Window], hours: Iterable[Span], whose: str) -> Iterator[str]:
+def warnings_about_nights(work: Iterable[Window], hours: Iterable[Span], whose: str) -> Iterator[str]:
     """For work that falls in none of the `hours`, but would on another day, or after noon."""
     anybody, doubt = Hours(hours), f"These times fall outside {whose}, but would not"
     next_day, afternoon, day_before = list[Window](), list[Window](), list[Window]()
@@ -82,7 +82,7 @@ def missing_next_day(windows: Sequence[Window], doubt: str) -> Iterator[str]:
         yield from warning(windows, _on_the_clock, doubt, remedy)
 
 
-def doubts_about_shifts(shifts: Iterable[Window]) -> Iterator[str]:
+def warnings_about_shifts(shifts: Iterable[Window]) -> Iterator[str]:
     """An end before the start is on the next day, so 08:00 to 5:00 lasts 21 hours."""
     return warning(
         [each for each in shifts if _LONGEST_SHIFT * HOUR < each.value[1] - each.value[0] < DAY],

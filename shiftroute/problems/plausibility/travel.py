@@ -8,7 +8,7 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.problems.plausibility.coordinates import Positions, doubts_about_coordinates
+from shiftroute.problems.plausibility.coordinates import Positions, warnings_about_coordinates
 from shiftroute.problems.plausibility.findings import MOST_NAMED, Given, first_few, number, warning
 from shiftroute.problems.schema.clock import DAY, HOUR
 from shiftroute.problems.travel.places import Place, Travel
@@ -28,7 +28,7 @@ _ROUNDED_AWAY = 2
 _WRITE_NULL = 'Where there is no route, write null (in a sheet, "no route").'
 
 
-def doubts_about_travel(
+def warnings_about_travel(
     places: Sequence[Place], travel: Travel, speeds: Sequence[Given[float]] = ()
 ) -> Iterator[str]:
     """`speeds` are those that replace `travel.speed` for somebody."""
@@ -41,7 +41,7 @@ def doubts_about_travel(
             yield from _zeros(legs[key], ids, f"travel.{key}")
     # Beside a matrix, x and y serve only for maps, in any unit.
     if positions and (positions.on_globe or not legs):
-        yield from doubts_about_coordinates(positions, travel.speed)
+        yield from warnings_about_coordinates(positions, travel.speed)
     if "minutes" in legs:
         on_globe = positions.median_distance if positions and positions.on_globe else math.nan
         kilometres = _median(legs["distances"]) if "distances" in legs else on_globe

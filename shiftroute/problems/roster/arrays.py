@@ -8,18 +8,18 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.planning.reference_plan import Anchor, surcharges
+from shiftroute.problems.planning.reference_plan import ReferencePlan, surcharges
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.plan import Plan
-from shiftroute.problems.roster.reference import Former
+from shiftroute.problems.roster.reference import ReferenceRoster
 from shiftroute.problems.roster.terms import Needs, forbidden_successions, terms_of
 
 REST = 0
 ANY_SKILL = -1
 
 
-class Tables:
-    def __init__(self, instance: Instance, anchor: Anchor[Plan] | None = None) -> None:
+class InstanceArrays:
+    def __init__(self, instance: Instance, reference: ReferencePlan[Plan] | None = None) -> None:
         self.instance, self.horizon, self.weights = instance, instance.horizon, instance.weights
         self.staff, self.days = len(instance.employees), instance.days
         self.terms = terms_of(instance)
@@ -42,17 +42,17 @@ class Tables:
         """By employee, day and shift: the requests left unmet; infinite where the choice is ruled out."""
         self.held_skill = np.full((self.staff, self.days), ANY_SKILL, dtype=np.int8)
         """By employee and day: the skill that a pin holds."""
-        self.change_cost = anchor.change_cost if anchor else 0.0
-        self.former = anchor and Former.of(instance, anchor)
-        if anchor and self.former and anchor.binds:
-            self._tie_to(self.former)
+        self.change_cost = reference.change_cost if reference else 0.0
+        self.reference = ReferenceRoster.of(instance, reference) if reference else None
+        if reference and self.reference and reference.binds:
+            self._apply_reference(self.reference)
 
-    def _tie_to(self, former: Former) -> None:
-        fees = np.where(former.counts, self.change_cost, 0.0)
-        self.price += surcharges(former.shifts, self.choices, former.pinned, fees)
-        at_work = former.pinned & (former.shifts > REST)
-        self.held_skill[at_work] = former.skills[at_work]
-        self.price[at_work & ~self.has_skills(former.skills)] = np.inf
+    def _apply_reference(self, reference: ReferenceRoster) -> None:
+        fees = np.where(reference.counts, self.change_cost, 0.0)
+        self.price += surcharges(reference.shifts, self.choices, reference.pinned, fees)
+        at_work = reference.pinned & (reference.shifts > REST)
+        self.held_skill[at_work] = reference.skills[at_work]
+        self.price[at_work & ~self.has_skills(reference.skills)] = np.inf
 
     def has_skills(self, skills: Ints) -> Flags:
         """By employee and day."""

@@ -6,34 +6,34 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.terms import Count, Range, Terms
 from shiftroute.problems.schema.dates import SATURDAY, SUNDAY
 
 
-def contradictions(tables: Tables) -> list[str]:
+def contradictions(arrays: InstanceArrays) -> list[str]:
     """Each one proves that no valid roster exists."""
     return [
         f"employee {quote(terms.id)}: {fault}"
-        for employee, terms in enumerate(tables.terms)
-        for fault in contradictions_of(tables, employee)
+        for employee, terms in enumerate(arrays.terms)
+        for fault in contradictions_of(arrays, employee)
     ]
 
 
-def contradictions_of(tables: Tables, employee: int) -> list[str]:
-    terms, open_to = tables.terms[employee], np.isfinite(tables.price[employee, :, 1:])
-    return [*_reversed_limits(terms), *_nested_limits(tables, terms)] or [
-        *_too_few_days(tables, terms, open_to),
-        *_totals_apart(tables, terms, open_to),
+def contradictions_of(arrays: InstanceArrays, employee: int) -> list[str]:
+    terms, open_to = arrays.terms[employee], np.isfinite(arrays.price[employee, :, 1:])
+    return [*_reversed_limits(terms), *_nested_limits(arrays, terms)] or [
+        *_too_few_days(arrays, terms, open_to),
+        *_totals_apart(arrays, terms, open_to),
     ]
 
 
-def reversed_runs(tables: Tables) -> list[str]:
+def reversed_runs(arrays: InstanceArrays) -> list[str]:
     """These prove nothing alone: a line may do without such runs, or have them at the horizon's ends."""
     return [
         f"employee {quote(terms.id)}: min_{kind}_run ({least}) is above max_{kind}_run ({most}), "
         f"which rules out {kind} days except at the roster's ends"
-        for terms in tables.terms
+        for terms in arrays.terms
         for kind, (least, most) in (("work", terms.work_run), ("rest", terms.rest_run))
         if least > most > 0
     ]
@@ -46,7 +46,7 @@ def _reversed_limits(terms: Terms) -> Iterator[str]:
             yield f"min_{rule} ({least}) is above max_{rule} ({most}){what}"
 
 
-def _nested_limits(tables: Tables, terms: Terms) -> Iterator[str]:
+def _nested_limits(arrays: InstanceArrays, terms: Terms) -> Iterator[str]:
     """Late shifts on Fridays count among the late shifts, and among the shifts on Fridays."""
     needed = {count: least for count, (least, _) in terms.counts.items() if least}
     parts = {count: least for count, least in needed.items() if None not in count}
@@ -59,58 +59,58 @@ def _nested_limits(tables: Tables, terms: Terms) -> Iterator[str]:
     for count, least in needed.items():
         if count.weekday in (SATURDAY, SUNDAY) and least > terms.weekends:
             yield f"min_{count.rule} asks for {least} {count}, but max_weekends is {terms.weekends}"
-    if terms.minutes.least > terms.weekly_minutes * (weeks := len(tables.horizon.weeks)):
+    if terms.minutes.least > terms.weekly_minutes * (weeks := len(arrays.horizon.weeks)):
         most = terms.weekly_minutes
         yield f"min_minutes ({terms.minutes.least}) is above {weeks} weeks of max_minutes_a_week ({most})"
 
 
-def _too_few_days(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]:
+def _too_few_days(arrays: InstanceArrays, terms: Terms, open_to: Flags) -> Iterator[str]:
     for count, (least, _) in terms.counts.items():
         if least:
-            days = slice(None) if count.weekday is None else tables.weekday == count.weekday
-            shifts = slice(None) if count.shift is None else [tables.shift_number[count.shift] - 1]
+            days = slice(None) if count.weekday is None else arrays.weekday == count.weekday
+            shifts = slice(None) if count.shift is None else [arrays.shift_number[count.shift] - 1]
             if least > (available := int(open_to[days][:, shifts].any(axis=1).sum())):
-                yield f"min_{count.rule} asks for {least} {count}, but {_available(tables, available)}"
+                yield f"min_{count.rule} asks for {least} {count}, but {_available(arrays, available)}"
     open_days = np.minimum(1, open_to.sum(axis=1)).tolist()
-    for week, (least, _) in zip(tables.horizon.weeks, terms.weekly_shifts, strict=True):
+    for week, (least, _) in zip(arrays.horizon.weeks, terms.weekly_shifts, strict=True):
         if least > (available := sum(open_days[week.start : week.stop])):
-            when = tables.horizon.label(week[0])
+            when = arrays.horizon.label(week[0])
             asked = f"shifts_a_week asks for {least} shifts in the week of {when}"
-            fault = f"{asked}, but {_available(tables, available)}"
+            fault = f"{asked}, but {_available(arrays, available)}"
             on_leave = any(day in terms.days_off for day in week)
             yield fault + "; for leave, give shifts_a_week a list with a number for each week" * on_leave
             return
 
 
-def _available(tables: Tables, days: int) -> str:
-    closed_by = "days off, pins" if _has_pins(tables) else "days off"
+def _available(arrays: InstanceArrays, days: int) -> str:
+    closed_by = "days off, pins" if _has_pins(arrays) else "days off"
     return f"{closed_by} and caps of 0 leave {days} such day{'s' * (days != 1)}"
 
 
-def _has_pins(tables: Tables) -> bool:
-    return bool(tables.former and tables.former.pinned.any())
+def _has_pins(arrays: InstanceArrays) -> bool:
+    return bool(arrays.reference and arrays.reference.pinned.any())
 
 
-def _totals_apart(tables: Tables, terms: Terms, open_to: Flags) -> Iterator[str]:
+def _totals_apart(arrays: InstanceArrays, terms: Terms, open_to: Flags) -> Iterator[str]:
     """Several rules each bound the number of shifts in all."""
-    totals = _totals(tables, terms, open_to)
+    totals = _totals(arrays, terms, open_to)
     needing = max(totals, key=lambda rules: totals[rules].least)
     allowing = min(totals, key=lambda rules: totals[rules].most)
     least, most = totals[needing].least, totals[allowing].most
     if least > most:
-        given = ", given the pins" * _has_pins(tables)
+        given = ", given the pins" * _has_pins(arrays)
         yield f"{needing[0]} needs at least {least} shifts, but {allowing[1]} allows at most {most:g}{given}"
 
 
-def _totals(tables: Tables, terms: Terms, open_to: Flags) -> dict[tuple[str, str], Range]:
+def _totals(arrays: InstanceArrays, terms: Terms, open_to: Flags) -> dict[tuple[str, str], Range]:
     def summed(ranges: list[Range]) -> Range:
         return Range(sum(each.least for each in ranges), sum(each.most for each in ranges))
 
     by_weekday = [terms.counts.get(Count(weekday, None), Range()) for weekday in range(7)]
-    by_shift = [terms.counts.get(Count(None, shift), Range()) for shift in tables.shift_number]
-    open_days = np.bincount(tables.weekday, open_to.any(axis=1), minlength=7)
+    by_shift = [terms.counts.get(Count(None, shift), Range()) for shift in arrays.shift_number]
+    open_days = np.bincount(arrays.weekday, open_to.any(axis=1), minlength=7)
     capped_days = sum(min(days, limits.most) for days, limits in zip(open_days, by_weekday, strict=True))
-    lengths = tables.minutes[1:][open_to.any(axis=0)].tolist() or [0]
+    lengths = arrays.minutes[1:][open_to.any(axis=0)].tolist() or [0]
     by_minutes = Range(
         -(-terms.minutes.least // max(1, *lengths)),
         _fitting(terms.minutes.most, lengths),
@@ -122,7 +122,7 @@ def _totals(tables: Tables, terms: Terms, open_to: Flags) -> dict[tuple[str, str
         ("shifts_a_week", "shifts_a_week"): summed(list(terms.weekly_shifts)),
         ("min_minutes", "max_minutes"): by_minutes,
         ("", "max_minutes_a_week"): Range(
-            0, _fitting(terms.weekly_minutes, lengths) * len(tables.horizon.weeks)
+            0, _fitting(terms.weekly_minutes, lengths) * len(arrays.horizon.weeks)
         ),
     }
 

@@ -9,15 +9,15 @@ from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.explanation.insertion_filter import (
     PINS,
-    Funnel,
     Hurdle,
     Insertion,
+    InsertionFilter,
     Obstacle,
     Shortfall,
     sifting,
 )
-from shiftroute.problems.planning.reference_plan import Anchor, spelt
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.planning.reference_plan import ReferencePlan, spelt
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.bookings import REST
 from shiftroute.problems.roster.checker import Cover, cover_of
 from shiftroute.problems.roster.instance import Instance
@@ -36,8 +36,10 @@ def seconds_to_prepare(instance: Instance) -> float:
     return 1e-6 * len(instance.employees) * instance.days
 
 
-def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
-    ward, label = cache(partial(_Ward, instance, plan, anchor)), cache(instance.horizon.label)
+def shortfalls(
+    instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
+) -> Iterator[Shortfall]:
+    ward, label = cache(partial(_Ward, instance, plan, reference)), cache(instance.horizon.label)
     shifts = {shift.id: number for number, shift in enumerate(instance.shifts, 1)}
     skills = {None: 0} | {skill.id: number for number, skill in enumerate(instance.skills)}
 
@@ -51,17 +53,19 @@ def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = Non
             numbers(cover),
         )
         importance = cover.short * cover.need.under
-        return Shortfall(subject, importance, lambda: ward().obstacle(*cell), lambda: ward().funnel(*cell))
+        return Shortfall(
+            subject, importance, lambda: ward().obstacle(*cell), lambda: ward().insertion_filter(*cell)
+        )
 
     short = (cover for cover in cover_of(instance, lines_of(instance, plan)) if cover.short)
     return map(shortfall, sorted(short, key=numbers))
 
 
 class _Ward:
-    def __init__(self, instance: Instance, plan: Plan, anchor: Anchor[Plan] | None) -> None:
-        self._tables, self._anchor = Tables(instance), anchor
-        self.roster = Roster(self._tables, *grids_of(self._tables, plan), cost=0.0)
-        self._shift_ids = [None, *self._tables.shift_number]
+    def __init__(self, instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None) -> None:
+        self._arrays, self._reference = InstanceArrays(instance), reference
+        self.roster = Roster(self._arrays, *grids_of(self._arrays, plan), cost=0.0)
+        self._shift_ids = [None, *self._arrays.shift_number]
 
     @cached_property
     def _ledger(self) -> Ledger:
@@ -72,46 +76,46 @@ class _Ward:
             return Obstacle(*self._nobody_else(skill)[1:])
         return (
             None
-            if np.isfinite(self._tables.price[others, day, shift]).any()
+            if np.isfinite(self._arrays.price[others, day, shift]).any()
             else Obstacle("availability", _ABSENT)
         )
 
-    def funnel(self, day: int, shift: int, skill: int) -> Funnel:
+    def insertion_filter(self, day: int, shift: int, skill: int) -> InsertionFilter:
         swaps = Swaps(self._ledger, self._others(day, shift, skill), day, shift, skill)
         tests = [(self._nobody_else(skill), np.ones(len(swaps.who), dtype=bool))]
         tests += [(Hurdle(rule, "availability", _ABSENT), kept) for rule, kept in swaps.absences()]
         tests += [(Hurdle(rule, "busy", _BUSY), kept) for rule, kept in swaps.limits()]
         costs = swaps.costs()
-        if self._anchor and self._anchor.binds:
-            unpinned, charges = self._ties(self._anchor, swaps)
+        if self._reference and self._reference.binds:
+            unpinned, charges = self._ties(self._reference, swaps)
             tests, costs = [*tests, (PINS, unpinned)], costs + charges
         return sifting(tests, costs, lambda index: self._insertion(swaps, index, float(costs[index])))
 
     def _others(self, day: int, shift: int, skill: int) -> Ints:
         """Those with the skill who do not cover this already."""
         covers = (self.roster.shifts[:, day] == shift) & (self.roster.skills[:, day] == skill)
-        return np.flatnonzero(np.isfinite(self._tables.skill_cost[:, skill]) & ~covers)
+        return np.flatnonzero(np.isfinite(self._arrays.skill_cost[:, skill]) & ~covers)
 
     def _nobody_else(self, skill: int) -> Hurdle:
-        holders = np.isfinite(self._tables.skill_cost[:, skill])
+        holders = np.isfinite(self._arrays.skill_cost[:, skill])
         if holders.all():
             return _EVERYBODY
         who = "nobody else" if holders.any() else "nobody"
-        return Hurdle("skills", "skill", f"{who} has the skill {quote(self._tables.skill_ids[skill])}")
+        return Hurdle("skills", "skill", f"{who} has the skill {quote(self._arrays.skill_ids[skill])}")
 
-    def _ties(self, anchor: Anchor[Plan], swaps: Swaps) -> tuple[Flags, Floats]:
-        keys = [(self._tables.terms[each].id, swaps.day) for each in swaps.who]
+    def _ties(self, reference: ReferencePlan[Plan], swaps: Swaps) -> tuple[Flags, Floats]:
+        keys = [(self._arrays.terms[each].id, swaps.day) for each in swaps.who]
         values = np.array([REST if name is None else spelt(name) for name in self._shift_ids])
-        previous = np.array([anchor.bookings[key].value for key in keys], dtype=str)
+        previous = np.array([reference.bookings[key].value for key in keys], dtype=str)
         changes = (previous != values[swaps.shift]).astype(int) - (previous != values[swaps.old])
-        counts = np.array([anchor.bookings[key].counts for key in keys], dtype=bool)
-        unpinned = np.array([key not in anchor.pinned for key in keys], dtype=bool)
-        return unpinned & (DAY * swaps.day >= anchor.now), anchor.change_cost * changes * counts
+        counts = np.array([reference.bookings[key].counts for key in keys], dtype=bool)
+        unpinned = np.array([key not in reference.pinned for key in keys], dtype=bool)
+        return unpinned & (DAY * swaps.day >= reference.now), reference.change_cost * changes * counts
 
     def _insertion(self, swaps: Swaps, index: int, cost: float) -> Insertion:
-        tables, employee, old = self._tables, swaps.who[index], swaps.old[index]
-        name, skill = tables.terms[employee].id, tables.skill_ids[self.roster.skills[employee, swaps.day]]
+        arrays, employee, old = self._arrays, swaps.who[index], swaps.old[index]
+        name, skill = arrays.terms[employee].id, arrays.skill_ids[self.roster.skills[employee, swaps.day]]
         instead = f"the skill {quote(skill)}" if old == swaps.shift else quote(self._shift_ids[old])
-        shift = tables.instance.shifts[swaps.shift - 1].id
-        detail = Assignment(employee=name, day=swaps.day, shift=shift, skill=tables.skill_ids[swaps.skill])
+        shift = arrays.instance.shifts[swaps.shift - 1].id
+        detail = Assignment(employee=name, day=swaps.day, shift=shift, skill=arrays.skill_ids[swaps.skill])
         return Insertion(f"{quote(name)}, in place of {instead if old else 'a rest day'}", cost, detail)

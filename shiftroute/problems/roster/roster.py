@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problems.arrays import Flags
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.lines import Line, lines_of
 from shiftroute.problems.roster.plan import Assignment, Plan
@@ -20,7 +20,7 @@ Grid = NDArray[np.int8]
 
 @dataclass(frozen=True, eq=False)
 class Roster:
-    tables: Tables
+    arrays: InstanceArrays
     shifts: Grid
     skills: Grid
     cost: float
@@ -32,13 +32,13 @@ class Roster:
         return not self.in_breach
 
     def plan(self) -> Plan:
-        return named_plan(self.tables, self.shifts, self.skills)
+        return named_plan(self.arrays, self.shifts, self.skills)
 
     def remarks(self) -> list[str]:
         if self.feasible:
             return []
-        rules, tables = HardRules(self.tables.instance), self.tables
-        faults = (rules.broken_by(self._line(each), tables.terms[each]) for each in self.in_breach)
+        rules, arrays = HardRules(self.arrays.instance), self.arrays
+        faults = (rules.broken_by(self._line(each), arrays.terms[each]) for each in self.in_breach)
         return [
             f"the nearest line found breaks {fault.rule}: {fault.message}"
             for own in faults
@@ -46,8 +46,8 @@ class Roster:
         ]
 
     def _line(self, employee: int) -> Line:
-        assignments = _assignments(self.tables, self.shifts, self.skills, [employee])
-        return Line(self.tables.instance.employees[employee], self.tables.days, assignments)
+        assignments = _assignments(self.arrays, self.shifts, self.skills, [employee])
+        return Line(self.arrays.instance.employees[employee], self.arrays.days, assignments)
 
     def without(self, cells: Flags) -> Self:
         """With rest days in these cells. Only its grids mean anything."""
@@ -55,36 +55,38 @@ class Roster:
 
     def supply(self) -> NDArray[np.int64]:
         """By day, shift and skill."""
-        demand = self.tables.demand
-        cells = np.ravel_multi_index((np.arange(self.tables.days), self.shifts, self.skills), demand.shape)
+        demand = self.arrays.demand
+        cells = np.ravel_multi_index((np.arange(self.arrays.days), self.shifts, self.skills), demand.shape)
         return np.bincount(cells[self.shifts > 0], minlength=demand.size).reshape(demand.shape)
 
 
-def blank_roster(tables: Tables) -> Roster:
+def blank_roster(arrays: InstanceArrays) -> Roster:
     """A stand-in where there is no roster yet."""
-    shifts, skills = np.zeros((2, tables.staff, tables.days), dtype=np.int8)
-    return Roster(tables, shifts, skills, np.inf, tuple(range(tables.staff)))
+    shifts, skills = np.zeros((2, arrays.staff, arrays.days), dtype=np.int8)
+    return Roster(arrays, shifts, skills, np.inf, tuple(range(arrays.staff)))
 
 
-def named_plan(tables: Tables, shifts: Grid, skills: Grid) -> Plan:
-    return Plan.model_construct(assignments=_assignments(tables, shifts, skills, range(tables.staff)))
+def named_plan(arrays: InstanceArrays, shifts: Grid, skills: Grid) -> Plan:
+    return Plan.model_construct(assignments=_assignments(arrays, shifts, skills, range(arrays.staff)))
 
 
-def _assignments(tables: Tables, shifts: Grid, skills: Grid, staff: Iterable[int]) -> tuple[Assignment, ...]:
-    shift_ids, skill_ids, days = [None, *tables.shift_number], tables.skill_ids, list(range(tables.days))
+def _assignments(
+    arrays: InstanceArrays, shifts: Grid, skills: Grid, staff: Iterable[int]
+) -> tuple[Assignment, ...]:
+    shift_ids, skill_ids, days = [None, *arrays.shift_number], arrays.skill_ids, list(range(arrays.days))
     rows = (
         {"employee": name, "day": day, "shift": shift_ids[shift], "skill": skill_ids[skill]}
-        for number, name in ((number, tables.terms[number].id) for number in staff)
+        for number, name in ((number, arrays.terms[number].id) for number in staff)
         for day, shift, skill in zip(days, shifts[number].tolist(), skills[number].tolist(), strict=True)
         if shift
     )
     return records(Assignment, rows)
 
 
-def grids_of(tables: Tables, plan: Plan) -> tuple[Grid, Grid]:
-    shifts, skills = np.zeros((2, tables.staff, tables.days), dtype=np.int8)
-    for employee, line in enumerate(lines_of(tables.instance, plan)):
+def grids_of(arrays: InstanceArrays, plan: Plan) -> tuple[Grid, Grid]:
+    shifts, skills = np.zeros((2, arrays.staff, arrays.days), dtype=np.int8)
+    for employee, line in enumerate(lines_of(arrays.instance, plan)):
         days = np.array(line.days_worked, dtype=np.int64)
-        shifts[employee, days] = [tables.shift_number[shift] for shift in line.shifts_worked]
-        skills[employee, days] = [tables.skill_number[skill] for skill in line.skills_used]
+        shifts[employee, days] = [arrays.shift_number[shift] for shift in line.shifts_worked]
+        skills[employee, days] = [arrays.skill_number[skill] for skill in line.skills_used]
     return shifts, skills

@@ -26,13 +26,13 @@ class Ledger:
     """A roster's totals beside their limits, by employee."""
 
     def __init__(self, roster: Roster) -> None:
-        self.tables = tables = roster.tables
+        self.arrays = arrays = roster.arrays
         self.shifts, self.skills, self.supply = roster.shifts.astype(np.int64), roster.skills, roster.supply()
-        self.works, self.minutes = self.shifts > 0, tables.minutes[self.shifts]
+        self.works, self.minutes = self.shifts > 0, arrays.minutes[self.shifts]
         self.heads, self.total_minutes = self.works.sum(axis=0), self.minutes.sum(axis=1)
-        self.weekends = sum(self.works[:, days].any(axis=1) for days in tables.horizon.weekends)
+        self.weekends = sum(self.works[:, days].any(axis=1) for days in arrays.horizon.weekends)
         self.limits = {
-            name: np.array([getattr(terms, name) for terms in tables.terms], dtype=float)
+            name: np.array([getattr(terms, name) for terms in arrays.terms], dtype=float)
             for name in ("minutes", "weekly_minutes", "work_run", "rest_run", "weekends", "weekly_shifts")
         }
         self.counts = self._counts()
@@ -42,39 +42,39 @@ class Ledger:
     @cached_property
     def wishes(self) -> dict[int, list[tuple[int, Request]]]:
         """By day, each with its employee's number."""
-        number, wishes = {terms.id: n for n, terms in enumerate(self.tables.terms)}, defaultdict(list)
-        for request in self.tables.instance.requests:
-            for day in self.tables.horizon.resolve(request.day):
+        number, wishes = {terms.id: n for n, terms in enumerate(self.arrays.terms)}, defaultdict(list)
+        for request in self.arrays.instance.requests:
+            for day in self.arrays.horizon.resolve(request.day):
                 wishes[day].append((number[request.employee], request))
         return wishes
 
     def _counts(self) -> Ints:
-        counts = np.zeros((self.tables.staff, _ANY_DAY + 1, self.tables.choices), dtype=np.int64)
+        counts = np.zeros((self.arrays.staff, _ANY_DAY + 1, self.arrays.choices), dtype=np.int64)
         employee, day = np.nonzero(self.works)
-        np.add.at(counts, (employee, self.tables.weekday[day], self.shifts[employee, day]), 1)
+        np.add.at(counts, (employee, self.arrays.weekday[day], self.shifts[employee, day]), 1)
         counts[:, :, _ANY_SHIFT] = counts.sum(axis=2)
         counts[:, _ANY_DAY] = counts.sum(axis=1)
         return counts
 
     def _count_limits(self) -> tuple[Floats, Floats]:
         least, most = np.zeros(self.counts.shape), np.full(self.counts.shape, np.inf)
-        for employee, terms in enumerate(self.tables.terms):
+        for employee, terms in enumerate(self.arrays.terms):
             for (weekday, shift), limits in terms.counts.items():
-                number = _ANY_SHIFT if shift is None else self.tables.shift_number[shift]
+                number = _ANY_SHIFT if shift is None else self.arrays.shift_number[shift]
                 cell = employee, _ANY_DAY if weekday is None else weekday, number
                 least[cell], most[cell] = limits
         return least, most
 
     def _spreads(self) -> tuple[Ints, Ints, Ints]:
         """A window of 1 never holds two shifts."""
-        tables = self.tables
+        arrays = self.arrays
         rarest, window, by_weekday = (
-            np.ones(shape, dtype=np.int64) for shape in (*[tables.staff] * 2, (tables.staff, 7))
+            np.ones(shape, dtype=np.int64) for shape in (*[arrays.staff] * 2, (arrays.staff, 7))
         )
-        for employee, terms in enumerate(tables.terms):
-            if rule := spread_shift(terms, tables.instance):
-                rarest[employee], window[employee] = tables.shift_number[rule[0]], rule[1]
-            for weekday, weeks in spread_weekdays(terms, tables.horizon):
+        for employee, terms in enumerate(arrays.terms):
+            if rule := spread_shift(terms, arrays.instance):
+                rarest[employee], window[employee] = arrays.shift_number[rule[0]], rule[1]
+            for weekday, weeks in spread_weekdays(terms, arrays.horizon):
                 by_weekday[employee, weekday] = weeks
         return rarest, window, by_weekday
 
@@ -88,25 +88,25 @@ class Swaps:
     skill: int
 
     def __post_init__(self) -> None:
-        self._tables, self._lines = self.ledger.tables, self.ledger.shifts[self.who]
+        self._arrays, self._lines = self.ledger.arrays, self.ledger.shifts[self.who]
         self.old = self._lines[:, self.day]
         self._adds, self._alters = self.old == 0, self.old != self.shift
-        self._weekday = int(self._tables.weekday[self.day])
-        self._week_number = (self.day + self._tables.horizon.weekday(0)) // 7
-        self._week = self._tables.horizon.weeks[self._week_number]
+        self._weekday = int(self._arrays.weekday[self.day])
+        self._week_number = (self.day + self._arrays.horizon.weekday(0)) // 7
+        self._week = self._arrays.horizon.weeks[self._week_number]
 
     def absences(self) -> Tests:
         """For each rule that closes the shift in every roster: who is not held back by it."""
         yield (
             "days_off",
-            np.array([self.day not in self._tables.terms[each].days_off for each in self.who], dtype=bool),
+            np.array([self.day not in self._arrays.terms[each].days_off for each in self.who], dtype=bool),
         )
         for name, cell in self._counted(self.shift):
             yield f"max_{name}", self.ledger.most[cell] > 0
 
     def limits(self) -> Tests:
         """For each rule that depends on the rest of the line: who still keeps it."""
-        forbidden, padded = self._tables.forbidden, np.pad(self._lines, ((0, 0), (1, 1)))
+        forbidden, padded = self._arrays.forbidden, np.pad(self._lines, ((0, 0), (1, 1)))
         before, after = padded[:, self.day], padded[:, self.day + 2]
         yield "successions", ~forbidden[before, self.shift] & ~forbidden[self.shift, after]
         yield from self._totals()
@@ -114,7 +114,7 @@ class Swaps:
         yield from self._runs()
 
     def costs(self) -> Floats:
-        weights = self._tables.weights
+        weights = self._arrays.weights
         on_work = weights.split_rest * self._split_rest() + weights.headcount * self._headcount()
         weekdays = self._lines[:, self.day % 7 :: 7] > 0
         on_work += weights.weekday_spread * _bunched(
@@ -145,23 +145,23 @@ class Swaps:
             yield f"min_{name}", ledger.counts[cell] - loses >= ledger.least[cell]
 
     def _totals(self) -> Tests:
-        ledger, tables, week = self.ledger, self._tables, self._lines[:, self._week]
+        ledger, arrays, week = self.ledger, self._arrays, self._lines[:, self._week]
         yield (
             "shifts_a_week",
             (week > 0).sum(axis=1) + self._adds <= self._limit("weekly_shifts")[1, self._week_number],
         )
-        extra = tables.minutes[self.shift] - tables.minutes[self.old]
-        yield "max_minutes_a_week", tables.minutes[week].sum(axis=1) + extra <= self._limit("weekly_minutes")
+        extra = arrays.minutes[self.shift] - arrays.minutes[self.old]
+        yield "max_minutes_a_week", arrays.minutes[week].sum(axis=1) + extra <= self._limit("weekly_minutes")
         total, (least, most) = ledger.total_minutes[self.who] + extra, self._limit("minutes")
         yield "max_minutes", total <= most
         yield "min_minutes", total >= least
-        for weekend in (days for days in tables.horizon.weekends if self.day in days):
+        for weekend in (days for days in arrays.horizon.weekends if self.day in days):
             is_new = ~self._lines[:, weekend].any(axis=1)
             yield "max_weekends", np.asarray(ledger.weekends)[self.who] + is_new <= self._limit("weekends")
 
     def _runs(self) -> Tests:
         """A run at either end of the horizon may be short."""
-        rests, room = self._lines == 0, np.array([[self.day], [self._tables.days - 1 - self.day]])
+        rests, room = self._lines == 0, np.array([[self.day], [self._arrays.days - 1 - self.day]])
         work, rest = _streaks(~rests, self.day), _streaks(rests, self.day)
         length, (least, most) = work.sum(axis=0) + 1, self._limit("work_run")
         yield "max_work_run", length <= most
@@ -170,18 +170,18 @@ class Swaps:
         yield "min_rest_run", long_enough.all(axis=0)
 
     def _cover(self) -> Floats:
-        tables, old_skill = self._tables, self.ledger.skills[self.who, self.day]
+        arrays, old_skill = self._arrays, self.ledger.skills[self.who, self.day]
         left = self.day, self.old, old_skill
         leaving = np.where(
-            self.ledger.supply[left] > tables.demand[left], -tables.over[left], tables.under[left]
+            self.ledger.supply[left] > arrays.demand[left], -arrays.over[left], arrays.under[left]
         )
-        leaving = np.where(self._adds, 0, leaving - tables.skill_cost[self.who, old_skill])
+        leaving = np.where(self._adds, 0, leaving - arrays.skill_cost[self.who, old_skill])
         return (
-            leaving + tables.skill_cost[self.who, self.skill] - tables.under[self.day, self.shift, self.skill]
+            leaving + arrays.skill_cost[self.who, self.skill] - arrays.under[self.day, self.shift, self.skill]
         )
 
     def _requests(self) -> Floats:
-        costs, numbers = np.zeros(self._tables.staff), self._tables.shift_number
+        costs, numbers = np.zeros(self._arrays.staff), self._arrays.shift_number
         for employee, request in self.ledger.wishes.get(self.day, ()):
             old, new = (
                 shift > 0 and (request.shift is None or numbers[request.shift] == shift)
@@ -200,7 +200,7 @@ class Swaps:
         before = self.ledger.heads[self.day % 7 :: 7]
         after = before + (np.arange(len(before)) == self.day // 7)
         old, new = (
-            int((abs(heads - heads.mean()) > self._tables.tolerance).sum()) for heads in (before, after)
+            int((abs(heads - heads.mean()) > self._arrays.tolerance).sum()) for heads in (before, after)
         )
         return new - old
 

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from shiftroute.errors import quote
-from shiftroute.problems.base import doubts_of
+from shiftroute.problems.base import warnings_of
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given, warning
 from shiftroute.problems.roster.instance import Instance
@@ -13,18 +13,18 @@ from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY
 _MOST_HOURS_A_DAY = 7
 
 
-@doubts_of.register
-def doubts_about(instance: Instance) -> Iterator[str]:
+@warnings_of.register
+def warnings_about(instance: Instance) -> Iterator[str]:
     clocked = [
         Given((shift.start, shift.end), "the times", "shift", shift.id)
         for shift in instance.shifts
         if shift.start is not None and shift.end is not None
     ]
     # A shift that ends just after midnight has not been given in hours.
-    yield from times.doubts_about_times(
+    yield from times.warnings_about_times(
         [each for each in clocked if not each.value[0] > HOURS_A_DAY >= each.value[1]], instance.settled
     )
-    yield from times.doubts_about_shifts(
+    yield from times.warnings_about_shifts(
         Given(shift.span, "the times", "shift", shift.id)
         for shift in instance.shifts
         if shift.span and HOURS_A_DAY < shift.span[0] < times.NOON and shift.span[1] > DAY
@@ -39,7 +39,7 @@ def doubts_about(instance: Instance) -> Iterator[str]:
         "These shifts count more minutes than from their start to their end",
         "Correct the minutes, or the times.",
     )
-    yield from names.doubts_about_ids(instance, "shifts", "skills", "contracts", "employees")
+    yield from names.warnings_about_ids(instance, "shifts", "skills", "contracts", "employees")
 
 
 def _short_lengths(instance: Instance) -> list[lengths.Length]:

@@ -43,7 +43,7 @@ class Shifts(NamedTuple):
     max_hours: Ints
 
 
-class Previous(NamedTuple):
+class ReferenceDuties(NamedTuple):
     """The plan that is being replanned. Without one, everybody was at home, and may change that for free."""
 
     grids: Ints
@@ -69,7 +69,7 @@ class Previous(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Tables:
+class InstanceArrays:
     instance: Instance
     places: tuple[str, ...]
     """The workplaces come first."""
@@ -80,7 +80,7 @@ class Tables:
     shifts: Shifts
     skilled: Flags
     """By worker and skill."""
-    previous: Previous
+    reference: ReferenceDuties
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -103,7 +103,7 @@ class Tables:
             workers=_workers(instance, places),
             shifts=Shifts(*np.array(rows, dtype=np.int64).reshape(-1, len(Shifts._fields)).T.copy()),
             skilled=skilled,
-            previous=Previous(np.full((*duties, HOURS_A_DAY), HOME), np.zeros(duties)),
+            reference=ReferenceDuties(np.full((*duties, HOURS_A_DAY), HOME), np.zeros(duties)),
         )
 
     @property
@@ -161,13 +161,13 @@ class Tables:
         in_time = (self.workable @ bits)[:, shifts.day] & (self.open @ bits) != 0
         wanted = (shifts.max_persons > 0) & (shifts.max_hours > 0)
         able = self.skilled[:, shifts.skill] & self.in_reach[:, shifts.place]
-        return able & in_time & wanted & ~self.previous.pinned.T[:, shifts.day]
+        return able & in_time & wanted & ~self.reference.pinned.T[:, shifts.day]
 
     @cached_property
     def eligible(self) -> Flags:
         """By worker and shift: whether they could work an hour of it, be that in a new or a pinned duty."""
-        eligible, grids = self.offered.copy(), self.previous.grids
-        pinned_work = np.nonzero((grids >= 0) & self.previous.pinned[..., None])
+        eligible, grids = self.offered.copy(), self.reference.grids
+        pinned_work = np.nonzero((grids >= 0) & self.reference.pinned[..., None])
         eligible[pinned_work[1], grids[pinned_work]] = True
         return eligible
 

@@ -10,60 +10,60 @@ from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.explanation.insertion_filter import Obstacle
 from shiftroute.problems.explanation.reach import no_route
 from shiftroute.problems.schema.clock import HOUR
-from shiftroute.problems.shuttle.arrays import Tables
+from shiftroute.problems.shuttle.arrays import InstanceArrays
 from shiftroute.problems.shuttle.diaries import at
 
 
-def hopeless_shifts(tables: Tables) -> Iterator[tuple[str, str]]:
+def hopeless_shifts(arrays: InstanceArrays) -> Iterator[tuple[str, str]]:
     """The id of each shift that must be short, with the reason."""
-    for index in np.flatnonzero(_lack_staff(tables)).tolist():
-        if found := _obstacle(tables, index):
-            yield tables.instance.shifts[index].id, found.message
+    for index in np.flatnonzero(_lack_staff(arrays)).tolist():
+        if found := _obstacle(arrays, index):
+            yield arrays.instance.shifts[index].id, found.message
 
 
-def _lack_staff(tables: Tables) -> Flags:
+def _lack_staff(arrays: InstanceArrays) -> Flags:
     """By shift: whether all who could come are too few for its minimums."""
-    shifts, free = tables.shifts, np.zeros(tables.open.shape, dtype=np.float32)
-    skilled, in_reach = tables.skilled.T.copy(), tables.in_reach.T.copy()
-    for day in range(tables.days):
+    shifts, free = arrays.shifts, np.zeros(arrays.open.shape, dtype=np.float32)
+    skilled, in_reach = arrays.skilled.T.copy(), arrays.in_reach.T.copy()
+    for day in range(arrays.days):
         own = shifts.day == day
         able = skilled[shifts.skill[own]] & in_reach[shifts.place[own]]
-        free[own] = able.astype(np.float32) @ tables.workable[:, day].astype(np.float32)
-    staffed = np.minimum(free, shifts.max_persons[:, None]) * tables.open
-    needed = np.array([shift.needed for shift in tables.instance.shifts])
-    thin = ((free < shifts.min_persons[:, None]) & tables.open).any(axis=1)
+        free[own] = able.astype(np.float32) @ arrays.workable[:, day].astype(np.float32)
+    staffed = np.minimum(free, shifts.max_persons[:, None]) * arrays.open
+    needed = np.array([shift.needed for shift in arrays.instance.shifts])
+    thin = ((free < shifts.min_persons[:, None]) & arrays.open).any(axis=1)
     return thin | (np.minimum(staffed.sum(axis=1), shifts.max_hours) < needed)
 
 
-def obstacle(tables: Tables, index: int) -> Obstacle | None:
+def obstacle(arrays: InstanceArrays, index: int) -> Obstacle | None:
     """Only if nobody can work any hour of the shift. One that must be short may still have room for more."""
-    return None if tables.eligible[:, index].any() else _obstacle(tables, index)
+    return None if arrays.eligible[:, index].any() else _obstacle(arrays, index)
 
 
-def tour_minutes(tables: Tables, origin: Ints | int, destination: Ints | int) -> Floats:
+def tour_minutes(arrays: InstanceArrays, origin: Ints | int, destination: Ints | int) -> Floats:
     """Of a vehicle that makes only this ride. Infinite if a leg has no route."""
-    minutes, depot = tables.minutes, tables.depot
+    minutes, depot = arrays.minutes, arrays.depot
     return np.asarray(minutes[depot, origin] + minutes[origin, destination] + minutes[destination, depot])
 
 
-def has_routes(tables: Tables, index: int, workers: Ints) -> Flags:
+def has_routes(arrays: InstanceArrays, index: int, workers: Ints) -> Flags:
     """Whether every leg exists of the tours that take each of them to the shift, and home."""
-    homes, place = tables.workers.home[workers], tables.shifts.place[index]
-    return np.isfinite(tour_minutes(tables, homes, place) + tour_minutes(tables, place, homes))
+    homes, place = arrays.workers.home[workers], arrays.shifts.place[index]
+    return np.isfinite(tour_minutes(arrays, homes, place) + tour_minutes(arrays, place, homes))
 
 
-def out_of_reach(tables: Tables, index: int, workers: Ints, nobody: str) -> Obstacle:
+def out_of_reach(arrays: InstanceArrays, index: int, workers: Ints, nobody: str) -> Obstacle:
     """Why none of these workers can reach a shift. `nobody` is the subject of the sentence."""
-    place, routed = tables.shifts.place[index], has_routes(tables, index, workers)
-    fact, homes = f"{nobody} can reach {quote(tables.places[place])}", tables.workers.home[workers]
+    place, routed = arrays.shifts.place[index], has_routes(arrays, index, workers)
+    fact, homes = f"{nobody} can reach {quote(arrays.places[place])}", arrays.workers.home[workers]
     if len(workers) and not routed.any():
-        stops = tables.depot, homes[0], place, tables.depot, place, homes[0], tables.depot
-        leg = next(leg for leg in pairwise(stops) if np.isinf(tables.minutes[leg]))
-        why = no_route(*([tables.places[end]] for end in leg)) + ", for one" * (len(set(homes)) > 1)
-        if (tables.skilled[:, tables.shifts.skill[index]] & tables.in_reach[:, place]).any():
+        stops = arrays.depot, homes[0], place, arrays.depot, place, homes[0], arrays.depot
+        leg = next(leg for leg in pairwise(stops) if np.isinf(arrays.minutes[leg]))
+        why = no_route(*([arrays.places[end]] for end in leg)) + ", for one" * (len(set(homes)) > 1)
+        if (arrays.skilled[:, arrays.shifts.skill[index]] & arrays.in_reach[:, place]).any():
             return Obstacle("availability", f"{fact}, as {why}")
         return Obstacle("unreachable", f"it is unreachable: {fact}, as {why}")
-    ways = np.maximum(tables.minutes[homes, place], tables.minutes[place, homes])[routed]
+    ways = np.maximum(arrays.minutes[homes, place], arrays.minutes[place, homes])[routed]
     if len(ways) and ways.min() > HOUR:
         nearest = "the nearest" if routed.all() else "the nearest with a route"
         return Obstacle(
@@ -72,22 +72,22 @@ def out_of_reach(tables: Tables, index: int, workers: Ints, nobody: str) -> Obst
     return Obstacle("availability", f"{fact} on a tour within the fleet's limits")
 
 
-def _obstacle(tables: Tables, index: int) -> Obstacle | None:
-    skill, skilled = quote(tables.instance.shifts[index].skill), tables.skilled[:, tables.shifts.skill[index]]
-    near = skilled & tables.in_reach[:, tables.shifts.place[index]]
+def _obstacle(arrays: InstanceArrays, index: int) -> Obstacle | None:
+    skill, skilled = quote(arrays.instance.shifts[index].skill), arrays.skilled[:, arrays.shifts.skill[index]]
+    near = skilled & arrays.in_reach[:, arrays.shifts.place[index]]
     if not skilled.any():
         return Obstacle("skill", f"nobody has the skill {skill}")
     if not near.any():
-        return out_of_reach(tables, index, np.flatnonzero(skilled), f"nobody with the skill {skill}")
-    reason = _too_few_hours(tables, index, near)
+        return out_of_reach(arrays, index, np.flatnonzero(skilled), f"nobody with the skill {skill}")
+    reason = _too_few_hours(arrays, index, near)
     return Obstacle("availability", reason) if reason else None
 
 
-def _too_few_hours(tables: Tables, index: int, near: Flags) -> str | None:
-    shift, shifts = tables.instance.shifts[index], tables.shifts
-    free = tables.workable[near, shifts.day[index], shifts.start[index] : shifts.end[index]].sum(axis=0)
-    if tables.open[index, [0, -1]].any() and (shift.min_persons or len(shift.hours) == 1):
-        turn = at(tables.instance.hours.start)
+def _too_few_hours(arrays: InstanceArrays, index: int, near: Flags) -> str | None:
+    shift, shifts = arrays.instance.shifts[index], arrays.shifts
+    free = arrays.workable[near, shifts.day[index], shifts.start[index] : shifts.end[index]].sum(axis=0)
+    if arrays.open[index, [0, -1]].any() and (shift.min_persons or len(shift.hours) == 1):
+        turn = at(arrays.instance.hours.start)
         return f"nobody can work next to {turn}, where the day turns; set day_starts to another time"
     those = f"with the skill {quote(shift.skill)} and within reach"
     if not free.any():

@@ -8,10 +8,10 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.planning.reference_plan import Anchor, Key, PinsClash
+from shiftroute.problems.planning.reference_plan import Key, PinsClash, ReferencePlan
 from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.shuttle import checker
-from shiftroute.problems.shuttle.arrays import HOME, Previous, Tables
+from shiftroute.problems.shuttle.arrays import HOME, InstanceArrays, ReferenceDuties
 from shiftroute.problems.shuttle.bookings import bookings, day_in
 from shiftroute.problems.shuttle.diaries import Diary, Doing, crews_of, diaries_of
 from shiftroute.problems.shuttle.instance import Instance
@@ -25,19 +25,27 @@ def _clash(reasons: list[str]) -> PinsClash:
     return PinsClash(reasons[0] + f" (and {len(reasons) - 1} more)" * (len(reasons) > 1))
 
 
-def with_previous(tables: Tables, anchor: Anchor[Plan]) -> Tables:
-    instance = tables.instance
-    diaries = _diaries(instance, anchor.plan)
-    lost = dict(_lost_duties(instance, anchor, diaries))
+def with_reference(arrays: InstanceArrays, reference_plan: ReferencePlan[Plan]) -> InstanceArrays:
+    instance = arrays.instance
+    diaries = _diaries(instance, reference_plan.plan)
+    lost = dict(_lost_duties(instance, reference_plan, diaries))
     kept = [diary for diary in diaries if (diary.worker.id, diary.day) not in lost]
-    pinned = [diary for diary in kept if (diary.worker.id, diary.day) in anchor.pinned]
-    if reasons := [why for key, why in lost.items() if key in anchor.pinned] or _excesses(instance, pinned):
+    pinned = [diary for diary in kept if (diary.worker.id, diary.day) in reference_plan.pinned]
+    if reasons := [why for key, why in lost.items() if key in reference_plan.pinned] or _excesses(
+        instance, pinned
+    ):
         raise _clash(reasons)
-    previous = Previous(
-        indexed_grids(tables, kept), _fees(instance, anchor, lost), anchor.change_cost * len(lost)
+    reference = ReferenceDuties(
+        indexed_grids(arrays, kept),
+        _fees(instance, reference_plan, lost),
+        reference_plan.change_cost * len(lost),
     )
-    tables = replace(tables, previous=previous)
-    return _without_past(tables, anchor.plan, int(anchor.now // DAY)) if anchor.now > 0 else tables
+    arrays = replace(arrays, reference=reference)
+    return (
+        _without_past(arrays, reference_plan.plan, int(reference_plan.now // DAY))
+        if reference_plan.now > 0
+        else arrays
+    )
 
 
 def _diaries(instance: Instance, plan: Plan) -> list[Diary]:
@@ -53,14 +61,16 @@ def _diaries(instance: Instance, plan: Plan) -> list[Diary]:
     return diaries
 
 
-def _lost_duties(instance: Instance, anchor: Anchor[Plan], diaries: list[Diary]) -> Iterator[tuple[Key, str]]:
+def _lost_duties(
+    instance: Instance, reference: ReferencePlan[Plan], diaries: list[Diary]
+) -> Iterator[tuple[Key, str]]:
     """Those that no plan can keep, with the reason."""
     atlas = Atlas(instance.places, instance.travel)
     for diary in diaries:
         if fault := next(checker.duty_faults(instance, atlas, diary), None):
             yield (diary.worker.id, diary.day), fault.message
-    for key, known in bookings(instance, anchor.plan).items():
-        if known.value != (value := anchor.bookings[key].value):
+    for key, known in bookings(instance, reference.plan).items():
+        if known.value != (value := reference.bookings[key].value):
             yield key, f"{known.subject} has {value}, and a shift or place of that is gone"
 
 
@@ -74,24 +84,24 @@ def _excesses(instance: Instance, diaries: list[Diary]) -> list[str]:
     return excesses
 
 
-def _fees(instance: Instance, anchor: Anchor[Plan], lost: dict[Key, str]) -> Floats:
+def _fees(instance: Instance, reference: ReferencePlan[Plan], lost: dict[Key, str]) -> Floats:
     def fee(key: Key) -> float:
         return (
             math.inf
-            if key in anchor.pinned
-            else anchor.change_cost * (key not in lost and anchor.bookings[key].counts)
+            if key in reference.pinned
+            else reference.change_cost * (key not in lost and reference.bookings[key].counts)
         )
 
     return np.array([[fee((worker.id, day)) for worker in instance.workers] for day in range(instance.days)])
 
 
-def _without_past(tables: Tables, plan: Plan, today: int) -> Tables:
+def _without_past(arrays: InstanceArrays, plan: Plan, today: int) -> InstanceArrays:
     """Earlier days become days off that nobody needs, and their hours come off the workers' ranges."""
-    instance, previous, shifts, workers = tables.instance, tables.previous, tables.shifts, tables.workers
-    past, grids, ahead = previous.grids[:today], previous.grids.copy(), shifts.day >= today
+    instance, reference, shifts, workers = arrays.instance, arrays.reference, arrays.shifts, arrays.workers
+    past, grids, ahead = reference.grids[:today], reference.grids.copy(), shifts.day >= today
     grids[:today] = HOME
     tours = tuple(tour for tour in plan.tours if tour.stops and day_in(instance, tour.day) in range(today))
-    verdict = checker.check(instance, Plan(duties=named_duties(tables, past), tours=tours))
+    verdict = checker.check(instance, Plan(duties=named_duties(arrays, past), tours=tours))
     if not verdict.feasible:
         raise _clash([each.message for each in verdict.violations])
     worked = (past >= 0).sum(axis=(0, 2))
@@ -102,10 +112,10 @@ def _without_past(tables: Tables, plan: Plan, today: int) -> Tables:
         + instance.weights.hours_short * shifts.min_hours.sum()
     )
     least, most = np.maximum(0, [workers.least - worked, workers.most - worked])
-    sunk = previous.sunk + verdict.objective - float(still_open)
+    sunk = reference.sunk + verdict.objective - float(still_open)
     return replace(
-        tables,
+        arrays,
         workers=workers._replace(least=least, most=most),
         shifts=shifts,
-        previous=Previous(grids, previous.fees, sunk, tuple(past), tours),
+        reference=ReferenceDuties(grids, reference.fees, sunk, tuple(past), tours),
     )

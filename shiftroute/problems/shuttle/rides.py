@@ -7,7 +7,7 @@ import numpy as np
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.darp import arrays as darp
 from shiftroute.problems.schema.clock import DAY, HOUR
-from shiftroute.problems.shuttle.arrays import BREAK, TRAVEL, Tables
+from shiftroute.problems.shuttle.arrays import BREAK, TRAVEL, InstanceArrays
 
 # A tour may leave before its day starts, and dial-a-ride has no negative times.
 LEAD_IN = DAY
@@ -20,43 +20,43 @@ class Rides(NamedTuple):
     destination: Ints
 
     @classmethod
-    def of(cls, tables: Tables, grid: Ints) -> Self:
+    def of(cls, arrays: InstanceArrays, grid: Ints) -> Self:
         """In order of worker, and then of hour. A day's routes number its rides in this order."""
         worker, hour = np.nonzero(grid == TRAVEL)
-        place = places_of(tables, grid)
+        place = places_of(arrays, grid)
         return cls(worker, hour, place[worker, hour - 1], place[worker, hour + 1])
 
     def take(self, chosen: Ints) -> Self:
         return type(self)(*(column[chosen] for column in self))
 
 
-def places_of(tables: Tables, grid: Ints) -> Ints:
+def places_of(arrays: InstanceArrays, grid: Ints) -> Ints:
     """Where each worker is in each hour, or their home while they travel. A last column, of homes, is the
     hour after the day and the hour before it."""
-    place = np.where(grid <= BREAK, BREAK - grid, tables.workers.home[:, None])
-    place[grid >= 0] = tables.shifts.place[grid[grid >= 0]]
-    return np.column_stack([place, tables.workers.home])
+    place = np.where(grid <= BREAK, BREAK - grid, arrays.workers.home[:, None])
+    place[grid >= 0] = arrays.shifts.place[grid[grid >= 0]]
+    return np.column_stack([place, arrays.workers.home])
 
 
-def routing_tables(tables: Tables, rides: Rides) -> darp.Tables:
-    count, fleet, weights = len(rides.hour), tables.instance.fleet, tables.instance.weights
-    place = np.r_[rides.origin, rides.destination, tables.depot, tables.depot]
+def routing_arrays(arrays: InstanceArrays, rides: Rides) -> darp.InstanceArrays:
+    count, fleet, weights = len(rides.hour), arrays.instance.fleet, arrays.instance.weights
+    place = np.r_[rides.origin, rides.destination, arrays.depot, arrays.depot]
     opens = np.r_[np.tile(LEAD_IN + HOUR * rides.hour, 2), 0.0, 0.0]
     closes = np.r_[opens[:-2] + HOUR, 3.0 * DAY, 3.0 * DAY]
     boarding = np.repeat([1, -1, 0], [count, count, 2])
-    return darp.Tables(
+    return darp.InstanceArrays(
         ids=tuple(map(str, range(count))),
         limits=darp.Limits(count, darp.or_infinite(fleet.seats), fleet.max_duration, fleet.max_driving),
         fixed_cost=fleet.fixed_cost,
         per_distance=weights.driving,
-        roads=tables.roads,
-        quickest=tables.quickest,
+        roads=arrays.roads,
+        quickest=arrays.quickest,
         place=place,
         service=np.zeros(len(place)),
         boarding=boarding,
         opens=opens,
         closes=closes,
-        price=weights.waiting * boarding * (place < tables.workplaces),
+        price=weights.waiting * boarding * (place < arrays.workplaces),
         lead=np.full(count, np.inf),
         earliest=opens,
         latest=closes,

@@ -4,31 +4,31 @@ import math
 from collections.abc import Iterator
 
 from shiftroute.errors import quote
-from shiftroute.problems.base import doubts_of
+from shiftroute.problems.base import warnings_of
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given, warning
-from shiftroute.problems.plausibility.travel import doubts_about_travel
+from shiftroute.problems.plausibility.travel import warnings_about_travel
 from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY, format_clock
 from shiftroute.problems.shuttle.instance import Instance
 from shiftroute.problems.shuttle.parts import Shift
 
 
-@doubts_of.register
-def doubts_about(instance: Instance) -> Iterator[str]:
+@warnings_of.register
+def warnings_about(instance: Instance) -> Iterator[str]:
     workers, shifts = instance.workers, instance.shifts
-    yield from doubts_about_travel(instance.places, instance.travel)
+    yield from warnings_about_travel(instance.places, instance.travel)
     yield from _times(instance)
     yield from _lengths(instance)
     yield from _ranges(instance)
-    yield from names.doubts_about_labels(
+    yield from names.warnings_about_labels(
         "skill", names.labels("skills", "worker", workers), names.labels("skill", "shift", shifts)
     )
-    yield from names.doubts_about_ids(instance, "places", "workers", "shifts")
+    yield from names.warnings_about_ids(instance, "places", "workers", "shifts")
 
 
 def _times(instance: Instance) -> Iterator[str]:
     workers = instance.workers
-    yield from times.doubts_about_shifts(
+    yield from times.warnings_about_shifts(
         Given(span.minutes, "available", "worker", worker.id)
         for worker in workers
         for span in worker.available or ()

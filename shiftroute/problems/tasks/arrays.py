@@ -31,10 +31,10 @@ class Window(NamedTuple):
     """For a task, of starting in it. For a resource, of a minute."""
 
 
-class Ties(NamedTuple):
+class ReferenceTasks(NamedTuple):
     """What a plan owes to the previous one. See `anchoring`."""
 
-    former: Ints
+    holders: Ints
     """By role: its resource in that plan, or NOBODY."""
     fee: Floats
     """By role: what any other resource costs. Infinite if it is pinned."""
@@ -52,11 +52,11 @@ class Ties(NamedTuple):
 
     def fees_of(self, resource: int) -> Floats:
         """By role."""
-        return np.where(self.former == resource, 0.0, self.fee)
+        return np.where(self.holders == resource, 0.0, self.fee)
 
 
 @dataclass(frozen=True)
-class Tables:
+class InstanceArrays:
     instance: Instance
     roads: Roads
     per_minute: float
@@ -76,7 +76,7 @@ class Tables:
     """By resource and skill; 0 where it lacks the skill."""
     working_windows: list[list[Window]]
     """In order of time. A resource that never works has one that is empty."""
-    ties: Ties
+    reference: ReferenceTasks
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
@@ -105,7 +105,7 @@ class Tables:
             slowness=np.array([speed / (resource.speed or speed) for resource in resources]),
             competency=competency,
             working_windows=working,
-            ties=Ties.none(len(tasks), sum(map(len, needs))),
+            reference=ReferenceTasks.none(len(tasks), sum(map(len, needs))),
         )
 
     @property
@@ -123,7 +123,7 @@ class Tables:
     @cached_property
     def offset(self) -> float:
         """What turns a cost under these priorities into the true one."""
-        return float(self.ties.lift.sum())
+        return float(self.reference.lift.sum())
 
     @cached_property
     def first_role(self) -> Ints:
@@ -179,9 +179,9 @@ class Tables:
     def kinds(self) -> Counter[int]:
         """One resource of each kind that differs only in name, and how many there are of it."""
         first: dict[object, int] = {}
-        tied = set(self.ties.former[self.ties.fee > 0].tolist())
+        with_reference = set(self.reference.holders[self.reference.fee > 0].tolist())
         traits = zip(
-            (resource if resource in tied else NOBODY for resource in range(self.resources)),
+            (resource if resource in with_reference else NOBODY for resource in range(self.resources)),
             self.home,
             self.slowness,
             map(bytes, self.competency),

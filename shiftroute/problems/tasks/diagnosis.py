@@ -9,60 +9,60 @@ from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.explanation.insertion_filter import Obstacle
 from shiftroute.problems.explanation.reach import Reach
-from shiftroute.problems.tasks.arrays import Tables
+from shiftroute.problems.tasks.arrays import InstanceArrays
 from shiftroute.problems.tasks.checker import NOISE
 
 
-def impossible_tasks(tables: Tables) -> dict[int, str]:
+def impossible_tasks(arrays: InstanceArrays) -> dict[int, str]:
     return {
-        task: f"task {quote(tables.instance.tasks[task].id)} cannot be done: {obstacle.message}"
-        for task, obstacle in obstacles(tables).items()
+        task: f"task {quote(arrays.instance.tasks[task].id)} cannot be done: {obstacle.message}"
+        for task, obstacle in obstacles(arrays).items()
     }
 
 
-def plan_remarks(tables: Tables, scheduled: Flags, missing: Sequence[int]) -> list[str]:
+def plan_remarks(arrays: InstanceArrays, scheduled: Flags, missing: Sequence[int]) -> list[str]:
     """`missing` has the tasks that the pins need, and that the plan lacks."""
-    if names := [quote(tables.instance.tasks[task].id) for task in missing]:
+    if names := [quote(arrays.instance.tasks[task].id) for task in missing]:
         return [f"the pins need these tasks, which found no place: {some(names)}"]
-    if scheduled.any() or not tables.priority.any():
+    if scheduled.any() or not arrays.priority.any():
         return []
-    possible = np.setdiff1d(np.arange(tables.tasks), list(obstacles(tables)))
-    if not len(possible) or (tables.priority > _least_costs_alone(tables))[possible].any():
+    possible = np.setdiff1d(np.arange(arrays.tasks), list(obstacles(arrays)))
+    if not len(possible) or (arrays.priority > _least_costs_alone(arrays))[possible].any():
         return []
-    costs = f"its windows and for travel, at {tables.per_minute:g} a minute"
+    costs = f"its windows and for travel, at {arrays.per_minute:g} a minute"
     return [f"the plan is empty: on its own, no task's priority pays for {costs}; check the weights"]
 
 
-def _least_costs_alone(tables: Tables) -> Floats:
+def _least_costs_alone(arrays: InstanceArrays) -> Floats:
     """By task: no plan that holds only it pays less. Roads are taken at their quickest."""
-    rate = np.array([min(window.cost for window in own) for own in tables.working_windows])
-    roads, by_role = tables.quick_roads, []
-    for roles in row_blocks(len(tables.skill), tables.resources):
-        tasks = tables.task_of[roles, None]
-        drives = roads.leg_minutes(tables.home, tables.place[tasks]) + roads.leg_minutes(
-            tables.place[tasks], tables.home
+    rate = np.array([min(window.cost for window in own) for own in arrays.working_windows])
+    roads, by_role = arrays.quick_roads, []
+    for roles in row_blocks(len(arrays.skill), arrays.resources):
+        tasks = arrays.task_of[roles, None]
+        drives = roads.leg_minutes(arrays.home, arrays.place[tasks]) + roads.leg_minutes(
+            arrays.place[tasks], arrays.home
         )
-        able = (tables.competency.T[tables.skill[roles]] > 0) & np.isfinite(drives + tables.shortest[tasks])
-        drives, work = np.where(able, drives * tables.slowness, 0), np.where(able, tables.shortest[tasks], 0)
-        by_role.append(((tables.per_minute + rate) * drives + rate * work).min(1, where=able, initial=np.inf))
-    starting = [min(window.cost for window in own) for own in tables.start_windows]
-    return np.add.reduceat(np.concatenate(by_role), tables.first_role) + starting
+        able = (arrays.competency.T[arrays.skill[roles]] > 0) & np.isfinite(drives + arrays.shortest[tasks])
+        drives, work = np.where(able, drives * arrays.slowness, 0), np.where(able, arrays.shortest[tasks], 0)
+        by_role.append(((arrays.per_minute + rate) * drives + rate * work).min(1, where=able, initial=np.inf))
+    starting = [min(window.cost for window in own) for own in arrays.start_windows]
+    return np.add.reduceat(np.concatenate(by_role), arrays.first_role) + starting
 
 
-def obstacles(tables: Tables) -> dict[int, Obstacle]:
-    proofs = Proofs(tables)
-    able = np.concatenate([proofs.able(roles) for roles in row_blocks(len(tables.skill), tables.resources)])
-    return {task: found for task in tables.in_order if (found := proofs.obstacle(task, able))}
+def obstacles(arrays: InstanceArrays) -> dict[int, Obstacle]:
+    proofs = Proofs(arrays)
+    able = np.concatenate([proofs.able(roles) for roles in row_blocks(len(arrays.skill), arrays.resources)])
+    return {task: found for task in arrays.in_order if (found := proofs.obstacle(task, able))}
 
 
 class Proofs:
     """Works out each task's obstacle when it is first asked for."""
 
-    def __init__(self, tables: Tables) -> None:
-        self._tables, instance = tables, tables.instance
-        self.reach = Reach(tables.roads, instance.places, (task.place for task in instance.tasks))
-        self._opens = np.array([own[0].opens for own in tables.working_windows])
-        self._closes = np.array([own[-1].closes for own in tables.working_windows])
+    def __init__(self, arrays: InstanceArrays) -> None:
+        self._arrays, instance = arrays, arrays.instance
+        self.reach = Reach(arrays.roads, instance.places, (task.place for task in instance.tasks))
+        self._opens = np.array([own[0].opens for own in arrays.working_windows])
+        self._closes = np.array([own[-1].closes for own in arrays.working_windows])
         self._found: dict[int, Obstacle | None] = {}
 
     def obstacle(self, task: int, able: Flags | None = None) -> Obstacle | None:
@@ -70,7 +70,7 @@ class Proofs:
         pending = [task]  # a chain of predecessors may be too long to recurse along
         while pending:
             if unknown := [
-                each for each in self._tables.predecessors[pending[-1]] if each not in self._found
+                each for each in self._arrays.predecessors[pending[-1]] if each not in self._found
             ]:
                 pending += unknown
             elif (ready := pending.pop()) not in self._found:
@@ -79,48 +79,48 @@ class Proofs:
 
     def able(self, roles: Ints) -> Flags:
         """By role and resource: whether it has the skill, and a day long enough to come, work and return."""
-        tables, roads = self._tables, self._tables.quick_roads
-        tasks, competency = tables.task_of[roles, None], tables.competency.T[tables.skill[roles]]
-        arrives = self._opens + roads.leg_minutes(tables.home, tables.place[tasks]) * tables.slowness
-        leaves = self._closes - roads.leg_minutes(tables.place[tasks], tables.home) * tables.slowness
-        own = tables.amount[roles, None] / np.where(competency > 0, competency, 1)
-        latest = np.minimum(tables.closes[tasks], leaves - np.maximum(own, tables.shortest[tasks]))
-        return (competency > 0) & (np.maximum(arrives, tables.opens[tasks]) <= latest + NOISE)
+        arrays, roads = self._arrays, self._arrays.quick_roads
+        tasks, competency = arrays.task_of[roles, None], arrays.competency.T[arrays.skill[roles]]
+        arrives = self._opens + roads.leg_minutes(arrays.home, arrays.place[tasks]) * arrays.slowness
+        leaves = self._closes - roads.leg_minutes(arrays.place[tasks], arrays.home) * arrays.slowness
+        own = arrays.amount[roles, None] / np.where(competency > 0, competency, 1)
+        latest = np.minimum(arrays.closes[tasks], leaves - np.maximum(own, arrays.shortest[tasks]))
+        return (competency > 0) & (np.maximum(arrives, arrays.opens[tasks]) <= latest + NOISE)
 
     def _given_its_predecessors(self, task: int, able: Flags | None) -> Obstacle | None:
-        tables, roles = self._tables, self._tables.roles[task]
+        arrays, roles = self._arrays, self._arrays.roles[task]
         own = self.able(np.array(roles)) if able is None else able[roles.start : roles.stop]
         blocked = (
-            Obstacle("precedence", f"it needs {quote(tables.instance.tasks[each].id)}, which cannot be done")
-            for each in tables.predecessors[task]
+            Obstacle("precedence", f"it needs {quote(arrays.instance.tasks[each].id)}, which cannot be done")
+            for each in arrays.predecessors[task]
             if self._found[each]
         )
-        return _cut_off(tables, task, self.reach) or _without_a_crew(tables, task, own) or next(blocked, None)
+        return _cut_off(arrays, task, self.reach) or _without_a_crew(arrays, task, own) or next(blocked, None)
 
 
-def _cut_off(tables: Tables, task: int, reach: Reach) -> Obstacle | None:
+def _cut_off(arrays: InstanceArrays, task: int, reach: Reach) -> Obstacle | None:
     if reach.is_complete:
         return None
     holders = (
-        skilled for skilled in tables.competency.T[tables.skill[tables.roles[task]]] > 0 if skilled.any()
+        skilled for skilled in arrays.competency.T[arrays.skill[arrays.roles[task]]] > 0 if skilled.any()
     )
-    found = (reach.obstacle(int(tables.place[task]), tables.home, tables.home, each) for each in holders)
+    found = (reach.obstacle(int(arrays.place[task]), arrays.home, arrays.home, each) for each in holders)
     return next(filter(None, found), None)
 
 
-def _without_a_crew(tables: Tables, task: int, own: Flags) -> Obstacle | None:
-    roles = tables.roles[task]
+def _without_a_crew(arrays: InstanceArrays, task: int, own: Flags) -> Obstacle | None:
+    roles = arrays.roles[task]
     if (counts := own.sum(axis=1)).min() >= len(roles):
         return None
-    skills = [quote(tables.instance.skills[skill]) for skill in tables.skill[roles]]
-    skilled = tables.competency.T[tables.skill[roles]] > 0
+    skills = [quote(arrays.instance.skills[skill]) for skill in arrays.skill[roles]]
+    skilled = arrays.competency.T[arrays.skill[roles]] > 0
     if not (held := skilled.any(axis=1)).all():
         return Obstacle("skill", f"no resource works with the skill {skills[held.argmin()]}")
     needs = f"it needs a different resource for each of {', '.join(skills)}"
     if not _can_be_matched(skilled):
         return Obstacle("skill", f"{needs}, and too few work with those skills")
     if not counts.all():
-        when = " start in its windows," * bool(tables.instance.tasks[task].windows)
+        when = " start in its windows," * bool(arrays.instance.tasks[task].windows)
         who = f"no resource with the skill {skills[counts.argmin()]}"
         return Obstacle("availability", f"{who} can come,{when} finish and get home")
     return (

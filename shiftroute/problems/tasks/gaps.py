@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.tasks.arrays import Tables, Window
+from shiftroute.problems.tasks.arrays import InstanceArrays, Window
 from shiftroute.problems.tasks.checker import window_cost
 from shiftroute.problems.tasks.instance import Resource
 from shiftroute.problems.tasks.plan import Plan
@@ -43,8 +43,8 @@ class Gaps(NamedTuple):
 
 
 class Diaries:
-    def __init__(self, tables: Tables, plan: Plan) -> None:
-        self.tables, self.instance = tables, tables.instance
+    def __init__(self, arrays: InstanceArrays, plan: Plan) -> None:
+        self.arrays, self.instance = arrays, arrays.instance
         jobs = jobs_of(self.instance, plan)
         self.ends = {job.task.id: job.end for job in jobs}
         self.jobs: dict[str, list[Job]] = {resource.id: [] for resource in self.instance.resources}
@@ -56,7 +56,7 @@ class Diaries:
 
     @cached_property
     def gaps(self) -> Gaps:
-        rows = (row for number in range(self.tables.resources) for row in self._gaps_of(number))
+        rows = (row for number in range(self.arrays.resources) for row in self._gaps_of(number))
         return Gaps._make(map(np.array, zip(*rows, strict=True)))
 
     @cached_property
@@ -104,7 +104,7 @@ class Diaries:
         return weights.travel * travel + weights.windows * Round(resource, jobs, legs).window_cost()
 
     def _gaps_of(self, number: int) -> Iterator[tuple[float, ...]]:
-        resource, windows = self.instance.resources[number], self.tables.working_windows[number]
+        resource, windows = self.instance.resources[number], self.arrays.working_windows[number]
         stretches = [(*span, span[0] - _worked_by(windows, span[0])) for span in _stretches(windows)]
         whole_day = _worked_by(windows, math.inf)
         for position in range(len(self.jobs[resource.id]) + 1):

@@ -6,25 +6,25 @@ from itertools import chain, pairwise
 import numpy as np
 
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.tasks.arrays import Routes, Tables
+from shiftroute.problems.tasks.arrays import InstanceArrays, Routes
 from shiftroute.problems.tasks.plan import Assignment, Member, Plan
 from shiftroute.problems.tasks.rounds import jobs_of
 
 
-def waits_for(tables: Tables, routes: Routes) -> dict[int, list[int]]:
+def waits_for(arrays: InstanceArrays, routes: Routes) -> dict[int, list[int]]:
     """For each scheduled task: its predecessors, and its crew's tasks just before it."""
-    task_of = tables.task_of.tolist()
-    earlier = {task_of[role]: list(tables.predecessors[task_of[role]]) for route in routes for role in route}
+    task_of = arrays.task_of.tolist()
+    earlier = {task_of[role]: list(arrays.predecessors[task_of[role]]) for route in routes for role in route}
     for before, after in chain.from_iterable(map(pairwise, routes)):
         earlier[task_of[after]].append(task_of[before])
     return earlier
 
 
-def named_plan(tables: Tables, routes: Routes, starts: Floats) -> Plan:
+def named_plan(arrays: InstanceArrays, routes: Routes, starts: Floats) -> Plan:
     """Tasks are listed by start. Those that take no time may tie, and then keep their order."""
-    instance, earlier, times = tables.instance, waits_for(tables, routes), dict[int, float]()
+    instance, earlier, times = arrays.instance, waits_for(arrays, routes), dict[int, float]()
     members = {
-        role: Member(resource=resource.id, skill=instance.skills[tables.skill[role]])
+        role: Member(resource=resource.id, skill=instance.skills[arrays.skill[role]])
         for resource, route in zip(instance.resources, routes, strict=True)
         for role in route
     }
@@ -35,21 +35,21 @@ def named_plan(tables: Tables, routes: Routes, starts: Floats) -> Plan:
         Assignment(
             task=instance.tasks[task].id,
             start=times[task],
-            crew=tuple(members[role] for role in tables.roles[task]),
+            crew=tuple(members[role] for role in arrays.roles[task]),
         )
         for task in sorted(times, key=times.__getitem__)
     )
     return Plan(assignments=tuple(assignments))
 
 
-def indexed_plan(tables: Tables, plan: Plan) -> tuple[Routes, Floats]:
+def indexed_plan(arrays: InstanceArrays, plan: Plan) -> tuple[Routes, Floats]:
     """The routes of a valid plan, and a start for each task."""
-    instance, starts = tables.instance, np.zeros(tables.tasks)
+    instance, starts = arrays.instance, np.zeros(arrays.tasks)
     position = {task.id: index for index, task in enumerate(instance.tasks)}
     routes: dict[str, list[int]] = {resource.id: [] for resource in instance.resources}
     for job in jobs_of(instance, plan):
         task = position[job.task.id]
-        role_for = {instance.skills[tables.skill[role]]: role for role in tables.roles[task]}
+        role_for = {instance.skills[arrays.skill[role]]: role for role in arrays.roles[task]}
         starts[task] = job.start
         for resource, skill in job.crew:
             routes[resource.id].append(role_for[skill])

@@ -9,18 +9,18 @@ import numpy as np
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.explanation.insertion_filter import (
-    Funnel,
     Hurdle,
     Insertion,
+    InsertionFilter,
     Shortfall,
     pins_of,
     refunds,
 )
 from shiftroute.problems.explanation.reach import seconds_for_roads, travel_hurdles
 from shiftroute.problems.explanation.teams import SLACK, Openings, Team, TeamSearch, nobody
-from shiftroute.problems.planning.reference_plan import Anchor, spelt
+from shiftroute.problems.planning.reference_plan import ReferencePlan, spelt
 from shiftroute.problems.schema.clock import format_clock
-from shiftroute.problems.tasks.arrays import Tables, Window
+from shiftroute.problems.tasks.arrays import InstanceArrays, Window
 from shiftroute.problems.tasks.diagnosis import Proofs
 from shiftroute.problems.tasks.gaps import Diaries, Gaps, drive_ends
 from shiftroute.problems.tasks.instance import Instance, Task
@@ -35,34 +35,39 @@ def seconds_to_prepare(instance: Instance) -> float:
     return 5e-5 * (len(instance.tasks) + len(instance.resources)) + seconds_for_roads(instance.travel)
 
 
-def shortfalls(instance: Instance, plan: Plan, anchor: Anchor[Plan] | None = None) -> Iterator[Shortfall]:
+def shortfalls(
+    instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
+) -> Iterator[Shortfall]:
     scheduled = {each.task for each in plan.assignments}
-    day = cache(lambda: _Day(Tables.of(instance), plan, anchor))
+    day = cache(lambda: _Day(InstanceArrays.of(instance), plan, reference))
 
     def shortfall(number: int, task: Task) -> Shortfall:
         subject = f"task {quote(task.id)}"
         return Shortfall(
-            subject, task.priority, lambda: day().proofs.obstacle(number), lambda: day().funnel(number)
+            subject,
+            task.priority,
+            lambda: day().proofs.obstacle(number),
+            lambda: day().insertion_filter(number),
         )
 
     return (shortfall(number, task) for number, task in enumerate(instance.tasks) if task.id not in scheduled)
 
 
 class _Day(Diaries):
-    def __init__(self, tables: Tables, plan: Plan, anchor: Anchor[Plan] | None) -> None:
-        super().__init__(tables, plan)
-        self.anchor, self.names = anchor, [spelt(each.id) for each in self.instance.resources]
-        self.least_rate = np.array([min(window.cost for window in own) for own in tables.working_windows])
-        self.proofs = Proofs(tables)
+    def __init__(self, arrays: InstanceArrays, plan: Plan, reference: ReferencePlan[Plan] | None) -> None:
+        super().__init__(arrays, plan)
+        self.reference, self.names = reference, [spelt(each.id) for each in self.instance.resources]
+        self.least_rate = np.array([min(window.cost for window in own) for own in arrays.working_windows])
+        self.proofs = Proofs(arrays)
         self._skilled: dict[int, Gaps] = {}
 
     def gaps_for(self, skill: int) -> Gaps:
         if skill not in self._skilled:
-            rows = self.tables.competency[self.gaps.resource, skill] > 0
+            rows = self.arrays.competency[self.gaps.resource, skill] > 0
             self._skilled[skill] = Gaps._make(column[rows] for column in self.gaps)
         return self._skilled[skill]
 
-    def funnel(self, task: int) -> Funnel:
+    def insertion_filter(self, task: int) -> InsertionFilter:
         candidate = _Task(self, task)
         who, needed = nobody(len(candidate.roles), "resource"), some(list(map(quote, candidate.missing)), 3)
         able = f"{who} with the skills"
@@ -80,26 +85,26 @@ class _Day(Diaries):
             ),
             free,
         ]
-        return Funnel(hurdles + pins_of(self.anchor), candidate.cheapest)
+        return InsertionFilter(hurdles + pins_of(self.reference), candidate.cheapest)
 
 
 class _Role:
     """One skill of a task, in every gap of the resources that have it."""
 
     def __init__(self, day: _Day, task: int, role: int) -> None:
-        tables, roads, place = day.tables, day.tables.roads, day.tables.place[[task]]
-        self.gaps = gaps = day.gaps_for(int(tables.skill[role]))
-        self.skill, who = day.instance.skills[tables.skill[role]], gaps.resource
-        self.minutes = tables.amount[role] / tables.competency[who, tables.skill[role]]
-        self.least_minutes = np.maximum(self.minutes, np.nan_to_num(tables.shortest[task], posinf=0))
-        pace, home = tables.slowness[who], tables.home[who]
+        arrays, roads, place = day.arrays, day.arrays.roads, day.arrays.place[[task]]
+        self.gaps = gaps = day.gaps_for(int(arrays.skill[role]))
+        self.skill, who = day.instance.skills[arrays.skill[role]], gaps.resource
+        self.minutes = arrays.amount[role] / arrays.competency[who, arrays.skill[role]]
+        self.least_minutes = np.maximum(self.minutes, np.nan_to_num(arrays.shortest[task], posinf=0))
+        pace, home = arrays.slowness[who], arrays.home[who]
         self.there = pace * roads.leg_minutes(gaps.origin, place)
         self.onward = pace * roads.leg_minutes(place, gaps.destination)
         self.arrives = np.maximum(gaps.last_end, gaps.free_from + self.there)
         self.leaves = np.minimum(gaps.next_start, gaps.free_until - self.onward)
         self.from_home = np.minimum(self.arrives, gaps.day_begins + pace * roads.leg_minutes(home, place))
         self.for_home = np.maximum(self.leaves, gaps.day_ends - pace * roads.leg_minutes(place, home))
-        self.refund = refunds(day.anchor, (day.instance.tasks[task].id, self.skill), day.names)[who]
+        self.refund = refunds(day.reference, (day.instance.tasks[task].id, self.skill), day.names)[who]
         has_route = np.isfinite(self.there + self.onward)
         self.is_routed = np.isin(who, who[has_route])
         """By gap: whether its resource has any with a route there and on."""
@@ -108,13 +113,13 @@ class _Role:
             np.where(has_route, self.there + self.onward, 2 * pace * roads.slowest),
             day.least_rate[who],
         )
-        self.floor = (
-            (tables.per_minute + rate) * drives + rate * self.least_minutes - gaps.replaced - self.refund
+        self.lower_bound = (
+            (arrays.per_minute + rate) * drives + rate * self.least_minutes - gaps.replaced - self.refund
         )
 
     def room(self, cleared: int) -> tuple[Floats, Floats]:
         """By gap: the earliest start, and the latest end."""
-        begins, ends = self.gaps.last_start, np.full(len(self.floor), math.inf)
+        begins, ends = self.gaps.last_start, np.full(len(self.lower_bound), math.inf)
         for hurdles, opens, closes in (
             (_AT_WORK, self.gaps.opens, self.gaps.closes),
             (_ROUTED, begins, np.where(self.is_routed, math.inf, -math.inf)),
@@ -129,15 +134,15 @@ class _Role:
 class _Task:
     def __init__(self, day: _Day, number: int) -> None:
         self._day, self._task = day, day.instance.tasks[number]
-        self._windows, self._worth = day.tables.start_windows[number], float(day.tables.priority[number])
-        self.roles = [_Role(day, number, role) for role in day.tables.roles[number]]
+        self._windows, self._worth = day.arrays.start_windows[number], float(day.arrays.priority[number])
+        self.roles = [_Role(day, number, role) for role in day.arrays.roles[number]]
         self.missing = [name for name in self._task.predecessors if name not in day.ends]
         self.ready = max((day.ends.get(name, 0.0) for name in self._task.predecessors), default=0.0)
 
     def cheapest(self, cleared: int) -> Insertion | None:
         if cleared < _SKILLED or (cleared >= _PRECEDED and self.missing):
             return None
-        now = self._day.anchor.now if self._day.anchor and cleared >= _UNPINNED else 0.0
+        now = self._day.reference.now if self._day.reference and cleared >= _UNPINNED else 0.0
         release, rooms = max(now, self.ready * (cleared >= _IN_TURN)), [r.room(cleared) for r in self.roles]
         openings = [
             self._openings(role, np.maximum(begins, release), ends)
@@ -162,7 +167,7 @@ class _Task:
         last = np.minimum(role.gaps.next_start, ends - role.least_minutes)
         in_a_window = ((begins[:, None] <= closes + SLACK) & (opens <= last[:, None] + SLACK)).any(axis=1)
         spans = np.maximum(begins, opens.min()), np.minimum(last, closes.max())
-        return Openings(np.arange(len(last)), role.gaps.resource, role.floor, *spans).where(in_a_window)
+        return Openings(np.arange(len(last)), role.gaps.resource, role.lower_bound, *spans).where(in_a_window)
 
     def _least_from(self, times: Floats) -> Floats:
         _, closes, cost = self._window_columns
@@ -184,7 +189,9 @@ class _Task:
             arrival = np.nan_to_num(max(role.arrives[gap] for role, gap in members), posinf=0)
             starts = [min(max(arrival, first), last) for first, last in spans]
             return (
-                (team.floor, (job_at(min(starts, key=lambda s: abs(s - arrival))), team)) if starts else None
+                (team.lower_bound, (job_at(min(starts, key=lambda s: abs(s - arrival))), team))
+                if starts
+                else None
             )
         best = None
         for job in map(job_at, self._starts(members, minutes, spans)):
@@ -193,7 +200,7 @@ class _Task:
                 and (cost := self._cost(job, team)) < (best or (math.inf,))[0] - SLACK
             ):
                 best = cost, (job, team)
-                if cost <= team.floor + SLACK:
+                if cost <= team.lower_bound + SLACK:
                     break
         return best
 
@@ -204,7 +211,7 @@ class _Task:
         yield from (first for first, _ in spans[:1])
         bends = {edge for span in spans for edge in span}
         for role, gap in members:
-            windows = self._day.tables.working_windows[role.gaps.resource[gap]]
+            windows = self._day.arrays.working_windows[role.gaps.resource[gap]]
             backwards = [Window(-closes, -opens, cost) for opens, closes, cost in reversed(windows)]
             bends.update(edge - lead for window in windows for edge in window[:2] for lead in (0, minutes))
             bends.update(drive_ends(windows, role.gaps.last_end[gap], role.there[gap]))

@@ -2,20 +2,20 @@
 
 from collections.abc import Iterator
 
-from shiftroute.problems.base import doubts_of
+from shiftroute.problems.base import warnings_of
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given
-from shiftroute.problems.plausibility.travel import doubts_about_travel
+from shiftroute.problems.plausibility.travel import warnings_about_travel
 from shiftroute.problems.tasks.instance import Instance
 
 
-@doubts_of.register
-def doubts_about(instance: Instance) -> Iterator[str]:
+@warnings_of.register
+def warnings_about(instance: Instance) -> Iterator[str]:
     speeds = [Given(each.speed, "speed", "resource", each.id) for each in instance.resources if each.speed]
-    yield from doubts_about_travel(instance.places, instance.travel, speeds)
+    yield from warnings_about_travel(instance.places, instance.travel, speeds)
     yield from _times(instance)
     yield from _lengths(instance)
-    yield from names.doubts_about_ids(instance, "skills", "places", "resources", "tasks")
+    yield from names.warnings_about_ids(instance, "skills", "places", "resources", "tasks")
 
 
 def _times(instance: Instance) -> Iterator[str]:
@@ -23,8 +23,8 @@ def _times(instance: Instance) -> Iterator[str]:
         [Given(window.time, "a window", noun, each.id) for each in owners for window in each.windows or ()]
         for noun, owners in (("resource", instance.resources), ("task", instance.tasks))
     )
-    yield from times.doubts_about_times(hours + windows, instance.settled)
-    yield from times.doubts_about_nights(windows, (each.value for each in hours), "every resource's hours")
+    yield from times.warnings_about_times(hours + windows, instance.settled)
+    yield from times.warnings_about_nights(windows, (each.value for each in hours), "every resource's hours")
 
 
 def _lengths(instance: Instance) -> Iterator[str]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.darp.kernels.data import NOBODY, Day, Desk, Line, Tour
+from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.darp.kernels.insertion import find_place, insert_as_chosen
 from shiftroute.heuristics.darp.kernels.routes import (
     copy_changes,
@@ -39,8 +39,8 @@ class Memory(NamedTuple):
     """By request: the change from taking it out of its tour."""
 
 
-def new_memory(day: Day) -> Memory:
-    requests = int(day.setting["requests"])
+def new_memory(data: ProblemData) -> Memory:
+    requests = int(data.setting["requests"])
     size = 1 << min(_MOST_BITS_REMEMBERED, (requests**2).bit_length())
     return Memory(
         np.arange(1, requests + 1),
@@ -52,21 +52,21 @@ def new_memory(day: Day) -> Memory:
 
 @entry
 def draw_moves(
-    day: Day,
-    states: tuple[Tour, Tour],
+    data: ProblemData,
+    states: tuple[SolutionState, SolutionState],
     line: Line,
-    desk: Desk,
+    workspace: Workspace,
     memory: Memory,
     kind: int,
     draws: int,
     ceiling: float,
 ) -> int:
     """Makes the first move that costs less than the ceiling. Returns how many failed before it."""
-    tour, trial = states
-    before, ends = objective(day, tour), _list_tours(day, tour, memory.tours)
+    state, trial = states
+    before, ends = objective(data, state), _list_tours(data, state, memory.tours)
     for failed in range(draws):
-        one, other = _two_tours(day, memory.tours, ends, desk)
-        first, second = _draw_move(day, tour, desk, kind, one, other)
+        one, other = _two_tours(data, memory.tours, ends, workspace)
+        first, second = _draw_move(data, state, workspace, kind, one, other)
         if second == NOBODY:
             continue
         move = _hash(memory, kind, one, other, first, second)
@@ -74,24 +74,24 @@ def draw_moves(
         if known.move == move and known.least_change >= ceiling - before:
             continue
         if kind == MOVE:
-            made = _move(day, states, line, desk, memory, first, other, ceiling)
+            made = _move(data, states, line, workspace, memory, first, other, ceiling)
         elif kind == SWAP:
-            made = _swap(day, trial, line, desk, first, second, ceiling)
+            made = _swap(data, trial, line, workspace, first, second, ceiling)
         else:
-            made = _two_opt_star(day, trial, line, desk, one, first, other, second)
-        change = objective(day, trial) - before if made else ceiling - before
+            made = _two_opt_star(data, trial, line, workspace, one, first, other, second)
+        change = objective(data, trial) - before if made else ceiling - before
         # Between equal plans the search could go round for ever.
         known.move, known.least_change = (
             move,
             math.inf if made and abs(change) <= 1e-9 * (1 + before) else change,
         )
         if known.least_change < ceiling - before:
-            copy_changes(day, trial, tour, desk)
+            copy_changes(data, trial, state, workspace)
             memory.versions[one] += len(memory.versions)
             memory.versions[other] += len(memory.versions)
             return failed
-        if desk.tally.touched:
-            copy_changes(day, tour, trial, desk)
+        if workspace.tally.touched:
+            copy_changes(data, state, trial, workspace)
     return draws
 
 
@@ -109,150 +109,189 @@ def _hash(memory: Memory, kind: int, one: int, other: int, first: int, second: i
 
 
 @helper
-def _list_tours(day: Day, tour: Tour, listed: Ints) -> tuple[int, int]:
+def _list_tours(data: ProblemData, state: SolutionState, listed: Ints) -> tuple[int, int]:
     """Those with stops, and after them the fleet's idle ones. Returns where each of the two ends."""
     busy = 0
-    for route in range(tour.totals.used):
-        if tour.routes[route].size:
+    for route in range(state.totals.used):
+        if state.routes[route].size:
             listed[busy] = route
             busy += 1
     end = busy
-    for route in range(min(tour.totals.used, day.setting.vehicles)):
-        if not tour.routes[route].size:
+    for route in range(min(state.totals.used, data.setting.vehicles)):
+        if not state.routes[route].size:
             listed[end] = route
             end += 1
     return busy, end
 
 
 @helper
-def _two_tours(day: Day, listed: Ints, ends: tuple[int, int], desk: Desk) -> tuple[int, int]:
+def _two_tours(
+    data: ProblemData, listed: Ints, ends: tuple[int, int], workspace: Workspace
+) -> tuple[int, int]:
     """A tour beyond the fleet may also draw a vehicle that has fallen idle. A lone tour comes twice."""
-    rank = below(desk.dice, ends[0])
-    count = ends[1] if listed[rank] >= day.setting.vehicles else ends[0]
-    other = below(desk.dice, count - 1)
+    rank = below(workspace.random, ends[0])
+    count = ends[1] if listed[rank] >= data.setting.vehicles else ends[0]
+    other = below(workspace.random, count - 1)
     return int(listed[rank]), int(listed[min(other + (other >= rank), count - 1)])
 
 
 @helper
-def _draw_move(day: Day, tour: Tour, desk: Desk, kind: int, one: int, other: int) -> tuple[int, int]:
+def _draw_move(
+    data: ProblemData, state: SolutionState, workspace: Workspace, kind: int, one: int, other: int
+) -> tuple[int, int]:
     """A request and a tour, two requests, or two cuts. The second is NOBODY if there is no such move."""
-    if one == other or (kind != MOVE and not tour.routes[other].size):
+    if one == other or (kind != MOVE and not state.routes[other].size):
         return NOBODY, NOBODY
     if kind == TWO_OPT_STAR:
-        time = _random_time(day, tour, desk, one, other)
-        return _empty_by(day, tour, one, time), _empty_by(day, tour, other, time)
-    request = _random_request(day, tour, desk, one)
-    return request, other if kind == MOVE else _random_partner(day, tour, desk, other, request)
+        time = _random_time(data, state, workspace, one, other)
+        return _empty_by(data, state, one, time), _empty_by(data, state, other, time)
+    request = _random_request(data, state, workspace, one)
+    return request, other if kind == MOVE else _random_partner(data, state, workspace, other, request)
 
 
 @helper
 def _move(
-    day: Day,
-    states: tuple[Tour, Tour],
+    data: ProblemData,
+    states: tuple[SolutionState, SolutionState],
     line: Line,
-    desk: Desk,
+    workspace: Workspace,
     memory: Memory,
     request: int,
     other: int,
     ceiling: float,
 ) -> bool:
     """Knowing what removing the request saves, most places in the other tour need no timing."""
-    tour, trial = states
-    one, before = tour.stops[request].route, objective(day, tour)
+    state, trial = states
+    one, before = state.stops[request].route, objective(data, state)
     removal = _hash(memory, _REMOVAL, one, one, request, request)
     known = memory.removals[request]
     if known.move == removal and not _fits(
-        day, trial, line, desk, request, other, ceiling - before - known.least_change
+        data, trial, line, workspace, request, other, ceiling - before - known.least_change
     ):
         return False
-    take_out(day, trial, desk, request)
-    fine = refresh_touched(day, trial, line, desk)
-    known.move, known.least_change = removal, objective(day, trial) - before if fine else math.inf
-    return fine and _insert(day, trial, line, desk, request, other, ceiling)
+    take_out(data, trial, workspace, request)
+    fine = refresh_touched(data, trial, line, workspace)
+    known.move, known.least_change = removal, objective(data, trial) - before if fine else math.inf
+    return fine and _insert(data, trial, line, workspace, request, other, ceiling)
 
 
 @helper
-def _swap(day: Day, tour: Tour, line: Line, desk: Desk, request: int, partner: int, ceiling: float) -> bool:
-    one, other = tour.stops[request].route, tour.stops[partner].route
-    take_out(day, tour, desk, request)
-    take_out(day, tour, desk, partner)
+def _swap(
+    data: ProblemData,
+    state: SolutionState,
+    line: Line,
+    workspace: Workspace,
+    request: int,
+    partner: int,
+    ceiling: float,
+) -> bool:
+    one, other = state.stops[request].route, state.stops[partner].route
+    take_out(data, state, workspace, request)
+    take_out(data, state, workspace, partner)
     return (
-        refresh_touched(day, tour, line, desk)
-        and _insert(day, tour, line, desk, request, other, ceiling)
-        and _insert(day, tour, line, desk, partner, one, ceiling)
+        refresh_touched(data, state, line, workspace)
+        and _insert(data, state, line, workspace, request, other, ceiling)
+        and _insert(data, state, line, workspace, partner, one, ceiling)
     )
 
 
 @helper
-def _insert(day: Day, tour: Tour, line: Line, desk: Desk, request: int, route: int, ceiling: float) -> bool:
-    if not _fits(day, tour, line, desk, request, route, ceiling - objective(day, tour)):
+def _insert(
+    data: ProblemData,
+    state: SolutionState,
+    line: Line,
+    workspace: Workspace,
+    request: int,
+    route: int,
+    ceiling: float,
+) -> bool:
+    if not _fits(data, state, line, workspace, request, route, ceiling - objective(data, state)):
         return False
-    insert_as_chosen(day, tour, line, desk, request)
+    insert_as_chosen(data, state, line, workspace, request)
     return True
 
 
 @helper
 def _two_opt_star(
-    day: Day, tour: Tour, line: Line, desk: Desk, one: int, one_cut: int, other: int, other_cut: int
+    data: ProblemData,
+    state: SolutionState,
+    line: Line,
+    workspace: Workspace,
+    one: int,
+    one_cut: int,
+    other: int,
+    other_cut: int,
 ) -> bool:
-    touch(desk, one)
-    touch(desk, other)
-    swap_tails(day, tour, one, one_cut, other, other_cut)
-    return refresh_touched(day, tour, line, desk)
+    touch(workspace, one)
+    touch(workspace, other)
+    swap_tails(data, state, one, one_cut, other, other_cut)
+    return refresh_touched(data, state, line, workspace)
 
 
 @helper
-def _random_time(day: Day, tour: Tour, desk: Desk, one: int, other: int) -> float:
+def _random_time(
+    data: ProblemData, state: SolutionState, workspace: Workspace, one: int, other: int
+) -> float:
     """From the earlier tour's first stop to the later one's last."""
-    stops, starts = tour.stops, (start_of(day, one), start_of(day, other))
+    stops, starts = state.stops, (start_of(data, one), start_of(data, other))
     first = min(stops[stops[starts[0]].after].early, stops[stops[starts[1]].after].early)
     last = max(stops[stops[starts[0] + 1].before].late, stops[stops[starts[1] + 1].before].late)
-    return float(first + uniform(desk.dice) * (last - first))
+    return float(first + uniform(workspace.random) * (last - first))
 
 
 @helper
-def _empty_by(day: Day, tour: Tour, route: int, time: float) -> int:
+def _empty_by(data: ProblemData, state: SolutionState, route: int, time: float) -> int:
     """The last stop before this time after which the vehicle is empty."""
-    cut = start_of(day, route)
-    node, riding = tour.stops[cut].after, 0
-    while node < 2 * day.setting.requests and tour.stops[node].early <= time:
-        riding += 1 if node < day.setting.requests else -1  # not seats, as a parcel takes none
+    cut = start_of(data, route)
+    node, riding = state.stops[cut].after, 0
+    while node < 2 * data.setting.requests and state.stops[node].early <= time:
+        riding += 1 if node < data.setting.requests else -1  # not seats, as a parcel takes none
         if not riding:
             cut = node
-        node = tour.stops[node].after
+        node = state.stops[node].after
     return cut
 
 
 @helper
-def _fits(day: Day, tour: Tour, line: Line, desk: Desk, request: int, route: int, below_cost: float) -> bool:
-    desk.choice.cost = below_cost
-    return find_place(day, tour, line, desk, request, route, route + 1)
+def _fits(
+    data: ProblemData,
+    state: SolutionState,
+    line: Line,
+    workspace: Workspace,
+    request: int,
+    route: int,
+    below_cost: float,
+) -> bool:
+    workspace.choice.cost = below_cost
+    return find_place(data, state, line, workspace, request, route, route + 1)
 
 
 @helper
-def _random_request(day: Day, tour: Tour, desk: Desk, route: int) -> int:
+def _random_request(data: ProblemData, state: SolutionState, workspace: Workspace, route: int) -> int:
     """Each request has two stops, so a random stop is a random request."""
-    node = tour.stops[start_of(day, route)].after
-    for _ in range(below(desk.dice, 2 * tour.routes[route].size)):
-        node = tour.stops[node].after
-    return request_of(day, node)
+    node = state.stops[start_of(data, route)].after
+    for _ in range(below(workspace.random, 2 * state.routes[route].size)):
+        node = state.stops[node].after
+    return request_of(data, node)
 
 
 @helper
-def _random_partner(day: Day, tour: Tour, desk: Desk, route: int, beside: int) -> int:
+def _random_partner(
+    data: ProblemData, state: SolutionState, workspace: Workspace, route: int, beside: int
+) -> int:
     """One of the tour's requests at the same time of day."""
-    chosen, seen, node = NOBODY, 0, tour.stops[start_of(day, route)].after
-    while node < 2 * day.setting.requests:
-        if node < day.setting.requests and _overlap(day, node, beside):
+    chosen, seen, node = NOBODY, 0, state.stops[start_of(data, route)].after
+    while node < 2 * data.setting.requests:
+        if node < data.setting.requests and _overlap(data, node, beside):
             seen += 1
-            if not below(desk.dice, seen):
+            if not below(workspace.random, seen):
                 chosen = node
-        node = tour.stops[node].after
+        node = state.stops[node].after
     return chosen
 
 
 @helper
-def _overlap(day: Day, one: int, other: int) -> bool:
-    nodes = day.nodes
+def _overlap(data: ProblemData, one: int, other: int) -> bool:
+    nodes = data.nodes
     opens = max(nodes[one].earliest, nodes[other].earliest)
     return bool(opens <= min(nodes[nodes[one].mate].latest, nodes[nodes[other].mate].latest))

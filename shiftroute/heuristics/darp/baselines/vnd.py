@@ -6,7 +6,7 @@ from functools import cache, partial
 from numpy.random import Generator
 
 from shiftroute.heuristics.darp.baselines.kernels import MOVE, SWAP, TWO_OPT_STAR, draw_moves, new_memory
-from shiftroute.heuristics.darp.heuristic import Workbench, smallest_bench
+from shiftroute.heuristics.darp.heuristic import DarpHeuristic, smallest_heuristic
 from shiftroute.heuristics.darp.parameters import DescentParameters
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.problems.darp import Instance
@@ -24,23 +24,23 @@ _DRAWS_A_BATCH = 5000
 
 def vnd(instance: Instance, parameters: DescentParameters, run: Run[Solution]) -> None:
     """Each thread descends again and again while time remains, and the best plan is kept."""
-    if not (bench := Workbench.open(instance, run, exercise_descent)):
+    if not (heuristic := DarpHeuristic.open(instance, run, precompile_descent)):
         return
-    mended = run.board.best
-    start = (*mended.routes, *bench.garage(run.rng).direct_tours(mended.left_out)) if mended else None
+    mended = run.incumbent.solution
+    start = (*mended.routes, *heuristic.evaluator(run.rng).direct_tours(mended.left_out)) if mended else None
 
     def descend_repeatedly(budget: Budget, rng: Generator) -> None:
-        while Descent(bench, parameters, start, budget, rng).run() and not budget.exhausted():
+        while Descent(heuristic, parameters, start, budget, rng).run() and not budget.exhausted():
             pass
 
     run.on_all_threads(descend_repeatedly, run.budget.phase())
 
 
 @cache
-def exercise_descent() -> None:
-    bench = smallest_bench()
-    Descent(bench, DescentParameters(), None, Budget(iterations=1), bench.run.rng).run()
-    bench.best.plan()
+def precompile_descent() -> None:
+    heuristic = smallest_heuristic()
+    Descent(heuristic, DescentParameters(), None, Budget(iterations=1), heuristic.run.rng).run()
+    heuristic.best.plan()
 
 
 class Descent:
@@ -48,30 +48,35 @@ class Descent:
 
     def __init__(
         self,
-        bench: Workbench,
+        heuristic: DarpHeuristic,
         parameters: DescentParameters,
         start: tuple[Route, ...] | None,
         budget: Budget,
         rng: Generator,
     ) -> None:
-        self._board, self._parameters, self._budget, self._rng = bench.run.board, parameters, budget, rng
-        self._garage = garage = bench.garage(rng)
-        garage.load(start or garage.direct_tours(rng.permutation(bench.tables.requests)))
+        self._incumbent, self._parameters, self._budget, self._rng = (
+            heuristic.run.incumbent,
+            parameters,
+            budget,
+            rng,
+        )
+        self._evaluator = evaluator = heuristic.evaluator(rng)
+        evaluator.load(start or evaluator.direct_tours(rng.permutation(heuristic.arrays.requests)))
         # Without the triangle inequality, a request may need company.
-        garage.insert(garage.tour.bank[: garage.tour.totals["banked"]].copy())
-        garage.insert_together()
-        self._memory = new_memory(bench.day)
+        evaluator.insert(evaluator.state.bank[: evaluator.state.totals["banked"]].copy())
+        evaluator.insert_together()
+        self._memory = new_memory(heuristic.data)
         self._best_cost, self._threshold = math.inf, parameters.threshold
         self._failures, self._may_worsen = 0, set(_NEIGHBOURHOODS.values())
 
     def run(self) -> bool:
         """False if there is no tour to change."""
-        first = self._garage.current()
-        self._board.offer(first, "direct tours")
-        if not self._garage.tour.totals["used"]:
+        first = self._evaluator.current()
+        self._incumbent.offer(first, "direct tours")
+        if not self._evaluator.state.totals["used"]:
             return False
         operators = [Operator(name, partial(self._search, kind)) for name, kind in _NEIGHBOURHOODS.items()]
-        descend(first, operators, self._board, self._budget, self._rng, moves_to=lambda *_: True)
+        descend(first, operators, self._incumbent, self._budget, self._rng, moves_to=lambda *_: True)
         return True
 
     def _search(self, kind: int, solution: Solution, _: Generator) -> Solution | None:
@@ -84,14 +89,14 @@ class Descent:
             moved = True
         elif not (moved := self._improve(kind, parameters.give_up_after)):
             self._failures = 0
-        return self._garage.current() if moved else None
+        return self._evaluator.current() if moved else None
 
     def _improve(self, kind: int, patience: int) -> bool:
         """The first neighbourhood goes on after a gain. The others hand back to it."""
         improved, draws = False, 0
         while self._failures < patience and not (improved and (kind != MOVE or draws > _DRAWS_AN_ITERATION)):
             allowed = min(patience - self._failures, _DRAWS_A_BATCH)
-            failed = self._draw(kind, allowed, self._garage.cost_of(self._garage.tour))
+            failed = self._draw(kind, allowed, self._evaluator.cost_of(self._evaluator.state))
             improved, draws = improved or failed < allowed, draws + failed + 1
             if self._budget.out_of_time():
                 break
@@ -101,23 +106,30 @@ class Descent:
         """Takes the first move within the threshold, and so any that is better."""
         if kind not in self._may_worsen:
             return False
-        garage = self._garage
-        before = garage.cost_of(garage.tour)
-        routes = garage.tour.routes[: garage.tables.limits.vehicles]
+        evaluator = self._evaluator
+        before = evaluator.cost_of(evaluator.state)
+        routes = evaluator.state.routes[: evaluator.arrays.limits.vehicles]
         ceiling = max(before, self._best_cost + self._threshold * min(self._best_cost, routes["cost"].sum()))
         while self._failures < self._parameters.give_up_after and not self._budget.out_of_time():
             allowed = min(self._parameters.give_up_after - self._failures, _DRAWS_A_BATCH)
             if self._draw(kind, allowed, ceiling) < allowed:
-                if garage.cost_of(garage.tour) > before:
+                if evaluator.cost_of(evaluator.state) > before:
                     self._may_worsen.remove(kind)
                 return True
         return False
 
     def _draw(self, kind: int, draws: int, ceiling: float) -> int:
-        garage = self._garage
-        tours = (garage.tour, garage.trial)
+        evaluator = self._evaluator
+        tours = (evaluator.state, evaluator.trial)
         failed = draw_moves(
-            garage.day, tours, garage.line, garage.desk, self._memory, kind, draws, float(ceiling)
+            evaluator.data,
+            tours,
+            evaluator.line,
+            evaluator.workspace,
+            self._memory,
+            kind,
+            draws,
+            float(ceiling),
         )
         self._failures = self._failures + failed if failed == draws else 0
         return failed

@@ -1,6 +1,6 @@
 """The arrays that the dial-a-ride kernels work on.
 
-Pickups and deliveries are numbered as in `Tables`. After them, each route has a start and an end of its own.
+Pickups and deliveries are numbered as in `InstanceArrays`. After them, each route has a start and an end of its own.
 These two are mates like a pickup and its delivery, and their ride-time limit is the route's duration.
 """
 
@@ -9,18 +9,18 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, record
-from shiftroute.heuristics.jit.random_state import Dice, new_dice
+from shiftroute.heuristics.jit.random_state import RandomState, new_random_state
 from shiftroute.heuristics.missing_legs import stand_ins, surcharged_costs
 from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.darp.arcs import possible_arcs
-from shiftroute.problems.darp.arrays import Tables
+from shiftroute.problems.darp.arrays import InstanceArrays
 
 NOBODY = -1
 
-# `row` is the node's number in `Tables`.
+# `row` is the node's number in `InstanceArrays`.
 NODE = record(ints="place row mate boarding", floats="service earliest latest lead price free_at")
-# A node's link in the previous plan: see `Previous` and `Tables.charges`. `refund` is its successor's charge.
+# A node's link in the previous plan: see `ReferenceLinks` and `InstanceArrays.charges`. `refund` is its successor's charge.
 LINK = record(ints="follows held", floats="charge refund")
 # `per_missing_leg` is infinite, unless such legs have stand-ins: see `with_stand_ins`.
 SETTING = record(
@@ -39,7 +39,7 @@ CHOICE = record(ints="route pickup_after delivery_after", floats="cost blink eff
 TALLY = record(ints="pending touched")
 
 
-class Day(NamedTuple):
+class ProblemData(NamedTuple):
     """The instance. Never changed, so threads share it."""
 
     setting: Records
@@ -53,7 +53,7 @@ class Day(NamedTuple):
     """By node. Empty unless a link is held, or costs to change."""
 
 
-class Tour(NamedTuple):
+class SolutionState(NamedTuple):
     """A plan under search. Each route is a linked list of stops."""
 
     stops: Records
@@ -72,10 +72,10 @@ class Line(NamedTuple):
     reached: Ints
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """What one step of a search has in hand."""
 
-    dice: Dice
+    random: RandomState
     choice: Records
     """The best insertion so far."""
     tally: Records
@@ -85,73 +85,73 @@ class Desk(NamedTuple):
     """The routes that have changed."""
 
 
-def new_day(tables: Tables, *, prune: bool = True) -> Day:
-    roads, limits = tables.roads, tables.limits
+def new_data(arrays: InstanceArrays, *, prune: bool = True) -> ProblemData:
+    roads, limits = arrays.roads, arrays.limits
     setting = np.zeros(1, SETTING)[0]
-    setting["requests"], setting["vehicles"] = tables.requests, limits.vehicles
+    setting["requests"], setting["vehicles"] = arrays.requests, limits.vehicles
     setting["seats"], setting["driving"] = limits.seats, limits.driving
-    setting["fixed_cost"], setting["per_distance"] = tables.fixed_cost, tables.per_distance
-    setting["waits"], setting["per_left_out"] = tables.price.any(), _cost_of_leaving_out(tables)
+    setting["fixed_cost"], setting["per_distance"] = arrays.fixed_cost, arrays.per_distance
+    setting["waits"], setting["per_left_out"] = arrays.price.any(), _cost_of_leaving_out(arrays)
     setting["per_missing_leg"], setting["pace"], setting["radius"] = np.inf, roads.pace, roads.radius
-    arcs = possible_arcs(tables) if prune else np.zeros((0, 0), dtype=bool)
-    nodes = _nodes(tables)
-    return Day(setting, nodes, arcs, *matrices(roads), roads.points, _links(tables, nodes["row"]))
+    arcs = possible_arcs(arrays) if prune else np.zeros((0, 0), dtype=bool)
+    nodes = _nodes(arrays)
+    return ProblemData(setting, nodes, arcs, *matrices(roads), roads.points, _links(arrays, nodes["row"]))
 
 
-def with_stand_ins(tables: Tables, day: Day) -> Day:
+def with_stand_ins(arrays: InstanceArrays, data: ProblemData) -> ProblemData:
     """For ruin and recreate alone: see `heuristics.missing_legs`. Elsewhere a missing leg takes for ever."""
-    if not tables.roads.lacks_legs:
-        return day
-    setting = np.array([day.setting])[0]
-    penalty = 2 * (setting["per_left_out"] + 2 * day.links["charge"].max(initial=0))
-    minutes, surcharges = stand_ins(tables.roads, tables.quickest, penalty)
+    if not arrays.roads.lacks_legs:
+        return data
+    setting = np.array([data.setting])[0]
+    penalty = 2 * (setting["per_left_out"] + 2 * data.links["charge"].max(initial=0))
+    minutes, surcharges = stand_ins(arrays.roads, arrays.quickest, penalty)
     setting["per_distance"], setting["per_missing_leg"] = 1.0, penalty
-    arcs = day.arcs | (surcharges > 0)[np.ix_(tables.place, tables.place)] if len(day.arcs) else day.arcs
-    costs = surcharged_costs(tables.roads, tables.per_distance, surcharges)
-    return day._replace(setting=setting, arcs=arcs, distances=costs, minutes=minutes)
+    arcs = data.arcs | (surcharges > 0)[np.ix_(arrays.place, arrays.place)] if len(data.arcs) else data.arcs
+    costs = surcharged_costs(arrays.roads, arrays.per_distance, surcharges)
+    return data._replace(setting=setting, arcs=arcs, distances=costs, minutes=minutes)
 
 
-def _cost_of_leaving_out(tables: Tables) -> float:
+def _cost_of_leaving_out(arrays: InstanceArrays) -> float:
     """More than serving a request adds, in a new vehicle, or by keeping everybody waiting or changing."""
-    waiting = np.abs(tables.price) @ np.maximum(0, tables.latest - tables.earliest)
-    alone = tables.fixed_cost + 4 * tables.per_distance * tables.roads.longest
+    waiting = np.abs(arrays.price) @ np.maximum(0, arrays.latest - arrays.earliest)
+    alone = arrays.fixed_cost + 4 * arrays.per_distance * arrays.roads.longest
     # Where legs are missing, one more request can change every route.
-    rerouting = tables.ceiling if tables.roads.lacks_legs else 0.0
-    return float(max(1 + 2 * alone + waiting + tables.all_changes, rerouting))
+    rerouting = arrays.ceiling if arrays.roads.lacks_legs else 0.0
+    return float(max(1 + 2 * alone + waiting + arrays.all_changes, rerouting))
 
 
-def _nodes(tables: Tables) -> Records:
-    count = tables.requests
-    row = np.r_[np.arange(2 * count), np.tile([tables.start, tables.end], count)]
+def _nodes(arrays: InstanceArrays) -> Records:
+    count = arrays.requests
+    row = np.r_[np.arange(2 * count), np.tile([arrays.start, arrays.end], count)]
     nodes = np.zeros(len(row), NODE)
     for name in ("place", "boarding", "service", "earliest", "latest", "price", "free_at"):
-        nodes[name] = getattr(tables, name)[row]
+        nodes[name] = getattr(arrays, name)[row]
     nodes["row"] = row
     nodes["mate"] = np.r_[np.arange(count, 2 * count), np.arange(count), np.arange(2 * count, 4 * count) ^ 1]
-    nodes["lead"] = np.r_[tables.lead, tables.lead, np.full(2 * count, tables.limits.duration)]
+    nodes["lead"] = np.r_[arrays.lead, arrays.lead, np.full(2 * count, arrays.limits.duration)]
     return nodes
 
 
-def _links(tables: Tables, row: Ints) -> Records:
-    if tables.previous is None or tables.charges is None:
+def _links(arrays: InstanceArrays, row: Ints) -> Records:
+    if arrays.reference is None or arrays.charges is None:
         return np.zeros(0, LINK)
-    links, follows = np.zeros(tables.nodes, LINK), tables.previous.follows
-    links["follows"], links["held"], links["charge"] = follows, tables.previous.held, tables.charges
-    links["refund"][follows[follows >= 0]] = tables.charges[follows >= 0]
+    links, follows = np.zeros(arrays.nodes, LINK), arrays.reference.follows
+    links["follows"], links["held"], links["charge"] = follows, arrays.reference.held, arrays.charges
+    links["refund"][follows[follows >= 0]] = arrays.charges[follows >= 0]
     return links[row]
 
 
-def new_tour(day: Day) -> Tour:
-    count = int(day.setting["requests"])
+def new_state(data: ProblemData) -> SolutionState:
+    count = int(data.setting["requests"])
     totals, bank = np.zeros(1, TOTALS)[0], np.zeros(count, np.int64)
-    return Tour(np.zeros(4 * count, STOP), np.zeros(count, ROUTE), totals, bank)
+    return SolutionState(np.zeros(4 * count, STOP), np.zeros(count, ROUTE), totals, bank)
 
 
-def new_line(day: Day) -> Line:
-    size = len(day.nodes)
+def new_line(data: ProblemData) -> Line:
+    size = len(data.nodes)
     return Line(np.zeros(size, SLOT), np.zeros(size, np.int64), np.zeros(size, np.int64))
 
 
-def new_desk(day: Day, rng: np.random.Generator) -> Desk:
-    pending, touched = (np.zeros(day.setting["requests"], np.int64) for _ in range(2))
-    return Desk(new_dice(rng), np.zeros(1, CHOICE)[0], np.zeros(1, TALLY)[0], pending, touched)
+def new_workspace(data: ProblemData, rng: np.random.Generator) -> Workspace:
+    pending, touched = (np.zeros(data.setting["requests"], np.int64) for _ in range(2))
+    return Workspace(new_random_state(rng), np.zeros(1, CHOICE)[0], np.zeros(1, TALLY)[0], pending, touched)

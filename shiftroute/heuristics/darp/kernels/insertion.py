@@ -5,7 +5,7 @@ Only a position that passes those tests, and would be the best so far, is timed 
 
 import numpy as np
 
-from shiftroute.heuristics.darp.kernels.data import NOBODY, Day, Desk, Line, Tour
+from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.darp.kernels.links import charge_between, refund
 from shiftroute.heuristics.darp.kernels.routes import put_after, refresh, start_of, touch
 from shiftroute.heuristics.darp.kernels.timing import can_be_timed, distance, gap
@@ -28,120 +28,158 @@ Position = tuple[int, int, int]
 
 
 @routine
-def find_place(day: Day, tour: Tour, line: Line, desk: Desk, request: int, first: int, end: int) -> bool:
-    """Sets `desk.choice` if a place in the routes from `first` to `end` - 1 costs less than it holds."""
-    desk.choice.route, desk.choice.effort, idle = NOBODY, 0.0, NOBODY
+def find_place(
+    data: ProblemData,
+    state: SolutionState,
+    line: Line,
+    workspace: Workspace,
+    request: int,
+    first: int,
+    end: int,
+) -> bool:
+    """Sets `workspace.choice` if a place in the routes from `first` to `end` - 1 costs less than it holds."""
+    workspace.choice.route, workspace.choice.effort, idle = NOBODY, 0.0, NOBODY
     for route in range(first, end):
-        if tour.routes[route].size:
-            _scan_route(day, tour, line, desk, request, route)
+        if state.routes[route].size:
+            _scan_route(data, state, line, workspace, request, route)
         elif idle == NOBODY:
             idle = route
     if idle != NOBODY:
-        depot, delivery = start_of(day, idle), request + day.setting.requests
-        length = distance(day, depot, request) + distance(day, request, delivery)
-        cost = day.setting.fixed_cost + day.setting.per_distance * (
-            length + distance(day, delivery, depot + 1)
+        depot, delivery = start_of(data, idle), request + data.setting.requests
+        length = distance(data, depot, request) + distance(data, request, delivery)
+        cost = data.setting.fixed_cost + data.setting.per_distance * (
+            length + distance(data, delivery, depot + 1)
         )
-        cost += charge_between(day, depot, request, depot + 1) + charge_between(
-            day, request, delivery, depot + 1
+        cost += charge_between(data, depot, request, depot + 1) + charge_between(
+            data, request, delivery, depot + 1
         )
-        if cost < desk.choice.cost:
-            _time_exactly(day, tour, line, desk, request, (idle, depot, request), cost)
-    return bool(desk.choice.route != NOBODY)
+        if cost < workspace.choice.cost:
+            _time_exactly(data, state, line, workspace, request, (idle, depot, request), cost)
+    return bool(workspace.choice.route != NOBODY)
 
 
 @helper
-def insert_as_chosen(day: Day, tour: Tour, line: Line, desk: Desk, request: int) -> None:
-    choice = desk.choice
-    put_after(tour, request, choice.pickup_after)
-    put_after(tour, request + day.setting.requests, choice.delivery_after)
-    touch(desk, choice.route)
-    refresh(day, tour, line, choice.route)
+def insert_as_chosen(
+    data: ProblemData, state: SolutionState, line: Line, workspace: Workspace, request: int
+) -> None:
+    choice = workspace.choice
+    put_after(state, request, choice.pickup_after)
+    put_after(state, request + data.setting.requests, choice.delivery_after)
+    touch(workspace, choice.route)
+    refresh(data, state, line, choice.route)
 
 
 @helper
-def _may_follow(day: Day, tail: int, head: int) -> bool:
-    return bool(not len(day.arcs) or day.arcs[day.nodes[tail].row, day.nodes[head].row])
+def _may_follow(data: ProblemData, tail: int, head: int) -> bool:
+    return bool(not len(data.arcs) or data.arcs[data.nodes[tail].row, data.nodes[head].row])
 
 
 @helper
-def _scan_route(day: Day, tour: Tour, line: Line, desk: Desk, request: int, route: int) -> None:
-    stops, pickup, tail = tour.stops, day.nodes[request], start_of(day, route)
-    seats_left = day.setting.seats - pickup.boarding
+def _scan_route(
+    data: ProblemData, state: SolutionState, line: Line, workspace: Workspace, request: int, route: int
+) -> None:
+    stops, pickup, tail = state.stops, data.nodes[request], start_of(data, route)
+    seats_left = data.setting.seats - pickup.boarding
     while stops[tail].after != NOBODY and stops[tail].early <= pickup.latest + EPSILON:
         stop = stops[tail]
         in_time = stops[stop.after].late >= pickup.earliest + pickup.service - EPSILON
-        if in_time and stop.on_board <= seats_left and _may_follow(day, tail, request):
-            _try_pickup(day, tour, line, desk, request, route, tail)
+        if in_time and stop.on_board <= seats_left and _may_follow(data, tail, request):
+            _try_pickup(data, state, line, workspace, request, route, tail)
         tail = stop.after
 
 
 @helper
-def _try_pickup(day: Day, tour: Tour, line: Line, desk: Desk, request: int, route: int, tail: int) -> None:
-    stops, pickup, stop = tour.stops, day.nodes[request], tour.stops[tail]
-    leg_in, head = distance(day, tail, request), stop.after
-    gap_in = gap(day, tail, request, leg_in)
+def _try_pickup(
+    data: ProblemData,
+    state: SolutionState,
+    line: Line,
+    workspace: Workspace,
+    request: int,
+    route: int,
+    tail: int,
+) -> None:
+    stops, pickup, stop = state.stops, data.nodes[request], state.stops[tail]
+    leg_in, head = distance(data, tail, request), stop.after
+    gap_in = gap(data, tail, request, leg_in)
     early, added, spare = max(pickup.earliest, stop.early + gap_in), leg_in - stop.leg, stop.spare + stop.gap
     if early > pickup.latest + EPSILON:
         return
     waiting = pickup.price * (early - pickup.free_at)
-    charges = charge_between(day, tail, request, head)
+    charges = charge_between(data, tail, request, head)
     straight_on = (request, early, 0.0, added, spare - gap_in, charges)
-    _try_delivery(day, tour, line, desk, (request, route, tail, pickup.latest, waiting), straight_on, head)
-    if not _may_follow(day, request, head):
+    _try_delivery(
+        data, state, line, workspace, (request, route, tail, pickup.latest, waiting), straight_on, head
+    )
+    if not _may_follow(data, request, head):
         return
-    leg_out = distance(day, request, head)
-    ridden, added = gap(day, request, head, leg_out), added + leg_out
+    leg_out = distance(data, request, head)
+    ridden, added = gap(data, request, head, leg_out), added + leg_out
     late = min(pickup.latest, stops[head].late - ridden)
     if early > late + EPSILON or gap_in + ridden > spare + EPSILON:
         return
-    deliver_by = min(day.nodes[pickup.mate].latest, late + pickup.lead) + EPSILON
-    early, seats_left = max(stops[head].early, early + ridden), day.setting.seats - pickup.boarding
-    least_besides = waiting + charges - refund(day, pickup.mate)
+    deliver_by = min(data.nodes[pickup.mate].latest, late + pickup.lead) + EPSILON
+    early, seats_left = max(stops[head].early, early + ridden), data.setting.seats - pickup.boarding
+    least_besides = waiting + charges - refund(data, pickup.mate)
     for _ in range(_MOST_STOPS_RIDDEN):
         stop = stops[head]
-        if day.setting.per_distance * added + least_besides >= desk.choice.cost:
+        if data.setting.per_distance * added + least_besides >= workspace.choice.cost:
             return
         if stop.after == NOBODY or stop.on_board > seats_left or early > deliver_by or ridden > pickup.lead:
             return
         approach = (head, early, ridden, added - stop.leg, stop.spare + stop.gap, charges)
-        _try_delivery(day, tour, line, desk, (request, route, tail, late, waiting), approach, stop.after)
+        _try_delivery(
+            data, state, line, workspace, (request, route, tail, late, waiting), approach, stop.after
+        )
         head, early, ridden = stop.after, max(stops[stop.after].early, early + stop.gap), ridden + stop.gap
 
 
 @helper
 def _try_delivery(
-    day: Day, tour: Tour, line: Line, desk: Desk, pickup: Pickup, approach: Approach, head: int
+    data: ProblemData,
+    state: SolutionState,
+    line: Line,
+    workspace: Workspace,
+    pickup: Pickup,
+    approach: Approach,
+    head: int,
 ) -> None:
     request, route, pickup_after, pickup_by, waiting = pickup
     tail, early, ridden, added, spare, charges = approach
-    node = request + day.setting.requests
-    if not _may_follow(day, node, head):
+    node = request + data.setting.requests
+    if not _may_follow(data, node, head):
         return
-    delivery, leg_in, leg_out = day.nodes[node], distance(day, tail, node), distance(day, node, head)
-    detour = day.setting.per_distance * (added + leg_in + leg_out)
-    detour += charges + charge_between(day, tail, node, head)
-    if detour + waiting >= desk.choice.cost:
+    delivery, leg_in, leg_out = data.nodes[node], distance(data, tail, node), distance(data, node, head)
+    detour = data.setting.per_distance * (added + leg_in + leg_out)
+    detour += charges + charge_between(data, tail, node, head)
+    if detour + waiting >= workspace.choice.cost:
         return
-    gap_in, gap_out = gap(day, tail, node, leg_in), gap(day, node, head, leg_out)
-    late = min(delivery.latest, tour.stops[head].late - gap_out, pickup_by + delivery.lead)
+    gap_in, gap_out = gap(data, tail, node, leg_in), gap(data, node, head, leg_out)
+    late = min(delivery.latest, state.stops[head].late - gap_out, pickup_by + delivery.lead)
     if (
         max(delivery.earliest, early + gap_in) <= late + EPSILON
         and ridden + gap_in <= delivery.lead + EPSILON
         and gap_in + gap_out <= spare + EPSILON
-        and detour + waiting + delivery.price * (late - delivery.free_at) < desk.choice.cost
-        and desk.choice.effort < _MOST_EFFORT
-        and uniform(desk.dice) >= desk.choice.blink
+        and detour + waiting + delivery.price * (late - delivery.free_at) < workspace.choice.cost
+        and workspace.choice.effort < _MOST_EFFORT
+        and uniform(workspace.random) >= workspace.choice.blink
     ):
-        _time_exactly(day, tour, line, desk, request, (route, pickup_after, int(np.int64(tail))), detour)
+        _time_exactly(
+            data, state, line, workspace, request, (route, pickup_after, int(np.int64(tail))), detour
+        )
 
 
 @routine
 def _time_exactly(
-    day: Day, tour: Tour, line: Line, desk: Desk, request: int, position: Position, cost: float
+    data: ProblemData,
+    state: SolutionState,
+    line: Line,
+    workspace: Workspace,
+    request: int,
+    position: Position,
+    cost: float,
 ) -> None:
     route, pickup_after, delivery_after = position
-    node, count, delivery = start_of(day, route), 0, request + day.setting.requests
+    node, count, delivery = start_of(data, route), 0, request + data.setting.requests
     while node != NOBODY:
         line.slots[count].node = node
         count += 1
@@ -151,13 +189,13 @@ def _time_exactly(
         if node == (pickup_after if delivery_after == request else delivery_after):
             line.slots[count].node = delivery
             count += 1
-        node = tour.stops[node].after
-    desk.choice.effort += count * count if day.setting.waits else count
-    if not can_be_timed(day, line, count):
+        node = state.stops[node].after
+    workspace.choice.effort += count * count if data.setting.waits else count
+    if not can_be_timed(data, line, count):
         return
-    if day.setting.waits:
-        cost += least_waiting(day, line, count) - tour.routes[route].waiting
-    choice = desk.choice
+    if data.setting.waits:
+        cost += least_waiting(data, line, count) - state.routes[route].waiting
+    choice = workspace.choice
     if cost < choice.cost:
         choice.cost, choice.route = cost, route
         choice.pickup_after, choice.delivery_after = pickup_after, delivery_after

@@ -7,56 +7,56 @@ passes its pickup's by at most their `slack`.
 
 import math
 
-from shiftroute.heuristics.darp.kernels.data import NOBODY, Day, Line
+from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.travel import straight_line
 from shiftroute.problems.darp.arrays import EPSILON
 
 
 @helper
-def distance(day: Day, tail: int, head: int) -> float:
-    a, b = day.nodes[tail].place, day.nodes[head].place
-    if len(day.distances):
-        return float(day.distances[a, b])
-    return straight_line(day.points, day.setting.radius, a, b)
+def distance(data: ProblemData, tail: int, head: int) -> float:
+    a, b = data.nodes[tail].place, data.nodes[head].place
+    if len(data.distances):
+        return float(data.distances[a, b])
+    return straight_line(data.points, data.setting.radius, a, b)
 
 
 @helper
-def gap(day: Day, tail: int, head: int, length: float) -> float:
+def gap(data: ProblemData, tail: int, head: int, length: float) -> float:
     """The least time from start to start, for a leg whose distance is already known."""
-    if len(day.minutes):
-        return float(day.nodes[tail].service + day.minutes[day.nodes[tail].place, day.nodes[head].place])
-    return float(day.nodes[tail].service + length * day.setting.pace)
+    if len(data.minutes):
+        return float(data.nodes[tail].service + data.minutes[data.nodes[tail].place, data.nodes[head].place])
+    return float(data.nodes[tail].service + length * data.setting.pace)
 
 
 @routine
-def can_be_timed(day: Day, line: Line, count: int) -> bool:
+def can_be_timed(data: ProblemData, line: Line, count: int) -> bool:
     """Whether the first `count` slots keep every rule. If so, `early` and `late` are exact."""
-    if not (_lay_out(day, line, count) and _put_off_pickups(line, count)):
+    if not (_lay_out(data, line, count) and _put_off_pickups(line, count)):
         return False
     _hasten_deliveries(line, count)
     return True
 
 
 @helper
-def _lay_out(day: Day, line: Line, count: int) -> bool:
+def _lay_out(data: ProblemData, line: Line, count: int) -> bool:
     offset, early, served, on_board = 0.0, -math.inf, 0.0, 0
     for index in range(count):
         slot = line.slots[index]
-        node = day.nodes[slot.node]
+        node = data.nodes[slot.node]
         if index:
             previous = line.slots[index - 1]
-            previous.leg = distance(day, previous.node, slot.node)
-            offset += gap(day, previous.node, slot.node, previous.leg)
-            served += day.nodes[previous.node].service
+            previous.leg = distance(data, previous.node, slot.node)
+            offset += gap(data, previous.node, slot.node, previous.leg)
+            served += data.nodes[previous.node].service
         early, on_board = max(early, node.earliest - offset), on_board + node.boarding
         slot.offset, slot.early, slot.late, slot.mate = offset, early, node.latest - offset, NOBODY
         line.position[slot.node] = index
-        if early > slot.late + EPSILON or on_board > day.setting.seats:
+        if early > slot.late + EPSILON or on_board > data.setting.seats:
             return False
         if node.mate < slot.node and not _pair_up(line, line.position[node.mate], index, node.lead):
             return False
-    return bool(offset - served <= day.setting.driving + EPSILON)
+    return bool(offset - served <= data.setting.driving + EPSILON)
 
 
 @helper

@@ -8,32 +8,32 @@ push is one of its shortest augmenting paths, which seldom reaches past a few sl
 
 import math
 
-from shiftroute.heuristics.darp.kernels.data import NOBODY, Day, Line
+from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData
 from shiftroute.heuristics.jit.compiling import helper, routine
 
 
 @routine
-def least_waiting(day: Day, line: Line, count: int) -> float:
+def least_waiting(data: ProblemData, line: Line, count: int) -> float:
     """Sets each slot's `time`, and returns what the passengers' waiting then costs."""
     for index in range(count):
         slot = line.slots[index]
-        slot.time, slot.pull = slot.early, -day.nodes[slot.node].price
+        slot.time, slot.pull = slot.early, -data.nodes[slot.node].price
     _balance(line, count)
     cost = 0.0
     for index in range(count):
         slot = line.slots[index]
-        node = day.nodes[slot.node]
+        node = data.nodes[slot.node]
         cost += max(0.0, node.price * (slot.offset + slot.time - node.free_at))
     return cost
 
 
 @helper
-def shorten_rides(day: Day, line: Line, count: int) -> None:
+def shorten_rides(data: ProblemData, line: Line, count: int) -> None:
     """After `least_waiting`: moves the stops where waiting is free, so that passengers ride least."""
     for index in range(count):
         slot = line.slots[index]
-        slot.pull = day.nodes[slot.node].boarding
-        if day.nodes[slot.node].price:
+        slot.pull = data.nodes[slot.node].boarding
+        if data.nodes[slot.node].price:
             slot.early = slot.late = slot.time
     _balance(line, count)
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.darp.kernels.data import NOBODY, Day, Line
+from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData
 from shiftroute.heuristics.jit.compiling import Records, helper, record, routine
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp.arrays import SLACK
@@ -55,24 +55,24 @@ def key_of(line: Line, count: int, riders_only: bool) -> int:
 
 
 @helper
-def as_good(day: Day, one: Records, other: Records) -> bool:
+def as_good(data: ProblemData, one: Records, other: Records) -> bool:
     """Whether `one` could take the place of `other` in any route, at no higher cost."""
     return bool(
         one.cost <= other.cost
         and one.start_by >= other.start_by
         and one.done_at <= other.done_at
         and (one.busy <= other.busy or other.start_by + one.busy <= other.done_at)
-        and (one.driving <= other.driving or day.setting.driving == math.inf)
+        and (one.driving <= other.driving or data.setting.driving == math.inf)
     )
 
 
 @routine
-def is_outdone(day: Day, line: Line, count: int, memory: Memory, turn: int) -> bool:
+def is_outdone(data: ProblemData, line: Line, count: int, memory: Memory, turn: int) -> bool:
     """Whether the beginning whose facts are in entry 0 is needless. If not, it is remembered."""
-    facts, riders = memory.facts, _note_riders(day, line, count, memory)
+    facts, riders = memory.facts, _note_riders(data, line, count, memory)
     if riders > _MOST_RIDERS:
         return False
-    _note_requests(day, line, count, memory)
+    _note_requests(data, line, count, memory)
     first = 1 + memory.ways * (
         key_of(line, count, len(memory.prizes) > 0) % ((len(facts) - 1) // memory.ways)
     )
@@ -81,11 +81,11 @@ def is_outdone(day: Day, line: Line, count: int, memory: Memory, turn: int) -> b
         if facts[entry].first != facts[0].first or not facts[entry].size:
             vacancy = entry
         elif facts[entry].last == facts[0].last:
-            if _stands_in(day, memory, entry, 0, riders):
+            if _stands_in(data, memory, entry, 0, riders):
                 if facts[entry].cost + memory.margin <= facts[0].cost:
                     return True
                 matched = True
-            elif _stands_in(day, memory, 0, entry, riders):
+            elif _stands_in(data, memory, 0, entry, riders):
                 facts[entry].size, vacancy = 0, entry
     if not matched:
         _remember(memory, vacancy)
@@ -93,13 +93,13 @@ def is_outdone(day: Day, line: Line, count: int, memory: Memory, turn: int) -> b
 
 
 @helper
-def _note_riders(day: Day, line: Line, count: int, memory: Memory) -> int:
+def _note_riders(data: ProblemData, line: Line, count: int, memory: Memory) -> int:
     """Lists them in entry 0 in order of number, and returns how many they are."""
     riders, found = memory.riders[0], 0
     for index in range(count):
         slot = line.slots[index]
         if slot.mate == NOBODY:
-            rank, found, delivery = found, found + 1, day.nodes[day.nodes[slot.node].mate]
+            rank, found, delivery = found, found + 1, data.nodes[data.nodes[slot.node].mate]
             if found > _MOST_RIDERS:
                 return found
             while rank and riders[rank - 1].pickup > slot.node:
@@ -114,25 +114,25 @@ def _note_riders(day: Day, line: Line, count: int, memory: Memory) -> int:
 
 
 @helper
-def _note_requests(day: Day, line: Line, count: int, memory: Memory) -> None:
+def _note_requests(data: ProblemData, line: Line, count: int, memory: Memory) -> None:
     own, priced = memory.facts[0], len(memory.prizes) > 0
     for word in range(memory.requests.shape[1]):
         memory.requests[0, word] = 0
     for index in range(count):
         node = line.slots[index].node
-        if node < day.setting.requests:
+        if node < data.setting.requests:
             own.cost -= memory.prizes[node] if priced else 0.0
-            if not priced or day.nodes[node].latest + SLACK >= own.done_at:
+            if not priced or data.nodes[node].latest + SLACK >= own.done_at:
                 memory.requests[0, node // _BITS] |= 1 << (node % _BITS)
 
 
 @helper
-def _stands_in(day: Day, memory: Memory, one: int, other: int, riders: int) -> bool:
+def _stands_in(data: ProblemData, memory: Memory, one: int, other: int, riders: int) -> bool:
     """Whether whatever completes `other` completes `one` too, at no higher cost.
 
     The test on riders is Gschwind and Irnich's (2015): no deadline is sooner, whenever the last stop is made.
     """
-    if not as_good(day, memory.facts[one], memory.facts[other]):
+    if not as_good(data, memory.facts[one], memory.facts[other]):
         return False
     fine = len(memory.prizes) > 0 or memory.facts[one].size == memory.facts[other].size
     now = memory.facts[other].done_at

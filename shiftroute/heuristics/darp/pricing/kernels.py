@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from shiftroute.heuristics.darp.kernels.data import NOBODY, Day, Line
+from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData
 from shiftroute.heuristics.darp.kernels.links import charges_along
 from shiftroute.heuristics.darp.kernels.routes import request_of
 from shiftroute.heuristics.darp.kernels.timing import can_be_timed, distance, gap
@@ -42,75 +42,75 @@ class Store(NamedTuple):
 
 
 @entry
-def walk_on(day: Day, line: Line, walk: Walk, store: Store, memories: Memories, steps: int) -> bool:
+def walk_on(data: ProblemData, line: Line, walk: Walk, store: Store, memories: Memories, steps: int) -> bool:
     """True once the walk is over, or the store is full."""
-    progress, slots, requests = walk.progress, line.slots, day.setting.requests
+    progress, slots, requests = walk.progress, line.slots, data.setting.requests
     while steps and not progress.full:
         depth = progress.depth
         tail = slots[depth - 1].node if depth else 2 * requests
         if walk.cursor[depth] == walk.first_successor[tail + 1]:
             if not depth:
                 return True
-            _visit(day, walk, tail, -1)
+            _visit(data, walk, tail, -1)
             continue
         head = walk.successors[walk.cursor[depth]]
         walk.cursor[depth] += 1
-        if walk.status[request_of(day, head)] != (WAITING if head < requests else RIDING):
+        if walk.status[request_of(data, head)] != (WAITING if head < requests else RIDING):
             continue
         slots[depth].node, steps = head, steps - 1
-        if can_be_timed(day, line, depth + 1) and _can_finish(day, line, walk, depth + 1):
-            _visit(day, walk, head, 1)
+        if can_be_timed(data, line, depth + 1) and _can_finish(data, line, walk, depth + 1):
+            _visit(data, walk, head, 1)
             walk.cursor[depth + 1] = walk.first_successor[head]
             if not progress.riding:
-                _keep(day, line, walk, store, depth + 1)
-            if not progress.riding or _is_needless(day, line, depth + 1, memories, steps):
-                _visit(day, walk, head, -1)
+                _keep(data, line, walk, store, depth + 1)
+            if not progress.riding or _is_needless(data, line, depth + 1, memories, steps):
+                _visit(data, walk, head, -1)
     return bool(progress.full)
 
 
 @entry
-def measure(day: Day, line: Line, stops: Records, facts: Records) -> None:
+def measure(data: ProblemData, line: Line, stops: Records, facts: Records) -> None:
     """Fills in the facts of feasible fragments whose `begin` and `size` are set."""
     for fragment in facts:
         for index in range(fragment.size):
             line.slots[index].node = stops[fragment.begin + index]
-        can_be_timed(day, line, fragment.size)
-        _describe(day, line, fragment.size, fragment)
+        can_be_timed(data, line, fragment.size)
+        _describe(data, line, fragment.size, fragment)
 
 
 @helper
-def _visit(day: Day, walk: Walk, node: int, way: int) -> None:
-    walk.status[request_of(day, node)] += way
-    walk.progress.riding += way if node < day.setting.requests else -way
+def _visit(data: ProblemData, walk: Walk, node: int, way: int) -> None:
+    walk.status[request_of(data, node)] += way
+    walk.progress.riding += way if node < data.setting.requests else -way
     walk.progress.depth += way
 
 
 @helper
-def _is_needless(day: Day, line: Line, count: int, memories: Memories, turn: int) -> bool:
+def _is_needless(data: ProblemData, line: Line, count: int, memories: Memories, turn: int) -> bool:
     plain, priced = memories
-    if day.setting.waits:
+    if data.setting.waits:
         return False
-    _describe(day, line, count, plain.facts[0])
+    _describe(data, line, count, plain.facts[0])
     priced.facts[0] = plain.facts[0]
-    return (len(priced.prizes) > 0 and is_outdone(day, line, count, priced, turn)) or is_outdone(
-        day, line, count, plain, turn
+    return (len(priced.prizes) > 0 and is_outdone(data, line, count, priced, turn)) or is_outdone(
+        data, line, count, plain, turn
     )
 
 
 @helper
-def _can_finish(day: Day, line: Line, walk: Walk, count: int) -> bool:
+def _can_finish(data: ProblemData, line: Line, walk: Walk, count: int) -> bool:
     """Whether each passenger on board could be delivered next, and the route is not too long already."""
     slots, last = line.slots, line.slots[count - 1]
     if (
         last.offset + max(0.0, last.early - slots[0].late)
-        > day.nodes[2 * day.setting.requests].lead + EPSILON
+        > data.nodes[2 * data.setting.requests].lead + EPSILON
     ):
         return False
     for index in range(count):
         slot = slots[index]
         if slot.mate == NOBODY:
-            node = day.nodes[slot.node].mate
-            delivery, offset = day.nodes[node], last.offset + _least_gap(day, walk, last.node, node)
+            node = data.nodes[slot.node].mate
+            delivery, offset = data.nodes[node], last.offset + _least_gap(data, walk, last.node, node)
             deliver_by = min(delivery.latest, slot.offset + slot.late + delivery.lead)
             if offset - slot.offset > delivery.lead + EPSILON or offset + last.early > deliver_by + EPSILON:
                 return False
@@ -120,27 +120,27 @@ def _can_finish(day: Day, line: Line, walk: Walk, count: int) -> bool:
 
 
 @helper
-def _least_gap(day: Day, walk: Walk, tail: int, head: int) -> float:
+def _least_gap(data: ProblemData, walk: Walk, tail: int, head: int) -> float:
     if len(walk.quickest):
-        return float(day.nodes[tail].service + walk.quickest[day.nodes[tail].place, day.nodes[head].place])
-    return gap(day, tail, head, distance(day, tail, head))
+        return float(data.nodes[tail].service + walk.quickest[data.nodes[tail].place, data.nodes[head].place])
+    return gap(data, tail, head, distance(data, tail, head))
 
 
 @routine
-def _describe(day: Day, line: Line, count: int, fragment: Records) -> None:
+def _describe(data: ProblemData, line: Line, count: int, fragment: Records) -> None:
     first, last, length, served = line.slots[0], line.slots[count - 1], 0.0, 0.0
     for index in range(count - 1):
         length += line.slots[index].leg
-        served += day.nodes[line.slots[index].node].service
-    fragment.waiting = least_waiting(day, line, count) if day.setting.waits else 0.0
-    fragment.cost = day.setting.per_distance * length + fragment.waiting + charges_along(day, line, count)
+        served += data.nodes[line.slots[index].node].service
+    fragment.waiting = least_waiting(data, line, count) if data.setting.waits else 0.0
+    fragment.cost = data.setting.per_distance * length + fragment.waiting + charges_along(data, line, count)
     fragment.start_by, fragment.done_at = first.late, last.offset + last.early
     fragment.busy, fragment.driving = last.offset, last.offset - served
     fragment.first, fragment.last, fragment.size = first.node, last.node, count
 
 
 @routine
-def _keep(day: Day, line: Line, walk: Walk, store: Store, count: int) -> None:
+def _keep(data: ProblemData, line: Line, walk: Walk, store: Store, count: int) -> None:
     """Where a passenger's waiting costs, the three times do not tell which of two fragments is better."""
     progress = walk.progress
     if progress.kept == len(store.facts) or progress.stored + count > len(store.stops):
@@ -151,16 +151,16 @@ def _keep(day: Day, line: Line, walk: Walk, store: Store, count: int) -> None:
         key_of(line, count, False) % len(store.buckets),
         True,
     )
-    _describe(day, line, count, new)
+    _describe(data, line, count, new)
     for index in range(count):
-        comparable = comparable and not day.nodes[line.slots[index].node].price
+        comparable = comparable and not data.nodes[line.slots[index].node].price
     vacancy, other = NOBODY, store.buckets[bucket] if comparable else NOBODY
     while other != NOBODY:
         old = store.facts[other]
-        if _same_work(day, walk, store, old, new):
-            if as_good(day, old, new):
+        if _same_work(data, walk, store, old, new):
+            if as_good(data, old, new):
                 return
-            if as_good(day, new, old):
+            if as_good(data, new, old):
                 old.size, vacancy = 0, other
         other = store.next_in_bucket[other]
     if vacancy == NOBODY:
@@ -175,10 +175,10 @@ def _keep(day: Day, line: Line, walk: Walk, store: Store, count: int) -> None:
 
 
 @helper
-def _same_work(day: Day, walk: Walk, store: Store, old: Records, new: Records) -> bool:
+def _same_work(data: ProblemData, walk: Walk, store: Store, old: Records, new: Records) -> bool:
     if old.size != new.size or old.first != new.first or old.last != new.last:
         return False
     same = True
     for index in range(old.size):
-        same = same and walk.status[request_of(day, store.stops[old.begin + index])] == DELIVERED
+        same = same and walk.status[request_of(data, store.stops[old.begin + index])] == DELIVERED
     return same

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 
 Flaws = NDArray[np.uint8]
 
@@ -13,13 +13,13 @@ OUTSIDE_AREA, OUTSIDE_HOURS, LESS_PREFERRED, LESS_SKILLED, LESS_AT_HOME, NOT_FIR
 SHAKES = (0, OUTSIDE_AREA, OUTSIDE_HOURS, LESS_PREFERRED, LESS_SKILLED, LESS_AT_HOME, NOT_FIRST)
 
 
-def find_flaws(tables: Tables, price: Floats, in_hours: Flags) -> Flaws:
-    flaws = np.zeros(tables.price.shape, dtype=np.uint8)
+def find_flaws(arrays: InstanceArrays, price: Floats, in_hours: Flags) -> Flaws:
+    flaws = np.zeros(arrays.price.shape, dtype=np.uint8)
     flaws[~in_hours] |= OUTSIDE_HOURS
     flaws[price > price.min(axis=1, keepdims=True)] |= NOT_FIRST
-    for index, visit in enumerate(tables.instance.visits):
-        scores, outside = tables.staff.scores(visit), tables.staff.outside_area(visit.area)
-        for role in tables.roles_of(index):
+    for index, visit in enumerate(arrays.instance.visits):
+        scores, outside = arrays.staff.scores(visit), arrays.staff.outside_area(visit.area)
+        for role in arrays.roles_of(index):
             own, able = flaws[role], np.isfinite(price[role])
             own[outside] |= OUTSIDE_AREA
             for score, flaw in zip(scores, (LESS_SKILLED, LESS_PREFERRED, LESS_AT_HOME), strict=True):

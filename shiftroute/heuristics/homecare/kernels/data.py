@@ -9,11 +9,11 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, record
-from shiftroute.heuristics.jit.random_state import Dice, new_dice
+from shiftroute.heuristics.jit.random_state import RandomState, new_random_state
 from shiftroute.heuristics.missing_legs import stand_ins, surcharged_costs
 from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.schedule import Routes
 from shiftroute.problems.travel.roads import largest_finite
 
@@ -41,7 +41,7 @@ OPTION = record(ints="before patient", floats="estimate")
 SLOT = record(ints="role found ranked before patient best_before best_patient")
 
 
-class Day(NamedTuple):
+class ProblemData(NamedTuple):
     """The instance. Never changed, so threads share it."""
 
     setting: Records
@@ -56,7 +56,7 @@ class Day(NamedTuple):
     points: Floats
 
 
-class Tour(NamedTuple):
+class SolutionState(NamedTuple):
     """A plan under search, with every role at its earliest start."""
 
     stops: Records
@@ -65,10 +65,10 @@ class Tour(NamedTuple):
     """Each delay's role and former start: the queue of delays to pass on, and the way to undo them."""
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """Scratch space of one search."""
 
-    dice: Dice
+    random: RandomState
     pending: Ints
     """The first roles of the visits that wait to be inserted."""
     taken: Ints
@@ -87,7 +87,7 @@ class Desk(NamedTuple):
     """For each role, the most related ones. A row is filled when it is first needed."""
 
 
-class Mix(NamedTuple):
+class MoveParameters(NamedTuple):
     """How an iteration ruins and recreates: see `RuinParameters`."""
 
     smallest: int
@@ -96,50 +96,52 @@ class Mix(NamedTuple):
     blink: float
 
 
-def new_day(tables: Tables) -> Day:
-    day = unranked_day(tables, tables.price)._replace(able=np.argsort(tables.price, axis=1))
-    return _with_stand_ins(tables, day) if tables.roads.lacks_legs else day
+def new_data(arrays: InstanceArrays) -> ProblemData:
+    data = unranked_data(arrays, arrays.price)._replace(able=np.argsort(arrays.price, axis=1))
+    return _with_stand_ins(arrays, data) if arrays.roads.lacks_legs else data
 
 
-def _with_stand_ins(tables: Tables, day: Day) -> Day:
+def _with_stand_ins(arrays: InstanceArrays, data: ProblemData) -> ProblemData:
     """The penalty is more than leaving a visit out, and than any true leg."""
-    roads, per_distance = tables.roads, tables.weight.operating
-    penalty = 1 + 2 * (tables.leaving_out.max() + largest_finite(tables.price) + per_distance * roads.longest)
+    roads, per_distance = arrays.roads, arrays.weight.operating
+    penalty = 1 + 2 * (arrays.leaving_out.max() + largest_finite(arrays.price) + per_distance * roads.longest)
     minutes, surcharges = stand_ins(roads, roads.with_shortcuts(), penalty)
-    day.setting["per_distance"], day.setting["per_missing_leg"] = 1.0, penalty
-    return day._replace(distances=surcharged_costs(roads, per_distance, surcharges), minutes=minutes)
+    data.setting["per_distance"], data.setting["per_missing_leg"] = 1.0, penalty
+    return data._replace(distances=surcharged_costs(roads, per_distance, surcharges), minutes=minutes)
 
 
-def unranked_day(tables: Tables, price: Floats) -> Day:
+def unranked_data(arrays: InstanceArrays, price: Floats) -> ProblemData:
     """Without the lists of able workers, which take a large day a while to sort.
 
     A missing leg takes infinite minutes, and has no length, so that a running cost stays finite.
     """
-    distances, minutes = matrices(tables.roads)
-    if tables.roads.lacks_legs:
-        minutes = minutes if len(minutes) else tables.roads.pace * distances
+    distances, minutes = matrices(arrays.roads)
+    if arrays.roads.lacks_legs:
+        minutes = minutes if len(minutes) else arrays.roads.pace * distances
         distances = np.nan_to_num(distances, posinf=0.0)
-    hours = [interval for intervals in tables.hours for interval in intervals or ()]
-    return Day(
-        setting=_setting(tables),
-        nodes=_nodes(tables, price),
-        workers=_workers(tables),
+    hours = [interval for intervals in arrays.hours for interval in intervals or ()]
+    return ProblemData(
+        setting=_setting(arrays),
+        nodes=_nodes(arrays, price),
+        workers=_workers(arrays),
         hours=np.array(hours, dtype=float).reshape(-1, 2),
         price=price,
         able=np.zeros((0, 0), np.int64),
         distances=distances,
         minutes=minutes,
-        points=tables.roads.points,
+        points=arrays.roads.points,
     )
 
 
-def new_tour(day: Day) -> Tour:
-    nodes = len(day.nodes)
-    return Tour(np.zeros(nodes, STOP), np.zeros(1, TOTALS)[0], np.zeros(40 * nodes + 1000, LOG_ENTRY))
+def new_state(data: ProblemData) -> SolutionState:
+    nodes = len(data.nodes)
+    return SolutionState(
+        np.zeros(nodes, STOP), np.zeros(1, TOTALS)[0], np.zeros(40 * nodes + 1000, LOG_ENTRY)
+    )
 
 
-def routes_of(tour: Tour, roles: int) -> Routes:
-    after = tour.stops["after"].tolist()
+def routes_of(state: SolutionState, roles: int) -> Routes:
+    after = state.stops["after"].tolist()
     routes: Routes = {}
     for worker, role in enumerate(after[roles:]):
         while role < roles:
@@ -148,11 +150,11 @@ def routes_of(tour: Tour, roles: int) -> Routes:
     return routes
 
 
-def new_desk(day: Day, rng: np.random.Generator) -> Desk:
-    nodes, roles = len(day.nodes), len(day.price)
-    largest_visit = max(1, (day.nodes["end_role"] - day.nodes["first_role"]).max())
-    return Desk(
-        dice=new_dice(rng),
+def new_workspace(data: ProblemData, rng: np.random.Generator) -> Workspace:
+    nodes, roles = len(data.nodes), len(data.price)
+    largest_visit = max(1, (data.nodes["end_role"] - data.nodes["first_role"]).max())
+    return Workspace(
+        random=new_random_state(rng),
         pending=np.zeros(nodes, np.int64),
         taken=np.zeros(nodes, np.int64),
         keys=np.zeros(nodes + _NEIGHBOURS),
@@ -165,47 +167,47 @@ def new_desk(day: Day, rng: np.random.Generator) -> Desk:
     )
 
 
-def _setting(tables: Tables) -> Records:
-    weight, setting = tables.weight, np.zeros(1, SETTING)[0]
-    setting["roles"] = tables.roles
-    setting["hard_hours"] = tables.hard_availability
+def _setting(arrays: InstanceArrays) -> Records:
+    weight, setting = arrays.weight, np.zeros(1, SETTING)[0]
+    setting["roles"] = arrays.roles
+    setting["hard_hours"] = arrays.hard_availability
     setting["per_distance"] = weight.operating
     setting["per_minute_late"] = weight.total_lateness
     setting["per_worst_minute"] = weight.worst_lateness
-    setting["per_hours_breach"] = 0 if tables.hard_availability else weight.availability
-    setting["per_unassigned"] = tables.prohibitive if tables.must_serve else weight.unassigned
-    setting["per_conflict"] = setting["per_unassigned"] + tables.prohibitive
+    setting["per_hours_breach"] = 0 if arrays.hard_availability else weight.availability
+    setting["per_unassigned"] = arrays.prohibitive if arrays.must_serve else weight.unassigned
+    setting["per_conflict"] = setting["per_unassigned"] + arrays.prohibitive
     setting["per_missing_leg"] = np.inf
-    setting["pace"] = tables.roads.pace
-    setting["radius"] = tables.roads.radius
+    setting["pace"] = arrays.roads.pace
+    setting["radius"] = arrays.roads.radius
     return setting
 
 
-def _nodes(tables: Tables, price: Floats) -> Records:
-    nodes = np.zeros(tables.roles + tables.workers, NODE)
-    nodes["place"] = np.concatenate([tables.place, tables.end_place])
-    nodes["origin"] = np.concatenate([tables.place, tables.start_place])
-    roles = nodes[: tables.roles]
-    roles["first_role"] = tables.first_role[tables.visit]
-    roles["end_role"] = (tables.first_role + tables.visit_size)[tables.visit]
+def _nodes(arrays: InstanceArrays, price: Floats) -> Records:
+    nodes = np.zeros(arrays.roles + arrays.workers, NODE)
+    nodes["place"] = np.concatenate([arrays.place, arrays.end_place])
+    nodes["origin"] = np.concatenate([arrays.place, arrays.start_place])
+    roles = nodes[: arrays.roles]
+    roles["first_role"] = arrays.first_role[arrays.visit]
+    roles["end_role"] = (arrays.first_role + arrays.visit_size)[arrays.visit]
     roles["able_count"] = np.isfinite(price).sum(axis=1)
-    roles["duration"] = tables.duration
-    roles["opens"] = tables.earliest
-    roles["due"] = tables.due
-    roles["deadline"] = tables.latest
-    roles["min_lag"] = tables.min_lag
-    roles["max_lag"] = tables.max_lag
+    roles["duration"] = arrays.duration
+    roles["opens"] = arrays.earliest
+    roles["due"] = arrays.due
+    roles["deadline"] = arrays.latest
+    roles["min_lag"] = arrays.min_lag
+    roles["max_lag"] = arrays.max_lag
     roles["forfeit"] = (
-        0 if tables.must_serve else (tables.leaving_out - tables.weight.unassigned)[tables.visit]
+        0 if arrays.must_serve else (arrays.leaving_out - arrays.weight.unassigned)[arrays.visit]
     )
     return nodes
 
 
-def _workers(tables: Tables) -> Records:
-    workers = np.zeros(tables.workers, WORKER)
-    counts = [len(intervals or ()) for intervals in tables.hours]
+def _workers(arrays: InstanceArrays) -> Records:
+    workers = np.zeros(arrays.workers, WORKER)
+    counts = [len(intervals or ()) for intervals in arrays.hours]
     workers["end_interval"] = np.cumsum(counts)
     workers["first_interval"] = workers["end_interval"] - counts
-    workers["restricted"] = [intervals is not None for intervals in tables.hours]
-    workers["cap"] = tables.staff.caps
+    workers["restricted"] = [intervals is not None for intervals in arrays.hours]
+    workers["cap"] = arrays.staff.caps
     return workers

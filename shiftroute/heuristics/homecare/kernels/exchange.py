@@ -2,7 +2,7 @@
 
 import math
 
-from shiftroute.heuristics.homecare.kernels.data import NOBODY, Day, Desk, Tour
+from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.insertion import is_served
 from shiftroute.heuristics.homecare.kernels.routes import home_of, is_role, link, unlink
 from shiftroute.heuristics.homecare.kernels.ruin import take
@@ -13,60 +13,78 @@ from shiftroute.problems.homecare.arrays import EPSILON
 
 
 @helper
-def choose_partner(day: Day, tour: Tour, desk: Desk, seed: int) -> int:
+def choose_partner(data: ProblemData, state: SolutionState, workspace: Workspace, seed: int) -> int:
     """Another worker who could take the seed: mostly one who passes nearby."""
-    own = tour.stops[seed].worker
+    own = state.stops[seed].worker
     if own == NOBODY:
         return NOBODY
-    if uniform(desk.dice) < 0.8:
-        for role in desk.neighbours[seed]:
-            worker = tour.stops[role].worker
+    if uniform(workspace.random) < 0.8:
+        for role in workspace.neighbours[seed]:
+            worker = state.stops[role].worker
             if (
-                is_served(tour, role)
+                is_served(state, role)
                 and worker != own
-                and day.price[seed, worker] < math.inf
-                and uniform(desk.dice) < 0.4
+                and data.price[seed, worker] < math.inf
+                and uniform(workspace.random) < 0.4
             ):
                 return int(worker)
-    worker = day.able[seed, below(desk.dice, day.nodes[seed].able_count)]
+    worker = data.able[seed, below(workspace.random, data.nodes[seed].able_count)]
     return NOBODY if worker == own else int(worker)
 
 
 @helper
-def take_misfits(day: Day, tour: Tour, desk: Desk, count: int, giver: int, taker: int, cut: float) -> int:
+def take_misfits(
+    data: ProblemData,
+    state: SolutionState,
+    workspace: Workspace,
+    count: int,
+    giver: int,
+    taker: int,
+    cut: float,
+) -> int:
     """Adds to the pending visits those in the giver's tail that the taker may not do."""
-    role = tour.stops[home_of(day, giver)].before
-    while is_role(day, role) and tour.stops[role].start >= cut:
-        if day.price[role, taker] == math.inf:
-            count = take(day, desk, count, role)
-        role = tour.stops[role].before
+    role = state.stops[home_of(data, giver)].before
+    while is_role(data, role) and state.stops[role].start >= cut:
+        if data.price[role, taker] == math.inf:
+            count = take(data, workspace, count, role)
+        role = state.stops[role].before
     return count
 
 
 @helper
-def swap_tails(day: Day, tour: Tour, desk: Desk, marked: int, one: int, other: int, cut: float) -> int:
+def swap_tails(
+    data: ProblemData,
+    state: SolutionState,
+    workspace: Workspace,
+    marked: int,
+    one: int,
+    other: int,
+    cut: float,
+) -> int:
     """Swaps the roles that start at `cut` or later, and marks them. Returns the count of marks."""
-    from_one = detach_tail(day, tour, desk, 0, one, cut)
-    from_both = detach_tail(day, tour, desk, from_one, other, cut)
+    from_one = detach_tail(data, state, workspace, 0, one, cut)
+    from_both = detach_tail(data, state, workspace, from_one, other, cut)
     for index in range(from_both - 1, -1, -1):
-        role, worker = desk.moving[index], other if index < from_one else one
-        link(day, tour, role, tour.stops[home_of(day, worker)].before)
-        tour.totals.cost += timing_cost(day, role, worker, tour.stops[role].start)
-        marked = mark(desk, marked, role)
+        role, worker = workspace.moving[index], other if index < from_one else one
+        link(data, state, role, state.stops[home_of(data, worker)].before)
+        state.totals.cost += timing_cost(data, role, worker, state.stops[role].start)
+        marked = mark(workspace, marked, role)
     return marked
 
 
 @helper
-def detach_tail(day: Day, tour: Tour, desk: Desk, count: int, worker: int, cut: float) -> int:
-    home = tour.stops[home_of(day, worker)]
-    while is_role(day, home.before) and tour.stops[home.before].start >= cut:
-        role = desk.moving[count] = home.before
-        tour.totals.cost -= timing_cost(day, role, worker, tour.stops[role].start)
-        unlink(day, tour, role)
+def detach_tail(
+    data: ProblemData, state: SolutionState, workspace: Workspace, count: int, worker: int, cut: float
+) -> int:
+    home = state.stops[home_of(data, worker)]
+    while is_role(data, home.before) and state.stops[home.before].start >= cut:
+        role = workspace.moving[count] = home.before
+        state.totals.cost -= timing_cost(data, role, worker, state.stops[role].start)
+        unlink(data, state, role)
         count += 1
     return count
 
 
 @helper
-def within_cap(day: Day, tour: Tour, worker: int) -> bool:
-    return bool(tour.stops[home_of(day, worker)].worked <= day.workers[worker].cap + EPSILON)
+def within_cap(data: ProblemData, state: SolutionState, worker: int) -> bool:
+    return bool(state.stops[home_of(data, worker)].worked <= data.workers[worker].cap + EPSILON)

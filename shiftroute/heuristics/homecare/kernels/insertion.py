@@ -2,7 +2,7 @@
 
 import math
 
-from shiftroute.heuristics.homecare.kernels.data import NOBODY, Day, Desk, Tour
+from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.options import gather_options, has_room, ranked_estimate
 from shiftroute.heuristics.homecare.kernels.routes import (
     cost_of_leaving_out,
@@ -31,157 +31,184 @@ _MOST_LEADS = 30
 
 
 @helper
-def running_cost(day: Day, tour: Tour) -> float:
-    return float(tour.totals.cost + day.setting.per_worst_minute * tour.totals.worst)
+def running_cost(data: ProblemData, state: SolutionState) -> float:
+    return float(state.totals.cost + data.setting.per_worst_minute * state.totals.worst)
 
 
 @helper
-def place(day: Day, tour: Tour, role: int, before: int, patient: int, ceiling: float) -> bool:
+def place(
+    data: ProblemData, state: SolutionState, role: int, before: int, patient: int, ceiling: float
+) -> bool:
     """Links a role and delays what it must. Even when this returns False, the role is left linked."""
-    link(day, tour, role, before)
-    stop, totals = tour.stops[role], tour.totals
-    start = settle(day, role, stop.worker, patient, ready(day, tour, role))
-    if start == math.inf or totals.logged + 1 >= len(tour.log):
+    link(data, state, role, before)
+    stop, totals = state.stops[role], state.totals
+    start = settle(data, role, stop.worker, patient, ready(data, state, role))
+    if start == math.inf or totals.logged + 1 >= len(state.log):
         return False
     stop.start, stop.patient = start, patient
-    totals.cost += timing_cost(day, role, stop.worker, start)
-    totals.worst = max(totals.worst, start - day.nodes[role].due)
-    log_start(tour, role)
-    return propagate(day, tour, totals.logged - 1, role, ceiling) and running_cost(day, tour) < ceiling
+    totals.cost += timing_cost(data, role, stop.worker, start)
+    totals.worst = max(totals.worst, start - data.nodes[role].due)
+    log_start(state, role)
+    return propagate(data, state, totals.logged - 1, role, ceiling) and running_cost(data, state) < ceiling
 
 
 @helper
 def try_position(
-    day: Day, tour: Tour, desk: Desk, slot: int, before: int, patient: int, best: float
+    data: ProblemData,
+    state: SolutionState,
+    workspace: Workspace,
+    slot: int,
+    before: int,
+    patient: int,
+    best: float,
 ) -> float:
     """Notes the position in the slot if the plan would then cost less than `best`. Returns the lower cost."""
-    state, totals = desk.slots[slot], tour.totals
-    if not has_room(day, tour, state.role, tour.stops[before].worker):
+    own, totals = workspace.slots[slot], state.totals
+    if not has_room(data, state, own.role, state.stops[before].worker):
         return best
     cost, worst, logged = totals.cost, totals.worst, totals.logged
-    if place(day, tour, state.role, before, patient, best):
-        best, state.before, state.patient = running_cost(day, tour), before, patient
-    undo_delays(tour, logged)
-    unlink(day, tour, state.role)
+    if place(data, state, own.role, before, patient, best):
+        best, own.before, own.patient = running_cost(data, state), before, patient
+    undo_delays(state, logged)
+    unlink(data, state, own.role)
     totals.cost, totals.worst = cost, worst
     return best
 
 
 @helper
-def place_follower(day: Day, tour: Tour, desk: Desk, slot: int, ceiling: float) -> bool:
+def place_follower(
+    data: ProblemData, state: SolutionState, workspace: Workspace, slot: int, ceiling: float
+) -> bool:
     """Places a later role of a visit where it is best, given the earlier ones. Links it only on success."""
-    state, base, best, rank = desk.slots[slot], running_cost(day, tour), ceiling, 0
-    while base + ranked_estimate(desk, slot, rank) < best:
-        option = desk.options[slot, rank]
-        best = try_position(day, tour, desk, slot, option.before, option.patient, best)
+    own, base, best, rank = workspace.slots[slot], running_cost(data, state), ceiling, 0
+    while base + ranked_estimate(workspace, slot, rank) < best:
+        option = workspace.options[slot, rank]
+        best = try_position(data, state, workspace, slot, option.before, option.patient, best)
         rank += 1
     # One worker may take two roles in turn. Those positions did not exist when options were gathered.
     for earlier in range(slot):
-        mate = desk.slots[earlier].role
-        if day.price[state.role, tour.stops[mate].worker] < math.inf:
-            for before in (mate, tour.stops[mate].before):
-                best = try_position(day, tour, desk, slot, before, desk.slots[earlier].patient, best)
+        mate = workspace.slots[earlier].role
+        if data.price[own.role, state.stops[mate].worker] < math.inf:
+            for before in (mate, state.stops[mate].before):
+                best = try_position(
+                    data, state, workspace, slot, before, workspace.slots[earlier].patient, best
+                )
     if best >= ceiling:
         return False
-    place(day, tour, state.role, state.before, state.patient, math.inf)
+    place(data, state, own.role, own.before, own.patient, math.inf)
     return True
 
 
 @helper
-def try_lead(day: Day, tour: Tour, desk: Desk, size: int, rank: int, rest: float, best: float) -> float:
+def try_lead(
+    data: ProblemData,
+    state: SolutionState,
+    workspace: Workspace,
+    size: int,
+    rank: int,
+    rest: float,
+    best: float,
+) -> float:
     """Tries the leading role's option at `rank`, with the other roles placed greedily after it."""
-    totals, lead, option = tour.totals, desk.slots[0], desk.options[0, rank]
+    totals, lead, option = state.totals, workspace.slots[0], workspace.options[0, rank]
     cost, worst = totals.cost, totals.worst
     lead.before, lead.patient = option.before, option.patient
-    fits, placed = place(day, tour, lead.role, lead.before, lead.patient, best - rest), 1
+    fits, placed = place(data, state, lead.role, lead.before, lead.patient, best - rest), 1
     while fits and placed < size:
-        fits = place_follower(day, tour, desk, placed, best)
+        fits = place_follower(data, state, workspace, placed, best)
         placed += fits
     if fits:
-        best = running_cost(day, tour)
+        best = running_cost(data, state)
         for slot in range(size):
-            state = desk.slots[slot]
-            state.best_before, state.best_patient = state.before, state.patient
-    undo_delays(tour, 0)
+            own = workspace.slots[slot]
+            own.best_before, own.best_patient = own.before, own.patient
+    undo_delays(state, 0)
     for slot in range(placed - 1, -1, -1):
-        unlink(day, tour, desk.slots[slot].role)
+        unlink(data, state, workspace.slots[slot].role)
     totals.cost, totals.worst = cost, worst
     return best
 
 
 @helper
-def least_for_followers(day: Day, desk: Desk, size: int) -> float:
+def least_for_followers(data: ProblemData, workspace: Workspace, size: int) -> float:
     """An estimate of the least that the roles after the leading one will add."""
-    total, lead = 0.0, day.nodes[desk.slots[0].role]
+    total, lead = 0.0, data.nodes[workspace.slots[0].role]
     for slot in range(1, size):
-        role = desk.slots[slot].role
-        node, least = day.nodes[role], ranked_estimate(desk, slot, 0)
+        role = workspace.slots[slot].role
+        node, least = data.nodes[role], ranked_estimate(workspace, slot, 0)
         may_share = (
             lead.duration <= node.max_lag - lead.min_lag or node.duration <= lead.max_lag - node.min_lag
         )
-        if may_share and shares_a_worker(day, role, desk.slots[0].role):
-            least = min(least, day.price[role, day.able[role, 0]])
+        if may_share and shares_a_worker(data, role, workspace.slots[0].role):
+            least = min(least, data.price[role, data.able[role, 0]])
         total += least
     return total
 
 
 @helper
-def shares_a_worker(day: Day, role: int, other: int) -> bool:
-    for rank in range(day.nodes[role].able_count):
-        if day.price[other, day.able[role, rank]] < math.inf:
+def shares_a_worker(data: ProblemData, role: int, other: int) -> bool:
+    for rank in range(data.nodes[role].able_count):
+        if data.price[other, data.able[role, rank]] < math.inf:
             return True
     return False
 
 
 @routine
-def insert_visit(day: Day, tour: Tour, desk: Desk, first_role: int, limit: float, blink: float) -> bool:
+def insert_visit(
+    data: ProblemData, state: SolutionState, workspace: Workspace, first_role: int, limit: float, blink: float
+) -> bool:
     """Inserts a visit if some way of doing so adds less than `limit`."""
-    size = day.nodes[first_role].end_role - first_role
-    turn = below(desk.dice, size)
+    size = data.nodes[first_role].end_role - first_role
+    turn = below(workspace.random, size)
     for slot in range(size):
-        desk.slots[slot].role = first_role + (slot + turn) % size
-        gather_options(day, tour, desk, slot, limit, blink)
-    base, rest = running_cost(day, tour), least_for_followers(day, desk, size)
+        workspace.slots[slot].role = first_role + (slot + turn) % size
+        gather_options(data, state, workspace, slot, limit, blink)
+    base, rest = running_cost(data, state), least_for_followers(data, workspace, size)
     best, rank = base + limit, 0
-    tour.totals.logged = 0
-    while base + ranked_estimate(desk, 0, rank) + rest < best:
-        best = try_lead(day, tour, desk, size, rank, rest, best)
+    state.totals.logged = 0
+    while base + ranked_estimate(workspace, 0, rank) + rest < best:
+        best = try_lead(data, state, workspace, size, rank, rest, best)
         rank += 1
-        would_leave_out = best >= base + cost_of_leaving_out(day, first_role)
+        would_leave_out = best >= base + cost_of_leaving_out(data, first_role)
         if size > 1 and rank >= (_MOST_LEADS if would_leave_out else _USUAL_LEADS):
             break
     if best >= base + limit:
         return False
-    commit(day, tour, desk, size)
+    commit(data, state, workspace, size)
     return True
 
 
 @routine
-def commit(day: Day, tour: Tour, desk: Desk, size: int) -> None:
+def commit(data: ProblemData, state: SolutionState, workspace: Workspace, size: int) -> None:
     marked = 0
     for slot in range(size):
-        state = desk.slots[slot]
-        after, was_due = tour.stops[state.best_before].after, next_arrival(day, tour, state.best_before)
-        place(day, tour, state.role, state.best_before, state.best_patient, math.inf)
+        own = workspace.slots[slot]
+        after, was_due = (
+            state.stops[own.best_before].after,
+            next_arrival(data, state, own.best_before),
+        )
+        place(data, state, own.role, own.best_before, own.best_patient, math.inf)
         # Without the triangle inequality, an extra stop can be a short cut.
-        if is_role(day, after) and next_arrival(day, tour, state.role) < was_due - EPSILON:
-            marked = mark(desk, marked, after)
+        if is_role(data, after) and next_arrival(data, state, own.role) < was_due - EPSILON:
+            marked = mark(workspace, marked, after)
     if marked:
-        retime(day, tour, desk, marked)
+        retime(data, state, workspace, marked)
 
 
 @helper
-def remove_visit(day: Day, tour: Tour, desk: Desk, first_role: int, marked: int) -> int:
+def remove_visit(
+    data: ProblemData, state: SolutionState, workspace: Workspace, first_role: int, marked: int
+) -> int:
     """Takes a visit off its routes, and marks the stops that followed it. Returns the count of marks."""
-    for role in range(first_role, day.nodes[first_role].end_role):
-        stop = tour.stops[role]
-        if is_role(day, stop.after):
-            marked = mark(desk, marked, stop.after)
-        tour.totals.cost -= timing_cost(day, role, stop.worker, stop.start)
-        unlink(day, tour, role)
+    for role in range(first_role, data.nodes[first_role].end_role):
+        stop = state.stops[role]
+        if is_role(data, stop.after):
+            marked = mark(workspace, marked, stop.after)
+        state.totals.cost -= timing_cost(data, role, stop.worker, stop.start)
+        unlink(data, state, role)
     return marked
 
 
 @helper
-def is_served(tour: Tour, role: int) -> bool:
-    return bool(tour.stops[role].worker != NOBODY)
+def is_served(state: SolutionState, role: int) -> bool:
+    return bool(state.stops[role].worker != NOBODY)

@@ -2,7 +2,7 @@
 
 import math
 
-from shiftroute.heuristics.homecare.kernels.data import NOBODY, Day, Desk, Tour
+from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.insertion import remove_visit
 from shiftroute.heuristics.homecare.kernels.routes import count_as_left_out, distance, is_missing, is_role
 from shiftroute.heuristics.homecare.kernels.timing import retime
@@ -10,53 +10,53 @@ from shiftroute.heuristics.jit.compiling import helper, routine
 
 
 @helper
-def lacks_legs(day: Day) -> bool:
-    return bool(day.setting.per_missing_leg < math.inf)
+def lacks_legs(data: ProblemData) -> bool:
+    return bool(data.setting.per_missing_leg < math.inf)
 
 
 @helper
-def surcharges(day: Day, tour: Tour) -> float:
+def surcharges(data: ProblemData, state: SolutionState) -> float:
     total = 0.0
-    for node in range(len(tour.stops) if lacks_legs(day) else 0):
-        if _has_no_way_on(day, tour, node):
-            total += tour.stops[node].leg
+    for node in range(len(state.stops) if lacks_legs(data) else 0):
+        if _has_no_way_on(data, state, node):
+            total += state.stops[node].leg
     return total
 
 
 @routine
-def drop_stranded(day: Day, tour: Tour, desk: Desk) -> bool:
+def drop_stranded(data: ProblemData, state: SolutionState, workspace: Workspace) -> bool:
     """Leaves out visits until no leg is missing. False if no starts are then feasible."""
-    marked, tail = 0, _first_stranded(day, tour)
+    marked, tail = 0, _first_stranded(data, state)
     if tail == NOBODY:
         return True
     while tail != NOBODY:
-        head = tour.stops[tail].after
-        role = tail if _saving(day, tour, tail) > _saving(day, tour, head) else head
-        first_role = day.nodes[role].first_role
-        marked = remove_visit(day, tour, desk, first_role, marked)
-        count_as_left_out(day, tour, first_role, 1)
-        tail = _first_stranded(day, tour)
-    return retime(day, tour, desk, marked)
+        head = state.stops[tail].after
+        role = tail if _saving(data, state, tail) > _saving(data, state, head) else head
+        first_role = data.nodes[role].first_role
+        marked = remove_visit(data, state, workspace, first_role, marked)
+        count_as_left_out(data, state, first_role, 1)
+        tail = _first_stranded(data, state)
+    return retime(data, state, workspace, marked)
 
 
 @helper
-def _has_no_way_on(day: Day, tour: Tour, node: int) -> bool:
-    return bool(tour.stops[node].worker != NOBODY and is_missing(day, tour.stops[node].leg))
+def _has_no_way_on(data: ProblemData, state: SolutionState, node: int) -> bool:
+    return bool(state.stops[node].worker != NOBODY and is_missing(data, state.stops[node].leg))
 
 
 @helper
-def _first_stranded(day: Day, tour: Tour) -> int:
-    for node in range(len(tour.stops)):
-        if _has_no_way_on(day, tour, node):
+def _first_stranded(data: ProblemData, state: SolutionState) -> int:
+    for node in range(len(state.stops)):
+        if _has_no_way_on(data, state, node):
             return node
     return NOBODY
 
 
 @helper
-def _saving(day: Day, tour: Tour, node: int) -> float:
+def _saving(data: ProblemData, state: SolutionState, node: int) -> float:
     """In legs, from taking the stop out."""
-    if not is_role(day, node):
+    if not is_role(data, node):
         return -math.inf
-    stop = tour.stops[node]
-    joined = 0.0 if stop.before == stop.after else distance(day, stop.before, stop.after)
-    return float(tour.stops[stop.before].leg + stop.leg - joined)
+    stop = state.stops[node]
+    joined = 0.0 if stop.before == stop.after else distance(data, stop.before, stop.after)
+    return float(state.stops[stop.before].leg + stop.leg - joined)

@@ -1,9 +1,9 @@
-"""Chooses the visits to take out of a plan. Each rule fills `desk.pending`, and returns how many it holds.
+"""Chooses the visits to take out of a plan. Each rule fills `workspace.pending`, and returns how many it holds.
 
 String removal follows Christiaens and Vanden Berghe (2020), with relatedness in time as well as in space.
 """
 
-from shiftroute.heuristics.homecare.kernels.data import NOBODY, Day, Desk, Tour
+from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.insertion import is_served
 from shiftroute.heuristics.homecare.kernels.routes import distance, drive, home_of, is_role
 from shiftroute.heuristics.jit.compiling import helper, routine
@@ -16,35 +16,35 @@ _WEIGHT_OF_TIME = 0.3
 
 
 @helper
-def take_around(day: Day, tour: Tour, desk: Desk, seed: int, size: int) -> int:
+def take_around(data: ProblemData, state: SolutionState, workspace: Workspace, seed: int, size: int) -> int:
     """About `size` related roles, with their mates. An unassigned visit among them gets a new chance."""
-    if uniform(desk.dice) < _SHARE_OF_STRINGS:
-        return related_strings(day, tour, desk, seed, size)
-    return related_roles(day, desk, seed, size)
+    if uniform(workspace.random) < _SHARE_OF_STRINGS:
+        return related_strings(data, state, workspace, seed, size)
+    return related_roles(data, workspace, seed, size)
 
 
 @helper
-def pick_seed(day: Day, tour: Tour, desk: Desk) -> int:
-    roles = day.setting.roles
-    seed = below(desk.dice, roles)
-    if tour.totals.unassigned and uniform(desk.dice) < 0.2:
-        while is_served(tour, seed):
+def pick_seed(data: ProblemData, state: SolutionState, workspace: Workspace) -> int:
+    roles = data.setting.roles
+    seed = below(workspace.random, roles)
+    if state.totals.unassigned and uniform(workspace.random) < 0.2:
+        while is_served(state, seed):
             seed = (seed + 1) % roles
-    if desk.neighbours[seed, 0] == NOBODY:
-        find_neighbours(day, desk, seed)
+    if workspace.neighbours[seed, 0] == NOBODY:
+        find_neighbours(data, workspace, seed)
     return seed
 
 
 @routine
-def find_neighbours(day: Day, desk: Desk, seed: int) -> None:
+def find_neighbours(data: ProblemData, workspace: Workspace, seed: int) -> None:
     """Fills the seed's row with the roles nearest in space and time, by insertion into a short list."""
-    row, keys, filled = desk.neighbours[seed], desk.keys, 0
-    for role in range(day.setting.roles):
-        apart = abs(day.nodes[role].opens - day.nodes[seed].opens)
+    row, keys, filled = workspace.neighbours[seed], workspace.keys, 0
+    for role in range(data.setting.roles):
+        apart = abs(data.nodes[role].opens - data.nodes[seed].opens)
         key = (
             -1.0
             if role == seed
-            else drive(day, seed, role, distance(day, seed, role)) + _WEIGHT_OF_TIME * apart
+            else drive(data, seed, role, distance(data, seed, role)) + _WEIGHT_OF_TIME * apart
         )
         if filled < len(row):
             filled += 1
@@ -58,52 +58,54 @@ def find_neighbours(day: Day, desk: Desk, seed: int) -> None:
 
 
 @helper
-def take(day: Day, desk: Desk, count: int, role: int) -> int:
-    first = day.nodes[role].first_role
-    if desk.taken[first]:
+def take(data: ProblemData, workspace: Workspace, count: int, role: int) -> int:
+    first = data.nodes[role].first_role
+    if workspace.taken[first]:
         return count
-    desk.taken[first], desk.pending[count] = True, first
+    workspace.taken[first], workspace.pending[count] = True, first
     return count + 1
 
 
 @helper
-def related_roles(day: Day, desk: Desk, seed: int, size: int) -> int:
-    count, taken, share = take(day, desk, 0, seed), 1, 0.4 + 0.6 * uniform(desk.dice)
-    for role in desk.neighbours[seed]:
+def related_roles(data: ProblemData, workspace: Workspace, seed: int, size: int) -> int:
+    count, taken, share = take(data, workspace, 0, seed), 1, 0.4 + 0.6 * uniform(workspace.random)
+    for role in workspace.neighbours[seed]:
         if taken >= size:
             break
-        if role != seed and uniform(desk.dice) < share:
-            count, taken = take(day, desk, count, role), taken + 1
+        if role != seed and uniform(workspace.random) < share:
+            count, taken = take(data, workspace, count, role), taken + 1
     return count
 
 
 @helper
-def related_strings(day: Day, tour: Tour, desk: Desk, seed: int, size: int) -> int:
+def related_strings(
+    data: ProblemData, state: SolutionState, workspace: Workspace, seed: int, size: int
+) -> int:
     """One run of consecutive stops from each of the routes that pass nearest to the seed."""
     count = taken = routes = 0
-    for role in desk.neighbours[seed]:
+    for role in workspace.neighbours[seed]:
         if taken >= size:
             break
-        if not is_served(tour, role):
-            count, taken = take(day, desk, count, role), taken + 1
+        if not is_served(state, role):
+            count, taken = take(data, workspace, count, role), taken + 1
             continue
-        home = home_of(day, tour.stops[role].worker)
-        if desk.flags[home]:
+        home = home_of(data, state.stops[role].worker)
+        if workspace.flags[home]:
             continue
-        desk.flags[home], desk.marked[routes] = True, home
+        workspace.flags[home], workspace.marked[routes] = True, home
         routes += 1
-        length = 1 + below(desk.dice, min(_LONGEST_STRING, size - taken))
-        stop = string_start(day, tour, role, below(desk.dice, length))
-        while length and is_role(day, stop):
-            count, taken, length = take(day, desk, count, stop), taken + 1, length - 1
-            stop = tour.stops[stop].after
+        length = 1 + below(workspace.random, min(_LONGEST_STRING, size - taken))
+        stop = string_start(data, state, role, below(workspace.random, length))
+        while length and is_role(data, stop):
+            count, taken, length = take(data, workspace, count, stop), taken + 1, length - 1
+            stop = state.stops[stop].after
     for index in range(routes):
-        desk.flags[desk.marked[index]] = False
+        workspace.flags[workspace.marked[index]] = False
     return count
 
 
 @helper
-def string_start(day: Day, tour: Tour, role: int, steps_back: int) -> int:
-    while steps_back and is_role(day, tour.stops[role].before):
-        role, steps_back = tour.stops[role].before, steps_back - 1
+def string_start(data: ProblemData, state: SolutionState, role: int, steps_back: int) -> int:
+    while steps_back and is_role(data, state.stops[role].before):
+        role, steps_back = state.stops[role].before, steps_back - 1
     return role

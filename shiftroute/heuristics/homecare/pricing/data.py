@@ -12,13 +12,13 @@ NONE = -1
 # A round gains nothing from a role whose price, with its duals, is `needless_from` or more.
 CALL = record(ints="first_step end_step late_row", floats="opens deadline per_minute_late needless_from")
 # A start from `time` on puts `amount` into `row`. Up to the role's next step, the duals of all its steps so
-# far add `cost`, and from here on never less than `floor`.
-STEP = record(ints="role row", floats="time amount cost floor")
+# far add `cost`, and from here on never less than `lower_bound`.
+STEP = record(ints="role row", floats="time amount cost lower_bound")
 # A round so far, at the start of `role`. `cost` has the duals in it, and `paid` has not. Bit k of `memory`
 # bars the role's k-th neighbour. `rival` links the labels that no other at the role dominates.
 LABEL = record(ints="role parent memory rival dominated", floats="time cost paid worked")
 TICKET = record(ints="label", floats="time cost")
-LINK = record(ints="head", floats="gap toll")
+LINK = record(ints="head", floats="gap leg_cost")
 # What one search knows of a role. A label that costs `bar` or more is dominated, whatever else it holds.
 SPOT = record(
     ints="front first_link end_link remembered_by step best_label",
@@ -44,7 +44,7 @@ class Terms(NamedTuple):
     """For each role, those that a round still remembers there, and then NONE."""
 
 
-class Pad(NamedTuple):
+class LabelWorkspace(NamedTuple):
     """Scratch space of one search."""
 
     counts: Records
@@ -57,8 +57,8 @@ class Pad(NamedTuple):
     links: Records
 
 
-class Harvest(NamedTuple):
-    floors: Floats
+class FoundRoutes(NamedTuple):
+    lower_bounds: Floats
     """By team: no round of one worker costs less, with its duals."""
     rounds: Records
     """By team, the best few, each with a last stop of its own. One with no stops is idle."""
@@ -66,10 +66,10 @@ class Harvest(NamedTuple):
     """By team, round and position. A round that is longer has its length in `rounds`, and no stops."""
 
 
-def new_pad(roles: int, labels: int, memory: int) -> Pad:
+def new_label_workspace(roles: int, labels: int, memory: int) -> LabelWorkspace:
     counts = np.zeros(1, COUNTS)[0]
     counts["memory"] = memory
-    return Pad(
+    return LabelWorkspace(
         counts=counts,
         roles=np.zeros(roles, np.int64),
         spots=np.zeros(roles, SPOT),

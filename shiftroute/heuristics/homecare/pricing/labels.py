@@ -1,6 +1,6 @@
 """The labels of one search: a queue by time, and at each role those that none dominates."""
 
-from shiftroute.heuristics.homecare.pricing.data import NONE, Pad
+from shiftroute.heuristics.homecare.pricing.data import NONE, LabelWorkspace
 from shiftroute.heuristics.jit.compiling import Records, helper
 
 
@@ -10,20 +10,20 @@ def is_sooner(one: Records, other: Records) -> bool:
 
 
 @helper
-def enqueue(pad: Pad, index: int) -> None:
-    label, at = pad.labels[index], pad.counts.waiting
-    pad.counts.waiting += 1
-    while at and is_sooner(label, pad.queue[(at - 1) // 2]):
-        pad.queue[at] = pad.queue[(at - 1) // 2]
+def enqueue(workspace: LabelWorkspace, index: int) -> None:
+    label, at = workspace.labels[index], workspace.counts.waiting
+    workspace.counts.waiting += 1
+    while at and is_sooner(label, workspace.queue[(at - 1) // 2]):
+        workspace.queue[at] = workspace.queue[(at - 1) // 2]
         at = (at - 1) // 2
-    ticket = pad.queue[at]
+    ticket = workspace.queue[at]
     ticket.label, ticket.time, ticket.cost = index, label.time, label.cost
 
 
 @helper
-def dequeue(pad: Pad) -> int:
-    pad.counts.waiting -= 1
-    queue, size = pad.queue, pad.counts.waiting
+def dequeue(workspace: LabelWorkspace) -> int:
+    workspace.counts.waiting -= 1
+    queue, size = workspace.queue, workspace.counts.waiting
     soonest, at, child = queue[0].label, 0, 1
     while child < size:
         child += child + 1 < size and is_sooner(queue[child + 1], queue[child])
@@ -42,25 +42,25 @@ def dominates(one: Records, other: Records) -> bool:
 
 
 @helper
-def is_dominated(pad: Pad, label: Records) -> bool:
+def is_dominated(workspace: LabelWorkspace, label: Records) -> bool:
     """Labels join a front in order of time, so none there starts later than this one."""
-    rival = pad.spots[label.role].front
+    rival = workspace.spots[label.role].front
     while rival != NONE:
-        if dominates(pad.labels[rival], label):
+        if dominates(workspace.labels[rival], label):
             return True
-        rival = pad.labels[rival].rival
-        pad.counts.work += 1
+        rival = workspace.labels[rival].rival
+        workspace.counts.work += 1
     return False
 
 
 @helper
-def join_front(pad: Pad, index: int) -> None:
+def join_front(workspace: LabelWorkspace, index: int) -> None:
     """Those that it dominates leave: they are extended already, or start at the same time."""
-    label = last = pad.labels[index]
-    spot = pad.spots[label.role]
+    label = last = workspace.labels[index]
+    spot = workspace.spots[label.role]
     label.rival, spot.front = spot.front, index
     while last.rival != NONE:
-        rival = pad.labels[last.rival]
+        rival = workspace.labels[last.rival]
         if dominates(label, rival):
             rival.dominated, last.rival = True, rival.rival
         else:

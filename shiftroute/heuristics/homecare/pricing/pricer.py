@@ -5,12 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.homecare.kernels.data import Day
+from shiftroute.heuristics.homecare.kernels.data import ProblemData
 from shiftroute.heuristics.homecare.pricing import kernel
-from shiftroute.heuristics.homecare.pricing.data import NONE, ROUND, STOP, Harvest, Terms, new_pad
+from shiftroute.heuristics.homecare.pricing.data import (
+    NONE,
+    ROUND,
+    STOP,
+    FoundRoutes,
+    Terms,
+    new_label_workspace,
+)
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
-from shiftroute.problems.homecare.arrays import EPSILON, Tables
+from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.travel.roads import weighted
 from shiftroute.search.budget import Budget
 
@@ -33,32 +40,37 @@ class Rounds(NamedTuple):
 class Pricer:
     """One thread's. A team is some workers who differ in nothing that a round's cost or rules depend on."""
 
-    def __init__(self, tables: Tables, day: Day, budget: Budget) -> None:
-        self.tables, self._day = tables, day
+    def __init__(self, arrays: InstanceArrays, data: ProblemData, budget: Budget) -> None:
+        self.arrays, self._data = arrays, data
         # A dive decides worker by worker.
-        self.teams = [[each] for each in range(tables.workers)] if tables.has_fixed_starts else _teams(tables)
+        self.teams = [[each] for each in range(arrays.workers)] if arrays.has_fixed_starts else _teams(arrays)
         self.leaders = np.array([team[0] for team in self.teams])
         self.sizes = np.array([len(team) for team in self.teams], dtype=float)
-        self.neighbours, self.needless_from = _neighbours(tables, budget), _needless_from(tables)
-        self._pad, self._longest = new_pad(tables.roles, MOST_LABELS, self.neighbours.shape[1]), 1
+        self.neighbours, self.needless_from = _neighbours(arrays, budget), _needless_from(arrays)
+        self._workspace, self._longest = (
+            new_label_workspace(arrays.roles, MOST_LABELS, self.neighbours.shape[1]),
+            1,
+        )
 
     def price(self, terms: Terms, duals: Floats, each: int, budget: Budget) -> tuple[Rounds, float] | None:
         """Up to `each` rounds a team, at least one, and a floor under all workers' reduced costs together."""
-        kernel.charge(terms, duals, self.tables.weight.total_lateness)
+        kernel.charge(terms, duals, self.arrays.weight.total_lateness)
         shape, team = (len(self.teams), each), 0
-        harvest = Harvest(np.zeros(shape[0]), np.zeros(shape, ROUND), np.zeros((*shape, self._longest), STOP))
+        found = FoundRoutes(
+            np.zeros(shape[0]), np.zeros(shape, ROUND), np.zeros((*shape, self._longest), STOP)
+        )
         while team < len(self.teams):
             if budget.out_of_time():
                 return None
-            team = kernel.price_teams(self._day, terms, self._pad, harvest, team)
-        lengths = harvest.rounds["stops"]
+            team = kernel.price_teams(self._data, terms, self._workspace, found, team)
+        lengths = found.rounds["stops"]
         if (longest := int(lengths.max())) > self._longest:
             self._longest = 2 * longest
             return self.price(terms, duals, each, budget)
         kept = (lengths > 0) | (np.arange(each) == 0)
-        stops = harvest.stops[:, :, : max(1, longest)][kept]
-        floor = float(harvest.floors @ self.sizes - _ROUNDING * abs(duals).sum())
-        return Rounds(np.nonzero(kept)[0], harvest.rounds["paid"][kept], stops), floor
+        stops = found.stops[:, :, : max(1, longest)][kept]
+        lower_bound = float(found.lower_bounds @ self.sizes - _ROUNDING * abs(duals).sum())
+        return Rounds(np.nonzero(kept)[0], found.rounds["paid"][kept], stops), lower_bound
 
     def entries(self, terms: Terms, stops: Records, row_count: int) -> tuple[Ints, Floats]:
         """The rows that each round touches, and its amounts in them."""
@@ -66,44 +78,44 @@ class Pricer:
         shape = len(stops), (most[stops["role"]] * stops["used"]).sum(axis=1).max(initial=0)
         rows, amounts = np.zeros(shape, np.int64), np.zeros(shape)
         width = kernel.write_entries(
-            self._day, terms, np.ascontiguousarray(stops), np.zeros(row_count), rows, amounts
+            self._data, terms, np.ascontiguousarray(stops), np.zeros(row_count), rows, amounts
         )
         return rows[:, :width], amounts[:, :width]
 
 
-def _teams(tables: Tables) -> list[list[int]]:
+def _teams(arrays: InstanceArrays) -> list[list[int]]:
     teams = defaultdict(list)
-    for worker, hours in enumerate(tables.hours):
-        ends = tables.start_place[worker], tables.end_place[worker]
-        limits = tables.staff.caps[worker], None if hours is None else tuple(hours)
-        teams[ends, limits, tables.price[:, worker].tobytes()].append(worker)
+    for worker, hours in enumerate(arrays.hours):
+        ends = arrays.start_place[worker], arrays.end_place[worker]
+        limits = arrays.staff.caps[worker], None if hours is None else tuple(hours)
+        teams[ends, limits, arrays.price[:, worker].tobytes()].append(worker)
     return list(teams.values())
 
 
-def _neighbours(tables: Tables, budget: Budget) -> Ints:
+def _neighbours(arrays: InstanceArrays, budget: Budget) -> Ints:
     """For each role, those that a round could most cheaply leave for it, and then serve again."""
-    if tables.has_fixed_starts and tables.duration.min() > 2 * EPSILON:
-        return np.zeros((tables.roles, 0), np.int64)
-    neighbours = np.full((tables.roles, min(MEMORY, tables.roles)), NONE)
-    for roles in row_blocks(tables.roles):
+    if arrays.has_fixed_starts and arrays.duration.min() > 2 * EPSILON:
+        return np.zeros((arrays.roles, 0), np.int64)
+    neighbours = np.full((arrays.roles, min(MEMORY, arrays.roles)), NONE)
+    for roles in row_blocks(arrays.roles):
         if not budget.out_of_time():
-            neighbours[roles] = _nearest_in_return(tables, roles)
+            neighbours[roles] = _nearest_in_return(arrays, roles)
     return neighbours
 
 
-def _nearest_in_return(tables: Tables, roles: Ints) -> Ints:
-    there = tables.roads.minutes(tables.place, tables.place[roles]).T
-    back = tables.roads.minutes(tables.place[roles], tables.place)
-    start = np.maximum(tables.earliest + tables.duration + there, tables.earliest[roles, None])
-    again = start + tables.duration[roles, None] + back
-    effort = there + back + tables.duration + np.maximum(0, again - tables.due)
-    effort[(again > tables.latest + EPSILON) | (start > tables.latest[roles, None] + EPSILON)] = np.inf
+def _nearest_in_return(arrays: InstanceArrays, roles: Ints) -> Ints:
+    there = arrays.roads.minutes(arrays.place, arrays.place[roles]).T
+    back = arrays.roads.minutes(arrays.place[roles], arrays.place)
+    start = np.maximum(arrays.earliest + arrays.duration + there, arrays.earliest[roles, None])
+    again = start + arrays.duration[roles, None] + back
+    effort = there + back + arrays.duration + np.maximum(0, again - arrays.due)
+    effort[(again > arrays.latest + EPSILON) | (start > arrays.latest[roles, None] + EPSILON)] = np.inf
     effort[np.arange(len(roles)), roles] = np.inf
     nearest = np.argsort(effort, axis=1)[:, :MEMORY]
     return np.where(np.take_along_axis(effort, nearest, axis=1) < np.inf, nearest, NONE)
 
 
-def _needless_from(tables: Tables) -> Floats:
+def _needless_from(arrays: InstanceArrays) -> Floats:
     """A round can skip a role for no more than the distance that passing it saves, if that saves no time."""
-    distance, minutes = tables.roads.savings_by(tables.place)
-    return np.where(minutes <= tables.duration, weighted(tables.weight.operating, distance), np.inf)
+    distance, minutes = arrays.roads.savings_by(arrays.place)
+    return np.where(minutes <= arrays.duration, weighted(arrays.weight.operating, distance), np.inf)

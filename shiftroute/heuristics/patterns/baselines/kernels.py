@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.patterns.kernels.data import Region, Sheet
+from shiftroute.heuristics.patterns.kernels.data import ProblemData, SolutionState
 from shiftroute.heuristics.patterns.kernels.edits import (
     count_line,
     keep_if_best,
@@ -51,8 +51,8 @@ class Recipe(NamedTuple):
 
 @entry
 def cool(
-    region: Region,
-    sheet: Sheet,
+    data: ProblemData,
+    state: SolutionState,
     scale: Scale,
     recipe: Recipe,
     fitness: Floats,
@@ -63,43 +63,43 @@ def cool(
     stale = True
     for _ in range(steps):
         for _ in range(recipe.single_moves):
-            sheet.ruined[0] = below(sheet.dice, len(region.employees))
-            _recreate_and_judge(region, sheet, scale, 1, temperature)
+            state.ruined[0] = below(state.random, len(data.employees))
+            _recreate_and_judge(data, state, scale, 1, temperature)
         if not recipe.single_moves:
             if stale:
-                _decompose(region, sheet, scale, fitness)
-            count = _choose_ruined(sheet, recipe.rates, fitness)
-            stale = _recreate_and_judge(region, sheet, scale, count, temperature)
+                _decompose(data, state, scale, fitness)
+            count = _choose_ruined(state, recipe.rates, fitness)
+            stale = _recreate_and_judge(data, state, scale, count, temperature)
             if stale:
-                _vns(region, sheet, recipe.internal_vns, recipe.tries)
+                _vns(data, state, recipe.internal_vns, recipe.tries)
         temperature *= 1 - recipe.cooling_rate
     return temperature
 
 
 @entry
-def vns(region: Region, sheet: Sheet, iterations: int, tries: int) -> None:
-    _vns(region, sheet, iterations, tries)
+def vns(data: ProblemData, state: SolutionState, iterations: int, tries: int) -> None:
+    _vns(data, state, iterations, tries)
 
 
 @entry
-def ruin(region: Region, sheet: Sheet, scale: Scale, rates: Rates, fitness: Floats) -> int:
-    """Phases 1 and 2 alone. Lists the employees in `sheet.ruined`, and returns their number."""
-    _decompose(region, sheet, scale, fitness)
-    return _choose_ruined(sheet, rates, fitness)
+def ruin(data: ProblemData, state: SolutionState, scale: Scale, rates: Rates, fitness: Floats) -> int:
+    """Phases 1 and 2 alone. Lists the employees in `state.ruined`, and returns their number."""
+    _decompose(data, state, scale, fitness)
+    return _choose_ruined(state, rates, fitness)
 
 
 @routine
-def _decompose(region: Region, sheet: Sheet, scale: Scale, fitness: Floats) -> None:
+def _decompose(data: ProblemData, state: SolutionState, scale: Scale, fitness: Floats) -> None:
     """Phase 1. What an employee adds to SC1 and SC4 is set against as many average hours of demand."""
     for employee in range(len(fitness)):
-        option = region.options[sheet.lines.option[employee]]
+        option = data.options[state.lines.option[employee]]
         useful, hours, loss = 0.0, 0, 0.0
         for place in range(option.first, option.stop):
-            slot, skill = region.slots[place], sheet.lines.skills[employee, place - option.first]
-            loss += region.loss[employee, skill]
-            for segment in range(region.spans[slot, 0], region.spans[slot, 1]):
-                cell = region.cells[segment, skill]
-                useful += region.gains[cell.first + min(sheet.supply[segment, skill] - 1, cell.levels)]
+            slot, skill = data.slots[place], state.lines.skills[employee, place - option.first]
+            loss += data.loss[employee, skill]
+            for segment in range(data.spans[slot, 0], data.spans[slot, 1]):
+                cell = data.cells[segment, skill]
+                useful += data.gains[cell.first + min(state.supply[segment, skill] - 1, cell.levels)]
                 hours += scale.hours[segment]
         liking = 1 - loss / (scale.unlisted_loss * (option.stop - option.first)) if loss else 1.0
         use = min(1.0, useful / max(hours, 1))
@@ -107,14 +107,14 @@ def _decompose(region: Region, sheet: Sheet, scale: Scale, fitness: Floats) -> N
 
 
 @routine
-def _choose_ruined(sheet: Sheet, rates: Rates, fitness: Floats) -> int:
+def _choose_ruined(state: SolutionState, rates: Rates, fitness: Floats) -> int:
     """Phase 2: selection by fitness, then mutation among the others. The list is shuffled as it grows."""
-    dice, ruined, count = sheet.dice, sheet.ruined, 0
+    random, ruined, count = state.random, state.ruined, 0
     for employee in range(len(fitness)):
-        if uniform(dice) * rates.selection > fitness[employee] or (
-            uniform(dice) < rates.mutation_share and uniform(dice) < uniform(dice) * rates.mutation
+        if uniform(random) * rates.selection > fitness[employee] or (
+            uniform(random) < rates.mutation_share and uniform(random) < uniform(random) * rates.mutation
         ):
-            place = below(dice, count + 1)
+            place = below(random, count + 1)
             ruined[count] = ruined[place]
             ruined[place] = employee
             count += 1
@@ -122,57 +122,57 @@ def _choose_ruined(sheet: Sheet, rates: Rates, fitness: Floats) -> int:
 
 
 @routine
-def _recreate_and_judge(region: Region, sheet: Sheet, scale: Scale, count: int, temperature: float) -> bool:
-    """Phases 3 and 4, for the first so many of `sheet.ruined`. Returns whether the result was accepted."""
-    old = _energy(sheet, scale)
+def _recreate_and_judge(
+    data: ProblemData, state: SolutionState, scale: Scale, count: int, temperature: float
+) -> bool:
+    """Phases 3 and 4, for the first so many of `state.ruined`. Returns whether the result was accepted."""
+    old = _energy(state, scale)
     for turn in range(count):
-        take_out(region, sheet, sheet.ruined[turn])
+        take_out(data, state, state.ruined[turn])
     for turn in range(count):
-        employee = sheet.ruined[turn]
-        option = _random_option(region, sheet, employee)
-        sum_margins(sheet)
-        write_line(
-            region, sheet, employee, region.employees[employee].current if option == NOTHING else option
-        )
-        count_line(region, sheet, employee, 1)
-    if math.exp((old - _energy(sheet, scale)) / temperature) > uniform(sheet.dice):
-        keep_if_best(sheet)
+        employee = state.ruined[turn]
+        option = _random_option(data, state, employee)
+        sum_margins(state)
+        write_line(data, state, employee, data.employees[employee].current if option == NOTHING else option)
+        count_line(data, state, employee, 1)
+    if math.exp((old - _energy(state, scale)) / temperature) > uniform(state.random):
+        keep_if_best(state)
         return True
     for turn in range(count):
-        put_back(region, sheet, sheet.ruined[turn])
+        put_back(data, state, state.ruined[turn])
     return False
 
 
 @helper
-def _energy(sheet: Sheet, scale: Scale) -> float:
-    return 1 / max(scale.base + scale.point * sheet.tally[0].points, 1e-12)
+def _energy(state: SolutionState, scale: Scale) -> float:
+    return 1 / max(scale.base + scale.point * state.tally[0].points, 1e-12)
 
 
 @routine
-def _vns(region: Region, sheet: Sheet, iterations: int, tries: int) -> None:
+def _vns(data: ProblemData, state: SolutionState, iterations: int, tries: int) -> None:
     """An employee stays out while their tries are compared, which gives the same result as undoing each."""
     for _ in range(iterations):
-        employee, points = below(sheet.dice, len(region.employees)), sheet.tally[0].points
-        take_out(region, sheet, employee)
-        sum_margins(sheet)
-        forget_slots(sheet)
-        best, most = NOTHING, points - sheet.tally[0].points
+        employee, points = below(state.random, len(data.employees)), state.tally[0].points
+        take_out(data, state, employee)
+        sum_margins(state)
+        forget_slots(state)
+        best, most = NOTHING, points - state.tally[0].points
         for _ in range(tries):
-            option = _random_option(region, sheet, employee)
-            worth = -math.inf if option == NOTHING else option_worth(region, sheet, employee, option)
+            option = _random_option(data, state, employee)
+            worth = -math.inf if option == NOTHING else option_worth(data, state, employee, option)
             if worth >= most:
                 best, most = option, worth
         if best != NOTHING:
-            write_line(region, sheet, employee, best)
-        count_line(region, sheet, employee, 1)
-        keep_if_best(sheet)
+            write_line(data, state, employee, best)
+        count_line(data, state, employee, 1)
+        keep_if_best(state)
 
 
 @routine
-def _random_option(region: Region, sheet: Sheet, employee: int) -> int:
-    own = region.employees[employee]
+def _random_option(data: ProblemData, state: SolutionState, employee: int) -> int:
+    own = data.employees[employee]
     for _ in range(_MOST_DRAWS):
-        option = region.menus[own.first + below(sheet.dice, own.stop - own.first)]
-        if within_caps(region, sheet, employee, option):
+        option = data.menus[own.first + below(state.random, own.stop - own.first)]
+        if within_caps(data, state, employee, option):
             return option
     return NOTHING

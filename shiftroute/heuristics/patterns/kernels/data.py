@@ -9,21 +9,21 @@ from numpy.random import Generator
 from numpy.typing import NDArray
 
 from shiftroute.heuristics.jit.compiling import Records, record
-from shiftroute.heuristics.jit.random_state import Dice, new_dice
+from shiftroute.heuristics.jit.random_state import RandomState, new_random_state
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.patterns.arrays import NOTHING, Tables
+from shiftroute.problems.patterns.arrays import NOTHING, InstanceArrays
 
 Numbers = NDArray[np.int32]
 
 _OPTION = record(ints="first stop pattern week")
-# `may_stay`: the pins allow their current option. `former`, `bookings` and `cost` are those of their `Tie`.
-_EMPLOYEE = record(floats="cost", ints="first stop current may_stay former bookings")
-_FORMER = record(ints="slot skill pinned")
+# `may_stay`: the pins allow their current option. `reference`, `bookings` and `cost` are those of their `ReferenceLine`.
+_EMPLOYEE = record(floats="cost", ints="first stop current may_stay reference bookings")
+_REFERENCE = record(ints="slot skill pinned")
 _CELL = record(ints="first levels")
 _TALLY = record(floats="points best", ints="pattern_changes week_changes")
 
 
-class Region(NamedTuple):
+class ProblemData(NamedTuple):
     """The instance, which all searches share."""
 
     spans: Numbers
@@ -54,7 +54,7 @@ class Lines(NamedTuple):
         return type(self)(self.option.copy(), self.skills.copy())
 
 
-class Sheet(NamedTuple):
+class SolutionState(NamedTuple):
     """One search: its plan, what follows from that, and room to work in."""
 
     lines: Lines
@@ -71,44 +71,51 @@ class Sheet(NamedTuple):
     odds: Floats
     ruined: Numbers
     tally: Records
-    dice: Dice
+    random: RandomState
 
 
-def new_region(tables: Tables) -> Region:
-    options, cover = tables.options, tables.cover
-    distinct = {id(menu): menu for menu in tables.menus}
+def new_data(arrays: InstanceArrays) -> ProblemData:
+    options, cover = arrays.options, arrays.cover
+    distinct = {id(menu): menu for menu in arrays.menus}
     spans = dict(zip(distinct, pairwise(accumulate(map(len, distinct.values()), initial=0)), strict=True))
     employees = [
-        (tie.cost, *spans[id(menu)], now, tables.allows(employee, now), tie.option, tie.bookings)
-        for employee, (menu, now, tie) in enumerate(
-            zip(tables.menus, tables.current, tables.ties, strict=True)
+        (
+            reference_line.cost,
+            *spans[id(menu)],
+            now,
+            arrays.allows(employee, now),
+            reference_line.option,
+            reference_line.bookings,
+        )
+        for employee, (menu, now, reference_line) in enumerate(
+            zip(arrays.menus, arrays.current, arrays.reference_lines, strict=True)
         )
     ]
-    return Region(
+    return ProblemData(
         cover.spans.astype(np.int32),
         _records(_OPTION, options.ends[:-1], options.ends[1:], options.pattern, options.week),
         options.slots.astype(np.int32),
         np.array(employees, dtype=_EMPLOYEE),
         np.concatenate(list(distinct.values()), dtype=np.int32),
-        tables.loss,
+        arrays.loss,
         _records(_CELL, cover.first, cover.levels),
         cover.gains,
-        *tables.caps,
+        *arrays.caps,
         options.day.astype(np.int32),
-        _formers(tables),
+        _formers(arrays),
     )
 
 
-def first_skills(tables: Tables, chosen: Ints) -> Lines:
-    favourites = np.array([own[:1] for own in tables.listed], dtype=np.int8)
-    return Lines(chosen.astype(np.int32), np.repeat(favourites, np.diff(tables.options.ends).max(), axis=1))
+def first_skills(arrays: InstanceArrays, chosen: Ints) -> Lines:
+    favourites = np.array([own[:1] for own in arrays.listed], dtype=np.int8)
+    return Lines(chosen.astype(np.int32), np.repeat(favourites, np.diff(arrays.options.ends).max(), axis=1))
 
 
-def new_sheet(tables: Tables, rng: Generator) -> Sheet:
+def new_state(arrays: InstanceArrays, rng: Generator) -> SolutionState:
     """It has no plan until one is loaded."""
-    (segments, skills), slots = tables.cover.first.shape, len(tables.options.day)
-    lines = first_skills(tables, tables.current)
-    return Sheet(
+    (segments, skills), slots = arrays.cover.first.shape, len(arrays.options.day)
+    lines = first_skills(arrays, arrays.current)
+    return SolutionState(
         lines=lines,
         kept=lines.copy(),
         best=lines.copy(),
@@ -118,19 +125,21 @@ def new_sheet(tables: Tables, rng: Generator) -> Sheet:
         slot_worth=np.zeros(slots),
         slot_known=np.zeros(slots, dtype=np.bool_),
         odds=np.zeros(skills),
-        ruined=np.zeros(tables.staff, dtype=np.int32),
+        ruined=np.zeros(arrays.staff, dtype=np.int32),
         tally=np.zeros(1, dtype=_TALLY),
-        dice=new_dice(rng),
+        random=new_random_state(rng),
     )
 
 
-def _formers(tables: Tables) -> Records:
-    days, taken, rows = tables.options.day.tolist(), Counter[tuple[int, int]](), {}
-    for employee, tie in enumerate(tables.ties):
-        for slot, former in tie.duties.items():
-            rows[employee, days[slot], taken[employee, days[slot]]] = (slot, *former)
+def _formers(arrays: InstanceArrays) -> Records:
+    days, taken, rows = arrays.options.day.tolist(), Counter[tuple[int, int]](), {}
+    for employee, reference_line in enumerate(arrays.reference_lines):
+        for slot, reference in reference_line.duties.items():
+            rows[employee, days[slot], taken[employee, days[slot]]] = (slot, *reference)
             taken[employee, days[slot]] += 1
-    formers = np.zeros((tables.staff, tables.instance.horizon.days, max(taken.values(), default=0)), _FORMER)
+    formers = np.zeros(
+        (arrays.staff, arrays.instance.horizon.days, max(taken.values(), default=0)), _REFERENCE
+    )
     formers["slot"] = NOTHING
     for place, row in rows.items():
         formers[place] = row

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.patterns.kernels.data import Region, Sheet
+from shiftroute.heuristics.patterns.kernels.data import ProblemData, SolutionState
 from shiftroute.heuristics.patterns.kernels.edits import (
     count_line,
     keep_if_best,
@@ -15,7 +15,7 @@ from shiftroute.heuristics.patterns.kernels.edits import (
     within_caps,
 )
 from shiftroute.heuristics.patterns.kernels.gains import forget_slots, option_worth, sum_margins, write_line
-from shiftroute.heuristics.patterns.kernels.reference import former_duty
+from shiftroute.heuristics.patterns.kernels.reference import reference_duty
 from shiftroute.problems.patterns.arrays import NOTHING
 
 # What is this many temperatures behind the best is never drawn.
@@ -23,7 +23,7 @@ _HOPELESS = 8.0
 _SHARE_IN_PAIRS = 0.8
 
 
-class Mix(NamedTuple):
+class MoveParameters(NamedTuple):
     lines: float
     """The share of steps that draw a line. The others draw skills."""
     most_options: int
@@ -32,126 +32,132 @@ class Mix(NamedTuple):
 
 
 @entry
-def search(region: Region, sheet: Sheet, mix: Mix, steps: int, temperature: float) -> None:
+def search(
+    data: ProblemData, state: SolutionState, moves: MoveParameters, steps: int, temperature: float
+) -> None:
     for _ in range(steps):
-        employee = below(sheet.dice, len(region.employees))
-        if uniform(sheet.dice) < mix.lines:
-            _redraw_lines(region, sheet, mix, employee, temperature * mix.line_heat)
+        employee = below(state.random, len(data.employees))
+        if uniform(state.random) < moves.lines:
+            _redraw_lines(data, state, moves, employee, temperature * moves.line_heat)
         else:
-            _redraw_skills(region, sheet, employee, temperature)
-        keep_if_best(sheet)
+            _redraw_skills(data, state, employee, temperature)
+        keep_if_best(state)
 
 
 @entry
-def respond(region: Region, sheet: Sheet, employee: int, most_options: int) -> None:
+def respond(data: ProblemData, state: SolutionState, employee: int, most_options: int) -> None:
     """Gives the employee their best line, with everybody else as they are."""
-    take_out(region, sheet, employee)
-    _draw_line(region, sheet, employee, most_options, 0.0)
-    keep_if_best(sheet)
+    take_out(data, state, employee)
+    _draw_line(data, state, employee, most_options, 0.0)
+    keep_if_best(state)
 
 
 @helper
-def _redraw_lines(region: Region, sheet: Sheet, mix: Mix, employee: int, temperature: float) -> None:
-    before = sheet.tally[0].points
-    take_out(region, sheet, employee)
-    other = _partner(region, sheet, employee)
+def _redraw_lines(
+    data: ProblemData, state: SolutionState, moves: MoveParameters, employee: int, temperature: float
+) -> None:
+    before = state.tally[0].points
+    take_out(data, state, employee)
+    other = _partner(data, state, employee)
     if other == NOTHING:
-        _draw_line(region, sheet, employee, mix.most_options, temperature)
+        _draw_line(data, state, employee, moves.most_options, temperature)
         return
-    take_out(region, sheet, other)
-    _draw_line(region, sheet, employee, mix.most_options, temperature)
-    _draw_line(region, sheet, other, mix.most_options, 0.0)
-    tally = sheet.tally[0]
+    take_out(data, state, other)
+    _draw_line(data, state, employee, moves.most_options, temperature)
+    _draw_line(data, state, other, moves.most_options, 0.0)
+    tally = state.tally[0]
     # One whom the pins keep from their current option may have found no room left.
-    over = tally.pattern_changes > region.max_pattern_changes or tally.week_changes > region.max_week_changes
-    if over or tally.points < before + temperature * math.log(1 - uniform(sheet.dice)):
-        put_back(region, sheet, employee)
-        put_back(region, sheet, other)
+    over = tally.pattern_changes > data.max_pattern_changes or tally.week_changes > data.max_week_changes
+    if over or tally.points < before + temperature * math.log(1 - uniform(state.random)):
+        put_back(data, state, employee)
+        put_back(data, state, other)
 
 
 @helper
-def _partner(region: Region, sheet: Sheet, employee: int) -> int:
+def _partner(data: ProblemData, state: SolutionState, employee: int) -> int:
     """Once a cap is reached, somebody who holds one of its changes mostly goes out too, to make room."""
-    tally, count = sheet.tally[0], len(region.employees)
-    no_pattern = tally.pattern_changes >= region.max_pattern_changes > 0
-    no_week = tally.week_changes >= region.max_week_changes > 0
-    if not (no_pattern or no_week) or uniform(sheet.dice) >= _SHARE_IN_PAIRS:
+    tally, count = state.tally[0], len(data.employees)
+    no_pattern = tally.pattern_changes >= data.max_pattern_changes > 0
+    no_week = tally.week_changes >= data.max_week_changes > 0
+    if not (no_pattern or no_week) or uniform(state.random) >= _SHARE_IN_PAIRS:
         return NOTHING
     while True:
-        other = below(sheet.dice, count)
-        now = region.options[sheet.lines.option[other]]
-        current = region.options[region.employees[other].current]
+        other = below(state.random, count)
+        now = data.options[state.lines.option[other]]
+        current = data.options[data.employees[other].current]
         holds = (no_pattern and now.pattern != current.pattern) or (no_week and now.week != current.week)
         if holds and other != employee:
             return other
 
 
 @routine
-def _draw_line(region: Region, sheet: Sheet, employee: int, most_options: int, temperature: float) -> None:
+def _draw_line(
+    data: ProblemData, state: SolutionState, employee: int, most_options: int, temperature: float
+) -> None:
     """Among the current option, the last one, and a random stretch of the menu."""
-    own, last = region.employees[employee], sheet.lines.option[employee]
+    own, last = data.employees[employee], state.lines.option[employee]
     size = own.stop - own.first
-    sum_margins(sheet)
-    forget_slots(sheet)
+    sum_margins(state)
+    forget_slots(state)
     best, most = last, -math.inf
     if own.may_stay:
-        best, most = own.current, _appeal(region, sheet, employee, own.current, most, temperature)
-    offset = below(sheet.dice, size)
+        best, most = own.current, _appeal(data, state, employee, own.current, most, temperature)
+    offset = below(state.random, size)
     for turn in range(-1, min(size, most_options)):
-        option = last if turn < 0 else region.menus[own.first + (offset + turn) % size]
+        option = last if turn < 0 else data.menus[own.first + (offset + turn) % size]
         if option != own.current and (turn < 0 or option != last):
-            appeal = _appeal(region, sheet, employee, option, most, temperature)
+            appeal = _appeal(data, state, employee, option, most, temperature)
             if appeal > most:
                 best, most = option, appeal
-    write_line(region, sheet, employee, best)
-    count_line(region, sheet, employee, 1)
+    write_line(data, state, employee, best)
+    count_line(data, state, employee, 1)
 
 
 @helper
 def _appeal(
-    region: Region, sheet: Sheet, employee: int, option: int, rival: float, temperature: float
+    data: ProblemData, state: SolutionState, employee: int, option: int, rival: float, temperature: float
 ) -> float:
     """Its worth with Gumbel noise. Taking the highest is a draw with odds of exp(worth / temperature)."""
-    if not within_caps(region, sheet, employee, option):
+    if not within_caps(data, state, employee, option):
         return -math.inf
-    worth = option_worth(region, sheet, employee, option)
+    worth = option_worth(data, state, employee, option)
     if worth + _HOPELESS * temperature <= rival:
         return -math.inf
-    return worth - temperature * math.log(-math.log(uniform(sheet.dice) + 1e-300))
+    return worth - temperature * math.log(-math.log(uniform(state.random) + 1e-300))
 
 
 @helper
-def _redraw_skills(region: Region, sheet: Sheet, employee: int, temperature: float) -> None:
-    option, skills = region.options[sheet.lines.option[employee]], sheet.lines.skills
+def _redraw_skills(data: ProblemData, state: SolutionState, employee: int, temperature: float) -> None:
+    option, skills = data.options[state.lines.option[employee]], state.lines.skills
     for place in range(option.stop - option.first):
-        slot, old = region.slots[option.first + place], skills[employee, place]
-        former, saving = former_duty(region, employee, slot)
+        slot, old = data.slots[option.first + place], skills[employee, place]
+        reference, saving = reference_duty(data, employee, slot)
         if saving == math.inf:
             continue
-        lost = staff(region, sheet, slot, old, -1) - region.loss[employee, old]
-        skills[employee, place] = new = _draw_skill(region, sheet, employee, slot, former, temperature)
-        lost += saving * (int(old == former) - int(new == former))
-        sheet.tally[0].points += staff(region, sheet, slot, new, 1) - region.loss[employee, new] - lost
+        lost = staff(data, state, slot, old, -1) - data.loss[employee, old]
+        skills[employee, place] = new = _draw_skill(data, state, employee, slot, reference, temperature)
+        lost += saving * (int(old == reference) - int(new == reference))
+        state.tally[0].points += staff(data, state, slot, new, 1) - data.loss[employee, new] - lost
 
 
 @helper
 def _draw_skill(
-    region: Region, sheet: Sheet, employee: int, slot: int, former: int, temperature: float
+    data: ProblemData, state: SolutionState, employee: int, slot: int, reference: int, temperature: float
 ) -> int:
-    odds, most, total = sheet.odds, -math.inf, 0.0
+    odds, most, total = state.odds, -math.inf, 0.0
     for skill in range(len(odds)):
-        worth = -region.loss[employee, skill]
-        for segment in range(region.spans[slot, 0], region.spans[slot, 1]):
-            worth += sheet.margin[segment, skill]
-        if skill == former:
-            worth += region.employees[employee].cost
+        worth = -data.loss[employee, skill]
+        for segment in range(data.spans[slot, 0], data.spans[slot, 1]):
+            worth += state.margin[segment, skill]
+        if skill == reference:
+            worth += data.employees[employee].cost
         odds[skill], most = worth, max(most, worth)
     for skill in range(len(odds)):
         behind = (most - odds[skill]) / temperature
         if behind <= _HOPELESS:
             total += math.exp(-behind) if behind else 1.0
         odds[skill] = total
-    drawn, skill = total * uniform(sheet.dice), 0
+    drawn, skill = total * uniform(state.random), 0
     while odds[skill] <= drawn and odds[skill] < total:
         skill += 1
     return skill

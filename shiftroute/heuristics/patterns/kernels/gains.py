@@ -6,70 +6,70 @@ The shifts of one option never overlap, so each takes its own best skill, and th
 import math
 
 from shiftroute.heuristics.jit.compiling import helper, routine
-from shiftroute.heuristics.patterns.kernels.data import Region, Sheet
-from shiftroute.heuristics.patterns.kernels.reference import former_duty
+from shiftroute.heuristics.patterns.kernels.data import ProblemData, SolutionState
+from shiftroute.heuristics.patterns.kernels.reference import reference_duty
 from shiftroute.problems.patterns.arrays import NOTHING
 
 
 @routine
-def sum_margins(sheet: Sheet) -> None:
+def sum_margins(state: SolutionState) -> None:
     """Makes the margin of any slot one subtraction."""
-    for segment in range(sheet.margin.shape[0]):
-        for skill in range(sheet.margin.shape[1]):
-            sheet.running[segment + 1, skill] = sheet.running[segment, skill] + sheet.margin[segment, skill]
+    for segment in range(state.margin.shape[0]):
+        for skill in range(state.margin.shape[1]):
+            state.running[segment + 1, skill] = state.running[segment, skill] + state.margin[segment, skill]
 
 
 @helper
-def forget_slots(sheet: Sheet) -> None:
+def forget_slots(state: SolutionState) -> None:
     """Needed whenever the margins or the employee change."""
-    for slot in range(len(sheet.slot_known)):
-        sheet.slot_known[slot] = False
+    for slot in range(len(state.slot_known)):
+        state.slot_known[slot] = False
 
 
 @helper
-def skill_worth(region: Region, sheet: Sheet, employee: int, slot: int, skill: int) -> float:
-    margin = sheet.running[region.spans[slot, 1], skill] - sheet.running[region.spans[slot, 0], skill]
-    return margin - region.loss[employee, skill]
+def skill_worth(data: ProblemData, state: SolutionState, employee: int, slot: int, skill: int) -> float:
+    margin = state.running[data.spans[slot, 1], skill] - state.running[data.spans[slot, 0], skill]
+    return margin - data.loss[employee, skill]
 
 
 @helper
-def best_skill(region: Region, sheet: Sheet, employee: int, slot: int) -> int:
+def best_skill(data: ProblemData, state: SolutionState, employee: int, slot: int) -> int:
     best, most = 0, -math.inf
-    for skill in range(len(sheet.odds)):
-        worth = skill_worth(region, sheet, employee, slot, skill)
+    for skill in range(len(state.odds)):
+        worth = skill_worth(data, state, employee, slot, skill)
         if worth > most:
             best, most = skill, worth
-    former, saving = former_duty(region, employee, slot)
+    reference, saving = reference_duty(data, employee, slot)
     return (
-        former
-        if former != NOTHING and skill_worth(region, sheet, employee, slot, former) + saving >= most
+        reference
+        if reference != NOTHING and skill_worth(data, state, employee, slot, reference) + saving >= most
         else best
     )
 
 
 @routine
-def option_worth(region: Region, sheet: Sheet, employee: int, option: int) -> float:
-    own = region.employees[employee]
-    total = own.cost * ((option == own.former) - own.bookings)
-    for place in range(region.options[option].first, region.options[option].stop):
-        slot = region.slots[place]
-        if not sheet.slot_known[slot]:
+def option_worth(data: ProblemData, state: SolutionState, employee: int, option: int) -> float:
+    own = data.employees[employee]
+    total = own.cost * ((option == own.reference) - own.bookings)
+    for place in range(data.options[option].first, data.options[option].stop):
+        slot = data.slots[place]
+        if not state.slot_known[slot]:
             most = -math.inf
-            for skill in range(len(sheet.odds)):
-                most = max(most, skill_worth(region, sheet, employee, slot, skill))
-            former, saving = former_duty(region, employee, slot)
-            if former != NOTHING:
-                kept = skill_worth(region, sheet, employee, slot, former) + own.cost
+            for skill in range(len(state.odds)):
+                most = max(most, skill_worth(data, state, employee, slot, skill))
+            reference, saving = reference_duty(data, employee, slot)
+            if reference != NOTHING:
+                kept = skill_worth(data, state, employee, slot, reference) + own.cost
                 most = kept if saving == math.inf else max(most, kept)
-            sheet.slot_worth[slot], sheet.slot_known[slot] = most, True
-        total += sheet.slot_worth[slot]
+            state.slot_worth[slot], state.slot_known[slot] = most, True
+        total += state.slot_worth[slot]
     return total
 
 
 @routine
-def write_line(region: Region, sheet: Sheet, employee: int, option: int) -> None:
+def write_line(data: ProblemData, state: SolutionState, employee: int, option: int) -> None:
     """Writes down the option with its best skills. It is not counted yet."""
-    first, stop = region.options[option].first, region.options[option].stop
-    sheet.lines.option[employee] = option
+    first, stop = data.options[option].first, data.options[option].stop
+    state.lines.option[employee] = option
     for place in range(first, stop):
-        sheet.lines.skills[employee, place - first] = best_skill(region, sheet, employee, region.slots[place])
+        state.lines.skills[employee, place - first] = best_skill(data, state, employee, data.slots[place])

@@ -4,7 +4,7 @@ import numpy as np
 
 from shiftroute.heuristics.jit.compiling import entry, helper
 from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.roster.kernels.data import Pad, Sheet, Ward
+from shiftroute.heuristics.roster.kernels.data import ProblemData, SolutionState, TrialMove
 from shiftroute.heuristics.roster.kernels.edits import BEST_SKILL, attempt, note
 from shiftroute.problems.arrays import Ints
 
@@ -12,58 +12,68 @@ _DRAWS_FOR_A_PAIR = 20
 
 
 @entry
-def assign_in_turn(ward: Ward, sheet: Sheet, pad: Pad, offers: Ints, wanted_only: bool) -> None:
+def assign_in_turn(
+    data: ProblemData, state: SolutionState, trial: TrialMove, offers: Ints, wanted_only: bool
+) -> None:
     """Takes each offer of (employee, day, shift, rank of skill) that the employee's contract has room for.
 
     Someone who still owes shifts takes only one that reduces the debt.
     """
-    pad.judge.worsening = np.inf
+    trial.judge.worsening = np.inf
     for index in range(len(offers)):
         employee, day, shift, rank = offers[index, 0], offers[index, 1], offers[index, 2], offers[index, 3]
         if wanted_only:
-            cell = (day, shift, ward.skills[employee, rank].number)
-            has_use = sheet.supply[cell] < ward.needs[cell].people
+            cell = (day, shift, data.skills[employee, rank].number)
+            has_use = state.supply[cell] < data.needs[cell].people
         else:
-            has_use = sheet.breaches[employee] > 0
-        if has_use and sheet.shifts[employee, day] == 0:
-            pad.judge.breaches = -1 if sheet.breaches[employee] else 0
-            attempt(ward, sheet, pad, note(sheet, pad, 0, employee, day, shift, rank))
+            has_use = state.breaches[employee] > 0
+        if has_use and state.shifts[employee, day] == 0:
+            trial.judge.breaches = -1 if state.breaches[employee] else 0
+            attempt(data, state, trial, note(state, trial, 0, employee, day, shift, rank))
 
 
 @entry
-def swap_and_move(ward: Ward, sheet: Sheet, pad: Pad, iterations: int, chance: float) -> None:
+def swap_and_move(
+    data: ProblemData, state: SolutionState, trial: TrialMove, iterations: int, chance: float
+) -> None:
     """Phase 1 in each iteration, and phase 2 by chance."""
-    pad.judge.breaches = 0
+    trial.judge.breaches = 0
     for _ in range(iterations):
-        pad.judge.worsening = 1e-12
-        attempt(ward, sheet, pad, _swap_shifts(ward, sheet, pad))
-        if uniform(pad.dice) < chance:
-            pad.judge.worsening = -1e-12
-            attempt(ward, sheet, pad, _move_within_week(ward, sheet, pad))
+        trial.judge.worsening = 1e-12
+        attempt(data, state, trial, _swap_shifts(data, state, trial))
+        if uniform(trial.random) < chance:
+            trial.judge.worsening = -1e-12
+            attempt(data, state, trial, _move_within_week(data, state, trial))
 
 
 @helper
-def _swap_shifts(ward: Ward, sheet: Sheet, pad: Pad) -> int:
+def _swap_shifts(data: ProblemData, state: SolutionState, trial: TrialMove) -> int:
     for _ in range(_DRAWS_FOR_A_PAIR):
-        day = below(pad.dice, ward.setting.days)
-        one, other = below(pad.dice, ward.setting.staff), below(pad.dice, ward.setting.staff)
-        first, second = sheet.shifts[one, day], sheet.shifts[other, day]
+        day = below(trial.random, data.setting.days)
+        one, other = below(trial.random, data.setting.staff), below(trial.random, data.setting.staff)
+        first, second = state.shifts[one, day], state.shifts[other, day]
         if first and second and first != second:
             return note(
-                sheet, pad, note(sheet, pad, 0, one, day, second, BEST_SKILL), other, day, first, BEST_SKILL
+                state,
+                trial,
+                note(state, trial, 0, one, day, second, BEST_SKILL),
+                other,
+                day,
+                first,
+                BEST_SKILL,
             )
     return 0
 
 
 @helper
-def _move_within_week(ward: Ward, sheet: Sheet, pad: Pad) -> int:
+def _move_within_week(data: ProblemData, state: SolutionState, trial: TrialMove) -> int:
     for _ in range(_DRAWS_FOR_A_PAIR):
-        employee, day = below(pad.dice, ward.setting.staff), below(pad.dice, ward.setting.days)
-        other = day - ward.weekday[day] + below(pad.dice, 7)
+        employee, day = below(trial.random, data.setting.staff), below(trial.random, data.setting.days)
+        other = day - data.weekday[day] + below(trial.random, 7)
         early, late = min(day, other), max(day, other)
-        if early >= 0 and late < ward.setting.days:
-            first, second = sheet.shifts[employee, early], sheet.shifts[employee, late]
+        if early >= 0 and late < data.setting.days:
+            first, second = state.shifts[employee, early], state.shifts[employee, late]
             if (first == 0) != (second == 0):
-                count = note(sheet, pad, 0, employee, early, second, BEST_SKILL)
-                return note(sheet, pad, count, employee, late, first, BEST_SKILL)
+                count = note(state, trial, 0, employee, early, second, BEST_SKILL)
+                return note(state, trial, count, employee, late, first, BEST_SKILL)
     return 0

@@ -1,7 +1,7 @@
 """What people are worth to cover and to an even headcount."""
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
-from shiftroute.heuristics.roster.kernels.data import Sheet, Ward
+from shiftroute.heuristics.roster.kernels.data import ProblemData, SolutionState
 
 
 @helper
@@ -11,22 +11,24 @@ def saving(need: Records, others: int) -> float:
 
 
 @helper
-def steered_saving(need: Records, others: int, price: float, stiffness: float) -> float:
+def steered_saving(need: Records, others: int, price: float, penalty: float) -> float:
     """The saving as an augmented Lagrangian sees it: near the price at first, and true at stiffness 2."""
-    pull = stiffness * (need.under + need.over) * (need.people - others - 0.5)
-    return min(need.under, max(-need.over, price + pull))
+    penalty_term = penalty * (need.under + need.over) * (need.people - others - 0.5)
+    return min(need.under, max(-need.over, price + penalty_term))
 
 
 @helper
-def best_skill(ward: Ward, sheet: Sheet, employee: int, day: int, shift: int, stiffness: float) -> int:
+def best_skill(
+    data: ProblemData, state: SolutionState, employee: int, day: int, shift: int, penalty: float
+) -> int:
     """The rank of the skill in which this employee would be of most use."""
     best, least = 0, 1e300
-    if ward.employees[employee].skills > 1:
-        for rank in range(ward.employees[employee].skills):
-            skill = ward.skills[employee, rank]
+    if data.employees[employee].skills > 1:
+        for rank in range(data.employees[employee].skills):
+            skill = data.skills[employee, rank]
             cell = (day, shift, skill.number)
             cost = skill.cost - steered_saving(
-                ward.needs[cell], sheet.supply[cell], sheet.worth[cell], stiffness
+                data.needs[cell], state.supply[cell], state.worth[cell], penalty
             )
             if cost < least:
                 best, least = rank, cost
@@ -34,36 +36,38 @@ def best_skill(ward: Ward, sheet: Sheet, employee: int, day: int, shift: int, st
 
 
 @routine
-def uneven_days(ward: Ward, sheet: Sheet, day: int) -> int:
+def uneven_days(data: ProblemData, state: SolutionState, day: int) -> int:
     """How many days of this day's weekday have a headcount too far from their mean."""
-    days, uneven = range(day % 7, ward.setting.days, 7), 0
-    mean = sheet.heads[ward.setting.days + day % 7] / len(days)
+    days, uneven = range(day % 7, data.setting.days, 7), 0
+    mean = state.heads[data.setting.days + day % 7] / len(days)
     for each in days:
-        uneven += abs(sheet.heads[each] - mean) > ward.setting.tolerance
+        uneven += abs(state.heads[each] - mean) > data.setting.tolerance
     return uneven
 
 
 @helper
-def add_heads(ward: Ward, sheet: Sheet, day: int, count: int) -> None:
-    sheet.heads[day] += count
-    sheet.heads[ward.setting.days + day % 7] += count
+def add_heads(data: ProblemData, state: SolutionState, day: int, count: int) -> None:
+    state.heads[day] += count
+    state.heads[data.setting.days + day % 7] += count
 
 
 @routine
-def head_saving(ward: Ward, sheet: Sheet, day: int, aiming: bool) -> float:
+def head_saving(data: ProblemData, state: SolutionState, day: int, aiming: bool) -> float:
     """What one more person on this day saves: in SC5 itself or, when aiming, in the pull of the aims."""
     if aiming:
-        total = ward.setting.days + day % 7
-        return _pull(sheet.aims[day], sheet.heads[day]) + _pull(sheet.aims[total], sheet.heads[total])
-    before = uneven_days(ward, sheet, day)
-    add_heads(ward, sheet, day, 1)
-    after = uneven_days(ward, sheet, day)
-    add_heads(ward, sheet, day, -1)
-    return (before - after) * ward.setting.per_uneven_day
+        total = data.setting.days + day % 7
+        return _penalty_term(state.aims[day], state.heads[day]) + _penalty_term(
+            state.aims[total], state.heads[total]
+        )
+    before = uneven_days(data, state, day)
+    add_heads(data, state, day, 1)
+    after = uneven_days(data, state, day)
+    add_heads(data, state, day, -1)
+    return (before - after) * data.setting.per_uneven_day
 
 
 @helper
-def _pull(aim: Records, others: int) -> float:
-    upwards = aim.price + aim.stiffness * (aim.least - others - 0.5)
-    downwards = aim.price + aim.stiffness * (aim.most - others - 0.5)
+def _penalty_term(aim: Records, others: int) -> float:
+    upwards = aim.price + aim.penalty * (aim.least - others - 0.5)
+    downwards = aim.price + aim.penalty * (aim.most - others - 0.5)
     return min(aim.limit, upwards) if upwards > 0 else max(-aim.limit, min(0.0, downwards))

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shiftroute.heuristics.jit.compiling import Records, record
-from shiftroute.heuristics.jit.random_state import Dice
+from shiftroute.heuristics.jit.random_state import RandomState
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.roster.roster import Grid
 
@@ -22,20 +22,20 @@ NO_CAP = 2**30
 SETTING = record(ints="staff days choices minutes_tally weekends_tally", floats="per_uneven_day tolerance")
 # The path search counts minutes in levels of `unit`, or not at all if that is 0.
 # A line works at most `longest_run` days of any `run_cycle`.
-EMPLOYEE = record(ints="graph trackers skills shifts unit rounds_minutes longest_run run_cycle")
+EMPLOYEE = record(ints="graph automata skills shifts unit rounds_minutes longest_run run_cycle")
 SKILL = record(ints="number", floats="cost")
 NEED = record(floats="people under over")
 LIMIT = record(ints="least most step")
 TOTALS = record(ints="breaches changed", floats="cost best_cost")
 EDIT = record(ints="employee day shift skill old_shift old_skill")
 # How strictly a move is judged; see `edits.attempt`.
-JUDGE = record(ints="breaches aiming", floats="worsening stiffness")
+JUDGE = record(ints="breaches aiming", floats="worsening penalty")
 # A range for a headcount, with a price and a pull of at most `limit` a person; see `aims.py`.
-AIM = record(floats="least most price stiffness limit")
+AIM = record(floats="least most price penalty limit")
 DAY_RANGE = record(ints="low high weekends first_live", floats="cheapest")
 
 
-class Ward(NamedTuple):
+class ProblemData(NamedTuple):
     """The instance. Never changed, so threads share it."""
 
     setting: Records
@@ -52,14 +52,14 @@ class Ward(NamedTuple):
     """By employee and tally. Each `step` outside them counts as one breach."""
     minutes: Ints
     weekday: Ints
-    trackers: Ints
+    automata: Ints
     first_move: Ints
     """By tracker and day. A move's index is this, plus the state, plus the symbol."""
     symbol: Ints
     moves: Records
 
 
-class Sheet(NamedTuple):
+class SolutionState(NamedTuple):
     """A roster under search, and the best valid one that it has been."""
 
     totals: Records
@@ -84,7 +84,7 @@ class Sheet(NamedTuple):
     is_changed: Grid
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """One thread's scratch space for the path search."""
 
     value: Floats
@@ -105,9 +105,9 @@ class Desk(NamedTuple):
     tallies: SmallInts
 
 
-class Pad(NamedTuple):
+class TrialMove(NamedTuple):
     """One thread's move under trial."""
 
     edits: Records
     judge: Records
-    dice: Dice
+    random: RandomState

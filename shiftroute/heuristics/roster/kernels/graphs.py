@@ -11,9 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, record
-from shiftroute.heuristics.roster.kernels.automata import Tracker
+from shiftroute.heuristics.roster.kernels.automata import Automaton
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 
 ARC = np.dtype([("cost", "f8"), ("head", "i4"), ("group", "i2"), ("weekend", "i2")], align=True)
 GRAPH = record(ints="root nodes groups", floats="dearest_arc")
@@ -41,34 +41,36 @@ class _Graph(NamedTuple):
     arcs: list[Records]
 
 
-def build_graphs(tables: Tables, trackers: Sequence[tuple[Tracker, ...]]) -> tuple[Graphs, list[int]]:
+def build_graphs(
+    arrays: InstanceArrays, automata: Sequence[tuple[Automaton, ...]]
+) -> tuple[Graphs, list[int]]:
     """Also returns each employee's graph."""
-    distinct = dict.fromkeys(trackers)
-    most_arcs = min(_MOST_ARCS_A_DAY, _MOST_ARCS_IN_ALL // (len(distinct) * tables.days))
-    built: dict[tuple[Tracker, ...], _Graph | None] = {}
+    distinct = dict.fromkeys(automata)
+    most_arcs = min(_MOST_ARCS_A_DAY, _MOST_ARCS_IN_ALL // (len(distinct) * arrays.days))
+    built: dict[tuple[Automaton, ...], _Graph | None] = {}
 
-    def fitting(own: tuple[Tracker, ...]) -> tuple[Tracker, ...]:
+    def fitting(own: tuple[Automaton, ...]) -> tuple[Automaton, ...]:
         if own not in built:
-            built[own] = _product(tables, own, most_arcs if own else math.inf)
+            built[own] = _product(arrays, own, most_arcs if own else math.inf)
         return own if built[own] else fitting(own[:-1])
 
     kept = {own: fitting(own) for own in distinct}
     graphs = {own: graph for own, graph in built.items() if graph}
     number = {own: index for index, own in enumerate(graphs)}
-    return _joined(list(graphs.values())), [number[kept[own]] for own in trackers]
+    return _joined(list(graphs.values())), [number[kept[own]] for own in automata]
 
 
-def _product(tables: Tables, trackers: tuple[Tracker, ...], most_arcs: float) -> _Graph | None:
-    if math.prod(each.moves.shape[1] for each in trackers) > 2**60:
+def _product(arrays: InstanceArrays, automata: tuple[Automaton, ...], most_arcs: float) -> _Graph | None:
+    if math.prod(each.moves.shape[1] for each in automata) > 2**60:
         return None
-    traits = [np.arange(tables.choices) > 0, tables.minutes, *(each.symbol_of_shift for each in trackers)]
+    traits = [np.arange(arrays.choices) > 0, arrays.minutes, *(each.symbol_of_shift for each in automata)]
     _, examples, group = np.unique(np.column_stack(traits), axis=0, return_index=True, return_inverse=True)
     graph, nodes = _Graph(group.ravel(), [], []), np.zeros(1, dtype=np.int64)
     seen: dict[object, tuple[Ints, Records, Ints]] = {}  # most layers repeat from week to week
-    for day in range(tables.days):
-        kinds = tuple(int(each.kind_of_day[day]) for each in trackers)
+    for day in range(arrays.days):
+        kinds = tuple(int(each.kind_of_day[day]) for each in automata)
         if (key := (kinds, nodes.tobytes())) not in seen:
-            seen[key] = _layer(trackers, kinds, examples, nodes)
+            seen[key] = _layer(automata, kinds, examples, nodes)
         arcs_out, arcs, nodes = seen[key]
         if len(arcs) > most_arcs:
             return None
@@ -79,15 +81,17 @@ def _product(tables: Tables, trackers: tuple[Tracker, ...], most_arcs: float) ->
 
 
 def _layer(
-    trackers: tuple[Tracker, ...], kinds: tuple[int, ...], shifts: Ints, nodes: Ints
+    automata: tuple[Automaton, ...], kinds: tuple[int, ...], shifts: Ints, nodes: Ints
 ) -> tuple[Ints, Records, Ints]:
     """A node is the trackers' states, as the digits of one number. Also returns the next day's nodes."""
     shape, digit = (len(nodes), len(shifts)), 1
     heads, breaches, weekends = np.zeros((3, *shape), dtype=np.int64)
     costs: Floats = np.zeros(shape)
-    for tracker, kind in zip(trackers, kinds, strict=True):
-        states = tracker.moves.shape[1]
-        moves = tracker.moves[kind].take(tracker.symbol_of_shift[shifts], 1).take(nodes // digit % states, 0)
+    for automaton, kind in zip(automata, kinds, strict=True):
+        states = automaton.moves.shape[1]
+        moves = (
+            automaton.moves[kind].take(automaton.symbol_of_shift[shifts], 1).take(nodes // digit % states, 0)
+        )
         heads += moves["after"].astype(np.int64) * digit
         breaches += moves["breach"]
         weekends += moves["weekend"]

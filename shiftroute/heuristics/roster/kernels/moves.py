@@ -4,7 +4,7 @@ import math
 
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.roster.kernels.data import Pad, Sheet, Ward
+from shiftroute.heuristics.roster.kernels.data import ProblemData, SolutionState, TrialMove
 from shiftroute.heuristics.roster.kernels.edits import BEST_SKILL, attempt, note
 
 _LONGEST_BLOCK = 8
@@ -13,89 +13,106 @@ _BREACH_AVERSION = 4.0
 
 
 @entry
-def anneal(ward: Ward, sheet: Sheet, pad: Pad, moves: int, temperature: float, only: int) -> None:
+def anneal(
+    data: ProblemData, state: SolutionState, trial: TrialMove, moves: int, temperature: float, only: int
+) -> None:
     """With an employee as `only`, wanders among that person's lines until one is valid."""
     mending = only >= 0
     for _ in range(moves):
-        if mending and sheet.breaches[only] == 0:
+        if mending and state.breaches[only] == 0:
             return
-        count = _propose(ward, sheet, pad, only if mending else below(pad.dice, ward.setting.staff), mending)
+        count = _propose(
+            data, state, trial, only if mending else below(trial.random, data.setting.staff), mending
+        )
         if count:
-            chance = -math.log(1 - uniform(pad.dice))
-            pad.judge.worsening = temperature * chance + 1e-9
-            pad.judge.breaches = int(chance / _BREACH_AVERSION) if mending else 0
-            attempt(ward, sheet, pad, count)
+            chance = -math.log(1 - uniform(trial.random))
+            trial.judge.worsening = temperature * chance + 1e-9
+            trial.judge.breaches = int(chance / _BREACH_AVERSION) if mending else 0
+            attempt(data, state, trial, count)
 
 
 @helper
-def _propose(ward: Ward, sheet: Sheet, pad: Pad, employee: int, alone: bool) -> int:
-    days, kind = ward.setting.days, uniform(pad.dice) * (0.45 if alone else 1.0)
-    first = below(pad.dice, days)
+def _propose(data: ProblemData, state: SolutionState, trial: TrialMove, employee: int, alone: bool) -> int:
+    days, kind = data.setting.days, uniform(trial.random) * (0.45 if alone else 1.0)
+    first = below(trial.random, days)
     if kind < 0.15:
-        return _fill_block(ward, sheet, pad, employee, first, min(days, first + _short_length(pad)))
+        return _fill_block(data, state, trial, employee, first, min(days, first + _short_length(trial)))
     if kind < 0.2:
-        skill = below(pad.dice, ward.employees[employee].skills)
-        return note(sheet, pad, 0, employee, first, sheet.shifts[employee, first], skill)
+        skill = below(trial.random, data.employees[employee].skills)
+        return note(state, trial, 0, employee, first, state.shifts[employee, first], skill)
     if kind < 0.45:
-        first, second, length = _two_blocks(pad, first, days)
-        return _exchange_blocks(sheet, pad, employee, first, second, length)
-    other = below(pad.dice, ward.setting.staff)
+        first, second, length = _two_blocks(trial, first, days)
+        return _exchange_blocks(state, trial, employee, first, second, length)
+    other = below(trial.random, data.setting.staff)
     if kind < 0.8:
-        length = min(days - first, 1 + below(pad.dice, _LONGEST_BLOCK))
-        return _swap_blocks(sheet, pad, employee, other, first, first, length)
-    first, second, length = _two_blocks(pad, first, days)
-    return _swap_blocks(sheet, pad, employee, other, first, second, length)
+        length = min(days - first, 1 + below(trial.random, _LONGEST_BLOCK))
+        return _swap_blocks(state, trial, employee, other, first, first, length)
+    first, second, length = _two_blocks(trial, first, days)
+    return _swap_blocks(state, trial, employee, other, first, second, length)
 
 
 @helper
-def _short_length(pad: Pad) -> int:
-    return 1 + int(4 * uniform(pad.dice) ** 3)
+def _short_length(trial: TrialMove) -> int:
+    return 1 + int(4 * uniform(trial.random) ** 3)
 
 
 @routine
-def _two_blocks(pad: Pad, day: int, days: int) -> tuple[int, int, int]:
+def _two_blocks(trial: TrialMove, day: int, days: int) -> tuple[int, int, int]:
     """Their first days and their length. They are close, whole weeks apart, or anywhere."""
-    kind = uniform(pad.dice)
+    kind = uniform(trial.random)
     if kind < 0.6:
-        gap = 1 + below(pad.dice, 6)
+        gap = 1 + below(trial.random, 6)
     else:
-        gap = 7 * below(pad.dice, days // 7 + 1) if kind < 0.8 else below(pad.dice, days)
+        gap = 7 * below(trial.random, days // 7 + 1) if kind < 0.8 else below(trial.random, days)
     first, second = min(day, (day + gap) % days), max(day, (day + gap) % days)
-    return first, second, min(_short_length(pad), second - first, days - second)
+    return first, second, min(_short_length(trial), second - first, days - second)
 
 
 @helper
-def _fill_block(ward: Ward, sheet: Sheet, pad: Pad, employee: int, first: int, end: int) -> int:
-    pick, count = below(pad.dice, ward.employees[employee].shifts + 1), 0
-    shift = ward.shifts[employee, pick - 1] if pick else 0
+def _fill_block(
+    data: ProblemData, state: SolutionState, trial: TrialMove, employee: int, first: int, end: int
+) -> int:
+    pick, count = below(trial.random, data.employees[employee].shifts + 1), 0
+    shift = data.shifts[employee, pick - 1] if pick else 0
     for day in range(first, end):
-        count = note(sheet, pad, count, employee, day, shift, BEST_SKILL)
+        count = note(state, trial, count, employee, day, shift, BEST_SKILL)
     return count
 
 
 @helper
-def _exchange_blocks(sheet: Sheet, pad: Pad, employee: int, first: int, second: int, length: int) -> int:
-    count = _copy_block(sheet, pad, 0, employee, first, employee, second, length)
-    return _copy_block(sheet, pad, count, employee, second, employee, first, length)
+def _exchange_blocks(
+    state: SolutionState, trial: TrialMove, employee: int, first: int, second: int, length: int
+) -> int:
+    count = _copy_block(state, trial, 0, employee, first, employee, second, length)
+    return _copy_block(state, trial, count, employee, second, employee, first, length)
 
 
 @helper
-def _swap_blocks(sheet: Sheet, pad: Pad, one: int, other: int, first: int, second: int, length: int) -> int:
+def _swap_blocks(
+    state: SolutionState, trial: TrialMove, one: int, other: int, first: int, second: int, length: int
+) -> int:
     """Two people swap a block of days, or two blocks, so that cover by shift stays as it is."""
     count = 0
     for taker, giver in ((one, other), (other, one)):
-        count = _copy_block(sheet, pad, count, taker, first, giver, first, length)
+        count = _copy_block(state, trial, count, taker, first, giver, first, length)
         if second != first:
-            count = _copy_block(sheet, pad, count, taker, second, giver, second, length)
+            count = _copy_block(state, trial, count, taker, second, giver, second, length)
     return count
 
 
 @helper
 def _copy_block(
-    sheet: Sheet, pad: Pad, count: int, taker: int, to_day: int, giver: int, from_day: int, length: int
+    state: SolutionState,
+    trial: TrialMove,
+    count: int,
+    taker: int,
+    to_day: int,
+    giver: int,
+    from_day: int,
+    length: int,
 ) -> int:
     for step in range(length):
         count = note(
-            sheet, pad, count, taker, to_day + step, sheet.shifts[giver, from_day + step], BEST_SKILL
+            state, trial, count, taker, to_day + step, state.shifts[giver, from_day + step], BEST_SKILL
         )
     return count

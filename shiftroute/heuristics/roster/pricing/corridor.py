@@ -7,7 +7,7 @@ of shifts, and of weekends, to either side of a line that it already has.
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
-from shiftroute.heuristics.roster.kernels.data import NO_CAP, Desk, Ward
+from shiftroute.heuristics.roster.kernels.data import NO_CAP, ProblemData, Workspace
 from shiftroute.heuristics.roster.kernels.graphs import Graphs
 from shiftroute.problems.roster.roster import Grid
 from shiftroute.problems.schema.dates import SATURDAY
@@ -17,19 +17,21 @@ UNLIMITED = 10_000
 
 
 @helper
-def _level(ward: Ward, employee: int, shift: int) -> int:
-    unit = ward.employees[employee].unit
-    return (2 * ward.minutes[shift] + unit) // (2 * unit) if unit else 0
+def _level(data: ProblemData, employee: int, shift: int) -> int:
+    unit = data.employees[employee].unit
+    return (2 * data.minutes[shift] + unit) // (2 * unit) if unit else 0
 
 
 @routine
-def limit_minutes(ward: Ward, graphs: Graphs, desk: Desk, employee: int, line: Grid, reach: int) -> bool:
+def limit_minutes(
+    data: ProblemData, graphs: Graphs, workspace: Workspace, employee: int, line: Grid, reach: int
+) -> bool:
     """Sets each day's lowest and highest level. False if some day has none."""
-    own, days, ranges = ward.employees[employee], ward.setting.days, desk.ranges
+    own, days, ranges = data.employees[employee], data.setting.days, workspace.ranges
     for shift, group in enumerate(graphs.group[own.graph]):
-        desk.level[group] = _level(ward, employee, shift)
-    longest, open_days = _reachable_levels(desk, graphs.graphs[own.graph].groups)
-    least, most, total = _final_levels(ward, employee, line)
+        workspace.level[group] = _level(data, employee, shift)
+    longest, open_days = _reachable_levels(workspace, graphs.graphs[own.graph].groups)
+    least, most, total = _final_levels(data, employee, line)
     # A line that is outside its limits is no guide, so the corridor then follows an even pace.
     is_guide, pace = least <= total <= most, min((least + most) / 2, least + longest) / max(1, open_days)
     lowest, highest, so_far, opened, previous_high = ranges[days].low, ranges[days].high, 0, 0, 0
@@ -43,7 +45,7 @@ def limit_minutes(ward: Ward, graphs: Graphs, desk: Desk, employee: int, line: G
         here.high = min(high, middle + reach * longest)
         if here.low > here.high:
             return False
-        so_far += _level(ward, employee, line[day]) if day < days else 0
+        so_far += _level(data, employee, line[day]) if day < days else 0
     return True
 
 
@@ -53,60 +55,60 @@ def _most_workdays(own: Records, days: int) -> int:
 
 
 @helper
-def _reachable_levels(desk: Desk, groups: int) -> tuple[int, int]:
+def _reachable_levels(workspace: Workspace, groups: int) -> tuple[int, int]:
     """Sums each day's shortest and longest choice. Returns the longest of all, and the days open to work."""
     longest, open_days = 0, 0
-    desk.ranges[0].low, desk.ranges[0].high = 0, 0
-    for day in range(len(desk.line)):
+    workspace.ranges[0].low, workspace.ranges[0].high = 0, 0
+    for day in range(len(workspace.line)):
         low, high = NO_CAP, 0
         for group in range(groups):
-            if desk.group_cost[day, group] < np.inf:
-                low, high = min(low, desk.level[group]), max(high, desk.level[group])
-        desk.ranges[day + 1].low = desk.ranges[day].low + min(low, high)
-        desk.ranges[day + 1].high = desk.ranges[day].high + high
+            if workspace.group_cost[day, group] < np.inf:
+                low, high = min(low, workspace.level[group]), max(high, workspace.level[group])
+        workspace.ranges[day + 1].low = workspace.ranges[day].low + min(low, high)
+        workspace.ranges[day + 1].high = workspace.ranges[day].high + high
         longest, open_days = max(longest, high), open_days + (high > 0)
     return longest, open_days
 
 
 @helper
-def _final_levels(ward: Ward, employee: int, line: Grid) -> tuple[int, int, int]:
+def _final_levels(data: ProblemData, employee: int, line: Grid) -> tuple[int, int, int]:
     """The least and most in all, and the line's. Rounded levels allow for the line's own error."""
-    unit, limit = ward.employees[employee].unit, ward.limits[employee, ward.setting.minutes_tally]
+    unit, limit = data.employees[employee].unit, data.limits[employee, data.setting.minutes_tally]
     if unit == 0:
         return 0, 0, 0
     minutes, levels = 0, 0
     for shift in line:
-        minutes, levels = minutes + ward.minutes[shift], levels + _level(ward, employee, shift)
+        minutes, levels = minutes + data.minutes[shift], levels + _level(data, employee, shift)
     return levels - (minutes - limit.least) // unit, levels + (limit.most - minutes) // unit, levels
 
 
 @routine
-def limit_weekends(ward: Ward, desk: Desk, employee: int, line: Grid, reach: int) -> int:
+def limit_weekends(data: ProblemData, workspace: Workspace, employee: int, line: Grid, reach: int) -> int:
     """Sets each day's fewest weekends, and returns how many counts from there a path may have.
 
     An empty line is no guide, so the corridor then spends the allowance evenly, on weekends that are open.
     """
-    most, days = ward.limits[employee, ward.setting.weekends_tally].most, ward.setting.days
+    most, days = data.limits[employee, data.setting.weekends_tally].most, data.setting.days
     width = 1 if most == NO_CAP else min(most + 1, 2 * reach + 1)
     worked, shifts = 0, 0
     for shift in line:
         shifts += shift > 0
-    desk.ranges[0].weekends = 0
+    workspace.ranges[0].weekends = 0
     for day in range(days):
-        if most != NO_CAP and ward.weekday[day] >= SATURDAY:
+        if most != NO_CAP and data.weekday[day] >= SATURDAY:
             if shifts:
                 worked += line[day] > 0 and not (
-                    ward.weekday[day] > SATURDAY and day > 0 and line[day - 1] > 0
+                    data.weekday[day] > SATURDAY and day > 0 and line[day - 1] > 0
                 )
-            elif ward.weekday[day] == SATURDAY and _is_open(desk, day):
+            elif data.weekday[day] == SATURDAY and _is_open(workspace, day):
                 worked += worked * days < most * day
-        desk.ranges[day + 1].weekends = max(0, min(worked - reach, most + 1 - width))
+        workspace.ranges[day + 1].weekends = max(0, min(worked - reach, most + 1 - width))
     return width
 
 
 @helper
-def _is_open(desk: Desk, day: int) -> bool:
+def _is_open(workspace: Workspace, day: int) -> bool:
     open_shifts = 0
-    for cost in desk.cost[day, 1:]:
+    for cost in workspace.cost[day, 1:]:
         open_shifts += cost < np.inf
     return open_shifts > 0

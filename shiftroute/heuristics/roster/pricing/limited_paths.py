@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
-from shiftroute.heuristics.roster.kernels.data import Desk, SmallInts
+from shiftroute.heuristics.roster.kernels.data import SmallInts, Workspace
 from shiftroute.heuristics.roster.kernels.graphs import Graphs
 from shiftroute.heuristics.roster.pricing.paths import arcs_from
 
@@ -26,87 +26,89 @@ class _Grid(NamedTuple):
 
 
 @routine
-def limited_path(graphs: Graphs, desk: Desk, graph: int, counts: int, has_weekends: bool) -> float:
+def limited_path(graphs: Graphs, workspace: Workspace, graph: int, counts: int, has_weekends: bool) -> float:
     """Its cost: infinite if there is none, and TOO_LARGE if the table cannot hold the search."""
-    days, ranges = len(desk.line), desk.ranges
-    base, spread = _cost_range(graphs, desk, graph)
+    days, ranges = len(workspace.line), workspace.ranges
+    base, spread = _cost_range(graphs, workspace, graph)
     grid = _Grid(counts + has_weekends, counts, (_UNREACHED // 2) / max(spread, 1e-9))
-    cost, used, live = np.inf, _row_length(desk, grid, 0), 1
-    desk.slot[0], desk.live[0], ranges[0].first_live = 0, 0, 0
-    _fill(desk.table[:used], 0, 1)
-    desk.table[0] = 0
+    cost, used, live = np.inf, _row_length(workspace, grid, 0), 1
+    workspace.slot[0], workspace.live[0], ranges[0].first_live = 0, 0, 0
+    _fill(workspace.table[:used], 0, 1)
+    workspace.table[0] = 0
     for day in range(days):
         ranges[day + 1].first_live = live
         nodes = graphs.layer[graph, day + 2] - graphs.layer[graph, day + 1]
-        if used + nodes * _row_length(desk, grid, day + 1) > len(desk.table):
+        if used + nodes * _row_length(workspace, grid, day + 1) > len(workspace.table):
             cost = TOO_LARGE
             break
-        used, live = _advance(graphs, desk, graph, grid, day, used, live)
+        used, live = _advance(graphs, workspace, graph, grid, day, used, live)
     else:
-        node, place, least = _best_end(desk, grid, ranges[days].first_live, live)
+        node, place, least = _best_end(workspace, grid, ranges[days].first_live, live)
         if least < _UNREACHED:
             cost = base + least / grid.scale
             for day in range(days - 1, -1, -1):
-                node, place = _step_back(graphs, desk, graph, grid, day, node, place)
-    for node in desk.live[:live]:
-        desk.slot[node] = -1
+                node, place = _step_back(graphs, workspace, graph, grid, day, node, place)
+    for node in workspace.live[:live]:
+        workspace.slot[node] = -1
     return cost
 
 
 @helper
-def _cost_range(graphs: Graphs, desk: Desk, graph: int) -> tuple[float, float]:
+def _cost_range(graphs: Graphs, workspace: Workspace, graph: int) -> tuple[float, float]:
     """The sum of each day's cheapest choice, and the most that a path can cost above it."""
     base, spread = 0.0, 0.0
-    for day in range(len(desk.line)):
+    for day in range(len(workspace.line)):
         cheapest, dearest = np.inf, -np.inf
-        for cost in desk.group_cost[day, : graphs.graphs[graph].groups]:
+        for cost in workspace.group_cost[day, : graphs.graphs[graph].groups]:
             if cost < np.inf:
                 cheapest, dearest = min(cheapest, cost), max(dearest, cost)
-        desk.ranges[day].cheapest = cheapest
+        workspace.ranges[day].cheapest = cheapest
         base, spread = base + cheapest, spread + dearest - cheapest + graphs.graphs[graph].dearest_arc
     return base, spread
 
 
 @helper
-def _row_length(desk: Desk, grid: _Grid, day: int) -> int:
-    return (desk.ranges[day].high - desk.ranges[day].low + 1) * grid.stride
+def _row_length(workspace: Workspace, grid: _Grid, day: int) -> int:
+    return (workspace.ranges[day].high - workspace.ranges[day].low + 1) * grid.stride
 
 
 @helper
-def _arc_cost(desk: Desk, grid: _Grid, day: int, arc: Records) -> int:
-    return int((arc.cost + (desk.group_cost[day, arc.group] - desk.ranges[day].cheapest)) * grid.scale)
+def _arc_cost(workspace: Workspace, grid: _Grid, day: int, arc: Records) -> int:
+    return int(
+        (arc.cost + (workspace.group_cost[day, arc.group] - workspace.ranges[day].cheapest)) * grid.scale
+    )
 
 
 @helper
-def _arc_shift(desk: Desk, grid: _Grid, day: int, arc: Records) -> int:
-    today, tomorrow = desk.ranges[day], desk.ranges[day + 1]
-    levels = desk.level[arc.group] + today.low - tomorrow.low
+def _arc_shift(workspace: Workspace, grid: _Grid, day: int, arc: Records) -> int:
+    today, tomorrow = workspace.ranges[day], workspace.ranges[day + 1]
+    levels = workspace.level[arc.group] + today.low - tomorrow.low
     return levels * grid.stride + arc.weekend + today.weekends - tomorrow.weekends
 
 
 @helper
 def _advance(
-    graphs: Graphs, desk: Desk, graph: int, grid: _Grid, day: int, used: int, live: int
+    graphs: Graphs, workspace: Workspace, graph: int, grid: _Grid, day: int, used: int, live: int
 ) -> tuple[int, int]:
-    length, next_length = _row_length(desk, grid, day), _row_length(desk, grid, day + 1)
-    first_used, spilt = used, desk.ranges[day].weekends != desk.ranges[day + 1].weekends
-    for node in desk.live[desk.ranges[day].first_live : live]:
+    length, next_length = _row_length(workspace, grid, day), _row_length(workspace, grid, day + 1)
+    first_used, spilt = used, workspace.ranges[day].weekends != workspace.ranges[day + 1].weekends
+    for node in workspace.live[workspace.ranges[day].first_live : live]:
         for index in arcs_from(graphs, graph, node):
             arc = graphs.arcs[index]
-            if desk.group_cost[day, arc.group] == np.inf:
+            if workspace.group_cost[day, arc.group] == np.inf:
                 continue
-            shift = _arc_shift(desk, grid, day, arc)
+            shift = _arc_shift(workspace, grid, day, arc)
             first, end = max(0, -shift), min(length, next_length - shift)
             if first < end:
-                if desk.slot[arc.head] < 0:
-                    desk.slot[arc.head], desk.live[live] = used, arc.head
-                    _fill(desk.table[used : used + next_length], 0, 1)
+                if workspace.slot[arc.head] < 0:
+                    workspace.slot[arc.head], workspace.live[live] = used, arc.head
+                    _fill(workspace.table[used : used + next_length], 0, 1)
                     used, live = used + next_length, live + 1
-                source, target = desk.slot[node] + first, desk.slot[arc.head] + first + shift
-                _relax(desk.table, source, target, end - first, _arc_cost(desk, grid, day, arc))
+                source, target = workspace.slot[node] + first, workspace.slot[arc.head] + first + shift
+                _relax(workspace.table, source, target, end - first, _arc_cost(workspace, grid, day, arc))
                 spilt |= arc.weekend > 0
     if spilt:
-        _fill(desk.table[first_used:used], grid.counts, grid.stride)
+        _fill(workspace.table[first_used:used], grid.counts, grid.stride)
     return used, live
 
 
@@ -125,29 +127,30 @@ def _relax(table: SmallInts, source: int, target: int, length: int, cost: int) -
 
 
 @helper
-def _best_end(desk: Desk, grid: _Grid, first_live: int, live: int) -> tuple[int, int, int]:
+def _best_end(workspace: Workspace, grid: _Grid, first_live: int, live: int) -> tuple[int, int, int]:
     best_node, best_place, least = 0, 0, _UNREACHED
-    for node in desk.live[first_live:live]:
-        for place in range(_row_length(desk, grid, len(desk.line))):
-            if desk.table[desk.slot[node] + place] < least:
-                best_node, best_place, least = node, place, desk.table[desk.slot[node] + place]
+    for node in workspace.live[first_live:live]:
+        for place in range(_row_length(workspace, grid, len(workspace.line))):
+            if workspace.table[workspace.slot[node] + place] < least:
+                best_node, best_place, least = node, place, workspace.table[workspace.slot[node] + place]
     return best_node, best_place, least
 
 
 @helper
 def _step_back(
-    graphs: Graphs, desk: Desk, graph: int, grid: _Grid, day: int, head: int, place: int
+    graphs: Graphs, workspace: Workspace, graph: int, grid: _Grid, day: int, head: int, place: int
 ) -> tuple[int, int]:
-    reached = desk.table[desk.slot[head] + place]
-    for node in desk.live[desk.ranges[day].first_live : desk.ranges[day + 1].first_live]:
+    reached = workspace.table[workspace.slot[head] + place]
+    for node in workspace.live[workspace.ranges[day].first_live : workspace.ranges[day + 1].first_live]:
         for index in arcs_from(graphs, graph, node):
             arc = graphs.arcs[index]
-            if arc.head == head and desk.group_cost[day, arc.group] < np.inf:
-                before = place - _arc_shift(desk, grid, day, arc)
+            if arc.head == head and workspace.group_cost[day, arc.group] < np.inf:
+                before = place - _arc_shift(workspace, grid, day, arc)
                 if (
-                    0 <= before < _row_length(desk, grid, day)
-                    and desk.table[desk.slot[node] + before] + _arc_cost(desk, grid, day, arc) == reached
+                    0 <= before < _row_length(workspace, grid, day)
+                    and workspace.table[workspace.slot[node] + before] + _arc_cost(workspace, grid, day, arc)
+                    == reached
                 ):
-                    desk.line[day] = desk.group_shift[day, arc.group]
+                    workspace.line[day] = workspace.group_shift[day, arc.group]
                     return node, before
     raise AssertionError("every value in the table came along some arc")

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
-from shiftroute.heuristics.roster.kernels.data import NO_CAP, Desk, SmallInts, Ward
+from shiftroute.heuristics.roster.kernels.data import NO_CAP, ProblemData, SmallInts, Workspace
 from shiftroute.heuristics.roster.kernels.graphs import Graphs
 from shiftroute.heuristics.roster.kernels.tallies import survey
 from shiftroute.heuristics.roster.pricing.corridor import limit_minutes, limit_weekends
@@ -32,7 +32,7 @@ class Wanted(NamedTuple):
     """Their present lines, which hold outside the scope and centre the corridor."""
     closed: Flags
     """By day of the scope and shift."""
-    tolls: Floats
+    multipliers: Floats
 
 
 class Found(NamedTuple):
@@ -40,7 +40,7 @@ class Found(NamedTuple):
 
     shifts: Grid
     skills: Grid
-    floor: Floats
+    lower_bound: Floats
     """The shortest path's cost; infinite if there is no line."""
     cost: Floats
     """The line's own, with its skills."""
@@ -49,49 +49,65 @@ class Found(NamedTuple):
 
 @routine
 def cheapest_line(
-    ward: Ward, graphs: Graphs, desk: Desk, employee: int, guide: Grid, scope: Scope, weekend_toll: float
+    data: ProblemData,
+    graphs: Graphs,
+    workspace: Workspace,
+    employee: int,
+    guide: Grid,
+    scope: Scope,
+    weekend_multiplier: float,
 ) -> float:
     """Keeps to minutes and weekends if the scope has a reach, and the table has room."""
     own, has_weekends = (
-        ward.employees[employee],
-        ward.limits[employee, ward.setting.weekends_tally].most < NO_CAP,
+        data.employees[employee],
+        data.limits[employee, data.setting.weekends_tally].most < NO_CAP,
     )
-    fill_groups(graphs, desk, own.graph)
-    if scope.reach and (own.unit or has_weekends or 3 * (scope.end - scope.first) < ward.setting.days):
-        if not limit_minutes(ward, graphs, desk, employee, guide, scope.reach):
+    fill_groups(graphs, workspace, own.graph)
+    if scope.reach and (own.unit or has_weekends or 3 * (scope.end - scope.first) < data.setting.days):
+        if not limit_minutes(data, graphs, workspace, employee, guide, scope.reach):
             return np.inf
-        counts = limit_weekends(ward, desk, employee, guide, scope.weekend_reach)
-        cost = limited_path(graphs, desk, own.graph, counts, has_weekends)
+        counts = limit_weekends(data, workspace, employee, guide, scope.weekend_reach)
+        cost = limited_path(graphs, workspace, own.graph, counts, has_weekends)
         if cost != TOO_LARGE:
             return cost
-    return shortest_path(graphs, desk, own.graph, weekend_toll)
+    return shortest_path(graphs, workspace, own.graph, weekend_multiplier)
 
 
 @entry
 def price_lines(
-    ward: Ward, graphs: Graphs, desk: Desk, wanted: Wanted, value: Floats, scope: Scope, found: Found
+    data: ProblemData,
+    graphs: Graphs,
+    workspace: Workspace,
+    wanted: Wanted,
+    value: Floats,
+    scope: Scope,
+    found: Found,
 ) -> None:
     """Each employee's cheapest line."""
-    employees, guides, closed, tolls = wanted
+    employees, guides, closed, multipliers = wanted
     for index, employee in enumerate(employees):
-        fill_costs(ward, desk, employee, value, tolls[index], guides[index], scope.first, scope.end)
+        fill_costs(
+            data, workspace, employee, value, multipliers[index], guides[index], scope.first, scope.end
+        )
         for day in range(scope.first, scope.end):
-            for shift in range(ward.setting.choices):
+            for shift in range(data.setting.choices):
                 if closed[index, day - scope.first, shift]:
-                    desk.cost[day, shift] = np.inf
-        toll = tolls[index, ward.setting.weekends_tally]
-        found.floor[index] = cheapest_line(ward, graphs, desk, employee, guides[index], scope, toll)
-        if found.floor[index] < np.inf:
-            _report(ward, desk, employee, found, index)
+                    workspace.cost[day, shift] = np.inf
+        multiplier = multipliers[index, data.setting.weekends_tally]
+        found.lower_bound[index] = cheapest_line(
+            data, graphs, workspace, employee, guides[index], scope, multiplier
+        )
+        if found.lower_bound[index] < np.inf:
+            _report(data, workspace, employee, found, index)
 
 
 @helper
-def _report(ward: Ward, desk: Desk, employee: int, found: Found, index: int) -> None:
-    cost, _ = survey(ward, employee, desk.line, desk.tallies)
-    for day, shift in enumerate(desk.line):
-        skill = ward.skills[employee, desk.skill[day, shift]]
+def _report(data: ProblemData, workspace: Workspace, employee: int, found: Found, index: int) -> None:
+    cost, _ = survey(data, employee, workspace.line, workspace.tallies)
+    for day, shift in enumerate(workspace.line):
+        skill = data.skills[employee, workspace.skill[day, shift]]
         found.shifts[index, day], found.skills[index, day] = shift, skill.number if shift else 0
         cost += skill.cost if shift else 0.0
-    for tally, total in enumerate(desk.tallies):
+    for tally, total in enumerate(workspace.tallies):
         found.tallies[index, tally] = total
     found.cost[index] = cost

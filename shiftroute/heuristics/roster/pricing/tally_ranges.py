@@ -4,24 +4,24 @@ import numpy as np
 
 from shiftroute.heuristics.roster.kernels.data import ANY_SHIFT, ANY_WEEKDAY
 from shiftroute.problems.arrays import Flags, Ints
-from shiftroute.problems.roster.arrays import Tables
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Grid
 
 
-def tally_ranges(tables: Tables, employees: Ints, lines: Grid, days: Ints) -> tuple[Ints, Ints]:
+def tally_ranges(arrays: InstanceArrays, employees: Ints, lines: Grid, days: Ints) -> tuple[Ints, Ints]:
     """By employee and tally: bounds that need not be attained."""
-    may_change = np.isin(np.arange(tables.days), days)[:, None]
-    fixed = (lines[:, :, None] == np.arange(tables.choices)) & ~may_change
-    possible = fixed | (np.isfinite(tables.price[employees]) & may_change)
-    return _tallies(tables, fixed), _tallies(tables, possible)
+    may_change = np.isin(np.arange(arrays.days), days)[:, None]
+    fixed = (lines[:, :, None] == np.arange(arrays.choices)) & ~may_change
+    possible = fixed | (np.isfinite(arrays.price[employees]) & may_change)
+    return _tallies(arrays, fixed), _tallies(arrays, possible)
 
 
-def _tallies(tables: Tables, worked: Flags) -> Ints:
+def _tallies(arrays: InstanceArrays, worked: Flags) -> Ints:
     """As if each day counted for every shift that is marked on it."""
-    minutes = (worked * tables.minutes.astype(np.int16)).max(axis=2).sum(axis=1)
+    minutes = (worked * arrays.minutes.astype(np.int16)).max(axis=2).sum(axis=1)
     worked[:, :, ANY_SHIFT] = worked[:, :, 1:].any(axis=2)
-    by_weekday = [worked[:, tables.weekday == weekday].sum(axis=1) for weekday in range(7)]
-    weekends = sum((worked[:, each, ANY_SHIFT].any(axis=1) for each in tables.horizon.weekends), 0 * minutes)
+    by_weekday = [worked[:, arrays.weekday == weekday].sum(axis=1) for weekday in range(7)]
+    weekends = sum((worked[:, each, ANY_SHIFT].any(axis=1) for each in arrays.horizon.weekends), 0 * minutes)
     tallies = np.column_stack([*by_weekday, sum(by_weekday), weekends])
-    tallies[:, ANY_WEEKDAY * tables.choices + ANY_SHIFT] = minutes
+    tallies[:, ANY_WEEKDAY * arrays.choices + ANY_SHIFT] = minutes
     return tallies

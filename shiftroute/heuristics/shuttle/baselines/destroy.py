@@ -6,16 +6,16 @@ from itertools import islice
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.heuristics.shuttle.kernels.data import Region
+from shiftroute.heuristics.shuttle.kernels.data import ProblemData
 from shiftroute.heuristics.shuttle.kernels.penalties import duty_penalties, shift_penalties
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.schema.clock import HOURS_A_DAY
-from shiftroute.problems.shuttle.arrays import Tables
+from shiftroute.problems.shuttle.arrays import InstanceArrays
 
-Destroy = Callable[[Tables, Region, Ints, int, Generator], Flags]
+Destroy = Callable[[InstanceArrays, ProblemData, Ints, int, Generator], Flags]
 
 
-def at_random(tables: Tables, region: Region, grids: Ints, count: int, rng: Generator) -> Flags:
+def at_random(arrays: InstanceArrays, data: ProblemData, grids: Ints, count: int, rng: Generator) -> Flags:
     """A third each: the whole day, up to a random hour, and after one."""
     marks, hours = np.zeros((grids[..., 0].size, HOURS_A_DAY), dtype=bool), np.arange(HOURS_A_DAY)
     kinds, cuts = rng.integers(3, size=(count, 1)), rng.integers(HOURS_A_DAY, size=(count, 1))
@@ -23,21 +23,25 @@ def at_random(tables: Tables, region: Region, grids: Ints, count: int, rng: Gene
     return marks.reshape(grids.shape)
 
 
-def by_worker_penalty(tables: Tables, region: Region, grids: Ints, count: int, rng: Generator) -> Flags:
+def by_worker_penalty(
+    arrays: InstanceArrays, data: ProblemData, grids: Ints, count: int, rng: Generator
+) -> Flags:
     """The days that cost most by the thesis's equation 5, but one in three at random."""
-    for_hours = tables.hours_penalties((grids >= 0).sum(axis=(0, 2))) / tables.days
-    penalties = np.array([for_hours + duty_penalties(region, grid) for grid in grids])
+    for_hours = arrays.hours_penalties((grids >= 0).sum(axis=(0, 2))) / arrays.days
+    penalties = np.array([for_hours + duty_penalties(data, grid) for grid in grids])
     marks = np.zeros((penalties.size, HOURS_A_DAY), dtype=bool)
     marks[list(islice(_worst_or_random(penalties.ravel(), 2 / 3, rng), count))] = True
     return marks.reshape(grids.shape)
 
 
-def by_shift_penalty(tables: Tables, region: Region, grids: Ints, count: int, rng: Generator) -> Flags:
+def by_shift_penalty(
+    arrays: InstanceArrays, data: ProblemData, grids: Ints, count: int, rng: Generator
+) -> Flags:
     """The shift that costs most, or a random one, and all the work of everybody who has its skill."""
-    freed = np.zeros(tables.headcount, dtype=bool)
-    for shift in _worst_or_random(shift_penalties(tables, *tables.cover(grids)), 1 / 2, rng):
-        freed |= tables.skilled[:, tables.shifts.skill[shift]]
-        if freed.sum() * tables.days >= count:
+    freed = np.zeros(arrays.headcount, dtype=bool)
+    for shift in _worst_or_random(shift_penalties(arrays, *arrays.cover(grids)), 1 / 2, rng):
+        freed |= arrays.skilled[:, arrays.shifts.skill[shift]]
+        if freed.sum() * arrays.days >= count:
             break
     return np.broadcast_to(freed[:, None], grids.shape)
 

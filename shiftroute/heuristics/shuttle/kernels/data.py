@@ -10,7 +10,7 @@ import numpy as np
 from shiftroute.heuristics.jit.compiling import Records, helper, record
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.shuttle import Weights
-from shiftroute.problems.shuttle.arrays import Shifts, Tables
+from shiftroute.problems.shuttle.arrays import InstanceArrays, Shifts
 from shiftroute.problems.travel.roads import weighted
 
 _RIDES_A_TOUR = 10
@@ -27,7 +27,7 @@ class Lists(NamedTuple):
     items: Ints
 
 
-class Region(NamedTuple):
+class ProblemData(NamedTuple):
     """The instance. Never changed, so threads share it."""
 
     setting: Records
@@ -39,7 +39,7 @@ class Region(NamedTuple):
     """For each worker's each day: the shifts that they are offered."""
     candidates: Lists
     """For each shift: the workers who are offered it."""
-    former: Ints
+    reference: Ints
     fees: Floats
     """The previous plan's grids, and by day and worker the cost of any other duty."""
 
@@ -57,21 +57,21 @@ class Week(NamedTuple):
     """By day and worker."""
 
 
-def new_region(tables: Tables) -> Region:
-    instance, setting = tables.instance, np.zeros(1, SETTING)[0]
-    sizes = {"days": tables.days, "daily_hours": instance.max_hours_a_day, "workplaces": tables.workplaces}
+def new_data(arrays: InstanceArrays) -> ProblemData:
+    instance, setting = arrays.instance, np.zeros(1, SETTING)[0]
+    sizes = {"days": arrays.days, "daily_hours": instance.max_hours_a_day, "workplaces": arrays.workplaces}
     for name, value in (sizes | instance.weights.model_dump()).items():
         setting[name] = value
-    workers, shifts = np.zeros(tables.headcount, WORKER), np.zeros(len(instance.shifts), SHIFT)
+    workers, shifts = np.zeros(arrays.headcount, WORKER), np.zeros(len(instance.shifts), SHIFT)
     for name in WORKER.names or ():
-        workers[name] = getattr(tables.workers, name)
-    for name, values in (tables.shifts._asdict() | {"cell": tables.first_cells}).items():
+        workers[name] = getattr(arrays.workers, name)
+    for name, values in (arrays.shifts._asdict() | {"cell": arrays.first_cells}).items():
         shifts[name] = values
-    worker, shift = np.nonzero(tables.offered)
-    offers = lists(worker * tables.days + tables.shifts.day[shift], shift, tables.headcount * tables.days)
+    worker, shift = np.nonzero(arrays.offered)
+    offers = lists(worker * arrays.days + arrays.shifts.day[shift], shift, arrays.headcount * arrays.days)
     candidates = lists(shift, worker, len(shifts))
-    hours, previous = (tables.workers.available, tables.workable), tables.previous
-    return Region(setting, workers, shifts, *hours, offers, candidates, previous.grids, previous.fees)
+    hours, reference = (arrays.workers.available, arrays.workable), arrays.reference
+    return ProblemData(setting, workers, shifts, *hours, offers, candidates, reference.grids, reference.fees)
 
 
 def lists(owners: Ints, items: Ints, count: int) -> Lists:
@@ -79,23 +79,23 @@ def lists(owners: Ints, items: Ints, count: int) -> Lists:
     return Lists(first, items[np.argsort(owners, kind="stable")])
 
 
-def new_week(tables: Tables, grids: Ints) -> Week:
-    persons, staffed = tables.cover(grids)
+def new_week(arrays: InstanceArrays, grids: Ints) -> Week:
+    persons, staffed = arrays.cover(grids)
     return Week(grids.copy(), persons, staffed, (grids >= 0).sum(axis=2))
 
 
-def estimated_fares(tables: Tables) -> Floats:
+def estimated_fares(arrays: InstanceArrays) -> Floats:
     """By origin and destination: a guess at what a ride adds to the tours. Infinite if it is impossible."""
-    instance = tables.instance
-    alone = weighted(instance.weights.driving, tables.minutes) + instance.fleet.fixed_cost / _RIDES_A_TOUR
-    return np.where(tables.rideable & ~np.eye(len(alone), dtype=bool), alone, np.inf)
+    instance = arrays.instance
+    alone = weighted(instance.weights.driving, arrays.minutes) + instance.fleet.fixed_cost / _RIDES_A_TOUR
+    return np.where(arrays.rideable & ~np.eye(len(alone), dtype=bool), alone, np.inf)
 
 
 @helper
-def offers_of(region: Region, worker: int, day: int) -> tuple[int, int]:
+def offers_of(data: ProblemData, worker: int, day: int) -> tuple[int, int]:
     """The ends of their range in `offers.items`."""
-    owner = worker * region.setting.days + day
-    return int(region.offers.first[owner]), int(region.offers.first[owner + 1])
+    owner = worker * data.setting.days + day
+    return int(data.offers.first[owner]), int(data.offers.first[owner + 1])
 
 
 @helper
@@ -107,7 +107,7 @@ def hours_on_other_days(week: Week, worker: int, day: int) -> int:
 
 
 @helper
-def hours_penalty(region: Region, worker: int, hours: int) -> float:
-    wish, setting = region.workers[worker], region.setting
+def hours_penalty(data: ProblemData, worker: int, hours: int) -> float:
+    wish, setting = data.workers[worker], data.setting
     under, over = max(0, wish.least - hours), max(0, hours - wish.most)
     return float(setting.worker_under * under + setting.worker_over * over)

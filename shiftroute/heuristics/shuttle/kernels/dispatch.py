@@ -6,7 +6,7 @@ Those kernels have a fixed set of requests, so a day keeps spare ones, and a new
 import math
 from typing import NamedTuple
 
-from shiftroute.heuristics.darp.kernels.data import Day, Desk, Line, Tour
+from shiftroute.heuristics.darp.kernels.data import Line, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.darp.kernels.insertion import find_place, insert_as_chosen
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
 from shiftroute.problems.arrays import Floats, Ints
@@ -17,12 +17,12 @@ OFFICE = record(ints="spare workplaces", floats="waiting")
 
 
 class Dispatch(NamedTuple):
-    day: Day
-    current: Tour
-    trial: Tour
+    data: ProblemData
+    current: SolutionState
+    trial: SolutionState
     """Equal to `current` between steps."""
     line: Line
-    desk: Desk
+    workspace: Workspace
     office: Records
     spares: Ints
     """The first `office.spare` of these requests are free."""
@@ -32,17 +32,17 @@ class Dispatch(NamedTuple):
 
 @routine
 def quote(dispatch: Dispatch, hour: int, origin: int, destination: int) -> float:
-    """What the ride adds to the trial tours at its best place, which `desk.choice` then holds.
+    """What the ride adds to the trial tours at its best place, which `workspace.choice` then holds.
 
     The ride is written over the last spare request.
     """
-    day, desk, request = dispatch.day, dispatch.desk, dispatch.spares[dispatch.office.spare - 1]
-    _describe(day.nodes[request], dispatch.office, origin, hour)
-    _describe(day.nodes[request + day.setting.requests], dispatch.office, destination, hour)
-    desk.choice.cost = math.inf
-    routes = min(dispatch.trial.totals.used + 1, day.setting.vehicles)
-    find_place(day, dispatch.trial, dispatch.line, desk, request, 0, routes)
-    return float(desk.choice.cost)
+    data, workspace, request = dispatch.data, dispatch.workspace, dispatch.spares[dispatch.office.spare - 1]
+    _describe(data.nodes[request], dispatch.office, origin, hour)
+    _describe(data.nodes[request + data.setting.requests], dispatch.office, destination, hour)
+    workspace.choice.cost = math.inf
+    routes = min(dispatch.trial.totals.used + 1, data.setting.vehicles)
+    find_place(data, dispatch.trial, dispatch.line, workspace, request, 0, routes)
+    return float(workspace.choice.cost)
 
 
 @helper
@@ -57,7 +57,7 @@ def accept_quote(dispatch: Dispatch, worker: int, hour: int) -> int:
     """Puts the ride that was just quoted into the trial tours, and returns its request."""
     dispatch.office.spare -= 1
     request = dispatch.requests[worker, hour] = dispatch.spares[dispatch.office.spare]
-    insert_as_chosen(dispatch.day, dispatch.trial, dispatch.line, dispatch.desk, request)
+    insert_as_chosen(dispatch.data, dispatch.trial, dispatch.line, dispatch.workspace, request)
     return int(request)
 
 

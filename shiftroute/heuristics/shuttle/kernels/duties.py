@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
-from shiftroute.heuristics.shuttle.kernels.data import Region
+from shiftroute.heuristics.shuttle.kernels.data import ProblemData
 from shiftroute.heuristics.shuttle.kernels.fares import Fares, fare
 from shiftroute.heuristics.shuttle.kernels.states import (
     AN_HOUR,
@@ -32,26 +32,26 @@ from shiftroute.problems.shuttle.arrays import TRAVEL
 
 @routine
 def label(
-    region: Region, prices: Prices, fares: Fares, paths: Paths, sheet: int, worker: int, day: int
+    data: ProblemData, prices: Prices, fares: Fares, paths: Paths, table: int, worker: int, day: int
 ) -> None:
     first, by_ride = paths.first, len(paths.entering) - 1
     for layer in range(LAYERS):
-        may_ride = layer > 1 and region.available[worker, day, layer - 2]
-        for target in range(first[sheet, layer], first[sheet, layer + 1]):
+        may_ride = layer > 1 and data.available[worker, day, layer - 2]
+        for target in range(first[table, layer], first[table, layer + 1]):
             _clear(paths, target, layer == 0)
-            for source in range(first[sheet, max(0, layer - 1)], first[sheet, layer]):
-                _pass_on(paths, 0, source, target, _staying(region, paths, source, target))
+            for source in range(first[table, max(0, layer - 1)], first[table, layer]):
+                _pass_on(paths, 0, source, target, _staying(data, paths, source, target))
             if may_ride and paths.states[target].kind != LATE_BREAK:
-                for source in range(first[sheet, layer - 2], first[sheet, layer - 1]):
+                for source in range(first[table, layer - 2], first[table, layer - 1]):
                     if paths.states[source].departs:
-                        cost = _riding(region, fares, paths, source, target, layer - 2)
+                        cost = _riding(data, fares, paths, source, target, layer - 2)
                         _pass_on(paths, by_ride, source, target, cost)
-            _end_spells(region, prices, paths, target, layer - 1)
-        _mark_departures(region, paths, first[sheet, layer], first[sheet, layer + 1])
+            _end_spells(data, prices, paths, target, layer - 1)
+        _mark_departures(data, paths, first[table, layer], first[table, layer + 1])
 
 
 @helper
-def _mark_departures(region: Region, paths: Paths, first: int, end: int) -> None:
+def _mark_departures(data: ProblemData, paths: Paths, first: int, end: int) -> None:
     """Where breaks roam, a ride costs the same from any workplace, so few states are worth leaving by one."""
     states, labels, roams = paths.states, paths.leaving[-1], paths.states[end - 1].roams
     for source in range(first, end):
@@ -63,13 +63,13 @@ def _mark_departures(region: Region, paths: Paths, first: int, end: int) -> None
             best = source if labels[source, hours] < labels[best, hours] else best
         states[best].departs |= labels[best, hours] < math.inf
         for source in range(first + 1, end - 2):
-            spares_a_change = labels[source, hours] < labels[best, hours] + region.setting.skill_changes
+            spares_a_change = labels[source, hours] < labels[best, hours] + data.setting.skill_changes
             states[source].departs |= spares_a_change and states[source].skill != states[best].skill
 
 
 @helper
-def duty_cost(paths: Paths, sheet: int, hours: int) -> float:
-    return float(paths.leaving[0, paths.first[sheet, LAYERS - 1], hours])
+def duty_cost(paths: Paths, table: int, hours: int) -> float:
+    return float(paths.leaving[0, paths.first[table, LAYERS - 1], hours])
 
 
 @helper
@@ -84,7 +84,7 @@ def _clear(paths: Paths, target: int, is_start: bool) -> None:
 
 
 @helper
-def _staying(region: Region, paths: Paths, source: int, target: int) -> float:
+def _staying(data: ProblemData, paths: Paths, source: int, target: int) -> float:
     before, after = paths.states[source], paths.states[target]
     roams = (before.roams or after.roams) and before.kind != AT_HOME and after.kind != AT_HOME
     if before.place != after.place and not roams:
@@ -93,12 +93,12 @@ def _staying(region: Region, paths: Paths, source: int, target: int) -> float:
         return 0.0 if before.kind == after.kind else math.inf
     if after.kind == EARLY_BREAK or before.code == after.code:
         return math.inf
-    return float(region.setting.skill_changes * (before.skill != after.skill))
+    return float(data.setting.skill_changes * (before.skill != after.skill))
 
 
 @helper
-def _riding(region: Region, fares: Fares, paths: Paths, source: int, target: int, hour: int) -> float:
-    before, after, setting = paths.states[source], paths.states[target], region.setting
+def _riding(data: ProblemData, fares: Fares, paths: Paths, source: int, target: int, hour: int) -> float:
+    before, after, setting = paths.states[source], paths.states[target], data.setting
     if before.kind == EARLY_BREAK or after.kind == LATE_BREAK:
         return math.inf
     cost = fare(fares, hour, before.place, after.place)
@@ -133,43 +133,43 @@ def _lower(
 
 
 @helper
-def _end_spells(region: Region, prices: Prices, paths: Paths, target: int, hour: int) -> None:
+def _end_spells(data: ProblemData, prices: Prices, paths: Paths, target: int, hour: int) -> None:
     state, planes = paths.states[target], len(paths.entering)
     working, opening, length = int(state.kind == WORKING), target, 1
-    longest = min(prices.shifts[state.code].room, region.setting.daily_hours) if working else 1
+    longest = min(prices.shifts[state.code].room, data.setting.daily_hours) if working else 1
     work = 0.0
     while opening != NO_STATE and length <= longest:
         opener = paths.states[opening]
-        work = work + _hour_cost(region, prices, state, hour - length + 1, length)
+        work = work + _hour_cost(data, prices, state, hour - length + 1, length)
         for way_in in range(planes):
             for way_out in range(planes):
-                cost = work + _ride_charges(region, prices, state, hour, length, way_in, way_out)
+                cost = work + _ride_charges(data, prices, state, hour, length, way_in, way_out)
                 ends = (way_out, target), (way_in, opening)
                 _lower(paths.leaving, paths.entering, ends[0], ends[1], opener, length * working, cost)
         opening, length = opener.before, length + 1
     if working:
         earlier = paths.states[target if state.before == NO_STATE else state.before]
         state.fewest = min(state.fewest, earlier.fewest)
-        state.most = min(max(state.most, earlier.most) + 1, region.setting.daily_hours)
+        state.most = min(max(state.most, earlier.most) + 1, data.setting.daily_hours)
 
 
 @helper
-def _hour_cost(region: Region, prices: Prices, state: Records, hour: int, length: int) -> float:
+def _hour_cost(data: ProblemData, prices: Prices, state: Records, hour: int, length: int) -> float:
     """Of the hour that brings a spell to this length."""
     if state.kind != WORKING:
-        return float(region.setting.breaks * (state.kind != AT_HOME))
-    earned = region.setting.hours_short * (length <= prices.shifts[state.code].short)
-    return float(prices.cells[AN_HOUR, region.shifts[state.code].cell + hour] - earned)
+        return float(data.setting.breaks * (state.kind != AT_HOME))
+    earned = data.setting.hours_short * (length <= prices.shifts[state.code].short)
+    return float(prices.cells[AN_HOUR, data.shifts[state.code].cell + hour] - earned)
 
 
 @helper
 def _ride_charges(
-    region: Region, prices: Prices, state: Records, hour: int, length: int, arrives: int, departs: int
+    data: ProblemData, prices: Prices, state: Records, hour: int, length: int, arrives: int, departs: int
 ) -> float:
     """For a spell that ends with this hour."""
     if state.kind != WORKING or not (arrives or departs):
         return 0.0
-    cells, last = prices.cells, region.shifts[state.code].cell + hour
+    cells, last = prices.cells, data.shifts[state.code].cell + hour
     arrival = cells[ARRIVAL, last - length + 1] + length * cells[ARRIVAL_HOUR, last - length + 1]
     return float(
         arrives * arrival + departs * (cells[DEPARTURE, last] + length * cells[DEPARTURE_HOUR, last])
@@ -178,29 +178,29 @@ def _ride_charges(
 
 @routine
 def trace(
-    region: Region,
+    data: ProblemData,
     prices: Prices,
     fares: Fares,
     paths: Paths,
-    sheet: int,
+    table: int,
     duty: tuple[int, int],
     hours: int,
     grid: Ints,
 ) -> None:
     """Writes the cheapest duty of so many hours into the worker's row, from the evening back."""
     worker, day = duty
-    layer, target, rides = LAYERS - 1, paths.first[sheet, LAYERS - 1], 0
+    layer, target, rides = LAYERS - 1, paths.first[table, LAYERS - 1], 0
     while layer:
         state, by_ride = paths.states[target], len(paths.entering) - 1
-        length, target, plane = _best_spell(region, prices, paths, target, layer - 1, hours, rides * by_ride)
+        length, target, plane = _best_spell(data, prices, paths, target, layer - 1, hours, rides * by_ride)
         for _ in range(length):
             layer -= 1
             if layer < LAYERS - 2:
                 grid[worker, layer] = state.code
         hours -= length * (state.kind == WORKING)
-        may_ride = layer > 0 and region.available[worker, day, layer - 1]
+        may_ride = layer > 0 and data.available[worker, day, layer - 1]
         target, rides = _best_way_in(
-            region, fares, paths, sheet, layer, target, hours, (plane == 0, may_ride and plane == by_ride)
+            data, fares, paths, table, layer, target, hours, (plane == 0, may_ride and plane == by_ride)
         )
         if rides:
             layer -= 1
@@ -209,15 +209,15 @@ def trace(
 
 @helper
 def _best_spell(
-    region: Region, prices: Prices, paths: Paths, target: int, hour: int, hours: int, way_out: int
+    data: ProblemData, prices: Prices, paths: Paths, target: int, hour: int, hours: int, way_out: int
 ) -> tuple[int, int, int]:
     """Its length, the state that opens it, and the plane that it is entered in."""
     state, least, best = paths.states[target], math.inf, (1, target, 0)
     working, opening, length, work = int(state.kind == WORKING), target, 1, 0.0
     while opening != NO_STATE and length <= (min(prices.shifts[state.code].room, hours) if working else 1):
-        work += _hour_cost(region, prices, state, hour - length + 1, length)
+        work += _hour_cost(data, prices, state, hour - length + 1, length)
         for way_in in range(len(paths.entering)):
-            cost = work + _ride_charges(region, prices, state, hour, length, way_in, way_out)
+            cost = work + _ride_charges(data, prices, state, hour, length, way_in, way_out)
             cost += paths.entering[way_in, opening, hours - length * working]
             if cost < least:
                 least, best = cost, (length, opening, way_in)
@@ -227,10 +227,10 @@ def _best_spell(
 
 @helper
 def _best_way_in(
-    region: Region,
+    data: ProblemData,
     fares: Fares,
     paths: Paths,
-    sheet: int,
+    table: int,
     layer: int,
     target: int,
     hours: int,
@@ -238,15 +238,15 @@ def _best_way_in(
 ) -> tuple[int, int]:
     """The state before the target, and 1 if a ride lies between. `layer` is the one before the target's, and
     `ways` says whether staying and riding are open."""
-    least, best, by_ride = math.inf, (paths.first[sheet, layer], 0), len(paths.entering) - 1
-    for source in range(paths.first[sheet, layer], paths.first[sheet, layer + 1] * ways[0]):
-        cost = paths.leaving[0, source, hours] + _staying(region, paths, source, target)
+    least, best, by_ride = math.inf, (paths.first[table, layer], 0), len(paths.entering) - 1
+    for source in range(paths.first[table, layer], paths.first[table, layer + 1] * ways[0]):
+        cost = paths.leaving[0, source, hours] + _staying(data, paths, source, target)
         if cost < least:
             least, best = cost, (source, 0)
     if ways[1]:
-        for source in range(paths.first[sheet, layer - 1], paths.first[sheet, layer]):
+        for source in range(paths.first[table, layer - 1], paths.first[table, layer]):
             cost = paths.leaving[by_ride, source, hours]
-            cost += _riding(region, fares, paths, source, target, layer - 1)
+            cost += _riding(data, fares, paths, source, target, layer - 1)
             if cost < least:
                 least, best = cost, (source, 1)
     return best

@@ -6,7 +6,7 @@ import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, helper, record
 from shiftroute.heuristics.shuttle.kernels.booking import place_at
-from shiftroute.heuristics.shuttle.kernels.data import Region
+from shiftroute.heuristics.shuttle.kernels.data import ProblemData
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.schema.clock import HOURS_A_DAY
 from shiftroute.problems.shuttle.arrays import TRAVEL
@@ -40,12 +40,12 @@ def fare(fares: Fares, hour: int, origin: int, destination: int) -> float:
 
 
 @helper
-def fares_of_duty(region: Region, fares: Fares, grid: Ints, worker: int) -> float:
+def fares_of_duty(data: ProblemData, fares: Fares, grid: Ints, worker: int) -> float:
     total = 0.0
     for hour in range(HOURS_A_DAY):
         if grid[worker, hour] == TRAVEL:
-            origin = place_at(region, grid, worker, hour - 1)
-            total += fare(fares, hour, origin, place_at(region, grid, worker, hour + 1))
+            origin = place_at(data, grid, worker, hour - 1)
+            total += fare(fares, hour, origin, place_at(data, grid, worker, hour + 1))
     return total
 
 

@@ -3,8 +3,8 @@
 import math
 
 from shiftroute.heuristics.jit.compiling import helper, routine
-from shiftroute.heuristics.jit.random_state import Dice, below, uniform
-from shiftroute.heuristics.shuttle.kernels.data import Region, Week, offers_of
+from shiftroute.heuristics.jit.random_state import RandomState, below, uniform
+from shiftroute.heuristics.shuttle.kernels.data import ProblemData, Week, offers_of
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.schema.clock import HOURS_A_DAY
 
@@ -16,18 +16,18 @@ _CHOICES_A_DRAW = 25
 
 @routine
 def choose_workers(
-    region: Region, week: Week, guesses: Floats, day: int, chosen: Ints, wanted: int, dice: Dice
+    data: ProblemData, week: Week, guesses: Floats, day: int, chosen: Ints, wanted: int, random: RandomState
 ) -> int:
     """Adds to `chosen`, which holds its first worker, and returns how many it then has."""
     grid, count = week.grids[day], 1
     for _ in range(_DRAWS_A_WORKER * (wanted - 1)):
         if count == wanted:
             break
-        known = chosen[below(dice, count)]
-        if uniform(dice) < 0.5:
-            other = _stand_in(region, guesses, grid, known, dice)
+        known = chosen[below(random, count)]
+        if uniform(random) < 0.5:
+            other = _stand_in(data, guesses, grid, known, random)
         else:
-            other = _rival(region, guesses, grid, known, day, dice)
+            other = _rival(data, guesses, grid, known, day, random)
         for rank in range(count):
             other = NOBODY if other == chosen[rank] else other
         if other != NOBODY:
@@ -37,28 +37,28 @@ def choose_workers(
 
 
 @helper
-def _stand_in(region: Region, guesses: Floats, grid: Ints, worker: int, dice: Dice) -> int:
+def _stand_in(data: ProblemData, guesses: Floats, grid: Ints, worker: int, random: RandomState) -> int:
     """Somebody who could work in one of this worker's shifts."""
     code, seen = NOBODY, 0
     for hour in range(HOURS_A_DAY):
         if grid[worker, hour] >= 0:
             seen += 1
-            code = code if below(dice, seen) else grid[worker, hour]
-    return NOBODY if code == NOBODY else _candidate(region, guesses, code, dice)
+            code = code if below(random, seen) else grid[worker, hour]
+    return NOBODY if code == NOBODY else _candidate(data, guesses, code, random)
 
 
 @helper
-def _rival(region: Region, guesses: Floats, grid: Ints, worker: int, day: int, dice: Dice) -> int:
+def _rival(data: ProblemData, guesses: Floats, grid: Ints, worker: int, day: int, random: RandomState) -> int:
     """Somebody who works in a shift that this worker could."""
-    first, end = offers_of(region, worker, day)
-    code, from_home = NOBODY, guesses[region.workers[worker].home]
+    first, end = offers_of(data, worker, day)
+    code, from_home = NOBODY, guesses[data.workers[worker].home]
     for _ in range(1 + (end - first) // _CHOICES_A_DRAW):
-        drawn = region.offers.items[first + below(dice, end - first)]
-        if code == NOBODY or from_home[region.shifts[drawn].place] < from_home[region.shifts[code].place]:
+        drawn = data.offers.items[first + below(random, end - first)]
+        if code == NOBODY or from_home[data.shifts[drawn].place] < from_home[data.shifts[code].place]:
             code = drawn
-    shift, candidates = region.shifts[code], region.candidates
+    shift, candidates = data.shifts[code], data.candidates
     first, count = candidates.first[code], candidates.first[code + 1] - candidates.first[code]
-    offset = below(dice, count)
+    offset = below(random, count)
     for rank in range(count):
         other = candidates.items[first + (offset + rank) % count]
         for hour in range(shift.start, shift.end):
@@ -68,12 +68,12 @@ def _rival(region: Region, guesses: Floats, grid: Ints, worker: int, day: int, d
 
 
 @helper
-def _candidate(region: Region, guesses: Floats, code: int, dice: Dice) -> int:
-    first, end = region.candidates.first[code], region.candidates.first[code + 1]
+def _candidate(data: ProblemData, guesses: Floats, code: int, random: RandomState) -> int:
+    first, end = data.candidates.first[code], data.candidates.first[code + 1]
     best, least = NOBODY, math.inf
     for _ in range(1 + (end - first) // _CHOICES_A_DRAW):
-        drawn = region.candidates.items[first + below(dice, end - first)]
-        guess = guesses[region.workers[drawn].home, region.shifts[code].place]
+        drawn = data.candidates.items[first + below(random, end - first)]
+        guess = guesses[data.workers[drawn].home, data.shifts[code].place]
         if guess < least:
             best, least = drawn, guess
     return best

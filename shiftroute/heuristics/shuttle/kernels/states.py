@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, helper, record, routine
-from shiftroute.heuristics.shuttle.kernels.data import Region, offers_of
+from shiftroute.heuristics.shuttle.kernels.data import ProblemData, offers_of
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.schema.clock import HOURS_A_DAY
-from shiftroute.problems.shuttle.arrays import BREAK, HOME, Tables
+from shiftroute.problems.shuttle.arrays import BREAK, HOME, InstanceArrays
 
 # A stay must have work in it, so a break before the work is not like a break after some.
 AT_HOME, WORKING, EARLY_BREAK, LATE_BREAK = range(4)
@@ -51,20 +51,20 @@ class Paths(NamedTuple):
     """The workplaces that have any."""
 
 
-def new_prices(tables: Tables) -> Prices:
-    shifts = np.zeros(len(tables.shifts.day), TERMS)
-    shifts["room"] = tables.shifts.max_hours
-    return Prices(np.zeros((5, int(tables.open.sum()))), shifts)
+def new_prices(arrays: InstanceArrays) -> Prices:
+    shifts = np.zeros(len(arrays.shifts.day), TERMS)
+    shifts["room"] = arrays.shifts.max_hours
+    return Prices(np.zeros((5, int(arrays.open.sum()))), shifts)
 
 
-def new_paths(tables: Tables, sheets: int, planes: int) -> Paths:
-    breaks = 2 * HOURS_A_DAY * min(tables.most_cells_a_duty, tables.workplaces)
-    count = sheets * (tables.most_cells_a_duty + breaks + LAYERS)
-    entering, leaving = np.zeros((2, planes, count, tables.instance.max_hours_a_day + 1))
-    work_hours, places = np.zeros((2, tables.workplaces), np.int64)
+def new_paths(arrays: InstanceArrays, path_tables: int, planes: int) -> Paths:
+    breaks = 2 * HOURS_A_DAY * min(arrays.most_cells_a_duty, arrays.workplaces)
+    count = path_tables * (arrays.most_cells_a_duty + breaks + LAYERS)
+    entering, leaving = np.zeros((2, planes, count, arrays.instance.max_hours_a_day + 1))
+    work_hours, places = np.zeros((2, arrays.workplaces), np.int64)
     return Paths(
         np.zeros(count, STATE),
-        np.zeros((sheets, LAYERS + 1), np.int64),
+        np.zeros((path_tables, LAYERS + 1), np.int64),
         entering,
         leaving,
         work_hours,
@@ -74,32 +74,32 @@ def new_paths(tables: Tables, sheets: int, planes: int) -> Paths:
 
 @routine
 def lay_out(
-    region: Region, prices: Prices, paths: Paths, sheet: int, worker: int, day: int, longest_break: int
+    data: ProblemData, prices: Prices, paths: Paths, table: int, worker: int, day: int, longest_break: int
 ) -> None:
     """Sheets are filled in order, and a layer is home, work, and then breaks.
 
     A break is offered only this near to work at its place."""
-    places, count = _find_work(region, prices, paths, worker, day), 0
-    if sheet:
-        count = paths.first[sheet - 1, LAYERS]
+    places, count = _find_work(data, prices, paths, worker, day), 0
+    if table:
+        count = paths.first[table - 1, LAYERS]
     for hour in range(-1, HOURS_A_DAY + 1):
-        paths.first[sheet, hour + 1] = count
-        count = _add(paths, count, AT_HOME, HOME, region.workers[worker].home, NO_SKILL)
-        if 0 <= hour < HOURS_A_DAY and region.workable[worker, day, hour]:
-            count = _add_work(region, prices, paths, count, worker, day, hour)
+        paths.first[table, hour + 1] = count
+        count = _add(paths, count, AT_HOME, HOME, data.workers[worker].home, NO_SKILL)
+        if 0 <= hour < HOURS_A_DAY and data.workable[worker, day, hour]:
+            count = _add_work(data, prices, paths, count, worker, day, hour)
             count = _add_breaks(paths, count, places, hour, longest_break)
-    paths.first[sheet, LAYERS] = count
+    paths.first[table, LAYERS] = count
     for rank in range(places):
         paths.work_hours[paths.places[rank]] = 0
 
 
 @helper
-def _find_work(region: Region, prices: Prices, paths: Paths, worker: int, day: int) -> int:
+def _find_work(data: ProblemData, prices: Prices, paths: Paths, worker: int, day: int) -> int:
     places = 0
-    for offer in range(*offers_of(region, worker, day)):
-        shift = region.shifts[region.offers.items[offer]]
+    for offer in range(*offers_of(data, worker, day)):
+        shift = data.shifts[data.offers.items[offer]]
         for hour in range(shift.start, shift.end):
-            if region.workable[worker, day, hour] and prices.cells[AN_HOUR, shift.cell + hour] < math.inf:
+            if data.workable[worker, day, hour] and prices.cells[AN_HOUR, shift.cell + hour] < math.inf:
                 if not paths.work_hours[shift.place]:
                     paths.places[places] = shift.place
                     places += 1
@@ -109,13 +109,13 @@ def _find_work(region: Region, prices: Prices, paths: Paths, worker: int, day: i
 
 @helper
 def _add_work(
-    region: Region, prices: Prices, paths: Paths, count: int, worker: int, day: int, hour: int
+    data: ProblemData, prices: Prices, paths: Paths, count: int, worker: int, day: int, hour: int
 ) -> int:
-    for offer in range(*offers_of(region, worker, day)):
-        code = region.offers.items[offer]
-        shift, terms = region.shifts[code], prices.shifts[code]
+    for offer in range(*offers_of(data, worker, day)):
+        code = data.offers.items[offer]
+        shift, terms = data.shifts[code], prices.shifts[code]
         if shift.start <= hour < shift.end and prices.cells[AN_HOUR, shift.cell + hour] < math.inf:
-            goes_on = hour > shift.start and region.workable[worker, day, hour - 1]
+            goes_on = hour > shift.start and data.workable[worker, day, hour - 1]
             count = _add(paths, count, WORKING, code, shift.place, shift.skill)
             if goes_on and prices.cells[AN_HOUR, shift.cell + hour - 1] < math.inf:
                 paths.states[count - 1].before = terms.latest

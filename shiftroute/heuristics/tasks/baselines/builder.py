@@ -9,8 +9,8 @@ from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.heuristics.tasks.baselines import kernels
 from shiftroute.heuristics.tasks.baselines.components import Selector, rank_ranges, task_order
 from shiftroute.heuristics.tasks.baselines.hyper import BID, PROGRESS, Strategy, take_steps
-from shiftroute.heuristics.tasks.heuristic import Workbench
-from shiftroute.heuristics.tasks.kernels.data import new_desk
+from shiftroute.heuristics.tasks.heuristic import TasksHeuristic
+from shiftroute.heuristics.tasks.kernels.data import new_workspace
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.search.budget import Budget
 
@@ -22,28 +22,28 @@ _MOST_TRIES = 200_000
 class Builder:
     def __init__(
         self,
-        bench: Workbench,
+        heuristic: TasksHeuristic,
         orders: Sequence[str],
         selectors: Sequence[Selector],
         delay: bool,
         rng: Generator,
     ) -> None:
-        self._tables, self._stops = bench.tables, bench.empty.stops.copy()
-        desk = new_desk(bench.day, rng)
-        desk.choice["pins"], desk.choice["most_tries"] = not delay, _MOST_TRIES
+        self._arrays, self._stops = heuristic.arrays, heuristic.empty.stops.copy()
+        workspace = new_workspace(heuristic.data, rng)
+        workspace.choice["pins"], workspace.choice["most_tries"] = not delay, _MOST_TRIES
         tools = kernels.Toolbox(
-            bench.tables.ranking,
-            rank_ranges(bench.tables, selectors),
-            np.array([task_order(bench.tables, name, rng) for name in orders]),
-            np.zeros((len(selectors), bench.tables.tasks), dtype=bool),
+            heuristic.arrays.ranking,
+            rank_ranges(heuristic.arrays, selectors),
+            np.array([task_order(heuristic.arrays, name, rng) for name in orders]),
+            np.zeros((len(selectors), heuristic.arrays.tasks), dtype=bool),
         )
-        self._desk, self._order = desk, tools.orders[0]
-        self._arguments = bench.day, self._stops, self._stops.copy(), desk, tools
+        self._workspace, self._order = workspace, tools.orders[0]
+        self._arguments = heuristic.data, self._stops, self._stops.copy(), workspace, tools
 
     def sweep(self, selector: int, budget: Budget) -> bool:
         """Tries each unscheduled task once, in the first order. True if any went in."""
-        waiting = self._order[self._stops["resource"][self._tables.first_role[self._order]] < 0]
-        kernels.pick_from_top_two(self._desk, waiting)
+        waiting = self._order[self._stops["resource"][self._arrays.first_role[self._order]] < 0]
+        kernels.pick_from_top_two(self._workspace, waiting)
         inserted = 0
         while len(waiting) and not budget.out_of_time():
             inserted += kernels.try_tasks(*self._arguments, selector, waiting[:_TASKS_A_BATCH])
@@ -52,11 +52,11 @@ class Builder:
 
     def follow(self, strategy: Strategy, budget: Budget) -> Records:
         """A hyperheuristic's whole pass. Returns the bids that it applied."""
-        progress, applied = np.zeros(1, PROGRESS)[0], np.zeros(self._tables.tasks, BID)
+        progress, applied = np.zeros(1, PROGRESS)[0], np.zeros(self._arrays.tasks, BID)
         steps = _BIDS_A_BATCH // strategy.tried
         while progress["failures"] < strategy.patience and not budget.out_of_time():
             take_steps(*self._arguments, strategy, (progress, applied), steps)
         return applied[: progress["applied"]]
 
     def solution(self) -> Solution:
-        return Solution(self._tables, self._stops.copy())
+        return Solution(self._arrays, self._stops.copy())

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.tasks.arrays import Tables
+from shiftroute.problems.tasks.arrays import InstanceArrays
 
 Selector = tuple[float, float]
 
@@ -62,42 +62,42 @@ SELECTORS: dict[str, Selector] = {
 }
 
 
-def _priority_over(tables: Tables, minutes: Floats) -> Floats:
-    return -tables.priority / np.maximum(minutes, 1e-9)
+def _priority_over(arrays: InstanceArrays, minutes: Floats) -> Floats:
+    return -arrays.priority / np.maximum(minutes, 1e-9)
 
 
-def _total(tables: Tables) -> Floats:
-    return np.add.reduceat(tables.amount, tables.first_role)
+def _total(arrays: InstanceArrays) -> Floats:
+    return np.add.reduceat(arrays.amount, arrays.first_role)
 
 
-def _successors(tables: Tables) -> Floats:
-    return np.array([len(own) for own in tables.successors], dtype=float)
+def _successors(arrays: InstanceArrays) -> Floats:
+    return np.array([len(own) for own in arrays.successors], dtype=float)
 
 
 # Each gives the keys to sort by, smallest first.
-ORDERS: dict[str, Callable[[Tables], Floats]] = {
-    "random": lambda tables: np.zeros(tables.tasks),
-    "priority-desc": lambda tables: -tables.priority,
-    "priority-asc": lambda tables: tables.priority,
+ORDERS: dict[str, Callable[[InstanceArrays], Floats]] = {
+    "random": lambda arrays: np.zeros(arrays.tasks),
+    "priority-desc": lambda arrays: -arrays.priority,
+    "priority-asc": lambda arrays: arrays.priority,
     "precedence-asc": _successors,
-    "precedence-desc": lambda tables: -_successors(tables),
-    "pri-over-req": lambda tables: _priority_over(tables, _total(tables)),
-    "pri-over-max-req": lambda tables: _priority_over(
-        tables, np.maximum.reduceat(tables.amount, tables.first_role)
+    "precedence-desc": lambda arrays: -_successors(arrays),
+    "pri-over-req": lambda arrays: _priority_over(arrays, _total(arrays)),
+    "pri-over-max-req": lambda arrays: _priority_over(
+        arrays, np.maximum.reduceat(arrays.amount, arrays.first_role)
     ),
-    "pri-over-avg-req": lambda tables: _priority_over(tables, _total(tables) / tables.crew_size),
+    "pri-over-avg-req": lambda arrays: _priority_over(arrays, _total(arrays) / arrays.crew_size),
 }
 
 LOW_LEVEL = [(order, selector) for order in ORDERS for selector in SELECTORS]
 
 
-def task_order(tables: Tables, name: str, rng: Generator) -> Ints:
+def task_order(arrays: InstanceArrays, name: str, rng: Generator) -> Ints:
     """Ties fall at random."""
-    return np.lexsort((rng.random(tables.tasks), ORDERS[name](tables)))
+    return np.lexsort((rng.random(arrays.tasks), ORDERS[name](arrays)))
 
 
-def rank_ranges(tables: Tables, selectors: Sequence[Selector]) -> Ints:
+def rank_ranges(arrays: InstanceArrays, selectors: Sequence[Selector]) -> Ints:
     """By selector and skill: the first rank and the end. They round outwards, so that none is empty."""
-    counts = np.count_nonzero(tables.competency, axis=0)
+    counts = np.count_nonzero(arrays.competency, axis=0)
     firsts, ends = (np.outer(own, counts) / _PARTS for own in zip(*selectors, strict=True))
     return np.stack([np.floor(firsts), np.ceil(ends)], axis=2).astype(np.int64)

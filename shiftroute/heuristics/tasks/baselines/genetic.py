@@ -7,8 +7,8 @@ from numpy.random import Generator
 
 from shiftroute.heuristics.tasks.baselines.parameters import GeneticParameters
 from shiftroute.heuristics.tasks.baselines.serial import Slate, schedule
-from shiftroute.heuristics.tasks.heuristic import Workbench, exercise_adopting, smallest_bench
-from shiftroute.heuristics.tasks.kernels.data import new_desk
+from shiftroute.heuristics.tasks.heuristic import TasksHeuristic, precompile_adopting, smallest_heuristic
+from shiftroute.heuristics.tasks.kernels.data import new_workspace
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.tasks import Instance
@@ -23,45 +23,53 @@ _TASKS_A_BATCH = 500
 
 
 def genetic(instance: Instance, parameters: GeneticParameters, run: Run[Solution]) -> None:
-    if bench := Workbench.open(instance, run, exercise_decoding):
-        run.on_all_threads(partial(_evolve, bench, parameters), run.budget.phase())
+    if heuristic := TasksHeuristic.open(instance, run, precompile_decoding):
+        run.on_all_threads(partial(_evolve, heuristic, parameters), run.budget.phase())
 
 
 @cache
-def exercise_decoding() -> None:
-    Decoder(smallest_bench(), np.random.default_rng(0)).decode(np.arange(1), Budget())
-    exercise_adopting()
+def precompile_decoding() -> None:
+    Decoder(smallest_heuristic(), np.random.default_rng(0)).decode(np.arange(1), Budget())
+    precompile_adopting()
 
 
 class Decoder:
-    def __init__(self, bench: Workbench, rng: Generator) -> None:
-        self._bench, self._desk, tasks = bench, new_desk(bench.day, rng), bench.tables.tasks
+    def __init__(self, heuristic: TasksHeuristic, rng: Generator) -> None:
+        self._heuristic, self._workspace, tasks = (
+            heuristic,
+            new_workspace(heuristic.data, rng),
+            heuristic.arrays.tasks,
+        )
         for switch in ("pins", "earliest_wins"):
-            self._desk.choice[switch] = True
-        self._desk.choice["most_tries"] = 10**5
+            self._workspace.choice[switch] = True
+        self._workspace.choice["most_tries"] = 10**5
         spans = np.zeros((2, (MAX_CREW + 1) * MAX_WINDOWS + tasks, 2))
-        self._slate = Slate(bench.tables.ranking, spans, np.zeros(MAX_CREW, np.int64), np.zeros(tasks, bool))
+        self._slate = Slate(
+            heuristic.arrays.ranking, spans, np.zeros(MAX_CREW, np.int64), np.zeros(tasks, bool)
+        )
 
     def decode(self, order: Ints, budget: Budget) -> Solution:
         """Of the whole order, unless the time runs out."""
-        stops, spare = self._bench.empty.stops.copy(), self._bench.empty.stops.copy()
+        stops, spare = self._heuristic.empty.stops.copy(), self._heuristic.empty.stops.copy()
         self._slate.had_turn[:] = False
         while len(order) and not budget.out_of_time():
-            schedule(self._bench.day, stops, spare, self._desk, self._slate, order[:_TASKS_A_BATCH])
+            schedule(self._heuristic.data, stops, spare, self._workspace, self._slate, order[:_TASKS_A_BATCH])
             order = order[_TASKS_A_BATCH:]
-        return Solution(self._bench.tables, stops)
+        return Solution(self._heuristic.arrays, stops)
 
 
-def _evolve(bench: Workbench, parameters: GeneticParameters, budget: Budget, rng: Generator) -> None:
-    decoder, size, population = Decoder(bench, rng), parameters.population, list[Individual]()
+def _evolve(heuristic: TasksHeuristic, parameters: GeneticParameters, budget: Budget, rng: Generator) -> None:
+    decoder, size, population = Decoder(heuristic, rng), parameters.population, list[Individual]()
     while not budget.exhausted():
         if budget.spent % parameters.generations == 0:
             population = []
         children = list[Individual]()
         while len(children) < size and not budget.out_of_time():
-            order = _child(population, parameters, rng) if population else rng.permutation(bench.tables.tasks)
+            order = (
+                _child(population, parameters, rng) if population else rng.permutation(heuristic.arrays.tasks)
+            )
             solution = decoder.decode(order, budget)
-            bench.run.board.offer(solution, "serial scheduler")
+            heuristic.run.incumbent.offer(solution, "serial scheduler")
             children.append((solution.cost, order))
         population = sorted(children + population, key=lambda individual: individual[0])[:size]
         budget.spent += 1

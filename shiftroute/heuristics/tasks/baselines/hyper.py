@@ -9,7 +9,7 @@ from shiftroute.heuristics.jit.random_state import below
 from shiftroute.heuristics.tasks.baselines.components import LOW_LEVEL
 from shiftroute.heuristics.tasks.baselines.kernels import Toolbox, find_best
 from shiftroute.heuristics.tasks.baselines.learning import STAGES, Lessons, draw, learn, new_lessons
-from shiftroute.heuristics.tasks.kernels.data import Day, Desk
+from shiftroute.heuristics.tasks.kernels.data import ProblemData, Workspace
 from shiftroute.heuristics.tasks.kernels.insertion import book_safely
 from shiftroute.heuristics.tasks.kernels.routes import is_open
 from shiftroute.problems.tasks.arrays import NOBODY
@@ -42,10 +42,10 @@ def new_strategy(tried: int, patience: int, exploration: float | None = None) ->
 
 @entry
 def take_steps(
-    day: Day,
+    data: ProblemData,
     stops: Records,
     spare: Records,
-    desk: Desk,
+    workspace: Workspace,
     tools: Toolbox,
     strategy: Strategy,
     log: tuple[Records, Records],
@@ -56,15 +56,15 @@ def take_steps(
     for _ in range(steps):
         if progress.failures >= strategy.patience:
             return
-        stage = min(STAGES - 1, STAGES * progress.applied // max(STAGES, day.setting.tasks))
+        stage = min(STAGES - 1, STAGES * progress.applied // max(STAGES, data.setting.tasks))
         bids = strategy.bids if strategy.learns and progress.failures else strategy.bids[: strategy.tried]
         if strategy.learns:
-            draw(strategy.lessons, stage, strategy.exploration, desk.dice, bids)
+            draw(strategy.lessons, stage, strategy.exploration, workspace.random, bids)
         else:
-            _draw_evenly(desk, strategy.bids, len(bids))
-        best = bids[_best_of(day, stops, desk, tools, bids)]
+            _draw_evenly(workspace, strategy.bids, len(bids))
+        best = bids[_best_of(data, stops, workspace, tools, bids)]
         progress.failures += 1
-        if best.gain > 0 and _apply(day, stops, spare, desk, tools, best):
+        if best.gain > 0 and _apply(data, stops, spare, workspace, tools, best):
             applied[progress.applied] = best
             progress.applied, progress.failures = progress.applied + 1, 0
         if best.gain > 0 and strategy.learns:
@@ -72,51 +72,53 @@ def take_steps(
 
 
 @helper
-def _draw_evenly(desk: Desk, bids: Records, count: int) -> None:
+def _draw_evenly(workspace: Workspace, bids: Records, count: int) -> None:
     """In a random order even if all are drawn, so that a tie does not always go to the same heuristic."""
     for index in range(len(bids)):
         bids[index].heuristic = index
     for index in range(count):
-        one, other = bids[index], bids[index + below(desk.dice, len(bids) - index)]
+        one, other = bids[index], bids[index + below(workspace.random, len(bids) - index)]
         one.heuristic, other.heuristic = other.heuristic, one.heuristic
 
 
 @routine
-def _best_of(day: Day, stops: Records, desk: Desk, tools: Toolbox, bids: Records) -> int:
+def _best_of(data: ProblemData, stops: Records, workspace: Workspace, tools: Toolbox, bids: Records) -> int:
     best = 0
     for index in range(len(bids)):
-        _evaluate(day, stops, desk, tools, bids[index])
+        _evaluate(data, stops, workspace, tools, bids[index])
         if bids[index].gain > bids[best].gain:
             best = index
     return best
 
 
 @helper
-def _apply(day: Day, stops: Records, spare: Records, desk: Desk, tools: Toolbox, bid: Records) -> bool:
+def _apply(
+    data: ProblemData, stops: Records, spare: Records, workspace: Workspace, tools: Toolbox, bid: Records
+) -> bool:
     selector = bid.heuristic % len(tools.ranges)
     tools.failed[selector, bid.task] = True
-    find_best(day, stops, desk, tools, selector, bid.task)
-    return book_safely(day, stops, spare, desk, bid.task)
+    find_best(data, stops, workspace, tools, selector, bid.task)
+    return book_safely(data, stops, spare, workspace, bid.task)
 
 
 @helper
-def _evaluate(day: Day, stops: Records, desk: Desk, tools: Toolbox, bid: Records) -> None:
+def _evaluate(data: ProblemData, stops: Records, workspace: Workspace, tools: Toolbox, bid: Records) -> None:
     """Goes down its order, picking from the top two, until a task has an insertion that gains."""
     order, selector = tools.orders[bid.heuristic // len(tools.ranges)], bid.heuristic % len(tools.ranges)
-    bid.gain, desk.tally.work, passed_over = 0.0, 0.0, NOBODY
+    bid.gain, workspace.tally.work, passed_over = 0.0, 0.0, NOBODY
     for position in range(len(order) + 1):
         task = order[position] if position < len(order) else NOBODY
-        if task != NOBODY and (tools.failed[selector, task] or not is_open(day, stops, task)):
+        if task != NOBODY and (tools.failed[selector, task] or not is_open(data, stops, task)):
             continue
-        if task == NOBODY or passed_over == NOBODY or below(desk.dice, 2):
+        if task == NOBODY or passed_over == NOBODY or below(workspace.random, 2):
             task, passed_over = passed_over, task
         if task == NOBODY:
             continue
         if (
-            find_best(day, stops, desk, tools, selector, task)
-            and day.tasks[task].priority > desk.choice.money
+            find_best(data, stops, workspace, tools, selector, task)
+            and data.tasks[task].priority > workspace.choice.money
         ):
-            bid.task, bid.gain = task, day.tasks[task].priority - desk.choice.money
+            bid.task, bid.gain = task, data.tasks[task].priority - workspace.choice.money
             break
         tools.failed[selector, task] = True
-    bid.work = desk.tally.work
+    bid.work = workspace.tally.work

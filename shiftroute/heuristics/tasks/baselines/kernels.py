@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.jit.compiling import Records, entry, routine
 from shiftroute.heuristics.jit.random_state import below
-from shiftroute.heuristics.tasks.kernels.data import Day, Desk
+from shiftroute.heuristics.tasks.kernels.data import ProblemData, Workspace
 from shiftroute.heuristics.tasks.kernels.insertion import book_safely, choose_crew, offer_routes, open_offers
 from shiftroute.heuristics.tasks.kernels.routes import is_open
 from shiftroute.problems.arrays import Flags, Ints
@@ -21,37 +21,45 @@ class Toolbox(NamedTuple):
 
 
 @routine
-def find_best(day: Day, stops: Records, desk: Desk, tools: Toolbox, selector: int, task: int) -> bool:
+def find_best(
+    data: ProblemData, stops: Records, workspace: Workspace, tools: Toolbox, selector: int, task: int
+) -> bool:
     """Exhaustively, over the crews that the selector allows."""
-    own = day.tasks[task]
-    open_offers(day, stops, desk, task)
+    own = data.tasks[task]
+    open_offers(data, stops, workspace, task)
     for member in range(own.crew):
         role = own.first_role + member
-        skill = day.roles[role].skill
+        skill = data.roles[role].skill
         first, end = tools.ranges[selector, skill, 0], tools.ranges[selector, skill, 1]
-        desk.tally.work += end - first
-        if not offer_routes(day, stops, desk, role, tools.ranking[skill][first:end]):
+        workspace.tally.work += end - first
+        if not offer_routes(data, stops, workspace, role, tools.ranking[skill][first:end]):
             return False
-    return choose_crew(day, stops, desk, task)
+    return choose_crew(data, stops, workspace, task)
 
 
 @entry
 def try_tasks(
-    day: Day, stops: Records, spare: Records, desk: Desk, tools: Toolbox, selector: int, tasks: Ints
+    data: ProblemData,
+    stops: Records,
+    spare: Records,
+    workspace: Workspace,
+    tools: Toolbox,
+    selector: int,
+    tasks: Ints,
 ) -> int:
     """Inserts each that fits, whatever it gains, as the paper's figure 3 does. Returns how many."""
     inserted = 0
     for index in range(len(tasks)):
         task = tasks[index]
-        if is_open(day, stops, task) and find_best(day, stops, desk, tools, selector, task):
-            inserted += book_safely(day, stops, spare, desk, task)
+        if is_open(data, stops, task) and find_best(data, stops, workspace, tools, selector, task):
+            inserted += book_safely(data, stops, spare, workspace, task)
     return inserted
 
 
 @entry
-def pick_from_top_two(desk: Desk, tasks: Ints) -> None:
+def pick_from_top_two(workspace: Workspace, tasks: Ints) -> None:
     """Reorders the tasks as they come up if each pick is one of the first two not yet tried."""
     for index in range(len(tasks) - 1):
-        if below(desk.dice, 2):
+        if below(workspace.random, 2):
             first, second = tasks[index], tasks[index + 1]
             tasks[index], tasks[index + 1] = second, first

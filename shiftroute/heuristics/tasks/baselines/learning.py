@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, helper, record, routine
-from shiftroute.heuristics.jit.random_state import Dice, uniform
+from shiftroute.heuristics.jit.random_state import RandomState, uniform
 from shiftroute.heuristics.tasks.baselines.components import LOW_LEVEL, ORDERS, SELECTORS
 from shiftroute.problems.arrays import Floats
 
@@ -38,7 +38,7 @@ def new_lessons() -> Lessons:
 
 
 @routine
-def draw(lessons: Lessons, stage: int, exploration: float, dice: Dice, bids: Records) -> None:
+def draw(lessons: Lessons, stage: int, exploration: float, random: RandomState, bids: Records) -> None:
     """Different heuristics for these bids, each by the score of its order times that of its selector."""
     total, scores, chances = 0.0, lessons.scores, lessons.chances
     for part in range(len(scores)):
@@ -52,7 +52,7 @@ def draw(lessons: Lessons, stage: int, exploration: float, dice: Dice, bids: Rec
     for heuristic in range(len(chances)):
         chances[heuristic] = (1 - exploration) * chances[heuristic] / total + exploration / len(chances)
     for index in range(len(bids)):
-        bids[index].heuristic = _take_one(chances, uniform(dice))
+        bids[index].heuristic = _take_one(chances, uniform(random))
 
 
 @helper

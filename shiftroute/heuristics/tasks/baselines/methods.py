@@ -13,7 +13,7 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.jit.compiling import Records
-from shiftroute.heuristics.jit.parallel import compiling_aside
+from shiftroute.heuristics.jit.parallel import compiling_in_parallel
 from shiftroute.heuristics.tasks.baselines.builder import Builder
 from shiftroute.heuristics.tasks.baselines.components import CHAINS, LOW_LEVEL, ORDERS, SELECTORS
 from shiftroute.heuristics.tasks.baselines.hyper import Strategy, new_strategy
@@ -23,7 +23,7 @@ from shiftroute.heuristics.tasks.baselines.parameters import (
     RandomParameters,
     RvnsParameters,
 )
-from shiftroute.heuristics.tasks.heuristic import Workbench, exercise_adopting, smallest_bench
+from shiftroute.heuristics.tasks.heuristic import TasksHeuristic, precompile_adopting, smallest_heuristic
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.problems.tasks import Instance
 from shiftroute.search.budget import Budget
@@ -34,14 +34,14 @@ def rvns(instance: Instance, parameters: RvnsParameters, run: Run[Solution]) -> 
     chain = CHAINS[parameters.chain]
 
     def restart(budget: Budget, rng: Generator) -> None:
-        while bench and not budget.exhausted():
-            builder, selector = Builder(bench, [parameters.order], chain, parameters.delay, rng), 0
+        while heuristic and not budget.exhausted():
+            builder, selector = Builder(heuristic, [parameters.order], chain, parameters.delay, rng), 0
             while selector < len(chain):
                 selector = 0 if builder.sweep(selector, budget) else selector + 1
             budget.spent += 1
-            run.board.offer(builder.solution(), f"{parameters.order}, chain {parameters.chain}")
+            run.incumbent.offer(builder.solution(), f"{parameters.order}, chain {parameters.chain}")
 
-    bench = Workbench.open(instance, run, exercise_passes)
+    heuristic = TasksHeuristic.open(instance, run, precompile_passes)
     run.on_all_threads(restart, run.budget.phase())
 
 
@@ -60,16 +60,16 @@ def hyper_learning(instance: Instance, parameters: LearningParameters, run: Run[
 
 
 @cache
-def exercise_passes() -> None:
-    with compiling_aside(exercise_adopting):
-        builder = _builder_for_all(smallest_bench(), True, np.random.default_rng(0))
+def precompile_passes() -> None:
+    with compiling_in_parallel(precompile_adopting):
+        builder = _builder_for_all(smallest_heuristic(), True, np.random.default_rng(0))
         builder.sweep(0, Budget())
         builder.follow(new_strategy(1, 1), Budget())
-    exercise_adopting()
+    precompile_adopting()
 
 
-def _builder_for_all(bench: Workbench, delay: bool, rng: Generator) -> Builder:
-    return Builder(bench, list(ORDERS), list(SELECTORS.values()), delay, rng)
+def _builder_for_all(heuristic: TasksHeuristic, delay: bool, rng: Generator) -> Builder:
+    return Builder(heuristic, list(ORDERS), list(SELECTORS.values()), delay, rng)
 
 
 def _repeat_passes(
@@ -83,18 +83,18 @@ def _repeat_passes(
 
     def restart(budget: Budget, rng: Generator) -> None:
         strategy = own_strategy()
-        while bench and not budget.exhausted():
-            builder = _builder_for_all(bench, parameters.delay, rng)
+        while heuristic and not budget.exhausted():
+            builder = _builder_for_all(heuristic, parameters.delay, rng)
             steps = builder.follow(strategy, budget)
             budget.spent += 1
             with lock:
-                if run.board.offer(builder.solution(), "low-level heuristics"):
+                if run.incumbent.offer(builder.solution(), "low-level heuristics"):
                     best_steps[:] = steps
 
-    bench = Workbench.open(instance, run, exercise_passes)
+    heuristic = TasksHeuristic.open(instance, run, precompile_passes)
     run.on_all_threads(restart, run.budget.phase())
-    run.board.details["steps"] = described = [_described(instance, bid) for bid in best_steps]
-    run.board.notes += _usage(described)
+    run.incumbent.details["steps"] = described = [_described(instance, bid) for bid in best_steps]
+    run.incumbent.notes += _usage(described)
 
 
 def _described(instance: Instance, bid: Records) -> dict[str, Any]:

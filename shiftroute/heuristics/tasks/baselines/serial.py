@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, routine
-from shiftroute.heuristics.tasks.kernels.data import Day, Desk
+from shiftroute.heuristics.tasks.kernels.data import ProblemData, Workspace
 from shiftroute.heuristics.tasks.kernels.insertion import book_safely, choose_crew, offer_routes, open_offers
 from shiftroute.heuristics.tasks.kernels.routes import home_of, is_open
 from shiftroute.problems.arrays import Flags, Floats, Ints
@@ -20,45 +20,50 @@ class Slate(NamedTuple):
 
 
 @entry
-def schedule(day: Day, stops: Records, spare: Records, desk: Desk, slate: Slate, order: Ints) -> None:
+def schedule(
+    data: ProblemData, stops: Records, spare: Records, workspace: Workspace, slate: Slate, order: Ints
+) -> None:
     """A task whose turn comes before a predecessor's is scheduled straight after that."""
     for index in range(len(order)):
-        desk.pending[0], waiting, slate.had_turn[order[index]] = order[index], 1, True
+        workspace.pending[0], waiting, slate.had_turn[order[index]] = order[index], 1, True
         while waiting:
             waiting -= 1
-            task = desk.pending[waiting]
-            if not (_find_crew(day, stops, desk, slate, task) and book_safely(day, stops, spare, desk, task)):
+            task = workspace.pending[waiting]
+            if not (
+                _find_crew(data, stops, workspace, slate, task)
+                and book_safely(data, stops, spare, workspace, task)
+            ):
                 continue
-            for link in range(day.tasks[task].first_successor, day.tasks[task].end_successor):
-                if slate.had_turn[day.links[link]] and is_open(day, stops, day.links[link]):
-                    desk.pending[waiting] = day.links[link]
+            for link in range(data.tasks[task].first_successor, data.tasks[task].end_successor):
+                if slate.had_turn[data.links[link]] and is_open(data, stops, data.links[link]):
+                    workspace.pending[waiting] = data.links[link]
                     waiting += 1
 
 
 @routine
-def _find_crew(day: Day, stops: Records, desk: Desk, slate: Slate, task: int) -> bool:
+def _find_crew(data: ProblemData, stops: Records, workspace: Workspace, slate: Slate, task: int) -> bool:
     """Skill by skill, the resource with most free time in common with the task and the crew so far."""
-    if not is_open(day, stops, task):
+    if not is_open(data, stops, task):
         return False
-    own = day.tasks[task]
-    open_offers(day, stops, desk, task)
-    count = _task_spans(day, slate.spans[0], task, desk.levels[0].arrives)
+    own = data.tasks[task]
+    open_offers(data, stops, workspace, task)
+    count = _task_spans(data, slate.spans[0], task, workspace.levels[0].arrives)
     for member in range(own.crew):
         common, narrowed = slate.spans[member % 2], slate.spans[1 - member % 2]
-        skill, chosen, most = day.roles[own.first_role + member].skill, NOBODY, 0.0
-        for rank in range(day.setting.resources):
+        skill, chosen, most = data.roles[own.first_role + member].skill, NOBODY, 0.0
+        for rank in range(data.setting.resources):
             resource = slate.ranking[skill, rank]
-            if day.slowness[skill, resource] == math.inf:
+            if data.slowness[skill, resource] == math.inf:
                 break
-            minutes, _ = _free_within(day, stops, resource, common, count, narrowed)
+            minutes, _ = _free_within(data, stops, resource, common, count, narrowed)
             if minutes > most and not _is_in_crew(slate, member, resource):
                 chosen, most = resource, minutes
         if chosen == NOBODY:
             return False
         slate.crew[member] = chosen
-        _, count = _free_within(day, stops, chosen, common, count, narrowed)
-        offer_routes(day, stops, desk, own.first_role + member, slate.crew[member : member + 1])
-    return choose_crew(day, stops, desk, task)
+        _, count = _free_within(data, stops, chosen, common, count, narrowed)
+        offer_routes(data, stops, workspace, own.first_role + member, slate.crew[member : member + 1])
+    return choose_crew(data, stops, workspace, task)
 
 
 @helper
@@ -70,11 +75,11 @@ def _is_in_crew(slate: Slate, size: int, resource: int) -> bool:
 
 
 @helper
-def _task_spans(day: Day, spans: Floats, task: int, ready: float) -> int:
+def _task_spans(data: ProblemData, spans: Floats, task: int, ready: float) -> int:
     """Its windows from when it is ready, each drawn out by its shortest duration, and merged."""
-    own, count = day.tasks[task], 0
+    own, count = data.tasks[task], 0
     for index in range(own.first_window, own.end_window):
-        window = day.windows[index]
+        window = data.windows[index]
         first, last = max(window.opens, ready), window.closes + max(own.shortest, 1.0)
         if first > window.closes:
             continue
@@ -88,16 +93,16 @@ def _task_spans(day: Day, spans: Floats, task: int, ready: float) -> int:
 
 @routine
 def _free_within(
-    day: Day, stops: Records, resource: int, spans: Floats, count: int, free: Floats
+    data: ProblemData, stops: Records, resource: int, spans: Floats, count: int, free: Floats
 ) -> tuple[float, int]:
     """The parts of the spans in which the resource works and has no task: their minutes, and their number."""
-    hours, stop, minutes, parts = day.resources[resource], home_of(day, resource), 0.0, 0
-    while stop != home_of(day, resource) + 1:
+    hours, stop, minutes, parts = data.resources[resource], home_of(data, resource), 0.0, 0
+    while stop != home_of(data, resource) + 1:
         begin, end = stops[stop].done, stops[stops[stop].after].start
         for span in range(count):
             first, last = max(begin, spans[span, 0]), min(end, spans[span, 1])
             for index in range(hours.first_window, hours.end_window if first < last else 0):
-                low, high = max(first, day.windows[index].opens), min(last, day.windows[index].closes)
+                low, high = max(first, data.windows[index].opens), min(last, data.windows[index].closes)
                 if low < high and parts < len(free):
                     free[parts, 0], free[parts, 1] = low, high
                     minutes, parts = minutes + high - low, parts + 1

@@ -11,11 +11,11 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, record
-from shiftroute.heuristics.jit.random_state import Dice, new_dice
+from shiftroute.heuristics.jit.random_state import RandomState, new_random_state
 from shiftroute.heuristics.missing_legs import stand_ins
 from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.tasks.arrays import NOBODY, Tables, Window
+from shiftroute.problems.tasks.arrays import NOBODY, InstanceArrays, Window
 from shiftroute.problems.tasks.instance import MAX_CREW
 from shiftroute.problems.travel.roads import largest_finite
 
@@ -30,8 +30,8 @@ _TASK = record(
     "required fixed",
     "priority worth opens closes shortest least_fee",
 )
-# Any resource but its `former` one pays the `fee`.
-_ROLE = record("task skill former", "amount fee")
+# Any resource but its `holders` one pays the `fee`.
+_ROLE = record("task skill holders", "amount fee")
 # `unbroken`: no break between its windows. `flat`: unbroken, at one rate. `falls`: a rate follows a higher.
 _RESOURCE = record("first_window end_window unbroken flat falls", "pace least_rate")
 # Touching windows form a stretch, from `since` to `until`. Through `by_cost`, the cheapest comes first.
@@ -52,7 +52,7 @@ _CHOICE = record(
 _TALLY = record("touched queued pending shortlisted reached owed", "work")
 
 
-class Day(NamedTuple):
+class ProblemData(NamedTuple):
     """The instance. It never changes, so threads share it."""
 
     setting: Records
@@ -69,7 +69,7 @@ class Day(NamedTuple):
     """By place and place. Empty unless missing legs have stand-ins."""
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """One search's scratch space."""
 
     tally: Records
@@ -92,61 +92,63 @@ class Desk(NamedTuple):
     luck: Floats
     moves: Records
     held_by: Ints
-    dice: Dice
+    random: RandomState
 
 
-def new_day(tables: Tables, impossible: Sequence[int] = ()) -> Day:
-    setting, (distances, minutes) = np.zeros(1, _SETTING)[0], matrices(tables.roads)
+def new_data(arrays: InstanceArrays, impossible: Sequence[int] = ()) -> ProblemData:
+    setting, (distances, minutes) = np.zeros(1, _SETTING)[0], matrices(arrays.roads)
     setting["tasks"], setting["roles"], setting["resources"] = (
-        tables.tasks,
-        len(tables.skill),
-        tables.resources,
+        arrays.tasks,
+        len(arrays.skill),
+        arrays.resources,
     )
-    setting["per_minute"], setting["radius"] = tables.per_minute, tables.roads.radius
+    setting["per_minute"], setting["radius"] = arrays.per_minute, arrays.roads.radius
     setting["per_missing_leg"] = np.inf
-    roles = np.zeros(len(tables.skill), _ROLE)
-    roles["task"], roles["skill"], roles["amount"] = tables.task_of, tables.skill, tables.amount
-    roles["former"], roles["fee"] = tables.ties.former, tables.ties.fee
-    tasks, resources = _tasks(tables), _resources(tables, 1.0 if len(minutes) else tables.roads.pace)
+    roles = np.zeros(len(arrays.skill), _ROLE)
+    roles["task"], roles["skill"], roles["amount"] = arrays.task_of, arrays.skill, arrays.amount
+    roles["holders"], roles["fee"] = arrays.reference.holders, arrays.reference.fee
+    tasks, resources = _tasks(arrays), _resources(arrays, 1.0 if len(minutes) else arrays.roads.pace)
     tasks["shortest"][list(impossible)] = np.inf
-    lists = [*tables.start_windows, *tables.working_windows]
+    lists = [*arrays.start_windows, *arrays.working_windows]
     ends = np.cumsum([0, *map(len, lists)])
-    tasks["first_window"], resources["first_window"] = np.split(ends[:-1], [tables.tasks])
-    tasks["end_window"], resources["end_window"] = np.split(ends[1:], [tables.tasks])
+    tasks["first_window"], resources["first_window"] = np.split(ends[:-1], [arrays.tasks])
+    tasks["end_window"], resources["end_window"] = np.split(ends[1:], [arrays.tasks])
     windows = np.array(
         [row for first, own in zip(ends, lists, strict=False) for row in _rows(own, first)], _WINDOW
     )
-    pairs = zip(tables.predecessors, tables.successors, strict=True)
+    pairs = zip(arrays.predecessors, arrays.successors, strict=True)
     links = np.array([task for before, after in pairs for task in (*before, *after)], dtype=np.int64)
     with np.errstate(divide="ignore"):
-        slowness = np.ascontiguousarray(1 / tables.competency.T)
+        slowness = np.ascontiguousarray(1 / arrays.competency.T)
     lengths = minutes if len(minutes) else distances
-    points, no_surcharges = tables.roads.points, np.zeros((0, 0))
-    return Day(setting, tasks, roles, resources, windows, links, slowness, lengths, points, no_surcharges)
+    points, no_surcharges = arrays.roads.points, np.zeros((0, 0))
+    return ProblemData(
+        setting, tasks, roles, resources, windows, links, slowness, lengths, points, no_surcharges
+    )
 
 
-def with_stand_ins(tables: Tables, day: Day) -> Day:
+def with_stand_ins(arrays: InstanceArrays, data: ProblemData) -> ProblemData:
     """For ruin and recreate alone: see `heuristics.missing_legs`. Elsewhere a missing leg takes for ever."""
-    if not tables.roads.lacks_legs:
-        return day
-    dearest = day.windows["cost"].max()
-    a_member = (tables.per_minute + dearest) * tables.day_ends + largest_finite(tables.ties.fee)
-    penalty = 1 + 2 * (day.tasks["worth"].max() + dearest + tables.crew_size.max() * a_member)
-    minutes, surcharges = stand_ins(tables.roads, tables.quick_roads, penalty)
-    setting = np.array([day.setting])[0]
+    if not arrays.roads.lacks_legs:
+        return data
+    dearest = data.windows["cost"].max()
+    a_member = (arrays.per_minute + dearest) * arrays.day_ends + largest_finite(arrays.reference.fee)
+    penalty = 1 + 2 * (data.tasks["worth"].max() + dearest + arrays.crew_size.max() * a_member)
+    minutes, surcharges = stand_ins(arrays.roads, arrays.quick_roads, penalty)
+    setting = np.array([data.setting])[0]
     setting["per_missing_leg"] = penalty
-    pace = tables.roads.pace if tables.roads.minutes_matrix is None else 1.0
-    lengths = np.where(surcharges > 0, minutes / pace, day.lengths)
-    return day._replace(setting=setting, lengths=lengths, surcharges=surcharges)
+    pace = arrays.roads.pace if arrays.roads.minutes_matrix is None else 1.0
+    lengths = np.where(surcharges > 0, minutes / pace, data.lengths)
+    return data._replace(setting=setting, lengths=lengths, surcharges=surcharges)
 
 
-def new_desk(day: Day, rng: np.random.Generator) -> Desk:
-    tasks, resources = len(day.tasks), len(day.resources)
-    return Desk(
+def new_workspace(data: ProblemData, rng: np.random.Generator) -> Workspace:
+    tasks, resources = len(data.tasks), len(data.resources)
+    return Workspace(
         tally=np.zeros(1, _TALLY)[0],
         choice=np.zeros(1, _CHOICE)[0],
         levels=np.zeros(MAX_CREW + 1, _LEVEL),
-        offers=np.zeros((day.tasks["crew"].max(), len(day.roles) + resources + 1), _OFFER),
+        offers=np.zeros((data.tasks["crew"].max(), len(data.roles) + resources + 1), _OFFER),
         prices=np.zeros(resources),
         room=np.full(resources, np.inf),
         queue=np.zeros(tasks + 1, np.int64),
@@ -158,51 +160,51 @@ def new_desk(day: Day, rng: np.random.Generator) -> Desk:
         marks=np.zeros(max(tasks, resources), record("queue pending touched shortlist reached")),
         keys=np.zeros(tasks),
         luck=np.zeros(tasks),
-        moves=np.zeros(len(day.roles), record("role after")),
-        held_by=np.zeros(len(day.roles), np.int64),
-        dice=new_dice(rng),
+        moves=np.zeros(len(data.roles), record("role after")),
+        held_by=np.zeros(len(data.roles), np.int64),
+        random=new_random_state(rng),
     )
 
 
-def empty_plan(tables: Tables) -> Records:
-    roles = len(tables.skill)
-    stops = np.zeros(roles + 2 * tables.resources, _STOP)
-    stops["resource"] = np.r_[np.full(roles, NOBODY), np.repeat(np.arange(tables.resources), 2)]
-    stops["place"] = np.r_[tables.place[tables.task_of], np.repeat(tables.home, 2)]
+def empty_plan(arrays: InstanceArrays) -> Records:
+    roles = len(arrays.skill)
+    stops = np.zeros(roles + 2 * arrays.resources, _STOP)
+    stops["resource"] = np.r_[np.full(roles, NOBODY), np.repeat(np.arange(arrays.resources), 2)]
+    stops["place"] = np.r_[arrays.place[arrays.task_of], np.repeat(arrays.home, 2)]
     leaving, back = stops[roles::2], stops[roles + 1 :: 2]
     leaving["after"], back["before"] = np.arange(roles + 1, len(stops), 2), np.arange(roles, len(stops), 2)
-    leaving["done"], leaving["start"] = [own[0].opens for own in tables.working_windows], -np.inf
-    back["late"], back["start"] = [own[-1].closes for own in tables.working_windows], np.inf
+    leaving["done"], leaving["start"] = [own[0].opens for own in arrays.working_windows], -np.inf
+    back["late"], back["start"] = [own[-1].closes for own in arrays.working_windows], np.inf
     return stops
 
 
-def _tasks(tables: Tables) -> Records:
-    tasks = np.zeros(tables.tasks, _TASK)
+def _tasks(arrays: InstanceArrays) -> Records:
+    tasks = np.zeros(arrays.tasks, _TASK)
     for name in ("place", "first_role", "priority", "opens", "closes", "shortest"):
-        tasks[name] = getattr(tables, name)
-    tasks["crew"], tasks["worth"] = tables.crew_size, _worth(tables)
-    tasks["required"], tasks["fixed"] = tables.ties.required, tables.ties.fixed
-    tasks["least_fee"] = [min(window.cost for window in own) for own in tables.start_windows]
-    before, after = (np.array([*map(len, lists)]) for lists in (tables.predecessors, tables.successors))
-    tasks["plain"] = [len(own) == 1 for own in tables.start_windows] & (tables.crew_size == 1) & (before == 0)
+        tasks[name] = getattr(arrays, name)
+    tasks["crew"], tasks["worth"] = arrays.crew_size, _worth(arrays)
+    tasks["required"], tasks["fixed"] = arrays.reference.required, arrays.reference.fixed
+    tasks["least_fee"] = [min(window.cost for window in own) for own in arrays.start_windows]
+    before, after = (np.array([*map(len, lists)]) for lists in (arrays.predecessors, arrays.successors))
+    tasks["plain"] = [len(own) == 1 for own in arrays.start_windows] & (arrays.crew_size == 1) & (before == 0)
     tasks["end_successor"] = np.cumsum(before + after)
     tasks["first_successor"] = tasks["end_successor"] - after
     tasks["first_predecessor"] = tasks["first_successor"] - before
     return tasks
 
 
-def _worth(tables: Tables) -> Floats:
+def _worth(arrays: InstanceArrays) -> Floats:
     """Its priority, and its share of that of all the tasks which wait for it."""
-    worth = tables.priority.copy()
-    for task in reversed(tables.in_order):
-        if predecessors := tables.predecessors[task]:
+    worth = arrays.priority.copy()
+    for task in reversed(arrays.in_order):
+        if predecessors := arrays.predecessors[task]:
             worth[predecessors] += worth[task] / len(predecessors)
-    return worth + _URGENCY * worth.sum() * tables.ties.required
+    return worth + _URGENCY * worth.sum() * arrays.reference.required
 
 
-def _resources(tables: Tables, pace: float) -> Records:
-    resources, working = np.zeros(tables.resources, _RESOURCE), tables.working_windows
-    resources["pace"] = pace * tables.slowness
+def _resources(arrays: InstanceArrays, pace: float) -> Records:
+    resources, working = np.zeros(arrays.resources, _RESOURCE), arrays.working_windows
+    resources["pace"] = pace * arrays.slowness
     resources["least_rate"] = [min(window.cost for window in own) for own in working]
     resources["unbroken"] = [all(a.closes == b.opens for a, b in pairwise(own)) for own in working]
     resources["flat"] = resources["unbroken"] & [len({window.cost for window in own}) == 1 for own in working]

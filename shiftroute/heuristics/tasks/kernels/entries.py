@@ -4,7 +4,7 @@ import math
 
 from shiftroute.heuristics.jit.compiling import Records, entry, helper
 from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.tasks.kernels.data import Day, Desk
+from shiftroute.heuristics.tasks.kernels.data import ProblemData, Workspace
 from shiftroute.heuristics.tasks.kernels.insertion import book_safely
 from shiftroute.heuristics.tasks.kernels.recreate import draw_shortlist, find_insertion, recreate
 from shiftroute.heuristics.tasks.kernels.reordering import reorder
@@ -16,7 +16,7 @@ from shiftroute.heuristics.tasks.kernels.routes import (
     recost,
     touch,
 )
-from shiftroute.heuristics.tasks.kernels.ruin import Mix, drop_pending, ruin
+from shiftroute.heuristics.tasks.kernels.ruin import MoveParameters, drop_pending, ruin
 from shiftroute.heuristics.tasks.kernels.timing import enqueue, settle
 from shiftroute.problems.arrays import Ints
 
@@ -30,12 +30,12 @@ _RUIN_AS_WELL = 0.2
 
 @entry
 def search(
-    day: Day,
+    data: ProblemData,
     stops: Records,
     trial: Records,
     best: Records,
-    desk: Desk,
-    mix: Mix,
+    workspace: Workspace,
+    moves: MoveParameters,
     iterations: int,
     temperature: float,
 ) -> None:
@@ -44,63 +44,67 @@ def search(
     No step may leave more required tasks out, and one that leaves fewer is the best whatever it costs.
     """
     above_best = 0.0
-    for resource in range(day.setting.resources):
-        above_best += stops[home_of(day, resource)].cost - best[home_of(day, resource)].cost
+    for resource in range(data.setting.resources):
+        above_best += stops[home_of(data, resource)].cost - best[home_of(data, resource)].cost
     for _ in range(iterations):
-        desk.tally.owed = 0
-        if _step(day, trial, desk, mix) and desk.tally.owed <= 0:
-            rise, priced = recost(day, trial, desk)
-            repaid = desk.tally.owed < 0
+        workspace.tally.owed = 0
+        if _step(data, trial, workspace, moves) and workspace.tally.owed <= 0:
+            rise, priced = recost(data, trial, workspace)
+            repaid = workspace.tally.owed < 0
             if repaid or above_best + rise < -1e-7:
                 for stop in range(len(trial)):
                     best[stop] = trial[stop]
                 above_best = -rise
-            if repaid or rise + _GUIDANCE * priced <= -temperature * math.log(1 - uniform(desk.dice)):
+            if repaid or rise + _GUIDANCE * priced <= -temperature * math.log(1 - uniform(workspace.random)):
                 above_best += rise
-                copy_touched(day, trial, stops, desk)
+                copy_touched(data, trial, stops, workspace)
                 continue
-        copy_touched(day, stops, trial, desk)
+        copy_touched(data, stops, trial, workspace)
 
 
 @helper
-def _step(day: Day, stops: Records, desk: Desk, mix: Mix) -> bool:
+def _step(data: ProblemData, stops: Records, workspace: Workspace, moves: MoveParameters) -> bool:
     """False if the plan is then infeasible."""
-    seed = below(desk.dice, day.setting.tasks)
-    desk.choice.per_wait = _MOST_PER_WAIT * uniform(desk.dice)
-    fine = uniform(desk.dice) >= mix.reorders or reorder(day, stops, desk, mix, seed)
-    if not desk.tally.pending or uniform(desk.dice) < _RUIN_AS_WELL:
-        ruin(day, stops, desk, mix, seed)
-    draw_shortlist(day, stops, desk, mix, seed)
-    if settle(day, stops, desk) and fine:
-        return recreate(day, stops, desk, mix, seed)
-    drop_pending(desk)
+    seed = below(workspace.random, data.setting.tasks)
+    workspace.choice.per_wait = _MOST_PER_WAIT * uniform(workspace.random)
+    fine = uniform(workspace.random) >= moves.reorders or reorder(data, stops, workspace, moves, seed)
+    if not workspace.tally.pending or uniform(workspace.random) < _RUIN_AS_WELL:
+        ruin(data, stops, workspace, moves, seed)
+    draw_shortlist(data, stops, workspace, moves, seed)
+    if settle(data, stops, workspace) and fine:
+        return recreate(data, stops, workspace, moves, seed)
+    drop_pending(workspace)
     return False
 
 
 @entry
-def insert_in_order(day: Day, stops: Records, spare: Records, desk: Desk, tasks: Ints) -> None:
+def insert_in_order(
+    data: ProblemData, stops: Records, spare: Records, workspace: Workspace, tasks: Ints
+) -> None:
     """Adds each task that gains or is required, where it is cheapest."""
     for index in range(len(tasks)):
-        task, own = tasks[index], day.tasks[tasks[index]]
-        if find_insertion(day, stops, desk, task) and (own.required or own.worth > desk.choice.money):
-            book_safely(day, stops, spare, desk, task)
+        task, own = tasks[index], data.tasks[tasks[index]]
+        if find_insertion(data, stops, workspace, task) and (
+            own.required or own.worth > workspace.choice.money
+        ):
+            book_safely(data, stops, spare, workspace, task)
 
 
 @entry
-def refresh(day: Day, stops: Records, desk: Desk, tasks: Ints) -> bool:
+def refresh(data: ProblemData, stops: Records, workspace: Workspace, tasks: Ints) -> bool:
     """Times and costs a plan of which only the links, durations, floors and ceilings are set.
 
     `tasks` are those scheduled, the last to start first.
     """
-    for resource in range(day.setting.resources):
-        touch(desk, resource)
-        stop = home_of(day, resource)
-        while stop != home_of(day, resource) + 1:
-            join(day, stops, stop, stops[stop].after)
+    for resource in range(data.setting.resources):
+        touch(workspace, resource)
+        stop = home_of(data, resource)
+        while stop != home_of(data, resource) + 1:
+            join(data, stops, stop, stops[stop].after)
             stop = stops[stop].after
     for index in range(len(tasks)):
-        enqueue(desk, tasks[index])
-    fine = settle(day, stops, desk)
-    recost(day, stops, desk)
-    forget_touched(desk)
+        enqueue(workspace, tasks[index])
+    fine = settle(data, stops, workspace)
+    recost(data, stops, workspace)
+    forget_touched(workspace)
     return fine

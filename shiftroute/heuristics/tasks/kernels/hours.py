@@ -3,23 +3,23 @@
 import math
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
-from shiftroute.heuristics.tasks.kernels.data import SLACK, Day
+from shiftroute.heuristics.tasks.kernels.data import SLACK, ProblemData
 from shiftroute.heuristics.travel import straight_line
 
 
 @helper
-def drive(day: Day, resource: int, origin: int, destination: int) -> float:
-    if len(day.lengths):
-        length = day.lengths[origin, destination]
+def drive(data: ProblemData, resource: int, origin: int, destination: int) -> float:
+    if len(data.lengths):
+        length = data.lengths[origin, destination]
     else:
-        length = straight_line(day.points, day.setting.radius, origin, destination)
-    return float(length * day.resources[resource].pace)
+        length = straight_line(data.points, data.setting.radius, origin, destination)
+    return float(length * data.resources[resource].pace)
 
 
 @helper
-def arrival(day: Day, resource: int, leaves: float, minutes: float) -> float:
-    own = day.resources[resource]
-    return leaves + minutes if own.unbroken else _arrival_over_breaks(day.windows, own, leaves, minutes)
+def arrival(data: ProblemData, resource: int, leaves: float, minutes: float) -> float:
+    own = data.resources[resource]
+    return leaves + minutes if own.unbroken else _arrival_over_breaks(data.windows, own, leaves, minutes)
 
 
 @routine
@@ -33,10 +33,10 @@ def _arrival_over_breaks(windows: Records, own: Records, time: float, minutes: f
 
 
 @helper
-def departure(day: Day, resource: int, arrives: float, minutes: float) -> float:
+def departure(data: ProblemData, resource: int, arrives: float, minutes: float) -> float:
     """The latest time to set out."""
-    own = day.resources[resource]
-    return arrives - minutes if own.unbroken else _departure_over_breaks(day.windows, own, arrives, minutes)
+    own = data.resources[resource]
+    return arrives - minutes if own.unbroken else _departure_over_breaks(data.windows, own, arrives, minutes)
 
 
 @routine
@@ -50,11 +50,11 @@ def _departure_over_breaks(windows: Records, own: Records, time: float, minutes:
 
 
 @helper
-def stretch_for(day: Day, resource: int, earliest: float, duration: float) -> tuple[float, float]:
+def stretch_for(data: ProblemData, resource: int, earliest: float, duration: float) -> tuple[float, float]:
     """The first and last start in the first stretch without a break that holds this work."""
-    own = day.resources[resource]
+    own = data.resources[resource]
     for index in range(own.first_window, own.end_window):
-        window = day.windows[index]
+        window = data.windows[index]
         if max(earliest, window.since) + duration <= window.until + SLACK:
             return window.since, window.until - duration
     return math.inf, -math.inf
@@ -73,12 +73,12 @@ def charge(windows: Records, own: Records, begin: float, end: float, minutes: fl
 
 
 @helper
-def start_fee(day: Day, task: int, start: float) -> float:
-    own, fee = day.tasks[task], math.inf
+def start_fee(data: ProblemData, task: int, start: float) -> float:
+    own, fee = data.tasks[task], math.inf
     if own.end_window == own.first_window + 1:
         return float(own.least_fee)
     for index in range(own.first_window, own.end_window):
-        window = day.windows[index]
+        window = data.windows[index]
         if window.opens - 5 * SLACK <= start <= window.closes + 5 * SLACK:
             fee = min(fee, window.cost)
     return fee

@@ -3,7 +3,7 @@
 import math
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
-from shiftroute.heuristics.tasks.kernels.data import Day, Desk
+from shiftroute.heuristics.tasks.kernels.data import ProblemData, Workspace
 from shiftroute.heuristics.tasks.kernels.routes import home_of, is_role, surcharge, surcharge_added
 from shiftroute.heuristics.tasks.kernels.ruin import drop_pending, take_out
 from shiftroute.heuristics.tasks.kernels.timing import settle
@@ -11,33 +11,33 @@ from shiftroute.problems.tasks.arrays import NOBODY
 
 
 @routine
-def drop_stranded(day: Day, stops: Records, desk: Desk) -> bool:
+def drop_stranded(data: ProblemData, stops: Records, workspace: Workspace) -> bool:
     """Takes out tasks until no leg is missing. False if the plan is then infeasible."""
-    tail = _first_stranded(day, stops, desk)
+    tail = _first_stranded(data, stops, workspace)
     while tail != NOBODY:
         head = stops[tail].after
-        role = tail if _saving(day, stops, tail) > _saving(day, stops, head) else head
-        take_out(day, stops, desk, day.roles[role].task)
-        tail = _first_stranded(day, stops, desk)
-    drop_pending(desk)
-    return settle(day, stops, desk)
+        role = tail if _saving(data, stops, tail) > _saving(data, stops, head) else head
+        take_out(data, stops, workspace, data.roles[role].task)
+        tail = _first_stranded(data, stops, workspace)
+    drop_pending(workspace)
+    return settle(data, stops, workspace)
 
 
 @helper
-def _first_stranded(day: Day, stops: Records, desk: Desk) -> int:
+def _first_stranded(data: ProblemData, stops: Records, workspace: Workspace) -> int:
     """A stop with no route to the next."""
-    for index in range(desk.tally.touched):
-        stop = home_of(day, desk.touched[index])
+    for index in range(workspace.tally.touched):
+        stop = home_of(data, workspace.touched[index])
         back = stop + 1
         while stop != back:
-            if surcharge(day, stops, stop, stops[stop].after):
+            if surcharge(data, stops, stop, stops[stop].after):
                 return stop
             stop = stops[stop].after
     return NOBODY
 
 
 @helper
-def _saving(day: Day, stops: Records, stop: int) -> float:
-    if not is_role(day, stop):
+def _saving(data: ProblemData, stops: Records, stop: int) -> float:
+    if not is_role(data, stop):
         return -math.inf
-    return surcharge_added(day, stops, stops[stop].before, stop, stops[stop].after)
+    return surcharge_added(data, stops, stops[stop].before, stop, stops[stop].after)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.tasks.kernels.data import Day, Desk
+from shiftroute.heuristics.tasks.kernels.data import ProblemData, Workspace
 from shiftroute.heuristics.tasks.kernels.routes import is_role, is_scheduled, join, touch
 from shiftroute.heuristics.tasks.kernels.timing import enqueue, enqueue_stop
 from shiftroute.problems.arrays import Ints
@@ -20,7 +20,7 @@ _LEAST_SHARE = 0.5
 _IN_STEP, _DURATIONS = 0.8, 1.2
 
 
-class Mix(NamedTuple):
+class MoveParameters(NamedTuple):
     """How a step ruins and recreates: see `RuinParameters` and `sizing`."""
 
     neighbours: Ints
@@ -36,72 +36,72 @@ class Mix(NamedTuple):
 
 
 @helper
-def add_pending(desk: Desk, task: int) -> None:
-    if not desk.marks[task].pending:
-        desk.marks[task].pending, desk.pending[desk.tally.pending] = 1, task
-        desk.tally.pending += 1
+def add_pending(workspace: Workspace, task: int) -> None:
+    if not workspace.marks[task].pending:
+        workspace.marks[task].pending, workspace.pending[workspace.tally.pending] = 1, task
+        workspace.tally.pending += 1
 
 
 @helper
-def drop_pending(desk: Desk) -> None:
-    for index in range(desk.tally.pending):
-        desk.marks[desk.pending[index]].pending = 0
-    desk.tally.pending = 0
+def drop_pending(workspace: Workspace) -> None:
+    for index in range(workspace.tally.pending):
+        workspace.marks[workspace.pending[index]].pending = 0
+    workspace.tally.pending = 0
 
 
 @routine
-def take_out(day: Day, stops: Records, desk: Desk, task: int) -> None:
+def take_out(data: ProblemData, stops: Records, workspace: Workspace, task: int) -> None:
     """Makes it pending, with all the tasks that need it. Their times stay as they were until `settle`."""
-    index = desk.tally.pending
-    add_pending(desk, task)
-    while index < desk.tally.pending:
-        own, index = day.tasks[desk.pending[index]], index + 1
-        desk.tally.owed += own.required
+    index = workspace.tally.pending
+    add_pending(workspace, task)
+    while index < workspace.tally.pending:
+        own, index = data.tasks[workspace.pending[index]], index + 1
+        workspace.tally.owed += own.required
         for role in range(own.first_role, own.first_role + own.crew):
             stop = stops[role]
-            touch(desk, stop.resource)
-            join(day, stops, stop.before, stop.after)
-            enqueue_stop(day, desk, stop.before)
-            enqueue_stop(day, desk, stop.after)
+            touch(workspace, stop.resource)
+            join(data, stops, stop.before, stop.after)
+            enqueue_stop(data, workspace, stop.before)
+            enqueue_stop(data, workspace, stop.after)
             stop.resource = NOBODY
         for link in range(own.first_predecessor, own.first_successor):
-            enqueue(desk, day.links[link])
+            enqueue(workspace, data.links[link])
         for link in range(own.first_successor, own.end_successor):
-            if is_scheduled(day, stops, day.links[link]):
-                add_pending(desk, day.links[link])
+            if is_scheduled(data, stops, data.links[link]):
+                add_pending(workspace, data.links[link])
 
 
 @routine
-def ruin(day: Day, stops: Records, desk: Desk, mix: Mix, seed: int) -> None:
-    dice = desk.dice
-    wanted = desk.tally.pending + mix.smallest + below(dice, mix.largest - mix.smallest + 1)
-    longest, share = 1 + below(dice, mix.largest), _LEAST_SHARE + (1 - _LEAST_SHARE) * uniform(dice)
-    in_step, moment = uniform(dice) < _IN_STEP, math.nan
-    for rank in range(mix.neighbours.shape[1]):
-        if desk.tally.pending >= wanted:
+def ruin(data: ProblemData, stops: Records, workspace: Workspace, moves: MoveParameters, seed: int) -> None:
+    random = workspace.random
+    wanted = workspace.tally.pending + moves.smallest + below(random, moves.largest - moves.smallest + 1)
+    longest, share = 1 + below(random, moves.largest), _LEAST_SHARE + (1 - _LEAST_SHARE) * uniform(random)
+    in_step, moment = uniform(random) < _IN_STEP, math.nan
+    for rank in range(moves.neighbours.shape[1]):
+        if workspace.tally.pending >= wanted:
             break
-        task = mix.neighbours[seed, rank]
-        own = day.tasks[task]
+        task = moves.neighbours[seed, rank]
+        own = data.tasks[task]
         first = stops[own.first_role]
-        if first.resource == NOBODY or own.fixed or uniform(dice) > share:
+        if first.resource == NOBODY or own.fixed or uniform(random) > share:
             continue
         if in_step and math.isnan(moment):
-            moment = first.start + first.duration * uniform(dice)
+            moment = first.start + first.duration * uniform(random)
         if not in_step or abs(first.start + first.duration / 2 - moment) <= _DURATIONS * first.duration:
-            length = 1 + below(dice, min(longest, wanted - desk.tally.pending))
-            _take_string(day, stops, desk, own.first_role + below(dice, own.crew), length)
+            length = 1 + below(random, min(longest, wanted - workspace.tally.pending))
+            _take_string(data, stops, workspace, own.first_role + below(random, own.crew), length)
 
 
 @helper
-def _take_string(day: Day, stops: Records, desk: Desk, role: int, length: int) -> None:
+def _take_string(data: ProblemData, stops: Records, workspace: Workspace, role: int, length: int) -> None:
     """Up to `length` stops in a row, with this one among them. Fixed ones stay."""
-    for _ in range(below(desk.dice, length)):
-        if is_role(day, stops[role].before):
+    for _ in range(below(workspace.random, length)):
+        if is_role(data, stops[role].before):
             role = stops[role].before
-    anchor = stops[role].before
+    reference = stops[role].before
     for _ in range(length):
-        following = stops[anchor].after
-        if is_role(day, following) and day.tasks[day.roles[following].task].fixed:
-            anchor = following
-        elif is_role(day, following):
-            take_out(day, stops, desk, day.roles[following].task)
+        following = stops[reference].after
+        if is_role(data, following) and data.tasks[data.roles[following].task].fixed:
+            reference = following
+        elif is_role(data, following):
+            take_out(data, stops, workspace, data.roles[following].task)

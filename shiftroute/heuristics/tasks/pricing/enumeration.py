@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
-from shiftroute.heuristics.tasks.kernels.data import SLACK, Day
+from shiftroute.heuristics.tasks.kernels.data import SLACK, ProblemData
 from shiftroute.heuristics.tasks.kernels.hours import arrival, charge, departure, drive, stretch_for
 from shiftroute.problems.arrays import Floats, Ints
 
@@ -41,92 +41,95 @@ class Tree(NamedTuple):
 
 
 @entry
-def explore(day: Day, tree: Tree, steps: int) -> bool:
+def explore(data: ProblemData, tree: Tree, steps: int) -> bool:
     """Goes on from where it stopped. True once the whole tree is done."""
     search = tree.search
     for _ in range(steps):
         level = tree.levels[search.depth]
-        if not _next_choice(day, tree, level):
+        if not _next_choice(data, tree, level):
             if not search.depth:
                 return True
             search.depth -= 1
             tree.ends[tree.crews[tree.levels[search.depth].crew].task] = math.inf
-        elif _add(day, tree, search.depth):
+        elif _add(data, tree, search.depth):
             search.depth += 1
-            _note_if_promising(day, tree, search.depth)
+            _note_if_promising(data, tree, search.depth)
             deeper = tree.levels[search.depth]
-            hopeful = deeper.value + _still_to_gain(day, tree, search.depth) > search.to_beat
+            hopeful = deeper.value + _still_to_gain(data, tree, search.depth) > search.to_beat
             deeper.crew, deeper.window = -1 if hopeful else len(tree.crews), 0
     return False
 
 
 @helper
-def _next_choice(day: Day, tree: Tree, level: Records) -> bool:
+def _next_choice(data: ProblemData, tree: Tree, level: Records) -> bool:
     level.window += 1
-    if 0 <= level.crew < len(tree.crews) and level.window < day.tasks[tree.crews[level.crew].task].end_window:
+    if (
+        0 <= level.crew < len(tree.crews)
+        and level.window < data.tasks[tree.crews[level.crew].task].end_window
+    ):
         return True
     level.crew += 1
     while level.crew < len(tree.crews) and tree.ends[tree.crews[level.crew].task] < math.inf:
         level.crew += 1
     if level.crew >= len(tree.crews):
         return False
-    level.window = day.tasks[tree.crews[level.crew].task].first_window
+    level.window = data.tasks[tree.crews[level.crew].task].first_window
     return True
 
 
 @helper
-def _add(day: Day, tree: Tree, depth: int) -> bool:
+def _add(data: ProblemData, tree: Tree, depth: int) -> bool:
     """Fills the next level. A task that could start before the last one did is met in another order."""
     level, deeper = tree.levels[depth], tree.levels[depth + 1]
-    crew, window, start = tree.crews[level.crew], day.windows[level.window], _first_start(day, tree, depth)
+    crew, window, start = tree.crews[level.crew], data.windows[level.window], _first_start(data, tree, depth)
     if not level.now - _MARGIN <= start <= window.closes + _MARGIN:
         return False
-    own = day.tasks[crew.task]
+    own = data.tasks[crew.task]
     deeper.value, deeper.now = level.value + own.priority - window.cost - crew.fee, start
     tree.ends[crew.task] = start + crew.duration
-    for resource in range(day.setting.resources):
+    for resource in range(data.setting.resources):
         tree.states[depth + 1, resource] = tree.states[depth, resource]
     for member in range(crew.size):
         resource = tree.members[level.crew, member]
-        state, hours = tree.states[depth + 1, resource], day.resources[resource]
-        deeper.value -= _drive_cost(day, resource, state, own.place, math.inf)
-        deeper.value -= charge(day.windows, hours, start, math.inf, crew.duration)
+        state, hours = tree.states[depth + 1, resource], data.resources[resource]
+        deeper.value -= _drive_cost(data, resource, state, own.place, math.inf)
+        deeper.value -= charge(data.windows, hours, start, math.inf, crew.duration)
         state.task, state.place, state.free = crew.task, own.place, start + crew.duration
     return True
 
 
 @helper
-def _first_start(day: Day, tree: Tree, depth: int) -> float:
+def _first_start(data: ProblemData, tree: Tree, depth: int) -> float:
     level = tree.levels[depth]
-    crew, start = tree.crews[level.crew], day.windows[level.window].opens
-    own = day.tasks[crew.task]
+    crew, start = tree.crews[level.crew], data.windows[level.window].opens
+    own = data.tasks[crew.task]
     for link in range(own.first_predecessor, own.first_successor):
-        start = max(start, tree.ends[day.links[link]])
+        start = max(start, tree.ends[data.links[link]])
     for member in range(crew.size):
         resource = tree.members[level.crew, member]
         state = tree.states[depth, resource]
-        start = max(start, arrival(day, resource, state.free, drive(day, resource, state.place, own.place)))
+        start = max(start, arrival(data, resource, state.free, drive(data, resource, state.place, own.place)))
     tried = -math.inf
     while tried < start < math.inf:
         tried = start
         for member in range(crew.size):
             start = max(
-                start, stretch_for(day, tree.members[level.crew, member], start - _MARGIN, crew.duration)[0]
+                start, stretch_for(data, tree.members[level.crew, member], start - _MARGIN, crew.duration)[0]
             )
     return float(start)
 
 
 @routine
-def _drive_cost(day: Day, resource: int, state: Records, place: int, due: float) -> float:
-    minutes = drive(day, resource, state.place, place)
+def _drive_cost(data: ProblemData, resource: int, state: Records, place: int, due: float) -> float:
+    minutes = drive(data, resource, state.place, place)
     return float(
-        day.setting.per_minute * minutes
-        + charge(day.windows, day.resources[resource], state.free, due, minutes)
+        data.setting.per_minute * minutes
+        + charge(data.windows, data.resources[resource], state.free, due, minutes)
     )
 
 
 @helper
-def _still_to_gain(day: Day, tree: Tree, depth: int) -> float:
+def _still_to_gain(data: ProblemData, tree: Tree, depth: int) -> float:
     """From each task left, with the best of its crews that still has the time."""
     total, task, best = 0.0, -1, 0.0
     for index in range(len(tree.crews)):
@@ -135,32 +138,32 @@ def _still_to_gain(day: Day, tree: Tree, depth: int) -> float:
             total, task, best = total + best, crew.task, 0.0
         if crew.most <= best or tree.ends[task] < math.inf:
             continue
-        first, last = tree.levels[depth].now - _MARGIN, day.tasks[task].closes
+        first, last = tree.levels[depth].now - _MARGIN, data.tasks[task].closes
         for member in range(crew.size):
             resource = tree.members[index, member]
             first = max(first, tree.states[depth, resource].free)
-            last = min(last, _closing(day, resource) - crew.duration)
+            last = min(last, _closing(data, resource) - crew.duration)
         if first <= last + _MARGIN:
             best = crew.most
     return total + best
 
 
 @helper
-def _closing(day: Day, resource: int) -> float:
-    return float(day.windows[day.resources[resource].end_window - 1].closes)
+def _closing(data: ProblemData, resource: int) -> float:
+    return float(data.windows[data.resources[resource].end_window - 1].closes)
 
 
 @routine
-def _note_if_promising(day: Day, tree: Tree, depth: int) -> None:
+def _note_if_promising(data: ProblemData, tree: Tree, depth: int) -> None:
     """The plan in which everybody now goes home."""
     if tree.levels[depth].value <= tree.search.to_beat:
         return
-    for task in range(day.setting.tasks):
-        if day.tasks[task].required and tree.ends[task] == math.inf:
+    for task in range(data.setting.tasks):
+        if data.tasks[task].required and tree.ends[task] == math.inf:
             return
-    value, home = _value_timed_from_both_ends(day, tree, depth), day.setting.tasks
+    value, home = _value_timed_from_both_ends(data, tree, depth), data.setting.tasks
     for index in range(depth + 1 if value > tree.search.to_beat else 0):
-        for resource in range(day.setting.resources):
+        for resource in range(data.setting.resources):
             tail = tree.states[index, resource].task
             head = tree.states[index + 1, resource].task if index < depth else home
             if head != tail:
@@ -171,39 +174,41 @@ def _note_if_promising(day: Day, tree: Tree, depth: int) -> None:
 
 
 @helper
-def _value_timed_from_both_ends(day: Day, tree: Tree, depth: int) -> float:
+def _value_timed_from_both_ends(data: ProblemData, tree: Tree, depth: int) -> float:
     """Goes backwards, so that no minute is charged at a rate which comes too late for it."""
-    value, tasks, latest = 0.0, day.setting.tasks, tree.latest
+    value, tasks, latest = 0.0, data.setting.tasks, tree.latest
     for task in range(tasks):
         latest[task] = math.inf
-    for resource in range(day.setting.resources):
+    for resource in range(data.setting.resources):
         state, home = tree.states[depth, resource], tree.states[0, resource].place
         if state.task != tasks:
-            minutes = drive(day, resource, state.place, home)
-            latest[tasks + resource] = departure(day, resource, _closing(day, resource), minutes)
+            minutes = drive(data, resource, state.place, home)
+            latest[tasks + resource] = departure(data, resource, _closing(data, resource), minutes)
             if state.free > latest[tasks + resource] + _MARGIN:
                 return -math.inf
-            value -= _drive_cost(day, resource, state, home, math.inf)
+            value -= _drive_cost(data, resource, state, home, math.inf)
     for index in range(depth - 1, -1, -1):
-        value += _value_of_level(day, tree, index)
+        value += _value_of_level(data, tree, index)
     return value
 
 
 @helper
-def _value_of_level(day: Day, tree: Tree, index: int) -> float:
+def _value_of_level(data: ProblemData, tree: Tree, index: int) -> float:
     """`latest` has each later task's last start, and the last time at which each resource may set out."""
-    level, latest, tasks = tree.levels[index], tree.latest, day.setting.tasks
-    crew, window, start = tree.crews[level.crew], day.windows[level.window], tree.levels[index + 1].now
-    own, end = day.tasks[crew.task], window.closes + crew.duration
+    level, latest, tasks = tree.levels[index], tree.latest, data.setting.tasks
+    crew, window, start = tree.crews[level.crew], data.windows[level.window], tree.levels[index + 1].now
+    own, end = data.tasks[crew.task], window.closes + crew.duration
     for link in range(own.first_successor, own.end_successor):
-        end = min(end, latest[day.links[link]])
+        end = min(end, latest[data.links[link]])
     for member in range(crew.size):
         end = min(end, latest[tasks + tree.members[level.crew, member]])
     value, latest[crew.task] = own.priority - window.cost - crew.fee, end - crew.duration
     for member in range(crew.size):
         resource = tree.members[level.crew, member]
         state, due = tree.states[index, resource], latest[crew.task]
-        value -= _drive_cost(day, resource, state, own.place, due)
-        value -= charge(day.windows, day.resources[resource], start, end, crew.duration)
-        latest[tasks + resource] = departure(day, resource, due, drive(day, resource, state.place, own.place))
+        value -= _drive_cost(data, resource, state, own.place, due)
+        value -= charge(data.windows, data.resources[resource], start, end, crew.duration)
+        latest[tasks + resource] = departure(
+            data, resource, due, drive(data, resource, state.place, own.place)
+        )
     return float(value)

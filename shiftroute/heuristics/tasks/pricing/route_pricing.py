@@ -9,7 +9,7 @@ import math
 from typing import NamedTuple
 
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
-from shiftroute.heuristics.tasks.kernels.data import SLACK, Day
+from shiftroute.heuristics.tasks.kernels.data import SLACK, ProblemData
 from shiftroute.heuristics.tasks.kernels.hours import charge, drive, stretch_for
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.tasks.arrays import NOBODY
@@ -35,23 +35,23 @@ class Chart(NamedTuple):
 
 
 @entry
-def best_route(day: Day, chart: Chart, prizes: Floats, usage: Floats, copies: float) -> float:
+def best_route(data: ProblemData, chart: Chart, prizes: Floats, usage: Floats, copies: float) -> float:
     """For the resource in `chart.search`. Adds the roles that it takes to `usage`, once for each copy."""
-    search, tasks = chart.search, day.setting.tasks
-    free_gains = _screen_roles(day, chart, prizes, usage, copies)
+    search, tasks = chart.search, data.setting.tasks
+    free_gains = _screen_roles(data, chart, prizes, usage, copies)
     search.best, search.role = 0.0, NOBODY
-    per_minute = day.setting.per_minute + day.resources[search.resource].least_rate
+    per_minute = data.setting.per_minute + data.resources[search.resource].least_rate
     for task in range(tasks):
         if chart.visits[task].pays:
-            minutes = drive(day, search.resource, search.home, day.tasks[task].place)
+            minutes = drive(data, search.resource, search.home, data.tasks[task].place)
             _arrive(
-                day, chart, task, 0, (search.opens + minutes, -per_minute * minutes), NOBODY, NOBODY, NOBODY
+                data, chart, task, 0, (search.opens + minutes, -per_minute * minutes), NOBODY, NOBODY, NOBODY
             )
     for slot in range(len(chart.labels) // (2 * tasks + 2)):
-        _spread_from_elsewhere(day, chart, slot)
+        _spread_from_elsewhere(data, chart, slot)
         for task in range(tasks):
             if chart.visits[task].pays:
-                _go_on(day, chart, prizes, slot, task)
+                _go_on(data, chart, prizes, slot, task)
     role, source = search.role, search.source
     while role != NOBODY:
         usage[role] += copies
@@ -60,18 +60,18 @@ def best_route(day: Day, chart: Chart, prizes: Floats, usage: Floats, copies: fl
 
 
 @helper
-def _screen_roles(day: Day, chart: Chart, prizes: Floats, usage: Floats, copies: float) -> float:
+def _screen_roles(data: ProblemData, chart: Chart, prizes: Floats, usage: Floats, copies: float) -> float:
     """A role shorter than a slot could loop for ever, so its prize is taken once, for no time at all."""
     resource, free_gains = chart.search.resource, 0.0
-    for task in range(day.setting.tasks):
-        own, visit = day.tasks[task], chart.visits[task]
+    for task in range(data.setting.tasks):
+        own, visit = data.tasks[task], chart.visits[task]
         visit.pays, visit.previous, visit.best, visit.second = 0, NOBODY, -math.inf, -math.inf
         for role in range(own.first_role, own.first_role + own.crew):
-            slowness, chart.durations[role] = day.slowness[day.roles[role].skill, resource], math.inf
+            slowness, chart.durations[role] = data.slowness[data.roles[role].skill, resource], math.inf
             if slowness == math.inf or own.shortest == math.inf:
                 continue
-            duration = max(day.roles[role].amount * slowness, own.shortest)
-            gain = prizes[role] - own.least_fee / own.crew - day.resources[resource].least_rate * duration
+            duration = max(data.roles[role].amount * slowness, own.shortest)
+            gain = prizes[role] - own.least_fee / own.crew - data.resources[resource].least_rate * duration
             if gain > 0 and duration < chart.search.slot:
                 free_gains, usage[role] = free_gains + gain, usage[role] + copies
             elif gain > 0:
@@ -80,13 +80,13 @@ def _screen_roles(day: Day, chart: Chart, prizes: Floats, usage: Floats, copies:
 
 
 @helper
-def _state(day: Day, slot: int, task: int) -> int:
-    return int(2 * (slot * (day.setting.tasks + 1) + task))
+def _state(data: ProblemData, slot: int, task: int) -> int:
+    return int(2 * (slot * (data.setting.tasks + 1) + task))
 
 
 @helper
 def _arrive(
-    day: Day,
+    data: ProblemData,
     chart: Chart,
     task: int,
     least_slot: int,
@@ -97,13 +97,13 @@ def _arrive(
 ) -> None:
     time, value = arrival
     search, last_start = chart.search, chart.search.closes
-    if task < day.setting.tasks:
-        time, last_start = max(time, day.tasks[task].opens), min(last_start, day.tasks[task].closes)
+    if task < data.setting.tasks:
+        time, last_start = max(time, data.tasks[task].opens), min(last_start, data.tasks[task].closes)
         if value <= chart.visits[task].second:
             return
     if time > last_start + _MARGIN:
         return
-    state = _state(day, max(least_slot, int((time - search.opens) / search.slot)), task)
+    state = _state(data, max(least_slot, int((time - search.opens) / search.slot)), task)
     first, second = chart.labels[state], chart.labels[state + 1]
     first.time = min(first.time, time)
     if value > first.value:
@@ -123,27 +123,27 @@ def _clear(chart: Chart, state: int) -> None:
 
 
 @routine
-def _spread_from_elsewhere(day: Day, chart: Chart, slot: int) -> None:
-    state = _state(day, slot, day.setting.tasks)
+def _spread_from_elsewhere(data: ProblemData, chart: Chart, slot: int) -> None:
+    state = _state(data, slot, data.setting.tasks)
     first = chart.labels[state]
-    for task in range(day.setting.tasks if first.value > -math.inf else 0):
+    for task in range(data.setting.tasks if first.value > -math.inf else 0):
         label = chart.labels[state + (first.previous == task)]
         if chart.visits[task].pays and label.value > -math.inf:
             _arrive(
-                day, chart, task, slot, (first.time, label.value), label.previous, label.role, label.source
+                data, chart, task, slot, (first.time, label.value), label.previous, label.role, label.source
             )
     _clear(chart, state)
 
 
 @helper
-def _go_on(day: Day, chart: Chart, prizes: Floats, slot: int, task: int) -> None:
+def _go_on(data: ProblemData, chart: Chart, prizes: Floats, slot: int, task: int) -> None:
     """An arrival no better than an earlier one is of use only to go where that one came from."""
-    state, visit = _state(day, slot, task), chart.visits[task]
+    state, visit = _state(data, slot, task), chart.visits[task]
     first = chart.labels[state]
     if first.value == -math.inf:
         return
     if first.value > visit.best:
-        _serve(day, chart, prizes, slot, task, state, NOBODY)
+        _serve(data, chart, prizes, slot, task, state, NOBODY)
         if first.previous != visit.previous:
             visit.second = visit.best
         visit.best, visit.previous = first.value, first.previous
@@ -151,22 +151,24 @@ def _go_on(day: Day, chart: Chart, prizes: Floats, slot: int, task: int) -> None
     if chart.labels[other].value > visit.second:
         visit.second = chart.labels[other].value
         if visit.previous != NOBODY:
-            _serve(day, chart, prizes, slot, task, other, visit.previous)
+            _serve(data, chart, prizes, slot, task, other, visit.previous)
     _clear(chart, state)
 
 
 @routine
-def _serve(day: Day, chart: Chart, prizes: Floats, slot: int, task: int, source: int, only_to: int) -> None:
+def _serve(
+    data: ProblemData, chart: Chart, prizes: Floats, slot: int, task: int, source: int, only_to: int
+) -> None:
     """In each role, and in each window that is cheaper than the ones before it."""
-    own, search = day.tasks[task], chart.search
-    hours, arrives = day.resources[search.resource], chart.labels[_state(day, slot, task)].time
-    homewards = drive(day, search.resource, own.place, search.home)
+    own, search = data.tasks[task], chart.search
+    hours, arrives = data.resources[search.resource], chart.labels[_state(data, slot, task)].time
+    homewards = drive(data, search.resource, own.place, search.home)
     for role in range(own.first_role, own.first_role + own.crew):
         duration, fee = chart.durations[role], math.inf
         for index in range(own.first_window, own.end_window if duration < math.inf else 0):
-            window = day.windows[index]
+            window = data.windows[index]
             start = max(arrives, window.opens)
-            start = max(start, stretch_for(day, search.resource, start - _MARGIN, duration)[0])
+            start = max(start, stretch_for(data, search.resource, start - _MARGIN, duration)[0])
             done = start + duration
             if (
                 window.cost >= fee
@@ -176,40 +178,54 @@ def _serve(day: Day, chart: Chart, prizes: Floats, slot: int, task: int, source:
                 continue
             fee = window.cost
             value = chart.labels[source].value + prizes[role] - fee / own.crew
-            value -= charge(day.windows, hours, start, math.inf, duration)
+            value -= charge(data.windows, hours, start, math.inf, duration)
             at_home = (
                 value
-                - day.setting.per_minute * homewards
-                - charge(day.windows, hours, done, math.inf, homewards)
+                - data.setting.per_minute * homewards
+                - charge(data.windows, hours, done, math.inf, homewards)
             )
             if at_home > search.best:
                 search.best, search.role, search.source = at_home, role, source
-            _leave(day, chart, slot, done, value, role, source, only_to)
+            _leave(data, chart, slot, done, value, role, source, only_to)
 
 
 @helper
 def _leave(
-    day: Day, chart: Chart, slot: int, time: float, value: float, role: int, source: int, only_to: int
+    data: ProblemData,
+    chart: Chart,
+    slot: int,
+    time: float,
+    value: float,
+    role: int,
+    source: int,
+    only_to: int,
 ) -> None:
-    task, resource = day.roles[role].task, chart.search.resource
-    hours, count = day.resources[resource], chart.neighbours.shape[1]
-    per_minute = day.setting.per_minute + _least_rate_from(day, hours, time)
+    task, resource = data.roles[role].task, chart.search.resource
+    hours, count = data.resources[resource], chart.neighbours.shape[1]
+    per_minute = data.setting.per_minute + _least_rate_from(data, hours, time)
     for rank in range(count + 1 if only_to == NOBODY else 1):
         if only_to == NOBODY:
-            head = chart.neighbours[task, rank] if rank < count else day.setting.tasks
+            head = chart.neighbours[task, rank] if rank < count else data.setting.tasks
             minutes = chart.minutes[task, rank] * chart.search.slowness
         else:
-            head, minutes = only_to, drive(day, resource, day.tasks[task].place, day.tasks[only_to].place)
+            head, minutes = only_to, drive(data, resource, data.tasks[task].place, data.tasks[only_to].place)
         if chart.visits[head].pays and head != chart.labels[source].previous:
             _arrive(
-                day, chart, head, slot + 1, (time + minutes, value - per_minute * minutes), task, role, source
+                data,
+                chart,
+                head,
+                slot + 1,
+                (time + minutes, value - per_minute * minutes),
+                task,
+                role,
+                source,
             )
 
 
 @helper
-def _least_rate_from(day: Day, hours: Records, time: float) -> float:
-    least = day.windows[hours.end_window - 1].cost
+def _least_rate_from(data: ProblemData, hours: Records, time: float) -> float:
+    least = data.windows[hours.end_window - 1].cost
     for index in range(hours.first_window, hours.end_window - 1):
-        if day.windows[index].closes > time:
-            least = min(least, day.windows[index].cost)
+        if data.windows[index].closes > time:
+            least = min(least, data.windows[index].cost)
     return float(least)

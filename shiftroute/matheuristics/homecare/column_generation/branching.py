@@ -31,18 +31,18 @@ def split(limits: Limits, usage: Usage, unit: float) -> tuple[Limits, ...]:
 
 
 def _by_service(limits: Limits, usage: Usage) -> Split:
-    served = totals(usage.role, usage.share, limits.tables.roles)
+    served = totals(usage.role, usage.share, limits.arrays.roles)
     doubt = np.minimum(served, 1 - served) * ~limits.required
     return Split(_PROMISE_OF_SERVICE * doubt.max(), limits.split_service(int(doubt.argmax())))
 
 
 def _by_start(limits: Limits, usage: Usage) -> Split:
     """The role whose starts are most spread out. One with a mate counts double, as the split moves both."""
-    tables = limits.tables
-    served = totals(usage.role, usage.share, tables.roles)
-    mean = totals(usage.role, usage.share * usage.start, tables.roles) / np.maximum(served, _NOISE**2)
-    spread = totals(usage.role, usage.share * abs(usage.start - mean[usage.role]), tables.roles)
-    spread[tables.visit_size[tables.visit] > 1] *= 2
+    arrays = limits.arrays
+    served = totals(usage.role, usage.share, arrays.roles)
+    mean = totals(usage.role, usage.share * usage.start, arrays.roles) / np.maximum(served, _NOISE**2)
+    spread = totals(usage.role, usage.share * abs(usage.start - mean[usage.role]), arrays.roles)
+    spread[arrays.visit_size[arrays.visit] > 1] *= 2
     role = int(spread.argmax())
     starts, _ = usage.starts_of(role)
     if not len(later := starts[starts > mean[role] + _NOISE]):
@@ -54,14 +54,14 @@ def _by_team(limits: Limits, usage: Usage) -> Split:
     roles, teams, shares = usage.shares_by(usage.team)
     if not len(roles):
         return _NO_SPLIT
-    doubt = np.minimum(shares, totals(roles, shares, limits.tables.roles)[roles] - shares)
+    doubt = np.minimum(shares, totals(roles, shares, limits.arrays.roles)[roles] - shares)
     most = doubt.argmax()
     return Split(doubt[most], limits.split_team(teams[most], roles[most]))
 
 
 def _by_lag(limits: Limits, usage: Usage) -> Split:
     """Mates may be out of step though each has one start, as the cuts end when they stall."""
-    for cut in violated_cuts(limits.tables, usage):
+    for cut in violated_cuts(limits.arrays, usage):
         role, time = cut["role"], cut["time"] - _JUST_BEFORE
         if limits.opens[role] < time < limits.deadline[role]:
             return Split(_PROMISE_OF_LAG, limits.split_start(role, time))
@@ -70,11 +70,11 @@ def _by_lag(limits: Limits, usage: Usage) -> Split:
 
 def _by_worst(limits: Limits, usage: Usage, unit: float) -> Split:
     """The master pays only for the worst of the roles' mean delays."""
-    tables = limits.tables
-    late = np.maximum(0, usage.start - tables.due[usage.role])
-    paid = max(limits.worst[0], totals(usage.role, usage.share * late, tables.roles).max())
+    arrays = limits.arrays
+    late = np.maximum(0, usage.start - arrays.due[usage.role])
+    paid = max(limits.worst[0], totals(usage.role, usage.share * late, arrays.roles).max())
     if not (beyond := late > paid + _NOISE).any():
         return _NO_SPLIT
     minutes, share = np.average(late[beyond], weights=usage.share[beyond]), min(1, usage.share[beyond].sum())
-    promise = tables.weight.worst_lateness * (minutes - paid) * share / unit
+    promise = arrays.weight.worst_lateness * (minutes - paid) * share / unit
     return Split(promise, limits.split_worst(minutes - _JUST_BEFORE))

@@ -11,7 +11,7 @@ import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, record
 from shiftroute.matheuristics.homecare.column_generation.usage import Usage
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.schedule import Schedule
 
 CUT = record(ints="role mate rigid", floats="time lag")
@@ -28,11 +28,11 @@ class Lag(NamedTuple):
     rigid: bool
 
 
-def lags_of(tables: Tables) -> Iterator[Lag]:
+def lags_of(arrays: InstanceArrays) -> Iterator[Lag]:
     """To and from each visit's first role. Those between the others follow."""
-    first_roles = tables.first_role[tables.visit]
-    for role in np.flatnonzero(first_roles != np.arange(tables.roles)).tolist():
-        least, most, first = tables.min_lag[role], tables.max_lag[role], int(first_roles[role])
+    first_roles = arrays.first_role[arrays.visit]
+    for role in np.flatnonzero(first_roles != np.arange(arrays.roles)).tolist():
+        least, most, first = arrays.min_lag[role], arrays.max_lag[role], int(first_roles[role])
         yield Lag(least, first, role, least == most)
         if least < most:
             yield Lag(-most, role, first, False)
@@ -40,21 +40,21 @@ def lags_of(tables: Tables) -> Iterator[Lag]:
 
 def first_cuts(plan: Schedule) -> Records:
     """Evenly across each window, and as far past it as the plan is late. One more keeps a visit whole."""
-    tables, cuts = plan.tables, []
-    last = np.where(plan.served(), np.maximum(tables.due, plan.starts), tables.due).clip(max=tables.latest)
-    for each in lags_of(tables):
-        if not tables.must_serve and each.role < each.mate:
+    arrays, cuts = plan.arrays, []
+    last = np.where(plan.served(), np.maximum(arrays.due, plan.starts), arrays.due).clip(max=arrays.latest)
+    for each in lags_of(arrays):
+        if not arrays.must_serve and each.role < each.mate:
             cuts.append((-np.inf, *each._replace(rigid=True)))
-        if last[each.role] > tables.earliest[each.role]:
-            times = np.linspace(tables.earliest[each.role], last[each.role], _TIMES_A_WINDOW + 1)
+        if last[each.role] > arrays.earliest[each.role]:
+            times = np.linspace(arrays.earliest[each.role], last[each.role], _TIMES_A_WINDOW + 1)
             cuts += [(time, *each) for time in times[1:]]
     return np.array(cuts, CUT)
 
 
-def violated_cuts(tables: Tables, usage: Usage) -> Records:
+def violated_cuts(arrays: InstanceArrays, usage: Usage) -> Records:
     """The most violated one for each lag."""
     cuts = []
-    for each in lags_of(tables):
+    for each in lags_of(arrays):
         (starts, shares), (mate_starts, mate_shares) = usage.starts_of(each.role), usage.starts_of(each.mate)
         times = np.r_[starts, mate_starts - each.lag] if each.rigid else starts
         excess = (starts >= times[:, None]) @ shares - (

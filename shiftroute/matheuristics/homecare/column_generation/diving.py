@@ -10,7 +10,7 @@ from shiftroute.matheuristics.homecare.column_generation.relaxation import Node,
 from shiftroute.models.column_generation.decomposition import Columns, Priced
 from shiftroute.models.column_generation.diving import dive
 from shiftroute.models.column_generation.master import Master
-from shiftroute.models.homecare.network import Draft
+from shiftroute.models.homecare.network import SubproblemSolution
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.search.budget import Budget
 
@@ -29,7 +29,7 @@ class RoundBranching(RoundPricing):
         if (priced := super().price(duals)) is None:
             return None
         free = priced.columns.take(~np.isin(priced.columns.block, self._fixed.block))
-        return Priced(free, priced.floor + self._fixed.priced(duals).sum())
+        return Priced(free, priced.lower_bound + self._fixed.priced(duals).sum())
 
     def decide(self, columns: Columns, weights: Floats) -> Flags:
         split = np.flatnonzero((weights > 0) & (weights < _SURE))
@@ -61,12 +61,12 @@ def dive_for_plan(relaxation: Relaxation, node: Node, budget: Budget) -> None:
         relaxation.offer(_draft_of(pricing.rounds_of(found)), "dive")
 
 
-def _draft_of(rounds: Rounds) -> Draft:
+def _draft_of(rounds: Rounds) -> SubproblemSolution:
     """A role that is served twice stays where it is met first."""
-    draft = Draft({}, {})
+    answer = SubproblemSolution({}, {})
     for worker, stops in zip(rounds.team.tolist(), rounds.stops, strict=True):
         for role, start in stops[stops["used"] > 0][["role", "start"]].tolist():
-            if role not in draft.starts:
-                draft.starts[role] = start
-                draft.routes.setdefault(worker, []).append(role)
-    return draft
+            if role not in answer.starts:
+                answer.starts[role] = start
+                answer.routes.setdefault(worker, []).append(role)
+    return answer

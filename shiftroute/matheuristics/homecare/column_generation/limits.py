@@ -8,14 +8,14 @@ import numpy as np
 from shiftroute.heuristics.homecare.pricing.pricer import Pricer
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.homecare.arrays import EPSILON, Tables
+from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 
 
 @dataclass(frozen=True)
 class Limits:
     """Each `split` method returns two parts that together hold every plan of this one."""
 
-    tables: Tables
+    arrays: InstanceArrays
     opens: Floats
     deadline: Floats
     required: Flags
@@ -29,16 +29,16 @@ class Limits:
 
     @classmethod
     def none(cls, pricer: Pricer) -> Self:
-        tables = pricer.tables
-        deadline = np.minimum(tables.latest, tables.horizon)
+        arrays = pricer.arrays
+        deadline = np.minimum(arrays.latest, arrays.horizon)
         return cls(
-            tables,
-            tables.earliest,
+            arrays,
+            arrays.earliest,
             deadline,
-            required=tables.required[tables.visit],
+            required=arrays.required[arrays.visit],
             bans=(),
-            team_price=np.ascontiguousarray(tables.least_price.T[pricer.leaders]),
-            worst=(0.0, float((deadline - tables.due).max(initial=0))),
+            team_price=np.ascontiguousarray(arrays.least_price.T[pricer.leaders]),
+            worst=(0.0, float((deadline - arrays.due).max(initial=0))),
         )
 
     def least_price(self) -> Floats:
@@ -54,19 +54,19 @@ class Limits:
         return (~used | fits & np.isfinite(self.least_price()[teams[:, None], roles])).all(axis=1)
 
     def split_service(self, role: int) -> tuple[Self, Self]:
-        visit = self.tables.visit == self.tables.visit[role]
+        visit = self.arrays.visit == self.arrays.visit[role]
         left_out = replace(self, deadline=np.where(visit, -1.0, self.deadline))
         return left_out, replace(self, required=self.required | visit)
 
     def split_start(self, role: int, time: float) -> tuple[Self, Self]:
         opens, deadline = self.opens.copy(), self.deadline.copy()
         opens[role] = deadline[role] = time
-        return replace(self, deadline=self.tables.tighten(deadline)), replace(
-            self, opens=self.tables.postpone(opens)
+        return replace(self, deadline=self.arrays.tighten(deadline)), replace(
+            self, opens=self.arrays.postpone(opens)
         )
 
     def split_worst(self, minutes: float) -> tuple[Self, Self]:
-        deadline = self.tables.tighten(np.minimum(self.deadline, self.tables.due + minutes))
+        deadline = self.arrays.tighten(np.minimum(self.deadline, self.arrays.due + minutes))
         below = replace(self, deadline=deadline, worst=(self.worst[0], minutes))
         return below, replace(self, worst=(minutes, self.worst[1]))
 

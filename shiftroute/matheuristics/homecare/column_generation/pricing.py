@@ -12,12 +12,12 @@ from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.matheuristics.homecare.column_generation.limits import Limits
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.homecare.arrays import Tables
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
 
 
-def late_rows(tables: Tables) -> slice:
-    return slice(tables.roles, 2 * tables.roles if tables.weight.worst_lateness else tables.roles)
+def late_rows(arrays: InstanceArrays) -> slice:
+    return slice(arrays.roles, 2 * arrays.roles if arrays.weight.worst_lateness else arrays.roles)
 
 
 class RoundPricing:
@@ -25,7 +25,7 @@ class RoundPricing:
         self, pricer: Pricer, limits: Limits, cuts: Records, dear: float, budget: Budget, each: int = 1
     ) -> None:
         """Missing a hard row costs `dear`. A team offers up to `each` rounds at a time."""
-        self.pricer, self._budget, self._each, self._late = pricer, budget, each, late_rows(pricer.tables)
+        self.pricer, self._budget, self._each, self._late = pricer, budget, each, late_rows(pricer.arrays)
         self.rows, self.blocks = _rows(limits, cuts, dear), len(pricer.teams) + 1
         self.terms = _terms(pricer, limits, cuts)
         self._worst = self._worst_columns(np.array(limits.worst))
@@ -33,10 +33,10 @@ class RoundPricing:
     def price(self, duals: Floats) -> Priced | None:
         if (found := self.pricer.price(self.terms, duals, self._each, self._budget)) is None:
             return None
-        (rounds, floor), worst = found, self._worst.priced(duals)
+        (rounds, lower_bound), worst = found, self._worst.priced(duals)
         return Priced(
             self.columns_of(rounds).joined(self._worst.take(worst.argmin(0, keepdims=True))),
-            floor + worst.min(),
+            lower_bound + worst.min(),
         )
 
     def columns_of(self, rounds: Rounds) -> Columns:
@@ -58,7 +58,7 @@ class RoundPricing:
     def _worst_columns(self, minutes: Floats) -> Columns:
         rows = np.tile(np.arange(self._late.start, self._late.stop), (len(minutes), 1))
         cost, amounts = (
-            self.pricer.tables.weight.worst_lateness * minutes,
+            self.pricer.arrays.weight.worst_lateness * minutes,
             -minutes[:, None] * np.ones(rows.shape),
         )
         return Columns(
@@ -74,7 +74,7 @@ class SharedWorstPricing(RoundPricing):
 
     def true_duals(self, duals: Floats) -> Floats:
         true, total = duals.copy(), -duals[self._late].sum()
-        true[self._late] *= self.pricer.tables.weight.worst_lateness / total if total else 1
+        true[self._late] *= self.pricer.arrays.weight.worst_lateness / total if total else 1
         return true
 
     def price(self, duals: Floats) -> Priced | None:
@@ -89,9 +89,9 @@ class SharedWorstPricing(RoundPricing):
 
 def _rows(limits: Limits, cuts: Records, dear: float) -> Rows:
     """A row with only an upper limit gets a lower one that is free to miss."""
-    tables, late = limits.tables, late_rows(limits.tables).stop - limits.tables.roles
-    leaving_out = np.where(limits.required, dear, tables.share_of_leaving_out)
-    once, rigid = np.ones(tables.roles), cuts["rigid"]
+    arrays, late = limits.arrays, late_rows(limits.arrays).stop - limits.arrays.roles
+    leaving_out = np.where(limits.required, dear, arrays.share_of_leaving_out)
+    once, rigid = np.ones(arrays.roles), cuts["rigid"]
     return Rows(
         least=np.r_[once, np.full(late, -1.0), rigid - 1.0],
         most=np.r_[once, np.zeros(late + len(cuts))],
@@ -101,15 +101,15 @@ def _rows(limits: Limits, cuts: Records, dear: float) -> Rows:
 
 
 def _terms(pricer: Pricer, limits: Limits, cuts: Records) -> Terms:
-    tables, late = pricer.tables, late_rows(pricer.tables)
-    roles, cut_rows = np.arange(tables.roles), late.stop + np.arange(len(cuts))
-    steps = np.zeros(tables.roles + 2 * len(cuts), STEP)
+    arrays, late = pricer.arrays, late_rows(pricer.arrays)
+    roles, cut_rows = np.arange(arrays.roles), late.stop + np.arange(len(cuts))
+    steps = np.zeros(arrays.roles + 2 * len(cuts), STEP)
     steps["role"] = np.r_[roles, cuts["role"], cuts["mate"]]
-    steps["time"] = np.r_[np.full(tables.roles, -np.inf), cuts["time"], cuts["time"] + cuts["lag"]]
+    steps["time"] = np.r_[np.full(arrays.roles, -np.inf), cuts["time"], cuts["time"] + cuts["lag"]]
     steps["row"] = np.r_[roles, cut_rows, cut_rows]
-    steps["amount"] = np.repeat([1.0, -1.0], [tables.roles + len(cuts), len(cuts)])
+    steps["amount"] = np.repeat([1.0, -1.0], [arrays.roles + len(cuts), len(cuts)])
     steps = steps[np.lexsort((steps["time"], steps["role"]))]
-    calls = np.zeros(tables.roles, CALL)
+    calls = np.zeros(arrays.roles, CALL)
     calls["first_step"], calls["end_step"] = (np.searchsorted(steps["role"], roles + k) for k in (0, 1))
     calls["late_row"] = late.start + roles if late.stop > late.start else NONE
     calls["opens"], calls["deadline"] = limits.opens, limits.deadline

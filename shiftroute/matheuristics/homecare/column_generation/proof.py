@@ -5,8 +5,8 @@ from functools import cache, partial
 
 import numpy as np
 
-from shiftroute.heuristics.homecare.heuristic import Workbench
-from shiftroute.heuristics.homecare.kernels.data import new_day
+from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
+from shiftroute.heuristics.homecare.kernels.data import new_data
 from shiftroute.heuristics.homecare.pricing.pricer import Pricer
 from shiftroute.matheuristics.homecare.column_generation.cuts import CUT
 from shiftroute.matheuristics.homecare.column_generation.diving import dive_for_plan
@@ -14,7 +14,7 @@ from shiftroute.matheuristics.homecare.column_generation.limits import Limits
 from shiftroute.matheuristics.homecare.column_generation.pricing import RoundPricing
 from shiftroute.matheuristics.homecare.column_generation.relaxation import Relaxation
 from shiftroute.matheuristics.homecare.column_generation.tree import SOURCE, branch_and_price
-from shiftroute.problems.homecare.arrays import smallest_tables
+from shiftroute.problems.homecare.arrays import smallest_arrays
 from shiftroute.search.budget import Budget
 
 _STEPS_A_ROLE, _MOST_STEPS = 5, 2000
@@ -22,37 +22,37 @@ _SHARE_TO_ASCEND = 0.9
 _TRIES_FOR_A_PLAN, _SHARE_A_TRY = 20, 0.1
 
 
-def prove_by_rounds(bench: Workbench, budget: Budget) -> None:
+def prove_by_rounds(heuristic: HomecareHeuristic, budget: Budget) -> None:
     """An iteration is a pricing of every team. The best plan sets the scale of costs, so it needs one."""
     for _ in range(_TRIES_FOR_A_PLAN):
-        if not bench.best.feasible:
-            bench.warm_up(_SHARE_A_TRY, threads=1)
-    if budget.exhausted() or not bench.best.feasible:
+        if not heuristic.best.feasible:
+            heuristic.warm_up(_SHARE_A_TRY, threads=1)
+    if budget.exhausted() or not heuristic.best.feasible:
         return
-    relaxation, prove = Relaxation(bench), partial(_prove, bench)
+    relaxation, prove = Relaxation(heuristic), partial(_prove, heuristic)
     if budget.out_of_time():
         return
-    steps = min(_STEPS_A_ROLE * bench.tables.roles, _MOST_STEPS)
+    steps = min(_STEPS_A_ROLE * heuristic.arrays.roles, _MOST_STEPS)
     steps = min(steps, (budget.iterations or 0) // 2) if budget.counted else steps
     root = relaxation.ascend(
         relaxation.root(), steps, budget.phase(_SHARE_TO_ASCEND), partial(prove, "lagrangian")
     )
     budget.spent += steps
-    if bench.tables.has_fixed_starts:
+    if heuristic.arrays.has_fixed_starts:
         root, usage = relaxation.solve(root, budget, partial(prove, "column generation"))
         if usage:
             dive_for_plan(relaxation, root, budget)
     branch_and_price(relaxation, root, budget, partial(prove, SOURCE))
 
 
-def _prove(bench: Workbench, source: str, bound: float) -> None:
+def _prove(heuristic: HomecareHeuristic, source: str, bound: float) -> None:
     if math.isfinite(bound):
-        bench.run.board.prove(float(bound), source)
+        heuristic.run.incumbent.prove(float(bound), source)
 
 
 @cache
-def exercise_pricing() -> None:
-    tables = smallest_tables()
-    pricer = Pricer(tables, new_day(tables), Budget())
+def precompile_pricing() -> None:
+    arrays = smallest_arrays()
+    pricer = Pricer(arrays, new_data(arrays), Budget())
     pricing = RoundPricing(pricer, Limits.none(pricer), np.zeros(0, CUT), 1.0, Budget())
     pricing.price(np.zeros(len(pricing.rows.least)))

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.homecare.heuristic import Workbench
+from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.heuristics.homecare.pricing.data import STOP
 from shiftroute.heuristics.homecare.pricing.pricer import Pricer, Rounds
 from shiftroute.heuristics.jit.compiling import Records
@@ -24,7 +24,7 @@ from shiftroute.models.column_generation.ascent import ascend
 from shiftroute.models.column_generation.decomposition import Columns, Duals
 from shiftroute.models.column_generation.generation import generate_columns
 from shiftroute.models.column_generation.master import Master
-from shiftroute.models.homecare.network import Draft
+from shiftroute.models.homecare.network import SubproblemSolution
 from shiftroute.problems.arrays import Floats
 from shiftroute.search.budget import Budget
 
@@ -55,19 +55,19 @@ class Node(NamedTuple):
 
 
 class Relaxation:
-    def __init__(self, bench: Workbench) -> None:
-        self.bench, self.tables, self.pricer = (
-            bench,
-            bench.tables,
-            Pricer(bench.tables, bench.day, bench.run.budget),
+    def __init__(self, heuristic: HomecareHeuristic) -> None:
+        self.heuristic, self.arrays, self.pricer = (
+            heuristic,
+            heuristic.arrays,
+            Pricer(heuristic.arrays, heuristic.data, heuristic.run.budget),
         )
-        self._least_costs = _least_costs(bench)
+        self._least_costs = _least_costs(heuristic)
 
     @property
     def unit(self) -> float:
         """What a role costs on average in the best plan, beyond its cheapest worker."""
-        excess = self.bench.best.cost - self._least_costs.sum()
-        return max(float(excess) / self.tables.roles, 1e-9)
+        excess = self.heuristic.best.cost - self._least_costs.sum()
+        return max(float(excess) / self.arrays.roles, 1e-9)
 
     @property
     def box(self) -> float:
@@ -76,35 +76,35 @@ class Relaxation:
     @property
     def cutoff(self) -> float:
         """A bound above this proves that a node holds nothing better than the best plan."""
-        cost = self.bench.best.cost
-        return cost - self.bench.run.board.tolerance.at(cost) / 2
+        cost = self.heuristic.best.cost
+        return cost - self.heuristic.run.incumbent.tolerance.at(cost) / 2
 
     def pricing(self, node: Node, budget: Budget, each: int = 1) -> RoundPricing:
         return RoundPricing(self.pricer, node.limits, node.cuts, self.dear, budget, each)
 
     @property
     def dear(self) -> float:
-        return 10 * self.bench.best.cost + 1
+        return 10 * self.heuristic.best.cost + 1
 
-    def offer(self, draft: Draft, operator: str) -> None:
+    def offer(self, answer: SubproblemSolution, operator: str) -> None:
         """Without the visits that it staffs in part, and with those that it leaves out inserted."""
-        tables, walker = self.tables, self.bench.empty_walker()
-        staffed = np.bincount(tables.visit[[*chain(*draft.routes.values())]], minlength=tables.visits)
-        whole = (staffed == tables.visit_size)[tables.visit]
-        routes = {worker: [role for role in route if whole[role]] for worker, route in draft.routes.items()}
-        if walker.load(routes, draft.starts):
-            walker.insert(np.arange(tables.visits))
-            self.bench.run.board.offer(walker.best(), operator)
+        arrays, local_search = self.arrays, self.heuristic.empty_search()
+        staffed = np.bincount(arrays.visit[[*chain(*answer.routes.values())]], minlength=arrays.visits)
+        whole = (staffed == arrays.visit_size)[arrays.visit]
+        routes = {worker: [role for role in route if whole[role]] for worker, route in answer.routes.items()}
+        if local_search.load(routes, answer.starts):
+            local_search.insert(np.arange(arrays.visits))
+            self.heuristic.run.incumbent.offer(local_search.best(), operator)
 
     def root(self) -> Node:
-        tables, cuts = self.tables, first_cuts(self.bench.best)
-        duals = np.zeros(late_rows(tables).stop + len(cuts))
-        duals[: tables.roles] = self._least_costs + _FIRST_GUESS * self.unit
+        arrays, cuts = self.arrays, first_cuts(self.heuristic.best)
+        duals = np.zeros(late_rows(arrays).stop + len(cuts))
+        duals[: arrays.roles] = self._least_costs + _FIRST_GUESS * self.unit
         no_rounds = Rounds(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 1), STOP))
         limits = Limits.none(self.pricer)
-        if tables.weight.worst_lateness:  # a plan that is later still costs more than the best
+        if arrays.weight.worst_lateness:  # a plan that is later still costs more than the best
             limits, _ = limits.split_worst(
-                min(limits.worst[1], self.bench.best.cost / tables.weight.worst_lateness)
+                min(limits.worst[1], self.heuristic.best.cost / arrays.weight.worst_lateness)
             )
         return Node(limits, cuts, Duals(duals, -math.inf), no_rounds)
 
@@ -115,7 +115,7 @@ class Relaxation:
 
         recent = deque[Columns](maxlen=_STEPS_KEPT)
         pricing = SharedWorstPricing(self.pricer, node.limits, node.cuts, self.dear, budget)
-        scale, late = np.full(len(node.duals.values), _CUT_STEP * self.unit), late_rows(self.tables)
+        scale, late = np.full(len(node.duals.values), _CUT_STEP * self.unit), late_rows(self.arrays)
         scale[: late.start], scale[late] = self.unit, _WORST_STEP
         lengths = _FIRST_STEP, _LAST_STEP
         best = ascend(pricing, node.duals.values, steps, lengths, budget, on_step, _MOMENTUM, scale)
@@ -131,7 +131,7 @@ class Relaxation:
             node, usage = self._solve_master(node, budget, on_bound)
             if usage is None:
                 return node, None
-            cuts = violated_cuts(self.tables, usage)
+            cuts = violated_cuts(self.arrays, usage)
             if not len(cuts) or self._stalled(before, node):
                 return self._without_idle_cuts(node), usage
             before = node.duals.bound
@@ -161,17 +161,17 @@ class Relaxation:
         return node, Usage.of(self.pricer, master.columns, optimum.weights)
 
     def _without_idle_cuts(self, node: Node) -> Node:
-        first, values = late_rows(self.tables).stop, node.duals.values
+        first, values = late_rows(self.arrays).stop, node.duals.values
         active = abs(values[first:]) > 1e-3 * self.unit
         duals = node.duals._replace(values=np.r_[values[:first], values[first:][active]])
         return node._replace(cuts=node.cuts[active], duals=duals)
 
 
-def _least_costs(bench: Workbench) -> Floats:
+def _least_costs(heuristic: HomecareHeuristic) -> Floats:
     """By role: its cheapest worker, or its share of leaving the visit out. The duals start from these.
 
     A penalty that the first bound shows to be unavoidable counts, or it would set the scale of every step.
     """
-    tables, best, bound = bench.tables, bench.best, bench.run.board.bound or 0.0
-    unavoidable = ~best.served() & (tables.share_of_leaving_out > _PENALTY_OVER_GAP * (best.cost - bound))
-    return np.minimum(np.where(unavoidable, np.inf, tables.cheapest), tables.share_of_leaving_out)
+    arrays, best, bound = heuristic.arrays, heuristic.best, heuristic.run.incumbent.bound or 0.0
+    unavoidable = ~best.served() & (arrays.share_of_leaving_out > _PENALTY_OVER_GAP * (best.cost - bound))
+    return np.minimum(np.where(unavoidable, np.inf, arrays.cheapest), arrays.share_of_leaving_out)

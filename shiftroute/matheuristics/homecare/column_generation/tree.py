@@ -41,9 +41,9 @@ def _explore(
     node, usage = relaxation.solve(node, budget, on_bound)
     if usage is None:
         return node, ()
-    if draft := usage.draft(relaxation.pricer.teams):
+    if answer := usage.answer(relaxation.pricer.teams):
         cutoff = relaxation.cutoff
-        relaxation.offer(draft, SOURCE)
+        relaxation.offer(answer, SOURCE)
         if node.duals.bound <= relaxation.cutoff < cutoff:  # its master was solved only roughly
             return node, (node.limits,)
     return node, split(node.limits, usage, relaxation.unit) if node.duals.bound <= relaxation.cutoff else ()

@@ -7,7 +7,7 @@ import numpy as np
 
 from shiftroute.heuristics.homecare.pricing.pricer import Pricer
 from shiftroute.models.column_generation.decomposition import Columns
-from shiftroute.models.homecare.network import HOME, Draft
+from shiftroute.models.homecare.network import HOME, SubproblemSolution
 from shiftroute.problems.arrays import Floats, Ints, totals
 from shiftroute.problems.homecare.schedule import Routes
 
@@ -40,7 +40,7 @@ class Usage:
         own = self.role == role
         return self.start[own], self.share[own]
 
-    def draft(self, teams: list[list[int]]) -> Draft | None:
+    def answer(self, teams: list[list[int]]) -> SubproblemSolution | None:
         """The plan, if each role in use has one team and one next stop."""
         (roles, owners, shares), (tails, heads, _) = self.shares_by(self.team), self.shares_by(self.following)
         if not len(roles) == len(tails) == len(set(roles)) or shares.min(initial=1) < _WHOLE:
@@ -57,7 +57,7 @@ class Usage:
                     route.append(role)
                     role = following.pop(role)
         starts = dict(zip(self.role.tolist(), self.start.tolist(), strict=True))
-        return Draft(routes, starts)
+        return SubproblemSolution(routes, starts)
 
     def shares_by(self, others: Ints) -> tuple[Ints, Ints, Floats]:
         """Each pair of a role and an item of `others` that occurs, and its total share."""
