@@ -1,4 +1,4 @@
-"""From a starting plan, pins and a change cost, as users give them, to the anchor of a run."""
+"""From a starting plan, pins and a change cost, as users give them, to the reference plan of a run."""
 
 import math
 import re

@@ -151,7 +151,7 @@ def run_bound(instance: BaseInstance, request: Request) -> Bound:
 
 
 def _beside_given_plan(result: Result, objective: float | None, tolerance: Tolerance) -> float | None:
-    """A plan that keeps every limit exactly has met the bound on the scoreboard already."""
+    """A plan that keeps every limit exactly has been compared with the bound already."""
     if objective is None:
         return result.bound
     try:

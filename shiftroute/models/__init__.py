@@ -1,1 +1,1 @@
-"""Pyomo formulations, bounds, and the one door to MIP solvers."""
+"""Pyomo formulations, bounds, and the one interface to MIP solvers."""

@@ -56,7 +56,7 @@ def report_conflicts(
     report: Callable[[Conflict], None],
     should_stop: Callable[[], bool],
 ) -> None:
-    """An errand. It reports each conflict that it proves, so that the smallest outlives the process."""
+    """A task. It reports each conflict that it proves, so that the smallest outlives the process."""
     iis_model = build()
 
     def prove(rules: Sequence[Rule], minimal: bool) -> None:

@@ -1,4 +1,4 @@
-"""What crosses the door to a solver, in each direction."""
+"""What is sent to the solver process, and what comes back."""
 
 import math
 import pkgutil
@@ -37,13 +37,13 @@ class Job(Generic[Answer]):
     solver: str
     nodes: int | None = None
     seed: int = 0
-    """The door sets it from the budget."""
+    """The client sets it from the budget."""
     purpose: Literal["solve", "prove", "repair"] = "solve"
     """To `prove` starts from a plan that is hard to beat. A `repair` is one of many small solves."""
     seconds: float = math.inf
     """Counted from when the solver's process, which may first have to start, takes up the job."""
     deadline: float = math.inf
-    """On the monotonic clock, which processes share. The door sets it from the budget."""
+    """On the monotonic clock, which processes share. The client sets it from the budget."""
     report_bounds: bool = False
     presolve: bool = True
     """For HiGHS alone."""
@@ -63,7 +63,7 @@ class Task:
 
 @dataclass(frozen=True)
 class Outcome(Generic[Answer]):
-    """News of a solve. It is `running` until the last one."""
+    """The state of a solve. It is `running` until the last one."""
 
     status: Literal["running", "optimal", "infeasible", "unbounded", "stopped"]
     answer: Answer | None = None

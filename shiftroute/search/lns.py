@@ -17,9 +17,9 @@ def lns(
     rng: Generator,
     accept: Acceptance = no_worse,
 ) -> None:
-    """Improves the board's best solution. Each operator destroys and repairs; one call is one iteration.
+    """Improves the incumbent. Each operator destroys and repairs; one call is one iteration.
 
-    Loops that share a board cooperate: each moves to a new best solution as soon as any finds one.
+    Loops that share an incumbent cooperate: each moves to a new one as soon as any finds it.
     """
     current = leader = incumbent.solution
     assert current is not None, "offer a first solution before searching"

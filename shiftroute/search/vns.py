@@ -19,7 +19,7 @@ def vns(
     rng: Generator,
     accept: Acceptance = no_worse,
 ) -> None:
-    """Improves the board's best solution: shake, descend, and after a failure take the next shake.
+    """Improves the incumbent: shake, descend, and after a failure take the next shake.
 
     Each call of an operator is one iteration.
     """

@@ -1,1 +1,1 @@
-"""Dial-a-ride search without a MIP: compiled kernels, the thesis's descent, and OR-Tools."""
+"""Dial-a-ride search without a MIP: compiled kernels, the baseline VND, and OR-Tools."""

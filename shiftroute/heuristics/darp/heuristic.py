@@ -165,7 +165,7 @@ def _shake(local_search: DarpSearch, steps: int, solution: Solution, rng: Genera
 
 
 def smallest_heuristic() -> DarpHeuristic:
-    """One ride, to exercise kernels on."""
+    """One ride, to compile the kernels on."""
     call = Call(place="here")
     instance = Instance(
         places=(Place(id="here", x=0, y=0),),

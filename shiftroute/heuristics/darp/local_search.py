@@ -1,4 +1,4 @@
-"""The kernel as Python sees it: one search's arrays, and solutions in and out."""
+"""The route evaluator and the local search: the kernels' arrays, with solutions in and out."""
 
 from collections.abc import Callable, Iterator, Sequence
 

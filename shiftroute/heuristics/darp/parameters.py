@@ -1,4 +1,4 @@
-"""The settings of ruin and recreate, of the thesis's descent, and of OR-Tools."""
+"""The parameters of ruin and recreate, of the baseline VND, and of OR-Tools."""
 
 from typing import Annotated, Literal, Self
 

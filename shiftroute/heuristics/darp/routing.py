@@ -1,6 +1,6 @@
 """The OR-Tools routing model, with every rule and every cost.
 
-OR-Tools holds the interpreter while it searches, so this runs behind the solver door. It counts in whole
+OR-Tools holds the interpreter while it searches, so this runs in the solver process. It counts in whole
 numbers: travel is rounded up and limits down, so that what it finds is feasible, and the caller re-costs it.
 """
 
@@ -80,7 +80,8 @@ def _settings(parameters: RoutingParameters, solutions: int | None, seconds: flo
 
 
 class RoutingModel:
-    """OR-Tools' nodes are those of `InstanceArrays`, and its indices of pickups and deliveries are the same."""
+    """OR-Tools' nodes are those of `InstanceArrays`, and its indices of pickups and deliveries are the same.
+    """
 
     def __init__(self, arrays: InstanceArrays) -> None:
         self._arrays, vehicles = arrays, arrays.limits.vehicles

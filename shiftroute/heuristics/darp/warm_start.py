@@ -1,4 +1,4 @@
-"""From a previous plan, which may break today's rules, to routes that keep as much of it as they can."""
+"""From a reference plan, which may break today's rules, to routes that keep as much of it as they can."""
 
 import math
 from collections.abc import Callable

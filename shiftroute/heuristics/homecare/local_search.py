@@ -1,4 +1,4 @@
-"""The kernel as Python sees it: one search's arrays, and schedules in and out."""
+"""Ruin and recreate for one thread: the kernels' arrays, with schedules in and out."""
 
 from collections.abc import Mapping
 from functools import cache

@@ -15,7 +15,7 @@ from shiftroute.search.budget import Budget
 def keep_what_fits(
     local_search: HomecareSearch, arrays: InstanceArrays, reference: ReferenceRoles, budget: Budget
 ) -> None:
-    """Moves the walker to the earlier routes, less the visits that no longer fit. Pinned ones come first."""
+    """Moves the search to the earlier routes, less the visits that no longer fit. Pinned ones come first."""
     starts, kept = dict(enumerate(reference.starts.tolist())), np.zeros(arrays.visits, dtype=bool)
     waiting = [_candidates(arrays, reference)]
     while waiting and not budget.out_of_time():

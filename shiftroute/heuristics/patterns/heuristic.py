@@ -102,7 +102,7 @@ class PatternsHeuristic(MultiStartAnnealing[Instance, SearchParameters, Solution
 
 
 def smallest_heuristic() -> PatternsHeuristic:
-    """One employee, to exercise kernels on."""
+    """One employee, to compile the kernels on."""
     content = {
         "weeks": 1,
         "skills": ["any"],

@@ -1,4 +1,4 @@
-"""The kernel as Python sees it: one search's sheet, and solutions in and out."""
+"""Annealing for one thread: its solution state, with solutions in and out."""
 
 from numpy.random import Generator
 

@@ -1,4 +1,4 @@
-"""The halves of the Lagrangian: at a price, what each employee would work, and each cell would buy."""
+"""The Lagrangian subproblems: for given multipliers, each employee's best line and each cell's supply."""
 
 import math
 

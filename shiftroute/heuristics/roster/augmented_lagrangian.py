@@ -1,8 +1,8 @@
-"""The main search: each employee in turn takes their best line at the going prices, and prices follow cover.
+"""An augmented Lagrangian on the cover rows, minimised one employee's line at a time.
 
-It is an augmented Lagrangian method on whole lines. While the pull of a cell is weak, lines follow prices and
-the roster moves freely. As it stiffens, cover settles. Prices remember where it is hard to find people, so a
-line gives up an easy cell for a hard one, and leaves the easy one to a colleague.
+Multipliers are updated after each sweep, and the penalty parameter grows over a round. While it is small,
+lines follow the multipliers and the roster moves freely. The multipliers remember where people are hard to
+find, so a line gives up an easy cell for a hard one, and leaves the easy one to a colleague.
 """
 
 import math
@@ -23,7 +23,7 @@ _FIX_AIMS_AT = 0.55
 
 
 class AugmentedLagrangian:
-    """An annealing kernel, whose temperature is the stiffness and whose iteration rebuilds one line."""
+    """A local search whose temperature is the penalty parameter, and whose iteration rebuilds one line."""
 
     name = "priced-lines"
 

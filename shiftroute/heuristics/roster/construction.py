@@ -1,4 +1,4 @@
-"""Gives every employee a valid line. Hard rules never tie two employees, so each is mended alone."""
+"""Gives every employee a valid line. No hard rule links two employees, so each is repaired alone."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,7 @@ from shiftroute.heuristics.roster.pricing.lines import Scope
 from shiftroute.heuristics.roster.pricing.pricer import Pricer
 from shiftroute.search.budget import Budget
 
-# For each try: the corridor's reach, and the tolls' step in units of cost. Few lines need a second one.
+# For each try: the corridor's reach, and the multipliers' step in units of cost. Few lines need a second one.
 _FIRST_TRIES = ((2, 0.1), (4, 0.2))
 _LATER_TRIES = ((10, 0.4), (10, 0.8), (UNLIMITED, 1.6))
 _LINES_BETWEEN_CLOCK_CHECKS = 10
@@ -32,7 +32,7 @@ def first_lines(
 def repair_lines(local_search: RosterSearch, budget: Budget, rng: np.random.Generator) -> None:
     """By wider path searches, and by ever longer random walks for the lines that they leave in breach.
 
-    A walk need not mend a line: it may be enough to give the next path search another start.
+    A walk need not repair a line: it may be enough to give the next path search another start.
     """
     _try_wider_paths(local_search, budget, rng)
     for moves_a_day in _WALKS:

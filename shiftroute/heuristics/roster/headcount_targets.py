@@ -1,9 +1,9 @@
-"""Steers headcounts towards SC5.
+"""Target ranges that lead the headcounts towards SC5.
 
-The rule is a trap for local search: moving one day into its band moves the mean, which pushes others out.
-So the search aims at ranges instead, one for each day and one for each weekday's total, and prices them as it
-does cover. At first the ranges follow the mean. Then they are fixed, where keeping them keeps the rule, and
-days that stay outside at their highest price are given up, one at a time.
+The rule is a trap for local search: moving one day into its band moves the mean, which pushes others out. So
+the search has a range for each day and for each weekday's total, with multipliers as for cover. At first the
+ranges follow the mean. Then they are fixed, where keeping them keeps the rule, and days that stay outside at
+their highest multiplier are given up, one at a time.
 """
 
 import numpy as np
@@ -38,7 +38,7 @@ class HeadcountTargets:
         self._targets["limit"] = self._highest
 
     def update(self, penalty: float, rate: float, *, fix: bool) -> None:
-        """`penalty` is in cost a person, and `rate` is the share of the pull that joins the price."""
+        """`penalty` is in cost a person, and `rate` is the step size of the multiplier update."""
         aims, self._updates = self._targets, self._updates + 1
         self._recent += (1 - _MEMORY) * (self._heads[: self._days] - self._recent)
         if not fix:

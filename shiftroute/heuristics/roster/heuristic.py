@@ -123,13 +123,13 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
                 return
         # A run should not end with no plan, so only Ctrl-C cuts the first tries short.
         unhurried = Budget(halt=run.budget.halt)
-        # Cells that lack more people pull harder. No aims are set, so half-built headcounts are ignored.
+        # The penalty grows with a cell's shortage. No targets are set, so half-built headcounts are ignored.
         if not reference:
             builder.steer(1 / max(1, self.arrays.demand.max()), aiming=True)
         if fill and not reference:
             fill(builder, run.budget, run.rng)
         first_lines(builder, unhurried, run.rng, everybody=not (fill or reference))
-        # One line in breach leaves the run with no plan, so mending may take as long again.
+        # One line in breach leaves the run with no plan, so repairing may take as long again.
         budget = run.budget.to_construct(max(_LEAST_SECONDS_TO_MEND, unhurried.elapsed()), share=1)
         repair_lines(builder, budget, run.rng)
         builder.steer(RIGID, aiming=False)

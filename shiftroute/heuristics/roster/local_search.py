@@ -1,4 +1,4 @@
-"""The kernels as Python sees them: one search's arrays, and rosters in and out."""
+"""One thread's search: the kernels' arrays, with rosters in and out."""
 
 from dataclasses import replace
 
@@ -14,7 +14,7 @@ from shiftroute.problems.arrays import Ints
 from shiftroute.problems.roster.arrays import ANY_SKILL, InstanceArrays
 from shiftroute.problems.roster.roster import Grid, Roster
 
-# At this stiffness, prices no longer steer: a move is judged by its true cost.
+# At this penalty parameter the multipliers have no effect, and a move has its true cost.
 RIGID = 2.0
 
 

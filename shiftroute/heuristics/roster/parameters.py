@@ -9,11 +9,11 @@ from shiftroute.problems.schema.fields import Parameters
 
 class SearchParameters(Parameters):
     first_stiffness: Annotated[float, Field(ge=1e-5, le=2)] = 0.003
-    """A cell's pull for each person missing at the start of a round, as a share of its two weights."""
+    """The penalty parameter at the start of a round, as a share of a cell's two cover weights."""
     last_stiffness: Annotated[float, Field(ge=1e-5, le=2)] = 0.15
     """The same at the end of a round."""
     price_rate: Annotated[float, Field(ge=0, le=2)] = 0.4
-    """The share of a cell's pull that joins its price after each sweep over the staff."""
+    """The step size of the multiplier update after each sweep over the staff."""
     corridor: Annotated[int, Field(ge=1, le=1000)] = 2
     """By how many shifts a new line may run ahead of the old one, or behind it."""
     round_length: Annotated[int, Field(ge=1, le=10**9)] = 2000

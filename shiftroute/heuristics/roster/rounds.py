@@ -16,7 +16,7 @@ from shiftroute.search.annealing import anneal, anneal_in_rounds
 from shiftroute.search.budget import Budget
 from shiftroute.search.incumbent import Incumbent
 
-# Prices start far from their level, which a stiff pull finds in few sweeps.
+# Multipliers start far from their level, which a large penalty finds in few sweeps.
 _SETTLING_PENALTY = 0.3
 _SWEEPS_TO_SETTLE = 100
 _SWEEPS_TO_WARM_UP = 300

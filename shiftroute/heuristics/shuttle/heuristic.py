@@ -35,7 +35,7 @@ from shiftroute.search.run import Run
 # A run should not end with an empty schedule, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _WORKERS_A_BATCH = 8
-# More heat would undo a previous plan's tours, and a short run could not make up for that.
+# More heat would undo a reference plan's tours, and a short run could not make up for that.
 _GENTLE_HEAT = 0.2
 _STEPS_A_DUTY_TO_SETTLE = 20
 
@@ -104,7 +104,7 @@ class ShuttleHeuristic(MultiStartAnnealing[Instance, SearchParameters, Solution]
         return Solution(self.arrays, tuple(plans))
 
     def routing_heuristic(self, grid: Ints, rng: Generator) -> darp.DarpHeuristic:
-        """The day's rides as a dial-a-ride problem, with a scoreboard of its own."""
+        """The day's rides as a dial-a-ride problem, with its own incumbent."""
         budget = self.run.budget
         run: Run[Any] = Run(budget, Incumbent(budget), rng)
         return darp.DarpHeuristic(
@@ -190,7 +190,7 @@ class ShuttleHeuristic(MultiStartAnnealing[Instance, SearchParameters, Solution]
 
 
 def smallest_heuristic() -> ShuttleHeuristic:
-    """One shift, to exercise kernels on."""
+    """One shift, to compile the kernels on."""
     instance = Instance(
         days=1,
         places=(Place(id="home", x=0, y=0), Place(id="inn", x=1, y=0)),

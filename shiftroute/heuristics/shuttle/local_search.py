@@ -1,4 +1,4 @@
-"""The search kernel as Python sees it: a week under search, whose days take turns on the threads."""
+"""Ruin and recreate over a week, whose days take turns on the threads."""
 
 from collections import deque
 from itertools import islice
@@ -29,7 +29,7 @@ _ROUTING_TEMPERATURE = 0.5
 
 
 class DaySearch:
-    """One day of a week that other walkers share."""
+    """One day of a week that other searches share."""
 
     def __init__(self, owner: "ShuttleSearch", day: int, start: DayPlan, rng: Generator) -> None:
         arrays, parameters = owner.arrays, owner.parameters

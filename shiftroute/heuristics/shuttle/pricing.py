@@ -35,7 +35,7 @@ class PathTables(NamedTuple):
     duties: Floats
     """By day and hours: the least cost of a duty."""
     kept: Ints
-    """By day: the hours for which that duty is the previous plan's, or -1."""
+    """By day: the hours for which that duty is the reference plan's, or -1."""
     weeks: Floats
     """By days so far, and hours: the least cost."""
     last_day: Ints
@@ -91,7 +91,7 @@ def cheapest_weeks(
 
 @helper
 def _cost_duties(data: ProblemData, fares: Fares, path_tables: PathTables, worker: int, day: int) -> None:
-    """Any path pays for a change, and the previous plan's duty competes with the path of its own hours."""
+    """Any path pays for a change, and the reference plan's duty competes with the path of its own hours."""
     fee, reference = data.fees[day, worker], data.reference[day]
     for hours in range(path_tables.duties.shape[1]):
         path_tables.duties[day, hours] = duty_cost(path_tables.paths, day, hours) + fee

@@ -1,4 +1,4 @@
-"""One day's tours as Python sees them: loaded from a plan, changed by the kernels, and read back."""
+"""One day's tours: loaded from a plan, changed by the dial-a-ride kernels, and read back."""
 
 from collections.abc import Sequence
 from functools import cached_property

@@ -1,4 +1,5 @@
-"""What still fits of a previous plan: the duties that their shifts have room for, and those duties' rides."""
+"""What still fits of a reference plan: the duties that their shifts have room for, and those duties' rides.
+"""
 
 import numpy as np
 

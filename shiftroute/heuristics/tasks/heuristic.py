@@ -236,7 +236,7 @@ class TasksHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
 
 
 def smallest_heuristic() -> TasksHeuristic:
-    """One task, to exercise kernels on."""
+    """One task, to compile the kernels on."""
     content = {
         "skills": ["any"],
         "places": [{"id": "here", "x": 0, "y": 0}],

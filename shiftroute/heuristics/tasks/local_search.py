@@ -1,4 +1,4 @@
-"""The kernel as Python sees it: one search's arrays, and solutions in and out."""
+"""Ruin and recreate for one thread: the kernels' arrays, with solutions in and out."""
 
 from shiftroute.heuristics.tasks.kernels import entries
 from shiftroute.heuristics.tasks.kernels.data import ProblemData, Workspace, with_stand_ins

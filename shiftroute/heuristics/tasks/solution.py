@@ -41,7 +41,7 @@ class Solution:
 
     @property
     def routes_cost(self) -> float:
-        """Under the tables' own priorities, and whatever is missing."""
+        """Under the arrays' own priorities, and whatever is missing."""
         return _routes_cost(self.arrays, self.stops)
 
     @cached_property

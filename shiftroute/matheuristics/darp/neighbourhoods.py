@@ -9,7 +9,7 @@ from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.darp.arrays import InstanceArrays
 
-# (bench, solution, a request to start from) -> requests, those to be freed first
+# (heuristic, solution, a request to start from) -> requests, those to be freed first
 Neighbourhood = Callable[[DarpHeuristic, Solution, int], list[int]]
 
 

@@ -1,4 +1,4 @@
-"""A program under search: its solutions, and solves of the whole or a part."""
+"""A program under search: its solutions, and solves of the whole or a subproblem."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace

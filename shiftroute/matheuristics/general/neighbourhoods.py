@@ -11,7 +11,7 @@ from shiftroute.matheuristics.general.mip_search import MipSearch
 from shiftroute.models.general.program import TOLERANCE, Program
 from shiftroute.problems.arrays import Flags, Floats, Ints
 
-# (bench, the solution, a size, random numbers) -> the program to solve, if there is one
+# (heuristic, the solution, a size, random numbers) -> the program to solve, if there is one
 Narrow = Callable[[MipSearch, Floats, int, Generator], Program | None]
 # (the solution, a size, random numbers) -> the variables to free
 Choose = Callable[[Floats, int, Generator], Ints]

@@ -11,7 +11,7 @@ from shiftroute.problems.homecare.diagnosis import impossible_visits
 from shiftroute.problems.homecare.schedule import indexed_plan
 
 _SIZES = (6, 15, 40, 100, 250)
-# Visits squared, times workers: about the rows of a part's model, if every window is wide.
+# Visits squared, times workers: about the rows of a subproblem's model, if every window is wide.
 _MOST_PAIRINGS = 2_000_000
 
 

@@ -1,4 +1,4 @@
-"""The whole instance's pricing when headcounts matter: the lines sell people, and each weekday buys them."""
+"""The whole instance's pricing when headcounts matter: rows link the lines to a block for each weekday."""
 
 import numpy as np
 

@@ -28,7 +28,7 @@ def hard_cost(arrays: InstanceArrays) -> float:
 
 
 class LinePricing:
-    """Prices the free cells of a roster. With all of them free, and no corridor, its floor is a proof."""
+    """Prices the free cells of a roster. With all of them free, and no corridor, its bound is valid."""
 
     def __init__(
         self,
@@ -86,7 +86,7 @@ class LinePricing:
         return Rows(*(each[self.tallies] for each in columns))
 
     def duals_from(self, worth: Floats, multipliers: Floats) -> Floats:
-        """The search's prices and tolls, as duals."""
+        """The search's multipliers, as duals."""
         return self.rows.admissible(
             np.r_[worth[self.cells], -(multipliers[self.employees] * self._step)[self.tallies]]
         )

@@ -44,7 +44,7 @@ def rounded_up(arrays: InstanceArrays, bound: float) -> float:
 
 
 class Relaxation:
-    """Each step proves a bound on the scoreboard, and leaves better prices and shares for the repairs."""
+    """Each step proves a bound, and leaves better multipliers and LP values for the repairs."""
 
     def __init__(self, heuristic: RosterHeuristic) -> None:
         self._heuristic, self._arrays, self._incumbent = heuristic, heuristic.arrays, heuristic.run.incumbent

@@ -9,7 +9,7 @@ from shiftroute.models.shuttle.network import Duty
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.shuttle.arrays import InstanceArrays
 
-# (tables, grids, a shift to start from, how many to free, random numbers) -> duties
+# (arrays, grids, a shift to start from, how many to free, random numbers) -> duties
 Neighbourhood = Callable[[InstanceArrays, Ints, int, int, Generator], list[Duty]]
 
 _DUTIES_A_DAY = 5

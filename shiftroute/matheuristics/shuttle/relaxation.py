@@ -1,4 +1,4 @@
-"""The bound: one relaxation that chooses the schedule, and pays a floor for its rides and vehicles.
+"""The bound: one relaxation that chooses the schedule, and pays a lower bound for its rides and vehicles.
 
 Its rows tie the workers' weeks to the shifts, and to the visits of vehicles at workplaces. With the rows
 priced, each worker and each visit decides alone.

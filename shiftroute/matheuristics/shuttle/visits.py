@@ -31,7 +31,8 @@ class Visits:
         self._centres, self._others, self._waiting = map(np.concatenate, zip(*pairs, strict=True))
 
     def made(self, multipliers: Floats, fees: Floats) -> tuple[Floats, Floats, float]:
-        """Visits earn the `multipliers` of the cells that they start and end, and pay their `fees` for a vehicle.
+        """Visits earn the `multipliers` of the cells that they start and end, and pay their `fees` for a
+        vehicle.
 
         Returns whether each cell has its arrival and its departure, whether each visit is made, and the cost.
         """

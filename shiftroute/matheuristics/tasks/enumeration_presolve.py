@@ -1,4 +1,4 @@
-"""Sifts the roles and legs of a small day by enumeration, and leaves the MIP only those that matter.
+"""A presolve by enumeration: on a small day, it leaves the MIP only the roles and legs that matter.
 
 The MIP's own LP hardly sees that a crew has to meet, so without this eight tasks can take it minutes.
 """
@@ -70,11 +70,11 @@ class EnumerationPresolve:
         return False
 
     def most(self) -> float:
-        """After sifting, no plan is worth more under the tables' priorities."""
+        """After enumeration: an upper bound on the value, under the arrays' priorities."""
         return float(self._tree.crew_values.max(initial=_value(self._heuristic.best)))
 
     def narrowed(self, whole: Subproblem, plan: Solution) -> Subproblem:
-        """With what the part's own plan uses, and what a better one could."""
+        """With what the subproblem's own plan uses, and what a better one could."""
         arrays, roles, value = self._heuristic.arrays, set[tuple[int, int]](), _value(plan)
         for index in np.flatnonzero(self._tree.crew_values > value):
             task, crew = self._crews[index]

@@ -34,7 +34,7 @@ class LagrangianBounds:
         self.prove(-float(arrays.priority[heuristic.possible].sum()), "all priorities")
 
     def prove(self, cost: float, source: str) -> None:
-        """Takes a bound under the tables' priorities. If all values are multiples of the grain, it rounds."""
+        """Takes a bound under the arrays' priorities. If all values are multiples of the grain, it rounds."""
         if self._grain:
             cost = self._grain * math.ceil(cost / self._grain - 1e-6 - 1e-9 * abs(cost / self._grain))
         self._heuristic.run.incumbent.prove(cost + self._heuristic.arrays.offset, source)

@@ -105,7 +105,7 @@ def _without_columns(program: Program, fixed: Flags) -> Program:
 
 
 def _lowest(matrix: Any, program: Program) -> Floats:
-    """By row: a floor under its activity."""
+    """By row: a lower bound on its activity."""
     ends = np.where(matrix.data > 0, program.lower[matrix.indices], program.upper[matrix.indices])
     terms = matrix.data * ends
     terms[np.maximum(abs(terms), abs(ends)) > _LARGEST_TRUSTED] = -np.inf

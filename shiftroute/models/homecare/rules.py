@@ -189,7 +189,7 @@ def _cost(model: Any, network: Network, moves: Moves) -> Any:
 
 
 def set_start(model: Any, network: Network, answer: SubproblemSolution) -> None:
-    """Gives the rules' whole-number variables the draft's values. The solver works out the rest."""
+    """Gives the rules' whole-number variables the solution's values. The solver works out the rest."""
     worker_of = {role: worker for worker, route in answer.routes.items() for role in route}
     for role, call in network.calls.items():
         model.left_out[call.visit].set_value(int(role not in worker_of), skip_validation=True)

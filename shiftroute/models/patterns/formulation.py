@@ -1,4 +1,4 @@
-"""The Pyomo model of a part: its variables, its objective, its warm start, and the answer in it."""
+"""The Pyomo model of a subproblem: its variables, its objective, its warm start, and the answer in it."""
 
 from collections import Counter, defaultdict
 from typing import Any
@@ -22,7 +22,7 @@ _RULES = (
 
 
 def formulate(subproblem: Subproblem, warm: bool = True) -> Formulation[Answer]:
-    """It minimises the negative of the part's points."""
+    """It minimises the negative of the subproblem's points."""
     model = pyo.ConcreteModel(name="patterns")
     pieces = {
         (*cell, index): piece

@@ -1,4 +1,4 @@
-"""A cell's worth as a concave function of its supply, with only as many linear pieces as are needed."""
+"""A cell's gain as a concave function of its supply, with only as many linear pieces as are needed."""
 
 from itertools import groupby
 from typing import NamedTuple, Self

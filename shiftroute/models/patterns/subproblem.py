@@ -29,12 +29,12 @@ class Choice(NamedTuple):
     """Those that are open."""
     changes: tuple[int, int]
     cost: float
-    """Of what it changes in the previous plan, whatever the skills."""
+    """Of what it changes in the reference plan, whatever the skills."""
 
 
 class Member(NamedTuple):
     profile: int
-    """Employees with the same list of skills, and the same ties, are interchangeable within a slot."""
+    """Employees with the same skills, and the same reference duties, are interchangeable within a slot."""
     choices: dict[int, Choice]
     option: int
     """The one to start from, with `skills` for its open slots."""

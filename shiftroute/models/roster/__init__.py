@@ -1,1 +1,1 @@
-"""The integer program of rostering, for a whole roster or a part, and the headcount relaxation."""
+"""The integer program of rostering, for a whole roster or a subproblem, and the headcount relaxation."""

@@ -40,7 +40,7 @@ class Network(NamedTuple):
     taken: Flags
     """The arcs of the grids that it was made from."""
     reference: Flags
-    """The arcs of the previous plan's duties, where changing those is not free."""
+    """The arcs of the reference plan's duties, where changing those is not free."""
 
     @classmethod
     def of(

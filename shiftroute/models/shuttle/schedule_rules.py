@@ -22,7 +22,7 @@ def formulate(subproblem: Subproblem) -> Formulation[Flags]:
 
 
 def add_schedule(model: Any, subproblem: Subproblem) -> Any:
-    """Returns the cost: of the part's duties, and of what all shifts and workers lack."""
+    """Returns the cost: of the subproblem's duties, and of what all shifts and workers lack."""
     network, weights = subproblem.network, subproblem.weights
     model.step = pyo.Var(
         range(len(network.costs)),
@@ -83,7 +83,7 @@ def max_hours(model: Any, subproblem: Subproblem) -> Iterator[Any]:
 
 
 def _charge_changes(model: Any, subproblem: Subproblem) -> list[Term]:
-    """A duty has changed unless it takes every arc of the previous plan's."""
+    """A duty has changed unless it takes every arc of the reference plan's."""
     network = subproblem.network
     duty = network.nodes.duty[network.tails]
     arcs = np.flatnonzero(network.reference & (subproblem.fees[duty] > 0))

@@ -35,9 +35,9 @@ class Subproblem(NamedTuple):
     daily_hours: int
     weights: Weights
     fees: Floats
-    """By duty: the cost of leaving the previous plan's. A pinned duty has no other path, and no fee."""
+    """By duty: the cost of leaving the reference plan's. A pinned duty has no other path, and no fee."""
     sunk: float
-    """What the previous plan costs besides, whatever these duties are."""
+    """What the reference plan costs besides, whatever these duties are."""
 
     @classmethod
     def of(cls, arrays: InstanceArrays, grids: Ints, duties: Sequence[Duty], all_breaks: bool) -> Self:

@@ -64,7 +64,7 @@ def _moats(arrays: InstanceArrays) -> Floats:
 
 
 def _finite(minutes: Floats) -> Floats:
-    """A missing leg counts as the longest. That only adds tours, so a floor stays one."""
+    """A missing leg counts as the longest. That only adds tours, so a lower bound stays one."""
     return np.minimum(minutes, largest_finite(minutes))
 
 

@@ -1,4 +1,4 @@
-"""The one door to solvers.
+"""The one interface to solvers.
 
 Models are built and solved in a child process. A solver can overrun its limit, ignore Ctrl-C, hold the
 interpreter or take over the terminal; a process can always be ended, and two can solve at once.
@@ -159,7 +159,7 @@ class _SolverProcess:
         return Outcome("stopped")
 
     def _finishes_at_once(self) -> bool:
-        """A solver whose news closed the gap is about to finish, and a new process takes a second."""
+        """A solver whose last report closed the gap is about to finish, and a new process takes a second."""
         ends_at = time.monotonic() + _LINGER_SECONDS
         with contextlib.suppress(queue.Empty):
             while (left := ends_at - time.monotonic()) > 0:

@@ -58,7 +58,7 @@ def _run_task(task: Task, report: Report, should_stop: Callable[[], bool]) -> Ou
 
 
 def nothing(*_: object) -> None:
-    """An errand that shows the process to be ready."""
+    """A task that shows the process to be ready."""
 
 
 def _receive(orders: IO[bytes], jobs: queue.SimpleQueue[Job[Any] | Task], stop: threading.Event) -> None:

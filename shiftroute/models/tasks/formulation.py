@@ -1,4 +1,4 @@
-"""The Pyomo model of a part: its variables, its objective, its warm start, and the answer in it."""
+"""The Pyomo model of a subproblem: its variables, its objective, its warm start, and the answer in it."""
 
 from itertools import pairwise
 from typing import Any
@@ -13,7 +13,7 @@ from shiftroute.problems.tasks.checker import NOISE
 
 
 def formulate(subproblem: Subproblem, warm: bool = True) -> Formulation[Answer]:
-    """It minimises the negative of the value, in the part's unit."""
+    """It minimises the negative of the value, in the subproblem's unit."""
     model, clock = pyo.ConcreteModel(name="tasks"), hours.Clock(subproblem)
     _add_task_variables(model, subproblem, clock)
     _add_gap_variables(model, subproblem)

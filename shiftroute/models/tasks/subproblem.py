@@ -1,6 +1,7 @@
 """What a MIP decides: some tasks, and the stretches of resources' days that are free for them.
 
-The whole instance is the part in which every task is free, and each resource has one gap, from home to home.
+The whole instance is the subproblem in which every task is free, and each resource has one gap, from home to
+home.
 """
 
 from collections.abc import Iterable, Iterator
@@ -32,7 +33,7 @@ class Job(NamedTuple):
     predecessors: list[int]
     """Those that are free too."""
     required: bool
-    """Whether a pin, or a task outside the part, needs it."""
+    """Whether a pin, or a task outside the subproblem, needs it."""
     shortest: float
     first_start: float
     last_end: float
@@ -79,7 +80,7 @@ class Subproblem:
     kept: Routes
     """The routes without the free tasks."""
     current: Answer
-    """How the plan that the part came from fills it."""
+    """How the plan that the subproblem came from fills it."""
     ends: dict[int, float]
     """When its free tasks end there."""
 
@@ -118,7 +119,7 @@ class Subproblem:
         return all(task in self.jobs and offered.issuperset(self.jobs[task].roles) for task in tasks)
 
     def merged(self, answer: Answer, starts: Floats) -> tuple[Routes, Floats]:
-        """The whole plan, with the part filled in as the answer says."""
+        """The whole plan, with the subproblem filled in as the answer says."""
         routes, starts = [list(route) for route in self.kept], starts.copy()
         for gap, order in zip(self.gaps, answer.orders, strict=True):
             position = 0 if gap.after == NOBODY else routes[gap.resource].index(gap.after) + 1

@@ -165,12 +165,12 @@ class InstanceArrays:
 
     @property
     def all_changes(self) -> float:
-        """What it costs to keep none of the previous plan's links."""
+        """What it costs to keep none of the reference plan's links."""
         return float(self.reference.change_cost.sum()) if self.reference else 0.0
 
     @cached_property
     def charges(self) -> Floats | None:
-        """By node: what an arc to it pays unless it is the previous plan's. None if no arc pays.
+        """By node: what an arc to it pays unless it is the reference plan's. None if no arc pays.
 
         A held link is worth more than any plan, and than leaving out a request. Proofs forbid the other arcs.
         """

@@ -10,7 +10,7 @@ from shiftroute.problems.darp.reference_links import ReferenceLinks
 
 
 def named_plan(arrays: InstanceArrays, routes: Iterable[Route], times: Floats | None) -> plan.Plan:
-    """`times` has one for each node. Routes are listed by their first, or as in the previous plan."""
+    """`times` has one for each node. Routes are listed by their first, or as in the reference plan."""
 
     def stop(node: int) -> plan.Stop:
         return plan.Stop(

@@ -38,7 +38,7 @@ def seconds_to_prepare(instance: Instance) -> float:
 def shortfalls(
     instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
 ) -> Iterator[Shortfall]:
-    """Only a plan by hand has any, as a run's serves every request. So no anchor ever applies."""
+    """Only a plan by hand has any, as a run's serves every request. So no reference plan ever applies."""
     served = {stop.request for route in plan.routes for stop in route.stops}
     if left_out := [(number, each) for number, each in enumerate(instance.requests) if each.id not in served]:
         routes = _Routes(instance, plan)

@@ -1,4 +1,4 @@
-"""Puts a run's anchor into the tables: pinned times become windows, and links become costs on arcs."""
+"""Puts the reference plan into the arrays: pinned times become windows, and links become costs on arcs."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -65,7 +65,7 @@ def _play(arrays: InstanceArrays, reference: ReferenceLinks) -> Floats:
 
 
 def _excesses(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterator[Floats]:
-    """For each rule about times, and by node: the minutes by which the previous plan passed it."""
+    """For each rule about times, and by node: the minutes by which the reference plan passed it."""
     nodes, time, vehicle, count = np.arange(arrays.nodes), reference.time, reference.vehicle, arrays.requests
     first = reference.follows == arrays.start
     yield np.maximum(arrays.opens - time, time - arrays.closes)

@@ -1,4 +1,4 @@
-"""The previous plan of a run, over today's nodes."""
+"""The reference plan of a run, over today's nodes."""
 
 import math
 from collections import Counter

@@ -1,7 +1,7 @@
 """From work that a plan leaves undone to its reason.
 
-An insertion has to clear a row of hurdles, from having the skill to being free. The first hurdle that none
-clears is the cause, and it blocks the cheapest insertion that gets that far.
+An insertion has to meet a list of criteria, from having the skill to being free. The first criterion that
+none meets is the cause, and it blocks the cheapest insertion that gets that far.
 """
 
 import math
@@ -42,13 +42,13 @@ class Insertion(NamedTuple):
     detail: Any
     """The same exactly, in the problem's own terms."""
     rule: str | None = None
-    """The rule that blocks it, where its hurdle stands for several."""
+    """The rule that blocks it, where its criterion stands for several."""
 
 
 class InsertionFilter(NamedTuple):
     hurdles: Sequence[Hurdle]
     cheapest: Callable[[int], Insertion | None]
-    """Of the insertions that clear the first so many hurdles."""
+    """Of the insertions that meet the first so many criteria."""
 
 
 class Shortfall(NamedTuple):
@@ -67,7 +67,7 @@ class Shortfall(NamedTuple):
 
 
 class TooManyInsertionsError(Exception):
-    """A funnel gave up, as it would have had to try too many."""
+    """An insertion filter gave up, as it would have had to try too many."""
 
 
 def reasons_for(
@@ -90,7 +90,7 @@ def reasons_for(
 
 
 def furthest(insertion_filter: InsertionFilter) -> tuple[Insertion | None, Hurdle | None]:
-    """The cheapest of the insertions that clear the most hurdles, and the hurdle that stops it."""
+    """The cheapest of the insertions that meet the most criteria, and the criterion that stops it."""
     stops = [*insertion_filter.hurdles, None]
     for cleared in reversed(range(len(stops))):
         if insertion := insertion_filter.cheapest(cleared):
@@ -101,7 +101,7 @@ def furthest(insertion_filter: InsertionFilter) -> tuple[Insertion | None, Hurdl
 def sifting(
     tests: Sequence[tuple[Hurdle, Flags]], costs: Floats, describe: Callable[[int], Insertion]
 ) -> InsertionFilter:
-    """The funnel of insertions that are listed in arrays. Each test says which of them clear its hurdle."""
+    """The filter of insertions that are listed in arrays. Each test says which of them meet its criterion."""
     through = np.logical_and.accumulate([np.ones(len(costs), dtype=bool), *(flags for _, flags in tests)])
 
     def cheapest(cleared: int) -> Insertion | None:
@@ -138,7 +138,7 @@ def _examined(shortfall: Shortfall) -> Reason:
     words, cost, _, rule = insertion or (None, None, None, None)
     if hurdle is None:
         return Reason(shortfall.subject, *_worth(shortfall, cost or 0.0), words, None, cost)
-    # A proof says more than the hurdle does, as it holds for every plan.
+    # A proof says more than the criterion does, as it holds for every plan.
     cause, message = proof or (hurdle.cause, hurdle.message)
     return Reason(shortfall.subject, cause, message, words, rule or hurdle.rule, cost)
 

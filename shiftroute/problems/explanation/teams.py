@@ -49,12 +49,12 @@ class TeamSearch(Generic[Terms]):
         settle: Callable[[Team], tuple[float, Terms] | None],
         joining: Callable[[Team, Openings], Openings] | None = None,
     ) -> None:
-        """`delay` is the least that it costs to start no earlier than each time, beside the floors.
+        """`delay` is the least that it costs to start no earlier than each time, beside the lower bounds.
 
         `settle` gives a whole team's cost and terms, or None if it cannot do the work after all.
 
         Each role needs a different person, unless `joining` is given. That takes the next role's openings,
-        drops those that the team so far rules out, and may raise the floors of the rest.
+        drops those that the team so far rules out, and may raise the lower bounds of the rest.
         """
         self._delay, self._settle, self._joining = delay, settle, joining
         self._cost, self._tries = math.inf, 0

@@ -61,7 +61,7 @@ def obstacle(
     reach: Reach,
     further: Callable[[InstanceArrays, int], Tests] = lambda *_: iter(()),
 ) -> Obstacle | None:
-    """A proof that holds whichever other visits the tables have, unless the `further` tests need them."""
+    """A proof that holds whichever other visits the arrays have, unless the `further` tests need them."""
     if not lags_fit(arrays, visit):
         return Obstacle(LAGS.cause, _why_no_start(arrays, visit))
     candidates = {}

@@ -37,7 +37,7 @@ class Day:
     def __init__(
         self, instance: Instance, plan: Plan, arrays: InstanceArrays, reference: ReferencePlan[Plan] | None
     ) -> None:
-        """The tables may be of any of the instance's visits."""
+        """The arrays may be of any of the instance's visits."""
         self._arrays, self.reference, self.weight = arrays, reference, tiers(instance)
         rounds = {each.worker.id: each.calls for each in rounds_of(instance, plan)}
         self.calls = [rounds.get(worker.id, []) for worker in instance.workers]
@@ -106,7 +106,7 @@ class RoleInGaps:
         return price - refunds(self._day.reference, (visit.id, self.job.id), self._day.names)
 
     def starts(self, cleared: list[Hurdle]) -> tuple[Floats, Floats]:
-        """The range of starts in each gap that clears these hurdles. It is empty where none does."""
+        """The range of starts in each gap that meets these criteria. It is empty where none does."""
         day, worker, earliest, latest = self._day, self.gaps.worker, self.earliest, self.latest
         for hurdle in cleared:
             able: Flags | bool = True

@@ -30,7 +30,7 @@ from shiftroute.problems.homecare.turns import Lag, best_starts
 from shiftroute.problems.planning.reference_plan import ReferencePlan
 from shiftroute.problems.schema.clock import format_clock
 
-# Tables grow with visits times workers, so they are built for so many visits at a time, as they are needed.
+# The arrays grow with visits times workers, so they are built for so many visits at a time, as they are needed.
 _VISITS_A_BLOCK = 500
 _TEAM_LACKS = {
     "contract": "has contracts that allow it",
@@ -120,7 +120,7 @@ def _hurdles(arrays: InstanceArrays, visit: int, reach: Reach) -> list[Hurdle]:
 
 
 class _Teams:
-    """The insertions of one visit that clear some hurdles. A team's start is its first role's."""
+    """The insertions of one visit that meet some criteria. A team's start is its first role's."""
 
     def __init__(
         self, day: Day, arrays: InstanceArrays, visit: int, roles: list[RoleInGaps], cleared: list[Hurdle]

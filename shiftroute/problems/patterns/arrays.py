@@ -16,14 +16,14 @@ NOTHING = -1
 
 
 class ReferenceDuty(NamedTuple):
-    """A duty of the previous plan."""
+    """A duty of the reference plan."""
 
     skill: int
     pinned: bool
 
 
 class ReferenceLine(NamedTuple):
-    """What an employee's line owes to the previous plan. See `anchoring`."""
+    """An employee's line in the reference plan, with its pins and change cost."""
 
     option: int
     """NOTHING if it is gone."""

@@ -62,7 +62,7 @@ class Margins:
         return doing
 
     def gains(self, who: Ints, slots: Ints) -> Floats:
-        """By employee, slot and skill. A duty of the previous plan also saves its change cost."""
+        """By employee, slot and skill. A duty of the reference plan also saves its change cost."""
         first, skills = self.begins[slots].min(), np.arange(len(self.instance.skills))
         hours = slice(first, self.ends[slots].max())
         worth = np.where(
@@ -100,7 +100,7 @@ class Margins:
 
     @cached_property
     def _previous(self) -> tuple[Skills, Flags]:
-        """By employee and slot: the anchor's skill, if a change counts, and whether it is pinned."""
+        """By employee and slot: the reference plan's skill, if a change counts, and whether it is pinned."""
         skills, pinned = np.full_like(self.duties, OFF), np.zeros(self.duties.shape, dtype=bool)
         if self.reference is None:
             return skills, pinned

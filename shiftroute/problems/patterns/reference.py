@@ -1,4 +1,4 @@
-"""Puts pins and the change cost into the tables, and mends the previous plan."""
+"""Puts pins and the change cost into the arrays, and repairs the reference plan."""
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace

@@ -65,7 +65,7 @@ Bookings = dict[Key, Booking]
 
 @dataclass(frozen=True)
 class Change:
-    """A decision of the previous plan that the new one makes otherwise, or drops (`after` is None)."""
+    """A decision of the reference plan that the new one makes otherwise, or drops (`after` is None)."""
 
     subject: str
     before: str
@@ -74,7 +74,7 @@ class Change:
 
 @dataclass(frozen=True)
 class ReferencePlan(Generic[AnyPlan]):
-    """The previous plan, which may break today's rules. Without pins or a cost, it is only a hint."""
+    """The reference plan, which may break today's rules. Without pins or a cost, it is only a hint."""
 
     plan: AnyPlan
     """Without whatever names something that the instance lacks."""

@@ -1,4 +1,4 @@
-"""An earlier roster by employee and day, as the tables need it."""
+"""An earlier roster by employee and day, as the arrays need it."""
 
 from typing import NamedTuple, Self
 

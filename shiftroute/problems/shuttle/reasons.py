@@ -91,7 +91,8 @@ class _Week:
 
     @cached_property
     def reference_grids(self) -> tuple[Ints, Flags, Flags]:
-        """By day and worker: the anchor's duty, whether the plan still has it, and whether any can."""
+        """By day and worker: the reference plan's duty, whether the plan still has it, and whether any can.
+        """
         assert self.reference is not None
         instance, old = self.arrays.instance, self.reference.bookings
 

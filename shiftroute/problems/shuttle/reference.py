@@ -1,4 +1,4 @@
-"""Puts a previous plan into the tables: its duties, what changing each costs, and the days that are past."""
+"""Puts a reference plan into the arrays: its duties, what changing each costs, and the days that are past."""
 
 import math
 from collections.abc import Iterator

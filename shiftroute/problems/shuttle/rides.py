@@ -1,4 +1,4 @@
-"""The rides that a day's grid needs, and the dial-a-ride tables to route them with."""
+"""The rides that a day's grid needs, and the dial-a-ride arrays to route them with."""
 
 from typing import NamedTuple, Self
 

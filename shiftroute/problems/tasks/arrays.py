@@ -32,7 +32,7 @@ class Window(NamedTuple):
 
 
 class ReferenceTasks(NamedTuple):
-    """What a plan owes to the previous one. See `anchoring`."""
+    """The reference plan's crews, pins and change costs."""
 
     holders: Ints
     """By role: its resource in that plan, or NOBODY."""

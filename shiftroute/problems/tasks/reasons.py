@@ -27,7 +27,7 @@ from shiftroute.problems.tasks.instance import Instance, Task
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job
 
-# How many hurdles an insertion has cleared.
+# How many criteria an insertion has met.
 _SKILLED, _AT_WORK, _ROUTED, _IN_REACH, _PRECEDED, _IN_TURN, _FREE, _UNPINNED = range(1, 9)
 
 
@@ -174,7 +174,8 @@ class _Task:
         return np.where(times[:, None] <= closes + SLACK, cost, math.inf).min(axis=1) - self._worth
 
     def _settle(self, ends: list[Floats], free: bool, team: Team) -> tuple[float, tuple[Job, Team]] | None:
-        """A team that is not free is ranked by its floor, and starts as near to its arrival as it may."""
+        """A team that is not free is ranked by its lower bound, and starts as near to its arrival as it may.
+        """
         members, resources = list(zip(self.roles, team.openings, strict=True)), self._day.instance.resources
         crew = tuple((resources[role.gaps.resource[gap]], role.skill) for role, gap in members)
         minutes = float(max(role.minutes[gap] for role, gap in members))

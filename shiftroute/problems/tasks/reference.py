@@ -1,4 +1,4 @@
-"""Puts pins and the change cost into the tables.
+"""Puts pins and the change cost into the arrays.
 
 A pinned start is a window without width. To drop a task costs changes, so that cost joins its priority.
 """
@@ -20,7 +20,7 @@ LEEWAY = 0.9 * ROUNDING
 
 
 def reference_roles(arrays: InstanceArrays, reference: ReferencePlan[Plan]) -> ReferenceRoles:
-    """Their GONE is the tables' NOBODY."""
+    """Their GONE is the arrays' NOBODY."""
     roles = [role_key(arrays, role) for role in range(len(arrays.skill))]
     return ReferenceRoles.of(reference, roles, (each.id for each in arrays.instance.resources))
 

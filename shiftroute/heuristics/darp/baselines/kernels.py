@@ -1,4 +1,4 @@
-"""The thesis's three neighbourhoods, each a random move between two tours."""
+"""The VND's three neighbourhoods, each a random move between two routes."""
 
 import math
 from typing import NamedTuple

@@ -1,4 +1,4 @@
-"""The method `vnd`: the thesis's variable neighbourhood descent under threshold acceptance."""
+"""The method `vnd`: the shuttle thesis's variable neighbourhood descent under threshold acceptance."""
 
 import math
 from functools import cache, partial

@@ -1,7 +1,8 @@
 """The arrays that the dial-a-ride kernels work on.
 
-Pickups and deliveries are numbered as in `InstanceArrays`. After them, each route has a start and an end of its own.
-These two are mates like a pickup and its delivery, and their ride-time limit is the route's duration.
+Pickups and deliveries are numbered as in `InstanceArrays`. After them, each route has a start and an end of
+its own. These two are mates like a pickup and its delivery, and their ride-time limit is the route's
+duration.
 """
 
 from typing import NamedTuple
@@ -20,7 +21,7 @@ NOBODY = -1
 
 # `row` is the node's number in `InstanceArrays`.
 NODE = record(ints="place row mate boarding", floats="service earliest latest lead price free_at")
-# A node's link in the previous plan: see `ReferenceLinks` and `InstanceArrays.charges`. `refund` is its successor's charge.
+# A node's link in the reference plan: see `ReferenceLinks` and `InstanceArrays.charges`. `refund` is its successor's charge.
 LINK = record(ints="follows held", floats="charge refund")
 # `per_missing_leg` is infinite, unless such legs have stand-ins: see `with_stand_ins`.
 SETTING = record(

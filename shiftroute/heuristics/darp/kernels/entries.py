@@ -95,7 +95,7 @@ def place_in_first_route(
 
 @entry
 def insert_pending(data: ProblemData, state: SolutionState, line: Line, workspace: Workspace) -> bool:
-    """It can fail only with stand-ins for missing legs, and the tour is then of no use."""
+    """It can fail only with stand-ins for missing legs, and the state is then of no use."""
     fine = _recreate(data, state, line, workspace, math.inf, has_stand_ins(data))
     workspace.tally.touched = workspace.tally.pending = 0
     return fine

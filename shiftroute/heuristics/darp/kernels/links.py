@@ -1,4 +1,4 @@
-"""What arcs pay for leaving the previous plan's links. All of it is nothing where `data.links` is empty."""
+"""What arcs pay for leaving the reference plan's links. All of it is nothing where `data.links` is empty."""
 
 from shiftroute.heuristics.darp.kernels.data import Line, ProblemData, SolutionState
 from shiftroute.heuristics.jit.compiling import helper

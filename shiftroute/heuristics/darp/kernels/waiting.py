@@ -1,9 +1,8 @@
-"""The cheapest times for a line that can be timed, found as a balance of forces.
+"""Minimum-waiting schedule of a fixed route, by successive shortest paths on the dual of its LP.
 
-Its waiting cost pulls each slot earlier or later. A slot that moves pushes the one ahead of it (`press`) and
-drags its mate along once their slack is used up (`hold`). The times are cheapest when every pull is met by
-an opposite pull or by the edge of a window. These forces are the flows of the scheduling LP's dual, and each
-push is one of its shortest augmenting paths, which seldom reaches past a few slots.
+The dual is a minimum-cost flow. A stop's waiting cost is its excess, and the edge of a window is a sink.
+`press` is the flow on the arc to the next stop, and `hold` that on the ride-time arc to its mate. An
+augmenting path seldom passes more than a few stops.
 """
 
 import math
@@ -114,7 +113,7 @@ def _relax(line: Line, index: int, other: int, play: float, as_mate: bool, found
 
 @helper
 def _pass_on_force(line: Line, source: int, obstacle: int, way: int) -> None:
-    """As much of the source's pull as the path can carry goes to the obstacle."""
+    """Augments by the source's excess, or by the path's residual capacity if that is less."""
     slots, force = line.slots, abs(line.slots[source].pull)
     if slots[obstacle].pull * way < 0:
         force = min(force, abs(slots[obstacle].pull))

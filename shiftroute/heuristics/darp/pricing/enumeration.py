@@ -1,4 +1,4 @@
-"""All the fragments of an instance that are worth having, or those of given routes."""
+"""Enumerates the undominated fragments of an instance, or those of given routes."""
 
 from collections.abc import Sequence
 from functools import cache

@@ -1,4 +1,4 @@
-"""What each shake would mend: by role and worker, a bit for each way in which they are not the best."""
+"""What each shake would correct: by role and worker, a bit for each way in which they are not the best."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,7 @@ from shiftroute.problems.homecare.arrays import InstanceArrays
 Flaws = NDArray[np.uint8]
 
 OUTSIDE_AREA, OUTSIDE_HOURS, LESS_PREFERRED, LESS_SKILLED, LESS_AT_HOME, NOT_FIRST = 1, 2, 4, 8, 16, 32
-# Random Flip mends nothing, and Priority-Based Flip is last.
+# Random Flip repairs nothing, and Priority-Based Flip is last.
 SHAKES = (0, OUTSIDE_AREA, OUTSIDE_HOURS, LESS_PREFERRED, LESS_SKILLED, LESS_AT_HOME, NOT_FIRST)
 
 

@@ -71,7 +71,7 @@ full_vns, pbs_vns, avs_vns, hc_vns = (partial(_vns, each) for each in (_FULL, _P
 def _open(
     instance: Instance, construction: str, precompile: Callable[[], None], run: Run[Schedule]
 ) -> Assignments | None:
-    """Puts a first plan on the scoreboard. None if there are no visits."""
+    """Offers a first plan. None if there are no visits."""
     arrays = InstanceArrays(instance)
     _require_fixed_starts(arrays)
     if not arrays.roles:

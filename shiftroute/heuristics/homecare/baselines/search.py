@@ -1,4 +1,4 @@
-"""The paper's kernels as Python sees them: an instance in their terms, and one thread's search."""
+"""The instance in the terms of Pinheiro et al., and one thread's VNS."""
 
 from functools import cached_property
 from typing import NamedTuple

@@ -42,7 +42,7 @@ _NEARLY = 1e-6
 def load(
     data: ProblemData, state: SolutionState, workspace: Workspace, roles: Ints, workers: Ints, starts: Floats
 ) -> bool:
-    """Sets the tour to the given routes, at their earliest starts. False if they break a hard rule.
+    """Sets the state to the given routes, at their earliest starts. False if they break a hard rule.
 
     `roles` is in route order. `starts` only tells which of them are meant to keep to their worker's hours.
     """

@@ -1,4 +1,4 @@
-"""The missing legs in a tour under repair: see `heuristics.missing_legs`."""
+"""The missing legs in a solution under repair: see `heuristics.missing_legs`."""
 
 import math
 

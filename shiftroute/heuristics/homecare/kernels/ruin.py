@@ -1,4 +1,5 @@
-"""Chooses the visits to take out of a plan. Each rule fills `workspace.pending`, and returns how many it holds.
+"""Chooses the visits to take out of a plan. Each rule fills `workspace.pending`, and returns how many it
+holds.
 
 String removal follows Christiaens and Vanden Berghe (2020), with relatedness in time as well as in space.
 """

@@ -45,7 +45,7 @@ def price_teams(
         gather_rounds(data, workspace, found, team)
         if (
             workspace.counts.overflowed
-        ):  # a shorter memory makes later searches quicker, and their floors weaker
+        ):  # a shorter memory makes later searches quicker, and their lower bounds weaker
             workspace.counts.memory -= workspace.counts.memory // 3
         team += 1
     return team

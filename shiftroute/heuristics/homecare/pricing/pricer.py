@@ -1,4 +1,4 @@
-"""The labelling kernel as Python sees it."""
+"""The pricing problem: ng-routes of least reduced cost, by the labelling kernel."""
 
 from collections import defaultdict
 from typing import NamedTuple
@@ -53,7 +53,8 @@ class Pricer:
         )
 
     def price(self, terms: Terms, duals: Floats, each: int, budget: Budget) -> tuple[Rounds, float] | None:
-        """Up to `each` rounds a team, at least one, and a floor under all workers' reduced costs together."""
+        """Up to `each` rounds a team, at least one, and a lower bound on all workers' reduced costs together.
+        """
         kernel.charge(terms, duals, self.arrays.weight.total_lateness)
         shape, team = (len(self.teams), each), 0
         found = FoundRoutes(

@@ -48,7 +48,7 @@ def configured(instance: Instance, parameters: Parameters, run: Run[Solution]) -
 
 
 def ruined_by_evolution(local_search: PatternsSearch, rates: Rates) -> Ints:
-    """The employees that selection and mutation would take out of the walker's plan, in random order."""
+    """The employees that selection and mutation would take out of the search's plan, in random order."""
     fitness = np.zeros(local_search.arrays.staff)
     count = kernels.ruin(local_search.data, local_search.state, scale_of(local_search.arrays), rates, fitness)
     return local_search.state.ruined[:count].astype(np.int64)

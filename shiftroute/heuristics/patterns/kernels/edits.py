@@ -1,4 +1,4 @@
-"""Lines in and out of a sheet, with the supply, the margins and the points kept up to date."""
+"""Adds and removes lines, and keeps the supply, the marginal gains and the objective up to date."""
 
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
 from shiftroute.heuristics.patterns.kernels.data import Lines, ProblemData, SolutionState
@@ -52,7 +52,7 @@ def count_line(data: ProblemData, state: SolutionState, employee: int, sign: int
 
 @helper
 def staff(data: ProblemData, state: SolutionState, slot: int, skill: int, sign: int) -> float:
-    """One more person in the slot, or one fewer. Returns what that person is worth to demand."""
+    """One more person in the slot, or one fewer. Returns their marginal gain in cover."""
     worth = 0.0
     for segment in range(data.spans[slot, 0], data.spans[slot, 1]):
         cell, supply = data.cells[segment, skill], state.supply[segment, skill] + sign

@@ -117,7 +117,7 @@ def _draw_line(
 def _appeal(
     data: ProblemData, state: SolutionState, employee: int, option: int, rival: float, temperature: float
 ) -> float:
-    """Its worth with Gumbel noise. Taking the highest is a draw with odds of exp(worth / temperature)."""
+    """Its gain with Gumbel noise. Taking the highest is a draw with odds of exp(gain / temperature)."""
     if not within_caps(data, state, employee, option):
         return -math.inf
     worth = option_worth(data, state, employee, option)

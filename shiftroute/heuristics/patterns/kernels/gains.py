@@ -1,4 +1,4 @@
-"""What an option is worth to an employee who is out of the sheet.
+"""Marginal gain of giving an unassigned employee a pattern and a starting week.
 
 The shifts of one option never overlap, so each takes its own best skill, and the sum is exact.
 """

@@ -1,4 +1,4 @@
-"""What an employee's line owes to the previous plan."""
+"""The change costs and pins of an employee's line, against the reference plan."""
 
 import math
 

@@ -55,7 +55,7 @@ def _tabulate(
 
 
 def automata_of(arrays: InstanceArrays, caps: Sequence[Sequence[Cap]] = ()) -> list[tuple[Automaton, ...]]:
-    """Each employee's trackers: hard rules, soft rules, then `caps`. One rule is one shared tracker."""
+    """Each employee's automata: hard rules, soft rules, then `caps`. One rule is one shared automaton."""
     moves = 0
 
     @cache
@@ -170,7 +170,7 @@ def _weekly_minutes(arrays: InstanceArrays, most: int) -> Automaton:
 
 
 def _capped(arrays: InstanceArrays, cap: Cap) -> Automaton:
-    """The state is the count so far. Caps are tallies; only the bound asks for one as a tracker."""
+    """The state is the count so far. Caps are tallies; only the bound asks for one as an automaton."""
 
     def step(count: Any, marked: Any, counts: Any) -> dict[str, Any]:
         return {

@@ -1,4 +1,4 @@
-"""Makes the kernels' arrays from an instance's tables."""
+"""Makes the kernels' arrays from an instance's arrays."""
 
 import math
 

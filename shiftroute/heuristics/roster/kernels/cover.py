@@ -1,4 +1,4 @@
-"""What people are worth to cover and to an even headcount."""
+"""Marginal gains in cover, and in the evenness of headcounts."""
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
 from shiftroute.heuristics.roster.kernels.data import ProblemData, SolutionState
@@ -12,7 +12,8 @@ def saving(need: Records, others: int) -> float:
 
 @helper
 def steered_saving(need: Records, others: int, price: float, penalty: float) -> float:
-    """The saving as an augmented Lagrangian sees it: near the price at first, and true at stiffness 2."""
+    """The saving under the augmented Lagrangian: near the multiplier at first, and exact at a penalty of 2.
+    """
     penalty_term = penalty * (need.under + need.over) * (need.people - others - 0.5)
     return min(need.under, max(-need.over, price + penalty_term))
 
@@ -53,7 +54,7 @@ def add_heads(data: ProblemData, state: SolutionState, day: int, count: int) -> 
 
 @routine
 def head_saving(data: ProblemData, state: SolutionState, day: int, aiming: bool) -> float:
-    """What one more person on this day saves: in SC5 itself or, when aiming, in the pull of the aims."""
+    """What one more person on this day saves: in SC5 itself or, under targets, in their penalty terms."""
     if aiming:
         total = data.setting.days + day % 7
         return _penalty_term(state.aims[day], state.heads[day]) + _penalty_term(

@@ -30,7 +30,7 @@ TOTALS = record(ints="breaches changed", floats="cost best_cost")
 EDIT = record(ints="employee day shift skill old_shift old_skill")
 # How strictly a move is judged; see `edits.attempt`.
 JUDGE = record(ints="breaches aiming", floats="worsening penalty")
-# A range for a headcount, with a price and a pull of at most `limit` a person; see `aims.py`.
+# A headcount's range, with a multiplier and a penalty of at most `limit` a person: see `headcount_targets`.
 AIM = record(floats="least most price penalty limit")
 DAY_RANGE = record(ints="low high weekends first_live", floats="cheapest")
 
@@ -54,7 +54,7 @@ class ProblemData(NamedTuple):
     weekday: Ints
     automata: Ints
     first_move: Ints
-    """By tracker and day. A move's index is this, plus the state, plus the symbol."""
+    """By automaton and day. A move's index is this, plus the state, plus the symbol."""
     symbol: Ints
     moves: Records
 
@@ -66,7 +66,7 @@ class SolutionState(NamedTuple):
     shifts: Grid
     skills: Grid
     states: SmallInts
-    """By employee, tracker and day: the state before that day."""
+    """By employee, automaton and day: the state before that day."""
     tallies: SmallInts
     breaches: Ints
     supply: SmallInts
@@ -76,7 +76,7 @@ class SolutionState(NamedTuple):
     uneven_days: Ints
     """By weekday."""
     worth: Floats
-    """By day, shift and skill: the price of one person, which steers the search."""
+    """By day, shift and skill: the multiplier of its cover row."""
     best: Grid
     """Shifts and skills."""
     changed: Ints
@@ -88,7 +88,7 @@ class Workspace(NamedTuple):
     """One thread's scratch space for the path search."""
 
     value: Floats
-    """By day, shift and skill: what one more person is worth."""
+    """By day, shift and skill: the marginal gain of one more person."""
     cost: Floats
     """By day and shift."""
     skill: Grid

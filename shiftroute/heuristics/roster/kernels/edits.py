@@ -1,4 +1,5 @@
-"""Tries a list of edits on a roster, and keeps or undoes them. Every change to a sheet comes through here.
+"""Tries a list of edits on a roster, and keeps or undoes them. Every change to a solution state comes through
+here.
 
 Edits are grouped by employee, and in order of day. An edit's skill is a rank in the employee's list.
 """
@@ -36,7 +37,7 @@ def note(
 
 @routine
 def attempt(data: ProblemData, state: SolutionState, trial: TrialMove, count: int) -> bool:
-    """Keeps the edits if they mend a breach, or if the judge allows their breaches and their worsening."""
+    """Keeps the edits if they remove a breach, or if their breaches and worsening are accepted."""
     edits, judge = trial.edits[:count], trial.judge
     own_cost, breaches, first = 0.0, 0, 0
     while first < count:
@@ -85,7 +86,7 @@ def _appraise(data: ProblemData, state: SolutionState, edits: Records, allowed: 
 def _rerun(
     data: ProblemData, solution: SolutionState, edits: Records, slot: int, keep: bool
 ) -> tuple[float, int, int]:
-    """Runs a tracker over the new line, wherever its state differs from the old line's."""
+    """Runs an automaton over the new line, wherever its state differs from the old line's."""
     employee, day, done = edits[0].employee, edits[0].day, 0
     automaton, states = data.automata[employee, slot], solution.states[employee, slot]
     cost, breaches, weekends, old_state, state = 0.0, 0, 0, states[day], states[day]
@@ -123,7 +124,7 @@ def _recount(data: ProblemData, state: SolutionState, edits: Records, weekends: 
 def _move_people(
     data: ProblemData, state: SolutionState, edits: Records, penalty: float
 ) -> tuple[float, float]:
-    """The true change in cost, and the change as prices steer it. All leave before any arrive."""
+    """The change in cost, and in the augmented Lagrangian. All leave before any arrive."""
     cost, steered = 0.0, 0.0
     for edit in edits:
         if edit.old_shift:

@@ -1,6 +1,6 @@
-"""The layered graph of an employee's lines: the product of their trackers, a layer a day.
+"""The layered graph of an employee's lines: the product of their automata, a layer a day.
 
-Every valid line is a path. Where the product is too large, the last trackers are left out. Then some paths
+Every valid line is a path. Where the product is too large, the last automata are left out. Then some paths
 break a rule or cost more than they seem, which keeps a shortest path a lower bound.
 """
 
@@ -83,7 +83,7 @@ def _product(arrays: InstanceArrays, automata: tuple[Automaton, ...], most_arcs:
 def _layer(
     automata: tuple[Automaton, ...], kinds: tuple[int, ...], shifts: Ints, nodes: Ints
 ) -> tuple[Ints, Records, Ints]:
-    """A node is the trackers' states, as the digits of one number. Also returns the next day's nodes."""
+    """A node is the automata's states, as the digits of one number. Also returns the next day's nodes."""
     shape, digit = (len(nodes), len(shifts)), 1
     heads, breaches, weekends = np.zeros((3, *shape), dtype=np.int64)
     costs: Floats = np.zeros(shape)

@@ -1,4 +1,4 @@
-"""Sets a sheet to a given roster, and costs lines afresh."""
+"""Sets a solution state to a given roster, and costs lines afresh."""
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from shiftroute.problems.roster.roster import Grid
 
 @entry
 def clear(data: ProblemData, state: SolutionState) -> None:
-    """Works out the states, tallies and breaches of a sheet on which nobody works."""
+    """Works out the states, tallies and breaches of a solution state on which nobody works."""
     for employee in range(data.setting.staff):
         _, state.breaches[employee] = survey(data, employee, state.shifts[employee], state.tallies[employee])
         state.totals.breaches += state.breaches[employee]

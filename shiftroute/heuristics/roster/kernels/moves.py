@@ -8,7 +8,7 @@ from shiftroute.heuristics.roster.kernels.data import ProblemData, SolutionState
 from shiftroute.heuristics.roster.kernels.edits import BEST_SKILL, attempt, note
 
 _LONGEST_BLOCK = 8
-# While a line is being mended, each breach that a move adds is e to this power less likely to pass.
+# While a line is being repaired, each breach that a move adds is e to this power less likely to pass.
 _BREACH_AVERSION = 4.0
 
 

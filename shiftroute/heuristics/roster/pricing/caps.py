@@ -1,4 +1,5 @@
-"""Keeps paths within the limits that the path search does not count: by tolls first, and then by bans."""
+"""Keeps paths within the limits that the path search does not count: by multipliers first, and then by bans.
+"""
 
 import numpy as np
 
@@ -7,7 +8,7 @@ from shiftroute.heuristics.roster.kernels.data import ProblemData, Workspace
 from shiftroute.heuristics.roster.kernels.tallies import tallies_of_shift
 from shiftroute.problems.arrays import Floats
 
-# A path far outside a limit moves its toll no more than one that is this many steps outside.
+# A path far outside a limit moves its multiplier no more than one that is this many steps outside.
 _MOST_STEPS = 2
 
 
@@ -15,7 +16,7 @@ _MOST_STEPS = 2
 def update_multipliers(
     data: ProblemData, workspace: Workspace, employee: int, multipliers: Floats, rate: float
 ) -> None:
-    """A toll rises while paths pass the most, falls while they miss the least, and else fades."""
+    """A subgradient step: up while paths pass the most, down while they miss the least, else towards 0."""
     for tally, total in enumerate(workspace.tallies):
         limit = data.limits[employee, tally]
         raised = multipliers[tally] + rate * _steps(total - limit.most, limit.step)
@@ -25,7 +26,8 @@ def update_multipliers(
 
 @helper
 def _steps(excess: int, step: int) -> float:
-    """Divided by the step once more, as the toll is on each minute where the step is a shift's minutes."""
+    """Divided by the step once more, as the multiplier is on each minute where the step is a shift's minutes.
+    """
     return min(_MOST_STEPS, max(-_MOST_STEPS, excess / step)) / step
 
 

@@ -1,6 +1,7 @@
 """The cheapest line of one employee, as a shortest path through their graph.
 
-`workspace.cost` gives each day's choices, and is infinite for those ruled out. The line is left in `workspace.line`.
+`workspace.cost` gives each day's choices, and is infinite for those ruled out. The line is left in
+`workspace.line`.
 """
 
 import numpy as np
@@ -24,7 +25,10 @@ def fill_costs(
     first: int,
     end: int,
 ) -> None:
-    """Each choice's own cost and tolls, less its value. Outside the days given, only the line's is open."""
+    """Each choice's own cost and multipliers, less its value.
+
+    Outside the days given, only the line's is open.
+    """
     skills = data.skills[employee, : data.employees[employee].skills]
     for day in range(data.setting.days):
         held = data.held_rank[employee, day]

@@ -61,7 +61,7 @@ class Pricer:
         return found
 
     def unrestricted(self, employees: Ints, worth: Floats, budget: Budget) -> Found | None:
-        """Over all days, with no corridor and no tolls."""
+        """Over all days, with no corridor and no multipliers."""
         guides = np.zeros((len(employees), self.arrays.days), dtype=np.int8)
         multipliers = np.zeros(self.data.limits[employees].shape)
         wanted = Wanted(employees, guides, np.isinf(self.arrays.price[employees]), multipliers)

@@ -28,7 +28,7 @@ def rebuild_lines(
     scope: Scope,
     steering: tuple[Floats, float, float],
 ) -> None:
-    """A path that passes a cap is sought again under bans. The judge then keeps it or not."""
+    """A path that passes a cap is sought again under bans, and then put to the acceptance test."""
     multipliers, step, noise = steering
     for employee in employees:
         line, own_multipliers = state.shifts[employee], multipliers[employee]

@@ -1,1 +1,1 @@
-"""The thesis's method, `lns-vnd`."""
+"""The method of the shuttle thesis, `lns-vnd`."""

@@ -71,7 +71,7 @@ class Search:
         return sorted(plans, key=lambda plan: plan.cost)[: parameters.searches]
 
     def improve(self, start: Solution, budget: Budget) -> None:
-        """Each search has a scoreboard of its own, or all would move to the best one's plan."""
+        """Each search has its own incumbent, or all would move to the best one's plan."""
         own: Incumbent[Solution] = Incumbent(budget)
         own.offer(start, "start")
         lns(

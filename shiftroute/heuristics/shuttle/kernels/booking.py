@@ -26,7 +26,7 @@ def hours_worked(grid: Ints, worker: int) -> int:
 
 @helper
 def change_fee(data: ProblemData, rows: Ints, row: int, worker: int, day: int) -> float:
-    """What the worker pays if their duty is this row, for leaving the previous plan."""
+    """What the worker pays if their duty is this row, for leaving the reference plan."""
     fee = float(data.fees[day, worker])
     for hour in range(HOURS_A_DAY if fee else 0):
         if rows[row, hour] != data.reference[day, worker, hour]:

@@ -41,7 +41,7 @@ class ProblemData(NamedTuple):
     """For each shift: the workers who are offered it."""
     reference: Ints
     fees: Floats
-    """The previous plan's grids, and by day and worker the cost of any other duty."""
+    """The reference plan's grids, and by day and worker the cost of any other duty."""
 
 
 class Week(NamedTuple):

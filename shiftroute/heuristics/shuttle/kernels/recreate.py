@@ -90,7 +90,7 @@ def choose_duty(
 def _former_cost(
     data: ProblemData, week: Week, dispatch: Dispatch, fares: Fares, worker: int, day: int
 ) -> float:
-    """Of the duty in the previous plan, with its rides quoted afresh. Infinite if a shift has no room."""
+    """Of the duty in the reference plan, with its rides quoted afresh. Infinite if a shift has no room."""
     reference, fits = data.reference[day], True
     cost = book(data, week, reference, worker, 1)
     for hour in range(HOURS_A_DAY):

@@ -41,7 +41,7 @@ class Paths(NamedTuple):
 
     states: Records
     first: Ints
-    """By sheet and layer: the first state. A sheet holds a day, and layer h + 1 its hour h."""
+    """By table and layer: the first state. A table holds a day, and layer h + 1 its hour h."""
     entering: Floats
     leaving: Floats
     """Before and after a state's spell. If rides pay by the spell, a second plane is for those by a ride."""

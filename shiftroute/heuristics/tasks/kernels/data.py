@@ -39,7 +39,7 @@ _WINDOW = record("by_cost", "opens closes cost since until")
 # A task starts as early as it can from its `floor`, and could be put off until `late`, at most its `ceiling`.
 # `leg` is the minutes to the next stop. The stop that leaves home has its route's `cost` and `busy` minutes.
 _STOP = record("after before resource place", "done late leg start duration floor ceiling cost busy")
-# A place in a route for one role. `least` is a floor under its share of an insertion's score, each further
+# A place in a route for one role. `least` is a lower bound on its share of an insertion's score, each further
 # minute adds at least `rate`, and `refund` is what the leg that it replaces paid for its windows.
 _OFFER = record("stop resource", "arrives leaves duration leg_in leg_out detour refund fee rate least")
 # One role's offers, and what the crew chosen before it has in common. `rest` is the least of the later roles.

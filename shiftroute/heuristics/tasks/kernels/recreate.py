@@ -104,7 +104,7 @@ def _add_newcomers(
 ) -> None:
     """The nearest unscheduled tasks that fit. One of little worth is tried only now and then.
 
-    A bold step tries more, and all alike: a one-way loop needs every one of its tasks.
+    A relaxed step tries more, and all alike: a one-way loop needs every one of its tasks.
     """
     left = moves.candidates + (int(moves.neighbours.shape[1] * uniform(workspace.random) ** 4) if bold else 0)
     for rank in range(moves.neighbours.shape[1]):

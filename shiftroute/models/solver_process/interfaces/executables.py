@@ -29,7 +29,7 @@ from shiftroute.problems.arrays import Floats
 MODEL_FILE = "model.mps"
 
 _POLL_SECONDS = 0.02
-# Within the door's grace, so that the solver's process outlives an executable that overruns.
+# Within the client's grace, so that the solver's process outlives an executable that overruns.
 _OVERRUN_SECONDS = 0.45
 # Both solvers look at their clocks seldom, and a plan is lost unless they stop by themselves.
 _SHARE_OF_TIME = 0.9
