@@ -11,7 +11,7 @@ from shiftroute.problems.arrays import Floats
 from shiftroute.problems.travel.roads import Roads, largest_finite
 
 # The share of steps in which an insertion may add missing legs. In the others it may only repair them.
-SHARE_OF_BOLD_STEPS = 0.3
+SHARE_OF_RELAXED_STEPS = 0.3
 # In penalties: the surcharge for the longest way round, and for a leg with no way round.
 MOST_SURCHARGE, _HOPELESS = 1.25, 8.0
 

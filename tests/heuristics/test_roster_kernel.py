@@ -47,7 +47,7 @@ def test_cost_and_breaches_agree_with_the_checker_through_every_kind_of_change(s
     local_search.anneal(300, 3.0, only=0)
     local_search.rebuild(np.arange(4), Scope(0, days, 3, 1), worsening=0, toll_step=1, noise=1)
     assert_running_total_agrees(instance, local_search)
-    local_search.steer(0.1, aiming=True)
+    local_search.set_penalty(0.1, targeting=True)
     local_search.anneal(2000, 3.0)
     local_search.rebuild(
         np.arange(4), Scope(days // 2, days // 2 + 1 + days // 5, 1, 1), worsening=np.inf, noise=9

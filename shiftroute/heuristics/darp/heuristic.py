@@ -11,7 +11,7 @@ from shiftroute.heuristics.darp.kernels.ruin import MoveParameters, nearest_requ
 from shiftroute.heuristics.darp.local_search import DarpSearch, RouteEvaluator
 from shiftroute.heuristics.darp.parameters import RuinParameters
 from shiftroute.heuristics.darp.solution import Solution
-from shiftroute.heuristics.darp.warm_start import mended
+from shiftroute.heuristics.darp.warm_start import warm_start
 from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, idle_run, random_walk
 from shiftroute.heuristics.route_pool import RoutePool
 from shiftroute.problems.arrays import Flags
@@ -69,13 +69,13 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
             return None
         heuristic = cls(arrays, run, parameters or RuinParameters())
         if run.reference:
-            heuristic._mend(indexed_routes(arrays.ids, run.reference.plan))
+            heuristic._repair(indexed_routes(arrays.ids, run.reference.plan))
         return heuristic
 
-    def _mend(self, routes: list[Route]) -> None:
+    def _repair(self, routes: list[Route]) -> None:
         evaluator = self.evaluator(self.run.rng)
         complete = partial(self._completed, evaluator, self._time_to_construct())
-        self.run.incumbent.offer(mended(evaluator, routes, complete), "start")
+        self.run.incumbent.offer(warm_start(evaluator, routes, complete), "start")
 
     @cached_property
     def arcs(self) -> Flags:

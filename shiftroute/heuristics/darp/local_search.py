@@ -64,11 +64,11 @@ class RouteEvaluator:
         """Where legs are missing, adds left-out requests that can be reached only by way of each other."""
         if not self.arrays.roads.lacks_legs or not len((before := self.current()).left_out):
             return
-        bold = RouteEvaluator(self.arrays, self.data, self._rng, stand_ins=True)
-        bold.load(before.routes)
+        relaxed = RouteEvaluator(self.arrays, self.data, self._rng, stand_ins=True)
+        relaxed.load(before.routes)
         by_time = np.argsort(self.arrays.earliest[before.left_out], kind="stable")
-        bold.insert(before.left_out[by_time[:_MOST_INSERTED_TOGETHER]])
-        if (after := bold.current()).cost < before.cost:
+        relaxed.insert(before.left_out[by_time[:_MOST_INSERTED_TOGETHER]])
+        if (after := relaxed.current()).cost < before.cost:
             self.load(after.routes)
 
     def extensions(self, route: Route, requests: Sequence[int]) -> Iterator[tuple[float, Route]]:

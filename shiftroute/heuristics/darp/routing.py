@@ -80,8 +80,7 @@ def _settings(parameters: RoutingParameters, solutions: int | None, seconds: flo
 
 
 class RoutingModel:
-    """OR-Tools' nodes are those of `InstanceArrays`, and its indices of pickups and deliveries are the same.
-    """
+    """OR-Tools' nodes are those of `InstanceArrays`, and so are its indices of pickups and deliveries."""
 
     def __init__(self, arrays: InstanceArrays) -> None:
         self._arrays, vehicles = arrays, arrays.limits.vehicles

@@ -16,12 +16,12 @@ from shiftroute.problems.planning.reference_plan import ROUNDING
 _ROUTES_TRIED_FOR_DISSOLVING = 12
 
 
-def mended(
+def warm_start(
     evaluator: RouteEvaluator, routes: list[Route], complete: Callable[[list[Route]], Solution]
 ) -> Solution:
     """`complete` inserts what some routes lack. A smaller fleet loses those that are easiest to share out."""
     arrays, reference = evaluator.arrays, evaluator.arrays.reference
-    assert reference, "anchor the tables first"
+    assert reference, "the arrays need a reference plan"
     paired = whole_requests(routes, arrays.requests)
     kept = [fitting for route in paired if (fitting := _fitting(evaluator, reference, route))]
     if (surplus := len(kept) - arrays.limits.vehicles) <= 0:

@@ -15,7 +15,7 @@ from shiftroute.heuristics.patterns.solution import Solution
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.patterns import Instance
 from shiftroute.problems.patterns.arrays import InstanceArrays
-from shiftroute.problems.patterns.reference import mended, with_reference
+from shiftroute.problems.patterns.reference import warm_start, with_reference
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.operators import Operator, shakes_by_strength
 from shiftroute.search.run import Run
@@ -42,7 +42,7 @@ class PatternsHeuristic(MultiStartAnnealing[Instance, SearchParameters, Solution
             float(parameters.line_share), parameters.most_options, float(parameters.line_heat)
         )
         if run.reference:
-            run.incumbent.offer(self.adopt(*mended(arrays, run.reference.plan)), "start")
+            run.incumbent.offer(self.adopt(*warm_start(arrays, run.reference.plan)), "start")
         if not (run.reference and run.reference.has_pins):
             run.incumbent.offer(self.valued(first_skills(arrays, arrays.current)), "current roster")
 

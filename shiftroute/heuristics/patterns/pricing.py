@@ -35,17 +35,17 @@ def make_offers(
 
 
 @entry
-def sell(data: ProblemData, state: SolutionState, chosen: Ints, sold: Ints) -> None:
-    """Adds to `sold`, by segment and skill, those who work these options with the skills that pay best."""
+def add_supply(data: ProblemData, state: SolutionState, chosen: Ints, supplied: Ints) -> None:
+    """Adds to `supplied`, by segment and skill, those who work these options in the skills that pay best."""
     for employee, number in enumerate(chosen):
         for slot in data.slots[data.options[number].first : data.options[number].stop]:
             skill = best_skill(data, state, employee, slot)
             for segment in range(data.spans[slot, 0], data.spans[slot, 1]):
-                sold[segment, skill] += 1
+                supplied[segment, skill] += 1
 
 
 @entry
-def buy(data: ProblemData, prices: Floats, bought: Ints) -> float:
+def best_demand(data: ProblemData, prices: Floats, demanded: Ints) -> float:
     """Each cell takes every person who adds more than the price. Returns the surplus."""
     surplus = 0.0
     for segment in range(prices.shape[0]):
@@ -54,5 +54,5 @@ def buy(data: ProblemData, prices: Floats, bought: Ints) -> float:
             while count < cell.levels and data.gains[cell.first + count] > price:
                 surplus += data.gains[cell.first + count] - price
                 count += 1
-            bought[segment, skill] = count
+            demanded[segment, skill] = count
     return surplus

@@ -42,7 +42,7 @@ class AugmentedLagrangian:
 
     def advance(self, iterations: int, temperature: float) -> None:
         step, noise = _MULTIPLIER_RATE * temperature * self._arrays.unit, _TIE_BREAKING * self._arrays.grain
-        self.local_search.steer(temperature, aiming=True)
+        self.local_search.set_penalty(temperature, targeting=True)
         while iterations > 0:
             if not len(self._waiting):
                 self._start_sweep(temperature)
@@ -80,7 +80,7 @@ class Annealer:
         self._local_search = local_search
 
     def advance(self, iterations: int, temperature: float) -> None:
-        self._local_search.steer(RIGID, aiming=False)
+        self._local_search.set_penalty(RIGID, targeting=False)
         self._local_search.anneal(iterations * self._local_search.arrays.days, temperature)
 
     def best_cost(self) -> float:

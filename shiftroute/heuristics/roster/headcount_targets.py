@@ -20,7 +20,7 @@ _UPDATES_BETWEEN_GIVING_UP = 3
 
 class HeadcountTargets:
     def __init__(self, arrays: InstanceArrays, state: SolutionState) -> None:
-        self._targets, self._heads, self._days = state.aims, state.heads, arrays.days
+        self._targets, self._heads, self._days = state.targets, state.heads, arrays.days
         self._weight, self._tolerance = arrays.weights.headcount, arrays.tolerance
         self._block = np.arange(arrays.days) % 7
         self._weeks = np.maximum(1, np.bincount(self._block, minlength=7))
@@ -39,7 +39,7 @@ class HeadcountTargets:
 
     def update(self, penalty: float, rate: float, *, fix: bool) -> None:
         """`penalty` is in cost a person, and `rate` is the step size of the multiplier update."""
-        aims, self._updates = self._targets, self._updates + 1
+        targets, self._updates = self._targets, self._updates + 1
         self._recent += (1 - _MEMORY) * (self._heads[: self._days] - self._recent)
         if not fix:
             self._follow()
@@ -47,13 +47,14 @@ class HeadcountTargets:
             self._fix()
         elif self._updates % _UPDATES_BETWEEN_GIVING_UP == 0:
             self._give_up_a_day()
-        aims["penalty"] = penalty * np.r_[np.ones(self._days), 1 / self._weeks]
+        targets["penalty"] = penalty * np.r_[np.ones(self._days), 1 / self._weeks]
         up, down = (
-            aims["price"] + rate * aims["penalty"] * (aims[end] - self._heads) for end in ("least", "most")
+            targets["price"] + rate * targets["penalty"] * (targets[end] - self._heads)
+            for end in ("least", "most")
         )
-        aims["price"] = np.clip(np.where(up > 0, up, np.minimum(down, 0)), -self._highest, self._highest)
+        targets["price"] = np.clip(np.where(up > 0, up, np.minimum(down, 0)), -self._highest, self._highest)
         if not fix:  # one more person also raises the mean that the other days are held to
-            aims["price"][self._days :] = -self._means(aims["price"][: self._days])
+            targets["price"][self._days :] = -self._means(targets["price"][: self._days])
 
     def _means(self, by_day: Floats) -> Floats:
         return np.bincount(self._block, by_day, 7) / self._weeks
@@ -68,18 +69,18 @@ class HeadcountTargets:
         )
 
     def _fix(self) -> None:
-        aims, means, tolerance = self._targets, self._means(self._recent), self._tolerance
+        targets, means, tolerance = self._targets, self._means(self._recent), self._tolerance
         if tolerance < 0.5:  # only a mean near a whole number has any headcount in its band
             means = np.round(means)
         low, high = np.ceil(means - tolerance), np.floor(means + tolerance)
-        aims["least"] = np.r_[low[self._block], np.ceil((high - tolerance) * self._weeks)]
-        aims["most"] = np.r_[high[self._block], np.floor((low + tolerance) * self._weeks)]
-        aims["limit"], self._fixed = self._weight, True
+        targets["least"] = np.r_[low[self._block], np.ceil((high - tolerance) * self._weeks)]
+        targets["most"] = np.r_[high[self._block], np.floor((low + tolerance) * self._weeks)]
+        targets["limit"], self._fixed = self._weight, True
 
     def _give_up_a_day(self) -> None:
-        aims = self._targets[: self._days]
-        outside = np.maximum(aims["least"] - self._recent, self._recent - aims["most"])
-        outside *= abs(aims["price"]) >= self._highest[: self._days]
+        targets = self._targets[: self._days]
+        outside = np.maximum(targets["least"] - self._recent, self._recent - targets["most"])
+        outside *= abs(targets["price"]) >= self._highest[: self._days]
         if outside.max() > 0.5:
             day = outside.argmax()
-            aims["least"][day], aims["most"][day], aims["price"][day] = -NO_CAP, NO_CAP, 0
+            targets["least"][day], targets["most"][day], targets["price"][day] = -NO_CAP, NO_CAP, 0

@@ -30,7 +30,7 @@ from shiftroute.search.run import Run
 Filler = Callable[[RosterSearch, Budget, Generator], None]
 
 _NO_LINE_YET = "not every line was valid when the run ended; give it longer, or let `auto` test the rules"
-_LEAST_SECONDS_TO_MEND = 1.0
+_LEAST_SECONDS_TO_REPAIR = 1.0
 # Random moves tried for each cell of the roster.
 _SHAKES = (0.5, 2, 8, 32)
 
@@ -125,14 +125,14 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
         unhurried = Budget(halt=run.budget.halt)
         # The penalty grows with a cell's shortage. No targets are set, so half-built headcounts are ignored.
         if not reference:
-            builder.steer(1 / max(1, self.arrays.demand.max()), aiming=True)
+            builder.set_penalty(1 / max(1, self.arrays.demand.max()), targeting=True)
         if fill and not reference:
             fill(builder, run.budget, run.rng)
         first_lines(builder, unhurried, run.rng, everybody=not (fill or reference))
         # One line in breach leaves the run with no plan, so repairing may take as long again.
-        budget = run.budget.to_construct(max(_LEAST_SECONDS_TO_MEND, unhurried.elapsed()), share=1)
+        budget = run.budget.to_construct(max(_LEAST_SECONDS_TO_REPAIR, unhurried.elapsed()), share=1)
         repair_lines(builder, budget, run.rng)
-        builder.steer(RIGID, aiming=False)
+        builder.set_penalty(RIGID, targeting=False)
         run.incumbent.offer(builder.best(), "start" if reference else "construction")
         in_breach = builder.in_breach()
         if hopeless := without_a_path(self.pricer(), in_breach, budget) if in_breach else []:

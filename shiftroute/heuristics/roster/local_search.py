@@ -31,7 +31,7 @@ class RosterSearch:
             new_trial_move(data, rng),
         )
         self.multipliers = np.zeros(data.limits.shape)
-        self.steer(RIGID, aiming=False)
+        self.set_penalty(RIGID, targeting=False)
         loading.clear(data, self.state)
         if (at_work := arrays.held_skill != ANY_SKILL).any():
             pinned = (arrays.price.argmin(axis=2) * at_work).astype(np.int8)
@@ -39,8 +39,8 @@ class RosterSearch:
         self.state.totals["cost"] = self.current().cost
         self.forget_best()
 
-    def steer(self, penalty: float, *, aiming: bool) -> None:
-        self.trial.judge["penalty"], self.trial.judge["aiming"] = penalty, aiming
+    def set_penalty(self, penalty: float, *, targeting: bool) -> None:
+        self.trial.acceptance["penalty"], self.trial.acceptance["targeting"] = penalty, targeting
 
     def load(self, shifts: Grid, skills: Grid) -> Roster:
         """Moves to this roster, and returns it with its cost."""
@@ -58,7 +58,7 @@ class RosterSearch:
     def rebuild(
         self, employees: Ints, scope: Scope, *, worsening: float, step: float = 0.0, noise: float = 0.0
     ) -> None:
-        self.trial.judge["breaches"], self.trial.judge["worsening"] = 0, worsening
+        self.trial.acceptance["breaches"], self.trial.acceptance["worsening"] = 0, worsening
         arrays = (self.data, self.graphs, self.state, self.workspace, self.trial)
         rebuilding.rebuild_lines(*arrays, employees, scope, (self.multipliers, float(step), float(noise)))
 

@@ -1,5 +1,4 @@
-"""What still fits of a reference plan: the duties that their shifts have room for, and those duties' rides.
-"""
+"""What still fits of a reference plan: the duties that their shifts have room for, and their rides."""
 
 import numpy as np
 

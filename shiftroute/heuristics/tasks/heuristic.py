@@ -159,11 +159,11 @@ class TasksHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         hint = Hint.of(arrays, reference_roles(arrays, reference))
         for leeway in (0.0, LEEWAY):
             self._use(with_reference(arrays, reference, leeway), impossible)
-            if (kept := self._mended(hint)).feasible:
+            if (kept := self._warm_start(hint)).feasible:
                 break
         else:
             self._use(with_reference(arrays, reference), impossible)
-            kept = self._mended(hint)
+            kept = self._warm_start(hint)
             if reasons := list(islice(clashes(arrays, reference, impossible), _MOST_CLASHES)):
                 self.refute_pins("; ".join(reasons))
         # A task may go in at a loss for a successor that then does not fit.
@@ -174,7 +174,7 @@ class TasksHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         if reference.has_pins and kept.feasible and settled[self.possible].all():
             self.run.incumbent.prove(kept.cost, "the pins leave no choice")
 
-    def _mended(self, hint: Hint) -> Solution:
+    def _warm_start(self, hint: Hint) -> Solution:
         """A required task that has lost its place looks for a free one, or else takes that of others."""
         required, workspace = (
             self.arrays.reference.required,

@@ -12,8 +12,8 @@ from shiftroute.models.job import Outcome
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.search.budget import Budget, Halt
 
-_EFFORT_TO_MEND = 3
-_SHARE_TO_MEND = 0.5
+_EFFORT_TO_REPAIR = 3
+_SHARE_TO_REPAIR = 0.5
 _ITERATIONS_A_NODE = 10
 
 
@@ -30,14 +30,14 @@ def take_start(mip: MipSearch, given: Floats) -> None:
     if known[program.whole].all():  # an LP is left, and no other way to a solution is quicker
         found = mip.point(mip.solve(rest, None, mip.run.budget).answer)
     else:
-        found, _ = mip.repair(rest, None, mip.run.budget.phase(_SHARE_TO_MEND), _EFFORT_TO_MEND)
+        found, _ = mip.repair(rest, None, mip.run.budget.phase(_SHARE_TO_REPAIR), _EFFORT_TO_REPAIR)
     if found:
         mip.run.incumbent.offer(found, "start")
     else:
-        _mend(mip, x, known, mip.run.budget.phase(_SHARE_TO_MEND))
+        _repair(mip, x, known, mip.run.budget.phase(_SHARE_TO_REPAIR))
 
 
-def _mend(mip: MipSearch, x: Floats, known: Flags, budget: Budget) -> None:
+def _repair(mip: MipSearch, x: Floats, known: Flags, budget: Budget) -> None:
     """Releases ever more decisions around the broken rows, until the rest can stay."""
     program = mip.program
     support = support_of(program, x) & known
@@ -47,7 +47,7 @@ def _mend(mip: MipSearch, x: Floats, known: Flags, budget: Budget) -> None:
     count, found = 4, None
     while found is None and count < 2 * support.sum() and not budget.out_of_time():
         released = mip.graph.nearest(seeds, support, count, mip.run.rng)
-        found, _ = mip.repair(releasing(program, x, released), None, budget, _EFFORT_TO_MEND)
+        found, _ = mip.repair(releasing(program, x, released), None, budget, _EFFORT_TO_REPAIR)
         count *= 2
     if found:
         mip.run.incumbent.offer(found, "mended start")

@@ -8,7 +8,7 @@ import numpy as np
 
 from shiftroute.heuristics.patterns.heuristic import PatternsHeuristic
 from shiftroute.heuristics.patterns.kernels.data import new_state
-from shiftroute.heuristics.patterns.pricing import OFFER, buy, make_offers, sell
+from shiftroute.heuristics.patterns.pricing import OFFER, add_supply, best_demand, make_offers
 from shiftroute.heuristics.patterns.solution import Solution
 from shiftroute.matheuristics.patterns.fees import under_caps
 from shiftroute.models.column_generation.ascent import ascend
@@ -67,10 +67,10 @@ class LagrangianSubproblem:
                 return None
             make_offers(data, state, batch, self._alike, offers)
         earned, kinds = under_caps(offers["worth"], self._arrays.caps)
-        sold, bought = np.zeros((2, *self._wanted.shape), dtype=np.int64)
-        sell(data, state, offers["option"][np.arange(staff), kinds].astype(np.int64), sold)
-        gained = earned + buy(data, state.margin, bought)
-        activity = self._units * (sold - bought)[self._wanted]
+        supplied, demanded = np.zeros((2, *self._wanted.shape), dtype=np.int64)
+        add_supply(data, state, offers["option"][np.arange(staff), kinds].astype(np.int64), supplied)
+        gained = earned + best_demand(data, state.margin, demanded)
+        activity = self._units * (supplied - demanded)[self._wanted]
         none, cost = np.zeros(1, dtype=np.int64), np.array([(duals * activity).sum() - gained])
         return Priced(Columns(none, cost, np.arange(len(duals))[None], activity[None], none), -gained)
 

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from shiftroute.heuristics.roster.kernels.data import NO_CAP
-from shiftroute.heuristics.roster.pricing.lines import Found, Scope, Wanted
+from shiftroute.heuristics.roster.pricing.lines import Found, PricingRequest, Scope
 from shiftroute.heuristics.roster.pricing.pricer import Pricer
 from shiftroute.heuristics.roster.pricing.tally_ranges import tally_ranges
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
@@ -105,7 +105,7 @@ class LinePricing:
         return self.price_lines(*self.prices_from(duals))
 
     def price_lines(self, worth: Floats, multipliers: Floats) -> Priced | None:
-        wanted = Wanted(self.employees, self._guides, self.closed, multipliers)
+        wanted = PricingRequest(self.employees, self._guides, self.closed, multipliers)
         if (found := self._pricer.cheapest(wanted, worth, self.scope, self._budget)) is None:
             return None
         return Priced(self._columns(found).take(found.lower_bound < math.inf), float(found.lower_bound.sum()))
@@ -113,7 +113,7 @@ class LinePricing:
     def present_lines(self) -> Columns:
         """The roster's own lines, with each employee's first skill outside the scope, as pricing has it."""
         closed = np.arange(self.closed.shape[2]) != self._guides[:, self._days, None]
-        wanted = Wanted(self.employees, self._guides, closed, np.zeros(self.tallies.shape))
+        wanted = PricingRequest(self.employees, self._guides, closed, np.zeros(self.tallies.shape))
         found = self._pricer.cheapest(
             wanted, np.zeros(self.cells.shape), self.scope._replace(reach=0), Budget()
         )

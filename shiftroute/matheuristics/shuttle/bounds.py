@@ -27,15 +27,15 @@ _SECONDS_AN_OFFER = 0.02
 
 class ShuttleBounds:
     def __init__(self, heuristic: ShuttleHeuristic) -> None:
-        self._heuristic, self._wages = heuristic, np.zeros(0)
+        self._heuristic, self._hour_duals = heuristic, np.zeros(0)
 
     def quick(self) -> bool:
-        self._wages = prove_by_hours(self._heuristic)
+        self._hour_duals = prove_by_hours(self._heuristic)
         return True
 
     def relaxation(self, budget: Budget, patient: bool = False) -> None:
         seconds = math.inf if patient else _SECONDS_AN_OFFER * self._heuristic.arrays.eligible.sum()
-        prove_by_relaxation(self._heuristic, self._wages, budget.phase(at_most=seconds))
+        prove_by_relaxation(self._heuristic, self._hour_duals, budget.phase(at_most=seconds))
 
     def solve_full_model(self, budget: Budget, limits: Limits | None = None) -> None:
         heuristic, start = self._heuristic, self._heuristic.best

@@ -39,9 +39,9 @@ class HoursRelaxation:
         self._penalties = arrays.hours_penalties(self._hours)
 
     def price(self, duals: Floats) -> Priced:
-        wages = duals[: self._skills] + duals[self._skills :]
-        skill = np.where(self._usable, wages, -np.inf).argmax(axis=1)
-        best = (self._penalties - wages[skill] * self._hours).argmin(axis=0), np.arange(len(skill))
+        hour_duals = duals[: self._skills] + duals[self._skills :]
+        skill = np.where(self._usable, hour_duals, -np.inf).argmax(axis=1)
+        best = (self._penalties - hour_duals[skill] * self._hours).argmin(axis=0), np.arange(len(skill))
         activity = np.tile(totals(skill, 1.0 * self._hours[best], self._skills), 2)
         return whole_plan(activity, duals, float(self._penalties[best].sum() - duals @ activity))
 

@@ -47,13 +47,15 @@ def prove_by_hours(heuristic: ShuttleHeuristic) -> Floats:
     return duals.values
 
 
-def prove_by_relaxation(heuristic: ShuttleHeuristic, wages: Floats, budget: Budget) -> None:
+def prove_by_relaxation(heuristic: ShuttleHeuristic, hour_duals: Floats, budget: Budget) -> None:
     def report(duals: Duals, _: object) -> None:
         heuristic.run.incumbent.prove(heuristic.arrays.reference.sunk + duals.bound, SOURCE)
 
     if not budget.exhausted() and heuristic.arrays.most_cells_a_duty <= _MOST_CELLS_A_DUTY:
         pricing, steps = Relaxation(heuristic, budget), min(_MOST_STEPS, budget.iterations or _MOST_STEPS)
-        ascend(pricing, pricing.first_duals(wages), steps, _lengths(heuristic), budget, report, _MOMENTUM)
+        ascend(
+            pricing, pricing.first_duals(hour_duals), steps, _lengths(heuristic), budget, report, _MOMENTUM
+        )
 
 
 def _lengths(heuristic: ShuttleHeuristic) -> tuple[float, float]:

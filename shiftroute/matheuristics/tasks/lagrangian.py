@@ -128,7 +128,7 @@ class Routing(_Relaxation):
         nearest, minutes = arrays.nearest(arrays.place, _NEIGHBOURS + 2)
         minutes = np.c_[minutes[:, 1:], np.zeros(arrays.tasks)][:, : min(_NEIGHBOURS, arrays.tasks - 1) + 1]
         search, others = np.zeros(1, route_pricing.SEARCH)[0], nearest[:, 1 : _NEIGHBOURS + 1].copy()
-        self._chart = route_pricing.Chart(
+        self._chart = route_pricing.LabelTable(
             others, minutes.copy(), labels, visits, np.zeros(self._own_rows), search
         )
 

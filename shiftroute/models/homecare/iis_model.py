@@ -44,7 +44,8 @@ class IisModel:
             (instance.visits[visit].id, job.id) for visit, job in zip(arrays.visit, arrays.jobs, strict=True)
         ]
         self.able = [
-            {hurdle.rule: flags for flags, hurdle in conditions(arrays, role)} for role in range(arrays.roles)
+            {criterion.rule: flags for flags, criterion in conditions(arrays, role)}
+            for role in range(arrays.roles)
         ]
         own = [each for role in range(arrays.roles) for each in self._rules_of(role)]
         self.rules = dict(

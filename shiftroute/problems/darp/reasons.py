@@ -15,7 +15,7 @@ from shiftroute.problems.darp.plan import Plan, Route, Stop
 from shiftroute.problems.darp.timing import NOISE
 from shiftroute.problems.darp.trips import Trip, trips_of
 from shiftroute.problems.explanation.insertion_filter import (
-    Hurdle,
+    Criterion,
     Insertion,
     InsertionFilter,
     Obstacle,
@@ -28,7 +28,7 @@ from shiftroute.problems.travel.atlas import Atlas
 from shiftroute.problems.verdict import Verdict
 
 _MOST_TRIES = 2_000
-_NO_ROOM = Hurdle("served", "busy", "no vehicle in use has room for it, and none is spare")
+_NO_ROOM = Criterion("served", "busy", "no vehicle in use has room for it, and none is spare")
 
 
 def seconds_to_prepare(instance: Instance) -> float:
@@ -83,7 +83,7 @@ class _Routes:
     def insertion_filter(self, number: int) -> InsertionFilter:
         request = self._instance.requests[number]
         cause, why = self._obstacles[1].get(number, Obstacle("availability", "it breaks a limit"))
-        not_alone = Hurdle("served", cause, f"no vehicle in use has room for it, and on its own {why}")
+        not_alone = Criterion("served", cause, f"no vehicle in use has room for it, and on its own {why}")
         alone = _Position(self._added(request, [], 0, 0) + self._instance.fleet.fixed_cost, -1, 0, 0)
         positions = sorted(
             [

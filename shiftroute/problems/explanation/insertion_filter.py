@@ -29,7 +29,7 @@ _UNEXAMINED = Obstacle(
 )
 
 
-class Hurdle(NamedTuple):
+class Criterion(NamedTuple):
     rule: str
     cause: Cause
     message: str
@@ -46,7 +46,7 @@ class Insertion(NamedTuple):
 
 
 class InsertionFilter(NamedTuple):
-    hurdles: Sequence[Hurdle]
+    criteria: Sequence[Criterion]
     cheapest: Callable[[int], Insertion | None]
     """Of the insertions that meet the first so many criteria."""
 
@@ -89,9 +89,9 @@ def reasons_for(
     return [reason(*each) for each in enumerate(sorted(shortfalls, key=lambda each: -each.importance))]
 
 
-def furthest(insertion_filter: InsertionFilter) -> tuple[Insertion | None, Hurdle | None]:
+def furthest(insertion_filter: InsertionFilter) -> tuple[Insertion | None, Criterion | None]:
     """The cheapest of the insertions that meet the most criteria, and the criterion that stops it."""
-    stops = [*insertion_filter.hurdles, None]
+    stops = [*insertion_filter.criteria, None]
     for cleared in reversed(range(len(stops))):
         if insertion := insertion_filter.cheapest(cleared):
             return insertion, stops[cleared]
@@ -99,7 +99,7 @@ def furthest(insertion_filter: InsertionFilter) -> tuple[Insertion | None, Hurdl
 
 
 def sifting(
-    tests: Sequence[tuple[Hurdle, Flags]], costs: Floats, describe: Callable[[int], Insertion]
+    tests: Sequence[tuple[Criterion, Flags]], costs: Floats, describe: Callable[[int], Insertion]
 ) -> InsertionFilter:
     """The filter of insertions that are listed in arrays. Each test says which of them meet its criterion."""
     through = np.logical_and.accumulate([np.ones(len(costs), dtype=bool), *(flags for _, flags in tests)])
@@ -108,13 +108,13 @@ def sifting(
         left = np.flatnonzero(through[cleared])
         return describe(int(left[costs[left].argmin()])) if len(left) else None
 
-    return InsertionFilter([hurdle for hurdle, _ in tests], cheapest)
+    return InsertionFilter([criterion for criterion, _ in tests], cheapest)
 
 
-PINS = Hurdle("pins", "pins", "it fits only in the past, or by changing what is pinned")
+PINS = Criterion("pins", "pins", "it fits only in the past, or by changing what is pinned")
 
 
-def pins_of(reference: ReferencePlan[Any] | None) -> list[Hurdle]:
+def pins_of(reference: ReferencePlan[Any] | None) -> list[Criterion]:
     return [PINS] if reference and reference.has_pins else []
 
 
@@ -132,15 +132,15 @@ def _at_a_glance(shortfall: Shortfall) -> Reason:
 def _examined(shortfall: Shortfall) -> Reason:
     proof = shortfall.obstacle
     try:
-        insertion, hurdle = furthest(shortfall.insertion_filter())
+        insertion, criterion = furthest(shortfall.insertion_filter())
     except TooManyInsertionsError:
         return Reason(shortfall.subject, *(proof or _UNEXAMINED))
     words, cost, _, rule = insertion or (None, None, None, None)
-    if hurdle is None:
+    if criterion is None:
         return Reason(shortfall.subject, *_worth(shortfall, cost or 0.0), words, None, cost)
     # A proof says more than the criterion does, as it holds for every plan.
-    cause, message = proof or (hurdle.cause, hurdle.message)
-    return Reason(shortfall.subject, cause, message, words, rule or hurdle.rule, cost)
+    cause, message = proof or (criterion.cause, criterion.message)
+    return Reason(shortfall.subject, cause, message, words, rule or criterion.rule, cost)
 
 
 def _worth(shortfall: Shortfall, cost: float) -> tuple[Cause, str]:

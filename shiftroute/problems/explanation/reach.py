@@ -12,7 +12,7 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.explanation.insertion_filter import Hurdle, Obstacle
+from shiftroute.problems.explanation.insertion_filter import Criterion, Obstacle
 from shiftroute.problems.travel.places import Place, Travel
 from shiftroute.problems.travel.roads import Roads
 
@@ -100,15 +100,15 @@ class Reach:
         return self._known[place]
 
 
-def travel_hurdles(reach: Reach, nobody: str, comes: str) -> tuple[Hurdle, Hurdle, Hurdle]:
+def travel_hurdles(reach: Reach, nobody: str, comes: str) -> tuple[Criterion, Criterion, Criterion]:
     """Having a route, coming in time, and being free. A matrix may have better ways, through new stops."""
     no_way = f"{nobody} can come and go on, as there is no route from or to their stops"
     straight = ", straight from home or from the stop before" * reach.has_matrix
     routed = ", between stops that have a route" * (not reach.is_complete)
     return (
-        Hurdle("no_route", "unreachable", f"it is unreachable in this plan: {no_way}"),
-        Hurdle("travel", "availability", f"{nobody} {comes}{straight}"),
-        Hurdle("travel", "busy", f"{nobody} is free for long enough, with the travel{routed}"),
+        Criterion("no_route", "unreachable", f"it is unreachable in this plan: {no_way}"),
+        Criterion("travel", "availability", f"{nobody} {comes}{straight}"),
+        Criterion("travel", "busy", f"{nobody} is free for long enough, with the travel{routed}"),
     )
 
 

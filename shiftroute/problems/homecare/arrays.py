@@ -26,7 +26,7 @@ Span = tuple[float, float]
 
 
 class InstanceArrays:
-    def __init__(self, instance: Instance, anchor: ReferencePlan[Plan] | None = None) -> None:
+    def __init__(self, instance: Instance, reference: ReferencePlan[Plan] | None = None) -> None:
         self.instance = instance
         self.roads = Roads.of(instance.places, instance.travel)
         self.staff = Staff(instance)
@@ -62,21 +62,21 @@ class InstanceArrays:
         """By visit: whether a plan has to serve it."""
         self.forfeit: Floats = np.zeros(self.visits)
         """By visit: the cost of the changes that leaving it out would make."""
-        self.now = anchor.now if anchor else -np.inf
-        self.reference = anchor and _reference_roles(instance, anchor)
-        if anchor and self.reference and anchor.binds:
-            self._apply_reference(self.reference, anchor)
+        self.now = reference.now if reference else -np.inf
+        self.reference = _reference_roles(instance, reference) if reference else None
+        if reference and self.reference and reference.binds:
+            self._apply_reference(self.reference, reference)
 
-    def _apply_reference(self, reference: ReferenceRoles, anchor: ReferencePlan[Plan]) -> None:
-        fees = reference.fees(anchor.change_cost)
-        self.price += surcharges(reference.holders, self.workers, reference.pinned, fees)
+    def _apply_reference(self, roles: ReferenceRoles, reference: ReferencePlan[Plan]) -> None:
+        fees = roles.fees(reference.change_cost)
+        self.price += surcharges(roles.holders, self.workers, roles.pinned, fees)
         self.forfeit = totals(self.visit, fees, self.visits)
-        self.required[self.visit[reference.pinned]] = True
+        self.required[self.visit[roles.pinned]] = True
         # Pinned times may have been rounded, so that a leg between two needs a hair more than it gets.
-        last = np.where(reference.pinned, reference.starts + 0.99 * ROUNDING, np.inf)
+        last = np.where(roles.pinned, roles.starts + 0.99 * ROUNDING, np.inf)
         self.closes = np.minimum(self.closes, last)
-        first = np.clip(self.closes, reference.starts - 0.99 * ROUNDING, reference.starts)
-        self.opens = np.maximum(self.opens, np.where(reference.pinned, first, anchor.now))
+        first = np.clip(self.closes, roles.starts - 0.99 * ROUNDING, roles.starts)
+        self.opens = np.maximum(self.opens, np.where(roles.pinned, first, reference.now))
 
     def roles_of(self, visit: int) -> range:
         return range(self.first_role[visit], self.first_role[visit] + self.visit_size[visit])
@@ -95,9 +95,9 @@ class InstanceArrays:
 
     def postpone(self, earliest: Floats) -> Floats:
         """Earliest starts, raised to what the lags allow."""
-        anchor = np.full(self.visits, -np.inf)
-        np.maximum.at(anchor, self.visit, earliest - self.max_lag)
-        return np.maximum(earliest, anchor[self.visit] + self.min_lag)
+        visit_start = np.full(self.visits, -np.inf)
+        np.maximum.at(visit_start, self.visit, earliest - self.max_lag)
+        return np.maximum(earliest, visit_start[self.visit] + self.min_lag)
 
     @cached_property
     def latest(self) -> Floats:
@@ -115,9 +115,9 @@ class InstanceArrays:
 
     def tighten(self, latest: Floats) -> Floats:
         """Latest starts, lowered to what the lags allow."""
-        anchor = np.full(self.visits, np.inf)
-        np.minimum.at(anchor, self.visit, latest - self.min_lag)
-        return np.minimum(latest, anchor[self.visit] + self.max_lag)
+        visit_start = np.full(self.visits, np.inf)
+        np.minimum.at(visit_start, self.visit, latest - self.min_lag)
+        return np.minimum(latest, visit_start[self.visit] + self.max_lag)
 
     @cached_property
     def horizon(self) -> float:
@@ -196,9 +196,9 @@ def smallest_arrays() -> InstanceArrays:
     )
 
 
-def _reference_roles(instance: Instance, anchor: ReferencePlan[Plan]) -> ReferenceRoles:
+def _reference_roles(instance: Instance, reference: ReferencePlan[Plan]) -> ReferenceRoles:
     roles = [(visit.id, job.id) for visit in instance.visits for job in visit.jobs]
-    return ReferenceRoles.of(anchor, roles, (worker.id for worker in instance.workers))
+    return ReferenceRoles.of(reference, roles, (worker.id for worker in instance.workers))
 
 
 def _ints(values: Iterable[int]) -> Ints:

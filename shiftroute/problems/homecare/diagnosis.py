@@ -7,7 +7,7 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags
-from shiftroute.problems.explanation.insertion_filter import Hurdle, Obstacle
+from shiftroute.problems.explanation.insertion_filter import Criterion, Obstacle
 from shiftroute.problems.explanation.reach import Reach
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.planning.reference_plan import PINS_CLASH
@@ -16,9 +16,9 @@ from shiftroute.problems.schema.clock import format_clock
 # Each takes up to 0.15 ms, and a run that is cut short may leave out 25,000.
 _MOST_DIAGNOSED = 1_500
 
-Tests = Iterator[tuple[Flags, Hurdle]]
+Tests = Iterator[tuple[Flags, Criterion]]
 
-LAGS = Hurdle(
+LAGS = Criterion(
     "lag", "availability", "the lag between its roles does not fit their windows, and lateness is hard"
 )
 
@@ -110,11 +110,11 @@ def conditions(arrays: InstanceArrays, role: int) -> Tests:
     """The workers whom each rule leaves for a role, whatever other visits there are."""
     staff, job, visit = arrays.staff, arrays.jobs[role], arrays.instance.visits[arrays.visit[role]]
 
-    def unavailable(rule: str, message: str) -> Hurdle:
-        return Hurdle(rule, "availability", message)
+    def unavailable(rule: str, message: str) -> Criterion:
+        return Criterion(rule, "availability", message)
 
     skills = " and ".join(map(quote, sorted(job.skills)))
-    yield staff.skilled(job), Hurdle("skills", "skill", f"no worker has {skills}")
+    yield staff.skilled(job), Criterion("skills", "skill", f"no worker has {skills}")
     whose = "skilled worker's" if job.skills else "worker's"
     yield np.isfinite(staff.fees(visit)), unavailable("contract", f"no {whose} contract allows it")
     too_long = f"its {job.duration:g} minutes exceed every able worker's cap"
@@ -129,7 +129,7 @@ def conditions(arrays: InstanceArrays, role: int) -> Tests:
 def _in_time(arrays: InstanceArrays, role: int) -> Tests:
     if arrays.hard_lateness:
         too_far = f"no able worker can get there by minute {arrays.latest[role]:g}"
-        yield _in_reach(arrays, role), Hurdle("travel", "availability", too_far)
+        yield _in_reach(arrays, role), Criterion("travel", "availability", too_far)
 
 
 def _in_reach(arrays: InstanceArrays, role: int) -> Flags:

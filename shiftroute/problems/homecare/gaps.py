@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.explanation.insertion_filter import Hurdle, refunds
+from shiftroute.problems.explanation.insertion_filter import Criterion, refunds
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.homecare.diagnosis import conditions
 from shiftroute.problems.homecare.instance import Instance
@@ -73,7 +73,7 @@ class RoleInGaps:
 
     def __init__(self, day: Day, arrays: InstanceArrays, role: int) -> None:
         roads, job, place = arrays.roads, arrays.jobs[role], arrays.place[[role]]
-        allowed = {hurdle.rule: flags for flags, hurdle in conditions(arrays, role)}
+        allowed = {criterion.rule: flags for flags, criterion in conditions(arrays, role)}
         rows = np.flatnonzero(allowed["skills"][day.gaps.worker])
         self._day, self._arrays, self.job = day, arrays, job
         self.visit = arrays.instance.visits[arrays.visit[role]]
@@ -105,12 +105,12 @@ class RoleInGaps:
         price += weight.availability * staff.outside_area(visit.area) * (not self._arrays.hard_availability)
         return price - refunds(self._day.reference, (visit.id, self.job.id), self._day.names)
 
-    def starts(self, cleared: list[Hurdle]) -> tuple[Floats, Floats]:
+    def starts(self, cleared: list[Criterion]) -> tuple[Floats, Floats]:
         """The range of starts in each gap that meets these criteria. It is empty where none does."""
         day, worker, earliest, latest = self._day, self.gaps.worker, self.earliest, self.latest
-        for hurdle in cleared:
+        for criterion in cleared:
             able: Flags | bool = True
-            match hurdle.rule, hurdle.cause:
+            match criterion.rule, criterion.cause:
                 case "time_availability", _:
                     able = ~self.gaps.off_duty
                 case "travel", "availability":

@@ -11,7 +11,7 @@ import numpy as np
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.explanation.insertion_filter import (
-    Hurdle,
+    Criterion,
     Insertion,
     InsertionFilter,
     Obstacle,
@@ -30,7 +30,7 @@ from shiftroute.problems.homecare.turns import Lag, best_starts
 from shiftroute.problems.planning.reference_plan import ReferencePlan
 from shiftroute.problems.schema.clock import format_clock
 
-# The arrays grow with visits times workers, so they are built for so many visits at a time, as they are needed.
+# The arrays grow with visits times workers, so they are built for so many visits at a time, as needed.
 _VISITS_A_BLOCK = 500
 _TEAM_LACKS = {
     "contract": "has contracts that allow it",
@@ -38,7 +38,7 @@ _TEAM_LACKS = {
     "area_availability": "is available in its area",
     "time_availability": "is available at that time",
 }
-_TOO_FEW = Hurdle("skills", "availability", "its roles overlap, and there are too few workers for them")
+_TOO_FEW = Criterion("skills", "availability", "its roles overlap, and there are too few workers for them")
 
 
 def seconds_to_prepare(instance: Instance) -> float:
@@ -75,10 +75,10 @@ class _LeftOut:
         if not lags_fit(arrays, visit):
             return InsertionFilter([LAGS], lambda _: None)
         roles = [RoleInGaps(self._day, arrays, role) for role in arrays.roles_of(visit)]
-        hurdles = [*_hurdles(arrays, visit, self._reach), *pins_of(self._reference)]
+        criteria = [*_criteria(arrays, visit, self._reach), *pins_of(self._reference)]
         teams = partial(_Teams, self._day, arrays, visit, roles)
         return InsertionFilter(
-            hurdles, lambda cleared: teams(hurdles[:cleared]).cheapest() if cleared else None
+            criteria, lambda cleared: teams(criteria[:cleared]).cheapest() if cleared else None
         )
 
     def _located(self, name: str) -> tuple[InstanceArrays, int]:
@@ -99,22 +99,22 @@ class _LeftOut:
         return Reach(self._block(0).roads, instance.places, (visit.place for visit in instance.visits))
 
 
-def _hurdles(arrays: InstanceArrays, visit: int, reach: Reach) -> list[Hurdle]:
+def _criteria(arrays: InstanceArrays, visit: int, reach: Reach) -> list[Criterion]:
     roles = arrays.roles_of(visit)
-    hurdles = [hurdle for _, hurdle in conditions(arrays, roles[0])]
+    criteria = [criterion for _, criterion in conditions(arrays, roles[0])]
     in_turn = any(may_share(arrays, *pair) for pair in combinations(roles, 2))
     able = "no able worker or team" if in_turn else nobody(len(roles), "able worker")
     if len(roles) > 1:
-        skills = hurdles[0]._replace(message="too few workers have the skills for its roles")
+        skills = criteria[0]._replace(message="too few workers have the skills for its roles")
         all_skilled = all(arrays.staff.skilled(arrays.jobs[role]).all() for role in roles)
-        others = (each._replace(message=f"{able} {_TEAM_LACKS[each.rule]}") for each in hurdles[1:])
-        hurdles = [_TOO_FEW if all_skilled else skills, *others]
+        others = (each._replace(message=f"{able} {_TEAM_LACKS[each.rule]}") for each in criteria[1:])
+        criteria = [_TOO_FEW if all_skilled else skills, *others]
     routed, in_time, free = travel_hurdles(reach, able, "can get there in time")
     return [
-        *hurdles,
+        *criteria,
         routed,
         in_time,
-        Hurdle("working_minutes", "busy", f"{able} has enough working minutes left"),
+        Criterion("working_minutes", "busy", f"{able} has enough working minutes left"),
         free,
     ]
 
@@ -123,10 +123,10 @@ class _Teams:
     """The insertions of one visit that meet some criteria. A team's start is its first role's."""
 
     def __init__(
-        self, day: Day, arrays: InstanceArrays, visit: int, roles: list[RoleInGaps], cleared: list[Hurdle]
+        self, day: Day, arrays: InstanceArrays, visit: int, roles: list[RoleInGaps], cleared: list[Criterion]
     ) -> None:
         self._day, self._arrays, self._roles = day, arrays, roles
-        self._cleared = {(hurdle.rule, hurdle.cause) for hurdle in cleared}
+        self._cleared = {(criterion.rule, criterion.cause) for criterion in cleared}
         self._ranges = [role.starts(cleared) for role in roles]
         self._least_lags, self._due = np.array([[role.job.lag[0], role.job.window[1]] for role in roles]).T
         self._reward = 0.0 if arrays.must_serve else day.weight.unassigned

@@ -15,7 +15,7 @@ from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.explanation.insertion_filter import (
     PINS,
-    Hurdle,
+    Criterion,
     Insertion,
     InsertionFilter,
     Obstacle,
@@ -34,14 +34,16 @@ from shiftroute.problems.schema.clock import HOUR, HOURS_A_DAY, format_clock
 _MOST_LINES = 5_000_000
 _MOST_STEPS = 10_000_000_000
 _STEPS_A_GAIN = 10
-_NO_SHIFT = Hurdle("duties", "availability", "no pattern has a shift then")
-_NOBODY_ELSE = Hurdle(
+_NO_SHIFT = Criterion("duties", "availability", "no pattern has a shift then")
+_NOBODY_ELSE = Criterion(
     "preferred_only", "availability", "nobody else has or prefers a pattern with a shift then"
 )
-_EVERYBODY = Hurdle("one_pattern", "availability", "everybody works that skill then already")
+_EVERYBODY = Criterion("one_pattern", "availability", "everybody works that skill then already")
 _CAPS = (
-    Hurdle("pattern_changes", "busy", "only another pattern would bring somebody, and no more may change"),
-    Hurdle("week_changes", "busy", "only another starting week would bring somebody, and no more may change"),
+    Criterion("pattern_changes", "busy", "only another pattern would bring somebody, and no more may change"),
+    Criterion(
+        "week_changes", "busy", "only another starting week would bring somebody, and no more may change"
+    ),
 )
 
 

@@ -29,7 +29,7 @@ def with_reference(arrays: InstanceArrays, reference: ReferencePlan[Plan]) -> In
     return replace(arrays, reference_lines=reference_lines, menus=menus)
 
 
-def mended(arrays: InstanceArrays, plan: Plan) -> tuple[Ints, list[list[int]]]:
+def warm_start(arrays: InstanceArrays, plan: Plan) -> tuple[Ints, list[list[int]]]:
     """Its options where the rules allow them, and its skills. Raises PinsClash if the caps are too low."""
     wanted, skills = _completed(arrays, plan)
     chosen, lines = _within_rules(arrays, wanted), []

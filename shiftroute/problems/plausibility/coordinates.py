@@ -110,8 +110,8 @@ def _explanations(positions: Positions, far: float) -> Iterator[tuple[Flags, str
     pairs, distances = positions.pairs, positions.distances
     first, second = ("latitude", "longitude") if positions.on_globe else ("x", "y")
 
-    def brought_back(mended: Floats) -> Flags:
-        return 5 * positions.from_middle(mended) < distances
+    def brought_back(warm_start: Floats) -> Flags:
+        return 5 * positions.from_middle(warm_start) < distances
 
     yield (
         np.abs(pairs).sum(axis=1) == 0,

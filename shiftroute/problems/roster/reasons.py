@@ -9,7 +9,7 @@ from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.explanation.insertion_filter import (
     PINS,
-    Hurdle,
+    Criterion,
     Insertion,
     InsertionFilter,
     Obstacle,
@@ -29,7 +29,7 @@ from shiftroute.problems.schema.clock import DAY
 
 _ABSENT = "everybody else who could work it has the day off, or a cap of 0 on it"
 _BUSY = "everybody else who could work it would break a rule, given their other days"
-_EVERYBODY = Hurdle("one_shift_a_day", "availability", "every employee works it already")
+_EVERYBODY = Criterion("one_shift_a_day", "availability", "every employee works it already")
 
 
 def seconds_to_prepare(instance: Instance) -> float:
@@ -83,8 +83,8 @@ class _Ward:
     def insertion_filter(self, day: int, shift: int, skill: int) -> InsertionFilter:
         swaps = Swaps(self._ledger, self._others(day, shift, skill), day, shift, skill)
         tests = [(self._nobody_else(skill), np.ones(len(swaps.who), dtype=bool))]
-        tests += [(Hurdle(rule, "availability", _ABSENT), kept) for rule, kept in swaps.absences()]
-        tests += [(Hurdle(rule, "busy", _BUSY), kept) for rule, kept in swaps.limits()]
+        tests += [(Criterion(rule, "availability", _ABSENT), kept) for rule, kept in swaps.absences()]
+        tests += [(Criterion(rule, "busy", _BUSY), kept) for rule, kept in swaps.limits()]
         costs = swaps.costs()
         if self._reference and self._reference.binds:
             unpinned, charges = self._ties(self._reference, swaps)
@@ -96,12 +96,12 @@ class _Ward:
         covers = (self.roster.shifts[:, day] == shift) & (self.roster.skills[:, day] == skill)
         return np.flatnonzero(np.isfinite(self._arrays.skill_cost[:, skill]) & ~covers)
 
-    def _nobody_else(self, skill: int) -> Hurdle:
+    def _nobody_else(self, skill: int) -> Criterion:
         holders = np.isfinite(self._arrays.skill_cost[:, skill])
         if holders.all():
             return _EVERYBODY
         who = "nobody else" if holders.any() else "nobody"
-        return Hurdle("skills", "skill", f"{who} has the skill {quote(self._arrays.skill_ids[skill])}")
+        return Criterion("skills", "skill", f"{who} has the skill {quote(self._arrays.skill_ids[skill])}")
 
     def _ties(self, reference: ReferencePlan[Plan], swaps: Swaps) -> tuple[Flags, Floats]:
         keys = [(self._arrays.terms[each].id, swaps.day) for each in swaps.who]

@@ -14,7 +14,7 @@ from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.explanation.insertion_filter import (
     PINS,
-    Hurdle,
+    Criterion,
     Insertion,
     InsertionFilter,
     Obstacle,
@@ -91,8 +91,7 @@ class _Week:
 
     @cached_property
     def reference_grids(self) -> tuple[Ints, Flags, Flags]:
-        """By day and worker: the reference plan's duty, whether the plan still has it, and whether any can.
-        """
+        """By day and worker: the reference duty, whether the plan still has it, and whether any can."""
         assert self.reference is not None
         instance, old = self.arrays.instance, self.reference.bookings
 
@@ -160,38 +159,38 @@ class _Runs:
         self.is_free = self.stays_on | self.comes_early | self.on_a_break | (self._count(away, 1, 1) == 0)
         self.is_jammed = (self.rides_in & away[:, first - 2]) | (self.rides_out & away[:, last + 1])
 
-    def tests(self, costs: Floats) -> Iterator[tuple[Hurdle, Flags]]:
+    def tests(self, costs: Floats) -> Iterator[tuple[Criterion, Flags]]:
         arrays, shift, grid, skill = self._arrays, self.shift, self._grid, quote(self.shift.skill)
         those = f"nobody else with the skill {skill}"
         yield (
-            Hurdle("skill", "skill", f"nobody{' else' * bool(len(self.who))} has the skill {skill}"),
+            Criterion("skill", "skill", f"nobody{' else' * bool(len(self.who))} has the skill {skill}"),
             np.ones(1, dtype=bool),
         )
         reach = arrays.in_reach[self.who, self._place, None]
-        yield Hurdle("reach", *out_of_reach(arrays, self._number, self.who[~reach[:, 0]], those)), reach
+        yield Criterion("reach", *out_of_reach(arrays, self._number, self.who[~reach[:, 0]], those)), reach
         absent = np.pad(
             ~arrays.workers.available[self.who, self.day], ((0, 0), (_MARGIN, _MARGIN)), constant_values=True
         )
         message = f"{those} is available then, with an hour to travel before and after"
-        yield Hurdle("availability", "availability", message), self._count(absent, 1, 1) == 0
+        yield Criterion("availability", "availability", message), self._count(absent, 1, 1) == 0
         full = self._persons >= (np.inf if shift.max_persons is None else shift.max_persons)
         yield (
-            Hurdle("max_persons", "availability", "it is full whenever others could come"),
+            Criterion("max_persons", "availability", "it is full whenever others could come"),
             self._count(full) == 0,
         )
         room = np.inf if shift.max_hours is None else shift.max_hours - self._persons.sum()
         yield (
-            Hurdle("max_hours", "availability", "it has all the hours that it may have"),
+            Criterion("max_hours", "availability", "it has all the hours that it may have"),
             self._length <= room,
         )
         busy = "everybody else who could work it has other work then, or no hour to travel"
-        yield Hurdle("one_place", "busy", busy), self.is_free
-        yield Hurdle("travel_hour", "busy", busy), ~self.is_jammed
+        yield Criterion("one_place", "busy", busy), self.is_free
+        yield Criterion("travel_hour", "busy", busy), ~self.is_jammed
         worked = (grid >= 0).sum(axis=1, keepdims=True) + self._length
         tired = "everybody who is free would work too many hours that day"
-        yield Hurdle("daily_hours", "busy", tired), worked <= arrays.instance.max_hours_a_day
+        yield Criterion("daily_hours", "busy", tired), worked <= arrays.instance.max_hours_a_day
         yield (
-            Hurdle("travel", "busy", "everybody who is free has a ride that their tour needs"),
+            Criterion("travel", "busy", "everybody who is free has a ride that their tour needs"),
             costs < np.inf,
         )
 
@@ -287,7 +286,7 @@ def _filter(week: _Week, shift: int) -> InsertionFilter:
         tests, costs = [*tests, (PINS, unpinned)], costs + charges
     listed = rows, columns = np.nonzero(runs.is_new())
     return sifting(
-        [(hurdle, np.broadcast_to(flags, costs.shape)[listed]) for hurdle, flags in tests],
+        [(criterion, np.broadcast_to(flags, costs.shape)[listed]) for criterion, flags in tests],
         costs[listed],
         lambda index: runs.insertion(rows[index], columns[index], float(costs[listed][index])),
     )

@@ -9,7 +9,7 @@ import numpy as np
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.explanation.insertion_filter import (
-    Hurdle,
+    Criterion,
     Insertion,
     InsertionFilter,
     Shortfall,
@@ -72,20 +72,22 @@ class _Day(Diaries):
         who, needed = nobody(len(candidate.roles), "resource"), some(list(map(quote, candidate.missing)), 3)
         able = f"{who} with the skills"
         routed, in_time, free = travel_hurdles(self.proofs.reach, able, "can come, finish and get home")
-        hurdles = [
-            Hurdle("crew", "skill", f"{who} has the skills"),
-            Hurdle("working_windows", "availability", f"{able} is at work for long enough when it may start"),
+        criteria = [
+            Criterion("crew", "skill", f"{who} has the skills"),
+            Criterion(
+                "working_windows", "availability", f"{able} is at work for long enough when it may start"
+            ),
             routed,
             in_time,
-            Hurdle("precedence", "precedence", f"it needs {needed}, which the plan leaves out"),
-            Hurdle(
+            Criterion("precedence", "precedence", f"it needs {needed}, which the plan leaves out"),
+            Criterion(
                 "precedence",
                 "precedence",
                 f"it cannot start before {format_clock(candidate.ready)}, too late",
             ),
             free,
         ]
-        return InsertionFilter(hurdles + pins_of(self.reference), candidate.cheapest)
+        return InsertionFilter(criteria + pins_of(self.reference), candidate.cheapest)
 
 
 class _Role:
@@ -120,13 +122,13 @@ class _Role:
     def room(self, cleared: int) -> tuple[Floats, Floats]:
         """By gap: the earliest start, and the latest end."""
         begins, ends = self.gaps.last_start, np.full(len(self.lower_bound), math.inf)
-        for hurdles, opens, closes in (
+        for criteria, opens, closes in (
             (_AT_WORK, self.gaps.opens, self.gaps.closes),
             (_ROUTED, begins, np.where(self.is_routed, math.inf, -math.inf)),
             (_IN_REACH, self.from_home, self.for_home),
             (_FREE, self.arrives, self.leaves),
         ):
-            if cleared >= hurdles:
+            if cleared >= criteria:
                 begins, ends = np.maximum(begins, opens), np.minimum(ends, closes)
         return begins, ends
 
@@ -174,8 +176,7 @@ class _Task:
         return np.where(times[:, None] <= closes + SLACK, cost, math.inf).min(axis=1) - self._worth
 
     def _settle(self, ends: list[Floats], free: bool, team: Team) -> tuple[float, tuple[Job, Team]] | None:
-        """A team that is not free is ranked by its lower bound, and starts as near to its arrival as it may.
-        """
+        """A team that is not free is ranked by its lower bound, and starts as near its arrival as it may."""
         members, resources = list(zip(self.roles, team.openings, strict=True)), self._day.instance.resources
         crew = tuple((resources[role.gaps.resource[gap]], role.skill) for role, gap in members)
         minutes = float(max(role.minutes[gap] for role, gap in members))

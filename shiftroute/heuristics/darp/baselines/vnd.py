@@ -26,8 +26,12 @@ def vnd(instance: Instance, parameters: DescentParameters, run: Run[Solution]) -
     """Each thread descends again and again while time remains, and the best plan is kept."""
     if not (heuristic := DarpHeuristic.open(instance, run, precompile_descent)):
         return
-    mended = run.incumbent.solution
-    start = (*mended.routes, *heuristic.evaluator(run.rng).direct_tours(mended.left_out)) if mended else None
+    warm_start = run.incumbent.solution
+    start = (
+        (*warm_start.routes, *heuristic.evaluator(run.rng).direct_tours(warm_start.left_out))
+        if warm_start
+        else None
+    )
 
     def descend_repeatedly(budget: Budget, rng: Generator) -> None:
         while Descent(heuristic, parameters, start, budget, rng).run() and not budget.exhausted():

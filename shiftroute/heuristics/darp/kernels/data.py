@@ -21,7 +21,8 @@ NOBODY = -1
 
 # `row` is the node's number in `InstanceArrays`.
 NODE = record(ints="place row mate boarding", floats="service earliest latest lead price free_at")
-# A node's link in the reference plan: see `ReferenceLinks` and `InstanceArrays.charges`. `refund` is its successor's charge.
+# A node's link in the reference plan: see `ReferenceLinks` and `InstanceArrays.charges`.
+# `refund` is its successor's charge.
 LINK = record(ints="follows held", floats="charge refund")
 # `per_missing_leg` is infinite, unless such legs have stand-ins: see `with_stand_ins`.
 SETTING = record(

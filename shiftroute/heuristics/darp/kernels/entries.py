@@ -21,7 +21,7 @@ from shiftroute.heuristics.darp.kernels.timing import can_be_timed
 from shiftroute.heuristics.darp.kernels.waiting import least_waiting, shorten_rides
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_BOLD_STEPS
+from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_RELAXED_STEPS
 from shiftroute.problems.arrays import Floats, Ints
 
 _ORDERS = 6
@@ -73,9 +73,9 @@ def search(
         ceiling = objective(data, current) - temperature * math.log(1 - uniform(workspace.random))
         ruin(data, trial, workspace, moves)
         _order_pending(data, workspace)
-        bold = has_stand_ins(data) and uniform(workspace.random) < SHARE_OF_BOLD_STEPS
+        relaxed = has_stand_ins(data) and uniform(workspace.random) < SHARE_OF_RELAXED_STEPS
         if refresh_touched(data, trial, line, workspace) and _recreate(
-            data, trial, line, workspace, ceiling, bold
+            data, trial, line, workspace, ceiling, relaxed
         ):
             copy_changes(data, trial, current, workspace)
             if objective(data, current) < objective(data, best):
@@ -103,7 +103,7 @@ def insert_pending(data: ProblemData, state: SolutionState, line: Line, workspac
 
 @routine
 def _recreate(
-    data: ProblemData, state: SolutionState, line: Line, workspace: Workspace, ceiling: float, bold: bool
+    data: ProblemData, state: SolutionState, line: Line, workspace: Workspace, ceiling: float, relaxed: bool
 ) -> bool:
     """On the way it may pass the ceiling, by what the pending requests could get back for restoring links."""
     refunds = 0.0
@@ -118,7 +118,7 @@ def _recreate(
         )
         limit = min(allowed - objective(data, state), _most_worth_paying(data, request))
         workspace.choice.cost = (
-            limit + _LEGS_A_REQUEST * MOST_SURCHARGE * penalty if bold else min(limit, penalty / 2)
+            limit + _LEGS_A_REQUEST * MOST_SURCHARGE * penalty if relaxed else min(limit, penalty / 2)
         )
         if find_place(data, state, line, workspace, request, 0, routes):
             insert_as_chosen(data, state, line, workspace, request)

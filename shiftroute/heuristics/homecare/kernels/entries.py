@@ -31,7 +31,7 @@ from shiftroute.heuristics.homecare.kernels.ruin import pick_seed, take_around
 from shiftroute.heuristics.homecare.kernels.timing import first_fit, mark, retime, timing_cost
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_BOLD_STEPS
+from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_RELAXED_STEPS
 from shiftroute.problems.arrays import Floats, Ints
 
 # How far outside its worker's hours a given start may lie, and still be taken as meant to be inside.
@@ -175,13 +175,15 @@ def recreate(
     order_pending(data, workspace, count)
     # Now and then, serve visits at a loss: two remote ones may pay together where neither pays alone.
     at_a_loss = uniform(workspace.random) < 0.05
-    bold = lacks_legs(data) and uniform(workspace.random) < SHARE_OF_BOLD_STEPS
+    relaxed = lacks_legs(data) and uniform(workspace.random) < SHARE_OF_RELAXED_STEPS
     for role in workspace.pending[:count]:
         room, penalty = (
             ceiling + surcharges(data, state) - objective(data, state),
             cost_of_leaving_out(data, role),
         )
-        limit = (room if at_a_loss else min(room, penalty)) + (most_surcharges(data, role) if bold else 0.0)
+        limit = (room if at_a_loss else min(room, penalty)) + (
+            most_surcharges(data, role) if relaxed else 0.0
+        )
         if not insert_visit(data, state, workspace, role, limit, blink):
             if penalty >= room:
                 return False

@@ -53,8 +53,7 @@ class Pricer:
         )
 
     def price(self, terms: Terms, duals: Floats, each: int, budget: Budget) -> tuple[Rounds, float] | None:
-        """Up to `each` rounds a team, at least one, and a lower bound on all workers' reduced costs together.
-        """
+        """Up to `each` rounds a team, at least one, and a lower bound on the workers' total reduced cost."""
         kernel.charge(terms, duals, self.arrays.weight.total_lateness)
         shape, team = (len(self.teams), each), 0
         found = FoundRoutes(

@@ -16,7 +16,7 @@ from shiftroute.problems.patterns.arrays import NOTHING, InstanceArrays
 Numbers = NDArray[np.int32]
 
 _OPTION = record(ints="first stop pattern week")
-# `may_stay`: the pins allow their current option. `reference`, `bookings` and `cost` are those of their `ReferenceLine`.
+# `may_stay`: the pins allow their current option. The last three are their `ReferenceLine`'s.
 _EMPLOYEE = record(floats="cost", ints="first stop current may_stay reference bookings")
 _REFERENCE = record(ints="slot skill pinned")
 _CELL = record(ints="first levels")

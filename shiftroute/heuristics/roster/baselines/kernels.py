@@ -19,7 +19,7 @@ def assign_in_turn(
 
     Someone who still owes shifts takes only one that reduces the debt.
     """
-    trial.judge.worsening = np.inf
+    trial.acceptance.worsening = np.inf
     for index in range(len(offers)):
         employee, day, shift, rank = offers[index, 0], offers[index, 1], offers[index, 2], offers[index, 3]
         if wanted_only:
@@ -28,7 +28,7 @@ def assign_in_turn(
         else:
             has_use = state.breaches[employee] > 0
         if has_use and state.shifts[employee, day] == 0:
-            trial.judge.breaches = -1 if state.breaches[employee] else 0
+            trial.acceptance.breaches = -1 if state.breaches[employee] else 0
             attempt(data, state, trial, note(state, trial, 0, employee, day, shift, rank))
 
 
@@ -37,12 +37,12 @@ def swap_and_move(
     data: ProblemData, state: SolutionState, trial: TrialMove, iterations: int, chance: float
 ) -> None:
     """Phase 1 in each iteration, and phase 2 by chance."""
-    trial.judge.breaches = 0
+    trial.acceptance.breaches = 0
     for _ in range(iterations):
-        trial.judge.worsening = 1e-12
+        trial.acceptance.worsening = 1e-12
         attempt(data, state, trial, _swap_shifts(data, state, trial))
         if uniform(trial.random) < chance:
-            trial.judge.worsening = -1e-12
+            trial.acceptance.worsening = -1e-12
             attempt(data, state, trial, _move_within_week(data, state, trial))
 
 

@@ -116,7 +116,7 @@ class _Phases:
     ) -> None:
         self._local_search, self._share, self._target, self._rng = local_search, rebuild_share, target, rng
         local_search.restart(start)
-        local_search.steer(RIGID, aiming=False)
+        local_search.set_penalty(RIGID, targeting=False)
 
     def advance(self, iterations: int, temperature: float) -> None:
         """Draws the iterations until one reaches phase 3, so that the kernel can run them all at once."""

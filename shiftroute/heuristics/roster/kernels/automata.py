@@ -64,7 +64,7 @@ def automata_of(arrays: InstanceArrays, caps: Sequence[Sequence[Cap]] = ()) -> l
         automaton = maker(arrays, *arguments)
         if (moves := moves + automaton.moves.size) > MAX_MOVES:
             raise InputError(
-                f"the rules need tables of over {MAX_MOVES:,} entries, the last of them for {automaton.rule}; "
+                f"the rules need tables of over {MAX_MOVES:,} entries, the last for {automaton.rule}; "
                 "let more employees share each limit, or round shift lengths to 5 minutes"
             )
         return automaton

@@ -8,18 +8,18 @@ from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.heuristics.jit.random_state import new_random_state
 from shiftroute.heuristics.roster.kernels.automata import MOVE, Automaton, automata_of
 from shiftroute.heuristics.roster.kernels.data import (
-    AIM,
+    ACCEPTANCE,
     ANY_SHIFT,
     ANY_WEEKDAY,
     DAY_RANGE,
     EDIT,
     EMPLOYEE,
-    JUDGE,
     LIMIT,
     NEED,
     NO_CAP,
     SETTING,
     SKILL,
+    TARGET,
     TOTALS,
     ProblemData,
     SolutionState,
@@ -159,7 +159,7 @@ def new_state(data: ProblemData) -> SolutionState:
         breaches=np.zeros(staff, dtype=np.int64),
         supply=np.zeros(data.needs.shape, dtype=np.int32),
         heads=np.zeros(days + 7, dtype=np.int64),
-        aims=np.zeros(days + 7, AIM),
+        targets=np.zeros(days + 7, TARGET),
         uneven_days=np.zeros(7, dtype=np.int64),
         worth=np.zeros(data.needs.shape),
         best=np.zeros((2, staff, days), dtype=np.int8),
@@ -190,6 +190,6 @@ def new_workspace(data: ProblemData, graphs: Graphs) -> Workspace:
 def new_trial_move(data: ProblemData, rng: np.random.Generator) -> TrialMove:
     return TrialMove(
         np.zeros(2 * data.price.shape[1] + 2, EDIT),
-        np.zeros(1, JUDGE)[0],
+        np.zeros(1, ACCEPTANCE)[0],
         new_random_state(rng),
     )

@@ -12,8 +12,7 @@ def saving(need: Records, others: int) -> float:
 
 @helper
 def steered_saving(need: Records, others: int, price: float, penalty: float) -> float:
-    """The saving under the augmented Lagrangian: near the multiplier at first, and exact at a penalty of 2.
-    """
+    """The saving under the augmented Lagrangian: near the multiplier at first, exact at a penalty of 2."""
     penalty_term = penalty * (need.under + need.over) * (need.people - others - 0.5)
     return min(need.under, max(-need.over, price + penalty_term))
 
@@ -53,12 +52,12 @@ def add_heads(data: ProblemData, state: SolutionState, day: int, count: int) -> 
 
 
 @routine
-def head_saving(data: ProblemData, state: SolutionState, day: int, aiming: bool) -> float:
+def head_saving(data: ProblemData, state: SolutionState, day: int, targeting: bool) -> float:
     """What one more person on this day saves: in SC5 itself or, under targets, in their penalty terms."""
-    if aiming:
+    if targeting:
         total = data.setting.days + day % 7
-        return _penalty_term(state.aims[day], state.heads[day]) + _penalty_term(
-            state.aims[total], state.heads[total]
+        return _penalty_term(state.targets[day], state.heads[day]) + _penalty_term(
+            state.targets[total], state.heads[total]
         )
     before = uneven_days(data, state, day)
     add_heads(data, state, day, 1)
@@ -68,7 +67,7 @@ def head_saving(data: ProblemData, state: SolutionState, day: int, aiming: bool)
 
 
 @helper
-def _penalty_term(aim: Records, others: int) -> float:
-    upwards = aim.price + aim.penalty * (aim.least - others - 0.5)
-    downwards = aim.price + aim.penalty * (aim.most - others - 0.5)
-    return min(aim.limit, upwards) if upwards > 0 else max(-aim.limit, min(0.0, downwards))
+def _penalty_term(target: Records, others: int) -> float:
+    upwards = target.price + target.penalty * (target.least - others - 0.5)
+    downwards = target.price + target.penalty * (target.most - others - 0.5)
+    return min(target.limit, upwards) if upwards > 0 else max(-target.limit, min(0.0, downwards))

@@ -29,9 +29,9 @@ LIMIT = record(ints="least most step")
 TOTALS = record(ints="breaches changed", floats="cost best_cost")
 EDIT = record(ints="employee day shift skill old_shift old_skill")
 # How strictly a move is judged; see `edits.attempt`.
-JUDGE = record(ints="breaches aiming", floats="worsening penalty")
+ACCEPTANCE = record(ints="breaches targeting", floats="worsening penalty")
 # A headcount's range, with a multiplier and a penalty of at most `limit` a person: see `headcount_targets`.
-AIM = record(floats="least most price penalty limit")
+TARGET = record(floats="least most price penalty limit")
 DAY_RANGE = record(ints="low high weekends first_live", floats="cheapest")
 
 
@@ -72,7 +72,7 @@ class SolutionState(NamedTuple):
     supply: SmallInts
     heads: Ints
     """By day, and then seven totals: of day 0 and its weekday, of day 1 and its weekday, and so on."""
-    aims: Records
+    targets: Records
     uneven_days: Ints
     """By weekday."""
     worth: Floats
@@ -109,5 +109,5 @@ class TrialMove(NamedTuple):
     """One thread's move under trial."""
 
     edits: Records
-    judge: Records
+    acceptance: Records
     random: RandomState

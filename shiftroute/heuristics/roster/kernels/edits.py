@@ -38,17 +38,17 @@ def note(
 @routine
 def attempt(data: ProblemData, state: SolutionState, trial: TrialMove, count: int) -> bool:
     """Keeps the edits if they remove a breach, or if their breaches and worsening are accepted."""
-    edits, judge = trial.edits[:count], trial.judge
+    edits, acceptance = trial.edits[:count], trial.acceptance
     own_cost, breaches, first = 0.0, 0, 0
     while first < count:
         end = _end_of_line(edits, first)
-        cost, added = _appraise(data, state, edits[first:end], judge.breaches)
-        if added > judge.breaches or cost == np.inf:
+        cost, added = _appraise(data, state, edits[first:end], acceptance.breaches)
+        if added > acceptance.breaches or cost == np.inf:
             return False
         own_cost, breaches, first = own_cost + cost, breaches + added, end
-    cost, steered = _move_people(data, state, edits, judge.penalty)
-    steered += _move_heads(data, state, edits, judge.aiming > 0)
-    if count == 0 or (breaches == 0 and own_cost + steered > judge.worsening):
+    cost, steered = _move_people(data, state, edits, acceptance.penalty)
+    steered += _move_heads(data, state, edits, acceptance.targeting > 0)
+    if count == 0 or (breaches == 0 and own_cost + steered > acceptance.worsening):
         _undo(data, state, edits)
         return False
     state.totals.cost += own_cost + cost
@@ -157,13 +157,13 @@ def _heads_added(edit: Records) -> int:
 
 
 @helper
-def _move_heads(data: ProblemData, state: SolutionState, edits: Records, aiming: bool) -> float:
+def _move_heads(data: ProblemData, state: SolutionState, edits: Records, targeting: bool) -> float:
     change = 0.0
     if data.setting.per_uneven_day:
         for edit in edits:
             if _heads_added(edit):
                 add_heads(data, state, edit.day, min(0, _heads_added(edit)))
-                change -= _heads_added(edit) * head_saving(data, state, edit.day, aiming)
+                change -= _heads_added(edit) * head_saving(data, state, edit.day, targeting)
                 add_heads(data, state, edit.day, max(0, _heads_added(edit)))
     return change
 

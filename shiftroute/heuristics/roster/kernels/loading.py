@@ -34,7 +34,7 @@ def own_costs(data: ProblemData, shifts: Grid, tallies: SmallInts) -> float:
 @entry
 def overwrite(data: ProblemData, state: SolutionState, trial: TrialMove, shifts: Grid, skills: Grid) -> None:
     """Moves to this roster, whatever it costs or breaks."""
-    trial.judge.breaches, trial.judge.worsening = 2**30, np.inf
+    trial.acceptance.breaches, trial.acceptance.worsening = 2**30, np.inf
     for employee in range(data.setting.staff):
         count = 0
         for day in range(data.setting.days):

@@ -17,17 +17,17 @@ def anneal(
     data: ProblemData, state: SolutionState, trial: TrialMove, moves: int, temperature: float, only: int
 ) -> None:
     """With an employee as `only`, wanders among that person's lines until one is valid."""
-    mending = only >= 0
+    repairing = only >= 0
     for _ in range(moves):
-        if mending and state.breaches[only] == 0:
+        if repairing and state.breaches[only] == 0:
             return
         count = _propose(
-            data, state, trial, only if mending else below(trial.random, data.setting.staff), mending
+            data, state, trial, only if repairing else below(trial.random, data.setting.staff), repairing
         )
         if count:
             chance = -math.log(1 - uniform(trial.random))
-            trial.judge.worsening = temperature * chance + 1e-9
-            trial.judge.breaches = int(chance / _BREACH_AVERSION) if mending else 0
+            trial.acceptance.worsening = temperature * chance + 1e-9
+            trial.acceptance.breaches = int(chance / _BREACH_AVERSION) if repairing else 0
             attempt(data, state, trial, count)
 
 

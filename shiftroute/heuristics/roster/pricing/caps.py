@@ -1,5 +1,4 @@
-"""Keeps paths within the limits that the path search does not count: by multipliers first, and then by bans.
-"""
+"""Keeps paths within the limits that the path search does not count: by multipliers, and then by bans."""
 
 import numpy as np
 
@@ -26,8 +25,7 @@ def update_multipliers(
 
 @helper
 def _steps(excess: int, step: int) -> float:
-    """Divided by the step once more, as the multiplier is on each minute where the step is a shift's minutes.
-    """
+    """Divided by the step once more, as the multiplier is a minute's where the step is a shift's minutes."""
     return min(_MOST_STEPS, max(-_MOST_STEPS, excess / step)) / step
 
 

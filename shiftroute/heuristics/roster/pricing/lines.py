@@ -24,7 +24,7 @@ class Scope(NamedTuple):
     weekend_reach: int
 
 
-class Wanted(NamedTuple):
+class PricingRequest(NamedTuple):
     """The lines to find, one in each row."""
 
     employees: Ints
@@ -78,7 +78,7 @@ def price_lines(
     data: ProblemData,
     graphs: Graphs,
     workspace: Workspace,
-    wanted: Wanted,
+    wanted: PricingRequest,
     value: Floats,
     scope: Scope,
     found: Found,

@@ -10,7 +10,7 @@ from shiftroute.heuristics.roster.kernels.building import new_workspace
 from shiftroute.heuristics.roster.kernels.data import ANY_SHIFT, ANY_WEEKDAY, ProblemData
 from shiftroute.heuristics.roster.kernels.graphs import Graphs, build_graphs
 from shiftroute.heuristics.roster.pricing.corridor import UNLIMITED
-from shiftroute.heuristics.roster.pricing.lines import Found, Scope, Wanted, price_lines
+from shiftroute.heuristics.roster.pricing.lines import Found, PricingRequest, Scope, price_lines
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
@@ -43,7 +43,7 @@ class Pricer:
         most = int(self.data.limits[employee, tally]["most"])
         return Cap(None if weekday == ANY_WEEKDAY else weekday, None if shift == ANY_SHIFT else shift, most)
 
-    def cheapest(self, wanted: Wanted, worth: Floats, scope: Scope, budget: Budget) -> Found | None:
+    def cheapest(self, wanted: PricingRequest, worth: Floats, scope: Scope, budget: Budget) -> Found | None:
         """None if the time runs out."""
         count = len(wanted.employees)
         shifts, skills = np.zeros((2, count, self.arrays.days), dtype=np.int8)
@@ -55,7 +55,7 @@ class Pricer:
                 return None
             some = slice(first, first + _LINES_BETWEEN_CLOCK_CHECKS)
             # A kernel is compiled for one memory layout.
-            own = Wanted._make(np.ascontiguousarray(each[some]) for each in wanted)
+            own = PricingRequest._make(np.ascontiguousarray(each[some]) for each in wanted)
             part = Found._make(each[some] for each in found)
             price_lines(self.data, self._graphs, self._workspace, own, worth, scope, part)
         return found
@@ -64,5 +64,5 @@ class Pricer:
         """Over all days, with no corridor and no multipliers."""
         guides = np.zeros((len(employees), self.arrays.days), dtype=np.int8)
         multipliers = np.zeros(self.data.limits[employees].shape)
-        wanted = Wanted(employees, guides, np.isinf(self.arrays.price[employees]), multipliers)
+        wanted = PricingRequest(employees, guides, np.isinf(self.arrays.price[employees]), multipliers)
         return self.cheapest(wanted, worth, Scope(0, self.arrays.days, UNLIMITED, UNLIMITED), budget)

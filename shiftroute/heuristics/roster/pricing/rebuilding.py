@@ -62,23 +62,25 @@ def _fill_values(
 ) -> None:
     skills = data.skills[employee, : data.employees[employee].skills]
     for day in range(scope.first, scope.end):
-        for_headcount = _value_of_a_head(data, state, employee, day, trial.judge.aiming > 0)
+        for_headcount = _value_of_a_head(data, state, employee, day, trial.acceptance.targeting > 0)
         for shift in data.shifts[employee, : data.employees[employee].shifts]:
             for rank, skill in enumerate(skills):
                 cell = (day, shift, skill.number)
                 is_there = state.shifts[employee, day] == shift and state.skills[employee, day] == rank
                 others = state.supply[cell] - is_there
-                value = steered_saving(data.needs[cell], others, state.worth[cell], trial.judge.penalty)
+                value = steered_saving(data.needs[cell], others, state.worth[cell], trial.acceptance.penalty)
                 workspace.value[cell] = value + for_headcount + noise * (uniform(trial.random) - 0.5)
 
 
 @helper
-def _value_of_a_head(data: ProblemData, state: SolutionState, employee: int, day: int, aiming: bool) -> float:
+def _value_of_a_head(
+    data: ProblemData, state: SolutionState, employee: int, day: int, targeting: bool
+) -> float:
     if not data.setting.per_uneven_day:
         return 0.0
     own = int(state.shifts[employee, day] > 0)
     add_heads(data, state, day, -own)
-    saved = head_saving(data, state, day, aiming)
+    saved = head_saving(data, state, day, targeting)
     add_heads(data, state, day, own)
     return saved
 

@@ -31,14 +31,14 @@ class Builder:
         self._arrays, self._stops = heuristic.arrays, heuristic.empty.stops.copy()
         workspace = new_workspace(heuristic.data, rng)
         workspace.choice["pins"], workspace.choice["most_tries"] = not delay, _MOST_TRIES
-        tools = kernels.Toolbox(
+        components = kernels.Components(
             heuristic.arrays.ranking,
             rank_ranges(heuristic.arrays, selectors),
             np.array([task_order(heuristic.arrays, name, rng) for name in orders]),
             np.zeros((len(selectors), heuristic.arrays.tasks), dtype=bool),
         )
-        self._workspace, self._order = workspace, tools.orders[0]
-        self._arguments = heuristic.data, self._stops, self._stops.copy(), workspace, tools
+        self._workspace, self._order = workspace, components.orders[0]
+        self._arguments = heuristic.data, self._stops, self._stops.copy(), workspace, components
 
     def sweep(self, selector: int, budget: Budget) -> bool:
         """Tries each unscheduled task once, in the first order. True if any went in."""

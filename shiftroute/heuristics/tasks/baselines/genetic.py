@@ -6,7 +6,7 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.tasks.baselines.parameters import GeneticParameters
-from shiftroute.heuristics.tasks.baselines.serial import Slate, schedule
+from shiftroute.heuristics.tasks.baselines.serial import SerialState, schedule
 from shiftroute.heuristics.tasks.heuristic import TasksHeuristic, precompile_adopting, smallest_heuristic
 from shiftroute.heuristics.tasks.kernels.data import new_workspace
 from shiftroute.heuristics.tasks.solution import Solution
@@ -44,7 +44,7 @@ class Decoder:
             self._workspace.choice[switch] = True
         self._workspace.choice["most_tries"] = 10**5
         spans = np.zeros((2, (MAX_CREW + 1) * MAX_WINDOWS + tasks, 2))
-        self._slate = Slate(
+        self._slate = SerialState(
             heuristic.arrays.ranking, spans, np.zeros(MAX_CREW, np.int64), np.zeros(tasks, bool)
         )
 

@@ -7,8 +7,14 @@ import numpy as np
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
 from shiftroute.heuristics.jit.random_state import below
 from shiftroute.heuristics.tasks.baselines.components import LOW_LEVEL
-from shiftroute.heuristics.tasks.baselines.kernels import Toolbox, find_best
-from shiftroute.heuristics.tasks.baselines.learning import STAGES, Lessons, draw, learn, new_lessons
+from shiftroute.heuristics.tasks.baselines.kernels import Components, find_best
+from shiftroute.heuristics.tasks.baselines.learning import (
+    STAGES,
+    StageStatistics,
+    draw,
+    learn,
+    new_statistics,
+)
 from shiftroute.heuristics.tasks.kernels.data import ProblemData, Workspace
 from shiftroute.heuristics.tasks.kernels.insertion import book_safely
 from shiftroute.heuristics.tasks.kernels.routes import is_open
@@ -30,14 +36,14 @@ class Strategy(NamedTuple):
     learns: bool
     """If so, a step after one without a gain tries them all."""
     exploration: float
-    lessons: Lessons
+    statistics: StageStatistics
     bids: Records
 
 
 def new_strategy(tried: int, patience: int, exploration: float | None = None) -> Strategy:
     """Without `exploration` it draws evenly, and learns nothing."""
     bids, learns = np.zeros(len(LOW_LEVEL), BID), exploration is not None
-    return Strategy(tried, patience, learns, float(exploration or 0), new_lessons(), bids)
+    return Strategy(tried, patience, learns, float(exploration or 0), new_statistics(), bids)
 
 
 @entry
@@ -46,7 +52,7 @@ def take_steps(
     stops: Records,
     spare: Records,
     workspace: Workspace,
-    tools: Toolbox,
+    components: Components,
     strategy: Strategy,
     log: tuple[Records, Records],
     steps: int,
@@ -59,16 +65,16 @@ def take_steps(
         stage = min(STAGES - 1, STAGES * progress.applied // max(STAGES, data.setting.tasks))
         bids = strategy.bids if strategy.learns and progress.failures else strategy.bids[: strategy.tried]
         if strategy.learns:
-            draw(strategy.lessons, stage, strategy.exploration, workspace.random, bids)
+            draw(strategy.statistics, stage, strategy.exploration, workspace.random, bids)
         else:
             _draw_evenly(workspace, strategy.bids, len(bids))
-        best = bids[_best_of(data, stops, workspace, tools, bids)]
+        best = bids[_best_of(data, stops, workspace, components, bids)]
         progress.failures += 1
-        if best.gain > 0 and _apply(data, stops, spare, workspace, tools, best):
+        if best.gain > 0 and _apply(data, stops, spare, workspace, components, best):
             applied[progress.applied] = best
             progress.applied, progress.failures = progress.applied + 1, 0
         if best.gain > 0 and strategy.learns:
-            learn(strategy.lessons, stage, bids, best.gain)
+            learn(strategy.statistics, stage, bids, best.gain)
 
 
 @helper
@@ -82,10 +88,12 @@ def _draw_evenly(workspace: Workspace, bids: Records, count: int) -> None:
 
 
 @routine
-def _best_of(data: ProblemData, stops: Records, workspace: Workspace, tools: Toolbox, bids: Records) -> int:
+def _best_of(
+    data: ProblemData, stops: Records, workspace: Workspace, components: Components, bids: Records
+) -> int:
     best = 0
     for index in range(len(bids)):
-        _evaluate(data, stops, workspace, tools, bids[index])
+        _evaluate(data, stops, workspace, components, bids[index])
         if bids[index].gain > bids[best].gain:
             best = index
     return best
@@ -93,32 +101,42 @@ def _best_of(data: ProblemData, stops: Records, workspace: Workspace, tools: Too
 
 @helper
 def _apply(
-    data: ProblemData, stops: Records, spare: Records, workspace: Workspace, tools: Toolbox, bid: Records
+    data: ProblemData,
+    stops: Records,
+    spare: Records,
+    workspace: Workspace,
+    components: Components,
+    bid: Records,
 ) -> bool:
-    selector = bid.heuristic % len(tools.ranges)
-    tools.failed[selector, bid.task] = True
-    find_best(data, stops, workspace, tools, selector, bid.task)
+    selector = bid.heuristic % len(components.ranges)
+    components.failed[selector, bid.task] = True
+    find_best(data, stops, workspace, components, selector, bid.task)
     return book_safely(data, stops, spare, workspace, bid.task)
 
 
 @helper
-def _evaluate(data: ProblemData, stops: Records, workspace: Workspace, tools: Toolbox, bid: Records) -> None:
+def _evaluate(
+    data: ProblemData, stops: Records, workspace: Workspace, components: Components, bid: Records
+) -> None:
     """Goes down its order, picking from the top two, until a task has an insertion that gains."""
-    order, selector = tools.orders[bid.heuristic // len(tools.ranges)], bid.heuristic % len(tools.ranges)
+    order, selector = (
+        components.orders[bid.heuristic // len(components.ranges)],
+        bid.heuristic % len(components.ranges),
+    )
     bid.gain, workspace.tally.work, passed_over = 0.0, 0.0, NOBODY
     for position in range(len(order) + 1):
         task = order[position] if position < len(order) else NOBODY
-        if task != NOBODY and (tools.failed[selector, task] or not is_open(data, stops, task)):
+        if task != NOBODY and (components.failed[selector, task] or not is_open(data, stops, task)):
             continue
         if task == NOBODY or passed_over == NOBODY or below(workspace.random, 2):
             task, passed_over = passed_over, task
         if task == NOBODY:
             continue
         if (
-            find_best(data, stops, workspace, tools, selector, task)
+            find_best(data, stops, workspace, components, selector, task)
             and data.tasks[task].priority > workspace.choice.money
         ):
             bid.task, bid.gain = task, data.tasks[task].priority - workspace.choice.money
             break
-        tools.failed[selector, task] = True
+        components.failed[selector, task] = True
     bid.work = workspace.tally.work

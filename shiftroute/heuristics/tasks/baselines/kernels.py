@@ -10,7 +10,7 @@ from shiftroute.heuristics.tasks.kernels.routes import is_open
 from shiftroute.problems.arrays import Flags, Ints
 
 
-class Toolbox(NamedTuple):
+class Components(NamedTuple):
     """Low-level heuristic h has the order h // selectors, and the selector h % selectors."""
 
     ranking: Ints
@@ -22,7 +22,7 @@ class Toolbox(NamedTuple):
 
 @routine
 def find_best(
-    data: ProblemData, stops: Records, workspace: Workspace, tools: Toolbox, selector: int, task: int
+    data: ProblemData, stops: Records, workspace: Workspace, components: Components, selector: int, task: int
 ) -> bool:
     """Exhaustively, over the crews that the selector allows."""
     own = data.tasks[task]
@@ -30,9 +30,9 @@ def find_best(
     for member in range(own.crew):
         role = own.first_role + member
         skill = data.roles[role].skill
-        first, end = tools.ranges[selector, skill, 0], tools.ranges[selector, skill, 1]
+        first, end = components.ranges[selector, skill, 0], components.ranges[selector, skill, 1]
         workspace.tally.work += end - first
-        if not offer_routes(data, stops, workspace, role, tools.ranking[skill][first:end]):
+        if not offer_routes(data, stops, workspace, role, components.ranking[skill][first:end]):
             return False
     return choose_crew(data, stops, workspace, task)
 
@@ -43,7 +43,7 @@ def try_tasks(
     stops: Records,
     spare: Records,
     workspace: Workspace,
-    tools: Toolbox,
+    components: Components,
     selector: int,
     tasks: Ints,
 ) -> int:
@@ -51,7 +51,7 @@ def try_tasks(
     inserted = 0
     for index in range(len(tasks)):
         task = tasks[index]
-        if is_open(data, stops, task) and find_best(data, stops, workspace, tools, selector, task):
+        if is_open(data, stops, task) and find_best(data, stops, workspace, components, selector, task):
             inserted += book_safely(data, stops, spare, workspace, task)
     return inserted
 

@@ -22,7 +22,7 @@ _SHARPNESS = 10
 _WEIGHT_OF_WORK = 0.25
 
 
-class Lessons(NamedTuple):
+class StageStatistics(NamedTuple):
     """They are kept from one pass to the next."""
 
     records: Records
@@ -31,20 +31,22 @@ class Lessons(NamedTuple):
     chances: Floats
 
 
-def new_lessons() -> Lessons:
+def new_statistics() -> StageStatistics:
     records = np.zeros((STAGES, _ORDERS + _SELECTORS), record("", "credit work bids"))
     records[0] = 1
-    return Lessons(records, np.zeros(_ORDERS + _SELECTORS), np.zeros(len(LOW_LEVEL)))
+    return StageStatistics(records, np.zeros(_ORDERS + _SELECTORS), np.zeros(len(LOW_LEVEL)))
 
 
 @routine
-def draw(lessons: Lessons, stage: int, exploration: float, random: RandomState, bids: Records) -> None:
+def draw(
+    statistics: StageStatistics, stage: int, exploration: float, random: RandomState, bids: Records
+) -> None:
     """Different heuristics for these bids, each by the score of its order times that of its selector."""
-    total, scores, chances = 0.0, lessons.scores, lessons.chances
+    total, scores, chances = 0.0, statistics.scores, statistics.chances
     for part in range(len(scores)):
-        if not lessons.records[stage, part].bids:  # a new stage starts from the one before it
-            lessons.records[stage, part] = lessons.records[stage - 1, part]
-        own = lessons.records[stage, part]
+        if not statistics.records[stage, part].bids:  # a new stage starts from the one before it
+            statistics.records[stage, part] = statistics.records[stage - 1, part]
+        own = statistics.records[stage, part]
         scores[part] = (own.credit / own.bids) ** 2 / (own.work / own.bids) ** _WEIGHT_OF_WORK + 1e-12
     for heuristic in range(len(chances)):
         chances[heuristic] = scores[heuristic // _SELECTORS] * scores[_ORDERS + heuristic % _SELECTORS]
@@ -69,14 +71,14 @@ def _take_one(chances: Floats, share: float) -> int:
 
 
 @routine
-def learn(lessons: Lessons, stage: int, bids: Records, best_gain: float) -> None:
-    for part in range(len(lessons.scores)):
-        own = lessons.records[stage, part]
+def learn(statistics: StageStatistics, stage: int, bids: Records, best_gain: float) -> None:
+    for part in range(len(statistics.scores)):
+        own = statistics.records[stage, part]
         if own.bids > 1e-9:  # else it would fade to nothing over nothing
             own.credit, own.work, own.bids = _MEMORY * own.credit, _MEMORY * own.work, _MEMORY * own.bids
     for index in range(len(bids)):
         bid = bids[index]
         for part in (bid.heuristic // _SELECTORS, _ORDERS + bid.heuristic % _SELECTORS):
-            own = lessons.records[stage, part]
+            own = statistics.records[stage, part]
             own.credit += (bid.gain / best_gain) ** _SHARPNESS
             own.work, own.bids = own.work + bid.work + 1, own.bids + 1

@@ -11,7 +11,7 @@ from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.tasks.arrays import NOBODY
 
 
-class Slate(NamedTuple):
+class SerialState(NamedTuple):
     ranking: Ints
     spans: Floats
     """Two lists of (from, to), in order: the time in common so far, and room to narrow it into."""
@@ -21,56 +21,58 @@ class Slate(NamedTuple):
 
 @entry
 def schedule(
-    data: ProblemData, stops: Records, spare: Records, workspace: Workspace, slate: Slate, order: Ints
+    data: ProblemData, stops: Records, spare: Records, workspace: Workspace, state: SerialState, order: Ints
 ) -> None:
     """A task whose turn comes before a predecessor's is scheduled straight after that."""
     for index in range(len(order)):
-        workspace.pending[0], waiting, slate.had_turn[order[index]] = order[index], 1, True
+        workspace.pending[0], waiting, state.had_turn[order[index]] = order[index], 1, True
         while waiting:
             waiting -= 1
             task = workspace.pending[waiting]
             if not (
-                _find_crew(data, stops, workspace, slate, task)
+                _find_crew(data, stops, workspace, state, task)
                 and book_safely(data, stops, spare, workspace, task)
             ):
                 continue
             for link in range(data.tasks[task].first_successor, data.tasks[task].end_successor):
-                if slate.had_turn[data.links[link]] and is_open(data, stops, data.links[link]):
+                if state.had_turn[data.links[link]] and is_open(data, stops, data.links[link]):
                     workspace.pending[waiting] = data.links[link]
                     waiting += 1
 
 
 @routine
-def _find_crew(data: ProblemData, stops: Records, workspace: Workspace, slate: Slate, task: int) -> bool:
+def _find_crew(
+    data: ProblemData, stops: Records, workspace: Workspace, state: SerialState, task: int
+) -> bool:
     """Skill by skill, the resource with most free time in common with the task and the crew so far."""
     if not is_open(data, stops, task):
         return False
     own = data.tasks[task]
     open_offers(data, stops, workspace, task)
-    count = _task_spans(data, slate.spans[0], task, workspace.levels[0].arrives)
+    count = _task_spans(data, state.spans[0], task, workspace.levels[0].arrives)
     for member in range(own.crew):
-        common, narrowed = slate.spans[member % 2], slate.spans[1 - member % 2]
+        common, narrowed = state.spans[member % 2], state.spans[1 - member % 2]
         skill, chosen, most = data.roles[own.first_role + member].skill, NOBODY, 0.0
         for rank in range(data.setting.resources):
-            resource = slate.ranking[skill, rank]
+            resource = state.ranking[skill, rank]
             if data.slowness[skill, resource] == math.inf:
                 break
             minutes, _ = _free_within(data, stops, resource, common, count, narrowed)
-            if minutes > most and not _is_in_crew(slate, member, resource):
+            if minutes > most and not _is_in_crew(state, member, resource):
                 chosen, most = resource, minutes
         if chosen == NOBODY:
             return False
-        slate.crew[member] = chosen
+        state.crew[member] = chosen
         _, count = _free_within(data, stops, chosen, common, count, narrowed)
-        offer_routes(data, stops, workspace, own.first_role + member, slate.crew[member : member + 1])
+        offer_routes(data, stops, workspace, own.first_role + member, state.crew[member : member + 1])
     return choose_crew(data, stops, workspace, task)
 
 
 @helper
-def _is_in_crew(slate: Slate, size: int, resource: int) -> bool:
+def _is_in_crew(state: SerialState, size: int, resource: int) -> bool:
     found = False
     for member in range(size):
-        found |= slate.crew[member] == resource
+        found |= state.crew[member] == resource
     return found
 
 

@@ -4,7 +4,7 @@ import math
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.missing_legs import SHARE_OF_BOLD_STEPS
+from shiftroute.heuristics.missing_legs import SHARE_OF_RELAXED_STEPS
 from shiftroute.heuristics.tasks.kernels.data import SLACK, ProblemData, Workspace
 from shiftroute.heuristics.tasks.kernels.insertion import book, choose_crew, offer_routes, open_offers
 from shiftroute.heuristics.tasks.kernels.missing_legs import drop_stranded
@@ -81,11 +81,11 @@ def recreate(
         task = workspace.pending[index]
         own, workspace.luck[task] = data.tasks[task], math.exp(noise * uniform(workspace.random))
         workspace.keys[task] = _key(workspace, task, own.worth, own.crew * own.shortest, by_the_minute)
-    bold = len(data.surcharges) > 0 and uniform(workspace.random) < SHARE_OF_BOLD_STEPS
-    _add_newcomers(data, stops, workspace, moves, seed, noise, by_the_minute, bold)
+    relaxed = len(data.surcharges) > 0 and uniform(workspace.random) < SHARE_OF_RELAXED_STEPS
+    _add_newcomers(data, stops, workspace, moves, seed, noise, by_the_minute, relaxed)
     if uniform(workspace.random) < _SEED_FIRST:
         workspace.luck[seed] = workspace.keys[seed] = _FIRST_OF_ALL
-    fine = _insert_pending(data, stops, workspace, by_the_minute, bold)
+    fine = _insert_pending(data, stops, workspace, by_the_minute, relaxed)
     for index in range(workspace.tally.shortlisted):
         workspace.room[workspace.shortlist[index]] = math.inf
     return fine and (not len(data.surcharges) or drop_stranded(data, stops, workspace))
@@ -100,13 +100,15 @@ def _add_newcomers(
     seed: int,
     noise: float,
     by_the_minute: bool,
-    bold: bool,
+    relaxed: bool,
 ) -> None:
     """The nearest unscheduled tasks that fit. One of little worth is tried only now and then.
 
     A relaxed step tries more, and all alike: a one-way loop needs every one of its tasks.
     """
-    left = moves.candidates + (int(moves.neighbours.shape[1] * uniform(workspace.random) ** 4) if bold else 0)
+    left = moves.candidates + (
+        int(moves.neighbours.shape[1] * uniform(workspace.random) ** 4) if relaxed else 0
+    )
     for rank in range(moves.neighbours.shape[1]):
         task = moves.neighbours[seed, rank]
         if not left:
@@ -114,7 +116,7 @@ def _add_newcomers(
         if is_scheduled(data, stops, task) or workspace.marks[task].pending:
             continue
         left, worth = left - 1, data.tasks[task].worth
-        if (bold or uniform(workspace.random) * moves.always_worth <= worth) and find_insertion(
+        if (relaxed or uniform(workspace.random) * moves.always_worth <= worth) and find_insertion(
             data, stops, workspace, task
         ):
             workspace.luck[task] = math.exp(noise * (uniform(workspace.random) + _NEWCOMERS_EDGE))
@@ -125,7 +127,7 @@ def _add_newcomers(
 
 @helper
 def _insert_pending(
-    data: ProblemData, stops: Records, workspace: Workspace, by_the_minute: bool, bold: bool
+    data: ProblemData, stops: Records, workspace: Workspace, by_the_minute: bool, relaxed: bool
 ) -> bool:
     """The highest key first, until none is left."""
     daring, fine = uniform(workspace.random), True
@@ -138,7 +140,7 @@ def _insert_pending(
         gain = own.worth if daring < _HOPEFUL else own.priority
         strays = workspace.choice.money >= data.setting.per_missing_leg / 2
         pays = gain > workspace.choice.money or daring < _DARING or own.required
-        if not (bold if strays else pays):
+        if not (relaxed if strays else pays):
             continue
         key = _key(
             workspace, task, own.worth - workspace.choice.money, workspace.choice.minutes, by_the_minute

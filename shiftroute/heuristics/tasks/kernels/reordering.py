@@ -144,7 +144,7 @@ def _plan_tail_swap(data: ProblemData, stops: Records, workspace: Workspace, one
 
 @helper
 def _find_after(data: ProblemData, stops: Records, workspace: Workspace, role: int, reference: int) -> bool:
-    """The role goes right after the anchor, and the rest of its crew is as it was."""
+    """The role goes right after the given stop, and the rest of its crew is as it was."""
     task = data.roles[role].task
     own, resource = data.tasks[task], stops[reference].resource
     if resource == NOBODY or not is_open(data, stops, task):
