@@ -16,10 +16,13 @@ if TYPE_CHECKING:
     from shiftroute.api.instances import build_model, check, generate
     from shiftroute.api.own_method import Context
     from shiftroute.api.own_model import solve_model
+    from shiftroute.api.own_problem import define_problem
     from shiftroute.api.plan_files import read_plan
     from shiftroute.api.solving import bound, solve
     from shiftroute.api.what_if import what_if
-    from shiftroute.problems.verdict import Verdict
+    from shiftroute.models.job import Formulation
+    from shiftroute.problems.base import BaseInstance, BasePlan
+    from shiftroute.problems.verdict import Verdict, Violation
     from shiftroute.reports.plan.page import Report, report
     from shiftroute.search.result import Bound, Interrupted, Result
     from shiftroute.studies.bench import bench
@@ -27,11 +30,14 @@ if TYPE_CHECKING:
     from shiftroute.studies.tuning.tune import tune
 
 __all__ = [
+    "BaseInstance",
+    "BasePlan",
     "Bound",
     "ClusterError",
     "Context",
     "Explanation",
     "Findings",
+    "Formulation",
     "InputError",
     "Interrupted",
     "Outcome",
@@ -39,11 +45,13 @@ __all__ = [
     "Result",
     "SolverError",
     "Verdict",
+    "Violation",
     "__version__",
     "bench",
     "bound",
     "build_model",
     "check",
+    "define_problem",
     "explain",
     "generate",
     "read",
@@ -66,7 +74,10 @@ _MODULES = {
     "api.own_model": ("solve_model",),
     "api.solving": ("bound", "solve"),
     "api.what_if": ("what_if",),
-    "problems.verdict": ("Verdict",),
+    "problems.verdict": ("Verdict", "Violation"),
+    "problems.base": ("BaseInstance", "BasePlan"),
+    "api.own_problem": ("define_problem",),
+    "models.job": ("Formulation",),
     "reports.plan.page": ("Report", "report"),
     "search.result": ("Bound", "Interrupted", "Result"),
     "studies.bench": ("bench",),

@@ -10,6 +10,7 @@ Item = TypeVar("Item")
 
 # The start of the module name under which a user's file runs.
 USER_MODULE = "_shiftroute_user_"
+OWN_PROBLEM = " (for a problem of your own, add --problem FILE.py)"
 
 
 class InputError(ValueError):

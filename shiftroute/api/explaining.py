@@ -99,7 +99,7 @@ def run_explanation(
 
 def explained(result: Result, instance: BaseInstance, run: Run[Any]) -> Result:
     """A run's result with its reasons, or its conflict. A counted run does not read the clock for reasons."""
-    if result.stop_reason == "interrupted":
+    if result.stop_reason == "interrupted" or problem_of(instance).planning is None:
         return result
     budget = Budget(iterations=run.budget.iterations)  # the run's own may be halted
     with halting_on_signals(budget.halt):

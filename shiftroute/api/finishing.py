@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Literal
 
-from shiftroute.api.catalog import planning_of
+from shiftroute.api.catalog import problem_of
 from shiftroute.errors import InputError
 from shiftroute.formats.sheets.limits import MAX_UNPACKED_BYTES
 from shiftroute.formats.text import MAX_RESULT_BYTES
@@ -37,4 +37,5 @@ def require_readable(instance: BaseInstance, output: Output, replans: bool) -> N
 
 
 def _items(instance: BaseInstance) -> list[Items]:
-    return planning_of(instance).workload(instance)
+    planning = problem_of(instance).planning
+    return planning.workload(instance) if planning else []

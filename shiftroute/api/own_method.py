@@ -19,7 +19,7 @@ from shiftroute.search.run import Run
 
 
 @dataclass(frozen=True)
-class _Checked:
+class Checked:
     checked: BasePlan
     cost: float
     feasible: bool = True
@@ -34,7 +34,7 @@ class _Checked:
 class Context:
     """What a method of your own is handed: its limits, its random numbers, and a place for its plans."""
 
-    def __init__(self, instance: BaseInstance, run: Run[_Checked], name: str) -> None:
+    def __init__(self, instance: BaseInstance, run: Run[Checked], name: str) -> None:
         self._instance, self._run, self._name = instance, run, name
         self._sign = 1 if problem_of(instance).sense == "min" else -1
         self._refused, self._fingerprint = False, instance.fingerprint()
@@ -73,7 +73,7 @@ class Context:
         with naming(f"the plan of {self._name}"):
             verdict = check(self._instance, plan := as_plan(self._instance, plan))
         if verdict.feasible:
-            solution = _Checked(plan, self._sign * verdict.objective)
+            solution = Checked(plan, self._sign * verdict.objective)
             return self._run.incumbent.offer(solution, operator or self._name)
         if not self._refused:
             self._refused = True
@@ -86,7 +86,7 @@ class Context:
 
 
 def run_own_method(
-    function: Function, instance: BaseInstance, parameters: Parameters, run: Run[_Checked]
+    function: Function, instance: BaseInstance, parameters: Parameters, run: Run[Checked]
 ) -> None:
     context = Context(instance, run, name_of(function))
     if run.start is not None:

@@ -61,7 +61,7 @@ def solve_model(
     values = validate(ModelParameters, dict(parameters or {}))
     prestart(settings.cores)
     read = ReadModel(model.model if isinstance(model, Formulation) else model)
-    neighbourhoods = _neighbourhoods(read, groups, listed(destroy), values)
+    neighbourhoods = neighbourhoods_of(read, groups, listed(destroy), values, threading.Lock())
     tolerance = Tolerance.of(abs(read.program.cost).tolist())
     run = new_run(request, read.sense, tolerance, Plugins(accept=acceptance_of(accept)))
     # Checking takes about as long as reading did, but there is nothing to check without a search.
@@ -74,6 +74,8 @@ def solve_model(
             result = result_of(run, asked, lambda _: read.verdict(_best_values(read, run)))
     finally:
         read.hold(_best_values(read, run))
+    if result.status == "unknown":
+        result.notes.append("no solution was found in time, so the model keeps its values; allow more time")
     if result.stop_reason == "interrupted":
         raise Interrupted(result)
     return result
@@ -83,11 +85,15 @@ def _best_values(read: ReadModel, run: Run[Point]) -> Floats:
     return read.first_values if run.incumbent.solution is None else run.incumbent.solution.x
 
 
-def _neighbourhoods(
-    read: ReadModel, groups: Any, destroy: list[AnyFunction], parameters: ModelParameters
+def neighbourhoods_of(
+    read: ReadModel,
+    groups: Any,
+    destroy: list[AnyFunction],
+    parameters: ModelParameters,
+    lock: threading.Lock,
 ) -> list[Neighbourhood]:
+    """The `lock` guards the values that the model holds."""
     functions = [function_of(each, "destroy", "model, size, rng") for each in destroy if each != BUILT_IN]
-    lock = threading.Lock()
     own = [by_groups(name, family) for name, family in _families(read, groups)]
     own += [by_user(name_of(each), partial(_chosen, read, lock, each), read.program) for each in functions]
     names: Iterable[str] | None = parameters.neighbourhoods

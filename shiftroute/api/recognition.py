@@ -20,8 +20,9 @@ SHEETS = "sheets"
 
 
 def public_formats() -> dict[str, InstanceFormat]:
-    """Each must be `resolved` before use."""
-    return {name: each for problem in PROBLEMS.values() for name, each in problem.instance_formats.items()}
+    """Those of users' problems come first. Each must be `resolved` before use."""
+    problems = sorted(PROBLEMS.values(), key=lambda problem: problem.planning is not None)
+    return {name: each for problem in problems for name, each in problem.instance_formats.items()}
 
 
 def instance_format(document: Document) -> str | None:

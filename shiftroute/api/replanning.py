@@ -55,13 +55,20 @@ class _Moment(Record):
 def reference_of(
     instance: BaseInstance, start: AnyPlan | None, replanning: Replanning, method: str
 ) -> ReferencePlan[Any] | None:
+    if problem_of(instance).planning is None and not replanning.given:
+        return (
+            None
+            if start is None
+            else ReferencePlan(as_plan(instance, start), {}, frozenset(), -math.inf, 0.0)
+        )
+    planning = planning_of(instance)
     require_taken(replanning, method)
     if start is None:
         if replanning.given:
             raise InputError("pins and a change cost refer to a previous plan; give one with --start")
         return None
     plan, now = as_plan(instance, start, earlier=True), moment_of(instance, replanning)
-    known = planning_of(instance).bookings.known_part(instance, plan)
+    known = planning.bookings.known_part(instance, plan)
     if known == plan:
         known = plan  # so that what is worked out about one serves for the other
     else:
@@ -126,7 +133,7 @@ def judge(instance: BaseInstance, reference: ReferencePlan[Any] | None, plan: Ba
 
 def beside_reference(instance: BaseInstance, reference: ReferencePlan[Any] | None, result: Result) -> Result:
     """With its changes, and with word of the pins and the change cost on whatever it proves."""
-    if reference is None:
+    if reference is None or problem_of(instance).planning is None:
         return result
     changes = reference.changes(bookings_of(instance, result.plan)) if result.plan else []
     scope = ["for the pinned problem"] * reference.has_pins + ["with the change cost"] * (

@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.api.catalog import problem_of
+from shiftroute.api.catalog import problem_of, required
 from shiftroute.api.explaining import explained
 from shiftroute.api.finishing import Output, seconds_to_finish
 from shiftroute.api.instances import AnyPlan, check, tolerance_of
@@ -127,6 +127,7 @@ def bound(
 
 
 def run_bound(instance: BaseInstance, request: Request) -> Bound:
+    required(problem_of(instance).methods.get("exact"), instance.problem, "bound", "give it a model")
     verdict = None if request.start is None else check(instance, request.start)
     if verdict is not None and not verdict.feasible:
         raise InputError(f"the plan has no gap, as it breaks a rule: {verdict.violations[0].message}")

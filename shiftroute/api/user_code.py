@@ -7,7 +7,7 @@ import linecache
 import sys
 import traceback
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from types import ModuleType
@@ -37,19 +37,26 @@ class Source:
         place, _, name = reference.strip().rpartition(":")
         if not place or not name.isidentifier():
             raise InputError(f"{quote(reference)} names no function; write FILE.py:FUNCTION")
+        return replace(cls.of_file(place, folder), name=name)
+
+    @classmethod
+    def of_file(cls, place: str, folder: Path = Path()) -> Self:
         in_file = place.lower().endswith(".py")
         path = folder / Path(place).expanduser() if in_file else _file_of(place)
         with naming(path):
-            return cls(name, str(path.resolve()), read_text(path), None if in_file else place)
+            return cls("", str(path.resolve()), read_text(path), None if in_file else place)
 
     def digest(self) -> str:
         return f"{self.name}-{hashlib.sha256(self.text.encode()).hexdigest()[:16]}"
 
-    def load(self) -> Function:
+    def execute(self) -> ModuleType:
         try:
-            module = importlib.import_module(self.module) if self.module else _executed(self.path, self.text)
+            return importlib.import_module(self.module) if self.module else _executed(self.path, self.text)
         except (Exception, SystemExit) as error:
             raise InputError(f"{self.path}: {self._explain(error)}; correct it") from None
+
+    def load(self) -> Function:
+        module = self.execute()
         functions = {name: each for name, each in vars(module).items() if callable(each) and name[0] != "_"}
         if not callable(function := getattr(module, self.name, None)):
             raise InputError(f"{self.path}: {unknown('function', self.name, functions)}")
@@ -61,7 +68,9 @@ class Source:
         own = [
             each.lineno for each in traceback.extract_tb(error.__traceback__) if each.filename == self.path
         ]
-        return (f"line {own[-1]}: " if own else "") + f"{type(error).__name__}: {error}"
+        return (f"line {own[-1]}: " if own else "") + (
+            str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+        )
 
 
 def is_reference(name: object) -> bool:

@@ -6,6 +6,7 @@ from functools import cache, partial
 from pathlib import Path
 
 from shiftroute.api import files, plan_files
+from shiftroute.api.catalog import planning_of
 from shiftroute.api.finishing import Output, require_readable
 from shiftroute.cli.rescue import Failures, Writer, rescue
 from shiftroute.errors import InputError, quote
@@ -53,6 +54,8 @@ class Destinations:
 
     def require_fit(self, instance: BaseInstance, replans: bool) -> None:
         """Refuses, before the search, a file that could not hold the plan, or could not be read back."""
+        if self.report or self._wants_a_workbook:
+            planning_of(instance)
         if self.export:
             plan_files.public_plan_format(instance)
         if self.out:

@@ -4,7 +4,9 @@ import functools
 import gc
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from contextlib import redirect_stdout
+from inspect import Parameter, Signature, signature
 from typing import Annotated, Any
 
 import typer
@@ -13,11 +15,13 @@ from shiftroute.cli import (
     bench,
     bound,
     check,
+    compile,
     convert,
     explain,
     fetch,
     generate,
     methods,
+    options,
     output,
     report,
     schema,
@@ -49,11 +53,18 @@ def shiftroute(
     """Schedule, roster and route a workforce, with checked plans and proven gaps."""
 
 
-def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
+def _as_command(command: Callable[..., None]) -> Callable[..., None]:
+    """Adds the option --problem, and turns each kind of failure into its exit status."""
+
     @functools.wraps(command)
     @remembering()
-    def guarded(**arguments: Any) -> None:
+    def guarded(problem_files: Sequence[str] | None = None, **arguments: Any) -> None:
         try:
+            for reference in problem_files or ():
+                from shiftroute.api.problem_files import load_problem_file
+
+                with redirect_stdout(sys.stderr):
+                    load_problem_file(reference)
             command(**arguments)
         except (InputError, DownloadError, SolverError, ClusterError) as error:
             output.warn(f"error: {line}" for line in str(error).splitlines())
@@ -70,6 +81,12 @@ def _with_exit_status(command: Callable[..., None]) -> Callable[..., None]:
         finally:
             gc.freeze()  # spares the exit a last collection over everything
 
+    if command is not fetch.fetch:
+        own = Parameter(
+            "problem_files", Parameter.KEYWORD_ONLY, default=None, annotation=options.ProblemFiles
+        )
+        vars(guarded)["__signature__"] = Signature([*signature(command).parameters.values(), own])
+        guarded.__annotations__ = command.__annotations__ | {own.name: own.annotation}
     return guarded
 
 
@@ -85,10 +102,11 @@ for _command in (
     methods.methods,
     schema.schema,
     fetch.fetch,
+    compile.compile,
     bench.bench,
     tune.tune,
 ):
-    app.command()(_with_exit_status(_command))
+    app.command()(_as_command(_command))
 
 
 def run() -> None:

@@ -24,6 +24,10 @@ Decimals = Annotated[
         "[default: 1 if all coordinates are whole, else 2]",
     ),
 ]
+ProblemFiles = Annotated[
+    list[str] | None,
+    Option("--problem", metavar="FILE.py", help="A file that defines a problem of your own."),
+]
 Json = Annotated[bool, Option("--json", help="Print only JSON on standard output.")]
 Method = Annotated[
     str | None, Option(help="See: shiftroute methods. Or your own, as FILE.py:FUNCTION. [default: auto]")

@@ -6,9 +6,9 @@ from collections.abc import Collection
 from dataclasses import replace
 from typing import Any
 
-from shiftroute.errors import InputError, quote, unknown
+from shiftroute.errors import OWN_PROBLEM, InputError, quote, unknown
 from shiftroute.formats.jsontext import dump_json
-from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.base import BaseInstance, plain
 from shiftroute.problems.explanation.reasons import why_no_plan
 from shiftroute.problems.schema.validation import validate
 from shiftroute.search.result import RESULT_FORMAT, RESULT_VERSION, Result
@@ -16,7 +16,7 @@ from shiftroute.search.result import RESULT_FORMAT, RESULT_VERSION, Result
 INSTANCE_FORMAT = "shiftroute-instance"
 INSTANCE_VERSION = 1
 
-_HEADER = ("$schema", "format", "version", "problem")
+HEADER = ("$schema", "format", "version", "problem")
 _LONGEST_SPACED_PLAN = 500_000
 _NOT_ASCII = re.compile(r"[^\x00-\x7f]+")
 
@@ -27,12 +27,12 @@ def problem_named(fields: dict[str, Any], problems: Collection[str]) -> str:
         raise InputError("is a result, not an instance; give the instance file first")
     name = _problem_in_header(fields, INSTANCE_FORMAT, INSTANCE_VERSION)
     if name not in problems:
-        raise InputError(f"problem: {unknown('problem', name, problems)}")
+        raise InputError(f"problem: {unknown('problem', name, problems)}{OWN_PROBLEM}")
     return name
 
 
 def read_instance(fields: dict[str, Any], model: type[BaseInstance]) -> BaseInstance:
-    return validate(model, {key: value for key, value in fields.items() if key not in _HEADER})
+    return validate(model, {key: value for key, value in fields.items() if key not in HEADER})
 
 
 def instance_text(instance: BaseInstance) -> str:
@@ -67,7 +67,7 @@ def instance_schema(model: type[BaseInstance]) -> dict[str, Any]:
         "$schema": "https://json-schema.org/draft/2020-12/schema",
         **schema,
         "properties": {"$schema": {"type": "string"}, **constants, **schema["properties"]},
-        "required": [*header, *schema["required"]],
+        "required": [*header, *schema.get("required", ())],
     }
 
 
@@ -107,4 +107,6 @@ def _whole_numbers(value: Any) -> Any:
         return {key: _whole_numbers(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [_whole_numbers(item) for item in value]
-    return int(value) if isinstance(value, float) and value.is_integer() else value
+    if isinstance(value, float):
+        return int(value) if value.is_integer() else value
+    return value if isinstance(value, str | int | None) else plain(value)

@@ -7,6 +7,8 @@ from collections.abc import Iterable, Mapping
 from functools import cached_property, singledispatch
 from typing import Any, ClassVar, Self
 
+from pydantic_core import to_jsonable_python
+
 from shiftroute.notices import WARNING
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.schema.fields import Name, Record
@@ -17,6 +19,15 @@ _NEGATIVE_ZERO = re.compile(r"-0\.0(?=[,\]}])")
 _BETWEEN_RECORDS = re.compile(r'\},\{"(?=[a-z])')
 
 
+def plain(value: object) -> Any:
+    """For what a user's instance may hold and JSON may not, such as a date or a set."""
+    return (
+        sorted(map(plain, value), key=repr)
+        if isinstance(value, set | frozenset)
+        else to_jsonable_python(value)
+    )
+
+
 @singledispatch
 def warnings_of(instance: object) -> Iterable[str]:
     """Each problem registers its plausibility checks here, so that its instance need not import them."""
@@ -24,6 +35,8 @@ def warnings_of(instance: object) -> Iterable[str]:
 
 
 class BaseInstance(Record):
+    """An immutable pydantic model. A subclass sets `problem` to its name, and declares its fields."""
+
     problem: ClassVar[str]
 
     name: Name | None = None
@@ -62,11 +75,13 @@ class BaseInstance(Record):
     def fingerprint(self) -> str:
         """A SHA-256 of the content, whatever file or name it came under."""
         content = self.model_dump(exclude={"name"}, exclude_defaults=True)
-        text = _NEGATIVE_ZERO.sub("0.0", json.dumps(content, sort_keys=True))
+        text = _NEGATIVE_ZERO.sub("0.0", json.dumps(content, sort_keys=True, default=plain))
         return hashlib.sha256(text.encode()).hexdigest()
 
 
 class BasePlan(Record):
+    """An immutable pydantic model, whose fields are the keys of a result file's `plan`."""
+
     def json_lines(self) -> str:
         """JSON without spaces, with a line for each record."""
         return _BETWEEN_RECORDS.sub('},\n{"', self.model_dump_json())

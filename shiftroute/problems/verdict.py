@@ -1,5 +1,6 @@
 """What a checker says about a plan."""
 
+from collections.abc import Sequence
 from dataclasses import asdict, dataclass, field
 from typing import Any
 
@@ -17,8 +18,8 @@ class Verdict:
     """A plan's cost rule by rule (`terms`), the unweighted `amounts` behind it, and every broken rule."""
 
     terms: dict[str, float]
-    amounts: dict[str, float]
-    violations: tuple[Violation, ...]
+    amounts: dict[str, float] = field(default_factory=dict)
+    violations: Sequence[Violation] = ()
     fitness: dict[str, float] = field(default_factory=dict)
     """Each soft rule's score from 0 to 1, for the problems that define one."""
     worst: float | None = None

@@ -25,11 +25,13 @@ def method_lines(name: str) -> Iterator[str]:
     yield f"{name} options, for generate --set KEY=VALUE:"
     for key, details in _properties(problem.generator.options).items():
         yield _default_line(key, details, "all sizes")
-        yield f"      {details['description']}"
+        yield from [f"      {details['description']}"] * bool(details["description"])
 
 
 def _properties(model: type[Parameters]) -> dict[str, dict[str, Any]]:
-    return dict(model.model_json_schema()["properties"])
+    """A user's parameter may have no description, and no default."""
+    declared = model.model_json_schema()["properties"]
+    return {key: {"description": "", "default": None} | details for key, details in declared.items()}
 
 
 def _shared_parameter_lines(key: str, declared: dict[str, dict[str, dict[str, Any]]]) -> Iterator[str]:
@@ -42,7 +44,7 @@ def _shared_parameter_lines(key: str, declared: dict[str, dict[str, dict[str, An
             yield _default_line(
                 key, details, "all methods" if len(users) == len(declared) else ", ".join(users)
             )
-        yield f"      {description}"
+        yield from [f"      {description}"] * bool(description)
 
 
 def _default_line(key: str, details: dict[str, Any], users: str) -> str:
@@ -54,4 +56,6 @@ def _allowed(details: dict[str, Any]) -> str:
     values = details.get("anyOf", [details])[0]  # an optional parameter is its type, or null
     if values.get("type") == "boolean":
         return "true | false"
-    return " | ".join(values["enum"]) if "enum" in values else f"{values['minimum']} to {values['maximum']}"
+    if choices := values.get("items", values).get("enum"):
+        return " | ".join(map(str, choices))
+    return f"{values['minimum']} to {values['maximum']}" if {"minimum", "maximum"} <= values.keys() else "any"

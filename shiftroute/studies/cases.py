@@ -12,9 +12,10 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from shiftroute.api.catalog import SIZES
+from shiftroute.api.catalog import BUILT_IN_PROBLEMS, SIZES
 from shiftroute.api.files import read
 from shiftroute.api.instances import generate, generator_of
+from shiftroute.api.problem_files import SOURCES
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats.sheets.csv_files import is_litter
 from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES
@@ -70,6 +71,12 @@ def find_cases(
             )
             cases += [replace(case, group=entry.group or case.group, test=entry.test) for case in found]
             _require_few(len(cases))
+    # A user's reader or generator may have changed since the folder copied its instance.
+    own = "".join(f" {source.digest()}" for source in SOURCES.values() if source)
+    cases = [
+        each if each.problem in BUILT_IN_PROBLEMS else replace(each, origin=each.origin + own)
+        for each in cases
+    ]
     return _with_distinct_names(cases)
 
 

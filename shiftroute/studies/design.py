@@ -16,6 +16,7 @@ from shiftroute.api.catalog import (
     find_problem,
 )
 from shiftroute.api.methods import BUILT_IN, Runnable, plugins_for, runnable
+from shiftroute.api.problem_files import load_source, source_for_runs
 from shiftroute.api.settings import Settings
 from shiftroute.api.user_code import Function, Source, is_reference
 from shiftroute.errors import InputError, quote
@@ -47,17 +48,19 @@ class Configuration:
     """The label without the `grid`: the parameters that the study varies."""
     grid: dict[str, Any] = field(default_factory=dict)
     given: dict[str, Any] = field(default_factory=dict)
+    problem_source: Source | None = None
 
     @property
     def method_name(self) -> str:
         return _name(self.method)
 
     def runnable(self) -> Runnable:
+        load_source(self.problem_source)
         return runnable(PROBLEMS[self.problem], loaded(self.method))
 
     @cached_property
     def identity(self) -> str:
-        codes = [self.method, self.accept or "", *self.destroy]
+        codes = [self.method, self.accept or "", *self.destroy, *filter(None, [self.problem_source])]
         names = [each if isinstance(each, str) else each.digest() for each in codes]
         return json.dumps([names, self.parameters], sort_keys=True)
 
@@ -166,7 +169,9 @@ def _expanded(entry: Methods, name: str, problem: str, folder: Path) -> Iterator
             values = off_defaults(method, stored | point)
         grid = {key: value for key, value in point.items() if key not in fixed}
         label = f"{family} {spelt(grid)}".strip()
-        yield Configuration(label, problem, code, values, destroy, accept, family, grid, point)
+        yield Configuration(
+            label, problem, code, values, destroy, accept, family, grid, point, source_for_runs(problem)
+        )
 
 
 def _name(code: Code) -> str:

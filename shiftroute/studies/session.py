@@ -7,6 +7,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from shiftroute.api.problem_files import load_problem_file
 from shiftroute.errors import InputError
 from shiftroute.formats.text import naming
 from shiftroute.formats.tomltext import read_toml
@@ -50,6 +51,8 @@ class Checked:
         with self.naming():
             content = study if isinstance(study, Mapping) else read_toml(Path(study))
             self.study: Study = study_of(content, quick).model_copy(update=overrides)
+            for reference in self.study.problem_files or ():
+                load_problem_file(reference, self._folder)
             self.budgets = budgets_of(self.study)
             self.cases = find_cases(self.study.instances, self._folder, mirror, out)
         self.title = self.study.name or (self.path.stem if self.path else "Study")

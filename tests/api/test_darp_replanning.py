@@ -15,6 +15,7 @@ from shiftroute.problems.planning.reference_plan import PINS_CLASH, Change
 from shiftroute.problems.schema.validation import validate
 from tests.support.days import changed
 from tests.support.rides import lane, orders, random_rides, rides_plan
+from tests.support.tiers import seeds
 
 APART = rides_plan("+bob@90 -bob@100", "+ann@78 -ann@100")
 SHARED = rides_plan("+ann@78 +bob@90 -ann@100 -bob@100")
@@ -103,7 +104,7 @@ def assert_sound(result, optimum):
         assert result.trace[-1].objective == pytest.approx(result.objective, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@seeds(8, of=30)
 def test_both_models_prove_the_pinned_optimum(seed):
     instance, ties, optimum = random_case(seed)
     parameters = {"initial": "construction"} | ({"max_fragments": 0} if seed % 3 == 0 else {})
@@ -113,7 +114,7 @@ def test_both_models_prove_the_pinned_optimum(seed):
     assert optimum == math.inf or result.objective == pytest.approx(optimum, abs=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(20))
+@seeds(8, of=30)
 def test_the_search_finds_the_pinned_optimum(seed):
     instance, ties, optimum = random_case(seed)
     result = search(instance, **ties)

@@ -32,6 +32,7 @@ from tests.support.rides import (
     rides_plan,
     route_cost,
 )
+from tests.support.tiers import seeds
 
 
 def garage_for(instance):
@@ -57,7 +58,7 @@ def assert_checks_out(instance, solution):
         assert verdict.objective + penalty == pytest.approx(solution.cost, abs=1e-5)
 
 
-@pytest.mark.parametrize("seed", range(28))
+@seeds(12, of=40)
 def test_every_order_of_stops_is_judged_and_costed_as_by_the_checker_and_keeps_its_arcs(seed):
     instance = random_rides(seed)
     evaluator = garage_for(instance)
@@ -109,7 +110,7 @@ def test_of_equally_cheap_times_a_plan_has_those_with_the_shortest_rides():
     assert [stop.time for stop in stops] == pytest.approx([78, 90, 100, 100])
 
 
-@pytest.mark.parametrize("seed", range(16))
+@seeds(6, of=30)
 def test_every_fragment_is_found_or_outdone_by_one_that_is(seed):
     evaluator = garage_for(random_rides(seed, requests=4))
     arrays, day = evaluator.arrays, evaluator.data

@@ -16,6 +16,7 @@ from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.darp.diagnosis import impossible_requests
 from shiftroute.search.budget import Budget
 from tests.support.rides import lane, random_rides, rides_and_optimum
+from tests.support.tiers import seeds
 
 EVERY_RULE = ("seats", "ride", "duration", "driving", "fleet", "fixed_cost", "waiting")
 UNAIDED = {"initial": "construction"}
@@ -43,14 +44,14 @@ def compact_optimum(instance):
     return verdict.objective
 
 
-@pytest.mark.parametrize("seed", range(50))
+@seeds(25, of=100)
 def test_both_models_meet_brute_force(seed):
     instance, optimum = rides_and_optimum(seed)
     assert outcome(shiftroute.solve(instance, "exact", threads=1, parameters=UNAIDED)) == expected(optimum)
     assert compact_optimum(instance) == expected(optimum)[1]
 
 
-@pytest.mark.parametrize("seed", range(12))
+@seeds(4, of=40)
 def test_the_two_models_agree_on_longer_chains_with_few_levels_and_a_growing_mip(monkeypatch, seed):
     monkeypatch.setattr(fragment_bound, "_LEVELS", 1 + seed % 3)
     monkeypatch.setattr(bounds, "_FIRST_MOVES_A_REQUEST", 2)
@@ -59,7 +60,7 @@ def test_the_two_models_agree_on_longer_chains_with_few_levels_and_a_growing_mip
     assert outcome(result) == expected(compact_optimum(instance))
 
 
-@pytest.mark.parametrize("seed", range(8))
+@seeds(3, of=16)
 def test_pricing_proves_what_listing_every_fragment_does(monkeypatch, seed):
     off = ("waiting", *EVERY_RULE[seed % 8 :: 3])
     instance = shiftroute.generate("darp", "tiny", seed=seed, options=dict.fromkeys(off, False))
@@ -84,7 +85,7 @@ def test_the_cheap_bounds_are_in_order_below_the_optimum(monkeypatch, seed):
 @pytest.mark.parametrize("method", PROBLEMS["darp"].methods)
 def test_every_method_copes_with_every_rule_and_claims_only_what_is_so(method):
     found = 0
-    for seed in range(12):
+    for seed in range(16):
         instance, optimum = rides_and_optimum(seed)
         result = shiftroute.solve(instance, method, iterations=10, threads=1)
         if optimum is None:
@@ -93,7 +94,7 @@ def test_every_method_copes_with_every_rule_and_claims_only_what_is_so(method):
             assert result.status != "infeasible"
             assert (result.bound or 0) <= optimum + 1e-6
             found += result.objective == pytest.approx(optimum, abs=1e-3)
-    assert found >= 0.7 * sum(rides_and_optimum(seed)[1] is not None for seed in range(12))
+    assert found >= 0.7 * sum(rides_and_optimum(seed)[1] is not None for seed in range(16))
 
 
 @pytest.mark.parametrize("off", [(), *((rule,) for rule in EVERY_RULE), EVERY_RULE])

@@ -20,6 +20,7 @@ from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import constructed, street
 from tests.support.random_days import random_day
+from tests.support.tiers import seeds
 
 
 def solve_directly(model):
@@ -31,7 +32,7 @@ def solve_directly(model):
     return pyo.value(model.cost)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@seeds(40, of=150)
 def test_the_model_the_checker_and_brute_force_agree(seed):
     instance, optimum = day_and_optimum(seed)
     formulation = shiftroute.build_model(instance)
@@ -44,7 +45,7 @@ def test_the_model_the_checker_and_brute_force_agree(seed):
         assert verdict.objective == pytest.approx(optimum, rel=1e-6, abs=1e-3)
 
 
-@pytest.mark.parametrize("seed", range(100))
+@seeds(40, of=150)
 @pytest.mark.parametrize("formulation", ["compact", "both"])
 def test_exact_proves_the_optimum_despite_its_pruning(seed, formulation):
     instance, optimum = day_and_optimum(seed)

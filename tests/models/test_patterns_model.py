@@ -16,6 +16,7 @@ from shiftroute.models.patterns.pieces import Curve
 from shiftroute.models.patterns.subproblem import Subproblem
 from shiftroute.search.budget import Budget
 from tests.support.regions import heuristic_of, optimum_of_random_region, random_region, valley
+from tests.support.tiers import seeds
 
 
 def solved(model):
@@ -40,7 +41,7 @@ def test_the_mip_proves_the_optimum_from_the_current_roster_and_few_pieces(seed,
     assert heuristic.run.incumbent.bound == pytest.approx(heuristic.best.cost)
 
 
-@pytest.mark.parametrize("seed", range(7))
+@seeds(3, of=12)
 def test_the_bound_by_prices_is_that_of_the_lp_relaxation(seed):
     instance = random_region(seed, most_plans=10**6)
     model = shiftroute.build_model(instance).model

@@ -16,6 +16,7 @@ from shiftroute.models.roster.subproblem import subproblem_of
 from shiftroute.models.solver_process.solvers import run_job
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Roster, grids_of, named_plan
+from tests.support.tiers import seeds
 from tests.support.wards import random_ward, ward, ward_and_optimum
 
 
@@ -23,7 +24,7 @@ def solved(formulation):
     return run_job(Job(lambda: formulation, "highs"), lambda _: None, lambda: False)
 
 
-@pytest.mark.parametrize("seed", range(80))
+@seeds(30, of=120)
 def test_the_model_and_exact_and_auto_meet_brute_force(seed):
     instance, optimum = ward_and_optimum(seed)
     formulation = shiftroute.build_model(instance)
@@ -47,12 +48,12 @@ def test_every_method_copes_with_every_rule(method):
     """A rejected plan, or a bound above a plan, would raise."""
     results = [
         shiftroute.solve(random_ward(seed, staff=3), method, iterations=6, threads=1)
-        for seed in range(200, 216)
+        for seed in range(200, 230)
     ]
     assert sum(result.plan is not None for result in results) >= 6
 
 
-@pytest.mark.parametrize("seed", range(25))
+@seeds(12, of=40)
 def test_a_part_of_the_model_finds_the_best_way_to_fill_its_cells(seed):
     instance, rng = random_ward(seed + 1000, staff=2), np.random.default_rng(seed)
     plan = shiftroute.solve(instance, "heuristic", iterations=4, threads=1).plan

@@ -9,6 +9,7 @@ from shiftroute.models.job import Job
 from shiftroute.models.solver_process.solvers import run_job
 from shiftroute.search.budget import Budget
 from tests.support.resorts import heuristic_of, random_resort, resort_and_optimum, valley
+from tests.support.tiers import seeds
 
 UNAIDED = {"initial": "construction"}
 every_method = pytest.mark.parametrize("method", PROBLEMS["shuttle"].methods)
@@ -30,7 +31,7 @@ def relaxation_bound(instance, steps=150):
     return heuristic.run.incumbent.bound
 
 
-@pytest.mark.parametrize("seed", range(6))
+@seeds(3, of=14)
 def test_the_joint_model_meets_brute_force(seed):
     instance, optimum = resort_and_optimum(seed)
     assert joint_optimum(instance) == pytest.approx(optimum, abs=1e-4)
@@ -38,7 +39,7 @@ def test_the_joint_model_meets_brute_force(seed):
     assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-4))
 
 
-@pytest.mark.parametrize("seed", range(14, 26))
+@seeds(4, of=40, first=14)
 def test_the_relaxation_stays_below_the_joint_optimum(seed, monkeypatch):
     instance = random_resort(seed, workers=2, shifts=5, days=1 + seed % 2)
     optimum = joint_optimum(instance)
@@ -84,7 +85,7 @@ def test_the_joint_model_refuses_places_that_are_no_time_apart_and_yet_differ():
 @every_method
 def test_every_method_costs_its_plans_as_the_checker_does(method):
     quick = {"give_up_after": 30, "worsen_after": 10} if method == "lns-vnd" else {}
-    for seed in range(40, 43):
+    for seed in range(40, 44 if method in ("exact", "auto") else 52):
         instance = random_resort(seed, workers=14, hours=9, shifts=80, days=3)
         result = shiftroute.solve(
             instance,

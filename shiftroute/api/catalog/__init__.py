@@ -4,7 +4,7 @@ from typing import Any, TypeVar
 
 from shiftroute.api.catalog.lazy import import_lazily
 from shiftroute.api.catalog.problem import Method, Planning, Problem
-from shiftroute.errors import InputError, unknown
+from shiftroute.errors import OWN_PROBLEM, InputError, unknown
 
 Part = TypeVar("Part")
 
@@ -17,7 +17,7 @@ PROBLEMS: dict[str, Problem[Any, Any]] = {
 
 def find_problem(name: str) -> Problem[Any, Any]:
     if name not in PROBLEMS:
-        raise InputError(unknown("problem", name, PROBLEMS))
+        raise InputError(unknown("problem", name, PROBLEMS) + OWN_PROBLEM)
     return PROBLEMS[name]
 
 

@@ -64,13 +64,14 @@ def entry(function: Function) -> Function:
     return cast(Function, compiled)
 
 
-def compile_first(precompile: Callable[[], None], budget: Budget) -> None:
+def compile_first(precompile: Callable[[], None], budget: Budget, announce: bool = True) -> None:
     """Loads or compiles the kernels that `precompile` calls. Compiling is announced, and is off the clock.
 
     It happens in a thread of its own, because Numba cannot be interrupted safely.
     """
     done: Future[None] = Future()
     announcer, began = _Announcer(), time.monotonic()
+    announcer.compiling = not announce
 
     def work() -> None:
         try:

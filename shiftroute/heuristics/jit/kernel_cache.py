@@ -71,7 +71,7 @@ def _pipeline_fingerprint() -> bytes:
     return b"".join((_HERE / name).read_bytes() for name in ("compiling.py", "linking.py"))
 
 
-def can_cache() -> bool:
+def writable_folder() -> Path | None:
     return _store("probe", b"writable")
 
 
@@ -83,7 +83,7 @@ def _folders() -> Iterator[Path]:
         yield cache_folder() / name
 
 
-def _store(name: str, content: bytes) -> bool:
+def _store(name: str, content: bytes) -> Path | None:
     """Writes into the first folder that takes it, in one step, as other processes may be reading."""
     for folder in _folders():
         draft = folder / f"{secrets.token_hex(8)}.tmp"
@@ -95,8 +95,8 @@ def _store(name: str, content: bytes) -> bool:
             with suppress(OSError):
                 draft.unlink()
         else:
-            return True
-    return False
+            return folder
+    return None
 
 
 @cache

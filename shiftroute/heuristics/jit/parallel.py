@@ -8,7 +8,7 @@ from contextlib import contextmanager
 import numba
 from numba.core import event
 
-from shiftroute.heuristics.jit.kernel_cache import can_cache
+from shiftroute.heuristics.jit.kernel_cache import writable_folder
 from shiftroute.processes import python_command, python_environment
 
 
@@ -31,7 +31,7 @@ class _SecondProcess(event.Listener):  # type: ignore[misc]
         self._code = code
 
     def on_start(self, _: object) -> None:
-        if not self.process and numba.config.NUMBA_DEFAULT_NUM_THREADS > 1 and can_cache():
+        if not self.process and numba.config.NUMBA_DEFAULT_NUM_THREADS > 1 and writable_folder():
             self.process = subprocess.Popen(
                 python_command("-c", self._code),
                 stdin=subprocess.DEVNULL,

@@ -30,6 +30,9 @@ def search_model(mip: MipSearch, method: str, neighbourhoods: Sequence[Neighbour
     take_start(mip, start)
     if math.isfinite(lower_bound := mip.program.lower_bound()):
         run.incumbent.prove(lower_bound, "variable bounds")
+    if method == "exact":
+        solve_whole(mip, 1.0)
+        return
 
     def search(rng: Generator, relaxes: bool) -> None:
         if relaxes:
@@ -53,10 +56,6 @@ def search_model(mip: MipSearch, method: str, neighbourhoods: Sequence[Neighbour
     own, *others = run.rng.spawn(run.threads)
     searches = [partial(search, rng, index == 0) for index, rng in enumerate(others)]
     run.side_by_side([partial(prove_then_search, own), *searches])
-    if run.incumbent.solution is None and not run.incumbent.proven_infeasible:
-        run.incumbent.notes.append(
-            "no solution was found in time, so the model keeps its values; allow more time"
-        )
 
 
 def _improve(

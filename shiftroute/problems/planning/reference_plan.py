@@ -121,7 +121,7 @@ class ReferencePlan(Generic[AnyPlan]):
     def judge(self, verdict: Verdict, new: Bookings, sense: str) -> Verdict:
         """The checker's verdict, with the rule `pins` and the term `changes`."""
         broken = tuple(Violation("pins", message) for message in self.broken_pins(new))
-        verdict = replace(verdict, violations=verdict.violations + broken)
+        verdict = replace(verdict, violations=(*verdict.violations, *broken))
         if not self.change_cost:
             return verdict
         count = float(len(self.changes(new)))

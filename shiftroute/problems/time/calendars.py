@@ -30,7 +30,8 @@ class Calendar(NamedTuple):
 
 def calendar_of(instance: BaseInstance) -> Calendar | None:
     """None for the problems that plan one day."""
-    horizon: Horizon | None = getattr(instance, "horizon", None)
+    horizon = getattr(instance, "horizon", None)
+    horizon = horizon if isinstance(horizon, Horizon) else None  # a user's problem may have such a field
     return Calendar(horizon.start, range(horizon.days)) if horizon else None
 
 

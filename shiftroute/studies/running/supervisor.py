@@ -17,6 +17,7 @@ from typing import IO, Any, cast
 
 import psutil
 
+from shiftroute.api.problem_files import load_source
 from shiftroute.formats.jsontext import dump_json
 from shiftroute.processes import python_command, python_environment, stop_signals
 from shiftroute.studies.records import Document, Outcome, Record, record_of
@@ -33,6 +34,7 @@ _THREAD_COUNTS = ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", 
 
 def execute(job: Job, abandoned: Callable[[], bool] = bool) -> tuple[str, Record]:
     """The text of the run's file, and its record. A failure is a result like any other."""
+    load_source(job.configuration.problem_source)  # a Dask worker checks the plan too
     with tempfile.TemporaryFile() as output:
         child = _Child(job, output)
         try:

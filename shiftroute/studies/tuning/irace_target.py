@@ -2,6 +2,7 @@
 
 import json
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -21,6 +22,8 @@ def cost_of(target_file: str, _candidate: str, _block: str, seed: str, instance:
     stored, values = target["configuration"], dict(_value(each, target["choices"]) for each in switches)
     plugins = tuple(map(_code, stored["destroy"])), stored["accept"] and Source(**stored["accept"])
     method = Configuration(stored["label"], stored["problem"], _code(stored["method"]), {}, *plugins)
+    if source := stored.get("problem_source"):
+        method = replace(method, problem_source=Source(**source))
     try:
         method.parameters.update(off_defaults(method.runnable(), stored["parameters"] | values))
     except InputError:

@@ -1,0 +1,124 @@
+"""The MIP methods of a user's problem: they search its Pyomo model, and its checker costs each plan."""
+
+import threading
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
+
+from numpy.random import Generator
+
+from shiftroute.api.catalog import problem_of
+from shiftroute.api.catalog.problem import Method
+from shiftroute.api.instances import as_plan, check
+from shiftroute.api.methods import BUILT_IN, AnyFunction
+from shiftroute.api.own_method import Checked, Context
+from shiftroute.api.own_model import neighbourhoods_of
+from shiftroute.api.user_code import Function
+from shiftroute.errors import InputError, InternalError, find
+from shiftroute.matheuristics.general.mip_search import MipSearch, Point
+from shiftroute.matheuristics.general.parameters import ModelParameters
+from shiftroute.matheuristics.general.search import search_model
+from shiftroute.models.general.reading import ReadModel
+from shiftroute.models.job import Formulation
+from shiftroute.models.solver_process.client import prestart
+from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.schema.validation import validate
+from shiftroute.search.incumbent import Incumbent
+from shiftroute.search.plugins import Destroy
+from shiftroute.search.result import Event, oriented
+from shiftroute.search.run import Run
+from shiftroute.search.tolerance import Tolerance
+
+_SHARE_FOR_THE_FIRST_METHOD = 0.2
+
+
+@dataclass(frozen=True)
+class ModelMethod:
+    name: str
+    build: Function
+    groups: Function | None
+    first: Method[Any] | None
+    """It runs first, to give the model a start."""
+
+    def __call__(self, instance: BaseInstance, parameters: ModelParameters, run: Run[Checked]) -> None:
+        prestart(run.threads)
+        context = Context(instance, run, self.name)
+        if self.first:
+            share = replace(run, budget=run.budget.phase(_SHARE_FOR_THE_FIRST_METHOD))
+            self.first.function(instance, validate(self.first.parameters, {}), share)
+        elif run.start is not None:
+            context.offer(run.start, "start")
+        link = _Link(instance, self.build(instance, context.best), run)
+        groups = self.groups(instance, link.read.model) if self.groups else None
+        try:
+            link.search("lns" if self.name == "auto" else self.name.removesuffix("-mip"), groups, parameters)
+        except InternalError as error:
+            raise InputError(
+                f"the model cuts off a valid plan, or overprices it: {error}; correct it"
+            ) from None
+
+
+class _Link:
+    """Passes the model's solutions to the run as checked plans, and its bounds as they are."""
+
+    def __init__(self, instance: BaseInstance, formulation: Formulation[Any], run: Run[Checked]) -> None:
+        self._instance, self._formulation, self._run = instance, formulation, run
+        self.read, self._lock = ReadModel(formulation.model), threading.Lock()
+        if self.read.sense != (sense := problem_of(instance).sense):
+            raise InputError(
+                f"the model's sense is {self.read.sense}, and the problem's {sense}; make them alike"
+            )
+        run.incumbent.tolerance = Tolerance.of(abs(self.read.program.cost).tolist())
+        self._own = Incumbent[Point](run.budget, listener=self._forward, tolerance=run.incumbent.tolerance)
+        self._forwarded: Point | None = None
+
+    def search(self, loop: str, groups: Any, parameters: ModelParameters) -> None:
+        read, run, plugins = self.read, self._run, self._run.plugins
+        destroy: list[AnyFunction] = [self._by_keys(*each, groups) for each in plugins.destroy]
+        destroy += [BUILT_IN] * bool(destroy and plugins.built_in)
+        neighbourhoods = neighbourhoods_of(
+            read, groups if plugins.built_in else None, destroy, parameters, self._lock
+        )
+        on_the_model: Run[Any] = replace(run, incumbent=self._own)  # type: ignore[arg-type]
+        mip = MipSearch(read.program, lambda column: read.variables[column].name, parameters, on_the_model)
+        search_model(mip, loop, neighbourhoods, read.first_values)
+        if self._own.proven_infeasible:
+            run.incumbent.prove_infeasible(self._own.notes.pop())
+        run.incumbent.notes += self._own.notes
+
+    def _forward(self, event: Event) -> None:
+        if (point := self._own.solution) is not None and point is not self._forwarded:
+            self._forwarded = point
+            self._run.incumbent.offer(self._checked(point), event.operator)
+        if self._own.bound is not None:
+            self._run.incumbent.prove(self._own.bound, str(self._own.bound_source))
+
+    def _checked(self, point: Point) -> Checked:
+        with self._lock:
+            self.read.hold(point.x, for_unset=0.0)
+            plan = as_plan(self._instance, self._formulation.read_plan())
+        verdict = check(self._instance, plan)
+        cost = oriented(verdict.objective, self.read.sense) or 0.0
+        for broken in verdict.violations:
+            raise InputError(
+                f"the model allows a plan that breaks the rule {broken.rule}: {broken.message}; correct it"
+            )
+        if cost > point.cost + 1e-5 * max(1.0, abs(cost)) and not self._run.incumbent.notes:
+            self._run.incumbent.notes.append(
+                "the model rates a plan better than the checker does, so its bound is weak"
+            )
+        return Checked(plan, cost)
+
+    def _by_keys(self, name: str, destroy: Destroy, groups: Any) -> Function:
+        """A destroy operator names the groups to free."""
+        if not isinstance(groups, Mapping):
+            raise InputError(f"{name} needs the problem's neighbourhoods to return its groups in a dict")
+        families = [each for each in groups.values() if isinstance(each, Mapping)] or [groups]
+        by_key = {str(key): group for family in families for key, group in family.items()}
+
+        def variables(model: Any, size: int, rng: Generator) -> list[Any]:
+            plan = as_plan(self._instance, self._formulation.read_plan())
+            return [find("group", str(key), by_key, name) for key in destroy(plan, size, rng)]
+
+        variables.__name__ = name
+        return variables
