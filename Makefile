@@ -1,8 +1,9 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
+PYTEST := $(BIN)/python -m pytest --numprocesses 2 --dist worksteal
 
-.PHONY: install demo test lint notebooks install-check
+.PHONY: install demo kernels test test-all docs lint notebooks install-check
 
 install: $(VENV)/.installed
 
@@ -15,8 +16,14 @@ $(VENV)/.installed: pyproject.toml
 demo: install
 	$(BIN)/shiftroute solve data/homecare-day.json --report plan.html
 
-test: install
-	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal
+kernels: install
+	$(BIN)/shiftroute compile
+
+test: kernels
+	$(PYTEST) -m "not slow"
+
+test-all: test
+	$(PYTEST) -m slow
 
 lint: install
 	$(BIN)/ruff check .

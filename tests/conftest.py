@@ -5,24 +5,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from shiftroute.api.catalog import PROBLEMS
-from shiftroute.api.catalog.lazy import resolved
-
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
-
-
-@pytest.fixture(scope="session", autouse=True)
-def compiled_kernels():
-    """Compiles once, so that the programs that tests start find the cache filled.
-
-    A run in one process is of a few tests, which compile only what they use.
-    """
-    if "PYTEST_XDIST_WORKER" not in os.environ:
-        return
-    kernels = [each for problem in PROBLEMS.values() for each in problem.kernels]
-    for precompile in kernels[:: -1 if os.environ.get("PYTEST_XDIST_WORKER") == "gw1" else 1]:
-        resolved(precompile)()
 
 
 @pytest.fixture(scope="session")

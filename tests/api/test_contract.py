@@ -1,16 +1,21 @@
 """What every method of every problem promises."""
 
+import importlib
 import json
 import signal
+import subprocess
+import sys
 from functools import cache
 
 import pytest
 
 import shiftroute
 from shiftroute.api.catalog import PROBLEMS
+from shiftroute.api.replanning import TAKE_PINS
 from shiftroute.errors import InternalError
 from shiftroute.problems.homecare.schedule import Schedule
-from tests.support.days import STREET_ROUNDS, plan_of, street
+from tests.support.bounds import assert_bounded
+from tests.support.days import SAMPLES, STREET_ROUNDS, plan_of, street
 from tests.support.random_days import random_day, with_fixed_starts
 
 SIGNS = {"min": 1, "max": -1}
@@ -71,8 +76,35 @@ def test_on_two_threads_no_result_is_worse_than_its_start_or_its_bound_past_the_
     result = shiftroute.solve(instance, method, time_limit=0.5, threads=2, start=optimum)
     assert result.trace[0].operator == "start"
     assert result.objective == pytest.approx(optimum.objective)
-    excess = SIGNS[PROBLEMS[problem].sense] * ((result.bound or optimum.objective) - optimum.objective)
-    assert excess <= 1e-9 * optimum.objective
+    assert_bounded(result, optimum.objective, 1e-9 * optimum.objective)
+
+
+@pytest.mark.parametrize("method", TAKE_PINS)
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_prohibitive_change_cost_keeps_the_start_and_is_named_in_the_bound(problem, method):
+    instance, optimum = tiny_and_optimum(problem)
+    result = shiftroute.solve(instance, method, iterations=3, threads=1, start=optimum, change_cost=1e4)
+    assert (result.changes, result.objective) == ([], pytest.approx(optimum.objective))
+    assert_bounded(result, optimum.objective)
+    assert method == "heuristic" or result.bound_source.endswith("with the change cost")
+
+
+@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_catalog_entry_is_the_same_whether_imported_lazily_or_not(problem):
+    lazy, eager = PROBLEMS[problem], importlib.import_module(f"shiftroute.api.catalog.{problem}").PROBLEM
+    assert (lazy.checker, lazy.planning) == (eager.checker, eager.planning)
+    assert [each.function for each in lazy.methods.values()] == [
+        each.function for each in eager.methods.values()
+    ]
+
+
+def test_checking_a_plan_loads_no_kernel_and_no_solver():
+    code = (
+        "import sys, shiftroute; shiftroute.check(shiftroute.read(sys.argv[1]), sys.argv[2]); "
+        "assert not {'numba', 'pyomo', 'highspy', 'ortools'} & sys.modules.keys()"
+    )
+    files = [SAMPLES / f"darp-{kind}-v1.json" for kind in ("instance", "result")]
+    subprocess.run([sys.executable, "-c", code, *files], check=True)
 
 
 @pytest.mark.parametrize("method", PROBLEMS["homecare"].methods)

@@ -13,6 +13,7 @@ from shiftroute.problems.darp import Instance, Plan
 from shiftroute.problems.darp.trips import trips_of
 from shiftroute.problems.planning.reference_plan import PINS_CLASH, Change
 from shiftroute.problems.schema.validation import validate
+from tests.support.bounds import assert_bounded
 from tests.support.days import changed
 from tests.support.rides import lane, orders, random_rides, rides_plan
 from tests.support.tiers import seeds
@@ -98,7 +99,8 @@ def random_case(seed, requests=3):
 def assert_sound(result, optimum):
     """`solve` itself raises if a pin is broken, or if a bound passes the plan."""
     assert (result.objective or math.inf) >= optimum - 1e-4 or result.objective == optimum == 0
-    assert (result.bound or 0) <= optimum + 1e-4
+    if optimum < math.inf:
+        assert_bounded(result, optimum)
     assert result.status != "infeasible" or optimum == math.inf
     if result.plan:
         assert result.trace[-1].objective == pytest.approx(result.objective, abs=1e-4)

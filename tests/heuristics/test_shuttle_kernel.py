@@ -84,7 +84,7 @@ def test_roaming_pricing_costs_what_it_traces():
 
 
 def test_the_search_alone_comes_within_a_hundredth_of_brute_force():
-    for seed in range(10):
+    for seed in range(14):
         instance, optimum = resort_and_optimum(seed)
         result = shiftroute.solve(instance, "heuristic", iterations=2000, threads=1)
         assert optimum - 1e-6 <= result.objective <= 1.01 * optimum, seed

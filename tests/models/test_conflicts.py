@@ -180,8 +180,8 @@ def rides_case(seed, sparse=False):
 @pytest.mark.parametrize(
     ("case", "seeds", "expected"),
     [
-        (line_case, [0, 1, 2, 23, 41, 54, 77, 87, 165, 219], LINE_RULES),
-        (visits_case, [0, 1, 3, 4, 6, 31, 71], VISIT_RULES),
+        (line_case, [*range(12), 23, 41, 54, 77, 87, 165, 219], LINE_RULES),
+        (visits_case, [*range(7), 31, 71], VISIT_RULES),
         (rides_case, [0, 2, 13, 31, 59, 80], "served fleet_size seats window ride_time duration driving"),
         (partial(rides_case, sparse=True), [1, 5], "served no_route"),
     ],

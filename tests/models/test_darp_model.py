@@ -15,6 +15,7 @@ from shiftroute.problems.darp.arcs import possible_arcs
 from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.darp.diagnosis import impossible_requests
 from shiftroute.search.budget import Budget
+from tests.support.bounds import assert_bounded
 from tests.support.rides import lane, random_rides, rides_and_optimum
 from tests.support.tiers import seeds
 
@@ -92,7 +93,7 @@ def test_every_method_copes_with_every_rule_and_claims_only_what_is_so(method):
             assert result.status in ("infeasible", "unknown")
         else:
             assert result.status != "infeasible"
-            assert (result.bound or 0) <= optimum + 1e-6
+            assert_bounded(result, optimum, 1e-6)
             found += result.objective == pytest.approx(optimum, abs=1e-3)
     assert found >= 0.7 * sum(rides_and_optimum(seed)[1] is not None for seed in range(16))
 

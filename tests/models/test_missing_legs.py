@@ -12,6 +12,7 @@ from shiftroute.models.solver_process.solvers import run_job
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.travel.places import Place, Travel
 from shiftroute.problems.travel.roads import Roads
+from tests.support.bounds import assert_bounded
 from tests.support.missing_legs import case, loop
 from tests.support.resorts import duty, tour, valley
 from tests.support.rides import lane, random_rides
@@ -27,7 +28,7 @@ OTHER_METHODS = {
     "shuttle": ("lns-vnd",),
     "tasks": ("auto", "lns-mip", "vns-mip", "rvns", "hyper-greedy", "genetic"),
 }
-SEEDS = {"homecare": 8, "fixed starts": 6, "darp": 10, "parcels": 5, "shuttle": 1, "tasks": 6}
+SEEDS = {"homecare": 12, "fixed starts": 6, "darp": 15, "parcels": 8, "shuttle": 3, "tasks": 6}
 CASES = [(kind, seed) for kind, count in SEEDS.items() for seed in range(1, count + 1)]
 ROUTED = ("homecare", "darp", "tasks")
 
@@ -64,14 +65,14 @@ def test_exact_and_the_users_model_meet_brute_force(kind, seed):
 @pytest.mark.parametrize(("kind", "seed"), CASES)
 def test_other_methods_give_valid_plans_and_bounds(kind, seed):
     """`solve` itself refuses a plan that the checker rejects."""
-    (instance, optimum), sign = case(kind, seed), -1 if kind == "tasks" else 1
+    instance, optimum = case(kind, seed)
     other = OTHER_METHODS[kind][seed % len(OTHER_METHODS[kind])]
     for result in (solved(instance), solved(instance, other, 4)):
         if optimum is None:
             assert result.plan is None
             continue
         assert result.status != "infeasible"
-        assert result.bound is None or sign * result.bound <= sign * optimum + 1e-4
+        assert_bounded(result, optimum)
         assert result.plan is None or result.objective == pytest.approx(result.trace[-1].objective, abs=1e-4)
 
 

@@ -9,6 +9,7 @@ import pytest
 import shiftroute
 from shiftroute.api.replanning import Replanning, judge, reference_of
 from shiftroute.problems import homecare, roster
+from tests.support.bounds import assert_bounded
 from tests.support.brute_force import candidate_plans, day_and_optimum
 from tests.support.days import STREET_ROUNDS, plan_of, street
 from tests.support.wards import grid, valid_lines, ward, ward_and_optimum
@@ -33,7 +34,8 @@ def assert_solved_as_by_brute_force(instance, old, ties, plans_for, methods):
         result = shiftroute.solve(instance, method, start=old, threads=1, **limits, **ties)
         assert result.trace[-1].objective == pytest.approx(result.objective, rel=1e-6, abs=1e-6)
         assert result.terms.get("changes", 0) == ties["change_cost"] * len(result.changes)
-        assert (result.bound or 0) - 1e-4 <= optimum <= result.objective + 1e-4
+        assert_bounded(result, optimum)
+        assert optimum <= result.objective + 1e-4
         if method == "exact":
             assert (result.status, result.objective) == ("optimal", pytest.approx(optimum, abs=1e-4))
 

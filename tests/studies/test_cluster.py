@@ -11,7 +11,7 @@ import pytest
 
 import shiftroute
 from shiftroute.studies.running import cluster
-from tests.support.days import PROGRAM
+from tests.support.days import PROGRAM, ROOT
 from tests.support.studies import calls_in, runs_in, wait_until, write_study
 
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
@@ -39,6 +39,13 @@ def test_a_study_outlives_a_worker_and_needs_no_shared_files(tmp_path):
         seed, victim, _ = calls_in(tmp_path)[0]
         next(each for each in workers if each.pid == psutil.Process(victim).ppid()).kill()
         assert client.wait(120) == 0
+        own = ROOT / "examples" / "own_problem.toml"
+        assert (
+            start(*PROGRAM, "bench", own, "--quick", "--out", tmp_path / "own", "--scheduler", address).wait(
+                120
+            )
+            == 0
+        )
     assert [(row["seed"], row["outcome"]) for row in runs_in(tmp_path / "out")] == [
         (str(n), "finished") for n in range(5)
     ]

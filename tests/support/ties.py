@@ -5,6 +5,7 @@ import pytest
 import shiftroute
 from shiftroute.api.replanning import Replanning, reference_of
 from shiftroute.problems.planning.reference_plan import PINS_CLASH
+from tests.support.bounds import assert_bounded
 
 
 def tied_optimum(instance, plans, start, ties):
@@ -23,7 +24,7 @@ def assert_replans(instance, method, optimum, tolerance, **arguments):
         assert any(note.startswith((PINS_CLASH, "the pins need")) for note in result.notes)
         return result
     assert result.status != "infeasible"
-    assert result.bound is None or result.bound >= optimum - tolerance
+    assert_bounded(result, optimum, tolerance)
     if result.plan:
         assert result.objective <= optimum + tolerance
         assert result.objective == pytest.approx(result.trace[-1].objective, abs=tolerance)
