@@ -25,11 +25,15 @@ test: kernels
 test-all: test
 	$(PYTEST) -m slow
 
+docs: install
+	$(BIN)/python docs/make_api.py
+
 lint: install
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/python docs/make_api.py --check
 
 notebooks: install
 	PATH="$(abspath $(BIN)):$$PATH" $(BIN)/jupyter-execute --timeout 300 notebooks/*.ipynb

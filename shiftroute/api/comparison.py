@@ -14,7 +14,7 @@ Finding = Literal["base", "better", "worse", "equal", "infeasible", "unproven"]
 
 @dataclass(frozen=True)
 class Outcome:
-    """A difference is the scenario's objective less the base's."""
+    """One run of a what-if, beside the base. A difference is the scenario's objective less the base's."""
 
     name: str
     finding: Finding
@@ -27,6 +27,7 @@ class Outcome:
     result: Result = field(repr=False)
 
     def to_dict(self) -> dict[str, Any]:
+        """As `what-if --json` prints it."""
         own = {key: getattr(self, key) for key in ("name", "finding", "difference", "least", "most")}
         keys = ("status", "objective", "bound", "gap", "terms", "notes")
         return own | {key: getattr(self.result, key) for key in keys} | {"changes": len(self.result.changes)}

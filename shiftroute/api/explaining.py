@@ -62,6 +62,7 @@ class Explanation:
     notes: list[str] = field(default_factory=list)
 
     def to_dict(self) -> dict[str, Any]:
+        """As `explain --json` prints it."""
         return asdict(self)
 
 
@@ -72,7 +73,14 @@ def explain(
     *,
     solver: str = "highs",
 ) -> Explanation:
-    """With a plan, why it leaves work undone. Without, a small set of rules that conflict, if any."""
+    """With a plan, why it leaves work undone. Without, a small set of rules that conflict, if any.
+
+    Args:
+        instance: From `read` or `generate`, or built from a problem's classes.
+        plan: A plan object, a `Result`, a dict or a path.
+        time_limit: Seconds of wall time: by default 30.
+        solver: The MIP solver: `highs`, `scip`, `cbc`, `glpk`, or another that Pyomo knows.
+    """
     settings = validate(Settings, {"time_limit": time_limit, "solver": solver})
     explanation, interrupted = run_explanation(instance, plan, settings, Budget(settings.seconds))
     if interrupted:

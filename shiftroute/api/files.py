@@ -40,11 +40,14 @@ _FOLDER = "folder"
 def read(
     path: FilePath, *, format: str | None = None, resources: int | None = None, decimals: int | None = None
 ) -> BaseInstance:
-    """Reads an instance. Its problem and format are recognised from the content, unless `format` is given.
+    """Reads an instance. Its problem and format are recognised from the content.
 
-    The path may be a workbook, or a folder of CSV files. A TOPTW file does not say how many resources there
-    are, so it needs `resources`. Its distances are rounded down to `decimals`: by default to 1 if all
-    coordinates are whole numbers, and otherwise to 2.
+    Args:
+        path: A file, a workbook, or a folder of CSV files.
+        format: Overrides the recognition, as `--format` does.
+        resources: How many resources a TOPTW file has, as it does not say.
+        decimals: A TOPTW file's distances are rounded down to so many: by default to 1 if all coordinates are
+            whole numbers, and otherwise to 2.
     """
     if format is not None and format not in (known := (OWN_FORMAT, SHEETS, *public_formats())):
         raise InputError(unknown("format", format, known))
@@ -97,10 +100,13 @@ def instance_from_text(text: str) -> BaseInstance:
 
 
 def write(content: BaseInstance | Result, path: FilePath, *, instance: BaseInstance | None = None) -> None:
-    """Writes a result as JSON or, with its `instance`, as an .xlsx workbook. Or writes an instance.
+    """Writes a result or an instance. A result never replaces an instance, or other input.
 
-    That may be .json, .xlsx, or its model as .lp or .mps. A folder, or a path without one, gets CSV files.
-    A result never replaces an instance, or other input.
+    Args:
+        content: A `Result`, or an instance.
+        path: For a result, .json or .xlsx. For an instance also .lp or .mps, which get its model; a folder,
+            or a path without an extension, gets CSV files.
+        instance: The result's, which an .xlsx workbook needs.
     """
     if not isinstance(content, BaseInstance | Result):
         raise InputError(

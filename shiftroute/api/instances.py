@@ -26,7 +26,14 @@ AnyPlan = BasePlan | Result | Mapping[str, Any] | FilePath
 def generate(
     problem: str, size: str = "small", *, seed: int = 0, options: Mapping[str, Any] | None = None
 ) -> BaseInstance:
-    """A seeded instance of size tiny, small, paper or huge. `options` are the problem's own."""
+    """A seeded instance.
+
+    Args:
+        problem: `homecare`, `roster`, `darp`, `shuttle`, `tasks`, `patterns`, or one of your own.
+        size: `tiny`, `small`, `paper` or `huge`.
+        seed: The same seed gives the same instance.
+        options: The generator's, which `shiftroute methods` lists.
+    """
     generator = generator_of(problem)
     if size not in SIZES:
         raise InputError(unknown("size", size, SIZES))
@@ -40,7 +47,12 @@ def generator_of(problem: str) -> Generator[Any]:
 
 
 def check(instance: BaseInstance, plan: AnyPlan) -> Verdict:
-    """The plan's cost rule by rule, and every rule that it breaks."""
+    """The plan's cost rule by rule, and every rule that it breaks.
+
+    Args:
+        instance: From `read` or `generate`, or built from a problem's classes.
+        plan: A plan object, a `Result`, a dict or a path.
+    """
     return problem_of(instance).checker(instance, as_plan(instance, plan))
 
 
@@ -51,7 +63,9 @@ def tolerance_of(instance: BaseInstance, change_cost: float = 0.0) -> Tolerance:
 def build_model(instance: BaseInstance, start: AnyPlan | None = None) -> "Formulation[BasePlan]":
     """The exact Pyomo model as `.model`. Once it is solved, `.read_plan()` gives its plan.
 
-    With a valid plan as `start`, its decisions hold that plan. A solver works out the other variables.
+    Args:
+        instance: From `read` or `generate`, or built from a problem's classes.
+        start: A valid plan for its decision variables to hold. A solver works out the others.
     """
     plan = None if start is None else as_plan(instance, start)
     if plan is not None and (violations := check(instance, plan).violations):

@@ -61,7 +61,13 @@ class Context:
             self._run.budget.spent += 1
 
     def offer(self, plan: AnyPlan, operator: str | None = None) -> bool:
-        """Checks the plan, and says whether it is valid and the best so far."""
+        """Checks a plan, and says whether it is valid and the best so far.
+
+        Args:
+            plan: A plan object, a dict, or a `Result`, which passes on its bound if that holds for this
+                instance.
+            operator: Its credit in the trace. By default, the method's name.
+        """
         if isinstance(plan, Result):
             self._take_proof(plan)
             if plan.plan is None:

@@ -49,9 +49,24 @@ def solve_model(
     parameters: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
 ) -> Result:
-    """Searches a linear Pyomo model, or what `build_model` returns, from the values that it holds.
+    """Searches a linear Pyomo model by LNS or VNS, from the values that it holds.
 
     Its variables then hold the best values found. Nothing else of it changes.
+
+    Args:
+        model: A concrete Pyomo model, or what `build_model` returns.
+        method: `lns` or `vns`.
+        time_limit: Seconds of wall time: 30, unless `iterations` is given.
+        seed: Of every random choice, the MIP solver's included.
+        groups: Variables to free together: a list of groups, or a dict of such lists by name.
+        destroy: Functions of `(model, size, rng)` that return the integer variables to free.
+        accept: An acceptance rule of your own.
+        iterations: Stop by count. With one thread, the run then repeats exactly.
+        threads: How many searches or MIP solves run at once. By default, one for each core.
+        gap: Stop once the proven gap is down to this fraction.
+        solver: The MIP solver: `highs`, `scip`, `cbc`, `glpk`, or another that Pyomo knows.
+        parameters: `neighbourhoods`, `repair_seconds`, `repair_nodes` and `proof_share`.
+        progress: Called with each event of the trace, maybe from another thread.
     """
     limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})

@@ -21,7 +21,12 @@ FilePath = str | PathLike[str]
 
 
 def read_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
-    """Reads a plan for the instance: from a result file, a bare plan, a public solution file, or sheets."""
+    """Reads a plan.
+
+    Args:
+        path: A result file, a bare plan, a public solution file, or a plan workbook.
+        instance: The one that the plan is for.
+    """
     plan = _read(Path(path), instance, earlier=False)
     with naming(Path(path)):
         problem_of(instance).checker(instance, plan)  # finds unknown ids while the name is at hand

@@ -84,13 +84,27 @@ def solve(
     pin_before: float | str | date | None = None,
     change_cost: float = 0.0,
 ) -> Result:
-    """Searches for `time_limit` seconds (30, unless `iterations` is given), or until `gap` is reached.
+    """Finds a plan, checks it, and reports its proven gap.
 
-    `method` may be a function of your own, and so may the `destroy` operators and the `accept` rule of
-    lns-mip and vns-mip. Ctrl-C, SIGTERM and SIGHUP raise `Interrupted`, with the best result so far.
+    Ctrl-C, SIGTERM and SIGHUP raise `Interrupted`, with the best result so far.
 
-    `start` is a hint. What it has for each name in `pin`, and all before `pin_before`, is kept. Each other
-    change from it costs `change_cost`.
+    Args:
+        instance: From `read` or `generate`, or built from a problem's classes.
+        method: A name that `shiftroute methods` lists, or a function of your own.
+        time_limit: Seconds of wall time: 30, unless `iterations` is given.
+        seed: Of every random choice, the MIP solver's included.
+        iterations: Stop by count. With one thread, the run then repeats exactly.
+        threads: How many searches or MIP solves run at once. By default, one for each core.
+        gap: Stop once the proven gap is down to this fraction.
+        solver: The MIP solver: `highs`, `scip`, `cbc`, `glpk`, or another that Pyomo knows.
+        start: An earlier plan, as a warm start. It is repaired if it no longer fits.
+        parameters: The method's, as for `--set`.
+        progress: Called with each event of the trace, maybe from another thread.
+        destroy: Destroy operators of your own, for `lns-mip` and `vns-mip`.
+        accept: An acceptance rule of your own.
+        pin: Names, each maybe with `@DAY`. What `start` has for them is kept.
+        pin_before: A time or a day. All that `start` has before it is kept.
+        change_cost: The cost of each other change from `start`.
     """
     limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
@@ -121,7 +135,16 @@ def bound(
     solver: str = "highs",
     progress: Progress | None = None,
 ) -> Bound:
-    """A proven bound on the objective of every plan and, given anyone's valid plan, that plan's gap."""
+    """Proves a bound on the objective of every plan.
+
+    Args:
+        instance: From `read` or `generate`, or built from a problem's classes.
+        time_limit: Seconds of wall time: by default 30.
+        plan: A valid plan from any solver, whose gap is then reported.
+        threads: How many searches or MIP solves run at once. By default, one for each core.
+        solver: The MIP solver: `highs`, `scip`, `cbc`, `glpk`, or another that Pyomo knows.
+        progress: Called with each event of the trace, maybe from another thread.
+    """
     settings = validate(Settings, {"time_limit": time_limit, "threads": threads, "solver": solver})
     return run_bound(instance, Request(settings, start=plan, progress=progress))
 

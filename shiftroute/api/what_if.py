@@ -56,10 +56,24 @@ def what_if(
     change_cost: float = 0.0,
     progress: Progress | None = None,
 ) -> list[Outcome]:
-    """The base's outcome, and then each scenario's. The runs share `time_limit`.
+    """Solves the instance and each scenario's variant of it, and returns their outcomes in that order.
 
-    `scenarios` is a TOML file, or its `[[scenario]]` tables as dicts. Ctrl-C, SIGTERM and SIGHUP raise
-    `Interrupted`, which carries the outcomes so far.
+    Ctrl-C, SIGTERM and SIGHUP raise `Interrupted`, which carries the outcomes so far.
+
+    Args:
+        instance: From `read` or `generate`, or built from a problem's classes.
+        scenarios: A TOML file, or its `[[scenario]]` tables as dicts.
+        method: A name that `shiftroute methods` lists, or a function of your own.
+        time_limit: Seconds of wall time, which the runs share.
+        seed: Of every random choice, the MIP solver's included.
+        iterations: Stop by count. With one thread, the run then repeats exactly.
+        threads: How many searches or MIP solves run at once. By default, one for each core.
+        solver: The MIP solver: `highs`, `scip`, `cbc`, `glpk`, or another that Pyomo knows.
+        start: An earlier plan, as a warm start. It is repaired if it no longer fits.
+        pin: Names, each maybe with `@DAY`. What `start` has for them is kept.
+        pin_before: A time or a day. All that `start` has before it is kept.
+        change_cost: The cost of each other change from `start`.
+        progress: Called with each event of the trace, maybe from another thread.
     """
     limits = {"time_limit": time_limit, "iterations": iterations}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})

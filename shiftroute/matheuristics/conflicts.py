@@ -22,7 +22,7 @@ def find_conflict(
     """
     found: list[Conflict] = []
     for part in parts:
-        iis_model = deferred(f"{part.problem}.rulebook:Rulebook", part, whole)
+        iis_model = deferred(f"{part.problem}.iis_model:IisModel", part, whole)
         arguments = iis_model, solver, _NODES if budget.counted else None
         run_task(Task("models.iis:report_conflicts", arguments, solver), budget, found.append)
         if found or budget.out_of_time():

@@ -29,13 +29,16 @@ class Verdict:
 
     @property
     def feasible(self) -> bool:
+        """Whether no hard rule is broken."""
         return not self.violations
 
     @property
     def objective(self) -> float:
+        """The sum of the terms."""
         return sum(self.terms.values())
 
     def to_dict(self) -> dict[str, Any]:
+        """As `check --json` prints it."""
         return {
             "feasible": self.feasible,
             "objective": self.objective,

@@ -79,10 +79,15 @@ class Result:
     dates: dict[str, str] | None = field(repr=False, default=None)
 
     def bounds_instance(self, fingerprint: str) -> bool:
-        """Whether its bound holds for that instance. One proven under pins or a change cost does not."""
+        """Whether its bound holds for an instance. One proven under pins or a change cost does not.
+
+        Args:
+            fingerprint: That instance's.
+        """
         return self.instance_hash == fingerprint and self.settings.keys().isdisjoint(_TIES)
 
     def to_dict(self) -> dict[str, Any]:
+        """The content of a result file."""
         return {
             "format": RESULT_FORMAT,
             "version": RESULT_VERSION,
@@ -107,6 +112,7 @@ class Bound:
     notes: list[str]
 
     def to_dict(self) -> dict[str, Any]:
+        """As `bound --json` prints it."""
         return asdict(self)
 
 

@@ -25,7 +25,16 @@ def bench(
     scheduler: str | None = None,
     retry: bool = False,
 ) -> Findings:
-    """Runs whatever the folder `out` does not hold yet of a study: a TOML file, or its content as a dict."""
+    """Runs whatever the folder does not hold yet of a study, and writes its report.
+
+    Args:
+        study: The path of a TOML file, or its content as a dict.
+        out: The folder for results and the report.
+        quick: Whether the study's `[quick]` keys replace its own.
+        jobs: At most so many runs go at once. By default, as many as the cores allow.
+        scheduler: The address of a Dask scheduler, whose workers then make the runs.
+        retry: Whether runs that crashed, or were ended, are repeated.
+    """
     return run_study(Checked(study, quick, out=Path(out)), Path(out), Where(jobs, scheduler, retry))[1]
 
 

@@ -70,6 +70,7 @@ def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
     assert without_times(result) == without_times(again)
 
 
+@pytest.mark.slow
 @every_method
 def test_on_two_threads_no_result_is_worse_than_its_start_or_its_bound_past_the_optimum(problem, method):
     instance, optimum = tiny_and_optimum(problem)
@@ -107,6 +108,7 @@ def test_checking_a_plan_loads_no_kernel_and_no_solver():
     subprocess.run([sys.executable, "-c", code, *files], check=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", PROBLEMS["homecare"].methods)
 def test_every_method_copes_with_every_rule(method):
     for seed in range(25):
@@ -200,6 +202,7 @@ def test_every_exported_name_exists():
     assert all(hasattr(shiftroute, name) for name in shiftroute.__all__)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", ["homecare", "roster", "darp", "shuttle"])
 def test_auto_gives_a_sound_result_with_its_repairs_switched(problem):
     instance, optimum = tiny_and_optimum(problem)

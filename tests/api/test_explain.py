@@ -10,8 +10,8 @@ import shiftroute
 from shiftroute.api.explaining import explain, explained
 from shiftroute.api.replanning import Replanning, reference_of
 from shiftroute.matheuristics.conflicts import find_conflict
-from shiftroute.matheuristics.darp.iis_candidates import suspects as ride_suspects
-from shiftroute.matheuristics.homecare.iis_candidates import suspects as visit_suspects
+from shiftroute.matheuristics.darp.iis_candidates import iis_candidates as ride_candidates
+from shiftroute.matheuristics.homecare.iis_candidates import iis_candidates as visit_candidates
 from shiftroute.problems.explanation import teams
 from shiftroute.problems.explanation.insertion_filter import reasons_for
 from shiftroute.problems.explanation.reasons import Reason
@@ -115,10 +115,12 @@ def test_a_large_day_is_narrowed_to_what_is_in_the_way():
     attempt = plan_of(
         {"nurse": [("a", "1", 600)], "aide": [(v.id, "1", v.start) for v in instance.visits[:40]]}
     )
-    alone, _, crowd, *_ = ({visit.id for visit in part.visits} for part in visit_suspects(instance, attempt))
+    alone, _, crowd, *_ = (
+        {visit.id for visit in part.visits} for part in visit_candidates(instance, attempt)
+    )
     assert alone == {"b"}
     assert {"a", "b"} <= crowd and len(crowd) == 6
-    rules, minimal = find_conflict(visit_suspects(instance, attempt), Budget(iterations=1), "highs")
+    rules, minimal = find_conflict(visit_candidates(instance, attempt), Budget(iterations=1), "highs")
     assert minimal and sorted(each.rule for each in rules) == sorted(["unassigned", "skills", "lateness"] * 2)
     assert Violation("skills", 'visit "a" needs a worker who has "nursing": "nurse"') in rules
 
@@ -129,7 +131,7 @@ def test_rides_are_narrowed_to_those_that_cannot_share_a_vehicle():
 
     requests = [request(f"r{n}", "farm", 100 + n) for n in range(9)] + [request("late", "farm", 500)]
     instance = lane({"fleet.vehicles": 1, "requests": [*requests, request("far", "town", 500)]})
-    assert {each.id for each in next(ride_suspects(instance, None)).requests} == {"late", "far"}
+    assert {each.id for each in next(ride_candidates(instance, None)).requests} == {"late", "far"}
 
 
 def test_instances_with_a_valid_plan_have_no_conflict():

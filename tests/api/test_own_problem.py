@@ -13,6 +13,7 @@ from typer.testing import CliRunner
 
 import shiftroute
 from shiftroute import Formulation, InputError, Verdict, Violation
+from shiftroute.api import user_code
 from shiftroute.api.catalog import BUILT_IN_PROBLEMS, PROBLEMS
 from shiftroute.api.problem_files import SOURCES, load_problem_file
 from shiftroute.cli.main import app
@@ -29,6 +30,7 @@ QUICK = {"iterations": 20, "threads": 1}
 def only_built_in_problems_afterwards():
     yield
     SOURCES.clear()
+    user_code._executed.cache_clear()
     for name in PROBLEMS.keys() - set(BUILT_IN_PROBLEMS):
         del PROBLEMS[name]
 

@@ -26,6 +26,7 @@ def at_random(instance, plan, size, rng):
     return {parts[index] for index in rng.permutation(len(parts))[:size]}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("problem", PARTS)
 def test_a_destroy_operator_alone_improves_a_construction(problem):
     result = shiftroute.solve(
@@ -40,6 +41,7 @@ def test_a_destroy_operator_alone_improves_a_construction(problem):
     assert result.settings["destroy"] == ["at_random"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["lns-mip", "vns-mip"])
 def test_an_acceptance_rule_decides_where_the_search_goes(method):
     seen = []

@@ -172,7 +172,7 @@ def test_our_models_take_a_plan_as_their_start(problem):
     assert result.objective == pytest.approx(start.objective) == verdict.objective
 
 
-def test_a_start_that_breaks_an_added_constraint_is_mended():
+def test_a_start_that_breaks_an_added_constraint_is_repaired():
     instance = shiftroute.generate("homecare", "small")
     start = shiftroute.solve(instance, "heuristic", iterations=500, threads=1)
     busy = next(index for index, route in enumerate(start.plan.routes) if route.stops)

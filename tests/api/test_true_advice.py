@@ -28,6 +28,7 @@ def test_a_ride_with_no_way_back_gets_its_cause_and_no_false_remedy(back, rule, 
         assert "vehicles" not in said(each) and "longer" not in said(each)
 
 
+@pytest.mark.slow
 def test_a_conflict_names_the_missing_leg_between_two_visits():
     minutes = [[0, 10, 10], [10, 0, None], [10, None, 0]]
     visits = [{"id": place, "place": place, "duration": 5} for place in ("a", "isle")]

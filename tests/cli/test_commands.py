@@ -54,6 +54,7 @@ def test_generate_solve_check_and_bound_fit_together(tmp_path):
     assert proof["gap"] <= 1e-6
 
 
+@pytest.mark.slow
 def test_a_counted_run_repeats_across_processes(tmp_path):
     run("generate", "homecare", "--set", "window=90", "--out", tmp_path / "day.json")
     command = (
@@ -73,6 +74,7 @@ def test_a_counted_run_repeats_across_processes(tmp_path):
     assert (first["plan"], first["stop_reason"]) == (second["plan"], "iterations")
 
 
+@pytest.mark.slow
 def test_export_writes_a_solution_that_check_and_start_read(tmp_path):
     day, solution = SAMPLES / "hhcrsp.txt", tmp_path / "solution.json"
     run("solve", day, "--export", solution)

@@ -52,6 +52,7 @@ def test_methods_lists_each_configurations_own_default():
     assert "cooling_rate = 0.004  (0.0001 to 0.5; annealing)" in listing
 
 
+@pytest.mark.slow
 def test_the_sweep_example_shows_what_each_cap_buys():
     command = [
         sys.executable,

@@ -1,5 +1,7 @@
 import json
 
+import pytest
+
 from tests.support.days import HEADER, ROOT, SAMPLES, run
 from tests.support.wards import ward_fields
 
@@ -16,6 +18,7 @@ def test_the_summary_has_the_grid_its_cover_and_each_fitness():
         assert expected in done.stdout
 
 
+@pytest.mark.slow
 def test_an_exported_roster_is_checked_bounded_and_started_from(tmp_path):
     instance, roster = SAMPLES / "curtois.txt", tmp_path / "best.roster"
     result = json.loads(run("solve", instance, "--json", "--export", roster).stdout)

@@ -10,6 +10,7 @@ from tests.support.days import PROGRAM
 COMPACT = ["--set", "formulation=compact"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("number", "options"),
     [

@@ -81,7 +81,7 @@ def test_on_a_full_disk_compiling_is_announced_kept_off_the_clock_and_leaves_not
     assert "Compiling" in caplog.text
     assert "cannot be saved" in caplog.text
     assert budget.started > started
-    assert not kernel_cache.can_cache()
+    assert not kernel_cache.writable_folder()
     assert not [path for path in tmp_path.rglob("*") if path.is_file()]
 
 

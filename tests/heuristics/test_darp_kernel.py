@@ -51,7 +51,7 @@ def cost_of_routes(evaluator):
 
 def assert_checks_out(instance, solution):
     """With its own times, and with the checker's cheapest. Requests may be left out."""
-    penalty = solution.day.setting["per_left_out"] * len(solution.left_out)
+    penalty = solution.data.setting["per_left_out"] * len(solution.left_out)
     for plan in (solution.plan(), named_plan(solution.arrays, solution.routes, None)):
         verdict = shiftroute.check(instance, plan)
         assert [violation.rule for violation in verdict.violations] == ["served"] * len(solution.left_out)

@@ -48,6 +48,7 @@ def test_distances_computed_on_the_fly_agree_with_the_checker(monkeypatch, seed)
     assert_checker_agrees(local_search.best())
 
 
+@pytest.mark.slow
 def test_the_heuristic_alone_finds_nearly_every_tiny_optimum():
     misses = 0
     for seed in range(100):

@@ -36,7 +36,7 @@ def after_one_iteration(instance, workers, shakes=(), searches=(NO_SEARCH,)):
         np.random.default_rng(0),
     )
     search.advance(1, 0.0)
-    return search._tours.base.stops["worker"][: len(workers)].tolist()
+    return search._states.base.stops["worker"][: len(workers)].tolist()
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -50,6 +50,7 @@ def test_the_kernels_cost_is_the_checkers_under_every_rule(method):
             assert instance.rules.unassigned == "hard"
 
 
+@pytest.mark.slow
 def test_full_vns_nearly_always_meets_the_optimum_of_tiny_days():
     days = [day_and_optimum(seed, True) for seed in range(60)]
     met = [
@@ -71,7 +72,7 @@ def test_full_vns_nearly_always_meets_the_optimum_of_tiny_days():
         (flaws.NOT_FIRST, {"contract": "dear"}, {}, {}),
     ],
 )
-def test_each_flip_mends_its_own_flaw_and_then_rests(shake, flawed, mender, visit):
+def test_each_flip_repairs_its_own_flaw_and_then_rests(shake, flawed, mender, visit):
     instance = day_of([flawed, flawed, mender], [WASH | visit])
     assert after_one_iteration(instance, [0], (shake,)) == [2]
     assert after_one_iteration(instance, [2], (shake,)) == [2]
@@ -117,7 +118,7 @@ def test_a_descent_can_pause_and_go_on_as_if_it_had_not():
     by_ones, at_once, probe = (
         Search(day, nobody, climbing, Budget(), np.random.default_rng(0)) for _ in range(3)
     )
-    assert kernels.vns(day.ranked, probe._tours, probe._recipe, 30) < 30
+    assert kernels.vns(day.ranked, probe._states, probe._recipe, 30) < 30
     for _ in range(30):
         by_ones.advance(1, 0.0)
     at_once.advance(30, 0.0)

@@ -90,7 +90,7 @@ def test_the_internal_vns_follows_an_accepted_roster_and_not_a_rejected_one():
         local_search, plain = (heuristic.local_search(np.random.default_rng(1)) for _ in range(2))
         cool(local_search, Recipe(0.1, EVERYBODY, 100, 10, 0), temperature)
         cool(plain, Recipe(0.1, EVERYBODY, 0, 0, 0), temperature)
-        assert (local_search.state.random != plain.sheet.random) == moves
+        assert (local_search.state.random != plain.state.random) == moves
         assert (local_search.current().points > plain.current().points + 1) == moves
 
 

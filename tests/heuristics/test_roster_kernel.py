@@ -45,7 +45,7 @@ def test_cost_and_breaches_agree_with_the_checker_through_every_kind_of_change(s
             instance, local_search.load(*grids_of(local_search.arrays, random_plan(instance, seed, share)))
         )
     local_search.anneal(300, 3.0, only=0)
-    local_search.rebuild(np.arange(4), Scope(0, days, 3, 1), worsening=0, toll_step=1, noise=1)
+    local_search.rebuild(np.arange(4), Scope(0, days, 3, 1), worsening=0, step=1, noise=1)
     assert_running_total_agrees(instance, local_search)
     local_search.set_penalty(0.1, targeting=True)
     local_search.anneal(2000, 3.0)
@@ -79,7 +79,9 @@ def priced_alone(instance, value):
         .for_proofs()
         .unrestricted(np.arange(1), value, Budget())
     )
-    return found.floor[0], found.floor[0] < np.inf and local_search.load(found.shifts, found.skills).feasible
+    return found.lower_bound[0], found.lower_bound[0] < np.inf and local_search.load(
+        found.shifts, found.skills
+    ).feasible
 
 
 def least_priced_cost(instance, value):
@@ -101,7 +103,7 @@ def lone_employee(seed):
 
 
 @pytest.mark.parametrize("seed", range(80))
-def test_the_shortest_path_is_a_floor_and_is_the_cheapest_line_whenever_it_is_valid(seed):
+def test_the_shortest_path_is_a_lower_bound_and_is_the_cheapest_line_whenever_it_is_valid(seed):
     instance, value = lone_employee(seed)
     (floor, is_valid), least = priced_alone(instance, value), least_priced_cost(instance, value)
     assert floor <= least + 1e-9
@@ -110,7 +112,7 @@ def test_the_shortest_path_is_a_floor_and_is_the_cheapest_line_whenever_it_is_va
 
 
 @pytest.mark.parametrize("seed", range(25))
-def test_a_graph_that_leaves_rules_out_still_gives_a_floor(seed, monkeypatch):
+def test_a_graph_that_leaves_rules_out_still_gives_a_lower_bound(seed, monkeypatch):
     monkeypatch.setattr(graphs, "_MOST_ARCS_A_DAY", 2 + seed % 6)
     instance, value = lone_employee(seed)
     assert priced_alone(instance, value)[0] <= least_priced_cost(instance, value) + 1e-9

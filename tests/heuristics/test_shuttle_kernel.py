@@ -6,7 +6,7 @@ from shiftroute.heuristics.shuttle.kernels.data import estimated_fares
 from shiftroute.heuristics.shuttle.kernels.fares import new_fares
 from shiftroute.heuristics.shuttle.kernels.penalties import duty_penalties
 from shiftroute.heuristics.shuttle.kernels.states import AN_HOUR, ARRIVAL, DEPARTURE_HOUR, ROAMING
-from shiftroute.heuristics.shuttle.pricing import cheapest_weeks, new_sheets
+from shiftroute.heuristics.shuttle.pricing import cheapest_weeks, new_path_tables
 from shiftroute.models.shuttle.tour_bounds import roaming
 from shiftroute.problems.shuttle import Plan
 from shiftroute.problems.shuttle.arrays import TRAVEL
@@ -35,7 +35,7 @@ def test_pricing_finds_the_cheapest_of_all_duties(seed):
     instance = random_resort(seed, workers=1, hours=6, shifts=4)
     unlimited = tuple(shift.model_copy(update={"max_hours": None}) for shift in instance.shifts)
     heuristic = heuristic_of(instance := instance.model_copy(update={"shifts": unlimited}))
-    arrays, sheets, rng = heuristic.arrays, new_sheets(heuristic.arrays), np.random.default_rng(seed)
+    arrays, sheets, rng = heuristic.arrays, new_path_tables(heuristic.arrays), np.random.default_rng(seed)
     grids = [
         indexed_days(arrays, Plan(duties=[each]))[0][0]
         for each in valid_duties(instance, instance.workers[0])
@@ -71,7 +71,7 @@ def test_a_hot_walk_keeps_every_rule_and_its_running_cost(seed):
 def test_roaming_pricing_costs_what_it_traces():
     """Its pruning of departures is exact, or the week that it traces would cost other than it says."""
     heuristic = heuristic_of(shiftroute.generate("shuttle", "paper"))
-    arrays, sheets, grids = heuristic.arrays, new_sheets(heuristic.arrays), heuristic.empty.grids
+    arrays, sheets, grids = heuristic.arrays, new_path_tables(heuristic.arrays), heuristic.empty.grids
     free = np.where(estimated_fares(arrays) < np.inf, 0.0, np.inf)
     sheets.prices.cells[:] = np.random.default_rng(0).uniform(0, 20, sheets.prices.cells.shape)
     sheets.prices.cells[AN_HOUR] -= 60

@@ -32,6 +32,7 @@ def test_every_plan_on_a_hot_walk_is_feasible_and_costed_as_the_checker_does(mon
     assert again.cost <= local_search.best_cost() + 1e-6
 
 
+@pytest.mark.slow
 def test_the_search_meets_brute_force_on_nearly_every_tiny_day():
     """The last five need a dearer window or a late start. It can miss a shortcut through another task."""
     days = [depot_and_optimum(seed) for seed in [*range(30), 60, 186, 274, 312, 498]]

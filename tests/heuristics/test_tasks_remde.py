@@ -69,7 +69,7 @@ def test_only_three_chains_leave_out_the_least_competent_and_no_selector_is_empt
 
 def test_each_pick_is_one_of_the_top_two_left():
     picks, left = np.arange(200), list(range(200))
-    kernels.pick_from_top_two(new_workspace(heuristic_for(yard()).day, np.random.default_rng(0)), picks)
+    kernels.pick_from_top_two(new_workspace(heuristic_for(yard()).data, np.random.default_rng(0)), picks)
     places = []
     for pick in picks:
         places.append(left.index(pick))
@@ -149,7 +149,7 @@ def test_learning_turns_away_from_the_orders_that_do_not_pay():
     heuristic, strategy = heuristic_for(SMALL), new_strategy(12, 2, exploration=0.1)
     for rng in np.random.default_rng(0).spawn(10):
         Builder(heuristic, list(ORDERS), list(SELECTORS.values()), True, rng).follow(strategy, Budget())
-    tried = dict(zip(ORDERS, strategy.lessons.records["bids"][0], strict=False))
+    tried = dict(zip(ORDERS, strategy.statistics.records["bids"][0], strict=False))
     assert tried["priority-asc"] < 0.2 * tried["priority-desc"]
 
 

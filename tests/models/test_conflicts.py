@@ -177,6 +177,7 @@ def rides_case(seed, sparse=False):
     return RideRules(instance), can_hold
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("case", "seeds", "expected"),
     [

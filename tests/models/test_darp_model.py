@@ -98,6 +98,7 @@ def test_every_method_copes_with_every_rule_and_claims_only_what_is_so(method):
     assert found >= 0.7 * sum(rides_and_optimum(seed)[1] is not None for seed in range(16))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("off", [(), *((rule,) for rule in EVERY_RULE), EVERY_RULE])
 def test_auto_meets_the_proven_optimum_of_tiny_instances(off):
     instance = shiftroute.generate("darp", "tiny", seed=len("".join(off)), options=dict.fromkeys(off, False))

@@ -39,6 +39,7 @@ def at_most(bound, optimum):
     return bound <= optimum + 1e-6 * max(1, optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("fixed", [False, True])
 def test_the_tree_never_passes_the_optimum_and_nearly_always_meets_it(fixed):
     found = [(tree_bound(heuristic), optimum) for heuristic, optimum in tiny_days(fixed)]
@@ -46,13 +47,15 @@ def test_the_tree_never_passes_the_optimum_and_nearly_always_meets_it(fixed):
     assert np.mean([at_most(optimum, bound) for bound, optimum in found]) > 0.95
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("limit", "value"), [("MEMORY", 1), ("MOST_LABELS", 5)])
-def test_a_short_memory_or_a_full_pad_only_weakens_the_bound(monkeypatch, limit, value):
+def test_a_short_memory_or_a_full_workspace_only_weakens_the_bound(monkeypatch, limit, value):
     monkeypatch.setattr(pricer, limit, value)
     for heuristic, optimum in tiny_days()[:40]:
         assert at_most(tree_bound(heuristic), optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(25))
 def test_the_tree_never_passes_the_compact_models_optimum(seed):
     instance = random_day(seed, roles=7, workers=3)

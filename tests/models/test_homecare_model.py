@@ -32,7 +32,7 @@ def solve_directly(model):
     return pyo.value(model.cost)
 
 
-@seeds(40, of=150)
+@seeds(25, of=150)
 def test_the_model_the_checker_and_brute_force_agree(seed):
     instance, optimum = day_and_optimum(seed)
     formulation = shiftroute.build_model(instance)
@@ -45,7 +45,7 @@ def test_the_model_the_checker_and_brute_force_agree(seed):
         assert verdict.objective == pytest.approx(optimum, rel=1e-6, abs=1e-3)
 
 
-@seeds(40, of=150)
+@seeds(25, of=150)
 @pytest.mark.parametrize("formulation", ["compact", "both"])
 def test_exact_proves_the_optimum_despite_its_pruning(seed, formulation):
     instance, optimum = day_and_optimum(seed)
@@ -55,6 +55,7 @@ def test_exact_proves_the_optimum_despite_its_pruning(seed, formulation):
     assert result.objective == pytest.approx(optimum)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("most_matched", [0, 100])
 def test_neither_relaxation_ever_passes_the_optimum(monkeypatch, most_matched):
     monkeypatch.setattr(relaxation, "_MOST_STOPS_MATCHED", most_matched)

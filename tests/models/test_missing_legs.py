@@ -29,7 +29,11 @@ OTHER_METHODS = {
     "tasks": ("auto", "lns-mip", "vns-mip", "rvns", "hyper-greedy", "genetic"),
 }
 SEEDS = {"homecare": 12, "fixed starts": 6, "darp": 15, "parcels": 8, "shuttle": 3, "tasks": 6}
-CASES = [(kind, seed) for kind, count in SEEDS.items() for seed in range(1, count + 1)]
+CASES = [
+    pytest.param(kind, seed, marks=[pytest.mark.slow] * (seed > 2))
+    for kind, count in SEEDS.items()
+    for seed in range(1, count + 1)
+]
 ROUTED = ("homecare", "darp", "tasks")
 
 

@@ -106,7 +106,7 @@ def test_a_model_that_is_too_large_is_refused_but_still_gets_a_bound():
         instance, "exact", iterations=1, threads=1, parameters={"initial": "construction"}
     )
     assert result.objective < result.bound < 1
-    assert "so the bound is the relaxation's" in result.notes[0]
+    assert "so the bound is a relaxation's" in result.notes[0]
 
 
 def test_the_size_limit_counts_the_pieces_of_supply():

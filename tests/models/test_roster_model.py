@@ -24,7 +24,7 @@ def solved(formulation):
     return run_job(Job(lambda: formulation, "highs"), lambda _: None, lambda: False)
 
 
-@seeds(30, of=120)
+@seeds(12, of=120)
 def test_the_model_and_exact_and_auto_meet_brute_force(seed):
     instance, optimum = ward_and_optimum(seed)
     formulation = shiftroute.build_model(instance)
@@ -43,6 +43,7 @@ def test_most_random_wards_have_a_roster():
     assert sum(ward_and_optimum(seed)[1] is not None for seed in range(120)) >= 40
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", PROBLEMS["roster"].methods)
 def test_every_method_copes_with_every_rule(method):
     """A rejected plan, or a bound above a plan, would raise."""

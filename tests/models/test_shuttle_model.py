@@ -82,6 +82,7 @@ def test_the_joint_model_refuses_places_that_are_no_time_apart_and_yet_differ():
         shiftroute.build_model(valley({"travel.minutes": minutes}))
 
 
+@pytest.mark.slow
 @every_method
 def test_every_method_costs_its_plans_as_the_checker_does(method):
     quick = {"give_up_after": 30, "worsen_after": 10} if method == "lns-vnd" else {}

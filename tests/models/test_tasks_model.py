@@ -48,8 +48,9 @@ def test_the_model_and_exact_meet_brute_force(seed):
     assert modelled_optimum(instance) == pytest.approx(optimum, abs=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(12))
-def test_sifting_keeps_the_optimum_of_the_whole_model(seed):
+def test_enumeration_keeps_the_optimum_of_the_whole_model(seed):
     instance = random_depot(seed, tasks=6, resources=2 + seed % 2, horizon=18)
     result = shiftroute.solve(instance, "exact", iterations=10_000, parameters={"initial": "construction"})
     assert (result.status, result.objective) == (

@@ -368,6 +368,7 @@ def test_the_instances_in_the_docs_get_no_warning(tmp_path):
         assert shiftroute.read(tmp_path / "day.json").notices == []
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "folder", ["mankowska", "curtois", "cordeau", "cordeau-laporte", "toptw", "format-samples"]
 )

@@ -128,6 +128,7 @@ def test_spreading_is_skipped_without_a_cap_or_a_window_of_two(rules):
     assert fitness["shift_spread"] == fitness["weekday_spread"] == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("rules", "words"),
     [

@@ -63,6 +63,7 @@ def test_home_care_is_replanned_at_the_least_cost_that_keeps_the_pins(seed):
     assert_solved_as_by_brute_force(instance, old, ties, plans_for, methods_for(seed))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(SEEDS))
 def test_a_roster_is_replanned_at_the_least_cost_that_keeps_the_pins(seed):
     rng, (instance, optimum) = random.Random(seed), ward_and_optimum(seed)
@@ -169,7 +170,7 @@ def test_an_hour_given_as_a_number_gets_a_warning(caplog):
     assert 'For an hour, write "10:00"' in caplog.text
 
 
-def test_a_roster_is_mended_around_a_new_day_off():
+def test_a_roster_is_repaired_around_a_new_day_off():
     old = grid(ann="DDDDD..", bob="..LLLLL")
     result = shiftroute.solve(ward({"days_off": [1]}), "exact", start=old, change_cost=1000)
     assert [(each.subject, each.before, each.after) for each in result.changes] == [

@@ -189,7 +189,7 @@ def test_only_what_must_change_does(changes, changed):
 
 
 @pytest.mark.parametrize("method", ["heuristic", "lns-vnd"])
-def test_a_hint_is_mended_and_a_new_shift_is_staffed(method):
+def test_a_hint_is_repaired_and_a_new_shift_is_staffed(method):
     result = replan(valley(TWO_DAYS | {"workers.1": ...}), OLD, method, iterations=5)
     assert result.trace[0].operator == "start"
     assert "construction" not in {event.operator for event in result.trace}

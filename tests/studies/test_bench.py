@@ -8,6 +8,7 @@ from shiftroute.studies.optima import benchmark_set
 from tests.support.days import SAMPLES, run, street
 
 
+@pytest.mark.slow
 def test_bench_writes_a_row_and_a_valid_result_for_each_run(mankowska, tmp_path):
     done = run("bench", "mankowska", "--only", "A1,C1", "--time-limit", 2, "--out", tmp_path / "out")
     assert done.returncode == 0

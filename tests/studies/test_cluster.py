@@ -17,6 +17,7 @@ from tests.support.studies import calls_in, runs_in, wait_until, write_study
 LOCAL = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
 
 
+@pytest.mark.slow
 def test_a_study_outlives_a_worker_and_needs_no_shared_files(tmp_path):
     study = write_study(tmp_path, "seeds = 5\nmethods = [{method = 'mine.py:serve', parameters.pause = 0.7}]")
     (elsewhere := tmp_path / "elsewhere").mkdir()

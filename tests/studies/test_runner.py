@@ -14,6 +14,7 @@ from tests.support.days import PROGRAM, SAMPLES, run
 from tests.support.studies import calls_in, optional_street, runs_in, wait_until, write_study
 
 
+@pytest.mark.slow
 def test_each_kind_of_failure_is_a_row_that_no_mean_hides(tmp_path):
     study = write_study(
         tmp_path,
@@ -62,6 +63,7 @@ def test_a_run_records_its_plan_instance_versions_and_hardware(tmp_path):
     assert f"{available_cores()} cores" in row["hardware"]
 
 
+@pytest.mark.slow
 def test_after_a_kill_no_finished_run_is_lost_or_repeated_and_none_lives_on(tmp_path):
     text = "seeds = 5\nmethods = [{method = 'mine.py:serve', parameters = {pause = 0.4}}]"
     command = ["bench", write_study(tmp_path, text), "--out", tmp_path / "out"]
@@ -148,6 +150,7 @@ def test_a_busy_folder_is_refused_and_ctrl_c_keeps_the_finished_runs(tmp_path):
     assert not psutil.pid_exists(calls_in(tmp_path)[1][1])
 
 
+@pytest.mark.slow
 def test_a_folder_is_solved_as_a_batch_but_never_overwritten(tmp_path):
     write_study(tmp_path, "", days=2)
     days, method = tmp_path / "days", ["--method", f"{tmp_path / 'mine.py'}:serve"]

@@ -96,6 +96,7 @@ def test_a_mistake_is_named_before_any_run(tmp_path, text, message):
     assert not list(tmp_path.glob("out/results/*"))
 
 
+@pytest.mark.slow
 def test_tune_tests_on_other_instances_resumes_and_feeds_solve_bench_and_irace(tmp_path):
     study, out = (
         write_study(tmp_path, "methods = ['mine.py:serve']\ntune = {runs = 20, first_test = 2}", 3),

@@ -3,6 +3,7 @@
 import os
 import shutil
 import tempfile
+import threading
 from contextlib import suppress
 from pathlib import Path
 
@@ -10,9 +11,12 @@ import psutil
 
 _SECONDS_TO_DIE = 0.2
 
+_creating = threading.Lock()
+
 
 def scratch_folder() -> tempfile.TemporaryDirectory[str]:
-    return tempfile.TemporaryDirectory(prefix=_prefix(os.getpid()), ignore_cleanup_errors=True)
+    with _creating:
+        return tempfile.TemporaryDirectory(prefix=_prefix(os.getpid()), ignore_cleanup_errors=True)
 
 
 def clean_up_after(pid: int) -> None:
@@ -20,7 +24,9 @@ def clean_up_after(pid: int) -> None:
     descendants: list[psutil.Process] = []
     with suppress(psutil.Error):
         process = psutil.Process(pid)
-        if pid != os.getpid():
+        if pid == os.getpid():
+            _creating.acquire()  # for good, or the solving thread could make another folder
+        else:
             process.suspend()  # or it could start another
         descendants = process.children(recursive=True)
     for each in descendants:

@@ -39,6 +39,11 @@ class Report:
         return markup.html(self.title, self._sections, landscape=True)
 
     def save(self, path: FilePath) -> None:
+        """Writes the page.
+
+        Args:
+            path: An .html file.
+        """
         require_no_input(Path(path))
         write_text(Path(path), self.html)
 
@@ -47,7 +52,12 @@ class Report:
 
 
 def report(instance: BaseInstance, plan: AnyPlan) -> Report:
-    """Pictures of a result, or of any plan, even one that breaks rules."""
+    """Pictures of a result, or of any plan, even one that breaks rules.
+
+    Args:
+        instance: From `read` or `generate`, or built from a problem's classes.
+        plan: A plan object, a `Result`, a dict or a path.
+    """
     return report_of(account_of(instance, plan))
 
 

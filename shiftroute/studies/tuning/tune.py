@@ -51,7 +51,16 @@ def tune(
     scheduler: str | None = None,
     retry: bool = False,
 ) -> Findings:
-    """Writes tuned.toml into `out`, and returns the findings on the held-out instances."""
+    """Tunes a study's methods, writes tuned.toml, and returns the findings on the held-out instances.
+
+    Args:
+        study: The path of a TOML file, or its content as a dict.
+        out: The folder for results and the report.
+        quick: Whether the study's `[quick]` keys replace its own.
+        jobs: At most so many runs go at once. By default, as many as the cores allow.
+        scheduler: The address of a Dask scheduler, whose workers then make the runs.
+        retry: Whether runs that crashed, or were ended, are repeated.
+    """
     return run_tuning(Checked(study, quick, out=Path(out)), Path(out), Where(jobs, scheduler, retry))
 
 

@@ -18,6 +18,7 @@ from tests.support.days import street
 COMPACT = {"formulation": "compact"}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["scip", "appsi_highs"], ids=["scip", "older interface"])
 @pytest.mark.parametrize("seed", range(25))
 def test_other_solvers_prove_the_same_optima(solver, seed):
