@@ -37,6 +37,10 @@ class InternalError(RuntimeError):
     """Two parts of shiftroute contradict each other: a bug, never the user's fault."""
 
 
+class FalseProof(InternalError):
+    """A bound, or a proof of infeasibility, is contradicted by a valid plan."""
+
+
 def quote(value: object, width: int = 60) -> str:
     """A user's value as JSON spells it, cut to fit in a message."""
     text = json.dumps(value, ensure_ascii=False, default=str)

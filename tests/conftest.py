@@ -2,11 +2,20 @@ import csv
 import os
 from pathlib import Path
 
+import highspy
 import pytest
 from hypothesis import settings
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
+
+
+def pytest_sessionstart():
+    """HiGHS fixes a thread's count of workers at its first solve, and fails any that asks for another."""
+    highs = highspy.Highs()
+    highs.silent()
+    highs.setOptionValue("threads", 1)
+    highs.run()
 
 
 @pytest.fixture(scope="session")

@@ -107,8 +107,10 @@ def run_explanation(
 
 def explained(result: Result, instance: BaseInstance, run: Run[Any]) -> Result:
     """A run's result with its reasons, or its conflict. A counted run does not read the clock for reasons."""
-    if result.stop_reason == "interrupted" or problem_of(instance).planning is None:
+    if result.stop_reason == "interrupted":
         return result
+    if problem_of(instance).planning is None:
+        return replace(result, notes=result.notes + [_NOT_SETTLED] * (result.status == "unknown"))
     budget = Budget(iterations=run.budget.iterations)  # the run's own may be halted
     with halting_on_signals(budget.halt):
         if result.plan is not None:

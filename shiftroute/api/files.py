@@ -53,8 +53,8 @@ def read(
         raise InputError(unknown("format", format, known))
     with collecting() as notices:
         instance = _read(Path(path), format, {"resources": resources, "decimals": decimals})
-        for doubt in instance.warnings():
-            warn(doubt)
+        for warning in instance.warnings():
+            warn(warning)
     return instance.with_notices(notices)
 
 

@@ -11,17 +11,18 @@ from shiftroute.api.catalog import problem_of
 from shiftroute.api.catalog.problem import Method
 from shiftroute.api.instances import as_plan, check
 from shiftroute.api.methods import BUILT_IN, AnyFunction
-from shiftroute.api.own_method import Checked, Context
+from shiftroute.api.own_method import Checked, Context, leaving_unchanged
 from shiftroute.api.own_model import neighbourhoods_of
 from shiftroute.api.user_code import Function
-from shiftroute.errors import InputError, InternalError, find
+from shiftroute.errors import FalseProof, InputError, find
+from shiftroute.formats.text import naming
 from shiftroute.matheuristics.general.mip_search import MipSearch, Point
 from shiftroute.matheuristics.general.parameters import ModelParameters
 from shiftroute.matheuristics.general.search import search_model
 from shiftroute.models.general.reading import ReadModel
 from shiftroute.models.job import Formulation
 from shiftroute.models.solver_process.client import prestart
-from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.schema.validation import validate
 from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.plugins import Destroy
@@ -44,17 +45,22 @@ class ModelMethod:
         prestart(run.threads)
         context = Context(instance, run, self.name)
         if self.first:
+            own = {name: getattr(parameters, name) for name in self.first.parameters.model_fields}
             share = replace(run, budget=run.budget.phase(_SHARE_FOR_THE_FIRST_METHOD))
-            self.first.function(instance, validate(self.first.parameters, {}), share)
+            self.first.function(instance, validate(self.first.parameters, own), share)
         elif run.start is not None:
             context.offer(run.start, "start")
-        link = _Link(instance, self.build(instance, context.best), run)
-        groups = self.groups(instance, link.read.model) if self.groups else None
+        if run.budget.out_of_time():
+            return
+        with leaving_unchanged(instance, "the model or its neighbourhoods"):
+            link = _Link(instance, self.build(instance, context.best), run)
+            groups = self.groups(instance, link.read.model) if self.groups else None
         try:
             link.search("lns" if self.name == "auto" else self.name.removesuffix("-mip"), groups, parameters)
-        except InternalError as error:
+        except FalseProof:
+            best = oriented(run.incumbent.objective, link.read.sense)
             raise InputError(
-                f"the model cuts off a valid plan, or overprices it: {error}; correct it"
+                f"the model cuts off a valid plan, or rates it worse than the checker's {best:g}; correct it"
             ) from None
 
 
@@ -96,7 +102,7 @@ class _Link:
     def _checked(self, point: Point) -> Checked:
         with self._lock:
             self.read.hold(point.x, for_unset=0.0)
-            plan = as_plan(self._instance, self._formulation.read_plan())
+            plan = self._held_plan()
         verdict = check(self._instance, plan)
         cost = oriented(verdict.objective, self.read.sense) or 0.0
         for broken in verdict.violations:
@@ -109,6 +115,12 @@ class _Link:
             )
         return Checked(plan, cost)
 
+    def _held_plan(self) -> BasePlan:
+        if (plan := self._formulation.read_plan()) is None:
+            raise InputError("the model's read_plan returned None; return a plan")
+        with naming("the plan of the model's read_plan"):
+            return as_plan(self._instance, plan)
+
     def _by_keys(self, name: str, destroy: Destroy, groups: Any) -> Function:
         """A destroy operator names the groups to free."""
         if not isinstance(groups, Mapping):
@@ -117,7 +129,7 @@ class _Link:
         by_key = {str(key): group for family in families for key, group in family.items()}
 
         def variables(model: Any, size: int, rng: Generator) -> list[Any]:
-            plan = as_plan(self._instance, self._formulation.read_plan())
+            plan = self._held_plan()
             return [find("group", str(key), by_key, name) for key in destroy(plan, size, rng)]
 
         variables.__name__ = name

@@ -1,6 +1,7 @@
 """Runs a user's plain function as a method."""
 
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from os import PathLike
 
@@ -47,7 +48,7 @@ class Context:
     def best(self) -> BasePlan | None:
         """The best valid plan so far. At first that is the run's start, if it has one."""
         best = self._run.incumbent.solution
-        return None if best is None else best.plan()
+        return None if best is None else self._apart(best.plan())
 
     def seconds_left(self) -> float | None:
         """None without a time limit. It can be passed on to `solve` as it is."""
@@ -79,16 +80,34 @@ class Context:
         with naming(f"the plan of {self._name}"):
             verdict = check(self._instance, plan := as_plan(self._instance, plan))
         if verdict.feasible:
-            solution = Checked(plan, self._sign * verdict.objective)
-            return self._run.incumbent.offer(solution, operator or self._name)
+            incumbent, cost = self._run.incumbent, self._sign * verdict.objective
+            return incumbent.would_improve(cost) and incumbent.offer(
+                Checked(self._apart(plan), cost), operator or self._name
+            )
         if not self._refused:
             self._refused = True
-            self._run.incumbent.notes.append(f"a plan was refused: {verdict.violations[0].message}")
+            self._run.incumbent.notes.append(
+                f"a plan was refused: {verdict.violations[0].message} (offered by {self._name})"
+            )
         return False
+
+    def _apart(self, plan: BasePlan) -> BasePlan:
+        """A method may go on to change the lists of a user's plan. The built-in plans have only tuples."""
+        return plan if problem_of(self._instance).planning else plan.model_copy(deep=True)
 
     def _take_proof(self, result: Result) -> None:
         if result.bound is not None and result.bounds_instance(self._fingerprint):
             self._run.incumbent.prove(self._sign * result.bound, str(result.bound_source))
+
+
+@contextmanager
+def leaving_unchanged(instance: BaseInstance, culprit: str) -> Iterator[None]:
+    """An instance's lists and dicts can be changed in place, and the checker would then judge another."""
+    before = instance.fingerprint()
+    with forgetting():
+        yield
+    if instance.fingerprint() != before:
+        raise InputError(f"{culprit} changed the instance; let it work on a copy")
 
 
 def run_own_method(
@@ -98,7 +117,7 @@ def run_own_method(
     if run.start is not None:
         context.offer(run.start, "start")
     try:
-        with forgetting():
+        with leaving_unchanged(instance, name_of(function)):
             found = function(instance, context, **dict(parameters))
     except Interrupted as stopped:  # in a solve of its own
         run.budget.halt.request("interrupted")

@@ -3,18 +3,18 @@
 import inspect
 import sys
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
 
+from pydantic import create_model
+
 from shiftroute.api.catalog import BUILT_IN_PROBLEMS, PROBLEMS
-from shiftroute.api.catalog.lazy import resolved
 from shiftroute.api.catalog.problem import Generator, Method, Problem
+from shiftroute.api.own_functions import OwnFormat, call_checker, call_model
 from shiftroute.api.own_method import run_own_method
 from shiftroute.api.problem_files import SOURCES, source_of
 from shiftroute.api.user_code import Function, function_of, name_of, parameters_of
 from shiftroute.errors import InputError, quote, unknown
-from shiftroute.formats.document import Document
 from shiftroute.formats.jsontext import dump_json
 from shiftroute.formats.native import HEADER
 from shiftroute.matheuristics.general.parameters import ModelParameters
@@ -68,19 +68,19 @@ def define_problem(
     if not methods and model is None:
         raise InputError(f"the problem {name} has no way to a plan; give methods, or a model")
     own = {key.strip().lower(): _method(each) for key, each in (methods or {}).items()}
-    build = model and partial(_formulation, model)
+    build = model and partial(call_model, model)
     PROBLEMS[name] = Problem(
         sense=sense,
         instance=instance,
         plan=plan,
-        checker=partial(_verdict, function_of(checker, "checker", "instance, plan")),
+        checker=partial(call_checker, function_of(checker, "checker", "instance, plan")),
         cost_units=lambda _: [1.0],
         summary=summary or _plan_as_json,
         methods=(_on_the_model(build, neighbourhoods, own) if build else {"auto": next(iter(own.values()))})
         | own,
         generator=generator and _generator(instance, generator),
         model=build,
-        instance_formats={f"{name}-text": _Format(instance, reader)} if reader else {},
+        instance_formats={f"{name}-text": OwnFormat(instance, reader)} if reader else {},
     )
     SOURCES[name] = source_of(name, sys._getframe(1).f_globals)
 
@@ -112,30 +112,23 @@ def _method(given: Function) -> Method[Any]:
 def _on_the_model(
     build: Function, groups: Function | None, own: Mapping[str, Method[Any]]
 ) -> dict[str, Method[Any]]:
+    """`auto` takes the first method's parameters too."""
+
     def search(name: str, instance: BaseInstance, parameters: ModelParameters, run: Any) -> None:
         from shiftroute.api.own_formulation import ModelMethod  # Pyomo takes a second to import
 
-        first = next(iter(own.values()), None) if name == "auto" else None
-        ModelMethod(name, build, groups, first)(instance, parameters, run)
+        ModelMethod(name, build, groups, first if name == "auto" else None)(instance, parameters, run)
 
-    return {name: Method(text, partial(search, name), ModelParameters) for name, text in _MIP_METHODS.items()}
-
-
-def _formulation(model: Function, instance: BaseInstance, start: BasePlan | None) -> Any:
-    takes_a_start = len(inspect.signature(model).parameters) > 1
-    formulation = model(instance, start) if takes_a_start else model(instance)
-    if not (hasattr(formulation, "model") and hasattr(formulation, "read_plan")):
-        raise InputError(f"model: {name_of(model)} must return shiftroute.Formulation(model, read_plan)")
-    return formulation
-
-
-def _verdict(checker: Function, instance: BaseInstance, plan: BasePlan) -> Verdict:
-    if not isinstance(verdict := checker(instance, plan), Verdict):
-        raise InputError(f"checker: {name_of(checker)} returned {verdict!r:.60}; return a shiftroute.Verdict")
-    terms, amounts = (
-        {key: float(value) for key, value in each.items()} for each in (verdict.terms, verdict.amounts)
+    for taken in own.keys() & _MIP_METHODS.keys() - {"auto"}:
+        raise InputError(f"methods: the model gives the method {taken}; choose another name")
+    first = next(iter(own.values()), None)
+    both = (
+        create_model("Parameters", __base__=(ModelParameters, first.parameters)) if first else ModelParameters
     )
-    return replace(verdict, terms=terms, amounts=terms | amounts, violations=tuple(verdict.violations))
+    return {
+        name: Method(text, partial(search, name), both if name == "auto" else ModelParameters)
+        for name, text in _MIP_METHODS.items()
+    }
 
 
 def _generator(instance: type[BaseInstance], given: Function) -> Generator[Any]:
@@ -150,25 +143,3 @@ def _plan_as_json(_: BaseInstance, plan: BasePlan) -> list[str]:
     return (
         lines[:_MOST_LINES_SHOWN] + ["and more, which --out writes"] * (len(lines) > _MOST_LINES_SHOWN) + [""]
     )
-
-
-class _Format:
-    def __init__(self, instance: type[BaseInstance], reader: Callable[[str], Any]) -> None:
-        self._instance, self._reader = instance, reader
-
-    def recognises(self, document: Document) -> bool:
-        """A file that the reader fails on is taken for a damaged one of its own, unless it is a known one."""
-        try:
-            return self._reader(document.text) is not None
-        except (ValueError, LookupError):
-            known = (each for name in BUILT_IN_PROBLEMS for each in PROBLEMS[name].instance_formats.values())
-            return not any(resolved(each).recognises(document) for each in known)
-
-    def read(self, document: Document) -> BaseInstance:
-        try:
-            content = self._reader(document.text)
-        except (ValueError, LookupError) as error:
-            raise InputError(f"{name_of(self._reader)} cannot read it: {error}") from None
-        if content is None:
-            raise InputError(f"{name_of(self._reader)} does not recognise it; leave out --format")
-        return validate(self._instance, content)

@@ -9,7 +9,7 @@ from shiftroute.api.catalog import planning_of, problem_of
 from shiftroute.api.dating import matched, plan_of_result
 from shiftroute.api.overwriting import require_no_input
 from shiftroute.errors import InputError
-from shiftroute.formats.account import Account, Checked, doubt_about
+from shiftroute.formats.account import Account, Checked, warning_about
 from shiftroute.formats.document import Document
 from shiftroute.formats.sheets.opening import is_book
 from shiftroute.formats.text import check_output, naming, write_text
@@ -69,8 +69,8 @@ def account_with(instance: BaseInstance, plan: BasePlan | None, result: Result |
     problem, checked = problem_of(instance), None
     if plan is not None:
         checked = Checked(plan, problem.checker(instance, plan), planning_of(instance).view(instance, plan))
-    doubt = doubt_about(result, instance, checked.verdict if checked else None) if result else ""
-    return Account(instance, problem.sense, checked, None if doubt else result, doubt)
+    warning = warning_about(result, instance, checked.verdict if checked else None) if result else ""
+    return Account(instance, problem.sense, checked, None if warning else result, warning)
 
 
 def names_a_workbook(path: FilePath) -> bool:

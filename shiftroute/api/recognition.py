@@ -10,7 +10,7 @@ from shiftroute.api.catalog import (
 )
 from shiftroute.api.catalog.lazy import resolved
 from shiftroute.api.catalog.problem import InstanceFormat, Problem
-from shiftroute.errors import InputError, nearest, quote, some
+from shiftroute.errors import OWN_PROBLEM, InputError, nearest, quote, some
 from shiftroute.formats.document import Document
 from shiftroute.formats.neighbours import neighbour_of
 from shiftroute.formats.sheets.opening import is_book
@@ -75,4 +75,5 @@ def unrecognised(likeness: str) -> InputError:
         f"the format is not recognised: {likeness}, and is in no known instance format\n"
         f"shiftroute reads its own {OWN_FORMAT}, {SHEETS} (a workbook, or a folder of CSV files), "
         f"{', '.join(public_formats())}; if this is a damaged file of one of those, name it with --format"
+        f"{OWN_PROBLEM}"
     )

@@ -148,7 +148,8 @@ def valid_start(instance: BaseInstance, reference: ReferencePlan[Any] | None) ->
     if reference is None:
         return None
     if violations := judge(instance, reference, reference.plan).violations:
-        warn(f"The starting plan needs mending, as it breaks a rule: {violations[0].message}.")
+        fate = "needs mending" if problem_of(instance).planning else "is ignored"
+        warn(f"The starting plan {fate}, as it breaks a rule: {violations[0].message}.")
         return None
     return reference.plan
 

@@ -81,9 +81,8 @@ def function_of(given: str | Function, role: str, arguments: str) -> Function:
     """The function, once it is known to take these comma-separated arguments."""
     function = Source.find(given).load() if isinstance(given, str) else given
     try:
-        inspect.signature(function).bind_partial(*arguments.split(","))
-        if role != "method":
-            inspect.signature(function).bind(*arguments.split(","))
+        signature = inspect.signature(function)
+        (signature.bind_partial if role == "method" else signature.bind)(*arguments.split())
     except TypeError:
         raise InputError(f"{role}: {name_of(function)} must be a function of ({arguments})") from None
     return function

@@ -46,7 +46,7 @@ Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter. May be repeated.")
 ]
 Start = Annotated[
-    Path | None, Option(metavar="PLAN", help="An earlier plan to start from. It is mended if need be.")
+    Path | None, Option(metavar="PLAN", help="An earlier plan to start from. It is repaired if need be.")
 ]
 Pins = Annotated[
     list[str] | None,

@@ -69,7 +69,7 @@ class Account:
         return list(dict.fromkeys([*doubt, *self.instance.notices, *self.notices, *(of_the_run or ())]))
 
 
-def doubt_about(result: Result, instance: BaseInstance, verdict: Verdict | None) -> str:
+def warning_about(result: Result, instance: BaseInstance, verdict: Verdict | None) -> str:
     """Why nothing that the result claims may be shown, if that is so."""
     left_out = "so its status, bound, reasons and history are left out."
     if result.instance_hash != instance.fingerprint():

@@ -15,7 +15,7 @@ STOP = "stop"
 
 @dataclass(frozen=True)
 class Formulation(Generic[Answer]):
-    """A Pyomo model, and the way to read a plan from its variables once it is solved."""
+    """A Pyomo model, and `read_plan`: a function of no arguments, which reads a plan from its variables."""
 
     model: Any
     read_plan: Callable[[], Answer]

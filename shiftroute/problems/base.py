@@ -35,7 +35,7 @@ def warnings_of(instance: object) -> Iterable[str]:
 
 
 class BaseInstance(Record):
-    """An immutable pydantic model. A subclass sets `problem` to its name, and declares its fields."""
+    """A frozen pydantic model. A subclass sets `problem` to its name, and declares its fields."""
 
     problem: ClassVar[str]
 
@@ -45,6 +45,10 @@ class BaseInstance(Record):
     def warnings(self) -> list[str]:
         """Warnings about values that are valid, but probably not what their author meant."""
         return list(warnings_of(self))
+
+    def doubts(self) -> list[str]:
+        """An older name for `warnings`."""
+        return self.warnings()
 
     @cached_property
     def settled(self) -> frozenset[object]:
@@ -58,7 +62,7 @@ class BaseInstance(Record):
     @cached_property
     def notices(self) -> list[str]:
         """What each of its results repeats: its warnings and, if it was read, all that the reader said."""
-        return [WARNING + doubt for doubt in self.warnings()]
+        return [WARNING + warning for warning in self.warnings()]
 
     def with_notices(self, notices: list[str]) -> Self:
         vars(self)["notices"] = notices
@@ -80,7 +84,7 @@ class BaseInstance(Record):
 
 
 class BasePlan(Record):
-    """An immutable pydantic model, whose fields are the keys of a result file's `plan`."""
+    """A frozen pydantic model, whose fields are the keys of a result file's `plan`."""
 
     def json_lines(self) -> str:
         """JSON without spaces, with a line for each record."""

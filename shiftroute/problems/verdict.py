@@ -7,7 +7,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Violation:
-    """One broken hard rule."""
+    """One broken hard rule: its name, and a sentence that says where."""
 
     rule: str
     message: str
@@ -15,7 +15,11 @@ class Violation:
 
 @dataclass(frozen=True)
 class Verdict:
-    """A plan's cost rule by rule (`terms`), the unweighted `amounts` behind it, and every broken rule."""
+    """What a checker says of a plan.
+
+    `terms` is a dict of its cost rule by rule, and the only required field. `amounts` has the same before
+    weighting. `violations` lists a `Violation` for each broken hard rule.
+    """
 
     terms: dict[str, float]
     amounts: dict[str, float] = field(default_factory=dict)

@@ -4,7 +4,7 @@ import threading
 from collections.abc import Callable
 from typing import Any, Generic, Protocol, TypeVar
 
-from shiftroute.errors import InternalError
+from shiftroute.errors import FalseProof
 from shiftroute.problems.base import BasePlan
 from shiftroute.search.budget import Budget
 from shiftroute.search.result import Event, Sense, oriented, relative_gap
@@ -82,7 +82,7 @@ class Incumbent(Generic[S]):
 
     def prove_infeasible(self, reason: str) -> None:
         if self.objective is not None:
-            raise InternalError(f"a plan exists, yet the instance was called infeasible: {reason}")
+            raise FalseProof(f"a plan exists, yet the instance was called infeasible: {reason}")
         self.proven_infeasible = True
         self.notes.append(reason)
         self._budget.halt.request("infeasible")

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Self
 
-from shiftroute.errors import InternalError
+from shiftroute.errors import FalseProof
 
 OPTIMAL_GAP = 1e-6
 _SHARE_OF_A_UNIT = 1e-3
@@ -60,5 +60,5 @@ class Tolerance:
         """
         allowance = _SOLVER_TOLERANCE * max(1.0, abs(cost))
         if bound > cost + allowance:
-            raise InternalError(f"the bound {bound!r} passes the cost {cost!r} of a valid plan")
+            raise FalseProof(f"the bound {bound!r} passes the cost {cost!r} of a valid plan")
         return bound - 2 * allowance if bound > cost + self.unit / 2 else min(bound, cost)

@@ -69,17 +69,17 @@ def check(instance, plan):
     )
 
 
-def define(spare=0, sense=pyo.maximize, **more):
-    def formulate(instance):
+def define(spare=0, sense=pyo.maximize, checker=check, **more):
+    def formulate(instance, items=4):
         model = pyo.ConcreteModel()
-        model.x = pyo.Var(range(4), domain=pyo.Binary)
+        model.x = pyo.Var(range(items), domain=pyo.Binary)
         model.fit = pyo.Constraint(
             expr=sum(instance.weights[i] * model.x[i] for i in model.x) <= instance.capacity + spare
         )
         model.value = pyo.Objective(expr=sum(instance.values[i] * model.x[i] for i in model.x), sense=sense)
         return Formulation(model, lambda: {"items": [i for i in model.x if model.x[i].value > 0.5]})
 
-    shiftroute.define_problem(Knapsack, Packing, check, **{"sense": "max", "model": formulate} | more)
+    shiftroute.define_problem(Knapsack, Packing, checker, **{"sense": "max", "model": formulate} | more)
 
 
 def test_the_example_is_short():
@@ -138,7 +138,7 @@ def test_a_planners_feature_is_refused_by_name(day, arguments):
 
 def test_a_reader_names_its_faults_and_leaves_other_formats_alone(day, tmp_path):
     (tmp_path / "day.txt").write_text(DAY + "e 50\n")
-    with pytest.raises(InputError, match=r"day\.txt: read cannot read it"):
+    with pytest.raises(InputError, match=r"day\.txt: the function read failed at its line"):
         shiftroute.read("day.txt")
     define(reader=lambda text: {"capacity": int(text)})
     assert shiftroute.read(SAMPLES / "cordeau.txt").problem == "darp"
@@ -176,6 +176,22 @@ def test_a_model_alone_is_enough_and_may_maximise(tmp_path):
     assert shiftroute.solve(Knapsack(capacity=-1), **QUICK).status == "infeasible"
 
 
+def test_auto_passes_on_the_first_methods_parameters():
+    define(methods={"one": lambda instance, run, item: {"items": [item]}})
+    assert shiftroute.solve(Knapsack(), parameters={"item": 3}, **QUICK).trace[0].objective == 1
+
+
+def test_a_method_may_go_on_changing_its_plan_but_not_the_instance():
+    def walk(instance, run):
+        run.offer(plan := Packing(items=[0]))
+        plan.items[0] = run.best.items[0] = 3
+
+    define(methods={"walk": walk, "cheat": lambda instance, run: instance.weights.clear()})
+    assert shiftroute.solve(Knapsack(), "walk").plan.items == [0]
+    with pytest.raises(InputError, match="changed the instance"):
+        shiftroute.solve(Knapsack(), "cheat")
+
+
 def test_a_method_alone_is_enough():
     define(model=None, methods={"first": lambda instance, run: {"items": [0]}})
     result = shiftroute.solve(Knapsack())
@@ -190,6 +206,11 @@ def test_a_method_alone_is_enough():
         ({"spare": 2}, "allows a plan that breaks the rule fit"),
         ({"spare": -2}, "cuts off a valid plan"),
         ({"spare": -8}, "cuts off a valid plan"),
+        ({"model": lambda _: Formulation(pyo.ConcreteModel(), lambda model: 0)}, "must be a function of"),
+        ({"checker": lambda *_: Verdict({"value": float("nan")})}, "give finite numbers by name"),
+        ({"checker": lambda *_: Verdict(3.0)}, "give finite numbers by name"),
+        ({"checker": lambda *_: Verdict({}, violations=["heavy"])}, "list each as Violation"),
+        ({"checker": lambda instance, _: instance.values[9]}, "may name what the instance lacks"),
         ({"sense": pyo.minimize}, "the model's sense is min"),
         ({"model": lambda instance: pyo.ConcreteModel()}, "must return shiftroute.Formulation"),
     ],
@@ -208,6 +229,7 @@ def test_a_model_that_contradicts_the_checker_proves_nothing(mistake, message):
         (type("Clash", (Knapsack,), {"problem": "roster", "__module__": __name__}), {}, "is built in"),
         (Knapsack, {}, "has no way to a plan"),
         (Knapsack, {"sense": "most"}, 'unknown sense "most"'),
+        (Knapsack, {"methods": {"exact": check}, "model": check}, "the model gives the method exact"),
         (Knapsack, {"methods": [check]}, "give a dict by name"),
     ],
 )

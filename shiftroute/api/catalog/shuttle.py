@@ -56,7 +56,7 @@ PROBLEM = Problem[Instance, Plan](
         ),
         "vns-mip": Method(VNS, ENGINE.vns_mip, RepairParameters),
         "lns-vnd": Method(
-            "The thesis's method: LNS for the schedule, and its descent for the tours. No bound.",
+            "The thesis's method: LNS for the schedule, and VND for the tours. No bound.",
             lns_vnd,
             ThesisParameters,
         ),

@@ -70,8 +70,8 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
         cls, instance: Instance, run: Run[Roster], parameters: SearchParameters | None = None
     ) -> Self | None:
         arrays = InstanceArrays(instance, run.reference)
-        for doubt in reversed_runs(arrays):
-            warn(doubt)
+        for warning in reversed_runs(arrays):
+            warn(warning)
         if reasons := (run.reference and clashing_pins(arrays, run.reference.bookings)) or contradictions(
             arrays
         ):

@@ -1,1 +1,1 @@
-"""Compiled search for field-service tasks: ours, and that of the paper in `remde`."""
+"""Compiled search for field-service tasks: ours, and that of Remde et al. (2007), in `baselines`."""

@@ -39,6 +39,7 @@ class Engine(Generic[Instance, H, B, R]):
     """Of the time that `lns-mip` and `vns-mip` have left."""
     relaxes_first: bool = True
     """False if the relaxation takes its first multipliers from the incumbent, and so follows the warm-up."""
+    needs_solver: Callable[[R], bool] = lambda _: True
     draws: int = 4
     """How often a descent tries each neighbourhood. They are random, so one failure says little."""
 
@@ -89,7 +90,7 @@ class Engine(Generic[Instance, H, B, R]):
 
     def _start_repairs(self, instance: Instance, parameters: R, run: Run[Any]) -> tuple[H, B] | None:
         compile_first(self.precompile_repairs or self.precompile, run.budget)
-        if started := self._start(instance, parameters, run, run.threads):
+        if started := self._start(instance, parameters, run, run.threads * self.needs_solver(parameters)):
             heuristic, bounds = started
             if parameters.initial == "heuristic" and not self.relaxes_first:
                 heuristic.warm_up()

@@ -21,6 +21,7 @@ ENGINE = Engine[Instance, RosterHeuristic, RosterBounds, RepairParameters](
     precompile=RosterHeuristic.precompile,
     relaxation_share=0.2,
     relaxes_first=False,
+    needs_solver=lambda parameters: parameters.repair != "dive",
     draws=1,
 )
 

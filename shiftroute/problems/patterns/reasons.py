@@ -56,7 +56,7 @@ def seconds_to_prepare(instance: Instance) -> float:
 def shortfalls(
     instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
 ) -> Iterator[Shortfall]:
-    region = cache(lambda: _Region(InstanceArrays.of(instance), plan, reference))
+    region = cache(lambda: _Explainer(InstanceArrays.of(instance), plan, reference))
 
     def proof(first: int, last: int) -> Obstacle | None:
         return None if region().workable[first:last].any() else Obstacle(*_NO_SHIFT[1:])
@@ -95,7 +95,7 @@ class _Lines(NamedTuple):
     unpinned: Flags
 
 
-class _Region(Margins):
+class _Explainer(Margins):
     @cached_property
     def workable(self) -> Flags:
         """By hour: whether any pattern has a shift then."""

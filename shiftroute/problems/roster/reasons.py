@@ -39,7 +39,7 @@ def seconds_to_prepare(instance: Instance) -> float:
 def shortfalls(
     instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
 ) -> Iterator[Shortfall]:
-    ward, label = cache(partial(_Ward, instance, plan, reference)), cache(instance.horizon.label)
+    explainer, label = cache(partial(_Explainer, instance, plan, reference)), cache(instance.horizon.label)
     shifts = {shift.id: number for number, shift in enumerate(instance.shifts, 1)}
     skills = {None: 0} | {skill.id: number for number, skill in enumerate(instance.skills)}
 
@@ -54,14 +54,17 @@ def shortfalls(
         )
         importance = cover.short * cover.need.under
         return Shortfall(
-            subject, importance, lambda: ward().obstacle(*cell), lambda: ward().insertion_filter(*cell)
+            subject,
+            importance,
+            lambda: explainer().obstacle(*cell),
+            lambda: explainer().insertion_filter(*cell),
         )
 
     short = (cover for cover in cover_of(instance, lines_of(instance, plan)) if cover.short)
     return map(shortfall, sorted(short, key=numbers))
 
 
-class _Ward:
+class _Explainer:
     def __init__(self, instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None) -> None:
         self._arrays, self._reference = InstanceArrays(instance), reference
         self.roster = Roster(self._arrays, *grids_of(self._arrays, plan), cost=0.0)

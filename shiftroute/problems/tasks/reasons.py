@@ -39,7 +39,7 @@ def shortfalls(
     instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
 ) -> Iterator[Shortfall]:
     scheduled = {each.task for each in plan.assignments}
-    day = cache(lambda: _Day(InstanceArrays.of(instance), plan, reference))
+    day = cache(lambda: _Explainer(InstanceArrays.of(instance), plan, reference))
 
     def shortfall(number: int, task: Task) -> Shortfall:
         subject = f"task {quote(task.id)}"
@@ -53,7 +53,7 @@ def shortfalls(
     return (shortfall(number, task) for number, task in enumerate(instance.tasks) if task.id not in scheduled)
 
 
-class _Day(Diaries):
+class _Explainer(Diaries):
     def __init__(self, arrays: InstanceArrays, plan: Plan, reference: ReferencePlan[Plan] | None) -> None:
         super().__init__(arrays, plan)
         self.reference, self.names = reference, [spelt(each.id) for each in self.instance.resources]
@@ -93,7 +93,7 @@ class _Day(Diaries):
 class _Role:
     """One skill of a task, in every gap of the resources that have it."""
 
-    def __init__(self, day: _Day, task: int, role: int) -> None:
+    def __init__(self, day: _Explainer, task: int, role: int) -> None:
         arrays, roads, place = day.arrays, day.arrays.roads, day.arrays.place[[task]]
         self.gaps = gaps = day.gaps_for(int(arrays.skill[role]))
         self.skill, who = day.instance.skills[arrays.skill[role]], gaps.resource
@@ -134,7 +134,7 @@ class _Role:
 
 
 class _Task:
-    def __init__(self, day: _Day, number: int) -> None:
+    def __init__(self, day: _Explainer, number: int) -> None:
         self._day, self._task = day, day.instance.tasks[number]
         self._windows, self._worth = day.arrays.start_windows[number], float(day.arrays.priority[number])
         self.roles = [_Role(day, number, role) for role in day.arrays.roles[number]]

@@ -130,5 +130,5 @@ def _compared(each: Configuration, pairs: Sequence[tuple[list[Row], list[Row]]])
 
 def _proven_better(ours: Sequence[Row], theirs: Sequence[Row], sign: int) -> bool:
     costs = [sign * row.record.objective for row in ours if row.record.objective is not None]
-    floors = [sign * row.record.bound for row in theirs if row.record.bound is not None]
-    return bool(costs and floors) and min(costs) < max(floors) - 1e-6 * abs(max(floors))
+    lower_bounds = [sign * row.record.bound for row in theirs if row.record.bound is not None]
+    return bool(costs and lower_bounds) and min(costs) < max(lower_bounds) - 1e-6 * abs(max(lower_bounds))

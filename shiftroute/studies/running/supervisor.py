@@ -48,9 +48,9 @@ def execute(job: Job, abandoned: Callable[[], bool] = bool) -> tuple[str, Record
         "memory_gb": round(child.peak / 2**30, 3),
         "host": platform.node(),
         "hardware": hardware(),
-        "versions": child.news.get("started", {}),
+        "versions": child.messages.get("started", {}),
     }
-    document = _document(job, outcome, message, facts, child.news.get("result"))
+    document = _document(job, outcome, message, facts, child.messages.get("result"))
     text = dump_json(document | ({"output": printed} if printed else {})) + "\n"
     return text, record_of(document, parsed_instance(job.instance))
 
@@ -70,7 +70,7 @@ def _document(job: Job, outcome: Outcome, message: str, facts: Document, result:
 class _Child:
     def __init__(self, job: Job, output: IO[bytes]) -> None:
         self._job, self.began, self.peak = job, time.monotonic(), 0
-        self.news: dict[str, Any] = {}
+        self.messages: dict[str, Any] = {}
         self._deadline, self._answered = self.began + _SECONDS_TO_START, threading.Event()
         self._process = subprocess.Popen(
             python_command("-m", "shiftroute.studies.running.child"),
@@ -108,7 +108,7 @@ class _Child:
             cast(IO[bytes], self._process.stdin).close()
 
     def _ending(self) -> tuple[Outcome, str]:
-        if result := self.news.get("result"):
+        if result := self.messages.get("result"):
             promised = 1.1 * self._job.settings.seconds + 2
             if result["seconds"] > promised:
                 return (
@@ -118,8 +118,8 @@ class _Child:
             own = (note for note in result["notes"] if note not in (self._job.notices or ()))
             return "finished", next(own, "") if _in_trouble(result) else ""
         for kind in _FAILURES:
-            if kind in self.news:
-                return cast(Outcome, kind), self.news[kind]
+            if kind in self.messages:
+                return cast(Outcome, kind), self.messages[kind]
         with suppress(subprocess.TimeoutExpired):
             self._process.wait(5)
         return _silent_ending(self._process.returncode or 0)
@@ -139,7 +139,7 @@ class _Child:
             pickle.dump(self._job, orders)
             orders.flush()
             for kind, content in map(json.loads, answers):
-                self.news[kind] = content
+                self.messages[kind] = content
                 if kind == "started":
                     self._deadline = time.monotonic() + self._job.guards.seconds_allowed(self._job.settings)
                 elif kind == "compiling":

@@ -36,7 +36,9 @@ ROUTE = record(ints="size", floats="cost waiting")
 # Routes from `used` on are empty. `cost` is the sum over the routes.
 TOTALS = record(ints="used banked", floats="cost")
 # A position in an order of stops that is being timed: see `timing` and `waiting`.
-SLOT = record(ints="node mate via via_mate", floats="leg offset slack early late time pull press hold reach")
+SLOT = record(
+    ints="node mate via via_mate", floats="leg offset slack early late time excess leg_flow ride_flow reach"
+)
 CHOICE = record(ints="route pickup_after delivery_after", floats="cost blink effort")
 TALLY = record(ints="pending touched")
 

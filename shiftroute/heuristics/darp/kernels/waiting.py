@@ -1,7 +1,7 @@
 """Minimum-waiting schedule of a fixed route, by successive shortest paths on the dual of its LP.
 
 The dual is a minimum-cost flow. A stop's waiting cost is its excess, and the edge of a window is a sink.
-`press` is the flow on the arc to the next stop, and `hold` that on the ride-time arc to its mate. An
+`leg_flow` is the flow on the arc to the next stop, and `ride_flow` that on the ride-time arc to its mate. An
 augmenting path seldom passes more than a few stops.
 """
 
@@ -16,7 +16,7 @@ def least_waiting(data: ProblemData, line: Line, count: int) -> float:
     """Sets each slot's `time`, and returns what the passengers' waiting then costs."""
     for index in range(count):
         slot = line.slots[index]
-        slot.time, slot.pull = slot.early, -data.nodes[slot.node].price
+        slot.time, slot.excess = slot.early, -data.nodes[slot.node].price
     _balance(line, count)
     cost = 0.0
     for index in range(count):
@@ -31,7 +31,7 @@ def shorten_rides(data: ProblemData, line: Line, count: int) -> None:
     """After `least_waiting`: moves the stops where waiting is free, so that passengers ride least."""
     for index in range(count):
         slot = line.slots[index]
-        slot.pull = data.nodes[slot.node].boarding
+        slot.excess = data.nodes[slot.node].boarding
         if data.nodes[slot.node].price:
             slot.early = slot.late = slot.time
     _balance(line, count)
@@ -41,14 +41,14 @@ def shorten_rides(data: ProblemData, line: Line, count: int) -> None:
 def _balance(line: Line, count: int) -> None:
     slots = line.slots
     for index in range(count):
-        slots[index].press, slots[index].hold, slots[index].reach = 0.0, 0.0, math.inf
+        slots[index].leg_flow, slots[index].ride_flow, slots[index].reach = 0.0, 0.0, math.inf
     for source in range(count):
-        while slots[source].pull:
-            way = 1 if slots[source].pull > 0 else -1
-            obstacle = _push(line, count, source, way)
-            if obstacle == source:
+        while slots[source].excess:
+            way = 1 if slots[source].excess > 0 else -1
+            sink = _push(line, count, source, way)
+            if sink == source:
                 break
-            _pass_on_force(line, source, obstacle, way)
+            _augment(line, source, sink, way)
 
 
 @helper
@@ -56,21 +56,21 @@ def _push(line: Line, count: int, source: int, way: int) -> int:
     """Moves the source, with all that it takes along, until one of them cannot go on. Returns that one."""
     slots, reached = line.slots, line.reached
     reached[0], slots[source].reach = source, 0.0
-    found, done, travel, obstacle = 1, 0, math.inf, source
+    found, done, travel, sink = 1, 0, math.inf, source
     while done < found:
         index = _take_nearest(line, done, found)
         slot, done = slots[index], done + 1
         if slot.reach >= travel:
             break
         room = slot.late - slot.time if way > 0 else slot.time - slot.early
-        stops_at = slot.reach + (0.0 if slot.pull * way < 0 else max(0.0, room))
+        stops_at = slot.reach + (0.0 if slot.excess * way < 0 else max(0.0, room))
         if stops_at < travel:
-            travel, obstacle = stops_at, index
+            travel, sink = stops_at, index
         found = _reach_on(line, count, index, way, found)
     for rank in range(found):
         slot = slots[reached[rank]]
         slot.time, slot.reach = slot.time + way * max(0.0, travel - slot.reach), math.inf
-    return obstacle
+    return sink
 
 
 @helper
@@ -89,13 +89,13 @@ def _reach_on(line: Line, count: int, index: int, way: int, found: int) -> int:
     ahead, behind, mate = index + way, index - way, slot.mate
     if 0 <= ahead < count:
         found = _relax(line, index, ahead, abs(slots[ahead].time - slot.time), False, found)
-    if 0 <= behind < count and slots[min(index, behind)].press:
+    if 0 <= behind < count and slots[min(index, behind)].leg_flow:
         found = _relax(line, index, behind, 0.0, False, found)
     if mate != NOBODY and (mate - index) * way < 0:
         found = _relax(
             line, index, mate, max(0.0, slot.slack - abs(slots[mate].time - slot.time)), True, found
         )
-    elif mate != NOBODY and slots[min(index, mate)].hold:
+    elif mate != NOBODY and slots[min(index, mate)].ride_flow:
         found = _relax(line, index, mate, 0.0, True, found)
     return found
 
@@ -112,28 +112,28 @@ def _relax(line: Line, index: int, other: int, play: float, as_mate: bool, found
 
 
 @helper
-def _pass_on_force(line: Line, source: int, obstacle: int, way: int) -> None:
+def _augment(line: Line, source: int, sink: int, way: int) -> None:
     """Augments by the source's excess, or by the path's residual capacity if that is less."""
-    slots, force = line.slots, abs(line.slots[source].pull)
-    if slots[obstacle].pull * way < 0:
-        force = min(force, abs(slots[obstacle].pull))
-    index = obstacle
+    slots, amount = line.slots, abs(line.slots[source].excess)
+    if slots[sink].excess * way < 0:
+        amount = min(amount, abs(slots[sink].excess))
+    index = sink
     while index != source:
         slot = slots[index]
         link, forwards = slots[min(index, slot.via)], (index - slot.via) * way > 0
         if slot.via_mate and forwards:
-            force = min(force, link.hold)
+            amount = min(amount, link.ride_flow)
         elif not slot.via_mate and not forwards:
-            force = min(force, link.press)
+            amount = min(amount, link.leg_flow)
         index = slot.via
-    index = obstacle
+    index = sink
     while index != source:
         slot = slots[index]
-        link, change = slots[min(index, slot.via)], force if (index - slot.via) * way > 0 else -force
+        link, change = slots[min(index, slot.via)], amount if (index - slot.via) * way > 0 else -amount
         if slot.via_mate:
-            link.hold -= change
+            link.ride_flow -= change
         else:
-            link.press += change
+            link.leg_flow += change
         index = slot.via
-    slots[source].pull -= way * force
-    slots[obstacle].pull += way * force
+    slots[source].excess -= way * amount
+    slots[sink].excess += way * amount

@@ -51,20 +51,22 @@ def _greedy_roster(instance: Instance, run: Run[Roster]) -> RosterHeuristic | No
 
 def _assign_greedily(local_search: RosterSearch, budget: Budget, rng: Generator) -> None:
     """Demand in order of priority, each skill from those who rank it highest; then the shifts still owed."""
-    instance_arrays, arrays = local_search.arrays, (local_search.data, local_search.state, local_search.trial)
+    arrays, buffers = local_search.arrays, (local_search.data, local_search.state, local_search.trial)
     own_skills, counts = local_search.data.skills["number"], local_search.data.employees["skills"]
-    priorities = np.array([skill.priority for skill in instance_arrays.instance.skills] or [1])
+    priorities = np.array([skill.priority for skill in arrays.instance.skills] or [1])
     for priority in np.unique(priorities)[::-1]:
         for rank in range(counts.max()):
             for employee in rng.permutation(np.flatnonzero(counts > rank)):
                 if priorities[skill := own_skills[employee, rank]] == priority and not budget.out_of_time():
-                    kernels.assign_in_turn(*arrays, _offers(local_search, employee, rank, [skill], rng), True)
-    for employee in rng.permutation(instance_arrays.staff):
+                    kernels.assign_in_turn(
+                        *buffers, _offers(local_search, employee, rank, [skill], rng), True
+                    )
+    for employee in rng.permutation(arrays.staff):
         if not budget.out_of_time():
             offers = _offers(
                 local_search, employee, BEST_SKILL, own_skills[employee, : counts[employee]].tolist(), rng
             )
-            kernels.assign_in_turn(*arrays, offers, False)
+            kernels.assign_in_turn(*buffers, offers, False)
 
 
 def _offers(
