@@ -176,7 +176,7 @@ def run_bound(instance: BaseInstance, request: Request) -> Bound:
 
 def _beside_given_plan(result: Result, objective: float | None, tolerance: Tolerance) -> float | None:
     """A plan that keeps every limit exactly has been compared with the bound already."""
-    if objective is None:
+    if objective is None or (result.bound is None and result.status != "infeasible"):
         return result.bound
     try:
         beyond_any = math.inf if result.sense == "min" else -math.inf

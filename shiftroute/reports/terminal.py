@@ -51,6 +51,8 @@ def _change_lines(changes: Sequence[Change]) -> Iterator[str]:
 def bound_lines(proof: Bound) -> Iterator[str]:
     if proof.infeasible:
         yield "Status  infeasible"
+    elif proof.bound is None:
+        yield "No bound was proven in time."
     if proof.objective is not None:
         yield f"{objective_name(proof.sense):<8}{number(proof.objective)} (the given plan)"
     yield from _proof_lines(proof)

@@ -125,6 +125,7 @@ def test_a_day_without_visits_costs_nothing(method):
     assert (result.status, result.objective, result.gap) == ("optimal", 0, 0)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(6))
 def test_auto_meets_the_proven_optimum_of_tiny_instances(seed):
     instance = shiftroute.generate("homecare", "tiny", seed=seed, options={"window": 60 * (seed % 2)})

@@ -5,6 +5,7 @@ import json
 import runpy
 import shutil
 import subprocess
+import time
 from datetime import date
 
 import pyomo.environ as pyo
@@ -16,6 +17,7 @@ from shiftroute import Formulation, InputError, Verdict, Violation
 from shiftroute.api import user_code
 from shiftroute.api.catalog import BUILT_IN_PROBLEMS, PROBLEMS
 from shiftroute.api.problem_files import SOURCES, load_problem_file
+from shiftroute.cli import options
 from shiftroute.cli.main import app
 from tests.support.bounds import assert_bounded
 from tests.support.days import PROGRAM, ROOT, SAMPLES
@@ -44,6 +46,7 @@ def day(tmp_path, monkeypatch):
 
 
 def command(*arguments):
+    options.STARTED = time.monotonic()  # as in a new process
     return CliRunner().invoke(app, [*arguments, "--problem", str(EXAMPLE)])
 
 
@@ -192,6 +195,12 @@ def test_a_method_may_go_on_changing_its_plan_but_not_the_instance():
         shiftroute.solve(Knapsack(), "cheat")
 
 
+def test_a_plan_has_no_gap_if_time_ends_before_any_bound():
+    define()
+    proof = shiftroute.bound(Knapsack(), 1e-9, plan={"items": [0]})
+    assert (proof.objective, proof.bound, proof.gap) == (10, None, None)
+
+
 def test_a_method_alone_is_enough():
     define(model=None, methods={"first": lambda instance, run: {"items": [0]}})
     result = shiftroute.solve(Knapsack())
@@ -238,6 +247,7 @@ def test_a_faulty_definition_is_an_input_error(instance, more, message):
         shiftroute.define_problem(instance, Packing, check, **more)
 
 
+@pytest.mark.slow
 def test_the_example_study_runs_and_an_edit_of_the_problem_reruns_it(tmp_path):
     for name in ("own_problem.py", "own_problem.toml"):
         shutil.copy(EXAMPLE.with_name(name), tmp_path)

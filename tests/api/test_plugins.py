@@ -116,6 +116,7 @@ def test_a_method_passes_on_a_bound_only_if_it_is_for_the_same_instance():
     assert exactly(street({"places.2.x": 31})).bound is None
 
 
+@pytest.mark.slow
 def test_the_command_line_takes_functions_from_a_file(tmp_path):
     (tmp_path / "ops.py").write_text(
         "def first(instance, plan, size, rng):\n    return [visit.id for visit in instance.visits[:3]]\n"

@@ -100,6 +100,7 @@ def test_a_converted_model_has_the_optimum_and_none_of_the_user_s_text(tmp_path,
     assert "secret" not in model.read_text()
 
 
+@pytest.mark.slow
 def test_convert_to_json_keeps_the_optimum(tmp_path):
     run("convert", SAMPLES / "hhcrsp.txt", tmp_path / "own.json")
     assert json.loads(run("solve", tmp_path / "own.json", "--json").stdout)["objective"] == pytest.approx(

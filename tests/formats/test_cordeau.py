@@ -91,6 +91,7 @@ def test_a_solution_file_may_name_the_depots_but_no_other_node(tmp_path):
         shiftroute.check(instance, file)
 
 
+@pytest.mark.slow
 def test_an_exported_plan_is_checked_and_bounded_by_the_commands(tmp_path):
     exported = tmp_path / "best.json"
     result = json.loads(run("solve", SAMPLE, "--json", "--export", exported).stdout)

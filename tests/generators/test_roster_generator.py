@@ -12,6 +12,7 @@ def test_the_paper_size_is_the_papers_and_a_seed_fixes_it():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("size", "seeds"), [("tiny", 60), ("small", 15), ("paper", 2)])
 def test_every_seed_has_a_valid_roster(size, seeds):
     for seed in range(seeds):
@@ -24,6 +25,7 @@ def test_the_weights_make_the_five_fitnesses_count_alike():
     assert soft_cost == pytest.approx(1000 * sum(1 - each for each in result.fitness.values()), rel=1e-3)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("rule", ["split_rest", "shift_spread", "weekday_spread", "headcount"])
 def test_each_rule_pulls_against_the_others(rule):
     """Without the rule, its own fitness falls and the other rules cost less."""

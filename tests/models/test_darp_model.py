@@ -73,6 +73,7 @@ def test_pricing_proves_what_listing_every_fragment_does(monkeypatch, seed):
     assert priced.bound_source.startswith(("fragment", "assignment"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(100))
 def test_the_cheap_bounds_are_in_order_below_the_optimum(monkeypatch, seed):
     instance, optimum = rides_and_optimum(seed)

@@ -106,6 +106,7 @@ def test_a_dive_improves_a_construction_to_near_the_bound():
     )
 
 
+@pytest.mark.slow
 def test_branch_and_price_alone_proves_a_published_optimum(mankowska):
     instance = shiftroute.read(mankowska["B1"]["path"])
     result = shiftroute.solve(instance, "exact", time_limit=200, parameters={"formulation": "columns"})

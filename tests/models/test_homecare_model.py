@@ -85,6 +85,7 @@ def test_a_user_can_add_a_constraint_and_read_the_plan():
     ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NEIGHBOURHOODS)
 def test_a_repair_is_never_worse_moves_only_freed_roles_and_often_helps(name):
     improved = 0

@@ -108,6 +108,7 @@ def test_each_ending_is_told_apart(solver, program, statuses, bound):
     assert outcome.bound == pytest.approx(bound)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", ["highs", *STEERABLE])
 def test_a_node_limit_is_kept_and_counted_and_a_seed_of_any_size_steers_the_search(solver):
     program = market_split()
@@ -122,6 +123,7 @@ def test_a_node_limit_is_kept_and_counted_and_a_seed_of_any_size_steers_the_sear
     assert any(not np.array_equal(first.answer, other.answer) for other in others)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", [*STEERABLE, GLPK])
 def test_a_time_limit_leaves_a_solution_and_no_proof(solver):
     program = market_split()

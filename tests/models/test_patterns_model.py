@@ -98,6 +98,7 @@ def test_mip_repairs_improve_a_plain_start_within_the_caps(method):
     assert {event.operator for event in result.trace} & {"days", *NEIGHBOURHOODS, "ersr-mip"}
 
 
+@pytest.mark.slow
 def test_a_model_that_is_too_large_is_refused_but_still_gets_a_bound():
     instance = shiftroute.generate("patterns", "paper", options={"preferred_only": False})
     with pytest.raises(shiftroute.InputError, match="size limit of 1,000,000"):
@@ -109,6 +110,7 @@ def test_a_model_that_is_too_large_is_refused_but_still_gets_a_bound():
     assert "so the bound is a relaxation's" in result.notes[0]
 
 
+@pytest.mark.slow
 def test_the_size_limit_counts_the_pieces_of_supply():
     skills = [f"skill-{index}" for index in range(50)]
     instance = valley(

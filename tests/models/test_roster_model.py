@@ -102,11 +102,13 @@ def test_column_generation_proves_a_published_optimum(benchmarks):
     assert result.bound_source != "mip"
 
 
+@pytest.mark.slow
 def test_counting_caps_lifts_a_bound_that_caps_as_rows_leave_weak(benchmarks):
     instance = shiftroute.read(benchmarks / "curtois/instances/Instance9.txt")
     assert 400 < shiftroute.solve(instance, iterations=4000, threads=1).bound <= 439
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("repair", ["mip", "dive"])
 @pytest.mark.parametrize("method", ["lns-mip", "vns-mip"])
 def test_each_kind_of_repair_improves_a_plain_construction(method, repair):

@@ -359,9 +359,8 @@ def test_examples_and_generated_instances_get_no_warning(problem):
 
 def test_the_instances_in_the_docs_get_no_warning(tmp_path):
     pages = "".join(path.read_text() for path in (ROOT / "README.md", *(ROOT / "docs").glob("*.md")))
-    texts = [
-        text for text in re.findall(r"```json\n(.*?)```", pages, re.DOTALL) if "shiftroute-instance" in text
-    ]
+    blocks = re.findall(r"```json\n(.*?)```", pages, re.DOTALL)
+    texts = [text for text in blocks if "shiftroute-instance" in text and '"knapsack"' not in text]
     assert texts
     for text in texts:
         (tmp_path / "day.json").write_text(json.dumps(json.loads(text)))

@@ -31,6 +31,7 @@ def test_instances_are_selected_by_name_group_or_glob():
         benchmark.select("H1")
 
 
+@pytest.mark.slow
 def test_a_folder_of_toptw_files_takes_a_rounding_and_its_results_say_which(tmp_path):
     (tmp_path / "days").mkdir()
     (tmp_path / "days" / "one.txt").write_text((SAMPLES / "toptw.txt").read_text())

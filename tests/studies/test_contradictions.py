@@ -81,6 +81,7 @@ def test_every_bound_meets_every_plan_and_listed_value(problem, records, listed,
     assert [words in each for each in found] == [True] * bool(words)
 
 
+@pytest.mark.slow
 def test_a_study_with_a_false_bound_says_so_at_the_top_and_exits_1(tmp_path):
     methods = """
     description = "About this study."

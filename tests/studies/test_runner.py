@@ -91,6 +91,7 @@ def _is_alive(process):
         return False
 
 
+@pytest.mark.slow
 def test_a_change_reruns_only_what_it_touches(tmp_path):
     def new_runs(parameters):
         text = f"methods = [{{method = 'mine.py:serve', parameters = {{{parameters}}}}}]"
@@ -129,6 +130,7 @@ def test_an_interrupted_run_is_repeated_and_a_glob_skips_the_output(tmp_path):
     assert again["result"] == first["result"]
 
 
+@pytest.mark.slow
 def test_runs_that_need_all_cores_never_overlap(tmp_path):
     text = "seeds = 2\nmethods = [{method = 'mine.py:serve', parameters.pause = 0.5}]"
     text += f"\nthreads = {available_cores()}"
@@ -136,6 +138,7 @@ def test_runs_that_need_all_cores_never_overlap(tmp_path):
     assert calls_in(tmp_path, "ended")[0][2] < calls_in(tmp_path)[1][2]
 
 
+@pytest.mark.slow
 def test_a_busy_folder_is_refused_and_ctrl_c_keeps_the_finished_runs(tmp_path):
     study = write_study(tmp_path, "methods = [{method = 'mine.py:serve', parameters.pause = [0, 100]}]")
     command = [*PROGRAM, "bench", study, "--out", tmp_path / "out", "--jobs", "1"]
