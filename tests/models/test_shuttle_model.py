@@ -27,6 +27,8 @@ def joint_optimum(instance):
 
 def relaxation_bound(instance, steps=150):
     heuristic = heuristic_of(instance)
+    if not heuristic.arrays.eligible.any():  # a run settles this before any relaxation
+        return shiftroute.solve(instance, iterations=1).bound
     prove_by_relaxation(heuristic, relaxation.prove_by_hours(heuristic), Budget(iterations=steps))
     return heuristic.run.incumbent.bound
 
