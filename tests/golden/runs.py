@@ -14,6 +14,7 @@ from functools import cache
 from multiprocessing import get_context
 from pathlib import Path
 
+import llvmlite.binding
 import numpy as np
 
 import shiftroute
@@ -93,6 +94,7 @@ def machine():
     libraries = {name: version for name, version in versions().items() if name != "shiftroute"}
     return libraries | {
         "machine": platform.machine(),
+        "processor": llvmlite.binding.get_host_cpu_name(),
         "simd": np.show_config("dicts")["SIMD Extensions"]["found"],
     }
 
