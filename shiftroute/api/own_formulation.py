@@ -28,7 +28,7 @@ from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.plugins import Destroy
 from shiftroute.search.result import Event, oriented
 from shiftroute.search.run import Run
-from shiftroute.search.tolerance import Tolerance
+from shiftroute.search.tolerance import SOLVER_TOLERANCE, Tolerance
 
 _SHARE_FOR_THE_FIRST_METHOD = 0.2
 
@@ -53,18 +53,20 @@ class ModelMethod:
         if run.budget.out_of_time():
             return
         with leaving_unchanged(instance, "the model or its neighbourhoods"):
-            link = _Link(instance, self.build(instance, context.best), run)
-            groups = self.groups(instance, link.read.model) if self.groups else None
+            adapter = _ModelAdapter(instance, self.build(instance, context.best), run)
+            groups = self.groups(instance, adapter.read.model) if self.groups else None
         try:
-            link.search("lns" if self.name == "auto" else self.name.removesuffix("-mip"), groups, parameters)
+            adapter.search(
+                "lns" if self.name == "auto" else self.name.removesuffix("-mip"), groups, parameters
+            )
         except FalseProof:
-            best = oriented(run.incumbent.objective, link.read.sense)
+            best = oriented(run.incumbent.objective, adapter.read.sense)
             raise InputError(
                 f"the model cuts off a valid plan, or rates it worse than the checker's {best:g}; correct it"
             ) from None
 
 
-class _Link:
+class _ModelAdapter:
     """Passes the model's solutions to the run as checked plans, and its bounds as they are."""
 
     def __init__(self, instance: BaseInstance, formulation: Formulation[Any], run: Run[Checked]) -> None:
@@ -105,11 +107,12 @@ class _Link:
             plan = self._held_plan()
         verdict = check(self._instance, plan)
         cost = oriented(verdict.objective, self.read.sense) or 0.0
-        for broken in verdict.violations:
+        if not verdict.feasible:
+            broken = verdict.violations[0]
             raise InputError(
                 f"the model allows a plan that breaks the rule {broken.rule}: {broken.message}; correct it"
             )
-        if cost > point.cost + 1e-5 * max(1.0, abs(cost)) and not self._run.incumbent.notes:
+        if cost > point.cost + SOLVER_TOLERANCE * max(1.0, abs(cost)) and not self._run.incumbent.notes:
             self._run.incumbent.notes.append(
                 "the model rates a plan better than the checker does, so its bound is weak"
             )

@@ -98,8 +98,10 @@ def _name_of_problem(instance: Any, plan: Any) -> str:
         raise InputError(f'{instance.__name__} needs a name in small letters, as in: problem = "bin-packing"')
     if name in BUILT_IN_PROBLEMS:
         raise InputError(f"problem: {quote(name)} is built in; choose another name")
-    for taken in instance.model_fields.keys() & HEADER:
-        raise InputError(f"{instance.__name__}.{taken}: the header of a file has this key; rename the field")
+    if taken := instance.model_fields.keys() & HEADER:
+        raise InputError(
+            f"{instance.__name__}.{min(taken)}: the header of a file has this key; rename the field"
+        )
     return name
 
 
@@ -119,8 +121,8 @@ def _on_the_model(
 
         ModelMethod(name, build, groups, first if name == "auto" else None)(instance, parameters, run)
 
-    for taken in own.keys() & _MIP_METHODS.keys() - {"auto"}:
-        raise InputError(f"methods: the model gives the method {taken}; choose another name")
+    if taken := own.keys() & (_MIP_METHODS.keys() - {"auto"}):
+        raise InputError(f"methods: the model gives the method {min(taken)}; choose another name")
     first = next(iter(own.values()), None)
     both = (
         create_model("Parameters", __base__=(ModelParameters, first.parameters)) if first else ModelParameters

@@ -2,8 +2,6 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from dataclasses import replace
-from functools import partial
 from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
@@ -33,16 +31,21 @@ class Driver(Heuristic[S], Generic[Instance, Parameters, S]):
         """Builds the arrays, and offers any warm start. None if that settles the instance."""
 
     @classmethod
-    def open(cls, instance: Instance, run: Run[S], precompile: Callable[[], None]) -> Self | None:
-        """For a baseline, which has its own kernels and construction."""
+    def open(
+        cls,
+        instance: Instance,
+        run: Run[S],
+        precompile: Callable[[], None],
+        parameters: Parameters | None = None,
+    ) -> Self | None:
+        """Compiles, and prepares. A baseline gives its own `precompile`, and no parameters."""
         compile_first(precompile, run.budget)
-        return cls.prepare(instance, run)
+        return cls.prepare(instance, run, parameters)
 
     @classmethod
     def solve(cls, instance: Instance, parameters: Parameters, run: Run[S]) -> None:
         """The method `heuristic`."""
-        compile_first(cls.precompile, run.budget)
-        if heuristic := cls.prepare(instance, run, parameters):
+        if heuristic := cls.open(instance, run, cls.precompile, parameters):
             heuristic.construct()
             if not run.incumbent.proven_infeasible:
                 heuristic.improve()
@@ -57,10 +60,10 @@ class Driver(Heuristic[S], Generic[Instance, Parameters, S]):
 
     def on_threads(self, work: Callable[[Budget, Generator], None], budget: Budget, count: int = 0) -> None:
         """By default on all. Each gets its own copy of the budget."""
-        streams = self._streams(count or self.run.threads)
-        self.run.side_by_side([partial(work, replace(budget), rng) for rng in streams])
+        self.run.on_all_threads(work, budget, self._streams(count or self.run.threads))
 
     def _streams(self, threads: int) -> Sequence[Generator]:
+        """A random stream for each search that is to run."""
         return self.run.rng.spawn(threads)
 
 

@@ -31,9 +31,16 @@ class Run(Generic[S]):
     reference: ReferencePlan[Any] | None = None
     """The plan that the user gave. It is `start` too, if it keeps every rule and pin."""
 
-    def on_all_threads(self, work: Callable[[Budget, np.random.Generator], object], budget: Budget) -> None:
-        """Each thread gets its own copy of the budget, and its own random numbers."""
-        self.side_by_side([partial(work, replace(budget), rng) for rng in self.rng.spawn(self.threads)])
+    def on_all_threads(
+        self,
+        work: Callable[[Budget, np.random.Generator], object],
+        budget: Budget,
+        streams: Sequence[np.random.Generator] = (),
+    ) -> None:
+        """Each thread gets its own copy of the budget, and its own random numbers, or one of `streams`."""
+        self.side_by_side(
+            [partial(work, replace(budget), rng) for rng in streams or self.rng.spawn(self.threads)]
+        )
 
     @contextmanager
     def despite_solver_errors(self) -> Iterator[None]:

@@ -10,7 +10,7 @@ from shiftroute.errors import FalseProof
 OPTIMAL_GAP = 1e-6
 _SHARE_OF_A_UNIT = 1e-3
 # How far a solver's own tolerances can lift a bound above the optimum, as a share of it.
-_SOLVER_TOLERANCE = 1e-5
+SOLVER_TOLERANCE = 1e-5
 
 
 def improves(cost: float, on: float) -> bool:
@@ -58,7 +58,7 @@ class Tolerance:
         One that passes the cost by more than a solver's tolerance is a bug. One that passes it by half a unit
         has shown itself too inexact to prove the plan optimal, so that tolerance is taken off.
         """
-        allowance = _SOLVER_TOLERANCE * max(1.0, abs(cost))
+        allowance = SOLVER_TOLERANCE * max(1.0, abs(cost))
         if bound > cost + allowance:
             raise FalseProof(f"the bound {bound!r} passes the cost {cost!r} of a valid plan")
         return bound - 2 * allowance if bound > cost + self.unit / 2 else min(bound, cost)

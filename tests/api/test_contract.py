@@ -14,19 +14,12 @@ from shiftroute.api.catalog import PROBLEMS
 from shiftroute.api.replanning import TAKE_PINS
 from shiftroute.errors import InternalError
 from shiftroute.problems.homecare.schedule import Schedule
+from tests.golden.runs import ONLY_TINY
 from tests.support.bounds import assert_bounded
 from tests.support.days import SAMPLES, STREET_ROUNDS, plan_of, street
 from tests.support.random_days import random_day, with_fixed_starts
 
 SIGNS = {"min": 1, "max": -1}
-# The root node of some small MIPs takes minutes, and a short descent may not fit a small fleet.
-ONLY_TINY = {
-    ("roster", "exact"),
-    ("tasks", "exact"),
-    ("patterns", "exact"),
-    ("darp", "vnd"),
-    ("shuttle", "lns-vnd"),
-}
 
 every_method = pytest.mark.parametrize(
     ("problem", "method"),
@@ -47,7 +40,7 @@ def without_times(result):
 
 @every_method
 def test_a_result_is_checked_consistent_and_repeats_exactly(problem, method):
-    instance = shiftroute.generate(problem, "tiny" if (problem, method) in ONLY_TINY else "small", seed=3)
+    instance = shiftroute.generate(problem, "tiny" if f"{problem}/{method}" in ONLY_TINY else "small", seed=3)
     limits = {"iterations": 6 if method.endswith("-mip") else 12, "threads": 1}
     result, again = (shiftroute.solve(instance, method, seed=5, **limits) for _ in range(2))
     verdict = shiftroute.check(instance, json.loads(json.dumps(result.to_dict())))

@@ -40,6 +40,7 @@ class Engine(Generic[Instance, H, B, R]):
     relaxes_first: bool = True
     """False if the relaxation takes its first multipliers from the incumbent, and so follows the warm-up."""
     needs_solver: Callable[[R], bool] = lambda _: True
+    """Whether repairs with these parameters call a MIP solver, whose processes then start early."""
     draws: int = 4
     """How often a descent tries each neighbourhood. They are random, so one failure says little."""
 
