@@ -6,8 +6,8 @@ from pathlib import Path
 from typing import Any
 
 from shiftroute.api.catalog import (
-    BUILT_IN_PROBLEMS,
     PROBLEMS,
+    WORKFORCE_PROBLEMS,
     find_problem,
     required,
 )
@@ -19,6 +19,7 @@ from shiftroute.api.recognition import (
     OWN_FORMAT,
     SHEETS,
     instance_format,
+    model_format,
     public_formats,
     refusal,
     unrecognised,
@@ -64,14 +65,14 @@ def _read(path: Path, format: str | None, toptw_options: dict[str, int | None]) 
             _refuse(toptw_options, SHEETS)
             from shiftroute.formats.sheets.instances import open_instance
 
-            return open_instance(path, BUILT_IN_PROBLEMS, _layout)
+            return open_instance(path, WORKFORCE_PROBLEMS, _layout)
         try:
             document = Document.open(path)
         except NotTextError as error:
             raise unrecognised(f"it is {error.kind}") from None
         if format == SHEETS:
             raise InputError("is neither a workbook nor a folder; leave out --format")
-        if not (format := format or instance_format(document)):
+        if not (format := format or model_format(document, path) or instance_format(document)):
             raise refusal(document, path)
         reader = None if format == OWN_FORMAT else resolved(public_formats()[format])
         if reader and getattr(reader, "TAKES_RESOURCES", False):

@@ -46,16 +46,29 @@ def runnable(problem: Problem[Any, Any], method: AnyFunction) -> Runnable:
     return Runnable(name_of(function), parameters_of(function, 2), lambda: partial(run_own_method, function))
 
 
-def plugins_for(instance: object, method: str, destroy: AnyDestroy, accept: AnyFunction | None) -> Plugins:
-    given = listed(destroy)
-    if (given or accept) and method not in _TAKE_PLUGINS:
-        raise InputError(f"{method} takes no destroy operator or acceptance rule; use lns-mip or vns-mip")
-    own = [function_of(each, "destroy", "instance, plan, size, rng") for each in given if each != BUILT_IN]
+def plugins_for(
+    instance: object, method: str, destroy: AnyDestroy, accept: AnyFunction | None, repair: AnyDestroy = ()
+) -> Plugins:
+    """What a repair operator returns is yet to be checked."""
+    if (listed(destroy) or accept or listed(repair)) and method not in _TAKE_PLUGINS:
+        raise InputError(
+            f"{method} takes no destroy operator, repair operator or acceptance rule; use lns-mip or vns-mip"
+        )
+    destroyers, built_in = own_operators(destroy, "destroy", "instance, plan, size, rng")
+    repairers, mip_repair = own_operators(repair, "repair", "instance, plan, parts, rng")
     return Plugins(
-        destroy=[(name_of(each), partial(each, instance)) for each in own],
-        built_in=not own or BUILT_IN in given,
+        destroy=[(name_of(each), partial(each, instance)) for each in destroyers],
+        built_in=built_in,
         accept=acceptance_of(accept),
+        repair=[(name_of(each), partial(each, instance)) for each in repairers],
+        mip_repair=mip_repair,
     )
+
+
+def own_operators(given: AnyDestroy, role: str, arguments: str) -> tuple[list[Function], bool]:
+    """The user's functions, and whether the built-in operators take part too."""
+    own = [function_of(each, role, arguments) for each in listed(given) if each != BUILT_IN]
+    return own, not own or BUILT_IN in listed(given)
 
 
 def listed(destroy: AnyDestroy) -> list[AnyFunction]:

@@ -7,12 +7,12 @@ from typing import Any
 
 from numpy.random import Generator
 
-from shiftroute.api.catalog import problem_of
+from shiftroute.api.catalog import sense_of
 from shiftroute.api.catalog.problem import Method
 from shiftroute.api.instances import as_plan, check
 from shiftroute.api.methods import BUILT_IN, AnyFunction
 from shiftroute.api.own_method import Checked, Context, leaving_unchanged
-from shiftroute.api.own_model import neighbourhoods_of
+from shiftroute.api.own_model import toolkit_for
 from shiftroute.api.user_code import Function
 from shiftroute.errors import FalseProof, InputError, find
 from shiftroute.formats.text import naming
@@ -28,6 +28,7 @@ from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.plugins import Destroy
 from shiftroute.search.result import Event, oriented
 from shiftroute.search.run import Run
+from shiftroute.search.tally import OperatorUse
 from shiftroute.search.tolerance import SOLVER_TOLERANCE, Tolerance
 
 _SHARE_FOR_THE_FIRST_METHOD = 0.2
@@ -42,7 +43,7 @@ class ModelMethod:
     """It runs first, to give the model a start."""
 
     def __call__(self, instance: BaseInstance, parameters: ModelParameters, run: Run[Checked]) -> None:
-        prestart(run.threads)
+        prestart(run.threads, for_pyomo=False)
         context = Context(instance, run, self.name)
         if self.first:
             own = {name: getattr(parameters, name) for name in self.first.parameters.model_fields}
@@ -60,7 +61,7 @@ class ModelMethod:
                 "lns" if self.name == "auto" else self.name.removesuffix("-mip"), groups, parameters
             )
         except FalseProof:
-            best = oriented(run.incumbent.objective, adapter.read.sense)
+            best = oriented(run.incumbent.objective, adapter.read.sense) or 0.0
             raise InputError(
                 f"the model cuts off a valid plan, or rates it worse than the checker's {best:g}; correct it"
             ) from None
@@ -72,7 +73,7 @@ class _ModelAdapter:
     def __init__(self, instance: BaseInstance, formulation: Formulation[Any], run: Run[Checked]) -> None:
         self._instance, self._formulation, self._run = instance, formulation, run
         self.read, self._lock = ReadModel(formulation.model), threading.Lock()
-        if self.read.sense != (sense := problem_of(instance).sense):
+        if self.read.sense != (sense := sense_of(instance)):
             raise InputError(
                 f"the model's sense is {self.read.sense}, and the problem's {sense}; make them alike"
             )
@@ -84,12 +85,16 @@ class _ModelAdapter:
         read, run, plugins = self.read, self._run, self._run.plugins
         destroy: list[AnyFunction] = [self._by_keys(*each, groups) for each in plugins.destroy]
         destroy += [BUILT_IN] * bool(destroy and plugins.built_in)
-        neighbourhoods = neighbourhoods_of(
-            read, groups if plugins.built_in else None, destroy, parameters, self._lock
-        )
+        if plugins.repair:
+            raise InputError(
+                "repair: a model cannot be set from a plan; write the repair as a method, or use solve_model"
+            )
+        toolkit = toolkit_for(read, groups if plugins.built_in else None, destroy, (), parameters, self._lock)
         on_the_model: Run[Any] = replace(run, incumbent=self._own)  # type: ignore[arg-type]
         mip = MipSearch(read.program, lambda column: read.variables[column].name, parameters, on_the_model)
-        search_model(mip, loop, neighbourhoods, read.first_values)
+        search_model(mip, loop, toolkit, read.first_values)
+        for name, use in self._own.tally.by_operator().items():  # the gains are those of the checked plans
+            run.incumbent.tally.add(name, OperatorUse(use.calls, use.seconds, use.failures))
         if self._own.proven_infeasible:
             run.incumbent.prove_infeasible(self._own.notes.pop())
         run.incumbent.notes += self._own.notes
@@ -97,7 +102,7 @@ class _ModelAdapter:
     def _forward(self, event: Event) -> None:
         if (point := self._own.solution) is not None and point is not self._forwarded:
             self._forwarded = point
-            self._run.incumbent.offer(self._checked(point), event.operator)
+            self._run.incumbent.offer(self._checked(point), event.operator, tallied=True)
         if self._own.bound is not None:
             self._run.incumbent.prove(self._own.bound, str(self._own.bound_source))
 

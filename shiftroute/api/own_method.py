@@ -1,21 +1,23 @@
 """Runs a user's plain function as a method."""
 
+import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from numbers import Real
 from os import PathLike
 
 from numpy.random import Generator
 
-from shiftroute.api.catalog import problem_of
+from shiftroute.api.catalog import problem_of, sense_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.api.user_code import Function, name_of
-from shiftroute.errors import InputError
+from shiftroute.errors import FalseProof, InputError
 from shiftroute.formats.text import naming
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.memo import forgetting
 from shiftroute.problems.schema.fields import Parameters
-from shiftroute.search.result import Interrupted, Result
+from shiftroute.search.result import USERS_BOUND, Interrupted, Result, oriented
 from shiftroute.search.run import Run
 
 
@@ -37,7 +39,7 @@ class Context:
 
     def __init__(self, instance: BaseInstance, run: Run[Checked], name: str) -> None:
         self._instance, self._run, self._name = instance, run, name
-        self._sign = 1 if problem_of(instance).sense == "min" else -1
+        self._sign = 1 if sense_of(instance) == "min" else -1
         self._refused, self._fingerprint = False, instance.fingerprint()
         self.rng: Generator = run.rng
         self.seed: int = run.rng.bit_generator.seed_seq.entropy  # type: ignore[attr-defined]
@@ -91,6 +93,16 @@ class Context:
             )
         return False
 
+    def prove(self, bound: float) -> None:
+        """Reports a bound of your own, which the result marks as yours: shiftroute cannot check it.
+
+        Args:
+            bound: No valid plan of this instance has a better objective.
+        """
+        if isinstance(bound, bool) or not isinstance(bound, Real) or not math.isfinite(bound):
+            raise InputError(f"{self._name} gave the bound {bound!r:.60}; give a finite number")
+        self._run.incumbent.prove(self._sign * float(bound), f"{USERS_BOUND}{self._name}")
+
     def _apart(self, plan: BasePlan) -> BasePlan:
         """A method may go on to change the lists of a user's plan. The built-in plans have only tuples."""
         return plan if problem_of(self._instance).planning else plan.model_copy(deep=True)
@@ -113,6 +125,22 @@ def leaving_unchanged(instance: BaseInstance, culprit: str) -> Iterator[None]:
 def run_own_method(
     function: Function, instance: BaseInstance, parameters: Parameters, run: Run[Checked]
 ) -> None:
+    try:
+        _call(function, instance, parameters, run)
+    except FalseProof as fault:
+        if not str(run.incumbent.bound_source).startswith(USERS_BOUND):
+            raise
+        figures = (
+            oriented(each, sense_of(instance)) for each in (run.incumbent.bound, run.incumbent.objective)
+        )
+        raise InputError(
+            "{} gave the bound {:g}, but a valid plan has {:g}; correct it".format(
+                name_of(function), *figures
+            )
+        ) from fault
+
+
+def _call(function: Function, instance: BaseInstance, parameters: Parameters, run: Run[Checked]) -> None:
     context = Context(instance, run, name_of(function))
     if run.start is not None:
         context.offer(run.start, "start")

@@ -5,7 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from shiftroute.api.catalog import planning_of, problem_of
+from shiftroute.api.catalog import planning_of, problem_of, sense_of
 from shiftroute.api.dating import matched, plan_of_result
 from shiftroute.api.overwriting import require_no_input
 from shiftroute.errors import InputError
@@ -70,7 +70,7 @@ def account_with(instance: BaseInstance, plan: BasePlan | None, result: Result |
     if plan is not None:
         checked = Checked(plan, problem.checker(instance, plan), planning_of(instance).view(instance, plan))
     warning = warning_about(result, instance, checked.verdict if checked else None) if result else ""
-    return Account(instance, problem.sense, checked, None if warning else result, warning)
+    return Account(instance, sense_of(instance), checked, None if warning else result, warning)
 
 
 def names_a_workbook(path: FilePath) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from shiftroute.api.catalog import (
+    BUILT_IN_PROBLEMS,
     PROBLEMS,
 )
 from shiftroute.api.catalog.lazy import resolved
@@ -21,8 +22,20 @@ SHEETS = "sheets"
 
 def public_formats() -> dict[str, InstanceFormat]:
     """Those of users' problems come first. Each must be `resolved` before use."""
-    problems = sorted(PROBLEMS.values(), key=lambda problem: problem.planning is not None)
-    return {name: each for problem in problems for name, each in problem.instance_formats.items()}
+    problems = sorted(PROBLEMS, key=lambda name: name in BUILT_IN_PROBLEMS)
+    return {name: each for problem in problems for name, each in PROBLEMS[problem].instance_formats.items()}
+
+
+def model_format(document: Document, path: Path) -> str | None:
+    """A file that is named as a MIP goes to a MIP's reader even if it is damaged, to get a fault's place."""
+    formats, suffix = PROBLEMS["mip"].instance_formats, Path(path.name.lower().removesuffix(".gz")).suffix[1:]
+    if (
+        suffix not in formats
+        or document.fields
+        or (len(PROBLEMS) > len(BUILT_IN_PROBLEMS) and instance_format(document))
+    ):
+        return None
+    return next((name for name, each in formats.items() if resolved(each).recognises(document)), suffix)
 
 
 def instance_format(document: Document) -> str | None:

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field
 
-from shiftroute.api.catalog import planning_of, problem_of
+from shiftroute.api.catalog import planning_of, problem_of, sense_of
 from shiftroute.api.instances import AnyPlan, as_plan, check
 from shiftroute.errors import InputError, nearest, quote, some
 from shiftroute.notices import warn
@@ -128,7 +128,7 @@ def judge(instance: BaseInstance, reference: ReferencePlan[Any] | None, plan: Ba
     verdict = check(instance, plan)
     if reference is None or not reference.binds:
         return verdict
-    return reference.judge(verdict, bookings_of(instance, plan), problem_of(instance).sense)
+    return reference.judge(verdict, bookings_of(instance, plan), sense_of(instance))
 
 
 def beside_reference(instance: BaseInstance, reference: ReferencePlan[Any] | None, result: Result) -> Result:
@@ -148,7 +148,11 @@ def valid_start(instance: BaseInstance, reference: ReferencePlan[Any] | None) ->
     if reference is None:
         return None
     if violations := judge(instance, reference, reference.plan).violations:
-        fate = "needs mending" if problem_of(instance).planning else "is ignored"
+        fate = (
+            "needs mending"
+            if problem_of(instance).planning or problem_of(instance).mends_starts
+            else "is ignored"
+        )
         warn(f"The starting plan {fate}, as it breaks a rule: {violations[0].message}.")
         return None
     return reference.plan

@@ -15,12 +15,13 @@ from shiftroute.problems.verdict import Verdict
 from shiftroute.search.budget import Budget
 from shiftroute.search.incumbent import Incumbent
 from shiftroute.search.plugins import Plugins
-from shiftroute.search.result import Result, Sense, Status, oriented, relative_gap
+from shiftroute.search.result import USERS_BOUND, Result, Sense, Status, oriented, relative_gap
 from shiftroute.search.run import Run
 from shiftroute.search.tolerance import Tolerance
 from shiftroute.version import __version__
 
 _PRINTS_AS_ZERO = 5e-5
+_NOT_OUR_BOUND = "the bound is the method's own claim, and so are the gap and any status optimal"
 
 
 @dataclass(frozen=True)
@@ -69,9 +70,11 @@ def result_of(run: Run[Any], asked: Asked, judge: Callable[[Any], Verdict]) -> R
         fitness=verdict.fitness if verdict else {},
         worst=verdict.worst if verdict else None,
         figures=verdict.figures if verdict else {},
+        operators=incumbent.tally.by_operator(),
         details=incumbent.details,
         notes=[
             *incumbent.notes,
+            *[_NOT_OUR_BOUND] * (proven is not None and str(incumbent.bound_source).startswith(USERS_BOUND)),
             *_narrow_miss(incumbent.tolerance, proven, objective),
             *(incumbent.solution.remarks() if incumbent.solution else []),
         ],
@@ -121,7 +124,12 @@ def _checked_best(
 
 def _names_of(plugins: Plugins) -> dict[str, Any]:
     destroy = [name for name, _ in plugins.destroy] + ["built-in"] * plugins.built_in
-    names = {"destroy": plugins.destroy and destroy, "accept": plugins.accept and name_of(plugins.accept)}
+    repair = [name for name, _ in plugins.repair] + ["built-in"] * plugins.mip_repair
+    names = {
+        "destroy": plugins.destroy and destroy,
+        "repair": plugins.repair and repair,
+        "accept": plugins.accept and name_of(plugins.accept),
+    }
     return {key: name for key, name in names.items() if name}
 
 

@@ -11,11 +11,12 @@ from typing import Any
 
 import numpy as np
 
-from shiftroute.api.catalog import problem_of, required
+from shiftroute.api.catalog import problem_of, required, sense_of
 from shiftroute.api.explaining import explained
 from shiftroute.api.finishing import Output, seconds_to_finish
 from shiftroute.api.instances import AnyPlan, check, tolerance_of
 from shiftroute.api.methods import AnyDestroy, AnyFunction, plugins_for, runnable
+from shiftroute.api.own_repair import with_checked_repairs
 from shiftroute.api.replanning import Replanning, beside_reference, judge, reference_of, valid_start
 from shiftroute.api.results import Asked, bound_beside, result_of
 from shiftroute.api.settings import Settings
@@ -58,6 +59,7 @@ class Request:
     halt: Halt = field(default_factory=Halt)
     destroy: AnyDestroy = ()
     accept: AnyFunction | None = None
+    repair: AnyDestroy = ()
     replanning: Replanning = field(default_factory=Replanning)
     explains: bool = False
     """Whether the result gets its reasons, or its conflict. Studies and bounds have no use for them."""
@@ -79,6 +81,7 @@ def solve(
     parameters: Mapping[str, Any] | None = None,
     progress: Progress | None = None,
     destroy: AnyDestroy = (),
+    repair: AnyDestroy = (),
     accept: AnyFunction | None = None,
     pin: str | Sequence[str] = (),
     pin_before: float | str | date | None = None,
@@ -101,6 +104,7 @@ def solve(
         parameters: The method's, as for `--set`.
         progress: Called with each event of the trace, maybe from another thread.
         destroy: Destroy operators of your own, for `lns-mip` and `vns-mip`.
+        repair: Repair operators of your own, for the same.
         accept: An acceptance rule of your own.
         pin: Names, each maybe with `@DAY`. What `start` has for them is kept.
         pin_before: A time or a day. All that `start` has before it is kept.
@@ -116,6 +120,7 @@ def solve(
         start,
         progress,
         destroy=destroy,
+        repair=repair,
         accept=accept,
         replanning=replanning,
         explains=True,
@@ -203,15 +208,17 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
     problem = problem_of(instance)
     method = runnable(problem, request.method)
     parameters = validate(method.parameters, dict(request.parameters))
-    plugins = plugins_for(instance, method.name, request.destroy, request.accept)
+    plugins = plugins_for(instance, method.name, request.destroy, request.accept, request.repair)
     reference = reference_of(instance, request.start, request.replanning, method.name)
     tolerance = tolerance_of(instance, request.replanning.change_cost)
-    run = new_run(request, problem.sense, tolerance, plugins)
-    run = replace(run, start=valid_start(instance, reference), reference=reference)
+    run = new_run(request, sense_of(instance), tolerance, plugins)
+    run = with_checked_repairs(
+        replace(run, start=valid_start(instance, reference), reference=reference), instance
+    )
     run.budget.keep_back(seconds_to_finish(instance, request.outputs, replans=reference is not None))
     values = parameters.model_dump()
     asked = Asked(
-        instance.problem, problem.sense, instance.fingerprint, method.name, values, request.settings
+        instance.problem, sense_of(instance), instance.fingerprint, method.name, values, request.settings
     )
     with guarded(run, lambda: method.load()(instance, parameters, run)):
         result = result_of(run, asked, partial(judge, instance, reference))

@@ -66,7 +66,7 @@ def bench(
         )
     else:
         output.show(findings.summary.split("\n"))
-    output.warn([f"Wrote {out / 'report.html'}, and beside it runs.csv, tables.md and tables.tex."])
+    output.warn([f"Wrote {out / 'report.html'}, and beside it runs.csv, the tables and the figures."])
     raise Exit(int(bool(findings.contradictions) or any(row.record.objective is None for row in rows)))
 
 

@@ -28,11 +28,11 @@ def check(
 
 
 def report(instance: object, verdict: "shiftroute.Verdict", as_json: bool) -> NoReturn:
-    from shiftroute.api.catalog import problem_of
+    from shiftroute.api.catalog import sense_of
     from shiftroute.reports.terminal import verdict_lines
 
     if as_json:
         output.show_json(verdict.to_dict())
     else:
-        output.show(verdict_lines(verdict, problem_of(instance).sense))
+        output.show(verdict_lines(verdict, sense_of(instance)))
     raise Exit(0 if verdict.feasible else 1)

@@ -41,7 +41,7 @@ Iterations = Annotated[
 ]
 Seed = Annotated[int, Option(help="The seed of all random choices.")]
 Threads = Annotated[int | None, Option(help="[default: the cores available]")]
-Solver = Annotated[str, Option(help="The MIP solver: highs, scip, or any that Pyomo knows.")]
+Solver = Annotated[str, Option(help="The MIP solver: highs, cp-sat, scip, or any that Pyomo knows.")]
 Assignments = Annotated[
     list[str] | None, Option("--set", metavar="KEY=VALUE", help="A parameter. May be repeated.")
 ]
@@ -56,7 +56,7 @@ PinBefore = Annotated[
     str | None, Option(metavar="WHEN", help="Keep all that --start has before this time, or this day.")
 ]
 ChangeCost = Annotated[float, Option(metavar="COST", help="The cost of each change from --start.")]
-SETS = "mankowska, curtois, cordeau, cordeau-laporte or toptw."
+SETS = "mankowska, curtois, cordeau, cordeau-laporte, toptw or miplib."
 SetName = Annotated[str, Argument(metavar="SET", help=SETS)]
 StudyFolder = Annotated[Path, Option(metavar="DIR", help="The folder for results and the report.")]
 Quick = Annotated[bool, Option("--quick", help="Use the study's [quick] settings.")]

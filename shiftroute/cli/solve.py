@@ -27,6 +27,10 @@ def solve(
         list[str] | None,
         Option(metavar="FILE.py:FUNCTION", help="A destroy operator of your own. May be repeated."),
     ] = None,
+    repair: Annotated[
+        list[str] | None,
+        Option(metavar="FILE.py:FUNCTION", help="A repair operator of your own. May be repeated."),
+    ] = None,
     accept: Annotated[
         str | None, Option(metavar="FILE.py:FUNCTION", help="An acceptance rule of your own.")
     ] = None,
@@ -72,6 +76,7 @@ def solve(
         progress,
         options.STARTED,
         destroy=destroy or (),
+        repair=repair or (),
         accept=accept,
         replanning=Replanning.of(pin, pin_before, change_cost),
         explains=True,

@@ -12,7 +12,7 @@ from shiftroute.reports.layout import number, percent
 from shiftroute.studies.design import Trial
 from shiftroute.studies.records import Record
 from shiftroute.studies.running.runner import Listener, Step
-from shiftroute.studies.scores import shortfall, sign_of
+from shiftroute.studies.scores import shortfall
 
 
 @contextmanager
@@ -42,7 +42,7 @@ def _run_line(trial: Trial, record: Record) -> str:
         )
     line = f"{name}  {record.seconds:.1f} s  objective {number(record.objective)}"
     if known := trial.case.known:
-        gap = shortfall(record.objective, known.best_known, sign_of(trial.case.problem))
+        gap = shortfall(record.objective, known.best_known, trial.case.sign)
         line += f"  to listed {percent(gap, '+')}"
     return line if record.gap is None else f"{line}  proven gap {percent(record.gap)}"
 

@@ -13,8 +13,6 @@ _MARKS = {
     "Chao's team orienteering": r"^tmax\W+\d",
     "INRC-I": r"^SCHEDULING_PERIOD;|<SchedulingPeriod\b[^>]*competition",
     "INRC-II": r"^(SCENARIO *=|WEEK_DATA\s|NURSE_HISTORY\s)",
-    "an MPS model": r"^ROWS\s+[NELG]\s",
-    "an LP model": r"(?i)^(subject to|s\.t\.)\s*$",
     "a study or a scenario file": r"^\[\[(instances|methods|scenario)\]\]",
     "XML": r"(?i)\A\s*(<\?xml[^>]*>\s*|<!--(?s:.*?)-->\s*)*+<(?!(\w+:)?roster\b|html\b)[a-z]",
 }

@@ -2,16 +2,18 @@
 
 import codecs
 import errno
+import gzip
+import io
 import os
 import re
 import secrets
 import shutil
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from functools import partial
 from itertools import islice
 from pathlib import Path
-from typing import BinaryIO
 
 from shiftroute.errors import InputError, cause_of, quote
 from shiftroute.formats.code_pages import is_utf8, likeliest_code_page, needs_code_page, sample_word
@@ -34,8 +36,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_GZIP_MARK, _GZIPPED = b"\x1f\x8b", (".mps.gz", ".lp.gz", ".sol.gz")
 _BINARY_KINDS = {
-    b"\x1f\x8b": "a gzip archive",
+    _GZIP_MARK: "a gzip archive",
     b"BZh91AY": "a bzip2 archive",
     b"\xfd7zXZ": "an xz archive",
     b"7z\xbc\xaf": "a 7z archive",
@@ -66,6 +69,8 @@ def naming(path: Path | str) -> Iterator[None]:
 
 def read_text(path: Path) -> str:
     raw = read_bytes(path)
+    if raw.startswith(_GZIP_MARK) and path.name.lower().endswith(_GZIPPED):
+        raw = _unpacked(raw)
     if kind := next((kind for mark, kind in _BINARY_KINDS.items() if raw.startswith(mark)), None):
         raise NotTextError(kind)
     text = decode(raw, path).replace("\r\n", "\n").replace("\r", "\n")
@@ -80,11 +85,23 @@ def read_bytes(path: Path) -> bytes:
         too_large = os.fstat(file.fileno()).st_size > most
         raw = b"" if too_large else _read_at_most(file, most + 1)  # a pipe has no size to ask for
     if too_large or len(raw) > most:
-        raise InputError(f"is over the limit of {most >> 20} MB; give coordinates in place of a matrix")
+        raise InputError(
+            f"is over the limit of {most >> 20} MB; give coordinates in place of a matrix, or split it"
+        )
     return raw
 
 
-def _read_at_most(file: BinaryIO, count: int) -> bytes:
+def _unpacked(packed: bytes) -> bytes:
+    try:
+        raw = _read_at_most(gzip.GzipFile(fileobj=io.BytesIO(packed)), MAX_FILE_BYTES + 1)
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"is a damaged gzip archive ({error}); download or pack it again") from None
+    if len(raw) > MAX_FILE_BYTES:
+        raise InputError(f"unpacks to over the limit of {MAX_FILE_BYTES >> 20} MB; split the model")
+    return raw
+
+
+def _read_at_most(file: io.BufferedIOBase, count: int) -> bytes:
     """In pieces, as one read would first reserve memory for all that it may get."""
     return b"".join(islice(iter(partial(file.read, _PIECE_BYTES), b""), count // _PIECE_BYTES + 1))
 

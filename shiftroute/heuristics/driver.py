@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Callable, Sequence
-from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar
+from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, cast
 
 import numpy as np
 from numpy.random import Generator
@@ -18,8 +18,12 @@ from shiftroute.search.run import Run
 Instance = TypeVar("Instance")
 Parameters = TypeVar("Parameters")
 
+_STEPS_TO_POLISH = 100
+
 
 class Driver(Heuristic[S], Generic[Instance, Parameters, S]):
+    pools_every_batch = False
+
     @staticmethod
     @abstractmethod
     def precompile() -> None:
@@ -40,6 +44,7 @@ class Driver(Heuristic[S], Generic[Instance, Parameters, S]):
     ) -> Self | None:
         """Compiles, and prepares. A baseline gives its own `precompile`, and no parameters."""
         compile_first(precompile, run.budget)
+        run.incumbent.tally.lap()
         return cls.prepare(instance, run, parameters)
 
     @classmethod
@@ -59,7 +64,6 @@ class Driver(Heuristic[S], Generic[Instance, Parameters, S]):
         self.on_threads(self.search, self.run.budget.phase())
 
     def on_threads(self, work: Callable[[Budget, Generator], None], budget: Budget, count: int = 0) -> None:
-        """By default on all. Each gets its own copy of the budget."""
         self.run.on_all_threads(work, budget, self._streams(count or self.run.threads))
 
     def _streams(self, threads: int) -> Sequence[Generator]:
@@ -119,6 +123,16 @@ class MultiStartAnnealing(Driver[Instance, Parameters, S]):
         seconds, iterations = self.phases.warm_up_seconds, self.phases.warm_up_iterations
         return self.run.budget.phase(share, at_most=seconds, iterations=iterations)
 
+    def polisher(self, rng: Generator) -> Callable[[S], S]:
+        local_search = cast(Restartable[S], self.local_search(rng))
+
+        def polish(solution: S) -> S:
+            local_search.restart(solution)
+            local_search.advance(_STEPS_TO_POLISH, self.cooling.last)
+            return min(solution, local_search.best(), key=lambda each: (not each.feasible, each.cost))
+
+        return polish
+
     def acceptance_cooling(self) -> Annealing:
         return self.cooling
 
@@ -129,6 +143,8 @@ class Restartable(Protocol[S]):
     def advance(self, iterations: int, temperature: float) -> None: ...
 
     def current(self) -> S: ...
+
+    def best(self) -> S: ...
 
 
 def random_walk(local_search: Restartable[S], temperature: float, steps: int, solution: S, _: Generator) -> S:

@@ -17,11 +17,17 @@ class RoutePool(Generic[S, Route]):
         self.capacity, self._routes_of = capacity, routes_of
         self._merit: dict[Route, float] = {}
         self._lock = threading.Lock()
+        self.added = 0
+        """How many new routes it has been given."""
 
     def add(self, solution: S) -> None:
+        self.add_routes(self._routes_of(solution), solution.cost)
+
+    def add_routes(self, routes: Iterable[Route], merit: float) -> None:
         with self._lock:
-            for route in self._routes_of(solution):
-                self._merit[route] = min(solution.cost, self._merit.get(route, math.inf))
+            for route in routes:
+                self.added += route not in self._merit
+                self._merit[route] = min(merit, self._merit.get(route, math.inf))
             if len(self._merit) > 2 * self.capacity:
                 self._merit = {route: self._merit[route] for route in self._ranked()[: self.capacity]}
 

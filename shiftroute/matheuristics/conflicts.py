@@ -23,7 +23,8 @@ def find_conflict(
     found: list[Conflict] = []
     for part in parts:
         iis_model = deferred(f"{part.problem}.iis_model:IisModel", part, whole)
-        arguments = iis_model, solver, _NODES if budget.counted else None
+        # CP-SAT proves no model infeasible that has a continuous variable.
+        arguments = iis_model, "highs" if solver == "cp-sat" else solver, _NODES if budget.counted else None
         run_task(Task("models.iis:report_conflicts", arguments, solver), budget, found.append)
         if found or budget.out_of_time():
             break

@@ -9,7 +9,7 @@ import math
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-from shiftroute.models.general.program import Program
+from shiftroute.problems.mip.program import Program
 
 _OBJECTIVE, _CONSTANT = "OBJECTIVE", "ONE_VAR_CONSTANT"
 

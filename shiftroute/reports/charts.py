@@ -1,4 +1,4 @@
-"""Charts as inline SVG. None relies on colour alone, and a label is never read as a formula."""
+"""Charts as inline SVG and as PDF. None relies on colour alone, and a label is never read as a formula."""
 
 import io
 import math
@@ -26,6 +26,7 @@ _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^vD<>PX*"
 _STYLE: Any = {
     "svg.fonttype": "none",
+    "pdf.fonttype": 42,  # publishers refuse Type 3 fonts
     "svg.hashsalt": "shiftroute",
     "text.parse_math": False,
     "text.usetex": False,
@@ -36,20 +37,22 @@ _STYLE: Any = {
 _PERCENT = FuncFormatter(lambda value, _: f"{100 * value:z.4g}%")
 
 
-def _as_svg(draw: Callable[Arguments, Figure]) -> Callable[Arguments, str]:
+def _rendered(draw: Callable[Arguments, Figure]) -> Callable[Arguments, tuple[str, bytes]]:
     @wraps(draw)
-    def drawn(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> str:
-        text = io.StringIO()
+    def drawn(*arguments: Arguments.args, **keywords: Arguments.kwargs) -> tuple[str, bytes]:
+        text, pdf = io.StringIO(), io.BytesIO()
         with matplotlib.rc_context(_STYLE), warnings.catch_warnings():
             warnings.simplefilter("ignore", UserWarning)  # of glyphs, though the browser draws the text
             no_metadata = dict.fromkeys(("Date", "Creator", "Format", "Type"))
-            draw(*arguments, **keywords).savefig(text, format="svg", metadata=no_metadata)
-        return "<svg" + text.getvalue().partition("<svg")[2]
+            (figure := draw(*arguments, **keywords)).savefig(text, format="svg", metadata=no_metadata)
+            figure.set_layout_engine("none")  # it is laid out already
+            figure.savefig(pdf, format="pdf", metadata={"CreationDate": None})
+        return "<svg" + text.getvalue().partition("<svg")[2], pdf.getvalue()
 
     return drawn
 
 
-@_as_svg
+@_rendered
 def steps(series: Series, x: str, y: str, log_x: bool = False, log_y: bool = False) -> Figure:
     """Each y is a fraction. A logarithmic axis holds fractions too, and is linear below 0.01%."""
     figure = Figure((_WIDTH, 3.4), layout="constrained")
@@ -71,7 +74,7 @@ def steps(series: Series, x: str, y: str, log_x: bool = False, log_y: bool = Fal
     return figure
 
 
-@_as_svg
+@_rendered
 def boxes(samples: Mapping[str, Floats], x: str) -> Figure:
     figure = Figure((_WIDTH, 0.8 + 0.27 * len(samples)), layout="constrained")
     axes = figure.subplots()
@@ -85,7 +88,7 @@ def boxes(samples: Mapping[str, Floats], x: str) -> Figure:
     return figure
 
 
-@_as_svg
+@_rendered
 def quantile_plots(series: Series) -> Figure:
     """Each has a normal distribution's quantiles against a sample's, and the line that would fit them."""
     columns = min(4, len(series))
@@ -103,7 +106,7 @@ def quantile_plots(series: Series) -> Figure:
     return figure
 
 
-@_as_svg
+@_rendered
 def heat_map(cells: Floats, rows: Sequence[str], columns: Sequence[str], y: str, x: str) -> Figure:
     """Of fractions, each written in its cell as a percentage. An infinite one is left blank."""
     figure = Figure(
@@ -127,7 +130,7 @@ def heat_map(cells: Floats, rows: Sequence[str], columns: Sequence[str], y: str,
     return figure
 
 
-@_as_svg
+@_rendered
 def stacked_bars(charts: Mapping[str, Mapping[str, Sequence[float]]], parts: Sequence[str], x: str) -> Figure:
     heights = [1.5 + len(bars) for bars in charts.values()]
     figure = Figure((_WIDTH, 0.4 + 0.24 * sum(heights) + 0.3 * len(charts)), layout="constrained")

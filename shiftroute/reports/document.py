@@ -23,6 +23,9 @@ class Table:
 class Figure:
     caption: str
     svg: str = field(repr=False)
+    pdf: bytes = field(repr=False, default=b"")
+    kind: str = ""
+    """For the name of its PDF file, if it has one."""
 
     def _repr_svg_(self) -> str:
         return self.svg

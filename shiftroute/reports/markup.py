@@ -2,7 +2,7 @@
 
 import re
 import textwrap
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 
 import jinja2
@@ -12,6 +12,7 @@ from shiftroute.reports.layout import harmless
 
 # In characters.
 _LONG_TEXT, _WIDE_TABLE, _HEADING_WIDTH = 28, 55, 7
+_ONE_COLUMN, _ROWS_A_FLOAT = 45, 45
 _MARKDOWN_MARKS = re.compile(r"[\\`*\[\]<>|&~#$]|(?<![^\W_])_|_(?![^\W_])")
 _LATEX_SPELLING = str.maketrans(
     {mark: "\\" + mark for mark in "&%$#_{}"}
@@ -41,15 +42,26 @@ def markdown(title: str, sections: Sequence[Section]) -> str:
 
 def latex(sections: Sequence[Section]) -> str:
     """The tables, to be input into a paper. The sentences are comments."""
+    return _latex(sections, "booktabs,longtable", _long_table)
+
+
+def two_column_latex(sections: Sequence[Section]) -> str:
+    """The same as floats, since longtable does not work in two columns."""
+    return _latex(sections, "booktabs,adjustbox", _floats)
+
+
+def _latex(
+    sections: Sequence[Section], packages: str, lines_of: Callable[[str, Table], Iterator[str]]
+) -> str:
     parts, topic = (
-        [r"% Needs \usepackage{booktabs,longtable}, and LuaLaTeX if a name has letters that are not Latin."],
+        [rf"% Needs \usepackage{{{packages}}}, and LuaLaTeX if a name has letters that are not Latin."],
         "",
     )
     for section in sections:
         topic = section.title if section.level == 2 else topic
         for block in section.blocks:
             if isinstance(block, Table):
-                parts.append("\n".join(_latex_table(topic, block)))
+                parts.append("\n".join(lines_of(topic, block)))
             elif isinstance(block, str):
                 parts.append(f"% {harmless(block)}")
     return "\n\n".join(parts) + "\n"
@@ -90,7 +102,8 @@ def _stacked(heading: str) -> str:
     return r"\shortstack{" + stack + "}" if len(lines) > 1 else stack
 
 
-def _latex_table(topic: str, table: Table) -> Iterator[str]:
+def _latex_parts(table: Table) -> tuple[str, str, list[str], int]:
+    """The kinds of its columns, its header, its rows, and its width in characters."""
     header = " & ".join(map(_stacked, table.header)) + r" \\"
     rows = [" & ".join(map(_in_latex, row)) + r" \\" for row in table.rows]
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
@@ -98,8 +111,25 @@ def _latex_table(topic: str, table: Table) -> Iterator[str]:
         "r" if side == ">" else "l" if width <= _LONG_TEXT else "p{3.2cm}"
         for side, width in zip(table.alignment, widths, strict=True)
     )
-    yield "{" + (r"\scriptsize\setlength{\tabcolsep}{2pt}" if sum(widths) > _WIDE_TABLE else r"\small")
-    yield r"\begin{longtable}{" + "".join(kinds) + "}"
+    return "".join(kinds), header, rows, sum(widths)
+
+
+def _floats(topic: str, table: Table) -> Iterator[str]:
+    """A wide table spans both columns, and a long one is split."""
+    kinds, header, rows, width = _latex_parts(table)
+    environment = "table" if width <= _ONE_COLUMN else "table*"
+    for first in range(0, max(1, len(rows)), _ROWS_A_FLOAT):
+        yield rf"\begin{{{environment}}}[tp]\centering\footnotesize\setlength{{\tabcolsep}}{{3pt}}"
+        yield r"\caption{" + _in_latex(f"{topic}. {'Continued.' if first else table.caption}") + "}"
+        yield r"\begin{adjustbox}{max width=\linewidth}\begin{tabular}{" + kinds + "}"
+        yield from (r"\toprule", header, r"\midrule", *rows[first : first + _ROWS_A_FLOAT], r"\bottomrule")
+        yield rf"\end{{tabular}}\end{{adjustbox}}\end{{{environment}}}"
+
+
+def _long_table(topic: str, table: Table) -> Iterator[str]:
+    kinds, header, rows, width = _latex_parts(table)
+    yield "{" + (r"\scriptsize\setlength{\tabcolsep}{2pt}" if width > _WIDE_TABLE else r"\small")
+    yield r"\begin{longtable}{" + kinds + "}"
     yield r"\caption{" + _in_latex(f"{topic}. {table.caption}") + r"} \\"
     yield from (
         r"\toprule",

@@ -49,8 +49,10 @@ def anneal(search: Annealable[S], cooling: Cooling, incumbent: Incumbent[S], bud
         else:
             batch = math.ceil(min(batch, budget.most / _LEAST_BATCHES))
         began = time.monotonic()
+        before = search.best_cost()
         search.advance(batch, cooling.temperature(budget.progress()))
         budget.spent += batch
         batch = batch * 2 if time.monotonic() - began < _BATCH_SECONDS / 2 else batch * 3 // 4 + 1
+        incumbent.tally.add_call(search.name, time.monotonic() - began, search.best_cost() >= before)
         if incumbent.would_improve(search.best_cost()):
-            incumbent.offer(search.best(), search.name)
+            incumbent.offer(search.best(), search.name, tallied=True)

@@ -2,8 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import Self, cast
 
 
 @dataclass
@@ -15,6 +16,21 @@ class Halt:
     def request(self, reason: str) -> None:
         if self.reason is None or reason == "interrupted":
             self.reason = reason
+
+
+@dataclass(frozen=True)
+class _ConditionalHalt:
+    """Stands in for a run's halt, and also ends its own part of the run while a condition holds."""
+
+    whole: Halt
+    condition: Callable[[], bool]
+
+    @property
+    def reason(self) -> str | None:
+        return self.whole.reason or ("enough" if self.condition() else None)
+
+    def request(self, reason: str) -> None:
+        self.whole.request(reason)
 
 
 @dataclass
@@ -87,6 +103,10 @@ class Budget:
         return replace(
             self, seconds=seconds, iterations=iterations, started=time.monotonic(), spent=0, most=math.inf
         )
+
+    def until(self, condition: Callable[[], bool]) -> Self:
+        """The same budget, which also ends, even in mid-solve, once the condition holds."""
+        return replace(self, halt=cast(Halt, _ConditionalHalt(self.halt, condition)))
 
     def capped(self, iterations: int) -> Self:
         """The same budget, but for at most so many iterations."""

@@ -8,6 +8,7 @@ from shiftroute.errors import FalseProof
 from shiftroute.problems.base import BasePlan
 from shiftroute.search.budget import Budget
 from shiftroute.search.result import Event, Sense, oriented, relative_gap
+from shiftroute.search.tally import OperatorUse, Tally
 from shiftroute.search.tolerance import Tolerance, improves
 
 
@@ -42,6 +43,7 @@ class Incumbent(Generic[S]):
         listener: Callable[[Event], None] | None = None,
         sense: Sense = "min",
         tolerance: Tolerance | None = None,
+        withdraws_bounds: bool = False,
     ) -> None:
         self.solution: S | None = None
         self.bound: float | None = None
@@ -50,6 +52,10 @@ class Incumbent(Generic[S]):
         self.trace: list[Event] = []
         self.notes: list[str] = []
         self.details: dict[str, Any] = {}
+        self.tally = Tally()
+        self.withdraws_bounds = withdraws_bounds
+        """On a model that is not ours, a false bound comes of its numerics, and is no bug to raise."""
+        self._distrusts_bounds = False
         self._budget, self._sense = budget, sense
         self.tolerance, self._target_gap = tolerance or Tolerance(), target_gap
         self._listener = listener
@@ -62,21 +68,30 @@ class Incumbent(Generic[S]):
     def would_improve(self, cost: float) -> bool:
         return self.solution is None or improves(cost, self.solution.cost)
 
-    def offer(self, solution: S, operator: str) -> bool:
-        """Keeps the solution if it is the best so far. A feasible one beats any infeasible one."""
+    def offer(self, solution: S, operator: str, tallied: bool = False) -> bool:
+        """Keeps the solution if it is the best so far. A feasible one beats any infeasible one.
+
+        It counts as a call of the operator, unless the caller has `tallied` that.
+        """
         with self._lock:
             same_kind = self.solution is None or self.solution.feasible == solution.feasible
-            if not (self.would_improve(solution.cost) if same_kind else solution.feasible):
-                return False
-            self.solution = solution
-            if solution.feasible:
-                self._record(operator)
-            return True
+            is_best = self.would_improve(solution.cost) if same_kind else solution.feasible
+            if not tallied:
+                self.tally.add_call(operator, self.tally.lap(), failed=not is_best)
+            if is_best:
+                before, self.solution = self.objective, solution
+                if solution.feasible:
+                    self.tally.add(
+                        operator, OperatorUse(gain=0.0 if before is None else before - solution.cost)
+                    )
+                    self._record(operator)
+            return is_best
 
     def prove(self, bound: float, source: str) -> None:
         """Takes a lower bound on the cost of every plan of the whole instance."""
+        self.tally.lap()
         with self._lock:
-            if self.bound is None or improves(self.bound, bound):
+            if (self.bound is None or improves(self.bound, bound)) and not self._distrusts_bounds:
                 self.bound, self.bound_source = bound, source
                 self._record(source)
 
@@ -87,10 +102,21 @@ class Incumbent(Generic[S]):
         self.notes.append(reason)
         self._budget.halt.request("infeasible")
 
+    def _reconcile(self, bound: float, objective: float) -> None:
+        try:
+            self.bound = self.tolerance.reconciled(bound, objective)
+        except FalseProof:
+            if not self.withdraws_bounds:
+                raise
+            self.bound, self._distrusts_bounds = None, True
+            self.notes.append(
+                "a valid solution beat the solver's bound, so none is reported; tighten any big M"
+            )
+
     def _record(self, operator: str) -> None:
         objective = self.objective
         if objective is not None and self.bound is not None:
-            self.bound = self.tolerance.reconciled(self.bound, objective)
+            self._reconcile(self.bound, objective)
         shown = oriented(objective, self._sense), oriented(self.bound, self._sense)
         event = Event(round(self._budget.elapsed(), 4), *shown, operator)
         self.trace.append(event)

@@ -7,7 +7,7 @@ from numpy.random import Generator
 from shiftroute.search.acceptance import Acceptance, no_worse
 from shiftroute.search.budget import Budget
 from shiftroute.search.incumbent import Incumbent, S
-from shiftroute.search.operators import AdaptiveChoice, Operator
+from shiftroute.search.operators import AdaptiveChoice, Operator, attempt
 
 
 def lns(
@@ -28,11 +28,8 @@ def lns(
         if incumbent.solution is not leader and incumbent.solution is not None:
             current = leader = incumbent.solution
         index, began = choice.pick(rng), budget.effort()
-        candidate = operators[index].apply(current, rng)
-        budget.spent += 1
-        gain = 0.0 if candidate is None else current.cost - candidate.cost
+        candidate = attempt(operators[index], current, incumbent, budget, rng)
+        gain = 0.0 if candidate is None else incumbent.tolerance.gain(current.cost, candidate.cost)
         choice.reward(index, gain, budget.effort() - began)
-        if candidate is not None:
-            incumbent.offer(candidate, operators[index].name)
-            if accept(candidate.cost, current.cost, budget.progress(), rng):
-                current = candidate
+        if candidate is not None and accept(candidate.cost, current.cost, budget.progress(), rng):
+            current = candidate

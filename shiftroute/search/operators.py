@@ -1,5 +1,6 @@
 """Operators, the adaptive choice among them, and the adaptive size of a neighbourhood."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -8,10 +9,14 @@ from typing import Any, Generic
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.search.incumbent import S
+from shiftroute.search.budget import Budget
+from shiftroute.search.incumbent import Incumbent, S
 
 # A repair that needs less than this share of its limit could have been larger.
 _QUICKLY = 0.3
+# In the bandit: what is left of the past after each call, the share of effort that is spread evenly, the
+# reward that an operator is granted unseen, and the most that one call can earn.
+_MEMORY, _EXPLORATION, _PRIOR, _MOST_REWARD = 0.98, 0.15, 0.1, 4.0
 
 
 @dataclass(frozen=True)
@@ -22,6 +27,20 @@ class Operator(Generic[S]):
     apply: Callable[[S, Generator], S | None]
 
 
+def attempt(
+    operator: Operator[S], solution: S, incumbent: Incumbent[S], budget: Budget, rng: Generator
+) -> S | None:
+    """One iteration: calls the operator, tallies that, and offers what it finds."""
+    began = time.monotonic()
+    candidate = operator.apply(solution, rng)
+    budget.spent += 1
+    failed = candidate is None or not incumbent.tolerance.gain(solution.cost, candidate.cost)
+    incumbent.tally.add_call(operator.name, time.monotonic() - began, failed)
+    if candidate is not None:
+        incumbent.offer(candidate, operator.name, tallied=True)
+    return candidate
+
+
 def shakes_by_strength(
     shake: Callable[[Any, S, Generator], S | None], strengths: Sequence[float] = (1, 2, 4, 8)
 ) -> list[Operator[S]]:
@@ -29,25 +48,35 @@ def shakes_by_strength(
 
 
 class AdaptiveChoice:
-    """Roulette by recent gain for effort spent: one MIP repair costs as much as thousands of greedy ones."""
+    """A discounted bandit, which shares out effort, not calls, by recent gain for effort spent.
 
-    def __init__(self, count: int, memory: float = 0.9, exploration: float = 0.3) -> None:
-        self._gain = np.zeros(count)
-        self._effort = np.zeros(count)
-        self._memory = memory
-        self._exploration = exploration
+    Gains shrink as a search goes on, so each is measured against the recent ones.
+    """
+
+    def __init__(self, count: int) -> None:
+        self._reward, self._effort, self._effort_a_call = np.zeros((3, count))
+        self._usual_gain = 0.0
 
     def pick(self, rng: Generator) -> int:
-        if (untried := np.flatnonzero(self._effort == 0)).size:
+        if (untried := np.flatnonzero(self._effort_a_call == 0)).size:
             return int(untried[0])
-        rates = self._gain / self._effort
-        if rates.sum() <= 0 or rng.random() < self._exploration:
-            return int(rng.integers(len(rates)))
-        return int(rng.choice(len(rates), p=rates / rates.sum()))
+        if len(self._reward) == 1:
+            return 0
+        usual_effort = self._effort_a_call.mean()
+        rates = (self._reward + _PRIOR) / (self._effort + usual_effort)
+        shares = (1 - _EXPLORATION) * rates / rates.sum() + _EXPLORATION / len(rates)
+        # An operator that gives up at once would otherwise be called nearly every time.
+        chances = shares / np.maximum(self._effort_a_call, 0.3 * usual_effort)
+        return int(rng.choice(len(chances), p=chances / chances.sum()))
 
     def reward(self, index: int, gain: float, effort: float) -> None:
-        self._gain[index] = self._memory * self._gain[index] + max(0.0, gain)
-        self._effort[index] = self._memory * self._effort[index] + max(1e-9, effort)
+        self._reward *= _MEMORY
+        self._effort *= _MEMORY
+        self._effort[index] += (effort := max(1e-9, effort))
+        self._effort_a_call[index] = (effort + (self._effort_a_call[index] or effort)) / 2
+        if gain > 0:
+            self._usual_gain = gain**0.3 * (self._usual_gain or gain) ** 0.7
+            self._reward[index] += min(gain / self._usual_gain, _MOST_REWARD)
 
 
 @dataclass
@@ -59,6 +88,8 @@ class AdaptiveSize:
     largest: int
     pace: float = 1.0
     """How many steps it takes at once: more where the first size is a mere guess."""
+    last_pace: float = 1.0
+    """The pace falls to this as the size settles."""
 
     def __int__(self) -> int:
         return round(min(max(self.value, self.smallest), self.largest))
@@ -75,3 +106,4 @@ class AdaptiveSize:
 
     def shrink(self) -> None:
         self.value = max(self.value * 0.85**self.pace, self.smallest)
+        self.pace = max(0.6 * self.pace, self.last_pace)

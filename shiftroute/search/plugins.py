@@ -1,4 +1,4 @@
-"""A user's destroy operators and acceptance rule, made fit for the loops."""
+"""A user's destroy and repair operators and acceptance rule, made fit for the loops."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -14,6 +14,8 @@ from shiftroute.search.acceptance import Acceptance
 
 # (the plan, about how many parts to free, random numbers) -> their names
 Destroy = Callable[[BasePlan, int, Generator], Iterable[Any]]
+# (the plan, the names of the freed parts, random numbers) -> a valid plan, if it finds one
+RepairPlan = Callable[[Any, list[Any], Generator], Any]
 Axes = Mapping[str, Sequence[Hashable]]
 
 
@@ -23,6 +25,15 @@ class Plugins:
     built_in: bool = True
     """Whether the method's own destroy operators take part too."""
     accept: Acceptance | None = None
+    repair: Sequence[tuple[str, RepairPlan]] = ()
+    mip_repair: bool = True
+    """Whether the MIP repairs too."""
+
+
+def names_of(parts: Ints, axes: Axes) -> list[Any]:
+    """The reverse of `ByName`: an id for each row, or a pair."""
+    names = [tuple(axis[at] for axis, at in zip(axes.values(), row, strict=True)) for row in parts.tolist()]
+    return names if len(axes) > 1 else [name for (name,) in names]
 
 
 class ByName:

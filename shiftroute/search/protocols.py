@@ -1,7 +1,7 @@
 """What a problem supplies to the shared methods. `S` is its solution, and `F` what a repair frees."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple, Protocol, TypeVar
+from typing import Any, NamedTuple, Protocol, TypeVar
 
 from numpy.random import Generator
 
@@ -9,6 +9,7 @@ from shiftroute.problems.arrays import Ints
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.budget import Budget
 from shiftroute.search.incumbent import S, Solution
+from shiftroute.search.moves import Move
 from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.plugins import Axes
 from shiftroute.search.run import Run
@@ -43,6 +44,8 @@ class Heuristic(Protocol[S]):
     """An instance prepared for search. It offers every solution that it finds to the run."""
 
     run: Run[S]
+    pools_every_batch: bool
+    """Whether a search that has a pool of routes fills it all along, for set partitioning."""
 
     def construct(self) -> None: ...
 
@@ -52,11 +55,17 @@ class Heuristic(Protocol[S]):
     def search(self, budget: Budget, rng: Generator) -> None:
         """One thread's search, from the incumbent."""
 
+    def on_threads(self, work: Callable[[Budget, Generator], None], budget: Budget, count: int = 0) -> None:
+        """By default on all. Each gets its own copy of the budget."""
+
     def improve(self) -> None:
         """Searches on all threads, for the rest of the run."""
 
     def shakes(self, rng: Generator) -> Sequence[Operator[S]]:
         """One thread's perturbations for VNS, weakest first."""
+
+    def polisher(self, rng: Generator) -> Callable[[S], S]:
+        """One thread's few milliseconds of compiled search, which return a solution that is no worse."""
 
     def acceptance_cooling(self) -> Annealing:
         """The temperatures of LNS's acceptance rules, in units of cost."""
@@ -69,6 +78,9 @@ class MipLimits(NamedTuple):
     seconds: float
     nodes: int
     budget: Budget
+    options: Mapping[str, Any] = {}
+    """A user's, for the solver."""
+    move: Move | None = None
 
 
 class Subproblems(Protocol[S, F]):
@@ -84,6 +96,12 @@ class Subproblems(Protocol[S, F]):
 
     def free(self, solution: S, parts: Ints, rng: Generator) -> F | None:
         """What a user's operator chose: a row for each part, with its position on each axis."""
+
+    def parts(self, freed: F) -> Ints:
+        """The other way round, for a user's repair operator."""
+
+    def solution_of(self, plan: Any) -> S | None:
+        """From a valid plan, such as that operator returns."""
 
     def solve(self, solution: S, freed: F, limits: MipLimits, rng: Generator) -> Repair[S]:
         """May raise ModelTooLarge."""

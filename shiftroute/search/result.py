@@ -7,9 +7,12 @@ from shiftroute.problems.base import BasePlan
 from shiftroute.problems.explanation.reasons import Reason
 from shiftroute.problems.planning.reference_plan import Change
 from shiftroute.problems.verdict import Violation
+from shiftroute.search.tally import OperatorUse
 
 RESULT_FORMAT = "shiftroute-result"
 RESULT_VERSION = 1
+# How the source of a bound starts, if a user's method gave it.
+USERS_BOUND = "user: "
 _LISTS_OF_RECORDS = ("trace", "changes", "reasons", "conflict")
 # The settings that change the problem. A result has them only if they were given.
 _TIES = ("pin", "pin_before", "change_cost")
@@ -77,6 +80,7 @@ class Result:
     conflict: list[Violation] = field(repr=False, default_factory=list)
     amounts: dict[str, float] = field(repr=False, default_factory=dict)
     dates: dict[str, str] | None = field(repr=False, default=None)
+    operators: dict[str, OperatorUse] = field(repr=False, default_factory=dict)
 
     def bounds_instance(self, fingerprint: str) -> bool:
         """Whether its bound holds for an instance. One proven under pins or a change cost does not.
@@ -93,6 +97,7 @@ class Result:
             "version": RESULT_VERSION,
             **{each.name: getattr(self, each.name) for each in fields(self)},
             **{key: [dict(vars(each)) for each in getattr(self, key)] for key in _LISTS_OF_RECORDS},
+            "operators": {name: asdict(use) for name, use in self.operators.items()},
             "plan": self.plan and self.plan.model_dump(mode="json"),
         }
 

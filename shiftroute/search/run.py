@@ -67,6 +67,7 @@ class Run(Generic[S]):
         """Runs each task in a thread. Compiled kernels and MIP solves leave the interpreter free."""
 
         def guarded(task: Callable[[], object]) -> None:
+            self.incumbent.tally.lap()
             try:
                 task()
             except BaseException:

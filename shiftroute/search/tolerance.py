@@ -43,6 +43,10 @@ class Tolerance:
         """The absolute gap that counts as closed."""
         return max(_noise(cost), min(OPTIMAL_GAP * abs(cost), _SHARE_OF_A_UNIT * self.unit))
 
+    def gain(self, before: float, after: float) -> float:
+        """0 unless the cost fell by more than a solver's rounding, which must steer no search."""
+        return before - after if before - after > self.at(after) else 0.0
+
     def resolves(self, cost: float) -> bool:
         """Whether floating point can still tell one unit beside such a cost."""
         return _noise(cost) < self.unit / 2

@@ -1,14 +1,13 @@
 """The one variable neighbourhood search loop."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 from numpy.random import Generator
 
 from shiftroute.search.acceptance import Acceptance, no_worse
 from shiftroute.search.budget import Budget
 from shiftroute.search.incumbent import Incumbent, S
-from shiftroute.search.operators import Operator
-from shiftroute.search.tolerance import improves
+from shiftroute.search.operators import Operator, attempt
 
 
 def vns(
@@ -29,9 +28,11 @@ def vns(
     while not budget.exhausted():
         if incumbent.solution is not leader:
             current = leader = incumbent.solution
-        shaken = _step(shakes[strength], current, incumbent, budget, rng) or current
+        shaken = attempt(shakes[strength], current, incumbent, budget, rng) or current
         candidate = descend(shaken, descents, incumbent, budget, rng)
-        strength = 0 if improves(candidate.cost, current.cost) else (strength + 1) % len(shakes)
+        strength = (
+            0 if incumbent.tolerance.gain(current.cost, candidate.cost) else (strength + 1) % len(shakes)
+        )
         if accept(candidate.cost, current.cost, budget.progress(), rng):
             current = candidate
 
@@ -42,24 +43,20 @@ def descend(
     incumbent: Incumbent[S],
     budget: Budget,
     rng: Generator,
-    moves_to: Callable[[float, float], bool] = improves,
+    takes_any: bool = False,
 ) -> S:
-    """Variable neighbourhood descent: back to the first neighbourhood after each move, until all fail."""
+    """Variable neighbourhood descent: back to the first neighbourhood after each move, until all fail.
+
+    It follows a tie without going back, so that it crosses plateaus.
+    """
     level = 0
     while level < len(descents) and not budget.exhausted():
-        candidate = _step(descents[level], solution, incumbent, budget, rng)
-        if candidate is not None and moves_to(candidate.cost, solution.cost):
+        candidate = attempt(descents[level], solution, incumbent, budget, rng)
+        if candidate is not None and (takes_any or incumbent.tolerance.gain(solution.cost, candidate.cost)):
             solution, level = candidate, 0
         else:
-            level += 1
+            solution, level = (
+                candidate if candidate and candidate.cost <= solution.cost else solution,
+                level + 1,
+            )
     return solution
-
-
-def _step(
-    operator: Operator[S], solution: S, incumbent: Incumbent[S], budget: Budget, rng: Generator
-) -> S | None:
-    candidate = operator.apply(solution, rng)
-    budget.spent += 1
-    if candidate is not None:
-        incumbent.offer(candidate, operator.name)
-    return candidate

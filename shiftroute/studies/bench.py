@@ -6,7 +6,7 @@ from os import PathLike
 from pathlib import Path
 
 from shiftroute.studies.design import Trial, trials_of
-from shiftroute.studies.report.findings import Findings, write_findings
+from shiftroute.studies.report.findings import Findings, remove_findings, write_findings
 from shiftroute.studies.report.runs import write_runs
 from shiftroute.studies.running.runner import Listener, Runner, Step
 from shiftroute.studies.scores import Row, score
@@ -58,9 +58,8 @@ def run_and_score(runner: Runner, trials: Sequence[Trial], target: float, listen
         due = time.monotonic() + (time.monotonic() - began) / _SHARE_TO_WRITE
 
     def on_step(step: Step) -> None:
-        if step.trial is None:  # a report of other runs must not pass for this study's
-            for name in ("report.html", "tables.md", "tables.tex"):
-                (runner.store.folder / name).unlink(missing_ok=True)
+        if step.trial is None:
+            remove_findings(runner.store.folder)
         if time.monotonic() >= due:
             write_so_far()
         listener(step)

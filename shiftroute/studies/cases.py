@@ -12,10 +12,11 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from shiftroute.api.catalog import BUILT_IN_PROBLEMS, SIZES
+from shiftroute.api.catalog import BUILT_IN_PROBLEMS, PROBLEMS, SIZES
 from shiftroute.api.files import read
 from shiftroute.api.instances import generate, generator_of
 from shiftroute.api.problem_files import SOURCES
+from shiftroute.api.user_code import Source, parameters_of
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats.sheets.csv_files import is_litter
 from shiftroute.formats.sheets.opening import WORKBOOK_SUFFIXES
@@ -27,7 +28,7 @@ from shiftroute.studies.optima import Known, benchmark_set
 from shiftroute.studies.spec import Instances
 
 MAX_INSTANCES = 100_000
-_SUFFIXES_IN_A_FOLDER = (".json", ".txt", *WORKBOOK_SUFFIXES)
+_SUFFIXES_IN_A_FOLDER = (".json", ".txt", ".mps", ".lp", ".mps.gz", ".lp.gz", *WORKBOOK_SUFFIXES)
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,6 +49,13 @@ class Case:
     """Generated instances that differ only in their options, the `variant`, share this."""
     variant: str = ""
     kin: str = ""
+    sense: str | None = None
+    """The instance's own, once it has been read."""
+
+    @property
+    def sign(self) -> int:
+        """What turns an objective into a cost."""
+        return -1 if (self.sense or PROBLEMS[self.problem].sense) == "max" else 1
 
     @property
     def kinship(self) -> str:
@@ -67,6 +75,8 @@ def find_cases(
                 if entry.set
                 else _of_files(entry, folder, out)
                 if entry.files
+                else _of_model(entry, folder)
+                if entry.model
                 else _generated(entry)
             )
             cases += [replace(case, group=entry.group or case.group, test=entry.test) for case in found]
@@ -120,14 +130,21 @@ def _of_files(entry: Instances, folder: Path, out: Path | None) -> Iterator[Case
         with naming(path), path.open("rb") as file:
             origin = f"file {hashlib.file_digest(file, 'sha256').hexdigest()} {reading}"
         problem = reader().problem if path is paths[0] else ""
-        yield Case(path.stem, path.resolve().parent.name, problem, origin, reader, path=path)
+        yield Case(
+            Path(path.name.removesuffix(".gz")).stem,
+            path.resolve().parent.name,
+            problem,
+            origin,
+            reader,
+            path=path,
+        )
 
 
 def _matches(pattern: str, folder: Path, out: Path | None) -> list[Path]:
     exact = folder / Path(pattern).expanduser()
     with naming(exact):
         if exact.is_dir():
-            found = [each for each in exact.iterdir() if each.suffix.lower() in _SUFFIXES_IN_A_FOLDER]
+            found = [each for each in exact.iterdir() if each.name.lower().endswith(_SUFFIXES_IN_A_FOLDER)]
             found = [each for each in found if not is_litter(each)]
         elif exact.exists():
             found = [exact]
@@ -173,6 +190,21 @@ def _generated(entry: Instances) -> Iterator[Case]:
                 variant=spelt(varied),
                 kin=f"{kind}-{seed}",
             )
+
+
+def _of_model(entry: Instances, folder: Path) -> Iterator[Case]:
+    """A function that builds a Pyomo model. The options are its arguments."""
+    from shiftroute.api.own_model import instance_of_model  # Pyomo takes a second to import
+
+    source = Source.find(str(entry.model), folder)
+    declared = parameters_of(source.load(), 0)
+    _require_few(math.prod(map(len, entry.options.values())))
+    for options in grid_points(entry.options):
+        with naming("options"):
+            values = dict(validate(declared, options))
+        origin = f"model {source.digest()} {json.dumps(options, sort_keys=True)}"
+        load = partial(instance_of_model, source.load(), values)
+        yield Case(f"{source.name} {spelt(options)}".strip(), source.name, "mip", origin, load)
 
 
 def _with_distinct_names(cases: list[Case]) -> list[Case]:

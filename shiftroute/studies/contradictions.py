@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from shiftroute.errors import quote
 from shiftroute.search.tolerance import Tolerance
-from shiftroute.studies.scores import Row, grouped, sign_of
+from shiftroute.studies.scores import Row, grouped
 
 # Listed values are rounded or cut to two decimals.
 _LISTED_ROUNDING = 0.01
@@ -41,7 +41,7 @@ def _worst_contradiction(rows: Sequence[Row]) -> str | None:
 
 def _proofs(rows: Sequence[Row]) -> Iterator[_Claim]:
     for row in rows:
-        record, known, sign = row.record, row.trial.case.known, sign_of(row.trial.case.problem)
+        record, known, sign = row.record, row.trial.case.known, row.trial.case.sign
         if record.status == "infeasible":
             yield _Claim(math.inf, f"{_run(row)} reports that no plan exists")
         elif record.bound is not None:
@@ -53,7 +53,7 @@ def _proofs(rows: Sequence[Row]) -> Iterator[_Claim]:
 
 def _plans(rows: Sequence[Row]) -> Iterator[_Claim]:
     for row in rows:
-        objective, known, sign = row.record.objective, row.trial.case.known, sign_of(row.trial.case.problem)
+        objective, known, sign = row.record.objective, row.trial.case.known, row.trial.case.sign
         if objective is not None:
             yield _Claim(sign * objective, f"{_run(row)} has a checked plan of {objective:.12g}")
         if known:

@@ -49,6 +49,7 @@ class Configuration:
     grid: dict[str, Any] = field(default_factory=dict)
     given: dict[str, Any] = field(default_factory=dict)
     problem_source: Source | None = None
+    repair: tuple[Code, ...] = ()
 
     @property
     def method_name(self) -> str:
@@ -61,6 +62,7 @@ class Configuration:
     @cached_property
     def identity(self) -> str:
         codes = [self.method, self.accept or "", *self.destroy, *filter(None, [self.problem_source])]
+        codes += ["repair", *self.repair] if self.repair else []
         names = [each if isinstance(each, str) else each.digest() for each in codes]
         return json.dumps([names, self.parameters], sort_keys=True)
 
@@ -153,12 +155,21 @@ def _require_few(count: int) -> None:
 
 def _expanded(entry: Methods, name: str, problem: str, folder: Path) -> Iterator[Configuration]:
     code = Source.find(name, folder) if is_reference(name) else name.strip().lower()
-    destroy = tuple(each if each == BUILT_IN else Source.find(each, folder) for each in entry.destroy or ())
+    destroy, repair = (
+        tuple(each if each == BUILT_IN else Source.find(each, folder) for each in given or ())
+        for given in (entry.destroy, entry.repair)
+    )
     accept = Source.find(entry.accept, folder) if entry.accept else None
     with naming(problem):
         method = runnable(PROBLEMS[problem], loaded(code))
-    plugins_for(None, method.name, list(map(loaded, destroy)), accept.load() if accept else None)
-    stored, extras = {}, [_name(each) for each in (*destroy, accept) if each]
+    plugins_for(
+        None,
+        method.name,
+        list(map(loaded, destroy)),
+        accept.load() if accept else None,
+        list(map(loaded, repair)),
+    )
+    stored, extras = {}, [_name(each) for each in (*destroy, *repair, accept) if each]
     if entry.parameter_file:
         stored = dict(read_parameters(folder / entry.parameter_file, problem, method.name)[1])
         extras.append(Path(entry.parameter_file).stem)
@@ -170,7 +181,17 @@ def _expanded(entry: Methods, name: str, problem: str, folder: Path) -> Iterator
         grid = {key: value for key, value in point.items() if key not in fixed}
         label = f"{family} {spelt(grid)}".strip()
         yield Configuration(
-            label, problem, code, values, destroy, accept, family, grid, point, source_for_runs(problem)
+            label,
+            problem,
+            code,
+            values,
+            destroy,
+            accept,
+            family,
+            grid,
+            point,
+            source_for_runs(problem),
+            repair,
         )
 
 

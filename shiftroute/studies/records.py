@@ -40,6 +40,8 @@ class Record:
     uses: dict[str, list[int]] = field(default_factory=dict)
     """By operator: its improvements in each stage of the run."""
     gains: dict[str, float] = field(default_factory=dict)
+    operators: dict[str, dict[str, float]] = field(default_factory=dict)
+    """As in the result. An older one has none."""
     cost_unit: float = 1.0
     """Of the instance's lowest tier, which sets its optimality tolerance."""
 
@@ -59,6 +61,7 @@ def record_of(document: Document, instance: BaseInstance) -> Record:
     copied = {key: document[key] for key in _FROM_THE_RESULT}
     if document["fitness"]:
         copied["figures"] = copied["figures"] | {"mean_fitness": fmean(document["fitness"].values())}
+    copied["operators"] = document.get("operators", {})
     steps = _improvements(document["trace"])
     uses, gains = _operator_use(document, steps)
     kept = _thinned(steps)

@@ -9,7 +9,6 @@ from typing import TypeVar
 
 import numpy as np
 
-from shiftroute.api.catalog import PROBLEMS
 from shiftroute.problems.arrays import Floats
 from shiftroute.studies.cases import Case
 from shiftroute.studies.design import Trial
@@ -28,11 +27,6 @@ def grouped(items: Iterable[Item], key: Callable[[Item], Key]) -> dict[Key, list
     for item in items:
         groups[key(item)].append(item)
     return dict(groups)
-
-
-def sign_of(problem: str) -> int:
-    """What turns an objective into a cost."""
-    return 1 if PROBLEMS[problem].sense == "min" else -1
 
 
 def shortfall(value: float, reference: float, sign: int) -> float:
@@ -65,7 +59,7 @@ class Row:
     def time_to_target(self) -> float | None:
         if self.best is None:
             return None
-        behind = sign_of(self.trial.case.problem) * (np.asarray(self.record.values) - self.best)
+        behind = self.trial.case.sign * (np.asarray(self.record.values) - self.best)
         within = np.flatnonzero(behind <= (self.target + 10**-_DECIMALS) * (abs(self.best) or 1.0))
         # A run's last improvement may be reported a moment after its limit.
         in_time = len(within) and self.record.times[within[0]] <= 1.1 * self.horizon
@@ -76,6 +70,10 @@ class Row:
         """Berthold's: the primal gap, summed over time."""
         edges = np.minimum(np.r_[0.0, self.record.times, self.horizon], self.horizon)
         return float(self._primal_gaps() @ np.diff(edges)) if self.horizon else None
+
+    @property
+    def primal_gap(self) -> float:
+        return float(self._primal_gaps()[-1])
 
     def primal_gap_at(self, times: Floats) -> Floats:
         return self._primal_gaps()[np.searchsorted(self.record.times, times, side="right")]
@@ -89,7 +87,7 @@ class Row:
     def _gap_to(self, reference: float | None) -> float | None:
         if reference is None or self.record.objective is None:
             return None
-        return shortfall(self.record.objective, reference, sign_of(self.trial.case.problem))
+        return shortfall(self.record.objective, reference, self.trial.case.sign)
 
 
 def score(trials: Sequence[Trial], records: Mapping[str, Record], target: float) -> list[Row]:
@@ -118,7 +116,7 @@ def score(trials: Sequence[Trial], records: Mapping[str, Record], target: float)
 def _best_value(case: Case, records: Sequence[Record]) -> float | None:
     values = [each.objective for each in records if each.objective is not None]
     values += [case.known.best_known] if case.known else []
-    return (min if sign_of(case.problem) > 0 else max)(values, default=None)
+    return (min if case.sign > 0 else max)(values, default=None)
 
 
 def mean_of(values: Iterable[float | None]) -> float | None:

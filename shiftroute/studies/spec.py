@@ -89,6 +89,7 @@ class Instances(Table):
     format: Word | None = None
     resources: Annotated[int, Field(ge=1)] | None = None
     decimals: Count | None = None
+    model: Text | None = None
     generate: OneOrMore[Word] | None = None
     size: OneOrMore[Word] = ("small",)
     seeds: Seeds = (0,)
@@ -108,12 +109,15 @@ class Instances(Table):
             "set": {"only"},
             "files": {"format", "resources", "decimals"},
             "generate": {"size", "seeds", "options"},
+            "model": {"options"},
         }
         given = [kind for kind in kinds if getattr(self, kind) is not None]
         if len(given) != 1:
-            raise ValueError("needs exactly one of set, files and generate; start an [[instances]] for each")
+            raise ValueError(
+                "needs exactly one of set, files, generate and model; start an [[instances]] for each"
+            )
         for kind, keys in kinds.items():
-            if kind != given[0] and (stray := sorted(keys & self.model_fields_set)):
+            if kind != given[0] and (stray := sorted((keys - kinds[given[0]]) & self.model_fields_set)):
                 raise ValueError(
                     f"{stray[0]} goes with {kind}, not with {given[0]}; remove it, or move it to the top"
                 )
@@ -127,6 +131,7 @@ class Methods(Table):
     parameters: Grid = Field(default_factory=dict)
     parameter_file: Text | None = None
     destroy: OneOrMore[Text] | None = None
+    repair: OneOrMore[Text] | None = None
     accept: Text | None = None
 
     @model_validator(mode="before")

@@ -16,6 +16,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
+from shiftroute.api.catalog import sense_of
 from shiftroute.api.files import instance_from_text
 from shiftroute.errors import InputError
 from shiftroute.formats import native
@@ -92,6 +93,7 @@ class Store:
             line = {
                 "origin": case.origin,
                 "problem": instance.problem,
+                "sense": sense_of(instance),
                 "hash": fingerprint,
                 "notices": instance.notices,
             }
@@ -100,7 +102,7 @@ class Store:
             self._origins[case.origin] = line
         lines = (self._origins[case.origin] for case in cases)
         return [
-            replace(c, problem=line["problem"], hash=line["hash"])
+            replace(c, problem=line["problem"], hash=line["hash"], sense=line.get("sense"))
             for c, line in zip(cases, lines, strict=True)
         ]
 

@@ -10,7 +10,7 @@ from functools import cache
 import pytest
 
 import shiftroute
-from shiftroute.api.catalog import PROBLEMS
+from shiftroute.api.catalog import PROBLEMS, WORKFORCE_PROBLEMS
 from shiftroute.api.replanning import TAKE_PINS
 from shiftroute.errors import InternalError
 from shiftroute.problems.homecare.schedule import Schedule
@@ -23,7 +23,7 @@ SIGNS = {"min": 1, "max": -1}
 
 every_method = pytest.mark.parametrize(
     ("problem", "method"),
-    [(name, method) for name, problem in PROBLEMS.items() for method in problem.methods],
+    [(name, method) for name in WORKFORCE_PROBLEMS for method in PROBLEMS[name].methods],
 )
 
 
@@ -35,7 +35,12 @@ def tiny_and_optimum(problem):
 
 def without_times(result):
     content = result.to_dict()
-    return content | {"seconds": 0, "trace": [event | {"time": 0} for event in content["trace"]]}
+    uses = {name: use | {"seconds": 0} for name, use in content["operators"].items()}
+    return content | {
+        "seconds": 0,
+        "operators": uses,
+        "trace": [event | {"time": 0} for event in content["trace"]],
+    }
 
 
 @every_method
@@ -74,7 +79,7 @@ def test_on_two_threads_no_result_is_worse_than_its_start_or_its_bound_past_the_
 
 
 @pytest.mark.parametrize("method", TAKE_PINS)
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_a_prohibitive_change_cost_keeps_the_start_and_is_named_in_the_bound(problem, method):
     instance, optimum = tiny_and_optimum(problem)
     result = shiftroute.solve(instance, method, iterations=3, threads=1, start=optimum, change_cost=1e4)
@@ -83,7 +88,7 @@ def test_a_prohibitive_change_cost_keeps_the_start_and_is_named_in_the_bound(pro
     assert method == "heuristic" or result.bound_source.endswith("with the change cost")
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_a_catalog_entry_is_the_same_whether_imported_lazily_or_not(problem):
     lazy, eager = PROBLEMS[problem], importlib.import_module(f"shiftroute.api.catalog.{problem}").PROBLEM
     assert (lazy.checker, lazy.planning) == (eager.checker, eager.planning)
@@ -206,7 +211,7 @@ def test_auto_gives_a_sound_result_with_its_repairs_switched(problem):
     assert not any(event.operator.startswith(("set-partitioning", "dive-")) for event in result.trace)
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_a_budget_too_small_for_a_round_still_gives_a_plan(problem):
     instance = shiftroute.generate(problem, "tiny")
     for iterations in range(4):

@@ -8,9 +8,7 @@ import pyomo.environ as pyo
 import pytest
 
 import shiftroute
-from shiftroute.api.catalog import PROBLEMS
-from shiftroute.models.general.program import core_of
-from shiftroute.models.general.reading import ReadModel
+from shiftroute.api.catalog import WORKFORCE_PROBLEMS
 
 ALONE = {"threads": 1, "parameters": {"proof_share": 0}}
 
@@ -92,22 +90,6 @@ def test_the_optimum_or_infeasibility_matches_brute_force_and_the_model_is_as_it
     assert described(model) == before
 
 
-@pytest.mark.parametrize("seed", range(150))
-def test_the_core_keeps_exactly_the_valid_points_that_agree_with_the_fixed_values(seed):
-    points, rng = valid_points(model := random_model(seed)), np.random.default_rng(seed)
-    program = ReadModel(model).program
-    fixed, x = rng.random(5) < 0.4, rng.integers(0, 2, 5).astype(float)
-    kept = set()
-    if core := core_of(program.fixing(fixed, x)):
-        for values in product(
-            *(range(int(a), int(b) + 1) for a, b in zip(core.program.lower, core.program.upper, strict=True))
-        ):
-            if not core.program.broken_rows(np.array(values, dtype=float)).any():
-                kept.add(whole := tuple(core.merged(values)))
-                assert abs(core.program.value(np.array(values))) == pytest.approx(abs(points[whole]))
-    assert kept == {point for point in points if (np.array(point) == x)[fixed].all()}
-
-
 @pytest.mark.parametrize("name", ["constraint-graph", "support", "rins", "local-branching"])
 def test_each_neighbourhood_improves_a_start_and_claims_no_bound_of_a_part(name):
     optimum = shiftroute.solve_model(facilities(), threads=1).objective
@@ -159,7 +141,23 @@ def test_a_destroy_operator_sees_the_current_values_and_frees_only_what_it_names
     assert all(model.serve[c % 8, c].value == 1 for c in range(1, 20))
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+def test_a_repair_operator_sets_the_freed_variables():
+    def to_the_cheapest(model, variables, rng):
+        costs = []
+        for chosen in variables:
+            for each in variables:
+                each.value = int(each is chosen)
+            costs.append(pyo.value(model.cost))
+        variables[-1].value, variables[costs.index(min(costs))].value = 0, 1
+
+    arguments = {"iterations": 1, "destroy": lambda model, *_: model.serve[:, 0], "threads": 1}
+    parameters = {"proof_share": 0, "neighbourhoods": []}
+    by_hand = shiftroute.solve_model(facilities(), repair=to_the_cheapest, parameters=parameters, **arguments)
+    assert by_hand.plan == shiftroute.solve_model(facilities(), parameters=parameters, **arguments).plan
+    assert by_hand.trace[-1].operator == "<lambda>+to_the_cheapest"
+
+
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_our_models_take_a_plan_as_their_start(problem):
     instance = shiftroute.generate(problem, "tiny", seed=2)
     start = shiftroute.solve(instance, "heuristic", iterations=5, threads=1)

@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import shiftroute
-from shiftroute.api.catalog import PROBLEMS
+from shiftroute.api.catalog import WORKFORCE_PROBLEMS
 from shiftroute.api.files import schema
 from shiftroute.formats import text
 from shiftroute.formats.jsontext import dump_json, parse_json
@@ -187,7 +187,7 @@ def test_times_that_look_like_hours_get_a_warning(tmp_path, caplog, changes, war
     assert warning in caplog.text
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_files_of_format_version_1_still_open(problem):
     instance = shiftroute.read(SAMPLES / f"{problem}-instance-v1.json")
     stored = json.loads((SAMPLES / f"{problem}-result-v1.json").read_text())

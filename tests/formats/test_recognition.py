@@ -45,7 +45,6 @@ NEIGHBOURS = {
     "other xml": ("<instance><network/></instance>", "XML"),
     "steinlib": ("SECTION Comment\nName x\nEND\nSECTION Graph\nNodes 2\nEND\n", "it starts with"),
     "a wide row": ("nPatients 3\nnNurses 5\nnurseAvail\n2 2 2 1 1\nrelease\n51 45 48\n", "it starts with"),
-    "mps": ("NAME x\nROWS\n N  obj\n L  c1\nCOLUMNS\n 1 2 1 3 1\n", "MPS"),
     "a study": ('[[instances]]\nset = "toptw"\n', "a study"),
     "opl": ("/* data */\nnbNodes = 5;\n", "it starts with"),
     "uhhc": (json.dumps({"patients": [], "caregivers": [], "terminal_points": []}), "UHHC"),

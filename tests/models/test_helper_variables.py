@@ -50,7 +50,7 @@ def solved(program, cost):
 def without_exact_rows(linear):
     program = linear.program
     kept = np.array([not row.name.startswith("exact_") for row in linear.constraints])
-    return replace(program, matrix=program.matrix[kept], least=program.least[kept], most=program.most[kept])
+    return replace(program, rows=program.matrix[kept], least=program.least[kept], most=program.most[kept])
 
 
 @cache

@@ -11,10 +11,10 @@ from pyomo.common import Executable
 from scipy import sparse
 
 import shiftroute
-from shiftroute.models.general.program import Program
 from shiftroute.models.job import Job
 from shiftroute.models.solver_process import client
 from shiftroute.models.solver_process.interfaces.options import NAMES, native_options
+from shiftroute.problems.mip.program import Program
 from tests.support.solvers import (
     CBC,
     GLPK,

@@ -7,7 +7,7 @@ import re
 import pytest
 
 import shiftroute
-from shiftroute.api.catalog import PROBLEMS
+from shiftroute.api.catalog import WORKFORCE_PROBLEMS
 from shiftroute.problems.schema.validation import validate
 from tests.support.books import EXAMPLES
 from tests.support.days import ROOT, changed, street
@@ -348,7 +348,7 @@ def test_thousands_of_like_slips_give_one_short_warning():
     assert_one_warning(street({"visits": visits}), "and 1,997 more")
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_examples_and_generated_instances_get_no_warning(problem):
     assert EXAMPLES[problem].notices == []
     for size, seeds in (("tiny", 20), ("small", 5), ("paper", 2)):

@@ -7,7 +7,7 @@ from functools import cache
 import pytest
 
 import shiftroute
-from shiftroute.api.catalog import PROBLEMS
+from shiftroute.api.catalog import PROBLEMS, WORKFORCE_PROBLEMS
 from shiftroute.api.comparison import compared
 from shiftroute.api.replanning import Replanning, bookings_of, judge, reference_of
 from shiftroute.problems.patterns.demand import people_wanted
@@ -44,7 +44,7 @@ def busiest(instance, plan):
     return max(dict.fromkeys(names), key=names.count)
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_every_kind_of_scenario_is_solved_for_every_problem(problem):
     instance, plan = solved(problem)
     who = busiest(instance, plan) if problem in STAFF else "vehicle"

@@ -75,12 +75,34 @@ def test_an_infeasible_solution_never_displaces_a_feasible_one():
     assert incumbent.objective == 9
 
 
-def test_operators_are_chosen_by_gain_for_effort():
-    choice, rng = AdaptiveChoice(2), np.random.default_rng(0)
-    choice.reward(0, gain=10, effort=100)
-    choice.reward(1, gain=1, effort=0.1)
-    picks = Counter(choice.pick(rng) for _ in range(1000))
-    assert 50 < picks[0] < 250
+def efforts_under_the_bandit(gains, efforts):
+    choice, rng, spent = AdaptiveChoice(len(gains)), np.random.default_rng(0), Counter()
+    for _ in range(3000):
+        index = choice.pick(rng)
+        choice.reward(index, gains[index], efforts[index])
+        spent[index] += efforts[index]
+    return spent
+
+
+def test_effort_goes_to_the_operator_that_gains_most_for_it_and_is_otherwise_shared_evenly():
+    spent = efforts_under_the_bandit(gains=[2, 1], efforts=[5, 1])
+    assert 0.05 < spent[0] / spent.total() < 0.4
+    spent = efforts_under_the_bandit(gains=[0, 0], efforts=[5, 1])
+    assert 0.4 < spent[0] / spent.total() < 0.6
+
+
+def test_a_gain_that_is_only_rounding_counts_as_a_failure_and_attracts_no_calls():
+    @dataclass(frozen=True)
+    class Priced:
+        cost: float
+        feasible: bool = True
+
+    incumbent = Incumbent(budget := Budget(iterations=400))
+    incumbent.offer(Priced(1000.0), "start")
+    operators = [Operator(f"{gain}", lambda at, _, gain=gain: Priced(at.cost - gain)) for gain in (0, 1e-8)]
+    lns(operators, incumbent, budget, np.random.default_rng(0))
+    use = incumbent.tally.by_operator()["1e-08"]
+    assert 150 < use.calls == use.failures < 250
 
 
 def test_a_neighbourhood_s_size_stays_within_its_limits():

@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from shiftroute.models.general.program import Program
 from shiftroute.models.job import Job, deferred
 from shiftroute.models.solver_process.solvers import run_job
+from shiftroute.problems.mip.program import Program
 from tests.support.brute_force import day_and_optimum
 from tests.support.depots import depot_and_optimum
 from tests.support.regions import optimum_of_random_region, random_region

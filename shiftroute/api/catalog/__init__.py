@@ -1,6 +1,6 @@
 """The one table of what each problem has. Nothing else branches on the problem."""
 
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from shiftroute.api.catalog.lazy import import_lazily
 from shiftroute.api.catalog.problem import Method, Planning, Problem
@@ -9,7 +9,8 @@ from shiftroute.errors import OWN_PROBLEM, InputError, unknown
 Part = TypeVar("Part")
 
 SIZES = ("tiny", "small", "paper", "huge")
-BUILT_IN_PROBLEMS = ("homecare", "roster", "darp", "shuttle", "tasks", "patterns")
+WORKFORCE_PROBLEMS = ("homecare", "roster", "darp", "shuttle", "tasks", "patterns")
+BUILT_IN_PROBLEMS = (*WORKFORCE_PROBLEMS, "mip")
 PROBLEMS: dict[str, Problem[Any, Any]] = {
     name: import_lazily(f"{__name__}.{name}").PROBLEM for name in BUILT_IN_PROBLEMS
 }
@@ -28,6 +29,10 @@ def problem_of(instance: object) -> Problem[Any, Any]:
             f"a {type(instance).__name__} is not an instance; get one from shiftroute.read(path)"
         )
     return PROBLEMS[name]
+
+
+def sense_of(instance: Any) -> Literal["min", "max"]:
+    return problem_of(instance).sense or instance.sense
 
 
 def planning_of(instance: Any) -> Planning[Any, Any]:

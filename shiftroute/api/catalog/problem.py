@@ -109,7 +109,8 @@ class Planning(Lazy, Generic[Inst, Plan]):
 
 @dataclass(frozen=True, kw_only=True)
 class Problem(Lazy, Generic[Inst, Plan]):
-    sense: Literal["min", "max"]
+    sense: Literal["min", "max"] | None
+    """None if each instance has its own."""
     instance: type[Inst]
     plan: type[Plan]
     checker: Callable[[Inst, Plan], Verdict]
@@ -121,5 +122,7 @@ class Problem(Lazy, Generic[Inst, Plan]):
     instance_formats: Mapping[str, InstanceFormat] = field(default_factory=dict)
     plan_format: PlanFormat[Inst, Plan] | None = None
     planning: Planning[Inst, Plan] | None = None
+    mends_starts: bool = False
+    """Whether it repairs a start that breaks a rule, as all problems with `planning` do."""
     kernels: Sequence[Callable[[], None]] = ()
     """Together they compile the kernels of all its methods."""

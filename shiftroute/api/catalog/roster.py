@@ -7,7 +7,7 @@ from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.heuristics.roster.parameters import SearchParameters, VnsParameters
 from shiftroute.matheuristics.roster.auto import auto
 from shiftroute.matheuristics.roster.iis_candidates import iis_candidates
-from shiftroute.matheuristics.roster.methods import ENGINE, exact
+from shiftroute.matheuristics.roster.methods import ENGINE, exact, precompile_repairs
 from shiftroute.matheuristics.roster.parameters import (
     AutoParameters,
     LnsParameters,
@@ -36,7 +36,7 @@ PROBLEM = Problem[Instance, Plan](
     instance_formats={"curtois-text": curtois_text},
     plan_format=roster_xml,
     planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
-    kernels=(ENGINE.precompile, precompile_all_kernels),
+    kernels=(precompile_repairs, precompile_all_kernels),
     methods={
         "auto": Method(
             "Compiled search on all cores, with a bound from column generation, and dives as repairs.",

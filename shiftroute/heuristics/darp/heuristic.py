@@ -49,7 +49,6 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         self.arrays, self.run, self._ruin = arrays, run, ruin
         self.data = new_data(arrays)
         self.pool = RoutePool[Solution, Route](_POOLED_ROUTES, lambda solution: solution.routes)
-        self.pools_every_batch = False
 
     @classmethod
     def prepare(

@@ -23,7 +23,7 @@ from shiftroute.search.run import Run
 # Construction gets this long even when the time is up: a run should not end with no plan.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _VISITS_BETWEEN_CLOCK_CHECKS = 100
-_POOLED_ROUTES = 600
+_POOLED_ROUTES = 3_000
 
 
 class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule]):
@@ -74,6 +74,7 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
     def local_search(self, rng: Generator) -> HomecareSearch:
         local_search = HomecareSearch(self.arrays, self.data, self._ruin, rng)
         local_search.restart(self.best)
+        local_search.on_batch = self.pool.add if self.pools_every_batch else None
         return local_search
 
     def after_round(self, solution: Schedule) -> None:

@@ -1,6 +1,6 @@
 """Ruin and recreate for one thread: the kernels' arrays, with schedules in and out."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 
 import numpy as np
@@ -39,6 +39,8 @@ class HomecareSearch:
         self._moves = MoveParameters(smallest, ruin.max_removed, ruin.tail_swaps, ruin.blink)
         self._current, self._trial, self._best = new_state(data), new_state(data), new_state(data)
         self._workspace = new_workspace(data, rng)
+        self.on_batch: Callable[[Schedule], None] | None = None
+        """Is given the current plan after each batch of annealing."""
         self.load({}, {})
 
     def load(self, routes: Routes, starts: Mapping[int, float]) -> bool:
@@ -77,6 +79,8 @@ class HomecareSearch:
     def advance(self, iterations: int, temperature: float) -> None:
         states = (self._current, self._trial, self._best)
         entries.anneal(self._data, *states, self._workspace, self._moves, iterations, float(temperature))
+        if self.on_batch and iterations > _STEPS_TO_REHEAT:
+            self.on_batch(self.current())
 
     def reheat(self, temperature: float) -> None:
         self.advance(_STEPS_TO_REHEAT, temperature)

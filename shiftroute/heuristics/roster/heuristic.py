@@ -32,6 +32,7 @@ Filler = Callable[[RosterSearch, Budget, Generator], None]
 _NO_LINE_YET = "not every line was valid when the run ended; give it longer, or let `auto` test the rules"
 _LEAST_SECONDS_TO_REPAIR = 1.0
 # Random moves tried for each cell of the roster.
+_MOVES_TO_POLISH = 5
 _SHAKES = (0.5, 2, 8, 32)
 
 
@@ -94,6 +95,9 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
     def shakes(self, rng: Generator) -> list[Operator[Roster]]:
         return shakes_by_strength(partial(_shake, self.local_search(rng)), _SHAKES)
 
+    def polisher(self, rng: Generator) -> Callable[[Roster], Roster]:
+        return partial(_polished, self.local_search(rng))
+
     def acceptance_cooling(self) -> Annealing:
         return Annealing(5 * self.arrays.grain, 0.2 * self.arrays.grain)
 
@@ -148,3 +152,9 @@ def _shake(local_search: RosterSearch, moves_a_cell: float, roster: Roster, _: G
     local_search.restart(roster)
     local_search.anneal(min(10**6, int(np.ceil(moves_a_cell * roster.shifts.size))), roster.arrays.grain)
     return local_search.current()
+
+
+def _polished(local_search: RosterSearch, roster: Roster) -> Roster:
+    local_search.restart(roster)
+    local_search.anneal(min(10**5, _MOVES_TO_POLISH * roster.shifts.size), 0.1 * roster.arrays.grain)
+    return local_search.best()

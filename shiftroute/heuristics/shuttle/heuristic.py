@@ -1,6 +1,6 @@
 """The shuttle heuristic: best duties in turn, and then ruin and recreate over duties and tours."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cache, cached_property
 from statistics import fmean
 from typing import Any, Self
@@ -155,6 +155,10 @@ class ShuttleHeuristic(MultiStartAnnealing[Instance, SearchParameters, Solution]
 
     def shakes(self, rng: Generator) -> list[Operator[Solution]]:
         return shakes_by_strength(self._shake, (2, 4, 8, 16))
+
+    def polisher(self, rng: Generator) -> Callable[[Solution], Solution]:
+        """Each repair ends in a search of the days that it changed already."""
+        return lambda solution: solution
 
     def _shake(self, steps: int, solution: Solution, rng: Generator) -> Solution:
         """A few steps of ruin and recreate on one day, so hot that nearly all are accepted."""

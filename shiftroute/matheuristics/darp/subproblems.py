@@ -19,8 +19,10 @@ from shiftroute.matheuristics.darp.recombining import partition, recombine
 from shiftroute.matheuristics.engine.repair import Recombination
 from shiftroute.models.job import Job
 from shiftroute.problems.arrays import Flags, Ints
+from shiftroute.problems.darp import Plan
 from shiftroute.problems.darp.arcs import keeping_pins
 from shiftroute.problems.darp.arrays import Route
+from shiftroute.problems.darp.naming import indexed_routes
 from shiftroute.search import protocols
 from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.plugins import Axes
@@ -61,6 +63,12 @@ class DarpSubproblems(Subproblems[Solution, Freed]):
         theirs = sum(len(route) // 2 for route in solution.routes if not set(requests).isdisjoint(route))
         return Group.around(solution, nearby, max(theirs, _GROUPED_A_FREED * len(requests))), requests
 
+    def parts(self, freed: Freed) -> Ints:
+        return np.array(freed[1], dtype=np.int64)[:, None]
+
+    def solution_of(self, plan: Plan) -> Solution | None:
+        return self._evaluator.adopt(indexed_routes(self._heuristic.arrays.ids, plan))
+
     def _around_a_seed(self, choose: Neighbourhood, solution: Solution, size: int, rng: Generator) -> Freed:
         movable, missed = self._movable, np.union1d(solution.left_out, solution.unpinned)
         seed = movable[rng.integers(len(movable))] if solution.feasible else rng.choice(missed)
@@ -81,7 +89,7 @@ class DarpSubproblems(Subproblems[Solution, Freed]):
         else:
             repaired, used = self._share_out(RouteEvaluator(group.arrays, data, rng), group, requests, limits)
         if repaired is not None and set(repaired.routes) != set(solution.routes):
-            self._recombination.add(repaired)
+            self._heuristic.pool.add(repaired)
         return repaired, used
 
     def other_operators(self, limits: MipLimits) -> list[Operator[Solution]]:
@@ -99,13 +107,13 @@ class DarpSubproblems(Subproblems[Solution, Freed]):
 
     def _solve_fragments(self, model: FragmentModel, group: Group, limits: MipLimits) -> Repair[Solution]:
         """The best whole plan of a few rounds of cuts."""
-        (solver, seconds, nodes, budget), used, found = limits, 0.0, list[Solution]()
+        (solver, seconds, nodes, budget, options, _), used, found = limits, 0.0, list[Solution]()
 
         def on_routes(routes: list[Route]) -> None:
             if plan := self._evaluator.adopt(group.whole_plan(routes)):
                 found.append(plan)
 
-        job = partial(Job, solver=solver, purpose="repair")
+        job = partial(Job, solver=solver, purpose="repair", options=options)
         for _ in range(_MOST_ROUNDS):
             limited = (
                 partial(job, nodes=nodes) if budget.counted else partial(job, seconds=seconds * (1 - used))

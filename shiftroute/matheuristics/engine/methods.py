@@ -1,19 +1,22 @@
 """The start of every matheuristic, and the methods `lns-mip` and `vns-mip`."""
 
+import threading
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, Generic, TypeVar
 
 from numpy.random import Generator
 
 from shiftroute.heuristics.jit.compiling import compile_first
-from shiftroute.matheuristics.engine.parameters import RepairSettings
+from shiftroute.matheuristics.engine.parameters import RepairSettings, options_of
 from shiftroute.matheuristics.engine.repair import MipRepair
 from shiftroute.models.solver_process.client import prestart
 from shiftroute.problems.schema.fields import Parameters
 from shiftroute.search.acceptance import acceptance_named, no_worse
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
+from shiftroute.search.moves import Mover
 from shiftroute.search.operators import Operator
 from shiftroute.search.protocols import Bounds, Heuristic, MipLimits, Subproblems
 from shiftroute.search.run import Run
@@ -23,6 +26,14 @@ Instance = TypeVar("Instance")
 H = TypeVar("H", bound=Heuristic[Any])
 B = TypeVar("B", bound=Bounds)
 R = TypeVar("R", bound=RepairSettings)
+
+# (the heuristic, the repairs, their budget, random numbers)
+Loop = Callable[[Any, list[Operator[Any]], Budget, Generator], None]
+
+_COMPILED_SHARE = 0.8
+# Annealing needs long runs, so the two searches take turns seldom.
+_SECONDS_A_TURN, _MOST_TURNS = 30, 4
+_ITERATIONS_A_REPAIR = 20
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -39,6 +50,8 @@ class Engine(Generic[Instance, H, B, R]):
     """Of the time that `lns-mip` and `vns-mip` have left."""
     relaxes_first: bool = True
     """False if the relaxation takes its first multipliers from the incumbent, and so follows the warm-up."""
+    relaxes_beside: bool = False
+    """Whether the other threads may start to search while one works on the relaxation."""
     needs_solver: Callable[[R], bool] = lambda _: True
     """Whether repairs with these parameters call a MIP solver, whose processes then start early."""
     draws: int = 4
@@ -52,31 +65,68 @@ class Engine(Generic[Instance, H, B, R]):
         return self._start(instance, parameters, run, solvers)
 
     def lns_mip(self, instance: Instance, parameters: R, run: Run[Any]) -> None:
-        def search(budget: Budget, rng: Generator) -> None:
-            lns(self.repairs(heuristic, bounds, parameters, budget, rng), run.incumbent, budget, rng, accept)
-
-        if started := self._start_repairs(instance, parameters, run):
-            (heuristic, bounds), rule = started, getattr(parameters, "acceptance", "no-worse")
+        def loop(heuristic: H, repairs: list[Operator[Any]], budget: Budget, rng: Generator) -> None:
+            rule = getattr(parameters, "acceptance", "no-worse")
             accept = run.plugins.accept or acceptance_named(rule, heuristic.acceptance_cooling())
-            run.on_all_threads(search, run.budget.phase())
+            lns(repairs, run.incumbent, budget, rng, accept)
+
+        self._alternate(loop, instance, parameters, run)
 
     def vns_mip(self, instance: Instance, parameters: R, run: Run[Any]) -> None:
-        def search(budget: Budget, rng: Generator) -> None:
-            shakes, repairs = heuristic.shakes(rng), self.repairs(heuristic, bounds, parameters, budget, rng)
-            vns(shakes, repairs * self.draws, run.incumbent, budget, rng, run.plugins.accept or no_worse)
+        def loop(heuristic: H, repairs: list[Operator[Any]], budget: Budget, rng: Generator) -> None:
+            accept = run.plugins.accept or no_worse
+            vns(heuristic.shakes(rng), repairs * self.draws, run.incumbent, budget, rng, accept)
 
-        if started := self._start_repairs(instance, parameters, run):
-            heuristic, bounds = started
-            run.on_all_threads(search, run.budget.phase())
+        self._alternate(loop, instance, parameters, run)
 
     def repairs(
         self, heuristic: H, bounds: B, parameters: R, budget: Budget, rng: Generator
     ) -> list[Operator[Any]]:
         """One thread's operators, a user's included."""
-        limits = MipLimits(heuristic.run.solver, parameters.repair_seconds, parameters.repair_nodes, budget)
-        return MipRepair(self.subproblems(heuristic, bounds, parameters, rng), limits).operators(
-            heuristic.run.plugins
+        run, limits = heuristic.run, (parameters.repair_seconds, parameters.repair_nodes)
+        polishes = _compiled_share(parameters) > 0 if parameters.polish is None else parameters.polish
+        repair = MipRepair(
+            self.subproblems(heuristic, bounds, parameters, rng),
+            MipLimits(run.solver, *limits, budget, options_of(parameters.solver_options)),
+            run.incumbent.tolerance,
+            Mover(parameters.moves),
+            heuristic.polisher(rng) if polishes else None,
         )
+        return repair.operators(run.plugins, parameters.neighbourhoods)
+
+    def _alternate(self, loop: Loop, instance: Instance, parameters: R, run: Run[Any]) -> None:
+        """The compiled search and the repairs take turns, each on all threads and from the incumbent."""
+        if not (started := self._start_repairs(instance, parameters, run)):
+            return
+        (heuristic, bounds), share = started, _compiled_share(parameters)
+        heuristic.pools_every_batch = True
+
+        def repair(budget: Budget, rng: Generator) -> None:
+            if repairs := self.repairs(heuristic, bounds, parameters, budget, rng):
+                loop(heuristic, repairs, budget, rng)
+
+        def after_relaxing(work: Callable[[Budget, Generator], None], budget: Budget, rng: Generator) -> None:
+            if to_relax.acquire(blocking=False):
+                self._relax(bounds, run, share)
+            work(budget.phase(), rng)
+
+        to_relax = threading.Semaphore(self._relaxes_beside(run))
+        for turns_left in range(_turns(run.budget) if share else 1, 0, -1):
+            turn = run.budget.phase(1 / turns_left)
+            if share:
+                count = round(_ITERATIONS_A_REPAIR * (turn.iterations or 0) * share / (1 - share))
+                heuristic.on_threads(
+                    partial(after_relaxing, heuristic.search), turn.phase(share, iterations=count)
+                )
+            run.on_all_threads(partial(after_relaxing, repair), turn.phase())
+
+    def _relaxes_beside(self, run: Run[Any]) -> bool:
+        return self.relaxes_beside and run.threads > 1
+
+    def _relax(self, bounds: B, run: Run[Any], compiled_share: float) -> None:
+        """It guides the repairs, so it gets less time where they do."""
+        if self.relaxation_share:
+            bounds.relaxation(run.budget.phase(self.relaxation_share * (1 - 0.75 * compiled_share)))
 
     def _start(
         self, instance: Instance, parameters: object, run: Run[Any], solvers: int
@@ -84,6 +134,7 @@ class Engine(Generic[Instance, H, B, R]):
         if not (heuristic := self.prepare(instance, run, parameters)):
             return None
         prestart(solvers)
+        run.incumbent.tally.lap()
         heuristic.construct()
         if run.incumbent.proven_infeasible or not (bounds := self.bounds(heuristic)).quick():
             return None
@@ -93,10 +144,22 @@ class Engine(Generic[Instance, H, B, R]):
         compile_first(self.precompile_repairs or self.precompile, run.budget)
         if started := self._start(instance, parameters, run, run.threads * self.needs_solver(parameters)):
             heuristic, bounds = started
-            if parameters.initial == "heuristic" and not self.relaxes_first:
+            share = _compiled_share(parameters)
+            warms_up = parameters.initial == "heuristic" and (run.budget.counted or not share)
+            if warms_up and not self.relaxes_first:
                 heuristic.warm_up()
-            if self.relaxation_share:
-                bounds.relaxation(run.budget.phase(self.relaxation_share))
-            if parameters.initial == "heuristic" and self.relaxes_first:
+            if not self._relaxes_beside(run):
+                self._relax(bounds, run, share)
+            if warms_up and self.relaxes_first:
                 heuristic.warm_up()
         return started
+
+
+def _turns(budget: Budget) -> int:
+    return 1 if budget.counted else min(1 + int(budget.seconds / _SECONDS_A_TURN), _MOST_TURNS)
+
+
+def _compiled_share(parameters: RepairSettings) -> float:
+    if parameters.compiled_share is None:
+        return _COMPILED_SHARE * (parameters.initial == "heuristic")
+    return parameters.compiled_share

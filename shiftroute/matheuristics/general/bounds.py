@@ -1,135 +1,137 @@
-"""Solves of the whole program: for a first solution, the LP's advice, and the bound."""
+"""Solves of the whole program: its LP, and the MIP itself for as long as that pays."""
 
 from dataclasses import replace
-from typing import cast
 
 import numpy as np
 
 from shiftroute.errors import InputError
-from shiftroute.matheuristics.general.mip_search import MipSearch
-from shiftroute.matheuristics.general.neighbourhoods import releasing, support_of
-from shiftroute.models.job import Outcome
-from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.search.budget import Budget, Halt
+from shiftroute.matheuristics.general.mip_search import MipSearch, Point, Relaxed
+from shiftroute.models.job import ArrayModel, Job, Outcome
+from shiftroute.problems.arrays import Floats
+from shiftroute.problems.mip.program import Program
+from shiftroute.search.budget import Budget
 
-_EFFORT_TO_REPAIR = 3
-_SHARE_TO_REPAIR = 0.5
 _ITERATIONS_A_NODE = 10
-
-
-def take_start(mip: MipSearch, given: Floats) -> None:
-    """The values that the model holds. Gaps are filled, and what breaks a row is planned again."""
-    program, known = mip.program, ~np.isnan(given)
-    if start := mip.point(given):
-        mip.run.incumbent.offer(start, "start")
-        return
-    x = program.tidied(np.nan_to_num(given))
-    if not (support_of(program, x) & known).any():
-        return
-    rest = program.fixing(program.whole & known, x)
-    if known[program.whole].all():  # an LP is left, and no other way to a solution is quicker
-        found = mip.point(mip.solve(rest, None, mip.run.budget).answer)
-    else:
-        found, _ = mip.repair(rest, None, mip.run.budget.phase(_SHARE_TO_REPAIR), _EFFORT_TO_REPAIR)
-    if found:
-        mip.run.incumbent.offer(found, "start")
-    else:
-        _repair(mip, x, known, mip.run.budget.phase(_SHARE_TO_REPAIR))
-
-
-def _repair(mip: MipSearch, x: Floats, known: Flags, budget: Budget) -> None:
-    """Releases ever more decisions around the broken rows, until the rest can stay."""
-    program = mip.program
-    support = support_of(program, x) & known
-    seeds = np.flatnonzero(
-        mip.graph.in_rows(program.broken_rows(x) & ~_has_any(mip, ~known & ~program.whole))
-    )
-    count, found = 4, None
-    while found is None and count < 2 * support.sum() and not budget.out_of_time():
-        released = mip.graph.nearest(seeds, support, count, mip.run.rng)
-        found, _ = mip.repair(releasing(program, x, released), None, budget, _EFFORT_TO_REPAIR)
-        count *= 2
-    if found:
-        mip.run.incumbent.offer(found, "mended start")
+_USUAL_SHARE = 0.3
+# Below this gap, repairs have little left to gain.
+_SMALL_GAP = 0.03
+# A proof is in sight if the bound's recent pace would close the gap in so many times the time left.
+_OPTIMISM = 2
 
 
 def relax(mip: MipSearch, budget: Budget) -> None:
-    outcome = mip.solve(replace(mip.program, whole=np.zeros_like(mip.program.whole)), None, budget)
-    if outcome.status == "optimal" and outcome.bound is not None:
-        mip.relaxed = outcome.answer
+    outcome = mip.solve(Job(ArrayModel[Floats](mip.program.relaxed()), mip.run.solver), budget)
+    if outcome.status == "optimal" and outcome.bound is not None and outcome.answer is not None:
+        costs = np.zeros_like(outcome.answer) if outcome.reduced_costs is None else outcome.reduced_costs
+        mip.relaxed = Relaxed(outcome.answer, outcome.bound, costs)
         mip.run.incumbent.prove(outcome.bound, "lp")
+    elif outcome.status == "unbounded" and mip.run.incumbent.solution is not None:
+        raise _unbounded()
 
 
-def solve_whole(mip: MipSearch, share: float) -> None:
-    """For this share of the budget, and for longer while there is no solution at all."""
+def solve_whole(mip: MipSearch, share: float | None, until_a_solution: bool) -> None:
+    """For this share of the budget. None stands for the usual share, and more while a proof is in sight."""
     incumbent, budget = mip.run.incumbent, mip.run.budget
-    if incumbent.solution is not None and not share:
+
+    def lacks_a_solution() -> bool:
+        return until_a_solution and incumbent.solution is None
+
+    if share == 0 and not lacks_a_solution():
         return
-    if not budget.counted:
-        patience = _UntilSolution(mip, budget.phase(share))
-        _solve(
-            mip, replace(budget.phase(share if incumbent.solution else 1), halt=cast(Halt, patience)), None
+    if budget.counted:
+        nodes = (
+            1
+            + int((_USUAL_SHARE if share is None else share) * (budget.iterations or 0)) // _ITERATIONS_A_NODE
         )
+        while _solve(mip, budget.phase(), nodes) and lacks_a_solution() and not budget.out_of_time():
+            nodes *= 10
         return
-    nodes = 1 + int(share * (budget.iterations or 0)) // _ITERATIONS_A_NODE
-    while _solve(mip, budget.phase(), nodes) and incumbent.solution is None and not budget.out_of_time():
-        nodes *= 10
+    own = budget.phase(_USUAL_SHARE if share is None else share)
+
+    def has_had_enough() -> bool:
+        return not (own.seconds_left() or lacks_a_solution() or (share is None and _is_proof_in_sight(mip)))
+
+    _solve(mip, budget.phase().until(has_had_enough), None)
+
+
+def _is_proof_in_sight(mip: MipSearch) -> bool:
+    incumbent, budget = mip.run.incumbent, mip.run.budget
+    if incumbent.objective is None or incumbent.bound is None:
+        return False
+    gap, now = incumbent.objective - incumbent.bound, budget.elapsed()
+    earlier = next((each.bound for each in reversed(incumbent.trace) if each.time <= now / 2), None)
+    latest = incumbent.trace[-1].bound
+    pace = 0.0 if earlier is None or latest is None else abs(latest - earlier) / (now / 2)
+    return gap <= _SMALL_GAP * abs(incumbent.objective) or gap <= _OPTIMISM * pace * budget.seconds_left()
 
 
 def _solve(mip: MipSearch, budget: Budget, nodes: int | None) -> bool:
     """False once there is nothing more to find."""
-    incumbent = mip.run.incumbent
-
-    def callback(update: Outcome[Floats]) -> None:
-        if found := mip.point(update.answer):
-            incumbent.offer(found, "mip")
-        if update.bound is not None:
-            incumbent.prove(update.bound, "mip")
-
-    start = None if incumbent.solution is None else incumbent.solution.x
-    outcome = mip.solve(mip.program, start, budget, callback, nodes=nodes, report_bounds=nodes is None)
-    if found := mip.completed(outcome.answer, mip.run.budget):
-        incumbent.offer(found, "mip")
-    callback(outcome)
+    incumbent, exchange = mip.run.incumbent, _Exchange(mip)
+    model = ArrayModel[Floats](mip.program, exchange.hint())
+    job = Job(model, mip.run.solver, nodes, report_bounds=nodes is None)
+    outcome = mip.solve(job, budget, exchange.take, exchange.hint)
+    if mip.point(outcome.answer) is None:
+        mip.keep(mip.completed(outcome.answer, mip.run.budget), "mip")
     if outcome.status in ("infeasible", "unbounded"):
         _explain_no_optimum(mip)
     elif outcome.status == "optimal" and incumbent.solution is None:
         incumbent.notes.append(
             "the solver's optimum breaks a constraint once it is rounded; tighten any big M"
         )
+    elif outcome.status == "optimal" and exchange.meets(outcome):
+        mip.run.budget.halt.request("finished")
     return outcome.status == "stopped"
+
+
+class _Exchange:
+    """Passes the solver's solutions and bounds to the run, and the repairs' solutions to the solver."""
+
+    def __init__(self, mip: MipSearch) -> None:
+        self._mip = mip
+        self._known: Point | None = None
+
+    def take(self, outcome: Outcome[Floats]) -> None:
+        if (
+            self._mip.keep(found := self._mip.point(outcome.answer), "mip")
+            and found is self._mip.run.incumbent.solution
+        ):
+            self._known = found
+        if outcome.bound is not None:
+            self._mip.run.incumbent.prove(outcome.bound, "mip")
+
+    def hint(self) -> Floats | None:
+        if (best := self._mip.run.incumbent.solution) is None or best is self._known:
+            return None
+        self._known = best
+        return best.x
+
+    def meets(self, outcome: Outcome[Floats]) -> bool:
+        """Whether the incumbent is the solver's optimum, as far as its tolerances go."""
+        cost = self._mip.run.incumbent.objective
+        return (
+            cost is not None
+            and outcome.bound is not None
+            and abs(cost - outcome.bound) <= 1e-6 * max(1, abs(cost))
+        )
 
 
 def _explain_no_optimum(mip: MipSearch) -> None:
     """A solver may say only "infeasible or unbounded"."""
     program, incumbent = mip.program, mip.run.incumbent
     if np.isinf(program.lower_bound()):
-        any_solution = replace(program, cost=np.zeros_like(program.cost))
-        status = "optimal" if incumbent.solution else mip.solve(any_solution, None, mip.run.budget).status
-        if status == "optimal":
-            raise InputError("the objective can improve without end; bound the variables")
+        status = "optimal" if incumbent.solution else _status_of(mip, replace(program, cost=0 * program.cost))
+        if status == "optimal" and _status_of(mip, program.relaxed()) in ("infeasible", "unbounded"):
+            raise _unbounded()
         if status != "infeasible":
             return
     if incumbent.solution is None:
         incumbent.prove_infeasible("no values satisfy all the constraints")
 
 
-def _has_any(mip: MipSearch, columns: Flags) -> Flags:
-    """By row."""
-    return abs(mip.program.matrix) @ columns.astype(float) > 0
+def _status_of(mip: MipSearch, program: Program) -> str:
+    return mip.solve(Job(ArrayModel[Floats](program), mip.run.solver), mip.run.budget).status
 
 
-class _UntilSolution:
-    """Stands in for the run's halt, and also stops a solve that has a solution once its share is over."""
-
-    def __init__(self, mip: MipSearch, share: Budget) -> None:
-        self._run, self._share, self._started_without = mip.run, share, mip.run.incumbent.solution is None
-
-    @property
-    def reason(self) -> str | None:
-        enough = (
-            self._started_without
-            and self._run.incumbent.solution is not None
-            and not self._share.seconds_left()
-        )
-        return self._run.budget.halt.reason or ("enough" if enough else None)
+def _unbounded() -> InputError:
+    return InputError("the objective can improve without end; bound the variables")

@@ -1,26 +1,31 @@
-"""A program under search: its solutions, and solves of the whole or a subproblem."""
+"""A program under search: its solutions, what its LP says, and solves of the whole or a sub-MIP."""
 
+import math
+import threading
+from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import NamedTuple, cast
 
 import numpy as np
 
+from shiftroute.heuristics.mip.matrix import Matrix
+from shiftroute.heuristics.mip.slicing import Slicer, SubMip
+from shiftroute.matheuristics.engine.parameters import options_of
 from shiftroute.matheuristics.general.graph import ConstraintGraph
 from shiftroute.matheuristics.general.parameters import ModelParameters
-from shiftroute.models.general.program import TOLERANCE, Program, core_of
-from shiftroute.models.job import Job, Outcome, deferred
-from shiftroute.models.solver_process.client import solve_mip
-from shiftroute.problems.arrays import Floats
-from shiftroute.problems.base import BasePlan
+from shiftroute.models.job import ArrayModel, Job, Outcome
+from shiftroute.models.solver_process.client import Hints, repair_job, share_used, solve_mip
+from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.mip.instance import Plan
+from shiftroute.problems.mip.program import TOLERANCE, Program
 from shiftroute.search.budget import Budget
+from shiftroute.search.protocols import MipLimits
 from shiftroute.search.run import Run
 
-
-class Values(BasePlan):
-    values: dict[str, float]
-    """By name, for the variables that are not zero."""
+_POOLED = 20
+_CONTINUOUS_IN_TIME = 6_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,11 +35,39 @@ class Point:
     name_of: Callable[[int], str]
     feasible: bool = True
 
-    def plan(self) -> Values:
-        return Values(values={self.name_of(at): float(self.x[at]) for at in np.flatnonzero(self.x).tolist()})
+    def plan(self) -> Plan:
+        return Plan(values={self.name_of(at): float(self.x[at]) for at in np.flatnonzero(self.x).tolist()})
 
     def remarks(self) -> list[str]:
         return []
+
+
+class Relaxed(NamedTuple):
+    """The LP's optimum."""
+
+    x: Floats
+    value: float
+    reduced_costs: Floats
+
+
+@dataclass(frozen=True)
+class Restriction:
+    """A sub-MIP: columns are fixed to their `values` in this `order`, until only so many are `left_open`.
+
+    The rows fix many more on the way, so that count is the sub-MIP's true size.
+    """
+
+    order: Ints
+    values: Floats
+    left_open: int = 0
+    counted: Flags | None = None
+    """The columns that count as open: by default, the integer ones."""
+    bounds: tuple[Floats, Floats] | None = None
+    """In place of the program's own."""
+    change: Callable[[SubMip], Program] | None = None
+    """Adds a row, or gives another objective."""
+    holds_start: bool = True
+    """Whether the solution that it is made around lies in it."""
 
 
 class MipSearch:
@@ -42,12 +75,37 @@ class MipSearch:
         self, program: Program, name_of: Callable[[int], str], parameters: ModelParameters, run: Run[Point]
     ) -> None:
         self.program, self._name_of, self.parameters, self.run = program, name_of, parameters, run
-        self.relaxed: Floats | None = None
-        """The LP's solution, once it is known."""
+        self.relaxed: Relaxed | None = None
+        self.pool = deque[Point](maxlen=_POOLED)
+        """The latest solutions, good or not."""
+        self._thread = threading.local()
 
     @cached_property
     def graph(self) -> ConstraintGraph:
         return ConstraintGraph(self.program)
+
+    @cached_property
+    def matrix(self) -> Matrix:
+        return Matrix.of(self.program)
+
+    @cached_property
+    def decisions(self) -> Flags:
+        """The integer variables that have a choice."""
+        return self.program.whole & (self.program.lower < self.program.upper)
+
+    @cached_property
+    def solvers(self) -> tuple[str, ...]:
+        """For repairs. CP-SAT suits a model that is mostly integer, or whose numbers all are."""
+        program, is_allowed = self.program, self.parameters.cp_sat and not self.parameters.solver_options
+        suits = 2 * program.whole.sum() >= len(program.whole) or not (program.matrix.data % 1).any()
+        return (
+            ("highs", "cp-sat") if is_allowed and suits and self.run.solver == "highs" else (self.run.solver,)
+        )
+
+    def limits(self, budget: Budget, effort: float = 1, solver: str | None = None) -> MipLimits:
+        own = self.parameters
+        seconds, nodes = effort * own.repair_seconds, math.ceil(effort * own.repair_nodes)
+        return MipLimits(solver or self.run.solver, seconds, nodes, budget, options_of(own.solver_options))
 
     def point(self, x: Floats | None) -> Point | None:
         """None unless the values keep every row, once they are rounded."""
@@ -57,63 +115,111 @@ class MipSearch:
             return None
         return Point(x, self.program.value(x), self._name_of)
 
+    def keep(self, point: Point | None, operator: str) -> bool:
+        if point is not None:
+            self.pool.append(point)
+            self.run.incumbent.offer(point, operator)
+        return point is not None
+
     def repair(
-        self, subproblem: Program, start: Floats | None, budget: Budget, effort: float = 1
+        self, restriction: Restriction, start: Point | None, limits: MipLimits
     ) -> tuple[Point | None, float]:
         """One of many small solves. Also returns the share of its limit that it took."""
-        nodes, seconds = int(effort * self.parameters.repair_nodes), effort * self.parameters.repair_seconds
-        limit: dict[str, Any] = {"nodes": nodes} if budget.counted else {"seconds": seconds}
-        outcome = self.solve(subproblem, start, budget, **limit)
-        if outcome.status == "optimal" and outcome.bound is not None and self._is_whole(subproblem):
-            self.run.incumbent.prove(outcome.bound, "mip")
-        used = outcome.nodes / nodes if budget.counted else outcome.seconds / seconds
-        return self.completed(outcome.answer, budget), used if outcome.status in (
-            "optimal",
-            "infeasible",
-        ) else 1.0
+        if self._is_whole(restriction) and not limits.options:
+            return self._repair_whole(start, limits)
+        if (sub := self._sub_mip(restriction, start)) is None:
+            return None, 0.0
+        if not len(sub.columns):
+            return self.point(sub.settled), 0.0
+        program = restriction.change(sub) if restriction.change else sub.program
+        # Continuous variables stay free, so with many of them even the smallest sub-MIP takes long.
+        limits = limits._replace(
+            seconds=limits.seconds * max(1, (~program.whole).sum() / _CONTINUOUS_IN_TIME)
+        )
+        values = start.x[sub.columns] if start and restriction.holds_start else None
+        job = repair_job(ArrayModel[Floats](program, values), limits, may_be_infeasible=True)
+        if start and program.cost is sub.program.cost:
+            job = replace(
+                job, cutoff=start.cost + 10 * self.run.incumbent.tolerance.at(start.cost) + TOLERANCE
+            )
+        outcome = self.solve(job, limits.budget)
+        found = None if outcome.answer is None else self.completed(sub.merged(outcome.answer), limits.budget)
+        return found, share_used(outcome, limits)
+
+    def rounded(self, restriction: Restriction) -> Floats | None:
+        """The restriction's values, as near as propagation lets them be. They may break rows."""
+        sub = self._sub_mip(restriction, None)
+        return None if sub is None else sub.merged(sub.program.tidied(restriction.values[sub.columns]))
+
+    def freed_by(self, restriction: Restriction) -> Ints:
+        """The integer variables that it does not fix by name."""
+        fixed = restriction.order[: max(0, len(restriction.order) - restriction.left_open)]
+        return np.setdiff1d(np.flatnonzero(self.decisions), fixed)
 
     def completed(self, x: Floats | None, budget: Budget) -> Point | None:
         """Rounding can break a row with a large coefficient. The continuous variables may make up for it."""
-        if (found := self.point(x)) or x is None:
+        if (found := self.point(x)) or x is None or self.program.whole.all():
             return found
+        return self.with_best_continuous(x, budget)
+
+    def with_best_continuous(self, x: Floats, budget: Budget) -> Point | None:
         rest = self.program.fixing(self.program.whole, self.program.tidied(x))
-        return self.point(self.solve(rest, None, budget).answer)
+        job = Job(ArrayModel[Floats](rest.relaxed()), self.run.solver, may_be_infeasible=True)
+        return self.point(self.solve(job, budget).answer)
 
     def solve(
         self,
-        program: Program,
-        start: Floats | None,
+        job: Job[Floats],
         budget: Budget,
         callback: Callable[[Outcome[Floats]], None] = lambda _: None,
-        **job: Any,
+        hints: Hints = lambda: None,
     ) -> Outcome[Floats]:
-        """Answers and bounds are in the terms of `program`, though only its core goes to the solver."""
-        if (core := core_of(program)) is None:
-            return Outcome("infeasible")
+        """The solver gets no constant, and no costs so small that its tolerances would lose them."""
+        model = cast(ArrayModel[Floats], job.build)
+        program = model.program
+        unit = min(1.0, float(abs(program.cost).max(initial=0.0))) or 1.0
 
-        # Small costs would be lost in the solver's tolerances.
-        unit = min(1.0, float(abs(core.program.cost).max(initial=0.0))) or 1.0
+        def unscaled(outcome: Outcome[Floats]) -> Outcome[Floats]:
+            bound = None if outcome.bound is None else outcome.bound * unit + program.offset
+            costs = None if outcome.reduced_costs is None else outcome.reduced_costs * unit
+            return replace(outcome, bound=bound, reduced_costs=costs)
 
-        def widened(outcome: Outcome[Floats]) -> Outcome[Floats]:
-            answer = None if outcome.answer is None else core.merged(outcome.answer)
-            bound = None if outcome.bound is None else outcome.bound * unit + core.program.offset
-            if not core.program.whole.any():  # an LP has no bound until it is solved
-                bound = program.value(answer) if outcome.status == "optimal" and answer is not None else None
-            return replace(outcome, answer=answer, bound=bound)
+        scaled = replace(model, program=replace(program, cost=program.cost / unit, offset=0.0))
+        job = replace(job, build=scaled, cutoff=(job.cutoff - program.offset) / unit)
+        return unscaled(solve_mip(job, budget, lambda outcome: callback(unscaled(outcome)), hints))
 
-        if not len(core.columns):
-            return widened(Outcome("optimal", np.zeros(0)))
-        scaled = replace(core.program, cost=core.program.cost / unit)
-        build = deferred(
-            "general.formulation:formulate", scaled, None if start is None else start[core.columns]
+    def _is_whole(self, restriction: Restriction) -> bool:
+        fixes_nothing = not len(restriction.order) or restriction.left_open >= self.decisions.sum()
+        extras = (restriction.counted, restriction.bounds, restriction.change)
+        return fixes_nothing and all(each is None for each in extras)
+
+    def _repair_whole(self, start: Point | None, limits: MipLimits) -> tuple[Point | None, float]:
+        """The program goes to the solver as it is, so that its bound is a proof."""
+        job = repair_job(
+            ArrayModel[Floats](self.program, start.x if start else None), limits._replace(move=None)
         )
-        return widened(
-            solve_mip(Job(build, self.run.solver, **job), budget, lambda outcome: callback(widened(outcome)))
-        )
+        if (outcome := self.solve(job, limits.budget)).bound is not None:
+            self.run.incumbent.prove(outcome.bound, "mip")
+        return self.completed(outcome.answer, limits.budget), share_used(outcome, limits)
 
-    def _is_whole(self, subproblem: Program) -> bool:
-        whole = self.program
-        same_bounds = np.array_equal(subproblem.lower, whole.lower) and np.array_equal(
-            subproblem.upper, whole.upper
-        )
-        return same_bounds and subproblem.matrix is whole.matrix and subproblem.cost is whole.cost
+    def _sub_mip(self, restriction: Restriction, start: Point | None) -> SubMip | None:
+        if not hasattr(self._thread, "slicer"):
+            self._thread.slicer = Slicer(self.program, self.matrix)
+        lower, upper = restriction.bounds or (self.program.lower, self.program.upper)
+        if start and self.relaxed:
+            lower, upper = _by_reduced_costs(self.program, lower, upper, self.relaxed, start)
+        if not (slicer := self._thread.slicer).start(lower, upper, restriction.counted):
+            return None
+        slicer.fix(restriction.order, restriction.values, restriction.left_open)
+        return slicer.sub_mip()
+
+
+def _by_reduced_costs(
+    program: Program, lower: Floats, upper: Floats, relaxed: Relaxed, start: Point
+) -> tuple[Floats, Floats]:
+    """Reduced-cost fixing: a variable that strays too far from the LP costs more than `start`."""
+    costs = relaxed.reduced_costs * program.whole
+    reach = np.floor((start.cost - relaxed.value) / np.maximum(abs(costs), TOLERANCE) + 1e-3)
+    highest = np.where(costs > TOLERANCE, np.maximum(start.x, program.lower + reach), np.inf)
+    lowest = np.where(costs < -TOLERANCE, np.minimum(start.x, program.upper - reach), -np.inf)
+    return np.maximum(lower, lowest), np.minimum(upper, highest)

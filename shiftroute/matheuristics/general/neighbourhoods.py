@@ -1,4 +1,4 @@
-"""Neighbourhoods of a solution, each a smaller program. Continuous variables are free in all of them."""
+"""Neighbourhoods of a solution that follow the model's structure, or a user's choice."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -7,128 +7,156 @@ from functools import partial
 import numpy as np
 from numpy.random import Generator
 
-from shiftroute.matheuristics.general.mip_search import MipSearch
-from shiftroute.models.general.program import TOLERANCE, Program
+from shiftroute.heuristics.mip.slicing import SubMip
+from shiftroute.matheuristics.general.mip_search import MipSearch, Point, Restriction
 from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.mip.program import Program
 
-# (heuristic, the solution, a size, random numbers) -> the program to solve, if there is one
-Narrow = Callable[[MipSearch, Floats, int, Generator], Program | None]
+# (the search, the solution, a size, random numbers) -> the sub-MIP to solve, if there is one
+Restrict = Callable[[MipSearch, Point, int, Generator], Restriction | None]
 # (the solution, a size, random numbers) -> the variables to free
-Choose = Callable[[Floats, int, Generator], Ints]
+Choose = Callable[[Point, int, Generator], Ints]
 
 
 @dataclass(frozen=True)
 class Neighbourhood:
     name: str
-    narrow: Narrow
-    first_size: int
-    largest: int
-
-
-def built_in(name: str, program: Program) -> Neighbourhood:
-    count = max(1, int(program.whole.sum()))
-    narrow, first = _BUILT_IN[name]
-    return Neighbourhood(name, narrow, min(first, count), count)
+    restrict: Restrict
+    first_size: int | None = None
+    """None if the size is a count of open integer variables, as that of most others is."""
+    largest: int | None = None
 
 
 def by_groups(name: str, groups: Sequence[Ints]) -> Neighbourhood:
     """Fix-and-optimise. Variables that are in none of the groups stay free, as they mostly follow."""
-    return Neighbourhood(
-        name, partial(_some_groups, groups, np.concatenate(groups)), min(2, len(groups)), len(groups)
+    return Neighbourhood(name, partial(_some_groups, groups, np.concatenate(groups)), 2, len(groups))
+
+
+def by_user(name: str, choose: Choose) -> Neighbourhood:
+    def restrict(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction | None:
+        return _fixing(mip.decisions, point.x, free) if len(free := choose(point, size, rng)) else None
+
+    return Neighbourhood(name, restrict, 10)
+
+
+def support_of(mip: MipSearch, x: Floats) -> Flags:
+    """The decisions taken: the integer variables that are off zero, and could be otherwise."""
+    return mip.decisions & (x != 0)
+
+
+def releasing(mip: MipSearch, x: Floats, released: Ints) -> Restriction:
+    """Only the other decisions taken are fixed. The rows then close the zeros that clash with them."""
+    return _fixing(support_of(mip, x), x, released)
+
+
+def closeness_to_seeds(mip: MipSearch, likely: Flags, size: int, rng: Generator) -> Floats:
+    """Around one to three of the `likely` columns, as an exchange needs both its sides."""
+    return mip.graph.closeness(_seeds(mip, likely, rng), mip.decisions, size, rng)
+
+
+def keeping_open(mip: MipSearch, x: Floats, size: int, *merits: Floats | Flags) -> Restriction:
+    """Leaves open the decisions of most merit. Each further merit breaks the ties of those before it.
+
+    A variable in a single row, such as a penalty's, follows from the others, and so is not fixed.
+    """
+    fixable = mip.decisions & (mip.graph.degree > 1)
+    if 2 * fixable.sum() < mip.decisions.sum():
+        fixable = mip.decisions
+    columns = np.flatnonzero(fixable)
+    order = columns[np.lexsort([each[columns] for each in reversed(merits)])]
+    return Restriction(order, x, size, None if size >= mip.decisions.sum() else fixable)
+
+
+def constraint_graph(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction:
+    return keeping_open(mip, point.x, size, closeness_to_seeds(mip, support_of(mip, point.x), size, rng))
+
+
+def support(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction:
+    taken = support_of(mip, point.x)
+    likely = _costly(mip, point.x, rng) if rng.random() < 0.5 else taken
+    return releasing(mip, point.x, mip.graph.nearest(_seeds(mip, likely, rng), taken, size, rng))
+
+
+def costly(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction:
+    return keeping_open(mip, point.x, size, closeness_to_seeds(mip, _costly(mip, point.x, rng), size, rng))
+
+
+def region(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction | None:
+    """Distant continuous variables are fixed too, so that the LP is small. Near ones follow the binaries."""
+    is_open = mip.program.lower < mip.program.upper
+    if (is_open == _binaries(mip)).all():
+        return None
+    closeness = closeness_to_seeds(mip, _costly(mip, point.x, rng), 2 * size, rng)
+    order = np.flatnonzero(is_open)[np.argsort(closeness[is_open])]
+    near = order[max(0, len(order) - round(4 * size * len(order) / max(1, mip.decisions.sum()))) :]
+    far = order[: len(order) - len(near)]
+    return Restriction(
+        np.r_[far, near[_binaries(mip)[near]]],
+        point.x,
+        size,
+        _binaries(mip) if _binaries(mip).any() else mip.decisions,
     )
 
 
-def by_user(name: str, choose: Choose, program: Program) -> Neighbourhood:
-    def narrow(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program | None:
-        return _freeing(program, x, free) if len(free := choose(x, size, rng)) else None
-
-    return Neighbourhood(name, narrow, 10, max(10, int(program.whole.sum())))
-
-
-def support_of(program: Program, x: Floats) -> Flags:
-    """The decisions taken: the integer variables that are off zero, and could be otherwise."""
-    return program.whole & (x != 0) & (program.lower < program.upper)
+def window(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction:
+    """A modeller declares related variables together, so this frees a few runs of adjacent columns."""
+    places = np.cumsum(mip.decisions)
+    centres = places[rng.choice(np.flatnonzero(mip.decisions), rng.integers(1, 5))]
+    return keeping_open(mip, point.x, size, -abs(places[:, None] - centres).min(axis=1) + 0.0)
 
 
-def releasing(program: Program, x: Floats, released: Ints) -> Program:
-    """Only the other decisions are fixed. The rows then close the zeros that clash with them."""
-    kept = support_of(program, x)
-    kept[released] = False
-    return program.fixing(kept, x)
+def mutation(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction:
+    """Rothberg's: any at random. Zeros go last, since most follow from the decisions taken."""
+    chances = rng.random(len(point.x))
+    return keeping_open(mip, point.x, size, np.where(point.x == 0, chances, chances * rng.choice([1, 2])))
 
 
-def shaken(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program:
+def shaken(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction:
     """Some decisions are released, and a few of them cost so much that they are undone if they can be."""
-    program = mip.program
-    released = _related(mip, support_of(program, x), 3 * size + 2, rng)
+    program, x, taken = mip.program, point.x, support_of(mip, point.x)
+    released = mip.graph.nearest(_seeds(mip, taken, rng), taken, 3 * size + 2, rng)
     cost, undone = program.cost.copy(), released[:size]
     cost[undone] += np.sign(x[undone]) * 10 * max(1.0, abs(program.cost).max(initial=0.0))
     lower, upper = program.lower.copy(), program.upper.copy()
     # That cost must not drive a variable past zero, perhaps for ever.
     lower[undone] = np.maximum(lower[undone], np.minimum(0, x[undone]))
     upper[undone] = np.minimum(upper[undone], np.maximum(0, x[undone]))
-    return releasing(replace(program, cost=cost, lower=lower, upper=upper), x, released)
+
+    def at_that_cost(sub: SubMip) -> Program:
+        return replace(sub.program, cost=cost[sub.columns])
+
+    return replace(releasing(mip, x, released), bounds=(lower, upper), change=at_that_cost)
 
 
-def _freeing(program: Program, x: Floats, free: Ints) -> Program:
-    fixed = program.whole.copy()
-    fixed[free] = False
-    return program.fixing(fixed, x)
+def _fixing(columns: Flags, x: Floats, but: Ints) -> Restriction:
+    fixed = columns.copy()
+    fixed[but] = False
+    return Restriction(np.flatnonzero(fixed), x)
 
 
-def _related(mip: MipSearch, among: Flags, count: int, rng: Generator, likely: Flags | None = None) -> Ints:
-    """Around one to three seeds, as an exchange needs both its sides."""
-    origins = np.flatnonzero(among if likely is None or not likely.any() else likely)
-    if not len(origins):
-        return origins
-    return mip.graph.nearest(rng.choice(origins, rng.integers(1, 4)), among, count, rng)
+def _binaries(mip: MipSearch) -> Flags:
+    return mip.decisions & (mip.program.upper - mip.program.lower == 1)
+
+
+def _seeds(mip: MipSearch, likely: Flags, rng: Generator) -> Ints:
+    return rng.choice(np.flatnonzero(likely if likely.any() else mip.decisions), rng.integers(1, 4))
+
+
+def _costly(mip: MipSearch, x: Floats, rng: Generator) -> Flags:
+    """A few columns, drawn by what they cost above the least that their bounds allow."""
+    program = mip.program
+    best = np.where(program.cost > 0, program.lower, program.upper)
+    excess = abs(program.cost) * np.where(np.isfinite(best), abs(x - best), 1 + abs(x))
+    drawn = np.sqrt(excess) / rng.exponential(size=len(x))
+    return (drawn > 0) & (drawn >= np.sort(drawn)[-min(len(x), 4)])
 
 
 def _some_groups(
-    groups: Sequence[Ints], named: Ints, mip: MipSearch, x: Floats, size: int, rng: Generator
-) -> Program:
+    groups: Sequence[Ints], named: Ints, mip: MipSearch, point: Point, size: int, rng: Generator
+) -> Restriction:
     """A run of neighbours in the list, such as periods, or any at random."""
     first = rng.integers(len(groups) - size + 1)
     chosen = range(first, first + size) if rng.random() < 0.5 else rng.permutation(len(groups))[:size]
-    fixed = np.zeros(len(x), dtype=bool)
+    fixed = np.zeros(len(point.x), dtype=bool)
     fixed[named] = True
-    fixed[np.concatenate([groups[each] for each in chosen])] = False
-    return mip.program.fixing(fixed, x)
-
-
-def _constraint_graph(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program:
-    program = mip.program
-    return _freeing(program, x, _related(mip, program.whole, size, rng, support_of(program, x)))
-
-
-def _support(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program:
-    return releasing(mip.program, x, _related(mip, support_of(mip.program, x), size, rng))
-
-
-def _rins(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program | None:
-    """Danna, Rothberg and Le Pape's: what the LP agrees with is fixed. Too many others are thinned out."""
-    if mip.relaxed is None:
-        return None
-    program = mip.program
-    disputed = program.whole & (abs(x - mip.relaxed) > TOLERANCE)
-    if (spare := size - int(disputed.sum())) < 0:
-        return _freeing(program, x, _related(mip, disputed, size, rng))
-    # The same solve again would find nothing, so any room goes to neighbours.
-    return _freeing(
-        program, x, np.r_[np.flatnonzero(disputed), _related(mip, program.whole & ~disputed, spare, rng)]
-    )
-
-
-def _local_branching(mip: MipSearch, x: Floats, size: int, rng: Generator) -> Program | None:
-    """Fischetti and Lodi's: the integer variables that are on a bound move off it by `size` in all."""
-    program = mip.program
-    away = program.whole * ((x == program.lower).astype(float) - (x == program.upper))
-    return program.with_row(away, -np.inf, float(away @ x) + size) if away.any() else None
-
-
-_BUILT_IN: dict[str, tuple[Narrow, int]] = {
-    "constraint-graph": (_constraint_graph, 200),
-    "support": (_support, 10),
-    "rins": (_rins, 200),
-    "local-branching": (_local_branching, 10),
-}
+    return _fixing(fixed, point.x, np.concatenate([groups[each] for each in chosen]))

@@ -1,25 +1,43 @@
-"""The settings of a search on a user's model."""
+"""The settings of a search on any MIP."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
-from pydantic import BeforeValidator, Field
+from pydantic import Field
 
-from shiftroute.matheuristics.engine.parameters import REPAIR_CONDITIONS, RepairNodes, RepairSeconds
-from shiftroute.problems.schema.fields import AnyCase, Parameters
+from shiftroute.matheuristics.engine.parameters import (
+    REPAIR_CONDITIONS,
+    Neighbourhoods,
+    RepairNodes,
+    RepairSeconds,
+    WithMoves,
+)
 
-BuiltIn = Annotated[Literal["constraint-graph", "support", "rins", "local-branching"], AnyCase]
+BuiltIn = Literal[
+    "constraint-graph",
+    "support",
+    "rins",
+    "costly",
+    "jump",
+    "window",
+    "region",
+    "reduced-costs",
+    "mutation",
+    "crossover",
+    "rens",
+    "dins",
+    "proximity",
+    "local-branching",
+]
 
 
-def _split(value: Any) -> Any:
-    return value.split(",") if isinstance(value, str) else value
-
-
-class ModelParameters(Parameters):
+class ModelParameters(WithMoves):
     conditions = REPAIR_CONDITIONS
 
-    neighbourhoods: Annotated[tuple[BuiltIn, ...], BeforeValidator(_split)] | None = None
-    """By default all four, or the last two beside groups or destroy operators of the user's own."""
-    repair_seconds: RepairSeconds = 1.0
+    neighbourhoods: Neighbourhoods[BuiltIn] = None
+    """By default all, or rins and local-branching beside groups or destroy operators of your own."""
+    repair_seconds: RepairSeconds = 0.5
     repair_nodes: RepairNodes = 200
+    cp_sat: bool = True
+    """Whether CP-SAT shares the repairs with HiGHS, on a model that suits it."""
     proof_share: Annotated[float, Field(ge=0, le=1)] | None = None
-    """Of one thread's time, for the whole MIP. By default all of it, or 30% if it is the only thread."""
+    """Of one thread's time, for the whole MIP. By default 30%, and more while a proof is in sight."""

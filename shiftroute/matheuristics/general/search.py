@@ -1,91 +1,106 @@
-"""The search on a user's model: the shared loops, with the whole MIP beside them for the bound."""
+"""The search on any MIP: the shared loops, with the whole MIP beside them for the bound."""
 
 import math
 import threading
-from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 
+import numpy as np
 from numpy.random import Generator
 
-from shiftroute.matheuristics.general.bounds import relax, solve_whole, take_start
-from shiftroute.matheuristics.general.mip_search import MipSearch, Point
-from shiftroute.matheuristics.general.neighbourhoods import Neighbourhood, shaken
+from shiftroute.heuristics.jit.compiling import compile_first
+from shiftroute.heuristics.mip.jump import precompile_jump
+from shiftroute.heuristics.mip.slicing import precompile_slicing
+from shiftroute.matheuristics.general.bounds import relax, solve_whole
+from shiftroute.matheuristics.general.first_solution import by_jumps, by_solvers, take_start
+from shiftroute.matheuristics.general.mip_search import MipSearch
+from shiftroute.matheuristics.general.operators import Repairs, Toolkit
 from shiftroute.models.solver_process.client import await_solver
 from shiftroute.problems.arrays import Floats
 from shiftroute.search.acceptance import no_worse
-from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
-from shiftroute.search.operators import AdaptiveSize, Operator, shakes_by_strength
 from shiftroute.search.vns import vns
 
-_SHARE_FOR_THE_LP = _SHARE_TO_PROVE_ALONE = 0.3
+_SHARE_FOR_THE_LP = 0.1
+_SHARE_FOR_A_FIRST_SOLUTION = 0.6
 _POLL_SECONDS = 0.02
-_DRAWS = 2
-_PACE = 3
 
 
-def search_model(mip: MipSearch, method: str, neighbourhoods: Sequence[Neighbourhood], start: Floats) -> None:
-    run, share, proof_over = mip.run, mip.parameters.proof_share, threading.Event()
+@cache
+def precompile_kernels() -> None:
+    precompile_slicing()
+    precompile_jump()
+
+
+def search_model(mip: MipSearch, method: str, toolkit: Toolkit, start: Floats) -> None:
+    """`method` is lns, vns or exact."""
+    run = mip.run
+    compile_first(precompile_kernels, run.budget)
     await_solver(run.solver, run.budget)
+    run.incumbent.withdraws_bounds = True
     take_start(mip, start)
     if math.isfinite(lower_bound := mip.program.lower_bound()):
         run.incumbent.prove(lower_bound, "variable bounds")
-    if method == "exact":
-        solve_whole(mip, 1.0)
-        return
-
-    def search(rng: Generator, relaxes: bool) -> None:
-        if relaxes:
-            relax(mip, run.budget.phase(_SHARE_FOR_THE_LP))
-        while (
-            run.incumbent.solution is None
-            and not run.budget.out_of_time()
-            and not proof_over.wait(_POLL_SECONDS)
-        ):
-            pass
-        if run.incumbent.solution is not None:
-            _improve(mip, method, neighbourhoods, run.budget.phase(), rng)
-
-    def prove_then_search(rng: Generator) -> None:
-        if alone := run.threads == 1:
-            relax(mip, run.budget.phase(_SHARE_FOR_THE_LP))
-        solve_whole(mip, (_SHARE_TO_PROVE_ALONE if alone else 1.0) if share is None else share)
-        proof_over.set()
-        search(rng, False)
-
-    own, *others = run.rng.spawn(run.threads)
-    searches = [partial(search, rng, index == 0) for index, rng in enumerate(others)]
-    run.side_by_side([partial(prove_then_search, own), *searches])
-
-
-def _improve(
-    mip: MipSearch, method: str, neighbourhoods: Sequence[Neighbourhood], budget: Budget, rng: Generator
-) -> None:
-    incumbent, accept = mip.run.incumbent, mip.run.plugins.accept or no_worse
-    repairs = [
-        Operator(
-            each.name,
-            partial(_repair, mip, budget, each, AdaptiveSize(each.first_size, 1, each.largest, _PACE)),
-        )
-        for each in neighbourhoods
-    ]
-    if method == "lns":
-        lns(repairs, incumbent, budget, rng, accept)
+    if method == "exact" or not mip.decisions.any():
+        solve_whole(mip, 1.0, until_a_solution=True)
     else:
-        vns(
-            shakes_by_strength(partial(_shake, mip, budget)), repairs * _DRAWS, incumbent, budget, rng, accept
+        _Portfolio(mip, method, toolkit).run()
+
+
+class _Portfolio:
+    """The first thread solves the whole MIP, the second finds a first solution and the LP's. All repair."""
+
+    def __init__(self, mip: MipSearch, method: str, toolkit: Toolkit) -> None:
+        self._mip, self._run, self._method = mip, mip.run, method
+        self._repairs, self._proof_over = Repairs(mip, toolkit), threading.Event()
+
+    def run(self) -> None:
+        first, *others = self._run.rng.spawn(self._run.threads)
+        if not others:
+            self._alone(first)
+            return
+        roles = [self._prove, self._prepare, *[self._improve] * (len(others) - 1)]
+        self._run.side_by_side(
+            [partial(role, rng) for role, rng in zip(roles, [first, *others], strict=True)]
         )
 
+    def _alone(self, rng: Generator) -> None:
+        solve_whole(self._mip, self._mip.parameters.proof_share, until_a_solution=False)
+        self._find_first(_SHARE_FOR_A_FIRST_SOLUTION, rng)
+        solve_whole(self._mip, 0, until_a_solution=True)
+        self._proof_over.set()
+        self._improve(rng)
 
-def _repair(
-    mip: MipSearch, budget: Budget, around: Neighbourhood, size: AdaptiveSize, point: Point, rng: Generator
-) -> Point | None:
-    if (subproblem := around.narrow(mip, point.x, int(size), rng)) is None:
-        return None
-    found, used = mip.repair(subproblem, point.x, budget)
-    size.adapt(used)
-    return found
+    def _prove(self, rng: Generator) -> None:
+        solve_whole(self._mip, self._mip.parameters.proof_share, until_a_solution=True)
+        self._proof_over.set()
+        self._improve(rng)
 
+    def _prepare(self, rng: Generator) -> None:
+        self._find_first(1, rng)
+        self._improve(rng)
 
-def _shake(mip: MipSearch, budget: Budget, size: int, point: Point, rng: Generator) -> Point | None:
-    return mip.repair(shaken(mip, point.x, size, rng), point.x, budget)[0]
+    def _find_first(self, share: float, rng: Generator) -> None:
+        mip, budget = self._mip, self._run.budget
+        if budget.out_of_time():
+            return
+        nearly = (
+            None
+            if self._run.incumbent.solution
+            else by_jumps(mip, np.zeros(len(mip.program.cost)), budget, rng)
+        )
+        relax(mip, budget.phase(_SHARE_FOR_THE_LP))
+        if nearly is not None and self._run.incumbent.solution is None:
+            by_solvers(mip, nearly, budget.phase(share), rng)
+
+    def _improve(self, rng: Generator) -> None:
+        incumbent, accept = self._run.incumbent, self._run.plugins.accept or no_worse
+        while incumbent.solution is None:
+            if self._run.budget.out_of_time() or (
+                self._proof_over.wait(_POLL_SECONDS) and not incumbent.solution
+            ):
+                return
+        operators = self._repairs.operators(budget := self._run.budget.phase(), rng)
+        if self._method == "lns":
+            lns(operators, incumbent, budget, rng, accept)
+        else:
+            vns(self._repairs.shakes(budget), operators, incumbent, budget, rng, accept)

@@ -6,7 +6,7 @@ from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.matheuristics.homecare.bounds import HomecareBounds
 from shiftroute.matheuristics.homecare.methods import ENGINE
 from shiftroute.matheuristics.homecare.parameters import AutoParameters, RepairParameters
-from shiftroute.matheuristics.homecare.subproblems import HomecareSubproblems
+from shiftroute.matheuristics.homecare.subproblems import recombine
 from shiftroute.models.homecare.whole import legs_before_pruning
 from shiftroute.models.solver_process.client import prestart
 from shiftroute.problems.homecare import Instance
@@ -66,10 +66,12 @@ def _search(heuristic: HomecareHeuristic, threads: int, repairs: bool) -> None:
         heuristic.on_threads(heuristic.search, budget.phase(), threads)
         return
     prestart(1)
+    heuristic.pools_every_batch = True
     heuristic.on_threads(heuristic.explore, budget.phase(0.88), threads)
     recombining = budget.phase(0.7)
-    defaults = RepairParameters()
-    limits = MipLimits(heuristic.run.solver, recombining.seconds, defaults.repair_nodes, recombining)
-    if recombined := HomecareSubproblems(heuristic, defaults.free_roles).recombine(heuristic.best, limits):
+    limits = MipLimits(
+        heuristic.run.solver, recombining.seconds, RepairParameters().repair_nodes, recombining
+    )
+    if recombined := recombine(heuristic, heuristic.empty_search(), limits, heuristic.best):
         heuristic.run.incumbent.offer(recombined, "set-partitioning")
     heuristic.on_threads(heuristic.polish, budget.phase(0.12 if budget.counted else 1), threads)

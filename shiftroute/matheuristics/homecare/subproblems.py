@@ -10,18 +10,21 @@ from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.heuristics.homecare.local_search import HomecareSearch
 from shiftroute.matheuristics.engine.repair import Recombination
 from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, around_visits
+from shiftroute.matheuristics.homecare.pool_pricing import most_promising
 from shiftroute.models.homecare.network import SubproblemSolution
 from shiftroute.models.homecare.pooled import pool_network
 from shiftroute.models.homecare.subproblem import Subproblem, solution_of, subproblem_network
 from shiftroute.models.job import deferred
 from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Ints
-from shiftroute.problems.homecare.schedule import Column, Schedule
+from shiftroute.problems.homecare import Plan
+from shiftroute.problems.homecare.schedule import Column, Schedule, indexed_plan
 from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.plugins import Axes
 from shiftroute.search.protocols import MipLimits, Repair, Subproblems
 
 _MOST_SUBSTITUTES = 3
+_COLUMNS_A_SECOND, _COUNTED_COLUMNS, _MOST_COLUMNS = 600, 300, 2_000
 
 
 def adopt(
@@ -42,6 +45,7 @@ def adopt(
 
 class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
     def __init__(self, heuristic: HomecareHeuristic, free_roles: int) -> None:
+        self._heuristic = heuristic
         self._arrays, self._pool, self._free_roles = heuristic.arrays, heuristic.pool, free_roles
         self._local_search, self._recombination = heuristic.empty_search(), Recombination(heuristic.pool)
 
@@ -58,6 +62,14 @@ class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
     def free(self, solution: Schedule, parts: Ints, rng: Generator) -> Subproblem:
         return around_visits(solution, parts[:, 0].tolist(), rng)
 
+    def parts(self, freed: Subproblem) -> Ints:
+        return np.unique(self._arrays.visit[sorted(freed.free)])[:, None]
+
+    def solution_of(self, plan: Plan) -> Schedule | None:
+        return (
+            self._local_search.best() if self._local_search.load(*indexed_plan(self._arrays, plan)) else None
+        )
+
     def solve(
         self, solution: Schedule, freed: Subproblem, limits: MipLimits, rng: Generator
     ) -> Repair[Schedule]:
@@ -67,28 +79,36 @@ class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
         answer, used = solve_repair(deferred("homecare.formulation:formulate", network, start), limits)
         repaired = adopt(self._local_search, solution, start.routes, answer)
         if repaired is not None and repaired.routes != solution.routes:
-            self._recombination.add(repaired)
+            self._pool.add(repaired)
         return repaired, used
 
     def other_operators(self, limits: MipLimits) -> list[Operator[Schedule]]:
-        return [self._recombination.operator(partial(self.recombine, limits=limits))]
+        return [self._recombination.operator(partial(recombine, self._heuristic, self._local_search, limits))]
 
-    def recombine(self, schedule: Schedule, limits: MipLimits) -> Schedule | None:
-        """The best plan that can be put together from the pool's routes and the schedule's own."""
-        if not schedule.feasible:
-            return None
-        network, columns = pool_network(schedule, self._pooled_columns())
-        start = solution_of(schedule, schedule.routes)
-        build = deferred("homecare.partitioning:formulate_partitioning", network, columns, start)
-        return adopt(self._local_search, schedule, schedule.routes, solve_repair(build, limits)[0])
 
-    def _pooled_columns(self) -> list[Column]:
-        """The best routes, each also for a few workers who could do it at the same price."""
-        arrays, columns = self._arrays, []
-        for owner, route in self._pool.best(self._pool.capacity):
-            price = arrays.least_price[list(route)].sum(axis=0)
-            alike = (price <= price[owner]) & (arrays.start_place == arrays.start_place[owner])
-            columns += [
-                (each, route) for each in (owner, *np.flatnonzero(alike)[:_MOST_SUBSTITUTES].tolist())
-            ]
-        return list(dict.fromkeys(columns))[: self._pool.capacity]
+def recombine(
+    heuristic: HomecareHeuristic, local_search: HomecareSearch, limits: MipLimits, schedule: Schedule
+) -> Schedule | None:
+    """The best plan that can be put together from the pool's routes and the schedule's own."""
+    if not schedule.feasible:
+        return None
+    count = (
+        _COUNTED_COLUMNS
+        if limits.budget.counted
+        else min(round(_COLUMNS_A_SECOND * limits.seconds), _MOST_COLUMNS)
+    )
+    promising = most_promising(schedule, _pooled_columns(heuristic), count, limits.budget)
+    network, columns = pool_network(schedule, promising)
+    start = solution_of(schedule, schedule.routes)
+    build = deferred("homecare.partitioning:formulate_partitioning", network, columns, start)
+    return adopt(local_search, schedule, schedule.routes, solve_repair(build, limits)[0])
+
+
+def _pooled_columns(heuristic: HomecareHeuristic) -> list[Column]:
+    """The best routes come first, each also for a few workers who could do it at the same price."""
+    arrays, columns = heuristic.arrays, []
+    for owner, route in heuristic.pool.best(heuristic.pool.capacity):
+        price = arrays.least_price[list(route)].sum(axis=0)
+        alike = (price <= price[owner]) & (arrays.start_place == arrays.start_place[owner])
+        columns += [(each, route) for each in (owner, *np.flatnonzero(alike)[:_MOST_SUBSTITUTES].tolist())]
+    return list(dict.fromkeys(columns))

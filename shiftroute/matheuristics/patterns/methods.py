@@ -59,7 +59,9 @@ def ersr_mip(instance: Instance, parameters: ErsrMipParameters, run: Run[Solutio
     def search(budget: Budget, rng: Generator) -> None:
         free = partial(subproblems.free_first, partial(_ruined, heuristic.local_search(rng), rates))
         repair = MipRepair(
-            subproblems, MipLimits(run.solver, parameters.repair_seconds, parameters.repair_nodes, budget)
+            subproblems,
+            MipLimits(run.solver, parameters.repair_seconds, parameters.repair_nodes, budget),
+            run.incumbent.tolerance,
         )
         lns([repair.operator("ersr-mip", free, subproblems.first_size(None))], run.incumbent, budget, rng)
 

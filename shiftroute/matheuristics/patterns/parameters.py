@@ -1,6 +1,6 @@
 """The settings of the roster-pattern methods that use a MIP."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -9,10 +9,12 @@ from shiftroute.heuristics.patterns.parameters import SearchParameters
 from shiftroute.matheuristics.engine.parameters import (
     REPAIR_CONDITIONS,
     VNS_CONDITIONS,
+    Neighbourhoods,
     RepairNodes,
     RepairSeconds,
     WithAcceptance,
     WithInitial,
+    WithRepairs,
 )
 from shiftroute.problems.schema.fields import Parameters
 
@@ -32,8 +34,9 @@ class RecreateParameters(Parameters):
     repair_nodes: RepairNodes = 100
 
 
-class RepairParameters(StartParameters, RecreateParameters):
+class RepairParameters(WithRepairs, StartParameters, RecreateParameters):
     conditions = VNS_CONDITIONS
+    neighbourhoods: Neighbourhoods[Literal["days", "employees", "same-skills", "changed-and-not"]] = None
 
 
 class LnsParameters(WithAcceptance, RepairParameters):

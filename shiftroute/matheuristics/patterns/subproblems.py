@@ -14,6 +14,8 @@ from shiftroute.models.job import deferred
 from shiftroute.models.patterns.subproblem import Answer, Subproblem, merged
 from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Flags, Ints
+from shiftroute.problems.patterns import Plan
+from shiftroute.problems.patterns.naming import indexed_plan
 from shiftroute.search import protocols
 from shiftroute.search.operators import AdaptiveSize
 from shiftroute.search.plugins import Axes
@@ -54,6 +56,12 @@ class PatternsSubproblems(Subproblems[Solution, Freed]):
     def free(self, solution: Solution, parts: Ints, rng: Generator) -> Freed:
         menus = shortlists(solution, parts[:, 0], self._parameters.shortlist)
         return menus, np.ones(len(self._arrays.options.day), dtype=bool)
+
+    def parts(self, freed: Freed) -> Ints:
+        return np.array([*freed[0]], dtype=np.int64)[:, None]
+
+    def solution_of(self, plan: Plan) -> Solution:
+        return self._heuristic.adopt(*indexed_plan(self._arrays, plan))
 
     def free_first(self, order: Neighbourhood, solution: Solution, size: int, rng: Generator) -> Freed | None:
         employees = order(solution, rng)[:size, None]

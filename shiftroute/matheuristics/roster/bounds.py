@@ -6,6 +6,7 @@ from shiftroute.errors import ModelTooLarge
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.matheuristics.roster.relaxation import Relaxation, rounded_up
+from shiftroute.matheuristics.roster.sliced import whole_model
 from shiftroute.models.job import Job, deferred
 from shiftroute.models.roster.subproblem import (
     MAX_VARIABLES,
@@ -30,6 +31,7 @@ _COUNTED_STEPS = 300
 class RosterBounds:
     def __init__(self, heuristic: RosterHeuristic) -> None:
         self._heuristic, self._run, self._arrays = heuristic, heuristic.run, heuristic.arrays
+        self.whole_model = whole_model(heuristic.arrays, heuristic.run.threads)
 
     def quick(self) -> bool:
         if not self._complete_lines():
@@ -68,6 +70,7 @@ class RosterBounds:
             adopt=lambda answer: local_search.load(*answer.laid_over(best)),
             prove=lambda bound, source: self._run.incumbent.prove(rounded_up(self._arrays, bound), source),
             purpose="prove" if warmed_up else "solve",
+            all_integer=True,
         )
 
     def _complete_lines(self) -> bool:
@@ -78,7 +81,9 @@ class RosterBounds:
             free[employee] = True
             build = deferred("roster.formulation:formulate_line", subproblem_of(roster, free))
             nodes = _NODES_FOR_A_LINE if run.budget.counted else None
-            outcome = solve_mip(Job[SubproblemSolution](build, run.solver, nodes), run.budget)
+            outcome = solve_mip(
+                Job[SubproblemSolution](build, run.solver, nodes, all_integer=True), run.budget
+            )
             if outcome.status == "infeasible":
                 self._heuristic.prove_no_line([employee])
             elif outcome.answer is None:

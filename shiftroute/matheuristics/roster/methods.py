@@ -1,6 +1,9 @@
 """Rostering on the shared engine, and its method `exact`."""
 
+from functools import cache
+
 from shiftroute.errors import ModelTooLarge
+from shiftroute.heuristics.mip.slicing import precompile_slicing
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.engine.methods import Engine
 from shiftroute.matheuristics.roster.bounds import RosterBounds
@@ -12,15 +15,24 @@ from shiftroute.problems.roster import Instance
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.run import Run
 
+
+@cache
+def precompile_repairs() -> None:
+    RosterHeuristic.precompile()
+    precompile_slicing()
+
+
 ENGINE = Engine[Instance, RosterHeuristic, RosterBounds, RepairParameters](
     prepare=RosterHeuristic.prepare,
     bounds=RosterBounds,
     subproblems=lambda heuristic, bounds, parameters, rng: RosterSubproblems(
-        heuristic, bounds.lagrangian, parameters, rng
+        heuristic, bounds.lagrangian, bounds.whole_model, parameters, rng
     ),
     precompile=RosterHeuristic.precompile,
+    precompile_repairs=precompile_repairs,
     relaxation_share=0.2,
     relaxes_first=False,
+    relaxes_beside=True,
     needs_solver=lambda parameters: parameters.repair != "dive",
     draws=1,
 )

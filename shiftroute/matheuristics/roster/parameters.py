@@ -8,9 +8,11 @@ from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.matheuristics.engine.parameters import (
     VNS_CONDITIONS,
     WARM,
+    Neighbourhoods,
     RepairSeconds,
     WithAcceptance,
     WithInitial,
+    WithRepairs,
 )
 from shiftroute.problems.schema.fields import AnyCase
 
@@ -24,7 +26,7 @@ class StartParameters(WithInitial, SearchParameters):
     pass
 
 
-class RepairParameters(StartParameters):
+class RepairParameters(WithRepairs, StartParameters):
     conditions = VNS_CONDITIONS | dict.fromkeys(("first_stiffness", "last_stiffness"), WARM)
 
     repair: Annotated[Literal["both", "mip", "dive"], AnyCase] = "both"
@@ -34,6 +36,20 @@ class RepairParameters(StartParameters):
     repair_seconds: RepairSeconds = 0.6
     repair_nodes: Annotated[int, Field(ge=1, le=10**9)] = 100
     """The limit on a repair's nodes or pricing rounds, which stands in for time under --iterations."""
+    neighbourhoods: Neighbourhoods[
+        Literal[
+            "mip-staff",
+            "mip-days",
+            "mip-uncovered",
+            "mip-disagreement",
+            "kernel-days",
+            "kernel-uncovered",
+            "dive-staff",
+            "dive-days",
+            "dive-uncovered",
+            "dive-disagreement",
+        ]
+    ] = None
 
 
 class LnsParameters(WithAcceptance, RepairParameters):

@@ -6,25 +6,28 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
+from shiftroute.matheuristics.engine.whole_model import WholeModel
 from shiftroute.matheuristics.roster.branching import LineBranching
 from shiftroute.matheuristics.roster.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
 from shiftroute.matheuristics.roster.parameters import RepairParameters
 from shiftroute.matheuristics.roster.relaxation import Relaxation
+from shiftroute.matheuristics.roster.sliced import repair_choices
 from shiftroute.models.column_generation.diving import dive
 from shiftroute.models.column_generation.master import Master
-from shiftroute.models.job import deferred
-from shiftroute.models.roster.subproblem import SubproblemSolution, subproblem_of
-from shiftroute.models.solver_process.client import solve_repair
+from shiftroute.models.roster.subproblem import SubproblemSolution
 from shiftroute.problems.arrays import Flags, Ints
-from shiftroute.problems.roster.roster import Roster
+from shiftroute.problems.roster import Plan
+from shiftroute.problems.roster.roster import Roster, grids_of
 from shiftroute.search import protocols
 from shiftroute.search.operators import AdaptiveSize
 from shiftroute.search.plugins import Axes
 from shiftroute.search.protocols import MipLimits, Repair, Subproblems
 
-# "mip" or "dive", and the cells.
+# How they are repaired, and the cells.
 Freed = tuple[str, Flags]
 
+_USED_BY_THE_LP = 0.02
+_FIRST_PACE, _LAST_PACE = 5, 2
 _CORRIDOR = (4, 2)
 _ROUNDS_A_DECISION = 5
 _FIRST_ROUNDS = 40
@@ -32,21 +35,32 @@ _FIRST_ROUNDS = 40
 
 class RosterSubproblems(Subproblems[Roster, Freed]):
     def __init__(
-        self, heuristic: RosterHeuristic, relaxation: Relaxation, parameters: RepairParameters, rng: Generator
+        self,
+        heuristic: RosterHeuristic,
+        relaxation: Relaxation,
+        whole_model: WholeModel,
+        parameters: RepairParameters,
+        rng: Generator,
     ) -> None:
         self._arrays, self._relaxation, self._parameters = heuristic.arrays, relaxation, parameters
         self._local_search, self._pricer = heuristic.local_search(rng), heuristic.pricer()
+        self._heuristic, self._whole_model = heuristic, whole_model
 
     def neighbourhoods(self) -> dict[str, protocols.Neighbourhood[Roster, Freed]]:
-        both = ("mip",) if self._arrays.weights.headcount else ("mip", "dive")
-        return {
-            f"{how}-{name}": partial(self._cells, how, choose)
-            for how in (both if self._parameters.repair == "both" else [self._parameters.repair])
-            for name, choose in NEIGHBOURHOODS.items()
-        }
+        repair, has_heads = self._parameters.repair, self._arrays.weights.headcount
+        by_mip = [("mip", name) for name in NEIGHBOURHOODS] + [("kernel", "days"), ("kernel", "uncovered")]
+        by_dive = [("dive", name) for name in NEIGHBOURHOODS]
+        ways = {"mip": by_mip, "dive": by_dive, "both": by_mip if has_heads else by_dive + by_mip}[repair]
+        return {f"{how}-{name}": partial(self._cells, how, NEIGHBOURHOODS[name]) for how, name in ways}
 
     def first_size(self, neighbourhood: str | None) -> AdaptiveSize:
-        return AdaptiveSize(self._parameters.free_cells, 2, max(2, self._arrays.staff * self._arrays.days))
+        return AdaptiveSize(
+            self._parameters.free_cells,
+            2,
+            max(2, self._arrays.staff * self._arrays.days),
+            _FIRST_PACE,
+            _LAST_PACE,
+        )
 
     def axes(self) -> Axes:
         return {
@@ -62,6 +76,12 @@ class RosterSubproblems(Subproblems[Roster, Freed]):
             cells,
         )
 
+    def parts(self, freed: Freed) -> Ints:
+        return np.argwhere(freed[1])
+
+    def solution_of(self, plan: Plan) -> Roster:
+        return self._local_search.load(*grids_of(self._arrays, plan))
+
     def _cells(
         self, how: str, choose: Neighbourhood, roster: Roster, size: int, rng: Generator
     ) -> Freed | None:
@@ -69,15 +89,39 @@ class RosterSubproblems(Subproblems[Roster, Freed]):
         return (how, cells) if cells.any() else None
 
     def solve(self, solution: Roster, freed: Freed, limits: MipLimits, rng: Generator) -> Repair[Roster]:
-        how, cells = freed
+        (how, cells), leader = freed, self._heuristic.best
+        used: float | None
         if how == "dive":
             answer, used = self._dive(solution, cells, limits)
         else:
-            answer, used = solve_repair(
-                deferred("roster.formulation:formulate", subproblem_of(solution, cells)), limits
+            answer, used = repair_choices(
+                self._whole_model, solution, cells[:, :, None] & self._choices(how, solution), limits
             )
         repaired = answer and self._local_search.load(*answer.laid_over(solution))
-        return repaired if repaired and repaired.feasible else None, used
+        if repaired is None or not repaired.feasible:
+            return None, used
+        return repaired if self._heuristic.best is leader else self._merged(solution, repaired), used
+
+    def _merged(self, start: Roster, repaired: Roster) -> Roster:
+        """Another thread has moved on meanwhile. Its changes and these may well fit together."""
+        leader, changed = (
+            self._heuristic.best,
+            (repaired.shifts != start.shifts) | (repaired.skills != start.skills),
+        )
+        grids = (
+            np.where(changed, repaired.shifts, leader.shifts),
+            np.where(changed, repaired.skills, leader.skills),
+        )
+        both = self._local_search.load(*grids)
+        return both if both.feasible and both.cost < repaired.cost else repaired
+
+    def _choices(self, how: str, roster: Roster) -> Flags:
+        """By employee, day and shift. A kernel has only the present ones, and those that the LP uses."""
+        shares = self._relaxation.shares
+        shifts = np.arange(np.size(shares, 2))
+        if how != "kernel":
+            return shifts >= 0
+        return (shares > _USED_BY_THE_LP) | (roster.shifts[:, :, None] == shifts)
 
     def _dive(
         self, roster: Roster, free: Flags, limits: MipLimits

@@ -16,6 +16,8 @@ from shiftroute.models.shuttle.network import Duty
 from shiftroute.models.shuttle.subproblem import Subproblem, without
 from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.shuttle import Plan
+from shiftroute.problems.shuttle.naming import indexed_days
 from shiftroute.search import protocols
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
@@ -51,6 +53,12 @@ class ShuttleSubproblems(Subproblems[Solution, list[Duty]]):
     def free(self, solution: Solution, parts: Ints, rng: Generator) -> list[Duty] | None:
         pinned = self._arrays.reference.pinned
         return sorted((worker, day) for worker, day in parts.tolist() if not pinned[day, worker]) or None
+
+    def parts(self, freed: list[Duty]) -> Ints:
+        return np.array(freed, dtype=np.int64).reshape(-1, 2)
+
+    def solution_of(self, plan: Plan) -> Solution:
+        return self._heuristic.adopt(indexed_days(self._arrays, plan))
 
     def _around_a_shift(
         self, choose: Neighbourhood, solution: Solution, size: int, rng: Generator

@@ -12,6 +12,8 @@ from shiftroute.models.job import deferred
 from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.models.tasks.subproblem import MOST_LEGS, Subproblem
 from shiftroute.problems.arrays import Ints
+from shiftroute.problems.tasks import Plan
+from shiftroute.problems.tasks.naming import indexed_plan
 from shiftroute.search import protocols
 from shiftroute.search.operators import AdaptiveSize
 from shiftroute.search.plugins import Axes
@@ -37,6 +39,12 @@ class TasksSubproblems(Subproblems[Solution, Ints]):
     def free(self, solution: Solution, parts: Ints, rng: Generator) -> Ints | None:
         tasks = parts[self._heuristic.possible[parts[:, 0]], 0]
         return tasks if len(tasks) else None
+
+    def parts(self, freed: Ints) -> Ints:
+        return freed[:, None]
+
+    def solution_of(self, plan: Plan) -> Solution | None:
+        return self._heuristic.adopt(*indexed_plan(self._arrays, plan))
 
     def solve(self, solution: Solution, freed: Ints, limits: MipLimits, rng: Generator) -> Repair[Solution]:
         times, resources = (solution.starts, solution.ends), self._resources(freed, solution, rng)

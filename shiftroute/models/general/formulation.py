@@ -1,4 +1,4 @@
-"""A program as a fresh Pyomo model, for the solver's process."""
+"""From arrays to a Pyomo model and back, for whichever form a solver takes."""
 
 import math
 from itertools import pairwise
@@ -6,14 +6,36 @@ from itertools import pairwise
 import numpy as np
 import pyomo.environ as pyo
 
-from shiftroute.models.general.program import Program
-from shiftroute.models.job import Formulation
+from shiftroute.models.general.reading import LinearModel
+from shiftroute.models.job import Answer, ArrayModel, Formulation
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.problems.arrays import Floats
+from shiftroute.problems.mip.program import Program
+
+
+def as_arrays(formulation: Formulation[Answer]) -> ArrayModel[Answer]:
+    """Its variables' values are a start if every integer one has a value."""
+    linear = LinearModel(formulation.model)
+    start, used = linear.values(), np.flatnonzero(~linear.idle)
+    variables = [linear.variables[column] for column in used.tolist()]
+
+    def read(values: Floats) -> Answer:
+        for variable, value in zip(variables, values[used].tolist(), strict=True):
+            variable.set_value(value, skip_validation=True)
+        return formulation.read_plan()
+
+    is_warm = not np.isnan(start[linear.program.whole]).any()
+    return ArrayModel(
+        linear.program, np.where(linear.program.whole, start, np.nan) if is_warm else None, read
+    )
+
+
+def as_pyomo(model: ArrayModel[Answer]) -> Formulation[Answer]:
+    formulation = formulate(model.program, model.start)
+    return Formulation(formulation.model, lambda: model.read(formulation.read_plan()))
 
 
 def formulate(program: Program, start: Floats | None) -> Formulation[Floats]:
-    """Its objective leaves out the program's offset."""
     model = pyo.ConcreteModel(name="program")
     model.x = pyo.Var(range(len(program.cost)))
     model.nothing = pyo.Var(bounds=(0, 0), initialize=0)
@@ -23,15 +45,24 @@ def formulate(program: Program, start: Floats | None) -> Formulation[Floats]:
         variable.bounds, variable.domain = ends, pyo.Integers if whole else pyo.Reals
     if start is not None:
         for variable, value in zip(variables, start.tolist(), strict=True):
-            variable.set_value(value, skip_validation=True)
-    matrix = program.matrix
+            variable.set_value(None if math.isnan(value) else value, skip_validation=True)
+    matrix = program.rows
     terms = list(zip(matrix.data.tolist(), map(variables.__getitem__, matrix.indices.tolist()), strict=True))
     sums = (
         linear(terms[first:last] or [(1, model.nothing)]) for first, last in pairwise(matrix.indptr.tolist())
     )
-    add_rows(model, "row", zip(_limits(program.least), sums, _limits(program.most), strict=True))
+    add_rows(
+        model,
+        "row",
+        (
+            row
+            for row in zip(_limits(program.least), sums, _limits(program.most), strict=True)
+            if row[::2] != (None, None)
+        ),
+    )
     model.cost = pyo.Objective(
         expr=linear([*zip(program.cost.tolist(), variables, strict=True), (1, model.nothing)])
+        + program.offset
     )
     # A variable in no row and without a cost never reaches the solver.
     return Formulation(

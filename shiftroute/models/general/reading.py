@@ -1,5 +1,6 @@
 """A Pyomo model, read once into a program. Nothing of it changes but its variables' values."""
 
+import math
 from collections.abc import Iterable, Iterator
 from itertools import compress
 from typing import Any
@@ -10,18 +11,19 @@ from pyomo.core.base.block import BlockData
 from pyomo.core.base.component import ActiveComponent, ComponentBase
 from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 from pyomo.core.base.var import VarData
+from pyomo.core.expr import LinearExpression, MonomialTermExpression
 from pyomo.repn import generate_standard_repn
-from scipy import sparse
 
 from shiftroute.errors import InputError
-from shiftroute.models.general.program import TOLERANCE, Program
 from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.mip.program import INFINITE, LARGEST, TOLERANCE, Program, SparseRows, rounded_inwards
 from shiftroute.problems.verdict import Verdict, Violation
 from shiftroute.search.result import Sense
 
 _UNDERSTOOD = (pyo.Block, pyo.Constraint, pyo.Objective, pyo.Suffix)
+_NUMBERS = (int, float, np.float64, np.int64)
 _GIVE_VALUES = "give each parameter and each fixed variable a value"
-_SMALLEST, _LARGEST, _INFINITE = 1e-9, 1e15, 1e20
+_SMALLEST = 1e-9
 
 
 class LinearModel:
@@ -34,8 +36,9 @@ class LinearModel:
         self._column = {id(each): index for index, each in enumerate(self.variables)}
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         self.program = self._program()
-        self.idle = (np.diff(self.program.matrix.tocsc().indptr) == 0) & (self.program.cost == 0)
+        self.idle = self.program.cost == 0
         """By column: whether it is in no row and has no cost. Solvers give such a variable no value."""
+        self.idle[self.program.rows.indices] = False
 
     def values(self) -> Floats:
         """NaN for a variable without one."""
@@ -44,21 +47,36 @@ class LinearModel:
     def _program(self) -> Program:
         starts, columns, weights, least, most = [0], [], [], [], []
         for constraint in self.constraints:
-            own, coefficients, constant = self._linear(constraint, constraint.body)
+            low, body, high = _parts_of(constraint)
+            own, coefficients, constant = self._plain_sum(body) or self._linear(constraint, body)
             columns += own
             weights += coefficients
             starts.append(len(columns))
-            low, high = _limits_of(constraint)
             least.append(low - constant)
             most.append(high - constant)
         own, coefficients, constant = self._linear(self._objective, self._objective.expr)
         sign, count = 1 if self.sense == "min" else -1, len(self.variables)
-        matrix = sparse.csr_array((weights, columns, starts), (len(least), count), dtype=float)
-        matrix.eliminate_zeros()
+        rows = np.repeat(np.arange(len(least)), np.diff(starts))
+        matrix = SparseRows.of(
+            rows, np.array(columns, np.int64), np.array(weights, float), (len(least), count)
+        )
         cost = sign * np.bincount(np.array(own, dtype=np.int64), coefficients, count).astype(float)
         return Program(
             matrix, np.array(least), np.array(most), *_domains(self.variables), cost, sign * constant
         )
+
+    def _plain_sum(self, body: Any) -> tuple[list[int], list[float], float] | None:
+        """A short cut for most rows: numbers times variables that are not fixed."""
+        if type(body) is not LinearExpression:
+            return None
+        columns, weights, position = [], [], self._column
+        for term in body.args:
+            weight, variable = term.args if type(term) is MonomialTermExpression else (1, term)
+            if type(weight) not in _NUMBERS or (column := position.get(id(variable))) is None:
+                return None
+            columns.append(column)
+            weights.append(weight)
+        return (columns, weights, 0.0) if math.isfinite(sum(weights)) else None
 
     def _linear(self, owner: Any, expression: Any) -> tuple[list[int], list[float], float]:
         try:
@@ -87,7 +105,7 @@ class ReadModel(LinearModel):
     def __init__(self, model: Any) -> None:
         _require_plain(model)
         super().__init__(model)
-        self._require_solvable(self.program.matrix)
+        self._require_solvable(self.program.rows)
         self.program = self.program.fixing(self.idle, np.zeros(len(self.variables)))
         self.first_values = self._held = self.values()
 
@@ -97,6 +115,11 @@ class ReadModel(LinearModel):
         for index in np.flatnonzero(values != self._held).tolist():
             self.variables[index].set_value(None if np.isnan(value := float(values[index])) else value, True)
         self._held = values
+
+    def reread(self) -> Floats:
+        """The values, after a user's function has changed them."""
+        self._held = self.values()
+        return self._held
 
     def columns_of(self, given: Any, where: str) -> Ints:
         """Of the integer variables among those given: single, indexed, sliced, or in any nesting of lists."""
@@ -122,13 +145,13 @@ class ReadModel(LinearModel):
             raise InputError(f"{where}: {variable.name} belongs to another model; use this model's variables")
         return self._column.get(id(variable))
 
-    def _require_solvable(self, matrix: Any) -> None:
+    def _require_solvable(self, matrix: SparseRows) -> None:
         """A solver drops such a coefficient, or its row, without a word."""
-        for entry in np.flatnonzero((abs(matrix.data) <= _SMALLEST) | (abs(matrix.data) >= _LARGEST))[:1]:
+        for entry in np.flatnonzero((abs(matrix.data) <= _SMALLEST) | (abs(matrix.data) >= LARGEST))[:1]:
             name = self.constraints[np.searchsorted(matrix.indptr, entry, side="right") - 1].name
             raise InputError(
                 f"{name} has the coefficient {matrix.data[entry]:g}; make it 0, or scale it to between "
-                f"{_SMALLEST:g} and {_LARGEST:g}"
+                f"{_SMALLEST:g} and {LARGEST:g}"
             )
 
 
@@ -162,28 +185,38 @@ def _distinct(variables: Iterable[Any]) -> list[Any]:
 
 
 def _domains(variables: list[Any]) -> tuple[Floats, Floats, Any]:
-    for each in variables:
+    kinds = {id(each.domain): each for each in variables}
+    for each in kinds.values():
         if not each.is_integer() and not each.is_continuous():
             raise InputError(f"{each.name} has the domain {each.domain.name}; use an integer or a real one")
-    whole = np.array([each.is_integer() for each in variables], dtype=bool)
+    integral = {key for key, each in kinds.items() if each.is_integer()}
+    whole = np.array([id(each.domain) in integral for each in variables], dtype=bool)
     lower, upper = np.reshape([_limits_of(each) for each in variables], (-1, 2)).T
-    return (
-        np.where(whole, np.ceil(lower - TOLERANCE), lower),
-        np.where(whole, np.floor(upper + TOLERANCE), upper),
-        whole,
-    )
+    return *rounded_inwards(lower, upper, whole), whole
 
 
 def _limit(value: float | None, otherwise: float) -> float:
-    return otherwise if value is None or (value if otherwise > 0 else -value) >= _INFINITE else float(value)
+    return otherwise if value is None or (value if otherwise > 0 else -value) >= INFINITE else float(value)
 
 
-def _limits_of(owner: Any) -> tuple[float, float]:
-    """Of a constraint or a variable."""
+def _limits_of(variable: Any) -> tuple[float, float]:
     try:
-        return _limit(owner.lb, -np.inf), _limit(owner.ub, np.inf)
+        lower, upper = variable.bounds
     except (ValueError, TypeError, ArithmeticError):
-        raise InputError(f"a limit of {owner.name} cannot be evaluated; {_GIVE_VALUES}") from None
+        raise _unevaluable(variable) from None
+    return _limit(lower, -np.inf), _limit(upper, np.inf)
+
+
+def _parts_of(constraint: Any) -> tuple[float, Any, float]:
+    try:
+        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+    except (ValueError, TypeError, ArithmeticError):
+        raise _unevaluable(constraint) from None
+    return _limit(lower, -np.inf), body, _limit(upper, np.inf)
+
+
+def _unevaluable(owner: Any) -> InputError:
+    return InputError(f"a limit of {owner.name} cannot be evaluated; {_GIVE_VALUES}")
 
 
 def _is_astray(variable: Any) -> bool:

@@ -17,7 +17,7 @@ from shiftroute.models.homecare.rules import (
     set_start,
 )
 from shiftroute.models.job import Formulation
-from shiftroute.models.linear import add_rows
+from shiftroute.models.linear import add_rows, linear
 from shiftroute.problems.homecare.schedule import Routes
 
 
@@ -47,7 +47,8 @@ def one_route(moves: Moves) -> Iterator[Any]:
         if tail == HOME:
             yield count(leaving[tail, worker]) <= 1
         else:
-            yield count(moves.taking[tail, worker]) - count(leaving[tail, worker]) == 0
+            flows = ((1, moves.taking[tail, worker]), (-1, leaving[tail, worker]))
+            yield linear((sign, move.chosen) for sign, own in flows for move in own) == 0
 
 
 def _earliest(network: Network, node: int) -> float:

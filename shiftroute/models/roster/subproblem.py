@@ -60,10 +60,17 @@ class Subproblem:
     fixed_heads: Ints
 
 
-def subproblem_of(roster: Roster, free: Flags) -> Subproblem:
+def subproblem_of(roster: Roster, free: Flags, open_choices: Flags | None = None) -> Subproblem:
+    """`open_choices`, by employee, day and shift, may close some of the free cells' shifts."""
     arrays, fixed = roster.arrays, roster.without(free)
+    people = [_person(roster, free, number) for number in np.flatnonzero(free.any(axis=1)).tolist()]
+    if open_choices is not None:
+        is_rest = np.arange(open_choices.shape[2]) == 0
+        people = [
+            p._replace(price=np.where(open_choices[p.number] | is_rest, p.price, np.inf)) for p in people
+        ]
     return Subproblem(
-        people=[_person(roster, free, number) for number in np.flatnonzero(free.any(axis=1)).tolist()],
+        people=people,
         warm=roster.feasible,
         horizon=arrays.horizon,
         shift_number=arrays.shift_number,

@@ -19,9 +19,10 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import IO, Any, cast
 
-from shiftroute.errors import SolverError
-from shiftroute.models.job import STOP, Answer, Formulation, Job, Outcome, Task
+from shiftroute.errors import InputError, SolverError
+from shiftroute.models.job import STOP, Answer, Build, Hint, Job, Outcome, Task
 from shiftroute.models.solver_process.leftovers import clean_up_after
+from shiftroute.problems.arrays import Floats
 from shiftroute.processes import python_command, python_environment
 from shiftroute.search.budget import Budget
 from shiftroute.search.protocols import MipLimits
@@ -31,14 +32,20 @@ _GRACE_SECONDS = 0.7
 _POLL_SECONDS = 0.05
 _LINGER_SECONDS = 0.1
 
+# Is asked many times a second for a new solution to give to the solver.
+Hints = Callable[[], Floats | None]
+
 _idle: list["_SolverProcess"] = []
 
 
 def solve_mip(
-    job: Job[Answer], budget: Budget, callback: Callable[[Outcome[Answer]], None] = lambda _: None
+    job: Job[Answer],
+    budget: Budget,
+    callback: Callable[[Outcome[Answer]], None] = lambda _: None,
+    hints: Hints = lambda: None,
 ) -> Outcome[Answer]:
     """Solves within the budget's time. `callback` gets every outcome, the last one included."""
-    return _submit(replace(job, seed=budget.seed), budget, callback)
+    return _submit(replace(job, seed=budget.seed), budget, callback, hints)
 
 
 def run_task(task: Task, budget: Budget, on_answer: Callable[[Any], None]) -> None:
@@ -46,13 +53,18 @@ def run_task(task: Task, budget: Budget, on_answer: Callable[[Any], None]) -> No
 
 
 def _submit(
-    job: Job[Answer] | Task, budget: Budget, callback: Callable[[Outcome[Answer]], None]
+    job: Job[Answer] | Task,
+    budget: Budget,
+    callback: Callable[[Outcome[Answer]], None],
+    hints: Hints = lambda: None,
 ) -> Outcome[Answer]:
     if budget.out_of_time():
         return Outcome("stopped")
     process = _take_process()
     try:
-        outcome = process.solve(replace(job, deadline=budget.started + budget.seconds), budget, callback)
+        outcome = process.solve(
+            replace(job, deadline=budget.started + budget.seconds), budget, callback, hints
+        )
     except BaseException:
         process.kill()
         raise
@@ -63,21 +75,34 @@ def _submit(
     return outcome
 
 
-def solve_repair(
-    build: Callable[[], Formulation[Answer]], limits: MipLimits, presolve: bool = True
-) -> tuple[Answer | None, float]:
+def solve_repair(build: Build[Answer], limits: MipLimits, **job: Any) -> tuple[Answer | None, float]:
     """One of many small solves. Also returns the share of its limit that it took."""
-    solver, seconds, nodes, budget = limits
-    job = Job(build, solver, purpose="repair", presolve=presolve)
-    limited = replace(job, nodes=nodes) if budget.counted else replace(job, seconds=seconds)
-    if (outcome := solve_mip(limited, budget)).status != "optimal":
-        return outcome.answer, 1.0
-    return outcome.answer, outcome.nodes / nodes if budget.counted else outcome.seconds / seconds
+    outcome = solve_mip(repair_job(build, limits, **job), limits.budget)
+    return outcome.answer, share_used(outcome, limits)
 
 
-def prestart(count: int) -> None:
-    """Starts processes now, so that they import Pyomo while the caller does something else."""
-    _idle.extend([_SolverProcess() for _ in range(count - len(_idle))])
+def repair_job(build: Build[Answer], limits: MipLimits, **job: Any) -> Job[Answer]:
+    limit = {"nodes": limits.nodes} if limits.budget.counted else {"seconds": limits.seconds}
+    must_differ = limits.move is not None and limits.move.kind == "differ"
+    fields = {
+        "purpose": "repair",
+        "options": limits.options,
+        "move": limits.move,
+        "may_be_infeasible": must_differ,
+    }
+    return Job(build, limits.solver, **fields | limit | job)
+
+
+def share_used(outcome: Outcome[Any], limits: MipLimits) -> float:
+    if outcome.status == "stopped":
+        return 1.0
+    return outcome.nodes / limits.nodes if limits.budget.counted else outcome.seconds / limits.seconds
+
+
+def prestart(count: int, for_pyomo: bool = True) -> None:
+    """Starts processes now, so that they import their libraries while the caller does something else."""
+    modules = ["solver_process.interfaces.highs", *["general.formulation"] * for_pyomo]
+    _idle.extend([_SolverProcess(*modules) for _ in range(count - len(_idle))])
 
 
 def await_solver(solver: str, budget: Budget) -> None:
@@ -114,10 +139,10 @@ if hasattr(os, "register_at_fork"):
 
 
 class _SolverProcess:
-    def __init__(self) -> None:
+    def __init__(self, *modules: str) -> None:
         # Its own session, or on Windows its own group, keeps the terminal's Ctrl-C from it.
         self._process = subprocess.Popen(
-            python_command("-m", "shiftroute.models.solver_process.worker"),
+            python_command("-m", "shiftroute.models.solver_process.worker", *modules),
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -137,16 +162,22 @@ class _SolverProcess:
         return self._asked_to_stop_at == math.inf and self._process.poll() is None
 
     def solve(
-        self, job: Job[Answer] | Task, budget: Budget, callback: Callable[[Outcome[Answer]], None]
+        self,
+        job: Job[Answer] | Task,
+        budget: Budget,
+        callback: Callable[[Outcome[Answer]], None],
+        hints: Hints,
     ) -> Outcome[Answer]:
         self._orders.put(job)
         give_up_at = math.inf
         while self._may_wait(budget, give_up_at):
+            if (hint := hints()) is not None:
+                self._orders.put(Hint(hint))
             try:
                 outcome = self._outcomes.get(timeout=_POLL_SECONDS)
             except queue.Empty:
                 continue
-            if isinstance(outcome, SolverError):
+            if isinstance(outcome, SolverError | InputError):
                 if self._asked_to_stop_at < math.inf:
                     break
                 raise outcome
@@ -163,7 +194,7 @@ class _SolverProcess:
         ends_at = time.monotonic() + _LINGER_SECONDS
         with contextlib.suppress(queue.Empty):
             while (left := ends_at - time.monotonic()) > 0:
-                if isinstance(outcome := self._outcomes.get(timeout=left), SolverError):
+                if isinstance(outcome := self._outcomes.get(timeout=left), Exception):
                     break
                 if outcome.status != "running":
                     return True

@@ -5,6 +5,7 @@ import pickle
 import pkgutil
 import queue
 import signal
+import sys
 import threading
 import time
 from collections.abc import Callable
@@ -13,8 +14,8 @@ from typing import IO, Any
 
 import highspy  # noqa: F401 (loaded now, so that no job pays for it)
 
-from shiftroute.errors import SolverError
-from shiftroute.models.job import STOP, Job, Outcome, Report, Task
+from shiftroute.errors import InputError, SolverError
+from shiftroute.models.job import STOP, Hint, Job, Outcome, Report, Task
 from shiftroute.models.solver_process.leftovers import clean_up_after
 from shiftroute.models.solver_process.solvers import prepare, run_job
 from shiftroute.processes import take_standard_streams
@@ -33,9 +34,11 @@ def serve() -> None:
         except OSError:  # the parent is gone
             _leave()
 
+    for module in sys.argv[1:]:
+        pkgutil.resolve_name(f"shiftroute.models.{module}")
     while True:
-        job = jobs.get()
-        prepare(job.solver)
+        if isinstance(job := jobs.get(), Job):
+            prepare(job)
         began = time.monotonic()
         send(Outcome("running"))
         try:
@@ -45,6 +48,8 @@ def serve() -> None:
                 else run_job(job, send, stop.is_set)
             )
             send(replace(outcome, seconds=time.monotonic() - began))
+        except InputError as error:
+            send(error)
         except Exception as error:
             send(SolverError(f"{job.solver} failed: {type(error).__name__}: {error}"))
 
@@ -65,10 +70,12 @@ def _receive(orders: IO[bytes], jobs: queue.SimpleQueue[Job[Any] | Task], stop: 
     """Ends the process, even in mid-solve, as soon as its parent is gone."""
     try:
         while True:
-            if (order := pickle.load(orders)) == STOP:
+            if isinstance(order := pickle.load(orders), Job | Task):
+                jobs.put(latest := order)
+            elif isinstance(order, Hint) and isinstance(latest, Job):
+                latest.hints.append(order.values)
+            elif order == STOP:
                 stop.set()
-            else:
-                jobs.put(order)
     finally:
         _leave()
 

@@ -15,7 +15,7 @@ from shiftroute.studies.design import Configuration
 from shiftroute.studies.records import STAGES
 from shiftroute.studies.report.significance import LEAST_INSTANCES, p_text
 from shiftroute.studies.report.tables import MOST_COMPARED, cut, decimals
-from shiftroute.studies.scores import Panel, Row, grouped, mean_of, sign_of
+from shiftroute.studies.scores import Panel, Row, grouped, mean_of
 
 _MOST_HEAT_MAPS = 6
 _MOST_OPERATORS = 12
@@ -38,7 +38,7 @@ def heat_maps(panel: Panel, drawn: bool) -> Iterator[Block]:
         )
         caption = f"{family[0].family}: mean gap to the best value, in percent, by {down} and {across}."
         if drawn and np.isfinite(gaps).any():
-            yield Figure(caption, charts.heat_map(gaps, rows, columns, down, across))
+            yield Figure(caption, *charts.heat_map(gaps, rows, columns, down, across), "parameters")
         lines = [
             [name, *(decimals(100 * gap, 2) for gap in row)] for name, row in zip(rows, gaps, strict=True)
         ]
@@ -58,12 +58,40 @@ def operator_use(panel: Panel, drawn: bool) -> Iterator[Block]:
         ]
     if bars and drawn:
         caption = "Improvements by operator and stage. A compiled search reports about 50 times a second."
-        yield Figure(caption, charts.stacked_bars(bars, _STAGE_NAMES, "improvements a run"))
+        yield Figure(caption, *charts.stacked_bars(bars, _STAGE_NAMES, "improvements a run"), "operators")
     if lines:
         caption = (
             "Improvements a run by stage, and each operator's mean share of the gain after the first plan."
         )
         yield Table(caption, ["Method", "Operator", *map(str.capitalize, _STAGE_NAMES), "Gain"], lines, 2)
+
+
+def operator_effort(panel: Panel) -> Iterator[Block]:
+    lines = [line for each, rows in panel.runs.items() for line in _effort_lines(each.label, rows)]
+    if lines:
+        caption = (
+            "Each operator's calls and seconds a run, the share of its calls that found nothing better, "
+            "and its mean gain on the best plan, as a share of the run's last objective."
+        )
+        yield cut(Table(caption, ["Method", "Operator", "Calls", "Seconds", "Failures", "Gain"], lines, 2))
+
+
+def _effort_lines(label: str, rows: Sequence[Row]) -> Iterator[list[str]]:
+    records, sums = [row.record for row in rows if row.record.operators], dict[str, np.ndarray]()
+    for record in records:
+        for name, use in record.operators.items():
+            gain = use["gain"] / (abs(record.objective or 0.0) or 1.0)
+            sums[name] = sums.get(name, 0) + np.array([use["calls"], use["seconds"], use["failures"], gain])
+    for name in sorted(sums, key=lambda name: -sums[name][1]):
+        calls, seconds, failures, gain = sums[name] / len(records)
+        yield [
+            label,
+            name,
+            decimals(calls),
+            decimals(seconds, 2),
+            percent(failures / (calls or 1)),
+            percent(gain),
+        ]
 
 
 def variants(panel: Panel) -> Iterator[Block]:
@@ -75,7 +103,7 @@ def variants(panel: Panel) -> Iterator[Block]:
         for names, alike in grouped(by_twin, tuple).items():
             for name in names[1:]:
                 pairs = [(twin[names[0]], twin[name]) for twin in alike]
-                lines.append([each.label, names[0], name, *_compared(each, pairs)])
+                lines.append([each.label, names[0], name, *_compared(pairs)])
     if lines:
         caption = (
             "Generated twins: mean objectives, the mean change from the first to the second, the pairs in "
@@ -112,8 +140,8 @@ def _totals(rows: Sequence[Row]) -> tuple[dict[str, np.ndarray], dict[str, float
     return uses, gains
 
 
-def _compared(each: Configuration, pairs: Sequence[tuple[list[Row], list[Row]]]) -> list[str]:
-    sign = sign_of(each.problem)
+def _compared(pairs: Sequence[tuple[list[Row], list[Row]]]) -> list[str]:
+    sign = pairs[0][0][0].trial.case.sign
     means = np.array(
         [[mean_of(row.record.objective for row in rows) for rows in pair] for pair in pairs], dtype=float
     )

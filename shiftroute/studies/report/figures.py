@@ -37,7 +37,8 @@ def _convergence(shown: dict[str, list[Row]], times: Floats) -> Figure:
     }
     return Figure(
         "Convergence. A run without a plan counts as 100%.",
-        charts.steps(series, "seconds", "mean primal gap", log_y=True),
+        *charts.steps(series, "seconds", "mean primal gap", log_y=True),
+        "convergence",
     )
 
 
@@ -46,7 +47,7 @@ def _time_to_target(shown: dict[str, list[Row]], times: Floats) -> Figure:
         name: (times, _share_up_to(np.array([row.time_to_target for row in rows], dtype=float), times))
         for name, rows in shown.items()
     }
-    return Figure("Time to target.", charts.steps(series, "seconds", "runs on target"))
+    return Figure("Time to target.", *charts.steps(series, "seconds", "runs on target"), "time-to-target")
 
 
 def _profile(panel: Panel) -> Figure:
@@ -61,7 +62,8 @@ def _profile(panel: Panel) -> Figure:
     }
     return Figure(
         "Performance profile: the share of instances on which a method is within so much of the best method.",
-        charts.steps(series, "behind the best method", "instances", log_x=True),
+        *charts.steps(series, "behind the best method", "instances", log_x=True),
+        "profile",
     )
 
 
@@ -70,7 +72,9 @@ def _boxes(panel: Panel) -> Figure:
     for label, scores in zip(panel.labels, panel.scores[:_MOST_BOXES], strict=False):
         missing = int(np.isinf(scores).sum())
         samples[label + f" ({missing} without a plan)" * bool(missing)] = scores[np.isfinite(scores)]
-    return Figure("Each run's gap to the best value.", charts.boxes(samples, "gap to the best value"))
+    return Figure(
+        "Each run's gap to the best value.", *charts.boxes(samples, "gap to the best value"), "gaps"
+    )
 
 
 def _quantiles(panel: Panel) -> Iterator[Figure]:
@@ -89,7 +93,7 @@ def _quantiles(panel: Panel) -> Iterator[Figure]:
             f"Q-Q plots of {what}, over the instances where every run has a plan, against a normal "
             "distribution. The tests do not assume one."
         )
-        yield Figure(caption, charts.quantile_plots(series))
+        yield Figure(caption, *charts.quantile_plots(series), "quantiles")
 
 
 def _share_up_to(values: Floats, marks: Floats) -> Floats:

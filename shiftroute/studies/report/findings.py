@@ -1,15 +1,16 @@
 """Puts a finished study's report together, and writes its files."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from shiftroute.formats.text import write_text
+from shiftroute.formats.text import naming, replacing, write_text
 from shiftroute.problems.planning.view import counted
 from shiftroute.reports import layout, markup
-from shiftroute.reports.document import Block, Section, Table
+from shiftroute.reports.document import Block, Figure, Section, Table
 from shiftroute.studies.contradictions import contradictions
 from shiftroute.studies.report import factors, tables
 from shiftroute.studies.report.figures import figures_of
@@ -57,9 +58,37 @@ def write_findings(
     sections.append(Section("Where it ran", list(_provenance(rows))))
     write_text(folder / "tables.md", markup.markdown(title, sections))
     write_text(folder / "tables.tex", markup.latex(sections))
+    write_text(folder / "tables-two-column.tex", markup.two_column_latex(sections))
+    _write_figures(sections, folder)
     write_text(folder / "report.html", markup.html(title, sections))
     text = "\n".join(map(layout.harmless, printed)).strip()
     return Findings(folder, lines, text, markup.html(title, sections, False), false_proofs)
+
+
+def remove_findings(folder: Path) -> None:
+    """A report of other runs must not pass for this study's."""
+    for name in ("report.html", "tables.md", "tables.tex", "tables-two-column.tex"):
+        (folder / name).unlink(missing_ok=True)
+    _remove_figures(folder)
+
+
+def _remove_figures(folder: Path) -> None:
+    for path in (folder / "figures").glob("figure-[0-9][0-9]*-*.pdf"):
+        path.unlink()
+
+
+def _write_figures(sections: Sequence[Section], folder: Path) -> None:
+    """Numbered as they come on the page, and named after their problem, budget and kind."""
+    topic, count = "", 0
+    with naming(folder / "figures"):
+        (folder / "figures").mkdir(exist_ok=True)
+        _remove_figures(folder)
+    for section in sections:
+        topic = re.sub(r"\W+", "-", section.title) if section.level == 2 else topic
+        for figure in (block for block in section.blocks if isinstance(block, Figure) and block.pdf):
+            count += 1
+            with replacing(folder / "figures" / f"figure-{count:02}-{topic}-{figure.kind}.pdf") as draft:
+                draft.write_bytes(figure.pdf)
 
 
 def contradiction_lines(found: Sequence[str]) -> list[str]:
@@ -86,7 +115,7 @@ def _details(panel: Panel, tests: list[Block], drawn: bool) -> list[Section]:
         "Twins": list(factors.variants(panel)),
         "Parameters": list(factors.heat_maps(panel, drawn)),
         "Quality and speed": [*figures_of(panel)] if drawn else [undrawn],
-        "Operators": list(factors.operator_use(panel, drawn)),
+        "Operators": [*factors.operator_use(panel, drawn), *factors.operator_effort(panel)],
         "Instances": [*tables.by_group(panel), tables.by_instance(panel)],
     }
     return [Section(title, blocks, 3) for title, blocks in parts.items() if blocks]

@@ -50,6 +50,7 @@ def _line(row: Row) -> dict[str, Any]:
         "message": record.message,
         "stop_reason": record.stop_reason,
         "gap_to_best": row.gap_to_best,
+        "primal_gap": row.primal_gap,
         "time_to_target": row.time_to_target,
         "primal_integral": row.primal_integral,
         **{key: record.run.get(key) for key in ("wall_seconds", "memory_gb", "ended", "host")},

@@ -7,7 +7,7 @@ from statistics import median
 
 from shiftroute.reports.document import Table
 from shiftroute.reports.layout import number, percent
-from shiftroute.studies.scores import Panel, Row, grouped, mean_of, sign_of
+from shiftroute.studies.scores import Panel, Row, grouped, mean_of
 
 MOST_COMPARED = 8
 MOST_ROWS = 300
@@ -49,11 +49,10 @@ def by_group(panel: Panel) -> Iterator[Table]:
 
 
 def by_instance(panel: Panel) -> Table:
-    best_of = min if sign_of(panel.problem) > 0 else max
-    tightest = max if best_of is min else min
     compared, rows = panel.labels[:MOST_COMPARED] if len(panel.labels) > 1 else [], []
     has_listed = any(case.known for case in panel.cases)
     for index, (case, own) in enumerate(islice(panel.by_case.items(), MOST_ROWS + 1)):
+        best_of, tightest = (min, max) if case.sign > 0 else (max, min)
         found = best_of((r.record.objective for r in own if r.record.objective is not None), default=None)
         bound = tightest((r.record.bound for r in own if r.record.bound is not None), default=None)
         listed = [number(case.known.best_known if case.known else None)] * has_listed
@@ -68,7 +67,17 @@ def by_instance(panel: Panel) -> Table:
 
 def against_listed(rows: Sequence[Row]) -> Table:
     """For one method on a public set."""
-    header = ("Group", "Runs", "Listed met", "Proven", "Mean to listed", "Worst", "Mean proven gap", "Mean s")
+    header = (
+        "Group",
+        "Runs",
+        "Listed met",
+        "Proven",
+        "Mean to listed",
+        "Worst",
+        "Primal gap",
+        "Mean proven gap",
+        "Mean s",
+    )
     groups = [*grouped(rows, lambda row: row.trial.case.group).items(), ("all", list(rows))]
     return Table("Against the listed values.", header, [[name, *_listed_cells(own)] for name, own in groups])
 
@@ -113,6 +122,7 @@ def _listed_cells(rows: Sequence[Row]) -> list[str]:
         str(sum(row.record.status == "optimal" for row in rows)),
         percent(mean, "+"),
         percent(None if mean is None else max(gap or 0.0 for gap in gaps), "+"),
+        percent(mean_of(row.primal_gap for row in rows)),
         percent(mean_of(row.record.gap for row in rows)),
         decimals(mean_of(row.record.seconds for row in rows)),
     ]
@@ -120,4 +130,4 @@ def _listed_cells(rows: Sequence[Row]) -> list[str]:
 
 def _meets_listed(row: Row) -> bool:
     known, gap = row.trial.case.known, row.gap_to_known
-    return known is not None and gap is not None and gap * known.best_known <= _SAME_COST
+    return known is not None and gap is not None and gap * abs(known.best_known) <= _SAME_COST

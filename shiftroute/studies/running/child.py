@@ -51,8 +51,11 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
     log.addHandler(_Compiling(send))
     chosen.runnable().load()
     destroy, accept = list(map(loaded, chosen.destroy)), chosen.accept.load() if chosen.accept else None
+    repair = list(map(loaded, chosen.repair))
     send("started", versions())
-    request = Request(job.settings, loaded(chosen.method), chosen.parameters, destroy=destroy, accept=accept)
+    request = Request(
+        job.settings, loaded(chosen.method), chosen.parameters, destroy=destroy, accept=accept, repair=repair
+    )
     instance = instance_from_text(job.instance)
     result = run_method(instance if job.notices is None else instance.with_notices(job.notices), request)
     if result.stop_reason == "interrupted":

@@ -6,13 +6,14 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from shiftroute.api.catalog import sense_of
 from shiftroute.api.settings import Settings
 from shiftroute.api.user_code import Source
 from shiftroute.errors import InputError
 from shiftroute.studies.design import Code, Configuration, off_defaults
 from shiftroute.studies.running.job import Guards, Job
 from shiftroute.studies.running.supervisor import execute
-from shiftroute.studies.scores import sign_of
+from shiftroute.studies.store import parsed_instance
 from shiftroute.studies.tuning.irace import EXPONENT, choice_text
 
 
@@ -22,6 +23,7 @@ def cost_of(target_file: str, _candidate: str, _block: str, seed: str, instance:
     stored, values = target["configuration"], dict(_value(each, target["choices"]) for each in switches)
     plugins = tuple(map(_code, stored["destroy"])), stored["accept"] and Source(**stored["accept"])
     method = Configuration(stored["label"], stored["problem"], _code(stored["method"]), {}, *plugins)
+    method = replace(method, repair=tuple(map(_code, stored.get("repair", ()))))
     if source := stored.get("problem_source"):
         method = replace(method, problem_source=Source(**source))
     try:
@@ -33,7 +35,8 @@ def cost_of(target_file: str, _candidate: str, _block: str, seed: str, instance:
     )
     settings = Settings(**target["settings"] | {"seed": int(seed)})
     objective = execute(Job(text, method, settings, Guards(**target["guards"])))[1].objective
-    return "Inf" if objective is None else repr(sign_of(method.problem) * objective)
+    sign = 1 if sense_of(parsed_instance(text)) == "min" else -1
+    return "Inf" if objective is None else repr(sign * objective)
 
 
 def _code(stored: Any) -> Code:

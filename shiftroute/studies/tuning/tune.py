@@ -21,7 +21,7 @@ from shiftroute.studies.design import Configuration, Trial, trials_of
 from shiftroute.studies.report.findings import Findings, write_findings
 from shiftroute.studies.running.job import Guards
 from shiftroute.studies.running.runner import Listener, Runner, Step
-from shiftroute.studies.scores import grouped, score, sign_of
+from shiftroute.studies.scores import grouped, score
 from shiftroute.studies.session import AnyStudy, Checked, Where
 from shiftroute.studies.spec import Tuning
 from shiftroute.studies.tuning.irace import write_irace_files
@@ -184,7 +184,7 @@ class _Track:
                 f"({records[0].message or records[0].status}); mend the method, or give it more time"
             )
         self.trials += trials
-        return [math.inf if each is None else sign_of(self._cases[0].problem) * each for each in objectives]
+        return [math.inf if each is None else self._cases[0].sign * each for each in objectives]
 
 
 class _Pacer:

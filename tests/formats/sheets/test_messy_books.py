@@ -6,7 +6,7 @@ import pytest
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 import shiftroute
-from shiftroute.api.catalog import PROBLEMS
+from shiftroute.api.catalog import WORKFORCE_PROBLEMS
 from tests.support.books import EXAMPLES, edited, faults_of, grids_of, save_folder, saved, workbook_of
 from tests.support.days import street
 
@@ -35,7 +35,7 @@ def untidy(grids):
     }
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_an_untidy_book_gives_the_clean_one(tmp_path, problem, caplog):
     grids = untidy(grids_of(EXAMPLES[problem])) | {"holidays": [["Jo", "June"]]}
     assert shiftroute.read(save_folder(grids, tmp_path)) == EXAMPLES[problem]
@@ -43,7 +43,7 @@ def test_an_untidy_book_gives_the_clean_one(tmp_path, problem, caplog):
     assert any(line.startswith("warning: holidays.csv: ignored") for line in caplog.messages)
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_a_german_folder_that_does_not_name_its_problem_gives_the_clean_one(tmp_path, problem):
     grids = each_cell(grids_of(EXAMPLES[problem]), r"^(-?\d+)\.(\d+)$", r"\1,\2")
     grids = each_cell(grids, r"^(\d\d):(\d\d)$", r"\1.\2")

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 
 import shiftroute
-from shiftroute.api.catalog import PROBLEMS
+from shiftroute.api.catalog import WORKFORCE_PROBLEMS
 from shiftroute.api.files import instance_from_text
 from shiftroute.formats.native import instance_text
 from shiftroute.formats.sheets.grid import stem
@@ -51,7 +51,7 @@ def assert_survives(instance, folder):
         assert again.fingerprint() == instance.fingerprint()
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_the_examples_survive(tmp_path, problem):
     assert_survives(EXAMPLES[problem], tmp_path)
 
@@ -69,7 +69,7 @@ def test_public_formats_survive(tmp_path, name):
     assert_survives(shiftroute.read(SAMPLES / name, resources=2 if name == "toptw.txt" else None), tmp_path)
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_a_tiny_instance_has_the_same_exact_model_and_so_the_same_optimum(tmp_path, problem):
     tiny = shiftroute.generate(problem, "tiny")
     assert_survives(tiny, tmp_path)
@@ -146,7 +146,7 @@ def test_awkward_values_survive(tmp_path, problem, changes):
     assert_survives(varied(problem, changes), tmp_path)
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_the_guide_explains_every_column_and_no_two_can_be_confused(problem):
     parts = layout_of(problem).parts
     assert len({stem(part.name) for part in parts}) == len(parts)
@@ -167,7 +167,7 @@ def test_a_template_has_clock_times_a_frozen_bold_header_and_a_guide(tmp_path):
     ].values
 
 
-@pytest.mark.parametrize("problem", PROBLEMS)
+@pytest.mark.parametrize("problem", WORKFORCE_PROBLEMS)
 def test_workbooks_of_version_1_keep_opening(problem):
     stored = shiftroute.read(SAMPLES / f"{problem}-instance-v1.xlsx")
     assert stored == shiftroute.read(SAMPLES / f"{problem}-instance-v1.json")

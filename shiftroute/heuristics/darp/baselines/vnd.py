@@ -80,7 +80,7 @@ class Descent:
         if not self._evaluator.state.totals["used"]:
             return False
         operators = [Operator(name, partial(self._search, kind)) for name, kind in _NEIGHBOURHOODS.items()]
-        descend(first, operators, self._incumbent, self._budget, self._rng, moves_to=lambda *_: True)
+        descend(first, operators, self._incumbent, self._budget, self._rng, takes_any=True)
         return True
 
     def _search(self, kind: int, solution: Solution, _: Generator) -> Solution | None:

@@ -40,6 +40,7 @@ _CLOSE, _CLOSE_IN_UNITS = 1e-4, 1.0
 _PENALTY_OVER_GAP = 10
 # Cuts go on while a round of them closes this share of the gap.
 _WORTH_CUTTING = 0.03
+_POOLED_AS_DEARER = 1.03
 
 OnBound = Callable[[float], None]
 
@@ -158,7 +159,15 @@ class Relaxation:
         node = node._replace(duals=best, rounds=pricing.rounds_of(master.columns))
         if optimum is None or budget.exhausted() or best.bound > cutoff:
             return node, None
+        self._pool(pricing.rounds_of(master.columns.take(optimum.weights > 0)))
         return node, Usage.of(self.pricer, master.columns, optimum.weights)
+
+    def _pool(self, rounds: Rounds) -> None:
+        """For set partitioning, after the routes of the best plan. A round may visit a role twice."""
+        routes = [tuple(stops["role"][stops["used"] > 0].tolist()) for stops in rounds.stops]
+        columns = zip(self.pricer.leaders[rounds.team].tolist(), routes, strict=True)
+        merit = _POOLED_AS_DEARER * self.heuristic.best.cost
+        self.heuristic.pool.add_routes((each for each in columns if len(set(each[1])) == len(each[1])), merit)
 
     def _without_idle_cuts(self, node: Node) -> Node:
         first, values = late_rows(self.arrays).stop, node.duals.values

@@ -62,7 +62,9 @@ def _settings(session: Session) -> list[object]:
         "preprocess": "off",
         "presolve": "off" if session.is_second_try else "on",
     }
-    return [word for name, value in settings.items() for word in (f"-{name}", value)]
+    return [
+        word for name, value in (settings | {**session.job.options}).items() for word in (f"-{name}", value)
+    ]
 
 
 def _warm_start(session: Session) -> list[object]:

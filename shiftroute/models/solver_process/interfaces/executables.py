@@ -17,14 +17,13 @@ from typing import Any
 from pyomo.common import Executable
 
 from shiftroute.errors import SolverError
-from shiftroute.models.general.program import Program
 from shiftroute.models.general.reading import LinearModel
 from shiftroute.models.job import Job
 from shiftroute.models.mps import mps_lines
-from shiftroute.models.solver_process.interfaces.claims import Claim
-from shiftroute.models.solver_process.interfaces.vetting import is_solution
+from shiftroute.models.solver_process.interfaces.claims import Claim, is_solution
 from shiftroute.models.solver_process.leftovers import scratch_folder
 from shiftroute.problems.arrays import Floats
+from shiftroute.problems.mip.program import Program
 
 MODEL_FILE = "model.mps"
 

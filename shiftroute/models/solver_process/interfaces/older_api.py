@@ -10,7 +10,7 @@ from shiftroute.models.general.reading import LinearModel
 from shiftroute.models.job import Job
 from shiftroute.models.solver_process.interfaces.claims import Claim, finite
 from shiftroute.models.solver_process.interfaces.current_api import has_a_start
-from shiftroute.models.solver_process.interfaces.options import family, native_options, time_left
+from shiftroute.models.solver_process.interfaces.options import NAMES, family, native_options, time_left
 from shiftroute.models.solver_process.interfaces.vetting import loaded_point
 from shiftroute.problems.arrays import Floats
 
@@ -21,14 +21,14 @@ def claim_of(job: Job[Any], linear: LinearModel) -> Claim:
     solver, model, is_cplex = pyo.SolverFactory(job.solver), linear.model, family(job.solver) == "cplex"
     if job.solver.endswith("_persistent"):
         solver.set_instance(model)
-    options = native_options(job)
-    arguments: dict[str, Any] = {"options": options} if options else {"timelimit": time_left(job)}
+    options, is_known = native_options(job), family(job.solver) in NAMES
+    arguments: dict[str, Any] = {"options": options} | ({} if is_known else {"timelimit": time_left(job)})
     if is_cplex and has_a_start(model):
         arguments["warmstart"] = True
     results = solver.solve(model, load_solutions=False, **arguments)
     ending, nodes = results.solver.termination_condition, _nodes(job, solver, results)
     # The ending of a solver that we do not know is read from its log, where a time-out can look like a proof.
-    if not options and time.monotonic() >= job.deadline:
+    if not is_known and time.monotonic() >= job.deadline:
         ending = _Ending.maxTimeLimit
     if ending in (_Ending.infeasible, _Ending.infeasibleOrUnbounded):
         return Claim("infeasible", nodes=nodes)

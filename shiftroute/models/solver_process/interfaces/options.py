@@ -71,12 +71,12 @@ def time_left(job: Job[Any]) -> float | None:
 
 
 def native_options(job: Job[Any]) -> dict[str, Any]:
-    """One thread, no gap, and the job's limits and seed. Empty for a solver that we do not know."""
+    """One thread, no gap, and the job's limits, seed and options. An unknown solver gets only the last."""
     if not (names := NAMES.get(family(job.solver))):
-        return {}
+        return dict(job.options)
     options: dict[str, Any] = {names.threads: 1, names.seed: seed_of(job), **dict.fromkeys(names.gaps, 0.0)}
     if job.nodes is not None:
         options[names.nodes] = node_limit(job)
     if seconds := time_left(job):
         options[names.seconds] = seconds
-    return options
+    return options | dict(job.options)

@@ -2,27 +2,11 @@
 
 import numpy as np
 
-from shiftroute.models.general.program import TOLERANCE, Program
 from shiftroute.models.general.reading import LinearModel
 from shiftroute.models.job import Answer, Formulation, Outcome
-from shiftroute.models.solver_process.interfaces.claims import Claim
+from shiftroute.models.solver_process.interfaces.claims import LOOSEST, Claim, is_solution
 from shiftroute.problems.arrays import Floats
-
-# Twice the loosest default tolerance for integrality, which is that of CPLEX, Gurobi and GLPK.
-_LOOSEST = 2e-5
-
-
-def is_solution(program: Program, x: Floats | None) -> bool:
-    """Whether the point is integral and feasible, as far as a solver's tolerances go."""
-    if x is None or not np.isfinite(x).all():
-        return False
-    size, activity = np.maximum(1, abs(x)), program.matrix @ x
-    excess = np.maximum(program.least - activity, activity - program.most)
-    return bool(
-        (abs(x - x.round())[program.whole] <= _LOOSEST).all()
-        and (np.maximum(program.lower - x, x - program.upper) <= _LOOSEST * size).all()
-        and (excess <= _LOOSEST * (1 + abs(program.matrix) @ size)).all()
-    )
+from shiftroute.problems.mip.program import TOLERANCE
 
 
 def vetted(claim: Claim, linear: LinearModel, formulation: Formulation[Answer]) -> Outcome[Answer]:
@@ -41,7 +25,7 @@ def vetted(claim: Claim, linear: LinearModel, formulation: Formulation[Answer]) 
         bound = value if status == "optimal" else None
     elif bound is not None:
         bound = min(bound, value)
-    allowance = _LOOSEST + TOLERANCE * float(abs(program.cost) @ abs(point))
+    allowance = LOOSEST + TOLERANCE * float(abs(program.cost) @ abs(point))
     is_proven = status == "optimal" and bound is not None and bound >= value - allowance
     return Outcome("optimal" if is_proven else "stopped", formulation.read_plan(), bound, nodes)
 

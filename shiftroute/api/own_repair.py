@@ -1,0 +1,51 @@
+"""Lets a search take from a user's repair operator only plans that the checker passes."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+from numpy.random import Generator
+
+from shiftroute.api.instances import as_plan
+from shiftroute.api.replanning import judge
+from shiftroute.errors import InputError
+from shiftroute.formats.text import naming
+from shiftroute.problems.base import BaseInstance, BasePlan
+from shiftroute.search.plugins import RepairPlan
+from shiftroute.search.result import Result
+from shiftroute.search.run import Run
+
+
+def with_checked_repairs(run: Run[Any], instance: BaseInstance) -> Run[Any]:
+    checked = [(name, partial(_checked, run, instance, name, each)) for name, each in run.plugins.repair]
+    return replace(run, plugins=replace(run.plugins, repair=checked))
+
+
+def note_refusal(run: Run[Any], name: str, fault: str) -> None:
+    """Once for each operator."""
+    opening = f"a plan of {name} was refused: "
+    if not any(note.startswith(opening) for note in run.incumbent.notes):
+        run.incumbent.notes.append(opening + fault)
+
+
+def _checked(
+    run: Run[Any],
+    instance: BaseInstance,
+    name: str,
+    repair: RepairPlan,
+    plan: BasePlan,
+    parts: list[Any],
+    rng: Generator,
+) -> BasePlan | None:
+    if (found := repair(plan, parts, rng)) is None or (isinstance(found, Result) and found.plan is None):
+        return None
+    if not isinstance(found, BasePlan | Result | Mapping):
+        raise InputError(
+            f"{name} returned {found!r:.60}, which is no plan; return a Plan, a dict, a Result or None"
+        )
+    with naming(f"the plan of {name}"):
+        verdict = judge(instance, run.reference, repaired := as_plan(instance, found))
+    if not verdict.feasible:
+        note_refusal(run, name, verdict.violations[0].message)
+    return repaired if verdict.feasible else None

@@ -1,0 +1,1 @@
+"""Compiled work on any MIP: bound propagation, sub-MIPs, and feasibility jump."""
