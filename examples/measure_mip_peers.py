@@ -1,9 +1,9 @@
 """Runs another solver alone on MPS files, with its own defaults, and prints a CSV row for each file.
 
-    python examples/measure_mip_peers.py highs|cp-sat|balans FILE ... [--time-limit 60] [--threads 2]
+    python examples/measure_mip_peers.py highs|cp-sat FILE ... [--time-limit 60] [--threads 2]
 
 The clock starts once a file is read, and a solution counts only if it was found within the limit.
-Balans needs `pip install balans`, best in an environment of its own. Nothing here imports shiftroute.
+Nothing here imports shiftroute.
 """
 
 import argparse
@@ -45,21 +45,7 @@ def cp_sat(path, seconds, threads, report):
         report(solver.objective_value, min(time.monotonic() - began, seconds))
 
 
-def balans(path, seconds, threads, report):
-    from alns.stop import MaxRuntime
-    from balans.solver import Balans
-
-    solver = Balans(stop=MaxRuntime(seconds))
-    began = time.monotonic()
-    report(None)
-    result = solver.solve(path)
-    searched = result.statistics.runtimes.cumsum()
-    offset = time.monotonic() - began - searched[-1]
-    for objective, after in zip(result.statistics.objectives, [0, *searched], strict=True):
-        report(objective, offset + after)
-
-
-PEERS = {"highs": highs, "cp-sat": cp_sat, "balans": balans}
+PEERS = {"highs": highs, "cp-sat": cp_sat}
 
 
 def _child(peer, path, seconds, threads, pipe):
@@ -84,8 +70,7 @@ def measure(peer, path, seconds, threads):
     receiving.recv()
     began, found = time.monotonic(), []
     try:
-        grace = seconds if peer == "balans" else _GRACE_SECONDS  # it reports only at its end
-        while receiving.poll(max(0, began + seconds + grace - time.monotonic())):
+        while receiving.poll(max(0, began + seconds + _GRACE_SECONDS - time.monotonic())):
             found.append(receiving.recv())
     except EOFError:
         pass

@@ -22,13 +22,6 @@ def with_checked_repairs(run: Run[Any], instance: BaseInstance) -> Run[Any]:
     return replace(run, plugins=replace(run.plugins, repair=checked))
 
 
-def note_refusal(run: Run[Any], name: str, fault: str) -> None:
-    """Once for each operator."""
-    opening = f"a plan of {name} was refused: "
-    if not any(note.startswith(opening) for note in run.incumbent.notes):
-        run.incumbent.notes.append(opening + fault)
-
-
 def _checked(
     run: Run[Any],
     instance: BaseInstance,
@@ -47,5 +40,5 @@ def _checked(
     with naming(f"the plan of {name}"):
         verdict = judge(instance, run.reference, repaired := as_plan(instance, found))
     if not verdict.feasible:
-        note_refusal(run, name, verdict.violations[0].message)
+        run.incumbent.note_refusal(name, verdict.violations[0].message)
     return repaired if verdict.feasible else None

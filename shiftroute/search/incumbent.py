@@ -1,7 +1,10 @@
 """The best plan and the best bound of a run, shared by all its threads."""
 
 import threading
-from collections.abc import Callable
+import time
+from collections import Counter
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import Any, Generic, Protocol, TypeVar
 
 from shiftroute.errors import FalseProof
@@ -55,7 +58,7 @@ class Incumbent(Generic[S]):
         self.tally = Tally()
         self.withdraws_bounds = withdraws_bounds
         """On a model that is not ours, a false bound comes of its numerics, and is no bug to raise."""
-        self._distrusts_bounds = False
+        self._distrusts_bounds, self._kept = False, Counter[str]()
         self._budget, self._sense = budget, sense
         self.tolerance, self._target_gap = tolerance or Tolerance(), target_gap
         self._listener = listener
@@ -80,12 +83,22 @@ class Incumbent(Generic[S]):
                 self.tally.add_call(operator, self.tally.lap(), failed=not is_best)
             if is_best:
                 before, self.solution = self.objective, solution
+                self._kept[operator] += 1
                 if solution.feasible:
                     self.tally.add(
                         operator, OperatorUse(gain=0.0 if before is None else before - solution.cost)
                     )
                     self._record(operator)
             return is_best
+
+    @contextmanager
+    def tallying(self, operator: str) -> Iterator[None]:
+        """One call of an operator that makes its own offers. It fails unless one of them is kept."""
+        began, kept = time.monotonic(), self._kept[operator]
+        try:
+            yield
+        finally:
+            self.tally.add_call(operator, time.monotonic() - began, failed=self._kept[operator] == kept)
 
     def prove(self, bound: float, source: str) -> None:
         """Takes a lower bound on the cost of every plan of the whole instance."""
@@ -94,6 +107,12 @@ class Incumbent(Generic[S]):
             if (self.bound is None or improves(self.bound, bound)) and not self._distrusts_bounds:
                 self.bound, self.bound_source = bound, source
                 self._record(source)
+
+    def note_refusal(self, operator: str, fault: str) -> None:
+        """Of a user's plan, once for each operator."""
+        opening = f"a plan of {operator} was refused: "
+        if not any(note.startswith(opening) for note in self.notes):
+            self.notes.append(opening + fault)
 
     def prove_infeasible(self, reason: str) -> None:
         if self.objective is not None:

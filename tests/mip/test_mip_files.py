@@ -126,9 +126,18 @@ def test_what_we_and_highs_write_reads_back_with_the_same_optimum(seed, tmp_path
         assert optimum(shiftroute.read(path).program) == optimum(program), path.name
 
 
+def test_a_variable_that_is_named_like_a_heading_is_read_or_refused(read):
+    text = PLANT_LP.replace("tables", "bin").replace(" chairs bin\n", " bin\n chairs\n")
+    assert read(text, "a.lp").program.fingerprint() == read(PLANT_LP, "b.lp").program.fingerprint()
+    with pytest.raises(shiftroute.InputError, match='line 11: "bin" is both'):
+        read(text.replace("\n bin\n", "\nbin\n"), "a.lp")
+
+
 def test_fixed_format_may_have_spaces_in_its_names(read):
     instance = read(FIXED, "old.mps")
     assert (instance.columns.names, instance.rows.lower, instance.rows.upper) == (["MY X"], [1], [4])
+    with pytest.raises(shiftroute.InputError, match='line 8: "4,0" is not a number'):
+        read(FIXED.replace("4.0", "4,0"), "old.mps")
 
 
 @pytest.mark.parametrize(
@@ -166,6 +175,8 @@ def test_what_solvers_read_differently_gets_a_warning(read, old, new, warning, b
         ("mps", "BOUND scrap", "BOUND scrapp", 'line 27: unknown column "scrapp"'),
         ("mps", "ENDATA", "QUADOBJ\n hire hire 2\nENDATA", "line 29: a quadratic objective"),
         ("mps", "ENDATA", "", "line 27: the file ends without ENDATA"),
+        ("mps", "OBJSENSE", "OBJSENCE", 'line 2: unknown section "OBJSENCE"'),
+        ("lp", "+ scrap <=", "+ scrap + inf <=", "line 5: a sum has an infinite term"),
         ("mps", "ROWS", "", "line 5: unknown sense"),
         ("lp", "+ 10", "+ [ hire ^ 2 ] / 2", "line 3: a quadratic term"),
         ("lp", "6 chairs", "chairs * tables", "line 5: a quadratic term"),

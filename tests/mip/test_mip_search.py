@@ -94,7 +94,7 @@ def test_a_counted_run_repeats_and_its_operators_account_for_every_call_and_gain
 
 def test_feasibility_jump_gives_the_first_solution():
     result = by_repairs(0, start=None)
-    assert next(each.operator for each in result.trace if each.objective is not None) == "jump"
+    assert next(each.operator for each in result.trace if each.objective is not None) == "feasibility jump"
 
 
 def test_elastic_repair_mends_a_start_that_breaks_rows_everywhere(monkeypatch):

@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
 from shiftroute.errors import InputError, quote, some
@@ -38,6 +38,10 @@ _INFINITY = ("inf", "infinity")
 _HEAD = 100_000
 
 
+class _Ambiguous(InputError):
+    """It names its own line."""
+
+
 class _Token(NamedTuple):
     kind: str
     text: str
@@ -52,15 +56,25 @@ def read(document: Document) -> Instance:
     return _Reader(document.text).instance()
 
 
-def _tokens(text: str) -> Iterator[_Token]:
-    """A heading starts its line. If it is indented, it is a name among others, unless it stands alone."""
-    row, has_begun = 0, False
+def _tokens(text: str, columns: Container[str]) -> Iterator[_Token]:
+    """A heading starts its line. If it is indented, it is a name among others, unless it stands alone.
+
+    One that could as well be a variable in a list is refused.
+    """
+    row, section = 0, ""
     for row, whole_line in enumerate(text.rstrip().split("\n"), 1):
         line = whole_line.partition("\\")[0]
         heading = _HEADING.match(line)
-        if heading and not (has_begun and heading[1] and line[heading.end() :]):
-            yield _Token("heading", str(heading.lastgroup), row)
-            line, has_begun = line[heading.end() :], True
+        is_listed = (
+            section in ("bounds", "integers", "binaries") and heading and heading[0].strip() in columns
+        )
+        if heading and is_listed and not heading[1]:
+            raise _Ambiguous(
+                f"line {row}: {quote(heading[0].strip())} is both a variable and a heading; rename the variable"
+            )
+        if heading and not is_listed and not (section and heading[1] and line[heading.end() :]):
+            yield _Token("heading", section := str(heading.lastgroup), row)
+            line = line[heading.end() :]
         for found in _TOKEN.finditer(line):
             yield _Token(kind := str(found.lastgroup), found[kind], row)
     while True:
@@ -69,7 +83,8 @@ def _tokens(text: str) -> Iterator[_Token]:
 
 class _Reader:
     def __init__(self, text: str) -> None:
-        self._model, self._tokens = ModelBuilder(), _tokens(text)
+        self._model = ModelBuilder()
+        self._tokens = _tokens(text, self._model.columns)
         self._last = self._next = next(self._tokens)
         self._binaries, self._stray = list[int](), list[str]()
 
@@ -77,6 +92,8 @@ class _Reader:
         try:
             self._objective()
             self._sections()
+        except _Ambiguous:
+            raise
         except InputError as fault:
             raise InputError(f"line {self._last.line}: {fault}") from None
         model = self._model
@@ -167,6 +184,8 @@ class _Reader:
                 constant += value
             else:
                 raise self._unexpected("a number or a variable")
+        if terms and not math.isfinite(constant):
+            raise InputError("a sum has an infinite term; if inf is a variable, rename it")
         return terms, constant
 
     def _constant(self) -> float:

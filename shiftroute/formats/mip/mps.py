@@ -6,7 +6,6 @@ HiGHS's reader is not used, as it gives no place for a fault, and passes over so
 import math
 import re
 from collections.abc import Callable
-from contextlib import suppress
 from itertools import pairwise
 
 from shiftroute.errors import InputError, quote, unknown
@@ -48,6 +47,12 @@ _FIELDS = ((1, 3), (4, 12), (14, 22), (24, 36), (39, 47), (49, 61))
 _OBJECTIVE, _FREE_ROW = -1, -2
 
 
+class _Fault(InputError):
+    def __init__(self, line: int, cause: InputError) -> None:
+        super().__init__(f"line {line}: {cause}")
+        self.line = line
+
+
 def recognises(document: Document) -> bool:
     return bool(_ROWS_SECTION.search(document.text[:_HEAD]))
 
@@ -55,25 +60,26 @@ def recognises(document: Document) -> bool:
 def read(document: Document) -> Instance:
     try:
         reader = _Reader(document.text, str.split)
-    except InputError as fault:
+    except _Fault as fault:
         reader = _as_fixed_format(document.text, fault)
     for warning in reader.warnings.values():
         warn(warning)
     return reader.model.instance()
 
 
-def _as_fixed_format(text: str, fault: InputError) -> "_Reader":
-    """There, names may hold spaces."""
-    with suppress(InputError):
+def _as_fixed_format(text: str, fault: _Fault) -> "_Reader":
+    """There, names may hold spaces. The fault is that of the reading that got further."""
+    try:
         return _Reader(text, _fixed_fields)
-    raise fault
+    except _Fault as other:
+        raise max(fault, other, key=lambda each: each.line) from None
 
 
 def _fixed_fields(line: str) -> list[str]:
     if not line[0].isspace():
         return line.split()
     if any(line[end:start].strip() for (_, end), (start, _) in pairwise((*_FIELDS, (len(line), 0)))):
-        raise InputError("is not in fixed format")
+        raise InputError("does not keep to the columns of fixed format, as the lines before it do; align it")
     return [field for start, end in _FIELDS if (field := line[start:end].strip())]
 
 
@@ -86,9 +92,9 @@ class _Reader:
         self._sides: dict[str, dict[str, float]] = {"RHS": {}, "RANGES": {}}
         self._vector_names: dict[str, str] = {}
         self._with_lower, self._with_upper = set[int](), set[int]()
-        self._section, self._line = "", 0
+        self._section, self._line, self._is_named = "", 0, False
         self._handlers: dict[str, Callable[[list[str]], None]] = {
-            "NAME": lambda _: None,
+            "NAME": self._name,
             **dict.fromkeys(("OBJSENSE", "OBJSENS"), self._sense),
             "OBJNAME": self._objective,
             **dict.fromkeys(("ROWS", "LAZYCONS", "USERCUTS"), self._row),
@@ -102,16 +108,20 @@ class _Reader:
             self._read(text, split)
             self._finish()
         except InputError as fault:
-            raise InputError(f"line {self._line}: {fault}") from None
+            raise _Fault(self._line, fault) from None
 
     def _read(self, text: str, split: Callable[[str], list[str]]) -> None:
         handle: Callable[[list[str]], None] = self._before_the_start
         for self._line, line in enumerate(text.rstrip().split("\n"), 1):
             if not (bare := line.lstrip()) or bare[0] == "*":
                 self._comment(bare)
-            elif (len(fields := split(line)) == 1 or line[0] == bare[0]) and self._is_heading(fields):
+            elif (
+                len(fields := split(line)) == 1 or line[0] == bare[0] or not self._rows
+            ) and self._is_heading(fields):
                 handle = self._handlers[self._section]
-                if fields[1:]:
+                if self._section == "NAME":
+                    self._is_named = len(fields) > 1
+                elif fields[1:]:
                     handle(fields[1:])
             else:
                 handle(fields)
@@ -140,6 +150,12 @@ class _Reader:
         raise InputError(
             f"{quote(' '.join(fields))} is in no section; start with NAME or ROWS, or put * before it"
         )
+
+    def _name(self, fields: list[str]) -> None:
+        """Only one line is the name, so that a misspelt section after it is not passed over."""
+        if self._is_named or fields[0].upper() in _SENSES:
+            raise InputError(unknown("section", fields[0], ("OBJSENSE", "ROWS")))
+        self._is_named = True
 
     def _after_the_end(self, fields: list[str]) -> None:
         raise InputError(f"{quote(' '.join(fields))} follows ENDATA; remove it, or move it before that line")

@@ -23,7 +23,7 @@ def recognises(document: Document) -> bool:
 
 def read(document: Document, instance: Instance) -> Plan:
     values: dict[str, float] = {}
-    for row, line in _lines_of_values(document.text):
+    for row, line in _lines_of_values(document.text, instance):
         try:
             name, value = _name_and_value(line, instance)
             if name in values:
@@ -39,14 +39,16 @@ def write(instance: Instance, plan: Plan) -> str:
     return f"=obj= {check(instance, plan).objective!r}\n{''.join(lines)}"
 
 
-def _lines_of_values(text: str) -> list[tuple[int, str]]:
+def _lines_of_values(text: str, instance: Instance) -> list[tuple[int, str]]:
     lines = [(row, line.strip()) for row, line in enumerate(text.split("\n"), 1) if line.strip()]
     if lines[0][1] == "Model status":  # HiGHS lists the rows and the duals too
         heads = [at for at, (_, line) in enumerate(lines) if line.startswith(("# Columns", "# Rows"))]
         if not heads:
             raise InputError("holds no values; give the file of a solve that found a solution")
         lines = lines[heads[0] : (*heads, None)[1]]
-    return [(row, line) for row, line in lines if not _REMARK.match(line)]
+    return [
+        (row, line) for row, line in lines if not _REMARK.match(line) or line.split()[0] in instance.position
+    ]
 
 
 def _name_and_value(line: str, instance: Instance) -> tuple[str, float]:

@@ -29,13 +29,14 @@ def solve_whole_mip(
 
     def callback(outcome: Outcome[Answer]) -> None:
         if outcome.answer is not None and (solution := adopt(outcome.answer)):
-            run.incumbent.offer(solution, source)
+            run.incumbent.offer(solution, source, tallied=True)
         if outcome.bound is not None:
             (prove or run.incumbent.prove)(outcome.bound, source)
 
     options.setdefault("purpose", "prove")
     job = Job(build, run.solver, budget.iterations, report_bounds=not budget.counted, **options)
-    return solve_mip(job, budget, callback)
+    with run.incumbent.tallying(source):
+        return solve_mip(job, budget, callback)
 
 
 def relax_then_solve(heuristic: Heuristic[Any], bounds: Bounds, initial: str, share_to_relax: float) -> None:

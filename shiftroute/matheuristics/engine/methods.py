@@ -6,18 +6,20 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, Generic, TypeVar
 
+import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.jit.compiling import compile_first
 from shiftroute.matheuristics.engine.parameters import RepairSettings, options_of
 from shiftroute.matheuristics.engine.repair import MipRepair
-from shiftroute.models.solver_process.client import prestart
+from shiftroute.models.solver_process.client import prestart, require_known_options
 from shiftroute.problems.schema.fields import Parameters
 from shiftroute.search.acceptance import acceptance_named, no_worse
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
 from shiftroute.search.moves import Mover
 from shiftroute.search.operators import Operator
+from shiftroute.search.plugins import Plugins
 from shiftroute.search.protocols import Bounds, Heuristic, MipLimits, Subproblems
 from shiftroute.search.run import Run
 from shiftroute.search.vns import vns
@@ -83,11 +85,13 @@ class Engine(Generic[Instance, H, B, R]):
         self, heuristic: H, bounds: B, parameters: R, budget: Budget, rng: Generator
     ) -> list[Operator[Any]]:
         """One thread's operators, a user's included."""
-        run, limits = heuristic.run, (parameters.repair_seconds, parameters.repair_nodes)
-        polishes = _compiled_share(parameters) > 0 if parameters.polish is None else parameters.polish
+        run = heuristic.run
+        polishes = (
+            _compiled_share(parameters, run.plugins) > 0 if parameters.polish is None else parameters.polish
+        )
         repair = MipRepair(
             self.subproblems(heuristic, bounds, parameters, rng),
-            MipLimits(run.solver, *limits, budget, options_of(parameters.solver_options)),
+            _limits(parameters, run.solver, budget),
             run.incumbent.tolerance,
             Mover(parameters.moves),
             heuristic.polisher(rng) if polishes else None,
@@ -98,7 +102,7 @@ class Engine(Generic[Instance, H, B, R]):
         """The compiled search and the repairs take turns, each on all threads and from the incumbent."""
         if not (started := self._start_repairs(instance, parameters, run)):
             return
-        (heuristic, bounds), share = started, _compiled_share(parameters)
+        (heuristic, bounds), share = started, _compiled_share(parameters, run.plugins)
         heuristic.pools_every_batch = True
 
         def repair(budget: Budget, rng: Generator) -> None:
@@ -144,7 +148,10 @@ class Engine(Generic[Instance, H, B, R]):
         compile_first(self.precompile_repairs or self.precompile, run.budget)
         if started := self._start(instance, parameters, run, run.threads * self.needs_solver(parameters)):
             heuristic, bounds = started
-            share = _compiled_share(parameters)
+            if parameters.neighbourhoods is not None:  # a wrong choice is refused before time is spent
+                self.repairs(heuristic, bounds, parameters, run.budget, np.random.default_rng(0))
+            require_known_options(_limits(parameters, run.solver, run.budget))
+            share = _compiled_share(parameters, run.plugins)
             warms_up = parameters.initial == "heuristic" and (run.budget.counted or not share)
             if warms_up and not self.relaxes_first:
                 heuristic.warm_up()
@@ -155,11 +162,19 @@ class Engine(Generic[Instance, H, B, R]):
         return started
 
 
+def _limits(parameters: RepairSettings, solver: str, budget: Budget) -> MipLimits:
+    options = options_of(parameters.solver_options)
+    return MipLimits(solver, parameters.repair_seconds, parameters.repair_nodes, budget, options)
+
+
 def _turns(budget: Budget) -> int:
     return 1 if budget.counted else min(1 + int(budget.seconds / _SECONDS_A_TURN), _MOST_TURNS)
 
 
-def _compiled_share(parameters: RepairSettings) -> float:
+def _compiled_share(parameters: RepairSettings, plugins: Plugins) -> float:
+    """Whoever brings an operator wants to see it at work, so there is then none by default."""
     if parameters.compiled_share is None:
-        return _COMPILED_SHARE * (parameters.initial == "heuristic")
+        return _COMPILED_SHARE * (
+            parameters.initial == "heuristic" and not (plugins.destroy or plugins.repair or plugins.accept)
+        )
     return parameters.compiled_share

@@ -75,7 +75,7 @@ class WithInitial(Parameters):
 
 
 class WithMoves(Parameters):
-    moves: Moves = ("stay", "differ")
+    moves: Moves = ("stay", "ties", "differ")
     """After a repair that gains nothing, the next draws one: stay at the start unless it finds better,
     break ties at random, or differ from it."""
     solver_options: Annotated[str, BeforeValidator(_as_text), AfterValidator(_well_formed)] = ""
@@ -85,7 +85,7 @@ class WithMoves(Parameters):
 class WithRepairs(WithMoves, WithInitial):
     compiled_share: Annotated[float, Field(ge=0, le=0.95)] | None = None
     """Of the time, for the compiled search between MIP repairs. 0 is pure MIP repair.
-    By default 0.8, or 0 with initial=construction."""
+    By default 0.8, or 0 with initial=construction or a function of your own."""
     polish: bool | None = None
     """Whether a short compiled search follows each repair. By default, unless compiled_share is 0."""
 

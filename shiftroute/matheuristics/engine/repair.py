@@ -41,6 +41,8 @@ class MipRepair(Generic[S, F]):
             raise InputError(
                 f"neighbourhoods: with this instance and these settings, {unknown('one', lacking[0], known)}"
             )
+        if chosen is not None and not chosen and not plugins.destroy:
+            raise InputError("neighbourhoods: is empty; name one, or give a destroy operator")
         wanted = chosen if chosen is not None else known if plugins.built_in else ()
         destroyers: list[tuple[str, Neighbourhood[S, F], str | None]] = [
             (name, partial(self._free_by_name, ByName(name, destroy, subproblems.axes())), None)
@@ -89,7 +91,8 @@ class MipRepair(Generic[S, F]):
             return None
         subproblems = self._subproblems
         plan = repair(solution.plan(), names_of(subproblems.parts(freed), subproblems.axes()), rng)
-        return None if plan is None else subproblems.solution_of(plan)
+        repaired = None if plan is None else subproblems.solution_of(plan)
+        return self._polish(repaired) if repaired and self._polish else repaired
 
 
 class Recombination(Generic[S]):

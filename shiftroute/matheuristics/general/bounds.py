@@ -1,5 +1,6 @@
 """Solves of the whole program: its LP, and the MIP itself for as long as that pays."""
 
+import time
 from dataclasses import replace
 
 import numpy as np
@@ -12,14 +13,16 @@ from shiftroute.problems.mip.program import Program
 from shiftroute.search.budget import Budget
 
 _ITERATIONS_A_NODE = 10
-_USUAL_SHARE = 0.3
-# Below this gap, repairs have little left to gain.
+USUAL_SHARE = 0.3
+# Below this gap, a second thread of repairs has little left to gain.
 _SMALL_GAP = 0.03
 # A proof is in sight if the bound's recent pace would close the gap in so many times the time left.
 _OPTIMISM = 2
 
 
 def relax(mip: MipSearch, budget: Budget) -> None:
+    if mip.relaxed:
+        return
     outcome = mip.solve(Job(ArrayModel[Floats](mip.program.relaxed()), mip.run.solver), budget)
     if outcome.status == "optimal" and outcome.bound is not None and outcome.answer is not None:
         costs = np.zeros_like(outcome.answer) if outcome.reduced_costs is None else outcome.reduced_costs
@@ -36,17 +39,17 @@ def solve_whole(mip: MipSearch, share: float | None, until_a_solution: bool) -> 
     def lacks_a_solution() -> bool:
         return until_a_solution and incumbent.solution is None
 
-    if share == 0 and not lacks_a_solution():
+    if budget.out_of_time() or (share == 0 and not lacks_a_solution()):
         return
     if budget.counted:
         nodes = (
             1
-            + int((_USUAL_SHARE if share is None else share) * (budget.iterations or 0)) // _ITERATIONS_A_NODE
+            + int((USUAL_SHARE if share is None else share) * (budget.iterations or 0)) // _ITERATIONS_A_NODE
         )
         while _solve(mip, budget.phase(), nodes) and lacks_a_solution() and not budget.out_of_time():
             nodes *= 10
         return
-    own = budget.phase(_USUAL_SHARE if share is None else share)
+    own = budget.phase(USUAL_SHARE if share is None else share)
 
     def has_had_enough() -> bool:
         return not (own.seconds_left() or lacks_a_solution() or (share is None and _is_proof_in_sight(mip)))
@@ -56,13 +59,16 @@ def solve_whole(mip: MipSearch, share: float | None, until_a_solution: bool) -> 
 
 def _is_proof_in_sight(mip: MipSearch) -> bool:
     incumbent, budget = mip.run.incumbent, mip.run.budget
-    if incumbent.objective is None or incumbent.bound is None:
+    cost, bound = incumbent.objective, incumbent.bound
+    if cost is None or bound is None:
         return False
-    gap, now = incumbent.objective - incumbent.bound, budget.elapsed()
+    gap, now = cost - bound, budget.elapsed()
     earlier = next((each.bound for each in reversed(incumbent.trace) if each.time <= now / 2), None)
     latest = incumbent.trace[-1].bound
     pace = 0.0 if earlier is None or latest is None else abs(latest - earlier) / (now / 2)
-    return gap <= _SMALL_GAP * abs(incumbent.objective) or gap <= _OPTIMISM * pace * budget.seconds_left()
+    return (
+        mip.run.threads > 1 and gap <= _SMALL_GAP * abs(cost)
+    ) or gap <= _OPTIMISM * pace * budget.seconds_left()
 
 
 def _solve(mip: MipSearch, budget: Budget, nodes: int | None) -> bool:
@@ -70,9 +76,10 @@ def _solve(mip: MipSearch, budget: Budget, nodes: int | None) -> bool:
     incumbent, exchange = mip.run.incumbent, _Exchange(mip)
     model = ArrayModel[Floats](mip.program, exchange.hint())
     job = Job(model, mip.run.solver, nodes, report_bounds=nodes is None)
-    outcome = mip.solve(job, budget, exchange.take, exchange.hint)
-    if mip.point(outcome.answer) is None:
-        mip.keep(mip.completed(outcome.answer, mip.run.budget), "mip")
+    with incumbent.tallying("mip"):
+        outcome = mip.solve(job, budget, exchange.take, exchange.hint)
+        if mip.point(outcome.answer) is None:
+            mip.keep(mip.completed(outcome.answer, mip.run.budget), "mip")
     if outcome.status in ("infeasible", "unbounded"):
         _explain_no_optimum(mip)
     elif outcome.status == "optimal" and incumbent.solution is None:
@@ -90,6 +97,8 @@ class _Exchange:
     def __init__(self, mip: MipSearch) -> None:
         self._mip = mip
         self._known: Point | None = None
+        self._began = time.monotonic()
+        self._trivial_bound = mip.program.lower_bound()
 
     def take(self, outcome: Outcome[Floats]) -> None:
         if (
@@ -98,6 +107,8 @@ class _Exchange:
         ):
             self._known = found
         if outcome.bound is not None:
+            if self._mip.root_seconds is None and outcome.bound > self._trivial_bound:
+                self._mip.root_seconds = time.monotonic() - self._began
             self._mip.run.incumbent.prove(outcome.bound, "mip")
 
     def hint(self) -> Floats | None:

@@ -1,6 +1,7 @@
 """Ways to a first solution: from a user's values, by feasibility jump, from the LP, and by elastic repair."""
 
 import sys
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -23,7 +24,7 @@ _EFFORT = 5
 _SHARE_TO_MEND = 0.5
 _MOST_RELEASED = 300
 _JUMP_WORK_AN_ENTRY, _LEAST_JUMP_WORK, _MOST_JUMP_WORK = 2000, 1e5, 2e8
-_SHARE_TO_JUMP, _SHARE_FOR_CP_SAT = 0.05, 0.2
+_SHARE_TO_JUMP, _SHARE_TO_BEGIN, _SHARE_FOR_CP_SAT = 0.04, 0.12, 0.2
 _ELASTIC_NEIGHBOURHOODS = ("costly", "support", "region", "window")
 _COUNTED_REPAIRS, _COUNTED_TURNS = 50, 2
 # Elastic repair starts afresh after so long without a gain, in limits of a repair.
@@ -32,52 +33,88 @@ _PATIENCE = 5
 
 def take_start(mip: MipSearch, given: Floats) -> None:
     """NaN stands for no value. Gaps are filled, and what breaks a row is planned again."""
-    program, known = mip.program, ~np.isnan(given)
-    if mip.keep(mip.point(given), "start"):
-        return
-    x, budget = program.tidied(np.nan_to_num(given)), mip.run.budget.phase(_SHARE_TO_MEND)
-    if not (support_of(mip, x) & known).any():
-        return
-    if known[program.whole].all():  # an LP is left, and no other way to a solution is quicker
-        found = mip.with_best_continuous(x, mip.run.budget)
-    else:
-        restriction = Restriction(np.flatnonzero(program.whole & known), x)
-        found, _ = mip.repair(restriction, None, mip.limits(budget, _EFFORT))
-    if not mip.keep(found, "start") and not mip.keep(_released(mip, x, known, budget), "mended start"):
-        mip.keep(_mended(mip, _least_broken(mip, x, budget, mip.run.rng)), "mended start")
+    known, x = ~np.isnan(given), mip.program.tidied(np.nan_to_num(given))
+    budget = mip.run.budget.phase(_SHARE_TO_MEND)
+
+    def mended() -> Point | None:
+        return _released(mip, x, known, budget) or _Searcher(mip, x, mip.run.rng).elastic_repair(budget)
+
+    if valid := mip.point(given):
+        mip.attempt("start", lambda: valid)
+    elif (support_of(mip, x) & known).any() and not mip.attempt(
+        "start", lambda: _filled(mip, x, known, budget)
+    ):
+        mip.attempt("mended start", mended)
 
 
-def by_jumps(mip: MipSearch, start: Floats, budget: Budget, rng: Generator) -> Floats:
-    """Returns the values that broke the fewest rows."""
-    program = mip.program
-    work = min(max(_JUMP_WORK_AN_ENTRY * program.matrix.nnz, _LEAST_JUMP_WORK), _MOST_JUMP_WORK)
-    x = FeasibilityJump(program, mip.matrix, rng).search(start, work, budget.phase(_SHARE_TO_JUMP))
-    mip.keep(mip.point(x), "jump")
-    return x
-
-
-def by_solvers(mip: MipSearch, nearly: Floats, budget: Budget, rng: Generator) -> None:
-    """Ends once any thread has a solution. `nearly` breaks few rows."""
+def find_first(mip: MipSearch, relax: Callable[[], None], budget: Budget, rng: Generator) -> None:
+    """The quickest ways go first. It ends once any thread has a solution."""
     budget = budget.until(lambda: mip.run.incumbent.solution is not None)
+    searcher = _Searcher(mip, np.zeros(len(mip.program.cost)), rng)
+
+    def attempt(operator: str, find: Callable[[Budget], Point | None], share: float = 1) -> None:
+        if not budget.out_of_time():
+            mip.attempt(operator, lambda: find(budget.phase(share)))
+
+    attempt("feasibility jump", searcher.jumps, _SHARE_TO_JUMP)
+    attempt("elastic repair", searcher.elastic_repair, _SHARE_TO_BEGIN)
+    if "cp-sat" in mip.solvers:
+        attempt("cp-sat", searcher.cp_sat, _SHARE_FOR_CP_SAT)
+    if not budget.out_of_time():
+        relax()
     if mip.relaxed:
-        open_count = max(
-            1, int((mip.decisions & (abs(mip.relaxed.x - mip.relaxed.x.round()) > TOLERANCE)).sum())
-        )
-        if restriction := rens(mip, None, 2 * open_count, rng):
-            mip.keep(mip.repair(restriction, None, mip.limits(budget, _EFFORT))[0], "rens")
-    if "cp-sat" in mip.solvers and not budget.out_of_time():
-        nodes = _EFFORT * mip.parameters.repair_nodes if budget.counted else None
-        job = Job(ArrayModel[Floats](mip.program), "cp-sat", nodes, purpose="first")
-        mip.keep(mip.point(mip.solve(job, budget.phase(_SHARE_FOR_CP_SAT)).answer), "cp-sat")
+        attempt("first rens", searcher.rens)
     for turn in range(_COUNTED_TURNS if budget.counted else sys.maxsize):
         if budget.out_of_time():
             return
-        rounding = rens(mip, None, 0, rng) if turn % 2 == 0 else None
-        start = mip.rounded(rounding) if rounding else None
-        if start is None:
-            start = by_jumps(mip, nearly, budget, rng) if turn else nearly
-        nearly = _least_broken(mip, start, budget, rng)
-        mip.keep(_mended(mip, nearly), "elastic repair")
+        if turn % 2 or not searcher.moves_to_the_rounded_lp():
+            attempt("feasibility jump", searcher.jumps, _SHARE_TO_JUMP)
+        attempt("elastic repair", searcher.elastic_repair)
+
+
+class _Searcher:
+    """Holds values that break few rows, from which each way goes on."""
+
+    def __init__(self, mip: MipSearch, x: Floats, rng: Generator) -> None:
+        self._mip, self._x, self._rng = mip, x, rng
+
+    def jumps(self, budget: Budget) -> Point | None:
+        mip = self._mip
+        work = min(max(_JUMP_WORK_AN_ENTRY * mip.program.matrix.nnz, _LEAST_JUMP_WORK), _MOST_JUMP_WORK)
+        self._x = FeasibilityJump(mip.program, mip.matrix, self._rng).search(self._x, work, budget)
+        return mip.point(self._x)
+
+    def elastic_repair(self, budget: Budget) -> Point | None:
+        mip = self._mip
+        self._x = _least_broken(mip, self._x, budget, self._rng)
+        return mip.completed(self._x, mip.run.budget.phase(at_most=_EFFORT * mip.parameters.repair_seconds))
+
+    def cp_sat(self, budget: Budget) -> Point | None:
+        mip = self._mip
+        nodes = _EFFORT * mip.parameters.repair_nodes if budget.counted else None
+        job = Job(ArrayModel[Floats](mip.program), "cp-sat", nodes, purpose="first")
+        return mip.point(mip.solve(job, budget).answer)
+
+    def rens(self, budget: Budget) -> Point | None:
+        mip = self._mip
+        fractional = mip.decisions & (
+            abs(mip.relaxed.x - mip.relaxed.x.round()) > TOLERANCE if mip.relaxed else False
+        )
+        restriction = rens(mip, None, 2 * int(fractional.sum()), self._rng)
+        return mip.repair(restriction, None, mip.limits(budget, _EFFORT))[0] if restriction else None
+
+    def moves_to_the_rounded_lp(self) -> bool:
+        rounding = rens(self._mip, None, 0, self._rng)
+        x = self._mip.rounded(rounding) if rounding else None
+        self._x = self._x if x is None else x
+        return x is not None
+
+
+def _filled(mip: MipSearch, x: Floats, known: Flags, budget: Budget) -> Point | None:
+    whole = mip.program.whole
+    if known[whole].all():  # an LP is left, and no other way to a solution is quicker
+        return mip.with_best_continuous(x, mip.run.budget)
+    return mip.repair(Restriction(np.flatnonzero(whole & known), x), None, mip.limits(budget, _EFFORT))[0]
 
 
 def _released(mip: MipSearch, x: Floats, known: Flags, budget: Budget) -> Point | None:
@@ -112,10 +149,6 @@ def _least_broken(mip: MipSearch, x: Floats, budget: Budget, rng: Generator) -> 
         repairs = Repairs(elastic, Toolkit([BUILT_IN[name] for name in _ELASTIC_NEIGHBOURHOODS]))
         lns(repairs.operators(limited, rng), own, limited, rng)
     return x if own.solution is None else own.solution.x[: len(x)]
-
-
-def _mended(mip: MipSearch, x: Floats) -> Point | None:
-    return mip.completed(x, mip.run.budget.phase(at_most=_EFFORT * mip.parameters.repair_seconds))
 
 
 def _elastic(program: Program, x: Floats) -> tuple[Program, Floats]:

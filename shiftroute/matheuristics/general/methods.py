@@ -52,7 +52,9 @@ def toolkit_of(
     )
     if not found and not jumps:
         raise InputError("neighbourhoods: is empty; name one, or give groups or a destroy operator")
-    return Toolkit(found, jumps, repairs, plugins.mip_repair)
+    return Toolkit(
+        found, jumps, repairs, plugins.mip_repair, bool(own or repairs or parameters.neighbourhoods)
+    )
 
 
 def _search(method: str, instance: Instance, parameters: ModelParameters, run: Run[Point]) -> None:

@@ -76,6 +76,8 @@ class MipSearch:
     ) -> None:
         self.program, self._name_of, self.parameters, self.run = program, name_of, parameters, run
         self.relaxed: Relaxed | None = None
+        self.root_seconds: float | None = None
+        """How long the whole MIP took to its first bound, which tells that the LP is within reach."""
         self.pool = deque[Point](maxlen=_POOLED)
         """The latest solutions, good or not."""
         self._thread = threading.local()
@@ -115,10 +117,16 @@ class MipSearch:
             return None
         return Point(x, self.program.value(x), self._name_of)
 
+    def attempt(self, operator: str, find: Callable[[], Point | None]) -> bool:
+        """One call of a way to a first solution. True if it finds one."""
+        with self.run.incumbent.tallying(operator):
+            return self.keep(find(), operator)
+
     def keep(self, point: Point | None, operator: str) -> bool:
+        """The caller tallies the call."""
         if point is not None:
             self.pool.append(point)
-            self.run.incumbent.offer(point, operator)
+            self.run.incumbent.offer(point, operator, tallied=True)
         return point is not None
 
     def repair(
@@ -138,7 +146,8 @@ class MipSearch:
         )
         values = start.x[sub.columns] if start and restriction.holds_start else None
         job = repair_job(ArrayModel[Floats](program, values), limits, may_be_infeasible=True)
-        if start and program.cost is sub.program.cost:
+        breaks_ties = limits.move is not None and limits.move.kind == "ties"
+        if start and program.cost is sub.program.cost and not breaks_ties:
             job = replace(
                 job, cutoff=start.cost + 10 * self.run.incumbent.tolerance.at(start.cost) + TOLERANCE
             )

@@ -1,5 +1,6 @@
 """The operators of a search on any MIP: each neighbourhood, with the solver and the size that suit it."""
 
+import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -57,6 +58,8 @@ class Toolkit:
     jumps: bool = False
     repairs: Sequence[tuple[str, OwnRepair]] = ()
     mip_repairs: bool = True
+    is_chosen: bool = False
+    """Whether a user chose its operators, and so wants to see them run."""
 
 
 class Repairs:
@@ -74,7 +77,7 @@ class Repairs:
         by_mip = toolkit.neighbourhoods if toolkit.mip_repairs else ()
         operators = [Operator(each.name, partial(self._repair, each, budget, mover)) for each in by_mip]
         operators += [
-            Operator(f"{each.name}+{name}", partial(self._own_repair, each, repair))
+            Operator(f"{each.name}+{name}", partial(self._own_repair, each, name, repair))
             for each in toolkit.neighbourhoods
             for name, repair in toolkit.repairs
         ]
@@ -89,7 +92,7 @@ class Repairs:
     def _repair(
         self, around: Neighbourhood, budget: Budget, mover: Mover, point: Point, rng: Generator
     ) -> Point | None:
-        mip, index, began = self._mip, self._solver_choice.pick(rng), budget.effort()
+        mip, index, began = self._mip, self._solver_choice.pick(rng), time.monotonic()
         size, leader = self._size(around, solver := mip.solvers[index]), mip.run.incumbent.solution
         if (restriction := around.restrict(mip, point, int(size), rng)) is None:
             return None
@@ -99,7 +102,7 @@ class Repairs:
         mover.note(gain)
         size.adapt(min(used, _ON_TARGET) if gain and rng.random() < 0.5 else used)
         self._learn(around, solver, size, gain)
-        self._solver_choice.reward(index, gain, 1 if budget.counted else budget.effort() - began)
+        self._solver_choice.reward(index, gain, 1 if budget.counted else time.monotonic() - began)
         if found and not np.array_equal(found.x, point.x):
             mip.pool.append(found)
         return self._merged(point, found) if found and mip.run.incumbent.solution is not leader else found
@@ -123,10 +126,15 @@ class Repairs:
         return both if both and both.cost < found.cost else found
 
     def _own_repair(
-        self, around: Neighbourhood, repair: OwnRepair, point: Point, rng: Generator
+        self, around: Neighbourhood, name: str, repair: OwnRepair, point: Point, rng: Generator
     ) -> Point | None:
         restriction = around.restrict(self._mip, point, int(self._size(around, "")), rng)
-        return self._mip.point(repair(point, self._mip.freed_by(restriction), rng)) if restriction else None
+        x = repair(point, self._mip.freed_by(restriction), rng) if restriction else None
+        if (found := self._mip.point(x)) is None and x is not None:
+            self._mip.run.incumbent.note_refusal(
+                name, "it breaks a constraint, or leaves a variable without a value"
+            )
+        return found
 
 
 class _Jumps:

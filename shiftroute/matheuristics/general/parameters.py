@@ -6,6 +6,7 @@ from pydantic import Field
 
 from shiftroute.matheuristics.engine.parameters import (
     REPAIR_CONDITIONS,
+    Moves,
     Neighbourhoods,
     RepairNodes,
     RepairSeconds,
@@ -35,6 +36,8 @@ class ModelParameters(WithMoves):
 
     neighbourhoods: Neighbourhoods[BuiltIn] = None
     """By default all, or rins and local-branching beside groups or destroy operators of your own."""
+    moves: Moves = ("stay", "differ")
+    """After a repair that gains nothing, the next draws one of these. To differ, it must be no worse."""
     repair_seconds: RepairSeconds = 0.5
     repair_nodes: RepairNodes = 200
     cp_sat: bool = True

@@ -20,9 +20,10 @@ from dataclasses import replace
 from typing import IO, Any, cast
 
 from shiftroute.errors import InputError, SolverError
-from shiftroute.models.job import STOP, Answer, Build, Hint, Job, Outcome, Task
+from shiftroute.models.job import STOP, Answer, ArrayModel, Build, Hint, Job, Outcome, Task
 from shiftroute.models.solver_process.leftovers import clean_up_after
 from shiftroute.problems.arrays import Floats
+from shiftroute.problems.mip.program import smallest_program
 from shiftroute.processes import python_command, python_environment
 from shiftroute.search.budget import Budget
 from shiftroute.search.protocols import MipLimits
@@ -91,6 +92,12 @@ def repair_job(build: Build[Answer], limits: MipLimits, **job: Any) -> Job[Answe
         "may_be_infeasible": must_differ,
     }
     return Job(build, limits.solver, **fields | limit | job)
+
+
+def require_known_options(limits: MipLimits) -> None:
+    """Has the solver refuse a user's option now, before there is a plan to lose."""
+    if limits.options:
+        solve_repair(ArrayModel[Floats](smallest_program()), limits)
 
 
 def share_used(outcome: Outcome[Any], limits: MipLimits) -> float:

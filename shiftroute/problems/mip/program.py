@@ -108,6 +108,6 @@ def rounded_inwards(lower: Floats, upper: Floats, whole: Flags) -> tuple[Floats,
 
 
 def smallest_program() -> Program:
-    """One binary that must be 1, to compile the kernels on."""
+    """One binary that must be 1, to compile kernels and try options on."""
     one = np.ones(1)
     return Program(SparseRows(one, np.arange(1), np.arange(2)), one, one, np.zeros(1), one, one > 0, one)

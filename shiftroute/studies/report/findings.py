@@ -170,6 +170,8 @@ def _troubles(rows: Sequence[Row]) -> Iterator[str]:
         yield f"{slow} of {len(rows)} runs took over half their time to load and make a first plan."
     if len({text for row in rows if (text := (hardware_of(row), versions_of(row)))[1]}) > 1:
         yield "The runs were made on different hardware or versions, so their times may not compare."
+    if len({bool(row.record.operators) for row in rows if row.record.objective is not None}) > 1:
+        yield "Some runs are by an older shiftroute, whose MIP repairs differed; use a new folder to compare."
 
 
 def _ending(row: Row) -> str:

@@ -184,7 +184,10 @@ class _Track:
                 f"({records[0].message or records[0].status}); mend the method, or give it more time"
             )
         self.trials += trials
-        return [math.inf if each is None else self._cases[0].sign * each for each in objectives]
+        return [
+            math.inf if each is None else trial.case.sign * each
+            for trial, each in zip(trials, objectives, strict=True)
+        ]
 
 
 class _Pacer:
