@@ -75,6 +75,7 @@ def result_of(run: Run[Any], asked: Asked, judge: Callable[[Any], Verdict]) -> R
         notes=[
             *incumbent.notes,
             *[_NOT_OUR_BOUND] * (proven is not None and str(incumbent.bound_source).startswith(USERS_BOUND)),
+            *_remarks_on(run, status),
             *_narrow_miss(incumbent.tolerance, proven, objective),
             *(incumbent.solution.remarks() if incumbent.solution else []),
         ],
@@ -91,6 +92,15 @@ def result_of(run: Run[Any], asked: Asked, judge: Callable[[Any], Verdict]) -> R
 def bound_beside(proven: float, objective: float, sense: Sense, tolerance: Tolerance) -> float:
     sign = 1 if sense == "min" else -1
     return 0.0 + sign * tolerance.reconciled(sign * proven, sign * objective)
+
+
+def _remarks_on(run: Run[Any], status: Status) -> Iterator[str]:
+    called = {part for name in run.incumbent.tally.by_operator() for part in name.split("+")}
+    for name, _ in (*run.plugins.destroy, *run.plugins.repair):
+        if name not in called:
+            yield f"{name} was never called, as the run ended first"
+    if run.solver == "cp-sat" and status in ("feasible", "unknown"):
+        yield "CP-SAT proves a bound only where all variables and numbers are whole; try highs for that"
 
 
 def _narrow_miss(tolerance: Tolerance, proven: float | None, objective: float | None) -> Iterator[str]:

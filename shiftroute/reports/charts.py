@@ -2,8 +2,9 @@
 
 import io
 import math
+import textwrap
 import warnings
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import wraps
 from itertools import cycle
 from typing import Any, ParamSpec
@@ -20,7 +21,7 @@ Arguments = ParamSpec("Arguments")
 Series = Mapping[str, tuple[Floats, Floats]]
 
 _WIDTH = 9.0
-_LONGEST_LABEL = 60
+_LONGEST_LABEL, _LINE = 160, 40
 _MOST_CELLS_LABELLED = 300
 _DASHES = ("-", "--", "-.", ":")
 _MARKERS = "os^vD<>PX*"
@@ -55,7 +56,7 @@ def _rendered(draw: Callable[Arguments, Figure]) -> Callable[Arguments, tuple[st
 @_rendered
 def steps(series: Series, x: str, y: str, log_x: bool = False, log_y: bool = False) -> Figure:
     """Each y is a fraction. A logarithmic axis holds fractions too, and is linear below 0.01%."""
-    figure = Figure((_WIDTH, 3.4), layout="constrained")
+    figure = Figure((_WIDTH, max(3.4, 0.18 * (1 + _extra_lines(series)) * len(series))), layout="constrained")
     axes, lines = figure.subplots(), []
     for (xs, ys), colour, dash, marker in zip(
         series.values(), *map(cycle, (COLOURS, _DASHES, _MARKERS)), strict=False
@@ -76,7 +77,9 @@ def steps(series: Series, x: str, y: str, log_x: bool = False, log_y: bool = Fal
 
 @_rendered
 def boxes(samples: Mapping[str, Floats], x: str) -> Figure:
-    figure = Figure((_WIDTH, 0.8 + 0.27 * len(samples)), layout="constrained")
+    figure = Figure(
+        (_WIDTH, 0.8 + (0.27 + 0.14 * _extra_lines(samples)) * len(samples)), layout="constrained"
+    )
     axes = figure.subplots()
     distinct = [each if len(each) else [np.nan] for each in samples.values()]
     axes.boxplot(distinct, orientation="horizontal", widths=0.6, flierprops={"markersize": 3})
@@ -100,7 +103,7 @@ def quantile_plots(series: Series) -> Figure:
         axes = figure.add_subplot(rows, columns, index)
         axes.plot(normal, np.polyval(np.polyfit(normal, sample, 1), normal), color="#888888", linewidth=1)
         axes.plot(normal, sample, "o", markersize=3, color=COLOURS[0])
-        axes.set_title(_label(name, 32), fontsize=8)
+        axes.set_title(_label(name, 32), fontsize=8 if len(name) <= 32 else 5)
         axes.locator_params(nbins=3)
         axes.yaxis.set_major_formatter(_PERCENT)
     return figure
@@ -110,7 +113,16 @@ def quantile_plots(series: Series) -> Figure:
 def heat_map(cells: Floats, rows: Sequence[str], columns: Sequence[str], y: str, x: str) -> Figure:
     """Of fractions, each written in its cell as a percentage. An infinite one is left blank."""
     figure = Figure(
-        (min(_WIDTH, 3.5 + 0.7 * len(columns)), min(9, 1.2 + 0.3 * len(rows))), layout="constrained"
+        (
+            min(_WIDTH, 3.5 + 0.7 * len(columns)),
+            min(
+                9,
+                1.2
+                + 0.3 * len(rows) * (1 + _extra_lines([*rows, *columns]))
+                + 0.15 * max(map(len, columns)) / 12,
+            ),
+        ),
+        layout="constrained",
     )
     axes = figure.subplots()
     mesh = axes.pcolormesh(np.ma.masked_invalid(cells), cmap="cividis_r")
@@ -121,9 +133,11 @@ def heat_map(cells: Floats, rows: Sequence[str], columns: Sequence[str], y: str,
             ink = "white" if known and value > middle else "black"
             text = f"{100 * value:.{1 if value >= 0.01 else 2}f}" if known else "-"
             axes.text(column + 0.5, row + 0.5, text, ha="center", va="center", color=ink, fontsize=8)
-    for axis, names in ((axes.xaxis, columns), (axes.yaxis, rows)):
+    for axis, names, width in ((axes.xaxis, columns, 12), (axes.yaxis, rows, 24)):
         every = math.ceil(len(names) / 30)
-        axis.set_ticks(np.arange(0, len(names), every) + 0.5, map(_label, names[::every]))
+        axis.set_ticks(
+            np.arange(0, len(names), every) + 0.5, [_label(name, width) for name in names[::every]]
+        )
     axes.set(xlabel=_label(x), ylabel=_label(y))
     axes.invert_yaxis()
     figure.colorbar(mesh, format=_PERCENT).solids.set_rasterized(False)  # type: ignore[union-attr]
@@ -150,5 +164,11 @@ def stacked_bars(charts: Mapping[str, Mapping[str, Sequence[float]]], parts: Seq
     return figure
 
 
-def _label(name: str, most: int = _LONGEST_LABEL) -> str:
-    return shortened(name, most)
+def _label(name: str, width: int = _LINE) -> str:
+    """A long one is wrapped, since the labels of a grid may differ anywhere."""
+    spaced = shortened(name, _LONGEST_LABEL).replace(",", ", ")
+    return textwrap.fill(spaced, width) if len(name) > width else shortened(name, width)
+
+
+def _extra_lines(names: Iterable[str]) -> int:
+    return max((_label(name).count("\n") for name in names), default=0)

@@ -95,6 +95,12 @@ def _in_latex(text: str) -> str:
     return re.sub(r"^-(?=\d)", "$-$", harmless(text).translate(_LATEX_SPELLING))
 
 
+def _cell(text: str) -> str:
+    """A long one may be broken after a sign, since a grid's label has few spaces."""
+    spelt = _in_latex(text)
+    return re.sub(r"[=,]|\\_", r"\g<0>\\allowbreak{}", spelt) if len(text) > _LONG_TEXT else spelt
+
+
 def _stacked(heading: str) -> str:
     """A long heading, such as a grid's label, would set its column's width."""
     lines = textwrap.wrap(heading.replace("=", "= "), _HEADING_WIDTH, break_long_words=False)
@@ -105,7 +111,7 @@ def _stacked(heading: str) -> str:
 def _latex_parts(table: Table) -> tuple[str, str, list[str], int]:
     """The kinds of its columns, its header, its rows, and its width in characters."""
     header = " & ".join(map(_stacked, table.header)) + r" \\"
-    rows = [" & ".join(map(_in_latex, row)) + r" \\" for row in table.rows]
+    rows = [" & ".join(map(_cell, row)) + r" \\" for row in table.rows]
     widths = [max(map(len, column)) for column in zip(table.header, *table.rows, strict=True)]
     kinds = (
         "r" if side == ">" else "l" if width <= _LONG_TEXT else "p{3.2cm}"

@@ -32,6 +32,8 @@ class Solution(Protocol):
 
 S = TypeVar("S", bound=Solution)
 
+_SMALL_SHARE_OF_THE_GAP = 1e-3
+
 
 class Incumbent(Generic[S]):
     """Keeps the trace, and halts the run once the gap is down to its target.
@@ -67,6 +69,14 @@ class Incumbent(Generic[S]):
     @property
     def objective(self) -> float | None:
         return self.solution.cost if self.solution is not None and self.solution.feasible else None
+
+    @property
+    def small_gain(self) -> float:
+        """Gains below this are real, but a search that only makes them is as good as stalled."""
+        cost, bound = self.objective, self.bound
+        return (
+            0.0 if cost is None or bound is None else _SMALL_SHARE_OF_THE_GAP * min(cost - bound, abs(cost))
+        )
 
     def would_improve(self, cost: float) -> bool:
         return self.solution is None or improves(cost, self.solution.cost)

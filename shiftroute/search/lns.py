@@ -30,6 +30,6 @@ def lns(
         index, began = choice.pick(rng), budget.effort()
         candidate = attempt(operators[index], current, incumbent, budget, rng)
         gain = 0.0 if candidate is None else incumbent.tolerance.gain(current.cost, candidate.cost)
-        choice.reward(index, gain, budget.effort() - began)
+        choice.reward(index, gain, budget.effort() - began, incumbent.small_gain)
         if candidate is not None and accept(candidate.cost, current.cost, budget.progress(), rng):
             current = candidate

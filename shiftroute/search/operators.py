@@ -69,14 +69,15 @@ class AdaptiveChoice:
         chances = shares / np.maximum(self._effort_a_call, 0.3 * usual_effort)
         return int(rng.choice(len(chances), p=chances / chances.sum()))
 
-    def reward(self, index: int, gain: float, effort: float) -> None:
+    def reward(self, index: int, gain: float, effort: float, small_gain: float = 0.0) -> None:
+        """A `small_gain` is never taken for a usual one, however long no larger has come."""
         self._reward *= _MEMORY
         self._effort *= _MEMORY
         self._effort[index] += (effort := max(1e-9, effort))
         self._effort_a_call[index] = (effort + (self._effort_a_call[index] or effort)) / 2
         if gain > 0:
             self._usual_gain = gain**0.3 * (self._usual_gain or gain) ** 0.7
-            self._reward[index] += min(gain / self._usual_gain, _MOST_REWARD)
+            self._reward[index] += min(gain / max(self._usual_gain, small_gain), _MOST_REWARD)
 
 
 @dataclass

@@ -173,7 +173,9 @@ def test_a_descent_ends_by_itself_and_worsens_only_within_its_threshold(monkeypa
         heuristic_for(shiftroute.generate("darp", "small", options={"fleet": False}), iterations=10**5),
         [],
     )
-    monkeypatch.setattr(heuristic.run.incumbent, "offer", lambda solution, _: costs.append(solution.cost))
+    monkeypatch.setattr(
+        heuristic.run.incumbent, "offer", lambda solution, *_, **__: costs.append(solution.cost)
+    )
     Descent(
         heuristic, DescentParameters(threshold=threshold), None, heuristic.run.budget, heuristic.run.rng
     ).run()

@@ -46,6 +46,7 @@ def read(tmp_path):
 def highs_with(path):
     highs = highspy.Highs()
     highs.silent()
+    highs.setOptionValue("small_matrix_value", 1e-12)
     highs.readModel(str(path))
     return highs
 
@@ -182,13 +183,14 @@ def test_what_solvers_read_differently_gets_a_warning(read, old, new, warning, b
         ("lp", "6 chairs", "chairs * tables", "line 5: a quadratic term"),
         ("lp", "hours:", "hours: hire = 1 ->", "line 6: an indicator constraint"),
         ("lp", "+ 2 tables", "2 tables", 'line 6: "2" stands where'),
-        ("lp", "<= 3\n mix", "<= 3 hire\n mix", 'line 6: "hire" stands where the end'),
-        ("lp", "<= 3\n mix", "<= 3 + hire\n mix", 'line 6: "\\+" stands where the end'),
+        ("lp", "<= 3\n mix", "<= 3 hire\n mix", 'line 6: "hire" follows the right side'),
+        ("lp", "<= 3\n mix", "<= 3 + hire\n mix", 'line 6: "\\+" follows the right side'),
         ("lp", "24.5", "24,5", 'line 5: "," is not part'),
         ("lp", "0.5 scrap", "0,5 scrap", 'line 3: "," is not part'),
         ("lp", "- tables <= 3", "- tables >= 3", "line 7: the two relations"),
         ("lp", "- tables <= 3", "- tables <=", "line 7: a number is missing"),
         ("lp", "End", "SOS\n s1: S1:: hire:1\nEnd", "line 15: a special ordered set"),
+        ("lp", "Binary", "Binery", 'line 12: "Binery" is no heading; write Binary'),
         ("lp", "End", "", "line 13: the file ends without End"),
         ("lp", "Maximize", "Maximis", "line 2: an LP file starts with"),
     ],

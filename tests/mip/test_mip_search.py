@@ -134,6 +134,15 @@ def test_an_option_that_loosens_a_repair_gives_no_bound():
     assert result.bound_source == "lp"
 
 
+def test_a_result_says_that_an_operator_was_never_called_and_why_cp_sat_left_a_gap():
+    def idle(instance, plan, size, rng):
+        return []
+
+    notes = " ".join(by_repairs(0, destroy=idle, solver="cp-sat").notes)
+    assert "idle was never called" in notes
+    assert "CP-SAT proves a bound only" in notes
+
+
 def test_an_unbounded_model_is_refused():
     program = assignment()
     unbounded = replace(program, cost=-program.cost, upper=np.where(program.whole, 1, np.inf))
@@ -188,7 +197,10 @@ def test_a_study_takes_files_and_pyomo_models_of_either_sense(tmp_path):
     assert runs["knapsack room=7", "auto"] == (9, 0)
     assert runs["knapsack room=8", "nothing"] == (0, 1)
     assert runs["least", "nothing"] == (10, pytest.approx(7 / 3))
-    assert "| Method | Operator | Calls | Seconds | Failures | Gain |" in (out / "tables.md").read_text()
+    assert (
+        "| Method | Operator | Calls | Seconds | Failures | Objective gained |"
+        in (out / "tables.md").read_text()
+    )
     two_columns = (out / "tables-two-column.tex").read_text()
     assert "longtable" not in two_columns
     assert two_columns.count(r"\begin{table") == (out / "tables.tex").read_text().count(r"\begin{longtable}")

@@ -42,7 +42,7 @@ MISTAKES = {
     'instances = [{set = "toptw", seeds = 3}]': "seeds goes with generate",
     'instances = [{generate = "darp", size = "big"}]': 'unknown size "big"',
     'instances = [{generate = "darp", options.seat = true}]': 'did you mean "seats"?',
-    "instances = [{}]": "exactly one of set, files and generate",
+    "instances = [{}]": "exactly one of set, files, generate and model",
     "seeds = 2": "instances: is missing",
 }
 

@@ -5,7 +5,7 @@ import re
 from collections.abc import Callable, Container, Iterator
 from typing import NamedTuple
 
-from shiftroute.errors import InputError, quote, some
+from shiftroute.errors import InputError, nearest, quote, some
 from shiftroute.formats.document import Document
 from shiftroute.formats.mip.building import ModelBuilder, coefficient, not_linear, number, require_reachable
 from shiftroute.notices import warn
@@ -34,6 +34,7 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _NOT_LINEAR = {"->": "an indicator constraint", **dict.fromkeys("*^[", "a quadratic term")}
+_USUAL_HEADINGS = ("Bounds", "Binary", "Binaries", "General", "Generals", "Integers")
 _INFINITY = ("inf", "infinity")
 _HEAD = 100_000
 
@@ -70,11 +71,20 @@ def _tokens(text: str, columns: Container[str]) -> Iterator[_Token]:
         )
         if heading and is_listed and not heading[1]:
             raise _Ambiguous(
-                f"line {row}: {quote(heading[0].strip())} is both a variable and a heading; rename the variable"
+                f"line {row}: {quote(heading[0].strip())} is both a variable and a heading; rename it"
             )
         if heading and not is_listed and not (section and heading[1] and line[heading.end() :]):
             yield _Token("heading", section := str(heading.lastgroup), row)
             line = line[heading.end() :]
+        elif (
+            section
+            and (word := line.rstrip()).isalpha()
+            and word not in columns
+            and (meant := nearest(word, _USUAL_HEADINGS, 0.8))
+        ):
+            raise _Ambiguous(
+                f"line {row}: {quote(word)} is no heading; write {meant} or, for a variable, indent it"
+            )
         for found in _TOKEN.finditer(line):
             yield _Token(kind := str(found.lastgroup), found[kind], row)
     while True:
@@ -214,7 +224,11 @@ class _Reader:
         else:
             limits.append((relation, self._constant()))
         if self._next.line == self._last.line and self._next.kind not in ("label", "heading"):
-            raise self._unexpected("the end of the constraint, whose right side is one number,")
+            if self._next.kind == "mark":
+                raise self._unexpected("the end of the constraint")
+            raise InputError(
+                f"{quote(self._next.text)} follows the right side, which is one number; move it to the left"
+            )
         least, most = _interval(limits)
         name = label.text if label else f"R{len(self._model.rows) + 1}"
         row = self._model.add_row(

@@ -12,13 +12,16 @@ from shiftroute.problems.schema.fields import unknown_among
 
 _REMARK = re.compile(r"#|=obj=|solution status:|objective value:", re.IGNORECASE)
 _SCIP_COST = re.compile(r"\s\(obj:[^()]*\)$")
-_FIRST_LINE = re.compile(
-    r"\s*(#|=obj=|solution status:|objective value:|Model status\n|\S+[ \t]+[-+\d.eE]+\s)", re.I
+_HEADER = re.compile(
+    r"\s*(=obj=|solution status:|objective value:|# Objective value|Model status\n)", re.IGNORECASE
 )
+_PAIR = re.compile(r"\s*(#.*|\S+\s+[-+]?[\d.,]+([eE][-+]?\d+)?)?\s*")
+_LINES_TO_RECOGNISE = 20
 
 
 def recognises(document: Document) -> bool:
-    return not document.fields and bool(_FIRST_LINE.match(document.text[:1000] + "\n"))
+    lines = document.text[:10_000].split("\n")[:_LINES_TO_RECOGNISE]
+    return bool(_HEADER.match(document.text[:1000])) or all(map(_PAIR.fullmatch, lines))
 
 
 def read(document: Document, instance: Instance) -> Plan:

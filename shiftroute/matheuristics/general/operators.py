@@ -99,6 +99,7 @@ class Repairs:
         limits = mip.limits(budget, self._effort, solver)
         found, used = mip.repair(restriction, point, limits._replace(move=mover.draw(rng)))
         gain = mip.run.incumbent.tolerance.gain(point.cost, found.cost) if found else 0.0
+        gain *= gain >= mip.run.incumbent.small_gain
         mover.note(gain)
         size.adapt(min(used, _ON_TARGET) if gain and rng.random() < 0.5 else used)
         self._learn(around, solver, size, gain)

@@ -5,6 +5,7 @@ import threading
 import time
 from functools import cache, partial
 
+import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.jit.compiling import compile_first
@@ -36,8 +37,11 @@ def precompile_kernels() -> None:
 def search_model(mip: MipSearch, method: str, toolkit: Toolkit, start: Floats) -> None:
     """`method` is lns, vns or exact."""
     run = mip.run
-    compile_first(precompile_kernels, run.budget)
+    if method != "exact" or not np.isnan(start).all():
+        compile_first(precompile_kernels, run.budget)
     await_solver(run.solver, run.budget)
+    if run.budget.elapsed() > run.budget.seconds / 2:
+        run.incumbent.notes.append("reading and loading took over half of the time limit; allow more time")
     run.incumbent.withdraws_bounds = True
     require_known_options(mip.limits(run.budget))
     take_start(mip, start)
@@ -96,7 +100,9 @@ class _Portfolio:
     def _has_stalled(self, first_try: float) -> bool:
         """If so, the whole MIP gets a second try, provided that this would be the longer one."""
         budget, trace = self._run.budget, self._run.incumbent.trace
-        latest = next((each.time for each in trace if each.objective == trace[-1].objective), 0.0)
+        best, small = trace[-1].objective or 0.0, self._run.incumbent.small_gain
+        found = (each for each in trace if each.objective is not None and abs(each.objective - best) <= small)
+        latest = next((each.time for each in found), 0.0)
         return (
             budget.elapsed() - latest > _SHARE_TO_STALL * budget.seconds and budget.seconds_left() > first_try
         )

@@ -97,7 +97,9 @@ def repair_job(build: Build[Answer], limits: MipLimits, **job: Any) -> Job[Answe
 def require_known_options(limits: MipLimits) -> None:
     """Has the solver refuse a user's option now, before there is a plan to lose."""
     if limits.options:
-        solve_repair(ArrayModel[Floats](smallest_program()), limits)
+        solve_repair(
+            ArrayModel[Floats](smallest_program()), limits._replace(budget=Budget(halt=limits.budget.halt))
+        )
 
 
 def share_used(outcome: Outcome[Any], limits: MipLimits) -> float:

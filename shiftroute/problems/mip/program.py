@@ -94,7 +94,7 @@ class Program:
         return self.value(np.where(self.cost > 0, self.lower, np.where(self.cost < 0, self.upper, 0.0)))
 
     def fingerprint(self) -> str:
-        arrays = [self.rows.indptr, self.rows.indices, self.rows.data, self.least, self.most]
+        arrays: list[Any] = [self.rows.indptr, self.rows.indices, self.rows.data, self.least, self.most]
         arrays += (self.lower, self.upper, self.whole, self.cost, np.array([self.offset]))
         return hashlib.sha256(b"".join(each.astype(float).tobytes() for each in arrays)).hexdigest()
 

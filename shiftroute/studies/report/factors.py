@@ -73,7 +73,11 @@ def operator_effort(panel: Panel) -> Iterator[Block]:
             "Each operator's calls and seconds a run, the share of its calls that found nothing better, "
             "and its mean gain on the best plan, as a share of the run's last objective."
         )
-        yield cut(Table(caption, ["Method", "Operator", "Calls", "Seconds", "Failures", "Gain"], lines, 2))
+        yield cut(
+            Table(
+                caption, ["Method", "Operator", "Calls", "Seconds", "Failures", "Objective gained"], lines, 2
+            )
+        )
 
 
 def _effort_lines(label: str, rows: Sequence[Row]) -> Iterator[list[str]]:
