@@ -27,7 +27,7 @@ class WholeModel:
         self._model: IndexedProgram | None = None
 
     def get(
-        self, formulate: Callable[[], Callable[[], Formulation[Any]] | None], budget: Budget
+        self, formulate: Callable[[], Callable[[], Formulation[Any]]], budget: Budget
     ) -> IndexedProgram | None:
         """None while repairs had better build their own models, over the freed part."""
         affordable = (
@@ -36,13 +36,9 @@ class WholeModel:
             else _VARIABLES_A_SECOND * self._threads * budget.seconds_left()
         )
         # The lock is never released, as it is tried once.
-        if (
-            self._variables <= min(affordable, _MOST_VARIABLES)
-            and self._building.acquire(blocking=False)
-            and (build := formulate())
-        ):
+        if self._variables <= min(affordable, _MOST_VARIABLES) and self._building.acquire(blocking=False):
             run_task(
-                Task("models.general.indexed:report_program", (build, self._names), "pyomo"),
+                Task("models.general.indexed:report_program", (formulate(), self._names), "pyomo"),
                 budget,
                 self._keep,
             )

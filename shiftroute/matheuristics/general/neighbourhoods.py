@@ -84,18 +84,15 @@ def costly(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restricti
 def region(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction | None:
     """Distant continuous variables are fixed too, so that the LP is small. Near ones follow the binaries."""
     is_open = mip.program.lower < mip.program.upper
-    if (is_open == _binaries(mip)).all():
+    binaries = mip.decisions & (mip.program.upper - mip.program.lower == 1)
+    if (is_open == binaries).all():
         return None
     closeness = closeness_to_seeds(mip, _costly(mip, point.x, rng), 2 * size, rng)
     order = np.flatnonzero(is_open)[np.argsort(closeness[is_open])]
     near = order[max(0, len(order) - round(4 * size * len(order) / max(1, mip.decisions.sum()))) :]
     far = order[: len(order) - len(near)]
-    return Restriction(
-        np.r_[far, near[_binaries(mip)[near]]],
-        point.x,
-        size,
-        _binaries(mip) if _binaries(mip).any() else mip.decisions,
-    )
+    counted = binaries if binaries.any() else mip.decisions
+    return Restriction(np.r_[far, near[binaries[near]]], point.x, size, counted)
 
 
 def window(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction:
@@ -106,7 +103,7 @@ def window(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restricti
 
 
 def mutation(mip: MipSearch, point: Point, size: int, rng: Generator) -> Restriction:
-    """Rothberg's: any at random. Zeros go last, since most follow from the decisions taken."""
+    """Rothberg's: any at random. Half of the time, those that are not zero are likelier to stay open."""
     chances = rng.random(len(point.x))
     return keeping_open(mip, point.x, size, np.where(point.x == 0, chances, chances * rng.choice([1, 2])))
 
@@ -132,10 +129,6 @@ def _fixing(columns: Flags, x: Floats, but: Ints) -> Restriction:
     fixed = columns.copy()
     fixed[but] = False
     return Restriction(np.flatnonzero(fixed), x)
-
-
-def _binaries(mip: MipSearch) -> Flags:
-    return mip.decisions & (mip.program.upper - mip.program.lower == 1)
 
 
 def _seeds(mip: MipSearch, likely: Flags, rng: Generator) -> Ints:
