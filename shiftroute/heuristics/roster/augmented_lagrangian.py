@@ -13,6 +13,7 @@ from shiftroute.heuristics.roster.headcount_targets import HeadcountTargets
 from shiftroute.heuristics.roster.local_search import RIGID, RosterSearch
 from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.heuristics.roster.pricing.lines import Scope
+from shiftroute.problems.arrays import Floats
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.acceptance import Annealing
 
@@ -20,6 +21,24 @@ _MULTIPLIER_RATE = 0.2
 _TIE_BREAKING = 0.01
 # How far into a round the headcounts' ranges are fixed.
 _FIX_AIMS_AT = 0.55
+# Between these points of a round, the multipliers have settled, and are still close to the LP's duals.
+_NEAR_THE_DUALS = (0.2, 0.6)
+
+
+class MeanMultipliers:
+    """Of the cover rows and the tallies, over the sweeps of all threads. The bound starts from them."""
+
+    def __init__(self) -> None:
+        self.means: tuple[Floats, Floats] | None = None
+        self._sweeps = 0
+
+    def add(self, worth: Floats, multipliers: Floats) -> None:
+        self._sweeps += 1
+        (mean_worth, mean_multipliers), share = self.means or (worth, multipliers), 1 / self._sweeps
+        self.means = (
+            mean_worth + share * (worth - mean_worth),
+            mean_multipliers + share * (multipliers - mean_multipliers),
+        )
 
 
 class AugmentedLagrangian:
@@ -30,6 +49,7 @@ class AugmentedLagrangian:
     def __init__(
         self, local_search: RosterSearch, parameters: SearchParameters, rng: np.random.Generator
     ) -> None:
+        self.means: MeanMultipliers | None = None
         self.local_search, self._parameters, self._rng = local_search, parameters, rng
         self._arrays = arrays = local_search.arrays
         self._scope = Scope(0, arrays.days, parameters.corridor, math.ceil(parameters.corridor / 2))
@@ -38,6 +58,7 @@ class AugmentedLagrangian:
         softening = 100 * arrays.grain / arrays.unit
         self.penalties = Annealing(parameters.first_stiffness * softening, parameters.last_stiffness)
         self._fixing_penalty = self.penalties.temperature(_FIX_AIMS_AT)
+        self._near_the_duals = [self.penalties.temperature(each) for each in _NEAR_THE_DUALS]
         self._waiting = np.zeros(0, dtype=np.int64)
 
     def advance(self, iterations: int, temperature: float) -> None:
@@ -56,6 +77,8 @@ class AugmentedLagrangian:
         np.clip(state.worth + rate * penalty_term, -arrays.over, arrays.under, out=state.worth)
         if self._targets:
             self._targets.update(penalty * arrays.unit, rate, fix=penalty > self._fixing_penalty)
+        if self.means and self._near_the_duals[0] < penalty < self._near_the_duals[1]:
+            self.means.add(state.worth, self.local_search.multipliers)
         self._waiting = self._rng.permutation(arrays.staff)
 
     def reheat(self, temperature: float) -> None:

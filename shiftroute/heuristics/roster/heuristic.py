@@ -9,6 +9,7 @@ from numpy.random import Generator
 
 from shiftroute.errors import quote, some
 from shiftroute.heuristics.driver import Driver
+from shiftroute.heuristics.roster.augmented_lagrangian import MeanMultipliers
 from shiftroute.heuristics.roster.construction import first_lines, repair_lines, without_a_path
 from shiftroute.heuristics.roster.kernels.building import new_data
 from shiftroute.heuristics.roster.local_search import RIGID, RosterSearch
@@ -61,10 +62,8 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
     def __init__(self, arrays: InstanceArrays, run: Run[Roster], parameters: SearchParameters) -> None:
         self.arrays, self.run = arrays, run
         self._data, self._graphs = new_data(arrays)
-        self.builder, self._rounds = (
-            self.local_search(),
-            Rounds(arrays, run.incumbent, parameters, self.local_search),
-        )
+        self.builder, self.multipliers = self.local_search(), MeanMultipliers()
+        self._rounds = Rounds(arrays, run.incumbent, parameters, self.local_search, self.multipliers)
 
     @classmethod
     def prepare(

@@ -6,7 +6,7 @@ from functools import partial
 
 from numpy.random import Generator
 
-from shiftroute.heuristics.roster.augmented_lagrangian import Annealer, AugmentedLagrangian
+from shiftroute.heuristics.roster.augmented_lagrangian import Annealer, AugmentedLagrangian, MeanMultipliers
 from shiftroute.heuristics.roster.local_search import RosterSearch
 from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.problems.roster.arrays import InstanceArrays
@@ -29,6 +29,7 @@ class Rounds:
     incumbent: Incumbent[Roster]
     parameters: SearchParameters
     local_search: Callable[[Generator], RosterSearch]
+    means: MeanMultipliers
 
     def search(self, start: Roster, budget: Budget, rng: Generator) -> None:
         lagrangian = self._settled(start, budget, rng)
@@ -56,6 +57,7 @@ class Rounds:
         anneal(lagrangian, Annealing(_SETTLING_PENALTY, lagrangian.penalties.first), self.incumbent, settling)
         budget.spent += settling.spent
         lagrangian.reheat(lagrangian.penalties.first)
+        lagrangian.means = self.means
         return lagrangian
 
     def _polish(self, local_search: RosterSearch, budget: Budget, roster: Roster) -> None:

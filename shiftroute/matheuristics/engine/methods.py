@@ -3,7 +3,6 @@
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 from typing import Any, Generic, TypeVar
 
 import numpy as np
@@ -52,8 +51,8 @@ class Engine(Generic[Instance, H, B, R]):
     """Of the time that `lns-mip` and `vns-mip` have left."""
     relaxes_first: bool = True
     """False if the relaxation takes its first multipliers from the incumbent, and so follows the warm-up."""
-    relaxes_beside: bool = False
-    """Whether the other threads may start to search while one works on the relaxation."""
+    relaxes_with_repairs: bool = False
+    """Whether one thread works on it once the repairs begin, from the multipliers of the compiled search."""
     needs_solver: Callable[[R], bool] = lambda _: True
     """Whether repairs with these parameters call a MIP solver, whose processes then start early."""
     draws: int = 4
@@ -109,23 +108,18 @@ class Engine(Generic[Instance, H, B, R]):
             if repairs := self.repairs(heuristic, bounds, parameters, budget, rng):
                 loop(heuristic, repairs, budget, rng)
 
-        def after_relaxing(work: Callable[[Budget, Generator], None], budget: Budget, rng: Generator) -> None:
+        def relax_then_repair(budget: Budget, rng: Generator) -> None:
             if to_relax.acquire(blocking=False):
-                self._relax(bounds, run, share)
-            work(budget.phase(), rng)
+                self._relax(bounds, run, 0.0)
+            repair(budget.phase(), rng)
 
-        to_relax = threading.Semaphore(self._relaxes_beside(run))
+        to_relax = threading.Semaphore(self.relaxes_with_repairs)
         for turns_left in range(_turns(run.budget) if share else 1, 0, -1):
             turn = run.budget.phase(1 / turns_left)
             if share:
                 count = round(_ITERATIONS_A_REPAIR * (turn.iterations or 0) * share / (1 - share))
-                heuristic.on_threads(
-                    partial(after_relaxing, heuristic.search), turn.phase(share, iterations=count)
-                )
-            run.on_all_threads(partial(after_relaxing, repair), turn.phase())
-
-    def _relaxes_beside(self, run: Run[Any]) -> bool:
-        return self.relaxes_beside and run.threads > 1
+                heuristic.on_threads(heuristic.search, turn.phase(share, iterations=count))
+            run.on_all_threads(relax_then_repair, turn.phase())
 
     def _relax(self, bounds: B, run: Run[Any], compiled_share: float) -> None:
         """It guides the repairs, so it gets less time where they do."""
@@ -155,7 +149,7 @@ class Engine(Generic[Instance, H, B, R]):
             warms_up = parameters.initial == "heuristic" and (run.budget.counted or not share)
             if warms_up and not self.relaxes_first:
                 heuristic.warm_up()
-            if not self._relaxes_beside(run):
+            if not self.relaxes_with_repairs:
                 self._relax(bounds, run, share)
             if warms_up and self.relaxes_first:
                 heuristic.warm_up()

@@ -22,6 +22,7 @@ _VARIABLES_ALWAYS_TRIED, _MOST_VARIABLES = 500, 5_000
 _ITERATIONS_A_NODE = 100
 _ITERATIONS_A_REPAIR = 2_000
 _SHARE_TO_REPAIR = 0.2
+_VARIABLES_PROVEN_A_SECOND, _SHARE_TO_SEARCH_IF_SHORT = 150, 0.93
 
 
 def auto(instance: Instance, parameters: AutoParameters, run: Run[Roster]) -> None:
@@ -29,6 +30,11 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Roster]) -> No
         return
     (heuristic, bounds), budget, (own_rng, *other_rngs) = started, run.budget, run.rng.spawn(run.threads)
     dives_help = parameters.repairs and not heuristic.arrays.weights.headcount
+    if run.threads == 1 and _is_short(heuristic, budget):
+        # Each second is then worth most to the compiled search, whose multipliers soon give a bound.
+        heuristic.search(budget.phase(_SHARE_TO_SEARCH_IF_SHORT), own_rng)
+        bounds.relaxation(budget.phase())
+        return
     searching = budget.phase(1 - _SHARE_TO_REPAIR if dives_help else 1)
 
     def prove_then_search() -> None:
@@ -44,8 +50,7 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Roster]) -> No
 
 def _prove(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng: Generator) -> None:
     share = 0.7 if heuristic.run.threads > 1 else 0.35
-    affordable = 0 if budget.counted else min(_VARIABLES_A_SECOND * budget.seconds_left(), _MOST_VARIABLES)
-    mip_pays = variables_of(heuristic.arrays) <= max(_VARIABLES_ALWAYS_TRIED, affordable)
+    mip_pays = _mip_pays(heuristic, budget)
     prestart(int(mip_pays))
     heuristic.warm_up(rng)
     bounds.tighten(budget.phase(share))
@@ -53,6 +58,17 @@ def _prove(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng
         nodes = 1 + (budget.iterations or 0) // _ITERATIONS_A_NODE
         with heuristic.run.despite_solver_errors():
             bounds.solve_full_model(budget.phase(share, iterations=nodes))
+
+
+def _is_short(heuristic: RosterHeuristic, budget: Budget) -> bool:
+    """Too short for a proof of optimality to be likely."""
+    is_large = variables_of(heuristic.arrays) > _VARIABLES_PROVEN_A_SECOND * budget.seconds
+    return not budget.counted and is_large and not _mip_pays(heuristic, budget)
+
+
+def _mip_pays(heuristic: RosterHeuristic, budget: Budget) -> bool:
+    affordable = 0 if budget.counted else min(_VARIABLES_A_SECOND * budget.seconds_left(), _MOST_VARIABLES)
+    return variables_of(heuristic.arrays) <= max(_VARIABLES_ALWAYS_TRIED, affordable)
 
 
 def _repair(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng: Generator) -> None:

@@ -40,6 +40,7 @@ class RosterBounds:
         return True
 
     def relaxation(self, budget: Budget) -> None:
+        self._start_from_search(budget)
         self.lagrangian.ascend(budget.phase(iterations=_COUNTED_STEPS))
 
     def tighten(self, budget: Budget) -> None:
@@ -48,6 +49,7 @@ class RosterBounds:
             self.lagrangian,
             budget.phase(at_most=variables_of(self._arrays) / _VARIABLES_A_SECOND),
         )
+        self._start_from_search(budget)
         lagrangian.ascend(budget.phase(0.6))
         for _ in range(_MOST_ROUNDS if self._arrays.days <= _LONGEST_KEPT_EXACTLY else 0):
             if not lagrangian.solve_master(budget.phase(0.7)):
@@ -55,6 +57,10 @@ class RosterBounds:
             closed = (self._run.incumbent.bound or 0) > (1 - _SMALL_GAP) * self._heuristic.best.cost
             if closed or budget.out_of_time() or not lagrangian.count_more_caps():
                 return
+
+    def _start_from_search(self, budget: Budget) -> None:
+        if self._arrays.days <= _LONGEST_KEPT_EXACTLY:
+            self.lagrangian.ascend_from_search(budget.phase(0.3))
 
     def solve_full_model(self, budget: Budget, warmed_up: bool = True) -> None:
         if variables_of(self._arrays) > MAX_VARIABLES:

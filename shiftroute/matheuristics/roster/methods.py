@@ -31,8 +31,7 @@ ENGINE = Engine[Instance, RosterHeuristic, RosterBounds, RepairParameters](
     precompile=RosterHeuristic.precompile,
     precompile_repairs=precompile_repairs,
     relaxation_share=0.2,
-    relaxes_first=False,
-    relaxes_beside=True,
+    relaxes_with_repairs=True,
     needs_solver=lambda parameters: parameters.repair != "dive",
     draws=1,
 )

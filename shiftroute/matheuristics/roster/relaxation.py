@@ -21,8 +21,8 @@ from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.budget import Budget
 
 _LEAST_STEPS, _MOST_STEPS = 100, 1000
-# An ascent's first step, in units of cost: from nothing, and from former prices.
-_COLD, _WARM = 0.5, 0.2
+# An ascent's first step, in units of cost: from nothing, from former prices, and from the search's.
+_COLD, _WARM, _SEARCHED = 0.5, 0.15, 0.02
 # In grains: the first step before a master, every ascent's last step, and the master's first box.
 _NEARBY, _LAST_STEP, _BOX = 0.2, 0.02, 0.3
 _STEPS_NEARBY, _STEPS_KEPT = 30, 8
@@ -60,14 +60,20 @@ class Relaxation:
     def disagreement(self, roster: Roster) -> Floats:
         return 1 - np.take_along_axis(self.shares, roster.shifts[:, :, None], axis=2)[:, :, 0].astype(float)
 
-    def ascend(self, budget: Budget, *, exactly: bool = False) -> None:
+    def ascend_from_search(self, budget: Budget) -> None:
+        """The search's multipliers suit paths that keep minutes and weekends, and need only a few steps."""
+        if self.bound == -math.inf and (means := self._heuristic.multipliers.means):
+            self.prices = Prices(*means)
+            self.ascend(budget.capped(_STEPS_NEARBY), exactly=True, first=_SEARCHED)
+
+    def ascend(self, budget: Budget, *, exactly: bool = False, first: float = 0.0) -> None:
         """Minutes and weekends are priced, so that each step is quick, unless they are kept `exactly`."""
         if budget.out_of_time():
             return
         arrays, (lines, pricing, start) = self._arrays, self._pricing(UNLIMITED * exactly, budget)
-        first = _COLD if self.bound == -math.inf else _WARM
+        first = first or (_COLD if self.bound == -math.inf else _WARM)
         steps = min(max(_LEAST_STEPS, 2 * arrays.staff * arrays.days), _MOST_STEPS)
-        steps = min(steps, budget.iterations or 0) if budget.counted else steps
+        steps = int(min(steps, (budget.iterations or 0) if budget.counted else budget.most))
         lengths = first * arrays.unit, _LAST_STEP * arrays.grain
         self._keep(lines, ascend(pricing, start, steps, lengths, budget, partial(self._note_step, lines)))
 
