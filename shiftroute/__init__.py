@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from shiftroute.api.solving import bound, solve
     from shiftroute.api.what_if import what_if
     from shiftroute.models.job import Formulation
+    from shiftroute.models.side.helpers import any_of, maximum, minimum, soft_limit, spread
     from shiftroute.problems.base import BaseInstance, BasePlan
     from shiftroute.problems.verdict import Verdict, Violation
     from shiftroute.reports.plan.page import Report, report
@@ -47,6 +48,7 @@ __all__ = [
     "Verdict",
     "Violation",
     "__version__",
+    "any_of",
     "bench",
     "bound",
     "build_model",
@@ -54,11 +56,15 @@ __all__ = [
     "define_problem",
     "explain",
     "generate",
+    "maximum",
+    "minimum",
     "read",
     "read_plan",
     "report",
+    "soft_limit",
     "solve",
     "solve_model",
+    "spread",
     "tune",
     "what_if",
     "write",
@@ -78,6 +84,7 @@ _MODULES = {
     "problems.base": ("BaseInstance", "BasePlan"),
     "api.own_problem": ("define_problem",),
     "models.job": ("Formulation",),
+    "models.side.helpers": ("any_of", "maximum", "minimum", "soft_limit", "spread"),
     "reports.plan.page": ("Report", "report"),
     "search.result": ("Bound", "Interrupted", "Result"),
     "studies.bench": ("bench",),

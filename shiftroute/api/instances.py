@@ -1,15 +1,16 @@
 """What can be done with an instance without searching: generate it, check a plan for it, model it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from itertools import chain
 from os import PathLike
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from shiftroute.api.catalog import SIZES, find_problem, problem_of, required
+from shiftroute.api.catalog import SIZES, constrainable, find_problem, problem_of, required
 from shiftroute.api.catalog.problem import Generator
 from shiftroute.api.dating import matched, plan_of_result, warn_if_undated
 from shiftroute.api.plan_files import FilePath, read_earlier_plan, read_plan
 from shiftroute.errors import InputError, quote, unknown
+from shiftroute.problems.arrays import Floats
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.explanation.reasons import why_no_plan
 from shiftroute.problems.schema.validation import validate
@@ -18,9 +19,12 @@ from shiftroute.search.result import Result
 from shiftroute.search.tolerance import Tolerance
 
 if TYPE_CHECKING:
+    from shiftroute.api.constraints import Constraints
     from shiftroute.models.job import Formulation
+    from shiftroute.problems.side.rows import SideRows
 
 AnyPlan = BasePlan | Result | Mapping[str, Any] | FilePath
+AnyConstraints: TypeAlias = "str | Callable[..., Any] | Constraints | None"
 
 
 def generate(
@@ -46,30 +50,59 @@ def generator_of(problem: str) -> Generator[Any]:
     return required(find_problem(problem).generator, problem, "generator", "give instance files")
 
 
-def check(instance: BaseInstance, plan: AnyPlan) -> Verdict:
+def check(instance: BaseInstance, plan: AnyPlan, *, constraints: AnyConstraints = None) -> Verdict:
     """The plan's cost rule by rule, and every rule that it breaks.
 
     Args:
         instance: From `read` or `generate`, or built from a problem's classes.
         plan: A plan object, a `Result`, a dict or a path.
+        constraints: A function of `(instance, model)` that adds side constraints, or its `FILE.py:NAME`.
     """
-    return problem_of(instance).checker(instance, as_plan(instance, plan))
+    return verdict_on(instance, as_plan(instance, plan), constraints_on(instance, constraints))
 
 
-def tolerance_of(instance: BaseInstance, change_cost: float = 0.0) -> Tolerance:
-    return Tolerance.of(chain([change_cost], problem_of(instance).cost_units(instance)))
+def verdict_on(
+    instance: BaseInstance, plan: BasePlan, constraints: "Constraints | None", known: Floats | None = None
+) -> Verdict:
+    verdict = problem_of(instance).checker(instance, plan)
+    return verdict if constraints is None else constraints.judge(verdict, plan, known)
 
 
-def build_model(instance: BaseInstance, start: AnyPlan | None = None) -> "Formulation[BasePlan]":
+def constraints_on(
+    instance: BaseInstance, given: AnyConstraints, solver: str = "highs", former: BaseInstance | None = None
+) -> "Constraints | None":
+    if given is None:
+        return None
+    constrainable(instance)
+    from shiftroute.api.constraints import Constraints  # Pyomo takes a second to import
+
+    return given if isinstance(given, Constraints) else Constraints(given, instance, former, solver)
+
+
+def tolerance_of(
+    instance: BaseInstance, change_cost: float = 0.0, side: "SideRows | None" = None
+) -> Tolerance:
+    own = side.cost_units if side else ()
+    return Tolerance.of(chain([change_cost], own, problem_of(instance).cost_units(instance)))
+
+
+def build_model(
+    instance: BaseInstance, start: AnyPlan | None = None, *, constraints: AnyConstraints = None
+) -> "Formulation[BasePlan]":
     """The exact Pyomo model as `.model`. Once it is solved, `.read_plan()` gives its plan.
 
     Args:
         instance: From `read` or `generate`, or built from a problem's classes.
         start: A valid plan for its decision variables to hold. A solver works out the others.
+        constraints: A function of `(instance, model)` that adds side constraints, or its `FILE.py:NAME`.
     """
-    plan = None if start is None else as_plan(instance, start)
-    if plan is not None and (violations := check(instance, plan).violations):
+    plan, own = None if start is None else as_plan(instance, start), constraints_on(instance, constraints)
+    if plan is not None and (violations := verdict_on(instance, plan, own).violations):
         raise InputError(f"start: the plan breaks a rule: {violations[0].message}; give a valid one")
+    if own is not None:
+        formulation = constrainable(instance).model(instance, plan, own.rows_from(plan))
+        own.read.attach_to(formulation.model)
+        return formulation
     return required(problem_of(instance).model, instance.problem, "model", "define one")(instance, plan)
 
 

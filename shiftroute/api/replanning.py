@@ -3,14 +3,15 @@
 import math
 import re
 from dataclasses import replace
-from typing import Annotated, Any, Self
+from typing import TYPE_CHECKING, Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field
 
 from shiftroute.api.catalog import planning_of, problem_of, sense_of
-from shiftroute.api.instances import AnyPlan, as_plan, check
+from shiftroute.api.instances import AnyPlan, as_plan, check, verdict_on
 from shiftroute.errors import InputError, nearest, quote, some
 from shiftroute.notices import warn
+from shiftroute.problems.arrays import Floats
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.planning.reference_plan import ROUNDING, Bookings, Key, ReferencePlan
@@ -22,6 +23,9 @@ from shiftroute.problems.time.calendars import calendar_of, calendar_of_plan
 from shiftroute.problems.time.horizon import Horizon, parse_day
 from shiftroute.problems.verdict import Verdict
 from shiftroute.search.result import Result
+
+if TYPE_CHECKING:
+    from shiftroute.api.constraints import Constraints
 
 # The others are the papers' algorithms and OR-Tools, which know neither.
 TAKE_PINS = ("auto", "exact", "heuristic", "lns-mip", "vns-mip")
@@ -103,6 +107,11 @@ def require_taken(replanning: Replanning, method: str) -> None:
         raise InputError(f"{method} takes no pins or change cost; use one of: {', '.join(TAKE_PINS)}")
 
 
+def require_constrainable(constraints: object, method: str) -> None:
+    if constraints is not None and method not in TAKE_PINS:
+        raise InputError(f"{method} takes no constraints; use one of: {', '.join(TAKE_PINS)}")
+
+
 def _earlier_bookings(instance: BaseInstance, plan: BasePlan, now: float) -> Bookings:
     """On a day that the plan was not made for, nothing is a change, and a pin by name holds nothing."""
     bookings, own, its = bookings_of(instance, plan), calendar_of(instance), calendar_of_plan(plan)
@@ -124,8 +133,14 @@ def bookings_of(instance: BaseInstance, plan: BasePlan) -> Bookings:
         return planning_of(instance).bookings.bookings(instance, plan)
 
 
-def judge(instance: BaseInstance, reference: ReferencePlan[Any] | None, plan: BasePlan) -> Verdict:
-    verdict = check(instance, plan)
+def judge(
+    instance: BaseInstance,
+    reference: ReferencePlan[Any] | None,
+    plan: BasePlan,
+    constraints: "Constraints | None" = None,
+    known: Floats | None = None,
+) -> Verdict:
+    verdict = verdict_on(instance, as_plan(instance, plan), constraints, known)
     if reference is None or not reference.binds:
         return verdict
     return reference.judge(verdict, bookings_of(instance, plan), sense_of(instance))
@@ -144,10 +159,12 @@ def beside_reference(instance: BaseInstance, reference: ReferencePlan[Any] | Non
     return replace(result, changes=changes, bound_source=source, notes=result.notes + notes)
 
 
-def valid_start(instance: BaseInstance, reference: ReferencePlan[Any] | None) -> BasePlan | None:
+def valid_start(
+    instance: BaseInstance, reference: ReferencePlan[Any] | None, constraints: "Constraints | None" = None
+) -> BasePlan | None:
     if reference is None:
         return None
-    if violations := judge(instance, reference, reference.plan).violations:
+    if violations := judge(instance, reference, reference.plan, constraints).violations:
         fate = (
             "needs mending"
             if problem_of(instance).planning or problem_of(instance).mends_starts

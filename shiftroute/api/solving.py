@@ -14,10 +14,17 @@ import numpy as np
 from shiftroute.api.catalog import problem_of, required, sense_of
 from shiftroute.api.explaining import explained
 from shiftroute.api.finishing import Output, seconds_to_finish
-from shiftroute.api.instances import AnyPlan, check, tolerance_of
+from shiftroute.api.instances import AnyConstraints, AnyPlan, check, constraints_on, tolerance_of
 from shiftroute.api.methods import AnyDestroy, AnyFunction, plugins_for, runnable
 from shiftroute.api.own_repair import with_checked_repairs
-from shiftroute.api.replanning import Replanning, beside_reference, judge, reference_of, valid_start
+from shiftroute.api.replanning import (
+    Replanning,
+    beside_reference,
+    judge,
+    reference_of,
+    require_constrainable,
+    valid_start,
+)
 from shiftroute.api.results import Asked, bound_beside, result_of
 from shiftroute.api.settings import Settings
 from shiftroute.api.signals import halting_on_signals
@@ -65,6 +72,7 @@ class Request:
     """Whether the result gets its reasons, or its conflict. Studies and bounds have no use for them."""
     outputs: Sequence[Output] = ()
     """What will be made of the result, within the time limit."""
+    constraints: AnyConstraints = None
 
 
 def solve(
@@ -86,6 +94,7 @@ def solve(
     pin: str | Sequence[str] = (),
     pin_before: float | str | date | None = None,
     change_cost: float = 0.0,
+    constraints: AnyConstraints = None,
 ) -> Result:
     """Finds a plan, checks it, and reports its proven gap.
 
@@ -109,6 +118,7 @@ def solve(
         pin: Names, each maybe with `@DAY`. What `start` has for them is kept.
         pin_before: A time or a day. All that `start` has before it is kept.
         change_cost: The cost of each other change from `start`.
+        constraints: A function of `(instance, model)` that adds side constraints, or its `FILE.py:NAME`.
     """
     limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
@@ -124,6 +134,7 @@ def solve(
         accept=accept,
         replanning=replanning,
         explains=True,
+        constraints=constraints,
     )
     result = run_method(instance, request)
     if result.stop_reason == "interrupted":
@@ -139,6 +150,7 @@ def bound(
     threads: int | None = None,
     solver: str = "highs",
     progress: Progress | None = None,
+    constraints: AnyConstraints = None,
 ) -> Bound:
     """Proves a bound on the objective of every plan.
 
@@ -149,19 +161,21 @@ def bound(
         threads: How many searches or MIP solves run at once. By default, one for each core.
         solver: The MIP solver: `highs`, `scip`, `cbc`, `glpk`, or another that Pyomo knows.
         progress: Called with each event of the trace, maybe from another thread.
+        constraints: A function of `(instance, model)` that adds side constraints, or its `FILE.py:NAME`.
     """
     settings = validate(Settings, {"time_limit": time_limit, "threads": threads, "solver": solver})
-    return run_bound(instance, Request(settings, start=plan, progress=progress))
+    return run_bound(instance, Request(settings, start=plan, progress=progress, constraints=constraints))
 
 
 def run_bound(instance: BaseInstance, request: Request) -> Bound:
     required(problem_of(instance).methods.get("exact"), instance.problem, "bound", "give it a model")
-    verdict = None if request.start is None else check(instance, request.start)
+    own = constraints_on(instance, request.constraints, request.settings.solver)
+    verdict = None if request.start is None else check(instance, request.start, constraints=own)
     if verdict is not None and not verdict.feasible:
         raise InputError(f"the plan has no gap, as it breaks a rule: {verdict.violations[0].message}")
-    result = run_method(instance, replace(request, method="exact"))
+    result = run_method(instance, replace(request, method="exact", constraints=own))
     objective = None if verdict is None else verdict.objective
-    proven = _beside_given_plan(result, objective, tolerance_of(instance))
+    proven = _beside_given_plan(result, objective, tolerance_of(instance, side=own and own.rows))
     interrupted = result.stop_reason == "interrupted"
     proof = Bound(
         problem=result.problem,
@@ -210,21 +224,33 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
     parameters = validate(method.parameters, dict(request.parameters))
     plugins = plugins_for(instance, method.name, request.destroy, request.accept, request.repair)
     reference = reference_of(instance, request.start, request.replanning, method.name)
-    tolerance = tolerance_of(instance, request.replanning.change_cost)
-    run = new_run(request, sense_of(instance), tolerance, plugins)
-    run = with_checked_repairs(
-        replace(run, start=valid_start(instance, reference), reference=reference), instance
+    require_constrainable(request.constraints, method.name)
+    own = constraints_on(instance, request.constraints, request.settings.solver)
+    tolerance = tolerance_of(instance, request.replanning.change_cost, own and own.rows)
+    run, start = (
+        new_run(request, sense_of(instance), tolerance, plugins),
+        valid_start(instance, reference, own),
     )
-    run.budget.keep_back(seconds_to_finish(instance, request.outputs, replans=reference is not None))
+    run = replace(run, start=start, reference=reference, side=own and own.rows_from(start))
+    run = with_checked_repairs(run, instance, partial(judge, instance, reference, constraints=own))
+    finishing = seconds_to_finish(instance, request.outputs, replans=reference is not None)
+    run.budget.keep_back(finishing + (own.seconds_to_judge if own else 0.0))
     values = parameters.model_dump()
     asked = Asked(
         instance.problem, sense_of(instance), instance.fingerprint, method.name, values, request.settings
     )
-    with guarded(run, lambda: method.load()(instance, parameters, run)):
-        result = result_of(run, asked, partial(judge, instance, reference))
+
+    def search() -> None:
+        if not (own and own.refute_single_rows(run)):
+            method.load()(instance, parameters, run)
+
+    with guarded(run, search):
+        known = run.incumbent.solution.side.values if own and run.incumbent.solution else None
+        result = result_of(run, asked, partial(judge, instance, reference, constraints=own, known=known))
         recorded = result.settings | request.replanning.model_dump(mode="json", exclude_defaults=True)
+        recorded |= {"constraints": own.name} if own else {}
         result = beside_reference(instance, reference, replace(result, settings=recorded))
-        return explained(result, instance, run) if request.explains else result
+        return explained(result, instance, run, own) if request.explains else result
 
 
 def new_run(request: Request, sense: Sense, tolerance: Tolerance, plugins: Plugins) -> Run[Any]:

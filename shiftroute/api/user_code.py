@@ -11,7 +11,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 from pathlib import Path
 from types import ModuleType
-from typing import Any, Self
+from typing import Any, Self, final
 
 from pydantic import PydanticUserError, create_model
 
@@ -22,6 +22,7 @@ from shiftroute.problems.schema.fields import Parameters
 Function = Callable[..., Any]
 
 
+@final
 @dataclass(frozen=True)
 class Source:
     """A function with the text of its file, so that it can go to another process or machine."""
@@ -75,6 +76,19 @@ class Source:
 
 def is_reference(name: object) -> bool:
     return isinstance(name, str) and (":" in name or name.lower().endswith(".py"))
+
+
+def absolute_reference(given: str | Function) -> str:
+    """One that names the same function from any folder, and in another process."""
+    if not isinstance(given, str):
+        file = getattr(getattr(given, "__code__", None), "co_filename", "")
+        if not (getattr(given, "__qualname__", "").isidentifier() and Path(file).is_file()):
+            raise InputError(
+                f"{name_of(given)} cannot go to another process; define it at the top of a .py file"
+            )
+        given = f"{file}:{name_of(given)}"
+    source = Source.find(given)
+    return f"{source.module or source.path}:{source.name}"
 
 
 def function_of(given: str | Function, role: str, arguments: str) -> Function:

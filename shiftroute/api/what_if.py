@@ -13,7 +13,7 @@ from typing import Any
 
 from shiftroute.api.catalog import planning_of
 from shiftroute.api.comparison import Outcome, compared
-from shiftroute.api.instances import AnyPlan, as_plan
+from shiftroute.api.instances import AnyConstraints, AnyPlan, as_plan, constraints_on
 from shiftroute.api.plan_files import FilePath
 from shiftroute.api.replanning import Replanning, moment_of, reference_of, require_taken, surviving
 from shiftroute.api.settings import Settings
@@ -55,6 +55,7 @@ def what_if(
     pin_before: float | str | date | None = None,
     change_cost: float = 0.0,
     progress: Progress | None = None,
+    constraints: AnyConstraints = None,
 ) -> list[Outcome]:
     """Solves the instance and each scenario's variant of it, and returns their outcomes in that order.
 
@@ -74,12 +75,15 @@ def what_if(
         pin_before: A time or a day. All that `start` has before it is kept.
         change_cost: The cost of each other change from `start`.
         progress: Called with each event of the trace, maybe from another thread.
+        constraints: A function of `(instance, model)` that adds side constraints, or its `FILE.py:NAME`.
     """
     limits = {"time_limit": time_limit, "iterations": iterations}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
     replanning = Replanning.of(pin, pin_before, change_cost)
-    request = Request(settings, method, start=start, progress=progress, replanning=replanning)
-    checked = checked_scenarios(instance, scenarios)
+    request = Request(
+        settings, method, start=start, progress=progress, replanning=replanning, constraints=constraints
+    )
+    checked = checked_scenarios(instance, scenarios, constraints)
     with halting_on_signals(request.halt):
         outcomes = list(outcomes_of(instance, checked, request))
     if request.halt.reason:
@@ -87,15 +91,21 @@ def what_if(
     return outcomes
 
 
-def checked_scenarios(instance: BaseInstance, given: AnyScenarios) -> Sequence[Scenario]:
+def checked_scenarios(
+    instance: BaseInstance, given: AnyScenarios, constraints: AnyConstraints = None
+) -> Sequence[Scenario]:
     """Every variant is built once, so that a mistake in the last costs no run."""
+    with silenced():
+        constraints_on(instance, constraints)
     is_file = isinstance(given, str | PathLike)
     with naming(str(given)) if is_file else nullcontext():
         scenarios = (
             read_scenarios(Path(given)) if isinstance(given, str | PathLike) else scenarios_from(given)
         )
         for scenario in scenarios:
-            _variant(instance, scenario, None, -math.inf)
+            variant = _variant(instance, scenario, None, -math.inf)
+            with naming(f"scenario {quote(scenario.name)}"), silenced():
+                constraints_on(variant, constraints, former=instance)
     return scenarios
 
 
@@ -104,7 +114,10 @@ def outcomes_of(instance: BaseInstance, scenarios: Sequence[Scenario], request: 
 
     Ctrl-C in a run sets the request's halt, which ends the series.
     """
-    now, series = moment_of(instance, request.replanning), _Series(request, _BASE_SHARES + len(scenarios))
+    now, series = (
+        moment_of(instance, request.replanning),
+        _Series(instance, request, _BASE_SHARES + len(scenarios)),
+    )
     require_taken(request.replanning, str(request.method))
     given = None if request.start is None else as_plan(instance, request.start, earlier=True)
     base = series.solve(BASE, instance, given, request.replanning if given else Replanning(), _BASE_SHARES)
@@ -132,7 +145,8 @@ def _variant(instance: BaseInstance, scenario: Scenario, plan: BasePlan | None, 
 class _Series:
     """Runs that share one time limit. What one leaves goes to the later ones."""
 
-    def __init__(self, request: Request, shares: int) -> None:
+    def __init__(self, base: BaseInstance, request: Request, shares: int) -> None:
+        self._base = base
         self._request, self._shares_left, self._started = request, shares, request.started
 
     def solve(
@@ -149,6 +163,7 @@ class _Series:
             halt=halt,
             replanning=replanning,
             explains=True,
+            constraints=constraints_on(instance, asked.constraints, settings.solver, self._base),
         )
         with halting_on_signals(halt):
             halt.reason = asked.halt.reason

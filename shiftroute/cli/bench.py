@@ -24,6 +24,7 @@ def bench(
     solver: Annotated[str | None, Option(help="The MIP solver. [default: the study's, or highs]")] = None,
     assignments: options.Assignments = None,
     parameter_file: options.ParameterFile = None,
+    constraints: options.Constraints = None,
     only: options.Only = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
@@ -34,6 +35,7 @@ def bench(
     retry: options.Retry = False,
 ) -> None:
     """Run a study, or one method on a public set or a folder. The same command resumes."""
+    from shiftroute.api.user_code import absolute_reference
     from shiftroute.cli.study_progress import showing_progress
     from shiftroute.studies import batch
     from shiftroute.studies.bench import run_study
@@ -44,6 +46,7 @@ def bench(
     overrides = _overrides(
         time_limit=time_limit, iterations=iterations, seed=seed, threads=threads, solver=solver
     )
+    overrides |= {"constraints": absolute_reference(constraints)} if constraints else {}
     selection = {"only": only, "resources": resources, "decimals": decimals}
     if is_study := name.lower().endswith(".toml"):
         _refuse(method=method, set=assignments, parameters=parameter_file, **selection)

@@ -16,12 +16,14 @@ def bound(
     ] = None,
     threads: options.Threads = None,
     solver: options.Solver = "highs",
+    constraints: options.Constraints = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
     as_json: options.Json = False,
 ) -> None:
     """Prove a bound, and the gap of anyone's plan."""
+    from shiftroute.api.instances import constraints_on
     from shiftroute.api.settings import Settings
     from shiftroute.api.solving import Request, run_bound
     from shiftroute.problems.schema.validation import validate
@@ -31,12 +33,15 @@ def bound(
     settings = validate(Settings, {"time_limit": time_limit, "threads": threads, "solver": solver})
     instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
     given = None if plan is None else shiftroute.read_plan(plan, instance)
-    if given is not None and not (verdict := shiftroute.check(instance, given)).feasible:
+    with output.printing_aside():
+        own = constraints_on(instance, constraints, solver)
+    if given is not None and not (verdict := shiftroute.check(instance, given, constraints=own)).feasible:
         report(instance, verdict, as_json)
     try:
         with ProgressDisplay() as progress:
             proof = run_bound(
-                instance, Request(settings, start=given, progress=progress, started=options.STARTED)
+                instance,
+                Request(settings, start=given, progress=progress, started=options.STARTED, constraints=own),
             )
         status = int(proof.infeasible)
     except shiftroute.Interrupted as interruption:

@@ -12,6 +12,7 @@ def check(
     plan: Annotated[
         Path, Argument(metavar="PLAN", help="A result file, a plan workbook, or a public solution file.")
     ],
+    constraints: options.Constraints = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
@@ -22,9 +23,11 @@ def check(
 
     instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
     given = shiftroute.read_plan(plan, instance)
+    with output.printing_aside():
+        verdict = shiftroute.check(instance, given, constraints=constraints)
     if not as_json:
         output.show(plan_lines(instance, given))
-    report(instance, shiftroute.check(instance, given), as_json)
+    report(instance, verdict, as_json)
 
 
 def report(instance: object, verdict: "shiftroute.Verdict", as_json: bool) -> NoReturn:

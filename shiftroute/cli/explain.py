@@ -14,6 +14,7 @@ def explain(
     ] = None,
     time_limit: options.TimeLimit = None,
     solver: options.Solver = "highs",
+    constraints: options.Constraints = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
@@ -28,9 +29,9 @@ def explain(
 
     settings = validate(Settings, {"time_limit": time_limit, "solver": solver})
     instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
-    found, interrupted = run_explanation(
-        instance, plan, settings, Budget(settings.seconds, started=options.STARTED)
-    )
+    budget = Budget(settings.seconds, started=options.STARTED)
+    with output.printing_aside():
+        found, interrupted = run_explanation(instance, plan, settings, budget, constraints)
     if as_json:
         output.show_json(found.to_dict())
     else:

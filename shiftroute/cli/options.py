@@ -71,6 +71,11 @@ Mirror = Annotated[
 ]
 
 
+Constraints = Annotated[
+    str | None, Option(metavar="FILE.py:FUNCTION", help="Side constraints of your own, in Pyomo.")
+]
+
+
 def parse_assignments(assignments: list[str] | None) -> dict[str, str]:
     values = {}
     for assignment in assignments or ():

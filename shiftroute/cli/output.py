@@ -4,6 +4,7 @@ import json
 import logging
 import sys
 from collections.abc import Iterable
+from contextlib import AbstractContextManager, redirect_stdout
 from typing import Any
 
 from shiftroute.cli.streams import failure_of, forgiving
@@ -55,3 +56,8 @@ def set_up() -> None:
     log.setLevel(logging.INFO)
     log.addHandler(_EachMessageOnce())
     log.propagate = False
+
+
+def printing_aside() -> AbstractContextManager[object]:
+    """A user's function may print, and standard output may have to be JSON."""
+    return redirect_stdout(sys.stderr)

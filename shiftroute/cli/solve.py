@@ -1,5 +1,3 @@
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated
 
@@ -41,6 +39,7 @@ def solve(
     export: Annotated[
         Path | None, Option(metavar="FILE", help="Write the plan in the public format.")
     ] = None,
+    constraints: options.Constraints = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
@@ -80,6 +79,7 @@ def solve(
         accept=accept,
         replanning=Replanning.of(pin, pin_before, change_cost),
         explains=True,
+        constraints=constraints,
         outputs=[*destinations.outputs, "json" if as_json else "summary"],
     )
 
@@ -91,7 +91,7 @@ def solve(
         return output.has_arrived()
 
     with halting_on_signals(request.halt):  # also while writing: a second Ctrl-C must not lose the plan
-        with redirect_stdout(sys.stderr), progress:  # a user's method may print
+        with output.printing_aside(), progress:
             result = run_method(instance, request)
         destinations.deliver(instance, result, show)
     raise Exit(130 if result.stop_reason == "interrupted" else 0 if result.plan else 1)

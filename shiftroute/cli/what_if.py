@@ -26,6 +26,7 @@ def what_if(
     pin_before: options.PinBefore = None,
     change_cost: options.ChangeCost = 0.0,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write each instance and result here.")] = None,
+    constraints: options.Constraints = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
@@ -48,17 +49,24 @@ def what_if(
     limits = {"time_limit": time_limit, "iterations": iterations}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
     instance = files.read(file, format=format, resources=resources, decimals=decimals)
-    scenarios, replanning = (
-        checked_scenarios(instance, scenario_file),
-        Replanning.of(pin, pin_before, change_cost),
-    )
+    with output.printing_aside():
+        scenarios = checked_scenarios(instance, scenario_file, constraints)
+    replanning = Replanning.of(pin, pin_before, change_cost)
     names, inputs = [BASE, *(each.name for each in scenarios)], [file, scenario_file, *filter(None, [start])]
     paths, outcomes = checked_paths(out, names, inputs) if out else [], list["Outcome"]()
     halt, failures = Halt(), Failures()
     try:
-        with halting_on_signals(halt), ProgressDisplay() as progress:
+        with halting_on_signals(halt), output.printing_aside(), ProgressDisplay() as progress:
             request = Request(
-                settings, method, {}, start, progress, options.STARTED, halt, replanning=replanning
+                settings,
+                method,
+                {},
+                start,
+                progress,
+                options.STARTED,
+                halt,
+                replanning=replanning,
+                constraints=constraints,
             )
             for outcome in outcomes_of(instance, scenarios, request):
                 outcomes.append(outcome)

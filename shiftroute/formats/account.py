@@ -49,9 +49,8 @@ class Account:
 
     @property
     def terms(self) -> dict[str, float]:
-        """The checker's, and the run's charge for changes."""
-        stored = self.result.terms if self.result else {}
-        charged = {"changes": stored["changes"]} if "changes" in stored else {}
+        """The checker's, and the run's own."""
+        charged = _terms_of_the_run(self.result) if self.result else {}
         return self.checked.verdict.terms | charged if self.checked else {}
 
     @property
@@ -69,6 +68,12 @@ class Account:
         return list(dict.fromkeys([*doubt, *self.instance.notices, *self.notices, *(of_the_run or ())]))
 
 
+def _terms_of_the_run(result: Result) -> dict[str, float]:
+    """What its changes and its side constraints cost, which the instance does not say."""
+    own = ("changes", *["extra_cost"] * ("constraints" in result.settings))
+    return {name: result.terms[name] for name in own if name in result.terms}
+
+
 def warning_about(result: Result, instance: BaseInstance, verdict: Verdict | None) -> str:
     """Why nothing that the result claims may be shown, if that is so."""
     left_out = "so its status, bound, reasons and history are left out."
@@ -76,7 +81,7 @@ def warning_about(result: Result, instance: BaseInstance, verdict: Verdict | Non
         return f"The result is of another instance, or of another version of this one, {left_out}"
     if verdict is None:
         return "" if result.objective is None else f"The result has lost its plan, {left_out}"
-    cost = verdict.objective + result.terms.get("changes", 0.0)
+    cost = verdict.objective + sum(_terms_of_the_run(result).values())
     if (
         verdict.feasible
         and result.objective is not None
@@ -125,7 +130,9 @@ def _status(account: Account) -> tuple[str, str]:
 def costs(account: Account) -> Listing:
     amounts = account.checked.verdict.amounts if account.checked else {}
     amounts = amounts | {"changes": len(account.result.changes) if account.result else 0}
-    rows: list[tuple[Value, ...]] = [(rule, amounts[rule], cost) for rule, cost in account.terms.items()]
+    rows: list[tuple[Value, ...]] = [
+        (rule, amounts.get(rule, cost), cost) for rule, cost in account.terms.items()
+    ]
     rows += [("total", "", sum(account.terms.values()))] * bool(rows)
     return Listing(f"{account.objective_name} by rule", ("Rule", "Amount", account.objective_name), rows)
 

@@ -7,6 +7,7 @@ from typing import Any, Generic, NamedTuple, Protocol, Self, TypeVar, cast
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.errors import InputError
 from shiftroute.heuristics.jit.compiling import compile_first
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal, anneal_in_rounds
@@ -23,6 +24,12 @@ _STEPS_TO_POLISH = 100
 
 class Driver(Heuristic[S], Generic[Instance, Parameters, S]):
     pools_every_batch = False
+
+    @property
+    def left_to_a_solver(self) -> list[str]:
+        """The variables of the side constraints that the compiled search cannot choose."""
+        side = self.run.side
+        return [side.variable_name(at) for at in np.flatnonzero(side.free)[:3].tolist()] if side else []
 
     @staticmethod
     @abstractmethod
@@ -51,6 +58,11 @@ class Driver(Heuristic[S], Generic[Instance, Parameters, S]):
     def solve(cls, instance: Instance, parameters: Parameters, run: Run[S]) -> None:
         """The method `heuristic`."""
         if heuristic := cls.open(instance, run, cls.precompile, parameters):
+            if names := heuristic.left_to_a_solver:
+                raise InputError(
+                    f"heuristic cannot choose {', '.join(names)} in these constraints, as that takes a "
+                    "solver; use the method auto"
+                )
             heuristic.construct()
             if not run.incumbent.proven_infeasible:
                 heuristic.improve()

@@ -12,6 +12,7 @@ import numpy as np
 from shiftroute.errors import SolverError
 from shiftroute.problems.base import BasePlan
 from shiftroute.problems.planning.reference_plan import ReferencePlan
+from shiftroute.problems.side.rows import SideRows
 from shiftroute.search.budget import Budget
 from shiftroute.search.incumbent import Incumbent, S
 from shiftroute.search.plugins import Plugins
@@ -30,6 +31,7 @@ class Run(Generic[S]):
     plugins: Plugins = field(default_factory=Plugins)
     reference: ReferencePlan[Any] | None = None
     """The plan that the user gave. It is `start` too, if it keeps every rule and pin."""
+    side: SideRows | None = None
 
     def on_all_threads(
         self,

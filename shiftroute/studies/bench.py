@@ -1,10 +1,12 @@
 """Runs a study to its end, and writes its report."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
+from shiftroute.api.user_code import absolute_reference
 from shiftroute.studies.design import Trial, trials_of
 from shiftroute.studies.report.findings import Findings, remove_findings, write_findings
 from shiftroute.studies.report.runs import write_runs
@@ -24,6 +26,7 @@ def bench(
     jobs: int | None = None,
     scheduler: str | None = None,
     retry: bool = False,
+    constraints: str | Callable[..., Any] | None = None,
 ) -> Findings:
     """Runs whatever the folder does not hold yet of a study, and writes its report.
 
@@ -34,8 +37,12 @@ def bench(
         jobs: At most so many runs go at once. By default, as many as the cores allow.
         scheduler: The address of a Dask scheduler, whose workers then make the runs.
         retry: Whether runs that crashed, or were ended, are repeated.
+        constraints: In place of the study's: `FILE.py:NAME`, or a function at the top level of a file.
     """
-    return run_study(Checked(study, quick, out=Path(out)), Path(out), Where(jobs, scheduler, retry))[1]
+    overrides = {} if constraints is None else {"constraints": absolute_reference(constraints)}
+    return run_study(
+        Checked(study, quick, overrides, out=Path(out)), Path(out), Where(jobs, scheduler, retry)
+    )[1]
 
 
 def run_study(

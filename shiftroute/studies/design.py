@@ -5,7 +5,7 @@ import json
 import math
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from itertools import product
 from pathlib import Path
@@ -17,6 +17,7 @@ from shiftroute.api.catalog import (
 )
 from shiftroute.api.methods import BUILT_IN, Runnable, plugins_for, runnable
 from shiftroute.api.problem_files import load_source, source_for_runs
+from shiftroute.api.replanning import require_constrainable
 from shiftroute.api.settings import Settings
 from shiftroute.api.user_code import Function, Source, is_reference
 from shiftroute.errors import InputError, quote
@@ -50,6 +51,7 @@ class Configuration:
     given: dict[str, Any] = field(default_factory=dict)
     problem_source: Source | None = None
     repair: tuple[Code, ...] = ()
+    constraints: Source | None = None
 
     @property
     def method_name(self) -> str:
@@ -63,6 +65,7 @@ class Configuration:
     def identity(self) -> str:
         codes = [self.method, self.accept or "", *self.destroy, *filter(None, [self.problem_source])]
         codes += ["repair", *self.repair] if self.repair else []
+        codes += ["constraints", self.constraints] if self.constraints else []
         names = [each if isinstance(each, str) else each.digest() for each in codes]
         return json.dumps([names, self.parameters], sort_keys=True)
 
@@ -118,7 +121,13 @@ def configurations_of(study: Study, problems: Iterable[str], folder: Path) -> li
     for (_, label), count in Counter((each.problem, each.label) for each in found).most_common(1):
         if count > 1:
             raise InputError(f"methods: {count} are called {quote(label)}; remove one, or give it a label")
-    return found
+    if study.constraints is None:
+        return found
+    with naming("constraints"):
+        source = Source.find(study.constraints, folder)
+    for each in found:
+        require_constrainable(source, each.method_name)
+    return [replace(each, constraints=source) for each in found]
 
 
 def require_sound(study: Study, cases: Sequence[Case], configurations: Sequence[Configuration]) -> None:

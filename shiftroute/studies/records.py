@@ -2,6 +2,7 @@
 
 import math
 import sys
+import threading
 from collections import defaultdict
 from dataclasses import dataclass, field
 from itertools import pairwise
@@ -9,12 +10,16 @@ from statistics import fmean
 from typing import Any, Literal
 
 from shiftroute.api.instances import check, tolerance_of
+from shiftroute.api.user_code import Source
 from shiftroute.errors import InputError
+from shiftroute.notices import silenced
 from shiftroute.problems.base import BaseInstance
 
 Outcome = Literal["finished", "late", "crashed", "overrun", "interrupted", "out_of_memory", "invalid"]
 Document = dict[str, Any]
 
+# Pyomo is not safe for threads.
+_ONE_BLOCK_AT_A_TIME = threading.Lock()
 STAGES = 3
 _TIME_STEP = 1.02
 _POINTS_KEPT_WHOLE = 100
@@ -50,13 +55,13 @@ class Record:
         return self.outcome not in ("finished", "late")
 
 
-def record_of(document: Document, instance: BaseInstance) -> Record:
+def record_of(document: Document, instance: BaseInstance, constraints: Source | None = None) -> Record:
     """Checks the stored plan again, apart from the process that made it."""
     run = dict(document["run"])
     outcome, message = run.pop("outcome"), run.pop("message")
     if "plan" not in document:
         return Record(outcome, message, run)
-    if fault := _fault_in(document, instance):
+    if fault := _fault_in(document, instance, constraints):
         return Record("invalid", fault, run)
     copied = {key: document[key] for key in _FROM_THE_RESULT}
     if document["fitness"]:
@@ -70,11 +75,12 @@ def record_of(document: Document, instance: BaseInstance) -> Record:
     return Record(outcome, message, run, **copied, times=times, values=values, uses=uses, gains=gains)
 
 
-def _fault_in(document: Document, instance: BaseInstance) -> str | None:
+def _fault_in(document: Document, instance: BaseInstance, constraints: Source | None) -> str | None:
     if document["plan"] is None:
         return None if document["objective"] is None else "it has an objective but no plan"
     try:
-        verdict = check(instance, document["plan"])
+        with silenced(), _ONE_BLOCK_AT_A_TIME:
+            verdict = check(instance, document["plan"], constraints=constraints and constraints.load())
     except InputError as error:
         return f"its plan cannot be read: {str(error).splitlines()[0]}"
     if not verdict.feasible:

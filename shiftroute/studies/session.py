@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from shiftroute.api.instances import constraints_on
 from shiftroute.api.problem_files import load_problem_file
-from shiftroute.errors import InputError
+from shiftroute.errors import InputError, quote
 from shiftroute.formats.text import naming
 from shiftroute.formats.tomltext import read_toml
 from shiftroute.studies.cases import Case, find_cases
@@ -17,7 +18,7 @@ from shiftroute.studies.running.job import Guards
 from shiftroute.studies.running.pools import opened_pool
 from shiftroute.studies.running.runner import Runner
 from shiftroute.studies.spec import Study, study_of
-from shiftroute.studies.store import opened_store
+from shiftroute.studies.store import Store, opened_store, parsed_instance
 
 AnyStudy = str | PathLike[str] | Mapping[str, Any]
 
@@ -55,6 +56,8 @@ class Checked:
                 load_problem_file(reference, self._folder)
             self.budgets = budgets_of(self.study)
             self.cases = find_cases(self.study.instances, self._folder, mirror, out)
+        if self.study.constraints:  # the listed values are for the instances as they are
+            self.cases = [replace(case, known=None, kin=case.kinship, credit="") for case in self.cases]
         self.title = self.study.name or (self.path.stem if self.path else "Study")
         self.preface = [
             " ".join(part.split()) for part in self.study.description.split("\n\n") if part.strip()
@@ -70,7 +73,14 @@ class Checked:
         with opened_pool(self.study.threads, where.jobs, where.scheduler) as pool, opened_store(out) as store:
             self.cases = store.keep_cases(self.cases)
             self.configurations = self._configurations(self.cases)
+            self._try_constraints(store)
             yield Runner(store, pool, Guards(self.study.memory_limit, self.study.grace), where.retry)
+
+    def _try_constraints(self, store: Store) -> None:
+        if source := self.configurations[0].constraints:
+            for case in self.cases:
+                with naming(quote(case.name)):
+                    constraints_on(parsed_instance(store.instance_text(case)), source.load())
 
     def _configurations(self, cases: Sequence[Case]) -> list[Configuration]:
         with self.naming():

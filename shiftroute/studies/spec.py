@@ -201,6 +201,7 @@ class Study(Table):
     """Seconds past the time limit, after which a run is ended."""
     target: Share = 0.01
     problem_files: OneOrMore[Text] | None = None
+    constraints: Text | None = None
     instances: Annotated[tuple[Instances, ...], BeforeValidator(_entries), Field(min_length=1)]
     methods: Annotated[tuple[Methods, ...], BeforeValidator(_entries), Field(min_length=1)] = Field(
         default=("auto",), validate_default=True

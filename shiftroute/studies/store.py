@@ -134,7 +134,7 @@ class Store:
                 return record
             checksum = zlib.crc32(content := path.read_bytes())
         if record is None or stamp[2] != checksum:
-            record = self._reread(path, content, self._instance(trial.case))
+            record = self._reread(path, content, trial)
         return record and self._note(trial, record, checksum)
 
     def _has(self, case: Case) -> bool:
@@ -145,11 +145,12 @@ class Store:
     def _instance(self, case: Case) -> BaseInstance:
         return parsed_instance(self.instance_text(case))
 
-    def _reread(self, path: Path, content: bytes, instance: BaseInstance) -> Record | None:
+    def _reread(self, path: Path, content: bytes, trial: Trial) -> Record | None:
+        instance = self._instance(trial.case)
         try:
             document = json.loads(content)
             if document.get("version", 1) <= RESULT_VERSION:
-                return record_of(document, instance)
+                return record_of(document, instance, trial.configuration.constraints)
         except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
             warn(f"{path} is damaged, so its run is repeated.")
             return None

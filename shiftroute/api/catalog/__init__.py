@@ -3,7 +3,7 @@
 from typing import Any, Literal, TypeVar
 
 from shiftroute.api.catalog.lazy import import_lazily
-from shiftroute.api.catalog.problem import Method, Planning, Problem
+from shiftroute.api.catalog.problem import Constrainable, Method, Planning, Problem
 from shiftroute.errors import OWN_PROBLEM, InputError, unknown
 
 Part = TypeVar("Part")
@@ -53,3 +53,12 @@ def find_method(problem: Problem[Any, Any], name: str) -> Method[Any]:
     if name not in problem.methods:
         raise InputError(unknown("method", name, problem.methods))
     return problem.methods[name]
+
+
+def constrainable(instance: Any) -> Constrainable[Any, Any]:
+    if (kind := problem_of(instance).constrainable) is None:
+        raise InputError(
+            f"constraints: they are for homecare and roster, not {instance.problem}; "
+            "add yours to the Pyomo model from shiftroute.build_model, and search it with solve_model"
+        )
+    return kind

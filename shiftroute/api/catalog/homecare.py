@@ -1,4 +1,13 @@
-from shiftroute.api.catalog.problem import LNS, RUIN_AND_RECREATE, VNS, Generator, Method, Planning, Problem
+from shiftroute.api.catalog.problem import (
+    LNS,
+    RUIN_AND_RECREATE,
+    VNS,
+    Constrainable,
+    Generator,
+    Method,
+    Planning,
+    Problem,
+)
 from shiftroute.formats.homecare import hhcrsp_json, hhcrsp_solution, hhcrsp_text, plan_sheets
 from shiftroute.formats.homecare.sheets import LAYOUT
 from shiftroute.generators.homecare import Options, generate
@@ -15,7 +24,7 @@ from shiftroute.heuristics.homecare.baselines.parameters import VnsParameters
 from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.matheuristics.homecare.auto import auto
-from shiftroute.matheuristics.homecare.iis_candidates import iis_candidates
+from shiftroute.matheuristics.homecare.iis_candidates import iis_candidates, side_candidates
 from shiftroute.matheuristics.homecare.methods import ENGINE, exact
 from shiftroute.matheuristics.homecare.parameters import (
     AutoParameters,
@@ -25,7 +34,9 @@ from shiftroute.matheuristics.homecare.parameters import (
 )
 from shiftroute.models.homecare.user_model import build_model
 from shiftroute.problems.homecare import Instance, Plan, bookings, reasons
+from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.checker import check
+from shiftroute.problems.homecare.decisions import Decisions, basic_rules
 from shiftroute.problems.homecare.scenarios import Editor
 from shiftroute.problems.homecare.units import cost_units
 from shiftroute.problems.homecare.view import view
@@ -45,6 +56,7 @@ PROBLEM = Problem[Instance, Plan](
     instance_formats={"hhcrsp-json": hhcrsp_json, "hhcrsp-text": hhcrsp_text},
     plan_format=hhcrsp_solution,
     planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
+    constrainable=Constrainable(Decisions, InstanceArrays, basic_rules, build_model, side_candidates),
     kernels=(ENGINE.precompile, precompile_vns),
     methods={
         "auto": Method(

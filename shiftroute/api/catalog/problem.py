@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from shiftroute.formats.plans.reading import PlanSheet
     from shiftroute.formats.sheets.layout import Layout
     from shiftroute.models.job import Formulation
+    from shiftroute.problems.arrays import Ints
     from shiftroute.problems.base import BaseInstance, BasePlan
     from shiftroute.problems.explanation.insertion_filter import Shortfall
     from shiftroute.problems.planning.reference_plan import Bookings, ReferencePlan
@@ -21,6 +22,8 @@ if TYPE_CHECKING:
     from shiftroute.problems.planning.view import View
     from shiftroute.problems.planning.workload import Items
     from shiftroute.problems.schema.fields import Parameters
+    from shiftroute.problems.side.decisions import BasicRule, Decisions
+    from shiftroute.problems.side.rows import SideRows
     from shiftroute.problems.verdict import Verdict
     from shiftroute.search.run import Run
 
@@ -81,7 +84,8 @@ class PlanBookings(Protocol[Inst_contra, Plan]):
 class Reasons(Protocol[Inst_contra, Plan]):
     def shortfalls(
         self, instance: Inst_contra, plan: Plan, reference: ReferencePlan[Plan] | None = None
-    ) -> Iterator[Shortfall]: ...
+    ) -> Iterator[Shortfall]:
+        """That of a constrainable problem also takes `side`, a `SideFilter`."""
 
     def seconds_to_prepare(self, instance: Inst_contra) -> float: ...
 
@@ -107,6 +111,19 @@ class Planning(Lazy, Generic[Inst, Plan]):
     """Parts of an instance that may hold a conflict. None if every instance has a valid plan."""
 
 
+@dataclass(frozen=True)
+class Constrainable(Lazy, Generic[Inst, Plan]):
+    """What side constraints need of a problem."""
+
+    decisions: Callable[[Inst], Decisions]
+    arrays: Callable[[Inst], Any]
+    basic_rules: Callable[[Any, Ints], Iterable[BasicRule]]
+    model: Callable[[Inst, Plan | None, SideRows], Formulation[Plan]]
+    """With the decisions that the rows name as `side`, and without the rows."""
+    iis_candidates: Callable[[Inst, SideRows, Ints], Iterable[tuple[SideRows, Callable[[], Any]]]]
+    """From the rows that an attempt breaks: some rows, and a builder of such a model of some hard rules."""
+
+
 @dataclass(frozen=True, kw_only=True)
 class Problem(Lazy, Generic[Inst, Plan]):
     sense: Literal["min", "max"] | None
@@ -122,6 +139,7 @@ class Problem(Lazy, Generic[Inst, Plan]):
     instance_formats: Mapping[str, InstanceFormat] = field(default_factory=dict)
     plan_format: PlanFormat[Inst, Plan] | None = None
     planning: Planning[Inst, Plan] | None = None
+    constrainable: Constrainable[Inst, Plan] | None = None
     mends_starts: bool = False
     """Whether it repairs a start that breaks a rule, as all problems with `planning` do."""
     kernels: Sequence[Callable[[], None]] = ()

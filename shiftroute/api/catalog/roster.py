@@ -1,4 +1,4 @@
-from shiftroute.api.catalog.problem import VNS, Generator, Method, Planning, Problem
+from shiftroute.api.catalog.problem import VNS, Constrainable, Generator, Method, Planning, Problem
 from shiftroute.formats.roster import curtois_text, plan_sheets, roster_xml
 from shiftroute.formats.roster.sheets import LAYOUT
 from shiftroute.generators.roster import Options, generate
@@ -6,7 +6,7 @@ from shiftroute.heuristics.roster.baselines.methods import greedy, precompile_al
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.heuristics.roster.parameters import SearchParameters, VnsParameters
 from shiftroute.matheuristics.roster.auto import auto
-from shiftroute.matheuristics.roster.iis_candidates import iis_candidates
+from shiftroute.matheuristics.roster.iis_candidates import iis_candidates, side_candidates
 from shiftroute.matheuristics.roster.methods import ENGINE, exact, precompile_repairs
 from shiftroute.matheuristics.roster.parameters import (
     AutoParameters,
@@ -16,7 +16,9 @@ from shiftroute.matheuristics.roster.parameters import (
 )
 from shiftroute.models.roster.user_model import build_model
 from shiftroute.problems.roster import Instance, Plan, bookings, reasons
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.checker import check
+from shiftroute.problems.roster.decisions import Decisions, basic_rules
 from shiftroute.problems.roster.scenarios import Editor
 from shiftroute.problems.roster.units import cost_units
 from shiftroute.problems.roster.view import view
@@ -36,6 +38,7 @@ PROBLEM = Problem[Instance, Plan](
     instance_formats={"curtois-text": curtois_text},
     plan_format=roster_xml,
     planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
+    constrainable=Constrainable(Decisions, InstanceArrays, basic_rules, build_model, side_candidates),
     kernels=(precompile_repairs, precompile_all_kernels),
     methods={
         "auto": Method(

@@ -12,6 +12,7 @@ from shiftroute.heuristics.homecare.local_search import HomecareSearch, precompi
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.homecare.warm_start import clashing_pins, keep_what_fits
 from shiftroute.heuristics.route_pool import RoutePool
+from shiftroute.heuristics.side_rows import new_side_state
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.diagnosis import impossible_visits
@@ -24,6 +25,8 @@ from shiftroute.search.run import Run
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _VISITS_BETWEEN_CLOCK_CHECKS = 100
 _POOLED_ROUTES = 3_000
+# On a side row, in first temperatures.
+_FIRST_PENALTY = 3.0
 
 
 class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule]):
@@ -33,15 +36,27 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
         self.arrays, self.run, self._ruin = arrays, run, ruin
         self.data = new_data(arrays)
         self.pool = RoutePool(_POOLED_ROUTES, _columns_of)
+        self._side = arrays.side and new_side_state(
+            arrays.side, arrays.price.size, arrays.prohibitive / 4, arrays.prohibitive
+        )
+
+    @property
+    def left_to_a_solver(self) -> list[str]:
+        side, ties = self.arrays.side, self.arrays.ties
+        waiting = side.assignments + np.flatnonzero(ties.may_wait)[:3] if side and ties else ()
+        return super().left_to_a_solver + [side.variable_name(int(at)) for at in waiting if side]
 
     @classmethod
     def prepare(
         cls, instance: Instance, run: Run[Schedule], parameters: RuinParameters | None = None
     ) -> Self | None:
-        arrays = InstanceArrays(instance, run.reference)
+        arrays = InstanceArrays(instance, run.reference, run.side)
         if not arrays.roles:
-            run.incumbent.offer(Schedule(arrays, {}, np.zeros(0), 0.0), "construction")
-            run.incumbent.prove(0.0, "no visits")
+            side = run.side and run.side.appraise(run.side.default_values)
+            run.incumbent.offer(
+                Schedule(arrays, {}, np.zeros(0), side.cost if side else 0.0, side), "construction"
+            )
+            run.incumbent.prove(arrays.least_extra_cost, "no visits")
             return None
         if (
             run.reference
@@ -69,10 +84,12 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
         return _cooling(self._first, self._ruin)
 
     def empty_search(self) -> HomecareSearch:
-        return HomecareSearch(self.arrays, self.data, self._ruin, self.run.rng)
+        return HomecareSearch(self.arrays, self.data, self._ruin, self.run.rng, self._side)
 
     def local_search(self, rng: Generator) -> HomecareSearch:
-        local_search = HomecareSearch(self.arrays, self.data, self._ruin, rng)
+        local_search = HomecareSearch(self.arrays, self.data, self._ruin, rng, self._side)
+        if self._side:
+            local_search.set_penalties(self.cooling.last, _FIRST_PENALTY * self.cooling.first)
         local_search.restart(self.best)
         local_search.on_batch = self.pool.add if self.pools_every_batch else None
         return local_search

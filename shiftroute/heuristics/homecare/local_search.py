@@ -5,6 +5,7 @@ from functools import cache
 
 import numpy as np
 
+from shiftroute.heuristics.homecare.held_values import HeldValues
 from shiftroute.heuristics.homecare.kernels import entries
 from shiftroute.heuristics.homecare.kernels.data import (
     NOBODY,
@@ -17,7 +18,8 @@ from shiftroute.heuristics.homecare.kernels.data import (
     routes_of,
 )
 from shiftroute.heuristics.homecare.parameters import RuinParameters
-from shiftroute.problems.arrays import Ints
+from shiftroute.heuristics.side_rows import SideState, copied, new_side_state
+from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.arrays import InstanceArrays, smallest_arrays
 from shiftroute.problems.homecare.schedule import Routes, Schedule
 
@@ -32,30 +34,50 @@ class HomecareSearch:
     name = "ruin-and-recreate"
 
     def __init__(
-        self, arrays: InstanceArrays, data: ProblemData, ruin: RuinParameters, rng: np.random.Generator
+        self,
+        arrays: InstanceArrays,
+        data: ProblemData,
+        ruin: RuinParameters,
+        rng: np.random.Generator,
+        side: SideState | None = None,
     ) -> None:
-        self._arrays, self._data = arrays, data
+        data = data._replace(nodes=data.nodes.copy()) if arrays.side else data
+        self._arrays, self._data, self._side = arrays, data, copied(side or new_side_state())
+        self._held = HeldValues(arrays, data, self._side) if arrays.side else None
         smallest = min(ruin.min_removed, max(1, arrays.roles // 4))
         self._moves = MoveParameters(smallest, ruin.max_removed, ruin.tail_swaps, ruin.blink)
-        self._current, self._trial, self._best = new_state(data), new_state(data), new_state(data)
+        self._current, self._trial, self._best = (new_state(data, self._side) for _ in range(3))
         self._workspace = new_workspace(data, rng)
         self.on_batch: Callable[[Schedule], None] | None = None
         """Is given the current plan after each batch of annealing."""
         self.load({}, {})
 
-    def load(self, routes: Routes, starts: Mapping[int, float]) -> bool:
-        """Moves to these routes at their earliest starts, unless they break a hard rule."""
+    def load(self, routes: Routes, starts: Mapping[int, float], side_values: Floats | None = None) -> bool:
+        """Moves to these routes at their earliest starts, unless the instance rules them out."""
         roles = np.array([role for route in routes.values() for role in route], dtype=np.int64)
         workers = np.array([worker for worker, route in routes.items() for _ in route], dtype=np.int64)
         times = np.array([starts[role] for role in roles.tolist()], dtype=float)
-        if not entries.load(self._data, self._trial, self._workspace, roles, workers, times):
+
+        def earliest() -> Floats | None:
+            fits = entries.load(self._data, self._trial, self._workspace, roles, workers, times)
+            return self._trial.stops["start"] if fits else None
+
+        if not (
+            self._held.load(roles, times, side_values, earliest) if self._held else earliest() is not None
+        ):
             return False
         _copy(self._trial, self._current)
         _copy(self._trial, self._best)
         return True
 
     def restart(self, solution: Schedule) -> None:
-        self.load(solution.routes, dict(enumerate(solution.starts.tolist())))
+        self.load(
+            solution.routes, dict(enumerate(solution.starts.tolist())), solution.side and solution.side.values
+        )
+
+    def set_penalties(self, lightest: float, first: float) -> None:
+        """For each step by which a side row is missed."""
+        self._side.totals["lightest"], self._side.rows["weight"] = lightest, first
 
     def insert(self, visits: Ints) -> None:
         """Adds those of these visits that are unassigned, greedily and in this order."""
@@ -96,16 +118,23 @@ class HomecareSearch:
         return self._schedule(self._current)
 
     def _cost(self, state: SolutionState) -> float:
+        return self._own_cost(state) + float(state.totals["side"])
+
+    def _own_cost(self, state: SolutionState) -> float:
         setting, totals = self._data.setting, state.totals
         worst, unassigned = totals["worst"], totals["unassigned"]
         return float(
-            totals["cost"] + setting["per_worst_minute"] * worst + setting["per_unassigned"] * unassigned
+            totals["cost"]
+            + setting["per_worst_minute"] * worst
+            + setting["per_unassigned"] * unassigned
+            - totals["steered"]
         )
 
     def _schedule(self, state: SolutionState) -> Schedule:
-        roles = self._arrays.roles
+        arrays, side = self._arrays, self._held and self._held.appraise(state)
+        cost = self._own_cost(state) + (side.penalised(arrays.prohibitive) if side else 0.0)
         return Schedule(
-            self._arrays, routes_of(state, roles), state.stops["start"][:roles].copy(), self._cost(state)
+            arrays, routes_of(state, arrays.roles), state.stops["start"][: arrays.roles].copy(), cost, side
         )
 
 

@@ -23,22 +23,25 @@ _TIE_BREAKING = 0.01
 _FIX_AIMS_AT = 0.55
 # Between these points of a round, the multipliers have settled, and are still close to the LP's duals.
 _NEAR_THE_DUALS = (0.2, 0.6)
+# Side rows: their multipliers' step beside cover's, and what a sweep does to the weight of one that is missed
+# and of one that is kept.
+_SIDE_RATE, _GROWTH, _DECAY = 0.4, 1.02, 0.95
+# From this far into a round their multipliers rest, and a missed row's weight outgrows the penalty parameter.
+_ENFORCE_AT, _LAST_GROWTH_POWER, _LEAST_LAST_GROWTH = 0.8, 12, 1.05
+_MOVES_A_CELL = 2
 
 
 class MeanMultipliers:
-    """Of the cover rows and the tallies, over the sweeps of all threads. The bound starts from them."""
+    """Of cover, tallies and side rows, over the sweeps of all threads. The bound starts from them."""
 
     def __init__(self) -> None:
-        self.means: tuple[Floats, Floats] | None = None
+        self.means: list[Floats] = []
         self._sweeps = 0
 
-    def add(self, worth: Floats, multipliers: Floats) -> None:
+    def add(self, *latest: Floats) -> None:
         self._sweeps += 1
-        (mean_worth, mean_multipliers), share = self.means or (worth, multipliers), 1 / self._sweeps
-        self.means = (
-            mean_worth + share * (worth - mean_worth),
-            mean_multipliers + share * (multipliers - mean_multipliers),
-        )
+        pairs = zip(self.means or latest, latest, strict=True)
+        self.means = [mean + 1 / self._sweeps * (each - mean) for mean, each in pairs]
 
 
 class AugmentedLagrangian:
@@ -59,6 +62,7 @@ class AugmentedLagrangian:
         self.penalties = Annealing(parameters.first_stiffness * softening, parameters.last_stiffness)
         self._fixing_penalty = self.penalties.temperature(_FIX_AIMS_AT)
         self._near_the_duals = [self.penalties.temperature(each) for each in _NEAR_THE_DUALS]
+        self._enforcing_penalty, self._last_penalty = self.penalties.temperature(_ENFORCE_AT), math.inf
         self._waiting = np.zeros(0, dtype=np.int64)
 
     def advance(self, iterations: int, temperature: float) -> None:
@@ -77,13 +81,30 @@ class AugmentedLagrangian:
         np.clip(state.worth + rate * penalty_term, -arrays.over, arrays.under, out=state.worth)
         if self._targets:
             self._targets.update(penalty * arrays.unit, rate, fix=penalty > self._fixing_penalty)
+        if arrays.side:
+            self._steer_side_rows(penalty)
         if self.means and self._near_the_duals[0] < penalty < self._near_the_duals[1]:
-            self.means.add(state.worth, self.local_search.multipliers)
+            self.means.add(state.worth, self.local_search.multipliers, self.local_search.side_duals())
         self._waiting = self._rng.permutation(arrays.staff)
+
+    def _steer_side_rows(self, penalty: float) -> None:
+        """A few random moves then free the lines whose paths all pass a cap."""
+        local_search, rise = self.local_search, penalty / self._last_penalty
+        local_search.trial.side.totals["softening"] = min(1.0, penalty / self._enforcing_penalty)
+        if penalty > self._enforcing_penalty:
+            local_search.adapt_side(growth=max(_LEAST_LAST_GROWTH, rise**_LAST_GROWTH_POWER))
+        else:
+            local_search.adapt_side(_SIDE_RATE * self._parameters.price_rate, _GROWTH, _DECAY)
+        local_search.anneal(
+            _MOVES_A_CELL * local_search.state.shifts.size, _TIE_BREAKING * self._arrays.grain
+        )
+        self._last_penalty = penalty
 
     def reheat(self, temperature: float) -> None:
         if self._targets:
             self._targets.release()
+        side = self.local_search.trial.side
+        side.rows["weight"] = side.totals["lightest"]
         self.advance(1, temperature)
         self.local_search.forget_best(even_the_current=True)
 

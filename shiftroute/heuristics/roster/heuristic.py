@@ -18,6 +18,7 @@ from shiftroute.heuristics.roster.pricing.lines import Scope
 from shiftroute.heuristics.roster.pricing.pricer import Pricer
 from shiftroute.heuristics.roster.rounds import Rounds
 from shiftroute.heuristics.roster.warm_start import allowed_cells, clashing_pins
+from shiftroute.heuristics.side_rows import new_side_state, refresh
 from shiftroute.notices import warn
 from shiftroute.problems.roster import Employee, Instance, Shift
 from shiftroute.problems.roster.arrays import InstanceArrays
@@ -34,6 +35,8 @@ _NO_LINE_YET = "not every line was valid when the run ended; give it longer, or 
 _LEAST_SECONDS_TO_REPAIR = 1.0
 # Random moves tried for each cell of the roster.
 _MOVES_TO_POLISH = 5
+# Of cover's. Stiffer side rows make their multipliers swing.
+_SIDE_WEIGHT = 0.1
 _SHAKES = (0.5, 2, 8, 32)
 
 
@@ -42,7 +45,7 @@ def smallest_search() -> RosterSearch:
         days=1, shifts=(Shift(id="day", minutes=1),), employees=(Employee(id="one"),), demand=()
     )
     arrays = InstanceArrays(instance)
-    return RosterSearch(arrays, *new_data(arrays), np.random.default_rng(0))
+    return RosterSearch(arrays, *new_data(arrays), new_side_state(), np.random.default_rng(0))
 
 
 @cache
@@ -50,6 +53,7 @@ def precompile_kernels() -> None:
     local_search = smallest_search()
     local_search.rebuild(np.arange(1), Scope(0, 1, 1, 1), worsening=0)
     local_search.anneal(1, 1.0)
+    refresh(local_search.trial.side, 0.0, 1.0, 1.0)
     local_search.restart(local_search.best())
     Pricer(local_search.arrays, local_search.data, local_search.graphs).unrestricted(
         np.arange(1), local_search.state.worth, Budget()
@@ -62,6 +66,10 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
     def __init__(self, arrays: InstanceArrays, run: Run[Roster], parameters: SearchParameters) -> None:
         self.arrays, self.run = arrays, run
         self._data, self._graphs = new_data(arrays)
+        weight = _SIDE_WEIGHT * arrays.unit
+        self._side = new_side_state(
+            arrays.side, arrays.price.size, weight, arrays.prohibitive if arrays.side else 0
+        )
         self.builder, self.multipliers = self.local_search(), MeanMultipliers()
         self._rounds = Rounds(arrays, run.incumbent, parameters, self.local_search, self.multipliers)
 
@@ -69,7 +77,7 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
     def prepare(
         cls, instance: Instance, run: Run[Roster], parameters: SearchParameters | None = None
     ) -> Self | None:
-        arrays = InstanceArrays(instance, run.reference)
+        arrays = InstanceArrays(instance, run.reference, run.side)
         for warning in reversed_runs(arrays):
             warn(warning)
         if reasons := (run.reference and clashing_pins(arrays, run.reference.bookings)) or contradictions(
@@ -101,28 +109,28 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
         return Annealing(5 * self.arrays.grain, 0.2 * self.arrays.grain)
 
     def local_search(self, rng: Generator | None = None) -> RosterSearch:
-        return RosterSearch(self.arrays, self._data, self._graphs, rng or self.run.rng)
+        return RosterSearch(self.arrays, self._data, self._graphs, self._side, rng or self.run.rng)
 
     def pricer(self) -> Pricer:
         return Pricer(self.arrays, self._data, self._graphs)
 
     def repair_until_feasible(self) -> bool:
-        """Whether a valid roster is found within the budget."""
+        """Whether every line becomes valid within the budget."""
         budget = self.run.budget
-        while not self.best.feasible and not budget.exhausted():
+        while self.best.in_breach and not budget.exhausted():
             repair_lines(self.builder, budget, self.run.rng)
             budget.spent += self.arrays.staff
             self.run.incumbent.offer(self.builder.best(), "construction")
-        if not self.best.feasible:
+        if self.best.in_breach:
             self.run.incumbent.notes.append(_NO_LINE_YET)
-        return self.best.feasible
+        return not self.best.in_breach
 
     def construct(self, fill: Filler | None = None) -> None:
         """The roster may be in breach. `fill` may fill it in part, before its lines are completed."""
         run, builder = self.run, self.builder
         if reference := self.arrays.reference:
             run.incumbent.offer(builder.load(*allowed_cells(self.arrays, reference)), "start")
-            if self.best.feasible:
+            if not self.best.in_breach:
                 return
         # A run should not end with no plan, so only Ctrl-C cuts the first tries short.
         unhurried = Budget(halt=run.budget.halt)

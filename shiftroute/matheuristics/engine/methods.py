@@ -11,6 +11,7 @@ from numpy.random import Generator
 from shiftroute.heuristics.jit.compiling import compile_first
 from shiftroute.matheuristics.engine.parameters import RepairSettings, options_of
 from shiftroute.matheuristics.engine.repair import MipRepair
+from shiftroute.matheuristics.engine.side_rows import while_infeasible
 from shiftroute.models.solver_process.client import prestart, require_known_options
 from shiftroute.problems.schema.fields import Parameters
 from shiftroute.search.acceptance import acceptance_named, no_worse
@@ -31,7 +32,7 @@ R = TypeVar("R", bound=RepairSettings)
 # (the heuristic, the repairs, their budget, random numbers)
 Loop = Callable[[Any, list[Operator[Any]], Budget, Generator], None]
 
-_COMPILED_SHARE = 0.8
+_COMPILED_SHARE, _SHARE_TO_REFUTE = 0.8, 0.5
 # Annealing needs long runs, so the two searches take turns seldom.
 _SECONDS_A_TURN, _MOST_TURNS = 30, 4
 _ITERATIONS_A_REPAIR = 20
@@ -55,6 +56,8 @@ class Engine(Generic[Instance, H, B, R]):
     """Whether one thread works on it once the repairs begin, from the multipliers of the compiled search."""
     needs_solver: Callable[[R], bool] = lambda _: True
     """Whether repairs with these parameters call a MIP solver, whose processes then start early."""
+    refute: Callable[[B, Budget], None] | None = None
+    """Tries to prove that no plan keeps the side rows."""
     draws: int = 4
     """How often a descent tries each neighbourhood. They are random, so one failure says little."""
 
@@ -109,11 +112,13 @@ class Engine(Generic[Instance, H, B, R]):
                 loop(heuristic, repairs, budget, rng)
 
         def relax_then_repair(budget: Budget, rng: Generator) -> None:
+            if run.side and self.refute and to_refute.acquire(blocking=False):
+                self.refute(bounds, while_infeasible(run, budget.phase(_SHARE_TO_REFUTE)))
             if to_relax.acquire(blocking=False):
                 self._relax(bounds, run, 0.0)
             repair(budget.phase(), rng)
 
-        to_relax = threading.Semaphore(self.relaxes_with_repairs)
+        to_relax, to_refute = threading.Semaphore(self.relaxes_with_repairs), threading.Semaphore(bool(share))
         for turns_left in range(_turns(run.budget) if share else 1, 0, -1):
             turn = run.budget.phase(1 / turns_left)
             if share:

@@ -3,6 +3,10 @@
 from functools import partial
 
 from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
+from shiftroute.matheuristics.engine.side_rows import (
+    search_until_feasible,
+    search_with_repairs,
+)
 from shiftroute.matheuristics.homecare.bounds import HomecareBounds
 from shiftroute.matheuristics.homecare.methods import ENGINE
 from shiftroute.matheuristics.homecare.parameters import AutoParameters, RepairParameters
@@ -17,6 +21,7 @@ from shiftroute.search.run import Run
 
 _ITERATIONS_A_PRICING = 100
 _SHARE_TO_WARM_UP, _SHARE_TO_PROVE_ALONE = 0.05, 0.3
+_SHARE_TO_SEEK = 0.4
 # The MIP is tried if the time left has a second for this many legs: enough to reach a bound.
 _LEGS_A_SECOND = 2800
 _LEGS_ALWAYS_TRIED = 2_000
@@ -31,11 +36,11 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Schedule]) -> 
         return
     heuristic, bounds = started
     if run.threads > 1:
-        search = partial(_search, heuristic, run.threads - 1, parameters.repairs)
+        search = partial(_search, heuristic, bounds, run.threads - 1, parameters.repairs)
         run.side_by_side([search, partial(_prove_then_search, heuristic, bounds)])
     else:
         _prove(heuristic, bounds, _SHARE_TO_PROVE_ALONE)
-        _search(heuristic, 1, parameters.repairs)
+        _search(heuristic, bounds, 1, parameters.repairs)
 
 
 def _prove_then_search(heuristic: HomecareHeuristic, bounds: HomecareBounds) -> None:
@@ -48,8 +53,20 @@ def _prove(heuristic: HomecareHeuristic, bounds: HomecareBounds, share: float) -
     heuristic.warm_up(_SHARE_TO_WARM_UP, threads=1)
     whole = heuristic.run.budget
     budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_PRICING)
+    is_small = legs_before_pruning(heuristic.arrays) <= _LEGS_ALWAYS_TRIED
+    if heuristic.arrays.side and not heuristic.best.feasible and not is_small:
+        repairs = partial(ENGINE.repairs, heuristic, bounds, RepairParameters())
+        search_until_feasible(
+            heuristic,
+            bounds.refute,
+            repairs,
+            whole.phase(_SHARE_TO_SEEK * share),
+            heuristic.run.rng.spawn(1)[0],
+        )
     if heuristic.best.feasible or not _mip_pays(heuristic, budget):
-        bounds.relaxation(budget)
+        bounds.relaxation(
+            budget.phase(bounds.share_for_rounds) if is_small and heuristic.arrays.side else budget
+        )
     if not budget.exhausted() and _mip_pays(heuristic, budget):
         with heuristic.run.despite_solver_errors():
             bounds.solve_full_model(budget.phase())
@@ -60,8 +77,13 @@ def _mip_pays(heuristic: HomecareHeuristic, budget: Budget) -> bool:
     return legs_before_pruning(heuristic.arrays) <= min(max(affordable, _LEGS_ALWAYS_TRIED), _MOST_LEGS)
 
 
-def _search(heuristic: HomecareHeuristic, threads: int, repairs: bool) -> None:
+def _search(heuristic: HomecareHeuristic, bounds: HomecareBounds, threads: int, repairs: bool) -> None:
     budget = heuristic.run.budget
+    if heuristic.left_to_a_solver:
+        prestart(threads)
+        operators = partial(ENGINE.repairs, heuristic, bounds, RepairParameters())
+        heuristic.on_threads(partial(search_with_repairs, heuristic, operators), budget.phase(), threads)
+        return
     if not repairs or heuristic.arrays.roles > _MOST_ROLES_RECOMBINED:
         heuristic.on_threads(heuristic.search, budget.phase(), threads)
         return

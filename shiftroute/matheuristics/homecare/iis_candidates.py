@@ -1,18 +1,27 @@
 """Where to look for a conflict in a day of visits: at one that does not fit, with those that crowd it out."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from typing import Any
 
 import numpy as np
 
 from shiftroute.matheuristics.conflicts import MOST_SEEDS, widening
+from shiftroute.models.homecare.whole import legs_before_pruning, whole_network
+from shiftroute.models.job import Formulation, deferred
+from shiftroute.problems.arrays import Ints
 from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.diagnosis import impossible_visits
 from shiftroute.problems.homecare.schedule import indexed_plan
+from shiftroute.problems.side.derivation import bare
+from shiftroute.problems.side.restriction import whole_block
+from shiftroute.problems.side.rows import SideRows
+from shiftroute.search.budget import Budget
 
 _SIZES = (6, 15, 40, 100, 250)
 # Visits squared, times workers: about the rows of a subproblem's model, if every window is wide.
 _MOST_PAIRINGS = 2_000_000
+_MOST_LEGS = 50_000
 
 
 def iis_candidates(instance: Instance, attempt: Plan | None) -> Iterator[Instance]:
@@ -28,6 +37,16 @@ def iis_candidates(instance: Instance, attempt: Plan | None) -> Iterator[Instanc
     ]
     for visits in widening([*map(crowd.around, seeds), _peak(arrays)], sizes):
         yield instance.model_copy(update={"visits": tuple(instance.visits[visit] for visit in visits)})
+
+
+def side_candidates(
+    instance: Instance, side: SideRows, broken: Ints
+) -> Iterator[tuple[SideRows, Callable[[], Formulation[Any]]]]:
+    """The whole day. Its model takes from the rows only the ranges of the starts that they name."""
+    arrays = InstanceArrays(instance, None, bare(side))
+    if legs_before_pruning(arrays) <= _MOST_LEGS:
+        network = whole_network(arrays, None, Budget(), whole_block(side).without_rows())
+        yield side, deferred("homecare.formulation:formulate", network)
 
 
 def _peak(arrays: InstanceArrays) -> list[int]:

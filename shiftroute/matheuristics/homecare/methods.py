@@ -25,6 +25,7 @@ ENGINE = Engine[Instance, HomecareHeuristic, HomecareBounds, RepairParameters](
     precompile=precompile_all_kernels,
     precompile_repairs=HomecareHeuristic.precompile,
     relaxation_share=0,
+    refute=HomecareBounds.refute,
 )
 
 
@@ -51,7 +52,7 @@ def exact(instance: Instance, parameters: ExactParameters, run: Run[Schedule]) -
     if parameters.formulation == "compact" or (both and legs <= MAX_LEGS and not heuristic.best.feasible):
         compact()
     elif run.threads == 1:
-        by_rounds(_SHARE_FOR_ROUNDS if racing else 1, both)
+        by_rounds(min(bounds.share_for_rounds, _SHARE_FOR_ROUNDS) if racing else 1, both)
     else:
         tasks: list[Callable[[], None]] = [partial(by_rounds, 1, both and not racing), *[compact] * racing]
         if idle := run.threads - len(tasks):

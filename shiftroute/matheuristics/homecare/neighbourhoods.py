@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.matheuristics.engine.side_rows import columns_to_free
 from shiftroute.models.homecare.network import HOME, legs_of
 from shiftroute.models.homecare.subproblem import Subproblem
 from shiftroute.problems.arrays import Floats
@@ -64,6 +65,33 @@ def worst_violation(schedule: Schedule, size: int, rng: Generator) -> Subproblem
             [r for r in around.tolist() if r not in worker_of or arrays.price[seed, worker_of[r]] < np.inf]
         )
     return _with_cuts(schedule, [seed, *arrays.mates(seed), *around[:size]], rng)
+
+
+def around_a_side_row(schedule: Schedule, size: int, rng: Generator) -> Subproblem:
+    """Some roles that a side row names, with room for each on the route of a worker that it names."""
+    arrays, side, ties = schedule.arrays, schedule.arrays.side, schedule.arrays.ties
+    assert side and ties and schedule.side
+    if not len(columns := columns_to_free(side, schedule.side, rng)):
+        return worst_violation(schedule, size, rng)
+    is_assignment = columns < side.assignments
+    workers = np.append(ties.worker, 0)[columns.clip(max=side.assignments)]
+    is_able = ~is_assignment | np.isfinite(arrays.price[ties.role[columns], workers])
+    chances = np.where(schedule.side.values[columns] > 0, len(columns) / size, 1.0) * is_able + 1e-9
+    chosen = np.argsort(-chances / rng.exponential(size=len(columns)))[: 1 + size // 2]
+    named = ties.role[columns[chosen]].tolist()
+    roles = [
+        *named,
+        *(mate for role in named for mate in arrays.mates(role)),
+        *_around(arrays, named[0], rng),
+    ]
+    subproblem = _with_cuts(schedule, list(dict.fromkeys(roles))[:size], rng)
+    cuts = set(subproblem.cuts)
+    for role, worker in zip(named, workers[chosen].tolist(), strict=True):
+        later = (
+            each for each in schedule.routes.get(worker, ()) if schedule.starts[each] >= arrays.earliest[role]
+        )
+        cuts.add((worker, next(later, HOME)))
+    return replace(subproblem, cuts=frozenset(cuts))
 
 
 NEIGHBOURHOODS: dict[str, Neighbourhood] = {

@@ -39,7 +39,9 @@ class RepairParameters(WithRepairs, StartParameters):
     repair_seconds: RepairSeconds = 0.4
     repair_nodes: RepairNodes = 300
     neighbourhoods: Neighbourhoods[
-        Literal["related-routes", "time-slice", "worst-violation", "set-partitioning"]
+        Literal[
+            "related-routes", "time-slice", "worst-violation", "side-rows", "set-partitioning", "retiming"
+        ]
     ] = None
 
 

@@ -27,7 +27,7 @@ def most_promising(schedule: Schedule, pool: list[Column], count: int, budget: B
         return pool[:count]
     costs = outcome.reduced_costs[: len(pool)]
     rank = np.minimum(costs.argsort(kind="stable").argsort(), np.arange(len(pool)))
-    kept = np.flatnonzero(costs <= schedule.cost - outcome.bound + 1e-6)
+    kept = np.flatnonzero(costs <= schedule.cost - schedule.arrays.least_extra_cost - outcome.bound + 1e-6)
     return [pool[at] for at in kept[np.argsort(rank[kept], kind="stable")[:count]].tolist()]
 
 

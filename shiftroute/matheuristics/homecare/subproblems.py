@@ -9,7 +9,12 @@ from numpy.random import Generator
 from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.heuristics.homecare.local_search import HomecareSearch
 from shiftroute.matheuristics.engine.repair import Recombination
-from shiftroute.matheuristics.homecare.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, around_visits
+from shiftroute.matheuristics.homecare.neighbourhoods import (
+    NEIGHBOURHOODS,
+    Neighbourhood,
+    around_a_side_row,
+    around_visits,
+)
 from shiftroute.matheuristics.homecare.pool_pricing import most_promising
 from shiftroute.models.homecare.network import SubproblemSolution
 from shiftroute.models.homecare.pooled import pool_network
@@ -18,7 +23,7 @@ from shiftroute.models.job import deferred
 from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.homecare import Plan
-from shiftroute.problems.homecare.schedule import Column, Schedule, indexed_plan
+from shiftroute.problems.homecare.schedule import Column, Routes, Schedule, indexed_plan
 from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.plugins import Axes
 from shiftroute.search.protocols import MipLimits, Repair, Subproblems
@@ -40,7 +45,8 @@ def adopt(
         worker: schedule.routes[worker] for worker in schedule.routes.keys() - set(replaced)
     } | answer.routes
     starts = dict(enumerate(schedule.starts.tolist())) | answer.starts
-    return local_search.best() if local_search.load(dict(sorted(routes.items())), starts) else None
+    values = schedule.side and answer.side and answer.side.laid_over(schedule.side.values)
+    return local_search.best() if local_search.load(dict(sorted(routes.items())), starts, values) else None
 
 
 class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
@@ -48,9 +54,10 @@ class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
         self._heuristic = heuristic
         self._arrays, self._pool, self._free_roles = heuristic.arrays, heuristic.pool, free_roles
         self._local_search, self._recombination = heuristic.empty_search(), Recombination(heuristic.pool)
+        self._retimed: Routes | None = None
 
     def neighbourhoods(self) -> dict[str, Neighbourhood]:
-        return NEIGHBOURHOODS
+        return NEIGHBOURHOODS | ({"side-rows": around_a_side_row} if self._arrays.side else {})
 
     def first_size(self, neighbourhood: str | None) -> AdaptiveSize:
         limits = (2, self._arrays.roles) if neighbourhood else (1, self._arrays.visits)
@@ -66,9 +73,9 @@ class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
         return np.unique(self._arrays.visit[sorted(freed.free)])[:, None]
 
     def solution_of(self, plan: Plan) -> Schedule | None:
-        return (
-            self._local_search.best() if self._local_search.load(*indexed_plan(self._arrays, plan)) else None
-        )
+        side = self._heuristic.best.side
+        fits = self._local_search.load(*indexed_plan(self._arrays, plan), side and side.values)
+        return self._local_search.best() if fits else None
 
     def solve(
         self, solution: Schedule, freed: Subproblem, limits: MipLimits, rng: Generator
@@ -83,14 +90,26 @@ class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
         return repaired, used
 
     def other_operators(self, limits: MipLimits) -> list[Operator[Schedule]]:
-        return [self._recombination.operator(partial(recombine, self._heuristic, self._local_search, limits))]
+        operators = [
+            self._recombination.operator(partial(recombine, self._heuristic, self._local_search, limits))
+        ]
+        return operators + [Operator("retiming", partial(self._retime, limits))] * bool(
+            self._heuristic.left_to_a_solver
+        )
+
+    def _retime(self, limits: MipLimits, schedule: Schedule, _: Generator) -> Schedule | None:
+        """The best starts and free columns for the routes as they are."""
+        if schedule.routes == self._retimed or not schedule.serves_required:
+            return None
+        self._retimed = schedule.routes
+        return _partition(self._local_search, limits, schedule, [])
 
 
 def recombine(
     heuristic: HomecareHeuristic, local_search: HomecareSearch, limits: MipLimits, schedule: Schedule
 ) -> Schedule | None:
     """The best plan that can be put together from the pool's routes and the schedule's own."""
-    if not schedule.feasible:
+    if not schedule.serves_required:
         return None
     count = (
         _COUNTED_COLUMNS
@@ -98,7 +117,13 @@ def recombine(
         else min(round(_COLUMNS_A_SECOND * limits.seconds), _MOST_COLUMNS)
     )
     promising = most_promising(schedule, _pooled_columns(heuristic), count, limits.budget)
-    network, columns = pool_network(schedule, promising)
+    return _partition(local_search, limits, schedule, promising)
+
+
+def _partition(
+    local_search: HomecareSearch, limits: MipLimits, schedule: Schedule, pool: list[Column]
+) -> Schedule | None:
+    network, columns = pool_network(schedule, pool)
     start = solution_of(schedule, schedule.routes)
     build = deferred("homecare.partitioning:formulate_partitioning", network, columns, start)
     return adopt(local_search, schedule, schedule.routes, solve_repair(build, limits)[0])

@@ -5,6 +5,10 @@ from functools import partial
 from numpy.random import Generator
 
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
+from shiftroute.matheuristics.engine.side_rows import (
+    search_until_feasible,
+    search_with_repairs,
+)
 from shiftroute.matheuristics.roster.bounds import RosterBounds
 from shiftroute.matheuristics.roster.methods import ENGINE
 from shiftroute.matheuristics.roster.parameters import AutoParameters, RepairParameters
@@ -14,6 +18,7 @@ from shiftroute.problems.roster import Instance
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
+from shiftroute.search.operators import Operator
 from shiftroute.search.run import Run
 
 # The whole MIP is tried if the time limit has a second for this many variables.
@@ -30,18 +35,22 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Roster]) -> No
         return
     (heuristic, bounds), budget, (own_rng, *other_rngs) = started, run.budget, run.rng.spawn(run.threads)
     dives_help = parameters.repairs and not heuristic.arrays.weights.headcount
-    if run.threads == 1 and _is_short(heuristic, budget):
+    search = heuristic.search
+    if heuristic.left_to_a_solver:
+        search = partial(search_with_repairs, heuristic, partial(_mip_repairs, heuristic, bounds))
+    elif run.threads == 1 and _is_short(heuristic, budget):
         # Each second is then worth most to the compiled search, whose multipliers soon give a bound.
         heuristic.search(budget.phase(_SHARE_TO_SEARCH_IF_SHORT), own_rng)
+        _seek_a_plan(heuristic, bounds, budget.phase(), own_rng)
         bounds.relaxation(budget.phase())
         return
     searching = budget.phase(1 - _SHARE_TO_REPAIR if dives_help else 1)
 
     def prove_then_search() -> None:
         _prove(heuristic, bounds, searching, own_rng)
-        heuristic.search(searching.phase(), own_rng)
+        search(searching.phase(), own_rng)
 
-    others = [partial(heuristic.search, searching.phase(), rng) for rng in other_rngs]
+    others = [partial(search, searching.phase(), rng) for rng in other_rngs]
     run.side_by_side([prove_then_search, *others])
     if dives_help:
         repairs = budget.phase(iterations=(budget.iterations or 0) // _ITERATIONS_A_REPAIR)
@@ -53,11 +62,27 @@ def _prove(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng
     mip_pays = _mip_pays(heuristic, budget)
     prestart(int(mip_pays))
     heuristic.warm_up(rng)
+    if not mip_pays:
+        _seek_a_plan(heuristic, bounds, budget.phase(0.85), rng)
     bounds.tighten(budget.phase(share))
     if mip_pays:
         nodes = 1 + (budget.iterations or 0) // _ITERATIONS_A_NODE
         with heuristic.run.despite_solver_errors():
             bounds.solve_full_model(budget.phase(share, iterations=nodes))
+
+
+def _seek_a_plan(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng: Generator) -> None:
+    """If the compiled search has not yet kept the side rows."""
+    if not heuristic.best.feasible:
+        search_until_feasible(
+            heuristic, bounds.refute, partial(_mip_repairs, heuristic, bounds), budget.phase(), rng
+        )
+
+
+def _mip_repairs(
+    heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng: Generator
+) -> list[Operator[Roster]]:
+    return ENGINE.repairs(heuristic, bounds, RepairParameters(repair="mip"), budget, rng)
 
 
 def _is_short(heuristic: RosterHeuristic, budget: Budget) -> bool:
@@ -74,4 +99,6 @@ def _mip_pays(heuristic: RosterHeuristic, budget: Budget) -> bool:
 def _repair(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng: Generator) -> None:
     if not budget.exhausted():
         dives = RepairParameters(repair="dive", free_cells=300)
+        if heuristic.left_to_a_solver or not heuristic.best.feasible:
+            dives = RepairParameters()
         lns(ENGINE.repairs(heuristic, bounds, dives, budget, rng), heuristic.run.incumbent, budget, rng)

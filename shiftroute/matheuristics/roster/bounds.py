@@ -1,21 +1,29 @@
 """Roster bounds: the Lagrangian of the lines, column generation, and the compact MIP."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from shiftroute.errors import ModelTooLarge
+from shiftroute.errors import ModelTooLarge, quote, some
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
+from shiftroute.matheuristics.engine.side_rows import completion, refute_without_routes
+from shiftroute.matheuristics.roster.iis_candidates import parts_around
 from shiftroute.matheuristics.roster.relaxation import Relaxation, rounded_up
 from shiftroute.matheuristics.roster.sliced import whole_model
 from shiftroute.models.job import Job, deferred
 from shiftroute.models.roster.subproblem import (
     MAX_VARIABLES,
+    Subproblem,
     SubproblemSolution,
-    subproblem_of,
+    lines_alone,
     variables_of,
     whole,
 )
 from shiftroute.models.solver_process.client import solve_mip
+from shiftroute.problems.roster.decisions import basic_rules
+from shiftroute.problems.side.restriction import whole_block
+from shiftroute.problems.side.rows import SideRows
 from shiftroute.search.budget import Budget
 
 # Counting minutes and weekends exactly takes time in proportion to the cube of the days.
@@ -32,12 +40,53 @@ class RosterBounds:
     def __init__(self, heuristic: RosterHeuristic) -> None:
         self._heuristic, self._run, self._arrays = heuristic, heuristic.run, heuristic.arrays
         self.whole_model = whole_model(heuristic.arrays, heuristic.run.threads)
+        self._tried: set[tuple[int, ...]] = set()
+        """The groups of employees who are known to have lines that keep the side rows."""
 
     def quick(self) -> bool:
         if not self._complete_lines():
             return False
         self.lagrangian = Relaxation(self._heuristic)
+        self._choose_free_columns()
         return True
+
+    def _choose_free_columns(self) -> None:
+        side, run, roster = self._arrays.side, self._run, self._heuristic.best
+        if side and roster.side and side.free.any():
+            best = completion(
+                side, roster.side.values, np.zeros(0, dtype=bool), run.solver, run.budget.phase(0.3)
+            )
+            run.incumbent.offer(
+                self._heuristic.builder.load(roster.shifts, roster.skills, best.values), "mip"
+            )
+
+    def refute(self, budget: Budget) -> None:
+        """Proves that no roster keeps the side rows, if a model of some of the hard rules shows it."""
+        side, best, run = self._arrays.side, self._heuristic.best, self._run
+        if side is None or best.side is None:
+            return
+        if not self._tried:
+            self._tried.add(())
+            refute_without_routes(side, basic_rules(self._arrays, side.decisions), run, budget.phase(0.3))
+        for rows, lines in parts_around(self._arrays, side, best.side.broken):
+            if (
+                people := tuple(each.number for each in lines.people)
+            ) not in self._tried and not budget.out_of_time():
+                with run.despite_solver_errors():
+                    self._tried |= {people} if self._find_lines(rows, lines, budget) else set()
+
+    def _find_lines(self, rows: SideRows, lines: Subproblem, budget: Budget) -> bool:
+        run, best, nodes = self._run, self._heuristic.best, _NODES_FOR_A_LINE if budget.counted else None
+        build = deferred("roster.formulation:formulate_line", replace(lines, side=whole_block(rows)))
+        outcome = solve_mip(
+            Job[SubproblemSolution](build, run.solver, nodes, all_integer=rows.is_integral), budget
+        )
+        if outcome.status == "infeasible":
+            names = some([quote(each.terms.id) for each in lines.people])
+            run.incumbent.prove_infeasible(f"no lines keep both the constraints and the rules of {names}")
+        elif outcome.answer:
+            run.incumbent.offer(self._heuristic.local_search().load(*outcome.answer.laid_over(best)), "mip")
+        return outcome.answer is not None
 
     def relaxation(self, budget: Budget) -> None:
         self._start_from_search(budget)
@@ -55,7 +104,11 @@ class RosterBounds:
             if not lagrangian.solve_master(budget.phase(0.7)):
                 lagrangian.ascend(budget.phase(0.4), exactly=True)
             closed = (self._run.incumbent.bound or 0) > (1 - _SMALL_GAP) * self._heuristic.best.cost
-            if closed or budget.out_of_time() or not lagrangian.count_more_caps():
+            if (
+                closed
+                or budget.out_of_time()
+                or not (lagrangian.count_more_caps() | lagrangian.misses_side_rows())
+            ):
                 return
 
     def _start_from_search(self, budget: Budget) -> None:
@@ -68,16 +121,18 @@ class RosterBounds:
         if budget.out_of_time():
             return
         best, local_search = self._heuristic.best, self._heuristic.local_search()
-        solve_whole_mip(
+        outcome = solve_whole_mip(
             deferred("roster.formulation:formulate", whole(best)),
             self._run,
             budget,
             "mip",
             adopt=lambda answer: local_search.load(*answer.laid_over(best)),
             prove=lambda bound, source: self._run.incumbent.prove(rounded_up(self._arrays, bound), source),
-            purpose="prove" if warmed_up else "solve",
-            all_integer=True,
+            purpose="prove" if warmed_up and best.feasible else "solve",
+            all_integer=self._arrays.has_integral_side,
         )
+        if outcome.status == "infeasible":
+            self._run.incumbent.prove_infeasible("no roster keeps the constraints and the hard rules")
 
     def _complete_lines(self) -> bool:
         """The MIP finds, or rules out, each line that construction could not."""
@@ -85,7 +140,7 @@ class RosterBounds:
         for employee in roster.in_breach:
             free = np.zeros(roster.shifts.shape, dtype=bool)
             free[employee] = True
-            build = deferred("roster.formulation:formulate_line", subproblem_of(roster, free))
+            build = deferred("roster.formulation:formulate_line", lines_alone(roster, free))
             nodes = _NODES_FOR_A_LINE if run.budget.counted else None
             outcome = solve_mip(
                 Job[SubproblemSolution](build, run.solver, nodes, all_integer=True), run.budget

@@ -17,14 +17,17 @@ class HeadcountPricing:
         self._cells, self._first_head = np.count_nonzero(lines.cells), len(lines.rows.least)
         self.blocks = lines.blocks + self._weekdays.count
         added = np.zeros(self._days + self._weekdays.count)
-        least, most = (np.r_[np.zeros(self._cells), each[self._cells :], added] for each in lines.rows[:2])
-        self.rows = Rows(least, most, *(np.r_[each, added + hard_cost(arrays)] for each in lines.rows[2:]))
+        least, most = (
+            np.r_[np.zeros(self._cells), each[self._cells :]] for each in (lines.rows.least, lines.rows.most)
+        )
+        heads = Rows(added, added, added + hard_cost(arrays), added + hard_cost(arrays))
+        self.rows = lines.rows._replace(least=least, most=most).joined(heads)
 
     def price(self, duals: Floats) -> Priced | None:
-        worth, multipliers = self._lines.prices_from(duals)
+        worth = (prices := self._lines.prices_from(duals)).worth
         head_duals, mean_duals = np.split(duals[self._first_head :], [self._days])
         worth[:, 1:] += head_duals[:, None, None]
-        if (lines := self._lines.price_lines(worth, multipliers)) is None:
+        if (lines := self._lines.price_lines(prices)) is None:
             return None
         intake = self._weekdays.cheapest(worth[:, 1:].reshape(self._days, -1), mean_duals)
         buyers = self._buyers(intake, lines.columns)

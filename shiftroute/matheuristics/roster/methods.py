@@ -34,6 +34,7 @@ ENGINE = Engine[Instance, RosterHeuristic, RosterBounds, RepairParameters](
     relaxes_with_repairs=True,
     needs_solver=lambda parameters: parameters.repair != "dive",
     draws=1,
+    refute=RosterBounds.refute,
 )
 
 

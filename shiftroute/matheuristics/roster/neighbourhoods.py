@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.matheuristics.engine.side_rows import columns_to_free
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.roster.roster import Roster
 
@@ -50,6 +51,19 @@ def against_the_lp(roster: Roster, disagreement: Floats, size: int, rng: Generat
     free = np.zeros(roster.shifts.shape, dtype=bool)
     free[:, days] = scores >= np.sort(scores, axis=None)[-min(size, scores.size)]
     return free
+
+
+def around_a_side_row(roster: Roster, disagreement: Floats, size: int, rng: Generator) -> Flags:
+    """Days around one of the row's cells, for some whom it names and for as many others."""
+    arrays = roster.arrays
+    assert arrays.side and roster.side
+    if not len(columns := columns_to_free(arrays.side, roster.side, rng)):
+        return window_of_days(roster, disagreement, size, rng)
+    employees, days = np.divmod(arrays.side.decisions[columns] // arrays.choices, arrays.days)
+    window = _window(roster, max(_SHORTEST_WINDOW, round(2 * size**0.5)), rng, int(rng.choice(days)))
+    chances, named = disagreement[:, window].mean(axis=1) + 0.1, np.unique(employees[np.isin(days, window)])
+    chances[named[_draw(np.ones(len(named)), size / len(window) / 2, rng)]] = 1e9
+    return _block(roster, _draw(chances, size / len(window), rng), window)
 
 
 NEIGHBOURHOODS: dict[str, Neighbourhood] = {

@@ -42,12 +42,14 @@ class RepairParameters(WithRepairs, StartParameters):
             "mip-days",
             "mip-uncovered",
             "mip-disagreement",
+            "mip-side-rows",
             "kernel-days",
             "kernel-uncovered",
             "dive-staff",
             "dive-days",
             "dive-uncovered",
             "dive-disagreement",
+            "dive-side-rows",
         ]
     ] = None
 

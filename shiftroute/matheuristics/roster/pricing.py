@@ -4,6 +4,7 @@ The rows are the cover of each cell, and each limit on a tally that the path sea
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from shiftroute.heuristics.roster.pricing.lines import Found, PricingRequest, Sc
 from shiftroute.heuristics.roster.pricing.pricer import Pricer
 from shiftroute.heuristics.roster.pricing.tally_ranges import tally_ranges
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
+from shiftroute.models.column_generation.side_rows import SideMaster
 from shiftroute.models.roster.subproblem import SubproblemSolution
 from shiftroute.problems.arrays import Flags, Floats, Ints, totals
 from shiftroute.problems.roster.arrays import InstanceArrays
@@ -21,10 +23,17 @@ from shiftroute.search.budget import Budget
 _NO_ROW = -1
 
 
+class Prices(NamedTuple):
+    worth: Floats
+    multipliers: Floats
+    side: Floats
+    """By side row."""
+
+
 def hard_cost(arrays: InstanceArrays) -> float:
     """What missing a hard row by one costs in a master: far more than any one shift can gain."""
     costs = (arrays.under + arrays.over).max(), arrays.unit, *arrays.weights.model_dump().values()
-    return 20 * float(max(*costs, arrays.change_cost))
+    return 20 * float(max(*costs, arrays.change_cost, *arrays.side.costs_of_a_step if arrays.side else ()))
 
 
 class LinePricing:
@@ -39,8 +48,13 @@ class LinePricing:
         budget: Budget,
         *,
         every_cell: bool = False,
+        side: SideMaster | None = None,
     ) -> None:
-        self._pricer, self._roster, self._budget = pricer, roster, budget
+        self._pricer, self._roster, self._budget = (
+            pricer.with_own_prices() if side else pricer,
+            roster,
+            budget,
+        )
         self.employees = np.flatnonzero(free.any(axis=1))
         self.blocks, free_days = len(self.employees), np.flatnonzero(free.any(axis=0))
         self.scope = Scope(int(free_days[0]), int(free_days[-1]) + 1, *reach)
@@ -50,7 +64,8 @@ class LinePricing:
         self.closed = others & ~free[self.employees][:, self._days, None]
         """By block, day of the scope and shift."""
         cover, tallies = self._cover_rows(every_cell), self._tally_rows(hard_cost(roster.arrays))
-        self.rows = Rows(*map(np.concatenate, zip(cover, tallies, strict=True)))
+        self._side, self.first_side_row = side, len(cover.least) + len(tallies.least)
+        self.rows = cover.joined(tallies, *[side.rows] if side else [])
 
     def _cover_rows(self, every_cell: bool) -> Rows:
         """A cell where nobody more is wanted needs no row: each person there just pays for over-cover."""
@@ -85,13 +100,12 @@ class LinePricing:
         columns = (least / self._step, most / self._step, penalty * has_least, penalty * has_most)
         return Rows(*(each[self.tallies] for each in columns))
 
-    def duals_from(self, worth: Floats, multipliers: Floats) -> Floats:
-        """The search's multipliers, as duals."""
-        return self.rows.admissible(
-            np.r_[worth[self.cells], -(multipliers[self.employees] * self._step)[self.tallies]]
-        )
+    def duals_from(self, prices: Prices) -> Floats:
+        of_tallies = -(prices.multipliers[self.employees] * self._step)[self.tallies]
+        of_side = prices.side[self._side.numbers] if self._side else np.zeros(0)
+        return self.rows.admissible(np.r_[prices.worth[self.cells], of_tallies, of_side])
 
-    def prices_from(self, duals: Floats) -> tuple[Floats, Floats]:
+    def prices_from(self, duals: Floats) -> Prices:
         worth, multipliers, cells = (
             -self._cell_cost,
             np.zeros(self.tallies.shape),
@@ -99,21 +113,40 @@ class LinePricing:
         )
         worth[self.cells] = duals[:cells]
         multipliers[self.tallies] = -duals[cells : cells + np.count_nonzero(self.tallies)]
-        return worth, multipliers / self._step
+        side = np.zeros(len(self._roster.arrays.side.defines) if self._roster.arrays.side else 0)
+        if self._side:
+            side[self._side.numbers] = duals[self.first_side_row : len(self.rows.least)]
+        return Prices(worth, multipliers / self._step, side)
 
     def price(self, duals: Floats) -> Priced | None:
-        return self.price_lines(*self.prices_from(duals))
+        return self.price_lines(self.prices_from(duals))
 
-    def price_lines(self, worth: Floats, multipliers: Floats) -> Priced | None:
-        wanted = PricingRequest(self.employees, self._guides, self.closed, multipliers)
-        if (found := self._pricer.cheapest(wanted, worth, self.scope, self._budget)) is None:
+    def price_lines(self, prices: Prices) -> Priced | None:
+        wanted = PricingRequest(self.employees, self._guides, self.closed, prices.multipliers)
+        self._charge(prices.side)
+        if (found := self._pricer.cheapest(wanted, prices.worth, self.scope, self._budget)) is None:
             return None
         return Priced(self._columns(found).take(found.lower_bound < math.inf), float(found.lower_bound.sum()))
+
+    def _charge(self, side_duals: Floats | None) -> None:
+        if side := self._side:
+            self._charged = side.cost if side_duals is None else side.prices(side_duals[side.numbers])
+            own = self._roster.arrays.price.ravel()[side.decisions]
+            self._pricer.data.price.ravel()[side.decisions] = own + self._charged
+
+    def value_of(self, present: Columns) -> float:
+        """The master's objective for the roster's own lines."""
+        activity, cost = present.activity(len(self.rows.least)), 0.0
+        if self._side:
+            cost, own = self._side.at_start()
+            activity[self.first_side_row :] += own
+        return float(present.cost.sum() + self.rows.penalty(activity) + cost)
 
     def present_lines(self) -> Columns:
         """The roster's own lines, with each employee's first skill outside the scope, as pricing has it."""
         closed = np.arange(self.closed.shape[2]) != self._guides[:, self._days, None]
         wanted = PricingRequest(self.employees, self._guides, closed, np.zeros(self.tallies.shape))
+        self._charge(None)
         found = self._pricer.cheapest(
             wanted, np.zeros(self.cells.shape), self.scope._replace(reach=0), Budget()
         )
@@ -131,8 +164,17 @@ class LinePricing:
         amounts = np.hstack([np.ones(shifts.shape), (found.tallies / self._step)[:, self._in_use]])
         cost = found.cost + self._cell_cost[self._days, shifts, skills].sum(axis=1)
         used = rows != _NO_ROW
-        return Columns(
+        columns = Columns(
             np.arange(self.blocks), cost, rows * used, amounts * used, np.stack([shifts, skills], 1)
+        )
+        if (side := self._side) is None:
+            return columns
+        arrays = self._roster.arrays
+        taken = side.positions(
+            np.ravel_multi_index((self.employees[:, None], self._days, shifts), arrays.price.shape)
+        )
+        return side.extended(
+            columns._replace(cost=cost - side.surcharges(taken, self._charged)), taken, self.first_side_row
         )
 
     def answer(self, columns: Columns) -> SubproblemSolution:
@@ -148,7 +190,7 @@ class LinePricing:
         rows, amounts = columns.rows[used, own], columns.amounts[used, own]
         by_row = totals(rows, (amounts > self.rows.most[rows]) * weights[used, None], len(self.rows.most))
         overruns = np.zeros(self.tallies.shape)
-        overruns[self.tallies] = by_row[np.count_nonzero(self.cells) :]
+        overruns[self.tallies] = by_row[np.count_nonzero(self.cells) : self.first_side_row]
         return overruns
 
     def shares(self, columns: Columns, weights: Floats) -> Floats:

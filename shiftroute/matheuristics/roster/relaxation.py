@@ -3,21 +3,22 @@
 import math
 from collections import deque
 from functools import partial
-from typing import NamedTuple
 
 import numpy as np
 
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.heuristics.roster.pricing.corridor import UNLIMITED
 from shiftroute.matheuristics.roster.headcount_pricing import HeadcountPricing
-from shiftroute.matheuristics.roster.pricing import LinePricing
+from shiftroute.matheuristics.roster.pricing import LinePricing, Prices, hard_cost
 from shiftroute.models.column_generation.ascent import ascend
 from shiftroute.models.column_generation.decomposition import Columns, Duals, Pricing
 from shiftroute.models.column_generation.generation import generate_columns
 from shiftroute.models.column_generation.master import Master
-from shiftroute.problems.arrays import Floats
+from shiftroute.models.column_generation.side_rows import SideMaster, most_binding
+from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Roster
+from shiftroute.problems.side.restriction import whole_block
 from shiftroute.search.budget import Budget
 
 _LEAST_STEPS, _MOST_STEPS = 100, 1000
@@ -25,16 +26,12 @@ _LEAST_STEPS, _MOST_STEPS = 100, 1000
 _COLD, _WARM, _SEARCHED = 0.5, 0.15, 0.02
 # In grains: the first step before a master, every ascent's last step, and the master's first box.
 _NEARBY, _LAST_STEP, _BOX = 0.2, 0.02, 0.3
+_SIDE_STEP = 0.3
 _STEPS_NEARBY, _STEPS_KEPT = 30, 8
 _CLOSE = 1e-7
-_MOST_MASTER_ROWS = 700
+_MOST_MASTER_ROWS, _MOST_SIDE_ROWS = 700, 400
 _MEMORY = 0.97
 _SELDOM = 0.01
-
-
-class Prices(NamedTuple):
-    worth: Floats
-    multipliers: Floats
 
 
 def rounded_up(arrays: InstanceArrays, bound: float) -> float:
@@ -51,11 +48,19 @@ class Relaxation:
         self._pricer, self._head_duals = heuristic.pricer().for_proofs(), np.zeros(0)
         self._counted: list[list[int]] = [[] for _ in range(self._arrays.staff)]
         self._overruns = np.zeros(self._pricer.data.limits.shape)
-        self.prices = Prices(np.zeros(self._arrays.demand.shape), np.zeros(self._pricer.data.limits.shape))
+        side = self._arrays.side
+        self._block = side and whole_block(side)
+        self.prices = Prices(
+            np.zeros(self._arrays.demand.shape),
+            np.zeros(self._pricer.data.limits.shape),
+            np.zeros(len(side.defines) if side else 0),
+        )
         self.shares = np.zeros(self._arrays.price.shape, dtype=np.float32)
         """By employee, day and shift: the weight that the LP puts on that choice."""
         self.bound = -math.inf
-        self._incumbent.prove(0.0, "no cost is negative")
+        self._kept: Flags | None = None
+        least = side.least_cost if side else 0.0
+        self._incumbent.prove(least, "the least extra cost" if least else "no cost is negative")
 
     def disagreement(self, roster: Roster) -> Floats:
         return 1 - np.take_along_axis(self.shares, roster.shifts[:, :, None], axis=2)[:, :, 0].astype(float)
@@ -75,14 +80,24 @@ class Relaxation:
         steps = min(max(_LEAST_STEPS, 2 * arrays.staff * arrays.days), _MOST_STEPS)
         steps = int(min(steps, (budget.iterations or 0) if budget.counted else budget.most))
         lengths = first * arrays.unit, _LAST_STEP * arrays.grain
-        self._keep(lines, ascend(pricing, start, steps, lengths, budget, partial(self._note_step, lines)))
+        on_step, scale = partial(self._note_step, lines), self._step_scale(lines, len(start))
+        self._keep(lines, ascend(pricing, start, steps, lengths, budget, on_step, scale=scale))
+
+    def _step_scale(self, lines: LinePricing, count: int) -> Floats:
+        """Most side rows are slack, and long steps on thousands of them would only add noise."""
+        scale = np.ones(count)
+        scale[lines.first_side_row : len(lines.rows.least)] = _SIDE_STEP
+        return scale
 
     def solve_master(self, budget: Budget) -> bool:
         """With minutes and weekends kept. False if the LP is too large to solve again and again."""
         if budget.out_of_time():
             return True
-        (lines, pricing, start), grain = self._pricing(UNLIMITED, budget), self._arrays.grain
-        if len(start) > _MOST_MASTER_ROWS:
+        (lines, pricing, start), grain = (
+            self._pricing(UNLIMITED, budget, self._side_rows_to_keep()),
+            self._arrays.grain,
+        )
+        if len(start) - len(lines.rows.least) + lines.first_side_row > _MOST_MASTER_ROWS:
             return False
         # A few short steps around the best prices give the master columns on every side of them.
         recent, lengths = deque[Columns](maxlen=_STEPS_KEPT), (_NEARBY * grain, _LAST_STEP * grain)
@@ -106,6 +121,19 @@ class Relaxation:
             self._overruns = lines.overruns(master.columns, optimum.weights)
         return True
 
+    def _side_rows_to_keep(self) -> Flags | None:
+        if (side := self._arrays.side) is None:
+            return None
+        self._kept = most_binding(
+            side, self.prices.side, self.shares.ravel()[side.decisions].astype(float), _MOST_SIDE_ROWS
+        )
+        return self._kept
+
+    def misses_side_rows(self) -> bool:
+        """Whether the next master would have some that the last one lacked."""
+        former, wanted = self._kept, self._side_rows_to_keep()
+        return former is not None and wanted is not None and bool((wanted & ~former).any())
+
     def count_more_caps(self) -> bool:
         """Adds to each employee's path search the cap that the LP's lines pass most. False if none."""
         setting = self._pricer.data.setting
@@ -119,18 +147,25 @@ class Relaxation:
             self._pricer = self._pricer.for_proofs(self._counted)
         return bool(urgency.any())
 
-    def _pricing(self, reach: int, budget: Budget) -> tuple[LinePricing, Pricing, Floats]:
+    def _pricing(
+        self, reach: int, budget: Budget, side_rows: Flags | None = None
+    ) -> tuple[LinePricing, Pricing, Floats]:
         """The lines' pricing, the whole problem's, and the best duals so far in its terms."""
         roster, has_heads = self._heuristic.best, self._arrays.weights.headcount > 0
         free = np.ones(roster.shifts.shape, dtype=bool)
-        lines = LinePricing(self._pricer, roster, free, (reach, reach), budget, every_cell=has_heads)
+        side = self._block and SideMaster(
+            self._block, self._arrays.price.size, hard_cost(self._arrays), side_rows
+        )
+        lines = LinePricing(
+            self._pricer, roster, free, (reach, reach), budget, every_cell=has_heads, side=side
+        )
         pricing = HeadcountPricing(lines, self._arrays) if has_heads else lines
-        start = np.r_[lines.duals_from(*self.prices), self._head_duals]
+        start = np.r_[lines.duals_from(self.prices), self._head_duals]
         return lines, pricing, np.pad(start, (0, len(pricing.rows.least) - len(start)))
 
     def _keep(self, lines: LinePricing, duals: Duals) -> None:
         if duals.bound > self.bound:
-            self.bound, self.prices = duals.bound, Prices(*lines.prices_from(duals.values))
+            self.bound, self.prices = duals.bound, lines.prices_from(duals.values)
             self._head_duals = duals.values[len(lines.rows.least) :]
 
     def _note_step(self, lines: LinePricing, duals: Duals, columns: Columns) -> None:

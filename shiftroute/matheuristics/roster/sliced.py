@@ -20,15 +20,19 @@ def repair_choices(
     shared: WholeModel, roster: Roster, is_open: Flags, limits: MipLimits
 ) -> tuple[SubproblemSolution | None, float | None]:
     """`is_open` is by employee, day and shift. A cell without any open choice stays as it is."""
-    model = shared.get(lambda: deferred("roster.formulation:formulate", whole(roster)), limits.budget)
+    side, all_integer, model = roster.arrays.side, roster.arrays.has_integral_side, None
+    if roster.feasible and not (side and side.free.any()):  # the whole model has no elastic rows
+        model = shared.get(lambda: deferred("roster.formulation:formulate", whole(roster)), limits.budget)
     if model is None or not len(model.columns["assign"]):
         subproblem = subproblem_of(roster, np.logical_or.reduce(is_open, axis=2), is_open)
-        return solve_repair(deferred("roster.formulation:formulate", subproblem), limits, all_integer=True)
+        return solve_repair(
+            deferred("roster.formulation:formulate", subproblem), limits, all_integer=all_integer
+        )
     x, fixed = _values_of(model, roster), np.zeros(len(model.program.cost), dtype=bool)
     fixed[model.columns["assign"]] = ~is_open[*model.indices["assign"][:3]]
     fixed[model.columns["works"]] = ~is_open[*model.indices["works"], 0]
     rest = model.program.fixing(fixed, x)
-    found, used = shared.solve(rest.lower, rest.upper, x, limits, all_integer=True)
+    found, used = shared.solve(rest.lower, rest.upper, x, limits, all_integer=all_integer)
     return None if found is None else _lines_of(model, found, roster), used
 
 

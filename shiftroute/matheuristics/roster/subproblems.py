@@ -8,16 +8,19 @@ from numpy.random import Generator
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.engine.whole_model import WholeModel
 from shiftroute.matheuristics.roster.branching import LineBranching
-from shiftroute.matheuristics.roster.neighbourhoods import NEIGHBOURHOODS, Neighbourhood
+from shiftroute.matheuristics.roster.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, around_a_side_row
 from shiftroute.matheuristics.roster.parameters import RepairParameters
+from shiftroute.matheuristics.roster.pricing import hard_cost
 from shiftroute.matheuristics.roster.relaxation import Relaxation
 from shiftroute.matheuristics.roster.sliced import repair_choices
 from shiftroute.models.column_generation.diving import dive
 from shiftroute.models.column_generation.master import Master
+from shiftroute.models.column_generation.side_rows import SideMaster
 from shiftroute.models.roster.subproblem import SubproblemSolution
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.roster import Plan
 from shiftroute.problems.roster.roster import Roster, grids_of
+from shiftroute.problems.side.restriction import block_around
 from shiftroute.search import protocols
 from shiftroute.search.operators import AdaptiveSize
 from shiftroute.search.plugins import Axes
@@ -48,10 +51,11 @@ class RosterSubproblems(Subproblems[Roster, Freed]):
 
     def neighbourhoods(self) -> dict[str, protocols.Neighbourhood[Roster, Freed]]:
         repair, has_heads = self._parameters.repair, self._arrays.weights.headcount
-        by_mip = [("mip", name) for name in NEIGHBOURHOODS] + [("kernel", "days"), ("kernel", "uncovered")]
-        by_dive = [("dive", name) for name in NEIGHBOURHOODS]
+        kinds = NEIGHBOURHOODS | ({"side-rows": around_a_side_row} if self._arrays.side else {})
+        by_mip = [("mip", name) for name in kinds] + [("kernel", "days"), ("kernel", "uncovered")]
+        by_dive = [("dive", name) for name in kinds]
         ways = {"mip": by_mip, "dive": by_dive, "both": by_mip if has_heads else by_dive + by_mip}[repair]
-        return {f"{how}-{name}": partial(self._cells, how, NEIGHBOURHOODS[name]) for how, name in ways}
+        return {f"{how}-{name}": partial(self._cells, how, kinds[name]) for how, name in ways}
 
     def first_size(self, neighbourhood: str | None) -> AdaptiveSize:
         return AdaptiveSize(
@@ -80,7 +84,8 @@ class RosterSubproblems(Subproblems[Roster, Freed]):
         return np.argwhere(freed[1])
 
     def solution_of(self, plan: Plan) -> Roster:
-        return self._local_search.load(*grids_of(self._arrays, plan))
+        side = self._heuristic.best.side
+        return self._local_search.load(*grids_of(self._arrays, plan), side and side.values)
 
     def _cells(
         self, how: str, choose: Neighbourhood, roster: Roster, size: int, rng: Generator
@@ -98,7 +103,7 @@ class RosterSubproblems(Subproblems[Roster, Freed]):
                 self._whole_model, solution, cells[:, :, None] & self._choices(how, solution), limits
             )
         repaired = answer and self._local_search.load(*answer.laid_over(solution))
-        if repaired is None or not repaired.feasible:
+        if repaired is None or repaired.in_breach or (solution.feasible and not repaired.feasible):
             return None, used
         return repaired if self._heuristic.best is leader else self._merged(solution, repaired), used
 
@@ -129,16 +134,28 @@ class RosterSubproblems(Subproblems[Roster, Freed]):
         arrays, budget = roster.arrays, limits.budget.phase(at_most=limits.seconds, iterations=limits.nodes)
         # Past its limit a dive is too large, but worth finishing.
         allowed = limits.budget.phase(at_most=3 * limits.seconds, iterations=0)
-        lines = LineBranching(self._pricer, roster, free, _CORRIDOR, allowed)
+        lines = LineBranching(self._pricer, roster, free, _CORRIDOR, allowed, side=_side_master(roster, free))
         present = lines.present_lines()
-        value = present.cost.sum() + lines.rows.penalty(present.activity(len(lines.rows.least)))
         columns = dive(
             Master(lines.rows, lines.blocks, present),
             lines,
-            lines.duals_from(*self._relaxation.prices),
+            lines.duals_from(self._relaxation.prices),
             allowed,
             rounds=(_FIRST_ROUNDS, _ROUNDS_A_DECISION),
-            cutoff=value - (1 - 1e-3 if arrays.whole_costs else 1e-4 * arrays.grain),
+            cutoff=lines.value_of(present) - (1 - 1e-3 if arrays.whole_costs else 1e-4 * arrays.grain),
         )
         budget.spent = allowed.spent
         return columns and lines.answer(columns), budget.progress()
+
+
+def _side_master(roster: Roster, free: Flags) -> SideMaster | None:
+    """Over all the days that a dive's columns span."""
+    arrays, days = roster.arrays, np.flatnonzero(free.any(axis=0))
+    if arrays.side is None or roster.side is None:
+        return None
+    spanned = np.zeros(free.shape, dtype=bool)
+    spanned[free.any(axis=1), days[0] : days[-1] + 1] = True
+    freed, cost = spanned.ravel()[arrays.side.decisions // arrays.choices], hard_cost(arrays)
+    return SideMaster(
+        block_around(arrays.side, roster.side, freed, cost, opens_free=False), arrays.price.size, cost
+    )

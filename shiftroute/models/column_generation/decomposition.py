@@ -12,6 +12,24 @@ from numpy.typing import NDArray
 from shiftroute.problems.arrays import Flags, Floats, Ints, totals
 
 
+class Variables(NamedTuple):
+    """Plain variables of a master, in no block. Their bounds are finite."""
+
+    cost: Floats
+    lower: Floats
+    upper: Floats
+    rows: Ints
+    owners: Ints
+    amounts: Floats
+    """By entry, in the order of the variables that own them."""
+
+    def best(self, duals: Floats) -> tuple[Floats, float]:
+        """Their values in the Lagrangian, and their part of it."""
+        reduced = self.cost - totals(self.owners, duals[self.rows] * self.amounts, len(self.cost))
+        values = np.where(reduced < 0, self.upper, self.lower)
+        return values, float(reduced @ values)
+
+
 class Rows(NamedTuple):
     """Each unit below `least` costs `under`, and each above `most` costs `over`. All are finite.
 
@@ -22,6 +40,19 @@ class Rows(NamedTuple):
     most: Floats
     under: Floats
     over: Floats
+    variables: Variables | None = None
+
+    def joined(self, *others: Self) -> Self:
+        """One set of rows after another. At most one has variables."""
+        variables, first = None, 0
+        for each in (self, *others):
+            if each.variables:
+                variables = each.variables._replace(rows=first + each.variables.rows)
+            first += len(each.least)
+        least, most, under, over = map(
+            np.concatenate, zip(*(each[:4] for each in (self, *others)), strict=True)
+        )
+        return type(self)(least, most, under, over, variables)
 
     def admissible(self, duals: Floats) -> Floats:
         return np.clip(duals, -self.over, self.under)
@@ -34,10 +65,13 @@ class Rows(NamedTuple):
 
     def value(self, duals: Floats) -> float:
         """The rows' part of the Lagrangian, at admissible duals."""
-        return float((duals * np.where(duals > 0, self.least, self.most)).sum())
+        value = float((duals * np.where(duals > 0, self.least, self.most)).sum())
+        return value + self.variables.best(duals)[1] if self.variables else value
 
     def slope(self, duals: Floats, activity: Floats) -> Floats:
         """A supergradient of the Lagrangian, without the parts that lead out of the admissible duals."""
+        if own := self.variables:
+            activity = activity + totals(own.rows, own.amounts * own.best(duals)[0][own.owners], len(duals))
         nearest = np.clip(activity, self.least, self.most)
         slope = np.where(duals > 0, self.least, np.where(duals < 0, self.most, nearest)) - activity
         return slope * np.where(slope > 0, duals < self.under, duals > -self.over)

@@ -47,6 +47,12 @@ class Master:
         self._slacks = 2 * count
         each_row = np.tile(np.arange(count), 2)[:, None]
         self._add(np.r_[rows.under, rows.over], each_row, np.repeat([1.0, -1.0], count)[:, None])
+        if own := rows.variables:
+            starts, entries = np.searchsorted(own.owners, np.arange(len(own.cost))), len(own.rows)
+            self._highs.addCols(
+                len(own.cost), own.cost, own.lower, own.upper, entries, starts, own.rows, own.amounts
+            )
+        self._first_column = self._highs.getNumCol()
         self.add(columns)
         self._strategy = _DUAL_SIMPLEX
 
@@ -56,7 +62,7 @@ class Master:
         self.columns = self.columns.joined(columns)
 
     def drop(self, unwanted: Flags) -> None:
-        places = self._slacks + np.flatnonzero(unwanted)
+        places = self._first_column + np.flatnonzero(unwanted)
         self._highs.deleteCols(len(places), places)
         self.columns = self.columns.take(~unwanted)
 
@@ -77,7 +83,7 @@ class Master:
         if status != statuses.kOptimal:
             return None
         solution, count = highs.getSolution(), len(self.rows.least)
-        weights, duals = np.array(solution.col_value[self._slacks :]), np.array(solution.row_dual)
+        weights, duals = np.array(solution.col_value[self._first_column :]), np.array(solution.row_dual)
         return Optimum(highs.getObjectiveValue(), weights, duals[:count], duals[count:])
 
     def _add(self, costs: Floats, rows: Ints, amounts: Floats) -> None:

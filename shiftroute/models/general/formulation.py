@@ -2,6 +2,7 @@
 
 import math
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
@@ -39,27 +40,8 @@ def formulate(program: Program, start: Floats | None) -> Formulation[Floats]:
     model = pyo.ConcreteModel(name="program")
     model.x = pyo.Var(range(len(program.cost)))
     model.nothing = pyo.Var(bounds=(0, 0), initialize=0)
-    variables = list(model.x.values())
-    bounds = zip(_limits(program.lower), _limits(program.upper), strict=True)
-    for variable, ends, whole in zip(variables, bounds, program.whole.tolist(), strict=True):
-        variable.bounds, variable.domain = ends, pyo.Integers if whole else pyo.Reals
-    if start is not None:
-        for variable, value in zip(variables, start.tolist(), strict=True):
-            variable.set_value(None if math.isnan(value) else value, skip_validation=True)
-    matrix = program.rows
-    terms = list(zip(matrix.data.tolist(), map(variables.__getitem__, matrix.indices.tolist()), strict=True))
-    sums = (
-        linear(terms[first:last] or [(1, model.nothing)]) for first, last in pairwise(matrix.indptr.tolist())
-    )
-    add_rows(
-        model,
-        "row",
-        (
-            row
-            for row in zip(_limits(program.least), sums, _limits(program.most), strict=True)
-            if row[::2] != (None, None)
-        ),
-    )
+    variables = add_columns(model.x, program, start)
+    add_program_rows(model, "row", program, variables, model.nothing)
     model.cost = pyo.Objective(
         expr=linear([*zip(program.cost.tolist(), variables, strict=True), (1, model.nothing)])
         + program.offset
@@ -68,6 +50,27 @@ def formulate(program: Program, start: Floats | None) -> Formulation[Floats]:
     return Formulation(
         model, lambda: np.array([each.value or 0.0 for each in variables]).clip(program.lower, program.upper)
     )
+
+
+def add_columns(indexed: Any, program: Program, start: Floats | None) -> list[Any]:
+    """Gives the members of an indexed variable the columns' bounds, domains and values."""
+    variables = list(indexed.values())
+    bounds = zip(_limits(program.lower), _limits(program.upper), strict=True)
+    for variable, ends, whole in zip(variables, bounds, program.whole.tolist(), strict=True):
+        variable.bounds, variable.domain = ends, pyo.Integers if whole else pyo.Reals
+    if start is not None:
+        for variable, value in zip(variables, start.tolist(), strict=True):
+            variable.set_value(None if math.isnan(value) else value, skip_validation=True)
+    return variables
+
+
+def add_program_rows(model: Any, name: str, program: Program, variables: list[Any], zero: Any = None) -> None:
+    """An empty row holds the variable `zero`."""
+    matrix = program.rows
+    terms = list(zip(matrix.data.tolist(), map(variables.__getitem__, matrix.indices.tolist()), strict=True))
+    sums = (linear(terms[first:last] or [(1, zero)]) for first, last in pairwise(matrix.indptr.tolist()))
+    rows = zip(_limits(program.least), sums, _limits(program.most), strict=True)
+    add_rows(model, name, (row for row in rows if row[::2] != (None, None)))
 
 
 def _limits(values: Floats) -> list[float | None]:

@@ -26,13 +26,26 @@ _GIVE_VALUES = "give each parameter and each fixed variable a value"
 _SMALLEST = 1e-9
 
 
+class ComponentError(InputError):
+    """A fault in one constraint, variable or objective."""
+
+    def __init__(self, component: Any, fault: str) -> None:
+        super().__init__(f"{component.name} {fault}")
+        self.component = component
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return InputError, self.args
+
+
 class LinearModel:
     """Its `program` has a column for each of `variables`, and a row for each of `constraints`."""
 
-    def __init__(self, model: Any) -> None:
-        self.model, self._objective = model, _sole_objective(model)
-        self.sense: Sense = "min" if self._objective.is_minimizing() else "max"
-        self.variables = [each for each in _distinct(model.component_data_objects(pyo.Var)) if not each.fixed]
+    def __init__(self, model: Any, variables: list[Any] | None = None, objective: Any = None) -> None:
+        self.model, self.objective = model, _sole_objective(model) if objective is None else objective
+        self.sense: Sense = "min" if self.objective.is_minimizing() else "max"
+        if variables is None:
+            variables = [each for each in distinct(model.component_data_objects(pyo.Var)) if not each.fixed]
+        self.variables = variables
         self._column = {id(each): index for index, each in enumerate(self.variables)}
         self.constraints = list(model.component_data_objects(pyo.Constraint, active=True))
         self.program = self._program()
@@ -44,6 +57,19 @@ class LinearModel:
         """NaN for a variable without one."""
         return np.array([each.value for each in self.variables], dtype=float)
 
+    def column_of(self, variable: Any) -> int | None:
+        return self._column.get(id(variable))
+
+    def require_solvable(self) -> None:
+        """A solver drops such a coefficient, or its row, without a word."""
+        matrix = self.program.rows
+        for entry in np.flatnonzero((abs(matrix.data) <= _SMALLEST) | (abs(matrix.data) >= LARGEST))[:1]:
+            raise ComponentError(
+                self.constraints[np.searchsorted(matrix.indptr, entry, side="right") - 1],
+                f"has the coefficient {matrix.data[entry]:g}; make it 0, or scale it to between "
+                f"{_SMALLEST:g} and {LARGEST:g}",
+            )
+
     def _program(self) -> Program:
         starts, columns, weights, least, most = [0], [], [], [], []
         for constraint in self.constraints:
@@ -54,7 +80,7 @@ class LinearModel:
             starts.append(len(columns))
             least.append(low - constant)
             most.append(high - constant)
-        own, coefficients, constant = self._linear(self._objective, self._objective.expr)
+        own, coefficients, constant = self._linear(self.objective, self.objective.expr)
         sign, count = 1 if self.sense == "min" else -1, len(self.variables)
         rows = np.repeat(np.arange(len(least)), np.diff(starts))
         matrix = SparseRows.of(
@@ -83,15 +109,13 @@ class LinearModel:
             form = generate_standard_repn(expression, quadratic=False)
             numbers = [float(each) for each in (*form.linear_coefs, form.constant)]
         except (ValueError, TypeError, ArithmeticError) as error:
-            raise InputError(
-                f"{owner.name} cannot be evaluated ({str(error).strip()}); {_GIVE_VALUES}"
+            raise ComponentError(
+                owner, f"cannot be evaluated ({str(error).strip()}); {_GIVE_VALUES}"
             ) from None
         if not form.is_linear():
-            raise InputError(
-                f"{owner.name} is not linear; linearise it, or fix the variables that make it so"
-            )
+            raise ComponentError(owner, "is not linear; linearise it, or fix the variables that make it so")
         if not np.isfinite(sum(numbers)):
-            raise InputError(f"{owner.name} holds an infinite number or NaN; correct it")
+            raise ComponentError(owner, "holds an infinite number or NaN; correct it")
         for variable in form.linear_vars:
             if id(variable) not in self._column:  # it lies outside this block, or in a deactivated one
                 self._column[id(variable)] = len(self.variables)
@@ -103,9 +127,9 @@ class ReadModel(LinearModel):
     """A user's model, which is refused unless solvers can take it as it stands."""
 
     def __init__(self, model: Any) -> None:
-        _require_plain(model)
+        require_plain(model)
         super().__init__(model)
-        self._require_solvable(self.program.rows)
+        self.require_solvable()
         self.program = self.program.fixing(self.idle, np.zeros(len(self.variables)))
         self.first_values = self._held = self.values()
 
@@ -123,7 +147,7 @@ class ReadModel(LinearModel):
 
     def columns_of(self, given: Any, where: str) -> Ints:
         """Of the integer variables among those given: single, indexed, sliced, or in any nesting of lists."""
-        found = [self._column_of(each, where) for each in _flattened(given, where)]
+        found = [self._own_column(each, where) for each in _flattened(given, where)]
         columns = np.unique([each for each in found if each is not None]).astype(np.int64)
         return columns[self.program.whole[columns]]
 
@@ -137,29 +161,20 @@ class ReadModel(LinearModel):
         for constraint, allowed in zip(self.constraints, 2 * self.program.allowance(values), strict=True):
             if (slack := constraint.slack()) < -allowed:
                 broken.append(Violation(constraint.name, f"{constraint.name} is off by {-slack:g}"))
-        terms = {self._objective.name: float(pyo.value(self._objective))}
+        terms = {self.objective.name: float(pyo.value(self.objective))}
         return Verdict(terms, terms, tuple(broken))
 
-    def _column_of(self, variable: Any, where: str) -> int | None:
+    def _own_column(self, variable: Any, where: str) -> int | None:
         if id(variable) not in self._column and variable.model() is not self.model.model():
             raise InputError(f"{where}: {variable.name} belongs to another model; use this model's variables")
-        return self._column.get(id(variable))
-
-    def _require_solvable(self, matrix: SparseRows) -> None:
-        """A solver drops such a coefficient, or its row, without a word."""
-        for entry in np.flatnonzero((abs(matrix.data) <= _SMALLEST) | (abs(matrix.data) >= LARGEST))[:1]:
-            name = self.constraints[np.searchsorted(matrix.indptr, entry, side="right") - 1].name
-            raise InputError(
-                f"{name} has the coefficient {matrix.data[entry]:g}; make it 0, or scale it to between "
-                f"{_SMALLEST:g} and {LARGEST:g}"
-            )
+        return self.column_of(variable)
 
 
 def is_one_variable(given: Any) -> bool:
     return isinstance(given, VarData)
 
 
-def _require_plain(model: Any) -> None:
+def require_plain(model: Any) -> None:
     if not isinstance(model, BlockData) or not model.is_constructed():
         raise InputError(
             f"this {type(model).__name__} cannot be searched; give a ConcreteModel, or call create_instance"
@@ -167,9 +182,10 @@ def _require_plain(model: Any) -> None:
     for each in model.component_objects(active=True):
         has_rules = isinstance(each, ActiveComponent) or each.ctype.__name__ == "DerivativeVar"
         if has_rules and each.ctype not in _UNDERSTOOD and len(each):
-            raise InputError(
-                f"{each.name} is a {each.ctype.__name__}; turn it into linear constraints first, "
-                "as with TransformationFactory('gdp.bigm') or Piecewise(pw_repn='INC')"
+            raise ComponentError(
+                each,
+                f"is a {each.ctype.__name__}; turn it into linear constraints first, "
+                "as with TransformationFactory('gdp.bigm') or Piecewise(pw_repn='INC')",
             )
 
 
@@ -179,7 +195,7 @@ def _sole_objective(model: Any) -> Any:
     return objectives[0]
 
 
-def _distinct(variables: Iterable[Any]) -> list[Any]:
+def distinct(variables: Iterable[Any]) -> list[Any]:
     """A Reference lists a variable a second time."""
     return list({id(each): each for each in variables}.values())
 
@@ -188,7 +204,7 @@ def _domains(variables: list[Any]) -> tuple[Floats, Floats, Any]:
     kinds = {id(each.domain): each for each in variables}
     for each in kinds.values():
         if not each.is_integer() and not each.is_continuous():
-            raise InputError(f"{each.name} has the domain {each.domain.name}; use an integer or a real one")
+            raise ComponentError(each, f"has the domain {each.domain.name}; use an integer or a real one")
     integral = {key for key, each in kinds.items() if each.is_integer()}
     whole = np.array([id(each.domain) in integral for each in variables], dtype=bool)
     lower, upper = np.reshape([_limits_of(each) for each in variables], (-1, 2)).T

@@ -11,6 +11,7 @@ from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays, Span
 from shiftroute.problems.homecare.schedule import Routes
 from shiftroute.problems.homecare.weights import Tiers
+from shiftroute.problems.side.restriction import SideBlock, SideValues
 
 HOME = -1
 
@@ -24,6 +25,7 @@ class SubproblemSolution(NamedTuple):
 
     routes: Routes
     starts: dict[int, float]
+    side: SideValues | None = None
 
 
 class Call(NamedTuple):
@@ -64,6 +66,9 @@ class Network:
     legs: dict[tuple[int, int, int], Leg] = field(default_factory=dict)
     """By (worker, tail, head), where tail or head may be HOME."""
     caps: dict[int, float] = field(default_factory=dict)
+    side: SideBlock | None = None
+    shape: tuple[int, int] = (0, 0)
+    """The instance's roles and workers, by which the side block's decisions are numbered."""
 
 
 class NetworkBuilder:
@@ -74,7 +79,7 @@ class NetworkBuilder:
         self._possible = earliest <= latest + EPSILON
         # An impossible role gets no offers, so its start is idle; it only needs a range that is not empty.
         self._latest = np.maximum(latest, earliest)
-        self.network = Network(arrays.weight, arrays.hard_availability)
+        self.network = Network(arrays.weight, arrays.hard_availability, shape=(arrays.roles, arrays.workers))
 
     def add_roles(self, roles: Iterable[int]) -> None:
         arrays, calls = self._arrays, self.network.calls

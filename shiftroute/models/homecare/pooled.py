@@ -6,7 +6,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from shiftroute.models.homecare.network import HOME, Network, NetworkBuilder, legs_of
-from shiftroute.models.homecare.subproblem import start_ranges
+from shiftroute.models.homecare.subproblem import side_block, start_ranges
 from shiftroute.problems.homecare.schedule import Column, Schedule
 
 
@@ -30,6 +30,7 @@ def pool_network(schedule: Schedule, pool: Iterable[Column]) -> tuple[Network, l
         builder.add_worker(worker, np.array(roles), allowed)
     network = builder.network
     network.optional = arrays.optional(range(arrays.visits))
+    network.side = side_block(schedule, list(range(arrays.roles)))
     return network, [
         (w, route) for w, route in columns if all((w, *leg) in network.legs for leg in legs_of(route))
     ]

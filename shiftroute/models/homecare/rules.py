@@ -12,6 +12,7 @@ from pyomo.core.expr import LinearExpression
 
 from shiftroute.models.homecare.network import HOME, Network, SubproblemSolution
 from shiftroute.models.linear import Term, add_rows, linear
+from shiftroute.models.side.rows import add_side_rows, read_side_values
 from shiftroute.problems.homecare.arrays import EPSILON, Span
 from shiftroute.problems.homecare.schedule import Routes
 
@@ -53,7 +54,11 @@ def add_rules_and_cost(model: Any, network: Network, moves: Moves) -> None:
     _add_variables(model, network, moves)
     for rule in (whole_visit, working_minutes, travel, lag, lateness, time_availability, no_instant_cycle):
         add_rows(model, rule.__name__, rule(model, network, moves))
-    model.cost = pyo.Objective(expr=_cost(model, network, moves))
+    extra_cost = []
+    if network.side:
+        extra_cost = add_side_rows(model, network.side)
+        add_rows(model, "side_decisions", side_decisions(model, network, moves))
+    model.cost = pyo.Objective(expr=_cost(model, network, moves, extra_cost))
 
 
 def _add_variables(model: Any, network: Network, moves: Moves) -> None:
@@ -159,13 +164,27 @@ def no_instant_cycle(model: Any, network: Network, moves: Moves) -> Iterator[Any
             yield count(using + moves.between[head, tail]) <= 1
 
 
+def side_decisions(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    """To side rows, the start of a role that is left out is free within its own range."""
+    assert network.side
+    (roles, workers), program = network.shape, network.side.program
+    for at, decision in enumerate(network.side.decisions.tolist()):
+        if decision < roles * workers:
+            yield count(moves.taking.get(divmod(decision, workers), ())) - model.side[at] == 0
+            continue
+        call = network.calls[role := decision - roles * workers]
+        apart, left_out = model.side[at] - model.start[role], model.left_out[call.visit]
+        yield apart <= max(0.0, float(program.upper[at]) - call.earliest) * left_out
+        yield -apart <= max(0.0, call.latest - float(program.lower[at])) * left_out
+
+
 def _instant_pairs(network: Network, moves: Moves) -> list[tuple[int, int]]:
     return [
         pair for pair, using in moves.between.items() if network.legs[using[0].worker, *pair].gap < _INSTANT
     ]
 
 
-def _cost(model: Any, network: Network, moves: Moves) -> Any:
+def _cost(model: Any, network: Network, moves: Moves, extra_cost: list[Term]) -> Any:
     """A role whose start decides about hours pays the breach with its leg, and gets it back if in hours."""
     weight = network.weight
     breach = 0.0 if network.hard_hours else weight.availability
@@ -184,6 +203,7 @@ def _cost(model: Any, network: Network, moves: Moves) -> Any:
             *((cost, model.left_out[visit]) for visit, cost in network.optional.items()),
             *((weight.total_lateness, late) for late in model.late.values()),
             (weight.worst_lateness, model.worst),
+            *extra_cost,
         ]
     )
 
@@ -211,7 +231,7 @@ def read_solution(model: Any, network: Network, routes: Routes) -> SubproblemSol
         for route in routes.values()
         for role in route
     }
-    return SubproblemSolution(routes, starts)
+    return SubproblemSolution(routes, starts, read_side_values(model, network.side))
 
 
 def is_set(variable: Any) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from shiftroute.models.homecare.network import HOME, Network, NetworkBuilder, SubproblemSolution, legs_of
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.schedule import Routes, Schedule
+from shiftroute.problems.side.restriction import SideBlock, block_around
 
 
 @dataclass(frozen=True)
@@ -67,7 +68,16 @@ def subproblem_network(schedule: Schedule, subproblem: Subproblem) -> tuple[Netw
         for visit in sorted(freed)
         if not arrays.required[visit] or arrays.first_role[visit] not in worker_of
     }
+    network.side = side_block(schedule, roles)
     return network, solution_of(schedule, routes)
+
+
+def side_block(schedule: Schedule, roles: list[int]) -> SideBlock | None:
+    """If the plan breaks some of its rows, they are elastic."""
+    arrays = schedule.arrays
+    if not (arrays.side and arrays.ties and schedule.side):
+        return None
+    return block_around(arrays.side, schedule.side, np.isin(arrays.ties.role, roles), arrays.prohibitive)
 
 
 def solution_of(schedule: Schedule, routes: Routes) -> SubproblemSolution:
@@ -107,6 +117,8 @@ def start_ranges(schedule: Schedule, roles: list[int], runs: list[list[int]]) ->
     arrays, starts, served = schedule.arrays, schedule.starts, schedule.served()
     earliest = arrays.earliest.copy()
     latest = np.maximum(arrays.due, np.where(served, starts, earliest)) + arrays.duration.mean()
+    if arrays.ties and len(arrays.ties.timed) and not schedule.feasible:  # any wait may be what is needed
+        latest[:] = arrays.horizon
     latest = np.minimum(latest, arrays.latest)
     inside = set(roles)
     for role in roles:

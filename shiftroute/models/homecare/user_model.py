@@ -8,16 +8,21 @@ from shiftroute.models.job import Formulation
 from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.schedule import indexed_plan, named_plan
+from shiftroute.problems.side.derivation import bare
+from shiftroute.problems.side.restriction import whole_block
+from shiftroute.problems.side.rows import SideRows
 from shiftroute.search.budget import Budget
 
 
-def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Plan]:
-    arrays = InstanceArrays(instance)
+def build_model(
+    instance: Instance, plan: Plan | None = None, side: SideRows | None = None
+) -> Formulation[Plan]:
+    arrays = InstanceArrays(instance, None, side and bare(side))
     if (legs := legs_before_pruning(arrays)) > MAX_LEGS:
         raise InputError(
             f"its model would have up to {legs:,} legs, and the limit is {MAX_LEGS:,}; split it up"
         )
-    network = whole_network(arrays, None, Budget())
+    network = whole_network(arrays, None, Budget(), side and whole_block(side).without_rows())
     assert network is not None, "an unlimited budget cannot run out"
     formulation = formulate(
         network, None if plan is None else SubproblemSolution(*indexed_plan(arrays, plan))
@@ -26,6 +31,6 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.left_out.values()):
             raise InputError("the model holds no solution; solve it first")
-        return named_plan(arrays, *formulation.read_plan())
+        return named_plan(arrays, *formulation.read_plan()[:2])
 
     return Formulation(formulation.model, read_plan)

@@ -12,6 +12,7 @@ from shiftroute.models.roster.cells import Cells
 from shiftroute.models.roster.hard_rules import HARD_RULES
 from shiftroute.models.roster.soft_rules import WEIGHTED_RULES, cover
 from shiftroute.models.roster.subproblem import Person, Subproblem, SubproblemSolution
+from shiftroute.models.side.rows import add_side_rows, read_side_values
 from shiftroute.problems.roster.arrays import ANY_SKILL
 
 # Rules make these as they need them. Their values follow from the assignments, so none has to be integer.
@@ -27,6 +28,7 @@ def formulate(subproblem: Subproblem) -> Formulation[SubproblemSolution]:
     cost = _requests_and_ranks(model, subproblem)
     for soft in (cover, *(rule for rule in WEIGHTED_RULES if getattr(subproblem.weights, rule.__name__))):
         add_rows(model, soft.__name__, soft(model, subproblem, lines, cost))
+    cost += _side_rows(model, subproblem)
     model.cost = pyo.Objective(expr=linear([*cost, (1, model.nothing)]))
     if subproblem.warm:
         _start_from_present_lines(model, subproblem)
@@ -36,6 +38,7 @@ def formulate(subproblem: Subproblem) -> Formulation[SubproblemSolution]:
 def formulate_line(subproblem: Subproblem) -> Formulation[SubproblemSolution]:
     """The hard rules alone: any valid line will do."""
     model, _ = _hard_model(subproblem)
+    _side_rows(model, subproblem)
     model.cost = pyo.Objective(expr=linear([(1, model.nothing)]))
     return Formulation(model, partial(_read_solution, model, subproblem))
 
@@ -47,6 +50,22 @@ def _hard_model(subproblem: Subproblem) -> tuple[Any, list[Cells]]:
     for rule in HARD_RULES:
         add_rows(model, rule.__name__, (row for line in lines for row in rule(model, subproblem, line)))
     return model, lines
+
+
+def _side_rows(model: Any, subproblem: Subproblem) -> list[Term]:
+    if (block := subproblem.side) is None:
+        return []
+    cost, days, choices = add_side_rows(model, block), subproblem.horizon.days, len(subproblem.minutes)
+    people = {person.number for person in subproblem.people}  # a relaxation may leave out the others
+    sums = {
+        each: [(-1, model.side[at])]
+        for at, each in enumerate(block.decisions.tolist())
+        if each // (days * choices) in people
+    }
+    for (employee, day, shift, _), chosen in model.assign.items():
+        sums.get((employee * days + day) * choices + shift, []).append((1, chosen))
+    add_rows(model, "side_assignments", (linear(terms) == 0 for terms in sums.values()))
+    return cost
 
 
 def _options(person: Person) -> Options:
@@ -114,4 +133,4 @@ def _read_solution(model: Any, subproblem: Subproblem) -> SubproblemSolution:
     for (employee, day, shift, skill), chosen in model.assign.items():
         if (chosen.value or 0) > 0.5:
             shifts[row[employee], day], skills[row[employee], day] = shift, skill
-    return SubproblemSolution(list(row), shifts, skills)
+    return SubproblemSolution(list(row), shifts, skills, read_side_values(model, subproblem.side))

@@ -1,6 +1,6 @@
 """Some cells of a roster set free, and all that a model needs to know of the rest."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from shiftroute.problems.roster import Weights
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Grid, Roster
 from shiftroute.problems.roster.terms import Terms, spread_shift, spread_weekdays
+from shiftroute.problems.side.restriction import SideBlock, SideValues, block_around, whole_block
 from shiftroute.problems.time.horizon import Horizon
 
 MAX_VARIABLES = 1_000_000
@@ -34,11 +35,13 @@ class SubproblemSolution(NamedTuple):
     employees: list[int]
     shifts: Grid
     skills: Grid
+    side: SideValues | None = None
 
-    def laid_over(self, roster: Roster) -> tuple[Grid, Grid]:
+    def laid_over(self, roster: Roster) -> tuple[Grid, Grid, Floats | None]:
         shifts, skills = roster.shifts.copy(), roster.skills.copy()
         shifts[self.employees], skills[self.employees] = self.shifts, self.skills
-        return shifts, skills
+        values = roster.side and roster.side.values
+        return shifts, skills, self.side.laid_over(values) if self.side and values is not None else values
 
 
 @dataclass(frozen=True)
@@ -58,9 +61,19 @@ class Subproblem:
     under: Floats
     over: Floats
     fixed_heads: Ints
+    side: SideBlock | None = None
 
 
 def subproblem_of(roster: Roster, free: Flags, open_choices: Flags | None = None) -> Subproblem:
+    """With the side rows that it touches. If the roster breaks some, they are elastic."""
+    subproblem, arrays = lines_alone(roster, free, open_choices), roster.arrays
+    if arrays.side is None or roster.side is None:
+        return subproblem
+    freed = free.ravel()[arrays.side.decisions // arrays.choices]
+    return replace(subproblem, side=block_around(arrays.side, roster.side, freed, arrays.prohibitive))
+
+
+def lines_alone(roster: Roster, free: Flags, open_choices: Flags | None = None) -> Subproblem:
     """`open_choices`, by employee, day and shift, may close some of the free cells' shifts."""
     arrays, fixed = roster.arrays, roster.without(free)
     people = [_person(roster, free, number) for number in np.flatnonzero(free.any(axis=1)).tolist()]
@@ -71,7 +84,7 @@ def subproblem_of(roster: Roster, free: Flags, open_choices: Flags | None = None
         ]
     return Subproblem(
         people=people,
-        warm=roster.feasible,
+        warm=not roster.in_breach,
         horizon=arrays.horizon,
         shift_number=arrays.shift_number,
         minutes=arrays.minutes,
@@ -86,7 +99,10 @@ def subproblem_of(roster: Roster, free: Flags, open_choices: Flags | None = None
 
 
 def whole(roster: Roster) -> Subproblem:
-    return subproblem_of(roster, np.ones(roster.shifts.shape, dtype=bool))
+    side = roster.arrays.side and whole_block(roster.arrays.side, roster.side and roster.side.values)
+    return replace(
+        lines_alone(roster, np.ones(roster.shifts.shape, dtype=bool)), side=side, warm=roster.feasible
+    )
 
 
 def variables_of(arrays: InstanceArrays) -> int:

@@ -6,7 +6,16 @@ from typing import Literal, NamedTuple
 from shiftroute.problems.verdict import Violation
 
 Cause = Literal[
-    "skill", "availability", "unreachable", "precedence", "busy", "pins", "cost", "search", "unexamined"
+    "skill",
+    "availability",
+    "unreachable",
+    "precedence",
+    "busy",
+    "pins",
+    "constraints",
+    "cost",
+    "search",
+    "unexamined",
 ]
 
 # Each must be true of every reason with its cause, in every problem.
@@ -17,6 +26,7 @@ CAUSES: dict[Cause, str] = {
     "precedence": "it waits for another task",
     "busy": "the plan leaves no room",
     "pins": "the pins leave no room",
+    "constraints": "your constraints leave no room",
     "cost": "it earns no more than it costs",
     "search": "it would fit, and was missed",
     "unexamined": "not examined",

@@ -13,9 +13,11 @@ from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.pairing import Staff, price_rows
 from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
+from shiftroute.problems.homecare.ties import Ties
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.planning.reference_plan import ROUNDING, ReferencePlan, surcharges
 from shiftroute.problems.planning.reference_roles import ReferenceRoles
+from shiftroute.problems.side.rows import SideRows
 from shiftroute.problems.travel.places import Place
 from shiftroute.problems.travel.roads import Roads
 
@@ -26,7 +28,9 @@ Span = tuple[float, float]
 
 
 class InstanceArrays:
-    def __init__(self, instance: Instance, reference: ReferencePlan[Plan] | None = None) -> None:
+    def __init__(
+        self, instance: Instance, reference: ReferencePlan[Plan] | None = None, side: SideRows | None = None
+    ) -> None:
         self.instance = instance
         self.roads = Roads.of(instance.places, instance.travel)
         self.staff = Staff(instance)
@@ -66,6 +70,13 @@ class InstanceArrays:
         self.reference = _reference_roles(instance, reference) if reference else None
         if reference and self.reference and reference.binds:
             self._apply_reference(self.reference, reference)
+        self.side, self.ties = side, side and Ties(side, self.visit, self.workers)
+        if self.ties:
+            self.opens, self.closes = self.ties.narrowed(self.opens, self.closes)
+
+    @property
+    def least_extra_cost(self) -> float:
+        return self.side.least_cost if self.side else 0.0
 
     def _apply_reference(self, roles: ReferenceRoles, reference: ReferencePlan[Plan]) -> None:
         fees = roles.fees(reference.change_cost)
@@ -123,10 +134,13 @@ class InstanceArrays:
     def horizon(self) -> float:
         """No role starts later than this when all start as early as they can.
 
-        Such a start ends a chain of waits that begins at a release and passes each role at most once.
+        Such a start ends a chain of waits that begins at a release and passes each role at most once. A
+        start that side rows name may be as late as its range allows, so that is a release too.
         """
         hours_open = max((opens for hours in self.hours for opens, _ in hours or ()), default=0.0)
         release = max(self.earliest.max(initial=0), hours_open, self.roads.slowest)
+        if self.side:
+            release = self.side.program.upper[self.side.starts].max(initial=release)
         longest_lag = self.min_lag.max(initial=0) - self.max_lag.min(initial=0)
         return float(release + np.maximum(self.duration + self.roads.slowest, longest_lag).sum())
 
@@ -138,6 +152,8 @@ class InstanceArrays:
         lateness = (weight.total_lateness + weight.worst_lateness) * self.horizon
         serving = self.roles * (dearest + lateness + 2 * weight.operating * self.roads.longest)
         forgoing = (weight.unassigned + self.forfeit)[~self.required].sum() if self.required.any() else 0
+        if self.side:  # a broken side row costs this too, and its penalty must stay well below it
+            return 8 * float(serving + (weight.unassigned + self.forfeit).sum() + self.side.cost_range + 1)
         return float(serving + forgoing + 1)
 
     @cached_property

@@ -39,6 +39,8 @@ def impossible_visits(arrays: InstanceArrays, visits: Iterable[int]) -> dict[int
 
 def no_plan(arrays: InstanceArrays) -> str:
     """What to say once a model has proven that there is none."""
+    if arrays.side:
+        return "no plan keeps the constraints" + " and serves every visit" * arrays.must_serve
     if not (arrays.reference and (arrays.reference.pinned.any() or arrays.now > 0)):
         return "no plan serves every visit"
     return f"{PINS_CLASH}: no plan keeps them" + " and serves every visit" * arrays.must_serve

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
 from itertools import combinations
 
@@ -19,8 +19,10 @@ from shiftroute.problems.explanation.insertion_filter import (
     pins_of,
 )
 from shiftroute.problems.explanation.reach import Reach, seconds_for_roads, travel_hurdles
+from shiftroute.problems.explanation.side_filter import CONSTRAINTS, SideFilter
 from shiftroute.problems.explanation.teams import Openings, Team, TeamSearch, nobody
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
+from shiftroute.problems.homecare.decisions import Decisions
 from shiftroute.problems.homecare.diagnosis import LAGS, conditions, lags_fit, may_share, obstacle
 from shiftroute.problems.homecare.gaps import Day, RoleInGaps
 from shiftroute.problems.homecare.instance import Instance
@@ -46,12 +48,15 @@ def seconds_to_prepare(instance: Instance) -> float:
 
 
 def shortfalls(
-    instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
+    instance: Instance,
+    plan: Plan,
+    reference: ReferencePlan[Plan] | None = None,
+    side: SideFilter | None = None,
 ) -> Iterator[Shortfall]:
     served = {stop.visit for route in plan.routes for stop in route.stops}
     left_out = [visit for visit in instance.visits if visit.id not in served]
     minutes = {visit.id: sum(job.duration for job in visit.jobs) for visit in left_out}
-    case = _LeftOut(instance, plan, reference, sorted(left_out, key=lambda visit: -minutes[visit.id]))
+    case = _LeftOut(instance, plan, reference, sorted(left_out, key=lambda visit: -minutes[visit.id]), side)
     required = instance.rules.unassigned == "hard"
     for name, importance in minutes.items():
         proof, insertion_filter = partial(case.obstacle, name), partial(case.insertion_filter, name)
@@ -60,12 +65,17 @@ def shortfalls(
 
 class _LeftOut:
     def __init__(
-        self, instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None, visits: list[Visit]
+        self,
+        instance: Instance,
+        plan: Plan,
+        reference: ReferencePlan[Plan] | None,
+        visits: list[Visit],
+        side: SideFilter | None,
     ) -> None:
         """The visits are in the order in which they will be asked about."""
         self._instance, self._plan, self._reference, self._visits = instance, plan, reference, visits
         self._rank = {visit.id: rank for rank, visit in enumerate(visits)}
-        self._block = cache(self._tables_of)
+        self._block, self._side = cache(self._tables_of), side
 
     def obstacle(self, name: str) -> Obstacle | None:
         return obstacle(*self._located(name), self._reach)
@@ -75,11 +85,28 @@ class _LeftOut:
         if not lags_fit(arrays, visit):
             return InsertionFilter([LAGS], lambda _: None)
         roles = [RoleInGaps(self._day, arrays, role) for role in arrays.roles_of(visit)]
-        criteria = [*_criteria(arrays, visit, self._reach), *pins_of(self._reference)]
-        teams = partial(_Teams, self._day, arrays, visit, roles)
+        criteria = [
+            *_criteria(arrays, visit, self._reach),
+            *pins_of(self._reference),
+            *[CONSTRAINTS] * bool(self._side),
+        ]
+        teams = partial(_Teams, self._day, arrays, visit, roles, self._judge)
         return InsertionFilter(
             criteria, lambda cleared: teams(criteria[:cleared]).cheapest() if cleared else None
         )
+
+    def _judge(self, stops: list[tuple[str, int, Stop]]) -> tuple[float, str | None]:
+        if self._side is None:
+            return 0.0, None
+        changes = {}
+        for worker, _, stop in stops:
+            changes[self._decisions.find("assigned", (worker, stop.visit, stop.role))[1]] = 1.0
+            changes[self._decisions.find("start", (stop.visit, stop.role))[1]] = stop.start
+        return self._side.judge(changes)
+
+    @cached_property
+    def _decisions(self) -> Decisions:
+        return Decisions(self._instance)
 
     def _located(self, name: str) -> tuple[InstanceArrays, int]:
         block, visit = divmod(self._rank[name], _VISITS_A_BLOCK)
@@ -123,11 +150,18 @@ class _Teams:
     """The insertions of one visit that meet some criteria. A team's start is its first role's."""
 
     def __init__(
-        self, day: Day, arrays: InstanceArrays, visit: int, roles: list[RoleInGaps], cleared: list[Criterion]
+        self,
+        day: Day,
+        arrays: InstanceArrays,
+        visit: int,
+        roles: list[RoleInGaps],
+        judge: Callable[[list[tuple[str, int, Stop]]], tuple[float, str | None]],
+        cleared: list[Criterion],
     ) -> None:
+        self._judge = judge
         self._day, self._arrays, self._roles = day, arrays, roles
         self._cleared = {(criterion.rule, criterion.cause) for criterion in cleared}
-        self._ranges = [role.starts(cleared) for role in roles]
+        self._ranges = [role.starts([each for each in cleared if each != CONSTRAINTS]) for role in roles]
         self._least_lags, self._due = np.array([[role.job.lag[0], role.job.window[1]] for role in roles]).T
         self._reward = 0.0 if arrays.must_serve else day.weight.unassigned
         numbers = arrays.roles_of(visit)
@@ -192,7 +226,11 @@ class _Teams:
         has_route &= self._pause < math.inf or len(set(seats)) == len(seats)
         priced = has_route and all(role.allowed["contract"][gap] for role, gap in chosen)
         rule = "no_route" if ("no_route", "unreachable") in self._cleared and not has_route else None
-        return cost, self._insertion(seats, starts)._replace(cost=cost if priced else None, rule=rule)
+        insertion = self._insertion(seats, starts)
+        added, broken = self._judge(insertion.detail) if ("travel", "busy") in self._cleared else (0.0, None)
+        if broken and CONSTRAINTS[:2] in self._cleared:
+            return None
+        return cost + added, insertion._replace(cost=cost + added if priced else None, rule=rule or broken)
 
     def _within_caps(self, seats: list[tuple[int, int]]) -> bool:
         if ("working_minutes", "availability") not in self._cleared:

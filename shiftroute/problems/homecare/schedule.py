@@ -9,6 +9,7 @@ from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.diagnosis import left_out_remarks
 from shiftroute.problems.homecare.plan import Plan, Route, Stop
+from shiftroute.problems.side.rows import Appraisal
 
 Routes = dict[int, list[int]]
 Column = tuple[int, tuple[int, ...]]
@@ -23,10 +24,15 @@ class Schedule:
     starts: Floats
     """By role. Meaningless for a role on no route."""
     cost: float
-    """Includes a large penalty for each visit that is left out and must be served."""
+    """Includes a large penalty for each required visit that is left out, and each broken side row."""
+    side: Appraisal | None = None
 
     @property
     def feasible(self) -> bool:
+        return self.serves_required and not (self.side and len(self.side.broken))
+
+    @property
+    def serves_required(self) -> bool:
         required = self.arrays.required
         return not required.any() or not required[self.left_out()].any()
 
@@ -45,7 +51,8 @@ class Schedule:
         return named_plan(self.arrays, self.routes, dict(enumerate(self.starts.tolist())))
 
     def remarks(self) -> list[str]:
-        return left_out_remarks(self.arrays, self.left_out())
+        broken = self.arrays.side.remarks(self.side) if self.arrays.side and self.side else []
+        return left_out_remarks(self.arrays, self.left_out()) + broken
 
 
 def named_plan(arrays: InstanceArrays, routes: Routes, starts: Mapping[int, float]) -> Plan:

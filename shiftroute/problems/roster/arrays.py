@@ -13,13 +13,17 @@ from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.plan import Plan
 from shiftroute.problems.roster.reference import ReferenceRoster
 from shiftroute.problems.roster.terms import Needs, forbidden_successions, terms_of
+from shiftroute.problems.side.rows import SideRows
 
 REST = 0
 ANY_SKILL = -1
 
 
 class InstanceArrays:
-    def __init__(self, instance: Instance, reference: ReferencePlan[Plan] | None = None) -> None:
+    def __init__(
+        self, instance: Instance, reference: ReferencePlan[Plan] | None = None, side: SideRows | None = None
+    ) -> None:
+        self.side = side
         self.instance, self.horizon, self.weights = instance, instance.horizon, instance.weights
         self.staff, self.days = len(instance.employees), instance.days
         self.terms = terms_of(instance)
@@ -62,7 +66,19 @@ class InstanceArrays:
     def whole_costs(self) -> bool:
         """Whether every roster costs a whole number, so that a bound may be rounded up."""
         costs = (self.under, self.over, self.price, np.array(list(self.weights.model_dump().values())))
-        return all(np.array_equal(each, np.rint(each)) for each in costs)
+        return self.has_integral_side and all(np.array_equal(each, np.rint(each)) for each in costs)
+
+    @property
+    def has_integral_side(self) -> bool:
+        return self.side is None or self.side.is_integral
+
+    @cached_property
+    def prohibitive(self) -> float:
+        """Well above what any roster costs: what search charges for breaking a side row."""
+        own = self.price.max(initial=0, where=np.isfinite(self.price)) + self.over.max()
+        a_cell = own + len(self.skill_ids) * self.weights.skill_rank + self._pattern_weights().sum()
+        total = (self.demand * self.under).sum() + self.staff * self.days * a_cell
+        return 8 * float(1 + total + (self.side.cost_range if self.side else 0))
 
     @cached_property
     def unit(self) -> float:
@@ -72,6 +88,7 @@ class InstanceArrays:
             (self.under + self.over)[self.demand > 0],
             self.price[np.isfinite(self.price)],
             weights,
+            self._side_weights(),
         ):
             if costs.any():
                 return float(np.median(costs[costs > 0]))
@@ -80,9 +97,19 @@ class InstanceArrays:
     @cached_property
     def grain(self) -> float:
         """The least cost that a search should mind: a hundredth of the unit, or a smaller typical cost."""
-        kinds = (self.under, self.over, self.price, self.skill_cost, self._pattern_weights())
+        kinds = (
+            self.under,
+            self.over,
+            self.price,
+            self.skill_cost,
+            self._pattern_weights(),
+            self._side_weights(),
+        )
         positive = (costs[(costs > 0) & np.isfinite(costs)] for costs in kinds)
         return min([self.unit / 100, *(float(np.quantile(costs, 0.25)) for costs in positive if costs.size)])
+
+    def _side_weights(self) -> Floats:
+        return self.side.costs_of_a_step if self.side else np.zeros(0)
 
     def _pattern_weights(self) -> Floats:
         weights = self.weights

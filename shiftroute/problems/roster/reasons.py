@@ -16,6 +16,7 @@ from shiftroute.problems.explanation.insertion_filter import (
     Shortfall,
     sifting,
 )
+from shiftroute.problems.explanation.side_filter import CONSTRAINTS, SideFilter
 from shiftroute.problems.planning.reference_plan import ReferencePlan, spelt
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.bookings import REST
@@ -37,9 +38,15 @@ def seconds_to_prepare(instance: Instance) -> float:
 
 
 def shortfalls(
-    instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None
+    instance: Instance,
+    plan: Plan,
+    reference: ReferencePlan[Plan] | None = None,
+    side: SideFilter | None = None,
 ) -> Iterator[Shortfall]:
-    explainer, label = cache(partial(_Explainer, instance, plan, reference)), cache(instance.horizon.label)
+    explainer, label = (
+        cache(partial(_Explainer, instance, plan, reference, side)),
+        cache(instance.horizon.label),
+    )
     shifts = {shift.id: number for number, shift in enumerate(instance.shifts, 1)}
     skills = {None: 0} | {skill.id: number for number, skill in enumerate(instance.skills)}
 
@@ -65,7 +72,10 @@ def shortfalls(
 
 
 class _Explainer:
-    def __init__(self, instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None) -> None:
+    def __init__(
+        self, instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None, side: SideFilter | None
+    ) -> None:
+        self._side = side
         self._arrays, self._reference = InstanceArrays(instance), reference
         self.roster = Roster(self._arrays, *grids_of(self._arrays, plan), cost=0.0)
         self._shift_ids = [None, *self._arrays.shift_number]
@@ -92,7 +102,20 @@ class _Explainer:
         if self._reference and self._reference.binds:
             unpinned, charges = self._ties(self._reference, swaps)
             tests, costs = [*tests, (PINS, unpinned)], costs + charges
-        return sifting(tests, costs, lambda index: self._insertion(swaps, index, float(costs[index])))
+        broken: list[str | None] = [None] * len(costs)
+        for index in np.flatnonzero(np.logical_and.reduce([kept for _, kept in tests])) if self._side else ():
+            added, broken[index] = self._judge(swaps, int(index))
+            costs[index] += added
+        if self._side:
+            tests.append((CONSTRAINTS, np.array([each is None for each in broken], dtype=bool)))
+        return sifting(
+            tests, costs, lambda at: self._insertion(swaps, at, float(costs[at]))._replace(rule=broken[at])
+        )
+
+    def _judge(self, swaps: Swaps, index: int) -> tuple[float, str | None]:
+        assert self._side
+        cell = (int(swaps.who[index]) * self._arrays.days + swaps.day) * self._arrays.choices
+        return self._side.judge({cell + int(swaps.old[index]): 0, cell + swaps.shift: 1})
 
     def _others(self, day: int, shift: int, skill: int) -> Ints:
         """Those with the skill who do not cover this already."""

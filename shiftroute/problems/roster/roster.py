@@ -13,6 +13,7 @@ from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.lines import Line, lines_of
 from shiftroute.problems.roster.plan import Assignment, Plan
 from shiftroute.problems.schema.bulk import records
+from shiftroute.problems.side.rows import Appraisal
 
 # By employee and day.
 Grid = NDArray[np.int8]
@@ -26,17 +27,18 @@ class Roster:
     cost: float
     in_breach: tuple[int, ...] = ()
     """The employees whose line breaks a hard rule."""
+    side: Appraisal | None = None
 
     @property
     def feasible(self) -> bool:
-        return not self.in_breach
+        return not self.in_breach and not (self.side and len(self.side.broken))
 
     def plan(self) -> Plan:
         return named_plan(self.arrays, self.shifts, self.skills)
 
     def remarks(self) -> list[str]:
-        if self.feasible:
-            return []
+        if not self.in_breach:
+            return self.arrays.side.remarks(self.side) if self.arrays.side and self.side else []
         rules, arrays = HardRules(self.arrays.instance), self.arrays
         faults = (rules.broken_by(self._line(each), arrays.terms[each]) for each in self.in_breach)
         return [

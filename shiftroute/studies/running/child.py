@@ -1,6 +1,7 @@
 """A run's process: takes a pickled job on standard input, and answers in lines of JSON."""
 
 import gc
+import importlib
 import json
 import logging
 import os
@@ -52,9 +53,18 @@ def _run(job: Job, send: Send) -> dict[str, Any]:
     chosen.runnable().load()
     destroy, accept = list(map(loaded, chosen.destroy)), chosen.accept.load() if chosen.accept else None
     repair = list(map(loaded, chosen.repair))
+    constraints = chosen.constraints and chosen.constraints.load()
+    if constraints:
+        importlib.import_module("shiftroute.api.constraints")
     send("started", versions())
     request = Request(
-        job.settings, loaded(chosen.method), chosen.parameters, destroy=destroy, accept=accept, repair=repair
+        job.settings,
+        loaded(chosen.method),
+        chosen.parameters,
+        destroy=destroy,
+        accept=accept,
+        repair=repair,
+        constraints=constraints,
     )
     instance = instance_from_text(job.instance)
     result = run_method(instance if job.notices is None else instance.with_notices(job.notices), request)

@@ -52,7 +52,7 @@ def execute(job: Job, abandoned: Callable[[], bool] = bool) -> tuple[str, Record
     }
     document = _document(job, outcome, message, facts, child.messages.get("result"))
     text = dump_json(document | ({"output": printed} if printed else {})) + "\n"
-    return text, record_of(document, parsed_instance(job.instance))
+    return text, record_of(document, parsed_instance(job.instance), job.configuration.constraints)
 
 
 def lost(job: Job, message: str) -> tuple[str, Record]:

@@ -24,8 +24,10 @@ def cost_of(target_file: str, _candidate: str, _block: str, seed: str, instance:
     plugins = tuple(map(_code, stored["destroy"])), stored["accept"] and Source(**stored["accept"])
     method = Configuration(stored["label"], stored["problem"], _code(stored["method"]), {}, *plugins)
     method = replace(method, repair=tuple(map(_code, stored.get("repair", ()))))
-    if source := stored.get("problem_source"):
-        method = replace(method, problem_source=Source(**source))
+    sources = {key: Source(**stored[key]) for key in ("problem_source", "constraints") if stored.get(key)}
+    method = replace(
+        method, problem_source=sources.get("problem_source"), constraints=sources.get("constraints")
+    )
     try:
         method.parameters.update(off_defaults(method.runnable(), stored["parameters"] | values))
     except InputError:

@@ -11,6 +11,7 @@ import numpy as np
 from shiftroute.heuristics.jit.compiling import Records, record
 from shiftroute.heuristics.jit.random_state import RandomState, new_random_state
 from shiftroute.heuristics.missing_legs import stand_ins, surcharged_costs
+from shiftroute.heuristics.side_rows import SideState, new_side_state
 from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.arrays import InstanceArrays
@@ -20,11 +21,13 @@ from shiftroute.problems.travel.roads import largest_finite
 NOBODY = -1
 _NEIGHBOURS = 100
 
-# `forfeit` is what leaving the visit out costs, beyond `per_unassigned`.
+# `forfeit` is what leaving the visit out costs, beyond `per_unassigned`. For `coupled`, see `Ties`.
 NODE = record(
-    ints="place origin first_role end_role able_count",
+    ints="place origin first_role end_role able_count first_tie end_tie coupled",
     floats="duration opens due deadline min_lag max_lag forfeit",
 )
+# The other role starts at least `ahead` after this one, and this one at least `behind` after the other.
+TIE = record(ints="role", floats="ahead behind")
 WORKER = record(ints="first_interval end_interval restricted", floats="cap")
 # `per_missing_leg` is infinite, unless such legs have stand-ins: see `heuristics.missing_legs`.
 SETTING = record(
@@ -34,8 +37,9 @@ SETTING = record(
 )
 # `patient` stops wait for their worker's hours. `leg` is the distance to the next node.
 STOP = record(ints="before after worker patient", floats="start leg worked")
-# `cost` leaves out the worst lateness and `per_unassigned`.
-TOTALS = record(ints="unassigned logged jumped", floats="cost worst")
+# `cost` leaves out the worst lateness and `per_unassigned`. It has the side rows' `steered` cost, and not
+# their true one, `side`. Those two are up to date only for a whole plan.
+TOTALS = record(ints="unassigned logged jumped", floats="cost worst steered side")
 LOG_ENTRY = record(ints="role", floats="start")
 OPTION = record(ints="before patient", floats="estimate")
 SLOT = record(ints="role found ranked before patient best_before best_patient")
@@ -54,6 +58,8 @@ class ProblemData(NamedTuple):
     distances: Floats
     minutes: Floats
     points: Floats
+    ties: Records
+    """By role: the others that side rows tie to it."""
 
 
 class SolutionState(NamedTuple):
@@ -63,6 +69,7 @@ class SolutionState(NamedTuple):
     totals: Records
     log: Records
     """Each delay's role and former start: the queue of delays to pass on, and the way to undo them."""
+    side: SideState
 
 
 class Workspace(NamedTuple):
@@ -120,9 +127,11 @@ def unranked_data(arrays: InstanceArrays, price: Floats) -> ProblemData:
         minutes = minutes if len(minutes) else arrays.roads.pace * distances
         distances = np.nan_to_num(distances, posinf=0.0)
     hours = [interval for intervals in arrays.hours for interval in intervals or ()]
+    nodes = _nodes(arrays, price)
     return ProblemData(
         setting=_setting(arrays),
-        nodes=_nodes(arrays, price),
+        nodes=nodes,
+        ties=_ties(arrays, nodes),
         workers=_workers(arrays),
         hours=np.array(hours, dtype=float).reshape(-1, 2),
         price=price,
@@ -133,10 +142,13 @@ def unranked_data(arrays: InstanceArrays, price: Floats) -> ProblemData:
     )
 
 
-def new_state(data: ProblemData) -> SolutionState:
+def new_state(data: ProblemData, side: SideState | None = None) -> SolutionState:
     nodes = len(data.nodes)
     return SolutionState(
-        np.zeros(nodes, STOP), np.zeros(1, TOTALS)[0], np.zeros(40 * nodes + 1000, LOG_ENTRY)
+        np.zeros(nodes, STOP),
+        np.zeros(1, TOTALS)[0],
+        np.zeros(40 * nodes + 1000, LOG_ENTRY),
+        side or new_side_state(),
     )
 
 
@@ -201,6 +213,18 @@ def _nodes(arrays: InstanceArrays, price: Floats) -> Records:
         0 if arrays.must_serve else (arrays.leaving_out - arrays.weight.unassigned)[arrays.visit]
     )
     return nodes
+
+
+def _ties(arrays: InstanceArrays, nodes: Records) -> Records:
+    """Also tells the nodes of them."""
+    if (ties := arrays.ties) is None:
+        return np.zeros(0, TIE)
+    pairs = sorted(ties.lags.keys() | ties.partners)
+    ends = np.searchsorted([role for role, _ in pairs], np.arange(len(nodes) + 1))
+    nodes["first_tie"], nodes["end_tie"], nodes["coupled"][: arrays.roles] = ends[:-1], ends[1:], ties.coupled
+    return np.array(
+        [(ties.lags.get((a, b), -np.inf), ties.lags.get((b, a), -np.inf), b) for a, b in pairs], TIE
+    )
 
 
 def _workers(arrays: InstanceArrays) -> Records:

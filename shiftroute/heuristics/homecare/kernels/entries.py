@@ -26,16 +26,28 @@ from shiftroute.heuristics.homecare.kernels.routes import (
     is_role,
     link,
     objective,
+    true_objective,
 )
-from shiftroute.heuristics.homecare.kernels.ruin import pick_seed, take_around
+from shiftroute.heuristics.homecare.kernels.ruin import pick_seed, take_around, take_tied
+from shiftroute.heuristics.homecare.kernels.side import (
+    follow,
+    follow_starts,
+    has_side,
+    take_back,
+)
 from shiftroute.heuristics.homecare.kernels.timing import first_fit, mark, retime, timing_cost
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
 from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_RELAXED_STEPS
+from shiftroute.heuristics.side_rows import adapt, true_cost
 from shiftroute.problems.arrays import Floats, Ints
 
 # How far outside its worker's hours a given start may lie, and still be taken as meant to be inside.
 _NEARLY = 1e-6
+_WITHOUT_LIMIT = 1e100
+# Penalties adapt after so many iterations, or after more if there are so many rows for each.
+_ITERATIONS_TO_ADAPT, _ROWS_AN_ITERATION = 20, 300
+_GROWTH, _DECAY = 1.2, 0.98
 
 
 @entry
@@ -56,28 +68,32 @@ def load(
         totals.unassigned -= role == data.nodes[role].first_role
         marked = mark(workspace, marked, role)
     feasible = retime(data, state, workspace, marked)
-    recount(data, state)
+    resume(data, state)
     return feasible and not surcharges(data, state)
 
 
 @entry
 def insert_greedily(data: ProblemData, state: SolutionState, workspace: Workspace, first_roles: Ints) -> None:
     """Gives each of these unassigned visits, in turn, its cheapest position."""
+    if has_side(state):
+        resume(data, state)
     for first_role in first_roles:
         if insert_visit(data, state, workspace, first_role, cost_of_leaving_out(data, first_role), 0.0):
             state.totals.unassigned -= 1
-    recount(data, state)
+    resume(data, state)
 
 
 @entry
 def insert_together(data: ProblemData, state: SolutionState, workspace: Workspace, first_roles: Ints) -> bool:
     """Adds those of these unassigned visits that can be reached by way of each other. False if that fails."""
+    if has_side(state):
+        resume(data, state)
     for first_role in first_roles:
         limit = cost_of_leaving_out(data, first_role) + most_surcharges(data, first_role)
         if insert_visit(data, state, workspace, first_role, limit, 0.0):
             state.totals.unassigned -= 1
     feasible = drop_stranded(data, state, workspace)
-    recount(data, state)
+    resume(data, state)
     return feasible
 
 
@@ -100,21 +116,46 @@ def anneal(
     temperature: float,
 ) -> None:
     """Ruins and recreates, again and again, under the Metropolis rule."""
-    recount(data, current)
+    resume(data, current)
     copy_state(current, trial)
     for _ in range(iterations):
+        if has_side(current):
+            adapt_when_due(data, current, trial)
         ceiling = objective(data, current) - temperature * math.log(1.0 - uniform(workspace.random))
         size = moves.smallest + below(workspace.random, moves.largest - moves.smallest + 1)
         count = ruin(data, trial, workspace, size, moves.tail_swaps)
         if count and recreate(data, trial, workspace, count, ceiling, moves.blink):
+            if has_side(trial):
+                recount(data, trial)
             copy_state(trial, current)
-            if objective(data, current) < objective(data, best):
+            if true_objective(data, current) < true_objective(data, best):
                 copy_state(current, best)
         else:
+            if has_side(trial):
+                take_back(data, trial, current)
             copy_state(current, trial)
 
 
 @helper
+def adapt_when_due(data: ProblemData, current: SolutionState, trial: SolutionState) -> None:
+    side = current.side
+    side.totals.countdown -= 1
+    if side.totals.countdown < 0:
+        side.totals.countdown = max(_ITERATIONS_TO_ADAPT, len(side.rows) // _ROWS_AN_ITERATION)
+        adapt(side, 0.0, _GROWTH, _DECAY)
+        recount(data, current)
+        copy_state(current, trial)
+
+
+@routine
+def resume(data: ProblemData, state: SolutionState) -> None:
+    """Makes this the state that the side rows follow, and costs it."""
+    if has_side(state):
+        follow(data, state)
+    recount(data, state)
+
+
+@routine
 def recount(data: ProblemData, state: SolutionState) -> None:
     """Adds the cost up afresh, before rounding errors grow enough to pass for an improvement."""
     cost = 0.0
@@ -126,7 +167,8 @@ def recount(data: ProblemData, state: SolutionState) -> None:
                 cost += data.price[node, stop.worker] + timing_cost(data, node, stop.worker, stop.start)
         elif node == data.nodes[node].first_role:
             cost += data.nodes[node].forfeit
-    state.totals.cost = cost
+    state.totals.steered, state.totals.side = state.side.totals.steered, true_cost(state.side)
+    state.totals.cost = cost + state.totals.steered
 
 
 @routine
@@ -144,6 +186,8 @@ def ruin(data: ProblemData, state: SolutionState, workspace: Workspace, size: in
         count = take_around(data, state, workspace, seed, 1 + size // 2)
         count = take_misfits(data, state, workspace, count, one, other, cut)
         count = take_misfits(data, state, workspace, count, other, one, cut)
+    if len(data.ties):
+        count = take_tied(data, workspace, count)
     marked = remove_pending(data, state, workspace, count)
     if other != NOBODY:
         marked = swap_tails(data, state, workspace, marked, one, other, cut)
@@ -181,7 +225,12 @@ def recreate(
             ceiling + surcharges(data, state) - objective(data, state),
             cost_of_leaving_out(data, role),
         )
-        limit = (room if at_a_loss else min(room, penalty)) + (
+        if has_side(state):  # later insertions may take back any penalty so far, and this one's own
+            room += state.side.totals.steered - state.side.totals.least_cost
+            if room < 0:
+                return False
+        allowed = max(room, _WITHOUT_LIMIT) if has_side(state) else room
+        limit = (allowed if at_a_loss else min(allowed, penalty)) + (
             most_surcharges(data, role) if relaxed else 0.0
         )
         if not insert_visit(data, state, workspace, role, limit, blink):
@@ -192,6 +241,8 @@ def recreate(
         if not drop_stranded(data, state, workspace):
             return False
         recount(data, state)
+    if has_side(state):
+        follow_starts(data, state)
     return objective(data, state) <= ceiling
 
 

@@ -14,6 +14,7 @@ from shiftroute.heuristics.homecare.kernels.routes import (
 from shiftroute.heuristics.homecare.kernels.timing import (
     log_start,
     mark,
+    mark_tied,
     propagate,
     ready,
     retime,
@@ -28,6 +29,8 @@ from shiftroute.problems.homecare.arrays import EPSILON
 # For a visit with several roles: how many positions of the leading role are combined with the others'.
 _USUAL_LEADS = 4
 _MOST_LEADS = 30
+# Where one role changes another's side cost, estimates bound nothing.
+_UNKNOWN = -1e200
 
 
 @helper
@@ -81,6 +84,8 @@ def place_follower(
 ) -> bool:
     """Places a later role of a visit where it is best, given the earlier ones. Links it only on success."""
     own, base, best, rank = workspace.slots[slot], running_cost(data, state), ceiling, 0
+    if data.nodes[own.role].coupled:
+        base = _UNKNOWN
     while base + ranked_estimate(workspace, slot, rank) < best:
         option = workspace.options[slot, rank]
         best = try_position(data, state, workspace, slot, option.before, option.patient, best)
@@ -159,11 +164,12 @@ def insert_visit(
 ) -> bool:
     """Inserts a visit if some way of doing so adds less than `limit`."""
     size = data.nodes[first_role].end_role - first_role
-    turn = below(workspace.random, size)
+    turn, is_coupled = below(workspace.random, size), data.nodes[first_role].coupled
     for slot in range(size):
         workspace.slots[slot].role = first_role + (slot + turn) % size
-        gather_options(data, state, workspace, slot, limit, blink)
-    base, rest = running_cost(data, state), least_for_followers(data, workspace, size)
+        gather_options(data, state, workspace, slot, math.inf if is_coupled else limit, blink)
+    base = running_cost(data, state)
+    rest = _UNKNOWN if is_coupled else least_for_followers(data, workspace, size)
     best, rank = base + limit, 0
     state.totals.logged = 0
     while base + ranked_estimate(workspace, 0, rank) + rest < best:
@@ -204,6 +210,7 @@ def remove_visit(
         stop = state.stops[role]
         if is_role(data, stop.after):
             marked = mark(workspace, marked, stop.after)
+        marked = mark_tied(data, state, workspace, marked, role)
         state.totals.cost -= timing_cost(data, role, stop.worker, stop.start)
         unlink(data, state, role)
     return marked

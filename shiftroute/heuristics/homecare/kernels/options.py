@@ -4,9 +4,14 @@ import math
 
 from shiftroute.heuristics.homecare.kernels.data import ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.routes import distance, drive, home_of, is_role
-from shiftroute.heuristics.homecare.kernels.timing import settle, timing_cost
+from shiftroute.heuristics.homecare.kernels.side import (
+    decision_of,
+    has_side,
+)
+from shiftroute.heuristics.homecare.kernels.timing import ready_for_mates, settle, timing_cost
 from shiftroute.heuristics.jit.compiling import helper
 from shiftroute.heuristics.jit.random_state import uniform
+from shiftroute.heuristics.side_rows import marginal
 from shiftroute.problems.homecare.arrays import EPSILON
 
 
@@ -25,12 +30,15 @@ def gather_options(
     workspace.slots[slot].found = workspace.slots[slot].ranked = 0
     for rank in range(data.nodes[role].able_count):
         worker = data.able[role, rank]
-        if data.price[role, worker] >= limit:
+        price = data.price[role, worker]
+        if has_side(state):
+            price += marginal(state.side, decision_of(data, role, worker))
+        elif price >= limit:
             break
-        if has_room(data, state, role, worker):
-            limit = scan_route(data, state, workspace, slot, worker, True, limit, blink)
+        if price < limit and has_room(data, state, role, worker):
+            limit = scan_route(data, state, workspace, slot, worker, price, True, limit, blink)
             if may_ignore_hours(data, role, worker):
-                limit = scan_route(data, state, workspace, slot, worker, False, limit, blink)
+                limit = scan_route(data, state, workspace, slot, worker, price, False, limit, blink)
 
 
 @helper
@@ -52,14 +60,17 @@ def scan_route(
     workspace: Workspace,
     slot: int,
     worker: int,
+    price: float,
     patient: bool,
     limit: float,
     blink: float,
 ) -> float:
     """Returns the limit, lowered if a lone role has found a position whose cost is certain."""
     role, setting = workspace.slots[slot].role, data.setting
-    node, price = data.nodes[role], data.price[role, worker]
-    alone = node.end_role - node.first_role == 1
+    node = data.nodes[role]
+    is_tied = node.end_tie > node.first_tie
+    opens = ready_for_mates(data, state, role) if is_tied else node.opens
+    alone = node.end_role - node.first_role == 1 and not is_tied
     before = home_of(data, worker)
     while True:
         stop = state.stops[before]
@@ -73,7 +84,7 @@ def scan_route(
         estimate = price + setting.per_distance * (there + onward - stop.leg)
         if estimate < limit:
             start = settle(
-                data, role, worker, patient, max(node.opens, free_at + drive(data, before, role, there))
+                data, role, worker, patient, max(opens, free_at + drive(data, before, role, there))
             )
             arrival = start + node.duration + drive(data, role, stop.after, onward)
             delays = is_role(data, stop.after) and arrival > state.stops[stop.after].start

@@ -1,7 +1,9 @@
 """Travel between nodes, and routes as rings of linked stops."""
 
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState
+from shiftroute.heuristics.homecare.kernels.side import decision_of, has_side
 from shiftroute.heuristics.jit.compiling import helper
+from shiftroute.heuristics.side_rows import assign
 from shiftroute.heuristics.travel import straight_line
 
 
@@ -53,6 +55,12 @@ def objective(data: ProblemData, state: SolutionState) -> float:
 
 
 @helper
+def true_objective(data: ProblemData, state: SolutionState) -> float:
+    """With what the side rows really cost, in place of their penalties."""
+    return float(objective(data, state) - state.totals.steered + state.totals.side)
+
+
+@helper
 def cost_of_leaving_out(data: ProblemData, role: int) -> float:
     return float(data.setting.per_unassigned + data.nodes[role].forfeit)
 
@@ -82,6 +90,8 @@ def link(data: ProblemData, state: SolutionState, role: int, before: int) -> Non
     join(data, state, before, role)
     state.stops[home_of(data, worker)].worked += data.nodes[role].duration
     state.totals.cost += data.price[role, worker]
+    if has_side(state):
+        state.totals.cost += assign(state.side, decision_of(data, role, worker), 1.0)
 
 
 @helper
@@ -90,6 +100,8 @@ def unlink(data: ProblemData, state: SolutionState, role: int) -> None:
     join(data, state, stop.before, stop.after)
     state.stops[home_of(data, stop.worker)].worked -= data.nodes[role].duration
     state.totals.cost -= data.price[role, stop.worker] + data.setting.per_distance * stop.leg
+    if has_side(state):
+        state.totals.cost += assign(state.side, decision_of(data, role, stop.worker), -1.0)
     stop.worker = NOBODY
 
 
@@ -110,3 +122,4 @@ def copy_state(source: SolutionState, target: SolutionState) -> None:
         target.stops[node] = source.stops[node]
     old, new = source.totals, target.totals
     new.cost, new.worst, new.unassigned = old.cost, old.worst, old.unassigned
+    new.steered, new.side = old.steered, old.side

@@ -12,6 +12,7 @@ from shiftroute.heuristics.jit.random_state import below, uniform
 
 _SHARE_OF_STRINGS = 0.4
 _LONGEST_STRING = 10
+_SHARE_OF_TIED = 0.5
 # A minute between two windows parts two visits this much as a minute of travel does.
 _WEIGHT_OF_TIME = 0.3
 
@@ -65,6 +66,19 @@ def take(data: ProblemData, workspace: Workspace, count: int, role: int) -> int:
         return count
     workspace.taken[first], workspace.pending[count] = True, first
     return count + 1
+
+
+@routine
+def take_tied(data: ProblemData, workspace: Workspace, count: int) -> int:
+    """Adds some of the roles that side rows tie to the pending ones."""
+    for index in range(count):
+        first = workspace.pending[index]
+        for tie in data.ties[
+            data.nodes[first].first_tie : data.nodes[data.nodes[first].end_role - 1].end_tie
+        ]:
+            if uniform(workspace.random) < _SHARE_OF_TIED:
+                count = take(data, workspace, count, tie.role)
+    return count
 
 
 @helper

@@ -47,12 +47,16 @@ def timing_cost(data: ProblemData, role: int, worker: int, start: float) -> floa
 
 @helper
 def ready_for_mates(data: ProblemData, state: SolutionState, role: int) -> float:
-    """The earliest start that the role's window and its placed mates allow."""
+    """The earliest start that the role's window and its placed mates and ties allow."""
     node = data.nodes[role]
     time = node.opens
     for mate in range(node.first_role, node.end_role):
         if mate != role and state.stops[mate].worker != NOBODY:
             time = max(time, state.stops[mate].start + node.min_lag - data.nodes[mate].max_lag)
+    for at in range(node.first_tie, node.end_tie):
+        tie = data.ties[at]
+        if state.stops[tie.role].worker != NOBODY:
+            time = max(time, state.stops[tie.role].start + tie.behind)
     return float(time)
 
 
@@ -117,7 +121,18 @@ def propagate(data: ProblemData, state: SolutionState, entry: int, origin: int, 
                 time = stop.start + data.nodes[mate].min_lag - node.max_lag
                 if not delay(data, state, mate, time, origin):
                     return False
+        if node.end_tie > node.first_tie and not delay_tied(data, state, role, origin):
+            return False
         entry += 1
+    return True
+
+
+@routine
+def delay_tied(data: ProblemData, state: SolutionState, role: int, origin: int) -> bool:
+    for tie in data.ties[data.nodes[role].first_tie : data.nodes[role].end_tie]:
+        is_placed = state.stops[tie.role].worker != NOBODY
+        if is_placed and not delay(data, state, tie.role, state.stops[role].start + tie.ahead, origin):
+            return False
     return True
 
 
@@ -166,6 +181,15 @@ def mark_dependants(data: ProblemData, state: SolutionState, workspace: Workspac
             count = mark_if_held(
                 data, state, workspace, count, mate, stop.start + data.nodes[mate].min_lag - node.max_lag
             )
+        count = mark_tied(data, state, workspace, count, role)
+    return count
+
+
+@helper
+def mark_tied(data: ProblemData, state: SolutionState, workspace: Workspace, count: int, role: int) -> int:
+    for at in range(data.nodes[role].first_tie, data.nodes[role].end_tie):
+        tie = data.ties[at]
+        count = mark_if_held(data, state, workspace, count, tie.role, state.stops[role].start + tie.ahead)
     return count
 
 

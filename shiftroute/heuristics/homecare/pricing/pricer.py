@@ -52,8 +52,17 @@ class Pricer:
             1,
         )
 
-    def price(self, terms: Terms, duals: Floats, each: int, budget: Budget) -> tuple[Rounds, float] | None:
-        """Up to `each` rounds a team, at least one, and a lower bound on the workers' total reduced cost."""
+    def price(
+        self, terms: Terms, duals: Floats, each: int, budget: Budget, extra: Floats | None = None
+    ) -> tuple[Rounds, float] | None:
+        """Up to `each` rounds a team, at least one, and a lower bound on the workers' total reduced cost.
+
+        `extra` is added to the prices, by role and worker, and so to what the rounds are said to cost.
+        """
+        data, given = self._data, terms
+        if extra is not None:
+            data = data._replace(price=data.price + extra)
+            terms = terms._replace(least_price=terms.least_price + extra.T[self.leaders])
         kernel.charge(terms, duals, self.arrays.weight.total_lateness)
         shape, team = (len(self.teams), each), 0
         found = FoundRoutes(
@@ -62,11 +71,11 @@ class Pricer:
         while team < len(self.teams):
             if budget.out_of_time():
                 return None
-            team = kernel.price_teams(self._data, terms, self._workspace, found, team)
+            team = kernel.price_teams(data, terms, self._workspace, found, team)
         lengths = found.rounds["stops"]
         if (longest := int(lengths.max())) > self._longest:
             self._longest = 2 * longest
-            return self.price(terms, duals, each, budget)
+            return self.price(given, duals, each, budget, extra)
         kept = (lengths > 0) | (np.arange(each) == 0)
         stops = found.stops[:, :, : max(1, longest)][kept]
         lower_bound = float(found.lower_bounds @ self.sizes - _ROUNDING * abs(duals).sum())
@@ -85,10 +94,11 @@ class Pricer:
 
 def _teams(arrays: InstanceArrays) -> list[list[int]]:
     teams = defaultdict(list)
+    in_side_rows = arrays.ties.signatures(arrays.workers) if arrays.ties else [b""] * arrays.workers
     for worker, hours in enumerate(arrays.hours):
         ends = arrays.start_place[worker], arrays.end_place[worker]
         limits = arrays.staff.caps[worker], None if hours is None else tuple(hours)
-        teams[ends, limits, arrays.price[:, worker].tobytes()].append(worker)
+        teams[ends, limits, arrays.price[:, worker].tobytes(), in_side_rows[worker]].append(worker)
     return list(teams.values())
 
 

@@ -11,6 +11,7 @@ from shiftroute.heuristics.roster.kernels.data import (
     ACCEPTANCE,
     ANY_SHIFT,
     ANY_WEEKDAY,
+    BRACKET,
     DAY_RANGE,
     EDIT,
     EMPLOYEE,
@@ -27,6 +28,7 @@ from shiftroute.heuristics.roster.kernels.data import (
     Workspace,
 )
 from shiftroute.heuristics.roster.kernels.graphs import Graphs, build_graphs
+from shiftroute.heuristics.side_rows import SideState
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Grid
@@ -168,7 +170,7 @@ def new_state(data: ProblemData) -> SolutionState:
     )
 
 
-def new_workspace(data: ProblemData, graphs: Graphs) -> Workspace:
+def new_workspace(data: ProblemData, graphs: Graphs, side_rows: int = 0) -> Workspace:
     (_, days, choices), nodes = data.price.shape, graphs.graphs["nodes"].max()
     return Workspace(
         value=np.zeros(data.needs.shape),
@@ -184,12 +186,14 @@ def new_workspace(data: ProblemData, graphs: Graphs) -> Workspace:
         table=np.empty(_TABLE_SIZE, dtype=np.int32),
         line=np.zeros(days, dtype=np.int8),
         tallies=np.zeros(data.limits.shape[1], dtype=np.int32),
+        brackets=np.zeros(side_rows, BRACKET),
     )
 
 
-def new_trial_move(data: ProblemData, rng: np.random.Generator) -> TrialMove:
+def new_trial_move(data: ProblemData, side: SideState, rng: np.random.Generator) -> TrialMove:
     return TrialMove(
         np.zeros(2 * data.price.shape[1] + 2, EDIT),
         np.zeros(1, ACCEPTANCE)[0],
         new_random_state(rng),
+        side,
     )

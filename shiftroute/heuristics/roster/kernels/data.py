@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from shiftroute.heuristics.jit.compiling import Records, record
 from shiftroute.heuristics.jit.random_state import RandomState
+from shiftroute.heuristics.side_rows import SideState
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.roster.roster import Grid
 
@@ -26,12 +27,15 @@ EMPLOYEE = record(ints="graph automata skills shifts unit rounds_minutes longest
 SKILL = record(ints="number", floats="cost")
 NEED = record(floats="people under over")
 LIMIT = record(ints="least most step")
-TOTALS = record(ints="breaches changed", floats="cost best_cost")
+# `cost` leaves out the side rows' true cost, `side`, and `best_cost` includes it.
+TOTALS = record(ints="breaches changed", floats="cost side best_cost")
 EDIT = record(ints="employee day shift skill old_shift old_skill")
 # How strictly a move is judged; see `edits.attempt`.
 ACCEPTANCE = record(ints="breaches targeting", floats="worsening penalty")
 # A headcount's range, with a multiplier and a penalty of at most `limit` a person: see `headcount_targets`.
 TARGET = record(floats="least most price penalty limit")
+# The search for one side row's price in one line: see `side.correct_prices`.
+BRACKET = record(floats="change low high centre price step")
 DAY_RANGE = record(ints="low high weekends first_live", floats="cheapest")
 
 
@@ -103,6 +107,7 @@ class Workspace(NamedTuple):
     table: SmallInts
     line: Grid
     tallies: SmallInts
+    brackets: Records
 
 
 class TrialMove(NamedTuple):
@@ -111,3 +116,4 @@ class TrialMove(NamedTuple):
     edits: Records
     acceptance: Records
     random: RandomState
+    side: SideState

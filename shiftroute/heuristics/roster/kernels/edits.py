@@ -16,7 +16,9 @@ from shiftroute.heuristics.roster.kernels.cover import (
     uneven_days,
 )
 from shiftroute.heuristics.roster.kernels.data import ProblemData, SolutionState, TrialMove
+from shiftroute.heuristics.roster.kernels.side import apply_edits
 from shiftroute.heuristics.roster.kernels.tallies import add, count_shift
+from shiftroute.heuristics.side_rows import true_cost
 
 BEST_SKILL = -1
 
@@ -48,9 +50,15 @@ def attempt(data: ProblemData, state: SolutionState, trial: TrialMove, count: in
         own_cost, breaches, first = own_cost + cost, breaches + added, end
     cost, steered = _move_people(data, state, edits, acceptance.penalty)
     steered += _move_heads(data, state, edits, acceptance.targeting > 0)
+    has_side, setting = trial.side.totals.active, data.setting
+    if has_side:
+        steered += apply_edits(trial.side, edits, setting.days, setting.choices, 1.0)
     if count == 0 or (breaches == 0 and own_cost + steered > acceptance.worsening):
         _undo(data, state, edits)
+        if has_side:
+            apply_edits(trial.side, edits, setting.days, setting.choices, -1.0)
         return False
+    state.totals.side = true_cost(trial.side)
     state.totals.cost += own_cost + cost
     _commit(data, state, edits)
     return True
@@ -191,7 +199,7 @@ def _commit(data: ProblemData, state: SolutionState, edits: Records) -> None:
             uneven = uneven_days(data, state, edit.day)
             state.totals.cost += (uneven - state.uneven_days[edit.day % 7]) * setting.per_uneven_day
             state.uneven_days[edit.day % 7] = uneven
-    if state.totals.breaches == 0 and state.totals.cost < state.totals.best_cost:
+    if state.totals.breaches == 0 and state.totals.cost + state.totals.side < state.totals.best_cost:
         _keep_as_best(state)
 
 
@@ -220,4 +228,4 @@ def _keep_as_best(state: SolutionState) -> None:
         for day in range(state.shifts.shape[1]):
             state.best[0, employee, day] = state.shifts[employee, day]
             state.best[1, employee, day] = state.skills[employee, day]
-    state.totals.changed, state.totals.best_cost = 0, state.totals.cost
+    state.totals.changed, state.totals.best_cost = 0, state.totals.cost + state.totals.side

@@ -1,6 +1,7 @@
 """The path search as column generation sees it: prices in, and each employee's cheapest line out."""
 
 from collections.abc import Sequence
+from copy import copy
 from typing import Self
 
 import numpy as np
@@ -37,6 +38,12 @@ class Pricer:
             caps = [[self._cap(employee, tally) for tally in own] for employee, own in enumerate(counted)]
             graphs, employees["graph"] = build_graphs(self.arrays, automata_of(self.arrays, caps))
         return type(self)(self.arrays, self.data._replace(employees=employees), graphs)
+
+    def with_own_prices(self) -> Self:
+        """One whose `data.price` may be changed. It shares this one's workspace."""
+        other = copy(self)
+        other.data = self.data._replace(price=self.data.price.copy())
+        return other
 
     def _cap(self, employee: int, tally: int) -> Cap:
         weekday, shift = divmod(tally, self.arrays.choices)

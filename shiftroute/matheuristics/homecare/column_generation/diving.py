@@ -22,7 +22,9 @@ _PRICINGS = (5, 8)
 
 class RoundBranching(RoundPricing):
     def __init__(self, relaxation: Relaxation, node: Node, budget: Budget) -> None:
-        super().__init__(relaxation.pricer, node.limits, node.cuts, relaxation.dear, budget, each=3)
+        super().__init__(
+            relaxation.pricer, node.limits, node.cuts, relaxation.dear, budget, 3, relaxation.side
+        )
         self._fixed = self._worst.none()
 
     def price(self, duals: Floats) -> Priced | None:

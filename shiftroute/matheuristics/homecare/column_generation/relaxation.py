@@ -24,14 +24,16 @@ from shiftroute.models.column_generation.ascent import ascend
 from shiftroute.models.column_generation.decomposition import Columns, Duals
 from shiftroute.models.column_generation.generation import generate_columns
 from shiftroute.models.column_generation.master import Master
+from shiftroute.models.column_generation.side_rows import SideMaster, most_binding
 from shiftroute.models.homecare.network import SubproblemSolution
-from shiftroute.problems.arrays import Floats
+from shiftroute.problems.arrays import Floats, totals
+from shiftroute.problems.side.restriction import whole_block
 from shiftroute.search.budget import Budget
 
 # In units: the ascent's first and last step, and the master's first box.
 _FIRST_STEP, _LAST_STEP, _BOX = 0.2, 0.005, 0.1
 _FIRST_GUESS = 0.5
-_CUT_STEP, _WORST_STEP = 0.2, 0.3
+_CUT_STEP, _WORST_STEP, _SIDE_STEP = 0.2, 0.3, 0.3
 _MOMENTUM = 0.9
 _STEPS_KEPT = 30
 _ROUNDS_A_TEAM = 5
@@ -41,6 +43,7 @@ _PENALTY_OVER_GAP = 10
 # Cuts go on while a round of them closes this share of the gap.
 _WORTH_CUTTING = 0.03
 _POOLED_AS_DEARER = 1.03
+_MOST_SIDE_ROWS = 500
 
 OnBound = Callable[[float], None]
 
@@ -63,11 +66,23 @@ class Relaxation:
             Pricer(heuristic.arrays, heuristic.data, heuristic.run.budget),
         )
         self._least_costs = _least_costs(heuristic)
+        self._block = self.arrays.side and whole_block(self.arrays.side)
+        self.side = self._block and SideMaster(self._block, self.arrays.price.size, self.dear)
+
+    @property
+    def _own_cost(self) -> float:
+        """No plan that beats the best has a higher one, apart from its extra cost."""
+        return self.heuristic.best.cost - self.arrays.least_extra_cost
+
+    @property
+    def _side_rows(self) -> slice:
+        first = late_rows(self.arrays).stop
+        return slice(first, first + (len(self.side.numbers) if self.side else 0))
 
     @property
     def unit(self) -> float:
         """What a role costs on average in the best plan, beyond its cheapest worker."""
-        excess = self.heuristic.best.cost - self._least_costs.sum()
+        excess = self._own_cost - self._least_costs.sum()
         return max(float(excess) / self.arrays.roles, 1e-9)
 
     @property
@@ -81,11 +96,11 @@ class Relaxation:
         return cost - self.heuristic.run.incumbent.tolerance.at(cost) / 2
 
     def pricing(self, node: Node, budget: Budget, each: int = 1) -> RoundPricing:
-        return RoundPricing(self.pricer, node.limits, node.cuts, self.dear, budget, each)
+        return RoundPricing(self.pricer, node.limits, node.cuts, self.dear, budget, each, self.side)
 
     @property
     def dear(self) -> float:
-        return 10 * self.heuristic.best.cost + 1
+        return 10 * self._own_cost + 1
 
     def offer(self, answer: SubproblemSolution, operator: str) -> None:
         """Without the visits that it staffs in part, and with those that it leaves out inserted."""
@@ -93,19 +108,21 @@ class Relaxation:
         staffed = np.bincount(arrays.visit[[*chain(*answer.routes.values())]], minlength=arrays.visits)
         whole = (staffed == arrays.visit_size)[arrays.visit]
         routes = {worker: [role for role in route if whole[role]] for worker, route in answer.routes.items()}
-        if local_search.load(routes, answer.starts):
+        if local_search.load(
+            routes, answer.starts, side.values if (side := self.heuristic.best.side) else None
+        ):
             local_search.insert(np.arange(arrays.visits))
             self.heuristic.run.incumbent.offer(local_search.best(), operator)
 
     def root(self) -> Node:
         arrays, cuts = self.arrays, first_cuts(self.heuristic.best)
-        duals = np.zeros(late_rows(arrays).stop + len(cuts))
+        duals = np.zeros(self._side_rows.stop + len(cuts))
         duals[: arrays.roles] = self._least_costs + _FIRST_GUESS * self.unit
         no_rounds = Rounds(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 1), STOP))
         limits = Limits.none(self.pricer)
         if arrays.weight.worst_lateness:  # a plan that is later still costs more than the best
             limits, _ = limits.split_worst(
-                min(limits.worst[1], self.heuristic.best.cost / arrays.weight.worst_lateness)
+                min(limits.worst[1], self._own_cost / arrays.weight.worst_lateness)
             )
         return Node(limits, cuts, Duals(duals, -math.inf), no_rounds)
 
@@ -115,15 +132,31 @@ class Relaxation:
             recent.append(columns)
 
         recent = deque[Columns](maxlen=_STEPS_KEPT)
-        pricing = SharedWorstPricing(self.pricer, node.limits, node.cuts, self.dear, budget)
+        pricing = SharedWorstPricing(self.pricer, node.limits, node.cuts, self.dear, budget, 1, self.side)
         scale, late = np.full(len(node.duals.values), _CUT_STEP * self.unit), late_rows(self.arrays)
         scale[: late.start], scale[late] = self.unit, _WORST_STEP
+        scale[self._side_rows] = _SIDE_STEP * self.unit
         lengths = _FIRST_STEP, _LAST_STEP
         best = ascend(pricing, node.duals.values, steps, lengths, budget, on_step, _MOMENTUM, scale)
         if not recent:
             return node
         duals = best._replace(values=pricing.true_duals(best.values))
-        return node._replace(duals=duals, rounds=pricing.rounds_of(Columns.joined(*recent)))
+        rounds = pricing.rounds_of(Columns.joined(*recent))
+        return node._replace(duals=self._with_fewer_side_rows(duals, rounds, len(recent)), rounds=rounds)
+
+    def _with_fewer_side_rows(self, duals: Duals, rounds: Rounds, steps: int) -> Duals:
+        """Masters get only those that have mattered in the ascent, which comes before all of them."""
+        arrays, side, master = self.arrays, self.arrays.side, self.side
+        if not (side and master and self._block) or len(master.numbers) <= _MOST_SIDE_ROWS:
+            return duals
+        used, by_row = rounds.stops["used"] > 0, np.zeros(len(side.defines))
+        taken = rounds.stops["role"] * np.int64(arrays.workers) + self.pricer.leaders[rounds.team, None]
+        shares = totals(taken, used * self.pricer.sizes[rounds.team, None] / steps, arrays.price.size)
+        by_row[master.numbers], rows = duals.values[self._side_rows], self._side_rows
+        kept = most_binding(side, by_row, shares[side.decisions[: side.assignments]], _MOST_SIDE_ROWS)
+        self.side = SideMaster(self._block, arrays.price.size, self.dear, kept)
+        values = np.r_[duals.values[: rows.start], by_row[self.side.numbers], duals.values[rows.stop :]]
+        return duals._replace(values=values)
 
     def solve(self, node: Node, budget: Budget, on_bound: OnBound) -> tuple[Node, Usage | None]:
         """Returns no usage if the budget ends first, or the bound passes the cutoff."""
@@ -170,7 +203,7 @@ class Relaxation:
         self.heuristic.pool.add_routes((each for each in columns if len(set(each[1])) == len(each[1])), merit)
 
     def _without_idle_cuts(self, node: Node) -> Node:
-        first, values = late_rows(self.arrays).stop, node.duals.values
+        first, values = self._side_rows.stop, node.duals.values
         active = abs(values[first:]) > 1e-3 * self.unit
         duals = node.duals._replace(values=np.r_[values[:first], values[first:][active]])
         return node._replace(cuts=node.cuts[active], duals=duals)

@@ -1,0 +1,1 @@
+"""Side constraints: linear rows over a plan's decisions, each hard or with a weight."""
