@@ -30,8 +30,8 @@ class HeldValues:
         values = side.default_values if values is None else values
         left_out = ~np.isin(timed, roles)
         self._opens[:], self._columns["value"][side.free] = self._first_opens, values[side.free]
-        self._columns["lower"][side.starts] = np.where(
-            left_out, values[side.starts], side.program.lower[side.starts]
+        self._columns["lower"][side.starts] = np.maximum(
+            self._ties.first_starts, left_out * values[side.starts]
         )
         if (earliest := load()) is not None:
             waits = np.isin(roles, self._waiting(timed[left_out])) & (starts > earliest[roles] + EPSILON)

@@ -58,6 +58,23 @@ class Ties:
         return lags
 
     @cached_property
+    def first_starts(self) -> Floats:
+        """By start: the earliest that the hard rows on starts allow, whether or not the roles are served."""
+        side, (opens, closes) = self._side, np.full((2, len(self._visit)), np.inf)
+        opens[self.timed] = side.program.lower[side.starts]
+        opens, closes = self.narrowed(opens, closes)
+        (befores, afters), lags = (
+            np.array([*self.lags], dtype=np.int64).reshape(-1, 2).T,
+            [*self.lags.values()],
+        )
+        for _ in self.timed:
+            former = opens.copy()
+            np.maximum.at(opens, afters, np.minimum(opens[befores] + lags, closes[afters]))
+            if (opens == former).all():
+                break
+        return np.asarray(np.minimum(opens[self.timed], side.program.upper[side.starts]))
+
+    @cached_property
     def may_wait(self) -> Flags:
         """By start: whether a later one may be better, for some other reason than a window or a lag."""
         side, data = self._side, self._side.program.rows.data

@@ -58,7 +58,8 @@ def attempt(data: ProblemData, state: SolutionState, trial: TrialMove, count: in
         if has_side:
             apply_edits(trial.side, edits, setting.days, setting.choices, -1.0)
         return False
-    state.totals.side = true_cost(trial.side)
+    if has_side:
+        state.totals.side = true_cost(trial.side)
     state.totals.cost += own_cost + cost
     _commit(data, state, edits)
     return True

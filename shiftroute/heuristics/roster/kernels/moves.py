@@ -3,7 +3,7 @@
 import math
 
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
-from shiftroute.heuristics.jit.random_state import below, uniform
+from shiftroute.heuristics.jit.random_state import RandomState, below, uniform
 from shiftroute.heuristics.roster.kernels.data import ProblemData, SolutionState, TrialMove
 from shiftroute.heuristics.roster.kernels.edits import BEST_SKILL, attempt, note
 
@@ -36,36 +36,38 @@ def _propose(data: ProblemData, state: SolutionState, trial: TrialMove, employee
     days, kind = data.setting.days, uniform(trial.random) * (0.45 if alone else 1.0)
     first = below(trial.random, days)
     if kind < 0.15:
-        return _fill_block(data, state, trial, employee, first, min(days, first + _short_length(trial)))
+        return _fill_block(
+            data, state, trial, employee, first, min(days, first + _short_length(trial.random))
+        )
     if kind < 0.2:
         skill = below(trial.random, data.employees[employee].skills)
         return note(state, trial, 0, employee, first, state.shifts[employee, first], skill)
     if kind < 0.45:
-        first, second, length = _two_blocks(trial, first, days)
+        first, second, length = _two_blocks(trial.random, first, days)
         return _exchange_blocks(state, trial, employee, first, second, length)
     other = below(trial.random, data.setting.staff)
     if kind < 0.8:
         length = min(days - first, 1 + below(trial.random, _LONGEST_BLOCK))
         return _swap_blocks(state, trial, employee, other, first, first, length)
-    first, second, length = _two_blocks(trial, first, days)
+    first, second, length = _two_blocks(trial.random, first, days)
     return _swap_blocks(state, trial, employee, other, first, second, length)
 
 
 @helper
-def _short_length(trial: TrialMove) -> int:
-    return 1 + int(4 * uniform(trial.random) ** 3)
+def _short_length(random: RandomState) -> int:
+    return 1 + int(4 * uniform(random) ** 3)
 
 
 @routine
-def _two_blocks(trial: TrialMove, day: int, days: int) -> tuple[int, int, int]:
+def _two_blocks(random: RandomState, day: int, days: int) -> tuple[int, int, int]:
     """Their first days and their length. They are close, whole weeks apart, or anywhere."""
-    kind = uniform(trial.random)
+    kind = uniform(random)
     if kind < 0.6:
-        gap = 1 + below(trial.random, 6)
+        gap = 1 + below(random, 6)
     else:
-        gap = 7 * below(trial.random, days // 7 + 1) if kind < 0.8 else below(trial.random, days)
+        gap = 7 * below(random, days // 7 + 1) if kind < 0.8 else below(random, days)
     first, second = min(day, (day + gap) % days), max(day, (day + gap) % days)
-    return first, second, min(_short_length(trial), second - first, days - second)
+    return first, second, min(_short_length(random), second - first, days - second)
 
 
 @helper
