@@ -19,8 +19,8 @@ from shiftroute.errors import InputError, nearest
 from shiftroute.matheuristics.conflicts import find_side_conflict
 from shiftroute.matheuristics.engine.side_rows import completion
 from shiftroute.models.general.reading import ComponentError
-from shiftroute.models.side.block import UserBlock
-from shiftroute.models.side.reading import EXTRA_COST, ReadBlock
+from shiftroute.models.side.block import EXTRA_COST, UserBlock
+from shiftroute.models.side.reading import ReadBlock
 from shiftroute.notices import warn
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.base import BaseInstance, BasePlan

@@ -10,7 +10,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from shiftroute.api.catalog import planning_of, problem_of
-from shiftroute.api.instances import AnyConstraints, AnyPlan, as_plan, check, constraints_on
+from shiftroute.api.instances import (
+    AnyConstraints,
+    AnyPlan,
+    as_plan,
+    check,
+    constraints_on,
+    warn_of_forgotten_constraints,
+)
 from shiftroute.api.plan_files import fields_of
 from shiftroute.api.replanning import FOR_THE_PINS, Replanning, reference_of, surviving
 from shiftroute.api.settings import Settings
@@ -109,6 +116,8 @@ def run_explanation(
 
         require_solver(settings.solver)
     given = None if plan is None else as_plan(instance, plan)
+    if constraints is None:
+        warn_of_forgotten_constraints(plan)
     own = constraints_on(instance, constraints, settings.solver)
     with halting_on_signals(budget.halt):
         if plan is None or given is None:

@@ -3,13 +3,15 @@
 from collections.abc import Callable, Mapping
 from itertools import chain
 from os import PathLike
+from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from shiftroute.api.catalog import SIZES, constrainable, find_problem, problem_of, required
 from shiftroute.api.catalog.problem import Generator
 from shiftroute.api.dating import matched, plan_of_result, warn_if_undated
-from shiftroute.api.plan_files import FilePath, read_earlier_plan, read_plan
+from shiftroute.api.plan_files import FilePath, fields_of, read_earlier_plan, read_plan
 from shiftroute.errors import InputError, quote, unknown
+from shiftroute.notices import warn
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.explanation.reasons import why_no_plan
@@ -58,7 +60,17 @@ def check(instance: BaseInstance, plan: AnyPlan, *, constraints: AnyConstraints 
         plan: A plan object, a `Result`, a dict or a path.
         constraints: A function of `(instance, model)` that adds side constraints, or its `FILE.py:NAME`.
     """
+    if constraints is None:
+        warn_of_forgotten_constraints(plan)
     return verdict_on(instance, as_plan(instance, plan), constraints_on(instance, constraints))
+
+
+def warn_of_forgotten_constraints(given: AnyPlan | None) -> None:
+    """A result names its constraints, but does not hold them."""
+    stored = fields_of(Path(given)) if isinstance(given, str | PathLike) else given
+    settings = stored.get("settings") if isinstance(stored, Mapping) else getattr(stored, "settings", None)
+    if isinstance(settings, Mapping) and (name := settings.get("constraints")):
+        warn(f"The plan was made with the constraints {quote(name)}, and they are not given here.")
 
 
 def verdict_on(

@@ -19,10 +19,13 @@ def check(
     as_json: options.Json = False,
 ) -> None:
     """Cost a plan rule by rule, and list every rule that it breaks."""
+    from shiftroute.api.instances import warn_of_forgotten_constraints
     from shiftroute.reports.terminal import plan_lines
 
     instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
     given = shiftroute.read_plan(plan, instance)
+    if constraints is None:
+        warn_of_forgotten_constraints(plan)
     with output.printing_aside():
         verdict = shiftroute.check(instance, given, constraints=constraints)
     if not as_json:

@@ -9,6 +9,7 @@ from pyomo.core.base.var import IndexedVar
 from shiftroute.errors import InputError
 from shiftroute.problems.side.decisions import Decisions, Key
 
+EXTRA_COST = "extra_cost"
 MAX_DECISIONS = 3_000_000
 
 
@@ -94,4 +95,11 @@ class UserBlock(pyo.ConcreteModel):  # type: ignore[misc]
             raise InputError(
                 f"model.{name} exists already; use another name, or add rows to a ConstraintList"
             )
+        if (
+            name == EXTRA_COST
+            and isinstance(value, Component)
+            and value.parent_block() is not None
+            and value is not present
+        ):
+            value = pyo.Expression(expr=value)  # a component cannot have two names
         super().__setattr__(name, value)

@@ -1,12 +1,14 @@
 """The usual linearisations, for a function of side constraints."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from numbers import Real
 from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
+from pyomo.core.base.indexed_component import IndexedComponent
+from pyomo.core.base.indexed_component_slice import IndexedComponent_slice
 from pyomo.core.expr import EqualityExpression, InequalityExpression, RangedExpression
 from pyomo.repn import generate_standard_repn
 
@@ -84,7 +86,9 @@ def _block(model: Any, name: str) -> Any:
 
 
 def _listed(terms: Any, name: str) -> list[Any]:
-    if hasattr(terms, "values"):  # a dict, or an indexed component
+    if isinstance(terms, IndexedComponent_slice):
+        return list(terms)
+    if isinstance(terms, Mapping | IndexedComponent):
         terms = terms.values()
     if not isinstance(terms, Iterable) or hasattr(terms, "is_expression_type"):
         raise InputError(f"{name}: give a list of terms, as in {name}(model, [a, b])")

@@ -11,14 +11,13 @@ from pyomo.core.base.component import Component
 from shiftroute.errors import InputError
 from shiftroute.models.general.reading import ComponentError, LinearModel, distinct, require_plain
 from shiftroute.models.linear import add_rows
-from shiftroute.models.side.block import DecisionVar, UserBlock
+from shiftroute.models.side.block import EXTRA_COST, DecisionVar, UserBlock
 from shiftroute.problems.arrays import Floats, Ints, totals
 from shiftroute.problems.mip.program import LARGEST, TOLERANCE
 from shiftroute.problems.side.derivation import derived
 from shiftroute.problems.side.rows import IMPLIED, LIMIT, SideRows
 from shiftroute.problems.verdict import Violation
 
-EXTRA_COST = "extra_cost"
 MAX_ROWS, MAX_ENTRIES = 2_000_000, 20_000_000
 _MOST_SPELT_OUT, _LONGEST_SPELT_OUT = 100, 8
 _ONE_WAY = {
@@ -114,7 +113,9 @@ class ReadBlock(LinearModel):
     def attach_to(self, model: Any) -> None:
         """To a formulation whose `side` are the same decisions. The block becomes its `constraints`."""
         model.constraints = self.model
-        add_rows(model, "side_decisions", (self.variables[at] == each for at, each in model.side.items()))
+        add_rows(
+            model, "constraint_decisions", (self.variables[at] == each for at, each in model.side.items())
+        )
         model.cost.expr = model.cost.expr + self.objective.expr
 
     def judge(self, values: Floats, noise: Floats) -> tuple[float, list[Violation]]:
