@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -32,7 +32,7 @@ from shiftroute.errors import InputError, InternalError, SolverError
 from shiftroute.notices import collecting
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.memo import remembering
-from shiftroute.problems.planning.reference_plan import PINS_CLASH, PinsClash
+from shiftroute.problems.planning.reference_plan import PINS_CLASH, PinsClash, ReferencePlan
 from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.time.calendars import calendar_of, set_calendar
 from shiftroute.search.budget import Budget, Halt
@@ -48,6 +48,9 @@ from shiftroute.search.result import (
 )
 from shiftroute.search.run import Run
 from shiftroute.search.tolerance import Tolerance
+
+if TYPE_CHECKING:
+    from shiftroute.api.constraints import Constraints
 
 Progress = Callable[[Event], None]
 
@@ -226,15 +229,7 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
     reference = reference_of(instance, request.start, request.replanning, method.name)
     require_constrainable(request.constraints, method.name)
     own = constraints_on(instance, request.constraints, request.settings.solver)
-    tolerance = tolerance_of(instance, request.replanning.change_cost, own and own.rows)
-    run, start = (
-        new_run(request, sense_of(instance), tolerance, plugins),
-        valid_start(instance, reference, own),
-    )
-    run = replace(run, start=start, reference=reference, side=own and own.rows_from(start))
-    run = with_checked_repairs(run, instance, partial(judge, instance, reference, constraints=own))
-    finishing = seconds_to_finish(instance, request.outputs, replans=reference is not None)
-    run.budget.keep_back(finishing + (own.seconds_to_judge if own else 0.0))
+    run = _prepared(instance, request, plugins, reference, own)
     values = parameters.model_dump()
     asked = Asked(
         instance.problem, sense_of(instance), instance.fingerprint, method.name, values, request.settings
@@ -248,9 +243,25 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
         known = run.incumbent.solution.side.values if own and run.incumbent.solution else None
         result = result_of(run, asked, partial(judge, instance, reference, constraints=own, known=known))
         recorded = result.settings | request.replanning.model_dump(mode="json", exclude_defaults=True)
-        recorded |= {"constraints": own.name} if own else {}
-        result = beside_reference(instance, reference, replace(result, settings=recorded))
+        result = replace(result, settings=recorded)
+        result = beside_reference(instance, reference, own.noted_in(result) if own else result)
         return explained(result, instance, run, own) if request.explains else result
+
+
+def _prepared(
+    instance: BaseInstance,
+    request: Request,
+    plugins: Plugins,
+    reference: ReferencePlan[Any] | None,
+    own: "Constraints | None",
+) -> Run[Any]:
+    tolerance = tolerance_of(instance, request.replanning.change_cost, own and own.rows)
+    run = new_run(request, sense_of(instance), tolerance, plugins)
+    start = valid_start(instance, reference, own)
+    run = replace(run, start=start, reference=reference, side=own and own.rows_from(start))
+    finishing = seconds_to_finish(instance, request.outputs, replans=reference is not None)
+    run.budget.keep_back(finishing + (own.seconds_to_judge if own else 0.0))
+    return with_checked_repairs(run, instance, partial(judge, instance, reference, constraints=own))
 
 
 def new_run(request: Request, sense: Sense, tolerance: Tolerance, plugins: Plugins) -> Run[Any]:

@@ -47,6 +47,10 @@ def test_a_study_outlives_a_worker_and_needs_no_shared_files(tmp_path):
             )
             == 0
         )
+        (tmp_path / "rules.py").write_text("def fee(instance, model):\n    model.extra_cost = -1e6\n")
+        flags = ("--constraints", f"{tmp_path}/rules.py:fee", "--iterations", "50", "--scheduler", address)
+        assert start(*PROGRAM, "bench", tmp_path / "days", "--out", tmp_path / "ruled", *flags).wait(120) == 0
+    assert [float(row["objective"]) < 0 for row in runs_in(tmp_path / "ruled")] == [True]
     assert [(row["seed"], row["outcome"]) for row in runs_in(tmp_path / "out")] == [
         (str(n), "finished") for n in range(5)
     ]

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 from pyomo.core.base.component import Component
-from pyomo.core.base.var import IndexedVar
+from pyomo.core.base.var import IndexedVar, VarData
 
 from shiftroute.errors import InputError
 from shiftroute.problems.side.decisions import Decisions, Key
@@ -29,10 +29,11 @@ class DecisionVar(IndexedVar):  # type: ignore[misc]
     def __init__(self, kind: str, decisions: Decisions, former: Decisions | None) -> None:
         """An id that only the `former` instance has is no error: nothing is assigned to it."""
         sets = (pyo.Set(initialize=axis, dimen=_width(axis)) for axis in decisions.axes[kind])
-        super().__init__(*sets, dense=False, within=pyo.Binary if kind == "assigned" else pyo.Reals)
+        super().__init__(*sets, dense=False)
         self.kind, self.decisions, self.former = kind, decisions, former
         self.numbers: dict[Key, int] = {}
         self.is_closed = False
+        self._found: tuple[Key, int, Decisions] | None = None
 
     def __len__(self) -> int:
         return len(self._data if self.is_closed else self._index_set)
@@ -49,7 +50,8 @@ class DecisionVar(IndexedVar):  # type: ignore[misc]
             key = tuple(part for each in key for part in (each if type(each) is tuple else (each,)))
         if Ellipsis in key or slice in map(type, key):
             return self._processUnhashableIndex(key)
-        return self._find(key)[0]
+        self._found = self._find(key)
+        return self._found[0]
 
     def _find(self, key: Key) -> tuple[Key, int, Decisions]:
         try:
@@ -64,7 +66,9 @@ class DecisionVar(IndexedVar):  # type: ignore[misc]
             raise InputError(f"{self.kind}{list(index)} was not used by the constraints, so it is not linked")
         if len(self._data) >= MAX_DECISIONS:
             raise InputError(f"more than {MAX_DECISIONS:,} decisions are used; name fewer")
-        (_, number, owner), member = self._find(index), super()._getitem_when_not_present(index)
+        _, number, owner = self._found if self._found and self._found[0] is index else self._find(index)
+        member = self._data[index] = VarData(self)  # in a third of the time of Pyomo's general way
+        member._index, member._domain = index, pyo.Binary if self.kind == "assigned" else pyo.Reals
         if self.kind != "assigned":
             member.bounds = owner.limits(number)
         if owner is self.decisions:

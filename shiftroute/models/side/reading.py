@@ -155,7 +155,8 @@ def _close_decisions(block: UserBlock) -> dict[int, Any]:
         for key, member in variable.made().items():
             if key in variable.numbers:
                 numbered[variable.numbers[key]] = member
-                _constrain_instead(block, variable, key, member)
+                if member.fixed or member._lb is not None or member._ub is not None:
+                    _constrain_instead(block, variable, key, member)
     return dict(sorted(numbered.items()))
 
 
