@@ -9,6 +9,8 @@ from contextlib import contextmanager, suppress
 from functools import cached_property
 from typing import Any
 
+from pyomo.common import dependencies
+
 from shiftroute.api.user_code import Function, function_of, name_of
 from shiftroute.errors import InputError, nearest
 from shiftroute.models.general.reading import ComponentError
@@ -18,6 +20,12 @@ from shiftroute.notices import warn
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.schema.bulk import without_collecting
 from shiftroute.problems.side.decisions import Decisions
+
+
+def _spare_scipy_stats() -> None:
+    """Pyomo loads it whenever SciPy is loaded, which takes a second. SciPy itself does so on first use."""
+    with suppress(AttributeError):
+        dependencies.scipy._indicator_flag._callback = None
 
 
 class ConstraintFunction:
@@ -33,6 +41,7 @@ class ConstraintFunction:
         )
 
     def read(self) -> ReadBlock:
+        _spare_scipy_stats()
         with without_collecting(), _quiet_pyomo():
             block = self._filled(self._new_block())
             try:
@@ -108,9 +117,13 @@ class _Found(BaseException):
 
 def _finder(block: Any, original: Any) -> Callable[[], bool]:
     """Whether the block has its own copy of the component yet."""
-    if original.parent_block() is None:
+    if original.parent_block() is None or original.local_name == EXTRA_COST:
         return lambda: getattr(block, EXTRA_COST, None) is not None
-    name, index, found = original.parent_component().name, original.index(), list[Any]()
+    name, index, found = (
+        original.parent_component().name,
+        getattr(original, "index", lambda: ...)(),
+        list[Any](),
+    )
 
     def has_it() -> bool:
         if (
@@ -118,7 +131,7 @@ def _finder(block: Any, original: Any) -> Callable[[], bool]:
             and (each := block.find_component(name) if "." in name else block.component(name)) is not None
         ):
             found.append(each)
-        return bool(found) and found[0].is_constructed() and index in found[0]
+        return bool(found) and found[0].is_constructed() and (index is ... or index in found[0])
 
     return has_it
 
@@ -127,6 +140,10 @@ def _explain(error: BaseException) -> str:
     text = " ".join(str(error).partition("\n\n")[0].split())
     if isinstance(error, InputError):
         return text
+    if f"has no attribute '{EXTRA_COST}'" in text:
+        return f"model.{EXTRA_COST} is not set yet; start with model.{EXTRA_COST} = 0"
+    if isinstance(error, TypeError) and "'str'" in text and "Var" in text:
+        return "a variable is compared with text; give a time in minutes, as in 8 * 60 + 30"
     if "trivial Boolean" in text:
         return (
             "this constraint has no variable, perhaps as a sum is empty; skip it, or use pyo.Constraint.Skip"

@@ -13,6 +13,7 @@ from shiftroute.api.user_code import Function
 from shiftroute.matheuristics.conflicts import find_side_conflict
 from shiftroute.matheuristics.engine.side_rows import completion
 from shiftroute.models.side.block import EXTRA_COST
+from shiftroute.notices import warn
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.explanation.reasons import Conflict
@@ -30,7 +31,7 @@ _ROUNDING = 1e-3
 # Pyomo's evaluation of a block, beside the time to build and read it.
 _SHARE_TO_JUDGE = 0.5
 # To find the best values of the free variables: for a plan from elsewhere, and for one that has good ones.
-_SECONDS_TO_COMPLETE, _SECONDS_TO_CONFIRM = 60.0, 2.0
+_SECONDS_TO_COMPLETE, _SECONDS_TO_CONFIRM, _USUAL_TO_CONFIRM = 60.0, 2.0, 0.2
 
 
 @final
@@ -49,7 +50,9 @@ class Constraints:
             given, instance, self._decisions, None if former is None else kind.decisions(former)
         )
         self.name, self.read = function.name, function.read()
-        self.seconds_to_judge = _SHARE_TO_JUDGE * (time.monotonic() - began)
+        self.seconds_to_judge = (
+            _SHARE_TO_JUDGE * (time.monotonic() - began) + _USUAL_TO_CONFIRM * self.read.side.free.any()
+        )
         self._exact = replace(self.read.side, rounding=_ROUNDING)
 
     @cached_property
@@ -58,15 +61,25 @@ class Constraints:
 
     def rows_from(self, start: BasePlan | None) -> SideRows:
         """With the values that a valid starting plan needs of the free columns."""
-        return self.rows if start is None else replace(self.rows, first_values=self.appraise(start).values)
+        side = self.rows
+        if start is not None:
+            return replace(side, first_values=self.appraise(start).values)
+        if len(side.decisions):
+            return side
+        no_starts, budget = np.zeros(0, dtype=bool), Budget(_SECONDS_TO_COMPLETE)  # any plan needs the same
+        return replace(
+            side, first_values=completion(side, side.default_values, no_starts, self._solver, budget).values
+        )
 
     def appraise(self, plan: BasePlan, known: Floats | None = None) -> Appraisal:
         """`known` has values for the free columns, which the solver is to better if it can."""
         side, decided = self._exact, self._decisions.values(plan, self._exact.decisions)
         budget = Budget(_SECONDS_TO_COMPLETE if known is None else _SECONDS_TO_CONFIRM)
-        return completion(
-            side, side.values_with(decided, known), np.isnan(decided)[side.starts], self._solver, budget
-        )
+        open_starts = np.isnan(decided)[side.starts]
+        best = completion(side, side.values_with(decided, known), open_starts, self._solver, budget)
+        if known is None and budget.out_of_time():
+            warn(f"The variables of {self.name} were not solved in time. Other values may do better.")
+        return best
 
     def judge(self, verdict: Verdict, plan: BasePlan, known: Floats | None = None) -> Verdict:
         """The checker's verdict, with each broken constraint and the term `extra_cost`."""

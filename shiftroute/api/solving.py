@@ -228,6 +228,10 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
     plugins = plugins_for(instance, method.name, request.destroy, request.accept, request.repair)
     reference = reference_of(instance, request.start, request.replanning, method.name)
     require_constrainable(request.constraints, method.name)
+    if request.constraints is not None and method.name != "heuristic":
+        from shiftroute.models.solver_process.client import prestart
+
+        prestart(1)  # it loads Pyomo while this process does
     own = constraints_on(instance, request.constraints, request.settings.solver)
     run = _prepared(instance, request, plugins, reference, own)
     values = parameters.model_dump()

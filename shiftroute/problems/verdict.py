@@ -13,6 +13,12 @@ class Violation:
     message: str
 
 
+def spelt_out(violation: Violation) -> str:
+    """A side constraint's message starts with its name already."""
+    opening = f"{violation.rule}: "
+    return opening + violation.message.removeprefix(opening)
+
+
 @dataclass(frozen=True)
 class Verdict:
     """What a checker says of a plan.

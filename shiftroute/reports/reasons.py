@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 from shiftroute.api.explaining import Explanation
 from shiftroute.problems.explanation.reasons import CAUSES, Reason
-from shiftroute.problems.verdict import Violation
+from shiftroute.problems.verdict import Violation, spelt_out
 from shiftroute.reports.layout import number, table
 from shiftroute.search.result import Result
 
@@ -76,4 +76,4 @@ def _effect(cost: float | None) -> str:
 
 def _conflict_lines(conflict: Sequence[Violation]) -> Iterator[str]:
     yield "These rules cannot all hold:"
-    yield from (f"  {each.rule}: {each.message}" for each in conflict)
+    yield from (f"  {spelt_out(each)}" for each in conflict)

@@ -7,7 +7,7 @@ from statistics import fmean
 from shiftroute.api.catalog import problem_of
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.planning.reference_plan import Change
-from shiftroute.problems.verdict import Verdict
+from shiftroute.problems.verdict import Verdict, spelt_out
 from shiftroute.reports.layout import number, objective_name, percent, table
 from shiftroute.reports.reasons import other_notes, summary_lines
 from shiftroute.search.result import Bound, Result, Sense
@@ -66,7 +66,7 @@ def verdict_lines(verdict: Verdict, sense: Sense) -> Iterator[str]:
         yield "The plan is valid."
     else:
         yield "The plan is not valid. Broken rules:"
-        yield from (f"  {violation.rule}: {violation.message}" for violation in verdict.violations)
+        yield from (f"  {spelt_out(violation)}" for violation in verdict.violations)
 
 
 def _cost_lines(verdict: Verdict, sense: Sense) -> list[str]:

@@ -48,6 +48,11 @@ def apart(instance, model):
         ("x['ann', 0]", 6, "write assigned[employee, day, shift]"),
         ("x['ann', 0, instance.shifts[0]]", 6, "give its .id"),
         ("model.c = pyo.Constraint([0], rule=lambda _, d: x['cy', d, 'day'] <= 0)", 6, "unknown employee"),
+        ("x['anne', :, 'day']", 6, "unknown employee"),
+        ("x[..., 'night']", 6, "unknown shift"),
+        ("x[instance.employees[0], 0, 'day']", 6, "give its .id"),
+        ("model.extra_cost = pyo.Expression([0, 1], rule=lambda _, d: d)", 6, "is indexed"),
+        ("model.extra_cost += 1", 6, "start with model.extra_cost = 0"),
         ("a = 1\nb = a / 0", 7, "ZeroDivisionError"),
         ("raise SystemExit(3)", 6, "SystemExit"),
         ("max(x['ann', 0, 'day'], x['bob', 0, 'day'])", 6, "use shiftroute.maximum"),
@@ -75,7 +80,9 @@ def apart(instance, model):
             7,
             "wrong",
         ),
-        ("shiftroute.any_of(model, [x['ann', 0, 'day'] + 0.5])", 6, "is not 0 or 1"),
+        ("shiftroute.any_of(model, [x['ann', 0, 'day'] + 0.5])", 6, "may not be whole"),
+        ("model.c = x['ann', 0, 'day'] <= 0", 6, "write pyo.Constraint"),
+        ("shiftroute.soft_limit(model, sum([]) >= 1)", 6, "a sum is empty"),
         ("shiftroute.soft_limit(model, x['ann', 0, 'day'] <= 0, -1)", 6, "use a number from 0"),
         ("return x['ann', 0, 'day'] <= 0", 4, "returns a value"),
     ],
@@ -107,6 +114,7 @@ def test_dates_slices_fixing_and_impossible_assignments():
         model.assigned["bob", "2027-01-06", "late"].fix(1)
         model.off = pyo.Constraint(expr=model.assigned["ann", 0, "day"] <= 0)
         model.three = pyo.Constraint(expr=sum(model.assigned["ann", :, "day"]) == 3)
+        assert len(list(model.assigned[:, "2027-01-06", "day"])) == 2
         assert len(model.assigned) == len(list(model.assigned)) == 2 * 14 * 2
 
     taken = taken_in(solved(ward({"days_off": [0]}, start="2027-01-04"), rules).plan)
@@ -114,10 +122,22 @@ def test_dates_slices_fixing_and_impossible_assignments():
     assert sum(name == "ann" and shift == "day" for name, _, shift in taken) == 3
 
 
+def test_a_day_without_visits_still_chooses_the_variables():
+    def rules(instance, model):
+        model.pick = pyo.Var([2, 3], within=pyo.Binary)
+        model.one = pyo.Constraint(expr=sum(model.pick[:]) + sum(model.assigned["aide", :, :]) >= 1)
+        model.extra_cost = 2 * model.pick[2] + 3 * model.pick[3]
+
+    assert solved(street({"visits": []}), rules).objective == 2
+
+
 def test_check_names_each_broken_constraint():
     verdict = shiftroute.check(ward(), grid(ann="DDD", bob="DDD"), constraints=apart)
     assert [each.rule for each in verdict.violations] == ["apart[0]", "apart[1]"]
-    assert "assigned[ann,0,day] + assigned[bob,0,day] <= 1 is missed by 1" in verdict.violations[0].message
+    assert (
+        "assigned[ann,0,day] + assigned[bob,0,day] <= 1, which is missed by 1"
+        in verdict.violations[0].message
+    )
 
 
 def test_a_reason_names_the_constraint():
@@ -184,6 +204,9 @@ def test_a_scenario_may_remove_a_visit_that_the_rules_name():
         model.extra_cost = 5 * sum(
             model.assigned[who, visit, 1] for who in ("nurse", "aide") for visit in ("wash", "lift")
         )
+
+        model.early = pyo.Constraint(["wash", "lift"], rule=lambda _, visit: model.start[visit, 1] >= 0)
+        model.staffed = pyo.Constraint(expr=sum(model.assigned[:, "wash", 1]) <= 1)
 
     scenarios = [{"name": "quiet", "demand": 0.5}]
     outcomes = shiftroute.what_if(street(), scenarios, iterations=300, threads=1, constraints=each_costs_five)

@@ -54,6 +54,11 @@ def either_used(block, a, b, c, limit, weight):
     return weight * (shiftroute.any_of(block, [a]) - 2 * shiftroute.any_of(block, [b, c]))
 
 
+def exceeds(block, a, b, c, limit, weight):
+    terms = [a - b, 1 - b - c]
+    return (2 * limit - 1) * weight * (max(terms) > 0 if block is None else shiftroute.any_of(block, terms))
+
+
 def one_used(block, a, b, c, limit, weight):
     if block is None:
         return unless((a > 0) + (b > 0) == 1)
@@ -106,7 +111,7 @@ def disjunction(block, a, b, c, limit, weight):
 
 
 DERIVABLE = (at_most, at_least, equal, reward, soft, either_used, one_used, fair, least_rewarded)
-DERIVABLE += (goal, batches, named_loads)
+DERIVABLE += (exceeds, goal, batches, named_loads)
 
 
 class RandomRules:

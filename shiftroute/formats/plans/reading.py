@@ -73,7 +73,8 @@ def _plan_sheet(book: Book) -> Sheet:
     if len(found) == 1:
         return found[0]
     if len(filled) == 1:
-        raise InputError(f"holds a sheet that is only for show; save the sheet {quote(PLAN_SHEET)} instead")
+        remedy = f"save the sheet {quote(PLAN_SHEET)} instead, or solve again if the run found no plan"
+        raise InputError(f"holds a sheet that is only for show; {remedy}")
     names = some([quote(sheet.name) for sheet in filled]) or "nothing"
     raise InputError(f"needs one sheet called {quote(PLAN_SHEET)}, and has {names}; give a plan's workbook")
 

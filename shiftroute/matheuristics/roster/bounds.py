@@ -103,7 +103,8 @@ class RosterBounds:
         for _ in range(_MOST_ROUNDS if self._arrays.days <= _LONGEST_KEPT_EXACTLY else 0):
             if not lagrangian.solve_master(budget.phase(0.7)):
                 lagrangian.ascend(budget.phase(0.4), exactly=True)
-            closed = (self._run.incumbent.bound or 0) > (1 - _SMALL_GAP) * self._heuristic.best.cost
+            cost = self._heuristic.best.cost
+            closed = (self._run.incumbent.bound or 0) > cost - _SMALL_GAP * abs(cost)
             if (
                 closed
                 or budget.out_of_time()

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import pyomo.environ as pyo
 from pyomo.core.base.component import Component
 from pyomo.core.base.var import IndexedVar, VarData
+from pyomo.core.expr import RelationalExpression
 
 from shiftroute.errors import InputError
 from shiftroute.problems.side.decisions import Decisions, Key
@@ -28,7 +29,9 @@ class DecisionVar(IndexedVar):  # type: ignore[misc]
 
     def __init__(self, kind: str, decisions: Decisions, former: Decisions | None) -> None:
         """An id that only the `former` instance has is no error: nothing is assigned to it."""
-        sets = (pyo.Set(initialize=axis, dimen=_width(axis)) for axis in decisions.axes[kind])
+        pairs = zip(decisions.axes[kind], (former or decisions).axes[kind], strict=True)
+        axes = (list(dict.fromkeys([*own, *others])) for own, others in pairs)
+        sets = (pyo.Set(initialize=axis, dimen=_width(axis)) for axis in axes)
         super().__init__(*sets, dense=False)
         self.kind, self.decisions, self.former = kind, decisions, former
         self.numbers: dict[Key, int] = {}
@@ -41,25 +44,43 @@ class DecisionVar(IndexedVar):  # type: ignore[misc]
     def __contains__(self, index: Any) -> bool:
         return index in (self._data if self.is_closed else self._index_set)
 
+    def keys(self, *order: Any, **named: Any) -> Any:
+        return iter(self._data) if self.is_closed else super().keys(*order, **named)
+
     def made(self) -> dict[Key, Any]:
         return dict(self._data)
 
     def _validate_index(self, index: Any) -> Any:
-        key = index if type(index) is tuple else (index,)
-        if tuple in map(type, key):
-            key = tuple(part for each in key for part in (each if type(each) is tuple else (each,)))
-        if Ellipsis in key or slice in map(type, key):
+        if Ellipsis in (key := _flat(index)) or slice in map(type, key):
             return self._processUnhashableIndex(key)
         self._found = self._find(key)
         return self._found[0]
 
-    def _find(self, key: Key) -> tuple[Key, int, Decisions]:
+    def _processUnhashableIndex(self, index: Any) -> Any:
+        """Pyomo's slice would be silently empty for a misspelt id, or for a day that is a date."""
+        key = _flat(index)
+        if Ellipsis in key:
+            at, missing = key.index(Ellipsis), 1 + len(self.decisions.parts[self.kind]) - len(key)
+            key = (*key[:at], *[slice(None)] * missing, *key[at + 1 :])
+        key = self._spelt(key)[0]
+        return super()._processUnhashableIndex(key) if slice in map(type, key) else key
+
+    def _spelt(self, key: Key) -> tuple[Key, Decisions]:
+        if len(key) != len(parts := self.decisions.parts[self.kind]):
+            given = ", ".join(map(repr, key))
+            raise InputError(
+                f"{self.kind}[{given:.80}] is no decision; write {self.kind}[{', '.join(parts)}]"
+            )
         try:
-            return *self.decisions.find(self.kind, key), self.decisions
+            return self.decisions.spelt(key), self.decisions
         except InputError:
             if self.former is None:
                 raise
-        return *self.former.find(self.kind, key), self.former
+        return self.former.spelt(key), self.former
+
+    def _find(self, key: Key) -> tuple[Key, int, Decisions]:
+        key, owner = self._spelt(key)
+        return key, owner.number(key), owner
 
     def _getitem_when_not_present(self, index: Key) -> Any:
         if self.is_closed:
@@ -78,8 +99,15 @@ class DecisionVar(IndexedVar):  # type: ignore[misc]
         return member
 
 
-def _width(axis: Any) -> int:
-    return len(axis[0]) if len(axis) and type(axis[0]) is tuple else 1
+def _flat(index: Any) -> Key:
+    key = index if type(index) is tuple else (index,)
+    if tuple not in map(type, key):
+        return key
+    return tuple(part for each in key for part in (each if type(each) is tuple else (each,)))
+
+
+def _width(axis: Any) -> int | None:
+    return None if not len(axis) else len(axis[0]) if type(axis[0]) is tuple else 1
 
 
 class UserBlock(pyo.ConcreteModel):  # type: ignore[misc]
@@ -99,11 +127,13 @@ class UserBlock(pyo.ConcreteModel):  # type: ignore[misc]
             raise InputError(
                 f"model.{name} exists already; use another name, or add rows to a ConstraintList"
             )
+        if isinstance(value, RelationalExpression):
+            raise InputError(f"model.{name} is no constraint yet; write pyo.Constraint(expr=...)")
         if (
             name == EXTRA_COST
+            and value is not present
             and isinstance(value, Component)
             and value.parent_block() is not None
-            and value is not present
         ):
             value = pyo.Expression(expr=value)  # a component cannot have two names
         super().__setattr__(name, value)

@@ -1,10 +1,11 @@
 """The usual linearisations, for a function of side constraints."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from numbers import Real
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
 from pyomo.core.base.indexed_component import IndexedComponent
@@ -26,7 +27,9 @@ def soft_limit(model: Any, limit: Any, weight: float = 1.0) -> None:
     """
     if not isinstance(weight, Real) or not 0 <= float(weight) < math.inf:
         raise InputError(f"soft_limit: the weight {weight!r:.40} is not allowed; use a number from 0")
-    if limit is not True:
+    if limit is False or limit is np.False_:
+        raise InputError("soft_limit: this limit has no variable, perhaps as a sum is empty; skip it")
+    if limit is not True and limit is not np.True_:
         for miss in _misses(limit):
             _block(model, "soft_limit")._penalties.append(weight * _largest(model, "soft_limit", [miss], 0))
 
@@ -36,14 +39,10 @@ def any_of(model: Any, terms: Iterable[Any]) -> Any:
 
     Args:
         model: The block that your function was given.
-        terms: Each is a binary variable, a sum of such, or 1 minus such a sum that is at most 1.
+        terms: Linear terms with whole values, such as assignments, or sums and differences of them.
     """
-    switches = [each for term in _listed(terms, "any_of") for each in _switches(term)]
-    variable = _largest(model, "any_of", switches, 0)
-    variable.domain, block = pyo.Binary, _block(model, "any_of")
-    implied = block._any_of_rows.add(variable <= pyo.quicksum(switches))
-    block._helpers.append(block._helpers.pop()._replace(implied=implied))
-    return variable
+    switches = [each for term in _listed(terms, "any_of") for each in _switches(model, term)]
+    return _indicator(model, switches, lambda variable: variable <= pyo.quicksum(switches))
 
 
 def maximum(model: Any, terms: Iterable[Any]) -> Any:
@@ -95,7 +94,7 @@ def _listed(terms: Any, name: str) -> list[Any]:
     return list(terms)
 
 
-def _largest(model: Any, name: str, terms: list[Any], at_least: float | None = None) -> Any:
+def _largest(model: Any, name: str, terms: list[Any], at_least: float | None = None, scale: float = 1) -> Any:
     block = _block(model, name)
     if not terms and at_least is None:
         raise InputError(f"{name}: there are no terms; give at least one")
@@ -104,7 +103,7 @@ def _largest(model: Any, name: str, terms: list[Any], at_least: float | None = N
         block.add_component(f"_{name}_rows", pyo.ConstraintList())
     variable, rows = block.component(f"_{name}").add(), block.component(f"_{name}_rows")
     variable.setlb(at_least)
-    block._helpers.append(Helper(name, variable, [rows.add(term - variable <= 0) for term in terms]))
+    block._helpers.append(Helper(name, variable, [rows.add(term - scale * variable <= 0) for term in terms]))
     return variable
 
 
@@ -117,18 +116,28 @@ def _misses(limit: Any) -> list[Any]:
     return [sides[at] - sides[at + 1] for at in range(len(sides) - 1)]
 
 
-def _switches(term: Any) -> Iterator[Any]:
-    """Expressions that are 0 or 1. Some are 1 just if the term is above 0."""
+def _switches(model: Any, term: Any) -> list[Any]:
+    """Binary variables, of which some are 1 just if the term is above 0."""
     form = generate_standard_repn(term, quadratic=False)
-    is_whole = form.is_linear() and all(each.is_binary() for each in form.linear_vars)
-    if is_whole and not form.constant and all(each > 0 for each in form.linear_coefs):
-        yield from form.linear_vars
-    elif is_whole and not any(each % 1 for each in (form.constant, *form.linear_coefs)) and _is_switch(term):
-        yield term
-    else:
-        raise InputError(f"any_of: {term!s:.60} is not 0 or 1; give binary variables, or sums of them")
+    if (
+        form.is_linear()
+        and not form.constant
+        and min(form.linear_coefs, default=1) > 0
+        and all(each.is_binary() for each in form.linear_vars)
+    ):
+        return list(form.linear_vars)
+    is_whole = form.is_linear() and all(each.is_integer() for each in form.linear_vars)
+    lowest, highest = compute_bounds_on_expr(form.to_expression()) if is_whole else (None, None)
+    if lowest is None or highest is None or any(each % 1 for each in (form.constant, *form.linear_coefs)):
+        raise InputError(f"any_of: {term!s:.60} may not be whole, or has no bounds; give sums of assignments")
+    depth = -min(0, lowest)
+    return [
+        _indicator(model, [term], lambda variable: (1 + depth) * variable <= term + depth, max(1, highest))
+    ]
 
 
-def _is_switch(term: Any) -> bool:
-    """Several assignments may exclude each other, so only the highest value can be checked."""
-    return bool(term in (0, 1) if isinstance(term, Real) else compute_bounds_on_expr(term)[1] <= 1)
+def _indicator(model: Any, terms: list[Any], at_most: Callable[[Any], Any], highest: float = 1) -> Any:
+    variable, block = _largest(model, "any_of", terms, 0, highest), _block(model, "any_of")
+    variable.domain = pyo.Binary
+    block._helpers.append(block._helpers.pop()._replace(implied=block._any_of_rows.add(at_most(variable))))
+    return variable

@@ -94,7 +94,7 @@ class ReadBlock(LinearModel):
         unbounded = np.isinf(np.where(program.cost > 0, program.lower, program.upper)) & (program.cost != 0)
         for column in np.flatnonzero(unbounded)[:1]:
             name = self.variables[column].name
-            raise ComponentError(self.objective, f"has no lower limit that {name} keeps to; give it bounds")
+            raise ComponentError(self.objective, f"has no lower limit by the bounds of {name}; give it some")
         if abs(program.cost).max(initial=0) >= LARGEST:
             raise ComponentError(self.objective, f"has a weight of {LARGEST:g} or more; scale it down")
 
@@ -107,8 +107,11 @@ class ReadBlock(LinearModel):
         name, starts = self.name_of(origin), self.program.rows.indptr
         if origin >= len(self.constraints):
             return f"{name} stays within its bounds"
-        is_short = starts[origin + 1] - starts[origin] <= _LONGEST_SPELT_OUT
-        return f"{name}: {' '.join(str(self.constraints[origin].expr).split())}" if is_short else name
+        if (terms := starts[origin + 1] - starts[origin]) <= _LONGEST_SPELT_OUT:
+            return f"{name}: {' '.join(str(self.constraints[origin].expr).split())}"
+        limits = (("at least", self.program.least[origin]), ("at most", self.program.most[origin]))
+        ends = " and ".join(f"{words} {limit:g}" for words, limit in limits if np.isfinite(limit))
+        return f"{name}: a sum of {terms} terms is {ends}"
 
     def attach_to(self, model: Any) -> None:
         """To a formulation whose `side` are the same decisions. The block becomes its `constraints`."""
@@ -125,8 +128,8 @@ class ReadBlock(LinearModel):
             variable.set_value(value, skip_validation=True)
         broken = [*self._outside_bounds(values, noise)]
         for row, missed in self._missed(values, noise):
-            words = self.words_of(row) if len(broken) < _MOST_SPELT_OUT else self.name_of(row)
-            broken.append(Violation(self.name_of(row), f"{words} is missed by {missed:g}"))
+            words = self.words_of(row) if len(broken) < _MOST_SPELT_OUT else f"{self.name_of(row)}: one more"
+            broken.append(Violation(self.name_of(row), f"{words}, which is missed by {missed:g}"))
         return float(pyo.value(self.objective)), broken
 
     def _missed(self, values: Floats, noise: Floats) -> Iterator[tuple[int, float]]:

@@ -1,6 +1,6 @@
 """A home-care plan's decisions, for side rows: who takes each role, and when it starts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
@@ -10,7 +10,7 @@ from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.schema.clock import DAY
-from shiftroute.problems.side.decisions import Axes, BasicRule, Key, known_id, require_length, runs_of
+from shiftroute.problems.side.decisions import Axes, BasicRule, Key, known_id, runs_of
 
 
 class Decisions:
@@ -27,16 +27,21 @@ class Decisions:
         self._ranges = [(job.window[0], job.window[1] + grace) for _, job in jobs]
         self.assignments = len(jobs) * len(self._workers)
         roles = [(visit, job.id) for visit, job in jobs]
+        self._role_ids = dict.fromkeys(role for _, role in roles)
+        self.parts: Mapping[str, Sequence[str]] = {
+            "assigned": ("worker", "visit", "role"),
+            "start": ("visit", "role"),
+        }
         self.axes: Axes = {"assigned": (list(self._workers), roles), "start": (roles,)}
 
-    def find(self, variable: str, key: Key) -> tuple[Key, int]:
-        require_length(variable, key, ("worker", "visit", "role")[variable == "start" :])
+    def spelt(self, key: Key) -> Key:
         visit = known_id("visit", key[-2], self._roles)
-        role = known_id("role", key[-1], self._roles[visit])
-        if variable == "start":
-            return (visit, role), self.assignments + self._roles[visit][role]
-        worker = known_id("worker", key[0], self._workers)
-        return (worker, visit, role), self._roles[visit][role] * len(self._workers) + self._workers[worker]
+        role = known_id("role", key[-1], self._role_ids if isinstance(visit, slice) else self._roles[visit])
+        return (known_id("worker", key[0], self._workers), visit, role) if key[2:] else (visit, role)
+
+    def number(self, key: Key) -> int:
+        role = self._roles[key[-2]][key[-1]]
+        return role * len(self._workers) + self._workers[key[0]] if key[2:] else self.assignments + role
 
     def limits(self, decision: int) -> tuple[float, float]:
         return (0, 1) if decision < self.assignments else self._ranges[decision - self.assignments]

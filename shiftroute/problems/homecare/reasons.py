@@ -100,8 +100,8 @@ class _LeftOut:
             return 0.0, None
         changes = {}
         for worker, _, stop in stops:
-            changes[self._decisions.find("assigned", (worker, stop.visit, stop.role))[1]] = 1.0
-            changes[self._decisions.find("start", (stop.visit, stop.role))[1]] = stop.start
+            changes[self._decisions.number((worker, stop.visit, stop.role))] = 1.0
+            changes[self._decisions.number((stop.visit, stop.role))] = stop.start
         return self._side.judge(changes)
 
     @cached_property

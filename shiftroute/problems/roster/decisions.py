@@ -1,6 +1,6 @@
 """A roster's decisions, for side rows: whether an employee works a shift on a day."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from numbers import Integral
 
 import numpy as np
@@ -11,7 +11,7 @@ from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.plan import Plan
 from shiftroute.problems.schema.fields import FieldError
-from shiftroute.problems.side.decisions import Axes, BasicRule, Key, known_id, require_length, runs_of
+from shiftroute.problems.side.decisions import Axes, BasicRule, Key, known_id, runs_of
 from shiftroute.problems.time.horizon import parse_day
 
 
@@ -23,13 +23,12 @@ class Decisions:
         self._employees = {each.id: number for number, each in enumerate(instance.employees)}
         self._shifts = {each.id: number for number, each in enumerate(instance.shifts, 1)}
         self.assignments = len(self._employees) * self._days * self._choices
+        self.parts: Mapping[str, Sequence[str]] = {"assigned": ("employee", "day", "shift")}
         self.axes: Axes = {"assigned": (list(self._employees), range(self._days), list(self._shifts))}
 
-    def find(self, variable: str, key: Key) -> tuple[Key, int]:
-        require_length(variable, key, ("employee", "day", "shift"))
-        employee, day = known_id("employee", key[0], self._employees), self._day(key[1])
-        shift = known_id("shift", key[2], self._shifts)
-        return (employee, day, shift), self._number(employee, day, shift)
+    def spelt(self, key: Key) -> Key:
+        day = key[1] if isinstance(key[1], slice) else self._day(key[1])
+        return known_id("employee", key[0], self._employees), day, known_id("shift", key[2], self._shifts)
 
     def _day(self, given: object) -> int:
         if isinstance(given, Integral) and 0 <= int(given) < self._days:
@@ -41,14 +40,15 @@ class Decisions:
         except (FieldError, ValueError) as error:
             raise InputError(str(error)) from None
 
-    def _number(self, employee: str, day: int, shift: str) -> int:
-        return (self._employees[employee] * self._days + day) * self._choices + self._shifts[shift]
+    def number(self, key: Key) -> int:
+        employee, day, shift = key
+        return int((self._employees[employee] * self._days + day) * self._choices + self._shifts[shift])
 
     def limits(self, decision: int) -> tuple[float, float]:
         return 0, 1
 
     def values(self, plan: Plan, decisions: Ints) -> Floats:
-        worked = [self._number(each.employee, each.day, each.shift) for each in plan.assignments]
+        worked = [self.number((each.employee, each.day, each.shift)) for each in plan.assignments]
         return np.isin(decisions, worked).astype(float)
 
 

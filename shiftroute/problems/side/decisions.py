@@ -1,6 +1,6 @@
 """A problem's decisions, as a user names them and as side rows number them."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple, Protocol
 
 from shiftroute.errors import InputError, unknown
@@ -16,9 +16,13 @@ class Decisions(Protocol):
 
     assignments: int
     axes: Axes
+    parts: Mapping[str, Sequence[str]]
+    """By variable: what its key is made of."""
 
-    def find(self, variable: str, key: Key) -> tuple[Key, int]:
-        """The key as the instance spells it, and the decision's number."""
+    def spelt(self, key: Key) -> Key:
+        """As the instance spells it. A part may be a slice."""
+
+    def number(self, key: Key) -> int: ...
 
     def limits(self, decision: int) -> tuple[float, float]: ...
 
@@ -36,14 +40,10 @@ class BasicRule(NamedTuple):
     most: float
 
 
-def require_length(variable: str, key: Key, parts: Sequence[str]) -> None:
-    if len(key) != len(parts):
-        given = ", ".join(map(repr, key))
-        raise InputError(f"{variable}[{given:.80}] is no decision; write {variable}[{', '.join(parts)}]")
-
-
-def known_id(kind: str, given: object, known: Mapping[str, Any]) -> str:
-    """A number stands for the id that is spelt like it."""
+def known_id(kind: str, given: object, known: Collection[str]) -> Any:
+    """A number stands for the id that is spelt like it. A slice stays."""
+    if isinstance(given, slice) or (type(given) is str and given in known):
+        return given
     if hasattr(given, "id"):
         raise InputError(f"the {kind} is a whole {type(given).__name__}; give its .id")
     if (name := str(given)) not in known:

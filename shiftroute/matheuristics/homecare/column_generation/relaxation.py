@@ -177,7 +177,7 @@ class Relaxation:
 
     def _solve_master(self, node: Node, budget: Budget, on_bound: OnBound) -> tuple[Node, Usage | None]:
         pricing, cutoff = self.pricing(node, budget, _ROUNDS_A_TEAM), self.cutoff
-        near = min(_CLOSE * cutoff, _CLOSE_IN_UNITS * self.unit)
+        near = min(_CLOSE * abs(cutoff), _CLOSE_IN_UNITS * self.unit)
         master = Master(pricing.rows, pricing.blocks, pricing.first_columns(node.rounds))
         optimum, best = generate_columns(
             master,
@@ -199,7 +199,7 @@ class Relaxation:
         """For set partitioning, after the routes of the best plan. A round may visit a role twice."""
         routes = [tuple(stops["role"][stops["used"] > 0].tolist()) for stops in rounds.stops]
         columns = zip(self.pricer.leaders[rounds.team].tolist(), routes, strict=True)
-        merit = _POOLED_AS_DEARER * self.heuristic.best.cost
+        merit = _POOLED_AS_DEARER * self._own_cost + self.arrays.least_extra_cost
         self.heuristic.pool.add_routes((each for each in columns if len(set(each[1])) == len(each[1])), merit)
 
     def _without_idle_cuts(self, node: Node) -> Node:
