@@ -11,6 +11,7 @@ from shiftroute.heuristics.roster.kernels.building import new_data
 from shiftroute.heuristics.roster.local_search import RosterSearch
 from shiftroute.heuristics.roster.pricing.lines import Scope
 from shiftroute.heuristics.roster.pricing.pricer import Pricer
+from shiftroute.heuristics.side_rows import new_side_state
 from shiftroute.problems.roster import Plan
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import grids_of
@@ -20,7 +21,7 @@ from tests.support.wards import NO_PATTERN_COSTS, grid, random_plan, random_ward
 
 def walker_for(instance):
     arrays = InstanceArrays(instance)
-    return RosterSearch(arrays, *new_data(arrays), np.random.default_rng(0))
+    return RosterSearch(arrays, *new_data(arrays), new_side_state(), np.random.default_rng(0))
 
 
 def assert_agrees(instance, roster):

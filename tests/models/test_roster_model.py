@@ -71,7 +71,7 @@ def test_a_part_of_the_model_finds_the_best_way_to_fill_its_cells(seed):
         shifts[free], skills[free] = np.transpose(filling)
         verdicts.append(shiftroute.check(instance, named_plan(arrays, shifts, skills)))
     draft = solved(formulate(subproblem_of(roster, free))).answer
-    repaired = shiftroute.check(instance, named_plan(arrays, *draft.laid_over(roster)))
+    repaired = shiftroute.check(instance, named_plan(arrays, *draft.laid_over(roster)[:2]))
     assert repaired.feasible
     assert repaired.objective == pytest.approx(min(each.objective for each in verdicts if each.feasible))
 

@@ -16,6 +16,7 @@ from shiftroute.models.homecare.relaxation import relaxation_bound
 from shiftroute.models.homecare.subproblem import solution_of
 from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
 from shiftroute.models.job import deferred
+from shiftroute.models.solver_process.client import await_solver
 from shiftroute.problems.homecare.decisions import basic_rules
 from shiftroute.problems.homecare.diagnosis import no_plan
 from shiftroute.problems.side.restriction import whole_block
@@ -40,6 +41,7 @@ class HomecareBounds:
     def _choose_free_columns(self) -> None:
         side, ties, run, best = self._arrays.side, self._arrays.ties, self._run, self._heuristic.best
         if side and ties and best.side and side.free.any():
+            await_solver(run.solver, run.budget)
             found = completion(
                 side, best.side.values, ~best.served()[ties.timed], run.solver, run.budget.phase(0.3)
             )

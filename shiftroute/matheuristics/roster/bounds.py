@@ -20,7 +20,7 @@ from shiftroute.models.roster.subproblem import (
     variables_of,
     whole,
 )
-from shiftroute.models.solver_process.client import solve_mip
+from shiftroute.models.solver_process.client import await_solver, solve_mip
 from shiftroute.problems.roster.decisions import basic_rules
 from shiftroute.problems.side.restriction import whole_block
 from shiftroute.problems.side.rows import SideRows
@@ -53,6 +53,7 @@ class RosterBounds:
     def _choose_free_columns(self) -> None:
         side, run, roster = self._arrays.side, self._run, self._heuristic.best
         if side and roster.side and side.free.any():
+            await_solver(run.solver, run.budget)
             best = completion(
                 side, roster.side.values, np.zeros(0, dtype=bool), run.solver, run.budget.phase(0.3)
             )
