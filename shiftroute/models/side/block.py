@@ -88,7 +88,7 @@ class DecisionVar(IndexedVar):  # type: ignore[misc]
         if len(self._data) >= MAX_DECISIONS:
             raise InputError(f"more than {MAX_DECISIONS:,} decisions are used; name fewer")
         _, number, owner = self._found if self._found and self._found[0] is index else self._find(index)
-        member = self._data[index] = VarData(self)  # in a third of the time of Pyomo's general way
+        member = self._data[index] = VarData(self)  # Pyomo's own way calls a rule for each member
         member._index, member._domain = index, pyo.Binary if self.kind == "assigned" else pyo.Reals
         if self.kind != "assigned":
             member.bounds = owner.limits(number)
