@@ -109,6 +109,18 @@ def test_heuristic_names_what_it_cannot_choose():
         solved(street(), later, "heuristic")
 
 
+@pytest.mark.parametrize("name", ["side-rows", "retiming"])
+def test_a_neighbourhood_for_side_rows_mends_a_plan_alone(name):
+    def late_wash(instance, model):
+        model.late = pyo.Constraint(expr=model.start["wash", 1] + model.start["lift", 1] >= 175)
+
+    parameters = {"neighbourhoods": name, "compiled_share": 0, "initial": "construction", "polish": False}
+    result = shiftroute.solve(
+        street(), "lns-mip", iterations=3, threads=1, parameters=parameters, constraints=late_wash
+    )
+    assert next(event.operator for event in result.trace if event.objective is not None) == name
+
+
 def test_dates_slices_fixing_and_impossible_assignments():
     def rules(instance, model):
         model.assigned["bob", "2027-01-06", "late"].fix(1)
