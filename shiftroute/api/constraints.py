@@ -116,8 +116,8 @@ class Constraints:
                 return found
         return None
 
-    def filter_for(self, plan: BasePlan, known: Floats | None = None) -> SideFilter:
-        return SideFilter(self._exact, self.appraise(plan, known).values)
+    def filter_for(self, plan: BasePlan) -> SideFilter:
+        return SideFilter(self._exact, self.appraise(plan).values)
 
     def noted_in(self, result: Result) -> Result:
         source = result.bound_source and f"{result.bound_source}, with the constraints"

@@ -57,7 +57,7 @@ def _solve(program: Program, solver: str, budget: Budget) -> tuple[Floats | None
     return outcome.answer, outcome.status
 
 
-def refute_without_routes(side: SideRows, rules: Iterable[BasicRule], run: Run[Any], budget: Budget) -> None:
+def refute_by_assignments(side: SideRows, rules: Iterable[BasicRule], run: Run[Any], budget: Budget) -> None:
     """Proves that there is no plan, if no assignments at all keep the rows and these rules."""
     if budget.out_of_time() or not len((program := whole_block(side).with_slacks()).least):
         return

@@ -9,7 +9,7 @@ from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.heuristics.homecare.local_search import precompile_kernels
 from shiftroute.heuristics.jit.parallel import compiling_in_parallel
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
-from shiftroute.matheuristics.engine.side_rows import completion, refute_without_routes
+from shiftroute.matheuristics.engine.side_rows import completion, refute_by_assignments
 from shiftroute.matheuristics.homecare.column_generation.proof import precompile_pricing, prove_by_rounds
 from shiftroute.matheuristics.homecare.subproblems import adopt
 from shiftroute.models.homecare.relaxation import relaxation_bound
@@ -50,7 +50,7 @@ class HomecareBounds:
 
     def refute(self, budget: Budget) -> None:
         if side := self._arrays.side:
-            refute_without_routes(side, basic_rules(self._arrays, side.decisions), self._run, budget)
+            refute_by_assignments(side, basic_rules(self._arrays, side.decisions), self._run, budget)
 
     @property
     def share_for_rounds(self) -> float:

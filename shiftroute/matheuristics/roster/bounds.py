@@ -7,7 +7,7 @@ import numpy as np
 from shiftroute.errors import ModelTooLarge, quote, some
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
-from shiftroute.matheuristics.engine.side_rows import completion, refute_without_routes
+from shiftroute.matheuristics.engine.side_rows import completion, refute_by_assignments
 from shiftroute.matheuristics.roster.iis_candidates import parts_around
 from shiftroute.matheuristics.roster.relaxation import Relaxation, rounded_up
 from shiftroute.matheuristics.roster.sliced import whole_model
@@ -68,7 +68,7 @@ class RosterBounds:
             return
         if not self._tried:
             self._tried.add(())
-            refute_without_routes(side, basic_rules(self._arrays, side.decisions), run, budget.phase(0.3))
+            refute_by_assignments(side, basic_rules(self._arrays, side.decisions), run, budget.phase(0.3))
         for rows, lines in parts_around(self._arrays, side, best.side.broken):
             if (
                 people := tuple(each.number for each in lines.people)
