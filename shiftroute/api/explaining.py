@@ -143,7 +143,7 @@ def explained(
                 seconds = 0.0  # the preparation cannot be cut short, so it is not begun
             budget.seconds = math.inf if budget.counted else seconds
             solution = run.incumbent.solution
-            side = SideFilter(run.side, solution.side.values) if run.side and solution else None
+            side = SideFilter(run.side, solution.users_side.values) if run.side and solution else None
             reasons = _reasons(instance, result.plan, budget, run.reference, side, _MOST_EXAMINED)
             result = replace(result, reasons=reasons)
         elif result.status == "infeasible":
@@ -230,7 +230,7 @@ def _conflict(
         constraints.basic_conflict(budget.phase(0.6))
         or _own_conflict(instance, incumbent, budget.phase(0.4), solver)
         or constraints.conflict_with_hard_rules(
-            incumbent.solution and incumbent.solution.side, budget.phase()
+            incumbent.solution and incumbent.solution.users_side, budget.phase()
         )
     )
 

@@ -22,6 +22,7 @@ from shiftroute.api.recognition import (
     model_format,
     public_formats,
     refusal,
+    spread_format,
     unrecognised,
 )
 from shiftroute.errors import InputError, quote, unknown
@@ -61,6 +62,9 @@ def read(
 
 def _read(path: Path, format: str | None, toptw_options: dict[str, int | None]) -> BaseInstance:
     with naming(path):
+        if format is None and not path.exists() and (spread := spread_format(path)):
+            _refuse(toptw_options, "several files")
+            return spread.read(path)
         if format in (None, SHEETS) and (path.is_dir() or is_workbook(path)):
             _refuse(toptw_options, SHEETS)
             from shiftroute.formats.sheets.instances import open_instance

@@ -41,6 +41,8 @@ def read_earlier_plan(path: FilePath, instance: BaseInstance) -> BasePlan:
 def _read(path: Path, instance: BaseInstance, earlier: bool) -> BasePlan:
     problem = problem_of(instance)
     with naming(path):
+        if problem.plan_folder and problem.plan_folder.recognises(path):
+            return problem.plan_folder.read(path, instance)
         if is_book(path):
             read_sheet = partial(planning_of(instance).plan_sheets.read, instance)
             from shiftroute.formats.plans.reading import read_plan_book
@@ -98,8 +100,15 @@ def write_account(account: Account, path: Path) -> None:
 
 
 def export_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
-    require_no_input(path)
-    write_text(path, public_plan_format(instance).write(instance, plan))
+    if (folder := problem_of(instance).plan_folder) and folder.suits(instance, path):
+        folder.write(instance, plan, path)
+    else:
+        require_no_input(path)
+        write_text(path, public_plan_format(instance).write(instance, plan))
+
+
+def exports_a_folder(instance: BaseInstance, path: Path) -> bool:
+    return bool((folder := problem_of(instance).plan_folder) and folder.suits(instance, path))
 
 
 def public_plan_format(instance: BaseInstance) -> Any:

@@ -10,7 +10,7 @@ from shiftroute.api.catalog import (
     PROBLEMS,
 )
 from shiftroute.api.catalog.lazy import resolved
-from shiftroute.api.catalog.problem import InstanceFormat, Problem
+from shiftroute.api.catalog.problem import InstanceFormat, Problem, SpreadFormat
 from shiftroute.errors import OWN_PROBLEM, InputError, nearest, quote, some
 from shiftroute.formats.document import Document
 from shiftroute.formats.neighbours import neighbour_of
@@ -24,6 +24,12 @@ def public_formats() -> dict[str, InstanceFormat]:
     """Those of users' problems come first. Each must be `resolved` before use."""
     problems = sorted(PROBLEMS, key=lambda name: name in BUILT_IN_PROBLEMS)
     return {name: each for problem in problems for name, each in PROBLEMS[problem].instance_formats.items()}
+
+
+def spread_format(path: Path) -> SpreadFormat | None:
+    """The one by which this path names several files."""
+    formats = (resolved(each.spread_format) for each in PROBLEMS.values() if each.spread_format)
+    return next((each for each in formats if each.files_of(path)), None)
 
 
 def model_format(document: Document, path: Path) -> str | None:

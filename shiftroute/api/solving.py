@@ -244,7 +244,7 @@ def _run_method(instance: BaseInstance, request: Request) -> Result:
             method.load()(instance, parameters, run)
 
     with guarded(run, search):
-        known = run.incumbent.solution.side.values if own and run.incumbent.solution else None
+        known = run.incumbent.solution.users_side.values if own and run.incumbent.solution else None
         result = result_of(run, asked, partial(judge, instance, reference, constraints=own, known=known))
         recorded = result.settings | request.replanning.model_dump(mode="json", exclude_defaults=True)
         result = replace(result, settings=recorded)

@@ -6,8 +6,10 @@ import logging
 import os
 import urllib.error
 import urllib.request
+from collections.abc import Iterable
 from pathlib import Path
 
+from shiftroute.api.recognition import spread_format
 from shiftroute.errors import DownloadError, InputError, quote
 from shiftroute.folders import cache_folder
 from shiftroute.formats.text import MAX_FILE_BYTES, naming, replacing
@@ -15,6 +17,7 @@ from shiftroute.studies.optima import BenchmarkSet, Known
 
 log = logging.getLogger("shiftroute")
 
+_REMEDY = "try again, use --mirror, or set SHIFTROUTE_BENCHMARKS to a local copy"
 _ATTEMPTS = 3
 _TIMEOUT_SECONDS = 30
 
@@ -24,46 +27,58 @@ def fetch_file(benchmark: BenchmarkSet, known: Known, mirror: str | None = None)
     if mirror is not None and not mirror.lower().startswith(("http://", "https://")):
         raise InputError(f"--mirror: {quote(mirror)} is not a web address; start it with https://")
     relative = Path(benchmark.name, "instances", known.file)
-    if (own_folder := os.environ.get("SHIFTROUTE_BENCHMARKS")) and (own := own_folder / relative).exists():
+    if (own_folder := os.environ.get("SHIFTROUTE_BENCHMARKS")) and _is_there(own := own_folder / relative):
         if not _is_intact(own, known):
             raise InputError(f"{own}: its checksum is not the published file's; restore it or remove it")
         return own
     cached = cache_folder() / "benchmarks" / relative
-    if not (cached.exists() and _is_intact(cached, known)):
+    if not (_is_there(cached) and _is_intact(cached, known)):
         log.info("Downloading %s", known.file)
-        folder = mirror or known.folder or benchmark.url
-        content = _download(f"{folder.rstrip('/')}/{known.file}", known.sha256)
+        url = f"{(mirror or known.folder or benchmark.url).rstrip('/')}/{known.file}"
+        files = {
+            each: _download(f"{url.rpartition('/')[0]}/{each.name}") for each in dict.fromkeys(_files(cached))
+        }
+        if (digest := _digest(map(files.__getitem__, _files(cached)))) != known.sha256:
+            fault = f"the checksum is {digest[:12]}..., not {known.sha256[:12]}..., so the file was not kept"
+            raise DownloadError(f"{url}: {fault}; {_REMEDY}")
         with naming(cached.parent):
             cached.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(cached) as draft:
-            draft.write_bytes(content)
+        for path, content in files.items():
+            with replacing(path) as draft:
+                draft.write_bytes(content)
     return cached
+
+
+def _files(path: Path) -> list[Path]:
+    """The checksum of an instance in several files is over them all, in order."""
+    return spread.files_of(path) if (spread := spread_format(path)) else [path]
+
+
+def _is_there(path: Path) -> bool:
+    return all(each.exists() for each in _files(path))
+
+
+def _digest(contents: Iterable[bytes]) -> str:
+    return hashlib.sha256(b"".join(contents)).hexdigest()
 
 
 def _is_intact(path: Path, known: Known) -> bool:
     with naming(path):
-        return hashlib.sha256(path.read_bytes()).hexdigest() == known.sha256
+        return _digest(each.read_bytes() for each in _files(path)) == known.sha256
 
 
-def _download(url: str, sha256: str) -> bytes:
+def _download(url: str) -> bytes:
     """Tries again after a broken connection or a server's fault, but not after a clear refusal."""
     for _ in range(_ATTEMPTS):
         try:
-            content = _get(url)
+            return _get(url)
         except urllib.error.HTTPError as error:
             fault = f"the server answered {error.code} {error.reason}"
             if error.code < 500:
                 break
         except (OSError, http.client.HTTPException, ValueError) as error:
             fault = f"the connection failed ({getattr(error, 'reason', error)})"
-        else:
-            if (digest := hashlib.sha256(content).hexdigest()) == sha256:
-                return content
-            fault = f"the checksum is {digest[:12]}..., not {sha256[:12]}..., so the file was not kept"
-            break
-    raise DownloadError(
-        f"{url}: {fault}; try again, use --mirror, or set SHIFTROUTE_BENCHMARKS to a local copy"
-    )
+    raise DownloadError(f"{url}: {fault}; {_REMEDY}")
 
 
 def _get(url: str) -> bytes:

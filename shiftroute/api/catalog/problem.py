@@ -9,6 +9,8 @@ from typing import TYPE_CHECKING, Any, Generic, Literal, Protocol, TypeVar
 from shiftroute.api.catalog.lazy import Lazy
 
 if TYPE_CHECKING:
+    from pathlib import Path
+
     from shiftroute.formats.document import Document
     from shiftroute.formats.plans.editable import Editable
     from shiftroute.formats.plans.reading import PlanSheet
@@ -71,6 +73,26 @@ class PlanFormat(Protocol[Inst_contra, Plan]):
     def read(self, document: Document, instance: Inst_contra) -> Plan: ...
 
     def write(self, instance: Inst_contra, plan: Plan) -> str: ...
+
+
+class SpreadFormat(Protocol):
+    """An instance in several files, which a path names without being one."""
+
+    def files_of(self, path: Path) -> list[Path]: ...
+
+    def read(self, path: Path) -> BaseInstance: ...
+
+
+class PlanFolder(Protocol[Inst_contra, Plan]):
+    """A public format that holds a plan in a folder of files."""
+
+    def recognises(self, path: Path) -> bool: ...
+
+    def suits(self, instance: Inst_contra, path: Path) -> bool: ...
+
+    def read(self, folder: Path, instance: Inst_contra) -> Plan: ...
+
+    def write(self, instance: Inst_contra, plan: Plan, folder: Path) -> None: ...
 
 
 class PlanBookings(Protocol[Inst_contra, Plan]):
@@ -138,6 +160,8 @@ class Problem(Lazy, Generic[Inst, Plan]):
     model: Callable[[Inst, Plan | None], Formulation[Plan]] | None = None
     instance_formats: Mapping[str, InstanceFormat] = field(default_factory=dict)
     plan_format: PlanFormat[Inst, Plan] | None = None
+    spread_format: SpreadFormat | None = None
+    plan_folder: PlanFolder[Inst, Plan] | None = None
     planning: Planning[Inst, Plan] | None = None
     constrainable: Constrainable[Inst, Plan] | None = None
     mends_starts: bool = False

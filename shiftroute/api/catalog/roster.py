@@ -1,5 +1,5 @@
 from shiftroute.api.catalog.problem import VNS, Constrainable, Generator, Method, Planning, Problem
-from shiftroute.formats.roster import curtois_text, plan_sheets, roster_xml
+from shiftroute.formats.roster import curtois_text, inrc2, inrc2_solutions, plan_sheets, roster_xml
 from shiftroute.formats.roster.sheets import LAYOUT
 from shiftroute.generators.roster import Options, generate
 from shiftroute.heuristics.roster.baselines.methods import greedy, precompile_all_kernels, vns
@@ -37,6 +37,8 @@ PROBLEM = Problem[Instance, Plan](
     summary=plan_lines,
     instance_formats={"curtois-text": curtois_text},
     plan_format=roster_xml,
+    spread_format=inrc2,
+    plan_folder=inrc2_solutions,
     planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
     constrainable=Constrainable(Decisions, InstanceArrays, basic_rules, build_model, side_candidates),
     kernels=(precompile_repairs, precompile_all_kernels),

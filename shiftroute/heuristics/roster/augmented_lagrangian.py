@@ -10,10 +10,12 @@ import math
 import numpy as np
 
 from shiftroute.heuristics.roster.headcount_targets import HeadcountTargets
-from shiftroute.heuristics.roster.local_search import RIGID, RosterSearch
+from shiftroute.heuristics.roster.kernels.data import NO_CAP, RIGID, SmallInts
+from shiftroute.heuristics.roster.local_search import RosterSearch
 from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.heuristics.roster.pricing.lines import Scope
 from shiftroute.problems.arrays import Floats
+from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.acceptance import Annealing
 
@@ -77,8 +79,7 @@ class AugmentedLagrangian:
 
     def _start_sweep(self, penalty: float) -> None:
         arrays, state, rate = self._arrays, self.local_search.state, self._parameters.price_rate
-        penalty_term = penalty * (arrays.under + arrays.over) * (arrays.demand - state.supply)
-        np.clip(state.worth + rate * penalty_term, -arrays.over, arrays.under, out=state.worth)
+        state.worth[:] = _moved(arrays, state.worth, state.supply, rate, penalty)
         if self._targets:
             self._targets.update(penalty * arrays.unit, rate, fix=penalty > self._fixing_penalty)
         if arrays.side:
@@ -113,6 +114,20 @@ class AugmentedLagrangian:
 
     def best(self) -> Roster:
         return self.local_search.best()
+
+
+def _moved(arrays: InstanceArrays, worth: Floats, supply: SmallInts, rate: float, penalty: float) -> Floats:
+    """Only a hard limit takes a multiplier past its cell's weights."""
+
+    def towards(people: Floats) -> Floats:
+        return worth + rate * (penalty * arrays.stiffness * (people - supply))
+
+    moved = np.clip(towards(arrays.demand), -arrays.over, arrays.under)
+    if arrays.has_hard_cover:
+        up, down = towards(arrays.least), towards(np.minimum(arrays.most, NO_CAP))
+        moved = np.where((up > arrays.under) & (arrays.least > 0), np.minimum(up, arrays.hard_cost), moved)
+        moved = np.where(down < -arrays.over, np.maximum(down, -arrays.hard_cost), moved)
+    return moved
 
 
 class Annealer:

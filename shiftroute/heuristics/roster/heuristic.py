@@ -12,7 +12,8 @@ from shiftroute.heuristics.driver import Driver
 from shiftroute.heuristics.roster.augmented_lagrangian import MeanMultipliers
 from shiftroute.heuristics.roster.construction import first_lines, repair_lines, without_a_path
 from shiftroute.heuristics.roster.kernels.building import new_data
-from shiftroute.heuristics.roster.local_search import RIGID, RosterSearch
+from shiftroute.heuristics.roster.kernels.data import RIGID
+from shiftroute.heuristics.roster.local_search import RosterSearch
 from shiftroute.heuristics.roster.parameters import SearchParameters
 from shiftroute.heuristics.roster.pricing.lines import Scope
 from shiftroute.heuristics.roster.pricing.pricer import Pricer

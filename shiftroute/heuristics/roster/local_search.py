@@ -6,7 +6,7 @@ import numpy as np
 
 from shiftroute.heuristics.roster.kernels import loading, moves
 from shiftroute.heuristics.roster.kernels.building import new_state, new_trial_move, new_workspace
-from shiftroute.heuristics.roster.kernels.data import ProblemData
+from shiftroute.heuristics.roster.kernels.data import RIGID, ProblemData
 from shiftroute.heuristics.roster.kernels.graphs import Graphs
 from shiftroute.heuristics.roster.pricing import rebuilding
 from shiftroute.heuristics.roster.pricing.lines import Scope
@@ -14,9 +14,6 @@ from shiftroute.heuristics.side_rows import SideState, copied, refresh
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.roster.arrays import ANY_SKILL, InstanceArrays
 from shiftroute.problems.roster.roster import Grid, Roster
-
-# At this penalty parameter the multipliers have no effect, and a move has its true cost.
-RIGID = 2.0
 
 
 class RosterSearch:
@@ -110,7 +107,7 @@ class RosterSearch:
     def _with_side(self, roster: Roster) -> Roster:
         """Any roster of valid lines then beats one in breach, whatever side rows it breaks."""
         if (side := self.arrays.side) is None:
-            return roster
+            return replace(roster, cost=np.inf) if roster.in_breach and self.arrays.has_hard_cover else roster
         cells, shifts = np.divmod(side.decisions, self.arrays.choices)
         values = side.values_with(
             1.0 * (roster.shifts.ravel()[cells] == shifts), self.trial.side.columns["value"]
@@ -131,7 +128,9 @@ class RosterSearch:
         for heads in (works[:, day::7].sum(axis=0) for day in range(min(7, arrays.days))):
             uneven = abs(heads - heads.mean()) > self.data.setting["tolerance"]
             cost += uneven.sum() * arrays.weights.headcount
-        return replace(roster, cost=float(cost))
+        if missed := int(roster.cover_misses().sum()) if arrays.has_hard_cover else 0:
+            cost += missed * arrays.prohibitive
+        return replace(roster, cost=float(cost), cover_missed=missed)
 
     def forget_best(self, *, even_the_current: bool = False) -> None:
         state, totals = self.state, self.state.totals

@@ -8,7 +8,7 @@ from shiftroute.errors import ModelTooLarge, quote, some
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.matheuristics.engine.side_rows import completion, refute_by_assignments
-from shiftroute.matheuristics.roster.iis_candidates import parts_around
+from shiftroute.matheuristics.roster.iis_candidates import MOST_VARIABLES, parts_around
 from shiftroute.matheuristics.roster.relaxation import Relaxation, rounded_up
 from shiftroute.matheuristics.roster.sliced import whole_model
 from shiftroute.models.job import Job, deferred
@@ -21,6 +21,7 @@ from shiftroute.models.roster.subproblem import (
     whole,
 )
 from shiftroute.models.solver_process.client import await_solver, solve_mip
+from shiftroute.problems.arrays import Ints
 from shiftroute.problems.roster.decisions import basic_rules
 from shiftroute.problems.side.restriction import whole_block
 from shiftroute.problems.side.rows import SideRows
@@ -34,6 +35,8 @@ _MOST_ROUNDS = 6
 _SMALL_GAP = 0.001
 _NODES_FOR_A_LINE = 10_000
 _COUNTED_STEPS = 300
+_NO_ROSTER = "no roster keeps all the hard rules"
+_NO_ROSTER_WITH_CONSTRAINTS = "no roster keeps the constraints and the hard rules"
 
 
 class RosterBounds:
@@ -62,14 +65,24 @@ class RosterBounds:
             )
 
     def refute(self, budget: Budget) -> None:
-        """Proves that no roster keeps the side rows, if a model of some of the hard rules shows it."""
-        side, best, run = self._arrays.side, self._heuristic.best, self._run
-        if side is None or best.side is None:
-            return
+        """Proves that no roster keeps the side rows and the hard cover, if a model of some of the hard rules shows it."""
+        side, best = self._arrays.side, self._heuristic.best
+        if side and best.side:
+            self._refute_side_rows(side, best.side.broken, budget)
+        if self._arrays.has_hard_cover and variables_of(self._arrays) <= MOST_VARIABLES:
+            self._find_roster(budget)
+
+    def _find_roster(self, budget: Budget) -> None:
+        if not (self._heuristic.best.feasible or budget.out_of_time()):
+            with self._run.despite_solver_errors():
+                self._solve_hard_rules(whole(self._heuristic.best), _NO_ROSTER, budget)
+
+    def _refute_side_rows(self, side: SideRows, broken: Ints, budget: Budget) -> None:
+        run = self._run
         if not self._tried:
             self._tried.add(())
             refute_by_assignments(side, basic_rules(self._arrays, side.decisions), run, budget.phase(0.3))
-        for rows, lines in parts_around(self._arrays, side, best.side.broken):
+        for rows, lines in parts_around(self._arrays, side, broken):
             if (
                 people := tuple(each.number for each in lines.people)
             ) not in self._tried and not budget.out_of_time():
@@ -77,14 +90,20 @@ class RosterBounds:
                     self._tried |= {people} if self._find_lines(rows, lines, budget) else set()
 
     def _find_lines(self, rows: SideRows, lines: Subproblem, budget: Budget) -> bool:
+        names = some([quote(each.terms.id) for each in lines.people])
+        what = "constraints" if self._run.side else "linear rules"
+        proof = f"no lines keep both the {what} and the rules of {names}"
+        return self._solve_hard_rules(replace(lines, side=whole_block(rows)), proof, budget)
+
+    def _solve_hard_rules(self, lines: Subproblem, proof: str, budget: Budget) -> bool:
         run, best, nodes = self._run, self._heuristic.best, _NODES_FOR_A_LINE if budget.counted else None
-        build = deferred("roster.formulation:formulate_line", replace(lines, side=whole_block(rows)))
+        build = deferred("roster.formulation:formulate_line", lines)
         outcome = solve_mip(
-            Job[SubproblemSolution](build, run.solver, nodes, all_integer=rows.is_integral), budget
+            Job[SubproblemSolution](build, run.solver, nodes, all_integer=self._arrays.has_integral_side),
+            budget,
         )
         if outcome.status == "infeasible":
-            names = some([quote(each.terms.id) for each in lines.people])
-            run.incumbent.prove_infeasible(f"no lines keep both the constraints and the rules of {names}")
+            run.incumbent.prove_infeasible(proof)
         elif outcome.answer:
             run.incumbent.offer(self._heuristic.local_search().load(*outcome.answer.laid_over(best)), "mip")
         return outcome.answer is not None
@@ -134,7 +153,9 @@ class RosterBounds:
             all_integer=self._arrays.has_integral_side,
         )
         if outcome.status == "infeasible":
-            self._run.incumbent.prove_infeasible("no roster keeps the constraints and the hard rules")
+            self._run.incumbent.prove_infeasible(
+                _NO_ROSTER_WITH_CONSTRAINTS if self._run.side else _NO_ROSTER
+            )
 
     def _complete_lines(self) -> bool:
         """The MIP finds, or rules out, each line that construction could not."""

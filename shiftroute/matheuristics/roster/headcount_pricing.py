@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from shiftroute.matheuristics.roster.pricing import LinePricing, hard_cost
+from shiftroute.matheuristics.roster.pricing import LinePricing
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
 from shiftroute.models.roster.headcount import HeadcountBlocks, Intake
 from shiftroute.problems.arrays import Floats
@@ -20,7 +20,7 @@ class HeadcountPricing:
         least, most = (
             np.r_[np.zeros(self._cells), each[self._cells :]] for each in (lines.rows.least, lines.rows.most)
         )
-        heads = Rows(added, added, added + hard_cost(arrays), added + hard_cost(arrays))
+        heads = Rows(added, added, added + arrays.hard_cost, added + arrays.hard_cost)
         self.rows = lines.rows._replace(least=least, most=most).joined(heads)
 
     def price(self, duals: Floats) -> Priced | None:

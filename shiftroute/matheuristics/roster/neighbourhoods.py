@@ -32,6 +32,7 @@ def uncovered_shift(roster: Roster, disagreement: Floats, size: int, rng: Genera
     """The days around a shift that lacks people, for those who could fill it."""
     arrays = roster.arrays
     lacking = np.maximum(0, arrays.demand - roster.supply()) * arrays.under
+    lacking = roster.cover_misses() if roster.cover_missed else lacking
     if not lacking.any():
         return window_of_days(roster, disagreement, size, rng)
     day, shift, skill = np.unravel_index(_draw(lacking.ravel(), 1, rng)[0], lacking.shape)

@@ -12,11 +12,10 @@ from shiftroute.heuristics.roster.kernels.data import NO_CAP
 from shiftroute.heuristics.roster.pricing.lines import Found, PricingRequest, Scope
 from shiftroute.heuristics.roster.pricing.pricer import Pricer
 from shiftroute.heuristics.roster.pricing.tally_ranges import tally_ranges
-from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
+from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows, Variables
 from shiftroute.models.column_generation.side_rows import SideMaster
 from shiftroute.models.roster.subproblem import SubproblemSolution
 from shiftroute.problems.arrays import Flags, Floats, Ints, totals
-from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.search.budget import Budget
 
@@ -28,12 +27,6 @@ class Prices(NamedTuple):
     multipliers: Floats
     side: Floats
     """By side row."""
-
-
-def hard_cost(arrays: InstanceArrays) -> float:
-    """What missing a hard row by one costs in a master: far more than any one shift can gain."""
-    costs = (arrays.under + arrays.over).max(), arrays.unit, *arrays.weights.model_dump().values()
-    return 20 * float(max(*costs, arrays.change_cost, *arrays.side.costs_of_a_step if arrays.side else ()))
 
 
 class LinePricing:
@@ -63,7 +56,7 @@ class LinePricing:
         others = np.arange(roster.arrays.choices) != self._guides[:, self._days, None]
         self.closed = others & ~free[self.employees][:, self._days, None]
         """By block, day of the scope and shift."""
-        cover, tallies = self._cover_rows(every_cell), self._tally_rows(hard_cost(roster.arrays))
+        cover, tallies = self._cover_rows(every_cell), self._tally_rows(roster.arrays.hard_cost)
         self._side, self.first_side_row = side, len(cover.least) + len(tallies.least)
         self.rows = cover.joined(tallies, *[side.rows] if side else [])
 
@@ -71,33 +64,48 @@ class LinePricing:
         """A cell where nobody more is wanted needs no row: each person there just pays for over-cover."""
         arrays, in_scope = self._roster.arrays, np.zeros(self._roster.shifts.shape, dtype=bool)
         in_scope[np.ix_(self.employees, self._days)] = True
-        wanted = arrays.demand - self._roster.without(in_scope).supply()
+        supply = self._roster.without(in_scope).supply()
+        wanted, has_hard_cover = arrays.demand - supply, arrays.has_hard_cover and not every_cell
         in_days = np.isin(np.arange(arrays.days), self._days)[:, None, None]
-        self.cells = ((wanted > 0) | every_cell) & in_days
+        self.cells = ((wanted > 0) | every_cell | np.isfinite(arrays.most)) & in_days
         self.cells[:, 0] = False
         self._cell_row = np.where(self.cells, np.cumsum(self.cells).reshape(wanted.shape) - 1, _NO_ROW)
         self._cell_cost = arrays.over * (in_days & ~self.cells)
-        return Rows(wanted[self.cells], wanted[self.cells], arrays.under[self.cells], arrays.over[self.cells])
+        rows = Rows(wanted[self.cells], wanted[self.cells], arrays.under[self.cells], arrays.over[self.cells])
+        self._plain_cover, self._leeway = rows, (np.zeros(0), np.zeros(0))
+        if not has_hard_cover:
+            return rows
+        below = np.where(arrays.least > supply, arrays.demand - arrays.least, np.inf)
+        self._leeway = below[self.cells], (arrays.most - arrays.demand)[self.cells]
+        return _with_hard_limits(rows, *self._leeway, arrays.hard_cost)
 
     def _tally_rows(self, penalty: float) -> Rows:
         data = self._pricer.data
         limits = data.limits[self.employees]
         lowest, highest = tally_ranges(self._roster.arrays, self.employees, self._guides, self._days)
-        has_least, has_most = limits["least"] > lowest, limits["most"] < np.minimum(highest, NO_CAP)
-        self.tallies = has_least | has_most
+        # A row has one weight on each side, so a soft limit takes the place of a hard one.
+        is_soft = limits["under"] > 0, limits["over"] > 0
+        least = np.where(is_soft[0], limits["low"], limits["least"])
+        most = np.where(is_soft[1], limits["high"], limits["most"])
+        crossed = (least > most) & (is_soft[0] | is_soft[1])
+        has_least, has_most = (least > lowest) & ~crossed, most < np.minimum(highest, NO_CAP)
+        self.tallies, least = has_least | has_most, np.where(crossed, 0, least)
         if self.scope.reach:
             self.tallies[:, data.setting["weekends_tally"]] = False
             self.tallies[:, data.setting["minutes_tally"]] &= (
                 data.employees["rounds_minutes"][self.employees] > 0
             )
+        self._soft = limits if data.employees["has_soft_totals"].any() and self.scope.reach else None
         numbers = np.cumsum(self.tallies).reshape(self.tallies.shape) - 1 + self.cells.sum()
         self._in_use = np.flatnonzero(self.tallies.any(axis=0))
         self._tally_row = np.where(self.tallies, numbers, _NO_ROW)[:, self._in_use]
         self._step = limits["step"]
-        least, most = (
-            np.minimum(limits[end], np.maximum(highest, limits["least"])) for end in ("least", "most")
+        least, most = (np.minimum(each, np.maximum(highest, least)) for each in (least, most))
+        under, over = (
+            np.where(soft, limits[weight] * self._step, penalty)
+            for soft, weight in zip(is_soft, ("under", "over"), strict=True)
         )
-        columns = (least / self._step, most / self._step, penalty * has_least, penalty * has_most)
+        columns = (least / self._step, most / self._step, under * has_least, over * has_most)
         return Rows(*(each[self.tallies] for each in columns))
 
     def duals_from(self, prices: Prices) -> Floats:
@@ -140,7 +148,13 @@ class LinePricing:
         if self._side:
             cost, own = self._side.at_start()
             activity[self.first_side_row :] += own
-        return float(present.cost.sum() + self.rows.penalty(activity) + cost)
+        cover, rows = self._plain_cover, self.rows
+        if len(self._leeway[0]):  # the rows' variables take up the leeway, at the cells' own weights
+            below, above = self._leeway
+            spare = (activity[: len(below)] - cover.least).clip(-below, above)
+            activity[: len(below)] -= spare
+            cost += cover.penalty(cover.least + spare)
+        return float(present.cost.sum() + rows.penalty(activity) + cost)
 
     def present_lines(self) -> Columns:
         """The roster's own lines, with each employee's first skill outside the scope, as pricing has it."""
@@ -163,6 +177,10 @@ class LinePricing:
         rows = np.hstack([self._cell_row[self._days, shifts, skills], self._tally_row])
         amounts = np.hstack([np.ones(shifts.shape), (found.tallies / self._step)[:, self._in_use]])
         cost = found.cost + self._cell_cost[self._days, shifts, skills].sum(axis=1)
+        if (soft := self._soft) is not None:
+            missed = soft["under"] * (soft["low"] - found.tallies).clip(0)
+            missed += soft["over"] * (found.tallies - soft["high"]).clip(0)
+            cost += (missed * ~self.tallies).sum(axis=1)
         used = rows != _NO_ROW
         columns = Columns(
             np.arange(self.blocks), cost, rows * used, amounts * used, np.stack([shifts, skills], 1)
@@ -200,3 +218,15 @@ class LinePricing:
         choices = cells * self.closed.shape[2] + columns.content[used, 0]
         shares = totals(choices, np.repeat(weights[used], len(self._days)), self.closed.size)
         return shares.reshape(self.closed.shape)
+
+
+def _with_hard_limits(rows: Rows, below: Floats, above: Floats, hard_cost: float) -> Rows:
+    """A variable takes up the leeway to a limit, at the row's weight. Beyond it, the row costs `hard_cost`."""
+    short, spare = (np.flatnonzero(np.isfinite(each) & (each > 0)) for each in (below, above))
+    count, signs = len(short) + len(spare), np.repeat([1.0, -1.0], [len(short), len(spare)])
+    costs, upper = np.r_[rows.under[short], rows.over[spare]], np.r_[below[short], above[spare]]
+    return rows._replace(
+        under=np.where(np.isfinite(below), hard_cost, rows.under),
+        over=np.where(np.isfinite(above), hard_cost, rows.over),
+        variables=Variables(costs, np.zeros(count), upper, np.r_[short, spare], np.arange(count), signs),
+    )

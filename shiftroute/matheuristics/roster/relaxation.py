@@ -9,7 +9,7 @@ import numpy as np
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.heuristics.roster.pricing.corridor import UNLIMITED
 from shiftroute.matheuristics.roster.headcount_pricing import HeadcountPricing
-from shiftroute.matheuristics.roster.pricing import LinePricing, Prices, hard_cost
+from shiftroute.matheuristics.roster.pricing import LinePricing, Prices
 from shiftroute.models.column_generation.ascent import ascend
 from shiftroute.models.column_generation.decomposition import Columns, Duals, Pricing
 from shiftroute.models.column_generation.generation import generate_columns
@@ -154,7 +154,7 @@ class Relaxation:
         roster, has_heads = self._heuristic.best, self._arrays.weights.headcount > 0
         free = np.ones(roster.shifts.shape, dtype=bool)
         side = self._block and SideMaster(
-            self._block, self._arrays.price.size, hard_cost(self._arrays), side_rows
+            self._block, self._arrays.price.size, self._arrays.hard_cost, side_rows
         )
         lines = LinePricing(
             self._pricer, roster, free, (reach, reach), budget, every_cell=has_heads, side=side

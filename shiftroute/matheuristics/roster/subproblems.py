@@ -10,7 +10,6 @@ from shiftroute.matheuristics.engine.whole_model import WholeModel
 from shiftroute.matheuristics.roster.branching import LineBranching
 from shiftroute.matheuristics.roster.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, around_a_side_row
 from shiftroute.matheuristics.roster.parameters import RepairParameters
-from shiftroute.matheuristics.roster.pricing import hard_cost
 from shiftroute.matheuristics.roster.relaxation import Relaxation
 from shiftroute.matheuristics.roster.sliced import repair_choices
 from shiftroute.models.column_generation.diving import dive
@@ -155,7 +154,7 @@ def _side_master(roster: Roster, free: Flags) -> SideMaster | None:
         return None
     spanned = np.zeros(free.shape, dtype=bool)
     spanned[free.any(axis=1), days[0] : days[-1] + 1] = True
-    freed, cost = spanned.ravel()[arrays.side.decisions // arrays.choices], hard_cost(arrays)
+    freed, cost = spanned.ravel()[arrays.side.decisions // arrays.choices], arrays.hard_cost
     return SideMaster(
         block_around(arrays.side, roster.side, freed, cost, opens_free=False), arrays.price.size, cost
     )

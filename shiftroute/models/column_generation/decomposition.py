@@ -23,6 +23,10 @@ class Variables(NamedTuple):
     amounts: Floats
     """By entry, in the order of the variables that own them."""
 
+    def joined(self, other: Self) -> Self:
+        other = other._replace(owners=len(self.cost) + other.owners)
+        return self._make(map(np.concatenate, zip(self, other, strict=True)))
+
     def best(self, duals: Floats) -> tuple[Floats, float]:
         """Their values in the Lagrangian, and their part of it."""
         reduced = self.cost - totals(self.owners, duals[self.rows] * self.amounts, len(self.cost))
@@ -43,11 +47,11 @@ class Rows(NamedTuple):
     variables: Variables | None = None
 
     def joined(self, *others: Self) -> Self:
-        """One set of rows after another. At most one has variables."""
+        """One set of rows after another."""
         variables, first = None, 0
         for each in (self, *others):
-            if each.variables:
-                variables = each.variables._replace(rows=first + each.variables.rows)
+            if own := each.variables and each.variables._replace(rows=first + each.variables.rows):
+                variables = variables.joined(own) if variables else own
             first += len(each.least)
         least, most, under, over = map(
             np.concatenate, zip(*(each[:4] for each in (self, *others)), strict=True)

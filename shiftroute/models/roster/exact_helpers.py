@@ -22,6 +22,8 @@ def make_helpers_exact(model: Any, subproblem: Subproblem) -> None:
         make_exact(model, model.bunched_shifts, model.shift_spread)
     if subproblem.weights.weekday_spread:
         make_exact(model, model.bunched_weekdays, model.weekday_spread)
+    if len(model.missed):
+        make_exact(model, model.missed, model.general_rules)
     for variable in model.component_objects(pyo.Var):
         if variable.index_set() is pyo.Any:
             # An unknown index would make a new variable that is tied to nothing. Pyomo cannot close a set.

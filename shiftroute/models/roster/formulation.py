@@ -9,15 +9,17 @@ import pyomo.environ as pyo
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.models.roster.cells import Cells
+from shiftroute.models.roster.general_rules import general_rules, hard_cover
 from shiftroute.models.roster.hard_rules import HARD_RULES
 from shiftroute.models.roster.soft_rules import WEIGHTED_RULES, cover
 from shiftroute.models.roster.subproblem import Person, Subproblem, SubproblemSolution
 from shiftroute.models.side.rows import add_side_rows, read_side_values
 from shiftroute.problems.roster.arrays import ANY_SKILL
+from shiftroute.problems.side.restriction import SideBlock
 
 # Rules make these as they need them. Their values follow from the assignments, so none has to be integer.
-_SHARES = ("weekend", "rest_pair", "no_rest_pair")
-_AMOUNTS = ("short", "spare", "bunched_shifts", "bunched_weekdays", "heads")
+_SHARES = ("weekend", "rest_pair", "no_rest_pair", "slot_worked")
+_AMOUNTS = ("short", "spare", "bunched_shifts", "bunched_weekdays", "heads", "missed", "uncovered")
 
 Options = dict[int, list[tuple[int, int]]]
 
@@ -28,7 +30,7 @@ def formulate(subproblem: Subproblem) -> Formulation[SubproblemSolution]:
     cost = _requests_and_ranks(model, subproblem)
     for soft in (cover, *(rule for rule in WEIGHTED_RULES if getattr(subproblem.weights, rule.__name__))):
         add_rows(model, soft.__name__, soft(model, subproblem, lines, cost))
-    cost += _side_rows(model, subproblem)
+    cost += _general_rules(model, subproblem, lines, soft=True)
     model.cost = pyo.Objective(expr=linear([*cost, (1, model.nothing)]))
     if subproblem.warm:
         _start_from_present_lines(model, subproblem)
@@ -37,34 +39,49 @@ def formulate(subproblem: Subproblem) -> Formulation[SubproblemSolution]:
 
 def formulate_line(subproblem: Subproblem) -> Formulation[SubproblemSolution]:
     """The hard rules alone: any valid line will do."""
-    model, _ = _hard_model(subproblem)
-    _side_rows(model, subproblem)
+    model, lines = _hard_model(subproblem)
+    _general_rules(model, subproblem, lines, soft=False)
     model.cost = pyo.Objective(expr=linear([(1, model.nothing)]))
     return Formulation(model, partial(_read_solution, model, subproblem))
 
 
-def _hard_model(subproblem: Subproblem) -> tuple[Any, list[Cells]]:
+def bare_model(subproblem: Subproblem) -> tuple[Any, list[Cells]]:
+    """The variables, without any row."""
     model, options = pyo.ConcreteModel("roster"), [_options(person) for person in subproblem.people]
     _add_variables(model, subproblem, options)
-    lines = [Cells(model, person, own) for person, own in zip(subproblem.people, options, strict=True)]
+    return model, [Cells(model, person, own) for person, own in zip(subproblem.people, options, strict=True)]
+
+
+def _hard_model(subproblem: Subproblem) -> tuple[Any, list[Cells]]:
+    model, lines = bare_model(subproblem)
     for rule in HARD_RULES:
         add_rows(model, rule.__name__, (row for line in lines for row in rule(model, subproblem, line)))
     return model, lines
 
 
-def _side_rows(model: Any, subproblem: Subproblem) -> list[Term]:
-    if (block := subproblem.side) is None:
-        return []
-    cost, days, choices = add_side_rows(model, block), subproblem.horizon.days, len(subproblem.minutes)
+def _general_rules(model: Any, subproblem: Subproblem, lines: list[Cells], soft: bool) -> list[Term]:
+    cost: list[Term] = []
+    if kept := [(line, own) for line in lines for own in line.person.rules if soft or own.rule.is_hard]:
+        rows = (row for line, own in kept for row in general_rules(model, line, own, cost))
+        add_rows(model, "general_rules", rows)
+    if subproblem.hard_cover:
+        add_rows(model, "hard_cover", hard_cover(model, subproblem.hard_cover, cost))
+    for name, block in (("side", subproblem.side), ("linear_rules", subproblem.linear_rules)):
+        cost += add_tied_rows(model, subproblem, block, name) if block else []
+    return cost
+
+
+def add_tied_rows(model: Any, subproblem: Subproblem, block: SideBlock, name: str) -> list[Term]:
+    cost, days, choices = add_side_rows(model, block, name), subproblem.horizon.days, len(subproblem.minutes)
     people = {person.number for person in subproblem.people}  # a relaxation may leave out the others
     sums = {
-        each: [(-1, model.side[at])]
+        each: [(-1, model.component(name)[at])]
         for at, each in enumerate(block.decisions.tolist())
         if each // (days * choices) in people
     }
     for (employee, day, shift, _), chosen in model.assign.items():
         sums.get((employee * days + day) * choices + shift, []).append((1, chosen))
-    add_rows(model, "side_assignments", (linear(terms) == 0 for terms in sums.values()))
+    add_rows(model, f"{name}_assignments", (linear(terms) == 0 for terms in sums.values()))
     return cost
 
 

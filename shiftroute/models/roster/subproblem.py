@@ -8,6 +8,7 @@ import numpy as np
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.roster import Weights
 from shiftroute.problems.roster.arrays import InstanceArrays
+from shiftroute.problems.roster.resolved_rules import LineRule
 from shiftroute.problems.roster.roster import Grid, Roster
 from shiftroute.problems.roster.terms import Terms, spread_shift, spread_weekdays
 from shiftroute.problems.side.restriction import SideBlock, SideValues, block_around, whole_block
@@ -27,6 +28,16 @@ class Person(NamedTuple):
     held_skill: Grid
     spread_shift: tuple[str, int] | None
     spread_weekdays: list[tuple[int, int]]
+    rules: list[LineRule]
+    """Its general rules, apart from those that are side rows."""
+
+
+class HardCover(NamedTuple):
+    least: Floats
+    most: Floats
+    """By day, shift and skill: the limits that the fixed cells leave."""
+    cost: float
+    """Of each person by whom they are missed. It is infinite, unless the present roster misses them."""
 
 
 class SubproblemSolution(NamedTuple):
@@ -62,15 +73,27 @@ class Subproblem:
     over: Floats
     fixed_heads: Ints
     side: SideBlock | None = None
+    hard_cover: HardCover | None = None
+    linear_rules: SideBlock | None = None
+    """The instance's own, where `side` is to have only a user's decisions."""
 
 
 def subproblem_of(roster: Roster, free: Flags, open_choices: Flags | None = None) -> Subproblem:
     """With the side rows that it touches. If the roster breaks some, they are elastic."""
     subproblem, arrays = lines_alone(roster, free, open_choices), roster.arrays
+    cost = arrays.prohibitive if roster.cover_missed else np.inf
+    subproblem = replace(subproblem, hard_cover=_hard_cover(roster.without(free), cost))
     if arrays.side is None or roster.side is None:
         return subproblem
     freed = free.ravel()[arrays.side.decisions // arrays.choices]
     return replace(subproblem, side=block_around(arrays.side, roster.side, freed, arrays.prohibitive))
+
+
+def _hard_cover(fixed: Roster, cost: float) -> HardCover | None:
+    if not fixed.arrays.has_hard_cover:
+        return None
+    supply = fixed.supply()
+    return HardCover(fixed.arrays.least - supply, fixed.arrays.most - supply, cost)
 
 
 def lines_alone(roster: Roster, free: Flags, open_choices: Flags | None = None) -> Subproblem:
@@ -100,9 +123,9 @@ def lines_alone(roster: Roster, free: Flags, open_choices: Flags | None = None) 
 
 def whole(roster: Roster) -> Subproblem:
     side = roster.arrays.side and whole_block(roster.arrays.side, roster.side and roster.side.values)
-    return replace(
-        lines_alone(roster, np.ones(roster.shifts.shape, dtype=bool)), side=side, warm=roster.feasible
-    )
+    free = np.ones(roster.shifts.shape, dtype=bool)
+    hard_cover = _hard_cover(roster.without(free), np.inf)
+    return replace(lines_alone(roster, free), side=side, hard_cover=hard_cover, warm=roster.feasible)
 
 
 def variables_of(arrays: InstanceArrays) -> int:
@@ -119,4 +142,5 @@ def _person(roster: Roster, free: Flags, number: int) -> Person:
     grids = (free, roster.shifts, roster.skills, arrays.price, arrays.skill_cost, arrays.held_skill)
     rows = (each[number] for each in grids)
     spreads = spread_shift(terms, arrays.instance), spread_weekdays(terms, arrays.horizon)
-    return Person._make((number, terms, *rows, *spreads))
+    totals, automata, _ = arrays.placements[number]
+    return Person._make((number, terms, *rows, *spreads, totals + automata))

@@ -24,6 +24,7 @@ def build_model(
         )
     start = blank_roster(arrays) if plan is None else Roster(arrays, *grids_of(arrays, plan), cost=0.0)
     subproblem = replace(whole(start), side=side and whole_block(side).without_rows())
+    subproblem = replace(subproblem, linear_rules=arrays.own_side and whole_block(arrays.own_side))
     formulation = formulate(subproblem)
     make_helpers_exact(formulation.model, subproblem)
 

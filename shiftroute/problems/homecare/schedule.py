@@ -32,6 +32,10 @@ class Schedule:
         return self.serves_required and not (self.side and len(self.side.broken))
 
     @property
+    def users_side(self) -> Appraisal | None:
+        return self.side
+
+    @property
     def serves_required(self) -> bool:
         required = self.arrays.required
         return not required.any() or not required[self.left_out()].any()

@@ -10,20 +10,28 @@ import numpy as np
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.planning.reference_plan import ReferencePlan, surcharges
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.placement import placement_of
 from shiftroute.problems.roster.plan import Plan
 from shiftroute.problems.roster.reference import ReferenceRoster
-from shiftroute.problems.roster.terms import Needs, forbidden_successions, terms_of
+from shiftroute.problems.roster.resolved_rules import setting_of
+from shiftroute.problems.roster.rule_rows import RuleRows
+from shiftroute.problems.roster.team_rules import team_rules_of
+from shiftroute.problems.roster.terms import Need, Needs, forbidden_successions, terms_of
+from shiftroute.problems.roster.windows import amounts_of, windows_of
+from shiftroute.problems.side.building import Joined, joined
 from shiftroute.problems.side.rows import SideRows
 
 REST = 0
 ANY_SKILL = -1
+# Beside a typical cost of a line. Softer hard rows are often still missed when a round ends.
+_HARD_STIFFNESS = float(__import__("os").environ.get("HS", 5))
 
 
 class InstanceArrays:
     def __init__(
         self, instance: Instance, reference: ReferencePlan[Plan] | None = None, side: SideRows | None = None
     ) -> None:
-        self.side = side
+        self._users_side = side
         self.instance, self.horizon, self.weights = instance, instance.horizon, instance.weights
         self.staff, self.days = len(instance.employees), instance.days
         self.terms = terms_of(instance)
@@ -38,8 +46,10 @@ class InstanceArrays:
         self.forbidden = np.zeros((self.choices, self.choices), dtype=bool)
         for first, second in forbidden_successions(instance):
             self.forbidden[self.shift_number[first], self.shift_number[second]] = True
-        self.demand, self.under, self.over = self._cover()
+        self.demand, self.under, self.over, self.least, self.most = self._cover()
         """By day, shift and skill."""
+        self.has_hard_cover = bool(self.least.any() or np.isfinite(self.most).any())
+        self.placements = list(map(placement_of, self.terms))
         self.skill_cost = self._skill_costs()
         """By employee and skill; infinite for a skill that they lack."""
         self.price = self._prices()
@@ -50,6 +60,35 @@ class InstanceArrays:
         self.reference = ReferenceRoster.of(instance, reference) if reference else None
         if reference and self.reference and reference.binds:
             self._apply_reference(self.reference)
+
+    @cached_property
+    def rule_rows(self) -> RuleRows:
+        rows = RuleRows(setting_of(self.instance), [terms.id for terms in self.terms])
+        for employee, placement in enumerate(self.placements):
+            for own in placement.rows:
+                rows.add_count(employee, own)
+        for team in team_rules_of(self.instance, self.terms):
+            rows.add_team(team)
+        return rows
+
+    @cached_property
+    def own_side(self) -> SideRows | None:
+        return self.rule_rows.side_rows()
+
+    @cached_property
+    def joined_side(self) -> Joined | None:
+        return joined(self._users_side, self.own_side) if self._users_side and self.own_side else None
+
+    @cached_property
+    def side(self) -> SideRows | None:
+        """The rows of the user's constraints, and those of the instance's linear rules."""
+        return self.joined_side.rows if self.joined_side else self._users_side or self.own_side
+
+    @cached_property
+    def resource(self) -> Ints:
+        """By employee and shift: what the path search adds up, which is minutes or else shifts."""
+        counts_shifts = np.array([each.counts_shifts for each in self.placements])
+        return np.where(counts_shifts[:, None], np.arange(self.choices) > REST, self.minutes)
 
     def _apply_reference(self, reference: ReferenceRoster) -> None:
         fees = np.where(reference.counts, self.change_cost, 0.0)
@@ -66,7 +105,8 @@ class InstanceArrays:
     def whole_costs(self) -> bool:
         """Whether every roster costs a whole number, so that a bound may be rounded up."""
         costs = (self.under, self.over, self.price, np.array(list(self.weights.model_dump().values())))
-        return self.has_integral_side and all(np.array_equal(each, np.rint(each)) for each in costs)
+        is_whole = all(np.array_equal(each, np.rint(each)) for each in (*costs, self._rule_weights[0]))
+        return self.has_integral_side and is_whole
 
     @property
     def has_integral_side(self) -> bool:
@@ -74,11 +114,24 @@ class InstanceArrays:
 
     @cached_property
     def prohibitive(self) -> float:
-        """Well above what any roster costs: what search charges for breaking a side row."""
+        """Well above what any roster costs: what search charges for breaking a side row, or hard cover."""
         own = self.price.max(initial=0, where=np.isfinite(self.price)) + self.over.max()
         a_cell = own + len(self.skill_ids) * self.weights.skill_rank + self._pattern_weights().sum()
-        total = (self.demand * self.under).sum() + self.staff * self.days * a_cell
+        total = (self.demand * self.under).sum() + self.staff * self.days * a_cell + self._most_rule_cost()
         return 8 * float(1 + total + (self.side.cost_range if self.side else 0))
+
+    @cached_property
+    def hard_cost(self) -> float:
+        """What missing a hard row by one costs in a relaxation: far more than any one shift can gain."""
+        costs = (self.under + self.over).max(), self.unit, *self.weights.model_dump().values()
+        return 20 * float(max(*costs, self.change_cost, *self._side_weights()))
+
+    @cached_property
+    def stiffness(self) -> Floats:
+        """By day, shift and skill: what the penalty parameter is multiplied by in that cover row."""
+        own, is_hard = self.under + self.over, (self.least > 0) | np.isfinite(self.most)
+        typical = float(np.median(weights)) if len(weights := self._rule_weights[1]) else 0.0
+        return np.maximum(own, is_hard * _HARD_STIFFNESS * max(typical, self.unit))
 
     @cached_property
     def unit(self) -> float:
@@ -109,19 +162,43 @@ class InstanceArrays:
         return min([self.unit / 100, *(float(np.quantile(costs, 0.25)) for costs in positive if costs.size)])
 
     def _side_weights(self) -> Floats:
-        return self.side.costs_of_a_step if self.side else np.zeros(0)
+        """Of the side rows, and of the general rules that are none."""
+        return np.r_[self.side.costs_of_a_step if self.side else [], self._rule_weights[1]]
+
+    @cached_property
+    def _rule_weights(self) -> Floats:
+        """Of the soft rules that lines keep: for one unit of their amounts, and for one shift."""
+        soft = [own for each in self.placements for own in each.totals + each.automata]
+        weights = [
+            (own.rule.weight, own.rule.weight * (self.minutes.max() if own.rule.scale > 1 else 1))
+            for own in soft
+            if own.rule.weight and not own.rule.is_hard
+        ]
+        return np.array(weights, dtype=float).reshape(-1, 2).T
+
+    def _most_rule_cost(self) -> float:
+        total = 0.0
+        for own in (own for each in self.placements for own in each.totals + each.automata):
+            if not (rule := own.rule).is_hard:
+                missed = self.days * max(1, rule.least)
+                if rule.kind == "count":
+                    top = max(amounts_of(rule, own.setting).values())
+                    missed = sum(window.least + top * len(window.slots) for window in windows_of(own))
+                total += rule.weight * missed
+        return total
 
     def _pattern_weights(self) -> Floats:
         weights = self.weights
         return np.array([weights.split_rest, weights.shift_spread, weights.weekday_spread, weights.headcount])
 
-    def _cover(self) -> tuple[Floats, Floats, Floats]:
+    def _cover(self) -> list[Floats]:
         needs = Needs(self.instance)
-        cells = np.zeros((self.days, self.choices, len(self.skill_ids), 3))
+        cells = np.zeros((self.days, self.choices, len(self.skill_ids), len(Need._fields)))
+        cells[:, REST] = Need(0, 0, 0)
         cells[:, 1:] = [needs.otherwise(skill) for skill in self.skill_ids]
         for (day, shift, skill), need in needs.given.items():
             cells[day, self.shift_number[shift], self.skill_number[skill]] = need
-        return cells[..., 0].copy(), cells[..., 1].copy(), cells[..., 2].copy()
+        return list(np.moveaxis(cells, -1, 0).copy())
 
     def _skill_costs(self) -> Floats:
         costs = np.full((self.staff, len(self.skill_ids)), np.inf)

@@ -6,13 +6,17 @@ from itertools import accumulate
 from operator import sub
 from typing import NamedTuple
 
+from shiftroute.errors import quote
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.line_rules import breaches_of
 from shiftroute.problems.roster.lines import RESTS, WORKS, Line, lines_of
 from shiftroute.problems.roster.plan import Plan
+from shiftroute.problems.roster.resolved_rules import Resolved
+from shiftroute.problems.roster.team_rules import TeamRule, team_breaches, team_rules_of
 from shiftroute.problems.roster.terms import Need, Needs, Terms, spread_shift, spread_weekdays, terms_of
-from shiftroute.problems.verdict import Verdict
+from shiftroute.problems.verdict import Verdict, Violation
 
 # A headcount exactly at its tolerance is inside it, however the mean rounds.
 _HAIR = 1e-9
@@ -42,12 +46,16 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     charges = _cover_charges(instance, cover, lines) | _request_charges(instance, lines)
     for rule, penalties in chances.items():
         charges[rule] = sum(penalties), sum(penalties) * getattr(instance.weights, rule)
+    teams = team_rules_of(instance, [terms for _, terms in staff])
+    charges |= _rule_charges(instance, staff, teams)
+    violations = [fault for line, own in staff for fault in hard_rules.broken_by(line, own)]
+    violations += [*_broken_cover(instance, cover), *_broken_team_rules(teams, lines)]
     terms = {rule: float(cost) for rule, (_, cost) in charges.items()}
     empty_roster = sum(cell.need.people * cell.need.under for cell in cover)
     return Verdict(
         terms=terms,
         amounts={rule: float(amount) for rule, (amount, _) in charges.items()},
-        violations=tuple(fault for line, own in staff for fault in hard_rules.broken_by(line, own)),
+        violations=tuple(violations),
         fitness={
             "cover": _fitness(terms["under_cover"] + terms["over_cover"] + terms["skill_rank"], empty_roster),
             **{rule: _fitness(sum(penalties), len(penalties)) for rule, penalties in chances.items()},
@@ -94,6 +102,51 @@ def _cover_charges(
         "over_cover": (sum(c.spare for c in cover), sum(c.spare * c.need.over for c in cover)),
         "skill_rank": (ranks, ranks * instance.weights.skill_rank),
     }
+
+
+def _broken_cover(instance: Instance, cover: Sequence[Cover]) -> Iterator[Violation]:
+    for day, shift, skill, need, supply in cover:
+        if not need.least <= supply <= need.most:
+            side, how, limit = (
+                ("min", "few", need.least) if supply < need.least else ("max", "many", need.most)
+            )
+            where = cell_name(instance, day, shift, skill)
+            yield Violation(
+                f"{side}_cover", f"{where} has too {how} people: {supply}, and the {side}imum is {limit}"
+            )
+
+
+def cell_name(instance: Instance, day: int, shift: str, skill: str | None) -> str:
+    of_skill = "" if skill is None else f", skill {quote(skill)},"
+    return f"shift {quote(shift)}{of_skill} on {instance.horizon.label(day)}"
+
+
+def _broken_team_rules(teams: Sequence[TeamRule], lines: Sequence[Line]) -> Iterator[Violation]:
+    for team in teams:
+        if team.rule.is_hard:
+            yield from (Violation(team.rule.name, words) for _, words in team_breaches(team, lines))
+
+
+def soft_breaches(
+    staff: Sequence[tuple[Line, Terms]], teams: Sequence[TeamRule]
+) -> Iterator[tuple[Resolved, float, str]]:
+    """Of the general rules: each with its amount, and what is wrong."""
+    for line, terms in staff:
+        for own in (each for each in terms.rules if not each.rule.is_hard):
+            for breach in breaches_of(own, line.shifts):
+                yield own.rule, breach.amount, f"employee {quote(terms.id)} {breach.words}"
+    for team in (each for each in teams if not each.rule.is_hard):
+        yield from ((team.rule, *breach) for breach in team_breaches(team, [line for line, _ in staff]))
+
+
+def _rule_charges(
+    instance: Instance, staff: Sequence[tuple[Line, Terms]], teams: Sequence[TeamRule]
+) -> dict[str, tuple[float, float]]:
+    charges = {rule.label: (0.0, 0.0) for rule in instance.rules if rule.weight is not None}
+    for rule, missed, _ in soft_breaches(staff, teams):
+        amount, cost = charges[rule.name]
+        charges[rule.name] = amount + missed / rule.scale, cost + missed * rule.weight
+    return charges
 
 
 def _request_charges(instance: Instance, lines: Sequence[Line]) -> dict[str, tuple[float, float]]:

@@ -7,6 +7,7 @@ import numpy as np
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Flags
 from shiftroute.problems.roster.arrays import InstanceArrays
+from shiftroute.problems.roster.checker import cell_name
 from shiftroute.problems.roster.terms import Count, Range, Terms
 from shiftroute.problems.schema.dates import SATURDAY, SUNDAY
 
@@ -17,7 +18,38 @@ def contradictions(arrays: InstanceArrays) -> list[str]:
         f"employee {quote(terms.id)}: {fault}"
         for employee, terms in enumerate(arrays.terms)
         for fault in contradictions_of(arrays, employee)
-    ]
+    ] + [fault for _, fault in short_days(arrays)]
+
+
+def short_days(arrays: InstanceArrays) -> Iterator[tuple[int, str]]:
+    """Those on which too few can work for the hard cover: of one cell, of one skill, or of all."""
+    if not arrays.has_hard_cover:
+        return
+    is_open, has_skill = np.isfinite(arrays.price[:, :, 1:]), np.isfinite(arrays.skill_cost)
+    instance, least, present = arrays.instance, arrays.least[:, 1:], is_open.any(axis=2)
+    by_cell, by_skill = np.einsum("edk,es->dks", is_open, has_skill, dtype=int), present.T @ (1 * has_skill)
+    for day in range(arrays.days):
+        when = arrays.horizon.label(day)
+        faults = [
+            (
+                cell_name(instance, day, instance.shifts[k].id, arrays.skill_ids[s]),
+                least[day, k, s],
+                by_cell[day, k, s],
+            )
+            for k, s in np.argwhere(least[day] > by_cell[day])
+        ]
+        faults += [(when, least[day].sum(), present[:, day].sum())]
+        faults += [
+            (f"the skill {quote(name)} on {when}", wanted, able)
+            for name, wanted, able in zip(
+                arrays.skill_ids, least[day].sum(axis=0), by_skill[day], strict=True
+            )
+        ]
+        for what, wanted, able in [each for each in faults if each[1] > each[2]][:1]:
+            yield (
+                day,
+                f"{what} needs at least {wanted:g}, but only {able} can work it; lower the demand's min",
+            )
 
 
 def contradictions_of(arrays: InstanceArrays, employee: int) -> list[str]:

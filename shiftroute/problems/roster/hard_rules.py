@@ -7,6 +7,7 @@ from itertools import pairwise
 
 from shiftroute.errors import quote
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.line_rules import breaches_of
 from shiftroute.problems.roster.lines import RESTS, WORKS, Line
 from shiftroute.problems.roster.terms import Range, Terms, forbidden_successions
 from shiftroute.problems.verdict import Violation
@@ -28,7 +29,7 @@ class HardRules:
 
     def broken_by(self, line: Line, terms: Terms) -> Iterator[Violation]:
         rules = (self._days, self._skills, self._successions, self._counts, self._by_week, self._totals)
-        for rule in (*rules, self._runs):
+        for rule in (*rules, self._runs, self._general):
             for name, fault in rule(line, terms):
                 yield Violation(name, f"employee {quote(terms.id)} {fault}")
 
@@ -40,7 +41,8 @@ class HardRules:
                     yield "one_shift_a_day", f"has {shifts} shifts on {label(day)}"
         for day in sorted(terms.days_off):
             if line.shifts[day]:
-                yield "days_off", f"works on {label(day)}, a day off"
+                what = f"of leave ({quote(leave.label)})" if (leave := terms.fixed.leave.get(day)) else "off"
+                yield "days_off", f"works on {label(day)}, a day {what}"
 
     def _skills(self, line: Line, _: Terms) -> Faults:
         if lacking := set(line.skills_used) - {None, *line.employee.skills}:
@@ -97,6 +99,11 @@ class HardRules:
                 what = f"{kind} days in a row from {self._horizon.label(first)}"
                 yield from _outside(f"{kind}_run", length, limits, what)
             first += length
+
+    def _general(self, line: Line, terms: Terms) -> Faults:
+        for own in terms.rules:
+            if own.rule.is_hard:
+                yield from ((own.rule.name, each.words) for each in breaches_of(own, line.shifts))
 
 
 def _outside(rule: str, value: int, limits: Range, what: object) -> Faults:

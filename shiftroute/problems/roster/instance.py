@@ -9,6 +9,8 @@ from pydantic import Field, model_validator
 from shiftroute.errors import some
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.roster.parts import Contract, Demand, Employee, Request, Shift, Skill, Weights
+from shiftroute.problems.roster.rule_validation import check_rules
+from shiftroute.problems.roster.rules import Balance, Leave, PastShift, Rule
 from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.schema.dates import WEEKDAYS
 from shiftroute.problems.schema.fields import (
@@ -37,6 +39,8 @@ MAX_EMPLOYEES = 5_000
 MAX_SHIFTS = 100
 MAX_SKILLS = 100
 MAX_ROWS = 1_000_000
+MAX_RULES = 5_000
+MAX_LEAVE = 100_000
 # The most employees, and skills, times days times shifts.
 MAX_CELLS = {"employees": 20_000_000, "skills": 500_000}
 # No more of them can differ.
@@ -59,6 +63,10 @@ class Instance(BaseInstance):
     employees: Annotated[tuple[Employee, ...], Field(min_length=1, max_length=MAX_EMPLOYEES)]
     demand: Annotated[tuple[Demand, ...], Field(max_length=MAX_ROWS)]
     requests: Annotated[tuple[Request, ...], Field(max_length=MAX_ROWS)] = ()
+    rules: Annotated[tuple[Rule, ...], Field(max_length=MAX_RULES)] = ()
+    leave: Annotated[tuple[Leave, ...], Field(max_length=MAX_LEAVE)] = ()
+    history: Annotated[tuple[PastShift, ...], Field(max_length=MAX_ROWS)] = ()
+    balances: Annotated[tuple[Balance, ...], Field(max_length=MAX_LEAVE)] = ()
     weights: Weights = Weights()
     headcount_tolerance: Amount = 1
     """How many people a day's headcount may be from its weekday's mean, free of charge."""
@@ -84,6 +92,7 @@ class Instance(BaseInstance):
             self.check_references()
             _check_rest(self)
             _check_repeated_demand(self)
+            check_rules(self)
         return self
 
     def check_references(self) -> None:

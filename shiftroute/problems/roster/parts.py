@@ -103,6 +103,8 @@ class Contract(Record):
     """The hard rules of one person's roster. -1 means no limit."""
 
     id: Name
+    minutes_a_week: Annotated[MinutesLimit, Field(ge=0, le=7 * DAY)] | None = None
+    """The contracted week. It is no limit: it sets fair shares, what leave counts, and the summary's hours."""
     min_weekdays: ByWeekday = Field(default_factory=dict)
     """The fewest Mondays, Tuesdays and so on to work."""
     max_weekdays: ByWeekday = Field(default_factory=dict)
@@ -143,10 +145,22 @@ class Demand(Record):
     shift: Name
     skill: Name | None = None
     people: Annotated[Whole, Field(ge=0, le=MAX_PEOPLE)]
+    min: Annotated[Whole, Field(ge=0, le=MAX_PEOPLE)] = 0
+    """A roster with fewer people is not valid."""
+    max: Annotated[Whole, Field(ge=0, le=MAX_PEOPLE)] | None = None
+    """A roster with more people is not valid."""
     under: Amount | None = None
     """The cost of each person too few, in place of weights.under_cover."""
     over: Amount | None = None
     """The cost of each person too many, in place of weights.over_cover."""
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min > self.people:
+            raise FieldError(("min",), f"{self.min} is above the {self.people} people wanted; lower it")
+        if self.max is not None and self.max < self.people:
+            raise FieldError(("max",), f"{self.max} is below the {self.people} people wanted; raise it")
+        return self
 
 
 class Request(Record):

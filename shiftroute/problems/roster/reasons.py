@@ -20,11 +20,12 @@ from shiftroute.problems.explanation.side_filter import CONSTRAINTS, SideFilter
 from shiftroute.problems.planning.reference_plan import ReferencePlan, spelt
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.bookings import REST
-from shiftroute.problems.roster.checker import Cover, cover_of
+from shiftroute.problems.roster.checker import Cover, cell_name, cover_of
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.lines import lines_of
 from shiftroute.problems.roster.plan import Assignment, Plan
 from shiftroute.problems.roster.roster import Roster, grids_of
+from shiftroute.problems.roster.rule_swaps import RuleSwaps
 from shiftroute.problems.roster.swaps import Ledger, Swaps
 from shiftroute.problems.schema.clock import DAY
 
@@ -34,7 +35,7 @@ _EVERYBODY = Criterion("one_shift_a_day", "availability", "every employee works 
 
 
 def seconds_to_prepare(instance: Instance) -> float:
-    return 1e-6 * len(instance.employees) * instance.days
+    return 1e-6 * len(instance.employees) * instance.days * (1 + 2 * min(len(instance.rules), 20))
 
 
 def shortfalls(
@@ -43,10 +44,7 @@ def shortfalls(
     reference: ReferencePlan[Plan] | None = None,
     side: SideFilter | None = None,
 ) -> Iterator[Shortfall]:
-    explainer, label = (
-        cache(partial(_Explainer, instance, plan, reference, side)),
-        cache(instance.horizon.label),
-    )
+    explainer = cache(partial(_Explainer, instance, plan, reference, side))
     shifts = {shift.id: number for number, shift in enumerate(instance.shifts, 1)}
     skills = {None: 0} | {skill.id: number for number, skill in enumerate(instance.skills)}
 
@@ -54,11 +52,8 @@ def shortfalls(
         return cover.day, shifts[cover.shift], skills[cover.skill]
 
     def shortfall(cover: Cover) -> Shortfall:
-        skill = "" if cover.skill is None else f", skill {quote(cover.skill)},"
-        subject, cell = (
-            f"shift {quote(cover.shift)}{skill} on {label(cover.day)}, {cover.short} short",
-            numbers(cover),
-        )
+        subject = f"{cell_name(instance, cover.day, cover.shift, cover.skill)}, {cover.short} short"
+        cell = numbers(cover)
         importance = cover.short * cover.need.under
         return Shortfall(
             subject,
@@ -84,6 +79,10 @@ class _Explainer:
     def _ledger(self) -> Ledger:
         return Ledger(self.roster)
 
+    @cached_property
+    def _rule_swaps(self) -> RuleSwaps:
+        return RuleSwaps(self._ledger)
+
     def obstacle(self, day: int, shift: int, skill: int) -> Obstacle | None:
         if not len(others := self._others(day, shift, skill)):
             return Obstacle(*self._nobody_else(skill)[1:])
@@ -99,6 +98,8 @@ class _Explainer:
         tests += [(Criterion(rule, "availability", _ABSENT), kept) for rule, kept in swaps.absences()]
         tests += [(Criterion(rule, "busy", _BUSY), kept) for rule, kept in swaps.limits()]
         costs = swaps.costs()
+        rules, added = self._rule_swaps.judge(swaps, np.logical_and.reduce([kept for _, kept in tests]))
+        tests, costs = tests + [(Criterion(rule, "busy", _BUSY), kept) for rule, kept in rules], costs + added
         if self._reference and self._reference.binds:
             unpinned, charges = self._ties(self._reference, swaps)
             tests, costs = [*tests, (PINS, unpinned)], costs + charges

@@ -7,8 +7,10 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from shiftroute.problems.arrays import Flags
+from shiftroute.errors import some
+from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.roster.arrays import InstanceArrays
+from shiftroute.problems.roster.checker import cell_name
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.lines import Line, lines_of
 from shiftroute.problems.roster.plan import Assignment, Plan
@@ -28,17 +30,26 @@ class Roster:
     in_breach: tuple[int, ...] = ()
     """The employees whose line breaks a hard rule."""
     side: Appraisal | None = None
+    cover_missed: int = 0
+    """By how many people the hard limits on cover are missed."""
 
     @property
     def feasible(self) -> bool:
-        return not self.in_breach and not (self.side and len(self.side.broken))
+        return not (self.in_breach or self.cover_missed or (self.side and len(self.side.broken)))
+
+    @property
+    def users_side(self) -> Appraisal | None:
+        """That of the user's constraints alone."""
+        both = self.arrays.joined_side
+        return both.users_part(self.side) if both and self.side else self.side
 
     def plan(self) -> Plan:
         return named_plan(self.arrays, self.shifts, self.skills)
 
     def remarks(self) -> list[str]:
         if not self.in_breach:
-            return self.arrays.side.remarks(self.side) if self.arrays.side and self.side else []
+            of_side = self.arrays.side.remarks(self.side) if self.arrays.side and self.side else []
+            return self._remarks_on_cover() + of_side
         rules, arrays = HardRules(self.arrays.instance), self.arrays
         faults = (rules.broken_by(self._line(each), arrays.terms[each]) for each in self.in_breach)
         return [
@@ -46,6 +57,21 @@ class Roster:
             for own in faults
             for fault in {each.rule: each for each in own}.values()
         ]
+
+    def _remarks_on_cover(self) -> list[str]:
+        if not self.cover_missed:
+            return []
+        instance, skills = self.arrays.instance, self.arrays.skill_ids
+        cells = [
+            cell_name(instance, day, instance.shifts[shift - 1].id, skills[skill])
+            for day, shift, skill in np.argwhere(self.cover_misses()).tolist()
+        ]
+        return [f"the best attempt misses the hard cover of {some(cells, 3)}"]
+
+    def cover_misses(self) -> Floats:
+        """By day, shift and skill."""
+        supply = self.supply()
+        return np.maximum(self.arrays.least - supply, supply - self.arrays.most).clip(0)
 
     def _line(self, employee: int) -> Line:
         assignments = _assignments(self.arrays, self.shifts, self.skills, [employee])

@@ -2,16 +2,22 @@
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import Any, NamedTuple
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, partial
+from typing import Any, NamedTuple, get_args
 
 from shiftroute.errors import quote
 from shiftroute.problems.memo import remembered
+from shiftroute.problems.roster.day_kinds import chosen_people
+from shiftroute.problems.roster.fixed_days import FixedDays, fixed_days_of, limit_of, with_contracts
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.limits_as_rules import converted
 from shiftroute.problems.roster.parts import NO_LIMIT, Contract, Employee
+from shiftroute.problems.roster.resolved_rules import LineRule, Resolved, resolved, setting_of
+from shiftroute.problems.roster.rules import LimitKind, LineKind, Rule
+from shiftroute.problems.roster.waivers import with_waivers
 from shiftroute.problems.schema.clock import DAY
-from shiftroute.problems.schema.dates import WEEKDAY_NAMES, WEEKDAYS
+from shiftroute.problems.schema.dates import SATURDAY, WEEKDAY_NAMES, WEEKDAYS
 from shiftroute.problems.time.horizon import Horizon, standing
 
 
@@ -37,10 +43,11 @@ class Count(NamedTuple):
 
 @dataclass(frozen=True)
 class Terms:
-    """One person's hard rules: their contract's, with their own laid over them."""
+    """One person's hard limits, which are their contract's with their own laid over them; and their rules."""
 
     id: str
     days_off: frozenset[int]
+    """With those of leave."""
     counts: dict[Count, Range]
     weekly_shifts: tuple[Range, ...]
     """For each of the horizon's weeks."""
@@ -49,6 +56,8 @@ class Terms:
     work_run: Range
     rest_run: Range
     weekends: float
+    fixed: FixedDays = field(default_factory=FixedDays)
+    rules: tuple[LineRule, ...] = ()
 
     def cap(self, weekday: int | None, shift: str | None) -> float:
         return self.counts.get(Count(weekday, shift), Range()).most
@@ -60,20 +69,75 @@ class Need(NamedTuple):
     people: int
     under: float
     over: float
+    least: int = 0
+    most: float = math.inf
 
 
 @remembered
 def terms_of(instance: Instance) -> list[Terms]:
-    contracts = {contract.id: contract for contract in instance.contracts}
-    return [
-        _terms(each, contracts.get(each.contract or "", each), instance.horizon)
-        for each in instance.employees
-    ]
+    terms = [_terms(*each, instance.horizon) for each in with_contracts(instance)]
+    return _with_rules(instance, terms) if instance.rules or instance.history or instance.leave else terms
+
+
+def _with_rules(instance: Instance, limits: list[Terms]) -> list[Terms]:
+    general, soft = _rules_by_employee(instance)
+    setting, forbidden = setting_of(instance), forbidden_successions(instance)
+    nobody, found = Employee(id="nobody"), []
+    free = _terms(nobody, nobody, instance.horizon)
+    for number, (fixed, owners) in enumerate(
+        zip(fixed_days_of(instance), with_contracts(instance), strict=True)
+    ):
+        cycle = limit_of(*owners, "shifts_a_week") or (NO_LIMIT,)
+        terms, rules = converted(replace(limits[number], fixed=fixed), free, cycle, soft[number], setting)
+        rules += general[number] + _successions_at_the_border(fixed, forbidden)
+        terms, own = _with_leave(terms, instance.days), [LineRule(each, fixed, setting) for each in rules]
+        if fixed.first < 0:
+            own = with_waivers(own, partial(_is_open, terms, instance.horizon, forbidden))
+        found.append(replace(terms, rules=tuple(own)))
+    return found
+
+
+def _rules_by_employee(instance: Instance) -> tuple[list[list[Resolved]], list[dict[str, Rule]]]:
+    """The general rules about their line, and the rules that make a limit soft, by its name."""
+    general: list[list[Resolved]] = [[] for _ in instance.employees]
+    soft: list[dict[str, Rule]] = [{} for _ in instance.employees]
+    for rule in instance.rules:
+        own = [resolved(rule, instance)] if rule.rule in get_args(LineKind) else []
+        for number in chosen_people(rule, instance.employees):
+            general[number] += own
+            if rule.rule in get_args(LimitKind):
+                soft[number][rule.rule] = rule
+    return general, soft
+
+
+def _successions_at_the_border(fixed: FixedDays, forbidden: set[tuple[str, str]]) -> list[Resolved]:
+    last = fixed.days.get(-1)
+    if not (last and (barred := frozenset(second for first, second in forbidden if first == last))):
+        return []
+    return [Resolved("pattern", "successions", barred, frozenset([-1]), steps=(frozenset([last]), barred))]
+
+
+def _with_leave(terms: Terms, days: int) -> Terms:
+    credit = sum(minutes for day, minutes in terms.fixed.credit.items() if day >= 0)
+    return replace(
+        terms,
+        days_off=terms.days_off | {day for day in terms.fixed.leave if 0 <= day < days},
+        minutes=Range(max(0, terms.minutes.least - credit), max(0, terms.minutes.most - credit)),
+    )
+
+
+def _is_open(
+    terms: Terms, horizon: Horizon, forbidden: set[tuple[str, str]], day: int, shift: str, last: str | None
+) -> bool:
+    weekday = horizon.weekday(day)
+    caps = terms.cap(weekday, shift), terms.cap(weekday, None), terms.cap(None, shift)
+    has_weekends = weekday < SATURDAY or terms.weekends > 0
+    return all(caps) and has_weekends and day not in terms.days_off and (last, shift) not in forbidden
 
 
 def _terms(employee: Employee, contract: Contract, horizon: Horizon) -> Terms:
     def given(key: str) -> Any:
-        return getattr(contract if getattr(employee, key) is None else employee, key)
+        return limit_of(employee, contract, key)
 
     def between(key: str) -> Range:
         return _range(given(f"min_{key}"), given(f"max_{key}"))
@@ -123,7 +187,8 @@ class Needs:
         for row in sorted(instance.demand, key=lambda row: standing(row.day)):
             under = weights.under_cover if row.under is None else row.under
             over = weights.over_cover if row.over is None else row.over
-            need = Need(row.people, under * self._priority[row.skill], over * self._priority[row.skill])
+            priority = self._priority[row.skill]
+            need = Need(row.people, under * priority, over * priority, *_range(row.min, row.max))
             self.given |= {(day, row.shift, row.skill): need for day in instance.horizon.resolve(row.day)}
 
     def otherwise(self, skill: str | None) -> Need:

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.schema.clock import HOUR
 
 
 def cost_units(instance: Instance) -> Iterator[float]:
@@ -13,3 +14,6 @@ def cost_units(instance: Instance) -> Iterator[float]:
     priority = min((skill.priority for skill in instance.skills if skill.priority), default=1)
     yield from (cost * priority for cost in cover)
     yield from (request.weight for request in instance.requests)
+    for rule in (each for each in instance.rules if each.weight):
+        in_minutes = (rule.unit == "hours" and rule.rule != "rest") or "minutes" in rule.rule
+        yield (rule.weight or 0) / (HOUR if in_minutes else 1)

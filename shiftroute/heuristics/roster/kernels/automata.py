@@ -6,21 +6,22 @@ programming searches. A breach does not stop an automaton, so a search can count
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
 from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from shiftroute.errors import InputError
-from shiftroute.heuristics.jit.compiling import Records
+from shiftroute.heuristics.roster.kernels.data import MOVE, Automaton
+from shiftroute.heuristics.roster.kernels.rule_automata import rule_automata
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.roster.arrays import InstanceArrays
+from shiftroute.problems.roster.placement import Placement
+from shiftroute.problems.roster.resolved_rules import LineRule
 from shiftroute.problems.roster.terms import Range, Terms, spread_shift, spread_weekdays
 from shiftroute.problems.schema.dates import SATURDAY, SUNDAY
 
 MAX_MOVES = 16_000_000
-MOVE = np.dtype([("cost", "f8"), ("after", "i4"), ("breach", "i2"), ("weekend", "i2")], align=True)
 
 
 class Cap(NamedTuple):
@@ -29,17 +30,6 @@ class Cap(NamedTuple):
     weekday: int | None
     shift: int | None
     most: int
-
-
-@dataclass(frozen=True, eq=False)
-class Automaton:
-    """It starts in state 0. Days of one kind, and shifts with one symbol, are alike to it."""
-
-    rule: str
-    kind_of_day: Ints
-    symbol_of_shift: Ints
-    moves: Records
-    """By kind of day, state and symbol."""
 
 
 def _tabulate(
@@ -69,14 +59,28 @@ def automata_of(arrays: InstanceArrays, caps: Sequence[Sequence[Cap]] = ()) -> l
             )
         return automaton
 
-    return [
-        (*(made(*recipe) for recipe in _recipes(arrays, terms)), *(made(_capped, cap) for cap in own))
-        for terms, own in zip(arrays.terms, caps or [()] * arrays.staff, strict=True)
-    ]
+    general, found = rule_automata(arrays), []
+    for terms, placement, own in zip(
+        arrays.terms, arrays.placements, caps or [()] * arrays.staff, strict=True
+    ):
+        found.append(
+            (
+                *(made(*recipe) for recipe in _hard_recipes(arrays, terms, placement)),
+                *(general[each] for each in sorted(placement.automata, key=_urgency)),
+                *(made(*recipe) for recipe in _soft_recipes(arrays, terms)),
+                *(made(_capped, cap) for cap in own),
+            )
+        )
+    return found
 
 
-def _recipes(arrays: InstanceArrays, terms: Terms) -> Iterator[tuple[Any, ...]]:
-    if terms.weekends < len(arrays.horizon.weekends):
+def _urgency(own: LineRule) -> tuple[bool, bool]:
+    """A graph that is too large leaves out the last ones."""
+    return not own.rule.is_hard, own.rule.window > 0
+
+
+def _hard_recipes(arrays: InstanceArrays, terms: Terms, placement: Placement) -> Iterator[tuple[Any, ...]]:
+    if terms.weekends < len(arrays.horizon.weekends) or placement.counts_weekends:
         yield (_weekends,)
     if arrays.forbidden.any():
         yield (_successions,)
@@ -86,6 +90,9 @@ def _recipes(arrays: InstanceArrays, terms: Terms) -> Iterator[tuple[Any, ...]]:
         yield _weekly_shifts, terms.weekly_shifts
     if terms.weekly_minutes < min(7, max(each.most for each in terms.weekly_shifts)) * arrays.minutes.max():
         yield _weekly_minutes, int(terms.weekly_minutes)
+
+
+def _soft_recipes(arrays: InstanceArrays, terms: Terms) -> Iterator[tuple[Any, ...]]:
     if arrays.weights.split_rest:
         yield (_split_rest,)
     if arrays.weights.shift_spread and (rule := spread_shift(terms, arrays.instance)):

@@ -6,7 +6,7 @@ import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.heuristics.jit.random_state import new_random_state
-from shiftroute.heuristics.roster.kernels.automata import MOVE, Automaton, automata_of
+from shiftroute.heuristics.roster.kernels.automata import automata_of
 from shiftroute.heuristics.roster.kernels.data import (
     ACCEPTANCE,
     ANY_SHIFT,
@@ -16,12 +16,14 @@ from shiftroute.heuristics.roster.kernels.data import (
     EDIT,
     EMPLOYEE,
     LIMIT,
+    MOVE,
     NEED,
     NO_CAP,
     SETTING,
     SKILL,
     TARGET,
     TOTALS,
+    Automaton,
     ProblemData,
     SolutionState,
     TrialMove,
@@ -31,8 +33,9 @@ from shiftroute.heuristics.roster.kernels.graphs import Graphs, build_graphs
 from shiftroute.heuristics.side_rows import SideState
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.roster.arrays import InstanceArrays
+from shiftroute.problems.roster.placement import Placement
 from shiftroute.problems.roster.roster import Grid
-from shiftroute.problems.roster.terms import Terms
+from shiftroute.problems.roster.windows import windows_of
 
 # Values of the path search's table: 64 MB, of which only the part in use is ever touched.
 _TABLE_SIZE = 2**24
@@ -42,14 +45,13 @@ _MOST_LEVELS_A_SHIFT = 32
 def new_data(arrays: InstanceArrays) -> tuple[ProblemData, Graphs]:
     own_automata, may_work = automata_of(arrays), np.isfinite(arrays.price[:, :, 1:].min(axis=1))
     graphs, graph_of = build_graphs(arrays, own_automata)
-    employees = _employees(arrays, may_work)
+    limits = _limits(arrays, may_work)
+    employees = _employees(arrays, may_work, limits)
     employees["graph"], employees["automata"] = graph_of, list(map(len, own_automata))
     numbers: dict[Automaton, int] = {}
     automata = np.zeros((arrays.staff, employees["automata"].max()), dtype=np.int64)
     for row, own in zip(automata, own_automata, strict=True):
         row[: len(own)] = [numbers.setdefault(automaton, len(numbers)) for automaton in own]
-    needs = np.zeros(arrays.demand.shape, NEED)
-    needs["people"], needs["under"], needs["over"] = arrays.demand, arrays.under, arrays.over
     first_move, symbol, moves = _flattened(arrays, list(numbers))
     data = ProblemData(
         setting=_setting(arrays),
@@ -58,9 +60,9 @@ def new_data(arrays: InstanceArrays) -> tuple[ProblemData, Graphs]:
         shifts=np.argsort(~may_work, axis=1, kind="stable") + 1,
         price=arrays.price,
         held_rank=_held_ranks(arrays),
-        needs=needs,
-        limits=_limits(arrays, may_work),
-        minutes=arrays.minutes,
+        needs=_needs(arrays),
+        limits=limits,
+        minutes=arrays.resource,
         weekday=arrays.weekday,
         automata=automata,
         first_move=first_move,
@@ -70,12 +72,25 @@ def new_data(arrays: InstanceArrays) -> tuple[ProblemData, Graphs]:
     return data, graphs
 
 
-def _employees(arrays: InstanceArrays, may_work: Flags) -> Records:
+def _needs(arrays: InstanceArrays) -> Records:
+    needs = np.zeros(arrays.demand.shape, NEED)
+    needs["people"], needs["under"], needs["over"] = arrays.demand, arrays.under, arrays.over
+    needs["least"], needs["most"] = arrays.least, np.minimum(arrays.most, NO_CAP)
+    needs["stiffness"] = arrays.stiffness
+    if arrays.has_hard_cover:
+        is_hard = (arrays.least > 0) | np.isfinite(arrays.most)
+        needs["hard"], needs["prohibitive"] = is_hard * arrays.hard_cost, arrays.prohibitive
+    return needs
+
+
+def _employees(arrays: InstanceArrays, may_work: Flags, limits: Records) -> Records:
     employees = np.zeros(arrays.staff, EMPLOYEE)
     employees["skills"] = np.isfinite(arrays.skill_cost).sum(axis=1)
-    for row, terms, allowed in zip(employees, arrays.terms, may_work, strict=True):
-        lengths = arrays.minutes[1:][allowed].tolist()
-        row["shifts"], row["unit"] = len(lengths), _unit(arrays, terms, lengths)
+    employees["has_soft_totals"] = (limits["under"] + limits["over"]).any(axis=1)
+    minutes = limits[:, _setting(arrays)["minutes_tally"]]
+    for number, (row, terms) in enumerate(zip(employees, arrays.terms, strict=True)):
+        lengths = arrays.resource[number, 1:][may_work[number]].tolist()
+        row["shifts"], row["unit"] = len(lengths), _unit(arrays, minutes[number], lengths)
         row["rounds_minutes"] = row["unit"] not in (0, math.gcd(*lengths))
         row["longest_run"] = min(terms.work_run.most, arrays.days)
         row["run_cycle"] = row["longest_run"] + min(max(1, terms.rest_run.least), arrays.days)
@@ -105,10 +120,10 @@ def _held_ranks(arrays: InstanceArrays) -> Grid:
     return ranks
 
 
-def _unit(arrays: InstanceArrays, terms: Terms, lengths: list[int]) -> int:
+def _unit(arrays: InstanceArrays, limit: Records, lengths: list[int]) -> int:
     """The divisor of all lengths or, if that is tiny, a coarser unit in which they are rounded."""
     longest = max(lengths, default=0)
-    if not terms.minutes.least and terms.minutes.most >= arrays.days * longest:
+    if not (limit["least"] or limit["low"]) and min(limit["most"], limit["high"]) >= arrays.days * longest:
         return 0
     divisor = math.gcd(*lengths)
     return divisor if longest <= divisor * _MOST_LEVELS_A_SHIFT else longest // (_MOST_LEVELS_A_SHIFT // 2)
@@ -117,36 +132,57 @@ def _unit(arrays: InstanceArrays, terms: Terms, lengths: list[int]) -> int:
 def _limits(arrays: InstanceArrays, may_work: Flags) -> Records:
     setting = _setting(arrays)
     limits = np.zeros((arrays.staff, setting["weekends_tally"] + 1), LIMIT)
-    limits["most"], limits["step"] = NO_CAP, 1
-    minute_step = max(1, arrays.minutes[1:].min())
-    for own, terms, allowed in zip(limits, arrays.terms, may_work, strict=True):
+    limits["most"], limits["high"], limits["step"] = NO_CAP, NO_CAP, 1
+    for number, (own, terms) in enumerate(zip(limits, arrays.terms, strict=True)):
         for (weekday, shift), (least, most) in terms.counts.items():
             row = ANY_WEEKDAY if weekday is None else weekday
             column = ANY_SHIFT if shift is None else arrays.shift_number[shift]
-            own[row * arrays.choices + column] = least, min(most, NO_CAP), 1
+            _narrow(own[row * arrays.choices + column], least, most)
+        minutes, weekends = own[setting["minutes_tally"]], own[setting["weekends_tally"]]
+        _narrow(minutes, *terms.minutes)
+        if terms.weekends < len(arrays.horizon.weekends) or arrays.placements[number].counts_weekends:
+            _narrow(weekends, 0, min(terms.weekends, len(arrays.horizon.weekends)))
+        _add_totals(arrays.placements[number], minutes, weekends)
         # Rounding inwards, to totals that shifts can add up to, tightens the bound.
-        unit, (least, most) = math.gcd(*arrays.minutes[1:][allowed].tolist()) or 1, terms.minutes
-        most = NO_CAP if most == math.inf else most - most % unit
-        own[setting["minutes_tally"]] = least + -least % unit, most, minute_step
-        if terms.weekends < len(arrays.horizon.weekends):
-            own[setting["weekends_tally"]] = 0, terms.weekends, 1
+        unit = math.gcd(*arrays.resource[number, 1:][may_work[number]].tolist()) or 1
+        minutes["least"] += -minutes["least"] % unit
+        minutes["most"] -= minutes["most"] % unit * (minutes["most"] < NO_CAP)
+        minutes["step"] = max(1, arrays.resource[number, 1:].min())
     return limits
+
+
+def _narrow(limit: Records, least: float, most: float) -> None:
+    limit["least"], limit["most"] = max(limit["least"], min(least, NO_CAP)), min(limit["most"], most)
+
+
+def _add_totals(placement: Placement, minutes: Records, weekends: Records) -> None:
+    for own in placement.totals:
+        rule, (window,) = own.rule, windows_of(own)
+        limit = weekends if rule.unit == "weekends" else minutes
+        if rule.is_hard:
+            _narrow(limit, window.least, window.most)
+            continue
+        if window.least:
+            limit["low"], limit["under"] = min(window.least, NO_CAP), rule.weight
+        if window.most < NO_CAP:
+            limit["high"], limit["over"] = window.most, rule.weight
 
 
 def _flattened(arrays: InstanceArrays, automata: list[Automaton]) -> tuple[Ints, Ints, Records]:
     first_move = np.zeros((len(automata), arrays.days), dtype=np.int64)
     symbol = np.zeros((len(automata), arrays.choices), dtype=np.int64)
-    moves, first = np.zeros(sum(each.moves.size for each in automata), MOVE), 0
+    tables = {id(each.moves): each.moves for each in automata}
+    starts = np.cumsum([0, *(table.size for table in tables.values())])
+    moves, first = np.zeros(starts[-1], MOVE), dict(zip(tables, starts.tolist(), strict=False))
+    for key, table in tables.items():
+        own = moves[first[key] : first[key] + table.size]
+        own[:] = table.ravel()
+        own["after"] *= table.shape[2]
     for index, automaton in enumerate(automata):
         _, states, symbols = automaton.moves.shape
-        first_move[index], symbol[index] = (
-            first + automaton.kind_of_day * states * symbols,
-            automaton.symbol_of_shift,
-        )
-        own = moves[first : first + automaton.moves.size]
-        own[:] = automaton.moves.ravel()
-        own["after"] *= symbols
-        first += automaton.moves.size
+        first_move[index] = first[id(automaton.moves)] + automaton.kind_of_day * states * symbols
+        first_move[index, 0] += automaton.start * symbols  # kernels start every line in state 0
+        symbol[index] = automaton.symbol_of_shift
     return first_move, symbol, moves
 
 

@@ -1,20 +1,29 @@
 """Marginal gains in cover, and in the evenness of headcounts."""
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
-from shiftroute.heuristics.roster.kernels.data import ProblemData, SolutionState
+from shiftroute.heuristics.roster.kernels.data import RIGID, ProblemData, SolutionState
 
 
 @helper
 def saving(need: Records, others: int) -> float:
     """What one more person saves in under- and over-cover."""
-    return need.under if others < need.people else -need.over
+    if others < need.people:
+        return need.under + need.prohibitive if others < need.least else need.under
+    return -need.over - need.prohibitive if others >= need.most else -need.over
 
 
 @helper
 def steered_saving(need: Records, others: int, price: float, penalty: float) -> float:
     """The saving under the augmented Lagrangian: near the multiplier at first, exact at a penalty of 2."""
-    penalty_term = penalty * (need.under + need.over) * (need.people - others - 0.5)
-    return min(need.under, max(-need.over, price + penalty_term))
+    stiffness = penalty * need.stiffness
+    saved = min(need.under, max(-need.over, price + stiffness * (need.people - others - 0.5)))
+    if need.hard:
+        if penalty >= RIGID:
+            return min(need.hard, max(-need.hard, saving(need, others)))
+        if need.least:
+            saved = max(saved, min(need.hard, price + stiffness * (need.least - others - 0.5)))
+        saved = min(saved, max(-need.hard, price + stiffness * (need.most - others - 0.5)))
+    return saved
 
 
 @helper

@@ -3,6 +3,7 @@
 A tally is a total over one line: of a shift type on a weekday, of either alone, of minutes, or of weekends.
 """
 
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -19,14 +20,21 @@ SmallInts = NDArray[np.int32]
 # Tallies of shifts are numbered weekday * choices + shift, with these for "any".
 ANY_WEEKDAY, ANY_SHIFT = 7, 0
 NO_CAP = 2**30
+# At this penalty parameter the multipliers have no effect, and a move has its true cost.
+RIGID = 2.0
 
+MOVE = np.dtype([("cost", "f8"), ("after", "i4"), ("breach", "i2"), ("weekend", "i2")], align=True)
 SETTING = record(ints="staff days choices minutes_tally weekends_tally", floats="per_uneven_day tolerance")
 # The path search counts minutes in levels of `unit`, or not at all if that is 0.
 # A line works at most `longest_run` days of any `run_cycle`.
-EMPLOYEE = record(ints="graph automata skills shifts unit rounds_minutes longest_run run_cycle")
+EMPLOYEE = record(
+    ints="graph automata skills shifts unit rounds_minutes longest_run run_cycle has_soft_totals"
+)
 SKILL = record(ints="number", floats="cost")
-NEED = record(floats="people under over")
-LIMIT = record(ints="least most step")
+# Past `least` and `most`, a person costs `prohibitive`, and steers by at most `hard`.
+NEED = record(ints="least most", floats="people under over stiffness hard prohibitive")
+# Only minutes and weekends have a soft range, from `low` to `high`.
+LIMIT = record(ints="least most step low high", floats="under over")
 # `cost` leaves out the side rows' true cost, `side`, and `best_cost` includes it.
 TOTALS = record(ints="breaches changed", floats="cost side best_cost")
 EDIT = record(ints="employee day shift skill old_shift old_skill")
@@ -37,6 +45,18 @@ TARGET = record(floats="least most price penalty limit")
 # The search for one side row's price in one line: see `side.correct_prices`.
 BRACKET = record(floats="change low high centre price step")
 DAY_RANGE = record(ints="low high weekends first_live", floats="cheapest")
+
+
+@dataclass(frozen=True, eq=False)
+class Automaton:
+    """Days of one kind, and shifts with one symbol, are alike to it."""
+
+    rule: str
+    kind_of_day: Ints
+    symbol_of_shift: Ints
+    moves: Records
+    """By kind of day, state and symbol. Several automata may share them."""
+    start: int = 0
 
 
 class ProblemData(NamedTuple):
@@ -55,6 +75,7 @@ class ProblemData(NamedTuple):
     limits: Records
     """By employee and tally. Each `step` outside them counts as one breach."""
     minutes: Ints
+    """By employee and shift. For somebody whose total is limited in shifts, each is 1."""
     weekday: Ints
     automata: Ints
     first_move: Ints

@@ -17,7 +17,7 @@ from shiftroute.heuristics.roster.kernels.cover import (
 )
 from shiftroute.heuristics.roster.kernels.data import ProblemData, SolutionState, TrialMove
 from shiftroute.heuristics.roster.kernels.side import apply_edits
-from shiftroute.heuristics.roster.kernels.tallies import add, count_shift
+from shiftroute.heuristics.roster.kernels.tallies import add, cost_of_totals, count_shift
 from shiftroute.heuristics.side_rows import true_cost
 
 BEST_SKILL = -1
@@ -86,7 +86,9 @@ def _appraise(data: ProblemData, state: SolutionState, edits: Records, allowed: 
         more_cost, more_breaches, more_weekends = _rerun(data, state, edits, slot, False)
         cost, breaches, weekends = cost + more_cost, breaches + more_breaches, weekends + more_weekends
     if breaches <= hopeless:
+        cost -= cost_of_totals(data, state.tallies[employee], employee)
         breaches += _recount(data, state, edits, weekends, 1)
+        cost += cost_of_totals(data, state.tallies[employee], employee)
         _recount(data, state, edits, weekends, -1)
     return cost, breaches
 

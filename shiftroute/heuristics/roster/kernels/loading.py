@@ -5,7 +5,7 @@ import numpy as np
 from shiftroute.heuristics.jit.compiling import entry
 from shiftroute.heuristics.roster.kernels.data import ProblemData, SmallInts, SolutionState, TrialMove
 from shiftroute.heuristics.roster.kernels.edits import attempt, note
-from shiftroute.heuristics.roster.kernels.tallies import survey
+from shiftroute.heuristics.roster.kernels.tallies import cost_of_totals, survey
 from shiftroute.problems.roster.roster import Grid
 
 
@@ -28,6 +28,7 @@ def own_costs(data: ProblemData, shifts: Grid, tallies: SmallInts) -> float:
     total = 0.0
     for employee in range(data.setting.staff):
         total += survey(data, employee, shifts[employee], tallies)[0]
+        total += cost_of_totals(data, tallies, employee)
     return total
 
 

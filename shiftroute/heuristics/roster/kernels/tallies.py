@@ -12,6 +12,21 @@ def breaches_of(limit: Records, total: int) -> int:
 
 
 @helper
+def soft_cost(limit: Records, total: int) -> float:
+    return limit.under * max(0, limit.low - total) + limit.over * max(0, total - limit.high)
+
+
+@helper
+def cost_of_totals(data: ProblemData, tallies: SmallInts, employee: int) -> float:
+    if not data.employees[employee].has_soft_totals:
+        return 0.0
+    minutes, weekends = data.setting.minutes_tally, data.setting.weekends_tally
+    return soft_cost(data.limits[employee, minutes], tallies[minutes]) + soft_cost(
+        data.limits[employee, weekends], tallies[weekends]
+    )
+
+
+@helper
 def add(data: ProblemData, tallies: SmallInts, employee: int, tally: int, amount: int) -> int:
     """Returns the change in breaches."""
     limit, before = data.limits[employee, tally], tallies[tally]
@@ -30,7 +45,7 @@ def count_shift(data: ProblemData, tallies: SmallInts, employee: int, day: int, 
     """Adds a shift to the tallies, or takes it off. Returns the change in breaches."""
     if shift == 0:
         return 0
-    change = add(data, tallies, employee, data.setting.minutes_tally, sign * data.minutes[shift])
+    change = add(data, tallies, employee, data.setting.minutes_tally, sign * data.minutes[employee, shift])
     for tally in tallies_of_shift(data, day, shift):
         change += add(data, tallies, employee, tally, sign)
     return change
@@ -38,7 +53,7 @@ def count_shift(data: ProblemData, tallies: SmallInts, employee: int, day: int, 
 
 @routine
 def survey(data: ProblemData, employee: int, line: Grid, tallies: SmallInts) -> tuple[float, int]:
-    """Fills a line's tallies. Returns its own cost, leaving out skills, and its breaches."""
+    """Fills a line's tallies. Returns its own cost, leaving out skills and soft totals, and its breaches."""
     cost, breaches = 0.0, 0
     for tally in range(len(tallies)):
         tallies[tally] = 0

@@ -19,7 +19,7 @@ UNLIMITED = 10_000
 @helper
 def _level(data: ProblemData, employee: int, shift: int) -> int:
     unit = data.employees[employee].unit
-    return (2 * data.minutes[shift] + unit) // (2 * unit) if unit else 0
+    return (2 * data.minutes[employee, shift] + unit) // (2 * unit) if unit else 0
 
 
 @routine
@@ -33,7 +33,9 @@ def limit_minutes(
     longest, open_days = _reachable_levels(workspace, graphs.graphs[own.graph].groups)
     least, most, total = _final_levels(data, employee, line)
     # A line that is outside its limits is no guide, so the corridor then follows an even pace.
-    is_guide, pace = least <= total <= most, min((least + most) / 2, least + longest) / max(1, open_days)
+    aim = max(least, min(most, data.limits[employee, data.setting.minutes_tally].low // max(1, own.unit)))
+    is_guide = least <= total <= most and (total > 0 or aim == 0 or own.unit == 0)
+    pace = min((aim + most) / 2, aim + longest) / max(1, open_days)
     lowest, highest, so_far, opened, previous_high = ranges[days].low, ranges[days].high, 0, 0, 0
     for day in range(days + 1):
         here = ranges[day]
@@ -78,7 +80,7 @@ def _final_levels(data: ProblemData, employee: int, line: Grid) -> tuple[int, in
         return 0, 0, 0
     minutes, levels = 0, 0
     for shift in line:
-        minutes, levels = minutes + data.minutes[shift], levels + _level(data, employee, shift)
+        minutes, levels = minutes + data.minutes[employee, shift], levels + _level(data, employee, shift)
     return levels - (minutes - limit.least) // unit, levels + (limit.most - minutes) // unit, levels
 
 
@@ -88,7 +90,8 @@ def limit_weekends(data: ProblemData, workspace: Workspace, employee: int, line:
 
     An empty line is no guide, so the corridor then spends the allowance evenly, on weekends that are open.
     """
-    most, days = data.limits[employee, data.setting.weekends_tally].most, data.setting.days
+    limit, days = data.limits[employee, data.setting.weekends_tally], data.setting.days
+    most = limit.most
     width = 1 if most == NO_CAP else min(most + 1, 2 * reach + 1)
     worked, shifts = 0, 0
     for shift in line:
@@ -101,7 +104,7 @@ def limit_weekends(data: ProblemData, workspace: Workspace, employee: int, line:
                     data.weekday[day] > SATURDAY and day > 0 and line[day - 1] > 0
                 )
             elif data.weekday[day] == SATURDAY and _is_open(workspace, day):
-                worked += worked * days < most * day
+                worked += worked * days < min(most, limit.high) * day
         workspace.ranges[day + 1].weekends = max(0, min(worked - reach, most + 1 - width))
     return width
 

@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
-from shiftroute.heuristics.roster.kernels.data import SmallInts, Workspace
+from shiftroute.heuristics.roster.kernels.data import ProblemData, SmallInts, Workspace
 from shiftroute.heuristics.roster.kernels.graphs import Graphs
+from shiftroute.heuristics.roster.kernels.tallies import soft_cost
 from shiftroute.heuristics.roster.pricing.paths import arcs_from
 
 _UNREACHED = 2**30
@@ -26,9 +27,11 @@ class _Grid(NamedTuple):
 
 
 @routine
-def limited_path(graphs: Graphs, workspace: Workspace, graph: int, counts: int, has_weekends: bool) -> float:
+def limited_path(
+    data: ProblemData, graphs: Graphs, workspace: Workspace, employee: int, counts: int, has_weekends: bool
+) -> float:
     """Its cost: infinite if there is none, and TOO_LARGE if the table cannot hold the search."""
-    days, ranges = len(workspace.line), workspace.ranges
+    days, ranges, graph = len(workspace.line), workspace.ranges, data.employees[employee].graph
     base, spread = _cost_range(graphs, workspace, graph)
     grid = _Grid(counts + has_weekends, counts, (_UNREACHED // 2) / max(spread, 1e-9))
     cost, used, live = np.inf, _row_length(workspace, grid, 0), 1
@@ -43,8 +46,8 @@ def limited_path(graphs: Graphs, workspace: Workspace, graph: int, counts: int, 
             break
         used, live = _advance(graphs, workspace, graph, grid, day, used, live)
     else:
-        node, place, least = _best_end(workspace, grid, ranges[days].first_live, live)
-        if least < _UNREACHED:
+        node, place, least = _best_end(data, workspace, employee, grid, live)
+        if least < np.inf:
             cost = base + least / grid.scale
             for day in range(days - 1, -1, -1):
                 node, place = _step_back(graphs, workspace, graph, grid, day, node, place)
@@ -93,18 +96,19 @@ def _advance(
     length, next_length = _row_length(workspace, grid, day), _row_length(workspace, grid, day + 1)
     first_used, spilt = used, workspace.ranges[day].weekends != workspace.ranges[day + 1].weekends
     for node in workspace.live[workspace.ranges[day].first_live : live]:
-        for index in arcs_from(graphs, graph, node):
+        for index in arcs_from(graphs, graph, day, node):
             arc = graphs.arcs[index]
             if workspace.group_cost[day, arc.group] == np.inf:
                 continue
             shift = _arc_shift(workspace, grid, day, arc)
             first, end = max(0, -shift), min(length, next_length - shift)
             if first < end:
-                if workspace.slot[arc.head] < 0:
-                    workspace.slot[arc.head], workspace.live[live] = used, arc.head
+                head = graphs.layer[graph, day + 1] + arc.head
+                if workspace.slot[head] < 0:
+                    workspace.slot[head], workspace.live[live] = used, head
                     _fill(workspace.table[used : used + next_length], 0, 1)
                     used, live = used + next_length, live + 1
-                source, target = workspace.slot[node] + first, workspace.slot[arc.head] + first + shift
+                source, target = workspace.slot[node] + first, workspace.slot[head] + first + shift
                 _relax(workspace.table, source, target, end - first, _arc_cost(workspace, grid, day, arc))
                 spilt |= arc.weekend > 0
     if spilt:
@@ -127,12 +131,25 @@ def _relax(table: SmallInts, source: int, target: int, length: int, cost: int) -
 
 
 @helper
-def _best_end(workspace: Workspace, grid: _Grid, first_live: int, live: int) -> tuple[int, int, int]:
-    best_node, best_place, least = 0, 0, _UNREACHED
-    for node in workspace.live[first_live:live]:
+def _best_end(
+    data: ProblemData, workspace: Workspace, employee: int, grid: _Grid, live: int
+) -> tuple[int, int, float]:
+    """With the cost of missing the soft limits on minutes and weekends."""
+    best_node, best_place, least, last = 0, 0, np.inf, workspace.ranges[len(workspace.line)]
+    own, limits, setting = data.employees[employee], data.limits[employee], data.setting
+    for node in workspace.live[last.first_live : live]:
         for place in range(_row_length(workspace, grid, len(workspace.line))):
-            if workspace.table[workspace.slot[node] + place] < least:
-                best_node, best_place, least = node, place, workspace.table[workspace.slot[node] + place]
+            cost = float(workspace.table[workspace.slot[node] + place])
+            if cost >= min(least, _UNREACHED):
+                continue
+            if own.has_soft_totals:
+                level, weekends = last.low + place // grid.stride, last.weekends + place % grid.stride
+                cost += grid.scale * soft_cost(limits[setting.weekends_tally], weekends)
+                cost += (
+                    grid.scale * soft_cost(limits[setting.minutes_tally], level * own.unit) * (own.unit > 0)
+                )
+            if cost < least:
+                best_node, best_place, least = node, place, cost
     return best_node, best_place, least
 
 
@@ -142,9 +159,12 @@ def _step_back(
 ) -> tuple[int, int]:
     reached = workspace.table[workspace.slot[head] + place]
     for node in workspace.live[workspace.ranges[day].first_live : workspace.ranges[day + 1].first_live]:
-        for index in arcs_from(graphs, graph, node):
+        for index in arcs_from(graphs, graph, day, node):
             arc = graphs.arcs[index]
-            if arc.head == head and workspace.group_cost[day, arc.group] < np.inf:
+            if (
+                graphs.layer[graph, day + 1] + arc.head == head
+                and workspace.group_cost[day, arc.group] < np.inf
+            ):
                 before = place - _arc_shift(workspace, grid, day, arc)
                 if (
                     0 <= before < _row_length(workspace, grid, day)

@@ -43,7 +43,7 @@ class Found(NamedTuple):
     lower_bound: Floats
     """The shortest path's cost; infinite if there is no line."""
     cost: Floats
-    """The line's own, with its skills."""
+    """The line's own, with its skills, and without its soft totals."""
     tallies: SmallInts
 
 
@@ -67,7 +67,7 @@ def cheapest_line(
         if not limit_minutes(data, graphs, workspace, employee, guide, scope.reach):
             return np.inf
         counts = limit_weekends(data, workspace, employee, guide, scope.weekend_reach)
-        cost = limited_path(graphs, workspace, own.graph, counts, has_weekends)
+        cost = limited_path(data, graphs, workspace, employee, counts, has_weekends)
         if cost != TOO_LARGE:
             return cost
     return shortest_path(graphs, workspace, own.graph, weekend_multiplier)

@@ -40,7 +40,7 @@ def fill_costs(
                     if skill.cost - value[day, shift, skill.number] < least and (held < 0 or held == rank):
                         best, least = rank, skill.cost - value[day, shift, skill.number]
                 workspace.skill[day, shift] = best
-                cost += least + multipliers[data.setting.minutes_tally] * data.minutes[shift]
+                cost += least + multipliers[data.setting.minutes_tally] * data.minutes[employee, shift]
                 for tally in tallies_of_shift(data, day, shift):
                     cost += multipliers[tally]
             workspace.cost[day, shift] = cost
@@ -73,13 +73,13 @@ def shortest_path(graphs: Graphs, workspace: Workspace, graph: int, weekend_mult
         node = 0
         for day in range(days):
             arc = graphs.arcs[_best_arc(graphs, workspace, graph, day, node, weekend_multiplier)[1]]
-            workspace.line[day], node = workspace.group_shift[day, arc.group], arc.head
+            workspace.line[day], node = workspace.group_shift[day, arc.group], layer[day + 1] + arc.head
     return workspace.to_go[0]
 
 
 @helper
-def arcs_from(graphs: Graphs, graph: int, node: int) -> range:
-    index = graphs.graphs[graph].root + node
+def arcs_from(graphs: Graphs, graph: int, day: int, node: int) -> range:
+    index = graphs.offset[graph, day] + node
     return range(np.uint64(graphs.first_arc[index]), np.uint64(graphs.first_arc[index + 1]))
 
 
@@ -87,11 +87,11 @@ def arcs_from(graphs: Graphs, graph: int, node: int) -> range:
 def _best_arc(
     graphs: Graphs, workspace: Workspace, graph: int, day: int, node: int, multiplier: float
 ) -> tuple[float, int]:
-    least, best = np.inf, 0
-    for index in arcs_from(graphs, graph, node):
+    least, best, tomorrow = np.inf, 0, np.uint32(graphs.layer[graph, day + 1])
+    for index in arcs_from(graphs, graph, day, node):
         arc = graphs.arcs[index]
         cost = arc.cost + multiplier * arc.weekend + workspace.group_cost[day, np.uint16(arc.group)]
-        cost += workspace.to_go[np.uint32(arc.head)]
+        cost += workspace.to_go[tomorrow + np.uint32(arc.head)]
         if cost < least:
             least, best = cost, int(np.int64(index))
     return least, best

@@ -13,12 +13,12 @@ def tally_ranges(arrays: InstanceArrays, employees: Ints, lines: Grid, days: Int
     may_change = np.isin(np.arange(arrays.days), days)[:, None]
     fixed = (lines[:, :, None] == np.arange(arrays.choices)) & ~may_change
     possible = fixed | (np.isfinite(arrays.price[employees]) & may_change)
-    return _tallies(arrays, fixed), _tallies(arrays, possible)
+    return _tallies(arrays, employees, fixed), _tallies(arrays, employees, possible)
 
 
-def _tallies(arrays: InstanceArrays, worked: Flags) -> Ints:
+def _tallies(arrays: InstanceArrays, employees: Ints, worked: Flags) -> Ints:
     """As if each day counted for every shift that is marked on it."""
-    minutes = (worked * arrays.minutes.astype(np.int16)).max(axis=2).sum(axis=1)
+    minutes = (worked * arrays.resource[employees, None].astype(np.int16)).max(axis=2).sum(axis=1)
     worked[:, :, ANY_SHIFT] = worked[:, :, 1:].any(axis=2)
     by_weekday = [worked[:, arrays.weekday == weekday].sum(axis=1) for weekday in range(7)]
     weekends = sum((worked[:, each, ANY_SHIFT].any(axis=1) for each in arrays.horizon.weekends), 0 * minutes)

@@ -1,0 +1,95 @@
+"""Each person's days that no roster can change: history, leave and days off. And what their leave counts."""
+
+from collections import Counter, defaultdict
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from statistics import mode
+from typing import Any
+
+from shiftroute.problems.roster.day_kinds import Day, Off, days_of
+from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.parts import Contract, Employee
+from shiftroute.problems.roster.rules import MAX_HISTORY, Leave
+
+_DAYS_A_WEEK = 5
+
+
+@dataclass(frozen=True)
+class FixedDays:
+    days: Mapping[int, Day] = field(default_factory=dict)
+    """From the first day of the history to the day after the roster. Other days outside are unknown."""
+    leave: Mapping[int, Leave] = field(default_factory=dict)
+    credit: Mapping[int, int] = field(default_factory=dict)
+    """The days of leave that count as a shift, with their minutes."""
+
+    @property
+    def first(self) -> int:
+        """The first day that is known."""
+        return min(0, min(self.days, default=0))
+
+
+def limit_of(employee: Employee, contract: Contract, key: str) -> Any:
+    return getattr(contract if getattr(employee, key) is None else employee, key)
+
+
+def with_contracts(instance: Instance) -> list[tuple[Employee, Contract]]:
+    """Somebody without a contract is their own."""
+    contracts = {contract.id: contract for contract in instance.contracts}
+    return [(each, contracts.get(each.contract or "", each)) for each in instance.employees]
+
+
+def fixed_days_of(instance: Instance) -> list[FixedDays]:
+    if not (instance.rules or instance.history or instance.leave):
+        return [FixedDays()] * len(instance.employees)
+    history, leave, horizon = _history(instance), _leave(instance), instance.horizon
+    found = []
+    for employee, contract in with_contracts(instance):
+        days_off = {day for each in employee.days_off for day in horizon.resolve(each)}
+        past = history[employee.id]
+        away = {
+            day: row
+            for day, row in leave[employee.id].items()
+            if day >= 0 or past.get(day) is Off.REST  # a shift that was worked stands
+        }
+        days = past | dict.fromkeys(days_off, Off.DAY_OFF)
+        days |= {day: Off.SICK if row.sick else Off.LEAVE for day, row in away.items()}
+        earning = {day: row for day, row in away.items() if day not in days_off and day < instance.days}
+        found.append(FixedDays(days, away, _credit(instance, employee, contract, earning)))
+    return found
+
+
+def _history(instance: Instance) -> dict[str, dict[int, Day]]:
+    """Whoever has a row rested on each other day from the earliest row of all."""
+    shifts, own = {shift.id for shift in instance.shifts}, defaultdict[str, dict[int, Day]](dict)
+    for row in instance.history:
+        day = instance.horizon.resolve(row.day)[0]
+        own[row.employee][day] = row.shift if row.shift and row.shift in shifts else Off.REST
+    first = min((min(days) for days in own.values()), default=0)
+    for name, days in own.items():
+        own[name] = {day: days.get(day, Off.REST) for day in range(first, 0)}
+    return own
+
+
+def _leave(instance: Instance) -> dict[str, dict[int, Leave]]:
+    own = defaultdict[str, dict[int, Leave]](dict)
+    for row in instance.leave:
+        days = days_of(row.first, row.last, instance.horizon)
+        near = range(max(days.start, -MAX_HISTORY), min(days.stop, instance.days + 1))
+        own[row.employee] |= dict.fromkeys(near, row)
+    return own
+
+
+def _credit(
+    instance: Instance, employee: Employee, contract: Contract, leave: Mapping[int, Leave]
+) -> dict[int, int]:
+    """Without minutes of its own, leave counts on as many days of a week as the contract works."""
+    cycle = limit_of(employee, contract, "shifts_a_week") or (_DAYS_A_WEEK,)
+    cycle = [_DAYS_A_WEEK if shifts < 0 else shifts for shifts in cycle]
+    weekly, usual = limit_of(employee, contract, "minutes_a_week"), mode(s.length for s in instance.shifts)
+    a_day = usual if weekly is None else round(weekly * len(cycle) / max(1, sum(cycle)))
+    credit, counted = {}, Counter[int]()
+    for day, row in sorted(leave.items()):
+        week = (day + instance.horizon.weekday(0)) // 7
+        if row.minutes is not None or counted[week] < cycle[week % len(cycle)]:
+            credit[day], counted[week] = a_day if row.minutes is None else row.minutes, counted[week] + 1
+    return credit

@@ -1,0 +1,176 @@
+"""Checks that rules, leave, history and balances fit the rest of their instance."""
+
+from typing import TYPE_CHECKING, get_args
+
+from shiftroute.errors import quote
+from shiftroute.problems.roster.day_kinds import OFF, chosen_days, chosen_people, days_of, step_of
+from shiftroute.problems.roster.parts import Weights
+from shiftroute.problems.roster.rules import MAX_HISTORY, LimitKind, Rule
+from shiftroute.problems.schema.clock import HOUR
+from shiftroute.problems.schema.fields import FieldError, passes, report, require_known, unknown_among
+from shiftroute.problems.time.horizon import Horizon
+
+if TYPE_CHECKING:
+    from shiftroute.problems.roster.instance import Instance
+
+MAX_RULES_OF_PEOPLE = 200_000
+_LONGEST_LEAVE = 1_500
+_OTHER_TERMS = (*Weights.model_fields, "on_requests", "off_requests", "changes", "extra_cost", "total")
+
+
+def check_rules(instance: "Instance") -> None:
+    applied = 0
+    for index, rule in enumerate(instance.rules):
+        try:
+            applied += _check_rule(rule, instance)
+        except FieldError as error:
+            report(("rules", index, *error.location), error.reason)
+        if applied > MAX_RULES_OF_PEOPLE:
+            limit = f"over {MAX_RULES_OF_PEOPLE:,} pairs of a rule and a person"
+            raise FieldError(("rules", index), f"makes {limit}, which is the limit; split the roster up")
+    _check_leave(instance)
+    _check_history(instance)
+    _check_balances(instance)
+
+
+def _check_rule(rule: Rule, instance: "Instance") -> int:
+    """Returns how many people it is for."""
+    if rule.name in _OTHER_TERMS:
+        raise FieldError(("name",), f"{quote(rule.name)} is the name of another cost; choose another")
+    for day in rule.days:
+        instance.horizon.require_inside(day, "days")
+    _check_shifts(rule, instance)
+    people = _check_people(rule, instance)
+    if rule.rule == "count":
+        _check_count(rule, instance)
+    if rule.rule == "cover" and (rule.min or 0) > people:
+        raise FieldError(("min",), f"{rule.min:g} is more than the {people} whom it is for; lower it")
+    if rule.rule in ("all_or_none", "one_shift_type") and len(set(rule.days)) == 1:
+        raise FieldError(("days",), f"{quote(rule.days[0])} is one day a week; list two or more")
+    return people
+
+
+def _require_among(key: str, names: tuple[str, ...], known: dict[str, None], kind: str = "") -> None:
+    for name in names:
+        if name not in known:
+            raise FieldError((key,), unknown_among(kind or key.removesuffix("s"), name, known, 0))
+
+
+def _check_shifts(rule: Rule, instance: "Instance") -> None:
+    shifts = {shift.id: shift for shift in instance.shifts}
+    names = tuple(each for each in rule.shifts if rule.rule != "run" or each.lower() != OFF)
+    _require_among("shifts", names, dict.fromkeys(shifts))
+    for text in rule.pattern:
+        try:
+            if not step_of(text, shifts):
+                raise ValueError(f"{quote(text)} matches no day; correct it")
+        except ValueError as error:
+            raise FieldError(("pattern",), str(error)) from None
+    untimed = [shift.id for shift in instance.shifts if shift.span is None]
+    if rule.rule == "rest" and rule.unit == "hours" and untimed:
+        reason = f"hours need clock times, and the shift {quote(untimed[0])} has none"
+        raise FieldError(("unit",), f"{reason}; add them, or count days")
+
+
+def _check_people(rule: Rule, instance: "Instance") -> int:
+    employees = dict.fromkeys(each.id for each in instance.employees)
+    _require_among("employees", rule.employees, employees)
+    _require_among("partners", rule.partners, employees, "employee")
+    for key in ("contracts", "skills"):
+        _require_among(key, getattr(rule, key), dict.fromkeys(each.id for each in getattr(instance, key)))
+    people = [instance.employees[number] for number in chosen_people(rule, instance.employees)]
+    key = "skills" if rule.skills else "contracts" if rule.contracts else "employees"
+    names, given = {each.id for each in people}, quote(", ".join(getattr(rule, key)))
+    if left_out := [name for name in rule.employees if name not in names]:
+        reason = f"{given} leaves out {quote(left_out[0])}, as people must match every column that is filled"
+        raise FieldError((key,), f"{reason}; give each its own row")
+    if not people:
+        raise FieldError((key,), f"{given} leaves nobody for the rule; correct it, or remove the rule")
+    if rule.rule in ("apart", "fair") and len(people) == 1:
+        raise FieldError((key,), f"{given} leaves one person, and {rule.rule} needs two or more; add some")
+    if names <= set(rule.partners) and len(set(rule.partners)) == 1:
+        raise FieldError(("partners",), f"{quote(rule.partners[0])} is their own partner; name another")
+    if rule.rule in get_args(LimitKind):
+        owners = [*people, *(c for c in instance.contracts if any(p.contract == c.id for p in people))]
+        if all(getattr(owner, rule.rule) in (None, {}) for owner in owners):
+            reason = f"none of its people has a {rule.rule} to make soft"
+            raise FieldError(("rule",), f"{reason}; give their contract that limit")
+    return len(people)
+
+
+def _check_count(rule: Rule, instance: "Instance") -> None:
+    """A limit beyond what its days can hold is most often in another unit."""
+    days = chosen_days(rule.days, instance.horizon) if rule.days else None
+    if rule.unit == "weekends":
+        room, top = rule.window or (1 if rule.per == "week" else len(instance.horizon.weeks)), 1.0
+    else:
+        room = rule.window or (7 if rule.per == "week" else instance.days)
+        if days is not None:
+            firsts = range(instance.days) if rule.window or rule.per == "week" else [0]
+            room = max(len(days.intersection(range(first, first + room))) for first in firsts)
+        lengths = [each.length for each in instance.shifts if not rule.shifts or each.id in rule.shifts]
+        top = max(lengths, default=0) / HOUR if rule.unit == "hours" else 1.0
+    fits = f"at most {room * top:g} {rule.unit or 'shifts'} fit"
+    if (rule.min or 0) > room * top:
+        raise FieldError(
+            ("min",), f"{rule.min:g} cannot be reached, as {fits}; lower it, or correct the unit"
+        )
+    if rule.unit is None and (rule.max or 0) > room:
+        raise FieldError(("max",), f"{rule.max:g} limits nothing, as {fits}; give the unit, such as hours")
+
+
+def _is_dated(day: int | str | None, horizon: Horizon, *location: str | int) -> bool:
+    return not (isinstance(day, str) and horizon.start is None) or passes(
+        horizon.require_inside, day, *location
+    )
+
+
+def _check_leave(instance: "Instance") -> None:
+    employees, horizon = dict.fromkeys(each.id for each in instance.employees), instance.horizon
+    shifts, taken = {each.id.casefold() for each in instance.shifts}, dict[tuple[str, int], int]()
+    for index, row in enumerate(instance.leave):
+        require_known("employee", row.employee, employees, "leave", index, "employee")
+        if row.label.casefold() in shifts:
+            report(("leave", index, "label"), f"{quote(row.label)} is a shift; choose another label")
+        if not all(_is_dated(getattr(row, key), horizon, "leave", index, key) for key in ("first", "last")):
+            continue
+        if not 0 < len(days := days_of(row.first, row.last, horizon)) <= _LONGEST_LEAVE:
+            fault = f"over {_LONGEST_LEAVE:,} days after" if days else "before"
+            report(("leave", index, "last"), f"{quote(row.last)} is {fault} the first day; check both")
+            continue
+        near = range(max(days.start, -MAX_HISTORY), min(days.stop, horizon.days + 1))
+        if others := {taken.setdefault((row.employee, day), index) for day in near} - {index}:
+            reason = f"overlaps the leave of {quote(row.employee)} in item {min(others)}; shorten one"
+            report(("leave", index, "first"), reason)
+
+
+def _check_history(instance: "Instance") -> None:
+    employees, shifts = (
+        dict.fromkeys(each.id for each in own) for own in (instance.employees, instance.shifts)
+    )
+    horizon, taken = instance.horizon, dict[tuple[str, int], int]()
+    for index, row in enumerate(instance.history):
+        require_known("employee", row.employee, employees, "history", index, "employee")
+        if (row.shift or OFF).lower() != OFF:
+            require_known("shift", row.shift, shifts, "history", index, "shift")
+        if not _is_dated(row.day, horizon, "history", index, "day"):
+            continue
+        if not -MAX_HISTORY <= (day := horizon.resolve(row.day)[0]) < 0:
+            span = f"{horizon.label(-MAX_HISTORY)} to {horizon.label(-1)}"
+            report(("history", index, "day"), f"{quote(row.day)} is not just before the roster; use {span}")
+        elif (first := taken.setdefault((row.employee, day), index)) != index:
+            report(("history", index, "day"), f"repeats the employee and day of item {first}; keep one")
+
+
+def _check_balances(instance: "Instance") -> None:
+    employees, fair = dict.fromkeys(each.id for each in instance.employees), dict[str, int]()
+    for index, rule in enumerate(instance.rules):
+        if rule.rule == "fair" and fair.setdefault(rule.label, index) != index:
+            reason = f"{quote(rule.label)} also names another fair rule; give each a name, for its balances"
+            report(("rules", index, "name"), reason)
+    taken: dict[tuple[str, str], int] = {}
+    for index, row in enumerate(instance.balances):
+        require_known("employee", row.employee, employees, "balances", index, "employee")
+        require_known("fair rule", row.rule, fair, "balances", index, "rule")
+        if (first := taken.setdefault((row.employee, row.rule), index)) != index:
+            report(("balances", index), f"repeats the employee and rule of item {first}; keep one")
