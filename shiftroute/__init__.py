@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from shiftroute.api.own_method import Context
     from shiftroute.api.own_model import solve_model
     from shiftroute.api.own_problem import define_problem
+    from shiftroute.api.periods import with_history, write_calendars
     from shiftroute.api.plan_files import read_plan
     from shiftroute.api.solving import bound, solve
     from shiftroute.api.what_if import what_if
@@ -67,13 +68,16 @@ __all__ = [
     "spread",
     "tune",
     "what_if",
+    "with_history",
     "write",
+    "write_calendars",
 ]
 
 _MODULES = {
     "api.comparison": ("Outcome",),
     "api.explaining": ("Explanation", "explain"),
     "api.files": ("read", "write"),
+    "api.periods": ("with_history", "write_calendars"),
     "api.plan_files": ("read_plan",),
     "api.instances": ("build_model", "check", "generate"),
     "api.own_method": ("Context",),

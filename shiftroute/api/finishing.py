@@ -10,7 +10,7 @@ from shiftroute.formats.text import MAX_RESULT_BYTES
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.planning.workload import Items
 
-Output = Literal["json", "summary", "page", "workbook", "export"]
+Output = Literal["json", "summary", "page", "workbook", "export", "calendars"]
 
 # A result's changes may take twice the room of its plan.
 _GROWTH_WITH_CHANGES = 3

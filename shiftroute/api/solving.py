@@ -218,6 +218,8 @@ def run_method(instance: BaseInstance, request: Request) -> Result:
         result = _run_method(instance, request)
     if (calendar := calendar_of(instance)) and result.plan is not None:
         set_calendar(result.plan, calendar)
+    if (history := problem_of(instance).history) and result.plan is not None:
+        result = replace(result, details=result.details | history.carried_over(instance, result.plan))
     return replace(result, notes=[*result.notes, *notices, *given], dates=calendar and calendar.dates)
 
 

@@ -17,6 +17,7 @@ def bound(
     threads: options.Threads = None,
     solver: options.Solver = "highs",
     constraints: options.Constraints = None,
+    history: options.History = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
@@ -31,7 +32,7 @@ def bound(
     from shiftroute.reports.terminal import bound_lines
 
     settings = validate(Settings, {"time_limit": time_limit, "threads": threads, "solver": solver})
-    instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
+    instance = options.read_instance(file, format, resources, decimals, history)
     given = None if plan is None else shiftroute.read_plan(plan, instance)
     with output.printing_aside():
         own = constraints_on(instance, constraints, solver)

@@ -13,6 +13,7 @@ def check(
         Path, Argument(metavar="PLAN", help="A result file, a plan workbook, or a public solution file.")
     ],
     constraints: options.Constraints = None,
+    history: options.History = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
@@ -22,7 +23,7 @@ def check(
     from shiftroute.api.instances import warn_of_forgotten_constraints
     from shiftroute.reports.terminal import plan_lines
 
-    instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
+    instance = options.read_instance(file, format, resources, decimals, history)
     given = shiftroute.read_plan(plan, instance)
     if constraints is None:
         warn_of_forgotten_constraints(plan)

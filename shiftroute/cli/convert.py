@@ -13,6 +13,7 @@ def convert(
             metavar="OUT", help="Its extension decides: .json, .xlsx, .lp or .mps. A folder gets CSV files."
         ),
     ],
+    history: options.History = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
@@ -20,5 +21,5 @@ def convert(
     """Write an instance as JSON, a workbook or CSV files, or its exact model as LP or MPS."""
     from shiftroute.api import files
 
-    files.check_instance_output(out, file)
-    files.write(files.read(file, format=format, resources=resources, decimals=decimals), out)
+    files.check_instance_output(out, file, *history or ())
+    files.write(options.read_instance(file, format, resources, decimals, history), out)

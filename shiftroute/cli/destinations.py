@@ -8,6 +8,7 @@ from pathlib import Path
 from shiftroute.api import files, plan_files
 from shiftroute.api.catalog import planning_of
 from shiftroute.api.finishing import Output, require_readable
+from shiftroute.api.periods import require_calendars, write_calendars_of
 from shiftroute.cli.rescue import Failures, Writer, rescue
 from shiftroute.errors import InputError, quote
 from shiftroute.formats.account import Account
@@ -22,6 +23,7 @@ class Destinations:
     out: Path | None
     export: Path | None
     report: Path | None
+    calendars: Path | None = None
 
     @property
     def outputs(self) -> list[Output]:
@@ -29,6 +31,7 @@ class Destinations:
             self._kind_of_out: self.out,
             "export": self.export,
             "page": self.report,
+            "calendars": self.calendars,
         }
         return [kind for kind, path in kinds.items() if path]
 
@@ -44,7 +47,10 @@ class Destinations:
         """A new plan may replace the one that it starts from, but a page may not."""
         paths = [path for path in (self.out, self.export, self.report) if path]
         for index, path in enumerate(paths):
-            plan_files.check_plan_output(path, *inputs, *paths[:index])
+            if path is self.export and path.is_dir():  # only the instance says whether a folder will do
+                check_output(path, *inputs, *paths[:index], folder=True)
+            else:
+                plan_files.check_plan_output(path, *inputs, *paths[:index])
         if self.report and start:
             check_output(self.report, start)
         if self.out and self.out.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
@@ -58,6 +64,9 @@ class Destinations:
             planning_of(instance)
         if self.export:
             plan_files.public_plan_format(instance)
+            check_output(self.export, folder=plan_files.exports_a_folder(instance, self.export))
+        if self.calendars:
+            require_calendars(instance, self.calendars)
         if self.out:
             with naming(self.out):
                 require_readable(instance, self._kind_of_out, replans)
@@ -92,6 +101,8 @@ class Destinations:
             writers.append((partial(plan_files.export_plan, instance, result.plan), self.export))
         if self.report:
             writers.append((partial(_write_page, account), self.report))
+        if self.calendars and result.plan:
+            writers.append((lambda folder: write_calendars_of(account(), folder), self.calendars))
         return writers
 
 

@@ -3,7 +3,6 @@ from typing import Annotated
 
 from typer import Argument, Exit
 
-import shiftroute
 from shiftroute.cli import options, output
 
 
@@ -15,6 +14,7 @@ def explain(
     time_limit: options.TimeLimit = None,
     solver: options.Solver = "highs",
     constraints: options.Constraints = None,
+    history: options.History = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
@@ -28,7 +28,7 @@ def explain(
     from shiftroute.search.budget import Budget
 
     settings = validate(Settings, {"time_limit": time_limit, "solver": solver})
-    instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
+    instance = options.read_instance(file, format, resources, decimals, history)
     budget = Budget(settings.seconds, started=options.STARTED)
     with output.printing_aside():
         found, interrupted = run_explanation(instance, plan, settings, budget, constraints)

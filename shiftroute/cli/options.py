@@ -2,11 +2,15 @@
 
 import time
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+import shiftroute
 from shiftroute.errors import InputError, quote
+
+if TYPE_CHECKING:
+    from shiftroute.problems.base import BaseInstance
 
 # The time limit covers the whole command, so it runs from here.
 STARTED = time.monotonic()
@@ -74,6 +78,24 @@ Mirror = Annotated[
 Constraints = Annotated[
     str | None, Option(metavar="FILE.py:FUNCTION", help="Side constraints of your own, in Pyomo.")
 ]
+
+
+History = Annotated[
+    list[Path] | None,
+    Option(
+        metavar="RESULT", help="The roster before this one: a result or a plan workbook. May be repeated."
+    ),
+]
+Calendars = Annotated[
+    Path | None, Option(metavar="DIR", help="Write each person's .ics calendar, and their own sheet.")
+]
+
+
+def read_instance(
+    file: Path, format: str | None, resources: int | None, decimals: int | None, history: list[Path] | None
+) -> "BaseInstance":
+    instance = shiftroute.read(file, format=format, resources=resources, decimals=decimals)
+    return shiftroute.with_history(instance, *history) if history else instance
 
 
 def parse_assignments(assignments: list[str] | None) -> dict[str, str]:

@@ -39,14 +39,15 @@ def solve(
     export: Annotated[
         Path | None, Option(metavar="FILE", help="Write the plan in the public format.")
     ] = None,
+    calendars: options.Calendars = None,
     constraints: options.Constraints = None,
+    history: options.History = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
     as_json: options.Json = False,
 ) -> None:
     """Find a plan, check it, and report its proven gap."""
-    from shiftroute.api import files
     from shiftroute.api.methods import with_stored_parameters
     from shiftroute.api.replanning import Replanning
     from shiftroute.api.settings import Settings
@@ -61,9 +62,9 @@ def solve(
     limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
     parameters = options.parse_assignments(assignments)
-    destinations = Destinations(out, export, report)
-    destinations.check(file, *filter(None, [parameter_file]), start=start)
-    instance = files.read(file, format=format, resources=resources, decimals=decimals)
+    destinations = Destinations(out, export, report, calendars)
+    destinations.check(file, *filter(None, [parameter_file]), *history or (), start=start)
+    instance = options.read_instance(file, format, resources, decimals, history)
     destinations.require_fit(instance, replans=start is not None)
     method, stored = with_stored_parameters(instance.problem, method, parameter_file)
     progress = ProgressDisplay()

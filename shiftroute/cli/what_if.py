@@ -27,13 +27,13 @@ def what_if(
     change_cost: options.ChangeCost = 0.0,
     out: Annotated[Path | None, Option(metavar="DIR", help="Write each instance and result here.")] = None,
     constraints: options.Constraints = None,
+    history: options.History = None,
     format: options.Format = None,
     resources: options.Resources = None,
     decimals: options.Decimals = None,
     as_json: options.Json = False,
 ) -> None:
     """Solve variants of an instance, and say which differences the bounds prove."""
-    from shiftroute.api import files
     from shiftroute.api.replanning import Replanning
     from shiftroute.api.settings import Settings
     from shiftroute.api.signals import halting_on_signals
@@ -48,11 +48,14 @@ def what_if(
 
     limits = {"time_limit": time_limit, "iterations": iterations}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
-    instance = files.read(file, format=format, resources=resources, decimals=decimals)
+    instance = options.read_instance(file, format, resources, decimals, history)
     with output.printing_aside():
         scenarios = checked_scenarios(instance, scenario_file, constraints)
     replanning = Replanning.of(pin, pin_before, change_cost)
-    names, inputs = [BASE, *(each.name for each in scenarios)], [file, scenario_file, *filter(None, [start])]
+    names, inputs = (
+        [BASE, *(each.name for each in scenarios)],
+        [file, scenario_file, *filter(None, [start]), *(history or ())],
+    )
     paths, outcomes = checked_paths(out, names, inputs) if out else [], list["Outcome"]()
     halt, failures = Halt(), Failures()
     try:

@@ -14,6 +14,9 @@ from shiftroute.search.result import Result, Sense, relative_gap
 
 Value = str | float
 
+PEOPLE_SHEET = "People"
+_LARGE_GAP = 0.1
+
 
 class Listing(NamedTuple):
     title: str
@@ -99,6 +102,10 @@ def headline(account: Account) -> Iterator[tuple[str, str, str]]:
     """Names, values and remarks."""
     checked, result = account.checked, account.result
     objective = sum(account.terms.values()) if checked else None
+    wishes = checked.view.broken_wishes if checked else None
+    if checked and wishes is not None:
+        yield _uncovered(checked.view)
+        yield "Broken wishes", figure(len(wishes)), "requests and soft rules"
     yield "Status", *_status(account)
     if objective is not None:
         better = "lower" if account.sense == "min" else "higher"
@@ -106,14 +113,24 @@ def headline(account: Account) -> Iterator[tuple[str, str, str]]:
     if result and result.bound is not None:
         yield "Bound", amount(result.bound), result.bound_source or ""
         if (gap := relative_gap(objective, result.bound)) is not None:
-            yield "Gap", f"{gap:.2%}", "between the plan and the bound"
+            yield "Gap", f"{gap:.2%}", room_left(objective, result.bound) or "between the plan and the bound"
     elif checked:
         yield "Bound and gap", "none", "shiftroute bound --plan proves them"
-    if checked:
-        cover = checked.view.cover
-        yield "Uncovered", figure(cover.short), f"of {figure(cover.wanted)} {cover.unit}"
+    if checked and wishes is None:
+        yield _uncovered(checked.view)
     if result and result.changes:
         yield "Changes", figure(len(result.changes)), "from the previous plan"
+
+
+def _uncovered(view: View) -> tuple[str, str, str]:
+    return "Uncovered", figure(view.cover.short), f"of {figure(view.cover.wanted)} {view.cover.unit}"
+
+
+def room_left(objective: float | None, bound: float | None) -> str:
+    """A large gap says little where the objective is small, so it is then given in the objective's units too."""
+    if objective is None or bound is None or (relative_gap(objective, bound) or 0) < _LARGE_GAP:
+        return ""
+    return f"no plan is better by more than {amount(abs(objective - bound))}"
 
 
 def _status(account: Account) -> tuple[str, str]:
@@ -165,6 +182,14 @@ def shortfalls(account: Account) -> list[Listing]:
         Listing("Reasons", ("What", "Why", "Cheapest insertion", "Blocked by", "Extra cost"), reasons),
         Listing("Uncovered", ("What", "When", "Needs", "Place"), uncovered),
     )
+
+
+def people(account: Account) -> list[Listing]:
+    """Each person's totals, and the wishes that the plan breaks."""
+    if account.checked is None or (view := account.checked.view).people is None:
+        return []
+    wishes = Listing("Broken wishes", ("Rule", "How", "Cost"), view.broken_wishes or ())
+    return _filled(Listing(PEOPLE_SHEET, *view.people), wishes)
 
 
 def changes(account: Account) -> list[Listing]:

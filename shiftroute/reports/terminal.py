@@ -5,6 +5,7 @@ from dataclasses import replace
 from statistics import fmean
 
 from shiftroute.api.catalog import problem_of
+from shiftroute.formats.account import room_left
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.planning.reference_plan import Change
 from shiftroute.problems.verdict import Verdict, spelt_out
@@ -26,6 +27,8 @@ def result_lines(instance: BaseInstance, result: Result) -> Iterator[str]:
         yield from _change_lines(result.changes)
         yield from _cost_lines(Verdict(result.terms, result.amounts, (), result.fitness), result.sense)
         yield ""
+    if result.plan is not None and (lead := problem_of(instance).lead):
+        yield from lead(instance, result.plan)
     how = f"{result.method}, {result.seconds:.1f} s, stopped by: {result.stop_reason.replace('_', ' ')}"
     yield f"Status  {result.status} ({how})"
     if result.objective is not None:
@@ -97,7 +100,8 @@ def _proof_lines(proof: Result | Bound, beside_gap: Sequence[str] = ()) -> Itera
     if proof.bound is not None:
         yield f"Bound   {number(proof.bound)} ({proof.bound_source})"
     if proof.gap is not None:
-        yield f"Gap     {percent(proof.gap)}"
+        room = room_left(proof.objective, proof.bound)
+        yield f"Gap     {percent(proof.gap)}" + f" ({room})" * bool(room)
     yield from beside_gap
     yield from _note_lines(proof.notes)
 

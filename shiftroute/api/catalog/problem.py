@@ -32,6 +32,7 @@ if TYPE_CHECKING:
 Inst = TypeVar("Inst", bound="BaseInstance")
 Inst_contra = TypeVar("Inst_contra", bound="BaseInstance", contravariant=True)
 Plan = TypeVar("Plan", bound="BasePlan")
+Plan_contra = TypeVar("Plan_contra", bound="BasePlan", contravariant=True)
 Values = TypeVar("Values", bound="Parameters")
 
 LNS = "Adaptive large neighbourhood search, with the MIP as its repair."
@@ -95,6 +96,15 @@ class PlanFolder(Protocol[Inst_contra, Plan]):
     def write(self, instance: Inst_contra, plan: Plan, folder: Path) -> None: ...
 
 
+class History(Protocol[Inst, Plan_contra]):
+    """How one period goes on from earlier ones."""
+
+    def carried_over(self, instance: Inst, plan: Plan_contra) -> dict[str, Any]:
+        """For a result's details."""
+
+    def with_history(self, instance: Inst, given: Sequence[Path | Mapping[str, Any]]) -> Inst: ...
+
+
 class PlanBookings(Protocol[Inst_contra, Plan]):
     """Where there are days, `shifted(instance, plan, days)` renumbers them, and drops those outside."""
 
@@ -156,6 +166,9 @@ class Problem(Lazy, Generic[Inst, Plan]):
     cost_units: Callable[[Inst], Iterable[float]]
     summary: Callable[[Inst, Plan], Iterable[str]]
     methods: Mapping[str, Method[Inst]]
+    lead: Callable[[Inst, Plan], Iterable[str]] | None = None
+    """The lines that go before a result's status."""
+    history: History[Inst, Plan] | None = None
     generator: Generator[Inst] | None = None
     model: Callable[[Inst, Plan | None], Formulation[Plan]] | None = None
     instance_formats: Mapping[str, InstanceFormat] = field(default_factory=dict)

@@ -1,5 +1,5 @@
 from shiftroute.api.catalog.problem import VNS, Constrainable, Generator, Method, Planning, Problem
-from shiftroute.formats.roster import curtois_text, inrc2, inrc2_solutions, plan_sheets, roster_xml
+from shiftroute.formats.roster import curtois_text, history, inrc2, inrc2_solutions, plan_sheets, roster_xml
 from shiftroute.formats.roster.sheets import LAYOUT
 from shiftroute.generators.roster import Options, generate
 from shiftroute.heuristics.roster.baselines.methods import greedy, precompile_all_kernels, vns
@@ -24,7 +24,7 @@ from shiftroute.problems.roster.units import cost_units
 from shiftroute.problems.roster.view import view
 from shiftroute.problems.roster.workload import workload
 from shiftroute.problems.schema.fields import Parameters
-from shiftroute.reports.roster import plan_lines
+from shiftroute.reports.roster import lead_lines, plan_lines
 
 PROBLEM = Problem[Instance, Plan](
     sense="min",
@@ -35,6 +35,8 @@ PROBLEM = Problem[Instance, Plan](
     generator=Generator(generate, Options),
     model=build_model,
     summary=plan_lines,
+    lead=lead_lines,
+    history=history,
     instance_formats={"curtois-text": curtois_text},
     plan_format=roster_xml,
     spread_format=inrc2,

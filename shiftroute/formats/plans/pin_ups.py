@@ -6,7 +6,17 @@ from dataclasses import replace
 from functools import cache
 from itertools import cycle
 
-from shiftroute.formats.account import Account, Listing, changes, costs, faults, headline, shortfalls
+from shiftroute.formats.account import (
+    PEOPLE_SHEET,
+    Account,
+    Listing,
+    changes,
+    costs,
+    faults,
+    headline,
+    people,
+    shortfalls,
+)
 from shiftroute.formats.plans.editable import (
     NOT_READ,
     PLAN_FORMAT,
@@ -49,7 +59,7 @@ def _tables(account: Account, with_grid: bool) -> Iterator[Table]:
         yield from _schedules(account.checked.view, with_grid)
         yield _cover(account.checked.view.supplies)
         yield _listed("Cost", costs(account))
-    for listing in (*faults(account), *shortfalls(account), *changes(account)):
+    for listing in (*faults(account), *people(account), *shortfalls(account), *changes(account)):
         yield _listed(listing.title, listing)
     by_kind = {"Warning": account.warnings, "Note": account.notes}
     notes = [(kind, None, note[:_LONGEST_TEXT]) for kind, own in by_kind.items() for note in own]
@@ -143,8 +153,8 @@ def _by_day(grid: Grid) -> Table:
 def _cover(supplies: Sequence[Supply]) -> Table:
     rows: list[Sequence[Entry]] = []
     for chart in supplies:
-        for step, *people in zip(chart.steps, chart.wanted, chart.supplied, chart.short, strict=True):
-            wanted, supplied, short = (round(each, 2) for each in people)
+        for step, *counts in zip(chart.steps, chart.wanted, chart.supplied, chart.short, strict=True):
+            wanted, supplied, short = (round(each, 2) for each in counts)
             if wanted or supplied:
                 lack = Styled(short, bold=True, fill=TINTS[5]) if short else None
                 rows.append([chart.title, step, wanted, supplied, lack])
@@ -152,9 +162,13 @@ def _cover(supplies: Sequence[Supply]) -> Table:
 
 
 def _listed(name: str, listing: Listing) -> Table:
+    coarse = name == PEOPLE_SHEET
+
     def entry(value: str | float) -> Entry:
         if isinstance(value, str):
             return value[:_LONGEST_TEXT]
-        return Styled(value, number_format="0.000000" if 0 < abs(value) < 1 else "#,##0.00")
+        if isinstance(value, int) and coarse:
+            return value
+        return Styled(value, number_format="0.000000" if 0 < abs(value) < 1 and not coarse else "#,##0.00")
 
     return Table(name, listing.header, [list(map(entry, row)) for row in listing.rows])

@@ -8,10 +8,11 @@ from shiftroute.formats.roster.sections import Row
 from shiftroute.formats.text import read_text
 from shiftroute.problems.schema.dates import WEEKDAYS, parse_weekday
 
-_HEADINGS = (
-    "SCENARIO WEEKS SKILLS SHIFT_TYPES FORBIDDEN_SHIFT_TYPES_SUCCESSIONS CONTRACTS NURSES HISTORY "
-    "NURSE_HISTORY WEEK_DATA REQUIREMENTS SHIFT_OFF_REQUESTS SOLUTION ASSIGNMENTS"
-).split()
+_HEADING = re.compile(
+    "SCENARIO|WEEKS|SKILLS|SHIFT_TYPES|FORBIDDEN_SHIFT_TYPES_SUCCESSIONS|CONTRACTS|NURSES|(NURSE_)?HISTORY|"
+    "WEEK_DATA|REQUIREMENTS|SHIFT_OFF_REQUESTS|SOLUTION|ASSIGNMENTS",
+    re.IGNORECASE,
+)
 _CELL = re.compile(r'[^\s(),;="]+')
 _MOST_LINES = 1_100_000
 
@@ -26,7 +27,7 @@ class Text:
         name = ""
         for number, line in enumerate(text.split("\n"), 1):
             cells = _CELL.findall(line)
-            if cells and cells[0].upper() in _HEADINGS and len(cells) <= 2:
+            if cells and _HEADING.fullmatch(cells[0]) and len(cells) <= 2:
                 if (name := cells[0].upper()) in self._sections:
                     raise InputError(f"line {number}, {name}: the section is there already; join the two")
                 self._sections[name] = [Row(name, number, cells[1:])]

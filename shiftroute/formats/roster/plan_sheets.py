@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import cache
 
 from shiftroute.errors import quote, some
@@ -13,6 +13,7 @@ from shiftroute.formats.sheets.lists import list_text
 from shiftroute.problems.planning.view import day_names
 from shiftroute.problems.roster import Assignment, Instance, Plan
 from shiftroute.problems.roster.lines import Line, lines_of
+from shiftroute.problems.roster.terms import terms_of
 
 Duty = tuple[str, str | None]
 
@@ -22,7 +23,11 @@ _WITH_SKILL = re.compile(r"(.*?\S)\s*\((.*\S)\s*\)", re.DOTALL)
 
 def editable(instance: Instance, plan: Plan) -> Editable:
     spellings = _spellings(instance)
-    rows = [[line.employee.id, *_texts(line, spellings)] for line in lines_of(instance, plan)]
+    rows = [
+        [terms.id, *(text or leave.get(day) for day, text in enumerate(_texts(line, spellings)))]
+        for line, terms in zip(lines_of(instance, plan), terms_of(instance), strict=True)
+        for leave in [terms.leave_labels]
+    ]
     advice = "Write a shift, or shift (skill) for a skill that is not the person's first. Empty: a day off."
     header = ("Employee", *day_names(instance.horizon))
     return Editable(header, rows, advice, [shift.id for shift in instance.shifts])
@@ -56,6 +61,15 @@ class _Cells:
         self._sheet, self._spellings = sheet, _spellings(instance)
         self._shifts = Names("shift", [each.id for each in instance.shifts])
         self._skills = Names("skill", [each.id for each in instance.skills])
+        self._labels = Names("label", [row.label for row in instance.leave])
+
+    def leave(self, cell: Cell, any_label: bool) -> str | None:
+        """The label, if the cell has one in place of a shift."""
+        text = self._sheet.reader.name(cell) or ""
+        if text in self._spellings or self._shifts.find(text):
+            return None
+        is_label = any_label and text.casefold() not in _REST and re.fullmatch(r"[^(),;]{1,200}", text)
+        return self._labels.find(text) or (text if is_label else None)
 
     def duties(self, cell: Cell) -> Iterator[Duty]:
         text = self._sheet.reader.name(cell) or ""
@@ -75,16 +89,30 @@ class _Cells:
 
 
 def read(instance: Instance, sheet: PlanSheet) -> Plan:
+    return read_with_leave(instance, sheet)[0]
+
+
+def read_with_leave(
+    instance: Instance, sheet: PlanSheet, any_label: bool = False
+) -> tuple[Plan, Collection[str], dict[tuple[str, int], str]]:
+    """Also the people who have a row, and the leave by employee and day. With `any_label`, it may be new."""
     first_skills = {each.id: next(iter(each.skills), None) for each in instance.employees}
     employees, cells = Names("employee", first_skills), _Cells(instance, sheet)
-    assignments, seen = [], dict[str, int]()
+    granted = {} if any_label else {terms.id: terms.leave_labels for terms in terms_of(instance)}
+    assignments, seen, leave = [], dict[str, int](), {}
     for row in sheet.rows(("Employee",), horizon=instance.horizon):
-        duties = [(day, duty) for day, cell in sheet.filled_days(row) for duty in cells.duties(cell)]
+        filled = sheet.filled_days(row)
+        labels = {day: cells.leave(cell, any_label) for day, cell in filled if any_label or instance.leave}
+        duties = [(day, duty) for day, cell in filled if not labels.get(day) for duty in cells.duties(cell)]
         if name := sheet.person(row, "Employee", employees, seen):
             assignments += [
                 Assignment(employee=name, day=day, shift=shift, skill=skill or first_skills.get(name))
                 for day, (shift, skill) in duties
             ]
-    if absent := [quote(name) for name in first_skills if name not in seen]:
+            leave |= {(name, day): label for day, label in labels.items() if label}
+            for day, cell in filled:
+                if labels.get(day) and name in granted and day not in granted[name]:
+                    sheet.misfit(cell, f"{quote(name)} has no leave then; add it to the instance's leave")
+    if not any_label and (absent := [quote(name) for name in first_skills if name not in seen]):
         sheet.warn(f"has no row for {some(absent)}, which is read as no shifts")
-    return Plan(assignments=tuple(assignments))
+    return Plan(assignments=tuple(assignments)), seen, leave

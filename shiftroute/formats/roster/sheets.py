@@ -15,6 +15,7 @@ from shiftroute.formats.sheets.reader import Reader
 from shiftroute.problems.roster import Instance
 from shiftroute.problems.roster.instance import MAX_DEMAND_ROWS
 from shiftroute.problems.roster.parts import Contract, MinutesLimit
+from shiftroute.problems.roster.rules import RuleWeight
 from shiftroute.problems.schema.dates import WEEKDAYS, parse_weekday
 
 
@@ -22,6 +23,10 @@ def _read_weekday(reader: Reader, cell: Cell) -> str | None:
     if (name := reader.name(cell)) and not parse_weekday(name):
         reader.faults.add(cell, unknown("weekday", name, WEEKDAYS))
     return parse_weekday(name or "")
+
+
+def _read_weight(reader: Reader, cell: Cell) -> float | None:
+    return None if cell.text.casefold() == "hard" else reader.number(cell)
 
 
 _OWNERS = {
@@ -98,7 +103,9 @@ LAYOUT = Layout(
     Instance,
     leading={"employees": ("contract", "skills", "days off")},
     most_rows={"demand": MAX_DEMAND_ROWS},
-    kinds=[(MinutesLimit, kinds.DURATION)],
+    kinds=[(MinutesLimit, kinds.DURATION), (RuleWeight, kinds.Kind('a number, or "hard"', _read_weight))],
+    names={"leave.first": "from", "leave.last": "to"},
+    added_later=("rules", "leave", "history", "balances"),
     special=[
         _Limits(
             "limits",
@@ -122,6 +129,20 @@ LAYOUT = Layout(
         "demand.people": "How many are wanted.",
         "demand.under": 'The cost of each person too few, in place of the setting "weights under cover".',
         "demand.over": 'The cost of each person too many, in place of the setting "weights over cover".',
+        "rules": "A row for each rule. It is for the people who match all of the three columns that are filled.",
+        "rules.rule": "Its kind. The name of a limit, such as max_work_run, makes that limit soft.",
+        "rules.employees": 'Ids from the sheet "employees". By default, everybody.',
+        "rules.contracts": "Those who have one of these contracts.",
+        "rules.min": "The least: of a run or a gap in days, of cover in people, and otherwise in the unit.",
+        "rules.max": "The most. For fair: how far anybody may be from their share, by default one shift.",
+        "rules.pattern": 'The days in a row that are unwanted, as in: night, off, early. Also work, leave, any, "not" and "or".',
+        "leave": "A row for each stretch of leave or sickness. It counts towards hours and weekly shifts.",
+        "leave.employee": 'An id from the sheet "employees".',
+        "leave.first": "Its first day.",
+        "history": "A row for each shift worked before the roster. --history reads an earlier roster instead.",
+        "history.employee": 'An id from the sheet "employees".',
+        "balances": "How far people are ahead of their fair share. --history works it out instead.",
+        "balances.employee": 'An id from the sheet "employees".',
         "requests.employee": 'An id from the sheet "employees".',
         "requests.day": "A weekday stands for all such days.",
         "requests.wants": "Whether they want to work then (on), or not to (off).",

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Collection, Iterable, Sequence
+from itertools import islice
 from pathlib import Path
 
 from shiftroute.errors import InputError, quote, some
@@ -10,7 +11,7 @@ from shiftroute.formats.sheets.draft import Draft
 from shiftroute.formats.sheets.faults import Faults
 from shiftroute.formats.sheets.grid import Book, Cell, Sheet, fold, stem
 from shiftroute.formats.sheets.guide import GUIDE, guide_to
-from shiftroute.formats.sheets.headers import Vocabulary, find_header
+from shiftroute.formats.sheets.headers import MOST_TITLE_ROWS, Vocabulary, find_header
 from shiftroute.formats.sheets.layout import Layout
 from shiftroute.formats.sheets.opening import open_book
 from shiftroute.formats.sheets.reader import Reader, read_book
@@ -72,7 +73,7 @@ def _sheets_by_part(book: Book, layout: Layout, faults: Faults) -> dict[str, She
     known, found, others = Vocabulary([*names, GUIDE], aliases), dict[str, Sheet](), []
     filled = (sheet for sheet in book.sheets if not sheet.empty)
     for sheet in sorted(filled, key=lambda sheet: sheet.name not in names):
-        if (name := known.find(sheet.name)) is None:
+        if (name := known.find(sheet.name)) is None or _is_other_table(sheet, name, layout):
             others.append(sheet)
         elif (first := found.setdefault(name, sheet)) is not sheet:
             faults.add(sheet, f"holds the same table as {first.label}; remove or rename one")
@@ -80,12 +81,29 @@ def _sheets_by_part(book: Book, layout: Layout, faults: Faults) -> dict[str, She
             faults.warn(sheet, "is hidden, and was read all the same")
     absent = Vocabulary([name for name in names if name not in found])
     for sheet in (sheet for sheet in others if not sheet.name.startswith("#")):
-        if meant := absent.meant(sheet.name):
+        if name := known.find(sheet.name):
+            columns = some([c.header for part in layout.parts if part.name == name for c in part.columns], 15)
+            faults.warn(sheet, f"ignored, as it has no header with the columns: {columns}")
+        elif (meant := absent.meant(sheet.name)) and not _is_other_table(sheet, meant, layout):
             faults.add(sheet, f'is not known; name it {quote(meant)}, or start with "#" to have it ignored')
             found.setdefault(meant, sheet)
         else:
             faults.warn(sheet, f"ignored, as it is not one of: {some(names, len(names))}")
     return found
+
+
+def _is_other_table(sheet: Sheet, name: str, layout: Layout) -> bool:
+    """A table that was added later is known by its header too."""
+    if name not in layout.added_later:
+        return False
+    columns = next(part.columns for part in layout.parts if part.name == name)
+    known = Vocabulary(
+        [each.header for each in columns], {a: each.header for each in columns for a in each.aliases}
+    )
+    rows = (
+        [cell.text for cell in sheet.filled(row)] for row in islice(sheet.filled_rows(), MOST_TITLE_ROWS + 1)
+    )
+    return not any(sum(bool(known.find(text)) for text in row) >= min(2, len(row)) for row in rows)
 
 
 def _stated_problem(book: Book, problems: Collection[str]) -> str | None:

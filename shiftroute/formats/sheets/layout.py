@@ -36,7 +36,12 @@ _MEANINGS = {
     "travel.minutes": f"{_MATRIX} Default: from distance and speed.",
 }
 _ID = "Its name, by which other sheets and the plan refer to it. No two may be the same."
-_ALIASES = {"lat": ("latitude",), "lon": ("longitude", "lng")}
+_ALIASES = {
+    "lat": ("latitude",),
+    "lon": ("longitude", "lng"),
+    "first": ("first", "start"),
+    "last": ("last", "end", "until"),
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -58,6 +63,8 @@ class Layout:
     """For the problem's own annotated types."""
     most_rows: Mapping[str, int] = field(default_factory=dict)
     """Of a table, where that is less than the limits on its field allow."""
+    added_later: Sequence[str] = ()
+    """Tables whose names an older workbook may have used for notes of its own, which were then ignored."""
 
     @cached_property
     def parts(self) -> list[Part]:

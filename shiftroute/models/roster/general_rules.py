@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from functools import lru_cache
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -42,7 +42,7 @@ Rows = Iterator[tuple[list[Term], float, float]]
 def _subsequences(line: Cells, own: LineRule) -> Rows:
     """Not all the days of an occurrence may match."""
 
-    @lru_cache
+    @cache
     def matches(day: int, step: frozenset[Day]) -> list[Term]:
         """1 if the day does."""
         chosen = {number for number, name in enumerate(own.setting.lengths, 1) if name in step}
@@ -66,7 +66,7 @@ def _counts(model: Any, line: Cells, own: LineRule, ties: list[Any]) -> Rows:
     by_name = amounts_of(own.rule, own.setting)
     amounts = {number: by_name[name] for number, name in enumerate(own.setting.lengths, 1) if name in by_name}
 
-    @lru_cache(maxsize=None)
+    @cache
     def total(slot: Slot) -> list[Term]:
         days = [[(amounts[k], item) for k, item in line.choices[day] if k in amounts] for day in slot]
         if len(slot) == 1:

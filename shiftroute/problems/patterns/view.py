@@ -38,7 +38,8 @@ def view(instance: Instance, plan: Plan) -> View:
     wanted, _, short = daily
     cover = Cover("hours", wanted.sum(), short.sum(), list(_uncovered(instance, wanted, short, days)))
     key = {shift.id: clock_span(shift.start, shift.end) for shift in instance.shifts}
-    grid = Grid("Employee", instance.horizon, list(map(_row, lines)), key, OTHER_SKILL)
+    hours_of = {s.id: (float(HOUR * s.hours.start), float(HOUR * s.hours.stop)) for s in instance.shifts}
+    grid = Grid("Employee", instance.horizon, list(map(_row, lines)), key, OTHER_SKILL, hours_of)
     return View(cover, supplies, grid=grid)
 
 

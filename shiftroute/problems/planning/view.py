@@ -88,6 +88,23 @@ class Grid:
     """The shifts that cells name, each with its hours."""
     mark: str = ""
     """What a marked cell means."""
+    hours: dict[str, Interval] = field(default_factory=dict)
+    """Of the shifts that have clock times."""
+    leave: Sequence[str] = ()
+    """The labels that cells have for leave."""
+
+
+class People(NamedTuple):
+    """Each person's totals. An empty text stands for one that does not apply."""
+
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | float]]
+
+
+class Wish(NamedTuple):
+    rule: str
+    words: str
+    cost: float
 
 
 @dataclass(frozen=True)
@@ -127,6 +144,9 @@ class View:
     grid: Grid | None = None
     points: dict[str, Point] = field(default_factory=dict)
     """East and north of each place, on one scale. Empty unless all places have coordinates."""
+    people: People | None = None
+    broken_wishes: Sequence[Wish] | None = None
+    """None for a problem without wishes."""
 
 
 class Load(NamedTuple):

@@ -20,6 +20,7 @@ class Rates(NamedTuple):
     page: float = 0.0
     workbook: float = 0.0
     export: float = 0.0
+    calendars: float = 0.0
 
 
 class Items(NamedTuple):

@@ -12,6 +12,7 @@ from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.line_rules import breaches_of
 from shiftroute.problems.roster.lines import RESTS, WORKS, Line, lines_of
+from shiftroute.problems.roster.parts import Request
 from shiftroute.problems.roster.plan import Plan
 from shiftroute.problems.roster.resolved_rules import Resolved
 from shiftroute.problems.roster.team_rules import TeamRule, team_breaches, team_rules_of
@@ -149,15 +150,21 @@ def _rule_charges(
     return charges
 
 
-def _request_charges(instance: Instance, lines: Sequence[Line]) -> dict[str, tuple[float, float]]:
+def unmet_requests(instance: Instance, lines: Sequence[Line]) -> Iterator[tuple[Request, int]]:
+    """Each with its day."""
     shifts_of = {line.employee.id: line.shifts for line in lines}
-    unmet: dict[str, list[float]] = {"on": [], "off": []}
     for request in instance.requests:
         for day in instance.horizon.resolve(request.day):
             shift = shifts_of[request.employee][day]
             works_it = shift is not None and request.shift in (None, shift)
             if works_it != (request.wants == "on"):
-                unmet[request.wants].append(request.weight)
+                yield request, day
+
+
+def _request_charges(instance: Instance, lines: Sequence[Line]) -> dict[str, tuple[float, float]]:
+    unmet: dict[str, list[float]] = {"on": [], "off": []}
+    for request, _ in unmet_requests(instance, lines):
+        unmet[request.wants].append(request.weight)
     return {f"{wants}_requests": (len(weights), sum(weights)) for wants, weights in unmet.items()}
 
 

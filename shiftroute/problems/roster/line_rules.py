@@ -38,14 +38,15 @@ def _run(own: LineRule, days: dict[int, Day]) -> Iterator[Breach]:
     beside = rule.beside_a_run(lengths)
     for run in (each for each in _runs(own, days) if not rule.least <= len(each) <= rule.most):
         what = f"{named(rule, own.setting)} days in a row from {horizon.label(run.start)}: {len(run)}"
-        if len(run) > rule.most:
-            if excess := [day for day in run[int(rule.most) :] if day >= 0 and rule.holds_on(day)]:
-                words = f"has too many {what}, and the maximum is {rule.most:g}"
-                yield Breach(run.start, excess[0], len(excess), words)
-        if len(run) < rule.least and rule.holds_on(run[-1]):
-            if days.get(run.start - 1) in beside and days.get(run.stop) in beside:
-                words = f"has too few {what}, and the minimum is {rule.least:g}"
-                yield Breach(run.start, run.stop, rule.least - len(run), words)
+        excess = [day for day in run if day >= max(0, run.start + rule.most) and rule.holds_on(day)]
+        if excess:
+            yield Breach(
+                run.start, excess[0], len(excess), f"has too many {what}, and the maximum is {rule.most:g}"
+            )
+        is_complete = days.get(run.start - 1) in beside and days.get(run.stop) in beside
+        if len(run) < rule.least and is_complete and rule.holds_on(run[-1]):
+            words = f"has too few {what}, and the minimum is {rule.least:g}"
+            yield Breach(run.start, run.stop, rule.least - len(run), words)
 
 
 def rest_between(rule: Resolved, setting: Setting, last: str, days_later: int, following: str) -> float:
@@ -61,11 +62,11 @@ def _rest(own: LineRule, days: dict[int, Day]) -> Iterator[Breach]:
     worked = [(day, shift) for day, shift in days.items() if isinstance(shift, str)]
     for (day, shift), (later, following) in pairwise(worked):
         ends_a_run = shift in rule.shifts and not (later == day + 1 and following in rule.shifts)
-        if ends_a_run and rule.holds_on(day):
-            if (rest := rest_between(rule, own.setting, shift, later - day, following)) < rule.least:
-                scale = HOUR if rule.unit == "hours" else 1
-                words = f"has too few {rule.unit} off after {quote(shift)} on {label(day)}: {rest / scale:g}"
-                yield Breach(day, later, 1, f"{words}, and the minimum is {rule.least / scale:g}")
+        rest = rest_between(rule, own.setting, shift, later - day, following)
+        if ends_a_run and rule.holds_on(day) and rest < rule.least:
+            scale = HOUR if rule.unit == "hours" else 1
+            words = f"has too few {rule.unit} off after {quote(shift)} on {label(day)}: {rest / scale:g}"
+            yield Breach(day, later, 1, f"{words}, and the minimum is {rule.least / scale:g}")
 
 
 def _gap(own: LineRule, days: dict[int, Day]) -> Iterator[Breach]:

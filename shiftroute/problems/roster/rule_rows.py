@@ -58,7 +58,8 @@ class RuleRows:
     def _fair(self, team: TeamRule) -> None:
         """The group's total is a column of its own, which keeps each person's row sparse."""
         rule, horizon = team.rule, self._setting.horizon
-        slots = slots_of(rule, range(horizon.days), horizon)
+        if not (slots := slots_of(rule, range(horizon.days), horizon)):
+            return
         totals = [self._total(each, rule, slots) for each in team.people]
         whole = self._builder.sum_of({key: size for own in totals for key, size in own.items()})
         carried = sum(team.balances)

@@ -2,18 +2,22 @@
 
 from collections.abc import Collection
 
+from shiftroute.errors import InputError, quote
 from shiftroute.problems.planning import scenarios
 from shiftroute.problems.planning.scenarios import Fields
+from shiftroute.problems.roster.day_kinds import chosen_people, days_of
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.lines import Line
-from shiftroute.problems.roster.parts import NO_LIMIT
+from shiftroute.problems.roster.parts import NO_LIMIT, Employee
 from shiftroute.problems.roster.plan import Assignment, Plan
+from shiftroute.problems.roster.rules import Rule
 from shiftroute.problems.roster.terms import Terms, terms_of
 from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.schema.dates import WEEKDAYS
 from shiftroute.problems.time.horizon import standing
 
+_OF_PEOPLE = ("requests", "leave", "history", "balances")
 _RUN_RULES = ("min_work_run", "min_rest_run", "max_rest_run")
 
 
@@ -25,15 +29,54 @@ class Editor(scenarios.Editor[Instance, Plan]):
 
     def excuse(self, name: str) -> None:
         super().excuse(name)
-        self.fields["requests"] = [each for each in self.fields["requests"] if each["employee"] != name]
+        for key in _OF_PEOPLE:
+            self.fields[key] = [each for each in self.fields[key] if each["employee"] != name]
+        self.fields["rules"] = [rule for rule in self.fields["rules"] if self._outlasts(rule, name)]
+        fair = {rule["name"] or rule["rule"] for rule in self.fields["rules"] if rule["rule"] == "fair"}
+        self.fields["balances"] = [each for each in self.fields["balances"] if each["rule"] in fair]
+
+    def _outlasts(self, rule: Fields, name: str) -> bool:
+        """Takes them out of the rule. False if it is then for too few people to mean anything."""
+        had_names = bool(rule["employees"])
+        rule["employees"] = [each for each in rule["employees"] if each != name]
+        if rule["partners"] == [name] or (
+            had_names and not rule["employees"] and rule["rule"] == "cover" and rule["min"]
+        ):
+            label = quote(rule["name"] or rule["rule"])
+            raise InputError(f"absent: the rule {label} needs {quote(name)}; give the days of the absence")
+        rule["partners"] = [each for each in rule["partners"] if each != name]
+        left = chosen_people(
+            Rule.model_construct(**rule), [Employee(**each) for each in self.fields["employees"]]
+        )
+        needed = (
+            2 if rule["rule"] in ("apart", "fair") else 0 if rule["rule"] == "cover" and rule["min"] else 1
+        )
+        return len(left) >= needed and (bool(rule["employees"]) or not had_names)
+
+    def hire(self, name: str, number: int) -> None:
+        """They get the rules that name the original, apart from those that pair people."""
+        before = len(self.fields["employees"])
+        super().hire(name, number)
+        for rule in self.fields["rules"]:
+            if name in rule["employees"] and rule["rule"] != "apart":
+                rule["employees"] += [each["id"] for each in self.fields["employees"][before:]]
 
     def give_leave(self, person: Fields, like: str, days: Collection[int]) -> None:
         """The shifts that they miss count towards their minimums, and runs that the gap breaks are waived."""
+        if self.instance.rules or self.instance.history or self.instance.leave:
+            self._report_sick(person["id"], days)
+            return
         person["days_off"] += sorted(days)
         own = [each for each in self.plan.assignments if each.employee == like] if self.plan else []
         for terms in (each for each in terms_of(self.instance) if each.id == like):
             self._credit(person, terms, [each for each in own if each.day in days])
             self._waive_runs(person, terms, [each for each in own if each.day not in days])
+
+    def _report_sick(self, name: str, days: Collection[int]) -> None:
+        rows = (row for row in self.fields["leave"] if row["employee"] == name)
+        away = {day for row in rows for day in days_of(row["first"], row["last"], self.instance.horizon)}
+        absence = {"employee": name, "last": None, "label": "absent", "sick": True}
+        self.fields["leave"] += [absence | {"first": day} for day in sorted(set(days) - away)]
 
     def _credit(self, employee: Fields, terms: Terms, missed: list[Assignment]) -> None:
         horizon, lengths = self.instance.horizon, {shift.id: shift.length for shift in self.instance.shifts}
@@ -76,4 +119,5 @@ class Editor(scenarios.Editor[Instance, Plan]):
         for row, people in zip(
             ahead, scenarios.scaled([row["people"] for row in ahead], factor), strict=True
         ):
-            row["people"] = people
+            row["people"], row["min"] = people, min(people, row["min"])
+            row["max"] = None if row["max"] is None else max(people, row["max"])

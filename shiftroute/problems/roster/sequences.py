@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Iterator
-from itertools import combinations, count
+from itertools import combinations, count, pairwise
 from typing import NamedTuple
 
 from shiftroute.problems.roster.day_kinds import PLANNED_OFF, Day, Off
@@ -96,7 +96,7 @@ def _chosen_by_week(rule: Resolved, setting: Setting) -> Iterator[list[int]]:
 def _all_or_none(rule: Resolved, setting: Setting) -> Found:
     others = (frozenset(setting.lengths) | PLANNED_OFF) - rule.shifts
     for week in _chosen_by_week(rule, setting):
-        for day, later in zip(week, week[1:], strict=False):
+        for day, later in pairwise(week):
             between = [_anything(setting)] * (later - day - 1)
             yield (rule.shifts, *between, others), 1, [day]
             yield (others, *between, rule.shifts), 1, [day]

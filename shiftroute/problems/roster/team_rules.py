@@ -128,8 +128,9 @@ def _together(team: TeamRule, lines: Sequence[Line]) -> Breaches:
 
 def _fair(team: TeamRule, lines: Sequence[Line]) -> Breaches:
     rule, totals = team.rule, totals_of(team, [line.shifts for line in lines])
+    has_days = any(map(rule.holds_on, range(team.setting.horizon.days)))
     for each, ahead in zip(team.people, closing_balances(team, totals), strict=True):
-        if abs(ahead) > rule.most + _HAIR * rule.is_hard:
+        if has_days and abs(ahead) > rule.most + _HAIR * rule.is_hard:
             off = f"{abs(ahead) / rule.scale:.3g} {rule.unit} {'above' if ahead > 0 else 'below'} their share"
             who, allowed = quote(lines[each].employee.id), rule.most / rule.scale
             yield abs(ahead) - rule.most, f"employee {who} is {off}, and may be {allowed:g} off it"

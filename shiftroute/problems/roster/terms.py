@@ -59,6 +59,11 @@ class Terms:
     fixed: FixedDays = field(default_factory=FixedDays)
     rules: tuple[LineRule, ...] = ()
 
+    @property
+    def leave_labels(self) -> dict[int, str]:
+        """By day of the roster."""
+        return {day: row.label for day, row in self.fixed.leave.items() if day in self.days_off}
+
     def cap(self, weekday: int | None, shift: str | None) -> float:
         return self.counts.get(Count(weekday, shift), Range()).most
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from shiftroute.problems.planning.view import (
     OTHER_SKILL,
+    Cell,
     Cover,
     Grid,
     Row,
@@ -20,7 +21,9 @@ from shiftroute.problems.planning.view import (
 from shiftroute.problems.roster import checker
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.lines import Line, lines_of
+from shiftroute.problems.roster.people import broken_wishes, people
 from shiftroute.problems.roster.plan import Plan
+from shiftroute.problems.roster.terms import Terms, terms_of
 
 
 def view(instance: Instance, plan: Plan) -> View:
@@ -39,15 +42,26 @@ def view(instance: Instance, plan: Plan) -> View:
     supplies += [_supply(f"People on shift {name}", own, days) for name, own in by_shift.items()]
     lengths = {shift.id: shift.length for shift in instance.shifts}
     key = {each.id: clock_span(*each.span) if each.span else f"{each.length} min" for each in instance.shifts}
-    grid = Grid("Employee", instance.horizon, [_row(line, lengths) for line in lines], key, OTHER_SKILL)
-    return View(Cover("shifts", wanted, short, uncovered), supplies, grid=grid)
+    rows = [_row(*each, lengths) for each in zip(lines, terms_of(instance), strict=True)]
+    hours, labels = (
+        {s.id: s.span for s in instance.shifts if s.span},
+        {row.label: None for row in instance.leave},
+    )
+    return View(
+        Cover("shifts", wanted, short, uncovered),
+        supplies,
+        grid=Grid("Employee", instance.horizon, rows, key, OTHER_SKILL, hours, list(labels)),
+        people=people(instance, lines),
+        broken_wishes=list(broken_wishes(instance, lines)),
+    )
 
 
-def _row(line: Line, lengths: dict[str, int]) -> Row:
+def _row(line: Line, terms: Terms, lengths: dict[str, int]) -> Row:
     worked = zip(line.days_worked, line.shifts_worked, line.skills_used, strict=True)
     hours = sum([lengths[shift] for shift in line.shifts_worked]) / 60
     summary = f"{counted(len(line.assignments), 'shift')}, {figure(hours)} h"
-    return Row(line.employee.id, cells_of(worked, line.employee.skills), summary)
+    leave = {day: Cell(label, "leave") for day, label in terms.leave_labels.items()}
+    return Row(line.employee.id, leave | cells_of(worked, line.employee.skills), summary)
 
 
 def _supply(title: str, cells: Sequence[checker.Cover], days: list[str]) -> Supply:

@@ -7,6 +7,7 @@ from shiftroute.problems.base import warnings_of
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given, warning
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.terms import terms_of
 from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY
 
 # Few people average more hours a day, so a cap of up to so many minutes a day may be in hours.
@@ -40,6 +41,14 @@ def warnings_about(instance: Instance) -> Iterator[str]:
         "Correct the minutes, or the times.",
     )
     yield from names.warnings_about_ids(instance, "shifts", "skills", "contracts", "employees")
+    yield from warning(
+        [(terms.id, own.rule.name) for terms in terms_of(instance) for own in terms.rules if own.is_waived]
+        if instance.history
+        else [],
+        lambda each: f"{quote(each[1])} for {quote(each[0])}",
+        "The history asks for work that leave or other rules forbid, so these rules start afresh on day 0",
+        "Check those people's first days.",
+    )
 
 
 def _short_lengths(instance: Instance) -> list[lengths.Length]:

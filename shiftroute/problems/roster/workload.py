@@ -6,8 +6,9 @@ from shiftroute.problems.planning.workload import Items, Rates, mean_bytes
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.terms import terms_of
 
-_ASSIGNMENT = Rates(result=2.5, json=0.9, summary=0.1, page=0.8, workbook=11, export=1)
+_ASSIGNMENT = Rates(result=2.5, json=0.9, summary=0.1, page=0.8, workbook=11, export=1, calendars=900)
 _EMPLOYEES_DAY = Rates(result=0.7, changes=3)
+_RULES_DAY = Rates(result=5, summary=3, page=6, workbook=6)
 _ROW = Rates(result=4)
 _COVER = Rates(result=8, json=8, summary=3, page=10, workbook=120)
 
@@ -19,7 +20,8 @@ def workload(instance: Instance) -> list[Items]:
     return [
         Items(most_assignments(instance), _ASSIGNMENT, size),
         Items(len(instance.employees) * instance.days, _EMPLOYEES_DAY),
-        Items(len(instance.demand) + len(instance.requests), _ROW),
+        Items(sum(len(own.rules) for own in terms_of(instance)) * instance.days, _RULES_DAY),
+        Items(len(instance.demand) + len(instance.requests) + len(instance.history), _ROW),
         Items(instance.days * len(instance.shifts) * max(1, len(instance.skills)), _COVER),
     ]
 

@@ -62,7 +62,10 @@ def key_to(grid: Grid) -> str:
         for name, hours in grid.key.items()
     ]
     marked = any(cell.mark for row in grid.rows for cell in row.cells.values())
-    return f"Shifts: {some(shifts, most=40)}. " * bool(shifts) + f"A black corner: {grid.mark}." * marked
+    leave = f"Leave: {some(grid.leave)}. " * bool(grid.leave)
+    return (
+        f"Shifts: {some(shifts, most=40)}. " * bool(shifts) + leave + f"A black corner: {grid.mark}." * marked
+    )
 
 
 def _codes(grid: Grid) -> dict[str, str]:

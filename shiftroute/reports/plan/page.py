@@ -11,7 +11,17 @@ from shiftroute.api.instances import AnyPlan
 from shiftroute.api.overwriting import require_no_input
 from shiftroute.api.plan_files import FilePath
 from shiftroute.errors import some
-from shiftroute.formats.account import Account, Listing, amount, changes, costs, faults, headline, shortfalls
+from shiftroute.formats.account import (
+    Account,
+    Listing,
+    amount,
+    changes,
+    costs,
+    faults,
+    headline,
+    people,
+    shortfalls,
+)
 from shiftroute.formats.text import write_text
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.planning.view import View, counted
@@ -68,6 +78,7 @@ def report_of(account: Account) -> Report:
         ("Summary", _summary(account)),
         *((each.title, [_table(each)]) for each in faults(account)),
         *(_pictures(view, figures) if view else ()),
+        *((each.title, [_table(each)]) for each in people(account)),
         ("What is uncovered", map(_table, shortfalls(account))),
         ("Changes", map(_table, changes(account))),
         (costs(account).title, _costs(account, figures)),
