@@ -60,7 +60,7 @@ class AugmentedLagrangian:
         self._scope = Scope(0, arrays.days, parameters.corridor, math.ceil(parameters.corridor / 2))
         self._targets = HeadcountTargets(arrays, local_search.state) if arrays.weights.headcount else None
         # Where some costs are far below cover's, a round starts softly enough for them to count.
-        softening = 100 * arrays.grain / arrays.unit
+        softening = 100 * arrays.grain / arrays.unit if arrays.typical_cost is None else 1
         self.penalties = Annealing(parameters.first_stiffness * softening, parameters.last_stiffness)
         self._fixing_penalty = self.penalties.temperature(_FIX_AIMS_AT)
         self._near_the_duals = [self.penalties.temperature(each) for each in _NEAR_THE_DUALS]

@@ -67,11 +67,12 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
     def __init__(self, arrays: InstanceArrays, run: Run[Roster], parameters: SearchParameters) -> None:
         self.arrays, self.run = arrays, run
         self._data, self._graphs = new_data(arrays)
-        weight = _SIDE_WEIGHT * arrays.unit
+        weight = _SIDE_WEIGHT * arrays.unit if arrays.typical_cost is None else float(__import__("os").environ.get("SW",2)) * arrays.stiffness.max()
         self._side = new_side_state(
             arrays.side, arrays.price.size, weight, arrays.prohibitive if arrays.side else 0
         )
         self.builder, self.multipliers = self.local_search(), MeanMultipliers()
+        parameters = parameters if arrays.typical_cost is None else parameters.for_general_rules()
         self._rounds = Rounds(arrays, run.incumbent, parameters, self.local_search, self.multipliers)
 
     @classmethod

@@ -19,6 +19,11 @@ class SearchParameters(Parameters):
     round_length: Annotated[int, Field(ge=1, le=10**9)] = 2000
     """Sweeps over the staff in a round. A larger budget makes rounds more and longer."""
 
+    def for_general_rules(self) -> Self:
+        """Their arcs are pruned, so a wide corridor costs little. Hard cover makes multipliers swing more."""
+        scaled = {"corridor": 3 * self.corridor, "price_rate": 0.75 * self.price_rate, "round_length": int(__import__("os").environ.get("RL",4)) * self.round_length}
+        return self.model_copy(update=scaled)
+
     @model_validator(mode="after")
     def _grows(self) -> Self:
         if self.first_stiffness > self.last_stiffness:

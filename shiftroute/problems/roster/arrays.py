@@ -24,7 +24,7 @@ from shiftroute.problems.side.rows import SideRows
 REST = 0
 ANY_SKILL = -1
 # Beside a typical cost of a line. Softer hard rows are often still missed when a round ends.
-_HARD_STIFFNESS = float(__import__("os").environ.get("HS", 5))
+_HARD_STIFFNESS = float(__import__("os").environ.get("HS", 10))
 
 
 class InstanceArrays:
@@ -129,9 +129,18 @@ class InstanceArrays:
     @cached_property
     def stiffness(self) -> Floats:
         """By day, shift and skill: what the penalty parameter is multiplied by in that cover row."""
-        own, is_hard = self.under + self.over, (self.least > 0) | np.isfinite(self.most)
-        typical = float(np.median(weights)) if len(weights := self._rule_weights[1]) else 0.0
-        return np.maximum(own, is_hard * _HARD_STIFFNESS * max(typical, self.unit))
+        if self.typical_cost is None:
+            return self.under + self.over
+        return np.full(self.demand.shape, _HARD_STIFFNESS * self.typical_cost)
+
+    @cached_property
+    def typical_cost(self) -> float | None:
+        """Of a broken wish, in an instance with general rules or hard cover."""
+        if not (self.has_hard_cover or self.instance.rules):
+            return None
+        kinds = self._side_weights(), self.price[np.isfinite(self.price)], self._pattern_weights(), self.over
+        medians = [np.median(costs[costs > 0]) for costs in kinds if costs.any()]
+        return float(np.exp(np.mean(np.log(medians)))) if medians else self.unit
 
     @cached_property
     def unit(self) -> float:

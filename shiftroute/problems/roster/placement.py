@@ -8,7 +8,7 @@ from shiftroute.problems.roster.terms import Range, Terms
 from shiftroute.problems.roster.windows import amounts_of, slots_of, windows_of
 
 # A rolling count's automaton remembers its last slots, in up to so many ways.
-_MOST_STATES = int(__import__("os").environ.get("MS", 1000))
+_MOST_STATES = 64
 
 
 class Placement(NamedTuple):
@@ -61,4 +61,4 @@ def _has_few_states(own: LineRule) -> bool:
     slots = max((len(window.slots) for window in windows_of(own)), default=1)
     if rule.weekly:
         return math.comb(slots + amounts - 2, amounts - 1) <= 30
-    return bool(rule.window) and amounts ** (slots - 1) <= (_MOST_STATES if rule.unit != "weekends" else 32)
+    return bool(rule.window) and amounts ** (slots - 1) <= _MOST_STATES

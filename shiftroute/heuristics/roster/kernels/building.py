@@ -18,6 +18,7 @@ from shiftroute.heuristics.roster.kernels.data import (
     LIMIT,
     MOVE,
     NEED,
+    PRUNING,
     NO_CAP,
     SETTING,
     SKILL,
@@ -99,8 +100,9 @@ def _employees(arrays: InstanceArrays, may_work: Flags, limits: Records) -> Reco
 
 def _setting(arrays: InstanceArrays) -> Records:
     tallies = (ANY_WEEKDAY * arrays.choices + ANY_SHIFT, (ANY_WEEKDAY + 1) * arrays.choices)
+    prunes = any(each.automata or each.totals for each in arrays.placements) or bool(__import__("os").environ.get("PR"))
     costs = (arrays.weights.headcount, arrays.tolerance)
-    return np.array([(*costs, arrays.staff, arrays.days, arrays.choices, *tallies)], SETTING)[0]
+    return np.array([(*costs, arrays.staff, arrays.days, arrays.choices, *tallies, prunes)], SETTING)[0]
 
 
 def _skills(arrays: InstanceArrays) -> Records:
@@ -223,6 +225,9 @@ def new_workspace(data: ProblemData, graphs: Graphs, side_rows: int = 0) -> Work
         line=np.zeros(days, dtype=np.int8),
         tallies=np.zeros(data.limits.shape[1], dtype=np.int32),
         brackets=np.zeros(side_rows, BRACKET),
+        pruning=np.zeros(len(data.employees), PRUNING),
+        priced=np.zeros((days, choices)),
+        so_far=np.zeros(nodes),
     )
 
 

@@ -24,7 +24,7 @@ NO_CAP = 2**30
 RIGID = 2.0
 
 MOVE = np.dtype([("cost", "f8"), ("after", "i4"), ("breach", "i2"), ("weekend", "i2")], align=True)
-SETTING = record(ints="staff days choices minutes_tally weekends_tally", floats="per_uneven_day tolerance")
+SETTING = record(ints="staff days choices minutes_tally weekends_tally prunes", floats="per_uneven_day tolerance")
 # The path search counts minutes in levels of `unit`, or not at all if that is 0.
 # A line works at most `longest_run` days of any `run_cycle`.
 EMPLOYEE = record(
@@ -44,6 +44,8 @@ ACCEPTANCE = record(ints="breaches targeting", floats="worsening penalty")
 TARGET = record(floats="least most price penalty limit")
 # The search for one side row's price in one line: see `side.correct_prices`.
 BRACKET = record(floats="change low high centre price step")
+# An employee's multipliers, and what the last relaxation gave: see `pruning`.
+PRUNING = record(floats="level weekend level_slope weekend_slope bound cutoff")
 DAY_RANGE = record(ints="low high weekends first_live", floats="cheapest")
 
 
@@ -129,6 +131,11 @@ class Workspace(NamedTuple):
     line: Grid
     tallies: SmallInts
     brackets: Records
+    pruning: Records
+    priced: Floats
+    """By day and group: the cost with the multiplier of its level."""
+    so_far: Floats
+    """By node: the least such cost up to it."""
 
 
 class TrialMove(NamedTuple):

@@ -37,14 +37,14 @@ def limited_path(
     cost, used, live = np.inf, _row_length(workspace, grid, 0), 1
     workspace.slot[0], workspace.live[0], ranges[0].first_live = 0, 0, 0
     _fill(workspace.table[:used], 0, 1)
-    workspace.table[0] = 0
+    workspace.table[0], workspace.so_far[0] = 0, 0.0
     for day in range(days):
         ranges[day + 1].first_live = live
         nodes = graphs.layer[graph, day + 2] - graphs.layer[graph, day + 1]
         if used + nodes * _row_length(workspace, grid, day + 1) > len(workspace.table):
             cost = TOO_LARGE
             break
-        used, live = _advance(graphs, workspace, graph, grid, day, used, live)
+        used, live = _advance(graphs, workspace, graph, grid, workspace.pruning[employee], day, used, live)
     else:
         node, place, least = _best_end(data, workspace, employee, grid, live)
         if least < np.inf:
@@ -91,7 +91,7 @@ def _arc_shift(workspace: Workspace, grid: _Grid, day: int, arc: Records) -> int
 
 @helper
 def _advance(
-    graphs: Graphs, workspace: Workspace, graph: int, grid: _Grid, day: int, used: int, live: int
+    graphs: Graphs, workspace: Workspace, graph: int, grid: _Grid, pruning: Records, day: int, used: int, live: int
 ) -> tuple[int, int]:
     length, next_length = _row_length(workspace, grid, day), _row_length(workspace, grid, day + 1)
     first_used, spilt = used, workspace.ranges[day].weekends != workspace.ranges[day + 1].weekends
@@ -100,14 +100,20 @@ def _advance(
             arc = graphs.arcs[index]
             if workspace.group_cost[day, arc.group] == np.inf:
                 continue
+            head, so_far = graphs.layer[graph, day + 1] + arc.head, 0.0
+            if pruning.cutoff < np.inf:
+                so_far = workspace.so_far[node] + arc.cost + workspace.priced[day, arc.group]
+                so_far += pruning.weekend * arc.weekend
+                if so_far + workspace.to_go[head] > pruning.cutoff:
+                    continue
             shift = _arc_shift(workspace, grid, day, arc)
             first, end = max(0, -shift), min(length, next_length - shift)
             if first < end:
-                head = graphs.layer[graph, day + 1] + arc.head
                 if workspace.slot[head] < 0:
                     workspace.slot[head], workspace.live[live] = used, head
                     _fill(workspace.table[used : used + next_length], 0, 1)
-                    used, live = used + next_length, live + 1
+                    used, live, workspace.so_far[head] = used + next_length, live + 1, so_far
+                workspace.so_far[head] = min(workspace.so_far[head], so_far)
                 source, target = workspace.slot[node] + first, workspace.slot[head] + first + shift
                 _relax(workspace.table, source, target, end - first, _arc_cost(workspace, grid, day, arc))
                 spilt |= arc.weekend > 0

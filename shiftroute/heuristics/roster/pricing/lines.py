@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shiftroute.heuristics.roster.pricing.pruning import move_multipliers, prepare_pruning
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
 from shiftroute.heuristics.roster.kernels.data import NO_CAP, ProblemData, SmallInts, Workspace
 from shiftroute.heuristics.roster.kernels.graphs import Graphs
@@ -67,10 +68,16 @@ def cheapest_line(
         if not limit_minutes(data, graphs, workspace, employee, guide, scope.reach):
             return np.inf
         counts = limit_weekends(data, workspace, employee, guide, scope.weekend_reach)
+        at_hand, workspace.pruning[employee].cutoff = np.inf, np.inf
+        if data.setting.prunes:
+            at_hand = prepare_pruning(data, graphs, workspace, employee, guide, counts)
         cost = limited_path(data, graphs, workspace, employee, counts, has_weekends)
+        if cost == np.inf:  # the relaxation's path is better than any in the corridor
+            return at_hand
         if cost != TOO_LARGE:
+            move_multipliers(workspace.pruning[employee], cost)
             return cost
-    return shortest_path(graphs, workspace, own.graph, weekend_multiplier)
+    return shortest_path(graphs, workspace, own.graph, workspace.group_cost, weekend_multiplier)
 
 
 @entry

@@ -61,18 +61,18 @@ def fill_groups(graphs: Graphs, workspace: Workspace, graph: int) -> None:
 
 
 @routine
-def shortest_path(graphs: Graphs, workspace: Workspace, graph: int, weekend_multiplier: float) -> float:
-    """Its cost, which is infinite if there is none. It keeps to no tally's limits."""
+def shortest_path(graphs: Graphs, workspace: Workspace, graph: int, costs: Floats, weekend_multiplier: float) -> float:
+    """Its cost under `costs`, by day and group, which is infinite if there is none. It keeps to no tally's limits."""
     days, layer = len(workspace.line), graphs.layer[graph]
     for node in range(layer[days], layer[days + 1]):
         workspace.to_go[node] = 0.0
     for day in range(days - 1, -1, -1):
         for node in range(layer[day], layer[day + 1]):
-            workspace.to_go[node], _ = _best_arc(graphs, workspace, graph, day, node, weekend_multiplier)
+            workspace.to_go[node], _ = _best_arc(graphs, workspace, graph, costs, day, node, weekend_multiplier)
     if workspace.to_go[0] < np.inf:
         node = 0
         for day in range(days):
-            arc = graphs.arcs[_best_arc(graphs, workspace, graph, day, node, weekend_multiplier)[1]]
+            arc = graphs.arcs[_best_arc(graphs, workspace, graph, costs, day, node, weekend_multiplier)[1]]
             workspace.line[day], node = workspace.group_shift[day, arc.group], layer[day + 1] + arc.head
     return workspace.to_go[0]
 
@@ -85,12 +85,12 @@ def arcs_from(graphs: Graphs, graph: int, day: int, node: int) -> range:
 
 @helper
 def _best_arc(
-    graphs: Graphs, workspace: Workspace, graph: int, day: int, node: int, multiplier: float
+    graphs: Graphs, workspace: Workspace, graph: int, costs: Floats, day: int, node: int, multiplier: float
 ) -> tuple[float, int]:
     least, best, tomorrow = np.inf, 0, np.uint32(graphs.layer[graph, day + 1])
     for index in arcs_from(graphs, graph, day, node):
         arc = graphs.arcs[index]
-        cost = arc.cost + multiplier * arc.weekend + workspace.group_cost[day, np.uint16(arc.group)]
+        cost = arc.cost + multiplier * arc.weekend + costs[day, np.uint16(arc.group)]
         cost += workspace.to_go[tomorrow + np.uint32(arc.head)]
         if cost < least:
             least, best = cost, int(np.int64(index))
