@@ -36,8 +36,8 @@ _NO_LINE_YET = "not every line was valid when the run ended; give it longer, or 
 _LEAST_SECONDS_TO_REPAIR = 1.0
 # Random moves tried for each cell of the roster.
 _MOVES_TO_POLISH = 5
-# Of cover's. Stiffer side rows make their multipliers swing.
-_SIDE_WEIGHT = 0.1
+# Of cover's. Stiffer side rows make their multipliers swing. Under general rules, cover is soft already.
+_SIDE_WEIGHT, _RULE_WEIGHT = 0.1, 2.0
 _SHAKES = (0.5, 2, 8, 32)
 
 
@@ -67,7 +67,11 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
     def __init__(self, arrays: InstanceArrays, run: Run[Roster], parameters: SearchParameters) -> None:
         self.arrays, self.run = arrays, run
         self._data, self._graphs = new_data(arrays)
-        weight = _SIDE_WEIGHT * arrays.unit if arrays.typical_cost is None else float(__import__("os").environ.get("SW",2)) * arrays.stiffness.max()
+        weight = (
+            _SIDE_WEIGHT * arrays.unit
+            if arrays.typical_cost is None
+            else _RULE_WEIGHT * arrays.stiffness.max()
+        )
         self._side = new_side_state(
             arrays.side, arrays.price.size, weight, arrays.prohibitive if arrays.side else 0
         )

@@ -21,7 +21,11 @@ class SearchParameters(Parameters):
 
     def for_general_rules(self) -> Self:
         """Their arcs are pruned, so a wide corridor costs little. Hard cover makes multipliers swing more."""
-        scaled = {"corridor": 3 * self.corridor, "price_rate": 0.75 * self.price_rate, "round_length": int(__import__("os").environ.get("RL",4)) * self.round_length}
+        scaled = {
+            "corridor": 3 * self.corridor,
+            "price_rate": 0.75 * self.price_rate,
+            "round_length": 2 * self.round_length,
+        }
         return self.model_copy(update=scaled)
 
     @model_validator(mode="after")

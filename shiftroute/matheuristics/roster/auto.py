@@ -34,7 +34,9 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Roster]) -> No
     if not (started := ENGINE.start(instance, parameters, run)):
         return
     (heuristic, bounds), budget, (own_rng, *other_rngs) = started, run.budget, run.rng.spawn(run.threads)
-    dives_help = parameters.repairs and not heuristic.arrays.weights.headcount
+    dives_help = parameters.repairs and not (
+        heuristic.arrays.weights.headcount or heuristic.arrays.typical_cost
+    )
     search = heuristic.search
     if heuristic.left_to_a_solver:
         search = partial(search_with_repairs, heuristic, partial(_mip_repairs, heuristic, bounds))

@@ -109,8 +109,7 @@ class RosterBounds:
         return outcome.answer is not None
 
     def relaxation(self, budget: Budget) -> None:
-        self._start_from_search(budget)
-        self.lagrangian.ascend(budget.phase(iterations=_COUNTED_STEPS))
+        self._ascend(budget, 1.0, _COUNTED_STEPS)
 
     def tighten(self, budget: Budget) -> None:
         """The quick ascent, then rounds with minutes, weekends and ever more caps kept in the path search."""
@@ -118,11 +117,10 @@ class RosterBounds:
             self.lagrangian,
             budget.phase(at_most=variables_of(self._arrays) / _VARIABLES_A_SECOND),
         )
-        self._start_from_search(budget)
-        lagrangian.ascend(budget.phase(0.6))
+        self._ascend(budget, 0.6)
         for _ in range(_MOST_ROUNDS if self._arrays.days <= _LONGEST_KEPT_EXACTLY else 0):
             if not lagrangian.solve_master(budget.phase(0.7)):
-                lagrangian.ascend(budget.phase(0.4), exactly=True)
+                self._ascend_again(budget)
             cost = self._heuristic.best.cost
             closed = (self._run.incumbent.bound or 0) > cost - _SMALL_GAP * abs(cost)
             if (
@@ -132,9 +130,20 @@ class RosterBounds:
             ):
                 return
 
-    def _start_from_search(self, budget: Budget) -> None:
-        if self._arrays.days <= _LONGEST_KEPT_EXACTLY:
+    def _ascend(self, budget: Budget, share: float, iterations: int | None = None) -> None:
+        is_short, typical_cost = self._arrays.days <= _LONGEST_KEPT_EXACTLY, self._arrays.typical_cost
+        if is_short and typical_cost:
+            self.lagrangian.ascend_with_totals(budget.phase(share, iterations=iterations), typical_cost)
+            return
+        if is_short:
             self.lagrangian.ascend_from_search(budget.phase(0.3))
+        self.lagrangian.ascend(budget.phase(share, iterations=iterations))
+
+    def _ascend_again(self, budget: Budget) -> None:
+        if typical_cost := self._arrays.typical_cost:
+            self.lagrangian.ascend_with_totals(budget.phase(), typical_cost)
+        else:
+            self.lagrangian.ascend(budget.phase(0.4), exactly=True)
 
     def solve_full_model(self, budget: Budget, warmed_up: bool = True) -> None:
         if variables_of(self._arrays) > MAX_VARIABLES:

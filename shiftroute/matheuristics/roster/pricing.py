@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.roster.kernels.data import NO_CAP
+from shiftroute.heuristics.roster.pricing.corridor import UNLIMITED
 from shiftroute.heuristics.roster.pricing.lines import Found, PricingRequest, Scope
 from shiftroute.heuristics.roster.pricing.pricer import Pricer
 from shiftroute.heuristics.roster.pricing.tally_ranges import tally_ranges
@@ -52,7 +53,7 @@ class LinePricing:
         self.blocks, free_days = len(self.employees), np.flatnonzero(free.any(axis=0))
         self.scope = Scope(int(free_days[0]), int(free_days[-1]) + 1, *reach)
         self._days = np.arange(self.scope.first, self.scope.end)
-        self._guides = roster.shifts[self.employees]
+        self._guides = self._latest = roster.shifts[self.employees]
         others = np.arange(roster.arrays.choices) != self._guides[:, self._days, None]
         self.closed = others & ~free[self.employees][:, self._days, None]
         """By block, day of the scope and shift."""
@@ -130,10 +131,12 @@ class LinePricing:
         return self.price_lines(self.prices_from(duals))
 
     def price_lines(self, prices: Prices) -> Priced | None:
-        wanted = PricingRequest(self.employees, self._guides, self.closed, prices.multipliers)
+        wanted = PricingRequest(self.employees, self._latest, self.closed, prices.multipliers)
         self._charge(prices.side)
         if (found := self._pricer.cheapest(wanted, prices.worth, self.scope, self._budget)) is None:
             return None
+        if self.scope.reach == UNLIMITED and self._pricer.data.setting["prunes"]:
+            self._latest = found.shifts  # they give a better cutoff than the roster's
         return Priced(self._columns(found).take(found.lower_bound < math.inf), float(found.lower_bound.sum()))
 
     def _charge(self, side_duals: Floats | None) -> None:

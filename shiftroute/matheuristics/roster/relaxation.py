@@ -26,6 +26,8 @@ _LEAST_STEPS, _MOST_STEPS = 100, 1000
 _COLD, _WARM, _SEARCHED = 0.5, 0.15, 0.02
 # In grains: the first step before a master, every ascent's last step, and the master's first box.
 _NEARBY, _LAST_STEP, _BOX = 0.2, 0.02, 0.3
+# Under general rules: the first and last step in typical costs, and what changes the first.
+_WITH_TOTALS, _FROM_NOTHING, _AGAIN, _MOMENTUM = (0.06, 0.001), 5, 0.15, 0.9
 _SIDE_STEP = 0.3
 _STEPS_NEARBY, _STEPS_KEPT = 30, 8
 _CLOSE = 1e-7
@@ -82,6 +84,27 @@ class Relaxation:
         lengths = first * arrays.unit, _LAST_STEP * arrays.grain
         on_step, scale = partial(self._note_step, lines), self._step_scale(lines, len(start))
         self._keep(lines, ascend(pricing, start, steps, lengths, budget, on_step, scale=scale))
+
+    def ascend_with_totals(self, budget: Budget, typical_cost: float) -> None:
+        """Under general rules, where soft totals make a relaxed path search far weaker, and pruning is quick."""
+        if budget.out_of_time():
+            return
+        means, is_first = self._heuristic.multipliers.means, self.bound == -math.inf
+        self.prices = Prices(*means) if means and is_first else self.prices
+        lines, pricing, start = self._pricing(UNLIMITED, budget)
+        first = (
+            _WITH_TOTALS[0] * (1 if means or not is_first else _FROM_NOTHING) * (1 if is_first else _AGAIN)
+        )
+        steps = min(max(_LEAST_STEPS, self._arrays.staff * self._arrays.days // 3), 2 * _MOST_STEPS)
+        steps = int(min(steps, (budget.iterations or 0) if budget.counted else budget.most))
+        lengths, scale = (
+            (first * typical_cost, _WITH_TOTALS[1] * typical_cost),
+            self._step_scale(lines, len(start)),
+        )
+        self._keep(
+            lines,
+            ascend(pricing, start, steps, lengths, budget, partial(self._note_step, lines), _MOMENTUM, scale),
+        )
 
     def _step_scale(self, lines: LinePricing, count: int) -> Floats:
         """Most side rows are slack, and long steps on thousands of them would only add noise."""

@@ -23,8 +23,7 @@ from shiftroute.problems.side.rows import SideRows
 
 REST = 0
 ANY_SKILL = -1
-# Beside a typical cost of a line. Softer hard rows are often still missed when a round ends.
-_HARD_STIFFNESS = float(__import__("os").environ.get("HS", 10))
+_STIFFNESS_A_TYPICAL_COST = 10
 
 
 class InstanceArrays:
@@ -128,10 +127,13 @@ class InstanceArrays:
 
     @cached_property
     def stiffness(self) -> Floats:
-        """By day, shift and skill: what the penalty parameter is multiplied by in that cover row."""
+        """By day, shift and skill: what the penalty parameter is multiplied by in that cover row.
+
+        Under general rules, cover's own weights would settle it long before the side rows have any effect.
+        """
         if self.typical_cost is None:
             return self.under + self.over
-        return np.full(self.demand.shape, _HARD_STIFFNESS * self.typical_cost)
+        return np.full(self.demand.shape, _STIFFNESS_A_TYPICAL_COST * self.typical_cost)
 
     @cached_property
     def typical_cost(self) -> float | None:

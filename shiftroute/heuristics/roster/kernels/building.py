@@ -18,8 +18,8 @@ from shiftroute.heuristics.roster.kernels.data import (
     LIMIT,
     MOVE,
     NEED,
-    PRUNING,
     NO_CAP,
+    PRUNING,
     SETTING,
     SKILL,
     TARGET,
@@ -100,7 +100,7 @@ def _employees(arrays: InstanceArrays, may_work: Flags, limits: Records) -> Reco
 
 def _setting(arrays: InstanceArrays) -> Records:
     tallies = (ANY_WEEKDAY * arrays.choices + ANY_SHIFT, (ANY_WEEKDAY + 1) * arrays.choices)
-    prunes = any(each.automata or each.totals for each in arrays.placements) or bool(__import__("os").environ.get("PR"))
+    prunes = any(each.automata or each.totals for each in arrays.placements)
     costs = (arrays.weights.headcount, arrays.tolerance)
     return np.array([(*costs, arrays.staff, arrays.days, arrays.choices, *tallies, prunes)], SETTING)[0]
 

@@ -24,7 +24,9 @@ NO_CAP = 2**30
 RIGID = 2.0
 
 MOVE = np.dtype([("cost", "f8"), ("after", "i4"), ("breach", "i2"), ("weekend", "i2")], align=True)
-SETTING = record(ints="staff days choices minutes_tally weekends_tally prunes", floats="per_uneven_day tolerance")
+SETTING = record(
+    ints="staff days choices minutes_tally weekends_tally prunes", floats="per_uneven_day tolerance"
+)
 # The path search counts minutes in levels of `unit`, or not at all if that is 0.
 # A line works at most `longest_run` days of any `run_cycle`.
 EMPLOYEE = record(

@@ -91,7 +91,14 @@ def _arc_shift(workspace: Workspace, grid: _Grid, day: int, arc: Records) -> int
 
 @helper
 def _advance(
-    graphs: Graphs, workspace: Workspace, graph: int, grid: _Grid, pruning: Records, day: int, used: int, live: int
+    graphs: Graphs,
+    workspace: Workspace,
+    graph: int,
+    grid: _Grid,
+    pruning: Records,
+    day: int,
+    used: int,
+    live: int,
 ) -> tuple[int, int]:
     length, next_length = _row_length(workspace, grid, day), _row_length(workspace, grid, day + 1)
     first_used, spilt = used, workspace.ranges[day].weekends != workspace.ranges[day + 1].weekends

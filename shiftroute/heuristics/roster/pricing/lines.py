@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.roster.pricing.pruning import move_multipliers, prepare_pruning
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
 from shiftroute.heuristics.roster.kernels.data import NO_CAP, ProblemData, SmallInts, Workspace
 from shiftroute.heuristics.roster.kernels.graphs import Graphs
@@ -12,6 +11,7 @@ from shiftroute.heuristics.roster.kernels.tallies import survey
 from shiftroute.heuristics.roster.pricing.corridor import limit_minutes, limit_weekends
 from shiftroute.heuristics.roster.pricing.limited_paths import TOO_LARGE, limited_path
 from shiftroute.heuristics.roster.pricing.paths import fill_costs, fill_groups, shortest_path
+from shiftroute.heuristics.roster.pricing.pruning import move_multipliers, prepare_pruning
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.roster.roster import Grid
 

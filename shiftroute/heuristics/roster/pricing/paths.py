@@ -61,14 +61,18 @@ def fill_groups(graphs: Graphs, workspace: Workspace, graph: int) -> None:
 
 
 @routine
-def shortest_path(graphs: Graphs, workspace: Workspace, graph: int, costs: Floats, weekend_multiplier: float) -> float:
+def shortest_path(
+    graphs: Graphs, workspace: Workspace, graph: int, costs: Floats, weekend_multiplier: float
+) -> float:
     """Its cost under `costs`, by day and group, which is infinite if there is none. It keeps to no tally's limits."""
     days, layer = len(workspace.line), graphs.layer[graph]
     for node in range(layer[days], layer[days + 1]):
         workspace.to_go[node] = 0.0
     for day in range(days - 1, -1, -1):
         for node in range(layer[day], layer[day + 1]):
-            workspace.to_go[node], _ = _best_arc(graphs, workspace, graph, costs, day, node, weekend_multiplier)
+            workspace.to_go[node], _ = _best_arc(
+                graphs, workspace, graph, costs, day, node, weekend_multiplier
+            )
     if workspace.to_go[0] < np.inf:
         node = 0
         for day in range(days):

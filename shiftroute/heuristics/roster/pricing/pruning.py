@@ -24,10 +24,14 @@ def prepare_pruning(
     own, prices, days = data.employees[employee], workspace.pruning[employee], data.setting.days
     for day in range(days):
         for group in range(graphs.graphs[own.graph].groups):
-            workspace.priced[day, group] = workspace.group_cost[day, group] + prices.level * workspace.level[group]
+            workspace.priced[day, group] = (
+                workspace.group_cost[day, group] + prices.level * workspace.level[group]
+            )
     relaxed = shortest_path(graphs, workspace, own.graph, workspace.priced, prices.weekend)
     last, limits, setting = workspace.ranges[days], data.limits[employee], data.setting
-    of_levels, level = _cheapest_total(limits[setting.minutes_tally], own.unit, last.low, last.high, prices.level)
+    of_levels, level = _cheapest_total(
+        limits[setting.minutes_tally], own.unit, last.low, last.high, prices.level
+    )
     of_weekends, weekends = _cheapest_total(
         limits[setting.weekends_tally], 1, last.weekends, last.weekends + counts - 1, prices.weekend
     )
@@ -37,7 +41,9 @@ def prepare_pruning(
     prices.level_slope, prices.weekend_slope = own_level - level, own_weekends - weekends
     prices.bound = relaxed + of_levels + of_weekends
     upper = min(cost, _follow(data, graphs, workspace, employee, guide, counts)[0])
-    prices.cutoff = upper - of_levels - of_weekends + _NOISE * (1 + abs(upper) + abs(of_levels) + abs(of_weekends))
+    prices.cutoff = (
+        upper - of_levels - of_weekends + _NOISE * (1 + abs(upper) + abs(of_levels) + abs(of_weekends))
+    )
     return cost
 
 
