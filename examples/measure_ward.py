@@ -8,6 +8,8 @@ import json
 import re
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 
@@ -67,9 +69,8 @@ def single_nights(instance, plan):
 def solved(instance, seconds):
     began = time.monotonic()
     result = shiftroute.solve(instance, time_limit=seconds)
-    print(
-        f"{instance.start}, {len(instance.employees)} nurses: {result.status} in {time.monotonic() - began:.1f} s"
-    )
+    taken = time.monotonic() - began
+    print(f"{instance.start}, {len(instance.employees)} nurses: {result.status} in {taken:.1f} s")
     if result.plan:
         print(
             f"  cost {result.objective:.1f}, bound {result.bound:.1f}, gap {result.gap:.1%}, "
@@ -94,9 +95,15 @@ def months(seconds=30):
 
 
 def large(seconds=120, times=10):
-    solved(enlarged(times), seconds)
-    processes = [psutil.Process(), *psutil.Process().children(recursive=True)]
-    print(f"  memory at the end {sum(each.memory_info().rss for each in processes) / 2**30:.2f} GB")
+    """Memory is that of this process and its solvers together, sampled five times a second."""
+    peak, own = 0, psutil.Process()
+    with ThreadPoolExecutor(1) as pool:
+        solving = pool.submit(solved, enlarged(times), seconds)
+        while wait([solving], timeout=0.2).not_done:
+            with suppress(psutil.NoSuchProcess):
+                peak = max(peak, sum(each.memory_info().rss for each in [own, *own.children(True)]))
+    solving.result()
+    print(f"  peak memory {peak / 2**30:.2f} GB")
 
 
 if __name__ == "__main__":

@@ -326,9 +326,9 @@ def _attempt(
             phase.halt.request("finished")
 
     incumbent: Incumbent[Any] = Incumbent(phase, listener=stop_at_a_plan)
-    began, run = (
-        phase.started,
-        Run(phase, incumbent, np.random.default_rng(0), solver=solver, side=constraints and constraints.rows),
+    began = phase.started
+    run = Run(
+        phase, incumbent, np.random.default_rng(0), solver=solver, side=constraints and constraints.rows
     )
     if not (constraints and constraints.refute_single_rows(run)):
         method.function(instance, method.parameters(), run)

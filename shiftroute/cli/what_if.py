@@ -52,10 +52,8 @@ def what_if(
     with output.printing_aside():
         scenarios = checked_scenarios(instance, scenario_file, constraints)
     replanning = Replanning.of(pin, pin_before, change_cost)
-    names, inputs = (
-        [BASE, *(each.name for each in scenarios)],
-        [file, scenario_file, *filter(None, [start]), *(history or ())],
-    )
+    names = [BASE, *(each.name for each in scenarios)]
+    inputs = [file, scenario_file, *filter(None, [start]), *(history or ())]
     paths, outcomes = checked_paths(out, names, inputs) if out else [], list["Outcome"]()
     halt, failures = Halt(), Failures()
     try:

@@ -127,7 +127,7 @@ def _uncovered(view: View) -> tuple[str, str, str]:
 
 
 def room_left(objective: float | None, bound: float | None) -> str:
-    """A large gap says little where the objective is small, so it is then given in the objective's units too."""
+    """A large gap says little where the objective is small, so it is then given in its units too."""
     if objective is None or bound is None or (relative_gap(objective, bound) or 0) < _LARGE_GAP:
         return ""
     return f"no plan is better by more than {amount(abs(objective - bound))}"

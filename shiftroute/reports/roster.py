@@ -7,9 +7,10 @@ from shiftroute.errors import some
 from shiftroute.problems.planning.view import counted, figure
 from shiftroute.problems.roster import Instance, Plan
 from shiftroute.problems.roster.checker import Cover, cover_of
+from shiftroute.problems.roster.limits import Terms
 from shiftroute.problems.roster.lines import Line, lines_of
 from shiftroute.problems.roster.people import WORKED, broken_wishes, people
-from shiftroute.problems.roster.terms import Terms, terms_of
+from shiftroute.problems.roster.terms import terms_of
 from shiftroute.problems.schema.dates import WEEKDAYS
 from shiftroute.reports.layout import REST, short_codes, table
 

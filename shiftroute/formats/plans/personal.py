@@ -77,10 +77,8 @@ def _of_cells(row: Row, grid: Grid) -> Iterator[Duty]:
 
 
 def _write_sheet(path: Path, title: str, grid: Grid, duties: Sequence[Duty]) -> None:
-    by_day, rows = (
-        {day: list(own) for day, own in groupby(duties, lambda each: each.day)},
-        list[list[Plain]](),
-    )
+    by_day = {day: list(own) for day, own in groupby(duties, lambda each: each.day)}
+    rows = list[list[Plain]]()
     for day, name in enumerate(day_names(grid.horizon)):
         for _, what, hours, place, detail in by_day.get(day) or [Duty(day, "", None)]:
             clocks = [Clock(each) for each in hours] if hours else [None, None]

@@ -33,14 +33,12 @@ def carried_over(instance: Instance, plan: Plan) -> Fields:
 
 
 def with_history(instance: Instance, given: Sequence[Path | Mapping[str, Any]]) -> Instance:
-    """Each is a file, or a result's content. They take the place of the instance's own rows for their days."""
+    """Each is a file, or a result's content. They replace the instance's own rows for their days."""
     if instance.start is None:
         raise InputError("history is matched by date, and the instance has none; give it a start")
     rosters = _in_order(instance, [_read(instance, each) for each in given])
-    covered, employees = (
-        {day for each in rosters for day in each.days},
-        {each.id for each in instance.employees},
-    )
+    covered = {day for each in rosters for day in each.days}
+    employees = {each.id for each in instance.employees}
     kept = [row for row in instance.history if instance.horizon.resolve(row.day)[0] not in covered]
     if new := [quote(each.id) for each in instance.employees if each.id not in rosters[-1].people]:
         warn(f"The history has nothing on {some(new)}, so their runs and rests start afresh.")
@@ -81,9 +79,8 @@ def _shifts(instance: Instance, roster: Earlier) -> Iterator[Fields]:
     """Each person's first day is listed even if they rest, as it says from when their days are known."""
     known = {shift.id for shift in instance.shifts}
     if gone := sorted(set(roster.shifts.values()) - known):
-        warn(
-            f"The history has shifts that the instance lacks, which are read as rest: {some([*map(quote, gone)])}."
-        )
+        names = some([*map(quote, gone)])
+        warn(f"The history has shifts that the instance lacks, which are read as rest: {names}.")
     for name in roster.people:
         for day in roster.days:
             shift = roster.shifts.get((name, day))
@@ -132,10 +129,8 @@ def _closing(
 ) -> dict[str, float]:
     """The balances that the roster records, corrected for the shifts that it does not record."""
     rule, amounts = team.rule, amounts_of(team.rule, team.setting)
-    recorded, slots = (
-        roster.shares.get(rule.name + WORKED, {}),
-        slots_of(rule, roster.days, team.setting.horizon),
-    )
+    recorded = roster.shares.get(rule.name + WORKED, {})
+    slots = slots_of(rule, roster.days, team.setting.horizon)
     extra = {
         name: sum(max(amounts.get(roster.shifts.get((name, day), ""), 0) for day in slot) for slot in slots)
         / rule.scale
@@ -144,7 +139,7 @@ def _closing(
         if name in roster.people
     }
     a_share = sum(extra.values()) / (sum(shares[name] for name in extra) or 1)
-    closing = dict(opening) | roster.shares.get(rule.name + BALANCE, {})
+    closing = {**opening, **roster.shares.get(rule.name + BALANCE, {})}
     return {
         name: closing[name] + (extra[name] - a_share * shares[name] if name in extra else 0)
         for name in shares

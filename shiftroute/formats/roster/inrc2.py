@@ -71,7 +71,7 @@ def _scenario(text: Text, weeks: int) -> Fields:
         "rules": [],
     }
     _add_shifts(text, fields)
-    contracts = {}
+    contracts: dict[str, list[Fields]] = {}
     for row in text.rows("CONTRACTS", MAX_EMPLOYEES):
         contracts[row.new(row.cells[0], "contract", contracts)] = list(_contract_rules(row))
     names: dict[str, Fields] = {}
@@ -172,12 +172,12 @@ def _add_week(text: Text, monday: int, fields: Fields) -> None:
             least, wanted = (row.whole(row.cells[2 * day + at], "a demand", most=MAX_PEOPLE) for at in (2, 3))
             fields["demand"].append(cell | {"day": monday + day, "people": max(least, wanted), "min": least})
     for row in text.rows("SHIFT_OFF_REQUESTS", 10**6):
-        name, shift, day = row.expect("nurse, shift, day")
+        name, shift, weekday = row.expect("nurse, shift, day")
         fields["requests"].append(
             {
                 "employee": row.known(name, "nurse", nurses),
                 "shift": None if shift.lower() == "any" else row.known(shift, "shift", shifts),
-                "day": monday + text.weekday(row, day),
+                "day": monday + text.weekday(row, weekday),
                 "wants": "off",
                 "weight": _REQUEST_WEIGHT,
             }

@@ -99,7 +99,7 @@ def read_with_leave(
     first_skills = {each.id: next(iter(each.skills), None) for each in instance.employees}
     employees, cells = Names("employee", first_skills), _Cells(instance, sheet)
     granted = {} if any_label else {terms.id: terms.leave_labels for terms in terms_of(instance)}
-    assignments, seen, leave = [], dict[str, int](), {}
+    assignments, seen, leave = [], dict[str, int](), dict[tuple[str, int], str]()
     for row in sheet.rows(("Employee",), horizon=instance.horizon):
         filled = sheet.filled_days(row)
         labels = {day: cells.leave(cell, any_label) for day, cell in filled if any_label or instance.leave}

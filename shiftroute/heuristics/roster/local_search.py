@@ -28,11 +28,9 @@ class RosterSearch:
         rng: np.random.Generator,
     ) -> None:
         self.arrays, self.data, self.graphs = arrays, data, graphs
-        self.state, self.workspace, self.trial = (
-            new_state(data),
-            new_workspace(data, graphs, len(side.rows)),
-            new_trial_move(data, copied(side), rng),
-        )
+        self.state = new_state(data)
+        self.workspace = new_workspace(data, graphs, len(side.rows))
+        self.trial = new_trial_move(data, copied(side), rng)
         self.multipliers = np.zeros(data.limits.shape)
         self.set_penalty(RIGID, targeting=False)
         loading.clear(data, self.state)

@@ -112,11 +112,8 @@ class Engine(Generic[Instance, H, B, R]):
                 loop(heuristic, repairs, budget, rng)
 
         def relax_then_repair(budget: Budget, rng: Generator) -> None:
-            if (
-                (run.side or not heuristic.best.feasible)
-                and self.refute
-                and to_refute.acquire(blocking=False)
-            ):
+            may_be_infeasible = run.side or not (run.incumbent.solution and run.incumbent.solution.feasible)
+            if may_be_infeasible and self.refute and to_refute.acquire(blocking=False):
                 self.refute(bounds, while_infeasible(run, budget.phase(_SHARE_TO_REFUTE)))
             if to_relax.acquire(blocking=False):
                 self._relax(bounds, run, 0.0)

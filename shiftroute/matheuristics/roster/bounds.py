@@ -65,7 +65,7 @@ class RosterBounds:
             )
 
     def refute(self, budget: Budget) -> None:
-        """Proves that no roster keeps the side rows and the hard cover, if a model of some of the hard rules shows it."""
+        """Proves that no roster keeps the side rows and hard cover, if a model of some rules shows it."""
         side, best = self._arrays.side, self._heuristic.best
         if side and best.side:
             self._refute_side_rows(side, best.side.broken, budget)
@@ -113,10 +113,8 @@ class RosterBounds:
 
     def tighten(self, budget: Budget) -> None:
         """The quick ascent, then rounds with minutes, weekends and ever more caps kept in the path search."""
-        lagrangian, budget = (
-            self.lagrangian,
-            budget.phase(at_most=variables_of(self._arrays) / _VARIABLES_A_SECOND),
-        )
+        lagrangian = self.lagrangian
+        budget = budget.phase(at_most=variables_of(self._arrays) / _VARIABLES_A_SECOND)
         self._ascend(budget, 0.6)
         for _ in range(_MOST_ROUNDS if self._arrays.days <= _LONGEST_KEPT_EXACTLY else 0):
             if not lagrangian.solve_master(budget.phase(0.7)):

@@ -51,10 +51,8 @@ class HeadcountPricing:
         amounts = np.zeros(rows.shape)
         for block in blocks:
             size = by_day[block::7].size
-            rows[block, :size], amounts[block, :size] = (
-                rows_by_day[block::7].ravel(),
-                by_day[block::7].ravel(),
-            )
+            rows[block, :size] = rows_by_day[block::7].ravel()
+            amounts[block, :size] = by_day[block::7].ravel()
         rows[:, -1] = self._first_head + self._days + blocks
         amounts[:, -1] = intake.total - np.bincount(np.arange(self._days) % 7, heads)
         content = np.zeros((len(blocks), *like.content.shape[1:]), dtype=like.content.dtype)

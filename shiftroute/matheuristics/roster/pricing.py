@@ -44,11 +44,9 @@ class LinePricing:
         every_cell: bool = False,
         side: SideMaster | None = None,
     ) -> None:
-        self._pricer, self._roster, self._budget = (
-            pricer.with_own_prices() if side else pricer,
-            roster,
-            budget,
-        )
+        self._pricer = pricer.with_own_prices() if side else pricer
+        self._roster = roster
+        self._budget = budget
         self.employees = np.flatnonzero(free.any(axis=1))
         self.blocks, free_days = len(self.employees), np.flatnonzero(free.any(axis=0))
         self.scope = Scope(int(free_days[0]), int(free_days[-1]) + 1, *reach)
@@ -115,11 +113,9 @@ class LinePricing:
         return self.rows.admissible(np.r_[prices.worth[self.cells], of_tallies, of_side])
 
     def prices_from(self, duals: Floats) -> Prices:
-        worth, multipliers, cells = (
-            -self._cell_cost,
-            np.zeros(self.tallies.shape),
-            np.count_nonzero(self.cells),
-        )
+        worth = -self._cell_cost
+        multipliers = np.zeros(self.tallies.shape)
+        cells = np.count_nonzero(self.cells)
         worth[self.cells] = duals[:cells]
         multipliers[self.tallies] = -duals[cells : cells + np.count_nonzero(self.tallies)]
         side = np.zeros(len(self._roster.arrays.side.defines) if self._roster.arrays.side else 0)
@@ -224,7 +220,7 @@ class LinePricing:
 
 
 def _with_hard_limits(rows: Rows, below: Floats, above: Floats, hard_cost: float) -> Rows:
-    """A variable takes up the leeway to a limit, at the row's weight. Beyond it, the row costs `hard_cost`."""
+    """A variable takes up the leeway to a limit, at the row's weight. Past it, the row costs `hard_cost`."""
     short, spare = (np.flatnonzero(np.isfinite(each) & (each > 0)) for each in (below, above))
     count, signs = len(short) + len(spare), np.repeat([1.0, -1.0], [len(short), len(spare)])
     costs, upper = np.r_[rows.under[short], rows.over[spare]], np.r_[below[short], above[spare]]

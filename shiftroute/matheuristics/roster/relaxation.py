@@ -86,7 +86,7 @@ class Relaxation:
         self._keep(lines, ascend(pricing, start, steps, lengths, budget, on_step, scale=scale))
 
     def ascend_with_totals(self, budget: Budget, typical_cost: float) -> None:
-        """Under general rules, where soft totals make a relaxed path search far weaker, and pruning is quick."""
+        """For general rules, where relaxing soft totals costs much, and pruning makes keeping them quick."""
         if budget.out_of_time():
             return
         means, is_first = self._heuristic.multipliers.means, self.bound == -math.inf
@@ -97,10 +97,8 @@ class Relaxation:
         )
         steps = min(max(_LEAST_STEPS, self._arrays.staff * self._arrays.days // 3), 2 * _MOST_STEPS)
         steps = int(min(steps, (budget.iterations or 0) if budget.counted else budget.most))
-        lengths, scale = (
-            (first * typical_cost, _WITH_TOTALS[1] * typical_cost),
-            self._step_scale(lines, len(start)),
-        )
+        lengths = (first * typical_cost, _WITH_TOTALS[1] * typical_cost)
+        scale = self._step_scale(lines, len(start))
         self._keep(
             lines,
             ascend(pricing, start, steps, lengths, budget, partial(self._note_step, lines), _MOMENTUM, scale),
@@ -116,10 +114,8 @@ class Relaxation:
         """With minutes and weekends kept. False if the LP is too large to solve again and again."""
         if budget.out_of_time():
             return True
-        (lines, pricing, start), grain = (
-            self._pricing(UNLIMITED, budget, self._side_rows_to_keep()),
-            self._arrays.grain,
-        )
+        (lines, pricing, start) = self._pricing(UNLIMITED, budget, self._side_rows_to_keep())
+        grain = self._arrays.grain
         if len(start) - len(lines.rows.least) + lines.first_side_row > _MOST_MASTER_ROWS:
             return False
         # A few short steps around the best prices give the master columns on every side of them.

@@ -108,10 +108,8 @@ class RosterSubproblems(Subproblems[Roster, Freed]):
 
     def _merged(self, start: Roster, repaired: Roster) -> Roster:
         """Another thread has moved on meanwhile. Its changes and these may well fit together."""
-        leader, changed = (
-            self._heuristic.best,
-            (repaired.shifts != start.shifts) | (repaired.skills != start.skills),
-        )
+        leader = self._heuristic.best
+        changed = (repaired.shifts != start.shifts) | (repaired.skills != start.skills)
         grids = (
             np.where(changed, repaired.shifts, leader.shifts),
             np.where(changed, repaired.skills, leader.skills),

@@ -23,9 +23,9 @@ class Variables(NamedTuple):
     amounts: Floats
     """By entry, in the order of the variables that own them."""
 
-    def joined(self, other: Self) -> Self:
+    def joined(self, other: "Variables") -> "Variables":
         other = other._replace(owners=len(self.cost) + other.owners)
-        return self._make(map(np.concatenate, zip(self, other, strict=True)))
+        return Variables._make(np.concatenate(pair) for pair in zip(self, other, strict=True))
 
     def best(self, duals: Floats) -> tuple[Floats, float]:
         """Their values in the Lagrangian, and their part of it."""

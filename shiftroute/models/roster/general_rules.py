@@ -68,7 +68,7 @@ def _counts(model: Any, line: Cells, own: LineRule, ties: list[Any]) -> Rows:
 
     @cache
     def total(slot: Slot) -> list[Term]:
-        days = [[(amounts[k], item) for k, item in line.choices[day] if k in amounts] for day in slot]
+        days = [[(float(amounts[k]), item) for k, item in line.choices[day] if k in amounts] for day in slot]
         if len(slot) == 1:
             return days[0]
         if not line.touches(slot):

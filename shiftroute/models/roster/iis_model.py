@@ -17,15 +17,14 @@ from shiftroute.models.roster.cells import Cells, at_most, within
 from shiftroute.models.roster.formulation import add_tied_rows, bare_model
 from shiftroute.models.roster.general_rules import general_rules
 from shiftroute.models.roster.subproblem import whole
-from shiftroute.problems.arrays import Floats
-from shiftroute.problems.mip.program import Program
 from shiftroute.problems.roster import Employee, Instance
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.checker import cell_name
+from shiftroute.problems.roster.limits import Range, Terms
 from shiftroute.problems.roster.resolved_rules import LineRule
 from shiftroute.problems.roster.roster import blank_roster
 from shiftroute.problems.roster.rule_words import demanded
-from shiftroute.problems.roster.terms import Range, Terms, forbidden_successions
+from shiftroute.problems.roster.terms import forbidden_successions
 from shiftroute.problems.schema.dates import WEEKDAY_NAMES, WEEKDAYS
 from shiftroute.problems.side.restriction import SideBlock, whole_block
 from shiftroute.problems.time.horizon import Horizon
@@ -103,8 +102,9 @@ class IisModel:
         rows = (row for line in lines for row in hard_rules.one_shift_a_day(model, self._subproblem, line))
         add_rows(model, "one_shift_a_day", rows)
         if block := self._linear:
-            limits = (np.where(block.is_limit, end, own) for end, own in _ends(block.program))
-            program = replace(block.program, **dict(zip(("least", "most"), limits, strict=True)))
+            least = np.where(block.is_limit, -math.inf, block.program.least)
+            most = np.where(block.is_limit, math.inf, block.program.most)
+            program = replace(block.program, least=least, most=most)
             add_tied_rows(model, self._subproblem, block._replace(program=program), "linear_rules")
         kept = set(kept)
         return ModelBuilder(
@@ -114,10 +114,6 @@ class IisModel:
     def _limit_rows(self, number: int, terms: Terms, model: Any, lines: Sequence[Cells]) -> Iterator[Row]:
         lines[number].terms = terms
         return (row for rows in _LIMITS for row in rows(model, self._subproblem, lines[number]))
-
-
-def _ends(program: Program) -> tuple[tuple[float, Floats], ...]:
-    return (-math.inf, program.least), (math.inf, program.most)
 
 
 def _off(number: int, days: range, model: Any, lines: Sequence[Cells]) -> Iterator[Row]:

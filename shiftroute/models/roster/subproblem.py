@@ -8,9 +8,10 @@ import numpy as np
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.roster import Weights
 from shiftroute.problems.roster.arrays import InstanceArrays
+from shiftroute.problems.roster.limits import Terms
 from shiftroute.problems.roster.resolved_rules import LineRule
 from shiftroute.problems.roster.roster import Grid, Roster
-from shiftroute.problems.roster.terms import Terms, spread_shift, spread_weekdays
+from shiftroute.problems.roster.terms import spread_shift, spread_weekdays
 from shiftroute.problems.side.restriction import SideBlock, SideValues, block_around, whole_block
 from shiftroute.problems.time.horizon import Horizon
 
@@ -130,10 +131,8 @@ def whole(roster: Roster) -> Subproblem:
 
 def variables_of(arrays: InstanceArrays) -> int:
     """The assignment variables of the whole model."""
-    choices, skills = (
-        np.isfinite(arrays.price[:, :, 1:]).sum(axis=(1, 2)),
-        np.isfinite(arrays.skill_cost).sum(1),
-    )
+    choices = np.isfinite(arrays.price[:, :, 1:]).sum(axis=(1, 2))
+    skills = np.isfinite(arrays.skill_cost).sum(1)
     return int((choices * skills).sum())
 
 

@@ -10,13 +10,14 @@ from shiftroute.errors import quote
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.limits import Terms
 from shiftroute.problems.roster.line_rules import breaches_of
 from shiftroute.problems.roster.lines import RESTS, WORKS, Line, lines_of
 from shiftroute.problems.roster.parts import Request
 from shiftroute.problems.roster.plan import Plan
 from shiftroute.problems.roster.resolved_rules import Resolved
 from shiftroute.problems.roster.team_rules import TeamRule, team_breaches, team_rules_of
-from shiftroute.problems.roster.terms import Need, Needs, Terms, spread_shift, spread_weekdays, terms_of
+from shiftroute.problems.roster.terms import Need, Needs, spread_shift, spread_weekdays, terms_of
 from shiftroute.problems.verdict import Verdict, Violation
 
 # A headcount exactly at its tolerance is inside it, however the mean rounds.

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from shiftroute.errors import quote
-from shiftroute.problems.arrays import Flags
+from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.checker import cell_name
-from shiftroute.problems.roster.terms import Count, Range, Terms
+from shiftroute.problems.roster.limits import Count, Range, Terms
 from shiftroute.problems.schema.dates import SATURDAY, SUNDAY
 
 
@@ -26,30 +26,28 @@ def short_days(arrays: InstanceArrays) -> Iterator[tuple[int, str]]:
     if not arrays.has_hard_cover:
         return
     is_open, has_skill = np.isfinite(arrays.price[:, :, 1:]), np.isfinite(arrays.skill_cost)
-    instance, least, present = arrays.instance, arrays.least[:, 1:], is_open.any(axis=2)
-    by_cell, by_skill = np.einsum("edk,es->dks", is_open, has_skill, dtype=int), present.T @ (1 * has_skill)
+    is_present = is_open.sum(axis=2) > 0
+    by_cell = np.einsum("edk,es->dks", is_open, has_skill, dtype=int)
+    by_skill = np.einsum("ed,es->ds", is_present, has_skill, dtype=int)
     for day in range(arrays.days):
-        when = arrays.horizon.label(day)
-        faults = [
-            (
-                cell_name(instance, day, instance.shifts[k].id, arrays.skill_ids[s]),
-                least[day, k, s],
-                by_cell[day, k, s],
-            )
-            for k, s in np.argwhere(least[day] > by_cell[day])
-        ]
-        faults += [(when, least[day].sum(), present[:, day].sum())]
-        faults += [
-            (f"the skill {quote(name)} on {when}", wanted, able)
-            for name, wanted, able in zip(
-                arrays.skill_ids, least[day].sum(axis=0), by_skill[day], strict=True
-            )
-        ]
-        for what, wanted, able in [each for each in faults if each[1] > each[2]][:1]:
-            yield (
-                day,
-                f"{what} needs at least {wanted:g}, but only {able} can work it; lower the demand's min",
-            )
+        for what, wanted, able in _needs(arrays, day, by_cell[day], by_skill[day], is_present[:, day].sum()):
+            if wanted > able:
+                fault = f"{what} needs at least {wanted:g}, but only {able} can work it"
+                yield day, f"{fault}; lower the demand's min"
+                break
+
+
+def _needs(
+    arrays: InstanceArrays, day: int, by_cell: Ints, by_skill: Ints, present: int
+) -> Iterator[tuple[str, float, int]]:
+    """Each with its hard minimum, and how many can work it."""
+    instance, least, when = arrays.instance, arrays.least[day, 1:], arrays.horizon.label(day)
+    for shift, skill in np.argwhere(least > by_cell):
+        name = cell_name(instance, day, instance.shifts[shift].id, arrays.skill_ids[skill])
+        yield name, least[shift, skill], by_cell[shift, skill]
+    yield when, least.sum(), present
+    for skill, wanted, able in zip(arrays.skill_ids, least.sum(axis=0), by_skill, strict=True):
+        yield f"the skill {quote(skill)} on {when}", wanted, able
 
 
 def contradictions_of(arrays: InstanceArrays, employee: int) -> list[str]:

@@ -7,9 +7,10 @@ from itertools import pairwise
 
 from shiftroute.errors import quote
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.limits import Range, Terms
 from shiftroute.problems.roster.line_rules import breaches_of
 from shiftroute.problems.roster.lines import RESTS, WORKS, Line
-from shiftroute.problems.roster.terms import Range, Terms, forbidden_successions
+from shiftroute.problems.roster.terms import forbidden_successions
 from shiftroute.problems.verdict import Violation
 
 Faults = Iterator[tuple[str, str]]

@@ -9,7 +9,7 @@ from pydantic import Field, model_validator
 from shiftroute.errors import some
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.roster.parts import Contract, Demand, Employee, Request, Shift, Skill, Weights
-from shiftroute.problems.roster.rule_validation import check_rules
+from shiftroute.problems.roster.rule_validation import InstanceParts, check_rules
 from shiftroute.problems.roster.rules import Balance, Leave, PastShift, Rule
 from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.schema.dates import WEEKDAYS
@@ -92,7 +92,7 @@ class Instance(BaseInstance):
             self.check_references()
             _check_rest(self)
             _check_repeated_demand(self)
-            check_rules(self)
+            check_rules(InstanceParts._make(getattr(self, key) for key in InstanceParts._fields))
         return self
 
     def check_references(self) -> None:

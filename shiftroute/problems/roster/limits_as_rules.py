@@ -1,27 +1,24 @@
-"""A contract's limits as general rules, with the same meaning. They need that to be soft, or to see fixed days."""
+"""A contract's limits as general rules, with the same meaning, so that they can be soft or see fixed days."""
 
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
-from typing import TYPE_CHECKING
 
 from shiftroute.problems.roster.day_kinds import RESTING, chosen_days
+from shiftroute.problems.roster.limits import Terms
 from shiftroute.problems.roster.parts import NO_LIMIT
 from shiftroute.problems.roster.resolved_rules import HARD, Resolved, Setting
 from shiftroute.problems.roster.rules import Rule
 from shiftroute.problems.schema.dates import WEEKDAYS
-
-if TYPE_CHECKING:
-    from shiftroute.problems.roster.terms import Terms
 
 # By field of `Terms`: the limits that go on across the border, or that leave changes.
 _SEE_FIXED_DAYS = ("work_run", "rest_run", "weekly_shifts", "weekly_minutes")
 
 
 def converted(
-    terms: "Terms", free: "Terms", cycle: tuple[int, ...], soft: Mapping[str, Rule], setting: Setting
-) -> tuple["Terms", list[Resolved]]:
+    terms: Terms, free: Terms, cycle: tuple[int, ...], soft: Mapping[str, Rule], setting: Setting
+) -> tuple[Terms, list[Resolved]]:
     """The terms without the limits that become rules, and those rules. `free` has no limits."""
     has_fixed_days, rules = bool(terms.fixed.first or terms.fixed.leave), []
     for field, key, rule in _limits(terms, cycle, setting):
@@ -35,7 +32,7 @@ def converted(
     return terms, rules
 
 
-def _without(terms: "Terms", free: "Terms", field: str, key: object, rule: Resolved) -> "Terms":
+def _without(terms: Terms, free: Terms, field: str, key: object, rule: Resolved) -> Terms:
     side, limits = {"least": 0} if rule.least else {"most": math.inf}, getattr(terms, field)
     if field == "counts":
         kept = limits | {key: limits[key]._replace(**side)}
@@ -44,9 +41,7 @@ def _without(terms: "Terms", free: "Terms", field: str, key: object, rule: Resol
     return replace(terms, **{field: kept})
 
 
-def _limits(
-    terms: "Terms", cycle: tuple[int, ...], setting: Setting
-) -> Iterator[tuple[str, object, Resolved]]:
+def _limits(terms: Terms, cycle: tuple[int, ...], setting: Setting) -> Iterator[tuple[str, object, Resolved]]:
     """Each as a hard rule, after its field of `Terms` and its key there."""
     work, horizon = frozenset(setting.lengths), setting.horizon
     count = partial(Resolved, "count", weight=HARD)

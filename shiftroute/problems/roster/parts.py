@@ -104,7 +104,7 @@ class Contract(Record):
 
     id: Name
     minutes_a_week: Annotated[MinutesLimit, Field(ge=0, le=7 * DAY)] | None = None
-    """The contracted week. It is no limit: it sets fair shares, what leave counts, and the summary's hours."""
+    """The contracted week. No limit: it sets fair shares, what leave counts, and the summary's hours."""
     min_weekdays: ByWeekday = Field(default_factory=dict)
     """The fewest Mondays, Tuesdays and so on to work."""
     max_weekdays: ByWeekday = Field(default_factory=dict)

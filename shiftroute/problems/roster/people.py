@@ -26,10 +26,8 @@ def is_night(shift: Shift) -> bool:
 
 
 def people(instance: Instance, lines: Sequence[Line]) -> People:
-    lengths, nights = (
-        {s.id: s.length for s in instance.shifts},
-        {s.id for s in instance.shifts if is_night(s)},
-    )
+    lengths = {s.id: s.length for s in instance.shifts}
+    nights = {s.id for s in instance.shifts if is_night(s)}
     shares, rows = shares_of(instance, lines), []
     weekends = [slice(days[0], days[-1] + 1) for days in instance.horizon.weekends]
     for line, terms, owners in zip(lines, terms_of(instance), with_contracts(instance), strict=True):
@@ -72,7 +70,7 @@ def _against_contract(
 
 
 def shares_of(instance: Instance, lines: Sequence[Line]) -> dict[str, dict[str, float]]:
-    """Two columns for each fair rule, by employee: what they work of it, and how far ahead that leaves them."""
+    """Two columns for each fair rule, by employee: what they work of it, and their balance after that."""
     columns = {}
     for team in (each for each in team_rules_of(instance, terms_of(instance)) if each.rule.kind == "fair"):
         totals = totals_of(team, [line.shifts for line in lines])

@@ -3,8 +3,8 @@
 import math
 from typing import NamedTuple
 
+from shiftroute.problems.roster.limits import Range, Terms
 from shiftroute.problems.roster.resolved_rules import LineRule
-from shiftroute.problems.roster.terms import Range, Terms
 from shiftroute.problems.roster.windows import amounts_of, slots_of, windows_of
 
 # A rolling count's automaton remembers its last slots, in up to so many ways.

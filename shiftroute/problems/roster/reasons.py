@@ -98,8 +98,9 @@ class _Explainer:
         tests += [(Criterion(rule, "availability", _ABSENT), kept) for rule, kept in swaps.absences()]
         tests += [(Criterion(rule, "busy", _BUSY), kept) for rule, kept in swaps.limits()]
         costs = swaps.costs()
-        rules, added = self._rule_swaps.judge(swaps, np.logical_and.reduce([kept for _, kept in tests]))
-        tests, costs = tests + [(Criterion(rule, "busy", _BUSY), kept) for rule, kept in rules], costs + added
+        rules, of_rules = self._rule_swaps.judge(swaps, np.logical_and.reduce([kept for _, kept in tests]))
+        tests += [(Criterion(rule, "busy", _BUSY), kept) for rule, kept in rules]
+        costs = costs + of_rules
         if self._reference and self._reference.binds:
             unpinned, charges = self._ties(self._reference, swaps)
             tests, costs = [*tests, (PINS, unpinned)], costs + charges

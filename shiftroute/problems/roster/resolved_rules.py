@@ -113,7 +113,9 @@ class LineRule:
 
 def resolved(rule: Rule, instance: Instance) -> Resolved:
     ids = dict.fromkeys(shift.id for shift in instance.shifts)
-    shifts = frozenset[Day]().union(*({each} if each in ids else RESTING for each in rule.shifts or ids))
+    shifts = frozenset[Day](
+        day for each in rule.shifts or ids for day in ([each] if each in ids else RESTING)
+    )
     is_weekend = rule.unit == "weekends" or rule.rule == "all_or_none"
     days = rule.days or (_WEEKEND if is_weekend else ())
     least, most = (

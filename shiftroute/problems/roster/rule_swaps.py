@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import replace
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -20,15 +20,12 @@ class RuleSwaps:
     def judge(self, swaps: Swaps, possible: Flags) -> tuple[list[tuple[str, Flags]], Floats]:
         """For each rule that one of the `possible` swaps breaks, who keeps it; and what each swap costs."""
         arrays, count = self._arrays, len(swaps.who)
-        kept, costs = defaultdict[str, Flags](partial(np.ones, count, bool)), np.zeros(count)
+        kept, costs = defaultdict[str, Flags](lambda: np.ones(count, dtype=bool)), np.zeros(count)
         if arrays.has_hard_cover:
             left = swaps.day, swaps.old, self._ledger.skills[swaps.who, swaps.day]
             kept["min_cover"] = (swaps.old == 0) | (self._ledger.supply[left] > arrays.least[left])
-        for index in (
-            np.flatnonzero(possible).tolist()
-            if arrays.instance.rules or arrays.instance.history or arrays.instance.leave
-            else ()
-        ):
+        has_rules = bool(arrays.instance.rules or arrays.instance.history or arrays.instance.leave)
+        for index in np.flatnonzero(possible & has_rules).tolist():
             broken, costs[index] = self._of_the_line(swaps, index)
             if not broken and self._filter:
                 cell = (int(swaps.who[index]) * arrays.days + swaps.day) * arrays.choices

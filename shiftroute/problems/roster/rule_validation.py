@@ -1,24 +1,34 @@
 """Checks that rules, leave, history and balances fit the rest of their instance."""
 
-from typing import TYPE_CHECKING, get_args
+from collections.abc import Sequence
+from typing import NamedTuple, get_args
 
 from shiftroute.errors import quote
 from shiftroute.problems.roster.day_kinds import OFF, chosen_days, chosen_people, days_of, step_of
-from shiftroute.problems.roster.parts import Weights
-from shiftroute.problems.roster.rules import MAX_HISTORY, LimitKind, Rule
+from shiftroute.problems.roster.parts import Contract, Employee, Shift, Skill, Weights
+from shiftroute.problems.roster.rules import MAX_HISTORY, Balance, Leave, LimitKind, PastShift, Rule
 from shiftroute.problems.schema.clock import HOUR
 from shiftroute.problems.schema.fields import FieldError, passes, report, require_known, unknown_among
 from shiftroute.problems.time.horizon import Horizon
-
-if TYPE_CHECKING:
-    from shiftroute.problems.roster.instance import Instance
 
 MAX_RULES_OF_PEOPLE = 200_000
 _LONGEST_LEAVE = 1_500
 _OTHER_TERMS = (*Weights.model_fields, "on_requests", "off_requests", "changes", "extra_cost", "total")
 
 
-def check_rules(instance: "Instance") -> None:
+class InstanceParts(NamedTuple):
+    horizon: Horizon
+    shifts: Sequence[Shift]
+    skills: Sequence[Skill]
+    contracts: Sequence[Contract]
+    employees: Sequence[Employee]
+    rules: Sequence[Rule]
+    leave: Sequence[Leave]
+    history: Sequence[PastShift]
+    balances: Sequence[Balance]
+
+
+def check_rules(instance: InstanceParts) -> None:
     applied = 0
     for index, rule in enumerate(instance.rules):
         try:
@@ -33,7 +43,7 @@ def check_rules(instance: "Instance") -> None:
     _check_balances(instance)
 
 
-def _check_rule(rule: Rule, instance: "Instance") -> int:
+def _check_rule(rule: Rule, instance: InstanceParts) -> int:
     """Returns how many people it is for."""
     if rule.name in _OTHER_TERMS:
         raise FieldError(("name",), f"{quote(rule.name)} is the name of another cost; choose another")
@@ -56,7 +66,7 @@ def _require_among(key: str, names: tuple[str, ...], known: dict[str, None], kin
             raise FieldError((key,), unknown_among(kind or key.removesuffix("s"), name, known, 0))
 
 
-def _check_shifts(rule: Rule, instance: "Instance") -> None:
+def _check_shifts(rule: Rule, instance: InstanceParts) -> None:
     shifts = {shift.id: shift for shift in instance.shifts}
     names = tuple(each for each in rule.shifts if rule.rule != "run" or each.lower() != OFF)
     _require_among("shifts", names, dict.fromkeys(shifts))
@@ -72,7 +82,7 @@ def _check_shifts(rule: Rule, instance: "Instance") -> None:
         raise FieldError(("unit",), f"{reason}; add them, or count days")
 
 
-def _check_people(rule: Rule, instance: "Instance") -> int:
+def _check_people(rule: Rule, instance: InstanceParts) -> int:
     employees = dict.fromkeys(each.id for each in instance.employees)
     _require_among("employees", rule.employees, employees)
     _require_among("partners", rule.partners, employees, "employee")
@@ -98,15 +108,15 @@ def _check_people(rule: Rule, instance: "Instance") -> int:
     return len(people)
 
 
-def _check_count(rule: Rule, instance: "Instance") -> None:
+def _check_count(rule: Rule, instance: InstanceParts) -> None:
     """A limit beyond what its days can hold is most often in another unit."""
     days = chosen_days(rule.days, instance.horizon) if rule.days else None
     if rule.unit == "weekends":
         room, top = rule.window or (1 if rule.per == "week" else len(instance.horizon.weeks)), 1.0
     else:
-        room = rule.window or (7 if rule.per == "week" else instance.days)
+        room = rule.window or (7 if rule.per == "week" else instance.horizon.days)
         if days is not None:
-            firsts = range(instance.days) if rule.window or rule.per == "week" else [0]
+            firsts = range(instance.horizon.days) if rule.window or rule.per == "week" else [0]
             room = max(len(days.intersection(range(first, first + room))) for first in firsts)
         lengths = [each.length for each in instance.shifts if not rule.shifts or each.id in rule.shifts]
         top = max(lengths, default=0) / HOUR if rule.unit == "hours" else 1.0
@@ -125,7 +135,7 @@ def _is_dated(day: int | str | None, horizon: Horizon, *location: str | int) -> 
     )
 
 
-def _check_leave(instance: "Instance") -> None:
+def _check_leave(instance: InstanceParts) -> None:
     employees, horizon = dict.fromkeys(each.id for each in instance.employees), instance.horizon
     shifts, taken = {each.id.casefold() for each in instance.shifts}, dict[tuple[str, int], int]()
     for index, row in enumerate(instance.leave):
@@ -144,7 +154,7 @@ def _check_leave(instance: "Instance") -> None:
             report(("leave", index, "first"), reason)
 
 
-def _check_history(instance: "Instance") -> None:
+def _check_history(instance: InstanceParts) -> None:
     employees, shifts = (
         dict.fromkeys(each.id for each in own) for own in (instance.employees, instance.shifts)
     )
@@ -162,7 +172,7 @@ def _check_history(instance: "Instance") -> None:
             report(("history", index, "day"), f"repeats the employee and day of item {first}; keep one")
 
 
-def _check_balances(instance: "Instance") -> None:
+def _check_balances(instance: InstanceParts) -> None:
     employees, fair = dict.fromkeys(each.id for each in instance.employees), dict[str, int]()
     for index, rule in enumerate(instance.rules):
         if rule.rule == "fair" and fair.setdefault(rule.label, index) != index:

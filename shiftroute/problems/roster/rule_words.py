@@ -34,12 +34,12 @@ def demanded(own: LineRule) -> str:
     shifts, limits = named(rule, setting), in_words(rule.least, rule.most, rule)
     period = f"in any {rule.window}" + " days" * (rule.unit != "weekends") if rule.window else "in all"
     rest = f"{rule.least / HOUR:g} hours" if rule.unit == "hours" else f"{rule.least:g} days"
+    cycle = " or ".join(map(str, dict.fromkeys(rule.cycle)))
     words = {
         "run": f"has {limits} {shifts} days in a row",
         "rest": f"has at least {rest} off after {shifts}",
         "gap": f"has {limits} days between runs of {shifts}",
-        "count": f"works {limits or ' or '.join(map(str, dict.fromkeys(rule.cycle)))} {counted(rule, setting)} "
-        + ("a week" if rule.weekly else period),
+        "count": f"works {limits or cycle} {counted(rule, setting)} {'a week' if rule.weekly else period}",
         "pattern": f"never has {', '.join(_step(step, setting) for step in rule.steps)}",
         "all_or_none": f"has {shifts} on all of a week's chosen days, or on none",
         "one_shift_type": "has one shift type in a week",

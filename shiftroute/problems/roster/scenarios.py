@@ -8,11 +8,12 @@ from shiftroute.problems.planning.scenarios import Fields
 from shiftroute.problems.roster.day_kinds import chosen_people, days_of
 from shiftroute.problems.roster.hard_rules import HardRules
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.limits import Terms
 from shiftroute.problems.roster.lines import Line
 from shiftroute.problems.roster.parts import NO_LIMIT, Employee
 from shiftroute.problems.roster.plan import Assignment, Plan
 from shiftroute.problems.roster.rules import Rule
-from shiftroute.problems.roster.terms import Terms, terms_of
+from shiftroute.problems.roster.terms import terms_of
 from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.schema.dates import WEEKDAYS
 from shiftroute.problems.time.horizon import standing

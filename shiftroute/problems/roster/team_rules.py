@@ -10,11 +10,11 @@ from shiftroute.errors import quote, some
 from shiftroute.problems.roster.day_kinds import chosen_people
 from shiftroute.problems.roster.fixed_days import limit_of, with_contracts
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.limits import Terms
 from shiftroute.problems.roster.lines import Line
 from shiftroute.problems.roster.parts import Contract, Employee
 from shiftroute.problems.roster.resolved_rules import Resolved, Setting, resolved, setting_of
 from shiftroute.problems.roster.rules import TeamKind
-from shiftroute.problems.roster.terms import Terms
 from shiftroute.problems.roster.windows import amounts_of, slots_of
 
 # A share is a fraction, so somebody exactly at the tolerance may be past it by rounding.

@@ -20,10 +20,11 @@ from shiftroute.problems.planning.view import (
 )
 from shiftroute.problems.roster import checker
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.limits import Terms
 from shiftroute.problems.roster.lines import Line, lines_of
 from shiftroute.problems.roster.people import broken_wishes, people
 from shiftroute.problems.roster.plan import Plan
-from shiftroute.problems.roster.terms import Terms, terms_of
+from shiftroute.problems.roster.terms import terms_of
 
 
 def view(instance: Instance, plan: Plan) -> View:
@@ -43,10 +44,8 @@ def view(instance: Instance, plan: Plan) -> View:
     lengths = {shift.id: shift.length for shift in instance.shifts}
     key = {each.id: clock_span(*each.span) if each.span else f"{each.length} min" for each in instance.shifts}
     rows = [_row(*each, lengths) for each in zip(lines, terms_of(instance), strict=True)]
-    hours, labels = (
-        {s.id: s.span for s in instance.shifts if s.span},
-        {row.label: None for row in instance.leave},
-    )
+    hours = {s.id: s.span for s in instance.shifts if s.span}
+    labels = {row.label: None for row in instance.leave}
     return View(
         Cover("shifts", wanted, short, uncovered),
         supplies,

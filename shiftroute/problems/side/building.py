@@ -123,11 +123,9 @@ def joined(users: SideRows, own: SideRows) -> Joined:
     def by_row(name: str, owners: Sequence[object]) -> Floats:
         return np.concatenate([getattr(each, name) for each in owners])
 
-    programs, first, named = (
-        [each.program for each in parts],
-        len(users.defines),
-        users.origin.max(initial=0) + 1,
-    )
+    programs = [each.program for each in parts]
+    first = len(users.defines)
+    named = users.origin.max(initial=0) + 1
     matrix = SparseRows.of(
         np.r_[users.entry_rows, first + own.entry_rows],
         np.concatenate([at[each.rows.indices] for at, each in zip(places, programs, strict=True)]),

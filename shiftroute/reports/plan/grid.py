@@ -76,10 +76,8 @@ def _codes(grid: Grid) -> dict[str, str]:
 
 def _panel(canvas: Canvas, layout: _Layout, rows: Sequence[Row], days: range) -> Figure:
     horizon, bottom = layout.grid.horizon, _TOP + _ROW * len(rows)
-    lefts, right = (
-        {day: layout.left + layout.cell * i for i, day in enumerate(days)},
-        layout.left + layout.cell * len(days),
-    )
+    lefts = {day: layout.left + layout.cell * i for i, day in enumerate(days)}
+    right = layout.left + layout.cell * len(days)
     for day, x in lefts.items():
         weekday, number, *_ = layout.days[day].split()
         if horizon.weekday(day) >= SATURDAY:

@@ -9,8 +9,9 @@ from numpy.random import Generator
 
 from shiftroute.heuristics.roster.baselines import kernels
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic, precompile_kernels, smallest_search
+from shiftroute.heuristics.roster.kernels.data import RIGID
 from shiftroute.heuristics.roster.kernels.edits import BEST_SKILL
-from shiftroute.heuristics.roster.local_search import RIGID, RosterSearch
+from shiftroute.heuristics.roster.local_search import RosterSearch
 from shiftroute.heuristics.roster.parameters import VnsParameters
 from shiftroute.heuristics.roster.pricing.lines import Scope
 from shiftroute.problems.roster import Instance
@@ -122,10 +123,8 @@ class _Phases:
 
     def advance(self, iterations: int, temperature: float) -> None:
         """Draws the iterations until one reaches phase 3, so that the kernel can run them all at once."""
-        arrays, chance = (
-            (self._local_search.data, self._local_search.state, self._local_search.trial),
-            float(temperature),
-        )
+        arrays = (self._local_search.data, self._local_search.state, self._local_search.trial)
+        chance = float(temperature)
         of_both = chance * self._share
         of_moving_only = (chance - of_both) / max(1 - of_both, 1e-15)
         while iterations > 0:

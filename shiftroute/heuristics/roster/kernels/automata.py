@@ -16,9 +16,10 @@ from shiftroute.heuristics.roster.kernels.data import MOVE, Automaton
 from shiftroute.heuristics.roster.kernels.rule_automata import rule_automata
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.roster.arrays import InstanceArrays
+from shiftroute.problems.roster.limits import Range, Terms
 from shiftroute.problems.roster.placement import Placement
 from shiftroute.problems.roster.resolved_rules import LineRule
-from shiftroute.problems.roster.terms import Range, Terms, spread_shift, spread_weekdays
+from shiftroute.problems.roster.terms import spread_shift, spread_weekdays
 from shiftroute.problems.schema.dates import SATURDAY, SUNDAY
 
 MAX_MOVES = 16_000_000

@@ -9,7 +9,7 @@ Most layers repeat from week to week and from person to person, so each is built
 import math
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -26,6 +26,7 @@ _MOST_ARCS_IN_ALL = 12_000_000
 # A product under general rules is reduced afterwards, so it may at first be this many times too large.
 _SLACK_TO_REDUCE = 5
 _NO_ARC = -1
+_SMALL: np.dtype[Any] = np.dtype(np.int32)
 
 
 class Graphs(NamedTuple):
@@ -54,7 +55,7 @@ class _Layer:
     @classmethod
     def of(cls, heads: Ints, costs: Floats, weekends: Ints) -> "_Layer":
         return cls(
-            heads.astype(np.int32), costs, weekends.astype(np.int8), np.count_nonzero(heads != _NO_ARC)
+            heads.astype(np.int32), costs, weekends.astype(np.int8), int(np.count_nonzero(heads != _NO_ARC))
         )
 
 
@@ -98,18 +99,14 @@ class _Products:
         traits = [np.arange(arrays.choices) > 0, arrays.minutes, *(each.symbol_of_shift for each in automata)]
         _, shifts, group = np.unique(np.column_stack(traits), axis=0, return_index=True, return_inverse=True)
         tables, layers = tuple(id(each.moves) for each in automata), []
-        nodes = np.array([[each.start for each in automata]], dtype=np.int32)
-        spelt, by_day = (
-            nodes.tobytes(),
-            np.array([each.kind_of_day for each in automata]).reshape(-1, arrays.days),
-        )
+        nodes: Ints = np.array([[each.start for each in automata]], dtype=_SMALL)
+        spelt = nodes.tobytes()
+        by_day = np.array([each.kind_of_day for each in automata]).reshape(-1, arrays.days)
         for kinds in map(tuple, by_day.T.tolist()):
             if (key := (tables, kinds, spelt)) not in self._forward:
                 layer, following = _layer(automata, kinds, shifts, nodes)
-                self._forward[key], self.arcs = (
-                    (layer, following, following.tobytes()),
-                    self.arcs + layer.arcs,
-                )
+                self._forward[key] = layer, following, following.tobytes()
+                self.arcs += layer.arcs
             layer, nodes, spelt = self._forward[key]
             if layer.arcs > most_arcs * (_SLACK_TO_REDUCE if self.reduces else 1):
                 return None
@@ -119,7 +116,8 @@ class _Products:
 
     def _reduced(self, layers: list[_Layer], ends: int) -> list[_Layer]:
         """From the last day back, nodes with the same arcs are merged, and those without any are dropped."""
-        numbers, reduced = np.zeros(ends, dtype=np.int32), []
+        numbers: Ints = np.zeros(ends, dtype=_SMALL)
+        reduced = []
         for layer in reversed(layers):
             if (key := (layer, numbers.tobytes())) not in self._backward:
                 smaller, merged = _merged(layer, numbers)
@@ -158,7 +156,7 @@ def _merged(layer: _Layer, numbers: Ints) -> tuple[_Layer, Ints]:
     has_arc = heads != _NO_ARC
     rows = np.hstack([heads, layer.costs * has_arc, layer.weekends * has_arc])
     as_bytes = rows.view(f"V{rows.shape[1] * rows.itemsize}").ravel()
-    alive, merged = np.flatnonzero(has_arc.any(axis=1)), np.full(len(heads), _NO_ARC, dtype=np.int32)
+    alive, merged = np.flatnonzero(has_arc.any(axis=1)), np.full(len(heads), _NO_ARC, dtype=_SMALL)
     _, examples, merged[alive] = np.unique(as_bytes[alive], return_index=True, return_inverse=True)
     kept = alive[examples] if len(alive) else np.arange(min(1, len(heads)))  # a graph has a first node
     return _Layer.of(heads[kept], (layer.costs * has_arc)[kept], (layer.weekends * has_arc)[kept]), merged

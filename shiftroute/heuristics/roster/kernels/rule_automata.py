@@ -39,7 +39,7 @@ def rule_automata(arrays: InstanceArrays) -> dict[LineRule, Automaton]:
     for placement in arrays.placements:
         for own in placement.automata:
             by_rule[own.rule].append(own)
-    found = {}
+    found: dict[LineRule, Automaton] = {}
     for rule, owners in by_rule.items():
         machine = (_Count if rule.kind == "count" else _Sequences)(owners[0])
         walks = list(map(machine.walk, owners))
@@ -154,7 +154,7 @@ class _Count:
         return _Walk(((), False), tuple(self._kinds(own)))
 
     def _kinds(self, own: LineRule) -> Iterator[Hashable]:
-        """The windows that open, the slots left after this one in each that is open, and the slot's days left."""
+        """The windows that open, the later slots of each that is open, and the slot's days left."""
         opening, left, slots = defaultdict[int, list[Any]](list), defaultdict[int, list[int]](list), {}
         for window in windows_of(own):
             opening[window.slots[0][0]].append((window.least, window.most))

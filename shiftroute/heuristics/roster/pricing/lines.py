@@ -59,10 +59,8 @@ def cheapest_line(
     weekend_multiplier: float,
 ) -> float:
     """Keeps to minutes and weekends if the scope has a reach, and the table has room."""
-    own, has_weekends = (
-        data.employees[employee],
-        data.limits[employee, data.setting.weekends_tally].most < NO_CAP,
-    )
+    own = data.employees[employee]
+    has_weekends = data.limits[employee, data.setting.weekends_tally].most < NO_CAP
     fill_groups(graphs, workspace, own.graph)
     if scope.reach and (own.unit or has_weekends or 3 * (scope.end - scope.first) < data.setting.days):
         if not limit_minutes(data, graphs, workspace, employee, guide, scope.reach):

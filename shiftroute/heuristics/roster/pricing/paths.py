@@ -54,17 +54,15 @@ def fill_groups(graphs: Graphs, workspace: Workspace, graph: int) -> None:
             workspace.group_cost[day, group] = np.inf
         for shift, group in enumerate(graphs.group[graph]):
             if workspace.cost[day, shift] < workspace.group_cost[day, group]:
-                workspace.group_cost[day, group], workspace.group_shift[day, group] = (
-                    workspace.cost[day, shift],
-                    shift,
-                )
+                workspace.group_cost[day, group] = workspace.cost[day, shift]
+                workspace.group_shift[day, group] = shift
 
 
 @routine
 def shortest_path(
     graphs: Graphs, workspace: Workspace, graph: int, costs: Floats, weekend_multiplier: float
 ) -> float:
-    """Its cost under `costs`, by day and group, which is infinite if there is none. It keeps to no tally's limits."""
+    """Its cost under `costs`, by day and group, or infinity if there is none. It ignores tallies' limits."""
     days, layer = len(workspace.line), graphs.layer[graph]
     for node in range(layer[days], layer[days + 1]):
         workspace.to_go[node] = 0.0

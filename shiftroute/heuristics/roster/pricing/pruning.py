@@ -1,7 +1,7 @@
 """Reduced-cost elimination of arcs, before the search with minutes and weekends.
 
-With those two relaxed, a backward pass bounds every path's completion. An arc is skipped if no path through it
-can beat a line at hand. Each employee's two multipliers take a Polyak step after each search.
+With those two relaxed, a backward pass bounds every path's completion. An arc is skipped if no path through
+it can beat a line at hand. Each employee's two multipliers take a Polyak step after each search.
 """
 
 import numpy as np
@@ -20,7 +20,7 @@ _STEP, _NOISE = 0.4, 1e-9
 def prepare_pruning(
     data: ProblemData, graphs: Graphs, workspace: Workspace, employee: int, guide: Grid, counts: int
 ) -> float:
-    """Sets the cutoff. Returns the cost of the relaxation's path, left in `workspace.line`, or else infinity."""
+    """Sets the cutoff. Returns the cost of the relaxed path, left in `workspace.line`, or infinity."""
     own, prices, days = data.employees[employee], workspace.pruning[employee], data.setting.days
     for day in range(days):
         for group in range(graphs.graphs[own.graph].groups):
@@ -61,14 +61,14 @@ def _cheapest_total(limit: Records, unit: int, low: int, high: int, price: float
 def _follow(
     data: ProblemData, graphs: Graphs, workspace: Workspace, employee: int, line: Grid, counts: int
 ) -> tuple[float, int, int]:
-    """A line's cost, level and weekends. The cost is infinite if it is no path, or ends outside the limits."""
+    """A line's cost, level and weekends. The cost is infinite if it is no path, or misses the limits."""
     own, cost, level, weekends, node = data.employees[employee], 0.0, 0, 0, 0
     for day in range(data.setting.days):
         group, head = graphs.group[own.graph, line[day]], -1
         for index in arcs_from(graphs, own.graph, day, node):
             arc = graphs.arcs[index]
             if arc.group == group:
-                cost, weekends, head = cost + arc.cost, weekends + arc.weekend, np.int64(arc.head)
+                cost, weekends, head = cost + arc.cost, weekends + arc.weekend, int(arc.head)
         if head < 0:
             return np.inf, level, weekends
         cost, level = cost + workspace.group_cost[day, group], level + workspace.level[group]
