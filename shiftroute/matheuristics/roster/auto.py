@@ -26,7 +26,7 @@ _VARIABLES_A_SECOND = 20
 _VARIABLES_ALWAYS_TRIED, _MOST_VARIABLES = 500, 5_000
 _ITERATIONS_A_NODE = 100
 _ITERATIONS_A_REPAIR = 2_000
-_SHARE_TO_REPAIR = 0.2
+_SHARE_TO_REPAIR, _SHARE_BEFORE_REPAIRS = 0.2, 0.15
 _VARIABLES_PROVEN_A_SECOND, _SHARE_TO_SEARCH_IF_SHORT = 150, 0.93
 
 
@@ -40,6 +40,8 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Roster]) -> No
     search = heuristic.search
     if heuristic.left_to_a_solver:
         search = partial(search_with_repairs, heuristic, partial(_mip_repairs, heuristic, bounds))
+    elif parameters.repairs and heuristic.arrays.weights.headcount and _mip_pays(heuristic, budget):
+        search = partial(_search_then_repair, heuristic, bounds)
     elif run.threads == 1 and _is_short(heuristic, budget):
         # Each second is then worth most to the compiled search, whose multipliers soon give a bound.
         heuristic.search(budget.phase(_SHARE_TO_SEARCH_IF_SHORT), own_rng)
@@ -68,9 +70,20 @@ def _prove(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng
         _seek_a_plan(heuristic, bounds, budget.phase(0.85), rng)
     bounds.tighten(budget.phase(share))
     if mip_pays:
+        share = 0.97 if heuristic.run.threads > 1 else share
         nodes = 1 + (budget.iterations or 0) // _ITERATIONS_A_NODE
         with heuristic.run.despite_solver_errors():
             bounds.solve_full_model(budget.phase(share, iterations=nodes))
+
+
+def _search_then_repair(
+    heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng: Generator
+) -> None:
+    """On a small roster, sub-MIPs settle the headcounts far better than the compiled search does."""
+    heuristic.search(budget.phase(_SHARE_BEFORE_REPAIRS), rng)
+    repairs = budget.phase(iterations=(budget.iterations or 0) // _ITERATIONS_A_REPAIR)
+    if not repairs.exhausted():
+        lns(_mip_repairs(heuristic, bounds, repairs, rng), heuristic.run.incumbent, repairs, rng)
 
 
 def _seek_a_plan(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng: Generator) -> None:
