@@ -35,7 +35,7 @@ Filler = Callable[[RosterSearch, Budget, Generator], None]
 _NO_LINE_YET = "not every line was valid when the run ended; give it longer, or let `auto` test the rules"
 _LEAST_SECONDS_TO_REPAIR = 1.0
 # Random moves tried for each cell of the roster.
-_MOVES_TO_POLISH = 5
+_MOVES_TO_POLISH, _MOVES_TO_REHEAT = 5, 100
 # Of cover's. Stiffer side rows make their multipliers swing. Under general rules, cover is soft already.
 _SIDE_WEIGHT, _RULE_WEIGHT = 0.1, 2.0
 _SHAKES = (0.5, 2, 8, 32)
@@ -108,6 +108,10 @@ class RosterHeuristic(Driver[Instance, SearchParameters, Roster]):
     def shakes(self, rng: Generator) -> list[Operator[Roster]]:
         return shakes_by_strength(partial(_shake, self.local_search(rng)), _SHAKES)
 
+    def reheating(self, rng: Generator) -> Operator[Roster]:
+        """A shake that is hot enough to change which days pay for their headcount."""
+        return Operator("reheat", partial(_reheated, self.local_search(rng)))
+
     def polisher(self, rng: Generator) -> Callable[[Roster], Roster]:
         return partial(_polished, self.local_search(rng))
 
@@ -164,6 +168,13 @@ def _shake(local_search: RosterSearch, moves_a_cell: float, roster: Roster, _: G
     """Random moves, at a temperature that passes a request or two but seldom a loss of cover."""
     local_search.restart(roster)
     local_search.anneal(min(10**6, int(np.ceil(moves_a_cell * roster.shifts.size))), roster.arrays.grain)
+    return local_search.current()
+
+
+def _reheated(local_search: RosterSearch, roster: Roster, _: Generator) -> Roster:
+    local_search.restart(roster)
+    for temperature in roster.arrays.unit * np.geomspace(0.8, 0.03, 20):
+        local_search.anneal(_MOVES_TO_REHEAT * roster.shifts.size, temperature)
     return local_search.current()
 
 

@@ -1,5 +1,6 @@
 """The default rostering method: priced lines for the roster, and beside them the bound and exact repairs."""
 
+from shiftroute.search.vns import vns
 from functools import partial
 
 from numpy.random import Generator
@@ -83,7 +84,8 @@ def _search_then_repair(
     heuristic.search(budget.phase(_SHARE_BEFORE_REPAIRS), rng)
     repairs = budget.phase(iterations=(budget.iterations or 0) // _ITERATIONS_A_REPAIR)
     if not repairs.exhausted():
-        lns(_mip_repairs(heuristic, bounds, repairs, rng), heuristic.run.incumbent, repairs, rng)
+        descents = _mip_repairs(heuristic, bounds, repairs, rng)
+        vns([heuristic.reheating(rng)], descents, heuristic.run.incumbent, repairs, rng)
 
 
 def _seek_a_plan(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng: Generator) -> None:
