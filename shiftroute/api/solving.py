@@ -216,10 +216,10 @@ def run_method(instance: BaseInstance, request: Request) -> Result:
     notices = instance.notices
     with collecting() as given, remembering():
         result = _run_method(instance, request)
+        if (history := problem_of(instance).history) and result.plan is not None:
+            result = replace(result, details=result.details | history.carried_over(instance, result.plan))
     if (calendar := calendar_of(instance)) and result.plan is not None:
         set_calendar(result.plan, calendar)
-    if (history := problem_of(instance).history) and result.plan is not None:
-        result = replace(result, details=result.details | history.carried_over(instance, result.plan))
     return replace(result, notes=[*result.notes, *notices, *given], dates=calendar and calendar.dates)
 
 

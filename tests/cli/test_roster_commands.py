@@ -11,7 +11,7 @@ EXAMPLE = ROOT / "data" / "roster-month.json"
 def test_the_summary_has_the_grid_its_cover_and_each_fitness():
     done = run("solve", EXAMPLE, "--method", "heuristic", "--iterations", 600)
     assert done.returncode == 0
-    rows = {line.split()[0]: line.split()[1:] for line in done.stdout.splitlines() if line}
+    rows = {line.split()[0]: line.split()[1:] for line in reversed(done.stdout.splitlines()) if line}
     assert len(rows["E4"]) == 28
     assert set(rows["E4"]) == {"D", "."}
     for expected in ("Mo Tu We", "(D on)", "Shifts: D = day, L = late", "Fitness", "weekday_spread"):

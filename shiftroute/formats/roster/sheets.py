@@ -25,8 +25,8 @@ def _read_weekday(reader: Reader, cell: Cell) -> str | None:
     return parse_weekday(name or "")
 
 
-def _read_weight(reader: Reader, cell: Cell) -> float | None:
-    return None if cell.text.casefold() == "hard" else reader.number(cell)
+def _read_weight(reader: Reader, cell: Cell) -> float | str | None:
+    return "hard" if cell.text.casefold() == "hard" else reader.number(cell)
 
 
 _OWNERS = {

@@ -60,15 +60,20 @@ def _survey(raw: bytes, row_limits: RowLimits | None) -> list[SheetSurvey]:
     raise InputError("is an archive, but not an xlsx or ods workbook; unpack it, or save it as .xlsx")
 
 
+def _is_ods(raw: bytes) -> bool:
+    return raw.startswith(b"PK") and xlsx_survey.WORKBOOK not in ZipFile(io.BytesIO(raw)).namelist()
+
+
 def _sheets(raw: bytes, surveys: list[SheetSurvey]) -> list[Sheet]:
-    sheets = []
+    """calamine reads no merged cells from an ods file, so those come from its survey."""
+    sheets, is_ods = [], _is_ods(raw)
     with CalamineWorkbook.from_filelike(io.BytesIO(raw)) as workbook:
         for about, survey in zip(workbook.sheets_metadata, surveys, strict=True):
             if about.typ == SheetTypeEnum.WorkSheet:
-                content = workbook.get_sheet_by_name(about.name)
+                content = workbook.get_sheet_by_name(about.name, load_merged_cells=not is_ods)
                 rows = cast(list[list[Value]], content.to_python(skip_empty_area=False))
                 _correct(rows, survey)
-                _fill_merged(rows, content.merged_cell_ranges or survey.merged)
+                _fill_merged(rows, survey.merged if is_ods else content.merged_cell_ranges or [])
                 hidden = about.visible != SheetVisibleEnum.Visible
                 sheets.append(Sheet(about.name, rows, f"sheet {quote(about.name)}", hidden=hidden))
     return sheets

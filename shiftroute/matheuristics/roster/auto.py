@@ -1,6 +1,5 @@
 """The default rostering method: priced lines for the roster, and beside them the bound and exact repairs."""
 
-from shiftroute.search.vns import vns
 from functools import partial
 
 from numpy.random import Generator
@@ -21,6 +20,7 @@ from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
 from shiftroute.search.operators import Operator
 from shiftroute.search.run import Run
+from shiftroute.search.vns import vns
 
 # The whole MIP is tried if the time limit has a second for this many variables.
 _VARIABLES_A_SECOND = 20

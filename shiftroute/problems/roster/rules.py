@@ -3,7 +3,7 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.roster.parts import MinutesLimit
@@ -106,6 +106,11 @@ class Rule(Record):
     """For `together`: one of these works the same shift."""
     weight: RuleWeight | None = None
     """The cost of each unit by which it is missed. Without it, the rule is hard."""
+
+    @field_validator("weight", mode="before")
+    @classmethod
+    def _hard_is_no_weight(cls, value: Any) -> Any:
+        return None if _as_key(value) == "hard" else value
 
     @property
     def label(self) -> str:
