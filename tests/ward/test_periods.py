@@ -99,7 +99,7 @@ def test_the_summary_leads_with_cover_and_wishes_and_gives_hours(tmp_path):
     lines = run("solve", tmp_path / "ward.json", "--iterations", 100).output.splitlines()
     starts = [line.split()[0] for line in lines if line.strip()]
     assert starts.index("Cover") < starts.index("Wishes") < starts.index("Gap")
-    assert ["A", "3", "2", "1", "28", "0", "30", "-2"] in [line.split() for line in lines]
+    assert ["A", "3", "2", "1", "28", "30", "-2"] in [line.split() for line in lines]
 
 
 def events_in(path):
