@@ -9,6 +9,7 @@ from shiftroute.api import files, plan_files
 from shiftroute.api.catalog import planning_of
 from shiftroute.api.finishing import Output, require_readable
 from shiftroute.api.periods import require_calendars, write_calendars_of
+from shiftroute.cli import output
 from shiftroute.cli.rescue import Failures, Writer, rescue
 from shiftroute.errors import InputError, quote
 from shiftroute.formats.account import Account
@@ -24,6 +25,7 @@ class Destinations:
     export: Path | None
     report: Path | None
     calendars: Path | None = None
+    start: Path | None = None
 
     @property
     def outputs(self) -> list[Output]:
@@ -43,7 +45,7 @@ class Destinations:
     def _wants_a_workbook(self) -> bool:
         return self.out is not None and plan_files.names_a_workbook(self.out)
 
-    def check(self, *inputs: Path, start: Path | None = None) -> None:
+    def check(self, *inputs: Path) -> None:
         """A new plan may replace the one that it starts from, but a page may not."""
         paths = [path for path in (self.out, self.export, self.report) if path]
         for index, path in enumerate(paths):
@@ -51,8 +53,8 @@ class Destinations:
                 check_output(path, *inputs, *paths[:index], folder=True)
             else:
                 plan_files.check_plan_output(path, *inputs, *paths[:index])
-        if self.report and start:
-            check_output(self.report, start)
+        if self.report and self.start:
+            check_output(self.report, self.start)
         if self.out and self.out.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
             warn(f"{self.out} will hold JSON. For a workbook, end its name in .xlsx.")
         if self.report and self.report.suffix.lower() not in ("", ".html", ".htm"):
@@ -80,7 +82,9 @@ class Destinations:
         as_json: Writer = partial(files.write, result)
         as_asked = partial(_write_workbook, account) if self._wants_a_workbook else as_json
         failures, is_saved, arrived = Failures(), False, False
-        if self.out:
+        if not result.plan and self._replaces_the_start():
+            output.warn([f"There is no new plan, so {self.out} is left as it was."])
+        elif self.out:
             suffix = ".xlsx" if self._wants_a_workbook else ".json"
             is_saved = failures.attempt(as_asked, self.out) or rescue(
                 "the result", as_asked, self.out, suffix
@@ -92,6 +96,15 @@ class Destinations:
             if result.plan and not is_saved and (self.out or not arrived):
                 rescue("the result", as_json, self.out or self.export or self.report, ".json")
         failures.raise_any()
+
+    def _replaces_the_start(self) -> bool:
+        return bool(
+            self.out
+            and self.start
+            and self.out.is_file()
+            and self.start.is_file()
+            and self.out.samefile(self.start)
+        )
 
     def _others(
         self, instance: BaseInstance, result: Result, account: Callable[[], Account]

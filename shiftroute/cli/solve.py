@@ -62,8 +62,8 @@ def solve(
     limits = {"time_limit": time_limit, "iterations": iterations, "gap": gap}
     settings = validate(Settings, limits | {"seed": seed, "threads": threads, "solver": solver})
     parameters = options.parse_assignments(assignments)
-    destinations = Destinations(out, export, report, calendars)
-    destinations.check(file, *filter(None, [parameter_file]), *history or (), start=start)
+    destinations = Destinations(out, export, report, calendars, start)
+    destinations.check(file, *filter(None, [parameter_file]), *history or ())
     instance = options.read_instance(file, format, resources, decimals, history)
     destinations.require_fit(instance, replans=start is not None)
     method, stored = with_stored_parameters(instance.problem, method, parameter_file)

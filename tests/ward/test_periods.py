@@ -157,3 +157,15 @@ def test_an_absence_in_a_scenario_is_sick_leave(tmp_path):
     assert done.exit_code == 0
     assert "ill" in done.output
     assert "infeasible" not in done.output
+
+
+@pytest.mark.parametrize("name", ["plan.xlsx", "plan.json"])
+def test_a_replan_that_fails_leaves_the_plan_that_it_would_replace(name, tmp_path):
+    demand, plan = [{"day": 0, "shift": "E", "people": 1, "min": 1}], tmp_path / name
+    shiftroute.write(ward(7, demand=demand), tmp_path / "a.json")
+    shiftroute.write(ward(7, demand=demand, leave=[{"employee": "A", "first": 0}]), tmp_path / "b.json")
+    assert run("solve", tmp_path / "a.json", "--iterations", 50, "--out", plan).exit_code == 0
+    before = plan.read_bytes()
+    done = run("solve", tmp_path / "b.json", "--iterations", 50, "--start", plan, "--out", plan)
+    assert (done.exit_code, plan.read_bytes()) == (1, before)
+    assert "left as it was" in " ".join(done.output.split())

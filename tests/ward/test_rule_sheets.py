@@ -1,5 +1,7 @@
 """Rules, leave and history as the rows of sheets."""
 
+from datetime import timedelta
+
 import pytest
 
 import shiftroute
@@ -71,7 +73,7 @@ def test_a_rule_for_nobody_or_against_itself_is_refused_at_its_cell(row, cell, w
     ("sheet", "rows", "cell", "words"),
     [
         ("leave", [["employee", "first", "last"], ["A", "2027-03-05", "2027-03-02"]], "C2", "before"),
-        ("leave", [["employee", "first", "last"], ["A", 1, 4], ["A", 3, 5]], "B3", "overlaps"),
+        ("leave", [["employee", "first", "last"], ["A", 1, 4], ["A", 3, 5]], "B3", "of row 2 again"),
         ("leave", [["employee", "first", "label"], ["A", 1, "n"]], "C2", "is a shift"),
         ("history", [["employee", "day", "shift"], ["A", "2027-03-01", "N"]], "B2", "not just before"),
         ("balances", [["employee", "rule", "amount"], ["A", "nights", 2]], "B2", "fair rule"),
@@ -80,3 +82,18 @@ def test_a_rule_for_nobody_or_against_itself_is_refused_at_its_cell(row, cell, w
 def test_leave_and_history_that_cannot_be_are_refused_at_their_cell(sheet, rows, cell, words, tmp_path):
     [fault] = faults_of(book_with(tmp_path, **{sheet: rows}))
     assert all(each in fault for each in (sheet, cell, words))
+
+
+@pytest.mark.parametrize("second", [["run", "N", 5, "", ""], ["run", "N", "", 1, ""]])
+def test_two_hard_rows_that_contradict_each_other_are_refused(second, tmp_path):
+    rules = [["rule", "shifts", "min", "max", "weight"], ["run", "N", 2, 4, ""]]
+    [fault] = faults_of(book_with(tmp_path, rules=[*rules, second]))
+    assert ("C3" if second[2] else "D3") in fault
+    assert "of row 2" in fault
+    assert len(shiftroute.read(book_with(tmp_path, rules=[*rules, [*second[:-1], 3]])).rules) == 2
+
+
+@pytest.mark.parametrize("hours", [37.5, "37:30", timedelta(hours=37.5)])
+def test_hours_may_be_typed_with_their_minutes(hours, tmp_path):
+    rules = [["rule", "max", "unit", "per"], ["count", hours, "hours", "week"]]
+    assert shiftroute.read(book_with(tmp_path, rules=rules)).rules[0].max == 37.5

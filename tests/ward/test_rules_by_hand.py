@@ -1,9 +1,13 @@
 """What each general rule charges, worked out by hand."""
 
+import re
+
 import pyomo.environ as pyo
 import pytest
 
 import shiftroute
+from shiftroute.problems.base import warnings_of
+from shiftroute.problems.roster.terms import terms_of
 from tests.support.typed_wards import roster, typed, wanting, ward
 from tests.support.wards import random_plan
 
@@ -134,7 +138,7 @@ def test_six_sick_days_count_towards_the_weeks_shifts_and_hours():
     instance = ward(14, limits=limits, leave=sick, demand=wanting("E" * 14))
     result = shiftroute.solve(instance, iterations=200, threads=1)
     [line] = typed(instance, result.plan)
-    assert (line[:8], line.count("E"), result.status) == ("........", 4, "optimal")
+    assert (line[2:8], line.count("E"), result.status) == ("......", 5, "optimal")
 
 
 def test_a_night_does_not_run_into_a_day_off():
@@ -189,3 +193,45 @@ def test_every_method_keeps_the_rules(method):
     )
     assert shiftroute.check(instance, result.plan).feasible
     assert typed(instance, result.plan)[0][0] == "N"
+
+
+@pytest.mark.parametrize("first", range(-3, 8))
+@pytest.mark.parametrize("weeks", [1, 2])
+def test_a_week_of_leave_counts_as_a_week_from_any_weekday(first, weeks):
+    leave = [{"employee": "A", "first": first, "last": first + 7 * weeks - 1}]
+    instance = ward(21, limits={"minutes_a_week": 2250}, leave=leave, past=["......."])
+    assert sum(terms_of(instance)[0].fixed.credit.values()) == 2250 * weeks
+
+
+@pytest.mark.parametrize(
+    ("first", "line", "is_valid"),
+    [(4, "EEEE...", True), (0, "...EE..", True), (0, "...EEE.", False), (2, "EE...E.", False)],
+)
+@pytest.mark.parametrize(
+    ("rules", "limits"),
+    [([HOURS | {"max": 40}], {}), ([], {"shifts_a_week": 5}), ([], {"max_minutes": 2400})],
+)
+def test_sickness_lowers_a_maximum_but_not_below_what_came_before_it(first, line, is_valid, rules, limits):
+    sick = [{"employee": "A", "first": first, "last": first + 2, "sick": True}]
+    shifts = [{"id": "E", "minutes": 480}]
+    instance = ward(7, *rules, limits=limits, leave=sick, shifts=shifts)
+    assert shiftroute.check(instance, roster(line)).feasible == is_valid
+
+
+@pytest.mark.parametrize(("line", "is_valid"), [(".N.....", True), ("...N...", False), ("...NN..", True)])
+def test_sickness_excuses_the_short_run_before_it_and_not_the_one_after(line, is_valid):
+    instance = ward(7, NIGHTS, leave=[{"employee": "A", "first": 2, "sick": True}])
+    assert shiftroute.check(instance, roster(line)).feasible == is_valid
+
+
+def test_a_day_with_too_few_of_a_group_is_named():
+    seniors = {"rule": "cover", "name": "senior", "employees": ["A", "B", "C"], "min": 1}
+    result = shiftroute.solve(ward(7, seniors, names="ABCD", leave=[{"employee": "B", "first": 3}]))
+    assert result.status == "infeasible"
+    assert re.search(r'"senior" needs 3 of its people on .*4 Mar.*, but only 2 can', " ".join(result.notes))
+
+
+@pytest.mark.parametrize(("first", "warns"), [("2026-03-03", True), ("2027-12-20", False), (2, False)])
+def test_leave_in_the_wrong_year_is_warned_of(first, warns):
+    instance = ward(7, leave=[{"employee": "A", "first": first}])
+    assert any("correct the year" in each for each in warnings_of(instance)) == warns

@@ -85,7 +85,7 @@ def _from_book(instance: Instance, path: Path) -> Earlier:
         if missing := [day for day in range(min(sheet.days), max(sheet.days)) if day not in sheet.days]:
             raise InputError(f"has no column for {wide.horizon.date_of(missing[0])}; add one for each day")
         if unknown := sorted(set(leave.values()) - {row.label for row in instance.leave}):
-            sheet.warn(f"has {some([*map(quote, unknown)])}, which is no shift, and is read as leave")
+            sheet.warn(f"has {some([*map(quote, unknown)])}, which the instance lacks; it is read as leave")
         days = range(min(sheet.days) - MAX_HISTORY, max(sheet.days) + 1 - MAX_HISTORY)
         shifts = {(each.employee, each.day - MAX_HISTORY): each.shift for each in plan.assignments}
         away = {(name, day - MAX_HISTORY): label for (name, day), label in leave.items()}

@@ -93,6 +93,8 @@ def _shifts(instance: Instance, roster: Earlier) -> Iterator[Fields]:
 
 
 def _leave(instance: Instance, roster: Earlier) -> Iterator[Fields]:
+    """A roster shows only the label. The rest is as in the instance's last row with that label."""
+    like = {row.label: {"minutes": row.minutes, "sick": row.sick} for row in instance.leave}
     listed = {
         (row.employee, day)
         for row in instance.leave
@@ -100,7 +102,7 @@ def _leave(instance: Instance, roster: Earlier) -> Iterator[Fields]:
     }
     for (name, day), label in sorted(roster.leave.items()):
         if day in roster.days and (name, day) not in listed:
-            yield {"employee": name, "first": _date(instance, day), "label": label}
+            yield {"employee": name, "first": _date(instance, day), "label": label, **like.get(label, {})}
 
 
 def _balances(instance: Instance, rosters: Sequence[Earlier]) -> list[Fields]:

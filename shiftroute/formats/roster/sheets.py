@@ -1,6 +1,7 @@
 """A rostering instance as a book."""
 
 from collections.abc import Iterator, Sequence
+from datetime import time, timedelta
 from typing import Any
 
 from shiftroute.errors import quote, unknown
@@ -15,7 +16,8 @@ from shiftroute.formats.sheets.reader import Reader
 from shiftroute.problems.roster import Instance
 from shiftroute.problems.roster.instance import MAX_DEMAND_ROWS
 from shiftroute.problems.roster.parts import Contract, MinutesLimit
-from shiftroute.problems.roster.rules import RuleWeight
+from shiftroute.problems.roster.rules import RuleLimit, RuleWeight
+from shiftroute.problems.schema.clock import HOUR
 from shiftroute.problems.schema.dates import WEEKDAYS, parse_weekday
 
 
@@ -27,6 +29,12 @@ def _read_weekday(reader: Reader, cell: Cell) -> str | None:
 
 def _read_weight(reader: Reader, cell: Cell) -> float | str | None:
     return "hard" if cell.text.casefold() == "hard" else reader.number(cell)
+
+
+def _read_limit(reader: Reader, cell: Cell) -> float | None:
+    if not (isinstance(cell.value, time | timedelta) or ":" in cell.text):
+        return reader.number(cell)
+    return (minutes := reader.duration(cell)) and minutes / HOUR
 
 
 _OWNERS = {
@@ -103,7 +111,11 @@ LAYOUT = Layout(
     Instance,
     leading={"employees": ("contract", "skills", "days off")},
     most_rows={"demand": MAX_DEMAND_ROWS},
-    kinds=[(MinutesLimit, kinds.DURATION), (RuleWeight, kinds.Kind('a number, or "hard"', _read_weight))],
+    kinds=[
+        (MinutesLimit, kinds.DURATION),
+        (RuleLimit, kinds.Kind("a number, or hours as in 37:30", _read_limit)),
+        (RuleWeight, kinds.Kind('a number, or "hard"', _read_weight)),
+    ],
     names={"leave.first": "from", "leave.last": "to"},
     added_later=("rules", "leave", "history", "balances"),
     special=[

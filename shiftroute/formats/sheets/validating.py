@@ -135,5 +135,6 @@ def _reworded(fault: Fault, layout: Layout, draft: Draft) -> str:
 
 
 def _other_row(match: re.Match[str], location: Location, draft: Draft) -> str:
-    other = draft.origins.get((*location[:-1], int(match[2])))
+    item = max((at for at, step in enumerate(location) if isinstance(step, int)), default=0)
+    other = draft.origins.get((*location[:item], int(match[2])))
     return f" {match[1]} row {other.where.row + 1}" if other and isinstance(other.where, Cell) else ""

@@ -9,6 +9,7 @@ from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.checker import cell_name
 from shiftroute.problems.roster.limits import Count, Range, Terms
+from shiftroute.problems.roster.team_rules import TeamRule, team_rules_of
 from shiftroute.problems.schema.dates import SATURDAY, SUNDAY
 
 
@@ -22,9 +23,31 @@ def contradictions(arrays: InstanceArrays) -> list[str]:
 
 
 def short_days(arrays: InstanceArrays) -> Iterator[tuple[int, str]]:
-    """Those on which too few can work for the hard cover: of one cell, of one skill, or of all."""
-    if not arrays.has_hard_cover:
-        return
+    """Those on which too few can work for the demand's hard minimums, or for a hard cover rule."""
+    if arrays.has_hard_cover:
+        yield from _short_of_demand(arrays)
+    for team in team_rules_of(arrays.instance, arrays.terms):
+        if team.rule.kind == "cover" and team.rule.is_hard and team.rule.least:
+            yield from _short_of_a_group(arrays, team)
+
+
+def _short_of_a_group(arrays: InstanceArrays, team: TeamRule) -> Iterator[tuple[int, str]]:
+    rule, shifts = team.rule, [name for name in arrays.shift_number if name in team.rule.shifts]
+    is_open = np.isfinite(arrays.price[team.people][:, :, [arrays.shift_number[each] for each in shifts]])
+    by_shift, present = is_open.sum(axis=0), is_open.any(axis=2).sum(axis=0)
+    for day in filter(rule.holds_on, range(arrays.days)):
+        for where, wanted, able in (
+            (f"on {arrays.horizon.label(day)}", rule.least * len(shifts), present[day]),
+            (f"for {team.where(day, shifts[by_shift[day].argmin()])}", rule.least, by_shift[day].min()),
+        ):
+            if wanted > able:
+                fault = f"needs {wanted:g} of its people {where}, but only {able} can work"
+                yield day, f"the rule {quote(rule.name)} {fault}; move their leave, or give the rule a weight"
+                break
+
+
+def _short_of_demand(arrays: InstanceArrays) -> Iterator[tuple[int, str]]:
+    """Of one cell, of one skill, or of all."""
     is_open, has_skill = np.isfinite(arrays.price[:, :, 1:]), np.isfinite(arrays.skill_cost)
     is_present = is_open.sum(axis=2) > 0
     by_cell = np.einsum("edk,es->dks", is_open, has_skill, dtype=int)

@@ -1,8 +1,10 @@
 """Each person's days that no roster can change: history, leave and days off. And what their leave counts."""
 
+from bisect import bisect_left
 from collections import Counter, defaultdict
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import groupby
 from statistics import mode
 from typing import Any
 
@@ -10,6 +12,7 @@ from shiftroute.problems.roster.day_kinds import Day, Off, days_of
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.parts import Contract, Employee
 from shiftroute.problems.roster.rules import MAX_HISTORY, Leave
+from shiftroute.problems.time.horizon import Horizon
 
 _DAYS_A_WEEK = 5
 
@@ -26,6 +29,17 @@ class FixedDays:
     def first(self) -> int:
         """The first day that is known."""
         return min(0, min(self.days, default=0))
+
+    def lowered(self, most: float, credit: Mapping[int, int], free: Sequence[int], top: int) -> float:
+        """What leave leaves of a maximum, to which each of the `free` days can add up to `top`.
+
+        Sickness leaves room for what could have been worked before it, as that cannot be undone.
+        """
+        sick = sorted(day for day in credit if self.leave[day].sick)
+        most -= sum(credit.values()) - sum(credit[day] for day in sick)
+        for day in sick:
+            most = max(most - credit[day], min(most, top * bisect_left(free, day)))
+        return max(0, most)
 
 
 def limit_of(employee: Employee, contract: Contract, key: str) -> Any:
@@ -49,12 +63,13 @@ def fixed_days_of(instance: Instance) -> list[FixedDays]:
         away = {
             day: row
             for day, row in leave[employee.id].items()
-            if day >= 0 or past.get(day) is Off.REST  # a shift that was worked stands
+            if 0 <= day <= instance.days or past.get(day) is Off.REST  # a shift that was worked stands
         }
         days = past | dict.fromkeys(days_off, Off.DAY_OFF)
         days |= {day: Off.SICK if row.sick else Off.LEAVE for day, row in away.items()}
         earning = {day: row for day, row in away.items() if day not in days_off and day < instance.days}
-        found.append(FixedDays(days, away, _credit(instance, employee, contract, earning)))
+        ranks = dict(_ranks(leave[employee.id], days_off, horizon))
+        found.append(FixedDays(days, away, _credit(instance, (employee, contract), earning, ranks)))
     return found
 
 
@@ -74,22 +89,33 @@ def _leave(instance: Instance) -> dict[str, dict[int, Leave]]:
     own = defaultdict[str, dict[int, Leave]](dict)
     for row in instance.leave:
         days = days_of(row.first, row.last, instance.horizon)
-        near = range(max(days.start, -MAX_HISTORY), min(days.stop, instance.days + 1))
+        near = range(max(days.start, -MAX_HISTORY), min(days.stop, instance.days + 7))
         own[row.employee] |= dict.fromkeys(near, row)
     return own
 
 
+def _ranks(leave: Collection[int], days_off: Collection[int], horizon: Horizon) -> Iterator[tuple[int, int]]:
+    """For each day of leave: how many earlier weekdays its stretch has, apart from those with a day off."""
+    for _, group in groupby(enumerate(sorted(leave)), lambda each: each[1] - each[0]):
+        stretch = {day: horizon.weekday(day) for _, day in group}
+        weekdays = sorted(set(stretch.values()) - {stretch[day] for day in stretch if day in days_off})
+        yield from ((day, bisect_left(weekdays, weekday)) for day, weekday in stretch.items())
+
+
 def _credit(
-    instance: Instance, employee: Employee, contract: Contract, leave: Mapping[int, Leave]
+    instance: Instance,
+    owners: tuple[Employee, Contract],
+    leave: Mapping[int, Leave],
+    ranks: Mapping[int, int],
 ) -> dict[int, int]:
-    """Without minutes of its own, leave counts on as many days of a week as the contract works."""
-    cycle = limit_of(employee, contract, "shifts_a_week") or (_DAYS_A_WEEK,)
+    """Without minutes of its own, leave counts on as many weekdays as the contract works, from Monday."""
+    cycle = limit_of(*owners, "shifts_a_week") or (_DAYS_A_WEEK,)
     cycle = [_DAYS_A_WEEK if shifts < 0 else shifts for shifts in cycle]
-    weekly, usual = limit_of(employee, contract, "minutes_a_week"), mode(s.length for s in instance.shifts)
+    weekly, usual = limit_of(*owners, "minutes_a_week"), mode(s.length for s in instance.shifts)
     a_day = usual if weekly is None else round(weekly * len(cycle) / max(1, sum(cycle)))
     credit, counted = {}, Counter[int]()
     for day, row in sorted(leave.items()):
         week = (day + instance.horizon.weekday(0)) // 7
-        if row.minutes is not None or counted[week] < cycle[week % len(cycle)]:
+        if row.minutes is not None or max(counted[week], ranks[day]) < cycle[week % len(cycle)]:
             credit[day], counted[week] = a_day if row.minutes is None else row.minutes, counted[week] + 1
     return credit

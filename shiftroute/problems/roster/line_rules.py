@@ -35,7 +35,7 @@ def _runs(own: LineRule, days: dict[int, Day]) -> Iterator[range]:
 
 def _run(own: LineRule, days: dict[int, Day]) -> Iterator[Breach]:
     rule, (horizon, lengths, *_) = own.rule, own.setting
-    beside = rule.beside_a_run(lengths)
+    before, after = rule.around_a_run(lengths)
     for run in (each for each in _runs(own, days) if not rule.least <= len(each) <= rule.most):
         what = f"{named(rule, own.setting)} days in a row from {horizon.label(run.start)}: {len(run)}"
         excess = [day for day in run if day >= max(0, run.start + rule.most) and rule.holds_on(day)]
@@ -43,7 +43,7 @@ def _run(own: LineRule, days: dict[int, Day]) -> Iterator[Breach]:
             yield Breach(
                 run.start, excess[0], len(excess), f"has too many {what}, and the maximum is {rule.most:g}"
             )
-        is_complete = days.get(run.start - 1) in beside and days.get(run.stop) in beside
+        is_complete = days.get(run.start - 1) in before and days.get(run.stop) in after
         if len(run) < rule.least and is_complete and rule.holds_on(run[-1]):
             words = f"has too few {what}, and the minimum is {rule.least:g}"
             yield Breach(run.start, run.stop, rule.least - len(run), words)
@@ -83,16 +83,17 @@ def _count(own: LineRule, days: dict[int, Day]) -> Iterator[Breach]:
     by_day = {day: amounts.get(shift, 0) if isinstance(shift, str) else 0 for day, shift in days.items()}
     for window in windows_of(own):
         total = sum(max(by_day[day] for day in slot) for slot in window.slots)
-        for side, limit, missed in (
-            ("minimum", window.least, window.least - total),
-            ("maximum", window.most, total - window.most),
+        for side, limit, missed, fixed in (
+            ("minimum", window.least, window.least - total, window.fixed[0]),
+            ("maximum", window.most, total - window.most, window.fixed[1]),
         ):
             if missed > 0:
                 what = counted(rule, own.setting)
                 when = f"from {horizon.label(window.days[0])} to {horizon.label(window.days[-1])}"
-                worked, allowed = ((each + window.fixed) / rule.scale for each in (total, limit))
+                worked, allowed = ((each + fixed) / rule.scale for each in (total, limit))
                 how, settled = ("few", window.slots[-1][-1]) if side == "minimum" else ("many", 0)
-                words = f"has too {how} {what} {when}: {worked:g}, and the {side} is {allowed:g}"
+                given = f" ({fixed / rule.scale:g} from leave or history)" * bool(fixed)
+                words = f"has too {how} {what} {when}: {worked:g}{given}, and the {side} is {allowed:g}"
                 yield Breach(window.days.start, settled, missed, words)
 
 

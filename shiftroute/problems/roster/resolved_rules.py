@@ -51,10 +51,13 @@ class Resolved:
     def holds_on(self, day: int) -> bool:
         return self.days is None or day in self.days
 
-    def beside_a_run(self, shifts: Mapping[str, object]) -> frozenset[Day]:
-        """The days that end a run. Leave is no part of a run of rest, and does not cut one short."""
+    def around_a_run(self, shifts: Mapping[str, object]) -> tuple[frozenset[Day], frozenset[Day]]:
+        """The days before and after a run that must have its minimum.
+
+        A run that sickness cuts short need not, and nor need a run of rest beside any leave.
+        """
         others = frozenset[Day](shifts) - self.shifts
-        return others if Off.REST in self.shifts else others | PLANNED_OFF
+        return (others, others) if Off.REST in self.shifts else (others | set(Off), others | PLANNED_OFF)
 
     def sides(self) -> Iterator["Resolved"]:
         """Its minimum and its maximum, each as a rule of its own."""

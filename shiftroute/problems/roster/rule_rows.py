@@ -29,7 +29,9 @@ class RuleRows:
         rule, label = own.rule, self._setting.horizon.label
         what = counted(rule, self._setting)
         for window in windows_of(own):
-            limits = in_words(window.least and window.least + window.fixed, window.most + window.fixed, rule)
+            limits = in_words(
+                window.least and window.least + window.fixed[0], window.most + window.fixed[1], rule
+            )
             when = f"from {label(window.days[0])} to {label(window.days[-1])}"
             words = f"{quote(self._names[employee])} works {limits} {what} {when}"
             self._limit(rule, words, window.least, self._total(employee, rule, window.slots), window.most)

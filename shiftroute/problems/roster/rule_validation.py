@@ -1,6 +1,7 @@
 """Checks that rules, leave, history and balances fit the rest of their instance."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Hashable, Sequence
 from typing import NamedTuple, get_args
 
 from shiftroute.errors import quote
@@ -38,6 +39,7 @@ def check_rules(instance: InstanceParts) -> None:
         if applied > MAX_RULES_OF_PEOPLE:
             limit = f"over {MAX_RULES_OF_PEOPLE:,} pairs of a rule and a person"
             raise FieldError(("rules", index), f"makes {limit}, which is the limit; split the roster up")
+    _check_pairs(instance)
     _check_leave(instance)
     _check_history(instance)
     _check_balances(instance)
@@ -129,6 +131,34 @@ def _check_count(rule: Rule, instance: InstanceParts) -> None:
         raise FieldError(("max",), f"{rule.max:g} limits nothing, as {fits}; give the unit, such as hours")
 
 
+def _check_pairs(instance: InstanceParts) -> None:
+    """Two hard rows may limit the same thing, so that one's minimum is above the other's maximum."""
+    mins, maxes = dict[Hashable, tuple[float, int]](), dict[Hashable, tuple[float, int]]()
+    for index, rule in enumerate(instance.rules):
+        if rule.weight is not None or rule.rule not in ("run", "count", "cover"):
+            continue
+        clashes = {}
+        for key in _limited_by(rule, instance):
+            least = mins[key] = max(mins.get(key, (0, index)), (rule.min or 0, index))
+            own = math.inf if rule.max is None else rule.max
+            most = maxes[key] = min(maxes.get(key, (math.inf, index)), (own, index))
+            if least[0] > most[0] and least[1] == index:
+                clashes["min"] = f"{least[0]:g} is above the max, {most[0]:g}, of item {most[1]}"
+            elif least[0] > most[0] and most[1] == index:
+                clashes["max"] = f"{most[0]:g} is below the min, {least[0]:g}, of item {least[1]}"
+        for side, reason in clashes.items():
+            report(
+                ("rules", index, side), f"{reason}, which also holds here; correct one, or give it a weight"
+            )
+
+
+def _limited_by(rule: Rule, instance: InstanceParts) -> list[Hashable]:
+    unit = rule.rule == "count" and (rule.unit or "shifts")
+    what = rule.rule, frozenset(rule.shifts), frozenset(rule.days), unit, rule.per == "week", rule.window
+    people = chosen_people(rule, instance.employees)
+    return [(what, tuple(people))] if rule.rule == "cover" else [(what, each) for each in people]
+
+
 def _is_dated(day: int | str | None, horizon: Horizon, *location: str | int) -> bool:
     return not (isinstance(day, str) and horizon.start is None) or passes(
         horizon.require_inside, day, *location
@@ -150,7 +180,7 @@ def _check_leave(instance: InstanceParts) -> None:
             continue
         near = range(max(days.start, -MAX_HISTORY), min(days.stop, horizon.days + 1))
         if others := {taken.setdefault((row.employee, day), index) for day in near} - {index}:
-            reason = f"overlaps the leave of {quote(row.employee)} in item {min(others)}; shorten one"
+            reason = f"gives {quote(row.employee)} some days of item {min(others)} again; shorten one"
             report(("leave", index, "first"), reason)
 
 

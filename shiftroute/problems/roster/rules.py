@@ -74,6 +74,7 @@ def _steps(value: Any) -> Any:
 
 
 Names = Annotated[tuple[Name, ...], BeforeValidator(as_list)]
+RuleLimit = Annotated[Amount, Field(title="Limit")]
 RuleWeight = Annotated[Cost, Field(title="Weight")]
 
 
@@ -92,8 +93,8 @@ class Rule(Record):
     """By default, all. A run may also be of `off`."""
     days: Annotated[tuple[Days, ...], BeforeValidator(as_list)] = ()
     """By default, all."""
-    min: Amount | None = None
-    max: Amount | None = None
+    min: RuleLimit | None = None
+    max: RuleLimit | None = None
     unit: Annotated[Literal["shifts", "hours", "days", "weekends"], AnyCase] | None = None
     """What `min` and `max` count."""
     per: Annotated[Literal["roster", "week"], AnyCase] | None = None

@@ -46,9 +46,9 @@ def _anchored(rule: Resolved, setting: Setting, steps: Steps, anchor: int = 0) -
 
 
 def _run(rule: Resolved, setting: Setting) -> Found:
-    beside = rule.beside_a_run(setting.lengths)
+    before, after = rule.around_a_run(setting.lengths)
     for length in range(1, math.ceil(min(rule.least, _longest(setting)))):
-        steps = (beside, *[rule.shifts] * length, beside)
+        steps = (before, *[rule.shifts] * length, after)
         yield steps, rule.least - length, _anchored(rule, setting, steps, length)
     if rule.most < _longest(setting):
         steps = (rule.shifts,) * (int(rule.most) + 1)

@@ -48,7 +48,7 @@ def _with_rules(instance: Instance, limits: list[Terms]) -> list[Terms]:
         cycle = limit_of(*owners, "shifts_a_week") or (NO_LIMIT,)
         terms, rules = converted(replace(limits[number], fixed=fixed), free, cycle, soft[number], setting)
         rules += general[number] + _successions_at_the_border(fixed, forbidden)
-        terms, own = _with_leave(terms, instance.days), [LineRule(each, fixed, setting) for each in rules]
+        terms, own = _with_leave(terms, instance), [LineRule(each, fixed, setting) for each in rules]
         if fixed.first < 0:
             own = with_waivers(own, partial(_is_open, terms, instance.horizon, forbidden))
         found.append(replace(terms, rules=tuple(own)))
@@ -75,12 +75,14 @@ def _successions_at_the_border(fixed: FixedDays, forbidden: set[tuple[str, str]]
     return [Resolved("pattern", "successions", barred, frozenset([-1]), steps=(frozenset([last]), barred))]
 
 
-def _with_leave(terms: Terms, days: int) -> Terms:
-    credit = sum(minutes for day, minutes in terms.fixed.credit.items() if day >= 0)
+def _with_leave(terms: Terms, instance: Instance) -> Terms:
+    fixed, days, (least, most) = terms.fixed, range(instance.days), terms.minutes
+    credit = {day: minutes for day, minutes in fixed.credit.items() if day >= 0}
+    free, longest = [day for day in days if day not in fixed.days], max(s.length for s in instance.shifts)
     return replace(
         terms,
-        days_off=terms.days_off | {day for day in terms.fixed.leave if 0 <= day < days},
-        minutes=Range(max(0, terms.minutes.least - credit), max(0, terms.minutes.most - credit)),
+        days_off=terms.days_off | {day for day in fixed.leave if day in days},
+        minutes=Range(max(0, least - sum(credit.values())), fixed.lowered(most, credit, free, longest)),
     )
 
 

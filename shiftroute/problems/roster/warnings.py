@@ -6,12 +6,15 @@ from shiftroute.errors import quote
 from shiftroute.problems.base import warnings_of
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given, warning
+from shiftroute.problems.roster.day_kinds import days_of
 from shiftroute.problems.roster.instance import Instance
+from shiftroute.problems.roster.rules import Leave
 from shiftroute.problems.roster.terms import terms_of
 from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY
 
 # Few people average more hours a day, so a cap of up to so many minutes a day may be in hours.
 _MOST_HOURS_A_DAY = 7
+_DAYS_A_YEAR = 365.25
 
 
 @warnings_of.register
@@ -49,6 +52,21 @@ def warnings_about(instance: Instance) -> Iterator[str]:
         "The history asks for work that leave or other rules forbid, so these rules start afresh on day 0",
         "Check those people's first days.",
     )
+    yield from warning(
+        [row for row in instance.leave if _is_years_off(row, instance)],
+        lambda row: f"{quote(row.employee)} from {row.first}",
+        "This leave is at the roster's time of year, but in another year",
+        "If it is meant for this roster, correct the year.",
+    )
+    if instance.history and not any(row.shift for row in instance.history):
+        yield "No row of the history has a shift, so everybody in it is taken to have rested."
+
+
+def _is_years_off(row: Leave, instance: Instance) -> bool:
+    days = days_of(row.first, row.last, instance.horizon)
+    shifted = (round(_DAYS_A_YEAR * years) for years in (0, -1, 1, -10, 10))
+    meets = [days.start + by < instance.days and days.stop + by > 0 for by in shifted]
+    return not meets[0] and any(meets)
 
 
 def _short_lengths(instance: Instance) -> list[lengths.Length]:

@@ -1,5 +1,6 @@
 """The stretches of days over which a count holds, each with the limits that history and leave leave it."""
 
+import math
 from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import NamedTuple
@@ -16,11 +17,11 @@ class Window(NamedTuple):
     days: range
     slots: tuple[Slot, ...]
     """Those inside the roster that can still add to the count."""
-    fixed: int
-    """What history and leave add."""
     least: float
     most: float
     """Of what the slots add."""
+    fixed: tuple[float, float]
+    """What history and leave add towards the minimum, and towards the maximum."""
 
 
 def amounts_of(rule: Resolved, setting: Setting) -> dict[str, int]:
@@ -79,11 +80,22 @@ def _window(own: LineRule, number: int, days: range, amounts: Mapping[str, int])
     least = max(0, least - fixed - unknown)
     if own.first < 0 and days.start < 0 and least > top * sum(not own.known.keys() >= set(s) for s in slots):
         least = 0
-    return Window(days, tuple(slots), fixed, least, max(0, most - fixed))
+    credit = {day: _credit(own, day) for day in days if rule.holds_on(day) and _is_credited(own, day)}
+    free = [slot[0] for slot in slots if slot[0] not in own.known]
+    left = own.fixed.lowered(most - fixed + sum(credit.values()), credit, free, top)
+    return Window(days, tuple(slots), least, left, (fixed, most - left if 0 < left < math.inf else fixed))
+
+
+def _is_credited(own: LineRule, day: int) -> bool:
+    return own.rule.counts_leave and day in own.fixed.credit and day >= own.first
+
+
+def _credit(own: LineRule, day: int) -> int:
+    return own.fixed.credit[day] if own.rule.unit == "hours" else 1
 
 
 def _fixed_amount(own: LineRule, day: int, amounts: Mapping[str, int]) -> int:
-    if own.rule.counts_leave and day in own.fixed.credit and day >= own.first:
-        return own.fixed.credit[day] if own.rule.unit == "hours" else 1
+    if _is_credited(own, day):
+        return _credit(own, day)
     past = own.known.get(day)
     return amounts.get(past, 0) if isinstance(past, str) else 0
