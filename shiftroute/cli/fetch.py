@@ -8,5 +8,6 @@ def fetch(name: options.SetName, only: options.Only = None, mirror: options.Mirr
 
     benchmark = benchmark_set(name)
     paths = [fetch_file(benchmark, known, mirror) for known in benchmark.select(only)]
-    folders = " and ".join(dict.fromkeys(str(path.parent) for path in paths))
+    roots = (next(up for up in path.parents if up.name == "instances") for path in paths)
+    folders = " and ".join(map(str, dict.fromkeys(roots)))
     output.show([f"{len(set(paths))} checked files in {folders}", benchmark.credit])

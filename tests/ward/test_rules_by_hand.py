@@ -228,10 +228,71 @@ def test_a_day_with_too_few_of_a_group_is_named():
     seniors = {"rule": "cover", "name": "senior", "employees": ["A", "B", "C"], "min": 1}
     result = shiftroute.solve(ward(7, seniors, names="ABCD", leave=[{"employee": "B", "first": 3}]))
     assert result.status == "infeasible"
-    assert re.search(r'"senior" needs 3 of its people on .*4 Mar.*, but only 2 can', " ".join(result.notes))
+    assert re.search(
+        r'"senior" needs 3 of its people on .*2027-03-04.*, but only 2 can', " ".join(result.notes)
+    )
 
 
 @pytest.mark.parametrize(("first", "warns"), [("2026-03-03", True), ("2027-12-20", False), (2, False)])
 def test_leave_in_the_wrong_year_is_warned_of(first, warns):
     instance = ward(7, leave=[{"employee": "A", "first": first}])
     assert any("correct the year" in each for each in warnings_of(instance)) == warns
+
+
+def leave_of(first, last=None, **more):
+    return [{"employee": "A", "first": first, "last": last, **more}]
+
+
+@pytest.mark.parametrize(
+    ("rules", "fields"),
+    [
+        ([{"rule": "pattern", "pattern": "N, leave"}], {"past": ["NN"], "leave": leave_of(0)}),
+        ([NIGHTS, {"rule": "apart"}], {"names": "AB", "past": [".N", ".N"]}),
+        (
+            [],
+            {
+                "limits": {"min_shifts": {"E": 3}, "min_weekdays": {"sat": 1}},
+                "leave": leave_of(0, 5, sick=True),
+            },
+        ),
+        ([{"rule": "count", "shifts": ["N"], "min": 2, "per": "week"}], {"leave": leave_of(0, 5, sick=True)}),
+        ([{"rule": "count", "shifts": list("ELN"), "min": 30, "unit": "hours"}], {"leave": leave_of(0, 6)}),
+        (
+            [],
+            {
+                "limits": {"shifts_a_week": 4, "min_minutes": 2250, "minutes_a_week": 2250},
+                "leave": leave_of(0, 6),
+            },
+        ),
+        ([{"rule": "fair"}], {"names": "AB", "balances": [{"employee": "A", "rule": "fair", "amount": 30}]}),
+    ],
+)
+def test_what_cannot_be_helped_makes_nothing_infeasible(rules, fields):
+    assert shiftroute.solve(ward(7, *rules, **fields), iterations=100, threads=1).status == "optimal"
+
+
+def test_of_two_weights_for_a_limit_the_one_for_fewer_people_holds():
+    rules = [
+        {"rule": "max_work_run", "employees": ["A"], "weight": 50},
+        {"rule": "max_work_run", "weight": 1},
+    ]
+    instance = ward(3, *rules, names="AB", limits={"max_work_run": 2})
+    assert shiftroute.check(instance, roster("EEE", "EEE")).objective == 51
+
+
+def test_a_daily_rest_as_a_rule_is_warned_of():
+    assert "min_rest" in ward(7, {"rule": "rest", "min": 11, "unit": "hours"}).warnings()[0]
+    assert not ward(7, REST).warnings()
+
+
+@pytest.mark.parametrize(
+    ("rules", "words"),
+    [
+        ([{"rule": "pattern", "pattern": "any, any"}], "matches every roster"),
+        ([{"rule": "apart"}, {"rule": "together", "employees": ["A"], "partners": ["B"]}], "must stay apart"),
+        ([{"rule": "run", "shifts": ["N"], "min": 7}], "above the max_work_run"),
+    ],
+)
+def test_rules_that_leave_no_way_to_work_are_refused(rules, words):
+    with pytest.raises(ValueError, match=words):
+        ward(14, *rules, names="AB", limits={"max_work_run": 6})

@@ -140,6 +140,12 @@ def _closing(
         for name in shares
         if name in roster.people
     }
+    days = [day for slot in slots for day in slot]
+    if not recorded and days:  # otherwise its own balances allow for its leave
+        shares = {
+            name: share * sum((name, day) not in roster.leave for day in days)
+            for name, share in shares.items()
+        }
     a_share = sum(extra.values()) / (sum(shares[name] for name in extra) or 1)
     closing = {**opening, **roster.shares.get(rule.name + BALANCE, {})}
     return {

@@ -24,7 +24,9 @@ def recognises(path: Path) -> bool:
 
 def suits(instance: Instance, path: Path) -> bool:
     """Whether an export to this path should be in this format."""
-    return bool(NAME.fullmatch(instance.name or "")) and (path.is_dir() or not path.suffix)
+    return bool(NAME.fullmatch(instance.name or "")) and (
+        path.is_dir() or path.suffix.lower() not in (".xml", ".ros")
+    )
 
 
 def read(folder: Path, instance: Instance) -> Plan:

@@ -163,7 +163,7 @@ def _totals(arrays: InstanceArrays, terms: Terms, open_to: Flags) -> dict[tuple[
     by_shift = [terms.counts.get(Count(None, shift), Range()) for shift in arrays.shift_number]
     open_days = np.bincount(arrays.weekday, open_to.any(axis=1), minlength=7)
     capped_days = sum(min(days, limits.most) for days, limits in zip(open_days, by_weekday, strict=True))
-    lengths = arrays.minutes[1:][open_to.any(axis=0)].tolist() or [0]
+    lengths = arrays.minutes[1:][open_to.any(axis=0)].tolist() or arrays.minutes[1:].tolist()
     by_minutes = Range(
         -(-terms.minutes.least // max(1, *lengths)),
         _fitting(terms.minutes.most, lengths),

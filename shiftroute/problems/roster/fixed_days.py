@@ -4,7 +4,8 @@ from bisect import bisect_left
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from itertools import groupby
+from fractions import Fraction
+from itertools import count, groupby
 from statistics import mode
 from typing import Any
 
@@ -112,10 +113,14 @@ def _credit(
     cycle = limit_of(*owners, "shifts_a_week") or (_DAYS_A_WEEK,)
     cycle = [_DAYS_A_WEEK if shifts < 0 else shifts for shifts in cycle]
     weekly, usual = limit_of(*owners, "minutes_a_week"), mode(s.length for s in instance.shifts)
-    a_day = usual if weekly is None else round(weekly * len(cycle) / max(1, sum(cycle)))
+    a_day = Fraction(usual) if weekly is None else Fraction(weekly * len(cycle), max(1, sum(cycle)))
+    in_turn = (int(a_day * (number + 1)) - int(a_day * number) for number in count())  # so that weeks add up
     credit, counted = {}, Counter[int]()
     for day, row in sorted(leave.items()):
         week = (day + instance.horizon.weekday(0)) // 7
         if row.minutes is not None or max(counted[week], ranks[day]) < cycle[week % len(cycle)]:
-            credit[day], counted[week] = a_day if row.minutes is None else row.minutes, counted[week] + 1
+            credit[day], counted[week] = (
+                next(in_turn) if row.minutes is None else row.minutes,
+                counted[week] + 1,
+            )
     return credit

@@ -135,7 +135,7 @@ def resolved(rule: Rule, instance: Instance) -> Resolved:
         rule.unit or "shifts",
         weekly=rule.per == "week",
         window=rule.window or 0,
-        counts_leave=not rule.shifts and rule.unit != "weekends",
+        counts_leave=shifts.issuperset(ids) and rule.unit != "weekends",
         steps=tuple(step_of(text, ids) for text in rule.pattern),
         holds_at_the_ends=rule.weight is None and OFF not in map(str.lower, set(rule.shifts) - set(ids)),
     )

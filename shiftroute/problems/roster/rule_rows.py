@@ -8,7 +8,7 @@ import numpy as np
 from shiftroute.errors import quote
 from shiftroute.problems.roster.resolved_rules import LineRule, Resolved, Setting
 from shiftroute.problems.roster.rule_words import counted, in_words
-from shiftroute.problems.roster.team_rules import TeamRule
+from shiftroute.problems.roster.team_rules import TeamRule, tolerances
 from shiftroute.problems.roster.windows import Slot, amounts_of, slots_of, windows_of
 from shiftroute.problems.side.building import RowBuilder, Terms
 from shiftroute.problems.side.rows import SideRows
@@ -65,11 +65,12 @@ class RuleRows:
         totals = [self._total(each, rule, slots) for each in team.people]
         whole = self._builder.sum_of({key: size for own in totals for key, size in own.items()})
         carried = sum(team.balances)
-        for each, own, share, balance in zip(team.people, totals, team.shares, team.balances, strict=True):
+        people = zip(team.people, totals, team.shares, team.balances, tolerances(team), strict=True)
+        for each, own, share, balance, (behind, ahead) in people:
             words = (
                 f"{quote(self._names[each])} is within {rule.most / rule.scale:g} {rule.unit} of their share"
             )
-            least, most = share * carried - balance + np.array([-rule.most, rule.most])
+            least, most = share * carried - balance + np.array([-behind, ahead])
             self._builder.limit(rule.name, words, least, own | {whole: -share}, most, rule.weight)
 
     def _limit(self, rule: Resolved, words: str, least: float, terms: Terms, most: float) -> None:

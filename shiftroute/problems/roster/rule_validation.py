@@ -1,11 +1,12 @@
 """Checks that rules, leave, history and balances fit the rest of their instance."""
 
 import math
+from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple, get_args
 
 from shiftroute.errors import quote
-from shiftroute.problems.roster.day_kinds import OFF, chosen_days, chosen_people, days_of, step_of
+from shiftroute.problems.roster.day_kinds import OFF, Off, chosen_days, chosen_people, days_of, step_of
 from shiftroute.problems.roster.parts import Contract, Employee, Shift, Skill, Weights
 from shiftroute.problems.roster.rules import MAX_HISTORY, Balance, Leave, LimitKind, PastShift, Rule
 from shiftroute.problems.schema.clock import HOUR
@@ -40,6 +41,8 @@ def check_rules(instance: InstanceParts) -> None:
             limit = f"over {MAX_RULES_OF_PEOPLE:,} pairs of a rule and a person"
             raise FieldError(("rules", index), f"makes {limit}, which is the limit; split the roster up")
     _check_pairs(instance)
+    _check_partners(instance)
+    _check_runs(instance)
     _check_leave(instance)
     _check_history(instance)
     _check_balances(instance)
@@ -78,6 +81,12 @@ def _check_shifts(rule: Rule, instance: InstanceParts) -> None:
                 raise ValueError(f"{quote(text)} matches no day; correct it")
         except ValueError as error:
             raise FieldError(("pattern",), str(error)) from None
+    if (
+        rule.weight is None
+        and rule.pattern
+        and all(step_of(text, shifts) >= {*shifts, Off.REST} for text in rule.pattern)
+    ):
+        raise FieldError(("pattern",), f"{quote(', '.join(rule.pattern))} matches every roster; name a shift")
     untimed = [shift.id for shift in instance.shifts if shift.span is None]
     if rule.rule == "rest" and rule.unit == "hours" and untimed:
         reason = f"hours need clock times, and the shift {quote(untimed[0])} has none"
@@ -150,6 +159,36 @@ def _check_pairs(instance: InstanceParts) -> None:
             report(
                 ("rules", index, side), f"{reason}, which also holds here; correct one, or give it a weight"
             )
+
+
+def _check_partners(instance: InstanceParts) -> None:
+    hard = [(index, rule) for index, rule in enumerate(instance.rules) if rule.weight is None]
+    groups = defaultdict[str, list[tuple[int, set[str]]]](list)
+    for index, rule in hard:
+        if rule.rule == "apart" and not (rule.shifts or rule.days):
+            names = {instance.employees[each].id for each in chosen_people(rule, instance.employees)}
+            for name in names:
+                groups[name].append((index, names))
+    for index, rule in (each for each in hard if each[1].rule == "together"):
+        for name in (instance.employees[each].id for each in chosen_people(rule, instance.employees)):
+            for other in (other for other, names in groups[name] if names.issuperset(rule.partners)):
+                reason = f"{quote(name)} must stay apart from them, by the rule of item {other}; correct one"
+                report(("rules", index, "partners"), reason)
+
+
+def _check_runs(instance: InstanceParts) -> None:
+    """A run of shifts lies within a run of work."""
+    caps, people = {each.id: each.max_work_run for each in instance.contracts}, instance.employees
+    soft = {n for each in instance.rules if each.rule == "max_work_run" for n in chosen_people(each, people)}
+    for index, rule in enumerate(instance.rules):
+        if rule.rule != "run" or rule.weight is not None or rule.days or OFF in map(str.lower, rule.shifts):
+            continue
+        for person in (people[each] for each in chosen_people(rule, people) if each not in soft):
+            cap = caps.get(person.contract or "") if person.max_work_run is None else person.max_work_run
+            if cap and 0 < cap < (rule.min or 0):
+                reason = f"{rule.min:g} is above the max_work_run of {quote(person.id)}, {cap}; correct one"
+                report(("rules", index, "min"), reason)
+                break
 
 
 def _limited_by(rule: Rule, instance: InstanceParts) -> list[Hashable]:

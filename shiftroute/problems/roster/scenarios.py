@@ -65,7 +65,7 @@ class Editor(scenarios.Editor[Instance, Plan]):
     def give_leave(self, person: Fields, like: str, days: Collection[int]) -> None:
         """The shifts that they miss count towards their minimums, and runs that the gap breaks are waived."""
         if self.instance.rules or self.instance.history or self.instance.leave:
-            self._report_sick(person["id"], days)
+            self._report_sick(person["id"], like, days)
             return
         person["days_off"] += sorted(days)
         own = [each for each in self.plan.assignments if each.employee == like] if self.plan else []
@@ -73,11 +73,17 @@ class Editor(scenarios.Editor[Instance, Plan]):
             self._credit(person, terms, [each for each in own if each.day in days])
             self._waive_runs(person, terms, [each for each in own if each.day not in days])
 
-    def _report_sick(self, name: str, days: Collection[int]) -> None:
+    def _report_sick(self, name: str, like: str, days: Collection[int]) -> None:
+        """A day on which they were to work counts as that shift."""
+        lengths = {shift.id: shift.length for shift in self.instance.shifts}
+        planned = self.plan.assignments if self.plan else ()
+        minutes = {each.day: min(DAY, lengths[each.shift]) for each in planned if each.employee == like}
         rows = (row for row in self.fields["leave"] if row["employee"] == name)
         away = {day for row in rows for day in days_of(row["first"], row["last"], self.instance.horizon)}
         absence = {"employee": name, "last": None, "label": "absent", "sick": True}
-        self.fields["leave"] += [absence | {"first": day} for day in sorted(set(days) - away)]
+        self.fields["leave"] += [
+            absence | {"first": day, "minutes": minutes.get(day)} for day in sorted(set(days) - away)
+        ]
 
     def _credit(self, employee: Fields, terms: Terms, missed: list[Assignment]) -> None:
         horizon, lengths = self.instance.horizon, {shift.id: shift.length for shift in self.instance.shifts}

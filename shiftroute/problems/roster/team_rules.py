@@ -126,14 +126,20 @@ def _together(team: TeamRule, lines: Sequence[Line]) -> Breaches:
                 yield 1, f"employee {who} works {team.where(day, shift)} without a partner"
 
 
+def tolerances(team: TeamRule) -> list[tuple[float, float]]:
+    """How far each may end behind and ahead. A hard rule lets whoever begins further off get no worse."""
+    most, opening = team.rule.most, closing_balances(team, [0] * len(team.people))
+    return [(max(most, -each), max(most, each)) if team.rule.is_hard else (most, most) for each in opening]
+
+
 def _fair(team: TeamRule, lines: Sequence[Line]) -> Breaches:
     rule, totals = team.rule, totals_of(team, [line.shifts for line in lines])
     has_days = any(map(rule.holds_on, range(team.setting.horizon.days)))
-    for each, ahead in zip(team.people, closing_balances(team, totals), strict=True):
-        if has_days and abs(ahead) > rule.most + _HAIR * rule.is_hard:
+    for each, ahead, sides in zip(team.people, closing_balances(team, totals), tolerances(team), strict=True):
+        if has_days and abs(ahead) > (most := sides[ahead > 0]) + _HAIR * rule.is_hard:
             off = f"{abs(ahead) / rule.scale:.3g} {rule.unit} {'above' if ahead > 0 else 'below'} their share"
-            who, allowed = quote(lines[each].employee.id), rule.most / rule.scale
-            yield abs(ahead) - rule.most, f"employee {who} is {off}, and may be {allowed:g} off it"
+            who, allowed = quote(lines[each].employee.id), most / rule.scale
+            yield abs(ahead) - most, f"employee {who} is {off}, and may be {allowed:g} off it"
 
 
 _RULES: dict[str, Callable[[TeamRule, Sequence[Line]], Breaches]] = {

@@ -1,13 +1,14 @@
 """What an instance's shorthands mean: each person's rules, each cell's demand, and forbidden successions."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
 from typing import Any, NamedTuple, get_args
 
 from shiftroute.problems.memo import remembered
-from shiftroute.problems.roster.day_kinds import chosen_people
+from shiftroute.problems.roster.day_kinds import Day, Off, chosen_people
 from shiftroute.problems.roster.fixed_days import FixedDays, fixed_days_of, limit_of, with_contracts
 from shiftroute.problems.roster.instance import Instance
 from shiftroute.problems.roster.limits import Count, Range, Terms
@@ -42,29 +43,46 @@ def _with_rules(instance: Instance, limits: list[Terms]) -> list[Terms]:
     setting, forbidden = setting_of(instance), forbidden_successions(instance)
     nobody, found = Employee(id="nobody"), []
     free = _terms(nobody, nobody, instance.horizon)
-    for number, (fixed, owners) in enumerate(
-        zip(fixed_days_of(instance), with_contracts(instance), strict=True)
-    ):
+    parted = _parted(instance, fixed_days := fixed_days_of(instance))
+    for number, (fixed, owners) in enumerate(zip(fixed_days, with_contracts(instance), strict=True)):
         cycle = limit_of(*owners, "shifts_a_week") or (NO_LIMIT,)
         terms, rules = converted(replace(limits[number], fixed=fixed), free, cycle, soft[number], setting)
         rules += general[number] + _successions_at_the_border(fixed, forbidden)
         terms, own = _with_leave(terms, instance), [LineRule(each, fixed, setting) for each in rules]
         if fixed.first < 0:
-            own = with_waivers(own, partial(_is_open, terms, instance.horizon, forbidden))
+            taken = fixed.days.get(-1) if number in parted else None
+            own = with_waivers(own, partial(_is_open, terms, instance.horizon, forbidden, taken))
         found.append(replace(terms, rules=tuple(own)))
     return found
 
 
+def _parted(instance: Instance, fixed_days: Sequence[FixedDays]) -> set[int]:
+    """Of people who ended the history on one shift and must now be apart: all but the first."""
+    parted = set()
+    for rule in (each for each in instance.rules if each.rule == "apart" and each.weight is None):
+        own, first = resolved(rule, instance), dict[Day | None, int]()
+        for number in chosen_people(rule, instance.employees) if own.holds_on(0) else ():
+            last = fixed_days[number].days.get(-1)
+            if last in own.shifts and first.setdefault(last, number) != number:
+                parted.add(number)
+    return parted
+
+
 def _rules_by_employee(instance: Instance) -> tuple[list[list[Resolved]], list[dict[str, Rule]]]:
-    """The general rules about their line, and the rules that make a limit soft, by its name."""
+    """The general rules about their line, and the rules that make a limit soft, by its name.
+
+    Of two that make one limit soft, the one for fewer people holds, or else the later.
+    """
     general: list[list[Resolved]] = [[] for _ in instance.employees]
     soft: list[dict[str, Rule]] = [{} for _ in instance.employees]
-    for rule in instance.rules:
-        own = [resolved(rule, instance)] if rule.rule in get_args(LineKind) else []
-        for number in chosen_people(rule, instance.employees):
-            general[number] += own
-            if rule.rule in get_args(LimitKind):
-                soft[number][rule.rule] = rule
+    chosen = [(rule, chosen_people(rule, instance.employees)) for rule in instance.rules]
+    for rule, people in (each for each in chosen if each[0].rule in get_args(LineKind)):
+        own = resolved(rule, instance)
+        for number in people:
+            general[number].append(own)
+    for rule, people in sorted(chosen, key=lambda each: -len(each[1])):
+        for number in people if rule.rule in get_args(LimitKind) else ():
+            soft[number][rule.rule] = rule
     return general, soft
 
 
@@ -79,16 +97,31 @@ def _with_leave(terms: Terms, instance: Instance) -> Terms:
     fixed, days, (least, most) = terms.fixed, range(instance.days), terms.minutes
     credit = {day: minutes for day, minutes in fixed.credit.items() if day >= 0}
     free, longest = [day for day in days if day not in fixed.days], max(s.length for s in instance.shifts)
+    sick = Counter(instance.horizon.weekday(day) for day in days if fixed.days.get(day) is Off.SICK)
+    missed: dict[int | None, int] = {None: sick.total(), **{weekday: sick[weekday] for weekday in sick}}
     return replace(
         terms,
+        counts={
+            count: limits._replace(least=max(0, limits.least - missed.get(count.weekday, 0)))
+            for count, limits in terms.counts.items()
+        },
         days_off=terms.days_off | {day for day in fixed.leave if day in days},
         minutes=Range(max(0, least - sum(credit.values())), fixed.lowered(most, credit, free, longest)),
     )
 
 
 def _is_open(
-    terms: Terms, horizon: Horizon, forbidden: set[tuple[str, str]], day: int, shift: str, last: str | None
+    terms: Terms,
+    horizon: Horizon,
+    forbidden: set[tuple[str, str]],
+    taken: Day | None,
+    day: int,
+    shift: str,
+    last: str | None,
 ) -> bool:
+    """`taken` is a shift that they must leave to somebody else on day 0."""
+    if (day, shift) == (0, taken):
+        return False
     weekday = horizon.weekday(day)
     caps = terms.cap(weekday, shift), terms.cap(weekday, None), terms.cap(None, shift)
     has_weekends = weekday < SATURDAY or terms.weekends > 0

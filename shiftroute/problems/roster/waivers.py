@@ -33,7 +33,7 @@ def _can_ask_for_work(own: LineRule) -> bool:
         return bool(rule.least) != (Off.REST in rule.shifts)
     if rule.kind == "count":
         return bool(rule.least or rule.cycle)
-    return rule.kind == "all_or_none" or any(Off.REST in step for step in rule.steps[1:])
+    return rule.kind == "all_or_none" or any(not step.isdisjoint(Off) for step in rule.steps[1:])
 
 
 def _breaches(rules: Sequence[LineRule], start: tuple[str | None, ...]) -> list[Breach]:

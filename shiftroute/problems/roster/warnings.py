@@ -8,7 +8,7 @@ from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given, warning
 from shiftroute.problems.roster.day_kinds import days_of
 from shiftroute.problems.roster.instance import Instance
-from shiftroute.problems.roster.rules import Leave
+from shiftroute.problems.roster.rules import Leave, Rule
 from shiftroute.problems.roster.terms import terms_of
 from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY
 
@@ -49,7 +49,7 @@ def warnings_about(instance: Instance) -> Iterator[str]:
         if instance.history
         else [],
         lambda each: f"{quote(each[1])} for {quote(each[0])}",
-        "The history asks for work that leave or other rules forbid, so these rules start afresh on day 0",
+        "The history clashes with leave or other rules, so these rules start afresh on day 0",
         "Check those people's first days.",
     )
     yield from warning(
@@ -58,8 +58,19 @@ def warnings_about(instance: Instance) -> Iterator[str]:
         "This leave is at the roster's time of year, but in another year",
         "If it is meant for this roster, correct the year.",
     )
+    yield from warning(
+        [rule for rule in instance.rules if _is_a_daily_rest(rule, instance)],
+        lambda rule: quote(rule.label),
+        "These rests hold after a run of their shifts, and not between two days of it",
+        "For hours off between any two shifts, use the setting min_rest.",
+    )
     if instance.history and not any(row.shift for row in instance.history):
         yield "No row of the history has a shift, so everybody in it is taken to have rested."
+
+
+def _is_a_daily_rest(rule: Rule, instance: Instance) -> bool:
+    is_short = rule.rule == "rest" and rule.unit == "hours" and (rule.min or 0) < HOURS_A_DAY
+    return is_short and len(rule.shifts or instance.shifts) > 1
 
 
 def _is_years_off(row: Leave, instance: Instance) -> bool:

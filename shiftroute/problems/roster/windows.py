@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping
 from itertools import groupby
 from typing import NamedTuple
 
+from shiftroute.problems.roster.day_kinds import Off
 from shiftroute.problems.roster.parts import NO_LIMIT
 from shiftroute.problems.roster.resolved_rules import LineRule, Resolved, Setting
 from shiftroute.problems.time.horizon import Horizon
@@ -63,14 +64,14 @@ def _periods(own: LineRule) -> Iterator[range]:
 
 
 def _window(own: LineRule, number: int, days: range, amounts: Mapping[str, int]) -> Window:
-    """Unknown days may hold the rest of a minimum. No limit is kept that the fixed days have broken."""
+    """Unknown and sick days may hold the rest of a minimum. No limit is kept that fixed days have broken."""
     rule, horizon, top = own.rule, own.setting.horizon, max(amounts.values())
     slots, fixed, unknown = [], 0, 0
     for slot in slots_of(rule, days, horizon):
         inside = tuple(day for day in slot if 0 <= day < horizon.days)
         if added := max(_fixed_amount(own, day, amounts) for day in slot):
             fixed += added
-        elif any(day >= horizon.days or day < own.first for day in slot):
+        elif any(day >= horizon.days or day < own.first or _may_have_missed(own, day) for day in slot):
             unknown += top
         if inside and not (added and len(slot) > 1):
             slots.append(inside)
@@ -84,6 +85,10 @@ def _window(own: LineRule, number: int, days: range, amounts: Mapping[str, int])
     free = [slot[0] for slot in slots if slot[0] not in own.known]
     left = own.fixed.lowered(most - fixed + sum(credit.values()), credit, free, top)
     return Window(days, tuple(slots), least, left, (fixed, most - left if 0 < left < math.inf else fixed))
+
+
+def _may_have_missed(own: LineRule, day: int) -> bool:
+    return not own.rule.counts_leave and own.known.get(day) is Off.SICK
 
 
 def _is_credited(own: LineRule, day: int) -> bool:
