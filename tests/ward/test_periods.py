@@ -173,6 +173,6 @@ def test_a_replan_that_fails_leaves_the_plan_that_it_would_replace(name, tmp_pat
 
 def test_leave_in_a_roster_without_the_fair_rule_puts_nobody_behind():
     leave = [{"employee": "B", "first": "2027-03-01", "last": "2027-03-07"}]
-    earlier = shiftroute.solve(ward(7, names="AB", leave=leave, demand=wanting("NNNN")), iterations=50)
+    earlier = shiftroute.solve(ward(7, names="AB", leave=leave, demand=wanting("N" * 7)), iterations=50)
     later = shiftroute.with_history(ward(7, RULES[2], names="AB", start="2027-03-08"), earlier)
-    assert (len(earlier.plan.assignments), later.balances) == (4, ())
+    assert (len(earlier.plan.assignments), later.balances) == (7, ())

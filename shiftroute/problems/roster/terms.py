@@ -98,11 +98,14 @@ def _with_leave(terms: Terms, instance: Instance) -> Terms:
     credit = {day: minutes for day, minutes in fixed.credit.items() if day >= 0}
     free, longest = [day for day in days if day not in fixed.days], max(s.length for s in instance.shifts)
     sick = Counter(instance.horizon.weekday(day) for day in days if fixed.days.get(day) is Off.SICK)
-    missed: dict[int | None, int] = {None: sick.total(), **{weekday: sick[weekday] for weekday in sick}}
+
+    def missed(weekday: int | None) -> int:
+        return sick.total() if weekday is None else sick[weekday]
+
     return replace(
         terms,
         counts={
-            count: limits._replace(least=max(0, limits.least - missed.get(count.weekday, 0)))
+            count: limits._replace(least=max(0, limits.least - missed(count.weekday)))
             for count, limits in terms.counts.items()
         },
         days_off=terms.days_off | {day for day in fixed.leave if day in days},
