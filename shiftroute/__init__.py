@@ -20,6 +20,7 @@ if TYPE_CHECKING:
     from shiftroute.api.periods import with_history, write_calendars
     from shiftroute.api.plan_files import read_plan
     from shiftroute.api.solving import bound, solve
+    from shiftroute.api.travel import with_travel
     from shiftroute.api.what_if import what_if
     from shiftroute.models.job import Formulation
     from shiftroute.models.side.helpers import any_of, maximum, minimum, soft_limit, spread
@@ -69,6 +70,7 @@ __all__ = [
     "tune",
     "what_if",
     "with_history",
+    "with_travel",
     "write",
     "write_calendars",
 ]
@@ -83,6 +85,7 @@ _MODULES = {
     "api.own_method": ("Context",),
     "api.own_model": ("solve_model",),
     "api.solving": ("bound", "solve"),
+    "api.travel": ("with_travel",),
     "api.what_if": ("what_if",),
     "problems.verdict": ("Verdict", "Violation"),
     "problems.base": ("BaseInstance", "BasePlan"),

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 from typing import Any
 
+from shiftroute.problems.travel.places import replacing_travel
 from shiftroute.api.catalog import (
     PROBLEMS,
     WORKFORCE_PROBLEMS,
@@ -14,7 +15,7 @@ from shiftroute.api.catalog import (
 from shiftroute.api.catalog.lazy import resolved
 from shiftroute.api.instances import build_model
 from shiftroute.api.overwriting import require_no_input
-from shiftroute.api.plan_files import FilePath, names_a_workbook, write_workbook
+from shiftroute.api.plan_files import FilePath, export_plan, names_a_map, names_a_workbook, write_workbook
 from shiftroute.api.recognition import (
     OWN_FORMAT,
     SHEETS,
@@ -51,13 +52,24 @@ def read(
         decimals: A TOPTW file's distances are rounded down to so many: by default to 1 if all coordinates are
             whole numbers, and otherwise to 2.
     """
-    if format is not None and format not in (known := (OWN_FORMAT, SHEETS, *public_formats())):
-        raise InputError(unknown("format", format, known))
+    _require_known(format)
     with collecting() as notices:
         instance = _read(Path(path), format, {"resources": resources, "decimals": decimals})
         for warning in instance.warnings():
             warn(warning)
     return instance.with_notices(notices)
+
+
+def read_without_travel(path: Path, format: str | None) -> BaseInstance:
+    """Its travel is neither checked nor warned of, so it is fit only for `with_travel`."""
+    _require_known(format)
+    with replacing_travel():
+        return _read(path, format, {})
+
+
+def _require_known(format: str | None) -> None:
+    if format is not None and format not in (known := (OWN_FORMAT, SHEETS, *public_formats())):
+        raise InputError(unknown("format", format, known))
 
 
 def _read(path: Path, format: str | None, toptw_options: dict[str, int | None]) -> BaseInstance:
@@ -109,9 +121,9 @@ def write(content: BaseInstance | Result, path: FilePath, *, instance: BaseInsta
 
     Args:
         content: A `Result`, or an instance.
-        path: For a result, .json or .xlsx. For an instance also .lp or .mps, which get its model; a folder,
-            or a path without an extension, gets CSV files.
-        instance: The result's, which an .xlsx workbook needs.
+        path: For a result, .json, .xlsx or .geojson. For an instance, .json or .xlsx; .lp or .mps, which get
+            its model; or a folder, or a path without an extension, which gets CSV files.
+        instance: The result's, which an .xlsx or .geojson file needs.
     """
     if not isinstance(content, BaseInstance | Result):
         raise InputError(
@@ -121,6 +133,10 @@ def write(content: BaseInstance | Result, path: FilePath, *, instance: BaseInsta
         if instance is None:
             raise InputError(f"{path}: a plan's workbook needs its instance; pass that as instance=")
         write_workbook(instance, content, path)
+    elif isinstance(content, Result) and names_a_map(path):
+        if instance is None or content.plan is None:
+            raise InputError(f"{path}: GeoJSON needs a result with a plan, and its instance as instance=")
+        export_plan(instance, content.plan, Path(path))
     elif isinstance(content, Result):
         require_no_input(Path(path))
         write_text(Path(path), native.result_text(content))

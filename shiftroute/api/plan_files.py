@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from shiftroute.problems.travel.places import Travel, require_degrees
 from shiftroute.api.catalog import planning_of, problem_of, sense_of
 from shiftroute.api.dating import matched, plan_of_result
 from shiftroute.api.overwriting import require_no_input
@@ -79,6 +80,10 @@ def names_a_workbook(path: FilePath) -> bool:
     return Path(path).suffix.lower() == ".xlsx"
 
 
+def names_a_map(path: FilePath) -> bool:
+    return Path(path).suffix.lower() == ".geojson"
+
+
 def check_plan_output(path: Path, *protected: Path) -> None:
     """As `check_output`. Nor may it take the place of any instance, or other input."""
     check_output(path, *protected)
@@ -100,11 +105,27 @@ def write_account(account: Account, path: Path) -> None:
 
 
 def export_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
-    if (folder := problem_of(instance).plan_folder) and folder.suits(instance, path):
+    if names_a_map(path):
+        from shiftroute.formats.plans.geojson import geojson_text
+
+        require_exportable(instance, path)
+        require_no_input(path)
+        write_text(path, geojson_text(planning_of(instance).view(instance, plan)))
+    elif (folder := problem_of(instance).plan_folder) and folder.suits(instance, path):
         folder.write(instance, plan, path)
     else:
         require_no_input(path)
         write_text(path, public_plan_format(instance).write(instance, plan))
+
+
+def require_exportable(instance: BaseInstance, path: Path) -> None:
+    if not names_a_map(path):
+        public_plan_format(instance)
+        return
+    with naming(path):
+        if not isinstance(getattr(instance, "travel", None), Travel):
+            raise InputError(f"a {instance.problem} plan has no rounds to put on a map; leave it out")
+        require_degrees(vars(instance)["places"], "GeoJSON")
 
 
 def exports_a_folder(instance: BaseInstance, path: Path) -> bool:

@@ -35,7 +35,8 @@ class Destinations:
             "page": self.report,
             "calendars": self.calendars,
         }
-        return [kind for kind, path in kinds.items() if path]
+        is_a_map = self.export and plan_files.names_a_map(self.export)  # which is drawn as a page is
+        return ["page" if kind == "export" and is_a_map else kind for kind, path in kinds.items() if path]
 
     @property
     def _kind_of_out(self) -> Output:
@@ -55,6 +56,8 @@ class Destinations:
                 plan_files.check_plan_output(path, *inputs, *paths[:index])
         if self.report and self.start:
             check_output(self.report, self.start)
+        if self.out and plan_files.names_a_map(self.out):
+            raise InputError(f"{self.out}: --out writes the result; for GeoJSON, use --export")
         if self.out and self.out.suffix.lower() in (".csv", ".xls", ".xlsm", ".ods"):
             warn(f"{self.out} will hold JSON. For a workbook, end its name in .xlsx.")
         if self.report and self.report.suffix.lower() not in ("", ".html", ".htm"):
@@ -65,7 +68,7 @@ class Destinations:
         if self.report or self._wants_a_workbook:
             planning_of(instance)
         if self.export:
-            plan_files.public_plan_format(instance)
+            plan_files.require_exportable(instance, self.export)
             check_output(self.export, folder=plan_files.exports_a_folder(instance, self.export))
         if self.calendars:
             require_calendars(instance, self.calendars)

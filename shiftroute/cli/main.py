@@ -26,6 +26,7 @@ from shiftroute.cli import (
     report,
     schema,
     solve,
+    travel,
     tune,
     what_if,
 )
@@ -99,6 +100,7 @@ for _command in (
     what_if.what_if,
     generate.generate,
     convert.convert,
+    travel.travel,
     methods.methods,
     schema.schema,
     fetch.fetch,

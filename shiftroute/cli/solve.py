@@ -37,7 +37,7 @@ def solve(
     ] = None,
     report: Annotated[Path | None, Option(metavar="PAGE.html", help="Draw the plan as a web page.")] = None,
     export: Annotated[
-        Path | None, Option(metavar="FILE", help="Write the plan in the public format.")
+        Path | None, Option(metavar="FILE", help="Write the plan in the public format, or as .geojson.")
     ] = None,
     calendars: options.Calendars = None,
     constraints: options.Constraints = None,

@@ -38,6 +38,8 @@ class BaseInstance(Record):
     """A frozen pydantic model. A subclass sets `problem` to its name, and declares its fields."""
 
     problem: ClassVar[str]
+    with_remarks: ClassVar[tuple[str, ...]] = ()
+    """The tables whose records have an `address` or `notes`."""
 
     name: Name | None = None
     """A label for people. No method reads it."""
@@ -78,7 +80,8 @@ class BaseInstance(Record):
     @remembered
     def fingerprint(self) -> str:
         """A SHA-256 of the content, whatever file or name it came under."""
-        content = self.model_dump(exclude={"name"}, exclude_defaults=True)
+        remarks: dict[str, Any] = {table: {"__all__": {"address", "notes"}} for table in self.with_remarks}
+        content = self.model_dump(exclude={"name": True} | remarks, exclude_defaults=True)
         text = _NEGATIVE_ZERO.sub("0.0", json.dumps(content, sort_keys=True, default=plain))
         return hashlib.sha256(text.encode()).hexdigest()
 

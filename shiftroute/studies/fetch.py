@@ -1,24 +1,21 @@
 """Finds a benchmark's files: in the user's own folder, in the cache, or by a checked download."""
 
 import hashlib
-import http.client
 import logging
 import os
-import urllib.error
-import urllib.request
 from collections.abc import Iterable
 from pathlib import Path
 
 from shiftroute.api.recognition import spread_format
 from shiftroute.errors import DownloadError, InputError, quote
 from shiftroute.folders import cache_folder
-from shiftroute.formats.text import MAX_FILE_BYTES, naming, replacing
+from shiftroute.formats.text import naming, replacing
+from shiftroute.formats.web import download
 from shiftroute.studies.optima import BenchmarkSet, Known
 
 log = logging.getLogger("shiftroute")
 
 _REMEDY = "try again, use --mirror, or set SHIFTROUTE_BENCHMARKS to a local copy"
-_ATTEMPTS = 3
 _TIMEOUT_SECONDS = 30
 
 
@@ -68,22 +65,7 @@ def _is_intact(path: Path, known: Known) -> bool:
 
 
 def _download(url: str) -> bytes:
-    """Tries again after a broken connection or a server's fault, but not after a clear refusal."""
-    for _ in range(_ATTEMPTS):
-        try:
-            return _get(url)
-        except urllib.error.HTTPError as error:
-            fault = f"the server answered {error.code} {error.reason}"
-            if error.code < 500:
-                break
-        except (OSError, http.client.HTTPException, ValueError) as error:
-            fault = f"the connection failed ({getattr(error, 'reason', error)})"
-    raise DownloadError(f"{url}: {fault}; {_REMEDY}")
-
-
-def _get(url: str) -> bytes:
-    with urllib.request.urlopen(url, timeout=_TIMEOUT_SECONDS) as response:
-        content: bytes = response.read(MAX_FILE_BYTES)
-        if response.length:
-            raise ConnectionError(f"dropped after {len(content)} bytes")
-        return content
+    try:
+        return download(url, _TIMEOUT_SECONDS)
+    except DownloadError as error:
+        raise DownloadError(f"{url}: {error}; {_REMEDY}") from None

@@ -296,3 +296,9 @@ def test_a_daily_rest_as_a_rule_is_warned_of():
 def test_rules_that_leave_no_way_to_work_are_refused(rules, words):
     with pytest.raises(ValueError, match=words):
         ward(14, *rules, names="AB", limits={"max_work_run": 6})
+
+
+@pytest.mark.parametrize(("line", "is_valid"), [("....EEE", False), ("E.E...E", True)])
+def test_leave_just_after_the_roster_counts_in_a_rolling_window(line, is_valid):
+    instance = ward(7, HOURS, leave=leave_of(7, 11))
+    assert shiftroute.check(instance, roster(line)).feasible == is_valid

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import cache
 from itertools import cycle
 
+from shiftroute.problems.travel.places import Place
 from shiftroute.formats.account import (
     PEOPLE_SHEET,
     Account,
@@ -73,7 +74,7 @@ def _schedules(view: View, with_grid: bool) -> Iterator[Table]:
         by_noun[timeline.noun].append(timeline)
     for noun, timelines in by_noun.items():
         people = [row.name for row in view.grid.rows] if view.grid and view.grid.noun == noun else []
-        yield _by_lane(noun, timelines, people)
+        yield _by_lane(noun, timelines, people, view.places)
     if view.grid and with_grid:
         yield _grid("Roster" if view.grid.noun in by_noun else f"By {view.grid.noun.lower()}", view.grid)
     if by_noun:
@@ -92,16 +93,25 @@ def _stays(lane: Lane) -> list[Bar]:
     return [bar for bar in lane.bars if bar.kind != "travel"]
 
 
-def _by_lane(noun: str, timelines: Sequence[Timeline], people: Sequence[str]) -> Table:
-    """Each of the `people` has all their days together. Other lanes come day by day."""
-    rank = {name: index for index, name in enumerate(people)}
+def _by_lane(noun: str, timelines: Sequence[Timeline], people: Sequence[str], places: Sequence[Place]) -> Table:
+    """A page for each. Each of the `people` has all their days together. Other lanes come day by day."""
+    rank, by_id = {name: index for index, name in enumerate(people)}, {each.id: each for each in places}
     lanes = [(lane, timeline.day) for timeline in timelines for lane in timeline.lanes]
-    rows: list[Sequence[Entry]] = []
-    for lane, day in sorted(lanes, key=lambda each: rank.get(each[0].name, 0)):
-        band = (listed(lane.name, day), None, None, None, None, lane.summary or "idle")
+    lanes.sort(key=lambda each: (not each[0].bars, rank.get(each[0].name, 0)))
+    remarks = [[_remarks(bar, by_id.get(bar.place)) for bar in _stays(lane)] for lane, _ in lanes]
+    extra = [name for name in ("Address", "Notes") if any(each[name] for own in remarks for each in own)]
+    rows, starts = list[Sequence[Entry]](), dict[object, int]()
+    for (lane, day), own in zip(lanes, remarks, strict=True):
+        starts.setdefault((lane.name, "" if people else day) if lane.bars else "idle", len(rows))
+        band = (listed(lane.name, day), None, None, None, None, lane.summary or "idle", *[None] * len(extra))
         rows.append([Styled(text, bold=True, fill=_BAND) for text in band])
-        rows += [[listed(lane.name, day), *_bar_cells(bar)] for bar in _stays(lane)]
-    return Table(f"By {noun.lower()}", (noun, *_BAR_HEADER), rows)
+        for bar, texts in zip(_stays(lane), own, strict=True):
+            rows.append([listed(lane.name, day), *_bar_cells(bar), *map(texts.get, extra)])
+    return Table(f"By {noun.lower()}", (noun, *_BAR_HEADER, *extra), rows, page_starts=list(starts.values()))
+
+
+def _remarks(bar: Bar, place: Place | None) -> dict[str, str | None]:
+    return {"Address": place and place.address, "Notes": place.notes_with(bar.notes) if place else bar.notes}
 
 
 def _by_time(timelines: Sequence[Timeline]) -> Table:

@@ -11,7 +11,7 @@ from shiftroute.formats.plans.fitting import fitted
 from shiftroute.formats.plans.pin_ups import pin_ups
 from shiftroute.formats.sheets.settings import PLAN_SHEET
 from shiftroute.formats.sheets.tables import Clock, Table
-from shiftroute.formats.sheets.xlsx_writer import column_widths, new_workbook
+from shiftroute.formats.sheets.xlsx_writer import PAGE_CHARACTERS, column_widths, new_workbook, print_across
 from shiftroute.formats.text import naming
 from shiftroute.problems.planning.view import TINTS, counted, day_names
 from shiftroute.problems.time.horizon import Horizon
@@ -21,8 +21,7 @@ _TITLE = {"italic": True, "font_size": 9}
 # Only such a name goes into the formula that colours its cells.
 _PLAIN_NAME = re.compile(r"\w[\w :.-]{0,40}")
 _FIRST_ROW = 2
-# So many fit across a page even in the wide fonts that stand in for Calibri.
-_PAGE_CHARACTERS, _LEAST_SCALE = 106, 0.6
+_LEAST_SCALE = 0.6
 
 
 def write_plan_book(account: Account, editable: Editable | None, path: Path) -> None:
@@ -60,13 +59,11 @@ def _print_whole_weeks(sheet: Any, table: Table, horizon: Horizon) -> None:
     widths = column_widths(table)
     weeks = [sum(widths[first + day] for day in week) for week in horizon.weeks]
     lead = sum(widths[:first])
-    across = max(1, int((_PAGE_CHARACTERS / _LEAST_SCALE - lead) / max(weeks)))
+    across = max(1, int((PAGE_CHARACTERS / _LEAST_SCALE - lead) / max(weeks)))
     widest = lead + max(sum(weeks[at : at + across]) for at in range(0, len(weeks), across))
     sheet.print_area(_FIRST_ROW - 1, 0, _FIRST_ROW - 1 + len(table.rows), len(table.header) - 1)
-    sheet.set_landscape()
-    sheet.set_margins(0.4, 0.4, 0.5, 0.7)
     sheet.repeat_columns(0, first - 1)
-    sheet.set_print_scale(max(10, min(100, int(100 * _PAGE_CHARACTERS / widest))))
+    print_across(sheet, widest)
     sheet.set_v_pagebreaks([first + week.start for week in horizon.weeks[across::across]])
 
 

@@ -1,6 +1,7 @@
 """An instance's values while they are read, each with the cell that it came from."""
 
 import re
+import unicodedata
 from collections.abc import Callable, Iterator, Sequence
 from typing import Any, NamedTuple
 
@@ -10,12 +11,12 @@ from shiftroute.formats.sheets.faults import Where
 from shiftroute.formats.sheets.grid import Cell, Sheet
 from shiftroute.formats.sheets.headers import Header, Vocabulary, find_header, screen_others
 from shiftroute.formats.sheets.headings import odd_rows
-from shiftroute.formats.sheets.kinds import TIME
+from shiftroute.formats.sheets.kinds import REMARK, TIME
 from shiftroute.formats.sheets.reader import Reader
 from shiftroute.formats.sheets.sizes import Screen
 from shiftroute.problems.plausibility.findings import first_few
 from shiftroute.problems.schema.clock import DAY, HOUR
-from shiftroute.problems.schema.fields import FieldError, Location, Record, unknown_among
+from shiftroute.problems.schema.fields import MAX_REMARK, FieldError, Location, Record, unknown_among
 from shiftroute.problems.schema.sizes import FEW_ROWS, require_lengths
 
 # Stands for a value that could not be read. No field accepts it, so no check of a whole record runs on it.
@@ -54,6 +55,8 @@ class Draft:
         self, sheet: Sheet, columns: Sequence[Column], screen: Screen | None = None
     ) -> Iterator[tuple[Cell, Cells]]:
         """The first cell of each row of a table, and all its cells by column. A long one is screened."""
+        remarks = [each for each in columns if each.kind is REMARK]
+        columns = [each for each in columns if each.kind is not REMARK]
         names, required = (
             [each.header for each in columns],
             [each.header for each in columns if each.required],
@@ -64,10 +67,12 @@ class Draft:
         if (header := find_header(sheet, names, self.faults, required=required, aliases=aliases)) is None:
             self.whole = False
             return
-        more = _continuations(header, columns)
+        more = _continuations(header, columns) + _remarks(header, remarks)
         header = screen_others(header, names, self.faults, also_used=[at for _, at in more])
         self.whole &= all(name in header.columns for name in required)
-        places = {name: [at, *(at for of, at in more if of == name)] for name, at in header.columns.items()}
+        places = {name: [at] for name, at in header.columns.items()}
+        for name, at in more:
+            places.setdefault(name, []).append(at)
         first = next(places[name][0] for name in names if name in places)
         rows = list(header.rows())
         if screen and len(rows) > FEW_ROWS:
@@ -110,7 +115,14 @@ class Draft:
         values = [column.kind.read(self.reader, cell) for cell in filled]
         if len(self.faults) > before or None in values:
             return FAULTY
+        if column.kind is REMARK:
+            return self._joined(values, filled[0])
         return [item for value in values for item in value] if column.kind.is_list else values[0]
+
+    def _joined(self, texts: list[str], cell: Cell) -> str:
+        if len(text := unicodedata.normalize("NFC", ", ".join(filter(None, texts)))) > MAX_REMARK:
+            self.faults.warn(cell, f"is cut after {MAX_REMARK:,} characters")
+        return text[:MAX_REMARK]
 
     def record(self, location: Location, where: Where, columns: Sequence[Column], cells: Cells) -> Any:
         """The record in a row, with the values at their columns' paths."""
@@ -184,3 +196,10 @@ def _continuations(header: Header, columns: Sequence[Column]) -> list[tuple[str,
     matches = ((_NUMBERED.fullmatch(cell.text), cell.column) for cell in header.others)
     numbered = sorted((int(match[2]), at, match[1]) for match, at in matches if match)
     return [(name, at) for _, at, text in numbered if (name := lists.find(text))]
+
+
+def _remarks(header: Header, columns: Sequence[Column]) -> list[tuple[str, int]]:
+    """Text for people may be in several columns, such as "address 1", "address 2" and "postcode"."""
+    known = Vocabulary([each.header for each in columns], {a: c.header for c in columns for a in c.aliases})
+    names = ((known.find(cell.text.rstrip("0123456789")), cell.column) for cell in header.others)
+    return [(name, at) for name, at in names if name]

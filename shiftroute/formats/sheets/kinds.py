@@ -7,7 +7,7 @@ from datetime import date, timedelta
 from typing import Any
 
 from shiftroute.errors import quote
-from shiftroute.formats.sheets.grid import Cell
+from shiftroute.formats.sheets.grid import Cell, Unreadable
 from shiftroute.formats.sheets.lists import NONE, list_text
 from shiftroute.formats.sheets.numbers import number_text
 from shiftroute.formats.sheets.reader import Reader, unclear_length
@@ -93,11 +93,17 @@ def duration_from(usual: float) -> Kind:
     return replace(DURATION, write=lambda minutes: _duration(minutes, usual))
 
 
+def _read_remark(reader: Reader, cell: Cell) -> str:
+    """Never a fault, as such columns may hold anything."""
+    return "" if isinstance(cell.value, Unreadable) else cell.text
+
+
 def choice(options: tuple[str, ...]) -> Kind:
     return Kind(" or ".join(options), Reader.name, is_text=True)
 
 
 NAME = Kind("a name", Reader.name, is_text=True)
+REMARK = Kind("any text", _read_remark, is_text=True)
 NUMBER = Kind("a number", Reader.number)
 WHOLE = Kind("a whole number", Reader.whole)
 SWITCH = Kind("yes or no", Reader.switch)

@@ -13,7 +13,7 @@ from shiftroute.formats.sheets.parts import Children, Entries, Part, Records
 from shiftroute.formats.sheets.settings import SETTINGS, Settings
 from shiftroute.formats.sheets.shapes import Shape, shapes_in
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.schema.fields import Location, Matrix, Minutes, Record
+from shiftroute.problems.schema.fields import Location, Matrix, Minutes, Record, Remark
 from shiftroute.problems.time.horizon import Date, Days
 
 _BY_TYPE = {str: kinds.NAME, float: kinds.NUMBER, int: kinds.WHOLE, bool: kinds.SWITCH}
@@ -25,7 +25,8 @@ _DURATIONS = {
 }
 _MATRIX = (
     "A row for each place to go from, and a column for each to go to, labelled with their ids. "
-    'Write NA or "no route" for a leg that cannot be travelled.'
+    'Write NA or "no route" for a leg that cannot be travelled. '
+    "Or a row for each leg, with the columns from, to, and minutes or distance."
 )
 _MEANINGS = {
     "places": "A row for each address. It needs coordinates, unless travel is given as a grid.",
@@ -39,6 +40,8 @@ _ID = "Its name, by which other sheets and the plan refer to it. No two may be t
 _ALIASES = {
     "lat": ("latitude",),
     "lon": ("longitude", "lng"),
+    "notes": ("comments", "remarks"),
+    "address": ("address line", "street", "town", "city", "postcode", "zip"),
     "first": ("first", "start"),
     "last": ("last", "end", "until"),
 }
@@ -149,7 +152,7 @@ class Layout:
         if shape.end:
             return kinds.TIME if shape.end.is_a(Minutes) else kinds.DURATION
         minutes = kinds.TIME if name in _TIMES_OF_DAY else _DURATIONS.get(name, kinds.DURATION)
-        for alias, kind in (*self.kinds, (Minutes, minutes), (Date, kinds.DATE), (Days, kinds.DAY)):
+        for alias, kind in (*self.kinds, (Minutes, minutes), (Date, kinds.DATE), (Days, kinds.DAY), (Remark, kinds.REMARK)):
             if shape.is_a(alias):
                 return kind
         return kinds.choice(shape.options) if shape.options else _BY_TYPE[shape.base]

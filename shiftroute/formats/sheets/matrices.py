@@ -1,10 +1,12 @@
-"""Travel between places as a grid, whose rows and columns are matched by their labels."""
+"""Travel between places as a grid, whose rows and columns are matched by their labels, or as a list."""
 
 import unicodedata
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
+from shiftroute.formats.sheets.legs import NO_ROUTE, lists_legs, read_leg, read_legs, says_no_route
+from shiftroute.problems.travel.places import as_matrix, is_travel_replaced
 from shiftroute.errors import quote, some
 from shiftroute.formats.sheets.draft import Draft, put
 from shiftroute.formats.sheets.grid import Cell, Sheet, Value, error_shown
@@ -14,20 +16,34 @@ from shiftroute.formats.sheets.tables import Table
 from shiftroute.problems.schema.fields import MAX_AMOUNT
 
 _CORNER = "from \\ to"
-_NO_ROUTE = "no route"
-# Not #N/A, which a failed look-up leaves too.
-_SPELLINGS = {_NO_ROUTE, "na", "n/a", "null"}
-_OR_NO_ROUTE = f'write NA or "{_NO_ROUTE}" if the leg cannot be travelled'
 
 
 class Grid(Part):
+    @property
+    def _key(self) -> str:
+        return self.fields[0].split(".")[1]
+
     def read(self, sheet: Sheet, draft: Draft) -> None:
-        if all(
+        if is_travel_replaced() or all(
             len(sheet.filled(row)) < 2 for row in islice(sheet.filled_rows(), 1, None)
         ):  # still a template
             return
         ids = [place.get("id") for place in draft.data.get("places", ())]
         known = dict.fromkeys(name for name in ids if isinstance(name, str))
+        if lists_legs(sheet) and not {"from", "to"} <= set(map(str.casefold, known)):
+            self._read_long(sheet, [str(name) for name in ids], draft)
+        else:
+            self._read_grid(sheet, ids, known, draft)
+
+    def _read_long(self, sheet: Sheet, ids: list[str], draft: Draft) -> None:
+        """It may have the other matrix too, which counts unless that has a sheet of its own."""
+        travel, before = draft.data.setdefault("travel", {}), len(draft.faults)
+        for key, legs in read_legs(sheet, ids, draft.reader).items():
+            if key == self._key or key not in travel:
+                travel[key] = as_matrix(legs)
+        draft.whole &= len(draft.faults) == before
+
+    def _read_grid(self, sheet: Sheet, ids: list[Any], known: Collection[str], draft: Draft) -> None:
         if (top := _header_row(sheet, known)) is None:
             if draft.whole:
                 remedy = "put their ids across the top and down the first column"
@@ -49,49 +65,29 @@ class Grid(Part):
             matrix = [self._row(sheet, down[name].row, columns, at, draft) for at, name in enumerate(ids)]
         else:
             matrix = [[0.0] * len(ids)] * len(ids)  # so that the places are not also blamed for the fault
-        put(draft.data, tuple(self.fields[0].split(".")), matrix)
+        put(draft.data, ("travel", self._key), matrix)
 
     def _row(
         self, sheet: Sheet, row: int, columns: list[int], own: int, draft: Draft
     ) -> Sequence[float | None]:
         if numbers := _plain(sheet, row, columns, draft):
             return numbers
-        missing = {column for column, value in enumerate(sheet.rows[row]) if _says_no_route(value)}
+        missing = {column for column, value in enumerate(sheet.rows[row]) if says_no_route(value)}
         given = [column for column in columns if column not in missing]
         cells = (sheet.cell(row, column) for column in given)
         legs = iter(
             (missing and given and _plain(sheet, row, given, draft))
             or [
-                0.0 if cell.column == columns[own] and cell.text in ("", "-") else self._leg(cell, draft)
+                0.0 if cell.column == columns[own] and cell.text in ("", "-") else read_leg(cell, draft.reader, self._key == "minutes")
                 for cell in cells
             ]
         )
         return [None if column in missing else next(legs) for column in columns]
 
-    def _leg(self, cell: Cell, draft: Draft) -> float:
-        if cell.value in ("#N/A", error_shown("#N/A")):
-            draft.faults.add(cell, f"shows the error #N/A; mend the formula, or {_OR_NO_ROUTE}")
-            return 0.0
-        if not cell.blank and not any(map(str.isdigit, cell.text)) and not cell.text.startswith("#"):
-            draft.faults.add(cell, f"{quote(cell.text)} is not a number; write one, or {_OR_NO_ROUTE}")
-            return 0.0
-        timed = self.fields[0].endswith("minutes") and (":" in cell.text or cell.text[-1:].isalpha())
-        number = draft.reader.duration(cell) if timed else draft.reader.number(cell)
-        if cell.blank:
-            draft.faults.add(
-                cell, f"is empty, but every pair of places needs a number; fill it in, or {_OR_NO_ROUTE}"
-            )
-        elif number is not None and not 0 <= number <= MAX_AMOUNT:
-            draft.faults.add(
-                cell, f"{quote(cell.text)} is out of range; use 0 to {MAX_AMOUNT:,}, or {_OR_NO_ROUTE}"
-            )
-            return 0.0
-        return number or 0.0
-
     def rows(self, instance: Any) -> Iterator[Sequence[Any]]:
-        matrix = getattr(instance.travel, self.fields[0].split(".")[1]) or ()
+        matrix = getattr(instance.travel, self._key) or ()
         for place, row in zip(instance.places, matrix, strict=False):
-            yield [place.id, *(_NO_ROUTE if leg is None else leg for leg in row)]
+            yield [place.id, *(NO_ROUTE if leg is None else leg for leg in row)]
 
     def table(self, instance: Any) -> Table:
         rows = list(self.rows(instance))
@@ -101,10 +97,6 @@ class Grid(Part):
 def _plain(sheet: Sheet, row: int, columns: list[int], draft: Draft) -> list[float] | None:
     numbers = draft.reader.plain_numbers(sheet, row, columns)
     return numbers if numbers and 0 <= min(numbers) <= max(numbers) <= MAX_AMOUNT else None
-
-
-def _says_no_route(value: Value) -> bool:
-    return isinstance(value, str) and " ".join(value.lower().split()) in _SPELLINGS
 
 
 def _label(cell: Cell) -> str:

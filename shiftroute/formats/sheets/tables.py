@@ -55,6 +55,8 @@ class Table:
     """They stay in view, and are printed on every page."""
     text_columns: Sequence[int] = ()
     """Formatted as text all the way down, so that 007 can be typed into them."""
+    page_starts: Sequence[int] = ()
+    """The rows that begin a new printed page."""
 
 
 def plain_text(entry: Plain | Styled) -> str:

@@ -24,6 +24,8 @@ from shiftroute.problems.schema.clock import DAY
 _NARROWEST, _WIDEST = 8, 60
 _ROWS_MEASURED = 300
 _PAGE_WIDTH = {"portrait": 85, "shrunk": 220}  # in characters
+# So many fit across a page even in the wide fonts that stand in for Calibri.
+PAGE_CHARACTERS = 106
 _A4 = 9
 _HEADER = {"bold": True, "bg_color": "#DDE5EE", "bottom": 1}
 _TITLE = {"bold": True, "font_size": 14}
@@ -137,7 +139,18 @@ class _SheetWriter:
             sheet.repeat_columns(0, table.frozen_columns - 1)
         if sum(widths) > _PAGE_WIDTH["portrait"]:
             sheet.set_landscape()
-        sheet.fit_to_pages(1 + sum(widths) // _PAGE_WIDTH["shrunk"], 0)
+        if starts := [self._top + 1 + row for row in table.page_starts if 0 < row < len(table.rows)]:
+            print_across(sheet, sum(widths))
+            sheet.set_h_pagebreaks(starts)
+        else:
+            sheet.fit_to_pages(1 + sum(widths) // _PAGE_WIDTH["shrunk"], 0)
+
+
+def print_across(sheet: Any, characters: int) -> None:
+    """On one page's width, by a scale of our own: a sheet that is fitted to pages loses its breaks."""
+    sheet.set_landscape()
+    sheet.set_margins(0.4, 0.4, 0.5, 0.7)
+    sheet.set_print_scale(max(10, min(100, int(100 * PAGE_CHARACTERS / characters))))
 
 
 def column_widths(table: Table) -> list[int]:

@@ -4,6 +4,7 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from shiftroute.problems.schema.fields import Remark
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.schema.fields import (
     Cost,
@@ -51,6 +52,8 @@ class Request(Record):
     """Passengers, each of whom takes a seat. Use 0 for a parcel, which takes none."""
     max_ride: Minutes | None = None
     """Replaces the instance's `max_ride`."""
+    notes: Remark = None
+    """Printed on the sheet of whoever does it."""
 
 
 class Fleet(Record):
@@ -82,6 +85,7 @@ class Instance(BaseInstance):
     """Requests for rides, the vehicles that must serve them all, and what a plan costs."""
 
     problem: ClassVar[str] = "darp"
+    with_remarks: ClassVar[tuple[str, ...]] = ("places", "requests")
 
     places: Annotated[tuple[Place, ...], Field(min_length=1, max_length=MAX_PLACES)]
     fleet: Fleet

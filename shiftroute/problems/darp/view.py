@@ -19,7 +19,6 @@ from shiftroute.problems.planning.view import (
     counted,
     drive,
     listed,
-    points_of,
     supply_over_a_day,
 )
 
@@ -39,7 +38,7 @@ def view(instance: Instance, plan: Plan) -> View:
         Cover("rides", len(instance.requests), len(left_out), left_out),
         supply_over_a_day("Seats on the road, and passengers", on_board, [], on_the_road) if seats else [],
         [Timeline("Vehicle", [lane_of(instance, trip, "Vehicle") for trip in trips])],
-        points=points_of(instance.places),
+        places=instance.places,
     )
 
 
@@ -53,7 +52,7 @@ def lane_of(instance: Instance, trip: Trip, noun: str, passenger: Callable[[str]
         where, who = halt.call.place, passenger(halt.request.id)
         bars += drive(halt.time - minutes, minutes, where)
         kind: Kind = "pickup" if halt.action == "pickup" else "delivery"
-        bars.append(Bar(halt.time, halt.time + halt.call.service, kind, who, where, detail))
+        bars.append(Bar(halt.time, halt.time + halt.call.service, kind, who, where, detail, notes=halt.request.notes))
     route = [fleet.depot, *(halt.call.place for halt in trip.halts), fleet.end or fleet.depot]
     bars += drive(trip.returns - trip.drives[-1], trip.drives[-1], route[-1])
     summary = f"{counted(len(trip.halts) // 2, 'ride')}, {sum(trip.drives):.0f} min of driving"

@@ -28,6 +28,7 @@ class Instance(BaseInstance):
     """Workers, the visits that they should make, and what a plan costs."""
 
     problem: ClassVar[str] = "homecare"
+    with_remarks: ClassVar[tuple[str, ...]] = ("places", "visits")
 
     places: Annotated[tuple[Place, ...], Field(min_length=1, max_length=MAX_PLACES)]
     workers: Annotated[tuple[Worker, ...], Field(min_length=1, max_length=MAX_WORKERS)]

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
+from shiftroute.problems.schema.fields import Remark
 from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.schema.fields import (
     Amount,
@@ -98,6 +99,8 @@ class Visit(Record):
     """A label for contracts to refer to."""
     preferred_skills: dict[Name, Score] = Field(default_factory=dict)
     preferred_workers: dict[Name, Score] = Field(default_factory=dict)
+    notes: Remark = None
+    """Printed on the sheet of whoever does it."""
 
     @property
     def jobs(self) -> tuple[Job, ...]:

@@ -21,7 +21,6 @@ from shiftroute.problems.planning.view import (
     figure,
     listed,
     merged,
-    points_of,
     supply_over_a_day,
 )
 from shiftroute.problems.travel.atlas import Atlas
@@ -49,7 +48,7 @@ def view(instance: Instance, plan: Plan) -> View:
             on_duty,
         ),
         [Timeline("Worker", lanes)],
-        points=points_of(instance.places),
+        places=instance.places,
     )
 
 
@@ -71,7 +70,7 @@ def _lane(round_: Round, atlas: Atlas) -> Lane:
         visit = call.visit
         detail = listed(f"role {call.job.id}" * bool(visit.roles), *sorted(call.job.skills))
         bars += drive(call.start - minutes, minutes, visit.place)
-        bars.append(Bar(call.start, call.end, "work", visit.id, visit.place, detail, remarks_on(call)))
+        bars.append(Bar(call.start, call.end, "work", visit.id, visit.place, detail, remarks_on(call), visit.notes))
     bars += drive(calls[-1].end, home, route[-1])
     care = sum(call.job.duration for call in calls)
     summary = f"{counted(len(calls), 'stop')}, {figure(care)} min of care, distance {round_.distance:.1f}"

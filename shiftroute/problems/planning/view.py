@@ -6,7 +6,7 @@ Each problem's `view` module has `view(instance, plan)`. The plan may break any 
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -35,6 +35,7 @@ class Bar(NamedTuple):
     detail: str = ""
     warning: str = ""
     """What is paid for here, such as being late."""
+    notes: str | None = None
 
     @property
     def what(self) -> str:
@@ -142,11 +143,15 @@ class View:
     supplies: Sequence[Supply]
     timelines: Sequence[Timeline] = ()
     grid: Grid | None = None
-    points: dict[str, Point] = field(default_factory=dict)
-    """East and north of each place, on one scale. Empty unless all places have coordinates."""
+    places: Sequence[Place] = ()
     people: People | None = None
     broken_wishes: Sequence[Wish] | None = None
     """None for a problem without wishes."""
+
+    @cached_property
+    def points(self) -> dict[str, Point]:
+        """East and north of each place, on one scale. Empty unless all places have coordinates."""
+        return points_of(self.places)
 
 
 class Load(NamedTuple):

@@ -24,7 +24,7 @@ class FixedDays:
     """From the first day of the history to the day after the roster. Other days outside are unknown."""
     leave: Mapping[int, Leave] = field(default_factory=dict)
     credit: Mapping[int, int] = field(default_factory=dict)
-    """The days of leave that count as a shift, with their minutes."""
+    """The days of leave that count as a shift, with their minutes. Some may follow the roster."""
 
     @property
     def first(self) -> int:
@@ -57,18 +57,19 @@ def fixed_days_of(instance: Instance) -> list[FixedDays]:
     if not (instance.rules or instance.history or instance.leave):
         return [FixedDays()] * len(instance.employees)
     history, leave, horizon = _history(instance), _leave(instance), instance.horizon
-    found = []
+    # Leave just after the roster counts in the weeks and windows that reach it.
+    found, end = [], instance.days + max([6, *(rule.window or 0 for rule in instance.rules)])
     for employee, contract in with_contracts(instance):
         days_off = {day for each in employee.days_off for day in horizon.resolve(each)}
         past = history[employee.id]
         away = {
             day: row
             for day, row in leave[employee.id].items()
-            if 0 <= day <= instance.days or past.get(day) is Off.REST  # a shift that was worked stands
+            if 0 <= day < end or past.get(day) is Off.REST  # a shift that was worked stands
         }
         days = past | dict.fromkeys(days_off, Off.DAY_OFF)
-        days |= {day: Off.SICK if row.sick else Off.LEAVE for day, row in away.items()}
-        earning = {day: row for day, row in away.items() if day not in days_off and day < instance.days}
+        days |= {day: Off.SICK if row.sick else Off.LEAVE for day, row in away.items() if day <= instance.days}
+        earning = {day: row for day, row in away.items() if day not in days_off}
         ranks = dict(_ranks(leave[employee.id], days_off, horizon))
         found.append(FixedDays(days, away, _credit(instance, (employee, contract), earning, ranks)))
     return found
@@ -90,7 +91,7 @@ def _leave(instance: Instance) -> dict[str, dict[int, Leave]]:
     own = defaultdict[str, dict[int, Leave]](dict)
     for row in instance.leave:
         days = days_of(row.first, row.last, instance.horizon)
-        near = range(max(days.start, -MAX_HISTORY), min(days.stop, instance.days + 7))
+        near = range(max(days.start, -MAX_HISTORY), min(days.stop, instance.days + MAX_HISTORY))
         own[row.employee] |= dict.fromkeys(near, row)
     return own
 

@@ -32,7 +32,7 @@ def people(instance: Instance, lines: Sequence[Line]) -> People:
     weekends = [slice(days[0], days[-1] + 1) for days in instance.horizon.weekends]
     for line, terms, owners in zip(lines, terms_of(instance), with_contracts(instance), strict=True):
         minutes = sum(map(lengths.__getitem__, line.shifts_worked))
-        leave = sum(credit for day, credit in terms.fixed.credit.items() if day >= 0)
+        leave = sum(credit for day, credit in terms.fixed.credit.items() if 0 <= day < instance.days)
         counts = len(line.assignments), sum(map(line.shifts_worked.count, nights))
         worked = sum([WORKS in line.pattern[each] for each in weekends])
         hours = minutes / HOUR, leave / HOUR, *_against_contract(instance, owners, minutes + leave)

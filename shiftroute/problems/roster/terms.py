@@ -95,7 +95,7 @@ def _successions_at_the_border(fixed: FixedDays, forbidden: set[tuple[str, str]]
 
 def _with_leave(terms: Terms, instance: Instance) -> Terms:
     fixed, days, (least, most) = terms.fixed, range(instance.days), terms.minutes
-    credit = {day: minutes for day, minutes in fixed.credit.items() if day >= 0}
+    credit = {day: minutes for day, minutes in fixed.credit.items() if day in days}
     free, longest = [day for day in days if day not in fixed.days], max(s.length for s in instance.shifts)
     sick = Counter(instance.horizon.weekday(day) for day in days if fixed.days.get(day) is Off.SICK)
 

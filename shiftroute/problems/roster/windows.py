@@ -58,6 +58,8 @@ def _periods(own: LineRule) -> Iterator[range]:
         step, origin = (7, monday) if rule.unit == "weekends" else (1, 0)
         earliest = origin + step * max(1 - rule.window, (own.first - origin) // step)
         latest = max(earliest, horizon.days - 1 - step * (rule.window - 1))
+        if any(_is_credited(own, day) for day in range(horizon.days, horizon.days + rule.window - 1)):
+            latest = horizon.days - 1  # the next roster could not undo the work that precedes this leave
         yield from (range(first, first + step * rule.window) for first in range(earliest, latest + 1, step))
     else:
         yield range(horizon.days)

@@ -226,6 +226,11 @@ Name = Annotated[
     BeforeValidator(_tidy_name),
     WithJsonSchema({"type": ["string", "integer"], "minLength": 1, "maxLength": 200}),
 ]
+MAX_REMARK = 2_000
+Remark = Annotated[
+    Annotated[str, Field(max_length=MAX_REMARK)] | None, BeforeValidator(lambda text: None if text == "" else text), BeforeValidator(_tidy_name)
+]
+"""Text for people. No method reads it, and it is no part of an instance's hash."""
 Number = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]
 Whole = Annotated[int, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]
 Amount = Annotated[float, Field(ge=0, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]

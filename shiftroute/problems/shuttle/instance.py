@@ -36,6 +36,7 @@ class Instance(BaseInstance):
     """Shifts at several workplaces, the workers who could staff them, and the vehicles that carry those."""
 
     problem: ClassVar[str] = "shuttle"
+    with_remarks: ClassVar[tuple[str, ...]] = ("places",)
 
     start: Date | None = None
     """The date of day 0. Without it, day 0 is a Monday, and days go by number or weekday."""

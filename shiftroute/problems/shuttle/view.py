@@ -21,7 +21,6 @@ from shiftroute.problems.planning.view import (
     counted,
     day_names,
     listed,
-    points_of,
 )
 from shiftroute.problems.schema.clock import HOUR, HOURS_A_DAY
 from shiftroute.problems.shuttle.diaries import (
@@ -55,7 +54,7 @@ def view(instance: Instance, plan: Plan) -> View:
         [_supply(instance, crews, days)],
         [timeline for timeline in timelines if timeline.lanes],
         Grid("Worker", instance.horizon, list(_rows(instance, diaries))),
-        points_of(instance.places),
+        places=instance.places,
     )
 
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from shiftroute.problems.schema.fields import Remark
 from shiftroute.errors import quote, some
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.schema.clock import moment
@@ -73,6 +74,8 @@ class Task(Record):
     """Tasks that must be scheduled too, and finished first."""
     windows: Annotated[tuple[StartWindow, ...], Field(min_length=1, max_length=MAX_WINDOWS)] | None = None
     """Where they overlap, the cheapest applies. Default: at any time."""
+    notes: Remark = None
+    """Printed on the sheet of whoever does it."""
 
 
 class Resource(Record):
@@ -112,6 +115,7 @@ class Instance(BaseInstance):
     """Optional tasks, the resources that could do them, and what a plan is worth."""
 
     problem: ClassVar[str] = "tasks"
+    with_remarks: ClassVar[tuple[str, ...]] = ("places", "tasks")
 
     skills: Annotated[tuple[Name, ...], Field(min_length=1, max_length=MAX_SKILLS)]
     places: Annotated[tuple[Place, ...], Field(min_length=1, max_length=MAX_PLACES)]

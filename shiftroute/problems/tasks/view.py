@@ -14,7 +14,6 @@ from shiftroute.problems.planning.view import (
     drive,
     listed,
     merged,
-    points_of,
     supply_over_a_day,
 )
 from shiftroute.problems.tasks.checker import window_cost
@@ -40,7 +39,7 @@ def view(instance: Instance, plan: Plan) -> View:
             on_duty,
         ),
         [Timeline("Resource", [*lanes.values(), *idle])],
-        points=points_of(instance.places),
+        places=instance.places,
     )
 
 
@@ -82,7 +81,7 @@ def _bar(job: Job, resource: Resource) -> Bar:
     mates = listed(*(member.id for member, _ in job.crew if member is not resource))
     detail, fee = listed(*skills, mates and f"with {mates}"), window_cost(job)
     warning = f"window cost {fee:g}" * bool(fee)
-    return Bar(job.start, job.end, "work", job.task.id, job.task.place, detail, warning)
+    return Bar(job.start, job.end, "work", job.task.id, job.task.place, detail, warning, job.task.notes)
 
 
 def _uncovered(task: Task) -> Uncovered:

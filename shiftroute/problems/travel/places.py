@@ -1,10 +1,16 @@
 """Places and the travel between them, as every routing problem's instance gives them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Annotated, Any, Self
 
+import numpy as np
 from pydantic import Field, model_validator
 
+from shiftroute.problems.schema.fields import Remark
+from shiftroute.errors import InputError, quote
+from shiftroute.problems.arrays import Floats
 from shiftroute.problems.schema.fields import (
     MAX_AMOUNT,
     Amount,
@@ -19,6 +25,8 @@ from shiftroute.problems.schema.fields import (
 
 EARTH_RADIUS_KM = 6371.0088
 
+_to_be_replaced = ContextVar("travel_to_be_replaced", default=False)
+
 
 class Place(Record):
     """An address. It needs coordinates unless travel is given as a matrix."""
@@ -30,6 +38,13 @@ class Place(Record):
     """Kilometres north, on a plane."""
     lat: Annotated[Number, Field(ge=-90, le=90)] | None = None
     lon: Annotated[Number, Field(ge=-180, le=180)] | None = None
+    address: Remark = None
+    """Printed on the workers' sheets. It is not looked up."""
+    notes: Remark = None
+    """Printed at each stop here, as in: side door."""
+
+    def notes_with(self, others: str | None) -> str:
+        return "\n".join(filter(None, (others, self.notes)))
 
     @model_validator(mode="before")
     @classmethod
@@ -66,7 +81,35 @@ class Travel(Record):
     minutes: Matrix | None = None
 
 
+def as_matrix(legs: Floats) -> Matrix:
+    """NaN is a leg with no route."""
+    matrix: Matrix = np.where(np.isnan(legs), np.array(None), legs).tolist()
+    return matrix
+
+
+@contextmanager
+def replacing_travel() -> Iterator[None]:
+    """An instance that is read inside the block may lack its travel, or have that of other places."""
+    token = _to_be_replaced.set(True)
+    try:
+        yield
+    finally:
+        _to_be_replaced.reset(token)
+
+
+def is_travel_replaced() -> bool:
+    return _to_be_replaced.get()
+
+
+def require_degrees(places: Sequence[Place], needed_by: str) -> None:
+    if lacking := [place.id for place in places if place.lat is None]:
+        more = f", like {len(lacking) - 1:,} more" * (len(lacking) > 1)
+        raise InputError(f"the place {quote(lacking[0])} has no lat and lon{more}; add them, as {needed_by} needs them")
+
+
 def require_travel(places: Sequence[Place], travel: Travel) -> None:
+    if is_travel_replaced():
+        return
     for key, matrix in (("distances", travel.distances), ("minutes", travel.minutes)):
         if matrix is not None:
             require_square(matrix, len(places), "one for each place, in order", "travel", key)

@@ -1,0 +1,1 @@
+"""Road travel, from routing engines and tables."""
