@@ -5,7 +5,6 @@ import os
 from pathlib import Path
 from typing import Any
 
-from shiftroute.problems.travel.places import replacing_travel
 from shiftroute.api.catalog import (
     PROBLEMS,
     WORKFORCE_PROBLEMS,
@@ -34,6 +33,7 @@ from shiftroute.formats.sheets.writing import write_book
 from shiftroute.formats.text import NotTextError, check_output, naming, replacing, write_text
 from shiftroute.notices import collecting, warn
 from shiftroute.problems.base import BaseInstance
+from shiftroute.problems.travel.places import replacing_travel
 from shiftroute.search.result import Result
 
 _SUFFIXES = (".json", ".xlsx", ".lp", ".mps")

@@ -5,7 +5,6 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from shiftroute.problems.travel.places import Travel, require_degrees
 from shiftroute.api.catalog import planning_of, problem_of, sense_of
 from shiftroute.api.dating import matched, plan_of_result
 from shiftroute.api.overwriting import require_no_input
@@ -16,6 +15,7 @@ from shiftroute.formats.sheets.opening import is_book
 from shiftroute.formats.text import check_output, naming, write_text
 from shiftroute.problems.base import BaseInstance, BasePlan
 from shiftroute.problems.schema.validation import validate
+from shiftroute.problems.travel.places import Travel, require_degrees
 from shiftroute.search.result import Result
 
 FilePath = str | PathLike[str]

@@ -51,11 +51,15 @@ def places_of(instance: BaseInstance) -> tuple[Place, ...]:
         raise InputError(f"a {instance.problem} instance has no travel; give one with places")
     places: tuple[Place, ...] = cast(Any, instance).places
     if len(places) > MAX_PLACES:
-        raise InputError(f"places: has {len(places):,}, and road travel takes {MAX_PLACES:,}; split the area up")
+        raise InputError(
+            f"places: has {len(places):,}, and road travel takes {MAX_PLACES:,}; split the area up"
+        )
     return places
 
 
-def filled(instance: Instance, source: Path | Server, progress: Progress = lambda done, total: None) -> Instance:
+def filled(
+    instance: Instance, source: Path | Server, progress: Progress = lambda done, total: None
+) -> Instance:
     places = places_of(instance)
     with collecting() as notices:
         reply = _reply(source, places, progress)
@@ -90,6 +94,9 @@ def _warn_of_gaps(reply: Reply, places: tuple[Place, ...]) -> None:
     np.fill_diagonal(holes, False)
     missing = np.maximum(holes.sum(axis=0), holes.sum(axis=1))
     cut_off = np.flatnonzero(2 * missing > len(places) - 1).tolist()
-    doubt, remedy = "These places have no route to or from most others", "Check their coordinates, and the map."
+    doubt, remedy = (
+        "These places have no route to or from most others",
+        "Check their coordinates, and the map.",
+    )
     for each in warning(cut_off, lambda at: quote(places[at].id), doubt, remedy):
         warn(each)

@@ -26,7 +26,9 @@ def travel(
         str | None,
         Option(metavar="FILE", help=".json, .xlsx, or a folder. [default: FILE, with -roads in its name]"),
     ] = None,
-    refresh: Annotated[bool, Option("--refresh", help="Ask the server again for what is in the cache.")] = False,
+    refresh: Annotated[
+        bool, Option("--refresh", help="Ask the server again for what is in the cache.")
+    ] = False,
     format: options.Format = None,
 ) -> None:
     """Write a copy of an instance with travel by road, from a server or a file."""
@@ -44,7 +46,11 @@ def travel(
         raise InputError(f"{out}: sheets cannot hold the legs of {count:,} places; give --out a .json file")
     with _showing_progress() as progress:
         files.write(filled(instance, source, progress), out)
-    blocks = "" if isinstance(source, Path) else f" Blocks: {source.asked} asked for, {source.cached} from the cache."
+    blocks = (
+        ""
+        if isinstance(source, Path)
+        else f" Blocks: {source.asked} asked for, {source.cached} from the cache."
+    )
     output.show([f"Wrote {out}, with the travel between {count:,} places.{blocks}"])
 
 

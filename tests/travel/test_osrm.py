@@ -32,7 +32,9 @@ def minutes_along(count):
     return [[2 * (b - a) if b > a else 3 * (a - b) for b in range(count)] for a in range(count)]
 
 
-@pytest.mark.parametrize(("count", "limit", "blocks"), [(3, 100, 1), (201, 100, 9), (7, 3, 1 + 9), (3, 1, 1 + 9)])
+@pytest.mark.parametrize(
+    ("count", "limit", "blocks"), [(3, 100, 1), (201, 100, 9), (7, 3, 1 + 9), (3, 1, 1 + 9)]
+)
 def test_blocks_stay_within_the_servers_limit(server, count, limit, blocks):
     server.limit = limit
     travel = shiftroute.with_travel(town(count), osrm=server.url).travel

@@ -29,7 +29,10 @@ def openrouteservice(metres, **query):
 
 def valhalla(metres, units):
     legs = [
-        [{"from_index": a, "to_index": b, "time": SECONDS[a][b], "distance": each} for b, each in enumerate(row)]
+        [
+            {"from_index": a, "to_index": b, "time": SECONDS[a][b], "distance": each}
+            for b, each in enumerate(row)
+        ]
         for a, row in enumerate(in_units_of(metres))
     ]
     points = [{"lon": lon, "lat": lat} for lon, lat in POINTS]
@@ -63,7 +66,9 @@ def long_table(header, *matrices, separator=","):
         valhalla(1609.344, "miles"),
         {"sources_to_targets": {"durations": SECONDS, "distances": KM}, "units": "kilometers"},
         long_table("from,to,minutes,km", MINUTES, KM),
-        long_table("Legs by car\n\nOrigin;Destination;Duration (seconds);Metres", SECONDS, METRES, separator=";"),
+        long_table(
+            "Legs by car\n\nOrigin;Destination;Duration (seconds);Metres", SECONDS, METRES, separator=";"
+        ),
         long_table("From\tTo\tTravel time (min)\tDistance", MINUTES, KM, separator="\t") + "\np0\tmoon\t1\t1",
     ],
 )
@@ -128,6 +133,8 @@ def test_the_instance_may_lack_coordinates_and_have_the_travel_of_other_places(s
 def test_every_routing_problem_takes_a_table(problem, tmp_path):
     example = EXAMPLES[problem]
     count = len(example.places)
-    filled = read({"durations": [[600 * (a != b) for b in range(count)] for a in range(count)]}, tmp_path, example)
+    filled = read(
+        {"durations": [[600 * (a != b) for b in range(count)] for a in range(count)]}, tmp_path, example
+    )
     assert (filled.travel.minutes[0][1], filled.travel.distances) == (10, None)
     assert filled.model_dump(exclude={"travel"}) == example.model_dump(exclude={"travel"})

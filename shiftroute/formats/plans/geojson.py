@@ -40,7 +40,14 @@ def _of_lane(lane: Lane, timeline: Timeline, places: Mapping[str, Place]) -> Ite
         times = {"start": format_clock(bar.start), "end": format_clock(bar.end)}
         details = listed(bar.detail, bar.warning)
         yield _point(
-            places[bar.place], bar.kind, bar.notes, **whose, order=order, what=bar.label, **times, details=details
+            places[bar.place],
+            bar.kind,
+            bar.notes,
+            **whose,
+            order=order,
+            what=bar.label,
+            **times,
+            details=details,
         )
 
 

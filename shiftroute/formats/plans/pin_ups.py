@@ -6,7 +6,6 @@ from dataclasses import replace
 from functools import cache
 from itertools import cycle
 
-from shiftroute.problems.travel.places import Place
 from shiftroute.formats.account import (
     PEOPLE_SHEET,
     Account,
@@ -39,6 +38,7 @@ from shiftroute.problems.planning.view import (
     listed,
 )
 from shiftroute.problems.schema.clock import nearest_minute
+from shiftroute.problems.travel.places import Place
 
 Entry = Plain | Styled
 
@@ -93,7 +93,9 @@ def _stays(lane: Lane) -> list[Bar]:
     return [bar for bar in lane.bars if bar.kind != "travel"]
 
 
-def _by_lane(noun: str, timelines: Sequence[Timeline], people: Sequence[str], places: Sequence[Place]) -> Table:
+def _by_lane(
+    noun: str, timelines: Sequence[Timeline], people: Sequence[str], places: Sequence[Place]
+) -> Table:
     """A page for each. Each of the `people` has all their days together. Other lanes come day by day."""
     rank, by_id = {name: index for index, name in enumerate(people)}, {each.id: each for each in places}
     lanes = [(lane, timeline.day) for timeline in timelines for lane in timeline.lanes]
@@ -111,7 +113,10 @@ def _by_lane(noun: str, timelines: Sequence[Timeline], people: Sequence[str], pl
 
 
 def _remarks(bar: Bar, place: Place | None) -> dict[str, str | None]:
-    return {"Address": place and place.address, "Notes": place.notes_with(bar.notes) if place else bar.notes}
+    return {
+        "Address": place.address if place else None,
+        "Notes": place.notes_with(bar.notes) if place else bar.notes,
+    }
 
 
 def _by_time(timelines: Sequence[Timeline]) -> Table:

@@ -152,7 +152,13 @@ class Layout:
         if shape.end:
             return kinds.TIME if shape.end.is_a(Minutes) else kinds.DURATION
         minutes = kinds.TIME if name in _TIMES_OF_DAY else _DURATIONS.get(name, kinds.DURATION)
-        for alias, kind in (*self.kinds, (Minutes, minutes), (Date, kinds.DATE), (Days, kinds.DAY), (Remark, kinds.REMARK)):
+        for alias, kind in (
+            *self.kinds,
+            (Minutes, minutes),
+            (Date, kinds.DATE),
+            (Days, kinds.DAY),
+            (Remark, kinds.REMARK),
+        ):
             if shape.is_a(alias):
                 return kind
         return kinds.choice(shape.options) if shape.options else _BY_TYPE[shape.base]

@@ -66,9 +66,13 @@ def read_leg(cell: Cell, reader: Reader, in_minutes: bool) -> float:
     timed = in_minutes and (":" in cell.text or cell.text[-1:].isalpha())
     number = reader.duration(cell) if timed else reader.number(cell)
     if cell.blank:
-        reader.faults.add(cell, f"is empty, but every pair of places needs a number; fill it in, or {_OR_NO_ROUTE}")
+        reader.faults.add(
+            cell, f"is empty, but every pair of places needs a number; fill it in, or {_OR_NO_ROUTE}"
+        )
     elif number is not None and not 0 <= number <= MAX_AMOUNT:
-        reader.faults.add(cell, f"{quote(cell.text)} is out of range; use 0 to {MAX_AMOUNT:,}, or {_OR_NO_ROUTE}")
+        reader.faults.add(
+            cell, f"{quote(cell.text)} is out of range; use 0 to {MAX_AMOUNT:,}, or {_OR_NO_ROUTE}"
+        )
         return 0.0
     return number or 0.0
 
@@ -88,7 +92,9 @@ def read_legs(sheet: Sheet, ids: Sequence[str], reader: Reader) -> dict[str, Flo
     matrices = {key: np.zeros((len(ids), len(ids))) for key in columns}
     for (origin, destination), row in rows.items():
         for key, name in columns.items():
-            matrices[key][origin, destination] = _amount(header.cell(row, name), name, reader, origin == destination)
+            matrices[key][origin, destination] = _amount(
+                header.cell(row, name), name, reader, origin == destination
+            )
     listed = np.eye(len(ids), dtype=bool)
     listed[tuple(np.array(list(rows), dtype=int).reshape(-1, 2).T)] = True
     if len(ids) > 1 and (listed ^ listed.T).sum() == listed.size - len(ids):
@@ -140,6 +146,6 @@ def _amount(cell: Cell, name: str, reader: Reader, stays: bool) -> float:
 def _require_all(sheet: Sheet, listed: Flags, ids: Sequence[str], faults: Faults) -> None:
     if count := np.count_nonzero(~listed):
         origin, destination = divmod(int(listed.argmin()), len(ids))
-        more = f", nor for {count - 1:,} more legs" * (count > 1)
+        more = f", nor for {count - 1:,} more legs" * bool(count > 1)
         leg = f"from {quote(ids[origin])} to {quote(ids[destination])}"
         faults.add(sheet, f"has no row {leg}{more}; add each, and {_OR_NO_ROUTE}")

@@ -5,15 +5,15 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from itertools import islice
 from typing import Any
 
-from shiftroute.formats.sheets.legs import NO_ROUTE, lists_legs, read_leg, read_legs, says_no_route
-from shiftroute.problems.travel.places import as_matrix, is_travel_replaced
 from shiftroute.errors import quote, some
 from shiftroute.formats.sheets.draft import Draft, put
-from shiftroute.formats.sheets.grid import Cell, Sheet, Value, error_shown
+from shiftroute.formats.sheets.grid import Cell, Sheet
 from shiftroute.formats.sheets.headers import MOST_TITLE_ROWS, require_no_overflow
+from shiftroute.formats.sheets.legs import NO_ROUTE, lists_legs, read_leg, read_legs, says_no_route
 from shiftroute.formats.sheets.parts import Part
 from shiftroute.formats.sheets.tables import Table
 from shiftroute.problems.schema.fields import MAX_AMOUNT
+from shiftroute.problems.travel.places import as_matrix, is_travel_replaced
 
 _CORNER = "from \\ to"
 
@@ -78,7 +78,9 @@ class Grid(Part):
         legs = iter(
             (missing and given and _plain(sheet, row, given, draft))
             or [
-                0.0 if cell.column == columns[own] and cell.text in ("", "-") else read_leg(cell, draft.reader, self._key == "minutes")
+                0.0
+                if cell.column == columns[own] and cell.text in ("", "-")
+                else read_leg(cell, draft.reader, self._key == "minutes")
                 for cell in cells
             ]
         )

@@ -51,7 +51,9 @@ def require_near_roads(reply: Reply, places: Sequence[Place]) -> None:
 
     if 2 * np.count_nonzero(off > _OFF_THE_MAP) > np.count_nonzero(np.isfinite(off)):
         remedy = "check that the map covers them, and that latitude and longitude are not swapped"
-        raise InputError(f"most places are far from its roads, such as {worded(int(np.nanargmax(off)))}; {remedy}")
+        raise InputError(
+            f"most places are far from its roads, such as {worded(int(np.nanargmax(off)))}; {remedy}"
+        )
     far = sorted(np.flatnonzero(off > _FAR_FROM_A_ROAD).tolist(), key=lambda at: -off[at])
     remedy = "Their travel is that of the nearest road; check their coordinates, and the map."
     for each in warning(far, worded, "These places are far from a road", remedy):
@@ -64,4 +66,6 @@ def _degrees(places: Sequence[Place]) -> Floats:
 
 def _in_space(degrees: Floats) -> Floats:
     lon, lat = np.radians(np.where(np.isfinite(degrees), degrees, np.nan)).T
-    return EARTH_RADIUS_KM * np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
+    return EARTH_RADIUS_KM * np.column_stack(
+        [np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)]
+    )

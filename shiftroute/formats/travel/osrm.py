@@ -30,7 +30,6 @@ _TIMEOUT_SECONDS, _PAUSE_SECONDS = 120, 0.5
 _TOO_LONG = (413, 414, 431)
 
 
-
 class _TooBig(Exception):
     pass
 
@@ -51,7 +50,9 @@ class Server:
         except ValueError:
             is_valid = False
         if not (is_valid and re.fullmatch(r"[!-~]+", url.strip())):
-            raise InputError(f"--osrm: {quote(url)} is not a web address; write one like http://localhost:5000")
+            raise InputError(
+                f"--osrm: {quote(url)} is not a web address; write one like http://localhost:5000"
+            )
         if parts.username is not None:
             raise InputError("--osrm: the address has a user's name; leave it out, or give a key as ?key=...")
         prefix, _, rest = f"{parts.path.rstrip('/')}/".partition("/table/")
@@ -133,7 +134,9 @@ class Server:
             if all(each is not None and each.shape == shape for each in (reply.minutes, reply.kilometres)):
                 return reply
         start = quote(content[:200].decode(errors="replace"))
-        raise DownloadError(f"{self.name}: sent {start}, not the table asked for; name a server of OSRM 5.18 or later")
+        raise DownloadError(
+            f"{self.name}: sent {start}, not the table asked for; name a server of OSRM 5.18 or later"
+        )
 
 
 def _fields(content: bytes) -> dict[str, Any]:

@@ -85,7 +85,9 @@ def _matrix(key: str, rows: Any) -> Floats | None:
         raise InputError(f"{key}: {quote(rows)} is not a list of rows; give the reply as it was sent")
     for at, row in enumerate(rows):
         if len(row) != len(rows[0]):
-            raise InputError(f"{key}[{at}]: has {len(row)} values, and the first row {len(rows[0])}; complete it")
+            raise InputError(
+                f"{key}[{at}]: has {len(row)} values, and the first row {len(rows[0])}; complete it"
+            )
         if not _is_in_range(row):
             column = next(column for column, each in enumerate(row) if not _is_in_range([each]))
             remedy = f"use 0 to {MAX_AMOUNT:,}, or null for no route"
@@ -94,7 +96,9 @@ def _matrix(key: str, rows: Any) -> Floats | None:
 
 
 def _is_in_range(row: list[Any]) -> bool:
-    return set(map(type, row)) <= _NUMBERS and all(-_ROUNDING < each <= MAX_AMOUNT for each in filter(None, row))
+    return set(map(type, row)) <= _NUMBERS and all(
+        -_ROUNDING < each <= MAX_AMOUNT for each in filter(None, row)
+    )
 
 
 def _points(waypoints: Any) -> Floats | None:

@@ -4,7 +4,6 @@ from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.schema.fields import Remark
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.schema.fields import (
     Cost,
@@ -13,6 +12,7 @@ from shiftroute.problems.schema.fields import (
     Minutes,
     Name,
     Record,
+    Remark,
     Whole,
     gathering,
     require_known,

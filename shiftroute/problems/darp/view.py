@@ -52,7 +52,9 @@ def lane_of(instance: Instance, trip: Trip, noun: str, passenger: Callable[[str]
         where, who = halt.call.place, passenger(halt.request.id)
         bars += drive(halt.time - minutes, minutes, where)
         kind: Kind = "pickup" if halt.action == "pickup" else "delivery"
-        bars.append(Bar(halt.time, halt.time + halt.call.service, kind, who, where, detail, notes=halt.request.notes))
+        bars.append(
+            Bar(halt.time, halt.time + halt.call.service, kind, who, where, detail, notes=halt.request.notes)
+        )
     route = [fleet.depot, *(halt.call.place for halt in trip.halts), fleet.end or fleet.depot]
     bars += drive(trip.returns - trip.drives[-1], trip.drives[-1], route[-1])
     summary = f"{counted(len(trip.halts) // 2, 'ride')}, {sum(trip.drives):.0f} min of driving"

@@ -4,7 +4,6 @@ from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.schema.fields import Remark
 from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.schema.fields import (
     Amount,
@@ -15,6 +14,7 @@ from shiftroute.problems.schema.fields import (
     Minutes,
     Name,
     Record,
+    Remark,
     Score,
     Weight,
     require_unique,

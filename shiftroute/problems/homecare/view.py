@@ -70,7 +70,9 @@ def _lane(round_: Round, atlas: Atlas) -> Lane:
         visit = call.visit
         detail = listed(f"role {call.job.id}" * bool(visit.roles), *sorted(call.job.skills))
         bars += drive(call.start - minutes, minutes, visit.place)
-        bars.append(Bar(call.start, call.end, "work", visit.id, visit.place, detail, remarks_on(call), visit.notes))
+        bars.append(
+            Bar(call.start, call.end, "work", visit.id, visit.place, detail, remarks_on(call), visit.notes)
+        )
     bars += drive(calls[-1].end, home, route[-1])
     care = sum(call.job.duration for call in calls)
     summary = f"{counted(len(calls), 'stop')}, {figure(care)} min of care, distance {round_.distance:.1f}"

@@ -68,7 +68,9 @@ def fixed_days_of(instance: Instance) -> list[FixedDays]:
             if 0 <= day < end or past.get(day) is Off.REST  # a shift that was worked stands
         }
         days = past | dict.fromkeys(days_off, Off.DAY_OFF)
-        days |= {day: Off.SICK if row.sick else Off.LEAVE for day, row in away.items() if day <= instance.days}
+        days |= {
+            day: Off.SICK if row.sick else Off.LEAVE for day, row in away.items() if day <= instance.days
+        }
         earning = {day: row for day, row in away.items() if day not in days_off}
         ranks = dict(_ranks(leave[employee.id], days_off, horizon))
         found.append(FixedDays(days, away, _credit(instance, (employee, contract), earning, ranks)))

@@ -228,7 +228,9 @@ Name = Annotated[
 ]
 MAX_REMARK = 2_000
 Remark = Annotated[
-    Annotated[str, Field(max_length=MAX_REMARK)] | None, BeforeValidator(lambda text: None if text == "" else text), BeforeValidator(_tidy_name)
+    Annotated[str, Field(max_length=MAX_REMARK)] | None,
+    BeforeValidator(lambda text: None if text == "" else text),
+    BeforeValidator(_tidy_name),
 ]
 """Text for people. No method reads it, and it is no part of an instance's hash."""
 Number = Annotated[float, Field(ge=-MAX_AMOUNT, le=MAX_AMOUNT), BeforeValidator(_no_boolean)]

@@ -6,7 +6,6 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.schema.fields import Remark
 from shiftroute.errors import quote, some
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.schema.clock import moment
@@ -20,6 +19,7 @@ from shiftroute.problems.schema.fields import (
     Minutes,
     Name,
     Record,
+    Remark,
     gathering,
     report,
     require_known,

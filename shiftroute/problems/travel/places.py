@@ -8,7 +8,6 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field, model_validator
 
-from shiftroute.problems.schema.fields import Remark
 from shiftroute.errors import InputError, quote
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.schema.fields import (
@@ -19,6 +18,7 @@ from shiftroute.problems.schema.fields import (
     Name,
     Number,
     Record,
+    Remark,
     report,
     require_square,
 )
@@ -104,7 +104,9 @@ def is_travel_replaced() -> bool:
 def require_degrees(places: Sequence[Place], needed_by: str) -> None:
     if lacking := [place.id for place in places if place.lat is None]:
         more = f", like {len(lacking) - 1:,} more" * (len(lacking) > 1)
-        raise InputError(f"the place {quote(lacking[0])} has no lat and lon{more}; add them, as {needed_by} needs them")
+        raise InputError(
+            f"the place {quote(lacking[0])} has no lat and lon{more}; add them, as {needed_by} needs them"
+        )
 
 
 def require_travel(places: Sequence[Place], travel: Travel) -> None:
