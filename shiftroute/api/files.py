@@ -60,10 +60,10 @@ def read(
     return instance.with_notices(notices)
 
 
-def read_without_travel(path: Path, format: str | None) -> BaseInstance:
+def read_without_travel(path: Path, format: str | None, of_a_profile: bool) -> BaseInstance:
     """Its travel is neither checked nor warned of, so it is fit only for `with_travel`."""
     _require_known(format)
-    with replacing_travel():
+    with replacing_travel("profiles") if of_a_profile else replacing_travel("travel", "profiles"):
         return _read(path, format, {})
 
 

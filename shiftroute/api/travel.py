@@ -5,8 +5,9 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
+from shiftroute.problems.travel.profiles import Profile
 from shiftroute.api.plan_files import FilePath
-from shiftroute.errors import InputError, quote
+from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats.text import naming
 from shiftroute.formats.travel.matching import require_near_roads
 from shiftroute.formats.travel.osrm import Progress, Server
@@ -25,7 +26,7 @@ MAX_PLACES = 3_000
 
 
 def with_travel(
-    instance: Instance, table: FilePath | None = None, *, osrm: str | None = None, refresh: bool = False
+    instance: Instance, table: FilePath | None = None, *, osrm: str | None = None, profile: str | None = None, refresh: bool = False
 ) -> Instance:
     """A copy of a routing instance with travel by road, in minutes and kilometres. Give `table` or `osrm`.
 
@@ -33,9 +34,10 @@ def with_travel(
         instance: From `read` or `generate`, or built from a problem's classes.
         table: A saved reply of OSRM, Valhalla or openrouteservice, or a table with a row for each leg.
         osrm: The address of an OSRM server, which is sent the places' coordinates.
+        profile: In home care, the profile that gets this travel. By default, those without a profile do.
         refresh: Asks the server again for what is in the cache.
     """
-    return filled(instance, source_of(table, osrm, refresh))
+    return filled(instance, source_of(table, osrm, refresh), profile)
 
 
 def source_of(table: FilePath | None, osrm: str | None, refresh: bool) -> Path | Server:
@@ -55,19 +57,41 @@ def places_of(instance: BaseInstance) -> tuple[Place, ...]:
     return places
 
 
-def filled(instance: Instance, source: Path | Server, progress: Progress = lambda done, total: None) -> Instance:
+def filled(instance: Instance, source: Path | Server, profile: str | None, progress: Progress = lambda done, total: None) -> Instance:
     places = places_of(instance)
+    fields = {name: getattr(instance, name) for name in instance.model_fields_set}
+    if profile is not None:
+        _require_profile(instance, profile)
     with collecting() as notices:
         reply = _reply(source, places, progress)
         _warn_of_gaps(reply, places)
-        travel = cast(Any, instance).travel.model_dump(include={"speed"}, exclude_defaults=True)
-        for key, legs in (("minutes", reply.minutes), ("distances", reply.kilometres)):
-            travel[key] = None if legs is None else as_matrix(legs.round(3))
-        fields = {name: getattr(instance, name) for name in instance.model_fields_set}
-        changed = validate(type(instance), fields | {"travel": travel}).with_settled(instance.settled)
+        given = {"minutes": reply.minutes, "distances": reply.kilometres}
+        matrices = {key: None if legs is None else as_matrix(legs.round(3)) for key, legs in given.items()}
+        if profile is None:
+            fields["travel"] = vars(vars(instance)["travel"]) | matrices
+        if "profiles" in fields:
+            fields["profiles"] = [
+                vars(each) | (matrices if each.id == profile else _stale(each, places)) for each in fields["profiles"]
+            ]
+        changed = validate(type(instance), fields).with_settled(instance.settled)
         for each in changed.warnings():
             warn(each)
     return changed.with_notices(notices)
+
+
+def _require_profile(instance: BaseInstance, profile: str) -> None:
+    if "profiles" not in type(instance).model_fields:
+        raise InputError(f"--profile: a {instance.problem} instance has no profiles; leave it out")
+    if profile not in (known := [each.id for each in vars(instance)["profiles"]]):
+        raise InputError(f"--profile: {unknown('profile', profile, known)}")
+
+
+def _stale(profile: Profile, places: tuple[Place, ...]) -> dict[str, None]:
+    """Its matrices, if they are of other places."""
+    if all(len(each) == len(places) for each in (profile.minutes, profile.distances) if each):
+        return {}
+    warn(f"The profile {quote(profile.id)} had the legs of other places. It goes by its speed until you fill it.")
+    return {"minutes": None, "distances": None}
 
 
 def _reply(source: Path | Server, places: tuple[Place, ...], progress: Progress) -> Reply:
@@ -83,9 +107,9 @@ def _reply(source: Path | Server, places: tuple[Place, ...], progress: Progress)
 
 def _warn_of_gaps(reply: Reply, places: tuple[Place, ...]) -> None:
     if reply.kilometres is None:
-        warn("The table has no distances, so its minutes count as the distance too.")
+        warn("The table has no distances, so the usual ones count for a profile, and otherwise its minutes.")
     if reply.minutes is None:
-        warn("The table has no times, so they come from its distances and travel.speed.")
+        warn("The table has no times, so they come from its distances and the speed.")
     holes = np.isnan(sum(each for each in (reply.minutes, reply.kilometres) if each is not None))
     np.fill_diagonal(holes, False)
     missing = np.maximum(holes.sum(axis=0), holes.sum(axis=1))

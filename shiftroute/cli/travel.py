@@ -22,6 +22,9 @@ def travel(
             help="A saved reply of OSRM, Valhalla or openrouteservice, or a table of from, to and minutes.",
         ),
     ] = None,
+    profile: Annotated[
+        str | None, Option(metavar="ID", help="In home care, fill this profile, and not the usual travel.")
+    ] = None,
     out: Annotated[
         str | None,
         Option(metavar="FILE", help=".json, .xlsx, or a folder. [default: FILE, with -roads in its name]"),
@@ -37,13 +40,13 @@ def travel(
 
     source, out = source_of(table, osrm, refresh), out or _beside(file)
     files.check_instance_output(out, file, *filter(None, [table]))
-    instance = files.read_without_travel(file, format)
+    instance = files.read_without_travel(file, format, of_a_profile=profile is not None)
     with naming(file):
         count = len(places_of(instance))
     if Path(out).suffix.lower() != ".json" and 2.2 * count**2 > MAX_CELLS:
         raise InputError(f"{out}: sheets cannot hold the legs of {count:,} places; give --out a .json file")
     with _showing_progress() as progress:
-        files.write(filled(instance, source, progress), out)
+        files.write(filled(instance, source, profile, progress), out)
     blocks = "" if isinstance(source, Path) else f" Blocks: {source.asked} asked for, {source.cached} from the cache."
     output.show([f"Wrote {out}, with the travel between {count:,} places.{blocks}"])
 

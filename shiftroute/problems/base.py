@@ -39,7 +39,7 @@ class BaseInstance(Record):
 
     problem: ClassVar[str]
     with_remarks: ClassVar[tuple[str, ...]] = ()
-    """The tables whose records have an `address` or `notes`."""
+    """The tables whose records have fields that only people read."""
 
     name: Name | None = None
     """A label for people. No method reads it."""
@@ -77,10 +77,13 @@ class BaseInstance(Record):
             del vars(copy)[cached]
         return copy
 
+    def _remarks(self) -> set[str]:
+        return {"address", "notes"}
+
     @remembered
     def fingerprint(self) -> str:
         """A SHA-256 of the content, whatever file or name it came under."""
-        remarks: dict[str, Any] = {table: {"__all__": {"address", "notes"}} for table in self.with_remarks}
+        remarks: dict[str, Any] = {table: {"__all__": self._remarks()} for table in self.with_remarks}
         content = self.model_dump(exclude={"name": True} | remarks, exclude_defaults=True)
         text = _NEGATIVE_ZERO.sub("0.0", json.dumps(content, sort_keys=True, default=plain))
         return hashlib.sha256(text.encode()).hexdigest()

@@ -114,7 +114,7 @@ def test_every_method_copes_with_every_rule(method):
         if method not in ("auto", "exact", "heuristic", "lns-mip", "vns-mip"):
             instance = with_fixed_starts(instance)
         result = shiftroute.solve(instance, method, iterations=15, threads=1)
-        assert result.plan is not None or instance.rules.unassigned == "hard"
+        assert result.plan is not None or any(map(instance.is_mandatory, instance.visits))
 
 
 @pytest.mark.parametrize("method", PROBLEMS["homecare"].methods)

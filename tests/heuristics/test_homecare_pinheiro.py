@@ -47,7 +47,7 @@ def test_the_kernels_cost_is_the_checkers_under_every_rule(method):
         if result.plan is not None:
             assert result.trace[-1].objective == pytest.approx(result.objective)
         else:
-            assert instance.rules.unassigned == "hard"
+            assert any(map(instance.is_mandatory, instance.visits))
 
 
 @pytest.mark.slow

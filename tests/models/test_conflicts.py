@@ -86,6 +86,7 @@ def line_case(seed):
 def visits_case(seed):
     content = random_day(seed, roles=3).model_dump(exclude_none=True)
     content["rules"] = {"unassigned": "hard", "lateness": "hard", "availability": ["hard", "soft"][seed % 2]}
+    content["visits"] = [visit | {"mandatory": None} for visit in content["visits"]]
     instance = homecare.Instance(**content)
     minutes = {(visit.id, job.id): job.duration for visit in instance.visits for job in visit.jobs}
     caps = {worker.id: worker.max_minutes or 1e9 for worker in instance.workers}

@@ -5,7 +5,7 @@ from itertools import permutations, product
 
 from shiftroute.problems.homecare import Plan, Route, Stop
 from shiftroute.problems.homecare.checker import check
-from shiftroute.problems.travel.atlas import Atlas
+from shiftroute.problems.homecare.rounds import atlases_of
 from tests.support.random_days import random_day, with_fixed_starts
 
 
@@ -23,7 +23,7 @@ def day_optimum(instance):
 
 def candidate_plans(instance, not_before=lambda key: 0):
     """Every routing at its earliest starts, for every choice of hours that each role might wait for."""
-    roads = Atlas(instance.places, instance.travel)
+    roads = atlases_of(instance)
     for routes in _routings(instance):
         calls = [(worker, visit, job) for worker, route in routes for visit, job in route]
         releases = [
@@ -66,7 +66,7 @@ def _steps(roads, routes):
     """For each route's calls: its key, its visit's first role's, the drive to it, and the job."""
     return [
         [
-            ((visit.id, job.id), (visit.id, visit.jobs[0].id), roads.minutes(here, visit.place), job)
+            ((visit.id, job.id), (visit.id, visit.jobs[0].id), roads[worker.profile].minutes(here, visit.place), job)
             for (visit, job), here in zip(route, [worker.start, *(v.place for v, _ in route)], strict=False)
         ]
         for worker, route in routes

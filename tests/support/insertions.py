@@ -3,6 +3,7 @@
 import random
 from itertools import combinations, groupby, permutations, product
 
+from shiftroute.problems.homecare.rounds import atlases_of
 from shiftroute.api.replanning import judge
 from shiftroute.problems import darp, homecare, patterns, roster, shuttle, tasks
 from shiftroute.problems.patterns.demand import people_wanted
@@ -51,12 +52,13 @@ class Visits(Problem):
 
     def insertions(self, instance, plan, visit, now=0):
         """At the earliest starts, for each interval that a role might wait for, and each order of roles."""
-        atlas, visits = Atlas(instance.places, instance.travel), {each.id: each for each in instance.visits}
+        atlas = {worker.id: atlases_of(instance)[worker.profile] for worker in instance.workers}
+        visits = {each.id: each for each in instance.visits}
 
         def places(worker, route):
             here, free = worker.start, 0
             for position, stop in enumerate([*route.stops, None]):
-                ready = max(now, free + atlas.minutes(here, visit.place))
+                ready = max(now, free + atlas[worker.id].minutes(here, visit.place))
                 for release in {ready, *(max(ready, opens) for opens, _ in worker.available or ())}:
                     yield worker.id, position, release
                 if stop:
@@ -64,12 +66,12 @@ class Visits(Problem):
                     free = stop.start + next(j.duration for j in visits[stop.visit].jobs if j.id == stop.role)
 
         seats = [seat for each in zip(instance.workers, plan.routes, strict=True) for seat in places(*each)]
-        jobs, pause, seen = visit.jobs, atlas.minutes(visit.place, visit.place), set()
+        jobs, seen = visit.jobs, set()
         for team, order in product(product(seats, repeat=len(jobs)), permutations(range(len(jobs)))):
             lags = [(0, n, job.lag[0]) for n, job in enumerate(jobs)]
             lags += [(n, 0, -job.lag[1]) for n, job in enumerate(jobs)]
             lags += [
-                (a, b, jobs[a].duration + pause)
+                (a, b, jobs[a].duration + atlas[team[a][0]].minutes(visit.place, visit.place))
                 for a, b in combinations(order, 2)
                 if team[a][:2] == team[b][:2]
             ]

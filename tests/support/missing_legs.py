@@ -24,6 +24,9 @@ def without_some_legs(instance, seed, shares=(0.15, 0.3, 0.5)):
     legs = [(a, b) for a in range(len(ids)) for b in range(len(ids)) if a != b]
     for a, b in rng.sample(legs, max(1, round(share * len(legs)))):
         rng.choice(matrices)[a][b] = None
+    for profile in (each for each in content.get("profiles", ()) if each["minutes"]):
+        for a, b in rng.sample(legs, round(share * len(legs))):
+            profile["minutes"][a][b] = None
     return type(instance).model_validate(content)
 
 

@@ -20,8 +20,7 @@ def random_day(seed, roles=4, workers=2):
     allows = [visit["id"] for visit in visits if rng.random() < 0.7] + ["routine"]
     visits[0]["kind"] = "routine"
     weights = ["operating", "preference", "availability", "unassigned", "total_lateness", "worst_lateness"]
-    return Instance.model_validate(
-        {
+    fields = {
             **_geography(rng, places),
             "workers": staff,
             "visits": visits,
@@ -35,7 +34,25 @@ def random_day(seed, roles=4, workers=2):
             },
             "weights": {name: rng.choice([0, 1, 3, 40, 150]) for name in weights if rng.random() < 0.5},
         }
-    )
+    if seed % 3 == 2:
+        _add_an_agencys_rules(random.Random(-seed), fields)
+    return Instance.model_validate(fields)
+
+
+def _add_an_agencys_rules(rng, fields):
+    def matrix():
+        return [[rng.choice([0, 2, 8, 15, 40]) * (a != b or rng.random() < 0.2) for b in fields["places"]] for a in fields["places"]]
+
+    travel = fields.get("travel", {})
+    has_distances = "distances" in travel or "minutes" not in travel
+    by_speed = {"speed": rng.choice([6, 15, 100])} | ({} if has_distances else {"distances": matrix()})
+    fields["profiles"] = [{"id": "slow", **by_speed}, {"id": "own", "minutes": matrix(), "distances": matrix()}]
+    for worker in fields["workers"]:
+        worker |= _some(rng, 0.6, profile=rng.choice(["slow", "slow", "own"]), fixed_cost=rng.choice([4, 60]))
+    for visit in fields["visits"]:
+        visit |= _some(rng, 0.4, mandatory=rng.random() < 0.5, priority=rng.choice([0, 0.2, 5]), client="Elm")
+    if any("client" in visit for visit in fields["visits"]):
+        fields["refusals"] = [{"client": "Elm", "worker": rng.choice(fields["workers"])["id"]}]
 
 
 def with_fixed_starts(instance):

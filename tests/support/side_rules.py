@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 from scipy.optimize import linprog
 
 import shiftroute
+from shiftroute.problems.homecare.rounds import atlases_of
 from shiftroute.problems.homecare import Instance as Day
 from shiftroute.problems.roster import Plan
 from shiftroute.problems.travel.atlas import Atlas
@@ -229,12 +230,12 @@ def timed_case(seed, **options):
 def _timing(instance, plan, rules):
     """The variables are the starts, each one's lateness, and the worst."""
     jobs, rows, taken = rules.jobs, [], taken_in(plan)
-    roads, places = Atlas(instance.places, instance.travel), {each.id: each.place for each in instance.visits}
+    roads, places = atlases_of(instance), {each.id: each.place for each in instance.visits}
     firsts = {each.id: (each.id, each.jobs[0].id) for each in instance.visits}
     for worker, route in zip(instance.workers, plan.routes, strict=True):
         here, before = worker.start, None
         for key in ((stop.visit, stop.role) for stop in route.stops):
-            gap = roads.minutes(here, places[key[0]]) + (jobs[before].duration if before else 0)
+            gap = roads[worker.profile].minutes(here, places[key[0]]) + (jobs[before].duration if before else 0)
             rows += [
                 ({key: -1} | ({before: 1} if before else {}), -gap),
                 ({("late", key): 1, "worst": -1}, 0),

@@ -1,5 +1,6 @@
 """A day of home care as a book."""
 
+from shiftroute.formats.homecare.profile_sheet import PROFILE_LEGS
 from shiftroute.formats.sheets.layout import Layout
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.instance import MAX_ROLES
@@ -9,7 +10,10 @@ _DERIVED = "Default: derived from the day's data."
 
 LAYOUT = Layout(
     Instance,
-    names={"workers.available": "availability"},
+    # An older workbook may have columns such as "priority" of its own, which must stay ignored.
+    names={"workers.available": "availability", "workers.profile": "travel profile", "workers.fixed_cost": "cost if used", "visits.mandatory": "must be served", "visits.priority": "priority weight",},
+    added_later=("profiles", "refusals"),
+    special=[PROFILE_LEGS],
     most_rows={"visits.roles": MAX_ROLES},
     entries={
         "workers.preferred_areas": ("area", "score"),
@@ -26,6 +30,11 @@ LAYOUT = Layout(
         "weights.unassigned": f"For each visit left out. {_DERIVED}",
         "weights.total_lateness": f"For each minute that a role starts after its window. {_DERIVED}",
         "weights.worst_lateness": f"For each minute of the largest such delay. {_DERIVED}",
+        "workers.profile": 'An id from the sheet "profiles". Default: the usual travel.',
+        "refusals": "A row for each worker whom a client will not have.",
+        "refusals.client": 'As in the column "client" of the sheet "visits".',
+        "refusals.worker": 'An id from the sheet "workers".',
+        "visits.mandatory": 'Default: yes if the setting "rules unassigned" is hard.',
         "workers.skills": "What the worker can do.",
         "workers.areas": "Those that the worker is available in. Default: all. For none, write (none).",
         "workers.contract": 'An id from the sheet "contracts". Default: any visit, at no cost.',

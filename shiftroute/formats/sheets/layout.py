@@ -32,6 +32,7 @@ _MEANINGS = {
     "places": "A row for each address. It needs coordinates, unless travel is given as a grid.",
     "places.lat": "Latitude, in degrees.",
     "places.lon": "Longitude, in degrees.",
+    "profiles": "A row for each way to travel, such as on foot, that differs from the usual one.",
     "travel.speed": "Units of distance an hour. Not used if the sheet of travel minutes is filled in.",
     "travel.distances": f"{_MATRIX} Default: the travel minutes if given, and otherwise straight lines.",
     "travel.minutes": f"{_MATRIX} Default: from distance and speed.",

@@ -78,24 +78,51 @@ def lists_legs(sheet: Sheet) -> bool:
     return header is not None and header.columns.keys() >= set(_ENDS)
 
 
+class LegTable:
+    """With a `group`, that column tells several sets of legs apart."""
+
+    def __init__(self, sheet: Sheet, reader: Reader, *group: str) -> None:
+        self._sheet, self._reader, self._group, faults = sheet, reader, group, reader.faults
+        required = (*group, *_ENDS)
+        header = find_header(sheet, (*group, *_HEADERS), faults, required=required, aliases=_ALIASES)
+        is_whole = header and header.columns.keys() >= set(required)
+        self._columns = _amount_columns(header, faults) if header and is_whole else {}
+        self._header = screen_others(header, (), faults) if header else Header(sheet, 0, {}, [])
+
+    def rows(self) -> list[int]:
+        return list(self._header.rows()) if self._columns else []
+
+    def group_of(self, row: int) -> Cell:
+        return self._header.cell(row, self._group[0])
+
+    def lacks_places(self, rows: Sequence[int], ids: Sequence[str]) -> bool:
+        return not {self._reader.name(self._header.cell(row, end)) for row in rows for end in _ENDS} >= set(ids)
+
+    def matrices(self, rows: Sequence[int], ids: Sequence[str], whose: str = "") -> dict[str, Floats]:
+        """Of "minutes" and "distances", those that the rows give. NaN is a leg with no route."""
+        cell, faults = self._header.cell, self._reader.faults
+        legs = _rows_by_leg(self._header, rows, ids, self._reader)
+        given = {key: name for key, name in self._columns.items() if not all(cell(row, name).blank for row in rows)}
+        matrices = {key: np.zeros((len(ids), len(ids))) for key in given or self._columns if rows}
+        for leg, row in legs.items():
+            for key, matrix in matrices.items():
+                name = self._columns[key]
+                matrix[leg] = _amount(cell(row, name), name, self._reader, stays=leg[0] == leg[1])
+        listed = np.eye(len(ids), dtype=bool)
+        listed[tuple(np.array(list(legs), dtype=int).reshape(-1, 2).T)] = True
+        if len(ids) > 1 and (listed ^ listed.T).sum() == listed.size - len(ids):
+            faults.warn(self._sheet, f"has each pair of places once{whose}, so the way back is taken to be the same")
+            return {key: np.where(listed, matrix, matrix.T) for key, matrix in matrices.items()}
+        if rows and (count := np.count_nonzero(~listed)):
+            origin, destination = (quote(ids[each]) for each in divmod(int(listed.argmin()), len(ids)))
+            more = f", nor for {count - 1:,} more legs" * bool(count > 1)
+            faults.add(self._sheet, f"has no row{whose} from {origin} to {destination}{more}; add each, and {_OR_NO_ROUTE}")
+        return matrices
+
+
 def read_legs(sheet: Sheet, ids: Sequence[str], reader: Reader) -> dict[str, Floats]:
-    """The matrices that it gives, of "minutes" and "distances". NaN is a leg with no route."""
-    header = find_header(sheet, _HEADERS, reader.faults, required=_ENDS, aliases=_ALIASES)
-    if header is None or not (columns := _amount_columns(header, reader.faults)):
-        return {}
-    header = screen_others(header, (), reader.faults)
-    rows = _rows_by_leg(header, ids, reader)
-    matrices = {key: np.zeros((len(ids), len(ids))) for key in columns}
-    for (origin, destination), row in rows.items():
-        for key, name in columns.items():
-            matrices[key][origin, destination] = _amount(header.cell(row, name), name, reader, origin == destination)
-    listed = np.eye(len(ids), dtype=bool)
-    listed[tuple(np.array(list(rows), dtype=int).reshape(-1, 2).T)] = True
-    if len(ids) > 1 and (listed ^ listed.T).sum() == listed.size - len(ids):
-        reader.faults.warn(sheet, "has each pair of places once, so the way back is taken to be the same")
-        return {key: np.where(listed, matrix, matrix.T) for key, matrix in matrices.items()}
-    _require_all(sheet, listed, ids, reader.faults)
-    return matrices
+    table = LegTable(sheet, reader)
+    return table.matrices(table.rows(), ids)
 
 
 def _amount_columns(header: Header, faults: Faults) -> dict[str, str]:
@@ -108,14 +135,14 @@ def _amount_columns(header: Header, faults: Faults) -> dict[str, str]:
         faults.add(unclear[0], f'{quote(unclear[0].text)} has no clear unit; write "minutes" or "seconds"')
     elif not columns:
         faults.add(header.sheet, f"row {header.row + 1} needs one of the columns: {some(list(_AMOUNTS))}")
-    return columns if header.columns.keys() >= set(_ENDS) else {}
+    return columns
 
 
-def _rows_by_leg(header: Header, ids: Sequence[str], reader: Reader) -> dict[tuple[int, int], int]:
+def _rows_by_leg(header: Header, listed: Sequence[int], ids: Sequence[str], reader: Reader) -> dict[tuple[int, int], int]:
     """A table may have more places than the instance, and may repeat a row."""
     number, rows, others = {name: at for at, name in enumerate(ids)}, dict[tuple[int, int], int](), {}
     amounts = [name for name in _AMOUNTS if name in header.columns]
-    for row in header.rows():
+    for row in listed:
         names = [reader.name(header.cell(row, end)) or "" for end in _ENDS]
         if names[0] not in number or names[1] not in number:
             others.update({name: row for name in names if name not in number and name not in others})
@@ -137,9 +164,3 @@ def _amount(cell: Cell, name: str, reader: Reader, stays: bool) -> float:
     return read_leg(cell, reader, name == "minutes") * _AMOUNTS[name][1]
 
 
-def _require_all(sheet: Sheet, listed: Flags, ids: Sequence[str], faults: Faults) -> None:
-    if count := np.count_nonzero(~listed):
-        origin, destination = divmod(int(listed.argmin()), len(ids))
-        more = f", nor for {count - 1:,} more legs" * (count > 1)
-        leg = f"from {quote(ids[origin])} to {quote(ids[destination])}"
-        faults.add(sheet, f"has no row {leg}{more}; add each, and {_OR_NO_ROUTE}")

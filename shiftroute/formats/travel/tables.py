@@ -37,4 +37,6 @@ def _from_book(book: Book, places: Sequence[Place]) -> Reply:
         names = some([quote(each.name) for each in sheets])
         raise InputError(f'has several tables of legs ({names}); start the others\' names with "#"')
     matrices = read_book(book, lambda reader: read_legs(sheets[0], [place.id for place in places], reader))
+    if not matrices:
+        raise InputError("has a header, but no legs; add a row for each")
     return Reply(matrices.get("minutes"), matrices.get("distances"), None, None)

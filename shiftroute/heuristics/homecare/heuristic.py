@@ -118,12 +118,13 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
             local_search.insert(hardest_first[first : first + _VISITS_BETWEEN_CLOCK_CHECKS])
             if budget.out_of_time():
                 break
-        if arrays.roads.lacks_legs and not budget.out_of_time():
+        if arrays.roads_of.lacks_legs and not budget.out_of_time():
             local_search.insert_together(hardest_first)
         self.run.incumbent.offer(local_search.best(), "construction")
         self._first = self.best
-        if arrays.must_serve and impossible_visits(arrays, self.best.left_out()):
-            self.run.incumbent.prove_infeasible("every visit must be served, and not every visit can be")
+        if impossible_visits(arrays, (visit for visit in self.best.left_out() if arrays.mandatory[visit])):
+            some = "every visit must be served, and not every visit can be"
+            self.run.incumbent.prove_infeasible(some if arrays.must_serve else "a mandatory visit cannot be served")
 
 
 def _columns_of(schedule: Schedule) -> list[Column]:
@@ -135,7 +136,7 @@ def _cooling(schedule: Schedule, ruin: RuinParameters) -> Annealing:
     arrays, legs, regrets = schedule.arrays, [], []
     for worker, route in schedule.routes.items():
         places = np.concatenate([arrays.start_place[[worker]], arrays.place[route]])
-        legs += arrays.roads.leg_distances(places[:-1], places[1:]).tolist()
+        legs += arrays.roads_of[worker].leg_distances(places[:-1], places[1:]).tolist()
         regrets += (arrays.least_price[route, worker] - arrays.cheapest[route]).tolist()
     leg = arrays.weight.operating * sum(legs) / max(1, len(legs))
     # On an overloaded day a move costs lateness, about one duration of it however late the day runs.

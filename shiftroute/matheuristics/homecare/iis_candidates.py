@@ -1,6 +1,7 @@
 """Where to look for a conflict in a day of visits: at one that does not fit, with those that crowd it out."""
 
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -25,7 +26,7 @@ _MOST_LEGS = 50_000
 
 
 def iis_candidates(instance: Instance, attempt: Plan | None) -> Iterator[Instance]:
-    if instance.rules.unassigned == "soft" or not instance.visits:
+    if not any(map(instance.is_mandatory, instance.visits)):
         return
     arrays = InstanceArrays(instance)
     crowd = _Crowd(arrays, attempt or Plan(routes=()))
@@ -35,7 +36,8 @@ def iis_candidates(instance: Instance, attempt: Plan | None) -> Iterator[Instanc
         1,
         *(size for size in _SIZES if min(size, arrays.visits) ** 2 * arrays.workers <= _MOST_PAIRINGS),
     ]
-    for visits in widening([*map(crowd.around, seeds), _peak(arrays)], sizes):
+    orders = ([visit for visit in order if arrays.mandatory[visit]] for order in (*map(crowd.around, seeds), _peak(arrays)))
+    for visits in widening(list(orders), sizes):
         yield instance.model_copy(update={"visits": tuple(instance.visits[visit] for visit in visits)})
 
 
@@ -52,7 +54,7 @@ def side_candidates(
 def _peak(arrays: InstanceArrays) -> list[int]:
     """The visits that must be under way at the busiest moment, those that fewest workers can make first."""
     begins, ends = arrays.latest, arrays.earliest + arrays.duration
-    timed = begins < ends
+    timed = (begins < ends) & arrays.mandatory[arrays.visit]
     if not timed.any():
         return []
     moments = np.sort(begins[timed])
@@ -71,7 +73,7 @@ class _Crowd:
             self._worker[roles], self._start[roles] = worker, [starts[role] for role in roles]
         worked = [arrays.duration[routes.get(worker, [])].sum() for worker in range(arrays.workers)]
         self._minutes_left = arrays.staff.caps - np.array(worked)
-        self.left_out: list[int] = np.flatnonzero(self._worker[arrays.first_role] < 0).tolist()
+        self.left_out: list[int] = np.flatnonzero((self._worker[arrays.first_role] < 0) & arrays.mandatory).tolist()
 
     def around(self, seed: int) -> list[int]:
         """The seed, the visits in its way, those in theirs, and so on. Then the nearest in time."""
@@ -93,12 +95,8 @@ class _Crowd:
         """The visits that keep its able workers busy then, or that use up their minutes."""
         arrays, worker, start = self._arrays, self._worker, self._start
         able = np.isfinite(arrays.least_price[role])[worker] & (worker >= 0)
-        here = arrays.place[[role]]
-        too_late = (
-            start + arrays.duration + arrays.roads.leg_minutes(arrays.place, here) > arrays.earliest[role]
-        )
-        too_soon = start < arrays.latest[role] + arrays.duration[role] + arrays.roads.leg_minutes(
-            here, arrays.place
-        )
+        here, minutes = arrays.place[[role]], partial(arrays.roads_of.leg_minutes, worker)
+        too_late = start + arrays.duration + minutes(arrays.place, here) > arrays.earliest[role]
+        too_soon = start < arrays.latest[role] + arrays.duration[role] + minutes(here, arrays.place)
         is_full = self._minutes_left[worker] < arrays.duration[role]
         return arrays.visit[able & ((too_late & too_soon) | is_full)].tolist()

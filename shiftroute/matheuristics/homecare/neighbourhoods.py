@@ -152,15 +152,16 @@ def _insertion_costs(schedule: Schedule, roles: list[int], legs: list[tuple[int,
     workers, tails, heads = np.array(legs).T
     origins = np.where(tails == HOME, arrays.start_place[workers], arrays.place[tails])
     destinations = np.where(heads == HOME, arrays.end_place[workers], arrays.place[heads])
-    places, roads = arrays.place[roles], arrays.roads
+    places, roads = arrays.place[roles, None], arrays.roads_of
     free_at = np.where(tails == HOME, 0, schedule.starts[tails] + arrays.duration[tails])
-    start = np.maximum(arrays.earliest[roles, None], free_at + roads.minutes(origins, places).T)
-    onward = start + arrays.duration[roles, None] + roads.minutes(places, destinations)
+    start = np.maximum(arrays.earliest[roles, None], free_at + roads.leg_minutes(workers, origins, places))
+    onward = start + arrays.duration[roles, None] + roads.leg_minutes(workers, places, destinations)
     next_due = np.where(heads == HOME, np.inf, np.maximum(arrays.due[heads], schedule.starts[heads]))
     no_route = np.isinf(onward)
     start[no_route] = onward[no_route] = 0
     late = np.maximum(0, start - arrays.due[roles, None]) + np.maximum(0, onward - next_due)
-    travel = roads.distances(origins, places).T + roads.distances(places, destinations)
+    travel = roads.leg_distances(workers, origins, places) + roads.leg_distances(workers, places, destinations)
+    travel += arrays.staff.fixed_costs[workers] * (tails == heads)
     regret = arrays.least_price[np.ix_(roles, workers)] - np.nan_to_num(
         arrays.cheapest[roles, None], posinf=0
     )

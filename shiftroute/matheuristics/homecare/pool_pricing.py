@@ -70,15 +70,15 @@ def _relaxation(arrays: InstanceArrays, pool: list[Column]) -> Program:
 
 def _least_costs(arrays: InstanceArrays, workers: Ints, roles: Ints, lengths: Ints) -> Floats:
     """Of each route on its own, with every stop as early as it can be."""
-    weight, roads, place = arrays.weight, arrays.roads, arrays.start_place[workers]
-    cost, free_at = np.zeros((2, len(workers)))
+    weight, roads, place = arrays.weight, arrays.roads_of, arrays.start_place[workers]
+    cost, free_at = weight.operating * arrays.staff.fixed_costs[workers], np.zeros(len(workers))
     for stop, column in enumerate(roles.T):
         going = np.flatnonzero(stop < lengths)
         role, to = column[going], arrays.place[column[going]]
-        start = np.maximum(arrays.earliest[role], free_at[going] + roads.leg_minutes(place[going], to))
+        start = np.maximum(arrays.earliest[role], free_at[going] + roads.leg_minutes(workers[going], place[going], to))
         cost[going] += arrays.least_price[role, workers[going]] + weighted(
-            weight.operating, roads.leg_distances(place[going], to)
+            weight.operating, roads.leg_distances(workers[going], place[going], to)
         )
         cost[going] += weighted(weight.total_lateness, np.maximum(0, start - arrays.due[role]))
         place[going], free_at[going] = to, start + arrays.duration[role]
-    return cost + weighted(weight.operating, roads.leg_distances(place, arrays.end_place[workers]))
+    return cost + weighted(weight.operating, roads.leg_distances(workers, place, arrays.end_place[workers]))

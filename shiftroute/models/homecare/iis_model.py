@@ -28,8 +28,10 @@ class IisModel:
     def __init__(self, instance: Instance, whole: Instance | None = None) -> None:
         self.arrays = arrays = InstanceArrays(instance)
         row = {place.id: number for number, place in enumerate(instance.places)}
-        roads = by_way_of(arrays.roads, np.array([row[visit.place] for visit in (whole or instance).visits]))
-        self.is_exact = roads is arrays.roads and not roads.lacks_legs
+        stops = np.array([row[visit.place] for visit in (whole or instance).visits])
+        own_roads = [by_way_of(each, stops) for each in arrays.roads_of.roads]
+        is_direct = all(new is old for new, old in zip(own_roads, arrays.roads_of.roads, strict=True))
+        self.is_exact = is_direct and not arrays.roads_of.lacks_legs
         used, numbers = np.unique(
             np.r_[arrays.place, arrays.start_place, arrays.end_place], return_inverse=True
         )
@@ -37,8 +39,9 @@ class IisModel:
         needed = np.zeros((len(used), len(used)), dtype=bool)
         needed[np.ix_(np.r_[self._start, self._place], self._place)] = True
         needed[np.ix_(self._place, self._end)] = True
+        self._minutes = np.array([each.minutes(used, used) for each in own_roads])
         self._legs = MissingLegs(
-            roads.minutes(used, used), needed, [instance.places[each].id for each in used]
+            self._minutes.min(axis=0), needed, [instance.places[each].id for each in used]
         )
         self.names = [
             (instance.visits[visit].id, job.id) for visit, job in zip(arrays.visit, arrays.jobs, strict=True)
@@ -59,12 +62,14 @@ class IisModel:
     def travel(self, kept: Collection[Rule]) -> tuple[Floats, Floats]:
         """By role and worker: the first arrival, which is infinite without a way there and home.
 
-        And by two roles: the least time from one's start to the other's, in one round.
+        And by profile and two roles: the least time from one's start to the other's, in one round. A leg
+        that only some profiles lack is no rule of a conflict, so they get the quickest that there is.
         """
-        minutes, place = self._legs.minutes(kept), self._place
-        gets_home = np.isfinite(minutes[np.ix_(place, self._end)])
-        from_home = np.where(gets_home, minutes[np.ix_(self._start, place)].T, np.inf)
-        return from_home, self.arrays.duration[:, None] + minutes[np.ix_(place, place)]
+        minutes = np.where(np.isfinite(self._minutes), self._minutes, self._legs.minutes(kept))
+        place, profile = self._place[:, None], self.arrays.roads_of.profile
+        gets_home = np.isfinite(minutes[profile, place, self._end])
+        from_home = np.where(gets_home, minutes[profile, self._start, place], np.inf)
+        return from_home, self.arrays.duration[:, None] + minutes[:, place, self._place]
 
     def _duties(self) -> Iterator[tuple[Rule, str]]:
         for visit in self.arrays.instance.visits:
@@ -89,6 +94,7 @@ class IisModel:
         needs = {
             "skills": f"has {' and '.join(map(quote, sorted(job.skills)))}",
             "contract": "has a contract that allows it",
+            "refusal": "is accepted by its client",
             "working_minutes": f"may work {job.duration:g} minutes",
             "area_availability": f"is available in {quote(visit.area)}",
             "time_availability": "is available throughout",
@@ -204,10 +210,14 @@ class _Day:
             yield linear([(1, start), (-1, later), (big_m, switch)]) <= big_m - float(minutes)
 
     def _travel(self) -> Iterator[Any]:
-        start, apart, clashes = self._model.start, self._apart, defaultdict[int, set[int]](set)
+        for profile, apart in enumerate(self._apart):
+            yield from self._travel_of(set(np.flatnonzero(self._arrays.roads_of.profile == profile).tolist()), apart)
+
+    def _travel_of(self, workers: set[int], apart: Floats) -> Iterator[Any]:
+        start, clashes = self._model.start, defaultdict[int, set[int]](set)
         for one, other in combinations(self._roles, 2):
             shared, orders = (
-                sorted(self._takes[one].keys() & self._takes[other].keys()),
+                sorted(self._takes[one].keys() & self._takes[other].keys() & workers),
                 [(one, other), (other, one)],
             )
             if not shared or any(start[a].ub + apart[a, b] <= start[b].lb + EPSILON for a, b in orders):
@@ -223,7 +233,7 @@ class _Day:
             for worker in shared if switches else ():
                 yield linear([*self._takes[one][worker], *self._takes[other][worker], *switches]) <= 1
         for clique in _cliques(clashes):
-            for worker in range(self._arrays.workers):
+            for worker in sorted(workers):
                 if (
                     len(own := [self._takes[role][worker] for role in clique if worker in self._takes[role]])
                     > 1

@@ -46,6 +46,7 @@ class Offer(NamedTuple):
 
 class Leg(NamedTuple):
     distance: float
+    """From home, with the worker's fixed cost, which has the same weight."""
     gap: float
     """The least time from the tail's start, or from minute 0 at home, to the head's start."""
 
@@ -99,8 +100,10 @@ class NetworkBuilder:
         offered = np.array([self._add_offer(role, worker) for role in roles.tolist()] + [True])
         origins = np.append(arrays.place[roles], arrays.start_place[worker])
         destinations = np.append(arrays.place[roles], arrays.end_place[worker])
-        distances = arrays.roads.distances(origins, destinations)
-        gaps = np.append(arrays.duration[roles], 0)[:, None] + arrays.roads.minutes(origins, destinations)
+        roads = arrays.roads_of[worker]
+        distances = roads.distances(origins, destinations)
+        distances[-1] += arrays.staff.fixed_costs[worker]
+        gaps = np.append(arrays.duration[roles], 0)[:, None] + roads.minutes(origins, destinations)
         usable = np.isfinite(gaps) & self._in_time(roles, gaps) & offered & offered[:, None]
         np.fill_diagonal(usable, False)
         tails, heads = np.nonzero(usable if allowed is None else usable & allowed)

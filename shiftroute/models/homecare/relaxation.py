@@ -71,6 +71,7 @@ def _entry_costs(arrays: InstanceArrays, heads: Ints, with_lateness: bool) -> Fl
         lateness = np.maximum(arrival, arrays.earliest[heads]) - arrays.due[heads]
         cost += arrays.weight.total_lateness * np.maximum(0, lateness)
     cost[arrival > arrays.latest[heads] + EPSILON] = np.inf
+    cost[arrays.roles :] += arrays.weight.operating * arrays.staff.fixed_costs[:, None]
     cost[arrays.roles :][np.isinf(price.T)] = np.inf
     cost[heads, np.arange(len(heads))] = np.inf
     return cost

@@ -94,13 +94,14 @@ def travel(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
     calls = network.calls
     hurrying: dict[int, list[Term]] = defaultdict(list)
     for (tail, head), using in moves.between.items():
-        gap = network.legs[using[0].worker, tail, head].gap
-        big_m = calls[tail].latest + gap - calls[head].earliest
-        if (hurry := calls[tail].latest + gap - calls[head].latest) > EPSILON:
-            hurrying[tail] += [(hurry, move.chosen) for move in using]
-        if big_m > EPSILON:
-            chosen = [(-big_m, move.chosen) for move in using]
-            yield linear([(1, model.start[head]), (-1, model.start[tail]), *chosen]) >= gap - big_m
+        gaps = [(network.legs[move.worker, tail, head].gap, move.chosen) for move in using]
+        longest, leaves = max(gap for gap, _ in gaps), calls[tail].latest
+        for gap, chosen in gaps:
+            if (hurry := leaves + gap - calls[head].latest) > EPSILON:
+                hurrying[tail].append((hurry, chosen))
+        if (big_m := leaves + longest - calls[head].earliest) > EPSILON:
+            terms = [(longest - gap - big_m, chosen) for gap, chosen in gaps]
+            yield linear([(1, model.start[head]), (-1, model.start[tail]), *terms]) >= longest - big_m
     # Covers the leg from home; for the other legs it adds nothing but strength to the relaxation.
     for role, call in calls.items():
         waits = [
@@ -180,7 +181,7 @@ def side_decisions(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
 
 def _instant_pairs(network: Network, moves: Moves) -> list[tuple[int, int]]:
     return [
-        pair for pair, using in moves.between.items() if network.legs[using[0].worker, *pair].gap < _INSTANT
+        pair for pair, using in moves.between.items() if any(network.legs[move.worker, *pair].gap < _INSTANT for move in using)
     ]
 
 

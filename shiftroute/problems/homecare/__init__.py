@@ -1,5 +1,7 @@
 """Home-care routing and scheduling: the classes to build an instance or a plan in code."""
 
+from shiftroute.problems.homecare.parts import Refusal
+from shiftroute.problems.travel.profiles import Profile
 from shiftroute.problems.homecare import warnings as warnings
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Contract, Role, Rules, Visit, Weights, Worker
@@ -11,6 +13,8 @@ __all__ = [
     "Instance",
     "Place",
     "Plan",
+    "Profile",
+    "Refusal",
     "Role",
     "Route",
     "Rules",

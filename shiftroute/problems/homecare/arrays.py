@@ -19,7 +19,7 @@ from shiftroute.problems.planning.reference_plan import ROUNDING, ReferencePlan,
 from shiftroute.problems.planning.reference_roles import ReferenceRoles
 from shiftroute.problems.side.rows import SideRows
 from shiftroute.problems.travel.places import Place
-from shiftroute.problems.travel.roads import Roads
+from shiftroute.problems.travel.profiles import RoadsByTraveller
 
 # Slack for floating-point noise when times are compared.
 EPSILON = 1e-7
@@ -32,11 +32,16 @@ class InstanceArrays:
         self, instance: Instance, reference: ReferencePlan[Plan] | None = None, side: SideRows | None = None
     ) -> None:
         self.instance = instance
-        self.roads = Roads.of(instance.places, instance.travel)
+        profiles = [worker.profile for worker in instance.workers]
+        self.roads_of = RoadsByTraveller.of(instance.places, instance.travel, instance.profiles, profiles)
+        self.roads = self.roads_of.best
+        """Nobody's legs are shorter or quicker. For a worker's own, use `roads_of`."""
         self.staff = Staff(instance)
         self.hard_lateness = instance.rules.lateness == "hard"
         self.hard_availability = instance.rules.availability == "hard"
-        self.must_serve = instance.rules.unassigned == "hard"
+        self.mandatory = np.array([instance.is_mandatory(visit) for visit in instance.visits], dtype=bool)
+        self.must_serve = bool(self.mandatory.all()) if instance.visits else instance.rules.unassigned == "hard"
+        """Whether every visit is mandatory."""
         self.weight = tiers(instance)
         if self.hard_lateness:
             self.weight = self.weight._replace(total_lateness=0.0, worst_lateness=0.0)
@@ -62,8 +67,10 @@ class InstanceArrays:
         self.price: Floats = np.fromiter(rows, np.dtype((float, (self.workers,))), self.roles)
 
         self.closes = self.due if self.hard_lateness else np.full(self.roles, np.inf)
-        self.required = np.full(self.visits, self.must_serve)
-        """By visit: whether a plan has to serve it."""
+        self.required = self.mandatory.copy()
+        """By visit: whether a plan has to serve it, as it is mandatory or pinned."""
+        self.penalty: Floats = self.weight.unassigned * np.array([visit.priority for visit in instance.visits])
+        """By visit: for leaving it out."""
         self.forfeit: Floats = np.zeros(self.visits)
         """By visit: the cost of the changes that leaving it out would make."""
         self.now = reference.now if reference else -np.inf
@@ -138,11 +145,11 @@ class InstanceArrays:
         start that side rows name may be as late as its range allows, so that is a release too.
         """
         hours_open = max((opens for hours in self.hours for opens, _ in hours or ()), default=0.0)
-        release = max(self.earliest.max(initial=0), hours_open, self.roads.slowest)
+        release = max(self.earliest.max(initial=0), hours_open, self.roads_of.slowest)
         if self.side:
             release = self.side.program.upper[self.side.starts].max(initial=release)
         longest_lag = self.min_lag.max(initial=0) - self.max_lag.min(initial=0)
-        return float(release + np.maximum(self.duration + self.roads.slowest, longest_lag).sum())
+        return float(release + np.maximum(self.duration + self.roads_of.slowest, longest_lag).sum())
 
     @cached_property
     def prohibitive(self) -> float:
@@ -150,16 +157,17 @@ class InstanceArrays:
         weight = self.weight
         dearest = self.price.max(initial=0, where=np.isfinite(self.price)) + weight.availability
         lateness = (weight.total_lateness + weight.worst_lateness) * self.horizon
-        serving = self.roles * (dearest + lateness + 2 * weight.operating * self.roads.longest)
-        forgoing = (weight.unassigned + self.forfeit)[~self.required].sum() if self.required.any() else 0
+        serving = self.roles * (dearest + lateness + 2 * weight.operating * self.roads_of.longest)
+        serving += weight.operating * self.staff.fixed_costs.sum()
+        forgoing = (self.penalty + self.forfeit)[~self.required].sum() if self.required.any() else 0
         if self.side:  # a broken side row costs this too, and its penalty must stay well below it
-            return 8 * float(serving + (weight.unassigned + self.forfeit).sum() + self.side.cost_range + 1)
+            return 8 * float(serving + (self.penalty + self.forfeit).sum() + self.side.cost_range + 1)
         return float(serving + forgoing + 1)
 
     @cached_property
     def leaving_out(self) -> Floats:
         """By visit: what search charges for it."""
-        return np.where(self.required, self.prohibitive, self.weight.unassigned + self.forfeit)
+        return np.where(self.required, self.prohibitive, self.penalty + self.forfeit)
 
     @cached_property
     def share_of_leaving_out(self) -> Floats:

@@ -43,10 +43,10 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         calls_at[call.visit.id].append(call)
     case = Case(instance, plan, rounds, calls, calls_at)
 
-    rules = [one_route, whole_visit, skills, contract, working_minutes, no_route, travel, window_opens, lag]
+    rules = [one_route, whole_visit, skills, contract, refusal, working_minutes, no_route, travel, window_opens, lag]
     rules += [lateness] if instance.rules.lateness == "hard" else []
     rules += [area_availability, time_availability] if instance.rules.availability == "hard" else []
-    rules += [unassigned] if instance.rules.unassigned == "hard" else []
+    rules += [unassigned]
     violations = tuple(Violation(rule.__name__, message) for rule in rules for message in rule(case))
 
     costs = _costs(case)
@@ -67,8 +67,12 @@ def _costs(case: Case) -> dict[str, tuple[float, float]]:
     if rules.availability == "soft":
         costs["area_availability"] = (weight.availability, sum(map(outside_areas, calls)))
         costs["time_availability"] = (weight.availability, sum(map(outside_hours, calls)))
-    if rules.unassigned == "soft":
-        costs["unassigned"] = (weight.unassigned, len(case.left_out))
+    if any(worker.fixed_cost for worker in case.instance.workers):
+        used = (round_.worker for round_ in case.rounds if round_.calls)
+        costs["fixed_cost"] = (weight.operating, sum(worker.fixed_cost for worker in used))
+    if rules.unassigned == "soft" or not all(map(case.instance.is_mandatory, case.instance.visits)):
+        optional = (visit for visit in case.left_out if not case.instance.is_mandatory(visit))
+        costs["unassigned"] = (weight.unassigned, sum(visit.priority for visit in optional))
     if rules.lateness == "soft":
         costs["total_lateness"] = (weight.total_lateness, sum(call.lateness for call in calls))
         costs["worst_lateness"] = (weight.worst_lateness, max((call.lateness for call in calls), default=0))
@@ -157,6 +161,13 @@ def contract(case: Case) -> Iterator[str]:
             yield f"{_who(call)} is not allowed by contract {quote(call.worker.contract)}"
 
 
+def refusal(case: Case) -> Iterator[str]:
+    refused = {(each.client, each.worker) for each in case.instance.refusals}
+    for call in case.calls:
+        if (call.visit.client, call.worker.id) in refused:
+            yield f"{_who(call)} is refused by the client {quote(call.visit.client)}"
+
+
 def working_minutes(case: Case) -> Iterator[str]:
     for round_ in case.rounds:
         worked, cap = sum(call.job.duration for call in round_.calls), round_.worker.max_minutes
@@ -211,5 +222,5 @@ def time_availability(case: Case) -> Iterator[str]:
 
 
 def unassigned(case: Case) -> Iterator[str]:
-    for visit in case.left_out:
+    for visit in filter(case.instance.is_mandatory, case.left_out):
         yield f"visit {quote(visit.id)} is not served"

@@ -40,10 +40,14 @@ def impossible_visits(arrays: InstanceArrays, visits: Iterable[int]) -> dict[int
 def no_plan(arrays: InstanceArrays) -> str:
     """What to say once a model has proven that there is none."""
     if arrays.side:
-        return "no plan keeps the constraints" + " and serves every visit" * arrays.must_serve
+        return "no plan keeps the constraints" + f" and serves {_every(arrays)}" * bool(arrays.mandatory.any())
     if not (arrays.reference and (arrays.reference.pinned.any() or arrays.now > 0)):
-        return "no plan serves every visit"
-    return f"{PINS_CLASH}: no plan keeps them" + " and serves every visit" * arrays.must_serve
+        return f"no plan serves {_every(arrays)}"
+    return f"{PINS_CLASH}: no plan keeps them" + f" and serves {_every(arrays)}" * bool(arrays.mandatory.any())
+
+
+def _every(arrays: InstanceArrays) -> str:
+    return "every visit" if arrays.must_serve else "every mandatory visit"
 
 
 def left_out_remarks(arrays: InstanceArrays, left_out: list[int]) -> list[str]:
@@ -119,6 +123,8 @@ def conditions(arrays: InstanceArrays, role: int) -> Tests:
     yield staff.skilled(job), Criterion("skills", "skill", f"no worker has {skills}")
     whose = "skilled worker's" if job.skills else "worker's"
     yield np.isfinite(staff.fees(visit)), unavailable("contract", f"no {whose} contract allows it")
+    if arrays.instance.refusals:
+        yield staff.accepted(visit), unavailable("refusal", "its client refuses every able worker")
     too_long = f"its {job.duration:g} minutes exceed every able worker's cap"
     yield job.duration <= staff.caps, unavailable("working_minutes", too_long)
     if arrays.hard_availability:
@@ -136,7 +142,7 @@ def _in_time(arrays: InstanceArrays, role: int) -> Tests:
 
 def _in_reach(arrays: InstanceArrays, role: int) -> Flags:
     place, latest = arrays.place[[role]], arrays.latest[role] + EPSILON
-    direct: Flags = arrays.roads.minutes(arrays.start_place, place)[:, 0] <= latest
+    direct: Flags = arrays.roads_of.leg_minutes(np.arange(arrays.workers), arrays.start_place, place) <= latest
     if direct.all() or arrays.roads.distance_matrix is None:
         return direct
     # A matrix need not obey the triangle inequality: the way through another visit may be quicker.

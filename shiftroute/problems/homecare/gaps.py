@@ -53,9 +53,11 @@ class Day:
 
     @cached_property
     def direct(self) -> Floats:
-        """By gap: the distance that an insertion replaces."""
+        """By gap: the distance that an insertion replaces or, negated, the fixed cost that it incurs."""
         idle = np.array([not own for own in self.calls])[self.gaps.worker]
-        return np.where(idle, 0.0, self._arrays.roads.leg_distances(self.gaps.origin, self.gaps.destination))
+        arrays, gaps = self._arrays, self.gaps
+        legs = arrays.roads_of.leg_distances(gaps.worker, gaps.origin, gaps.destination)
+        return np.where(idle, -arrays.staff.fixed_costs[gaps.worker], legs)
 
     def _gaps_of(self, worker: int, calls: list[Call]) -> Iterator[tuple[float, ...]]:
         arrays, hours = self._arrays, self._arrays.hours[worker]
@@ -72,7 +74,7 @@ class RoleInGaps:
     """One role's cost and times in every gap of those who have its skills."""
 
     def __init__(self, day: Day, arrays: InstanceArrays, role: int) -> None:
-        roads, job, place = arrays.roads, arrays.jobs[role], arrays.place[[role]]
+        roads, job, place = arrays.roads_of, arrays.jobs[role], arrays.place[[role]]
         allowed = {criterion.rule: flags for flags, criterion in conditions(arrays, role)}
         rows = np.flatnonzero(allowed["skills"][day.gaps.worker])
         self._day, self._arrays, self.job = day, arrays, job
@@ -80,21 +82,21 @@ class RoleInGaps:
         self.gaps = gaps = Gaps._make(column[rows] for column in day.gaps)
         self.allowed = {rule: flags[gaps.worker] for rule, flags in allowed.items()}
 
-        legs = roads.leg_distances(gaps.origin, place) + roads.leg_distances(place, gaps.destination)
+        legs = roads.leg_distances(gaps.worker, gaps.origin, place) + roads.leg_distances(gaps.worker, place, gaps.destination)
         self.has_route = np.isfinite(legs)
         self.allowed["no_route"] = np.isin(gaps.worker, gaps.worker[self.has_route])
         # A gap without a route is given a cost only to rank it last.
         self.detour = day.weight.operating * np.where(
-            self.has_route, legs - day.direct[rows], 2 * roads.longest
+            self.has_route, legs - day.direct[rows], 2 * roads.longest + arrays.staff.fixed_costs.max()
         )
         self.price = self._prices()[gaps.worker]
         self.price += day.weight.availability * gaps.off_duty * (not arrays.hard_availability)
 
         self.earliest = np.maximum(gaps.last_start, np.maximum(gaps.opens, arrays.earliest[role]))
         self.latest = np.minimum(gaps.next_start, np.minimum(gaps.closes - job.duration, arrays.latest[role]))
-        self.arrives = gaps.last_end + roads.leg_minutes(gaps.origin, place)
-        self.from_home = np.minimum(self.arrives, roads.leg_minutes(arrays.start_place[gaps.worker], place))
-        onward = np.where(self.has_route, roads.leg_minutes(place, gaps.destination), 0.0)
+        self.arrives = gaps.last_end + roads.leg_minutes(gaps.worker, gaps.origin, place)
+        self.from_home = np.minimum(self.arrives, roads.leg_minutes(gaps.worker, arrays.start_place[gaps.worker], place))
+        onward = np.where(self.has_route, roads.leg_minutes(gaps.worker, place, gaps.destination), 0.0)
         self.leaves = np.where(self.has_route, gaps.next_start - onward - job.duration, -math.inf)
 
     def _prices(self) -> Floats:

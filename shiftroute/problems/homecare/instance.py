@@ -5,8 +5,9 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from shiftroute.problems.travel.profiles import MAX_PROFILES, Profile, require_profiles
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.homecare.parts import Contract, Rules, Visit, Weights, Worker
+from shiftroute.problems.homecare.parts import Contract, Refusal, Rules, Visit, Weights, Worker
 from shiftroute.problems.schema.fields import (
     FieldError,
     Key,
@@ -22,6 +23,7 @@ from shiftroute.problems.travel.places import Place, Travel, require_travel
 MAX_ROLES = 25_000
 MAX_WORKERS = 5_000
 MAX_PLACES = 40_000
+MAX_REFUSALS = 100_000
 
 
 class Instance(BaseInstance):
@@ -37,6 +39,14 @@ class Instance(BaseInstance):
     travel: Travel = Travel()
     rules: Rules = Rules()
     weights: Weights = Weights()
+    profiles: Annotated[tuple[Profile, ...], Field(max_length=MAX_PROFILES)] = ()
+    refusals: Annotated[tuple[Refusal, ...], Field(max_length=MAX_REFUSALS)] = ()
+
+    def is_mandatory(self, visit: Visit) -> bool:
+        return self.rules.unassigned == "hard" if visit.mandatory is None else visit.mandatory
+
+    def _remarks(self) -> set[str]:
+        return super()._remarks() | (set() if self.refusals else {"client"})
 
     @classmethod
     def check_size(cls, data: Mapping[str, Any]) -> None:
@@ -52,13 +62,15 @@ class Instance(BaseInstance):
 
     def check_references(self) -> None:
         """A workbook with faulty cells gets this check too, with None or 0 for the values in them."""
-        for key in ("places", "workers", "visits", "contracts"):
+        for key in ("places", "workers", "visits", "contracts", "profiles"):
             require_unique((item.id for item in getattr(self, key)), key)
         _check_names(self)
         require_one_spelling("skill", _skill_uses(self))
         require_one_spelling("area", _area_uses(self))
         require_one_spelling("kind", ((v.kind, ("visits", i, "kind")) for i, v in enumerate(self.visits)))
         require_travel(self.places, self.travel)
+        require_profiles(self.profiles, self.places, self.travel)
+        _check_refusals(self)
 
 
 def _check_roles(roles: int) -> None:
@@ -70,11 +82,13 @@ def _check_names(instance: Instance) -> None:
     places = dict.fromkeys(place.id for place in instance.places)
     workers = dict.fromkeys(worker.id for worker in instance.workers)
     contracts = dict.fromkeys(contract.id for contract in instance.contracts)
+    profiles = dict.fromkeys(profile.id for profile in instance.profiles)
     labels = dict.fromkeys(label for visit in instance.visits for label in (visit.id, visit.kind) if label)
     for index, worker in enumerate(instance.workers):
         require_known("place", worker.start, places, "workers", index, "start")
         require_known("place", worker.end, places, "workers", index, "end")
         require_known("contract", worker.contract, contracts, "workers", index, "contract")
+        require_known("profile", worker.profile, profiles, "workers", index, "profile")
     for index, visit in enumerate(instance.visits):
         require_known("place", visit.place, places, "visits", index, "place")
         for name in visit.preferred_workers:
@@ -84,6 +98,16 @@ def _check_names(instance: Instance) -> None:
             require_known("visit or kind", name, labels, "contracts", index, "allows")
         for name in contract.fees:
             require_known("visit or kind", name, labels, "contracts", index, "fees", Key(name))
+
+
+def _check_refusals(instance: Instance) -> None:
+    """A client may have no visit today. But one who is spelt in two ways would get the worker after all."""
+    workers = dict.fromkeys(worker.id for worker in instance.workers)
+    for index, refusal in enumerate(instance.refusals):
+        require_known("worker", refusal.worker, workers, "refusals", index, "worker")
+    for_clients = ("visits", "refusals") if instance.refusals else ()
+    uses = ((each.client, (key, at, "client")) for key in for_clients for at, each in enumerate(getattr(instance, key)))
+    require_one_spelling("client", uses)
 
 
 def _skill_uses(instance: Instance) -> Iterator[tuple[str, Location]]:

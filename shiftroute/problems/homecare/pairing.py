@@ -31,6 +31,10 @@ class Staff:
         self.caps = np.array(
             [np.inf if worker.max_minutes is None else worker.max_minutes for worker in workers]
         )
+        self.fixed_costs = np.array([worker.fixed_cost for worker in workers])
+        self._refused = defaultdict[str | None, list[int]](list)
+        for each in instance.refusals:
+            self._refused[each.client].append(self._column[each.worker])
         self._fees = cache(self._look_up_fees)  # many visits share a kind
 
     def skilled(self, job: Job) -> Flags:
@@ -38,6 +42,12 @@ class Staff:
         for skill in job.skills:
             able &= self._holders[skill] > 0
         return able
+
+    def accepted(self, visit: Visit) -> Flags:
+        """By its client."""
+        accepted = np.ones(len(self._workers), dtype=bool)
+        accepted[self._refused.get(visit.client, [])] = False
+        return accepted
 
     def outside_area(self, area: str | None) -> Flags:
         return self._areas[area] == 0 if area else np.zeros(len(self._workers), dtype=bool)
@@ -88,7 +98,7 @@ def price_rows(instance: Instance, staff: Staff, weight: Tiers) -> Iterator[Floa
     area_penalty = np.inf if instance.rules.availability == "hard" else weight.availability
     for visit in instance.visits:
         fees = staff.fees(visit)
-        allowed = np.isfinite(fees)
+        allowed = np.isfinite(fees) & staff.accepted(visit)
         shared = weight.operating * np.where(allowed, fees, 0)
         shared += weight.preference * staff.missed_preferences(visit)
         shared[staff.outside_area(visit.area)] += area_penalty

@@ -55,6 +55,10 @@ class Worker(Record):
     contract: Name | None = None
     max_minutes: Minutes | None = None
     """A cap on the summed durations of the worker's roles."""
+    profile: Name | None = None
+    """How they travel. Default: by the instance's `travel`."""
+    fixed_cost: Amount = 0.0
+    """Paid if the worker has any stop."""
 
 
 class Role(Record):
@@ -99,6 +103,12 @@ class Visit(Record):
     """A label for contracts to refer to."""
     preferred_skills: dict[Name, Score] = Field(default_factory=dict)
     preferred_workers: dict[Name, Score] = Field(default_factory=dict)
+    mandatory: bool | None = None
+    """Whether a plan has to serve it. Default: if `rules.unassigned` is hard."""
+    priority: Annotated[Amount, Field(le=1e6)] = 1.0
+    """Leaving it out costs so many times `weights.unassigned`."""
+    client: Remark = None
+    """Whom it is for. Refusals go by this name."""
     notes: Remark = None
     """Printed on the sheet of whoever does it."""
 
@@ -129,6 +139,13 @@ class Visit(Record):
             raise FieldError(("roles", 0, "lag"), "lags count from the first role; put it on a later one")
         require_unique((job.id for job in self.jobs), "roles")
         return self
+
+
+class Refusal(Record):
+    """The worker makes none of the client's visits."""
+
+    client: Name
+    worker: Name
 
 
 class Rules(Record):

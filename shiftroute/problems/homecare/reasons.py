@@ -36,6 +36,7 @@ from shiftroute.problems.schema.clock import format_clock
 _VISITS_A_BLOCK = 500
 _TEAM_LACKS = {
     "contract": "has contracts that allow it",
+    "refusal": "is accepted by its client",
     "working_minutes": "may work for that long",
     "area_availability": "is available in its area",
     "time_availability": "is available at that time",
@@ -57,10 +58,10 @@ def shortfalls(
     left_out = [visit for visit in instance.visits if visit.id not in served]
     minutes = {visit.id: sum(job.duration for job in visit.jobs) for visit in left_out}
     case = _LeftOut(instance, plan, reference, sorted(left_out, key=lambda visit: -minutes[visit.id]), side)
-    required = instance.rules.unassigned == "hard"
+    mandatory = {visit.id for visit in left_out if instance.is_mandatory(visit)}
     for name, importance in minutes.items():
         proof, insertion_filter = partial(case.obstacle, name), partial(case.insertion_filter, name)
-        yield Shortfall(f"visit {quote(name)}", importance, proof, insertion_filter, required)
+        yield Shortfall(f"visit {quote(name)}", importance, proof, insertion_filter, name in mandatory)
 
 
 class _LeftOut:
@@ -163,18 +164,16 @@ class _Teams:
         self._cleared = {(criterion.rule, criterion.cause) for criterion in cleared}
         self._ranges = [role.starts([each for each in cleared if each != CONSTRAINTS]) for role in roles]
         self._least_lags, self._due = np.array([[role.job.lag[0], role.job.window[1]] for role in roles]).T
-        self._reward = 0.0 if arrays.must_serve else day.weight.unassigned
+        self._reward = 0.0 if arrays.mandatory[visit] else day.weight.unassigned * roles[0].visit.priority
         numbers = arrays.roles_of(visit)
         self._shares = [
             [may_share(arrays, mate, role) for mate in range(numbers[0], role)] for role in numbers
         ]
         """By role, and for each earlier one: whether one worker may take both."""
-        place = arrays.place[[numbers[0]]]
-        self._pause = float(arrays.roads.leg_minutes(place, place)[0])
-        self._stay = day.weight.operating * float(
-            np.nan_to_num(arrays.roads.leg_distances(place, place)[0], posinf=0)
-        )
-        """The minutes, and the cost, from one role to the next at the same place: a matrix's diagonal."""
+        stay = np.arange(arrays.workers), *[arrays.place[[numbers[0]]]] * 2
+        self._pause = arrays.roads_of.leg_minutes(*stay)
+        self._stay = day.weight.operating * np.nan_to_num(arrays.roads_of.leg_distances(*stay), posinf=0)
+        """By worker: the minutes, and the cost, between two roles at one place, on a matrix's diagonal."""
 
     def cheapest(self) -> Insertion | None:
         def delay(opens: Floats) -> Floats:
@@ -187,7 +186,7 @@ class _Teams:
         role, (earliest, latest) = self._roles[number], self._ranges[number]
         least, most = role.job.lag
         lower_bound = role.price + (
-            np.minimum(role.detour, self._stay) if any(self._shares[number]) else role.detour
+            np.minimum(role.detour, self._stay[role.gaps.worker]) if any(self._shares[number]) else role.detour
         )
         every = Openings(
             np.arange(len(earliest)), role.gaps.worker, lower_bound, earliest - most, latest - least
@@ -204,7 +203,7 @@ class _Teams:
             same_worker = openings.person == mate.gaps.worker[gap]
             allowed &= shares | ~same_worker
             is_there |= same_worker & (role.gaps.position[gaps] == mate.gaps.position[gap])
-        lower_bound = role.price[gaps] + np.where(is_there, self._stay, role.detour[gaps])
+        lower_bound = role.price[gaps] + np.where(is_there, self._stay[openings.person], role.detour[gaps])
         return openings._replace(lower_bound=lower_bound).where(allowed)
 
     def _lateness(self, starts: Floats) -> Floats:
@@ -220,10 +219,10 @@ class _Teams:
         cost = float(self._lateness(np.array(starts))) - self._reward
         for number, (role, gap) in enumerate(chosen):
             cost += float(
-                role.price[gap] + (self._stay if seats[number] in seats[:number] else role.detour[gap])
+                role.price[gap] + (self._stay[seats[number][0]] if seats[number] in seats[:number] else role.detour[gap])
             )
         has_route = all(role.has_route[gap] for role, gap in chosen)
-        has_route &= self._pause < math.inf or len(set(seats)) == len(seats)
+        has_route &= all(self._pause[seat[0]] < math.inf for seat in seats if seats.count(seat) > 1)
         priced = has_route and all(role.allowed["contract"][gap] for role, gap in chosen)
         rule = "no_route" if ("no_route", "unreachable") in self._cleared and not has_route else None
         insertion = self._insertion(seats, starts)
@@ -245,11 +244,11 @@ class _Teams:
 
     def _starts(self, team: Team, seats: list[tuple[int, int]]) -> list[float] | None:
         jobs, lags, either = [role.job for role in self._roles], [], []
-        pause = self._pause if ("travel", "busy") in self._cleared else 0.0
         for number, job in enumerate(jobs[1:], 1):
             lags += [Lag(0, number, job.lag[0]), Lag(number, 0, -job.lag[1])]
         for a, b in combinations(sorted(range(len(jobs)), key=seats.__getitem__), 2):
             if seats[a] == seats[b]:
+                pause = float(self._pause[seats[a][0]]) if ("travel", "busy") in self._cleared else 0.0
                 either.append((Lag(a, b, jobs[a].duration + pause), Lag(b, a, jobs[b].duration + pause)))
             elif seats[a][0] == seats[b][0]:
                 lags.append(Lag(a, b, jobs[a].duration))

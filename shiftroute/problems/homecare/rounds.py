@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from shiftroute.problems.travel.profiles import travel_by_profile
 from shiftroute.errors import find
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Contract, Job, Visit, Worker
@@ -39,10 +40,16 @@ class Round:
     missing_legs: list[tuple[str, str]]
 
 
+def atlases_of(instance: Instance) -> dict[str | None, Atlas]:
+    """By a worker's profile."""
+    travel = travel_by_profile(instance.travel, instance.profiles)
+    return {name: Atlas(instance.places, each) for name, each in travel.items()}
+
+
 @remembered
 def rounds_of(instance: Instance, plan: Plan) -> list[Round]:
     """Raises InputError where the plan names something that the instance lacks."""
-    roads = Atlas(instance.places, instance.travel)
+    atlases = atlases_of(instance)
     workers = {worker.id: worker for worker in instance.workers}
     visits = {visit.id: visit for visit in instance.visits}
     contracts = {contract.id: contract for contract in instance.contracts}
@@ -51,7 +58,7 @@ def rounds_of(instance: Instance, plan: Plan) -> list[Round]:
     rounds = []
     for index, route in enumerate(plan.routes):
         worker = find("worker", route.worker, workers, f"routes[{index}]")
-        contract = contracts.get(worker.contract or "")
+        contract, roads = contracts.get(worker.contract or ""), atlases[worker.profile]
         here, free_at, distance, calls = worker.start, 0.0, 0.0, []
         for position, stop in enumerate(route.stops):
             where = f"routes[{index}], stop {position + 1}"

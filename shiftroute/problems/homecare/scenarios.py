@@ -5,11 +5,10 @@ import math
 from shiftroute.problems.homecare.bookings import bookings
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
-from shiftroute.problems.homecare.rounds import Call, rounds_of
+from shiftroute.problems.homecare.rounds import Call, atlases_of, rounds_of
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.planning import scenarios
 from shiftroute.problems.planning.reference_plan import ROUNDING
-from shiftroute.problems.travel.atlas import Atlas
 
 
 class Editor(scenarios.Editor[Instance, Plan]):
@@ -56,7 +55,7 @@ class Editor(scenarios.Editor[Instance, Plan]):
         rounds = rounds_of(self.instance, self.plan) if self.plan else []
         calls = [call for each in rounds if each.worker.id == name for call in each.calls]
         begun = sum(call.start < self.now - ROUNDING for call in calls)
-        atlas = Atlas(self.instance.places, self.instance.travel)
+        atlas = atlases_of(self.instance)[calls[0].worker.profile if calls else None]
         return calls[: atlas.stops_until_a_way_to(end, [call.visit.place for call in calls], begun)]
 
     def scale(self, factor: float) -> None:

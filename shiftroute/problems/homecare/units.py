@@ -3,21 +3,23 @@
 from collections.abc import Iterator
 
 from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.travel.atlas import Atlas
+from shiftroute.problems.homecare.rounds import atlases_of
 from shiftroute.problems.travel.units import unit_of_travel
 
 
 def cost_units(instance: Instance) -> Iterator[float]:
     weights = instance.weights
-    yield weights.operating * unit_of_travel(
-        instance.places, Atlas(instance.places, instance.travel).distance
-    )
+    for atlas in atlases_of(instance).values():
+        yield weights.operating * unit_of_travel(instance.places, atlas.distance)
+    yield from (weights.operating * worker.fixed_cost for worker in instance.workers)
     for contract in instance.contracts:
         yield from (
             weights.operating * cost for cost in (contract.hourly_rate, contract.fee, *contract.fees.values())
         )
     # A weight that is left out is derived: it is above the operating one, and at least 1.
     derived = max(1.0, weights.operating)
+    leaving_out = derived if weights.unassigned is None else weights.unassigned
+    yield from (leaving_out * visit.priority for visit in instance.visits)
     yield from (
         derived if each is None else each for each in weights.model_dump(exclude={"operating"}).values()
     )

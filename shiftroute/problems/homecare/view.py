@@ -6,7 +6,7 @@ from shiftroute.problems.homecare.checker import outside_areas, outside_hours
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
-from shiftroute.problems.homecare.rounds import Call, Round, rounds_of
+from shiftroute.problems.homecare.rounds import Call, Round, atlases_of, rounds_of
 from shiftroute.problems.planning.view import (
     Bar,
     Cover,
@@ -31,8 +31,8 @@ def view(instance: Instance, plan: Plan) -> View:
     calls = [call for each in rounds for call in each.calls]
     served, busy = {call.visit.id for call in calls}, {each.worker.id for each in rounds}
     left_out = [visit for visit in instance.visits if visit.id not in served]
-    atlas = Atlas(instance.places, instance.travel)
-    lanes = [_lane(each, atlas) for each in rounds]
+    atlases = atlases_of(instance)
+    lanes = [_lane(each, atlases[each.worker.profile]) for each in rounds]
     lanes += [Lane(each.id, (), hours=_hours(each)) for each in instance.workers if each.id not in busy]
     on_duty = [
         Load(*hours)
@@ -68,13 +68,13 @@ def _lane(round_: Round, atlas: Atlas) -> Lane:
     *drives, home = map(atlas.minutes, route, route[1:])
     for call, minutes in zip(calls, drives, strict=True):
         visit = call.visit
-        detail = listed(f"role {call.job.id}" * bool(visit.roles), *sorted(call.job.skills))
+        detail = listed(visit.client, f"role {call.job.id}" * bool(visit.roles), *sorted(call.job.skills))
         bars += drive(call.start - minutes, minutes, visit.place)
         bars.append(Bar(call.start, call.end, "work", visit.id, visit.place, detail, remarks_on(call), visit.notes))
     bars += drive(calls[-1].end, home, route[-1])
     care = sum(call.job.duration for call in calls)
     summary = f"{counted(len(calls), 'stop')}, {figure(care)} min of care, distance {round_.distance:.1f}"
-    return Lane(worker.id, bars, summary, _hours(worker), route)
+    return Lane(worker.id, bars, listed(worker.profile, summary), _hours(worker), route)
 
 
 def _uncovered(visit: Visit) -> Uncovered:

@@ -4,17 +4,19 @@ import math
 from collections.abc import Iterator
 from itertools import chain
 
+from shiftroute.errors import quote
 from shiftroute.problems.base import warnings_of
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.plausibility import lengths, names, times
-from shiftroute.problems.plausibility.findings import Given
+from shiftroute.problems.plausibility.findings import Given, warning
 from shiftroute.problems.plausibility.travel import warnings_about_travel
 from shiftroute.problems.schema.clock import DAY
 
 
 @warnings_of.register
 def warnings_about(instance: Instance) -> Iterator[str]:
-    yield from warnings_about_travel(instance.places, instance.travel)
+    speeds = [Given(each.speed, "speed", "profile", each.id) for each in instance.profiles if each.speed]
+    yield from warnings_about_travel(instance.places, instance.travel, speeds)
     yield from _times(instance)
     yield from _lengths(instance)
     yield from _names(instance)
@@ -83,5 +85,12 @@ def _names(instance: Instance) -> Iterator[str]:
     ids = {visit.id for visit in visits}
     yield from names.warnings_about_labels(
         "kind", (label for label in named if label.value not in ids), names.labels("kind", "visit", visits)
+    )
+    clients = {visit.client for visit in visits}
+    yield from warning(
+        list(dict.fromkeys(each.client for each in instance.refusals if each.client not in clients)),
+        quote,
+        "These clients refuse a worker, but have no visit",
+        "If they should have, give their visits that client.",
     )
     yield from names.warnings_about_ids(instance, "places", "workers", "visits", "contracts")

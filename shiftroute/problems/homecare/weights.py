@@ -4,7 +4,8 @@ import math
 from typing import NamedTuple
 
 from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.travel.places import EARTH_RADIUS_KM
+from shiftroute.problems.travel.places import EARTH_RADIUS_KM, Travel
+from shiftroute.problems.travel.profiles import travel_by_profile
 from shiftroute.problems.travel.roads import Roads
 
 
@@ -45,8 +46,13 @@ def _or(given: float | None, default: float) -> float:
 
 def _longest_leg(instance: Instance) -> float:
     """Exact for a matrix; for coordinates, a cheap ceiling from the box around all places."""
-    if instance.travel.distances or instance.travel.minutes:
-        return Roads.of(instance.places, instance.travel).longest
+    travel = travel_by_profile(instance.travel, instance.profiles)
+    return max(_longest_by(travel[name], instance) for name in {each.profile for each in instance.workers})
+
+
+def _longest_by(travel: Travel, instance: Instance) -> float:
+    if travel.distances or travel.minutes:
+        return Roads.of(instance.places, travel).longest
 
     def spread(key: str) -> float:
         values: list[float] = [getattr(place, key) for place in instance.places]
@@ -60,4 +66,4 @@ def _longest_leg(instance: Instance) -> float:
 def _dearest_role(instance: Instance) -> float:
     hours = max((job.duration for visit in instance.visits for job in visit.jobs), default=0) / 60
     costs = (max([c.fee, *c.fees.values()]) + c.hourly_rate * hours for c in instance.contracts)
-    return max(costs, default=0)
+    return max(costs, default=0) + max(worker.fixed_cost for worker in instance.workers)

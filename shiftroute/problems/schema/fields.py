@@ -299,7 +299,7 @@ def require_at_most(record: Record, lower: str, upper: str) -> None:
         raise ValueError(f"{lower} ({low}) is above {upper} ({high}); lower it")
 
 
-def require_square(matrix: Sequence[Sequence[object]], size: int, order: str, *location: str) -> None:
+def require_square(matrix: Sequence[Sequence[object]], size: int, order: str, *location: str | int) -> None:
     if len(matrix) != size:
         raise FieldError(location, f"has {len(matrix)} rows but needs {size}: {order}")
     for index, row in enumerate(matrix):

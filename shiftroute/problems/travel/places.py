@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -25,7 +25,8 @@ from shiftroute.problems.schema.fields import (
 
 EARTH_RADIUS_KM = 6371.0088
 
-_to_be_replaced = ContextVar("travel_to_be_replaced", default=False)
+Matrices = Literal["travel", "profiles"]
+_to_be_replaced: ContextVar[tuple[Matrices, ...]] = ContextVar("to_be_replaced", default=())
 
 
 class Place(Record):
@@ -88,17 +89,17 @@ def as_matrix(legs: Floats) -> Matrix:
 
 
 @contextmanager
-def replacing_travel() -> Iterator[None]:
-    """An instance that is read inside the block may lack its travel, or have that of other places."""
-    token = _to_be_replaced.set(True)
+def replacing_travel(*which: Matrices) -> Iterator[None]:
+    """An instance that is read inside the block may lack these matrices, or have those of other places."""
+    token = _to_be_replaced.set(which)
     try:
         yield
     finally:
         _to_be_replaced.reset(token)
 
 
-def is_travel_replaced() -> bool:
-    return _to_be_replaced.get()
+def is_travel_replaced(which: Matrices = "travel") -> bool:
+    return which in _to_be_replaced.get()
 
 
 def require_degrees(places: Sequence[Place], needed_by: str) -> None:

@@ -3,23 +3,23 @@
 import math
 
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState
-from shiftroute.heuristics.homecare.kernels.routes import distance, drive, home_of, is_role, link, unlink
+from shiftroute.heuristics.homecare.kernels.routes import cost_of_leaving_out, distance, drive, fixed_cost_at, home_of, is_role, link, unlink
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.problems.homecare.arrays import EPSILON
 
 
 @helper
-def clashes(data: ProblemData, tail: int, head: int, length: float) -> int:
+def clashes(data: ProblemData, worker: int, tail: int, head: int, length: float) -> int:
     """1 if a worker cannot make it from one stop to the next, `length` away."""
     if not is_role(data, head):
-        return int(tail != head and drive(data, tail, head, length) == math.inf)
+        return int(tail != head and drive(data, worker, tail, head, length) == math.inf)
     ends = data.nodes[tail].opens + data.nodes[tail].duration
-    return int(ends + drive(data, tail, head, length) > data.nodes[head].opens + EPSILON)
+    return int(ends + drive(data, worker, tail, head, length) > data.nodes[head].opens + EPSILON)
 
 
 @helper
 def clashes_with_next(data: ProblemData, state: SolutionState, node: int) -> int:
-    return clashes(data, node, state.stops[node].after, state.stops[node].leg)
+    return clashes(data, state.stops[node].worker, node, state.stops[node].after, state.stops[node].leg)
 
 
 @helper
@@ -51,18 +51,19 @@ def joining(data: ProblemData, state: SolutionState, role: int, worker: int) -> 
     """What an unassigned role would add to f(S) with this worker, and whether it would fit."""
     before, node = stop_before(data, state, role, worker), data.nodes[role]
     after = state.stops[before].after
-    there, onward = distance(data, before, role), distance(data, role, after)
-    made = clashes(data, before, role, there) + clashes(data, role, after, onward)
+    there, onward = distance(data, worker, before, role), distance(data, worker, role, after)
+    made = clashes(data, worker, before, role, there) + clashes(data, worker, role, after, onward)
     made += overworked(data, state, worker, node.duration)
     ended = clashes_with_next(data, state, before) + overworked(data, state, worker, 0.0)
     cost = data.price[role, worker] + data.setting.per_distance * (there + onward - state.stops[before].leg)
+    cost += fixed_cost_at(data, state, before)
     return cost - vacancy_cost(data, role) + data.setting.per_conflict * (made - ended), made == 0
 
 
 @helper
 def vacancy_cost(data: ProblemData, role: int) -> float:
     """A role's share of its visit's penalty, so that each role of a visit is worth staffing on its own."""
-    return float(data.setting.per_unassigned / (data.nodes[role].end_role - data.nodes[role].first_role))
+    return float(cost_of_leaving_out(data, role) / (data.nodes[role].end_role - data.nodes[role].first_role))
 
 
 @routine

@@ -4,6 +4,7 @@ Nodes 0 to roles - 1 are the roles. Node roles + w is worker w's home, which clo
 a ring: it is left from the start place at time 0, and reached at the end place.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,8 @@ from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.schedule import Routes
-from shiftroute.problems.travel.roads import largest_finite
+from shiftroute.problems.travel.roads import Roads, largest_finite
+from shiftroute.problems.travel.profiles import RoadsByTraveller
 
 NOBODY = -1
 _NEIGHBOURS = 100
@@ -28,12 +30,13 @@ NODE = record(
 )
 # The other role starts at least `ahead` after this one, and this one at least `behind` after the other.
 TIE = record(ints="role", floats="ahead behind")
-WORKER = record(ints="first_interval end_interval restricted", floats="cap")
+# The matrices have a block of rows for each profile, and the worker's begins at `first_row`.
+WORKER = record(ints="first_interval end_interval restricted first_row", floats="cap pace fixed_cost")
 # `per_missing_leg` is infinite, unless such legs have stand-ins: see `heuristics.missing_legs`.
 SETTING = record(
     ints="roles hard_hours",
     floats="per_distance per_minute_late per_worst_minute per_hours_breach per_unassigned per_conflict "
-    "per_missing_leg pace radius",
+    "per_missing_leg radius",
 )
 # `patient` stops wait for their worker's hours. `leg` is the distance to the next node.
 STOP = record(ints="before after worker patient", floats="start leg worked")
@@ -105,16 +108,38 @@ class MoveParameters(NamedTuple):
 
 def new_data(arrays: InstanceArrays) -> ProblemData:
     data = unranked_data(arrays, arrays.price)._replace(able=np.argsort(arrays.price, axis=1))
-    return _with_stand_ins(arrays, data) if arrays.roads.lacks_legs else data
+    return _with_stand_ins(arrays, data) if arrays.roads_of.lacks_legs else data
 
 
 def _with_stand_ins(arrays: InstanceArrays, data: ProblemData) -> ProblemData:
     """The penalty is more than leaving a visit out, and than any true leg."""
-    roads, per_distance = arrays.roads, arrays.weight.operating
-    penalty = 1 + 2 * (arrays.leaving_out.max() + largest_finite(arrays.price) + per_distance * roads.longest)
-    minutes, surcharges = stand_ins(roads, roads.with_shortcuts(), penalty)
+    per_distance, roads_of = arrays.weight.operating, arrays.roads_of
+    dearest = per_distance * (roads_of.longest + arrays.staff.fixed_costs.max())
+    penalty = 1 + 2 * (arrays.leaving_out.max() + largest_finite(arrays.price) + dearest)
+    costs, minutes = [], []
+    for roads in _tabulated(roads_of):
+        own_minutes, surcharges = stand_ins(roads, roads.with_shortcuts(), penalty)
+        costs.append(surcharged_costs(roads, per_distance, surcharges))
+        minutes.append(own_minutes)
     data.setting["per_distance"], data.setting["per_missing_leg"] = 1.0, penalty
-    return data._replace(distances=surcharged_costs(roads, per_distance, surcharges), minutes=minutes)
+    return data._replace(distances=np.vstack(costs), minutes=np.vstack(minutes))
+
+
+def _tabulated(roads_of: RoadsByTraveller) -> list[Roads]:
+    """Each profile's roads with both matrices, given that some profile has one."""
+    every = np.arange(roads_of.tabulated)
+    return [
+        replace(each, distance_matrix=each.distances(every, every), minutes_matrix=each.minutes(every, every))
+        for each in roads_of.roads
+    ]
+
+
+def _matrices(roads_of: RoadsByTraveller) -> tuple[Floats, Floats]:
+    """Profiles that differ only in their speed over straight lines share them."""
+    if not (roads_of.lacks_legs or (roads_of.tabulated and len(roads_of.roads) > 1)):
+        return matrices(roads_of.roads[0])
+    distances, minutes = zip(*map(matrices, _tabulated(roads_of)), strict=True)
+    return np.nan_to_num(np.vstack(distances), posinf=0.0), np.vstack(minutes)
 
 
 def unranked_data(arrays: InstanceArrays, price: Floats) -> ProblemData:
@@ -122,10 +147,7 @@ def unranked_data(arrays: InstanceArrays, price: Floats) -> ProblemData:
 
     A missing leg takes infinite minutes, and has no length, so that a running cost stays finite.
     """
-    distances, minutes = matrices(arrays.roads)
-    if arrays.roads.lacks_legs:
-        minutes = minutes if len(minutes) else arrays.roads.pace * distances
-        distances = np.nan_to_num(distances, posinf=0.0)
+    distances, minutes = _matrices(arrays.roads_of)
     hours = [interval for intervals in arrays.hours for interval in intervals or ()]
     nodes = _nodes(arrays, price)
     return ProblemData(
@@ -190,7 +212,6 @@ def _setting(arrays: InstanceArrays) -> Records:
     setting["per_unassigned"] = arrays.prohibitive if arrays.must_serve else weight.unassigned
     setting["per_conflict"] = setting["per_unassigned"] + arrays.prohibitive
     setting["per_missing_leg"] = np.inf
-    setting["pace"] = arrays.roads.pace
     setting["radius"] = arrays.roads.radius
     return setting
 
@@ -234,4 +255,7 @@ def _workers(arrays: InstanceArrays) -> Records:
     workers["first_interval"] = workers["end_interval"] - counts
     workers["restricted"] = [intervals is not None for intervals in arrays.hours]
     workers["cap"] = arrays.staff.caps
+    workers["fixed_cost"] = arrays.weight.operating * arrays.staff.fixed_costs
+    workers["first_row"] = arrays.roads_of.tabulated * arrays.roads_of.profile
+    workers["pace"] = [arrays.roads_of[worker].pace for worker in range(arrays.workers)]
     return workers

@@ -165,6 +165,8 @@ def recount(data: ProblemData, state: SolutionState) -> None:
             cost += data.setting.per_distance * stop.leg
             if is_role(data, node):
                 cost += data.price[node, stop.worker] + timing_cost(data, node, stop.worker, stop.start)
+            elif stop.after != node:
+                cost += data.workers[stop.worker].fixed_cost
         elif node == data.nodes[node].first_role:
             cost += data.nodes[node].forfeit
     state.totals.steered, state.totals.side = state.side.totals.steered, true_cost(state.side)

@@ -58,5 +58,5 @@ def _saving(data: ProblemData, state: SolutionState, node: int) -> float:
     if not is_role(data, node):
         return -math.inf
     stop = state.stops[node]
-    joined = 0.0 if stop.before == stop.after else distance(data, stop.before, stop.after)
+    joined = 0.0 if stop.before == stop.after else distance(data, stop.worker, stop.before, stop.after)
     return float(state.stops[stop.before].leg + stop.leg - joined)

@@ -3,7 +3,7 @@
 import math
 
 from shiftroute.heuristics.homecare.kernels.data import ProblemData, SolutionState, Workspace
-from shiftroute.heuristics.homecare.kernels.routes import distance, drive, home_of, is_role
+from shiftroute.heuristics.homecare.kernels.routes import distance, drive, fixed_cost_at, home_of, is_role
 from shiftroute.heuristics.homecare.kernels.side import (
     decision_of,
     has_side,
@@ -72,6 +72,7 @@ def scan_route(
     opens = ready_for_mates(data, state, role) if is_tied else node.opens
     alone = node.end_role - node.first_role == 1 and not is_tied
     before = home_of(data, worker)
+    price += fixed_cost_at(data, state, before)
     while True:
         stop = state.stops[before]
         free_at = stop.start + data.nodes[before].duration
@@ -80,13 +81,13 @@ def scan_route(
             or price + lateness_added(data, state, role, -math.inf, free_at) >= limit
         ):
             return limit
-        there, onward = distance(data, before, role), distance(data, role, stop.after)
+        there, onward = distance(data, worker, before, role), distance(data, worker, role, stop.after)
         estimate = price + setting.per_distance * (there + onward - stop.leg)
         if estimate < limit:
             start = settle(
-                data, role, worker, patient, max(opens, free_at + drive(data, before, role, there))
+                data, role, worker, patient, max(opens, free_at + drive(data, worker, before, role, there))
             )
-            arrival = start + node.duration + drive(data, role, stop.after, onward)
+            arrival = start + node.duration + drive(data, worker, role, stop.after, onward)
             delays = is_role(data, stop.after) and arrival > state.stops[stop.after].start
             estimate += timing_estimate(
                 data, state, role, worker, start, stop.after if delays else role, arrival

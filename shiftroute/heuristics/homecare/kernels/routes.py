@@ -18,10 +18,10 @@ def home_of(data: ProblemData, worker: int) -> int:
 
 
 @helper
-def distance(data: ProblemData, tail: int, head: int) -> float:
+def distance(data: ProblemData, worker: int, tail: int, head: int) -> float:
     a, b = data.nodes[tail].origin, data.nodes[head].place
     if len(data.distances):
-        return float(data.distances[a, b])
+        return float(data.distances[data.workers[worker].first_row + a, b])
     return straight_line(data.points, data.setting.radius, a, b)
 
 
@@ -32,18 +32,19 @@ def is_missing(data: ProblemData, length: float) -> bool:
 
 
 @helper
-def drive(data: ProblemData, tail: int, head: int, length: float) -> float:
+def drive(data: ProblemData, worker: int, tail: int, head: int, length: float) -> float:
     """The minutes for a leg whose distance is already known."""
     if len(data.minutes):
-        return float(data.minutes[data.nodes[tail].origin, data.nodes[head].place])
-    return float(length * data.setting.pace)
+        row = data.workers[worker].first_row + data.nodes[tail].origin
+        return float(data.minutes[row, data.nodes[head].place])
+    return float(length * data.workers[worker].pace)
 
 
 @helper
 def next_arrival(data: ProblemData, state: SolutionState, node: int) -> float:
     """When the worker gets to the stop after this one."""
     stop = state.stops[node]
-    return float(stop.start + data.nodes[node].duration + drive(data, node, stop.after, stop.leg))
+    return float(stop.start + data.nodes[node].duration + drive(data, stop.worker, node, stop.after, stop.leg))
 
 
 @helper
@@ -75,16 +76,24 @@ def count_as_left_out(data: ProblemData, state: SolutionState, role: int, sign: 
 @helper
 def join(data: ProblemData, state: SolutionState, tail: int, head: int) -> None:
     stop = state.stops[tail]
-    leg = 0.0 if tail == head else distance(data, tail, head)  # an idle worker goes nowhere
+    leg = 0.0 if tail == head else distance(data, stop.worker, tail, head)  # an idle worker goes nowhere
     state.totals.cost += data.setting.per_distance * (leg - stop.leg)
     stop.after, stop.leg = head, leg
     state.stops[head].before = tail
 
 
 @helper
+def fixed_cost_at(data: ProblemData, state: SolutionState, before: int) -> float:
+    """Of a role after this stop: its worker's, if they are idle."""
+    stop = state.stops[before]
+    return float(data.workers[stop.worker].fixed_cost) if stop.after == before else 0.0
+
+
+@helper
 def link(data: ProblemData, state: SolutionState, role: int, before: int) -> None:
     """Puts a role on a route, and pays for all but its timing."""
     worker = state.stops[before].worker
+    state.totals.cost += fixed_cost_at(data, state, before)
     state.stops[role].worker, state.stops[role].leg = worker, 0.0
     join(data, state, role, state.stops[before].after)
     join(data, state, before, role)
@@ -98,6 +107,7 @@ def link(data: ProblemData, state: SolutionState, role: int, before: int) -> Non
 def unlink(data: ProblemData, state: SolutionState, role: int) -> None:
     stop = state.stops[role]
     join(data, state, stop.before, stop.after)
+    state.totals.cost -= fixed_cost_at(data, state, stop.before)
     state.stops[home_of(data, stop.worker)].worked -= data.nodes[role].duration
     state.totals.cost -= data.price[role, stop.worker] + data.setting.per_distance * stop.leg
     if has_side(state):

@@ -41,12 +41,13 @@ def pick_seed(data: ProblemData, state: SolutionState, workspace: Workspace) -> 
 def find_neighbours(data: ProblemData, workspace: Workspace, seed: int) -> None:
     """Fills the seed's row with the roles nearest in space and time, by insertion into a short list."""
     row, keys, filled = workspace.neighbours[seed], workspace.keys, 0
+    worker = data.able[seed, 0]
     for role in range(data.setting.roles):
         apart = abs(data.nodes[role].opens - data.nodes[seed].opens)
         key = (
             -1.0
             if role == seed
-            else drive(data, seed, role, distance(data, seed, role)) + _WEIGHT_OF_TIME * apart
+            else drive(data, worker, seed, role, distance(data, worker, seed, role)) + _WEIGHT_OF_TIME * apart
         )
         if filled < len(row):
             filled += 1

@@ -98,7 +98,8 @@ def _teams(arrays: InstanceArrays) -> list[list[int]]:
     for worker, hours in enumerate(arrays.hours):
         ends = arrays.start_place[worker], arrays.end_place[worker]
         limits = arrays.staff.caps[worker], None if hours is None else tuple(hours)
-        teams[ends, limits, arrays.price[:, worker].tobytes(), in_side_rows[worker]].append(worker)
+        travel = arrays.roads_of.profile[worker], arrays.staff.fixed_costs[worker]
+        teams[ends, travel, limits, arrays.price[:, worker].tobytes(), in_side_rows[worker]].append(worker)
     return list(teams.values())
 
 
@@ -127,5 +128,5 @@ def _nearest_in_return(arrays: InstanceArrays, roles: Ints) -> Ints:
 
 def _needless_from(arrays: InstanceArrays) -> Floats:
     """A round can skip a role for no more than the distance that passing it saves, if that saves no time."""
-    distance, minutes = arrays.roads.savings_by(arrays.place)
+    distance, minutes = arrays.roads_of.savings_by(arrays.place)
     return np.where(minutes <= arrays.duration, weighted(arrays.weight.operating, distance), np.inf)

@@ -25,7 +25,7 @@ def choose_roles(data: ProblemData, terms: Terms, workspace: LabelWorkspace, tea
             spot, node = workspace.spots[role], data.nodes[role]
             spot.price, spot.least, spot.first_link = data.price[role, worker], least, NONE
             spot.due, spot.duration = node.due, node.duration
-            length = distance(data, role, home_of(data, worker))
+            length = distance(data, worker, role, home_of(data, worker))
             spot.homeward = math.inf if is_missing(data, length) else data.setting.per_distance * length
             workspace.roles[counts.roles] = role
             counts.roles += 1
@@ -35,7 +35,8 @@ def choose_roles(data: ProblemData, terms: Terms, workspace: LabelWorkspace, tea
 @routine
 def search(data: ProblemData, terms: Terms, workspace: LabelWorkspace, capped: bool) -> None:
     """Leaves at each chosen role the best round that ends there. Minutes count only if `capped`."""
-    counts, home = workspace.counts, home_of(data, workspace.counts.worker)
+    counts, worker = workspace.counts, workspace.counts.worker
+    home = home_of(data, worker)
     counts.labels, counts.waiting, counts.capped, counts.overflowed = 1, 0, capped, False
     origin = workspace.labels[0]
     origin.role, origin.time, origin.cost, origin.paid, origin.worked = NONE, 0.0, 0.0, 0.0, 0.0
@@ -44,10 +45,10 @@ def search(data: ProblemData, terms: Terms, workspace: LabelWorkspace, capped: b
         spot.front, spot.remembered_by, spot.step = NONE, NONE, terms.calls[role].first_step
         spot.bar, spot.best = math.inf, math.inf
     for role in workspace.roles[: counts.roles]:
-        length = distance(data, home, role)
+        length = distance(data, worker, home, role)
         if not is_missing(data, length):
-            leg_cost = data.setting.per_distance * length
-            arrive(data, terms, workspace, 0, role, drive(data, home, role, length), leg_cost, 0)
+            leg_cost = data.setting.per_distance * length + data.workers[worker].fixed_cost
+            arrive(data, terms, workspace, 0, role, drive(data, worker, home, role, length), leg_cost, 0)
     while counts.waiting and not counts.overflowed:
         index = dequeue(workspace)
         if survives(terms, workspace, index):
@@ -116,8 +117,8 @@ def list_links(data: ProblemData, terms: Terms, workspace: LabelWorkspace, tail:
     for head in workspace.roles[: counts.roles]:
         deadline = terms.calls[head].deadline + EPSILON
         if head != tail and free_at <= deadline:
-            link, length = workspace.links[here.end_link], distance(data, tail, head)
-            minutes = drive(data, tail, head, length)
+            link, length = workspace.links[here.end_link], distance(data, counts.worker, tail, head)
+            minutes = drive(data, counts.worker, tail, head, length)
             if free_at + minutes <= deadline and not is_missing(data, length):
                 link.head, link.leg_cost = head, data.setting.per_distance * length
                 link.gap = max(here.duration + minutes, least_lag(data, tail, head))
