@@ -5,7 +5,6 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from shiftroute.problems.travel.profiles import Profile
 from shiftroute.api.plan_files import FilePath
 from shiftroute.errors import InputError, quote, unknown
 from shiftroute.formats.text import naming
@@ -18,6 +17,7 @@ from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.plausibility.findings import warning
 from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.travel.places import Place, Travel, as_matrix, require_degrees
+from shiftroute.problems.travel.profiles import Profile
 
 Instance = TypeVar("Instance", bound=BaseInstance)
 
@@ -26,7 +26,12 @@ MAX_PLACES = 3_000
 
 
 def with_travel(
-    instance: Instance, table: FilePath | None = None, *, osrm: str | None = None, profile: str | None = None, refresh: bool = False
+    instance: Instance,
+    table: FilePath | None = None,
+    *,
+    osrm: str | None = None,
+    profile: str | None = None,
+    refresh: bool = False,
 ) -> Instance:
     """A copy of a routing instance with travel by road, in minutes and kilometres. Give `table` or `osrm`.
 
@@ -59,7 +64,12 @@ def places_of(instance: BaseInstance) -> tuple[Place, ...]:
     return places
 
 
-def filled(instance: Instance, source: Path | Server, profile: str | None, progress: Progress = lambda done, total: None) -> Instance:
+def filled(
+    instance: Instance,
+    source: Path | Server,
+    profile: str | None,
+    progress: Progress = lambda done, total: None,
+) -> Instance:
     places = places_of(instance)
     fields = {name: getattr(instance, name) for name in instance.model_fields_set}
     if profile is not None:
@@ -73,7 +83,8 @@ def filled(instance: Instance, source: Path | Server, profile: str | None, progr
             fields["travel"] = vars(vars(instance)["travel"]) | matrices
         if "profiles" in fields:
             fields["profiles"] = [
-                vars(each) | (matrices if each.id == profile else _stale(each, places)) for each in fields["profiles"]
+                vars(each) | (matrices if each.id == profile else _stale(each, places))
+                for each in fields["profiles"]
             ]
         changed = validate(type(instance), fields).with_settled(instance.settled)
         for each in changed.warnings():
@@ -92,7 +103,9 @@ def _stale(profile: Profile, places: tuple[Place, ...]) -> dict[str, None]:
     """Its matrices, if they are of other places."""
     if all(len(each) == len(places) for each in (profile.minutes, profile.distances) if each):
         return {}
-    warn(f"The profile {quote(profile.id)} had the legs of other places. It goes by its speed until you fill it.")
+    warn(
+        f"The profile {quote(profile.id)} had the legs of other places. It goes by its speed until you fill it."
+    )
     return {"minutes": None, "distances": None}
 
 
@@ -109,7 +122,7 @@ def _reply(source: Path | Server, places: tuple[Place, ...], progress: Progress)
 
 def _warn_of_gaps(reply: Reply, places: tuple[Place, ...]) -> None:
     if reply.kilometres is None:
-        warn("The table has no distances, so the usual ones count for a profile, and otherwise its minutes.")
+        warn("The table has no distances, so its minutes count as those, unless a profile has the usual.")
     if reply.minutes is None:
         warn("The table has no times, so they come from its distances and the speed.")
     holes = np.isnan(sum(each for each in (reply.minutes, reply.kilometres) if each is not None))

@@ -49,7 +49,11 @@ def travel(
         raise InputError(f"{out}: sheets cannot hold the legs of {count:,} places; give --out a .json file")
     with _showing_progress() as progress:
         files.write(filled(instance, source, profile, progress), out)
-    blocks = "" if isinstance(source, Path) else f" Blocks: {source.asked} asked for, {source.cached} from the cache."
+    blocks = (
+        ""
+        if isinstance(source, Path)
+        else f" Blocks: {source.asked} asked for, {source.cached} from the cache."
+    )
     output.show([f"Wrote {out}, with the travel between {count:,} places.{blocks}"])
 
 

@@ -66,7 +66,12 @@ def _steps(roads, routes):
     """For each route's calls: its key, its visit's first role's, the drive to it, and the job."""
     return [
         [
-            ((visit.id, job.id), (visit.id, visit.jobs[0].id), roads[worker.profile].minutes(here, visit.place), job)
+            (
+                (visit.id, job.id),
+                (visit.id, visit.jobs[0].id),
+                roads[worker.profile].minutes(here, visit.place),
+                job,
+            )
             for (visit, job), here in zip(route, [worker.start, *(v.place for v, _ in route)], strict=False)
         ]
         for worker, route in routes

@@ -3,9 +3,9 @@
 import random
 from itertools import combinations, groupby, permutations, product
 
-from shiftroute.problems.homecare.rounds import atlases_of
 from shiftroute.api.replanning import judge
 from shiftroute.problems import darp, homecare, patterns, roster, shuttle, tasks
+from shiftroute.problems.homecare.rounds import atlases_of
 from shiftroute.problems.patterns.demand import people_wanted
 from shiftroute.problems.patterns.lines import current_plan, lines_of
 from shiftroute.problems.roster.checker import cover_of

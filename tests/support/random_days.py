@@ -21,19 +21,19 @@ def random_day(seed, roles=4, workers=2):
     visits[0]["kind"] = "routine"
     weights = ["operating", "preference", "availability", "unassigned", "total_lateness", "worst_lateness"]
     fields = {
-            **_geography(rng, places),
-            "workers": staff,
-            "visits": visits,
-            "contracts": [
-                {"id": "open", "hourly_rate": rng.choice([0, 12]), "fee": 2, "fees": {"routine": 7}},
-                {"id": "narrow", "allows": allows, "fees": {"routine": 1, visits[-1]["id"]: 9}},
-            ],
-            "rules": {
-                rule: "hard" if rng.random() < 0.35 else "soft"
-                for rule in ("lateness", "availability", "unassigned")
-            },
-            "weights": {name: rng.choice([0, 1, 3, 40, 150]) for name in weights if rng.random() < 0.5},
-        }
+        **_geography(rng, places),
+        "workers": staff,
+        "visits": visits,
+        "contracts": [
+            {"id": "open", "hourly_rate": rng.choice([0, 12]), "fee": 2, "fees": {"routine": 7}},
+            {"id": "narrow", "allows": allows, "fees": {"routine": 1, visits[-1]["id"]: 9}},
+        ],
+        "rules": {
+            rule: "hard" if rng.random() < 0.35 else "soft"
+            for rule in ("lateness", "availability", "unassigned")
+        },
+        "weights": {name: rng.choice([0, 1, 3, 40, 150]) for name in weights if rng.random() < 0.5},
+    }
     if seed % 3 == 2:
         _add_an_agencys_rules(random.Random(-seed), fields)
     return Instance.model_validate(fields)
@@ -41,12 +41,18 @@ def random_day(seed, roles=4, workers=2):
 
 def _add_an_agencys_rules(rng, fields):
     def matrix():
-        return [[rng.choice([0, 2, 8, 15, 40]) * (a != b or rng.random() < 0.2) for b in fields["places"]] for a in fields["places"]]
+        return [
+            [rng.choice([0, 2, 8, 15, 40]) * (a != b or rng.random() < 0.2) for b in fields["places"]]
+            for a in fields["places"]
+        ]
 
     travel = fields.get("travel", {})
     has_distances = "distances" in travel or "minutes" not in travel
     by_speed = {"speed": rng.choice([6, 15, 100])} | ({} if has_distances else {"distances": matrix()})
-    fields["profiles"] = [{"id": "slow", **by_speed}, {"id": "own", "minutes": matrix(), "distances": matrix()}]
+    fields["profiles"] = [
+        {"id": "slow", **by_speed},
+        {"id": "own", "minutes": matrix(), "distances": matrix()},
+    ]
     for worker in fields["workers"]:
         worker |= _some(rng, 0.6, profile=rng.choice(["slow", "slow", "own"]), fixed_cost=rng.choice([4, 60]))
     for visit in fields["visits"]:

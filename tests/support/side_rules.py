@@ -10,10 +10,9 @@ import pyomo.environ as pyo
 from scipy.optimize import linprog
 
 import shiftroute
-from shiftroute.problems.homecare.rounds import atlases_of
 from shiftroute.problems.homecare import Instance as Day
+from shiftroute.problems.homecare.rounds import atlases_of
 from shiftroute.problems.roster import Plan
-from shiftroute.problems.travel.atlas import Atlas
 from tests.support.brute_force import candidate_plans
 from tests.support.random_days import random_day
 from tests.support.wards import valid_lines, ward_and_optimum
@@ -235,7 +234,9 @@ def _timing(instance, plan, rules):
     for worker, route in zip(instance.workers, plan.routes, strict=True):
         here, before = worker.start, None
         for key in ((stop.visit, stop.role) for stop in route.stops):
-            gap = roads[worker.profile].minutes(here, places[key[0]]) + (jobs[before].duration if before else 0)
+            gap = roads[worker.profile].minutes(here, places[key[0]]) + (
+                jobs[before].duration if before else 0
+            )
             rows += [
                 ({key: -1} | ({before: 1} if before else {}), -gap),
                 ({("late", key): 1, "worst": -1}, 0),

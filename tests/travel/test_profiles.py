@@ -22,7 +22,11 @@ def solved(changes, method="auto"):
 @pytest.mark.parametrize("method", ["auto", "exact", "heuristic", "lns-mip"])
 @pytest.mark.parametrize(
     ("profile", "worker", "cost"),
-    [({"id": "foot", "speed": 5}, "aide", 27), ({"id": "foot", "speed": 7}, "nurse", 20), (BY_FERRY, "nurse", 1)],
+    [
+        ({"id": "foot", "speed": 5}, "aide", 27),
+        ({"id": "foot", "speed": 7}, "nurse", 20),
+        (BY_FERRY, "nurse", 1),
+    ],
 )
 def test_a_walker_goes_only_where_they_can_get_in_time(method, profile, worker, cost):
     result, busy = solved(WASH | {"profiles": [profile]}, method)
@@ -31,7 +35,9 @@ def test_a_walker_goes_only_where_they_can_get_in_time(method, profile, worker, 
 
 def test_the_checker_times_each_worker_by_their_own_profile():
     instance = street(WASH | {"profiles": [{"id": "foot", "speed": 5}]})
-    walking, driving = (shiftroute.check(instance, plan_of({who: [("wash", "1", 60)]})) for who in ("nurse", "aide"))
+    walking, driving = (
+        shiftroute.check(instance, plan_of({who: [("wash", "1", 60)]})) for who in ("nurse", "aide")
+    )
     assert "cannot arrive before 02:00" in walking.violations[0].message
     assert (driving.feasible, driving.terms["fixed_cost"]) == (True, 7)
 
@@ -54,7 +60,9 @@ def test_a_visit_that_only_a_walker_may_make_says_why_it_cannot_be():
     ],
 )
 def test_of_two_visits_at_once_the_mandatory_or_the_weightier_is_served(changes, left_out):
-    visits = [{"id": name, "place": at, "start": 60, "duration": 30} for name, at in (("a", "near"), ("b", "far"))]
+    visits = [
+        {"id": name, "place": at, "start": 60, "duration": 30} for name, at in (("a", "near"), ("b", "far"))
+    ]
     result, _ = solved({"workers.1": ..., "visits": visits, "rules.lateness": "hard"} | changes)
     assert (result.plan.unassigned, result.status) == ((left_out,), "optimal")
 
@@ -67,7 +75,10 @@ def test_of_two_visits_at_once_the_mandatory_or_the_weightier_is_served(changes,
         ({"profiles": [{"id": "foot", "minutes": [[0]]}]}, "needs 3"),
         ({"profiles": [{"id": "foot", "minutes": [[0, 1, 1]] * 3}]}, "no distances"),
         ({"profiles": [{"id": "foot", "speed": 5}], "travel.minutes": [[0, 1, 1]] * 3}, "only minutes"),
-        ({"visits.0.client": "Mrs Elm", "refusals": [{"client": "mrs elm", "worker": "aide"}]}, "one spelling"),
+        (
+            {"visits.0.client": "Mrs Elm", "refusals": [{"client": "mrs elm", "worker": "aide"}]},
+            "one spelling",
+        ),
     ],
 )
 def test_what_is_incomplete_or_ambiguous_is_refused(changes, words):

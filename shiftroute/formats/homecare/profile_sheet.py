@@ -20,7 +20,10 @@ _KEYS = ("minutes", "distances")
 
 class _ProfileLegs(Part):
     def read(self, sheet: Sheet, draft: Draft) -> None:
-        table, groups = LegTable(sheet, draft.reader, _PROFILE.header), defaultdict[int | None, list[int]](list)
+        table, groups = (
+            LegTable(sheet, draft.reader, _PROFILE.header),
+            defaultdict[int | None, list[int]](list),
+        )
         for row in table.rows():
             groups[_profile_in(table.group_of(row), draft)].append(row)
         ids = [str(place.get("id")) for place in draft.data.get("places", ())]
@@ -34,7 +37,9 @@ class _ProfileLegs(Part):
     def rows(self, instance: Any) -> Iterator[Sequence[Any]]:
         tabulated = [each for each in instance.profiles if each.minutes or each.distances]
         if len(tabulated) * len(instance.places) ** 2 >= MAX_ROWS:
-            raise InputError(f"the profiles have more than the {MAX_ROWS:,} legs of a sheet; write a .json file")
+            raise InputError(
+                f"the profiles have more than the {MAX_ROWS:,} legs of a sheet; write a .json file"
+            )
         for profile in tabulated:
             matrices = [getattr(profile, key) for key in _KEYS]
             for row, origin in enumerate(instance.places):

@@ -11,7 +11,13 @@ _DERIVED = "Default: derived from the day's data."
 LAYOUT = Layout(
     Instance,
     # An older workbook may have columns such as "priority" of its own, which must stay ignored.
-    names={"workers.available": "availability", "workers.profile": "travel profile", "workers.fixed_cost": "cost if used", "visits.mandatory": "must be served", "visits.priority": "priority weight",},
+    names={
+        "workers.available": "availability",
+        "workers.profile": "travel profile",
+        "workers.fixed_cost": "cost if used",
+        "visits.mandatory": "must be served",
+        "visits.priority": "priority weight",
+    },
     added_later=("profiles", "refusals"),
     special=[PROFILE_LEGS],
     most_rows={"visits.roles": MAX_ROLES},

@@ -11,7 +11,7 @@ from shiftroute.formats.sheets.faults import MOST_SHOWN, Faults
 from shiftroute.formats.sheets.grid import Cell, Sheet, Value, error_shown
 from shiftroute.formats.sheets.headers import Header, find_header, screen_others
 from shiftroute.formats.sheets.reader import Reader
-from shiftroute.problems.arrays import Flags, Floats
+from shiftroute.problems.arrays import Floats
 from shiftroute.problems.schema.fields import MAX_AMOUNT
 
 NO_ROUTE = "no route"
@@ -100,13 +100,17 @@ class LegTable:
         return self._header.cell(row, self._group[0])
 
     def lacks_places(self, rows: Sequence[int], ids: Sequence[str]) -> bool:
-        return not {self._reader.name(self._header.cell(row, end)) for row in rows for end in _ENDS} >= set(ids)
+        return not {self._reader.name(self._header.cell(row, end)) for row in rows for end in _ENDS} >= set(
+            ids
+        )
 
     def matrices(self, rows: Sequence[int], ids: Sequence[str], whose: str = "") -> dict[str, Floats]:
         """Of "minutes" and "distances", those that the rows give. NaN is a leg with no route."""
         cell, faults = self._header.cell, self._reader.faults
         legs = _rows_by_leg(self._header, rows, ids, self._reader)
-        given = {key: name for key, name in self._columns.items() if not all(cell(row, name).blank for row in rows)}
+        given = {
+            key: name for key, name in self._columns.items() if not all(cell(row, name).blank for row in rows)
+        }
         matrices = {key: np.zeros((len(ids), len(ids))) for key in given or self._columns if rows}
         for leg, row in legs.items():
             for key, matrix in matrices.items():
@@ -115,12 +119,17 @@ class LegTable:
         listed = np.eye(len(ids), dtype=bool)
         listed[tuple(np.array(list(legs), dtype=int).reshape(-1, 2).T)] = True
         if len(ids) > 1 and (listed ^ listed.T).sum() == listed.size - len(ids):
-            faults.warn(self._sheet, f"has each pair of places once{whose}, so the way back is taken to be the same")
+            faults.warn(
+                self._sheet, f"has each pair of places once{whose}, so the way back is taken to be the same"
+            )
             return {key: np.where(listed, matrix, matrix.T) for key, matrix in matrices.items()}
         if rows and (count := np.count_nonzero(~listed)):
             origin, destination = (quote(ids[each]) for each in divmod(int(listed.argmin()), len(ids)))
             more = f", nor for {count - 1:,} more legs" * bool(count > 1)
-            faults.add(self._sheet, f"has no row{whose} from {origin} to {destination}{more}; add each, and {_OR_NO_ROUTE}")
+            faults.add(
+                self._sheet,
+                f"has no row{whose} from {origin} to {destination}{more}; add each, and {_OR_NO_ROUTE}",
+            )
         return matrices
 
 
@@ -142,7 +151,9 @@ def _amount_columns(header: Header, faults: Faults) -> dict[str, str]:
     return columns
 
 
-def _rows_by_leg(header: Header, listed: Sequence[int], ids: Sequence[str], reader: Reader) -> dict[tuple[int, int], int]:
+def _rows_by_leg(
+    header: Header, listed: Sequence[int], ids: Sequence[str], reader: Reader
+) -> dict[tuple[int, int], int]:
     """A table may have more places than the instance, and may repeat a row."""
     number, rows, others = {name: at for at, name in enumerate(ids)}, dict[tuple[int, int], int](), {}
     amounts = [name for name in _AMOUNTS if name in header.columns]
@@ -166,5 +177,3 @@ def _amount(cell: Cell, name: str, reader: Reader, stays: bool) -> float:
     if says_no_route(cell.value):
         return math.nan
     return read_leg(cell, reader, name == "minutes") * _AMOUNTS[name][1]
-
-

@@ -124,7 +124,9 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
         self._first = self.best
         if impossible_visits(arrays, (visit for visit in self.best.left_out() if arrays.mandatory[visit])):
             some = "every visit must be served, and not every visit can be"
-            self.run.incumbent.prove_infeasible(some if arrays.must_serve else "a mandatory visit cannot be served")
+            self.run.incumbent.prove_infeasible(
+                some if arrays.must_serve else "a mandatory visit cannot be served"
+            )
 
 
 def _columns_of(schedule: Schedule) -> list[Column]:

@@ -36,7 +36,10 @@ def iis_candidates(instance: Instance, attempt: Plan | None) -> Iterator[Instanc
         1,
         *(size for size in _SIZES if min(size, arrays.visits) ** 2 * arrays.workers <= _MOST_PAIRINGS),
     ]
-    orders = ([visit for visit in order if arrays.mandatory[visit]] for order in (*map(crowd.around, seeds), _peak(arrays)))
+    orders = (
+        [visit for visit in order if arrays.mandatory[visit]]
+        for order in (*map(crowd.around, seeds), _peak(arrays))
+    )
     for visits in widening(list(orders), sizes):
         yield instance.model_copy(update={"visits": tuple(instance.visits[visit] for visit in visits)})
 
@@ -73,7 +76,9 @@ class _Crowd:
             self._worker[roles], self._start[roles] = worker, [starts[role] for role in roles]
         worked = [arrays.duration[routes.get(worker, [])].sum() for worker in range(arrays.workers)]
         self._minutes_left = arrays.staff.caps - np.array(worked)
-        self.left_out: list[int] = np.flatnonzero((self._worker[arrays.first_role] < 0) & arrays.mandatory).tolist()
+        self.left_out: list[int] = np.flatnonzero(
+            (self._worker[arrays.first_role] < 0) & arrays.mandatory
+        ).tolist()
 
     def around(self, seed: int) -> list[int]:
         """The seed, the visits in its way, those in theirs, and so on. Then the nearest in time."""

@@ -160,7 +160,9 @@ def _insertion_costs(schedule: Schedule, roles: list[int], legs: list[tuple[int,
     no_route = np.isinf(onward)
     start[no_route] = onward[no_route] = 0
     late = np.maximum(0, start - arrays.due[roles, None]) + np.maximum(0, onward - next_due)
-    travel = roads.leg_distances(workers, origins, places) + roads.leg_distances(workers, places, destinations)
+    travel = roads.leg_distances(workers, origins, places) + roads.leg_distances(
+        workers, places, destinations
+    )
     travel += arrays.staff.fixed_costs[workers] * (tails == heads)
     regret = arrays.least_price[np.ix_(roles, workers)] - np.nan_to_num(
         arrays.cheapest[roles, None], posinf=0

@@ -75,7 +75,9 @@ def _least_costs(arrays: InstanceArrays, workers: Ints, roles: Ints, lengths: In
     for stop, column in enumerate(roles.T):
         going = np.flatnonzero(stop < lengths)
         role, to = column[going], arrays.place[column[going]]
-        start = np.maximum(arrays.earliest[role], free_at[going] + roads.leg_minutes(workers[going], place[going], to))
+        start = np.maximum(
+            arrays.earliest[role], free_at[going] + roads.leg_minutes(workers[going], place[going], to)
+        )
         cost[going] += arrays.least_price[role, workers[going]] + weighted(
             weight.operating, roads.leg_distances(workers[going], place[going], to)
         )

@@ -211,7 +211,9 @@ class _Day:
 
     def _travel(self) -> Iterator[Any]:
         for profile, apart in enumerate(self._apart):
-            yield from self._travel_of(set(np.flatnonzero(self._arrays.roads_of.profile == profile).tolist()), apart)
+            yield from self._travel_of(
+                set(np.flatnonzero(self._arrays.roads_of.profile == profile).tolist()), apart
+            )
 
     def _travel_of(self, workers: set[int], apart: Floats) -> Iterator[Any]:
         start, clashes = self._model.start, defaultdict[int, set[int]](set)

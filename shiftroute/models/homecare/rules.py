@@ -181,7 +181,9 @@ def side_decisions(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
 
 def _instant_pairs(network: Network, moves: Moves) -> list[tuple[int, int]]:
     return [
-        pair for pair, using in moves.between.items() if any(network.legs[move.worker, *pair].gap < _INSTANT for move in using)
+        pair
+        for pair, using in moves.between.items()
+        if any(network.legs[move.worker, *pair].gap < _INSTANT for move in using)
     ]
 
 

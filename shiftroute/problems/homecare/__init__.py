@@ -1,12 +1,11 @@
 """Home-care routing and scheduling: the classes to build an instance or a plan in code."""
 
-from shiftroute.problems.homecare.parts import Refusal
-from shiftroute.problems.travel.profiles import Profile
 from shiftroute.problems.homecare import warnings as warnings
 from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.homecare.parts import Contract, Role, Rules, Visit, Weights, Worker
+from shiftroute.problems.homecare.parts import Contract, Refusal, Role, Rules, Visit, Weights, Worker
 from shiftroute.problems.homecare.plan import Plan, Route, Stop
 from shiftroute.problems.travel.places import Place, Travel
+from shiftroute.problems.travel.profiles import Profile
 
 __all__ = [
     "Contract",

@@ -40,7 +40,9 @@ class InstanceArrays:
         self.hard_lateness = instance.rules.lateness == "hard"
         self.hard_availability = instance.rules.availability == "hard"
         self.mandatory = np.array([instance.is_mandatory(visit) for visit in instance.visits], dtype=bool)
-        self.must_serve = bool(self.mandatory.all()) if instance.visits else instance.rules.unassigned == "hard"
+        self.must_serve = (
+            bool(self.mandatory.all()) if instance.visits else instance.rules.unassigned == "hard"
+        )
         """Whether every visit is mandatory."""
         self.weight = tiers(instance)
         if self.hard_lateness:
@@ -69,7 +71,9 @@ class InstanceArrays:
         self.closes = self.due if self.hard_lateness else np.full(self.roles, np.inf)
         self.required = self.mandatory.copy()
         """By visit: whether a plan has to serve it, as it is mandatory or pinned."""
-        self.penalty: Floats = self.weight.unassigned * np.array([visit.priority for visit in instance.visits])
+        self.penalty: Floats = self.weight.unassigned * np.array(
+            [visit.priority for visit in instance.visits]
+        )
         """By visit: for leaving it out."""
         self.forfeit: Floats = np.zeros(self.visits)
         """By visit: the cost of the changes that leaving it out would make."""

@@ -43,7 +43,18 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         calls_at[call.visit.id].append(call)
     case = Case(instance, plan, rounds, calls, calls_at)
 
-    rules = [one_route, whole_visit, skills, contract, refusal, working_minutes, no_route, travel, window_opens, lag]
+    rules = [
+        one_route,
+        whole_visit,
+        skills,
+        contract,
+        refusal,
+        working_minutes,
+        no_route,
+        travel,
+        window_opens,
+        lag,
+    ]
     rules += [lateness] if instance.rules.lateness == "hard" else []
     rules += [area_availability, time_availability] if instance.rules.availability == "hard" else []
     rules += [unassigned]

@@ -40,10 +40,14 @@ def impossible_visits(arrays: InstanceArrays, visits: Iterable[int]) -> dict[int
 def no_plan(arrays: InstanceArrays) -> str:
     """What to say once a model has proven that there is none."""
     if arrays.side:
-        return "no plan keeps the constraints" + f" and serves {_every(arrays)}" * bool(arrays.mandatory.any())
+        return "no plan keeps the constraints" + f" and serves {_every(arrays)}" * bool(
+            arrays.mandatory.any()
+        )
     if not (arrays.reference and (arrays.reference.pinned.any() or arrays.now > 0)):
         return f"no plan serves {_every(arrays)}"
-    return f"{PINS_CLASH}: no plan keeps them" + f" and serves {_every(arrays)}" * bool(arrays.mandatory.any())
+    return f"{PINS_CLASH}: no plan keeps them" + f" and serves {_every(arrays)}" * bool(
+        arrays.mandatory.any()
+    )
 
 
 def _every(arrays: InstanceArrays) -> str:
@@ -142,7 +146,9 @@ def _in_time(arrays: InstanceArrays, role: int) -> Tests:
 
 def _in_reach(arrays: InstanceArrays, role: int) -> Flags:
     place, latest = arrays.place[[role]], arrays.latest[role] + EPSILON
-    direct: Flags = arrays.roads_of.leg_minutes(np.arange(arrays.workers), arrays.start_place, place) <= latest
+    direct: Flags = (
+        arrays.roads_of.leg_minutes(np.arange(arrays.workers), arrays.start_place, place) <= latest
+    )
     if direct.all() or arrays.roads.distance_matrix is None:
         return direct
     # A matrix need not obey the triangle inequality: the way through another visit may be quicker.

@@ -82,7 +82,9 @@ class RoleInGaps:
         self.gaps = gaps = Gaps._make(column[rows] for column in day.gaps)
         self.allowed = {rule: flags[gaps.worker] for rule, flags in allowed.items()}
 
-        legs = roads.leg_distances(gaps.worker, gaps.origin, place) + roads.leg_distances(gaps.worker, place, gaps.destination)
+        legs = roads.leg_distances(gaps.worker, gaps.origin, place) + roads.leg_distances(
+            gaps.worker, place, gaps.destination
+        )
         self.has_route = np.isfinite(legs)
         self.allowed["no_route"] = np.isin(gaps.worker, gaps.worker[self.has_route])
         # A gap without a route is given a cost only to rank it last.
@@ -95,7 +97,9 @@ class RoleInGaps:
         self.earliest = np.maximum(gaps.last_start, np.maximum(gaps.opens, arrays.earliest[role]))
         self.latest = np.minimum(gaps.next_start, np.minimum(gaps.closes - job.duration, arrays.latest[role]))
         self.arrives = gaps.last_end + roads.leg_minutes(gaps.worker, gaps.origin, place)
-        self.from_home = np.minimum(self.arrives, roads.leg_minutes(gaps.worker, arrays.start_place[gaps.worker], place))
+        self.from_home = np.minimum(
+            self.arrives, roads.leg_minutes(gaps.worker, arrays.start_place[gaps.worker], place)
+        )
         onward = np.where(self.has_route, roads.leg_minutes(gaps.worker, place, gaps.destination), 0.0)
         self.leaves = np.where(self.has_route, gaps.next_start - onward - job.duration, -math.inf)
 

@@ -5,7 +5,6 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.problems.travel.profiles import MAX_PROFILES, Profile, require_profiles
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.homecare.parts import Contract, Refusal, Rules, Visit, Weights, Worker
 from shiftroute.problems.schema.fields import (
@@ -19,6 +18,7 @@ from shiftroute.problems.schema.fields import (
 )
 from shiftroute.problems.schema.sizes import items, require_lengths
 from shiftroute.problems.travel.places import Place, Travel, require_travel
+from shiftroute.problems.travel.profiles import MAX_PROFILES, Profile, require_profiles
 
 MAX_ROLES = 25_000
 MAX_WORKERS = 5_000
@@ -106,7 +106,11 @@ def _check_refusals(instance: Instance) -> None:
     for index, refusal in enumerate(instance.refusals):
         require_known("worker", refusal.worker, workers, "refusals", index, "worker")
     for_clients = ("visits", "refusals") if instance.refusals else ()
-    uses = ((each.client, (key, at, "client")) for key in for_clients for at, each in enumerate(getattr(instance, key)))
+    uses = (
+        (each.client, (key, at, "client"))
+        for key in for_clients
+        for at, each in enumerate(getattr(instance, key))
+    )
     require_one_spelling("client", uses)
 
 

@@ -186,7 +186,9 @@ class _Teams:
         role, (earliest, latest) = self._roles[number], self._ranges[number]
         least, most = role.job.lag
         lower_bound = role.price + (
-            np.minimum(role.detour, self._stay[role.gaps.worker]) if any(self._shares[number]) else role.detour
+            np.minimum(role.detour, self._stay[role.gaps.worker])
+            if any(self._shares[number])
+            else role.detour
         )
         every = Openings(
             np.arange(len(earliest)), role.gaps.worker, lower_bound, earliest - most, latest - least
@@ -219,7 +221,8 @@ class _Teams:
         cost = float(self._lateness(np.array(starts))) - self._reward
         for number, (role, gap) in enumerate(chosen):
             cost += float(
-                role.price[gap] + (self._stay[seats[number][0]] if seats[number] in seats[:number] else role.detour[gap])
+                role.price[gap]
+                + (self._stay[seats[number][0]] if seats[number] in seats[:number] else role.detour[gap])
             )
         has_route = all(role.has_route[gap] for role, gap in chosen)
         has_route &= all(self._pause[seat[0]] < math.inf for seat in seats if seats.count(seat) > 1)

@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass
 
-from shiftroute.problems.travel.profiles import travel_by_profile
 from shiftroute.errors import find
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Contract, Job, Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.travel.atlas import Atlas
+from shiftroute.problems.travel.profiles import travel_by_profile
 
 
 @dataclass(frozen=True)

@@ -28,7 +28,9 @@ class Profile(Record):
 
     def travel(self, usual: Travel) -> Travel:
         distances = self.distances or usual.distances
-        return Travel.model_construct(speed=self.speed or usual.speed, distances=distances, minutes=self.minutes)
+        return Travel.model_construct(
+            speed=self.speed or usual.speed, distances=distances, minutes=self.minutes
+        )
 
 
 def require_profiles(profiles: Sequence[Profile], places: Sequence[Place], usual: Travel) -> None:
@@ -40,7 +42,9 @@ def require_profiles(profiles: Sequence[Profile], places: Sequence[Place], usual
         if not (each.speed or each.minutes):
             report(("profiles", index, "speed"), "is missing; give it, or the profile's own minutes")
         elif not has_distances and usual.minutes and not each.minutes:
-            reason = "needs distances, and travel has only minutes; add distances, or the profile's own minutes"
+            reason = (
+                "needs distances, and travel has only minutes; add distances, or the profile's own minutes"
+            )
             report(("profiles", index, "speed"), reason)
         elif not has_distances and each.minutes and not usual.minutes:
             report(("profiles", index), "has minutes, but no distances to cost them by; add its distances")

@@ -3,7 +3,16 @@
 import math
 
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState
-from shiftroute.heuristics.homecare.kernels.routes import cost_of_leaving_out, distance, drive, fixed_cost_at, home_of, is_role, link, unlink
+from shiftroute.heuristics.homecare.kernels.routes import (
+    cost_of_leaving_out,
+    distance,
+    drive,
+    fixed_cost_at,
+    home_of,
+    is_role,
+    link,
+    unlink,
+)
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.problems.homecare.arrays import EPSILON
 

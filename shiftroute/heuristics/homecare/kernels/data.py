@@ -17,8 +17,8 @@ from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.schedule import Routes
-from shiftroute.problems.travel.roads import Roads, largest_finite
 from shiftroute.problems.travel.profiles import RoadsByTraveller
+from shiftroute.problems.travel.roads import Roads, largest_finite
 
 NOBODY = -1
 _NEIGHBOURS = 100

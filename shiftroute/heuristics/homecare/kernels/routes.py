@@ -44,7 +44,9 @@ def drive(data: ProblemData, worker: int, tail: int, head: int, length: float) -
 def next_arrival(data: ProblemData, state: SolutionState, node: int) -> float:
     """When the worker gets to the stop after this one."""
     stop = state.stops[node]
-    return float(stop.start + data.nodes[node].duration + drive(data, stop.worker, node, stop.after, stop.leg))
+    return float(
+        stop.start + data.nodes[node].duration + drive(data, stop.worker, node, stop.after, stop.leg)
+    )
 
 
 @helper
