@@ -103,9 +103,7 @@ def _stale(profile: Profile, places: tuple[Place, ...]) -> dict[str, None]:
     """Its matrices, if they are of other places."""
     if all(len(each) == len(places) for each in (profile.minutes, profile.distances) if each):
         return {}
-    warn(
-        f"The profile {quote(profile.id)} had the legs of other places. It goes by its speed until you fill it."
-    )
+    warn(f"The profile {quote(profile.id)} was filled for other places. Until refilled it goes by its speed.")
     return {"minutes": None, "distances": None}
 
 

@@ -35,6 +35,8 @@ def with_missing_legs(instance, rng, absent=None):
     content["travel"]["minutes"] = [
         [absent if a != b and rng.random() < share else given[a][b] for b in places] for a in places
     ]
+    for profile in content.get("profiles", ()):
+        profile["minutes"] = [[leg and 2 * leg for leg in row] for row in content["travel"]["minutes"]]
     return type(instance).model_validate(content)
 
 

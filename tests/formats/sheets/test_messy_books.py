@@ -22,12 +22,12 @@ def each_cell(grids, pattern, replacement):
 
 
 def untidy(grids):
-    """With a title, a margin, empty rows, notes, and the columns reversed under headers in capitals."""
+    """With a title, a margin, empty rows, remarks, and the columns reversed under headers in capitals."""
     return {
         name.upper().replace(" ", "_").removesuffix("S"): [
             [f"Our {name}, week 3"],
             [],
-            ["", *(f" {cell.upper().replace(' ', '_')} " for cell in reversed(header)), "Notes"],
+            ["", *(f" {cell.upper().replace(' ', '_')} " for cell in reversed(header)), "Remarks"],
             *(line for row in rows for line in (["", *reversed(row), "ask Jo"], [""] * 3)),
         ]
         for name, (header, *rows) in grids.items()
@@ -39,7 +39,7 @@ def untidy(grids):
 def test_an_untidy_book_gives_the_clean_one(tmp_path, problem, caplog):
     grids = untidy(grids_of(EXAMPLES[problem])) | {"holidays": [["Jo", "June"]]}
     assert shiftroute.read(save_folder(grids, tmp_path)) == EXAMPLES[problem]
-    assert any('ignored the column E ("Notes")' in line for line in caplog.messages)
+    assert any('ignored the column E ("Remarks")' in line for line in caplog.messages)
     assert any(line.startswith("warning: holidays.csv: ignored") for line in caplog.messages)
 
 
@@ -210,7 +210,7 @@ def test_a_misspelt_or_missing_sheet_is_one_fault(tmp_path, old, new, fault):
 
 @pytest.mark.parametrize(
     ("line", "fault"),
-    [("x,1,5,2,5,3", 'cell F3: "3" is beyond the last column'), ('"x,1,2', "row 3: quotes do not pair up")],
+    [("x,1,5,2,5,3,5,3", 'cell H3: "3" is beyond the last column'), ('"x,1,2', "row 3: quotes do not pair up")],
 )
 def test_a_line_that_has_slipped_is_refused(tmp_path, line, fault):
     places = save_folder(grids_of(EXAMPLES["darp"]), tmp_path) / "places.csv"
