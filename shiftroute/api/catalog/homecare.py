@@ -8,7 +8,7 @@ from shiftroute.api.catalog.problem import (
     Planning,
     Problem,
 )
-from shiftroute.formats.homecare import hhcrsp_json, hhcrsp_solution, hhcrsp_text, plan_sheets
+from shiftroute.formats.homecare import hhcrsp_json, hhcrsp_solution, hhcrsp_text, plan_sheets, uhhc_json
 from shiftroute.formats.homecare.sheets import LAYOUT
 from shiftroute.generators.homecare import Options, generate
 from shiftroute.heuristics.homecare.baselines.methods import (
@@ -53,7 +53,7 @@ PROBLEM = Problem[Instance, Plan](
     generator=Generator(generate, Options),
     model=build_model,
     summary=plan_lines,
-    instance_formats={"hhcrsp-json": hhcrsp_json, "hhcrsp-text": hhcrsp_text},
+    instance_formats={"hhcrsp-json": hhcrsp_json, "hhcrsp-text": hhcrsp_text, "uhhc": uhhc_json},
     plan_format=hhcrsp_solution,
     planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
     constrainable=Constrainable(Decisions, InstanceArrays, basic_rules, build_model, side_candidates),

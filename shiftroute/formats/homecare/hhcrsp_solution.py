@@ -1,16 +1,27 @@
-"""HHCRSP solution files, in which `arrival_time` is the start of service."""
+"""HHCRSP and UHHC solution files, in which `arrival_time` is the start of service."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any, Self
 
 from pydantic import model_validator
 
+from shiftroute.errors import InputError, quote, some
 from shiftroute.formats.document import Document
-from shiftroute.formats.homecare.hhcrsp_json import Foreign
+from shiftroute.formats.homecare.foreign import Foreign
 from shiftroute.formats.jsontext import dump_json
-from shiftroute.problems.homecare import Instance, Plan, Route, Stop
+from shiftroute.notices import warn
+from shiftroute.problems.homecare import Break, Instance, Plan, Route, Stop
+from shiftroute.problems.homecare.rounds import ROUNDING, Call, Halt, rounds_of
 from shiftroute.problems.schema.fields import FieldError, Name, Time
 from shiftroute.problems.schema.validation import validate
+
+_LUNCH = "lunch_break"
+_SPELLINGS = (
+    ("patient", "patient_id"),
+    ("service", "service_id"),
+    ("arrival_time", "start_time", "start_service_time"),
+)
 
 
 class _Location(Foreign):
@@ -18,15 +29,34 @@ class _Location(Foreign):
     patient_id: Name | None = None
     service: Name | None = None
     service_id: Name | None = None
-    arrival_time: Time
+    arrival_time: Time | None = None
+    start_time: Time | None = None
+    start_service_time: Time | None = None
     departure_time: Time | None = None
+    end_time: Time | None = None
+    end_service_time: Time | None = None
+    arrival_at_patient: Any = None
+    depot: Any = None
+    departing_time: Any = None
 
     @model_validator(mode="after")
     def _names_its_call(self) -> Self:
-        for key in ("patient", "service"):
-            if len({getattr(self, key), getattr(self, f"{key}_id")} - {None}) != 1:
-                raise FieldError((key,), f"give exactly one of {key} and {key}_id")
+        for keys in _SPELLINGS if self.depot is None else ():
+            if len({getattr(self, key) for key in keys} - {None}) != 1:
+                raise FieldError(keys[:1], f"give exactly one of {' and '.join(keys)}")
         return self
+
+    @property
+    def call(self) -> tuple[str, str]:
+        return self.patient or self.patient_id or "", self.service or self.service_id or ""
+
+    @property
+    def start(self) -> float:
+        return self.arrival_time or self.start_time or self.start_service_time or 0.0
+
+    @property
+    def minutes(self) -> float:
+        return (self.departure_time or self.end_time or self.end_service_time or 0.0) - self.start
 
 
 class _Route(Foreign):
@@ -37,6 +67,9 @@ class _Route(Foreign):
 class _File(Foreign):
     routes: tuple[_Route, ...]
     global_ordering: Any = None
+    instance: Any = None
+    cost: Any = None
+    cost_components: Any = None
 
 
 def recognises(document: Document) -> bool:
@@ -48,51 +81,71 @@ def recognises(document: Document) -> bool:
 
 def read(document: Document, instance: Instance) -> Plan:
     file = validate(_File, document.fields)
-    calls = [call for route in file.routes for call in route.locations or ()]
+    halts = [[each for each in route.locations or () if each.depot is None] for route in file.routes]
+    calls = [each for own in halts for each in own if each.call[1] != _LUNCH]
     stops = dict(zip(map(id, calls), _stops(calls, instance), strict=True))
-    return Plan(
-        routes=tuple(
-            Route(worker=route.caregiver_id, stops=tuple(stops[id(call)] for call in route.locations or ()))
-            for route in file.routes
+    places = {visit.id: visit.place for visit in instance.visits}
+    routes = (
+        Route(
+            worker=route.caregiver_id,
+            stops=tuple(stops[id(each)] for each in own if id(each) in stops),
+            breaks=_lunch(route.caregiver_id, [each for each in own if id(each) not in stops], places),
         )
+        for route, own in zip(file.routes, halts, strict=True)
     )
+    return Plan(routes=tuple(routes))
 
 
 def _stops(calls: list[_Location], instance: Instance) -> list[Stop]:
     """Where a patient needs one service twice, the later call takes the second role."""
-    roles = {(visit.id, job.id) for visit in instance.visits for job in visit.jobs}
-    seen, stops = Counter[tuple[str, str]](), {}
-    for index, call in sorted(enumerate(calls), key=lambda item: item[1].arrival_time):
-        patient, role = call.patient or call.patient_id or "", call.service or call.service_id or ""
+    minutes = {(visit.id, job.id): job.duration for visit in instance.visits for job in visit.jobs}
+    seen, stops, stretched = Counter[tuple[str, str]](), {}, []
+    for index, each in sorted(enumerate(calls), key=lambda item: item[1].start):
+        patient, role = each.call
         seen[patient, role] += 1
-        if (patient, repeat := f"{role}#{seen[patient, role]}") in roles:
+        if (patient, repeat := f"{role}#{seen[patient, role]}") in minutes:
             role = repeat
-        stops[index] = Stop(visit=patient, role=role, start=call.arrival_time)
+        stops[index] = Stop(visit=patient, role=role, start=each.start)
+        stretched += [quote(patient)] * (
+            each.minutes > minutes.get((patient, role), each.minutes) + 10 * ROUNDING
+        )
+    if stretched:
+        warn(
+            f"The services of {some(stretched)} are stretched in the file. They count at their own durations."
+        )
     return [stops[index] for index in range(len(calls))]
 
 
+def _lunch(worker: str, lunches: Sequence[_Location], places: dict[str, str]) -> tuple[Break, ...]:
+    if len(lunches) > 1:
+        raise InputError(f"caregiver {quote(worker)} has {len(lunches)} lunch breaks; keep one")
+    return tuple(Break(start=each.start, place=places.get(each.call[0], each.call[0])) for each in lunches)
+
+
 def write(instance: Instance, plan: Plan) -> str:
-    """Every carer gets a route, idle ones too: the authors' validator wants that."""
-    jobs = {(visit.id, job.id): job for visit in instance.visits for job in visit.jobs}
-    stops_of = {route.worker: route.stops for route in plan.routes}
-
-    def location(stop: Stop) -> dict[str, Any]:
-        service = stop.role.removesuffix("#2")
-        return {
-            "patient": stop.visit,
-            "service": service if (stop.visit, service) in jobs else stop.role,
-            "arrival_time": stop.start,
-            "departure_time": stop.start + jobs[stop.visit, stop.role].duration,
-        }
-
-    in_time_order = sorted(
-        (stop for stops in stops_of.values() for stop in stops), key=lambda stop: stop.start
+    """Every carer gets a route. An idle one has an empty list for HHCRSP's validator, and none for UHHC's."""
+    halts_of = {each.worker.id: each.halts for each in rounds_of(instance, plan)}
+    calls = sorted(
+        (each for own in halts_of.values() for each in own if isinstance(each, Call)),
+        key=lambda each: each.start,
     )
+    patient_at = {call.place: call.visit.id for call in calls}
+    is_unified = any(worker.shift for worker in instance.workers)
+
+    def route(worker: str) -> dict[str, Any]:
+        locations = [_location(each, patient_at) for each in halts_of.get(worker, ())]
+        return {"caregiver_id": worker} | ({"locations": locations} if locations or not is_unified else {})
+
     content = {
-        "routes": [
-            {"caregiver_id": worker.id, "locations": [location(stop) for stop in stops_of.get(worker.id, ())]}
-            for worker in instance.workers
-        ],
-        "global_ordering": list(dict.fromkeys(stop.visit for stop in in_time_order)),
+        "routes": [route(worker.id) for worker in instance.workers],
+        "global_ordering": list(dict.fromkeys(call.visit.id for call in calls)),
     }
-    return dump_json(content) + "\n"
+    return dump_json(content | ({"cost_components": {}} if is_unified else {})) + "\n"
+
+
+def _location(halt: Halt, patient_at: dict[str, str]) -> dict[str, Any]:
+    patient, service = patient_at.get(halt.place, halt.place), _LUNCH
+    if isinstance(halt, Call):
+        patient, first = halt.visit.id, halt.job.id.removesuffix("#2")
+        service = first if any(job.id == first for job in halt.visit.jobs) else halt.job.id
+    return {"patient": patient, "service": service, "arrival_time": halt.start, "departure_time": halt.end}

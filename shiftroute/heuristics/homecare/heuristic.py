@@ -90,6 +90,7 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
         local_search = HomecareSearch(self.arrays, self.data, self._ruin, rng, self._side)
         if self._side:
             local_search.set_penalties(self.cooling.last, _FIRST_PENALTY * self.cooling.first)
+        local_search.coldest = self.cooling.last
         local_search.restart(self.best)
         local_search.on_batch = self.pool.add if self.pools_every_batch else None
         return local_search
@@ -107,8 +108,8 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
     def construct(self) -> None:
         arrays, local_search = self.arrays, self.empty_search()
         budget = self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
-        if arrays.reference:
-            keep_what_fits(local_search, arrays, arrays.reference, budget)
+        if arrays.reference and self.run.reference:
+            keep_what_fits(local_search, arrays, arrays.reference, self.run.reference.plan, budget)
             self.run.incumbent.offer(local_search.best(), "start")
         able_workers = np.minimum.reduceat(np.isfinite(arrays.price).sum(axis=1), arrays.first_role)
         hardest_first = np.lexsort(
@@ -120,6 +121,7 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
                 break
         if arrays.roads_of.lacks_legs and not budget.out_of_time():
             local_search.insert_together(hardest_first)
+        local_search.add_optional_breaks()
         self.run.incumbent.offer(local_search.best(), "construction")
         self._first = self.best
         if impossible_visits(arrays, (visit for visit in self.best.left_out() if arrays.mandatory[visit])):

@@ -5,8 +5,9 @@ from functools import cache
 
 import numpy as np
 
+from shiftroute.heuristics.homecare.given_stops import breaks_of, given_stops
 from shiftroute.heuristics.homecare.held_values import HeldValues
-from shiftroute.heuristics.homecare.kernels import entries
+from shiftroute.heuristics.homecare.kernels import entries, loading
 from shiftroute.heuristics.homecare.kernels.data import (
     NOBODY,
     MoveParameters,
@@ -18,14 +19,16 @@ from shiftroute.heuristics.homecare.kernels.data import (
     routes_of,
 )
 from shiftroute.heuristics.homecare.parameters import RuinParameters
+from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.heuristics.side_rows import SideState, copied, new_side_state
 from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.homecare.arrays import InstanceArrays, smallest_arrays
-from shiftroute.problems.homecare.schedule import Routes, Schedule
+from shiftroute.problems.homecare.arrays import NEARLY, InstanceArrays, smallest_arrays
+from shiftroute.problems.homecare.schedule import Breaks, Routes, Schedule
 
 _STEPS_TO_REHEAT = 100
 # In one call, which cannot watch the clock.
 _MOST_INSERTED_TOGETHER = 300
+_NOTICEABLE = 1e-7
 
 
 class HomecareSearch:
@@ -45,35 +48,62 @@ class HomecareSearch:
         self._arrays, self._data, self._side = arrays, data, copied(side or new_side_state())
         self._held = HeldValues(arrays, data, self._side) if arrays.side else None
         smallest = min(ruin.min_removed, max(1, arrays.roles // 4))
-        self._moves = MoveParameters(smallest, ruin.max_removed, ruin.tail_swaps, ruin.blink)
+        self._moves = MoveParameters(smallest, ruin.max_removed, ruin.tail_swaps, ruin.blink, 1.0)
         self._current, self._trial, self._best = (new_state(data, self._side) for _ in range(3))
         self._workspace = new_workspace(data, rng)
         self.on_batch: Callable[[Schedule], None] | None = None
         """Is given the current plan after each batch of annealing."""
+        self.coldest = np.inf
+        """The temperature from which on the worst idle time has its true weight."""
         self.load({}, {})
 
-    def load(self, routes: Routes, starts: Mapping[int, float], side_values: Floats | None = None) -> bool:
-        """Moves to these routes at their earliest starts, unless the instance rules them out."""
-        roles = np.array([role for route in routes.values() for role in route], dtype=np.int64)
-        workers = np.array([worker for worker, route in routes.items() for _ in route], dtype=np.int64)
-        times = np.array([starts[role] for role in roles.tolist()], dtype=float)
+    def load(
+        self,
+        routes: Routes,
+        starts: Mapping[int, float],
+        side_values: Floats | None = None,
+        breaks: Breaks | None = None,
+    ) -> bool:
+        """Moves to these routes at their best starts, unless the instance rules them out.
 
+        Where a break may be missed at a price, the earliest starts may make another choice about that than
+        `starts` did. Then the cheaper of the two counts.
+        """
+        stops = given_stops(self._arrays, self._data, routes, starts, breaks or {})
+        if fits := self._try(stops, side_values):
+            self._adopt_trial()
+        if self._arrays.instance.breaks and len(stops):
+            stops["release"] = np.maximum(stops["release"], stops["start"] - NEARLY)
+            to_beat = self.best_cost() - _NOTICEABLE * (1 + abs(self.best_cost())) if fits else np.inf
+            if self._try(stops, side_values) and self._cost(self._trial) < to_beat:
+                self._adopt_trial()
+                return True
+            if fits and self._held:
+                return self._try(
+                    given_stops(self._arrays, self._data, routes, starts, breaks or {}), side_values
+                )
+        return fits
+
+    def _try(self, stops: Records, side_values: Floats | None) -> bool:
         def earliest() -> Floats | None:
-            fits = entries.load(self._data, self._trial, self._workspace, roles, workers, times)
-            return self._trial.stops["start"] if fits else None
+            return (
+                self._trial.stops["start"]
+                if loading.load(self._data, self._trial, self._workspace, stops)
+                else None
+            )
 
-        if not (
-            self._held.load(roles, times, side_values, earliest) if self._held else earliest() is not None
-        ):
-            return False
+        if self._held is None:
+            return earliest() is not None
+        roles = stops[stops["node"] < self._arrays.roles]
+        return self._held.load(roles["node"].astype(np.int64), roles["start"], side_values, earliest)
+
+    def _adopt_trial(self) -> None:
         _copy(self._trial, self._current)
         _copy(self._trial, self._best)
-        return True
 
     def restart(self, solution: Schedule) -> None:
-        self.load(
-            solution.routes, dict(enumerate(solution.starts.tolist())), solution.side and solution.side.values
-        )
+        starts, side = dict(enumerate(solution.starts.tolist())), solution.side
+        self.load(solution.routes, starts, side and side.values, solution.breaks)
 
     def set_penalties(self, lightest: float, first: float) -> None:
         """For each step by which a side row is missed."""
@@ -90,8 +120,15 @@ class HomecareSearch:
         waiting = self._unassigned(visits)[:_MOST_INSERTED_TOGETHER]
         feasible = entries.insert_together(self._data, self._trial, self._workspace, waiting)
         if feasible and self._cost(self._trial) < self._cost(self._current):
-            _copy(self._trial, self._current)
-            _copy(self._trial, self._best)
+            self._adopt_trial()
+
+    def add_optional_breaks(self) -> None:
+        if not self._arrays.instance.breaks:
+            return
+        _copy(self._current, self._trial)
+        feasible = entries.add_optional_breaks(self._data, self._trial, self._workspace)
+        if feasible and self._cost(self._trial) < self._cost(self._current):
+            self._adopt_trial()
 
     def _unassigned(self, visits: Ints) -> Ints:
         """By their first roles."""
@@ -100,7 +137,11 @@ class HomecareSearch:
 
     def advance(self, iterations: int, temperature: float) -> None:
         states = (self._current, self._trial, self._best)
-        entries.anneal(self._data, *states, self._workspace, self._moves, iterations, float(temperature))
+        share = (
+            1.0 if temperature <= self.coldest else max(self.coldest / temperature, 1 / self._arrays.workers)
+        )
+        moves = self._moves._replace(idle_share=float(share))
+        entries.anneal(self._data, *states, self._workspace, moves, iterations, float(temperature))
         if self.on_batch and iterations > _STEPS_TO_REHEAT:
             self.on_batch(self.current())
 
@@ -128,18 +169,22 @@ class HomecareSearch:
             + setting["per_worst_minute"] * worst
             + setting["per_unassigned"] * unassigned
             - totals["steered"]
+            + totals["correction"]
         )
 
     def _schedule(self, state: SolutionState) -> Schedule:
         arrays, side = self._arrays, self._held and self._held.appraise(state)
         cost = self._own_cost(state) + (side.penalised(arrays.prohibitive) if side else 0.0)
-        return Schedule(
-            arrays, routes_of(state, arrays.roles), state.stops["start"][: arrays.roles].copy(), cost, side
-        )
+        routes, starts = routes_of(self._data, state), state.stops["start"]
+        if arrays.has_days:
+            loading.time_at_least_cost(self._data, state, self._workspace)
+            starts = self._workspace.network.vertices["time"]
+        breaks = breaks_of(self._data, state, routes, starts)
+        return Schedule(arrays, routes, starts[: arrays.roles].copy(), cost, side, breaks)
 
 
 def _copy(source: SolutionState, target: SolutionState) -> None:
-    target.stops[:] = source.stops
+    target.stops[:], target.days[:] = source.stops, source.days
     for name in source.totals.dtype.names:
         target.totals[name] = source.totals[name]
 
@@ -147,8 +192,10 @@ def _copy(source: SolutionState, target: SolutionState) -> None:
 @cache
 def precompile_kernels() -> None:
     """Calls every entry point once, so that all of them compile together."""
-    arrays = smallest_arrays()
+    arrays = smallest_arrays(with_break=True)
     local_search = HomecareSearch(arrays, new_data(arrays), RuinParameters(), np.random.default_rng(0))
     local_search.insert(np.arange(1))
     local_search.insert_together(np.arange(1))
+    local_search.add_optional_breaks()
     local_search.advance(1, 1.0)
+    local_search.best()

@@ -5,7 +5,8 @@ import numpy as np
 from shiftroute.heuristics.homecare.local_search import HomecareSearch
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
-from shiftroute.problems.homecare.schedule import Routes
+from shiftroute.problems.homecare.plan import Plan
+from shiftroute.problems.homecare.schedule import Routes, indexed_breaks
 from shiftroute.problems.planning.reference_plan import GONE, PINS_CLASH, Bookings
 from shiftroute.problems.planning.reference_roles import ReferenceRoles
 from shiftroute.problems.schema.clock import format_clock
@@ -13,7 +14,11 @@ from shiftroute.search.budget import Budget
 
 
 def keep_what_fits(
-    local_search: HomecareSearch, arrays: InstanceArrays, reference: ReferenceRoles, budget: Budget
+    local_search: HomecareSearch,
+    arrays: InstanceArrays,
+    reference: ReferenceRoles,
+    plan: Plan,
+    budget: Budget,
 ) -> None:
     """Moves the search to the earlier routes, less the visits that no longer fit. Pinned ones come first."""
     starts, kept = dict(enumerate(reference.starts.tolist())), np.zeros(arrays.visits, dtype=bool)
@@ -22,7 +27,9 @@ def keep_what_fits(
         visits = waiting.pop()
         kept[visits] = True
         routes = _routes(reference, np.flatnonzero(kept[arrays.visit]))
-        if not (_within_caps(arrays, routes) and local_search.load(routes, starts)):
+        attempts = [breaks, {}] if (breaks := indexed_breaks(arrays, plan, routes, starts)) else [breaks]
+        fits = (local_search.load(routes, starts, None, each) for each in attempts)
+        if not (_within_caps(arrays, routes) and any(fits)):
             kept[visits] = False
             if len(visits) > 1:
                 waiting += np.array_split(visits, 2)[::-1]
@@ -60,7 +67,7 @@ def clashing_pins(arrays: InstanceArrays, reference: ReferenceRoles, bookings: B
         elif arrays.earliest[role] > arrays.latest[role] + EPSILON:
             fault = f"at {format_clock(booking.start)}, which its windows and lags rule out"
         elif arrays.least_price[role, worker] == np.inf:
-            fault = "whose skills, contract, cap or availability rule it out"
+            fault = "whose skills, contract, cap, shift or availability rule it out"
         else:
             continue
         found.append(f"{PINS_CLASH}: {booking.subject} is pinned to {booking.value}, {fault}")

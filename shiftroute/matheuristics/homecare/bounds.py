@@ -72,10 +72,10 @@ class HomecareBounds:
             network := whole_network(self._arrays, best.cost if best.feasible else None, budget, side)
         ) is None:
             return
-        start = solution_of(best, best.routes) if best.feasible else None
+        start = solution_of(best, best.rounds) if best.feasible else None
         build = deferred("homecare.formulation:formulate", network, start)
         merged, purpose = (
-            partial(adopt, local_search, best, best.routes),
+            partial(adopt, local_search, best, best.rounds),
             "prove" if warmed_up and start else "solve",
         )
         if solve_whole_mip(build, self._run, budget, "mip", merged, purpose=purpose).status == "infeasible":

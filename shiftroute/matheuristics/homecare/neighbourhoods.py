@@ -124,7 +124,7 @@ def _grievances(schedule: Schedule) -> Floats:
     arrays, worker_of = schedule.arrays, schedule.worker_of()
     roles, workers = list(worker_of), list(worker_of.values())
     grievances = np.where(np.isfinite(arrays.cheapest), np.inf, 0)
-    lateness = arrays.weight.total_lateness * np.maximum(0, schedule.starts[roles] - arrays.due[roles])
+    lateness = arrays.weight.total_lateness * arrays.lateness(np.array(roles, int), schedule.starts[roles])
     grievances[roles] = arrays.least_price[roles, workers] - arrays.cheapest[roles] + lateness
     return grievances
 
@@ -153,7 +153,7 @@ def _insertion_costs(schedule: Schedule, roles: list[int], legs: list[tuple[int,
     origins = np.where(tails == HOME, arrays.start_place[workers], arrays.place[tails])
     destinations = np.where(heads == HOME, arrays.end_place[workers], arrays.place[heads])
     places, roads = arrays.place[roles, None], arrays.roads_of
-    free_at = np.where(tails == HOME, 0, schedule.starts[tails] + arrays.duration[tails])
+    free_at = np.where(tails == HOME, arrays.begins[workers], schedule.starts[tails] + arrays.duration[tails])
     start = np.maximum(arrays.earliest[roles, None], free_at + roads.leg_minutes(workers, origins, places))
     onward = start + arrays.duration[roles, None] + roads.leg_minutes(workers, places, destinations)
     next_due = np.where(heads == HOME, np.inf, np.maximum(arrays.due[heads], schedule.starts[heads]))

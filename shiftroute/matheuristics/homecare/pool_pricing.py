@@ -71,7 +71,7 @@ def _relaxation(arrays: InstanceArrays, pool: list[Column]) -> Program:
 def _least_costs(arrays: InstanceArrays, workers: Ints, roles: Ints, lengths: Ints) -> Floats:
     """Of each route on its own, with every stop as early as it can be."""
     weight, roads, place = arrays.weight, arrays.roads_of, arrays.start_place[workers]
-    cost, free_at = weight.operating * arrays.staff.fixed_costs[workers], np.zeros(len(workers))
+    cost, free_at = weight.operating * arrays.staff.fixed_costs[workers], arrays.begins[workers]
     for stop, column in enumerate(roles.T):
         going = np.flatnonzero(stop < lengths)
         role, to = column[going], arrays.place[column[going]]

@@ -16,14 +16,14 @@ from shiftroute.matheuristics.homecare.neighbourhoods import (
     around_visits,
 )
 from shiftroute.matheuristics.homecare.pool_pricing import most_promising
-from shiftroute.models.homecare.network import SubproblemSolution
+from shiftroute.models.homecare.network import SubproblemSolution, indexed_solution
 from shiftroute.models.homecare.pooled import pool_network
 from shiftroute.models.homecare.subproblem import Subproblem, solution_of, subproblem_network
 from shiftroute.models.job import deferred
 from shiftroute.models.solver_process.client import solve_repair
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.homecare import Plan
-from shiftroute.problems.homecare.schedule import Column, Routes, Schedule, indexed_plan
+from shiftroute.problems.homecare.schedule import Column, Routes, Schedule
 from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.plugins import Axes
 from shiftroute.search.protocols import MipLimits, Repair, Subproblems
@@ -41,12 +41,19 @@ def adopt(
     """The schedule with some routes replaced by a solver's, timed and costed afresh by the kernel."""
     if answer is None:
         return None
-    routes = {
-        worker: schedule.routes[worker] for worker in schedule.routes.keys() - set(replaced)
-    } | answer.routes
+    kept = schedule.rounds.keys() - set(replaced)
+    routes = {worker: schedule.routes[worker] for worker in kept & schedule.routes.keys()} | answer.routes
+    breaks = {
+        **{worker: schedule.breaks[worker] for worker in kept & schedule.breaks.keys()},
+        **answer.breaks,
+    }
     starts = dict(enumerate(schedule.starts.tolist())) | answer.starts
     values = schedule.side and answer.side and answer.side.laid_over(schedule.side.values)
-    return local_search.best() if local_search.load(dict(sorted(routes.items())), starts, values) else None
+    return (
+        local_search.best()
+        if local_search.load(dict(sorted(routes.items())), starts, values, breaks)
+        else None
+    )
 
 
 class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
@@ -74,7 +81,8 @@ class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
 
     def solution_of(self, plan: Plan) -> Schedule | None:
         side = self._heuristic.best.side
-        fits = self._local_search.load(*indexed_plan(self._arrays, plan), side and side.values)
+        routes, starts, _, breaks = indexed_solution(self._arrays, plan)
+        fits = self._local_search.load(routes, starts, side and side.values, breaks)
         return self._local_search.best() if fits else None
 
     def solve(
@@ -124,9 +132,9 @@ def _partition(
     local_search: HomecareSearch, limits: MipLimits, schedule: Schedule, pool: list[Column]
 ) -> Schedule | None:
     network, columns = pool_network(schedule, pool)
-    start = solution_of(schedule, schedule.routes)
+    start = solution_of(schedule, schedule.rounds)
     build = deferred("homecare.partitioning:formulate_partitioning", network, columns, start)
-    return adopt(local_search, schedule, schedule.routes, solve_repair(build, limits)[0])
+    return adopt(local_search, schedule, schedule.rounds, solve_repair(build, limits)[0])
 
 
 def _pooled_columns(heuristic: HomecareHeuristic) -> list[Column]:

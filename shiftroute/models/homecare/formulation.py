@@ -6,13 +6,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from shiftroute.models.homecare.moves import Move, Moves, count, is_set
 from shiftroute.models.homecare.network import HOME, Network, SubproblemSolution, legs_of
 from shiftroute.models.homecare.rules import (
-    Move,
-    Moves,
     add_rules_and_cost,
-    count,
-    is_set,
     read_solution,
     set_start,
 )
@@ -31,7 +28,7 @@ def formulate(network: Network, start: SubproblemSolution | None = None) -> Form
     add_rows(model, "one_route", one_route(moves))
     add_rules_and_cost(model, network, moves)
     if start is not None:
-        used = {(worker, *leg) for worker, route in start.routes.items() for leg in legs_of(route)}
+        used = {(worker, *leg) for worker, route in start.rounds().items() for leg in legs_of(route)}
         for key, chosen in model.leg.items():
             chosen.value = int(key in used)
         set_start(model, network, start)

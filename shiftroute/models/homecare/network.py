@@ -9,8 +9,10 @@ import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays, Span
-from shiftroute.problems.homecare.schedule import Routes
+from shiftroute.problems.homecare.plan import Plan
+from shiftroute.problems.homecare.schedule import Breaks, Routes, indexed_breaks, indexed_plan
 from shiftroute.problems.homecare.weights import Tiers
+from shiftroute.problems.homecare.working_days import WorkingDay
 from shiftroute.problems.side.restriction import SideBlock, SideValues
 
 HOME = -1
@@ -26,6 +28,18 @@ class SubproblemSolution(NamedTuple):
     routes: Routes
     starts: dict[int, float]
     side: SideValues | None = None
+    breaks: Breaks = {}
+
+    def rounds(self) -> Routes:
+        """Of those who go out, if only for a break."""
+        return {worker: [] for worker in self.breaks} | {
+            worker: own for worker, own in self.routes.items() if own
+        }
+
+
+def indexed_solution(arrays: InstanceArrays, plan: Plan) -> SubproblemSolution:
+    routes, starts = indexed_plan(arrays, plan)
+    return SubproblemSolution(routes, starts, None, indexed_breaks(arrays, plan, routes, starts))
 
 
 class Call(NamedTuple):
@@ -49,6 +63,16 @@ class Leg(NamedTuple):
     """From home, with the worker's fixed cost, which has the same weight."""
     gap: float
     """The least time from the tail's start, or from minute 0 at home, to the head's start."""
+    drive: float
+
+
+class Detour(NamedTuple):
+    """A way to take a break on a leg."""
+
+    distance: float
+    """Beyond the leg's own."""
+    there: float
+    onward: float
 
 
 @dataclass
@@ -70,6 +94,21 @@ class Network:
     side: SideBlock | None = None
     shape: tuple[int, int] = (0, 0)
     """The instance's roles and workers, by which the side block's decisions are numbered."""
+    hard_lateness: bool = False
+    windows: dict[int, tuple[Span, ...]] = field(default_factory=dict)
+    """Of the roles that have several."""
+    gaps: list[tuple[int, int, float]] = field(default_factory=list)
+    """As `lags`, between visits."""
+    apart: set[int] = field(default_factory=set)
+    days: dict[int, WorkingDay] = field(default_factory=dict)
+    """Empty unless days are judged as a whole."""
+    last_return: dict[int, float] = field(default_factory=dict)
+    rests: dict[tuple[int, int, int, int], Detour] = field(default_factory=dict)
+    """By a leg's key, and the role at whose place the break is."""
+    shares: list[float] = field(default_factory=list)
+    loads_elsewhere: dict[int, float] = field(default_factory=dict)
+    idle_elsewhere: float = 0.0
+    """Of the workers outside the network: each one's workload, and the most idle time."""
 
 
 class NetworkBuilder:
@@ -81,6 +120,7 @@ class NetworkBuilder:
         # An impossible role gets no offers, so its start is idle; it only needs a range that is not empty.
         self._latest = np.maximum(latest, earliest)
         self.network = Network(arrays.weight, arrays.hard_availability, shape=(arrays.roles, arrays.workers))
+        self.network.hard_lateness, self.network.shares = arrays.hard_lateness, arrays.instance.fair_shares()
 
     def add_roles(self, roles: Iterable[int]) -> None:
         arrays, calls = self._arrays, self.network.calls
@@ -91,36 +131,81 @@ class NetworkBuilder:
             (role, mate, arrays.least_lag(role, mate))
             for role in calls
             for mate in arrays.mates(role)
-            if mate in calls
+            if mate in calls and arrays.least_lag(role, mate) > -np.inf
         ]
+        self.network.windows = {role: own for role, own in arrays.windows.items() if role in calls}
+        self.network.gaps = [(*pair, lag) for pair, lag in arrays.gaps.items() if calls.keys() >= set(pair)]
+        self.network.apart = {role for role in calls if arrays.apart[role]}
 
-    def add_worker(self, worker: int, roles: Ints, allowed: Flags | None = None) -> None:
-        """Offers the roles to the worker. `allowed` limits the legs, by tail and head, with HOME last."""
-        arrays = self._arrays
+    def add_worker(
+        self, worker: int, roles: Ints, allowed: Flags | None = None, afar: Iterable[int] = ()
+    ) -> None:
+        """Offers the roles to the worker. `allowed` limits the legs, by tail and head, with HOME last.
+
+        A break with a detour may be at the places of the roles `afar`.
+        """
+        arrays, day = self._arrays, self._arrays.days[worker]
         offered = np.array([self._add_offer(role, worker) for role in roles.tolist()] + [True])
         origins = np.append(arrays.place[roles], arrays.start_place[worker])
         destinations = np.append(arrays.place[roles], arrays.end_place[worker])
         roads = arrays.roads_of[worker]
         distances = roads.distances(origins, destinations)
         distances[-1] += arrays.staff.fixed_costs[worker]
-        gaps = np.append(arrays.duration[roles], 0)[:, None] + roads.minutes(origins, destinations)
-        usable = np.isfinite(gaps) & self._in_time(roles, gaps) & offered & offered[:, None]
-        np.fill_diagonal(usable, False)
+        drives = roads.minutes(origins, destinations)
+        gaps = np.append(arrays.duration[roles], day.begins)[:, None] + drives
+        usable = np.isfinite(gaps) & self._in_time(roles, gaps, day.back_by) & offered & offered[:, None]
+        np.fill_diagonal(usable[: -1 if day.detour else None], False)
         tails, heads = np.nonzero(usable if allowed is None else usable & allowed)
         nodes = np.append(roles, HOME)
-        keys = (
+        keys = [
             (worker, tail, head)
             for tail, head in zip(nodes[tails].tolist(), nodes[heads].tolist(), strict=True)
-        )
-        legs = map(Leg, distances[tails, heads].tolist(), gaps[tails, heads].tolist())
+        ]
+        legs = map(Leg, *(each[tails, heads].tolist() for each in (distances, gaps, drives)))
         self.network.legs.update(zip(keys, legs, strict=True))
         if arrays.duration[roles].sum() > arrays.staff.caps[worker]:
             self.network.caps[worker] = float(arrays.staff.caps[worker])
+        if arrays.has_days:
+            self.network.days[worker], self.network.last_return[worker] = day, self._last_return(day, roles)
+        if day.break_minutes:
+            for anchors in (
+                nodes[tails],
+                nodes[heads],
+                *(np.full(len(keys), each) for each in afar if day.detour),
+            ):
+                self._add_rests(worker, nodes[tails], nodes[heads], anchors)
 
-    def _in_time(self, roles: Ints, gaps: Floats) -> Flags:
+    def _last_return(self, day: WorkingDay, roles: Ints) -> float:
+        ends = (self._latest[roles] + self._arrays.duration[roles]).max(initial=0)
+        last_break = max(ends, day.begins, day.break_opens, day.break_from) + self._arrays.roads_of.slowest
+        return float(min(day.back_by, last_break + day.break_minutes + self._arrays.roads_of.slowest))
+
+    def _add_rests(self, worker: int, tails: Ints, heads: Ints, anchors: Ints) -> None:
+        """Those that are no short cut, and that the ranges of starts leave time for."""
+        arrays, day, roads = self._arrays, self._arrays.days[worker], self._arrays.roads_of[worker]
+        origins = np.where(tails == HOME, arrays.start_place[worker], arrays.place[tails])
+        ends = np.where(heads == HOME, arrays.end_place[worker], arrays.place[heads])
+        ways = (origins, arrays.place[anchors]), (arrays.place[anchors], ends), (origins, ends)
+        there, onward, direct = (roads.leg_minutes(*way) for way in ways)
+        first, second, saved = (roads.leg_distances(*way) for way in ways)
+        opens, closes = (day.break_opens, day.break_closes) if day.stretch == np.inf else (0.0, np.inf)
+        free_at = np.where(tails == HOME, day.begins, self._earliest[tails] + arrays.duration[tails])
+        start = np.maximum(free_at + there, max(opens, day.break_from))
+        latest = np.where(heads == HOME, day.back_by, self._latest[heads])
+        fits = (
+            (anchors != HOME) & np.isfinite(there + onward) & (start <= min(closes, day.break_by) + EPSILON)
+        )
+        fits &= (start + day.break_minutes + onward <= latest + EPSILON) & (
+            there + day.break_minutes + onward >= direct - EPSILON
+        )
+        keys = zip(*(each[fits].tolist() for each in (tails, heads, anchors)), strict=True)
+        detours = map(Detour, *(each[fits].tolist() for each in (first + second - saved, there, onward)))
+        self.network.rests.update(zip(((worker, *key) for key in keys), detours, strict=True))
+
+    def _in_time(self, roles: Ints, gaps: Floats, back_by: float) -> Flags:
         arrays = self._arrays
         arrival = np.append(self._earliest[roles], 0)[:, None] + gaps
-        in_time = arrival <= np.append(self._latest[roles], np.inf) + EPSILON
+        in_time = arrival <= np.append(self._latest[roles], back_by) + EPSILON
         mates = arrays.visit[roles][:, None] == arrays.visit[roles]
         longest_lag = arrays.max_lag[roles] - arrays.min_lag[roles][:, None]
         in_time[:-1, :-1] &= ~mates | (gaps[:-1, :-1] <= longest_lag + EPSILON)

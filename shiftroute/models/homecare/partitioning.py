@@ -6,12 +6,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from shiftroute.models.homecare.moves import Move, Moves, is_set
 from shiftroute.models.homecare.network import HOME, Network, SubproblemSolution, legs_of
 from shiftroute.models.homecare.rules import (
-    Move,
-    Moves,
     add_rules_and_cost,
-    is_set,
     read_solution,
     set_start,
 )
@@ -29,12 +27,15 @@ def formulate_partitioning(
     moves = Moves(move for column, variable in chosen.items() for move in _moves(network, column, variable))
     add_rows(model, "one_route", one_route(chosen))
     add_rules_and_cost(model, network, moves)
+    rounds = start.rounds()
     for (worker, route), variable in chosen.items():
-        variable.value = int(tuple(start.routes.get(worker, ())) == route)
+        variable.value = int(rounds.get(worker) == list(route))
     set_start(model, network, start)
 
     def read() -> SubproblemSolution:
-        routes = {worker: list(route) for (worker, route), variable in chosen.items() if is_set(variable)}
+        routes = {
+            worker: list(route) for (worker, route), variable in chosen.items() if route and is_set(variable)
+        }
         return read_solution(model, network, routes)
 
     return Formulation(model, read)

@@ -1,6 +1,6 @@
 """A cheap lower bound: every role needs a predecessor, and no stop precedes two.
 
-It drops synchronisation, subtour elimination, working minutes, and the need for one worker to do a whole
+It drops synchronisation, subtour elimination, working minutes, all rules and costs of a whole day, and the need for one worker to do a whole
 route. Every plan is a solution of it at no higher cost, with or without the triangle inequality.
 """
 
@@ -38,7 +38,7 @@ def assignment_bound(arrays: InstanceArrays, *, with_lateness: bool) -> float:
     cost[homes, homes] = 0
     cost[roles, roles] = arrays.share_of_leaving_out
     try:
-        return float(cost[linear_sum_assignment(cost)].sum())
+        return max(0.0, float(cost[linear_sum_assignment(cost)].sum()) - arrays.most_saved_by_detours)
     except ValueError:  # no matching of finite cost
         return np.inf
 
@@ -54,13 +54,15 @@ def _cheapest_entries(arrays: InstanceArrays, budget: Budget) -> float:
             break
         heads = np.arange(first, min(first + block, arrays.roles))
         least[heads] = _entry_costs(arrays, heads, with_lateness=True).min(axis=0)
-    return float(np.minimum(least, arrays.share_of_leaving_out).sum())
+    return max(
+        0.0, float(np.minimum(least, arrays.share_of_leaving_out).sum()) - arrays.most_saved_by_detours
+    )
 
 
 def _entry_costs(arrays: InstanceArrays, heads: Ints, with_lateness: bool) -> Floats:
     """The least cost of serving each head (a column) straight after each role or start (a row)."""
     origins = np.concatenate([arrays.place, arrays.start_place])
-    free_at = np.concatenate([arrays.earliest + arrays.duration, np.zeros(arrays.workers)])
+    free_at = np.concatenate([arrays.earliest + arrays.duration, arrays.begins])
     arrival = free_at[:, None] + arrays.roads.minutes(origins, arrays.place[heads])
     price = arrays.least_price[heads]
     cost = (

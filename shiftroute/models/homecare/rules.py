@@ -4,12 +4,14 @@ Each rule's constraints go under the name that the checker reports.
 """
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
+from shiftroute.models.homecare.day_rules import add_day_rules, read_breaks, set_breaks
+from shiftroute.models.homecare.moves import Move, Moves, count, is_set
 from shiftroute.models.homecare.network import HOME, Network, SubproblemSolution
 from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.models.side.rows import add_side_rows, read_side_values
@@ -20,43 +22,20 @@ from shiftroute.problems.homecare.schedule import Routes
 _INSTANT = 0.05
 
 
-class Move(NamedTuple):
-    """When `chosen` is 1, the worker goes from tail to head, and cannot start there before `arrival`."""
-
-    chosen: Any
-    worker: int
-    tail: int
-    head: int
-    arrival: float
-
-
-class Moves:
-    """The moves of a model, indexed in the ways that the rules need."""
-
-    def __init__(self, moves: Iterable[Move]) -> None:
-        self.all = list(moves)
-        self.into: dict[int, list[Move]] = defaultdict(list)
-        self.taking: dict[tuple[int, int], list[Move]] = defaultdict(list)
-        self.between: dict[tuple[int, int], list[Move]] = {}
-        for move in self.all:
-            if move.head != HOME:
-                self.into[move.head].append(move)
-                self.taking[move.head, move.worker].append(move)
-                if move.tail != HOME:
-                    self.between.setdefault((move.tail, move.head), []).append(move)
-
-
-def count(moves: Iterable[Move]) -> Any:
-    return LinearExpression([move.chosen for move in moves])
-
-
 def add_rules_and_cost(model: Any, network: Network, moves: Moves) -> None:
     _add_variables(model, network, moves)
     for rule in (whole_visit, working_minutes, travel, lag, lateness, time_availability, no_instant_cycle):
         add_rows(model, rule.__name__, rule(model, network, moves))
-    extra_cost = []
+    for rule, applies in (
+        (windows, network.windows),
+        (gap, network.gaps),
+        (different_workers, network.apart),
+    ):
+        if applies:
+            add_rows(model, rule.__name__, rule(model, network, moves))
+    extra_cost = add_day_rules(model, network, moves) if network.days else []
     if network.side:
-        extra_cost = add_side_rows(model, network.side)
+        extra_cost += add_side_rows(model, network.side)
         add_rows(model, "side_decisions", side_decisions(model, network, moves))
     model.cost = pyo.Objective(expr=_cost(model, network, moves, extra_cost))
 
@@ -64,13 +43,17 @@ def add_rules_and_cost(model: Any, network: Network, moves: Moves) -> None:
 def _add_variables(model: Any, network: Network, moves: Moves) -> None:
     calls, optional = network.calls, set(network.optional)
     visits = list(dict.fromkeys(call.visit for call in calls.values()))
-    overrun = {role: call.latest - call.due for role, call in calls.items() if call.latest > call.due}
+    due = {role: call.due for role, call in calls.items()}
+    due |= {role: own[0][1] for role, own in network.windows.items() if not network.hard_lateness}
+    overrun = {role: call.latest - due[role] for role, call in calls.items() if call.latest > due[role]}
     spans = [(*pair, k) for pair, offer in network.offers.items() for k in range(len(offer.spans or ()))]
     model.start = pyo.Var(list(calls), bounds=lambda _, role: (calls[role].earliest, calls[role].latest))
     model.left_out = pyo.Var(visits, within=pyo.Binary, bounds=lambda _, visit: (0, int(visit in optional)))
     model.late = pyo.Var(list(overrun), bounds=lambda _, role: (0, overrun[role]))
     model.worst = pyo.Var(bounds=(network.worst_elsewhere, max([network.worst_elsewhere, *overrun.values()])))
     model.in_hours = pyo.Var(spans, within=pyo.Binary)
+    choices = [(role, k) for role, own in network.windows.items() for k in range(len(own))]
+    model.in_window = pyo.Var(choices, within=pyo.Binary)
     instant = sorted({role for pair in _instant_pairs(network, moves) for role in pair})
     model.rank = pyo.Var(instant, bounds=(0, len(instant)))
 
@@ -95,12 +78,12 @@ def travel(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
     hurrying: dict[int, list[Term]] = defaultdict(list)
     for (tail, head), using in moves.between.items():
         gaps = [(network.legs[move.worker, tail, head].gap, move.chosen) for move in using]
-        longest, leaves = max(gap for gap, _ in gaps), calls[tail].latest
-        for gap, chosen in gaps:
-            if (hurry := leaves + gap - calls[head].latest) > EPSILON:
+        longest, leaves = max(own for own, _ in gaps), calls[tail].latest
+        for own, chosen in gaps:
+            if (hurry := leaves + own - calls[head].latest) > EPSILON:
                 hurrying[tail].append((hurry, chosen))
         if (big_m := leaves + longest - calls[head].earliest) > EPSILON:
-            terms = [(longest - gap - big_m, chosen) for gap, chosen in gaps]
+            terms = [(longest - own - big_m, chosen) for own, chosen in gaps]
             yield linear([(1, model.start[head]), (-1, model.start[tail]), *terms]) >= longest - big_m
     # Covers the leg from home; for the other legs it adds nothing but strength to the relaxation.
     for role, call in calls.items():
@@ -121,6 +104,33 @@ def lag(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
         if shortfall > EPSILON:
             waived = shortfall * model.left_out[network.calls[role].visit]
             yield model.start[mate] - model.start[role] + waived >= least
+
+
+def gap(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    calls = network.calls
+    for role, other, least in network.gaps:
+        if (shortfall := least - (calls[other].earliest - calls[role].latest)) > EPSILON:
+            waived = model.left_out[calls[role].visit] + model.left_out[calls[other].visit]
+            yield model.start[other] - model.start[role] + shortfall * waived >= least
+
+
+def different_workers(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    taking = defaultdict(list)
+    for (role, worker), own in moves.taking.items():
+        if role in network.apart:
+            taking[network.calls[role].visit, worker] += own
+    yield from (count(own) <= 1 for own in taking.values() if own)
+
+
+def windows(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
+    """A role chooses one that has opened. The last such is the best, and is the one that counts."""
+    for role, own in network.windows.items():
+        call, start = network.calls[role], model.start[role]
+        chosen, left_out = [model.in_window[role, k] for k in range(len(own))], model.left_out[call.visit]
+        opens, due = (linear(zip(times, chosen, strict=True)) for times in zip(*own, strict=True))
+        yield LinearExpression(chosen) + left_out == 1
+        yield start >= opens
+        yield start <= due + call.latest * left_out + (model.late[role] if role in model.late else 0)
 
 
 def lateness(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
@@ -216,6 +226,8 @@ def set_start(model: Any, network: Network, answer: SubproblemSolution) -> None:
     worker_of = {role: worker for worker, route in answer.routes.items() for role in route}
     for role, call in network.calls.items():
         model.left_out[call.visit].set_value(int(role not in worker_of), skip_validation=True)
+    if network.days:
+        set_breaks(model, answer)
     for (role, worker, k), inside in model.in_hours.items():
         first, last = (network.offers[role, worker].spans or [])[k]
         inside.value = int(
@@ -229,13 +241,13 @@ def read_solution(model: Any, network: Network, routes: Routes) -> SubproblemSol
     for (role, worker, k), inside in model.in_hours.items():
         if is_set(inside):
             ranges[role] = (network.offers[role, worker].spans or [])[k]
+    for (role, k), inside in model.in_window.items():
+        if is_set(inside):
+            ranges[role] = max(ranges[role][0], network.windows[role][k][0]), ranges[role][1]
     starts = {
         role: min(max(model.start[role].value or 0.0, ranges[role][0]), ranges[role][1])
         for route in routes.values()
         for role in route
     }
-    return SubproblemSolution(routes, starts, read_side_values(model, network.side))
-
-
-def is_set(variable: Any) -> bool:
-    return bool((variable.value or 0) > 0.5)
+    breaks = read_breaks(model, network, routes)
+    return SubproblemSolution(routes, starts, read_side_values(model, network.side), breaks)

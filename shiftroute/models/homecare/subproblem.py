@@ -7,6 +7,8 @@ import numpy as np
 
 from shiftroute.models.homecare.network import HOME, Network, NetworkBuilder, SubproblemSolution, legs_of
 from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.homecare.day_rules import everybodys
+from shiftroute.problems.homecare.rounds import rounds_of
 from shiftroute.problems.homecare.schedule import Routes, Schedule
 from shiftroute.problems.side.restriction import SideBlock, block_around
 
@@ -55,11 +57,14 @@ def subproblem_network(schedule: Schedule, subproblem: Subproblem) -> tuple[Netw
     builder.add_roles(roles)
     for worker in routes:
         own = [p for p in pieces if worker in p.workers and np.isfinite(arrays.price[p.roles, worker]).all()]
-        builder.add_worker(worker, *_ways_to_join(own))
+        builder.add_worker(worker, *_ways_to_join(own), afar=anchor_of(schedule, worker))
 
     network = builder.network
     outside = [role for role in worker_of if role not in network.calls]
-    network.worst_elsewhere = float((schedule.starts - arrays.due)[outside].max(initial=0))
+    network.worst_elsewhere = float(
+        arrays.lateness(np.array(outside, int), schedule.starts[outside]).max(initial=0)
+    )
+    add_days_elsewhere(network, schedule)
     freed = {
         int(arrays.visit[role]) for role in subproblem.free if subproblem.free.issuperset(arrays.mates(role))
     }
@@ -72,6 +77,19 @@ def subproblem_network(schedule: Schedule, subproblem: Subproblem) -> tuple[Netw
     return network, solution_of(schedule, routes)
 
 
+def anchor_of(schedule: Schedule, worker: int) -> list[int]:
+    return [rest.anchor] if (rest := schedule.breaks.get(worker)) else []
+
+
+def add_days_elsewhere(network: Network, schedule: Schedule) -> None:
+    instance, weight = schedule.arrays.instance, network.weight
+    if weight.imbalance or weight.worst_idle:
+        rounds = everybodys(instance, rounds_of(instance, schedule.plan()))
+        others = {worker: each for worker, each in enumerate(rounds) if worker not in network.days}
+        network.loads_elsewhere = {worker: each.load for worker, each in others.items()}
+        network.idle_elsewhere = max((each.idle for each in others.values()), default=0.0)
+
+
 def side_block(schedule: Schedule, roles: list[int]) -> SideBlock | None:
     """If the plan breaks some of its rows, they are elastic."""
     arrays = schedule.arrays
@@ -81,9 +99,9 @@ def side_block(schedule: Schedule, roles: list[int]) -> SideBlock | None:
 
 
 def solution_of(schedule: Schedule, routes: Routes) -> SubproblemSolution:
-    return SubproblemSolution(
-        routes, {role: float(schedule.starts[role]) for route in routes.values() for role in route}
-    )
+    starts = {role: float(schedule.starts[role]) for route in routes.values() for role in route}
+    breaks = {worker: rest for worker, rest in schedule.breaks.items() if worker in routes}
+    return SubproblemSolution(routes, starts, None, breaks)
 
 
 def _pieces(worker: int, route: list[int], subproblem: Subproblem) -> list[Piece]:
@@ -125,6 +143,11 @@ def start_ranges(schedule: Schedule, roles: list[int], runs: list[list[int]]) ->
         for mate in set(arrays.mates(role)) - inside:
             earliest[role] = max(earliest[role], starts[mate] + arrays.least_lag(mate, role))
             latest[role] = min(latest[role], starts[mate] - arrays.least_lag(role, mate))
+    for (role, other), lag in arrays.gaps.items():
+        if role in inside and other not in inside and served[other]:
+            latest[role] = min(latest[role], starts[other] - lag)
+        if other in inside and role not in inside and served[role]:
+            earliest[other] = max(earliest[other], starts[role] + lag)
     for run in runs:
         tails, heads = run[:-1], run[1:]
         gaps = arrays.duration[tails] + arrays.roads.leg_minutes(arrays.place[tails], arrays.place[heads])

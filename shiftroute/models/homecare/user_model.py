@@ -2,12 +2,12 @@
 
 from shiftroute.errors import InputError
 from shiftroute.models.homecare.formulation import formulate
-from shiftroute.models.homecare.network import SubproblemSolution
+from shiftroute.models.homecare.network import indexed_solution
 from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whole_network
 from shiftroute.models.job import Formulation
 from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.arrays import InstanceArrays
-from shiftroute.problems.homecare.schedule import indexed_plan, named_plan
+from shiftroute.problems.homecare.schedule import named_plan
 from shiftroute.problems.side.derivation import bare
 from shiftroute.problems.side.restriction import whole_block
 from shiftroute.problems.side.rows import SideRows
@@ -24,13 +24,12 @@ def build_model(
         )
     network = whole_network(arrays, None, Budget(), side and whole_block(side).without_rows())
     assert network is not None, "an unlimited budget cannot run out"
-    formulation = formulate(
-        network, None if plan is None else SubproblemSolution(*indexed_plan(arrays, plan))
-    )
+    formulation = formulate(network, plan and indexed_solution(arrays, plan))
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.left_out.values()):
             raise InputError("the model holds no solution; solve it first")
-        return named_plan(arrays, *formulation.read_plan()[:2])
+        routes, starts, _, breaks = formulation.read_plan()
+        return named_plan(arrays, routes, starts, breaks)
 
     return Formulation(formulation.model, read_plan)

@@ -14,8 +14,10 @@ _MOST_STOPS_FOR_PRUNING = 1500
 
 
 def legs_before_pruning(arrays: InstanceArrays) -> int:
+    """Each way to take a break on a leg counts as one more."""
     roles_by_worker = np.isfinite(arrays.least_price).sum(axis=0)
-    return int((roles_by_worker * (roles_by_worker + 1)).sum())
+    ways = [1 + bool(day.break_minutes) * (2 + day.detour * arrays.visits) for day in arrays.days]
+    return int((roles_by_worker * (roles_by_worker + 1) * ways).sum())
 
 
 def whole_network(
@@ -42,5 +44,5 @@ def whole_network(
     for worker in range(arrays.workers):
         if budget.out_of_time():
             return None
-        builder.add_worker(worker, np.flatnonzero(affordable[:, worker]))
+        builder.add_worker(worker, np.flatnonzero(affordable[:, worker]), afar=arrays.first_role)
     return builder.network

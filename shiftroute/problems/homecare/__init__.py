@@ -2,13 +2,26 @@
 
 from shiftroute.problems.homecare import warnings as warnings
 from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.homecare.parts import Contract, Refusal, Role, Rules, Visit, Weights, Worker
-from shiftroute.problems.homecare.plan import Plan, Route, Stop
+from shiftroute.problems.homecare.parts import (
+    BreakRule,
+    Contract,
+    Gap,
+    Refusal,
+    Role,
+    Rules,
+    Visit,
+    Weights,
+    Worker,
+)
+from shiftroute.problems.homecare.plan import Break, Plan, Route, Stop
 from shiftroute.problems.travel.places import Place, Travel
 from shiftroute.problems.travel.profiles import Profile
 
 __all__ = [
+    "Break",
+    "BreakRule",
     "Contract",
+    "Gap",
     "Instance",
     "Place",
     "Plan",

@@ -5,16 +5,18 @@ Roles are numbered from 0 across all visits, so the roles of one visit are neigh
 
 from collections.abc import Iterable
 from functools import cached_property
+from itertools import combinations
 
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints, totals
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.pairing import Staff, price_rows
-from shiftroute.problems.homecare.parts import Visit, Worker
+from shiftroute.problems.homecare.parts import BreakRule, Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.ties import Ties
 from shiftroute.problems.homecare.weights import tiers
+from shiftroute.problems.homecare.working_days import WorkingDay, working_days
 from shiftroute.problems.planning.reference_plan import ROUNDING, ReferencePlan, surcharges
 from shiftroute.problems.planning.reference_roles import ReferenceRoles
 from shiftroute.problems.side.rows import SideRows
@@ -23,6 +25,8 @@ from shiftroute.problems.travel.profiles import RoadsByTraveller
 
 # Slack for floating-point noise when times are compared.
 EPSILON = 1e-7
+# How far a solver's start may lie from a limit, and still be taken as meant to keep it.
+NEARLY = 1e-5
 
 Span = tuple[float, float]
 
@@ -54,6 +58,8 @@ class InstanceArrays:
         self.start_place = _ints(place_index[worker.start] for worker in workers)
         self.end_place = _ints(place_index[worker.end or worker.start] for worker in workers)
         self.hours = [None if worker.available is None else _merged(worker.available) for worker in workers]
+        self.days = working_days(instance, reference)
+        self.begins = np.array([day.begins for day in self.days])
 
         jobs_by_visit = [visit.jobs for visit in instance.visits]
         self.jobs = [job for jobs in jobs_by_visit for job in jobs]
@@ -64,6 +70,8 @@ class InstanceArrays:
         self.place = _ints(place_index[visit.place] for visit in instance.visits)[self.visit]
         self.duration = np.array([job.duration for job in self.jobs], dtype=float)
         self.opens, self.due = np.array([job.window for job in self.jobs], dtype=float).reshape(-1, 2).T
+        self.windows = {role: job.windows for role, job in enumerate(self.jobs) if len(job.windows) > 1}
+        """Of the roles that have several. `opens` is then of the first, and `due` of the last."""
         self.min_lag, self.max_lag = np.array([job.lag for job in self.jobs], dtype=float).reshape(-1, 2).T
         rows = price_rows(instance, self.staff, self.weight)
         self.price: Floats = np.fromiter(rows, np.dtype((float, (self.workers,))), self.roles)
@@ -81,9 +89,89 @@ class InstanceArrays:
         self.reference = _reference_roles(instance, reference) if reference else None
         if reference and self.reference and reference.binds:
             self._apply_reference(self.reference, reference)
-        self.side, self.ties = side, side and Ties(side, self.visit, self.workers)
+        self.side, self.ties = side, side and Ties(side, self.visit, self.workers, self.later_may_pay)
         if self.ties:
             self.opens, self.closes = self.ties.narrowed(self.opens, self.closes)
+        if any(day.has_shift or day.longest < np.inf for day in self.days):
+            self.price[~self.fits_shift] = np.inf
+
+    @cached_property
+    def has_days(self) -> bool:
+        """Whether rounds must be judged as a whole, and not only stop by stop."""
+        weight, is_limited = self.weight, set(self.days) != {WorkingDay()}
+        return bool(is_limited or weight.waiting or weight.imbalance or self.windows or self.apart.any())
+
+    @property
+    def later_may_pay(self) -> bool:
+        """Whether a day's own rules may want a start later than its earliest."""
+        return bool(self.weight.waiting or self.windows or self.instance.breaks) or any(
+            day.longest < np.inf for day in self.days
+        )
+
+    @cached_property
+    def apart(self) -> Flags:
+        """By role: whether a rule keeps it from a mate's worker, where their lag would not."""
+        apart = np.zeros(self.roles, dtype=bool)
+        for number, visit in enumerate(self.instance.visits):
+            if visit.different_workers:
+                roles = self.roles_of(number)
+                apart[roles] = any(self.may_share(*pair) for pair in combinations(roles, 2))
+        return apart
+
+    def may_share(self, role: int, mate: int) -> bool:
+        """Whether their lags let one worker take both roles, one after the other."""
+        orders = (role, mate), (mate, role)
+        return any(self.duration[first] <= -self.least_lag(then, first) + EPSILON for first, then in orders)
+
+    @cached_property
+    def gaps(self) -> dict[tuple[int, int], float]:
+        """The least time from the start of one visit's first role to another's, if both are served."""
+        ids = (visit.id for visit in self.instance.visits)
+        role_of, gaps = dict(zip(ids, self.first_role.tolist(), strict=True)), dict[tuple[int, int], float]()
+        for gap in self.instance.gaps:
+            if gap.first in role_of and gap.then in role_of:  # arrays may be of some visits only
+                first, then = role_of[gap.first], role_of[gap.then]
+                most = np.inf if gap.at_most is None else gap.at_most
+                gaps[first, then] = max(gap.at_least, gaps.get((first, then), -np.inf))
+                gaps[then, first] = max(-most, gaps.get((then, first), -np.inf))
+        return gaps
+
+    @cached_property
+    def fits_shift(self) -> Flags:
+        """By role and worker: whether the role alone, without any travel, fits their shift and day."""
+        kinds = {day: at for at, day in enumerate(dict.fromkeys(self.days))}
+        fits = [
+            (
+                np.maximum(self.earliest, day.begins)
+                <= np.minimum(self.latest, day.back_by - self.duration) + EPSILON
+            )
+            & (self.duration <= day.longest + EPSILON)
+            for day in kinds
+        ]
+        return np.ascontiguousarray(np.transpose(fits)).take([kinds[day] for day in self.days], axis=1)
+
+    @cached_property
+    def most_saved_by_detours(self) -> float:
+        """Of all travel's cost, as a matrix may break the triangle inequality. Relaxations allow for it."""
+        if not (count := sum(day.detour for day in self.days)):
+            return 0.0
+        distance = min(self.roads_of.savings_by(self.place)[0].max(initial=0), self.roads_of.longest)
+        return float(count * self.weight.operating * distance)
+
+    def window_at(self, role: int, start: float) -> Span:
+        """The last one that has opened, within a solver's tolerance."""
+        first, *later = self.jobs[role].windows
+        return max((each for each in later if each[0] <= start + NEARLY), default=first)
+
+    def lateness(self, roles: Ints, starts: Floats) -> Floats:
+        due = self.due[roles]
+        for at in np.flatnonzero(np.isin(roles, [*self.windows])).tolist():
+            due[at] = self.window_at(roles[at], starts[at])[1]
+        return np.maximum(0, starts - due)
+
+    @cached_property
+    def first_due(self) -> Floats:
+        return np.array([job.windows[0][1] for job in self.jobs])
 
     @property
     def least_extra_cost(self) -> float:
@@ -143,17 +231,27 @@ class InstanceArrays:
 
     @cached_property
     def horizon(self) -> float:
-        """No role starts later than this when all start as early as they can.
+        """Some optimal plan starts no role later than this.
 
-        Such a start ends a chain of waits that begins at a release and passes each role at most once. A
-        start that side rows name may be as late as its range allows, so that is a release too.
+        After the last release, a moment with no stop, leg, break or least lag under way can be cut out at no
+        cost. A start that side rows name may be as late as its range allows, so that is a release too.
         """
-        hours_open = max((opens for hours in self.hours for opens, _ in hours or ()), default=0.0)
-        release = max(self.earliest.max(initial=0), hours_open, self.roads_of.slowest)
+        slowest = self.roads_of.slowest
+        spans = (span for spans in (*self.hours, *self.windows.values()) for span in spans or ())
+        sets_off = max(max(day.begins, day.break_opens, day.break_from) for day in self.days) + slowest
+        release = max(self.earliest.max(initial=0), sets_off, *(opens for opens, _ in spans))
         if self.side:
             release = self.side.program.upper[self.side.starts].max(initial=release)
         longest_lag = self.min_lag.max(initial=0) - self.max_lag.min(initial=0)
-        return float(release + np.maximum(self.duration + self.roads_of.slowest, longest_lag).sum())
+        breaks = sum(day.break_minutes + slowest for day in self.days if day.break_minutes)
+        gaps = sum(gap.at_least for gap in self.instance.gaps)
+        return float(release + np.maximum(self.duration + slowest, longest_lag).sum() + breaks + gaps)
+
+    @cached_property
+    def last_return(self) -> float:
+        """In a plan that keeps to the horizon."""
+        longest_break = max(day.break_minutes for day in self.days)
+        return float(self.horizon + self.duration.max(initial=0) + longest_break + 2 * self.roads_of.slowest)
 
     @cached_property
     def prohibitive(self) -> float:
@@ -162,11 +260,22 @@ class InstanceArrays:
         dearest = self.price.max(initial=0, where=np.isfinite(self.price)) + weight.availability
         lateness = (weight.total_lateness + weight.worst_lateness) * self.horizon
         serving = self.roles * (dearest + lateness + 2 * weight.operating * self.roads_of.longest)
-        serving += weight.operating * self.staff.fixed_costs.sum()
+        serving += weight.operating * self.staff.fixed_costs.sum() + self._most_for_days()
         forgoing = (self.penalty + self.forfeit)[~self.required].sum() if self.required.any() else 0
         if self.side:  # a broken side row costs this too, and its penalty must stay well below it
             return 8 * float(serving + (self.penalty + self.forfeit).sum() + self.side.cost_range + 1)
         return float(serving + forgoing + 1)
+
+    def _most_for_days(self) -> float:
+        if not self.has_days:
+            return 0.0
+        weight = self.weight
+        per_minute = weight.overtime + weight.waiting + weight.idle + weight.worst_idle + 2 * weight.imbalance
+        breaks = (day for day in self.days if day.break_minutes)
+        detour = 3 * weight.operating * self.roads_of.longest
+        return sum(per_minute * (self.last_return + day.length + 1) for day in self.days) + sum(
+            detour + (day.break_penalty if day.break_penalty < np.inf else 0) for day in breaks
+        )
 
     @cached_property
     def leaving_out(self) -> Floats:
@@ -216,11 +325,12 @@ class InstanceArrays:
         return self.least_price.min(axis=1)
 
 
-def smallest_arrays() -> InstanceArrays:
+def smallest_arrays(with_break: bool = False) -> InstanceArrays:
     """Something to call kernels with, so that they compile."""
     here, worker = Place(id="here", x=0, y=0), Worker(id="worker", start="here")
+    visit, rule = Visit(id="a", place="here", duration=1), BreakRule(duration=1, after=10)
     return InstanceArrays(
-        Instance(places=(here,), workers=(worker,), visits=(Visit(id="a", place="here", duration=1),))
+        Instance(places=(here,), workers=(worker,), visits=(visit,), breaks=(rule,) * with_break)
     )
 
 

@@ -21,8 +21,13 @@ def bookings(instance: Instance, plan: Plan) -> Bookings:
 
 def known_part(instance: Instance, plan: Plan) -> Plan:
     subjects, workers = _subjects(instance), {worker.id for worker in instance.workers}
+    rules, places = instance.break_rules(), {place.id for place in instance.places}
     routes = (
-        Route(worker=route.worker, stops=tuple(s for s in route.stops if (s.visit, s.role) in subjects))
+        Route(
+            worker=route.worker,
+            stops=tuple(stop for stop in route.stops if (stop.visit, stop.role) in subjects),
+            breaks=tuple(each for each in route.breaks if route.worker in rules and each.place in places),
+        )
         for route in plan.routes
         if route.worker in workers
     )

@@ -5,18 +5,16 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from shiftroute.errors import quote
+from shiftroute.problems.homecare import day_rules
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit
 from shiftroute.problems.homecare.plan import Plan
-from shiftroute.problems.homecare.rounds import Call, Round, rounds_of
+from shiftroute.problems.homecare.rounds import ROUNDING, Call, Round, rounds_of, when
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.memo import remembered
-from shiftroute.problems.schema.clock import format_clock
 from shiftroute.problems.travel.atlas import without_route
 from shiftroute.problems.verdict import Verdict, Violation
 
-# Published solutions round their times to three decimals.
-ROUNDING = 1e-3
 # A soft rule's cost jumps at its limit, so there only floating-point noise is forgiven.
 NOISE = 1e-6
 
@@ -54,11 +52,14 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         travel,
         window_opens,
         lag,
+        different_workers,
+        gap,
     ]
     rules += [lateness] if instance.rules.lateness == "hard" else []
     rules += [area_availability, time_availability] if instance.rules.availability == "hard" else []
     rules += [unassigned]
     violations = tuple(Violation(rule.__name__, message) for rule in rules for message in rule(case))
+    violations += tuple(day_rules.violations(rounds))
 
     costs = _costs(case)
     terms = {name: weight * amount for name, (weight, amount) in costs.items()}
@@ -79,7 +80,7 @@ def _costs(case: Case) -> dict[str, tuple[float, float]]:
         costs["area_availability"] = (weight.availability, sum(map(outside_areas, calls)))
         costs["time_availability"] = (weight.availability, sum(map(outside_hours, calls)))
     if any(worker.fixed_cost for worker in case.instance.workers):
-        used = (round_.worker for round_ in case.rounds if round_.calls)
+        used = (round_.worker for round_ in case.rounds if round_.halts)
         costs["fixed_cost"] = (weight.operating, sum(worker.fixed_cost for worker in used))
     if rules.unassigned == "soft" or not all(map(case.instance.is_mandatory, case.instance.visits)):
         optional = (visit for visit in case.left_out if not case.instance.is_mandatory(visit))
@@ -87,7 +88,7 @@ def _costs(case: Case) -> dict[str, tuple[float, float]]:
     if rules.lateness == "soft":
         costs["total_lateness"] = (weight.total_lateness, sum(call.lateness for call in calls))
         costs["worst_lateness"] = (weight.worst_lateness, max((call.lateness for call in calls), default=0))
-    return costs
+    return costs | day_rules.costs(case.instance, case.rounds, weight)
 
 
 def _staff_cost(call: Call) -> float:
@@ -131,12 +132,13 @@ def outside_hours(call: Call) -> bool:
     return True
 
 
+def visit_starts(calls: list[Call]) -> dict[str, float]:
+    """A visit starts when its first role does."""
+    return {call.visit.id: call.start for call in calls if call.job.id == call.visit.jobs[0].id}
+
+
 def _who(call: Call) -> str:
     return f"{quote(call.worker.id)} at visit {quote(call.visit.id)} (role {quote(call.job.id)})"
-
-
-def _when(time: float) -> str:
-    return f"{format_clock(time)} (minute {time:g})"
 
 
 # The hard rules. Each is reported under its function's name.
@@ -195,13 +197,13 @@ def no_route(case: Case) -> Iterator[str]:
 def travel(case: Case) -> Iterator[str]:
     for call in case.calls:
         if call.start < call.ready - ROUNDING:
-            yield f"{_who(call)} starts at {_when(call.start)}, but cannot arrive before {_when(call.ready)}"
+            yield f"{_who(call)} starts at {when(call.start)}, but cannot arrive before {when(call.ready)}"
 
 
 def window_opens(case: Case) -> Iterator[str]:
     for call in case.calls:
         if call.start < (opens := call.job.window[0]) - ROUNDING:
-            yield f"{_who(call)} starts at {_when(call.start)}, before the window opens at {_when(opens)}"
+            yield f"{_who(call)} starts at {when(call.start)}, before the window opens at {when(opens)}"
 
 
 def lag(case: Case) -> Iterator[str]:
@@ -211,15 +213,33 @@ def lag(case: Case) -> Iterator[str]:
         if first is None:
             continue
         for call in calls:
-            (least, most), gap = call.job.lag, call.start - first.start
-            if call.job.id != first_role and not least - ROUNDING <= gap <= most + ROUNDING:
-                yield f"{_who(call)} starts {gap:g} minutes after the first role, not {least:g} to {most:g}"
+            (least, most), wait = call.job.lag, call.start - first.start
+            if call.job.id != first_role and not least - ROUNDING <= wait <= most + ROUNDING:
+                yield f"{_who(call)} starts {wait:g} minutes after the first role, not {least:g} to {most:g}"
+
+
+def different_workers(case: Case) -> Iterator[str]:
+    for visit in case.instance.visits:
+        takers = Counter(call.worker.id for call in case.calls_at[visit.id] if visit.different_workers)
+        for worker, count in takers.items():
+            if count > 1:
+                yield f"{quote(worker)} takes {count} roles of visit {quote(visit.id)}"
+
+
+def gap(case: Case) -> Iterator[str]:
+    starts = visit_starts(case.calls) if case.instance.gaps else {}
+    for each in case.instance.gaps:
+        if each.first in starts and each.then in starts:
+            minutes, most = starts[each.then] - starts[each.first], each.at_most
+            if minutes < each.at_least - ROUNDING or (most is not None and minutes > most + ROUNDING):
+                wanted = f"{each.at_least:g} " + ("or more" if most is None else f"to {most:g}")
+                yield f"visit {quote(each.then)} starts {minutes:g} minutes after {quote(each.first)}, not {wanted}"
 
 
 def lateness(case: Case) -> Iterator[str]:
     for call in case.calls:
         if call.lateness > ROUNDING:
-            yield f"{_who(call)} starts {call.lateness:g} minutes late"
+            yield f"{_who(call)} {call.visit.met_by}s {call.lateness:g} minutes late"
 
 
 def area_availability(case: Case) -> Iterator[str]:
@@ -229,7 +249,7 @@ def area_availability(case: Case) -> Iterator[str]:
 
 def time_availability(case: Case) -> Iterator[str]:
     for call in filter(outside_hours, case.calls):
-        yield f"{_who(call)} is not available from {_when(call.start)} to {_when(call.end)}"
+        yield f"{_who(call)} is not available from {when(call.start)} to {when(call.end)}"
 
 
 def unassigned(case: Case) -> Iterator[str]:

@@ -104,6 +104,8 @@ def _why_no_start(arrays: InstanceArrays, visit: int) -> str:
     roles = arrays.roles_of(visit)
     opens, closes = np.array([arrays.jobs[role].window for role in roles]).T
     first, last = (opens - arrays.max_lag[roles]).max(), (closes - arrays.min_lag[roles]).min()
+    if arrays.hard_lateness and (closes < opens).any():
+        return "it lasts longer than the window that it has to end in, and lateness is hard"
     if arrays.hard_lateness and first > last + EPSILON:
         return LAGS.message
     if arrays.reference and arrays.reference.pinned[roles].any():
@@ -131,6 +133,11 @@ def conditions(arrays: InstanceArrays, role: int) -> Tests:
         yield staff.accepted(visit), unavailable("refusal", "its client refuses every able worker")
     too_long = f"its {job.duration:g} minutes exceed every able worker's cap"
     yield job.duration <= staff.caps, unavailable("working_minutes", too_long)
+    if any(day.has_shift or day.longest < np.inf for day in set(arrays.days)):
+        yield (
+            arrays.fits_shift[role],
+            unavailable("shift", "it fits no able worker's shift and length of day"),
+        )
     if arrays.hard_availability:
         elsewhere = f"no able worker is available in {quote(visit.area)}"
         yield ~staff.outside_area(visit.area), unavailable("area_availability", elsewhere)
@@ -147,7 +154,8 @@ def _in_time(arrays: InstanceArrays, role: int) -> Tests:
 def _in_reach(arrays: InstanceArrays, role: int) -> Flags:
     place, latest = arrays.place[[role]], arrays.latest[role] + EPSILON
     direct: Flags = (
-        arrays.roads_of.leg_minutes(np.arange(arrays.workers), arrays.start_place, place) <= latest
+        arrays.begins + arrays.roads_of.leg_minutes(np.arange(arrays.workers), arrays.start_place, place)
+        <= latest
     )
     if direct.all() or arrays.roads.distance_matrix is None:
         return direct
@@ -157,9 +165,7 @@ def _in_reach(arrays: InstanceArrays, role: int) -> Flags:
 
 
 def may_share(arrays: InstanceArrays, role: int, mate: int) -> bool:
-    """Whether their lags let one worker take both roles, one after the other."""
-    orders = (role, mate), (mate, role)
-    return any(arrays.duration[first] <= -arrays.least_lag(then, first) + EPSILON for first, then in orders)
+    return arrays.may_share(role, mate) and not arrays.apart[role]
 
 
 def _too_few_workers(arrays: InstanceArrays, candidates: dict[int, Flags]) -> Obstacle | None:

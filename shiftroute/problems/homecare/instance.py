@@ -5,13 +5,24 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
+from shiftroute.errors import quote
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.homecare.parts import Contract, Refusal, Rules, Visit, Weights, Worker
+from shiftroute.problems.homecare.parts import (
+    BreakRule,
+    Contract,
+    Gap,
+    Refusal,
+    Rules,
+    Visit,
+    Weights,
+    Worker,
+)
 from shiftroute.problems.schema.fields import (
     FieldError,
     Key,
     Location,
     gathering,
+    report,
     require_known,
     require_one_spelling,
     require_unique,
@@ -41,6 +52,20 @@ class Instance(BaseInstance):
     weights: Weights = Weights()
     profiles: Annotated[tuple[Profile, ...], Field(max_length=MAX_PROFILES)] = ()
     refusals: Annotated[tuple[Refusal, ...], Field(max_length=MAX_REFUSALS)] = ()
+    breaks: Annotated[tuple[BreakRule, ...], Field(max_length=MAX_WORKERS)] = ()
+    gaps: Annotated[tuple[Gap, ...], Field(max_length=MAX_ROLES)] = ()
+
+    def break_rules(self) -> dict[str, BreakRule]:
+        """By the id of each worker who has one."""
+        usual = {each.id: rule for rule in self.breaks if rule.workers is None for each in self.workers}
+        return usual | {name: rule for rule in self.breaks for name in rule.workers or ()}
+
+    def fair_shares(self) -> list[float]:
+        """By worker: their part of the whole workload."""
+        fte = {contract.id: contract.fte for contract in self.contracts}
+        own = [fte.get(worker.contract or "", 1.0) for worker in self.workers]
+        total = sum(own) or 1
+        return [each / total for each in own]
 
     def is_mandatory(self, visit: Visit) -> bool:
         return self.rules.unassigned == "hard" if visit.mandatory is None else visit.mandatory
@@ -71,6 +96,7 @@ class Instance(BaseInstance):
         require_travel(self.places, self.travel)
         require_profiles(self.profiles, self.places, self.travel)
         _check_refusals(self)
+        _check_breaks(self)
 
 
 def _check_roles(roles: int) -> None:
@@ -93,6 +119,10 @@ def _check_names(instance: Instance) -> None:
         require_known("place", visit.place, places, "visits", index, "place")
         for name in visit.preferred_workers:
             require_known("worker", name, workers, "visits", index, "preferred_workers", Key(name))
+    visits = dict.fromkeys(visit.id for visit in instance.visits)
+    for index, gap in enumerate(instance.gaps):
+        require_known("visit", gap.first, visits, "gaps", index, "first")
+        require_known("visit", gap.then, visits, "gaps", index, "then")
     for index, contract in enumerate(instance.contracts):
         for name in contract.allows or ():
             require_known("visit or kind", name, labels, "contracts", index, "allows")
@@ -112,6 +142,17 @@ def _check_refusals(instance: Instance) -> None:
         for at, each in enumerate(getattr(instance, key))
     )
     require_one_spelling("client", uses)
+
+
+def _check_breaks(instance: Instance) -> None:
+    workers, rule_of = dict.fromkeys(worker.id for worker in instance.workers), dict[str | None, int]()
+    for index, rule in enumerate(instance.breaks):
+        for name in [None] if rule.workers is None else rule.workers:
+            require_known("worker", name, workers, "breaks", index, "workers")
+            if rule_of.setdefault(name, index) != index:
+                who = quote(name) if name else "everybody"
+                remedy = "a worker has one break, so give one rule both its window and after"
+                report(("breaks", index, "workers"), f"an earlier rule is for {who} too; {remedy}")
 
 
 def _skill_uses(instance: Instance) -> Iterator[tuple[str, Location]]:

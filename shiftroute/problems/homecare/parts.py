@@ -1,5 +1,7 @@
 """The parts of a home-care instance. Each class is also the JSON object of the same shape."""
 
+import math
+from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
 
 from pydantic import Field, model_validator
@@ -17,11 +19,13 @@ from shiftroute.problems.schema.fields import (
     Remark,
     Score,
     Weight,
+    require_at_most,
     require_unique,
 )
 
 MAX_ROLES_A_VISIT = 12
 MAX_INTERVALS = 100
+MAX_WINDOWS = 12
 
 Strictness = Annotated[Literal["soft", "hard"], AnyCase]
 
@@ -38,6 +42,8 @@ class Contract(Record):
     """Paid for each role."""
     fees: dict[Name, Amount] = Field(default_factory=dict)
     """Replaces `fee` for a visit id or, failing that, a kind."""
+    fte: Annotated[Amount, Field(le=1000)] = 1.0
+    """The share of full time. A fair workload is in proportion to it."""
 
 
 class Worker(Record):
@@ -59,6 +65,47 @@ class Worker(Record):
     """How they travel. Default: by the instance's `travel`."""
     fixed_cost: Amount = 0.0
     """Paid if the worker has any stop."""
+    shift: Interval | None = None
+    """They leave, and are back, inside it. Default: any time."""
+    max_overtime: Minutes = 0.0
+    """How long after their shift they may be back, at a cost."""
+    fixed_start: bool = False
+    """Whether their day begins with their shift. Otherwise they leave just in time for their first stop."""
+    max_day: Minutes | None = None
+    """A cap on the time from leaving to being back."""
+
+    @model_validator(mode="after")
+    def _has_its_shift(self) -> Self:
+        for key in ("max_overtime", "fixed_start"):
+            if self.shift is None and getattr(self, key):
+                raise FieldError((key,), "needs a shift; give the worker one, or leave this out")
+        return self
+
+
+class BreakRule(Record):
+    """One break in a worker's day. It is due if either `window` or `after` asks for it."""
+
+    duration: Annotated[Minutes, Field(ge=1)]
+    window: Interval | None = None
+    """A day that spans it has a break that starts inside it."""
+    after: Minutes | None = None
+    """The longest stretch of a day without a break."""
+    workers: tuple[Name, ...] | None = None
+    """Default: all whom no other rule names."""
+    penalty: Amount | None = None
+    """The cost of missing a break that is due. Default: it may not be missed."""
+    always: bool = False
+    """Whether it is due however short the day is, and even on a day without visits."""
+    detour: bool = False
+    """Whether it may be at any served visit's place, and not only at the one before or after it."""
+
+    @model_validator(mode="after")
+    def _says_when(self) -> Self:
+        if self.window is None and self.after is None:
+            raise ValueError("does not say when the break is due; give a window, or after, or both")
+        if self.always and self.penalty is None:
+            raise FieldError(("always",), "needs a penalty, as a worker with no visit misses the break")
+        return self
 
 
 class Role(Record):
@@ -74,6 +121,8 @@ class Role(Record):
     """[min, max] minutes from the first role's start to this one's."""
     window: Interval | None = None
     """Default: the visit's."""
+    independent: bool = False
+    """Whether its start has no lag to the first role's."""
 
 
 class Job(NamedTuple):
@@ -83,7 +132,12 @@ class Job(NamedTuple):
     duration: float
     skills: frozenset[str]
     lag: tuple[float, float]
-    window: tuple[float, float]
+    windows: tuple[tuple[float, float], ...]
+    """Of its start, in order. One that is too short to end in closes before it opens."""
+
+    @property
+    def window(self) -> tuple[float, float]:
+        return self.windows[0][0], self.windows[-1][1]
 
 
 class Visit(Record):
@@ -111,33 +165,71 @@ class Visit(Record):
     """Whom it is for. Refusals go by this name."""
     notes: Remark = None
     """Printed on the sheet of whoever does it."""
+    windows: Annotated[tuple[Interval, ...], Field(max_length=MAX_WINDOWS)] = ()
+    """In place of `window`: several, of which any will do."""
+    met_by: Annotated[Literal["start", "end"], AnyCase] = "start"
+    """Whether a role has to start by the close of a window, or to end by then."""
+    different_workers: bool = False
+    """Whether each role needs a worker of its own, even if one could take them in turn."""
 
     @property
     def jobs(self) -> tuple[Job, ...]:
-        window = (self.start, self.start) if self.start is not None else self.window or (0, DAY)
         if self.roles is None:  # most visits, and a large day asks tens of thousands of times
-            return (Job("1", self.duration or 0, frozenset(self.skills), (0.0, 0.0), window),)
+            starts = self._starts(None, self.duration or 0)
+            return (Job("1", self.duration or 0, frozenset(self.skills), (0.0, 0.0), starts),)
         return tuple(
             Job(
                 id=role.id or str(position),
-                duration=(self.duration if role.duration is None else role.duration) or 0,
+                duration=(duration := (self.duration if role.duration is None else role.duration) or 0),
                 skills=frozenset(self.skills + role.skills),
-                lag=role.lag,
-                window=role.window or window,
+                lag=(-math.inf, math.inf) if role.independent else role.lag,
+                windows=self._starts(role.window, duration),
             )
             for position, role in enumerate(self.roles, start=1)
         )
 
+    def _starts(self, own: tuple[float, float] | None, duration: float) -> tuple[tuple[float, float], ...]:
+        if self.start is not None and own is None:
+            return ((self.start, self.start),)
+        windows = sorted(self.windows) if self.windows and own is None else [own or self.window or (0, DAY)]
+        if self.met_by == "end":
+            return tuple((opens, closes - duration) for opens, closes in windows)
+        return tuple(windows)
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         roles = self.roles or (_SOLE_ROLE,)
-        if self.start is not None and self.window is not None:
-            raise ValueError("has both start and window; keep one")
+        given = [key for key in ("start", "window", "windows") if getattr(self, key) not in (None, ())]
+        if len(given) > 1:
+            raise ValueError(f"has both {given[0]} and {given[1]}; keep one")
+        if any(a[0] == b[0] or a[1] > b[1] for a, b in pairwise(sorted(self.windows))):
+            raise FieldError(("windows",), "has one window inside another; keep the wider one")
         if self.duration is None and any(role.duration is None for role in roles):
             raise FieldError(("duration",), "is missing; give it here, or for every role")
         if roles[0].lag != (0, 0):
             raise FieldError(("roles", 0, "lag"), "lags count from the first role; put it on a later one")
+        if roles[0].independent:
+            raise FieldError(("roles", 0, "independent"), "counts from the first role; put it on a later one")
+        for at, role in enumerate(roles):
+            if role.independent and role.lag != (0, 0):
+                raise FieldError(("roles", at, "independent"), "cannot go with a lag; keep one")
         require_unique((job.id for job in self.jobs), "roles")
+        return self
+
+
+class Gap(Record):
+    """The minutes from one visit's start to another's. It holds only if both are served."""
+
+    first: Name
+    then: Name
+    at_least: Minutes = 0.0
+    at_most: Minutes | None = None
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        if self.first == self.then:
+            raise FieldError(("then",), "is the first visit again; name another one")
+        require_at_most(self, "at_least", "at_most")
         return self
 
 
@@ -171,6 +263,16 @@ class Weights(Record):
     """For each minute that a role starts after its window."""
     worst_lateness: Weight | None = None
     """For each minute of the largest such delay."""
+    overtime: Weight | None = None
+    """For each minute by which a worker is back after their shift."""
+    waiting: Weight = 0.0
+    """For each minute that a worker waits at a stop, once their day has begun."""
+    idle: Weight = 0.0
+    """For each minute of a shift that is neither care, travel nor a break."""
+    worst_idle: Weight = 0.0
+    """For each such minute of the worker who has the most."""
+    imbalance: Weight = 0.0
+    """For each minute by which a worker's care and travel differ from their fair share."""
 
 
 _SOLE_ROLE = Role()

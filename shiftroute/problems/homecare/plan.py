@@ -1,5 +1,9 @@
 """A home-care plan, in the user's names."""
 
+from typing import Annotated
+
+from pydantic import Field
+
 from shiftroute.problems.base import BasePlan
 from shiftroute.problems.schema.fields import Name, Record, Time
 
@@ -10,9 +14,16 @@ class Stop(Record):
     start: Time
 
 
+class Break(Record):
+    start: Time
+    place: Name
+
+
 class Route(Record):
     worker: Name
     stops: tuple[Stop, ...] = ()
+    breaks: Annotated[tuple[Break, ...], Field(max_length=1)] = ()
+    """One at most. Its start gives its place in the order of the stops."""
 
 
 class Plan(BasePlan):

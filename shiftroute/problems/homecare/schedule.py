@@ -2,18 +2,34 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.diagnosis import left_out_remarks
-from shiftroute.problems.homecare.plan import Plan, Route, Stop
+from shiftroute.problems.homecare.plan import Break, Plan, Route, Stop
+from shiftroute.problems.homecare.rounds import stops_before
 from shiftroute.problems.side.rows import Appraisal
 
 Routes = dict[int, list[int]]
 Column = tuple[int, tuple[int, ...]]
 """A worker, and their roles in order."""
+
+
+class Rest(NamedTuple):
+    """A break."""
+
+    position: int
+    """So many stops come before it."""
+    anchor: int
+    """The role at whose place it is taken."""
+    start: float
+
+
+Breaks = Mapping[int, Rest]
+"""By worker."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +42,7 @@ class Schedule:
     cost: float
     """Includes a large penalty for each required visit that is left out, and each broken side row."""
     side: Appraisal | None = None
+    breaks: Breaks = field(default_factory=dict)
 
     @property
     def feasible(self) -> bool:
@@ -40,6 +57,11 @@ class Schedule:
         required = self.arrays.required
         return not required.any() or not required[self.left_out()].any()
 
+    @property
+    def rounds(self) -> Routes:
+        """The routes, and an empty one for each worker who goes out only for a break."""
+        return {worker: [] for worker in self.breaks if worker not in self.routes} | self.routes
+
     def worker_of(self) -> dict[int, int]:
         return {role: worker for worker, route in self.routes.items() for role in route}
 
@@ -52,14 +74,14 @@ class Schedule:
         return list(map(int, np.flatnonzero(~self.served()[self.arrays.first_role])))
 
     def plan(self) -> Plan:
-        return named_plan(self.arrays, self.routes, dict(enumerate(self.starts.tolist())))
+        return named_plan(self.arrays, self.routes, dict(enumerate(self.starts.tolist())), self.breaks)
 
     def remarks(self) -> list[str]:
         broken = self.arrays.side.remarks(self.side) if self.arrays.side and self.side else []
         return left_out_remarks(self.arrays, self.left_out()) + broken
 
 
-def named_plan(arrays: InstanceArrays, routes: Routes, starts: Mapping[int, float]) -> Plan:
+def named_plan(arrays: InstanceArrays, routes: Routes, starts: Mapping[int, float], breaks: Breaks) -> Plan:
     instance = arrays.instance
 
     def stop(role: int) -> Stop:
@@ -67,10 +89,14 @@ def named_plan(arrays: InstanceArrays, routes: Routes, starts: Mapping[int, floa
             visit=instance.visits[arrays.visit[role]].id, role=arrays.jobs[role].id, start=starts[role]
         )
 
+    def own_breaks(worker: int) -> tuple[Break, ...]:
+        rest = breaks.get(worker)
+        return (Break(start=rest.start, place=instance.places[arrays.place[rest.anchor]].id),) if rest else ()
+
     served = {arrays.visit[role] for route in routes.values() for role in route}
     return Plan(
         routes=tuple(
-            Route(worker=worker.id, stops=tuple(map(stop, routes.get(index, ()))))
+            Route(worker=worker.id, stops=tuple(map(stop, routes.get(index, ()))), breaks=own_breaks(index))
             for index, worker in enumerate(instance.workers)
         ),
         unassigned=tuple(visit.id for index, visit in enumerate(instance.visits) if index not in served),
@@ -85,3 +111,22 @@ def indexed_plan(arrays: InstanceArrays, plan: Plan) -> tuple[Routes, dict[int, 
     busy = [route for route in plan.routes if route.stops]
     routes = {workers[route.worker]: [roles[stop.visit, stop.role] for stop in route.stops] for route in busy}
     return routes, {roles[stop.visit, stop.role]: stop.start for route in busy for stop in route.stops}
+
+
+def indexed_breaks(arrays: InstanceArrays, plan: Plan, routes: Routes, starts: Mapping[int, float]) -> Breaks:
+    """The plan's breaks on these routes. One whose place no longer suits moves to that of a stop beside it."""
+    taken = {route.worker: each for route in plan.routes for each in route.breaks}
+    if not taken:
+        return {}
+    instance, breaks = arrays.instance, {}
+    names = [instance.places[place].id for place in arrays.place.tolist()]
+    served_at = {names[role]: role for route in routes.values() for role in route}
+    for worker, (person, day) in enumerate(zip(instance.workers, arrays.days, strict=True)):
+        if (own := taken.get(person.id)) and day.break_minutes:
+            route = routes.get(worker, [])
+            position = stops_before([starts[role] for role in route], own.start)
+            beside = route[max(0, position - 1) : position + 1]
+            afar = [served_at[own.place]] if day.detour and own.place in served_at else []
+            if anchors := [role for role in beside if names[role] == own.place] + afar + beside:
+                breaks[worker] = Rest(position, anchors[0], own.start)
+    return breaks

@@ -12,7 +12,9 @@ _MOST_IN_A_GROUP = 4
 
 
 class Ties:
-    def __init__(self, side: SideRows, visit: Ints, workers: int) -> None:
+    def __init__(self, side: SideRows, visit: Ints, workers: int, later_may_pay: bool = False) -> None:
+        """With `later_may_pay`, the instance's own rules may want any start to wait."""
+        self._later_may_pay = later_may_pay
         self._side, self._visit, roles = side, visit, len(visit)
         self.role = np.r_[
             side.decisions[: side.assignments] // max(1, workers),
@@ -81,7 +83,7 @@ class Ties:
         rows = side.entry_rows
         helps = np.where(data < 0, side.program.most[rows] < np.inf, side.program.least[rows] > -np.inf)
         helped = side.column_sums(helps & ~(self._windows | self._gaps)[rows]) > 0
-        return np.asarray((helped | (side.program.cost < 0))[side.starts])
+        return np.asarray((helped | (side.program.cost < 0))[side.starts] | self._later_may_pay)
 
     @cached_property
     def _assignment_entries(self) -> tuple[Ints, Ints, Floats]:

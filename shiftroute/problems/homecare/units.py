@@ -20,6 +20,7 @@ def cost_units(instance: Instance) -> Iterator[float]:
     derived = max(1.0, weights.operating)
     leaving_out = derived if weights.unassigned is None else weights.unassigned
     yield from (leaving_out * visit.priority for visit in instance.visits)
-    yield from (
-        derived if each is None else each for each in weights.model_dump(exclude={"operating"}).values()
-    )
+    yield from (rule.penalty for rule in instance.breaks if rule.penalty)
+    unused = set() if any(worker.max_overtime for worker in instance.workers) else {"overtime"}
+    others = weights.model_dump(exclude={"operating"} | unused)
+    yield from (derived if each is None else each for each in others.values())

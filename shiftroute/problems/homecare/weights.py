@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.travel.places import EARTH_RADIUS_KM, Travel
 from shiftroute.problems.travel.profiles import travel_by_profile
 from shiftroute.problems.travel.roads import Roads
@@ -16,6 +17,11 @@ class Tiers(NamedTuple):
     unassigned: float
     total_lateness: float
     worst_lateness: float
+    overtime: float
+    waiting: float
+    idle: float
+    worst_idle: float
+    imbalance: float
 
 
 def tiers(instance: Instance) -> Tiers:
@@ -24,6 +30,7 @@ def tiers(instance: Instance) -> Tiers:
     roles = max((len(visit.jobs) for visit in instance.visits), default=1)
     # Moving a role adds at most three legs: two at its new position, and one that closes the old.
     below = given.operating * roles * (3 * _longest_leg(instance) + _dearest_role(instance))
+    below += roles * DAY * (given.waiting + given.idle + given.worst_idle + 2 * given.imbalance)
     preference = _or(given.preference, math.floor(below) + 1)
     below += preference * 3 * roles
     availability = _or(given.availability, math.floor(below) + 1)
@@ -37,6 +44,11 @@ def tiers(instance: Instance) -> Tiers:
         unassigned,
         _or(given.total_lateness, a_minute_late),
         _or(given.worst_lateness, a_minute_late),
+        _or(given.overtime, a_minute_late),
+        given.waiting,
+        given.idle,
+        given.worst_idle,
+        given.imbalance,
     )
 
 

@@ -210,7 +210,10 @@ def test_a_misspelt_or_missing_sheet_is_one_fault(tmp_path, old, new, fault):
 
 @pytest.mark.parametrize(
     ("line", "fault"),
-    [("x,1,5,2,5,3,5,3", 'cell H3: "3" is beyond the last column'), ('"x,1,2', "row 3: quotes do not pair up")],
+    [
+        ("x,1,5,2,5,3,5,3", 'cell H3: "3" is beyond the last column'),
+        ('"x,1,2', "row 3: quotes do not pair up"),
+    ],
 )
 def test_a_line_that_has_slipped_is_refused(tmp_path, line, fault):
     places = save_folder(grids_of(EXAMPLES["darp"]), tmp_path) / "places.csv"

@@ -89,6 +89,9 @@ def _open(
 
 
 def _require_fixed_starts(arrays: InstanceArrays) -> None:
+    if arrays.has_days or arrays.gaps:
+        rules = "shifts, breaks, several windows, gaps, different workers, or costs for waiting and imbalance"
+        raise InputError(f'the paper\'s methods know no {rules}; use the method "auto" or "vns-mip"')
     if arrays.movable.any():
         role = int(arrays.movable.argmax())
         visit = arrays.instance.visits[arrays.visit[role]].id

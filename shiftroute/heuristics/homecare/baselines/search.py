@@ -76,7 +76,7 @@ class Assignments:
         worst = self._late.max(initial=0, where=state.stops["worker"][: arrays.roles] != NOBODY)
         return Schedule(
             arrays,
-            routes_of(state, arrays.roles),
+            routes_of(self._data, state),
             arrays.earliest,
             cost + arrays.weight.worst_lateness * worst,
         )

@@ -1,7 +1,8 @@
 """The arrays that the home-care kernel works on.
 
-Nodes 0 to roles - 1 are the roles. Node roles + w is worker w's home, which closes that worker's route into
-a ring: it is left from the start place at time 0, and reached at the end place.
+Nodes 0 to roles - 1 are the roles. Then comes a break for each worker who has a rule for one, and last each
+worker's home. That closes their route into a ring: it is left from the start place, as their shift begins or at
+time 0, and reached at the end place.
 """
 
 from dataclasses import replace
@@ -9,6 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shiftroute.heuristics.homecare.kernels.precedence_network import Network, new_network
 from shiftroute.heuristics.jit.compiling import Records, record
 from shiftroute.heuristics.jit.random_state import RandomState, new_random_state
 from shiftroute.heuristics.missing_legs import stand_ins, surcharged_costs
@@ -17,35 +19,55 @@ from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.schedule import Routes
+from shiftroute.problems.homecare.working_days import WorkingDay
 from shiftroute.problems.travel.profiles import RoadsByTraveller
 from shiftroute.problems.travel.roads import Roads, largest_finite
 
 NOBODY = -1
+# In place of an anchor: the break is taken wherever the stop before it is, or the one after.
+PREVIOUS, NEXT = -2, -3
 _NEIGHBOURS = 100
+# A guess, for as long as there is no plan to measure it on.
+_LOAD_OVER_CARE = 1.4
 
-# `forfeit` is what leaving the visit out costs, beyond `per_unassigned`. For `coupled`, see `Ties`.
+# `forfeit` is what leaving the visit out costs, beyond `per_unassigned`. For `coupled`, see `Ties`. Only
+# a role with several windows lists them. A start that side rows name is `held` at its earliest.
 NODE = record(
-    ints="place origin first_role end_role able_count first_tie end_tie coupled",
+    ints="place origin first_role end_role able_count first_tie end_tie coupled first_window end_window apart held",
     floats="duration opens due deadline min_lag max_lag forfeit",
 )
 # The other role starts at least `ahead` after this one, and this one at least `behind` after the other.
 TIE = record(ints="role", floats="ahead behind")
 # The matrices have a block of rows for each profile, and the worker's begins at `first_row`.
-WORKER = record(ints="first_interval end_interval restricted first_row", floats="cap pace fixed_cost")
+# A day is `limited` if its own end may hold back its first stop. The other fields are a `WorkingDay`'s.
+WORKER = record(
+    ints="first_interval end_interval restricted first_row break_node limited fixed_start always_due detour",
+    floats="cap pace fixed_cost share begins ends back_by longest break_opens break_closes stretch break_penalty",
+)
 # `per_missing_leg` is infinite, unless such legs have stand-ins: see `heuristics.missing_legs`.
 SETTING = record(
-    ints="roles hard_hours",
+    ints="roles first_home hard_hours hard_lateness has_days has_hard_breaks",
     floats="per_distance per_minute_late per_worst_minute per_hours_breach per_unassigned per_conflict "
-    "per_missing_leg radius",
+    "per_missing_leg radius per_overtime per_waiting per_idle per_worst_idle per_imbalance usual_load usual_idle",
 )
-# `patient` stops wait for their worker's hours. `leg` is the distance to the next node.
-STOP = record(ints="before after worker patient", floats="start leg worked")
+# `patient` stops wait for their worker's hours, and patient breaks for their window. `release` is the opening
+# of the window that a stop has chosen. `leg` and `drive` are the distance and minutes to the next node. `site`
+# is the node whose place it has: for a break, its `anchor` or a neighbour.
+STOP = record(ints="before after worker patient site anchor", floats="start leg drive worked release")
+# One worker's day. `cost` is the part of the totals that it adds as a whole, apart from a `missed` break.
+# `pauses` is all the time between arriving and starting, of which `waiting` is paid for.
+DAY = record(ints="fits due", floats="cost missed load busy leaves back idle pauses waiting wait_cost")
 # `cost` leaves out the worst lateness and `per_unassigned`. It has the side rows' `steered` cost, and not
 # their true one, `side`. Those two are up to date only for a whole plan.
-TOTALS = record(ints="unassigned logged jumped", floats="cost worst steered side")
+# For the last six, see `day_costs`.
+TOTALS = record(
+    ints="unassigned logged jumped",
+    floats="cost worst steered side pending correction smoothing idle_target idle_price load",
+)
 LOG_ENTRY = record(ints="role", floats="start")
-OPTION = record(ints="before patient", floats="estimate")
-SLOT = record(ints="role found ranked before patient best_before best_patient")
+OPTION = record(ints="before patient", floats="estimate release")
+SLOT = record(ints="role found ranked before patient best_before best_patient", floats="release best_release")
+COUNTS = record(ints="touched added stamp countdown")
 
 
 class ProblemData(NamedTuple):
@@ -62,7 +84,8 @@ class ProblemData(NamedTuple):
     minutes: Floats
     points: Floats
     ties: Records
-    """By role: the others that side rows tie to it."""
+    """By role: the others that gaps and side rows tie to it."""
+    windows: Floats
 
 
 class SolutionState(NamedTuple):
@@ -73,6 +96,7 @@ class SolutionState(NamedTuple):
     log: Records
     """Each delay's role and former start: the queue of delays to pass on, and the way to undo them."""
     side: SideState
+    days: Records
 
 
 class Workspace(NamedTuple):
@@ -95,6 +119,19 @@ class Workspace(NamedTuple):
     """For each slot, the positions that it could take."""
     neighbours: Ints
     """For each role, the most related ones. A row is filled when it is first needed."""
+    counts: Records
+    touched: Ints
+    """The workers whose days have changed in this iteration."""
+    is_touched: Ints
+    added: Ints
+    """The breaks that the insertion under way has added."""
+    stamps: Ints
+    """By worker: the last trial that measured their day."""
+    day: Records
+    break_day: Records
+    """The day that a break is being chosen for."""
+    break_choice: Records
+    network: Network
 
 
 class MoveParameters(NamedTuple):
@@ -104,6 +141,8 @@ class MoveParameters(NamedTuple):
     largest: int
     tail_swaps: float
     blink: float
+    idle_share: float
+    """Of the weight of the worst idle time, what each worker above the target pays."""
 
 
 def new_data(arrays: InstanceArrays) -> ProblemData:
@@ -161,6 +200,9 @@ def unranked_data(arrays: InstanceArrays, price: Floats) -> ProblemData:
         distances=distances,
         minutes=minutes,
         points=arrays.roads.points,
+        windows=np.array([each for own in arrays.windows.values() for each in own], dtype=float).reshape(
+            -1, 2
+        ),
     )
 
 
@@ -171,22 +213,29 @@ def new_state(data: ProblemData, side: SideState | None = None) -> SolutionState
         np.zeros(1, TOTALS)[0],
         np.zeros(40 * nodes + 1000, LOG_ENTRY),
         side or new_side_state(),
+        np.zeros(len(data.workers) if data.setting["has_days"] else 0, DAY),
     )
 
 
-def routes_of(state: SolutionState, roles: int) -> Routes:
-    after = state.stops["after"].tolist()
+def routes_of(data: ProblemData, state: SolutionState) -> Routes:
+    after, roles, first_home = state.stops["after"].tolist(), len(data.price), int(data.setting["first_home"])
     routes: Routes = {}
-    for worker, role in enumerate(after[roles:]):
-        while role < roles:
-            routes.setdefault(worker, []).append(role)
-            role = after[role]
+    for worker, node in enumerate(after[first_home:]):
+        while node < first_home:
+            if node < roles:
+                routes.setdefault(worker, []).append(node)
+            node = after[node]
     return routes
 
 
 def new_workspace(data: ProblemData, rng: np.random.Generator) -> Workspace:
     nodes, roles = len(data.nodes), len(data.price)
-    largest_visit = max(1, (data.nodes["end_role"] - data.nodes["first_role"]).max())
+    sizes, workers = data.nodes["end_role"] - data.nodes["first_role"], len(data.workers)
+    largest_visit, windows = (
+        max(1, sizes.max()),
+        max(1, (data.nodes["end_window"] - data.nodes["first_window"]).max()),
+    )
+    timed = bool(data.setting["has_days"])
     return Workspace(
         random=new_random_state(rng),
         pending=np.zeros(nodes, np.int64),
@@ -196,8 +245,17 @@ def new_workspace(data: ProblemData, rng: np.random.Generator) -> Workspace:
         moving=np.zeros(nodes, np.int64),
         flags=np.zeros(nodes, np.int64),
         slots=np.zeros(largest_visit, SLOT),
-        options=np.zeros((largest_visit, 2 * nodes), OPTION),
+        options=np.zeros((largest_visit, 2 * windows * nodes), OPTION),
         neighbours=np.full((roles, min(roles, _NEIGHBOURS)), NOBODY),
+        counts=np.zeros(1, COUNTS)[0],
+        touched=np.zeros(workers, np.int64),
+        is_touched=np.zeros(workers, np.int64),
+        added=np.zeros(workers, np.int64),
+        stamps=np.zeros(workers, np.int64),
+        day=np.zeros(1, DAY)[0],
+        break_day=np.zeros(1, DAY)[0],
+        break_choice=np.zeros(1, record(ints="before anchor patient", floats="cost"))[0],
+        network=new_network(timed * (nodes + 2), timed * (5 * nodes + sizes.sum() + len(data.ties))),
     )
 
 
@@ -213,14 +271,33 @@ def _setting(arrays: InstanceArrays) -> Records:
     setting["per_conflict"] = setting["per_unassigned"] + arrays.prohibitive
     setting["per_missing_leg"] = np.inf
     setting["radius"] = arrays.roads.radius
+    setting["first_home"] = arrays.roles + len(_breaks(arrays))
+    setting["has_days"], setting["hard_lateness"] = arrays.has_days, arrays.hard_lateness
+    setting["has_hard_breaks"] = any(day.break_penalty == np.inf for day in _breaks(arrays))
+    for name in ("overtime", "waiting", "idle", "worst_idle", "imbalance"):
+        setting[f"per_{name}"] = getattr(weight, name)
+    setting["usual_load"] = _LOAD_OVER_CARE * arrays.duration.sum()
+    setting["usual_idle"] = (
+        max(0, sum(day.length for day in arrays.days) - setting["usual_load"]) / arrays.workers
+    )
     return setting
 
 
+def _breaks(arrays: InstanceArrays) -> list[WorkingDay]:
+    return [day for day in arrays.days if day.break_minutes]
+
+
 def _nodes(arrays: InstanceArrays, price: Floats) -> Records:
-    nodes = np.zeros(arrays.roles + arrays.workers, NODE)
-    nodes["place"] = np.concatenate([arrays.place, arrays.end_place])
-    nodes["origin"] = np.concatenate([arrays.place, arrays.start_place])
-    roles = nodes[: arrays.roles]
+    days = _breaks(arrays)
+    nodes = np.zeros(arrays.roles + len(days) + arrays.workers, NODE)
+    roles, breaks, homes = np.split(nodes, [arrays.roles, arrays.roles + len(days)])
+    homes["place"], homes["origin"] = arrays.end_place, arrays.start_place
+    breaks["duration"], breaks["due"] = [day.break_minutes for day in days], np.inf
+    breaks["opens"], breaks["deadline"] = [day.break_from for day in days], [day.break_by for day in days]
+    roles["place"] = roles["origin"] = arrays.place
+    counts = [len(arrays.windows.get(role, ())) for role in range(arrays.roles)]
+    roles["end_window"] = np.cumsum(counts)
+    roles["first_window"], roles["apart"] = roles["end_window"] - counts, arrays.apart
     roles["first_role"] = arrays.first_role[arrays.visit]
     roles["end_role"] = (arrays.first_role + arrays.visit_size)[arrays.visit]
     roles["able_count"] = np.isfinite(price).sum(axis=1)
@@ -238,14 +315,15 @@ def _nodes(arrays: InstanceArrays, price: Floats) -> Records:
 
 def _ties(arrays: InstanceArrays, nodes: Records) -> Records:
     """Also tells the nodes of them."""
-    if (ties := arrays.ties) is None:
-        return np.zeros(0, TIE)
-    pairs = sorted(ties.lags.keys() | ties.partners)
+    lags = dict(arrays.gaps)
+    if ties := arrays.ties:
+        nodes["coupled"][: arrays.roles], nodes["held"][ties.timed] = ties.coupled, True
+        for pair, lag in (dict.fromkeys(ties.partners, -np.inf) | ties.lags).items():
+            lags[pair] = max(lag, lags.get(pair, -np.inf))
+    pairs = sorted(lags)
     ends = np.searchsorted([role for role, _ in pairs], np.arange(len(nodes) + 1))
-    nodes["first_tie"], nodes["end_tie"], nodes["coupled"][: arrays.roles] = ends[:-1], ends[1:], ties.coupled
-    return np.array(
-        [(ties.lags.get((a, b), -np.inf), ties.lags.get((b, a), -np.inf), b) for a, b in pairs], TIE
-    )
+    nodes["first_tie"], nodes["end_tie"] = ends[:-1], ends[1:]
+    return np.array([(lags[a, b], lags.get((b, a), -np.inf), b) for a, b in pairs], TIE)
 
 
 def _workers(arrays: InstanceArrays) -> Records:
@@ -258,4 +336,10 @@ def _workers(arrays: InstanceArrays) -> Records:
     workers["fixed_cost"] = arrays.weight.operating * arrays.staff.fixed_costs
     workers["first_row"] = arrays.roads_of.tabulated * arrays.roads_of.profile
     workers["pace"] = [arrays.roads_of[worker].pace for worker in range(arrays.workers)]
+    for name in set(WorkingDay._fields).intersection(WORKER.names or ()):
+        workers[name] = [getattr(day, name) for day in arrays.days]
+    has_break = np.array([day.break_minutes > 0 for day in arrays.days])
+    workers["break_node"] = np.where(has_break, arrays.roles + np.cumsum(has_break) - 1, NOBODY)
+    workers["limited"] = np.minimum(workers["longest"], workers["stretch"]) < np.inf
+    workers["share"] = arrays.instance.fair_shares()
     return workers

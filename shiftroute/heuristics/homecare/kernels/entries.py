@@ -1,13 +1,21 @@
-"""The compiled entry points: load a plan, insert visits into it, and anneal it by ruin and recreate."""
+"""The compiled entry points: insert visits into a plan, and anneal it by ruin and recreate."""
 
 import math
 
+from shiftroute.heuristics.homecare.kernels.breaks import add_breaks, remove_break, remove_stranded_breaks
 from shiftroute.heuristics.homecare.kernels.data import (
     NOBODY,
     MoveParameters,
     ProblemData,
     SolutionState,
     Workspace,
+)
+from shiftroute.heuristics.homecare.kernels.day_costs import appraise, retarget
+from shiftroute.heuristics.homecare.kernels.days import (
+    forget_touched,
+    measure_day,
+    refundable,
+    store_touched_days,
 )
 from shiftroute.heuristics.homecare.kernels.exchange import (
     choose_partner,
@@ -18,13 +26,11 @@ from shiftroute.heuristics.homecare.kernels.exchange import (
 from shiftroute.heuristics.homecare.kernels.insertion import insert_visit, is_served, remove_visit
 from shiftroute.heuristics.homecare.kernels.missing_legs import drop_stranded, lacks_legs, surcharges
 from shiftroute.heuristics.homecare.kernels.routes import (
-    clear,
     copy_state,
     cost_of_leaving_out,
     count_as_left_out,
-    home_of,
     is_role,
-    link,
+    is_stop,
     objective,
     true_objective,
 )
@@ -35,65 +41,56 @@ from shiftroute.heuristics.homecare.kernels.side import (
     has_side,
     take_back,
 )
-from shiftroute.heuristics.homecare.kernels.timing import first_fit, mark, retime, timing_cost
+from shiftroute.heuristics.homecare.kernels.timing import mark_day, retime, timing_cost, touch, unmark
 from shiftroute.heuristics.jit.compiling import entry, helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
 from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_RELAXED_STEPS
 from shiftroute.heuristics.side_rows import adapt, true_cost
-from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.arrays import Ints
 
-# How far outside its worker's hours a given start may lie, and still be taken as meant to be inside.
-_NEARLY = 1e-6
 _WITHOUT_LIMIT = 1e100
 # Penalties adapt after so many iterations, or after more if there are so many rows for each.
 _ITERATIONS_TO_ADAPT, _ROWS_AN_ITERATION = 20, 300
 _GROWTH, _DECAY = 1.2, 0.98
-
-
-@entry
-def load(
-    data: ProblemData, state: SolutionState, workspace: Workspace, roles: Ints, workers: Ints, starts: Floats
-) -> bool:
-    """Sets the state to the given routes, at their earliest starts. False if they break a hard rule.
-
-    `roles` is in route order. `starts` only tells which of them are meant to keep to their worker's hours.
-    """
-    clear(data, state)
-    totals, marked = state.totals, 0
-    for index in range(len(roles)):
-        role, worker, start = roles[index], workers[index], starts[index]
-        link(data, state, role, state.stops[home_of(data, worker)].before)
-        fits = first_fit(data, role, worker, start - _NEARLY) <= start + _NEARLY
-        state.stops[role].start, state.stops[role].patient = start, fits or data.setting.hard_hours
-        totals.unassigned -= role == data.nodes[role].first_role
-        marked = mark(workspace, marked, role)
-    feasible = retime(data, state, workspace, marked)
-    resume(data, state)
-    return feasible and not surcharges(data, state)
+_ITERATIONS_TO_RETARGET = 20
+_SHARE_OF_BREAKS_REMOVED = 0.5
 
 
 @entry
 def insert_greedily(data: ProblemData, state: SolutionState, workspace: Workspace, first_roles: Ints) -> None:
     """Gives each of these unassigned visits, in turn, its cheapest position."""
     if has_side(state):
-        resume(data, state)
+        resume(data, state, workspace)
     for first_role in first_roles:
         if insert_visit(data, state, workspace, first_role, cost_of_leaving_out(data, first_role), 0.0):
             state.totals.unassigned -= 1
-    resume(data, state)
+    resume(data, state, workspace)
+
+
+@entry
+def add_optional_breaks(data: ProblemData, state: SolutionState, workspace: Workspace) -> bool:
+    """Wherever one pays. False if that fails."""
+    resume(data, state, workspace)
+    for worker in range(len(state.days)):
+        touch(workspace, worker)
+    feasible = add_breaks(data, state, workspace, False)
+    resume(data, state, workspace)
+    return feasible
 
 
 @entry
 def insert_together(data: ProblemData, state: SolutionState, workspace: Workspace, first_roles: Ints) -> bool:
     """Adds those of these unassigned visits that can be reached by way of each other. False if that fails."""
     if has_side(state):
-        resume(data, state)
+        resume(data, state, workspace)
     for first_role in first_roles:
         limit = cost_of_leaving_out(data, first_role) + most_surcharges(data, first_role)
         if insert_visit(data, state, workspace, first_role, limit, 0.0):
             state.totals.unassigned -= 1
     feasible = drop_stranded(data, state, workspace)
-    resume(data, state)
+    if feasible and data.setting.has_days:
+        feasible = finish_days(data, state, workspace)
+    resume(data, state, workspace)
     return feasible
 
 
@@ -116,15 +113,21 @@ def anneal(
     temperature: float,
 ) -> None:
     """Ruins and recreates, again and again, under the Metropolis rule."""
-    resume(data, current)
+    resume(data, current, workspace)
     copy_state(current, trial)
     for _ in range(iterations):
         if has_side(current):
             adapt_when_due(data, current, trial)
+        if data.setting.per_worst_idle or data.setting.per_imbalance:
+            retarget_when_due(data, current, trial, workspace, moves.idle_share)
         ceiling = objective(data, current) - temperature * math.log(1.0 - uniform(workspace.random))
         size = moves.smallest + below(workspace.random, moves.largest - moves.smallest + 1)
         count = ruin(data, trial, workspace, size, moves.tail_swaps)
-        if count and recreate(data, trial, workspace, count, ceiling, moves.blink):
+        is_accepted = count and recreate(data, trial, workspace, count, ceiling, moves.blink)
+        if is_accepted and data.setting.has_days:
+            appraise(data, trial, workspace)
+            is_accepted = objective(data, trial) + adjustment(trial) <= ceiling + adjustment(current)
+        if is_accepted:
             if has_side(trial):
                 recount(data, trial)
             copy_state(trial, current)
@@ -134,6 +137,24 @@ def anneal(
             if has_side(trial):
                 take_back(data, trial, current)
             copy_state(current, trial)
+
+
+@helper
+def adjustment(state: SolutionState) -> float:
+    return float(state.totals.correction + state.totals.smoothing)
+
+
+@helper
+def retarget_when_due(
+    data: ProblemData, current: SolutionState, trial: SolutionState, workspace: Workspace, idle_share: float
+) -> None:
+    workspace.counts.countdown -= 1
+    if workspace.counts.countdown < 0:
+        workspace.counts.countdown = _ITERATIONS_TO_RETARGET
+        retarget(data, current, idle_share)
+        recount(data, current)
+        appraise(data, current, workspace)
+        copy_state(current, trial)
 
 
 @helper
@@ -148,11 +169,14 @@ def adapt_when_due(data: ProblemData, current: SolutionState, trial: SolutionSta
 
 
 @routine
-def resume(data: ProblemData, state: SolutionState) -> None:
+def resume(data: ProblemData, state: SolutionState, workspace: Workspace) -> None:
     """Makes this the state that the side rows follow, and costs it."""
     if has_side(state):
         follow(data, state)
     recount(data, state)
+    if data.setting.has_days:
+        appraise(data, state, workspace)
+        forget_touched(workspace)
 
 
 @routine
@@ -165,10 +189,14 @@ def recount(data: ProblemData, state: SolutionState) -> None:
             cost += data.setting.per_distance * stop.leg
             if is_role(data, node):
                 cost += data.price[node, stop.worker] + timing_cost(data, node, stop.worker, stop.start)
-            elif stop.after != node:
+            elif not is_stop(data, node) and stop.after != node:
                 cost += data.workers[stop.worker].fixed_cost
         elif node == data.nodes[node].first_role:
             cost += data.nodes[node].forfeit
+    for worker in range(len(state.days)):
+        measure_day(data, state, worker, state.days[worker])
+        cost += state.days[worker].cost + state.days[worker].missed
+    state.totals.pending = 0.0
     state.totals.steered, state.totals.side = state.side.totals.steered, true_cost(state.side)
     state.totals.cost = cost + state.totals.steered
 
@@ -179,30 +207,66 @@ def ruin(data: ProblemData, state: SolutionState, workspace: Workspace, size: in
 
     Returns 0 if what is left breaks a rule, as even a removal can without the triangle inequality.
     """
-    seed = pick_seed(data, state, workspace)
+    forget_touched(workspace)
+    seed, marked = pick_seed(data, state, workspace), 0
     one, cut = state.stops[seed].worker, state.stops[seed].start
     other = choose_partner(data, state, workspace, seed) if uniform(workspace.random) < tail_swaps else NOBODY
     if other == NOBODY:
         count = take_around(data, state, workspace, seed, size)
     else:
         count = take_around(data, state, workspace, seed, 1 + size // 2)
+        for worker in (one, other):
+            marked = remove_break(data, state, workspace, worker, marked)
         count = take_misfits(data, state, workspace, count, one, other, cut)
         count = take_misfits(data, state, workspace, count, other, one, cut)
     if len(data.ties):
         count = take_tied(data, workspace, count)
-    marked = remove_pending(data, state, workspace, count)
+    marked = remove_pending(data, state, workspace, count, marked)
     if other != NOBODY:
         marked = swap_tails(data, state, workspace, marked, one, other, cut)
+    if data.setting.has_days:
+        marked = ruin_days(data, state, workspace, marked)
+    if other != NOBODY and not (
+        within_cap(data, state, workspace, one) and within_cap(data, state, workspace, other)
+    ):
+        unmark(workspace, marked)
+        return 0
     feasible = retime(data, state, workspace, marked)
-    if other != NOBODY:
-        feasible = feasible and within_cap(data, state, one) and within_cap(data, state, other)
+    if feasible and data.setting.has_days:
+        feasible = store_touched_days(data, state, workspace) and add_breaks(data, state, workspace, True)
     return count if feasible else 0
 
 
 @helper
-def remove_pending(data: ProblemData, state: SolutionState, workspace: Workspace, count: int) -> int:
+def ruin_days(data: ProblemData, state: SolutionState, workspace: Workspace, marked: int) -> int:
+    """Removes some breaks of the rounds that have changed, and of one other. Returns the count of marks."""
+    if data.setting.first_home > data.setting.roles:
+        touch(workspace, below(workspace.random, len(data.workers)))
+    for worker in workspace.touched[: workspace.counts.touched]:
+        if uniform(workspace.random) < _SHARE_OF_BREAKS_REMOVED:
+            marked = remove_break(data, state, workspace, worker, marked)
+        marked = mark_day(data, state, workspace, marked, worker)
+    return marked
+
+
+@routine
+def finish_days(data: ProblemData, state: SolutionState, workspace: Workspace) -> bool:
+    """Mends the breaks of a plan that has all its visits. False if a hard rule is then broken."""
+    marked = remove_stranded_breaks(data, state, workspace)
+    if (marked or lacks_legs(data)) and not retime(data, state, workspace, marked):
+        return False
+    return (
+        store_touched_days(data, state, workspace)
+        and add_breaks(data, state, workspace, False)
+        and not surcharges(data, state)
+    )
+
+
+@helper
+def remove_pending(
+    data: ProblemData, state: SolutionState, workspace: Workspace, count: int, marked: int
+) -> int:
     """While a visit is pending, it costs nothing. Returns the count of marks."""
-    marked = 0
     for index in range(count):
         first_role = workspace.pending[index]
         workspace.taken[first_role] = False
@@ -227,6 +291,8 @@ def recreate(
             ceiling + surcharges(data, state) - objective(data, state),
             cost_of_leaving_out(data, role),
         )
+        if data.setting.has_days:
+            room += refundable(state, workspace)
         if has_side(state):  # later insertions may take back any penalty so far, and this one's own
             room += state.side.totals.steered - state.side.totals.least_cost
             if room < 0:
@@ -243,6 +309,8 @@ def recreate(
         if not drop_stranded(data, state, workspace):
             return False
         recount(data, state)
+    if data.setting.has_days and not finish_days(data, state, workspace):
+        return False
     if has_side(state):
         follow_starts(data, state)
     return objective(data, state) <= ceiling

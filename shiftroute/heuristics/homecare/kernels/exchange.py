@@ -3,6 +3,7 @@
 import math
 
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
+from shiftroute.heuristics.homecare.kernels.days import measure_day
 from shiftroute.heuristics.homecare.kernels.insertion import is_served
 from shiftroute.heuristics.homecare.kernels.routes import home_of, is_role, link, unlink
 from shiftroute.heuristics.homecare.kernels.ruin import take
@@ -86,5 +87,9 @@ def detach_tail(
 
 
 @helper
-def within_cap(data: ProblemData, state: SolutionState, worker: int) -> bool:
+def within_cap(data: ProblemData, state: SolutionState, workspace: Workspace, worker: int) -> bool:
+    if data.workers[worker].longest < math.inf:
+        measure_day(data, state, worker, workspace.day)
+        if not workspace.day.busy <= data.workers[worker].longest + EPSILON:
+            return False
     return bool(state.stops[home_of(data, worker)].worked <= data.workers[worker].cap + EPSILON)

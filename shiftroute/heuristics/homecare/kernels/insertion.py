@@ -2,24 +2,27 @@
 
 import math
 
+from shiftroute.heuristics.homecare.kernels.breaks import keep_hard_breaks, remove_break, undo_breaks
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
+from shiftroute.heuristics.homecare.kernels.days import store_logged_days
 from shiftroute.heuristics.homecare.kernels.options import gather_options, has_room, ranked_estimate
+from shiftroute.heuristics.homecare.kernels.placing import place, running_cost
 from shiftroute.heuristics.homecare.kernels.routes import (
     cost_of_leaving_out,
+    home_of,
+    is_break,
     is_role,
-    link,
+    is_stop,
     next_arrival,
     unlink,
 )
 from shiftroute.heuristics.homecare.kernels.timing import (
-    log_start,
     mark,
+    mark_day,
     mark_tied,
-    propagate,
-    ready,
     retime,
-    settle,
     timing_cost,
+    touch,
     undo_delays,
 )
 from shiftroute.heuristics.jit.compiling import helper, routine
@@ -34,28 +37,6 @@ _UNKNOWN = -1e200
 
 
 @helper
-def running_cost(data: ProblemData, state: SolutionState) -> float:
-    return float(state.totals.cost + data.setting.per_worst_minute * state.totals.worst)
-
-
-@helper
-def place(
-    data: ProblemData, state: SolutionState, role: int, before: int, patient: int, ceiling: float
-) -> bool:
-    """Links a role and delays what it must. Even when this returns False, the role is left linked."""
-    link(data, state, role, before)
-    stop, totals = state.stops[role], state.totals
-    start = settle(data, role, stop.worker, patient, ready(data, state, role))
-    if start == math.inf or totals.logged + 1 >= len(state.log):
-        return False
-    stop.start, stop.patient = start, patient
-    totals.cost += timing_cost(data, role, stop.worker, start)
-    totals.worst = max(totals.worst, start - data.nodes[role].due)
-    log_start(state, role)
-    return propagate(data, state, totals.logged - 1, role, ceiling) and running_cost(data, state) < ceiling
-
-
-@helper
 def try_position(
     data: ProblemData,
     state: SolutionState,
@@ -63,18 +44,19 @@ def try_position(
     slot: int,
     before: int,
     patient: int,
+    release: float,
     best: float,
 ) -> float:
     """Notes the position in the slot if the plan would then cost less than `best`. Returns the lower cost."""
     own, totals = workspace.slots[slot], state.totals
     if not has_room(data, state, own.role, state.stops[before].worker):
         return best
-    cost, worst, logged = totals.cost, totals.worst, totals.logged
-    if place(data, state, own.role, before, patient, best):
-        best, own.before, own.patient = running_cost(data, state), before, patient
+    cost, worst, pending, logged = totals.cost, totals.worst, totals.pending, totals.logged
+    if place(data, state, workspace, own.role, before, patient, release, best):
+        best, own.before, own.patient, own.release = running_cost(data, state), before, patient, release
     undo_delays(state, logged)
     unlink(data, state, own.role)
-    totals.cost, totals.worst = cost, worst
+    totals.cost, totals.worst, totals.pending = cost, worst, pending
     return best
 
 
@@ -88,19 +70,17 @@ def place_follower(
         base = _UNKNOWN
     while base + ranked_estimate(workspace, slot, rank) < best:
         option = workspace.options[slot, rank]
-        best = try_position(data, state, workspace, slot, option.before, option.patient, best)
+        best = try_position(data, state, workspace, slot, option.before, option.patient, option.release, best)
         rank += 1
     # One worker may take two roles in turn. Those positions did not exist when options were gathered.
     for earlier in range(slot):
-        mate = workspace.slots[earlier].role
-        if data.price[own.role, state.stops[mate].worker] < math.inf:
-            for before in (mate, state.stops[mate].before):
-                best = try_position(
-                    data, state, workspace, slot, before, workspace.slots[earlier].patient, best
-                )
+        mate = workspace.slots[earlier]
+        if data.price[own.role, state.stops[mate.role].worker] < math.inf:
+            for before in (mate.role, state.stops[mate.role].before):
+                best = try_position(data, state, workspace, slot, before, mate.patient, mate.release, best)
     if best >= ceiling:
         return False
-    place(data, state, own.role, own.before, own.patient, math.inf)
+    place(data, state, workspace, own.role, own.before, own.patient, own.release, math.inf)
     return True
 
 
@@ -117,20 +97,26 @@ def try_lead(
     """Tries the leading role's option at `rank`, with the other roles placed greedily after it."""
     totals, lead, option = state.totals, workspace.slots[0], workspace.options[0, rank]
     cost, worst = totals.cost, totals.worst
-    lead.before, lead.patient = option.before, option.patient
-    fits, placed = place(data, state, lead.role, lead.before, lead.patient, best - rest), 1
+    lead.before, lead.patient, lead.release = option.before, option.patient, option.release
+    fits, placed = (
+        place(data, state, workspace, lead.role, lead.before, lead.patient, lead.release, best - rest),
+        1,
+    )
     while fits and placed < size:
         fits = place_follower(data, state, workspace, placed, best)
         placed += fits
+    if fits and data.setting.has_hard_breaks:
+        fits = keep_hard_breaks(data, state, workspace) and running_cost(data, state) < best
     if fits:
         best = running_cost(data, state)
         for slot in range(size):
             own = workspace.slots[slot]
-            own.best_before, own.best_patient = own.before, own.patient
+            own.best_before, own.best_patient, own.best_release = own.before, own.patient, own.release
     undo_delays(state, 0)
+    undo_breaks(data, state, workspace)
     for slot in range(placed - 1, -1, -1):
         unlink(data, state, workspace.slots[slot].role)
-    totals.cost, totals.worst = cost, worst
+    totals.cost, totals.worst, totals.pending = cost, worst, 0.0
     return best
 
 
@@ -144,7 +130,7 @@ def least_for_followers(data: ProblemData, workspace: Workspace, size: int) -> f
         may_share = (
             lead.duration <= node.max_lag - lead.min_lag or node.duration <= lead.max_lag - node.min_lag
         )
-        if may_share and shares_a_worker(data, role, workspace.slots[0].role):
+        if may_share and not node.apart and shares_a_worker(data, role, workspace.slots[0].role):
             least = min(least, data.price[role, data.able[role, 0]])
         total += least
     return total
@@ -193,27 +179,45 @@ def commit(data: ProblemData, state: SolutionState, workspace: Workspace, size: 
             state.stops[own.best_before].after,
             next_arrival(data, state, own.best_before),
         )
-        place(data, state, own.role, own.best_before, own.best_patient, math.inf)
+        place(data, state, workspace, own.role, own.best_before, own.best_patient, own.best_release, math.inf)
         # Without the triangle inequality, an extra stop can be a short cut.
-        if is_role(data, after) and next_arrival(data, state, own.role) < was_due - EPSILON:
+        is_short_cut = is_role(data, after) and next_arrival(data, state, own.role) < was_due - EPSILON
+        if is_short_cut and not data.setting.has_days:
             marked = mark(workspace, marked, after)
     if marked:
         retime(data, state, workspace, marked)
+    if data.setting.has_hard_breaks:
+        keep_hard_breaks(data, state, workspace)
+    if data.setting.has_days:
+        store_logged_days(data, state, workspace)
 
 
-@helper
+@routine
 def remove_visit(
     data: ProblemData, state: SolutionState, workspace: Workspace, first_role: int, marked: int
 ) -> int:
     """Takes a visit off its routes, and marks the stops that followed it. Returns the count of marks."""
     for role in range(first_role, data.nodes[first_role].end_role):
         stop = state.stops[role]
-        if is_role(data, stop.after):
+        worker = stop.worker
+        if is_stop(data, stop.after):
             marked = mark(workspace, marked, stop.after)
         marked = mark_tied(data, state, workspace, marked, role)
         state.totals.cost -= timing_cost(data, role, stop.worker, stop.start)
         unlink(data, state, role)
+        if data.setting.has_days:
+            marked = leave_day(data, state, workspace, worker, marked)
     return marked
+
+
+@helper
+def leave_day(data: ProblemData, state: SolutionState, workspace: Workspace, worker: int, marked: int) -> int:
+    """A break goes with the last visit of its round, unless it has a place of its own."""
+    touch(workspace, worker)
+    home = state.stops[home_of(data, worker)]
+    if home.after == home.before and is_break(data, home.after) and state.stops[home.after].anchor < 0:
+        return remove_break(data, state, workspace, worker, marked)
+    return mark_day(data, state, workspace, marked, worker)
 
 
 @helper

@@ -2,9 +2,16 @@
 
 import math
 
+from shiftroute.heuristics.homecare.kernels.breaks import remove_break
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.insertion import remove_visit
-from shiftroute.heuristics.homecare.kernels.routes import count_as_left_out, distance, is_missing, is_role
+from shiftroute.heuristics.homecare.kernels.routes import (
+    count_as_left_out,
+    distance,
+    is_break,
+    is_missing,
+    is_role,
+)
 from shiftroute.heuristics.homecare.kernels.timing import retime
 from shiftroute.heuristics.jit.compiling import helper, routine
 
@@ -31,10 +38,15 @@ def drop_stranded(data: ProblemData, state: SolutionState, workspace: Workspace)
         return True
     while tail != NOBODY:
         head = state.stops[tail].after
+        tail = state.stops[tail].before if is_break(data, tail) else tail
+        head = state.stops[head].after if is_break(data, head) else head
         role = tail if _saving(data, state, tail) > _saving(data, state, head) else head
-        first_role = data.nodes[role].first_role
-        marked = remove_visit(data, state, workspace, first_role, marked)
-        count_as_left_out(data, state, first_role, 1)
+        if is_role(data, role):
+            first_role = data.nodes[role].first_role
+            marked = remove_visit(data, state, workspace, first_role, marked)
+            count_as_left_out(data, state, first_role, 1)
+        else:
+            marked = remove_break(data, state, workspace, state.stops[role].worker, marked)
         tail = _first_stranded(data, state)
     return retime(data, state, workspace, marked)
 
@@ -58,5 +70,6 @@ def _saving(data: ProblemData, state: SolutionState, node: int) -> float:
     if not is_role(data, node):
         return -math.inf
     stop = state.stops[node]
-    joined = 0.0 if stop.before == stop.after else distance(data, stop.worker, stop.before, stop.after)
+    tail, head = state.stops[stop.before].site, state.stops[stop.after].site
+    joined = 0.0 if stop.before == stop.after else distance(data, stop.worker, tail, head)
     return float(state.stops[stop.before].leg + stop.leg - joined)

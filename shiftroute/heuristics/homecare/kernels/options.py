@@ -3,13 +3,14 @@
 import math
 
 from shiftroute.heuristics.homecare.kernels.data import ProblemData, SolutionState, Workspace
+from shiftroute.heuristics.homecare.kernels.day_options import add_option, scan_day
 from shiftroute.heuristics.homecare.kernels.routes import distance, drive, fixed_cost_at, home_of, is_role
 from shiftroute.heuristics.homecare.kernels.side import (
     decision_of,
     has_side,
 )
-from shiftroute.heuristics.homecare.kernels.timing import ready_for_mates, settle, timing_cost
-from shiftroute.heuristics.jit.compiling import helper
+from shiftroute.heuristics.homecare.kernels.timing import ready_for_mates, settle_in_hours, timing_cost
+from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.jit.random_state import uniform
 from shiftroute.heuristics.side_rows import marginal
 from shiftroute.problems.homecare.arrays import EPSILON
@@ -28,6 +29,9 @@ def gather_options(
     """Lists a slot's positions that may cost less than `limit`, overlooking a share `blink` of them."""
     role = workspace.slots[slot].role
     workspace.slots[slot].found = workspace.slots[slot].ranked = 0
+    if data.setting.has_days:
+        gather_in_days(data, state, workspace, slot, limit, blink)
+        return
     for rank in range(data.nodes[role].able_count):
         worker = data.able[role, rank]
         price = data.price[role, worker]
@@ -39,6 +43,20 @@ def gather_options(
             limit = scan_route(data, state, workspace, slot, worker, price, True, limit, blink)
             if may_ignore_hours(data, role, worker):
                 limit = scan_route(data, state, workspace, slot, worker, price, False, limit, blink)
+
+
+@routine
+def gather_in_days(
+    data: ProblemData, state: SolutionState, workspace: Workspace, slot: int, limit: float, blink: float
+) -> None:
+    role = workspace.slots[slot].role
+    for worker in data.able[role, : data.nodes[role].able_count]:
+        price = data.price[role, worker]
+        if has_side(state):
+            price += marginal(state.side, decision_of(data, role, worker))
+        if price - state.days[worker].cost < limit and has_room(data, state, role, worker):
+            for turn in range(1 + may_ignore_hours(data, role, worker)):
+                scan_day(data, state, workspace, slot, worker, price, turn == 0, limit, blink)
 
 
 @helper
@@ -84,7 +102,7 @@ def scan_route(
         there, onward = distance(data, worker, before, role), distance(data, worker, role, stop.after)
         estimate = price + setting.per_distance * (there + onward - stop.leg)
         if estimate < limit:
-            start = settle(
+            start = settle_in_hours(
                 data, role, worker, patient, max(opens, free_at + drive(data, worker, before, role, there))
             )
             arrival = start + node.duration + drive(data, worker, role, stop.after, onward)
@@ -93,7 +111,7 @@ def scan_route(
                 data, state, role, worker, start, stop.after if delays else role, arrival
             )
             if estimate < limit and uniform(workspace.random) >= blink:
-                add_option(workspace, slot, before, patient, estimate)
+                add_option(workspace, slot, before, patient, 0.0, estimate)
                 if alone and not delays:
                     limit = estimate + EPSILON
         before = stop.after
@@ -137,13 +155,6 @@ def timing_estimate(
 
 
 @helper
-def add_option(workspace: Workspace, slot: int, before: int, patient: bool, estimate: float) -> None:
-    option = workspace.options[slot, workspace.slots[slot].found]
-    option.before, option.patient, option.estimate = before, patient, estimate
-    workspace.slots[slot].found += 1
-
-
-@helper
 def ranked_estimate(workspace: Workspace, slot: int, rank: int) -> float:
     """The estimate of the option at `rank`; infinite past the last. Sorts only as far as is asked."""
     state, options = workspace.slots[slot], workspace.options[slot]
@@ -157,6 +168,7 @@ def ranked_estimate(workspace: Workspace, slot: int, rank: int) -> float:
         a, b = options[rank], options[least]
         a.before, b.before = b.before, a.before
         a.patient, b.patient = b.patient, a.patient
+        a.release, b.release = b.release, a.release
         a.estimate, b.estimate = b.estimate, a.estimate
         state.ranked += 1
     return float(options[rank].estimate)

@@ -1,6 +1,6 @@
 """Travel between nodes, and routes as rings of linked stops."""
 
-from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState
+from shiftroute.heuristics.homecare.kernels.data import NEXT, NOBODY, PREVIOUS, ProblemData, SolutionState
 from shiftroute.heuristics.homecare.kernels.side import decision_of, has_side
 from shiftroute.heuristics.jit.compiling import helper
 from shiftroute.heuristics.side_rows import assign
@@ -14,7 +14,25 @@ def is_role(data: ProblemData, node: int) -> bool:
 
 @helper
 def home_of(data: ProblemData, worker: int) -> int:
-    return int(data.setting.roles + worker)
+    return int(data.setting.first_home + worker)
+
+
+@helper
+def is_stop(data: ProblemData, node: int) -> bool:
+    """A role, or a break."""
+    return bool(node < data.setting.first_home)
+
+
+@helper
+def is_break(data: ProblemData, node: int) -> bool:
+    return bool(data.setting.roles <= node < data.setting.first_home)
+
+
+@helper
+def break_of(data: ProblemData, state: SolutionState, worker: int) -> int:
+    """NOBODY if they take none."""
+    node = data.workers[worker].break_node
+    return NOBODY if node == NOBODY or state.stops[node].worker == NOBODY else int(node)
 
 
 @helper
@@ -44,9 +62,7 @@ def drive(data: ProblemData, worker: int, tail: int, head: int, length: float) -
 def next_arrival(data: ProblemData, state: SolutionState, node: int) -> float:
     """When the worker gets to the stop after this one."""
     stop = state.stops[node]
-    return float(
-        stop.start + data.nodes[node].duration + drive(data, stop.worker, node, stop.after, stop.leg)
-    )
+    return float(stop.start + data.nodes[node].duration + stop.drive)
 
 
 @helper
@@ -59,8 +75,9 @@ def objective(data: ProblemData, state: SolutionState) -> float:
 
 @helper
 def true_objective(data: ProblemData, state: SolutionState) -> float:
-    """With what the side rows really cost, in place of their penalties."""
-    return float(objective(data, state) - state.totals.steered + state.totals.side)
+    """With what the side rows and the days really cost, in place of what steers the search."""
+    totals = state.totals
+    return float(objective(data, state) - totals.steered + totals.side + totals.correction)
 
 
 @helper
@@ -77,11 +94,34 @@ def count_as_left_out(data: ProblemData, state: SolutionState, role: int, sign: 
 
 @helper
 def join(data: ProblemData, state: SolutionState, tail: int, head: int) -> None:
-    stop = state.stops[tail]
-    leg = 0.0 if tail == head else distance(data, stop.worker, tail, head)  # an idle worker goes nowhere
+    stop, site = state.stops[tail], state.stops[head].site
+    leg = 0.0 if tail == head else distance(data, stop.worker, stop.site, site)  # an idle worker goes nowhere
     state.totals.cost += data.setting.per_distance * (leg - stop.leg)
     stop.after, stop.leg = head, leg
+    stop.drive = 0.0 if tail == head else drive(data, stop.worker, stop.site, site, leg)
     state.stops[head].before = tail
+
+
+@helper
+def site_between(data: ProblemData, anchor: int, before: int, after: int) -> int:
+    """Of a break. Nobody goes home for one, so beside home it is at the other neighbour's."""
+    if anchor == PREVIOUS:
+        return before if is_role(data, before) else after
+    if anchor == NEXT:
+        return after if is_role(data, after) else before
+    return anchor
+
+
+@routine
+def move_break_along(data: ProblemData, state: SolutionState, worker: int) -> None:
+    """After a change of its neighbours."""
+    if (node := break_of(data, state, worker)) != NOBODY:
+        stop = state.stops[node]
+        site = site_between(data, stop.anchor, stop.before, stop.after)
+        if site != stop.site and is_role(data, site):
+            stop.site = site
+            join(data, state, node, stop.after)
+            join(data, state, stop.before, node)
 
 
 @helper
@@ -101,6 +141,8 @@ def link(data: ProblemData, state: SolutionState, role: int, before: int) -> Non
     join(data, state, before, role)
     state.stops[home_of(data, worker)].worked += data.nodes[role].duration
     state.totals.cost += data.price[role, worker]
+    if is_break(data, before) or is_break(data, state.stops[role].after):
+        move_break_along(data, state, worker)
     if has_side(state):
         state.totals.cost += assign(state.side, decision_of(data, role, worker), 1.0)
 
@@ -112,8 +154,28 @@ def unlink(data: ProblemData, state: SolutionState, role: int) -> None:
     state.totals.cost -= fixed_cost_at(data, state, stop.before)
     state.stops[home_of(data, stop.worker)].worked -= data.nodes[role].duration
     state.totals.cost -= data.price[role, stop.worker] + data.setting.per_distance * stop.leg
+    if is_break(data, stop.before) or is_break(data, stop.after):
+        move_break_along(data, state, stop.worker)
     if has_side(state):
         state.totals.cost += assign(state.side, decision_of(data, role, stop.worker), -1.0)
+    stop.worker = NOBODY
+
+
+@routine
+def link_break(data: ProblemData, state: SolutionState, node: int, before: int, anchor: int) -> None:
+    stop, after = state.stops[node], state.stops[before].after
+    state.totals.cost += fixed_cost_at(data, state, before)
+    stop.worker, stop.leg = state.stops[before].worker, 0.0
+    stop.anchor, stop.site = anchor, site_between(data, anchor, before, after)
+    join(data, state, node, after)
+    join(data, state, before, node)
+
+
+@routine
+def unlink_break(data: ProblemData, state: SolutionState, node: int) -> None:
+    stop = state.stops[node]
+    join(data, state, stop.before, stop.after)
+    state.totals.cost -= fixed_cost_at(data, state, stop.before) + data.setting.per_distance * stop.leg
     stop.worker = NOBODY
 
 
@@ -124,7 +186,10 @@ def clear(data: ProblemData, state: SolutionState) -> None:
     for node in range(len(state.stops)):
         stop = state.stops[node]
         stop.before, stop.after, stop.start, stop.leg, stop.worked = node, node, 0.0, 0.0, 0.0
-        stop.worker = NOBODY if node < roles else node - roles
+        stop.site, stop.drive, stop.release = node, 0.0, 0.0
+        stop.worker = NOBODY if is_stop(data, node) else node - data.setting.first_home
+        if stop.worker != NOBODY:
+            stop.start = data.workers[stop.worker].begins
         totals.unassigned += node < roles and node == data.nodes[node].first_role
 
 
@@ -135,3 +200,7 @@ def copy_state(source: SolutionState, target: SolutionState) -> None:
     old, new = source.totals, target.totals
     new.cost, new.worst, new.unassigned = old.cost, old.worst, old.unassigned
     new.steered, new.side = old.steered, old.side
+    for worker in range(len(source.days)):
+        target.days[worker] = source.days[worker]
+    new.pending, new.correction, new.smoothing = old.pending, old.correction, old.smoothing
+    new.idle_target, new.idle_price, new.load = old.idle_target, old.idle_price, old.load

@@ -6,7 +6,7 @@ String removal follows Christiaens and Vanden Berghe (2020), with relatedness in
 
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.insertion import is_served
-from shiftroute.heuristics.homecare.kernels.routes import distance, drive, home_of, is_role
+from shiftroute.heuristics.homecare.kernels.routes import distance, drive, home_of, is_role, is_stop
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
 
@@ -112,8 +112,9 @@ def related_strings(
         routes += 1
         length = 1 + below(workspace.random, min(_LONGEST_STRING, size - taken))
         stop = string_start(data, state, role, below(workspace.random, length))
-        while length and is_role(data, stop):
-            count, taken, length = take(data, workspace, count, stop), taken + 1, length - 1
+        while length and is_stop(data, stop):
+            if is_role(data, stop):
+                count, taken, length = take(data, workspace, count, stop), taken + 1, length - 1
             stop = state.stops[stop].after
     for index in range(routes):
         workspace.flags[workspace.marked[index]] = False
@@ -122,6 +123,6 @@ def related_strings(
 
 @helper
 def string_start(data: ProblemData, state: SolutionState, role: int, steps_back: int) -> int:
-    while steps_back and is_role(data, state.stops[role].before):
+    while steps_back and is_stop(data, state.stops[role].before):
         role, steps_back = state.stops[role].before, steps_back - 1
     return role

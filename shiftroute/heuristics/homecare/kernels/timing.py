@@ -1,13 +1,21 @@
 """Start times: each role starts as early as its route, its window, its mates and its worker's hours allow.
 
-No cost falls with a later start, except a breach of hours. So a stop is either `patient`, and waits for
-hours that it fits, or it is not, and pays. With that choice made, earliest starts are the best starts.
+A later start may avoid a breach of hours, or reach a later window. So a stop chooses a window, and is either
+`patient`, and waits for hours that it fits, or is not, and pays. With those choices made, only the cost of
+waiting falls with a later start, and `optimal_timing` sees to that.
 """
 
 import math
 
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
-from shiftroute.heuristics.homecare.kernels.routes import is_role, next_arrival
+from shiftroute.heuristics.homecare.kernels.routes import (
+    break_of,
+    home_of,
+    is_break,
+    is_role,
+    is_stop,
+    next_arrival,
+)
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.problems.homecare.arrays import EPSILON
 
@@ -15,7 +23,7 @@ from shiftroute.problems.homecare.arrays import EPSILON
 @helper
 def first_fit(data: ProblemData, role: int, worker: int, time: float) -> float:
     """The first start from `time` on that lies inside the worker's hours; infinite if there is none."""
-    if not data.workers[worker].restricted:
+    if not data.workers[worker].restricted or is_break(data, role):
         return time
     for interval in range(data.workers[worker].first_interval, data.workers[worker].end_interval):
         start = max(time, data.hours[interval, 0])
@@ -25,8 +33,47 @@ def first_fit(data: ProblemData, role: int, worker: int, time: float) -> float:
 
 
 @helper
-def settle(data: ProblemData, role: int, worker: int, patient: int, time: float) -> float:
-    """When a role that is ready at `time` starts; infinite if a hard rule forbids it."""
+def has_windows(data: ProblemData, role: int) -> bool:
+    return bool(data.nodes[role].end_window > data.nodes[role].first_window)
+
+
+@helper
+def due_at(data: ProblemData, role: int, start: float) -> float:
+    """The close of the last window that has opened."""
+    node = data.nodes[role]
+    for window in range(node.first_window, node.end_window - 1):
+        if start < data.windows[window + 1, 0] - EPSILON:
+            return float(data.windows[window, 1])
+    return float(node.due)
+
+
+@helper
+def settle(data: ProblemData, node: int, worker: int, patient: int, time: float) -> float:
+    """When a stop that is ready at `time` starts; infinite if a hard rule forbids it."""
+    if is_break(data, node):
+        staff = data.workers[worker]
+        start = max(time, staff.break_opens) if patient else time
+        in_time = (
+            start <= min(data.nodes[node].deadline, staff.break_closes if patient else math.inf) + EPSILON
+        )
+        return start if in_time else math.inf
+    if data.setting.hard_lateness and has_windows(data, node):
+        return settle_in_a_window(data, node, worker, patient, time)
+    return settle_in_hours(data, node, worker, patient, time)
+
+
+@routine
+def settle_in_a_window(data: ProblemData, role: int, worker: int, patient: int, time: float) -> float:
+    node = data.nodes[role]
+    for window in range(node.first_window, node.end_window):
+        start = settle_in_hours(data, role, worker, patient, max(time, data.windows[window, 0]))
+        if start <= data.windows[window, 1] + EPSILON:
+            return start
+    return math.inf
+
+
+@helper
+def settle_in_hours(data: ProblemData, role: int, worker: int, patient: int, time: float) -> float:
     deadline = data.nodes[role].deadline + EPSILON
     if patient:
         fit = first_fit(data, role, worker, time)
@@ -39,7 +86,7 @@ def settle(data: ProblemData, role: int, worker: int, patient: int, time: float)
 
 @helper
 def timing_cost(data: ProblemData, role: int, worker: int, start: float) -> float:
-    cost = data.setting.per_minute_late * max(0.0, start - data.nodes[role].due)
+    cost = data.setting.per_minute_late * max(0.0, start - due_at(data, role, start))
     if first_fit(data, role, worker, start) > start + EPSILON:
         cost += data.setting.per_hours_breach
     return float(cost)
@@ -62,7 +109,38 @@ def ready_for_mates(data: ProblemData, state: SolutionState, role: int) -> float
 
 @helper
 def ready(data: ProblemData, state: SolutionState, role: int) -> float:
-    return max(ready_for_mates(data, state, role), next_arrival(data, state, state.stops[role].before))
+    stop = state.stops[role]
+    time = max(ready_for_mates(data, state, role), next_arrival(data, state, stop.before), stop.release)
+    if data.workers[stop.worker].limited:
+        time = max(time, ready_for_the_day(data, state, role))
+    return float(time)
+
+
+@routine
+def ready_for_the_day(data: ProblemData, state: SolutionState, node: int) -> float:
+    """The first stop, and the break, may have to wait so that neither the day nor a stretch is too long."""
+    stop, time = state.stops[node], -math.inf
+    staff, home = data.workers[stop.worker], state.stops[home_of(data, stop.worker)]
+    back, rest = next_arrival(data, state, home.before), break_of(data, state, stop.worker)
+    if node == home.after and not staff.fixed_start:
+        time = back - staff.longest + home.drive
+        if rest != NOBODY and rest != node:
+            time = max(time, state.stops[rest].start - staff.stretch + home.drive)
+    if node == rest:
+        time = max(time, back - staff.stretch - data.nodes[node].duration)
+    return time
+
+
+@routine
+def limit_day(data: ProblemData, state: SolutionState, worker: int, origin: int) -> bool:
+    """Passes a later end of the day back to its first stop, and to its break."""
+    home, rest = state.stops[home_of(data, worker)], break_of(data, state, worker)
+    if next_arrival(data, state, home.before) > data.workers[worker].back_by + EPSILON:
+        return False
+    for node in (rest, int(home.after)):
+        if node != NOBODY and not delay(data, state, node, ready_for_the_day(data, state, node), origin):
+            return False
+    return True
 
 
 @helper
@@ -71,7 +149,7 @@ def move_start(data: ProblemData, state: SolutionState, role: int, start: float)
     totals.cost += timing_cost(data, role, stop.worker, start) - timing_cost(
         data, role, stop.worker, stop.start
     )
-    totals.worst = max(totals.worst, start - data.nodes[role].due)
+    totals.worst = max(totals.worst, start - due_at(data, role, start))
     stop.start = start
 
 
@@ -112,7 +190,7 @@ def propagate(data: ProblemData, state: SolutionState, entry: int, origin: int, 
             return False
         role = state.log[entry].role
         stop, node = state.stops[role], data.nodes[role]
-        if is_role(data, stop.after) and not delay(
+        if is_stop(data, stop.after) and not delay(
             data, state, stop.after, next_arrival(data, state, role), origin
         ):
             return False
@@ -123,8 +201,16 @@ def propagate(data: ProblemData, state: SolutionState, entry: int, origin: int, 
                     return False
         if node.end_tie > node.first_tie and not delay_tied(data, state, role, origin):
             return False
+        if data.workers[stop.worker].limited and not limit_day(data, state, stop.worker, origin):
+            return False
         entry += 1
     return True
+
+
+@routine
+def pass_on(data: ProblemData, state: SolutionState, entry: int, origin: int, ceiling: float) -> bool:
+    """`propagate`, for callers that need no copy of their own."""
+    return propagate(data, state, entry, origin, ceiling)
 
 
 @routine
@@ -155,6 +241,12 @@ def mark(workspace: Workspace, count: int, role: int) -> int:
 
 
 @helper
+def unmark(workspace: Workspace, count: int) -> None:
+    for role in workspace.marked[:count]:
+        workspace.flags[role] = False
+
+
+@helper
 def mark_if_held(
     data: ProblemData, state: SolutionState, workspace: Workspace, count: int, role: int, time: float
 ) -> int:
@@ -162,7 +254,10 @@ def mark_if_held(
     stop = state.stops[role]
     if stop.worker == NOBODY or stop.start <= data.nodes[role].opens:
         return count
-    held = stop.start <= time + 2 * EPSILON or data.workers[stop.worker].restricted
+    may_jump = data.workers[stop.worker].restricted or (
+        data.setting.hard_lateness and has_windows(data, role)
+    )
+    held = stop.start <= time + 2 * EPSILON or may_jump
     return mark(workspace, count, role) if held else count
 
 
@@ -175,14 +270,37 @@ def mark_dependants(data: ProblemData, state: SolutionState, workspace: Workspac
         index += 1
         if stop.worker == NOBODY:
             continue
-        if is_role(data, stop.after):
+        if is_stop(data, stop.after):
             count = mark_if_held(data, state, workspace, count, stop.after, next_arrival(data, state, role))
+        if data.workers[stop.worker].limited:
+            count = mark_day(data, state, workspace, count, stop.worker)
         for mate in range(node.first_role, node.end_role):
             count = mark_if_held(
                 data, state, workspace, count, mate, stop.start + data.nodes[mate].min_lag - node.max_lag
             )
         count = mark_tied(data, state, workspace, count, role)
     return count
+
+
+@routine
+def mark_day(data: ProblemData, state: SolutionState, workspace: Workspace, count: int, worker: int) -> int:
+    """Marks the break with the stop after it, and a first stop that the day's limits may hold back."""
+    staff, rest = data.workers[worker], break_of(data, state, worker)
+    if rest != NOBODY:
+        count = mark(workspace, count, rest)
+        if is_role(data, state.stops[rest].after):
+            count = mark(workspace, count, state.stops[rest].after)
+    first = state.stops[home_of(data, worker)].after
+    if is_stop(data, first) and (staff.limited or (staff.break_node != NOBODY and not staff.always_due)):
+        count = mark(workspace, count, first)
+    return count
+
+
+@helper
+def touch(workspace: Workspace, worker: int) -> None:
+    if worker != NOBODY and not workspace.is_touched[worker]:
+        workspace.is_touched[worker], workspace.touched[workspace.counts.touched] = True, worker
+        workspace.counts.touched += 1
 
 
 @helper
@@ -198,7 +316,7 @@ def reset_start(data: ProblemData, state: SolutionState, role: int) -> bool:
     stop = state.stops[role]
     if stop.worker == NOBODY:
         return True
-    start = settle(data, role, stop.worker, stop.patient, data.nodes[role].opens)
+    start = settle(data, role, stop.worker, stop.patient, max(data.nodes[role].opens, stop.release))
     if start == math.inf:
         return False
     if start > stop.start:  # a new worker's hours may make this a delay, which others must hear of
@@ -215,14 +333,19 @@ def retime(data: ProblemData, state: SolutionState, workspace: Workspace, count:
     """
     count, totals, feasible = mark_dependants(data, state, workspace, count), state.totals, True
     totals.logged = 0
+    unmark(workspace, count)
     for index in range(count):
-        workspace.flags[workspace.marked[index]] = False
         feasible &= reset_start(data, state, workspace.marked[index])
     for index in range(count):
         role = workspace.marked[index]
         if feasible and state.stops[role].worker != NOBODY:
             feasible = delay(data, state, role, ready(data, state, role), NOBODY)
-    feasible = feasible and propagate(data, state, 0, NOBODY, math.inf)
+    feasible = feasible and pass_on(data, state, 0, NOBODY, math.inf)
+    if data.setting.has_days:
+        for role in workspace.marked[:count]:
+            touch(workspace, state.stops[role].worker)
+        for logged in state.log[: totals.logged]:
+            touch(workspace, state.stops[logged.role].worker)
     if totals.worst > 0:
         totals.worst = worst_lateness(data, state)
     return feasible
@@ -233,5 +356,5 @@ def worst_lateness(data: ProblemData, state: SolutionState) -> float:
     worst = 0.0
     for role in range(data.setting.roles):
         if state.stops[role].worker != NOBODY:
-            worst = max(worst, state.stops[role].start - data.nodes[role].due)
+            worst = max(worst, state.stops[role].start - due_at(data, role, state.stops[role].start))
     return worst

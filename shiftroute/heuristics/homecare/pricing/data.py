@@ -18,16 +18,20 @@ STEP = record(ints="role row", floats="time amount cost lower_bound")
 # bars the role's k-th neighbour. `rival` links the labels that no other at the role dominates.
 LABEL = record(ints="role parent memory rival dominated", floats="time cost paid worked")
 TICKET = record(ints="label", floats="time cost")
-LINK = record(ints="head", floats="gap leg_cost")
+LINK = record(ints="head", floats="gap leg_cost drive")
 # What one search knows of a role. A label that costs `bar` or more is dominated, whatever else it holds.
 SPOT = record(
     ints="front first_link end_link remembered_by step best_label",
-    floats="price least bar due duration homeward best",
+    floats="price least bar due duration homeward drive_home best",
 )
 # `memory` is how many of a role's neighbours count. `work` adds up the legs and the labels looked at.
-COUNTS = record(ints="worker roles labels waiting links capped overflowed memory work")
-STOP = record(ints="role used", floats="start")
-ROUND = record(ints="stops", floats="paid")
+COUNTS = record(ints="team worker roles labels waiting links capped overflowed memory work")
+# A round's first stop has its `idle` minutes, even if it is not used.
+STOP = record(ints="role used", floats="start idle")
+ROUND = record(ints="stops", floats="paid filled")
+# A minute of care or travel gains `per_idle` inside the shift, and `per_waiting` at any time. The latter is paid
+# again for each minute until the return. No leg costs less than `least_a_leg`.
+SHIFT = record(floats="per_idle per_waiting back_by least_a_leg")
 
 
 class Terms(NamedTuple):
@@ -42,6 +46,8 @@ class Terms(NamedTuple):
     """By team and role. Infinite where the team may not take the role."""
     neighbours: Ints
     """For each role, those that a round still remembers there, and then NONE."""
+    shifts: Records
+    """By team."""
 
 
 class LabelWorkspace(NamedTuple):

@@ -3,8 +3,10 @@
 import math
 
 from shiftroute.heuristics.homecare.kernels.data import ProblemData
+from shiftroute.heuristics.homecare.kernels.routes import distance, drive, home_of
+from shiftroute.heuristics.homecare.kernels.timing import due_at
 from shiftroute.heuristics.homecare.pricing.data import NONE, FoundRoutes, LabelWorkspace, Terms
-from shiftroute.heuristics.homecare.pricing.search import choose_roles, search
+from shiftroute.heuristics.homecare.pricing.search import after_shift, choose_roles, cost_of_return, search
 from shiftroute.heuristics.jit.compiling import Records, entry, helper
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.arrays import EPSILON
@@ -41,8 +43,8 @@ def price_teams(
         search(data, terms, workspace, False)
         if not workspace.counts.overflowed and passes_cap(data, workspace, best_end(workspace)):
             search(data, terms, workspace, True)
-        found.lower_bounds[team] = lower_bound_of(workspace)
-        gather_rounds(data, workspace, found, team)
+        found.lower_bounds[team] = lower_bound_of(terms, workspace)
+        gather_rounds(data, terms, workspace, found, team)
         if (
             workspace.counts.overflowed
         ):  # a shorter memory makes later searches quicker, and their lower bounds weaker
@@ -71,28 +73,47 @@ def passes_cap(data: ProblemData, workspace: LabelWorkspace, end: int) -> bool:
 
 
 @helper
-def lower_bound_of(workspace: LabelWorkspace) -> float:
+def lower_bound_of(terms: Terms, workspace: LabelWorkspace) -> float:
     """A search that ran out of room proves nothing. But no round gains more than all roles together offer."""
     if not workspace.counts.overflowed:
         end = best_end(workspace)
         return 0.0 if end == NONE else float(workspace.spots[end].best)
-    lower_bound = 0.0
+    lower_bound = a_leg = float(terms.shifts[workspace.counts.team].least_a_leg)
     for role in workspace.roles[: workspace.counts.roles]:
-        lower_bound += min(0.0, workspace.spots[role].least)
+        lower_bound += min(0.0, workspace.spots[role].least + a_leg)
     return lower_bound
 
 
 @helper
-def gather_rounds(data: ProblemData, workspace: LabelWorkspace, found_routes: FoundRoutes, team: int) -> None:
+def gather_rounds(
+    data: ProblemData, terms: Terms, workspace: LabelWorkspace, found_routes: FoundRoutes, team: int
+) -> None:
     for rank in range(found_routes.rounds.shape[1]):
         found, end = found_routes.rounds[team, rank], best_end(workspace)
-        found.paid, found.stops = 0.0, 0
+        found.paid, found.filled, found.stops = 0.0, 0.0, 0
         if end != NONE:
             spot = workspace.spots[end]
             if not passes_cap(data, workspace, end):
-                found.paid = workspace.labels[spot.best_label].paid + spot.homeward
+                last = workspace.labels[spot.best_label]
+                found.paid = last.paid + cost_of_return(data, terms, workspace, last)
+                found.filled = minutes_filled(data, workspace, spot.best_label)
                 found.stops = write_stops(workspace, spot.best_label, found_routes.stops[team, rank])
             spot.best = math.inf
+
+
+@helper
+def minutes_filled(data: ProblemData, workspace: LabelWorkspace, last: int) -> float:
+    """Of the shift, by care and travel. Each leg is travelled as soon as it can be."""
+    worker, filled = workspace.counts.worker, 0.0
+    home = head = home_of(data, worker)
+    while last != NONE:
+        label = workspace.labels[last]
+        tail, last = (label.role, label.parent) if last else (home, NONE)
+        minutes = data.nodes[tail].duration + drive(
+            data, worker, tail, head, distance(data, worker, tail, head)
+        )
+        filled, head = filled + minutes - after_shift(data, workspace, label.time, minutes), tail
+    return filled
 
 
 @helper
@@ -139,7 +160,7 @@ def add_stop(data: ProblemData, terms: Terms, stop: Records, sums: Floats, rows:
             rows[touched] = step.row
             touched += 1
     if call.late_row != NONE:
-        sums[call.late_row] += max(0.0, stop.start - data.nodes[stop.role].due)
+        sums[call.late_row] += max(0.0, stop.start - due_at(data, stop.role, stop.start))
         rows[touched] = call.late_row
         touched += 1
     return touched

@@ -15,6 +15,7 @@ from shiftroute.heuristics.homecare.pricing.data import (
     Terms,
     new_label_workspace,
 )
+from shiftroute.heuristics.homecare.pricing.day_prices import DayPrices
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
@@ -30,7 +31,7 @@ _ROUNDING = 1e-14
 class Rounds(NamedTuple):
     team: Ints
     paid: Floats
-    """What one worker's round costs, apart from the worst lateness."""
+    """What one worker's round costs, apart from the worst lateness and idle time."""
     stops: Records
 
     def take(self, chosen: Flags) -> "Rounds":
@@ -47,19 +48,32 @@ class Pricer:
         self.leaders = np.array([team[0] for team in self.teams])
         self.sizes = np.array([len(team) for team in self.teams], dtype=float)
         self.neighbours, self.needless_from = _neighbours(arrays, budget), _needless_from(arrays)
+        self._days = DayPrices(arrays, self.leaders)
+        self.shifts = self._days.shifts(np.zeros(len(self.teams)))
         self._workspace, self._longest = (
             new_label_workspace(arrays.roles, MOST_LABELS, self.neighbours.shape[1]),
             1,
         )
 
+    def idle_rounds(self) -> Rounds:
+        stops = np.zeros((len(self.teams), 1), STOP)
+        stops["idle"][:, 0], paid = self._days.of_idle_rounds(self.shifts)
+        return Rounds(np.arange(len(self.teams)), paid, stops)
+
     def price(
-        self, terms: Terms, duals: Floats, each: int, budget: Budget, extra: Floats | None = None
+        self,
+        terms: Terms,
+        duals: Floats,
+        per_idle: Floats,
+        each: int,
+        budget: Budget,
+        extra: Floats | None = None,
     ) -> tuple[Rounds, float] | None:
         """Up to `each` rounds a team, at least one, and a lower bound on the workers' total reduced cost.
 
-        `extra` is added to the prices, by role and worker, and so to what the rounds are said to cost.
+        `per_idle` is each team's dual on a minute of idle time. `extra` is added to the prices, by role and worker, and so to what the rounds are said to cost.
         """
-        data, given = self._data, terms
+        data, given, terms = self._data, terms, terms._replace(shifts=self._days.shifts(per_idle))
         if extra is not None:
             data = data._replace(price=data.price + extra)
             terms = terms._replace(least_price=terms.least_price + extra.T[self.leaders])
@@ -75,11 +89,14 @@ class Pricer:
         lengths = found.rounds["stops"]
         if (longest := int(lengths.max())) > self._longest:
             self._longest = 2 * longest
-            return self.price(given, duals, each, budget, extra)
+            return self.price(given, duals, per_idle, each, budget, extra)
         kept = (lengths > 0) | (np.arange(each) == 0)
         stops = found.stops[:, :, : max(1, longest)][kept]
-        lower_bound = float(found.lower_bounds @ self.sizes - _ROUNDING * abs(duals).sum())
-        return Rounds(np.nonzero(kept)[0], found.rounds["paid"][kept], stops), lower_bound
+        (idle, base), teams = self._days.of_idle_rounds(terms.shifts), np.nonzero(kept)[0]
+        stops["idle"][:, 0] = idle[teams] - (found.rounds["filled"][kept] * self._days.has_shift[teams])
+        paid = found.rounds["paid"][kept] + base[teams] - per_idle[teams] * stops["idle"][:, 0]
+        lower_bound = float((found.lower_bounds + base) @ self.sizes - _ROUNDING * abs(duals).sum())
+        return Rounds(teams, paid, stops), lower_bound
 
     def entries(self, terms: Terms, stops: Records, row_count: int) -> tuple[Ints, Floats]:
         """The rows that each round touches, and its amounts in them."""
@@ -97,7 +114,7 @@ def _teams(arrays: InstanceArrays) -> list[list[int]]:
     in_side_rows = arrays.ties.signatures(arrays.workers) if arrays.ties else [b""] * arrays.workers
     for worker, hours in enumerate(arrays.hours):
         ends = arrays.start_place[worker], arrays.end_place[worker]
-        limits = arrays.staff.caps[worker], None if hours is None else tuple(hours)
+        limits = arrays.staff.caps[worker], arrays.days[worker], None if hours is None else tuple(hours)
         travel = arrays.roads_of.profile[worker], arrays.staff.fixed_costs[worker]
         teams[ends, travel, limits, arrays.price[:, worker].tobytes(), in_side_rows[worker]].append(worker)
     return list(teams.values())

@@ -4,10 +4,10 @@ import math
 
 from shiftroute.heuristics.homecare.kernels.data import ProblemData
 from shiftroute.heuristics.homecare.kernels.routes import distance, drive, home_of, is_missing
-from shiftroute.heuristics.homecare.kernels.timing import first_fit
+from shiftroute.heuristics.homecare.kernels.timing import due_at, first_fit
 from shiftroute.heuristics.homecare.pricing.data import NONE, LabelWorkspace, Terms
 from shiftroute.heuristics.homecare.pricing.labels import dequeue, enqueue, is_dominated, join_front
-from shiftroute.heuristics.jit.compiling import helper, routine
+from shiftroute.heuristics.jit.compiling import Records, helper, routine
 from shiftroute.problems.homecare.arrays import EPSILON
 
 # A search gives up after about half a second.
@@ -17,19 +17,62 @@ _MOST_WORK = 100_000_000
 @routine
 def choose_roles(data: ProblemData, terms: Terms, workspace: LabelWorkspace, team: int) -> None:
     counts, worker = workspace.counts, terms.leaders[team]
-    counts.worker, counts.roles, counts.links = worker, 0, 0
+    counts.team, counts.worker, counts.roles, counts.links = team, worker, 0, 0
+    gain, may_skip = gain_a_minute(terms, workspace), not terms.shifts[team].least_a_leg
     for role in range(len(terms.calls)):
         call = terms.calls[role]
         least = terms.least_price[team, role] + terms.steps[call.first_step].lower_bound
-        if least < call.needless_from and call.opens <= call.deadline + EPSILON:
+        least -= gain * data.nodes[role].duration
+        if least < (call.needless_from if may_skip else math.inf) and call.opens <= call.deadline + EPSILON:
             spot, node = workspace.spots[role], data.nodes[role]
-            spot.price, spot.least, spot.first_link = data.price[role, worker], least, NONE
+            spot.price, spot.least, spot.first_link = (
+                data.price[role, worker] - gain * node.duration,
+                least,
+                NONE,
+            )
             spot.due, spot.duration = node.due, node.duration
             length = distance(data, worker, role, home_of(data, worker))
-            spot.homeward = math.inf if is_missing(data, length) else data.setting.per_distance * length
+            spot.drive_home = drive(data, worker, role, home_of(data, worker), length)
+            spot.homeward = (
+                math.inf
+                if is_missing(data, length)
+                else data.setting.per_distance * length - gain * spot.drive_home
+            )
             workspace.roles[counts.roles] = role
             counts.roles += 1
     counts.work += len(terms.calls)
+
+
+@helper
+def gain_a_minute(terms: Terms, workspace: LabelWorkspace) -> float:
+    shift = terms.shifts[workspace.counts.team]
+    return float(shift.per_idle + shift.per_waiting)
+
+
+@helper
+def after_shift(data: ProblemData, workspace: LabelWorkspace, start: float, minutes: float) -> float:
+    """The part of some work that fills no idle time."""
+    return float(min(minutes, max(0.0, start + minutes - data.workers[workspace.counts.worker].ends)))
+
+
+@helper
+def cost_of_return(data: ProblemData, terms: Terms, workspace: LabelWorkspace, label: Records) -> float:
+    spot, shift, staff = (
+        workspace.spots[label.role],
+        terms.shifts[workspace.counts.team],
+        data.workers[workspace.counts.worker],
+    )
+    back = label.time + spot.duration + spot.drive_home
+    if back > shift.back_by + EPSILON:
+        return math.inf
+    cost = spot.homeward + shift.per_idle * after_shift(
+        data, workspace, label.time + spot.duration, spot.drive_home
+    )
+    return float(
+        cost
+        + data.setting.per_overtime * max(0.0, back - staff.ends)
+        + shift.per_waiting * (back - staff.begins)
+    )
 
 
 @routine
@@ -39,7 +82,13 @@ def search(data: ProblemData, terms: Terms, workspace: LabelWorkspace, capped: b
     home = home_of(data, worker)
     counts.labels, counts.waiting, counts.capped, counts.overflowed = 1, 0, capped, False
     origin = workspace.labels[0]
-    origin.role, origin.time, origin.cost, origin.paid, origin.worked = NONE, 0.0, 0.0, 0.0, 0.0
+    origin.role, origin.time, origin.cost, origin.paid, origin.worked = (
+        NONE,
+        data.workers[worker].begins,
+        0.0,
+        0.0,
+        0.0,
+    )
     for role in workspace.roles[: counts.roles]:
         spot = workspace.spots[role]
         spot.front, spot.remembered_by, spot.step = NONE, NONE, terms.calls[role].first_step
@@ -47,12 +96,25 @@ def search(data: ProblemData, terms: Terms, workspace: LabelWorkspace, capped: b
     for role in workspace.roles[: counts.roles]:
         length = distance(data, worker, home, role)
         if not is_missing(data, length):
+            minutes = drive(data, worker, home, role, length)
             leg_cost = data.setting.per_distance * length + data.workers[worker].fixed_cost
-            arrive(data, terms, workspace, 0, role, drive(data, worker, home, role, length), leg_cost, 0)
+            leg_cost += terms.shifts[counts.team].per_idle * after_shift(
+                data, workspace, origin.time, minutes
+            )
+            arrive(
+                data,
+                terms,
+                workspace,
+                0,
+                role,
+                origin.time + minutes,
+                leg_cost - gain_a_minute(terms, workspace) * minutes,
+                0,
+            )
     while counts.waiting and not counts.overflowed:
         index = dequeue(workspace)
         if survives(terms, workspace, index):
-            note_round(workspace, index)
+            note_round(data, terms, workspace, index)
             extend(data, terms, workspace, index)
         counts.overflowed |= counts.work > _MOST_WORK
 
@@ -69,11 +131,11 @@ def survives(terms: Terms, workspace: LabelWorkspace, index: int) -> bool:
 
 
 @helper
-def note_round(workspace: LabelWorkspace, index: int) -> None:
+def note_round(data: ProblemData, terms: Terms, workspace: LabelWorkspace, index: int) -> None:
     label = workspace.labels[index]
     spot = workspace.spots[label.role]
-    if label.cost + spot.homeward < spot.best:
-        spot.best, spot.best_label = label.cost + spot.homeward, index
+    if (cost := label.cost + cost_of_return(data, terms, workspace, label)) < spot.best:
+        spot.best, spot.best_label = cost, index
 
 
 @helper
@@ -83,27 +145,27 @@ def extend(data: ProblemData, terms: Terms, workspace: LabelWorkspace, index: in
     if here.first_link == NONE:
         list_links(data, terms, workspace, label.role)
     for mate in range(node.first_role, node.end_role):
-        if mate == label.role or data.nodes[mate].max_lag - node.min_lag < here.duration - EPSILON:
+        if (
+            mate == label.role
+            or node.apart
+            or data.nodes[mate].max_lag - node.min_lag < here.duration - EPSILON
+        ):
             workspace.spots[mate].remembered_by = index  # its lag rules it out for the rest of the round
     for bit in range(workspace.counts.memory):
         if label.memory >> bit & 1:
             workspace.spots[terms.neighbours[label.role, bit]].remembered_by = index
     workspace.counts.work += here.end_link - here.first_link
+    per_idle = terms.shifts[workspace.counts.team].per_idle
     for at in range(here.first_link, here.end_link):
         link = workspace.links[at]
         spot, arrival = workspace.spots[link.head], time + link.gap
         late = terms.calls[link.head].per_minute_late * max(0.0, arrival - spot.due)
         if cost + link.leg_cost + spot.least + late < spot.bar and spot.remembered_by != index:
-            arrive(
-                data,
-                terms,
-                workspace,
-                index,
-                link.head,
-                arrival,
-                link.leg_cost,
-                memory_at(terms, workspace, link.head, index),
+            leg_cost = link.leg_cost + per_idle * after_shift(
+                data, workspace, time + here.duration, link.drive
             )
+            memory = memory_at(terms, workspace, link.head, index)
+            arrive(data, terms, workspace, index, link.head, arrival, leg_cost, memory)
 
 
 @helper
@@ -115,15 +177,22 @@ def list_links(data: ProblemData, terms: Terms, workspace: LabelWorkspace, tail:
         return
     free_at = terms.calls[tail].opens + here.duration
     for head in workspace.roles[: counts.roles]:
-        deadline = terms.calls[head].deadline + EPSILON
+        deadline = last_start(terms, workspace, head)
         if head != tail and free_at <= deadline:
             link, length = workspace.links[here.end_link], distance(data, counts.worker, tail, head)
             minutes = drive(data, counts.worker, tail, head, length)
             if free_at + minutes <= deadline and not is_missing(data, length):
-                link.head, link.leg_cost = head, data.setting.per_distance * length
+                link.head, link.drive = head, minutes
+                link.leg_cost = data.setting.per_distance * length - gain_a_minute(terms, workspace) * minutes
                 link.gap = max(here.duration + minutes, least_lag(data, tail, head))
                 here.end_link += 1
     counts.links = here.end_link
+
+
+@helper
+def last_start(terms: Terms, workspace: LabelWorkspace, role: int) -> float:
+    to_be_back = terms.shifts[workspace.counts.team].back_by - workspace.spots[role].duration
+    return float(min(terms.calls[role].deadline, to_be_back) + EPSILON)
 
 
 @helper
@@ -164,7 +233,7 @@ def arrive(
         return
     spot.step = step_at(terms, role, spot.step, before.time)  # the search's clock only goes forward
     start, step, lowest = max(arrival, call.opens), spot.step, spot.bar
-    while start <= call.deadline + EPSILON:
+    while start <= last_start(terms, workspace, role):
         step, late = step_at(terms, role, step, start), max(0.0, start - spot.due)
         cost = before.cost + leg_cost + spot.price + call.per_minute_late * late
         if cost + terms.steps[step].lower_bound >= lowest:
@@ -177,15 +246,29 @@ def arrive(
             if data.setting.hard_hours
             else data.setting.per_hours_breach
         )
-        cost += terms.steps[step].cost + breach
+        # That was the lateness against the last window, which no later start can lower.
+        later = max(0.0, start - due_at(data, role, start)) - late
+        breach += terms.shifts[counts.team].per_idle * after_shift(data, workspace, start, spot.duration)
+        breach += math.inf if data.setting.hard_lateness and later > EPSILON else 0.0
+        cost += terms.steps[step].cost + breach + call.per_minute_late * later
         if cost < lowest:
             lowest, label = cost, workspace.labels[counts.labels]
             label.role, label.parent, label.memory, label.dominated = role, parent, memory, False
             label.time, label.cost, label.worked = start, cost, worked
-            label.paid = before.paid + leg_cost + spot.price + data.setting.per_minute_late * late + breach
+            label.paid = (
+                before.paid + leg_cost + spot.price + data.setting.per_minute_late * (late + later) + breach
+            )
             keep_label(workspace, start <= call.opens)
         next_step = terms.steps[step + 1].time if step + 1 < call.end_step else math.inf
-        start = min(next_step, in_hours if in_hours > start else math.inf)
+        start = min(next_step, in_hours if in_hours > start else math.inf, next_opening(data, role, start))
+
+
+@helper
+def next_opening(data: ProblemData, role: int, time: float) -> float:
+    for window in range(data.nodes[role].first_window, data.nodes[role].end_window):
+        if data.windows[window, 0] - EPSILON > time:
+            return float(data.windows[window, 0])
+    return math.inf
 
 
 @helper

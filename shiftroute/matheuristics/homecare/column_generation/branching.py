@@ -71,7 +71,7 @@ def _by_lag(limits: Limits, usage: Usage) -> Split:
 def _by_worst(limits: Limits, usage: Usage, unit: float) -> Split:
     """The master pays only for the worst of the roles' mean delays."""
     arrays = limits.arrays
-    late = np.maximum(0, usage.start - arrays.due[usage.role])
+    late = arrays.lateness(usage.role, usage.start)
     paid = max(limits.worst[0], totals(usage.role, usage.share * late, arrays.roles).max())
     if not (beyond := late > paid + _NOISE).any():
         return _NO_SPLIT

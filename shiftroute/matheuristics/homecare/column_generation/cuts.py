@@ -29,13 +29,19 @@ class Lag(NamedTuple):
 
 
 def lags_of(arrays: InstanceArrays) -> Iterator[Lag]:
-    """To and from each visit's first role. Those between the others follow."""
+    """To and from each visit's first role, and between visits that must both be served.
+
+    That of an independent role is minus infinity.
+    """
     first_roles = arrays.first_role[arrays.visit]
     for role in np.flatnonzero(first_roles != np.arange(arrays.roles)).tolist():
         least, most, first = arrays.min_lag[role], arrays.max_lag[role], int(first_roles[role])
         yield Lag(least, first, role, least == most)
-        if least < most:
+        if least < most < np.inf:
             yield Lag(-most, role, first, False)
+    for (role, other), lag in arrays.gaps.items():
+        if lag > -np.inf and arrays.required[arrays.visit[[role, other]]].all():
+            yield Lag(lag, role, other, False)
 
 
 def first_cuts(plan: Schedule) -> Records:
@@ -45,7 +51,7 @@ def first_cuts(plan: Schedule) -> Records:
     for each in lags_of(arrays):
         if not arrays.must_serve and each.role < each.mate:
             cuts.append((-np.inf, *each._replace(rigid=True)))
-        if last[each.role] > arrays.earliest[each.role]:
+        if last[each.role] > arrays.earliest[each.role] and each.lag > -np.inf:
             times = np.linspace(arrays.earliest[each.role], last[each.role], _TIMES_A_WINDOW + 1)
             cuts += [(time, *each) for time in times[1:]]
     return np.array(cuts, CUT)

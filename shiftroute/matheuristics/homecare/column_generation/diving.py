@@ -25,7 +25,7 @@ class RoundBranching(RoundPricing):
         super().__init__(
             relaxation.pricer, node.limits, node.cuts, relaxation.dear, budget, 3, relaxation.side
         )
-        self._fixed = self._worst.none()
+        self._fixed = self._extremes[0].none()
 
     def price(self, duals: Floats) -> Priced | None:
         if (priced := super().price(duals)) is None:

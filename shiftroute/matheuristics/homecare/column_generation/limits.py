@@ -38,7 +38,7 @@ class Limits:
             required=arrays.required[arrays.visit],
             bans=(),
             team_price=np.ascontiguousarray(arrays.least_price.T[pricer.leaders]),
-            worst=(0.0, float((deadline - arrays.due).max(initial=0))),
+            worst=(0.0, float((deadline - arrays.first_due).max(initial=0))),
         )
 
     def least_price(self) -> Floats:

@@ -1,9 +1,11 @@
 """The master's rows, and rounds as its columns.
 
-The rows are: each role served once; if it costs anything, each role no later than the worst; any side rows;
-and the cuts. A team's column is its round once for each of its workers. One more block chooses the worst
-lateness.
+The rows are: each role served once; where they cost anything, each role no later than the worst, and each team
+no more idle than the worst; any side rows; and the cuts. A team's column is its round once for each of its
+workers. One more block chooses each of the two worsts.
 """
+
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +24,38 @@ def late_rows(arrays: InstanceArrays) -> slice:
     return slice(arrays.roles, 2 * arrays.roles if arrays.weight.worst_lateness else arrays.roles)
 
 
+def idle_rows(pricer: Pricer) -> slice:
+    first = late_rows(pricer.arrays).stop
+    return slice(first, first + len(pricer.teams) * bool(pricer.arrays.weight.worst_idle))
+
+
+class Worst(NamedTuple):
+    """A block that pays for the largest of some amounts, which have a row each."""
+
+    block: int
+    rows: slice
+    sizes: Floats
+    """By row: how many amounts it adds up."""
+    weight: float
+    limits: tuple[float, float]
+
+    def columns(self, minutes: Floats | None = None) -> Columns:
+        """By default, those at its limits."""
+        minutes = np.array(self.limits) if minutes is None else minutes
+        rows = np.tile(np.arange(self.rows.start, self.rows.stop), (len(minutes), 1))
+        blocks, content = np.full(len(rows), self.block), np.zeros((len(rows), 1), STOP)
+        return Columns(blocks, self.weight * minutes, rows, -minutes[:, None] * self.sizes, content)
+
+
+def _worsts(pricer: Pricer, limits: Limits) -> list[Worst]:
+    arrays, teams, late = pricer.arrays, len(pricer.teams), late_rows(pricer.arrays)
+    worsts = [Worst(teams, late, np.ones(late.stop - late.start), arrays.weight.worst_lateness, limits.worst)]
+    if weight := arrays.weight.worst_idle:
+        longest = max(day.length for day in arrays.days)
+        worsts.append(Worst(teams + 1, idle_rows(pricer), pricer.sizes, weight, (0.0, longest)))
+    return worsts
+
+
 class RoundPricing:
     def __init__(
         self,
@@ -34,29 +68,34 @@ class RoundPricing:
         side: SideMaster | None = None,
     ) -> None:
         """Missing a hard row costs `dear`. A team offers up to `each` rounds at a time."""
-        self.pricer, self._budget, self._each, self._late = pricer, budget, each, late_rows(pricer.arrays)
-        self.rows, self.blocks, self._side = _rows(limits, cuts, dear, side), len(pricer.teams) + 1, side
+        self.pricer, self._budget, self._each, self._idle = pricer, budget, each, idle_rows(pricer)
+        self._worsts, self._side = _worsts(pricer, limits), side
+        self.rows = _rows(limits, self._idle.stop, cuts, dear, side)
+        self.blocks = len(pricer.teams) + len(self._worsts)
         self.terms = _terms(pricer, limits, cuts, len(self.rows.least) - len(cuts))
-        self._worst = self._worst_columns(np.array(limits.worst))
+        self._extremes = [each.columns() for each in self._worsts]
 
     def price(self, duals: Floats) -> Priced | None:
         if (found := self._best_rounds(duals, self._each)) is None:
             return None
-        (rounds, lower_bound), worst = found, self._worst.priced(duals)
-        return Priced(
-            self.columns_of(rounds).joined(self._worst.take(worst.argmin(0, keepdims=True))),
-            lower_bound + worst.min(),
-        )
+        best = (each.take(each.priced(duals).argmin(0, keepdims=True)) for each in self._extremes)
+        return Priced(self.columns_of(found[0]).joined(*best), found[1] + self._least_for_worsts(duals))
+
+    def _least_for_worsts(self, duals: Floats) -> float:
+        return float(sum(each.priced(duals).min() for each in self._extremes))
 
     def _best_rounds(self, duals: Floats, each: int) -> tuple[Rounds, float] | None:
+        idle = (
+            -duals[self._idle] if self.pricer.arrays.weight.worst_idle else np.zeros(len(self.pricer.teams))
+        )
         if (side := self._side) is None:
-            return self.pricer.price(self.terms, duals, each, self._budget)
+            return self.pricer.price(self.terms, duals, idle, each, self._budget)
         extra, prices = (
             np.zeros(self.pricer.arrays.price.shape),
-            side.prices(duals[self._late.stop :][: len(side.numbers)]),
+            side.prices(duals[self._idle.stop :][: len(side.numbers)]),
         )
         extra.ravel()[side.decisions] = prices
-        if (found := self.pricer.price(self.terms, duals, each, self._budget, extra)) is None:
+        if (found := self.pricer.price(self.terms, duals, idle, each, self._budget, extra)) is None:
             return None
         rounds, lower_bound = found
         return rounds._replace(
@@ -74,9 +113,14 @@ class RoundPricing:
     def columns_of(self, rounds: Rounds) -> Columns:
         rows, amounts = self.pricer.entries(self.terms, rounds.stops, len(self.rows.least))
         sizes = self.pricer.sizes[rounds.team]
+        if self.pricer.arrays.weight.worst_idle:
+            rows, amounts = (
+                np.c_[rows, self._idle.start + rounds.team],
+                np.c_[amounts, rounds.stops["idle"][:, 0]],
+            )
         columns = Columns(rounds.team, sizes * rounds.paid, rows, sizes[:, None] * amounts, rounds.stops)
         side = self._side
-        return side.extended(columns, self._taken(side, rounds), self._late.stop, sizes) if side else columns
+        return side.extended(columns, self._taken(side, rounds), self._idle.stop, sizes) if side else columns
 
     def rounds_of(self, columns: Columns) -> Rounds:
         """Those that have stops."""
@@ -85,45 +129,39 @@ class RoundPricing:
 
     def first_columns(self, rounds: Rounds) -> Columns:
         """These rounds, and enough besides to give every block a column."""
-        teams = len(self.pricer.teams)
-        idle = Rounds(np.arange(teams), np.zeros(teams), np.zeros((teams, 1), STOP))
-        return self._worst.joined(self.columns_of(idle), self.columns_of(rounds))
-
-    def _worst_columns(self, minutes: Floats) -> Columns:
-        rows = np.tile(np.arange(self._late.start, self._late.stop), (len(minutes), 1))
-        cost, amounts = (
-            self.pricer.arrays.weight.worst_lateness * minutes,
-            -minutes[:, None] * np.ones(rows.shape),
-        )
-        return Columns(
-            np.full(len(rows), self.blocks - 1), cost, rows, amounts, np.zeros((len(rows), 1), STOP)
+        return Columns.joined(
+            *self._extremes, self.columns_of(self.pricer.idle_rounds()), self.columns_of(rounds)
         )
 
 
 class SharedWorstPricing(RoundPricing):
-    """For first-order steps, which cannot hit the sum that the duals of the worst lateness must have.
+    """For first-order steps, which cannot hit the sum that the duals of a worst must have.
 
-    It reads them as shares of that sum. The worst is then the mean lateness by those shares.
+    It reads them as shares of that sum. The worst is then the mean amount by those shares.
     """
 
     def true_duals(self, duals: Floats) -> Floats:
-        true, total = duals.copy(), -duals[self._late].sum()
-        true[self._late] *= self.pricer.arrays.weight.worst_lateness / total if total else 1
+        true = duals.copy()
+        for worst in self._worsts:
+            total = -(duals[worst.rows] * worst.sizes).sum()
+            true[worst.rows] *= worst.weight / total if total else 1
         return true
 
     def price(self, duals: Floats) -> Priced | None:
         if (found := self._best_rounds(true := self.true_duals(duals), 1)) is None:
             return None
-        columns, shares = self.columns_of(found[0]), -duals[self._late]
-        mean = columns.activity(len(duals))[self._late] @ shares / max(shares.sum(), 1e-12)
-        return Priced(
-            columns.joined(self._worst_columns(np.array([mean]))), found[1] + self._worst.priced(true).min()
-        )
+        columns, means = self.columns_of(found[0]), []
+        for worst in self._worsts:
+            shares, amounts = -duals[worst.rows], columns.activity(len(duals))[worst.rows]
+            means.append(
+                worst.columns(np.array([amounts @ shares / max((shares * worst.sizes).sum(), 1e-12)]))
+            )
+        return Priced(columns.joined(*means), found[1] + self._least_for_worsts(true))
 
 
-def _rows(limits: Limits, cuts: Records, dear: float, side: SideMaster | None) -> Rows:
+def _rows(limits: Limits, own_rows: int, cuts: Records, dear: float, side: SideMaster | None) -> Rows:
     """A row with only an upper limit gets a lower one that is free to miss."""
-    arrays, late = limits.arrays, late_rows(limits.arrays).stop - limits.arrays.roles
+    arrays, late = limits.arrays, own_rows - limits.arrays.roles
     leaving_out = np.where(limits.required, dear, arrays.share_of_leaving_out)
     once, rigid = np.ones(arrays.roles), cuts["rigid"]
     of_roles = Rows(
@@ -150,4 +188,4 @@ def _terms(pricer: Pricer, limits: Limits, cuts: Records, first_cut: int) -> Ter
     calls["late_row"] = late.start + roles if late.stop > late.start else NONE
     calls["opens"], calls["deadline"] = limits.opens, limits.deadline
     calls["needless_from"] = pricer.needless_from
-    return Terms(calls, steps, pricer.leaders, limits.least_price(), pricer.neighbours)
+    return Terms(calls, steps, pricer.leaders, limits.least_price(), pricer.neighbours, pricer.shifts)

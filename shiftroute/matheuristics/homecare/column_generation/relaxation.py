@@ -17,7 +17,7 @@ from shiftroute.matheuristics.homecare.column_generation.limits import Limits
 from shiftroute.matheuristics.homecare.column_generation.pricing import (
     RoundPricing,
     SharedWorstPricing,
-    late_rows,
+    idle_rows,
 )
 from shiftroute.matheuristics.homecare.column_generation.usage import Usage
 from shiftroute.models.column_generation.ascent import ascend
@@ -76,7 +76,7 @@ class Relaxation:
 
     @property
     def _side_rows(self) -> slice:
-        first = late_rows(self.arrays).stop
+        first = idle_rows(self.pricer).stop
         return slice(first, first + (len(self.side.numbers) if self.side else 0))
 
     @property
@@ -112,6 +112,7 @@ class Relaxation:
             routes, answer.starts, side.values if (side := self.heuristic.best.side) else None
         ):
             local_search.insert(np.arange(arrays.visits))
+            local_search.add_optional_breaks()
             self.heuristic.run.incumbent.offer(local_search.best(), operator)
 
     def root(self) -> Node:
@@ -133,8 +134,8 @@ class Relaxation:
 
         recent = deque[Columns](maxlen=_STEPS_KEPT)
         pricing = SharedWorstPricing(self.pricer, node.limits, node.cuts, self.dear, budget, 1, self.side)
-        scale, late = np.full(len(node.duals.values), _CUT_STEP * self.unit), late_rows(self.arrays)
-        scale[: late.start], scale[late] = self.unit, _WORST_STEP
+        scale, roles = np.full(len(node.duals.values), _CUT_STEP * self.unit), self.arrays.roles
+        scale[:roles], scale[roles : self._side_rows.start] = self.unit, _WORST_STEP
         scale[self._side_rows] = _SIDE_STEP * self.unit
         lengths = _FIRST_STEP, _LAST_STEP
         best = ascend(pricing, node.duals.values, steps, lengths, budget, on_step, _MOMENTUM, scale)

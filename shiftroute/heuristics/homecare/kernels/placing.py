@@ -1,0 +1,88 @@
+"""Gives a stop that has just been linked its start, and delays what it must. All of it can be undone."""
+
+import math
+
+from shiftroute.heuristics.homecare.kernels.data import ProblemData, SolutionState, Workspace
+from shiftroute.heuristics.homecare.kernels.days import reprice
+from shiftroute.heuristics.homecare.kernels.routes import is_break, link
+from shiftroute.heuristics.homecare.kernels.timing import (
+    due_at,
+    log_start,
+    pass_on,
+    propagate,
+    ready,
+    settle,
+    timing_cost,
+)
+from shiftroute.heuristics.jit.compiling import helper, routine
+
+# A stop logs itself, and a break on either side.
+_ENTRIES_A_STOP = 3
+
+
+@helper
+def running_cost(data: ProblemData, state: SolutionState) -> float:
+    return float(state.totals.cost + data.setting.per_worst_minute * state.totals.worst)
+
+
+@routine
+def place(
+    data: ProblemData,
+    state: SolutionState,
+    workspace: Workspace,
+    role: int,
+    before: int,
+    patient: int,
+    release: float,
+    ceiling: float,
+) -> bool:
+    """Links a role and starts it. Even when this returns False, the role is left linked."""
+    link(data, state, role, before)
+    if data.setting.has_days:
+        return start_in_day(data, state, workspace, role, patient, release, ceiling)
+    return (
+        _start(data, state, role, patient)
+        and propagate(data, state, state.totals.logged - 1, role, ceiling)
+        and running_cost(data, state) < ceiling
+    )
+
+
+@helper
+def _start(data: ProblemData, state: SolutionState, node: int, patient: int) -> bool:
+    stop, totals = state.stops[node], state.totals
+    start = settle(data, node, stop.worker, patient, ready(data, state, node))
+    if start == math.inf or totals.logged + _ENTRIES_A_STOP >= len(state.log):
+        return False
+    log_start(state, node)
+    stop.start, stop.patient = start, patient
+    totals.cost += timing_cost(data, node, stop.worker, start)
+    totals.worst = max(totals.worst, start - due_at(data, node, start))
+    return True
+
+
+@routine
+def start_in_day(
+    data: ProblemData,
+    state: SolutionState,
+    workspace: Workspace,
+    node: int,
+    patient: int,
+    release: float,
+    ceiling: float,
+) -> bool:
+    """A break beside the new stop may have moved to its place, and so is timed afresh."""
+    stop, totals = state.stops[node], state.totals
+    stop.start, stop.release = 0.0, release
+    for each in (int(stop.before), node):
+        if (each == node or is_break(data, each)) and not _start(
+            data, state, each, patient if each == node else state.stops[each].patient
+        ):
+            return False
+    entry = totals.logged - 1
+    if is_break(data, stop.after):
+        log_start(state, stop.after)
+    return (
+        pass_on(data, state, entry, node, ceiling + totals.pending + state.days[stop.worker].cost)
+        and reprice(data, state, workspace)
+        and running_cost(data, state) < ceiling
+    )

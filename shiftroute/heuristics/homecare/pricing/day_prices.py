@@ -1,0 +1,58 @@
+"""What the rules of a whole day make of a round's cost in pricing. Each is exact, or relaxed.
+
+A break takes no time there. It only counts as busy, and so may the longest detour to it, at its cost.
+"""
+
+import numpy as np
+
+from shiftroute.heuristics.homecare.pricing.data import SHIFT
+from shiftroute.heuristics.jit.compiling import Records
+from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.homecare.arrays import InstanceArrays
+from shiftroute.problems.travel.roads import Roads
+
+
+class DayPrices:
+    """All its arrays go by team."""
+
+    def __init__(self, arrays: InstanceArrays, leaders: Ints) -> None:
+        self._weight, days = arrays.weight, [arrays.days[each] for each in leaders]
+        roads = [arrays.roads_of[each] for each in leaders]
+        self.has_shift = np.array([day.has_shift for day in days])
+        self._unfilled = np.array([day.length - day.break_minutes for day in days])
+        self._per_waiting = arrays.weight.waiting * np.array(
+            [day.fixed_start and not day.break_minutes for day in days]
+        )
+        self._slowest = np.array([each.slowest for each in roads])
+        self._per_minute = arrays.weight.operating * np.array([_distance_a_minute(each) for each in roads])
+        detours = np.array([day.detour for day in days])
+        stay = max(
+            each.leg_minutes(arrays.place, arrays.place).max(initial=0) for each in arrays.roads_of.roads
+        )
+        self._detour = np.where(detours, 2 * self._slowest, [stay * bool(day.break_minutes) for day in days])
+        self._saved = detours * arrays.most_saved_by_detours / max(1, sum(day.detour for day in arrays.days))
+        self._back_by = [
+            min(day.back_by, day.begins + day.longest if day.fixed_start else np.inf) for day in days
+        ]
+
+    def shifts(self, prices: Floats) -> Records:
+        """`prices` are the duals on a minute of idle time."""
+        shifts = np.zeros(len(prices), SHIFT)
+        shifts["per_idle"] = self.has_shift * (self._weight.idle + prices)
+        shifts["per_waiting"], shifts["back_by"] = self._per_waiting, self._back_by
+        gain = shifts["per_idle"] + self._per_waiting
+        shifts["least_a_leg"] = np.where(gain > self._per_minute, -gain * self._slowest, 0.0)
+        return shifts
+
+    def of_idle_rounds(self, shifts: Records) -> tuple[Floats, Floats]:
+        """The idle minutes, and the cost with their duals. A round with stops starts from these too."""
+        detour = self._detour * (shifts["per_idle"] > self._per_minute)
+        idle = self.has_shift * (self._unfilled - detour)
+        return idle, shifts["per_idle"] * idle + self._per_minute * detour - self._saved
+
+
+def _distance_a_minute(roads: Roads) -> float:
+    """0 if the two are not in proportion."""
+    if roads.minutes_matrix is None:
+        return 1 / roads.pace
+    return float(roads.minutes_matrix is roads.distance_matrix)
