@@ -5,6 +5,7 @@ import logging
 import os
 from collections.abc import Iterable
 from pathlib import Path
+from urllib.parse import urljoin
 
 from shiftroute.api.recognition import spread_format
 from shiftroute.errors import DownloadError, InputError, quote
@@ -31,7 +32,7 @@ def fetch_file(benchmark: BenchmarkSet, known: Known, mirror: str | None = None)
     cached = cache_folder() / "benchmarks" / relative
     if not (_is_there(cached) and _is_intact(cached, known)):
         log.info("Downloading %s", known.file)
-        url = f"{(mirror or known.folder or benchmark.url).rstrip('/')}/{known.file}"
+        url = f"{(mirror or urljoin(benchmark.url + '/', known.folder)).rstrip('/')}/{known.file}"
         files = {
             each: _download(f"{url.rpartition('/')[0]}/{each.name}") for each in dict.fromkeys(_files(cached))
         }

@@ -20,7 +20,7 @@ class Known:
     file: str
     sha256: str
     folder: str = ""
-    """The web address of its folder, where that is not the set's own."""
+    """The web address of its folder, whole or from the set's own."""
     resources: int | None = None
     """How many, where the file does not say."""
 

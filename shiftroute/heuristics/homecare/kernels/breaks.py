@@ -185,7 +185,8 @@ def _try(
         off_centre = (
             0.0 if before == _LEAVE_LATER else 1 + abs(state.stops[node].start - (day.leaves + day.back) / 2)
         )
-        if (found := running_cost(data, state) + _PER_MINUTE_OFF_CENTRE * off_centre) < choice.cost:
+        found = running_cost(data, state) + _PER_MINUTE_OFF_CENTRE * off_centre
+        if found < choice.cost:
             choice.cost, choice.before, choice.anchor, choice.patient = found, before, anchor, patient
     undo_delays(state, logged)
     if before != _LEAVE_LATER:
@@ -236,7 +237,8 @@ def remove_break(
 ) -> int:
     """If there is one. Returns the count of marks."""
     touch(workspace, worker)
-    if (node := break_of(data, state, worker)) == NOBODY:
+    node = break_of(data, state, worker)
+    if node == NOBODY:
         return marked
     if is_role(data, state.stops[node].after):
         marked = mark(workspace, marked, state.stops[node].after)

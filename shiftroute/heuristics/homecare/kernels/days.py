@@ -190,7 +190,8 @@ def store_logged_days(data: ProblemData, state: SolutionState, workspace: Worksp
     totals, last = state.totals, NOBODY
     totals.cost, totals.pending = totals.cost - totals.pending, 0.0
     for logged in state.log[: totals.logged]:
-        if (worker := state.stops[logged.role].worker) != last:
+        worker = state.stops[logged.role].worker
+        if worker != last:
             store_day(data, state, worker)
             touch(workspace, worker)
             last = worker

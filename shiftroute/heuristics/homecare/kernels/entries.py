@@ -215,8 +215,8 @@ def ruin(data: ProblemData, state: SolutionState, workspace: Workspace, size: in
         count = take_around(data, state, workspace, seed, size)
     else:
         count = take_around(data, state, workspace, seed, 1 + size // 2)
-        for worker in (one, other):
-            marked = remove_break(data, state, workspace, worker, marked)
+        marked = remove_break(data, state, workspace, one, marked)
+        marked = remove_break(data, state, workspace, other, marked)
         count = take_misfits(data, state, workspace, count, one, other, cut)
         count = take_misfits(data, state, workspace, count, other, one, cut)
     if len(data.ties):

@@ -43,7 +43,8 @@ def find_best_starts(data: ProblemData, state: SolutionState, network: Network) 
     for worker in range(len(state.days)):
         _add_day(data, state, network, worker, nodes + 1)
     for worker in range(len(state.days)):
-        if is_role(data, first := first_visit(data, state, worker)) and not data.workers[worker].fixed_start:
+        first = first_visit(data, state, worker)
+        if is_role(data, first) and not data.workers[worker].fixed_start:
             delay_while_it_pays(network, first, setting.per_waiting)
 
 

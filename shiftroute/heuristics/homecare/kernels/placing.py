@@ -73,10 +73,10 @@ def start_in_day(
     """A break beside the new stop may have moved to its place, and so is timed afresh."""
     stop, totals = state.stops[node], state.totals
     stop.start, stop.release = 0.0, release
-    for each in (int(stop.before), node):
-        if (each == node or is_break(data, each)) and not _start(
-            data, state, each, patient if each == node else state.stops[each].patient
-        ):
+    stop.patient = patient
+    for turn in range(0 if is_break(data, stop.before) else 1, 2):
+        each = node if turn else stop.before
+        if not _start(data, state, each, state.stops[each].patient):
             return False
     entry = totals.logged - 1
     if is_break(data, stop.after):

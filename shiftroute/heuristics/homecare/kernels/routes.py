@@ -2,7 +2,7 @@
 
 from shiftroute.heuristics.homecare.kernels.data import NEXT, NOBODY, PREVIOUS, ProblemData, SolutionState
 from shiftroute.heuristics.homecare.kernels.side import decision_of, has_side
-from shiftroute.heuristics.jit.compiling import helper
+from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.side_rows import assign
 from shiftroute.heuristics.travel import straight_line
 
@@ -115,7 +115,8 @@ def site_between(data: ProblemData, anchor: int, before: int, after: int) -> int
 @routine
 def move_break_along(data: ProblemData, state: SolutionState, worker: int) -> None:
     """After a change of its neighbours."""
-    if (node := break_of(data, state, worker)) != NOBODY:
+    node = break_of(data, state, worker)
+    if node != NOBODY:
         stop = state.stops[node]
         site = site_between(data, stop.anchor, stop.before, stop.after)
         if site != stop.site and is_role(data, site):

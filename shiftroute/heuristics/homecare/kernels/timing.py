@@ -137,7 +137,8 @@ def limit_day(data: ProblemData, state: SolutionState, worker: int, origin: int)
     home, rest = state.stops[home_of(data, worker)], break_of(data, state, worker)
     if next_arrival(data, state, home.before) > data.workers[worker].back_by + EPSILON:
         return False
-    for node in (rest, int(home.after)):
+    for turn in range(2):
+        node = home.after if turn else rest
         if node != NOBODY and not delay(data, state, node, ready_for_the_day(data, state, node), origin):
             return False
     return True
