@@ -134,7 +134,8 @@ def survives(terms: Terms, workspace: LabelWorkspace, index: int) -> bool:
 def note_round(data: ProblemData, terms: Terms, workspace: LabelWorkspace, index: int) -> None:
     label = workspace.labels[index]
     spot = workspace.spots[label.role]
-    if (cost := label.cost + cost_of_return(data, terms, workspace, label)) < spot.best:
+    cost = label.cost + cost_of_return(data, terms, workspace, label)
+    if cost < spot.best:
         spot.best, spot.best_label = cost, index
 
 
