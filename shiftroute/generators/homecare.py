@@ -6,6 +6,7 @@ from typing import Annotated, Any
 import numpy as np
 from pydantic import Field
 
+from shiftroute.generators.working_day import with_working_day
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.schema.fields import Parameters
 
@@ -29,6 +30,8 @@ _CONTRACTS = (
 class Options(Parameters):
     window: Annotated[int, Field(ge=0, le=600)] = 0
     """The width of start windows in minutes. 0 gives fixed times with hard lateness; more makes it soft."""
+    working_day: bool = False
+    """Adds shifts, breaks, travel by mode, refusals, gaps, second windows and the costs of whole days."""
 
 
 def generate(size: str, seed: int, options: Options) -> Instance:
@@ -40,16 +43,15 @@ def generate(size: str, seed: int, options: Options) -> Instance:
     contracts = [
         each | {"allows": sorted(kinds & {"personal"})} if "allows" in each else each for each in _CONTRACTS
     ]
-    return Instance.model_validate(
-        {
-            "name": f"homecare-{size}-{seed}",
-            "places": region.places,
-            "workers": workers,
-            "visits": visits,
-            "contracts": contracts,
-            "rules": {"lateness": "soft" if options.window else "hard"},
-        }
-    )
+    fields = {
+        "name": f"homecare-{size}-{seed}",
+        "places": region.places,
+        "workers": workers,
+        "visits": visits,
+        "contracts": contracts,
+        "rules": {"lateness": "soft" if options.window else "hard"},
+    }
+    return Instance.model_validate(with_working_day(fields, seed) if options.working_day else fields)
 
 
 class _Region:

@@ -7,6 +7,7 @@ from itertools import combinations, product
 
 import pytest
 
+import shiftroute
 from shiftroute.models.darp.iis_model import IisModel as RideRules
 from shiftroute.models.homecare.iis_model import IisModel as VisitRules
 from shiftroute.models.iis import Filters
@@ -21,6 +22,7 @@ from tests.support.random_days import random_day
 from tests.support.rides import orders, random_rides, route_cost
 from tests.support.sparse import with_missing_legs
 from tests.support.wards import random_ward, ward
+from tests.support.working_days import random_working_day
 
 LINE_RULES = "days_off successions min_shifts max_shifts shifts_a_week max_minutes max_weekends min_work_run"
 VISIT_RULES = "unassigned skills contract working_minutes area_availability time_availability lag lateness"
@@ -114,6 +116,40 @@ def visits_case(seed):
     def can_hold(rules):
         plans = judged(frozenset(rule for rule in rules if rule[0] == "lag"))
         return any(not any(breaks(*each, rule) for rule in rules) for each in plans)
+
+    return VisitRules(instance), can_hold
+
+
+def working_day_case(seed):
+    content = random_working_day(seed, roles=3, workers=1 + seed % 2).model_dump(exclude_none=True)
+    content["rules"] = {"unassigned": "hard", "lateness": "hard"}
+    content["visits"] = [visit | {"mandatory": None} for visit in content["visits"]]
+    content["travel"] = {"minutes": [[10 * (a != b) for a in content["places"]] for b in content["places"]]}
+    content["workers"] = [each | {"profile": None} for each in content["workers"]]
+    instance = homecare.Instance(**content)
+
+    def can_hold(rules):
+        """By the compact model, with each other rule taken out of the instance."""
+        loose = instance.model_dump(exclude_none=True)
+        for worker in loose["workers"]:
+            if ("shift", worker["id"]) not in rules:
+                worker |= {"shift": None, "max_overtime": 0, "fixed_start": False}
+            worker["max_day"] = worker.get("max_day") if ("day_length", worker["id"]) in rules else None
+        loose["breaks"] = [each for each in loose["breaks"] if ("break_time", *each["workers"]) in rules]
+        loose["gaps"] = [each for number, each in enumerate(loose["gaps"]) if ("gap", number) in rules]
+        for visit, own in zip(instance.visits, loose["visits"], strict=True):
+            own["mandatory"] = ("unassigned", visit.id) in rules
+            own["different_workers"] = ("different_workers", visit.id) in rules
+            for job, role in zip(visit.jobs, own["roles"], strict=True):
+                if ("lateness", visit.id, job.id) not in rules:
+                    role["window"] = job.window[0], 2000
+                if job.id != "1" and ("lag", visit.id, job.id) not in rules:
+                    role |= {"lag": (0, 0), "independent": True}
+        settings = {"formulation": "compact", "initial": "construction"}
+        return (
+            shiftroute.solve(homecare.Instance(**loose), "exact", threads=1, parameters=settings).plan
+            is not None
+        )
 
     return VisitRules(instance), can_hold
 

@@ -15,6 +15,7 @@ from tests.support.insertions import PROBLEMS, broken
 # How many random plans, and the causes and rules that they must bring up between them.
 EXPECTED = {
     "homecare": (70, "skills contract working_minutes time_availability travel lag cost"),
+    "working days": (60, "shift day_length break_time gap travel cost"),
     "tasks": (25, "working_windows travel precedence cost"),
     "darp": (12, "window"),
     "roster": (45, "skills successions max_weekdays shifts_a_week min_work_run cost"),
@@ -48,6 +49,8 @@ def verified(problem, instance, plan, reference, work, shortfall):
     every = problem.insertions(instance, plan, work, max(0, reference.now) if reference else 0)
     valid = [cost for cost, rules in map(outcome, every) if not rules]
     (insertion, _), (reason,) = furthest(shortfall.insertion_filter()), reasons_for([shortfall])
+    if ", with a break" in (reason.insertion or "") and not reason.rule:  # brute force adds none
+        valid.append(outcome(insertion.detail)[0])
     assert bool(valid) == (reason.cause in ("cost", "search")) == (reason.rule is None)
     assert not (valid and shortfall.obstacle)
     if insertion:

@@ -13,7 +13,8 @@ from shiftroute.problems.roster.lines import lines_of as roster_lines
 from shiftroute.problems.shuttle.diaries import diaries_of
 from shiftroute.problems.tasks.rounds import Job
 from shiftroute.problems.travel.atlas import Atlas
-from tests.support import depots, random_days, regions, resorts, rides, wards
+from tests.support import depots, random_days, regions, resorts, rides, wards, working_days
+from tests.support.days import constructed
 
 UNDONE = {"served", "unassigned"}
 
@@ -87,10 +88,44 @@ class Visits(Problem):
                 ]
 
     def applied(self, instance, plan, visit, detail, reference=None):
-        routes = {route.worker: list(route.stops) for route in plan.routes}
-        for worker, position, stop in detail:
-            routes[worker].insert(position, stop)
-        return homecare.Plan(routes=[{"worker": name, "stops": stops} for name, stops in routes.items()])
+        routes = {
+            r.worker: {"worker": r.worker, "stops": [*r.stops], "breaks": r.breaks} for r in plan.routes
+        }
+        for worker, position, halt in detail:
+            if position is None:
+                routes[worker]["breaks"] = [halt]
+            else:
+                routes[worker]["stops"].insert(position, halt)
+        return homecare.Plan(routes=list(routes.values()))
+
+
+class WorkingDays(Visits):
+    """Every time is on a grid. Where a break is due, a plan gets one at random."""
+
+    def instance(self, seed):
+        return working_days.random_working_day(seed, roles=5, workers=2)
+
+    def insertions(self, instance, plan, visit, now=0):
+        def seats(job):
+            for route, start in product(
+                plan.routes, range(int(max(now, job.window[0])), 300, working_days.STEP)
+            ):
+                position = sum(stop.start < start for stop in route.stops)
+                yield route.worker, position, homecare.Stop(visit=visit.id, role=job.id, start=start)
+
+        for first, *others in product(*map(seats, visit.jobs)):
+            lags = zip(visit.jobs[1:], others, strict=True)
+            if all(job.lag[0] <= stop.start - first[2].start <= job.lag[1] for job, (*_, stop) in lags):
+                yield sorted([first, *others], key=lambda each: -each[2].start)
+
+    def plan(self, instance, rng, steps, start=None):
+        if start or rng.random() < 0.3:
+            return super().plan(instance, rng, steps, start)
+        some = instance.model_copy(
+            update={"visits": tuple(rng.sample(instance.visits, 1 + steps % 2)), "gaps": ()}
+        )
+        plan = constructed(some).best.plan()
+        return self.empty(instance, rng) if broken(judge(instance, None, plan)) else plan
 
 
 class Tasks(Problem):
@@ -333,6 +368,7 @@ class Patterns(Problem):
 
 PROBLEMS = {
     "homecare": Visits(),
+    "working days": WorkingDays(),
     "tasks": Tasks(),
     "darp": Rides(),
     "roster": Rosters(),

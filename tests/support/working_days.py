@@ -46,7 +46,9 @@ def random_working_day(seed, roles=3, workers=2):
                 for rule in ("lateness", "availability", "unassigned")
             },
             "weights": {name: rng.choice([0.5, 1, 4]) for name in costs if rng.random() < 0.45}
-            | _some(rng, 0.6, unassigned=rng.choice([60, 400]), availability=15, operating=rng.choice([0, 2])),
+            | _some(
+                rng, 0.6, unassigned=rng.choice([60, 400]), availability=15, operating=rng.choice([0, 2])
+            ),
         }
     )
 
@@ -140,12 +142,16 @@ def _days(instance, worker):
     everywhere = {visit.place for visit in instance.visits}
     for stops in _stop_lists(instance, names, worker, ()):
         for breaks in _break_lists(instance, names, worker, stops):
-            round_ = names.round_of(route := Route.model_construct(worker=worker.id, stops=stops, breaks=breaks))
+            round_ = names.round_of(
+                route := Route.model_construct(worker=worker.id, stops=stops, breaks=breaks)
+            )
             if not (round_.missing_legs or any(day_rules.faults(round_, everywhere))) and all(
                 halt.start >= halt.ready for halt in round_.halts
             ):
                 cost = weight.operating * round_.distance + day_rules.break_penalty(round_)
-                cost += sum(getattr(weight, each) * getattr(round_, each) for each in ("overtime", "waiting", "idle"))
+                cost += sum(
+                    getattr(weight, each) * getattr(round_, each) for each in ("overtime", "waiting", "idle")
+                )
                 cost += weight.total_lateness * sum(call.lateness for call in round_.calls)
                 key = stops, round_.idle, round_.load, breaks and breaks[0].place
                 cheapest[key] = min(cheapest.get(key, (math.inf,)), (cost, route), key=lambda each: each[0])

@@ -20,8 +20,9 @@ _BY_TYPE = {str: kinds.NAME, float: kinds.NUMBER, int: kinds.WHOLE, bool: kinds.
 # Other minutes are lengths of time, unless they come as a pair.
 _TIMES_OF_DAY = ("start", "end", "day_starts")
 _DURATIONS = {
-    **dict.fromkeys(("duration", "minutes", "max_ride"), kinds.duration_from(5)),
-    **dict.fromkeys(("max_minutes", "max_duration", "max_driving"), kinds.duration_from(25)),
+    **dict.fromkeys(("duration", "minutes", "max_ride", "max_overtime"), kinds.duration_from(5)),
+    **dict.fromkeys(("max_minutes", "max_duration", "max_driving", "max_day"), kinds.duration_from(25)),
+    **dict.fromkeys(("after", "at_least", "at_most"), kinds.duration_from(13)),
 }
 _MATRIX = (
     "A row for each place to go from, and a column for each to go to, labelled with their ids. "

@@ -1,5 +1,6 @@
 """Where to look for a conflict in a day of visits: at one that does not fit, with those that crowd it out."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
@@ -76,6 +77,9 @@ class _Crowd:
             self._worker[roles], self._start[roles] = worker, [starts[role] for role in roles]
         worked = [arrays.duration[routes.get(worker, [])].sum() for worker in range(arrays.workers)]
         self._minutes_left = arrays.staff.caps - np.array(worked)
+        self._tied = defaultdict[int, list[int]](list)
+        for one, other in arrays.visit[np.array([*arrays.gaps], dtype=np.int64).reshape(-1, 2)].tolist():
+            self._tied[one].append(other)
         self.left_out: list[int] = np.flatnonzero(
             (self._worker[arrays.first_role] < 0) & arrays.mandatory
         ).tolist()
@@ -86,9 +90,8 @@ class _Crowd:
         for visit in order:
             if len(order) >= _SIZES[-1]:
                 break
-            rivals = dict.fromkeys(
-                each for role in self._arrays.roles_of(visit) for each in self._in_the_way(role)
-            )
+            crowd = (each for role in self._arrays.roles_of(visit) for each in self._in_the_way(role))
+            rivals = dict.fromkeys([*self._tied[visit], *crowd])
             order += [each for each in rivals if each not in seen]
             seen.update(rivals)
         opens = self._arrays.opens[self._arrays.first_role]

@@ -7,13 +7,14 @@ taken at its quickest, so no other visit could help them.
 import math
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterator
-from itertools import combinations
+from itertools import combinations, product
 from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.environ as pyo
 
 from shiftroute.errors import quote, some
+from shiftroute.models.homecare.iis_days import DayRows, day_under, rules_of_days
 from shiftroute.models.iis import ModelBuilder, Row, Rule
 from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.problems.arrays import Flags, Floats
@@ -21,7 +22,11 @@ from shiftroute.problems.explanation.reach import MissingLegs, by_way_of
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.homecare.diagnosis import conditions
+from shiftroute.problems.planning.view import clock_span
 from shiftroute.problems.schema.clock import format_clock
+
+_OF_WORKERS = ("shift", "day_length")
+_ALWAYS_BUILT_IN = (*_OF_WORKERS, "break_time", "gap", "different_workers", "no_route")
 
 
 class IisModel:
@@ -31,7 +36,9 @@ class IisModel:
         stops = np.array([row[visit.place] for visit in (whole or instance).visits])
         own_roads = [by_way_of(each, stops) for each in arrays.roads_of.roads]
         is_direct = all(new is old for new, old in zip(own_roads, arrays.roads_of.roads, strict=True))
-        self.is_exact = is_direct and not arrays.roads_of.lacks_legs
+        days = dict(rules_of_days(arrays))
+        has_breaks = any(name == "break_time" for name, _ in days)
+        self.is_exact = is_direct and not (arrays.roads_of.lacks_legs or has_breaks)
         used, numbers = np.unique(
             np.r_[arrays.place, arrays.start_place, arrays.end_place], return_inverse=True
         )
@@ -47,29 +54,29 @@ class IisModel:
             (instance.visits[visit].id, job.id) for visit, job in zip(arrays.visit, arrays.jobs, strict=True)
         ]
         self.able = [
-            {criterion.rule: flags for flags, criterion in conditions(arrays, role)}
+            {each.rule: flags for flags, each in conditions(arrays, role) if each.rule not in _OF_WORKERS}
             for role in range(arrays.roles)
         ]
         own = [each for role in range(arrays.roles) for each in self._rules_of(role)]
-        self.rules = dict(
-            [*self._duties(), *self._caps(), *sorted(own, key=lambda each: each[0][0] == "lateness")]
+        own.sort(key=lambda each: each[0][0] == "lateness")
+        self.rules = (
+            dict([*self._duties(), *self._caps(), *days.items(), *self._gaps(), *own]) | self._legs.rules
         )
-        self.rules |= self._legs.rules
 
     def builder(self, kept: Collection[Rule]) -> ModelBuilder:
         return _Day(self, set(kept)).builder()
 
-    def travel(self, kept: Collection[Rule]) -> tuple[Floats, Floats]:
-        """By role and worker: the first arrival, which is infinite without a way there and home.
+    def travel(self, kept: Collection[Rule]) -> tuple[Floats, Floats, Floats]:
+        """By role and worker: the minutes from home to it, and from its start to home.
 
         And by profile and two roles: the least time from one's start to the other's, in one round. A leg
         that only some profiles lack is no rule of a conflict, so they get the quickest that there is.
         """
         minutes = np.where(np.isfinite(self._minutes), self._minutes, self._legs.minutes(kept))
         place, profile = self._place[:, None], self.arrays.roads_of.profile
-        gets_home = np.isfinite(minutes[profile, place, self._end])
-        from_home = np.where(gets_home, minutes[profile, self._start, place], np.inf)
-        return from_home, self.arrays.duration[:, None] + minutes[:, place, self._place]
+        stay = self.arrays.duration[:, None]
+        to_home, apart = stay + minutes[profile, place, self._end], stay + minutes[:, place, self._place]
+        return minutes[profile, self._start, place], to_home, apart
 
     def _duties(self) -> Iterator[tuple[Rule, str]]:
         for visit in self.arrays.instance.visits:
@@ -86,6 +93,22 @@ class IisModel:
         for worker in self.arrays.instance.workers:
             if (cap := worker.max_minutes) is not None:
                 yield ("working_minutes", worker.id), f"{quote(worker.id)} works at most {cap:g} minutes"
+
+    def _gaps(self) -> Iterator[tuple[Rule, str]]:
+        visits = {visit.id: visit for visit in self.arrays.instance.visits}
+        for number, gap in enumerate(self.arrays.instance.gaps):
+            if gap.first in visits and gap.then in visits:
+                minutes = f"{gap.at_least:g} " + ("or more" if gap.at_most is None else f"to {gap.at_most:g}")
+                yield (
+                    ("gap", number),
+                    f"visit {quote(gap.then)} starts {minutes} minutes after {quote(gap.first)}",
+                )
+        for name, visit in visits.items():
+            if visit.different_workers and len(visit.jobs) > 1:
+                yield (
+                    ("different_workers", name),
+                    f"each role of visit {quote(name)} needs a worker of its own",
+                )
 
     def _rules_of(self, role: int) -> Iterator[tuple[Rule, str]]:
         arrays, name = self.arrays, self.names[role]
@@ -104,13 +127,17 @@ class IisModel:
                 rule == "time_availability" and any(hours is not None for hours in arrays.hours)
             ):
                 yield (rule, *name), f"{what} needs a worker who {needs[rule]}: {self._listed(able, rule)}"
-        if role != arrays.first_role[arrays.visit[role]]:
+        if role != arrays.first_role[arrays.visit[role]] and job.lag[1] < math.inf:
             yield (
                 ("lag", *name),
                 f"{what} starts {job.lag[0]:g} to {job.lag[1]:g} minutes after the first role",
             )
         if arrays.hard_lateness:
-            yield ("lateness", *name), f"{what} starts by {format_clock(job.window[1])}"
+            within = f"within {some([clock_span(*each) for each in job.windows], 4)}"
+            yield (
+                ("lateness", *name),
+                f"{what} starts {within if job.windows[1:] else f'by {format_clock(job.window[1])}'}",
+            )
 
     def _listed(self, able: Flags, rule: str) -> str:
         def hours(worker: int) -> str:
@@ -143,10 +170,14 @@ class _Day:
         model.takes, model.precedes = pyo.VarList(within=pyo.Binary), pyo.VarList(within=pyo.Binary)
         model.serves = pyo.Var(sorted({book.names[role][0] for role in self._roles}), within=pyo.Binary)
         self._horizon = self._arrays.horizon
-        self._from_home, self._apart = book.travel(kept)
+        self._from_home, self._to_home, self._apart = book.travel(kept)
+        self._days = [
+            day_under(day, worker.id, kept)
+            for worker, day in zip(self._arrays.instance.workers, self._arrays.days, strict=True)
+        ]
         self._choices = {role: list(self._choices_of(role)) for role in self._roles}
         self._takes: dict[int, dict[int, list[Term]]] = {role: defaultdict(list) for role in self._roles}
-        model.start = pyo.Var(self._roles)
+        model.start, model.times = pyo.Var(self._roles), pyo.VarList()
         for role, choices in self._choices.items():
             model.start[role].setlb(min((each.opens for each in choices), default=0.0))
             model.start[role].setub(max((each.closes for each in choices), default=0.0))
@@ -155,12 +186,19 @@ class _Day:
 
     def builder(self) -> ModelBuilder:
         model, names = self._model, {self._book.names[role] for role in self._roles}
-        for rule in (self._staffing, self._lags, self._travel):
+        for rule in (
+            self._staffing,
+            self._lags,
+            self._gaps,
+            self._different_workers,
+            self._travel,
+            self._whole_days,
+        ):
             add_rows(model, rule.__name__.strip("_"), rule())
         rows: dict[Rule, list[Row]] = {
             ("unassigned", v): [(1, linear([(1, each)]), None)] for v, each in model.serves.items()
         }
-        built_in = [rule for rule in self._kept if rule[1:] in names or rule[0] == "no_route"]
+        built_in = [rule for rule in self._kept if rule[1:] in names or rule[0] in _ALWAYS_BUILT_IN]
         return ModelBuilder(model, rows | dict(self._caps()), built_in)
 
     def _holds(self, rule: str, role: int) -> bool:
@@ -174,14 +212,15 @@ class _Day:
         )
         for rule, flags in self._book.able[role].items():
             able &= flags | (rule == "time_availability" or not self._holds(rule, role))
-        latest = min(self._horizon, arrays.due[role] if self._holds("lateness", role) else math.inf)
-        for worker in np.flatnonzero(able).tolist():
-            earliest, hours = (
-                max(arrays.opens[role], self._from_home[role, worker]),
-                arrays.hours[worker],
-            )
-            for begins, ends in hours if on_duty and hours is not None else [(0.0, math.inf)]:
-                opens, closes = float(max(earliest, begins)), float(min(latest, ends - arrays.duration[role]))
+        windows = arrays.jobs[role].windows if self._holds("lateness", role) else [(0.0, math.inf)]
+        for worker in np.flatnonzero(able & np.isfinite(self._to_home[role])).tolist():
+            day, hours = self._days[worker], arrays.hours[worker]
+            earliest = max(arrays.opens[role], day.begins + self._from_home[role, worker])
+            latest = min(self._horizon, day.back_by - self._to_home[role, worker])
+            spans = hours if on_duty and hours is not None else [(0.0, math.inf)]
+            for (begins, ends), (first, last) in product(spans, windows):
+                opens = float(max(earliest, begins, first))
+                closes = float(min(latest, ends - arrays.duration[role], last))
                 if opens <= closes + EPSILON:
                     yield _Choice(worker, opens, max(opens, closes), self._model.takes.add())
 
@@ -202,6 +241,41 @@ class _Day:
             )
             yield from self._after(first, role, self._arrays.min_lag[role], serves)
             yield from self._after(role, first, -self._arrays.max_lag[role], serves)
+
+    def _gaps(self) -> Iterator[Any]:
+        serves, arrays = self._model.serves, self._arrays
+        firsts = {self._book.names[role][0]: role for role in reversed(self._roles)}
+        for number, gap in enumerate(arrays.instance.gaps):
+            if ("gap", number) in self._kept and gap.first in firsts and gap.then in firsts:
+                both, most = self._model.precedes.add(), math.inf if gap.at_most is None else gap.at_most
+                yield both >= serves[gap.first] + serves[gap.then] - 1
+                yield from self._after(firsts[gap.first], firsts[gap.then], gap.at_least, both)
+                yield from self._after(firsts[gap.then], firsts[gap.first], -most, both)
+
+    def _different_workers(self) -> Iterator[Any]:
+        takes = defaultdict[tuple[str, int], list[Term]](list)
+        for role in self._roles:
+            if ("different_workers", visit := self._book.names[role][0]) in self._kept:
+                for worker, terms in self._takes[role].items():
+                    takes[visit, worker] += terms
+        yield from (linear(terms) <= 1 for terms in takes.values())
+
+    def _whole_days(self) -> Iterator[Any]:
+        """A shift alone needs no rows, as each choice keeps to it."""
+        last = self._arrays.last_return + self._to_home.max(initial=0, where=np.isfinite(self._to_home))
+        for worker, day in enumerate(self._days):
+            roles = {
+                role: (
+                    linear(takes[worker]),
+                    float(self._from_home[role, worker]),
+                    float(self._to_home[role, worker]),
+                )
+                for role, takes in self._takes.items()
+                if worker in takes
+            }
+            if roles and (day.break_minutes or day.longest < math.inf):
+                apart = self._apart[self._arrays.roads_of.profile[worker]]
+                yield from DayRows(self._model, day, roles, float(last)).rows(self._arrays.duration, apart)
 
     def _after(self, role: int, other: int, minutes: float, switch: Any) -> Iterator[Any]:
         """If the switch is on, the other role starts at least so much later."""

@@ -59,7 +59,9 @@ class InstanceArrays:
         self.end_place = _ints(place_index[worker.end or worker.start] for worker in workers)
         self.hours = [None if worker.available is None else _merged(worker.available) for worker in workers]
         self.days = working_days(instance, reference)
-        self.begins = np.array([day.begins for day in self.days])
+        self.begins, self.back_by, self.longest = np.array(
+            [(d.begins, d.back_by, d.longest) for d in self.days]
+        ).T
 
         jobs_by_visit = [visit.jobs for visit in instance.visits]
         self.jobs = [job for jobs in jobs_by_visit for job in jobs]
@@ -92,8 +94,10 @@ class InstanceArrays:
         self.side, self.ties = side, side and Ties(side, self.visit, self.workers, self.later_may_pay)
         if self.ties:
             self.opens, self.closes = self.ties.narrowed(self.opens, self.closes)
-        if any(day.has_shift or day.longest < np.inf for day in self.days):
+        if any(day.has_shift for day in self.days):
             self.price[~self.fits_shift] = np.inf
+        if self.longest.min() < self.duration.max(initial=0):
+            self.price[self.duration[:, None] > self.longest + EPSILON] = np.inf
 
     @cached_property
     def has_days(self) -> bool:
@@ -104,8 +108,8 @@ class InstanceArrays:
     @property
     def later_may_pay(self) -> bool:
         """Whether a day's own rules may want a start later than its earliest."""
-        return bool(self.weight.waiting or self.windows or self.instance.breaks) or any(
-            day.longest < np.inf for day in self.days
+        return bool(
+            self.weight.waiting or self.windows or self.instance.breaks or self.longest.min() < np.inf
         )
 
     @cached_property
@@ -138,17 +142,8 @@ class InstanceArrays:
 
     @cached_property
     def fits_shift(self) -> Flags:
-        """By role and worker: whether the role alone, without any travel, fits their shift and day."""
-        kinds = {day: at for at, day in enumerate(dict.fromkeys(self.days))}
-        fits = [
-            (
-                np.maximum(self.earliest, day.begins)
-                <= np.minimum(self.latest, day.back_by - self.duration) + EPSILON
-            )
-            & (self.duration <= day.longest + EPSILON)
-            for day in kinds
-        ]
-        return np.ascontiguousarray(np.transpose(fits)).take([kinds[day] for day in self.days], axis=1)
+        """By role and worker: whether the role alone, without any travel, fits their shift."""
+        return self._fit([[span] for span in zip(self.begins, self.back_by, strict=True)], self.latest)
 
     @cached_property
     def most_saved_by_detours(self) -> float:
@@ -297,8 +292,11 @@ class InstanceArrays:
 
     def fit_hours_by(self, latest: Floats) -> Flags:
         """By role and worker: whether a start up to the latest keeps the role inside the worker's hours."""
-        kinds: dict[tuple[Span, ...] | None, int] = {}  # many workers share their hours
-        kind_of = [kinds.setdefault(None if own is None else tuple(own), len(kinds)) for own in self.hours]
+        return self._fit(self.hours, latest)
+
+    def _fit(self, spans: Iterable[list[Span] | None], latest: Floats) -> Flags:
+        kinds: dict[tuple[Span, ...] | None, int] = {}  # many workers share theirs
+        kind_of = [kinds.setdefault(None if own is None else tuple(own), len(kinds)) for own in spans]
         fits = np.zeros((len(kinds), self.roles), dtype=bool)
         for row, hours in zip(fits, kinds, strict=True):
             row |= hours is None

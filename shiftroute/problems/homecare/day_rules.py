@@ -31,14 +31,18 @@ def faults(round_: Round, served: Collection[str]) -> Iterator[tuple[str, str]]:
 
 def costs(instance: Instance, rounds: Sequence[Round], weight: Tiers) -> dict[str, tuple[float, float]]:
     """The weight and amount of each term that the instance has."""
+    if not (weights := term_weights(instance, weight)):
+        return {}
+    found = amounts(instance, everybodys(instance, rounds))
+    return {name: (weights[name], amount) for name, amount in found.items() if name in weights}
+
+
+def term_weights(instance: Instance, weight: Tiers) -> dict[str, float]:
     has_term = {
         "overtime": any(worker.max_overtime for worker in instance.workers),
         "missed_breaks": any(rule.penalty is not None for rule in instance.breaks),
     } | {name: getattr(weight, name) for name in ("waiting", "idle", "worst_idle", "imbalance")}
-    if not any(has_term.values()):
-        return {}
-    found = amounts(instance, everybodys(instance, rounds))
-    return {name: (getattr(weight, name, 1.0), found[name]) for name in found if has_term[name]}
+    return {name: getattr(weight, name, 1.0) for name, applies in has_term.items() if applies}
 
 
 def everybodys(instance: Instance, rounds: Sequence[Round]) -> list[Round]:
@@ -48,14 +52,17 @@ def everybodys(instance: Instance, rounds: Sequence[Round]) -> list[Round]:
 
 
 def amounts(instance: Instance, rounds: Sequence[Round]) -> dict[str, float]:
-    return {
-        "overtime": sum(round_.overtime for round_ in rounds),
-        "waiting": sum(round_.waiting for round_ in rounds),
-        "idle": sum(round_.idle for round_ in rounds),
+    own = list(map(own_amounts, rounds))
+    return {name: sum(each[name] for each in own) for name in own[0]} | {
         "worst_idle": max(round_.idle for round_ in rounds),
         "imbalance": sum(math.ceil(abs(each) - WHOLE) for each in excess_loads(instance, rounds)),
-        "missed_breaks": sum(map(break_penalty, rounds)),
     }
+
+
+def own_amounts(round_: Round) -> dict[str, float]:
+    """Of the terms that add up over the workers."""
+    minutes = {"overtime": round_.overtime, "waiting": round_.waiting, "idle": round_.idle}
+    return minutes | {"missed_breaks": break_penalty(round_)}
 
 
 def excess_loads(instance: Instance, rounds: Sequence[Round]) -> list[float]:

@@ -133,11 +133,11 @@ def conditions(arrays: InstanceArrays, role: int) -> Tests:
         yield staff.accepted(visit), unavailable("refusal", "its client refuses every able worker")
     too_long = f"its {job.duration:g} minutes exceed every able worker's cap"
     yield job.duration <= staff.caps, unavailable("working_minutes", too_long)
-    if any(day.has_shift or day.longest < np.inf for day in set(arrays.days)):
-        yield (
-            arrays.fits_shift[role],
-            unavailable("shift", "it fits no able worker's shift and length of day"),
-        )
+    if arrays.longest.min() < np.inf:
+        too_long = f"its {job.duration:g} minutes exceed every able worker's longest day"
+        yield job.duration <= arrays.longest + EPSILON, unavailable("day_length", too_long)
+    if arrays.back_by.min() < np.inf:
+        yield arrays.fits_shift[role], unavailable("shift", "it lies outside every able worker's shift")
     if arrays.hard_availability:
         elsewhere = f"no able worker is available in {quote(visit.area)}"
         yield ~staff.outside_area(visit.area), unavailable("area_availability", elsewhere)

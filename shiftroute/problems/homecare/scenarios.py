@@ -9,6 +9,8 @@ from shiftroute.problems.homecare.rounds import Call, atlases_of, rounds_of
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.planning import scenarios
 from shiftroute.problems.planning.reference_plan import ROUNDING
+from shiftroute.problems.planning.scenarios import Fields
+from shiftroute.problems.schema.fields import MAX_MINUTES
 
 
 class Editor(scenarios.Editor[Instance, Plan]):
@@ -30,6 +32,13 @@ class Editor(scenarios.Editor[Instance, Plan]):
         ]
         return {name: name for name in sorted(names)}
 
+    def hire(self, name: str, number: int) -> None:
+        """They get the same break. A client who refuses the original has not met them."""
+        super().hire(name, number)
+        for rule in self.fields["breaks"]:
+            if name in (rule["workers"] or ()):
+                rule["workers"] += [each["id"] for each in self.fields["workers"][-number:]]
+
     def excuse(self, name: str) -> None:
         """They stay, as visits may prefer them. Hours may be soft, so a contract holds them back too.
 
@@ -46,9 +55,37 @@ class Editor(scenarios.Editor[Instance, Plan]):
         gone_at = max((call.end + ROUNDING for call in begun), default=0)
         hours = [[0, gone_at]] if worker["available"] is None else worker["available"]
         used = {skill for call in begun for skill in (*call.job.skills, *call.visit.preferred_skills)}
+        self._end_day(worker, contracts[-1], begun)
         worker["skills"] = [skill for skill in worker["skills"] if skill in used]
         worker["contract"] = contracts[-1]["id"]
         worker["available"] = [[opens, min(closes, gone_at)] for opens, closes in hours if opens < gone_at]
+
+    def _end_day(self, worker: Fields, contract: Fields, begun: list[Call]) -> None:
+        """The rest of their shift is not idle time, and their fair share shrinks. Who never came has no break."""
+        shift, name = worker["shift"], worker["id"]
+        if not begun:
+            worker |= {"shift": None, "max_overtime": 0, "fixed_start": False}
+            contract["fte"] = 0
+        elif shift:
+            way_home = atlases_of(self.instance)[worker["profile"]].minutes(
+                begun[-1].place, worker["end"] or worker["start"]
+            )
+            ends = min(shift[1], max(self.now, begun[-1].end + way_home + ROUNDING))
+            contract["fte"] = contract.get("fte", 1) * (ends - shift[0]) / max(ROUNDING, shift[1] - shift[0])
+            worker |= {
+                "shift": [shift[0], ends],
+                "max_overtime": min(MAX_MINUTES, worker["max_overtime"] + shift[1] - ends),
+            }
+        if not begun and name in self.instance.break_rules():
+            others = [each["id"] for each in self.fields["workers"] if each is not worker]
+            named = {each for rule in self.fields["breaks"] for each in rule["workers"] or ()}
+            for rule in self.fields["breaks"]:
+                own = (
+                    [each for each in others if each not in named]
+                    if rule["workers"] is None
+                    else rule["workers"]
+                )
+                rule["workers"] = [each for each in own if each != name]
 
     def _calls_before_leaving(self, name: str, end: str) -> list[Call]:
         """Those begun and, if there is no route home from the last, the next ones until there is."""
@@ -64,6 +101,9 @@ class Editor(scenarios.Editor[Instance, Plan]):
             visit.id for visit in self.instance.visits if any(job.window[1] < self.now for job in visit.jobs)
         }
         originals = self.scale_list("visits", factor, closed | self.begun(bookings))
+        self.fields["gaps"] = [
+            gap for gap in self.fields["gaps"] if {gap["first"], gap["then"]} <= originals.keys()
+        ]
         labels = {visit["kind"]: visit["kind"] for visit in self.fields["visits"]} | originals
         for contract in self.fields["contracts"]:
             fees, allowed = contract["fees"], set(contract["allows"] or ())

@@ -1,7 +1,7 @@
 """Warnings about an instance that is valid, but probably not what its author meant."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from shiftroute.errors import quote
@@ -11,6 +11,8 @@ from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given, warning
 from shiftroute.problems.plausibility.travel import warnings_about_travel
 from shiftroute.problems.schema.clock import DAY
+
+_LONGEST_GAP_IN_HOURS = 12
 
 
 @warnings_of.register
@@ -25,16 +27,21 @@ def warnings_about(instance: Instance) -> Iterator[str]:
 def _times(instance: Instance) -> Iterator[str]:
     workers, windows = instance.workers, list[times.Window]()
     hours = [Given(span, "available", "worker", each.id) for each in workers for span in each.available or ()]
+    shifts = [Given(each.shift, "shift", "worker", each.id) for each in workers if each.shift]
+    breaks = [
+        Given(each.window, "window", "break rule", str(at))
+        for at, each in enumerate(instance.breaks, 1)
+        if each.window
+    ]
     for visit in instance.visits:
         if visit.start is not None:
             windows.append(Given((visit.start, visit.start), "start", "visit", visit.id))
-        spans = (visit.window, *(role.window for role in visit.roles or ()))
+        spans = (visit.window, *visit.windows, *(role.window for role in visit.roles or ()))
         windows += [Given(span, "window", "visit", visit.id) for span in dict.fromkeys(spans) if span]
-    yield from times.warnings_about_times(hours + windows, instance.settled)
-    if all(worker.available is not None for worker in workers):
-        yield from times.warnings_about_nights(
-            windows, (each.value for each in hours), "every worker's hours"
-        )
+    yield from times.warnings_about_times(hours + shifts + breaks + windows, instance.settled)
+    if all(worker.available is not None or worker.shift for worker in workers):
+        spans = (each.value for each in hours + shifts)
+        yield from times.warnings_about_nights(windows, spans, "every worker's hours")
 
 
 def _lengths(instance: Instance) -> Iterator[str]:
@@ -45,18 +52,41 @@ def _lengths(instance: Instance) -> Iterator[str]:
                 [Given(role.duration, "a role's duration", "visit", visit.id)] if role.duration else []
             )
             lags += [Given(role.lag[0], "a role's lag", "visit", visit.id)] if role.lag[0] > 0 else []
-    caps, settled = lengths.lengths("max_minutes", "worker", instance.workers), instance.settled
-    if not any(worker.available for worker in instance.workers):
+    caps = [
+        each
+        for key in ("max_minutes", "max_day")
+        for each in lengths.lengths(key, "worker", instance.workers)
+    ]
+    settled = instance.settled
+    if not any(worker.available or worker.shift for worker in instance.workers):
         lags = [lag for lag in lags if lag.value % 1]  # a day without a clock may have lags of any length
     shortest = min((each.value for each in durations), default=0)
     yield from lengths.like_hours(
         [cap for cap in caps if cap.value < shortest or lengths.up_to(lengths.SHORT_CAP, [cap], settled)]
         + lengths.short_durations(durations, settled)
         + lengths.short_durations(lags, settled)
+        + _short_day_rules(instance)
     )
     spans = (span for worker in instance.workers for span in worker.available or [(0, DAY)])
     longest_day = max((end - start for start, end in spans), default=math.inf)
     yield from lengths.like_seconds(lengths.long_durations(durations, longest_day) + lengths.long_caps(caps))
+
+
+def _short_day_rules(instance: Instance) -> list[lengths.Length]:
+    def given(key: str, noun: str, rules: Sequence[object]) -> list[lengths.Length]:
+        return [Given(getattr(each, key) or 0, key, noun, str(at)) for at, each in enumerate(rules, 1)]
+
+    short = given("duration", "break rule", instance.breaks) + lengths.lengths(
+        "max_overtime", "worker", instance.workers
+    )
+    long = (
+        given("after", "break rule", instance.breaks)
+        + given("at_least", "gap", instance.gaps)
+        + given("at_most", "gap", instance.gaps)
+    )
+    return lengths.up_to(lengths.SHORT_DURATION, short, instance.settled) + lengths.up_to(
+        _LONGEST_GAP_IN_HOURS, long, instance.settled
+    )
 
 
 def _names(instance: Instance) -> Iterator[str]:
