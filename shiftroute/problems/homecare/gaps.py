@@ -168,7 +168,7 @@ class RoleInGaps:
     def kinks(self, gap: int) -> list[float]:
         """The starts at which lateness, overtime or the need for a break may begin or end."""
         day, round_ = self._arrays.days[worker := self.gaps.worker[gap]], self._day.rounds[worker]
-        leaves = [day.break_opens, round_.returns - day.stretch]
+        leaves = [day.break_opens, (rest.start if (rest := round_.rest) else round_.returns) - day.stretch]
         back = [day.ends, day.break_closes, round_.leaves + day.stretch]
         after_a_break = max(self.gaps.last_end[gap], day.break_opens) + day.break_minutes
         return [
