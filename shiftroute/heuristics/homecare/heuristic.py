@@ -27,6 +27,8 @@ _VISITS_BETWEEN_CLOCK_CHECKS = 100
 _POOLED_ROUTES = 3_000
 # On a side row, in first temperatures.
 _FIRST_PENALTY = 3.0
+# The waiting, idle time or imbalance that stands in for a leg, where those cost more than travel does.
+_SHARE_OF_A_DRIVE = 0.2
 
 
 class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule]):
@@ -137,12 +139,14 @@ def _columns_of(schedule: Schedule) -> list[Column]:
 
 def _cooling(schedule: Schedule, ruin: RuinParameters) -> Annealing:
     """Temperatures from a first plan's own costs, so that no unit or scale of cost needs tuning for."""
-    arrays, legs, regrets = schedule.arrays, [], []
+    arrays, legs, drives, regrets = schedule.arrays, [], [], []
     for worker, route in schedule.routes.items():
         places = np.concatenate([arrays.start_place[[worker]], arrays.place[route]])
         legs += arrays.roads_of[worker].leg_distances(places[:-1], places[1:]).tolist()
+        drives += arrays.roads_of[worker].leg_minutes(places[:-1], places[1:]).tolist()
         regrets += (arrays.least_price[route, worker] - arrays.cheapest[route]).tolist()
-    leg = arrays.weight.operating * sum(legs) / max(1, len(legs))
+    per_minute = _SHARE_OF_A_DRIVE * (arrays.weight.waiting + arrays.weight.idle + arrays.weight.imbalance)
+    leg = max(arrays.weight.operating * sum(legs), per_minute * sum(drives)) / max(1, len(legs))
     # On an overloaded day a move costs lateness, about one duration of it however late the day runs.
     late = np.clip(schedule.starts - arrays.due, 0, arrays.duration)[schedule.served()].sum()
     avoidable = leg + (sum(regrets) + arrays.weight.total_lateness * late) / max(1, len(regrets))

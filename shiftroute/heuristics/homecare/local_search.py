@@ -1,5 +1,6 @@
 """Ruin and recreate for one thread: the kernels' arrays, with schedules in and out."""
 
+import math
 from collections.abc import Callable, Mapping
 from functools import cache
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from shiftroute.heuristics.homecare.given_stops import breaks_of, given_stops
 from shiftroute.heuristics.homecare.held_values import HeldValues
-from shiftroute.heuristics.homecare.kernels import entries, loading
+from shiftroute.heuristics.homecare.kernels import entries
 from shiftroute.heuristics.homecare.kernels.data import (
     NOBODY,
     MoveParameters,
@@ -18,6 +19,7 @@ from shiftroute.heuristics.homecare.kernels.data import (
     new_workspace,
     routes_of,
 )
+from shiftroute.heuristics.homecare.kernels.loading import GIVEN
 from shiftroute.heuristics.homecare.parameters import RuinParameters
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.heuristics.side_rows import SideState, copied, new_side_state
@@ -29,6 +31,10 @@ _STEPS_TO_REHEAT = 100
 # In one call, which cannot watch the clock.
 _MOST_INSERTED_TOGETHER = 300
 _NOTICEABLE = 1e-7
+# The worst idle time is smoothed less as the search cools: see `day_costs`.
+_COLDEST_SCALE, _SCALE_POWER, _SCALE_RANGE = 0.7, 1.5, (0.2, 60.0)
+_HEAT_TO_STEER_BY_ALL = 8.0
+_NO_STOPS = np.zeros(0, GIVEN)
 
 
 class HomecareSearch:
@@ -47,14 +53,13 @@ class HomecareSearch:
         data = data._replace(nodes=data.nodes.copy()) if arrays.side else data
         self._arrays, self._data, self._side = arrays, data, copied(side or new_side_state())
         self._held = HeldValues(arrays, data, self._side) if arrays.side else None
-        smallest = min(ruin.min_removed, max(1, arrays.roles // 4))
-        self._moves = MoveParameters(smallest, ruin.max_removed, ruin.tail_swaps, ruin.blink, 1.0)
+        self._moves = _moves(arrays, ruin)
         self._current, self._trial, self._best = (new_state(data, self._side) for _ in range(3))
         self._workspace = new_workspace(data, rng)
         self.on_batch: Callable[[Schedule], None] | None = None
         """Is given the current plan after each batch of annealing."""
-        self.coldest = np.inf
-        """The temperature from which on the worst idle time has its true weight."""
+        self.coldest = 1.0
+        """The last temperature of a round."""
         self.load({}, {})
 
     def load(
@@ -86,16 +91,18 @@ class HomecareSearch:
 
     def _try(self, stops: Records, side_values: Floats | None) -> bool:
         def earliest() -> Floats | None:
-            return (
-                self._trial.stops["start"]
-                if loading.load(self._data, self._trial, self._workspace, stops)
-                else None
-            )
+            return self._trial.stops["start"] if self._perform(entries.LOAD, self._trial, stops) else None
 
         if self._held is None:
             return earliest() is not None
         roles = stops[stops["node"] < self._arrays.roles]
         return self._held.load(roles["node"].astype(np.int64), roles["start"], side_values, earliest)
+
+    def _perform(
+        self, task: int, state: SolutionState, given: Records = _NO_STOPS, moves: MoveParameters | None = None
+    ) -> bool:
+        others = self._trial, self._best, self._workspace
+        return entries.perform(task, self._data, state, *others, given, moves or self._moves)
 
     def _adopt_trial(self) -> None:
         _copy(self._trial, self._current)
@@ -111,37 +118,38 @@ class HomecareSearch:
 
     def insert(self, visits: Ints) -> None:
         """Adds those of these visits that are unassigned, greedily and in this order."""
-        entries.insert_greedily(self._data, self._current, self._workspace, self._unassigned(visits))
+        self._perform(entries.INSERT, self._current, self._unassigned(visits))
         _copy(self._current, self._best)
 
     def insert_together(self, visits: Ints) -> None:
         """Where legs are missing, adds unassigned visits that can be reached only by way of each other."""
-        _copy(self._current, self._trial)
-        waiting = self._unassigned(visits)[:_MOST_INSERTED_TOGETHER]
-        feasible = entries.insert_together(self._data, self._trial, self._workspace, waiting)
-        if feasible and self._cost(self._trial) < self._cost(self._current):
-            self._adopt_trial()
+        self._keep_if_cheaper(entries.INSERT_TOGETHER, self._unassigned(visits)[:_MOST_INSERTED_TOGETHER])
 
     def add_optional_breaks(self) -> None:
-        if not self._arrays.instance.breaks:
-            return
+        if self._arrays.instance.breaks:
+            self._keep_if_cheaper(entries.ADD_BREAKS, _NO_STOPS)
+
+    def _keep_if_cheaper(self, task: int, given: Records) -> None:
         _copy(self._current, self._trial)
-        feasible = entries.add_optional_breaks(self._data, self._trial, self._workspace)
-        if feasible and self._cost(self._trial) < self._cost(self._current):
+        if self._perform(task, self._trial, given) and self._cost(self._trial) < self._cost(self._current):
             self._adopt_trial()
 
-    def _unassigned(self, visits: Ints) -> Ints:
+    def _unassigned(self, visits: Ints) -> Records:
         """By their first roles."""
         first_roles = self._arrays.first_role[visits]
-        return first_roles[self._current.stops["worker"][first_roles] == NOBODY]
+        given = np.zeros(len(visits), GIVEN)
+        given["node"] = first_roles
+        return given[self._current.stops["worker"][first_roles] == NOBODY]
 
     def advance(self, iterations: int, temperature: float) -> None:
-        states = (self._current, self._trial, self._best)
-        share = (
-            1.0 if temperature <= self.coldest else max(self.coldest / temperature, 1 / self._arrays.workers)
+        heat = float(np.clip(temperature / self.coldest, 1e-3, 1e3))
+        moves = self._moves._replace(
+            iterations=iterations,
+            temperature=float(temperature),
+            idle_scale=float(np.clip(_COLDEST_SCALE * heat**_SCALE_POWER, *_SCALE_RANGE)),
+            idle_breadth=max(0.0, math.log(heat, _HEAT_TO_STEER_BY_ALL)),
         )
-        moves = self._moves._replace(idle_share=float(share))
-        entries.anneal(self._data, *states, self._workspace, moves, iterations, float(temperature))
+        self._perform(entries.ANNEAL, self._current, moves=moves)
         if self.on_batch and iterations > _STEPS_TO_REHEAT:
             self.on_batch(self.current())
 
@@ -177,10 +185,17 @@ class HomecareSearch:
         cost = self._own_cost(state) + (side.penalised(arrays.prohibitive) if side else 0.0)
         routes, starts = routes_of(self._data, state), state.stops["start"]
         if arrays.has_days:
-            loading.time_at_least_cost(self._data, state, self._workspace)
+            self._perform(entries.TIME, state)
             starts = self._workspace.network.vertices["time"]
         breaks = breaks_of(self._data, state, routes, starts)
         return Schedule(arrays, routes, starts[: arrays.roles].copy(), cost, side, breaks)
+
+
+def _moves(arrays: InstanceArrays, ruin: RuinParameters) -> MoveParameters:
+    """Where whole days are judged, large ruins are slow, and seldom accepted."""
+    divisor = 1 + arrays.has_days
+    smallest, largest = min(ruin.min_removed // divisor, arrays.roles // 4), ruin.max_removed // divisor
+    return MoveParameters(max(1, smallest), max(1, largest), ruin.tail_swaps / divisor, ruin.blink)
 
 
 def _copy(source: SolutionState, target: SolutionState) -> None:
@@ -191,11 +206,5 @@ def _copy(source: SolutionState, target: SolutionState) -> None:
 
 @cache
 def precompile_kernels() -> None:
-    """Calls every entry point once, so that all of them compile together."""
-    arrays = smallest_arrays(with_break=True)
-    local_search = HomecareSearch(arrays, new_data(arrays), RuinParameters(), np.random.default_rng(0))
-    local_search.insert(np.arange(1))
-    local_search.insert_together(np.arange(1))
-    local_search.add_optional_breaks()
-    local_search.advance(1, 1.0)
-    local_search.best()
+    arrays = smallest_arrays()
+    HomecareSearch(arrays, new_data(arrays), RuinParameters(), np.random.default_rng(0))

@@ -8,6 +8,8 @@ from shiftroute.problems.schema.fields import Parameters, require_at_most
 
 
 class RuinParameters(Parameters):
+    """With shifts, breaks or other rules for whole days, the first three are halved."""
+
     min_removed: Annotated[int, Field(ge=1, le=100)] = 3
     """The fewest roles that an iteration removes, before their mates are added."""
     max_removed: Annotated[int, Field(ge=1, le=100)] = 18

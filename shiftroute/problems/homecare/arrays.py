@@ -12,7 +12,7 @@ import numpy as np
 from shiftroute.problems.arrays import Flags, Floats, Ints, totals
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.pairing import Staff, price_rows
-from shiftroute.problems.homecare.parts import BreakRule, Visit, Worker
+from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.ties import Ties
 from shiftroute.problems.homecare.weights import tiers
@@ -323,13 +323,11 @@ class InstanceArrays:
         return self.least_price.min(axis=1)
 
 
-def smallest_arrays(with_break: bool = False) -> InstanceArrays:
+def smallest_arrays() -> InstanceArrays:
     """Something to call kernels with, so that they compile."""
     here, worker = Place(id="here", x=0, y=0), Worker(id="worker", start="here")
-    visit, rule = Visit(id="a", place="here", duration=1), BreakRule(duration=1, after=10)
-    return InstanceArrays(
-        Instance(places=(here,), workers=(worker,), visits=(visit,), breaks=(rule,) * with_break)
-    )
+    visit = Visit(id="a", place="here", duration=1)
+    return InstanceArrays(Instance(places=(here,), workers=(worker,), visits=(visit,)))
 
 
 def _reference_roles(instance: Instance, reference: ReferencePlan[Plan]) -> ReferenceRoles:

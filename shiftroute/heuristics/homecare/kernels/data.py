@@ -59,10 +59,10 @@ STOP = record(ints="before after worker patient site anchor", floats="start leg 
 DAY = record(ints="fits due", floats="cost missed load busy leaves back idle pauses waiting wait_cost")
 # `cost` leaves out the worst lateness and `per_unassigned`. It has the side rows' `steered` cost, and not
 # their true one, `side`. Those two are up to date only for a whole plan.
-# For the last six, see `day_costs`.
+# For the last seven, see `day_costs`.
 TOTALS = record(
     ints="unassigned logged jumped",
-    floats="cost worst steered side pending correction smoothing idle_target idle_price load",
+    floats="cost worst steered side pending correction smoothing idle_target idle_price idle_scale load",
 )
 LOG_ENTRY = record(ints="role", floats="start")
 OPTION = record(ints="before patient", floats="estimate release")
@@ -135,14 +135,18 @@ class Workspace(NamedTuple):
 
 
 class MoveParameters(NamedTuple):
-    """How an iteration ruins and recreates: see `RuinParameters`."""
+    """How a batch of iterations ruins and recreates: see `RuinParameters`."""
 
     smallest: int
     largest: int
     tail_swaps: float
     blink: float
-    idle_share: float
-    """Of the weight of the worst idle time, what each worker above the target pays."""
+    iterations: int = 0
+    temperature: float = 0.0
+    idle_scale: float = 1.0
+    """The minutes over which the worst idle time is smoothed."""
+    idle_breadth: float = 1.0
+    """Insertion is steered by about the idlest worker at 0, and by all workers at 1."""
 
 
 def new_data(arrays: InstanceArrays) -> ProblemData:

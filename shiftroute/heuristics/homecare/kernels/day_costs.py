@@ -1,8 +1,8 @@
 """What the days truly cost, at their best starts, and the figures by which `days` approximates that.
 
 In the totals, `correction` is the true cost less the steering one. Annealing accepts on the true cost plus
-`smoothing`, which puts `idle_price` on all idle time above `idle_target` in place of the worst alone: a move
-that helps one of several idle workers then counts. `pending` is the part of the cost that a trial has added.
+`smoothing`, which has the log-sum-exp of the idle times, at `idle_scale`, in place of the worst: a move that
+helps one of several idle workers then counts. `pending` is the part of the cost that a trial has added.
 """
 
 import math
@@ -14,7 +14,7 @@ from shiftroute.heuristics.homecare.kernels.timing import timing_cost, worst_lat
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.problems.homecare.day_rules import WHOLE
 
-_MINUTES_A_STEP = 1.0
+_BISECTIONS = 12
 
 
 @routine
@@ -25,17 +25,22 @@ def appraise(data: ProblemData, state: SolutionState, workspace: Workspace) -> N
     cost = _swap_starts(data, state, workspace) + setting.per_worst_minute * (
         worst_lateness(data, state) - totals.worst
     )
-    most_idle, excess, load = 0.0, 0.0, total_load(state)
+    most_idle, terms, load = 0.0, 0.0, total_load(state)
     for worker in range(len(state.days)):
         staff = data.workers[worker]
         measure_day(data, state, worker, day)
         cost += setting.per_overtime * max(0.0, day.back - staff.ends) + setting.per_waiting * day.waiting
         cost += setting.per_imbalance * math.ceil(abs(day.load - staff.share * load) - WHOLE)
         cost += setting.per_idle * day.idle + day.missed - state.days[worker].cost - state.days[worker].missed
-        most_idle, excess = max(most_idle, day.idle), excess + max(0.0, day.idle - totals.idle_target)
+        if setting.per_worst_idle:
+            share = math.exp(-abs(day.idle - most_idle) / totals.idle_scale)
+            most_idle, terms = (
+                max(most_idle, day.idle),
+                terms * share + 1 if day.idle > most_idle else terms + share,
+            )
     _swap_starts(data, state, workspace)
     totals.correction = cost + setting.per_worst_idle * most_idle
-    totals.smoothing = totals.idle_price * excess - setting.per_worst_idle * most_idle
+    totals.smoothing = setting.per_worst_idle * totals.idle_scale * math.log(max(1.0, terms))
 
 
 @helper
@@ -60,14 +65,15 @@ def total_load(state: SolutionState) -> float:
 
 
 @helper
-def retarget(data: ProblemData, state: SolutionState, share: float) -> None:
-    """A subgradient step on the idle target, towards where the prices above it add up to the true weight."""
-    totals, above = state.totals, 0
+def retarget(data: ProblemData, state: SolutionState, count: float) -> None:
+    """Steers by the mean of the `count` longest idle times: each minute above the least of them has a price."""
+    totals, low, high = state.totals, 0.0, 0.0
     for day in state.days:
-        above += day.idle > totals.idle_target
-    step = _MINUTES_A_STEP * min(above * share - 1.0, 2.0)
-    totals.idle_target, totals.idle_price = (
-        max(0.0, totals.idle_target + step),
-        share * data.setting.per_worst_idle,
-    )
+        high = max(high, day.idle)
+    for _ in range(_BISECTIONS):
+        middle, above = (low + high) / 2, 0
+        for day in state.days:
+            above += day.idle > middle
+        low, high = (middle, high) if above > count else (low, middle)
+    totals.idle_target, totals.idle_price = low, data.setting.per_worst_idle / count
     totals.load = total_load(state)

@@ -1,340 +1,67 @@
-"""The compiled entry points: insert visits into a plan, and anneal it by ruin and recreate."""
+"""The compiled entry point. There is one for all tasks, as each would be optimised with all that it calls."""
 
-import math
+from shiftroute.heuristics.homecare.kernels.annealing import anneal, finish_days, most_surcharges, resume
+from shiftroute.heuristics.homecare.kernels.breaks import add_breaks
+from shiftroute.heuristics.homecare.kernels.data import MoveParameters, ProblemData, SolutionState, Workspace
+from shiftroute.heuristics.homecare.kernels.insertion import insert_visit
+from shiftroute.heuristics.homecare.kernels.loading import load
+from shiftroute.heuristics.homecare.kernels.missing_legs import drop_stranded
+from shiftroute.heuristics.homecare.kernels.optimal_timing import find_best_starts
+from shiftroute.heuristics.homecare.kernels.routes import cost_of_leaving_out
+from shiftroute.heuristics.homecare.kernels.timing import touch
+from shiftroute.heuristics.jit.compiling import Records, entry, helper
 
-from shiftroute.heuristics.homecare.kernels.breaks import add_breaks, remove_break, remove_stranded_breaks
-from shiftroute.heuristics.homecare.kernels.data import (
-    NOBODY,
-    MoveParameters,
-    ProblemData,
-    SolutionState,
-    Workspace,
-)
-from shiftroute.heuristics.homecare.kernels.day_costs import appraise, retarget
-from shiftroute.heuristics.homecare.kernels.days import (
-    forget_touched,
-    measure_day,
-    refundable,
-    store_touched_days,
-)
-from shiftroute.heuristics.homecare.kernels.exchange import (
-    choose_partner,
-    swap_tails,
-    take_misfits,
-    within_cap,
-)
-from shiftroute.heuristics.homecare.kernels.insertion import insert_visit, is_served, remove_visit
-from shiftroute.heuristics.homecare.kernels.missing_legs import drop_stranded, lacks_legs, surcharges
-from shiftroute.heuristics.homecare.kernels.routes import (
-    copy_state,
-    cost_of_leaving_out,
-    count_as_left_out,
-    is_role,
-    is_stop,
-    objective,
-    true_objective,
-)
-from shiftroute.heuristics.homecare.kernels.ruin import pick_seed, take_around, take_tied
-from shiftroute.heuristics.homecare.kernels.side import (
-    follow,
-    follow_starts,
-    has_side,
-    take_back,
-)
-from shiftroute.heuristics.homecare.kernels.timing import mark_day, retime, timing_cost, touch, unmark
-from shiftroute.heuristics.jit.compiling import entry, helper, routine
-from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_RELAXED_STEPS
-from shiftroute.heuristics.side_rows import adapt, true_cost
-from shiftroute.problems.arrays import Ints
-
-_WITHOUT_LIMIT = 1e100
-# Penalties adapt after so many iterations, or after more if there are so many rows for each.
-_ITERATIONS_TO_ADAPT, _ROWS_AN_ITERATION = 20, 300
-_GROWTH, _DECAY = 1.2, 0.98
-_ITERATIONS_TO_RETARGET = 20
-_SHARE_OF_BREAKS_REMOVED = 0.5
+LOAD, INSERT, INSERT_TOGETHER, ADD_BREAKS, ANNEAL, TIME = range(6)
 
 
 @entry
-def insert_greedily(data: ProblemData, state: SolutionState, workspace: Workspace, first_roles: Ints) -> None:
-    """Gives each of these unassigned visits, in turn, its cheapest position."""
-    if has_side(state):
-        resume(data, state, workspace)
-    for first_role in first_roles:
-        if insert_visit(data, state, workspace, first_role, cost_of_leaving_out(data, first_role), 0.0):
-            state.totals.unassigned -= 1
-    resume(data, state, workspace)
-
-
-@entry
-def add_optional_breaks(data: ProblemData, state: SolutionState, workspace: Workspace) -> bool:
-    """Wherever one pays. False if that fails."""
-    resume(data, state, workspace)
-    for worker in range(len(state.days)):
-        touch(workspace, worker)
-    feasible = add_breaks(data, state, workspace, False)
-    resume(data, state, workspace)
-    return feasible
-
-
-@entry
-def insert_together(data: ProblemData, state: SolutionState, workspace: Workspace, first_roles: Ints) -> bool:
-    """Adds those of these unassigned visits that can be reached by way of each other. False if that fails."""
-    if has_side(state):
-        resume(data, state, workspace)
-    for first_role in first_roles:
-        limit = cost_of_leaving_out(data, first_role) + most_surcharges(data, first_role)
-        if insert_visit(data, state, workspace, first_role, limit, 0.0):
-            state.totals.unassigned -= 1
-    feasible = drop_stranded(data, state, workspace)
-    if feasible and data.setting.has_days:
-        feasible = finish_days(data, state, workspace)
-    resume(data, state, workspace)
-    return feasible
-
-
-@helper
-def most_surcharges(data: ProblemData, first_role: int) -> float:
-    """For a visit with no route to any of its roles, and none on from them."""
-    legs = 2 * (data.nodes[first_role].end_role - first_role)
-    return float(legs * MOST_SURCHARGE * data.setting.per_missing_leg)
-
-
-@entry
-def anneal(
+def perform(
+    task: int,
     data: ProblemData,
-    current: SolutionState,
+    state: SolutionState,
     trial: SolutionState,
     best: SolutionState,
     workspace: Workspace,
+    given: Records,
     moves: MoveParameters,
-    iterations: int,
-    temperature: float,
-) -> None:
-    """Ruins and recreates, again and again, under the Metropolis rule."""
-    resume(data, current, workspace)
-    copy_state(current, trial)
-    for _ in range(iterations):
-        if has_side(current):
-            adapt_when_due(data, current, trial)
-        if data.setting.per_worst_idle or data.setting.per_imbalance:
-            retarget_when_due(data, current, trial, workspace, moves.idle_share)
-        ceiling = objective(data, current) - temperature * math.log(1.0 - uniform(workspace.random))
-        size = moves.smallest + below(workspace.random, moves.largest - moves.smallest + 1)
-        count = ruin(data, trial, workspace, size, moves.tail_swaps)
-        is_accepted = count and recreate(data, trial, workspace, count, ceiling, moves.blink)
-        if is_accepted and data.setting.has_days:
-            appraise(data, trial, workspace)
-            is_accepted = objective(data, trial) + adjustment(trial) <= ceiling + adjustment(current)
-        if is_accepted:
-            if has_side(trial):
-                recount(data, trial)
-            copy_state(trial, current)
-            if true_objective(data, current) < true_objective(data, best):
-                copy_state(current, best)
-        else:
-            if has_side(trial):
-                take_back(data, trial, current)
-            copy_state(current, trial)
-
-
-@helper
-def adjustment(state: SolutionState) -> float:
-    return float(state.totals.correction + state.totals.smoothing)
-
-
-@helper
-def retarget_when_due(
-    data: ProblemData, current: SolutionState, trial: SolutionState, workspace: Workspace, idle_share: float
-) -> None:
-    workspace.counts.countdown -= 1
-    if workspace.counts.countdown < 0:
-        workspace.counts.countdown = _ITERATIONS_TO_RETARGET
-        retarget(data, current, idle_share)
-        recount(data, current)
-        appraise(data, current, workspace)
-        copy_state(current, trial)
-
-
-@helper
-def adapt_when_due(data: ProblemData, current: SolutionState, trial: SolutionState) -> None:
-    side = current.side
-    side.totals.countdown -= 1
-    if side.totals.countdown < 0:
-        side.totals.countdown = max(_ITERATIONS_TO_ADAPT, len(side.rows) // _ROWS_AN_ITERATION)
-        adapt(side, 0.0, _GROWTH, _DECAY)
-        recount(data, current)
-        copy_state(current, trial)
-
-
-@routine
-def resume(data: ProblemData, state: SolutionState, workspace: Workspace) -> None:
-    """Makes this the state that the side rows follow, and costs it."""
-    if has_side(state):
-        follow(data, state)
-    recount(data, state)
-    if data.setting.has_days:
-        appraise(data, state, workspace)
-        forget_touched(workspace)
-
-
-@routine
-def recount(data: ProblemData, state: SolutionState) -> None:
-    """Adds the cost up afresh, before rounding errors grow enough to pass for an improvement."""
-    cost = 0.0
-    for node in range(len(state.stops)):
-        stop = state.stops[node]
-        if stop.worker != NOBODY:
-            cost += data.setting.per_distance * stop.leg
-            if is_role(data, node):
-                cost += data.price[node, stop.worker] + timing_cost(data, node, stop.worker, stop.start)
-            elif not is_stop(data, node) and stop.after != node:
-                cost += data.workers[stop.worker].fixed_cost
-        elif node == data.nodes[node].first_role:
-            cost += data.nodes[node].forfeit
-    for worker in range(len(state.days)):
-        measure_day(data, state, worker, state.days[worker])
-        cost += state.days[worker].cost + state.days[worker].missed
-    state.totals.pending = 0.0
-    state.totals.steered, state.totals.side = state.side.totals.steered, true_cost(state.side)
-    state.totals.cost = cost + state.totals.steered
-
-
-@routine
-def ruin(data: ProblemData, state: SolutionState, workspace: Workspace, size: int, tail_swaps: float) -> int:
-    """Takes visits out, and now and then swaps two tails around the gap. Returns how many are pending.
-
-    Returns 0 if what is left breaks a rule, as even a removal can without the triangle inequality.
-    """
-    forget_touched(workspace)
-    seed, marked = pick_seed(data, state, workspace), 0
-    one, cut = state.stops[seed].worker, state.stops[seed].start
-    other = choose_partner(data, state, workspace, seed) if uniform(workspace.random) < tail_swaps else NOBODY
-    if other == NOBODY:
-        count = take_around(data, state, workspace, seed, size)
+) -> bool:
+    """False if the state then breaks a hard rule. `TIME` leaves the best starts in the workspace's network."""
+    feasible = True
+    if task == TIME:
+        find_best_starts(data, state, workspace.network)
+    elif task == LOAD:
+        feasible = load(data, state, workspace, given)
     else:
-        count = take_around(data, state, workspace, seed, 1 + size // 2)
-        marked = remove_break(data, state, workspace, one, marked)
-        marked = remove_break(data, state, workspace, other, marked)
-        count = take_misfits(data, state, workspace, count, one, other, cut)
-        count = take_misfits(data, state, workspace, count, other, one, cut)
-    if len(data.ties):
-        count = take_tied(data, workspace, count)
-    marked = remove_pending(data, state, workspace, count, marked)
-    if other != NOBODY:
-        marked = swap_tails(data, state, workspace, marked, one, other, cut)
-    if data.setting.has_days:
-        marked = ruin_days(data, state, workspace, marked)
-    if other != NOBODY and not (
-        within_cap(data, state, workspace, one) and within_cap(data, state, workspace, other)
-    ):
-        unmark(workspace, marked)
-        return 0
-    feasible = retime(data, state, workspace, marked)
-    if feasible and data.setting.has_days:
-        feasible = store_touched_days(data, state, workspace) and add_breaks(data, state, workspace, True)
-    return count if feasible else 0
+        resume(data, state, workspace)
+        if task == ANNEAL:
+            anneal(data, state, trial, best, workspace, moves)
+            return True
+        if task == ADD_BREAKS:
+            feasible = _add_optional_breaks(data, state, workspace)
+        else:
+            feasible = _insert(data, state, workspace, given, task == INSERT_TOGETHER)
+        resume(data, state, workspace)
+    return feasible
 
 
 @helper
-def ruin_days(data: ProblemData, state: SolutionState, workspace: Workspace, marked: int) -> int:
-    """Removes some breaks of the rounds that have changed, and of one other. Returns the count of marks."""
-    if data.setting.first_home > data.setting.roles:
-        touch(workspace, below(workspace.random, len(data.workers)))
-    for worker in workspace.touched[: workspace.counts.touched]:
-        if uniform(workspace.random) < _SHARE_OF_BREAKS_REMOVED:
-            marked = remove_break(data, state, workspace, worker, marked)
-        marked = mark_day(data, state, workspace, marked, worker)
-    return marked
-
-
-@routine
-def finish_days(data: ProblemData, state: SolutionState, workspace: Workspace) -> bool:
-    """Mends the breaks of a plan that has all its visits. False if a hard rule is then broken."""
-    marked = remove_stranded_breaks(data, state, workspace)
-    if (marked or lacks_legs(data)) and not retime(data, state, workspace, marked):
-        return False
-    return (
-        store_touched_days(data, state, workspace)
-        and add_breaks(data, state, workspace, False)
-        and not surcharges(data, state)
+def _insert(
+    data: ProblemData, state: SolutionState, workspace: Workspace, given: Records, together: bool
+) -> bool:
+    """Gives each unassigned visit its cheapest position. `together`, they may be reached by way of each other."""
+    for each in given:
+        limit = cost_of_leaving_out(data, each.node) + (most_surcharges(data, each.node) if together else 0.0)
+        if insert_visit(data, state, workspace, each.node, limit, 0.0):
+            state.totals.unassigned -= 1
+    if not together:
+        return True
+    return drop_stranded(data, state, workspace) and (
+        not data.setting.has_days or finish_days(data, state, workspace)
     )
 
 
 @helper
-def remove_pending(
-    data: ProblemData, state: SolutionState, workspace: Workspace, count: int, marked: int
-) -> int:
-    """While a visit is pending, it costs nothing. Returns the count of marks."""
-    for index in range(count):
-        first_role = workspace.pending[index]
-        workspace.taken[first_role] = False
-        if is_served(state, first_role):
-            marked = remove_visit(data, state, workspace, first_role, marked)
-        else:
-            count_as_left_out(data, state, first_role, -1)
-    return marked
-
-
-@routine
-def recreate(
-    data: ProblemData, state: SolutionState, workspace: Workspace, count: int, ceiling: float, blink: float
-) -> bool:
-    """Reinserts the pending visits, and gives up as soon as the cost passes `ceiling`."""
-    order_pending(data, workspace, count)
-    # Now and then, serve visits at a loss: two remote ones may pay together where neither pays alone.
-    at_a_loss = uniform(workspace.random) < 0.05
-    relaxed = lacks_legs(data) and uniform(workspace.random) < SHARE_OF_RELAXED_STEPS
-    for role in workspace.pending[:count]:
-        room, penalty = (
-            ceiling + surcharges(data, state) - objective(data, state),
-            cost_of_leaving_out(data, role),
-        )
-        if data.setting.has_days:
-            room += refundable(state, workspace)
-        if has_side(state):  # later insertions may take back any penalty so far, and this one's own
-            room += state.side.totals.steered - state.side.totals.least_cost
-            if room < 0:
-                return False
-        allowed = max(room, _WITHOUT_LIMIT) if has_side(state) else room
-        limit = (allowed if at_a_loss else min(allowed, penalty)) + (
-            most_surcharges(data, role) if relaxed else 0.0
-        )
-        if not insert_visit(data, state, workspace, role, limit, blink):
-            if penalty >= room:
-                return False
-            count_as_left_out(data, state, role, 1)
-    if lacks_legs(data):
-        if not drop_stranded(data, state, workspace):
-            return False
-        recount(data, state)
-    if data.setting.has_days and not finish_days(data, state, workspace):
-        return False
-    if has_side(state):
-        follow_starts(data, state)
-    return objective(data, state) <= ceiling
-
-
-@helper
-def order_pending(data: ProblemData, workspace: Workspace, count: int) -> None:
-    """Sorts by one of several rules: at random, most roles first, fewest able workers first, or by time."""
-    rule = below(workspace.random, 8)
-    for index in range(count):
-        role = workspace.pending[index]
-        node, key = data.nodes[role], uniform(workspace.random)
-        if rule < 3:
-            key -= node.end_role - role
-        elif rule == 3:
-            key += node.able_count
-        elif rule == 4:
-            key += node.opens
-        elif rule == 5:
-            key -= node.opens
-        while index > 0 and workspace.keys[index - 1] > key:
-            workspace.keys[index], workspace.pending[index] = (
-                workspace.keys[index - 1],
-                workspace.pending[index - 1],
-            )
-            index -= 1
-        workspace.keys[index], workspace.pending[index] = key, role
+def _add_optional_breaks(data: ProblemData, state: SolutionState, workspace: Workspace) -> bool:
+    for worker in range(len(state.days)):
+        touch(workspace, worker)
+    return add_breaks(data, state, workspace, False)

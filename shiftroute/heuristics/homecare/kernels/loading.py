@@ -1,7 +1,8 @@
-"""The compiled entry points that take a plan into the kernel, and give its best starts back."""
+"""Takes a plan into the kernel."""
 
 import math
 
+from shiftroute.heuristics.homecare.kernels.annealing import resume
 from shiftroute.heuristics.homecare.kernels.breaks import add_breaks
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.days import (
@@ -10,9 +11,7 @@ from shiftroute.heuristics.homecare.kernels.days import (
     measure_day,
     store_touched_days,
 )
-from shiftroute.heuristics.homecare.kernels.entries import resume
 from shiftroute.heuristics.homecare.kernels.missing_legs import surcharges
-from shiftroute.heuristics.homecare.kernels.optimal_timing import find_best_starts
 from shiftroute.heuristics.homecare.kernels.routes import (
     break_of,
     clear,
@@ -22,22 +21,22 @@ from shiftroute.heuristics.homecare.kernels.routes import (
     link_break,
 )
 from shiftroute.heuristics.homecare.kernels.timing import first_fit, mark, retime, touch
-from shiftroute.heuristics.jit.compiling import Records, entry, helper, record
+from shiftroute.heuristics.jit.compiling import Records, helper, record
 from shiftroute.problems.homecare.arrays import NEARLY
 
-# A role or a break, which comes after the last one listed for its worker. It starts no earlier than `release`.
-# Its `start` only tells which limits it is meant to keep.
+# A role or a break, which comes after the last one listed for its worker. It starts no earlier than
+# `release`. Its `start` only tells which limits it is meant to keep.
 GIVEN = record(ints="node worker anchor", floats="start release")
 
 
-@entry
+@helper
 def load(data: ProblemData, state: SolutionState, workspace: Workspace, stops: Records) -> bool:
     """Sets the state to the given routes, at their earliest starts. False if they break a hard rule."""
     clear(data, state)
     forget_touched(workspace)
     totals, marked = state.totals, 0
     totals.load, totals.idle_target = data.setting.usual_load, data.setting.usual_idle
-    totals.idle_price = data.setting.per_worst_idle / math.sqrt(len(data.workers))
+    totals.idle_price, totals.idle_scale = data.setting.per_worst_idle / len(data.workers), 1.0
     for given in stops:
         _append(data, state, given)
         marked = mark(workspace, marked, given.node)
@@ -82,9 +81,3 @@ def _keep_exemption(data: ProblemData, state: SolutionState, workspace: Workspac
         leaves = staff.break_opens if day.back > staff.break_closes + NEARLY else 0.0
         leaves = max(leaves, day.back - staff.stretch - NEARLY / 10 if rest == NOBODY else 0.0)
         state.stops[home.after].release = max(state.stops[home.after].release, leaves + home.drive)
-
-
-@entry
-def time_at_least_cost(data: ProblemData, state: SolutionState, workspace: Workspace) -> None:
-    """Leaves the starts in the workspace's network."""
-    find_best_starts(data, state, workspace.network)

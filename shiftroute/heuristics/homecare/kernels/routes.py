@@ -205,3 +205,4 @@ def copy_state(source: SolutionState, target: SolutionState) -> None:
         target.days[worker] = source.days[worker]
     new.pending, new.correction, new.smoothing = old.pending, old.correction, old.smoothing
     new.idle_target, new.idle_price, new.load = old.idle_target, old.idle_price, old.load
+    new.idle_scale = old.idle_scale
