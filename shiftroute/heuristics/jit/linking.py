@@ -2,6 +2,7 @@
 
 Numba optimises every function and emits machine code for it, and then does both again inside each caller.
 For a function that Python never calls, the first time is wasted. This pipeline stops at LLVM's own form.
+Nor does it copy callees into each function on the way: they are linked once, when an entry asks for them.
 """
 
 from typing import Any
@@ -23,19 +24,46 @@ class _NeverRun:
 
 
 class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    _shared_module: Any
+
     @property
     def codegen(self) -> Any:
         return _NeverRun(self._codegen)
 
-    def _optimize_final_module(self) -> None:
-        pass
+    def _optimize_functions(self, module: Any) -> None:
+        module.data_layout = self._codegen._data_layout
+        for function in module.functions:
+            if not function.is_declaration:
+                passes, builder = self._codegen._function_pass_manager()
+                passes.run(function, builder)
 
-    def _finalize_final_module(self) -> None:
+    def finalize(self) -> None:
         self._finalized = True
+
+    def _get_module_for_linking(self) -> Any:
+        if self._shared_module is None:
+            module = self._final_module.clone()
+            for callee in reversed(_callees(self, {})[:-1]):  # the linker drops what nothing calls yet
+                is_bare = isinstance(callee, _LinkOnlyLibrary)
+                module.link_in(callee._final_module if is_bare else callee._get_module_for_linking(), True)
+            for function in module.functions:
+                if not function.is_declaration and function.linkage.name == "external":
+                    function.linkage = "linkonce_odr"
+            self._shared_module = module
+        return self._shared_module
 
     def get_pointer_to_function(self, name: str) -> int:
         self._ensure_finalized()
         return 0
+
+
+def _callees(library: Any, found: dict[Any, None]) -> list[Any]:
+    """Each after those that it calls, and so the library itself last."""
+    for callee in library._linking_libraries if isinstance(library, _LinkOnlyLibrary) else ():
+        if callee not in found:
+            _callees(callee, found)
+    found[library] = None
+    return list(found)
 
 
 class LinkOnly(compiler.Compiler):  # type: ignore[misc]
