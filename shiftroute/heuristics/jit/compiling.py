@@ -12,7 +12,7 @@ import numpy as np
 from numba.core import event, types
 
 from shiftroute.heuristics.jit.kernel_cache import KernelCache
-from shiftroute.heuristics.jit.linking import LinkOnly
+from shiftroute.heuristics.jit.linking import LinkOnly, WholeProgram
 from shiftroute.problems.schema.bulk import without_collecting
 from shiftroute.search.budget import Budget
 
@@ -58,7 +58,8 @@ def _widest(kind: Any) -> Any:
 
 def entry(function: Function) -> Function:
     """For code that Python calls. It is cached on disk, may not allocate, and lets other threads run."""
-    compiled = numba.njit(_nrt=False, nogil=True, no_cfunc_wrapper=True, error_model="numpy")(function)
+    options = {"_nrt": False, "nogil": True, "no_cfunc_wrapper": True, "error_model": "numpy"}
+    compiled = numba.njit(pipeline_class=WholeProgram, **options)(function)
     if not numba.config.DISABLE_JIT:
         compiled._cache = KernelCache(compiled.py_func)
     return cast(Function, compiled)

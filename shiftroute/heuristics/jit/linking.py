@@ -34,7 +34,7 @@ class _LinkOnlyLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
         module.data_layout = self._codegen._data_layout
         for function in module.functions:
             if not function.is_declaration:
-                passes, builder = self._codegen._function_pass_manager()
+                passes, builder = self._codegen._function_pass_manager(opt=1)
                 passes.run(function, builder)
 
     def finalize(self) -> None:
@@ -64,6 +64,25 @@ def _callees(library: Any, found: dict[Any, None]) -> list[Any]:
             _callees(callee, found)
     found[library] = None
     return list(found)
+
+
+class _WholeProgramLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _optimize_final_module(self) -> None:
+        """Once. Numba's other round is for reference counts, which kernels do not have."""
+        for function in self._final_module.functions:
+            if not function.is_declaration and function.linkage.name == "linkonce_odr":
+                function.linkage = "internal"
+        passes, builder = self._codegen._module_pass_manager()
+        passes.run(self._final_module, builder)
+
+
+class WholeProgram(compiler.Compiler):  # type: ignore[misc]
+    """For entries. Its callees are private to it, so LLVM may drop the arrays that they are passed in vain."""
+
+    def compile_extra(self, func: Any) -> Any:
+        self.state.library = _WholeProgramLibrary(self.state.targetctx.codegen(), func.__qualname__)
+        self.state.library.enable_object_caching()
+        return super().compile_extra(func)
 
 
 class LinkOnly(compiler.Compiler):  # type: ignore[misc]
