@@ -1,4 +1,4 @@
-"""The hard rules of a whole day in the IIS model. A break may be anywhere there, even half way along a leg."""
+"""The hard rules of a whole day in the IIS model. A break may be anywhere, even half way along a leg."""
 
 import math
 from collections.abc import Collection, Iterator, Mapping
@@ -10,10 +10,10 @@ from shiftroute.models.iis import Rule
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.working_days import WorkingDay
-from shiftroute.problems.planning.view import clock_span
+from shiftroute.problems.planning.view import clock_span, listed
 
 Terms = tuple[Any, float, float]
-"""For one role: whether the worker takes it, and their minutes from home to it, and from its start to home."""
+"""For one role: whether the worker takes it, their minutes from home to it, and from its start to home."""
 
 
 def rules_of_days(arrays: InstanceArrays) -> Iterator[tuple[Rule, str]]:
@@ -24,13 +24,14 @@ def rules_of_days(arrays: InstanceArrays) -> Iterator[tuple[Rule, str]]:
         if day.longest < math.inf:
             yield ("day_length", worker.id), f"{who} is out for at most {day.longest:g} minutes"
         if day.break_minutes and day.break_penalty == math.inf:
-            spans = (
-                day.break_closes < math.inf and f"from within {clock_span(day.break_opens, day.break_closes)}"
+            needs = f"{who} needs a break of {day.break_minutes:g} minutes"
+            window = (
+                f"starting {clock_span(day.break_opens, day.break_closes)}"
+                if day.break_closes < math.inf
+                else ""
             )
-            when = " and ".join(
-                filter(None, [spans, day.stretch < math.inf and f"after at most {day.stretch:g}"])
-            )
-            yield ("break_time", worker.id), f"{who} needs a break of {day.break_minutes:g} minutes, {when}"
+            stretch = f"at least every {day.stretch:g} minutes" * (day.stretch < math.inf)
+            yield ("break_time", worker.id), listed(needs, window, stretch)
 
 
 def day_under(day: WorkingDay, worker: str, kept: Collection[Rule]) -> WorkingDay:

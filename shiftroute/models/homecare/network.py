@@ -28,7 +28,7 @@ class SubproblemSolution(NamedTuple):
     routes: Routes
     starts: dict[int, float]
     side: SideValues | None = None
-    breaks: Breaks = {}
+    breaks: Breaks = {}  # noqa: RUF012  # it is never changed
 
     def rounds(self) -> Routes:
         """Of those who go out, if only for a break."""
@@ -200,7 +200,9 @@ class NetworkBuilder:
         )
         keys = zip(*(each[fits].tolist() for each in (tails, heads, anchors)), strict=True)
         detours = map(Detour, *(each[fits].tolist() for each in (first + second - saved, there, onward)))
-        self.network.rests.update(zip(((worker, *key) for key in keys), detours, strict=True))
+        self.network.rests.update(
+            ((worker, a, b, c), each) for (a, b, c), each in zip(keys, detours, strict=True)
+        )
 
     def _in_time(self, roles: Ints, gaps: Floats, back_by: float) -> Flags:
         arrays = self._arrays

@@ -1,7 +1,8 @@
 """A cheap lower bound: every role needs a predecessor, and no stop precedes two.
 
-It drops synchronisation, subtour elimination, working minutes, all rules and costs of a whole day, and the need for one worker to do a whole
-route. Every plan is a solution of it at no higher cost, with or without the triangle inequality.
+It drops synchronisation, subtour elimination, working minutes, all rules and costs of a whole day, and the
+need for one worker to do a whole route. Every plan is a solution of it at no higher cost, with or without the
+triangle inequality.
 """
 
 import numpy as np

@@ -115,7 +115,7 @@ def gap(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
 
 
 def different_workers(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
-    taking = defaultdict(list)
+    taking = defaultdict[tuple[int, int], list[Move]](list)
     for (role, worker), own in moves.taking.items():
         if role in network.apart:
             taking[network.calls[role].visit, worker] += own
@@ -124,13 +124,14 @@ def different_workers(model: Any, network: Network, moves: Moves) -> Iterator[An
 
 def windows(model: Any, network: Network, moves: Moves) -> Iterator[Any]:
     """A role chooses one that has opened. The last such is the best, and is the one that counts."""
+    late = dict(model.late.items())
     for role, own in network.windows.items():
         call, start = network.calls[role], model.start[role]
         chosen, left_out = [model.in_window[role, k] for k in range(len(own))], model.left_out[call.visit]
         opens, due = (linear(zip(times, chosen, strict=True)) for times in zip(*own, strict=True))
         yield LinearExpression(chosen) + left_out == 1
         yield start >= opens
-        yield start <= due + call.latest * left_out + (model.late[role] if role in model.late else 0)
+        yield start <= due + call.latest * left_out + late.get(role, 0)
 
 
 def lateness(model: Any, network: Network, moves: Moves) -> Iterator[Any]:

@@ -24,7 +24,7 @@ def build_model(
         )
     network = whole_network(arrays, None, Budget(), side and whole_block(side).without_rows())
     assert network is not None, "an unlimited budget cannot run out"
-    formulation = formulate(network, plan and indexed_solution(arrays, plan))
+    formulation = formulate(network, indexed_solution(arrays, plan) if plan else None)
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.left_out.values()):

@@ -233,7 +233,8 @@ def gap(case: Case) -> Iterator[str]:
             minutes, most = starts[each.then] - starts[each.first], each.at_most
             if minutes < each.at_least - ROUNDING or (most is not None and minutes > most + ROUNDING):
                 wanted = f"{each.at_least:g} " + ("or more" if most is None else f"to {most:g}")
-                yield f"visit {quote(each.then)} starts {minutes:g} minutes after {quote(each.first)}, not {wanted}"
+                found = f"{minutes:g} minutes after {quote(each.first)}"
+                yield f"visit {quote(each.then)} starts {found}, not {wanted}"
 
 
 def lateness(case: Case) -> Iterator[str]:

@@ -66,7 +66,7 @@ class DayFilter:
         for worker, position, stop in stops:
             added[worker].append((position, stop))
         idle, loads = self._idle.copy(), self._loads.copy()
-        broken, cost, breaks = list[str](), -self._joint_cost(idle, loads), {}
+        broken, cost, breaks = list[str](), -self._joint_cost(idle, loads), dict[str, Break]()
         for worker, own in added.items():
             number = self._number[worker]
             ways = islice(self._ways(worker, own), None if may_add_breaks else 1)

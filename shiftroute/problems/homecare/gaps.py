@@ -21,7 +21,7 @@ from shiftroute.problems.planning.reference_plan import ReferencePlan, spelt
 
 
 class Gaps(NamedTuple):
-    """Each position among a round's halts: once for each of the worker's intervals, and once for any other time."""
+    """Each position among a round's halts: once for each of the worker's intervals, and once for any time."""
 
     worker: Ints
     position: Ints

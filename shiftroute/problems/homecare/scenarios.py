@@ -61,7 +61,7 @@ class Editor(scenarios.Editor[Instance, Plan]):
         worker["available"] = [[opens, min(closes, gone_at)] for opens, closes in hours if opens < gone_at]
 
     def _end_day(self, worker: Fields, contract: Fields, begun: list[Call]) -> None:
-        """The rest of their shift is not idle time, and their fair share shrinks. Who never came has no break."""
+        """The rest of their shift is not idle, and their fair share shrinks. Who never came has no break."""
         shift, name = worker["shift"], worker["id"]
         if not begun:
             worker |= {"shift": None, "max_overtime": 0, "fixed_start": False}

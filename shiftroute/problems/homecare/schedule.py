@@ -114,7 +114,7 @@ def indexed_plan(arrays: InstanceArrays, plan: Plan) -> tuple[Routes, dict[int, 
 
 
 def indexed_breaks(arrays: InstanceArrays, plan: Plan, routes: Routes, starts: Mapping[int, float]) -> Breaks:
-    """The plan's breaks on these routes. One whose place no longer suits moves to that of a stop beside it."""
+    """The plan's breaks on these routes. One whose place no longer suits moves to a stop beside it."""
     taken = {route.worker: each for route in plan.routes for each in route.breaks}
     if not taken:
         return {}

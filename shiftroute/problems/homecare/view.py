@@ -79,7 +79,8 @@ def _lane(round_: Round) -> Lane:
     for halt in round_.halts:
         bars += [*drive(halt.start - halt.drive, halt.drive, halt.place), _bar(halt)]
     bars += drive(round_.halts[-1].end, round_.drive_home, round_.places[-1])
-    totals = f"{counted(len(round_.calls), 'stop')}, {figure(round_.care)} min of care, distance {round_.distance:.1f}"
+    stops = counted(len(round_.calls), "stop")
+    totals = f"{stops}, {figure(round_.care)} min of care, distance {round_.distance:.1f}"
     summary = listed(worker.profile, totals, remarks_on_day(round_))
     return Lane(worker.id, bars, summary, _hours(worker), round_.places)
 

@@ -40,8 +40,8 @@ def _times(instance: Instance) -> Iterator[str]:
         windows += [Given(span, "window", "visit", visit.id) for span in dict.fromkeys(spans) if span]
     yield from times.warnings_about_times(hours + shifts + breaks + windows, instance.settled)
     if all(worker.available is not None or worker.shift for worker in workers):
-        spans = (each.value for each in hours + shifts)
-        yield from times.warnings_about_nights(windows, spans, "every worker's hours")
+        on_duty = (each.value for each in hours + shifts)
+        yield from times.warnings_about_nights(windows, on_duty, "every worker's hours")
 
 
 def _lengths(instance: Instance) -> Iterator[str]:

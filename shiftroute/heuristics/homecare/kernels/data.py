@@ -1,8 +1,8 @@
 """The arrays that the home-care kernel works on.
 
 Nodes 0 to roles - 1 are the roles. Then comes a break for each worker who has a rule for one, and last each
-worker's home. That closes their route into a ring: it is left from the start place, as their shift begins or at
-time 0, and reached at the end place.
+worker's home. That closes their route into a ring: it is left from the start place, as their shift begins or
+at time 0, and reached at the end place.
 """
 
 from dataclasses import replace
@@ -33,7 +33,8 @@ _LOAD_OVER_CARE = 1.4
 # `forfeit` is what leaving the visit out costs, beyond `per_unassigned`. For `coupled`, see `Ties`. Only
 # a role with several windows lists them. A start that side rows name is `held` at its earliest.
 NODE = record(
-    ints="place origin first_role end_role able_count first_tie end_tie coupled first_window end_window apart held",
+    ints="place origin first_role end_role able_count first_tie end_tie coupled first_window end_window "
+    "apart held",
     floats="duration opens due deadline min_lag max_lag forfeit",
 )
 # The other role starts at least `ahead` after this one, and this one at least `behind` after the other.
@@ -42,17 +43,19 @@ TIE = record(ints="role", floats="ahead behind")
 # A day is `limited` if its own end may hold back its first stop. The other fields are a `WorkingDay`'s.
 WORKER = record(
     ints="first_interval end_interval restricted first_row break_node limited fixed_start always_due detour",
-    floats="cap pace fixed_cost share begins ends back_by longest break_opens break_closes stretch break_penalty",
+    floats="cap pace fixed_cost share begins ends back_by longest break_opens break_closes stretch "
+    "break_penalty",
 )
 # `per_missing_leg` is infinite, unless such legs have stand-ins: see `heuristics.missing_legs`.
 SETTING = record(
     ints="roles first_home hard_hours hard_lateness has_days has_hard_breaks",
     floats="per_distance per_minute_late per_worst_minute per_hours_breach per_unassigned per_conflict "
-    "per_missing_leg radius per_overtime per_waiting per_idle per_worst_idle per_imbalance usual_load usual_idle",
+    "per_missing_leg radius per_overtime per_waiting per_idle per_worst_idle per_imbalance usual_load "
+    "usual_idle",
 )
-# `patient` stops wait for their worker's hours, and patient breaks for their window. `release` is the opening
-# of the window that a stop has chosen. `leg` and `drive` are the distance and minutes to the next node. `site`
-# is the node whose place it has: for a break, its `anchor` or a neighbour.
+# `patient` stops wait for their worker's hours, and patient breaks for their window. `release` is the
+# opening of the window that a stop has chosen. `leg` and `drive` are the distance and minutes to the next.
+# `site` is the node whose place it has: for a break, its `anchor` or a neighbour.
 STOP = record(ints="before after worker patient site anchor", floats="start leg drive worked release")
 # One worker's day. `cost` is the part of the totals that it adds as a whole, apart from a `missed` break.
 # `pauses` is all the time between arriving and starting, of which `waiting` is paid for.

@@ -80,7 +80,7 @@ def _add_position(
     limit: float,
     blink: float,
 ) -> None:
-    """Once for each window. A break beside the position that would move to the role's place is looked past."""
+    """Once for each window. A break beside it that would move to the role's place is looked past."""
     role, stops, worker = workspace.slots[slot].role, state.stops, state.stops[before].worker
     node, tail, head = data.nodes[role], before, stops[before].after
     old_leg, old_drive, pause_before, pause_after = stops[tail].leg, stops[tail].drive, 0.0, 0.0

@@ -1,8 +1,8 @@
 """One worker's day as a whole: whether it keeps their shift and their break rule, and what it costs.
 
 The costs here steer the search, and `day_costs` has the true ones. They differ in three terms, so that each
-day can be priced alone. Waiting is what would be left if the round were delayed by itself. The worst idle time
-is a price on each minute above a target. The fair share is of a total that is fixed for the iteration.
+day can be priced alone. Waiting is what would be left if the round were delayed by itself. The worst idle
+time is a price on each minute above a target. The fair share is of a total that is fixed for the iteration.
 """
 
 import math
@@ -135,7 +135,7 @@ def first_visit(data: ProblemData, state: SolutionState, worker: int) -> int:
 
 @helper
 def _cost_after_delay(data: ProblemData, state: SolutionState, worker: int, waiting: float) -> float:
-    """Of the waiting and the extra lateness, if the first visit is delayed for free, or as far as it can be."""
+    """Of the waiting and the extra lateness, if the first visit is delayed for free, or all the way."""
     free, most, lateness = waiting, waiting, 0.0
     for is_costing in (False, True):
         node, waited = first_visit(data, state, worker), 0.0

@@ -1,7 +1,7 @@
 """The cheapest starts of fixed routes, all at once, where waiting costs something.
 
 With each stop's window and stretch of hours chosen, every rule is a difference constraint, and every cost is
-convex. The worst lateness and the worst idle time are vertices too. A home's vertex is the time of the return.
+convex. The worst lateness and the worst idle time are vertices too. A home's vertex is the return.
 """
 
 import math

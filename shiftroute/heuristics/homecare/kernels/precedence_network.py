@@ -1,8 +1,8 @@
 """Minimum-cost times under difference constraints, by the primal-dual method on their minimum-cost flow dual.
 
 An arc says that its head is at least `lag` after its tail. Each minute by which a vertex is delayed costs its
-`slope`, from its `kink` on `steeper` more, and past `latest` it cannot go. Given the earliest times, `delay_while_it_pays`
-makes one vertex gain from a delay, and restores optimality. Times only ever rise.
+`slope`, from its `kink` on `steeper` more, and past `latest` it cannot go. Given the earliest times,
+`delay_while_it_pays` makes one vertex gain from a delay, and restores optimality. Times only ever rise.
 """
 
 import math

@@ -8,6 +8,7 @@ from shiftroute.heuristics.jit.compiling import Records, record
 from shiftroute.problems.arrays import Floats, Ints
 
 NONE = -1
+TIME_SLOTS = 64
 
 # A round gains nothing from a role whose price, with its duals, is `needless_from` or more.
 CALL = record(ints="first_step end_step late_row", floats="opens deadline per_minute_late needless_from")
@@ -22,14 +23,15 @@ LINK = record(ints="head", floats="gap leg_cost drive")
 # What one search knows of a role. A label that costs `bar` or more is dominated, whatever else it holds.
 SPOT = record(
     ints="front first_link end_link remembered_by step best_label",
-    floats="price least bar due duration homeward drive_home best",
+    floats="price least bar due duration homeward drive_home best last_start",
 )
 # `memory` is how many of a role's neighbours count. `work` adds up the legs and the labels looked at.
-COUNTS = record(ints="team worker roles labels waiting links capped overflowed memory work")
+# Arrivals are rounded down to a multiple of `grid`, unless that is 0.
+COUNTS = record(ints="team worker roles labels waiting links capped overflowed memory work", floats="grid")
 # A round's first stop has its `idle` minutes, even if it is not used.
 STOP = record(ints="role used", floats="start idle")
 ROUND = record(ints="stops", floats="paid filled")
-# A minute of care or travel gains `per_idle` inside the shift, and `per_waiting` at any time. The latter is paid
+# A minute of care or travel gains `per_idle` inside the shift, and `per_waiting` at any time. That is paid
 # again for each minute until the return. No leg costs less than `least_a_leg`.
 SHIFT = record(floats="per_idle per_waiting back_by least_a_leg")
 
@@ -61,6 +63,8 @@ class LabelWorkspace(NamedTuple):
     queue: Records
     """A binary heap of the labels not yet extended, the earliest first."""
     links: Records
+    cheapest: Ints
+    """By role and slot of time: a cheap label that was made there. It may be of an earlier search."""
 
 
 class FoundRoutes(NamedTuple):
@@ -82,4 +86,5 @@ def new_label_workspace(roles: int, labels: int, memory: int) -> LabelWorkspace:
         labels=np.zeros(labels, LABEL),
         queue=np.zeros(labels, TICKET),
         links=np.zeros(min(roles * roles, 8 * labels), LINK),
+        cheapest=np.zeros((roles, TIME_SLOTS), np.int64),
     )

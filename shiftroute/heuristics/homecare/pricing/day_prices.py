@@ -24,7 +24,7 @@ class DayPrices:
             [day.fixed_start and not day.break_minutes for day in days]
         )
         self._slowest = np.array([each.slowest for each in roads])
-        self._per_minute = arrays.weight.operating * np.array([_distance_a_minute(each) for each in roads])
+        self.per_minute = arrays.weight.operating * np.array([_distance_a_minute(each) for each in roads])
         detours = np.array([day.detour for day in days])
         stay = max(
             each.leg_minutes(arrays.place, arrays.place).max(initial=0) for each in arrays.roads_of.roads
@@ -41,14 +41,14 @@ class DayPrices:
         shifts["per_idle"] = self.has_shift * (self._weight.idle + prices)
         shifts["per_waiting"], shifts["back_by"] = self._per_waiting, self._back_by
         gain = shifts["per_idle"] + self._per_waiting
-        shifts["least_a_leg"] = np.where(gain > self._per_minute, -gain * self._slowest, 0.0)
+        shifts["least_a_leg"] = np.minimum(0.0, self.per_minute - gain) * self._slowest
         return shifts
 
     def of_idle_rounds(self, shifts: Records) -> tuple[Floats, Floats]:
         """The idle minutes, and the cost with their duals. A round with stops starts from these too."""
-        detour = self._detour * (shifts["per_idle"] > self._per_minute)
+        detour = self._detour * (shifts["per_idle"] > self.per_minute)
         idle = self.has_shift * (self._unfilled - detour)
-        return idle, shifts["per_idle"] * idle + self._per_minute * detour - self._saved
+        return idle, shifts["per_idle"] * idle + self.per_minute * detour - self._saved
 
 
 def _distance_a_minute(roads: Roads) -> float:

@@ -1,6 +1,6 @@
 """The labels of one search: a queue by time, and at each role those that none dominates."""
 
-from shiftroute.heuristics.homecare.pricing.data import NONE, LabelWorkspace
+from shiftroute.heuristics.homecare.pricing.data import NONE, TIME_SLOTS, LabelWorkspace
 from shiftroute.heuristics.jit.compiling import Records, helper
 
 
@@ -51,6 +51,32 @@ def is_dominated(workspace: LabelWorkspace, label: Records) -> bool:
         rival = workspace.labels[rival].rival
         workspace.counts.work += 1
     return False
+
+
+@helper
+def _slot(workspace: LabelWorkspace, label: Records) -> int:
+    return int(label.time / max(1.0, workspace.counts.grid)) % TIME_SLOTS
+
+
+@helper
+def is_outdone_in_its_slot(workspace: LabelWorkspace, index: int) -> bool:
+    """Spares the queue most of the labels that one still in it would dominate."""
+    label = workspace.labels[index]
+    other = workspace.cheapest[label.role, _slot(workspace, label)]
+    rival = workspace.labels[other]
+    return bool(
+        other < index and rival.role == label.role and rival.time <= label.time and dominates(rival, label)
+    )
+
+
+@helper
+def note_in_its_slot(workspace: LabelWorkspace, index: int) -> None:
+    label = workspace.labels[index]
+    slot = _slot(workspace, label)
+    other = workspace.cheapest[label.role, slot]
+    rival = workspace.labels[other]
+    if other >= index or rival.role != label.role or rival.time != label.time or label.cost < rival.cost:
+        workspace.cheapest[label.role, slot] = index
 
 
 @helper

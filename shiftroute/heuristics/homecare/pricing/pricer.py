@@ -16,6 +16,7 @@ from shiftroute.heuristics.homecare.pricing.data import (
     new_label_workspace,
 )
 from shiftroute.heuristics.homecare.pricing.day_prices import DayPrices
+from shiftroute.heuristics.homecare.pricing.resolution import Resolution
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
@@ -50,10 +51,15 @@ class Pricer:
         self.neighbours, self.needless_from = _neighbours(arrays, budget), _needless_from(arrays)
         self._days = DayPrices(arrays, self.leaders)
         self.shifts = self._days.shifts(np.zeros(len(self.teams)))
-        self._workspace, self._longest = (
-            new_label_workspace(arrays.roles, MOST_LABELS, self.neighbours.shape[1]),
-            1,
-        )
+        self._workspace = new_label_workspace(arrays.roles, MOST_LABELS, self.neighbours.shape[1])
+        may_be_slow = arrays.has_days and not arrays.hard_lateness
+        self._resolution = Resolution(self._workspace.counts, arrays.roles) if may_be_slow else None
+        self._longest = 1
+
+    @property
+    def first_idle_dual(self) -> float:
+        """An equal share of the worst idle time's weight, but not so much that a longer way would pay."""
+        return min(self.arrays.weight.worst_idle / self.arrays.workers, float(self._days.per_minute.min()))
 
     def idle_rounds(self) -> Rounds:
         stops = np.zeros((len(self.teams), 1), STOP)
@@ -71,14 +77,15 @@ class Pricer:
     ) -> tuple[Rounds, float] | None:
         """Up to `each` rounds a team, at least one, and a lower bound on the workers' total reduced cost.
 
-        `per_idle` is each team's dual on a minute of idle time. `extra` is added to the prices, by role and worker, and so to what the rounds are said to cost.
+        `per_idle` is each team's dual on a minute of idle time. `extra` is added to the prices, by role and
+        worker, and so to what the rounds are said to cost.
         """
         data, given, terms = self._data, terms, terms._replace(shifts=self._days.shifts(per_idle))
         if extra is not None:
             data = data._replace(price=data.price + extra)
             terms = terms._replace(least_price=terms.least_price + extra.T[self.leaders])
         kernel.charge(terms, duals, self.arrays.weight.total_lateness)
-        shape, team = (len(self.teams), each), 0
+        shape, team, work = (len(self.teams), each), 0, 0
         found = FoundRoutes(
             np.zeros(shape[0]), np.zeros(shape, ROUND), np.zeros((*shape, self._longest), STOP)
         )
@@ -86,6 +93,9 @@ class Pricer:
             if budget.out_of_time():
                 return None
             team = kernel.price_teams(data, terms, self._workspace, found, team)
+            work += int(self._workspace.counts["work"])
+        if self._resolution:
+            self._resolution.adapt(work)
         lengths = found.rounds["stops"]
         if (longest := int(lengths.max())) > self._longest:
             self._longest = 2 * longest

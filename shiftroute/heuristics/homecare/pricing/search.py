@@ -1,4 +1,4 @@
-"""Finds one worker's cheapest ng-route, by extending labels in order of time. No time is rounded."""
+"""Finds one worker's cheapest ng-route, by extending labels in order of time. Times are exact, or rounded down."""
 
 import math
 
@@ -6,7 +6,14 @@ from shiftroute.heuristics.homecare.kernels.data import ProblemData
 from shiftroute.heuristics.homecare.kernels.routes import distance, drive, home_of, is_missing
 from shiftroute.heuristics.homecare.kernels.timing import due_at, first_fit
 from shiftroute.heuristics.homecare.pricing.data import NONE, LabelWorkspace, Terms
-from shiftroute.heuristics.homecare.pricing.labels import dequeue, enqueue, is_dominated, join_front
+from shiftroute.heuristics.homecare.pricing.labels import (
+    dequeue,
+    enqueue,
+    is_dominated,
+    is_outdone_in_its_slot,
+    join_front,
+    note_in_its_slot,
+)
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
 from shiftroute.problems.homecare.arrays import EPSILON
 
@@ -18,13 +25,19 @@ _MOST_WORK = 100_000_000
 def choose_roles(data: ProblemData, terms: Terms, workspace: LabelWorkspace, team: int) -> None:
     counts, worker = workspace.counts, terms.leaders[team]
     counts.team, counts.worker, counts.roles, counts.links = team, worker, 0, 0
-    gain, may_skip = gain_a_minute(terms, workspace), not terms.shifts[team].least_a_leg
+    gain, shift = gain_a_minute(terms, workspace), terms.shifts[team]
     for role in range(len(terms.calls)):
         call = terms.calls[role]
         least = terms.least_price[team, role] + terms.steps[call.first_step].lower_bound
         least -= gain * data.nodes[role].duration
-        if least < (call.needless_from if may_skip else math.inf) and call.opens <= call.deadline + EPSILON:
+        worth = call.needless_from - 2 * shift.least_a_leg - least
+        if worth > 0 and call.opens <= call.deadline + EPSILON:
             spot, node = workspace.spots[role], data.nodes[role]
+            spot.last_start = min(call.deadline, shift.back_by - node.duration) + EPSILON
+            if call.per_minute_late > 0:
+                spot.last_start = min(
+                    spot.last_start, _last_useful_start(data, terms, workspace, role, worth)
+                )
             spot.price, spot.least, spot.first_link = (
                 data.price[role, worker] - gain * node.duration,
                 least,
@@ -41,6 +54,19 @@ def choose_roles(data: ProblemData, terms: Terms, workspace: LabelWorkspace, tea
             workspace.roles[counts.roles] = role
             counts.roles += 1
     counts.work += len(terms.calls)
+
+
+@helper
+def _last_useful_start(
+    data: ProblemData, terms: Terms, workspace: LabelWorkspace, role: int, worth: float
+) -> float:
+    """Later, its lateness costs more than it is worth. After the shift, its care fills no idle time."""
+    node, per_minute = data.nodes[role], terms.calls[role].per_minute_late
+    filling = terms.shifts[workspace.counts.team].per_idle * node.duration
+    after_the_shift = max(
+        data.workers[workspace.counts.worker].ends, node.due + (worth - filling) / per_minute
+    )
+    return float(min(node.due + worth / per_minute, after_the_shift))
 
 
 @helper
@@ -161,7 +187,8 @@ def extend(data: ProblemData, terms: Terms, workspace: LabelWorkspace, index: in
         link = workspace.links[at]
         spot, arrival = workspace.spots[link.head], time + link.gap
         late = terms.calls[link.head].per_minute_late * max(0.0, arrival - spot.due)
-        if cost + link.leg_cost + spot.least + late < spot.bar and spot.remembered_by != index:
+        is_open = arrival <= spot.last_start and spot.remembered_by != index
+        if is_open and cost + link.leg_cost + spot.least + late < spot.bar:
             leg_cost = link.leg_cost + per_idle * after_shift(
                 data, workspace, time + here.duration, link.drive
             )
@@ -178,7 +205,7 @@ def list_links(data: ProblemData, terms: Terms, workspace: LabelWorkspace, tail:
         return
     free_at = terms.calls[tail].opens + here.duration
     for head in workspace.roles[: counts.roles]:
-        deadline = last_start(terms, workspace, head)
+        deadline = workspace.spots[head].last_start
         if head != tail and free_at <= deadline:
             link, length = workspace.links[here.end_link], distance(data, counts.worker, tail, head)
             minutes = drive(data, counts.worker, tail, head, length)
@@ -188,12 +215,6 @@ def list_links(data: ProblemData, terms: Terms, workspace: LabelWorkspace, tail:
                 link.gap = max(here.duration + minutes, least_lag(data, tail, head))
                 here.end_link += 1
     counts.links = here.end_link
-
-
-@helper
-def last_start(terms: Terms, workspace: LabelWorkspace, role: int) -> float:
-    to_be_back = terms.shifts[workspace.counts.team].back_by - workspace.spots[role].duration
-    return float(min(terms.calls[role].deadline, to_be_back) + EPSILON)
 
 
 @helper
@@ -233,8 +254,12 @@ def arrive(
     if worked > data.workers[counts.worker].cap + EPSILON:
         return
     spot.step = step_at(terms, role, spot.step, before.time)  # the search's clock only goes forward
-    start, step, lowest = max(arrival, call.opens), spot.step, spot.bar
-    while start <= last_start(terms, workspace, role):
+    start, step, lowest = (
+        max(_rounded_down(arrival, before.time, counts.grid), call.opens),
+        spot.step,
+        spot.bar,
+    )
+    while start <= spot.last_start:
         step, late = step_at(terms, role, step, start), max(0.0, start - spot.due)
         cost = before.cost + leg_cost + spot.price + call.per_minute_late * late
         if cost + terms.steps[step].lower_bound >= lowest:
@@ -265,6 +290,17 @@ def arrive(
 
 
 @helper
+def _rounded_down(time: float, former: float, grid: float) -> float:
+    """To the grid or, where time would then stand still, to a finer one."""
+    while grid >= 1:
+        rounded = math.floor(time / grid) * grid
+        if rounded > former:
+            return rounded
+        grid /= 2
+    return time
+
+
+@helper
 def next_opening(data: ProblemData, role: int, time: float) -> float:
     for window in range(data.nodes[role].first_window, data.nodes[role].end_window):
         if data.windows[window, 0] - EPSILON > time:
@@ -285,8 +321,9 @@ def keep_label(workspace: LabelWorkspace, first_possible: bool) -> None:
     index = workspace.counts.labels
     if index + 1 == len(workspace.labels):
         workspace.counts.overflowed = True
-    elif not is_dominated(workspace, workspace.labels[index]):
+    elif not (is_outdone_in_its_slot(workspace, index) or is_dominated(workspace, workspace.labels[index])):
         workspace.counts.labels += 1
         enqueue(workspace, index)
+        note_in_its_slot(workspace, index)
         if first_possible:
             join_front(workspace, index)

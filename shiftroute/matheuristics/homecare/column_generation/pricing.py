@@ -1,8 +1,8 @@
 """The master's rows, and rounds as its columns.
 
-The rows are: each role served once; where they cost anything, each role no later than the worst, and each team
-no more idle than the worst; any side rows; and the cuts. A team's column is its round once for each of its
-workers. One more block chooses each of the two worsts.
+The rows are: each role served once; where they cost anything, each role no later than the worst, and each
+team no more idle than the worst; any side rows; and the cuts. A team's column is its round once for each of
+its workers. One more block chooses each of the two worsts.
 """
 
 from typing import NamedTuple
@@ -38,6 +38,8 @@ class Worst(NamedTuple):
     """By row: how many amounts it adds up."""
     weight: float
     limits: tuple[float, float]
+    may_be_negative: bool = False
+    """Whether the relaxed amounts may all be below 0. Their duals then add up to less than the weight."""
 
     def columns(self, minutes: Floats | None = None) -> Columns:
         """By default, those at its limits."""
@@ -52,7 +54,7 @@ def _worsts(pricer: Pricer, limits: Limits) -> list[Worst]:
     worsts = [Worst(teams, late, np.ones(late.stop - late.start), arrays.weight.worst_lateness, limits.worst)]
     if weight := arrays.weight.worst_idle:
         longest = max(day.length for day in arrays.days)
-        worsts.append(Worst(teams + 1, idle_rows(pricer), pricer.sizes, weight, (0.0, longest)))
+        worsts.append(Worst(teams + 1, idle_rows(pricer), pricer.sizes, weight, (0.0, longest), True))
     return worsts
 
 
@@ -144,7 +146,8 @@ class SharedWorstPricing(RoundPricing):
         true = duals.copy()
         for worst in self._worsts:
             total = -(duals[worst.rows] * worst.sizes).sum()
-            true[worst.rows] *= worst.weight / total if total else 1
+            if total > (worst.weight if worst.may_be_negative else 0):
+                true[worst.rows] *= worst.weight / total
         return true
 
     def price(self, duals: Floats) -> Priced | None:
@@ -153,9 +156,10 @@ class SharedWorstPricing(RoundPricing):
         columns, means = self.columns_of(found[0]), []
         for worst in self._worsts:
             shares, amounts = -duals[worst.rows], columns.activity(len(duals))[worst.rows]
-            means.append(
-                worst.columns(np.array([amounts @ shares / max((shares * worst.sizes).sum(), 1e-12)]))
-            )
+            total = (shares * worst.sizes).sum()
+            mean = amounts @ shares / max(total, 1e-12)
+            is_slack = worst.may_be_negative and (mean < 0 or total < worst.weight)
+            means.append(worst.columns(np.array([0.0 if is_slack else mean])))
         return Priced(columns.joined(*means), found[1] + self._least_for_worsts(true))
 
 

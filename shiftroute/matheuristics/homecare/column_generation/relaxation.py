@@ -27,6 +27,9 @@ from shiftroute.models.column_generation.master import Master
 from shiftroute.models.column_generation.side_rows import SideMaster, most_binding
 from shiftroute.models.homecare.network import SubproblemSolution
 from shiftroute.problems.arrays import Floats, totals
+from shiftroute.problems.homecare.day_rules import everybodys
+from shiftroute.problems.homecare.rounds import rounds_of
+from shiftroute.problems.homecare.schedule import Schedule
 from shiftroute.problems.side.restriction import whole_block
 from shiftroute.search.budget import Budget
 
@@ -34,6 +37,9 @@ from shiftroute.search.budget import Budget
 _FIRST_STEP, _LAST_STEP, _BOX = 0.2, 0.005, 0.1
 _FIRST_GUESS = 0.5
 _CUT_STEP, _WORST_STEP, _SIDE_STEP = 0.2, 0.3, 0.3
+# Of an equal share of the weight.
+_IDLE_STEP = 2.0
+_LEAST_SHARE_IN_A_UNIT = 0.05
 _MOMENTUM = 0.9
 _STEPS_KEPT = 30
 _ROUNDS_A_TEAM = 5
@@ -66,6 +72,7 @@ class Relaxation:
             Pricer(heuristic.arrays, heuristic.data, heuristic.run.budget),
         )
         self._least_costs = _least_costs(heuristic)
+        self._idle_cost = _cost_of_idle_time(heuristic.best)
         self._block = self.arrays.side and whole_block(self.arrays.side)
         self.side = self._block and SideMaster(self._block, self.arrays.price.size, self.dear)
 
@@ -81,8 +88,9 @@ class Relaxation:
 
     @property
     def unit(self) -> float:
-        """What a role costs on average in the best plan, beyond its cheapest worker."""
+        """What a role costs on average in the best plan, beyond its cheapest worker and idle time."""
         excess = self._own_cost - self._least_costs.sum()
+        excess = max(excess - self._idle_cost, _LEAST_SHARE_IN_A_UNIT * excess)
         return max(float(excess) / self.arrays.roles, 1e-9)
 
     @property
@@ -118,7 +126,10 @@ class Relaxation:
     def root(self) -> Node:
         arrays, cuts = self.arrays, first_cuts(self.heuristic.best)
         duals = np.zeros(self._side_rows.stop + len(cuts))
-        duals[: arrays.roles] = self._least_costs + _FIRST_GUESS * self.unit
+        duals[: arrays.roles] = self._least_costs + (0 if arrays.has_days else _FIRST_GUESS * self.unit)
+        duals[idle_rows(self.pricer)] = -(share := self.pricer.first_idle_dual)
+        if np.isfinite(arrays.back_by).all():  # care earns this from every worker
+            duals[: arrays.roles] -= (share + arrays.weight.idle) * arrays.duration
         no_rounds = Rounds(np.zeros(0, np.int64), np.zeros(0), np.zeros((0, 1), STOP))
         limits = Limits.none(self.pricer)
         if arrays.weight.worst_lateness:  # a plan that is later still costs more than the best
@@ -136,6 +147,7 @@ class Relaxation:
         pricing = SharedWorstPricing(self.pricer, node.limits, node.cuts, self.dear, budget, 1, self.side)
         scale, roles = np.full(len(node.duals.values), _CUT_STEP * self.unit), self.arrays.roles
         scale[:roles], scale[roles : self._side_rows.start] = self.unit, _WORST_STEP
+        scale[idle_rows(self.pricer)] = _IDLE_STEP * self.arrays.weight.worst_idle / self.arrays.workers
         scale[self._side_rows] = _SIDE_STEP * self.unit
         lengths = _FIRST_STEP, _LAST_STEP
         best = ascend(pricing, node.duals.values, steps, lengths, budget, on_step, _MOMENTUM, scale)
@@ -208,6 +220,14 @@ class Relaxation:
         active = abs(values[first:]) > 1e-3 * self.unit
         duals = node.duals._replace(values=np.r_[values[:first], values[first:][active]])
         return node._replace(cuts=node.cuts[active], duals=duals)
+
+
+def _cost_of_idle_time(schedule: Schedule) -> float:
+    instance, weight = schedule.arrays.instance, schedule.arrays.weight
+    if not (weight.idle or weight.worst_idle):
+        return 0.0
+    idle = [each.idle for each in everybodys(instance, rounds_of(instance, schedule.plan()))]
+    return weight.idle * sum(idle) + weight.worst_idle * max(idle)
 
 
 def _least_costs(heuristic: HomecareHeuristic) -> Floats:
