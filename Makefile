@@ -14,7 +14,7 @@ $(VENV)/.installed: pyproject.toml
 	touch $@
 
 demo: install
-	$(BIN)/shiftroute solve data/homecare-day.json --report plan.html
+	$(BIN)/shiftroute solve data/homecare-shifts.json --time-limit 10 --report plan.html
 
 kernels: install
 	$(BIN)/shiftroute compile

@@ -77,7 +77,7 @@ class _WholeProgramLibrary(codegen.JITCodeLibrary):  # type: ignore[misc]
 
 
 class WholeProgram(compiler.Compiler):  # type: ignore[misc]
-    """For entries. Its callees are private to it, so LLVM may drop the arrays that they are passed in vain."""
+    """For entries. Its callees are private to it, so LLVM may drop the arguments that they do not use."""
 
     def compile_extra(self, func: Any) -> Any:
         self.state.library = _WholeProgramLibrary(self.state.targetctx.codegen(), func.__qualname__)

@@ -66,7 +66,7 @@ def total_load(state: SolutionState) -> float:
 
 @helper
 def retarget(data: ProblemData, state: SolutionState, count: float) -> None:
-    """Steers by the mean of the `count` longest idle times: each minute above the least of them has a price."""
+    """Steers by the mean of the `count` longest idle times: each minute above their least has a price."""
     totals, low, high = state.totals, 0.0, 0.0
     for day in state.days:
         high = max(high, day.idle)

@@ -25,7 +25,7 @@ def perform(
     given: Records,
     moves: MoveParameters,
 ) -> bool:
-    """False if the state then breaks a hard rule. `TIME` leaves the best starts in the workspace's network."""
+    """False if the state then breaks a hard rule. `TIME` leaves the best starts in the network."""
     feasible = True
     if task == TIME:
         find_best_starts(data, state, workspace.network)
@@ -48,7 +48,7 @@ def perform(
 def _insert(
     data: ProblemData, state: SolutionState, workspace: Workspace, given: Records, together: bool
 ) -> bool:
-    """Gives each unassigned visit its cheapest position. `together`, they may be reached by way of each other."""
+    """Each visit gets its cheapest position. `together`, they may be reached by way of each other."""
     for each in given:
         limit = cost_of_leaving_out(data, each.node) + (most_surcharges(data, each.node) if together else 0.0)
         if insert_visit(data, state, workspace, each.node, limit, 0.0):

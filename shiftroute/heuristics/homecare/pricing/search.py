@@ -1,4 +1,4 @@
-"""Finds one worker's cheapest ng-route, by extending labels in order of time. Times are exact, or rounded down."""
+"""Finds one worker's cheapest ng-route, by extending labels in order of time."""
 
 import math
 
