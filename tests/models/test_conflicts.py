@@ -220,10 +220,11 @@ def rides_case(seed, sparse=False):
     [
         (line_case, [*range(12), 23, 41, 54, 77, 87, 165, 219], LINE_RULES),
         (visits_case, [*range(7), 31, 71], VISIT_RULES),
+        (working_day_case, [0, 1, 16, 22, 24, 29, 119], "shift day_length break_time gap different_workers"),
         (rides_case, [0, 2, 13, 31, 59, 80], "served fleet_size seats window ride_time duration driving"),
         (partial(rides_case, sparse=True), [1, 5], "served no_route"),
     ],
-    ids=["roster", "homecare", "darp", "darp-sparse"],
+    ids=["roster", "homecare", "working-day", "darp", "darp-sparse"],
 )
 def test_a_conflict_is_infeasible_and_needs_each_of_its_rules(case, seeds, expected):
     seen = set().union(*(verified(*case(seed)) for seed in seeds))
