@@ -23,7 +23,7 @@ _SHAPES = {"Li and Lim's PDPTW": r"3( 9){3}", "a heterogeneous dial-a-ride file"
 def neighbour_of(document: Document) -> str | None:
     """What the file looks like, if that can be said."""
     if document.fields:
-        return "UHHC" if {"patients", "terminal_points"} <= document.fields.keys() else None
+        return None
     head = document.text[:_CHARACTERS_SEARCHED]
     if has_days_or_depots(head):
         return "Cordeau's multi-depot or periodic VRP"

@@ -82,7 +82,7 @@ class Children(Part):
     def rows(self, instance: Any) -> Iterator[Sequence[Any]]:
         (table, field), columns = self.fields[0].split("."), self.columns[1:]
         for owner in getattr(instance, table):
-            if getattr(owner, field) == ():
+            if getattr(owner, field) == () != type(owner).model_fields[field].default:
                 yield [owner.id, Verbatim(NONE), *[None] * (len(columns) - 1)]
             for child in getattr(owner, field) or ():
                 yield [owner.id, *(column.value_in(child) for column in columns)]

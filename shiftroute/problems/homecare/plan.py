@@ -22,7 +22,7 @@ class Break(Record):
 class Route(Record):
     worker: Name
     stops: tuple[Stop, ...] = ()
-    breaks: Annotated[tuple[Break, ...], Field(max_length=1)] = ()
+    breaks: Annotated[tuple[Break, ...], Field(max_length=1, exclude_if=lambda breaks: not breaks)] = ()
     """One at most. Its start gives its place in the order of the stops."""
 
 

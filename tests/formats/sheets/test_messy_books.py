@@ -27,7 +27,7 @@ def untidy(grids):
         name.upper().replace(" ", "_").removesuffix("S"): [
             [f"Our {name}, week 3"],
             [],
-            ["", *(f" {cell.upper().replace(' ', '_')} " for cell in reversed(header)), "Remarks"],
+            ["", *(f" {cell.upper().replace(' ', '_')} " for cell in reversed(header)), "Checked by"],
             *(line for row in rows for line in (["", *reversed(row), "ask Jo"], [""] * 3)),
         ]
         for name, (header, *rows) in grids.items()
@@ -39,7 +39,7 @@ def untidy(grids):
 def test_an_untidy_book_gives_the_clean_one(tmp_path, problem, caplog):
     grids = untidy(grids_of(EXAMPLES[problem])) | {"holidays": [["Jo", "June"]]}
     assert shiftroute.read(save_folder(grids, tmp_path)) == EXAMPLES[problem]
-    assert any('ignored the column E ("Remarks")' in line for line in caplog.messages)
+    assert any('ignored the column E ("Checked by")' in line for line in caplog.messages)
     assert any(line.startswith("warning: holidays.csv: ignored") for line in caplog.messages)
 
 
