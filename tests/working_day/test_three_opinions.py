@@ -69,9 +69,7 @@ def test_a_round_starts_later_to_save_waiting_but_no_later_than_lateness_allows(
 
 
 def test_a_generated_day_has_every_rule_and_gets_a_plan_with_breaks():
-    instance = shiftroute.generate(
-        "homecare", "paper", seed=0, options={"working_day": True, "window": 60}
-    )
+    instance = shiftroute.generate("homecare", "paper", seed=0, options={"working_day": True, "window": 60})
     result = shiftroute.solve(instance, "heuristic", iterations=2000, threads=1)
     assert {"overtime", "waiting", "idle", "worst_idle", "imbalance", "missed_breaks"} <= result.terms.keys()
     assert all([instance.gaps, instance.refusals, any(visit.windows for visit in instance.visits)])

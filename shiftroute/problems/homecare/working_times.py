@@ -21,10 +21,14 @@ _HEADER = (
 )
 
 
+def has_working_times(instance: Instance) -> bool:
+    weights, is_limited = instance.weights, any(each.shift or each.max_day for each in instance.workers)
+    return bool(is_limited or instance.breaks or weights.waiting or weights.imbalance)
+
+
 def working_times(instance: Instance, plan: Plan) -> People | None:
     """In minutes. None for an instance without rules for whole days."""
-    weights, is_limited = instance.weights, any(each.shift or each.max_day for each in instance.workers)
-    if not (is_limited or instance.breaks or weights.waiting or weights.imbalance):
+    if not has_working_times(instance):
         return None
     rounds = everybodys(instance, rounds_of(instance, plan))
     return People(_HEADER, list(map(_row, rounds, excess_loads(instance, rounds))))

@@ -1,11 +1,15 @@
 """What a home-care plan is made of, for the time that follows a search."""
 
 from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.homecare.working_times import has_working_times
 from shiftroute.problems.planning.workload import Items, Rates, travel_cells
 
 _ROLE = Rates(result=60, changes=15, json=15, summary=15, page=60, workbook=200, export=30)
+_ROLES_A_DAY = 5
 
 
 def workload(instance: Instance) -> list[Items]:
     roles = sum(len(visit.roles or ()) or 1 for visit in instance.visits)
-    return [Items(roles + len(instance.workers), _ROLE), travel_cells(instance.travel)]
+    # A whole day has a break, and is measured for its rules and for the table of working times.
+    days = len(instance.workers) * (_ROLES_A_DAY if has_working_times(instance) else 1)
+    return [Items(roles + days, _ROLE), travel_cells(instance.travel)]

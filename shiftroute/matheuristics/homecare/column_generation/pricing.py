@@ -19,6 +19,8 @@ from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
 
+_WIDEST_PIECE = 50
+
 
 def late_rows(arrays: InstanceArrays) -> slice:
     return slice(arrays.roles, 2 * arrays.roles if arrays.weight.worst_lateness else arrays.roles)
@@ -47,6 +49,14 @@ class Worst(NamedTuple):
         rows = np.tile(np.arange(self.rows.start, self.rows.stop), (len(minutes), 1))
         blocks, content = np.full(len(rows), self.block), np.zeros((len(rows), 1), STOP)
         return Columns(blocks, self.weight * minutes, rows, -minutes[:, None] * self.sizes, content)
+
+    def in_pieces(self, minutes: float) -> Columns:
+        """One column as the sum of narrow ones, since all columns are padded to the widest."""
+        whole, pieces = self.columns(np.array([minutes])), max(1, -(-len(self.sizes) // _WIDEST_PIECE))
+        padding = (0, pieces * _WIDEST_PIECE - len(self.sizes)) if pieces > 1 else (0, 0)
+        rows, amounts = (np.pad(each[0], padding).reshape(pieces, -1) for each in whole[2:4])
+        blocks, content = whole.block.repeat(pieces), whole.content.repeat(pieces, axis=0)
+        return Columns(blocks, whole.cost.repeat(pieces) / pieces, rows, amounts, content)
 
 
 def _worsts(pricer: Pricer, limits: Limits) -> list[Worst]:
@@ -159,7 +169,7 @@ class SharedWorstPricing(RoundPricing):
             total = (shares * worst.sizes).sum()
             mean = amounts @ shares / max(total, 1e-12)
             is_slack = worst.may_be_negative and (mean < 0 or total < worst.weight)
-            means.append(worst.columns(np.array([0.0 if is_slack else mean])))
+            means.append(worst.in_pieces(0.0 if is_slack else mean))
         return Priced(columns.joined(*means), found[1] + self._least_for_worsts(true))
 
 

@@ -34,10 +34,11 @@ def prove_by_rounds(heuristic: HomecareHeuristic, budget: Budget) -> None:
         return
     steps = min(_STEPS_A_ROLE * heuristic.arrays.roles, _MOST_STEPS)
     steps = min(steps, (budget.iterations or 0) // 2) if budget.counted else steps
-    root = relaxation.ascend(
-        relaxation.root(), steps, budget.phase(_SHARE_TO_ASCEND), partial(prove, "lagrangian")
-    )
+    ascending = budget.phase(_SHARE_TO_ASCEND if relaxation.has_master else 1)
+    root = relaxation.ascend(relaxation.root(), steps, ascending, partial(prove, "lagrangian"))
     budget.spent += steps
+    if not relaxation.has_master:
+        return
     if heuristic.arrays.has_fixed_starts:
         root, usage = relaxation.solve(root, budget, partial(prove, "column generation"))
         if usage:

@@ -42,6 +42,7 @@ _IDLE_STEP = 2.0
 _LEAST_SHARE_IN_A_UNIT = 0.05
 _MOMENTUM = 0.9
 _STEPS_KEPT = 30
+_MOST_CELLS_IN_A_MASTER = 20_000_000
 _ROUNDS_A_TEAM = 5
 # A master is as good as solved once the bound is within this share of the cost, and so many units.
 _CLOSE, _CLOSE_IN_UNITS = 1e-4, 1.0
@@ -94,6 +95,12 @@ class Relaxation:
         return max(float(excess) / self.arrays.roles, 1e-9)
 
     @property
+    def has_master(self) -> bool:
+        """It pads all columns to that of a worst, which has an entry for each role or team."""
+        widest = idle_rows(self.pricer).stop - self.arrays.roles
+        return _STEPS_KEPT * len(self.pricer.teams) * widest <= _MOST_CELLS_IN_A_MASTER
+
+    @property
     def box(self) -> float:
         return _BOX * self.unit
 
@@ -143,7 +150,7 @@ class Relaxation:
             on_bound(duals.bound)
             recent.append(columns)
 
-        recent = deque[Columns](maxlen=_STEPS_KEPT)
+        recent = deque[Columns](maxlen=_STEPS_KEPT if self.has_master else 1)
         pricing = SharedWorstPricing(self.pricer, node.limits, node.cuts, self.dear, budget, 1, self.side)
         scale, roles = np.full(len(node.duals.values), _CUT_STEP * self.unit), self.arrays.roles
         scale[:roles], scale[roles : self._side_rows.start] = self.unit, _WORST_STEP
