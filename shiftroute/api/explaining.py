@@ -57,6 +57,7 @@ _NO_CONFLICT = "no small set of conflicting rules was found"
 _NO_CONFLICT_IN_TIME = f"{_NO_CONFLICT} in time; `shiftroute explain` with more time may find one"
 _NOT_THE_PINS = "there is no plan even without the pins"
 _NOT_SETTLED = "no plan was found, and none is ruled out; a longer search may find one"
+_OR_EXPLAIN = ", and `shiftroute explain` may find rules that conflict"
 _WITHOUT_CHANGE_COST = "the costs here leave out the run's change cost, which may outweigh a gain"
 
 
@@ -155,7 +156,7 @@ def explained(
                 result, instance, run, budget, constraints
             )
         elif result.stop_reason in OUT_OF_BUDGET:
-            result = replace(result, notes=[*result.notes, _NOT_SETTLED])
+            result = replace(result, notes=[*result.notes, _NOT_SETTLED + _OR_EXPLAIN])
     return replace(
         result, stop_reason=budget.halt.reason or result.stop_reason, seconds=round(run.budget.elapsed(), 3)
     )

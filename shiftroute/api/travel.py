@@ -120,7 +120,7 @@ def _reply(source: Path | Server, places: tuple[Place, ...], progress: Progress)
 
 def _warn_of_gaps(reply: Reply, places: tuple[Place, ...]) -> None:
     if reply.kilometres is None:
-        warn("The table has no distances, so its minutes count as those, unless a profile has the usual.")
+        warn("The table has no distances, so its minutes stand in for them. A profile keeps the usual ones.")
     if reply.minutes is None:
         warn("The table has no times, so they come from its distances and the speed.")
     holes = np.isnan(sum(each for each in (reply.minutes, reply.kilometres) if each is not None))

@@ -133,6 +133,47 @@ def test_a_day_that_the_break_makes_impossible_gets_a_conflict_that_names_it(tmp
     assert "break_time" in {each["rule"] for each in json.loads(done.stdout)["conflict"]}
 
 
+def test_a_column_under_its_json_key_gets_the_header_that_counts(tmp_path, caplog):
+    grids = edited(shiftroute.read(DEMO), {"workers!J1": "Shift start", "workers!J2": "07:00"})
+    shiftroute.read(save_folder(grids, tmp_path))
+    assert any('head it "working day from"' in line for line in caplog.messages)
+
+
+def test_a_break_that_is_not_due_and_saves_nothing_is_left_out():
+    instance = street({"breaks": [{"duration": 10, "after": 500}]})
+    plan = shiftroute.solve(instance, **QUICK).plan.model_dump()
+    plan["routes"][0]["breaks"] = [{"start": 130, "place": "far"}]
+    assert shiftroute.check(instance, plan).feasible
+    assert not breaks_of(shiftroute.solve(instance, "heuristic", start=plan, iterations=1, threads=1).plan)
+
+
+def test_a_replacement_who_would_have_to_set_off_in_the_past_is_named():
+    changes = {"visits.1": ..., "visits.0.window": [60, 60], "rules.lateness": "hard"}
+    start = {"routes": [{"worker": "nurse", "stops": [{"visit": "wash", "start": 60}]}]}
+    result = shiftroute.solve(
+        street(changes | {"workers.0.max_minutes": 0}), start=start, pin_before=58, **QUICK
+    )
+    assert any('"aide" at 00:50 set off before 00:58' in note for note in result.notes)
+
+
+def test_doses_whose_windows_do_not_allow_their_gap_are_infeasible_at_once():
+    gaps = [{"first": "wash", "then": "lift", "at_least": 61}]
+    instance = street({"gaps": gaps, "rules": {"lateness": "hard", "unassigned": "hard"}})
+    assert shiftroute.solve(instance, **QUICK).status == "infeasible"
+
+
+def test_a_visit_that_may_have_lost_its_client_and_a_share_in_per_cent_get_warnings(tmp_path):
+    changes = {
+        "visits.0.client": "Elm",
+        "visits.1.place": "near",
+        "refusals": [{"client": "Elm", "worker": "aide"}],
+        "contracts": [{"id": "part", "fte": 60}],
+        "workers.1.contract": "part",
+    }
+    done = run("solve", street_file(tmp_path, changes), "--method", "heuristic", "--iterations", 10)
+    assert all(words in done.stderr for words in ("name no client", "write 0.6"))
+
+
 def test_hours_typed_for_minutes_get_a_warning(tmp_path):
     path = street_file(tmp_path, {"breaks": [{"duration": 30, "after": 6}], "workers.0.max_day": 8})
     done = run("solve", path, "--method", "heuristic", "--iterations", 10)

@@ -26,6 +26,12 @@ LAYOUT = Layout(
         "visits.mandatory": "must be served",
         "visits.priority": "priority weight",
     },
+    aliases={
+        "gaps.at_least": ("min", "min gap", "least", "least gap"),
+        "gaps.at_most": ("max", "max gap", "most", "most gap"),
+        "breaks.after": ("after at most", "break after"),
+        "breaks.workers": ("worker", "carer", "carers"),
+    },
     added_later=("profiles", "refusals", "breaks", "gaps", "visit windows"),
     special=[PROFILE_LEGS],
     most_rows={"visits.roles": MAX_ROLES},

@@ -24,6 +24,8 @@ class Column:
     path: Location = ()
     """From a row's record to the value. It ends in 0 or 1 for the two ends of a pair."""
     aliases: tuple[str, ...] = ()
+    lookalikes: tuple[str, ...] = ()
+    """Headers that an older workbook may have for its own notes. They stay ignored, with a hint."""
 
     @property
     def side(self) -> int | None:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from shiftroute.errors import InputError, quote
 from shiftroute.formats.sheets.columns import Column
 from shiftroute.formats.sheets.faults import Where
-from shiftroute.formats.sheets.grid import Cell, Sheet
+from shiftroute.formats.sheets.grid import Cell, Sheet, fold
 from shiftroute.formats.sheets.headers import Header, Vocabulary, find_header, screen_others
 from shiftroute.formats.sheets.headings import odd_rows
 from shiftroute.formats.sheets.kinds import REMARK, TIME
@@ -68,7 +68,8 @@ class Draft:
             self.whole = False
             return
         more = _continuations(header, columns) + _remarks(header, remarks)
-        header = screen_others(header, names, self.faults, also_used=[at for _, at in more])
+        hints = {fold(other): each.header for each in columns for other in each.lookalikes}
+        header = screen_others(header, names, self.faults, [at for _, at in more], hints)
         self.whole &= all(name in header.columns for name in required)
         places = {name: [at] for name, at in header.columns.items()}
         for name, at in more:

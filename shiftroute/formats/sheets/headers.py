@@ -7,7 +7,7 @@ from itertools import islice
 
 from shiftroute.errors import nearest, quote, some
 from shiftroute.formats.sheets.faults import Faults
-from shiftroute.formats.sheets.grid import Cell, Sheet, column_letters, is_blank, stem
+from shiftroute.formats.sheets.grid import Cell, Sheet, column_letters, fold, is_blank, stem
 from shiftroute.formats.sheets.stacked_headers import header_cells
 
 MOST_TITLE_ROWS = 30
@@ -125,7 +125,11 @@ def _header_in(sheet: Sheet, row: int, known: Vocabulary, faults: Faults) -> Hea
 
 
 def screen_others(
-    header: Header, names: Collection[str], faults: Faults, also_used: Collection[int] = ()
+    header: Header,
+    names: Collection[str],
+    faults: Faults,
+    also_used: Collection[int] = (),
+    hints: Mapping[str, str] | None = None,
 ) -> Header:
     """Unknown columns are ignored with a warning, but one that looks like a missing column is a fault.
 
@@ -140,6 +144,10 @@ def screen_others(
             columns.setdefault(meant, cell.column)
         elif not cell.text.startswith("#"):
             ignored.append(f"{column_letters(cell.column)} ({quote(cell.text)})")
+            if (hint := (hints or {}).get(fold(cell.text))) and hint not in columns:
+                faults.warn(
+                    cell, f"{quote(cell.text)} has no effect; to make it count, head it {quote(hint)}"
+                )
     ignored += _without_header(header, faults)
     if ignored:
         faults.warn(header.sheet, f"ignored the column{'s' * (len(ignored) > 1)} {some(ignored)}")

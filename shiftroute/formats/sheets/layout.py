@@ -58,6 +58,8 @@ class Layout:
     """For the guide, where a field has no docstring, or one that speaks of JSON."""
     names: Mapping[str, str] = field(default_factory=dict)
     """Of sheets and columns, where the field's own would not do."""
+    aliases: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    """Other headers that a column may have."""
     entries: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """The headers for the keys and the values of each dictionary."""
     leading: Mapping[str, Sequence[str]] = field(default_factory=dict)
@@ -145,7 +147,9 @@ class Layout:
                 kind = self._kind(shape, name)
                 units = (f"{header} min", f"{header} minutes") if kind.holds == kinds.DURATION.holds else ()
                 default = None if about.is_required() else about.default
-                column = Column(header, kind, meaning, needed, default, here, _ALIASES.get(name, units))
+                aliases = (*_ALIASES.get(name, units), *self.aliases.get(key, ()))
+                lookalikes = (_spaced(name),) if key in self.names else ()
+                column = Column(header, kind, meaning, needed, default, here, aliases, lookalikes)
                 yield from _pair(column) if shape.end else [column]
 
     def _kind(self, shape: Shape, name: str) -> Kind:
@@ -185,6 +189,7 @@ def _pair(column: Column) -> list[Column]:
             path=(*column.path, side),
             default=column.default and column.default[side],
             aliases=tuple(f"{column.header} {other}" for other in others),
+            lookalikes=tuple(f"{name} {word}" for name in column.lookalikes for word in (usual, *others)),
         )
         for side, (usual, *others) in enumerate(words)
     ]

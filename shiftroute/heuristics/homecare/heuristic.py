@@ -15,7 +15,7 @@ from shiftroute.heuristics.route_pool import RoutePool
 from shiftroute.heuristics.side_rows import new_side_state
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.arrays import InstanceArrays
-from shiftroute.problems.homecare.diagnosis import impossible_visits
+from shiftroute.problems.homecare.diagnosis import clashing_gap, impossible_visits
 from shiftroute.problems.homecare.schedule import Column, Schedule
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.operators import Operator, shakes_by_strength
@@ -131,6 +131,8 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
             self.run.incumbent.prove_infeasible(
                 some if arrays.must_serve else "a mandatory visit cannot be served"
             )
+        elif clash := clashing_gap(arrays):
+            self.run.incumbent.prove_infeasible(clash)
 
 
 def _columns_of(schedule: Schedule) -> list[Column]:

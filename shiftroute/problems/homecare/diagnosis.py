@@ -37,6 +37,18 @@ def impossible_visits(arrays: InstanceArrays, visits: Iterable[int]) -> dict[int
     return {v: f"visit {quote(instance.visits[v].id)} cannot be served: {why}" for v, why in reasons if why}
 
 
+def clashing_gap(arrays: InstanceArrays) -> str | None:
+    """One that the windows of two visits that must be served rule out."""
+    for (role, other), minutes in arrays.gaps.items():
+        visits = arrays.visit[[role, other]]
+        if arrays.required[visits].all() and arrays.earliest[role] + minutes > arrays.latest[other] + EPSILON:
+            names = " and ".join(quote(arrays.instance.visits[each].id) for each in visits)
+            return (
+                f"the visits {names} must be served, and the times that they may start do not allow their gap"
+            )
+    return None
+
+
 def no_plan(arrays: InstanceArrays) -> str:
     """What to say once a model has proven that there is none."""
     if arrays.side:

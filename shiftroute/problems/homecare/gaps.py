@@ -154,6 +154,9 @@ class RoleInGaps:
                     earliest, latest = np.maximum(earliest, self.arrives), np.minimum(latest, self.leaves)
                 case "pins", _ if day.reference:
                     earliest = np.maximum(earliest, day.reference.now)
+                case "shift", "availability":
+                    last = self._arrays.back_by[worker] - self.job.duration
+                    earliest, latest = _narrowed(earliest, latest, self._arrays.begins[worker], last)
                 case "shift" | "day_length" as rule, "busy":
                     earliest, latest = _narrowed(earliest, latest, *self._inside_the_day(rule))
                 case "gap", _ if self._is_first:

@@ -5,7 +5,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
 
-from shiftroute.errors import quote
+from shiftroute.errors import quote, unknown
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.homecare.parts import (
     BreakRule,
@@ -114,7 +114,9 @@ def _check_names(instance: Instance) -> None:
         require_known("place", worker.start, places, "workers", index, "start")
         require_known("place", worker.end, places, "workers", index, "end")
         require_known("contract", worker.contract, contracts, "workers", index, "contract")
-        require_known("profile", worker.profile, profiles, "workers", index, "profile")
+        if worker.profile is not None and worker.profile not in profiles:
+            fault = unknown("profile", worker.profile, profiles)
+            report(("workers", index, "profile"), f"{fault}. For the usual travel, give no profile")
     for index, visit in enumerate(instance.visits):
         require_known("place", visit.place, places, "visits", index, "place")
         for name in visit.preferred_workers:

@@ -26,6 +26,7 @@ from shiftroute.problems.schema.fields import (
 MAX_ROLES_A_VISIT = 12
 MAX_INTERVALS = 100
 MAX_WINDOWS = 12
+_SHIFT_IN_SHEETS = 'in sheets, "working day from" and "working day to"'
 
 Strictness = Annotated[Literal["soft", "hard"], AnyCase]
 
@@ -78,7 +79,7 @@ class Worker(Record):
     def _has_its_shift(self) -> Self:
         for key in ("max_overtime", "fixed_start"):
             if self.shift is None and getattr(self, key):
-                raise FieldError((key,), "needs a shift; give the worker one, or leave this out")
+                raise FieldError((key,), f"needs a shift ({_SHIFT_IN_SHEETS}); add one, or leave this out")
         return self
 
 

@@ -6,11 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.diagnosis import left_out_remarks
 from shiftroute.problems.homecare.plan import Break, Plan, Route, Stop
 from shiftroute.problems.homecare.rounds import stops_before
+from shiftroute.problems.homecare.spare_breaks import without_spare_breaks
+from shiftroute.problems.schema.clock import format_clock
 from shiftroute.problems.side.rows import Appraisal
 
 Routes = dict[int, list[int]]
@@ -74,11 +77,29 @@ class Schedule:
         return list(map(int, np.flatnonzero(~self.served()[self.arrays.first_role])))
 
     def plan(self) -> Plan:
-        return named_plan(self.arrays, self.routes, dict(enumerate(self.starts.tolist())), self.breaks)
+        arrays = self.arrays
+        plan = named_plan(arrays, self.routes, dict(enumerate(self.starts.tolist())), self.breaks)
+        return without_spare_breaks(arrays.instance, plan, arrays.now) if self.breaks else plan
 
     def remarks(self) -> list[str]:
         broken = self.arrays.side.remarks(self.side) if self.arrays.side and self.side else []
-        return left_out_remarks(self.arrays, self.left_out()) + broken
+        return left_out_remarks(self.arrays, self.left_out()) + broken + self._early_departures()
+
+    def _early_departures(self) -> list[str]:
+        """Pins hold starts alone, so a worker may have to set off in the past for a new visit."""
+        arrays, late = self.arrays, []
+        if not (arrays.reference and arrays.now > 0):
+            return []
+        for worker, route in self.routes.items():
+            places = np.r_[arrays.start_place[worker], arrays.place[route]]
+            leaves = self.starts[route] - arrays.roads_of[worker].leg_minutes(places[:-1], places[1:])
+            is_new = (arrays.reference.holders[route] != worker) & (leaves < arrays.now - 1)
+            name = quote(arrays.instance.workers[worker].id)
+            late += [f"{name} at {format_clock(time)}" for time in leaves[is_new][:1]]
+        remedy = "for a visit that is new to them; to allow for the way, pin before a later time"
+        return [f"this plan has {some(late)} set off before {format_clock(arrays.now)}, {remedy}"] * bool(
+            late
+        )
 
 
 def named_plan(arrays: InstanceArrays, routes: Routes, starts: Mapping[int, float], breaks: Breaks) -> Plan:

@@ -55,7 +55,10 @@ def view(instance: Instance, plan: Plan) -> View:
 
 def remarks_on(call: Call) -> str:
     late = f"{call.lateness:.1f} min late" * (call.lateness >= 0.05)
-    return listed(late, "outside hours" * outside_hours(call), "outside areas" * outside_areas(call))
+    overtime = "overtime" * (call.worker.shift is not None and call.end > call.worker.shift[1] + 0.05)
+    return listed(
+        late, overtime, "outside hours" * outside_hours(call), "outside areas" * outside_areas(call)
+    )
 
 
 def _hours(worker: Worker) -> list[tuple[float, float]]:

@@ -13,6 +13,7 @@ from shiftroute.problems.plausibility.travel import warnings_about_travel
 from shiftroute.problems.schema.clock import DAY
 
 _LONGEST_GAP_IN_HOURS = 12
+_MOST_PLAUSIBLE_SHARE = 5
 
 
 @warnings_of.register
@@ -22,6 +23,7 @@ def warnings_about(instance: Instance) -> Iterator[str]:
     yield from _times(instance)
     yield from _lengths(instance)
     yield from _names(instance)
+    yield from _shares(instance)
 
 
 def _times(instance: Instance) -> Iterator[str]:
@@ -89,6 +91,30 @@ def _short_day_rules(instance: Instance) -> list[lengths.Length]:
     )
 
 
+def _visits_without_their_client(instance: Instance) -> Iterator[str]:
+    refusing = {each.client for each in instance.refusals}
+    homes = {visit.place for visit in instance.visits if visit.client in refusing}
+    yield from warning(
+        [visit.id for visit in instance.visits if not visit.client and visit.place in homes],
+        quote,
+        "These visits name no client, at the place of one who refuses a worker",
+        "If they are that client's, say so, or the worker may be sent.",
+    )
+
+
+def _shares(instance: Instance) -> Iterator[str]:
+    """Where all are in hours or per cent, they are still in proportion."""
+    used = {worker.contract for worker in instance.workers}
+    shares = {each.id: each.fte for each in instance.contracts if each.id in used}
+    is_mixed = None in used or any(0 < each <= 1 for each in shares.values())
+    yield from warning(
+        [name for name, share in shares.items() if is_mixed and share > _MOST_PLAUSIBLE_SHARE],
+        quote,
+        "These contracts have many times the share of full time that others have",
+        "Full time is 1: for 60%, write 0.6.",
+    )
+
+
 def _names(instance: Instance) -> Iterator[str]:
     workers, visits = instance.workers, instance.visits
     of_roles = (
@@ -123,4 +149,5 @@ def _names(instance: Instance) -> Iterator[str]:
         "These clients refuse a worker, but have no visit",
         "If they should have, give their visits that client.",
     )
+    yield from _visits_without_their_client(instance)
     yield from names.warnings_about_ids(instance, "places", "workers", "visits", "contracts")
