@@ -9,7 +9,7 @@ import pytest
 import shiftroute
 from tests.replanning.test_what_if import variant
 from tests.support.books import edited, save_folder
-from tests.support.days import DEMO, ROOT, run, street, street_file
+from tests.support.days import DEMO, ROOT, STREET_ROUNDS, plan_of, run, street, street_file
 from tests.support.working_days import random_working_day
 
 SHIFTS = ROOT / "data" / "homecare-shifts.json"
@@ -84,7 +84,8 @@ def test_the_summary_and_the_page_show_breaks_and_working_times(tmp_path):
     page = (tmp_path / "plan.html").read_text()
     assert done.returncode == 0
     assert all(words in done.stdout for words in ("break at", "Over fair share", "foot"))
-    assert all(words in page for words in ("Over fair share", "break"))
+    assert "Over fair share" in page
+    assert page.count(">break<") >= 3
 
 
 @pytest.mark.parametrize("now", [660, 780, 1050])
@@ -93,6 +94,35 @@ def test_replanning_keeps_the_breaks_that_have_begun_and_puts_none_in_the_past(n
     again = shiftroute.solve(instance, start=result, pin_before=now, seed=1, **QUICK)
     past = [{who: at for who, at in breaks_of(each.plan).items() if at < now} for each in (result, again)]
     assert past[1] == pytest.approx(past[0], abs=0.01)
+
+
+@pytest.mark.parametrize("method", ["heuristic", "exact"])
+@pytest.mark.parametrize("place", ["near", "far"])
+def test_a_break_under_way_is_not_dropped_or_moved_for_a_new_visit(method, place):
+    visits = [
+        {"id": "wash", "place": "near", "start": 60, "duration": 20},
+        {"id": "new", "place": place, "window": [105, 130], "duration": 10},
+    ]
+    instance = street({"workers.1": ..., "visits": visits, "breaks": [{"duration": 30, "after": 360}]})
+    route = {
+        "worker": "nurse",
+        "stops": [{"visit": "wash", "start": 60}],
+        "breaks": [{"start": 100, "place": "near"}],
+    }
+    result = shiftroute.solve(
+        instance, **QUICK | {"method": method}, start={"routes": [route]}, pin_before=104
+    )
+    (found,) = result.plan.routes
+    assert [(each.start, each.place) for each in found.breaks] == [(pytest.approx(100, abs=0.01), "near")]
+    assert found.stops[1].start == pytest.approx({"near": 130, "far": 150}[place], abs=0.01)
+
+
+def test_whoever_joins_or_leaves_at_midday_owes_nothing_for_the_rest_of_the_day():
+    rule = {"duration": 30, "window": [200, 250], "always": True, "penalty": 60}
+    instance = street({"workers.0.shift": [0, 400], "workers.1.shift": [0, 400], "breaks": [rule]})
+    changed = variant(instance, plan_of(STREET_ROUNDS), 90, absent=["nurse"], extra={"aide": 1})
+    assert [each.shift for each in changed.workers] == [(0, pytest.approx(90, abs=0.01)), (0, 400), (90, 400)]
+    assert list(changed.break_rules()) == ["aide", "aide +1"]
 
 
 def test_a_scenario_passes_breaks_on_and_takes_the_absent_out_of_the_fair_shares():

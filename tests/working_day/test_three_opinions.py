@@ -8,7 +8,7 @@ from shiftroute.heuristics.homecare.pricing import resolution
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from tests.heuristics.test_homecare_kernel import assert_checker_agrees, new_walker
 from tests.models.test_homecare_columns import at_most, plannable, tree_bound
-from tests.support.days import street
+from tests.support.days import constructed, street
 from tests.support.working_days import random_working_day, working_day_and_optimum
 
 COMPACT = {"formulation": "compact", "initial": "construction"}
@@ -53,6 +53,47 @@ def test_on_larger_days_no_method_beats_a_proof_and_no_bound_passes_it(seed):
         found = shiftroute.solve(instance, method, iterations=iterations, threads=1).objective
         assert found is None or at_most(exact.objective, found)
     assert all(at_most(tree_bound(each), exact.objective) for each, _ in plannable([(instance, None)]))
+
+
+@pytest.mark.parametrize("windows", [[[60, 90]], [[0, 10], [150, 160]]])
+@pytest.mark.parametrize("cost", ["overtime", "waiting", "idle", "worst_idle"])
+def test_the_tree_alone_proves_the_costs_that_pricing_has_exactly(cost, windows):
+    day = {
+        "start": "office",
+        "skills": ["nursing"],
+        "shift": [0, 150],
+        "max_overtime": 99,
+        "fixed_start": True,
+    }
+    changes = {
+        "workers": [day | {"id": "a"}, day | {"id": "b", "skills": []}],
+        "visits.0.window": ...,
+        "visits.0.windows": windows,
+    }
+    instance = street(changes | {"weights": {"overtime": 0, cost: 0.5}})
+    exact = shiftroute.solve(instance, "exact", threads=1, parameters=COMPACT)
+    assert exact.terms[cost] > 0
+    assert tree_bound(constructed(instance)) == pytest.approx(exact.objective, abs=1e-3)
+
+
+def test_a_weight_on_idle_time_is_harmless_without_shifts():
+    plans = (
+        shiftroute.solve(street({"weights.worst_idle": each}), iterations=500, threads=1) for each in (0, 1)
+    )
+    assert [each.objective for each in plans] == [120, 120]
+
+
+@pytest.mark.parametrize("method", ["heuristic", "auto"])
+def test_idle_time_saved_never_pays_for_a_leg_with_no_route(method):
+    changes = {
+        "travel": {"minutes": [[0, 10, None], [10, 0, None], [30, 20, 0]]},
+        "workers.1": ...,
+        "workers.0.shift": [0, 600],
+        "visits.1.roles": ...,
+        "visits.1.duration": 200,
+        "weights": {"unassigned": 200, "worst_idle": 50},
+    }
+    assert shiftroute.solve(street(changes), method, iterations=300, threads=1).plan.unassigned == ("lift",)
 
 
 def test_a_round_starts_later_to_save_waiting_but_no_later_than_lateness_allows():

@@ -7,32 +7,33 @@ from shiftroute.problems.homecare.instance import MAX_ROLES
 
 _SCORE = "From 0 to 1, where 1 is best."
 _DERIVED = "Default: derived from the day's data."
+# An older workbook may have columns such as "priority" of its own, which must stay ignored.
+_ADDED_LATER = {
+    "workers.profile": "travel profile",
+    "workers.fixed_cost": "cost if used",
+    "workers.shift": "working day",
+    "workers.max_overtime": "overtime allowed",
+    "workers.fixed_start": "leaves as the day begins",
+    "workers.max_day": "longest time out",
+    "contracts.fte": "share of full time",
+    "visits.windows": "visit windows",
+    "visits.met_by": "window met by",
+    "visits.roles.independent": "independent in time",
+    "visits.mandatory": "must be served",
+    "visits.priority": "priority weight",
+    "visits.different_workers": "a worker for each role",
+}
 
 LAYOUT = Layout(
     Instance,
-    # An older workbook may have columns such as "priority" of its own, which must stay ignored.
-    names={
-        "workers.available": "availability",
-        "workers.profile": "travel profile",
-        "workers.fixed_cost": "cost if used",
-        "workers.shift": "working day",
-        "workers.max_overtime": "overtime allowed",
-        "workers.fixed_start": "leaves as the day begins",
-        "workers.max_day": "longest time out",
-        "contracts.fte": "share of full time",
-        "visits.windows": "visit windows",
-        "visits.met_by": "window met by",
-        "visits.roles.independent": "independent in time",
-        "visits.mandatory": "must be served",
-        "visits.priority": "priority weight",
-    },
+    names={"workers.available": "availability", **_ADDED_LATER},
     aliases={
         "gaps.at_least": ("min", "min gap", "least", "least gap"),
         "gaps.at_most": ("max", "max gap", "most", "most gap"),
         "breaks.after": ("after at most", "break after"),
         "breaks.workers": ("worker", "carer", "carers"),
     },
-    added_later=("profiles", "refusals", "breaks", "gaps", "visit windows"),
+    added_later=("profiles", "refusals", "breaks", "gaps", "visit windows", *_ADDED_LATER),
     special=[PROFILE_LEGS],
     most_rows={"visits.roles": MAX_ROLES},
     entries={

@@ -134,17 +134,19 @@ def screen_others(
     """Unknown columns are ignored with a warning, but one that looks like a missing column is a fault.
 
     Returns the header with those read as what they probably mean, so that their cells are checked too.
+    `hints` are for columns that were added later, which get only a warning.
     """
     unused = Vocabulary([name for name in names if name not in header.columns])
-    columns, ignored = dict(header.columns), []
+    columns, ignored, hints = dict(header.columns), [], hints or {}
     for cell in (cell for cell in header.others if cell.column not in also_used):
-        if meant := unused.meant(cell.text):
+        meant = unused.meant(cell.text)
+        if meant and meant not in hints.values():
             remedy = f'write {quote(meant)}, or start it with "#" to have it ignored'
             faults.add(cell, f"unknown column {quote(cell.text)}; {remedy}")
             columns.setdefault(meant, cell.column)
         elif not cell.text.startswith("#"):
             ignored.append(f"{column_letters(cell.column)} ({quote(cell.text)})")
-            if (hint := (hints or {}).get(fold(cell.text))) and hint not in columns:
+            if (hint := meant or hints.get(fold(cell.text))) and hint not in columns:
                 faults.warn(
                     cell, f"{quote(cell.text)} has no effect; to make it count, head it {quote(hint)}"
                 )

@@ -71,7 +71,7 @@ class Layout:
     most_rows: Mapping[str, int] = field(default_factory=dict)
     """Of a table, where that is less than the limits on its field allow."""
     added_later: Sequence[str] = ()
-    """Tables whose names an older workbook may have used for notes of its own, which were then ignored."""
+    """Tables and fields whose names an older workbook may have used for its own notes, which were ignored."""
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -148,7 +148,7 @@ class Layout:
                 units = (f"{header} min", f"{header} minutes") if kind.holds == kinds.DURATION.holds else ()
                 default = None if about.is_required() else about.default
                 aliases = (*_ALIASES.get(name, units), *self.aliases.get(key, ()))
-                lookalikes = (_spaced(name),) if key in self.names else ()
+                lookalikes = (_spaced(name),) if key in self.added_later else ()
                 column = Column(header, kind, meaning, needed, default, here, aliases, lookalikes)
                 yield from _pair(column) if shape.end else [column]
 

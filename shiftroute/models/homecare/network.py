@@ -198,6 +198,7 @@ class NetworkBuilder:
         fits &= (start + day.break_minutes + onward <= latest + EPSILON) & (
             there + day.break_minutes + onward >= direct - EPSILON
         )
+        fits &= (arrays.place[anchors] == day.break_place) | (day.break_place < 0)
         keys = zip(*(each[fits].tolist() for each in (tails, heads, anchors)), strict=True)
         detours = map(Detour, *(each[fits].tolist() for each in (first + second - saved, there, onward)))
         self.network.rests.update(

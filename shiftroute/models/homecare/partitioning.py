@@ -8,11 +8,7 @@ import pyomo.environ as pyo
 
 from shiftroute.models.homecare.moves import Move, Moves, is_set
 from shiftroute.models.homecare.network import HOME, Network, SubproblemSolution, legs_of
-from shiftroute.models.homecare.rules import (
-    add_rules_and_cost,
-    read_solution,
-    set_start,
-)
+from shiftroute.models.homecare.rules import add_rules_and_cost, read_solution, set_start
 from shiftroute.models.job import Formulation
 from shiftroute.models.linear import add_rows, linear
 from shiftroute.problems.homecare.schedule import Column

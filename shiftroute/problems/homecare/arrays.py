@@ -103,7 +103,13 @@ class InstanceArrays:
     def has_days(self) -> bool:
         """Whether rounds must be judged as a whole, and not only stop by stop."""
         weight, is_limited = self.weight, set(self.days) != {WorkingDay()}
-        return bool(is_limited or weight.waiting or weight.imbalance or self.windows or self.apart.any())
+        has_costs = weight.waiting or weight.imbalance or weight.worst_idle
+        return bool(is_limited or has_costs or self.windows or self.apart.any())
+
+    @cached_property
+    def begun_breaks(self) -> set[int]:
+        """The workers whose break the pins hold. Search pays a prohibitive cost for missing one."""
+        return {worker for worker, day in enumerate(self.days) if day.break_has_begun}
 
     @property
     def later_may_pay(self) -> bool:

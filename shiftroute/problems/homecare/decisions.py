@@ -24,7 +24,7 @@ class Decisions:
             self._roles.setdefault(visit, {})[job.id] = number
         # A MIP needs a last start, even where lateness has no limit.
         grace = 0 if instance.rules.lateness == "hard" else DAY
-        self._ranges = [(job.window[0], job.window[1] + grace) for _, job in jobs]
+        self._ranges = [(job.window[0], max(job.window[0], job.window[1] + grace)) for _, job in jobs]
         self.assignments = len(jobs) * len(self._workers)
         roles = [(visit, job.id) for visit, job in jobs]
         self._role_ids = dict.fromkeys(role for _, role in roles)

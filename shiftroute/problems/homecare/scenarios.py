@@ -33,8 +33,11 @@ class Editor(scenarios.Editor[Instance, Plan]):
         return {name: name for name in sorted(names)}
 
     def hire(self, name: str, number: int) -> None:
-        """They get the same break. A client who refuses the original has not met them."""
+        """They get the same break, and what is left of the shift."""
         super().hire(name, number)
+        for worker in self.fields["workers"][-number:]:
+            if shift := worker["shift"]:
+                worker["shift"] = [min(max(shift[0], self.now), shift[1]), shift[1]]
         for rule in self.fields["breaks"]:
             if name in (rule["workers"] or ()):
                 rule["workers"] += [each["id"] for each in self.fields["workers"][-number:]]
@@ -56,13 +59,14 @@ class Editor(scenarios.Editor[Instance, Plan]):
         hours = [[0, gone_at]] if worker["available"] is None else worker["available"]
         used = {skill for call in begun for skill in (*call.job.skills, *call.visit.preferred_skills)}
         self._end_day(worker, contracts[-1], begun)
+        self._drop_break(name, begun)
         worker["skills"] = [skill for skill in worker["skills"] if skill in used]
         worker["contract"] = contracts[-1]["id"]
         worker["available"] = [[opens, min(closes, gone_at)] for opens, closes in hours if opens < gone_at]
 
     def _end_day(self, worker: Fields, contract: Fields, begun: list[Call]) -> None:
-        """The rest of their shift is not idle, and their fair share shrinks. Who never came has no break."""
-        shift, name = worker["shift"], worker["id"]
+        """The rest of their shift is not idle, and their fair share shrinks."""
+        shift = worker["shift"]
         if not begun:
             worker |= {"shift": None, "max_overtime": 0, "fixed_start": False}
             contract["fte"] = 0
@@ -76,16 +80,21 @@ class Editor(scenarios.Editor[Instance, Plan]):
                 "shift": [shift[0], ends],
                 "max_overtime": min(MAX_MINUTES, worker["max_overtime"] + shift[1] - ends),
             }
-        if not begun and name in self.instance.break_rules():
-            others = [each["id"] for each in self.fields["workers"] if each is not worker]
-            named = {each for rule in self.fields["breaks"] for each in rule["workers"] or ()}
-            for rule in self.fields["breaks"]:
-                own = (
-                    [each for each in others if each not in named]
-                    if rule["workers"] is None
-                    else rule["workers"]
-                )
-                rule["workers"] = [each for each in own if each != name]
+
+    def _drop_break(self, name: str, begun: list[Call]) -> None:
+        """Unless it has begun, or the part of the day that was worked may need it."""
+        rule, routes = self.instance.break_rules().get(name), self.plan.routes if self.plan else ()
+        is_taken = any(
+            each.start < self.now for route in routes if route.worker == name for each in route.breaks
+        )
+        if rule is None or (begun and (is_taken or not rule.always)):
+            return
+        named = {each for own in self.fields["breaks"] for each in own["workers"] or ()}
+        others = [each["id"] for each in self.fields["workers"] if each["id"] not in named]
+        for own in self.fields["breaks"]:
+            own["workers"] = [
+                each for each in (others if own["workers"] is None else own["workers"]) if each != name
+            ]
 
     def _calls_before_leaving(self, name: str, end: str) -> list[Call]:
         """Those begun and, if there is no route home from the last, the next ones until there is."""

@@ -49,7 +49,8 @@ class Schedule:
 
     @property
     def feasible(self) -> bool:
-        return self.serves_required and not (self.side and len(self.side.broken))
+        keeps_breaks = self.arrays.begun_breaks <= self.breaks.keys()
+        return self.serves_required and keeps_breaks and not (self.side and len(self.side.broken))
 
     @property
     def users_side(self) -> Appraisal | None:

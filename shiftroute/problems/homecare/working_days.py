@@ -3,9 +3,11 @@
 import math
 from typing import NamedTuple
 
+from shiftroute.problems.homecare.bookings import known_part
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import BreakRule, Worker
 from shiftroute.problems.homecare.plan import Plan
+from shiftroute.problems.homecare.rounds import Round, rounds_of
 from shiftroute.problems.planning.reference_plan import ROUNDING, ReferencePlan
 
 
@@ -25,7 +27,8 @@ class WorkingDay(NamedTuple):
     break_penalty: float = math.inf
     break_from: float = 0.0
     break_by: float = math.inf
-    """The range of starts that the pins leave a break."""
+    break_place: int = -1
+    """The range of starts, and any place, that the pins leave a break."""
     fixed_start: bool = False
     always_due: bool = False
     detour: bool = False
@@ -40,16 +43,18 @@ class WorkingDay(NamedTuple):
         return self.ends < math.inf
 
     @property
-    def unused_penalty(self) -> float:
-        return self.break_penalty if self.always_due else 0.0
+    def break_has_begun(self) -> bool:
+        """No rule of an instance is like that."""
+        return self.always_due and self.break_penalty == math.inf
 
 
 def working_days(instance: Instance, reference: ReferencePlan[Plan] | None) -> list[WorkingDay]:
     rules = instance.break_rules()
     days = {each.id: _with_break(_day_of(each), rules.get(each.id)) for each in instance.workers}
-    if reference and reference.now > 0:
-        starts = {route.worker: each.start for route in reference.plan.routes for each in route.breaks}
-        days |= {name: _from_now(days[name], reference.now, starts.get(name, math.inf)) for name in rules}
+    if rules and reference and reference.now > 0:
+        rounds = {each.worker.id: each for each in rounds_of(instance, known_part(instance, reference.plan))}
+        places = {place.id: number for number, place in enumerate(instance.places)}
+        days |= {name: _from_now(days[name], reference.now, rounds.get(name), places) for name in rules}
     return list(days.values())
 
 
@@ -74,8 +79,20 @@ def _with_break(day: WorkingDay, rule: BreakRule | None) -> WorkingDay:
     )
 
 
-def _from_now(day: WorkingDay, now: float, planned: float) -> WorkingDay:
-    """A break that has begun keeps its start, and no other is in the past."""
-    if planned < now - ROUNDING:
-        return day._replace(break_from=planned, break_by=planned + 0.99 * ROUNDING)
-    return day._replace(break_from=min(now, planned))
+def _from_now(day: WorkingDay, now: float, before: Round | None, places: dict[str, int]) -> WorkingDay:
+    """A break that has begun keeps its start, and no other is in the past.
+
+    It has to be taken if a visit has begun too, and where it was if such a visit is at that place.
+    """
+    if before is None or (rest := before.rest) is None:
+        return day._replace(break_from=now)
+    if rest.start >= now - ROUNDING:
+        return day._replace(break_from=min(now, rest.start))
+    day = day._replace(break_from=rest.start, break_by=rest.start + 0.99 * ROUNDING)
+    if not any(call.start < now - ROUNDING for call in before.calls):
+        return day
+    at = before.halts.index(rest)
+    beside = [each for each in before.halts[max(0, at - 1) : at + 2] if each is not rest]
+    is_fixed = any(each.place == rest.place and each.start < now - ROUNDING for each in beside)
+    place = places[rest.place] if is_fixed else -1
+    return day._replace(break_place=place, always_due=True, break_penalty=math.inf)

@@ -75,10 +75,7 @@ class Assignments:
         arrays = self.arrays
         worst = self._late.max(initial=0, where=state.stops["worker"][: arrays.roles] != NOBODY)
         return Schedule(
-            arrays,
-            routes_of(self._data, state),
-            arrays.earliest,
-            cost + arrays.weight.worst_lateness * worst,
+            arrays, routes_of(self._data, state), arrays.earliest, cost + arrays.weight.worst_lateness * worst
         )
 
 

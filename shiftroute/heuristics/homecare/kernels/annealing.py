@@ -24,23 +24,20 @@ from shiftroute.heuristics.homecare.kernels.exchange import (
     within_cap,
 )
 from shiftroute.heuristics.homecare.kernels.insertion import insert_visit, is_served, remove_visit
-from shiftroute.heuristics.homecare.kernels.missing_legs import drop_stranded, lacks_legs, surcharges
+from shiftroute.heuristics.homecare.kernels.missing_legs import drop_stranded
 from shiftroute.heuristics.homecare.kernels.routes import (
     copy_state,
     cost_of_leaving_out,
     count_as_left_out,
     is_role,
     is_stop,
+    lacks_legs,
     objective,
+    surcharges,
     true_objective,
 )
 from shiftroute.heuristics.homecare.kernels.ruin import pick_seed, take_around, take_tied
-from shiftroute.heuristics.homecare.kernels.side import (
-    follow,
-    follow_starts,
-    has_side,
-    take_back,
-)
+from shiftroute.heuristics.homecare.kernels.side import follow, follow_starts, has_side, take_back
 from shiftroute.heuristics.homecare.kernels.timing import mark_day, retime, timing_cost, touch, unmark
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform

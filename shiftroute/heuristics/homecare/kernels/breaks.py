@@ -14,12 +14,7 @@ from shiftroute.heuristics.homecare.kernels.data import (
     Workspace,
 )
 from shiftroute.heuristics.homecare.kernels.day_options import change_in_day, least_push_cost
-from shiftroute.heuristics.homecare.kernels.days import (
-    measure_day,
-    reprice,
-    spans_window,
-    store_logged_days,
-)
+from shiftroute.heuristics.homecare.kernels.days import measure_day, reprice, spans_window, store_logged_days
 from shiftroute.heuristics.homecare.kernels.placing import running_cost, start_in_day
 from shiftroute.heuristics.homecare.kernels.routes import (
     break_of,
@@ -108,20 +103,20 @@ def _add_break(
     may_leave_window = staff.stretch < math.inf and staff.break_closes < math.inf
     before = home_of(data, worker)
     while True:
-        for patient in (True, False):
-            if patient or (may_leave_window and not spans_window(staff, day, EPSILON)):
+        for waits in (True, False):
+            if waits or (may_leave_window and not spans_window(staff, day, EPSILON)):
                 for attempt in range(2 + detours):
                     anchor = _anchor(data, state, workspace, before, attempt)
                     if (
                         anchor != NOBODY
-                        and _least_cost(data, state, day, before, anchor, patient) < choice.cost
+                        and _least_cost(data, state, day, before, anchor, waits) < choice.cost
                     ):
-                        _try(data, state, workspace, worker, before, anchor, patient)
+                        _try(data, state, workspace, worker, before, anchor, waits)
         before = state.stops[before].after
         if not is_stop(data, before):
             break
     if choice.before != _NO_BREAK:
-        _apply(data, state, workspace, worker, choice.before, choice.anchor, choice.patient, math.inf)
+        _apply(data, state, workspace, worker, choice.before, choice.anchor, choice.waits, math.inf)
         if choice.before != _LEAVE_LATER:
             workspace.added[workspace.counts.added] = staff.break_node
             workspace.counts.added += 1
@@ -141,7 +136,7 @@ def _anchor(data: ProblemData, state: SolutionState, workspace: Workspace, befor
 
 @helper
 def _least_cost(
-    data: ProblemData, state: SolutionState, day: Records, before: int, anchor: int, patient: bool
+    data: ProblemData, state: SolutionState, day: Records, before: int, anchor: int, waits: bool
 ) -> float:
     """An estimate of the plan's cost with the break there."""
     stop = state.stops[before]
@@ -156,7 +151,7 @@ def _least_cost(
         drive(data, worker, site, stop.after, onward),
     )
     arrival = stop.start + data.nodes[before].duration + drive_there
-    start = settle(data, node, worker, patient, max(arrival, data.nodes[node].opens))
+    start = settle(data, node, worker, waits, max(arrival, data.nodes[node].opens))
     if start == math.inf or is_missing(data, max(there, onward)):
         return math.inf
     minutes, detour = data.nodes[node].duration, drive_there + drive_on - stop.drive
@@ -176,18 +171,18 @@ def _try(
     worker: int,
     before: int,
     anchor: int,
-    patient: bool,
+    waits: bool,
 ) -> None:
     totals, choice, day = state.totals, workspace.break_choice, workspace.break_day
     cost, worst, pending, logged = totals.cost, totals.worst, totals.pending, totals.logged
     node = data.workers[worker].break_node
-    if _apply(data, state, workspace, worker, before, anchor, patient, choice.cost):
+    if _apply(data, state, workspace, worker, before, anchor, waits, choice.cost):
         off_centre = (
             0.0 if before == _LEAVE_LATER else 1 + abs(state.stops[node].start - (day.leaves + day.back) / 2)
         )
         found = running_cost(data, state) + _PER_MINUTE_OFF_CENTRE * off_centre
         if found < choice.cost:
-            choice.cost, choice.before, choice.anchor, choice.patient = found, before, anchor, patient
+            choice.cost, choice.before, choice.anchor, choice.waits = found, before, anchor, waits
     undo_delays(state, logged)
     if before != _LEAVE_LATER:
         unlink_break(data, state, node)
@@ -202,13 +197,13 @@ def _apply(
     worker: int,
     before: int,
     anchor: int,
-    patient: bool,
+    waits: bool,
     ceiling: float,
 ) -> bool:
     staff, day, home = data.workers[worker], workspace.break_day, state.stops[home_of(data, worker)]
     if before != _LEAVE_LATER:
         link_break(data, state, staff.break_node, before, anchor)
-        return start_in_day(data, state, workspace, staff.break_node, patient, 0.0, ceiling)
+        return start_in_day(data, state, workspace, staff.break_node, waits, 0.0, ceiling)
     leaves = max(
         day.back - staff.stretch, staff.break_opens if day.back > staff.break_closes + EPSILON else 0.0
     )

@@ -42,7 +42,8 @@ TIE = record(ints="role", floats="ahead behind")
 # The matrices have a block of rows for each profile, and the worker's begins at `first_row`.
 # A day is `limited` if its own end may hold back its first stop. The other fields are a `WorkingDay`'s.
 WORKER = record(
-    ints="first_interval end_interval restricted first_row break_node limited fixed_start always_due detour",
+    ints="first_interval end_interval restricted first_row break_node break_place limited fixed_start "
+    "always_due detour",
     floats="cap pace fixed_cost share begins ends back_by longest break_opens break_closes stretch "
     "break_penalty",
 )
@@ -53,10 +54,10 @@ SETTING = record(
     "per_missing_leg radius per_overtime per_waiting per_idle per_worst_idle per_imbalance usual_load "
     "usual_idle",
 )
-# `patient` stops wait for their worker's hours, and patient breaks for their window. `release` is the
+# A stop that `waits` does so for its worker's hours, and a break for its window. `release` is the
 # opening of the window that a stop has chosen. `leg` and `drive` are the distance and minutes to the next.
 # `site` is the node whose place it has: for a break, its `anchor` or a neighbour.
-STOP = record(ints="before after worker patient site anchor", floats="start leg drive worked release")
+STOP = record(ints="before after worker waits site anchor", floats="start leg drive worked release")
 # One worker's day. `cost` is the part of the totals that it adds as a whole, apart from a `missed` break.
 # `pauses` is all the time between arriving and starting, of which `waiting` is paid for.
 DAY = record(ints="fits due", floats="cost missed load busy leaves back idle pauses waiting wait_cost")
@@ -68,9 +69,10 @@ TOTALS = record(
     floats="cost worst steered side pending correction smoothing idle_target idle_price idle_scale load",
 )
 LOG_ENTRY = record(ints="role", floats="start")
-OPTION = record(ints="before patient", floats="estimate release")
-SLOT = record(ints="role found ranked before patient best_before best_patient", floats="release best_release")
-COUNTS = record(ints="touched added stamp countdown")
+OPTION = record(ints="before waits", floats="estimate release")
+SLOT = record(ints="role found ranked before waits best_before best_waits", floats="release best_release")
+# What a day gains from a visit can outweigh a missing leg's surcharge, so a construction bars those outright.
+COUNTS = record(ints="touched added stamp countdown bars_missing_legs")
 
 
 class ProblemData(NamedTuple):
@@ -261,7 +263,7 @@ def new_workspace(data: ProblemData, rng: np.random.Generator) -> Workspace:
         stamps=np.zeros(workers, np.int64),
         day=np.zeros(1, DAY)[0],
         break_day=np.zeros(1, DAY)[0],
-        break_choice=np.zeros(1, record(ints="before anchor patient", floats="cost"))[0],
+        break_choice=np.zeros(1, record(ints="before anchor waits", floats="cost"))[0],
         network=new_network(timed * (nodes + 2), timed * (5 * nodes + sizes.sum() + len(data.ties))),
     )
 
@@ -345,6 +347,8 @@ def _workers(arrays: InstanceArrays) -> Records:
     workers["pace"] = [arrays.roads_of[worker].pace for worker in range(arrays.workers)]
     for name in set(WorkingDay._fields).intersection(WORKER.names or ()):
         workers[name] = [getattr(day, name) for day in arrays.days]
+    if arrays.begun_breaks:
+        workers["break_penalty"][[*arrays.begun_breaks]] = arrays.prohibitive
     has_break = np.array([day.break_minutes > 0 for day in arrays.days])
     workers["break_node"] = np.where(has_break, arrays.roles + np.cumsum(has_break) - 1, NOBODY)
     workers["limited"] = np.minimum(workers["longest"], workers["stretch"]) < np.inf

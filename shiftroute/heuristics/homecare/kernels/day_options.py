@@ -31,10 +31,10 @@ from shiftroute.problems.homecare.arrays import EPSILON
 
 @helper
 def add_option(
-    workspace: Workspace, slot: int, before: int, patient: bool, release: float, estimate: float
+    workspace: Workspace, slot: int, before: int, waits: bool, release: float, estimate: float
 ) -> None:
     option = workspace.options[slot, workspace.slots[slot].found]
-    option.before, option.patient, option.release, option.estimate = before, patient, release, estimate
+    option.before, option.waits, option.release, option.estimate = before, waits, release, estimate
     workspace.slots[slot].found += 1
 
 
@@ -46,7 +46,7 @@ def scan_day(
     slot: int,
     worker: int,
     price: float,
-    patient: bool,
+    waits: bool,
     limit: float,
     blink: float,
 ) -> None:
@@ -61,7 +61,7 @@ def scan_day(
         if is_role(data, before) and (free_at > node.deadline + EPSILON or least >= limit):
             return
         if least + least_push_cost(data, state, stop.after, opens + node.duration) < limit:
-            _add_position(data, state, workspace, slot, before, price, patient, opens, limit, blink)
+            _add_position(data, state, workspace, slot, before, price, waits, opens, limit, blink)
         before = stop.after
         if not is_stop(data, before):
             return
@@ -75,7 +75,7 @@ def _add_position(
     slot: int,
     before: int,
     price: float,
-    patient: bool,
+    waits: bool,
     opens: float,
     limit: float,
     blink: float,
@@ -87,7 +87,7 @@ def _add_position(
     if is_break(data, tail) and site_between(data, stops[tail].anchor, stops[tail].before, role) == role:
         tail, pause_before = stops[tail].before, data.nodes[tail].duration
         old_leg, old_drive = old_leg + stops[tail].leg, old_drive + stops[tail].drive
-        if stops[before].patient:
+        if stops[before].waits:
             opens = max(opens, data.workers[worker].break_opens + pause_before)
     elif is_break(data, head) and site_between(data, stops[head].anchor, role, stops[head].after) == role:
         old_leg, old_drive = old_leg + stops[head].leg, old_drive + stops[head].drive
@@ -110,7 +110,7 @@ def _add_position(
         release = data.windows[window, 0] if has_windows(data, role) else 0.0
         if release <= start:
             continue
-        start = settle(data, role, worker, patient, max(opens, release, stops[tail].start + gap_before))
+        start = settle(data, role, worker, waits, max(opens, release, stops[tail].start + gap_before))
         if start == math.inf or (
             pause_after and _is_too_late(data, state, stops[before].after, start + node.duration)
         ):
@@ -129,13 +129,13 @@ def _add_position(
             )
         estimate += change_in_day(data, state, state.days[worker], head, start + gap_after, load, 0.0, forced)
         if estimate < limit and uniform(workspace.random) >= blink:
-            add_option(workspace, slot, before, patient, release, estimate)
+            add_option(workspace, slot, before, waits, release, estimate)
 
 
 @helper
 def _is_too_late(data: ProblemData, state: SolutionState, node: int, time: float) -> bool:
     stop = state.stops[node]
-    return settle(data, node, stop.worker, stop.patient, time) == math.inf
+    return settle(data, node, stop.worker, stop.waits, time) == math.inf
 
 
 @helper
@@ -145,9 +145,7 @@ def least_push_cost(data: ProblemData, state: SolutionState, node: int, arrival:
     if not is_stop(data, node) or arrival <= stop.start:
         return 0.0
     if not is_role(data, node):
-        return (
-            math.inf if stop.patient and arrival > data.workers[stop.worker].break_closes + EPSILON else 0.0
-        )
+        return math.inf if stop.waits and arrival > data.workers[stop.worker].break_closes + EPSILON else 0.0
     if arrival > data.nodes[node].deadline + EPSILON:
         return math.inf
     late = arrival - data.nodes[node].due

@@ -101,7 +101,9 @@ def _break_fits(data: ProblemData, state: SolutionState, node: int, day: Records
     staff, before = data.workers[stop.worker], state.stops[stop.before]
     if max(stop.start - day.leaves, day.back - stop.start - minutes) > staff.stretch + SLACK:
         return False
-    if not stop.patient and spans_window(staff, day, SLACK):
+    if not stop.waits and spans_window(staff, day, SLACK):
+        return False
+    if staff.break_place >= 0 and data.nodes[stop.site].place != staff.break_place:
         return False
     if stop.anchor < 0:
         return True
@@ -116,7 +118,7 @@ def latest_in_place(data: ProblemData, state: SolutionState, node: int) -> float
     stop, own = state.stops[node], data.nodes[node]
     staff, latest = data.workers[stop.worker], stop.start if own.held else own.deadline
     if not is_role(data, node):
-        return float(min(latest, staff.break_closes if stop.patient else math.inf))
+        return float(min(latest, staff.break_closes if stop.waits else math.inf))
     if data.setting.hard_lateness:
         latest = min(latest, due_at(data, node, stop.start))
     for interval in range(staff.first_interval, staff.end_interval):

@@ -49,10 +49,12 @@ def _insert(
     data: ProblemData, state: SolutionState, workspace: Workspace, given: Records, together: bool
 ) -> bool:
     """Each visit gets its cheapest position. `together`, they may be reached by way of each other."""
+    workspace.counts.bars_missing_legs = data.setting.has_days and not together
     for each in given:
         limit = cost_of_leaving_out(data, each.node) + (most_surcharges(data, each.node) if together else 0.0)
         if insert_visit(data, state, workspace, each.node, limit, 0.0):
             state.totals.unassigned -= 1
+    workspace.counts.bars_missing_legs = False
     if not together:
         return True
     return drop_stranded(data, state, workspace) and (

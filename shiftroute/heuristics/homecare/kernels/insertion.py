@@ -14,6 +14,7 @@ from shiftroute.heuristics.homecare.kernels.routes import (
     is_role,
     is_stop,
     next_arrival,
+    surcharges,
     unlink,
 )
 from shiftroute.heuristics.homecare.kernels.timing import (
@@ -43,7 +44,7 @@ def try_position(
     workspace: Workspace,
     slot: int,
     before: int,
-    patient: int,
+    waits: int,
     release: float,
     best: float,
 ) -> float:
@@ -52,8 +53,8 @@ def try_position(
     if not has_room(data, state, own.role, state.stops[before].worker):
         return best
     cost, worst, pending, logged = totals.cost, totals.worst, totals.pending, totals.logged
-    if place(data, state, workspace, own.role, before, patient, release, best):
-        best, own.before, own.patient, own.release = running_cost(data, state), before, patient, release
+    if place(data, state, workspace, own.role, before, waits, release, best):
+        best, own.before, own.waits, own.release = running_cost(data, state), before, waits, release
     undo_delays(state, logged)
     unlink(data, state, own.role)
     totals.cost, totals.worst, totals.pending = cost, worst, pending
@@ -70,17 +71,17 @@ def place_follower(
         base = _UNKNOWN
     while base + ranked_estimate(workspace, slot, rank) < best:
         option = workspace.options[slot, rank]
-        best = try_position(data, state, workspace, slot, option.before, option.patient, option.release, best)
+        best = try_position(data, state, workspace, slot, option.before, option.waits, option.release, best)
         rank += 1
     # One worker may take two roles in turn. Those positions did not exist when options were gathered.
     for earlier in range(slot):
         mate = workspace.slots[earlier]
         if data.price[own.role, state.stops[mate.role].worker] < math.inf:
             for before in (mate.role, state.stops[mate.role].before):
-                best = try_position(data, state, workspace, slot, before, mate.patient, mate.release, best)
+                best = try_position(data, state, workspace, slot, before, mate.waits, mate.release, best)
     if best >= ceiling:
         return False
-    place(data, state, workspace, own.role, own.before, own.patient, own.release, math.inf)
+    place(data, state, workspace, own.role, own.before, own.waits, own.release, math.inf)
     return True
 
 
@@ -97,9 +98,9 @@ def try_lead(
     """Tries the leading role's option at `rank`, with the other roles placed greedily after it."""
     totals, lead, option = state.totals, workspace.slots[0], workspace.options[0, rank]
     cost, worst = totals.cost, totals.worst
-    lead.before, lead.patient, lead.release = option.before, option.patient, option.release
+    lead.before, lead.waits, lead.release = option.before, option.waits, option.release
     fits, placed = (
-        place(data, state, workspace, lead.role, lead.before, lead.patient, lead.release, best - rest),
+        place(data, state, workspace, lead.role, lead.before, lead.waits, lead.release, best - rest),
         1,
     )
     while fits and placed < size:
@@ -107,11 +108,11 @@ def try_lead(
         placed += fits
     if fits and data.setting.has_hard_breaks:
         fits = keep_hard_breaks(data, state, workspace) and running_cost(data, state) < best
-    if fits:
+    if fits and not (workspace.counts.bars_missing_legs and surcharges(data, state)):
         best = running_cost(data, state)
         for slot in range(size):
             own = workspace.slots[slot]
-            own.best_before, own.best_patient, own.best_release = own.before, own.patient, own.release
+            own.best_before, own.best_waits, own.best_release = own.before, own.waits, own.release
     undo_delays(state, 0)
     undo_breaks(data, state, workspace)
     for slot in range(placed - 1, -1, -1):
@@ -164,7 +165,7 @@ def insert_visit(
         would_leave_out = best >= base + cost_of_leaving_out(data, first_role)
         if size > 1 and rank >= (_MOST_LEADS if would_leave_out else _USUAL_LEADS):
             break
-    if best >= base + limit:
+    if not best < base + limit:
         return False
     commit(data, state, workspace, size)
     return True
@@ -175,11 +176,8 @@ def commit(data: ProblemData, state: SolutionState, workspace: Workspace, size: 
     marked = 0
     for slot in range(size):
         own = workspace.slots[slot]
-        after, was_due = (
-            state.stops[own.best_before].after,
-            next_arrival(data, state, own.best_before),
-        )
-        place(data, state, workspace, own.role, own.best_before, own.best_patient, own.best_release, math.inf)
+        after, was_due = (state.stops[own.best_before].after, next_arrival(data, state, own.best_before))
+        place(data, state, workspace, own.role, own.best_before, own.best_waits, own.best_release, math.inf)
         # Without the triangle inequality, an extra stop can be a short cut.
         is_short_cut = is_role(data, after) and next_arrival(data, state, own.role) < was_due - EPSILON
         if is_short_cut and not data.setting.has_days:

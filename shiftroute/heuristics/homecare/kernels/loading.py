@@ -11,7 +11,6 @@ from shiftroute.heuristics.homecare.kernels.days import (
     measure_day,
     store_touched_days,
 )
-from shiftroute.heuristics.homecare.kernels.missing_legs import surcharges
 from shiftroute.heuristics.homecare.kernels.routes import (
     break_of,
     clear,
@@ -19,6 +18,7 @@ from shiftroute.heuristics.homecare.kernels.routes import (
     is_role,
     link,
     link_break,
+    surcharges,
 )
 from shiftroute.heuristics.homecare.kernels.timing import first_fit, mark, retime, touch
 from shiftroute.heuristics.jit.compiling import Records, helper, record
@@ -57,13 +57,13 @@ def _append(data: ProblemData, state: SolutionState, given: Records) -> None:
     stop, last = state.stops[node], state.stops[home_of(data, given.worker)].before
     if is_role(data, node):
         link(data, state, node, last)
-        stop.patient = (
+        stop.waits = (
             first_fit(data, node, given.worker, start - NEARLY) <= start + NEARLY or data.setting.hard_hours
         )
         state.totals.unassigned -= node == data.nodes[node].first_role
     else:
         link_break(data, state, node, last, given.anchor)
-        stop.patient = (
+        stop.waits = (
             staff.stretch == math.inf or staff.break_opens - NEARLY <= start <= staff.break_closes + NEARLY
         )
     stop.start, stop.release = start, given.release
@@ -77,7 +77,7 @@ def _keep_exemption(data: ProblemData, state: SolutionState, workspace: Workspac
     measure_day(data, state, worker, day)
     if staff.break_node == NOBODY or home.after == home_of(data, worker) or staff.fixed_start:
         return
-    if not (is_due(staff, day, NEARLY) if rest == NOBODY else state.stops[rest].patient):
+    if not (is_due(staff, day, NEARLY) if rest == NOBODY else state.stops[rest].waits):
         leaves = staff.break_opens if day.back > staff.break_closes + NEARLY else 0.0
         leaves = max(leaves, day.back - staff.stretch - NEARLY / 10 if rest == NOBODY else 0.0)
         state.stops[home.after].release = max(state.stops[home.after].release, leaves + home.drive)

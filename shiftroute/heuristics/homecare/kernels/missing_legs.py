@@ -8,26 +8,12 @@ from shiftroute.heuristics.homecare.kernels.insertion import remove_visit
 from shiftroute.heuristics.homecare.kernels.routes import (
     count_as_left_out,
     distance,
+    has_no_way_on,
     is_break,
-    is_missing,
     is_role,
 )
 from shiftroute.heuristics.homecare.kernels.timing import retime
 from shiftroute.heuristics.jit.compiling import helper, routine
-
-
-@helper
-def lacks_legs(data: ProblemData) -> bool:
-    return bool(data.setting.per_missing_leg < math.inf)
-
-
-@helper
-def surcharges(data: ProblemData, state: SolutionState) -> float:
-    total = 0.0
-    for node in range(len(state.stops) if lacks_legs(data) else 0):
-        if _has_no_way_on(data, state, node):
-            total += state.stops[node].leg
-    return total
 
 
 @routine
@@ -52,14 +38,9 @@ def drop_stranded(data: ProblemData, state: SolutionState, workspace: Workspace)
 
 
 @helper
-def _has_no_way_on(data: ProblemData, state: SolutionState, node: int) -> bool:
-    return bool(state.stops[node].worker != NOBODY and is_missing(data, state.stops[node].leg))
-
-
-@helper
 def _first_stranded(data: ProblemData, state: SolutionState) -> int:
     for node in range(len(state.stops)):
-        if _has_no_way_on(data, state, node):
+        if has_no_way_on(data, state, node):
             return node
     return NOBODY
 

@@ -85,7 +85,7 @@ def _add_day(data: ProblemData, state: SolutionState, network: Network, worker: 
         _limit_since_leaving(data, state, network, worker, rest, staff.stretch)
         add_arc(network, home, rest, -staff.stretch - data.nodes[rest].duration)
     if (
-        is_exempt or (rest != NOBODY and not state.stops[rest].patient)
+        is_exempt or (rest != NOBODY and not state.stops[rest].waits)
     ) and day.leaves < staff.break_opens - SLACK:
         back.latest = min(back.latest, staff.break_closes)
 

@@ -5,10 +5,7 @@ import math
 from shiftroute.heuristics.homecare.kernels.data import ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.day_options import add_option, scan_day
 from shiftroute.heuristics.homecare.kernels.routes import distance, drive, fixed_cost_at, home_of, is_role
-from shiftroute.heuristics.homecare.kernels.side import (
-    decision_of,
-    has_side,
-)
+from shiftroute.heuristics.homecare.kernels.side import decision_of, has_side
 from shiftroute.heuristics.homecare.kernels.timing import ready_for_mates, settle_in_hours, timing_cost
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.jit.random_state import uniform
@@ -79,7 +76,7 @@ def scan_route(
     slot: int,
     worker: int,
     price: float,
-    patient: bool,
+    waits: bool,
     limit: float,
     blink: float,
 ) -> float:
@@ -103,7 +100,7 @@ def scan_route(
         estimate = price + setting.per_distance * (there + onward - stop.leg)
         if estimate < limit:
             start = settle_in_hours(
-                data, role, worker, patient, max(opens, free_at + drive(data, worker, before, role, there))
+                data, role, worker, waits, max(opens, free_at + drive(data, worker, before, role, there))
             )
             arrival = start + node.duration + drive(data, worker, role, stop.after, onward)
             delays = is_role(data, stop.after) and arrival > state.stops[stop.after].start
@@ -111,7 +108,7 @@ def scan_route(
                 data, state, role, worker, start, stop.after if delays else role, arrival
             )
             if estimate < limit and uniform(workspace.random) >= blink:
-                add_option(workspace, slot, before, patient, 0.0, estimate)
+                add_option(workspace, slot, before, waits, 0.0, estimate)
                 if alone and not delays:
                     limit = estimate + EPSILON
         before = stop.after
@@ -167,7 +164,7 @@ def ranked_estimate(workspace: Workspace, slot: int, rank: int) -> float:
                 least = index
         a, b = options[rank], options[least]
         a.before, b.before = b.before, a.before
-        a.patient, b.patient = b.patient, a.patient
+        a.waits, b.waits = b.waits, a.waits
         a.release, b.release = b.release, a.release
         a.estimate, b.estimate = b.estimate, a.estimate
         state.ranked += 1

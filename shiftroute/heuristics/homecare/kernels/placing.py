@@ -32,29 +32,29 @@ def place(
     workspace: Workspace,
     role: int,
     before: int,
-    patient: int,
+    waits: int,
     release: float,
     ceiling: float,
 ) -> bool:
     """Links a role and starts it. Even when this returns False, the role is left linked."""
     link(data, state, role, before)
     if data.setting.has_days:
-        return start_in_day(data, state, workspace, role, patient, release, ceiling)
+        return start_in_day(data, state, workspace, role, waits, release, ceiling)
     return (
-        _start(data, state, role, patient)
+        _start(data, state, role, waits)
         and propagate(data, state, state.totals.logged - 1, role, ceiling)
         and running_cost(data, state) < ceiling
     )
 
 
 @helper
-def _start(data: ProblemData, state: SolutionState, node: int, patient: int) -> bool:
+def _start(data: ProblemData, state: SolutionState, node: int, waits: int) -> bool:
     stop, totals = state.stops[node], state.totals
-    start = settle(data, node, stop.worker, patient, ready(data, state, node))
+    start = settle(data, node, stop.worker, waits, ready(data, state, node))
     if start == math.inf or totals.logged + _ENTRIES_A_STOP >= len(state.log):
         return False
     log_start(state, node)
-    stop.start, stop.patient = start, patient
+    stop.start, stop.waits = start, waits
     totals.cost += timing_cost(data, node, stop.worker, start)
     totals.worst = max(totals.worst, start - due_at(data, node, start))
     return True
@@ -66,17 +66,17 @@ def start_in_day(
     state: SolutionState,
     workspace: Workspace,
     node: int,
-    patient: int,
+    waits: int,
     release: float,
     ceiling: float,
 ) -> bool:
     """A break beside the new stop may have moved to its place, and so is timed afresh."""
     stop, totals = state.stops[node], state.totals
     stop.start, stop.release = 0.0, release
-    stop.patient = patient
+    stop.waits = waits
     for turn in range(0 if is_break(data, stop.before) else 1, 2):
         each = node if turn else stop.before
-        if not _start(data, state, each, state.stops[each].patient):
+        if not _start(data, state, each, state.stops[each].waits):
             return False
     entry = totals.logged - 1
     if is_break(data, stop.after):

@@ -1,5 +1,7 @@
 """Travel between nodes, and routes as rings of linked stops."""
 
+import math
+
 from shiftroute.heuristics.homecare.kernels.data import NEXT, NOBODY, PREVIOUS, ProblemData, SolutionState
 from shiftroute.heuristics.homecare.kernels.side import decision_of, has_side
 from shiftroute.heuristics.jit.compiling import helper, routine
@@ -47,6 +49,25 @@ def distance(data: ProblemData, worker: int, tail: int, head: int) -> float:
 def is_missing(data: ProblemData, length: float) -> bool:
     """Whether a leg of this distance only stands in for one with no route."""
     return bool(length >= data.setting.per_missing_leg)
+
+
+@helper
+def lacks_legs(data: ProblemData) -> bool:
+    return bool(data.setting.per_missing_leg < math.inf)
+
+
+@helper
+def surcharges(data: ProblemData, state: SolutionState) -> float:
+    total = 0.0
+    for node in range(len(state.stops) if lacks_legs(data) else 0):
+        if has_no_way_on(data, state, node):
+            total += state.stops[node].leg
+    return total
+
+
+@helper
+def has_no_way_on(data: ProblemData, state: SolutionState, node: int) -> bool:
+    return bool(state.stops[node].worker != NOBODY and is_missing(data, state.stops[node].leg))
 
 
 @helper

@@ -1,7 +1,7 @@
 """Start times: each role starts as early as its route, its window, its mates and its worker's hours allow.
 
-A later start may avoid a breach of hours, or reach a later window. So a stop chooses a window, and is either
-`patient`, and waits for hours that it fits, or is not, and pays. With those choices made, only the cost of
+A later start may avoid a breach of hours, or reach a later window. So a stop chooses a window, and either
+`waits` for hours that it fits, or does not, and pays. With those choices made, only the cost of
 waiting falls with a later start, and `optimal_timing` sees to that.
 """
 
@@ -48,34 +48,32 @@ def due_at(data: ProblemData, role: int, start: float) -> float:
 
 
 @helper
-def settle(data: ProblemData, node: int, worker: int, patient: int, time: float) -> float:
+def settle(data: ProblemData, node: int, worker: int, waits: int, time: float) -> float:
     """When a stop that is ready at `time` starts; infinite if a hard rule forbids it."""
     if is_break(data, node):
         staff = data.workers[worker]
-        start = max(time, staff.break_opens) if patient else time
-        in_time = (
-            start <= min(data.nodes[node].deadline, staff.break_closes if patient else math.inf) + EPSILON
-        )
+        start = max(time, staff.break_opens) if waits else time
+        in_time = start <= min(data.nodes[node].deadline, staff.break_closes if waits else math.inf) + EPSILON
         return start if in_time else math.inf
     if data.setting.hard_lateness and has_windows(data, node):
-        return settle_in_a_window(data, node, worker, patient, time)
-    return settle_in_hours(data, node, worker, patient, time)
+        return settle_in_a_window(data, node, worker, waits, time)
+    return settle_in_hours(data, node, worker, waits, time)
 
 
 @routine
-def settle_in_a_window(data: ProblemData, role: int, worker: int, patient: int, time: float) -> float:
+def settle_in_a_window(data: ProblemData, role: int, worker: int, waits: int, time: float) -> float:
     node = data.nodes[role]
     for window in range(node.first_window, node.end_window):
-        start = settle_in_hours(data, role, worker, patient, max(time, data.windows[window, 0]))
+        start = settle_in_hours(data, role, worker, waits, max(time, data.windows[window, 0]))
         if start <= data.windows[window, 1] + EPSILON:
             return start
     return math.inf
 
 
 @helper
-def settle_in_hours(data: ProblemData, role: int, worker: int, patient: int, time: float) -> float:
+def settle_in_hours(data: ProblemData, role: int, worker: int, waits: int, time: float) -> float:
     deadline = data.nodes[role].deadline + EPSILON
-    if patient:
+    if waits:
         fit = first_fit(data, role, worker, time)
         if fit <= deadline and fit < math.inf:
             return fit
@@ -172,7 +170,7 @@ def delay(data: ProblemData, state: SolutionState, role: int, time: float, origi
         if not totals.jumped:
             return False
         totals.jumped = False
-    start = settle(data, role, stop.worker, stop.patient, time)
+    start = settle(data, role, stop.worker, stop.waits, time)
     if start == math.inf or totals.logged + 1 >= len(state.log):
         return False
     totals.jumped |= start > time
@@ -317,7 +315,7 @@ def reset_start(data: ProblemData, state: SolutionState, role: int) -> bool:
     stop = state.stops[role]
     if stop.worker == NOBODY:
         return True
-    start = settle(data, role, stop.worker, stop.patient, max(data.nodes[role].opens, stop.release))
+    start = settle(data, role, stop.worker, stop.waits, max(data.nodes[role].opens, stop.release))
     if start == math.inf:
         return False
     if start > stop.start:  # a new worker's hours may make this a delay, which others must hear of

@@ -264,29 +264,44 @@ def arrive(
         cost = before.cost + leg_cost + spot.price + call.per_minute_late * late
         if cost + terms.steps[step].lower_bound >= lowest:
             return
-        in_hours = first_fit(data, role, counts.worker, start)
-        breach = (
-            0.0
-            if in_hours <= start
-            else math.inf
-            if data.setting.hard_hours
-            else data.setting.per_hours_breach
-        )
         # That was the lateness against the last window, which no later start can lower.
-        later = max(0.0, start - due_at(data, role, start)) - late
-        breach += terms.shifts[counts.team].per_idle * after_shift(data, workspace, start, spot.duration)
-        breach += math.inf if data.setting.hard_lateness and later > EPSILON else 0.0
-        cost += terms.steps[step].cost + breach + call.per_minute_late * later
+        in_hours, lateness = (
+            first_fit(data, role, counts.worker, start),
+            max(0.0, start - due_at(data, role, start)),
+        )
+        penalty = _penalty_at(
+            data, terms, workspace, role, start, in_hours > start, lateness > late + EPSILON
+        )
+        cost += terms.steps[step].cost + penalty + call.per_minute_late * (lateness - late)
         if cost < lowest:
             lowest, label = cost, workspace.labels[counts.labels]
             label.role, label.parent, label.memory, label.dominated = role, parent, memory, False
             label.time, label.cost, label.worked = start, cost, worked
             label.paid = (
-                before.paid + leg_cost + spot.price + data.setting.per_minute_late * (late + later) + breach
+                before.paid + leg_cost + spot.price + data.setting.per_minute_late * lateness + penalty
             )
             keep_label(workspace, start <= call.opens)
         next_step = terms.steps[step + 1].time if step + 1 < call.end_step else math.inf
         start = min(next_step, in_hours if in_hours > start else math.inf, next_opening(data, role, start))
+
+
+@helper
+def _penalty_at(
+    data: ProblemData,
+    terms: Terms,
+    workspace: LabelWorkspace,
+    role: int,
+    start: float,
+    off_duty: bool,
+    between_windows: bool,
+) -> float:
+    """For a start outside the worker's hours, and for care after the shift, which fills no idle time."""
+    if (off_duty and data.setting.hard_hours) or (between_windows and data.setting.hard_lateness):
+        return math.inf
+    unfilled = after_shift(data, workspace, start, workspace.spots[role].duration)
+    return float(
+        off_duty * data.setting.per_hours_breach + terms.shifts[workspace.counts.team].per_idle * unfilled
+    )
 
 
 @helper

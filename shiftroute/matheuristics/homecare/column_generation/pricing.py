@@ -167,7 +167,7 @@ class SharedWorstPricing(RoundPricing):
         for worst in self._worsts:
             shares, amounts = -duals[worst.rows], columns.activity(len(duals))[worst.rows]
             total = (shares * worst.sizes).sum()
-            mean = amounts @ shares / max(total, 1e-12)
+            mean = float(amounts @ shares / max(total, 1e-12))
             is_slack = worst.may_be_negative and (mean < 0 or total < worst.weight)
             means.append(worst.in_pieces(0.0 if is_slack else mean))
         return Priced(columns.joined(*means), found[1] + self._least_for_worsts(true))
