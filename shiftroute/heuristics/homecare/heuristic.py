@@ -29,6 +29,8 @@ _POOLED_ROUTES = 3_000
 _FIRST_PENALTY = 3.0
 # The waiting, idle time or imbalance that stands in for a leg, where those cost more than travel does.
 _SHARE_OF_A_DRIVE = 0.2
+# What a move is taken to add to one worker's idle time.
+_SHARE_OF_A_VISIT = 0.5
 
 
 class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule]):
@@ -152,6 +154,7 @@ def _cooling(schedule: Schedule, ruin: RuinParameters) -> Annealing:
     # On an overloaded day a move costs lateness, about one duration of it however late the day runs.
     late = np.clip(schedule.starts - arrays.due, 0, arrays.duration)[schedule.served()].sum()
     avoidable = leg + (sum(regrets) + arrays.weight.total_lateness * late) / max(1, len(regrets))
+    avoidable += _SHARE_OF_A_VISIT * arrays.weight.worst_idle * arrays.duration.mean() / arrays.workers
     # Where travel is free, the next cheapest thing sets the scale.
     finest = leg or avoidable or min((weight for weight in arrays.weight if weight), default=1.0)
     last = ruin.last_temperature * finest
