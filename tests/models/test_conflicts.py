@@ -57,7 +57,7 @@ def line_case(seed):
     horizon, book = instance.horizon, LineRules(instance)
 
     def words(rule):
-        match rule:
+        match rule[:-1]:  # without the person
             case "days_off", days:
                 return [horizon.label(day) for day in days]
             case "successions", first, _:

@@ -59,7 +59,8 @@ def test_a_short_memory_or_a_full_workspace_only_weakens_the_bound(monkeypatch, 
 @pytest.mark.parametrize("seed", range(25))
 def test_the_tree_never_passes_the_compact_models_optimum(seed):
     instance = random_day(seed, roles=7, workers=3)
-    instance = instance.model_copy(update={"rules": instance.rules.model_copy(update={"unassigned": "soft"})})
+    optional = tuple(visit.model_copy(update={"mandatory": False}) for visit in instance.visits)
+    instance = instance.model_copy(update={"visits": optional})
     exact = shiftroute.solve(instance, "exact", threads=1, parameters={"formulation": "compact"})
     assert exact.status == "optimal"
     assert at_most(tree_bound(constructed(instance)), exact.objective)

@@ -89,7 +89,7 @@ def test_a_user_can_add_a_constraint_and_read_the_plan():
 @pytest.mark.parametrize("name", NEIGHBOURHOODS)
 def test_a_repair_is_never_worse_moves_only_freed_roles_and_often_helps(name):
     improved = 0
-    for seed in range(40):
+    for seed in range(60):
         heuristic = constructed(random_day(seed, roles=12, workers=4))
         before = heuristic.best
         part = NEIGHBOURHOODS[name](before, 4, np.random.default_rng(seed))
