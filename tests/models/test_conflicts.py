@@ -60,7 +60,7 @@ def line_case(seed):
         match rule[:-1]:  # without the person
             case "days_off", days:
                 return [horizon.label(day) for day in days]
-            case "successions", first, _:
+            case "successions", first:
                 return [f'after "{first}"']
             case "shifts_a_week", week, side:
                 when = horizon.label(horizon.weeks[week][0])
