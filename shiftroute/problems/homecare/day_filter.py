@@ -41,13 +41,11 @@ def day_criteria(instance: Instance) -> list[Criterion]:
 
 class DayFilter:
     def __init__(self, instance: Instance, plan: Plan, now: float) -> None:
-        self._instance, self._names, self._now = instance, Names(instance), max(0.0, now)
+        self._names, self._now = Names(instance), max(0.0, now)
         self._routes = {route.worker: route for route in plan.routes}
         self._number = {worker.id: number for number, worker in enumerate(instance.workers)}
-        self._per_distance, self.weights = (
-            tiers(instance).operating,
-            day_rules.term_weights(instance, tiers(instance)),
-        )
+        scales = tiers(instance)
+        self._per_distance, self.weights = scales.operating, day_rules.term_weights(instance, scales)
         self.rounds = day_rules.everybodys(instance, rounds_of(instance, plan))
         self._idle, self._loads = np.array([(each.idle, each.load) for each in self.rounds]).T
         self._shares = np.array(instance.fair_shares())

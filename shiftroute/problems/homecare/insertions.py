@@ -44,9 +44,10 @@ class Insertions:
         self._judge, self._judged = judge, 0
         self._day, self._arrays, self._roles = day, arrays, roles
         self._cleared = {(criterion.rule, criterion.cause) for criterion in cleared}
-        self._day_rules = [each.rule for each in day_criteria(arrays.instance) if each in cleared]
+        for_days = day_criteria(arrays.instance)
+        self._day_rules = [each.rule for each in for_days if each in cleared]
         self._is_free = ("travel", "busy") in self._cleared
-        self._weighs_days = self._is_free and len(self._day_rules) == len(day_criteria(arrays.instance))
+        self._weighs_days = self._is_free and len(self._day_rules) == len(for_days)
         self._weighs_days &= bool(self._day_rules or day.whole.weights)
         self._ranges = [role.starts([each for each in cleared if each != CONSTRAINTS]) for role in roles]
         self._least_lags, self._due = np.array([[role.job.lag[0], role.job.window[1]] for role in roles]).T

@@ -35,12 +35,13 @@ class Editor(scenarios.Editor[Instance, Plan]):
     def hire(self, name: str, number: int) -> None:
         """They get the same break, and what is left of the shift."""
         super().hire(name, number)
-        for worker in self.fields["workers"][-number:]:
+        hired = self.fields["workers"][-number:]
+        for worker in hired:
             if shift := worker["shift"]:
                 worker["shift"] = [min(max(shift[0], self.now), shift[1]), shift[1]]
         for rule in self.fields["breaks"]:
             if name in (rule["workers"] or ()):
-                rule["workers"] += [each["id"] for each in self.fields["workers"][-number:]]
+                rule["workers"] += [each["id"] for each in hired]
 
     def excuse(self, name: str) -> None:
         """They stay, as visits may prefer them. Hours may be soft, so a contract holds them back too.
