@@ -1,7 +1,7 @@
 """The days of a plan, the weeks that they fall in, and the ways to name a day."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
 from typing import Annotated, Any
@@ -43,10 +43,10 @@ def standing(days: int | str | None) -> int:
     return 0 if days is None else 1 if days in WEEKDAYS else 2
 
 
-def horizon_from(start: str | None, days: int) -> "Horizon":
+def horizon_from(start: str | None, days: int, noun: str = "roster") -> "Horizon":
     if start and start > "9000":
         raise FieldError(("start",), f"{quote(start)} is too far ahead; check the year")
-    return Horizon(days, date.fromisoformat(start) if start else None)
+    return Horizon(days, date.fromisoformat(start) if start else None, noun)
 
 
 @dataclass(frozen=True)
@@ -54,6 +54,8 @@ class Horizon:
     days: int
     start: date | None
     """Without a date, day 0 is a Monday."""
+    noun: str = field(default="roster", compare=False)
+    """What messages call it."""
 
     def weekday(self, day: int) -> int:
         return (day + (self.start.weekday() if self.start else 0)) % 7
@@ -87,14 +89,14 @@ class Horizon:
         if days is None or days in WEEKDAYS:
             return
         if isinstance(days, str) and self.start is None:
-            raise FieldError(location, f"{quote(days)} is a date, but the roster has none; add start")
+            raise FieldError(location, f"{quote(days)} is a date, but the {self.noun} has none; add start")
         if not 0 <= self.resolve(days)[0] < self.days:
-            raise FieldError(location, f"{quote(days)} is outside the roster; use {self.extent}")
+            raise FieldError(location, f"{quote(days)} is outside the {self.noun}; use {self.extent}")
 
     def one_day(self, day: int | str, *location: str | int) -> int:
         self.require_inside(day, *location)
         if len(days := self.resolve(day)) != 1:
-            how = "several days" if days else "outside the roster"
+            how = "several days" if days else f"outside the {self.noun}"
             remedy = f"give a number or a date, from {self.extent}"
             raise FieldError(location, f"{quote(day)} is {how}; {remedy}")
         return days[0]
