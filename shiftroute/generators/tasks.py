@@ -1,13 +1,17 @@
 """Seeded days of field service, with more work than the resources can do."""
 
 import math
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from pydantic import Field
 
-from shiftroute.problems.schema.clock import HOUR
+from shiftroute.errors import InputError
+from shiftroute.problems.schema.clock import DAY, HOUR
+from shiftroute.problems.schema.dates import WEEKDAYS
 from shiftroute.problems.schema.fields import Parameters
 from shiftroute.problems.tasks import Instance
+from shiftroute.problems.tasks.instance import MAX_DAYS, MAX_TASKS
 
 # Tasks, resources, skills, and the side of the square in km.
 _SIZES = {
@@ -24,7 +28,7 @@ Entry = dict[str, Any]
 
 
 class Options(Parameters):
-    """Each optional rule can be switched off."""
+    """The rules of one day can be switched off, and those of several days on."""
 
     crews: bool = True
     """One to three skills a task. Otherwise one."""
@@ -38,12 +42,24 @@ class Options(Parameters):
     """Half an hour off in the middle of the day, for a quarter of the resources."""
     speeds: bool = True
     """Each resource travels at 30 to 60 km/h. Otherwise at 45."""
+    days: Annotated[int, Field(ge=1, le=MAX_DAYS)] | None = None
+    """With so many times the tasks, from Monday 4 January 2027. Each resource has one day off in seven."""
+    deadlines: bool = False
+    """For a third of the tasks."""
+    mandatory: bool = False
+    """One task in ten, among those for one resource and without predecessors. There may be no plan."""
+    pauses: bool = False
+    """A task with 90 minutes or more of a skill may pause."""
 
 
 def generate(size: str, seed: int, options: Options) -> Instance:
     tasks, resources, skills, side = _SIZES[size]
+    if (tasks := tasks * (options.days or 1)) > MAX_TASKS:
+        raise InputError(
+            f"days: {options.days} would take {tasks:,} tasks, over {MAX_TASKS:,}; use fewer days"
+        )
     region = _Region(_SKILLS[:skills], side, options, seed)
-    content = {
+    content: Entry = {
         "name": f"tasks-{size}-{seed}",
         "skills": region.skills,
         "resources": [region.resource(number) for number in range(resources)],
@@ -51,7 +67,30 @@ def generate(size: str, seed: int, options: Options) -> Instance:
         "places": region.places,
         "travel": {"speed": 45},
     }
-    return Instance.model_validate(content)
+    # A stream of its own, so that these rules leave the rest of the instance as it is.
+    rng = np.random.default_rng([seed, 1])
+    for task in content["tasks"]:
+        task |= _task_rules(task, options, rng)
+    for resource in content["resources"] if options.days else ():
+        resource["on"] = np.delete(WEEKDAYS, rng.integers(7)).tolist()
+    dates = {"days": options.days, "start": "2027-01-04"} if options.days else {}
+    return Instance.model_validate(content | dates)
+
+
+def _task_rules(task: Entry, options: Options, rng: np.random.Generator) -> Entry:
+    """With days, half of the tasks with windows are booked for one day. No deadline comes before that."""
+    day, (is_booked, is_due, is_mandatory) = (
+        int(rng.integers(options.days or 1)),
+        rng.random(3) < (1 / 2, 1 / 3, 0.1),
+    )
+    rules: Entry = {"may_pause": options.pauses and max(task["skills"].values()) >= 90}
+    if options.days and is_booked and task["windows"]:
+        rules["windows"] = [window | {"on": [day]} for window in task["windows"]]
+    if options.deadlines and is_due:
+        opens = task["windows"][0]["time"][0] if task["windows"] else 8 * HOUR
+        rules["deadline"] = DAY * day + opens + 6 * HOUR
+    is_simple = len(task["skills"]) == 1 and not task["predecessors"]
+    return rules | {"mandatory": bool(options.mandatory and is_mandatory and is_simple)}
 
 
 class _Region:

@@ -134,7 +134,7 @@ def depot_and_plans(seed):
     return instance, valid_plans(instance, instants=seed % 5 == 0)
 
 
-def valid_plans(instance, instants):
+def valid_plans(instance, instants, starts=range(HORIZON + 1)):
     """With their verdicts. Tries every crew and whole start, and every order if tasks may take no time."""
 
     def broken(assignments):
@@ -143,9 +143,9 @@ def valid_plans(instance, instants):
     def ways(task):
         for resources in permutations(instance.resources, len(task.skills)):
             crew = [Member(resource=r.id, skill=s) for r, s in zip(resources, task.skills, strict=True)]
-            for start in range(HORIZON + 1):
+            for start in starts:
                 way = Assignment(task=task.id, start=start, crew=crew)
-                if broken([way]) <= {"precedence", "travel", "no_route"}:
+                if broken([way]) <= {"precedence", "travel", "no_route", "served"}:
                     yield jobs_of(instance, Plan(assignments=[way]))[0].end, way
 
     def clash(one, other):

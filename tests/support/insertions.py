@@ -129,6 +129,8 @@ class WorkingDays(Visits):
 
 
 class Tasks(Problem):
+    starts = range(depots.HORIZON + 1)
+
     def instance(self, seed):
         return depots.random_depot(seed, tasks=4)
 
@@ -143,7 +145,7 @@ class Tasks(Problem):
         for resources in permutations(instance.resources, len(task.skills)):
             crew = tuple(zip(resources, task.skills, strict=True))
             if all(skill in resource.skills for resource, skill in crew):
-                yield from (Job(task, start, None, crew) for start in range(depots.HORIZON + 1))
+                yield from (Job(task, start, None, crew) for start in self.starts)
 
     def applied(self, instance, plan, task, job, reference=None):
         crew = [{"resource": resource.id, "skill": skill} for resource, skill in job.crew]

@@ -19,6 +19,7 @@ from shiftroute.heuristics.tasks.baselines.parameters import (
 )
 from shiftroute.heuristics.tasks.heuristic import TasksHeuristic, precompile_warm_start
 from shiftroute.heuristics.tasks.parameters import RuinParameters
+from shiftroute.matheuristics.tasks.iis_candidates import iis_candidates
 from shiftroute.matheuristics.tasks.methods import ENGINE, auto, exact
 from shiftroute.matheuristics.tasks.parameters import LnsParameters, RepairParameters, StartParameters
 from shiftroute.models.tasks.user_model import build_model
@@ -41,7 +42,7 @@ PROBLEM = Problem[Instance, Plan](
     summary=plan_lines,
     instance_formats={"toptw-text": toptw_text},
     plan_format=toptw_solution,
-    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets),
+    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
     kernels=(ENGINE.precompile, precompile_passes, precompile_decoding, precompile_warm_start),
     methods={
         "auto": Method(

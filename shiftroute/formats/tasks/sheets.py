@@ -1,7 +1,40 @@
-"""A day of field service as a book."""
+"""Field service as a book."""
 
+from datetime import date
+
+from shiftroute.formats.sheets.grid import Cell
+from shiftroute.formats.sheets.kinds import Kind
 from shiftroute.formats.sheets.layout import Layout
+from shiftroute.formats.sheets.reader import Reader
+from shiftroute.formats.sheets.tables import Clock, Plain
 from shiftroute.problems.tasks import Instance
+from shiftroute.problems.tasks.deadlines import Deadline, date_and_time
+
+# An older workbook may have columns such as "deadline" of its own, which must stay ignored.
+_ADDED_LATER = {
+    "resources.on": "days it can work",
+    "resources.leave": "days of leave",
+    "resources.windows.on": "for the days",
+    "tasks.mandatory": "must be done",
+    "tasks.deadline": "must end by",
+    "tasks.may_pause": "may pause over breaks",
+    "tasks.windows.on": "for the days",
+}
+# A spreadsheet keeps a time past 24:00 as a date just after its epoch.
+_LAST_EPOCH = 1904
+
+
+def _read_deadline(reader: Reader, cell: Cell) -> float | str | None:
+    is_a_time = isinstance(cell.value, date) and cell.value.year <= _LAST_EPOCH
+    if is_a_time or not (parts := date_and_time(cell.text)):
+        return reader.time(cell)
+    day = reader.date(cell._replace(value=parts[0]))
+    return day and f"{day} {parts[1]}"
+
+
+def _deadline(deadline: float | str) -> Plain:
+    return deadline if isinstance(deadline, str) else Clock(deadline)
+
 
 LAYOUT = Layout(
     Instance,
@@ -12,7 +45,10 @@ LAYOUT = Layout(
         "tasks.skills": "task skills",
         "tasks.windows": "task windows",
         "tasks.windows.time": "",
+        **_ADDED_LATER,
     },
+    added_later=tuple(_ADDED_LATER),
+    kinds=[(Deadline, Kind("a date, a date and a time, or a time (12:00+2)", _read_deadline, _deadline))],
     entries={"resources.skills": ("skill", "competency"), "tasks.skills": ("skill", "minutes")},
     meanings={
         "resources.home": 'Where it starts and ends: an id from the sheet "places".',

@@ -32,6 +32,7 @@ def require_fit(instance: Instance) -> None:
     ] + [
         f"resource {quote(own.id)} has several windows" for own in instance.resources if len(own.windows) > 1
     ]
+    obstacles += ["the instance has days"] * bool(instance.days)
     if obstacles:
         raise InputError(f"TOPTW routes cannot hold this plan, as {obstacles[0]}; use a result file")
 

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.errors import quote, some
 from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, idle_run, random_walk
 from shiftroute.heuristics.jit.compiling import compile_first
 from shiftroute.heuristics.tasks.kernels import entries
@@ -27,6 +28,7 @@ from shiftroute.problems.tasks.arrays import InstanceArrays, Routes
 from shiftroute.problems.tasks.checker import ROUNDING
 from shiftroute.problems.tasks.clashes import clashes
 from shiftroute.problems.tasks.diagnosis import impossible_tasks
+from shiftroute.problems.tasks.mandatory import refutations
 from shiftroute.problems.tasks.reference import LEEWAY, reference_roles, with_reference
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.operators import Operator, shakes_by_strength
@@ -38,6 +40,8 @@ _TASKS_A_BATCH = 50
 _MOST_TRIES = 2_000
 _NEIGHBOURS = 150
 _MOST_CLASHES = 3
+_NO_ROOM = "no plan has room for the pinned tasks, their mates and their predecessors"
+_MANDATORY_CLASH = "the mandatory tasks cannot all be done"
 
 
 @cache
@@ -87,6 +91,9 @@ class TasksHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         else:
             self._use(arrays, impossible)
         run.incumbent.offer(self.empty, "empty plan")
+        if reasons := list(islice(refutations(arrays, impossible), _MOST_CLASHES)):
+            run.incumbent.offer(self._filled(self.empty, arrays.required), "construction")
+            self._refute(f"{_MANDATORY_CLASH}: {'; '.join(reasons)}")
 
     @classmethod
     def prepare(
@@ -116,10 +123,14 @@ class TasksHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
     def construct(self) -> None:
         self.run.incumbent.offer(self._filled(self.empty, self.possible), "construction")
 
-    def refute_pins(self, reason: str) -> None:
-        """Takes a proof that no plan keeps them, unless the start does, by the checker's allowance."""
-        if self.run.start is None and self.run.incumbent.objective is None:
-            self.run.incumbent.prove_infeasible(f"{PINS_CLASH}: {reason}")
+    def refute_required(self) -> None:
+        """Takes a proof that no plan holds all the required tasks."""
+        mandatory = some([quote(task.id) for task in self.arrays.instance.tasks if task.mandatory])
+        if self.run.reference and self.run.reference.has_pins:
+            beside = f", beside the mandatory tasks: {mandatory}" * bool(mandatory)
+            self._refute(f"{PINS_CLASH}: {_NO_ROOM}{beside}")
+        else:
+            self._refute(f"{_MANDATORY_CLASH}: no plan has room for {mandatory}, with any predecessors")
 
     def shakes(self, rng: Generator) -> list[Operator[Solution]]:
         return shakes_by_strength(partial(random_walk, self.local_search(rng), np.inf))
@@ -144,6 +155,12 @@ class TasksHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         change_cost = self.run.reference.change_cost if self.run.reference else 0.0
         return cooling_for(self.best, self.possible, self._ruin, change_cost)
 
+    def _refute(self, reason: str) -> None:
+        """A start may be valid all the same, by the checker's allowance."""
+        incumbent = self.run.incumbent
+        if self.run.start is None and incumbent.objective is None and not incumbent.proven_infeasible:
+            incumbent.prove_infeasible(reason)
+
     def _use(self, arrays: InstanceArrays, impossible: Mapping[int, str]) -> None:
         too_late = np.flatnonzero(arrays.opens > arrays.day_ends).tolist()
         self.arrays, self.data = arrays, new_data(arrays, [*impossible, *too_late])
@@ -159,13 +176,14 @@ class TasksHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         hint = Hint.of(arrays, reference_roles(arrays, reference))
         for leeway in (0.0, LEEWAY):
             self._use(with_reference(arrays, reference, leeway), impossible)
-            if (kept := self._warm_start(hint)).feasible:
+            if (kept := self._warm_start(hint)).scheduled[self.arrays.reference.pinned].all():
                 break
         else:
             self._use(with_reference(arrays, reference), impossible)
             kept = self._warm_start(hint)
-            if reasons := list(islice(clashes(arrays, reference, impossible), _MOST_CLASHES)):
-                self.refute_pins("; ".join(reasons))
+        in_doubt = reference.has_pins and not kept.feasible and not any(refutations(arrays, impossible))
+        if in_doubt and (reasons := list(islice(clashes(arrays, reference, impossible), _MOST_CLASHES))):
+            self._refute(f"{PINS_CLASH}: {'; '.join(reasons)}")
         # A task may go in at a loss for a successor that then does not fit.
         for solution in (kept, self._filled(kept, self.possible)):
             self.run.incumbent.offer(solution, "start")
@@ -176,10 +194,7 @@ class TasksHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
 
     def _warm_start(self, hint: Hint) -> Solution:
         """A required task that has lost its place looks for a free one, or else takes that of others."""
-        required, workspace = (
-            self.arrays.reference.required,
-            new_workspace(self.data, np.random.default_rng(0)),
-        )
+        required, workspace = self.arrays.required, new_workspace(self.data, np.random.default_rng(0))
         kept = self._filled(kept_of(self.arrays, self.data, workspace, hint, self.possible), required)
         if kept.feasible:
             return kept
@@ -219,17 +234,14 @@ class TasksHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         arrays = self.arrays
         near = self._neighbours[:, min(4, arrays.tasks - 1)]
         drives = arrays.roads.leg_minutes(arrays.place[near], arrays.place) * arrays.slowness.mean()
-        return (arrays.priority - arrays.reference.lift) / (
+        return (arrays.priority - arrays.lift) / (
             arrays.crew_size * (self.data.tasks["shortest"] + drives) + 1
         )
 
     def _by_earnings(self) -> Ints:
         """A predecessor is as urgent as any task that waits for it, and comes before them."""
         arrays = self.arrays
-        earnings, in_order = (
-            np.where(arrays.reference.required, np.inf, self._earnings),
-            np.array(arrays.in_order),
-        )
+        earnings, in_order = np.where(arrays.required, np.inf, self._earnings), np.array(arrays.in_order)
         for task in reversed(arrays.in_order):
             earnings[task] = earnings[[task, *arrays.successors[task]]].max()
         return in_order[np.argsort(-earnings[in_order], kind="stable")]

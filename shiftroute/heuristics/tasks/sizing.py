@@ -29,10 +29,11 @@ def cooling_for(first: Solution, possible: Flags, ruin: RuinParameters, change_c
 def moves_for(first: Solution, possible: Flags, neighbours: Ints, ruin: RuinParameters) -> MoveParameters:
     arrays, routes = first.arrays, max(1, sum(map(bool, first.routes)))
     largest = max(_LEAST_SIZE, ruin.min_removed, round(_REMOVED * math.sqrt(first.scheduled.sum() / routes)))
-    priorities = (arrays.priority - arrays.reference.lift)[possible]
+    priorities = (arrays.priority - arrays.lift)[possible]
+    homes = round(_NEAREST_HOMES * arrays.resources / len(arrays.first_shifts))  # each comes once a shift
     return MoveParameters(
         neighbours=neighbours,
-        homes=arrays.nearest(arrays.home, _NEAREST_HOMES)[0],
+        homes=arrays.nearest(arrays.home, homes)[0],
         smallest=ruin.min_removed,
         largest=ruin.max_removed or largest,
         candidates=ruin.candidates or max(_LEAST_SIZE, round(arrays.tasks / arrays.resources)),

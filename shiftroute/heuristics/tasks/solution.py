@@ -26,7 +26,7 @@ def _routes_cost(arrays: InstanceArrays, stops: Records) -> float:
 
 
 def _missing(arrays: InstanceArrays, stops: Records) -> Ints:
-    return np.flatnonzero(arrays.reference.required & (stops["resource"][arrays.first_role] == NOBODY))
+    return np.flatnonzero(arrays.required & (stops["resource"][arrays.first_role] == NOBODY))
 
 
 @dataclass(frozen=True, eq=False)

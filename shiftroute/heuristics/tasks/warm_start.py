@@ -49,7 +49,7 @@ def kept_of(
     old["resource"][: len(hint.holders)] = hint.holders
     for task in tasks.tolist():
         confine(arrays, data, old, task, hint.starts[task])
-    required_first = tasks[np.argsort(~arrays.reference.required[tasks], kind="stable")]
+    required_first = tasks[np.argsort(~arrays.required[tasks], kind="stable")]
     restore(data, stops, stops.copy(), workspace, old, ranks, required_first)
     return Solution(arrays, stops)
 

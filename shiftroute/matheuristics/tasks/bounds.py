@@ -20,7 +20,6 @@ from shiftroute.models.job import Outcome, deferred
 from shiftroute.models.tasks.subproblem import MOST_LEGS, Answer, Subproblem
 from shiftroute.search.budget import Budget
 
-_NO_ROOM = "no plan has room for the pinned tasks, their mates and their predecessors"
 _SHARE_FOR_CAPACITY, _SHARE_TO_ENUMERATE = 0.1, 0.5
 
 
@@ -43,8 +42,8 @@ class TasksBounds:
         subproblem = Subproblem.whole(heuristic.arrays, start.routes, (start.starts, start.ends), most_legs)
         if presolve:
             subproblem = presolve.narrowed(subproblem, start)
-        if not subproblem.has_offers_for(np.flatnonzero(heuristic.arrays.reference.required).tolist()):
-            heuristic.refute_pins(_NO_ROOM)
+        if not subproblem.has_offers_for(np.flatnonzero(heuristic.arrays.required).tolist()):
+            heuristic.refute_required()
         elif not subproblem.gaps:
             self._lagrangian.prove(0.0, "nothing to gain")
         else:
@@ -57,7 +56,7 @@ class TasksBounds:
         ).enumerate_plans(budget.phase(_SHARE_TO_ENUMERATE)):
             return None
         if presolve.most() == -math.inf:
-            self._heuristic.refute_pins(_NO_ROOM)
+            self._heuristic.refute_required()
         else:
             self._lagrangian.prove(-presolve.most(), "enumeration")
         return presolve
@@ -72,7 +71,7 @@ class TasksBounds:
             prove=lambda bound, source: self._lagrangian.prove(bound * subproblem.unit, source),
         )
         if outcome.status == "infeasible":
-            self._heuristic.refute_pins(_NO_ROOM)
+            self._heuristic.refute_required()
 
 
 @cache

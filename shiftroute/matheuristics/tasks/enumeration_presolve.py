@@ -14,10 +14,13 @@ from shiftroute.heuristics.tasks.pricing import enumeration
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.models.tasks.subproblem import EDGE, Gap, Subproblem
 from shiftroute.problems.arrays import Flags
-from shiftroute.problems.tasks.instance import MAX_CREW
+from shiftroute.problems.tasks.checker import NOISE
+from shiftroute.problems.tasks.parts import MAX_CREW
 from shiftroute.search.budget import Budget
 
 _MOST_TASKS, _MOST_RESOURCES, _MOST_CREWS = 14, 12, 400
+# Over several days, most combinations of shifts never meet.
+_MOST_CREWS_TO_SIFT = 20_000
 _STEPS_A_BATCH = 200_000
 # Of a plan's value. It is well inside the gap at which a plan counts as optimal.
 _TOLERANCE = 1e-8
@@ -27,7 +30,7 @@ class EnumerationPresolve:
     def __init__(self, heuristic: TasksHeuristic) -> None:
         self._heuristic, arrays = heuristic, heuristic.arrays
         self._fees = np.array([arrays.reference.fees_of(resource) for resource in range(arrays.resources)])
-        self._crews = [(task, crew) for task in range(arrays.tasks) for crew in self._crews_for(task)]
+        self._crews = [(task, crew) for task in range(arrays.tasks) for crew in _crews_for(heuristic, task)]
         crews, members = (
             np.zeros(len(self._crews), enumeration.CREW),
             np.zeros((len(self._crews), MAX_CREW), int),
@@ -54,12 +57,16 @@ class EnumerationPresolve:
     @staticmethod
     def suits(heuristic: TasksHeuristic) -> bool:
         arrays, able = heuristic.arrays, np.count_nonzero(heuristic.arrays.competency, axis=0).tolist()
-        if arrays.tasks > _MOST_TASKS or arrays.resources > _MOST_RESOURCES:
+        if arrays.tasks > _MOST_TASKS or len(arrays.first_shifts) > _MOST_RESOURCES:
             return False
-        return (
-            sum(math.prod(able[arrays.skill[role]] for role in roles) for roles in arrays.roles)
-            <= _MOST_CREWS
-        )
+        crews = sum(math.prod(able[arrays.skill[role]] for role in roles) for roles in arrays.roles)
+        if (
+            crews <= _MOST_CREWS
+            or crews > _MOST_CREWS_TO_SIFT
+            or len(arrays.first_shifts) == arrays.resources
+        ):
+            return crews <= _MOST_CREWS
+        return sum(len(_crews_for(heuristic, task)) for task in range(arrays.tasks)) <= _MOST_CREWS
 
     def enumerate_plans(self, budget: Budget) -> bool:
         """True if it got through. An iteration is a batch of steps."""
@@ -107,17 +114,6 @@ class EnumerationPresolve:
         best = self._heuristic.best
         return _value(best) + _TOLERANCE * abs(best.cost)
 
-    def _crews_for(self, task: int) -> list[tuple[int, ...]]:
-        arrays = self._heuristic.arrays
-        allowed = np.isfinite(self._fees)
-        able = [
-            np.flatnonzero(arrays.competency[:, arrays.skill[role]] * allowed[:, role]).tolist()
-            for role in arrays.roles[task]
-        ]
-        return [
-            crew for crew in product(*able) if len({*crew}) == len(crew) and self._heuristic.possible[task]
-        ]
-
     def _appraised(self, task: int, crew: tuple[int, ...]) -> tuple[float, float, float]:
         """Its duration, its fee, and the most that it gains if each member comes from as near as can be."""
         arrays, data, roles, members = (
@@ -134,6 +130,24 @@ class EnumerationPresolve:
         cost = data.tasks[task]["least_fee"] + arrays.per_minute * drives.sum() + rates @ (drives + duration)
         fee = float(self._fees[members, roles].sum())
         return duration, fee, float(arrays.priority[task] - cost - fee)
+
+
+def _crews_for(heuristic: TasksHeuristic, task: int) -> list[tuple[int, ...]]:
+    arrays = heuristic.arrays
+
+    def able(role: int) -> list[int]:
+        skilled = np.flatnonzero(arrays.competency[:, arrays.skill[role]]).tolist()
+        is_free = arrays.reference.fee[role] < np.inf
+        return [each for each in skilled if is_free or each == arrays.reference.holders[role]]
+
+    def meets(crew: tuple[int, ...]) -> bool:
+        opens, closes = zip(*(arrays.shifts[each].span for each in crew), strict=True)
+        return not arrays.instance.timetable.goes_home or any(
+            max(own.opens, *opens) <= min(own.closes, *closes) + NOISE for own in arrays.start_windows[task]
+        )
+
+    crews = product(*map(able, arrays.roles[task])) if heuristic.possible[task] else ()
+    return [crew for crew in crews if len({*crew}) == len(crew) and meets(crew)]
 
 
 def _value(plan: Solution) -> float:

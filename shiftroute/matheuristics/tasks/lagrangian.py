@@ -14,7 +14,7 @@ from shiftroute.heuristics.tasks.pricing import route_pricing
 from shiftroute.heuristics.tasks.pricing.crew_pricing import CrewPrices, cheapest_crews
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
 from shiftroute.problems.arrays import Floats, row_blocks, totals
-from shiftroute.problems.tasks.instance import MAX_CREW
+from shiftroute.problems.tasks.parts import MAX_CREW
 from shiftroute.search.budget import Budget
 
 _NO_LIMIT = 1e15
@@ -42,7 +42,7 @@ class _Relaxation:
         gains += totals(self._earlier, multipliers, arrays.tasks) - totals(
             self._later, multipliers, arrays.tasks
         )
-        done = self._possible & ((gains > 0) | arrays.reference.required)
+        done = self._possible & ((gains > 0) | arrays.required)
         return done.astype(float), float(gains[done].sum())
 
     def _priced(self, excess: Floats, done: Floats, gain: float, duals: Floats) -> Priced:

@@ -19,7 +19,7 @@ def formulate(subproblem: Subproblem, warm: bool = True) -> Formulation[Answer]:
     _add_gap_variables(model, subproblem)
     for rule in (rules.crew, rules.window, rules.precedence, rules.route, rules.travel, rules.instants):
         add_rows(model, rule.__name__, rule(model, subproblem))
-    for timed_rule in (hours.working_windows, hours.driving_windows):
+    for timed_rule in (hours.working_windows, hours.pausing, hours.driving_windows):
         add_rows(model, timed_rule.__name__, timed_rule(model, subproblem, clock))
     add_rows(model, "clock", clock.rules(model))
     add_rows(model, "capacity", hours.capacity(model, subproblem))
@@ -37,6 +37,7 @@ def _add_task_variables(model: Any, subproblem: Subproblem, clock: hours.Clock) 
     model.rank = pyo.Var(tasks, bounds=(0, len(tasks) - 1))
     windows = [(task, index) for task, job in jobs.items() for index in range(len(job.windows))]
     model.in_window = pyo.Var(windows, domain=pyo.Binary)
+    model.paused = pyo.Var(list(clock.pauses), domain=pyo.NonNegativeReals)
     model.upto = pyo.Var(list(clock.keys.values()))
     model.passed = pyo.Var(list(clock.keys.values()), domain=pyo.Binary)
 

@@ -32,6 +32,16 @@ class Clock:
             for index, moment in enumerate(sorted(moments))
             if _range(subproblem.jobs[task], side)[0] < moment < _range(subproblem.jobs[task], side)[1]
         }
+        self.pauses = {
+            (task, index): pause
+            for task, job in subproblem.jobs.items()
+            for index, pause in enumerate(_possible_pauses(subproblem, task) if job.may_pause else ())
+        }
+        """The spans in which a task may have to pause, each with the gaps that have a break then."""
+
+    def inside(self, model: Any, task: int, window: Window) -> Any:
+        """The window's minutes between the task's start and its end."""
+        return self.gone_by(model, task, END, window) - self.gone_by(model, task, START, window)
 
     def gone_by(self, model: Any, task: int, side: int, window: Window) -> Any:
         """The window's minutes before the task starts, or ends."""
@@ -61,7 +71,7 @@ class Clock:
 
 
 def working_windows(model: Any, subproblem: Subproblem, clock: Clock) -> Iterator[Any]:
-    """A member works from the task's start to its end, all of it inside its windows."""
+    """A member works from the task's start to its end, all of it inside its windows unless it pauses."""
     for number, gap in enumerate(subproblem.gaps):
         for task in gap.tasks:
             job, absent = subproblem.jobs[task], 1 - visits(model, subproblem, number, task)
@@ -73,9 +83,18 @@ def working_windows(model: Any, subproblem: Subproblem, clock: Clock) -> Iterato
                 if role in gap.durations
             )
             yield sum(work) >= linear(own)
-            yield sum(work) >= duration - longest * absent
+            if not (job.may_pause and any(breaks(gap))):
+                yield sum(work) >= duration - longest * absent
             if len(gap.windows) > 1:
                 yield from _split_by_window(model, subproblem, clock, number, task)
+
+
+def pausing(model: Any, subproblem: Subproblem, clock: Clock) -> Iterator[Any]:
+    """A task stands still while any member has a break."""
+    for (task, index), (span, gaps) in clock.pauses.items():
+        inside, length = clock.inside(model, task, span), span.closes - span.opens
+        for number in gaps:
+            yield model.paused[task, index] >= inside - length * (1 - visits(model, subproblem, number, task))
 
 
 def driving_windows(model: Any, subproblem: Subproblem, clock: Clock) -> Iterator[Any]:
@@ -114,12 +133,13 @@ def _split_by_window(
         1 - visits(model, subproblem, number, task),
     )
     for index, own in enumerate(windows):
-        inside = clock.gone_by(model, task, END, own) - clock.gone_by(model, task, START, own)
+        inside = clock.inside(model, task, own)
         yield model.work[number, task, index] >= inside - (own.closes - own.opens) * absent
     for index, pause in breaks(subproblem.gaps[number]):
-        afterwards, early, late = model.after_break[number, task, index], job.first_start, job.last_end
+        afterwards, early = model.after_break[number, task, index], job.first_start
+        before, late = (model.start, job.last_start) if job.may_pause else (model.end, job.last_end)
         yield model.start[task] >= early + max(0, pause.closes - early) * afterwards
-        yield model.end[task] <= pause.opens + max(0, late - pause.opens) * (afterwards + absent)
+        yield before[task] <= pause.opens + max(0, late - pause.opens) * (afterwards + absent)
 
 
 def breaks(gap: Gap) -> Iterator[tuple[int, Window]]:
@@ -127,6 +147,16 @@ def breaks(gap: Gap) -> Iterator[tuple[int, Window]]:
     for index, (earlier, later) in enumerate(pairwise(gap.windows)):
         if earlier.closes < later.opens:
             yield index, Window(earlier.closes, later.opens, 0.0)
+
+
+def _possible_pauses(subproblem: Subproblem, task: int) -> Iterator[tuple[Window, list[int]]]:
+    """Breaks are cut where they overlap, so that no minute counts twice."""
+    job, gaps = subproblem.jobs[task], enumerate(subproblem.gaps)
+    own = [(number, pause) for number, gap in gaps if task in gap.tasks for _, pause in breaks(gap)]
+    for opens, closes in pairwise(sorted({moment for _, pause in own for moment in pause[:2]})):
+        resting = [number for number, pause in own if pause.opens <= opens and closes <= pause.closes]
+        if resting and job.first_start < closes and opens < job.last_end:
+            yield Window(opens, closes, 0.0), resting
 
 
 def _range(job: Job, side: int) -> tuple[float, float]:

@@ -3,6 +3,7 @@
 Every big-M is the widest that the variable's own bounds allow.
 """
 
+import itertools
 from collections import defaultdict
 from collections.abc import Iterator
 from typing import Any
@@ -20,6 +21,12 @@ def visits(model: Any, subproblem: Subproblem, gap: int, task: int) -> Any:
     return linear((1, model.serves[gap, role]) for role in subproblem.jobs[task].roles if role in durations)
 
 
+def pauses(model: Any, task: int) -> list[tuple[float, Any]]:
+    """The terms of the minutes for which it stands still."""
+    count = next(index for index in itertools.count() if (task, index) not in model.paused)
+    return [(1, model.paused[task, index]) for index in range(count)]
+
+
 def crew(model: Any, subproblem: Subproblem) -> Iterator[Any]:
     """Each role has one resource, each resource one role, and the slowest sets the duration."""
     for task, job in subproblem.jobs.items():
@@ -30,7 +37,9 @@ def crew(model: Any, subproblem: Subproblem) -> Iterator[Any]:
             longer = (
                 (gap.durations[role] - job.shortest, model.serves[number, role]) for number, gap in offers
             )
-            yield model.end[task] >= model.start[task] + job.shortest + linear(longer)
+            yield model.end[task] >= model.start[task] + job.shortest + linear(
+                [*longer, *pauses(model, task)]
+            )
             for number, gap in offers:
                 by_resource[gap.resource].append((1, model.serves[number, role]))
         if len(job.roles) > 1:

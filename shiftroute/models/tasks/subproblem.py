@@ -1,6 +1,6 @@
 """What a MIP decides: some tasks, and the stretches of resources' days that are free for them.
 
-The whole instance is the subproblem in which every task is free, and each resource has one gap, from home to
+The whole instance is the subproblem in which every task is free, and each shift has one gap, from home to
 home.
 """
 
@@ -33,10 +33,12 @@ class Job(NamedTuple):
     predecessors: list[int]
     """Those that are free too."""
     required: bool
-    """Whether a pin, or a task outside the subproblem, needs it."""
+    """Whether it is mandatory, or a pin or a task outside the subproblem needs it."""
     shortest: float
     first_start: float
     last_end: float
+    """No later than its deadline."""
+    may_pause: bool
 
     @property
     def first_end(self) -> float:
@@ -166,7 +168,7 @@ class _Cutter:
         ready = [self._ends[other] for other in arrays.predecessors[task] if staying(other)]
         due = [self._starts[other] for other in arrays.successors[task] if staying(other)]
         first = max([arrays.opens[task], *ready, *(self.jobs[other].first_end for other in free)])
-        last, shortest = min([arrays.day_ends, *due]), float(arrays.shortest[task])
+        last, shortest = min([arrays.day_ends, arrays.deadline[task], *due]), float(arrays.shortest[task])
         windows = [
             own
             for own in arrays.start_windows[task]
@@ -176,8 +178,18 @@ class _Cutter:
             return None
         first = float(max(first, windows[0].opens))
         last = float(max(last, first + shortest))
-        priority, required = float(arrays.priority[task]), bool(due or arrays.reference.required[task])
-        return Job(priority, arrays.roles[task], windows, free, required, shortest, first, last)
+        priority, required = float(arrays.priority[task]), bool(due or arrays.required[task])
+        return Job(
+            priority,
+            arrays.roles[task],
+            windows,
+            free,
+            required,
+            shortest,
+            first,
+            last,
+            bool(arrays.may_pause[task]),
+        )
 
     def _gap(self, resource: int, after: int, before: int) -> Gap:
         arrays, hours = self._arrays, self._arrays.working_windows[resource]

@@ -3,7 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from shiftroute.errors import InputError, ModelTooLarge
+from shiftroute.errors import InputError, ModelTooLarge, quote
 from shiftroute.models.job import Formulation
 from shiftroute.models.tasks.exact_helpers import make_helpers_exact
 from shiftroute.models.tasks.formulation import formulate
@@ -24,6 +24,12 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
         subproblem = Subproblem.whole(arrays, routes, (starts, ends), MOST_LEGS)
     except ModelTooLarge as reason:
         raise InputError(f"{reason}; split it up") from None
+    for task in np.flatnonzero(arrays.required).tolist():
+        if not subproblem.has_offers_for([task]):
+            name = quote(instance.tasks[task].id)
+            raise InputError(
+                f"task {name} has to be done and cannot be, so there is no model; solve says why"
+            )
     if not subproblem.gaps:
         raise InputError("no resource can do any of its tasks, so there is no model; solve says why")
     formulation = formulate(subproblem, warm=plan is not None)
@@ -31,7 +37,7 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
     for task, start in subproblem.current[1].items():
         formulation.model.start[task].set_value(float(start), skip_validation=True)
     objective = formulation.model.objective
-    objective.expr, objective.sense = -subproblem.unit * objective.expr, pyo.maximize
+    objective.expr, objective.sense = -subproblem.unit * objective.expr - arrays.offset, pyo.maximize
 
     def read_plan() -> Plan:
         if any(variable.value is None for variable in formulation.model.leg.values()):

@@ -1,11 +1,12 @@
 """An instance by index, with the weights multiplied in, for models and kernels. The checker never reads it.
 
-A role is one skill of one task. A task's roles are numbered in a row.
+A role is one skill of one task. A task's roles are numbered in a row. A resource here is one shift of the
+timetable, so every route runs from home to home, and methods need not know about days.
 """
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from graphlib import TopologicalSorter
 from itertools import accumulate, pairwise
@@ -15,7 +16,9 @@ import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.schema.clock import HOUR
-from shiftroute.problems.tasks.instance import Instance, Resource, Task
+from shiftroute.problems.tasks.instance import Instance
+from shiftroute.problems.tasks.parts import Task
+from shiftroute.problems.tasks.timetable import Shift
 from shiftroute.problems.travel.roads import Roads
 
 NOBODY = -1
@@ -38,17 +41,15 @@ class ReferenceTasks(NamedTuple):
     """By role: its resource in that plan, or NOBODY."""
     fee: Floats
     """By role: what any other resource costs. Infinite if it is pinned."""
-    required: Flags
-    """By task, as are the rest: it is pinned, or a pinned one waits for it."""
+    pinned: Flags
+    """By task, as is `fixed`: some of its crew is pinned."""
     fixed: Flags
     """Its whole crew is pinned."""
-    lift: Floats
-    """What was added to its priority. A plan's cost takes the sum of all back."""
 
     @classmethod
     def none(cls, tasks: int, roles: int) -> Self:
         nowhere = np.zeros(tasks, dtype=bool)
-        return cls(np.full(roles, NOBODY), np.zeros(roles), nowhere, nowhere, np.zeros(tasks))
+        return cls(np.full(roles, NOBODY), np.zeros(roles), nowhere, nowhere)
 
     def fees_of(self, resource: int) -> Floats:
         """By role."""
@@ -62,6 +63,12 @@ class InstanceArrays:
     per_minute: float
     """What a minute of travel costs, besides its window."""
     priority: Floats
+    lift: Floats
+    """What was added to the priority. A plan's cost takes the sum of all back."""
+    required: Flags
+    """It is mandatory or pinned, or such a task waits for it."""
+    deadline: Floats
+    may_pause: Flags
     place: Ints
     roles: list[range]
     start_windows: list[list[Window]]
@@ -80,21 +87,26 @@ class InstanceArrays:
 
     @classmethod
     def of(cls, instance: Instance) -> Self:
-        tasks, resources, weights = instance.tasks, instance.resources, instance.weights
+        tasks, shifts, weights = instance.timetable.tasks, instance.timetable.shifts, instance.weights
+        resources = [shift.resource for shift in shifts]
         places, skills = _index(place.id for place in instance.places), _index(instance.skills)
         position, speed = _index(task.id for task in tasks), instance.travel.speed
         needs = [sorted((skills[name], amount) for name, amount in task.skills.items()) for task in tasks]
-        working = [_working_windows(resource, weights.windows) for resource in resources]
+        working = [_working_windows(shift, weights.windows) for shift in shifts]
         day = min(own[0].opens for own in working), max(own[-1].closes for own in working)
         competency = np.zeros((len(resources), len(skills)))
         for row, resource, own in zip(competency, resources, working, strict=True):
             if own[0].opens < own[0].closes:
                 row[[skills[name] for name in resource.skills]] = list(resource.skills.values())
-        return cls(
+        arrays = cls(
             instance=instance,
             roads=Roads.of(instance.places, instance.travel),
             per_minute=weights.travel,
             priority=np.array([weights.priority * task.priority for task in tasks]),
+            lift=np.zeros(len(tasks)),
+            required=np.zeros(len(tasks), dtype=bool),
+            deadline=np.array([task.due for task in tasks]),
+            may_pause=np.array([task.may_pause for task in tasks], dtype=bool),
             place=np.array([places[task.place] for task in tasks], dtype=np.int64),
             roles=[range(*ends) for ends in pairwise(accumulate(map(len, needs), initial=0))],
             start_windows=[_start_windows(task, weights.windows, day) for task in tasks],
@@ -107,6 +119,31 @@ class InstanceArrays:
             working_windows=working,
             reference=ReferenceTasks.none(len(tasks), sum(map(len, needs))),
         )
+        mandatory = np.array([task.mandatory for task in tasks], dtype=bool)
+        return arrays.requiring(mandatory, np.zeros(len(tasks))) if mandatory.any() else arrays
+
+    def requiring(self, tasks: Flags, lift: Floats) -> Self:
+        """With these tasks required too, and with this added to the priorities."""
+        required = self.with_predecessors(tasks | self.required)
+        # The search takes its scale from the priorities, so a task that has to be done needs one.
+        lift = lift + (required & (self.priority == 0)) * (self.priority.mean() or 1.0)
+        return replace(self, priority=self.priority + lift, lift=self.lift + lift, required=required)
+
+    def with_predecessors(self, tasks: Flags) -> Flags:
+        needed = tasks.copy()
+        for task in reversed(self.in_order):
+            needed[self.predecessors[task]] |= needed[task]
+        return needed
+
+    @property
+    def shifts(self) -> list[Shift]:
+        return self.instance.timetable.shifts
+
+    @cached_property
+    def first_shifts(self) -> Ints:
+        """Of each of the instance's resources."""
+        names = [shift.resource.id for shift in self.shifts]
+        return np.flatnonzero([name != last for last, name in pairwise([None, *names])])
 
     @property
     def tasks(self) -> int:
@@ -123,7 +160,7 @@ class InstanceArrays:
     @cached_property
     def offset(self) -> float:
         """What turns a cost under these priorities into the true one."""
-        return float(self.reference.lift.sum())
+        return float(self.lift.sum())
 
     @cached_property
     def first_role(self) -> Ints:
@@ -156,7 +193,9 @@ class InstanceArrays:
 
     @cached_property
     def closes(self) -> Floats:
-        return np.array([max(window.closes for window in own) for own in self.start_windows])
+        """The last start, by its windows and its deadline."""
+        windows = np.array([max(window.closes for window in own) for own in self.start_windows])
+        return np.minimum(windows, self.deadline - np.nan_to_num(self.shortest, posinf=0))
 
     @cached_property
     def shortest(self) -> Floats:
@@ -213,9 +252,18 @@ def _index(names: Iterable[str]) -> dict[str, int]:
 def _start_windows(task: Task, weight: float, day: tuple[float, float]) -> list[Window]:
     if task.windows is None:
         return [Window(*day, 0.0)]
-    return sorted(Window(*window.time, weight * window.cost) for window in task.windows)
+    return sorted(Window(*window.time, weight * window.cost) for window in task.windows) or [never(day[1])]
 
 
-def _working_windows(resource: Resource, weight: float) -> list[Window]:
-    windows = sorted(Window(*window.time, weight * window.hourly_cost / HOUR) for window in resource.windows)
-    return [window for window in windows if window.opens < window.closes] or windows[:1]
+def never(day_ends: float) -> Window:
+    """For a task that has no time to start."""
+    return Window(day_ends + 1, day_ends + 1, 0.0)
+
+
+def _working_windows(shift: Shift, weight: float) -> list[Window]:
+    windows = sorted(Window(*window.time, weight * window.hourly_cost / HOUR) for window in shift.windows)
+    return (
+        [window for window in windows if window.opens < window.closes]
+        or windows[:1]
+        or [Window(0.0, 0.0, 0.0)]
+    )

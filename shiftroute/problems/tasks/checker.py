@@ -6,7 +6,8 @@ from collections.abc import Iterator
 from shiftroute.errors import quote, some
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.schema.clock import format_clock, moment
-from shiftroute.problems.tasks.instance import Instance, StartWindow
+from shiftroute.problems.tasks.instance import Instance
+from shiftroute.problems.tasks.parts import StartWindow
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job, Round, jobs_of, rounds_of
 from shiftroute.problems.travel.atlas import without_route
@@ -21,11 +22,13 @@ ROUNDING = 1e-3
 def check(instance: Instance, plan: Plan) -> Verdict:
     jobs = jobs_of(instance, plan)
     rounds = list(rounds_of(instance, jobs))
-    violations = [
+    violations = [Violation("served", message) for message in served(instance, jobs)]
+    violations += [
         Violation(rule.__name__, message)
-        for rule in (once, crew, window, precedence)
+        for rule in (once, crew, window, deadline, precedence)
         for message in rule(jobs)
-    ] + [
+    ]
+    violations += [
         Violation(rule.__name__, f"resource {quote(each.resource.id)}: {message}")
         for each in rounds
         for rule in (working_windows, no_route, travel)
@@ -57,6 +60,13 @@ def _windows_around(job: Job, allowance: float) -> list[StartWindow]:
     return [each for each in windows if each.time[0] - allowance <= job.start <= each.time[1] + allowance]
 
 
+def served(instance: Instance, jobs: list[Job]) -> Iterator[str]:
+    done = {job.task.id for job in jobs}
+    for task in instance.tasks:
+        if task.mandatory and task.id not in done:
+            yield f"task {quote(task.id)} is mandatory, and not scheduled"
+
+
 def once(jobs: list[Job]) -> Iterator[str]:
     for name, count in Counter(job.task.id for job in jobs).items():
         if count > 1:
@@ -79,9 +89,15 @@ def crew(jobs: list[Job]) -> Iterator[str]:
 
 def window(jobs: list[Job]) -> Iterator[str]:
     for job in jobs:
-        if job.task.windows and not _windows_around(job, ROUNDING):
+        if job.task.windows is not None and not _windows_around(job, ROUNDING):
             spans = some([" to ".join(map(moment, each.time)) for each in job.task.windows], most=4)
-            yield f"{job} starts at {moment(job.start)}, and must start in: {spans}"
+            yield f"{job} starts at {moment(job.start)}, and must start in: {spans or 'no window'}"
+
+
+def deadline(jobs: list[Job]) -> Iterator[str]:
+    for job in jobs:
+        if job.end > job.task.due + ROUNDING:
+            yield f"{job} ends at {moment(job.end)}, after its deadline at {moment(job.task.due)}"
 
 
 def precedence(jobs: list[Job]) -> Iterator[str]:
@@ -100,13 +116,14 @@ def precedence(jobs: list[Job]) -> Iterator[str]:
 
 def working_windows(day: Round) -> Iterator[str]:
     for job in day.jobs:
-        inside = sum(part for _, part in day.working_minutes(job.start, job.end))
+        inside = sum(part for spell in job.spells for _, part in day.working_minutes(*spell))
         starts_inside = any(
             part for _, part in day.working_minutes(job.start - ROUNDING, job.start + ROUNDING)
         )
-        if inside < job.end - job.start - ROUNDING or not starts_inside:
-            spans = some(["-".join(map(format_clock, each.time)) for each in day.resource.windows], most=4)
-            yield f"{job} runs from {moment(job.start)} to {moment(job.end)}, and it works {spans}"
+        if inside < job.minutes - ROUNDING or not starts_inside:
+            spans = some(["-".join(map(format_clock, each.time)) for each in day.shift.windows], most=4)
+            runs = f"{job} runs from {moment(job.start)} to {moment(job.end)}"
+            yield f"{runs}, and it works {spans or 'on no day'}"
 
 
 def no_route(day: Round) -> Iterator[str]:

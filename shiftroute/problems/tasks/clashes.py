@@ -27,11 +27,13 @@ def clashes(
         yield from unfit
         return
     yield from _overbooked(arrays, earlier)
-    for task in np.flatnonzero(loose.reference.required).tolist():
+    for task in np.flatnonzero(loose.required).tolist():
         if task in impossible:
             yield impossible[task]
         elif loose.opens[task] > arrays.day_ends:
             yield f"{_named(arrays, task)} has to be done, and the pins leave it no time to start"
+        elif loose.opens[task] > loose.closes[task] + _MARGIN:
+            yield f"{_named(arrays, task)} has to be done, and the pins leave it no time before its deadline"
 
 
 def _unfit_holders(
@@ -40,7 +42,8 @@ def _unfit_holders(
     for role in np.flatnonzero(earlier.pinned).tolist():
         booking, holder = reference.bookings[role_key(arrays, role)], earlier.holders[role]
         if holder == NOBODY or not arrays.competency[holder, arrays.skill[role]]:
-            fault = "is gone" if holder == NOBODY else "does not work with that skill"
+            gone = "is gone" + " or off duty" * arrays.instance.timetable.goes_home
+            fault = gone if holder == NOBODY else "does not work with that skill"
             yield f"{booking.subject} is pinned to {booking.value}, which {fault}"
 
 
@@ -55,14 +58,14 @@ def _overbooked(arrays: InstanceArrays, earlier: ReferenceRoles) -> Iterator[str
         if durations[task] < np.inf:
             diaries.setdefault(holder, []).append((start, start + durations[task], task))
     for resource, diary in diaries.items():
-        who = quote(arrays.instance.resources[resource].id)
+        who = quote(arrays.shifts[resource].resource.id)
         yield from (f"resource {who} {fault}" for fault in _faults_in(arrays, resource, sorted(diary)))
 
 
 def _faults_in(arrays: InstanceArrays, resource: int, diary: list[tuple[float, float, int]]) -> Iterator[str]:
     hours, home = arrays.working_windows[resource], arrays.home[resource]
     for start, end, task in diary:
-        if _working_minutes(hours, start, end) < end - start - _MARGIN:
+        if _working_minutes(hours, start, np.inf if arrays.may_pause[task] else end) < end - start - _MARGIN:
             yield f"does not work throughout {_named(arrays, task)}, from {moment(start)}"
     places = np.r_[home, arrays.place[[task for *_, task in diary]], home]
     drives = arrays.quick_roads.leg_minutes(places[:-1], places[1:]) * arrays.slowness[resource]

@@ -1,4 +1,4 @@
-"""The room that a plan leaves in each resource's day, and what one more job in it would cost."""
+"""The room that a plan leaves in each shift, and what one more job in it would cost."""
 
 import math
 from bisect import bisect
@@ -12,9 +12,9 @@ import numpy as np
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.tasks.arrays import InstanceArrays, Window
 from shiftroute.problems.tasks.checker import window_cost
-from shiftroute.problems.tasks.instance import Resource
 from shiftroute.problems.tasks.plan import Plan
-from shiftroute.problems.tasks.rounds import Job, Leg, Round, jobs_of, slowness
+from shiftroute.problems.tasks.rounds import Job, Leg, Round, jobs_by_shift, jobs_of, slowness
+from shiftroute.problems.tasks.timetable import Shift
 from shiftroute.problems.travel.atlas import Atlas
 
 
@@ -47,10 +47,7 @@ class Diaries:
         self.arrays, self.instance = arrays, arrays.instance
         jobs = jobs_of(self.instance, plan)
         self.ends = {job.task.id: job.end for job in jobs}
-        self.jobs: dict[str, list[Job]] = {resource.id: [] for resource in self.instance.resources}
-        for job in jobs:
-            for resource, _ in job.crew:
-                self.jobs[resource.id].append(job)
+        self.jobs = jobs_by_shift(self.instance, jobs)
         self._atlas = Atlas(self.instance.places, self.instance.travel)
         self._places = {place.id: index for index, place in enumerate(self.instance.places)}
 
@@ -60,59 +57,62 @@ class Diaries:
         return Gaps._make(map(np.array, zip(*rows, strict=True)))
 
     @cached_property
-    def _drives(self) -> dict[str, list[float]]:
-        """By resource and position: the cost of the present drive."""
+    def _drives(self) -> dict[Shift, list[float]]:
+        """By shift and position: the cost of the present drive."""
         return {
-            each.id: [self._cost(each, [], ends) for ends in pairwise([None, *self.jobs[each.id], None])]
-            for each in self.instance.resources
+            each: [self._cost(each, [], ends) for ends in pairwise([None, *self.jobs[each], None])]
+            for each in self.arrays.shifts
         }
 
-    def position(self, resource: Resource, job: Job) -> int:
+    def shifts_of(self, job: Job) -> list[Shift]:
+        return [self.instance.timetable.shift_at(resource, job.start) for resource, _ in job.crew]
+
+    def position(self, shift: Shift, job: Job) -> int:
         """Where the checker puts it, if it is listed last."""
-        return bisect(self.jobs[resource.id], (job.start, job.end), key=lambda each: (each.start, each.end))
+        return bisect(self.jobs[shift], (job.start, job.end), key=lambda each: (each.start, each.end))
 
     def cost_of(self, job: Job) -> float:
         """What it takes from the plan's value, beside its priority."""
         cost = self.instance.weights.windows * window_cost(job)
-        for resource, _ in job.crew:
-            position = self.position(resource, job)
-            last, following = self._neighbours(resource, position)
-            cost += self._cost(resource, [job], (last, job), (job, following))
-            cost -= self._drives[resource.id][position]
+        for shift in self.shifts_of(job):
+            position = self.position(shift, job)
+            last, following = self._neighbours(shift, position)
+            cost += self._cost(shift, [job], (last, job), (job, following))
+            cost -= self._drives[shift][position]
         return cost
 
     def has_route(self, job: Job) -> bool:
         """Whether each of its crew has one from their stop before it, and to the next."""
-        for resource, _ in job.crew:
-            last, following = self._neighbours(resource, self.position(resource, job))
-            if self._atlas.missing_legs(_place(resource, each) for each in (last, job, following)):
+        for shift in self.shifts_of(job):
+            last, following = self._neighbours(shift, self.position(shift, job))
+            if self._atlas.missing_legs(_place(shift, each) for each in (last, job, following)):
                 return False
         return True
 
-    def _neighbours(self, resource: Resource, position: int) -> tuple[Job | None, Job | None]:
-        own = self.jobs[resource.id]
+    def _neighbours(self, shift: Shift, position: int) -> tuple[Job | None, Job | None]:
+        own = self.jobs[shift]
         return own[position - 1] if position else None, own[position] if position < len(own) else None
 
-    def _cost(self, resource: Resource, jobs: list[Job], *drives: tuple[Job | None, Job | None]) -> float:
-        pace, weights = slowness(self.instance, resource), self.instance.weights
+    def _cost(self, shift: Shift, jobs: list[Job], *drives: tuple[Job | None, Job | None]) -> float:
+        pace, weights = slowness(self.instance, shift.resource), self.instance.weights
         legs = [
-            Leg(*ends, pace * self._atlas.minutes(*(_place(resource, job) for job in ends)))
+            Leg(*ends, pace * self._atlas.minutes(*(_place(shift, job) for job in ends)))
             for ends in drives
             if any(ends)
         ]
         travel = sum(leg.minutes for leg in legs)
-        return weights.travel * travel + weights.windows * Round(resource, jobs, legs).window_cost()
+        return weights.travel * travel + weights.windows * Round(shift, jobs, legs).window_cost()
 
     def _gaps_of(self, number: int) -> Iterator[tuple[float, ...]]:
-        resource, windows = self.instance.resources[number], self.arrays.working_windows[number]
+        shift, windows = self.arrays.shifts[number], self.arrays.working_windows[number]
         stretches = [(*span, span[0] - _worked_by(windows, span[0])) for span in _stretches(windows)]
         whole_day = _worked_by(windows, math.inf)
-        for position in range(len(self.jobs[resource.id]) + 1):
-            last, following = ends = self._neighbours(resource, position)
-            where = number, position, *(self._places[_place(resource, job)] for job in ends)
+        for position in range(len(self.jobs[shift]) + 1):
+            last, following = ends = self._neighbours(shift, position)
+            where = number, position, *(self._places[_place(shift, job)] for job in ends)
             last_start, last_end = (last.start, last.end) if last else (0.0, 0.0)
             next_start = following.start if following else math.inf
-            around = self._drives[resource.id][position], last_start, last_end, next_start
+            around = self._drives[shift][position], last_start, last_end, next_start
             marks = _worked_by(windows, last_end), _worked_by(windows, next_start), 0.0, whole_day
             for opens, closes, offset in stretches:
                 yield *where, *around, opens, closes, *(offset + mark for mark in marks)
@@ -128,8 +128,8 @@ def drive_ends(windows: Sequence[Window], leaves: float, minutes: float) -> Iter
                 left -= min(left, closes - begins)
 
 
-def _place(resource: Resource, job: Job | None) -> str:
-    return job.task.place if job else resource.home
+def _place(shift: Shift, job: Job | None) -> str:
+    return job.task.place if job else shift.resource.home
 
 
 def _worked_by(windows: Sequence[Window], time: float) -> float:

@@ -1,118 +1,37 @@
-"""A day of field service. Each class is also the JSON object of the same shape."""
+"""One or more days of field service, and the checks that their parts fit together."""
 
+from functools import cached_property
 from graphlib import CycleError, TopologicalSorter
-from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Self
+from typing import Annotated, ClassVar, Self
 
 from pydantic import Field, model_validator
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.base import BaseInstance
-from shiftroute.problems.schema.clock import moment
 from shiftroute.problems.schema.fields import (
     LEAST_COST,
-    Amount,
-    Cost,
-    FieldError,
-    Interval,
     Key,
-    Minutes,
     Name,
-    Record,
-    Remark,
+    Whole,
     gathering,
     report,
     require_known,
     require_unique,
 )
+from shiftroute.problems.tasks.day_checks import check_days
+from shiftroute.problems.tasks.parts import MAX_SKILLS, Resource, Task, Weights
+from shiftroute.problems.tasks.timetable import Timetable
+from shiftroute.problems.time.horizon import Date, Horizon, horizon_from
 from shiftroute.problems.travel.places import Place, Travel, require_travel
 
 MAX_TASKS = 10_000
 MAX_RESOURCES = 2_500
 MAX_PLACES = 20_000
-MAX_SKILLS = 500
-MAX_CREW = 6
-MAX_WINDOWS = 32
-MAX_PREDECESSORS = 100
-
-Competency = Annotated[Amount, Field(ge=0.001, le=1000)]
-
-
-class _Window(Record):
-    time: Interval
-
-    @model_validator(mode="before")
-    @classmethod
-    def _not_a_bare_pair(cls, data: Any) -> Any:
-        if isinstance(data, list | tuple | str | int | float):
-            raise ValueError(f'{quote(data)} is not a window; write {{"time": ["08:00", "12:00"]}}')
-        return data
-
-
-class StartWindow(_Window):
-    """When a task may start, both ends included."""
-
-    cost: Cost = 0.0
-    """Paid once, if it starts here."""
-
-
-class WorkingWindow(_Window):
-    """When a resource may work and travel."""
-
-    hourly_cost: Cost = 0.0
-    """For each hour of work or travel in it. Waiting is free."""
-
-
-class Task(Record):
-    id: Name
-    place: Name
-    priority: Cost
-    """What doing it is worth."""
-    skills: Annotated[dict[Name, Minutes], Field(min_length=1, max_length=MAX_CREW)]
-    """The minutes of each skill that it takes at competency 1. Each comes from a different resource."""
-    predecessors: Annotated[tuple[Name, ...], Field(max_length=MAX_PREDECESSORS)] = ()
-    """Tasks that must be scheduled too, and finished first."""
-    windows: Annotated[tuple[StartWindow, ...], Field(min_length=1, max_length=MAX_WINDOWS)] | None = None
-    """Where they overlap, the cheapest applies. Default: at any time."""
-    notes: Remark = None
-    """Printed on the sheet of whoever does it."""
-
-
-class Resource(Record):
-    """An engineer, or a large piece of equipment."""
-
-    id: Name
-    home: Name
-    skills: Annotated[dict[Name, Competency], Field(max_length=MAX_SKILLS)]
-    """Its competency in each. At 2, it needs half a task's minutes."""
-    windows: Annotated[tuple[WorkingWindow, ...], Field(min_length=1, max_length=MAX_WINDOWS)]
-    """They may touch, as overtime does, but not overlap."""
-    speed: Annotated[Amount, Field(ge=0.001)] | None = None
-    """Replaces `travel.speed`. A matrix of minutes counts as being at `travel.speed`, and is scaled."""
-
-    @model_validator(mode="after")
-    def _windows_apart(self) -> Self:
-        in_order = sorted(enumerate(self.windows), key=lambda each: each[1].time)
-        for (other, earlier), (index, later) in pairwise(in_order):
-            if later.time[0] < earlier.time[1]:
-                reason = f"opens at {moment(later.time[0])}, before window {other} closes"
-                raise FieldError(
-                    ("windows", index), f"{reason} at {moment(earlier.time[1])}; end that one sooner"
-                )
-        return self
-
-
-class Weights(Record):
-    priority: Cost = 1.0
-    """Gained for each unit of priority scheduled."""
-    windows: Cost = 4.0
-    """Lost for each unit of cost of the windows, of tasks and of resources."""
-    travel: Cost = 2.0
-    """Lost for each minute that a resource travels."""
+MAX_DAYS = 28
 
 
 class Instance(BaseInstance):
-    """Optional tasks, the resources that could do them, and what a plan is worth."""
+    """Tasks, the resources that could do them, and what a plan is worth."""
 
     problem: ClassVar[str] = "tasks"
     with_remarks: ClassVar[tuple[str, ...]] = ("places", "tasks")
@@ -123,12 +42,28 @@ class Instance(BaseInstance):
     tasks: Annotated[tuple[Task, ...], Field(max_length=MAX_TASKS)]
     travel: Travel = Travel()
     weights: Weights = Weights()
+    days: Annotated[Whole, Field(ge=1, le=MAX_DAYS)] | None = None
+    """With it, windows are times of day, and repeat. Default: they count from the first midnight."""
+    start: Date | None = None
+    """The date of the first day. Without it, that is a Monday."""
+    go_home: bool | None = None
+    """Whether resources go home between their working days. Default: only with `days`."""
+
+    @cached_property
+    def horizon(self) -> Horizon | None:
+        return horizon_from(self.start, self.days) if self.days else None
+
+    @cached_property
+    def timetable(self) -> Timetable:
+        goes_home = bool(self.days) if self.go_home is None else self.go_home
+        return Timetable(self.tasks, self.resources, self.horizon, goes_home)
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         with gathering():
             self.check_references()
             self._require_sizeable_priorities()
+            check_days(self.timetable, self.start)
         return self
 
     def check_references(self) -> None:

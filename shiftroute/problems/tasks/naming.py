@@ -9,6 +9,7 @@ from shiftroute.problems.arrays import Floats
 from shiftroute.problems.tasks.arrays import InstanceArrays, Routes
 from shiftroute.problems.tasks.plan import Assignment, Member, Plan
 from shiftroute.problems.tasks.rounds import jobs_of
+from shiftroute.problems.tasks.timetable import Shift
 
 
 def waits_for(arrays: InstanceArrays, routes: Routes) -> dict[int, list[int]]:
@@ -24,8 +25,8 @@ def named_plan(arrays: InstanceArrays, routes: Routes, starts: Floats) -> Plan:
     """Tasks are listed by start. Those that take no time may tie, and then keep their order."""
     instance, earlier, times = arrays.instance, waits_for(arrays, routes), dict[int, float]()
     members = {
-        role: Member(resource=resource.id, skill=instance.skills[arrays.skill[role]])
-        for resource, route in zip(instance.resources, routes, strict=True)
+        role: Member(resource=shift.resource.id, skill=instance.skills[arrays.skill[role]])
+        for shift, route in zip(arrays.shifts, routes, strict=True)
         for role in route
     }
     for task in TopologicalSorter(earlier).static_order():
@@ -46,11 +47,11 @@ def indexed_plan(arrays: InstanceArrays, plan: Plan) -> tuple[Routes, Floats]:
     """The routes of a valid plan, and a start for each task."""
     instance, starts = arrays.instance, np.zeros(arrays.tasks)
     position = {task.id: index for index, task in enumerate(instance.tasks)}
-    routes: dict[str, list[int]] = {resource.id: [] for resource in instance.resources}
+    routes: dict[Shift, list[int]] = {shift: [] for shift in arrays.shifts}
     for job in jobs_of(instance, plan):
         task = position[job.task.id]
         role_for = {instance.skills[arrays.skill[role]]: role for role in arrays.roles[task]}
         starts[task] = job.start
         for resource, skill in job.crew:
-            routes[resource.id].append(role_for[skill])
+            routes[instance.timetable.shift_at(resource, job.start)].append(role_for[skill])
     return list(routes.values()), starts

@@ -1,7 +1,7 @@
 """Why tasks are not scheduled. An insertion gives one a crew and a start, and moves no other task."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import cache, cached_property, partial
 
 import numpy as np
@@ -18,21 +18,24 @@ from shiftroute.problems.explanation.insertion_filter import (
 )
 from shiftroute.problems.explanation.reach import seconds_for_roads, travel_hurdles
 from shiftroute.problems.explanation.teams import SLACK, Openings, Team, TeamSearch, nobody
-from shiftroute.problems.planning.reference_plan import ReferencePlan, spelt
+from shiftroute.problems.planning.reference_plan import ReferencePlan
 from shiftroute.problems.schema.clock import format_clock
 from shiftroute.problems.tasks.arrays import InstanceArrays, Window
 from shiftroute.problems.tasks.diagnosis import Proofs
 from shiftroute.problems.tasks.gaps import Diaries, Gaps, drive_ends
-from shiftroute.problems.tasks.instance import Instance, Task
+from shiftroute.problems.tasks.instance import Instance
+from shiftroute.problems.tasks.parts import Task
+from shiftroute.problems.tasks.pauses import last_start_for, spells_of
 from shiftroute.problems.tasks.plan import Plan
+from shiftroute.problems.tasks.reference import holder_names
 from shiftroute.problems.tasks.rounds import Job
 
 # How many criteria an insertion has met.
-_SKILLED, _AT_WORK, _ROUTED, _IN_REACH, _PRECEDED, _IN_TURN, _FREE, _UNPINNED = range(1, 9)
+_SKILLED, _AT_WORK, _ROUTED, _IN_REACH, _PRECEDED, _IN_TURN, _BY_DEADLINE, _FREE, _UNPINNED = range(1, 10)
 
 
 def seconds_to_prepare(instance: Instance) -> float:
-    return 5e-5 * (len(instance.tasks) + len(instance.resources)) + seconds_for_roads(instance.travel)
+    return 5e-5 * (len(instance.tasks) + len(instance.timetable.shifts)) + seconds_for_roads(instance.travel)
 
 
 def shortfalls(
@@ -45,9 +48,10 @@ def shortfalls(
         subject = f"task {quote(task.id)}"
         return Shortfall(
             subject,
-            task.priority,
+            math.inf if task.mandatory else task.priority,
             lambda: day().proofs.obstacle(number),
             lambda: day().insertion_filter(number),
+            task.mandatory,
         )
 
     return (shortfall(number, task) for number, task in enumerate(instance.tasks) if task.id not in scheduled)
@@ -56,7 +60,7 @@ def shortfalls(
 class _Explainer(Diaries):
     def __init__(self, arrays: InstanceArrays, plan: Plan, reference: ReferencePlan[Plan] | None) -> None:
         super().__init__(arrays, plan)
-        self.reference, self.names = reference, [spelt(each.id) for each in self.instance.resources]
+        self.reference, self.names = reference, holder_names(arrays)
         self.least_rate = np.array([min(window.cost for window in own) for own in arrays.working_windows])
         self.proofs = Proofs(arrays)
         self._skilled: dict[int, Gaps] = {}
@@ -85,6 +89,7 @@ class _Explainer(Diaries):
                 "precedence",
                 f"it cannot start before {format_clock(candidate.ready)}, too late",
             ),
+            Criterion("deadline", "availability", f"{able} can finish it by its deadline"),
             free,
         ]
         return InsertionFilter(criteria + pins_of(self.reference), candidate.cheapest)
@@ -96,6 +101,7 @@ class _Role:
     def __init__(self, day: _Explainer, task: int, role: int) -> None:
         arrays, roads, place = day.arrays, day.arrays.roads, day.arrays.place[[task]]
         self.gaps = gaps = day.gaps_for(int(arrays.skill[role]))
+        self._may_pause, self._deadline = arrays.may_pause[task], arrays.deadline[task]
         self.skill, who = day.instance.skills[arrays.skill[role]], gaps.resource
         self.minutes = arrays.amount[role] / arrays.competency[who, arrays.skill[role]]
         self.least_minutes = np.maximum(self.minutes, np.nan_to_num(arrays.shortest[task], posinf=0))
@@ -120,12 +126,13 @@ class _Role:
         )
 
     def room(self, cleared: int) -> tuple[Floats, Floats]:
-        """By gap: the earliest start, and the latest end."""
+        """By gap: the earliest start, and the latest end. Past a break, that is on the gap's own clock."""
         begins, ends = self.gaps.last_start, np.full(len(self.lower_bound), math.inf)
         for criteria, opens, closes in (
-            (_AT_WORK, self.gaps.opens, self.gaps.closes),
+            (_AT_WORK, self.gaps.opens, self.gaps.day_ends if self._may_pause else self.gaps.closes),
             (_ROUTED, begins, np.where(self.is_routed, math.inf, -math.inf)),
             (_IN_REACH, self.from_home, self.for_home),
+            (_BY_DEADLINE, begins, np.full(len(ends), self._deadline)),
             (_FREE, self.arrives, self.leaves),
         ):
             if cleared >= criteria:
@@ -135,8 +142,9 @@ class _Role:
 
 class _Task:
     def __init__(self, day: _Explainer, number: int) -> None:
-        self._day, self._task = day, day.instance.tasks[number]
-        self._windows, self._worth = day.arrays.start_windows[number], float(day.arrays.priority[number])
+        self._day, self._task = day, day.instance.timetable.tasks[number]
+        self._windows = day.arrays.start_windows[number]
+        self._worth = day.instance.weights.priority * self._task.priority
         self.roles = [_Role(day, number, role) for role in day.arrays.roles[number]]
         self.missing = [name for name in self._task.predecessors if name not in day.ends]
         self.ready = max((day.ends.get(name, 0.0) for name in self._task.predecessors), default=0.0)
@@ -147,10 +155,10 @@ class _Task:
         now = self._day.reference.now if self._day.reference and cleared >= _UNPINNED else 0.0
         release, rooms = max(now, self.ready * (cleared >= _IN_TURN)), [r.room(cleared) for r in self.roles]
         openings = [
-            self._openings(role, np.maximum(begins, release), ends)
+            self._openings(role, np.maximum(begins, release), ends, cleared)
             for role, (begins, ends) in zip(self.roles, rooms, strict=True)
         ]
-        settle = partial(self._settle, [ends for _, ends in rooms], cleared >= _FREE)
+        settle = partial(self._settle, [ends for _, ends in rooms], cleared)
         if found := TeamSearch(self._least_from, settle).cheapest(openings):
             job, team = found
             crew = " and ".join(quote(resource.id) for resource, _ in job.crew)
@@ -164,30 +172,37 @@ class _Task:
     def _window_columns(self) -> Floats:
         return np.array(self._windows).T
 
-    def _openings(self, role: _Role, begins: Floats, ends: Floats) -> Openings:
+    def _openings(self, role: _Role, begins: Floats, ends: Floats, cleared: int) -> Openings:
         opens, closes, _ = self._window_columns
         last = np.minimum(role.gaps.next_start, ends - role.least_minutes)
+        if cleared >= _AT_WORK and self._task.may_pause:
+            last = np.minimum(last, role.gaps.closes)
+        people = np.searchsorted(self._day.arrays.first_shifts, role.gaps.resource, side="right")
         in_a_window = ((begins[:, None] <= closes + SLACK) & (opens <= last[:, None] + SLACK)).any(axis=1)
         spans = np.maximum(begins, opens.min()), np.minimum(last, closes.max())
-        return Openings(np.arange(len(last)), role.gaps.resource, role.lower_bound, *spans).where(in_a_window)
+        return Openings(np.arange(len(last)), people, role.lower_bound, *spans).where(in_a_window)
 
     def _least_from(self, times: Floats) -> Floats:
         _, closes, cost = self._window_columns
         return np.where(times[:, None] <= closes + SLACK, cost, math.inf).min(axis=1) - self._worth
 
-    def _settle(self, ends: list[Floats], free: bool, team: Team) -> tuple[float, tuple[Job, Team]] | None:
+    def _settle(self, ends: list[Floats], cleared: int, team: Team) -> tuple[float, tuple[Job, Team]] | None:
         """A team that is not free is ranked by its lower bound, and starts as near its arrival as it may."""
-        members, resources = list(zip(self.roles, team.openings, strict=True)), self._day.instance.resources
-        crew = tuple((resources[role.gaps.resource[gap]], role.skill) for role, gap in members)
+        members = list(zip(self.roles, team.openings, strict=True))
+        shifts = [self._day.arrays.shifts[role.gaps.resource[gap]] for role, gap in members]
+        crew = tuple((shift.resource, role.skill) for shift, role in zip(shifts, self.roles, strict=True))
         minutes = float(max(role.minutes[gap] for role, gap in members))
-        last = min(team.closes, *(own[gap] - minutes for own, gap in zip(ends, team.openings, strict=True)))
+        breaks = [each for shift in shifts for each in shift.breaks if self._task.may_pause]
+        start_for = partial(last_start_for, minutes=minutes, breaks=breaks)
+        limits = (self._last_end(*member, own, cleared) for member, own in zip(members, ends, strict=True))
+        last = min(team.closes, start_for(min(limits)))
         spans = [(max(team.opens, opens), min(last, closes)) for opens, closes, _ in self._windows]
         spans = [(first, max(first, last)) for first, last in spans if first <= last + SLACK]
 
         def job_at(start: float) -> Job:
-            return Job(self._task, float(start), float(start) + minutes, crew)
+            return Job.of(self._day.instance.timetable, self._task, float(start), crew)
 
-        if not free:
+        if cleared < _FREE:
             arrival = np.nan_to_num(max(role.arrives[gap] for role, gap in members), posinf=0)
             starts = [min(max(arrival, first), last) for first, last in spans]
             return (
@@ -196,7 +211,7 @@ class _Task:
                 else None
             )
         best = None
-        for job in map(job_at, self._starts(members, minutes, spans)):
+        for job in map(job_at, self._starts(members, start_for, spans)):
             if (
                 self._is_in_its_gaps(job, members)
                 and (cost := self._cost(job, team)) < (best or (math.inf,))[0] - SLACK
@@ -206,8 +221,21 @@ class _Task:
                     break
         return best
 
+    def _last_end(self, role: _Role, gap: int, ends: Floats, cleared: int) -> float:
+        """By the true clock, which a task that pauses may leave behind the gap's."""
+        gaps = role.gaps
+        if not self._task.may_pause or cleared < _AT_WORK:
+            return float(ends[gap])
+        opens, shift = gaps.opens[gap], self._day.arrays.shifts[gaps.resource[gap]]
+        due = self._task.due if cleared >= _BY_DEADLINE else math.inf
+        following = gaps.next_start[gap] if cleared >= _FREE else math.inf
+        return float(min(spells_of(opens, ends[gap] - opens, shift.breaks)[-1][1], due, following))
+
     def _starts(
-        self, members: list[tuple[_Role, int]], minutes: float, spans: list[tuple[float, float]]
+        self,
+        members: list[tuple[_Role, int]],
+        start_for: Callable[[float], float],
+        spans: list[tuple[float, float]],
     ) -> Iterator[float]:
         """The cost is linear between these. The first is often the best, so the rest wait until asked for."""
         yield from (first for first, _ in spans[:1])
@@ -215,16 +243,16 @@ class _Task:
         for role, gap in members:
             windows = self._day.arrays.working_windows[role.gaps.resource[gap]]
             backwards = [Window(-closes, -opens, cost) for opens, closes, cost in reversed(windows)]
-            bends.update(edge - lead for window in windows for edge in window[:2] for lead in (0, minutes))
+            bends.update(at for window in windows for edge in window[:2] for at in (edge, start_for(edge)))
             bends.update(drive_ends(windows, role.gaps.last_end[gap], role.there[gap]))
             bends.update(
-                -at - minutes for at in drive_ends(backwards, -role.gaps.next_start[gap], role.onward[gap])
+                start_for(-at) for at in drive_ends(backwards, -role.gaps.next_start[gap], role.onward[gap])
             )
         yield from sorted(at for at in bends if any(first <= at <= last for first, last in spans))[1:]
 
     def _is_in_its_gaps(self, job: Job, members: list[tuple[_Role, int]]) -> bool:
         """Of two jobs that take no time, and start together, the new one comes second."""
-        positions = [self._day.position(resource, job) for resource, _ in job.crew]
+        positions = [self._day.position(shift, job) for shift in self._day.shifts_of(job)]
         return positions == [role.gaps.position[gap] for role, gap in members]
 
     def _cost(self, job: Job, team: Team) -> float:

@@ -8,10 +8,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from shiftroute.problems.arrays import Flags, Ints, totals
+from shiftroute.problems.arrays import totals
 from shiftroute.problems.planning.reference_plan import Key, ReferencePlan
 from shiftroute.problems.planning.reference_roles import ReferenceRoles
-from shiftroute.problems.tasks.arrays import InstanceArrays, ReferenceTasks, Window
+from shiftroute.problems.tasks.arrays import NOBODY, InstanceArrays, ReferenceTasks, Window, never
+from shiftroute.problems.tasks.bookings import holder
 from shiftroute.problems.tasks.checker import NOISE, ROUNDING
 from shiftroute.problems.tasks.plan import Plan
 
@@ -22,7 +23,17 @@ LEEWAY = 0.9 * ROUNDING
 def reference_roles(arrays: InstanceArrays, reference: ReferencePlan[Plan]) -> ReferenceRoles:
     """Their GONE is the arrays' NOBODY."""
     roles = [role_key(arrays, role) for role in range(len(arrays.skill))]
-    return ReferenceRoles.of(reference, roles, (each.id for each in arrays.instance.resources))
+    number = {name: index for index, name in enumerate(holder_names(arrays))}
+    booked = (reference.bookings.get(key) for key in roles)
+    holders = np.array(
+        [number.get(each.value, NOBODY) if each else NOBODY for each in booked], dtype=np.int64
+    )
+    return ReferenceRoles.of(reference, roles, ())._replace(holders=holders)
+
+
+def holder_names(arrays: InstanceArrays) -> list[str]:
+    """Each shift as a booking's value."""
+    return [holder(arrays.instance.timetable, shift.resource.id, shift.day) for shift in arrays.shifts]
 
 
 def role_key(arrays: InstanceArrays, role: int) -> Key:
@@ -34,24 +45,15 @@ def with_reference(
 ) -> InstanceArrays:
     """A task that is left no time to start has one window, after everybody's day."""
     earlier = reference_roles(arrays, reference_plan)
-    required = _with_predecessors(arrays, arrays.task_of[earlier.pinned])
     fees = earlier.fees(reference_plan.change_cost) * ~earlier.pinned
-    lift = totals(arrays.task_of, fees, arrays.tasks).astype(float)
-    # The search takes its scale from the priorities, so a task that has to be done needs one.
-    lift[required & (arrays.priority == 0)] += arrays.priority.mean() or 1.0
-    fixed = np.logical_and.reduceat(earlier.pinned, arrays.first_role)
-    reference = ReferenceTasks(earlier.holders, np.where(earlier.pinned, np.inf, fees), required, fixed, lift)
+    pinned, fixed = (
+        each.reduceat(earlier.pinned, arrays.first_role) for each in (np.logical_or, np.logical_and)
+    )
+    reference = ReferenceTasks(earlier.holders, np.where(earlier.pinned, np.inf, fees), pinned, fixed)
     spans = zip(arrays.start_windows, *_start_spans(arrays, earlier, reference_plan.now, leeway), strict=True)
-    never = Window(arrays.day_ends + 1, arrays.day_ends + 1, 0.0)
-    windows = [_cut(*each) or [never] for each in spans]
-    return replace(arrays, priority=arrays.priority + lift, start_windows=windows, reference=reference)
-
-
-def _with_predecessors(arrays: InstanceArrays, tasks: Ints) -> Flags:
-    needed = np.isin(np.arange(arrays.tasks), tasks)
-    for task in reversed(arrays.in_order):
-        needed[arrays.predecessors[task]] |= needed[task]
-    return needed
+    windows = [_cut(*each) or [never(arrays.day_ends)] for each in spans]
+    lifted = arrays.requiring(pinned, totals(arrays.task_of, fees, arrays.tasks).astype(float))
+    return replace(lifted, start_windows=windows, reference=reference)
 
 
 def _start_spans(

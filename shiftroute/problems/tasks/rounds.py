@@ -1,15 +1,19 @@
-"""A plan as the checker and the summary read it: jobs with their durations, and each resource's round."""
+"""A plan as the checker and the summary read it: jobs with their durations, and the round of each shift."""
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 from math import inf
 
 from shiftroute.errors import find, quote
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.schema.clock import HOUR
-from shiftroute.problems.tasks.instance import Instance, Resource, Task
+from shiftroute.problems.tasks.instance import Instance
+from shiftroute.problems.tasks.parts import Resource, Task
+from shiftroute.problems.tasks.pauses import spells_of
 from shiftroute.problems.tasks.plan import Plan
+from shiftroute.problems.tasks.timetable import Shift, Span, Timetable
 from shiftroute.problems.travel.atlas import Atlas
 
 
@@ -18,9 +22,35 @@ class Job:
     """A scheduled task."""
 
     task: Task
+    """As the timetable has it."""
     start: float
     end: float
     crew: tuple[tuple[Resource, str], ...]
+    pauses: tuple[Span, ...] = ()
+
+    @classmethod
+    def of(
+        cls, timetable: Timetable, task: Task, start: float, crew: tuple[tuple[Resource, str], ...]
+    ) -> "Job":
+        # A member without the skill breaks the rule `crew`. The rest is then judged as at competency 1.
+        needs = (task.skills.get(skill, 0.0) / resource.skills.get(skill, 1.0) for resource, skill in crew)
+        minutes = max(needs, default=0.0)
+        if not task.may_pause:
+            return cls(task, start, start + minutes, crew)
+        breaks = (each for resource, _ in crew for each in timetable.shift_at(resource, start).breaks)
+        spells = spells_of(start, minutes, breaks)
+        return cls(task, start, spells[-1][1], crew, tuple((a[1], b[0]) for a, b in pairwise(spells)))
+
+    @property
+    def spells(self) -> list[Span]:
+        """Those between its pauses."""
+        edges = [self.start, *(edge for pause in self.pauses for edge in pause), self.end]
+        return list(zip(edges[::2], edges[1::2], strict=True))
+
+    @property
+    def minutes(self) -> float:
+        """Of work."""
+        return sum(end - start for start, end in self.spells)
 
     def __str__(self) -> str:
         return f"task {quote(self.task.id)}"
@@ -41,18 +71,22 @@ class Leg:
 
 @dataclass(frozen=True)
 class Round:
-    """The day of a resource that has work."""
+    """A shift that has work, from home to home."""
 
-    resource: Resource
+    shift: Shift
     jobs: list[Job]
     legs: list[Leg]
     missing_legs: Sequence[tuple[str, str]] = ()
+
+    @property
+    def resource(self) -> Resource:
+        return self.shift.resource
 
     def working_minutes(self, begin: float, end: float) -> list[tuple[float, float]]:
         """For each working window, cheapest first: its cost a minute, and its minutes between these times."""
         return sorted(
             (window.hourly_cost / HOUR, max(0.0, min(end, window.time[1]) - max(begin, window.time[0])))
-            for window in self.resource.windows
+            for window in self.shift.windows
         )
 
     def window_cost(self) -> float:
@@ -76,7 +110,7 @@ def slowness(instance: Instance, resource: Resource) -> float:
 @remembered
 def jobs_of(instance: Instance, plan: Plan) -> list[Job]:
     """In order of time, and where that leaves a tie, as listed."""
-    tasks = {task.id: task for task in instance.tasks}
+    tasks = {task.id: task for task in instance.timetable.tasks}
     resources = {resource.id: resource for resource in instance.resources}
     skills, jobs = {skill: skill for skill in instance.skills}, []
     for index, assignment in enumerate(plan.assignments):
@@ -86,22 +120,26 @@ def jobs_of(instance: Instance, plan: Plan) -> list[Job]:
             (find("resource", member.resource, resources, where), find("skill", member.skill, skills, where))
             for member in assignment.crew
         )
-        # A member without the skill breaks the rule `crew`. The rest is then judged as at competency 1.
-        minutes = (task.skills.get(skill, 0.0) / resource.skills.get(skill, 1.0) for resource, skill in crew)
-        jobs.append(Job(task, assignment.start, assignment.start + max(minutes, default=0.0), crew))
+        jobs.append(Job.of(instance.timetable, task, assignment.start, crew))
     return sorted(jobs, key=lambda job: (job.start, job.end))
 
 
-def rounds_of(instance: Instance, jobs: list[Job]) -> Iterator[Round]:
-    atlas, diaries = Atlas(instance.places, instance.travel), defaultdict(list)
+def jobs_by_shift(instance: Instance, jobs: list[Job]) -> defaultdict[Shift, list[Job]]:
+    diaries = defaultdict(list)
     for job in jobs:
-        for name in {resource.id for resource, _ in job.crew}:
-            diaries[name].append(job)
-    for resource in instance.resources:
-        if own := diaries[resource.id]:
+        for shift in {instance.timetable.shift_at(resource, job.start) for resource, _ in job.crew}:
+            diaries[shift].append(job)
+    return diaries
+
+
+def rounds_of(instance: Instance, jobs: list[Job]) -> Iterator[Round]:
+    atlas, diaries = Atlas(instance.places, instance.travel), jobs_by_shift(instance, jobs)
+    for shift in instance.timetable.shifts:
+        if own := diaries[shift]:
+            resource = shift.resource
             places = [resource.home, *(job.task.place for job in own), resource.home]
             drives = (
                 slowness(instance, resource) * minutes for minutes in map(atlas.minutes, places, places[1:])
             )
             legs = list(map(Leg, [None, *own], [*own, None], drives))
-            yield Round(resource, own, legs, atlas.missing_legs(places))
+            yield Round(shift, own, legs, atlas.missing_legs(places))

@@ -1,17 +1,33 @@
-"""What a scenario does to a day of field service."""
+"""What a scenario does to field service."""
 
+from collections import defaultdict
+from collections.abc import Collection
+
+from shiftroute.errors import InputError
 from shiftroute.problems.planning import scenarios
 from shiftroute.problems.planning.reference_plan import ROUNDING
 from shiftroute.problems.planning.scenarios import Fields
+from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.fields import FieldError
 from shiftroute.problems.tasks.bookings import bookings
 from shiftroute.problems.tasks.instance import Instance
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job, jobs_of, slowness
+from shiftroute.problems.tasks.timetable import days_named
 from shiftroute.problems.travel.atlas import Atlas
 
 
 class Editor(scenarios.Editor[Instance, Plan]):
     staff, person = "resources", "resource"
+
+    def hire(self, name: str, number: int) -> None:
+        """They were not there on the days that are past."""
+        super().hire(name, number)
+        for person in self.fields["resources"][-number:] if self.instance.days and self.now > 0 else ():
+            self.give_leave(person, name, range(min(int(self.now // DAY), self.instance.days or 0)))
+
+    def give_leave(self, person: Fields, like: str, days: Collection[int]) -> None:
+        person["leave"] = [*person["leave"], *sorted(days)]
 
     def teach(self, person: Fields, skill: str) -> None:
         person["skills"].setdefault(skill, 1.0)
@@ -25,6 +41,8 @@ class Editor(scenarios.Editor[Instance, Plan]):
         resource, atlas = self.find(name, "absent"), Atlas(self.instance.places, self.instance.travel)
         made = atlas.stops_until_a_way_to(resource["home"], [job.task.place for job in own], begun)
         home_at = self._home_after(own[made - 1], name)
+        if self.instance.days:
+            return self._cut_days(resource, home_at)
         resource["windows"] = [
             window | {"time": [window["time"][0], min(window["time"][1], home_at)]}
             for window in resource["windows"]
@@ -32,12 +50,37 @@ class Editor(scenarios.Editor[Instance, Plan]):
         ]
         return None
 
+    def _cut_days(self, resource: Fields, until: float) -> None:
+        """Each window comes to name the days on which it is still worked."""
+        days = defaultdict[tuple[int, float], list[int]](list)
+        for own in self.instance.timetable.hours[resource["id"]]:
+            if own.time[0] < until:
+                closes = resource["windows"][own.row]["time"][1]
+                days[own.row, closes if own.time[1] <= until else until - DAY * own.day].append(own.day)
+        resource["windows"] = [
+            resource["windows"][row] | {"time": [resource["windows"][row]["time"][0], closes], "on": on}
+            for (row, closes), on in days.items()
+        ]
+
+    def _days_of(self, scenario: scenarios.Scenario) -> frozenset[int] | None:
+        """An absence without days is from now on, which `excuse` knows to the minute."""
+        if not scenario.days:
+            return None
+        if (horizon := self.instance.horizon) is None:
+            raise InputError("days: the instance has none, so an absence is for the whole plan; remove them")
+        try:
+            for day in scenario.days:
+                horizon.require_inside(day, "days")
+        except FieldError as error:
+            raise InputError(str(error)) from None
+        return frozenset(day for day in days_named(horizon, scenario.days) if DAY * day >= self.now)
+
     def _home_after(self, job: Job, name: str) -> float:
         """It drives only in its working windows."""
         resource = next(each for each, _ in job.crew if each.id == name)
         atlas, time = Atlas(self.instance.places, self.instance.travel), job.end
         left = atlas.minutes(job.task.place, resource.home) * slowness(self.instance, resource)
-        for opens, closes in sorted(window.time for window in resource.windows):
+        for opens, closes in (own.time for own in self.instance.timetable.hours[name]):
             if left > 0 and closes > time:
                 driven = min(left, closes - max(opens, time))
                 time, left = max(opens, time) + driven, left - driven
@@ -46,8 +89,8 @@ class Editor(scenarios.Editor[Instance, Plan]):
     def scale(self, factor: float) -> None:
         closed = {
             task.id
-            for task in self.instance.tasks
-            if task.windows and all(window.time[1] < self.now for window in task.windows)
+            for task in self.instance.timetable.tasks
+            if task.due < self.now or (task.windows and all(own.time[1] < self.now for own in task.windows))
         }
         kept = self.scale_list("tasks", factor, closed | self.begun(bookings))
         for task in self.fields["tasks"]:

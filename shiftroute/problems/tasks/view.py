@@ -1,90 +1,107 @@
-"""A field-service plan as people see it: each resource's round, and the tasks left undone."""
+"""A field-service plan as people see it: each resource's rounds, and the tasks left undone."""
+
+from collections import defaultdict
+from itertools import groupby
 
 from shiftroute.problems.planning.view import (
-    Bar,
+    Cell,
     Cover,
+    Grid,
     Interval,
     Lane,
     Load,
+    Row,
+    Supply,
     Timeline,
     Uncovered,
     View,
     clock_span,
     counted,
-    drive,
+    day_names,
     listed,
     merged,
     supply_over_a_day,
 )
-from shiftroute.problems.tasks.checker import window_cost
-from shiftroute.problems.tasks.instance import Instance, Resource, Task
+from shiftroute.problems.tasks.instance import Instance
+from shiftroute.problems.tasks.lanes import idle_lane, lane_of, lanes_by_day, on_day
+from shiftroute.problems.tasks.parts import Resource, Task
 from shiftroute.problems.tasks.plan import Plan
-from shiftroute.problems.tasks.rounds import Job, Leg, Round, jobs_of, rounds_of
+from shiftroute.problems.tasks.rounds import Job, Round, jobs_of, rounds_of
+from shiftroute.problems.tasks.timetable import Timetable, days_named
+from shiftroute.problems.tasks.wording import deadline_of, needs_of, windows_of
+from shiftroute.problems.time.horizon import Horizon
+
+_LEAVE = "leave"
 
 
 def view(instance: Instance, plan: Plan) -> View:
-    jobs = jobs_of(instance, plan)
-    lanes = {day.resource.id: _lane(day) for day in rounds_of(instance, jobs)}
-    idle = [Lane(each.id, (), hours=_hours(each)) for each in instance.resources if each.id not in lanes]
-    done = {job.task.id for job in jobs}
-    undone = [task for task in instance.tasks if task.id not in done]
-    on_duty = [Load(*hours) for resource in instance.resources for hours in _hours(resource)]
-    day = min(load.start for load in on_duty), max(load.end for load in on_duty)
+    jobs, timetable = jobs_of(instance, plan), instance.timetable
+    rounds, done = list(rounds_of(instance, jobs)), {job.task.id for job in jobs}
+    undone = [number for number, task in enumerate(instance.tasks) if task.id not in done]
+    uncovered = [_uncovered(instance.tasks[number]) for number in undone]
+    by_day = instance.horizon or timetable.goes_home
+    timelines, grid = _days(instance, rounds) if by_day else ([_one_day(timetable, rounds)], None)
     return View(
-        Cover("tasks", len(instance.tasks), len(undone), list(map(_uncovered, undone))),
-        supply_over_a_day(
-            "Resources on duty, and wanted at tasks",
-            [Load(job.start, job.end, len(job.crew)) for job in jobs],
-            [Load.spread(_starts(task, day), minutes) for task in undone for minutes in task.skills.values()],
-            on_duty,
-        ),
-        [Timeline("Resource", [*lanes.values(), *idle])],
+        Cover("tasks", len(instance.tasks), len(undone), uncovered),
+        _supply(timetable, jobs, [timetable.tasks[number] for number in undone]),
+        timelines,
+        grid,
         places=instance.places,
     )
 
 
-def _hours(resource: Resource) -> list[Interval]:
-    return merged(window.time for window in resource.windows)
+def _one_day(timetable: Timetable, rounds: list[Round]) -> Timeline:
+    lanes = {each.shift: lane_of(each) for each in rounds}
+    idle = [idle_lane(each.resource.id, each.windows) for each in timetable.shifts if each not in lanes]
+    return Timeline("Resource", [*lanes.values(), *idle])
 
 
-def _starts(task: Task, day: Interval) -> Interval:
-    if task.windows is None:
-        return day[0], max(day[0], day[1] - max(task.skills.values()))
-    return min(each.time[0] for each in task.windows), max(each.time[1] for each in task.windows)
+def _days(instance: Instance, rounds: list[Round]) -> tuple[list[Timeline], Grid | None]:
+    """Each day's times count from its own midnight. The idle come last."""
+    timetable, horizon = instance.timetable, instance.horizon
+    busy = {(each.resource.id, day): lane for each in rounds for day, lane in lanes_by_day(timetable, each)}
+    lanes = defaultdict[int, list[Lane]](list)
+    for (_, day), lane in busy.items():
+        lanes[day].append(lane)
+    for name, hours in timetable.hours.items():
+        for day, own in groupby(hours, lambda each: each.day):
+            lanes[day] += [] if (name, day) in busy else [on_day(idle_lane(name, list(own)), day)]
+    names = dict(enumerate(day_names(horizon))) if horizon else {day: f"Day {day}" for day in lanes}
+    timelines = [Timeline("Resource", lanes[day], names[day]) for day in sorted(lanes)]
+    return timelines, horizon and Grid(
+        "Resource", horizon, [_row(each, horizon, busy) for each in instance.resources], leave=[_LEAVE]
+    )
 
 
-def _lane(day: Round) -> Lane:
-    resource, bars = day.resource, []
-    for leg in day.legs:
-        bars += _drives(leg, resource)
-        bars += [_bar(leg.before, resource)] if leg.before else []
-    worked, driven = sum(job.end - job.start for job in day.jobs), sum(leg.minutes for leg in day.legs)
-    summary = f"{counted(len(day.jobs), 'task')}, {worked:.0f} min of work, {driven:.0f} of travel"
-    route = [resource.home, *(job.task.place for job in day.jobs), resource.home]
-    return Lane(resource.id, bars, summary, _hours(resource), route)
+def _row(resource: Resource, horizon: Horizon, lanes: dict[tuple[str, int], Lane]) -> Row:
+    cells, count = dict.fromkeys(days_named(horizon, resource.leave), Cell(_LEAVE)), 0
+    for day in range(horizon.days):
+        if lane := lanes.get((resource.id, day)):
+            tasks = dict.fromkeys(bar.label for bar in lane.bars if bar.kind == "work")
+            cells[day] = Cell(clock_span(lane.bars[0].start, lane.bars[-1].end), listed(*tasks))
+            count += len(tasks)
+    return Row(resource.id, cells, counted(count, "task"))
 
 
-def _drives(leg: Leg, resource: Resource) -> list[Bar]:
-    """In working hours: as late as can be from home, and otherwise as early."""
-    (begin, end), left, bars = leg.span, leg.minutes, []
-    for opens, closes in _hours(resource)[:: 1 if leg.after else -1]:
-        opens, closes = max(opens, begin), min(closes, end)
-        if (minutes := min(left, closes - opens)) > 1e-6:
-            start = opens if leg.after else closes - minutes
-            bars += drive(start, minutes, leg.before.task.place if leg.before else resource.home)
-            left -= minutes
-    return sorted(bars)
+def _supply(timetable: Timetable, jobs: list[Job], undone: list[Task]) -> list[Supply]:
+    on_duty = [Load(*span) for own in timetable.hours.values() for span in merged(each.time for each in own)]
+    whole = min((load.start for load in on_duty), default=0), max((load.end for load in on_duty), default=0)
+    return supply_over_a_day(
+        "Resources on duty, and wanted at tasks",
+        [Load(*spell, len(job.crew)) for job in jobs for spell in job.spells],
+        [Load.spread(_starts(task, whole), minutes) for task in undone for minutes in task.skills.values()],
+        on_duty,
+    )
 
 
-def _bar(job: Job, resource: Resource) -> Bar:
-    skills = (skill for member, skill in job.crew if member is resource)
-    mates = listed(*(member.id for member, _ in job.crew if member is not resource))
-    detail, fee = listed(*skills, mates and f"with {mates}"), window_cost(job)
-    warning = f"window cost {fee:g}" * bool(fee)
-    return Bar(job.start, job.end, "work", job.task.id, job.task.place, detail, warning, job.task.notes)
+def _starts(task: Task, whole: Interval) -> Interval:
+    minutes = max(task.skills.values())
+    first = min((each.time[0] for each in task.windows or ()), default=whole[0])
+    last = max((each.time[1] for each in task.windows or ()), default=whole[1] - minutes)
+    return first, max(first, min(last, task.due - minutes))
 
 
 def _uncovered(task: Task) -> Uncovered:
-    when = listed(*(clock_span(*each.time) for each in task.windows or ())) or "any time"
-    needs = (f"{minutes:g} min of {skill}" for skill, minutes in task.skills.items())
-    return Uncovered(task.id, when, listed(f"priority {task.priority:g}", *needs), task.place)
+    when = listed(windows_of(task), deadline_of(task) and f"to end by {deadline_of(task)}") or "any time"
+    detail = listed("mandatory" * task.mandatory, f"priority {task.priority:g}", needs_of(task))
+    return Uncovered(task.id, when, detail, task.place)

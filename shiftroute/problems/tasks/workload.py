@@ -8,4 +8,4 @@ _ROLE = Rates(result=50, changes=15, json=15, summary=15, page=80, workbook=180,
 
 def workload(instance: Instance) -> list[Items]:
     roles = sum(len(task.skills) for task in instance.tasks)
-    return [Items(roles + len(instance.resources), _ROLE), travel_cells(instance.travel)]
+    return [Items(roles + len(instance.timetable.shifts), _ROLE), travel_cells(instance.travel)]

@@ -1,10 +1,11 @@
 """One pass of a paper's method: a schedule that starts empty, and only ever gains tasks."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.errors import InputError, quote
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.heuristics.tasks.baselines import kernels
 from shiftroute.heuristics.tasks.baselines.components import Selector, rank_ranges, task_order
@@ -12,11 +13,24 @@ from shiftroute.heuristics.tasks.baselines.hyper import BID, PROGRESS, Strategy,
 from shiftroute.heuristics.tasks.heuristic import TasksHeuristic
 from shiftroute.heuristics.tasks.kernels.data import new_workspace
 from shiftroute.heuristics.tasks.solution import Solution
+from shiftroute.problems.tasks import Instance
 from shiftroute.search.budget import Budget
+from shiftroute.search.run import Run
 
 _TASKS_A_BATCH, _BIDS_A_BATCH = 50, 150
 # Partial crews in one insertion. Without a cap, crews of five or six could hold a batch past the time limit.
 _MOST_TRIES = 200_000
+
+
+def open_baseline(
+    instance: Instance, run: Run[Solution], precompile: Callable[[], None]
+) -> TasksHeuristic | None:
+    """A pass never takes a task out, so it cannot make room for a mandatory one."""
+    if name := next((task.id for task in instance.tasks if task.mandatory), None):
+        raise InputError(
+            f"the paper's methods know no mandatory tasks, such as {quote(name)}; use auto or heuristic"
+        )
+    return TasksHeuristic.open(instance, run, precompile)
 
 
 class Builder:

@@ -5,6 +5,7 @@ from functools import cache, partial
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.heuristics.tasks.baselines.builder import open_baseline
 from shiftroute.heuristics.tasks.baselines.parameters import GeneticParameters
 from shiftroute.heuristics.tasks.baselines.serial import SerialState, schedule
 from shiftroute.heuristics.tasks.heuristic import TasksHeuristic, precompile_adopting, smallest_heuristic
@@ -12,7 +13,7 @@ from shiftroute.heuristics.tasks.kernels.data import new_workspace
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.tasks import Instance
-from shiftroute.problems.tasks.instance import MAX_CREW, MAX_WINDOWS
+from shiftroute.problems.tasks.parts import MAX_CREW
 from shiftroute.search.budget import Budget
 from shiftroute.search.run import Run
 
@@ -23,7 +24,7 @@ _TASKS_A_BATCH = 500
 
 
 def genetic(instance: Instance, parameters: GeneticParameters, run: Run[Solution]) -> None:
-    if heuristic := TasksHeuristic.open(instance, run, precompile_decoding):
+    if heuristic := open_baseline(instance, run, precompile_decoding):
         run.on_all_threads(partial(_evolve, heuristic, parameters), run.budget.phase())
 
 
@@ -43,7 +44,8 @@ class Decoder:
         for switch in ("pins", "earliest_wins"):
             self._workspace.choice[switch] = True
         self._workspace.choice["most_tries"] = 10**5
-        spans = np.zeros((2, (MAX_CREW + 1) * MAX_WINDOWS + tasks, 2))
+        windows = max(map(len, (*heuristic.arrays.start_windows, *heuristic.arrays.working_windows)))
+        spans = np.zeros((2, (MAX_CREW + 1) * windows + tasks, 2))
         self._slate = SerialState(
             heuristic.arrays.ranking, spans, np.zeros(MAX_CREW, np.int64), np.zeros(tasks, bool)
         )

@@ -14,7 +14,7 @@ from numpy.random import Generator
 
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.heuristics.jit.parallel import compiling_in_parallel
-from shiftroute.heuristics.tasks.baselines.builder import Builder
+from shiftroute.heuristics.tasks.baselines.builder import Builder, open_baseline
 from shiftroute.heuristics.tasks.baselines.components import CHAINS, LOW_LEVEL, ORDERS, SELECTORS
 from shiftroute.heuristics.tasks.baselines.hyper import Strategy, new_strategy
 from shiftroute.heuristics.tasks.baselines.parameters import (
@@ -41,7 +41,7 @@ def rvns(instance: Instance, parameters: RvnsParameters, run: Run[Solution]) -> 
             budget.spent += 1
             run.incumbent.offer(builder.solution(), f"{parameters.order}, chain {parameters.chain}")
 
-    heuristic = TasksHeuristic.open(instance, run, precompile_passes)
+    heuristic = open_baseline(instance, run, precompile_passes)
     run.on_all_threads(restart, run.budget.phase())
 
 
@@ -91,7 +91,7 @@ def _repeat_passes(
                 if run.incumbent.offer(builder.solution(), "low-level heuristics"):
                     best_steps[:] = steps
 
-    heuristic = TasksHeuristic.open(instance, run, precompile_passes)
+    heuristic = open_baseline(instance, run, precompile_passes)
     run.on_all_threads(restart, run.budget.phase())
     run.incumbent.details["steps"] = described = [_described(instance, bid) for bid in best_steps]
     run.incumbent.notes += _usage(described)

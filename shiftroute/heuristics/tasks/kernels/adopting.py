@@ -1,5 +1,6 @@
 """Anybody's routes and starts, as a solution that the kernel can go on from."""
 
+import math
 from graphlib import CycleError, TopologicalSorter
 
 import numpy as np
@@ -12,6 +13,7 @@ from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.tasks.arrays import InstanceArrays, Routes
 from shiftroute.problems.tasks.checker import ROUNDING
 from shiftroute.problems.tasks.naming import waits_for
+from shiftroute.problems.tasks.pauses import spells_of
 from shiftroute.search.tolerance import improves
 
 
@@ -53,7 +55,10 @@ def _linked(arrays: InstanceArrays, routes: Routes) -> Records:
 
 
 def confine(arrays: InstanceArrays, data: ProblemData, stops: Records, task: int, start: float) -> None:
-    """To the cheapest window, and each member's stretch without a break, that hold this start."""
+    """To the cheapest window, and each member's stretch without a break, that hold this start.
+
+    A task that pauses is confined to the starts at which it does so as often.
+    """
     roles = slice(arrays.roles[task].start, arrays.roles[task].stop)
     crew = stops["resource"][roles]
     duration = (arrays.amount[roles] * data.slowness[arrays.skill[roles], crew]).max()
@@ -61,15 +66,31 @@ def confine(arrays: InstanceArrays, data: ProblemData, stops: Records, task: int
         arrays.start_windows[task], key=lambda own: (_outside(start, own.opens, own.closes), own.cost)
     )
     spans = [(window.opens, window.closes)]
+    unbroken = 0.0 if arrays.may_pause[task] else duration
     for member in data.resources[crew]:
         own = data.windows[member["first_window"] : member["end_window"]]
-        stretches = zip(own["since"].tolist(), (own["until"] - duration).tolist(), strict=True)
+        stretches = zip(own["since"].tolist(), (own["until"] - unbroken).tolist(), strict=True)
         spans.append(min(stretches, key=lambda stretch: _outside(start, *stretch)))
-    stops["duration"][roles] = duration
-    stops["floor"][roles], stops["ceiling"][roles] = (
-        max(span[0] for span in spans),
-        min(span[1] for span in spans),
-    )
+    floor, ceiling = max(span[0] for span in spans), min(span[1] for span in spans)
+    if arrays.may_pause[task]:
+        duration, first, last = _with_pauses(arrays, crew, max(floor, min(start, ceiling)), duration)
+        floor, ceiling = max(floor, first), min(ceiling, last)
+    stops["duration"][roles], stops["floor"][roles] = duration, floor
+    stops["ceiling"][roles] = min(ceiling, arrays.deadline[task] - duration)
+
+
+def _with_pauses(arrays: InstanceArrays, crew: Ints, start: float, work: float) -> tuple[float, float, float]:
+    """The minutes from this start to the end, and a range of starts around it that take as long."""
+    breaks = [each for resource in crew for each in arrays.shifts[resource].breaks]
+    spells = spells_of(start, work, breaks)
+    resumed, end = spells[-1]
+    closing = [arrays.working_windows[resource][-1].closes for resource in crew]
+    stops = min([begins for begins, ends in breaks if ends > resumed] + closing)
+    if len(spells) == 1:
+        return work, -math.inf, stops - work
+    # Near its old start, and not so early that it would end before its last pause.
+    first = max(math.floor(start), min(start, start - (end - resumed) + 2 * ROUNDING))
+    return end - start, first, start + min(spells[0][1] - start, stops - end)
 
 
 def _outside(start: float, first: float, last: float) -> float:

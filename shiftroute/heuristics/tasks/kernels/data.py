@@ -16,7 +16,7 @@ from shiftroute.heuristics.missing_legs import stand_ins
 from shiftroute.heuristics.travel import matrices
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.tasks.arrays import NOBODY, InstanceArrays, Window
-from shiftroute.problems.tasks.instance import MAX_CREW
+from shiftroute.problems.tasks.parts import MAX_CREW
 from shiftroute.problems.travel.roads import largest_finite
 
 SLACK = 1e-8
@@ -27,8 +27,8 @@ _SETTING = record("tasks roles resources", "per_minute per_missing_leg radius")
 # Windows and links run from a first index to an end. Predecessors end where successors begin.
 _TASK = record(
     "place first_role crew first_window end_window first_predecessor first_successor end_successor plain "
-    "required fixed",
-    "priority worth opens closes shortest least_fee",
+    "required fixed may_pause",
+    "priority worth opens closes shortest least_fee deadline",
 )
 # Any resource but its `holders` one pays the `fee`.
 _ROLE = record("task skill holders", "amount fee")
@@ -37,6 +37,7 @@ _RESOURCE = record("first_window end_window unbroken flat falls", "pace least_ra
 # Touching windows form a stretch, from `since` to `until`. Through `by_cost`, the cheapest comes first.
 _WINDOW = record("by_cost", "opens closes cost since until")
 # A task starts as early as it can from its `floor`, and could be put off until `late`, at most its `ceiling`.
+# Its `duration` includes any pauses, which are the same for all starts in that range.
 # `leg` is the minutes to the next stop. The stop that leaves home has its route's `cost` and `busy` minutes.
 _STOP = record("after before resource place", "done late leg start duration floor ceiling cost busy")
 # A place in a route for one role. `least` is a lower bound on its share of an insertion's score, each further
@@ -92,6 +93,8 @@ class Workspace(NamedTuple):
     luck: Floats
     moves: Records
     held_by: Ints
+    members: Ints
+    """The resources of a crew that is being tried for a task that may pause."""
     random: RandomState
 
 
@@ -162,6 +165,7 @@ def new_workspace(data: ProblemData, rng: np.random.Generator) -> Workspace:
         luck=np.zeros(tasks),
         moves=np.zeros(len(data.roles), record("role after")),
         held_by=np.zeros(len(data.roles), np.int64),
+        members=np.zeros(MAX_CREW, np.int64),
         random=new_random_state(rng),
     )
 
@@ -180,10 +184,20 @@ def empty_plan(arrays: InstanceArrays) -> Records:
 
 def _tasks(arrays: InstanceArrays) -> Records:
     tasks = np.zeros(arrays.tasks, _TASK)
-    for name in ("place", "first_role", "priority", "opens", "closes", "shortest"):
+    for name in (
+        "place",
+        "first_role",
+        "priority",
+        "opens",
+        "closes",
+        "shortest",
+        "deadline",
+        "required",
+        "may_pause",
+    ):
         tasks[name] = getattr(arrays, name)
     tasks["crew"], tasks["worth"] = arrays.crew_size, _worth(arrays)
-    tasks["required"], tasks["fixed"] = arrays.reference.required, arrays.reference.fixed
+    tasks["fixed"] = arrays.reference.fixed
     tasks["least_fee"] = [min(window.cost for window in own) for own in arrays.start_windows]
     before, after = (np.array([*map(len, lists)]) for lists in (arrays.predecessors, arrays.successors))
     tasks["plain"] = [len(own) == 1 for own in arrays.start_windows] & (arrays.crew_size == 1) & (before == 0)
@@ -199,7 +213,7 @@ def _worth(arrays: InstanceArrays) -> Floats:
     for task in reversed(arrays.in_order):
         if predecessors := arrays.predecessors[task]:
             worth[predecessors] += worth[task] / len(predecessors)
-    return worth + _URGENCY * worth.sum() * arrays.reference.required
+    return worth + _URGENCY * worth.sum() * arrays.required
 
 
 def _resources(arrays: InstanceArrays, pace: float) -> Records:

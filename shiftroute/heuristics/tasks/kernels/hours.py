@@ -5,6 +5,7 @@ import math
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
 from shiftroute.heuristics.tasks.kernels.data import SLACK, ProblemData
 from shiftroute.heuristics.travel import straight_line
+from shiftroute.problems.arrays import Ints
 
 
 @helper
@@ -58,6 +59,45 @@ def stretch_for(data: ProblemData, resource: int, earliest: float, duration: flo
         if max(earliest, window.since) + duration <= window.until + SLACK:
             return window.since, window.until - duration
     return math.inf, -math.inf
+
+
+@routine
+def with_pauses(data: ProblemData, crew: Ints, start: float, work: float) -> tuple[float, float, float]:
+    """For work that stops while any of its crew has a break, from a start at which none has.
+
+    Returns the minutes until it ends, the last start that takes as long, and when its first pause is over.
+    """
+    time, left, room, resumes = start, work, math.inf, math.inf
+    while time < math.inf:
+        begins, ends = _next_break(data, crew, time)
+        if time + left <= begins + SLACK:
+            return time - start + left, start + min(room, begins - time - left), resumes
+        if time == start:
+            room, resumes = begins - start, ends
+        time, left = ends, left - max(0.0, begins - time)
+    return math.inf, start, resumes
+
+
+@helper
+def _next_break(data: ProblemData, crew: Ints, time: float) -> tuple[float, float]:
+    """The first of the crew's that is not over by this time. One at the end of a shift is never over."""
+    begins = ends = math.inf
+    for member in range(len(crew)):
+        own = data.resources[crew[member]]
+        for index in range(own.first_window, own.end_window):
+            closes = data.windows[index].closes
+            opens = data.windows[index + 1].opens if index + 1 < own.end_window else math.inf
+            if opens > max(closes, time + SLACK):
+                if closes < begins:
+                    begins, ends = closes, opens
+                break
+    return begins, ends
+
+
+@helper
+def unbroken_minutes(task: Records, duration: float) -> float:
+    """Those from its start that have to be free of breaks."""
+    return 0.0 if task.may_pause else duration
 
 
 @routine

@@ -8,7 +8,15 @@ import math
 from shiftroute.heuristics.jit.compiling import Records, helper, routine
 from shiftroute.heuristics.jit.random_state import uniform
 from shiftroute.heuristics.tasks.kernels.data import SLACK, ProblemData, Workspace
-from shiftroute.heuristics.tasks.kernels.hours import arrival, charge, departure, drive, stretch_for
+from shiftroute.heuristics.tasks.kernels.hours import (
+    arrival,
+    charge,
+    departure,
+    drive,
+    stretch_for,
+    unbroken_minutes,
+    with_pauses,
+)
 from shiftroute.heuristics.tasks.kernels.reach import forget_reached, reach_all_later, reach_stop
 from shiftroute.heuristics.tasks.kernels.routes import (
     change_fee,
@@ -75,7 +83,7 @@ def offer_place(
     if (hours.flat and least >= level.bar) or fee == math.inf:
         return
     arrives = max(workspace.levels[0].arrives, arrival(data, resource, before.done, leg_in))
-    leaves = departure(data, resource, following.late, leg_out)
+    leaves = min(own.deadline, departure(data, resource, following.late, leg_out))
     if (arrives + duration > leaves + SLACK) | (arrives > own.closes + SLACK):
         return
     if workspace.choice.blink and uniform(workspace.random) < workspace.choice.blink:
@@ -202,7 +210,7 @@ def _closes_a_loop(
 
 @helper
 def _try_windows(data: ProblemData, stops: Records, workspace: Workspace, task: int) -> None:
-    """In each window: the earliest start, and those from which a member's time gets cheaper."""
+    """In each window: the earliest start, those at which a member's time gets cheaper, and after a pause."""
     own, choice = data.tasks[task], workspace.choice
     crew = workspace.levels[own.crew]
     for index in range(own.first_window, own.end_window):
@@ -212,19 +220,36 @@ def _try_windows(data: ProblemData, stops: Records, workspace: Workspace, task: 
         floor, last = window.opens, min(window.closes, crew.leaves - crew.duration)
         while max(floor, crew.arrives) <= last + SLACK:
             start = max(floor, crew.arrives)
-            since, until = _common_stretch(data, workspace, own.crew, start, crew.duration)
+            since, until = _common_stretch(
+                data, workspace, own.crew, start, unbroken_minutes(own, crew.duration)
+            )
             if since > start:
                 floor = since
                 continue
-            money, priced = _cost_at(data, stops, workspace, own.crew, start)
+            duration, resumes = crew.duration, math.inf
+            if own.may_pause:
+                duration, until, resumes = _paused(data, workspace, own.crew, start)
+                if start + duration > crew.leaves + SLACK:
+                    break
+                since = start if resumes < math.inf else since  # an earlier start might not pause
+            money, priced = _cost_at(data, stops, workspace, own.crew, start, duration)
             score = start if choice.earliest_wins else window.cost + money + priced
             if score < choice.score:
                 choice.score, choice.money, choice.start = score, window.cost + money, start
-                choice.floor, choice.ceiling = max(floor, since), min(window.closes, until)
+                choice.floor, choice.duration = max(floor, since), duration
+                choice.ceiling = min(window.closes, until, own.deadline - duration)
                 _keep_crew(workspace, own.crew)
             floor = _next_saving(data, workspace, own.crew, start)
             if start + SLACK < last < floor < math.inf:  # part of the saving may still be had
                 floor = last
+            floor = min(floor, resumes)
+
+
+@helper
+def _paused(data: ProblemData, workspace: Workspace, size: int, start: float) -> tuple[float, float, float]:
+    for member in range(size):
+        workspace.members[member] = _picked(workspace, member).resource
+    return with_pauses(data, workspace.members[:size], start, workspace.levels[size].duration)
 
 
 @helper
@@ -237,10 +262,10 @@ def _overlooks_window(workspace: Workspace, task: Records) -> bool:
 @helper
 def _keep_crew(workspace: Workspace, size: int) -> None:
     choice = workspace.choice
-    choice.duration, choice.minutes = workspace.levels[size].duration, 0.0
+    choice.minutes = 0.0
     for member in range(size):
         workspace.levels[member].best = _picked(workspace, member).stop
-        choice.minutes += choice.duration + _picked(workspace, member).detour
+        choice.minutes += workspace.levels[size].duration + _picked(workspace, member).detour
 
 
 @helper
@@ -256,10 +281,10 @@ def _common_stretch(
 
 @helper
 def _cost_at(
-    data: ProblemData, stops: Records, workspace: Workspace, size: int, start: float
+    data: ProblemData, stops: Records, workspace: Workspace, size: int, start: float, duration: float
 ) -> tuple[float, float]:
     """What the crew's own work and legs add to the cost, and the price of the time that they take up."""
-    duration, money, priced = workspace.levels[size].duration, 0.0, 0.0
+    work, money, priced = workspace.levels[size].duration, 0.0, 0.0
     for member in range(size):
         offer = _picked(workspace, member)
         hours, before = data.resources[offer.resource], stops[offer.stop]
@@ -274,9 +299,7 @@ def _cost_at(
             money += charge(data.windows, hours, start, start + duration, duration)
             money += charge(data.windows, hours, start + duration, due, offer.leg_out)
         waits = max(0.0, start - before.done - offer.leg_in)
-        priced += workspace.prices[offer.resource] * (
-            offer.detour + duration + workspace.choice.per_wait * waits
-        )
+        priced += workspace.prices[offer.resource] * (offer.detour + work + workspace.choice.per_wait * waits)
     return money, priced
 
 

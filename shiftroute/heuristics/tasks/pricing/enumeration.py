@@ -9,7 +9,15 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
 from shiftroute.heuristics.tasks.kernels.data import SLACK, ProblemData
-from shiftroute.heuristics.tasks.kernels.hours import arrival, charge, departure, drive, stretch_for
+from shiftroute.heuristics.tasks.kernels.hours import (
+    arrival,
+    charge,
+    departure,
+    drive,
+    stretch_for,
+    unbroken_minutes,
+    with_pauses,
+)
 from shiftroute.problems.arrays import Floats, Ints
 
 # One way to staff a task. `fee` is for its changes, and `most` is its priority less the least it could cost.
@@ -84,9 +92,13 @@ def _add(data: ProblemData, tree: Tree, depth: int) -> bool:
     crew, window, start = tree.crews[level.crew], data.windows[level.window], _first_start(data, tree, depth)
     if not level.now - _MARGIN <= start <= window.closes + _MARGIN:
         return False
-    own = data.tasks[crew.task]
+    own, duration = data.tasks[crew.task], crew.duration
+    if own.may_pause:
+        duration = with_pauses(data, tree.members[level.crew][: crew.size], start, duration)[0]
+    if duration == math.inf or start + duration > own.deadline + _MARGIN:
+        return False
     deeper.value, deeper.now = level.value + own.priority - window.cost - crew.fee, start
-    tree.ends[crew.task] = start + crew.duration
+    tree.ends[crew.task] = start + duration
     for resource in range(data.setting.resources):
         tree.states[depth + 1, resource] = tree.states[depth, resource]
     for member in range(crew.size):
@@ -94,7 +106,7 @@ def _add(data: ProblemData, tree: Tree, depth: int) -> bool:
         state, hours = tree.states[depth + 1, resource], data.resources[resource]
         deeper.value -= _drive_cost(data, resource, state, own.place, math.inf)
         deeper.value -= charge(data.windows, hours, start, math.inf, crew.duration)
-        state.task, state.place, state.free = crew.task, own.place, start + crew.duration
+        state.task, state.place, state.free = crew.task, own.place, start + duration
     return True
 
 
@@ -109,12 +121,12 @@ def _first_start(data: ProblemData, tree: Tree, depth: int) -> float:
         resource = tree.members[level.crew, member]
         state = tree.states[depth, resource]
         start = max(start, arrival(data, resource, state.free, drive(data, resource, state.place, own.place)))
-    tried = -math.inf
+    tried, unbroken = -math.inf, unbroken_minutes(own, crew.duration)
     while tried < start < math.inf:
         tried = start
         for member in range(crew.size):
             start = max(
-                start, stretch_for(data, tree.members[level.crew, member], start - _MARGIN, crew.duration)[0]
+                start, stretch_for(data, tree.members[level.crew, member], start - _MARGIN, unbroken)[0]
             )
     return float(start)
 
@@ -197,7 +209,8 @@ def _value_of_level(data: ProblemData, tree: Tree, index: int) -> float:
     """`latest` has each later task's last start, and the last time at which each resource may set out."""
     level, latest, tasks = tree.levels[index], tree.latest, data.setting.tasks
     crew, window, start = tree.crews[level.crew], data.windows[level.window], tree.levels[index + 1].now
-    own, end = data.tasks[crew.task], window.closes + crew.duration
+    own = data.tasks[crew.task]
+    end = min(own.deadline, math.inf if own.may_pause else window.closes + crew.duration)
     for link in range(own.first_successor, own.end_successor):
         end = min(end, latest[data.links[link]])
     for member in range(crew.size):

@@ -10,7 +10,8 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
 from shiftroute.heuristics.tasks.kernels.data import SLACK, ProblemData
-from shiftroute.heuristics.tasks.kernels.hours import charge, drive, stretch_for
+from shiftroute.heuristics.tasks.kernels.hours import arrival as end_of_work
+from shiftroute.heuristics.tasks.kernels.hours import charge, drive, stretch_for, unbroken_minutes
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.tasks.arrays import NOBODY
 
@@ -170,11 +171,15 @@ def _serve(
         for index in range(own.first_window, own.end_window if duration < math.inf else 0):
             window = data.windows[index]
             start = max(arrives, window.opens)
-            start = max(start, stretch_for(data, search.resource, start - _MARGIN, duration)[0])
-            done = start + duration
+            start = max(
+                start, stretch_for(data, search.resource, start - _MARGIN, unbroken_minutes(own, duration))[0]
+            )
+            # Work pauses over the resource's own breaks as a drive does. Those of its mates are ignored.
+            done = end_of_work(data, search.resource, start, duration) if own.may_pause else start + duration
             if (
                 window.cost >= fee
                 or start > window.closes + _MARGIN
+                or done > own.deadline + _MARGIN
                 or done + homewards > search.closes + _MARGIN
             ):
                 continue
