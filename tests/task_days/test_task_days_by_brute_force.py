@@ -27,6 +27,7 @@ def test_exact_auto_and_the_model_meet_brute_force_and_no_bound_passes_it(seed):
     auto = shiftroute.solve(instance, iterations=300, threads=1)
     if not plans:
         assert (exact.status, auto.status) == ("infeasible", "infeasible")
+        assert "served" in {each.rule for each in exact.conflict}
         return
     optimum = max(verdict.objective for _, verdict in plans)
     for result in (exact, auto):
@@ -62,6 +63,8 @@ def test_replanning_meets_brute_force(seed):
         "pin": [each.task for each in start.assignments if rng.random() < 0.4],
         "change_cost": rng.choice([0, 7]),
     }
+    if instance.horizon is None and seed % 2:
+        ties["pin_before"] = rng.choice(starts_of(seed))
     reference = reference_of(instance, start, Replanning(**ties), "exact")
     verdicts = [judge(instance, reference, plan) for plan, _ in plans]
     best = max((each.objective for each in verdicts if each.feasible), default=None)

@@ -18,7 +18,7 @@ from shiftroute.heuristics.tasks.kernels.data import Workspace, empty_plan, new_
 from shiftroute.heuristics.tasks.kernels.ruin import MoveParameters
 from shiftroute.heuristics.tasks.local_search import TasksSearch
 from shiftroute.heuristics.tasks.parameters import RuinParameters
-from shiftroute.heuristics.tasks.sizing import cooling_for, moves_for
+from shiftroute.heuristics.tasks.sizing import cooling_for, days_open, moves_for
 from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.heuristics.tasks.warm_start import Hint, kept_of
 from shiftroute.problems.arrays import Flags, Floats, Ints
@@ -226,7 +226,8 @@ class TasksHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
 
     @cached_property
     def _neighbours(self) -> Ints:
-        return self.arrays.nearest(self.arrays.place, _NEIGHBOURS)[0]
+        days = days_open(self.arrays) if self.arrays.instance.timetable.has_days else None
+        return self.arrays.nearest(self.arrays.place, _NEIGHBOURS, days)[0]
 
     @cached_property
     def _earnings(self) -> Floats:

@@ -15,7 +15,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
-from shiftroute.problems.schema.clock import HOUR
+from shiftroute.problems.schema.clock import DAY, HOUR
 from shiftroute.problems.tasks.instance import Instance
 from shiftroute.problems.tasks.parts import Task
 from shiftroute.problems.tasks.timetable import Shift
@@ -229,14 +229,17 @@ class InstanceArrays:
         )
         return Counter(first.setdefault(own, resource) for resource, own in enumerate(traits))
 
-    def nearest(self, places: Ints, count: int) -> tuple[Ints, Floats]:
+    def nearest(self, places: Ints, count: int, days: Ints | None = None) -> tuple[Ints, Floats]:
         """For each task, the nearest of these places, by their position, and the minutes to them.
 
-        Among the tasks' own places, a task comes first itself.
+        Among the tasks' own places, a task comes first itself. `days` has each task's as bits, and those
+        that share none count as a day apart.
         """
         orders, times, count = [], [], min(count, len(places))
         for block in row_blocks(self.tasks, len(places)):
             minutes = self.roads.minutes(self.place[block], places)
+            if days is not None:
+                minutes += DAY * (days[block, None] & days == 0)
             if places is self.place:
                 minutes[np.arange(len(block)), block] = -1
             few = np.argpartition(minutes, count - 1, axis=1)[:, :count]

@@ -51,7 +51,7 @@ class Instance(BaseInstance):
 
     @cached_property
     def horizon(self) -> Horizon | None:
-        return horizon_from(self.start, self.days) if self.days else None
+        return horizon_from(self.start, self.days, "plan") if self.days else None
 
     @cached_property
     def timetable(self) -> Timetable:

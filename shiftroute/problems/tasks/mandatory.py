@@ -6,7 +6,7 @@ import numpy as np
 
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags, Floats, Ints
-from shiftroute.problems.planning.view import figure, merged
+from shiftroute.problems.planning.view import merged
 from shiftroute.problems.schema.clock import format_clock
 from shiftroute.problems.tasks.arrays import InstanceArrays
 from shiftroute.problems.tasks.checker import ROUNDING
@@ -49,7 +49,7 @@ def _overloads(arrays: InstanceArrays) -> Iterator[str]:
             if (need := minutes[chosen].sum()) > (have := supply[able].sum()):
                 names = some([quote(arrays.instance.tasks[task].id) for task in np.unique(tasks[chosen])])
                 by = f" by {format_clock(time)}" * (time < arrays.day_ends)
-                yield f"{names} take {figure(need, 0)} minutes{words}{by}, and there are {figure(have, 0)}"
+                yield f"{names} take {need:,.0f} minutes{words}{by}, and there are {have:,.0f}"
                 return
 
 

@@ -3,31 +3,26 @@
 from collections import defaultdict
 from collections.abc import Collection
 
-from shiftroute.errors import InputError
 from shiftroute.problems.planning import scenarios
 from shiftroute.problems.planning.reference_plan import ROUNDING
 from shiftroute.problems.planning.scenarios import Fields
 from shiftroute.problems.schema.clock import DAY
-from shiftroute.problems.schema.fields import FieldError
 from shiftroute.problems.tasks.bookings import bookings
 from shiftroute.problems.tasks.instance import Instance
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job, jobs_of, slowness
-from shiftroute.problems.tasks.timetable import days_named
 from shiftroute.problems.travel.atlas import Atlas
 
 
 class Editor(scenarios.Editor[Instance, Plan]):
     staff, person = "resources", "resource"
 
-    def hire(self, name: str, number: int) -> None:
-        """They were not there on the days that are past."""
-        super().hire(name, number)
-        for person in self.fields["resources"][-number:] if self.instance.days and self.now > 0 else ():
-            self.give_leave(person, name, range(min(int(self.now // DAY), self.instance.days or 0)))
+    @property
+    def absence_takes_days(self) -> bool:  # type: ignore[override]
+        return self.instance.horizon is not None
 
     def give_leave(self, person: Fields, like: str, days: Collection[int]) -> None:
-        person["leave"] = [*person["leave"], *sorted(days)]
+        person["leave"] = [*person["leave"], *sorted(day for day in days if day < (self.instance.days or 0))]
 
     def teach(self, person: Fields, skill: str) -> None:
         person["skills"].setdefault(skill, 1.0)
@@ -64,16 +59,7 @@ class Editor(scenarios.Editor[Instance, Plan]):
 
     def _days_of(self, scenario: scenarios.Scenario) -> frozenset[int] | None:
         """An absence without days is from now on, which `excuse` knows to the minute."""
-        if not scenario.days:
-            return None
-        if (horizon := self.instance.horizon) is None:
-            raise InputError("days: the instance has none, so an absence is for the whole plan; remove them")
-        try:
-            for day in scenario.days:
-                horizon.require_inside(day, "days")
-        except FieldError as error:
-            raise InputError(str(error)) from None
-        return frozenset(day for day in days_named(horizon, scenario.days) if DAY * day >= self.now)
+        return super()._days_of(scenario) if scenario.days else None
 
     def _home_after(self, job: Job, name: str) -> float:
         """It drives only in its working windows."""

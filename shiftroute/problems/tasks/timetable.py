@@ -62,6 +62,10 @@ class Timetable:
     horizon: Horizon | None
     goes_home: bool
 
+    @property
+    def has_days(self) -> bool:
+        return self.goes_home or self.horizon is not None
+
     @cached_property
     def tasks(self) -> Sequence[Task]:
         """One whose windows all fall outside the horizon has an empty tuple of them."""

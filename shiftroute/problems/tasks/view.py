@@ -39,8 +39,7 @@ def view(instance: Instance, plan: Plan) -> View:
     rounds, done = list(rounds_of(instance, jobs)), {job.task.id for job in jobs}
     undone = [number for number, task in enumerate(instance.tasks) if task.id not in done]
     uncovered = [_uncovered(instance.tasks[number]) for number in undone]
-    by_day = instance.horizon or timetable.goes_home
-    timelines, grid = _days(instance, rounds) if by_day else ([_one_day(timetable, rounds)], None)
+    timelines, grid = _days(instance, rounds) if timetable.has_days else ([_one_day(timetable, rounds)], None)
     return View(
         Cover("tasks", len(instance.tasks), len(undone), uncovered),
         _supply(timetable, jobs, [timetable.tasks[number] for number in undone]),

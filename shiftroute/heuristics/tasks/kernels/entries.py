@@ -12,6 +12,7 @@ from shiftroute.heuristics.tasks.kernels.routes import (
     copy_touched,
     forget_touched,
     home_of,
+    is_scheduled,
     join,
     recost,
     touch,
@@ -19,6 +20,7 @@ from shiftroute.heuristics.tasks.kernels.routes import (
 from shiftroute.heuristics.tasks.kernels.ruin import MoveParameters, drop_pending, ruin
 from shiftroute.heuristics.tasks.kernels.timing import enqueue, settle
 from shiftroute.problems.arrays import Ints
+from shiftroute.problems.tasks.arrays import NOBODY
 
 # The share of the price of busy minutes that acceptance counts. Insertion counts all of it.
 _GUIDANCE = 0.15
@@ -26,6 +28,8 @@ _GUIDANCE = 0.15
 _MOST_PER_WAIT = 0.7
 # The share of reorderings that a ruin follows, though they left a task pending already.
 _RUIN_AS_WELL = 0.2
+# The share of steps that are seeded by a mandatory task, while one is left out.
+_FOR_THE_MISSING = 0.5
 
 
 @entry
@@ -46,9 +50,13 @@ def search(
     above_best = 0.0
     for resource in range(data.setting.resources):
         above_best += stops[home_of(data, resource)].cost - best[home_of(data, resource)].cost
+    lacks = len(moves.mandatory) > 0
     for _ in range(iterations):
-        workspace.tally.owed = 0
-        if _step(data, trial, workspace, moves) and workspace.tally.owed <= 0:
+        workspace.tally.owed, seed = 0, below(workspace.random, data.setting.tasks)
+        if lacks and uniform(workspace.random) < _FOR_THE_MISSING:
+            missing = _any_missing(data, stops, workspace, moves.mandatory)
+            lacks, seed = missing != NOBODY, seed if missing == NOBODY else missing
+        if _step(data, trial, workspace, moves, seed) and workspace.tally.owed <= 0:
             rise, priced = recost(data, trial, workspace)
             repaid = workspace.tally.owed < 0
             if repaid or above_best + rise < -1e-7:
@@ -63,9 +71,17 @@ def search(
 
 
 @helper
-def _step(data: ProblemData, stops: Records, workspace: Workspace, moves: MoveParameters) -> bool:
+def _any_missing(data: ProblemData, stops: Records, workspace: Workspace, tasks: Ints) -> int:
+    first = below(workspace.random, len(tasks))
+    for index in range(first - len(tasks), first):
+        if not is_scheduled(data, stops, tasks[index]):
+            return int(tasks[index])
+    return NOBODY
+
+
+@helper
+def _step(data: ProblemData, stops: Records, workspace: Workspace, moves: MoveParameters, seed: int) -> bool:
     """False if the plan is then infeasible."""
-    seed = below(workspace.random, data.setting.tasks)
     workspace.choice.per_wait = _MOST_PER_WAIT * uniform(workspace.random)
     fine = uniform(workspace.random) >= moves.reorders or reorder(data, stops, workspace, moves, seed)
     if not workspace.tally.pending or uniform(workspace.random) < _RUIN_AS_WELL:

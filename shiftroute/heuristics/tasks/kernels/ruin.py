@@ -12,6 +12,7 @@ from shiftroute.heuristics.tasks.kernels.data import ProblemData, Workspace
 from shiftroute.heuristics.tasks.kernels.routes import is_role, is_scheduled, join, touch
 from shiftroute.heuristics.tasks.kernels.timing import enqueue, enqueue_stop
 from shiftroute.problems.arrays import Ints
+from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.tasks.arrays import NOBODY
 
 _LEAST_SHARE = 0.5
@@ -33,6 +34,10 @@ class MoveParameters(NamedTuple):
     reorders: float
     always_worth: float
     """An unscheduled task of half this worth is tried half of the time."""
+    mandatory: Ints
+    """With their predecessors."""
+    aims: bool
+    """Whether a ruin for an unscheduled seed is at a time when that could start."""
 
 
 @helper
@@ -77,6 +82,8 @@ def ruin(data: ProblemData, stops: Records, workspace: Workspace, moves: MovePar
     wanted = workspace.tally.pending + moves.smallest + below(random, moves.largest - moves.smallest + 1)
     longest, share = 1 + below(random, moves.largest), _LEAST_SHARE + (1 - _LEAST_SHARE) * uniform(random)
     in_step, moment = uniform(random) < _IN_STEP, math.nan
+    if moves.aims and not is_scheduled(data, stops, seed):
+        moment = _moment_for(data, workspace, seed)
     for rank in range(moves.neighbours.shape[1]):
         if workspace.tally.pending >= wanted:
             break
@@ -90,6 +97,15 @@ def ruin(data: ProblemData, stops: Records, workspace: Workspace, moves: MovePar
         if not in_step or abs(first.start + first.duration / 2 - moment) <= _DURATIONS * first.duration:
             length = 1 + below(random, min(longest, wanted - workspace.tally.pending))
             _take_string(data, stops, workspace, own.first_role + below(random, own.crew), length)
+
+
+@helper
+def _moment_for(data: ProblemData, workspace: Workspace, task: int) -> float:
+    """One at which it could be under way. NaN where its window spans nights, which would be drawn too."""
+    own, random = data.tasks[task], workspace.random
+    window = data.windows[own.first_window + below(random, own.end_window - own.first_window)]
+    length = min(window.closes, own.closes) - window.opens
+    return float(window.opens + (length + own.shortest) * uniform(random)) if 0 <= length < DAY else math.nan
 
 
 @helper
