@@ -1,13 +1,11 @@
 """Ruin and recreate for field-service tasks, against the checker and against brute force."""
 
-import numpy as np
 import pytest
 
 import shiftroute
 from shiftroute.api.catalog import PROBLEMS
 from shiftroute.heuristics.tasks import sizing
-from shiftroute.problems.tasks.naming import indexed_plan
-from tests.support.depots import depot_and_optimum, heuristic_for, random_depot, yard
+from tests.support.depots import checked_hot_walk, depot_and_optimum, random_depot, yard
 
 WITHOUT_A_MIP = [
     name for name in PROBLEMS["tasks"].methods if name not in ("exact", "lns-mip", "vns-mip", "auto")
@@ -18,18 +16,7 @@ WITHOUT_A_MIP = [
 def test_every_plan_on_a_hot_walk_is_feasible_and_costed_as_the_checker_does(monkeypatch, seed):
     monkeypatch.setattr(sizing, "_ALWAYS_SHORTLISTED", 24 * (seed % 3))
     instance = random_depot(seed, tasks=20, resources=2 + seed % 4, horizon=40)
-    heuristic = heuristic_for(instance)
-    heuristic.construct()
-    local_search = heuristic.local_search(np.random.default_rng(seed))
-    for _ in range(15):
-        local_search.advance(20, 30.0)
-        verdict = shiftroute.check(instance, local_search.current().plan())
-        assert (verdict.violations, verdict.objective) == (
-            (),
-            pytest.approx(-local_search.current().cost, abs=1e-5),
-        )
-    again = heuristic.adopt(*indexed_plan(heuristic.arrays, local_search.best().plan()))
-    assert again.cost <= local_search.best_cost() + 1e-6
+    checked_hot_walk(instance, seed)
 
 
 @pytest.mark.slow

@@ -4,11 +4,13 @@ from functools import cache
 from itertools import permutations
 
 import numpy as np
+import pytest
 
 from shiftroute.heuristics.tasks.heuristic import TasksHeuristic
 from shiftroute.problems.schema.validation import validate
 from shiftroute.problems.tasks import Assignment, Instance, Member, Plan
 from shiftroute.problems.tasks.checker import check
+from shiftroute.problems.tasks.naming import indexed_plan
 from shiftroute.problems.tasks.rounds import jobs_of
 from shiftroute.search.budget import Budget
 from shiftroute.search.incumbent import Incumbent
@@ -61,6 +63,23 @@ def heuristic_for(instance, reference=None):
     return TasksHeuristic.prepare(
         instance, Run(budget, Incumbent(budget), np.random.default_rng(0), reference=reference)
     )
+
+
+def checked_hot_walk(instance, seed):
+    """Its best value. Every plan on the way is valid, and costed as the checker does."""
+    heuristic = heuristic_for(instance)
+    heuristic.construct()
+    local_search = heuristic.local_search(np.random.default_rng(seed))
+    for _ in range(15):
+        local_search.advance(20, 30.0)
+        verdict = check(instance, local_search.current().plan())
+        assert (verdict.violations, verdict.objective) == (
+            (),
+            pytest.approx(-local_search.current().cost, abs=1e-5),
+        )
+    again = heuristic.adopt(*indexed_plan(heuristic.arrays, local_search.best().plan()))
+    assert again.cost <= local_search.best_cost() + 1e-6
+    return -again.cost
 
 
 def jobs_plan(*jobs):

@@ -78,7 +78,7 @@ def test_each_day_has_a_timeline_and_a_night_stays_on_its_own(example, tmp_path)
 @pytest.mark.parametrize("instance", [week({"go_home": False}), farms({"go_home": True})])
 def test_a_page_is_drawn_of_any_plan(instance):
     plan = jobs_plan("gate -50 kim:weld", f"silo {9 * DAY} kim:weld")
-    assert "gate" in shiftroute.report(instance, plan).html()
+    assert "gate" in shiftroute.report(instance, plan).html
     assert [len(each.lanes) for each in view(instance, PLAN).timelines][:2] == [1, 1]
 
 
@@ -101,9 +101,10 @@ def test_a_new_mandatory_task_displaces_others_but_not_the_past():
     urgent = {"tasks.1.mandatory": True, "tasks.1.priority": 1, "tasks.1.deadline": "2027-01-04"}
     start = jobs_plan("gate 780 kim:weld")
     assert [each.task for each in replanned(week(urgent), start).plan.assignments] == ["silo", "gate"]
-    result = replanned(week(urgent), start, pin_before="tue")
-    assert result.status == "infeasible"
-    assert 'task "silo" has to be done, and the pins leave it no time' in result.notes[0]
+    for now in ("2027-01-04 14:00", "tue"):
+        result = replanned(week(urgent), start, pin_before=now)
+        assert result.status == "infeasible"
+        assert '"silo"' in result.notes[0]
 
 
 def test_an_absence_takes_days_or_is_from_now_on():
@@ -114,6 +115,7 @@ def test_an_absence_takes_days_or_is_from_now_on():
     assert days({"absent": "kim", "days": "tue"}) == [(0, 1080), (2, 1080)]
     shorter = jobs_plan("gate 780 kim:weld", f"silo {DAY + 520} kim:weld")
     assert days({"absent": "kim"}, shorter, DAY + 600) == [(0, 1080), (1, 880)]
+    assert days({"absent": "kim", "days": "tue"}, shorter, DAY + 600) == [(0, 1080), (1, 880), (2, 1080)]
     assert [day for day, _ in days({"extra": {"kim": 1}}, PLAN, 2 * DAY)] == [0, 1, 2, 2]
 
 

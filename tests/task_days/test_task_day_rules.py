@@ -66,7 +66,7 @@ def test_a_task_keeps_to_the_days_of_its_windows():
 
 def test_everybody_on_leave_gives_an_empty_plan():
     instance = week({"resources.0.leave": [0, 1, 2]})
-    assert shiftroute.report(instance, result := solved(instance)).html()
+    assert shiftroute.report(instance, result := solved(instance)).html
     assert (result.status, result.objective) == ("optimal", 0)
     assert "work on none" in week({"resources.0.on": "sat"}).warnings()[0]
 

@@ -2,16 +2,15 @@
 
 import random
 
-import numpy as np
 import pytest
 
 import shiftroute
 from shiftroute.api.replanning import Replanning, judge, reference_of
-from shiftroute.problems.tasks.naming import indexed_plan
+from shiftroute.problems.schema.clock import DAY, format_clock
 from shiftroute.problems.tasks.reasons import shortfalls
 from tests.models.test_tasks_model import modelled_optimum, relaxed_bound
 from tests.problems.test_reasons import verified
-from tests.support.depots import heuristic_for
+from tests.support.depots import checked_hot_walk
 from tests.support.insertions import Tasks
 from tests.support.task_days import RULES, days_and_plans, random_days, starts_of
 
@@ -40,17 +39,7 @@ def test_exact_auto_and_the_model_meet_brute_force_and_no_bound_passes_it(seed):
 def test_every_plan_on_a_hot_walk_is_valid_and_costed_as_the_checker_does(seed):
     rules = [rule for rule in RULES if rule != "mandatory" and (seed % 4 or rule != "go_home")]
     instance = random_days(seed, rules, tasks=20, resources=2 + seed % 4, horizon=30)
-    heuristic = heuristic_for(instance)
-    heuristic.construct()
-    local_search = heuristic.local_search(np.random.default_rng(seed))
-    for _ in range(10):
-        local_search.advance(20, 30.0)
-        verdict = shiftroute.check(instance, local_search.current().plan())
-        assert verdict.violations == ()
-        assert verdict.objective == pytest.approx(-local_search.current().cost, abs=1e-5)
-    again = heuristic.adopt(*indexed_plan(heuristic.arrays, local_search.best().plan()))
-    assert again.cost <= local_search.best_cost() + 1e-6
-    assert relaxed_bound(instance) >= -again.cost - 1e-6
+    assert relaxed_bound(instance) >= checked_hot_walk(instance, seed) - 1e-6
 
 
 @pytest.mark.parametrize("seed", seeds(7, 120))
@@ -63,8 +52,9 @@ def test_replanning_meets_brute_force(seed):
         "pin": [each.task for each in start.assignments if rng.random() < 0.4],
         "change_cost": rng.choice([0, 7]),
     }
-    if instance.horizon is None and seed % 2:
-        ties["pin_before"] = rng.choice(starts_of(seed))
+    if seed % 2:
+        day, time = divmod(now := rng.choice(starts_of(seed)), DAY)
+        ties["pin_before"] = f"{day} {format_clock(time)}" if instance.days and day < 2 else format_clock(now)
     reference = reference_of(instance, start, Replanning(**ties), "exact")
     verdicts = [judge(instance, reference, plan) for plan, _ in plans]
     best = max((each.objective for each in verdicts if each.feasible), default=None)

@@ -42,7 +42,9 @@ PROBLEM = Problem[Instance, Plan](
     summary=plan_lines,
     instance_formats={"toptw-text": toptw_text},
     plan_format=toptw_solution,
-    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
+    planning=Planning(
+        bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates, pins_times=True
+    ),
     kernels=(ENGINE.precompile, precompile_passes, precompile_decoding, precompile_warm_start),
     methods={
         "auto": Method(

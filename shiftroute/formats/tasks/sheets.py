@@ -26,6 +26,8 @@ _LAST_EPOCH = 1904
 
 def _read_deadline(reader: Reader, cell: Cell) -> float | str | None:
     is_a_time = isinstance(cell.value, date) and cell.value.year <= _LAST_EPOCH
+    if not any(map(str.isdigit, cell.text)) and isinstance(cell.value, str) and not cell.blank:
+        return cell.text  # the instance says how to write one
     if is_a_time or not (parts := date_and_time(cell.text)):
         return reader.time(cell)
     day = reader.date(cell._replace(value=parts[0]))

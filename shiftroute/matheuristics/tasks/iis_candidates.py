@@ -40,7 +40,7 @@ def iis_candidates(instance: Instance, attempt: Plan | None) -> Iterator[Instanc
 def _rivals(arrays: InstanceArrays, seed: int, tasks: list[int]) -> list[int]:
     """The seed, and then those that need its resources, by how much of their time lies within its own."""
     able = (arrays.competency[:, arrays.skill[arrays.roles[seed]]] > 0).any(axis=1)
-    shares = np.logical_or.reduceat(arrays.competency[able].any(axis=0)[arrays.skill], arrays.first_role)
+    shares = np.logical_or.reduceat(arrays.competency[able].sum(axis=0)[arrays.skill] > 0, arrays.first_role)
     opens, ends = arrays.opens, np.minimum(arrays.closes + arrays.shortest, arrays.day_ends)
     within = (np.minimum(ends, ends[seed]) - np.maximum(opens, opens[seed])) / np.maximum(ends - opens, 1)
     return sorted(tasks, key=lambda task: (task != seed, not shares[task], -within[task]))

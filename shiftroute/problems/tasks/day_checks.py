@@ -1,6 +1,6 @@
 """The checks that an instance's days, dates and repeating windows fit together."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
 from shiftroute.errors import quote
@@ -38,7 +38,11 @@ def _day_lists(timetable: Timetable) -> Iterator[tuple[Location, tuple[int | str
     for index, resource in enumerate(timetable.resources):
         yield ("resources", index, "on"), resource.on
         yield ("resources", index, "leave"), resource.leave or None
-    for key, owners in (("resources", timetable.resources), ("tasks", timetable.typed_tasks)):
+    tables: dict[str, Sequence[Resource | Task]] = {
+        "resources": timetable.resources,
+        "tasks": timetable.typed_tasks,
+    }
+    for key, owners in tables.items():
         for index, owner in enumerate(owners):
             for row, window in enumerate(owner.windows or ()):
                 yield (key, index, "windows", row, "on"), window.on

@@ -59,7 +59,7 @@ def _groups(arrays: InstanceArrays, roles: Ints) -> Iterator[tuple[str, Flags, F
     for skill in skills.tolist():
         words = f" of {quote(arrays.instance.skills[skill])}"
         yield words, arrays.skill[roles] == skill, arrays.competency[:, skill] > 0
-    yield " of work", np.ones(len(roles), dtype=bool), arrays.competency[:, skills].any(axis=1)
+    yield " of work", np.ones(len(roles), dtype=bool), arrays.competency[:, skills].max(axis=1) > 0
 
 
 def _minutes_until(arrays: InstanceArrays, time: float) -> Floats:

@@ -35,7 +35,10 @@ _SKILLED, _AT_WORK, _ROUTED, _IN_REACH, _PRECEDED, _IN_TURN, _BY_DEADLINE, _FREE
 
 
 def seconds_to_prepare(instance: Instance) -> float:
-    return 5e-5 * (len(instance.tasks) + len(instance.timetable.shifts)) + seconds_for_roads(instance.travel)
+    """With days, each task has more windows and, unless resources go home, more stretches to go in."""
+    items = len(instance.tasks) + len(instance.timetable.shifts)
+    a_day = 4e-6 if instance.timetable.goes_home else 1e-5
+    return items * (5e-5 + a_day * ((instance.days or 1) - 1)) + seconds_for_roads(instance.travel)
 
 
 def shortfalls(

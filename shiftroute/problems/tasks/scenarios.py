@@ -1,5 +1,6 @@
 """What a scenario does to field service."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection
 
@@ -17,27 +18,19 @@ from shiftroute.problems.travel.atlas import Atlas
 class Editor(scenarios.Editor[Instance, Plan]):
     staff, person = "resources", "resource"
 
-    @property
-    def absence_takes_days(self) -> bool:  # type: ignore[override]
-        return self.instance.horizon is not None
-
-    def give_leave(self, person: Fields, like: str, days: Collection[int]) -> None:
-        person["leave"] = [*person["leave"], *sorted(day for day in days if day < (self.instance.days or 0))]
+    def __init__(self, instance: Instance, plan: Plan | None = None, now: float = -math.inf) -> None:
+        super().__init__(instance, plan, now)
+        self.absence_takes_days = instance.horizon is not None
 
     def teach(self, person: Fields, skill: str) -> None:
         person["skills"].setdefault(skill, 1.0)
 
     def excuse(self, name: str) -> None:
-        """One that has begun a task finishes it, and goes home from the first place with a route there."""
-        jobs = jobs_of(self.instance, self.plan) if self.plan else []
-        own = [job for job in jobs if any(each.id == name for each, _ in job.crew)]
-        if not (begun := sum(job.start < self.now - ROUNDING for job in own)):
+        if (home_at := self._done_at(name)) is None:
             return super().excuse(name)
-        resource, atlas = self.find(name, "absent"), Atlas(self.instance.places, self.instance.travel)
-        made = atlas.stops_until_a_way_to(resource["home"], [job.task.place for job in own], begun)
-        home_at = self._home_after(own[made - 1], name)
+        resource = self.find(name, "absent")
         if self.instance.days:
-            return self._cut_days(resource, home_at)
+            return self.give_leave(resource, name, range(self.instance.days))
         resource["windows"] = [
             window | {"time": [window["time"][0], min(window["time"][1], home_at)]}
             for window in resource["windows"]
@@ -45,21 +38,41 @@ class Editor(scenarios.Editor[Instance, Plan]):
         ]
         return None
 
-    def _cut_days(self, resource: Fields, until: float) -> None:
-        """Each window comes to name the days on which it is still worked."""
-        days = defaultdict[tuple[int, float], list[int]](list)
-        for own in self.instance.timetable.hours[resource["id"]]:
-            if own.time[0] < until:
-                closes = resource["windows"][own.row]["time"][1]
-                days[own.row, closes if own.time[1] <= until else until - DAY * own.day].append(own.day)
-        resource["windows"] = [
-            resource["windows"][row] | {"time": [resource["windows"][row]["time"][0], closes], "on": on}
-            for (row, closes), on in days.items()
-        ]
+    def give_leave(self, person: Fields, like: str, days: Collection[int]) -> None:
+        if person["id"] == like and (home_at := self._done_at(like)) is not None:
+            days = self._cut_short(person, days, home_at)
+        person["leave"] = [*person["leave"], *sorted(day for day in days if day < (self.instance.days or 0))]
+
+    def is_ahead(self, day: int) -> bool:
+        """Any may be, as `give_leave` keeps the hours of the work that has begun."""
+        return True
 
     def _days_of(self, scenario: scenarios.Scenario) -> frozenset[int] | None:
-        """An absence without days is from now on, which `excuse` knows to the minute."""
         return super()._days_of(scenario) if scenario.days else None
+
+    def _done_at(self, name: str) -> float | None:
+        """One that has begun a task finishes it, and goes home from the first place with a route there."""
+        jobs = jobs_of(self.instance, self.plan) if self.plan else []
+        own = [job for job in jobs if any(each.id == name for each, _ in job.crew)]
+        if not (begun := sum(job.start < self.now - ROUNDING for job in own)):
+            return None
+        resource, atlas = self.find(name, "absent"), Atlas(self.instance.places, self.instance.travel)
+        made = atlas.stops_until_a_way_to(resource["home"], [job.task.place for job in own], begun)
+        return self._home_after(own[made - 1], name)
+
+    def _cut_short(self, resource: Fields, days: Collection[int], until: float) -> set[int]:
+        """On these days, it works only until then. Returns those on which that leaves it no hours."""
+        typed, kept = resource["windows"], defaultdict[tuple[int, float], list[int]](list)
+        for own in self.instance.timetable.hours[resource["id"]]:
+            if own.day not in days or own.time[1] <= until:
+                kept[own.row, typed[own.row]["time"][1]].append(own.day)
+            elif own.time[0] < until:
+                kept[own.row, until - DAY * own.day].append(own.day)
+        resource["windows"] = [
+            typed[row] | {"time": [typed[row]["time"][0], closes], "on": on}
+            for (row, closes), on in kept.items()
+        ]
+        return set(days).difference(*kept.values())
 
     def _home_after(self, job: Job, name: str) -> float:
         """It drives only in its working windows."""

@@ -6,9 +6,9 @@ between them, and otherwise all of them.
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple
 
@@ -69,8 +69,10 @@ class Timetable:
     @cached_property
     def tasks(self) -> Sequence[Task]:
         """One whose windows all fall outside the horizon has an empty tuple of them."""
-        horizon = self.horizon
-        return [_unrolled(task, horizon) for task in self.typed_tasks] if horizon else self.typed_tasks
+        if (horizon := self.horizon) is None:
+            return self.typed_tasks
+        dated = cache(_dated)  # many tasks share their windows
+        return [_unrolled(task, horizon, dated) for task in self.typed_tasks]
 
     @cached_property
     def hours(self) -> dict[str, list[Hours]]:
@@ -127,11 +129,13 @@ def _on(day: int, time: Span) -> Span:
     return DAY * day + time[0], DAY * day + time[1]
 
 
-def _unrolled(task: Task, horizon: Horizon) -> Task:
+def _dated(day: int, time: Span, cost: float) -> StartWindow:
+    return StartWindow.model_construct(time=_on(day, time), cost=cost, on=None)
+
+
+def _unrolled(task: Task, horizon: Horizon, dated: Callable[[int, Span, float], StartWindow]) -> Task:
     windows = task.windows and tuple(
-        StartWindow.model_construct(time=_on(day, own.time), cost=own.cost, on=None)
-        for own in task.windows
-        for day in sorted(days_named(horizon, own.on))
+        dated(day, own.time, own.cost) for own in task.windows for day in sorted(days_named(horizon, own.on))
     )
     deadline = task.deadline
     if isinstance(deadline, str) and horizon.start:

@@ -67,9 +67,10 @@ def _days(instance: Instance, rounds: list[Round]) -> tuple[list[Timeline], Grid
             lanes[day] += [] if (name, day) in busy else [on_day(idle_lane(name, list(own)), day)]
     names = dict(enumerate(day_names(horizon))) if horizon else {day: f"Day {day}" for day in lanes}
     timelines = [Timeline("Resource", lanes[day], names[day]) for day in sorted(lanes)]
-    return timelines, horizon and Grid(
-        "Resource", horizon, [_row(each, horizon, busy) for each in instance.resources], leave=[_LEAVE]
-    )
+    if horizon is None:
+        return timelines, None
+    rows = [_row(each, horizon, busy) for each in instance.resources]
+    return timelines, Grid("Resource", horizon, rows, leave=[_LEAVE])
 
 
 def _row(resource: Resource, horizon: Horizon, lanes: dict[tuple[str, int], Lane]) -> Row:
