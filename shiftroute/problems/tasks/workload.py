@@ -5,7 +5,7 @@ from shiftroute.problems.tasks.instance import Instance
 
 _ROLE = Rates(result=50, changes=15, json=15, summary=15, page=80, workbook=180, export=20)
 # What days add: windows repeat, and each day has a timeline.
-_DATED_ROLE = Rates(result=40, summary=30, page=150, workbook=150, calendars=400)
+_DATED_ROLE = Rates(result=20, summary=15, page=80, workbook=100, calendars=400)
 
 
 def workload(instance: Instance) -> list[Items]:
