@@ -20,7 +20,7 @@ Instance = TypeVar("Instance", bound=BaseInstance)
 
 
 def with_history(instance: Instance, *earlier: Result | FilePath) -> Instance:
-    """A copy of a roster's instance that goes on from earlier rosters, which are matched by date.
+    """A copy of a roster, or a week of home care, that goes on from earlier plans, matched by date.
 
     Args:
         instance: From `read` or `generate`, or built from a problem's classes.
@@ -29,7 +29,9 @@ def with_history(instance: Instance, *earlier: Result | FilePath) -> Instance:
     if not earlier:
         return instance
     if (history := problem_of(instance).history) is None:
-        raise InputError(f"a {instance.problem} instance has no history; only rosters do, so leave it out")
+        raise InputError(
+            f"a {instance.problem} instance has no history; only rosters and home care do, so leave it out"
+        )
     if wrong := [each for each in earlier if not isinstance(each, Result | str | PathLike)]:
         raise InputError(
             f"history: a {type(wrong[0]).__name__} has no dates; give a result, or a file's path"
@@ -57,7 +59,7 @@ def write_calendars(instance: BaseInstance, plan: AnyPlan, folder: FilePath) -> 
 
 def require_calendars(instance: BaseInstance, folder: Path) -> None:
     if (calendar := calendar_of(instance)) is None:
-        raise InputError(f"calendars need dates, and a {instance.problem} plan has none; leave them out")
+        raise InputError(f"calendars need dates, and this {instance.problem} plan has none; leave them out")
     if calendar.start is None:
         raise InputError("calendars need dates; give the instance a start")
     planning_of(instance)

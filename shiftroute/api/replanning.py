@@ -30,6 +30,9 @@ if TYPE_CHECKING:
 # The others are the papers' algorithms and OR-Tools, which know neither.
 TAKE_PINS = ("auto", "exact", "heuristic", "lns-mip", "vns-mip")
 FOR_THE_PINS = "this is for the pinned problem: with fewer pins, there may be a plan"
+_DAY_AND_TIME = re.compile(
+    r"(?:(?P<day>.+?)(?:[ ,]+|(?<=\d)T))?(?P<time>\d\d?(?::\d\d.*|\s*[ap]m))", re.IGNORECASE
+)
 
 
 def _as_list(value: Any) -> Any:
@@ -176,12 +179,26 @@ def valid_start(
 
 
 def moment_of(instance: BaseInstance, replanning: Replanning) -> float:
-    """That of `pin_before`: a day's start for the problems that have days, and otherwise a time."""
+    """That of `pin_before`: a day's start where there are days, maybe with a time, and otherwise a time."""
     if replanning.pin_before is None:
         return -math.inf
     if horizon := getattr(instance, "horizon", None):
-        return DAY * _day(horizon, replanning.pin_before, "pin_before")
+        day, clock = (
+            _day_and_time(replanning.pin_before) if planning_of(instance).pins_times else (None, None)
+        )
+        if clock is None:
+            return DAY * _day(horizon, replanning.pin_before, "pin_before")
+        minutes = validate(_Moment, {"pin_before": clock}).pin_before
+        if day is None and minutes < DAY < DAY * horizon.days:
+            raise InputError(f'pin_before: {quote(clock)} has no day; put one before it, as in "wed {clock}"')
+        return DAY * _day(horizon, day or 0, "pin_before") + minutes
     return validate(_Moment, {"pin_before": replanning.pin_before}).pin_before
+
+
+def _day_and_time(given: Any) -> tuple[str | None, str | None]:
+    """Of "2027-01-06 10:30", "wed 10:30" or "10:30+2"."""
+    match = _DAY_AND_TIME.fullmatch(str(given).strip()[:100])
+    return (match["day"], match["time"]) if match else (None, None)
 
 
 def _day(horizon: Horizon, day: Any, where: str) -> int:

@@ -119,7 +119,7 @@ def solve(
         repair: Repair operators of your own, for the same.
         accept: An acceptance rule of your own.
         pin: Names, each maybe with `@DAY`. What `start` has for them is kept.
-        pin_before: A time or a day. All that `start` has before it is kept.
+        pin_before: A time, a day, or both. All that `start` has before it is kept.
         change_cost: The cost of each other change from `start`.
         constraints: A function of `(instance, model)` that adds side constraints, or its `FILE.py:NAME`.
     """
@@ -216,7 +216,7 @@ def run_method(instance: BaseInstance, request: Request) -> Result:
     notices = instance.notices
     with collecting() as given, remembering():
         result = _run_method(instance, request)
-        if (history := problem_of(instance).history) and result.plan is not None:
+        if calendar_of(instance) and result.plan is not None and (history := problem_of(instance).history):
             result = replace(result, details=result.details | history.carried_over(instance, result.plan))
     if (calendar := calendar_of(instance)) and result.plan is not None:
         set_calendar(result.plan, calendar)

@@ -72,7 +72,7 @@ def what_if(
         solver: The MIP solver: `highs`, `scip`, `cbc`, `glpk`, or another that Pyomo knows.
         start: An earlier plan, as a warm start. It is repaired if it no longer fits.
         pin: Names, each maybe with `@DAY`. What `start` has for them is kept.
-        pin_before: A time or a day. All that `start` has before it is kept.
+        pin_before: A time, a day, or both. All that `start` has before it is kept.
         change_cost: The cost of each other change from `start`.
         progress: Called with each event of the trace, maybe from another thread.
         constraints: A function of `(instance, model)` that adds side constraints, or its `FILE.py:NAME`.

@@ -83,7 +83,8 @@ Constraints = Annotated[
 History = Annotated[
     list[Path] | None,
     Option(
-        metavar="RESULT", help="The roster before this one: a result or a plan workbook. May be repeated."
+        metavar="RESULT",
+        help="The roster or week before this one: a result or a plan workbook. May be repeated.",
     ),
 ]
 Calendars = Annotated[

@@ -14,6 +14,7 @@ from shiftroute.search.result import Result, Sense, relative_gap
 
 Value = str | float
 
+CLIENTS_SHEET = "Clients"
 PEOPLE_SHEET = "People"
 _LARGE_GAP = 0.1
 
@@ -188,8 +189,9 @@ def people(account: Account) -> list[Listing]:
     """Each person's totals, and the wishes that the plan breaks."""
     if account.checked is None or (view := account.checked.view).people is None:
         return []
+    clients = [Listing(CLIENTS_SHEET, *view.clients)] if view.clients else []
     wishes = Listing("Broken wishes", ("Rule", "How", "Cost"), view.broken_wishes or ())
-    return _filled(Listing(PEOPLE_SHEET, *view.people), wishes)
+    return _filled(Listing(PEOPLE_SHEET, *view.people), *clients, wishes)
 
 
 def changes(account: Account) -> list[Listing]:

@@ -1,13 +1,15 @@
 """Seeded days of home care: clustered addresses, scarce skills, part-time staff and double-staffed visits."""
 
 import math
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import Field
+from pydantic import Field, model_validator
 
+from shiftroute.generators.homecare_week import generate_week
 from shiftroute.generators.working_day import with_working_day
 from shiftroute.problems.homecare import Instance
+from shiftroute.problems.homecare.parts import MAX_DAYS
 from shiftroute.problems.schema.fields import Parameters
 
 _VISITS_AND_WORKERS = {"tiny": (8, 4), "small": (30, 20), "paper": (500, 160), "huge": (5000, 1600)}
@@ -32,9 +34,19 @@ class Options(Parameters):
     """The width of start windows in minutes. 0 gives fixed times with hard lateness; more makes it soft."""
     working_day: bool = False
     """Adds shifts, breaks, travel by mode, refusals, gaps, second windows and the costs of whole days."""
+    days: Annotated[int, Field(ge=0, le=MAX_DAYS)] = 0
+    """Above 0, an agency's recurring visits and contracts over so many days, in place of one day."""
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.days and (self.window or self.working_day):
+            raise ValueError("days brings its own windows and shifts; leave out window and working_day")
+        return self
 
 
 def generate(size: str, seed: int, options: Options) -> Instance:
+    if options.days:
+        return generate_week(size, seed, options.days)
     visit_count, worker_count = _VISITS_AND_WORKERS[size]
     region = _Region(max(2, round(math.sqrt(visit_count) / 2), visit_count // _VISITS_AN_AREA), seed)
     workers = [region.worker(index, worker_count) for index in range(worker_count)]

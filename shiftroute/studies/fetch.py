@@ -34,7 +34,8 @@ def fetch_file(benchmark: BenchmarkSet, known: Known, mirror: str | None = None)
         log.info("Downloading %s", known.file)
         url = f"{(mirror or urljoin(benchmark.url + '/', known.folder)).rstrip('/')}/{known.file}"
         files = {
-            each: _download(f"{url.rpartition('/')[0]}/{each.name}") for each in dict.fromkeys(_files(cached))
+            each: _download(f"{url.rpartition('/')[0]}/{known.published_as or each.name}")
+            for each in dict.fromkeys(_files(cached))
         }
         if (digest := _digest(map(files.__getitem__, _files(cached)))) != known.sha256:
             fault = f"the checksum is {digest[:12]}..., not {known.sha256[:12]}..., so the file was not kept"

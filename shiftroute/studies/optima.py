@@ -23,6 +23,8 @@ class Known:
     """The web address of its folder, whole or from the set's own."""
     resources: int | None = None
     """How many, where the file does not say."""
+    published_as: str = ""
+    """The file's name in that folder, if it is another."""
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ def benchmark_set(name: str) -> BenchmarkSet:
             row["sha256"],
             row.get("folder", ""),
             int(row["resources"]) if "resources" in row else None,
+            row.get("published_as", ""),
         )
         for row in rows
     )

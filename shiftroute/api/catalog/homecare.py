@@ -8,7 +8,15 @@ from shiftroute.api.catalog.problem import (
     Planning,
     Problem,
 )
-from shiftroute.formats.homecare import hhcrsp_json, hhcrsp_solution, hhcrsp_text, plan_sheets, uhhc_json
+from shiftroute.formats.homecare import (
+    hhcrsp_json,
+    hhcrsp_solution,
+    hhcrsp_text,
+    history,
+    hospice_text,
+    plan_sheets,
+    uhhc_json,
+)
 from shiftroute.formats.homecare.sheets import LAYOUT
 from shiftroute.generators.homecare import Options, generate
 from shiftroute.heuristics.homecare.baselines.methods import (
@@ -36,10 +44,11 @@ from shiftroute.models.homecare.user_model import build_model
 from shiftroute.problems.homecare import Instance, Plan, bookings, reasons
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.checker import check
-from shiftroute.problems.homecare.decisions import Decisions, basic_rules
+from shiftroute.problems.homecare.decisions import basic_rules
 from shiftroute.problems.homecare.scenarios import Editor
 from shiftroute.problems.homecare.units import cost_units
 from shiftroute.problems.homecare.view import view
+from shiftroute.problems.homecare.week_decisions import decisions_of
 from shiftroute.problems.homecare.workload import workload
 from shiftroute.problems.schema.fields import Parameters
 from shiftroute.reports.homecare import plan_lines
@@ -53,10 +62,18 @@ PROBLEM = Problem[Instance, Plan](
     generator=Generator(generate, Options),
     model=build_model,
     summary=plan_lines,
-    instance_formats={"hhcrsp-json": hhcrsp_json, "hhcrsp-text": hhcrsp_text, "uhhc": uhhc_json},
+    history=history,
+    instance_formats={
+        "hhcrsp-json": hhcrsp_json,
+        "hhcrsp-text": hhcrsp_text,
+        "uhhc": uhhc_json,
+        "hospice": hospice_text,
+    },
     plan_format=hhcrsp_solution,
-    planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
-    constrainable=Constrainable(Decisions, InstanceArrays, basic_rules, build_model, side_candidates),
+    planning=Planning(
+        bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates, pins_times=True
+    ),
+    constrainable=Constrainable(decisions_of, InstanceArrays, basic_rules, build_model, side_candidates),
     kernels=(ENGINE.precompile, precompile_vns),
     methods={
         "auto": Method(

@@ -141,6 +141,8 @@ class Planning(Lazy, Generic[Inst, Plan]):
     plan_sheets: PlanSheets[Inst, Plan]
     iis_candidates: Callable[[Inst, Plan | None], Iterator[Inst]] | None = None
     """Parts of an instance that may hold a conflict. None if every instance has a valid plan."""
+    pins_times: bool = False
+    """Whether `pin_before` may be a time of day, even where there are days."""
 
 
 @dataclass(frozen=True)

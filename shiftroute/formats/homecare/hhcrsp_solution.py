@@ -122,6 +122,11 @@ def _lunch(worker: str, lunches: Sequence[_Location], places: dict[str, str]) ->
     return tuple(Break(start=each.start, place=places.get(each.call[0], each.call[0])) for each in lunches)
 
 
+def require_fit(instance: Instance) -> None:
+    if instance.days:
+        raise InputError("--export: the public format of home care holds one day; use --out")
+
+
 def write(instance: Instance, plan: Plan) -> str:
     """Every carer gets a route. An idle one has an empty list for HHCRSP's validator, and none for UHHC's."""
     halts_of = {each.worker.id: each.halts for each in rounds_of(instance, plan)}

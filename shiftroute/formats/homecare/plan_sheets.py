@@ -1,5 +1,6 @@
 """A home-care plan as a sheet: a row for each role of each visit, and for each break."""
 
+from collections import Counter
 from collections.abc import Iterator
 
 from shiftroute.errors import quote, some
@@ -8,20 +9,37 @@ from shiftroute.formats.plans.reading import Names, PlanSheet, by_time
 from shiftroute.formats.sheets.grid import Cell
 from shiftroute.formats.sheets.tables import Plain
 from shiftroute.problems.homecare import Instance, Plan, Visit
+from shiftroute.problems.homecare.parts import Job
 from shiftroute.problems.homecare.plan import Break, Route, Stop
-from shiftroute.problems.homecare.rounds import stops_before
+from shiftroute.problems.homecare.rounds import ROUNDING, rounds_of, stops_before
+from shiftroute.problems.homecare.week.plans import as_one_day, day_of
+from shiftroute.problems.homecare.week.rules import Outcome
+from shiftroute.problems.homecare.week.unrolling import week_of
+from shiftroute.problems.homecare.week.view import days_missed
+from shiftroute.problems.planning.view import day_names
+from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.time.horizon import Horizon
 
 _BREAK = "Break at"
+
+_Whose = tuple[str, int | None]
+"""A round's worker, and any day."""
 
 
 def editable(instance: Instance, plan: Plan) -> Editable:
     header, advice = ["Worker", "Start", EXACT, "Visit", "Role"], "Rounds go by Start. No worker: unassigned."
     if instance.breaks:
         header, advice = [*header, _BREAK], f'{advice} A break has a place under "{_BREAK}", and no visit.'
-    return Editable(header, [row[: len(header)] for row in _rows(instance, plan)], advice)
+    rows = [(day, row[: len(header)]) for day, row in _rows(instance, plan)]
+    if not instance.horizon:
+        return Editable(header, [row for _, row in rows], advice)
+    days = day_names(instance.horizon)
+    return Editable(
+        ["Day", *header], [(None if day is None else days[day], *row) for day, row in rows], advice
+    )
 
 
-def _rows(instance: Instance, plan: Plan) -> Iterator[tuple[Plain, ...]]:
+def _rows(instance: Instance, plan: Plan) -> Iterator[tuple[int | None, tuple[Plain, ...]]]:
     with_roles = {visit.id for visit in instance.visits if visit.roles}
 
     def row(worker: str | None, start: float, visit: str, role: str) -> tuple[Plain, ...]:
@@ -32,45 +50,88 @@ def _rows(instance: Instance, plan: Plan) -> Iterator[tuple[Plain, ...]]:
         for each in route.breaks:
             position = stops_before([stop.start for stop in route.stops], each.start)
             rows.insert(position, (route.worker, *timed(each.start), None, None, each.place))
-        yield from rows
+        yield from ((route.day, each) for each in rows)
+    for day, visit, job in _vacancies(instance, plan):
+        yield day, row(None, job.window[0], visit.id, job.id)
+
+
+def _vacancies(instance: Instance, plan: Plan) -> Iterator[tuple[int | None, Visit, Job]]:
+    if instance.days:
+        missed = days_missed(Outcome(week_of(instance), rounds_of(*as_one_day(instance, plan))))
+        return ((day, each.visit, job) for each, day in missed for job in each.visit.jobs)
     staffed = {(stop.visit, stop.role) for route in plan.routes for stop in route.stops}
-    for visit in instance.visits:
-        vacant = (job for job in visit.jobs if (visit.id, job.id) not in staffed)
-        yield from (row(None, job.window[0], visit.id, job.id) for job in vacant)
+    return (
+        (None, each, job) for each in instance.visits for job in each.jobs if (each.id, job.id) not in staffed
+    )
 
 
 def read(instance: Instance, sheet: PlanSheet) -> Plan:
+    return read_days(instance, sheet, instance.horizon)
+
+
+def read_days(instance: Instance, sheet: PlanSheet, horizon: Horizon | None) -> Plan:
     visits = {visit.id: visit for visit in instance.visits}
-    stops: dict[str, list[Stop]] = {worker.id: [] for worker in instance.workers}
-    workers, known = Names("worker", stops), Names("visit", visits)
-    breaks = _Breaks(instance, sheet)
-    for row in sheet.rows(("Worker", "Start", "Visit"), (EXACT, "Role", _BREAK)):
-        worker = sheet.name(row, "Worker", workers)
-        if breaks.read(row, worker, known):
+    workers, known = Names("worker", [each.id for each in instance.workers]), Names("visit", visits)
+    stops: dict[_Whose, list[Stop]] = (
+        {} if horizon else {(worker.id, None): [] for worker in instance.workers}
+    )
+    breaks, dated = _Breaks(instance, sheet), ("Day",) * bool(horizon)
+    for row in sheet.rows((*dated, "Worker", "Start", "Visit"), (EXACT, "Role", _BREAK)):
+        worker, is_staffed = sheet.name(row, "Worker", workers), not sheet.cell(row, "Worker").blank
+        sheet.require(row, *dated * is_staffed)
+        day = sheet.day(sheet.cell(row, "Day"), horizon) if horizon and is_staffed else None
+        whose = (worker, day) if worker and (day is not None or not horizon) else None
+        if breaks.read(row, whose, known):
             continue
         visit = sheet.name(row, "Visit", known)
-        if not sheet.cell(row, "Worker").blank:
+        if is_staffed:
             sheet.require(row, "Start", "Visit")
             start, role = sheet.time(row, "Start"), _role(sheet, row, visits.get(visit or ""))
-            if worker and visit and role and start is not None:
-                stops.setdefault(worker, []).append(Stop(visit=visit, role=role, start=start))
-    served = {stop.visit for own in stops.values() for stop in own}
-    routes = (
-        Route(worker=name, stops=by_time(own, lambda stop: stop.start), breaks=breaks.of(name))
-        for name, own in stops.items()
+            if whose and visit and role and start is not None:
+                stop = Stop(visit=visit, role=role, start=start, day=_next_day(day, visits.get(visit), start))
+                if horizon is instance.horizon and _is_not_asked(instance, stop, day):
+                    sheet.misfit(
+                        sheet.cell(row, "Day"), f"{quote(visit)} is not asked for on this day; move it"
+                    )
+                stops.setdefault(whose, []).append(stop)
+    routes = tuple(
+        Route(
+            worker=name, day=day, stops=by_time(own, lambda stop: stop.start), breaks=breaks.of((name, day))
+        )
+        for (name, day), own in stops.items()
     )
-    return Plan(routes=tuple(routes), unassigned=tuple(name for name in visits if name not in served))
+    made = Counter(
+        name for name, _ in {(stop.visit, day_of(each, stop)) for each in routes for stop in each.stops}
+    )
+    times = {name: each.times for name, each in week_of(instance).series.items()} if instance.days else {}
+    return Plan(routes=routes, unassigned=tuple(name for name in visits if made[name] < times.get(name, 1)))
+
+
+def _next_day(day: int | None, visit: Visit | None, start: float) -> int | None:
+    """That of a visit which a night's round makes once the next day's window has opened."""
+    if day is None or visit is None:
+        return None
+    opens, closes = min(job.window[0] for job in visit.jobs), max(job.window[1] for job in visit.jobs)
+    return day + 1 if start > max(closes, opens + DAY - 2 * ROUNDING) + ROUNDING else None
+
+
+def _is_not_asked(instance: Instance, stop: Stop, day: int | None) -> bool:
+    series = None if day is None else week_of(instance).series.get(stop.visit)
+    return series is not None and (stop.day or day) not in series.days
 
 
 class _Breaks:
     def __init__(self, instance: Instance, sheet: PlanSheet) -> None:
         self._sheet, self._rules = sheet, instance.break_rules()
-        self._places, self._found = Names("place", [each.id for each in instance.places]), dict[str, Break]()
+        self._places, self._found = (
+            Names("place", [each.id for each in instance.places]),
+            dict[_Whose, Break](),
+        )
 
-    def of(self, worker: str) -> tuple[Break, ...]:
-        return (self._found[worker],) if worker in self._found else ()
+    def of(self, whose: _Whose) -> tuple[Break, ...]:
+        return (self._found[whose],) if whose in self._found else ()
 
-    def read(self, row: int, worker: str | None, visits: Names) -> bool:
+    def read(self, row: int, whose: _Whose | None, visits: Names) -> bool:
         """False if the row is not a break's."""
         sheet, where, visit = self._sheet, self._sheet.cell(row, _BREAK), self._sheet.cell(row, "Visit")
         is_called_so = bool(self._rules) and visit.text.casefold() == "break" and not visits.find(visit.text)
@@ -83,16 +144,17 @@ class _Breaks:
         elif not sheet.cell(row, "Worker").blank:
             sheet.require(row, "Start")
             start, place = sheet.time(row, "Start"), sheet.name(row, _BREAK, self._places)
-            if worker and place and start is not None:
-                self._add(where, worker, Break(start=start, place=place))
+            if whose and place and start is not None:
+                self._add(where, whose, Break(start=start, place=place))
         return True
 
-    def _add(self, cell: Cell, worker: str, rest: Break) -> None:
-        if worker in self._found:
+    def _add(self, cell: Cell, whose: _Whose, rest: Break) -> None:
+        worker = whose[0]
+        if whose in self._found:
             self._sheet.faults.add(cell, f"{quote(worker)} has a break in an earlier row too; keep one")
         elif worker not in self._rules:
             self._sheet.misfit(cell, f"{quote(worker)} has a break, but no break rule; delete the row")
-        self._found[worker] = rest
+        self._found[whose] = rest
 
 
 def _role(sheet: PlanSheet, row: int, visit: Visit | None) -> str | None:

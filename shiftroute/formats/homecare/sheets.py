@@ -1,4 +1,4 @@
-"""A day of home care as a book."""
+"""A day or a week of home care as a book."""
 
 from shiftroute.formats.homecare.profile_sheet import PROFILE_LEGS
 from shiftroute.formats.sheets.layout import Layout
@@ -22,6 +22,21 @@ _ADDED_LATER = {
     "visits.mandatory": "must be served",
     "visits.priority": "priority weight",
     "visits.different_workers": "a worker for each role",
+    "days": "days planned",
+    "start": "first date",
+    "rules.max_carers": "most carers a client",
+    "rules.max_new_carers": "most new carers a client",
+    "workers.on": "works on",
+    "workers.leave": "leave on",
+    "workers.days_in_a_row": "days in a row so far",
+    "workers.last_back": "back the day before",
+    "visits.on": "made on",
+    "visits.last_made": "last made on",
+    "contracts.min_hours": "least hours a week",
+    "contracts.max_hours": "most hours a week",
+    "contracts.max_days": "most days a week",
+    "contracts.max_days_in_a_row": "most days in a row",
+    "contracts.min_rest_hours": "least hours of rest",
 }
 
 LAYOUT = Layout(
@@ -33,7 +48,16 @@ LAYOUT = Layout(
         "breaks.after": ("after at most", "break after"),
         "breaks.workers": ("worker", "carer", "carers"),
     },
-    added_later=("profiles", "refusals", "breaks", "gaps", "visit windows", *_ADDED_LATER),
+    added_later=(
+        "profiles",
+        "refusals",
+        "breaks",
+        "gaps",
+        "visit windows",
+        "clients",
+        "timetable",
+        *_ADDED_LATER,
+    ),
     special=[PROFILE_LEGS],
     most_rows={"visits.roles": MAX_ROLES},
     entries={
@@ -52,6 +76,16 @@ LAYOUT = Layout(
         "weights.total_lateness": f"For each minute that a role starts after its window. {_DERIVED}",
         "weights.worst_lateness": f"For each minute of the largest such delay. {_DERIVED}",
         "workers.profile": 'An id from the sheet "profiles". Default: the usual travel.',
+        "days": "From 1 to 28. With it, visits recur and times are times of day. Default: one day.",
+        "clients": "A row for each client who has a cap on carers of their own, or who knows some already.",
+        "clients.id": 'As in the column "client" of the sheet "visits".',
+        "clients.max_carers": 'Default: the setting "most carers a client".',
+        "clients.max_new_carers": 'Default: the setting "most new carers a client".',
+        "workers.timetable": "Rows for the days on which a worker's hours are not their usual ones.",
+        "workers.timetable.shift": "They leave, and are back, inside it.",
+        "contracts.under_hours_cost": "For each hour short of the least. Default: none may be.",
+        "contracts.over_hours_cost": "For each hour beyond the most. Default: none may be.",
+        "visits.last_made": 'A date before the first day, for "min days apart".',
         "refusals": "A row for each worker whom a client will not have.",
         "refusals.client": 'As in the column "client" of the sheet "visits".',
         "refusals.worker": 'An id from the sheet "workers".',

@@ -7,6 +7,7 @@ from functools import cache
 from itertools import cycle
 
 from shiftroute.formats.account import (
+    CLIENTS_SHEET,
     PEOPLE_SHEET,
     Account,
     Listing,
@@ -177,7 +178,7 @@ def _cover(supplies: Sequence[Supply]) -> Table:
 
 
 def _listed(name: str, listing: Listing) -> Table:
-    coarse = name == PEOPLE_SHEET
+    coarse = name in (PEOPLE_SHEET, CLIENTS_SHEET)
 
     def entry(value: str | float) -> Entry:
         if isinstance(value, str):

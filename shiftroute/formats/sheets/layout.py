@@ -18,7 +18,7 @@ from shiftroute.problems.time.horizon import Date, Days
 
 _BY_TYPE = {str: kinds.NAME, float: kinds.NUMBER, int: kinds.WHOLE, bool: kinds.SWITCH}
 # Other minutes are lengths of time, unless they come as a pair.
-_TIMES_OF_DAY = ("start", "end", "day_starts")
+_TIMES_OF_DAY = ("start", "end", "day_starts", "last_back")
 _DURATIONS = {
     **dict.fromkeys(("duration", "minutes", "max_ride", "max_overtime"), kinds.duration_from(5)),
     **dict.fromkeys(("max_minutes", "max_duration", "max_driving", "max_day"), kinds.duration_from(25)),

@@ -10,13 +10,16 @@ from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, random_wal
 from shiftroute.heuristics.homecare.kernels.data import new_data
 from shiftroute.heuristics.homecare.local_search import HomecareSearch, precompile_kernels
 from shiftroute.heuristics.homecare.parameters import RuinParameters
+from shiftroute.heuristics.homecare.penalties import PenaltySchedule
 from shiftroute.heuristics.homecare.warm_start import clashing_pins, keep_what_fits
 from shiftroute.heuristics.route_pool import RoutePool
 from shiftroute.heuristics.side_rows import new_side_state
+from shiftroute.problems.arrays import Ints
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.diagnosis import clashing_gap, impossible_visits
 from shiftroute.problems.homecare.schedule import Column, Schedule
+from shiftroute.problems.homecare.week_diagnosis import week_clash
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.operators import Operator, shakes_by_strength
 from shiftroute.search.run import Run
@@ -27,6 +30,8 @@ _VISITS_BETWEEN_CLOCK_CHECKS = 100
 _POOLED_ROUTES = 3_000
 # On a side row, in first temperatures.
 _FIRST_PENALTY = 3.0
+# A penalty on a limit of a week is decisive at so many times the cost of leaving a visit out.
+_DECISIVE = 8.0
 # The waiting, idle time or imbalance that stands in for a leg, where those cost more than travel does.
 _SHARE_OF_A_DRIVE = 0.2
 # What a move is taken to add to one worker's idle time.
@@ -62,11 +67,7 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
             )
             run.incumbent.prove(arrays.least_extra_cost, "no visits")
             return None
-        if (
-            run.reference
-            and arrays.reference
-            and (clashes := clashing_pins(arrays, arrays.reference, run.reference.bookings))
-        ):
+        if run.reference and arrays.reference and (clashes := clashing_pins(arrays, arrays.reference)):
             for clash in clashes:
                 run.incumbent.prove_infeasible(clash)
             return None
@@ -94,6 +95,9 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
         local_search = HomecareSearch(self.arrays, self.data, self._ruin, rng, self._side)
         if self._side:
             local_search.set_penalties(self.cooling.last, _FIRST_PENALTY * self.cooling.first)
+        if week := self.arrays.week:
+            schedule = PenaltySchedule(self.cooling, _DECISIVE * week.dearest_series)
+            local_search.pass_limits(schedule, _FIRST_PENALTY * self.cooling.first)
         local_search.coldest = self.cooling.last
         local_search.restart(self.best)
         local_search.on_batch = self.pool.add if self.pools_every_batch else None
@@ -115,12 +119,9 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
         if arrays.reference and self.run.reference:
             keep_what_fits(local_search, arrays, arrays.reference, self.run.reference.plan, budget)
             self.run.incumbent.offer(local_search.best(), "start")
-        able_workers = np.minimum.reduceat(np.isfinite(arrays.price).sum(axis=1), arrays.first_role)
-        hardest_first = np.lexsort(
-            (arrays.earliest[arrays.first_role], able_workers, -arrays.visit_size, ~arrays.required)
-        )
-        for first in range(0, arrays.visits, _VISITS_BETWEEN_CLOCK_CHECKS):
-            local_search.insert(hardest_first[first : first + _VISITS_BETWEEN_CLOCK_CHECKS])
+        hardest_first = _hardest_first(arrays)
+        for visits in _batches(arrays, hardest_first):
+            local_search.insert(visits)
             if budget.out_of_time():
                 break
         if arrays.roads_of.lacks_legs and not budget.out_of_time():
@@ -133,8 +134,29 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
             self.run.incumbent.prove_infeasible(
                 some if arrays.must_serve else "a mandatory visit cannot be served"
             )
-        elif clash := clashing_gap(arrays):
+        elif clash := clashing_gap(arrays) or week_clash(arrays):
             self.run.incumbent.prove_infeasible(clash)
+
+
+def _hardest_first(arrays: InstanceArrays) -> Ints:
+    """On a week, series by series, each as hard as its hardest day."""
+    able_workers = np.minimum.reduceat(np.isfinite(arrays.price).sum(axis=1), arrays.first_role)
+    keys = [arrays.earliest[arrays.first_role], able_workers, -arrays.visit_size, ~arrays.required]
+    if arrays.week:
+        series = arrays.week.series_of[arrays.first_role]
+        fewest = np.minimum.reduceat(able_workers, np.searchsorted(series, np.arange(series[-1] + 1)))
+        optional = np.array([not each.terms.is_mandatory for each in arrays.week.series])
+        keys = [series, fewest[series], -arrays.visit_size, optional[series]]
+    return np.lexsort(keys)
+
+
+def _batches(arrays: InstanceArrays, visits: Ints) -> list[Ints]:
+    """A series is not split, as it may be all or none."""
+    cuts = np.arange(_VISITS_BETWEEN_CLOCK_CHECKS, len(visits), _VISITS_BETWEEN_CLOCK_CHECKS)
+    if arrays.week:
+        firsts = np.flatnonzero(np.diff(arrays.week.series_of[arrays.first_role[visits]], prepend=-1))
+        cuts = firsts[np.searchsorted(firsts, cuts, side="right") - 1]
+    return np.split(visits, cuts)
 
 
 def _columns_of(schedule: Schedule) -> list[Column]:

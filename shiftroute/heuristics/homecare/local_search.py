@@ -21,6 +21,7 @@ from shiftroute.heuristics.homecare.kernels.data import (
 )
 from shiftroute.heuristics.homecare.kernels.loading import GIVEN
 from shiftroute.heuristics.homecare.parameters import RuinParameters
+from shiftroute.heuristics.homecare.penalties import PenaltySchedule
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.heuristics.side_rows import SideState, copied, new_side_state
 from shiftroute.problems.arrays import Floats, Ints
@@ -34,6 +35,9 @@ _NOTICEABLE = 1e-7
 # The worst idle time is smoothed less as the search cools: see `day_costs`.
 _COLDEST_SCALE, _SCALE_POWER, _SCALE_RANGE = 0.7, 1.5, (0.2, 60.0)
 _HEAT_TO_STEER_BY_ALL = 8.0
+import os
+
+_X = {k: float(os.environ.get(k, v)) for k, v in dict(x4=0.8, x5=0).items()}
 _NO_STOPS = np.zeros(0, GIVEN)
 
 
@@ -58,7 +62,8 @@ class HomecareSearch:
         self._workspace = new_workspace(data, rng)
         self.on_batch: Callable[[Schedule], None] | None = None
         """Is given the current plan after each batch of annealing."""
-        self.coldest = 1.0
+        self._penalties: PenaltySchedule | None = None
+        self._first_penalty, self.coldest = 0.0, 1.0
         """The last temperature of a round."""
         self.load({}, {})
 
@@ -72,12 +77,12 @@ class HomecareSearch:
         """Moves to these routes at their best starts, unless the instance rules them out.
 
         Where a break may be missed at a price, the earliest starts may make another choice about that than
-        `starts` did. Then the cheaper of the two counts.
+        `starts` did. Capped paid time may be worth being late for. Then the cheaper of the two counts.
         """
         stops = given_stops(self._arrays, self._data, routes, starts, breaks or {})
         if fits := self._try(stops, side_values):
             self._adopt_trial()
-        if self._arrays.instance.breaks and len(stops):
+        if (self._arrays.instance.breaks or self._data.workers["per_paid_minute"].any()) and len(stops):
             stops["release"] = np.maximum(stops["release"], stops["start"] - NEARLY)
             to_beat = self.best_cost() - _NOTICEABLE * (1 + abs(self.best_cost())) if fits else np.inf
             if self._try(stops, side_values) and self._cost(self._trial) < to_beat:
@@ -116,10 +121,20 @@ class HomecareSearch:
         """For each step by which a side row is missed."""
         self._side.totals["lightest"], self._side.rows["weight"] = lightest, first
 
+    def pass_limits(self, schedule: PenaltySchedule, first: float) -> None:
+        """Lets annealing pass a week's hard limits, at this first penalty for each step."""
+        self._penalties, self._first_penalty = schedule, first
+        self._reset_penalties()
+
+    def _reset_penalties(self) -> None:
+        for state in (self._current, self._trial, self._best) if self._penalties else ():
+            state.accounts["penalty"] = self._first_penalty
+
     def insert(self, visits: Ints) -> None:
         """Adds those of these visits that are unassigned, greedily and in this order."""
-        self._perform(entries.INSERT, self._current, self._unassigned(visits))
-        _copy(self._current, self._best)
+        _copy(self._current, self._trial)
+        if self._perform(entries.INSERT, self._trial, self._unassigned(visits)):
+            self._adopt_trial()
 
     def insert_together(self, visits: Ints) -> None:
         """Where legs are missing, adds unassigned visits that can be reached only by way of each other."""
@@ -146,14 +161,19 @@ class HomecareSearch:
         moves = self._moves._replace(
             iterations=iterations,
             temperature=float(temperature),
+            **_X,
             idle_scale=float(np.clip(_COLDEST_SCALE * heat**_SCALE_POWER, *_SCALE_RANGE)),
             idle_breadth=max(0.0, math.log(heat, _HEAT_TO_STEER_BY_ALL)),
         )
+        if self._penalties:
+            growth, decay, lightest = self._penalties.rates(iterations, temperature)
+            moves = moves._replace(growth=growth, decay=decay, lightest=lightest)
         self._perform(entries.ANNEAL, self._current, moves=moves)
         if self.on_batch and iterations > _STEPS_TO_REHEAT:
             self.on_batch(self.current())
 
     def reheat(self, temperature: float) -> None:
+        self._reset_penalties()
         self.advance(_STEPS_TO_REHEAT, temperature)
         _copy(self._current, self._best)
 
@@ -178,6 +198,7 @@ class HomecareSearch:
             + setting["per_unassigned"] * unassigned
             - totals["steered"]
             + totals["correction"]
+            + (setting["per_breach"] * totals["excess"] - totals["penalties"])
         )
 
     def _schedule(self, state: SolutionState) -> Schedule:
@@ -188,18 +209,21 @@ class HomecareSearch:
             self._perform(entries.TIME, state)
             starts = self._workspace.network.vertices["time"]
         breaks = breaks_of(self._data, state, routes, starts)
-        return Schedule(arrays, routes, starts[: arrays.roles].copy(), cost, side, breaks)
+        keeps_week = not (state.totals["excess"] or state.totals["broken_series"])
+        return Schedule(arrays, routes, starts[: arrays.roles].copy(), cost, side, breaks, keeps_week)
 
 
 def _moves(arrays: InstanceArrays, ruin: RuinParameters) -> MoveParameters:
     """Where whole days are judged, large ruins are slow, and seldom accepted."""
     divisor = 1 + arrays.has_days
     smallest, largest = min(ruin.min_removed // divisor, arrays.roles // 4), ruin.max_removed // divisor
-    return MoveParameters(max(1, smallest), max(1, largest), ruin.tail_swaps / divisor, ruin.blink)
+    return MoveParameters(
+        max(1, smallest), max(1, largest), ruin.tail_swaps / divisor, ruin.blink, ruin.across_days
+    )
 
 
 def _copy(source: SolutionState, target: SolutionState) -> None:
-    target.stops[:], target.days[:] = source.stops, source.days
+    target.stops[:], target.days[:], target.accounts[:] = source.stops, source.days, source.accounts
     for name in source.totals.dtype.names:
         target.totals[name] = source.totals[name]
 

@@ -16,6 +16,8 @@ class RuinParameters(Parameters):
     """The most roles that an iteration removes, before their mates are added."""
     tail_swaps: Annotated[float, Field(ge=0, le=1)] = 0.6
     """The share of iterations in which two workers also swap the rest of their day."""
+    across_days: Annotated[float, Field(ge=0, le=1)] = 0.3
+    """On a week: the share of iterations that remove whole series of visits, or whole rounds."""
     blink: Annotated[float, Field(ge=0, le=0.5)] = 0.02
     """The share of positions that insertion overlooks."""
     first_temperature: Annotated[float, Field(ge=0.0001, le=100)] = 1.5

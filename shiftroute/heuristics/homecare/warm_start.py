@@ -7,7 +7,7 @@ from shiftroute.problems.arrays import Ints
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.schedule import Routes, indexed_breaks
-from shiftroute.problems.planning.reference_plan import GONE, PINS_CLASH, Bookings
+from shiftroute.problems.planning.reference_plan import GONE, PINS_CLASH
 from shiftroute.problems.planning.reference_roles import ReferenceRoles
 from shiftroute.problems.schema.clock import format_clock
 from shiftroute.search.budget import Budget
@@ -56,11 +56,11 @@ def _within_caps(arrays: InstanceArrays, routes: Routes) -> bool:
     return all(arrays.duration[route].sum() <= caps[worker] for worker, route in routes.items())
 
 
-def clashing_pins(arrays: InstanceArrays, reference: ReferenceRoles, bookings: Bookings) -> list[str]:
+def clashing_pins(arrays: InstanceArrays, reference: ReferenceRoles) -> list[str]:
     """Each is a pin that cannot hold, even alone."""
     found = []
     for role in np.flatnonzero(reference.pinned).tolist():
-        booking = bookings[arrays.instance.visits[arrays.visit[role]].id, arrays.jobs[role].id]
+        booking = arrays.bookings[arrays.instance.visits[arrays.visit[role]].id, arrays.jobs[role].id]
         worker = reference.holders[role]
         if worker == GONE:
             fault = "whom the instance lacks; keep them in it, and lower their max_minutes"

@@ -64,9 +64,8 @@ def _prove(heuristic: HomecareHeuristic, bounds: HomecareBounds, share: float) -
             heuristic.run.rng.spawn(1)[0],
         )
     if heuristic.best.feasible or not _mip_pays(heuristic, budget):
-        bounds.relaxation(
-            budget.phase(bounds.share_for_rounds) if is_small and heuristic.arrays.side else budget
-        )
+        has_rows = heuristic.arrays.side or heuristic.arrays.week
+        bounds.relaxation(budget.phase(bounds.share_for_rounds) if is_small and has_rows else budget)
     if not budget.exhausted() and _mip_pays(heuristic, budget):
         with heuristic.run.despite_solver_errors():
             bounds.solve_full_model(budget.phase())

@@ -56,7 +56,8 @@ class HomecareBounds:
     def share_for_rounds(self) -> float:
         """Of a small day's time for a proof: less if only the compact MIP may be able to finish it."""
         side = self._arrays.side
-        return 1.0 if side is None or side.is_tight_in_a_master else _SHARE_IF_RELAXED
+        is_tight = not self._arrays.week and (side is None or side.is_tight_in_a_master)
+        return 1.0 if is_tight else _SHARE_IF_RELAXED
 
     def relaxation(self, budget: Budget) -> None:
         prove_by_rounds(self._heuristic, budget)

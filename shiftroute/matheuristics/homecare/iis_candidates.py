@@ -10,11 +10,14 @@ import numpy as np
 from shiftroute.matheuristics.conflicts import MOST_SEEDS, widening
 from shiftroute.models.homecare.whole import legs_before_pruning, whole_network
 from shiftroute.models.job import Formulation, deferred
-from shiftroute.problems.arrays import Ints
+from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.diagnosis import impossible_visits
-from shiftroute.problems.homecare.schedule import indexed_plan
+from shiftroute.problems.homecare.rounds import rounds_of
+from shiftroute.problems.homecare.schedule import indexed_plan, plan_for
+from shiftroute.problems.homecare.week.arrays import WeekArrays
+from shiftroute.problems.homecare.week.rules import Outcome, continuity_faults, times_missed
 from shiftroute.problems.side.derivation import bare
 from shiftroute.problems.side.restriction import whole_block
 from shiftroute.problems.side.rows import SideRows
@@ -30,19 +33,33 @@ def iis_candidates(instance: Instance, attempt: Plan | None) -> Iterator[Instanc
     if not any(map(instance.is_mandatory, instance.visits)):
         return
     arrays = InstanceArrays(instance)
-    crowd = _Crowd(arrays, attempt or Plan(routes=()))
+    instance, crowd = arrays.instance, _Crowd(arrays, attempt or Plan(routes=()))
     impossible = impossible_visits(arrays, crowd.left_out)
     seeds = sorted(crowd.left_out, key=lambda visit: visit not in impossible)[:MOST_SEEDS]
+    days = arrays.week.days if arrays.week else 1
     sizes = [
         1,
-        *(size for size in _SIZES if min(size, arrays.visits) ** 2 * arrays.workers <= _MOST_PAIRINGS),
+        *(
+            size
+            for size in _SIZES
+            if min(size, arrays.visits) ** 2 * arrays.workers / days**2 <= _MOST_PAIRINGS
+        ),
     ]
     orders = (
-        [visit for visit in order if arrays.mandatory[visit]]
-        for order in (*map(crowd.around, seeds), _peak(arrays))
+        [visit for visit in order if crowd.mandatory[visit]]
+        for order in (*crowd.beyond_limits[:MOST_SEEDS], *map(crowd.around, seeds), _peak(arrays))
     )
     for visits in widening(list(orders), sizes):
-        yield instance.model_copy(update={"visits": tuple(instance.visits[visit] for visit in visits)})
+        chosen = _with_all_their_days(arrays, visits)
+        yield instance.model_copy(update={"visits": tuple(instance.visits[visit] for visit in chosen)})
+
+
+def _with_all_their_days(arrays: InstanceArrays, visits: list[int]) -> list[int]:
+    """Where the solver chooses a visit's days, a part that lacked some would ask too much."""
+    if not (week := arrays.week):
+        return visits
+    series = week.series_of[arrays.first_role]
+    return sorted({*visits, *np.flatnonzero(np.isin(series, series[visits]) & week.is_joint).tolist()})
 
 
 def side_candidates(
@@ -80,9 +97,30 @@ class _Crowd:
         self._tied = defaultdict[int, list[int]](list)
         for one, other in arrays.visit[np.array([*arrays.gaps], dtype=np.int64).reshape(-1, 2)].tolist():
             self._tied[one].append(other)
-        self.left_out: list[int] = np.flatnonzero(
-            (self._worker[arrays.first_role] < 0) & arrays.mandatory
-        ).tolist()
+        self.mandatory, wanted = arrays.mandatory.copy(), arrays.mandatory.copy()
+        self.beyond_limits: list[list[int]] = []
+        """For each client or worker for whom the attempt breaks a week's rule: their visits, and more."""
+        if arrays.week:
+            self._add_week(arrays.week, attempt, wanted)
+        self.left_out: list[int] = np.flatnonzero((self._worker[arrays.first_role] < 0) & wanted).tolist()
+
+    def _add_week(self, week: WeekArrays, attempt: Plan, wanted: Flags) -> None:
+        arrays, terms = self._arrays, week.terms
+        outcome = Outcome(terms, rounds_of(arrays.instance, plan_for(arrays, attempt)))
+        for series in (each for each in week.series if each.terms.is_joint and each.terms.is_mandatory):
+            visits = arrays.visit[[*series.first_roles.values()]]
+            self.mandatory[visits] = True
+            wanted[visits] = times_missed(series.terms, outcome.days[series.terms.visit.id]) > 0
+        clients = (
+            at for at, each in enumerate(outcome.carers.items()) if any(continuity_faults(terms, *each))
+        )
+        people = (at for at, diary in enumerate(outcome.diaries.values()) if any(diary.faults()))
+        for roles in (
+            *(week.client_of == at for at in clients),
+            *(self._worker // week.days == at for at in people),
+        ):
+            if len(self.beyond_limits) < MOST_SEEDS and (own := np.unique(arrays.visit[roles]).tolist()):
+                self.beyond_limits.append(list(dict.fromkeys([*own, *self.around(own[0])])))
 
     def around(self, seed: int) -> list[int]:
         """The seed, the visits in its way, those in theirs, and so on. Then the nearest in time."""

@@ -12,6 +12,7 @@ from shiftroute.models.homecare.subproblem import Subproblem
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.schedule import Schedule
+from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.travel.roads import weighted
 
 Neighbourhood = Callable[[Schedule, int, Generator], Subproblem]
@@ -54,9 +55,7 @@ def time_slice(schedule: Schedule, size: int, rng: Generator) -> Subproblem:
 
 def worst_violation(schedule: Schedule, size: int, rng: Generator) -> Subproblem:
     """The visits around one that is left out, late, or given to a poor choice of worker."""
-    arrays = schedule.arrays
-    ranking = np.lexsort((rng.random(arrays.roles), -_grievances(schedule)))
-    seed = int(ranking[int(arrays.roles * rng.random() ** 4)])
+    arrays, seed = schedule.arrays, _aggrieved(schedule, rng)
     around = np.array(_around(arrays, seed, rng))
     if rng.random() < 0.7:
         # What keeps the able workers busy matters more than what happens to be near.
@@ -85,13 +84,57 @@ def around_a_side_row(schedule: Schedule, size: int, rng: Generator) -> Subprobl
         *_around(arrays, named[0], rng),
     ]
     subproblem = _with_cuts(schedule, list(dict.fromkeys(roles))[:size], rng)
-    cuts = set(subproblem.cuts)
-    for role, worker in zip(named, workers[chosen].tolist(), strict=True):
-        later = (
-            each for each in schedule.routes.get(worker, ()) if schedule.starts[each] >= arrays.earliest[role]
-        )
-        cuts.add((worker, next(later, HOME)))
-    return replace(subproblem, cuts=frozenset(cuts))
+    cuts = (
+        _cut_at(schedule, *pair)
+        for pair in zip(workers[chosen].tolist(), arrays.earliest[named], strict=True)
+    )
+    return replace(subproblem, cuts=subproblem.cuts.union(cuts))
+
+
+def clients(schedule: Schedule, size: int, rng: Generator) -> Subproblem:
+    """Whole series of visits that lie close, with room on every day for each with one more carer."""
+    arrays, week, worker_of = schedule.arrays, schedule.arrays.week, schedule.worker_of()
+    assert week
+    seed, roles = _aggrieved(schedule, rng), list[int]()
+    around = [seed, *_around(arrays, seed, rng)]
+    for series in dict.fromkeys(week.series_of[around].tolist()):
+        if len(roles) < size:
+            roles += np.flatnonzero(week.series_of == series).tolist()
+    able = np.isfinite(arrays.price[seed])
+    nearby = [worker_of[role] for role in around[: 4 * size] if role in worker_of and able[worker_of[role]]]
+    person = int(rng.choice([*nearby, *np.flatnonzero(able)] or [0])) // week.days
+    workers = range(person * week.days, (person + 1) * week.days)
+    cuts = (
+        _cut_at(schedule, w, arrays.earliest[r])
+        for r in roles
+        for w in workers
+        if arrays.price[r, w] < np.inf
+    )
+    subproblem = _with_cuts(schedule, roles, rng)
+    return replace(subproblem, cuts=subproblem.cuts.union(cuts))
+
+
+def carers(schedule: Schedule, size: int, rng: Generator) -> Subproblem:
+    """Two carers may trade the rest of their day, from one time of day on, on all days at once."""
+    week, one_day = schedule.arrays.week, related_routes(schedule, size, rng)
+    assert week
+    people = {worker // week.days for worker in one_day.swappers}
+    workers = [person * week.days + day for person in sorted(people) for day in range(week.days)]
+    moment = min(_times(schedule)[sorted(one_day.free)]) % DAY
+    cuts = {_cut_at(schedule, worker, moment + DAY * (worker % week.days)) for worker in workers}
+    return Subproblem(one_day.free, one_day.cuts | cuts, frozenset(workers))
+
+
+def _cut_at(schedule: Schedule, worker: int, time: float) -> tuple[int, int]:
+    return worker, next(
+        (each for each in schedule.routes.get(worker, ()) if schedule.starts[each] >= time), HOME
+    )
+
+
+def _aggrieved(schedule: Schedule, rng: Generator) -> int:
+    """A role, mostly one of those that cost most above their least."""
+    roles = schedule.arrays.roles
+    return int(np.lexsort((rng.random(roles), -_grievances(schedule)))[int(roles * rng.random() ** 4)])
 
 
 NEIGHBOURHOODS: dict[str, Neighbourhood] = {
@@ -99,6 +142,7 @@ NEIGHBOURHOODS: dict[str, Neighbourhood] = {
     "time-slice": time_slice,
     "worst-violation": worst_violation,
 }
+ACROSS_DAYS: dict[str, Neighbourhood] = {"clients": clients, "carers": carers}
 
 
 def around_visits(schedule: Schedule, visits: Iterable[int], rng: Generator) -> Subproblem:
@@ -124,6 +168,8 @@ def _grievances(schedule: Schedule) -> Floats:
     arrays, worker_of = schedule.arrays, schedule.worker_of()
     roles, workers = list(worker_of), list(worker_of.values())
     grievances = np.where(np.isfinite(arrays.cheapest), np.inf, 0)
+    if arrays.week:  # a day that a visit is not made on need be no fault
+        grievances[arrays.week.is_joint[arrays.visit]] = 0
     lateness = arrays.weight.total_lateness * arrays.lateness(np.array(roles, int), schedule.starts[roles])
     grievances[roles] = arrays.least_price[roles, workers] - arrays.cheapest[roles] + lateness
     return grievances

@@ -40,7 +40,14 @@ class RepairParameters(WithRepairs, StartParameters):
     repair_nodes: RepairNodes = 300
     neighbourhoods: Neighbourhoods[
         Literal[
-            "related-routes", "time-slice", "worst-violation", "side-rows", "set-partitioning", "retiming"
+            "related-routes",
+            "time-slice",
+            "worst-violation",
+            "side-rows",
+            "set-partitioning",
+            "retiming",
+            "clients",
+            "carers",
         ]
     ] = None
 

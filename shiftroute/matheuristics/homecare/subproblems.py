@@ -10,6 +10,7 @@ from shiftroute.heuristics.homecare.heuristic import HomecareHeuristic
 from shiftroute.heuristics.homecare.local_search import HomecareSearch
 from shiftroute.matheuristics.engine.repair import Recombination
 from shiftroute.matheuristics.homecare.neighbourhoods import (
+    ACROSS_DAYS,
     NEIGHBOURHOODS,
     Neighbourhood,
     around_a_side_row,
@@ -64,7 +65,8 @@ class HomecareSubproblems(Subproblems[Schedule, Subproblem]):
         self._retimed: Routes | None = None
 
     def neighbourhoods(self) -> dict[str, Neighbourhood]:
-        return NEIGHBOURHOODS | ({"side-rows": around_a_side_row} if self._arrays.side else {})
+        own = NEIGHBOURHOODS | (ACROSS_DAYS if self._arrays.week else {})
+        return own | ({"side-rows": around_a_side_row} if self._arrays.side else {})
 
     def first_size(self, neighbourhood: str | None) -> AdaptiveSize:
         limits = (2, self._arrays.roles) if neighbourhood else (1, self._arrays.visits)

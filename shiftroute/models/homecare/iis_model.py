@@ -15,6 +15,7 @@ import pyomo.environ as pyo
 
 from shiftroute.errors import quote, some
 from shiftroute.models.homecare.iis_days import DayRows, day_under, rules_of_days
+from shiftroute.models.homecare.iis_week import WeekRules
 from shiftroute.models.iis import ModelBuilder, Row, Rule
 from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.problems.arrays import Flags, Floats
@@ -22,11 +23,13 @@ from shiftroute.problems.explanation.reach import MissingLegs, by_way_of
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.homecare.diagnosis import conditions
+from shiftroute.problems.homecare.parts import Gap
+from shiftroute.problems.homecare.week.unrolling import SameTime
 from shiftroute.problems.planning.view import clock_span
 from shiftroute.problems.schema.clock import format_clock
 
 _OF_WORKERS = ("shift", "day_length")
-_ALWAYS_BUILT_IN = (*_OF_WORKERS, "break_time", "gap", "different_workers", "no_route")
+_ALWAYS_BUILT_IN = (*_OF_WORKERS, "break_time", "gap", "same_time", "different_workers", "no_route", "rest")
 
 
 class IisModel:
@@ -38,7 +41,10 @@ class IisModel:
         is_direct = all(new is old for new, old in zip(own_roads, arrays.roads_of.roads, strict=True))
         days = dict(rules_of_days(arrays))
         has_breaks = any(name == "break_time" for name, _ in days)
-        self.is_exact = is_direct and not (arrays.roads_of.lacks_legs or has_breaks)
+        self.is_exact = is_direct and not (
+            arrays.roads_of.lacks_legs or has_breaks or _has_relaxed_hours(arrays)
+        )
+        self.week = WeekRules(arrays) if arrays.week else None
         used, numbers = np.unique(
             np.r_[arrays.place, arrays.start_place, arrays.end_place], return_inverse=True
         )
@@ -62,6 +68,7 @@ class IisModel:
         self.rules = (
             dict([*self._duties(), *self._caps(), *days.items(), *self._gaps(), *own]) | self._legs.rules
         )
+        self.rules |= self.week.rules if self.week else {}
 
     def builder(self, kept: Collection[Rule]) -> ModelBuilder:
         return _Day(self, set(kept)).builder()
@@ -79,7 +86,7 @@ class IisModel:
         return minutes[profile, self._start, place], to_home, apart
 
     def _duties(self) -> Iterator[tuple[Rule, str]]:
-        for visit in self.arrays.instance.visits:
+        for visit in filter(self.arrays.instance.is_mandatory, self.arrays.instance.visits):
             alike = Counter(
                 f"{job.duration:g} minutes from {format_clock(job.window[0])}" for job in visit.jobs
             )
@@ -98,11 +105,10 @@ class IisModel:
         visits = {visit.id: visit for visit in self.arrays.instance.visits}
         for number, gap in enumerate(self.arrays.instance.gaps):
             if gap.first in visits and gap.then in visits:
-                minutes = f"{gap.at_least:g} " + ("or more" if gap.at_most is None else f"to {gap.at_most:g}")
-                yield (
-                    ("gap", number),
-                    f"visit {quote(gap.then)} starts {minutes} minutes after {quote(gap.first)}",
-                )
+                when = f"{gap.wanted} minutes after"
+                if isinstance(gap, SameTime):
+                    when = f"within {gap.within:g} minutes of the time of"
+                yield _gap_rule(gap, number), f"visit {quote(gap.then)} starts {when} {quote(gap.first)}"
         for name, visit in visits.items():
             if visit.different_workers and len(visit.jobs) > 1:
                 yield (
@@ -115,6 +121,7 @@ class IisModel:
         job, visit = arrays.jobs[role], arrays.instance.visits[arrays.visit[role]]
         what = f"role {quote(job.id)} of " * bool(arrays.mates(role)) + f"visit {quote(visit.id)}"
         needs = {
+            "day_off": "works on that day",
             "skills": f"has {' and '.join(map(quote, sorted(job.skills)))}",
             "contract": "has a contract that allows it",
             "refusal": "is accepted by its client",
@@ -123,10 +130,13 @@ class IisModel:
             "time_availability": "is available throughout",
         }
         for rule, able in self.able[role].items():
-            if not able.all() or (
+            if not (able.all() or rule == "day_off") or (
                 rule == "time_availability" and any(hours is not None for hours in arrays.hours)
             ):
-                yield (rule, *name), f"{what} needs a worker who {needs[rule]}: {self._listed(able, rule)}"
+                yield (
+                    (rule, *name),
+                    f"{what} needs a worker who {needs[rule]}: {self._listed(role, able, rule)}",
+                )
         if role != arrays.first_role[arrays.visit[role]] and job.lag[1] < math.inf:
             yield (
                 ("lag", *name),
@@ -139,12 +149,12 @@ class IisModel:
                 f"{what} starts {within if job.windows[1:] else f'by {format_clock(job.window[1])}'}",
             )
 
-    def _listed(self, able: Flags, rule: str) -> str:
+    def _listed(self, role: int, able: Flags, rule: str) -> str:
         def hours(worker: int) -> str:
             spans = self.arrays.hours[worker] if rule == "time_availability" else None
             return f" ({some(['-'.join(map(format_clock, span)) for span in spans], 2)})" if spans else ""
 
-        workers = self.arrays.instance.workers
+        workers, able = self.arrays.instance.workers, able & self.able[role].get("day_off", True)
         return (
             some([quote(workers[each].id) + hours(each) for each in np.flatnonzero(able).tolist()], 4)
             or "there is none"
@@ -165,7 +175,11 @@ class _Day:
 
     def __init__(self, book: IisModel, kept: set[Rule]) -> None:
         self._book, self._arrays, self._kept = book, book.arrays, kept
-        self._roles = [role for role, (visit, _) in enumerate(book.names) if ("unassigned", visit) in kept]
+        self._roles = [
+            role
+            for role, (visit, _) in enumerate(book.names)
+            if ("unassigned", visit) in kept or (book.week and ("unassigned", visit) not in book.rules)
+        ]
         self._model = model = pyo.ConcreteModel("visits")
         model.takes, model.precedes = pyo.VarList(within=pyo.Binary), pyo.VarList(within=pyo.Binary)
         model.serves = pyo.Var(sorted({book.names[role][0] for role in self._roles}), within=pyo.Binary)
@@ -196,8 +210,15 @@ class _Day:
         ):
             add_rows(model, rule.__name__.strip("_"), rule())
         rows: dict[Rule, list[Row]] = {
-            ("unassigned", v): [(1, linear([(1, each)]), None)] for v, each in model.serves.items()
+            ("unassigned", visit): [(1, linear([(1, each)]), None)]
+            for visit, each in model.serves.items()
+            if ("unassigned", visit) in self._kept
         }
+        if week := self._book.week:
+            definitions, counts = week.counts(model, self._takes, self._kept)
+            rests = week.rest(model, self._takes, self._kept, self._from_home, self._to_home)
+            add_rows(model, "week_rules", [*definitions, *rests])
+            rows |= counts
         built_in = [rule for rule in self._kept if rule[1:] in names or rule[0] in _ALWAYS_BUILT_IN]
         return ModelBuilder(model, rows | dict(self._caps()), built_in)
 
@@ -211,13 +232,16 @@ class _Day:
             self._holds("time_availability", role),
         )
         for rule, flags in self._book.able[role].items():
-            able &= flags | (rule == "time_availability" or not self._holds(rule, role))
+            able &= flags | (
+                rule == "time_availability" or not (rule == "day_off" or self._holds(rule, role))
+            )
         windows = arrays.jobs[role].windows if self._holds("lateness", role) else [(0.0, math.inf)]
         for worker in np.flatnonzero(able & np.isfinite(self._to_home[role])).tolist():
             day, hours = self._days[worker], arrays.hours[worker]
             earliest = max(arrays.opens[role], day.begins + self._from_home[role, worker])
             latest = min(self._horizon, day.back_by - self._to_home[role, worker])
             spans = hours if on_duty and hours is not None else [(0.0, math.inf)]
+            latest = min(latest, arrays.week.last_start[role]) if arrays.week else latest
             for (begins, ends), (first, last) in product(spans, windows):
                 opens = float(max(earliest, begins, first))
                 closes = float(min(latest, ends - arrays.duration[role], last))
@@ -246,7 +270,7 @@ class _Day:
         serves, arrays = self._model.serves, self._arrays
         firsts = {self._book.names[role][0]: role for role in reversed(self._roles)}
         for number, gap in enumerate(arrays.instance.gaps):
-            if ("gap", number) in self._kept and gap.first in firsts and gap.then in firsts:
+            if _gap_rule(gap, number) in self._kept and gap.first in firsts and gap.then in firsts:
                 both, most = self._model.precedes.add(), math.inf if gap.at_most is None else gap.at_most
                 yield both >= serves[gap.first] + serves[gap.then] - 1
                 yield from self._after(firsts[gap.first], firsts[gap.then], gap.at_least, both)
@@ -326,6 +350,16 @@ class _Day:
                     (minutes[role], taken) for role in own for _, taken in self._takes[role][number]
                 )
                 yield rule, [(None, worked, cap)]
+
+
+def _gap_rule(gap: Gap, number: int) -> Rule:
+    return "same_time" if isinstance(gap, SameTime) else "gap", number
+
+
+def _has_relaxed_hours(arrays: InstanceArrays) -> bool:
+    """Paid time counts only by its care here, and a fixed start not at all for rest."""
+    people = arrays.week.people if arrays.week else ()
+    return any(each.counts_paid or each.worker.fixed_start for each in people)
 
 
 def _cliques(neighbours: dict[int, set[int]]) -> Iterator[list[int]]:

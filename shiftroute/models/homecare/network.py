@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from shiftroute.models.homecare.week_network import WeekPart
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays, Span
 from shiftroute.problems.homecare.plan import Plan
@@ -109,6 +110,7 @@ class Network:
     loads_elsewhere: dict[int, float] = field(default_factory=dict)
     idle_elsewhere: float = 0.0
     """Of the workers outside the network: each one's workload, and the most idle time."""
+    week: WeekPart | None = None
 
 
 class NetworkBuilder:

@@ -13,6 +13,7 @@ from pyomo.core.expr import LinearExpression
 from shiftroute.models.homecare.day_rules import add_day_rules, read_breaks, set_breaks
 from shiftroute.models.homecare.moves import Move, Moves, count, is_set
 from shiftroute.models.homecare.network import HOME, Network, SubproblemSolution
+from shiftroute.models.homecare.week_rules import add_week_rules, set_week_decisions
 from shiftroute.models.linear import Term, add_rows, linear
 from shiftroute.models.side.rows import add_side_rows, read_side_values
 from shiftroute.problems.homecare.arrays import EPSILON, Span
@@ -34,6 +35,8 @@ def add_rules_and_cost(model: Any, network: Network, moves: Moves) -> None:
         if applies:
             add_rows(model, rule.__name__, rule(model, network, moves))
     extra_cost = add_day_rules(model, network, moves) if network.days else []
+    if network.week:
+        extra_cost += add_week_rules(model, network, moves)
     if network.side:
         extra_cost += add_side_rows(model, network.side)
         add_rows(model, "side_decisions", side_decisions(model, network, moves))
@@ -229,6 +232,7 @@ def set_start(model: Any, network: Network, answer: SubproblemSolution) -> None:
         model.left_out[call.visit].set_value(int(role not in worker_of), skip_validation=True)
     if network.days:
         set_breaks(model, answer)
+        set_week_decisions(model, network, worker_of)
     for (role, worker, k), inside in model.in_hours.items():
         first, last = (network.offers[role, worker].spans or [])[k]
         inside.value = int(

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.models.homecare.network import HOME, Network, NetworkBuilder, SubproblemSolution, legs_of
+from shiftroute.models.homecare.week_network import week_around
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.day_rules import everybodys
 from shiftroute.problems.homecare.rounds import rounds_of
@@ -83,8 +84,9 @@ def anchor_of(schedule: Schedule, worker: int) -> list[int]:
 
 def add_days_elsewhere(network: Network, schedule: Schedule) -> None:
     instance, weight = schedule.arrays.instance, network.weight
+    network.week = week_around(schedule, network.offers, network.days)
     if weight.imbalance or weight.worst_idle:
-        rounds = everybodys(instance, rounds_of(instance, schedule.plan()))
+        rounds = everybodys(instance, rounds_of(instance, schedule.plan_of_arrays()))
         others = {worker: each for worker, each in enumerate(rounds) if worker not in network.days}
         network.loads_elsewhere = {worker: each.load for worker, each in others.items()}
         network.idle_elsewhere = max((each.idle for each in others.values()), default=0.0)

@@ -7,7 +7,7 @@ from shiftroute.models.homecare.whole import MAX_LEGS, legs_before_pruning, whol
 from shiftroute.models.job import Formulation
 from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.arrays import InstanceArrays
-from shiftroute.problems.homecare.schedule import named_plan
+from shiftroute.problems.homecare.schedule import named_plan, users_plan
 from shiftroute.problems.side.derivation import bare
 from shiftroute.problems.side.restriction import whole_block
 from shiftroute.problems.side.rows import SideRows
@@ -30,6 +30,6 @@ def build_model(
         if any(variable.value is None for variable in formulation.model.left_out.values()):
             raise InputError("the model holds no solution; solve it first")
         routes, starts, _, breaks = formulation.read_plan()
-        return named_plan(arrays, routes, starts, breaks)
+        return users_plan(arrays, named_plan(arrays, routes, starts, breaks))
 
     return Formulation(formulation.model, read_plan)

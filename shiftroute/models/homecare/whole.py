@@ -4,6 +4,7 @@ import numpy as np
 
 from shiftroute.models.homecare.network import Network, NetworkBuilder
 from shiftroute.models.homecare.relaxation import assignment_bound
+from shiftroute.models.homecare.week_network import whole_week
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.side.restriction import SideBlock
 from shiftroute.search.budget import Budget
@@ -39,7 +40,7 @@ def whole_network(
     builder = NetworkBuilder(arrays, arrays.earliest, arrays.tighten(latest))
     builder.add_roles(range(arrays.roles))
     builder.network.optional, builder.network.side = arrays.optional(range(arrays.visits)), side
-    price = arrays.least_price
+    builder.network.week, price = whole_week(arrays), arrays.least_price
     affordable = np.isfinite(price) & (price <= arrays.cheapest[:, None] + slack)
     for worker in range(arrays.workers):
         if budget.out_of_time():

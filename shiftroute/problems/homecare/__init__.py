@@ -4,8 +4,10 @@ from shiftroute.problems.homecare import warnings as warnings
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import (
     BreakRule,
+    Client,
     Contract,
     Gap,
+    Hours,
     Refusal,
     Role,
     Rules,
@@ -20,8 +22,10 @@ from shiftroute.problems.travel.profiles import Profile
 __all__ = [
     "Break",
     "BreakRule",
+    "Client",
     "Contract",
     "Gap",
+    "Hours",
     "Instance",
     "Place",
     "Plan",

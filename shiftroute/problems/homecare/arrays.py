@@ -15,6 +15,9 @@ from shiftroute.problems.homecare.pairing import Staff, price_rows
 from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.ties import Ties
+from shiftroute.problems.homecare.week.arrays import WeekArrays
+from shiftroute.problems.homecare.week.plans import unrolled_reference
+from shiftroute.problems.homecare.week.unrolling import Unrolled, week_of
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.homecare.working_days import WorkingDay, working_days
 from shiftroute.problems.planning.reference_plan import ROUNDING, ReferencePlan, surcharges
@@ -35,7 +38,11 @@ class InstanceArrays:
     def __init__(
         self, instance: Instance, reference: ReferencePlan[Plan] | None = None, side: SideRows | None = None
     ) -> None:
+        if instance.days:
+            reference = reference and unrolled_reference(week_of(instance), reference)
+            instance = week_of(instance).unrolled
         self.instance = instance
+        """Unrolled, if it has days."""
         profiles = [worker.profile for worker in instance.workers]
         self.roads_of = RoadsByTraveller.of(instance.places, instance.travel, instance.profiles, profiles)
         self.roads = self.roads_of.best
@@ -79,6 +86,9 @@ class InstanceArrays:
         self.price: Floats = np.fromiter(rows, np.dtype((float, (self.workers,))), self.roles)
 
         self.closes = self.due if self.hard_lateness else np.full(self.roles, np.inf)
+        self.week = WeekArrays(instance) if isinstance(instance, Unrolled) else None
+        if self.week:
+            self.closes = np.minimum(self.closes, self.week.last_start)
         self.required = self.mandatory.copy()
         """By visit: whether a plan has to serve it, as it is mandatory or pinned."""
         self.penalty: Floats = self.weight.unassigned * np.array(
@@ -88,6 +98,7 @@ class InstanceArrays:
         self.forfeit: Floats = np.zeros(self.visits)
         """By visit: the cost of the changes that leaving it out would make."""
         self.now = reference.now if reference else -np.inf
+        self.bookings = reference.bookings if reference else {}
         self.reference = _reference_roles(instance, reference) if reference else None
         if reference and self.reference and reference.binds:
             self._apply_reference(self.reference, reference)
@@ -104,7 +115,7 @@ class InstanceArrays:
         """Whether rounds must be judged as a whole, and not only stop by stop."""
         weight, is_limited = self.weight, set(self.days) != {WorkingDay()}
         has_costs = weight.waiting or weight.imbalance or weight.worst_idle
-        return bool(is_limited or has_costs or self.windows or self.apart.any())
+        return bool(is_limited or has_costs or self.windows or self.apart.any() or self.week)
 
     @cached_property
     def begun_breaks(self) -> set[int]:
@@ -115,7 +126,11 @@ class InstanceArrays:
     def later_may_pay(self) -> bool:
         """Whether a day's own rules may want a start later than its earliest."""
         return bool(
-            self.weight.waiting or self.windows or self.instance.breaks or self.longest.min() < np.inf
+            self.weight.waiting
+            or self.windows
+            or self.instance.breaks
+            or self.longest.min() < np.inf
+            or self.week
         )
 
     @cached_property
@@ -180,7 +195,9 @@ class InstanceArrays:
 
     def _apply_reference(self, roles: ReferenceRoles, reference: ReferencePlan[Plan]) -> None:
         fees = roles.fees(reference.change_cost)
-        self.price += surcharges(roles.holders, self.workers, roles.pinned, fees)
+        days = self.week.days if self.week else 1  # another duty of the same worker is no change
+        dues = surcharges(roles.holders // days, self.workers // days, roles.pinned, fees)
+        self.price += dues.repeat(days, axis=1) if self.week else dues
         self.forfeit = totals(self.visit, fees, self.visits)
         self.required[self.visit[roles.pinned]] = True
         # Pinned times may have been rounded, so that a leg between two needs a hair more than it gets.
@@ -237,6 +254,8 @@ class InstanceArrays:
         After the last release, a moment with no stop, leg, break or least lag under way can be cut out at no
         cost. A start that side rows name may be as late as its range allows, so that is a release too.
         """
+        if self.week:
+            return float(self.week.last_start.max(initial=0))
         slowest = self.roads_of.slowest
         spans = (span for spans in (*self.hours, *self.windows.values()) for span in spans or ())
         sets_off = max(max(day.begins, day.break_opens, day.break_from) for day in self.days) + slowest
@@ -263,8 +282,12 @@ class InstanceArrays:
         serving = self.roles * (dearest + lateness + 2 * weight.operating * self.roads_of.longest)
         serving += weight.operating * self.staff.fixed_costs.sum() + self._most_for_days()
         forgoing = (self.penalty + self.forfeit)[~self.required].sum() if self.required.any() else 0
-        if self.side:  # a broken side row costs this too, and its penalty must stay well below it
-            return 8 * float(serving + (self.penalty + self.forfeit).sum() + self.side.cost_range + 1)
+        if (
+            self.side or self.week
+        ):  # a broken row or rule costs this too, and its penalty must stay well below
+            serving += self.side.cost_range if self.side else 0.0
+            serving += self.week.most_cost(self.last_return) if self.week else 0.0
+            return 8 * float(serving + (self.penalty + self.forfeit).sum() + 1)
         return float(serving + forgoing + 1)
 
     def _most_for_days(self) -> float:

@@ -3,13 +3,17 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import starmap
 
 from shiftroute.errors import quote
 from shiftroute.problems.homecare import day_rules
 from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.homecare.parts import Visit
+from shiftroute.problems.homecare.parts import Gap, Visit
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import ROUNDING, Call, Round, rounds_of, when
+from shiftroute.problems.homecare.week.plans import as_one_day
+from shiftroute.problems.homecare.week.rules import Outcome
+from shiftroute.problems.homecare.week.unrolling import SameTime, Unrolled, week_of
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.travel.atlas import without_route
@@ -34,6 +38,7 @@ class Case:
 
 @remembered
 def check(instance: Instance, plan: Plan) -> Verdict:
+    instance, plan = as_one_day(instance, plan)
     rounds = rounds_of(instance, plan)
     calls = [call for round_ in rounds for call in round_.calls]
     calls_at = defaultdict(list)
@@ -54,6 +59,7 @@ def check(instance: Instance, plan: Plan) -> Verdict:
         lag,
         different_workers,
         gap,
+        same_time,
     ]
     rules += [lateness] if instance.rules.lateness == "hard" else []
     rules += [area_availability, time_availability] if instance.rules.availability == "hard" else []
@@ -62,6 +68,12 @@ def check(instance: Instance, plan: Plan) -> Verdict:
     violations += tuple(day_rules.violations(rounds))
 
     costs = _costs(case)
+    if isinstance(instance, Unrolled):
+        outcome = Outcome(week_of(instance), rounds)
+        violations += tuple(starmap(Violation, outcome.faults()))
+        costs |= outcome.costs()
+        if "unassigned" in costs:
+            costs["unassigned"] = costs["unassigned"][0], costs["unassigned"][1] + outcome.priority_missed
     terms = {name: weight * amount for name, (weight, amount) in costs.items()}
     return Verdict(terms, {name: amount for name, (_, amount) in costs.items()}, violations)
 
@@ -226,15 +238,29 @@ def different_workers(case: Case) -> Iterator[str]:
                 yield f"{quote(worker)} takes {count} roles of visit {quote(visit.id)}"
 
 
-def gap(case: Case) -> Iterator[str]:
+def _broken_gaps(case: Case) -> Iterator[tuple[Gap, float]]:
     starts = visit_starts(case.calls) if case.instance.gaps else {}
     for each in case.instance.gaps:
         if each.first in starts and each.then in starts:
             minutes, most = starts[each.then] - starts[each.first], each.at_most
             if minutes < each.at_least - ROUNDING or (most is not None and minutes > most + ROUNDING):
-                wanted = f"{each.at_least:g} " + ("or more" if most is None else f"to {most:g}")
-                found = f"{minutes:g} minutes after {quote(each.first)}"
-                yield f"visit {quote(each.then)} starts {found}, not {wanted}"
+                yield each, minutes
+
+
+def gap(case: Case) -> Iterator[str]:
+    for each, minutes in _broken_gaps(case):
+        if not isinstance(each, SameTime):
+            found = f"{minutes:g} minutes after {quote(each.first)}"
+            yield f"visit {quote(each.then)} starts {found}, not {each.wanted}"
+
+
+def same_time(case: Case) -> Iterator[str]:
+    for each, minutes in _broken_gaps(case):
+        if isinstance(each, SameTime):
+            found = (
+                f"{abs(minutes - each.at_least - each.within):g} minutes off the time of {quote(each.first)}"
+            )
+            yield f"visit {quote(each.then)} starts {found}, not within {each.within:g}"
 
 
 def lateness(case: Case) -> Iterator[str]:

@@ -14,6 +14,8 @@ from shiftroute.problems.homecare import day_rules
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Break, Plan, Route, Stop
 from shiftroute.problems.homecare.rounds import ROUNDING, Names, Round, rounds_of
+from shiftroute.problems.homecare.week.insertion_filter import WeekFilter, week_criteria
+from shiftroute.problems.homecare.week.unrolling import Unrolled, week_of
 from shiftroute.problems.homecare.weights import tiers
 
 Placed = tuple[str, int, Stop]
@@ -34,9 +36,10 @@ def day_criteria(instance: Instance) -> list[Criterion]:
         "day_length": any(each.max_day is not None for each in workers) and "it would make a day too long",
         "break_time": instance.breaks and "it would leave a worker without their break in time",
     }
-    return [
+    criteria = [
         Criterion(rule, "busy", f"wherever it fits, {words}") for rule, words in messages.items() if words
     ]
+    return criteria + (week_criteria() if isinstance(instance, Unrolled) else [])
 
 
 class DayFilter:
@@ -50,11 +53,14 @@ class DayFilter:
         self._idle, self._loads = np.array([(each.idle, each.load) for each in self.rounds]).T
         self._shares = np.array(instance.fair_shares())
         self._served = {call.place for each in self.rounds for call in each.calls}
+        self.week = WeekFilter(week_of(instance), self.rounds) if isinstance(instance, Unrolled) else None
 
     @cached_property
     def refunds(self) -> Floats:
         """By worker: the most that more work can take off the costs of whole days."""
-        own = np.array(list(map(self._own_cost, self.rounds)))
+        own = np.array(
+            [self._own_cost(each) + (self.week.refund(each) if self.week else 0) for each in self.rounds]
+        )
         worst = self.weights.get("worst_idle", 0.0) * self._idle * (self._idle == self._idle.max())
         return np.asarray(own + worst + self._joint_cost(0 * self._idle, self._loads))
 
@@ -65,6 +71,7 @@ class DayFilter:
             added[worker].append((position, stop))
         idle, loads = self._idle.copy(), self._loads.copy()
         broken, cost, breaks = list[str](), -self._joint_cost(idle, loads), dict[str, Break]()
+        longer = []
         for worker, own in added.items():
             number = self._number[worker]
             ways = islice(self._ways(worker, own), None if may_add_breaks else 1)
@@ -72,6 +79,10 @@ class DayFilter:
             broken, cost = broken + faults, cost + more - self._own_cost(self.rounds[number])
             idle[number], loads[number] = round_.idle, round_.load
             breaks |= {worker: rest} if rest else {}
+            longer.append(round_)
+        if self.week:
+            faults, more = self.week.judge(stops[0][2].visit, longer)
+            broken, cost = broken + faults, cost + more
         return Judgement(broken, cost + self._joint_cost(idle, loads), breaks)
 
     def _ways(

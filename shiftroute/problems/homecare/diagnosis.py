@@ -51,10 +51,9 @@ def clashing_gap(arrays: InstanceArrays) -> str | None:
 
 def no_plan(arrays: InstanceArrays) -> str:
     """What to say once a model has proven that there is none."""
-    if arrays.side:
-        return "no plan keeps the constraints" + f" and serves {_every(arrays)}" * bool(
-            arrays.mandatory.any()
-        )
+    if arrays.side or (arrays.week and not (arrays.reference and arrays.now > 0)):
+        rules = "the constraints" if arrays.side else "every hard rule of the week"
+        return f"no plan keeps {rules}" + f" and serves {_every(arrays)}" * bool(arrays.mandatory.any())
     if not (arrays.reference and (arrays.reference.pinned.any() or arrays.now > 0)):
         return f"no plan serves {_every(arrays)}"
     return f"{PINS_CLASH}: no plan keeps them" + f" and serves {_every(arrays)}" * bool(
@@ -140,6 +139,8 @@ def conditions(arrays: InstanceArrays, role: int) -> Tests:
     skills = " and ".join(map(quote, sorted(job.skills)))
     yield staff.skilled(job), Criterion("skills", "skill", f"no worker has {skills}")
     whose = "skilled worker's" if job.skills else "worker's"
+    if arrays.week:
+        yield staff.at_work(visit), unavailable("day_off", f"it is every {whose} day off")
     yield np.isfinite(staff.fees(visit)), unavailable("contract", f"no {whose} contract allows it")
     if arrays.instance.refusals:
         yield staff.accepted(visit), unavailable("refusal", "its client refuses every able worker")

@@ -16,6 +16,7 @@ from shiftroute.problems.homecare.diagnosis import conditions
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Round
+from shiftroute.problems.homecare.week.insertion_filter import WEEK_RULES
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.planning.reference_plan import ReferencePlan, spelt
 
@@ -159,9 +160,9 @@ class RoleInGaps:
                     earliest, latest = _narrowed(earliest, latest, self._arrays.begins[worker], last)
                 case "shift" | "day_length" as rule, "busy":
                     earliest, latest = _narrowed(earliest, latest, *self._inside_the_day(rule))
-                case "gap", _ if self._is_first:
+                case "gap" | "same_time", _ if self._is_first:
                     earliest, latest = _narrowed(earliest, latest, *day.spaced_starts(self.visit.id))
-                case "gap" | "break_time", _:
+                case rule, _ if rule in ("gap", "same_time", "break_time", *WEEK_RULES):
                     pass
                 case rule, _:
                     able = self.allowed[rule]
@@ -172,6 +173,7 @@ class RoleInGaps:
         """The starts at which lateness, overtime or the need for a break may begin or end."""
         day, round_ = self._arrays.days[worker := self.gaps.worker[gap]], self._day.rounds[worker]
         leaves = [day.break_opens, (rest.start if (rest := round_.rest) else round_.returns) - day.stretch]
+        leaves += [week.rested_from(round_)] if (week := self._day.whole.week) else []
         back = [day.ends, day.break_closes, round_.leaves + day.stretch]
         after_a_break = max(self.gaps.last_end[gap], day.break_opens) + day.break_minutes
         return [

@@ -19,7 +19,7 @@ from shiftroute.problems.homecare.gaps import Day, RoleInGaps
 from shiftroute.problems.homecare.plan import Stop
 from shiftroute.problems.homecare.rounds import Call
 from shiftroute.problems.homecare.turns import Lag, best_starts
-from shiftroute.problems.schema.clock import format_clock
+from shiftroute.problems.schema.clock import DAY, format_clock
 
 # Each takes about 0.3 ms.
 _MOST_DAYS_JUDGED = 400
@@ -69,7 +69,12 @@ class Insertions:
 
         search = TeamSearch(delay, self._settle, self._joining if any(map(any, self._shares)) else None)
         found = search.cheapest([self._openings(number) for number in range(len(self._roles))])
-        if found and found.cost is not None and self._day.whole.weights and not self._weighs_days:
+        if (
+            found
+            and found.cost is not None
+            and (self._day.whole.weights or self._arrays.week)
+            and not self._weighs_days
+        ):
             return found._replace(cost=found.cost + self._day.whole.judge(found.detail, False).cost)
         return found
 
@@ -193,7 +198,8 @@ class Insertions:
             round_ = self._day.rounds[worker]
             calls = [halt for halt in round_.halts[:position] if isinstance(halt, Call)]
             after = f" after {quote(calls[-1].visit.id)}" if calls else ""
-            words.append(f"{quote(round_.worker.id)} at {format_clock(start)}{after}")
+            clock = format_clock(start - DAY * getattr(round_.worker, "day", 0))
+            words.append(f"{quote(round_.worker.id)} at {clock}{after}")
             stop = Stop.model_construct(visit=role.visit.id, role=role.job.id, start=start)
             stops.append(((position, start, role.job.duration), (round_.worker.id, len(calls), stop)))
         stops.sort(key=lambda each: each[0], reverse=True)

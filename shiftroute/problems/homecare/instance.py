@@ -1,6 +1,8 @@
-"""A day of home care, and the checks that its parts fit together."""
+"""A day or a week of home care, and the checks that its parts fit together."""
 
 from collections.abc import Iterator, Mapping
+from functools import cached_property
+from itertools import chain
 from typing import Annotated, Any, ClassVar, Self
 
 from pydantic import Field, model_validator
@@ -8,7 +10,9 @@ from pydantic import Field, model_validator
 from shiftroute.errors import quote, unknown
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.homecare.parts import (
+    MAX_DAYS,
     BreakRule,
+    Client,
     Contract,
     Gap,
     Refusal,
@@ -17,10 +21,12 @@ from shiftroute.problems.homecare.parts import (
     Weights,
     Worker,
 )
+from shiftroute.problems.homecare.week_validation import check_week
 from shiftroute.problems.schema.fields import (
     FieldError,
     Key,
     Location,
+    Whole,
     gathering,
     report,
     require_known,
@@ -28,6 +34,7 @@ from shiftroute.problems.schema.fields import (
     require_unique,
 )
 from shiftroute.problems.schema.sizes import items, require_lengths
+from shiftroute.problems.time.horizon import Date, Horizon, horizon_from
 from shiftroute.problems.travel.places import Place, Travel, require_travel
 from shiftroute.problems.travel.profiles import MAX_PROFILES, Profile, require_profiles
 
@@ -54,6 +61,15 @@ class Instance(BaseInstance):
     refusals: Annotated[tuple[Refusal, ...], Field(max_length=MAX_REFUSALS)] = ()
     breaks: Annotated[tuple[BreakRule, ...], Field(max_length=MAX_WORKERS)] = ()
     gaps: Annotated[tuple[Gap, ...], Field(max_length=MAX_ROLES)] = ()
+    days: Annotated[Whole, Field(ge=1, le=MAX_DAYS)] | None = None
+    """With it, visits recur, and each worker has a round on each day. Default: one day."""
+    start: Date | None = None
+    """The date of the first day. Without it, that is a Monday."""
+    clients: Annotated[tuple[Client, ...], Field(max_length=MAX_ROLES)] = ()
+
+    @cached_property
+    def horizon(self) -> Horizon | None:
+        return horizon_from(self.start, self.days, "plan") if self.days else None
 
     def break_rules(self) -> dict[str, BreakRule]:
         """By the id of each worker who has one."""
@@ -71,7 +87,7 @@ class Instance(BaseInstance):
         return self.rules.unassigned == "hard" if visit.mandatory is None else visit.mandatory
 
     def _remarks(self) -> set[str]:
-        return super()._remarks() | (set() if self.refusals else {"client"})
+        return super()._remarks() | (set() if self.refusals or self.days else {"client"})
 
     @classmethod
     def check_size(cls, data: Mapping[str, Any]) -> None:
@@ -87,7 +103,7 @@ class Instance(BaseInstance):
 
     def check_references(self) -> None:
         """A workbook with faulty cells gets this check too, with None or 0 for the values in them."""
-        for key in ("places", "workers", "visits", "contracts", "profiles"):
+        for key in ("places", "workers", "visits", "contracts", "profiles", "clients"):
             require_unique((item.id for item in getattr(self, key)), key)
         _check_names(self)
         require_one_spelling("skill", _skill_uses(self))
@@ -97,6 +113,7 @@ class Instance(BaseInstance):
         require_profiles(self.profiles, self.places, self.travel)
         _check_refusals(self)
         _check_breaks(self)
+        check_week(self, MAX_ROLES, MAX_WORKERS)
 
 
 def _check_roles(roles: int) -> None:
@@ -137,13 +154,14 @@ def _check_refusals(instance: Instance) -> None:
     workers = dict.fromkeys(worker.id for worker in instance.workers)
     for index, refusal in enumerate(instance.refusals):
         require_known("worker", refusal.worker, workers, "refusals", index, "worker")
-    for_clients = ("visits", "refusals") if instance.refusals else ()
+    for_clients = ("visits", "refusals") if instance.refusals or instance.days else ()
     uses = (
         (each.client, (key, at, "client"))
         for key in for_clients
         for at, each in enumerate(getattr(instance, key))
     )
-    require_one_spelling("client", uses)
+    listed = ((each.id, ("clients", at, "id")) for at, each in enumerate(instance.clients))
+    require_one_spelling("client", chain(uses, listed))
 
 
 def _check_breaks(instance: Instance) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Contract, Job, Visit
+from shiftroute.problems.homecare.week.unrolling import Duty, Occurrence
 from shiftroute.problems.homecare.weights import Tiers
 
 _NO_CONTRACT = Contract(id="none")
@@ -36,6 +37,8 @@ class Staff:
         for each in instance.refusals:
             self._refused[each.client].append(self._column[each.worker])
         self._fees = cache(self._look_up_fees)  # many visits share a kind
+        duties = [(each.day, each.is_off, each.reach) for each in workers if isinstance(each, Duty)]
+        self._day, self._is_off, self._reach = np.array(duties, dtype=float).reshape(-1, 3).T
 
     def skilled(self, job: Job) -> Flags:
         able = np.ones(len(self._workers), dtype=bool)
@@ -48,6 +51,13 @@ class Staff:
         accepted = np.ones(len(self._workers), dtype=bool)
         accepted[self._refused.get(visit.client, [])] = False
         return accepted
+
+    def at_work(self, visit: Visit) -> Flags:
+        """Whether it is one of those that their round may take, on a week."""
+        if not isinstance(visit, Occurrence):
+            return np.ones(len(self._workers), dtype=bool)
+        at_night = (self._day == visit.day - 1) & (self._reach > min(job.window[0] for job in visit.jobs))
+        return np.asarray(((self._day == visit.day) | at_night) & (self._is_off == 0))
 
     def outside_area(self, area: str | None) -> Flags:
         return self._areas[area] == 0 if area else np.zeros(len(self._workers), dtype=bool)
@@ -98,7 +108,7 @@ def price_rows(instance: Instance, staff: Staff, weight: Tiers) -> Iterator[Floa
     area_penalty = np.inf if instance.rules.availability == "hard" else weight.availability
     for visit in instance.visits:
         fees = staff.fees(visit)
-        allowed = np.isfinite(fees) & staff.accepted(visit)
+        allowed = np.isfinite(fees) & staff.accepted(visit) & staff.at_work(visit)
         shared = weight.operating * np.where(allowed, fees, 0)
         shared += weight.preference * staff.missed_preferences(visit)
         shared[staff.outside_area(visit.area)] += area_penalty

@@ -4,7 +4,7 @@ import math
 from itertools import pairwise
 from typing import Annotated, Literal, NamedTuple, Self
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
 from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.schema.fields import (
@@ -19,16 +19,23 @@ from shiftroute.problems.schema.fields import (
     Remark,
     Score,
     Weight,
+    Whole,
+    as_list,
     require_at_most,
     require_unique,
 )
+from shiftroute.problems.time.horizon import Date, Days
 
 MAX_ROLES_A_VISIT = 12
 MAX_INTERVALS = 100
 MAX_WINDOWS = 12
+MAX_DAYS = 28
 _SHIFT_IN_SHEETS = 'in sheets, "working day from" and "working day to"'
 
 Strictness = Annotated[Literal["soft", "hard"], AnyCase]
+_DayList = Annotated[tuple[Days, ...], BeforeValidator(as_list), Field(max_length=MAX_INTERVALS)]
+_WeeklyHours = Annotated[Amount, Field(le=168)]
+_Count = Annotated[Whole, Field(ge=0, le=10_000)]
 
 
 class Contract(Record):
@@ -45,6 +52,48 @@ class Contract(Record):
     """Replaces `fee` for a visit id or, failing that, a kind."""
     fte: Annotated[Amount, Field(le=1000)] = 1.0
     """The share of full time. A fair workload is in proportion to it."""
+    min_hours: _WeeklyHours = 0.0
+    """In a week. Leave lowers it in proportion."""
+    max_hours: _WeeklyHours | None = None
+    """In a week."""
+    hours_count: Annotated[Literal["care", "paid"], AnyCase] = "care"
+    """Care alone, or all from a day's first visit to its last, less the break."""
+    under_hours_cost: Amount | None = None
+    """For each hour short of `min_hours`. Default: none may be."""
+    over_hours_cost: Amount | None = None
+    """For each hour beyond `max_hours`. Default: none may be."""
+    min_rest_hours: Annotated[Amount, Field(le=72)] = 0.0
+    """From being back on one working day to leaving on the next."""
+    max_days: Annotated[Whole, Field(ge=0, le=7)] | None = None
+    """Worked in a week."""
+    max_days_in_a_row: Annotated[_Count, Field(ge=1)] | None = None
+
+    @model_validator(mode="after")
+    def _hours_in_order(self) -> Self:
+        require_at_most(self, "min_hours", "max_hours")
+        return self
+
+
+class Hours(Record):
+    """A worker's hours on some days, in place of their usual `shift` and `available`."""
+
+    on: Annotated[_DayList, Field(min_length=1)]
+    """A date overrides its weekday."""
+    shift: Interval | None = None
+    available: Interval | None = None
+    """For several intervals, give the day several rows."""
+
+
+class Client(Record):
+    """Whom some visits are for, and how many different workers they may see."""
+
+    id: Name
+    max_carers: _Count | None = None
+    """Default: `rules.max_carers`."""
+    max_new_carers: _Count | None = None
+    """Of those who are not `known`. Default: `rules.max_new_carers`."""
+    known: tuple[Name, ...] = ()
+    """The workers whom they know already."""
 
 
 class Worker(Record):
@@ -74,11 +123,21 @@ class Worker(Record):
     """Whether their day begins with their shift. Otherwise they leave just in time for their first stop."""
     max_day: Minutes | None = None
     """A cap on the time from leaving to being back."""
+    on: _DayList | None = None
+    """The days that they can work, besides their timetable's. Default: all, unless it has their only hours."""
+    leave: _DayList = ()
+    """Days off, which count towards their contract's hours."""
+    timetable: Annotated[tuple[Hours, ...], Field(max_length=MAX_INTERVALS)] = ()
+    days_in_a_row: _Count = 0
+    """Those that they have worked, up to the day before the first."""
+    last_back: Minutes | None = None
+    """When they were back on the day before the first."""
 
     @model_validator(mode="after")
     def _has_its_shift(self) -> Self:
+        has_shift = self.shift or any(each.shift for each in self.timetable)
         for key in ("max_overtime", "fixed_start"):
-            if self.shift is None and getattr(self, key):
+            if not has_shift and getattr(self, key):
                 raise FieldError((key,), f"needs a shift ({_SHIFT_IN_SHEETS}); add one, or leave this out")
         return self
 
@@ -172,6 +231,18 @@ class Visit(Record):
     """Whether a role has to start by the close of a window, or to end by then."""
     different_workers: bool = False
     """Whether each role needs a worker of its own, even if one could take them in turn."""
+    on: Annotated[_DayList, Field(min_length=1)] | None = None
+    """The days that it is made on or, with `times_a_week`, may be. Default: all."""
+    times_a_week: Annotated[Whole, Field(ge=1, le=7)] | None = None
+    """The solver then chooses the days."""
+    min_days_apart: Annotated[Whole, Field(ge=1, le=MAX_DAYS)] = 1
+    """Of the days that the solver chooses. At 2, Monday may be followed by Wednesday."""
+    same_time_within: Annotated[Minutes, Field(le=DAY / 2)] | None = None
+    """The most by which its starts may differ from day to day."""
+    all_or_none: bool = False
+    """Whether it is made as often as it asks, or never."""
+    last_made: Date | None = None
+    """A date before the first day, for `min_days_apart`."""
 
     @property
     def jobs(self) -> tuple[Job, ...]:
@@ -226,6 +297,10 @@ class Gap(Record):
     at_least: Minutes = 0.0
     at_most: Minutes | None = None
 
+    @property
+    def wanted(self) -> str:
+        return f"{self.at_least:g} " + ("or more" if self.at_most is None else f"to {self.at_most:g}")
+
     @model_validator(mode="after")
     def _consistent(self) -> Self:
         if self.first == self.then:
@@ -247,6 +322,10 @@ class Rules(Record):
     lateness: Strictness = "soft"
     availability: Strictness = "soft"
     unassigned: Strictness = "soft"
+    max_carers: _Count | None = None
+    """The most different workers that a client sees, over all days."""
+    max_new_carers: _Count | None = None
+    """The most among them whom the client does not know."""
 
 
 class Weights(Record):
@@ -274,6 +353,8 @@ class Weights(Record):
     """For each such minute of the worker who has the most."""
     imbalance: Weight = 0.0
     """For each minute by which a worker's care and travel differ from their fair share."""
+    new_carers: Weight = 0.0
+    """For each worker whom a client sees, and does not know."""
 
 
 _SOLE_ROLE = Role()

@@ -24,11 +24,17 @@ from shiftroute.problems.homecare.insertions import Insertions
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit
 from shiftroute.problems.homecare.plan import Plan
+from shiftroute.problems.homecare.rounds import rounds_of
+from shiftroute.problems.homecare.week.plans import as_one_day, unrolled_reference
+from shiftroute.problems.homecare.week.reasons import series_shortfalls
+from shiftroute.problems.homecare.week.rules import Outcome
+from shiftroute.problems.homecare.week.unrolling import SameTime, Unrolled, week_of
 from shiftroute.problems.planning.reference_plan import ReferencePlan
 
 # The arrays grow with visits times workers, so they are built for so many visits at a time, as needed.
 _VISITS_A_BLOCK = 500
 _TEAM_LACKS = {
+    "day_off": "works on that day",
     "contract": "has contracts that allow it",
     "refusal": "is accepted by its client",
     "working_minutes": "may work for that long",
@@ -41,10 +47,13 @@ _TOO_FEW = Criterion("skills", "availability", "its roles overlap, and there are
 _SPACED = Criterion(
     "gap", "precedence", "wherever it fits, it is too near to a visit that it is tied to, or too far"
 )
+_SAME_TIME = Criterion("same_time", "busy", "wherever it fits, it is too far from its time on other days")
 
 
 def seconds_to_prepare(instance: Instance) -> float:
-    return 2e-5 * (len(instance.visits) + len(instance.workers)) + seconds_for_roads(instance.travel)
+    return 2e-5 * (instance.days or 1) * (len(instance.visits) + len(instance.workers)) + seconds_for_roads(
+        instance.travel
+    )
 
 
 def shortfalls(
@@ -53,11 +62,20 @@ def shortfalls(
     reference: ReferencePlan[Plan] | None = None,
     side: SideFilter | None = None,
 ) -> Iterator[Shortfall]:
+    if instance.days:
+        reference = reference and unrolled_reference(week_of(instance), reference)
+    instance, plan = as_one_day(instance, plan)
     served = {stop.visit for route in plan.routes for stop in route.stops}
     left_out = [visit for visit in instance.visits if visit.id not in served]
     minutes = {visit.id: sum(job.duration for job in visit.jobs) for visit in left_out}
     case = _LeftOut(instance, plan, reference, sorted(left_out, key=lambda visit: -minutes[visit.id]), side)
     mandatory = {visit.id for visit in left_out if instance.is_mandatory(visit)}
+    if isinstance(instance, Unrolled):
+        outcome = Outcome(week := week_of(instance), rounds_of(instance, plan))
+        yield from series_shortfalls(outcome, case.obstacle, case.insertion_filter)
+        minutes = {
+            name: each for name, each in minutes.items() if week.occurrences[name].of not in outcome.joint
+        }
     for name, importance in minutes.items():
         proof, insertion_filter = partial(case.obstacle, name), partial(case.insertion_filter, name)
         yield Shortfall(f"visit {quote(name)}", importance, proof, insertion_filter, name in mandatory)
@@ -126,6 +144,12 @@ class _LeftOut:
         return Reach(self._block(0).roads, instance.places, (visit.place for visit in instance.visits))
 
 
+def _spacing(arrays: InstanceArrays, visit: int) -> list[Criterion]:
+    gaps, name = arrays.instance.gaps, arrays.instance.visits[visit].id
+    kinds = {type(each) for each in gaps if name in (each.first, each.then)}
+    return [_SAME_TIME if kinds == {SameTime} else _SPACED] * bool(gaps)
+
+
 def _criteria(arrays: InstanceArrays, visit: int, reach: Reach) -> list[Criterion]:
     roles = arrays.roles_of(visit)
     criteria = [criterion for _, criterion in conditions(arrays, roles[0])]
@@ -143,6 +167,6 @@ def _criteria(arrays: InstanceArrays, visit: int, reach: Reach) -> list[Criterio
         in_time,
         Criterion("working_minutes", "busy", f"{able} has enough working minutes left"),
         free,
-        *[_SPACED] * bool(arrays.instance.gaps),
+        *_spacing(arrays, visit),
         *day_criteria(arrays.instance),
     ]

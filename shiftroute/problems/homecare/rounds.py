@@ -167,6 +167,8 @@ class Names:
 
     def round_of(self, route: Route, where: str = "") -> Round:
         worker = find("worker", route.worker, self._workers, where)
+        if route.day:
+            raise InputError(f"{where}: has a day, and the instance has none; give it days, or remove that")
         contract, roads = self._contracts.get(worker.contract or ""), self._atlases[worker.profile]
         rule, steps = self._break_rules.get(worker.id), list(self._stops(route, where))
         for each in route.breaks:

@@ -1,15 +1,18 @@
-"""What a scenario does to a day of home care."""
+"""What a scenario does to a day or a week of home care."""
 
 import math
+from collections.abc import Collection
 
 from shiftroute.problems.homecare.bookings import bookings
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Call, atlases_of, rounds_of
+from shiftroute.problems.homecare.week.scenarios import give_leave
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.planning import scenarios
 from shiftroute.problems.planning.reference_plan import ROUNDING
 from shiftroute.problems.planning.scenarios import Fields
+from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.schema.fields import MAX_MINUTES
 
 
@@ -18,6 +21,7 @@ class Editor(scenarios.Editor[Instance, Plan]):
 
     def __init__(self, instance: Instance, plan: Plan | None = None, now: float = -math.inf) -> None:
         super().__init__(instance, plan, now)
+        self.absence_takes_days = bool(instance.days)
         # Default weights follow from the instance, and costs compare only under the same ones.
         self.fields["weights"] = tiers(instance)._asdict()
 
@@ -37,17 +41,26 @@ class Editor(scenarios.Editor[Instance, Plan]):
         super().hire(name, number)
         hired = self.fields["workers"][-number:]
         for worker in hired:
-            if shift := worker["shift"]:
+            if (shift := worker["shift"]) and not self.instance.days:
                 worker["shift"] = [min(max(shift[0], self.now), shift[1]), shift[1]]
         for rule in self.fields["breaks"]:
             if name in (rule["workers"] or ()):
                 rule["workers"] += [each["id"] for each in hired]
+
+    def give_leave(self, person: Fields, like: str, days: Collection[int]) -> None:
+        give_leave(person, days, self.instance, self.plan, self.now)
+
+    def is_ahead(self, day: int) -> bool:
+        return DAY * (day + 1) > self.now
 
     def excuse(self, name: str) -> None:
         """They stay, as visits may prefer them. Hours may be soft, so a contract holds them back too.
 
         They keep only the skills that they have used, so that a reason names the skill that is missed.
         """
+        if self.instance.days:
+            self.give_leave(self.find(name, "absent"), name, range(self.instance.days))
+            return
         worker, contracts = self.find(name, "absent"), self.fields["contracts"]
         begun = self._calls_before_leaving(name, worker["end"] or worker["start"])
         old = next(
@@ -107,9 +120,8 @@ class Editor(scenarios.Editor[Instance, Plan]):
 
     def scale(self, factor: float) -> None:
         """Contracts allow a repeated visit, and pay for it, as they do its original."""
-        closed = {
-            visit.id for visit in self.instance.visits if any(job.window[1] < self.now for job in visit.jobs)
-        }
+        visits = () if self.instance.days else self.instance.visits
+        closed = {visit.id for visit in visits if any(job.window[1] < self.now for job in visit.jobs)}
         originals = self.scale_list("visits", factor, closed | self.begun(bookings))
         self.fields["gaps"] = [
             gap for gap in self.fields["gaps"] if {gap["first"], gap["then"]} <= originals.keys()

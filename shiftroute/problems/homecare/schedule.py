@@ -9,12 +9,16 @@ import numpy as np
 from shiftroute.errors import quote, some
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.homecare.arrays import InstanceArrays
+from shiftroute.problems.homecare.checker import check
 from shiftroute.problems.homecare.diagnosis import left_out_remarks
 from shiftroute.problems.homecare.plan import Break, Plan, Route, Stop
 from shiftroute.problems.homecare.rounds import stops_before
 from shiftroute.problems.homecare.spare_breaks import without_spare_breaks
+from shiftroute.problems.homecare.week.plans import rolled_plan, unrolled_plan
 from shiftroute.problems.schema.clock import format_clock
 from shiftroute.problems.side.rows import Appraisal
+
+_MOST_FAULTS = 5
 
 Routes = dict[int, list[int]]
 Column = tuple[int, tuple[int, ...]]
@@ -46,11 +50,14 @@ class Schedule:
     """Includes a large penalty for each required visit that is left out, and each broken side row."""
     side: Appraisal | None = None
     breaks: Breaks = field(default_factory=dict)
+    keeps_week: bool = True
+    """Whether it keeps the hard rules that tie days together. If not, `cost` has a large penalty."""
 
     @property
     def feasible(self) -> bool:
         keeps_breaks = self.arrays.begun_breaks <= self.breaks.keys()
-        return self.serves_required and keeps_breaks and not (self.side and len(self.side.broken))
+        keeps_rows = not (self.side and len(self.side.broken))
+        return self.serves_required and keeps_breaks and keeps_rows and self.keeps_week
 
     @property
     def users_side(self) -> Appraisal | None:
@@ -78,13 +85,23 @@ class Schedule:
         return list(map(int, np.flatnonzero(~self.served()[self.arrays.first_role])))
 
     def plan(self) -> Plan:
+        return users_plan(self.arrays, self.plan_of_arrays())
+
+    def plan_of_arrays(self) -> Plan:
+        """For their instance, which on a week is the unrolled one."""
         arrays = self.arrays
         plan = named_plan(arrays, self.routes, dict(enumerate(self.starts.tolist())), self.breaks)
         return without_spare_breaks(arrays.instance, plan, arrays.now) if self.breaks else plan
 
     def remarks(self) -> list[str]:
         broken = self.arrays.side.remarks(self.side) if self.arrays.side and self.side else []
-        return left_out_remarks(self.arrays, self.left_out()) + broken + self._early_departures()
+        left_out, week = self.left_out(), self.arrays.week
+        if week:
+            left_out = [visit for visit in left_out if not week.is_joint[visit]]
+        if not self.keeps_week:
+            faults = check(self.arrays.instance, self.plan_of_arrays()).violations
+            broken += [f"in the best attempt, {each.message}" for each in faults[:_MOST_FAULTS]]
+        return left_out_remarks(self.arrays, left_out) + broken + self._early_departures()
 
     def _early_departures(self) -> list[str]:
         """Pins hold starts alone, so a worker may have to set off in the past for a new visit."""
@@ -101,6 +118,10 @@ class Schedule:
         return [f"this plan has {some(late)} set off before {format_clock(arrays.now)}, {remedy}"] * bool(
             late
         )
+
+
+def users_plan(arrays: InstanceArrays, plan: Plan) -> Plan:
+    return rolled_plan(arrays.week.terms, plan) if arrays.week else plan
 
 
 def named_plan(arrays: InstanceArrays, routes: Routes, starts: Mapping[int, float], breaks: Breaks) -> Plan:
@@ -125,9 +146,14 @@ def named_plan(arrays: InstanceArrays, routes: Routes, starts: Mapping[int, floa
     )
 
 
+def plan_for(arrays: InstanceArrays, plan: Plan) -> Plan:
+    """A user's plan, for the arrays' instance."""
+    return unrolled_plan(arrays.week.terms.instance, plan) if arrays.week else plan
+
+
 def indexed_plan(arrays: InstanceArrays, plan: Plan) -> tuple[Routes, dict[int, float]]:
     """The routes and starts of a plan that the checker has accepted."""
-    instance = arrays.instance
+    instance, plan = arrays.instance, plan_for(arrays, plan)
     workers = {worker.id: index for index, worker in enumerate(instance.workers)}
     roles = {(instance.visits[arrays.visit[role]].id, job.id): role for role, job in enumerate(arrays.jobs)}
     busy = [route for route in plan.routes if route.stops]
@@ -137,7 +163,7 @@ def indexed_plan(arrays: InstanceArrays, plan: Plan) -> tuple[Routes, dict[int, 
 
 def indexed_breaks(arrays: InstanceArrays, plan: Plan, routes: Routes, starts: Mapping[int, float]) -> Breaks:
     """The plan's breaks on these routes. One whose place no longer suits moves to a stop beside it."""
-    taken = {route.worker: each for route in plan.routes for each in route.breaks}
+    taken = {route.worker: each for route in plan_for(arrays, plan).routes for each in route.breaks}
     if not taken:
         return {}
     instance, breaks = arrays.instance, {}

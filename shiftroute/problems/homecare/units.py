@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.rounds import atlases_of
+from shiftroute.problems.schema.clock import HOUR
 from shiftroute.problems.travel.units import unit_of_travel
 
 
@@ -21,6 +22,8 @@ def cost_units(instance: Instance) -> Iterator[float]:
     leaving_out = derived if weights.unassigned is None else weights.unassigned
     yield from (leaving_out * visit.priority for visit in instance.visits)
     yield from (rule.penalty for rule in instance.breaks if rule.penalty)
+    hourly = (cost for each in instance.contracts for cost in (each.under_hours_cost, each.over_hours_cost))
+    yield from (cost / HOUR for cost in hourly if cost)
     unused = set() if any(worker.max_overtime for worker in instance.workers) else {"overtime"}
     others = weights.model_dump(exclude={"operating"} | unused)
     yield from (derived if each is None else each for each in others.values())

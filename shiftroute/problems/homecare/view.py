@@ -1,5 +1,7 @@
 """A home-care plan as people see it: each worker's round, and the visits left out."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from math import inf
 
 from shiftroute.problems.homecare.checker import outside_areas, outside_hours
@@ -8,17 +10,30 @@ from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Call, Halt, Round, rounds_of
+from shiftroute.problems.homecare.week.plans import as_one_day
+from shiftroute.problems.homecare.week.rules import Outcome
+from shiftroute.problems.homecare.week.unrolling import week_of
+from shiftroute.problems.homecare.week.view import (
+    clients_weeks,
+    days_missed,
+    grid_of,
+    hours_against_contracts,
+    on_its_day,
+    rounds_by_day,
+)
 from shiftroute.problems.homecare.working_times import working_times
 from shiftroute.problems.planning.view import (
     Bar,
     Cover,
     Lane,
     Load,
+    Supply,
     Timeline,
     Uncovered,
     View,
     clock_span,
     counted,
+    day_names,
     drive,
     figure,
     listed,
@@ -26,31 +41,65 @@ from shiftroute.problems.planning.view import (
     supply_over_a_day,
 )
 
+_SUPPLY = "Workers available, and wanted at visits"
+
 
 def view(instance: Instance, plan: Plan) -> View:
-    rounds = [each for each in rounds_of(instance, plan) if each.halts]
-    calls = [call for each in rounds for call in each.calls]
-    served, busy = {call.visit.id for call in calls}, {each.worker.id for each in rounds}
+    if instance.days:
+        return _of_week(instance, plan)
+    rounds = rounds_of(instance, plan)
+    served = {call.visit.id for each in rounds for call in each.calls}
     left_out = [visit for visit in instance.visits if visit.id not in served]
-    lanes = list(map(_lane, rounds))
-    lanes += [Lane(each.id, (), hours=_hours(each)) for each in instance.workers if each.id not in busy]
-    on_duty = [
-        Load(*hours)
-        for worker in instance.workers
-        for hours in ([(0, inf)] if worker.available is None and not worker.shift else _hours(worker))
-    ]
     return View(
         Cover("visits", len(instance.visits), len(left_out), list(map(_uncovered, left_out))),
-        supply_over_a_day(
-            "Workers available, and wanted at visits",
-            [Load(call.start, call.end) for call in calls],
-            [Load.spread(job.window, job.duration) for visit in left_out for job in visit.jobs],
-            on_duty,
-        ),
-        [Timeline("Worker", lanes)],
+        _supply(_SUPPLY, instance.workers, rounds, left_out),
+        [_timeline(instance.workers, rounds)],
         places=instance.places,
         people=working_times(instance, plan),
     )
+
+
+def _of_week(instance: Instance, plan: Plan) -> View:
+    week, rounds = week_of(instance), rounds_of(*as_one_day(instance, plan))
+    outcome, supplies, timelines = Outcome(week, rounds), list[Supply](), list[Timeline]()
+    left_out = list(days_missed(outcome))
+    for day, (name, own) in enumerate(zip(day_names(week.horizon), rounds_by_day(week, rounds), strict=True)):
+        workers = [on_its_day(each) for each in week.duties.values() if each.day == day and not each.is_off]
+        unmet = [series.visit for series, missed in left_out if missed == day]
+        supplies += _supply(f"{_SUPPLY}: {name}", workers, own, unmet)
+        timelines.append(replace(_timeline(workers, own), day=name))
+    uncovered = [
+        _uncovered(series.visit, "any day" if day is None else week.day_names[day])
+        for series, day in left_out
+    ]
+    return View(
+        Cover("visits", sum(each.times for each in week.series.values()), len(uncovered), uncovered),
+        supplies,
+        [each for each in timelines if each.lanes],
+        grid_of(outcome),
+        instance.places,
+        hours_against_contracts(outcome),
+        clients=clients_weeks(outcome, rounds),
+    )
+
+
+def _timeline(workers: Sequence[Worker], rounds: Sequence[Round]) -> Timeline:
+    busy = {each.worker.id for each in rounds if each.halts}
+    idle = (Lane(each.id, (), hours=_hours(each)) for each in workers if each.id not in busy)
+    return Timeline("Worker", [*(_lane(each) for each in rounds if each.halts), *idle])
+
+
+def _supply(
+    title: str, workers: Sequence[Worker], rounds: Sequence[Round], left_out: Sequence[Visit]
+) -> list[Supply]:
+    on_duty = [
+        Load(*hours)
+        for worker in workers
+        for hours in ([(0, inf)] if worker.available is None and not worker.shift else _hours(worker))
+    ]
+    met = [Load(call.start, call.end) for each in rounds for call in each.calls]
+    unmet = [Load.spread(job.window, job.duration) for visit in left_out for job in visit.jobs]
+    return supply_over_a_day(title, met, unmet, on_duty)
 
 
 def remarks_on(call: Call) -> str:
@@ -96,7 +145,7 @@ def _bar(halt: Halt) -> Bar:
     return Bar(halt.start, halt.end, "work", visit.id, visit.place, detail, remarks_on(halt), visit.notes)
 
 
-def _uncovered(visit: Visit) -> Uncovered:
+def _uncovered(visit: Visit, day: str = "") -> Uncovered:
     needs = (listed(f"{job.duration:g} min", *sorted(job.skills)) for job in visit.jobs)
     windows = listed(*(clock_span(opens, max(opens, closes)) for opens, closes in visit.jobs[0].windows))
-    return Uncovered(visit.id, windows, "; ".join(needs), visit.place)
+    return Uncovered(visit.id, listed(day, windows), "; ".join(needs), visit.place)

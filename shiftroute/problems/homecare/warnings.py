@@ -1,12 +1,15 @@
 """Warnings about an instance that is valid, but probably not what its author meant."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain
 
 from shiftroute.errors import quote
 from shiftroute.problems.base import warnings_of
 from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.homecare.week.terms import client_of
+from shiftroute.problems.homecare.week.unrolling import week_of
 from shiftroute.problems.plausibility import lengths, names, times
 from shiftroute.problems.plausibility.findings import Given, warning
 from shiftroute.problems.plausibility.travel import warnings_about_travel
@@ -24,12 +27,16 @@ def warnings_about(instance: Instance) -> Iterator[str]:
     yield from _lengths(instance)
     yield from _names(instance)
     yield from _shares(instance)
+    yield from _week(instance) if instance.days else ()
 
 
 def _times(instance: Instance) -> Iterator[str]:
     workers, windows = instance.workers, list[times.Window]()
     hours = [Given(span, "available", "worker", each.id) for each in workers for span in each.available or ()]
     shifts = [Given(each.shift, "shift", "worker", each.id) for each in workers if each.shift]
+    for key, own in (("available", hours), ("shift", shifts)):
+        rows = ((getattr(row, key), each.id) for each in workers for row in each.timetable)
+        own += [Given(span, f"the timetable's {key}", "worker", name) for span, name in rows if span]
     breaks = [
         Given(each.window, "window", "break rule", str(at))
         for at, each in enumerate(instance.breaks, 1)
@@ -41,8 +48,9 @@ def _times(instance: Instance) -> Iterator[str]:
         spans = (visit.window, *visit.windows, *(role.window for role in visit.roles or ()))
         windows += [Given(span, "window", "visit", visit.id) for span in dict.fromkeys(spans) if span]
     yield from times.warnings_about_times(hours + shifts + breaks + windows, instance.settled)
-    if all(worker.available is not None or worker.shift for worker in workers):
-        on_duty = (each.value for each in hours + shifts)
+    if all(worker.available is not None or worker.shift or worker.timetable for worker in workers):
+        on_duty = [each.value for each in hours + shifts]
+        on_duty += [(0, end - DAY) for _, end in on_duty if instance.days and end > DAY]  # last night's
         yield from times.warnings_about_nights(windows, on_duty, "every worker's hours")
 
 
@@ -100,6 +108,43 @@ def _visits_without_their_client(instance: Instance) -> Iterator[str]:
         "These visits name no client, at the place of one who refuses a worker",
         "If they are that client's, say so, or the worker may be sent.",
     )
+
+
+def _week(instance: Instance) -> Iterator[str]:
+    series, clients = week_of(instance).series, set(map(client_of, instance.visits))
+    has_continuity = instance.clients or instance.weights.new_carers
+    has_continuity = has_continuity or (instance.rules.max_carers, instance.rules.max_new_carers) != (
+        None,
+        None,
+    )
+    shared = {place for place, count in Counter(each.place for each in instance.visits).items() if count > 1}
+    for names_, doubt, remedy in (
+        (
+            [each.id for each in instance.visits if each.jobs[0].window[0] >= DAY + DAY / 2],
+            "These visits recur, and start a day and a half or more after each of their days begins",
+            'Give a time of day, and name the days with "on".',
+        ),
+        (
+            [name for name, each in series.items() if not each.times],
+            "These visits fall on none of the days planned",
+            "If they should be made, check their days.",
+        ),
+        (
+            [each.id for each in instance.clients if each.id not in clients],
+            "These clients have no visit",
+            "If they should have, give their visits that client.",
+        ),
+        (
+            [
+                each.id
+                for each in instance.visits
+                if has_continuity and not each.client and each.place in shared
+            ],
+            "These visits name no client, so each counts its carers by itself",
+            "If others at the same place are for the same person, give them one client.",
+        ),
+    ):
+        yield from warning(names_, quote, doubt, remedy)
 
 
 def _shares(instance: Instance) -> Iterator[str]:

@@ -4,7 +4,7 @@ import math
 from typing import NamedTuple
 
 from shiftroute.problems.homecare.instance import Instance
-from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.clock import DAY, HOURS_A_DAY
 from shiftroute.problems.travel.places import EARTH_RADIUS_KM, Travel
 from shiftroute.problems.travel.profiles import travel_by_profile
 from shiftroute.problems.travel.roads import Roads
@@ -31,6 +31,7 @@ def tiers(instance: Instance) -> Tiers:
     # Moving a role adds at most three legs: two at its new position, and one that closes the old.
     below = given.operating * roles * (3 * _longest_leg(instance) + _dearest_role(instance))
     below += roles * DAY * (given.waiting + given.idle + given.worst_idle + 2 * given.imbalance)
+    below += roles * (given.new_carers + _dearest_hours(instance))
     preference = _or(given.preference, math.floor(below) + 1)
     below += preference * 3 * roles
     availability = _or(given.availability, math.floor(below) + 1)
@@ -73,6 +74,12 @@ def _longest_by(travel: Travel, instance: Instance) -> float:
     if instance.places[0].x is not None:
         return math.hypot(spread("x"), spread("y"))
     return EARTH_RADIUS_KM * min(math.pi, math.radians(math.hypot(spread("lat"), spread("lon"))))
+
+
+def _dearest_hours(instance: Instance) -> float:
+    """Of what a day's work can change in the cost of contracted hours."""
+    costs = ((each.under_hours_cost or 0) + (each.over_hours_cost or 0) for each in instance.contracts)
+    return HOURS_A_DAY * max(costs, default=0)
 
 
 def _dearest_role(instance: Instance) -> float:

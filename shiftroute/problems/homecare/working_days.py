@@ -8,7 +8,9 @@ from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import BreakRule, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Round, rounds_of
+from shiftroute.problems.homecare.week.unrolling import Duty
 from shiftroute.problems.planning.reference_plan import ROUNDING, ReferencePlan
+from shiftroute.problems.schema.clock import DAY
 
 
 class WorkingDay(NamedTuple):
@@ -59,7 +61,7 @@ def working_days(instance: Instance, reference: ReferencePlan[Plan] | None) -> l
 
 
 def _day_of(worker: Worker) -> WorkingDay:
-    begins, ends = worker.shift or (0.0, math.inf)
+    begins, ends = worker.shift or (DAY * worker.day if isinstance(worker, Duty) else 0.0, math.inf)
     longest = math.inf if worker.max_day is None else worker.max_day
     return WorkingDay(begins, ends, ends + worker.max_overtime, longest, fixed_start=worker.fixed_start)
 

@@ -55,7 +55,7 @@ class Editor(Generic[AnyInstance, AnyPlan]):
 
     staff: ClassVar[str]
     person: ClassVar[str]
-    absence_takes_days: ClassVar[bool] = False
+    absence_takes_days = False
 
     def __init__(self, instance: AnyInstance, plan: AnyPlan | None = None, now: float = -math.inf) -> None:
         self.instance, self.plan, self.now = instance, plan, now
@@ -140,7 +140,11 @@ class Editor(Generic[AnyInstance, AnyPlan]):
         if not scenario.days and self.now <= 0:
             return None
         named = (day for days in scenario.days or [None] for day in horizon.resolve(days))
-        return frozenset(day for day in named if DAY * day >= self.now)
+        return frozenset(day for day in named if self.is_ahead(day))
+
+    def is_ahead(self, day: int) -> bool:
+        """Whether an absence can still affect it."""
+        return DAY * day >= self.now
 
 
 def scaled(amounts: Iterable[float], factor: float) -> list[int]:

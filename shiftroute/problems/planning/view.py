@@ -147,6 +147,7 @@ class View:
     people: People | None = None
     broken_wishes: Sequence[Wish] | None = None
     """None for a problem without wishes."""
+    clients: People | None = None
 
     @cached_property
     def points(self) -> dict[str, Point]:
@@ -250,7 +251,8 @@ def counted(count: float, noun: str) -> str:
 
 
 def figure(value: float, most_decimals: int = 2) -> str:
-    return f"{value:z,.{most_decimals}f}".rstrip("0").removesuffix(".")
+    text = f"{value:z,.{most_decimals}f}"
+    return text.rstrip("0").removesuffix(".") if most_decimals else text
 
 
 def listed(*parts: str | None) -> str:

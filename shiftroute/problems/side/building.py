@@ -107,7 +107,7 @@ class Joined(NamedTuple):
 
 
 def joined(users: SideRows, own: SideRows) -> Joined:
-    """For a problem whose decisions are all assignments."""
+    """Its own name only assignments."""
     parts, decisions = (users, own), np.union1d(users.decisions, own.decisions)
     places, count = [], len(decisions)
     for part in parts:
@@ -144,7 +144,7 @@ def joined(users: SideRows, own: SideRows) -> Joined:
         users,
         program=replace(users.program, rows=matrix, **limits, **bounds),  # type: ignore[arg-type]
         decisions=decisions,
-        assignments=len(decisions),
+        assignments=len(decisions) - (len(users.decisions) - users.assignments),
         defines=np.concatenate(defines),
         origin=np.r_[users.origin, named + own.origin],
         name_of=lambda origin: users.name_of(origin) if origin < named else own.name_of(origin - named),

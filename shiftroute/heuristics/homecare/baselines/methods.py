@@ -90,7 +90,7 @@ def _open(
 
 def _require_fixed_starts(arrays: InstanceArrays) -> None:
     if arrays.has_days or arrays.gaps:
-        rules = "shifts, breaks, several windows, gaps, different workers, or costs for waiting and imbalance"
+        rules = "days, shifts, breaks, several windows, gaps, different workers, or costs of whole days"
         raise InputError(f'the paper\'s methods know no {rules}; use the method "auto" or "vns-mip"')
     if arrays.movable.any():
         role = int(arrays.movable.argmax())

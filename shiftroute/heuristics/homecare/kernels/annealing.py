@@ -2,6 +2,7 @@
 
 import math
 
+from shiftroute.heuristics.homecare.kernels.accounts import adapt_penalties, recount_accounts
 from shiftroute.heuristics.homecare.kernels.breaks import add_breaks, remove_break, remove_stranded_breaks
 from shiftroute.heuristics.homecare.kernels.data import (
     NOBODY,
@@ -37,8 +38,14 @@ from shiftroute.heuristics.homecare.kernels.routes import (
     true_objective,
 )
 from shiftroute.heuristics.homecare.kernels.ruin import pick_seed, take_around, take_tied
+from shiftroute.heuristics.homecare.kernels.series import recount_series, times_made, worth_to_series
 from shiftroute.heuristics.homecare.kernels.side import follow, follow_starts, has_side, take_back
 from shiftroute.heuristics.homecare.kernels.timing import mark_day, retime, timing_cost, touch, unmark
+from shiftroute.heuristics.homecare.kernels.week_ruin import (
+    moves_only_whole,
+    take_across_days,
+    take_other_days,
+)
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
 from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_RELAXED_STEPS
@@ -50,6 +57,8 @@ _ITERATIONS_TO_ADAPT, _ROWS_AN_ITERATION = 20, 300
 _GROWTH, _DECAY = 1.2, 0.98
 _ITERATIONS_TO_RETARGET, _SPREAD_OF_BREADTH = 20, 0.3
 _SHARE_OF_BREAKS_REMOVED = 0.5
+_ROLES_AN_ITERATION = 20
+_SHARE_WITHOUT_LOOKAHEAD, _SHARE_LEAVING_OUT, _MOST_CARER_BLINK = 0.1, 0.1, 0.8
 
 
 @helper
@@ -73,11 +82,11 @@ def anneal(
     for _ in range(moves.iterations):
         if has_side(current):
             adapt_when_due(data, current, trial)
-        if data.setting.per_worst_idle or data.setting.per_imbalance:
+        if data.setting.per_worst_idle or data.setting.per_imbalance or data.setting.days:
             retarget_when_due(data, current, trial, workspace, moves)
         ceiling = objective(data, current) - moves.temperature * math.log(1.0 - uniform(workspace.random))
         size = moves.smallest + below(workspace.random, moves.largest - moves.smallest + 1)
-        count = ruin(data, trial, workspace, size, moves.tail_swaps)
+        count = ruin(data, trial, workspace, size, moves)
         allowed = ceiling + data.setting.per_worst_idle  # a minute of it, which steering may overlook
         is_accepted = count and recreate(data, trial, workspace, count, allowed, moves.blink)
         if is_accepted and data.setting.has_days:
@@ -111,6 +120,9 @@ def retarget_when_due(
     workspace.counts.countdown -= 1
     if workspace.counts.countdown < 0:
         workspace.counts.countdown = _ITERATIONS_TO_RETARGET
+        if data.setting.days:
+            workspace.counts.countdown += data.setting.roles // _ROLES_AN_ITERATION
+            adapt_penalties(data, current, moves, workspace.counts.countdown)
         breadth = moves.idle_breadth + _SPREAD_OF_BREADTH * (2 * uniform(workspace.random) - 1)
         retarget(data, current, len(data.workers) ** min(1.0, max(0.0, breadth)))
         current.totals.idle_scale = moves.idle_scale
@@ -158,13 +170,16 @@ def recount(data: ProblemData, state: SolutionState) -> None:
     for worker in range(len(state.days)):
         measure_day(data, state, worker, state.days[worker])
         cost += state.days[worker].cost + state.days[worker].missed
-    state.totals.pending = 0.0
+    state.totals.pending = state.totals.series = 0.0
     state.totals.steered, state.totals.side = state.side.totals.steered, true_cost(state.side)
-    state.totals.cost = cost + state.totals.steered
+    state.totals.cost = cost + state.totals.steered + recount_accounts(data, state)
+    recount_series(data, state)
 
 
 @routine
-def ruin(data: ProblemData, state: SolutionState, workspace: Workspace, size: int, tail_swaps: float) -> int:
+def ruin(
+    data: ProblemData, state: SolutionState, workspace: Workspace, size: int, moves: MoveParameters
+) -> int:
     """Takes visits out, and now and then swaps two tails around the gap. Returns how many are pending.
 
     Returns 0 if what is left breaks a rule, as even a removal can without the triangle inequality.
@@ -172,8 +187,16 @@ def ruin(data: ProblemData, state: SolutionState, workspace: Workspace, size: in
     forget_touched(workspace)
     seed, marked = pick_seed(data, state, workspace), 0
     one, cut = state.stops[seed].worker, state.stops[seed].start
-    other = choose_partner(data, state, workspace, seed) if uniform(workspace.random) < tail_swaps else NOBODY
-    if other == NOBODY:
+    across = data.setting.days > 0 and (
+        uniform(workspace.random) < moves.across_days or moves_only_whole(data, seed)
+    )
+    swaps = not across and uniform(workspace.random) < moves.tail_swaps
+    other = choose_partner(data, state, workspace, seed) if swaps else NOBODY
+    workspace.counts.across_days, workspace.counts.carer_blink = across, 0.0
+    if across:
+        count = take_across_days(data, state, workspace, seed)
+        workspace.counts.carer_blink = moves.x4 * uniform(workspace.random)
+    elif other == NOBODY:
         count = take_around(data, state, workspace, seed, size)
     else:
         count = take_around(data, state, workspace, seed, 1 + size // 2)
@@ -183,6 +206,9 @@ def ruin(data: ProblemData, state: SolutionState, workspace: Workspace, size: in
         count = take_misfits(data, state, workspace, count, other, one, cut)
     if len(data.ties):
         count = take_tied(data, workspace, count)
+    if data.setting.days:
+        count = take_other_days(data, state, workspace, count)
+        state.totals.cost, state.totals.series = state.totals.cost - state.totals.series, 0.0
     marked = remove_pending(data, state, workspace, count, marked)
     if other != NOBODY:
         marked = swap_tails(data, state, workspace, marked, one, other, cut)
@@ -211,10 +237,24 @@ def ruin_days(data: ProblemData, state: SolutionState, workspace: Workspace, mar
     return marked
 
 
+@helper
+def drop_partial_series(data: ProblemData, state: SolutionState, workspace: Workspace) -> int:
+    """Leaves out the visits that want all their times or none, and lack some. Returns the count of marks."""
+    marked = 0
+    for series in data.series:
+        if series.all_or_none and times_made(state, series) < series.times:
+            for role in range(series.first_role, series.end_role, series.size):
+                if is_served(state, role):
+                    marked = remove_visit(data, state, workspace, role, marked)
+                    count_as_left_out(data, state, role, 1)
+    return marked
+
+
 @routine
 def finish_days(data: ProblemData, state: SolutionState, workspace: Workspace) -> bool:
     """Mends the breaks of a plan that has all its visits. False if a hard rule is then broken."""
-    marked = remove_stranded_breaks(data, state, workspace)
+    marked = remove_stranded_breaks(data, state, workspace, drop_partial_series(data, state, workspace))
+    recount_series(data, state)
     if (marked or lacks_legs(data)) and not retime(data, state, workspace, marked):
         return False
     return (
@@ -248,22 +288,24 @@ def recreate(
     # Now and then, serve visits at a loss: two remote ones may pay together where neither pays alone.
     at_a_loss = uniform(workspace.random) < 0.05
     relaxed = lacks_legs(data) and uniform(workspace.random) < SHARE_OF_RELAXED_STEPS
+    looks_ahead, skipped = week_choices(data, state, workspace)
     for role in workspace.pending[:count]:
         room, penalty = (
             ceiling + surcharges(data, state) - objective(data, state),
             cost_of_leaving_out(data, role),
         )
         if data.setting.has_days:
-            room += refundable(state, workspace)
+            room += refundable(data, state, workspace)
         if has_side(state):  # later insertions may take back any penalty so far, and this one's own
             room += state.side.totals.steered - state.side.totals.least_cost
             if room < 0:
                 return False
         allowed = max(room, _WITHOUT_LIMIT) if has_side(state) else room
-        limit = (allowed if at_a_loss else min(allowed, penalty)) + (
+        worth = worth_to_series(data, state, role, looks_ahead) if data.setting.days else 0.0
+        limit = (allowed if at_a_loss else min(allowed, penalty + worth)) + (
             most_surcharges(data, role) if relaxed else 0.0
         )
-        if not insert_visit(data, state, workspace, role, limit, blink):
+        if worth < 0 or role == skipped or not insert_visit(data, state, workspace, role, limit, blink):
             if penalty >= room:
                 return False
             count_as_left_out(data, state, role, 1)
@@ -279,13 +321,28 @@ def recreate(
 
 
 @helper
+def week_choices(data: ProblemData, state: SolutionState, workspace: Workspace) -> tuple[bool, int]:
+    """Whether to look ahead in choosing days, and a visit to leave out, as insertion may misjudge a cap."""
+    if not data.setting.days:
+        return False, NOBODY
+    skips = state.totals.excess > 0 and uniform(workspace.random) < _SHARE_LEAVING_OUT
+    return uniform(workspace.random) >= _SHARE_WITHOUT_LOOKAHEAD, workspace.pending[0] if skips else NOBODY
+
+
+@helper
 def order_pending(data: ProblemData, workspace: Workspace, count: int) -> None:
-    """Sorts by one of several rules: at random, most roles first, fewest able workers first, or by time."""
+    """Sorts by one of several rules: at random, most roles first, fewest able workers first, or by time.
+
+    After a ruin across days, it is mostly series by series.
+    """
     rule = below(workspace.random, 8)
+    salt = 1000 * uniform(workspace.random) if workspace.counts.across_days and rule != 4 else 0.0
     for index in range(count):
         role = workspace.pending[index]
         node, key = data.nodes[role], uniform(workspace.random)
-        if rule < 3:
+        if salt:
+            key += 1e6 * math.sin(salt * (1 + node.series))
+        elif rule < 3:
             key -= node.end_role - role
         elif rule == 3:
             key += node.able_count

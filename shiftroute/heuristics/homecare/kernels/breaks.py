@@ -242,9 +242,8 @@ def remove_break(
 
 
 @routine
-def remove_stranded_breaks(data: ProblemData, state: SolutionState, workspace: Workspace) -> int:
+def remove_stranded_breaks(data: ProblemData, state: SolutionState, workspace: Workspace, marked: int) -> int:
     """Those at the place of a visit that is no longer served. Returns the count of marks."""
-    marked = 0
     for node in range(data.setting.roles, data.setting.first_home):
         stop = state.stops[node]
         if stop.worker != NOBODY and state.stops[stop.site].worker == NOBODY:

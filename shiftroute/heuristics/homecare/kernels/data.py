@@ -2,7 +2,7 @@
 
 Nodes 0 to roles - 1 are the roles. Then comes a break for each worker who has a rule for one, and last each
 worker's home. That closes their route into a ring: it is left from the start place, as their shift begins or
-at time 0, and reached at the end place.
+at time 0, and reached at the end place. A week is unrolled, so a worker is then one person on one day.
 """
 
 from dataclasses import replace
@@ -11,12 +11,18 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.homecare.kernels.precedence_network import Network, new_network
+from shiftroute.heuristics.homecare.kernels.week_data import (
+    ACCOUNT,
+    describe_roles,
+    describe_workers,
+    week_tables,
+)
 from shiftroute.heuristics.jit.compiling import Records, record
 from shiftroute.heuristics.jit.random_state import RandomState, new_random_state
 from shiftroute.heuristics.missing_legs import stand_ins, surcharged_costs
 from shiftroute.heuristics.side_rows import SideState, new_side_state
 from shiftroute.heuristics.travel import matrices
-from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.schedule import Routes
 from shiftroute.problems.homecare.working_days import WorkingDay
@@ -31,48 +37,57 @@ _NEIGHBOURS = 100
 _LOAD_OVER_CARE = 1.4
 
 # `forfeit` is what leaving the visit out costs, beyond `per_unassigned`. For `coupled`, see `Ties`. Only
-# a role with several windows lists them. A start that side rows name is `held` at its earliest.
+# a role with several windows lists them. A start that side rows name is `held` at its earliest. On a
+# week, its `series` is made `quota` times in the week of its `day`.
 NODE = record(
     ints="place origin first_role end_role able_count first_tie end_tie coupled first_window end_window "
-    "apart held",
+    "apart held series day quota",
     floats="duration opens due deadline min_lag max_lag forfeit",
 )
 # The other role starts at least `ahead` after this one, and this one at least `behind` after the other.
 TIE = record(ints="role", floats="ahead behind")
 # The matrices have a block of rows for each profile, and the worker's begins at `first_row`.
-# A day is `limited` if its own end may hold back its first stop. The other fields are a `WorkingDay`'s.
+# A day is `limited` if its own end may hold back its first stop. The other fields are a `WorkingDay`'s,
+# or for a week: see `week_data`.
 WORKER = record(
     ints="first_interval end_interval restricted first_row break_node break_place limited fixed_start "
-    "always_due detour",
+    "always_due detour rests",
     floats="cap pace fixed_cost share begins ends back_by longest break_opens break_closes stretch "
-    "break_penalty",
+    "break_penalty least_in_week per_paid_minute",
 )
 # `per_missing_leg` is infinite, unless such legs have stand-ins: see `heuristics.missing_legs`.
 SETTING = record(
-    ints="roles first_home hard_hours hard_lateness has_days has_hard_breaks",
+    ints="roles first_home hard_hours hard_lateness has_days has_hard_breaks days",
     floats="per_distance per_minute_late per_worst_minute per_hours_breach per_unassigned per_conflict "
     "per_missing_leg radius per_overtime per_waiting per_idle per_worst_idle per_imbalance usual_load "
-    "usual_idle",
+    "usual_idle per_new_carer per_unfair_minute per_breach",
 )
 # A stop that `waits` does so for its worker's hours, and a break for its window. `release` is the
 # opening of the window that a stop has chosen. `leg` and `drive` are the distance and minutes to the next.
 # `site` is the node whose place it has: for a break, its `anchor` or a neighbour.
 STOP = record(ints="before after worker waits site anchor", floats="start leg drive worked release")
 # One worker's day. `cost` is the part of the totals that it adds as a whole, apart from a `missed` break.
-# `pauses` is all the time between arriving and starting, of which `waiting` is paid for.
-DAY = record(ints="fits due", floats="cost missed load busy leaves back idle pauses waiting wait_cost")
+# `pauses` is all the time between arriving and starting, of which `waiting` is paid for. A week's least
+# hours count it as `active`, and its most as `span` at the best starts, which `paid` estimates.
+DAY = record(
+    ints="fits due is_worked",
+    floats="cost missed load busy leaves back idle pauses waiting wait_cost care active paid span",
+)
 # `cost` leaves out the worst lateness and `per_unassigned`. It has the side rows' `steered` cost, and not
 # their true one, `side`. Those two are up to date only for a whole plan.
-# For the last seven, see `day_costs`.
+# For the seven from `pending`, see `day_costs`. On a week, `series` is a part of the cost, and so are the
+# `penalties` for the accounts' `excess`.
 TOTALS = record(
-    ints="unassigned logged jumped",
-    floats="cost worst steered side pending correction smoothing idle_target idle_price idle_scale load",
+    ints="unassigned logged jumped broken_series",
+    floats="cost worst steered side pending correction smoothing idle_target idle_price idle_scale load "
+    "series penalties excess",
 )
 LOG_ENTRY = record(ints="role", floats="start")
 OPTION = record(ints="before waits", floats="estimate release")
 SLOT = record(ints="role found ranked before waits best_before best_waits", floats="release best_release")
 # What a day gains from a visit can outweigh a missing leg's surcharge, so a construction bars those outright.
-COUNTS = record(ints="touched added stamp countdown bars_missing_legs")
+# After a ruin `across_days`, insertion overlooks the share `carer_blink` of a client's new carers.
+COUNTS = record(ints="touched added stamp countdown bars_missing_legs across_days", floats="carer_blink")
 
 
 class ProblemData(NamedTuple):
@@ -91,6 +106,9 @@ class ProblemData(NamedTuple):
     ties: Records
     """By role: the others that gaps and side rows tie to it."""
     windows: Floats
+    people: Records
+    series: Records
+    known: Flags
 
 
 class SolutionState(NamedTuple):
@@ -102,6 +120,7 @@ class SolutionState(NamedTuple):
     """Each delay's role and former start: the queue of delays to pass on, and the way to undo them."""
     side: SideState
     days: Records
+    accounts: Records
 
 
 class Workspace(NamedTuple):
@@ -146,12 +165,19 @@ class MoveParameters(NamedTuple):
     largest: int
     tail_swaps: float
     blink: float
+    across_days: float
     iterations: int = 0
     temperature: float = 0.0
     idle_scale: float = 1.0
     """The minutes over which the worst idle time is smoothed."""
     idle_breadth: float = 1.0
     """Insertion is steered by about the idlest worker at 0, and by all workers at 1."""
+    growth: float = 0.0
+    decay: float = 0.0
+    lightest: float = 0.0
+    """For the penalties of a week: see `penalties.Rates`."""
+    x4: float = 0.0
+    x5: float = 0.0
 
 
 def new_data(arrays: InstanceArrays) -> ProblemData:
@@ -197,7 +223,7 @@ def unranked_data(arrays: InstanceArrays, price: Floats) -> ProblemData:
     """
     distances, minutes = _matrices(arrays.roads_of)
     hours = [interval for intervals in arrays.hours for interval in intervals or ()]
-    nodes = _nodes(arrays, price)
+    nodes, (people, series, known) = _nodes(arrays, price), week_tables(arrays)
     return ProblemData(
         setting=_setting(arrays),
         nodes=nodes,
@@ -205,6 +231,9 @@ def unranked_data(arrays: InstanceArrays, price: Floats) -> ProblemData:
         workers=_workers(arrays),
         hours=np.array(hours, dtype=float).reshape(-1, 2),
         price=price,
+        people=people,
+        series=series,
+        known=known,
         able=np.zeros((0, 0), np.int64),
         distances=distances,
         minutes=minutes,
@@ -216,13 +245,15 @@ def unranked_data(arrays: InstanceArrays, price: Floats) -> ProblemData:
 
 
 def new_state(data: ProblemData, side: SideState | None = None) -> SolutionState:
-    nodes = len(data.nodes)
+    nodes, accounts = len(data.nodes), np.zeros(sum(data.known.shape), ACCOUNT)
+    accounts["penalty"] = data.setting["per_breach"] / 4
     return SolutionState(
         np.zeros(nodes, STOP),
         np.zeros(1, TOTALS)[0],
         np.zeros(40 * nodes + 1000, LOG_ENTRY),
         side or new_side_state(),
         np.zeros(len(data.workers) if data.setting["has_days"] else 0, DAY),
+        accounts,
     )
 
 
@@ -264,7 +295,7 @@ def new_workspace(data: ProblemData, rng: np.random.Generator) -> Workspace:
         day=np.zeros(1, DAY)[0],
         break_day=np.zeros(1, DAY)[0],
         break_choice=np.zeros(1, record(ints="before anchor waits", floats="cost"))[0],
-        network=new_network(timed * (nodes + 2), timed * (5 * nodes + sizes.sum() + len(data.ties))),
+        network=new_network(timed * (nodes + 2), timed * (6 * nodes + sizes.sum() + len(data.ties))),
     )
 
 
@@ -285,6 +316,9 @@ def _setting(arrays: InstanceArrays) -> Records:
     setting["has_hard_breaks"] = any(day.break_penalty == np.inf for day in _breaks(arrays))
     for name in ("overtime", "waiting", "idle", "worst_idle", "imbalance"):
         setting[f"per_{name}"] = getattr(weight, name)
+    if week := arrays.week:
+        setting["days"], setting["per_breach"] = week.days, arrays.prohibitive
+        setting["per_new_carer"], setting["per_unfair_minute"] = week.per_new_carer, week.per_imbalance
     setting["usual_load"] = _LOAD_OVER_CARE * arrays.duration.sum()
     setting["usual_idle"] = (
         max(0, sum(day.length for day in arrays.days) - setting["usual_load"]) / arrays.workers
@@ -319,6 +353,8 @@ def _nodes(arrays: InstanceArrays, price: Floats) -> Records:
     roles["forfeit"] = (
         0 if arrays.must_serve else (arrays.leaving_out - arrays.weight.unassigned)[arrays.visit]
     )
+    if arrays.week:
+        describe_roles(arrays.week, roles)
     return nodes
 
 
@@ -353,4 +389,6 @@ def _workers(arrays: InstanceArrays) -> Records:
     workers["break_node"] = np.where(has_break, arrays.roles + np.cumsum(has_break) - 1, NOBODY)
     workers["limited"] = np.minimum(workers["longest"], workers["stretch"]) < np.inf
     workers["share"] = arrays.instance.fair_shares()
+    if arrays.week:
+        describe_workers(arrays, arrays.week, workers)
     return workers

@@ -7,6 +7,7 @@ helps one of several idle workers then counts. `pending` is the part of the cost
 
 import math
 
+from shiftroute.heuristics.homecare.kernels.accounts import appraise_accounts
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.days import measure_day
 from shiftroute.heuristics.homecare.kernels.optimal_timing import find_best_starts
@@ -32,6 +33,7 @@ def appraise(data: ProblemData, state: SolutionState, workspace: Workspace) -> N
         cost += setting.per_overtime * max(0.0, day.back - staff.ends) + setting.per_waiting * day.waiting
         cost += setting.per_imbalance * math.ceil(abs(day.load - staff.share * load) - WHOLE)
         cost += setting.per_idle * day.idle + day.missed - state.days[worker].cost - state.days[worker].missed
+        state.days[worker].span = day.span
         if setting.per_worst_idle:
             share = math.exp(-abs(day.idle - most_idle) / totals.idle_scale)
             most_idle, terms = (
@@ -39,7 +41,7 @@ def appraise(data: ProblemData, state: SolutionState, workspace: Workspace) -> N
                 terms * share + 1 if day.idle > most_idle else terms + share,
             )
     _swap_starts(data, state, workspace)
-    totals.correction = cost + setting.per_worst_idle * most_idle
+    totals.correction = cost + setting.per_worst_idle * most_idle + appraise_accounts(data, state)
     totals.smoothing = setting.per_worst_idle * totals.idle_scale * math.log(max(1.0, terms))
 
 

@@ -7,7 +7,9 @@ time is a price on each minute above a target. The fair share is of a total that
 
 import math
 
+from shiftroute.heuristics.homecare.kernels.accounts import account_of_person, contract_change
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
+from shiftroute.heuristics.homecare.kernels.rest import rest_of, rested_from, rests_until
 from shiftroute.heuristics.homecare.kernels.routes import (
     break_of,
     distance,
@@ -37,12 +39,35 @@ def measure_day(data: ProblemData, state: SolutionState, worker: int, day: Recor
     day.missed = staff.break_penalty if day.due and staff.break_penalty < math.inf else 0.0
     if rest != NOBODY:
         day.fits &= _break_fits(data, state, rest, day)
+    if setting.days:
+        _measure_for_week(data, state, worker, day)
     day.wait_cost = setting.per_waiting * day.waiting
     if day.wait_cost > EPSILON and not staff.fixed_start:
         day.wait_cost = _cost_after_delay(data, state, worker, day.waiting)
     day.cost = (
         setting.per_overtime * overtime + day.wait_cost + load_cost(data, state, worker, day.load, day.idle)
     )
+
+
+@routine
+def _measure_for_week(data: ProblemData, state: SolutionState, worker: int, day: Records) -> None:
+    """Paid time is estimated as what would be left if the round were delayed by itself, at no cost."""
+    node = first_visit(data, state, worker)
+    day.is_worked = is_role(data, node)
+    day.care = day.active = day.paid = day.span = state.stops[home_of(data, worker)].worked
+    if day.is_worked and data.workers[worker].rests:
+        day.fits &= day.leaves >= rested_from(data, state, worker) - SLACK
+        day.fits &= day.back + rest_of(data, worker) <= rests_until(data, state, worker) + SLACK
+    busy, waited, free = 0.0, 0.0, math.inf
+    while is_stop(data, node) and data.people[worker // data.setting.days].counts_paid:
+        stop = state.stops[node]
+        latest = min(latest_in_place(data, state, node), due_at(data, node, stop.start))
+        free = min(free, waited + max(0.0, latest - stop.start))
+        if is_role(data, node):
+            busy += data.nodes[node].duration
+            day.active, day.span, day.paid = busy, busy + waited, busy + max(0.0, waited - free)
+        waited += state.stops[stop.after].start - next_arrival(data, state, node)
+        busy, node = busy + stop.drive, stop.after
 
 
 @helper
@@ -160,19 +185,26 @@ def _cost_after_delay(data: ProblemData, state: SolutionState, worker: int, wait
     return float(per_waiting * (waiting - most) + rest)
 
 
+@helper
+def new_stamp(workspace: Workspace) -> int:
+    workspace.counts.stamp = workspace.counts.stamp % 1_000_000_000 + 1
+    return int(workspace.counts.stamp)
+
+
 @routine
 def reprice(data: ProblemData, state: SolutionState, workspace: Workspace) -> bool:
     """Costs the days that the log has changed, without storing them. False if one breaks a hard rule."""
-    totals, counts, change = state.totals, workspace.counts, 0.0
-    counts.stamp = counts.stamp % 1_000_000_000 + 1
+    totals, stamp, change = state.totals, new_stamp(workspace), 0.0
     for logged in state.log[: totals.logged]:
         worker = state.stops[logged.role].worker
-        if workspace.stamps[worker] != counts.stamp:
-            workspace.stamps[worker] = counts.stamp
+        if workspace.stamps[worker] != stamp:
+            workspace.stamps[worker] = stamp
             measure_day(data, state, worker, workspace.day)
             if not workspace.day.fits:
                 return False
             change += workspace.day.cost - state.days[worker].cost
+            if data.setting.days:
+                change += contract_change(data, state, worker, workspace.day)
     totals.cost, totals.pending = totals.cost + change - totals.pending, change
     return True
 
@@ -183,6 +215,10 @@ def store_day(data: ProblemData, state: SolutionState, worker: int) -> bool:
     state.totals.cost -= day.cost + day.missed
     measure_day(data, state, worker, day)
     state.totals.cost += day.cost + day.missed
+    if data.setting.days:
+        change = contract_change(data, state, worker, day)
+        account_of_person(data, state, worker).cost += change
+        state.totals.cost += change
     return bool(day.fits)
 
 
@@ -217,9 +253,17 @@ def forget_touched(workspace: Workspace) -> None:
 
 
 @helper
-def refundable(state: SolutionState, workspace: Workspace) -> float:
+def own_cost(data: ProblemData, state: SolutionState, worker: int) -> float:
+    """The day's, and on a week the person's."""
+    return float(
+        state.days[worker].cost + (account_of_person(data, state, worker).cost if data.setting.days else 0.0)
+    )
+
+
+@helper
+def refundable(data: ProblemData, state: SolutionState, workspace: Workspace) -> float:
     """What further insertions might take off the cost of the days that have changed."""
     total = 0.0
     for worker in workspace.touched[: workspace.counts.touched]:
-        total += state.days[worker].cost + state.days[worker].missed
+        total += own_cost(data, state, worker) + state.days[worker].missed
     return total

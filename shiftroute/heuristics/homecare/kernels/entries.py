@@ -8,6 +8,7 @@ from shiftroute.heuristics.homecare.kernels.loading import load
 from shiftroute.heuristics.homecare.kernels.missing_legs import drop_stranded
 from shiftroute.heuristics.homecare.kernels.optimal_timing import find_best_starts
 from shiftroute.heuristics.homecare.kernels.routes import cost_of_leaving_out
+from shiftroute.heuristics.homecare.kernels.series import worth_to_series
 from shiftroute.heuristics.homecare.kernels.timing import touch
 from shiftroute.heuristics.jit.compiling import Records, entry, helper
 
@@ -50,12 +51,14 @@ def _insert(
 ) -> bool:
     """Each visit gets its cheapest position. `together`, they may be reached by way of each other."""
     workspace.counts.bars_missing_legs = data.setting.has_days and not together
+    workspace.counts.carer_blink = 0.0
     for each in given:
+        worth = worth_to_series(data, state, each.node, True) if data.setting.days else 0.0
         limit = cost_of_leaving_out(data, each.node) + (most_surcharges(data, each.node) if together else 0.0)
-        if insert_visit(data, state, workspace, each.node, limit, 0.0):
+        if worth >= 0 and insert_visit(data, state, workspace, each.node, limit + worth, 0.0):
             state.totals.unassigned -= 1
     workspace.counts.bars_missing_legs = False
-    if not together:
+    if not (together or data.setting.days):
         return True
     return drop_stranded(data, state, workspace) and (
         not data.setting.has_days or finish_days(data, state, workspace)

@@ -1,4 +1,4 @@
-"""The cheapest starts of fixed routes, all at once, where waiting costs something.
+"""The cheapest starts of fixed routes, all at once, where waiting costs something, or paid time is capped.
 
 With each stop's window and stretch of hours chosen, every rule is a difference constraint, and every cost is
 convex. The worst lateness and the worst idle time are vertices too. A home's vertex is the return.
@@ -14,8 +14,9 @@ from shiftroute.heuristics.homecare.kernels.precedence_network import (
     delay_while_it_pays,
     reset_vertex,
 )
+from shiftroute.heuristics.homecare.kernels.rest import rest_of
 from shiftroute.heuristics.homecare.kernels.routes import break_of, home_of, is_role, is_stop
-from shiftroute.heuristics.homecare.kernels.timing import due_at, worst_lateness
+from shiftroute.heuristics.homecare.kernels.timing import due_at, first_after_rest, worst_lateness
 from shiftroute.heuristics.jit.compiling import helper, routine
 
 
@@ -27,8 +28,8 @@ def find_best_starts(data: ProblemData, state: SolutionState, network: Network) 
         reset_vertex(network, node, state.stops[node].start)
     for worker in range(len(state.days)):
         reset_vertex(network, home_of(data, worker), state.days[worker].back)
-        may_gain |= state.days[worker].waiting > SLACK and not data.workers[worker].fixed_start
-    if not (may_gain and setting.per_waiting):
+        may_gain |= state.days[worker].waiting > SLACK and _gain(data, worker) > 0
+    if not may_gain:
         return
     network.size.arcs = 0
     reset_vertex(network, nodes, worst_lateness(data, state))
@@ -44,8 +45,15 @@ def find_best_starts(data: ProblemData, state: SolutionState, network: Network) 
         _add_day(data, state, network, worker, nodes + 1)
     for worker in range(len(state.days)):
         first = first_visit(data, state, worker)
-        if is_role(data, first) and not data.workers[worker].fixed_start:
-            delay_while_it_pays(network, first, setting.per_waiting)
+        if is_role(data, first):
+            delay_while_it_pays(network, first, _gain(data, worker))
+
+
+@helper
+def _gain(data: ProblemData, worker: int) -> float:
+    """From each minute by which the first visit is later."""
+    staff = data.workers[worker]
+    return float(staff.per_paid_minute + (0.0 if staff.fixed_start else data.setting.per_waiting))
 
 
 @helper
@@ -74,7 +82,8 @@ def _add_day(data: ProblemData, state: SolutionState, network: Network, worker: 
         return
     back.latest, back.kink, back.steeper = staff.back_by, staff.ends, setting.per_overtime + setting.per_idle
     if staff.fixed_start or is_role(data, first_visit(data, state, worker)):
-        back.slope = setting.per_waiting
+        back.slope = setting.per_waiting + staff.per_paid_minute
+    _add_rest(data, state, network, worker)
     if setting.per_worst_idle and staff.ends < math.inf:
         add_arc(network, home, most_idle, -staff.begins - day.busy)
     is_exempt = rest == NOBODY and not day.due
@@ -99,3 +108,14 @@ def _limit_since_leaving(
         vertex.latest = min(vertex.latest, staff.begins + minutes)
     elif node != home.after:
         add_arc(network, node, home.after, home.drive - minutes)
+
+
+@helper
+def _add_rest(data: ProblemData, state: SolutionState, network: Network, worker: int) -> None:
+    first = first_after_rest(data, state, worker)
+    if first != NOBODY:
+        home, then = home_of(data, worker), state.stops[state.stops[first].before]
+        add_arc(network, home, first, rest_of(data, worker) + then.drive)
+        if data.workers[then.worker].fixed_start:
+            back = network.vertices[home]
+            back.latest = min(back.latest, data.workers[then.worker].begins - rest_of(data, worker))

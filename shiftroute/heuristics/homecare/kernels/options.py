@@ -2,8 +2,10 @@
 
 import math
 
-from shiftroute.heuristics.homecare.kernels.data import ProblemData, SolutionState, Workspace
+from shiftroute.heuristics.homecare.kernels.accounts import carer_cost, contract_change
+from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.day_options import add_option, scan_day
+from shiftroute.heuristics.homecare.kernels.days import new_stamp
 from shiftroute.heuristics.homecare.kernels.routes import distance, drive, fixed_cost_at, home_of, is_role
 from shiftroute.heuristics.homecare.kernels.side import decision_of, has_side
 from shiftroute.heuristics.homecare.kernels.timing import ready_for_mates, settle_in_hours, timing_cost
@@ -47,13 +49,41 @@ def gather_in_days(
     data: ProblemData, state: SolutionState, workspace: Workspace, slot: int, limit: float, blink: float
 ) -> None:
     role = workspace.slots[slot].role
+    if data.setting.days:
+        _stamp_carers(data, state, workspace, role)
     for worker in data.able[role, : data.nodes[role].able_count]:
         price = data.price[role, worker]
+        if data.setting.days:
+            price += _price_in_week(data, state, workspace, role, worker)
         if has_side(state):
             price += marginal(state.side, decision_of(data, role, worker))
         if price - state.days[worker].cost < limit and has_room(data, state, role, worker):
             for turn in range(1 + may_ignore_hours(data, role, worker)):
                 scan_day(data, state, workspace, slot, worker, price, turn == 0, limit, blink)
+
+
+@helper
+def _stamp_carers(data: ProblemData, state: SolutionState, workspace: Workspace, role: int) -> None:
+    """Those whom its client sees, by person."""
+    series, stamp = data.series[data.nodes[role].series], new_stamp(workspace)
+    for stop in state.stops[series.first_of_client : series.end_of_client]:
+        if stop.worker != NOBODY:
+            workspace.stamps[stop.worker // data.setting.days] = stamp
+
+
+@helper
+def _price_in_week(
+    data: ProblemData, state: SolutionState, workspace: Workspace, role: int, worker: int
+) -> float:
+    """What the role adds to the accounts, by its care alone."""
+    price, day, stored, minutes = 0.0, workspace.day, state.days[worker], data.nodes[role].duration
+    if workspace.stamps[worker // data.setting.days] != workspace.counts.stamp:
+        if uniform(workspace.random) < workspace.counts.carer_blink:
+            return math.inf
+        price = carer_cost(data, state, role, worker, 1, False)
+    day.is_worked, day.care, day.active = True, stored.care + minutes, stored.active + minutes
+    day.paid = max(stored.paid, day.active)
+    return price + contract_change(data, state, worker, day)
 
 
 @helper

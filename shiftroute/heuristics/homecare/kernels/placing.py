@@ -3,7 +3,7 @@
 import math
 
 from shiftroute.heuristics.homecare.kernels.data import ProblemData, SolutionState, Workspace
-from shiftroute.heuristics.homecare.kernels.days import reprice
+from shiftroute.heuristics.homecare.kernels.days import own_cost, reprice
 from shiftroute.heuristics.homecare.kernels.routes import is_break, link
 from shiftroute.heuristics.homecare.kernels.timing import (
     due_at,
@@ -82,7 +82,7 @@ def start_in_day(
     if is_break(data, stop.after):
         log_start(state, stop.after)
     return (
-        pass_on(data, state, entry, node, ceiling + totals.pending + state.days[stop.worker].cost)
+        pass_on(data, state, entry, node, ceiling + totals.pending + own_cost(data, state, stop.worker))
         and reprice(data, state, workspace)
         and running_cost(data, state) < ceiling
     )

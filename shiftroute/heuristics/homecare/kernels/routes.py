@@ -2,6 +2,7 @@
 
 import math
 
+from shiftroute.heuristics.homecare.kernels.accounts import count_carer
 from shiftroute.heuristics.homecare.kernels.data import NEXT, NOBODY, PREVIOUS, ProblemData, SolutionState
 from shiftroute.heuristics.homecare.kernels.side import decision_of, has_side
 from shiftroute.heuristics.jit.compiling import helper, routine
@@ -96,9 +97,10 @@ def objective(data: ProblemData, state: SolutionState) -> float:
 
 @helper
 def true_objective(data: ProblemData, state: SolutionState) -> float:
-    """With what the side rows and the days really cost, in place of what steers the search."""
+    """With what the side rows, the days and the week really cost, in place of what steers the search."""
     totals = state.totals
-    return float(objective(data, state) - totals.steered + totals.side + totals.correction)
+    breaches = data.setting.per_breach * totals.excess - totals.penalties
+    return float(objective(data, state) - totals.steered + totals.side + totals.correction + breaches)
 
 
 @helper
@@ -165,6 +167,8 @@ def link(data: ProblemData, state: SolutionState, role: int, before: int) -> Non
     state.totals.cost += data.price[role, worker]
     if is_break(data, before) or is_break(data, state.stops[role].after):
         move_break_along(data, state, worker)
+    if data.setting.days:
+        state.totals.cost += count_carer(data, state, role, worker, 1)
     if has_side(state):
         state.totals.cost += assign(state.side, decision_of(data, role, worker), 1.0)
 
@@ -178,6 +182,8 @@ def unlink(data: ProblemData, state: SolutionState, role: int) -> None:
     state.totals.cost -= data.price[role, stop.worker] + data.setting.per_distance * stop.leg
     if is_break(data, stop.before) or is_break(data, stop.after):
         move_break_along(data, state, stop.worker)
+    if data.setting.days:
+        state.totals.cost += count_carer(data, state, role, stop.worker, -1)
     if has_side(state):
         state.totals.cost += assign(state.side, decision_of(data, role, stop.worker), -1.0)
     stop.worker = NOBODY
@@ -213,9 +219,11 @@ def clear(data: ProblemData, state: SolutionState) -> None:
         if stop.worker != NOBODY:
             stop.start = data.workers[stop.worker].begins
         totals.unassigned += node < roles and node == data.nodes[node].first_role
+    for account in state.accounts:
+        account.carers, account.new, account.excess = 0, 0, 0.0
 
 
-@helper
+@routine
 def copy_state(source: SolutionState, target: SolutionState) -> None:
     for node in range(len(source.stops)):
         target.stops[node] = source.stops[node]
@@ -226,4 +234,7 @@ def copy_state(source: SolutionState, target: SolutionState) -> None:
         target.days[worker] = source.days[worker]
     new.pending, new.correction, new.smoothing = old.pending, old.correction, old.smoothing
     new.idle_target, new.idle_price, new.load = old.idle_target, old.idle_price, old.load
-    new.idle_scale = old.idle_scale
+    new.idle_scale, new.series, new.broken_series = old.idle_scale, old.series, old.broken_series
+    new.penalties, new.excess = old.penalties, old.excess
+    for at in range(len(source.accounts)):
+        target.accounts[at] = source.accounts[at]

@@ -4,15 +4,18 @@ holds.
 String removal follows Christiaens and Vanden Berghe (2020), with relatedness in time as well as in space.
 """
 
+from shiftroute.heuristics.homecare.kernels.accounts import account_of_person
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.homecare.kernels.insertion import is_served
 from shiftroute.heuristics.homecare.kernels.routes import distance, drive, home_of, is_role, is_stop
+from shiftroute.heuristics.homecare.kernels.series import times_made
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
 
 _SHARE_OF_STRINGS = 0.4
 _LONGEST_STRING = 10
 _SHARE_OF_TIED = 0.5
+_SHARE_AT_FAULTS, _MOST_PROBES = 0.3, 200
 # A minute between two windows parts two visits this much as a minute of travel does.
 _WEIGHT_OF_TIME = 0.3
 
@@ -29,12 +32,29 @@ def take_around(data: ProblemData, state: SolutionState, workspace: Workspace, s
 def pick_seed(data: ProblemData, state: SolutionState, workspace: Workspace) -> int:
     roles = data.setting.roles
     seed = below(workspace.random, roles)
-    if state.totals.unassigned and uniform(workspace.random) < 0.2:
+    if data.setting.days:
+        for _ in range(_MOST_PROBES * (uniform(workspace.random) < _SHARE_AT_FAULTS)):
+            if is_at_fault(data, state, seed):
+                break
+            seed = below(workspace.random, roles)
+    elif state.totals.unassigned and uniform(workspace.random) < 0.2:
         while is_served(state, seed):
             seed = (seed + 1) % roles
     if workspace.neighbours[seed, 0] == NOBODY:
         find_neighbours(data, workspace, seed)
     return seed
+
+
+@helper
+def is_at_fault(data: ProblemData, state: SolutionState, role: int) -> bool:
+    """On a week: whether it is missed, or its client or its worker is past a limit."""
+    series, worker = data.series[data.nodes[role].series], state.stops[role].worker
+    if worker == NOBODY:
+        return bool(not series.is_joint or times_made(state, series) < series.times)
+    return bool(
+        state.accounts[len(data.people) + series.client].excess
+        + account_of_person(data, state, worker).excess
+    )
 
 
 @routine
@@ -60,7 +80,7 @@ def find_neighbours(data: ProblemData, workspace: Workspace, seed: int) -> None:
         keys[index], row[index] = key, role
 
 
-@helper
+@routine
 def take(data: ProblemData, workspace: Workspace, count: int, role: int) -> int:
     first = data.nodes[role].first_role
     if workspace.taken[first]:
@@ -77,7 +97,8 @@ def take_tied(data: ProblemData, workspace: Workspace, count: int) -> int:
         for tie in data.ties[
             data.nodes[first].first_tie : data.nodes[data.nodes[first].end_role - 1].end_tie
         ]:
-            if uniform(workspace.random) < _SHARE_OF_TIED:
+            is_own_series = data.setting.days and data.nodes[tie.role].series == data.nodes[first].series
+            if not is_own_series and uniform(workspace.random) < _SHARE_OF_TIED:
                 count = take(data, workspace, count, tie.role)
     return count
 

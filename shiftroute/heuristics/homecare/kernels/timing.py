@@ -8,6 +8,7 @@ waiting falls with a later start, and `optimal_timing` sees to that.
 import math
 
 from shiftroute.heuristics.homecare.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
+from shiftroute.heuristics.homecare.kernels.rest import next_worked, rest_of, rested_from
 from shiftroute.heuristics.homecare.kernels.routes import (
     break_of,
     home_of,
@@ -116,7 +117,10 @@ def ready(data: ProblemData, state: SolutionState, role: int) -> float:
 
 @routine
 def ready_for_the_day(data: ProblemData, state: SolutionState, node: int) -> float:
-    """The first stop, and the break, may have to wait so that neither the day nor a stretch is too long."""
+    """The first stop, and the break, may have to wait so that neither the day nor a stretch is too long.
+
+    On a week, the first stop also waits for the end of the rest before it.
+    """
     stop, time = state.stops[node], -math.inf
     staff, home = data.workers[stop.worker], state.stops[home_of(data, stop.worker)]
     back, rest = next_arrival(data, state, home.before), break_of(data, state, stop.worker)
@@ -126,17 +130,31 @@ def ready_for_the_day(data: ProblemData, state: SolutionState, node: int) -> flo
             time = max(time, state.stops[rest].start - staff.stretch + home.drive)
     if node == rest:
         time = max(time, back - staff.stretch - data.nodes[node].duration)
+    if node == home.after and staff.rests:
+        rested = rested_from(data, state, stop.worker)
+        time = (
+            math.inf
+            if staff.fixed_start and rested > staff.begins + EPSILON
+            else max(time, rested + home.drive)
+        )
     return time
+
+
+@helper
+def first_after_rest(data: ProblemData, state: SolutionState, worker: int) -> int:
+    """The first stop of the person's next round, if this one could delay it. Else NOBODY."""
+    home = next_worked(data, state, worker, 1) if data.workers[worker].rests else NOBODY
+    return NOBODY if home == NOBODY else int(state.stops[home].after)
 
 
 @routine
 def limit_day(data: ProblemData, state: SolutionState, worker: int, origin: int) -> bool:
-    """Passes a later end of the day back to its first stop, and to its break."""
+    """Passes a later end of the day back to its first stop and its break, and on to the next day."""
     home, rest = state.stops[home_of(data, worker)], break_of(data, state, worker)
     if next_arrival(data, state, home.before) > data.workers[worker].back_by + EPSILON:
         return False
-    for turn in range(2):
-        node = home.after if turn else rest
+    for turn in range(2 + data.workers[worker].rests):
+        node = rest if turn == 0 else home.after if turn == 1 else first_after_rest(data, state, worker)
         if node != NOBODY and not delay(data, state, node, ready_for_the_day(data, state, node), origin):
             return False
     return True
@@ -292,6 +310,11 @@ def mark_day(data: ProblemData, state: SolutionState, workspace: Workspace, coun
     first = state.stops[home_of(data, worker)].after
     if is_stop(data, first) and (staff.limited or (staff.break_node != NOBODY and not staff.always_due)):
         count = mark(workspace, count, first)
+    first = first_after_rest(data, state, worker)
+    if first != NOBODY:
+        leaves = state.stops[first].start - state.stops[state.stops[first].before].drive
+        if leaves <= state.days[worker].back + rest_of(data, worker) + 2 * EPSILON:
+            count = mark(workspace, count, first)
     return count
 
 

@@ -44,8 +44,12 @@ class Pricer:
 
     def __init__(self, arrays: InstanceArrays, data: ProblemData, budget: Budget) -> None:
         self.arrays, self._data = arrays, data
-        # A dive decides worker by worker.
-        self.teams = [[each] for each in range(arrays.workers)] if arrays.has_fixed_starts else _teams(arrays)
+        # A dive decides worker by worker, and a week's rows tell all apart.
+        self.teams = (
+            [[each] for each in range(arrays.workers)]
+            if arrays.has_fixed_starts or arrays.week
+            else _teams(arrays)
+        )
         self.leaders = np.array([team[0] for team in self.teams])
         self.sizes = np.array([len(team) for team in self.teams], dtype=float)
         self.neighbours, self.needless_from = _neighbours(arrays, budget), _needless_from(arrays)

@@ -29,7 +29,7 @@ class Lag(NamedTuple):
 
 
 def lags_of(arrays: InstanceArrays) -> Iterator[Lag]:
-    """To and from each visit's first role, and between visits that must both be served.
+    """To and from each visit's first role, and between visits that must both be served on one day.
 
     That of an independent role is minus infinity.
     """
@@ -40,7 +40,8 @@ def lags_of(arrays: InstanceArrays) -> Iterator[Lag]:
         if least < most < np.inf:
             yield Lag(-most, role, first, False)
     for (role, other), lag in arrays.gaps.items():
-        if lag > -np.inf and arrays.required[arrays.visit[[role, other]]].all():
+        is_across_days = arrays.week and arrays.week.series_of[role] == arrays.week.series_of[other]
+        if lag > -np.inf and not is_across_days and arrays.required[arrays.visit[[role, other]]].all():
             yield Lag(lag, role, other, False)
 
 

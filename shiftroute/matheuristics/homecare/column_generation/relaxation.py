@@ -20,6 +20,7 @@ from shiftroute.matheuristics.homecare.column_generation.pricing import (
     idle_rows,
 )
 from shiftroute.matheuristics.homecare.column_generation.usage import Usage
+from shiftroute.matheuristics.homecare.column_generation.week_rows import master_rows
 from shiftroute.models.column_generation.ascent import ascend
 from shiftroute.models.column_generation.decomposition import Columns, Duals
 from shiftroute.models.column_generation.generation import generate_columns
@@ -74,7 +75,8 @@ class Relaxation:
         )
         self._least_costs = _least_costs(heuristic)
         self._idle_cost = _cost_of_idle_time(heuristic.best)
-        self._block = self.arrays.side and whole_block(self.arrays.side)
+        self._rows, self._first_duals = master_rows(self.arrays)
+        self._block = self._rows and whole_block(self._rows)
         self.side = self._block and SideMaster(self._block, self.arrays.price.size, self.dear)
 
     @property
@@ -134,6 +136,8 @@ class Relaxation:
         arrays, cuts = self.arrays, first_cuts(self.heuristic.best)
         duals = np.zeros(self._side_rows.stop + len(cuts))
         duals[: arrays.roles] = self._least_costs + (0 if arrays.has_days else _FIRST_GUESS * self.unit)
+        if self.side:
+            duals[self._side_rows] = self._first_duals[self.side.numbers]
         duals[idle_rows(self.pricer)] = -(share := self.pricer.first_idle_dual)
         if np.isfinite(arrays.back_by).all():  # care earns this from every worker
             duals[: arrays.roles] -= (share + arrays.weight.idle) * arrays.duration
@@ -166,7 +170,7 @@ class Relaxation:
 
     def _with_fewer_side_rows(self, duals: Duals, rounds: Rounds, steps: int) -> Duals:
         """Masters get only those that have mattered in the ascent, which comes before all of them."""
-        arrays, side, master = self.arrays, self.arrays.side, self.side
+        arrays, side, master = self.arrays, self._rows, self.side
         if not (side and master and self._block) or len(master.numbers) <= _MOST_SIDE_ROWS:
             return duals
         used, by_row = rounds.stops["used"] > 0, np.zeros(len(side.defines))
@@ -233,7 +237,7 @@ def _cost_of_idle_time(schedule: Schedule) -> float:
     instance, weight = schedule.arrays.instance, schedule.arrays.weight
     if not (weight.idle or weight.worst_idle):
         return 0.0
-    idle = [each.idle for each in everybodys(instance, rounds_of(instance, schedule.plan()))]
+    idle = [each.idle for each in everybodys(instance, rounds_of(instance, schedule.plan_of_arrays()))]
     return weight.idle * sum(idle) + weight.worst_idle * max(idle)
 
 

@@ -1,0 +1,1 @@
+"""Home care over several days: recurring visits, continuity of care, and contracts."""
