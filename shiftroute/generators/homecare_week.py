@@ -135,8 +135,8 @@ def _contracts(workers: list[Fields], visits: list[Fields], days: int) -> Iterat
             **{
                 "min_hours": round((1 - _LEEWAY) * own, 2),
                 "max_hours": round((1 + _LEEWAY) * own, 2),
-                "under_hours_cost": 13,
-                "over_hours_cost": 6.5,
+                "under_hours_cost": 60,
+                "over_hours_cost": 60,
             },
             **{"min_rest_hours": 11, "max_days": 5, "max_days_in_a_row": 6},
         }

@@ -9,6 +9,7 @@ from collections import defaultdict
 from functools import cache
 from itertools import pairwise, product
 
+import shiftroute
 from shiftroute.errors import InputError
 from shiftroute.problems.homecare import Instance, Plan, Route, Stop
 from shiftroute.problems.homecare.checker import check
@@ -146,3 +147,37 @@ def _ways(instance, visit, day):
                 (whose, Stop(visit=visit.id, role=job.id, start=start + 1440 * (day - whose[1]), day=day))
                 for whose, job in zip(team, visit.jobs, strict=True)
             ]
+
+
+def agency(worker=None, other=None, visit=None, contract=None, more=(), **fields):
+    """Ana, who has the contract, and Bo. One client, ten minutes away, has a call each morning."""
+    call = {"id": "call", "place": "elm", "client": "elm", "window": ["09:00", "10:00"], "duration": 60}
+    usual = {
+        "start": "2027-01-04",
+        "days": 7,
+        "places": [{"id": "office"}, {"id": "elm"}],
+        "travel": {"minutes": [[0, 10], [10, 0]]},
+        "contracts": [{"id": "own", **(contract or {})}],
+        "workers": [
+            {"id": "ana", "start": "office", "contract": "own", **(worker or {})},
+            {"id": "bo", "start": "office", **(other or {})},
+        ],
+        "visits": [call | (visit or {}), *({"duration": 60, "client": each["id"]} | each for each in more)],
+    }
+    return validate(Instance, usual | fields)
+
+
+def plan_of(*stops):
+    """Each is a worker, a day, a visit and a start."""
+    routes = defaultdict(list)
+    for worker, day, visit, start in stops:
+        routes[worker, day].append(Stop(visit=visit, start=start))
+    return Plan(routes=[Route(worker=worker, day=day, stops=own) for (worker, day), own in routes.items()])
+
+
+def stops_of(plan):
+    return [(each.worker, each.day, stop.visit, stop.start) for each in plan.routes for stop in each.stops]
+
+
+def solved(instance, method="heuristic", **given):
+    return shiftroute.solve(instance, method, iterations=1000, threads=1, **given)

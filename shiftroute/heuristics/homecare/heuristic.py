@@ -30,8 +30,6 @@ _VISITS_BETWEEN_CLOCK_CHECKS = 100
 _POOLED_ROUTES = 3_000
 # On a side row, in first temperatures.
 _FIRST_PENALTY = 3.0
-# A penalty on a limit of a week is decisive at so many times the cost of leaving a visit out.
-_DECISIVE = 8.0
 # The waiting, idle time or imbalance that stands in for a leg, where those cost more than travel does.
 _SHARE_OF_A_DRIVE = 0.2
 # What a move is taken to add to one worker's idle time.
@@ -96,8 +94,7 @@ class HomecareHeuristic(MultiStartAnnealing[Instance, RuinParameters, Schedule])
         if self._side:
             local_search.set_penalties(self.cooling.last, _FIRST_PENALTY * self.cooling.first)
         if week := self.arrays.week:
-            schedule = PenaltySchedule(self.cooling, _DECISIVE * week.dearest_series)
-            local_search.pass_limits(schedule, _FIRST_PENALTY * self.cooling.first)
+            local_search.penalties = PenaltySchedule(self.cooling, week.dearest_series, self.arrays.roles)
         local_search.coldest = self.cooling.last
         local_search.restart(self.best)
         local_search.on_batch = self.pool.add if self.pools_every_batch else None

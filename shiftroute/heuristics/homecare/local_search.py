@@ -35,9 +35,6 @@ _NOTICEABLE = 1e-7
 # The worst idle time is smoothed less as the search cools: see `day_costs`.
 _COLDEST_SCALE, _SCALE_POWER, _SCALE_RANGE = 0.7, 1.5, (0.2, 60.0)
 _HEAT_TO_STEER_BY_ALL = 8.0
-import os
-
-_X = {k: float(os.environ.get(k, v)) for k, v in dict(x4=0.8, x5=0).items()}
 _NO_STOPS = np.zeros(0, GIVEN)
 
 
@@ -62,8 +59,9 @@ class HomecareSearch:
         self._workspace = new_workspace(data, rng)
         self.on_batch: Callable[[Schedule], None] | None = None
         """Is given the current plan after each batch of annealing."""
-        self._penalties: PenaltySchedule | None = None
-        self._first_penalty, self.coldest = 0.0, 1.0
+        self.penalties: PenaltySchedule | None = None
+        """Without them, a week's hard limits cost more than any visit is worth."""
+        self.coldest = 1.0
         """The last temperature of a round."""
         self.load({}, {})
 
@@ -121,15 +119,6 @@ class HomecareSearch:
         """For each step by which a side row is missed."""
         self._side.totals["lightest"], self._side.rows["weight"] = lightest, first
 
-    def pass_limits(self, schedule: PenaltySchedule, first: float) -> None:
-        """Lets annealing pass a week's hard limits, at this first penalty for each step."""
-        self._penalties, self._first_penalty = schedule, first
-        self._reset_penalties()
-
-    def _reset_penalties(self) -> None:
-        for state in (self._current, self._trial, self._best) if self._penalties else ():
-            state.accounts["penalty"] = self._first_penalty
-
     def insert(self, visits: Ints) -> None:
         """Adds those of these visits that are unassigned, greedily and in this order."""
         _copy(self._current, self._trial)
@@ -161,19 +150,17 @@ class HomecareSearch:
         moves = self._moves._replace(
             iterations=iterations,
             temperature=float(temperature),
-            **_X,
             idle_scale=float(np.clip(_COLDEST_SCALE * heat**_SCALE_POWER, *_SCALE_RANGE)),
             idle_breadth=max(0.0, math.log(heat, _HEAT_TO_STEER_BY_ALL)),
         )
-        if self._penalties:
-            growth, decay, lightest = self._penalties.rates(iterations, temperature)
-            moves = moves._replace(growth=growth, decay=decay, lightest=lightest)
+        if self.penalties:
+            growth, decay, lightest, heaviest = self.penalties.rates(iterations, temperature)
+            moves = moves._replace(growth=growth, decay=decay, lightest=lightest, heaviest=heaviest)
         self._perform(entries.ANNEAL, self._current, moves=moves)
         if self.on_batch and iterations > _STEPS_TO_REHEAT:
             self.on_batch(self.current())
 
     def reheat(self, temperature: float) -> None:
-        self._reset_penalties()
         self.advance(_STEPS_TO_REHEAT, temperature)
         _copy(self._current, self._best)
 
@@ -216,7 +203,10 @@ class HomecareSearch:
 def _moves(arrays: InstanceArrays, ruin: RuinParameters) -> MoveParameters:
     """Where whole days are judged, large ruins are slow, and seldom accepted."""
     divisor = 1 + arrays.has_days
-    smallest, largest = min(ruin.min_removed // divisor, arrays.roles // 4), ruin.max_removed // divisor
+    smallest, largest = (
+        min(ruin.min_removed // divisor, arrays.roles // 4),
+        ruin.max_removed // (1 if arrays.week else divisor),
+    )
     return MoveParameters(
         max(1, smallest), max(1, largest), ruin.tail_swaps / divisor, ruin.blink, ruin.across_days
     )

@@ -8,7 +8,10 @@ from shiftroute.problems.schema.fields import Parameters, require_at_most
 
 
 class RuinParameters(Parameters):
-    """With shifts, breaks or other rules for whole days, the first three are halved."""
+    """With shifts, breaks or other rules for whole days, the first three are halved.
+
+    A week keeps `max_removed` as it is.
+    """
 
     min_removed: Annotated[int, Field(ge=1, le=100)] = 3
     """The fewest roles that an iteration removes, before their mates are added."""
@@ -16,7 +19,7 @@ class RuinParameters(Parameters):
     """The most roles that an iteration removes, before their mates are added."""
     tail_swaps: Annotated[float, Field(ge=0, le=1)] = 0.6
     """The share of iterations in which two workers also swap the rest of their day."""
-    across_days: Annotated[float, Field(ge=0, le=1)] = 0.3
+    across_days: Annotated[float, Field(ge=0, le=1)] = 0.2
     """On a week: the share of iterations that remove whole series of visits, or whole rounds."""
     blink: Annotated[float, Field(ge=0, le=0.5)] = 0.02
     """The share of positions that insertion overlooks."""

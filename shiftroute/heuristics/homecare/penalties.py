@@ -1,39 +1,50 @@
-"""How the penalties on a week's hard limits follow the cooling.
+"""The penalties on a week's hard limits, as a round of annealing cools.
 
-Slow growth lets a search serve every visit first, and then find which limit can give way. Late in a
-round, even the lightest penalty outweighs leaving a visit out, so that the round ends with a valid plan.
+Each grows quickly while its limit is passed, and decays slowly, so a breach moves on until it finds room.
+They stay far below the cost of leaving a visit out, which would end that search. Only late in the round do
+all of them outweigh it, so that the round ends with a valid plan.
 """
 
 import math
-import os
 from typing import NamedTuple
+
+import numpy as np
 
 from shiftroute.search.acceptance import Annealing
 
-E = lambda k, v: float(os.environ.get(k, v))
-# A limit that stays broken has its penalty grow through the whole range in this share of a round.
-_SHARE_TO_GROW = E("SG", 0.2)
-_DECAY_OVER_GROWTH = E("DG", 0.1)
-_RISE = (E("R0", 0.6), E("R1", 0.9))
+# In last temperatures: at the start of a round, and when they begin their last rise.
+_LIGHTEST, _HEAVIEST = (8.0, 25.0), (200.0, 2000.0)
+_PROGRESS = (0.0, 0.85, 0.95)
+# Of the dearest visit's penalty. The least breach is a third of a step, and one visit may cause several.
+_DECISIVE = 8.0
+# Of a penalty's logarithm. A sweep is as many iterations as there are roles.
+_GROWTH_A_ROUND, _MOST_GROWTH_A_SWEEP, _SHORTEST_SWEEP = 200.0, 1.5, 50
+_DECAY_OVER_GROWTH = 0.13
 
 
 class Rates(NamedTuple):
-    """The logarithms of the factors in one iteration, and the floor."""
-
     growth: float
     decay: float
+    """Of a penalty's logarithm, in one iteration."""
     lightest: float
+    heaviest: float
 
 
 class PenaltySchedule:
-    def __init__(self, cooling: Annealing, decisive: float) -> None:
-        """A penalty of `decisive` outweighs leaving any visit out."""
-        self._cooling, self._progress = cooling, 0.0
-        self._range = math.log(max(10.0, decisive / cooling.last))
+    def __init__(self, cooling: Annealing, leaving_out: float, roles: int) -> None:
+        """`leaving_out` is the most that it costs for one visit."""
+        self._cooling, self._leaving_out, self._progress = cooling, leaving_out, 1.0
+        self._fastest = _MOST_GROWTH_A_SWEEP / max(roles, _SHORTEST_SWEEP)
 
     def rates(self, iterations: int, temperature: float) -> Rates:
+        """For the next batch. The fall in temperature tells how long the round is."""
         first, last = self._cooling.first, self._cooling.last
         progress = math.log(first / min(first, temperature)) / math.log(first / last) if first > last else 1.0
-        growth = self._range * max(0.0, progress - self._progress) / _SHARE_TO_GROW / iterations
-        self._progress, risen = progress, min(1.0, max(0.0, (progress - _RISE[0]) / (_RISE[1] - _RISE[0])))
-        return Rates(growth, _DECAY_OVER_GROWTH * growth, last * math.exp(self._range * risen))
+        step, self._progress = progress - self._progress, progress
+        growth = min(self._fastest, _GROWTH_A_ROUND * step / iterations if step > 0 else math.inf)
+
+        def between(early: float, late: float) -> float:
+            ends = early * last, late * last, max(late * last, _DECISIVE * self._leaving_out)
+            return math.exp(np.interp(progress, _PROGRESS, np.log(ends)))
+
+        return Rates(growth, _DECAY_OVER_GROWTH * growth, between(*_LIGHTEST), between(*_HEAVIEST))

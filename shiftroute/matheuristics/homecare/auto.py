@@ -22,6 +22,8 @@ from shiftroute.search.run import Run
 _ITERATIONS_A_PRICING = 100
 _SHARE_TO_WARM_UP, _SHARE_TO_PROVE_ALONE = 0.05, 0.3
 _SHARE_TO_SEEK = 0.4
+# Branching closes little of a large week's gap, so a second round of annealing gains more.
+_SHARE_TO_PROVE_A_WEEK, _MOST_LEGS_PROVEN_IN_A_WEEK = 0.4, 20_000
 # The MIP is tried if the time left has a second for this many legs: enough to reach a bound.
 _LEGS_A_SECOND = 2800
 _LEGS_ALWAYS_TRIED = 2_000
@@ -44,6 +46,10 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Schedule]) -> 
 
 
 def _prove_then_search(heuristic: HomecareHeuristic, bounds: HomecareBounds) -> None:
+    if heuristic.arrays.week and legs_before_pruning(heuristic.arrays) > _MOST_LEGS_PROVEN_IN_A_WEEK:
+        _prove(heuristic, bounds, _SHARE_TO_PROVE_A_WEEK)
+        heuristic.on_threads(heuristic.search, heuristic.run.budget.phase(0.97), 1)
+        return
     _prove(heuristic, bounds, 0.97)
     heuristic.on_threads(heuristic.polish, heuristic.run.budget.phase(0.97), 1)
 

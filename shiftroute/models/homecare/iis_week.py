@@ -28,7 +28,7 @@ class WeekRules:
         assert arrays.week
         self._arrays, self._week = arrays, arrays.week
         at_work = np.array([arrays.staff.at_work(each) for each in arrays.instance.visits])[arrays.visit]
-        builder = WeekRows(arrays, np.argwhere(at_work).tolist()).add_counts().add_distinct()
+        builder = WeekRows(arrays, np.argwhere(at_work).tolist()).add_counts().add_days().add_carers()
         self._side, self._rule_of = builder.side_rows(), dict[int, Rule]()
         for row, (name, words) in enumerate(builder.rules):
             assert self._side

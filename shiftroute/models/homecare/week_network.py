@@ -37,7 +37,12 @@ class WeekPart(NamedTuple):
 def whole_week(arrays: InstanceArrays) -> WeekPart | None:
     if not (week := arrays.week):
         return None
-    rows = WeekRows(arrays, np.argwhere(np.isfinite(arrays.price)).tolist()).add_counts(False).add_distinct()
+    rows = (
+        WeekRows(arrays, np.argwhere(np.isfinite(arrays.price)).tolist())
+        .add_counts(False)
+        .add_days()
+        .add_carers()
+    )
     return WeekPart(
         week.terms.weeks, dict(enumerate(week.people)), {}, (side := rows.side_rows()) and whole_block(side)
     )
@@ -62,7 +67,11 @@ def week_around(
 def _rows_around(schedule: Schedule, offers: Collection[tuple[int, int]]) -> SideBlock | None:
     arrays, taken = schedule.arrays, set(schedule.worker_of().items())
     if not (
-        side := WeekRows(arrays, sorted(taken.union(offers))).add_counts(False).add_distinct().side_rows()
+        side := WeekRows(arrays, sorted(taken.union(offers)))
+        .add_counts(False)
+        .add_days()
+        .add_carers()
+        .side_rows()
     ):
         return None
     pairs = [divmod(each, arrays.workers) for each in side.decisions.tolist()]

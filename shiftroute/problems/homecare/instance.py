@@ -21,7 +21,7 @@ from shiftroute.problems.homecare.parts import (
     Weights,
     Worker,
 )
-from shiftroute.problems.homecare.week_validation import check_week
+from shiftroute.problems.homecare.week_validation import Tables, check_one_day, check_week
 from shiftroute.problems.schema.fields import (
     FieldError,
     Key,
@@ -113,7 +113,15 @@ class Instance(BaseInstance):
         require_profiles(self.profiles, self.places, self.travel)
         _check_refusals(self)
         _check_breaks(self)
-        check_week(self, MAX_ROLES, MAX_WORKERS)
+        if self.horizon:
+            check_week(
+                Tables(self.workers, self.visits, self.clients, self.breaks),
+                self.horizon,
+                MAX_ROLES,
+                MAX_WORKERS,
+            )
+        else:
+            check_one_day(self)
 
 
 def _check_roles(roles: int) -> None:

@@ -124,7 +124,7 @@ class Worker(Record):
     max_day: Minutes | None = None
     """A cap on the time from leaving to being back."""
     on: _DayList | None = None
-    """The days that they can work, besides their timetable's. Default: all, unless it has their only hours."""
+    """The days they can work, besides their timetable's. Default: all, unless it has all their hours."""
     leave: _DayList = ()
     """Days off, which count towards their contract's hours."""
     timetable: Annotated[tuple[Hours, ...], Field(max_length=MAX_INTERVALS)] = ()

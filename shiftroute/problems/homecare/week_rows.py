@@ -5,7 +5,7 @@ Rest and paid time depend on starts. So there is no row for rest, and paid time 
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 
 from shiftroute.errors import quote
 from shiftroute.problems.homecare.arrays import InstanceArrays
@@ -31,7 +31,7 @@ class WeekRows(RowBuilder):
             self._taken[worker].append(role)
 
     def add_counts(self, with_paid_time: bool = True) -> "WeekRows":
-        """Those that need no auxiliary variable for each worker."""
+        """Those on a visit's days, and on hours."""
         for series in self._week.series:
             if series.terms.is_joint:
                 self._add_series(series)
@@ -39,11 +39,13 @@ class WeekRows(RowBuilder):
             self._add_hours(person, terms, with_paid_time)
         return self
 
-    def add_distinct(self) -> "WeekRows":
-        """Those on different days worked, and on different carers."""
+    def add_days(self, by_columns: bool = False) -> "WeekRows":
+        """`by_columns`, having any stop is a decision too: the worker takes one more role after the last."""
         for person, terms in enumerate(self._week.people):
-            if min(terms.most_days, terms.most_in_a_row) < math.inf:
-                self._add_days(person, terms)
+            self._add_days(person, terms, self._has_a_round if by_columns else self._takes_any)
+        return self
+
+    def add_carers(self) -> "WeekRows":
         roles = defaultdict[int, list[int]](list)
         for role, client in enumerate(self._week.client_of.tolist()):
             roles[client].append(role)
@@ -53,6 +55,12 @@ class WeekRows(RowBuilder):
 
     def _number(self, role: int, worker: int) -> int:
         return role * self._arrays.workers + worker
+
+    def _has_a_round(self, worker: int) -> int:
+        return self._number(self._arrays.roles, worker)
+
+    def _takes_any(self, worker: int) -> int:
+        return self.any_of([{self._number(role, worker): 1.0} for role in self._taken[worker]])
 
     def _at_most(self, name: str, words: str, terms: Terms, most: float, weight: float = _HARD) -> None:
         if weight and sum(terms.values()) > most:
@@ -102,11 +110,11 @@ class WeekRows(RowBuilder):
                 "imbalance", who, terms.fair_care, care(range(self._week.days)), terms.fair_care, weight
             )
 
-    def _add_days(self, person: int, terms: Employment) -> None:
+    def _add_days(self, person: int, terms: Employment, works: Callable[[int], int]) -> None:
         def add(name: str, words: str, days: range, most: float) -> None:
             workers = [w for w in (person * self._week.days + day for day in days) if self._taken[w]]
             if len(workers) > most:
-                worked = (self.any_of([{self._number(r, w): 1.0} for r in self._taken[w]]) for w in workers)
+                worked = map(works, workers)
                 self._at_most(
                     name, f"{quote(terms.worker.id)} works at most {words}", dict.fromkeys(worked, 1.0), most
                 )

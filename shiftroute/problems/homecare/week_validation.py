@@ -1,16 +1,13 @@
 """Checks that the keys for several days fit the instance's days, and each other."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from shiftroute.errors import quote
-from shiftroute.problems.homecare.parts import Visit
+from shiftroute.problems.homecare.parts import BreakRule, Client, Visit, Worker
 from shiftroute.problems.homecare.week_days import last_day_made, quotas_of, timetable_by_day
 from shiftroute.problems.schema.fields import Location, Record, passes, report, require_known
 from shiftroute.problems.time.horizon import Horizon
-
-if TYPE_CHECKING:
-    from shiftroute.problems.homecare.instance import Instance
 
 # An id gets the name of a day appended.
 _LONGEST_ID = 170
@@ -20,14 +17,23 @@ _NEEDS_DAYS = {
     "visits": ("on", "times_a_week", "min_days_apart", "same_time_within", "all_or_none", "last_made"),
     "contracts": (*_HOURS, "min_rest_hours", "max_days", "max_days_in_a_row"),
 }
+_SETTINGS_NEED_DAYS = {"rules": ("max_carers", "max_new_carers"), "weights": ("new_carers",)}
 _REMEDY = 'needs days; say how many to plan (in sheets, the setting "days planned"), or leave this out'
 
 
-def check_week(instance: "Instance", most_roles: int, most_rounds: int) -> None:
-    if (horizon := instance.horizon) is None:
-        if location := next(_keys_for_days(instance), None):
-            report(location, _REMEDY)
-        return
+class Tables(NamedTuple):
+    workers: Sequence[Worker]
+    visits: Sequence[Visit]
+    clients: Sequence[Client]
+    breaks: Sequence[BreakRule]
+
+
+def check_one_day(instance: Record) -> None:
+    if location := next(_keys_for_days(instance), None):
+        report(location, _REMEDY)
+
+
+def check_week(instance: Tables, horizon: Horizon, most_roles: int, most_rounds: int) -> None:
     workers = dict.fromkeys(worker.id for worker in instance.workers)
     for at, client in enumerate(instance.clients):
         for name in client.known:
@@ -49,20 +55,20 @@ def check_week(instance: "Instance", most_roles: int, most_rounds: int) -> None:
             )
 
 
-def _keys_for_days(instance: "Instance") -> Iterator[Location]:
+def _keys_for_days(instance: Record) -> Iterator[Location]:
     def given(record: Record, *keys: str) -> Iterator[str]:
         fields, used = type(record).model_fields, (key for key in keys if key in record.model_fields_set)
         return (key for key in used if getattr(record, key) != fields[key].default)
 
     yield from ((key,) for key in given(instance, "start", "clients"))
-    yield from (("rules", key) for key in given(instance.rules, "max_carers", "max_new_carers"))
-    yield from (("weights", key) for key in given(instance.weights, "new_carers"))
+    for name, keys in _SETTINGS_NEED_DAYS.items():
+        yield from ((name, key) for key in given(getattr(instance, name), *keys))
     for table, keys in _NEEDS_DAYS.items():
         for at, record in enumerate(getattr(instance, table)):
             yield from ((table, at, key) for key in given(record, *keys))
 
 
-def _days_named(instance: "Instance") -> Iterator[tuple[int | str, Location]]:
+def _days_named(instance: Tables) -> Iterator[tuple[int | str, Location]]:
     for at, worker in enumerate(instance.workers):
         for key in ("on", "leave"):
             yield from ((day, ("workers", at, key)) for day in getattr(worker, key) or ())
@@ -72,7 +78,7 @@ def _days_named(instance: "Instance") -> Iterator[tuple[int | str, Location]]:
         yield from ((day, ("visits", at, "on")) for day in visit.on or ())
 
 
-def _check_timetables(instance: "Instance", horizon: Horizon) -> None:
+def _check_timetables(instance: Tables, horizon: Horizon) -> None:
     for at, worker in enumerate(instance.workers):
         for day, rows in timetable_by_day(horizon, worker).items():
             if len({row.shift for row in rows} - {None}) > 1:

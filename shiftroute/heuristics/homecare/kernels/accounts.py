@@ -7,6 +7,8 @@ from shiftroute.heuristics.jit.compiling import Records, helper, routine
 
 # Hours that are missed at all count for a part of a step more, so that a minute is worth mending.
 _MINUTES_A_STEP, _FIXED_STEPS = 30.0, 0.3
+# A day too many counts by its care too.
+_CARE_A_STEP = 120.0
 _NOISE = 1e-4
 
 
@@ -54,11 +56,13 @@ def contract_terms(
     days = data.setting.days
     person, first = data.people[worker // days], worker - worker % days
     cost, excess, care, active, paid, worked, run = 0.0, 0.0, 0.0, 0.0, 0.0, 0, person.days_in_a_row
+    lightest = math.inf
     for at in range(days if person.has_limits else 0):
         day = changed if first + at == worker else state.days[first + at]
         care, active, paid = care + day.care, active + day.active, paid + (day.span if is_timed else day.paid)
         worked, run = worked + day.is_worked, (run + 1) * day.is_worked
         excess += run > person.most_in_a_row
+        lightest = min(lightest, day.care) if day.is_worked else lightest
         if at % 7 == 6 or at == days - 1:
             under = data.workers[first + at].least_in_week - active
             for minutes, rate in (
@@ -69,8 +73,9 @@ def contract_terms(
                     cost += rate * max(0.0, minutes)
                 elif minutes > _NOISE:
                     excess += _FIXED_STEPS + minutes / _MINUTES_A_STEP
-            excess += max(0.0, worked - person.most_days)
-            active, paid, worked = 0.0, 0.0, 0
+            if worked > person.most_days:  # so that it pays to empty a day bit by bit
+                excess += worked - person.most_days - 1 / 2 + lightest / _CARE_A_STEP
+            active, paid, worked, lightest = 0.0, 0.0, 0, math.inf
     return cost + data.setting.per_unfair_minute * abs(care - person.fair_care), excess
 
 
@@ -116,11 +121,8 @@ def recount_accounts(data: ProblemData, state: SolutionState) -> float:
 
 @helper
 def adapt_penalties(data: ProblemData, state: SolutionState, moves: MoveParameters, iterations: int) -> None:
-    """Those of the limits that are passed grow, and the others decay."""
-    growth, decay = (
-        math.exp(min(1.0, iterations * moves.growth)),
-        math.exp(-min(1.0, iterations * moves.decay)),
-    )
+    """For so many iterations. Those of the limits that are passed grow, and the others decay."""
+    growth, decay = math.exp(iterations * moves.growth), math.exp(-iterations * moves.decay)
     for account in state.accounts:
         penalty = max(moves.lightest, account.penalty * (growth if account.excess else decay))
-        account.penalty = min(data.setting.per_breach / 4, penalty)
+        account.penalty = min(penalty, moves.heaviest, data.setting.per_breach / 4)

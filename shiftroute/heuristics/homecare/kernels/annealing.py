@@ -58,7 +58,9 @@ _GROWTH, _DECAY = 1.2, 0.98
 _ITERATIONS_TO_RETARGET, _SPREAD_OF_BREADTH = 20, 0.3
 _SHARE_OF_BREAKS_REMOVED = 0.5
 _ROLES_AN_ITERATION = 20
-_SHARE_WITHOUT_LOOKAHEAD, _SHARE_LEAVING_OUT, _MOST_CARER_BLINK = 0.1, 0.1, 0.8
+_SHARE_WITHOUT_LOOKAHEAD, _SHARE_LEAVING_OUT, _MOST_CARER_BLINK = 0.1, 0.1, 0.4
+# Of the swaps on a week. They let a day off move.
+_SHARE_OF_WHOLE_ROUNDS = 0.3
 
 
 @helper
@@ -192,10 +194,12 @@ def ruin(
     )
     swaps = not across and uniform(workspace.random) < moves.tail_swaps
     other = choose_partner(data, state, workspace, seed) if swaps else NOBODY
+    if data.setting.days and uniform(workspace.random) < _SHARE_OF_WHOLE_ROUNDS:
+        cut = -math.inf
     workspace.counts.across_days, workspace.counts.carer_blink = across, 0.0
     if across:
         count = take_across_days(data, state, workspace, seed)
-        workspace.counts.carer_blink = moves.x4 * uniform(workspace.random)
+        workspace.counts.carer_blink = _MOST_CARER_BLINK * uniform(workspace.random)
     elif other == NOBODY:
         count = take_around(data, state, workspace, seed, size)
     else:

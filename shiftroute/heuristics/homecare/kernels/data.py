@@ -5,6 +5,7 @@ worker's home. That closes their route into a ring: it is left from the start pl
 at time 0, and reached at the end place. A week is unrolled, so a worker is then one person on one day.
 """
 
+import math
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -174,10 +175,9 @@ class MoveParameters(NamedTuple):
     """Insertion is steered by about the idlest worker at 0, and by all workers at 1."""
     growth: float = 0.0
     decay: float = 0.0
-    lightest: float = 0.0
+    lightest: float = math.inf
+    heaviest: float = math.inf
     """For the penalties of a week: see `penalties.Rates`."""
-    x4: float = 0.0
-    x5: float = 0.0
 
 
 def new_data(arrays: InstanceArrays) -> ProblemData:

@@ -26,14 +26,18 @@ SPOT = record(
     floats="price least bar due duration homeward drive_home best last_start",
 )
 # `memory` is how many of a role's neighbours count. `work` adds up the legs and the labels looked at.
-# Arrivals are rounded down to a multiple of `grid`, unless that is 0.
-COUNTS = record(ints="team worker roles labels waiting links capped overflowed memory work", floats="grid")
+# Arrivals are rounded down to a multiple of `grid`, unless that is 0. A search's rounds lie between `leaves`
+# and `back_by`.
+COUNTS = record(
+    ints="team worker roles labels waiting links capped overflowed memory work", floats="grid leaves back_by"
+)
 # A round's first stop has its `idle` minutes, even if it is not used.
 STOP = record(ints="role used", floats="start idle")
 ROUND = record(ints="stops", floats="paid filled")
 # A minute of care or travel gains `per_idle` inside the shift, and `per_waiting` at any time. That is paid
-# again for each minute until the return. No leg costs less than `least_a_leg`.
-SHIFT = record(floats="per_idle per_waiting back_by least_a_leg")
+# again for each minute until the return. No leg costs less than `least_a_leg`. Where the length of the
+# day is capped, the times to leave are cut into `parts`, each `step` long, from `first_to_leave`.
+SHIFT = record(ints="parts", floats="per_idle per_waiting back_by least_a_leg first_to_leave step")
 
 
 class Terms(NamedTuple):

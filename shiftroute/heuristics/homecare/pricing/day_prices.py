@@ -11,6 +11,8 @@ from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.travel.roads import Roads
 
+_SHORTEST_PART, _MOST_PARTS = 30.0, 8
+
 
 class DayPrices:
     """All its arrays go by team."""
@@ -34,12 +36,14 @@ class DayPrices:
         self._back_by = [
             min(day.back_by, day.begins + day.longest if day.fixed_start else np.inf) for day in days
         ]
+        self._parts = np.array([_parts_of_the_day(arrays, each) for each in leaders]).T
 
     def shifts(self, prices: Floats) -> Records:
         """`prices` are the duals on a minute of idle time."""
         shifts = np.zeros(len(prices), SHIFT)
         shifts["per_idle"] = self.has_shift * (self._weight.idle + prices)
         shifts["per_waiting"], shifts["back_by"] = self._per_waiting, self._back_by
+        shifts["parts"], shifts["first_to_leave"], shifts["step"] = self._parts
         gain = shifts["per_idle"] + self._per_waiting
         shifts["least_a_leg"] = np.minimum(0.0, self.per_minute - gain) * self._slowest
         return shifts
@@ -49,6 +53,17 @@ class DayPrices:
         detour = self._detour * (shifts["per_idle"] > self.per_minute)
         idle = self.has_shift * (self._unfilled - detour)
         return idle, shifts["per_idle"] * idle + self.per_minute * detour - self._saved
+
+
+def _parts_of_the_day(arrays: InstanceArrays, worker: int) -> tuple[int, float, float]:
+    """How many, from when, and how long. A cap on the day is then relaxed by no more than a part's length."""
+    day = arrays.days[worker]
+    if day.longest == np.inf or day.fixed_start or not (able := np.isfinite(arrays.price[:, worker])).any():
+        return 1, 0.0, 0.0
+    first = max(day.begins, arrays.earliest[able].min() - _SHORTEST_PART)
+    last = min(day.back_by, (arrays.due + arrays.duration)[able].max() + _SHORTEST_PART) - day.longest
+    parts = int(np.clip((last - first) // _SHORTEST_PART, 1, _MOST_PARTS))
+    return parts, first, (last - first) / parts
 
 
 def _distance_a_minute(roads: Roads) -> float:

@@ -39,18 +39,37 @@ def price_teams(
     """Returns the first team that is still to be priced."""
     team, workspace.counts.work = first, 0
     while team < len(terms.leaders) and workspace.counts.work < _WORK_A_CALL:
-        choose_roles(data, terms, workspace, team)
-        search(data, terms, workspace, False)
-        if not workspace.counts.overflowed and passes_cap(data, workspace, best_end(workspace)):
-            search(data, terms, workspace, True)
-        found.lower_bounds[team] = lower_bound_of(terms, workspace)
-        gather_rounds(data, terms, workspace, found, team)
-        if (
-            workspace.counts.overflowed
-        ):  # a shorter memory makes later searches quicker, and their lower bounds weaker
-            workspace.counts.memory -= workspace.counts.memory // 3
+        found.lower_bounds[team] = math.inf
+        for part in range(terms.shifts[team].parts):
+            _confine(data, terms, workspace, team, part)
+            _price_part(data, terms, workspace, found, team)
         team += 1
     return team
+
+
+@helper
+def _confine(data: ProblemData, terms: Terms, workspace: LabelWorkspace, team: int, part: int) -> None:
+    """A round that leaves in this part is back by the part's end, plus the longest day."""
+    counts, shift, staff = workspace.counts, terms.shifts[team], data.workers[terms.leaders[team]]
+    begins = shift.first_to_leave + part * shift.step
+    counts.leaves = begins if part else staff.begins
+    counts.back_by = begins + shift.step + staff.longest if part + 1 < shift.parts else shift.back_by
+
+
+@helper
+def _price_part(
+    data: ProblemData, terms: Terms, workspace: LabelWorkspace, found: FoundRoutes, team: int
+) -> None:
+    choose_roles(data, terms, workspace, team)
+    search(data, terms, workspace, False)
+    if not workspace.counts.overflowed and passes_cap(data, workspace, best_end(workspace)):
+        search(data, terms, workspace, True)
+    lower_bound = lower_bound_of(terms, workspace)
+    if lower_bound < found.lower_bounds[team]:
+        found.lower_bounds[team] = lower_bound
+        gather_rounds(data, terms, workspace, found, team)
+    if workspace.counts.overflowed:  # a shorter memory makes later searches quicker, and their bounds weaker
+        workspace.counts.memory -= workspace.counts.memory // 3
 
 
 @helper

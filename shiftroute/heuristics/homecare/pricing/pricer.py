@@ -82,12 +82,14 @@ class Pricer:
         """Up to `each` rounds a team, at least one, and a lower bound on the workers' total reduced cost.
 
         `per_idle` is each team's dual on a minute of idle time. `extra` is added to the prices, by role and
-        worker, and so to what the rounds are said to cost.
+        worker, and so to what the rounds are said to cost. Its last row, which is never negative, is added
+        to the workers' fixed costs.
         """
         data, given, terms = self._data, terms, terms._replace(shifts=self._days.shifts(per_idle))
         if extra is not None:
-            data = data._replace(price=data.price + extra)
-            terms = terms._replace(least_price=terms.least_price + extra.T[self.leaders])
+            data = data._replace(price=data.price + extra[:-1], workers=data.workers.copy())
+            data.workers["fixed_cost"] += extra[-1]
+            terms = terms._replace(least_price=terms.least_price + extra[:-1].T[self.leaders])
         kernel.charge(terms, duals, self.arrays.weight.total_lateness)
         shape, team, work = (len(self.teams), each), 0, 0
         found = FoundRoutes(

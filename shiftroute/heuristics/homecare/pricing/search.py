@@ -33,7 +33,7 @@ def choose_roles(data: ProblemData, terms: Terms, workspace: LabelWorkspace, tea
         worth = call.needless_from - 2 * shift.least_a_leg - least
         if worth > 0 and call.opens <= call.deadline + EPSILON:
             spot, node = workspace.spots[role], data.nodes[role]
-            spot.last_start = min(call.deadline, shift.back_by - node.duration) + EPSILON
+            spot.last_start = min(call.deadline, counts.back_by - node.duration) + EPSILON
             if call.per_minute_late > 0:
                 spot.last_start = min(
                     spot.last_start, _last_useful_start(data, terms, workspace, role, worth)
@@ -89,7 +89,7 @@ def cost_of_return(data: ProblemData, terms: Terms, workspace: LabelWorkspace, l
         data.workers[workspace.counts.worker],
     )
     back = label.time + spot.duration + spot.drive_home
-    if back > shift.back_by + EPSILON:
+    if back > workspace.counts.back_by + EPSILON:
         return math.inf
     cost = spot.homeward + shift.per_idle * after_shift(
         data, workspace, label.time + spot.duration, spot.drive_home
@@ -110,7 +110,7 @@ def search(data: ProblemData, terms: Terms, workspace: LabelWorkspace, capped: b
     origin = workspace.labels[0]
     origin.role, origin.time, origin.cost, origin.paid, origin.worked = (
         NONE,
-        data.workers[worker].begins,
+        counts.leaves,
         0.0,
         0.0,
         0.0,

@@ -15,7 +15,7 @@ from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.matheuristics.homecare.column_generation.limits import Limits
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
 from shiftroute.models.column_generation.side_rows import NOT_NAMED, SideMaster
-from shiftroute.problems.arrays import Floats, Ints
+from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
 
@@ -29,6 +29,14 @@ def late_rows(arrays: InstanceArrays) -> slice:
 def idle_rows(pricer: Pricer) -> slice:
     first = late_rows(pricer.arrays).stop
     return slice(first, first + len(pricer.teams) * bool(pricer.arrays.weight.worst_idle))
+
+
+def decisions_of(pricer: Pricer, rounds: Rounds) -> tuple[Ints, Flags]:
+    """By round, padded: its assignments and, on a week, that it has any. A leader stands for the team."""
+    arrays, roles, used = pricer.arrays, rounds.stops["role"], rounds.stops["used"] > 0
+    if arrays.week:
+        roles, used = np.c_[roles, np.full(len(roles), arrays.roles)], np.c_[used, used[:, :1]]
+    return roles * np.int64(arrays.workers) + pricer.leaders[rounds.team, None], used
 
 
 class Worst(NamedTuple):
@@ -103,7 +111,7 @@ class RoundPricing:
         if (side := self._side) is None:
             return self.pricer.price(self.terms, duals, idle, each, self._budget)
         extra, prices = (
-            np.zeros(self.pricer.arrays.price.shape),
+            np.zeros((self.pricer.arrays.roles + 1, self.pricer.arrays.workers)),
             side.prices(duals[self._idle.stop :][: len(side.numbers)]),
         )
         extra.ravel()[side.decisions] = prices
@@ -115,12 +123,8 @@ class RoundPricing:
         ), lower_bound
 
     def _taken(self, side: SideMaster, rounds: Rounds) -> Ints:
-        """A team's workers are alike to the side rows, so its leader stands for them."""
-        decisions = (
-            rounds.stops["role"] * np.int64(self.pricer.arrays.workers)
-            + self.pricer.leaders[rounds.team, None]
-        )
-        return np.where(rounds.stops["used"] > 0, side.positions(decisions), NOT_NAMED)
+        decisions, used = decisions_of(self.pricer, rounds)
+        return np.where(used, side.positions(decisions), NOT_NAMED)
 
     def columns_of(self, rounds: Rounds) -> Columns:
         rows, amounts = self.pricer.entries(self.terms, rounds.stops, len(self.rows.least))

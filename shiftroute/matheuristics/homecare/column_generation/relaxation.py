@@ -17,6 +17,7 @@ from shiftroute.matheuristics.homecare.column_generation.limits import Limits
 from shiftroute.matheuristics.homecare.column_generation.pricing import (
     RoundPricing,
     SharedWorstPricing,
+    decisions_of,
     idle_rows,
 )
 from shiftroute.matheuristics.homecare.column_generation.usage import Usage
@@ -75,9 +76,9 @@ class Relaxation:
         )
         self._least_costs = _least_costs(heuristic)
         self._idle_cost = _cost_of_idle_time(heuristic.best)
-        self._rows, self._first_duals = master_rows(self.arrays)
+        self._rows, self._assignments, self._first_duals = master_rows(self.arrays)
         self._block = self._rows and whole_block(self._rows)
-        self.side = self._block and SideMaster(self._block, self.arrays.price.size, self.dear)
+        self.side = self._block and SideMaster(self._block, self._assignments, self.dear)
 
     @property
     def _own_cost(self) -> float:
@@ -173,12 +174,13 @@ class Relaxation:
         arrays, side, master = self.arrays, self._rows, self.side
         if not (side and master and self._block) or len(master.numbers) <= _MOST_SIDE_ROWS:
             return duals
-        used, by_row = rounds.stops["used"] > 0, np.zeros(len(side.defines))
-        taken = rounds.stops["role"] * np.int64(arrays.workers) + self.pricer.leaders[rounds.team, None]
-        shares = totals(taken, used * self.pricer.sizes[rounds.team, None] / steps, arrays.price.size)
+        (taken, used), by_row = decisions_of(self.pricer, rounds), np.zeros(len(side.defines))
+        shares = totals(
+            taken, used * self.pricer.sizes[rounds.team, None] / steps, arrays.price.size + arrays.workers
+        )
         by_row[master.numbers], rows = duals.values[self._side_rows], self._side_rows
         kept = most_binding(side, by_row, shares[side.decisions[: side.assignments]], _MOST_SIDE_ROWS)
-        self.side = SideMaster(self._block, arrays.price.size, self.dear, kept)
+        self.side = SideMaster(self._block, self._assignments, self.dear, kept)
         values = np.r_[duals.values[: rows.start], by_row[self.side.numbers], duals.values[rows.stop :]]
         return duals._replace(values=values)
 
