@@ -4,7 +4,9 @@ import pytest
 
 import shiftroute
 from shiftroute.errors import InputError
-from tests.support.weeks import solved, stops_of
+from shiftroute.problems.homecare.arrays import InstanceArrays
+from shiftroute.problems.homecare.whole_costs import has_whole_costs
+from tests.support.weeks import agency, solved, stops_of
 
 # Two aides, of whom the second is frozen. Slots: an existing patient of each, two new ones, and an empty one.
 TRAVEL = "\n".join(" ".join(str(2 * (a != b)) for b in range(9)) for a in range(9))
@@ -61,6 +63,14 @@ def test_patients_keep_one_aide_and_one_time_within_the_aides_hours(tmp_path):
 
 def test_one_unit_less_leaves_no_room(tmp_path):
     assert solved(read(tmp_path, WEEK.replace("55 240", "54 240"))).objective == 2
+
+
+@pytest.mark.parametrize(("priority", "is_whole"), [(1, True), (1.5, False)])
+def test_a_bound_is_rounded_up_only_where_costs_are_whole(priority, is_whole, tmp_path):
+    week = read(tmp_path, WEEK)
+    visits = tuple(each.model_copy(update={"priority": priority}) for each in week.visits)
+    assert has_whole_costs(InstanceArrays(week.model_copy(update={"visits": visits}))) == is_whole
+    assert not has_whole_costs(InstanceArrays(agency(weights={"unassigned": 1000})))
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ from shiftroute.problems.homecare.checker import check
 from tests.heuristics.test_homecare_kernel import new_walker
 from tests.models.test_homecare_columns import at_most, plannable, tree_bound
 from tests.support.weeks import random_week, week_and_optimum
-from tests.working_day.test_three_opinions import COMPACT, quick_and_slow
+from tests.working_day.test_three_opinions import COMPACT, assert_nothing_beats_a_proof, quick_and_slow
 
 SIZES = [(30, 3, 9), (8, 2, 3), (16, 3, 4)]
 
@@ -52,10 +52,4 @@ def test_only_a_week_without_a_plan_has_a_conflict(seed):
 
 @pytest.mark.parametrize("seed", quick_and_slow(1, 40))
 def test_on_larger_weeks_no_method_beats_a_proof_and_no_bound_passes_it(seed):
-    instance = random_week(seed, roles=12, workers=2, days=[4, 8][seed % 2], anything=True)
-    exact = shiftroute.solve(instance, "exact", threads=1, parameters=COMPACT)
-    assert exact.status in ("optimal", "infeasible")
-    for method, iterations in (("heuristic", 2000), ("lns-mip", 8)):
-        found = shiftroute.solve(instance, method, iterations=iterations, threads=1).objective
-        assert found is None or at_most(exact.objective, found)
-    assert all(at_most(tree_bound(each), exact.objective) for each, _ in plannable([(instance, None)]))
+    assert_nothing_beats_a_proof(random_week(seed, roles=12, workers=2, days=[4, 8][seed % 2], anything=True))

@@ -111,6 +111,13 @@ def test_a_rule_of_the_week_is_a_reason_and_if_visits_are_mandatory_a_conflict(r
     assert {each.rule for each in explanation.conflict} - {"lateness"} == {rule, "unassigned"}
 
 
+def test_a_scenario_keeps_the_cost_of_new_carers():
+    outcomes = shiftroute.what_if(
+        agency(weights={"new_carers": 9}), [{"name": "same"}], "heuristic", iterations=50
+    )
+    assert [each.result.terms["new_carers"] for each in outcomes] == [9, 9]
+
+
 def test_hours_that_no_visits_can_fill_are_named():
     result = solved(agency(contract={"min_hours": 8}))
     assert result.status == "infeasible"

@@ -46,7 +46,10 @@ def test_the_compact_model_proves_the_optimum_and_the_tree_never_passes_it(seed,
 @pytest.mark.slow
 @pytest.mark.parametrize("seed", range(30))
 def test_on_larger_days_no_method_beats_a_proof_and_no_bound_passes_it(seed):
-    instance = random_working_day(seed, roles=6, workers=2)
+    assert_nothing_beats_a_proof(random_working_day(seed, roles=6, workers=2))
+
+
+def assert_nothing_beats_a_proof(instance):
     exact = shiftroute.solve(instance, "exact", threads=1, parameters=COMPACT)
     assert exact.status in ("optimal", "infeasible")
     for method, iterations in (("heuristic", 2000), ("lns-mip", 8)):

@@ -12,8 +12,8 @@ import numpy as np
 
 from shiftroute.search.acceptance import Annealing
 
-# In last temperatures: at the start of a round, and when they begin their last rise.
-_LIGHTEST, _HEAVIEST = (8.0, 25.0), (200.0, 2000.0)
+# At the start of a round, and when they begin their last rise: in last temperatures, and in first ones.
+_LIGHTEST, _HEAVIEST = (8.0, 25.0), (13.0, 130.0)
 _PROGRESS = (0.0, 0.85, 0.95)
 # Of the dearest visit's penalty. The least breach is a third of a step, and one visit may cause several.
 _DECISIVE = 8.0
@@ -43,8 +43,10 @@ class PenaltySchedule:
         step, self._progress = progress - self._progress, progress
         growth = min(self._fastest, _GROWTH_A_ROUND * step / iterations if step > 0 else math.inf)
 
-        def between(early: float, late: float) -> float:
-            ends = early * last, late * last, max(late * last, _DECISIVE * self._leaving_out)
+        def between(unit: float, early: float, late: float) -> float:
+            ends = early * unit, late * unit, max(late * unit, _DECISIVE * self._leaving_out)
             return math.exp(np.interp(progress, _PROGRESS, np.log(ends)))
 
-        return Rates(growth, _DECAY_OVER_GROWTH * growth, between(*_LIGHTEST), between(*_HEAVIEST))
+        return Rates(
+            growth, _DECAY_OVER_GROWTH * growth, between(last, *_LIGHTEST), between(first, *_HEAVIEST)
+        )

@@ -23,7 +23,7 @@ class Editor(scenarios.Editor[Instance, Plan]):
         super().__init__(instance, plan, now)
         self.absence_takes_days = bool(instance.days)
         # Default weights follow from the instance, and costs compare only under the same ones.
-        self.fields["weights"] = tiers(instance)._asdict()
+        self.fields["weights"] |= tiers(instance)._asdict()
 
     def skills(self) -> dict[str, str]:
         visits = self.instance.visits

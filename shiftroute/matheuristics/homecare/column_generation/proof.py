@@ -15,10 +15,12 @@ from shiftroute.matheuristics.homecare.column_generation.pricing import RoundPri
 from shiftroute.matheuristics.homecare.column_generation.relaxation import Relaxation
 from shiftroute.matheuristics.homecare.column_generation.tree import SOURCE, branch_and_price
 from shiftroute.problems.homecare.arrays import smallest_arrays
+from shiftroute.problems.homecare.whole_costs import has_whole_costs
 from shiftroute.search.budget import Budget
 
 _STEPS_A_ROLE, _MOST_STEPS = 5, 2000
 _SHARE_TO_ASCEND = 0.9
+_NOISE = 1e-4
 _TRIES_FOR_A_PLAN, _SHARE_A_TRY = 20, 0.1
 
 
@@ -29,7 +31,7 @@ def prove_by_rounds(heuristic: HomecareHeuristic, budget: Budget) -> None:
             heuristic.warm_up(_SHARE_A_TRY, threads=1)
     if budget.exhausted() or not heuristic.best.feasible:
         return
-    relaxation, prove = Relaxation(heuristic), partial(_prove, heuristic)
+    relaxation, prove = Relaxation(heuristic), partial(_prove, heuristic, has_whole_costs(heuristic.arrays))
     if budget.out_of_time():
         return
     steps = min(_STEPS_A_ROLE * heuristic.arrays.roles, _MOST_STEPS)
@@ -46,9 +48,9 @@ def prove_by_rounds(heuristic: HomecareHeuristic, budget: Budget) -> None:
     branch_and_price(relaxation, root, budget, partial(prove, SOURCE))
 
 
-def _prove(heuristic: HomecareHeuristic, source: str, bound: float) -> None:
+def _prove(heuristic: HomecareHeuristic, is_whole: bool, source: str, bound: float) -> None:
     if math.isfinite(bound):
-        heuristic.run.incumbent.prove(float(bound), source)
+        heuristic.run.incumbent.prove(float(math.ceil(bound - _NOISE) if is_whole else bound), source)
 
 
 @cache
