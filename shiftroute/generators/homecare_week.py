@@ -8,6 +8,7 @@ import numpy as np
 
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.schema.dates import WEEKDAYS
+from shiftroute.problems.schema.validation import validate
 
 Fields = dict[str, Any]
 
@@ -50,7 +51,8 @@ def generate_week(size: str, seed: int, days: int) -> Instance:
     packages = (_PACKAGES[at * 7 % len(_PACKAGES)] + ("shopping",) * (at % 2) for at in range(client_count))
     visits = [visit for at, calls in enumerate(packages) for visit in town.visits(at, calls)]
     workers = [town.carer(at) for at in range(carer_count)]
-    return Instance.model_validate(
+    return validate(
+        Instance,
         {
             "name": f"homecare-{size}-{seed}-{days}-days",
             "start": "2027-01-04",
@@ -62,7 +64,7 @@ def generate_week(size: str, seed: int, days: int) -> Instance:
             "contracts": list(_contracts(workers, visits, days)),
             "breaks": [{"duration": 30, "after": 360}],
             "rules": {"lateness": "hard", "max_carers": 4},
-        }
+        },
     )
 
 
@@ -133,8 +135,8 @@ def _contracts(workers: list[Fields], visits: list[Fields], days: int) -> Iterat
             "fte": share,
             "hourly_rate": 13,
             **{
-                "min_hours": round((1 - _LEEWAY) * own, 2),
-                "max_hours": round((1 + _LEEWAY) * own, 2),
+                "min_hours": math.ceil(4 * (1 - _LEEWAY) * own) / 4,
+                "max_hours": math.floor(4 * (1 + _LEEWAY) * own) / 4,
                 "under_hours_cost": 60,
                 "over_hours_cost": 60,
             },

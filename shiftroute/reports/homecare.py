@@ -8,7 +8,7 @@ from shiftroute.problems.homecare import Instance, Plan
 from shiftroute.problems.homecare.rounds import Call, Halt, Round, rounds_of
 from shiftroute.problems.homecare.view import remarks_on, remarks_on_day
 from shiftroute.problems.homecare.week.plans import as_one_day
-from shiftroute.problems.homecare.week.rules import Outcome
+from shiftroute.problems.homecare.week.rules import WeekTally
 from shiftroute.problems.homecare.week.unrolling import week_of
 from shiftroute.problems.homecare.week.view import days_missed, hours_against_contracts, rounds_by_day
 from shiftroute.problems.homecare.working_times import working_times
@@ -42,15 +42,15 @@ def _week_lines(instance: Instance, plan: Plan) -> Iterator[str]:
     week, rounds = week_of(instance), rounds_of(*as_one_day(instance, plan))
     for name, own in zip(week.day_names, rounds_by_day(week, rounds), strict=True):
         yield from _round_lines(own, f"{name}, ")
-    hours = hours_against_contracts(outcome := Outcome(week, rounds))
+    hours = hours_against_contracts(tally := WeekTally(week, rounds))
     cells = ([each if isinstance(each, str) else figure(each, 1) for each in row] for row in hours.rows)
-    yield from ("Hours:", *table([hours.header, *cells], "<<<>>>>>>>", indent="  "), "")
-    counts = Counter(len(each) for each in outcome.carers.values() if each)
+    yield from ("Hours:", *table([hours.header, *cells], "<<<>>>>>>>>", indent="  "), "")
+    counts = Counter(len(each) for each in tally.carers.values() if each)
     if counts:
         seen = (f"{clients:,} with {carers}" for carers, clients in sorted(counts.items()))
         yield from (f"Clients, by their different carers: {listed(*seen)}", "")
     missed = [
-        each.visit.id if day is None else week.name(each.visit.id, day) for each, day in days_missed(outcome)
+        each.visit.id if day is None else week.name(each.visit.id, day) for each, day in days_missed(tally)
     ]
     yield from [f"Unassigned: {some(missed, most=50)}", ""] * bool(missed)
 

@@ -3,6 +3,7 @@
 import pytest
 
 import shiftroute
+from shiftroute.errors import InputError
 from shiftroute.problems.schema.clock import DAY
 from tests.support.depots import jobs_plan, yard
 from tests.support.task_days import farms, week
@@ -47,7 +48,9 @@ def test_a_night_belongs_to_the_day_on_which_it_starts():
 
 
 def test_days_are_named_by_weekday_date_or_number_and_the_most_specific_windows_hold():
-    assert working_days(week({"resources.0.on": ["mon", 2, "2027-03-01"]})) == [(0, 2), (2, 2)]
+    assert working_days(week({"resources.0.on": ["mon", 2]})) == [(0, 2), (2, 2)]
+    with pytest.raises(InputError, match="2027-03-01"):
+        week({"resources.0.leave": ["2027-03-01"]})
     rows = [(None, 600), ("tue", 610), ("wed", 620), ("2027-01-06", 630)]
     instance = week({"resources.0.windows": [{"time": [540, closes], "on": on} for on, closes in rows]})
     assert [shift.span[1] % DAY for shift in instance.timetable.shifts] == [600, 610, 630]

@@ -10,6 +10,7 @@ import shiftroute
 from shiftroute.api.plan_files import write_workbook
 from shiftroute.errors import InputError
 from shiftroute.formats.sheets.opening import open_book
+from shiftroute.problems.homecare import Plan
 from tests.support.weeks import agency, plan_of, random_week, solved, stops_of
 
 BY_ANA = plan_of(*(("ana", day, "call", 540) for day in range(7)))
@@ -118,10 +119,48 @@ def test_a_scenario_keeps_the_cost_of_new_carers():
     assert [each.result.terms["new_carers"] for each in outcomes] == [9, 9]
 
 
-def test_hours_that_no_visits_can_fill_are_named():
-    result = solved(agency(contract={"min_hours": 8}))
+def test_a_day_that_ends_in_illness_counts_towards_the_least_hours():
+    instance = agency(
+        contract={"min_hours": 14}, more=[{"id": "tea", "place": "elm", "window": ["16:00", "17:00"]}]
+    )
+    stops = [("ana", day, *each) for day in range(7) for each in (("call", 540), ("tea", 960))]
+    ill, given = (
+        [{"name": "ill", "absent": "ana", "days": "sun"}],
+        {"start": plan_of(*stops), "pin_before": "sun 09:30"},
+    )
+    _, outcome = shiftroute.what_if(instance, ill, "heuristic", iterations=200, threads=1, **given)
+    assert workers_of(outcome.result.plan) == "a" * 13 + "b"
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"contract": {"min_hours": 8}}, '"ana" needs 8 hours from Mon 4 Jan, and may take only 7'),
+        (
+            {
+                "contract": {"min_hours": 5, "hours_count": "paid", "max_days": 2},
+                "worker": {"shift": [480, 600]},
+            },
+            "only 4",
+        ),
+        (
+            {"visit": {"mandatory": True, "times_a_week": 4, "min_days_apart": 2, "last_made": "2027-01-03"}},
+            "room for 3; it was last made on 2027-01-03",
+        ),
+        ({"visit": {"mandatory": True, "roles": [{}, {}]}, "rules": {"max_carers": 1}}, "may see only 1"),
+    ],
+)
+def test_what_plainly_cannot_hold_is_named(changes, words):
+    result = solved(agency(**changes))
     assert result.status == "infeasible"
-    assert '"ana" needs 8 hours from Mon 4 Jan, and may take only 7' in result.notes[0]
+    assert any(words in note for note in result.notes)
+
+
+def test_calendars_that_are_written_again_keep_their_events(tmp_path):
+    for _ in range(2):
+        shiftroute.write_calendars(agency(), plan_of(("ana", 0, "call", 549.9712)), tmp_path)
+    (event,) = Calendar.from_ical((tmp_path / "ana.ics").read_bytes()).events
+    assert (str(event.start), event["sequence"]) == ("2027-01-04 09:10:00", 0)
 
 
 def test_constraints_go_by_day():
@@ -151,9 +190,72 @@ def test_the_workbook_the_page_and_the_calendars_show_the_week(tmp_path):
     people, clients = (
         [cell.text for cell in book.named(name)[0].filled(2)] for name in ("People", "Clients")
     )
-    assert people[:8] == ["ana", "Mon 4 Jan", "care", "8 to 10", "7", "7", "7", "1"]
+    assert people[:9] == ["ana", "Mon 4 Jan", "care", "8 to 10", "7", "7", "7", "0", "1"]
     assert clients == ["elm", "1", "1", "0", "ana", *["09:00 ana"] * 7]
     assert {"grid", "timeline 7"} <= shiftroute.report(instance, BY_ANA).figures.keys()
     shiftroute.write_calendars(instance, BY_ANA, tmp_path)
     events = Calendar.from_ical((tmp_path / "ana.ics").read_bytes()).events
     assert [str(each.start) for each in events] == [f"2027-01-{day:02} 09:00:00" for day in range(4, 11)]
+
+
+def test_an_assignment_on_a_day_without_the_visit_is_0():
+    def at_least(times):
+        def rule(instance, model):
+            made = sum(model.assigned["ana", "call", "1", day] for day in range(instance.days))
+            model.often = pyo.Constraint(expr=made >= times)
+
+        return solved(agency(visit={"on": ["tue", "fri"]}, **ANA_IS_DEARER), "exact", constraints=rule)
+
+    assert workers_of(at_least(2).plan) == "aa"
+    assert at_least(3).status == "infeasible"
+
+
+@pytest.mark.parametrize("method", ["heuristic", "exact", "auto"])
+@pytest.mark.parametrize("cost", [{}, {"over_hours_cost": 60}])
+def test_a_break_that_is_not_due_may_keep_paid_time_down(method, cost):
+    instance = agency(
+        days=1,
+        other={"on": []},
+        contract={"hours_count": "paid", "max_hours": 3.5} | cost,
+        visit={"window": ["09:00", "09:00"]},
+        more=[{"id": "lunch", "place": "elm", "start": "12:00"}],
+        rules={"lateness": "hard"},
+        breaks=[{"duration": 60, "after": 360}],
+    )
+    result = solved(instance, method)
+    assert (result.objective, len(result.plan.routes[0].breaks)) == (20, 1)
+
+
+@pytest.mark.parametrize("day", ["2027-01-06", 2, "wed"])
+def test_illness_cuts_short_a_day_that_has_its_own_hours(day):
+    worker = {"on": list(range(7)), "timetable": [{"on": [day, "fri"], "shift": ["07:00", "15:00"]}]}
+    instance = agency(worker, more=[{"id": "lunch", "place": "elm", "start": "12:00", "on": ["wed", "fri"]}])
+    start = plan_of(*stops_of(BY_ANA), ("ana", 2, "lunch", 720), ("ana", 4, "lunch", 720))
+    ill, given = (
+        [{"name": "ill", "absent": "ana", "days": "wed"}],
+        {"start": start, "pin_before": "wed 09:30"},
+    )
+    _, outcome = shiftroute.what_if(instance, ill, "heuristic", iterations=200, change_cost=100, **given)
+    assert [stop for stop in stops_of(outcome.result.plan) if stop[0] == "bo"] == [("bo", 2, "lunch", 720)]
+
+
+def test_a_workbook_keeps_the_day_of_a_visit_at_midnight(tmp_path):
+    instance = agency({"shift": ["22:00", "07:00+1"]}, visit={"window": None}, days=2)
+    stops = [{"visit": "call", "start": 1340}, {"visit": "call", "start": 1440, "day": 1}]
+    plan = Plan(routes=[{"worker": "ana", "day": 0, "stops": stops}])
+    write_workbook(instance, solved(instance, start=plan, pin_before="tue 03:00"), tmp_path / "plan.xlsx")
+    assert "Visit's day" in open_book(tmp_path / "plan.xlsx").named("Plan")[0].rows[1]
+    assert shiftroute.check(instance, tmp_path / "plan.xlsx").feasible
+
+
+def test_history_carries_a_rest_of_several_days():
+    terms = {"other": {"on": []}, "contract": {"min_rest_hours": 48}}
+    before = solved(agency(visit={"on": ["sat"]}, **terms))
+    week = agency(start="2027-01-11", visit={"on": ["mon"]}, rules={"lateness": "hard"}, **terms)
+    assert solved(week).plan.unassigned == ()
+    assert solved(shiftroute.with_history(week, before)).plan.unassigned == ("call",)
+
+
+def test_a_changed_copy_is_planned_as_it_is():
+    solved(instance := agency())
+    assert len(stops_of(solved(instance.model_copy(update={"days": 3})).plan)) == 3

@@ -109,6 +109,8 @@ def test_a_fair_load_goes_by_contract():
         ({"visit": {"last_made": "2027-01-04"}}, "is not before the first day"),
         ({"days": None, "start": None, "visit": {"on": ["mon"]}}, "needs days"),
         ({"days": 29}, "days"),
+        ({"contract": {"max_hours": 2250}}, "write hours, not minutes"),
+        ({"worker": {"timetable": [{"on": "mon"}]}}, "gives no hours"),
         ({"clients": [{"id": "elm", "known": ["anna"]}]}, 'unknown worker "anna"'),
         ({"clients": [{"id": "Elm"}]}, "use one spelling"),
         ({"contract": {"min_hours": 30, "max_hours": 20}}, "is above max_hours"),
@@ -125,8 +127,68 @@ def test_a_week_past_the_limits_is_refused():
         validate(Instance, fields | {"workers": [{"id": at, "start": "office"} for at in range(200)]})
 
 
+def test_messages_give_the_times_of_the_day():
+    (fault,) = shiftroute.check(agency(), plan_of(("ana", 2, "call", 480))).violations
+    assert "starts at 08:00 (minute 480), before the window opens at 09:00" in fault.message
+
+
+def test_days_and_hours_read_as_people_type_them(tmp_path):
+    sheets = {
+        "settings": "setting,value\nproblem,homecare\ndays planned,7",
+        "places": "id,x,y\nhere,0,0",
+        "contracts": "id,least hours a week,most hours a week\nown,2 h,37:30",
+        "workers": "id,start,works on\nana,here,Weekdays",
+        "timetable": "worker,on,working day from,working day to\nana,weekends,07:00,12:00",
+        "visits": "id,place,duration,made on\ncall,here,30,Mon/Wed/Fri",
+    }
+    for name, text in sheets.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    week = shiftroute.read(tmp_path)
+    assert (week.contracts[0].min_hours, week.contracts[0].max_hours) == (2, 37.5)
+    assert (len(week.workers[0].on), week.visits[0].on) == (5, ("mon", "wed", "fri"))
+    assert (week.workers[0].timetable[0].on, week.workers[0].timetable[0].shift) == (
+        ("sat", "sun"),
+        (420, 720),
+    )
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [({"visit": {"on": [1, 3]}}, "count from 0"), ({"contract": {"max_hours": 37.30}}, "end in .3")],
+)
+def test_a_likely_slip_gets_a_warning(changes, words):
+    assert any(words in each for each in agency(**changes).warnings())
+
+
 def test_a_route_needs_its_day():
     with pytest.raises(InputError, match="has no day"):
         shiftroute.check(
             agency(), {"routes": [{"worker": "ana", "stops": [{"visit": "call", "start": 540}]}]}
         )
+
+
+def test_an_older_workbook_keeps_its_own_notes_on_clients_and_days(tmp_path, caplog):
+    sheets = {
+        "places": "id,x,y\nhere,0,0",
+        "workers": "id,start,works on\nana,here,whenever",
+        "visits": "id,place,duration,times a week,all or none,min days appart\ncall,here,30,often,?,2",
+        "Clients": "id,name,phone\n7,Mrs Elm,555",
+        "Timetable": "worker,on,notes\nsomebody,a good day,none",
+    }
+    for name, text in sheets.items():
+        (tmp_path / f"{name}.csv").write_text(text)
+    day = shiftroute.read(tmp_path)
+    assert (day.days, day.clients, day.visits[0].times_a_week) == (None, (), None)
+    assert caplog.text.count('needs the setting "days planned"') == 5
+
+
+def test_a_gap_between_visits_that_share_no_day_gets_a_warning():
+    more, gaps = [{"id": "bath", "place": "elm", "on": ["tue"]}], [{"first": "call", "then": "bath"}]
+    assert any(
+        "has no effect" in each for each in agency(visit={"on": ["mon"]}, more=more, gaps=gaps).warnings()
+    )
+
+
+def test_a_generated_week_past_the_limits_is_refused():
+    with pytest.raises(InputError, match="plan fewer at once"):
+        shiftroute.generate("homecare", "huge", options={"days": 28})

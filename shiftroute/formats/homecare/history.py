@@ -1,5 +1,6 @@
 """Earlier weeks as an instance's history: known carers, rest, runs of days, and last visits."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -20,6 +21,7 @@ from shiftroute.problems.homecare.parts import MAX_DAYS
 from shiftroute.problems.homecare.rounds import atlases_of, rounds_of
 from shiftroute.problems.homecare.week.plans import as_one_day, day_of
 from shiftroute.problems.homecare.week.terms import client_of
+from shiftroute.problems.homecare.week.unrolling import week_of
 from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.schema.fields import Name, Record, Time, Whole
 from shiftroute.problems.schema.validation import validate
@@ -30,7 +32,7 @@ Fields = dict[str, Any]
 _CARRY_OVER = "carry_over"
 
 
-class _Kept(Record):
+class _CarryOver(Record):
     """What a result knows besides its plan."""
 
     back: tuple[Time, ...] = ()
@@ -52,21 +54,21 @@ class _Earlier(NamedTuple):
     offset: int
     """What its routes' days count from."""
     routes: Sequence[Route]
-    kept: _Kept
+    carried: _CarryOver
 
 
 def carried_over(instance: Instance, plan: Plan) -> Fields:
     if not instance.start:
         return {}
     rounds = zip(plan.routes, rounds_of(*as_one_day(instance, plan)), strict=True)
-    kept = _Kept(
+    carried = _CarryOver(
         back=tuple(each.returns - DAY * (route.day or 0) for route, each in rounds),
         clients={each.id: each.client for each in instance.visits if each.client},
         known={each.id: each.known for each in instance.clients if each.known},
         days_in_a_row={each.id: each.days_in_a_row for each in instance.workers if each.days_in_a_row},
         last_made={each.id: each.last_made for each in instance.visits if each.last_made},
     )
-    return {_CARRY_OVER: kept.model_dump(mode="json")}
+    return {_CARRY_OVER: carried.model_dump(mode="json")}
 
 
 def with_history(instance: Instance, given: Sequence[Path | Mapping[str, Any]]) -> Instance:
@@ -78,11 +80,11 @@ def with_history(instance: Instance, given: Sequence[Path | Mapping[str, Any]]) 
     )
     if (end := earlier[-1].days.stop) < 0:
         warn(f"The history ends on {instance.horizon.date_of(end - 1)}. Later days are taken as days off.")
-    past = _Past(instance, instance.horizon)
+    history = _History(instance, instance.horizon)
     for each, until in zip(earlier, [*(each.days.start for each in earlier[1:]), 0], strict=True):
-        past.add(each, until)
+        history.add(each, until)
     return validate(
-        Instance, {name: getattr(instance, name) for name in instance.model_fields_set} | past.fields()
+        Instance, {name: getattr(instance, name) for name in instance.model_fields_set} | history.fields()
     )
 
 
@@ -108,8 +110,8 @@ def _from_result(horizon: Horizon, fields: Mapping[str, Any]) -> _Earlier:
         validate(_Dates, fields["dates"]),
     )
     first, last = (horizon.resolve(day)[0] for day in (dates.first, dates.last))
-    kept = details.get(_CARRY_OVER, {}) if isinstance(details := fields.get("details"), dict) else {}
-    return _Earlier(range(first, last + 1), first, plan.routes, validate(_Kept, kept))
+    carried = details.get(_CARRY_OVER, {}) if isinstance(details := fields.get("details"), dict) else {}
+    return _Earlier(range(first, last + 1), first, plan.routes, validate(_CarryOver, carried))
 
 
 def _from_book(instance: Instance, horizon: Horizon, path: Path) -> _Earlier:
@@ -126,10 +128,10 @@ def _from_book(instance: Instance, horizon: Horizon, path: Path) -> _Earlier:
         raise InputError(
             f"has no round in the {before} days before the instance; give the week just before it"
         )
-    return _Earlier(range(min(days), max(days) + 1), -before, found, _Kept())
+    return _Earlier(range(min(days), max(days) + 1), -before, found, _CarryOver())
 
 
-class _Past:
+class _History:
     def __init__(self, instance: Instance, horizon: Horizon) -> None:
         self._instance, self._horizon, self._atlases = instance, horizon, atlases_of(instance)
         self._workers = {each.id: each for each in instance.workers}
@@ -139,13 +141,13 @@ class _Past:
         self._last_made: dict[str, str] = {}
 
     def add(self, earlier: _Earlier, until: int) -> None:
-        kept = earlier.kept
-        self._last_made = kept.last_made | self._last_made
-        for client, carers in kept.known.items():
+        carried = earlier.carried
+        self._last_made = carried.last_made | self._last_made
+        for client, carers in carried.known.items():
             self._known[client].update(carers)
-        for name, count in kept.days_in_a_row.items():
+        for name, count in carried.days_in_a_row.items():
             self._worked[name].update(range(earlier.days.start - min(count, 10_000), earlier.days.start))
-        backs = kept.back if len(kept.back) == len(earlier.routes) else [None] * len(earlier.routes)
+        backs = carried.back if len(carried.back) == len(earlier.routes) else [None] * len(earlier.routes)
         for route, back in zip(earlier.routes, backs, strict=True):
             if (
                 (day := earlier.offset + (route.day or 0)) < until
@@ -160,7 +162,7 @@ class _Past:
     def _add_stops(self, route: Route, earlier: _Earlier) -> None:
         for stop in route.stops:
             own = client_of(self._visits[stop.visit]) if stop.visit in self._visits else stop.visit
-            self._known[earlier.kept.clients.get(stop.visit, own)].add(route.worker)
+            self._known[earlier.carried.clients.get(stop.visit, own)].add(route.worker)
             made = str(self._horizon.date_of(min(-1, earlier.offset + day_of(route, stop))))
             self._last_made[stop.visit] = max(made, self._last_made.get(stop.visit, made))
 
@@ -195,5 +197,8 @@ class _Past:
         run = next(
             count for count in range(10_001) if -1 - count not in self._worked[name] or count == 10_000
         )
-        back = self._back.get(name, -2 * DAY) + DAY
-        return {"days_in_a_row": run, "last_back": back if back >= 0 else None}
+        back = self._back.get(name, -math.inf)
+        if back < -max(DAY, week_of(self._instance).staff[name].rest):
+            return {"days_in_a_row": run, "days_off": 0, "last_back": None}
+        days_off = max(0, math.ceil(-back / DAY) - 1)
+        return {"days_in_a_row": run, "days_off": days_off, "last_back": back + DAY * (1 + days_off)}

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
+from itertools import zip_longest
 
 from shiftroute.errors import quote, some
 from shiftroute.formats.plans.editable import EXACT, Editable, timed
@@ -13,14 +14,15 @@ from shiftroute.problems.homecare.parts import Job
 from shiftroute.problems.homecare.plan import Break, Route, Stop
 from shiftroute.problems.homecare.rounds import ROUNDING, rounds_of, stops_before
 from shiftroute.problems.homecare.week.plans import as_one_day, day_of
-from shiftroute.problems.homecare.week.rules import Outcome
+from shiftroute.problems.homecare.week.rules import WeekTally
 from shiftroute.problems.homecare.week.unrolling import week_of
 from shiftroute.problems.homecare.week.view import days_missed
 from shiftroute.problems.planning.view import day_names
 from shiftroute.problems.schema.clock import DAY
 from shiftroute.problems.time.horizon import Horizon
 
-_BREAK = "Break at"
+_BREAK, _VISIT_DAY = "Break at", "Visit's day"
+_OR_AT_NIGHT = 'move it or, after midnight, write its start as in "02:15+1"'
 
 _Whose = tuple[str, int | None]
 """A round's worker, and any day."""
@@ -34,9 +36,25 @@ def editable(instance: Instance, plan: Plan) -> Editable:
     if not instance.horizon:
         return Editable(header, [row for _, row in rows], advice)
     days = day_names(instance.horizon)
+    dated = [(None if day is None else days[day], *row) for day, row in rows]
+    if not any(own := [None if day is None else days[day] for day in _unclear_days(instance, plan)]):
+        return Editable(["Day", *header], dated, advice)
     return Editable(
-        ["Day", *header], [(None if day is None else days[day], *row) for day, row in rows], advice
+        ["Day", *header, _VISIT_DAY], [(*row, day) for row, day in zip_longest(dated, own)], advice
     )
+
+
+def _unclear_days(instance: Instance, plan: Plan) -> Iterator[int | None]:
+    """By row: the day of its visit, where the round's day and the start do not tell it."""
+    visits = {each.id: each for each in instance.visits}
+    for route in plan.routes:
+        days: list[int | None] = []
+        for stop in route.stops:
+            read_as = _next_day(route.day, visits[stop.visit], stop.start) or route.day
+            days.append(None if read_as == day_of(route, stop) else day_of(route, stop))
+        for each in route.breaks:
+            days.insert(stops_before([stop.start for stop in route.stops], each.start), None)
+        yield from days
 
 
 def _rows(instance: Instance, plan: Plan) -> Iterator[tuple[int | None, tuple[Plain, ...]]]:
@@ -57,7 +75,7 @@ def _rows(instance: Instance, plan: Plan) -> Iterator[tuple[int | None, tuple[Pl
 
 def _vacancies(instance: Instance, plan: Plan) -> Iterator[tuple[int | None, Visit, Job]]:
     if instance.days:
-        missed = days_missed(Outcome(week_of(instance), rounds_of(*as_one_day(instance, plan))))
+        missed = days_missed(WeekTally(week_of(instance), rounds_of(*as_one_day(instance, plan))))
         return ((day, each.visit, job) for each, day in missed for job in each.visit.jobs)
     staffed = {(stop.visit, stop.role) for route in plan.routes for stop in route.stops}
     return (
@@ -76,7 +94,7 @@ def read_days(instance: Instance, sheet: PlanSheet, horizon: Horizon | None) -> 
         {} if horizon else {(worker.id, None): [] for worker in instance.workers}
     )
     breaks, dated = _Breaks(instance, sheet), ("Day",) * bool(horizon)
-    for row in sheet.rows((*dated, "Worker", "Start", "Visit"), (EXACT, "Role", _BREAK)):
+    for row in sheet.rows((*dated, "Worker", "Start", "Visit"), (EXACT, "Role", _BREAK, _VISIT_DAY)):
         worker, is_staffed = sheet.name(row, "Worker", workers), not sheet.cell(row, "Worker").blank
         sheet.require(row, *dated * is_staffed)
         day = sheet.day(sheet.cell(row, "Day"), horizon) if horizon and is_staffed else None
@@ -88,10 +106,16 @@ def read_days(instance: Instance, sheet: PlanSheet, horizon: Horizon | None) -> 
             sheet.require(row, "Start", "Visit")
             start, role = sheet.time(row, "Start"), _role(sheet, row, visits.get(visit or ""))
             if whose and visit and role and start is not None:
-                stop = Stop(visit=visit, role=role, start=start, day=_next_day(day, visits.get(visit), start))
+                stated = sheet.cell(row, _VISIT_DAY)
+                own = (
+                    sheet.day(stated, horizon)
+                    if horizon and not stated.blank
+                    else _next_day(day, visits.get(visit), start)
+                )
+                stop = Stop(visit=visit, role=role, start=start, day=None if own == day else own)
                 if horizon is instance.horizon and _is_not_asked(instance, stop, day):
                     sheet.misfit(
-                        sheet.cell(row, "Day"), f"{quote(visit)} is not asked for on this day; move it"
+                        sheet.cell(row, "Day"), f"{quote(visit)} is not asked for on this day; {_OR_AT_NIGHT}"
                     )
                 stops.setdefault(whose, []).append(stop)
     routes = tuple(

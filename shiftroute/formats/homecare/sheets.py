@@ -1,9 +1,12 @@
 """A day or a week of home care as a book."""
 
 from shiftroute.formats.homecare.profile_sheet import PROFILE_LEGS
+from shiftroute.formats.sheets.kinds import HOURS
 from shiftroute.formats.sheets.layout import Layout
 from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.instance import MAX_ROLES
+from shiftroute.problems.homecare.parts import InHours
+from shiftroute.problems.homecare.week_validation import NEEDS_DAYS
 
 _SCORE = "From 0 to 1, where 1 is best."
 _DERIVED = "Default: derived from the day's data."
@@ -27,9 +30,12 @@ _ADDED_LATER = {
     "rules.max_carers": "most carers a client",
     "rules.max_new_carers": "most new carers a client",
     "workers.on": "works on",
+    "workers.timetable.shift": "working day",
+    "workers.timetable.leave": "rest of the day is leave",
     "workers.leave": "leave on",
     "workers.days_in_a_row": "days in a row so far",
-    "workers.last_back": "back the day before",
+    "workers.days_off": "days off so far",
+    "workers.last_back": "last back at",
     "visits.on": "made on",
     "visits.last_made": "last made on",
     "contracts.min_hours": "least hours a week",
@@ -38,6 +44,7 @@ _ADDED_LATER = {
     "contracts.max_days_in_a_row": "most days in a row",
     "contracts.min_rest_hours": "least hours of rest",
 }
+_OF_A_WEEK = ("clients", *(f"{table}.{key}" for table, keys in NEEDS_DAYS.items() for key in keys))
 
 LAYOUT = Layout(
     Instance,
@@ -58,7 +65,9 @@ LAYOUT = Layout(
         "timetable",
         *_ADDED_LATER,
     ),
+    needs=dict.fromkeys(_OF_A_WEEK, _ADDED_LATER["days"]),
     special=[PROFILE_LEGS],
+    kinds=[(InHours, HOURS)],
     most_rows={"visits.roles": MAX_ROLES},
     entries={
         "workers.preferred_areas": ("area", "score"),

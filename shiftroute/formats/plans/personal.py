@@ -18,6 +18,7 @@ from shiftroute.formats.sheets.tables import Clock, Plain, Table
 from shiftroute.formats.sheets.xlsx_writer import new_workbook
 from shiftroute.formats.text import naming, read_bytes, replacing
 from shiftroute.problems.planning.view import Grid, Interval, Row, View, day_names, listed
+from shiftroute.problems.schema.clock import nearest_minute
 
 _PRODUCT = "-//shiftroute//plan//EN"
 _SHEET_FORMAT = "shiftroute-sheet"
@@ -120,7 +121,7 @@ def _event(owner: str, day: date, number: int, duty: Duty) -> Event:
     """Its id names the person and the day, so that a new plan changes it in place. Times are local."""
     event, midnight = Event(), datetime(day.year, day.month, day.day)
     ends = (
-        [midnight + timedelta(minutes=each) for each in duty.hours]
+        [midnight + timedelta(minutes=nearest_minute(each)) for each in duty.hours]
         if duty.hours
         else [day, day + timedelta(1)]
     )

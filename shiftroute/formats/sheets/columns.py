@@ -26,6 +26,8 @@ class Column:
     aliases: tuple[str, ...] = ()
     lookalikes: tuple[str, ...] = ()
     """Headers that an older workbook may have for its own notes. They stay ignored, with a hint."""
+    needs: str | None = None
+    """A setting without which it is ignored."""
 
     @property
     def side(self) -> int | None:

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from typing import Any, NamedTuple
 
 from shiftroute.errors import InputError, quote
@@ -49,6 +49,8 @@ class Draft:
         """The values whose faults have been reported."""
         self.whole = True
         """False if a sheet or a column is missing, which would make every name in it unknown."""
+        self.settings: set[str] = set()
+        """The headers of those that are given."""
         self._positions: dict[str, dict[str, int]] = {}
 
     def rows(
@@ -56,7 +58,10 @@ class Draft:
     ) -> Iterator[tuple[Cell, Cells]]:
         """The first cell of each row of a table, and all its cells by column. A long one is screened."""
         remarks = [each for each in columns if each.kind is REMARK]
-        columns = [each for each in columns if each.kind is not REMARK]
+        inactive = {
+            each.header: each.needs for each in columns if each.needs and each.needs not in self.settings
+        }
+        columns = [each for each in columns if each.kind is not REMARK and each.header not in inactive]
         names, required = (
             [each.header for each in columns],
             [each.header for each in columns if each.required],
@@ -69,7 +74,9 @@ class Draft:
             return
         more = _continuations(header, columns) + _remarks(header, remarks)
         hints = {fold(other): each.header for each in columns for other in each.lookalikes}
-        header = screen_others(header, names, self.faults, [at for _, at in more], hints)
+        header = screen_others(
+            header, names, self.faults, [*(at for _, at in more), *self._skip(header, inactive)], hints
+        )
         self.whole &= all(name in header.columns for name in required)
         places = {name: [at] for name, at in header.columns.items()}
         for name, at in more:
@@ -84,6 +91,20 @@ class Draft:
         self._warn_of(odd_rows(self.reader.book, sheet, rows, first))
         for row in rows:
             yield sheet.cell(row, first), _cells_in(sheet, row, places)
+
+    def _skip(self, header: Header, inactive: Mapping[str, str]) -> Iterator[int]:
+        """The columns that need a setting which is not given."""
+        known = Vocabulary(list(inactive))
+        for cell in header.others:
+            if name := known.find(cell.text):
+                if any(not header.sheet.cell(row, cell.column).blank for row in header.rows()):
+                    self.warn_of_setting(cell, inactive[name])
+                yield cell.column
+
+    def warn_of_setting(self, where: Where, setting: str) -> None:
+        self.faults.warn(
+            where, f"ignored, as it needs the setting {quote(setting)}; to make it count, add that"
+        )
 
     def require_size(self, **unread: Sequence[Any]) -> None:
         """Of the tables so far. For one that is about to be read, any list of its length will do."""

@@ -54,7 +54,11 @@ def _read(reader: Reader, layout: Layout) -> BaseInstance | None:
     draft = Draft(reader, layout.model)
     sheets = _sheets_by_part(reader.book, layout, reader.faults)
     for part in layout.parts:
-        if sheet := sheets.get(part.name):
+        sheet, needs = sheets.get(part.name), layout.needs.get(next(iter(part.fields), ""))
+        if sheet and needs and needs not in draft.settings:
+            if any(islice(sheet.filled_rows(), 1, 2)):
+                draft.warn_of_setting(sheet, needs)
+        elif sheet:
             part.read(sheet, draft)
         elif part.required:
             columns = some([each.header for each in part.columns if each.required])

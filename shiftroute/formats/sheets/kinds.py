@@ -15,6 +15,11 @@ from shiftroute.formats.sheets.tables import Clock, Plain
 from shiftroute.problems.schema.dates import WEEKDAY_NAMES, WEEKDAYS, date_readings, parse_weekday
 
 _THROUGH = re.compile(r"[-\u2013]| to ")
+_SETS_OF_DAYS = {
+    **dict.fromkeys(("daily", "every day"), WEEKDAYS),
+    **dict.fromkeys(("weekend", "weekends"), WEEKDAYS[5:]),
+    "weekdays": WEEKDAYS[:5],
+}
 _LONGEST_RANGE, _MOST_DAYS_IN_RANGES = 60, 1_100  # in characters, and in one cell
 
 
@@ -44,13 +49,21 @@ def _read_days(reader: Reader, cell: Cell) -> list[int | str | None]:
         return [reader.day(cell)]
     days: list[int | str | None] = []
     for item in reader.names(cell) or ():
-        if ends := _ends(item, parse_weekday):
+        if several := _several_weekdays(item):
+            days += several
+        elif ends := _ends(item, parse_weekday):
             days += _weekdays_between(*(str(parse_weekday(end)) for end in ends))
         elif ends := _ends(item, date_readings):
             days += _dates_between(reader, cell, ends, _MOST_DAYS_IN_RANGES - len(days))
         else:
             days.append(reader.day(cell._replace(value=item)))
     return days
+
+
+def _several_weekdays(text: str) -> list[str]:
+    """Of "weekdays" or "Mon/Wed/Fri"."""
+    named = [parse_weekday(each) or "" for each in text.split("/")] if "/" in text else []
+    return list(_SETS_OF_DAYS.get(text.casefold(), named if all(named) else ()))
 
 
 def _ends(text: str, is_an_end: Callable[[str], object]) -> tuple[str, str] | None:
@@ -109,6 +122,7 @@ WHOLE = Kind("a whole number", Reader.whole)
 SWITCH = Kind("yes or no", Reader.switch)
 TIME = Kind("a time of day (08:30)", Reader.time, Clock)
 DURATION = Kind("minutes (90, or 1:30)", Reader.duration, _duration)
+HOURS = Kind("hours (37.5, or 37:30)", Reader.hours)
 DATE = Kind("a date", Reader.date, date.fromisoformat)
 DAY = Kind("a date, a weekday, or a day's number from 0", Reader.day, _day)
 

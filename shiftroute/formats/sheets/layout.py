@@ -72,6 +72,8 @@ class Layout:
     """Of a table, where that is less than the limits on its field allow."""
     added_later: Sequence[str] = ()
     """Tables and fields whose names an older workbook may have used for its own notes, which were ignored."""
+    needs: Mapping[str, str] = field(default_factory=dict)
+    """Of tables and fields that came with a setting: its header. Without that, they stay ignored."""
 
     @cached_property
     def parts(self) -> list[Part]:
@@ -149,7 +151,9 @@ class Layout:
                 default = None if about.is_required() else about.default
                 aliases = (*_ALIASES.get(name, units), *self.aliases.get(key, ()))
                 lookalikes = (_spaced(name),) if key in self.added_later else ()
-                column = Column(header, kind, meaning, needed, default, here, aliases, lookalikes)
+                column = Column(
+                    header, kind, meaning, needed, default, here, aliases, lookalikes, self.needs.get(key)
+                )
                 yield from _pair(column) if shape.end else [column]
 
     def _kind(self, shape: Shape, name: str) -> Kind:

@@ -182,6 +182,13 @@ class Reader:
         self._without_units.add(minutes)
         return minutes
 
+    @_reads
+    def hours(self, cell: Cell) -> float:
+        """37.5, 37.5 h or 37:30."""
+        if (minutes := self._length_with_unit(cell)) is not None:
+            return minutes / HOUR
+        return self._number(cell, "a length of time; write hours (37.5), or hours and minutes (37:30)")
+
     def _length_with_unit(self, cell: Cell) -> float | None:
         if (minutes := _spreadsheet_time(cell)) is not None:
             if minutes >= 10 * DAY and not minutes % DAY:

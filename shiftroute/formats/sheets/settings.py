@@ -37,6 +37,7 @@ class Settings(Part):
                 draft.faults.add(
                     sheet, f"has no row {quote(column.header)}; add it, with {column.kind.holds}"
                 )
+        draft.settings.update(name for name, cell in values.items() if not cell.blank)
         cells = {name: [cell] for name, cell in values.items()}
         draft.data |= draft.record((), sheet, self.columns, lambda column: cells.get(column.header, []))
 

@@ -12,6 +12,8 @@ from shiftroute.problems.planning.reference_roles import ReferenceRoles
 from shiftroute.problems.schema.clock import format_clock
 from shiftroute.search.budget import Budget
 
+_PART_OF_A_DAY = "to end somebody's day once it has begun, run what-if with them absent, and --out"
+
 
 def keep_what_fits(
     local_search: HomecareSearch,
@@ -66,6 +68,8 @@ def clashing_pins(arrays: InstanceArrays, reference: ReferenceRoles) -> list[str
             fault = "whom the instance lacks; keep them in it, and lower their max_minutes"
         elif arrays.earliest[role] > arrays.latest[role] + EPSILON:
             fault = f"at {format_clock(booking.start)}, which its windows and lags rule out"
+        elif arrays.week and arrays.least_price[role, worker] == np.inf:
+            fault = f"whose days, hours, skills or contract rule it out; {_PART_OF_A_DAY}"
         elif arrays.least_price[role, worker] == np.inf:
             fault = "whose skills, contract, cap, shift or availability rule it out"
         else:

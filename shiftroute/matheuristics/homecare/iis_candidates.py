@@ -17,7 +17,7 @@ from shiftroute.problems.homecare.diagnosis import impossible_visits
 from shiftroute.problems.homecare.rounds import rounds_of
 from shiftroute.problems.homecare.schedule import indexed_plan, plan_for
 from shiftroute.problems.homecare.week.arrays import WeekArrays
-from shiftroute.problems.homecare.week.rules import Outcome, continuity_faults, times_missed
+from shiftroute.problems.homecare.week.rules import WeekTally, continuity_faults, times_missed
 from shiftroute.problems.side.derivation import bare
 from shiftroute.problems.side.restriction import whole_block
 from shiftroute.problems.side.rows import SideRows
@@ -106,15 +106,13 @@ class _Crowd:
 
     def _add_week(self, week: WeekArrays, attempt: Plan, wanted: Flags) -> None:
         arrays, terms = self._arrays, week.terms
-        outcome = Outcome(terms, rounds_of(arrays.instance, plan_for(arrays, attempt)))
+        tally = WeekTally(terms, rounds_of(arrays.instance, plan_for(arrays, attempt)))
         for series in (each for each in week.series if each.terms.is_joint and each.terms.is_mandatory):
             visits = arrays.visit[[*series.first_roles.values()]]
             self.mandatory[visits] = True
-            wanted[visits] = times_missed(series.terms, outcome.days[series.terms.visit.id]) > 0
-        clients = (
-            at for at, each in enumerate(outcome.carers.items()) if any(continuity_faults(terms, *each))
-        )
-        people = (at for at, diary in enumerate(outcome.diaries.values()) if any(diary.faults()))
+            wanted[visits] = times_missed(series.terms, tally.days[series.terms.visit.id]) > 0
+        clients = (at for at, each in enumerate(tally.carers.items()) if any(continuity_faults(terms, *each)))
+        people = (at for at, diary in enumerate(tally.diaries.values()) if any(diary.faults()))
         for roles in (
             *(week.client_of == at for at in clients),
             *(self._worker // week.days == at for at in people),

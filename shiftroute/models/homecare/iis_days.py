@@ -9,8 +9,9 @@ from shiftroute.errors import quote
 from shiftroute.models.iis import Rule
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.homecare.arrays import InstanceArrays
+from shiftroute.problems.homecare.rounds import span_of
 from shiftroute.problems.homecare.working_days import WorkingDay
-from shiftroute.problems.planning.view import clock_span, listed
+from shiftroute.problems.planning.view import listed
 
 Terms = tuple[Any, float, float]
 """For one role: whether the worker takes it, their minutes from home to it, and from its start to home."""
@@ -20,13 +21,16 @@ def rules_of_days(arrays: InstanceArrays) -> Iterator[tuple[Rule, str]]:
     for worker, day in zip(arrays.instance.workers, arrays.days, strict=True):
         who = quote(worker.id)
         if day.has_shift:
-            yield ("shift", worker.id), f"{who} is out only within {clock_span(day.begins, day.back_by)}"
+            yield (
+                ("shift", worker.id),
+                f"{who} is out only within {span_of((day.begins, day.back_by), worker)}",
+            )
         if day.longest < math.inf:
             yield ("day_length", worker.id), f"{who} is out for at most {day.longest:g} minutes"
         if day.break_minutes and day.break_penalty == math.inf:
             needs = f"{who} needs a break of {day.break_minutes:g} minutes"
             window = (
-                f"starting {clock_span(day.break_opens, day.break_closes)}"
+                f"starting {span_of((day.break_opens, day.break_closes), worker)}"
                 if day.break_closes < math.inf
                 else ""
             )

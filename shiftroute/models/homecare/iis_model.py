@@ -24,8 +24,8 @@ from shiftroute.problems.homecare import Instance
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.homecare.diagnosis import conditions
 from shiftroute.problems.homecare.parts import Gap
+from shiftroute.problems.homecare.rounds import midnight_of, span_of
 from shiftroute.problems.homecare.week.unrolling import SameTime
-from shiftroute.problems.planning.view import clock_span
 from shiftroute.problems.schema.clock import format_clock
 
 _OF_WORKERS = ("shift", "day_length")
@@ -88,7 +88,8 @@ class IisModel:
     def _duties(self) -> Iterator[tuple[Rule, str]]:
         for visit in filter(self.arrays.instance.is_mandatory, self.arrays.instance.visits):
             alike = Counter(
-                f"{job.duration:g} minutes from {format_clock(job.window[0])}" for job in visit.jobs
+                f"{job.duration:g} minutes from {format_clock(job.window[0] - midnight_of(visit))}"
+                for job in visit.jobs
             )
             needs = " and ".join(f"{count} roles of " * (count > 1) + words for words, count in alike.items())
             yield (
@@ -143,11 +144,9 @@ class IisModel:
                 f"{what} starts {job.lag[0]:g} to {job.lag[1]:g} minutes after the first role",
             )
         if arrays.hard_lateness:
-            within = f"within {some([clock_span(*each) for each in job.windows], 4)}"
-            yield (
-                ("lateness", *name),
-                f"{what} starts {within if job.windows[1:] else f'by {format_clock(job.window[1])}'}",
-            )
+            within = f"within {some([span_of(each, visit) for each in job.windows], 4)}"
+            by = f"by {format_clock(job.window[1] - midnight_of(visit))}"
+            yield ("lateness", *name), f"{what} starts {within if job.windows[1:] else by}"
 
     def _listed(self, role: int, able: Flags, rule: str) -> str:
         def hours(worker: int) -> str:

@@ -12,7 +12,7 @@ from shiftroute.problems.homecare.parts import Gap, Visit
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import ROUNDING, Call, Round, rounds_of, when
 from shiftroute.problems.homecare.week.plans import as_one_day
-from shiftroute.problems.homecare.week.rules import Outcome
+from shiftroute.problems.homecare.week.rules import WeekTally
 from shiftroute.problems.homecare.week.unrolling import SameTime, Unrolled, week_of
 from shiftroute.problems.homecare.weights import tiers
 from shiftroute.problems.memo import remembered
@@ -69,11 +69,11 @@ def check(instance: Instance, plan: Plan) -> Verdict:
 
     costs = _costs(case)
     if isinstance(instance, Unrolled):
-        outcome = Outcome(week_of(instance), rounds)
-        violations += tuple(starmap(Violation, outcome.faults()))
-        costs |= outcome.costs()
+        tally = WeekTally(week_of(instance), rounds)
+        violations += tuple(starmap(Violation, tally.faults()))
+        costs |= tally.costs()
         if "unassigned" in costs:
-            costs["unassigned"] = costs["unassigned"][0], costs["unassigned"][1] + outcome.priority_missed
+            costs["unassigned"] = costs["unassigned"][0], costs["unassigned"][1] + tally.priority_missed
     terms = {name: weight * amount for name, (weight, amount) in costs.items()}
     return Verdict(terms, {name: amount for name, (_, amount) in costs.items()}, violations)
 
@@ -153,6 +153,10 @@ def _who(call: Call) -> str:
     return f"{quote(call.worker.id)} at visit {quote(call.visit.id)} (role {quote(call.job.id)})"
 
 
+def _starts(call: Call) -> str:
+    return f"{_who(call)} starts at {when(call.start, call.worker)}"
+
+
 # The hard rules. Each is reported under its function's name.
 
 
@@ -209,13 +213,13 @@ def no_route(case: Case) -> Iterator[str]:
 def travel(case: Case) -> Iterator[str]:
     for call in case.calls:
         if call.start < call.ready - ROUNDING:
-            yield f"{_who(call)} starts at {when(call.start)}, but cannot arrive before {when(call.ready)}"
+            yield f"{_starts(call)}, but cannot arrive before {when(call.ready, call.worker)}"
 
 
 def window_opens(case: Case) -> Iterator[str]:
     for call in case.calls:
         if call.start < (opens := call.job.window[0]) - ROUNDING:
-            yield f"{_who(call)} starts at {when(call.start)}, before the window opens at {when(opens)}"
+            yield f"{_starts(call)}, before the window opens at {when(opens, call.worker)}"
 
 
 def lag(case: Case) -> Iterator[str]:
@@ -255,8 +259,11 @@ def gap(case: Case) -> Iterator[str]:
 
 
 def same_time(case: Case) -> Iterator[str]:
+    """Once for each visit: a day that is off its time is so against all others."""
+    told = set()
     for each, minutes in _broken_gaps(case):
-        if isinstance(each, SameTime):
+        if isinstance(each, SameTime) and each.of not in told:
+            told.add(each.of)
             found = (
                 f"{abs(minutes - each.at_least - each.within):g} minutes off the time of {quote(each.first)}"
             )
@@ -276,7 +283,8 @@ def area_availability(case: Case) -> Iterator[str]:
 
 def time_availability(case: Case) -> Iterator[str]:
     for call in filter(outside_hours, case.calls):
-        yield f"{_who(call)} is not available from {when(call.start)} to {when(call.end)}"
+        start, end = (when(time, call.worker) for time in (call.start, call.end))
+        yield f"{_who(call)} is not available from {start} to {end}"
 
 
 def unassigned(case: Case) -> Iterator[str]:

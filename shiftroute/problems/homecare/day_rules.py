@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Collection, Iterator, Sequence
+from functools import partial
 
 from shiftroute.errors import quote
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Route
-from shiftroute.problems.homecare.rounds import ROUNDING, Names, Round, when
+from shiftroute.problems.homecare.rounds import ROUNDING, Names, Round, span_of, when
 from shiftroute.problems.homecare.weights import Tiers
-from shiftroute.problems.planning.view import clock_span
 from shiftroute.problems.verdict import Violation
 
 # A workload that is this close to a whole number of minutes from its share is not rounded up.
@@ -92,13 +92,14 @@ def _spans(round_: Round, window: tuple[float, float] | None) -> bool:
 
 
 def shift(round_: Round) -> Iterator[str]:
+    clock = partial(when, worker=round_.worker)
     if round_.worker.shift:
         (begins, ends), allowed = round_.worker.shift, round_.worker.max_overtime
         if round_.sets_off < begins - ROUNDING:
-            yield f"has to leave at {when(round_.sets_off)}, before their shift begins at {when(begins)}"
+            yield f"has to leave at {clock(round_.sets_off)}, before their shift begins at {clock(begins)}"
         if round_.overtime > allowed + ROUNDING:
             beyond = f"more than {allowed:g} minutes " * bool(allowed)
-            yield f"is back at {when(round_.returns)}, {beyond}after their shift ends at {when(ends)}"
+            yield f"is back at {clock(round_.returns)}, {beyond}after their shift ends at {clock(ends)}"
 
 
 def day_length(round_: Round) -> Iterator[str]:
@@ -108,16 +109,18 @@ def day_length(round_: Round) -> Iterator[str]:
 
 
 def break_time(round_: Round) -> Iterator[str]:
-    rule, rest = round_.break_rule, round_.rest
+    rule, rest, clock = round_.break_rule, round_.rest, partial(when, worker=round_.worker)
     if rule and rule.penalty is None and misses_break(round_):
-        yield f"is out {clock_span(round_.leaves, round_.returns)} without the break that is due"
+        out = span_of((round_.leaves, round_.returns), round_.worker)
+        yield f"is out {out} without the break that is due"
     if not (rule and rest):
         return
     if rest.start < rest.ready - ROUNDING:
-        yield f"takes a break at {when(rest.start)}, but cannot be there before {when(rest.ready)}"
+        yield f"takes a break at {clock(rest.start)}, but cannot be there before {clock(rest.ready)}"
     in_window = not rule.window or rule.window[0] - ROUNDING <= rest.start <= rule.window[1] + ROUNDING
     if rule.window and not in_window and (rule.after is None or _spans(round_, rule.window)):
-        yield f"takes a break at {when(rest.start)}, outside its window {clock_span(*rule.window)}"
+        window = span_of(rule.window, round_.worker)
+        yield f"takes a break at {clock(rest.start)}, outside its window {window}"
     stretch = max(rest.start - round_.leaves, round_.returns - rest.end)
     if rule.after is not None and stretch > rule.after + ROUNDING:
         yield f"goes {stretch:g} minutes without a break, over the limit of {rule.after:g}"

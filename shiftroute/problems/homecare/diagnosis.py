@@ -11,6 +11,7 @@ from shiftroute.problems.explanation.insertion_filter import Criterion, Obstacle
 from shiftroute.problems.explanation.reach import Reach
 from shiftroute.problems.homecare.arrays import EPSILON, InstanceArrays
 from shiftroute.problems.planning.reference_plan import PINS_CLASH
+from shiftroute.problems.planning.view import counted
 from shiftroute.problems.schema.clock import format_clock
 
 # Each takes up to 0.15 ms, and a run that is cut short may leave out 25,000.
@@ -95,7 +96,19 @@ def obstacle(
         if found:
             return found._replace(message=which + found.message)
         candidates[role] = able
-    return _too_few_workers(arrays, candidates)
+    return _too_few_workers(arrays, candidates) or _too_many_carers(arrays, visit)
+
+
+def _too_many_carers(arrays: InstanceArrays, visit: int) -> Obstacle | None:
+    roles = arrays.roles_of(visit)
+    if not arrays.week or any(may_share(arrays, *pair) for pair in combinations(roles, 2)):
+        return None
+    most, most_new, known = arrays.week.clients[arrays.week.client_of[roles[0]]]
+    if len(roles) <= (cap := min(most, most_new + len(known))):
+        return None
+    return Obstacle(
+        "availability", f"it needs {counted(len(roles), 'worker')}, and its client may see only {cap:g}"
+    )
 
 
 def _left_by(tests: Tests, able: Flags) -> tuple[Flags, Obstacle | None]:

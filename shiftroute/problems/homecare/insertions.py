@@ -17,9 +17,9 @@ from shiftroute.problems.homecare.day_filter import Judgement, Placed, day_crite
 from shiftroute.problems.homecare.diagnosis import may_share
 from shiftroute.problems.homecare.gaps import Day, RoleInGaps
 from shiftroute.problems.homecare.plan import Stop
-from shiftroute.problems.homecare.rounds import Call
+from shiftroute.problems.homecare.rounds import Call, midnight_of
 from shiftroute.problems.homecare.turns import Lag, best_starts
-from shiftroute.problems.schema.clock import DAY, format_clock
+from shiftroute.problems.schema.clock import format_clock
 
 # Each takes about 0.3 ms.
 _MOST_DAYS_JUDGED = 400
@@ -198,7 +198,7 @@ class Insertions:
             round_ = self._day.rounds[worker]
             calls = [halt for halt in round_.halts[:position] if isinstance(halt, Call)]
             after = f" after {quote(calls[-1].visit.id)}" if calls else ""
-            clock = format_clock(start - DAY * getattr(round_.worker, "day", 0))
+            clock = format_clock(start - midnight_of(round_.worker))
             words.append(f"{quote(round_.worker.id)} at {clock}{after}")
             stop = Stop.model_construct(visit=role.visit.id, role=role.job.id, start=start)
             stops.append(((position, start, role.job.duration), (round_.worker.id, len(calls), stop)))

@@ -37,8 +37,8 @@ class Staff:
         for each in instance.refusals:
             self._refused[each.client].append(self._column[each.worker])
         self._fees = cache(self._look_up_fees)  # many visits share a kind
-        duties = [(each.day, each.is_off, each.reach) for each in workers if isinstance(each, Duty)]
-        self._day, self._is_off, self._reach = np.array(duties, dtype=float).reshape(-1, 3).T
+        duties = [(each.day, each.is_off, each.hours_end) for each in workers if isinstance(each, Duty)]
+        self._day, self._is_off, self._hours_end = np.array(duties, dtype=float).reshape(-1, 3).T
 
     def skilled(self, job: Job) -> Flags:
         able = np.ones(len(self._workers), dtype=bool)
@@ -56,7 +56,7 @@ class Staff:
         """Whether it is one of those that their round may take, on a week."""
         if not isinstance(visit, Occurrence):
             return np.ones(len(self._workers), dtype=bool)
-        at_night = (self._day == visit.day - 1) & (self._reach > min(job.window[0] for job in visit.jobs))
+        at_night = (self._day == visit.day - 1) & (self._hours_end > min(job.window[0] for job in visit.jobs))
         return np.asarray(((self._day == visit.day) | at_night) & (self._is_off == 0))
 
     def outside_area(self, area: str | None) -> Flags:

@@ -2,11 +2,11 @@
 
 import math
 from itertools import pairwise
-from typing import Annotated, Literal, NamedTuple, Self
+from typing import Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import BeforeValidator, Field, WithJsonSchema, model_validator
 
-from shiftroute.problems.schema.clock import DAY
+from shiftroute.problems.schema.clock import DAY, HOUR, HOURS_A_DAY, parse_clock
 from shiftroute.problems.schema.fields import (
     Amount,
     AnyCase,
@@ -34,8 +34,23 @@ _SHIFT_IN_SHEETS = 'in sheets, "working day from" and "working day to"'
 
 Strictness = Annotated[Literal["soft", "hard"], AnyCase]
 _DayList = Annotated[tuple[Days, ...], BeforeValidator(as_list), Field(max_length=MAX_INTERVALS)]
-_WeeklyHours = Annotated[Amount, Field(le=168)]
 _Count = Annotated[Whole, Field(ge=0, le=10_000)]
+_HOURS_A_WEEK = 7 * HOURS_A_DAY
+
+
+def _hours(value: Any) -> Any:
+    hours = parse_clock(value) / HOUR if isinstance(value, str) and ":" in value else value
+    if isinstance(hours, int | float) and hours > _HOURS_A_WEEK:
+        raise ValueError(f"{hours:g} hours are more than a week has; write hours, not minutes, as in 37.5")
+    return hours
+
+
+InHours = Annotated[
+    Amount,
+    Field(le=_HOURS_A_WEEK),
+    BeforeValidator(_hours),
+    WithJsonSchema({"type": ["number", "string"], "minimum": 0, "examples": [37.5, "37:30"]}),
+]
 
 
 class Contract(Record):
@@ -52,9 +67,9 @@ class Contract(Record):
     """Replaces `fee` for a visit id or, failing that, a kind."""
     fte: Annotated[Amount, Field(le=1000)] = 1.0
     """The share of full time. A fair workload is in proportion to it."""
-    min_hours: _WeeklyHours = 0.0
+    min_hours: InHours = 0.0
     """In a week. Leave lowers it in proportion."""
-    max_hours: _WeeklyHours | None = None
+    max_hours: InHours | None = None
     """In a week."""
     hours_count: Annotated[Literal["care", "paid"], AnyCase] = "care"
     """Care alone, or all from a day's first visit to its last, less the break."""
@@ -62,7 +77,7 @@ class Contract(Record):
     """For each hour short of `min_hours`. Default: none may be."""
     over_hours_cost: Amount | None = None
     """For each hour beyond `max_hours`. Default: none may be."""
-    min_rest_hours: Annotated[Amount, Field(le=72)] = 0.0
+    min_rest_hours: InHours = 0.0
     """From being back on one working day to leaving on the next."""
     max_days: Annotated[Whole, Field(ge=0, le=7)] | None = None
     """Worked in a week."""
@@ -82,6 +97,14 @@ class Hours(Record):
     shift: Interval | None = None
     available: Interval | None = None
     """For several intervals, give the day several rows."""
+    leave: bool = False
+    """Whether the rest of the day is leave. It then counts as a day of leave towards their contract."""
+
+    @model_validator(mode="after")
+    def _has_hours(self) -> Self:
+        if self.shift is None and self.available is None:
+            raise ValueError(f"gives no hours; add a shift ({_SHIFT_IN_SHEETS}), or when they are available")
+        return self
 
 
 class Client(Record):
@@ -130,8 +153,10 @@ class Worker(Record):
     timetable: Annotated[tuple[Hours, ...], Field(max_length=MAX_INTERVALS)] = ()
     days_in_a_row: _Count = 0
     """Those that they have worked, up to the day before the first."""
+    days_off: _Count = 0
+    """Those that they have had since their last round, up to the day before the first."""
     last_back: Minutes | None = None
-    """When they were back on the day before the first."""
+    """When they were back from their last round, as a time of its day."""
 
     @model_validator(mode="after")
     def _has_its_shift(self) -> Self:

@@ -27,7 +27,7 @@ from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import rounds_of
 from shiftroute.problems.homecare.week.plans import as_one_day, unrolled_reference
 from shiftroute.problems.homecare.week.reasons import series_shortfalls
-from shiftroute.problems.homecare.week.rules import Outcome
+from shiftroute.problems.homecare.week.rules import WeekTally
 from shiftroute.problems.homecare.week.unrolling import SameTime, Unrolled, week_of
 from shiftroute.problems.planning.reference_plan import ReferencePlan
 
@@ -71,10 +71,10 @@ def shortfalls(
     case = _LeftOut(instance, plan, reference, sorted(left_out, key=lambda visit: -minutes[visit.id]), side)
     mandatory = {visit.id for visit in left_out if instance.is_mandatory(visit)}
     if isinstance(instance, Unrolled):
-        outcome = Outcome(week := week_of(instance), rounds_of(instance, plan))
-        yield from series_shortfalls(outcome, case.obstacle, case.insertion_filter)
+        tally = WeekTally(week := week_of(instance), rounds_of(instance, plan))
+        yield from series_shortfalls(tally, case.obstacle, case.insertion_filter)
         minutes = {
-            name: each for name, each in minutes.items() if week.occurrences[name].of not in outcome.joint
+            name: each for name, each in minutes.items() if week.occurrences[name].of not in tally.joint
         }
     for name, importance in minutes.items():
         proof, insertion_filter = partial(case.obstacle, name), partial(case.insertion_filter, name)

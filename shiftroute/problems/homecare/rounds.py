@@ -10,7 +10,8 @@ from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import BreakRule, Contract, Job, Visit, Worker
 from shiftroute.problems.homecare.plan import Plan, Route
 from shiftroute.problems.memo import remembered
-from shiftroute.problems.schema.clock import format_clock
+from shiftroute.problems.planning.view import clock_span
+from shiftroute.problems.schema.clock import DAY, format_clock
 from shiftroute.problems.travel.atlas import Atlas
 from shiftroute.problems.travel.profiles import travel_by_profile
 
@@ -126,8 +127,18 @@ class Round:
         return max(0.0, shift[1] - shift[0] + self.overtime - self.busy) if shift else 0.0
 
 
-def when(time: float) -> str:
+def midnight_of(whose: Worker | Visit) -> float:
+    """That which begins their day, in an unrolled week."""
+    return DAY * getattr(whose, "day", 0)
+
+
+def when(time: float, worker: Worker) -> str:
+    time -= midnight_of(worker)
     return f"{format_clock(time)} (minute {time:g})"
+
+
+def span_of(span: tuple[float, float], whose: Worker | Visit) -> str:
+    return clock_span(span[0] - midnight_of(whose), span[1] - midnight_of(whose))
 
 
 def atlases_of(instance: Instance) -> dict[str | None, Atlas]:

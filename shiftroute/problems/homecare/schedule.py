@@ -106,7 +106,7 @@ class Schedule:
     def _early_departures(self) -> list[str]:
         """Pins hold starts alone, so a worker may have to set off in the past for a new visit."""
         arrays, late = self.arrays, []
-        if not (arrays.reference and arrays.now > 0):
+        if not (arrays.reference and arrays.now > 0 and self.feasible):
             return []
         for worker, route in self.routes.items():
             places = np.r_[arrays.start_place[worker], arrays.place[route]]

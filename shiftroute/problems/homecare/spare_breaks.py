@@ -6,6 +6,7 @@ from shiftroute.problems.homecare import day_rules
 from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.plan import Plan, Route
 from shiftroute.problems.homecare.rounds import ROUNDING, Names, Round
+from shiftroute.problems.homecare.week.rules import worked_on
 from shiftroute.problems.homecare.weights import tiers
 
 
@@ -14,10 +15,14 @@ def without_spare_breaks(instance: Instance, plan: Plan, now: float) -> Plan:
     names, weights = Names(instance), day_rules.term_weights(instance, tiers(instance))
     rounds = list(map(names.round_of, plan.routes))
     most_idle = max(each.idle for each in rounds) if "worst_idle" in weights else math.inf
+    capped = {
+        each.id for each in instance.contracts if each.hours_count == "paid" and each.max_hours is not None
+    }
 
     def amounts(round_: Round) -> list[float]:
         paid = (amount for name, amount in day_rules.own_amounts(round_).items() if name in weights)
-        return [round_.distance, round_.load, *paid]
+        hours = worked_on(round_).paid if round_.worker.contract in capped else 0.0
+        return [round_.distance, round_.load, hours, *paid]
 
     def trimmed(route: Route, round_: Round) -> Route:
         if not (route.stops and round_.rest) or round_.rest.start < now - ROUNDING:

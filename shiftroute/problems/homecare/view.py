@@ -11,7 +11,7 @@ from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.plan import Plan
 from shiftroute.problems.homecare.rounds import Call, Halt, Round, rounds_of
 from shiftroute.problems.homecare.week.plans import as_one_day
-from shiftroute.problems.homecare.week.rules import Outcome
+from shiftroute.problems.homecare.week.rules import WeekTally
 from shiftroute.problems.homecare.week.unrolling import week_of
 from shiftroute.problems.homecare.week.view import (
     clients_weeks,
@@ -61,8 +61,8 @@ def view(instance: Instance, plan: Plan) -> View:
 
 def _of_week(instance: Instance, plan: Plan) -> View:
     week, rounds = week_of(instance), rounds_of(*as_one_day(instance, plan))
-    outcome, supplies, timelines = Outcome(week, rounds), list[Supply](), list[Timeline]()
-    left_out = list(days_missed(outcome))
+    tally, supplies, timelines = WeekTally(week, rounds), list[Supply](), list[Timeline]()
+    left_out = list(days_missed(tally))
     for day, (name, own) in enumerate(zip(day_names(week.horizon), rounds_by_day(week, rounds), strict=True)):
         workers = [on_its_day(each) for each in week.duties.values() if each.day == day and not each.is_off]
         unmet = [series.visit for series, missed in left_out if missed == day]
@@ -76,10 +76,10 @@ def _of_week(instance: Instance, plan: Plan) -> View:
         Cover("visits", sum(each.times for each in week.series.values()), len(uncovered), uncovered),
         supplies,
         [each for each in timelines if each.lanes],
-        grid_of(outcome),
+        grid_of(tally),
         instance.places,
-        hours_against_contracts(outcome),
-        clients=clients_weeks(outcome, rounds),
+        hours_against_contracts(tally),
+        clients=clients_weeks(tally, rounds),
     )
 
 

@@ -8,6 +8,7 @@ from itertools import chain
 from shiftroute.errors import quote
 from shiftroute.problems.base import warnings_of
 from shiftroute.problems.homecare.instance import Instance
+from shiftroute.problems.homecare.parts import Visit, Worker
 from shiftroute.problems.homecare.week.terms import client_of
 from shiftroute.problems.homecare.week.unrolling import week_of
 from shiftroute.problems.plausibility import lengths, names, times
@@ -118,6 +119,7 @@ def _week(instance: Instance) -> Iterator[str]:
         None,
     )
     shared = {place for place, count in Counter(each.place for each in instance.visits).items() if count > 1}
+    dated: list[Worker | Visit] = [*instance.workers, *instance.visits]
     for names_, doubt, remedy in (
         (
             [each.id for each in instance.visits if each.jobs[0].window[0] >= DAY + DAY / 2],
@@ -128,6 +130,21 @@ def _week(instance: Instance) -> Iterator[str]:
             [name for name, each in series.items() if not each.times],
             "These visits fall on none of the days planned",
             "If they should be made, check their days.",
+        ),
+        (
+            [each.id for each in dated if instance.start and _has_numbers(each.on)],
+            "These name their days by numbers, which count from 0 for the first date",
+            'If 1 stands for Monday, write weekdays, as in "mon".',
+        ),
+        (
+            [each.id for each in instance.contracts if _has_minutes(each.min_hours, each.max_hours or 0)],
+            "These contracts have hours that end in .3",
+            'For half an hour, write 37.5 or "37:30".',
+        ),
+        (
+            [gap.then for gap in instance.gaps if not {*series[gap.first].days} & {*series[gap.then].days}],
+            "These visits have a gap from one that is never made on the same day, so it has no effect",
+            "A gap holds within each day.",
         ),
         (
             [each.id for each in instance.clients if each.id not in clients],
@@ -145,6 +162,14 @@ def _week(instance: Instance) -> Iterator[str]:
         ),
     ):
         yield from warning(names_, quote, doubt, remedy)
+
+
+def _has_numbers(days: Sequence[int | str] | None) -> bool:
+    return any(isinstance(day, int) for day in days or ())
+
+
+def _has_minutes(*hours: float) -> bool:
+    return any(math.isclose(each % 1, 0.3) for each in hours)
 
 
 def _shares(instance: Instance) -> Iterator[str]:

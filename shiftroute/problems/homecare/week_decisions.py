@@ -37,7 +37,8 @@ class WeekDecisions:
         role = known_id(
             "role", role, {r for own in self._roles.values() for r in own} if is_any else self._roles[visit]
         )
-        days = range(self._week.horizon.days) if is_any else self._week.series[visit].days
+        own = [] if is_any else self._week.series[visit].days
+        days = range(self._week.horizon.days) if is_any or (workers and own) else own
         if not (isinstance(day, slice) or day in days):
             raise InputError(
                 f"visit {quote(visit)} has no day {quote(day)}; loop over the keys of model.start"
@@ -45,8 +46,11 @@ class WeekDecisions:
         return (*(known_id("worker", each, self._week.staff) for each in workers), visit, role, day)
 
     def number(self, key: Key) -> int:
-        *names, role, day = key
-        return self._unrolled.number((*(self._week.name(each, day) for each in names), role))
+        """For a day that the visit lacks, an assignment that is impossible: of its first day's visit."""
+        *workers, visit, role, day = key
+        name, days = self._week.name, self._week.series[visit].days
+        occurrence = name(visit, day if day in days else days[0])
+        return self._unrolled.number((*(name(each, day) for each in workers), occurrence, role))
 
     def values(self, plan: Plan, decisions: Ints) -> Floats:
         return self._unrolled.values(unrolled_plan(self._week.instance, plan), decisions)
@@ -54,10 +58,9 @@ class WeekDecisions:
 
 def _require_own_days(week: Week) -> None:
     """A key has one day, so it could not tell a night's round from the next day's."""
-    latest = {each.day: each for each in sorted(week.duties.values(), key=lambda each: each.reach)}
+    latest = {each.day: each for each in sorted(week.duties.values(), key=lambda each: each.hours_end)}
     for visit in week.occurrences.values():
         if visit.day and may_take(latest[visit.day - 1], visit):
             cause = f"{quote(latest[visit.day - 1].id)} could make visit {quote(visit.id)}"
-            raise InputError(
-                f'constraints need each visit on its own day\'s rounds, and {cause}; write it as "02:00+1"'
-            )
+            remedy = 'open its window after that round ends, or write it as in "02:00+1"'
+            raise InputError(f"constraints need each visit on its own day's rounds, and {cause}; {remedy}")

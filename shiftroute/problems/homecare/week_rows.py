@@ -11,7 +11,7 @@ from shiftroute.errors import quote
 from shiftroute.problems.homecare.arrays import InstanceArrays
 from shiftroute.problems.homecare.week.arrays import NumberedSeries
 from shiftroute.problems.homecare.week.terms import Employment
-from shiftroute.problems.planning.view import figure
+from shiftroute.problems.planning.view import counted, figure
 from shiftroute.problems.schema.clock import HOUR
 from shiftroute.problems.side.building import RowBuilder, Terms
 
@@ -77,7 +77,7 @@ class WeekRows(RowBuilder):
 
         terms, what = series.terms, f"visit {quote(series.terms.visit.id)} is made"
         for days, times in terms.quotas:
-            often = f"{times} times in the week of {self._day_names[days[0]]}"
+            often = f"{counted(times, 'time')} in the week of {self._day_names[days[0]]}"
             self._at_most("times_a_week", f"{what} at most {often}", made(days), times)
             self._at_least("unassigned", f"{what} {often}", times, made(days), series.penalty)
         if (apart := terms.visit.min_days_apart) > 1:
@@ -121,12 +121,12 @@ class WeekRows(RowBuilder):
 
         for days in self._week.terms.weeks:
             when = f"in the week from {self._day_names[days[0]]}"
-            add("days_worked", f"{terms.most_days:g} days {when}", days, terms.most_days)
+            add("days_worked", f"{counted(terms.most_days, 'day')} {when}", days, terms.most_days)
         if terms.most_in_a_row < math.inf:
             most, before = int(terms.most_in_a_row), terms.worker.days_in_a_row
             for first in range(-min(before, most), self._week.days - most):
                 days = range(max(0, first), first + most + 1)
-                add("days_in_a_row", f"{most} days in a row", days, len(days) - 1)
+                add("days_in_a_row", f"{counted(most, 'day')} in a row", days, len(days) - 1)
 
     def _add_carers(self, client: int, who: str, roles: list[int]) -> None:
         def seen(people: Iterable[int]) -> Terms:
@@ -139,8 +139,10 @@ class WeekRows(RowBuilder):
                 by_person[worker // week.days].setdefault(role, {})[self._number(role, worker)] = 1.0
         new = [each for each in by_person if not week.known[client, each]]
         if len(by_person) > most:
-            self._at_most("carers", f"{who} sees at most {most:g} carers", seen(by_person), most)
+            self._at_most("carers", f"{who} sees at most {counted(most, 'carer')}", seen(by_person), most)
         if len(new) > most_new:
-            self._at_most("new_carers", f"{who} sees at most {most_new:g} new carers", seen(new), most_new)
+            self._at_most(
+                "new_carers", f"{who} sees at most {counted(most_new, 'new carer')}", seen(new), most_new
+            )
         if week.per_new_carer:
             self._at_most("new_carers", who, seen(new), 0, week.per_new_carer)

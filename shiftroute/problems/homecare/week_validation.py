@@ -12,8 +12,8 @@ from shiftroute.problems.time.horizon import Horizon
 # An id gets the name of a day appended.
 _LONGEST_ID = 170
 _HOURS = ("min_hours", "max_hours", "hours_count", "under_hours_cost", "over_hours_cost")
-_NEEDS_DAYS = {
-    "workers": ("on", "leave", "timetable", "days_in_a_row", "last_back"),
+NEEDS_DAYS = {
+    "workers": ("on", "leave", "timetable", "days_in_a_row", "days_off", "last_back"),
     "visits": ("on", "times_a_week", "min_days_apart", "same_time_within", "all_or_none", "last_made"),
     "contracts": (*_HOURS, "min_rest_hours", "max_days", "max_days_in_a_row"),
 }
@@ -43,7 +43,11 @@ def check_week(instance: Tables, horizon: Horizon, most_roles: int, most_rounds:
     for key in ("workers", "visits"):
         for at in (at for at, each in enumerate(getattr(instance, key)) if len(each.id or "") > _LONGEST_ID):
             report((key, at, "id"), f"with days, an id has at most {_LONGEST_ID} characters; shorten it")
-    if all([passes(horizon.require_inside, day, *where) for day, where in _days_named(instance)]):  # noqa: C419
+    wrong: set[Location] = set()  # a range of dates is one cell, and one fault
+    for day, where in _days_named(instance):
+        if where not in wrong and not passes(horizon.require_inside, day, *where):
+            wrong.add(where)
+    if not wrong:
         _check_timetables(instance, horizon)
         roles = sum(
             _check_visit(horizon, each, at) * len(each.jobs) for at, each in enumerate(instance.visits)
@@ -63,7 +67,7 @@ def _keys_for_days(instance: Record) -> Iterator[Location]:
     yield from ((key,) for key in given(instance, "start", "clients"))
     for name, keys in _SETTINGS_NEED_DAYS.items():
         yield from ((name, key) for key in given(getattr(instance, name), *keys))
-    for table, keys in _NEEDS_DAYS.items():
+    for table, keys in NEEDS_DAYS.items():
         for at, record in enumerate(getattr(instance, table)):
             yield from ((table, at, key) for key in given(record, *keys))
 

@@ -49,17 +49,19 @@ def _day_lists(timetable: Timetable) -> Iterator[tuple[Location, tuple[int | str
 
 
 def _unknown_days(timetable: Timetable) -> Iterator[tuple[Location, str]]:
-    """A date may lie outside the horizon, so that the start can move on."""
     horizon = timetable.horizon
     undated = f"is a date, but the instance has none; add start{'' if horizon else ' and days'}"
     for location, names in _day_lists(timetable):
         if names is not None and not horizon:
             yield location, f"{quote(list(names))} names days, but the instance has none; add days"
         for name in names or () if horizon else ():
-            if horizon and isinstance(name, int) and name not in range(horizon.days):
-                yield location, f"day {name} is outside the plan; use {horizon.extent}"
-            elif horizon and isinstance(name, str) and name not in WEEKDAYS and not horizon.start:
+            if not horizon or name in WEEKDAYS:
+                continue
+            if isinstance(name, str) and not horizon.start:
                 yield location, f"{quote(name)} {undated}"
+            elif horizon.resolve(name)[0] not in range(horizon.days):
+                day = f"day {name}" if isinstance(name, int) else quote(name)
+                yield location, f"{day} is outside the plan; use {horizon.extent}"
     for index, task in enumerate(timetable.typed_tasks):
         if isinstance(task.deadline, str) and not (horizon and horizon.start):
             yield (

@@ -116,7 +116,7 @@ class Timetable:
 
 
 def days_named(horizon: Horizon, names: Iterable[int | str] | None) -> set[int]:
-    """None stands for all. Dates outside the horizon are left out."""
+    """None stands for all."""
     named = range(horizon.days) if names is None else (day for name in names for day in horizon.resolve(name))
     return {day for day in named if 0 <= day < horizon.days}
 

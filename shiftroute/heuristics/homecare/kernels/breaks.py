@@ -5,6 +5,7 @@ Between insertions, no worker lacks a hard break that is due. Soft ones are plac
 
 import math
 
+from shiftroute.heuristics.homecare.kernels.accounts import account_of_person
 from shiftroute.heuristics.homecare.kernels.data import (
     NEXT,
     NOBODY,
@@ -71,7 +72,7 @@ def add_breaks(data: ProblemData, state: SolutionState, workspace: Workspace, ha
         worker, index = workspace.touched[index], index + 1
         day = state.days[worker]
         is_needed = day.due and data.workers[worker].break_penalty == math.inf
-        may_pay = not hard_only and day.cost + day.missed > 0
+        may_pay = not hard_only and day.cost + day.missed + _paid_time_cost(data, state, worker) > 0
         if _lacks_break(data, state, worker) and (is_needed or may_pay):
             totals.logged = 0
             measure_day(data, state, worker, workspace.break_day)
@@ -81,6 +82,15 @@ def add_breaks(data: ProblemData, state: SolutionState, workspace: Workspace, ha
                 return False
             store_logged_days(data, state, workspace)
     return True
+
+
+@helper
+def _paid_time_cost(data: ProblemData, state: SolutionState, worker: int) -> float:
+    """The most that a break saves by turning paid waiting into time off."""
+    day = state.days[worker]
+    if data.workers[worker].per_paid_minute > 0 and day.paid > day.active + EPSILON:
+        return float(account_of_person(data, state, worker).cost)
+    return 0.0
 
 
 @helper
@@ -155,7 +165,9 @@ def _least_cost(
     if start == math.inf or is_missing(data, max(there, onward)):
         return math.inf
     minutes, detour = data.nodes[node].duration, drive_there + drive_on - stop.drive
-    cost = running_cost(data, state) + fixed_cost_at(data, state, before)
+    cost = (
+        running_cost(data, state) + fixed_cost_at(data, state, before) - _paid_time_cost(data, state, worker)
+    )
     cost += data.setting.per_distance * (there + onward - stop.leg)
     cost += least_push_cost(data, state, stop.after, start + minutes + drive_on)
     return cost + change_in_day(

@@ -7,7 +7,7 @@ from shiftroute.problems.explanation.insertion_filter import Criterion
 from shiftroute.problems.homecare.rounds import Round
 from shiftroute.problems.homecare.week.rules import (
     Diary,
-    Outcome,
+    WeekTally,
     continuity_faults,
     duty_of,
     new_carers,
@@ -34,7 +34,7 @@ def week_criteria() -> list[Criterion]:
 
 class WeekFilter:
     def __init__(self, week: Week, rounds: Sequence[Round]) -> None:
-        self._week, self._outcome, self._weights = week, Outcome(week, rounds), term_weights(week)
+        self._week, self._outcome, self._weights = week, WeekTally(week, rounds), term_weights(week)
 
     def refund(self, round_: Round) -> float:
         """The most that more work on this round can take off the week's costs."""

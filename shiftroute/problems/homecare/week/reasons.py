@@ -11,7 +11,7 @@ from shiftroute.problems.explanation.insertion_filter import (
     Obstacle,
     Shortfall,
 )
-from shiftroute.problems.homecare.week.rules import Outcome, series_faults, times_missed
+from shiftroute.problems.homecare.week.rules import WeekTally, series_faults, times_missed
 from shiftroute.problems.homecare.week.terms import Series
 
 _APART = Criterion("days_apart", "busy", "each of its other days is too near to one that it is made on")
@@ -19,12 +19,14 @@ _ALL_OR_NONE = Criterion("all_or_none", "busy", "one of its days fits, but no ro
 
 
 def series_shortfalls(
-    outcome: Outcome, obstacle: Callable[[str], Obstacle | None], filter_of: Callable[[str], InsertionFilter]
+    tally: WeekTally,
+    obstacle: Callable[[str], Obstacle | None],
+    filter_of: Callable[[str], InsertionFilter],
 ) -> Iterator[Shortfall]:
     """Both functions take an occurrence's id."""
-    week = outcome.week
-    for name, series in outcome.joint.items():
-        if missed := times_missed(series, made := outcome.days[name]):
+    week = tally.week
+    for name, series in tally.joint.items():
+        if missed := times_missed(series, made := tally.days[name]):
             short = [
                 day for days, times in series.quotas if len(made.intersection(days)) < times for day in days
             ]

@@ -10,7 +10,7 @@ from shiftroute.errors import quote, some
 from shiftroute.problems.homecare.rounds import ROUNDING, Call, Round
 from shiftroute.problems.homecare.week.terms import Series, client_of
 from shiftroute.problems.homecare.week.unrolling import Duty, Occurrence, Week
-from shiftroute.problems.planning.view import figure
+from shiftroute.problems.planning.view import counted, figure
 from shiftroute.problems.schema.clock import DAY, HOUR, format_clock
 
 Faults = Iterator[tuple[str, str]]
@@ -49,7 +49,7 @@ def last_start(occurrence: Occurrence, due: float) -> float:
 def may_take(duty: Duty, occurrence: Occurrence) -> bool:
     """A round has its own day's visits, and those of the next that open before its hours end."""
     opens = min(job.window[0] for job in occurrence.jobs)
-    return occurrence.day == duty.day or (occurrence.day == duty.day + 1 and opens < duty.reach)
+    return occurrence.day == duty.day or (occurrence.day == duty.day + 1 and opens < duty.hours_end)
 
 
 class Diary:
@@ -91,7 +91,7 @@ class Diary:
         }
 
     def faults(self) -> Faults:
-        for rule in (self.day_off, self.own_day, self.rest, self.days_worked, self.days_in_a_row, self.hours):
+        for rule in (self.day_off, self.own_day, self.hours, self.rest, self.days_worked, self.days_in_a_row):
             yield from ((rule.__name__, f"{self._who} {fault}") for fault in rule())
 
     # The hard rules. Each is reported under its method's name.
@@ -124,7 +124,8 @@ class Diary:
     def days_worked(self) -> Iterator[str]:
         for days in self._week.weeks:
             if (count := len(set(self.days).intersection(days))) > self.terms.most_days:
-                yield f"works {count} days {self._in(days)}, over the limit of {self.terms.most_days:g}"
+                worked = f"{counted(count, 'day')} {self._in(days)}"
+                yield f"works {worked}, over the limit of {self.terms.most_days:g}"
 
     def days_in_a_row(self) -> Iterator[str]:
         for _, run in groupby(enumerate(sorted(set(self.days))), lambda each: each[1] - each[0]):
@@ -159,7 +160,7 @@ def continuity_faults(week: Week, client: str, carers: set[str]) -> Faults:
     ):
         if len(seen) > cap:
             names = some([*map(quote, sorted(seen))])
-            sees = f"{quote(client)} sees {len(seen)} {rule.replace('_', ' ')}"
+            sees = f"{quote(client)} sees {counted(len(seen), rule[:-1].replace('_', ' '))}"
             yield rule, f"{sees}, over the cap of {cap:g}: {names}"
 
 
@@ -175,7 +176,7 @@ def series_faults(week: Week, series: Series, days: set[int]) -> Faults:
             yield "times_a_week", f"{what} is made {made} times from {week.day_names[own[0]]}, not {times}"
     for before, day in pairwise([series.last_made, *sorted(days)]):
         if day - before < visit.min_days_apart:
-            after = f"{day - before:g} days after the last time, not {visit.min_days_apart} or more"
+            after = f"{counted(day - before, 'day')} after the last time, not {visit.min_days_apart} or more"
             yield "days_apart", f"{what} is made on {week.day_names[int(day)]}, {after}"
     if (missed := times_missed(series, days)) and series.is_mandatory:
         yield "unassigned", f"{what} is not served on {missed} of {series.times} days"
@@ -186,7 +187,7 @@ def series_faults(week: Week, series: Series, days: set[int]) -> Faults:
         )
 
 
-class Outcome:
+class WeekTally:
     """A plan's rounds by worker, its workers by client, and its days by visit."""
 
     def __init__(self, week: Week, rounds: Sequence[Round]) -> None:

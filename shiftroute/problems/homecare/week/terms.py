@@ -127,7 +127,9 @@ def _employment(
         per_minute_under=_limit(contract.under_hours_cost) / HOUR,
         per_minute_over=_limit(contract.over_hours_cost) / HOUR,
         rest=rest,
-        rested_from=-math.inf if worker.last_back is None else worker.last_back - DAY + rest,
+        rested_from=-math.inf
+        if worker.last_back is None
+        else worker.last_back - DAY * (1 + worker.days_off) + rest,
         most_days=_limit(contract.max_days),
         most_in_a_row=_limit(contract.max_days_in_a_row),
         fair_care=fair_care,
@@ -138,6 +140,7 @@ def _weeks_due(horizon: Horizon, worker: Worker, contract: Contract) -> list[flo
     """The part of each week's work that is due. A day of leave counts as one of the days that they work."""
     longer, shares = in_whole_weeks(horizon), []
     working, leave = working_days(longer, worker), days_named(horizon, worker.leave)
+    leave |= days_named(horizon, (day for row in worker.timetable if row.leave for day in row.on))
     for week in weeks_of(longer):
         usual = working.intersection(week)
         inside = sum(day < horizon.days for day in usual) / max(1, len(usual))

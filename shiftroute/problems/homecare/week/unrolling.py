@@ -35,8 +35,7 @@ class Duty(Worker):
     is_off: bool
 
     @property
-    def reach(self) -> float:
-        """When their hours end."""
+    def hours_end(self) -> float:
         ends = [self.shift[1] + self.max_overtime] if self.shift else [end for _, end in self.available or ()]
         return max(ends, default=0.0)
 
@@ -51,6 +50,7 @@ class Occurrence(Visit):
 class SameTime(Gap):
     """Between two occurrences of one visit."""
 
+    of: str
     within: float
 
 
@@ -167,14 +167,19 @@ class Week:
                 for one, other in combinations(series.days, 2):
                     first, then, apart = self.name(name, one), self.name(name, other), DAY * (other - one)
                     yield SameTime.model_construct(
-                        first=first, then=then, within=within, at_least=apart - within, at_most=apart + within
+                        first=first,
+                        then=then,
+                        of=name,
+                        within=within,
+                        at_least=apart - within,
+                        at_most=apart + within,
                     )
 
 
 def week_of(instance: Instance) -> Week:
     """Of an instance that has days, or of its unrolled form. It is kept beside the fields."""
     week: Week | None = instance.week if isinstance(instance, Unrolled) else vars(instance).get("_week")
-    if week is None:
+    if week is None or not (isinstance(instance, Unrolled) or week.instance is instance):  # a changed copy
         week = vars(instance)["_week"] = Week(instance)
     return week
 

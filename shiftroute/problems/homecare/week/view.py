@@ -9,7 +9,7 @@ from shiftroute.problems.homecare.parts import Worker
 from shiftroute.problems.homecare.rounds import Call, Halt, Round
 from shiftroute.problems.homecare.week.rules import (
     Diary,
-    Outcome,
+    WeekTally,
     duty_of,
     new_carers,
     occurrence_of,
@@ -40,6 +40,7 @@ _CONTRACTS = (
     "Days",
     "Care",
     "Paid",
+    "Waiting",
     "Under",
     "Over",
     "Least rest",
@@ -73,17 +74,17 @@ def _halt_on_its_day(halt: Halt, day: int, worker: Worker) -> Halt:
     )
 
 
-def days_missed(outcome: Outcome) -> Iterator[tuple[Series, int | None]]:
+def days_missed(tally: WeekTally) -> Iterator[tuple[Series, int | None]]:
     """Each time that a visit is left out. None where the solver chooses its days."""
-    for name, series in outcome.week.series.items():
+    for name, series in tally.week.series.items():
         if series.visit.times_a_week:
-            yield from [(series, None)] * times_missed(series, outcome.days[name])
+            yield from [(series, None)] * times_missed(series, tally.days[name])
         else:
-            yield from ((series, day) for day in series.days if day not in outcome.days[name])
+            yield from ((series, day) for day in series.days if day not in tally.days[name])
 
 
-def grid_of(outcome: Outcome) -> Grid:
-    horizon = outcome.week.horizon
+def grid_of(tally: WeekTally) -> Grid:
+    horizon = tally.week.horizon
 
     def row(diary: Diary) -> Row:
         cells = dict.fromkeys(days_named(horizon, diary.terms.worker.leave), Cell(_LEAVE))
@@ -97,33 +98,33 @@ def grid_of(outcome: Outcome) -> Grid:
             diary.terms.worker.id, cells, f"{counted(len(diary.days), 'day')}, {figure(care, 1)} h of care"
         )
 
-    return Grid("Worker", horizon, list(map(row, outcome.diaries.values())), leave=[_LEAVE])
+    return Grid("Worker", horizon, list(map(row, tally.diaries.values())))
 
 
-def hours_against_contracts(outcome: Outcome) -> People:
+def hours_against_contracts(tally: WeekTally) -> People:
     """In hours, a row for each worker and week."""
-    return People(_CONTRACTS, [row for diary in outcome.diaries.values() for row in _hours(outcome, diary)])
+    return People(_CONTRACTS, [row for diary in tally.diaries.values() for row in _hours(tally, diary)])
 
 
-def _hours(outcome: Outcome, diary: Diary) -> Iterator[list[str | float]]:
+def _hours(tally: WeekTally, diary: Diary) -> Iterator[list[str | float]]:
     terms = diary.terms
     rests = {
         day: then.leaves - before.returns
         for day, before, then in zip(diary.days[1:], diary.rounds, diary.rounds[1:], strict=False)
     }
-    for at, days in enumerate(outcome.week.weeks):
+    for at, days in enumerate(tally.week.weeks):
         limits = [figure(each / HOUR, 1) for each in (terms.least[at], terms.most) if each < math.inf]
         contract = (
             " to ".join(dict.fromkeys(limits))
             if limits[1:]
             else f"{limits[0]} or more" * (terms.least[at] > 0)
         )
-        minutes = diary.weeks[at].care, diary.weeks[at].paid, diary.under[at], diary.over[at]
+        minutes = *diary.weeks[at], diary.under[at], diary.over[at]
         rest = min((each for day, each in rests.items() if day in days), default=None)
         yield [
             *(
                 terms.worker.id,
-                outcome.week.day_names[days[0]],
+                tally.week.day_names[days[0]],
                 terms.contract.hours_count * bool(contract),
                 contract,
             ),
@@ -133,8 +134,8 @@ def _hours(outcome: Outcome, diary: Diary) -> Iterator[list[str | float]]:
         ]
 
 
-def clients_weeks(outcome: Outcome, rounds: list[Round]) -> People:
-    week, calls = outcome.week, defaultdict[tuple[str, int], list[tuple[float, str]]](list)
+def clients_weeks(tally: WeekTally, rounds: list[Round]) -> People:
+    week, calls = tally.week, defaultdict[tuple[str, int], list[tuple[float, str]]](list)
     for round_ in rounds:
         for call in round_.calls:
             visit = occurrence_of(call)
@@ -143,7 +144,7 @@ def clients_weeks(outcome: Outcome, rounds: list[Round]) -> People:
             )
     missed = defaultdict[str, int](int)
     for name, series in week.series.items():
-        missed[client_of(series.visit)] += times_missed(series, outcome.days[name])
+        missed[client_of(series.visit)] += times_missed(series, tally.days[name])
 
     def row(client: str, carers: set[str]) -> list[str | float]:
         days = (sorted(calls[client, day]) for day in range(week.horizon.days))
@@ -152,4 +153,4 @@ def clients_weeks(outcome: Outcome, rounds: list[Round]) -> People:
         return [client, *counts, listed(*sorted(carers)), *visits]
 
     header = ("Client", "Carers", "New carers", "Visits missed", "Who", *day_names(week.horizon))
-    return People(header, [row(*each) for each in outcome.carers.items()])
+    return People(header, [row(*each) for each in tally.carers.items()])
