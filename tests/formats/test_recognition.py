@@ -44,7 +44,7 @@ NEIGHBOURS = {
     "inrc-ii": ("SCENARIO = n002w4\n\nWEEKS = 4\n\nSKILLS = 1\nNurse\n", "INRC-II"),
     "other xml": ("<instance><network/></instance>", "XML"),
     "steinlib": ("SECTION Comment\nName x\nEND\nSECTION Graph\nNodes 2\nEND\n", "it starts with"),
-    "a wide row": ("nPatients 3\nnNurses 5\nnurseAvail\n2 2 2 1 1\nrelease\n51 45 48\n", "it starts with"),
+    "a wide row": ("nJobs 3\nnCrews 5\ncrewAvail\n2 2 2 1 1\nrelease\n51 45 48\n", "it starts with"),
     "a study": ('[[instances]]\nset = "toptw"\n', "a study"),
     "opl": ("/* data */\nnbNodes = 5;\n", "it starts with"),
     "ihtc": (json.dumps({"days": 7, "patients": [], "nurses": [], "rooms": []}), 'the keys "days"'),
@@ -66,7 +66,7 @@ def test_a_neighbouring_format_is_not_recognised_and_ours_are_listed(tmp_path, c
     message = error_reading(tmp_path, content, resources=resources)
     assert "the format is not recognised" in message
     assert likeness in message
-    assert "hhcrsp-json, hhcrsp-text, uhhc, curtois-text, cordeau-text, toptw-text" in message
+    assert "hhcrsp-json, hhcrsp-text, uhhc, hospice, curtois-text, cordeau-text, toptw-text" in message
 
 
 def test_an_archive_is_named_with_no_guess_at_its_encoding(tmp_path, caplog):

@@ -82,6 +82,7 @@ class Contract(Record):
     max_days: Annotated[Whole, Field(ge=0, le=7)] | None = None
     """Worked in a week."""
     max_days_in_a_row: Annotated[_Count, Field(ge=1)] | None = None
+    """Worked without a day off."""
 
     @model_validator(mode="after")
     def _hours_in_order(self) -> Self:
