@@ -74,6 +74,11 @@ def test_a_run_without_a_plan_cannot_flatter_a_mean_or_a_rank():
     assert rows[2].primal_integral == 10
 
 
+def test_a_listed_value_of_zero_is_met_only_by_zero():
+    rows = rows_of([case("X1", listed=0), case("Y1", listed=0)], [method("one")], lambda at, *_: {1: at})
+    assert [line[2] for line in tables.against_listed(rows).rows] == ["1", "0", "1"]
+
+
 @pytest.mark.parametrize(
     ("instances", "methods", "seeds", "expected"),
     [

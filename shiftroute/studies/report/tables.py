@@ -129,9 +129,7 @@ def _listed_cells(rows: Sequence[Row]) -> list[str]:
 
 
 def _meets_listed(row: Row) -> bool:
-    known, gap = row.trial.case.known, row.gap_to_known
-    return (
-        known is not None
-        and gap is not None
-        and gap * abs(known.best_known) <= max(_SAME_COST, 1e-9 * abs(known.best_known))
-    )
+    case, value = row.trial.case, row.record.objective
+    if case.known is None or value is None:
+        return False
+    return case.sign * (value - case.known.best_known) <= max(_SAME_COST, 1e-9 * abs(case.known.best_known))

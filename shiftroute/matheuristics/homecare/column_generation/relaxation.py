@@ -29,6 +29,7 @@ from shiftroute.models.column_generation.master import Master
 from shiftroute.models.column_generation.side_rows import SideMaster, most_binding
 from shiftroute.models.homecare.network import SubproblemSolution
 from shiftroute.problems.arrays import Floats, totals
+from shiftroute.problems.homecare.checker import check
 from shiftroute.problems.homecare.day_rules import everybodys
 from shiftroute.problems.homecare.rounds import rounds_of
 from shiftroute.problems.homecare.schedule import Schedule
@@ -53,6 +54,7 @@ _PENALTY_OVER_GAP = 10
 _WORTH_CUTTING = 0.03
 _POOLED_AS_DEARER = 1.03
 _MOST_SIDE_ROWS = 500
+_MOST_MISSED_EARLY, _NOT_ROUTING = 0.1, ("unassigned", "staff_cost", "under_hours", "over_hours")
 
 OnBound = Callable[[float], None]
 
@@ -76,6 +78,7 @@ class Relaxation:
         )
         self._least_costs = _least_costs(heuristic)
         self._idle_cost = _cost_of_idle_time(heuristic.best)
+        self._routing_cost = _routing_cost_of_week(heuristic.best)
         self._rows, self._assignments, self._first_duals = master_rows(self.arrays)
         self._block = self._rows and whole_block(self._rows)
         self.side = self._block and SideMaster(self._block, self._assignments, self.dear)
@@ -95,7 +98,7 @@ class Relaxation:
         """What a role costs on average in the best plan, beyond its cheapest worker and idle time."""
         excess = self._own_cost - self._least_costs.sum()
         excess = max(excess - self._idle_cost, _LEAST_SHARE_IN_A_UNIT * excess)
-        return max(float(excess) / self.arrays.roles, 1e-9)
+        return max(min(float(excess), self._routing_cost) / self.arrays.roles, 1e-9)
 
     @property
     def has_master(self) -> bool:
@@ -241,6 +244,16 @@ def _cost_of_idle_time(schedule: Schedule) -> float:
         return 0.0
     idle = [each.idle for each in everybodys(instance, rounds_of(instance, schedule.plan_of_arrays()))]
     return weight.idle * sum(idle) + weight.worst_idle * max(idle)
+
+
+def _routing_cost_of_week(schedule: Schedule) -> float:
+    """An early plan misses a few visits and hours that a later one will not. They would set the scale."""
+    if not schedule.arrays.week:
+        return math.inf
+    verdict = check(schedule.arrays.instance, schedule.plan_of_arrays())
+    if verdict.amounts["unassigned"] > _MOST_MISSED_EARLY * schedule.arrays.visits:
+        return math.inf
+    return sum(cost for name, cost in verdict.terms.items() if name not in _NOT_ROUTING) or math.inf
 
 
 def _least_costs(heuristic: HomecareHeuristic) -> Floats:
