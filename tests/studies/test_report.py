@@ -18,7 +18,7 @@ from tests.support.studies import runs_in
 
 
 def case(name, problem="homecare", listed=None, **facts):
-    known = listed and Known(name, name[0], listed, False, "", name)
+    known = None if listed is None else Known(name, name[0], listed, False, "", name)
     return Case(name, name[0], problem, name, None, hash=name, known=known, **facts)
 
 

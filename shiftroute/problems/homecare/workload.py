@@ -15,4 +15,5 @@ def workload(instance: Instance) -> list[Items]:
     roles = sum(len(visit.roles or ()) or 1 for visit in instance.visits)
     # A whole day has a break, and is measured for its rules and for the table of working times.
     days = len(instance.workers) * (_ROLES_A_DAY if weeks or has_working_times(instance) else 1)
-    return [Items(roles + days, _ROLE), travel_cells(instance.travel)]
+    # A week's plan is rolled up, and unrolled again for the checker and for each view.
+    return [Items((roles + days) * (2 if weeks else 1), _ROLE), travel_cells(instance.travel)]
