@@ -54,6 +54,7 @@ def test_a_repair_operator_gets_the_freed_parts_and_its_plan_is_taken(problem):
 def test_every_declared_neighbourhood_runs_and_can_be_chosen_alone(problem):
     instance, names = shiftroute.generate(problem, "small"), declared_neighbourhoods(problem)
     names = [name for name in names if not name.endswith(("side-rows", "retiming"))]  # they need constraints
+    names = [name for name in names if name not in ("clients", "carers")]  # and these a week
     before = cold(instance, 0).operators.keys()
     every = cold(
         instance,

@@ -259,3 +259,14 @@ def test_history_carries_a_rest_of_several_days():
 def test_a_changed_copy_is_planned_as_it_is():
     solved(instance := agency())
     assert len(stops_of(solved(instance.model_copy(update={"days": 3})).plan)) == 3
+
+
+@pytest.mark.parametrize("name", ["clients", "carers"])
+def test_a_sub_mip_moves_a_whole_series_to_the_cheaper_carer(name):
+    instance = agency(rules={"max_carers": 1}, **ANA_IS_DEARER)
+    parameters = {"neighbourhoods": name, "compiled_share": 0, "initial": "construction", "polish": False}
+    result = shiftroute.solve(
+        instance, "lns-mip", iterations=4, threads=1, start=BY_ANA, parameters=parameters
+    )
+    assert result.operators[name].calls
+    assert workers_of(result.plan) == "b" * 7
