@@ -132,6 +132,12 @@ def test_messages_give_the_times_of_the_day():
     assert "starts at 08:00 (minute 480), before the window opens at 09:00" in fault.message
 
 
+def read_sheets(folder, sheets):
+    for name, text in sheets.items():
+        (folder / f"{name}.csv").write_text(text)
+    return shiftroute.read(folder)
+
+
 def test_days_and_hours_read_as_people_type_them(tmp_path):
     sheets = {
         "settings": "setting,value\nproblem,homecare\ndays planned,7",
@@ -141,9 +147,7 @@ def test_days_and_hours_read_as_people_type_them(tmp_path):
         "timetable": "worker,on,working day from,working day to\nana,weekends,07:00,12:00",
         "visits": "id,place,duration,made on\ncall,here,30,Mon/Wed/Fri",
     }
-    for name, text in sheets.items():
-        (tmp_path / f"{name}.csv").write_text(text)
-    week = shiftroute.read(tmp_path)
+    week = read_sheets(tmp_path, sheets)
     assert (week.contracts[0].min_hours, week.contracts[0].max_hours) == (2, 37.5)
     assert (len(week.workers[0].on), week.visits[0].on) == (5, ("mon", "wed", "fri"))
     assert (week.workers[0].timetable[0].on, week.workers[0].timetable[0].shift) == (
@@ -175,9 +179,7 @@ def test_an_older_workbook_keeps_its_own_notes_on_clients_and_days(tmp_path, cap
         "Clients": "id,name,phone\n7,Mrs Elm,555",
         "Timetable": "worker,on,notes\nsomebody,a good day,none",
     }
-    for name, text in sheets.items():
-        (tmp_path / f"{name}.csv").write_text(text)
-    day = shiftroute.read(tmp_path)
+    day = read_sheets(tmp_path, sheets)
     assert (day.days, day.clients, day.visits[0].times_a_week) == (None, (), None)
     assert caplog.text.count('needs the setting "days planned"') == 5
 

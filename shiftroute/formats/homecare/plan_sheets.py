@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from itertools import zip_longest
+from typing import NamedTuple
 
 from shiftroute.errors import quote, some
 from shiftroute.formats.plans.editable import EXACT, Editable, timed
@@ -28,49 +28,46 @@ _Whose = tuple[str, int | None]
 """A round's worker, and any day."""
 
 
+class _Row(NamedTuple):
+    day: int | None
+    cells: tuple[Plain, ...]
+    visit_day: int | None = None
+    """Only where the round's day and the start do not tell it."""
+
+
 def editable(instance: Instance, plan: Plan) -> Editable:
     header, advice = ["Worker", "Start", EXACT, "Visit", "Role"], "Rounds go by Start. No worker: unassigned."
     if instance.breaks:
         header, advice = [*header, _BREAK], f'{advice} A break has a place under "{_BREAK}", and no visit.'
-    rows = [(day, row[: len(header)]) for day, row in _rows(instance, plan)]
+    rows = list(_rows(instance, plan))
     if not instance.horizon:
-        return Editable(header, [row for _, row in rows], advice)
-    days = day_names(instance.horizon)
-    dated = [(None if day is None else days[day], *row) for day, row in rows]
-    if not any(own := [None if day is None else days[day] for day in _unclear_days(instance, plan)]):
-        return Editable(["Day", *header], dated, advice)
-    return Editable(
-        ["Day", *header, _VISIT_DAY], [(*row, day) for row, day in zip_longest(dated, own)], advice
-    )
+        return Editable(header, [row.cells[: len(header)] for row in rows], advice)
+    days: dict[int | None, str] = dict(enumerate(day_names(instance.horizon)))
+    dated = [(days.get(row.day), *row.cells[: len(header)], days.get(row.visit_day)) for row in rows]
+    header = ["Day", *header, *[_VISIT_DAY] * any(row.visit_day is not None for row in rows)]
+    return Editable(header, [row[: len(header)] for row in dated], advice)
 
 
-def _unclear_days(instance: Instance, plan: Plan) -> Iterator[int | None]:
-    """By row: the day of its visit, where the round's day and the start do not tell it."""
-    visits = {each.id: each for each in instance.visits}
-    for route in plan.routes:
-        days: list[int | None] = []
-        for stop in route.stops:
-            read_as = _next_day(route.day, visits[stop.visit], stop.start) or route.day
-            days.append(None if read_as == day_of(route, stop) else day_of(route, stop))
-        for each in route.breaks:
-            days.insert(stops_before([stop.start for stop in route.stops], each.start), None)
-        yield from days
-
-
-def _rows(instance: Instance, plan: Plan) -> Iterator[tuple[int | None, tuple[Plain, ...]]]:
+def _rows(instance: Instance, plan: Plan) -> Iterator[_Row]:
+    visits = {visit.id: visit for visit in instance.visits}
     with_roles = {visit.id for visit in instance.visits if visit.roles}
 
-    def row(worker: str | None, start: float, visit: str, role: str) -> tuple[Plain, ...]:
+    def cells(worker: str | None, start: float, visit: str, role: str) -> tuple[Plain, ...]:
         return worker, *timed(start), visit, role if visit in with_roles else None, None
 
+    def row(route: Route, stop: Stop) -> _Row:
+        read_as = _next_day(route.day, visits.get(stop.visit), stop.start) or route.day
+        visit_day = None if read_as == day_of(route, stop) else day_of(route, stop)
+        return _Row(route.day, cells(route.worker, stop.start, stop.visit, stop.role), visit_day)
+
     for route in plan.routes:
-        rows = [row(route.worker, stop.start, stop.visit, stop.role) for stop in route.stops]
+        rows = [row(route, stop) for stop in route.stops]
         for each in route.breaks:
             position = stops_before([stop.start for stop in route.stops], each.start)
-            rows.insert(position, (route.worker, *timed(each.start), None, None, each.place))
-        yield from ((route.day, each) for each in rows)
+            rows.insert(position, _Row(route.day, (route.worker, *timed(each.start), None, None, each.place)))
+        yield from rows
     for day, visit, job in _vacancies(instance, plan):
-        yield day, row(None, job.window[0], visit.id, job.id)
+        yield _Row(day, cells(None, job.window[0], visit.id, job.id))
 
 
 def _vacancies(instance: Instance, plan: Plan) -> Iterator[tuple[int | None, Visit, Job]]:

@@ -1,7 +1,6 @@
 """Which days a visit asks for, and which a worker can work."""
 
 import math
-from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -23,11 +22,6 @@ def weeks_of(horizon: Horizon) -> list[range]:
     return [range(first, min(first + WEEK, horizon.days)) for first in range(0, horizon.days, WEEK)]
 
 
-def days_named(horizon: Horizon, names: Iterable[int | str] | None) -> set[int]:
-    """None names all."""
-    return {day for name in ([None] if names is None else names) for day in horizon.resolve(name)}
-
-
 def in_whole_weeks(horizon: Horizon) -> Horizon:
     """With the rest of its last week. One that is shorter than a week counts as a whole one."""
     return replace(horizon, days=WEEK * math.ceil(horizon.days / WEEK)) if horizon.days > WEEK else horizon
@@ -36,7 +30,7 @@ def in_whole_weeks(horizon: Horizon) -> Horizon:
 def quotas_of(horizon: Horizon, visit: Visit) -> list[Quota]:
     """One for each week that has any of its days. A last week that is cut short gets its share."""
     longer, quotas = in_whole_weeks(horizon), []
-    allowed = days_named(longer, visit.on)
+    allowed = longer.days_named(visit.on)
     for week in weeks_of(longer):
         usual = [day for day in week if day in allowed]
         if days := [day for day in usual if day < horizon.days]:
@@ -51,9 +45,9 @@ def last_day_made(horizon: Horizon, visit: Visit) -> float:
 
 def working_days(horizon: Horizon, worker: Worker) -> set[int]:
     """Before leave. Whoever has hours only in their timetable works only on its days."""
-    listed = days_named(horizon, (day for row in worker.timetable for day in row.on))
+    listed = horizon.days_named(day for row in worker.timetable for day in row.on)
     has_no_others = listed and worker.on is None and worker.shift is None and worker.available is None
-    return listed if has_no_others else listed | days_named(horizon, worker.on)
+    return listed if has_no_others else listed | horizon.days_named(worker.on)
 
 
 def timetable_by_day(horizon: Horizon, worker: Worker) -> dict[int, list[Hours]]:

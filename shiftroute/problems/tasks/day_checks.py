@@ -8,7 +8,7 @@ from shiftroute.problems.schema.clock import DAY, format_clock
 from shiftroute.problems.schema.dates import WEEKDAYS
 from shiftroute.problems.schema.fields import FieldError, Location, report
 from shiftroute.problems.tasks.parts import Resource, Task
-from shiftroute.problems.tasks.timetable import Hours, Timetable, days_named
+from shiftroute.problems.tasks.timetable import Hours, Timetable
 from shiftroute.problems.time.horizon import Horizon
 
 MAX_SHIFTS = 10_000
@@ -72,7 +72,7 @@ def _unknown_days(timetable: Timetable) -> Iterator[tuple[Location, str]]:
 
 def _require_few_windows(timetable: Timetable, horizon: Horizon) -> None:
     windows = (window for task in timetable.typed_tasks for window in task.windows or ())
-    if (count := sum(len(days_named(horizon, window.on)) for window in windows)) > MAX_DATED_WINDOWS:
+    if (count := sum(len(horizon.days_named(window.on)) for window in windows)) > MAX_DATED_WINDOWS:
         reason = f"have {count:,} windows over all days, past the limit of {MAX_DATED_WINDOWS:,}"
         raise FieldError(("tasks",), f"{reason}; plan fewer days or tasks at a time")
 

@@ -6,7 +6,7 @@ between them, and otherwise all of them.
 
 from bisect import bisect
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache, cached_property
 from itertools import groupby, pairwise
@@ -115,12 +115,6 @@ class Timetable:
         return {resource.id: shifts(resource) for resource in self.resources}
 
 
-def days_named(horizon: Horizon, names: Iterable[int | str] | None) -> set[int]:
-    """None stands for all."""
-    named = range(horizon.days) if names is None else (day for name in names for day in horizon.resolve(name))
-    return {day for day in named if 0 <= day < horizon.days}
-
-
 def _outside(time: float, span: Span) -> float:
     return max(span[0] - time, time - span[1])
 
@@ -135,7 +129,7 @@ def _dated(day: int, time: Span, cost: float) -> StartWindow:
 
 def _unrolled(task: Task, horizon: Horizon, dated: Callable[[int, Span, float], StartWindow]) -> Task:
     windows = task.windows and tuple(
-        dated(day, own.time, own.cost) for own in task.windows for day in sorted(days_named(horizon, own.on))
+        dated(day, own.time, own.cost) for own in task.windows for day in sorted(horizon.days_named(own.on))
     )
     deadline = task.deadline
     if isinstance(deadline, str) and horizon.start:
@@ -150,7 +144,7 @@ def _repeated(resource: Resource, horizon: Horizon) -> Iterator[Hours]:
         for name in window.on or [None]:
             for day in horizon.resolve(name):
                 rows[day][standing(name)].add(row)
-    for day in rows.keys() & days_named(horizon, resource.on) - days_named(horizon, resource.leave):
+    for day in rows.keys() & horizon.days_named(resource.on) - horizon.days_named(resource.leave):
         for row in rows[day][max(rows[day])]:
             if (window := resource.windows[row]).time[0] < window.time[1]:
                 yield Hours(_on(day, window.time), window.hourly_cost, day, row)

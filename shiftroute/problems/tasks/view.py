@@ -27,7 +27,7 @@ from shiftroute.problems.tasks.lanes import idle_lane, lane_of, lanes_by_day, on
 from shiftroute.problems.tasks.parts import Resource, Task
 from shiftroute.problems.tasks.plan import Plan
 from shiftroute.problems.tasks.rounds import Job, Round, jobs_of, rounds_of
-from shiftroute.problems.tasks.timetable import Timetable, days_named
+from shiftroute.problems.tasks.timetable import Timetable
 from shiftroute.problems.tasks.wording import deadline_of, needs_of, windows_of
 from shiftroute.problems.time.horizon import Horizon
 
@@ -74,7 +74,7 @@ def _days(instance: Instance, rounds: list[Round]) -> tuple[list[Timeline], Grid
 
 
 def _row(resource: Resource, horizon: Horizon, lanes: dict[tuple[str, int], Lane]) -> Row:
-    cells, count = dict.fromkeys(days_named(horizon, resource.leave), Cell(_LEAVE)), 0
+    cells, count = dict.fromkeys(horizon.days_named(resource.leave), Cell(_LEAVE)), 0
     for day in range(horizon.days):
         if lane := lanes.get((resource.id, day)):
             tasks = dict.fromkeys(bar.label for bar in lane.bars if bar.kind == "work")

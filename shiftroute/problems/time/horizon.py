@@ -1,6 +1,7 @@
 """The days of a plan, the weeks that they fall in, and the ways to name a day."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
@@ -84,6 +85,11 @@ class Horizon:
             return self.every(WEEKDAYS.index(days))
         assert self.start is not None, "an instance with dates has a start"
         return self.resolve((date.fromisoformat(days) - self.start).days)
+
+    def days_named(self, names: Iterable[int | str] | None) -> set[int]:
+        """Those inside the horizon. None stands for all."""
+        named = (day for name in ([None] if names is None else names) for day in self.resolve(name))
+        return {day for day in named if 0 <= day < self.days}
 
     def require_inside(self, days: int | str | None, *location: str | int) -> None:
         if days is None or days in WEEKDAYS:

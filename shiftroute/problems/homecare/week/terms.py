@@ -7,7 +7,6 @@ from shiftroute.problems.homecare.instance import Instance
 from shiftroute.problems.homecare.parts import Client, Contract, Visit, Worker
 from shiftroute.problems.homecare.week_days import (
     Quota,
-    days_named,
     in_whole_weeks,
     last_day_made,
     quotas_of,
@@ -121,7 +120,7 @@ def _employment(
     return Employment(
         worker,
         contract,
-        days=working_days(horizon, worker) - days_named(horizon, worker.leave),
+        days=working_days(horizon, worker) - horizon.days_named(worker.leave),
         least=[HOUR * contract.min_hours * share for share in due],
         most=HOUR * _limit(contract.max_hours),
         per_minute_under=_limit(contract.under_hours_cost) / HOUR,
@@ -139,8 +138,8 @@ def _employment(
 def _weeks_due(horizon: Horizon, worker: Worker, contract: Contract) -> list[float]:
     """The part of each week's work that is due. A day of leave counts as one of the days that they work."""
     longer, shares = in_whole_weeks(horizon), []
-    working, leave = working_days(longer, worker), days_named(horizon, worker.leave)
-    leave |= days_named(horizon, (day for row in worker.timetable if row.leave for day in row.on))
+    working, leave = working_days(longer, worker), horizon.days_named(worker.leave)
+    leave |= horizon.days_named(day for row in worker.timetable if row.leave for day in row.on)
     for week in weeks_of(longer):
         usual = working.intersection(week)
         inside = sum(day < horizon.days for day in usual) / max(1, len(usual))

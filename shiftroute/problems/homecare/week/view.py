@@ -17,7 +17,6 @@ from shiftroute.problems.homecare.week.rules import (
 )
 from shiftroute.problems.homecare.week.terms import Series, client_of
 from shiftroute.problems.homecare.week.unrolling import Duty, Week, later
-from shiftroute.problems.homecare.week_days import days_named
 from shiftroute.problems.planning.view import (
     Cell,
     Grid,
@@ -87,7 +86,7 @@ def grid_of(tally: WeekTally) -> Grid:
     horizon = tally.week.horizon
 
     def row(diary: Diary) -> Row:
-        cells = dict.fromkeys(days_named(horizon, diary.terms.worker.leave), Cell(_LEAVE))
+        cells = dict.fromkeys(horizon.days_named(diary.terms.worker.leave), Cell(_LEAVE))
         for day, each in zip(diary.days, diary.rounds, strict=True):
             cells[day] = Cell(
                 clock_span(each.leaves - DAY * day, each.returns - DAY * day),
