@@ -60,7 +60,7 @@ PinBefore = Annotated[
     str | None, Option(metavar="WHEN", help="Keep all that --start has before this time, or this day.")
 ]
 ChangeCost = Annotated[float, Option(metavar="COST", help="The cost of each change from --start.")]
-SETS = "mankowska, curtois, inrc2, cordeau, cordeau-laporte, toptw or miplib."
+SETS = "mankowska, uhhc, hospice, curtois, inrc2, cordeau, cordeau-laporte, mdhdarp, li-lim, toptw or miplib."
 SetName = Annotated[str, Argument(metavar="SET", help=SETS)]
 StudyFolder = Annotated[Path, Option(metavar="DIR", help="The folder for results and the report.")]
 Quick = Annotated[bool, Option("--quick", help="Use the study's [quick] settings.")]

@@ -10,14 +10,13 @@ _CHARACTERS_SEARCHED = 10_000
 _MARKS = {
     "Solomon's VRPTW": r"^\W*CUST\W*NO\b|^NUMBER\s+CAPACITY",
     "TSPLIB or CVRPLIB": r"^\s*(DIMENSION\s*:|NODE_COORD_SECTION|EDGE_WEIGHT_SECTION)",
+    "Sartori and Buriol's PDPTW": r"^ROUTE-TIME\s*:",
     "Chao's team orienteering": r"^tmax\W+\d",
     "INRC-I": r"^SCHEDULING_PERIOD;|<SchedulingPeriod\b[^>]*competition",
     "INRC-II": r"^(SCENARIO *=|WEEK_DATA\s|NURSE_HISTORY\s)",
     "a study or a scenario file": r"^\[\[(instances|methods|scenario)\]\]",
     "XML": r"(?i)\A\s*(<\?xml[^>]*>\s*|<!--(?s:.*?)-->\s*)*+<(?!(\w+:)?roster\b|html\b)[a-z]",
 }
-# How many numbers each of a file's first lines has.
-_SHAPES = {"Li and Lim's PDPTW": r"3( 9){3}", "a heterogeneous dial-a-ride file": r"2( 5)+ 11"}
 
 
 def neighbour_of(document: Document) -> str | None:
@@ -27,9 +26,7 @@ def neighbour_of(document: Document) -> str | None:
     head = document.text[:_CHARACTERS_SEARCHED]
     if has_days_or_depots(head):
         return "Cordeau's multi-depot or periodic VRP"
-    shape = " ".join(str(line.numbers) for line in lines_of(head))
-    marked = [name for name, mark in _MARKS.items() if re.search(mark, head, re.MULTILINE)]
-    return next(iter(marked or [name for name, start in _SHAPES.items() if re.match(start, shape)]), None)
+    return next((name for name, mark in _MARKS.items() if re.search(mark, head, re.MULTILINE)), None)
 
 
 def has_days_or_depots(text: str) -> bool:

@@ -110,8 +110,9 @@ def _require_few(count: int) -> None:
 def _of_set(entry: Instances, mirror: str | None) -> Iterator[Case]:
     benchmark = benchmark_set(str(entry.set))
     for known in benchmark.select(",".join(entry.only or ())):
-        reader = partial(read, fetch_file(benchmark, known, mirror), resources=known.resources)
-        origin = f"file {known.sha256} None {known.resources}"
+        path = fetch_file(benchmark, known, mirror)
+        reader = partial(read, path, format=known.format, resources=known.resources)
+        origin = f"file {known.sha256} {known.format} {known.resources}"
         yield Case(
             known.name, known.group, benchmark.problem, origin, reader, known=known, credit=benchmark.credit
         )

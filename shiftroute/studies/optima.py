@@ -25,6 +25,8 @@ class Known:
     """How many, where the file does not say."""
     published_as: str = ""
     """The file's name in that folder, if it is another."""
+    format: str | None = None
+    """How to read it, where its content does not say."""
 
 
 @dataclass(frozen=True)
@@ -75,6 +77,7 @@ def benchmark_set(name: str) -> BenchmarkSet:
             row.get("folder", ""),
             int(row["resources"]) if "resources" in row else None,
             row.get("published_as", ""),
+            row.get("format") or None,
         )
         for row in rows
     )

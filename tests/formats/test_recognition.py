@@ -25,13 +25,9 @@ NEIGHBOURS = {
     "multi-depot": (MULTI_DEPOT, CORDEAU_VRP),
     "multi-depot and periodic": (PERIODIC.replace("5 2 2 2", "8 2 2 2 1"), CORDEAU_VRP),
     "one depot, no windows": ("0 2 2 1\n0 160\n0 3 4 0 0 0 0\n1 7 5 0 7 1 1 1\n2 9 4 0 3 1 1 1\n", "starts"),
-    "li and lim": (
-        "2 200 1\n0 4 5 0 0 900 0 0 0\n1 4 6 -9 50 90 10 2 0\n2 4 7 9 0 70 10 0 1\n",
-        "Li and Lim's",
-    ),
-    "heterogeneous": (
-        "1 1\n600 1 6 0 1\n0 0 0 0 0 0 0 0 0 0 600\n1 2 3 3 30 0 1 0 0 0 600\n",
-        "heterogeneous",
+    "sartori and buriol": (
+        "SIZE: 3\nROUTE-TIME: 240\nNODES\n0 4 5 0 0 240 0 0 0\n1 4 6 9 0 90 5 0 2\n2 4 7 -9 0 99 5 1 0\n",
+        "Sartori and Buriol's",
     ),
     "electric": ("2 1 1 1 5 1 127\n1 37.7 -122.4 0.5 1 0 127\n2 37.8 -122.3 0.5 -1 0 15\n", "starts"),
     "cvrplib": (
@@ -66,7 +62,8 @@ def test_a_neighbouring_format_is_not_recognised_and_ours_are_listed(tmp_path, c
     message = error_reading(tmp_path, content, resources=resources)
     assert "the format is not recognised" in message
     assert likeness in message
-    assert "hhcrsp-json, hhcrsp-text, uhhc, hospice, curtois-text, cordeau-text, toptw-text" in message
+    assert "hhcrsp-json, hhcrsp-text, uhhc, hospice, curtois-text, cordeau-text, mdhdarp-text" in message
+    assert "li-lim-text, toptw-text" in message
 
 
 def test_an_archive_is_named_with_no_guess_at_its_encoding(tmp_path, caplog):

@@ -1,5 +1,5 @@
 from shiftroute.api.catalog.problem import RUIN_AND_RECREATE, VNS, Generator, Method, Planning, Problem
-from shiftroute.formats.darp import cordeau_solution, cordeau_text, plan_sheets
+from shiftroute.formats.darp import cordeau_text, li_lim_text, mdhdarp_text, plan_sheets, solutions
 from shiftroute.formats.darp.sheets import LAYOUT
 from shiftroute.generators.darp import Options, generate
 from shiftroute.heuristics.darp.baselines.vnd import precompile_descent, vnd
@@ -33,8 +33,8 @@ PROBLEM = Problem[Instance, Plan](
     generator=Generator(generate, Options),
     model=build_model,
     summary=plan_lines,
-    instance_formats={"cordeau-text": cordeau_text},
-    plan_format=cordeau_solution,
+    instance_formats={"cordeau-text": cordeau_text, "mdhdarp-text": mdhdarp_text, "li-lim-text": li_lim_text},
+    plan_format=solutions,
     planning=Planning(bookings, Editor, reasons, view, workload, LAYOUT, plan_sheets, iis_candidates),
     kernels=(ENGINE.precompile, precompile_descent),
     methods={

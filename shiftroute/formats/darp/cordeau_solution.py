@@ -1,6 +1,11 @@
-"""Solution files for Cordeau's instances: each route as its nodes' numbers, without depots or times."""
+"""Solution files for Cordeau's instances: each route as its nodes' numbers, without depots or times.
 
-from shiftroute.errors import InputError
+With named vehicles, route k is the k-th one's, and an idle vehicle has an empty list.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+
+from shiftroute.errors import InputError, quote
 from shiftroute.formats.document import Document
 from shiftroute.formats.jsontext import dump_json
 from shiftroute.problems.darp import Instance, Plan, Route, Stop
@@ -23,26 +28,61 @@ def recognises(document: Document) -> bool:
 
 
 def read(document: Document, instance: Instance) -> Plan:
-    stops, routes = _stops_by_node(instance), []
+    stops, names, routes = _stops_by_node(instance), list(instance.named_vehicles), []
     for index, nodes in enumerate(validate(_File, document.fields).routes):
-        for position, node in enumerate(nodes, 1):
-            at_depot = (node, position) in ((0, 1), (0, len(nodes)), (len(stops) + 1, len(nodes)))
-            if node not in stops and not at_depot:
-                raise InputError(
-                    f"routes[{index}], stop {position}: node {node} is no pickup or delivery; "
-                    f"use 1 to {len(stops)}"
-                )
-        routes.append(Route(stops=tuple(stops[node] for node in nodes if node in stops)))
+        visited = tuple(_stops_of(nodes, stops, f"routes[{index}]"))
+        if not names or index < len(names):
+            routes.append(Route(vehicle=names[index] if names else None, stops=visited))
+        elif visited:
+            raise InputError(
+                f"routes[{index}]: there are only {len(names)} vehicles; "
+                "list one route for each, in the instance's order"
+            )
     return Plan(routes=tuple(routes))
 
 
+def _stops_of(nodes: Sequence[int], stops: Mapping[int, Stop], where: str) -> Iterator[Stop]:
+    for position, node in enumerate(nodes, 1):
+        if node in stops:
+            yield stops[node]
+        elif (node, position) not in ((0, 1), (0, len(nodes)), (len(stops) + 1, len(nodes))):
+            raise InputError(
+                f"{where}, stop {position}: node {node} is no pickup or delivery; use 1 to {len(stops)}"
+            )
+
+
 def write(instance: Instance, plan: Plan) -> str:
+    objective = check(instance, plan).objective
     nodes = {(stop.request, stop.action): node for node, stop in _stops_by_node(instance).items()}
-    routes = [[nodes[stop.request, stop.action] for stop in route.stops] for route in plan.routes]
-    return dump_json({"obj": check(instance, plan).objective, "routes": routes}) + "\n"
+    routes = [[nodes[stop.request, stop.action] for stop in route] for route in _in_order(instance, plan)]
+    return dump_json({"obj": objective, "routes": routes}) + "\n"
+
+
+def _in_order(instance: Instance, plan: Plan) -> list[tuple[Stop, ...]]:
+    if not instance.vehicles:
+        return [route.stops for route in plan.routes]
+    driven: dict[str | None, tuple[Stop, ...]] = {}
+    for route in (route for route in plan.routes if route.stops):
+        if route.vehicle in driven:
+            raise InputError(f"vehicle {quote(route.vehicle)} has several routes; give it one")
+        driven[route.vehicle] = route.stops
+    return [driven.get(name, ()) for name in instance.named_vehicles]
+
+
+def stops_by_place(instance: Instance) -> dict[str, Stop]:
+    """Of several stops at one place, only the last."""
+    pickups = {each.pickup.place: Stop(request=each.id, action="pickup") for each in instance.requests}
+    return pickups | {
+        each.delivery.place: Stop(request=each.id, action="delivery") for each in instance.requests
+    }
 
 
 def _stops_by_node(instance: Instance) -> dict[int, Stop]:
+    """Cordeau's order, unless the ids are a file's own numbers from 1 to 2n, as Li and Lim's are."""
+    if all(request.id == request.pickup.place for request in instance.requests):
+        by_place = stops_by_place(instance)
+        if by_place.keys() == {str(node + 1) for node in range(2 * len(instance.requests))}:
+            return {int(place): stop for place, stop in by_place.items()}
     pickups = [Stop(request=request.id, action="pickup") for request in instance.requests]
     deliveries = [Stop(request=request.id, action="delivery") for request in instance.requests]
     return dict(enumerate(pickups + deliveries, 1))
