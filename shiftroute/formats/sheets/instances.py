@@ -84,10 +84,13 @@ def _sheets_by_part(book: Book, layout: Layout, faults: Faults) -> dict[str, She
         elif sheet.hidden and name != GUIDE:
             faults.warn(sheet, "is hidden, and was read all the same")
     absent = Vocabulary([name for name in names if name not in found])
+    renamed = {stem(key): name for key, name in layout.names.items() if "." not in key and name in names}
     for sheet in (sheet for sheet in others if not sheet.name.startswith("#")):
         if name := known.find(sheet.name):
             columns = some([c.header for part in layout.parts if part.name == name for c in part.columns], 15)
             faults.warn(sheet, f"ignored, as it has no header with the columns: {columns}")
+        elif (name := renamed.get(stem(sheet.name))) and name not in found:
+            faults.warn(sheet, f"has no effect; to make it count, name it {quote(name)}")
         elif (meant := absent.meant(sheet.name)) and not _is_other_table(sheet, meant, layout):
             faults.add(sheet, f'is not known; name it {quote(meant)}, or start with "#" to have it ignored')
             found.setdefault(meant, sheet)
@@ -100,14 +103,16 @@ def _is_other_table(sheet: Sheet, name: str, layout: Layout) -> bool:
     """A table that was added later is known by its header too."""
     if name not in layout.added_later:
         return False
-    columns = next(part.columns for part in layout.parts if part.name == name)
+    columns, telling = next(
+        (part.columns, part.telling_columns) for part in layout.parts if part.name == name
+    )
     known = Vocabulary(
         [each.header for each in columns], {a: each.header for each in columns for a in each.aliases}
     )
     rows = (
         [cell.text for cell in sheet.filled(row)] for row in islice(sheet.filled_rows(), MOST_TITLE_ROWS + 1)
     )
-    return not any(sum(bool(known.find(text)) for text in row) >= min(2, len(row)) for row in rows)
+    return not any(sum(bool(known.find(text)) for text in row) >= min(telling, len(row)) for row in rows)
 
 
 def _stated_problem(book: Book, problems: Collection[str]) -> str | None:

@@ -85,7 +85,7 @@ class Layout:
         ]
         for name, shape in fields:
             parts += self._table(name, shape)
-            parts += [part for part in self.special if part.fields[-1].split(".")[0] == name]
+            parts += [part for part in self.special if part.follows == name]
         for outer, shape in shapes_in(self.model).items():
             for inner, within in shapes_in(shape.record).items() if shape.record else ():
                 if within.is_a(Matrix):
@@ -106,7 +106,7 @@ class Layout:
             columns[0] = replace(columns[0], aliases=(noun, f"{noun} id", "name"))
         meaning = self._meaning(name, f"A row for each {noun}.")
         required, most = self.model.model_fields[name].is_required(), self.most_rows.get(name, shape.most)
-        yield Records(name, meaning, columns, [name], required, most)
+        yield Records(self.names.get(name, name), meaning, columns, [name], required, most)
         owner = Column(noun, kinds.NAME, f'An id from the sheet "{name}".', True, aliases=(f"{noun} id",))
         for inner, within in shapes_in(record).items() if record else ():
             if record and _needs_a_sheet(within) and not self._is_special(f"{name}.{inner}"):
@@ -181,7 +181,7 @@ class Layout:
 
 
 def _needs_a_sheet(shape: Shape) -> bool:
-    return bool(shape.entry or (shape.item and (shape.item.record or shape.item.end)))
+    return bool(shape.entry or (shape.item and (shape.item.record or shape.item.end or shape.item.entry)))
 
 
 def _pair(column: Column) -> list[Column]:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 from shiftroute.errors import quote
 from shiftroute.formats.sheets.columns import Column, Verbatim, table_of
@@ -27,6 +27,13 @@ class Part(ABC):
     most_rows: int | None = None
     most_each: int | None = None
     """The most rows that may name one owner."""
+    telling_columns: ClassVar[int] = 2
+    """So many known headers tell it from an older workbook's own sheet of the same name."""
+
+    @property
+    def follows(self) -> str:
+        """The table after which a special sheet is read."""
+        return self.fields[-1].split(".")[0]
 
     def screen(self, sheet: Sheet, owners: Sequence[Any]) -> None:
         """Refuses a long table that passes a limit, by the first value of each row."""

@@ -12,6 +12,7 @@ from shiftroute.formats.sheets.draft import FAULTY, Draft, Origin
 from shiftroute.formats.sheets.faults import Where
 from shiftroute.formats.sheets.grid import Cell
 from shiftroute.formats.sheets.layout import Layout
+from shiftroute.formats.sheets.settings import SETTINGS
 from shiftroute.formats.sheets.shapes import annotations_in, shapes_in
 from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.schema.fields import FieldErrors, Key, Location, Record, gathering
@@ -129,7 +130,9 @@ def _reworded(fault: Fault, layout: Layout, draft: Draft) -> str:
             return f"{subject} no rows{sheet}; add one"
         return f"{subject} too many rows{sheet}; {fault.reason.rpartition('; ')[2]}"
     reason = _OTHER_ITEM.sub(lambda match: _other_row(match, fault.location, draft), fault.reason)
-    rest = _origin(fault.location, draft)[1]
+    origin, rest = _origin(fault.location, draft)
+    if origin.where is None and any(column.path == rest for column in layout.parts[0].columns):
+        reason += f", in a sheet {quote(SETTINGS)} with the columns setting and value"
     field = " ".join(step for step in rest if isinstance(step, str)).replace("_", " ")
     return f"{quote(field)} {reason}" if field and re.match(r"(is|are|has|needs|all) ", reason) else reason
 

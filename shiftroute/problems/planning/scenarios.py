@@ -55,6 +55,7 @@ class Editor(Generic[AnyInstance, AnyPlan]):
 
     staff: ClassVar[str]
     person: ClassVar[str]
+    skill: ClassVar[str] = "skill"
     absence_takes_days = False
 
     def __init__(self, instance: AnyInstance, plan: AnyPlan | None = None, now: float = -math.inf) -> None:
@@ -67,7 +68,7 @@ class Editor(Generic[AnyInstance, AnyPlan]):
         for name, skills in scenario.teach.items():
             person = self.find(name, "teach")
             for skill in skills:
-                self.teach(person, find("skill", skill, self.skills(), "teach"))
+                self.teach(person, find(self.skill, skill, self.skills(), "teach"))
         days = self._days_of(scenario)
         for name in scenario.absent:
             if days is None:
