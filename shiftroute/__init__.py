@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from shiftroute.api.explaining import Explanation, explain
     from shiftroute.api.files import read, write
     from shiftroute.api.instances import build_model, check, generate
+    from shiftroute.api.offers import Offer, Offers, offer
     from shiftroute.api.own_method import Context
     from shiftroute.api.own_model import solve_model
     from shiftroute.api.own_problem import define_problem
@@ -43,6 +44,8 @@ __all__ = [
     "Formulation",
     "InputError",
     "Interrupted",
+    "Offer",
+    "Offers",
     "Outcome",
     "Report",
     "Result",
@@ -60,6 +63,7 @@ __all__ = [
     "generate",
     "maximum",
     "minimum",
+    "offer",
     "read",
     "read_plan",
     "report",
@@ -82,6 +86,7 @@ _MODULES = {
     "api.periods": ("with_history", "write_calendars"),
     "api.plan_files": ("read_plan",),
     "api.instances": ("build_model", "check", "generate"),
+    "api.offers": ("Offer", "Offers", "offer"),
     "api.own_method": ("Context",),
     "api.own_model": ("solve_model",),
     "api.solving": ("bound", "solve"),

@@ -255,16 +255,24 @@ def _of_plan(
     budget: Budget,
     constraints: "Constraints | None",
 ) -> Explanation:
-    violations = check(instance, plan, constraints=constraints).violations
-    if broken := _beside_undone_work(instance, plan, violations):
-        remedy = "mend it first; `shiftroute check` lists every rule that it breaks"
-        raise InputError(f"the plan breaks the rule {broken[0].rule}: {broken[0].message}; {remedy}")
+    violations = require_sound(instance, plan, constraints)
     # The plan has kept what was pinned, so it can stand in for the one before it. For changes, it cannot.
     pins = surviving(replanning, instance, plan).model_copy(update={"change_cost": 0.0})
     reference = reference_of(instance, plan, pins, "auto") if pins.given else None
     reasons = _reasons(instance, plan, budget, reference, constraints and constraints.filter_for(plan))
     notes = [_WITHOUT_CHANGE_COST] * bool(reasons and replanning.change_cost)
     return Explanation(reasons, infeasible=None if violations else False, notes=notes)
+
+
+def require_sound(
+    instance: BaseInstance, plan: BasePlan, constraints: "Constraints | None" = None
+) -> Sequence[Violation]:
+    """A plan may leave work undone, and nothing worse. Returns what it breaks by that."""
+    violations = check(instance, plan, constraints=constraints).violations
+    if broken := _beside_undone_work(instance, plan, violations):
+        remedy = "mend it first; `shiftroute check` lists every rule that it breaks"
+        raise InputError(f"the plan breaks the rule {broken[0].rule}: {broken[0].message}; {remedy}")
+    return violations
 
 
 def _beside_undone_work(

@@ -20,7 +20,7 @@ def summary_lines(result: Result) -> Iterator[str]:
     """For the summary of a run: counts by cause and the first few reasons, or the conflict."""
     if result.reasons:
         yield from ("", *_count_lines(result.reasons))
-        yield from (line for reason in result.reasons[:_MOST_REASONS] for line in _reason_lines(reason))
+        yield from (line for reason in result.reasons[:_MOST_REASONS] for line in reason_lines(reason))
         if len(result.reasons) > _MOST_REASONS:
             yield f"and {len(result.reasons) - _MOST_REASONS} more, which `shiftroute explain` lists"
     if result.conflict:
@@ -38,7 +38,7 @@ def other_notes(result: Result) -> list[str]:
 
 def explanation_lines(found: Explanation, of_a_plan: bool) -> Iterator[str]:
     if found.reasons:
-        yield from (line for reason in found.reasons for line in _reason_lines(reason))
+        yield from (line for reason in found.reasons for line in reason_lines(reason))
         yield from ("", *_count_lines(found.reasons))
     elif of_a_plan:
         yield "The plan leaves nothing undone."
@@ -60,7 +60,7 @@ def _count_lines(reasons: Sequence[Reason]) -> list[str]:
     return table([("Left undone because", "Count"), *rows], "<>")
 
 
-def _reason_lines(reason: Reason) -> Iterator[str]:
+def reason_lines(reason: Reason) -> Iterator[str]:
     yield f"{reason.subject}: {reason.message}"
     if reason.insertion:
         blocked = f"; blocked by {reason.rule}" if reason.rule else ""

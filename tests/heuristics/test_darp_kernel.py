@@ -196,7 +196,7 @@ def test_the_or_tools_model_takes_exactly_the_valid_routes_and_costs_them_rightl
     model.routing.CloseModelWithParameters(first_only)
     for order in list(orders(arrays.ids))[seed % 3 :: 3]:
         (route,) = indexed_routes(arrays.ids, rides_plan(" ".join(order)))
-        found = model.routing.SolveFromAssignmentWithParameters(model.assignment_of([route]), first_only)
+        found = model.routing.SolveFromAssignmentWithParameters(model.assignment_of({route: 0}), first_only)
         legs = pairwise([model.routing.Start(0), *route, model.routing.End(0)])
         taken = found and all(found.Value(model.routing.NextVar(tail)) == head for tail, head in legs)
         cost = found.ObjectiveValue() / model.per_cost if taken else math.inf
@@ -206,7 +206,9 @@ def test_the_or_tools_model_takes_exactly_the_valid_routes_and_costs_them_rightl
 def test_or_tools_goes_on_from_the_routes_that_it_is_given():
     arrays, found = InstanceArrays.of(lane()), []
     apart = indexed_routes(arrays.ids, rides_plan("+ann -ann", "+bob -bob"))
-    routing.route(arrays, apart, RoutingParameters(), 5, math.inf, found.append, lambda: False)
+    routing.route(
+        arrays, dict.fromkeys(apart, 0), RoutingParameters(), 5, math.inf, found.append, lambda: False
+    )
     assert found[0] == apart
     assert [route[:2] for route in found[-1]] == [indexed_routes(arrays.ids, rides_plan(SHARED_RIDE))[0][:2]]
 

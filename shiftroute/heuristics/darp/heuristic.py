@@ -6,6 +6,7 @@ from typing import Self
 import numpy as np
 from numpy.random import Generator
 
+from shiftroute.heuristics.darp.fleet_minimisation import FleetSearch
 from shiftroute.heuristics.darp.kernels.data import new_data
 from shiftroute.heuristics.darp.kernels.ruin import MoveParameters, nearest_requests
 from shiftroute.heuristics.darp.local_search import DarpSearch, RouteEvaluator
@@ -15,13 +16,13 @@ from shiftroute.heuristics.darp.warm_start import warm_start
 from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, idle_run, random_walk
 from shiftroute.heuristics.route_pool import RoutePool
 from shiftroute.problems.arrays import Flags
-from shiftroute.problems.darp import Call, Fleet, Instance, Place, Request
+from shiftroute.problems.darp import Call, Fleet, Instance, Place, Plan, Request
 from shiftroute.problems.darp.arcs import keeping_pins
 from shiftroute.problems.darp.arrays import InstanceArrays, Route
-from shiftroute.problems.darp.diagnosis import impossible_requests
-from shiftroute.problems.darp.naming import indexed_routes
+from shiftroute.problems.darp.diagnosis import PARTIAL_PLAN, impossible_requests
 from shiftroute.problems.darp.reference import busy_until, clashes, with_reference
 from shiftroute.search.acceptance import Annealing
+from shiftroute.search.annealing import anneal
 from shiftroute.search.budget import Budget
 from shiftroute.search.operators import Operator, shakes_by_strength
 from shiftroute.search.run import Run
@@ -29,6 +30,8 @@ from shiftroute.search.run import Run
 # A run should not end with no plan, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _REQUESTS_A_BATCH = 20
+_SHARE_FOR_THE_FLEET = 0.3
+_ROUTES_WORTH_A_VEHICLE = 2.0
 _POOLED_ROUTES = 20_000
 _SHARE_OF_A_LEG_TO_REPLAN = 0.4
 
@@ -56,25 +59,27 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
     ) -> Self | None:
         arrays = InstanceArrays.of(instance, busy_until(run.reference))
         if not arrays.requests:
-            run.incumbent.offer(Solution(arrays, new_data(arrays), (), 0.0), "construction")
+            run.incumbent.offer(Solution(arrays, new_data(arrays), (), (), 0.0), "construction")
             run.incumbent.prove(0.0, "no requests")
             return None
         reasons = impossible_requests(arrays)
+        advice = [PARTIAL_PLAN] * bool(reasons and not arrays.optional.any())
         if run.reference:
             arrays = with_reference(arrays, run.reference)
         if reasons := reasons or clashes(arrays):
             for reason in reasons:
                 run.incumbent.prove_infeasible(reason)
+            run.incumbent.notes += advice
             return None
         heuristic = cls(arrays, run, parameters or RuinParameters())
         if run.reference:
-            heuristic._repair(indexed_routes(arrays.ids, run.reference.plan))
+            heuristic._repair(run.reference.plan)
         return heuristic
 
-    def _repair(self, routes: list[Route]) -> None:
+    def _repair(self, plan: Plan) -> None:
         evaluator = self.evaluator(self.run.rng)
         complete = partial(self._completed, evaluator, self._time_to_construct())
-        self.run.incumbent.offer(warm_start(evaluator, routes, complete), "start")
+        self.run.incumbent.offer(warm_start(evaluator, plan, complete), "start")
 
     @cached_property
     def arcs(self) -> Flags:
@@ -92,27 +97,46 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
     def construct(self) -> None:
         """A first plan from nothing, unless the search must stay near the previous one."""
         if not (self.run.reference and self.run.reference.binds):
-            first = self._completed(self.evaluator(self.run.rng), self._time_to_construct(), [])
+            first = self._completed(self.evaluator(self.run.rng), self._time_to_construct(), [], [])
             self.run.incumbent.offer(first, "construction")
 
     def _time_to_construct(self) -> Budget:
         return self.run.budget.to_construct(_LEAST_SECONDS_TO_CONSTRUCT)
 
-    def _completed(self, evaluator: RouteEvaluator, budget: Budget, routes: list[Route]) -> Solution:
-        """Cheapest insertion, in order of time. If time runs out, idle vehicles take the rest, one each."""
+    def _completed(
+        self, evaluator: RouteEvaluator, budget: Budget, routes: list[Route], kinds: list[int]
+    ) -> Solution:
+        """Cheapest insertion, by priority and time. If time runs out, like vehicles take one each."""
         arrays = self.arrays
-        evaluator.load(routes)
+        evaluator.load(routes, kinds)
         waiting = evaluator.current().left_out
-        waiting = waiting[np.argsort((arrays.earliest + arrays.latest)[waiting], kind="stable")]
+        waiting = waiting[np.lexsort(((arrays.earliest + arrays.latest)[waiting], -arrays.penalty[waiting]))]
         while len(waiting) and not budget.out_of_time():
             evaluator.insert(waiting[:_REQUESTS_A_BATCH])
             waiting = waiting[_REQUESTS_A_BATCH:]
         if not len(waiting):
             evaluator.insert_together()
-        evaluator.load(
-            [*evaluator.current().routes, *evaluator.direct_tours(waiting)][: arrays.limits.vehicles]
-        )
+        if len(arrays.types) == 1:
+            alone = evaluator.direct_tours(waiting[~arrays.optional[waiting]])
+            evaluator.load([*evaluator.current().routes, *alone][: arrays.limits.vehicles])
         return evaluator.current()
+
+    def explore(self, budget: Budget, rng: Generator) -> None:
+        if self._fleet_comes_first and not budget.exhausted():
+            phase = budget.phase(_SHARE_FOR_THE_FLEET)
+            search = FleetSearch(self.run.incumbent, self.moves, self._ruin.blink, rng)
+            anneal(search, self.cooling, self.run.incumbent, phase)
+            budget = budget.phase(iterations=(budget.iterations or 0) - phase.spent)
+        super().explore(budget, rng)
+
+    @property
+    def _fleet_comes_first(self) -> bool:
+        """Annealing saves a vehicle only by chance, which will not do if one costs more than its route."""
+        arrays, best = self.arrays, self.best
+        if arrays.optional.any() or arrays.charges is not None or not best.feasible or len(best.routes) < 2:
+            return False
+        vehicles = sum(arrays.types[kind].fixed_cost for kind in best.kinds)
+        return arrays.limits.fixed_cost > _ROUTES_WORTH_A_VEHICLE * (best.cost - vehicles) / len(best.routes)
 
     def after_round(self, solution: Solution) -> None:
         self.pool.add(solution)
@@ -143,10 +167,9 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
     def cooling(self) -> Annealing:
         """Temperatures from a first plan's own costs, so that no unit or scale of cost needs tuning for."""
         first, arrays = self.best, self.arrays
-        serving = first.cost - self.data.setting["per_left_out"] * len(first.left_out)
-        serving -= float(np.sum(arrays.charge(*first.arcs())))
+        serving = first.routes_cost - float(np.sum(arrays.charge(*first.arcs())))
         legs = max(1, sum(len(route) + 1 for route in first.routes))
-        on_the_road = serving - arrays.fixed_cost * len(first.routes)
+        on_the_road = serving - sum(arrays.types[kind].fixed_cost for kind in first.kinds)
         # Where travel and waiting are free, the vehicles set the scale.
         leg = (on_the_road if on_the_road > 1e-6 * serving else serving) / legs
         leg = leg if leg > 1e-12 else 1.0

@@ -6,6 +6,7 @@ from itertools import groupby
 
 import numpy as np
 
+from shiftroute.heuristics.darp.assignment import with_depots
 from shiftroute.heuristics.darp.kernels.data import ProblemData, new_line
 from shiftroute.heuristics.darp.kernels.entries import time_stops
 from shiftroute.problems.arrays import Floats, Ints
@@ -17,21 +18,44 @@ from shiftroute.problems.darp.naming import named_plan
 
 @dataclass(frozen=True)
 class Solution:
-    """Each route keeps every rule. Left-out requests and broken pins add a penalty to the cost."""
+    """Each route keeps every rule. Declined and left-out requests, and broken pins, add to the cost."""
 
     arrays: InstanceArrays
     data: ProblemData
     routes: tuple[Route, ...]
+    kinds: tuple[int, ...]
+    """Each route's vehicle type."""
     cost: float
 
     @property
     def feasible(self) -> bool:
-        return sum(map(len, self.routes)) == 2 * self.arrays.requests and not len(self.unpinned)
+        return not len(self.missed) and self.keeps_ties and not len(self.unpinned)
 
     @cached_property
     def left_out(self) -> Ints:
-        served = np.array([node for route in self.routes for node in route], dtype=np.int64)
-        return np.setdiff1d(np.arange(self.arrays.requests), served)
+        """The requests on no route, the declined ones included."""
+        served = np.zeros(self.arrays.start, dtype=bool)
+        served[[node for route in self.routes for node in route]] = True
+        return np.flatnonzero(~served[: self.arrays.requests])
+
+    @property
+    def routes_cost(self) -> float:
+        """Without the penalties for what it leaves out."""
+        return self.cost - float(self.data.requests["penalty"][self.left_out].sum())
+
+    @property
+    def typed_routes(self) -> dict[Route, int]:
+        return dict(zip(self.routes, self.kinds, strict=True))
+
+    @property
+    def missed(self) -> Ints:
+        return self.left_out[~self.arrays.optional[self.left_out]]
+
+    @property
+    def keeps_ties(self) -> bool:
+        """Among the optional requests."""
+        tie, declined = self.arrays.tie, self.left_out[self.arrays.optional[self.left_out]]
+        return not len(declined) or np.count_nonzero(np.isin(tie, tie[declined])) == len(declined)
 
     @cached_property
     def unpinned(self) -> Ints:
@@ -46,18 +70,22 @@ class Solution:
 
     def arcs(self) -> tuple[Ints, Ints]:
         """The tail and the head of the arc to each stop."""
-        tails = [node for route in self.routes for node in (self.arrays.start, *route[:-1])]
+        starts = self.arrays.starts[list(self.kinds)].tolist()
+        tails = [
+            node for start, route in zip(starts, self.routes, strict=True) for node in (start, *route[:-1])
+        ]
         heads = [node for route in self.routes for node in route]
         return np.array(tails, dtype=np.int64), np.array(heads, dtype=np.int64)
 
     def plan(self) -> Plan:
-        return named_plan(self.arrays, *self.timed())
+        return named_plan(self.arrays, *self.timed(), self.kinds)
 
     def timed(self) -> tuple[list[Route], Floats]:
         """The routes, and each node's time: of the cheapest times, those with the shortest rides."""
-        arrays, line, times = self.arrays, new_line(self.data), np.zeros(self.arrays.nodes)
-        for route in self.routes:
-            time_stops(self.data, line, np.array([arrays.start, *route, arrays.end]), times)
+        arrays, line, times = self.arrays, new_line(self.data), np.zeros(len(self.data.nodes))
+        for route, kind in zip(self.routes, self.kinds, strict=True):
+            time_stops(self.data, line, np.array(with_depots(self.data, route, kind)), times)
+        times = times[: arrays.nodes]
         if reference := arrays.reference:
             times = np.where(
                 reference.pinned & (np.abs(times - reference.time) < EPSILON), reference.time, times
@@ -69,7 +97,7 @@ class Solution:
     def remarks(self) -> list[str]:
         if self.feasible:
             return []
-        return attempt_remarks(self.arrays, self.left_out.tolist(), self.unpinned.tolist())
+        return attempt_remarks(self.arrays, self.missed.tolist(), self.unpinned.tolist())
 
 
 def _out_before_in(arrays: InstanceArrays, route: Route, times: Floats) -> Route:

@@ -5,11 +5,13 @@ from collections.abc import Callable
 
 import numpy as np
 
-from shiftroute.heuristics.darp.kernels.entries import waiting_cost
+from shiftroute.heuristics.darp.assignment import waiting_on
 from shiftroute.heuristics.darp.local_search import RouteEvaluator
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.problems.arrays import Flags
+from shiftroute.problems.darp import Plan
 from shiftroute.problems.darp.arrays import Route
+from shiftroute.problems.darp.naming import indexed_routes
 from shiftroute.problems.darp.reference_links import ReferenceLinks, whole_requests
 from shiftroute.problems.planning.reference_plan import ROUNDING
 
@@ -17,31 +19,49 @@ _ROUTES_TRIED_FOR_DISSOLVING = 12
 
 
 def warm_start(
-    evaluator: RouteEvaluator, routes: list[Route], complete: Callable[[list[Route]], Solution]
+    evaluator: RouteEvaluator, plan: Plan, complete: Callable[[list[Route], list[int]], Solution]
 ) -> Solution:
-    """`complete` inserts what some routes lack. A smaller fleet loses those that are easiest to share out."""
+    """`complete` inserts what some routes lack, given their vehicle types."""
     arrays, reference = evaluator.arrays, evaluator.arrays.reference
     assert reference, "the arrays need a reference plan"
-    paired = whole_requests(routes, arrays.requests)
-    kept = [fitting for route in paired if (fitting := _fitting(evaluator, reference, route))]
+    paired = whole_requests(indexed_routes(arrays.ids, plan), arrays.requests)
+    if arrays.vehicle_names:
+        return complete(*_on_named_vehicles(evaluator, reference, paired))
+    kept = [fitting for route in paired if (fitting := _fitting(evaluator, reference, route, 0))]
     if (surplus := len(kept) - arrays.limits.vehicles) <= 0:
-        return complete(kept)
+        return complete(kept, [0] * len(kept))
+    # A smaller fleet loses the routes that are easiest to share out.
     kept.sort(key=lambda route: (reference.held[route[0]], len(route)))
-    kept = kept[surplus - 1 :]
+    kept, kinds = kept[surplus - 1 :], [0] * arrays.limits.vehicles
     tried = range(min(len(kept), _ROUTES_TRIED_FOR_DISSOLVING))
-    return min((complete(kept[:index] + kept[index + 1 :]) for index in tried), key=lambda plan: plan.cost)
+    return min((complete(kept[:at] + kept[at + 1 :], kinds) for at in tried), key=lambda each: each.cost)
 
 
-def _fitting(evaluator: RouteEvaluator, reference: ReferenceLinks, route: Route) -> Route:
+def _on_named_vehicles(
+    evaluator: RouteEvaluator, reference: ReferenceLinks, routes: list[Route]
+) -> tuple[list[Route], list[int]]:
+    """Each route stays on its vehicle. If that is gone, it goes to the idle one that can keep most of it."""
+    arrays, kept, kinds = evaluator.arrays, list[Route](), list[int]()
+    idle = [each.vehicles for each in arrays.types]
+    for route in sorted(routes, key=lambda route: reference.vehicle[route[0]]):
+        own = arrays.type_of_vehicle.get(int(reference.vehicle[route[0]]))
+        choices = (kind for kind in (range(len(idle)) if own is None else [own]) if idle[kind])
+        fittings = ((_fitting(evaluator, reference, route, kind), kind) for kind in choices)
+        fitting, kind = max(fittings, key=lambda each: len(each[0]), default=((), 0))
+        if fitting:
+            kept.append(fitting)
+            kinds.append(kind)
+            idle[kind] -= 1
+    return kept, kinds
+
+
+def _fitting(evaluator: RouteEvaluator, reference: ReferenceLinks, route: Route, kind: int) -> Route:
     """If the route breaks a rule, its requests come back one by one, in their old places, where they fit."""
     arrays, stops = evaluator.arrays, np.array(route, dtype=np.int64)
     requests = stops % arrays.requests
 
     def fits(wanted: Flags) -> bool:
-        return (
-            waiting_cost(evaluator.data, evaluator.line, np.r_[arrays.start, stops[wanted], arrays.end])
-            < math.inf
-        )
+        return waiting_on(evaluator.data, evaluator.line, stops[wanted].tolist(), kind) < math.inf
 
     if fits(np.ones(len(route), dtype=bool)):
         return route

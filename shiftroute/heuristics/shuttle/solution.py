@@ -66,4 +66,6 @@ def _timed(arrays: InstanceArrays, grid: Ints, routes: Sequence[Route]) -> Timed
     routing = routing_arrays(arrays, Rides.of(arrays, grid))
     if not routes:
         return grid, routes, np.zeros(0)
-    return grid, *darp.Solution(routing, new_data(routing, prune=False), tuple(routes), 0.0).timed()
+    return grid, *darp.Solution(
+        routing, new_data(routing, prune=False), tuple(routes), (0,) * len(routes), 0.0
+    ).timed()

@@ -15,8 +15,14 @@ from shiftroute.matheuristics.darp.bounds import FEW_FRAGMENTS, DarpBounds
 from shiftroute.matheuristics.darp.methods import ENGINE
 from shiftroute.matheuristics.darp.parameters import MOST_FRAGMENTS, AutoParameters
 from shiftroute.matheuristics.darp.recombining import recombine
-from shiftroute.matheuristics.darp.routing import MOST_REQUESTS_ROUTED, TO_A_LOCAL_OPTIMUM, Router
+from shiftroute.matheuristics.darp.routing import (
+    MOST_REQUESTS_ROUTED,
+    TO_A_LOCAL_OPTIMUM,
+    Router,
+    needs_a_start,
+)
 from shiftroute.problems.darp import Instance
+from shiftroute.problems.darp.arcs import arc_count
 from shiftroute.search.budget import Budget
 from shiftroute.search.lns import lns
 from shiftroute.search.protocols import MipLimits
@@ -66,7 +72,7 @@ def _build(heuristic: DarpHeuristic, rng: Generator) -> None:
     if heuristic.arrays.requests > MOST_REQUESTS_ROUTED:
         _route_groups(heuristic, budget, rng)
         return
-    start = heuristic.best.routes if reference else ()
+    start = heuristic.best.typed_routes if reference or needs_a_start(heuristic.arrays) else {}
     with heuristic.run.despite_solver_errors():
         Router(heuristic, TO_A_LOCAL_OPTIMUM, budget, rng).route_all(start)
 
@@ -99,6 +105,6 @@ def _prove(heuristic: DarpHeuristic, bounds: DarpBounds, share: float, rng: Gene
     budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_ROUND)
     heuristic.search(heuristic.warm_up_budget(), rng)
     bounds.relaxation(budget.phase(0.8), FEW_FRAGMENTS if budget.counted else MOST_FRAGMENTS)
-    if bounds.has_fragments or heuristic.arcs.sum() <= _ARCS_FOR_THE_COMPACT_MODEL:
+    if bounds.has_fragments or arc_count(heuristic.arrays, heuristic.arcs) <= _ARCS_FOR_THE_COMPACT_MODEL:
         with heuristic.run.despite_solver_errors():
             (bounds.solve_fragments if bounds.has_fragments else bounds.solve_full_model)(budget)

@@ -15,6 +15,7 @@ from shiftroute.matheuristics.darp.fragment_model import FragmentModel
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.models.darp.relaxation import relaxation_bound
 from shiftroute.models.job import Answer, Formulation, Job, deferred
+from shiftroute.problems.darp.arcs import arc_count
 from shiftroute.problems.darp.arrays import Route
 from shiftroute.problems.darp.diagnosis import no_plan
 from shiftroute.search.budget import Budget
@@ -41,7 +42,9 @@ class DarpBounds:
 
     @property
     def has_fragments(self) -> bool:
-        return self._fragments is not None and self._fragments.relaxed is not None
+        return (
+            self._fragments is not None and self._fragments.is_exact and self._fragments.relaxed is not None
+        )
 
     def quick(self) -> bool:
         heuristic = self._heuristic
@@ -58,7 +61,7 @@ class DarpBounds:
         """The MIP takes the moves of least regret, and more of them while the rest could still matter."""
         assert self._fragments and self._fragments.relaxed, "relax the fragments first"
         lower_bound, arrays = self._fragments.relaxed.bound, self._heuristic.arrays
-        model = FragmentModel(arrays, self._heuristic.data)
+        model = FragmentModel(arrays, self._fragments.layers)
         wanted, covered = _FIRST_MOVES_A_REQUEST * arrays.requests, -1.0
         while not budget.exhausted() and covered < self._room_above(lower_bound):
             relaxed, margin = self._fragments.within(self._room_above(lower_bound), budget)
@@ -70,7 +73,7 @@ class DarpBounds:
             if regrets[count] <= covered and count < wanted:
                 return
             wanted, covered = 3 * wanted, float(regrets[count])
-            model.allow(*relaxed.network.parts(ranked[:count]))
+            model.allow(relaxed.network.parts(ranked[:count]))
             self._settle(model, lower_bound + covered, budget)
 
     def _room_above(self, lower_bound: float) -> float:
@@ -82,9 +85,9 @@ class DarpBounds:
 
     def solve_full_model(self, budget: Budget) -> None:
         heuristic, source = self._heuristic, "compact MIP"
-        if heuristic.arcs.sum() > _MOST_ARCS_SOLVED:
+        if arc_count(heuristic.arrays, heuristic.arcs) > _MOST_ARCS_SOLVED:
             raise ModelTooLarge(f"the compact model passes its {_MOST_ARCS_SOLVED:,} arcs")
-        build = deferred("darp.compact:formulate", heuristic.arrays, heuristic.arcs, self._start())
+        build = deferred("darp.compact_fleet:formulate", heuristic.arrays, heuristic.arcs, self._start())
         purpose = "prove" if self._start() else "solve"
         outcome = solve_whole_mip(
             build, heuristic.run, budget, source, self._adopt, self._prove, purpose=purpose
@@ -113,9 +116,9 @@ class DarpBounds:
         solver = self._heuristic.run.solver
         return Job(build, solver, budget.iterations, purpose=purpose, report_bounds=not budget.counted)
 
-    def _start(self) -> tuple[Route, ...]:
+    def _start(self) -> dict[Route, int]:
         best = self._incumbent.solution
-        return best.routes if best and best.feasible else ()
+        return best.typed_routes if best and best.feasible else {}
 
     def _adopt(self, routes: list[Route] | None) -> Solution | None:
         if solution := self._evaluator.adopt(routes):

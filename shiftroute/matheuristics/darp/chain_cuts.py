@@ -18,8 +18,8 @@ _CIRCLE, _WHOLE_ROUTE = -1, -2
 
 
 class ChainJudge:
-    def __init__(self, arrays: InstanceArrays, data: ProblemData, fragments: Fragments) -> None:
-        self._arrays, self._data, self._fragments = arrays, data, fragments
+    def __init__(self, arrays: InstanceArrays, data: ProblemData, fragments: Fragments, layer: int) -> None:
+        self._arrays, self._data, self._fragments, self._layer = arrays, data, fragments, layer
         self._line = new_line(data)
 
     def cuts(self, chain: Chain) -> Iterator[tuple[tuple[int, ...], Cut]]:
@@ -30,7 +30,7 @@ class ChainJudge:
         run, arrays = chain.fragments, self._arrays
         if chain.circular:
             groups = [self._alike(each, in_time=False) for each in run]
-            yield (_CIRCLE, *run), Cut(groups, self._links((*run, run[0])), math.inf)
+            yield (_CIRCLE, *run), Cut(groups, self._links((*run, run[0])), math.inf, self._layer)
             return
         shorter = [0.0] * (len(run) + 1)
         for size in range(1, len(run) + 1):
@@ -57,7 +57,7 @@ class ChainJudge:
 
     def _cut(self, run: tuple[int, ...], excess: float, links: list[tuple[int, int]]) -> Cut:
         groups = [self._alike(each, in_time=True) if excess == math.inf else [each] for each in run]
-        return Cut(groups, links, float(excess))
+        return Cut(groups, links, float(excess), self._layer)
 
     def _links(self, run: tuple[int, ...]) -> list[tuple[int, int]]:
         facts = self._fragments.facts

@@ -6,10 +6,16 @@ from collections.abc import Callable
 import numpy as np
 
 from shiftroute.heuristics.darp.heuristic import DarpHeuristic
+from shiftroute.heuristics.darp.kernels.data import new_line
+from shiftroute.heuristics.darp.kernels.entries import waiting_cost
 from shiftroute.heuristics.darp.pricing.enumeration import Prizes, all_fragments, measured
+from shiftroute.matheuristics.darp.layers import Layer, layers_of
+from shiftroute.models.darp.fleet_network import FleetNetwork
 from shiftroute.models.darp.network import Network
 from shiftroute.models.darp.network_lp import Relaxed, relax
+from shiftroute.problems.darp.arrays import Route
 from shiftroute.problems.darp.fragments import Fragments, split_route
+from shiftroute.problems.darp.merged_fleet import merged_fleet
 from shiftroute.search.budget import Budget
 
 _LEVELS = 4
@@ -18,6 +24,8 @@ _COUNTED_PRICINGS = 300
 _MOST_WITHOUT_PRICING = 100_000
 _FRAGMENTS_A_REQUEST = 60
 _MOST_WALKS = 30
+# Types times requests.
+_MOST_LAYERED = 1000
 # As shares of the bound.
 _CLOSE_ENOUGH = 1e-4
 _WIDEST_MARGIN = 0.05
@@ -28,6 +36,10 @@ class FragmentBound:
 
     def __init__(self, heuristic: DarpHeuristic, most: int, on_bound: Callable[[float], None]) -> None:
         self._heuristic, self._most, self._on_bound = heuristic, most, on_bound
+        arrays = heuristic.arrays
+        self.is_exact = len(arrays.types) == 1 or len(arrays.types) * arrays.requests <= _MOST_LAYERED
+        """False if one layer stands for all types. That gives a bound, but no plans."""
+        self.layers = layers_of(arrays, heuristic.data) if self.is_exact else [Layer.of(merged_fleet(arrays))]
         self.relaxed: Relaxed | None = None
         self._margin = math.inf
         """Its network holds every move with less regret than this."""
@@ -59,12 +71,14 @@ class FragmentBound:
         heuristic, count = self._heuristic, self._heuristic.arrays.requests
         routes = [*heuristic.best.routes, *heuristic.pool.best(10 * count)]
         stretches = dict.fromkeys(stretch for route in routes for stretch in split_route(route, count))
-        fragments = measured(heuristic.data, list(stretches))
+        fragments = [_feasible_in(layer, list(stretches)) for layer in self.layers]
         # With these few alone the duals would be wild, and the walks long. So start with an even prize.
-        even = Prizes(np.full(count, heuristic.best.cost / count if heuristic.best.feasible else 0.0), 0.0)
+        even = Prizes(
+            np.full(count, heuristic.best.routes_cost / count if heuristic.best.feasible else 0.0), 0.0
+        )
         if (favoured := self._walk(self._most, budget, even)) is None:
             return
-        fragments = fragments.joined(favoured)
+        fragments = list(map(Fragments.joined, fragments, favoured))
         for _ in range(_MOST_WALKS):
             restricted = self._relax(fragments, budget, lambda _: None)
             if not (whole := self._completed(restricted, 0.0, budget)):
@@ -77,22 +91,46 @@ class FragmentBound:
                 or budget.out_of_time()
             ):
                 return
-            fragments = fragments.joined(_favourites(whole, _FRAGMENTS_A_REQUEST * count))
+            fragments = list(
+                map(Fragments.joined, fragments, _favourites(whole, _FRAGMENTS_A_REQUEST * count))
+            )
 
     def _completed(self, relaxed: Relaxed, margin: float, budget: Budget) -> Relaxed | None:
         prizes = Prizes(relaxed.duals[: self._heuristic.arrays.requests], float(margin))
         fragments = self._walk(self._most, budget, prizes)
         return None if fragments is None else relaxed.on(relaxed.network.with_fragments(fragments))
 
-    def _walk(self, most: int, budget: Budget, prizes: Prizes | None = None) -> Fragments | None:
-        heuristic = self._heuristic
-        return all_fragments(heuristic.arrays, heuristic.data, heuristic.arcs, most, budget, prizes)
+    def _walk(self, most: int, budget: Budget, prizes: Prizes | None = None) -> list[Fragments] | None:
+        """By layer. None if together they are more than `most`."""
+        found: list[Fragments] = []
+        for layer in self.layers:
+            if (fragments := all_fragments(*layer, most, budget, prizes)) is None:
+                return None
+            found.append(fragments)
+            most = max(1, most - len(fragments.facts))
+        return found
 
-    def _relax(self, fragments: Fragments, budget: Budget, on_bound: Callable[[float], None]) -> Relaxed:
-        network = Network.of(self._heuristic.arrays, fragments, self._heuristic.arcs, _LEVELS)
+    def _relax(
+        self, fragments: list[Fragments], budget: Budget, on_bound: Callable[[float], None]
+    ) -> Relaxed:
+        pairs = zip(self.layers, fragments, strict=True)
+        layers = tuple(Network.of(layer.arrays, own, layer.arcs, _LEVELS) for layer, own in pairs)
+        network = FleetNetwork(self._heuristic.arrays, layers)
         return relax(network, budget.phase(iterations=_COUNTED_PRICINGS), on_bound)
 
 
-def _favourites(relaxed: Relaxed, count: int) -> Fragments:
-    fragments = relaxed.network.fragments
-    return fragments.take(np.argsort(relaxed.regret[: len(fragments.facts)], kind="stable")[:count])
+def _feasible_in(layer: Layer, stretches: list[Route]) -> Fragments:
+    line = new_line(layer.data)
+    return measured(
+        layer.data, [each for each in stretches if waiting_cost(layer.data, line, each) < math.inf]
+    )
+
+
+def _favourites(relaxed: Relaxed, count: int) -> list[Fragments]:
+    network = relaxed.network
+    spans = zip(network.first_column, network.layers, strict=False)
+    columns = np.concatenate([first + np.arange(len(layer.fragments.facts)) for first, layer in spans])
+    best = columns[np.argsort(relaxed.regret[columns], kind="stable")[:count]]
+    return [
+        layer.fragments.take(own) for layer, own in zip(network.layers, network.by_layer(best), strict=True)
+    ]

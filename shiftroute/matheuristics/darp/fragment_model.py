@@ -1,15 +1,16 @@
 """Solves the fragment model, again and again as cuts are added: HiGHS takes no lazy constraints."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.darp.kernels.data import ProblemData
 from shiftroute.heuristics.darp.pricing.enumeration import measured
 from shiftroute.matheuristics.darp.chain_cuts import ChainJudge
+from shiftroute.matheuristics.darp.layers import Layer
 from shiftroute.models.darp.chains import Chain, Cut
+from shiftroute.models.darp.fleet_network import FleetNetwork
 from shiftroute.models.darp.network import Network
 from shiftroute.models.job import Job, Outcome, deferred
 from shiftroute.models.solver_process.client import solve_mip
@@ -28,37 +29,60 @@ class Round(NamedTuple):
     """Whether its answer is the true optimum over the allowed parts, so that no further round can help."""
 
 
-class FragmentModel:
-    """A model that can grow. Fragments keep their numbers, so its cuts stay valid."""
+class _Allowed:
+    """The fragments and links of one layer. Fragments keep their numbers as it grows, so cuts stay valid."""
 
-    def __init__(self, arrays: InstanceArrays, data: ProblemData) -> None:
-        self._arrays, self._data = arrays, data
-        self._fragments = measured(data, [])
+    def __init__(self, layer: Layer) -> None:
+        self.layer, self.fragments, self.links = layer, measured(layer.data, []), np.zeros_like(layer.arcs)
         self._numbers: dict[Route, int] = {}
-        self._cuts: dict[tuple[int, ...], Cut] = {}
-        self._links = np.zeros_like(data.arcs)
 
-    def allow(self, fragments: Fragments, links: Flags) -> None:
+    def add(self, fragments: Fragments, links: Flags) -> None:
         stretches = [fragments.route(index) for index in range(len(fragments.facts))]
         new = [index for index, stretch in enumerate(stretches) if stretch not in self._numbers]
         self._numbers |= {stretches[index]: number for number, index in enumerate(new, len(self._numbers))}
-        self._fragments = self._fragments.joined(fragments.take(np.array(new, dtype=np.int64)))
-        self._links |= links
+        self.fragments = self.fragments.joined(fragments.take(np.array(new, dtype=np.int64)))
+        self.links |= links
+
+    def add_route(self, route: Route) -> tuple[int, ...]:
+        """Returns the numbers of its fragments."""
+        arrays, links = self.layer.arrays, np.zeros_like(self.links)
+        stretches = list(split_route(route, arrays.requests))
+        links[
+            [arrays.start, *(each[-1] for each in stretches)], [*(each[0] for each in stretches), arrays.end]
+        ] = True
+        self.add(measured(self.layer.data, stretches), links)
+        return tuple(self._numbers[stretch] for stretch in stretches)
+
+
+class FragmentModel:
+    """A model that can grow, with a layer for each vehicle type."""
+
+    def __init__(self, arrays: InstanceArrays, layers: Sequence[Layer]) -> None:
+        self._arrays, self._allowed = arrays, list(map(_Allowed, layers))
+        self._cuts: dict[tuple[int, ...], Cut] = {}
+
+    def allow(self, parts: Sequence[tuple[Fragments, Flags]]) -> None:
+        for allowed, (fragments, links) in zip(self._allowed, parts, strict=True):
+            allowed.add(fragments, links)
 
     def solve(
         self,
         make_job: Callable[..., Job[list[Chain]]],
-        start: Sequence[Route],
+        start: Mapping[Route, int],
         budget: Budget,
         on_routes: Callable[[list[Route]], None],
         on_bound: Callable[[float], None],
     ) -> Round:
-        """One solve from `start`, a whole plan or none. Its bounds hold for plans of the allowed parts.
+        """One solve from `start`: a whole plan's routes with their types, or none.
 
-        The routes that it reports may break a rule. The cuts that they call for go into the next round.
+        Its bounds hold for plans of the allowed parts. The routes that it reports may break a rule, and the
+        cuts that they call for go into the next round.
         """
-        chains = self._admit(start)
-        network = Network.of(self._arrays, self._fragments, self._links, _LEVELS)
+        chains = [Chain(self._allowed[kind].add_route(route), False, kind) for route, kind in start.items()]
+        layers = (
+            Network.of(each.layer.arrays, each.fragments, each.links, _LEVELS) for each in self._allowed
+        )
+        network = FleetNetwork(self._arrays, tuple(layers))
         if not network.could_serve_everyone:
             on_bound(math.inf)
             return Round(Outcome("infeasible"), settled=True)
@@ -77,24 +101,16 @@ class FragmentModel:
         judged_rightly = outcome.status == "optimal" and self._learn(outcome.answer or []) <= cuts.keys()
         return Round(outcome, settled=judged_rightly or outcome.status == "infeasible")
 
-    def _admit(self, routes: Sequence[Route]) -> list[Chain]:
-        """Allows the fragments and links of these routes."""
-        arrays, links = self._arrays, np.zeros_like(self._links)
-        split = [list(split_route(route, arrays.requests)) for route in routes]
-        for stretches in split:
-            links[
-                [arrays.start, *(each[-1] for each in stretches)],
-                [*(each[0] for each in stretches), arrays.end],
-            ] = True
-        self.allow(measured(self._data, [stretch for stretches in split for stretch in stretches]), links)
-        return [Chain(tuple(self._numbers[stretch] for stretch in stretches), False) for stretches in split]
-
     def _learn(self, chains: list[Chain]) -> set[tuple[int, ...]]:
         """Keeps the cuts that these chains call for, and returns their keys."""
-        judge = ChainJudge(self._arrays, self._data, self._fragments)
-        cuts = {key: cut for chain in chains for key, cut in judge.cuts(chain)}
+        judges = [
+            ChainJudge(each.layer.arrays, each.layer.data, each.fragments, number)
+            for number, each in enumerate(self._allowed)
+        ]
+        cuts = {(chain.layer, *key): cut for chain in chains for key, cut in judges[chain.layer].cuts(chain)}
         self._cuts |= cuts
         return set(cuts)
 
     def _route(self, chain: Chain) -> Route:
-        return tuple(node for fragment in chain.fragments for node in self._fragments.route(fragment))
+        fragments = self._allowed[chain.layer].fragments
+        return tuple(node for fragment in chain.fragments for node in fragments.route(fragment))

@@ -1,6 +1,6 @@
 """A few of a plan's routes, as a small instance of their own."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self
 
@@ -17,18 +17,24 @@ _MOST_IDLE_VEHICLES = 2
 @dataclass(frozen=True)
 class Group:
     arrays: InstanceArrays
-    routes: list[Route]
-    """In the group's own numbers."""
+    routes: dict[Route, int]
+    """With their vehicle types, in the group's own numbers."""
     nodes: Ints
-    """For each of the group's nodes, its number in the whole instance."""
+    """For each of the group's stops, its number in the whole instance."""
     others: list[Route]
     """The plan's other routes."""
 
     @classmethod
-    def of(cls, arrays: InstanceArrays, requests: Ints, vehicles: int, routes: Iterable[Route]) -> Self:
+    def of(
+        cls, arrays: InstanceArrays, requests: Ints, vehicles: Sequence[int], routes: Mapping[Route, int]
+    ) -> Self:
+        """With so many vehicles of each type."""
         nodes = arrays.nodes_of(requests)
         own_number = {node: index for index, node in enumerate(nodes.tolist())}
-        own_routes = [tuple(own_number[node] for node in route) for route in routes]
+        own_type = (np.cumsum(np.array(vehicles) > 0) - 1).tolist()
+        own_routes = {
+            tuple(own_number[node] for node in route): own_type[kind] for route, kind in routes.items()
+        }
         return cls(arrays.part(requests, vehicles), own_routes, nodes, [])
 
     @classmethod
@@ -45,15 +51,22 @@ class Group:
                 break
             chosen[route] = None
         left_out = [request for request in related if request not in route_of][:_MOST_LEFT_OUT]
-        requests = np.array([node for route in chosen for node in route if node < count] + left_out)
-        idle = min(arrays.limits.vehicles - len(solution.routes), _MOST_IDLE_VEHICLES)
-        others = [route for route in solution.routes if route not in chosen]
-        return replace(cls.of(arrays, requests, max(1, len(chosen) + idle), chosen), others=others)
+        left_out += [r for tie in arrays.tied if set(tie) & set(left_out) for r in tie if r not in route_of]
+        served = [node for route in chosen for node in route if node < count]
+        requests, kind_of = np.array(served + list(dict.fromkeys(left_out))), solution.typed_routes
+        vehicles = np.bincount(
+            np.array([kind_of[route] for route in chosen], int), minlength=len(arrays.types)
+        )
+        vehicles += _idle_vehicles(solution, related[0])
+        vehicles[0] += not vehicles.any()
+        group = cls.of(arrays, requests, vehicles.tolist(), {route: kind_of[route] for route in chosen})
+        return replace(group, others=[route for route in solution.routes if route not in chosen])
 
     @property
-    def start(self) -> list[Route]:
-        """Its routes as a warm start: none, unless they serve all its requests."""
-        return self.routes if sum(map(len, self.routes)) == self.arrays.start else []
+    def start(self) -> dict[Route, int]:
+        """Its routes as a warm start: none, unless they serve all its mandatory requests."""
+        served = {node for route in self.routes for node in route}
+        return self.routes if served.issuperset(np.flatnonzero(~self.arrays.optional).tolist()) else {}
 
     def among(self, requests: Sequence[int]) -> list[int]:
         """The own numbers of its requests that are among these, or that are left out."""
@@ -64,3 +77,13 @@ class Group:
     def whole_plan(self, routes: Iterable[Route]) -> list[Route]:
         """The plan, with these in place of the group's routes."""
         return self.others + [tuple(self.nodes[list(route)].tolist()) for route in routes]
+
+
+def _idle_vehicles(solution: Solution, request: int) -> Ints:
+    """A few, by type: of different types if possible, and first of those whose depots are nearest."""
+    arrays = solution.arrays
+    used = np.bincount(np.array(solution.kinds, int), minlength=len(arrays.types))
+    idle = np.array([each.vehicles for each in arrays.types]) - used
+    nearest = np.lexsort((arrays.drive(arrays.starts, np.array(request)), ~arrays.carries[:, request]))
+    kinds = [kind for taken in range(_MOST_IDLE_VEHICLES) for kind in nearest if idle[kind] > taken]
+    return np.bincount(np.array(kinds[:_MOST_IDLE_VEHICLES], int), minlength=len(arrays.types))

@@ -1,6 +1,6 @@
 """OR-Tools at work: on a whole instance, on groups of a plan's routes, and as the method `ortools`."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 
 from numpy.random import Generator
 
@@ -30,11 +30,10 @@ def ortools(instance: Instance, parameters: RoutingParameters, run: Run[Solution
     if not (heuristic := DarpHeuristic.open(instance, run, DarpHeuristic.precompile)):
         return
     if heuristic.arrays.requests <= MOST_REQUESTS_ROUTED:
-        if (
-            heuristic.arrays.roads.lacks_legs
-        ):  # OR-Tools inserts one request at a time, and each may need company
+        # OR-Tools inserts one request at a time, and each may need company.
+        if heuristic.arrays.roads.lacks_legs or needs_a_start(heuristic.arrays):
             heuristic.construct()
-        start = run.incumbent.solution.routes if run.incumbent.solution else ()
+        start = run.incumbent.solution.typed_routes if run.incumbent.solution else {}
         Router(heuristic, parameters, run.budget.phase(), run.rng).route_all(start)
         return
     run.incumbent.notes.append(
@@ -43,6 +42,12 @@ def ortools(instance: Instance, parameters: RoutingParameters, run: Run[Solution
     heuristic.construct()
     budget = run.budget.phase()
     lns([Router(heuristic, parameters, budget, run.rng).operator()], run.incumbent, budget, run.rng)
+
+
+def needs_a_start(arrays: InstanceArrays) -> bool:
+    """OR-Tools' insertion heuristics are blind to breaks, ties and a choice of layouts, and often fail."""
+    has_ties = any(len(group) > 1 for group in arrays.tied)
+    return has_ties or any(each.breaks or len(each.room) > 1 for each in arrays.types)
 
 
 class Router:
@@ -54,10 +59,11 @@ class Router:
         self._heuristic, self._parameters, self._budget, self._rng = heuristic, parameters, budget, rng
         self._evaluator = heuristic.evaluator(rng)
 
-    def route_all(self, start: Sequence[Route]) -> None:
+    def route_all(self, start: Mapping[Route, int]) -> None:
         """Offers each plan as it appears. OR-Tools has no seed, so the requests are shuffled instead."""
         arrays = self._heuristic.arrays
-        shuffled = Group.of(arrays, self._rng.permutation(arrays.requests), arrays.limits.vehicles, start)
+        vehicles = [each.vehicles for each in arrays.types]
+        shuffled = Group.of(arrays, self._rng.permutation(arrays.requests), vehicles, start)
 
         def on_routes(routes: list[Route]) -> None:
             if solution := self._evaluator.adopt(shuffled.whole_plan(routes)):
@@ -81,7 +87,7 @@ class Router:
     def _route(
         self,
         arrays: InstanceArrays,
-        start: Sequence[Route],
+        start: Mapping[Route, int],
         budget: Budget,
         on_routes: Callable[[list[Route]], None],
     ) -> None:

@@ -7,23 +7,24 @@ import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.darp.heuristic import DarpHeuristic
-from shiftroute.heuristics.darp.kernels.data import new_data
+from shiftroute.heuristics.darp.kernels.data import ProblemData, new_data
 from shiftroute.heuristics.darp.local_search import RouteEvaluator
 from shiftroute.heuristics.darp.pricing.enumeration import all_fragments
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.variants import route_variants
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
 from shiftroute.matheuristics.darp.groups import Group
+from shiftroute.matheuristics.darp.layers import layers_of
 from shiftroute.matheuristics.darp.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, movable_requests
 from shiftroute.matheuristics.darp.recombining import partition, recombine
 from shiftroute.matheuristics.engine.repair import Recombination
 from shiftroute.models.job import Job
 from shiftroute.problems.arrays import Flags, Ints
 from shiftroute.problems.darp import Plan
-from shiftroute.problems.darp.arcs import keeping_pins
 from shiftroute.problems.darp.arrays import Route
 from shiftroute.problems.darp.naming import indexed_routes
 from shiftroute.search import protocols
+from shiftroute.search.budget import Budget
 from shiftroute.search.operators import AdaptiveSize, Operator
 from shiftroute.search.plugins import Axes
 from shiftroute.search.protocols import MipLimits, Repair, Subproblems
@@ -70,8 +71,8 @@ class DarpSubproblems(Subproblems[Solution, Freed]):
         return self._evaluator.adopt(indexed_routes(self._heuristic.arrays.ids, plan))
 
     def _around_a_seed(self, choose: Neighbourhood, solution: Solution, size: int, rng: Generator) -> Freed:
-        movable, missed = self._movable, np.union1d(solution.left_out, solution.unpinned)
-        seed = movable[rng.integers(len(movable))] if solution.feasible else rng.choice(missed)
+        movable, missed = self._movable, np.union1d(solution.missed, solution.unpinned)
+        seed = movable[rng.integers(len(movable))] if not len(missed) else rng.choice(missed)
         related = choose(self._heuristic, solution, int(seed))
         related = np.array(related)[np.isin(related, np.r_[movable, missed])].tolist()
         return Group.around(solution, related, _GROUPED_A_FREED * size), related[:size]
@@ -79,12 +80,7 @@ class DarpSubproblems(Subproblems[Solution, Freed]):
     def solve(self, solution: Solution, freed: Freed, limits: MipLimits, rng: Generator) -> Repair[Solution]:
         group, requests = freed[0], freed[0].among(freed[1])
         data = new_data(group.arrays)
-        arcs = keeping_pins(group.arrays, data.arcs) & _arcs_around(group, requests)
-        # The fragment model learns of waiting only by cuts, which takes more rounds than a repair has.
-        most = 0 if group.arrays.price.any() else _MOST_FRAGMENTS
-        if most and (fragments := all_fragments(group.arrays, data, arcs, most, limits.budget)):
-            model = FragmentModel(group.arrays, data)
-            model.allow(fragments, arcs)
+        if model := _fragment_model(group, requests, data, limits.budget):
             repaired, used = self._solve_fragments(model, group, limits)
         else:
             repaired, used = self._share_out(RouteEvaluator(group.arrays, data, rng), group, requests, limits)
@@ -103,7 +99,7 @@ class DarpSubproblems(Subproblems[Solution, Freed]):
         """Set partitioning over what the routes could become, each of which is costed exactly."""
         routes = [*group.routes, *sorted(route_variants(evaluator, group.routes, freed))]
         chosen, used = partition(evaluator, routes, group.start, limits)
-        return self._evaluator.adopt(chosen and group.whole_plan(chosen)), used
+        return self._evaluator.adopt(None if chosen is None else group.whole_plan(chosen)), used
 
     def _solve_fragments(self, model: FragmentModel, group: Group, limits: MipLimits) -> Repair[Solution]:
         """The best whole plan of a few rounds of cuts."""
@@ -125,10 +121,33 @@ class DarpSubproblems(Subproblems[Solution, Freed]):
         return min(found, key=lambda plan: plan.cost, default=None), used if settled else 1.0
 
 
+def _fragment_model(
+    group: Group, freed: list[int], data: ProblemData, budget: Budget
+) -> FragmentModel | None:
+    """None if fragments are many, or waiting costs: its cuts take more rounds than a repair has."""
+    if group.arrays.price.any():
+        return None
+    layers, around, most, parts = (
+        layers_of(group.arrays, data),
+        _arcs_around(group, freed),
+        _MOST_FRAGMENTS,
+        [],
+    )
+    for layer in layers:
+        arcs = layer.arcs & around
+        if (fragments := all_fragments(layer.arrays, layer.data, arcs, most, budget)) is None:
+            return None
+        parts.append((fragments, arcs))
+        most = max(1, most - len(fragments.facts))
+    model = FragmentModel(group.arrays, layers)
+    model.allow(parts)
+    return model
+
+
 def _arcs_around(group: Group, freed_requests: list[int]) -> Flags:
-    """The stops that stay keep their order, and a freed one may go anywhere. The depots count as freed."""
-    freed = np.zeros(group.arrays.nodes, dtype=bool)
-    freed[group.arrays.nodes_of(np.array(freed_requests, dtype=np.int64))] = True
+    """For a layer. The stops that stay keep their order, and a freed one or a depot may go anywhere."""
+    freed = np.zeros(group.arrays.end + 1, dtype=bool)
+    freed[group.arrays.nodes_of(np.array(freed_requests, dtype=np.int64), [0])] = True
     arcs = freed[:, None] | freed
     for route in group.routes:
         for tail, head in pairwise(node for node in route if not freed[node]):

@@ -9,6 +9,7 @@ class Chain(NamedTuple):
     fragments: tuple[int, ...]
     circular: bool
     """Whether it leads back to its own first fragment, and so never meets the depot."""
+    layer: int
 
 
 class Cut(NamedTuple):
@@ -19,3 +20,4 @@ class Cut(NamedTuple):
     links: list[tuple[int, int]]
     excess: float
     """Infinite if the chain is impossible."""
+    layer: int

@@ -16,10 +16,12 @@ def make_helpers_exact(model: Any, arrays: InstanceArrays) -> None:
         "driven": arrays.drive(tails, heads),
         "position": tails != arrays.start,
     }
+    change = np.r_[arrays.demand, -arrays.demand, np.zeros((2, arrays.demand.shape[1]))]
+    steps |= {f"load_{row}": by_node[heads] for row, by_node in enumerate(change.T)}
     for name, by_arc in steps.items():
         if (quantity := model.component(name)) is not None:
             add_rows(model, f"exact_{name}", _growing(model, arrays, quantity, by_arc.tolist()))
-    if model.component("left_at") is not None:
+    if model.component("left_at") is not None and not arrays.limits.breaks:
         add_rows(model, "exact_left_at", _departure(model, arrays, arrays.gap(tails, heads).tolist()))
 
 

@@ -1,32 +1,34 @@
 """The rules of some requests and the fleet, in the compact model, so that those in conflict can be named."""
 
-from collections import defaultdict
+import math
 from collections.abc import Collection, Iterable, Iterator
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from shiftroute.errors import quote
-from shiftroute.models.darp import compact
+from shiftroute.errors import quote, some
+from shiftroute.models.darp.compact_fleet import CompactModel
 from shiftroute.models.iis import ModelBuilder, Row, Rule
-from shiftroute.models.linear import add_rows, linear
+from shiftroute.models.linear import linear
 from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.problems.darp import Instance, Request
+from shiftroute.problems.darp import Break, Fleet, Instance, Request, Vehicle, Weights
 from shiftroute.problems.darp.arcs import possible_arcs
 from shiftroute.problems.darp.arrays import InstanceArrays
-from shiftroute.problems.darp.diagnosis import obstacles, obstacles_alone
+from shiftroute.problems.darp.diagnosis import obstacles_alone
+from shiftroute.problems.darp.parts import SEAT
+from shiftroute.problems.darp.vehicles import Terms
 from shiftroute.problems.explanation.reach import MissingLegs, by_way_of
 from shiftroute.problems.schema.clock import format_clock
 from shiftroute.problems.travel.roads import Roads
 
-# By rule: the fleet's field, and its words.
+# By rule: a vehicle's field, the words for a fleet of like ones, and those for a named one's limit.
 FLEET_RULES = {
-    "seats": ("seats", "a vehicle seats {}"),
-    "driving": ("max_driving", "a route drives for at most {:g} minutes"),
-    "duration": ("max_duration", "a route lasts at most {:g} minutes"),
-    "hours": ("hours", "every route lies within {}"),
-    "fleet_size": ("vehicles", "the number of vehicles is {}"),
+    "seats": ("layouts", "a vehicle seats {}", "has {}"),
+    "driving": ("max_driving", "a route drives for at most {} minutes", "drives for at most {} minutes"),
+    "duration": ("max_duration", "a route lasts at most {} minutes", "is out for at most {} minutes"),
+    "hours": ("hours", "every route lies within {}", "works within {}"),
+    "breaks": ("breaks", "a driver has a break of {}", "has a break of {}"),
 }
 _ENDS = ("pickup", "delivery")
 # Up to so many requests, a model keeps those that need not be served, for the shortcuts that they give.
@@ -36,12 +38,13 @@ _MOST_OPTIONAL = 4
 class IisModel:
     def __init__(self, instance: Instance, whole: Instance | None = None) -> None:
         """A leg is as quick as the quickest way through the stops of any requests that a model leaves out."""
-        fleet, requests, own = instance.fleet, (whole or instance).requests, _stops(instance.requests)
-        names = list(dict.fromkeys([fleet.depot, fleet.end or fleet.depot, *own]))
+        instance, requests = _spelt_out(instance), (whole or instance).requests
+        depots = [place for terms in instance.vehicle_types for place in (terms.depot, terms.end)]
+        names = list(dict.fromkeys([*depots, *_stops(instance.requests)]))
         number = {name: n for n, name in enumerate(dict.fromkeys([*names, *_stops(requests)]))}
         row = {place.id: n for n, place in enumerate(instance.places)}
         roads = Roads.of(instance.places, instance.travel).among(np.array([row[name] for name in number]))
-        here = np.arange(len(names))
+        here, own = np.arange(len(names)), {each.id for each in instance.requests}
 
         def minutes_by(others: Iterable[Request]) -> Floats:
             return by_way_of(roads, np.array([number[name] for name in _stops(others)])).minutes(here, here)
@@ -50,7 +53,7 @@ class IisModel:
         self._has_matrix = roads.distance_matrix is not None
         self._keeps_all = self._has_matrix and len(instance.requests) <= _MOST_OPTIONAL
         if self._keeps_all:
-            minutes = minutes_by(each for each in requests if each not in instance.requests)
+            minutes = minutes_by(each for each in requests if each.id not in own)
         self._legs = MissingLegs(minutes, _needed_legs(instance, names), names)
         self.is_exact = np.array_equal(minutes, direct) and (self._keeps_all or not self._legs.rules)
         self._instance = instance.model_copy(
@@ -66,71 +69,111 @@ class IisModel:
         limits = [
             rule
             for rule in kept
-            if rule[0] != "served" and (rule[0] not in ("window", "ride_time") or rule[1] in names)
+            if rule[0] != "served"
+            and (rule[0] not in ("window", "ride_time", "equipment") or rule[1] in names)
         ]
         model = pyo.ConcreteModel("rides")
-        model.serves = pyo.Var(range(len(wanted)), within=pyo.Binary)
         if wanted:
-            _add_routes(model, InstanceArrays.of(relaxed(instance, wanted, kept)))
+            arrays = InstanceArrays.of(relaxed(instance, wanted, kept))
+            model = CompactModel(arrays, possible_arcs(arrays)).model
+            model.cost.deactivate()
         rows: dict[Rule, list[Row]] = {
-            ("served", each.id): [(1.0, linear([(1, model.serves[n])]), None)]
+            ("served", each.id): [(None, linear([(1, model.declined[n])]), 0.0)]
             for n, each in enumerate(wanted)
             if ("served", each.id) in kept
         }
         return ModelBuilder(model, rows, limits)
 
 
+def _spelt_out(instance: Instance) -> Instance:
+    """Each request is mandatory, and has its own ride limit, which other travel times do not change."""
+    requests = tuple(
+        each.model_copy(update={"max_ride": instance.ride_limit(each), "optional": None, "tied_to": None})
+        for each in instance.requests
+    )
+    general = {"max_ride": None, "ride_factor": None, "ride_extra": None, "optional": False}
+    return instance.model_copy(update={"requests": requests} | general)
+
+
 def relaxed(instance: Instance, requests: list[Request], kept: Collection[Rule]) -> Instance:
-    """With these requests, and only the limits that are kept."""
+    """With these requests, all optional, and only the limits that are kept."""
 
     def loosened(request: Request) -> Request:
         dropped = (end for end in _ENDS if ("window", request.id, end) not in kept)
-        calls = {end: getattr(request, end).model_copy(update={"window": None}) for end in dropped}
-        limit = instance.ride_limit(request) if ("ride_time", request.id) in kept else None
-        return request.model_copy(update=calls | {"max_ride": limit})
+        changes: dict[str, Any] = {
+            end: getattr(request, end).model_copy(update={"window": None}) for end in dropped
+        }
+        changes["max_ride"] = instance.ride_limit(request) if ("ride_time", request.id) in kept else None
+        changes["equipment"] = request.equipment if ("equipment", request.id) in kept else ()
+        return request.model_copy(update=changes)
 
-    lifted = {field: None for rule, (field, _) in FLEET_RULES.items() if (rule,) not in kept}
-    fleet = instance.fleet.model_copy(update=lifted)
-    return instance.model_copy(
-        update={"requests": tuple(map(loosened, requests)), "fleet": fleet, "max_ride": None}
-    )
+    vehicles, breaks = [], []
+    for number, (terms, names) in enumerate(instance.vehicle_types.items()):
+        count = (len(names) or instance.fleet.vehicles) if ("fleet_size",) in kept else None
+        held = {
+            field: getattr(terms, field)
+            for rule, (field, *_) in FLEET_RULES.items()
+            if (rule, *names[:1]) in kept
+        }
+        ample = dict.fromkeys((SEAT, *(each.id for each in instance.spaces)), math.inf)
+        breaks += [
+            Break(duration=d, window=(a, b), vehicles=(f"{number}:",)) for a, b, d in held.pop("breaks", ())
+        ]
+        held["layouts"] = tuple(map(dict, held.get("layouts", [ample])))
+        own = {"depot": terms.depot, "end": terms.end, "equipment": tuple(terms.equipment)}
+        vehicles.append(
+            Vehicle(id=f"{number}:").model_copy(update=own | held | {"count": count or len(requests)})
+        )
+    fleet = {"fleet": Fleet(), "vehicles": tuple(vehicles), "breaks": tuple(breaks)}
+    rest = {"max_ride": None, "optional": True, "weights": Weights(declined=1.0)}
+    return instance.model_copy(update={"requests": tuple(map(loosened, requests))} | fleet | rest)
 
 
-def _add_routes(model: Any, arrays: InstanceArrays) -> None:
-    """The compact model, with each request visited only if it is served."""
-    impossible = obstacles(arrays)
-    add_rows(model, "impossible", (model.serves[request] <= 0 for request in impossible))
-    possible = np.array(
-        [request for request in range(arrays.requests) if request not in impossible], dtype=np.int64
-    )
-    if not len(possible):
-        return
-    part = arrays.part(possible, arrays.limits.vehicles)
-    model.routes = routes = compact.formulate(part, possible_arcs(part), []).model
-    routes.cost.deactivate()
-    routes.served.deactivate()
-    into, out_of = defaultdict(list), defaultdict(list)
-    for (tail, head), used in routes.arc.items():
-        out_of[tail].append((1, used))
-        into[head].append((1, used))
-    stops = enumerate(model.serves[request] for request in np.tile(possible, 2).tolist())
-    add_rows(
-        model,
-        "visited",
-        (linear([*arcs[stop], (-1, serves)]) == 0 for stop, serves in stops for arcs in (into, out_of)),
-    )
+def _fleet_rules(instance: Instance) -> Iterator[tuple[Rule, str]]:
+    """A type of named vehicles has its own, under its first name."""
+    for terms, names in instance.vehicle_types.items():
+        whose = f"{'each of ' * (len(names) > 1)}{some([quote(name) for name in names])}" if names else ""
+        for rule, (field, of_any, of_named) in FLEET_RULES.items():
+            if limit := _limit_in_words(terms, field, plainly=not (names or instance.spaces)):
+                yield (
+                    (rule, *names[:1]),
+                    f"{whose} {of_named.format(limit)}" if names else of_any.format(limit),
+                )
+    if count := len(instance.named_vehicles) or instance.fleet.vehicles:
+        yield ("fleet_size",), f"the number of vehicles is {count}"
+
+
+def _limit_in_words(terms: Terms, field: str, plainly: bool) -> str:
+    """Empty if there is none."""
+    if field == "breaks":
+        return " and ".join(
+            f"{rule.duration:g} minutes that starts within {_span(rule[:2])}" for rule in terms.breaks
+        )
+    if field == "layouts" and plainly:
+        return f"{terms.capacity}" * (terms.capacity < math.inf)
+    if field == "layouts":
+        layouts = (
+            " and ".join(f"{count:g} of {quote(kind)}" for kind, count in each) for each in terms.layouts
+        )
+        return ", or ".join(each or "no space" for each in layouts).replace("inf of ", "any number of ")
+    limit = getattr(terms, field)
+    return "" if limit is None else _span(limit) if field == "hours" else f"{limit:g}"
 
 
 def _rules(instance: Instance) -> Iterator[tuple[Rule, str]]:
     alone = obstacles_alone(InstanceArrays.of(instance))
     for number, request in enumerate(instance.requests):
-        load = f"{request.load} " * bool(request.load)
+        load = f"{request.passengers} " * bool(request.passengers)
+        load += f"({', '.join(request.spaces)}) " * bool(request.spaces)
         way = f"{load}from {quote(request.pickup.place)} to {quote(request.delivery.place)}"
         way += f" (on its own, {alone[number].message})" if number in alone else ""
         yield ("served", request.id), f"request {quote(request.id)} must be served: {way}"
-    for rule, (field, words) in FLEET_RULES.items():
-        if (limit := getattr(instance.fleet, field)) is not None:
-            yield (rule,), words.format(_span(limit) if rule == "hours" else limit)
+    yield from _fleet_rules(instance)
+    for request in (each for each in instance.requests if each.equipment):
+        yield (
+            ("equipment", request.id),
+            f"{quote(request.id)} needs {' and '.join(map(quote, request.equipment))}",
+        )
     for request in instance.requests:
         if (limit := instance.ride_limit(request)) is not None:
             yield ("ride_time", request.id), f"{quote(request.id)} rides for at most {limit:g} minutes"
@@ -149,10 +192,11 @@ def _stops(requests: Iterable[Request]) -> list[str]:
 
 def _needed_legs(instance: Instance, names: list[str]) -> Flags:
     """From the depot or a stop, to a stop or the end."""
-    fleet, is_stop = instance.fleet, np.isin(names, _stops(instance.requests))
+    is_stop = np.isin(names, _stops(instance.requests))
     needed = np.outer(is_stop, is_stop)
-    needed[names.index(fleet.depot)] |= is_stop
-    needed[:, names.index(fleet.end or fleet.depot)] |= is_stop
+    for terms in instance.vehicle_types:
+        needed[names.index(terms.depot)] |= is_stop
+        needed[:, names.index(terms.end)] |= is_stop
     return needed
 
 

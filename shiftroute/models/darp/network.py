@@ -1,4 +1,4 @@
-"""The network in which a route is a chain of fragments, joined by empty links.
+"""The network of one vehicle type, in which a route is a chain of fragments, joined by empty links.
 
 Each stop has a few levels, which are times. A fragment leaves its first pickup at the level of its latest
 start, rounded up, and reaches its last delivery at the level of its earliest finish, rounded down. A link
@@ -86,11 +86,6 @@ class Network:
         links = self.moves[moves[moves >= count]]
         arcs[links["tail"], links["head"]] = True
         return self.fragments.take(moves[moves < count]), arcs
-
-    @property
-    def could_serve_everyone(self) -> bool:
-        """False if a rule would have no move to keep it with."""
-        return len(np.unique(self.fragments.stops)) == self.arrays.start and DEPOT in self.moves["leaves"]
 
     @cached_property
     def level_node(self) -> Ints:

@@ -1,7 +1,8 @@
 """The fragment model's LP, solved by the shared column generation: it may have a million columns.
 
 A plan has at most one move that starts at each pickup, at most one from each delivery, and at most one from
-the depot to each pickup. Those are the blocks, and each also has an empty column.
+a depot to each pickup, and it declines each tie at most once. Those are the blocks, and each also has
+an empty column.
 """
 
 from collections.abc import Callable
@@ -13,7 +14,8 @@ from scipy.sparse import vstack
 from shiftroute.models.column_generation.decomposition import Columns, Duals, Priced, Rows
 from shiftroute.models.column_generation.generation import generate_columns
 from shiftroute.models.column_generation.master import Master
-from shiftroute.models.darp.network import DEPOT, Network
+from shiftroute.models.darp.fleet_network import FleetNetwork
+from shiftroute.models.darp.network import DEPOT
 from shiftroute.models.darp.network_rules import rules_of
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp.fragments import spans
@@ -25,19 +27,21 @@ _FIRST_COLUMNS_A_BLOCK = 10
 class Relaxed(NamedTuple):
     """What some duals prove about the plans that a network holds."""
 
-    network: Network
+    network: FleetNetwork
     duals: Floats
     """Those of the requests come first."""
     bound: float
     regret: Floats
-    """By move: every plan that uses it costs at least this much more than the bound."""
+    """By column: every plan that uses it costs at least this much more than the bound."""
 
-    def on(self, network: Network) -> "Relaxed":
+    def on(self, network: FleetNetwork) -> "Relaxed":
         """The same duals, for the same levels and links with other fragments."""
         return MovePricing(network).relaxed(self.duals)
 
 
-def relax(network: Network, budget: Budget, on_bound: Callable[[float], None] = lambda _: None) -> Relaxed:
+def relax(
+    network: FleetNetwork, budget: Budget, on_bound: Callable[[float], None] = lambda _: None
+) -> Relaxed:
     pricing = MovePricing(network)
     master = Master(pricing.rows, pricing.blocks, pricing.first_columns())
     unpriced = Duals(np.zeros(len(pricing.rows.least)), 0.0)
@@ -45,8 +49,8 @@ def relax(network: Network, budget: Budget, on_bound: Callable[[float], None] = 
 
 
 class MovePricing:
-    def __init__(self, network: Network) -> None:
-        rules, moves, arrays = rules_of(network).values(), network.moves, network.arrays
+    def __init__(self, network: FleetNetwork) -> None:
+        rules, arrays = rules_of(network).values(), network.arrays
         least, most = (
             np.concatenate([rule.least for rule in rules]),
             np.concatenate([rule.most for rule in rules]),
@@ -58,10 +62,13 @@ class MovePricing:
             np.full(len(most), arrays.ceiling),
             bounded * arrays.ceiling,
         )
-        self._network, self.blocks = network, 3 * arrays.requests
+        self._network, self.blocks = network, 3 * arrays.requests + len(arrays.tied)
         self._by_move = vstack([rule.matrix for rule in rules]).T.tocsr()
-        self._cost = moves["cost"].copy()
-        self._block = np.where(moves["leaves"] == DEPOT, arrays.start + moves["head"], moves["tail"])
+        self._cost, moves = network.costs, np.concatenate([layer.moves for layer in network.layers])
+        self._block = np.r_[
+            np.where(moves["leaves"] == DEPOT, arrays.start + moves["head"], moves["tail"]),
+            3 * arrays.requests : self.blocks,
+        ]
 
     def price(self, duals: Floats) -> Priced:
         priced, least = self._priced(duals)

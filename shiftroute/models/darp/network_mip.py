@@ -10,6 +10,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from shiftroute.models.darp.chains import Chain, Cut
+from shiftroute.models.darp.fleet_network import FleetNetwork
 from shiftroute.models.darp.network import Network
 from shiftroute.models.darp.network_rules import Rule, rules_of
 from shiftroute.models.job import Formulation
@@ -18,31 +19,42 @@ from shiftroute.models.linear import add_rows, linear
 Links = dict[tuple[int, int], list[int]]
 
 
-def formulate(network: Network, cuts: Sequence[Cut], start: Sequence[Chain]) -> Formulation[list[Chain]]:
+def formulate(fleet: FleetNetwork, cuts: Sequence[Cut], start: Sequence[Chain]) -> Formulation[list[Chain]]:
     """A relaxation, until the cuts cover every chain that it would choose."""
-    model, links = pyo.ConcreteModel(name="darp_fragments"), _links_by_ends(network)
-    model.move = pyo.Var(range(len(network.moves)), within=pyo.Binary)
+    model, layers, costs = pyo.ConcreteModel(name="darp_fragments"), fleet.layers, fleet.costs.tolist()
+    model.move = pyo.Var(range(len(costs)), within=pyo.Binary)
     # What the passengers of the fragment that starts at a pickup wait, beyond the least that they could.
-    waiting = sorted(
-        {_first_pickup(network, group) for cut in cuts if cut.excess < math.inf for group in cut.groups}
+    waiting = {
+        _first_pickup(layers[c.layer], group) for c in cuts if c.excess < math.inf for group in c.groups
+    }
+    model.waiting = pyo.Var(sorted(waiting), bounds=(0, fleet.arrays.ceiling))
+    columns, links = list(model.move.values()), list(map(_links_by_ends, layers))
+    for name, rule in rules_of(fleet).items():
+        add_rows(model, name, _rows(model, rule, columns))
+    add_rows(model, "chains", (_cut_row(model, fleet, links[cut.layer], cut) for cut in cuts))
+    model.cost = pyo.Objective(
+        expr=linear([*zip(costs, columns, strict=True), *((1, each) for each in model.waiting.values())])
     )
-    model.waiting = pyo.Var(waiting, bounds=(0, network.arrays.ceiling))
-    moves = list(model.move.values())
-    for name, rule in rules_of(network).items():
-        add_rows(model, name, _rows(model, rule, moves))
-    add_rows(model, "chains", (_cut_row(model, network, links, cut) for cut in cuts))
-    costs = [
-        *zip(network.moves["cost"].tolist(), moves, strict=True),
-        *((1, each) for each in model.waiting.values()),
-    ]
-    model.cost = pyo.Objective(expr=linear(costs))
     if start:
-        used = {move for chain in start for move in _moves_of(network, links, chain)}
-        for index, variable in enumerate(moves):
+        used = set(_columns_of(fleet, links, start))
+        for index, variable in enumerate(columns):
             variable.value = int(index in used)
-    return Formulation(
-        model, lambda: _chains(network, [index for index, x in enumerate(moves) if (x.value or 0) > 0.5])
-    )
+
+    def read_chains() -> list[Chain]:
+        chosen = fleet.by_layer(np.flatnonzero([(column.value or 0) > 0.5 for column in columns]))
+        return [chain for at, own in enumerate(chosen) for chain in _chains(layers[at], at, own.tolist())]
+
+    return Formulation(model, read_chains)
+
+
+def _columns_of(fleet: FleetNetwork, links: list[Links], chains: Sequence[Chain]) -> Iterator[int]:
+    served = set[int]()
+    for chain in chains:
+        layer, first = fleet.layers[chain.layer], fleet.first_column[chain.layer]
+        yield from (first + move for move in _moves_of(layer, links[chain.layer], chain))
+        served.update(*map(layer.fragments.route, chain.fragments))
+    declines = enumerate(fleet.arrays.tied, fleet.first_column[-1])
+    yield from (column for column, group in declines if group[0] not in served)
 
 
 def _links_by_ends(network: Network) -> Links:
@@ -64,10 +76,11 @@ def _first_pickup(network: Network, group: list[int]) -> int:
     return int(network.moves["tail"][group[0]])
 
 
-def _cut_row(model: Any, network: Network, links: Links, cut: Cut) -> Any:
+def _cut_row(model: Any, fleet: FleetNetwork, links: Links, cut: Cut) -> Any:
     """If a route's extra waiting is booked to the fragments that it falls in, each run gets its excess."""
     members = [move for group in (*cut.groups, *(links[ends] for ends in cut.links)) for move in group]
-    terms = [(1.0, model.move[move]) for move in members]
+    network, first = fleet.layers[cut.layer], fleet.first_column[cut.layer]
+    terms = [(1.0, model.move[first + move]) for move in members]
     if cut.excess < math.inf:
         terms = [(cut.excess, variable) for _, variable in terms]
         terms += [(-1.0, model.waiting[_first_pickup(network, group)]) for group in cut.groups]
@@ -87,7 +100,7 @@ def _moves_of(network: Network, links: Links, chain: Chain) -> Iterator[int]:
     yield from chain.fragments
 
 
-def _chains(network: Network, chosen: list[int]) -> list[Chain]:
+def _chains(network: Network, layer: int, chosen: list[int]) -> list[Chain]:
     moves, count = network.moves, len(network.fragments.facts)
     fragment_at = {int(moves["tail"][move]): move for move in chosen if move < count}
     links = moves[[move for move in chosen if move >= count]][["tail", "head"]].tolist()
@@ -98,5 +111,5 @@ def _chains(network: Network, chosen: list[int]) -> list[Chain]:
             fragments.append(fragment_at.pop(pickup))
             pickup = following[moves["head"][fragments[-1]]]
         if fragments:
-            chains.append(Chain(tuple(fragments), circular=pickup == first))
+            chains.append(Chain(tuple(fragments), pickup == first, layer))
     return chains

@@ -1,14 +1,16 @@
 """The rules of the fragment model, as rows over the network's moves. Its LP and its MIP both read them.
 
-Seats, pairs and ride times need no rows: every fragment keeps them.
+Seats, equipment, pairs and ride times need no rows: every fragment keeps them. Breaks are left to cuts.
 """
 
 import math
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy.sparse import csr_array
+from scipy.sparse import block_diag, csr_array, hstack
 
+from shiftroute.models.darp.fleet_network import FleetNetwork
 from shiftroute.models.darp.network import DEPOT, Network
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.darp.arrays import SLACK
@@ -23,22 +25,35 @@ class Rule(NamedTuple):
     most: Floats
 
 
-def rules_of(network: Network) -> dict[str, Rule]:
-    return {rule.__name__: rule(network) for rule in (served, flow, fleet_size, duration, driving)}
+def rules_of(fleet: FleetNetwork) -> dict[str, Rule]:
+    rules = {rule.__name__: _in_each_layer(fleet, rule) for rule in (flow, fleet_size, duration, driving)}
+    rules["fleet_size"].least[:] = fleet.arrays.is_uniform
+    return {"served": served(fleet)} | rules
 
 
-def served(network: Network) -> Rule:
+def _in_each_layer(fleet: FleetNetwork, rule: Callable[[Network], Rule]) -> Rule:
+    matrices, least, most = zip(*map(rule, fleet.layers), strict=True)
+    declines = csr_array((0, len(fleet.arrays.tied)))
+    return Rule(block_diag([*matrices, declines], "csr"), np.concatenate(least), np.concatenate(most))
+
+
+def served(fleet: FleetNetwork) -> Rule:
+    """Each request is in one fragment, or is declined with its tie."""
+    count, tied = fleet.arrays.requests, fleet.arrays.tied
+    requests = np.array([request for group in tied for request in group], dtype=np.int64)
+    groups = np.repeat(np.arange(len(tied)), np.array(list(map(len, tied)), dtype=np.int64))
+    declines = csr_array((np.ones(len(requests)), (requests, groups)), shape=(count, len(tied)))
+    return Rule(hstack([*map(_serving, fleet.layers), declines], "csr"), np.ones(count), np.ones(count))
+
+
+def _serving(network: Network) -> Any:
     count, (facts, stops) = network.arrays.requests, network.fragments
     nodes, owners = (
         stops[spans(facts["begin"], facts["size"])],
         np.repeat(np.arange(len(facts)), facts["size"]),
     )
     pickups = nodes < count
-    return Rule(
-        _matrix(network, count, nodes[pickups].astype(np.int64), owners[pickups]),
-        np.ones(count),
-        np.ones(count),
-    )
+    return _matrix(network, count, nodes[pickups].astype(np.int64), owners[pickups])
 
 
 def flow(network: Network) -> Rule:
@@ -58,7 +73,7 @@ def flow(network: Network) -> Rule:
 
 def fleet_size(network: Network) -> Rule:
     leaving = csr_array([network.moves["leaves"] == DEPOT], dtype=float)
-    return Rule(leaving, np.ones(1), np.array([float(network.arrays.limits.vehicles)]))
+    return Rule(leaving, np.zeros(1), np.array([float(network.arrays.limits.vehicles)]))
 
 
 def duration(network: Network) -> Rule:

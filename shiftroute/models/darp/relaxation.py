@@ -1,6 +1,7 @@
 """A cheap lower bound: every stop needs an arc in and an arc out, and no arc serves two.
 
 Pairs, seats and time count only through the arcs that they prune, and through the waiting that an arc forces.
+Ties and breaks are dropped.
 """
 
 import numpy as np
@@ -21,13 +22,17 @@ def relaxation_bound(arrays: InstanceArrays, arcs: Flags, budget: Budget) -> tup
 
 
 def _assignment(arrays: InstanceArrays, arcs: Flags) -> float:
-    """Matches tails (stops, then starts) to heads (stops, then ends). All vehicles but one may stay idle."""
+    """Matches tails (stops, then starts) to heads (stops, then ends).
+
+    An idle vehicle's start is matched to an end of its type, and a declined stop to itself.
+    """
     from scipy.optimize import linear_sum_assignment  # a third of a second that the largest days can save
 
-    stops, vehicles = np.arange(arrays.start), arrays.limits.vehicles
-    tails, heads = (np.r_[stops, np.full(vehicles, depot)] for depot in (arrays.start, arrays.end))
-    cost = _arc_costs(arrays, arcs, tails, heads)
-    cost[arrays.start + 1 :, arrays.start :] = 0
+    stops, starts = np.arange(arrays.start), arrays.starts.repeat([each.vehicles for each in arrays.types])
+    cost = _arc_costs(arrays, arcs, np.r_[stops, starts], np.r_[stops, starts + 1])
+    cost[arrays.start :, arrays.start :] = np.where(starts[:, None] == starts, 0.0, np.inf)
+    if len(arrays.types) == 1 and not arrays.optional.all():
+        cost[arrays.start, arrays.start :] = np.inf  # one vehicle at least is used
     try:
         return float(cost[linear_sum_assignment(cost)].sum())
     except ValueError:  # no matching of finite cost
@@ -37,8 +42,8 @@ def _assignment(arrays: InstanceArrays, arcs: Flags) -> float:
 def _cheapest_arcs(arrays: InstanceArrays, arcs: Flags, budget: Budget) -> float:
     """Each stop pays for its cheapest arc out, and then for what its cheapest arc in costs beyond that."""
     stops, everywhere = np.arange(arrays.start), np.arange(arrays.nodes)
-    into = _arc_costs(arrays, arcs, np.array([arrays.start]), stops)[0] - arrays.fixed_cost
-    total = arrays.fixed_cost
+    total = 0.0 if arrays.optional.all() else arrays.limits.fixed_cost
+    into = _arc_costs(arrays, arcs, arrays.starts, stops).min(axis=0) - arrays.limits.fixed_cost
     for block in row_blocks(arrays.start):
         if budget.out_of_time():
             return total
@@ -62,4 +67,5 @@ def _arc_costs(arrays: InstanceArrays, arcs: Flags, tails: Ints, heads: Ints) ->
         delivered = np.minimum(arrays.latest[tails], arrays.latest[heads] - gap)
         cost += np.maximum(price[heads], 0) * (picked_up - free_at[heads])
         cost += np.minimum(price[tails], 0) * (delivered - free_at[tails])
-    return np.where(arcs[tails, heads], cost, np.inf)
+    declined = np.r_[np.tile(arrays.penalty / 2, 2), np.full(2 * len(arrays.types), np.inf)]
+    return np.where(arcs[tails, heads], cost, np.where(tails == heads, declined[tails], np.inf))

@@ -5,11 +5,11 @@ from itertools import chain
 import numpy as np
 
 from shiftroute.errors import InputError
-from shiftroute.models.darp.compact import formulate
+from shiftroute.models.darp.compact_fleet import CompactModel
 from shiftroute.models.darp.exact_helpers import make_helpers_exact
 from shiftroute.models.job import Formulation
 from shiftroute.problems.darp import Instance, Plan
-from shiftroute.problems.darp.arcs import possible_arcs
+from shiftroute.problems.darp.arcs import arc_count, possible_arcs
 from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.darp.diagnosis import impossible_requests
 from shiftroute.problems.darp.naming import indexed_routes, named_plan
@@ -22,21 +22,32 @@ def build_model(instance: Instance, plan: Plan | None = None) -> Formulation[Pla
     if reasons := impossible_requests(arrays):
         raise InputError(f"{reasons[0]}; correct it, or remove it")
     arcs = possible_arcs(arrays)
-    if (count := int(arcs.sum())) > MAX_ARCS:
+    if (count := arc_count(arrays, arcs)) > MAX_ARCS:
         raise InputError(f"its model would have {count:,} arcs, and the limit is {MAX_ARCS:,}; split it up")
-    start = plan or Plan(routes=())
-    routes = indexed_routes(arrays.ids, start)
-    formulation = formulate(arrays, arcs, routes)
-    make_helpers_exact(formulation.model, arrays)
-
-    stops = (stop for route in start.routes for stop in route.stops)
-    for node, stop in zip(chain.from_iterable(routes), stops, strict=True):
-        formulation.model.time[node].set_value(stop.time, skip_validation=True)
+    compact = CompactModel(arrays, arcs)
+    for each in compact.blocks:
+        make_helpers_exact(each.block, each.arrays)
+    if plan and any(route.stops for route in plan.routes):
+        _start_from(compact, instance, arrays, plan)
 
     def read_plan() -> Plan:
-        if any(variable.value is None for variable in formulation.model.arc.values()):
+        if any(variable.value is None for each in compact.blocks for variable in each.block.arc.values()):
             raise InputError("the model holds no solution; solve it first")
-        times = np.array([variable.value for variable in formulation.model.time.values()], dtype=float)
-        return named_plan(arrays, formulation.read_plan(), None if np.isnan(times).any() else times)
+        times = compact.times(routes := compact.routes())
+        return named_plan(
+            arrays, list(routes), None if np.isnan(times).any() else times, list(routes.values())
+        )
 
-    return Formulation(formulation.model, read_plan)
+    return Formulation(compact.model, read_plan)
+
+
+def _start_from(compact: CompactModel, instance: Instance, arrays: InstanceArrays, plan: Plan) -> None:
+    kind_of = {name: kind for kind, names in enumerate(instance.vehicle_types.values()) for name in names}
+    routes = indexed_routes(arrays.ids, plan)
+    kinds = [kind_of.get(route.vehicle or "", 0) for route in plan.routes if route.stops]
+    typed = dict(zip(routes, kinds, strict=True))
+    compact.start_from(typed)
+    stops = (stop.time for route in plan.routes for stop in route.stops)
+    times = dict(zip(chain.from_iterable(routes), stops, strict=True))
+    for node, variable in compact.time_variables(typed):
+        variable.set_value(times[node], skip_validation=True)

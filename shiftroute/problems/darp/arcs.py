@@ -4,6 +4,7 @@ import numpy as np
 
 from shiftroute.problems.arrays import Flags, Ints, row_blocks
 from shiftroute.problems.darp.arrays import SLACK, InstanceArrays
+from shiftroute.problems.darp.fleet_arrays import has_room
 from shiftroute.problems.darp.reference_links import NO_NODE
 
 
@@ -16,9 +17,17 @@ def possible_arcs(arrays: InstanceArrays) -> Flags:
         _allow_shared_rides(arrays, block, arcs)
     arcs[deliveries, pickups] = False
     arcs[pickups, deliveries] = _fits(arrays, [pickups, deliveries], [(0, 1)], straight=0)
-    arcs[arrays.start, pickups] = _in_time(arrays, np.full(count, arrays.start), pickups)
-    arcs[deliveries, arrays.end] = _in_time(arrays, deliveries, np.full(count, arrays.end))
+    starts = arrays.starts[:, None]
+    arcs[starts, pickups] = _in_time(arrays, starts, pickups) & arrays.carries
+    arcs[deliveries, starts + 1] = _in_time(arrays, deliveries, starts + 1) & arrays.carries
+    uncarried = np.flatnonzero(np.tile(~arrays.carries.any(axis=0), 2))
+    arcs[uncarried], arcs[:, uncarried] = False, False
     return arcs
+
+
+def arc_count(arrays: InstanceArrays, arcs: Flags) -> int:
+    """Of the compact model, at most. It has those between stops once for each type."""
+    return int(arcs.sum() + (len(arrays.types) - 1) * arcs[: arrays.start, : arrays.start].sum())
 
 
 def keeping_pins(arrays: InstanceArrays, arcs: Flags) -> Flags:
@@ -29,7 +38,7 @@ def keeping_pins(arrays: InstanceArrays, arcs: Flags) -> Flags:
     tails, kept = arrays.reference.follows[heads], arcs.copy()
     kept[:, heads] = False
     heads, tails = heads[tails != NO_NODE], tails[tails != NO_NODE]
-    kept[tails[tails != arrays.start]] = False
+    kept[tails[tails < arrays.start]] = False
     kept[tails, heads] = arcs[tails, heads]
     return kept
 
@@ -45,6 +54,9 @@ def _allow_shared_rides(arrays: InstanceArrays, block: Ints, arcs: Flags) -> Non
     seated = arrays.boarding[block, None] + arrays.boarding[:count] <= arrays.limits.seats
     rows, second = np.nonzero(overlap & seated & (block[:, None] != np.arange(count)))
     first = block[rows]
+    if not arrays.is_uniform or arrays.limits.room:
+        together = _may_share(arrays, first, second)
+        first, second = first[together], second[together]
     crossed = [first, second, count + first, count + second], [(0, 2), (1, 3)]
     nested = [first, second, count + second, count + first], [(0, 3), (1, 2)]
     for stops, rides in (crossed, nested):
@@ -54,6 +66,15 @@ def _allow_shared_rides(arrays: InstanceArrays, block: Ints, arcs: Flags) -> Non
             # With no triangle inequality, the order may fit only with other stops in between.
             usable = arrays.direct_is_quickest or _fits(arrays, stops, rides, straight=leg)
             arcs[stops[leg], stops[leg + 1]] |= usable
+
+
+def _may_share(arrays: InstanceArrays, first: Ints, second: Ints) -> Flags:
+    """Whether some type carries both, with room for them at once."""
+    demand, found = arrays.demand[first] + arrays.demand[second], np.zeros(len(first), dtype=bool)
+    for kind, carries in zip(arrays.types, arrays.carries, strict=True):
+        left = np.flatnonzero(~found)
+        found[left] = carries[first[left]] & carries[second[left]] & has_room(kind, demand[left])
+    return found
 
 
 def _fits(

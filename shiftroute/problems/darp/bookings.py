@@ -1,10 +1,10 @@
-"""A plan's decisions, for replanning. Vehicles have no names, so a stop is booked after the one before it."""
+"""A plan's decisions, for replanning. A stop is booked after the one before it, or first on its vehicle."""
 
 from shiftroute.errors import quote
 from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.darp.plan import Plan, Route
 from shiftroute.problems.darp.trips import trips_of
-from shiftroute.problems.planning.reference_plan import Booking, Bookings, Key
+from shiftroute.problems.planning.reference_plan import Booking, Bookings, Key, spelt
 
 
 def bookings(instance: Instance, plan: Plan) -> Bookings:
@@ -12,17 +12,30 @@ def bookings(instance: Instance, plan: Plan) -> Bookings:
     found: Bookings = {}
     for trip in trips_of(instance, known_part(instance, plan)):
         before: Key | None = None
+        vehicle = trip.vehicle and (plan.routes[trip.number - 1].vehicle or trip.vehicle)
         for halt in trip.halts:
             if (key := (halt.request.id, halt.action)) not in found:
                 subject = f"the {halt.action} of {quote(halt.request.id, 250)}"
-                value = "first on its route" if before is None else f"after {found[before].subject}"
-                names = {"request": halt.request.id, "vehicle": str(trip.number)}
+                first = f"first on {'its route' if vehicle is None else spelt(vehicle)}"
+                value = first if before is None else f"after {found[before].subject}"
+                names = {"request": halt.request.id, "vehicle": vehicle or str(trip.number)}
                 found[key], before = Booking(subject, value, halt.time, names, follows=before), key
     return found
 
 
 def known_part(instance: Instance, plan: Plan) -> Plan:
-    """A route that falls empty stays, so that the others keep their numbers."""
-    ids = {request.id for request in instance.requests}
-    routes = (Route(stops=tuple(s for s in route.stops if s.request in ids)) for route in plan.routes)
-    return Plan(routes=tuple(routes))
+    """A route that falls empty stays, so that the others keep their numbers.
+
+    One whose vehicle the instance lacks is lent an idle one, or any, as it may still serve as a hint.
+    """
+    ids, named = {request.id for request in instance.requests}, instance.named_vehicles
+    used = {route.vehicle for route in plan.routes if route.stops}
+    idle = (name for name in named if name not in used)
+
+    def known(route: Route) -> Route:
+        stops = tuple(stop for stop in route.stops if stop.request in ids)
+        keeps_vehicle = route.vehicle in named or (named and not stops)
+        vehicle = route.vehicle if keeps_vehicle else next(idle, next(iter(named), None))
+        return Route(vehicle=vehicle, stops=stops, breaks=route.breaks if vehicle == route.vehicle else ())
+
+    return Plan(routes=tuple(map(known, plan.routes)), declined=tuple(n for n in plan.declined if n in ids))

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import model_validator
+from pydantic import Field, model_validator
 
 from shiftroute.problems.base import BasePlan
 from shiftroute.problems.schema.fields import AnyCase, FieldError, Name, Record, Time
@@ -16,7 +16,11 @@ class Stop(Record):
 
 
 class Route(Record):
+    vehicle: Annotated[Name | None, Field(exclude_if=lambda name: name is None)] = None
+    """Its name, if the instance has named vehicles."""
     stops: tuple[Stop, ...] = ()
+    breaks: Annotated[tuple[Time, ...], Field(max_length=100, exclude_if=lambda starts: not starts)] = ()
+    """When its driver's breaks start. The checker looks for room for any that is left out."""
 
     @model_validator(mode="after")
     def _all_times_or_none(self) -> Self:
@@ -24,8 +28,14 @@ class Route(Record):
         if any(missing) and not all(missing):
             reason = "is missing; give a time for every stop of a route, or for none"
             raise FieldError(("stops", missing.index(True), "time"), reason)
+        if self.breaks and any(missing):
+            raise FieldError(
+                ("breaks",), "have times, and the stops have none; remove them, or time the stops"
+            )
         return self
 
 
 class Plan(BasePlan):
     routes: tuple[Route, ...]
+    declined: Annotated[tuple[Name, ...], Field(exclude_if=lambda names: not names)] = ()
+    """Request ids. An optional request on no route counts as declined whether it is listed or not."""

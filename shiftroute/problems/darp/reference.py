@@ -9,6 +9,7 @@ import numpy as np
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.darp.arrays import SLACK, InstanceArrays
+from shiftroute.problems.darp.fleet_arrays import requiring
 from shiftroute.problems.darp.reference_links import NO_NODE, ReferenceLinks
 from shiftroute.problems.planning.reference_plan import PINS_CLASH, ROUNDING, ReferencePlan
 from shiftroute.problems.schema.clock import moment
@@ -33,25 +34,45 @@ def with_reference(arrays: InstanceArrays, reference_plan: ReferencePlan[Any]) -
     from_now[arrays.start :] = -np.inf
     earliest = np.maximum(arrays.opens, np.where(pinned, time - play, from_now))
     latest = np.minimum(arrays.closes, np.where(pinned, time + play, np.inf))
-    return replace(arrays, reference=reference, earliest=earliest, latest=latest).tightened()
+    # To decline a request that was booked is to change both its stops.
+    penalty = arrays.penalty + reference.change_cost[: arrays.start].reshape(2, -1).sum(axis=0)
+    penalty = requiring(
+        penalty, arrays.tie, pinned[: arrays.requests] | pinned[arrays.requests : arrays.start]
+    )
+    return replace(arrays, reference=reference, earliest=earliest, latest=latest, penalty=penalty).tightened()
 
 
 def _reference_links(arrays: InstanceArrays, reference_plan: ReferencePlan[Any]) -> ReferenceLinks:
     keys = [(name, action) for action in ("pickup", "delivery") for name in arrays.ids]
-    nodes: dict[Any, int] = {key: node for node, key in enumerate(keys)} | {None: arrays.start}
+    nodes: dict[Any, int] = {key: node for node, key in enumerate(keys)}
+    numbers = {name: number for number, name in enumerate(arrays.vehicle_names, 1)}
     reference = ReferenceLinks.blank(arrays.nodes, reference_plan.now)
     for key, booking in reference_plan.bookings.items():
-        node = nodes[key]
-        reference.follows[node], reference.change_cost[node] = (
-            nodes[booking.follows],
+        node, name = nodes[key], booking.names["vehicle"]
+        number = numbers.setdefault(name, len(numbers) + 1) if numbers else int(name)
+        reference.leads[node], reference.change_cost[node] = (
+            booking.follows is None,
             reference_plan.change_cost,
         )
+        reference.follows[node] = nodes[booking.follows] if booking.follows else _start_of(arrays, number)
         reference.held[node], reference.pinned[node] = (
             reference_plan.holds_value(key),
             key in reference_plan.pinned,
         )
-        reference.time[node], reference.vehicle[node] = booking.start, int(booking.names["vehicle"])
+        reference.time[node], reference.vehicle[node] = booking.start, number
+    firsts = np.flatnonzero(reference.leads)
+    # A plan by hand may give a vehicle two routes, and only one of them can stay first on it.
+    reference.follows[np.delete(firsts, np.unique(reference.vehicle[firsts], return_index=True)[1])] = NO_NODE
     return reference
+
+
+def _start_of(arrays: InstanceArrays, vehicle: int) -> int:
+    """NO_NODE if the vehicle is gone."""
+    if not arrays.vehicle_names:
+        return arrays.start
+    return (
+        arrays.start + 2 * arrays.type_of_vehicle[vehicle] if vehicle in arrays.type_of_vehicle else NO_NODE
+    )
 
 
 def _play(arrays: InstanceArrays, reference: ReferenceLinks) -> Floats:
@@ -67,23 +88,25 @@ def _play(arrays: InstanceArrays, reference: ReferenceLinks) -> Floats:
 def _excesses(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterator[Floats]:
     """For each rule about times, and by node: the minutes by which the reference plan passed it."""
     nodes, time, vehicle, count = np.arange(arrays.nodes), reference.time, reference.vehicle, arrays.requests
-    first = reference.follows == arrays.start
+    first, kinds = reference.leads, np.array([arrays.type_of_vehicle.get(n, 0) for n in vehicle.tolist()])
+    starts = arrays.starts[kinds]
     yield np.maximum(arrays.opens - time, time - arrays.closes)
-    ready = np.where(first, arrays.opens[arrays.start], time[reference.follows])
+    ready = np.where(first, arrays.opens[starts], time[reference.follows])
     drive_in = arrays.gap(reference.follows, nodes)
     yield ready + drive_in - time
-    yield np.r_[time[count : 2 * count] - time[:count] - arrays.lead, np.zeros(count + 2)]
-    back = time + arrays.gap(nodes, np.full_like(nodes, arrays.end))
-    yield back - arrays.closes[arrays.end]
+    yield np.r_[time[count : 2 * count] - time[:count] - arrays.lead, np.zeros(arrays.nodes - count)]
+    back = time + arrays.gap(nodes, starts + 1)
+    yield back - arrays.closes[starts + 1]
     left = np.bincount(vehicle[first], (time - drive_in)[first], minlength=vehicle.max() + 1)
-    yield back - left[vehicle] - arrays.limits.duration
+    yield back - left[vehicle] - np.array([each.duration for each in arrays.types])[kinds]
 
 
 def clashes(arrays: InstanceArrays) -> list[str]:
     """Proofs, in the user's words, that no plan keeps the pins. There may be none though no plan does."""
     if (reference := arrays.reference) is None or not reference.has_pins:
         return []
-    reasons = [*_closed_windows(arrays, reference)] or [*_rides_that_do_not_fit(arrays, reference.now)]
+    reasons = [*_closed_windows(arrays, reference), *_lost_vehicles(arrays, reference)]
+    reasons = reasons or [*_rides_that_do_not_fit(arrays, reference.now)]
     reasons = reasons or [*_broken_links(arrays, reference), *_too_many_vehicles(arrays, reference)]
     return [f"{PINS_CLASH}: {reason}" for reason in reasons]
 
@@ -94,16 +117,20 @@ def _closed_windows(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterat
     for node in np.flatnonzero(reference.pinned & outside).tolist():
         window = f"{moment(opens[node])} to {moment(closes[node])}"
         yield f"{_stop(arrays, node)} is pinned to {moment(time[node])}, and its window is {window}"
-    for node in np.flatnonzero(
-        (~reference.pinned & (closes < reference.now - ROUNDING))[: arrays.start]
-    ).tolist():
+    past = (~reference.pinned & (closes < reference.now - ROUNDING))[: arrays.start]
+    for node in np.flatnonzero(past & np.tile(~arrays.optional, 2)).tolist():
         yield f"{_stop(arrays, node)} is still to come, and its window closed at {moment(closes[node])}"
+
+
+def _lost_vehicles(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterator[str]:
+    for node in np.flatnonzero(reference.held & reference.leads & (reference.follows == NO_NODE)).tolist():
+        yield f"{_stop(arrays, node)} is pinned to a vehicle that the instance lacks"
 
 
 def _rides_that_do_not_fit(arrays: InstanceArrays, now: float) -> Iterator[str]:
     shut = (arrays.earliest > arrays.latest + SLACK)[: arrays.start].reshape(2, -1).any(axis=0)
     given = "the pinned times" + (f", with nothing new before {moment(now)}" if now > 0 else "")
-    for request in np.flatnonzero(shut):
+    for request in np.flatnonzero(shut & ~arrays.optional):
         yield f"request {quote(arrays.ids[request])} cannot be served, even alone, given {given}"
 
 
@@ -117,17 +144,16 @@ def _broken_links(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterator
         why = "has no route there" if there == np.inf else f"cannot be there before {moment(there)}"
         yield f"{pinned}, and its vehicle {why}"
     following = dict(zip(tails.tolist(), heads.tolist(), strict=True))
-    for node in heads[tails == arrays.start].tolist():
-        on_board = 0
-        while node != NO_NODE and (on_board := on_board + arrays.boarding[node]) <= arrays.limits.seats:
+    for node in heads[tails >= arrays.start].tolist():
+        on_board, limit = 0, arrays.types[(reference.follows[node] - arrays.start) // 2].seats
+        while node != NO_NODE and (on_board := on_board + arrays.boarding[node]) <= limit:
             node = following.get(node, NO_NODE)
         if node != NO_NODE:
-            seats = f"{arrays.limits.seats:g} seats"
-            yield f"{on_board} are on board after {_stop(arrays, node)}, and there are {seats}"
+            yield f"{on_board} are on board after {_stop(arrays, node)}, and there are {limit:g} seats"
 
 
 def _too_many_vehicles(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterator[str]:
-    if (begun := np.sum(reference.held & (reference.follows == arrays.start))) > arrays.limits.vehicles:
+    if (begun := np.sum(reference.held & reference.leads)) > arrays.limits.vehicles:
         yield f"they hold the first stops of {begun} routes, and the fleet has only {arrays.limits.vehicles}"
 
 

@@ -28,15 +28,17 @@ class ReferenceLinks:
     time: Floats
     """NaN if it had none."""
     vehicle: Ints
-    """Its route's number from 1, or 0."""
+    """Its route's number from 1, or 0. With named vehicles it is theirs, or a higher one if that is gone."""
+    leads: Flags
+    """Whether it was first on its route."""
     now: float
     """No stop starts earlier, unless it is pinned."""
 
     @classmethod
     def blank(cls, nodes: int, now: float) -> Self:
-        held, pinned = np.zeros((2, nodes), dtype=bool)
+        held, pinned, leads = np.zeros((3, nodes), dtype=bool)
         follows, time = np.full(nodes, NO_NODE), np.full(nodes, np.nan)
-        return cls(follows, np.zeros(nodes), held, pinned, time, np.zeros(nodes, np.int64), now)
+        return cls(follows, np.zeros(nodes), held, pinned, time, np.zeros(nodes, np.int64), leads, now)
 
     @property
     def has_pins(self) -> bool:
@@ -51,7 +53,8 @@ class ReferenceLinks:
         number = np.full(len(self.follows) + 1, NO_NODE)  # the last entry is NO_NODE's own
         number[nodes] = np.arange(len(nodes))
         by_node = {
-            name: getattr(self, name)[nodes] for name in ("change_cost", "held", "pinned", "time", "vehicle")
+            name: getattr(self, name)[nodes]
+            for name in ("change_cost", "held", "pinned", "time", "vehicle", "leads")
         }
         return replace(self, follows=number[self.follows[nodes]], **by_node)
 

@@ -5,10 +5,12 @@ that its passenger does not sit in a vehicle that is waiting for a later window.
 """
 
 import math
+from collections.abc import Iterator, Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
 from shiftroute.errors import InternalError
+from shiftroute.problems.darp.breaks import BreakRule
 
 NOISE = 1e-6
 
@@ -21,6 +23,9 @@ class Slot(NamedTuple):
     @property
     def limits(self) -> tuple[float, float]:
         return self.window or (0.0, math.inf)
+
+    def within(self, opens: float, closes: float) -> "Slot":
+        return self._replace(window=(max(self.limits[0], opens), min(self.limits[1], closes)))
 
 
 class Lead(NamedTuple):
@@ -36,14 +41,71 @@ def cheapest_times(slots: list[Slot], gaps: list[float], leads: list[Lead]) -> t
 
     If no times fit, those returned break a window or a lead that no choice of times could have kept.
     """
+    times, fit = _earliest_if_any(slots, gaps, leads)
+    if fit and any(slot.price < 0 for slot in slots):
+        return _by_linear_program(slots, gaps, leads, times), True
+    return times, fit
+
+
+def cheapest_times_with_breaks(
+    slots: list[Slot],
+    gaps: list[float],
+    leads: list[Lead],
+    rules: Sequence[BreakRule],
+    empty: dict[int, float],
+) -> tuple[list[float], bool]:
+    """The cheapest over every choice of a leg for each break. If none fits, the times ignore the breaks.
+
+    `empty` has each slot that the vehicle leaves empty, with the minutes of its service.
+    """
+
+    def cost(times: list[float]) -> float:
+        return sum(slot.price * time for slot, time in zip(slots, times, strict=True))
+
+    unbroken, fit = cheapest_times(slots, gaps, leads)
+    if not (fit and rules):
+        return unbroken, fit
+    best = None
+    for placed in _placements(slots, gaps, leads, rules, {-1: 0.0} | empty):
+        times = cheapest_times(*placed, leads)[0]
+        best = min(best or times, times, key=cost)
+        if cost(best) <= cost(unbroken) + NOISE:
+            break
+    return best or unbroken, best is not None
+
+
+def _placements(
+    slots: list[Slot],
+    gaps: list[float],
+    leads: list[Lead],
+    rules: Sequence[BreakRule],
+    empty: dict[int, float],
+) -> Iterator[tuple[list[Slot], list[float]]]:
+    """A break after a slot is a deadline for that one, a release time for the next, and a longer gap."""
+    if not rules:
+        yield slots, gaps
+        return
+    opens, closes, duration = rules[0]
+    for leg, service in empty.items():
+        narrower, longer = slots.copy(), gaps.copy()
+        if leg >= 0:
+            narrower[leg] = slots[leg].within(0.0, closes - service)
+        if leg + 1 < len(slots):
+            narrower[leg + 1] = slots[leg + 1].within(opens + duration, math.inf)
+        if 0 <= leg < len(gaps):
+            longer[leg] += duration
+        if _earliest_if_any(narrower, longer, leads)[1]:
+            later = {other: minutes for other, minutes in empty.items() if other >= leg}
+            yield from _placements(narrower, longer, leads, rules[1:], later)
+
+
+def _earliest_if_any(slots: list[Slot], gaps: list[float], leads: list[Lead]) -> tuple[list[float], bool]:
     non_stop = list(accumulate(gaps, initial=0.0))
     possible = [lead for lead in leads if non_stop[lead.last] - non_stop[lead.first] <= lead.minutes + NOISE]
     times = _earliest(slots, gaps, possible)
     fit = len(possible) == len(leads) and all(
         time <= slot.limits[1] + NOISE for slot, time in zip(slots, times, strict=True)
     )
-    if fit and any(slot.price < 0 for slot in slots):
-        return _by_linear_program(slots, gaps, leads, times), True
     return times, fit
 
 

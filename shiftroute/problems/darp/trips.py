@@ -1,15 +1,23 @@
 """A plan with its names looked up and every stop timed: what the checker and the summary read."""
 
-from collections.abc import Iterator, Sequence
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
+from functools import cached_property
+from itertools import accumulate, pairwise
 
-from shiftroute.errors import find, quote
-from shiftroute.problems.darp.instance import Call, Instance, Request
+from shiftroute.errors import InputError, find, quote, some
+from shiftroute.problems.darp.breaks import EmptyLeg, Outline, Rest
+from shiftroute.problems.darp.instance import Instance
+from shiftroute.problems.darp.parts import Call, Request
 from shiftroute.problems.darp.plan import Plan, Route
-from shiftroute.problems.darp.timing import Lead, Slot, cheapest_times
+from shiftroute.problems.darp.timing import NOISE, Lead, Slot, cheapest_times_with_breaks
+from shiftroute.problems.darp.vehicles import Terms
 from shiftroute.problems.memo import remembered
 from shiftroute.problems.travel.atlas import Atlas
+
+# People and other programs round the times that they write.
+ROUNDING = 1e-3
 
 
 @dataclass(frozen=True)
@@ -26,7 +34,11 @@ class TimedStop:
 
     @property
     def boarding(self) -> int:
-        return self.request.load if self.action == "pickup" else -self.request.load
+        return self.request.passengers if self.action == "pickup" else -self.request.passengers
+
+    @property
+    def done(self) -> float:
+        return self.time + self.call.service
 
     @property
     def waited(self) -> float:
@@ -40,21 +52,51 @@ class Trip:
     """One vehicle's day. It leaves the depot as late as it can."""
 
     number: int
+    vehicle: str | None
+    terms: Terms
     halts: list[TimedStop]
     drives: list[float]
     """The minutes to each halt, and last the minutes home."""
     distance: float
     missing_legs: Sequence[tuple[str, str]] = ()
+    stated_breaks: Sequence[float] = ()
     schedulable: bool = True
     """False if the route came without times, and none fit it. Its halts are then as early as can be."""
 
-    @property
-    def leaves(self) -> float:
-        return self.halts[0].time - self.drives[0]
+    def __str__(self) -> str:
+        return f"route {self.number}" if self.vehicle is None else f"vehicle {quote(self.vehicle)}"
 
-    @property
+    @cached_property
+    def leaves(self) -> float:
+        return self.outline.span(self.rests)[0] if self.rests else self.halts[0].time - self.drives[0]
+
+    @cached_property
     def returns(self) -> float:
-        return self.halts[-1].time + self.halts[-1].call.service + self.drives[-1]
+        return self.outline.span(self.rests)[1] if self.rests else self.halts[-1].done + self.drives[-1]
+
+    @cached_property
+    def breaks(self) -> list[Rest | None]:
+        """For each of its vehicle's rules. None where there is no room."""
+        if not (terms := self.terms).breaks:
+            return []
+        return self.outline.best_rests(terms.breaks, terms.hours, terms.max_duration, self.stated_breaks)
+
+    @cached_property
+    def rests(self) -> list[Rest]:
+        """The breaks between leaving and being back."""
+        return self.outline.during([rest for rest in self.breaks if rest]) if self.breaks else []
+
+    @cached_property
+    def outline(self) -> Outline:
+        done = [-math.inf, *(halt.done for halt in self.halts)]
+        due = [*(halt.time for halt in self.halts), math.inf]
+        legs = [EmptyLeg(done[leg], due[leg], self.drives[leg]) for leg in self.empty_legs()]
+        return Outline(legs, ROUNDING if self.schedulable else NOISE)
+
+    def empty_legs(self) -> list[int]:
+        """By the number of halts before each. A parcel is on board too."""
+        riding = accumulate(1 if halt.action == "pickup" else -1 for halt in self.halts[:-1])
+        return [0, *(leg for leg, count in enumerate(riding, 1) if count <= 0), len(self.halts)]
 
     def rides(self) -> Iterator[tuple[int, int]]:
         """The positions of each pickup and of its delivery further on."""
@@ -68,21 +110,45 @@ class Trip:
 
 @remembered
 def trips_of(instance: Instance, plan: Plan) -> list[Trip]:
-    """Empty routes are left out. Raises InputError where the plan names a request that the instance lacks."""
-    atlas, fleet = Atlas(instance.places, instance.travel), instance.fleet
-    requests = {request.id: request for request in instance.requests}
-    trips = []
-    for index, route in enumerate(plan.routes):
-        if halts := list(_halts(route, requests, f"routes[{index}]")):
-            places = [fleet.depot, *(halt.call.place for halt in halts), fleet.end or fleet.depot]
-            drives = [atlas.minutes(*leg) for leg in pairwise(places)]
-            distance = sum(atlas.distance(*leg) for leg in pairwise(places))
-            trip = Trip(index + 1, halts, drives, distance, atlas.missing_legs(places))
-            trips.append(_scheduled(instance, trip) if route.stops[0].time is None else trip)
-    return trips
+    """Empty routes are left out. Raises InputError where the plan names something that the instance lacks."""
+    atlas, requests = Atlas(instance.places, instance.travel), {each.id: each for each in instance.requests}
+    for name in plan.declined:
+        find("request", name, requests, "declined")
+    return [
+        trip_of(instance, atlas, requests, route, number)
+        for number, route in enumerate(plan.routes, 1)
+        if route.stops
+    ]
 
 
-def _halts(route: Route, requests: dict[str, Request], where: str) -> Iterator[TimedStop]:
+def trip_of(
+    instance: Instance, atlas: Atlas, requests: Mapping[str, Request], route: Route, number: int
+) -> Trip:
+    where = f"routes[{number - 1}]"
+    halts, terms = list(_halts(route, requests, where)), _terms(instance, route.vehicle, where)
+    places = [terms.depot, *(halt.call.place for halt in halts), terms.end]
+    drives = [atlas.minutes(*leg) for leg in pairwise(places)]
+    distance = sum(atlas.distance(*leg) for leg in pairwise(places))
+    missing = atlas.missing_legs(places)
+    trip = Trip(number, route.vehicle, terms, halts, drives, distance, missing, route.breaks)
+    return _scheduled(instance, trip) if route.stops[0].time is None else trip
+
+
+def _terms(instance: Instance, vehicle: str | None, where: str) -> Terms:
+    if vehicle is not None and not instance.vehicles:
+        raise InputError(
+            f"{where}: it names {quote(vehicle)}, and the instance has no named vehicles; remove that"
+        )
+    if vehicle is None and instance.vehicles:
+        raise InputError(
+            f"{where}: its vehicle is missing; name one of: {some(list(instance.named_vehicles))}"
+        )
+    if vehicle is None:
+        return next(iter(instance.vehicle_types))
+    return find("vehicle", vehicle, instance.named_vehicles, where)
+
+
+def _halts(route: Route, requests: Mapping[str, Request], where: str) -> Iterator[TimedStop]:
     for position, stop in enumerate(route.stops, 1):
         request = find("request", stop.request, requests, f"{where}, stop {position}")
         yield TimedStop(request, stop.action, getattr(request, stop.action), stop.time or 0.0)
@@ -90,11 +156,14 @@ def _halts(route: Route, requests: dict[str, Request], where: str) -> Iterator[T
 
 def _scheduled(instance: Instance, trip: Trip) -> Trip:
     """Slot 0 is leaving the depot, and the last slot is being back."""
-    depot = Slot(instance.fleet.hours)
+    depot = Slot(trip.terms.hours)
     slots = [Slot(h.call.window, instance.waiting_rate(h.call) * h.boarding) for h in trip.halts]
     services = [0.0, *(halt.call.service for halt in trip.halts)]
     gaps = [service + drive for service, drive in zip(services, trip.drives, strict=True)]
-    times, schedulable = cheapest_times([depot, *slots, depot], gaps, list(_leads(instance, trip)))
+    empty = {leg: services[leg] for leg in trip.empty_legs()} | {len(gaps): 0.0}
+    times, schedulable = cheapest_times_with_breaks(
+        [depot, *slots, depot], gaps, list(_leads(instance, trip)), trip.terms.breaks, empty
+    )
     halts = [replace(halt, time=time) for halt, time in zip(trip.halts, times[1:-1], strict=True)]
     return replace(trip, halts=halts, schedulable=schedulable)
 
@@ -104,5 +173,5 @@ def _leads(instance: Instance, trip: Trip) -> Iterator[Lead]:
         halt = trip.halts[pickup]
         if (limit := instance.ride_limit(halt.request)) is not None:
             yield Lead(pickup + 1, delivery + 1, halt.call.service + limit)
-    if instance.fleet.max_duration is not None:
-        yield Lead(0, len(trip.halts) + 1, instance.fleet.max_duration)
+    if trip.terms.max_duration is not None:
+        yield Lead(0, len(trip.halts) + 1, trip.terms.max_duration)

@@ -9,6 +9,9 @@ from shiftroute.problems.travel.units import unit_of_travel
 
 def cost_units(instance: Instance) -> Iterator[float]:
     weights = instance.weights
-    yield weights.distance * unit_of_travel(instance.places, Atlas(instance.places, instance.travel).distance)
-    yield from (weights.waiting, instance.fleet.fixed_cost)
+    unit = unit_of_travel(instance.places, Atlas(instance.places, instance.travel).distance)
+    for terms in instance.vehicle_types:
+        yield from (terms.distance_cost * unit, terms.fixed_cost)
+    yield weights.waiting
+    yield from (instance.declining_cost(each) for each in instance.requests if instance.is_optional(each))
     yield from (call.waiting_cost or 0 for each in instance.requests for call in (each.pickup, each.delivery))

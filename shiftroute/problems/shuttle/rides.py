@@ -6,6 +6,7 @@ import numpy as np
 
 from shiftroute.problems.arrays import Ints
 from shiftroute.problems.darp import arrays as darp
+from shiftroute.problems.darp.fleet_arrays import VehicleType, or_infinite
 from shiftroute.problems.schema.clock import DAY, HOUR
 from shiftroute.problems.shuttle.arrays import BREAK, TRAVEL, InstanceArrays
 
@@ -44,11 +45,10 @@ def routing_arrays(arrays: InstanceArrays, rides: Rides) -> darp.InstanceArrays:
     opens = np.r_[np.tile(LEAD_IN + HOUR * rides.hour, 2), 0.0, 0.0]
     closes = np.r_[opens[:-2] + HOUR, 3.0 * DAY, 3.0 * DAY]
     boarding = np.repeat([1, -1, 0], [count, count, 2])
+    limits = or_infinite(fleet.seats), fleet.max_duration, fleet.max_driving
     return darp.InstanceArrays(
         ids=tuple(map(str, range(count))),
-        limits=darp.Limits(count, darp.or_infinite(fleet.seats), fleet.max_duration, fleet.max_driving),
-        fixed_cost=fleet.fixed_cost,
-        per_distance=weights.driving,
+        types=(VehicleType(count, *limits, fleet.fixed_cost, weights.driving),),
         roads=arrays.roads,
         quickest=arrays.quickest,
         place=place,
@@ -60,4 +60,8 @@ def routing_arrays(arrays: InstanceArrays, rides: Rides) -> darp.InstanceArrays:
         lead=np.full(count, np.inf),
         earliest=opens,
         latest=closes,
+        demand=np.zeros((count, 0), dtype=np.int64),
+        carries=np.ones((1, count), dtype=bool),
+        penalty=np.full(count, np.inf),
+        tie=np.arange(count),
     ).tightened()

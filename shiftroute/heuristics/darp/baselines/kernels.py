@@ -5,7 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData, SolutionState, Workspace
+from shiftroute.heuristics.darp.kernels.data import (
+    NOBODY,
+    Line,
+    ProblemData,
+    SolutionState,
+    Workspace,
+    route_count,
+)
 from shiftroute.heuristics.darp.kernels.insertion import find_place, insert_as_chosen
 from shiftroute.heuristics.darp.kernels.routes import (
     copy_changes,
@@ -43,8 +50,8 @@ def new_memory(data: ProblemData) -> Memory:
     requests = int(data.setting["requests"])
     size = 1 << min(_MOST_BITS_REMEMBERED, (requests**2).bit_length())
     return Memory(
-        np.arange(1, requests + 1),
-        np.zeros(requests, np.int64),
+        np.arange(1, route_count(data) + 1),
+        np.zeros(route_count(data), np.int64),
         np.zeros(size, _KNOWN),
         np.zeros(requests, _KNOWN),
     )

@@ -3,6 +3,7 @@
 import math
 from functools import cache, partial
 
+import numpy as np
 from numpy.random import Generator
 
 from shiftroute.heuristics.darp.baselines.kernels import MOVE, SWAP, TWO_OPT_STAR, draw_moves, new_memory
@@ -27,11 +28,9 @@ def vnd(instance: Instance, parameters: DescentParameters, run: Run[Solution]) -
     if not (heuristic := DarpHeuristic.open(instance, run, precompile_descent)):
         return
     warm_start = run.incumbent.solution
-    start = (
-        (*warm_start.routes, *heuristic.evaluator(run.rng).direct_tours(warm_start.left_out))
-        if warm_start
-        else None
-    )
+    start = warm_start.routes if warm_start else None
+    if warm_start and heuristic.arrays.is_uniform:
+        start = (*warm_start.routes, *heuristic.evaluator(run.rng).direct_tours(warm_start.left_out))
 
     def descend_repeatedly(budget: Budget, rng: Generator) -> None:
         while Descent(heuristic, parameters, start, budget, rng).run() and not budget.exhausted():
@@ -65,7 +64,13 @@ class Descent:
             rng,
         )
         self._evaluator = evaluator = heuristic.evaluator(rng)
-        evaluator.load(start or evaluator.direct_tours(rng.permutation(heuristic.arrays.requests)))
+        arrays = heuristic.arrays
+        if arrays.is_uniform:
+            evaluator.load(start or evaluator.direct_tours(rng.permutation(arrays.requests)))
+        else:  # the thesis has like vehicles without a limit, and serves everybody
+            evaluator.load(start or ())
+            shuffled = rng.permutation(arrays.requests)
+            evaluator.insert(shuffled[np.argsort(-arrays.penalty[shuffled], kind="stable")])
         # Without the triangle inequality, a request may need company.
         evaluator.insert(evaluator.state.bank[: evaluator.state.totals["banked"]].copy())
         evaluator.insert_together()

@@ -5,10 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from shiftroute.heuristics.darp.kernels.breaks import restore_best_breaks, waiting_with_breaks
 from shiftroute.heuristics.darp.kernels.data import Line, ProblemData, SolutionState, Workspace
-from shiftroute.heuristics.darp.kernels.insertion import find_place, insert_as_chosen
-from shiftroute.heuristics.darp.kernels.links import refund
-from shiftroute.heuristics.darp.kernels.missing_legs import drop_stranded, has_stand_ins, surcharges
+from shiftroute.heuristics.darp.kernels.insertion import find_place
+from shiftroute.heuristics.darp.kernels.missing_legs import has_stand_ins
+from shiftroute.heuristics.darp.kernels.recreate import order_pending, recreate
 from shiftroute.heuristics.darp.kernels.routes import (
     copy_changes,
     copy_totals,
@@ -19,13 +20,10 @@ from shiftroute.heuristics.darp.kernels.routes import (
 from shiftroute.heuristics.darp.kernels.ruin import MoveParameters, ruin
 from shiftroute.heuristics.darp.kernels.timing import can_be_timed
 from shiftroute.heuristics.darp.kernels.waiting import least_waiting, shorten_rides
-from shiftroute.heuristics.jit.compiling import entry, helper, routine
-from shiftroute.heuristics.jit.random_state import below, uniform
-from shiftroute.heuristics.missing_legs import MOST_SURCHARGE, SHARE_OF_RELAXED_STEPS
+from shiftroute.heuristics.jit.compiling import entry, helper
+from shiftroute.heuristics.jit.random_state import uniform
+from shiftroute.heuristics.missing_legs import SHARE_OF_RELAXED_STEPS
 from shiftroute.problems.arrays import Floats, Ints
-
-_ORDERS = 6
-_LEGS_A_REQUEST = 4
 
 
 @entry
@@ -44,8 +42,10 @@ def time_stops(data: ProblemData, line: Line, nodes: Ints, times: Floats) -> flo
         line.slots[index].node = nodes[index]
     if not can_be_timed(data, line, len(nodes)):
         return math.inf
-    cost = least_waiting(data, line, len(nodes))
+    cost = waiting_with_breaks(data, line, len(nodes), math.inf)
     if len(times):
+        restore_best_breaks(data, line, len(nodes))
+        least_waiting(data, line, len(nodes))
         shorten_rides(data, line, len(nodes))
         for index in range(len(nodes)):
             times[nodes[index]] = line.slots[index].offset + line.slots[index].time
@@ -67,104 +67,59 @@ def search(
     iterations: int,
     temperature: float,
 ) -> None:
-    """`trial` equals `current` before and after. A step knows its ceiling at once, and gives up past it."""
+    """`trial` equals `current` before and after. A step knows its ceiling at once, and gives up past it.
+
+    If the workspace has absence counters, they decide in place of the cost, until the bank is empty.
+    """
     current, trial, best = states
+    by_absences = len(workspace.absences) > 0
     for _ in range(iterations):
         ceiling = objective(data, current) - temperature * math.log(1 - uniform(workspace.random))
         ruin(data, trial, workspace, moves)
-        _order_pending(data, workspace)
+        order_pending(data, workspace)
         relaxed = has_stand_ins(data) and uniform(workspace.random) < SHARE_OF_RELAXED_STEPS
-        if refresh_touched(data, trial, line, workspace) and _recreate(
-            data, trial, line, workspace, ceiling, relaxed
-        ):
+        accepted = refresh_touched(data, trial, line, workspace) and recreate(
+            data, trial, line, workspace, math.inf if by_absences else ceiling, relaxed
+        )
+        if by_absences:
+            accepted = accepted and _has_fewer_absences(workspace, trial, current)
+        if accepted:
             copy_changes(data, trial, current, workspace)
             if objective(data, current) < objective(data, best):
                 _keep_links(data, current, best)
         else:
             copy_changes(data, current, trial, workspace)
+        if by_absences and not current.totals.banked:
+            return
+
+
+@helper
+def _has_fewer_absences(workspace: Workspace, trial: SolutionState, current: SolutionState) -> bool:
+    """Christiaens and Vanden Berghe's acceptance for fleet minimisation. It counts the trial's absences."""
+    change = 0
+    for rank in range(current.totals.banked):
+        change -= workspace.absences[current.bank[rank]]
+    for rank in range(trial.totals.banked):
+        change += workspace.absences[trial.bank[rank]]
+        workspace.absences[trial.bank[rank]] += 1
+    return bool(trial.totals.banked < current.totals.banked or change < 0)
 
 
 @entry
-def place_in_first_route(
-    data: ProblemData, state: SolutionState, line: Line, workspace: Workspace, request: int
+def place_in_route(
+    data: ProblemData, state: SolutionState, line: Line, workspace: Workspace, request: int, route: int
 ) -> bool:
     """Whether the request fits there. If so, `workspace.choice` says where it costs least."""
     workspace.choice.cost = math.inf
-    return find_place(data, state, line, workspace, request, 0, 1)
+    return find_place(data, state, line, workspace, request, route, route + 1)
 
 
 @entry
 def insert_pending(data: ProblemData, state: SolutionState, line: Line, workspace: Workspace) -> bool:
-    """It can fail only with stand-ins for missing legs, and the state is then of no use."""
-    fine = _recreate(data, state, line, workspace, math.inf, has_stand_ins(data))
+    """It can fail only where it must take a request out again, and the state is then of no use."""
+    fine = recreate(data, state, line, workspace, math.inf, has_stand_ins(data))
     workspace.tally.touched = workspace.tally.pending = 0
     return fine
-
-
-@routine
-def _recreate(
-    data: ProblemData, state: SolutionState, line: Line, workspace: Workspace, ceiling: float, relaxed: bool
-) -> bool:
-    """On the way it may pass the ceiling, by what the pending requests could get back for restoring links."""
-    refunds = 0.0
-    for rank in range(workspace.tally.pending):
-        refunds += _refunds(data, workspace.pending[rank])
-    for rank in range(workspace.tally.pending):
-        request, routes = workspace.pending[rank], min(state.totals.used + 1, data.setting.vehicles)
-        refunds -= _refunds(data, request)
-        allowed, penalty = (
-            ceiling + refunds + surcharges(data, state, workspace),
-            data.setting.per_missing_leg,
-        )
-        limit = min(allowed - objective(data, state), _most_worth_paying(data, request))
-        workspace.choice.cost = (
-            limit + _LEGS_A_REQUEST * MOST_SURCHARGE * penalty if relaxed else min(limit, penalty / 2)
-        )
-        if find_place(data, state, line, workspace, request, 0, routes):
-            insert_as_chosen(data, state, line, workspace, request)
-        else:
-            state.bank[state.totals.banked] = request
-            state.totals.banked += 1
-            if objective(data, state) > allowed:
-                return False
-    if has_stand_ins(data) and not drop_stranded(data, state, line, workspace):
-        return False
-    return objective(data, state) <= ceiling
-
-
-@helper
-def _refunds(data: ProblemData, request: int) -> float:
-    return refund(data, request) + refund(data, request + data.setting.requests)
-
-
-@helper
-def _most_worth_paying(data: ProblemData, request: int) -> float:
-    """A request is left out sooner than break another's held link."""
-    if not len(data.links):
-        return math.inf
-    own = data.links[request].charge + data.links[request + data.setting.requests].charge
-    return float(data.setting.per_left_out + own)
-
-
-@helper
-def _order_pending(data: ProblemData, workspace: Workspace) -> None:
-    """At random, or by time in either direction, or the longest rides first."""
-    pending, order = workspace.pending, below(workspace.random, _ORDERS)
-    for rank in range(1, workspace.tally.pending):
-        other = below(workspace.random, rank + 1)
-        pending[rank], pending[other] = pending[other], pending[rank]
-    for rank in range(1, workspace.tally.pending):
-        while rank and _key(data, pending[rank], order) < _key(data, pending[rank - 1], order):
-            pending[rank], pending[rank - 1] = pending[rank - 1], pending[rank]
-            rank -= 1
-
-
-@helper
-def _key(data: ProblemData, request: int, order: int) -> float:
-    pickup, delivery = data.nodes[request], data.nodes[request + data.setting.requests]
-    if order < 2:
-        return float((1 - 2 * order) * (pickup.earliest + delivery.latest))
-    return float(pickup.earliest - delivery.earliest) if order == 2 else 0.0
 
 
 @helper

@@ -5,11 +5,11 @@ Only a position that passes those tests, and would be the best so far, is timed 
 
 import numpy as np
 
+from shiftroute.heuristics.darp.kernels.breaks import waiting_with_breaks
 from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.darp.kernels.links import charge_between, refund
-from shiftroute.heuristics.darp.kernels.routes import put_after, refresh, start_of, touch
+from shiftroute.heuristics.darp.kernels.routes import kind_of, put_after, refresh, start_of, touch, vehicle_of
 from shiftroute.heuristics.darp.kernels.timing import can_be_timed, distance, gap
-from shiftroute.heuristics.darp.kernels.waiting import least_waiting
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.jit.random_state import uniform
 from shiftroute.problems.darp.arrays import EPSILON
@@ -38,24 +38,32 @@ def find_place(
     end: int,
 ) -> bool:
     """Sets `workspace.choice` if a place in the routes from `first` to `end` - 1 costs less than it holds."""
-    workspace.choice.route, workspace.choice.effort, idle = NOBODY, 0.0, NOBODY
+    workspace.choice.route, workspace.choice.effort, idle = NOBODY, 0.0, end
     for route in range(first, end):
-        if state.routes[route].size:
+        if not state.routes[route].size:
+            idle = min(idle, route)
+        elif data.carries[kind_of(data, route), request]:
             _scan_route(data, state, line, workspace, request, route)
-        elif idle == NOBODY:
-            idle = route
-    if idle != NOBODY:
-        depot, delivery = start_of(data, idle), request + data.setting.requests
-        length = distance(data, depot, request) + distance(data, request, delivery)
-        cost = data.setting.fixed_cost + data.setting.per_distance * (
-            length + distance(data, delivery, depot + 1)
-        )
-        cost += charge_between(data, depot, request, depot + 1) + charge_between(
-            data, request, delivery, depot + 1
-        )
-        if cost < workspace.choice.cost:
-            _time_exactly(data, state, line, workspace, request, (idle, depot, request), cost)
+    while idle < end:
+        if not (state.routes[idle].size or state.routes[idle].closed):
+            _try_alone(data, state, line, workspace, request, idle)
+            idle = max(idle, vehicle_of(data, idle).end - 1)
+        idle += 1
     return bool(workspace.choice.route != NOBODY)
+
+
+@helper
+def _try_alone(
+    data: ProblemData, state: SolutionState, line: Line, workspace: Workspace, request: int, route: int
+) -> None:
+    depot, delivery, vehicle = start_of(data, route), request + data.setting.requests, vehicle_of(data, route)
+    length = distance(data, depot, request) + distance(data, request, delivery)
+    cost = vehicle.fixed_cost + vehicle.per_distance * (length + distance(data, delivery, depot + 1))
+    cost += charge_between(data, depot, request, depot + 1) + charge_between(
+        data, request, delivery, depot + 1
+    )
+    if cost < workspace.choice.cost:
+        _time_exactly(data, state, line, workspace, request, (route, depot, request), cost)
 
 
 @helper
@@ -79,7 +87,7 @@ def _scan_route(
     data: ProblemData, state: SolutionState, line: Line, workspace: Workspace, request: int, route: int
 ) -> None:
     stops, pickup, tail = state.stops, data.nodes[request], start_of(data, route)
-    seats_left = data.setting.seats - pickup.boarding
+    seats_left = vehicle_of(data, route).seats - pickup.boarding
     while stops[tail].after != NOBODY and stops[tail].early <= pickup.latest + EPSILON:
         stop = stops[tail]
         in_time = stops[stop.after].late >= pickup.earliest + pickup.service - EPSILON
@@ -118,11 +126,12 @@ def _try_pickup(
     if early > late + EPSILON or gap_in + ridden > spare + EPSILON:
         return
     deliver_by = min(data.nodes[pickup.mate].latest, late + pickup.lead) + EPSILON
-    early, seats_left = max(stops[head].early, early + ridden), data.setting.seats - pickup.boarding
+    vehicle = vehicle_of(data, route)
+    early, seats_left = max(stops[head].early, early + ridden), vehicle.seats - pickup.boarding
     least_besides = waiting + charges - refund(data, pickup.mate)
     for _ in range(_MOST_STOPS_RIDDEN):
         stop = stops[head]
-        if data.setting.per_distance * added + least_besides >= workspace.choice.cost:
+        if vehicle.per_distance * added + least_besides >= workspace.choice.cost:
             return
         if stop.after == NOBODY or stop.on_board > seats_left or early > deliver_by or ridden > pickup.lead:
             return
@@ -149,7 +158,7 @@ def _try_delivery(
     if not _may_follow(data, node, head):
         return
     delivery, leg_in, leg_out = data.nodes[node], distance(data, tail, node), distance(data, node, head)
-    detour = data.setting.per_distance * (added + leg_in + leg_out)
+    detour = vehicle_of(data, route).per_distance * (added + leg_in + leg_out)
     detour += charges + charge_between(data, tail, node, head)
     if detour + waiting >= workspace.choice.cost:
         return
@@ -193,9 +202,8 @@ def _time_exactly(
     workspace.choice.effort += count * count if data.setting.waits else count
     if not can_be_timed(data, line, count):
         return
-    if data.setting.waits:
-        cost += least_waiting(data, line, count) - state.routes[route].waiting
-    choice = workspace.choice
+    choice, waiting = workspace.choice, state.routes[route].waiting
+    cost += waiting_with_breaks(data, line, count, choice.cost - cost + waiting + EPSILON) - waiting
     if cost < choice.cost:
         choice.cost, choice.route = cost, route
         choice.pickup_after, choice.delivery_after = pickup_after, delivery_after

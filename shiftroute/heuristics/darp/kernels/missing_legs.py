@@ -2,8 +2,9 @@
 
 import math
 
+from shiftroute.heuristics.darp.kernels.bank import leave_out
 from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData, SolutionState, Workspace
-from shiftroute.heuristics.darp.kernels.routes import refresh, request_of, start_of, take_out
+from shiftroute.heuristics.darp.kernels.routes import refresh, request_of, start_of
 from shiftroute.heuristics.darp.kernels.timing import distance
 from shiftroute.heuristics.jit.compiling import helper, routine
 
@@ -27,15 +28,16 @@ def surcharges(data: ProblemData, state: SolutionState, workspace: Workspace) ->
 
 @routine
 def drop_stranded(data: ProblemData, state: SolutionState, line: Line, workspace: Workspace) -> bool:
-    """Leaves out requests until no leg is missing. False if a route then breaks another rule."""
+    """Leaves out requests until no leg is missing. False if that breaks a tie, or another rule."""
     for rank in range(workspace.tally.touched):
         route = workspace.touched[rank]
         tail = _next_stranded(data, state, route, start_of(data, route))
         while tail != NOBODY:
             head = state.stops[tail].after
             node = tail if _saving(data, state, tail) > _saving(data, state, head) else head
-            _leave_out(data, state, workspace, request_of(data, node))
-            if not refresh(data, state, line, route):
+            request = request_of(data, node)
+            leave_out(data, state, workspace, request)
+            if data.requests[request].next_tied != request or not refresh(data, state, line, route):
                 return False
             tail = _next_stranded(data, state, route, start_of(data, route))
     return True
@@ -58,17 +60,3 @@ def _saving(data: ProblemData, state: SolutionState, node: int) -> float:
         return -math.inf
     stop = state.stops[node]
     return float(state.stops[stop.before].leg + stop.leg - distance(data, stop.before, stop.after))
-
-
-@helper
-def _leave_out(data: ProblemData, state: SolutionState, workspace: Workspace, request: int) -> None:
-    """It may be pending already, and that list has room for each request only once."""
-    tally = workspace.tally
-    for rank in range(tally.pending):
-        if workspace.pending[rank] == request:
-            tally.pending -= 1
-            workspace.pending[rank] = workspace.pending[tally.pending]
-            break
-    take_out(data, state, workspace, request)
-    state.bank[state.totals.banked] = request
-    state.totals.banked += 1

@@ -2,11 +2,11 @@
 
 import math
 
+from shiftroute.heuristics.darp.kernels.breaks import waiting_with_breaks
 from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.darp.kernels.links import charges_along
 from shiftroute.heuristics.darp.kernels.timing import can_be_timed
-from shiftroute.heuristics.darp.kernels.waiting import least_waiting
-from shiftroute.heuristics.jit.compiling import helper, routine
+from shiftroute.heuristics.jit.compiling import Records, helper, routine
 
 
 @helper
@@ -16,13 +16,34 @@ def start_of(data: ProblemData, route: int) -> int:
 
 
 @helper
+def kind_of(data: ProblemData, route: int) -> int:
+    return int(data.nodes[start_of(data, route)].kind)
+
+
+@helper
+def vehicle_of(data: ProblemData, route: int) -> Records:
+    return data.types[kind_of(data, route)]
+
+
+@helper
+def open_routes(data: ProblemData, state: SolutionState) -> int:
+    """So many routes hold all that are in use, and an idle one of each type that has any."""
+    return int(
+        data.setting.vehicles if len(data.types) > 1 else min(state.totals.used + 1, data.setting.vehicles)
+    )
+
+
+@helper
 def request_of(data: ProblemData, node: int) -> int:
     return int(min(node, data.nodes[node].mate))
 
 
 @helper
 def objective(data: ProblemData, state: SolutionState) -> float:
-    return float(state.totals.cost + data.setting.per_left_out * state.totals.banked)
+    totals = state.totals
+    return float(
+        totals.cost + data.setting.per_left_out * (totals.banked - totals.declined) + totals.penalties
+    )
 
 
 @helper
@@ -90,9 +111,12 @@ def refresh(data: ProblemData, state: SolutionState, line: Line, route: int) -> 
     if count > 2:
         if not can_be_timed(data, line, count):
             return False
-        cost = setting.fixed_cost + setting.per_distance * _note_stops(data, state, line, route, count)
+        vehicle = vehicle_of(data, route)
+        cost = vehicle.fixed_cost + vehicle.per_distance * _note_stops(data, state, line, route, count)
         cost += charges_along(data, line, count)
-        waiting = least_waiting(data, line, count) if setting.waits else 0.0
+        waiting = waiting_with_breaks(data, line, count, math.inf)
+        if waiting == math.inf:
+            return False
         state.totals.used = max(state.totals.used, route + 1)
     if route >= setting.vehicles:  # only the descent has such routes, and must empty them
         cost += setting.per_left_out * (count // 2 - 1)
@@ -152,5 +176,6 @@ def copy_changes(
 def copy_totals(source: SolutionState, target: SolutionState) -> None:
     totals = source.totals
     target.totals.used, target.totals.banked, target.totals.cost = totals.used, totals.banked, totals.cost
+    target.totals.declined, target.totals.penalties = totals.declined, totals.penalties
     for rank in range(totals.banked):
         target.bank[rank] = source.bank[rank]

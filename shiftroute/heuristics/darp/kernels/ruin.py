@@ -1,13 +1,23 @@
 """Which requests a step takes out: strings of stops around related requests, after Christiaens and Vanden
 Berghe's slack induction by string removals (2020)."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 
+from shiftroute.heuristics.darp.kernels.bank import rank_in_bank, reopen
 from shiftroute.heuristics.darp.kernels.data import NOBODY, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.darp.kernels.links import is_held_in_place, is_linked
-from shiftroute.heuristics.darp.kernels.routes import request_of, start_of, swap_tails, take_out, touch
+from shiftroute.heuristics.darp.kernels.routes import (
+    kind_of,
+    open_routes,
+    request_of,
+    start_of,
+    swap_tails,
+    take_out,
+    touch,
+)
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.jit.random_state import below, uniform
 from shiftroute.problems.arrays import Ints, row_blocks
@@ -17,7 +27,10 @@ _NEIGHBOURS = 100
 # A minute between two requests' times counts as this much of a minute between their places.
 _TIME_APART = 0.5
 _WHOLE_ROUTES = 0.02
+# Of the swaps between unlike vehicles.
+_WHOLE_DAYS = 0.2
 _MOST_FROM_THE_BANK = 8
+_NEAR_THE_SEED = 12
 # In replanning, most gains lie near the stops that are new or have changed.
 _AROUND_CHANGES = 0.7
 _DRAWS_FOR_A_CHANGE = 200
@@ -57,9 +70,9 @@ def ruin(data: ProblemData, state: SolutionState, workspace: Workspace, moves: M
         seed = _changed_request(data, state, workspace)
     if totals.banked and uniform(random) < 0.5:
         seed = state.bank[below(random, totals.banked)]
-    _reopen_bank(state, workspace)
+    _reopen_bank(data, state, workspace, moves.neighbours[seed])
     wanted = workspace.tally.pending + moves.smallest + below(random, moves.largest - moves.smallest + 1)
-    if data.setting.fixed_cost and uniform(random) < _WHOLE_ROUTES:
+    if data.setting.fixed_costs and uniform(random) < _WHOLE_ROUTES:
         _empty_a_small_route(data, state, workspace)
     longest = 1 + below(random, moves.string)
     for rank in range(moves.neighbours.shape[1]):
@@ -89,16 +102,18 @@ def _changed_request(data: ProblemData, state: SolutionState, workspace: Workspa
 
 
 @helper
-def _reopen_bank(state: SolutionState, workspace: Workspace) -> None:
-    totals = state.totals
-    while totals.banked and workspace.tally.pending < _MOST_FROM_THE_BANK:
-        rank = below(workspace.random, totals.banked)
-        totals.banked -= 1
-        workspace.pending[workspace.tally.pending], state.bank[rank] = (
-            state.bank[rank],
-            state.bank[totals.banked],
-        )
-        workspace.tally.pending += 1
+def _reopen_bank(data: ProblemData, state: SolutionState, workspace: Workspace, near: Ints) -> None:
+    """Where requests are declined, the bank stays large, so those near the seed go first."""
+    most = _MOST_FROM_THE_BANK
+    if data.setting.declines:
+        for request in near[:_NEAR_THE_SEED]:
+            if workspace.tally.pending < most and state.stops[request].route == NOBODY:
+                rank = rank_in_bank(state, request, 0)
+                if rank != NOBODY:
+                    reopen(data, state, workspace, rank)
+        most = workspace.tally.pending + 1
+    while state.totals.banked and workspace.tally.pending < most:
+        reopen(data, state, workspace, below(workspace.random, state.totals.banked))
 
 
 @helper
@@ -138,14 +153,29 @@ def _cross_over(data: ProblemData, state: SolutionState, workspace: Workspace, t
     """A ruined route swaps the rest of its day with another: a ruined one, or any, or an idle one."""
     one, other = workspace.touched[0], workspace.touched[below(workspace.random, workspace.tally.touched)]
     if other == one:
-        other = below(workspace.random, min(state.totals.used + 1, data.setting.vehicles))
-    if other != one:
-        touch(workspace, other)
-        one_cut, other_cut = (
-            _cut(data, state, workspace, one, time),
-            _cut(data, state, workspace, other, time),
-        )
-        swap_tails(data, state, one, one_cut, other, other_cut)
+        other = below(workspace.random, open_routes(data, state))
+    if other == one or state.routes[other].closed:
+        return
+    unlike = kind_of(data, one) != kind_of(data, other)
+    if unlike and uniform(workspace.random) < _WHOLE_DAYS:
+        time = -math.inf
+    touch(workspace, other)
+    one_cut = _cut(data, state, workspace, one, time)
+    swap_tails(data, state, one, one_cut, other, _cut(data, state, workspace, other, time))
+    if unlike:
+        _take_uncarried(data, state, workspace, one)
+        _take_uncarried(data, state, workspace, other)
+
+
+@routine
+def _take_uncarried(data: ProblemData, state: SolutionState, workspace: Workspace, route: int) -> None:
+    kept = start_of(data, route)
+    while state.stops[kept].after < 2 * data.setting.requests:
+        node = state.stops[kept].after
+        if data.carries[kind_of(data, route), request_of(data, node)]:
+            kept = node
+        else:
+            take_out(data, state, workspace, request_of(data, node))
 
 
 @routine

@@ -31,15 +31,47 @@ def gap(data: ProblemData, tail: int, head: int, length: float) -> float:
 
 @routine
 def can_be_timed(data: ProblemData, line: Line, count: int) -> bool:
-    """Whether the first `count` slots keep every rule. If so, `early` and `late` are exact."""
-    if not (_lay_out(data, line, count) and _put_off_pickups(line, count)):
+    """Whether the first `count` slots keep every rule but the breaks. If so, `early` and `late` are exact."""
+    if data.setting.restricts and not _can_carry(data, line, count):
         return False
-    _hasten_deliveries(line, count)
+    if not (_lay_out(data, line, count) and put_off_pickups(line, count)):
+        return False
+    hasten_deliveries(line, count)
+    return True
+
+
+@routine
+def _can_carry(data: ProblemData, line: Line, count: int) -> bool:
+    kind, requests = data.nodes[line.slots[0].node].kind, data.setting.requests
+    for row in range(len(line.load)):
+        line.load[row] = 0
+    for index in range(count):
+        node = line.slots[index].node
+        if node < requests:
+            for row in range(len(line.load)):
+                line.load[row] += data.demand[node, row]
+            if not (data.carries[kind, node] and _has_room(data, line, kind)):
+                return False
+        elif node < 2 * requests:
+            for row in range(len(line.load)):
+                line.load[row] -= data.demand[node - requests, row]
     return True
 
 
 @helper
+def _has_room(data: ProblemData, line: Line, kind: int) -> bool:
+    for layout in range(data.types[kind].layouts):
+        fits = True
+        for row in range(len(line.load)):
+            fits &= line.load[row] <= data.room[kind, layout, row]
+        if fits:
+            return True
+    return not len(line.load)
+
+
+@helper
 def _lay_out(data: ProblemData, line: Line, count: int) -> bool:
+    vehicle = data.types[data.nodes[line.slots[0].node].kind]
     offset, early, served, on_board = 0.0, -math.inf, 0.0, 0
     for index in range(count):
         slot = line.slots[index]
@@ -52,11 +84,11 @@ def _lay_out(data: ProblemData, line: Line, count: int) -> bool:
         early, on_board = max(early, node.earliest - offset), on_board + node.boarding
         slot.offset, slot.early, slot.late, slot.mate = offset, early, node.latest - offset, NOBODY
         line.position[slot.node] = index
-        if early > slot.late + EPSILON or on_board > data.setting.seats:
+        if early > slot.late + EPSILON or on_board > vehicle.seats:
             return False
         if node.mate < slot.node and not _pair_up(line, line.position[node.mate], index, node.lead):
             return False
-    return bool(offset - served <= data.setting.driving + EPSILON)
+    return bool(offset - served <= vehicle.driving + EPSILON)
 
 
 @helper
@@ -69,7 +101,7 @@ def _pair_up(line: Line, first: int, last: int, lead: float) -> bool:
 
 
 @helper
-def _put_off_pickups(line: Line, count: int) -> bool:
+def put_off_pickups(line: Line, count: int) -> bool:
     """A delivery can only delay earlier slots, so from the last one back each is final when it is met."""
     slots = line.slots
     for last in range(count - 1, 0, -1):
@@ -85,7 +117,7 @@ def _put_off_pickups(line: Line, count: int) -> bool:
 
 
 @helper
-def _hasten_deliveries(line: Line, count: int) -> None:
+def hasten_deliveries(line: Line, count: int) -> None:
     slots = line.slots
     for index in range(count - 2, -1, -1):
         slots[index].late = min(slots[index].late, slots[index + 1].late)

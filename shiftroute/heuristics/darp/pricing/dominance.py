@@ -62,7 +62,7 @@ def as_good(data: ProblemData, one: Records, other: Records) -> bool:
         and one.start_by >= other.start_by
         and one.done_at <= other.done_at
         and (one.busy <= other.busy or other.start_by + one.busy <= other.done_at)
-        and (one.driving <= other.driving or data.setting.driving == math.inf)
+        and (one.driving <= other.driving or data.types[0].driving == math.inf)
     )
 
 

@@ -78,7 +78,7 @@ def precompile_all_kernels() -> None:
     heuristic = smallest_heuristic()
     all_fragments(heuristic.arrays, heuristic.data, heuristic.data.arcs, 2, Budget())
     measured(heuristic.data, [(0, 1)])
-    list(heuristic.evaluator(heuristic.run.rng).extensions((), [0]))
+    list(heuristic.evaluator(heuristic.run.rng).extensions((), 0, [0]))
 
 
 def _new_walk(arrays: InstanceArrays, arcs: Flags) -> Walk:

@@ -1,4 +1,4 @@
-"""A depth-first walk over every fragment, which keeps those that no other is as good as."""
+"""A depth-first walk over every fragment of one vehicle type, which keeps the undominated ones."""
 
 from typing import NamedTuple
 
@@ -133,7 +133,7 @@ def _describe(data: ProblemData, line: Line, count: int, fragment: Records) -> N
         length += line.slots[index].leg
         served += data.nodes[line.slots[index].node].service
     fragment.waiting = least_waiting(data, line, count) if data.setting.waits else 0.0
-    fragment.cost = data.setting.per_distance * length + fragment.waiting + charges_along(data, line, count)
+    fragment.cost = data.types[0].per_distance * length + fragment.waiting + charges_along(data, line, count)
     fragment.start_by, fragment.done_at = first.late, last.offset + last.early
     fragment.busy, fragment.driving = last.offset, last.offset - served
     fragment.first, fragment.last, fragment.size = first.node, last.node, count

@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from shiftroute.heuristics.darp.kernels.data import Line, ProblemData, SolutionState, Workspace
 from shiftroute.heuristics.darp.kernels.insertion import find_place, insert_as_chosen
+from shiftroute.heuristics.darp.kernels.routes import open_routes
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
 from shiftroute.problems.arrays import Floats, Ints
 from shiftroute.problems.schema.clock import HOUR
@@ -40,8 +41,7 @@ def quote(dispatch: Dispatch, hour: int, origin: int, destination: int) -> float
     _describe(data.nodes[request], dispatch.office, origin, hour)
     _describe(data.nodes[request + data.setting.requests], dispatch.office, destination, hour)
     workspace.choice.cost = math.inf
-    routes = min(dispatch.trial.totals.used + 1, data.setting.vehicles)
-    find_place(data, dispatch.trial, dispatch.line, workspace, request, 0, routes)
+    find_place(data, dispatch.trial, dispatch.line, workspace, request, 0, open_routes(data, dispatch.trial))
     return float(workspace.choice.cost)
 
 
