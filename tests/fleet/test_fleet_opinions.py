@@ -139,5 +139,4 @@ def test_the_or_tools_model_takes_no_invalid_route_and_costs_the_others_rightly(
                     taken_with_breaks += [taken] * (cost < math.inf)
                 else:
                     assert own == pytest.approx(cost, abs=0.02)
-    print(np.mean(taken_with_breaks), len(taken_with_breaks))
     assert np.mean(taken_with_breaks) > 0.7

@@ -1,5 +1,7 @@
 """The dial-a-ride heuristic: cheapest insertion, and ruin and recreate under annealing."""
 
+import math
+from collections.abc import Callable
 from functools import cache, cached_property, partial
 from typing import Self
 
@@ -30,7 +32,8 @@ from shiftroute.search.run import Run
 # A run should not end with no plan, so construction gets this long even when the time is up.
 _LEAST_SECONDS_TO_CONSTRUCT = 1.0
 _REQUESTS_A_BATCH = 20
-_SHARE_FOR_THE_FLEET = 0.3
+# Fleet minimisation takes at most this share of a search, and gives up after this share of that in vain.
+_MOST_FOR_THE_FLEET, _PATIENCE = 0.55, 0.5
 _ROUTES_WORTH_A_VEHICLE = 2.0
 _POOLED_ROUTES = 20_000
 _SHARE_OF_A_LEG_TO_REPLAN = 0.4
@@ -50,7 +53,7 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
 
     def __init__(self, arrays: InstanceArrays, run: Run[Solution], ruin: RuinParameters) -> None:
         self.arrays, self.run, self._ruin = arrays, run, ruin
-        self.data = new_data(arrays)
+        self.data, self._has_minimised_fleet = new_data(arrays), False
         self.pool = RoutePool[Solution, Route](_POOLED_ROUTES, lambda solution: solution.routes)
 
     @classmethod
@@ -121,13 +124,33 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
             evaluator.load([*evaluator.current().routes, *alone][: arrays.limits.vehicles])
         return evaluator.current()
 
-    def explore(self, budget: Budget, rng: Generator) -> None:
-        if self._fleet_comes_first and not budget.exhausted():
-            phase = budget.phase(_SHARE_FOR_THE_FLEET)
+    def on_threads(self, work: Callable[[Budget, Generator], None], budget: Budget, count: int = 0) -> None:
+        if self.minimise_fleet(budget):
+            budget = budget.phase()
+        super().on_threads(work, budget, count)
+
+    def minimise_fleet(self, budget: Budget) -> bool:
+        """Once in a run, on all threads, and for as long as it goes on saving vehicles. False if it is not due."""
+        if self._has_minimised_fleet or not self._fleet_comes_first:
+            return False
+        self._has_minimised_fleet, whole = True, budget.phase(_MOST_FOR_THE_FLEET)
+
+        def minimise(own: Budget, rng: Generator) -> None:
             search = FleetSearch(self.run.incumbent, self.moves, self._ruin.blink, rng)
-            anneal(search, self.cooling, self.run.incumbent, phase)
-            budget = budget.phase(iterations=(budget.iterations or 0) - phase.spent)
-        super().explore(budget, rng)
+            seconds, steps = _PATIENCE * own.seconds, math.ceil(_PATIENCE * (own.iterations or 0))
+            vehicles = math.inf
+            while len(self.best.routes) < vehicles and not own.exhausted():
+                vehicles, attempt = len(self.best.routes), own.phase(at_most=seconds, iterations=steps)
+                attempt = attempt.until(partial(self._has_fewer_routes, vehicles))
+                anneal(search, self.cooling, self.run.incumbent, attempt)
+                own.spent += attempt.spent
+
+        super().on_threads(minimise, whole)
+        budget.spent += whole.iterations or 0
+        return True
+
+    def _has_fewer_routes(self, count: float) -> bool:
+        return len(self.best.routes) < count
 
     @property
     def _fleet_comes_first(self) -> bool:

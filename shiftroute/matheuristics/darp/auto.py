@@ -39,6 +39,7 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Solution]) -> 
     heuristic, bounds = started
     heuristic.pools_every_batch = parameters.repairs and heuristic.arrays.requests <= MOST_REQUESTS_ROUTED
     _build(heuristic, run.rng)
+    heuristic.minimise_fleet(run.budget)
     if run.threads == 1:
         _prove(heuristic, bounds, 0.5, run.rng)
         _improve(heuristic, run.rng)

@@ -1,7 +1,8 @@
 """Solves the fragment model, again and again as cuts are added: HiGHS takes no lazy constraints."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
@@ -34,12 +35,12 @@ class _Allowed:
 
     def __init__(self, layer: Layer) -> None:
         self.layer, self.fragments, self.links = layer, measured(layer.data, []), np.zeros_like(layer.arcs)
-        self._numbers: dict[Route, int] = {}
+        self.numbers: dict[Route, int] = {}
 
     def add(self, fragments: Fragments, links: Flags) -> None:
         stretches = [fragments.route(index) for index in range(len(fragments.facts))]
-        new = [index for index, stretch in enumerate(stretches) if stretch not in self._numbers]
-        self._numbers |= {stretches[index]: number for number, index in enumerate(new, len(self._numbers))}
+        new = [index for index, stretch in enumerate(stretches) if stretch not in self.numbers]
+        self.numbers |= {stretches[index]: number for number, index in enumerate(new, len(self.numbers))}
         self.fragments = self.fragments.joined(fragments.take(np.array(new, dtype=np.int64)))
         self.links |= links
 
@@ -51,7 +52,7 @@ class _Allowed:
             [arrays.start, *(each[-1] for each in stretches)], [*(each[0] for each in stretches), arrays.end]
         ] = True
         self.add(measured(self.layer.data, stretches), links)
-        return tuple(self._numbers[stretch] for stretch in stretches)
+        return tuple(self.numbers[stretch] for stretch in stretches)
 
 
 class FragmentModel:
@@ -109,7 +110,20 @@ class FragmentModel:
         ]
         cuts = {(chain.layer, *key): cut for chain in chains for key, cut in judges[chain.layer].cuts(chain)}
         self._cuts |= cuts
+        # A chain that is cut off in its own layer would come back in each of the others.
+        for chain in (each for each in chains if not each.circular):
+            if any(key[0] == chain.layer and not set(chain.fragments).isdisjoint(key[1:]) for key in cuts):
+                for twin in self._in_other_layers(chain):
+                    self._cuts |= {(twin.layer, *key): cut for key, cut in judges[twin.layer].cuts(twin)}
         return set(cuts)
+
+    def _in_other_layers(self, chain: Chain) -> Iterator[Chain]:
+        """Its runs of fragments that another layer has too."""
+        stretches = list(map(self._allowed[chain.layer].fragments.route, chain.fragments))
+        for layer, allowed in enumerate(self._allowed):
+            for is_there, run in groupby(stretches if layer != chain.layer else (), allowed.numbers.__contains__):
+                if is_there:
+                    yield Chain(tuple(allowed.numbers[each] for each in run), False, layer)
 
     def _route(self, chain: Chain) -> Route:
         fragments = self._allowed[chain.layer].fragments

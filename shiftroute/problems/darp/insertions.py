@@ -16,6 +16,7 @@ from shiftroute.problems.darp.parts import Request
 from shiftroute.problems.darp.plan import Plan, Route, Stop
 from shiftroute.problems.darp.positions import Position, Positions
 from shiftroute.problems.darp.trips import Trip, trip_of, trips_of
+from shiftroute.problems.darp.vehicles import Terms, shortage
 from shiftroute.problems.explanation.insertion_filter import TooManyInsertionsError
 from shiftroute.problems.planning.reference_plan import Key, ReferencePlan
 from shiftroute.problems.travel.atlas import Atlas
@@ -67,9 +68,9 @@ class Insertions:
         return sorted(self._positions(number).alone(request) for number in self._idle)
 
     def shared(self, request: Request) -> Iterator[Position]:
-        """In the routes that have the equipment."""
+        """In the routes whose vehicles suit it."""
         for number, trip in self._trips.items():
-            if trip.halts and trip.terms.equipment.issuperset(request.equipment):
+            if trip.halts and self._suits(trip.terms, request):
                 for position in self._positions(number).in_windows(self._in_force[request.id]):
                     if not self._breaks_a_link(trip, position):
                         yield position
@@ -119,6 +120,10 @@ class Insertions:
         return [
             each for each in self.instance.ties[request.id] if each is not request and each.id not in served
         ]
+
+    def _suits(self, terms: Terms, request: Request) -> bool:
+        has_room = not shortage(self.instance.spaces, terms.layouts, request.demand)
+        return has_room and terms.equipment.issuperset(request.equipment)
 
     def _add_idle_vehicles(self) -> Iterator[int]:
         used, limit = (

@@ -108,6 +108,10 @@ def _try_pickup(
 ) -> None:
     stops, pickup, stop = state.stops, data.nodes[request], state.stops[tail]
     leg_in, head = distance(data, tail, request), stop.after
+    vehicle, is_metric = vehicle_of(data, route), len(data.points) > 0 and not len(data.links)
+    # By the triangle inequality, the way back from the pickup is at least `leg_in` less the old leg.
+    if is_metric and 2 * vehicle.per_distance * (leg_in - stop.leg) > workspace.choice.cost + EPSILON:
+        return
     gap_in = gap(data, tail, request, leg_in)
     early, added, spare = max(pickup.earliest, stop.early + gap_in), leg_in - stop.leg, stop.spare + stop.gap
     if early > pickup.latest + EPSILON:
@@ -126,7 +130,6 @@ def _try_pickup(
     if early > late + EPSILON or gap_in + ridden > spare + EPSILON:
         return
     deliver_by = min(data.nodes[pickup.mate].latest, late + pickup.lead) + EPSILON
-    vehicle = vehicle_of(data, route)
     early, seats_left = max(stops[head].early, early + ridden), vehicle.seats - pickup.boarding
     least_besides = waiting + charges - refund(data, pickup.mate)
     for _ in range(_MOST_STOPS_RIDDEN):

@@ -27,8 +27,8 @@ _NEIGHBOURS = 100
 # A minute between two requests' times counts as this much of a minute between their places.
 _TIME_APART = 0.5
 _WHOLE_ROUTES = 0.02
-# Of the swaps between unlike vehicles.
-_WHOLE_DAYS = 0.2
+# Of the swaps between unlike vehicles. The others are of the rest of the day.
+_WHOLE_DAYS, _HEADS, _MIDDLES = 0.1, 0.3, 0.3
 _MOST_FROM_THE_BANK = 8
 _NEAR_THE_SEED = 12
 # In replanning, most gains lie near the stops that are new or have changed.
@@ -156,15 +156,34 @@ def _cross_over(data: ProblemData, state: SolutionState, workspace: Workspace, t
         other = below(workspace.random, open_routes(data, state))
     if other == one or state.routes[other].closed:
         return
-    unlike = kind_of(data, one) != kind_of(data, other)
-    if unlike and uniform(workspace.random) < _WHOLE_DAYS:
-        time = -math.inf
     touch(workspace, other)
+    if kind_of(data, one) == kind_of(data, other):
+        _swap_from(data, state, workspace, one, other, time)
+        return
+    # Depots and equipment stay with their vehicles, so it matters which part of the day is swapped.
+    part = uniform(workspace.random)
+    if part < _HEADS + _WHOLE_DAYS:
+        _swap_from(data, state, workspace, one, other, -math.inf)
+    if part >= _WHOLE_DAYS:
+        _swap_from(data, state, workspace, one, other, time)
+    if part >= 1 - _MIDDLES:
+        _swap_from(data, state, workspace, one, other, _random_time(data, workspace))
+    _take_uncarried(data, state, workspace, one)
+    _take_uncarried(data, state, workspace, other)
+
+
+@routine
+def _swap_from(
+    data: ProblemData, state: SolutionState, workspace: Workspace, one: int, other: int, time: float
+) -> None:
     one_cut = _cut(data, state, workspace, one, time)
     swap_tails(data, state, one, one_cut, other, _cut(data, state, workspace, other, time))
-    if unlike:
-        _take_uncarried(data, state, workspace, one)
-        _take_uncarried(data, state, workspace, other)
+
+
+@helper
+def _random_time(data: ProblemData, workspace: Workspace) -> float:
+    stop = data.nodes[below(workspace.random, 2 * data.setting.requests)]
+    return float(stop.earliest + stop.latest) / 2
 
 
 @routine
