@@ -106,7 +106,9 @@ def _with_booking(
             "request", str(request), {each.id: each for each in instance.requests}, "request"
         )
     added = {"places": (*instance.places, *places), "requests": (*instance.requests, request)}
-    larger = validate(Instance, {key: getattr(instance, key) for key in Instance.model_fields} | added).with_settled(instance.settled)
+    larger = validate(
+        Instance, {key: getattr(instance, key) for key in Instance.model_fields} | added
+    ).with_settled(instance.settled)
     return larger, larger.requests[-1]
 
 

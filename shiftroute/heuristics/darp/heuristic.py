@@ -35,6 +35,8 @@ _REQUESTS_A_BATCH = 20
 # Fleet minimisation takes at most this share of a search, and gives up after this share of that in vain.
 _MOST_FOR_THE_FLEET, _PATIENCE = 0.55, 0.5
 _ROUTES_WORTH_A_VEHICLE = 2.0
+# Among unlike vehicles, it also matters who drives which part of the day.
+_MORE_SWAPS = 2.5
 _POOLED_ROUTES = 20_000
 _SHARE_OF_A_LEG_TO_REPLAN = 0.4
 
@@ -130,7 +132,7 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         super().on_threads(work, budget, count)
 
     def minimise_fleet(self, budget: Budget) -> bool:
-        """Once in a run, on all threads, and for as long as it goes on saving vehicles. False if it is not due."""
+        """Once in a run, on all threads, while it goes on saving vehicles. False if it is not due."""
         if self._has_minimised_fleet or not self._fleet_comes_first:
             return False
         self._has_minimised_fleet, whole = True, budget.phase(_MOST_FOR_THE_FLEET)
@@ -182,9 +184,8 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
     def moves(self) -> MoveParameters:
         ruin = self._ruin
         smallest = min(ruin.min_removed, max(1, self.arrays.requests // 4))
-        return MoveParameters(
-            nearest_requests(self.arrays), smallest, ruin.max_removed, ruin.string, ruin.tail_swaps
-        )
+        swaps = min(1.0, ruin.tail_swaps * (_MORE_SWAPS if len(self.arrays.types) > 1 else 1))
+        return MoveParameters(nearest_requests(self.arrays), smallest, ruin.max_removed, ruin.string, swaps)
 
     @cached_property
     def cooling(self) -> Annealing:

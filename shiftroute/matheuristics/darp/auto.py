@@ -65,15 +65,17 @@ def auto(instance: Instance, parameters: AutoParameters, run: Run[Solution]) -> 
 def _build(heuristic: DarpHeuristic, rng: Generator) -> None:
     """OR-Tools starts from the user's plan if there is one, and otherwise from nothing.
 
-    Ruin and recreate is quicker to complete a plan, and to improve one under pins or a change cost.
+    Ruin and recreate is quicker to complete a plan, and to improve one under pins, a change cost or breaks.
     """
     if (reference := heuristic.run.reference) and (reference.binds or not heuristic.best.feasible):
+        return
+    if needs_a_start(heuristic.arrays):
         return
     budget = heuristic.run.budget.phase(0.1, at_most=3.0, iterations=30)
     if heuristic.arrays.requests > MOST_REQUESTS_ROUTED:
         _route_groups(heuristic, budget, rng)
         return
-    start = heuristic.best.typed_routes if reference or needs_a_start(heuristic.arrays) else {}
+    start = heuristic.best.typed_routes if reference else {}
     with heuristic.run.despite_solver_errors():
         Router(heuristic, TO_A_LOCAL_OPTIMUM, budget, rng).route_all(start)
 

@@ -121,7 +121,9 @@ class FragmentModel:
         """Its runs of fragments that another layer has too."""
         stretches = list(map(self._allowed[chain.layer].fragments.route, chain.fragments))
         for layer, allowed in enumerate(self._allowed):
-            for is_there, run in groupby(stretches if layer != chain.layer else (), allowed.numbers.__contains__):
+            for is_there, run in groupby(
+                stretches if layer != chain.layer else (), allowed.numbers.__contains__
+            ):
                 if is_there:
                     yield Chain(tuple(allowed.numbers[each] for each in run), False, layer)
 

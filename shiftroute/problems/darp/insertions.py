@@ -5,9 +5,11 @@ The checker's own rules judge and cost it.
 """
 
 import math
+from bisect import insort
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, cached_property
+from itertools import islice
 from typing import NamedTuple
 
 from shiftroute.problems.darp.checker import route_costs, route_faults
@@ -22,6 +24,8 @@ from shiftroute.problems.planning.reference_plan import Key, ReferencePlan
 from shiftroute.problems.travel.atlas import Atlas
 
 _MOST_TRIES = 2_000
+# Two pickups by one vehicle count as the same offer, unless they are so many minutes apart.
+_MINUTES_APART = 15
 
 
 class Inserted(NamedTuple):
@@ -76,23 +80,21 @@ class Insertions:
                         yield position
 
     def cheapest(self, request: Request, most: int = 1) -> list[Inserted]:
-        """Valid ones, cheapest first, and for each place of the pickup only the best.
+        """Valid ones, cheapest first, without those that are much like a cheaper one.
 
         They are tried in order of a lower bound. Raises TooManyInsertionsError if it gives up with none.
         """
         positions = [*self.alone(request), *self.shared(request)]
         usable = (p for p in positions if p.is_seated and p.route not in self._lacking and p.added < math.inf)
-        best: dict[tuple[int, int], Inserted] = {}
-        found: list[Inserted] = []
+        valid, found = list[Inserted](), list[Inserted]()
         for tries, (lower_bound, position) in enumerate(sorted((self._lower_bound(p), p) for p in usable)):
             if (len(found) == most and lower_bound >= found[-1].cost) or (found and tries >= _MOST_TRIES):
                 break
             if tries >= _MOST_TRIES:
                 raise TooManyInsertionsError
             if (new := self.inserted(request.id, position)).rule is None:
-                place = position.route, position.pickup
-                best[place] = min(best.get(place, new), new, key=lambda each: each.cost)
-                found = sorted(best.values(), key=lambda each: each.cost)[:most]
+                insort(valid, new, key=lambda each: each.cost)
+                found = list(islice(_distinct(valid), most))
         return found
 
     def applied(self, inserted: Inserted) -> Plan:
@@ -224,3 +226,12 @@ class Insertions:
                 update={"window": window, "waiting_cost": self.instance.waiting_rate(call)}
             )
         return request.model_copy(update=calls)
+
+
+def _distinct(insertions: list[Inserted]) -> Iterator[Inserted]:
+    taken: dict[int, list[float]] = {}
+    for each in insertions:
+        times = taken.setdefault(each.position.route, [])
+        if all(abs(time - each.times[0]) >= _MINUTES_APART for time in times):
+            times.append(each.times[0])
+            yield each

@@ -51,7 +51,7 @@ SLOT = record(
 # A slot without the breaks, in clock times, and the leg of each break: see `breaks`.
 UNBROKEN = record(ints="riding", floats="offset early late slack service")
 LEG = record(ints="tried best")
-CHOICE = record(ints="route pickup_after delivery_after", floats="cost blink effort")
+CHOICE = record(ints="route pickup_after delivery_after on_trust", floats="cost blink effort")
 TALLY = record(ints="pending touched")
 
 

@@ -1,9 +1,8 @@
 """The cheapest place for a request. Most positions are rejected in constant time, from what the stops hold.
 
-Only a position that passes those tests, and would be the best so far, is timed exactly.
+The best position that passes those tests is timed exactly. If it fails, or if waiting costs, so is each that
+would be the best so far.
 """
-
-import numpy as np
 
 from shiftroute.heuristics.darp.kernels.breaks import waiting_with_breaks
 from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData, SolutionState, Workspace
@@ -38,6 +37,29 @@ def find_place(
     end: int,
 ) -> bool:
     """Sets `workspace.choice` if a place in the routes from `first` to `end` - 1 costs less than it holds."""
+    choice, limit = workspace.choice, workspace.choice.cost
+    # Where waiting is free, the quick tests give the true cost, and the cheapest place usually holds.
+    choice.on_trust = not data.setting.waits
+    _scan_routes(data, state, line, workspace, request, first, end)
+    if choice.on_trust and choice.route != NOBODY:
+        position, cost = _position(choice.route, choice.pickup_after, choice.delivery_after), choice.cost
+        choice.on_trust, choice.route, choice.cost = False, NOBODY, limit
+        _time_exactly(data, state, line, workspace, request, position, cost)
+        if choice.route == NOBODY:
+            _scan_routes(data, state, line, workspace, request, first, end)
+    return bool(choice.route != NOBODY)
+
+
+@routine
+def _scan_routes(
+    data: ProblemData,
+    state: SolutionState,
+    line: Line,
+    workspace: Workspace,
+    request: int,
+    first: int,
+    end: int,
+) -> None:
     workspace.choice.route, workspace.choice.effort, idle = NOBODY, 0.0, end
     for route in range(first, end):
         if not state.routes[route].size:
@@ -49,7 +71,12 @@ def find_place(
             _try_alone(data, state, line, workspace, request, idle)
             idle = max(idle, vehicle_of(data, idle).end - 1)
         idle += 1
-    return bool(workspace.choice.route != NOBODY)
+
+
+@helper
+def _position(route: int, pickup_after: int, delivery_after: int) -> Position:
+    """Of one type, whatever the width of its integers."""
+    return route, pickup_after, delivery_after
 
 
 @helper
@@ -175,9 +202,16 @@ def _try_delivery(
         and workspace.choice.effort < _MOST_EFFORT
         and uniform(workspace.random) >= workspace.choice.blink
     ):
-        _time_exactly(
-            data, state, line, workspace, request, (route, pickup_after, int(np.int64(tail))), detour
-        )
+        choice = workspace.choice
+        if choice.on_trust:
+            choice.cost, choice.route, choice.pickup_after, choice.delivery_after = (
+                detour,
+                route,
+                pickup_after,
+                tail,
+            )
+        else:
+            _time_exactly(data, state, line, workspace, request, _position(route, pickup_after, tail), detour)
 
 
 @routine
