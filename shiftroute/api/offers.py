@@ -1,7 +1,8 @@
 """Whether a standing dial-a-ride plan can take one more booking, and when."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import asdict, dataclass
+from operator import sub
 from typing import Annotated, Any
 
 from pydantic import BaseModel, Field
@@ -14,6 +15,7 @@ from shiftroute.problems.base import BaseInstance
 from shiftroute.problems.darp import Instance, Place, Plan, Request
 from shiftroute.problems.darp.insertions import Insertions
 from shiftroute.problems.darp.reasons import Explainer
+from shiftroute.problems.darp.trips import ROUNDING, trips_of
 from shiftroute.problems.explanation.insertion_filter import TooManyInsertionsError, reasons_for
 from shiftroute.problems.explanation.reasons import Reason
 from shiftroute.problems.memo import remembering
@@ -33,6 +35,10 @@ class Offer:
     """What it adds for distance, vehicles and waiting."""
     plan: Plan
     """The standing plan with the booking, and with any request that is tied to it."""
+    tied: dict[str, float]
+    """By id: the pickup time of each of those."""
+    moved: dict[str, float]
+    """By id: the minutes by which another request's pickup or delivery moves, whichever is more."""
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,9 @@ class Offers:
         return {"offers": offers, "reason": self.reason and asdict(self.reason)}
 
 
+Booking = Request | Mapping[str, Any]
+
+
 class _Asked(Record):
     most: Annotated[Whole, Field(ge=1, le=100)]
 
@@ -60,7 +69,7 @@ class _Asked(Record):
 def offer(
     instance: BaseInstance,
     plan: AnyPlan,
-    request: Request | Mapping[str, Any] | str,
+    request: Booking | Sequence[Booking] | str,
     *,
     places: Sequence[Place | Mapping[str, Any]] = (),
     most: int = 3,
@@ -69,16 +78,18 @@ def offer(
 ) -> Offers:
     """The cheapest times at which a dial-a-ride plan can take a request, or why it cannot.
 
-    Nobody changes vehicle, and stops keep their order. Their times may move within their windows.
+    Nobody changes vehicle, and stops keep their order. Their times move within their windows, if that
+    is needed or cheaper.
 
     Args:
         instance: A day of rides.
         plan: The standing plan: a plan object, a `Result`, a dict or a path.
-        request: A new one, as an object or a dict, or the id of one in the instance that is on no route.
+        request: A new one, as an object or a dict; or a list of it and those that are tied to it; or the id
+            of one in the instance that is on no route.
         places: Any new ones that it needs, with coordinates.
         most: How many offers to make.
         pin: Requests or vehicles whose times must stay, as for `solve`.
-        pin_before: The time now. What is earlier stays, and nothing new starts before it.
+        pin_before: The time now. What is earlier stays, and no vehicle sets off for the booking before it.
     """
     if not isinstance(instance, Instance):
         raise InputError(f"offer is for dial-a-ride, and this is an instance of {instance.problem}")
@@ -90,38 +101,53 @@ def offer(
         raise InputError(f"request {quote(booking.id)} is in the plan already; name one that is on no route")
     replanning = Replanning.of(pin, pin_before, 0.0)
     reference = reference_of(instance, standing, replanning, "auto") if replanning.given else None
-    explainer = Explainer(instance, standing, reference)
-    if offers := _offers(explainer.insertions, booking, most):
+    explainer = Explainer(instance, standing, reference, to_dispatch=True)
+    if offers := list(_offers(explainer.insertions, booking, most)):
         return Offers(offers, None, instance)
     return Offers([], reasons_for([explainer.shortfall(booking)])[0], instance)
 
 
 def _with_booking(
     instance: Instance,
-    request: Request | Mapping[str, Any] | str,
+    request: Booking | Sequence[Booking] | str,
     places: Sequence[Place | Mapping[str, Any]],
 ) -> tuple[Instance, Request]:
-    if not isinstance(request, BaseModel | Mapping):
+    new = [request] if isinstance(request, BaseModel | Mapping) else request
+    if not (new and isinstance(new, list | tuple)):
         return instance, find(
             "request", str(request), {each.id: each for each in instance.requests}, "request"
         )
-    added = {"places": (*instance.places, *places), "requests": (*instance.requests, request)}
-    larger = validate(
-        Instance, {key: getattr(instance, key) for key in Instance.model_fields} | added
-    ).with_settled(instance.settled)
-    return larger, larger.requests[-1]
+    fields = {key: getattr(instance, key) for key in Instance.model_fields}
+    fields |= {"places": (*instance.places, *places), "requests": (*instance.requests, *new)}
+    larger = validate(Instance, fields).with_settled(instance.settled)
+    first, *others = larger.requests[-len(new) :]
+    if loose := [each.id for each in others if larger.ties[each.id] is not larger.ties[first.id]]:
+        raise InputError(
+            f"request {quote(loose[0])} is not tied to {quote(first.id)}; tie it, or ask for it apart"
+        )
+    return larger, first
 
 
-def _offers(insertions: Insertions, booking: Request, most: int) -> list[Offer]:
+def _offers(insertions: Insertions, booking: Request, most: int) -> Iterator[Offer]:
     try:
-        found = [(each, insertions.with_ties(each)) for each in insertions.cheapest(booking, most)]
+        found = insertions.with_ties(booking, most)
     except TooManyInsertionsError:
-        return []
-    offers = []
-    for inserted, whole in found:
-        if not isinstance(whole, Request):
-            plan, cost = whole
-            number = min(inserted.trip.number, len(insertions.plan.routes) + 1)
-            times = [stop.time or 0.0 for stop in plan.routes[number - 1].stops if stop.request == booking.id]
-            offers.append(Offer(inserted.trip.vehicle or str(number), times[0], times[1], cost, plan))
-    return sorted(offers, key=lambda each: each.cost)
+        return
+    before = _times(insertions.instance, insertions.plan)
+    for plan, cost, steps in found:
+        after = _times(insertions.instance, plan)
+        number, route = next(
+            (n, r) for n, r in enumerate(plan.routes, 1) if any(s.request == booking.id for s in r.stops)
+        )
+        tied = {name: after[name][0] for name in steps if name != booking.id}
+        shifts = {name: max(map(sub, after[name], old), key=abs) for name, old in before.items()}
+        moved = {name: minutes for name, minutes in shifts.items() if abs(minutes) > ROUNDING}
+        yield Offer(route.vehicle or str(number), *after[booking.id], cost, plan, tied, moved)
+
+
+def _times(instance: Instance, plan: Plan) -> dict[str, tuple[float, float]]:
+    """Of each request's pickup and delivery."""
+    rides = (
+        (trip.halts[on], trip.halts[off]) for trip in trips_of(instance, plan) for on, off in trip.rides()
+    )
+    return {pickup.request.id: (pickup.time, delivery.time) for pickup, delivery in rides}

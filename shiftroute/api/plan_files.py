@@ -95,6 +95,16 @@ def write_workbook(instance: BaseInstance, result: Result, path: FilePath) -> No
     write_account(account_with(instance, result.plan, result), Path(path))
 
 
+def write_plan(instance: BaseInstance, plan: BasePlan, path: Path) -> None:
+    """One that no run made: as a workbook, or as bare JSON."""
+    if names_a_workbook(path):
+        write_account(account_with(instance, plan, None), path)
+    elif path.suffix.lower() == ".json":
+        write_text(path, plan.json_lines() + "\n")
+    else:
+        raise InputError(f"{path}: cannot write a plan under this name; end it in .xlsx or .json")
+
+
 def write_account(account: Account, path: Path) -> None:
     require_no_input(path)
     sheets, checked = planning_of(account.instance).plan_sheets, account.checked

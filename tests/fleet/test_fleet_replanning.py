@@ -2,6 +2,8 @@
 
 import math
 import random
+import subprocess
+import sys
 from functools import cache
 from itertools import combinations, product
 
@@ -11,6 +13,7 @@ import pytest
 import shiftroute
 from shiftroute.api.replanning import Replanning, bookings_of, judge, reference_of
 from shiftroute.problems.darp import Plan, Route, Stop
+from shiftroute.problems.darp.held_breaks import with_breaks_held
 from shiftroute.problems.darp.reasons import shortfalls
 from shiftroute.problems.darp.trips import trips_of
 from shiftroute.problems.explanation.insertion_filter import reasons_for
@@ -32,7 +35,11 @@ def with_times(instance, route):
 
 def narrowed_to(instance, reference):
     """A request whose window has closed keeps a window that the judge refuses."""
-    return within_pins(instance, reference) if reference and reference.has_pins else instance
+    return (
+        within_pins(with_breaks_held(instance, reference), reference)
+        if reference and reference.has_pins
+        else instance
+    )
 
 
 def pinned_optimum(instance, reference):
@@ -106,6 +113,7 @@ def cheapest_insertion(instance, plan, name, reference):
 
 @seeds(10, of=120)
 def test_offers_and_reasons_meet_brute_force(seed):
+    """Under pins an offer may cost more, as no vehicle sets off for it in the past."""
     rng, instance = random.Random(seed), random_fleet(seed, requests=5)
     loose = [each.model_dump() | {"optional": True, "tied_to": None} for each in instance.requests]
     instance = edited(instance, {"requests": loose, "weights.declined": 1000})
@@ -113,17 +121,119 @@ def test_offers_and_reasons_meet_brute_force(seed):
     pins = {"pin_before": rng.uniform(25, 70)} if seed % 2 else {}
     reference = reference_of(instance, plan, Replanning(**pins), "auto") if pins else None
     reasons = {each.subject: each for each in reasons_for(shortfalls(instance, plan, reference))}
-    for name in ("r3", "r4"):
-        found, least = (
-            shiftroute.offer(instance, plan, name, **pins),
-            cheapest_insertion(instance, plan, name, reference),
+    for request in instance.requests[3:]:
+        least, reason = (
+            cheapest_insertion(instance, plan, request.id, reference),
+            reasons[f'request "{request.id}"'],
         )
-        reason = reasons[f'request "{name}"']
-        assert (reason.rule is None, bool(found.offers)) == (least < math.inf,) * 2
-        if found.offers:
-            saved = instance.declining_cost(instance.requests[int(name[1])])
-            assert [found.offers[0].cost, reason.cost + saved] == pytest.approx([least] * 2, abs=1e-4)
-        assert all(judge(instance, reference, each.plan).feasible for each in found.offers)
+        explained = math.inf if reason.rule else reason.cost + instance.declining_cost(request)
+        offers = shiftroute.offer(instance, plan, request.id, **pins).offers
+        offered = offers[0].cost if offers else math.inf
+        assert explained == pytest.approx(least, abs=1e-4)
+        assert offered >= least - 1e-4 if pins else offered == pytest.approx(least, abs=1e-4)
+        for each in offers:
+            after = judge(instance, reference, each.plan)
+            added = (
+                after.objective
+                + instance.declining_cost(request)
+                - shiftroute.check(instance, plan).objective
+            )
+            assert (after.feasible, added) == (True, pytest.approx(each.cost, abs=1e-4))
+
+
+def test_an_offer_leaves_time_to_get_there_and_moves_nobody_needlessly():
+    instance, plan = lane({"fleet.vehicles": 1}), Plan(routes=[on(None, "+ann@80 +bob@93 -ann@110 -bob@110")])
+    out = {"id": "cy", "pickup": {"place": "farm", "window": [0, 300]}, "delivery": {"place": "depot"}}
+    back = {"id": "home", "pickup": {"place": "depot", "window": [400, 410]}, "delivery": {"place": "farm"}}
+    late = shiftroute.offer(instance, plan, [out, back | {"tied_to": "cy"}], pin_before=200).offers[0]
+    assert (late.pickup, late.tied, late.moved) == (220, {"home": 400}, {})
+    early = {
+        "id": "cy",
+        "pickup": {"place": "farm", "window": [81, 81], "service": 3},
+        "delivery": {"place": "town"},
+    }
+    assert shiftroute.offer(instance, plan, early).offers[0].moved == pytest.approx({"ann": -1, "bob": 1})
+
+
+LUNCH = {"vehicles": [{"id": "van"}], "breaks": [{"window": [110, 200], "duration": 30}]}
+
+
+def trip(name, origin, destination, time):
+    return {
+        "id": name,
+        "pickup": {"place": origin, "window": [time, time + 5]},
+        "delivery": {"place": destination},
+    }
+
+
+def test_a_break_that_is_still_to_come_cannot_move_into_the_past():
+    day = lane(LUNCH | {"requests.1": trip("bob", "town", "mill", 230), "optional": True})
+    route = on("van", "+ann@78 -ann@100 +bob@230 -bob@240").model_copy(update={"breaks": (190.0,)})
+    plan, day = (
+        Plan(routes=[route]),
+        edited(day, {"requests": [*day.model_dump()["requests"], trip("cy", "town", "mill", 190)]}),
+    )
+    assert [bool(shiftroute.offer(day, plan, "cy", pin_before=now).offers) for now in (105, 185)] == [
+        True,
+        False,
+    ]
+    assert [len(search(day, start=plan, pin_before=now).plan.declined) for now in (105, 185)] == [0, 1]
+
+
+def test_pins_forgive_a_rounding_error_on_the_leg_of_a_break():
+    day = lane(
+        LUNCH
+        | {
+            "requests.1": trip("bob", "mill", "town", 148),
+            "breaks.0.window": [110, 110],
+            "places.2.x": 19.9996,
+        }
+    )
+    plan = Plan(routes=[on("van", "+ann@88 -ann@110 +bob@150 -bob@161")])
+    assert shiftroute.solve(day, "exact", start=plan, pin_before=300).status == "optimal"
+    assert shiftroute.offer(day, plan, trip("cy", "town", "mill", 400), pin_before=300).offers
+
+
+def test_a_tied_trip_gets_the_vehicle_that_it_needs_though_the_other_would_like_it_too():
+    out, back = (
+        trip("out", "town", "mill", 100),
+        trip("back", "town", "mill", 100) | {"tied_to": "out", "equipment": "lift"},
+    )
+    day = lane(TWO_VANS | {"requests": [out, back], "fleet.seats": 1, "optional": True})
+    (found,) = shiftroute.offer(day, Plan(routes=[]), "out", most=1).offers
+    assert (found.vehicle, list(found.tied)) == ("van", ["back"])
+
+
+def test_a_low_priority_is_still_served_by_an_idle_fleet():
+    assert not search(
+        lane({"optional": True, "fleet.fixed_cost": 800, "requests.1": ..., "requests.0.priority": 0.05})
+    ).plan.declined
+
+
+def test_two_equal_breaks_are_refused_as_overlapping():
+    with pytest.raises(shiftroute.InputError, match="part their windows"):
+        lane({"breaks": LUNCH["breaks"] * 2})
+
+
+def test_the_command_takes_an_offer_into_a_workbook(tmp_path):
+    day, old, new = (tmp_path / name for name in ("day.json", "old.json", "new.xlsx"))
+    shiftroute.write(lane(TWO_VANS), day)
+    old.write_text(Plan(routes=[on("bus", "+ann@78 -ann@100")]).model_dump_json())
+    done = subprocess.run(
+        [sys.executable, "-m", "shiftroute", "offer", day, old, "bob", "--out", new],
+        capture_output=True,
+        text=True,
+    )
+    assert done.stdout.splitlines()[1].split()[:4] == ["bus", "01:30", "01:40", "0.000"]
+    assert shiftroute.check(lane(TWO_VANS), new).feasible
+
+
+def test_a_return_trip_that_a_pin_makes_mandatory_is_named():
+    back = {"id": "back", "pickup": {"place": "town", "window": [300, 310]}, "delivery": {"place": "farm"}}
+    instance = edited(lane(), {"optional": True, "requests.1": back | {"tied_to": "ann"}})
+    result = search(edited(instance, {"fleet.hours": [0, 200]}), start=search(instance), pin_before=150)
+    assert result.status == "infeasible"
+    assert any('a tie to a pinned request makes "back" mandatory' in note for note in result.notes)
 
 
 def test_a_pin_by_name_keeps_a_route_on_its_vehicle():
@@ -145,7 +255,7 @@ def test_a_route_whose_vehicle_is_gone_moves_to_another_at_one_change():
         ({"requests.0.equipment": "hoist"}, 'it needs "hoist", which no vehicle has'),
         (
             {"spaces": [{"id": "bed"}], "requests.0.spaces": "bed"},
-            'no vehicle has room for it: 1 needs a space for "bed", and there is room for 0',
+            'no vehicle has room for it: the spaces for "bed" are too few: 0, with 1 needed',
         ),
         (
             {"vehicles.1.seats": 1, "requests.0.equipment": "lift", "requests.0.load": 2},

@@ -213,11 +213,11 @@ def test_route_k_is_the_k_th_vehicle_s(saved, tmp_path, routes):
     assert json.loads((tmp_path / "out.json").read_text())["routes"] == [[1, 4], [2, 5], [], [3, 6], []]
 
 
-def test_an_export_keeps_li_and_lim_s_node_numbers(saved, tmp_path):
+def test_an_export_numbers_li_and_lim_s_nodes_in_cordeau_s_order(saved, tmp_path):
     instance = shiftroute.read(saved(LI_LIM))
     plan = shiftroute.read_plan(saved("Route 1 : 3 1 2 4", "plan"), instance)
     export_plan(instance, plan, tmp_path / "out.json")
-    assert json.loads((tmp_path / "out.json").read_text())["routes"] == [[3, 1, 2, 4]]
+    assert json.loads((tmp_path / "out.json").read_text())["routes"] == [[2, 4, 1, 3]]
     assert shiftroute.read_plan(tmp_path / "out.json", instance) == plan
 
 

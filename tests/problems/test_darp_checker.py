@@ -115,7 +115,8 @@ def test_the_scheduling_test_agrees_with_trying_every_minute(seed):
 def test_a_request_that_cannot_be_served_alone_is_named_with_the_reason(changes, reason):
     result = shiftroute.solve(lane(changes), "heuristic")
     assert result.status == "infeasible"
-    (note,) = (each for each in result.notes if not each.startswith("warning:"))
+    note, advice = (each for each in result.notes if not each.startswith("warning:"))
+    assert "best partial plan" in advice
     assert note.startswith('request "ann" cannot be served, even alone')
     assert reason in note
 

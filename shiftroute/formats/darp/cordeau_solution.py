@@ -78,11 +78,6 @@ def stops_by_place(instance: Instance) -> dict[str, Stop]:
 
 
 def _stops_by_node(instance: Instance) -> dict[int, Stop]:
-    """Cordeau's order, unless the ids are a file's own numbers from 1 to 2n, as Li and Lim's are."""
-    if all(request.id == request.pickup.place for request in instance.requests):
-        by_place = stops_by_place(instance)
-        if by_place.keys() == {str(node + 1) for node in range(2 * len(instance.requests))}:
-            return {int(place): stop for place, stop in by_place.items()}
     pickups = [Stop(request=request.id, action="pickup") for request in instance.requests]
     deliveries = [Stop(request=request.id, action="delivery") for request in instance.requests]
     return dict(enumerate(pickups + deliveries, 1))

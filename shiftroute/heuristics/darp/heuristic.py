@@ -21,8 +21,10 @@ from shiftroute.problems.arrays import Flags
 from shiftroute.problems.darp import Call, Fleet, Instance, Place, Plan, Request
 from shiftroute.problems.darp.arcs import keeping_pins
 from shiftroute.problems.darp.arrays import InstanceArrays, Route
-from shiftroute.problems.darp.diagnosis import PARTIAL_PLAN, impossible_requests
+from shiftroute.problems.darp.diagnosis import PARTIAL_PLAN, impossible_requests, tied_to_pins
+from shiftroute.problems.darp.held_breaks import with_breaks_held
 from shiftroute.problems.darp.reference import busy_until, clashes, with_reference
+from shiftroute.problems.planning.reference_plan import ReferencePlan
 from shiftroute.search.acceptance import Annealing
 from shiftroute.search.annealing import anneal
 from shiftroute.search.budget import Budget
@@ -62,7 +64,7 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
     def prepare(
         cls, instance: Instance, run: Run[Solution], parameters: RuinParameters | None = None
     ) -> Self | None:
-        arrays = InstanceArrays.of(instance, busy_until(run.reference))
+        arrays = InstanceArrays.of(with_breaks_held(instance, run.reference), busy_until(run.reference))
         if not arrays.requests:
             run.incumbent.offer(Solution(arrays, new_data(arrays), (), (), 0.0), "construction")
             run.incumbent.prove(0.0, "no requests")
@@ -71,20 +73,22 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         advice = [PARTIAL_PLAN] * bool(reasons and not arrays.optional.any())
         if run.reference:
             arrays = with_reference(arrays, run.reference)
-        if reasons := reasons or clashes(arrays):
+        if not reasons and (reasons := clashes(arrays)):
+            advice = tied_to_pins(arrays, range(arrays.requests))
+        if reasons:
             for reason in reasons:
                 run.incumbent.prove_infeasible(reason)
             run.incumbent.notes += advice
             return None
         heuristic = cls(arrays, run, parameters or RuinParameters())
         if run.reference:
-            heuristic._repair(run.reference.plan)
+            heuristic._repair(run.reference)
         return heuristic
 
-    def _repair(self, plan: Plan) -> None:
+    def _repair(self, reference: ReferencePlan[Plan]) -> None:
         evaluator = self.evaluator(self.run.rng)
         complete = partial(self._completed, evaluator, self._time_to_construct())
-        self.run.incumbent.offer(warm_start(evaluator, plan, complete), "start")
+        self.run.incumbent.offer(warm_start(evaluator, reference, complete), "start")
 
     @cached_property
     def arcs(self) -> Flags:

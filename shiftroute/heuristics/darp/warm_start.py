@@ -12,21 +12,24 @@ from shiftroute.problems.arrays import Flags
 from shiftroute.problems.darp import Plan
 from shiftroute.problems.darp.arrays import Route
 from shiftroute.problems.darp.naming import indexed_routes
+from shiftroute.problems.darp.reference import booked_routes
 from shiftroute.problems.darp.reference_links import ReferenceLinks, whole_requests
-from shiftroute.problems.planning.reference_plan import ROUNDING
+from shiftroute.problems.planning.reference_plan import ROUNDING, ReferencePlan
 
 _ROUTES_TRIED_FOR_DISSOLVING = 12
 
 
 def warm_start(
-    evaluator: RouteEvaluator, plan: Plan, complete: Callable[[list[Route], list[int]], Solution]
+    evaluator: RouteEvaluator,
+    old: ReferencePlan[Plan],
+    complete: Callable[[list[Route], list[int]], Solution],
 ) -> Solution:
     """`complete` inserts what some routes lack, given their vehicle types."""
     arrays, reference = evaluator.arrays, evaluator.arrays.reference
     assert reference, "the arrays need a reference plan"
-    paired = whole_requests(indexed_routes(arrays.ids, plan), arrays.requests)
     if arrays.vehicle_names:
-        return complete(*_on_named_vehicles(evaluator, reference, paired))
+        return complete(*_on_named_vehicles(evaluator, reference, booked_routes(arrays, old.bookings)))
+    paired = whole_requests(indexed_routes(arrays.ids, old.plan), arrays.requests)
     kept = [fitting for route in paired if (fitting := _fitting(evaluator, reference, route, 0))]
     if (surplus := len(kept) - arrays.limits.vehicles) <= 0:
         return complete(kept, [0] * len(kept))

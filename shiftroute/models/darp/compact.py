@@ -39,21 +39,8 @@ def add_routes(model: Any, arrays: InstanceArrays, allowed: Flags, *, optional: 
     )
     if optional:
         model.serves = pyo.Var(range(arrays.requests), within=pyo.Binary)
-    rules = (
-        served,
-        fleet_size,
-        travel,
-        hours,
-        ride_time,
-        pairing,
-        order,
-        seats,
-        duration,
-        driving,
-        spaces,
-        breaks,
-    )
-    for rule in rules:
+    rules = served, fleet_size, travel, hours, ride_time, pairing, order, seats, duration, driving
+    for rule in (*rules, *[spaces] * bool(arrays.limits.room), *[breaks] * bool(arrays.limits.breaks)):
         add_rows(model, rule.__name__, [row for row in rule(model, arrays, arcs) if row is not None])
     return arcs
 
@@ -141,8 +128,6 @@ def seats(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
 
 def spaces(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
     """Each capacity row has a load, which after each pickup must fit the layout that is chosen there."""
-    if not arrays.limits.room:
-        return
     room = np.minimum(arrays.limits.room, arrays.demand.sum(axis=0))
     model.layout = pyo.Var(range(arrays.requests), range(len(room)), within=pyo.Binary)
     chosen = [[model.layout[pickup, each] for each in range(len(room))] for pickup in range(arrays.requests)]

@@ -17,8 +17,6 @@ from shiftroute.problems.darp.arrays import InstanceArrays
 
 def breaks(model: Any, arrays: InstanceArrays, arcs: Arcs) -> Iterator[Any]:
     """`leaves` and `back` are the times of a route that begins, or ends, with a request."""
-    if not arrays.limits.breaks:
-        return
     ranks, requests = range(len(arrays.limits.breaks)), range(arrays.requests)
     for name in ("rested_on_leaving", "rested", "rested_when_back"):
         model.add_component(name, pyo.Var(ranks, requests, within=pyo.Binary))

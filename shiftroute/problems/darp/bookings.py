@@ -10,7 +10,7 @@ from shiftroute.problems.planning.reference_plan import Booking, Bookings, Key, 
 def bookings(instance: Instance, plan: Plan) -> Bookings:
     """By request and action. A route without times gets its cheapest, and a repeated stop counts once."""
     found: Bookings = {}
-    for trip in trips_of(instance, known_part(instance, plan)):
+    for trip in trips_of(instance, _with_vehicles(instance, plan)):
         before: Key | None = None
         vehicle = trip.vehicle and (plan.routes[trip.number - 1].vehicle or trip.vehicle)
         for halt in trip.halts:
@@ -19,15 +19,24 @@ def bookings(instance: Instance, plan: Plan) -> Bookings:
                 first = f"first on {'its route' if vehicle is None else spelt(vehicle)}"
                 value = first if before is None else f"after {found[before].subject}"
                 names = {"request": halt.request.id, "vehicle": vehicle or str(trip.number)}
-                found[key], before = Booking(subject, value, halt.time, names, follows=before), key
+                aside = f", on {spelt(vehicle)}" if vehicle and before else ""
+                found[key], before = (
+                    Booking(subject, value, halt.time, names, follows=before, aside=aside),
+                    key,
+                )
     return found
 
 
 def known_part(instance: Instance, plan: Plan) -> Plan:
-    """A route that falls empty stays, so that the others keep their numbers.
+    """A route that falls empty stays, so that the others keep their numbers, unless its vehicle is gone."""
+    routes = zip(plan.routes, _with_vehicles(instance, plan).routes, strict=True)
+    kept = (new for old, new in routes if not instance.vehicles or old.vehicle in (None, new.vehicle))
+    ids = {request.id for request in instance.requests}
+    return Plan(routes=tuple(kept), declined=tuple(name for name in plan.declined if name in ids))
 
-    One whose vehicle the instance lacks is lent an idle one, or any, as it may still serve as a hint.
-    """
+
+def _with_vehicles(instance: Instance, plan: Plan) -> Plan:
+    """Of the instance's requests. A route without one of its vehicles is lent an idle one, or else any."""
     ids, named = {request.id for request in instance.requests}, instance.named_vehicles
     used = {route.vehicle for route in plan.routes if route.stops}
     idle = (name for name in named if name not in used)
@@ -38,4 +47,4 @@ def known_part(instance: Instance, plan: Plan) -> Plan:
         vehicle = route.vehicle if keeps_vehicle else next(idle, next(iter(named), None))
         return Route(vehicle=vehicle, stops=stops, breaks=route.breaks if vehicle == route.vehicle else ())
 
-    return Plan(routes=tuple(map(known, plan.routes)), declined=tuple(n for n in plan.declined if n in ids))
+    return Plan(routes=tuple(map(known, plan.routes)))

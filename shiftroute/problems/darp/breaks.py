@@ -78,6 +78,15 @@ class Outline(NamedTuple):
             if leaves + self.allowance < rest.end and rest.start < returns - self.allowance
         ]
 
+    def faults(
+        self, rests: Sequence[Rest], hours: tuple[float, float] | None, max_duration: float | None
+    ) -> tuple[bool, bool]:
+        """Whether one of them has no room, and whether the route then passes its hours or its duration."""
+        (opens, closes), (leaves, returns) = hours or (0.0, math.inf), self.span(rests)
+        too_long = 0.0 if max_duration is None else returns - leaves - max_duration
+        is_late = max(opens - leaves, returns - closes, too_long) > self.allowance
+        return not all(self.has_room(rest, rests) for rest in rests), is_late
+
     def best_rests(
         self,
         rules: Sequence[BreakRule],
@@ -86,14 +95,11 @@ class Outline(NamedTuple):
         stated: Sequence[float] = (),
     ) -> list[Rest | None]:
         """For each rule: a start that the plan states, or else the best that there is room for, if any."""
-        opens, closes = hours or (0.0, math.inf)
 
         def faults_and_length(choice: tuple[Rest | None, ...]) -> tuple[bool, bool, float]:
             rests = [rest for rest in choice if rest]
             leaves, returns = self.span(rests)
-            too_long = 0.0 if max_duration is None else returns - leaves - max_duration
-            too_late = max(opens - leaves, returns - closes, too_long) > self.allowance
-            return not all(self.has_room(rest, rests) for rest in rests), too_late, returns - leaves
+            return *self.faults(rests, hours, max_duration), returns - leaves
 
         return list(min(product(*(self._options(rule, stated) for rule in rules)), key=faults_and_length))
 

@@ -136,7 +136,7 @@ def travel(instance: Instance, trip: Trip, allowance: float) -> Iterator[str]:
     for (before, halt), drive in zip(pairwise(trip.halts), trip.drives[1:-1], strict=True):
         arrival = before.done + drive
         if halt.time < arrival - allowance:
-            yield f"{halt} is at {moment(halt.time)}, before the vehicle can be there at {arrival:.10g}"
+            yield f"{halt} is at {moment(halt.time)}, before the vehicle can be there at {moment(arrival)}"
 
 
 def window(instance: Instance, trip: Trip, allowance: float) -> Iterator[str]:

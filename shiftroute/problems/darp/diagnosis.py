@@ -17,7 +17,7 @@ from shiftroute.problems.schema.clock import DAY, format_clock, moment
 # Requests times legs: how many ways through other requests' stops are worked out, in about half a second.
 _MOST_LEGS_SEARCHED = 10_000_000
 _MOST_NAMED = 3
-PARTIAL_PLAN = 'for the best partial plan, let requests be declined: set "optional" to true in the instance'
+PARTIAL_PLAN = 'for the best partial plan, set "optional" to true, in the JSON file or the sheet "settings"'
 
 
 def impossible_requests(arrays: InstanceArrays) -> list[str]:
@@ -47,12 +47,12 @@ def _on_every_type(
     """Of the types that have the room and the equipment, the first gives the words."""
     found, is_stopped = dict[int, Obstacle](), np.ones(arrays.requests, dtype=bool)
     for kind, each in enumerate(arrays.types):
-        if not (suspects := np.flatnonzero(is_stopped & arrays.carries[kind]).tolist()):
+        if not (candidates := np.flatnonzero(is_stopped & arrays.carries[kind]).tolist()):
             continue
-        own = find(arrays.of_type(kind), suspects)
-        is_stopped[suspects] = [request in own for request in suspects]
+        own = find(arrays.of_type(kind), candidates)
+        is_stopped[candidates] = [request in own for request in candidates]
         if len(arrays.types) > 1:
-            lead_in = f"no vehicle can, and for {quote(arrays.vehicle_names[each.numbers[0] - 1])}, "
+            lead_in = f"no vehicle manages it; for {quote(arrays.vehicle_names[each.numbers[0] - 1])}, "
             own = {request: why._replace(message=lead_in + why.message) for request, why in own.items()}
         found = own | found
     return {
@@ -86,7 +86,11 @@ def no_plan(arrays: InstanceArrays, source: str) -> str:
     kind = "mandatory request" if arrays.optional.any() else "request"
     fact = f"{which} serves every {kind}{fleet}, as the {source} proves"
     return "; ".join(
-        [fact, *_remedies(arrays, np.flatnonzero(~arrays.optional).tolist()), _partial_plan(arrays)]
+        [
+            fact,
+            *_remedies(arrays, np.flatnonzero(~arrays.optional).tolist()),
+            *_partial_plan(arrays, range(arrays.requests)),
+        ]
     )
 
 
@@ -94,12 +98,29 @@ def attempt_remarks(arrays: InstanceArrays, left_out: Sequence[int], unpinned: S
     """What a search's best attempt lacks. It is true whether or not a plan exists."""
     fault = "found no place for" if left_out else "could not keep the pins of"
     names = some([quote(arrays.ids[request]) for request in left_out or unpinned])
-    remedies = [*_remedies(arrays, left_out), _partial_plan(arrays)] if left_out else []
+    remedies = [*_remedies(arrays, left_out), *_partial_plan(arrays, left_out)] if left_out else []
     return ["; ".join([f"the best attempt {fault} {names}", *remedies])] if names else []
 
 
-def _partial_plan(arrays: InstanceArrays) -> str:
-    return "for the best partial plan, make more requests optional" if arrays.optional.any() else PARTIAL_PLAN
+def tied_to_pins(arrays: InstanceArrays, requests: Sequence[int]) -> list[str]:
+    """Advice about those of these requests that are not begun, but are tied to one that is pinned."""
+    if arrays.reference is None:
+        return []
+    pinned = (
+        arrays.reference.pinned[: arrays.requests] | arrays.reference.pinned[arrays.requests : arrays.start]
+    )
+    is_bound = np.isin(arrays.tie, arrays.tie[pinned]) & ~pinned
+    if not (names := [quote(arrays.ids[request]) for request in requests if is_bound[request]]):
+        return []
+    return [f"a tie to a pinned request makes {some(names)} mandatory: remove it to let them be declined"]
+
+
+def _partial_plan(arrays: InstanceArrays, requests: Sequence[int]) -> list[str]:
+    if ties := tied_to_pins(arrays, requests):
+        return ties
+    return [
+        "for the best partial plan, make more requests optional" if arrays.optional.any() else PARTIAL_PLAN
+    ]
 
 
 def _remedies(arrays: InstanceArrays, requests: Sequence[int]) -> list[str]:

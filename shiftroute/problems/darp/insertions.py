@@ -6,7 +6,8 @@ The checker's own rules judge and cost it.
 
 import math
 from bisect import insort
-from collections.abc import Iterator
+from collections import ChainMap
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cache, cached_property
 from itertools import islice
@@ -17,13 +18,16 @@ from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.darp.parts import Request
 from shiftroute.problems.darp.plan import Plan, Route, Stop
 from shiftroute.problems.darp.positions import Position, Positions
-from shiftroute.problems.darp.trips import Trip, trip_of, trips_of
+from shiftroute.problems.darp.reference import MOST_PLAY
+from shiftroute.problems.darp.trips import Targets, Trip, trip_of, trips_of
 from shiftroute.problems.darp.vehicles import Terms, shortage
 from shiftroute.problems.explanation.insertion_filter import TooManyInsertionsError
 from shiftroute.problems.planning.reference_plan import Key, ReferencePlan
 from shiftroute.problems.travel.atlas import Atlas
 
 _MOST_TRIES = 2_000
+_MOST_TIED = 10
+_FIRST_PLACES = 4
 # Two pickups by one vehicle count as the same offer, unless they are so many minutes apart.
 _MINUTES_APART = 15
 
@@ -36,6 +40,10 @@ class Inserted(NamedTuple):
     """What it adds to the plan's routes, and to its changes."""
     rule: str | None
     """The first that it breaks."""
+
+    @property
+    def request(self) -> Request:
+        return self.trip.halts[self.position.pickup].request
 
     @property
     def times(self) -> tuple[float, float]:
@@ -52,10 +60,29 @@ class Inserted(NamedTuple):
         return Route(vehicle=self.trip.vehicle, stops=tuple(stops), breaks=breaks)
 
 
-class Insertions:
-    """With a reference plan, they keep its pins and pay its change cost."""
+class Booked(NamedTuple):
+    """A plan with a request added, and those that are tied to it."""
 
-    def __init__(self, instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None = None) -> None:
+    plan: Plan
+    cost: float
+    steps: dict[str, Inserted]
+
+
+class Insertions:
+    """With a reference plan, they keep its pins and pay its change cost.
+
+    `to_dispatch` is for insertions that will be driven: no vehicle sets off for one before the reference
+    plan's `now`, and a plan with one moves other times as little as it can.
+    """
+
+    def __init__(
+        self,
+        instance: Instance,
+        plan: Plan,
+        reference: ReferencePlan[Plan] | None = None,
+        to_dispatch: bool = False,
+    ) -> None:
+        self._to_dispatch = to_dispatch
         self.instance, self.plan, self._reference = instance, plan, reference
         self._atlas, self._requests = (
             Atlas(instance.places, instance.travel),
@@ -97,24 +124,37 @@ class Insertions:
                 found = list(islice(_distinct(valid), most))
         return found
 
-    def applied(self, inserted: Inserted) -> Plan:
+    def _applied(self, inserted: Inserted) -> Plan:
         """The plan with this insertion."""
-        routes, name = list(self.plan.routes), inserted.trip.halts[inserted.position.pickup].request.id
+        routes, name = list(self.plan.routes), inserted.request.id
+        inserted = self._inserted(name, inserted.position, keep_times=True) if self._to_dispatch else inserted
         routes[inserted.position.route - 1 : inserted.position.route] = [inserted.route()]
         return Plan(routes=tuple(routes), declined=tuple(each for each in self.plan.declined if each != name))
 
-    def with_ties(self, first: Inserted) -> tuple[Plan, float] | Request:
-        """The plan and the cost, once each request that is tied to this one is added at its cheapest place.
+    def with_ties(self, request: Request, most: int = 1) -> list[Booked]:
+        """The cheapest ways to add it with those that are tied to it, each of which takes its cheapest place.
 
-        Or the first of them that does not fit.
+        Several places are tried for the request. If none leaves room, one of the others goes first.
         """
-        plan, cost = self.applied(first), first.cost
-        for other in self.tied_to(first.trip.halts[first.position.pickup].request):
-            further = Insertions(self.instance, plan, self._reference)
+        if len(others := self.tied_to(request)) > _MOST_TIED:
+            raise TooManyInsertionsError
+        for first in (request, *others[:1]):
+            rest = [each for each in (request, *others) if each is not first]
+            starts = self.cheapest(first, max(most, _FIRST_PLACES * bool(others)))
+            if found := list(islice(filter(None, (self._completed(each, rest) for each in starts)), most)):
+                return sorted(found, key=lambda each: each.cost)
+            if not starts:
+                break
+        return []
+
+    def _completed(self, first: Inserted, others: list[Request]) -> Booked | None:
+        plan, steps = self._applied(first), {first.request.id: first}
+        for other in others:
+            further = Insertions(self.instance, plan, self._reference, self._to_dispatch)
             if not (found := further.cheapest(other)):
-                return other
-            plan, cost = further.applied(found[0]), cost + found[0].cost
-        return plan, cost
+                return None
+            plan, steps[other.id] = further._applied(found[0]), found[0]
+        return Booked(plan, sum(each.cost for each in steps.values()), steps)
 
     def tied_to(self, request: Request) -> list[Request]:
         """Those on no route."""
@@ -142,23 +182,37 @@ class Insertions:
                 self._lacking.add(number)
             yield number
 
-    def _inserted(self, name: str, position: Position) -> Inserted:
+    def _inserted(self, name: str, position: Position, keep_times: bool = False) -> Inserted:
         present = self._trips[position.route]
         stops = [(halt.request.id, halt.action) for halt in present.halts]
         stops.insert(position.delivery, (name, "delivery"))
         stops.insert(position.pickup, (name, "pickup"))
-        trip = self._timed(present, stops)
+        targets = {(halt.request.id, halt.action): halt.time for halt in present.halts if keep_times}
+        trip = self._timed(present, stops, self._reachable(name, present, position), targets)
         fault = next(route_faults(self.instance, trip), None)
         rule = fault.rule if fault else "fleet_size" if position.route in self._lacking else None
         rule = "no_route" if trip.missing_legs else rule or (None if trip.schedulable else "pins")
         return Inserted(position, trip, self._cost_of(trip) - self._present(position.route), rule)
 
-    def _timed(self, present: Trip, stops: list[tuple[str, str]]) -> Trip:
+    def _reachable(self, name: str, present: Trip, position: Position) -> Mapping[str, Request]:
+        """The requests in force, with this pickup no sooner than a vehicle that sets off now is there."""
+        if not (self._to_dispatch and self._reference and self._reference.now > 0):
+            return self._in_force
+        request, before = self._in_force[name], present.halts[: position.pickup]
+        origin = before[-1].call.place if before else present.terms.depot
+        opens, closes = request.pickup.window or (0.0, math.inf)
+        arrival = self._reference.now + self._atlas.minutes(origin, request.pickup.place)
+        pickup = request.pickup.model_copy(update={"window": (max(opens, arrival), closes)})
+        return ChainMap({name: request.model_copy(update={"pickup": pickup})}, self._in_force)
+
+    def _timed(
+        self, present: Trip, stops: list[tuple[str, str]], requests: Mapping[str, Request], targets: Targets
+    ) -> Trip:
         """At the cheapest times within the pins. Its stops have the instance's own windows again."""
         untimed = (Stop.model_construct(request=name, action=action) for name, action in stops)
         route = Route.model_construct(vehicle=present.vehicle, stops=tuple(untimed))
-        trip = trip_of(self.instance, self._atlas, self._in_force, route, present.number)
-        if self._in_force is self._requests:
+        trip = trip_of(self.instance, self._atlas, requests, route, present.number, targets)
+        if requests is self._requests:
             return trip
         own = ((halt, self._requests[halt.request.id]) for halt in trip.halts)
         return replace(trip, halts=[replace(h, request=r, call=getattr(r, h.action)) for h, r in own])
@@ -196,7 +250,9 @@ class Insertions:
         waiting = route_costs(self.instance, [trip])[0]["waiting"] if trip.halts else 0.0
         if is_shortcut or not waiting:
             return waiting
-        retimed = self._timed(trip, [(halt.request.id, halt.action) for halt in trip.halts])
+        retimed = self._timed(
+            trip, [(halt.request.id, halt.action) for halt in trip.halts], self._in_force, {}
+        )
         return waiting - retimed.schedulable * route_costs(self.instance, [retimed])[0]["waiting"]
 
     def _positions_in(self, number: int) -> Positions:
@@ -210,18 +266,25 @@ class Insertions:
 
     @cached_property
     def _in_force(self) -> dict[str, Request]:
-        """With the pins as windows."""
-        if not (self._reference and self._reference.has_pins):
+        """With the pins as windows. Those of a route whose times were rounded get some play."""
+        if not ((reference := self._reference) and reference.has_pins):
             return self._requests
-        return {name: self._pinned(request, self._reference) for name, request in self._requests.items()}
+        exact = {name: self._pinned(request, reference, 0.0) for name, request in self._requests.items()}
+        for trip in self._trips.values():
+            stops = [(halt.request.id, halt.action) for halt in trip.halts]
+            if not (reference.pinned.isdisjoint(stops) or self._timed(trip, stops, exact, {}).schedulable):
+                exact |= {h.request.id: self._pinned(h.request, reference, MOST_PLAY) for h in trip.halts}
+        return exact
 
-    def _pinned(self, request: Request, reference: ReferencePlan[Plan]) -> Request:
+    def _pinned(self, request: Request, reference: ReferencePlan[Plan], play: float) -> Request:
         calls = {}
         for action in ("pickup", "delivery"):
             call, key = getattr(request, action), (request.id, action)
             opens, closes = call.window or (0.0, math.inf)
             time = reference.bookings[key].start if key in reference.pinned else None
-            window = (max(opens, reference.now), closes) if time is None else (time, time)
+            window = (
+                (max(opens, reference.now - play), closes) if time is None else (time - play, time + play)
+            )
             calls[action] = call.model_copy(
                 update={"window": window, "waiting_cost": self.instance.waiting_rate(call)}
             )

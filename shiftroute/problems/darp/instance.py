@@ -1,6 +1,7 @@
 """A day of rides."""
 
 import math
+from collections import defaultdict
 from functools import cached_property
 from itertools import pairwise
 from typing import Annotated, ClassVar, Self
@@ -107,7 +108,7 @@ class Instance(BaseInstance):
 
     @cached_property
     def declined_weight(self) -> float:
-        """By default a power of ten: ten times or more what a vehicle, four legs and a long wait may cost."""
+        """By default, even the least priority costs ten times a vehicle, four legs and a long wait."""
         if self.weights.declined is not None:
             return self.weights.declined
         longest = Roads.of(self.places, self.travel).longest
@@ -118,21 +119,28 @@ class Instance(BaseInstance):
             for call in (request.pickup, request.delivery)
             if call.window
         )
-        return min(MAX_AMOUNT, 10.0 ** math.ceil(1 + math.log10(max(1.0, alone + max(waiting, default=0.0)))))
+        least = min([1.0, *(each.priority for each in self.requests if self.is_optional(each))])
+        most = max(1.0, alone + max(waiting, default=0.0))
+        return min(MAX_AMOUNT, 10.0 ** math.ceil(1 + math.log10(most / least)))
 
     @cached_property
     def named_vehicles(self) -> dict[str, Terms]:
-        return {
-            name: terms_of(vehicle, name, self.fleet, self.weights.distance, self.breaks)
-            for vehicle in self.vehicles
-            for name in vehicle.names
-        }
+        rules: dict[str | None, dict[int, Break]] = defaultdict(dict)
+        for number, rule in enumerate(self.breaks):
+            for name in rule.vehicles or [None]:
+                rules[name][number] = rule
+
+        def terms(vehicle: Vehicle, name: str) -> Terms:
+            own = rules[None] | rules[vehicle.id] | rules[name]
+            return terms_of(vehicle, self.fleet, self.weights.distance, own.values())
+
+        return {name: terms(vehicle, name) for vehicle in self.vehicles for name in vehicle.names}
 
     @cached_property
     def vehicle_types(self) -> dict[Terms, list[str]]:
         """With the names of each one's vehicles. A fleet of like vehicles has one type, and no names."""
         if not self.vehicles:
-            return {terms_of(Vehicle(id="any"), "any", self.fleet, self.weights.distance, self.breaks): []}
+            return {terms_of(Vehicle(id="any"), self.fleet, self.weights.distance, self.breaks): []}
         types: dict[Terms, list[str]] = {}
         for name, terms in self.named_vehicles.items():
             types.setdefault(terms, []).append(name)

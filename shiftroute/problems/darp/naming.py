@@ -9,7 +9,7 @@ import numpy as np
 from shiftroute.problems.arrays import Floats
 from shiftroute.problems.darp import plan
 from shiftroute.problems.darp.arrays import InstanceArrays, Route
-from shiftroute.problems.darp.breaks import EmptyLeg, Outline
+from shiftroute.problems.darp.breaks import EmptyLeg, Outline, Rest
 from shiftroute.problems.darp.fragments import split_route
 from shiftroute.problems.darp.trips import ROUNDING
 
@@ -28,7 +28,10 @@ def named_plan(
         )
 
     def named(route: Route, vehicle: str | None = None) -> plan.Route:
-        breaks = _break_starts(arrays, route, kind_of[route], times) if route and times is not None else ()
+        rests = (
+            rests_on(arrays, route, kind_of[route], times, ROUNDING) if route and times is not None else None
+        )
+        breaks = tuple(rest.start for rest in rests or ())
         return plan.Route(vehicle=vehicle, stops=tuple(map(stop, route)), breaks=breaks)
 
     in_order = sorted(routes, key=lambda route: (0 if times is None else times[route[0]], route))
@@ -70,9 +73,12 @@ def _numbered(arrays: InstanceArrays, routes: list[Route], numbers: Sequence[int
     return numbered | dict(zip(free, unnumbered, strict=False))
 
 
-def _break_starts(arrays: InstanceArrays, route: Route, kind: int, times: Floats) -> tuple[float, ...]:
+def rests_on(
+    arrays: InstanceArrays, route: Route, kind: int, times: Floats, allowance: float
+) -> list[Rest] | None:
+    """The breaks between leaving and being back. None if they do not fit these times."""
     if not (vehicle := arrays.types[kind]).breaks:
-        return ()
+        return []
     start, stretches = arrays.start + 2 * kind, list(split_route(route, arrays.requests))
     lasts, firsts = ([stretch[at] for stretch in stretches] for at in (-1, 0))
     drives = arrays.drive(np.array([start, *lasts]), np.array([*firsts, start + 1])).tolist()
@@ -80,11 +86,11 @@ def _break_starts(arrays: InstanceArrays, route: Route, kind: int, times: Floats
         [-math.inf, *(times[lasts] + arrays.service[lasts]).tolist()],
         [*times[firsts].tolist(), math.inf],
     )
-    outline = Outline(list(map(EmptyLeg, free, due, drives)), ROUNDING)
-    rests = outline.best_rests(
-        vehicle.breaks, (arrays.opens[start], arrays.closes[start + 1]), vehicle.duration
-    )
-    return tuple(rest.start for rest in outline.during([rest for rest in rests if rest]))
+    outline = Outline(list(map(EmptyLeg, free, due, drives)), allowance)
+    limits = (arrays.opens[start], arrays.closes[start + 1]), vehicle.duration
+    rests = [rest for rest in outline.best_rests(vehicle.breaks, *limits) if rest]
+    fit = len(rests) == len(vehicle.breaks) and not any(outline.faults(rests, *limits))
+    return outline.during(rests) if fit else None
 
 
 def indexed_routes(ids: Sequence[str], named: plan.Plan) -> list[Route]:

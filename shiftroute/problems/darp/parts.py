@@ -19,6 +19,8 @@ from shiftroute.problems.schema.fields import (
 )
 
 SEAT = "seat"
+# Equipment that a scenario takes from a vehicle that drops out, and that all but its begun rides then need.
+ON_DUTY = "a driver on duty"
 MAX_SPACES = 6
 MAX_LAYOUTS = 20
 MAX_VEHICLES = 5_000

@@ -6,6 +6,7 @@ from functools import cached_property, partial
 from shiftroute.errors import quote
 from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.darp.diagnosis import obstacles, obstacles_alone
+from shiftroute.problems.darp.held_breaks import with_breaks_held
 from shiftroute.problems.darp.insertions import Inserted, Insertions
 from shiftroute.problems.darp.instance import Instance
 from shiftroute.problems.darp.parts import Request
@@ -40,8 +41,11 @@ def shortfalls(
 class Explainer:
     """It prepares nothing until it is asked."""
 
-    def __init__(self, instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None) -> None:
+    def __init__(
+        self, instance: Instance, plan: Plan, reference: ReferencePlan[Plan] | None, to_dispatch: bool = False
+    ) -> None:
         self._instance, self._plan, self._reference = instance, plan, reference
+        self._to_dispatch = to_dispatch
 
     def shortfall(self, request: Request) -> Shortfall:
         importance = request.priority if self._instance.may_decline else request.passengers
@@ -51,7 +55,8 @@ class Explainer:
 
     @cached_property
     def insertions(self) -> Insertions:
-        return Insertions(self._instance, self._plan, self._reference)
+        held = with_breaks_held(self._instance, self._reference)
+        return Insertions(held, self._plan, self._reference, self._to_dispatch)
 
     @cached_property
     def _unpinned(self) -> Insertions:
@@ -86,12 +91,12 @@ class Explainer:
         def cheapest(cleared: int) -> Insertion | None:
             if cleared < 2:
                 return self._blocked(request, cleared)
+            if others and cleared == len(criteria):
+                whole = self.insertions.with_ties(request)
+                inserted = whole[0].steps[request.id]._replace(cost=whole[0].cost) if whole else None
+                return inserted and self._described(inserted, [request, *others])
             found = (self._unpinned if cleared == 2 else self.insertions).cheapest(request)
-            if not (found and others and cleared == len(criteria)):
-                return self._described(found[0], [request]) if found else None
-            if isinstance(whole := self.insertions.with_ties(found[0]), Request):
-                return None
-            return self._described(found[0]._replace(cost=whole[1]), [request, *others])
+            return self._described(found[0], [request]) if found else None
 
         return InsertionFilter(criteria, cheapest)
 

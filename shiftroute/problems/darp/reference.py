@@ -8,13 +8,14 @@ import numpy as np
 
 from shiftroute.errors import quote
 from shiftroute.problems.arrays import Floats
-from shiftroute.problems.darp.arrays import SLACK, InstanceArrays
+from shiftroute.problems.darp.arrays import EPSILON, SLACK, InstanceArrays, Route
 from shiftroute.problems.darp.fleet_arrays import requiring
-from shiftroute.problems.darp.reference_links import NO_NODE, ReferenceLinks
-from shiftroute.problems.planning.reference_plan import PINS_CLASH, ROUNDING, ReferencePlan
+from shiftroute.problems.darp.naming import rests_on
+from shiftroute.problems.darp.reference_links import NO_NODE, ReferenceLinks, whole_requests
+from shiftroute.problems.planning.reference_plan import PINS_CLASH, ROUNDING, Bookings, ReferencePlan
 from shiftroute.problems.schema.clock import moment
 
-_MOST_PLAY = 0.99 * ROUNDING
+MOST_PLAY = 0.99 * ROUNDING
 
 
 def busy_until(reference: ReferencePlan[Any] | None) -> float:
@@ -28,9 +29,9 @@ def busy_until(reference: ReferencePlan[Any] | None) -> float:
 
 def with_reference(arrays: InstanceArrays, reference_plan: ReferencePlan[Any]) -> InstanceArrays:
     reference = _reference_links(arrays, reference_plan)
-    time, pinned, play = reference.time, reference.pinned, _play(arrays, reference)
+    time, pinned, play = reference.time, reference.pinned, _play(arrays, reference, reference_plan.bookings)
     # A stop that was a rounding error before `now` is not pinned, and may stay there.
-    from_now = np.maximum(np.fmin(reference_plan.now, time) - play, reference_plan.now - _MOST_PLAY)
+    from_now = np.maximum(np.fmin(reference_plan.now, time) - play, reference_plan.now - MOST_PLAY)
     from_now[arrays.start :] = -np.inf
     earliest = np.maximum(arrays.opens, np.where(pinned, time - play, from_now))
     latest = np.minimum(arrays.closes, np.where(pinned, time + play, np.inf))
@@ -40,6 +41,15 @@ def with_reference(arrays: InstanceArrays, reference_plan: ReferencePlan[Any]) -
         penalty, arrays.tie, pinned[: arrays.requests] | pinned[arrays.requests : arrays.start]
     )
     return replace(arrays, reference=reference, earliest=earliest, latest=latest, penalty=penalty).tightened()
+
+
+def booked_routes(arrays: InstanceArrays, bookings: Bookings) -> list[Route]:
+    """Unlike the reference plan itself, its bookings still have the routes of vehicles that are gone."""
+    pickups, routes = {name: node for node, name in enumerate(arrays.ids)}, dict[str, list[int]]()
+    for (name, action), booking in bookings.items():
+        node = pickups[str(name)] + arrays.requests * (action == "delivery")
+        routes.setdefault(booking.names["vehicle"], []).append(node)
+    return whole_requests(list(map(tuple, routes.values())), arrays.requests)
 
 
 def _reference_links(arrays: InstanceArrays, reference_plan: ReferencePlan[Any]) -> ReferenceLinks:
@@ -75,14 +85,20 @@ def _start_of(arrays: InstanceArrays, vehicle: int) -> int:
     )
 
 
-def _play(arrays: InstanceArrays, reference: ReferenceLinks) -> Floats:
+def _play(arrays: InstanceArrays, reference: ReferenceLinks, bookings: Bookings) -> Floats:
     """By node: how far a pin lets its time move. That is nothing, unless its route's times were rounded."""
     stops = np.flatnonzero(reference.vehicle)
     with np.errstate(invalid="ignore"):  # a missing leg under no limit gives NaN, which is no rounding
         excess = np.array(list(_excesses(arrays, reference)))[:, stops]
     rounding = np.where((excess > 0) & (excess <= ROUNDING), excess, 0.0).sum(axis=0)
     by_vehicle = np.bincount(reference.vehicle[stops], rounding, minlength=1)
-    return np.minimum(by_vehicle, _MOST_PLAY)[reference.vehicle]
+    for route in booked_routes(arrays, bookings) if any(each.breaks for each in arrays.types) else ():
+        kind = arrays.type_of_vehicle.get(vehicle := int(reference.vehicle[route[0]]), 0)
+        exactly, roughly = (
+            rests_on(arrays, route, kind, reference.time, each) for each in (EPSILON, ROUNDING)
+        )
+        by_vehicle[vehicle] += MOST_PLAY * (exactly is None and roughly is not None)
+    return np.minimum(by_vehicle, MOST_PLAY)[reference.vehicle]
 
 
 def _excesses(arrays: InstanceArrays, reference: ReferenceLinks) -> Iterator[Floats]:

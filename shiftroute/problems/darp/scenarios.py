@@ -6,15 +6,13 @@ from copy import deepcopy
 
 from shiftroute.errors import InputError, find, quote
 from shiftroute.problems.darp.bookings import bookings
-from shiftroute.problems.darp.instance import Instance
+from shiftroute.problems.darp.instance import MAX_NAMED, Instance
+from shiftroute.problems.darp.parts import ON_DUTY
 from shiftroute.problems.darp.plan import Plan
 from shiftroute.problems.darp.trips import ROUNDING, Trip, trips_of
 from shiftroute.problems.planning import scenarios
 from shiftroute.problems.planning.scenarios import Fields, Scenario, copies, scaled
 from shiftroute.problems.travel.atlas import Atlas
-
-# Equipment that a vehicle loses when it drops out during the day, and that all but its begun rides need.
-ON_DUTY = "a driver on duty"
 
 
 class Editor(scenarios.Editor[Instance, Plan]):
@@ -78,6 +76,7 @@ class Editor(scenarios.Editor[Instance, Plan]):
             self.find(name, "absent")["vehicles"] -= 1
             return
         trips = trips_of(self.instance, self.plan) if self.plan else []
+        self._untie(self.begun(bookings))
         under_way = {trip.vehicle: trip for trip in trips if trip.halts[0].time < self.now - ROUNDING}
         if not under_way.keys().isdisjoint(self._types.get(name, ())):
             self._split(name)
@@ -90,12 +89,21 @@ class Editor(scenarios.Editor[Instance, Plan]):
     def scale(self, factor: float) -> None:
         """Tied requests are left out, or repeated, together."""
         requests, past = self.fields["requests"], self.begun(bookings)
-        ahead = [group for group in _tied_groups(requests) if past.isdisjoint(each["id"] for each in group)]
+        by_tie: dict[str, list[Fields]] = {}
+        for each in requests:
+            by_tie.setdefault(self.instance.ties[each["id"]][0].id, []).append(each)
+        ahead = [group for group in by_tie.values() if past.isdisjoint(each["id"] for each in group)]
         counts = list(zip(ahead, scaled([1] * len(ahead), factor), strict=True))
         dropped = {each["id"] for group, count in counts if not count for each in group}
         repeated = [group for group, count in counts for _ in range(count - 1)]
         kept = [each for each in requests if each["id"] not in dropped]
         self.fields["requests"] = [*kept, *_copies_of_groups(requests, repeated)]
+
+    def _untie(self, begun: set[str]) -> None:
+        """With a vehicle fewer, a passenger who was taken out may have to get home another way."""
+        for request in self.fields["requests"]:
+            if (request["id"] in begun) != (request["tied_to"] in begun):
+                request["tied_to"] = None
 
     def _records(self) -> dict[str, Fields]:
         return {each["id"]: each for each in self.fields["vehicles"]}
@@ -111,6 +119,8 @@ class Editor(scenarios.Editor[Instance, Plan]):
         """Lists a type's vehicles one by one, under the names that they have."""
         if not (members := self._members(kind)):
             return
+        if len(self.fields["vehicles"]) + len(members) - 1 > MAX_NAMED:
+            raise InputError(f"{quote(kind)} has too many vehicles to tell apart; set its count instead")
         at = list(self._records()).index(kind)
         self.fields["vehicles"][at : at + 1] = members.values()
         for rule in self.fields["breaks"]:
@@ -145,17 +155,6 @@ class Editor(scenarios.Editor[Instance, Plan]):
                 each["equipment"].append(ON_DUTY)
         for each in (vehicle, *(request for request in self.fields["requests"] if request["id"] in rides)):
             each["equipment"] = [label for label in each["equipment"] if label != ON_DUTY]
-
-
-def _tied_groups(requests: Sequence[Fields]) -> list[list[Fields]]:
-    """The connected components of the ties, in the order of their first requests."""
-    group_of = {each["id"]: [each] for each in requests}
-    for request in (each for each in requests if each["tied_to"]):
-        small, large = sorted((group_of[request["id"]], group_of[request["tied_to"]]), key=len)
-        if small is not large:
-            large += small
-            group_of |= {each["id"]: large for each in small}
-    return list({group[0]["id"]: group for group in group_of.values()}.values())
 
 
 def _copies_of_groups(requests: list[Fields], groups: Sequence[list[Fields]]) -> Iterator[Fields]:

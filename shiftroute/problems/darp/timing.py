@@ -13,12 +13,16 @@ from shiftroute.errors import InternalError
 from shiftroute.problems.darp.breaks import BreakRule
 
 NOISE = 1e-6
+# What a minute from a target costs, as a share of the least price.
+_PULL = 1e-3
 
 
 class Slot(NamedTuple):
     window: tuple[float, float] | None
     price: float = 0.0
     """The cost of starting a minute later."""
+    target: float | None = None
+    """Of the cheapest times, those nearest to the targets are taken."""
 
     @property
     def limits(self) -> tuple[float, float]:
@@ -42,7 +46,7 @@ def cheapest_times(slots: list[Slot], gaps: list[float], leads: list[Lead]) -> t
     If no times fit, those returned break a window or a lead that no choice of times could have kept.
     """
     times, fit = _earliest_if_any(slots, gaps, leads)
-    if fit and any(slot.price < 0 for slot in slots):
+    if fit and any(slot.price < 0 or slot.target is not None for slot in slots):
         return _by_linear_program(slots, gaps, leads, times), True
     return times, fit
 
@@ -60,7 +64,9 @@ def cheapest_times_with_breaks(
     """
 
     def cost(times: list[float]) -> float:
-        return sum(slot.price * time for slot, time in zip(slots, times, strict=True))
+        timed = list(zip(slots, times, strict=True))
+        moved = sum(abs(time - slot.target) for slot, time in timed if slot.target is not None)
+        return sum(slot.price * time for slot, time in timed) + _pull(slots) * moved
 
     unbroken, fit = cheapest_times(slots, gaps, leads)
     if not (fit and rules):
@@ -72,6 +78,10 @@ def cheapest_times_with_breaks(
         if cost(best) <= cost(unbroken) + NOISE:
             break
     return best or unbroken, best is not None
+
+
+def _pull(slots: list[Slot]) -> float:
+    return _PULL * min((abs(slot.price) for slot in slots if slot.price), default=1.0)
 
 
 def _placements(
@@ -130,16 +140,21 @@ def _by_linear_program(
 ) -> list[float]:
     """Each limit gives way to the earliest times, which may pass it by a rounding error."""
     from scipy.optimize import linprog  # a third of a second that a plan with times never needs
-    from scipy.sparse import eye_array
+    from scipy.sparse import block_array, eye_array
 
     rules = [*(Lead(index + 1, index, -gap) for index, gap in enumerate(gaps)), *leads]
     unit = eye_array(len(slots), format="csr")
-    solved = linprog(
-        [slot.price for slot in slots],
-        A_ub=unit[[rule.last for rule in rules]] - unit[[rule.first for rule in rules]],
-        b_ub=[max(minutes, earliest[last] - earliest[first]) for first, last, minutes in rules],
-        bounds=[(time, max(time, slot.limits[1])) for slot, time in zip(slots, earliest, strict=True)],
-    )
+    rows = unit[[rule.last for rule in rules]] - unit[[rule.first for rule in rules]]
+    costs = [slot.price for slot in slots]
+    limits = [max(minutes, earliest[last] - earliest[first]) for first, last, minutes in rules]
+    bounds = [(time, max(time, slot.limits[1])) for slot, time in zip(slots, earliest, strict=True)]
+    if targets := {index: slot.target for index, slot in enumerate(slots) if slot.target is not None}:
+        own, apart, pull = unit[list(targets)], -eye_array(len(targets)), _pull(slots)
+        rows = block_array([[rows, None], [own, apart], [-own, apart]])
+        costs = [cost / pull for cost in costs] + [1.0] * len(targets)
+        limits += [*targets.values(), *(-time for time in targets.values())]
+        bounds += [(0.0, math.inf)] * len(targets)
+    solved = linprog(costs, A_ub=rows, b_ub=limits, bounds=bounds)
     if not solved.success:
         raise InternalError(f"a route that has times could not be timed: {solved.message}")
-    return solved.x.tolist()
+    return solved.x[: len(slots)].tolist()

@@ -19,6 +19,9 @@ from shiftroute.problems.travel.atlas import Atlas
 # People and other programs round the times that they write.
 ROUNDING = 1e-3
 
+Targets = Mapping[tuple[str, str], float]
+"""Times, by request and action."""
+
 
 @dataclass(frozen=True)
 class TimedStop:
@@ -122,8 +125,14 @@ def trips_of(instance: Instance, plan: Plan) -> list[Trip]:
 
 
 def trip_of(
-    instance: Instance, atlas: Atlas, requests: Mapping[str, Request], route: Route, number: int
+    instance: Instance,
+    atlas: Atlas,
+    requests: Mapping[str, Request],
+    route: Route,
+    number: int,
+    targets: Targets | None = None,
 ) -> Trip:
+    """Of its cheapest times, a route without any gets those nearest to the targets."""
     where = f"routes[{number - 1}]"
     halts, terms = list(_halts(route, requests, where)), _terms(instance, route.vehicle, where)
     places = [terms.depot, *(halt.call.place for halt in halts), terms.end]
@@ -131,7 +140,7 @@ def trip_of(
     distance = sum(atlas.distance(*leg) for leg in pairwise(places))
     missing = atlas.missing_legs(places)
     trip = Trip(number, route.vehicle, terms, halts, drives, distance, missing, route.breaks)
-    return _scheduled(instance, trip) if route.stops[0].time is None else trip
+    return _scheduled(instance, trip, targets or {}) if route.stops[0].time is None else trip
 
 
 def _terms(instance: Instance, vehicle: str | None, where: str) -> Terms:
@@ -145,6 +154,10 @@ def _terms(instance: Instance, vehicle: str | None, where: str) -> Terms:
         )
     if vehicle is None:
         return next(iter(instance.vehicle_types))
+    if vehicle not in instance.named_vehicles and any(
+        each.id == vehicle and not each.count for each in instance.vehicles
+    ):
+        raise InputError(f"{where}: {quote(vehicle)} has a count of 0; give its stops to another vehicle")
     return find("vehicle", vehicle, instance.named_vehicles, where)
 
 
@@ -154,10 +167,13 @@ def _halts(route: Route, requests: Mapping[str, Request], where: str) -> Iterato
         yield TimedStop(request, stop.action, getattr(request, stop.action), stop.time or 0.0)
 
 
-def _scheduled(instance: Instance, trip: Trip) -> Trip:
+def _scheduled(instance: Instance, trip: Trip, targets: Targets) -> Trip:
     """Slot 0 is leaving the depot, and the last slot is being back."""
     depot = Slot(trip.terms.hours)
-    slots = [Slot(h.call.window, instance.waiting_rate(h.call) * h.boarding) for h in trip.halts]
+    slots = [
+        Slot(h.call.window, instance.waiting_rate(h.call) * h.boarding, targets.get((h.request.id, h.action)))
+        for h in trip.halts
+    ]
     services = [0.0, *(halt.call.service for halt in trip.halts)]
     gaps = [service + drive for service, drive in zip(services, trip.drives, strict=True)]
     empty = {leg: services[leg] for leg in trip.empty_legs()} | {len(gaps): 0.0}

@@ -1,7 +1,7 @@
 """A vehicle's terms, with the fleet's defaults filled in. Vehicles with equal terms are of one type."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import combinations
 
@@ -34,13 +34,9 @@ class Terms:
         return max(sum(count for _, count in layout) for layout in self.layouts)
 
 
-def terms_of(
-    vehicle: Vehicle, name: str, fleet: Fleet, distance_cost: float, breaks: Sequence[Break]
-) -> Terms:
-    """`name` is one of the vehicle's names."""
+def terms_of(vehicle: Vehicle, fleet: Fleet, distance_cost: float, breaks: Iterable[Break]) -> Terms:
     depot = vehicle.depot or fleet.depot or ""
     layouts = vehicle.layouts or [{SEAT: vehicle.seats or fleet.seats or math.inf}]
-    own = (each for each in breaks if not each.vehicles or {name, vehicle.id}.intersection(each.vehicles))
     return Terms(
         depot=depot,
         end=vehicle.end or vehicle.depot or fleet.end or depot,
@@ -51,7 +47,7 @@ def terms_of(
         distance_cost=distance_cost if vehicle.distance_cost is None else vehicle.distance_cost,
         layouts=tuple(tuple(sorted((k, n) for k, n in layout.items() if n)) for layout in layouts),
         equipment=frozenset(vehicle.equipment),
-        breaks=tuple(sorted({BreakRule(*each.window, each.duration) for each in own})),
+        breaks=tuple(sorted(BreakRule(*each.window, each.duration) for each in breaks)),
     )
 
 
@@ -76,7 +72,7 @@ def shortage(spaces: Sequence[Space], layouts: Sequence[Layout], riding: Mapping
     for (kinds, _), need, most in zip(sets, wanted, map(max, zip(*room, strict=True)), strict=True):
         if need > most:
             which = " or ".join(map(quote, kinds))
-            return f"{need} need{'s' * (need == 1)} a space for {which}, and there is room for {most:g}"
+            return f"the spaces for {which} are too few: {most:g}, with {need} needed"
     return "no layout has room for " + " and ".join(
         f"{n} of {quote(kind)}" for kind, n in riding.items() if n
     )

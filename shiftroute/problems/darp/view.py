@@ -7,7 +7,7 @@ from itertools import accumulate, pairwise
 from shiftroute.problems.darp.breaks import Rest
 from shiftroute.problems.darp.checker import left_out
 from shiftroute.problems.darp.instance import Instance
-from shiftroute.problems.darp.parts import SEAT, Request
+from shiftroute.problems.darp.parts import ON_DUTY, SEAT, Request
 from shiftroute.problems.darp.plan import Plan
 from shiftroute.problems.darp.trips import ROUNDING, TimedStop, Trip, trips_of
 from shiftroute.problems.darp.vehicles import Terms
@@ -62,7 +62,8 @@ def lane_of(instance: Instance, trip: Trip, noun: str, passenger: Callable[[str]
         kind: Kind = "pickup" if halt.action == "pickup" else "delivery"
         bars += [*leg, Bar(halt.time, halt.done, kind, who, where, detail, notes=halt.request.notes)]
     totals = f"{counted(len(trip.halts) // 2, 'ride')}, {sum(trip.drives):.0f} min of driving"
-    summary = listed(totals, depots_of(trip), "break missed" * (None in trip.breaks))
+    out = f"out {clock_span(trip.leaves, trip.returns)}" if trip.vehicle else ""
+    summary = listed(totals, out, depots_of(trip), "break missed" * (None in trip.breaks))
     hours = _hours(trip.terms) if trip.vehicle else ()
     return Lane(trip.vehicle or f"{noun} {trip.number}", bars + way_home, summary, hours, _places(trip))
 
@@ -116,7 +117,8 @@ def _hours(terms: Terms) -> list[Interval]:
 def _needs(request: Request) -> str:
     """As in "2 x wheelchair, needs lift". Seats go without saying."""
     spaces = (f"{n} x {kind}" if n > 1 else kind for kind, n in request.demand.items() if kind != SEAT)
-    return listed(*spaces, f"needs {' and '.join(request.equipment)}" if request.equipment else "")
+    equipment = " and ".join(label for label in request.equipment if label != ON_DUTY)
+    return listed(*spaces, equipment and f"needs {equipment}")
 
 
 def uncovered(request: Request, is_declined: bool) -> Uncovered:

@@ -58,6 +58,8 @@ class Booking(NamedTuple):
     """If the value names another booking: a pin holds the value only if that one is pinned too."""
     counts: bool = True
     """False if it can be pinned, but changing it is neither listed nor charged."""
+    aside: str = ""
+    """What follows the value in a list of changes, though it is no change by itself."""
 
 
 Bookings = dict[Key, Booking]
@@ -99,9 +101,9 @@ class ReferencePlan(Generic[AnyPlan]):
 
     def changes(self, new: Bookings) -> list[Change]:
         return [
-            Change(old.subject, old.value, after)
+            Change(old.subject, old.value + old.aside, after and after.value + after.aside)
             for key, old in self.bookings.items()
-            if old.counts and (after := new[key].value if key in new else None) != old.value
+            if old.counts and (not (after := new.get(key)) or after.value != old.value)
         ]
 
     def broken_pins(self, new: Bookings) -> Iterator[str]:
