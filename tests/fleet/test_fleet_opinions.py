@@ -3,6 +3,7 @@
 import math
 import random
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -140,3 +141,25 @@ def test_the_or_tools_model_takes_no_invalid_route_and_costs_the_others_rightly(
                 else:
                     assert own == pytest.approx(cost, abs=0.02)
     assert np.mean(taken_with_breaks) > 0.7
+
+
+def test_fleet_minimisation_saves_vehicles_where_they_come_first():
+    instance = shiftroute.generate("darp", "paper", options={"waiting": False})
+    dear = instance.model_copy(update={"fleet": instance.fleet.model_copy(update={"fixed_cost": 1e5})})
+    result = shiftroute.solve(dear, "heuristic", iterations=2000, threads=1)
+    assert result.operators["fleet-minimisation"].gain > 2e5
+    assert (
+        "fleet-minimisation"
+        not in shiftroute.solve(instance, "heuristic", iterations=20, threads=1).operators
+    )
+
+
+def test_the_example_is_overbooked_and_each_declined_booking_has_a_reason():
+    instance = shiftroute.read(Path(__file__).parents[2] / "data/patient-transport.json")
+    result = shiftroute.solve(instance, "heuristic", iterations=2000, threads=1)
+    assert sorted(each.subject for each in result.reasons) == sorted(
+        f'request "{n}"' for n in result.plan.declined
+    )
+    assert (
+        {"availability", "busy"} <= {each.cause for each in result.reasons} <= {"availability", "busy", "tie"}
+    )

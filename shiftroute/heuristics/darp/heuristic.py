@@ -12,7 +12,7 @@ from shiftroute.heuristics.darp.fleet_minimisation import FleetSearch
 from shiftroute.heuristics.darp.kernels.data import new_data
 from shiftroute.heuristics.darp.kernels.ruin import MoveParameters, nearest_requests
 from shiftroute.heuristics.darp.local_search import DarpSearch, RouteEvaluator
-from shiftroute.heuristics.darp.parameters import RuinParameters
+from shiftroute.heuristics.darp.parameters import FOR_A_MIXED_FLEET, FOR_A_TIGHT_FLEET, RuinParameters
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.warm_start import warm_start
 from shiftroute.heuristics.driver import MultiStartAnnealing, Phases, idle_run, random_walk
@@ -37,8 +37,6 @@ _REQUESTS_A_BATCH = 20
 # Fleet minimisation takes at most this share of a search, and gives up after this share of that in vain.
 _MOST_FOR_THE_FLEET, _PATIENCE = 0.55, 0.5
 _ROUTES_WORTH_A_VEHICLE = 2.0
-# Among unlike vehicles, it also matters who drives which part of the day.
-_MORE_SWAPS = 2.5
 _POOLED_ROUTES = 20_000
 _SHARE_OF_A_LEG_TO_REPLAN = 0.4
 
@@ -185,11 +183,18 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         )
 
     @cached_property
+    def _scaled(self) -> RuinParameters:
+        if self.run.incumbent.solution and self._fleet_comes_first:
+            return self._ruin.scaled(FOR_A_TIGHT_FLEET)
+        return self._ruin.scaled(FOR_A_MIXED_FLEET) if len(self.arrays.types) > 1 else self._ruin
+
+    @cached_property
     def moves(self) -> MoveParameters:
-        ruin = self._ruin
+        ruin = self._scaled
         smallest = min(ruin.min_removed, max(1, self.arrays.requests // 4))
-        swaps = min(1.0, ruin.tail_swaps * (_MORE_SWAPS if len(self.arrays.types) > 1 else 1))
-        return MoveParameters(nearest_requests(self.arrays), smallest, ruin.max_removed, ruin.string, swaps)
+        return MoveParameters(
+            nearest_requests(self.arrays), smallest, ruin.max_removed, ruin.string, ruin.tail_swaps
+        )
 
     @cached_property
     def cooling(self) -> Annealing:
@@ -204,7 +209,9 @@ class DarpHeuristic(MultiStartAnnealing[Instance, RuinParameters, Solution]):
         # Under a change cost, it must be hot enough to try a change, and cool enough to find the way back.
         change = float(arrays.reference.change_cost.max()) if arrays.reference else 0.0
         unit = max(change, _SHARE_OF_A_LEG_TO_REPLAN * leg) if change else leg
-        return Annealing(self._ruin.first_temperature * unit, self._ruin.last_temperature * min(unit, leg))
+        return Annealing(
+            self._scaled.first_temperature * unit, self._scaled.last_temperature * min(unit, leg)
+        )
 
 
 def _shake(local_search: DarpSearch, steps: int, solution: Solution, rng: Generator) -> Solution:

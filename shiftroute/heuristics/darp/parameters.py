@@ -1,10 +1,16 @@
 """The parameters of ruin and recreate, of the baseline VND, and of OR-Tools."""
 
+from collections.abc import Mapping
 from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
 from shiftroute.problems.schema.fields import AnyCase, Parameters, require_at_most
+
+# Factors on the parameters of ruin and recreate. With no vehicle to spare, only larger steps find room.
+FOR_A_TIGHT_FLEET = {"max_removed": 4 / 3, "string": 2.5, "first_temperature": 2.0, "last_temperature": 2.0}
+# Among unlike vehicles, it matters more who drives which part of the day.
+FOR_A_MIXED_FLEET = {"max_removed": 2 / 3, "tail_swaps": 2.5, "first_temperature": 0.6}
 
 
 class RuinParameters(Parameters):
@@ -24,6 +30,12 @@ class RuinParameters(Parameters):
     """The final temperature, in the same units."""
     round_length: Annotated[int, Field(ge=1, le=10**9)] = 2000
     """Iterations for each request in a round of cooling. A larger budget makes rounds more and longer."""
+
+    def scaled(self, factors: Mapping[str, float]) -> Self:
+        values = {name: getattr(self, name) * factor for name, factor in factors.items()}
+        sizes = {name: max(1, round(values[name])) for name in ("max_removed", "string") if name in values}
+        sizes["max_removed"] = max(self.min_removed, sizes["max_removed"])
+        return self.model_copy(update=values | sizes)
 
     @model_validator(mode="after")
     def _sizes_in_order(self) -> Self:
