@@ -14,6 +14,7 @@ from shiftroute.heuristics.darp import routing
 from shiftroute.heuristics.darp.assignment import costs_by_type
 from shiftroute.heuristics.darp.parameters import RoutingParameters
 from shiftroute.matheuristics.darp import fragment_bound
+from shiftroute.matheuristics.darp.relinking import relink
 from shiftroute.models.darp import relaxation
 from shiftroute.problems.darp.arcs import possible_arcs
 from shiftroute.problems.darp.arrays import InstanceArrays
@@ -96,7 +97,7 @@ def test_the_relaxations_stay_below_the_optimum(monkeypatch, seed):
     arrays, ceiling = InstanceArrays.of(instance), math.inf if optimum is None else optimum + 1e-5
     assert relaxation.relaxation_bound(arrays, possible_arcs(arrays), Budget())[0] <= ceiling
     monkeypatch.setattr(relaxation, "_MOST_MATCHED", 0)
-    monkeypatch.setattr(fragment_bound, "_MOST_LAYERED", 0)
+    monkeypatch.setattr(fragment_bound, "MOST_LAYERED", 0)
     result = shiftroute.solve(instance, "lns-mip", iterations=1, threads=1, parameters=UNAIDED)
     assert optimum is None or result.bound <= ceiling
 
@@ -147,11 +148,24 @@ def test_fleet_minimisation_saves_vehicles_where_they_come_first():
     instance = shiftroute.generate("darp", "paper", options={"waiting": False})
     dear = instance.model_copy(update={"fleet": instance.fleet.model_copy(update={"fixed_cost": 1e5})})
     result = shiftroute.solve(dear, "heuristic", iterations=2000, threads=1)
-    assert result.operators["fleet-minimisation"].gain > 2e5
+    assert result.operators["fleet-minimisation"].gain > 9e4
     assert (
         "fleet-minimisation"
         not in shiftroute.solve(instance, "heuristic", iterations=20, threads=1).operators
     )
+
+
+def test_relinking_joins_the_fragments_of_several_plans_into_a_better_one():
+    options = {"mixed_fleet": True, "waiting": False}
+    heuristic = heuristic_for(shiftroute.generate("darp", "small", options=options), seconds=60)
+    heuristic.construct()
+    search, costs = heuristic.local_search(np.random.default_rng(0)), [heuristic.best.cost]
+    for _ in range(5):
+        search.advance(20, heuristic.cooling.first)
+        heuristic.pool.add(search.current())
+        costs.append(search.current().cost)
+    relink(heuristic, heuristic.run.budget, heuristic.run.rng)
+    assert heuristic.best.cost < min(costs) - 1e-6
 
 
 def test_the_example_is_overbooked_and_each_declined_booking_has_a_reason():

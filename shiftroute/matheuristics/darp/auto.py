@@ -15,6 +15,7 @@ from shiftroute.matheuristics.darp.bounds import FEW_FRAGMENTS, DarpBounds
 from shiftroute.matheuristics.darp.methods import ENGINE
 from shiftroute.matheuristics.darp.parameters import MOST_FRAGMENTS, AutoParameters
 from shiftroute.matheuristics.darp.recombining import recombine
+from shiftroute.matheuristics.darp.relinking import can_relink, relink
 from shiftroute.matheuristics.darp.routing import (
     MOST_REQUESTS_ROUTED,
     TO_A_LOCAL_OPTIMUM,
@@ -82,8 +83,12 @@ def _build(heuristic: DarpHeuristic, rng: Generator) -> None:
 
 def _improve(heuristic: DarpHeuristic, rng: Generator) -> None:
     run, budget = heuristic.run, heuristic.run.budget
-    heuristic.explore(budget.phase(0.85), rng)
-    if heuristic.pools_every_batch and not budget.out_of_time():
+    relinks = heuristic.pools_every_batch and can_relink(heuristic) and not budget.counted
+    heuristic.explore(budget.phase(0.7 if relinks else 0.85), rng)
+    if relinks:
+        with run.despite_solver_errors():
+            relink(heuristic, budget.phase(0.75), rng)
+    elif heuristic.pools_every_batch and not budget.out_of_time():
         seconds = min(0.55 * budget.seconds_left(), _MOST_SECONDS_TO_RECOMBINE)
         limits = MipLimits(run.solver, seconds, 0, budget)
         with heuristic.run.despite_solver_errors():

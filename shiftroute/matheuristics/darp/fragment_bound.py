@@ -6,15 +6,12 @@ from collections.abc import Callable
 import numpy as np
 
 from shiftroute.heuristics.darp.heuristic import DarpHeuristic
-from shiftroute.heuristics.darp.kernels.data import new_line
-from shiftroute.heuristics.darp.kernels.entries import waiting_cost
-from shiftroute.heuristics.darp.pricing.enumeration import Prizes, all_fragments, measured
-from shiftroute.matheuristics.darp.layers import Layer, layers_of
+from shiftroute.heuristics.darp.pricing.enumeration import Prizes, all_fragments
+from shiftroute.matheuristics.darp.layers import MOST_LAYERED, Layer, layers_of
 from shiftroute.models.darp.fleet_network import FleetNetwork
 from shiftroute.models.darp.network import Network
 from shiftroute.models.darp.network_lp import Relaxed, relax
-from shiftroute.problems.darp.arrays import Route
-from shiftroute.problems.darp.fragments import Fragments, split_route
+from shiftroute.problems.darp.fragments import Fragments
 from shiftroute.problems.darp.merged_fleet import merged_fleet
 from shiftroute.search.budget import Budget
 
@@ -24,8 +21,6 @@ _COUNTED_PRICINGS = 300
 _MOST_WITHOUT_PRICING = 100_000
 _FRAGMENTS_A_REQUEST = 60
 _MOST_WALKS = 30
-# Types times requests.
-_MOST_LAYERED = 600
 # As shares of the bound.
 _CLOSE_ENOUGH = 1e-4
 _WIDEST_MARGIN = 0.05
@@ -37,7 +32,7 @@ class FragmentBound:
     def __init__(self, heuristic: DarpHeuristic, most: int, on_bound: Callable[[float], None]) -> None:
         self._heuristic, self._most, self._on_bound = heuristic, most, on_bound
         arrays = heuristic.arrays
-        self.is_exact = len(arrays.types) == 1 or len(arrays.types) * arrays.requests <= _MOST_LAYERED
+        self.is_exact = len(arrays.types) == 1 or len(arrays.types) * arrays.requests <= MOST_LAYERED
         """False if one layer stands for all types. That gives a bound, but no plans."""
         self.layers = layers_of(arrays, heuristic.data) if self.is_exact else [Layer.of(merged_fleet(arrays))]
         self.relaxed: Relaxed | None = None
@@ -70,8 +65,7 @@ class FragmentBound:
         """Solves the LP over some fragments, and walks for those that its duals favour, until none helps."""
         heuristic, count = self._heuristic, self._heuristic.arrays.requests
         routes = [*heuristic.best.routes, *heuristic.pool.best(10 * count)]
-        stretches = dict.fromkeys(stretch for route in routes for stretch in split_route(route, count))
-        fragments = [_feasible_in(layer, list(stretches)) for layer in self.layers]
+        fragments = [layer.fragments_of(routes) for layer in self.layers]
         # With these few alone the duals would be wild, and the walks long. So start with an even prize.
         even = Prizes(
             np.full(count, heuristic.best.routes_cost / count if heuristic.best.feasible else 0.0), 0.0
@@ -117,13 +111,6 @@ class FragmentBound:
         layers = tuple(Network.of(layer.arrays, own, layer.arcs, _LEVELS) for layer, own in pairs)
         network = FleetNetwork(self._heuristic.arrays, layers)
         return relax(network, budget.phase(iterations=_COUNTED_PRICINGS), on_bound)
-
-
-def _feasible_in(layer: Layer, stretches: list[Route]) -> Fragments:
-    line = new_line(layer.data)
-    return measured(
-        layer.data, [each for each in stretches if waiting_cost(layer.data, line, each) < math.inf]
-    )
 
 
 def _favourites(relaxed: Relaxed, count: int) -> list[Fragments]:

@@ -1,11 +1,19 @@
 """An instance type by type, as fragments are enumerated and judged."""
 
+import math
+from collections.abc import Iterable
 from typing import NamedTuple, Self
 
-from shiftroute.heuristics.darp.kernels.data import ProblemData, new_data
+from shiftroute.heuristics.darp.kernels.data import ProblemData, new_data, new_line
+from shiftroute.heuristics.darp.kernels.entries import waiting_cost
+from shiftroute.heuristics.darp.pricing.enumeration import measured
 from shiftroute.problems.arrays import Flags
 from shiftroute.problems.darp.arcs import keeping_pins
-from shiftroute.problems.darp.arrays import InstanceArrays
+from shiftroute.problems.darp.arrays import InstanceArrays, Route
+from shiftroute.problems.darp.fragments import Fragments, split_route
+
+# Types times requests, up to which each type has a layer.
+MOST_LAYERED = 600
 
 
 class Layer(NamedTuple):
@@ -18,6 +26,16 @@ class Layer(NamedTuple):
     def of(cls, arrays: InstanceArrays, data: ProblemData | None = None) -> Self:
         data = data or new_data(arrays)
         return cls(arrays, data, keeping_pins(arrays, data.arcs))
+
+    def fragments_of(self, routes: Iterable[Route]) -> Fragments:
+        """Those of their fragments that this type can drive."""
+        line = new_line(self.data)
+        stretches = dict.fromkeys(
+            each for route in routes for each in split_route(route, self.arrays.requests)
+        )
+        return measured(
+            self.data, [each for each in stretches if waiting_cost(self.data, line, each) < math.inf]
+        )
 
 
 def layers_of(arrays: InstanceArrays, data: ProblemData) -> list[Layer]:
