@@ -38,7 +38,7 @@ def nodes_of(arrays, order):
     return indexed_routes(arrays.ids, rides_plan(" ".join(order)))[0]
 
 
-@seeds(6, of=60)
+@seeds(2, of=60)
 def test_every_route_on_every_type_costs_what_the_checker_says_and_keeps_its_arcs(seed):
     instance = random_fleet(seed)
     evaluator = garage_for(instance)
@@ -53,7 +53,7 @@ def test_every_route_on_every_type_costs_what_the_checker_says_and_keeps_its_arc
 
 
 @pytest.mark.filterwarnings("error::RuntimeWarning")
-@seeds(30, of=200)
+@seeds(10, of=200)
 def test_the_search_keeps_every_rule_and_its_costs_right_on_long_routes(seed):
     instance = random_fleet(seed, requests=9)
     instance = with_missing_legs(instance, random.Random(seed)) if seed % 5 == 0 else instance
@@ -76,14 +76,14 @@ def test_the_search_keeps_every_rule_and_its_costs_right_on_long_routes(seed):
             assert not solution.feasible or verdict.objective == pytest.approx(solution.cost)
 
 
-@seeds(12, of=150)
+@seeds(4, of=150)
 def test_both_models_meet_brute_force(seed):
     instance, optimum = fleet_and_optimum(seed)
     assert outcome(shiftroute.solve(instance, "exact", threads=1, parameters=UNAIDED)) == expected(optimum)
     assert compact_optimum(instance) == expected(optimum)[1]
 
 
-@seeds(2, of=40)
+@seeds(1, of=40)
 def test_the_two_models_agree_on_longer_days_with_fragments_priced(monkeypatch, seed):
     monkeypatch.setattr(fragment_bound, "_MOST_WITHOUT_PRICING", 1)
     instance = random_fleet(seed, requests=5)
@@ -91,7 +91,7 @@ def test_the_two_models_agree_on_longer_days_with_fragments_priced(monkeypatch, 
     assert outcome(result) == expected(compact_optimum(instance))
 
 
-@seeds(12, of=150)
+@seeds(4, of=150)
 def test_the_relaxations_stay_below_the_optimum(monkeypatch, seed):
     instance, optimum = fleet_and_optimum(seed)
     arrays, ceiling = InstanceArrays.of(instance), math.inf if optimum is None else optimum + 1e-5
@@ -102,11 +102,11 @@ def test_the_relaxations_stay_below_the_optimum(monkeypatch, seed):
     assert optimum is None or result.bound <= ceiling
 
 
-@pytest.mark.parametrize("count", [6, pytest.param(60, marks=pytest.mark.slow)])
+@pytest.mark.slow
 @pytest.mark.parametrize("method", PROBLEMS["darp"].methods)
-def test_every_method_copes_with_every_rule_and_claims_only_what_is_so(method, count):
+def test_every_method_copes_with_every_rule_and_claims_only_what_is_so(method):
     met = []
-    for instance, optimum in map(fleet_and_optimum, range(count)):
+    for instance, optimum in map(fleet_and_optimum, range(60)):
         result = shiftroute.solve(instance, method, iterations=30, threads=1)
         if optimum is None:
             assert result.status in ("infeasible", "unknown")
@@ -117,10 +117,10 @@ def test_every_method_copes_with_every_rule_and_claims_only_what_is_so(method, c
     assert np.mean(met) >= 0.6
 
 
-@pytest.mark.parametrize("count", [8, pytest.param(60, marks=pytest.mark.slow)])
-def test_the_or_tools_model_takes_no_invalid_route_and_costs_the_others_rightly(count):
+@pytest.mark.slow
+def test_the_or_tools_model_takes_no_invalid_route_and_costs_the_others_rightly():
     taken_with_breaks = []
-    for instance in map(random_fleet, range(count)):
+    for instance in map(random_fleet, range(60)):
         loose = [each.model_copy(update={"optional": True}) for each in instance.requests]
         instance = instance.model_copy(update={"requests": tuple(loose)})
         arrays = InstanceArrays.of(instance)

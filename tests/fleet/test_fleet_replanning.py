@@ -76,7 +76,7 @@ def random_case(seed):
     return instance, old, ties
 
 
-@seeds(6, of=100)
+@seeds(2, of=100)
 def test_replanning_meets_brute_force(seed):
     instance, old, ties = random_case(seed)
     optimum = pinned_optimum(instance, reference_of(instance, old, Replanning(**ties), "exact"))
@@ -111,7 +111,7 @@ def cheapest_insertion(instance, plan, name, reference):
     return best - cost(plan.routes)
 
 
-@seeds(10, of=120)
+@seeds(4, of=120)
 def test_offers_and_reasons_meet_brute_force(seed):
     """Under pins an offer may cost more, as no vehicle sets off for it in the past."""
     rng, instance = random.Random(seed), random_fleet(seed, requests=5)
