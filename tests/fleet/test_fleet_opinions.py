@@ -13,7 +13,7 @@ from shiftroute.api.catalog import PROBLEMS
 from shiftroute.heuristics.darp import routing
 from shiftroute.heuristics.darp.assignment import costs_by_type
 from shiftroute.heuristics.darp.parameters import RoutingParameters
-from shiftroute.matheuristics.darp import fragment_bound
+from shiftroute.matheuristics.darp import fragment_bound, layers
 from shiftroute.matheuristics.darp.relinking import relink
 from shiftroute.models.darp import relaxation
 from shiftroute.problems.darp.arcs import possible_arcs
@@ -97,7 +97,7 @@ def test_the_relaxations_stay_below_the_optimum(monkeypatch, seed):
     arrays, ceiling = InstanceArrays.of(instance), math.inf if optimum is None else optimum + 1e-5
     assert relaxation.relaxation_bound(arrays, possible_arcs(arrays), Budget())[0] <= ceiling
     monkeypatch.setattr(relaxation, "_MOST_MATCHED", 0)
-    monkeypatch.setattr(fragment_bound, "MOST_LAYERED", 0)
+    monkeypatch.setattr(layers, "MOST_LAYERED", 0)
     result = shiftroute.solve(instance, "lns-mip", iterations=1, threads=1, parameters=UNAIDED)
     assert optimum is None or result.bound <= ceiling
 

@@ -6,8 +6,8 @@ from collections.abc import Callable
 import numpy as np
 
 from shiftroute.heuristics.darp.heuristic import DarpHeuristic
-from shiftroute.heuristics.darp.pricing.enumeration import Prizes, all_fragments
-from shiftroute.matheuristics.darp.layers import MOST_LAYERED, Layer, layers_of
+from shiftroute.heuristics.darp.pricing.enumeration import Prizes
+from shiftroute.matheuristics.darp.layers import Layer, fits_in_layers, fragments_by_layer, layers_of
 from shiftroute.models.darp.fleet_network import FleetNetwork
 from shiftroute.models.darp.network import Network
 from shiftroute.models.darp.network_lp import Relaxed, relax
@@ -32,7 +32,7 @@ class FragmentBound:
     def __init__(self, heuristic: DarpHeuristic, most: int, on_bound: Callable[[float], None]) -> None:
         self._heuristic, self._most, self._on_bound = heuristic, most, on_bound
         arrays = heuristic.arrays
-        self.is_exact = len(arrays.types) == 1 or len(arrays.types) * arrays.requests <= MOST_LAYERED
+        self.is_exact = fits_in_layers(arrays)
         """False if one layer stands for all types. That gives a bound, but no plans."""
         self.layers = layers_of(arrays, heuristic.data) if self.is_exact else [Layer.of(merged_fleet(arrays))]
         self.relaxed: Relaxed | None = None
@@ -43,7 +43,7 @@ class FragmentBound:
     def solve(self, budget: Budget) -> None:
         can_price = not self._heuristic.arrays.price.any()
         most = min(self._most, _MOST_WITHOUT_PRICING) if can_price else self._most
-        if (fragments := self._walk(most, budget.phase(0.6))) is not None:
+        if (fragments := fragments_by_layer(self.layers, most, budget.phase(0.6))) is not None:
             self.relaxed = self._relax(fragments, budget, self._on_bound)
         elif can_price:
             self._margin = 0.0
@@ -70,7 +70,7 @@ class FragmentBound:
         even = Prizes(
             np.full(count, heuristic.best.routes_cost / count if heuristic.best.feasible else 0.0), 0.0
         )
-        if (favoured := self._walk(self._most, budget, even)) is None:
+        if (favoured := fragments_by_layer(self.layers, self._most, budget, even)) is None:
             return
         fragments = list(map(Fragments.joined, fragments, favoured))
         for _ in range(_MOST_WALKS):
@@ -91,18 +91,8 @@ class FragmentBound:
 
     def _completed(self, relaxed: Relaxed, margin: float, budget: Budget) -> Relaxed | None:
         prizes = Prizes(relaxed.duals[: self._heuristic.arrays.requests], float(margin))
-        fragments = self._walk(self._most, budget, prizes)
+        fragments = fragments_by_layer(self.layers, self._most, budget, prizes)
         return None if fragments is None else relaxed.on(relaxed.network.with_fragments(fragments))
-
-    def _walk(self, most: int, budget: Budget, prizes: Prizes | None = None) -> list[Fragments] | None:
-        """By layer. None if together they are more than `most`."""
-        found: list[Fragments] = []
-        for layer in self.layers:
-            if (fragments := all_fragments(*layer, most, budget, prizes)) is None:
-                return None
-            found.append(fragments)
-            most = max(1, most - len(fragments.facts))
-        return found
 
     def _relax(
         self, fragments: list[Fragments], budget: Budget, on_bound: Callable[[float], None]

@@ -11,7 +11,7 @@ from numpy.random import Generator
 
 from shiftroute.heuristics.darp.heuristic import DarpHeuristic
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
-from shiftroute.matheuristics.darp.layers import MOST_LAYERED, layers_of
+from shiftroute.matheuristics.darp.layers import fits_in_layers, layers_of
 from shiftroute.models.job import Job
 from shiftroute.problems.darp.arrays import Route
 from shiftroute.search.budget import Budget
@@ -21,8 +21,8 @@ _FIRST_ROUTES, _GROWTH = 200, 2
 
 def can_relink(heuristic: DarpHeuristic) -> bool:
     """Waiting takes too many rounds of cuts, and many layers make even one round too slow."""
-    arrays, types = heuristic.arrays, len(heuristic.arrays.types)
-    return types > 1 and types * arrays.requests <= MOST_LAYERED and not arrays.price.any()
+    arrays = heuristic.arrays
+    return len(arrays.types) > 1 and fits_in_layers(arrays) and not arrays.price.any()
 
 
 def relink(heuristic: DarpHeuristic, budget: Budget, rng: Generator) -> None:

@@ -9,12 +9,11 @@ from numpy.random import Generator
 from shiftroute.heuristics.darp.heuristic import DarpHeuristic
 from shiftroute.heuristics.darp.kernels.data import ProblemData, new_data
 from shiftroute.heuristics.darp.local_search import RouteEvaluator
-from shiftroute.heuristics.darp.pricing.enumeration import all_fragments
 from shiftroute.heuristics.darp.solution import Solution
 from shiftroute.heuristics.darp.variants import route_variants
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
 from shiftroute.matheuristics.darp.groups import Group
-from shiftroute.matheuristics.darp.layers import layers_of
+from shiftroute.matheuristics.darp.layers import fragments_by_layer, layers_of
 from shiftroute.matheuristics.darp.neighbourhoods import NEIGHBOURHOODS, Neighbourhood, movable_requests
 from shiftroute.matheuristics.darp.recombining import partition, recombine
 from shiftroute.matheuristics.engine.repair import Recombination
@@ -127,20 +126,12 @@ def _fragment_model(
     """None if fragments are many, or waiting costs: its cuts take more rounds than a repair has."""
     if group.arrays.price.any():
         return None
-    layers, around, most, parts = (
-        layers_of(group.arrays, data),
-        _arcs_around(group, freed),
-        _MOST_FRAGMENTS,
-        [],
-    )
-    for layer in layers:
-        arcs = layer.arcs & around
-        if (fragments := all_fragments(layer.arrays, layer.data, arcs, most, budget)) is None:
-            return None
-        parts.append((fragments, arcs))
-        most = max(1, most - len(fragments.facts))
+    layers, around = layers_of(group.arrays, data), _arcs_around(group, freed)
+    narrowed = [layer._replace(arcs=layer.arcs & around) for layer in layers]
+    if (fragments := fragments_by_layer(narrowed, _MOST_FRAGMENTS, budget)) is None:
+        return None
     model = FragmentModel(group.arrays, layers)
-    model.allow(parts)
+    model.allow([(own, layer.arcs) for own, layer in zip(fragments, narrowed, strict=True)])
     return model
 
 
