@@ -4,7 +4,9 @@ import pyomo.environ as pyo
 import pytest
 
 import shiftroute
-from shiftroute.matheuristics.tasks import lagrangian
+from shiftroute.heuristics.tasks.pricing import route_pricer
+from shiftroute.matheuristics.tasks import relaxation
+from shiftroute.matheuristics.tasks.enumeration_presolve import EnumerationPresolve
 from shiftroute.matheuristics.tasks.methods import ENGINE
 from shiftroute.matheuristics.tasks.parameters import RepairParameters
 from shiftroute.matheuristics.tasks.relaxation import LagrangianBounds
@@ -36,7 +38,7 @@ def relaxed_bound(instance):
         return 0.0
     lagrangian = LagrangianBounds(heuristic)
     lagrangian.by_capacity(Budget(iterations=100))
-    lagrangian.by_routes(Budget(iterations=60))
+    lagrangian.by_routes(Budget(iterations=160))
     return -heuristic.run.incumbent.bound
 
 
@@ -93,11 +95,32 @@ def test_no_relaxation_falls_below_the_optimum(seed):
 
 @pytest.mark.parametrize("seed", range(12))
 def test_coarse_slots_and_few_neighbours_still_give_a_bound(monkeypatch, seed):
-    monkeypatch.setattr(lagrangian, "_SLOTS", 5 + 5 * seed)
-    monkeypatch.setattr(lagrangian, "_NEIGHBOURS", 1 + seed % 4)
+    monkeypatch.setattr(route_pricer, "_MOST_STATES", 12 * (5 + 5 * seed))
+    monkeypatch.setattr(route_pricer, "_NEIGHBOURS", 1 + seed % 4)
     instance = random_depot(seed, tasks=12, resources=1 + seed % 3, horizon=25)
     found = shiftroute.solve(instance, "heuristic", iterations=3000, threads=1)
     assert relaxed_bound(instance) >= found.objective - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_a_shortlist_proves_nothing_but_leads_to_a_bound(monkeypatch, seed):
+    for name in ("_COARSE", "_FINE"):
+        stage = getattr(relaxation, name)
+        monkeypatch.setattr(relaxation, name, stage._replace(resolution=route_pricer.Resolution(100, 2, 2)))
+    monkeypatch.setattr(route_pricer, "_RECENT", 1)
+    instance = random_depot(seed, tasks=12, resources=1 + seed % 3, horizon=25)
+    found = shiftroute.solve(instance, "heuristic", iterations=3000, threads=1)
+    assert relaxed_bound(instance) >= found.objective - 1e-6
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_completion_bounds_cut_off_no_better_route(seed):
+    instance = random_depot(seed, tasks=11, resources=1, horizon=25)
+    found = shiftroute.solve(instance, "heuristic", iterations=20_000, threads=1)
+    lagrangian = LagrangianBounds(heuristic := heuristic_for(instance))
+    lagrangian.by_routes(Budget(iterations=100))
+    presolve = EnumerationPresolve(heuristic, lagrangian.completions(), lagrangian.grain)
+    assert presolve.enumerate_plans(Budget(), target=found.objective - 0.01) >= found.objective - 1e-6
 
 
 def test_each_relaxation_tightens_the_bound_of_an_overbooked_day():
@@ -108,10 +131,11 @@ def test_each_relaxation_tightens_the_bound_of_an_overbooked_day():
     assert by_capacity < sum(task.priority for task in instance.tasks)
 
 
-def test_routes_bound_a_published_optimum_closely(benchmarks):
-    instance = shiftroute.read(benchmarks / "toptw" / "instances" / "r101.txt", resources=1)
-    result = shiftroute.solve(instance, iterations=5000, threads=1)
-    assert result.objective == 198 <= result.bound <= 1.1 * 198
+@pytest.mark.parametrize(("name", "optimum"), [("c103", 400), ("rc103", 266)])
+def test_one_route_is_proven_from_a_plain_construction(benchmarks, name, optimum):
+    instance = shiftroute.read(benchmarks / "toptw" / "instances" / f"{name}.txt", resources=1)
+    result = shiftroute.solve(instance, "exact", iterations=3000, parameters={"initial": "construction"})
+    assert (result.status, result.objective, result.bound_source) == ("optimal", optimum, "enumeration")
 
 
 @pytest.mark.parametrize("seed", range(1, 7))

@@ -20,9 +20,14 @@ def fingerprint(kernel: FunctionType) -> bytes:
         inputs = list(_inputs(function))
         digest.update(_describe((function.__code__, function.__defaults__, *inputs)).encode())
         for _, value in inputs:
-            if is_jitted(value) and value.py_func not in functions:
-                functions.append(value.py_func)
+            if (source := _source(value)) and source not in functions:
+                functions.append(source)
     return digest.digest()
+
+
+def _source(value: Any) -> FunctionType | None:
+    """The Python function behind a compiled one, or behind an intrinsic."""
+    return value.py_func if is_jitted(value) else getattr(value, "_defn", None)
 
 
 def _inputs(function: FunctionType) -> Iterator[tuple[str, Any]]:

@@ -20,7 +20,8 @@ from shiftroute.models.job import Outcome, deferred
 from shiftroute.models.tasks.subproblem import MOST_LEGS, Answer, Subproblem
 from shiftroute.search.budget import Budget
 
-_SHARE_FOR_CAPACITY, _SHARE_TO_ENUMERATE = 0.1, 0.5
+_SHARE_FOR_CAPACITY, _SHARE_TO_ENUMERATE = 0.1, (0.5, 0.95)
+_SHARES_OF_THE_GAP = (0.4, 0.7)
 
 
 class TasksBounds:
@@ -51,15 +52,29 @@ class TasksBounds:
 
     def _enumerated(self, budget: Budget) -> EnumerationPresolve | None:
         """None if the day is too large, or the enumeration does not end in time."""
-        if not EnumerationPresolve.suits(self._heuristic) or not (
-            presolve := EnumerationPresolve(self._heuristic)
-        ).enumerate_plans(budget.phase(_SHARE_TO_ENUMERATE)):
+        heuristic, enumerating = (
+            self._heuristic,
+            budget.phase(_SHARE_TO_ENUMERATE[self._heuristic.arrays.resources == 1]),
+        )
+        if budget.out_of_time() or not EnumerationPresolve.suits(heuristic):
             return None
-        if presolve.most() == -math.inf:
-            self._heuristic.refute_required()
-        else:
-            self._lagrangian.prove(-presolve.most(), "enumeration")
+        presolve = EnumerationPresolve(heuristic, self._lagrangian.completions(), self._lagrangian.grain)
+        for target in self._targets():
+            if (most := presolve.enumerate_plans(enumerating, target)) is None:
+                return None
+            if most == -math.inf:
+                heuristic.refute_required()
+            else:
+                self._lagrangian.prove(-most, "enumeration")
         return presolve
+
+    def _targets(self) -> list[float]:
+        """One long route may have too many orders, so values near the bound go first: they take far fewer."""
+        heuristic, incumbent = self._heuristic, self._heuristic.run.incumbent
+        if heuristic.arrays.resources > 1 or incumbent.bound is None or incumbent.objective is None:
+            return [-math.inf]
+        most, gap = heuristic.arrays.offset - incumbent.bound, incumbent.objective - incumbent.bound
+        return [*(most - share * gap for share in _SHARES_OF_THE_GAP), -math.inf]
 
     def _solve(self, subproblem: Subproblem, start: Solution, budget: Budget) -> None:
         outcome: Outcome[Answer] = solve_whole_mip(
@@ -83,7 +98,6 @@ def precompile_all_kernels() -> None:
 
 def precompile_pricing() -> None:
     precompile_adopting()
-    EnumerationPresolve(heuristic := smallest_heuristic()).enumerate_plans(Budget(iterations=1))
-    lagrangian = LagrangianBounds(heuristic)
+    lagrangian = LagrangianBounds(heuristic := smallest_heuristic())
     lagrangian.by_capacity(Budget(iterations=1))
-    lagrangian.by_routes(Budget(iterations=1))
+    EnumerationPresolve(heuristic, lagrangian.completions(), 0.0).enumerate_plans(Budget(iterations=1))

@@ -1,4 +1,4 @@
-"""A presolve by enumeration: on a small day, it leaves the MIP only the roles and legs that matter.
+"""A presolve by enumeration: of a small day or one route, which leaves the MIP only the legs that matter.
 
 The MIP's own LP hardly sees that a crew has to meet, so without this eight tasks can take it minutes.
 """
@@ -12,6 +12,7 @@ import numpy as np
 from shiftroute.heuristics.tasks.heuristic import TasksHeuristic
 from shiftroute.heuristics.tasks.pricing import enumeration
 from shiftroute.heuristics.tasks.solution import Solution
+from shiftroute.matheuristics.tasks.routing import Completions
 from shiftroute.models.tasks.subproblem import EDGE, Gap, Subproblem
 from shiftroute.problems.arrays import Flags
 from shiftroute.problems.tasks.checker import NOISE
@@ -19,6 +20,7 @@ from shiftroute.problems.tasks.parts import MAX_CREW
 from shiftroute.search.budget import Budget
 
 _MOST_TASKS, _MOST_RESOURCES, _MOST_CREWS = 14, 12, 400
+_MOST_TASKS_FOR_ONE = 300
 # Over several days, most combinations of shifts never meet.
 _MOST_CREWS_TO_SIFT = 20_000
 _STEPS_A_BATCH = 200_000
@@ -27,8 +29,9 @@ _TOLERANCE = 1e-8
 
 
 class EnumerationPresolve:
-    def __init__(self, heuristic: TasksHeuristic) -> None:
-        self._heuristic, arrays = heuristic, heuristic.arrays
+    def __init__(self, heuristic: TasksHeuristic, completions: Completions, grain: float) -> None:
+        """A plan that beats another does so by at least the `grain`."""
+        self._heuristic, self._grain, arrays = heuristic, grain, heuristic.arrays
         self._fees = np.array([arrays.reference.fees_of(resource) for resource in range(arrays.resources)])
         self._crews = [(task, crew) for task in range(arrays.tasks) for crew in _crews_for(heuristic, task)]
         crews, members = (
@@ -41,7 +44,9 @@ class EnumerationPresolve:
         states["task"], states["place"] = arrays.tasks, arrays.home
         states["free"] = [own[0].opens for own in arrays.working_windows]
         levels = np.zeros(arrays.tasks + 2, enumeration.LEVEL)
-        levels["crew"], levels["now"] = -1, -np.inf
+        search = np.zeros(1, enumeration.SEARCH)[0]
+        levels["now"], levels["credit"] = -np.inf, completions.first_credit
+        search["step"], search["best"] = completions.step, -np.inf
         self._tree = enumeration.Tree(
             crews,
             members,
@@ -51,12 +56,18 @@ class EnumerationPresolve:
             latest=np.zeros(arrays.tasks + arrays.resources),
             crew_values=np.full(len(crews), -np.inf),
             leg_values=np.full((arrays.resources, arrays.tasks + 1, arrays.tasks + 1), -np.inf),
-            search=np.zeros(1, enumeration.SEARCH)[0],
+            best_levels=levels.copy(),
+            completions=completions.table,
+            first_slots=completions.first_slots,
+            credits=completions.credits,
+            search=search,
         )
 
     @staticmethod
     def suits(heuristic: TasksHeuristic) -> bool:
         arrays, able = heuristic.arrays, np.count_nonzero(heuristic.arrays.competency, axis=0).tolist()
+        if arrays.resources == 1:
+            return arrays.tasks <= _MOST_TASKS_FOR_ONE
         if arrays.tasks > _MOST_TASKS or len(arrays.first_shifts) > _MOST_RESOURCES:
             return False
         crews = sum(math.prod(able[arrays.skill[role]] for role in roles) for roles in arrays.roles)
@@ -68,17 +79,34 @@ class EnumerationPresolve:
             return crews <= _MOST_CREWS
         return sum(len(_crews_for(heuristic, task)) for task in range(arrays.tasks)) <= _MOST_CREWS
 
-    def enumerate_plans(self, budget: Budget) -> bool:
-        """True if it got through. An iteration is a batch of steps."""
-        while not budget.exhausted():
-            self._tree.search["to_beat"], budget.spent = self._to_beat(), budget.spent + 1
-            if enumeration.explore(self._heuristic.data, self._tree, _STEPS_A_BATCH):
-                return True
-        return False
+    def enumerate_plans(self, budget: Budget, target: float = -math.inf) -> float | None:
+        """Those that could beat both the target and the best plan. An iteration is a batch of steps.
 
-    def most(self) -> float:
-        """After enumeration: an upper bound on the value, under the arrays' priorities."""
-        return float(self._tree.crew_values.max(initial=_value(self._heuristic.best)))
+        If it gets through, it returns an upper bound on the value, under the arrays' priorities.
+        """
+        tree, offered = self._tree, self._tree.search["best"]
+        tree.levels["crew"][0] = -1
+        while not budget.exhausted():
+            tree.search["to_beat"], budget.spent = max(target, self._to_beat()), budget.spent + 1
+            is_through = enumeration.explore(self._heuristic.data, tree, _STEPS_A_BATCH)
+            if tree.search["best"] > offered:
+                offered = tree.search["best"]
+                self._offer_best()
+            if is_through:
+                return float(max(target, offered, _value(self._heuristic.best)))
+        return None
+
+    def _offer_best(self) -> None:
+        """It raises the value to beat, even if a later timing is cheaper still."""
+        arrays, levels = self._heuristic.arrays, self._tree.best_levels[: self._tree.search["best_depth"] + 1]
+        routes, starts = [list[int]() for _ in range(arrays.resources)], np.zeros(arrays.tasks)
+        for level, deeper in pairwise(levels):
+            task, crew = self._crews[level["crew"]]
+            starts[task] = deeper["now"]
+            for resource, role in zip(crew, arrays.roles[task], strict=True):
+                routes[resource].append(role)
+        if solution := self._heuristic.adopt(routes, starts):
+            self._heuristic.run.incumbent.offer(solution, "enumeration")
 
     def narrowed(self, whole: Subproblem, plan: Solution) -> Subproblem:
         """With what the subproblem's own plan uses, and what a better one could."""
@@ -112,7 +140,7 @@ class EnumerationPresolve:
 
     def _to_beat(self) -> float:
         best = self._heuristic.best
-        return _value(best) + _TOLERANCE * abs(best.cost)
+        return _value(best) + max(_TOLERANCE * abs(best.cost), self._grain * (1 - 1e-3))
 
     def _appraised(self, task: int, crew: tuple[int, ...]) -> tuple[float, float, float]:
         """Its duration, its fee, and the most that it gains if each member comes from as near as can be."""

@@ -1,49 +1,47 @@
-"""Two Lagrangian relaxations, as `Pricing` for the shared ascent.
+"""What the Lagrangian relaxations share, and the one by capacity, as `Pricing` for the shared ascent.
 
-In both, a task is done if its priority beats its price, and a row for each precedence ties it to the others.
+A task is done if its priority beats its price, and a row for each precedence ties it to the others.
 All blocks come back as one column, as the ascent needs only their sum.
 """
-
-from dataclasses import replace
 
 import numpy as np
 
 from shiftroute.heuristics.tasks.heuristic import TasksHeuristic
-from shiftroute.heuristics.tasks.kernels.data import new_data
-from shiftroute.heuristics.tasks.pricing import route_pricing
 from shiftroute.heuristics.tasks.pricing.crew_pricing import CrewPrices, cheapest_crews
 from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows
 from shiftroute.problems.arrays import Floats, row_blocks, totals
 from shiftroute.problems.tasks.parts import MAX_CREW
-from shiftroute.search.budget import Budget
 
 _NO_LIMIT = 1e15
-# How finely a route is priced: the slots of a resource's day, and the neighbours at their true distance.
-_SLOTS, _NEIGHBOURS = 160, 30
-# So many resources are timed before a pass that cannot end in time is given up.
-_SAMPLE = 10
 
 
-class _Relaxation:
+class Relaxation:
     blocks = 1
 
-    def __init__(self, heuristic: TasksHeuristic, own_rows: int) -> None:
-        """Every row says that what tasks use is at most what is supplied, so a dual is a price, negated."""
+    def __init__(self, heuristic: TasksHeuristic, own_rows: int, equations: int = 0) -> None:
+        """A row says that what tasks use is at most what is supplied, so a dual is a price, negated.
+
+        The first so many are `equations`.
+        """
         self._arrays, self._possible, self._own_rows = heuristic.arrays, heuristic.possible, own_rows
+        # Rows count in tasks' worth of minutes, so that all duals are about the size of a priority.
+        self._unit = max(1.0, float(heuristic.arrays.shortest[heuristic.possible].mean()))
         links = [(task, other) for task, own in enumerate(heuristic.arrays.predecessors) for other in own]
         self._later, self._earlier = np.array(links, dtype=np.int64).reshape(-1, 2).T
         nothing = np.zeros(own_rows + len(links))
-        self.rows = Rows(nothing, nothing, nothing, nothing + _NO_LIMIT)
+        self.rows = Rows(
+            nothing, nothing, _NO_LIMIT * (np.arange(len(nothing)) < equations), nothing + _NO_LIMIT
+        )
 
     def _chosen(self, costs: Floats, duals: Floats) -> tuple[Floats, float]:
         """Which tasks are required, or worth doing at these costs, and what that gains."""
-        arrays, multipliers = self._arrays, -duals[self._own_rows :]
-        gains = arrays.priority - costs
-        gains += totals(self._earlier, multipliers, arrays.tasks) - totals(
-            self._later, multipliers, arrays.tasks
-        )
-        done = self._possible & ((gains > 0) | arrays.required)
+        gains = self._arrays.priority - costs + self._paid_by_precedences(duals)
+        done = self._possible & ((gains > 0) | self._arrays.required)
         return done.astype(float), float(gains[done].sum())
+
+    def _paid_by_precedences(self, duals: Floats) -> Floats:
+        multipliers, tasks = -duals[self._own_rows :], self._arrays.tasks
+        return totals(self._earlier, multipliers, tasks) - totals(self._later, multipliers, tasks)
 
     def _priced(self, excess: Floats, done: Floats, gain: float, duals: Floats) -> Priced:
         activity = np.r_[excess, done[self._later] - done[self._earlier]]
@@ -53,14 +51,12 @@ class _Relaxation:
         )
 
 
-class Capacity(_Relaxation):
+class Capacity(Relaxation):
     """A row for each resource's minutes. Crews and durations are exact, and travel is the least possible."""
 
     def __init__(self, heuristic: TasksHeuristic) -> None:
         super().__init__(heuristic, heuristic.arrays.resources)
         arrays, self._data = heuristic.arrays, heuristic.data
-        # Rows count in tasks' worth of minutes, so that all duals are about the size of a priority.
-        self._unit = max(1.0, float(arrays.shortest[heuristic.possible].mean()))
         self._crew_prices = CrewPrices(
             ranking=arrays.ranking,
             approach=self._approach(),
@@ -91,12 +87,12 @@ class Capacity(_Relaxation):
     def _minute_prices(self, duals: Floats) -> Floats:
         return -duals[: self._own_rows] / self._unit
 
-    def as_prizes(self, duals: Floats) -> Floats:
-        """Duals for `Routing`: a task's roles are paid what its cheapest crew costs, up to its priority."""
+    def as_prizes(self, duals: Floats) -> tuple[Floats, Floats]:
+        """Duals of roles and of precedences: a task pays what its cheapest crew costs, up to its priority."""
         arrays, tasks = self._arrays, self._arrays.task_of
         pay = self._role_costs(self._minute_prices(duals)) + (self._fixed / arrays.crew_size)[tasks]
         affordable = arrays.priority / np.maximum(np.add.reduceat(pay, arrays.first_role), 1e-9)
-        return np.r_[-pay * np.minimum(1, affordable)[tasks], duals[self._own_rows :]]
+        return -pay * np.minimum(1, affordable)[tasks], duals[self._own_rows :]
 
     def _role_costs(self, prices: Floats) -> Floats:
         cheapest_crews(self._data, self._crew_prices, prices)
@@ -111,44 +107,3 @@ class Capacity(_Relaxation):
             rows.append(minutes.min(axis=0))
         # A task with no leg into it is never done, so any finite time is valid for it.
         return np.nan_to_num(np.concatenate(rows), posinf=arrays.roads.slowest) * arrays.slowness.min()
-
-
-class Routing(_Relaxation):
-    """A row for each role. Each resource takes its best route, as if its mates were always there."""
-
-    def __init__(self, heuristic: TasksHeuristic, budget: Budget) -> None:
-        super().__init__(heuristic, len(heuristic.arrays.skill))
-        self._budget = budget
-        arrays = replace(heuristic.arrays, roads=heuristic.arrays.quick_roads)
-        self._data = new_data(arrays, np.flatnonzero(~heuristic.possible).tolist())
-        labels = np.zeros(2 * (arrays.tasks + 1) * (_SLOTS + 2), route_pricing.LABEL)
-        labels["value"], labels["time"] = -np.inf, np.inf
-        visits = np.zeros(arrays.tasks + 1, route_pricing.VISIT)
-        visits["pays"][-1] = arrays.tasks - 1 > _NEIGHBOURS
-        nearest, minutes = arrays.nearest(arrays.place, _NEIGHBOURS + 2)
-        minutes = np.c_[minutes[:, 1:], np.zeros(arrays.tasks)][:, : min(_NEIGHBOURS, arrays.tasks - 1) + 1]
-        search, others = np.zeros(1, route_pricing.SEARCH)[0], nearest[:, 1 : _NEIGHBOURS + 1].copy()
-        self._chart = route_pricing.LabelTable(
-            others, minutes.copy(), labels, visits, np.zeros(self._own_rows), search
-        )
-
-    def price(self, duals: Floats) -> Priced | None:
-        arrays, prizes, search = self._arrays, -duals[: self._own_rows], self._chart.search
-        done, gain = self._chosen(np.add.reduceat(prizes, arrays.first_role), duals)
-        usage, began = np.zeros(self._own_rows), self._budget.elapsed()
-        for priced, (resource, copies) in enumerate(arrays.kinds.items()):
-            if self._budget.out_of_time() or self._too_slow(priced, began):
-                return None
-            hours = arrays.working_windows[resource]
-            search["resource"], search["home"] = resource, arrays.home[resource]
-            search["slowness"] = arrays.slowness[resource]
-            search["opens"], search["closes"] = hours[0].opens, hours[-1].closes
-            search["slot"] = max(1e-3, (hours[-1].closes - hours[0].opens) / _SLOTS)
-            own = prizes - arrays.reference.fees_of(resource)
-            gain += copies * route_pricing.best_route(self._data, self._chart, own, usage, float(copies))
-        return self._priced(done[arrays.task_of] - usage, done, gain, duals)
-
-    def _too_slow(self, priced: int, began: float) -> bool:
-        """Part of a pass proves nothing, so the search may as well have the time."""
-        budget, left = self._budget, len(self._arrays.kinds) - priced
-        return priced >= _SAMPLE and (budget.elapsed() - began) * left / priced > 1.5 * budget.seconds_left()

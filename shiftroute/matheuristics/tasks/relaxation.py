@@ -2,30 +2,50 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
 from shiftroute.heuristics.tasks.heuristic import TasksHeuristic
-from shiftroute.matheuristics.tasks.lagrangian import Capacity, Routing
+from shiftroute.heuristics.tasks.pricing.route_pricer import Resolution
+from shiftroute.matheuristics.tasks.lagrangian import Capacity
+from shiftroute.matheuristics.tasks.routing import Completions, Routing
 from shiftroute.models.column_generation.ascent import ascend
-from shiftroute.models.column_generation.decomposition import Columns, Duals
+from shiftroute.models.column_generation.decomposition import Columns, Duals, evaluate
+from shiftroute.problems.arrays import Floats
 from shiftroute.problems.tasks.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
 
 # An ascent's first and last step, in units of a role's mean priority, and its momentum.
-_CAPACITY_LENGTHS, _CAPACITY_MOMENTUM = (0.02, 0.001), 0.9
-_ROUTE_LENGTHS, _ROUTE_MOMENTUM = (0.05, 0.005), 0.5
-_CAPACITY_STEPS = 600
-_LEAST_ROUTE_STEPS, _ROUTE_STEPS_A_SECOND = 80, 10
+_CAPACITY_LENGTHS, _CAPACITY_MOMENTUM, _CAPACITY_STEPS = (0.02, 0.001), 0.9, 600
+_ROUTE_MOMENTUM = 0.8
 # A counted run has no clock to stop it, so it prices no more pairs of a task and a resource than this.
-_MOST_PAIRS_COUNTED = 400_000
+_MOST_PAIRS_COUNTED = 4_000_000
 # Keeps prices that are all but zero from ranking the resources by their noise.
 _LEAST_PRICE = 0.05
+# The slots in a shift for a proof, of which it takes the most that fit this share of the time.
+_PROOF_SLOTS, _SHARE_TO_PROVE, _MOST_SHARE_TO_PROVE = (2500, 800, 330, 130), 0.05, 0.5
+_SAFETY = 1.4
+
+
+class _Stage(NamedTuple):
+    resolution: Resolution
+    lengths: tuple[float, float]
+    steps: int
+    share: float
+    """Of the time that is left."""
+
+
+_COARSE = _Stage(Resolution(130, 100, 16), (0.035, 0.005), 400, 0.25)
+_FINE = _Stage(Resolution(330, 150, 20), (0.006, 0.0007), 1000, 1.0)
+# Where there is no time for both.
+_ONLY = _Stage(Resolution(130, 60, 12), (0.04, 0.004), 400, 1.0)
 
 
 class LagrangianBounds:
     def __init__(self, heuristic: TasksHeuristic) -> None:
-        self._heuristic, self._capacity, self._grain = heuristic, Capacity(heuristic), grain(heuristic.arrays)
+        self._heuristic, self._capacity, self.grain = heuristic, Capacity(heuristic), grain(heuristic.arrays)
         arrays = heuristic.arrays
         self._unit = float(
             arrays.priority[heuristic.possible].sum() / arrays.crew_size[heuristic.possible].sum()
@@ -35,8 +55,10 @@ class LagrangianBounds:
 
     def prove(self, cost: float, source: str) -> None:
         """Takes a bound under the arrays' priorities. If all values are multiples of the grain, it rounds."""
-        if self._grain:
-            cost = self._grain * math.ceil(cost / self._grain - 1e-6 - 1e-9 * abs(cost / self._grain))
+        if cost == -math.inf:
+            return
+        if self.grain:
+            cost = self.grain * math.ceil(cost / self.grain - 1e-6 - 1e-9 * abs(cost / self.grain))
         self._heuristic.run.incumbent.prove(cost + self._heuristic.arrays.offset, source)
 
     def by_capacity(self, budget: Budget) -> None:
@@ -50,16 +72,49 @@ class LagrangianBounds:
         self._heuristic.scarcity = prices / prices.mean()
 
     def by_routes(self, budget: Budget) -> None:
+        """A step may price only a shortlist of tasks, which proves nothing. A full pricing ends a stage."""
         arrays = self._heuristic.arrays
-        if budget.iterations is None:
-            steps = max(_LEAST_ROUTE_STEPS, int(_ROUTE_STEPS_A_SECOND * min(budget.seconds, 600)))
-        else:
-            affordable = _MOST_PAIRS_COUNTED // (arrays.tasks * len(arrays.kinds))
-            steps = min(budget.iterations, _LEAST_ROUTE_STEPS, affordable)
-        if steps and not budget.out_of_time():
-            routing, start = Routing(self._heuristic, budget), self._capacity.as_prizes(self._duals)
-            lengths, report = self._scaled(_ROUTE_LENGTHS), self._report("routes")
-            ascend(routing, start, steps, lengths, budget, report, _ROUTE_MOMENTUM)
+        most_steps = min(budget.iterations or 0, _MOST_PAIRS_COUNTED // (arrays.tasks * len(arrays.kinds)))
+        if budget.out_of_time() or (budget.counted and not most_steps):
+            return
+        slots, seconds = (_FINE.resolution.slots, 0.0) if budget.counted else self._affordable_proof(budget)
+        if seconds > _MOST_SHARE_TO_PROVE * budget.seconds_left():
+            return
+        for stage in (_ONLY,) if slots == _PROOF_SLOTS[-1] else (_COARSE, _FINE):
+            seconds_left = stage.share * (budget.seconds_left() - _SAFETY * seconds)
+            steps = min(stage.steps, math.ceil(most_steps / 2)) if budget.counted else stage.steps
+            self._ascend(stage, steps, budget.phase(at_most=seconds_left))
+            self._routing.resolve(Resolution(slots if stage.share == 1 else stage.resolution.slots), budget)
+            if found := evaluate(self._routing, self._route_duals):
+                self._report("routes")(*found)
+
+    def completions(self) -> Completions:
+        self._routing.resolve(Resolution(_PROOF_SLOTS[0]), Budget())
+        return self._routing.completions(self._route_duals)
+
+    @cached_property
+    def _routing(self) -> Routing:
+        return Routing(self._heuristic, self._unit)
+
+    @cached_property
+    def _route_duals(self) -> Floats:
+        return self._routing.first_duals(*self._capacity.as_prizes(self._duals))
+
+    def _affordable_proof(self, budget: Budget) -> tuple[int, float]:
+        """Its slots, and its seconds at most."""
+        self._routing.resolve(Resolution(coarsest := _PROOF_SLOTS[-1]), budget)
+        a_slot = self._routing.seconds_to_price(self._route_duals) / coarsest
+        fitting = (each for each in _PROOF_SLOTS if each * a_slot <= _SHARE_TO_PROVE * budget.seconds_left())
+        return (slots := next(fitting, coarsest)), slots * a_slot
+
+    def _ascend(self, stage: _Stage, steps: int, budget: Budget) -> None:
+        routing, is_short = self._routing, self._heuristic.arrays.tasks <= stage.resolution.shortlist
+        routing.resolve(Resolution(stage.resolution.slots) if is_short else stage.resolution, budget)
+        lengths, report = self._scaled(stage.lengths), self._report("routes")
+        best = ascend(
+            routing, self._route_duals, steps, lengths, budget, report, _ROUTE_MOMENTUM, routing.scale
+        )
+        self._route_duals = best.values
 
     def _scaled(self, lengths: tuple[float, float]) -> tuple[float, float]:
         return lengths[0] * self._unit, lengths[1] * self._unit

@@ -32,7 +32,7 @@ def ascend(
     """Each dual moves by its recent mean slope over its root mean square, so rows need no common scale.
 
     The step falls geometrically between the two `lengths`, over the `steps` or, if shorter, the time.
-    Each row's step is multiplied by its `scale`.
+    Each row's step is multiplied by its `scale`. If the pricing proves nothing, the recent mean is returned.
     """
     best, duals, average = Duals(start, -math.inf), start, start
     mean, square, weight = np.zeros_like(start), np.zeros_like(start), 0.0
@@ -57,7 +57,7 @@ def ascend(
         progress = step / steps if budget.counted else max(step / steps, budget.progress())
         length = scale * lengths[0] * (lengths[1] / lengths[0]) ** progress
         duals = _stopping_at_zero(duals, length * mean / np.sqrt(square / weight + 1e-12), pricing.rows)
-    return best
+    return best if best.bound > -math.inf else Duals(pricing.rows.admissible(average), -math.inf)
 
 
 def _stopping_at_zero(duals: Floats, change: Floats, rows: Rows) -> Floats:

@@ -1,7 +1,8 @@
 """Goes through every plan of a small day that might beat a given value, and notes what those plans use.
 
 A plan is built in order of time, each task as early as its crew and window allow. Minutes are charged at the
-cheapest rates still to come, so no timing of the same crews, routes and windows is worth more.
+cheapest rates still to come, so no timing of the same crews, routes and windows is worth more. A part of a
+plan is dropped once the Lagrangian relaxation by routes shows that no completion of it is good enough.
 """
 
 import math
@@ -23,10 +24,11 @@ from shiftroute.problems.arrays import Floats, Ints
 # One way to staff a task. `fee` is for its changes, and `most` is its priority less the least it could cost.
 CREW = record("task size", "duration fee most")
 # A level holds the plan before its task, and the crew and window that it is trying for that.
-LEVEL = record("crew window", "value now")
+# Its `credit` is what the multipliers' rows and the tasks that are left may add to the routes' completions.
+LEVEL = record("crew window", "value now credit")
 # A resource's last task, or the number of tasks for home, and when it is free.
 STATE = record("task place", "free")
-SEARCH = record("depth", "to_beat")
+SEARCH = record("depth best_depth", "to_beat best step")
 _MARGIN = 10 * SLACK
 
 
@@ -45,6 +47,13 @@ class Tree(NamedTuple):
     """The answer, as is `leg_values`: the most that a plan with this crew could be worth."""
     leg_values: Floats
     """By resource, tail and head. The last index is home."""
+    best_levels: Records
+    """Those of the plan that could be worth most."""
+    completions: Records
+    """By resource, task and slot, as `RoutePricer` gives them. The slots count from `first_slots`."""
+    first_slots: Ints
+    credits: Floats
+    """By task: what doing it changes in a level's credit."""
     search: Records
 
 
@@ -59,7 +68,7 @@ def explore(data: ProblemData, tree: Tree, steps: int) -> bool:
                 return True
             search.depth -= 1
             tree.ends[tree.crews[tree.levels[search.depth].crew].task] = math.inf
-        elif _add(data, tree, search.depth):
+        elif _add(data, tree, search.depth) and _may_be_completed(data, tree, search.depth):
             search.depth += 1
             _note_if_promising(data, tree, search.depth)
             deeper = tree.levels[search.depth]
@@ -98,7 +107,7 @@ def _add(data: ProblemData, tree: Tree, depth: int) -> bool:
     if duration == math.inf or start + duration > own.deadline + _MARGIN:
         return False
     deeper.value, deeper.now = level.value + own.priority - window.cost - crew.fee, start
-    tree.ends[crew.task] = start + duration
+    deeper.credit = level.credit + tree.credits[crew.task]
     for resource in range(data.setting.resources):
         tree.states[depth + 1, resource] = tree.states[depth, resource]
     for member in range(crew.size):
@@ -108,6 +117,22 @@ def _add(data: ProblemData, tree: Tree, depth: int) -> bool:
         deeper.value -= charge(data.windows, hours, start, math.inf, crew.duration)
         state.task, state.place, state.free = crew.task, own.place, start + duration
     return True
+
+
+@helper
+def _may_be_completed(data: ProblemData, tree: Tree, depth: int) -> bool:
+    """If so, the task that was just added is entered among those done."""
+    deeper, crew = tree.levels[depth + 1], tree.levels[depth].crew
+    most, task = deeper.value + deeper.credit, tree.crews[crew].task
+    for resource in range(data.setting.resources):
+        state = tree.states[depth + 1, resource]
+        slot = math.floor(state.free / tree.search.step + 1e-10) - tree.first_slots[resource]
+        rest = tree.completions[resource, state.task, min(max(0, slot), tree.completions.shape[2] - 1)]
+        is_done = rest.next >= 0 and (rest.next == task or tree.ends[rest.next] < math.inf)
+        most += rest.second if is_done else rest.best
+    if most > tree.search.to_beat:
+        tree.ends[task] = tree.states[depth + 1, tree.members[crew, 0]].free
+    return bool(most > tree.search.to_beat)
 
 
 @helper
@@ -174,6 +199,10 @@ def _note_if_promising(data: ProblemData, tree: Tree, depth: int) -> None:
         if data.tasks[task].required and tree.ends[task] == math.inf:
             return
     value, home = _value_timed_from_both_ends(data, tree, depth), data.setting.tasks
+    if value > max(tree.search.to_beat, tree.search.best):
+        tree.search.best, tree.search.best_depth = value, depth
+        for index in range(depth + 1):
+            tree.best_levels[index] = tree.levels[index]
     for index in range(depth + 1 if value > tree.search.to_beat else 0):
         for resource in range(data.setting.resources):
             tail = tree.states[index, resource].task

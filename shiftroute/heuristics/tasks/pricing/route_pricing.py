@@ -1,238 +1,257 @@
-"""The most that one resource could earn in its day, when each role pays a prize.
+"""The most that a resource could earn in its day, when each role pays a prize by its start and duration.
 
-It never falls short, because it relaxes a route in these ways. Mates are always the best, and always there.
-A task may come twice, though not twice in three stops. Arrivals in one slot of time count as the earliest.
-Past a task's nearest neighbours, all others count as just beyond them. The roads must have no shortcuts.
+Dynamic programming goes backwards over slots of time, 16 at once. It relaxes a route in two ways: times are
+rounded down, and a task may come twice, though not twice in three stops. The roads must have no shortcuts.
 """
 
 import math
-from typing import NamedTuple
 
-from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
-from shiftroute.heuristics.tasks.kernels.data import SLACK, ProblemData
-from shiftroute.heuristics.tasks.kernels.hours import arrival as end_of_work
-from shiftroute.heuristics.tasks.kernels.hours import charge, drive, stretch_for, unbroken_minutes
-from shiftroute.problems.arrays import Floats, Ints
-from shiftroute.problems.tasks.arrays import NOBODY
+from shiftroute.heuristics.jit.best_two import (
+    best_avoiding,
+    best_from_each_lane_on,
+    ending,
+    larger,
+    load_paths,
+    merged,
+    no_paths,
+    spread_paths,
+    store_paths,
+    value_avoiding,
+    with_path,
+)
+from shiftroute.heuristics.jit.compiling import Records, entry, helper, routine
+from shiftroute.heuristics.jit.lanes import WIDTH, Lanes, any_lane, counting, first_lane, load, store, where
+from shiftroute.heuristics.tasks.kernels.data import ProblemData
+from shiftroute.heuristics.tasks.pricing.route_data import (
+    BEING,
+    CHEAP,
+    HOMEWARD,
+    LEADER,
+    LEAVING,
+    NONE,
+    PAD,
+    PAID,
+    RATE,
+    ROOM,
+    VISIT_ROWS,
+    Prices,
+    RouteWorkspace,
+)
+from shiftroute.heuristics.tasks.pricing.shortlist import list_visits, remember
+from shiftroute.heuristics.tasks.pricing.timeline import add_to_knots, lay_out_slots, place
+from shiftroute.problems.arrays import Ints
 
-# An arrival: what it has earned, the task that it came from, the role taken there, and the label before it.
-LABEL = record("previous role source", "value time")
-# Whether the task has a role that pays, and the best two arrivals so far that come from different tasks.
-VISIT = record("pays previous", "best second")
-SEARCH = record("resource home role source", "opens closes slot slowness best")
-_MARGIN = 10 * SLACK
-
-
-class LabelTable(NamedTuple):
-    neighbours: Ints
-    minutes: Floats
-    """To each neighbour, and in the last column to any other task."""
-    labels: Records
-    """Flat, by slot, task and rank: two a state, from different tasks. After the tasks comes "elsewhere"."""
-    visits: Records
-    durations: Floats
-    """By role, or infinity where it does not pay."""
-    search: Records
+# A call ends after about this many arcs and slots, so that Python can watch the clock.
+_WORK_A_CALL = 100_000_000
+_ARCS_BETWEEN_TESTS = 8
+# Of a stop, in single precision: its dozen roundings, each of a number no larger than a route's sum.
+_ERROR = 12 * 2.0**-24
 
 
 @entry
-def best_route(data: ProblemData, table: LabelTable, prizes: Floats, usage: Floats, copies: float) -> float:
-    """For the resource in `table.search`. Adds the roles that it takes to `usage`, once for each copy."""
-    search, tasks = table.search, data.setting.tasks
-    free_gains = _screen_roles(data, table, prizes, usage, copies)
-    search.best, search.role = 0.0, NOBODY
-    per_minute = data.setting.per_minute + data.resources[search.resource].least_rate
-    for task in range(tasks):
-        if table.visits[task].pays:
-            minutes = drive(data, search.resource, search.home, data.tasks[task].place)
-            _arrive(
-                data, table, task, 0, (search.opens + minutes, -per_minute * minutes), NOBODY, NOBODY, NOBODY
-            )
-    for slot in range(len(table.labels) // (2 * tasks + 2)):
-        _spread_from_elsewhere(data, table, slot)
-        for task in range(tasks):
-            if table.visits[task].pays:
-                _go_on(data, table, prizes, slot, task)
-    role, source = search.role, search.source
-    while role != NOBODY:
-        usage[role] += copies
-        role, source = table.labels[source].role, table.labels[source].source
-    return float(search.best + free_gains)
+def price_routes(
+    data: ProblemData, prices: Prices, workspace: RouteWorkspace, kinds: Ints, use: Prices
+) -> tuple[int, float]:
+    """`kinds` has rows of a resource and its copies. Returns how many it has priced, and their gain.
+
+    Their routes are added to `use`, in which a resource's minutes count against those that it has.
+    """
+    search, priced, work, gain = workspace.search, 0, 0, 0.0
+    while priced < len(kinds) and work < _WORK_A_CALL:
+        resource, copies = kinds[priced, 0], float(kinds[priced, 1])
+        search.resource, search.per_wait = resource, workspace.earnings[resource]
+        refund, supplied = lay_out_slots(data, prices.by_minute[resource], workspace)
+        list_visits(data, prices, workspace, use, copies)
+        _sweep(workspace)
+        first, best = _first_stop(workspace)
+        use.by_minute[resource] = _trace(workspace, first, use, copies) - supplied
+        workspace.earnings[resource] = best / (search.slots * search.step)
+        search.extra += _rounding_error(workspace)
+        gain += copies * (best + search.extra + refund)
+        priced, work = priced + 1, work + search.slots * search.arcs + 100 * data.setting.tasks
+    return priced, gain
 
 
 @helper
-def _screen_roles(
-    data: ProblemData, table: LabelTable, prizes: Floats, usage: Floats, copies: float
-) -> float:
-    """A role shorter than a slot could loop for ever, so its prize is taken once, for no time at all."""
-    resource, free_gains = table.search.resource, 0.0
-    for task in range(data.setting.tasks):
-        own, visit = data.tasks[task], table.visits[task]
-        visit.pays, visit.previous, visit.best, visit.second = 0, NOBODY, -math.inf, -math.inf
-        for role in range(own.first_role, own.first_role + own.crew):
-            slowness, table.durations[role] = data.slowness[data.roles[role].skill, resource], math.inf
-            if slowness == math.inf or own.shortest == math.inf:
-                continue
-            duration = max(data.roles[role].amount * slowness, own.shortest)
-            gain = prizes[role] - own.least_fee / own.crew - data.resources[resource].least_rate * duration
-            if gain > 0 and duration < table.search.slot:
-                free_gains, usage[role] = free_gains + gain, usage[role] + copies
-            elif gain > 0:
-                visit.pays, table.durations[role] = 1, duration
-    return free_gains
-
-
-@helper
-def _state(data: ProblemData, slot: int, task: int) -> int:
-    return int(2 * (slot * (data.setting.tasks + 1) + task))
-
-
-@helper
-def _arrive(
-    data: ProblemData,
-    table: LabelTable,
-    task: int,
-    least_slot: int,
-    arrival: tuple[float, float],
-    previous: int,
-    role: int,
-    source: int,
-) -> None:
-    time, value = arrival
-    search, last_start = table.search, table.search.closes
-    if task < data.setting.tasks:
-        time, last_start = max(time, data.tasks[task].opens), min(last_start, data.tasks[task].closes)
-        if value <= table.visits[task].second:
-            return
-    if time > last_start + _MARGIN:
-        return
-    state = _state(data, max(least_slot, int((time - search.opens) / search.slot)), task)
-    first, second = table.labels[state], table.labels[state + 1]
-    first.time = min(first.time, time)
-    if value > first.value:
-        if previous != first.previous:
-            second.value, second.previous = first.value, first.previous
-            second.role, second.source = first.role, first.source
-        first.value, first.previous, first.role, first.source = value, previous, role, source
-    elif value > second.value and previous != first.previous:
-        second.value, second.previous, second.role, second.source = value, previous, role, source
-
-
-@helper
-def _clear(table: LabelTable, state: int) -> None:
-    """For the next resource. The way back stays readable."""
-    table.labels[state].value = table.labels[state + 1].value = -math.inf
-    table.labels[state].time = math.inf
+def _at(search: Records, index: int, row: int, slot: int) -> int:
+    return place(search, index * VISIT_ROWS + row, slot)
 
 
 @routine
-def _spread_from_elsewhere(data: ProblemData, table: LabelTable, slot: int) -> None:
-    state = _state(data, slot, data.setting.tasks)
-    first = table.labels[state]
-    for task in range(data.setting.tasks if first.value > -math.inf else 0):
-        label = table.labels[state + (first.previous == task)]
-        if table.visits[task].pays and label.value > -math.inf:
-            _arrive(
-                data, table, task, slot, (first.time, label.value), label.previous, label.role, label.source
-            )
-    _clear(table, state)
+def _sweep(workspace: RouteWorkspace) -> None:
+    """When the clock is at a slot, all later ones are final. A task takes at least its stride."""
+    search, due = workspace.search, workspace.due
+    due[: search.slots] = NONE
+    for index in range(search.visits):
+        for slot in range(search.slots, search.slots + PAD, WIDTH):
+            for row in (BEING, LEAVING):
+                store_paths(workspace.routes, _at(search, index, row, slot), search.row, no_paths())
+        workspace.visits[index].later, due[search.slots - 1] = due[search.slots - 1], index
+    for clock in range(search.slots - 1, -1, -1):
+        index = due[clock]
+        while index != NONE:
+            visit = workspace.visits[index]
+            _leave(workspace, index, clock + 1)
+            _start(workspace, index, clock + 1 - WIDTH)
+            following, again = visit.later, clock - visit.stride
+            if again >= 0:
+                visit.later, due[again] = due[again], index
+            index = following
+    for index in range(search.visits if search.keeps_all else 0):
+        _leave(workspace, index, 0)
 
 
 @helper
-def _go_on(data: ProblemData, table: LabelTable, prizes: Floats, slot: int, task: int) -> None:
-    """An arrival no better than an earlier one is of use only to go where that one came from."""
-    state, visit = _state(data, slot, task), table.visits[task]
-    first = table.labels[state]
-    if first.value == -math.inf:
+def _going_home(workspace: RouteWorkspace, visit: Records, slot: int) -> Lanes:
+    cost = load(workspace.timeline, place(workspace.search, HOMEWARD, slot)) * visit.homewards
+    return where(counting(slot, 1) > visit.last_leave, -math.inf, 0 - cost)
+
+
+@helper
+def _leave(workspace: RouteWorkspace, index: int, slot: int) -> None:
+    """Fills the lanes from this slot on, with arcs until no farther task could be the best in any."""
+    search, visit, routes = workspace.search, workspace.visits[index], workspace.routes
+    if slot + WIDTH <= visit.first_leave:
         return
-    if first.value > visit.best:
-        _serve(data, table, prizes, slot, task, state, NOBODY)
-        if first.previous != visit.previous:
-            visit.second = visit.best
-        visit.best, visit.previous = first.value, first.previous
-    other = state + (first.previous == visit.previous)
-    if table.labels[other].value > visit.second:
-        visit.second = table.labels[other].value
-        if visit.previous != NOBODY:
-            _serve(data, table, prizes, slot, task, other, visit.previous)
-    _clear(table, state)
+    paths, row, slots, per_drive = (
+        ending(_going_home(workspace, visit, slot)),
+        search.row,
+        search.slots,
+        search.per_drive,
+    )
+    for at in range(visit.first_arc, visit.end_arc if slot <= visit.last_leave else 0):
+        arc = workspace.arcs[at]
+        arrives, cost = slot + arc.shift, per_drive * arc.minutes
+        if arrives >= slots:
+            break
+        if arc.head == NONE or (at - visit.first_arc) % _ARCS_BETWEEN_TESTS == _ARCS_BETWEEN_TESTS - 1:
+            at_most = load(workspace.timeline, LEADER * row + PAD + arrives) - cost
+            if arc.head == NONE or not any_lane(at_most > paths[1]):
+                paths = larger(paths[0], at_most), larger(paths[1], at_most), paths[2]
+                break
+        there = load_paths(routes, (arc.head * VISIT_ROWS + BEING) * row + PAD + arrives, row)
+        paths = with_path(paths, best_avoiding(there, index) - cost, arc.head)
+    store_paths(routes, _at(search, index, LEAVING, slot), row, paths)
+
+
+@helper
+def _gain(workspace: RouteWorkspace, mode: Records, slot: int) -> Lanes:
+    """Of starting in each lane from this slot on."""
+    search, timeline, end = workspace.search, workspace.timeline, slot + mode.shift
+    column = PAD + search.first_slot - search.origin + slot
+    price = load(workspace.starts, mode.role * workspace.starts.shape[1] + column)
+    price = price + load(workspace.ends, mode.task * workspace.ends.shape[1] + column + mode.shift)
+    paid = load(timeline, place(search, PAID, end)) - load(timeline, place(search, PAID, slot))
+    gain = price + mode.prize - paid - load(timeline, place(search, RATE, end)) * mode.rest
+    gain = where(mode.unbroken * (1 - _ERROR) > load(timeline, place(search, ROOM, slot)), -math.inf, gain)
+    return where(counting(slot, 1) > mode.last_start, -math.inf, gain)
+
+
+@helper
+def _start(workspace: RouteWorkspace, index: int, slot: int) -> None:
+    """Fills the lanes from this slot on. Only the last `stride` are final, and the others come again."""
+    search, visit, routes = workspace.search, workspace.visits[index], workspace.routes
+    paths, row = spread_paths(routes, _at(search, index, BEING, slot + WIDTH), search.row), search.row
+    if slot <= visit.last_start and slot + WIDTH > visit.first_start:
+        too_soon = max(visit.first_start, slot + WIDTH - visit.stride) > counting(slot, 1)
+        for at in range(visit.first_mode, visit.end_mode):
+            mode = workspace.modes[at]
+            if slot <= mode.last_start:
+                gain = where(too_soon, -math.inf, _gain(workspace, mode, slot))
+                after = load_paths(routes, _at(search, index, LEAVING, slot + mode.shift), row)
+                paths = merged(paths, (after[0] + gain, after[1] + gain, after[2]))
+        paths = best_from_each_lane_on(paths)
+    store_paths(routes, _at(search, index, BEING, slot), row, paths)
+    leader = place(search, LEADER, slot)
+    store(workspace.timeline, leader, larger(load(workspace.timeline, leader), paths[0]))
+
+
+@helper
+def _first_stop(workspace: RouteWorkspace) -> tuple[int, float]:
+    search, first, best = workspace.search, NONE, 0.0
+    for index in range(search.visits):
+        visit = workspace.visits[index]
+        if visit.first_start <= visit.last_start:
+            value = workspace.routes[_at(search, index, BEING, visit.first_start)]
+            if value - search.per_drive * visit.outwards > best:
+                first, best = index, value - search.per_drive * visit.outwards
+    return first, best
+
+
+@helper
+def _rounding_error(workspace: RouteWorkspace) -> float:
+    search, prize, shortest = workspace.search, 0.0, workspace.search.slots
+    for mode in workspace.modes[: search.modes]:
+        peak = workspace.starts[mode.role, PAD + workspace.peaks[mode.role]]
+        prize, shortest = (
+            max(prize, abs(mode.prize) + abs(peak) + workspace.ends[mode.task, PAD]),
+            min(shortest, mode.shift),
+        )
+    stops = min(search.visits, search.slots // shortest)
+    return float(_ERROR * stops * (search.largest + stops * prize))
 
 
 @routine
-def _serve(
-    data: ProblemData, table: LabelTable, prizes: Floats, slot: int, task: int, source: int, only_to: int
-) -> None:
-    """In each role, and in each window that is cheaper than the ones before it."""
-    own, search = data.tasks[task], table.search
-    hours, arrives = data.resources[search.resource], table.labels[_state(data, slot, task)].time
-    homewards = drive(data, search.resource, own.place, search.home)
-    for role in range(own.first_role, own.first_role + own.crew):
-        duration, fee = table.durations[role], math.inf
-        for index in range(own.first_window, own.end_window if duration < math.inf else 0):
-            window = data.windows[index]
-            start = max(arrives, window.opens)
-            start = max(
-                start, stretch_for(data, search.resource, start - _MARGIN, unbroken_minutes(own, duration))[0]
-            )
-            # Work pauses over the resource's own breaks as a drive does. Those of its mates are ignored.
-            done = end_of_work(data, search.resource, start, duration) if own.may_pause else start + duration
-            if (
-                window.cost >= fee
-                or start > window.closes + _MARGIN
-                or done > own.deadline + _MARGIN
-                or done + homewards > search.closes + _MARGIN
-            ):
-                continue
-            fee = window.cost
-            value = table.labels[source].value + prizes[role] - fee / own.crew
-            value -= charge(data.windows, hours, start, math.inf, duration)
-            at_home = (
-                value
-                - data.setting.per_minute * homewards
-                - charge(data.windows, hours, done, math.inf, homewards)
-            )
-            if at_home > search.best:
-                search.best, search.role, search.source = at_home, role, source
-            _leave(data, table, slot, done, value, role, source, only_to)
+def _trace(workspace: RouteWorkspace, index: int, use: Prices, copies: float) -> float:
+    """Adds the best route to `use`. Returns about how many of its minutes the multiplier prices."""
+    if index == NONE:
+        return 0.0
+    search, timeline, previous = workspace.search, workspace.timeline, NONE - 1
+    slot, minutes = workspace.visits[index].first_start, workspace.visits[index].outwards
+    while index != NONE:
+        slot = _start_from(workspace, index, slot, previous)
+        visit, mode = workspace.visits[index], workspace.modes[_best_mode(workspace, index, slot, previous)]
+        remember(workspace, visit.task)
+        use.by_level[mode.role, mode.level] += copies
+        add_to_knots(search, use.by_start[mode.role], search.first_slot - search.origin + slot, copies)
+        add_to_knots(
+            search, use.by_end[mode.task], search.first_slot - search.origin + slot + mode.shift, copies
+        )
+        end = place(search, CHEAP, slot + mode.shift)
+        is_cheap = timeline[end + 1] > timeline[end]
+        minutes += timeline[end] - timeline[place(search, CHEAP, slot)] + mode.rest * is_cheap
+        head, shift, drive = _best_arc(workspace, index, slot + mode.shift, previous)
+        minutes += visit.homewards * is_cheap if head == NONE else drive
+        index, previous, slot = head, index, slot + mode.shift + shift
+    return float(minutes)
 
 
 @helper
-def _leave(
-    data: ProblemData,
-    table: LabelTable,
-    slot: int,
-    time: float,
-    value: float,
-    role: int,
-    source: int,
-    only_to: int,
-) -> None:
-    task, resource = data.roles[role].task, table.search.resource
-    hours, count = data.resources[resource], table.neighbours.shape[1]
-    per_minute = data.setting.per_minute + _least_rate_from(data, hours, time)
-    for rank in range(count + 1 if only_to == NOBODY else 1):
-        if only_to == NOBODY:
-            head = table.neighbours[task, rank] if rank < count else data.setting.tasks
-            minutes = table.minutes[task, rank] * table.search.slowness
-        else:
-            head, minutes = only_to, drive(data, resource, data.tasks[task].place, data.tasks[only_to].place)
-        if table.visits[head].pays and head != table.labels[source].previous:
-            _arrive(
-                data,
-                table,
-                head,
-                slot + 1,
-                (time + minutes, value - per_minute * minutes),
-                task,
-                role,
-                source,
-            )
+def _start_from(workspace: RouteWorkspace, index: int, slot: int, previous: int) -> int:
+    """Waiting keeps the value until the slot in which the best route starts."""
+    search, routes = workspace.search, workspace.routes
+    value = value_avoiding(routes, _at(search, index, BEING, slot), search.row, previous)
+    while value_avoiding(routes, _at(search, index, BEING, slot + 1), search.row, previous) == value:
+        slot += 1
+    return slot
 
 
 @helper
-def _least_rate_from(data: ProblemData, hours: Records, time: float) -> float:
-    least = data.windows[hours.end_window - 1].cost
-    for index in range(hours.first_window, hours.end_window - 1):
-        if data.windows[index].closes > time:
-            least = min(least, data.windows[index].cost)
-    return float(least)
+def _best_mode(workspace: RouteWorkspace, index: int, slot: int, previous: int) -> int:
+    search, visit = workspace.search, workspace.visits[index]
+    chosen, best = visit.first_mode, -math.inf
+    for at in range(visit.first_mode, visit.end_mode):
+        mode = workspace.modes[at]
+        if slot <= mode.last_start:
+            leaves = _at(search, index, LEAVING, slot + mode.shift)
+            value = first_lane(_gain(workspace, mode, slot))
+            value += value_avoiding(workspace.routes, leaves, search.row, previous)
+            if value > best:
+                chosen, best = at, value
+    return int(chosen)
+
+
+@helper
+def _best_arc(workspace: RouteWorkspace, index: int, slot: int, previous: int) -> tuple[int, int, float]:
+    """Its head, its shift and its minutes."""
+    search, visit = workspace.search, workspace.visits[index]
+    chosen, best = (NONE, 0, 0.0), first_lane(_going_home(workspace, visit, slot))
+    for arc in workspace.arcs[visit.first_arc : visit.end_arc]:
+        if arc.head != NONE and arc.head != previous and slot + arc.shift < search.slots:
+            arrives = _at(search, arc.head, BEING, slot + arc.shift)
+            value = (
+                value_avoiding(workspace.routes, arrives, search.row, index) - search.per_drive * arc.minutes
+            )
+            if value > best:
+                chosen, best = (int(arc.head), int(arc.shift), arc.minutes), value
+    return chosen
