@@ -6,15 +6,10 @@ That is what dynamic programming needs in order to forbid a path to turn straigh
 import math
 
 from shiftroute.heuristics.jit.compiling import helper
-from shiftroute.heuristics.jit.lanes import WIDTH, Lanes, Singles, ahead, load, spread, store, where
+from shiftroute.heuristics.jit.lanes import WIDTH, Lanes, Singles, ahead, larger, load, spread, store, where
 
 BestTwo = tuple[Lanes, Lanes, Lanes]
 NO_NODE = -1
-
-
-@helper
-def larger(one: Lanes, other: Lanes) -> Lanes:
-    return where(one > other, one, other)
 
 
 @helper

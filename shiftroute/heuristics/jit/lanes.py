@@ -14,7 +14,11 @@ from numba.core import cgutils, types
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
+from shiftroute.heuristics.jit.compiling import helper
+
 WIDTH = 16
+# The most that one operation errs by, as a share of its result.
+ROUNDING = 2.0**-24
 
 Lanes = Any
 Singles = NDArray[np.float32]
@@ -154,3 +158,13 @@ def ahead(_: Any, lanes: Any, count: Any) -> Any:
         return _gathered(builder, [builder.extract_element(values[0], place) for place in places])
 
     return _NUMBERS(lanes, count), emit
+
+
+@helper
+def larger(one: Lanes, other: Lanes) -> Lanes:
+    return where(one > other, one, other)
+
+
+@helper
+def smaller(one: Lanes, other: Lanes) -> Lanes:
+    return where(one > other, other, one)

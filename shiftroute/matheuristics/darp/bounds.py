@@ -1,17 +1,20 @@
-"""Dial-a-ride bounds: the assignment relaxation, the fragment LP and MIP, and the compact MIP."""
+"""Dial-a-ride bounds: the assignment relaxation, LPs over fragments and over routes, and the two MIPs."""
 
 import math
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 from typing import Literal
 
 import numpy as np
 
 from shiftroute.errors import ModelTooLarge
 from shiftroute.heuristics.darp.heuristic import DarpHeuristic
+from shiftroute.heuristics.darp.pricing.enumeration import precompile_fragments
 from shiftroute.heuristics.darp.solution import Solution
+from shiftroute.heuristics.jit.parallel import compiling_in_parallel
 from shiftroute.matheuristics.darp.fragment_bound import FragmentBound
 from shiftroute.matheuristics.darp.fragment_model import FragmentModel
+from shiftroute.matheuristics.darp.route_bounds import RouteBounds, precompile_route_pricing
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.models.darp.relaxation import relaxation_bound
 from shiftroute.models.job import Answer, Formulation, Job, deferred
@@ -51,7 +54,21 @@ class DarpBounds:
         self._prove(*relaxation_bound(heuristic.arrays, heuristic.arcs, heuristic.run.budget.phase(0.2)))
         return not self._incumbent.proven_infeasible
 
-    def relaxation(self, budget: Budget, most: int = FEW_FRAGMENTS) -> None:
+    def relaxation(self, budget: Budget) -> None:
+        self.relax_fragments(budget, FEW_FRAGMENTS)
+        self.relax_routes(budget)
+
+    def relax_routes(self, budget: Budget) -> None:
+        """Where the fragment LP is out of reach, or is weak as it hardly sees what waiting costs."""
+        if budget.out_of_time() or not self._heuristic.best.feasible:
+            return
+        routes = RouteBounds(self._heuristic, self._prove)
+        if self._fragments is None or self._fragments.relaxed is None:
+            routes.by_any(budget, may_enumerate=self._fragments is None)
+        elif self._heuristic.arrays.price.any():
+            routes.by_chains(budget)
+
+    def relax_fragments(self, budget: Budget, most: int) -> None:
         """Bounds the cost by the fragment LP, unless that needs more than `most` fragments at once."""
         if most and self._heuristic.arrays.requests <= _MOST_REQUESTS_IN_A_NETWORK:
             self._fragments = FragmentBound(self._heuristic, most, partial(self._prove, source="fragment LP"))
@@ -134,3 +151,10 @@ class DarpBounds:
             self._incumbent.prove(float(bound), source)
         elif not self._incumbent.proven_infeasible:
             self._incumbent.prove_infeasible(no_plan(self._heuristic.arrays, source))
+
+
+@cache
+def precompile_all_kernels() -> None:
+    with compiling_in_parallel(precompile_route_pricing):
+        precompile_fragments()
+    precompile_route_pricing()

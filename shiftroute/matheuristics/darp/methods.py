@@ -2,9 +2,8 @@
 
 from shiftroute.errors import ModelTooLarge
 from shiftroute.heuristics.darp.heuristic import DarpHeuristic
-from shiftroute.heuristics.darp.pricing.enumeration import precompile_all_kernels
 from shiftroute.heuristics.darp.solution import Solution
-from shiftroute.matheuristics.darp.bounds import DarpBounds
+from shiftroute.matheuristics.darp.bounds import DarpBounds, precompile_all_kernels
 from shiftroute.matheuristics.darp.parameters import ExactParameters, RepairParameters
 from shiftroute.matheuristics.darp.subproblems import DarpSubproblems
 from shiftroute.matheuristics.engine.methods import Engine
@@ -27,7 +26,8 @@ def exact(instance: Instance, parameters: ExactParameters, run: Run[Solution]) -
     heuristic, bounds = started
     if parameters.initial == "heuristic":
         heuristic.warm_up()
-    bounds.relaxation(run.budget.phase(0.8), parameters.max_fragments)
+    bounds.relax_fragments(run.budget.phase(0.8), parameters.max_fragments)
+    bounds.relax_routes(run.budget.phase(0.6))
     if bounds.has_fragments:
         bounds.solve_fragments(run.budget.phase())
     if run.budget.out_of_time() or (run.budget.counted and bounds.has_fragments):

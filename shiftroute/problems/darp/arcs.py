@@ -1,5 +1,7 @@
 """Which node may come straight after which. An arc is pruned only if no plan can use it."""
 
+from collections.abc import Iterator
+
 import numpy as np
 
 from shiftroute.problems.arrays import Flags, Ints, row_blocks
@@ -14,7 +16,11 @@ def possible_arcs(arrays: InstanceArrays) -> Flags:
     pickups, deliveries = np.arange(count), np.arange(count, 2 * count)
     for block in row_blocks(count):
         arcs[count + block, :count] = _in_time(arrays, count + block[:, None], pickups)
-        _allow_shared_rides(arrays, block, arcs)
+        for stops, rides in _shared_rides(arrays, block):
+            for leg in range(3):
+                # With no triangle inequality, the order may fit only with other stops in between.
+                usable = arrays.direct_is_quickest or _fits(arrays, stops, rides, straight=leg)
+                arcs[stops[leg], stops[leg + 1]] |= usable
     arcs[deliveries, pickups] = False
     arcs[pickups, deliveries] = _fits(arrays, [pickups, deliveries], [(0, 1)], straight=0)
     starts = arrays.starts[:, None]
@@ -23,6 +29,17 @@ def possible_arcs(arrays: InstanceArrays) -> Flags:
     uncarried = np.flatnonzero(np.tile(~arrays.carries.any(axis=0), 2))
     arcs[uncarried], arcs[:, uncarried] = False, False
     return arcs
+
+
+def possible_riders(arrays: InstanceArrays) -> Flags:
+    """By stop and request: whether that request can be on board when a vehicle comes to the stop."""
+    riders = np.eye(arrays.start, arrays.requests, -arrays.requests, dtype=bool)
+    for block in row_blocks(arrays.requests):
+        for stops, rides in _shared_rides(arrays, block):
+            for on, off in rides:
+                for between in range(on + 1, off):
+                    riders[stops[between], stops[on]] = True
+    return riders
 
 
 def arc_count(arrays: InstanceArrays, arcs: Flags) -> int:
@@ -47,8 +64,8 @@ def _in_time(arrays: InstanceArrays, tails: Ints, heads: Ints) -> Flags:
     return arrays.earliest[tails] + arrays.gap(tails, heads) <= arrays.latest[heads] + SLACK
 
 
-def _allow_shared_rides(arrays: InstanceArrays, block: Ints, arcs: Flags) -> None:
-    """Any other arc has two requests on board, whose four stops have two possible orders."""
+def _shared_rides(arrays: InstanceArrays, block: Ints) -> Iterator[tuple[list[Ints], list[tuple[int, int]]]]:
+    """Two requests on board together have two possible orders of their four stops. These are those that fit."""
     count, earliest, latest = arrays.requests, arrays.earliest, arrays.latest + SLACK
     overlap = (earliest[block, None] <= latest[:count]) & (earliest[:count] <= latest[count + block, None])
     seated = arrays.boarding[block, None] + arrays.boarding[:count] <= arrays.limits.seats
@@ -61,11 +78,7 @@ def _allow_shared_rides(arrays: InstanceArrays, block: Ints, arcs: Flags) -> Non
     nested = [first, second, count + second, count + first], [(0, 3), (1, 2)]
     for stops, rides in (crossed, nested):
         fitting = _fits(arrays, stops, rides)
-        stops = [nodes[fitting] for nodes in stops]
-        for leg in range(3):
-            # With no triangle inequality, the order may fit only with other stops in between.
-            usable = arrays.direct_is_quickest or _fits(arrays, stops, rides, straight=leg)
-            arcs[stops[leg], stops[leg + 1]] |= usable
+        yield [nodes[fitting] for nodes in stops], rides
 
 
 def _may_share(arrays: InstanceArrays, first: Ints, second: Ints) -> Flags:

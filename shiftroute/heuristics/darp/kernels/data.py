@@ -115,6 +115,12 @@ class Workspace(NamedTuple):
     """By request: how often it has been left out. Empty unless the search is only to serve them all."""
 
 
+def quickest_minutes(arrays: InstanceArrays) -> Floats:
+    """By place, those that no detour can beat. Empty if the direct ones are such."""
+    minutes = None if arrays.direct_is_quickest else arrays.quickest.minutes_matrix
+    return np.zeros((0, 0)) if minutes is None else minutes
+
+
 def new_data(arrays: InstanceArrays, *, prune: bool = True) -> ProblemData:
     roads, setting = arrays.roads, np.zeros(1, SETTING)[0]
     setting["requests"], setting["vehicles"] = arrays.requests, arrays.limits.vehicles

@@ -10,6 +10,7 @@ import math
 from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData
 from shiftroute.heuristics.jit.compiling import helper, routine
 from shiftroute.heuristics.travel import straight_line
+from shiftroute.problems.arrays import Floats
 from shiftroute.problems.darp.arrays import EPSILON
 
 
@@ -27,6 +28,14 @@ def gap(data: ProblemData, tail: int, head: int, length: float) -> float:
     if len(data.minutes):
         return float(data.nodes[tail].service + data.minutes[data.nodes[tail].place, data.nodes[head].place])
     return float(data.nodes[tail].service + length * data.setting.pace)
+
+
+@helper
+def least_gap(data: ProblemData, quickest: Floats, tail: int, head: int) -> float:
+    """Whatever comes between. `quickest` is from `quickest_minutes`."""
+    if len(quickest):
+        return float(data.nodes[tail].service + quickest[data.nodes[tail].place, data.nodes[head].place])
+    return gap(data, tail, head, distance(data, tail, head))
 
 
 @routine

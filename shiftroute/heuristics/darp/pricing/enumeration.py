@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from shiftroute.heuristics.darp.heuristic import precompile_kernels, smallest_heuristic
-from shiftroute.heuristics.darp.kernels.data import NOBODY, ProblemData, new_line
+from shiftroute.heuristics.darp.kernels.data import NOBODY, ProblemData, new_line, quickest_minutes
 from shiftroute.heuristics.darp.pricing.dominance import new_memory
 from shiftroute.heuristics.darp.pricing.kernels import PROGRESS, Store, Walk, measure, walk_on
 from shiftroute.problems.arrays import Flags, Floats
@@ -73,7 +73,7 @@ def measured(data: ProblemData, stretches: Sequence[Route]) -> Fragments:
 
 
 @cache
-def precompile_all_kernels() -> None:
+def precompile_fragments() -> None:
     precompile_kernels()
     heuristic = smallest_heuristic()
     all_fragments(heuristic.arrays, heuristic.data, heuristic.data.arcs, 2, Budget())
@@ -90,12 +90,11 @@ def _new_walk(arrays: InstanceArrays, arcs: Flags) -> Walk:
     successors = heads[np.lexsort((arrays.cost(tails, heads), tails))]
     cursor = np.zeros(arrays.nodes, np.int64)
     cursor[0] = first_successor[arrays.start]
-    quickest = None if arrays.direct_is_quickest else arrays.quickest.minutes_matrix
     return Walk(
         np.zeros(1, PROGRESS)[0],
         successors,
         first_successor,
-        np.zeros((0, 0)) if quickest is None else quickest,
+        quickest_minutes(arrays),
         cursor,
         np.zeros(arrays.requests, np.int64),
     )

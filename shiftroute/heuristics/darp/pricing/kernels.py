@@ -5,7 +5,7 @@ from typing import NamedTuple
 from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData
 from shiftroute.heuristics.darp.kernels.links import charges_along
 from shiftroute.heuristics.darp.kernels.routes import request_of
-from shiftroute.heuristics.darp.kernels.timing import can_be_timed, distance, gap
+from shiftroute.heuristics.darp.kernels.timing import can_be_timed, least_gap
 from shiftroute.heuristics.darp.kernels.waiting import least_waiting
 from shiftroute.heuristics.darp.pricing.dominance import Memory, as_good, is_outdone, key_of
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
@@ -25,7 +25,6 @@ class Walk(NamedTuple):
     successors: Ints
     first_successor: Ints
     quickest: Floats
-    """Minutes by place that no detour can beat. Empty if the direct ones are such."""
     cursor: Ints
     """By level: the successor to try next."""
     status: Ints
@@ -110,20 +109,13 @@ def _can_finish(data: ProblemData, line: Line, walk: Walk, count: int) -> bool:
         slot = slots[index]
         if slot.mate == NOBODY:
             node = data.nodes[slot.node].mate
-            delivery, offset = data.nodes[node], last.offset + _least_gap(data, walk, last.node, node)
+            delivery, offset = data.nodes[node], last.offset + least_gap(data, walk.quickest, last.node, node)
             deliver_by = min(delivery.latest, slot.offset + slot.late + delivery.lead)
             if offset - slot.offset > delivery.lead + EPSILON or offset + last.early > deliver_by + EPSILON:
                 return False
             if delivery.earliest > deliver_by + EPSILON:
                 return False
     return True
-
-
-@helper
-def _least_gap(data: ProblemData, walk: Walk, tail: int, head: int) -> float:
-    if len(walk.quickest):
-        return float(data.nodes[tail].service + walk.quickest[data.nodes[tail].place, data.nodes[head].place])
-    return gap(data, tail, head, distance(data, tail, head))
 
 
 @routine

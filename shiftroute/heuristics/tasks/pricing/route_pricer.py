@@ -9,6 +9,7 @@ import numpy as np
 from shiftroute.heuristics.jit.compiling import Records
 from shiftroute.heuristics.jit.lanes import WIDTH
 from shiftroute.heuristics.jit.random_state import new_random_state
+from shiftroute.heuristics.slots import round_up
 from shiftroute.heuristics.tasks.kernels.data import new_data
 from shiftroute.heuristics.tasks.pricing import route_data
 from shiftroute.heuristics.tasks.pricing.route_data import (
@@ -83,7 +84,7 @@ class RoutePricer:
         arrays, search = self._arrays, self._workspace.search
         finest = self._span / min(resolution.slots, _MOST_STATES // arrays.tasks)
         finest = max(finest, self._horizon * len(arrays.skill) / _MOST_STARTS, _FINEST_STEP)
-        step = search["step"] = _round_up(finest)
+        step = search["step"] = round_up(finest)
         search["shortlist"], search["most_arcs"] = resolution.shortlist, resolution.arcs
         search["origin"] = math.floor(self._opens / step) - 1
         horizon, row = int(self._horizon / step) + 4, int(self._span / step) + 4 + WIDTH + 2 * PAD
@@ -145,9 +146,3 @@ class RoutePricer:
             priced, more = price_routes(self._data, prices, self._workspace, kinds, use)
             kinds, gain = kinds[priced:], gain + more
         return gain, use
-
-
-def _round_up(minutes: float) -> float:
-    """To a step that round durations are multiples of, so that they lose nothing."""
-    power = 10.0 ** math.floor(math.log10(minutes))
-    return next(each * power for each in (1, 1.25, 2, 2.5, 10 / 3, 5, 7.5, 10, 20) if each * power >= minutes)

@@ -10,7 +10,6 @@ from shiftroute.heuristics.jit.best_two import (
     best_avoiding,
     best_from_each_lane_on,
     ending,
-    larger,
     load_paths,
     merged,
     no_paths,
@@ -20,7 +19,18 @@ from shiftroute.heuristics.jit.best_two import (
     with_path,
 )
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, routine
-from shiftroute.heuristics.jit.lanes import WIDTH, Lanes, any_lane, counting, first_lane, load, store, where
+from shiftroute.heuristics.jit.lanes import (
+    ROUNDING,
+    WIDTH,
+    Lanes,
+    any_lane,
+    counting,
+    first_lane,
+    larger,
+    load,
+    store,
+    where,
+)
 from shiftroute.heuristics.tasks.kernels.data import ProblemData
 from shiftroute.heuristics.tasks.pricing.route_data import (
     BEING,
@@ -45,7 +55,7 @@ from shiftroute.problems.arrays import Ints
 _WORK_A_CALL = 100_000_000
 _ARCS_BETWEEN_TESTS = 8
 # Of a stop, in single precision: its dozen roundings, each of a number no larger than a route's sum.
-_ERROR = 12 * 2.0**-24
+_ERROR = 12 * ROUNDING
 
 
 @entry
