@@ -1,6 +1,7 @@
 """Home-care bounds by column generation, against brute force and the compact model."""
 
 import math
+from functools import partial
 
 import numpy as np
 import pytest
@@ -9,8 +10,9 @@ import shiftroute
 from shiftroute.heuristics.homecare.pricing import pricer
 from shiftroute.matheuristics.homecare.column_generation.diving import dive_for_plan
 from shiftroute.matheuristics.homecare.column_generation.relaxation import Relaxation
-from shiftroute.matheuristics.homecare.column_generation.tree import branch_and_price
+from shiftroute.matheuristics.homecare.column_generation.tree import explore
 from shiftroute.models.column_generation.decomposition import evaluate
+from shiftroute.models.column_generation.tree import branch_and_price
 from shiftroute.search.budget import Budget
 from tests.support.brute_force import day_and_optimum
 from tests.support.days import constructed, street
@@ -31,7 +33,8 @@ def tree_bound(heuristic):
     relaxation, bounds = Relaxation(heuristic), [-math.inf]
     relaxation.offer = lambda *_: None
     root = relaxation.ascend(relaxation.root(), 10, Budget(), bounds.append)
-    branch_and_price(relaxation, root, Budget(iterations=3000), bounds.append)
+    budget = Budget(iterations=3000)
+    branch_and_price(root, root.duals.bound, partial(explore, relaxation, budget), budget, bounds.append)
     return max(bounds)
 
 

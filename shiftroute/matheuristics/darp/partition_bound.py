@@ -1,7 +1,7 @@
 """A bound for large days: the requests are partitioned into fragments, and the links between those are free.
 
-A minute on the road pays its share of a vehicle's fixed cost. Each pickup is a block, as it begins at most one
-fragment.
+A minute on the road pays its share of a vehicle's fixed cost. Each pickup is a block, as it begins at most
+one fragment.
 """
 
 import math
@@ -12,7 +12,7 @@ import numpy as np
 
 from shiftroute.heuristics.darp.kernels.data import new_data, new_line, quickest_minutes
 from shiftroute.heuristics.darp.pricing.irreducible import BEST, LEVEL, SEARCH, Search, search_on
-from shiftroute.models.column_generation.decomposition import Columns, Duals, Priced, Rows, evaluate
+from shiftroute.models.column_generation.decomposition import Columns, Priced, Rows, evaluate
 from shiftroute.models.column_generation.generation import generate_columns
 from shiftroute.models.column_generation.master import Master
 from shiftroute.problems.arrays import Flags, Floats
@@ -56,7 +56,7 @@ def prove_by_partition(
 def _generate(master: Master, pricing: "FragmentPricing", duals: Floats, box: float) -> Floats:
     if not (found := evaluate(pricing, duals)):
         return duals
-    master.add(found[1].take(found[1].amounts.any(axis=1)))
+    master.add(found[1].take(found[1].amounts[:, 0] > 0))
     return generate_columns(
         master,
         pricing,

@@ -70,6 +70,7 @@ def _prove(heuristic: RosterHeuristic, bounds: RosterBounds, budget: Budget, rng
     if not mip_pays:
         _seek_a_plan(heuristic, bounds, budget.phase(0.85), rng)
     bounds.tighten(budget.phase(share))
+    bounds.branch(budget.phase(share if mip_pays or heuristic.run.threads == 1 else 1))
     if mip_pays:
         share = 0.97 if heuristic.run.threads > 1 else share
         nodes = 1 + (budget.iterations or 0) // _ITERATIONS_A_NODE

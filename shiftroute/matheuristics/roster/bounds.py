@@ -1,4 +1,4 @@
-"""Roster bounds: the Lagrangian of the lines, column generation, and the compact MIP."""
+"""Roster bounds: the Lagrangian of the lines, column generation, branch and price, and the compact MIP."""
 
 from dataclasses import replace
 
@@ -9,8 +9,9 @@ from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.matheuristics.engine.bounding import solve_whole_mip
 from shiftroute.matheuristics.engine.side_rows import completion, refute_by_assignments
 from shiftroute.matheuristics.roster.iis_candidates import MOST_VARIABLES, parts_around
-from shiftroute.matheuristics.roster.relaxation import Relaxation, rounded_up
+from shiftroute.matheuristics.roster.relaxation import Relaxation
 from shiftroute.matheuristics.roster.sliced import whole_model
+from shiftroute.matheuristics.roster.tree import rounded_up
 from shiftroute.models.job import Job, deferred
 from shiftroute.models.roster.subproblem import (
     MAX_VARIABLES,
@@ -34,7 +35,7 @@ _VARIABLES_A_SECOND = 200
 _MOST_ROUNDS = 6
 _SMALL_GAP = 0.001
 _NODES_FOR_A_LINE = 10_000
-_COUNTED_STEPS = 300
+_COUNTED_STEPS, _ITERATIONS_A_PRICING = 300, 10
 _NO_ROSTER = "no roster keeps all the hard rules"
 _NO_ROSTER_WITH_CONSTRAINTS = "no roster keeps the constraints and the hard rules"
 
@@ -127,6 +128,10 @@ class RosterBounds:
                 or not (lagrangian.count_more_caps() | lagrangian.misses_side_rows())
             ):
                 return
+
+    def branch(self, budget: Budget) -> None:
+        """After `tighten`."""
+        self.lagrangian.branch(budget.phase(iterations=(budget.iterations or 0) // _ITERATIONS_A_PRICING))
 
     def _ascend(self, budget: Budget, share: float, iterations: int | None = None) -> None:
         is_short, typical_cost = self._arrays.days <= _LONGEST_KEPT_EXACTLY, self._arrays.typical_cost

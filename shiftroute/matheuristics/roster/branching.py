@@ -20,9 +20,13 @@ class LineBranching(LinePricing):
     def price(self, duals: Floats) -> Priced | None:
         return self._nothing_more or super().price(duals)
 
+    def reopen(self) -> None:
+        """Takes back all decisions, where every cell was free."""
+        self.closed[:], self._nothing_more = False, None
+
     def decide(self, columns: Columns, weights: Floats) -> Flags:
         """Cells are fixed as each block's heaviest column has them, so that this column always stays."""
-        leaders = _heaviest(columns.block, weights)
+        leaders = heaviest(columns.block, weights)
         choices = columns.content[leaders, 0].astype(np.int64)
         support = np.take_along_axis(self.shares(columns, weights), choices[:, :, None], axis=2)[:, :, 0]
         split = np.sort(support[support < _SURE])
@@ -34,6 +38,6 @@ class LineBranching(LinePricing):
         return ((columns.content[:, 0] != choices[columns.block]) & fixed[columns.block]).any(axis=1)
 
 
-def _heaviest(blocks: Ints, weights: Floats) -> Ints:
+def heaviest(blocks: Ints, weights: Floats) -> Ints:
     order = np.lexsort((-weights, blocks))
     return order[np.flatnonzero(np.diff(blocks[order], prepend=-1))]

@@ -46,6 +46,7 @@ def exact(instance: Instance, parameters: StartParameters, run: Run[Roster]) -> 
     if warmed_up := parameters.initial == "heuristic":
         heuristic.warm_up()
     bounds.tighten(run.budget.phase(0.6 if fits else 1))
+    bounds.branch(run.budget.phase(0.5 if fits else 1))
     try:
         bounds.solve_full_model(run.budget.phase(), warmed_up)
     except ModelTooLarge as reason:

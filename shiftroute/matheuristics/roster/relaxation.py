@@ -8,15 +8,16 @@ import numpy as np
 
 from shiftroute.heuristics.roster.heuristic import RosterHeuristic
 from shiftroute.heuristics.roster.pricing.corridor import UNLIMITED
+from shiftroute.matheuristics.roster.branching import LineBranching
 from shiftroute.matheuristics.roster.headcount_pricing import HeadcountPricing
 from shiftroute.matheuristics.roster.pricing import LinePricing, Prices
+from shiftroute.matheuristics.roster.tree import RosterTree, rounded_up
 from shiftroute.models.column_generation.ascent import ascend
 from shiftroute.models.column_generation.decomposition import Columns, Duals, Pricing
 from shiftroute.models.column_generation.generation import generate_columns
 from shiftroute.models.column_generation.master import Master
 from shiftroute.models.column_generation.side_rows import SideMaster, most_binding
 from shiftroute.problems.arrays import Flags, Floats
-from shiftroute.problems.roster.arrays import InstanceArrays
 from shiftroute.problems.roster.roster import Roster
 from shiftroute.problems.side.restriction import whole_block
 from shiftroute.search.budget import Budget
@@ -34,12 +35,6 @@ _CLOSE = 1e-7
 _MOST_MASTER_ROWS, _MOST_SIDE_ROWS = 700, 400
 _MEMORY = 0.97
 _SELDOM = 0.01
-
-
-def rounded_up(arrays: InstanceArrays, bound: float) -> float:
-    """Never down, though the allowance for noise passes 1 beside a large penalty."""
-    allowance = 1e-6 + 1e-9 * abs(bound)
-    return float(math.ceil(bound - min(allowance, 0.5))) if arrays.whole_costs else bound
 
 
 class Relaxation:
@@ -61,6 +56,9 @@ class Relaxation:
         """By employee, day and shift: the weight that the LP puts on that choice."""
         self.bound = -math.inf
         self._kept: Flags | None = None
+        self._root: Columns | None = None
+        self._root_rows: Flags | None = None
+        """The columns of the last master, if it was solved, and its side rows."""
         least = side.least_cost if side else 0.0
         self._incumbent.prove(least, "the least extra cost" if least else "no cost is negative")
 
@@ -114,7 +112,8 @@ class Relaxation:
         """With minutes and weekends kept. False if the LP is too large to solve again and again."""
         if budget.out_of_time():
             return True
-        (lines, pricing, start) = self._pricing(UNLIMITED, budget, self._side_rows_to_keep())
+        self._root, self._root_rows = None, self._side_rows_to_keep()
+        (lines, pricing, start) = self._pricing(UNLIMITED, budget, self._root_rows)
         grain = self._arrays.grain
         if len(start) - len(lines.rows.least) + lines.first_side_row > _MOST_MASTER_ROWS:
             return False
@@ -135,10 +134,17 @@ class Relaxation:
             on_bound=lambda bound: self._prove(bound, "column generation"),
         )
         self._keep(lines, best)
+        self._root = master.columns if optimum and pricing is lines and not budget.out_of_time() else None
         if optimum is not None:
             self.shares = lines.shares(master.columns, optimum.weights).astype(np.float32)
             self._overruns = lines.overruns(master.columns, optimum.weights)
         return True
+
+    def branch(self, budget: Budget) -> None:
+        """Only from a master that has been solved in time."""
+        if self._root is not None and self._heuristic.best.feasible and not budget.out_of_time():
+            lines, _, start = self._pricing(UNLIMITED, budget, self._root_rows)
+            RosterTree(self._heuristic, lines).prove(Duals(start, self.bound), self._root, budget)
 
     def _side_rows_to_keep(self) -> Flags | None:
         if (side := self._arrays.side) is None:
@@ -168,14 +174,14 @@ class Relaxation:
 
     def _pricing(
         self, reach: int, budget: Budget, side_rows: Flags | None = None
-    ) -> tuple[LinePricing, Pricing, Floats]:
+    ) -> tuple[LineBranching, Pricing, Floats]:
         """The lines' pricing, the whole problem's, and the best duals so far in its terms."""
         roster, has_heads = self._heuristic.best, self._arrays.weights.headcount > 0
         free = np.ones(roster.shifts.shape, dtype=bool)
         side = self._block and SideMaster(
             self._block, self._arrays.price.size, self._arrays.hard_cost, side_rows
         )
-        lines = LinePricing(
+        lines = LineBranching(
             self._pricer, roster, free, (reach, reach), budget, every_cell=has_heads, side=side
         )
         pricing = HeadcountPricing(lines, self._arrays) if has_heads else lines

@@ -30,7 +30,10 @@ class Relaxation:
         self._later, self._earlier = np.array(links, dtype=np.int64).reshape(-1, 2).T
         nothing = np.zeros(own_rows + len(links))
         self.rows = Rows(
-            nothing, nothing, _NO_LIMIT * (np.arange(len(nothing)) < equations), nothing + _NO_LIMIT
+            nothing,
+            nothing,
+            np.where(np.arange(len(nothing)) < equations, _NO_LIMIT, 0.0),
+            nothing + _NO_LIMIT,
         )
 
     def _chosen(self, costs: Floats, duals: Floats) -> tuple[Floats, float]:

@@ -14,7 +14,6 @@ from shiftroute.search.budget import Budget
 _SMOOTHING = (0.7, 0.35, 0.0)
 _TOLERANCE = 1e-6
 _NEARLY_SOLVED = 1e-4
-_COLUMNS_A_ROW = 3
 
 
 def generate_columns(
@@ -25,6 +24,7 @@ def generate_columns(
     *,
     box: float = math.inf,
     cutoff: float = math.inf,
+    columns_a_row: int = 3,
     close_enough: Callable[[float, float], bool] = lambda bound, value: False,
     on_bound: Callable[[float], None] = lambda bound: None,
 ) -> tuple[Optimum | None, Duals]:
@@ -37,7 +37,7 @@ def generate_columns(
     optimum, centre = None, best.values
     master.confine(centre - box, centre + box)
     while latest := master.solve(budget):
-        optimum = _without_idle_columns(master, latest)
+        optimum = _without_idle_columns(master, latest, columns_a_row)
         confined = _presses_on_box(master.rows, optimum.duals, centre, box)
         if (
             budget.exhausted()
@@ -81,10 +81,10 @@ def _price(pricing: Pricing, optimum: Optimum, best: Duals) -> tuple[Columns | N
     return None, best
 
 
-def _without_idle_columns(master: Master, optimum: Optimum) -> Optimum:
+def _without_idle_columns(master: Master, optimum: Optimum, columns_a_row: int) -> Optimum:
     """Each pivot prices every column, so a crowded master loses the half that are furthest from entering."""
     columns = master.columns
-    if len(columns.cost) <= _COLUMNS_A_ROW * (len(master.rows.least) + master.blocks):
+    if len(columns.cost) <= columns_a_row * (len(master.rows.least) + master.blocks):
         return optimum
     reduced = optimum.reduced_costs(columns)
     idle = reduced > max(float(np.median(reduced)), 10 * _TOLERANCE)

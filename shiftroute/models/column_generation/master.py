@@ -27,6 +27,8 @@ class Optimum(NamedTuple):
     """Of the master's columns."""
     duals: Floats
     block_duals: Floats
+    variables: Floats
+    """The values of the rows' own."""
 
     def reduced_costs(self, columns: Columns) -> Floats:
         return columns.priced(self.duals) - self.block_duals[columns.block]
@@ -66,6 +68,21 @@ class Master:
         self._highs.deleteCols(len(places), places)
         self.columns = self.columns.take(~unwanted)
 
+    def surcharge(self, unwanted: Flags, cost: float) -> None:
+        """Unlike dropping them, this keeps the basis. They are dropped later, as idle columns."""
+        self.columns = self.columns._replace(cost=self.columns.cost + cost * unwanted)
+        places = np.flatnonzero(unwanted)
+        self._highs.changeColsCost(len(places), self._first_column + places, self.columns.cost[places])
+
+    def relimit(self, rows: Rows) -> None:
+        """The same rows and variables, with other limits."""
+        if own := rows.variables:
+            count = len(own.cost)
+            self._highs.changeColsBounds(count, self._slacks + np.arange(count), own.lower, own.upper)
+        for row in np.flatnonzero((rows.least != self.rows.least) | (rows.most != self.rows.most)).tolist():
+            self._highs.changeRowBounds(row, rows.least[row], rows.most[row])
+        self.rows = rows
+
     def confine(self, lowest: Floats, highest: Floats) -> None:
         """Keeps the duals in a box, by making it cheaper to miss the rows."""
         costs = np.r_[self.rows.admissible(highest), -self.rows.admissible(lowest)]
@@ -83,8 +100,9 @@ class Master:
         if status != statuses.kOptimal:
             return None
         solution, count = highs.getSolution(), len(self.rows.least)
-        weights, duals = np.array(solution.col_value[self._first_column :]), np.array(solution.row_dual)
-        return Optimum(highs.getObjectiveValue(), weights, duals[:count], duals[count:])
+        _, variables, weights = np.split(np.array(solution.col_value), [self._slacks, self._first_column])
+        duals = np.array(solution.row_dual)
+        return Optimum(highs.getObjectiveValue(), weights, duals[:count], duals[count:], variables)
 
     def _add(self, costs: Floats, rows: Ints, amounts: Floats) -> None:
         used, count = amounts != 0, len(costs)

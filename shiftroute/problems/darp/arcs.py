@@ -65,7 +65,7 @@ def _in_time(arrays: InstanceArrays, tails: Ints, heads: Ints) -> Flags:
 
 
 def _shared_rides(arrays: InstanceArrays, block: Ints) -> Iterator[tuple[list[Ints], list[tuple[int, int]]]]:
-    """Two requests on board together have two possible orders of their four stops. These are those that fit."""
+    """The orders that fit, of the two that the four stops of two requests on board together can have."""
     count, earliest, latest = arrays.requests, arrays.earliest, arrays.latest + SLACK
     overlap = (earliest[block, None] <= latest[:count]) & (earliest[:count] <= latest[count + block, None])
     seated = arrays.boarding[block, None] + arrays.boarding[:count] <= arrays.limits.seats

@@ -21,9 +21,9 @@ from shiftroute.heuristics.darp.pricing.time_network import (
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
 from shiftroute.problems.arrays import Floats, Ints
 
-# A fragment takes at least `shift` slots. Its extra waiting is in `extras`, at `by_start` plus the slot of its
-# start, and at `by_end` plus that of its end. `priced` has the multipliers in it, and `onward` is the least cost
-# from any end that a start in this slot allows.
+# A fragment takes at least `shift` slots. Its extra waiting is in `extras`, at `by_start` plus the slot of
+# its start, and at `by_end` plus that of its end. `priced` has the multipliers in it, and `onward` is the
+# least cost from any end that a start in this slot allows.
 PIECE = record(
     "last shift last_start first_end last_end by_start by_end begin end", "cost driving priced onward"
 )

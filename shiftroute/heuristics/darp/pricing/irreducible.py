@@ -1,7 +1,7 @@
-"""For each pickup, the fragments that begin there and gain most under prizes, when links between them are free.
+"""For each pickup, the fragments that begin there and gain most under prizes, when links are free.
 
-A fragment is reducible if leaving out some of its requests would save their prizes. What is left of it is then
-as good, so the depth-first search drops a beginning as soon as it shows that.
+A fragment is reducible if leaving out some of its requests would save their prizes. What is left is then as
+good, so the depth-first search drops a beginning as soon as it shows that.
 """
 
 import math

@@ -29,7 +29,7 @@ class PairingPricer:
         self.network, self._may_ride = TimeNetwork.of(arrays, arcs, step), may_ride
         registers = int(registers_of(self.network).max()) + 1
         loads = np.sort(arrays.boarding[: arrays.requests]).cumsum()
-        riders = max(1, min(registers, np.count_nonzero(loads <= arrays.limits.seats)))
+        riders = max(1, min(registers, int((loads <= arrays.limits.seats).sum())))
         memory, counted = min(memory, riders), min(riders, max(_MOST_RIDERS_COUNTED, memory + 1))
         counts = 1 + counted - memory
         sets = sum(math.comb(registers, size) for size in range(memory + 1))

@@ -15,7 +15,7 @@ from shiftroute.heuristics.jit.compiling import Records, record
 from shiftroute.problems.arrays import Flags, Ints
 
 # Up to `memory` riders are remembered. The others have so many `counts`, of which the last stands for any
-# higher one too if it `saturates`. A state is a set times `counts`, plus a count, and a row has `width` of them.
+# higher one too if it `saturates`. A state is a set times `counts`, plus a count. A row has `width` of them.
 SHAPE = record("memory counts saturates width")
 
 

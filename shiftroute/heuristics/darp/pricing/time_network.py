@@ -9,6 +9,7 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from shiftroute.heuristics.jit.compiling import Records, helper, record
+from shiftroute.heuristics.jit.lanes import Singles
 from shiftroute.heuristics.jit.random_state import RandomState, new_random_state, uniform
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.darp.arrays import SLACK, InstanceArrays
@@ -140,7 +141,9 @@ def aversion_to(network: TimeNetwork, found: Found, stop: int) -> float:
 
 
 @helper
-def first_stop(network: TimeNetwork, values: Floats, stride: int, found: Found) -> tuple[int, int, float]:
+def first_stop(
+    network: TimeNetwork, values: Floats | Singles, stride: int, found: Found
+) -> tuple[int, int, float]:
     """The best pickup and slot to start a route with, and its value. `values` has `stride` numbers a row."""
     chosen, least = (NONE, 0, math.inf), math.inf
     for pickup in range(network.setting.requests):

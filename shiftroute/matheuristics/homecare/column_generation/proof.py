@@ -13,7 +13,8 @@ from shiftroute.matheuristics.homecare.column_generation.diving import dive_for_
 from shiftroute.matheuristics.homecare.column_generation.limits import Limits
 from shiftroute.matheuristics.homecare.column_generation.pricing import RoundPricing
 from shiftroute.matheuristics.homecare.column_generation.relaxation import Relaxation
-from shiftroute.matheuristics.homecare.column_generation.tree import SOURCE, branch_and_price
+from shiftroute.matheuristics.homecare.column_generation.tree import SOURCE, explore
+from shiftroute.models.column_generation.tree import branch_and_price
 from shiftroute.problems.homecare.arrays import smallest_arrays
 from shiftroute.problems.homecare.whole_costs import has_whole_costs
 from shiftroute.search.budget import Budget
@@ -45,7 +46,9 @@ def prove_by_rounds(heuristic: HomecareHeuristic, budget: Budget) -> None:
         root, usage = relaxation.solve(root, budget, partial(prove, "column generation"))
         if usage:
             dive_for_plan(relaxation, root, budget)
-    branch_and_price(relaxation, root, budget, partial(prove, SOURCE))
+    branch_and_price(
+        root, root.duals.bound, partial(explore, relaxation, budget), budget, partial(prove, SOURCE)
+    )
 
 
 def _prove(heuristic: HomecareHeuristic, is_whole: bool, source: str, bound: float) -> None:

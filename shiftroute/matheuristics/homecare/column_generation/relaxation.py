@@ -2,7 +2,6 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
 from itertools import chain
 from typing import NamedTuple
 
@@ -27,6 +26,7 @@ from shiftroute.models.column_generation.decomposition import Columns, Duals
 from shiftroute.models.column_generation.generation import generate_columns
 from shiftroute.models.column_generation.master import Master
 from shiftroute.models.column_generation.side_rows import SideMaster, most_binding
+from shiftroute.models.column_generation.tree import OnBound
 from shiftroute.models.homecare.network import SubproblemSolution
 from shiftroute.problems.arrays import Floats, totals
 from shiftroute.problems.homecare.checker import check
@@ -55,8 +55,6 @@ _WORTH_CUTTING = 0.03
 _POOLED_AS_DEARER = 1.03
 _MOST_SIDE_ROWS = 500
 _MOST_MISSED_EARLY, _NOT_ROUTING = 0.1, ("unassigned", "staff_cost", "under_hours", "over_hours")
-
-OnBound = Callable[[float], None]
 
 
 class Node(NamedTuple):
