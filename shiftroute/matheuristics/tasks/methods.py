@@ -8,6 +8,7 @@ from shiftroute.heuristics.tasks.solution import Solution
 from shiftroute.matheuristics.engine.bounding import bound_beside_search, relax_then_solve
 from shiftroute.matheuristics.engine.methods import Engine
 from shiftroute.matheuristics.tasks.bounds import TasksBounds, precompile_all_kernels
+from shiftroute.matheuristics.tasks.enumeration_presolve import EnumerationPresolve
 from shiftroute.matheuristics.tasks.parameters import RepairParameters, StartParameters
 from shiftroute.matheuristics.tasks.subproblems import TasksSubproblems
 from shiftroute.problems.tasks import Instance
@@ -28,7 +29,8 @@ def auto(instance: Instance, parameters: RuinParameters, run: Run[Solution]) -> 
     if started := ENGINE.start(instance, parameters, run):
         heuristic, bounds = started
         solve = partial(bounds.solve_full_model, most_legs=_MOST_LEGS)
-        bound_beside_search(heuristic, bounds, solve if heuristic.possible.sum() <= _MOST_TASKS else None)
+        is_small = heuristic.possible.sum() <= _MOST_TASKS or EnumerationPresolve.suits(heuristic)
+        bound_beside_search(heuristic, bounds, solve if is_small else None)
 
 
 def exact(instance: Instance, parameters: StartParameters, run: Run[Solution]) -> None:

@@ -25,22 +25,21 @@ _MOST_PAIRS_COUNTED = 4_000_000
 # Keeps prices that are all but zero from ranking the resources by their noise.
 _LEAST_PRICE = 0.05
 # The slots in a shift for a proof, of which it takes the most that fit this share of the time.
-_PROOF_SLOTS, _SHARE_TO_PROVE, _MOST_SHARE_TO_PROVE = (2500, 800, 330, 130), 0.05, 0.5
-_SAFETY = 1.4
+_PROOF_SLOTS, _SHARE_TO_PROVE = (2500, 800, 330, 130), 0.06
+_SAFETY, _SHARE_TO_START = 1.25, 0.25
 
 
 class _Stage(NamedTuple):
     resolution: Resolution
     lengths: tuple[float, float]
     steps: int
-    share: float
-    """Of the time that is left."""
 
 
-_COARSE = _Stage(Resolution(130, 100, 16), (0.035, 0.005), 400, 0.25)
-_FINE = _Stage(Resolution(330, 150, 20), (0.006, 0.0007), 1000, 1.0)
-# Where there is no time for both.
-_ONLY = _Stage(Resolution(130, 60, 12), (0.04, 0.004), 400, 1.0)
+_COARSE = _Stage(Resolution(130, 60, 12), (0.04, 0.008), 400)
+_FINE = _Stage(Resolution(330, 150, 20), (0.006, 0.0007), 1000)
+# In place of that, where a proof can only afford the fewest slots.
+_COARSE_AGAIN = _Stage(_COARSE.resolution, (0.025, 0.008), 500)
+_COARSE_LAST = _Stage(_COARSE.resolution, (0.008, 0.002), 500)
 
 
 class LagrangianBounds:
@@ -74,19 +73,27 @@ class LagrangianBounds:
     def by_routes(self, budget: Budget) -> None:
         """A step may price only a shortlist of tasks, which proves nothing. A full pricing ends a stage."""
         arrays = self._heuristic.arrays
-        most_steps = min(budget.iterations or 0, _MOST_PAIRS_COUNTED // (arrays.tasks * len(arrays.kinds)))
-        if budget.out_of_time() or (budget.counted and not most_steps):
+        steps = min(budget.iterations or 0, _MOST_PAIRS_COUNTED // (arrays.tasks * len(arrays.kinds)))
+        if budget.out_of_time() or (budget.counted and not steps):
             return
+        each = math.ceil(steps / 2)
+        self._ascend(_COARSE, budget.phase(_SHARE_TO_START, iterations=each))
         slots, seconds = (_FINE.resolution.slots, 0.0) if budget.counted else self._affordable_proof(budget)
-        if seconds > _MOST_SHARE_TO_PROVE * budget.seconds_left():
+        if seconds > budget.seconds_left():
             return
-        for stage in (_ONLY,) if slots == _PROOF_SLOTS[-1] else (_COARSE, _FINE):
-            seconds_left = stage.share * (budget.seconds_left() - _SAFETY * seconds)
-            steps = min(stage.steps, math.ceil(most_steps / 2)) if budget.counted else stage.steps
-            self._ascend(stage, steps, budget.phase(at_most=seconds_left))
-            self._routing.resolve(Resolution(slots if stage.share == 1 else stage.resolution.slots), budget)
-            if found := evaluate(self._routing, self._route_duals):
-                self._report("routes")(*found)
+        if slots > _PROOF_SLOTS[-1]:
+            self._price_fully(_COARSE.resolution.slots, budget)
+            last = _FINE
+        else:  # a proof gets far quicker as the multipliers settle, so its time is judged again
+            self._ascend(_COARSE_AGAIN, budget.phase(at_most=budget.seconds_left() / 2 - seconds / 3))
+            (slots, seconds), last = self._affordable_proof(budget), _COARSE_LAST
+        self._ascend(last, budget.phase(at_most=budget.seconds_left() - _SAFETY * seconds, iterations=each))
+        self._price_fully(slots, budget)
+
+    def _price_fully(self, slots: int, budget: Budget) -> None:
+        self._routing.resolve(Resolution(slots), budget)
+        if found := evaluate(self._routing, self._route_duals):
+            self._report("routes")(*found)
 
     def completions(self) -> Completions:
         self._routing.resolve(Resolution(_PROOF_SLOTS[0]), Budget())
@@ -107,7 +114,10 @@ class LagrangianBounds:
         fitting = (each for each in _PROOF_SLOTS if each * a_slot <= _SHARE_TO_PROVE * budget.seconds_left())
         return (slots := next(fitting, coarsest)), slots * a_slot
 
-    def _ascend(self, stage: _Stage, steps: int, budget: Budget) -> None:
+    def _ascend(self, stage: _Stage, budget: Budget) -> None:
+        if budget.out_of_time():
+            return
+        steps = min(stage.steps, budget.iterations or stage.steps)
         routing, is_short = self._routing, self._heuristic.arrays.tasks <= stage.resolution.shortlist
         routing.resolve(Resolution(stage.resolution.slots) if is_short else stage.resolution, budget)
         lengths, report = self._scaled(stage.lengths), self._report("routes")

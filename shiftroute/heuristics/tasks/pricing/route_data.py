@@ -2,6 +2,9 @@
 
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from shiftroute.heuristics.jit.compiling import Records, record
 from shiftroute.heuristics.jit.lanes import WIDTH, Singles
 from shiftroute.heuristics.jit.random_state import RandomState
@@ -30,6 +33,7 @@ VISIT = record(
 )
 # A role at one level of duration. It takes `shift` whole slots, and `rest` minutes more.
 MODE = record("role task level shift last_start", "unbroken rest prize")
+PEAK = record("slot", "price")
 ARC = record("head shift", "minutes")
 # The best two routes that go on to different tasks, and the task of the best.
 COMPLETION = record("next", "best second")
@@ -58,26 +62,29 @@ class Prices(NamedTuple):
 
 class RouteWorkspace(NamedTuple):
     search: Records
-    heads: Ints
+    heads: NDArray[np.int32]
     """For each task, the nearest others."""
     minutes: Floats
     """To each of those and then to any other, at the roads' own speed."""
     homes: Ints
-    """By resource, as are the next three."""
+    """By resource, as are the next four."""
     slowness: Floats
     earnings: Floats
     """What a minute of its last route earned."""
+    near: Ints
+    """The tasks that its shortlist is drawn from."""
     recent: Ints
     """The tasks that its best routes have had last, the latest first."""
     starts: Singles
     """By role and slot of the horizon: the price of a start, less its share of the window's cost."""
     ends: Singles
     """By task and slot of the horizon: the price of an end."""
-    peaks: Ints
-    """By role: the slot in which a start pays most."""
+    peaks: Records
+    """By role: the slot in which a start pays most, and that price with the highest of an end."""
     promise: Floats
-    """By task, as is `visit_of`."""
+    """Of the tasks near the resource in hand."""
     visit_of: Ints
+    """By task."""
     visits: Records
     modes: Records
     arcs: Records

@@ -24,15 +24,17 @@ from shiftroute.heuristics.tasks.pricing.route_data import (
 )
 from shiftroute.heuristics.tasks.pricing.route_pricing import price_routes
 from shiftroute.heuristics.tasks.pricing.timeline import tabulate_prices
-from shiftroute.problems.arrays import Flags, Floats, Ints
+from shiftroute.problems.arrays import Flags, Floats, Ints, row_blocks
 from shiftroute.problems.tasks.arrays import InstanceArrays
 from shiftroute.search.budget import Budget
 
-_NEIGHBOURS, _RECENT, _SAMPLE = 300, 24, 10
+_NEIGHBOURS, _RECENT, _SAMPLE = 250, 24, 10
 # Pairs of a task and a slot of one shift, and of a role and a slot of the horizon.
 _MOST_STATES, _MOST_STARTS = 2_000_000, 16_000_000
-_KNOTS_A_SHIFT, _MOST_KNOTS = 50, 250_000
+_KNOTS_A_SHIFT, _MOST_KNOTS = 50, 160_000
 _FINEST_STEP = 0.005
+# Tasks near a home for each of its days, and near all homes together.
+_NEAR_A_DAY, _MOST_NEAR = 500, 5_000_000
 
 
 class Resolution(NamedTuple):
@@ -57,20 +59,21 @@ class RoutePricer:
         heads, minutes = arrays.nearest(arrays.place, _NEIGHBOURS + 2)
         minutes = np.c_[minutes[:, 1:], np.full(arrays.tasks, np.inf)][:, : _NEIGHBOURS + 1].copy()
         no_slots, search = np.zeros(0, np.float32), np.zeros(1, route_data.SEARCH)[0]
-        search["noise"] = noise
+        search["noise"], near = noise, _near_each_home(arrays)
         self._workspace = RouteWorkspace(
             search=search,
-            heads=heads[:, 1 : _NEIGHBOURS + 1].copy(),
+            heads=heads[:, 1 : _NEIGHBOURS + 1].astype(np.int32),
             minutes=minutes,
             homes=arrays.home,
             slowness=arrays.slowness,
             earnings=np.zeros(arrays.resources),
+            near=near,
             recent=np.full((arrays.resources, _RECENT), NONE),
             starts=no_slots,
             ends=no_slots,
-            peaks=np.zeros(roles, np.int64),
-            promise=np.zeros(arrays.tasks),
-            visit_of=np.zeros(arrays.tasks, np.int64),
+            peaks=np.zeros(roles, route_data.PEAK),
+            promise=np.zeros(near.shape[1]),
+            visit_of=np.full(arrays.tasks, NONE),
             visits=np.zeros(arrays.tasks, route_data.VISIT),
             modes=np.zeros(roles * LEVELS + 1, route_data.MODE),
             arcs=np.zeros(minutes.size, route_data.ARC),
@@ -146,3 +149,13 @@ class RoutePricer:
             priced, more = price_routes(self._data, prices, self._workspace, kinds, use)
             kinds, gain = kinds[priced:], gain + more
         return gain, use
+
+
+def _near_each_home(arrays: InstanceArrays) -> Ints:
+    wanted = _NEAR_A_DAY * arrays.resources // len(arrays.first_shifts)
+    count = min(arrays.tasks, wanted, _MOST_NEAR // arrays.resources)
+    blocks = (
+        arrays.roads.minutes(arrays.home[own], arrays.place)
+        for own in row_blocks(arrays.resources, arrays.tasks)
+    )
+    return np.concatenate([np.sort(np.argpartition(each, count - 1, axis=1)[:, :count]) for each in blocks])

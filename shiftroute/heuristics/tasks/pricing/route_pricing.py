@@ -192,11 +192,8 @@ def _first_stop(workspace: RouteWorkspace) -> tuple[int, float]:
 def _rounding_error(workspace: RouteWorkspace) -> float:
     search, prize, shortest = workspace.search, 0.0, workspace.search.slots
     for mode in workspace.modes[: search.modes]:
-        peak = workspace.starts[mode.role, PAD + workspace.peaks[mode.role]]
-        prize, shortest = (
-            max(prize, abs(mode.prize) + abs(peak) + workspace.ends[mode.task, PAD]),
-            min(shortest, mode.shift),
-        )
+        timing = abs(workspace.peaks[mode.role].price) + 2 * workspace.ends[mode.task, PAD]
+        prize, shortest = max(prize, abs(mode.prize) + timing), min(shortest, mode.shift)
     stops = min(search.visits, search.slots // shortest)
     return float(_ERROR * stops * (search.largest + stops * prize))
 

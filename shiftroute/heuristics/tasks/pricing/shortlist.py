@@ -12,7 +12,6 @@ from shiftroute.heuristics.tasks.pricing.route_data import (
     LEVELS,
     MARGIN,
     NONE,
-    PAD,
     Prices,
     RouteWorkspace,
 )
@@ -21,28 +20,44 @@ from shiftroute.heuristics.tasks.pricing.timeline import add_to_knots, slot_at, 
 # A task's promise is lowered by this share of the drive to it from home.
 _SHARE_OF_THE_DRIVE = 0.25
 _HALVINGS = 10
+# The search for a task's next ones on the shortlist ends after so many of its neighbours for each.
+_NEIGHBOURS_AN_ARC = 10
 
 
 @routine
 def list_visits(
     data: ProblemData, prices: Prices, workspace: RouteWorkspace, use: Prices, copies: float
 ) -> None:
-    search = workspace.search
+    search, near = workspace.search, workspace.near[workspace.search.resource]
+    for visit in workspace.visits[: search.visits]:
+        workspace.visit_of[visit.task] = NONE
     search.visits, search.modes, search.arcs, search.extra = 0, 0, 0, 0.0
-    least_promise = _least_promise(data, prices, workspace)
-    for task in range(data.setting.tasks):
-        workspace.visit_of[task] = NONE
-        if workspace.promise[task] >= least_promise:
-            own, visit = data.tasks[task], workspace.visits[search.visits]
-            _open_visit(data, workspace, visit, task)
-            for role in range(own.first_role, own.first_role + own.crew):
-                _list_modes(data, prices, workspace, visit, role, use, copies)
-            visit.end_mode = search.modes
-            if visit.end_mode > visit.first_mode or search.keeps_all:
-                workspace.visit_of[task] = search.visits
-                search.visits += 1
+    for task in range(0 if search.shortlist else data.setting.tasks):
+        _add_visit(data, prices, workspace, task, use, copies)
+    if search.shortlist:
+        for task in workspace.recent[search.resource]:
+            if task != NONE:
+                _add_visit(data, prices, workspace, task, use, copies)
+        least_promise = _least_promise(data, prices, workspace)
+        for rank in range(len(near)):
+            if workspace.promise[rank] >= least_promise and workspace.visit_of[near[rank]] == NONE:
+                _add_visit(data, prices, workspace, near[rank], use, copies)
     for visit in workspace.visits[: search.visits]:
         _list_arcs(workspace, visit)
+
+
+@routine
+def _add_visit(
+    data: ProblemData, prices: Prices, workspace: RouteWorkspace, task: int, use: Prices, copies: float
+) -> None:
+    search, own, visit = workspace.search, data.tasks[task], workspace.visits[workspace.search.visits]
+    _open_visit(data, workspace, visit, task)
+    for role in range(own.first_role, own.first_role + own.crew):
+        _list_modes(data, prices, workspace, visit, role, use, copies)
+    visit.end_mode = search.modes
+    if visit.end_mode > visit.first_mode or search.keeps_all:
+        workspace.visit_of[task] = search.visits
+        search.visits += 1
 
 
 @helper
@@ -71,39 +86,28 @@ def _prize(data: ProblemData, prices: Prices, resource: int, role: int, level: i
 
 
 @helper
-def most_for_timing(workspace: RouteWorkspace, task: int, role: int) -> float:
-    return float(workspace.starts[role, PAD + workspace.peaks[role]] + workspace.ends[task, PAD])
-
-
-@helper
 def _least_promise(data: ProblemData, prices: Prices, workspace: RouteWorkspace) -> float:
-    """Guesses what each task gains over its minutes' usual earnings, and finds the shortlist's cut."""
+    """Guesses what each near task gains over its minutes' usual earnings, and finds the shortlist's cut."""
     search, promise = workspace.search, workspace.promise
-    if not search.shortlist:
-        promise[:] = 0.0
-        return 0.0
     per_work, per_drive = search.least_rate + search.per_wait, search.per_drive + search.per_wait
     home, low, high = workspace.homes[search.resource], math.inf, -math.inf
-    for task in range(data.setting.tasks):
+    for rank, task in enumerate(workspace.near[search.resource]):
         own, best = data.tasks[task], -math.inf
         for role in range(own.first_role, own.first_role + own.crew):
             minutes = _own_minutes(data, search.resource, role)
             if minutes < math.inf:
                 prize = _prize(data, prices, search.resource, role, _level_of(minutes, own.shortest))
-                best = max(best, prize + most_for_timing(workspace, task, role) - per_work * minutes)
+                best = max(best, prize + workspace.peaks[role].price - per_work * minutes)
         if best > -math.inf:
             best -= _SHARE_OF_THE_DRIVE * per_drive * drive(data, search.resource, home, own.place)
             best += search.noise * uniform(workspace.random)
-        promise[task], high = best, max(high, best)
+        promise[rank], high = best, max(high, best)
         low = min(low, best) if best > -math.inf else low
     for _ in range(_HALVINGS):
         middle, count = (low + high) / 2, 0
-        for task in range(len(promise)):
-            count += promise[task] >= middle
+        for rank in range(len(promise)):
+            count += promise[rank] >= middle
         low, high = (middle, high) if count >= search.shortlist else (low, middle)
-    for task in workspace.recent[search.resource]:
-        if task != NONE:
-            promise[task] = math.inf
     return low
 
 
@@ -139,7 +143,7 @@ def _list_modes(
     for level in range(first_level, LEVELS if task.crew > 1 else first_level + 1):
         minutes = max(own, task.shortest * (1 + LEVEL_WIDTH * level) - MARGIN)
         prize = _prize(data, prices, search.resource, role, level)
-        gain = prize + most_for_timing(workspace, visit.task, role) - search.least_rate * minutes
+        gain = prize + workspace.peaks[role].price - search.least_rate * minutes
         if gain > best:
             best, best_level = gain, level
             mode = workspace.modes[search.modes]
@@ -148,8 +152,8 @@ def _list_modes(
     if is_free and best_level != NONE:
         search.extra += best
         use.by_level[role, best_level] += copies
-        add_to_knots(search, use.by_start[role], workspace.peaks[role], copies)
-        add_to_knots(search, use.by_end[data.roles[role].task], workspace.peaks[role], copies)
+        add_to_knots(search, use.by_start[role], workspace.peaks[role].slot, copies)
+        add_to_knots(search, use.by_end[data.roles[role].task], workspace.peaks[role].slot, copies)
 
 
 @helper
@@ -185,12 +189,13 @@ def _list_arcs(workspace: RouteWorkspace, visit: Records) -> None:
     search, heads, minutes = workspace.search, workspace.heads[visit.task], workspace.minutes[visit.task]
     first = end = search.arcs
     slowness, limit = workspace.slowness[search.resource], first + search.most_arcs
-    for rank in range(len(heads)):
-        arc = workspace.arcs[end]
-        arc.head, arc.minutes = workspace.visit_of[heads[rank]], minutes[rank]
-        end += arc.head != NONE
-        if end == limit:
-            break
+    for rank in range(min(len(heads), _NEIGHBOURS_AN_ARC * search.most_arcs)):
+        if workspace.visit_of[heads[rank]] != NONE and end < limit:
+            workspace.arcs[end].head, workspace.arcs[end].minutes = (
+                workspace.visit_of[heads[rank]],
+                minutes[rank],
+            )
+            end += 1
     if not search.shortlist:
         workspace.arcs[end].head, workspace.arcs[end].minutes = NONE, minutes[len(heads)]
         end += 1

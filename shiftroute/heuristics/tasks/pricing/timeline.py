@@ -67,7 +67,8 @@ def tabulate_prices(data: ProblemData, prices: Prices, workspace: RouteWorkspace
                 row[PAD + slot] = max(row[PAD + slot], price)
                 if price > highest:
                     peak, highest = slot, price
-        workspace.peaks[role] = peak
+        workspace.peaks[role].slot = peak
+        workspace.peaks[role].price = highest + prices.by_end[data.roles[role].task, 0]
     for task in range(data.setting.tasks):
         for slot in range(slots if data.tasks[task].first_successor < data.tasks[task].end_successor else 0):
             workspace.ends[task, PAD + slot] = _between_knots(search, prices.by_end[task], slot)
