@@ -11,6 +11,7 @@ from shiftroute.heuristics.darp.pricing import pairing_pricer
 from shiftroute.heuristics.darp.pricing.enumeration import all_fragments
 from shiftroute.matheuristics.darp import route_bounds
 from shiftroute.matheuristics.darp.partition_bound import FragmentPricing
+from shiftroute.problems.darp import Instance
 from shiftroute.problems.darp.arcs import possible_riders
 from shiftroute.search.budget import Budget
 from tests.heuristics.test_darp_kernel import heuristic_for
@@ -26,7 +27,7 @@ def bounds_of(instance, steps=300):
     if heuristic:
         heuristic.construct()
         heuristic.search(Budget(iterations=steps), heuristic.run.rng)
-    if not heuristic or not heuristic.best.feasible:
+    if not heuristic or not (heuristic.best.feasible and heuristic.best.routes):
         return found, math.inf
     bounds = route_bounds.RouteBounds(
         heuristic, lambda bound, source: found.update({source: max(bound, found.get(source, -math.inf))})
@@ -78,6 +79,16 @@ def test_dropping_reducible_fragments_loses_no_gain(seed):
 def test_each_bound_is_close_where_it_is_meant_to_be():
     found, cost = bounds_of(shiftroute.generate("darp", "small"), steps=5000)
     assert 0.5 * cost < found["fragment partition"] < 0.9 * cost < found["route LP"] <= cost
+
+
+def test_a_request_that_nobody_can_reach_does_not_set_the_scale():
+    content = shiftroute.generate("darp", "small").model_dump() | {"optional": True}
+    content["places"] = (*content["places"], {"id": "far", "x": 90_000, "y": 0})
+    content["requests"][0]["pickup"]["place"] = "far"
+    found, cost = bounds_of(Instance.model_validate(content), steps=5000)
+    assert cost > 1e6
+    assert cost - 400 < found["route LP"] <= cost
+    assert cost - 1000 < found["fragment partition"] <= cost
 
 
 def test_partial_pairing_passes_the_assignment_bound_on_wide_windows(benchmarks):

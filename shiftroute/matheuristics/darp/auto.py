@@ -113,7 +113,7 @@ def _prove(heuristic: DarpHeuristic, bounds: DarpBounds, share: float, rng: Gene
     budget = whole.phase(share, iterations=1 + (whole.iterations or 0) // _ITERATIONS_A_ROUND)
     heuristic.search(heuristic.warm_up_budget(), rng)
     bounds.relax_fragments(budget.phase(0.8), FEW_FRAGMENTS if budget.counted else MOST_FRAGMENTS)
-    bounds.relax_routes(budget.phase(0.8))
+    bounds.relax_routes(budget.phase(0.8 if heuristic.run.threads > 1 else 0.4))
     if bounds.has_fragments or arc_count(heuristic.arrays, heuristic.arcs) <= _ARCS_FOR_THE_COMPACT_MODEL:
         with heuristic.run.despite_solver_errors():
             (bounds.solve_fragments if bounds.has_fragments else bounds.solve_full_model)(budget)

@@ -60,7 +60,7 @@ class DarpBounds:
 
     def relax_routes(self, budget: Budget) -> None:
         """Where the fragment LP is out of reach, or is weak as it hardly sees what waiting costs."""
-        if budget.out_of_time() or not self._heuristic.best.feasible:
+        if budget.out_of_time() or not (self._heuristic.best.feasible and self._heuristic.best.routes):
             return
         routes = RouteBounds(self._heuristic, self._prove)
         if self._fragments is None or self._fragments.relaxed is None:

@@ -17,7 +17,7 @@ from shiftroute.models.column_generation.generation import generate_columns
 from shiftroute.models.column_generation.master import Master
 from shiftroute.problems.arrays import Flags, Floats
 from shiftroute.problems.darp.arrays import SLACK, InstanceArrays
-from shiftroute.problems.darp.merged_fleet import merged_fleet
+from shiftroute.problems.darp.merged_fleet import merged_types
 from shiftroute.problems.travel.roads import weighted
 from shiftroute.search.budget import Budget
 
@@ -28,6 +28,8 @@ _STAGES = ((2, 0.05), (3, 0.12), (4, 0.25))
 # Lower prizes leave far fewer fragments to search.
 _SHARES_OF_THE_PRIZES = (0.85, 1.0)
 _CLOSE_ENOUGH = 0.01
+# Pairs of a stop and a request that can be on board there. With more, no search would end.
+_MOST_RIDERS = 3_000_000
 # In units.
 _FIRST_PRIZE, _BOX = 0.4, 3.0
 # A search is given up once it has taken this much more of the time than it has done of the pickups.
@@ -39,21 +41,24 @@ def prove_by_partition(
 ) -> None:
     """Column generation over short fragments finds the duals. Only a search of all fragments proves a bound.
 
-    `unit` is what a request costs on average.
+    `unit` is what serving a request costs on average.
     """
-    pricing, duals = FragmentPricing(arrays, may_ride), np.full(arrays.requests, _FIRST_PRIZE * unit)
+    if np.count_nonzero(may_ride) > _MOST_RIDERS:
+        return
+    pricing = FragmentPricing(arrays, may_ride)
+    duals = np.where(arrays.servable, _FIRST_PRIZE * unit, pricing.rows.under)
     master = Master(pricing.rows, pricing.blocks, pricing.idle_columns())
-    for pricing.most_requests, share in _STAGES:
-        pricing.budget = budget.phase(share)
-        duals = _generate(master, pricing, duals, _BOX * unit)
+    for requests, share in _STAGES:
+        pricing.most_requests, pricing.budget = requests, budget.phase(share)
+        duals = _generate(master, pricing, duals, unit)
     pricing.most_requests, pricing.budget = arrays.requests, budget
     for share in _SHARES_OF_THE_PRIZES:
-        if not (found := evaluate(pricing, share * duals)):
+        if not (found := evaluate(pricing, np.where(arrays.servable, share, 1) * duals)):
             return
         on_bound(found[0].bound)
 
 
-def _generate(master: Master, pricing: "FragmentPricing", duals: Floats, box: float) -> Floats:
+def _generate(master: Master, pricing: "FragmentPricing", duals: Floats, unit: float) -> Floats:
     if not (found := evaluate(pricing, duals)):
         return duals
     master.add(found[1].take(found[1].amounts[:, 0] > 0))
@@ -62,8 +67,8 @@ def _generate(master: Master, pricing: "FragmentPricing", duals: Floats, box: fl
         pricing,
         found[0],
         pricing.budget,
-        box=box,
-        close_enough=lambda bound, value: value - bound < _CLOSE_ENOUGH * value,
+        box=_BOX * unit,
+        close_enough=lambda bound, value: value - bound < _CLOSE_ENOUGH * unit * pricing.blocks,
     )[1].values
 
 
@@ -87,7 +92,7 @@ class FragmentPricing:
             best=np.zeros((count, _FRAGMENTS_A_PICKUP), BEST),
             requests=np.zeros((count, _FRAGMENTS_A_PICKUP, _WIDEST_COLUMN), np.int64),
         )
-        one_type = arrays if len(arrays.types) == 1 else merged_fleet(arrays)
+        one_type = merged_types(replace(arrays, reference=None))
         self._data = new_data(
             replace(one_type, types=(one_type.limits._replace(driving=math.inf),)), prune=False
         )

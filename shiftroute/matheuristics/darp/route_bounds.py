@@ -29,27 +29,30 @@ _QUICK_RUNGS, _SHARE_TO_START = 2, 0.2
 _MOST_STATES, _LEAST_PRICINGS = 50_000_000, 80
 # A pricing's work in a second, and at most in a counted run, which has no clock.
 _WORK_A_SECOND, _MOST_WORK_COUNTED = 8e9, 1e8
-_SHARE_TO_PARTITION = 0.15
+_SHARE_FOR_RIDERS, _SHARE_TO_PARTITION = 0.2, 0.15
 # As shares of the LP's value.
 _CLOSE_ENOUGH, _CLOSE_ENOUGH_TO_START = 0.003, 0.02
 
 
 class RouteBounds:
-    """All vehicle types count as one. The incumbent sets the scale of costs, so it has to be feasible."""
+    """All vehicle types count as one. The incumbent sets the scale: it must be feasible, with a route."""
 
     def __init__(self, heuristic: DarpHeuristic, prove: Callable[[float, str], None]) -> None:
         self._heuristic, self._arrays, self._prove = heuristic, heuristic.arrays, prove
+        self._may_ride: Flags = np.zeros((0, 0), dtype=bool)
 
     def by_any(self, budget: Budget, may_enumerate: bool) -> None:
         if may_enumerate and self.by_chains(budget):
             return
+        self._may_ride = possible_riders(self._arrays, budget.phase(_SHARE_FOR_RIDERS).out_of_time)
         can_pair = self._strongest(range(_QUICK_RUNGS), budget) is not None
-        unit, prove = self._heuristic.best.cost / self._arrays.requests, self._proving("fragment partition")
-        prove_by_partition(
-            self._arrays, self._may_ride, unit, budget.phase(_SHARE_TO_PARTITION if can_pair else 1), prove
+        partitioning, prove = (
+            budget.phase(_SHARE_TO_PARTITION if can_pair else 1),
+            self._proving("fragment partition"),
         )
+        prove_by_partition(self._arrays, self._may_ride, self._unit, partitioning, prove)
         if can_pair:
-            self.by_partial_pairing(budget)
+            self._by_partial_pairing(budget)
 
     def by_chains(self, budget: Budget) -> bool:
         """False if the fragments are too many, or too short for slots of time."""
@@ -69,13 +72,13 @@ class RouteBounds:
         self._solve(pricer, None, _CLOSE_ENOUGH, budget, "route LP")
         return True
 
-    def by_partial_pairing(self, budget: Budget) -> None:
+    def _by_partial_pairing(self, budget: Budget) -> None:
         """Each relaxation starts from the duals of a weaker one."""
         duals, rungs, stage = None, range(_QUICK_RUNGS), budget.phase(_SHARE_TO_START)
         while not budget.out_of_time() and (chosen := self._strongest(rungs, budget)):
             closeness = _CLOSE_ENOUGH_TO_START if duals is None else _CLOSE_ENOUGH
             duals = self._solve(chosen[1], duals, closeness, stage, "route LP with partial pairing")
-            rungs, stage = range(max(chosen[0] + 1, rungs.start), len(_LADDER)), budget.phase()
+            rungs, stage = range(chosen[0] + 1, len(_LADDER)), budget.phase()
             if chosen[0] < _QUICK_RUNGS and not self._strongest(rungs, budget):
                 self._solve(chosen[1], duals, _CLOSE_ENOUGH, stage, "route LP with partial pairing")
 
@@ -94,12 +97,16 @@ class RouteBounds:
 
     def _solve(
         self, pricer: Pricer, duals: Floats | None, closeness: float, budget: Budget, source: str
-    ) -> Floats:
-        cost, rows = self._heuristic.best.cost, self._arrays.requests * pricer.rows_a_request
-        start = np.r_[np.full(rows, cost / rows / 2), 0, 0] if duals is None else duals
-        pricing = RoutePricing(self._layer.arrays, pricer, cost, budget)
-        best = pricing.solve(start, cost / rows, closeness, self._proving(source))
-        return best.values if best else start
+    ) -> Floats | None:
+        pricing = RoutePricing(self._layer.arrays, pricer, self._heuristic.best.cost, budget)
+        best = pricing.solve(duals, self._unit / pricer.rows_a_request, closeness, self._proving(source))
+        return best.values if best else duals
+
+    @property
+    def _unit(self) -> float:
+        """What serving a request costs on average. Penalties for declining are on another scale."""
+        best = self._heuristic.best
+        return max(2 * best.routes_cost / max(1, sum(map(len, best.routes))), 1e-6)
 
     def _proving(self, source: str) -> Callable[[float], None]:
         return lambda bound: self._prove(bound, source) if math.isfinite(bound) else None
@@ -112,12 +119,8 @@ class RouteBounds:
         )
 
     @cached_property
-    def _may_ride(self) -> Flags:
-        return possible_riders(self._arrays)
-
-    @cached_property
     def _finest_step(self) -> float:
-        stops = slice(self._arrays.start)
+        stops = np.flatnonzero(np.tile(self._arrays.servable, 2))
         return max(1.0, self._arrays.latest[stops].max() - self._arrays.earliest[stops].min()) / _MOST_SLOTS
 
     @cached_property

@@ -47,17 +47,20 @@ class RoutePricing:
         self._per_limit = (self._limits > 0) / (_SHARE_OF_A_LIMIT * self._limits.clip(1))
         self._count, dear = arrays.requests * pricer.rows_a_request, 1 + best_cost
         declining = np.tile(arrays.penalty / pricer.rows_a_request, pricer.rows_a_request).clip(max=dear)
-        once = np.ones(self._count)
+        once, self._servable = np.ones(self._count), np.tile(arrays.servable, pricer.rows_a_request)
+        self._sunk = float(declining[~self._servable].sum())
         self.rows = Rows(
             np.r_[once, -1, -1], np.r_[once, 0, 0], np.r_[declining, 0, 0], np.full(self._count + 2, dear)
         )
         self._rng = np.random.default_rng(0)
 
     def solve(
-        self, start: Floats, unit: float, closeness: float, on_bound: Callable[[float], None]
+        self, start: Floats | None, unit: float, closeness: float, on_bound: Callable[[float], None]
     ) -> Duals | None:
-        """Until the bound is within this share of the LP's value. `unit` is a row's usual dual."""
+        """Until the bound is within this share of what routes can change. `unit` is a row's usual dual."""
         self._pricer.network.setting["aversion"] = _AVERSION * unit
+        if start is None:
+            start = np.r_[np.where(self._servable, unit / 2, self.rows.under[: self._count]), 0, 0]
         if not (first := evaluate(self, start)):
             return None
         return generate_columns(
@@ -66,7 +69,7 @@ class RoutePricing:
             first[0],
             self._budget,
             box=_BOX * unit,
-            close_enough=lambda bound, value: value - bound <= closeness * abs(value),
+            close_enough=lambda bound, value: value - bound <= closeness * abs(value - self._sunk),
             on_bound=on_bound,
         )[1]
 
@@ -77,7 +80,12 @@ class RoutePricing:
         if (least := self._pricer.price(prizes, found, self._budget)) is None:
             return None
         horizon = setting["slots"] * setting["step"]
-        added_up = abs(prizes).sum() + self._best_cost + self._vehicles * rates @ (self._limits + horizon)
+        added_up = (
+            abs(prizes[self._servable]).sum()
+            + self._best_cost
+            - self._sunk
+            + self._vehicles * rates @ (self._limits + horizon)
+        )
         lower_bound = self._vehicles * min(0.0, least - rates @ self._limits) - self._pricer.error * added_up
         return Priced(self._columns(found), lower_bound)
 

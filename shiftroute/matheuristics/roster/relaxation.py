@@ -57,8 +57,9 @@ class Relaxation:
         self.bound = -math.inf
         self._kept: Flags | None = None
         self._root: Columns | None = None
+        """The columns of the last master, if it was solved."""
         self._root_rows: Flags | None = None
-        """The columns of the last master, if it was solved, and its side rows."""
+        """That master's side rows."""
         least = side.least_cost if side else 0.0
         self._incumbent.prove(least, "the least extra cost" if least else "no cost is negative")
 

@@ -20,7 +20,7 @@ from shiftroute.models.job import Outcome, deferred
 from shiftroute.models.tasks.subproblem import MOST_LEGS, Answer, Subproblem
 from shiftroute.search.budget import Budget
 
-_SHARE_FOR_CAPACITY, _SHARE_TO_ENUMERATE = 0.1, (0.5, 0.95)
+_SHARE_FOR_CAPACITY, _SHARE_TO_ENUMERATE, _SHARE_FOR_ONE_ROUTE = 0.1, 0.5, 0.95
 _SHARES_OF_THE_GAP = (0.4, 0.7)
 
 
@@ -52,9 +52,9 @@ class TasksBounds:
 
     def _enumerated(self, budget: Budget) -> EnumerationPresolve | None:
         """None if the day is too large, or the enumeration does not end in time."""
-        heuristic, enumerating = (
-            self._heuristic,
-            budget.phase(_SHARE_TO_ENUMERATE[self._heuristic.arrays.resources == 1]),
+        heuristic = self._heuristic
+        enumerating = budget.phase(
+            _SHARE_FOR_ONE_ROUTE if heuristic.arrays.resources == 1 else _SHARE_TO_ENUMERATE
         )
         if budget.out_of_time() or not EnumerationPresolve.suits(heuristic):
             return None

@@ -96,7 +96,8 @@ class LagrangianBounds:
             self._report("routes")(*found)
 
     def completions(self) -> Completions:
-        self._routing.resolve(Resolution(_PROOF_SLOTS[0]), Budget())
+        slots = max(_PROOF_SLOTS[0] // self._heuristic.arrays.resources, _PROOF_SLOTS[-1])
+        self._routing.resolve(Resolution(slots), Budget())
         return self._routing.completions(self._route_duals)
 
     @cached_property

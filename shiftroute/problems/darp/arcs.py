@@ -1,6 +1,6 @@
 """Which node may come straight after which. An arc is pruned only if no plan can use it."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 
@@ -31,10 +31,15 @@ def possible_arcs(arrays: InstanceArrays) -> Flags:
     return arcs
 
 
-def possible_riders(arrays: InstanceArrays) -> Flags:
-    """By stop and request: whether that request can be on board when a vehicle comes to the stop."""
+def possible_riders(arrays: InstanceArrays, out_of_time: Callable[[], bool] = lambda: False) -> Flags:
+    """By stop and request: whether that request can be on board when a vehicle comes to the stop.
+
+    If the time runs out, all can.
+    """
     riders = np.eye(arrays.start, arrays.requests, -arrays.requests, dtype=bool)
     for block in row_blocks(arrays.requests):
+        if out_of_time():
+            return ~np.eye(arrays.start, arrays.requests, dtype=bool)
         for stops, rides in _shared_rides(arrays, block):
             for on, off in rides:
                 for between in range(on + 1, off):

@@ -200,6 +200,12 @@ class InstanceArrays:
     def optional(self) -> Flags:
         return np.isfinite(self.penalty)
 
+    @cached_property
+    def servable(self) -> Flags:
+        """By request: False if no type carries it, or tightening has left it no time."""
+        has_time = (self.earliest <= self.latest + SLACK)[: self.start].reshape(2, -1).all(axis=0)
+        return np.asarray(has_time & self.carries.any(axis=0))
+
     @property
     def is_uniform(self) -> bool:
         """Whether the vehicles are all alike, and every request must be served."""

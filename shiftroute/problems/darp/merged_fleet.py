@@ -9,10 +9,16 @@ from shiftroute.problems.darp.arrays import InstanceArrays
 from shiftroute.problems.travel.roads import Roads
 
 
-def merged_fleet(arrays: InstanceArrays) -> InstanceArrays:
-    """Its depot is as near to each stop as the nearest real one. It has every layout, and no breaks."""
-    starts, nodes, depot = arrays.starts, np.arange(arrays.end + 1), arrays.place.max() + 1
+def merged_types(arrays: InstanceArrays) -> InstanceArrays:
+    """With every layout, and no breaks. It keeps the first type's depot, so it serves only between stops."""
     layouts = tuple(dict.fromkeys(layout for each in arrays.types for layout in each.room))
+    vehicle = arrays.limits._replace(vehicles=min(arrays.limits.vehicles, arrays.requests), room=layouts)
+    return replace(arrays, types=(vehicle,), carries=np.array([arrays.carries.any(axis=0)]))
+
+
+def merged_fleet(arrays: InstanceArrays) -> InstanceArrays:
+    """Its depot is as near to each stop as the nearest real one."""
+    starts, nodes, depot = arrays.starts, np.arange(arrays.end + 1), arrays.place.max() + 1
     opens, closes = arrays.opens[starts].min(), arrays.closes[starts].max()
     roads, reference = _with_depot(arrays, arrays.roads), arrays.reference
     if reference:
@@ -20,9 +26,7 @@ def merged_fleet(arrays: InstanceArrays) -> InstanceArrays:
     by_stop = {"place": depot, "opens": opens, "earliest": opens, "closes": closes, "latest": closes}
     by_stop |= {"service": 0.0, "boarding": 0, "price": 0.0}
     return replace(
-        arrays,
-        types=(arrays.limits._replace(vehicles=min(arrays.limits.vehicles, arrays.requests), room=layouts),),
-        carries=np.array([arrays.carries.any(axis=0)]),
+        merged_types(arrays),
         roads=roads,
         quickest=roads if arrays.direct_is_quickest else _with_depot(arrays, arrays.quickest),
         reference=reference,

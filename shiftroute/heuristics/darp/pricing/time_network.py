@@ -38,11 +38,13 @@ class TimeNetwork(NamedTuple):
 
     @classmethod
     def of(cls, arrays: InstanceArrays, arcs: Flags, step: float) -> Self:
+        """Some request has to be servable."""
         nodes, setting, stops = np.arange(arrays.start), np.zeros(1, SETTING)[0], np.zeros(arrays.start, STOP)
-        origin = math.floor(arrays.earliest[nodes].min() / step) * step - step
-        stops["first_slot"] = slots_in(arrays.earliest[nodes] - SLACK - origin, step)
-        last = slots_in(arrays.latest[nodes] + SLACK - origin, step)
-        stops["last_slot"] = np.maximum(last, stops["first_slot"] - 1)
+        used = np.tile(arrays.servable, 2)
+        origin = math.floor(arrays.earliest[nodes][used].min() / step) * step - step
+        stops["first_slot"] = 1  # the others get no slot
+        stops["first_slot"][used] = slots_in(arrays.earliest[nodes][used] - SLACK - origin, step)
+        stops["last_slot"][used] = slots_in(arrays.latest[nodes][used] + SLACK - origin, step)
         widths = 1 + stops["last_slot"] - stops["first_slot"]
         stops["first_row"] = np.cumsum(widths) - widths - stops["first_slot"]
         for name in ("earliest", "latest", "price", "free_at"):
