@@ -19,7 +19,7 @@ from shiftroute.search.budget import Budget
 
 # An ascent's first and last step, in units of a role's mean priority, and its momentum.
 _CAPACITY_LENGTHS, _CAPACITY_MOMENTUM, _CAPACITY_STEPS = (0.02, 0.001), 0.9, 600
-_ROUTE_MOMENTUM = 0.8
+_ROUTE_MOMENTUM, _STEPS_A_ROLE = 0.8, 10
 # A counted run has no clock to stop it, so it prices no more pairs of a task and a resource than this.
 _MOST_PAIRS_COUNTED = 4_000_000
 # Keeps prices that are all but zero from ranking the resources by their noise.
@@ -118,7 +118,9 @@ class LagrangianBounds:
     def _ascend(self, stage: _Stage, budget: Budget) -> None:
         if budget.out_of_time():
             return
-        steps = min(stage.steps, budget.iterations or stage.steps)
+        steps = min(
+            stage.steps, _STEPS_A_ROLE * len(self._heuristic.arrays.skill), budget.iterations or stage.steps
+        )
         routing, is_short = self._routing, self._heuristic.arrays.tasks <= stage.resolution.shortlist
         routing.resolve(Resolution(stage.resolution.slots) if is_short else stage.resolution, budget)
         lengths, report = self._scaled(stage.lengths), self._report("routes")
