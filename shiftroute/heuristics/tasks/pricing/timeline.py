@@ -90,7 +90,7 @@ def lay_out_slots(data: ProblemData, price: float, workspace: RouteWorkspace) ->
         workspace.timeline[row * search.row : (row + 1) * search.row] = value
     refund = supplied = 0.0
     for window in data.windows[hours.first_window : hours.end_window]:
-        _mark_window(workspace, window, max(price, window.cost))
+        _mark_window(workspace, window, max(price, window.cost), hours.unbroken)
         if window.cost <= price:
             supplied += window.closes - window.opens
             refund += (price - window.cost) * (window.closes - window.opens)
@@ -99,13 +99,18 @@ def lay_out_slots(data: ProblemData, price: float, workspace: RouteWorkspace) ->
 
 
 @helper
-def _mark_window(workspace: RouteWorkspace, window: Records, rate: float) -> None:
-    """Work is up to a slot later than it seems, so a rate counts from the slot before its window."""
+def _mark_window(workspace: RouteWorkspace, window: Records, rate: float, unbroken: bool) -> None:
+    """Work is up to a slot later than it seems, so a rate counts from the slot before its window.
+
+    Work that may fall into a break is done later, at any rate.
+    """
     search, timeline = workspace.search, workspace.timeline
     first = slot_at(search, window.opens - MARGIN)
     for slot in range(first - 1, slot_at(search, window.closes + MARGIN) + 1):
-        timeline[place(search, RATE, slot)] = min(timeline[place(search, RATE, slot)], rate)
-        room = window.until - max(window.since, (search.first_slot + slot) * search.step) + MARGIN
+        begins, at = (search.first_slot + slot) * search.step, place(search, RATE, slot)
+        is_clear = unbroken or window.since <= begins <= window.until - 2 * search.step
+        timeline[at] = min(timeline[at], rate if is_clear else search.least_rate)
+        room = window.until - max(window.since, begins) + MARGIN
         if slot >= first:
             timeline[place(search, ROOM, slot)] = max(timeline[place(search, ROOM, slot)], room)
 
@@ -117,7 +122,7 @@ def _accumulate(data: ProblemData, workspace: RouteWorkspace, price: float) -> N
     for slot in range(search.row - PAD - 1, -PAD - 1, -1):
         rate = float(timeline[place(search, RATE, slot)])
         least = min(least, rate)
-        if rate == math.inf:  # work that pauses here is done later
+        if rate == math.inf:
             rate = timeline[place(search, RATE, slot)] = search.least_rate
         paid, cheap = paid - rate * search.step, cheap - (rate <= price * (1 + 1e-6)) * search.step
         timeline[place(search, PAID, slot)], timeline[place(search, CHEAP, slot)] = paid, cheap
