@@ -102,6 +102,19 @@ def test_coarse_slots_and_few_neighbours_still_give_a_bound(monkeypatch, seed):
     assert relaxed_bound(instance) >= found.objective - 1e-6
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_a_hurried_proof_with_few_arcs_is_still_a_bound(seed):
+    instance = random_depot(seed, tasks=12, resources=1 + seed % 3, horizon=25)
+    lagrangian = LagrangianBounds(heuristic_for(instance))
+    lagrangian.by_routes(Budget(iterations=60))
+    routing, bounds = lagrangian._routing, []
+    for arcs in (1, 3, 12):
+        routing.resolve(route_pricer.Resolution(300, arcs=arcs), Budget(iterations=1))
+        bounds.append(routing.price(lagrangian._route_duals).lower_bound)
+    assert bounds[0] <= bounds[1] + 1e-3
+    assert bounds[1] <= bounds[2] + 1e-3
+
+
 @pytest.mark.parametrize("seed", range(6))
 def test_a_shortlist_proves_nothing_but_leads_to_a_bound(monkeypatch, seed):
     for name in ("_COARSE", "_FINE"):

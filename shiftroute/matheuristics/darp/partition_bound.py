@@ -24,7 +24,7 @@ from shiftroute.search.budget import Budget
 _FRAGMENTS_A_PICKUP, _WIDEST_COLUMN = 4, 10
 _STEPS_A_CALL, _COUNTED_CALLS = 50_000, 40
 # The most requests in a fragment while the duals are sought, and the share of the time left for each number.
-_STAGES = ((2, 0.05), (3, 0.12), (4, 0.25))
+_STAGES = ((2, 0.08), (3, 0.35), (4, 0.3))
 # Lower prizes leave far fewer fragments to search.
 _SHARES_OF_THE_PRIZES = (0.85, 1.0)
 _CLOSE_ENOUGH = 0.01

@@ -22,7 +22,7 @@ from shiftroute.search.budget import Budget
 # The master has a row for each request or stop, and its columns are long.
 _MOST_REQUESTS = 500
 _MOST_SLOTS = 2_000
-_MOST_CHAINED, _SLOTS_A_WINDOW, _MOST_FRAGMENT_SLOTS = 100_000, 60, 10_000_000
+_MOST_CHAINED, _SLOTS_A_WINDOW, _MOST_FRAGMENT_SLOTS = 100_000, 30, 10_000_000
 # Riders remembered, and slots in the time that a stop takes. Each is stronger and slower than the last.
 _LADDER = ((1, 1), (1, 2), (2, 1), (2, 2), (3, 2), (3, 4), (4, 4))
 _QUICK_RUNGS, _SHARE_TO_START = 2, 0.2

@@ -27,6 +27,8 @@ _LEAST_PRICE = 0.05
 # The slots in a shift for a proof, of which it takes the most that fit this share of the time.
 _PROOF_SLOTS, _SHARE_TO_PROVE = (2500, 800, 330, 130), 0.06
 _SAFETY, _SHARE_TO_START = 1.25, 0.25
+# A proof gets at most this share of the time left, and can be hurried by about this factor.
+_MOST_RESERVED, _MOST_HURRY = 0.6, 3
 
 
 class _Stage(NamedTuple):
@@ -79,15 +81,16 @@ class LagrangianBounds:
         each = math.ceil(steps / 2)
         self._ascend(_COARSE, budget.phase(_SHARE_TO_START, iterations=each))
         slots, seconds = (_FINE.resolution.slots, 0.0) if budget.counted else self._affordable_proof(budget)
-        if seconds > budget.seconds_left():
+        if seconds > _MOST_HURRY * budget.seconds_left():
             return
         if slots > _PROOF_SLOTS[-1]:
             self._price_fully(_COARSE.resolution.slots, budget)
             last = _FINE
         else:  # a proof gets far quicker as the multipliers settle, so its time is judged again
-            self._ascend(_COARSE_AGAIN, budget.phase(at_most=budget.seconds_left() / 2 - seconds / 3))
+            self._ascend(_COARSE_AGAIN, budget.phase(_SHARE_TO_START))
             (slots, seconds), last = self._affordable_proof(budget), _COARSE_LAST
-        self._ascend(last, budget.phase(at_most=budget.seconds_left() - _SAFETY * seconds, iterations=each))
+        reserve = min(_SAFETY * seconds, _MOST_RESERVED * budget.seconds_left())
+        self._ascend(last, budget.phase(at_most=budget.seconds_left() - reserve, iterations=each))
         self._price_fully(slots, budget)
 
     def _price_fully(self, slots: int, budget: Budget) -> None:

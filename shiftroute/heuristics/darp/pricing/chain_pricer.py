@@ -17,7 +17,7 @@ from shiftroute.search.budget import Budget
 
 _FRAGMENTS_A_CALL = 2_000
 # A part of the day is at least this share of the longest duration.
-_SHORTEST_PART, _MOST_PARTS = 0.08, 15
+_SHORTEST_PART, _MOST_PARTS = 0.12, 10
 
 
 class ChainPricer:

@@ -33,6 +33,7 @@ _NEIGHBOURS, _RECENT, _SAMPLE = 250, 24, 10
 _MOST_STATES, _MOST_STARTS = 2_000_000, 16_000_000
 _KNOTS_A_SHIFT, _MOST_KNOTS = 50, 160_000
 _FINEST_STEP = 0.005
+_FEWEST_ARCS, _SHARE_OF_THE_REST = 20, 0.85
 # Tasks near a home for each of its days, and near all homes together.
 _NEAR_A_DAY, _MOST_NEAR = 500, 5_000_000
 
@@ -103,7 +104,8 @@ class RoutePricer:
     def price(self, prices: Prices, budget: Budget) -> tuple[float, Prices] | None:
         """The routes' gain, and what they use. None if the time runs out."""
         tabulate_prices(self._data, prices, self._workspace)
-        return self._price(prices, self._kinds, budget)
+        hurries = not (budget.counted or self._workspace.search["shortlist"])
+        return self._price(prices, self._kinds, budget, hurries)
 
     def seconds_to_price(self, prices: Prices, budget: Budget) -> float:
         """Judged by a sample of the resources."""
@@ -141,14 +143,27 @@ class RoutePricer:
         opens, closes, rates = np.array(self._arrays.working_windows[resource]).T
         return (closes - np.maximum(opens, times)).clip(0) @ (price - rates).clip(0)
 
-    def _price(self, prices: Prices, kinds: Ints, budget: Budget) -> tuple[float, Prices] | None:
+    def _price(
+        self, prices: Prices, kinds: Ints, budget: Budget, hurries: bool = False
+    ) -> tuple[float, Prices] | None:
         use, gain = Prices(*map(np.zeros_like, prices)), 0.0
         while len(kinds):
             if budget.out_of_time():
                 return None
+            began = budget.elapsed()
             priced, more = price_routes(self._data, prices, self._workspace, kinds, use)
             kinds, gain = kinds[priced:], gain + more
+            if hurries:
+                self._keep_pace((budget.elapsed() - began) * len(kinds) / priced, budget)
         return gain, use
+
+    def _keep_pace(self, seconds_needed: float, budget: Budget) -> None:
+        """Part of a pricing proves nothing. Fewer arcs prove less, but end in time."""
+        search = self._workspace.search
+        factor = 0.85 if seconds_needed > _SHARE_OF_THE_REST * budget.seconds_left() else 1.15
+        search["most_arcs"] = np.clip(
+            factor * min(search["most_arcs"], _NEIGHBOURS), _FEWEST_ARCS, _NEIGHBOURS
+        )
 
 
 def _near_each_home(arrays: InstanceArrays) -> Ints:

@@ -189,7 +189,8 @@ def _list_arcs(workspace: RouteWorkspace, visit: Records) -> None:
     search, heads, minutes = workspace.search, workspace.heads[visit.task], workspace.minutes[visit.task]
     first = end = search.arcs
     slowness, limit = workspace.slowness[search.resource], first + search.most_arcs
-    for rank in range(min(len(heads), _NEIGHBOURS_AN_ARC * search.most_arcs)):
+    count = min(len(heads), search.most_arcs * (_NEIGHBOURS_AN_ARC if search.shortlist else 1))
+    for rank in range(count):
         if workspace.visit_of[heads[rank]] != NONE and end < limit:
             workspace.arcs[end].head, workspace.arcs[end].minutes = (
                 workspace.visit_of[heads[rank]],
@@ -197,7 +198,7 @@ def _list_arcs(workspace: RouteWorkspace, visit: Records) -> None:
             )
             end += 1
     if not search.shortlist:
-        workspace.arcs[end].head, workspace.arcs[end].minutes = NONE, minutes[len(heads)]
+        workspace.arcs[end].head, workspace.arcs[end].minutes = NONE, minutes[count]
         end += 1
     for arc in workspace.arcs[first:end]:
         arc.minutes *= slowness
