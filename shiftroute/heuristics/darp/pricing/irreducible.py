@@ -11,6 +11,7 @@ from shiftroute.heuristics.darp.kernels.data import NOBODY, Line, ProblemData
 from shiftroute.heuristics.darp.kernels.routes import request_of
 from shiftroute.heuristics.darp.kernels.timing import can_be_timed, distance, gap, least_gap
 from shiftroute.heuristics.darp.kernels.waiting import least_waiting
+from shiftroute.heuristics.darp.pricing.kernels import RIDING, WAITING
 from shiftroute.heuristics.jit.compiling import Records, entry, helper, record, routine
 from shiftroute.problems.arrays import Flags, Floats, Ints
 from shiftroute.problems.darp.arrays import SLACK
@@ -22,7 +23,6 @@ SEARCH = record("first depth riding most_requests", "per_drive")
 # another pickup that costs its `worth` or more makes it reducible.
 LEVEL = record("cursor rank pickups oldest on_board", "travel worth")
 BEST = record("size", "cost reduced")
-WAITING, RIDING, DELIVERED = range(3)
 
 
 class Search(NamedTuple):
